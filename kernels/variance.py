@@ -1,0 +1,65 @@
+"""The Bartlett (Newey-West) long-run variance and its bandwidth rules."""
+
+import math
+
+from fastur.kernels.compiler import jit
+from fastur.kernels.lanes import Real, any_lane, exp, floor, fma, largest_lane, log, minimum, where
+from fastur.kernels.span import Span
+from fastur.kernels.sums import dot, square, squared_distance
+
+# A bandwidth option is a number of lags, or one of these.
+BANDWIDTH_RULES = {"short": -1, "long": -2, "sqrt": -3, "auto": -4}
+SHORT, LONG, SQRT, AUTO = BANDWIDTH_RULES.values()
+
+
+@jit
+def fixed_bandwidth(option: int, rows: int) -> int:
+    """The bandwidth of every option but AUTO. Python can call this too."""
+    if option == SHORT:
+        option = int(4 * math.sqrt(math.sqrt(rows / 100)))
+    elif option == LONG:
+        option = int(12 * math.sqrt(math.sqrt(rows / 100)))
+    elif option == SQRT:
+        option = int(3 * math.sqrt(rows) / 13)
+    return min(option, rows - 1)
+
+
+@jit
+def bandwidth(option: int, residuals: Span) -> Real:
+    rows = len(residuals)
+    if option != AUTO:
+        return residuals.zero + fixed_bandwidth(option, rows)
+    # Newey and West (1994), with the pilot bandwidth of Hobijn, Franses and Ooms (2004).
+    level, slope = dot(residuals, residuals), residuals.zero
+    for j in range(1, min(int(rows ** (2 / 9)), rows - 1) + 1):
+        covariance = 2.0 * dot(residuals[j:], residuals)
+        level += covariance
+        slope += j * covariance
+    return minimum(floor(1.1447 * exp(log(square(slope / level) * rows) / 3.0)), rows - 1)
+
+
+@jit
+def bartlett(sums: Span, lags: int) -> Real:
+    """λ² = γ₀ + 2 Σⱼ (1 - j/(L+1)) γⱼ, from the residuals' partial sums.
+
+    It equals the sum of the squared moving sums of L + 1 residuals, zero-padded at both ends,
+    over T (L + 1). That takes one pass whatever L is, and cannot come out negative.
+    """
+    rows, window = len(sums), lags + 1
+    squares = dot(sums[:window], sums) + squared_distance(sums[window:], sums)
+    for t in range(rows - window, rows - 1):
+        tail = sums[rows - 1] - sums[t]
+        squares = fma(tail, tail, squares)
+    return squares / (float(rows) * window)
+
+
+@jit
+def long_run_variance(sums: Span, lags: Real) -> Real:
+    """`bartlett` where each lane has its own bandwidth: one pass for each distinct value."""
+    variance, remaining = sums.zero, lags
+    while any_lane(remaining >= 0):
+        widest = largest_lane(remaining)
+        done = remaining == widest
+        variance = where(done, bartlett(sums, int(widest)), variance)
+        remaining = where(done, -1.0, remaining)
+    return variance
