@@ -1,0 +1,123 @@
+"""The tables in use, and p-values and critical values from them."""
+
+import functools
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from fastur.kernels.batch import LAGS, NOBS, Floats, Integers
+from fastur.kernels.canova_hansen import DEFAULT_LAGS, seasonal_bandwidth
+from fastur.kernels.distribution import LEVELS, LIMIT, critical_value, look_up
+from fastur.kernels.pool import for_each
+from fastur.kernels.variance import AUTO
+from fastur.tables.nulls import FAMILIES, Null, is_tabulated, seasonal_freedom
+from fastur.tables.on_demand import simulated_quantiles
+from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
+from fastur.tables.von_mises import von_mises_quantiles
+
+_CHUNK = 2**14
+_chosen: list[Path] = []
+
+
+def use(folder: str | os.PathLike[str] | None) -> None:
+    _chosen[:] = [] if folder is None else [_checked(Path(folder).absolute())]
+    forget_tables()
+
+
+def forget_tables() -> None:
+    for cache in (folder_in_use, table_file, _stored):
+        cache.cache_clear()
+
+
+def _checked(folder: Path) -> Path:
+    present = [test for test in FAMILIES if table_path(folder, test).exists()]
+    if not present:
+        raise TableError(
+            f"{folder} holds no fastur tables: make them with `fastur tables regenerate {folder}`"
+        )
+    for test in present:
+        read_tables(folder, test)
+    return folder
+
+
+@functools.cache
+def folder_in_use() -> Path:
+    if _chosen:
+        return _chosen[0]
+    setting = os.environ.get("FASTUR_TABLES")
+    return _checked(Path(setting).absolute()) if setting else SHIPPED
+
+
+@functools.cache
+def table_file(test: str) -> TableFile:
+    folder = folder_in_use()
+    return read_tables(folder if table_path(folder, test).exists() else SHIPPED, test)
+
+
+@functools.cache
+def _stored(null: Null) -> Floats:
+    return table_file(null.test).tables[null]
+
+
+def _table(null: Null, rows: float, lags: int) -> Floats:
+    """Canova-Hansen's stored tables hold only the default bandwidth of a few periods."""
+    if null.test != "canova_hansen":
+        return _stored(null)
+    if rows == math.inf:
+        return np.array([[math.inf, 0.0, *von_mises_quantiles(seasonal_freedom(null))]])
+    if is_tabulated(null) and lags == seasonal_bandwidth(DEFAULT_LAGS, int(rows), null.terms):
+        return _stored(null)
+    return np.array([[math.inf, 0.0, *simulated_quantiles(null, int(rows), lags)]])
+
+
+def evaluate(
+    null: Null,
+    statistics: Floats,
+    counts: Integers,
+    bandwidth: int,
+    lost: int = 0,
+    critical: bool = False,
+    threads: int | None = 1,
+) -> Floats:
+    """A row of p-values, then, if `critical`, a row of critical values for each of LEVELS."""
+    upper, count = null.upper_tail, len(statistics)
+    out = np.empty((1 + len(LEVELS) * critical, count))
+    if null.test == "canova_hansen" and bandwidth != LIMIT:
+        _evaluate_by_length(null, statistics, counts, threads, out)
+        return out
+    table = _table(null, math.inf, 0)
+    if count <= _CHUNK:
+        look_up.call(table, upper, statistics, counts, lost, bandwidth, 0, count, out)
+        return out
+
+    def chunk(start: int) -> None:
+        stop = min(start + _CHUNK, count)
+        look_up.call(table, upper, statistics, counts, lost, bandwidth, start, stop, out)
+
+    for_each(chunk, range(0, count, _CHUNK), threads)
+    return out
+
+
+def _evaluate_by_length(
+    null: Null, statistics: Floats, counts: Integers, threads: int | None, out: Floats
+) -> None:
+    """Each length may have a table of its own. Within a call, it fixes the bandwidth."""
+    out[:] = np.nan
+    tested = np.flatnonzero(~np.isnan(statistics))
+    tested = tested[np.argsort(counts[NOBS, tested], kind="stable")]
+    groups = np.split(tested, np.flatnonzero(np.diff(counts[NOBS, tested])) + 1)
+
+    def one_length(rows: Integers) -> None:
+        table = _table(null, int(counts[NOBS, rows[0]]), int(counts[LAGS, rows[0]]))
+        part, chosen = np.empty((len(out), len(rows))), np.ascontiguousarray(counts[:, rows])
+        look_up.call(table, True, statistics[rows], chosen, 0, AUTO, 0, len(rows), part)
+        out[:, rows] = part
+
+    for_each(one_length, groups if len(tested) else [], threads)
+
+
+def quantile(null: Null, rows: float, lags: int, level: float) -> float:
+    """The critical value at `level`."""
+    return float(critical_value.call(_table(null, rows, lags), null.upper_tail, rows, lags, level))

@@ -1,0 +1,69 @@
+"""The simulated values of one statistic."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fastur.kernels.batch import Floats
+from fastur.tables.nulls import Null
+from fastur.tables.simulate import Column, simulate
+from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
+
+_POINTS_IN_A_TASK = 2**22
+_STREAM = 0  # the tables and their verification use others
+
+
+@dataclass(frozen=True)
+class _SampleTask:
+    null: Null
+    length: int
+    lags: int
+    max_lags: int
+    seed: int
+    number: int
+    cost: int  # replications
+
+    def run(self) -> Floats:
+        job = self.null.job(self.lags, max_lags=self.max_lags)
+        column = Column(job, self.null.field(), self.length, self.null.family.unit_root)
+        values: Floats = simulate(
+            [column], self.length, self.cost, self.seed, (_STREAM, self.number)
+        )[0]
+        return values
+
+
+def sample_null(
+    null: Null,
+    length: int,
+    lags: int,
+    max_lags: int,
+    *,
+    reps: int,
+    seed: int,
+    threads: int | None,
+    advance: Advance,
+    checkpoint: Path | None,
+) -> Floats:
+    size = max(_POINTS_IN_A_TASK // length, 1)
+    tasks = [
+        _SampleTask(null, length, lags, max_lags, seed, number, min(size, reps - start))
+        for number, start in enumerate(range(0, reps, size))
+    ]
+    out = np.empty(reps)
+
+    def receive(position: int, values: Floats) -> None:
+        out[position * size :][:size] = values
+
+    run_tasks(tasks, receive, threads=threads, advance=advance, checkpoint=checkpoint)
+    if checkpoint is not None:
+        discard_checkpoint(checkpoint, tasks)
+    return out
+
+
+def quantile_with_error(values: Floats, probability: float) -> tuple[float, float]:
+    """A sample quantile, and its Monte Carlo standard error from the order statistics beside it."""
+    margin = 2 * np.sqrt(probability * (1 - probability) / len(values))
+    around = np.clip([probability - margin, probability, probability + margin], 0, 1)
+    low, middle, high = np.nanquantile(values, around, method="hazen")
+    return float(middle), float((high - low) / (around[2] - around[0]) * margin / 2)

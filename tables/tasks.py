@@ -1,0 +1,91 @@
+"""Run simulation tasks on threads or a Dask cluster, and resume them after an interruption."""
+
+import contextlib
+import hashlib
+import zipfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from fastur.kernels.batch import Floats
+from fastur.kernels.pool import for_each
+from fastur.tables.atomic import atomic_write
+
+# Told the share of the whole that has just been finished.
+Advance: TypeAlias = Callable[[float], None]
+
+
+class Task(Protocol):
+    """Its `repr` determines its result, wherever and whenever it runs."""
+
+    @property
+    def cost(self) -> float: ...
+    def run(self) -> Floats: ...
+
+
+def run_tasks(
+    tasks: Sequence[Task],
+    receive: Callable[[int, Floats], None],
+    *,
+    threads: int | None,
+    advance: Advance,
+    checkpoint: Path | None = None,
+    client: Any = None,
+) -> None:
+    """Hand each task's position and result to `receive`, in any order and from any thread."""
+    whole = sum(task.cost for task in tasks)
+
+    def deliver(position: int, result: Floats) -> None:
+        receive(position, result)
+        advance(tasks[position].cost / whole)
+
+    def finish(position: int, result: Floats) -> None:
+        if checkpoint is not None:
+            with atomic_write(_file(checkpoint, tasks[position])) as file:
+                np.savez(file, result=result)
+        deliver(position, result)
+
+    if checkpoint is not None:
+        checkpoint.mkdir(parents=True, exist_ok=True)
+    pending = []
+    for position, task in enumerate(tasks):
+        saved = None if checkpoint is None else _saved(_file(checkpoint, task))
+        if saved is None:
+            pending.append(position)
+        else:
+            deliver(position, saved)
+    pending.sort(key=lambda position: -tasks[position].cost)  # no long task is left for last
+
+    if client is None:
+        for_each(lambda position: finish(position, tasks[position].run()), pending, threads)
+        return
+    from distributed import as_completed
+
+    futures = {client.submit(tasks[i].run, pure=False): i for i in pending}
+    try:
+        for future, result in as_completed(futures, with_results=True):
+            finish(futures[future], result)
+    finally:
+        client.cancel(list(futures))
+
+
+def discard_checkpoint(checkpoint: Path, tasks: Sequence[Task]) -> None:
+    """Remove these tasks' files, and the folder if that empties it."""
+    for task in tasks:
+        _file(checkpoint, task).unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        checkpoint.rmdir()
+
+
+def _file(checkpoint: Path, task: Task) -> Path:
+    return checkpoint / f"{hashlib.sha256(repr(task).encode()).hexdigest()[:20]}.npz"
+
+
+def _saved(path: Path) -> Floats | None:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return np.asarray(archive["result"], dtype=np.float64)
+    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
+        return None  # absent or damaged: simulate it again
