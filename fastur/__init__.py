@@ -1,0 +1,94 @@
+"""Fast unit-root tests and trend classification for one series, or millions.
+
+Every function takes `data` in any of these forms, and never modifies it:
+
+- one series: a 1-D array, a list, or a pandas or Polars Series;
+- a 2-D array with time along `axis`;
+- a list or dict of series, of any lengths;
+- a wide frame: one numeric column a series, with any date or time column as the index;
+- a long frame: one row an observation;
+- a file, through `fastur.read`.
+
+And these keywords:
+
+axis=-1
+    The time axis of a 2-D array. By default each row is a series.
+id_col, time_col, value_col
+    A long frame's columns. `unique_id`, `ds` and `y` are recognised unasked.
+missing="flag"
+    NaN at either end is always trimmed. A gap inside gets the status "missing", unless this
+    is "drop" or "interpolate".
+errors="flag"
+    A bad series gets a status and NaN, and the call gives one FasturWarning. With "raise",
+    the first one raises ValueError.
+threads=None
+    By default FASTUR_THREADS, or every core this process may use.
+progress=False
+    A progress bar on standard error.
+pvalues="finite"
+    P-values for this series' length and bandwidth. "asymptotic" gives the textbook limit.
+"""
+
+import importlib as _importlib
+import os as _os
+import typing as _typing
+
+if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
+    # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
+    __path__.append(_os.path.dirname(__path__[0]))
+
+from fastur._call import FasturWarning
+from fastur._classification import Classification
+from fastur._classify import classify
+from fastur._differences import ndiffs, nsdiffs
+from fastur._files.dataset import Dataset
+from fastur._files.options import ReadError
+from fastur._measures import acf, detrend, long_run_variance, pacf, seasonal_strength
+from fastur._nulls import critical_values, simulate_null
+from fastur._read import read
+from fastur._tables import regenerate_tables, use_tables, verify_tables
+from fastur._test_result import TestResult, WhiteNoiseResult
+from fastur._tests import adf, canova_hansen, dfgls, kpss, opp, pp
+from fastur._white_noise import white_noise
+from fastur.tables.store import TableError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Classification",
+    "Dataset",
+    "FasturWarning",
+    "ReadError",
+    "TableError",
+    "TestResult",
+    "WhiteNoiseResult",
+    "acf",
+    "adf",
+    "canova_hansen",
+    "classify",
+    "critical_values",
+    "detrend",
+    "dfgls",
+    "kpss",
+    "long_run_variance",
+    "ndiffs",
+    "nsdiffs",
+    "opp",
+    "pacf",
+    "pp",
+    "read",
+    "regenerate_tables",
+    "seasonal_strength",
+    "simulate_null",
+    "use_tables",
+    "verify_tables",
+    "white_noise",
+]
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Subpackages with heavy or optional dependencies load on first use."""
+        if name in ("datasets", "distributed", "models", "plot"):
+            return _importlib.import_module(f"fastur.{name}")
+        raise AttributeError(f"module 'fastur' has no attribute {name!r}")

@@ -1,0 +1,155 @@
+"""Say what kind of trend each series has."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability, switch
+from fastur._call import Call, Common
+from fastur._classification import (
+    DETERMINISTIC,
+    INCONCLUSIVE,
+    METHODS,
+    PROBABILITY_COLUMNS,
+    STATIONARY,
+    STOCHASTIC,
+    Classification,
+    Verdicts,
+)
+from fastur._likelihood import likelihood
+from fastur._seasonality import Adjustment, find_seasonality
+from fastur._strategies import STRATEGIES, dickey_fuller
+from fastur._tdt import tdt
+from fastur._white_noise import checks, job_at_level
+from fastur.kernels.autocorrelation import DEFAULT_LAGS
+from fastur.kernels.batch import LAGS, NOBS, STATUS
+from fastur.kernels.residuals import DEGREE_JOB
+from fastur.kernels.status import CONSTANT, EXACT_FIT, OK
+
+TDT_FROM = 200
+
+
+def classify(
+    data: Any,
+    *,
+    method: str = "auto",
+    alpha: float = 0.05,
+    period: int | None = None,
+    max_order: int = 2,
+    fdr: bool = False,
+    **common: Unpack[Common],
+) -> Classification:
+    """Whether each series is stationary, or has a deterministic or a stochastic trend.
+
+    method:
+        "tdt": OPP and KPSS on the series and its difference. Best from 200 observations up.
+        "likelihood": the most probable of five Gaussian models. Works from 12 observations.
+        "auto": TDT from 200 observations up, likelihood below. It may improve between
+            releases; name a method to pin it.
+        "dickey1986", "perron1988", "dolado1990", "adf-steps": Dickey-Fuller strategies.
+    alpha: the level of every test involved.
+    period: observations in a seasonal cycle. Seasonality is then tested for, and removed first.
+    max_order: the highest degree or number of unit roots, 2 to 5. Above 2, only TDT applies.
+    fdr: decide TDT on Benjamini-Hochberg p-values. A verdict then depends on the other series.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    method, alpha = one_of("method", method, ("auto", *METHODS)), probability("alpha", alpha)
+    max_order, fdr = integer("max_order", max_order, 2, 5), switch("fdr", fdr)
+    if period is not None:
+        period = integer("period", period, 1, MAX_CANOVA_HANSEN_PERIOD)
+    if method not in ("auto", "tdt") and (fdr or max_order > 2):
+        asked = "fdr=True" if fdr else f"max_order={max_order}"
+        raise ValueError(f"{asked} needs method 'tdt' or 'auto'; {method!r} does not support it")
+    call = Call(data, common)
+    seasonal = period is not None and period > 1
+    adjustment = (
+        find_seasonality(call, period, alpha)
+        if period and seasonal
+        else Adjustment(call, call.panel)
+    )
+
+    deciders = np.full(
+        len(call.panel), METHODS.index("tdt" if method == "auto" else method), np.int8
+    )
+    if method in STRATEGIES:
+        verdicts = dickey_fuller(call, adjustment, method, alpha)
+    elif method == "likelihood":
+        verdicts = likelihood(adjustment)
+    else:
+        verdicts = tdt(call, adjustment, alpha, max_order, fdr)
+        if method == "auto" and max_order == 2:
+            short = np.flatnonzero(verdicts.counts[NOBS] < TDT_FROM)
+            _decide_by_likelihood(verdicts, adjustment, short)
+            deciders[short] = METHODS.index("likelihood")
+
+    columns = _verdict_columns(verdicts, adjustment, alpha) | {"method": deciders}
+    if period is not None:
+        found = adjustment.seasonality if seasonal else np.zeros_like(deciders)
+        columns |= {"seasonality": found, "verdict_on": found}
+    columns |= verdicts.evidence | {
+        "nobs": verdicts.counts[NOBS],
+        "status": verdicts.counts[STATUS],
+    }
+    options = {
+        "method": method,
+        "alpha": alpha,
+        "period": period,
+        "max_order": max_order,
+        "fdr": fdr,
+    }
+    result = Classification(columns, call.panel.names, call.panel.single, options | call.options)
+    if count := count_too_short_for_tdt(result):
+        call.notes.append(too_short_for_tdt(count, len(result)))
+    call.finish(verdicts.counts[STATUS], max(verdicts.shortest, adjustment.shortest))
+    return result
+
+
+def count_too_short_for_tdt(result: Classification) -> int:
+    columns = result._columns
+    doubtful = (columns["method"] == METHODS.index("tdt")) & (columns["nobs"] < TDT_FROM)
+    return int(np.count_nonzero(columns["status"][doubtful] == OK))
+
+
+def too_short_for_tdt(count: int, whole: int) -> str:
+    return (
+        f"{count:,} of {whole:,} series have under {TDT_FROM} observations, which is short for TDT;"
+        " up to order 2, the method 'likelihood' is right more often"
+    )
+
+
+def _decide_by_likelihood(verdicts: Verdicts, adjustment: Adjustment, rows: Any) -> None:
+    """Replace these series' verdicts, and keep the evidence of both methods."""
+    for name in ("probability", *PROBABILITY_COLUMNS):
+        verdicts.evidence[name] = np.full(len(verdicts.kind), np.nan)
+    rows = rows[verdicts.counts[STATUS, rows] == OK]
+    if len(rows):
+        better = likelihood(adjustment.subset(rows))
+        for mine, theirs in zip(verdicts[:4], better[:4], strict=True):
+            mine[rows] = theirs
+        for name, values in better.evidence.items():
+            verdicts.evidence[name][rows] = values
+        verdicts.counts[STATUS, rows] = better.counts[STATUS]
+
+
+def _verdict_columns(verdicts: Verdicts, adjustment: Adjustment, alpha: float) -> dict[str, Any]:
+    """A flagged series is inconclusive, unless it is a constant or an exact polynomial."""
+    kind, order, statuses = verdicts.kind, verdicts.order.astype(np.int64), verdicts.counts[STATUS]
+    flagged = np.flatnonzero(statuses)
+    kind[flagged], order[flagged], verdicts.ambiguous[flagged] = INCONCLUSIVE, -1, False
+    stationary = np.flatnonzero(kind == STATIONARY)
+    white = np.zeros(len(kind), bool)
+    if len(stationary):
+        reals, counts = adjustment.subset(stationary).run(job_at_level(DEFAULT_LAGS, alpha))
+        white[stationary] = checks(reals, counts, alpha)["white"]
+
+    order[flagged[statuses[flagged] == CONSTANT]] = 0
+    exact = flagged[statuses[flagged] >= EXACT_FIT]
+    if len(exact):
+        order[exact] = adjustment.subset(exact).without_sawtooth().run(DEGREE_JOB)[1][LAGS]
+    kind[flagged] = np.choose(
+        np.sign(order[flagged]) + 1, (INCONCLUSIVE, STATIONARY, DETERMINISTIC)
+    )
+    drift = verdicts.drift & (kind == STOCHASTIC) & (order == 1)
+    columns = {"kind": kind, "order": order, "ambiguous": verdicts.ambiguous}
+    return columns | {"drift": drift, "white_noise": white}

@@ -1,0 +1,128 @@
+"""Read dates as people write them."""
+
+import contextlib
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+TIME_NAMES = frozenset(
+    """ds t time timestamp datetime date dates year years yr quarter qtr month week day period index
+    obs observation_date time_period yearmon yearqtr datum jahr monat zeit année annee mois año
+    fecha anno __index_level_0__""".split()
+)
+
+_MONTHS = """january february march april may june july august september october november
+    december""".split()
+_YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d{2})"
+_MONTH, _DAY, _NAME = (
+    r"(?P<month>\d{1,2})",
+    r"(?P<day>\d{1,2})(?:st|nd|rd|th)?",
+    r"(?P<name>[a-z]{3,9})\.?",
+)
+_CLOCK = (
+    r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
+    r" ?(?P<half>am|pm)?(?: ?utc)?)?"
+)
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_CLOCK}",
+        rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
+        rf"{_YEAR}[-/ :]?q(?P<quarter>[1-4])",
+        rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
+        rf"{_YEAR}[- ]?w(?P<week>\d\d?)",
+        rf"(?P<first>\d{{1,2}})(?P<mark>[-/.])(?P<next>\d{{1,2}})(?P=mark){_SHORT_YEAR}{_CLOCK}",
+        rf"{_MONTH}[-/]{_YEAR}",
+        r"(?P<month>0\d|1[0-2])\.(?P<year>19\d\d|20\d\d)",
+        rf"{_YEAR}[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
+        rf"{_DAY}\.?[-/ ]?{_NAME}[-/ ,]*{_SHORT_YEAR}{_CLOCK}",
+        rf"{_NAME} {_DAY},? {_YEAR}{_CLOCK}",
+        rf"{_NAME}[-/ ]?{_SHORT_YEAR}",
+    )
+]
+Parts = dict[str, str]
+
+
+def heading_key(name: object) -> str:
+    """What two spellings of one heading have in common."""
+    return "_".join(str(name).casefold().split())
+
+
+def month_number(name: str) -> int:
+    """0 if it is no month."""
+    name = name.lower().rstrip(".")
+    matches = (i for i, month in enumerate(_MONTHS, 1) if len(name) > 2 and month.startswith(name))
+    return next(matches, 0)
+
+
+def _parts(text: str) -> Parts | dt.datetime | None:
+    if len(text) >= 10 and text[4] == "-":
+        with contextlib.suppress(ValueError, OverflowError):
+            return dt.datetime.fromisoformat(text)
+    text = " ".join(text.lower().split())
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return {name: value for name, value in match.groupdict().items() if value}
+    return None
+
+
+def looks_like_date(text: str) -> bool:
+    return any(date is not None for reading in date_readings([text]).values() for date in reading)
+
+
+def date_readings(texts: Sequence[str]) -> dict[str, list[dt.datetime | None]]:
+    """The dates, with None for what is no date, under each order of day and month that matters.
+
+    The keys are "dmy" and "mdy", or "" alone if the order plays no part. Dots mean day first.
+    """
+    parts = [_parts(text) for text in texts]
+    fields = [part for part in parts if isinstance(part, dict)]
+    pivot = _pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
+    orders = ("dmy", "mdy") if any(part.get("mark", ".") != "." for part in fields) else ("",)
+    readings = {order: [_date(part, order, pivot) for part in parts] for order in orders}
+    return {order: _on_one_clock(dates) for order, dates in readings.items()}
+
+
+def _pivot(years: set[int]) -> int:
+    """Two-digit years from this one on are in the 1900s. It falls in their widest gap."""
+    ordered = sorted(years)
+    if not ordered:
+        return 0
+    gaps = {year: (year - ordered[i - 1] - 1) % 100 for i, year in enumerate(ordered)}
+    first = max(gaps, key=gaps.__getitem__)
+    return first if first != ordered[0] or ordered[-1] > 49 else 100
+
+
+def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datetime | None:
+    if not isinstance(parts, dict):
+        return parts
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= pivot else 2000
+    day, month = int(parts.get("day", 1)), int(parts.get("month", 1))
+    if "first" in parts:
+        day, month = int(parts["first"]), int(parts["next"])
+        day, month = (month, day) if order == "mdy" else (day, month)
+    elif "quarter" in parts:
+        month = 3 * int(parts["quarter"]) - 2
+    elif "name" in parts:
+        month = month_number(parts["name"])
+    hour = int(parts.get("hour", 0))
+    if "half" in parts:
+        hour = hour % 12 + 12 * (parts["half"] == "pm")
+    try:
+        if "week" in parts:
+            return dt.datetime.fromisocalendar(year, int(parts["week"]), 1)
+        minute = dt.datetime(year, month, day, hour, int(parts.get("minute", 0)))
+    except ValueError:
+        return None
+    return minute + dt.timedelta(seconds=float(parts.get("second", 0)))
+
+
+def _on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
+    """Local midnights stay dates. Other times go to UTC, where summer time leaves no gap."""
+    if all(date is None or date.tzinfo is None for date in dates):
+        return dates
+    daily = all(date is None or date.time() == dt.time() for date in dates)
+    shifts = [dt.timedelta() if daily or not d else d.utcoffset() or dt.timedelta() for d in dates]
+    return [d and d.replace(tzinfo=None) - shift for d, shift in zip(dates, shifts, strict=True)]

@@ -1,0 +1,89 @@
+"""Run a kernel over a panel: blocks, threads and progress."""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+
+from fastur._panel import Panel, Ragged
+from fastur._progress import progress_bar
+from fastur.kernels.batch import LENGTH, ROW, STATUS, Block, Floats, Integers, Job
+from fastur.kernels.pool import for_each
+from fastur.kernels.status import NON_FINITE, OK
+
+# Large enough to hide Python's share, small enough for Ctrl-C and for a converted copy.
+_POINTS_IN_A_BLOCK = 2**20
+
+
+def for_each_block(
+    panel: Panel, work: Callable[[Block], object], cost: int, threads: int | None, progress: bool
+) -> None:
+    """Blocks follow the order of length, so that series of equal length can share lanes."""
+    lengths, count = panel.lengths, len(panel)
+    if count == 0:
+        return
+    budget, order = _POINTS_IN_A_BLOCK // cost, None
+    if lengths.strides == (0,) or lengths.min() == lengths.max():
+        starts = list(range(0, count, _series_in_a_block(int(lengths[0]), budget)))
+    else:
+        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+        starts, position = [], 0
+        while position < count:
+            starts.append(position)
+            size = _series_in_a_block(int(lengths[order[position]]), budget)
+            position += _series_in_a_block(
+                int(lengths[order[min(position + size, count) - 1]]), budget
+            )
+    bounds = list(zip(starts, [*starts[1:], count], strict=True))
+
+    with progress_bar(progress) as advance:
+
+        def one_block(bound: tuple[int, int]) -> None:
+            work(panel.block(np.arange(*bound) if order is None else order[slice(*bound)]))
+            advance((bound[1] - bound[0]) / count)
+
+        for_each(one_block, bounds, threads)
+
+
+def _series_in_a_block(length: int, budget: int) -> int:
+    if length > _POINTS_IN_A_BLOCK // 4:
+        return 1
+    return max(budget // (length + 16) // 8, 1) * 8
+
+
+def without_gaps(panel: Panel, policy: int, threads: int | None) -> Panel:
+    """The panel trimmed and mended, with the lengths that leaves."""
+    lengths = np.empty(len(panel), np.int64)
+
+    def measure(block: Block) -> None:
+        lengths[block.index[ROW]] = block.index[LENGTH]
+
+    for_each_block(dataclasses.replace(panel, gaps=policy), measure, 1, threads, False)
+    return dataclasses.replace(panel, gaps=policy, lengths=lengths)
+
+
+def run(
+    job: Job, panel: Panel, gaps: int, threads: int | None, progress: bool
+) -> tuple[Floats, Integers]:
+    """The job's `reals` and `counts`, a column for each series.
+
+    Most panels have no NaN, so nothing looks for them first. The series that turn out to have
+    some get a second pass.
+    """
+    reals, counts = job.allocate(len(panel))
+    if panel.single and panel.gaps is None and isinstance(panel.source, Ragged):
+        flagged = job.run_alone(panel.source.values, reals, counts) > 0
+    else:
+        tallies = []
+
+        def work(block: Block) -> None:
+            tallies.append(job.run(block, int(block.index[LENGTH].max()), reals, counts))
+
+        for_each_block(panel, work, job.cost, threads, progress)
+        flagged = any(tallies)
+    if flagged and panel.gaps is None:
+        again = np.flatnonzero((counts[STATUS] != OK) & (counts[STATUS] <= NON_FINITE))
+        if len(again):
+            rest = without_gaps(panel.subset(again), gaps, threads)
+            reals[:, again], counts[:, again] = run(job, rest, gaps, threads, progress)
+    return reals, counts

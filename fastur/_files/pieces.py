@@ -1,0 +1,78 @@
+"""Cut a file's tables into pieces that hold whole series."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import polars as pl
+
+from fastur._files.assemble import ids_of
+from fastur._files.table import Table
+
+
+class NotGroupedError(Exception):
+    """A series' rows lie in more than one piece."""
+
+
+def without_empty_rows(table: Table) -> Table:
+    if table.cells.is_empty() or table.column(0).dtype != pl.String:
+        return table
+    suspects = (table.text(0) == "").arg_true().to_numpy()
+    if not len(suspects):
+        return table
+    rows = table.cells[suspects]
+    texts = [
+        c if c.dtype == pl.String else c.is_null().replace_strict({True: "", False: "x"})
+        for c in rows.get_columns()
+    ]
+    filled = (pl.concat(texts).str.strip_chars().fill_null("") != "").to_numpy()
+    empty = suspects[~filled.reshape(rows.width, -1).any(axis=0)]
+    if not len(empty):
+        return table
+    kept = np.setdiff1d(np.arange(len(table.rows)), empty, assume_unique=True)
+    inside = empty[empty < kept[-1]] if len(kept) else []
+    remarks = ("empty rows left out",) * bool(len(inside))
+    return dataclasses.replace(table.take(kept), remarks=table.remarks + remarks)
+
+
+def joined(tables: Iterable[Table]) -> Table:
+    first, *rest = tables
+    if not rest:
+        return first
+    cells = pl.concat([table.cells for table in (first, *rest)], how="diagonal_relaxed")
+    rows = np.concatenate([table.rows for table in (first, *rest)])
+    return dataclasses.replace(
+        first, cells=cells, rows=rows, share=first.share + sum(t.share for t in rest)
+    )
+
+
+def marking_last(tables: Iterator[Table]) -> Iterator[tuple[Table, bool]]:
+    """A short last table joins the one before it: it may hold nothing but notes."""
+    current = next(tables)
+    for following in tables:
+        if 20 * len(following.rows) < len(current.rows):
+            current = joined([current, following])
+        else:
+            yield current, False
+            current = following
+    yield current, True
+
+
+def whole_series(tables: Iterator[Table], id_position: int) -> Iterator[tuple[Table, bool]]:
+    """For a long table: carry each piece's last series over to the next piece."""
+    carried: list[Table] = []
+    seen = np.empty(0, np.uint64)
+    for piece, last in marking_last(tables):
+        table = joined([*carried, piece])
+        ids = ids_of(table, id_position)
+        starts = (ids != ids.shift(1)).fill_null(True).arg_true()
+        hashes = np.sort(ids.gather(starts if last else starts[:-1]).unique().hash().to_numpy())
+        if len(seen) and (seen[np.searchsorted(seen, hashes) % len(seen)] == hashes).any():
+            raise NotGroupedError
+        seen = np.sort(np.concatenate([seen, hashes]), kind="stable")
+        cut = len(ids) if last else starts[-1]
+        carried = [
+            dataclasses.replace(table.take(slice(cut, None)), share=0.0 if cut else table.share)
+        ]
+        if cut:
+            yield table.take(slice(cut)), last

@@ -1,0 +1,44 @@
+"""Values as a person reads them."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a name cannot command the terminal."""
+    if text.isprintable():
+        return text
+    unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in unsafe else c for c in text)
+
+
+def cell(value: Any) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return printable(str(value))
+    if math.isnan(value):
+        return "-"
+    return f"{value:.3f}" if value == 0 or 0.001 <= abs(value) < 1e7 else f"{value:.1e}"
+
+
+def is_numeric(values: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) or value is None for value in values)
+
+
+def plain_table(columns: Mapping[str, Sequence[Any]]) -> str:
+    aligned = []
+    for heading, values in columns.items():
+        cells = [heading, *map(cell, values)]
+        align, width = str.rjust if is_numeric(values) else str.ljust, max(map(len, cells))
+        aligned.append([align(text, width) for text in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
+
+
+def listing(names: Sequence[Any], most: int = 8) -> str:
+    shown = ", ".join(repr(str(name)[:40]) for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

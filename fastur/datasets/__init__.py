@@ -1,0 +1,46 @@
+"""Small public data sets for examples and tests."""
+
+from pathlib import Path as _Path
+
+from fastur._arguments import one_of as _one_of
+from fastur._files.dataset import Dataset as _Dataset
+from fastur._read import read as _read
+from fastur.kernels.batch import Floats as _Floats
+
+__all__ = ["air_passengers", "co2", "nelson_plosser", "path"]
+
+_FILES = {
+    "nelson_plosser": "nelson_plosser.csv",
+    "co2": "co2_1959_1997.csv",
+    "air_passengers": "air_passengers.csv",
+}
+
+
+def path(name: str) -> _Path:
+    """The CSV file behind "nelson_plosser", "co2" or "air_passengers"."""
+    return _Path(__file__).with_name(_FILES[_one_of("name", name, _FILES)])
+
+
+def nelson_plosser() -> _Dataset:
+    """14 annual US series by name, 1860-1988, with NaN before each begins.
+
+    All are logarithms except `interest`; `M` is the money stock. From Nelson and Plosser (1982),
+    extended by Schotman and van Dijk (1991), as distributed in R's urca package.
+    """
+    return _read(path("nelson_plosser"))
+
+
+def co2() -> _Floats:
+    """Monthly CO2 at Mauna Loa in parts per million, 1959-1997.
+
+    From Keeling and Whorf, Scripps Institution of Oceanography, as distributed with R.
+    """
+    return _read(path("co2"))["co2"]
+
+
+def air_passengers() -> _Floats:
+    """Monthly international airline passengers in thousands, 1949-1960.
+
+    From Box and Jenkins, as distributed with R.
+    """
+    return _read(path("air_passengers"))["passengers"]
