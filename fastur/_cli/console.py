@@ -1,0 +1,36 @@
+"""What a person sees: messages on standard error, tables on standard output."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastur._text import cell, is_numeric, printable
+
+
+def say(message: str) -> None:
+    """One line, whatever the message holds."""
+    print("fastur:", printable(" ".join(message.splitlines())), file=sys.stderr)
+
+
+def wants_progress() -> bool:
+    return sys.stderr.isatty()
+
+
+def show_table(columns: Mapping[str, Sequence[Any]], title: str = "") -> None:
+    """Cells go in as Text, so that no name is read as markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading, values in columns.items():
+        table.add_column(
+            Text(heading), justify="right" if is_numeric(values) else "left", overflow="fold"
+        )
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*(Text(cell(value)) for value in row))
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    if title:
+        console.print(Text(title, style="bold"))
+    console.print(table)

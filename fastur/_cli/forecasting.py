@@ -1,0 +1,66 @@
+"""`fastur forecast`."""
+
+import argparse
+import dataclasses
+from typing import Any
+
+import fastur
+from fastur import models, plot
+from fastur._arguments import MAX_HORIZON, integer
+from fastur._call import quietly
+from fastur._cli.console import say
+from fastur._cli.options import given, read_options
+from fastur._cli.output import Output
+from fastur._cli.screening import VERDICT_OPTIONS, opened, tell_how_it_was_read
+from fastur._extras import require
+from fastur._files.dataset import Dataset
+from fastur._files.options import ReadError, ReadOptions
+from fastur._files.reader import datasets
+from fastur._files.report import Report
+from fastur._text import listing
+
+
+def read_one_series(name: str, options: ReadOptions, flag: str, period_advice: bool) -> Dataset:
+    report = Report()
+    with opened(name) as path:
+        ((dataset, _),) = datasets(path, options, report, stream=False)
+        if len(dataset) != 1:
+            raise ReadError(f"it has {len(dataset):,} series ({listing(list(dataset))}): {flag}")
+    tell_how_it_was_read(name, report, period_advice)
+    return dataset
+
+
+def forecast(arguments: argparse.Namespace) -> None:
+    require("statsmodels", "models")
+    horizon, options = (
+        integer("--horizon", arguments.horizon, 1, MAX_HORIZON),
+        read_options(arguments),
+    )
+    if arguments.tables:
+        fastur.use_tables(arguments.tables)
+    if arguments.series is not None:
+        options = dataclasses.replace(options, columns=[arguments.series])
+    with Output(arguments) as output, quietly() as notes:
+        dataset = read_one_series(
+            arguments.file, options, "choose with --series", arguments.period is None
+        )
+        (name,) = dataset
+        verdict = fastur.classify(dataset, **given(arguments, *VERDICT_OPTIONS))
+        fitting = given(arguments, "search", "alpha", "missing", "period")
+        model = models.fit(dataset, verdict, **fitting)
+        result = model.forecast(horizon)
+        method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])
+        say(f"{name}: {model} (decided by {method}{doubt})")
+        if arguments.compare:
+            rivals: dict[str, Any] = {method: verdict, "adf-steps": "adf-steps"}
+            for score in models.compare(dataset, rivals, **fitting).scores:
+                errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
+                say(f"on the last tenth, {score.label}: {score.model}: {errors}")
+        for note in notes:
+            say(f"warning: {note}")
+
+        times = dataset._times_of_observations(name, verdict.options["missing"], horizon)
+        columns = {"name": [name] * horizon} | ({"time": times[-horizon:]} if times else {})
+        output.emit(columns | result.to_dict())
+        if output.picture:
+            output.draw(plot.forecast(result, name=name, times=times))

@@ -1,0 +1,150 @@
+"""Flags that several commands share."""
+
+import argparse
+import dataclasses
+from typing import Any, NoReturn
+
+from fastur._files.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
+from fastur.kernels.gaps import MISSING_POLICIES
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today could turn ambiguous when a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see `{self.prog} --help`)")
+
+
+def number_or_word(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
+
+
+def comma_list(text: str) -> list[str]:
+    """Quote an item that has a comma in it, as in CSV."""
+    import csv
+
+    return [
+        item.strip() for item in next(csv.reader([text], skipinitialspace=True), []) if item.strip()
+    ]
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The flags among `names` that were used. The others keep the function's own defaults."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="csv, tsv, parquet (or a folder of it), xlsx or npy; - for standard input",
+    )
+    add = parser.add_argument_group(
+        "reading the file", "All of this is detected where it is plain."
+    ).add_argument
+    add(
+        "--layout",
+        choices=LAYOUTS,
+        help="a column a series, a row an observation, or a row a series",
+    )
+    add("--id-col", metavar="NAME", help="the column that names the series")
+    add("--time-col", metavar="NAME", help="the column of dates or times")
+    add("--value-col", metavar="NAME", help="the column of values in a long file")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header-row", type=int, metavar="N", help="the row of headings, from 1; 0 for none")
+    add("--delimiter", metavar="CHAR", help="what separates cells; 'tab' for a tab")
+    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
+    add(
+        "--date-order",
+        choices=DATE_ORDERS,
+        help="whether 01/02/2020 has the day or the month first",
+    )
+    add = parser.add_argument_group("preparing the series").add_argument
+    add("--columns", type=comma_list, action="extend", metavar="A,B", help="keep only these series")
+    add("--log", action="store_true", help="take logarithms first")
+    add(
+        "--missing",
+        choices=MISSING_POLICIES,
+        help="what to do about a gap inside a series (default: flag)",
+    )
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        **given(arguments, *(field.name for field in dataclasses.fields(ReadOptions)))
+    )
+
+
+def add_output(parser: argparse.ArgumentParser, plot: bool = False) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="OUT", help="write to a .csv, .parquet or .json file")
+    add(
+        "--format",
+        choices=("table", "csv", "json"),
+        help="of standard output (default: a table at a terminal, CSV in a pipe)",
+    )
+    if plot:
+        add("--plot", metavar="PNG", help="also draw a picture (png, svg or pdf)")
+
+
+def add_running(
+    parser: argparse.ArgumentParser, *, tables: bool = True, cluster: bool = False
+) -> None:
+    add = parser.add_argument_group("running").add_argument
+    add("--threads", type=int, metavar="N", help="default: every core")
+    if tables:
+        add("--tables", metavar="FOLDER", help="use your own tables of critical values")
+    if cluster:
+        add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+
+
+def add_pvalues(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pvalues",
+        choices=("finite", "asymptotic"),
+        help="for each series' own length (default), or the limit",
+    )
+
+
+_TEST_FLAGS: dict[str, dict[str, Any]] = {
+    "trend": {"type": number_or_word, "help": "n, c, ct, ctt, or a degree from 0 to 5"},
+    "degree": {"type": int, "help": "of the polynomial trend, 0 to 5"},
+    "lags": {"type": number_or_word},
+    "max_lags": {"type": int, "metavar": "N", "help": "the top of the search for lags"},
+    "statistic": {"help": "tau or rho; for adf also phi1, phi2 or phi3"},
+    "period": {"type": int, "metavar": "N", "help": "observations in a seasonal cycle"},
+    "form": {"help": "trigonometric or dummy"},
+}
+TEST_OPTIONS = tuple(_TEST_FLAGS)
+_SEARCH, _BANDWIDTH = "a number, aic, bic, maic or t-stat", "a number, short, long, sqrt or auto"
+LAGS_HELP = {
+    "adf": _SEARCH,
+    "dfgls": _SEARCH,
+    "pp": _BANDWIDTH,
+    "opp": _BANDWIDTH,
+    "kpss": _BANDWIDTH,
+}
+
+
+def add_test_options(parser: argparse.ArgumentParser, test: str, parameters: Any) -> None:
+    """A flag for each of the test's own options, showing the default in `parameters`."""
+    for name in (name for name in _TEST_FLAGS if name in parameters):
+        settings, default = dict(_TEST_FLAGS[name]), parameters[name].default
+        settings.setdefault(
+            "help", LAGS_HELP.get(test, "a number (default: by the series' length)")
+        )
+        if name == "trend" and test in ("dfgls", "kpss"):
+            settings["help"] = (
+                "c or ct" if test == "dfgls" else settings["help"].removeprefix("n, ")
+            )
+        if default is parameters[name].empty:
+            settings["required"] = True
+        elif default is not None:
+            settings["help"] += f" (default: {default})"
+        parser.add_argument("--" + name.replace("_", "-"), **settings)

@@ -1,0 +1,253 @@
+"""The commands and their flags. A command's code is imported only when it runs."""
+
+import argparse
+import importlib
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import fastur
+from fastur._classification import METHODS
+from fastur._cli import options
+from fastur._specs import SPECS
+from fastur.tables import grid, verify
+
+_TESTS = {
+    "adf": "augmented Dickey-Fuller; null: a unit root",
+    "dfgls": "Dickey-Fuller GLS; null: a unit root",
+    "pp": "Phillips-Perron; null: a unit root",
+    "opp": "Ouliaris-Park-Phillips, around a polynomial; null: a unit root",
+    "kpss": "KPSS; null: stationary",
+    "canova-hansen": "Canova-Hansen; null: a fixed seasonal pattern",
+    "white-noise": "autocorrelation checks; null: white noise",
+}
+
+
+def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse.ArgumentParser:
+    """`code` is "module.function" within this package."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=summary[0].upper() + summary[1:] + "."
+    )
+    if code:
+        module, function = code.split(".")
+        parser.set_defaults(
+            run=lambda a: getattr(importlib.import_module(f"fastur._cli.{module}"), function)(a)
+        )
+    return parser
+
+
+def _listed(convert: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def numbers(text: str) -> list[Any]:
+        return [convert(item) for item in text.split(",")]
+
+    return numbers
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = options.Parser(
+        prog="fastur",
+        description="Test time series for unit roots, and say what kind of trend each has.",
+    )
+    parser.add_argument("--version", action="version", version=f"fastur {fastur.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_classify(
+        _command(
+            commands,
+            "classify",
+            "say whether each series is stationary, or has a deterministic or stochastic trend",
+            "screening.classify",
+        )
+    )
+    _add_tests(_command(commands, "test", "run one test on every series"))
+    _add_forecast(
+        _command(
+            commands,
+            "forecast",
+            "fit the model that a series' verdict calls for, and forecast it",
+            "forecasting.forecast",
+        )
+    )
+    _add_tables(
+        _command(commands, "tables", "show, simulate, regenerate or verify critical values")
+    )
+    _add_reproduce(
+        _command(
+            commands,
+            "reproduce",
+            "reproduce the tables and applications of the TDT paper",
+            "reproduce.reproduce",
+        )
+    )
+    return parser
+
+
+def _add_verdict_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--method",
+        choices=("auto", *METHODS),
+        metavar="M",
+        help="auto (default: tdt from 200 observations up, likelihood below), "
+        + ", ".join(METHODS),
+    )
+    add(
+        "--period",
+        type=int,
+        metavar="N",
+        help="observations in a seasonal cycle, such as 12; seasonality is removed first",
+    )
+    add("--alpha", type=float, help="the level of the tests (default: 0.05)")
+    add(
+        "--max-order",
+        type=int,
+        metavar="N",
+        help="the highest degree or number of unit roots, 2 (default) to 5",
+    )
+    options.add_pvalues(parser)
+
+
+def _add_classify(parser: argparse.ArgumentParser) -> None:
+    _add_verdict_options(parser)
+    parser.add_argument(
+        "--fdr", action="store_true", help="control the false discovery rate across the panel"
+    )
+    options.add_output(parser, plot=True)
+    options.add_reading(parser)
+    options.add_running(parser, cluster=True)
+
+
+def _add_tests(parser: argparse.ArgumentParser) -> None:
+    tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
+    for name, summary in _TESTS.items():
+        test = _command(tests, name, summary, "screening.test")
+        function = getattr(fastur, name.replace("-", "_"))
+        options.add_test_options(test, name, inspect.signature(function).parameters)
+        test.add_argument(
+            "--alpha", type=float, help="the level for the column `reject` (default: 0.05)"
+        )
+        test.add_argument(
+            "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
+        )
+        options.add_pvalues(test)
+        options.add_output(test)
+        options.add_reading(test)
+        options.add_running(test, cluster=True)
+
+
+def _add_forecast(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--series", metavar="NAME", help="which series, if the file has several")
+    add("--horizon", type=int, required=True, metavar="H", help="how many steps ahead")
+    add(
+        "--search",
+        choices=("bic", "stepwise"),
+        default="bic",
+        help="how the ARMA orders are chosen (default: bic)",
+    )
+    add(
+        "--compare",
+        action="store_true",
+        help="also score the verdict against Dickey-Fuller's on the last tenth",
+    )
+    _add_verdict_options(parser)
+    options.add_output(parser, plot=True)
+    options.add_reading(parser)
+    options.add_running(parser)
+
+
+def _add_tables(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    show = _command(actions, "show", "print critical values for chosen lengths and levels")
+    simulate = _command(
+        actions, "simulate", "simulate critical values afresh, with their standard errors"
+    )
+    for action, code in ((show, "tables.show"), (simulate, "tables.simulate")):
+        tests = action.add_subparsers(dest="test", required=True, metavar="TEST")
+        for name, spec in SPECS.items():
+            test = _command(tests, name.replace("_", "-"), _TESTS[name.replace("_", "-")], code)
+            options.add_test_options(test, name, inspect.signature(spec).parameters)
+            add = test.add_argument
+            add(
+                "--levels",
+                type=_listed(float),
+                default=[0.01, 0.05, 0.10],
+                metavar="A,B",
+                help="default: 0.01,0.05,0.10",
+            )
+            if action is show:
+                add(
+                    "--nobs",
+                    type=_listed(float),
+                    metavar="N,M",
+                    help="rows of the regression; inf for the limit",
+                )
+            else:
+                add(
+                    "--nobs",
+                    type=_listed(int),
+                    required=True,
+                    metavar="N,M",
+                    help="rows of the regression",
+                )
+                _add_simulation_size(test, 100_000, 0)
+                add(
+                    "--checkpoint",
+                    metavar="FOLDER",
+                    help="keep finished work here, and resume from it",
+                )
+            options.add_output(test)
+            options.add_running(test)
+
+    regenerate = _command(
+        actions, "regenerate", "simulate whole tables; run it again to resume", "tables.regenerate"
+    )
+    target = regenerate.add_mutually_exclusive_group(required=True)
+    target.add_argument(
+        "folder", nargs="?", metavar="FOLDER", help="where the tables go; pass it to --tables later"
+    )
+    target.add_argument(
+        "--shipped", action="store_true", help="replace the tables inside this installation"
+    )
+    _add_simulation_size(regenerate, grid.REPS, grid.SEED)
+    options.add_running(regenerate, tables=False, cluster=True)
+
+    check = _command(
+        actions,
+        "verify",
+        "check the tables against a fresh simulation; exit 1 if they fail",
+        "tables.verify",
+    )
+    check.add_argument(
+        "--lengths",
+        type=_listed(int),
+        default=verify.LENGTHS,
+        metavar="N,M",
+        help="of the series (default: 20 to 900)",
+    )
+    _add_simulation_size(check, 100_000, 1)
+    options.add_running(check)
+    for action in (regenerate, check):
+        action.add_argument(
+            "--tests",
+            type=options.comma_list,
+            metavar="A,B",
+            help="default: adf,dfgls,pp,kpss,canova-hansen",
+        )
+
+
+def _add_simulation_size(parser: argparse.ArgumentParser, reps: int, seed: int) -> None:
+    parser.add_argument(
+        "--reps", type=int, default=reps, metavar="N", help=f"replications (default: {reps})"
+    )
+    parser.add_argument("--seed", type=int, default=seed, metavar="N", help=f"default: {seed}")
+
+
+def _add_reproduce(parser: argparse.ArgumentParser) -> None:
+    _add_simulation_size(parser, 5000, 0)
+    parser.add_argument(
+        "--co2",
+        metavar="FILE",
+        help="monthly Mauna Loa CO2 for 1959-2018; the record that ships ends in 1997",
+    )
+    parser.add_argument("--only", choices=("tables", "applications"), help="just one part")
+    options.add_running(parser, tables=False)

@@ -1,0 +1,105 @@
+"""Results as tables and summaries for a person at a terminal."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from fastur._classification import Classification, describe
+from fastur._result import Result
+from fastur._test_result import TestResult, WhiteNoiseResult
+
+ROWS_SHOWN = 100
+
+
+class ClassificationView:
+    def __init__(self) -> None:
+        self._tally = Counter[tuple[str, int, int]]()
+
+    def add(self, result: Classification) -> dict[str, Any]:
+        """Count the result in. Gives any columns that the output has beyond its fields."""
+        self._tally += result._tally()
+        return {}
+
+    def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
+        season = getattr(row, "seasonality", "none")
+        notes = [
+            word.replace("_", " ")
+            for word in ("ambiguous", "drift", "white_noise")
+            if getattr(row, word)
+        ]
+        notes += [f"{season} season"] * (season != "none") + [row.status] * (row.status != "ok")
+        cells = {
+            "name": str(row.names),
+            "verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind,
+        }
+        if row.options["method"] == "auto":
+            cells["by"] = row.method
+        for field, heading in (
+            ("probability", "prob."),
+            ("response", "TDT response"),
+            ("step", "step"),
+            ("finding", "finding"),
+        ):
+            cells |= {heading: getattr(row, field)} if hasattr(row, field) else {}
+        return cells | {"n": row.nobs, "notes": ", ".join(notes)}
+
+    def summary(self) -> str:
+        return describe(self._tally)
+
+
+class TestView:
+    def __init__(self, alpha: float, fdr: bool) -> None:
+        self._alpha, self._fdr = alpha, fdr
+        self._tested = self._rejected = 0
+        self._first: Result | None = None
+
+    def add(self, result: TestResult) -> dict[str, Any]:
+        rejected = result.reject(self._alpha, fdr=self._fdr)
+        self._first = result[:0]
+        self._tested += int(np.count_nonzero(~np.isnan(result.pvalue)))
+        self._rejected += int(rejected.sum())
+        return ({"adjusted_pvalue": result.adjusted_pvalue} if self._fdr else {}) | {
+            "reject": rejected
+        }
+
+    def row(self, row: TestResult, extra: dict[str, Any]) -> dict[str, Any]:
+        cells = {"name": str(row.names), "stat": row.stat, "pvalue": row.pvalue}
+        cells |= (
+            {"white": row.white}
+            if isinstance(row, WhiteNoiseResult)
+            else {"5% critical": row.critical_values[0.05]}
+        )
+        ok = row.status == "ok"
+        cells |= {
+            name: value if ok else None for name, value in (extra | {"lags": row.lags}).items()
+        }
+        return cells | {"nobs": row.nobs, "status": row.status}
+
+    def summary(self) -> str:
+        assert self._first is not None
+        options = self._first.options
+        if_rejected, if_not = _ADVICE.get(options["test"], _ADVICE["unit root"])
+        if str(options.get("statistic")).startswith("phi"):
+            if_rejected = "no unit root, or one with a drift or trend. See tau."
+        level = f"{'a false discovery rate of ' * self._fdr}{100 * self._alpha:g}%"
+        width = len(f"{self._tested:,}") + 2
+        return (
+            f"Null hypothesis: {options['null_hypothesis']}.\n"
+            f"{self._rejected:{width},} rejected at {level}: {if_rejected}\n"
+            f"{self._tested - self._rejected:{width},} not rejected: {if_not}"
+        )
+
+
+_ADVICE = {
+    "unit root": (
+        "no unit root. Do not difference.",
+        "a unit root is possible. Consider differencing.",
+    ),
+    "kpss": ("not stationary. Detrend or difference.", "no sign against stationarity."),
+    "canova_hansen": (
+        "the pattern changes. Take the seasonal difference.",
+        "seasonal means will do.",
+    ),
+    "white_noise": ("autocorrelated. There is structure to model.", "no sign of autocorrelation."),
+}

@@ -1,0 +1,11 @@
+"""From a verdict to a fitted model and its forecasts. Needs the extra `models`.
+
+statsmodels estimates the noise, and statsforecast runs the stepwise search.
+"""
+
+from fastur.models._compare import Comparison, Score, compare
+from fastur.models._fit import fit
+from fastur.models._model import Candidate, Forecast, Model
+from fastur.models._verdict import Verdict
+
+__all__ = ["Candidate", "Comparison", "Forecast", "Model", "Score", "Verdict", "compare", "fit"]

@@ -1,0 +1,125 @@
+"""Score rival verdicts by their forecasts of a held-out tail."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fastur._arguments import integer
+from fastur._call import quietly, warn
+from fastur._classification import Classification
+from fastur._classify import classify
+from fastur._single import one_series
+from fastur._text import plain_table
+from fastur.kernels.batch import Floats
+from fastur.models._fit import fit
+from fastur.models._model import Forecast, Model
+from fastur.models._verdict import Verdict, runner_up, verdict_of
+
+Rival = str | Verdict | Classification
+
+
+class Score(NamedTuple):
+    """`mape` is in per cent, and infinite if the tail has a zero."""
+
+    label: str
+    model: Model
+    forecast: Forecast
+    rmse: float
+    mape: float
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """A score for each rival, by label or position. `actual` is the held-out tail."""
+
+    scores: tuple[Score, ...]
+    actual: Floats
+
+    @property
+    def best(self) -> Score:
+        """The lowest RMSE."""
+        return min(self.scores, key=lambda score: score.rmse)
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    def __getitem__(self, key: int | str) -> Score:
+        return {s.label: s for s in self.scores}[key] if isinstance(key, str) else self.scores[key]
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        return {
+            "label": [score.label for score in self.scores],
+            "model": [str(score.model) for score in self.scores],
+            "rmse": [score.rmse for score in self.scores],
+            "mape": [score.mape for score in self.scores],
+            "converged": [score.model.converged for score in self.scores],
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"Forecasts of the last {len(self.actual)} observations\n{plain_table(self.to_dict())}"
+        )
+
+
+def compare(
+    series: Any,
+    rivals: Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),
+    *,
+    holdout: int | None = None,
+    period: int | None = None,
+    search: str = "bic",
+    arma: Mapping[str, Sequence[int]] | None = None,
+    alpha: float = 0.05,
+    missing: Literal["flag", "drop", "interpolate"] = "flag",
+) -> Comparison:
+    """Fit each rival verdict without the series' tail, and score its forecasts of that tail.
+
+    rivals: names of `classify` methods, Verdicts or results of `classify`; in a dict to label
+        them. An ambiguous verdict enters with both its readings.
+    holdout: the tail's length; by default a tenth of the series.
+    arma: {label: orders}, for rivals whose noise is not to be searched for.
+
+    As in the TDT paper, a method gives its verdict on the whole series, tail included.
+    The other arguments are those of `fit`.
+    """
+    values = one_series(series, missing)[0]
+    holdout = max(len(values) // 10, 1) if holdout is None else holdout
+    holdout = integer("holdout", holdout, 1, len(values) - 1)
+    if not isinstance(rivals, Mapping):
+        listed = [rivals] if isinstance(rivals, str) else rivals
+        rivals = {
+            rival if isinstance(rival, str) else str(verdict_of(rival)): rival for rival in listed
+        }
+    if not rivals or set(arma or ()) - set(rivals):
+        raise ValueError(f"rivals must not be empty, and arma's keys must be among {list(rivals)}")
+
+    verdicts: dict[str, Verdict] = {}
+    for label, rival in rivals.items():
+        if isinstance(rival, str):
+            with quietly():
+                rival = classify(values, method=rival, period=period, alpha=alpha)
+            if rival.kind == "inconclusive" and rival.status == "ok" and len(rivals) > 1:
+                warn(f"{label} is inconclusive, so it has no model to score")
+                continue
+        verdicts[label] = verdict_of(rival)
+        if isinstance(rival, Classification):
+            period = period or rival.options["period"]
+            verdicts |= {f"{label}, other reading": runner_up(rival)} if rival[0].ambiguous else {}
+
+    training, actual, scores = values[:-holdout], values[-holdout:], []
+    models: dict[Any, Model] = {}  # rivals often agree
+    for label, verdict in verdicts.items():
+        orders = (arma or {}).get(label)
+        key = verdict, orders and tuple(orders)
+        if key not in models:
+            models[key] = fit(
+                training, verdict, period=period, search=search, arma=orders, alpha=alpha
+            )
+        forecast = models[key].forecast(holdout)
+        errors = abs(forecast.mean - actual)
+        mape = 100 * np.mean(errors / abs(actual)) if actual.all() else np.inf
+        rmse = np.hypot.reduce(errors) / np.sqrt(holdout)
+        scores.append(Score(label, models[key], forecast, float(rmse), float(mape)))
+    return Comparison(tuple(scores), actual)

@@ -1,0 +1,139 @@
+"""Turn a verdict into a model."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from fastur._arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability
+from fastur._call import quietly, warn
+from fastur._classification import Classification
+from fastur._classify import classify
+from fastur._extras import require
+from fastur._single import one_series
+from fastur.kernels.batch import Floats
+from fastur.models._model import Candidate, Model, difference_filter
+from fastur.models._noise import Orders, all_orders, estimate, stepwise_orders
+from fastur.models._verdict import Verdict, verdict_of
+
+SEARCHES = ("bic", "stepwise")
+_FEWEST_RESIDUALS = 6
+
+
+def fit(
+    series: Any,
+    verdict: Verdict | Classification | None = None,
+    *,
+    method: str = "auto",
+    period: int | None = None,
+    search: str = "bic",
+    arma: Sequence[int] | None = None,
+    alpha: float = 0.05,
+    missing: Literal["flag", "drop", "interpolate"] = "flag",
+) -> Model:
+    """Fit one series with the trend and seasonality of a verdict, and ARMA noise.
+
+    verdict: a Verdict, or the result of `classify`. By default `classify` is called, with
+        `method`, `period` and `alpha`.
+    search: "bic" takes the first by BIC, among orders up to 2, whose residuals pass as white
+        noise at `alpha`; "stepwise" is the auto-ARIMA search, with d and D from the verdict.
+    arma: (p, q) or (p, q, P, Q), instead of a search.
+
+    The deterministic part is estimated first, by least squares on the differenced series.
+    Fits that do not converge give a FasturWarning, and stay listed in `candidates`.
+    """
+    require("statsmodels", "models")
+    search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
+    values = one_series(series, missing)[0]
+    if verdict is None:
+        with quietly():
+            verdict = classify(values, method=method, period=period, alpha=alpha)
+    if period is None and isinstance(verdict, Classification):
+        period = verdict.options["period"]
+    period = 1 if period is None else integer("period", period, 1, MAX_CANOVA_HANSEN_PERIOD)
+    verdict = verdict_of(verdict)
+    if verdict.seasonality != "none" and period == 1:
+        raise ValueError("a seasonal verdict needs a period")
+    given = None if arma is None else _orders(arma, period)
+
+    coefficients, noise = _deterministic_part(values, verdict, period)
+    if abs(noise).max() <= 1e-13 * abs(values).max():  # all that is left is rounding error
+        return Model(
+            verdict,
+            period,
+            (0, 0, 0, 0),
+            -math.inf,
+            True,
+            False,
+            (),
+            values,
+            coefficients,
+            0.0,
+            None,
+        )
+    scale = float(abs(noise).max() * np.std(noise / abs(noise).max())) or float(abs(noise).max())
+    noise /= scale
+    if given is None and search == "stepwise":
+        given = stepwise_orders(noise, period)
+
+    # BIC in the units of the series, counting the deterministic coefficients too.
+    offset = 2 * len(noise) * math.log(scale) + len(coefficients) * math.log(len(noise))
+    candidates: list[Candidate] = []
+    best = results = None
+    for orders in [given] if given else all_orders(len(noise), period):
+        candidate, estimated = estimate(noise, orders, period, alpha)
+        candidates.append(candidate._replace(bic=candidate.bic + offset))
+        if estimated is not None and (best is None or _rank(candidates[-1]) < _rank(best)):
+            best, results = candidates[-1], estimated
+    if best is None:
+        raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
+    candidates.sort(key=lambda candidate: candidate.bic)
+    model = Model(
+        verdict, period, *best[:4], tuple(candidates), values, coefficients, scale, results
+    )
+    _report(model)
+    return model
+
+
+def _rank(candidate: Candidate) -> tuple[bool, bool, float]:
+    return not candidate.converged, not candidate.white_residuals, candidate.bic
+
+
+def _orders(arma: Sequence[int], period: int) -> Orders:
+    if not isinstance(arma, Sequence) or len(arma) not in (2, 4):
+        raise ValueError(f"arma must be (p, q) or (p, q, P, Q); got {arma!r}")
+    p, q, sp, sq = (integer("each order in arma", order, 0, 24) for order in (*arma, 0, 0)[:4])
+    if (sp or sq) and period == 1:
+        raise ValueError("seasonal orders need a period")
+    return p, q, sp, sq
+
+
+def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[Floats, Floats]:
+    """Its coefficients, and the noise that is left."""
+    differences = difference_filter(verdict, period)
+    rows = max(len(values) - len(differences) + 1, 0)
+    regressors = verdict.regressors(rows, rows, period)
+    if rows < regressors.shape[1] + _FEWEST_RESIDUALS:
+        needed = len(differences) - 1 + regressors.shape[1] + _FEWEST_RESIDUALS
+        raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
+    changes = np.convolve(values, differences, mode="valid")
+    coefficients: Any = np.linalg.lstsq(regressors, changes, rcond=None)[0]
+    return coefficients, changes - regressors @ coefficients
+
+
+def _report(model: Model) -> None:
+    failed = [candidate.arma for candidate in model.candidates if not candidate.converged]
+    notes = []
+    if not model.converged:
+        notes.append("the estimation did not converge")
+    elif failed:
+        shown = ", ".join(str(arma if model.period > 1 else arma[:2]) for arma in failed[:5])
+        notes.append(
+            f"{len(failed)} of the {len(model.candidates)} noise models tried did not converge,"
+            f" and were passed over ({shown}{', ...' if len(failed) > 5 else ''})"
+        )
+    if not model.white_residuals:
+        notes.append("its residuals do not pass as white noise")
+    if notes:
+        warn(f"{model}: {'; '.join(notes)}")

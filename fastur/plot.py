@@ -1,0 +1,8 @@
+"""Pictures of a series, a panel and a forecast. Needs the extra `plot`.
+
+Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
+"""
+
+from fastur._plots import forecast, panel, series
+
+__all__ = ["forecast", "panel", "series"]
