@@ -1,0 +1,181 @@
+"""Slow, obvious versions of every statistic, straight from the formulas."""
+
+import math
+
+import numpy as np
+from scipy.linalg import toeplitz
+from scipy.special import logsumexp
+
+
+def polynomials(n, terms):
+    return np.polynomial.legendre.legvander(np.linspace(-1, 1, n), 5)[:, :terms]
+
+
+def least_squares(x, y):
+    """Coefficients, residuals and (XᵀX)⁻¹."""
+    if x.shape[1] == 0:
+        return np.empty(0), y, np.empty((0, 0))
+    q, r = np.linalg.qr(x)
+    inverse = np.linalg.inv(r)
+    return inverse @ (q.T @ y), y - q @ (q.T @ y), inverse @ inverse.T
+
+
+def detrend(y, terms):
+    return least_squares(polynomials(len(y), terms), y)[1]
+
+
+def bandwidth(rule, e):
+    rows = len(e)
+    if rule == "auto":
+        gammas = [e[j:] @ e[: rows - j] for j in range(int(rows ** (2 / 9)) + 1)]
+        ratio = 2 * sum(j * g for j, g in enumerate(gammas)) / (2 * sum(gammas) - gammas[0])
+        rule = int(1.1447 * (ratio**2 * rows) ** (1 / 3))
+    rules = {"short": 4 * (rows / 100) ** 0.25, "long": 12 * (rows / 100) ** 0.25}
+    rules["sqrt"] = 3 * math.sqrt(rows) / 13
+    return min(int(rules.get(rule, rule)), rows - 1)
+
+
+def long_run_variance(e, lags):
+    weighted = sum((1 - j / (lags + 1)) * (e[j:] @ e[:-j]) for j in range(1, lags + 1))
+    return (e @ e + 2 * weighted) / len(e)
+
+
+def kpss(y, terms, rule):
+    e = detrend(y, terms)
+    lags = bandwidth(rule, e)
+    return (e.cumsum() ** 2).sum() / len(y) ** 2 / long_run_variance(e, lags), lags
+
+
+def phillips_perron(y, terms, rule):
+    rows = len(y) - 1
+    beta, e, inverse = least_squares(np.c_[polynomials(rows, terms), y[:-1]], np.diff(y))
+    lags, sxx, gamma0 = bandwidth(rule, e), 1 / inverse[-1, -1], e @ e / rows
+    variance = long_run_variance(e, lags)
+    t = beta[-1] * math.sqrt(sxx / (e @ e / (rows - terms - 1)))
+    excess = variance - gamma0
+    return {
+        "rho": rows * beta[-1] - rows**2 * excess / (2 * sxx),
+        "tau": t * math.sqrt(gamma0 / variance) - rows * excess / (2 * math.sqrt(variance * sxx)),
+        "lags": lags,
+    }
+
+
+def dickey_fuller_design(y, terms, lags, first):
+    d, rows = np.diff(y), np.arange(first, len(y) - 1)
+    lagged = [d[rows - j] for j in range(1, lags + 1)]
+    return np.column_stack([polynomials(len(rows), terms), y[rows], *lagged]), d[rows]
+
+
+def choose_lags(y, terms, rule, top):
+    scores = []
+    for lags in range(top + 1):
+        x, d = dickey_fuller_design(y, terms, lags, top)
+        beta, e, inverse = least_squares(x, d)
+        rows, variance = len(d), e @ e / len(d)
+        tau = beta[terms] ** 2 * (detrend(x[:, terms], terms) ** 2).sum() / variance
+        t = beta[-1] / math.sqrt(inverse[-1, -1] * (e @ e) / (rows - x.shape[1]))
+        penalty = {"aic": 2 * lags, "bic": math.log(rows) * lags, "maic": 2 * (lags + tau)}
+        significant = abs(t) >= 1.6448536269514722
+        scores.append(
+            -lags * significant if rule == "t-stat" else rows * math.log(variance) + penalty[rule]
+        )
+    return int(np.argmin(scores))
+
+
+def adf(y, terms, lags):
+    x, d = dickey_fuller_design(y, terms, lags, lags)
+    beta, e, inverse = least_squares(x, d)
+    variance = e @ e / (len(d) - x.shape[1])
+
+    def f_statistic(kept):
+        rest = least_squares(x[:, [*range(kept), *range(terms + 1, x.shape[1])]], d)[1]
+        return (rest @ rest - e @ e) / (terms + 1 - kept) / variance
+
+    return {
+        "tau": beta[terms] / math.sqrt(variance * inverse[terms, terms]),
+        "rho": len(d) * beta[terms] / (1 - beta[terms + 1 :].sum()),
+        "phi1": f_statistic(0),
+        "phi2": f_statistic(0),
+        "phi3": f_statistic(max(terms - 1, 0)),
+    }
+
+
+def dfgls(y, terms, lags):
+    n = len(y)
+    alpha, z = 1 - (7, 13.5)[terms - 1] / n, polynomials(n, terms)
+    quasi = np.eye(n) - alpha * np.eye(n, k=-1)
+    return adf(y - z @ least_squares(quasi @ z, quasi @ y)[0], 0, lags)["tau"]
+
+
+def canova_hansen(y, period, form, lags):
+    n, t = len(y), np.arange(len(y))
+    waves = dummies = np.eye(period)[t % period]
+    if form == "trigonometric":
+        angles = 2 * np.pi * np.outer(t + 1, np.arange(1, period // 2 + 1)) / period
+        waves = np.c_[np.cos(angles), np.sin(angles)][:, : period - 1]
+    scores = waves * least_squares(dummies, y)[1][:, None]
+    omega = scores.T @ toeplitz(np.maximum(1 - t / (lags + 1), 0)) @ scores / n
+    sums = scores.cumsum(axis=0)
+    return np.trace(np.linalg.solve(omega, sums.T @ sums)) / n**2
+
+
+def loess(y, window, degree, at):
+    """One local fit, as Cleveland et al. (1990) define it."""
+    x = np.arange(len(y))
+    distance = abs(x - at)
+    radius = np.sort(distance)[min(window, len(y)) - 1] + max(window - len(y), 0) // 2
+    weights = np.where(distance <= 0.999 * radius, (1 - (distance / radius) ** 3) ** 3, 0)
+    degree = min(degree, np.count_nonzero(weights) - 1)
+    return np.polyfit(x - at, y, degree, w=np.sqrt(weights))[-1]
+
+
+def seasonal_strength(y, period):
+    def smooth(values, window, degree):
+        knots = np.unique([*range(0, len(values), math.ceil(window / 10)), len(values) - 1])
+        return np.interp(
+            range(len(values)), knots, [loess(values, window, degree, k) for k in knots]
+        )
+
+    trend, cycles = np.zeros(len(y)), np.empty(len(y) + 2 * period)
+    for _ in range(2):
+        for season in range(period):
+            part = (y - trend)[season::period]
+            ends = [loess(part, 11, 0, at) for at in (-1, len(part))]
+            cycles[season::period] = [ends[0], *smooth(part, 11, 0), ends[1]]
+        low = cycles
+        for window in (period, period, 3):
+            low = np.convolve(low, np.ones(window) / window, "valid")
+        seasonal = cycles[period:-period] - smooth(low, period | 1, 1)
+        trend = smooth(y - seasonal, math.ceil(1.5 * period / (1 - 1.5 / 11)) | 1, 1)
+    return max(0, 1 - np.var(y - seasonal - trend) / np.var(y - trend))
+
+
+def outcome_probabilities(y, noises, components):
+    """Every model as a dense Gaussian density of the n - 1 first differences."""
+    n, d = len(y), np.diff(y)
+    s, difference = np.linspace(0, 1, n), np.diff(np.eye(n), axis=0)
+    shapes = difference @ np.c_[s, 4 * s * (1 - s)]
+    ones, integrate = np.c_[np.ones(n - 1), np.zeros(n - 1)], np.tri(n - 1)
+    logs = [[] for _ in range(6)]
+    for phi, theta, noise_weight in noises:
+        psi = np.r_[1, (phi + theta) * phi ** np.arange(n + 1000)]
+        gamma = np.array([psi[k:] @ psi[: len(psi) - k] for k in range(n)]) / (psi @ psi)
+        level, walk = difference @ toeplitz(gamma) @ difference.T, toeplitz(gamma[:-1])
+        covariances = [level, level, level, walk, integrate @ walk @ integrate.T, walk]
+        for outcome, first, second, weight in components:
+            outcome = int(outcome)
+            # Whiten, then append the prior as rows of data: the widest priors need the QR.
+            root = np.linalg.cholesky(covariances[outcome])
+            x = np.linalg.solve(root, (shapes if outcome < 3 else ones) * [first, second])
+            stacked = np.vstack([x, np.eye(2)])
+            beta, e, inverse = least_squares(stacked, np.r_[np.linalg.solve(root, d), 0, 0])
+            volume = (
+                np.log(np.diag(root)).sum() + np.log(abs(np.diag(np.linalg.qr(stacked)[1]))).sum()
+            )
+            density = math.log(noise_weight * weight) - volume - (n - 1) / 2 * math.log(e @ e)
+            if outcome in (1, 2):
+                k = outcome - 1
+                density += math.log(inverse[k, k] + beta[k] ** 2 * (n - 1) / (e @ e))
+            logs[outcome].append(density)
+    totals = np.array([logsumexp(parts) for parts in logs])
+    return np.exp(totals - logsumexp(totals))

@@ -1,0 +1,202 @@
+"""Simulating, resuming, storing and using tables."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import stats
+
+import fastur
+from fastur.tables import build, grid, sample
+from fastur.tables.store import SHIPPED, read_tables
+from tests.support import noise, walks
+
+SMALL = {"tests": ["dfgls"], "reps": 10_000, "seed": 5}
+
+
+@pytest.fixture(autouse=True)
+def default_tables():
+    yield
+    fastur.use_tables(None)
+
+
+@pytest.fixture(scope="module")
+def own_tables(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tables")
+    fastur.regenerate_tables(folder, threads=2, **SMALL)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("test", "options", "length"),
+    [
+        ("adf", {"lags": 3, "statistic": "phi1"}, 44),
+        ("adf", {"lags": "aic", "trend": "ct"}, 41),
+        ("dfgls", {"lags": 0}, 41),
+        ("pp", {"trend": "n", "lags": "auto"}, 41),
+        ("opp", {}, 41),
+        ("kpss", {"trend": 3, "lags": "long"}, 40),
+        ("canova_hansen", {"period": 5}, 40),
+    ],
+)
+def test_simulate_null_is_the_test_on_null_series(test, options, length):
+    simulated = fastur.simulate_null(test, 40, reps=20_000, seed=1, **options)
+    series = (noise if length == 40 else walks)(20_000, length)
+    assert stats.ks_2samp(simulated, getattr(fastur, test)(series, **options).stat).pvalue > 0.001
+
+
+def test_the_numbers_depend_on_the_seed_alone():
+    one, three, other = (
+        fastur.simulate_null("opp", 300, reps=reps, seed=seed, threads=threads)
+        for reps, seed, threads in ((30_001, 1, 1), (45_000, 1, 3), (30_001, 2, 1))
+    )
+    assert_array_equal(one, three[:30_001])
+    assert len(np.unique([*one, *other])) == 60_002
+
+
+def interrupt_after(monkeypatch, task_class, count):
+    """Gives the list of tasks that have run."""
+    ran, run = [], task_class.run
+
+    def counted(task):
+        ran.append(task)
+        if len(ran) == count + 1:
+            raise KeyboardInterrupt
+        return run(task)
+
+    monkeypatch.setattr(task_class, "run", counted)
+    return ran
+
+
+def test_a_simulation_resumes(monkeypatch, tmp_path):
+    options = {"reps": 50_000, "seed": 1, "threads": 1}
+    expected = fastur.simulate_null("kpss", 300, **options)
+    ran = interrupt_after(monkeypatch, sample._SampleTask, 2)
+    with pytest.raises(KeyboardInterrupt):
+        fastur.simulate_null("kpss", 300, checkpoint=tmp_path / "work", **options)
+    assert_array_equal(
+        fastur.simulate_null("kpss", 300, checkpoint=tmp_path / "work", **options), expected
+    )
+    assert len(ran) == len(set(ran)) + 1
+    assert not list(tmp_path.iterdir())
+
+
+def test_regeneration_resumes_to_the_same_bytes_on_any_threads(monkeypatch, tmp_path, own_tables):
+    ran = interrupt_after(monkeypatch, build._QuantileTask, 10)
+    with pytest.raises(KeyboardInterrupt):
+        fastur.regenerate_tables(tmp_path, threads=1, **SMALL)
+    assert [path.name for path in tmp_path.iterdir()] == [build.CHECKPOINT]
+    next((tmp_path / build.CHECKPOINT).iterdir()).write_bytes(b"damaged")
+    (path,) = fastur.regenerate_tables(tmp_path, threads=1, **SMALL)
+    assert len(ran) == len(set(ran)) + 2  # the interrupted task, and the damaged one
+    assert path.read_bytes() == (own_tables / "dfgls.npz").read_bytes()
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_shipped_row_is_what_the_code_gives_today():
+    (task,) = (t for t in build._tasks(("canova_hansen",), grid.REPS, grid.SEED) if t.rows == 13)
+    tables = read_tables(SHIPPED, "canova_hansen").tables
+    for (null, _), quantiles in zip(task.nodes(), task.run() / len(task.batches), strict=True):
+        (row,) = tables[null][(tables[null][:, 0] == 13)]
+        np.testing.assert_allclose(row[2:], quantiles, atol=1e-3 * np.ptp(quantiles) + 1e-6)
+
+
+def test_files_say_how_they_were_made(own_tables):
+    about = read_tables(own_tables, "dfgls").about
+    assert (about["format_version"], about["seed"], about["replications"]) == (
+        1,
+        5,
+        {"no_lags": 40_000},
+    )
+    about = read_tables(SHIPPED, "pp").about
+    assert (about["seed"], about["replications"]["with_lags"]) == (grid.SEED, grid.REPS)
+
+
+def test_using_your_own_tables(own_tables, monkeypatch):
+    def values():
+        return [fastur.critical_values(test, 100)[0.05] for test in ("dfgls", "adf")]
+
+    shipped = values()
+    fastur.use_tables(own_tables)
+    own = values()
+    assert own[0] != shipped[0]
+    assert own == [pytest.approx(shipped[0], abs=0.03), shipped[1]]
+    fastur.use_tables(None)
+    assert values() == shipped
+    monkeypatch.setenv("FASTUR_TABLES", str(own_tables))
+    fastur.use_tables(None)
+    assert values() == own
+    monkeypatch.undo()
+
+
+def rewritten(source, target, **changes):
+    with np.load(source) as archive:
+        np.savez(
+            target, **{name: changes.get(name, lambda x: x)(archive[name]) for name in archive}
+        )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda good, bad: bad.write_bytes(b""),
+        lambda good, bad: bad.write_text("nobs,5%\n"),
+        lambda good, bad: bad.write_bytes(good.read_bytes()[:-200]),
+        lambda good, bad: bad.write_bytes(
+            good.read_bytes()[:2000] + b"x" + good.read_bytes()[2001:]
+        ),
+        lambda good, bad: bad.write_bytes((SHIPPED / "adf.npz").read_bytes()),
+        lambda good, bad: rewritten(good, bad, **{"tau-1.gaps": lambda x: x[:-1]}),
+        lambda good, bad: rewritten(good, bad, **{"tau-1.nodes": lambda x: x[::-1]}),
+        lambda good, bad: rewritten(good, bad, **{"tau-2.medians": lambda x: x * np.nan}),
+        lambda good, bad: rewritten(good, bad, about=lambda x: x.astype(object)),
+    ],
+)
+def test_a_damaged_file_gives_a_clear_error(damage, tmp_path):
+    damage(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz")
+    with pytest.raises(fastur.TableError, match=r"dfgls\.npz is damaged.*regenerate"):
+        fastur.use_tables(tmp_path)
+
+
+def test_a_newer_format_or_an_empty_folder(tmp_path):
+    with pytest.raises(fastur.TableError, match="holds no fastur tables"):
+        fastur.use_tables(tmp_path)
+    about = np.frombuffer(json.dumps({"format_version": 2}).encode(), np.uint8)
+    rewritten(SHIPPED / "adf.npz", tmp_path / "adf.npz", about=lambda _: about)
+    with pytest.raises(fastur.TableError, match=r"format 2.*upgrade"):
+        fastur.use_tables(tmp_path)
+
+
+def test_verify_notices_wrong_tables(cli, tmp_path):
+    arguments = ("tables", "verify", "--tests", "dfgls", "--lengths", "50", "--reps", "50000")
+    assert cli(*arguments).code == 0
+    rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **{"tau-2.medians": lambda x: x + 0.1})
+    run = cli(*arguments, "--tables", tmp_path)
+    assert (run.code, "3 of 6 checks failed" in run.err) == (1, True)
+
+
+def test_the_standard_error_of_a_quantile():
+    _, error = sample.quantile_with_error(noise(200_000), 0.05)
+    assert error == pytest.approx(
+        math.sqrt(0.05 * 0.95 / 200_000) / stats.norm.pdf(1.645), rel=0.15
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fastur.critical_values("za", 100), "'adf', 'dfgls', 'pp', 'opp', 'kpss'"),
+        (lambda: fastur.critical_values("opp", 8), "from 10 to"),
+        (lambda: fastur.critical_values("adf", 100, levels=[5]), "between 0 and 1"),
+        (lambda: fastur.critical_values("kpss", 100, lags="auto"), "depends on the data"),
+        (lambda: fastur.critical_values("kpss", 100, degree=2), "kpss takes trend, lags"),
+        (lambda: fastur.simulate_null("adf", 100, reps=10**12, seed=0), "from 1 to 1,000,000,000"),
+        (lambda: fastur.simulate_null("adf", 100, reps=10, seed=-1), "seed must be"),
+        (lambda: fastur.regenerate_tables("unused", reps=10), "from 10,000"),
+    ],
+)
+def test_bad_arguments(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
