@@ -72,7 +72,7 @@ def run(
     """
     reals, counts = job.allocate(len(panel))
     if panel.single and panel.gaps is None and isinstance(panel.source, Ragged):
-        flagged = job.run_alone(panel.source.values, reals, counts) > 0
+        flagged = job.run_alone(panel.source.values, reals, counts)
     else:
         tallies = []
 

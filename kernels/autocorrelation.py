@@ -9,7 +9,7 @@ from fastur.kernels.polynomial import shortest_series
 from fastur.kernels.series import Series
 from fastur.kernels.span import Span
 from fastur.kernels.status import OK
-from fastur.kernels.sums import dot, fill, square
+from fastur.kernels.sums import dot, fill, square, sum_of_squares
 
 ORDINARY, PARTIAL, PARTIAL_ADJUSTED = range(3)
 DEFAULT_LAGS = -1
@@ -28,7 +28,7 @@ def usual_lags(n: int) -> int:
 
 @jit
 def _autocorrelations(y: Span, out: Span) -> None:
-    scale = 1.0 / dot(y, y)
+    scale = 1.0 / sum_of_squares(y)
     out[0] = 1.0
     for lag in range(1, len(out)):
         out[lag] = dot(y[lag:], y) * scale

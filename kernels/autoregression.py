@@ -12,7 +12,7 @@ from fastur.kernels.compiler import inline, jit
 from fastur.kernels.lanes import Mask, Real, any_lane, fma, largest_lane, maximum, sqrt, where
 from fastur.kernels.polynomial import Basis, basis_at, gram_basis, project
 from fastur.kernels.span import Span
-from fastur.kernels.sums import dot, fill, square
+from fastur.kernels.sums import dot, fill, square, sum_of_squares
 
 # Cross-products square the condition number. Once a column keeps less than this share of its
 # sum of squares, a statistic could lose its ninth digit, and rotations take over.
@@ -80,7 +80,7 @@ def _cross_products(design: Design) -> None:
             products[cell] = product
 
     window = x[first:][:rows]
-    products[_cell(design, level, level)] = dot(window, window)
+    products[_cell(design, level, level)] = sum_of_squares(window)
     projections = project(window, design.basis)
     for k in range(terms):
         products[_cell(design, k, k)] = 1 / design.basis.weights[k]
@@ -149,7 +149,7 @@ def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
     size, products, factor = design.size, design.products, design.factor
     early = design.changes[: design.max_lags]
     # The sliding updates carry the rounding error of every change they have passed over.
-    energy = products[size * size - 1] + dot(early, early)
+    energy = products[size * size - 1] + sum_of_squares(early)
     inexact = lags < 0
     for i in range(used + 1):
         column = _column(design, i, used)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur.kernels.compiler import INTEGER, Entry, array, jit
+from fastur.kernels.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.lanes import WIDTH, Real, any_lane, lane, where
 from fastur.kernels.load import load
 from fastur.kernels.prepare import UNPREPARED, Preparation, lost_points, prepare
@@ -103,17 +103,17 @@ class Job:
     def allocate(self, count: int) -> tuple[Floats, Integers]:
         return np.empty((self.reals, count)), np.empty((LAGS + self.counts, count), np.int64)
 
-    def run(self, block: Block, longest: int, reals: Floats, counts: Integers) -> int:
-        """Fill the block's columns of `reals` and `counts`. Gives the number of flagged series."""
+    def run(self, block: Block, longest: int, reals: Floats, counts: Integers) -> bool:
+        """Fill the block's columns of `reals` and `counts`. Gives whether any series was flagged."""
         kernel = self.kernel
         work = plan = 1
         if longest >= self.shortest:
             work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
         loop = kernel.wide if longest + work <= _MOST_WIDE_CELLS else kernel.narrow
-        flagged: int = loop.call(*block, self._settings, longest, work, plan, reals, counts)
+        flagged: bool = loop.call(*block, self._settings, longest, work, plan, reals, counts)
         return flagged
 
-    def run_alone(self, values: Floats, reals: Floats, counts: Integers) -> int:
+    def run_alone(self, values: Floats, reals: Floats, counts: Integers) -> bool:
         return self.run(Block(values, 1, _lone_index(len(values))), len(values), reals, counts)
 
 
@@ -122,16 +122,33 @@ def _lone_index(length: int) -> Integers:
     return np.array([[0], [length], [0]], np.int64)
 
 
-@jit
-def _next_group(index: Integers, first: int, starts: Span) -> int:
+@inline
+def _next_group(lengths: Any, all_starts: Any, first: int, starts: Span) -> int:
     """Note where the next series of equal length start. Spare lanes repeat the last one."""
-    size = 0
+    size = 1
+    while size < min(len(starts), len(lengths) - first) and lengths[first + size] == lengths[first]:
+        size += 1
     for i in range(len(starts)):
-        position = first + size
-        if position < index.shape[1] and index[LENGTH, position] == index[LENGTH, first]:
-            size += 1
-        starts[i] = index[START, first + size - 1]
+        starts[i] = all_starts[first + min(i, size - 1)]
     return size
+
+
+@inline
+def _store(results: Span, rows: Any, width: int, out: Span, stride: int) -> None:
+    """Result `field` of lane i goes to out[field, rows[i]]."""
+    for field in range(len(results)):
+        lanes, column = floats_of(results)[field * width :], out[field * stride :]
+        for i in range(len(rows)):
+            column[rows[i]] = lanes[i]
+
+
+@jit
+def _blank_flagged(memory: Memory, length: int) -> None:
+    fine = memory.counts[STATUS] == OK
+    for field in range(len(memory.reals)):
+        memory.reals[field] = where(fine, memory.reals[field], math.nan)
+    for field in range(NOBS, len(memory.counts)):
+        memory.counts[field] = where(fine, memory.counts[field], length if field == NOBS else -1)
 
 
 @jit
@@ -175,7 +192,7 @@ def _block_loop(compute: Callable[[Series, Options, Memory], Real], width: int) 
         plan: int,
         reals: Floats,
         counts: Integers,
-    ) -> int:
+    ) -> bool:
         results = len(reals) + len(counts)
         arena = np.empty((results + longest + work + 1) * width + plan)
         cells = as_cells(arena)
@@ -193,38 +210,38 @@ def _block_loop(compute: Callable[[Series, Options, Memory], Real], width: int) 
         preparation = Preparation(settings[2], settings[3], settings[4], settings[5])
         options: Any = span_of(settings)[6:]
 
-        first = flagged = 0
-        size = _next_group(index, 0, upcoming) if index.shape[1] else 0
-        while size:
+        count, stride = index.shape[1], counts.shape[1]
+        table: Any = span_of(index)
+        all_starts, lengths, rows = table[:count], table[count:][:count], table[2 * count :]
+
+        first, flagged = 0, False
+        size = _next_group(lengths, all_starts, 0, upcoming) if count else 0
+        while first < count:
             starts, upcoming = upcoming, starts
-            following = first + size
-            next_size = _next_group(index, min(following, index.shape[1] - 1), upcoming)
-            n = index[LENGTH, first]
+            next_size = _next_group(lengths, all_starts, min(first + size, count - 1), upcoming)
+            n = lengths[first]
             usable = max(n - lost_points(preparation), 0)
             status = cells.zero + TOO_SHORT
             if usable >= shortest:
                 y = cells[results:][:n]
                 series, status = standardise(y, load(source, starts, step, upcoming, y))
-                series, status = prepare(series, status, preparation)
+                if preparation != UNPREPARED:
+                    series, status = prepare(series, status, preparation)
                 status = where((status == CONSTANT) & accepts_constant, OK, status)
                 if any_lane(status == OK):
                     memory.counts[NOBS] = usable
                     status = where(status == OK, compute(series, options, memory), status)
-            for i in range(size):
-                row, code = index[ROW, first + i], int(lane(status, i))
-                for field in range(len(reals)):
-                    value = floats_of(memory.reals)[field * width + i]
-                    reals[field, row] = value if code == OK else math.nan
-                for field in range(NOBS, len(counts)):
-                    value = floats_of(memory.counts)[field * width + i]
-                    counts[field, row] = int(value) if code == OK else -1
-                if code != OK:
-                    flagged += 1
-                    counts[NOBS, row] = usable
-                    if code == NON_FINITE:
-                        code = _gap_or_infinity(source, index[START, first + i], step, n)
-                counts[STATUS, row] = code
-            first, size = following, next_size if following < index.shape[1] else 0
+            memory.counts[STATUS] = status
+            if any_lane(status > OK):
+                flagged = True
+                _blank_flagged(memory, usable)
+                for i in range(size):
+                    if lane(status, i) == NON_FINITE:
+                        cause = _gap_or_infinity(source, all_starts[first + i], step, n)
+                        floats_of(memory.counts)[STATUS * width + i] = cause
+            _store(memory.reals, rows[first:][:size], width, span_of(reals), stride)
+            _store(memory.counts, rows[first:][:size], width, span_of(counts), stride)
+            first, size = first + size, next_size
         keep_alive(arena)
         keep_alive(positions)
         return flagged

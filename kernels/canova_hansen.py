@@ -14,7 +14,7 @@ from fastur.kernels.prepare import subtract_seasonal_means
 from fastur.kernels.series import Series, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import EXACT_FIT, OK, SINGULAR
-from fastur.kernels.sums import dot, fill
+from fastur.kernels.sums import dot, fill, sum_of_squares
 
 DEFAULT_LAGS = -1
 
@@ -77,7 +77,7 @@ def canova_hansen_kernel(series: Series, options: Options, memory: Memory) -> Re
     outer = memory.work[n + period :]
     omega = outer[period * period :]
     subtract_seasonal_means(residuals, period)
-    status = where(is_rounding_noise(dot(residuals, residuals), n, series), EXACT_FIT, OK)
+    status = where(is_rounding_noise(sum_of_squares(residuals), n, series), EXACT_FIT, OK)
     for t in range(n):
         sums[t] = residuals[t] + sums[t - period] if t >= period else residuals[t]
     # A season's sum stands for one period, and ends at zero: Σ FₜFₜᵀ has Bartlett's weights too.

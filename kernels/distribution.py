@@ -7,11 +7,13 @@ quantiles, the log-odds are a monotone cubic in the statistic; beyond them, a li
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from fastur.kernels.batch import LAGS, NOBS, Floats, Integers
 from fastur.kernels.compiler import FLOAT, INTEGER, array, entry, inline, jit
+from fastur.kernels.lanes import exp, fma, maximum
 from fastur.kernels.span import Span, keep_alive, span_of
 from fastur.kernels.variance import AUTO, fixed_bandwidth
 
@@ -27,8 +29,12 @@ ROWS, SHARE, QUANTILES = range(3)
 # As a bandwidth option: use the limiting distribution, whatever the length.
 LIMIT = -9
 
-# A curve is the knots, the slopes of the log-odds there, and the (T, L) it was made for.
-_SLOPES, _KEY, _CURVE = KNOTS, 2 * KNOTS, 2 * KNOTS + 2
+# A curve is the knots, a cubic for each stretch that they part, and the (T, L) it was made for.
+# A cubic is its origin and four coefficients.
+_CUBICS, _CUBIC = KNOTS, 5
+_KEY = _CUBICS + _CUBIC * (KNOTS + 1)
+_CURVE = _KEY + 2
+_BEND = 500.0
 
 
 @jit
@@ -91,47 +97,74 @@ def _make_curve(table: Floats, rows: float, lags: int, curve: Span) -> None:
     for points in (4, 2):
         if _interpolate(table, max(rows, table[0, ROWS]), share, points, curve):
             break
-    for k in range(1, KNOTS - 1):
-        before, after = _LOG_ODDS[k] - _LOG_ODDS[k - 1], _LOG_ODDS[k + 1] - _LOG_ODDS[k]
-        left, right = (curve[k] - curve[k - 1]) / before, (curve[k + 1] - curve[k]) / after
-        spread = (left * after + right * before) / (before + after)
-        curve[_SLOPES + k] = 1 / max(spread, max(left, right) / 3)  # Fritsch and Carlson's bound
-    for end, step in ((0, 1), (KNOTS - 1, -1)):
+    slope = _slope(curve, 0)
+    _set_cubic(curve, 0, 0, slope, 0.0, 0.0)
+    for k in range(KNOTS - 1):
+        width, following = curve[k + 1] - curve[k], _slope(curve, k + 1)
+        secant = (_LOG_ODDS[k + 1] - _LOG_ODDS[k]) / width
+        bend, twist = 3 * secant - 2 * slope - following, slope + following - 2 * secant
+        _set_cubic(curve, k + 1, k, slope, bend / width, twist / (width * width))
+        slope = following
+    _set_cubic(curve, KNOTS, KNOTS - 1, slope, 0.0, 0.0)
+
+
+@inline
+def _set_cubic(
+    curve: Span, stretch: int, knot: int, slope: float, bend: float, twist: float
+) -> None:
+    cubic = curve[_CUBICS + _CUBIC * stretch :]
+    cubic[0], cubic[1], cubic[2], cubic[3], cubic[4] = (
+        curve[knot],
+        _LOG_ODDS[knot],
+        slope,
+        bend,
+        twist,
+    )
+
+
+@inline
+def _spread(curve: Span, k: int, other: int) -> float:
+    return float((curve[other] - curve[k]) / (_LOG_ODDS[other] - _LOG_ODDS[k]))
+
+
+@jit
+def _slope(curve: Span, k: int) -> float:
+    """Of the log-odds at a knot, within Fritsch and Carlson's bound for a monotone cubic."""
+    if k in (0, KNOTS - 1):
         # The outermost quantiles are the noisiest, so the tail's slope spans three gaps.
-        tail = (curve[end + 3 * step] - curve[end]) / (_LOG_ODDS[end + 3 * step] - _LOG_ODDS[end])
-        gap = (curve[end + step] - curve[end]) / (_LOG_ODDS[end + step] - _LOG_ODDS[end])
-        curve[_SLOPES + end] = 1 / max(tail, gap / 3)
+        inward = -1 if k else 1
+        return 1 / max(_spread(curve, k, k + 3 * inward), _spread(curve, k, k + inward) / 3)
+    before, after = _LOG_ODDS[k] - _LOG_ODDS[k - 1], _LOG_ODDS[k + 1] - _LOG_ODDS[k]
+    left, right = _spread(curve, k, k - 1), _spread(curve, k, k + 1)
+    return float(1 / max((left * after + right * before) / (before + after), max(left, right) / 3))
 
 
 @inline
 def _log_odds(curve: Span, statistic: float) -> float:
     """Of a value below `statistic`."""
-    if not curve[0] < statistic < curve[KNOTS - 1]:
-        end = 0 if statistic <= curve[0] else KNOTS - 1
-        return float(_LOG_ODDS[end] + (statistic - curve[end]) * curve[_SLOPES + end])
-    k = 0
-    for step in (16, 8, 4, 2, 1):
-        k += step * (curve[min(k + step, KNOTS - 1)] <= statistic)
-    width, rise = curve[k + 1] - curve[k], _LOG_ODDS[k + 1] - _LOG_ODDS[k]
-    s = (statistic - curve[k]) / width
-    bend = (1 - s) * (curve[_SLOPES + k] * width - rise) - s * (
-        curve[_SLOPES + k + 1] * width - rise
-    )
-    return float(_LOG_ODDS[k] + s * (rise + (1 - s) * bend))
+    passed = 16 * (curve[15] <= statistic)  # a search of the 31 knots with no branch to mispredict
+    passed += 8 * (curve[passed + 7] <= statistic)
+    passed += 4 * (curve[passed + 3] <= statistic)
+    passed += 2 * (curve[passed + 1] <= statistic)
+    passed += curve[passed] <= statistic
+    cubic = curve[_CUBICS + _CUBIC * passed :]
+    x = statistic - cubic[0]
+    return fma(fma(fma(cubic[4], x, cubic[3]), x, cubic[2]), x, cubic[1])
 
 
-@inline
-def tail_probability(odds_against: float) -> float:
-    """1 / (1 + eˣ), bent below 1e-217 so that it keeps ordering series and never reaches 0."""
-    if odds_against > 500:
-        odds_against = min(500 + 5 * math.log1p((odds_against - 500) / 5), 708.0)
-    return 1 / (1 + math.exp(odds_against))
+@jit
+def _to_probabilities(odds_against: Span) -> None:
+    """1 / (1 + eˣ) in place, bent below 1e-217 so that it still orders series and is never 0."""
+    for i in range(len(odds_against)):
+        if odds_against[i] > _BEND:
+            odds_against[i] = min(_BEND + 5 * math.log1p((odds_against[i] - _BEND) / 5), 708.0)
+    for i in range(len(odds_against)):
+        odds_against[i] = 1 / (1 + exp(maximum(-700.0, odds_against[i])))
 
 
 @entry(array("float64", writable=True))
 def to_tail_probabilities(values: Floats) -> None:
-    for i in range(len(values)):
-        values[i] = tail_probability(values[i])
+    _to_probabilities(span_of(values))
 
 
 @inline
@@ -163,27 +196,36 @@ def look_up(
     while slots < min(stop - start, 1024):
         slots *= 2
     cache = np.empty(slots * _CURVE)
-    cache[_KEY::_CURVE] = 0.0
-    curve, nobs, lags, rows = span_of(cache)[:_CURVE], -1, 0, math.inf
-    for i in range(start, stop):
-        if math.isnan(statistics[i]):
-            for field in range(len(out)):
-                out[field, i] = math.nan
-            continue
-        if counts[NOBS, i] != nobs or (option == AUTO and counts[LAGS, i] != lags):
-            nobs, slot = counts[NOBS, i], 0
-            if option != LIMIT:
-                rows = float(nobs - lost)
-                lags = counts[LAGS, i] if option == AUTO else fixed_bandwidth(option, nobs - lost)
-                slot = (nobs + 521 * lags * (option == AUTO)) & (slots - 1)
-            curve = span_of(cache)[slot * _CURVE :]
-            if curve[_KEY] != rows or curve[_KEY + 1] != lags:
-                _make_curve(table, rows, lags, curve)
-        blind, odds = _says_nothing(upper, rows, lags), _log_odds(curve, statistics[i])
-        out[0, i] = 1.0 if blind else tail_probability(odds if upper else -odds)
+    for slot in range(slots):
+        cache[slot * _CURVE + _KEY] = 0.0
+    values, odds, width = span_of(statistics), span_of(out), out.shape[1]
+    table_of_counts: Any = span_of(counts)
+    nobs = table_of_counts[NOBS * width :]
+    keys = table_of_counts[LAGS * width :] if option == AUTO else nobs
+    first = start
+    while first < stop:
+        end = first + 1  # the run of series that share a curve
+        while end < stop and nobs[end] == nobs[first] and keys[end] == keys[first]:
+            end += 1
+        rows, lags, slot = math.inf, 0, 0
+        if option != LIMIT and nobs[first] - lost > 1:  # fewer, or negative lags, if flagged
+            rows = float(nobs[first] - lost)
+            lags = max(keys[first], 0) if option == AUTO else fixed_bandwidth(option, int(rows))
+            slot = (nobs[first] + 521 * lags * (option == AUTO)) & (slots - 1)
+        curve = span_of(cache)[slot * _CURVE :]
+        if curve[_KEY] != rows or curve[_KEY + 1] != lags:
+            _make_curve(table, rows, lags, curve)
+        blind = _says_nothing(upper, rows, lags)
+        for i in range(first, end):
+            below = values[i] * 0.0 - math.inf if blind else _log_odds(curve, values[i])
+            odds[i] = below if upper else -below
         for field in range(1, len(out)):
             knot = _LEVEL_KNOTS[field - 1]
-            out[field, i] = math.inf if blind else curve[KNOTS - 1 - knot if upper else knot]
+            bound = math.inf if blind else curve[KNOTS - 1 - knot if upper else knot]
+            for i in range(first, end):
+                odds[field * width + i] = math.nan if math.isnan(values[i]) else bound
+        first = end
+    _to_probabilities(odds[start:stop])
     keep_alive(cache)
 
 
@@ -199,7 +241,7 @@ def critical_value(table: Floats, upper: int, rows: float, lags: int, level: flo
     low, high = curve[0], curve[KNOTS - 1]
     if abs(odds) >= _LOG_ODDS[KNOTS - 1]:
         end = 0 if odds < 0 else KNOTS - 1
-        low = high = curve[end] + (odds - _LOG_ODDS[end]) / curve[_SLOPES + end]
+        low = high = curve[end] + (odds - _LOG_ODDS[end]) / _slope(curve, end)
     for k in range(KNOTS):
         if abs(odds - _LOG_ODDS[k]) < 1e-12:
             low = high = curve[k]

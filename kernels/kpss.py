@@ -7,14 +7,14 @@ from fastur.kernels.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.series import Series, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import EXACT_FIT, OK
-from fastur.kernels.sums import dot, partial_sums, square
+from fastur.kernels.sums import partial_sums, square, sum_of_squares
 from fastur.kernels.variance import bandwidth, long_run_variance
 
 
 @jit
 def kpss_statistic(sums: Span, variance: Real) -> Real:
     """Σ Sₜ² / (n² λ²), from the partial sums S of the residuals."""
-    return dot(sums, sums) / (square(float(len(sums))) * variance)
+    return sum_of_squares(sums) / (square(float(len(sums))) * variance)
 
 
 @jit

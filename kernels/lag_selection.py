@@ -11,7 +11,7 @@ from fastur.kernels.autoregression import (
     residual_squares,
 )
 from fastur.kernels.compiler import jit
-from fastur.kernels.lanes import Real, exp, fma, maximum, where
+from fastur.kernels.lanes import Real, exp, fma, maximum, minimum, where
 from fastur.kernels.sums import square
 
 # A lags option is a number of lags, or one of these.
@@ -69,7 +69,8 @@ def choose_lags(design: Design, option: int, noise: Real, like_arch: bool) -> Re
         else:
             score = rss * factor
             if option == MAIC:  # Ng and Perron (2001) add τ = π² Σ y²ₜ₋₁ / σ² to the lag count
-                score *= exp(2.0 * square(weights[level + lag] * pivot(design, level)) / rss)
+                tau_share = square(weights[level + lag] * pivot(design, level)) / rss
+                score *= exp(minimum(2.0 * tau_share, 600.0))
             better = (score <= best) & (full_rank >= lag)
             chosen, best = where(better, lag, chosen), where(better, score, best)
         squares += gain

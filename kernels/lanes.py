@@ -5,6 +5,8 @@ through the same operations in the same order as a lone float, so a series' resu
 depend on its neighbours. LLVM splits the vectors on CPUs with narrower registers.
 """
 
+import decimal
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
@@ -19,6 +21,9 @@ WIDTH = 8
 # What a type checker sees. In compiled code each is one value or WIDTH of them.
 Real: TypeAlias = float
 Mask: TypeAlias = bool
+
+_LOG_2_HEAD = round(math.log(2) * 2**32) / 2**32  # short enough to multiply exactly
+_LOG_2_REST = float(decimal.Decimal(2).ln(decimal.Context(40)) - decimal.Decimal(_LOG_2_HEAD))
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -150,6 +155,33 @@ def _fma(_: Any, left: Any, right: Any, addend: Any) -> Any:
     return _elementwise(lambda builder, *x: _call_llvm(builder, "fmuladd", *x), left, right, addend)
 
 
+def _exp(builder: Any, x: Any) -> Any:
+    """eˣ to two units in the last place, for |x| ≤ 708. libm's takes one number at a time."""
+    integer = ir.IntType(64) if x.type != VECTOR else ir.VectorType(ir.IntType(64), WIDTH)
+
+    def multiply_add(left: Any, right: Any, addend: Any) -> Any:
+        return _call_llvm(builder, "fmuladd", left, right, addend)
+
+    def constant(value: float, kind: Any = x.type) -> Any:
+        return ir.Constant(kind, [value] * WIDTH if x.type == VECTOR else value)
+
+    # x = k log 2 + r. Adding 1.5 · 2⁵² rounds k into the low bits; log 2 comes in two parts.
+    rounded = multiply_add(x, constant(1 / math.log(2)), constant(1.5 * 2**52))
+    k = builder.fsub(rounded, constant(1.5 * 2**52))
+    r = multiply_add(k, constant(-_LOG_2_REST), multiply_add(k, constant(-_LOG_2_HEAD), x))
+    series = constant(1 / math.factorial(13))
+    for power in range(12, -1, -1):
+        series = multiply_add(series, r, constant(1 / math.factorial(power)))
+    exponent = builder.add(builder.bitcast(rounded, integer), constant(1023, integer))
+    return builder.fmul(
+        series, builder.bitcast(builder.shl(exponent, constant(52, integer)), x.type)
+    )
+
+
+def _exponential(_: Any, value: Any) -> Any:
+    return _elementwise(_exp, value)
+
+
 def _where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     result = _widest(mask, chosen, otherwise)
 
@@ -192,7 +224,7 @@ def _largest_lane(_: Any, value: Any) -> Any:
 
 sqrt = _unary("sqrt")
 log = _unary("log")
-exp = _unary("exp")
+exp: Callable[[Real], Real] = primitive(_exponential)
 floor = _unary("floor")
 absolute = _unary("fabs")
 # Both give their second argument when either is NaN.

@@ -18,7 +18,7 @@ from fastur.kernels.polynomial import (
 from fastur.kernels.series import Series, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import EXACT_FIT, OK, SINGULAR
-from fastur.kernels.sums import dot, partial_sums, shifted, square, squared_distance
+from fastur.kernels.sums import partial_sums, shifted, square, sum_of_squared_steps, sum_of_squares
 from fastur.kernels.variance import bandwidth, long_run_variance
 
 
@@ -38,22 +38,20 @@ def regress(series: Series, terms: int, work: Span) -> Regression:
     basis = gram_basis(rows, terms)
     if terms == 0:
         x = shifted(series.y, series.mean, work)
-        sxx = dot(x[:rows], x)
+        sxx = sum_of_squares(x[:rows])
     else:
         x, sxx = detrend(series.y, rows, basis, work)
     first, last = x[0], x[rows]
     collinear = is_rounding_noise(sxx, rows, series)
     # Σ xₜ₋₁ Δxₜ, by summing xₜ² = xₜ₋₁² + 2 xₜ₋₁ Δxₜ + Δxₜ².
-    sxd = 0.5 * ((last - first) * (last + first) - squared_distance(x[1:], x))
+    sxd = 0.5 * ((last - first) * (last + first) - sum_of_squared_steps(x))
     pi = where(collinear, 0.0, sxd / sxx)
     for t in range(rows):
         x[t] = fma(x[t], -pi, x[t + 1] - x[t])
     residuals = x[:rows]
-    if terms > 0:
-        # xₜ₋₁ is orthogonal to every polynomial, so only the two ends of Δx project on them.
-        ends = minus(scaled(basis_at(basis, rows - 1), last), scaled(basis_at(basis, -1), first))
-        subtract_trend(residuals, basis, trend_of(basis, ends), residuals)
-    rss = dot(residuals, residuals)
+    # xₜ₋₁ is orthogonal to every polynomial, so only the two ends of Δx project on them.
+    ends = minus(scaled(basis_at(basis, rows - 1), last), scaled(basis_at(basis, -1), first))
+    rss = subtract_trend(residuals, basis, trend_of(basis, ends), residuals)
     status = where(is_rounding_noise(rss, rows, series), EXACT_FIT, where(collinear, SINGULAR, OK))
     return Regression(pi, sxx, rss, residuals, status)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from fastur.kernels.compiler import inline, jit
 from fastur.kernels.lanes import Real, any_lane, fma, where
 from fastur.kernels.span import Span
-from fastur.kernels.sums import dot, shifted, total
+from fastur.kernels.sums import add_square, shifted, sum_of_squares, total
 
 MAX_TERMS = 6
 
@@ -136,23 +136,32 @@ def _even_and_odd(trend: Six, u: Real) -> tuple[Real, Real]:
 
 
 @jit
-def subtract_trend(y: Span, basis: Basis, trend: Six, out: Span) -> Span:
-    """out = y - trend. `out` may be `y`, and `y` may run on past the basis' last point."""
-    if basis.terms <= 1:
-        return shifted(y, -trend[0], out)
+def subtract_trend(y: Span, basis: Basis, trend: Six, out: Span) -> Real:
+    """out = y - trend, and its sum of squares over the basis' points.
+
+    `out` may be `y`, and `y` may run on past those points.
+    """
     n = int(2 * basis.centre) + 1
-    u = y.zero + basis.centre
-    for t in range((n + 1) // 2):
+    if basis.terms <= 1:
+        return sum_of_squares(shifted(y, -trend[0], out)[:n])
+    u, early_squares, late_squares = y.zero + basis.centre, y.zero, y.zero
+    for t in range(n // 2):
         even, odd = _even_and_odd(trend, u) if basis.terms > 2 else (trend[0], trend[1])
-        early, late = y[t], y[n - 1 - t]
-        out[t] = fma(odd, u, early - even)
-        out[n - 1 - t] = fma(odd, -u, late - even)
+        early, late = fma(odd, u, y[t] - even), fma(-odd, u, y[n - 1 - t] - even)
+        out[t], out[n - 1 - t] = early, late
+        early_squares, late_squares = (
+            add_square(early, early_squares),
+            add_square(late, late_squares),
+        )
         u -= 1.0
+    if n % 2:
+        out[n // 2] = y[n // 2] - trend[0]
+        late_squares = add_square(out[n // 2], late_squares)
     for t in range(n, len(y)):
         u = y.zero + (t - basis.centre)
         even, odd = _even_and_odd(trend, u)
-        out[t] = fma(odd, -u, y[t] - even)
-    return out[: len(y)]
+        out[t] = fma(-odd, u, y[t] - even)
+    return early_squares + late_squares
 
 
 @jit
@@ -162,11 +171,10 @@ def detrend(y: Span, n: int, basis: Basis, out: Span) -> tuple[Span, Real]:
     `y` is of order one. Where the trend is nearly all of it, the rounding error of the fit
     is a visible part of the residuals, so they are fitted once more.
     """
-    residuals = subtract_trend(y, basis, trend_of(basis, project(y[:n], basis)), out)
-    squares = dot(residuals[:n], residuals)
+    residuals = out[: len(y)]
+    squares = subtract_trend(y, basis, trend_of(basis, project(y[:n], basis)), residuals)
     nearly_exact = squares < 1e-10 * n
     if any_lane(nearly_exact):
-        leftover = trend_of(basis, project(residuals[:n], basis))
-        subtract_trend(residuals, basis, scaled(leftover, where(nearly_exact, 1.0, 0.0)), out)
-        squares = dot(residuals[:n], residuals)
+        leftover = scaled(project(residuals[:n], basis), where(nearly_exact, 1.0, 0.0))
+        squares = subtract_trend(residuals, basis, trend_of(basis, leftover), residuals)
     return residuals, squares

@@ -11,7 +11,7 @@ from fastur.kernels.lanes import Real, where
 from fastur.kernels.series import Series, centred, first_difference, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import CONSTANT, OK
-from fastur.kernels.sums import dot
+from fastur.kernels.sums import sum_of_squares
 
 # How a fixed seasonal pattern is estimated, when it is to be subtracted.
 KEEP_PATTERN, PATTERN_OF_LEVELS, PATTERN_OF_CHANGES = range(3)
@@ -66,8 +66,6 @@ def _subtract_pattern_of_changes(y: Span, period: int) -> None:
 
 @jit
 def prepare(series: Series, status: Real, preparation: Preparation) -> tuple[Series, Real]:
-    if preparation.pattern == KEEP_PATTERN and lost_points(preparation) == 0:
-        return series, status
     y, period = series.y, preparation.period
     if preparation.pattern != KEEP_PATTERN:
         if preparation.pattern == PATTERN_OF_LEVELS:
@@ -82,5 +80,5 @@ def prepare(series: Series, status: Real, preparation: Preparation) -> tuple[Ser
         series = centred(y[: len(y) - period], series)
     for _ in range(preparation.differences):
         series = first_difference(series)
-    flat = is_rounding_noise(dot(series.y, series.y), len(series.y), series)
+    flat = is_rounding_noise(sum_of_squares(series.y), len(series.y), series)
     return series, where((status == OK) & flat, CONSTANT, status)

@@ -8,7 +8,7 @@ from fastur.kernels.prepare import subtract_seasonal_means
 from fastur.kernels.series import Series, centred, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import OK
-from fastur.kernels.sums import dot
+from fastur.kernels.sums import dot, sum_of_squares
 
 # Two rows go to the lags, and four coefficients to the lags and the trend.
 LOST_FREEDOM = 6
@@ -16,7 +16,7 @@ LOST_FREEDOM = 6
 
 @jit
 def _partial_out(regressor: Span, series: Series, x: Span) -> None:
-    squares = dot(regressor, regressor)
+    squares = sum_of_squares(regressor)
     slope = where(is_rounding_noise(squares, len(x), series), 0.0, dot(x, regressor) / squares)
     for t in range(len(x)):
         x[t] = fma(regressor[t], -slope, x[t])
@@ -42,7 +42,7 @@ def pattern_kernel(series: Series, options: Options, memory: Memory) -> Real:
         _partial_out(level, series, last_change)
         _partial_out(level, series, change)
         _partial_out(last_change, series, change)
-        memory.reals[with_dummies] = dot(change, change)
+        memory.reals[with_dummies] = sum_of_squares(change)
     without, rss = memory.reals[0], memory.reals[1]
     ratio = (without - rss) / (period - 1) / (rss / (n - period - LOST_FREEDOM))
     ratio = where(is_rounding_noise(rss, n, series), 1e300, ratio)

@@ -13,7 +13,7 @@ from fastur.kernels.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.series import Series, is_rounding_noise
 from fastur.kernels.span import Span
 from fastur.kernels.status import EXACT_FIT, OK
-from fastur.kernels.sums import dot, fill, shifted, total
+from fastur.kernels.sums import dot, fill, shifted, sum_of_squares, total
 
 _SEASONAL_WINDOW = 11
 
@@ -76,7 +76,7 @@ def _moving_average(y: Span, window: int, out: Span) -> Span:
 @jit
 def _centred_squares(y: Span) -> Real:
     shifted(y, -total(y) / len(y), y)
-    return dot(y, y)
+    return sum_of_squares(y)
 
 
 @jit

@@ -4,6 +4,8 @@ Each keeps several running sums, because one would leave the CPU waiting for the
 addition. The order of operations is fixed here, not by the compiler.
 """
 
+from collections.abc import Callable
+
 from fastur.kernels.compiler import inline, jit
 from fastur.kernels.lanes import Real, fma
 from fastur.kernels.span import Span
@@ -14,63 +16,88 @@ def square(value: Real) -> Real:
     return value * value
 
 
-@jit
-def total(x: Span) -> Real:
-    a = b = c = d = x.zero
-    whole = len(x) & -4
-    for t in range(0, whole, 4):
-        a, b, c, d = a + x[t], b + x[t + 1], c + x[t + 2], d + x[t + 3]
-    for t in range(whole, len(x)):
-        a += x[t]
-    return (a + b) + (c + d)
-
-
-@jit
-def dot(x: Span, y: Span) -> Real:
-    """Σ x[t] y[t] over the length of x."""
-    a = b = c = d = x.zero
-    whole = len(x) & -4
-    for t in range(0, whole, 4):
-        a = fma(x[t], y[t], a)
-        b = fma(x[t + 1], y[t + 1], b)
-        c = fma(x[t + 2], y[t + 2], c)
-        d = fma(x[t + 3], y[t + 3], d)
-    for t in range(whole, len(x)):
-        a = fma(x[t], y[t], a)
-    return (a + b) + (c + d)
-
-
 @inline
-def _add_square(value: Real, running: Real) -> Real:
+def add_square(value: Real, running: Real) -> Real:
     return fma(value, value, running)
 
 
-@jit
-def squared_distance(x: Span, y: Span) -> Real:
-    """Σ (x[t] - y[t])² over the length of x."""
-    a = b = c = d = x.zero
-    whole = len(x) & -4
-    for t in range(0, whole, 4):
-        a = _add_square(x[t] - y[t], a)
-        b = _add_square(x[t + 1] - y[t + 1], b)
-        c = _add_square(x[t + 2] - y[t + 2], c)
-        d = _add_square(x[t + 3] - y[t + 3], d)
-    for t in range(whole, len(x)):
-        a = _add_square(x[t] - y[t], a)
-    return (a + b) + (c + d)
+def _reduction(add_term: Callable[[Span, Span, int, Real], Real]) -> Callable[[Span, Span], Real]:
+    """A function that sums a term over the length of its first argument."""
+
+    def reduce(x: Span, y: Span) -> Real:
+        a = b = c = d = e = f = g = h = x.zero
+        whole = len(x) & -8
+        for t in range(0, whole, 8):
+            a, b = add_term(x, y, t, a), add_term(x, y, t + 1, b)
+            c, d = add_term(x, y, t + 2, c), add_term(x, y, t + 3, d)
+            e, f = add_term(x, y, t + 4, e), add_term(x, y, t + 5, f)
+            g, h = add_term(x, y, t + 6, g), add_term(x, y, t + 7, h)
+        rest = x.zero
+        for t in range(whole, len(x)):
+            rest = add_term(x, y, t, rest)
+        return (((a + b) + (c + d)) + ((e + f) + (g + h))) + rest
+
+    reduce.__qualname__ = f"sum_of{add_term.__name__}"
+    return jit(reduce)
+
+
+@inline
+def _value(x: Span, _: Span, t: int, running: Real) -> Real:
+    return running + x[t]
+
+
+@inline
+def _product(x: Span, y: Span, t: int, running: Real) -> Real:
+    return fma(x[t], y[t], running)
+
+
+@inline
+def _squared_gap(x: Span, y: Span, t: int, running: Real) -> Real:
+    return add_square(x[t] - y[t], running)
+
+
+@inline
+def _square(x: Span, _: Span, t: int, running: Real) -> Real:
+    return add_square(x[t], running)
+
+
+@inline
+def _squared_step(_: Span, y: Span, t: int, running: Real) -> Real:
+    return add_square(y[t + 1] - y[t], running)
+
+
+_values, _squares, _squared_steps = map(_reduction, (_value, _square, _squared_step))
+dot = _reduction(_product)
+squared_distance = _reduction(_squared_gap)
+
+
+@inline
+def total(x: Span) -> Real:
+    return _values(x, x)
+
+
+@inline
+def sum_of_squares(x: Span) -> Real:
+    return _squares(x, x)
+
+
+@inline
+def sum_of_squared_steps(x: Span) -> Real:
+    return _squared_steps(x[1:], x)
 
 
 @jit
 def partial_sums(x: Span, out: Span) -> Span:
     """out[t] = x[0] + ... + x[t]. `out` may be `x`."""
-    running = x.zero
-    for t in range(0, len(x) - 1, 2):
-        first, second = x[t], x[t + 1]
-        out[t] = running + first
-        running += first + second
-        out[t + 1] = running
-    if len(x) % 2:
-        out[len(x) - 1] = running + x[len(x) - 1]
+    running, whole = x.zero, len(x) & -4
+    for t in range(0, whole, 4):
+        first, third = x[t], x[t + 2]
+        early, late = first + x[t + 1], third + x[t + 3]
+        middle = running + early
+        out[t], out[t + 1], out[t + 2] = running + first, middle, middle + third
+        running = out[t + 3] = middle + late
+    for t in range(whole, len(x)):
+        running = out[t] = running + x[t]
     return out[: len(x)]
 
 

@@ -3,9 +3,20 @@
 import math
 
 from fastur.kernels.compiler import jit
-from fastur.kernels.lanes import Real, any_lane, exp, floor, fma, largest_lane, log, minimum, where
+from fastur.kernels.lanes import (
+    Real,
+    any_lane,
+    exp,
+    floor,
+    fma,
+    largest_lane,
+    log,
+    maximum,
+    minimum,
+    where,
+)
 from fastur.kernels.span import Span
-from fastur.kernels.sums import dot, square, squared_distance
+from fastur.kernels.sums import dot, square, squared_distance, sum_of_squares
 
 # A bandwidth option is a number of lags, or one of these.
 BANDWIDTH_RULES = {"short": -1, "long": -2, "sqrt": -3, "auto": -4}
@@ -30,12 +41,13 @@ def bandwidth(option: int, residuals: Span) -> Real:
     if option != AUTO:
         return residuals.zero + fixed_bandwidth(option, rows)
     # Newey and West (1994), with the pilot bandwidth of Hobijn, Franses and Ooms (2004).
-    level, slope = dot(residuals, residuals), residuals.zero
+    level, slope = sum_of_squares(residuals), residuals.zero
     for j in range(1, min(int(rows ** (2 / 9)), rows - 1) + 1):
         covariance = 2.0 * dot(residuals[j:], residuals)
         level += covariance
         slope += j * covariance
-    return minimum(floor(1.1447 * exp(log(square(slope / level) * rows) / 3.0)), rows - 1)
+    cube = maximum(minimum(square(slope / level) * rows, 1e100), 1e-100)
+    return minimum(floor(1.1447 * exp(log(cube) / 3.0)), rows - 1)
 
 
 @jit
@@ -46,7 +58,7 @@ def bartlett(sums: Span, lags: int) -> Real:
     over T (L + 1). That takes one pass whatever L is, and cannot come out negative.
     """
     rows, window = len(sums), lags + 1
-    squares = dot(sums[:window], sums) + squared_distance(sums[window:], sums)
+    squares = sum_of_squares(sums[:window]) + squared_distance(sums[window:], sums)
     for t in range(rows - window, rows - 1):
         tail = sums[rows - 1] - sums[t]
         squares = fma(tail, tail, squares)
