@@ -5,14 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._panel import Panel, Ragged
+from fastur._panel import Mended, Panel, Ragged
 from fastur._progress import progress_bar
-from fastur.kernels.batch import LENGTH, ROW, STATUS, Block, Floats, Integers, Job
+from fastur.kernels.batch import LENGTH, STATUS, Block, Floats, Integers, Job
+from fastur.kernels.gaps import FLAG, measure
 from fastur.kernels.pool import for_each
 from fastur.kernels.status import NON_FINITE, OK
 
 # Large enough to hide Python's share, small enough for Ctrl-C and for a converted copy.
-_POINTS_IN_A_BLOCK = 2**20
+_POINTS_IN_A_BLOCK = 2**21
+_LONGEST_IN_COMPANY = 2**20  # a longer series is a block by itself
 
 
 def for_each_block(
@@ -46,20 +48,21 @@ def for_each_block(
 
 
 def _series_in_a_block(length: int, budget: int) -> int:
-    if length > _POINTS_IN_A_BLOCK // 4:
+    if length > _LONGEST_IN_COMPANY:
         return 1
     return max(budget // (length + 16) // 8, 1) * 8
 
 
 def without_gaps(panel: Panel, policy: int, threads: int | None) -> Panel:
     """The panel trimmed and mended, with the lengths that leaves."""
-    lengths = np.empty(len(panel), np.int64)
-
-    def measure(block: Block) -> None:
-        lengths[block.index[ROW]] = block.index[LENGTH]
-
-    for_each_block(dataclasses.replace(panel, gaps=policy), measure, 1, threads, False)
-    return dataclasses.replace(panel, gaps=policy, lengths=lengths)
+    extents = np.empty((3, len(panel)), np.int64)
+    for_each_block(panel, lambda block: measure.call(*block, policy, extents), 1, threads, False)
+    skips, trimmed, mended = extents
+    skips += 0 if panel.skips is None else panel.skips
+    panel = dataclasses.replace(panel, lengths=trimmed, skips=skips)
+    if policy == FLAG:
+        return panel
+    return Panel(Mended(panel, policy), mended, panel.names, panel.single, skips=0 * skips)
 
 
 def run(
@@ -71,7 +74,7 @@ def run(
     some get a second pass.
     """
     reals, counts = job.allocate(len(panel))
-    if panel.single and panel.gaps is None and isinstance(panel.source, Ragged):
+    if panel.single and panel.skips is None and isinstance(panel.source, Ragged):
         flagged = job.run_alone(panel.source.values, reals, counts)
     else:
         tallies = []
@@ -81,7 +84,7 @@ def run(
 
         for_each_block(panel, work, job.cost, threads, progress)
         flagged = any(tallies)
-    if flagged and panel.gaps is None:
+    if flagged and panel.skips is None:
         again = np.flatnonzero((counts[STATUS] != OK) & (counts[STATUS] <= NON_FINITE))
         if len(again):
             rest = without_gaps(panel.subset(again), gaps, threads)

@@ -174,8 +174,11 @@ def _is_time(column: Any, name: Any, alone: bool) -> bool:
 def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
     pandas, names = library_of(data) != "polars", data.columns
     dtypes = list(data.dtypes) if not pandas else data.dtypes.to_numpy().tolist()
-    odd_types = {dtype for dtype in set(dtypes) if not _is_number_type(dtype)}
-    suspects = {i for i, dtype in enumerate(dtypes) if dtype in odd_types} if odd_types else set()
+    # A frame can have 100,000 columns. Polars' dtypes compare slowly, and their classes will do.
+    keys = dtypes if pandas else list(map(type, dtypes))
+    kinds = dict(zip(keys, dtypes, strict=True))
+    odd = {key for key, dtype in kinds.items() if not _is_number_type(dtype)}
+    suspects = {i for i, key in enumerate(keys) if key in odd} if odd else set()
     if not pandas or names.dtype.kind not in "iu" or time_col is not None:
         listed = list(names) if not pandas else names.tolist()
         spellings = (_TIME_SPELLINGS | {time_col}).intersection(listed)
@@ -187,7 +190,7 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
         column = data.iloc[:, position] if pandas else data.to_series(position)
         if name == time_col or _is_time(column, name, True):
             times.append(position)
-        elif dtypes[position] in odd_types:
+        elif keys[position] in odd:
             try:
                 _numbers(column, name)
             except TypeError:
@@ -200,11 +203,14 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
         kept = np.setdiff1d(np.arange(len(names)), times + skipped)
         data = data.iloc[:, kept] if pandas else data.drop([names[i] for i in times + skipped])
     if pandas:
-        plain = all(isinstance(dtype, np.dtype) for dtype in set(dtypes))
+        plain = all(isinstance(dtype, np.dtype) for dtype in kinds.values())
         values = data.to_numpy() if plain else data.to_numpy(dtype=np.float64, na_value=np.nan)
     else:
         values = (
-            data if len(set(dtypes)) == 1 and dtypes[0].is_float() else data.cast(float)
+            data
+            if all(kinds[kind].is_float() for kind in kinds.keys() - odd)
+            and not suspects - {*times, *skipped}
+            else data.cast(float)
         ).to_numpy()
     rows = (as_float64(values) if values.dtype == object else values)[order].T
     return Panel(Rows(rows), np.broadcast_to(np.int64(rows.shape[1]), len(rows)), data.columns)

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fastur.kernels.batch import LENGTH, ROW, START, Block, Floats, Integers
-from fastur.kernels.gaps import FLAG, mend, trim
+from fastur.kernels.gaps import mend
 
 
 def as_float64(values: Any) -> Floats:
@@ -36,7 +36,7 @@ class Source(Protocol):
         ...
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(slots=True)
 class Ragged:
     """Series end to end in one array."""
 
@@ -48,7 +48,7 @@ class Ragged:
         return _block(self.values, 1, starts, self.offsets[rows + 1] - starts)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(slots=True)
 class Rows:
     """A 2-D array, one row a series. It is read in place, or converted a block at a time."""
 
@@ -66,7 +66,7 @@ class Rows:
         return _block(as_float64(chosen).reshape(-1), 1, np.arange(len(rows)) * n, n)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(slots=True)
 class Separate:
     """One array for each series, joined a block at a time."""
 
@@ -86,7 +86,7 @@ class Panel:
     names: Any = None  # a sequence, or None for positions
     single: bool = False  # the user gave one series, and gets scalars back
     rows: Integers | None = None  # which of the source's series, if not all
-    gaps: int | None = None  # once set, series are trimmed, and mended by this policy
+    skips: Integers | None = None  # once series are trimmed, the points cut from each one's start
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -97,19 +97,16 @@ class Panel:
 
     def subset(self, positions: Integers) -> "Panel":
         rows = positions if self.rows is None else self.rows[positions]
-        return Panel(self.source, self.lengths[positions], rows=rows, gaps=self.gaps)
+        skips = None if self.skips is None else self.skips[positions]
+        return Panel(self.source, self.lengths[positions], rows=rows, skips=skips)
 
     def block(self, positions: Integers) -> Block:
         block = self.source.block(positions if self.rows is None else self.rows[positions])
         block.index[ROW] = positions
-        if self.gaps is None:
-            return block
-        trim.call(*block)
-        if self.gaps == FLAG:
-            return block
-        mended = np.empty(block.index[LENGTH].sum())
-        mend.call(*block, self.gaps, mended)
-        return Block(mended, 1, block.index)
+        if self.skips is not None:
+            block.index[START] += self.skips[positions] * block.step
+            block.index[LENGTH] = self.lengths[positions]
+        return block
 
     def series(self, position: int) -> Floats:
         values, step, index = self.block(np.array([position]))
@@ -120,3 +117,17 @@ class Panel:
         values = np.concatenate([np.empty(0), *map(self.series, range(len(self)))])
         offsets = np.concatenate([[0], self.lengths.cumsum()])
         return Panel(Ragged(values, offsets), np.diff(offsets), self.names)
+
+
+@dataclasses.dataclass(slots=True)
+class Mended:
+    """A trimmed panel's series, with their gaps dropped or interpolated a block at a time."""
+
+    panel: Panel
+    policy: int
+
+    def block(self, rows: Integers) -> Block:
+        block = self.panel.block(rows)
+        values = np.empty(block.index[LENGTH].sum())
+        mend.call(*block, self.policy, values)
+        return Block(values, 1, block.index)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from fastur.kernels.compiler import inline, jit
 from fastur.kernels.lanes import Mask, Real, any_lane, fma, largest_lane, maximum, sqrt, where
 from fastur.kernels.polynomial import Basis, basis_at, gram_basis, project
-from fastur.kernels.span import Span
-from fastur.kernels.sums import dot, fill, square, sum_of_squares
+from fastur.kernels.span import Span, floats_of
+from fastur.kernels.sums import dot, fill, lagged_products, square, sum_of_squares
 
 # Cross-products square the condition number. Once a column keeps less than this share of its
 # sum of squares, a statistic could lose its ninth digit, and rotations take over.
@@ -70,8 +70,9 @@ def _cross_products(design: Design) -> None:
     terms, first, last = design.basis.terms, design.max_lags, len(d) - 1
     rows, level = len(d) - first, terms
     fill(products[: (terms + 1) * design.size], 0.0)
+    autocovariances = lagged_products(d, first, design.scratch[: design.max_lags + 1])
     for gap in range(design.max_lags + 1):
-        product = dot(d[first:], d[first - gap :])
+        product = autocovariances[gap]
         for i in range(design.max_lags + 1 - gap):
             if i:
                 entering = fma(d[first - i], d[first - i - gap], product)
@@ -81,7 +82,7 @@ def _cross_products(design: Design) -> None:
 
     window = x[first:][:rows]
     products[_cell(design, level, level)] = sum_of_squares(window)
-    projections = project(window, design.basis)
+    projections = project(window, design.basis, floats_of(x))
     for k in range(terms):
         products[_cell(design, k, k)] = 1 / design.basis.weights[k]
         products[_cell(design, level, k)] = projections[k]
@@ -96,7 +97,7 @@ def _cross_products(design: Design) -> None:
         if terms == 1:
             products[_cell(design, column, 0)] = x[last + 1 - lag] - x[first - lag]
         elif terms > 1:
-            projections = project(d[first - lag :][:rows], design.basis)
+            projections = project(d[first - lag :][:rows], design.basis, floats_of(x))
             for k in range(terms):
                 products[_cell(design, column, k)] = projections[k]
 
@@ -113,7 +114,7 @@ def _is_regressor(design: Design, column: int, lags: Real) -> Mask:
     return (lags >= column - design.basis.terms) & kept
 
 
-@jit
+@inline
 def _data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
     """Row t of the regression, with zeros wherever a lane has no such row or column."""
     terms, present = design.basis.terms, lags <= t
@@ -232,7 +233,7 @@ def residual_squares(design: Design) -> Real:
     return square(pivot(design, design.size - 1))
 
 
-@jit
+@inline
 def contrast(design: Design, first: int, stop: int, used: int) -> Span:
     """w = L⁻¹c, where c sums the coefficients of the columns from `first` up to `stop`.
 

@@ -30,8 +30,8 @@ STATUS, NOBS, LAGS = range(3)
 # Rows of a block's index.
 START, LENGTH, ROW = range(3)
 
-# Beyond this many cells (32 MB as lanes), series go one at a time instead of eight.
-_MOST_WIDE_CELLS = 2**19
+# Beyond this many cells (64 MB as lanes), series go one at a time instead of eight.
+_MOST_WIDE_CELLS = 2**20
 
 
 class Options(Protocol):
@@ -65,18 +65,22 @@ Size: TypeAlias = Callable[[int, Options], int]
 
 
 class Kernel:
-    """`work` and `plan` give the memory that `compute` needs for a length and options."""
+    """`work` and `plan` give the memory that `compute` needs for a length and options.
+
+    A kernel `fetches_ahead` if its own loops bring most of the next series into the cache.
+    """
 
     def __init__(
         self,
         compute: Callable[[Series, Options, Memory], Real],
         work: Size = lambda n, options: 0,
         plan: Size = lambda n, options: 1,
+        fetches_ahead: bool = False,
     ) -> None:
         self.work = work
         self.plan = plan
-        self.wide = _block_loop(compute, WIDTH)
-        self.narrow = _block_loop(compute, 1)
+        self.wide = _block_loop(compute, WIDTH, WIDTH // 4 if fetches_ahead else WIDTH)
+        self.narrow = _block_loop(compute, 1, 0)
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,7 @@ class Job:
         return np.empty((self.reals, count)), np.empty((LAGS + self.counts, count), np.int64)
 
     def run(self, block: Block, longest: int, reals: Floats, counts: Integers) -> bool:
-        """Fill the block's columns of `reals` and `counts`. Gives whether any series was flagged."""
+        """Fill the block's columns of the results. Gives whether any series was flagged."""
         kernel = self.kernel
         work = plan = 1
         if longest >= self.shortest:
@@ -153,6 +157,8 @@ def _blank_flagged(memory: Memory, length: int) -> None:
 
 @jit
 def _gap_or_infinity(source: Span, start: int, step: int, n: int) -> int:
+    if math.isnan(source[start]) or math.isnan(source[start + (n - 1) * step]):
+        return MISSING  # for now: it will be trimmed, and come again
     status = NON_FINITE  # also when the values are finite and their sum is not
     for t in range(n):
         if math.isinf(source[start + t * step]):
@@ -179,7 +185,9 @@ def _as_floats(floats: Floats) -> Span:
     return span_of(floats)
 
 
-def _block_loop(compute: Callable[[Series, Options, Memory], Real], width: int) -> Entry:
+def _block_loop(
+    compute: Callable[[Series, Options, Memory], Real], width: int, fetched: int
+) -> Entry:
     as_cells = _as_lanes if width == WIDTH else _as_floats
 
     def run(
@@ -224,7 +232,8 @@ def _block_loop(compute: Callable[[Series, Options, Memory], Real], width: int) 
             status = cells.zero + TOO_SHORT
             if usable >= shortest:
                 y = cells[results:][:n]
-                series, status = standardise(y, load(source, starts, step, upcoming, y))
+                extent = load(source, starts, step, upcoming, fetched, y)
+                series, status = standardise(y, extent, source[int(upcoming[fetched % width]) :])
                 if preparation != UNPREPARED:
                     series, status = prepare(series, status, preparation)
                 status = where((status == CONSTANT) & accepts_constant, OK, status)

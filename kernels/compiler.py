@@ -25,7 +25,7 @@ def jit(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Like `jit`, for a short function in an inner loop."""
+    """Like `jit`, for the fast path, where even a call is a measurable cost."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 

@@ -89,7 +89,7 @@ def adf_kernel(series: Series, options: Options, memory: Memory) -> Real:
     if terms == 0:
         levels = shifted(y, series.mean, memory.work[n:])
     elif terms > 1:  # changes no statistic, but keeps a strong trend out of the cross-products
-        levels, _ = detrend(y, n, gram_basis(n, terms), memory.work[n:])
+        levels, _ = detrend(series, n, gram_basis(n, terms), memory.work[n:])
     changes = _changes(levels if terms else y, memory.work)
     top = longest_lag(n, terms, option, options[2], option == MAIC)
     design = make_design(levels, changes, terms, top, True, work)
@@ -125,7 +125,7 @@ def dfgls_kernel(series: Series, options: Options, memory: Memory) -> Real:
     """Options as for ADF. Lags are chosen on OLS residuals (Perron and Qu 2007), as in arch."""
     n, terms, option = len(series.y), options[0], options[1]
     top, work = longest_lag(n, 0, option, options[2], True), memory.work[2 * n :]
-    residuals, _ = detrend(series.y, n, gram_basis(n, terms), series.y)
+    residuals, _ = detrend(series, n, gram_basis(n, terms), series.y)
     lags = residuals.zero + top
     if option < 0:
         design = make_design(residuals, _changes(residuals, memory.work), 0, top, True, work)

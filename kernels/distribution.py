@@ -24,6 +24,8 @@ KNOTS = len(PROBABILITIES)
 LEVELS = (0.01, 0.05, 0.10)
 _LEVEL_KNOTS = tuple(_TAIL.index(level) for level in LEVELS)
 _LOG_ODDS = np.log(PROBABILITIES / (1 - PROBABILITIES))
+_PER_RISE = 1 / np.diff(_LOG_ODDS)
+_NEARNESS = _PER_RISE[1:] / (_PER_RISE[1:] + _PER_RISE[:-1])
 
 ROWS, SHARE, QUANTILES = range(3)
 # As a bandwidth option: use the limiting distribution, whatever the length.
@@ -97,13 +99,20 @@ def _make_curve(table: Floats, rows: float, lags: int, curve: Span) -> None:
     for points in (4, 2):
         if _interpolate(table, max(rows, table[0, ROWS]), share, points, curve):
             break
-    slope = _slope(curve, 0)
+    slope, left = _tail_slope(curve, 0), (curve[1] - curve[0]) * _PER_RISE[0]
     _set_cubic(curve, 0, 0, slope, 0.0, 0.0)
     for k in range(KNOTS - 1):
-        width, following = curve[k + 1] - curve[k], _slope(curve, k + 1)
-        secant = (_LOG_ODDS[k + 1] - _LOG_ODDS[k]) / width
+        # Slopes are from a parabola through three knots, within Fritsch and Carlson's bound.
+        secant = 1 / left
+        if k < KNOTS - 2:
+            right = (curve[k + 2] - curve[k + 1]) * _PER_RISE[k + 1]
+            following = 1 / max(left + (right - left) * _NEARNESS[k], max(left, right) * (1 / 3))
+            left = right
+        else:
+            following = _tail_slope(curve, KNOTS - 1)
+        narrowness = secant * _PER_RISE[k]
         bend, twist = 3 * secant - 2 * slope - following, slope + following - 2 * secant
-        _set_cubic(curve, k + 1, k, slope, bend / width, twist / (width * width))
+        _set_cubic(curve, k + 1, k, slope, bend * narrowness, twist * narrowness * narrowness)
         slope = following
     _set_cubic(curve, KNOTS, KNOTS - 1, slope, 0.0, 0.0)
 
@@ -123,20 +132,11 @@ def _set_cubic(
 
 
 @inline
-def _spread(curve: Span, k: int, other: int) -> float:
-    return float((curve[other] - curve[k]) / (_LOG_ODDS[other] - _LOG_ODDS[k]))
-
-
-@jit
-def _slope(curve: Span, k: int) -> float:
-    """Of the log-odds at a knot, within Fritsch and Carlson's bound for a monotone cubic."""
-    if k in (0, KNOTS - 1):
-        # The outermost quantiles are the noisiest, so the tail's slope spans three gaps.
-        inward = -1 if k else 1
-        return 1 / max(_spread(curve, k, k + 3 * inward), _spread(curve, k, k + inward) / 3)
-    before, after = _LOG_ODDS[k] - _LOG_ODDS[k - 1], _LOG_ODDS[k + 1] - _LOG_ODDS[k]
-    left, right = _spread(curve, k, k - 1), _spread(curve, k, k + 1)
-    return float(1 / max((left * after + right * before) / (before + after), max(left, right) / 3))
+def _tail_slope(curve: Span, end: int) -> float:
+    """The outermost quantiles are the noisiest, so it spans three gaps."""
+    near, far = (1, 3) if end == 0 else (end - 1, end - 3)
+    wide = (curve[far] - curve[end]) / (_LOG_ODDS[far] - _LOG_ODDS[end])
+    return float(1 / max(wide, (curve[near] - curve[end]) / (_LOG_ODDS[near] - _LOG_ODDS[end]) / 3))
 
 
 @inline
@@ -241,7 +241,7 @@ def critical_value(table: Floats, upper: int, rows: float, lags: int, level: flo
     low, high = curve[0], curve[KNOTS - 1]
     if abs(odds) >= _LOG_ODDS[KNOTS - 1]:
         end = 0 if odds < 0 else KNOTS - 1
-        low = high = curve[end] + (odds - _LOG_ODDS[end]) / _slope(curve, end)
+        low = high = curve[end] + (odds - _LOG_ODDS[end]) / _tail_slope(curve, end)
     for k in range(KNOTS):
         if abs(odds - _LOG_ODDS[k]) < 1e-12:
             low = high = curve[k]

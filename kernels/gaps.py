@@ -2,8 +2,9 @@
 
 import math
 
-from fastur.kernels.batch import LENGTH, START, Floats, Integers
+from fastur.kernels.batch import LENGTH, ROW, START, Floats, Integers
 from fastur.kernels.compiler import INTEGER, array, entry, jit
+from fastur.kernels.span import span_of
 
 MISSING_POLICIES = ("flag", "drop", "interpolate")
 FLAG, DROP, INTERPOLATE = range(3)
@@ -12,10 +13,10 @@ FLAG, DROP, INTERPOLATE = range(3)
 @jit
 def observed_range(values: Floats, start: int, step: int, n: int) -> tuple[int, int]:
     """From the first observed point to just after the last."""
-    first = 0
-    while first < n and math.isnan(values[start + first * step]):
+    first, series = 0, span_of(values)[start:]
+    while first < n and math.isnan(series[first * step]):
         first += 1
-    while n > first and math.isnan(values[start + (n - 1) * step]):
+    while n > first and math.isnan(series[(n - 1) * step]):
         n -= 1
     return first, n
 
@@ -37,12 +38,15 @@ def copy_mended(values: Floats, start: int, step: int, n: int, policy: int, out:
     return size
 
 
-@entry(array("float64"), INTEGER, array("int64", 2, writable=True))
-def trim(values: Floats, step: int, index: Integers) -> None:
+@entry(array("float64"), INTEGER, array("int64", 2), INTEGER, array("int64", 2, writable=True))
+def measure(values: Floats, step: int, index: Integers, policy: int, out: Integers) -> None:
+    """For each series: the NaN at its start, its trimmed length, and its length once mended."""
     for i in range(index.shape[1]):
-        first, stop = observed_range(values, index[START, i], step, index[LENGTH, i])
-        index[START, i] += first * step
-        index[LENGTH, i] = stop - first
+        start, row = index[START, i], index[ROW, i]
+        first, stop = observed_range(values, start, step, index[LENGTH, i])
+        out[0, row], out[1, row], out[2, row] = first, stop - first, stop - first
+        for t in range(first, stop if policy == DROP else 0):
+            out[2, row] -= math.isnan(values[start + t * step])
 
 
 @entry(

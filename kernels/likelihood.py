@@ -79,17 +79,17 @@ def _whiten(inputs: Span, phi: float, steps: Span, head: Span, out: Span) -> Non
 
 
 @jit
-def _fit_noises(y: Span, inputs: Span, plan: Span, fits: Span) -> None:
+def _fit_noises(series: Series, inputs: Span, plan: Span, fits: Span) -> None:
     """Least-squares estimates are taken out first and added back to z, so that Q stays exact."""
-    n = len(y)
+    y, n = series.y, len(series.y)
     slope, drift = y[1] - y[0], (y[n - 1] - y[0]) / (n - 1)
     for t in range(n - 1):
         inputs[3 * t + 1] = (y[t + 1] - y[t]) - drift
         inputs[3 * t + 2] = (y[t + 1] - y[t]) - (y[t] - y[t - 1]) if t else y.zero
     basis = gram_basis(n, 3)
-    trend = trend_of(basis, project(y, basis))
+    trend = trend_of(basis, project(y, basis, series.ahead))
     rise, bow = trend[1] * (n - 1), trend[2] * -square(basis.centre)
-    residuals, _ = detrend(y, n, basis, y)
+    residuals, _ = detrend(series, n, basis, y)
     for t in range(n):
         inputs[3 * t] = residuals[t]
 
@@ -141,8 +141,8 @@ def likelihood_kernel(series: Series, options: Options, memory: Memory) -> Real:
     inputs, fits = memory.work[: 3 * n], memory.work[3 * n :]
     ratios = fits[_NOISE_COUNT * _FIT :][:COMPONENT_COUNT]
     densities = fits[_NOISE_COUNT * _FIT + COMPONENT_COUNT :]
-    _, squares = detrend(series.y, n, gram_basis(n, MAX_TERMS), inputs)
-    _fit_noises(series.y, inputs, plan, fits)
+    _, squares = detrend(series, n, gram_basis(n, MAX_TERMS), inputs)
+    _fit_noises(series, inputs, plan, fits)
 
     # Relative to the least q, every power lies between 0 and 1, and needs no logarithm.
     least, negligible = out.zero + math.inf, math.exp(-600 / (n - 1))

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
-from fastur.kernels.compiler import inline, jit
+from fastur.kernels.compiler import inline
 from fastur.kernels.lanes import LANES, VECTOR, WIDTH, Real, maximum, minimum, primitive, shuffle
 from fastur.kernels.series import Extent, Series, standardise
-from fastur.kernels.span import Span, address, keep_alive, span_of
+from fastur.kernels.span import Span, address, keep_alive, prefetch, span_of
 
 
 def _pointers(context: Any, builder: Any, values: Any, count: int) -> Any:
@@ -63,23 +62,9 @@ def _tile(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
     return result(like, source, starts, types.intp), lower
 
 
-def _prefetch(_: Any, source: Any, at: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        prototype = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        hint = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        pointer = builder.gep(builder.extract_value(values[0], 0), [values[1]])
-        builder.call(hint, [builder.bitcast(pointer, byte), word(0), word(2), word(1)])
-        return context.get_dummy_value()
-
-    return types.none(source, types.intp), lower
-
-
 # One time step, and WIDTH consecutive time steps, of the series that begin at `starts`.
 gather: Callable[[Span, Span, Span, int], Real] = primitive(_gather)
 tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive(_tile)
-# Ask for source[at] to be brought into the cache. Harmless at any address.
-prefetch: Callable[[Span, int], None] = primitive(_prefetch)
 
 
 @inline
@@ -89,15 +74,15 @@ def _including(extent: Extent, first: Real, second: Real) -> Extent:
     return Extent(extent.origin, low, high, extent.total + (a + b))
 
 
-@jit
-def load(source: Span, starts: Span, step: int, upcoming: Span, y: Span) -> Extent:
-    """Fill y from the series at `starts`, and start fetching those at `upcoming`."""
+@inline
+def load(source: Span, starts: Span, step: int, upcoming: Span, fetched: int, y: Span) -> Extent:
+    """Fill y from the series at `starts`, and start fetching the first few at `upcoming`."""
     n = len(y)
     extent = Extent(gather(y, source, starts, 0), y.zero, y.zero, y.zero)
     tiled = n - n % WIDTH if step == 1 else 0
     for t in range(0, tiled, WIDTH):
         cells = tile(y, source, starts, t)
-        for i in range(len(upcoming)):
+        for i in range(fetched):
             prefetch(source, int(upcoming[i]) + t)
         for i in range(0, WIDTH, 2):
             y[t + i], y[t + i + 1] = cells[i], cells[i + 1]
@@ -110,10 +95,10 @@ def load(source: Span, starts: Span, step: int, upcoming: Span, y: Span) -> Exte
     return _including(extent, y[n - 1], extent.origin) if n % 2 else extent
 
 
-@jit
+@inline
 def load_alone(source: Span, y: Span) -> tuple[Series, Real]:
     """One contiguous series, standardised, and its status. `y` may be `source`."""
     start = np.zeros(1, np.int64)
-    extent = load(source, span_of(start), 1, span_of(start), y)
+    extent = load(source, span_of(start), 1, span_of(start), 0, y)
     keep_alive(start)
-    return standardise(y, extent)
+    return standardise(y, extent, source)

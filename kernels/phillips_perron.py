@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fastur.kernels.batch import LAGS, NOBS, Job, Kernel, Memory, Options
-from fastur.kernels.compiler import inline, jit
+from fastur.kernels.compiler import inline
 from fastur.kernels.lanes import Real, fma, sqrt, where
 from fastur.kernels.polynomial import (
     basis_at,
@@ -32,7 +32,7 @@ class Regression(NamedTuple):
     status: Real
 
 
-@jit
+@inline
 def regress(series: Series, terms: int, work: Span) -> Regression:
     rows = len(series.y) - 1
     basis = gram_basis(rows, terms)
@@ -40,18 +40,23 @@ def regress(series: Series, terms: int, work: Span) -> Regression:
         x = shifted(series.y, series.mean, work)
         sxx = sum_of_squares(x[:rows])
     else:
-        x, sxx = detrend(series.y, rows, basis, work)
+        x, sxx = detrend(series, rows, basis, work)
     first, last = x[0], x[rows]
     collinear = is_rounding_noise(sxx, rows, series)
     # Σ xₜ₋₁ Δxₜ, by summing xₜ² = xₜ₋₁² + 2 xₜ₋₁ Δxₜ + Δxₜ².
     sxd = 0.5 * ((last - first) * (last + first) - sum_of_squared_steps(x))
     pi = where(collinear, 0.0, sxd / sxx)
-    for t in range(rows):
-        x[t] = fma(x[t], -pi, x[t + 1] - x[t])
-    residuals = x[:rows]
     # xₜ₋₁ is orthogonal to every polynomial, so only the two ends of Δx project on them.
     ends = minus(scaled(basis_at(basis, rows - 1), last), scaled(basis_at(basis, -1), first))
-    rss = subtract_trend(residuals, basis, trend_of(basis, ends), residuals)
+    trend, residuals = trend_of(basis, ends), x[:rows]
+    constant = trend[0] if terms == 1 else x.zero
+    for t in range(rows):
+        residuals[t] = fma(x[t], -pi, x[t + 1] - x[t]) - constant
+    rss = (
+        subtract_trend(residuals, basis, trend, residuals)
+        if terms > 1
+        else sum_of_squares(residuals)
+    )
     status = where(is_rounding_noise(rss, rows, series), EXACT_FIT, where(collinear, SINGULAR, OK))
     return Regression(pi, sxx, rss, residuals, status)
 
@@ -73,7 +78,7 @@ def tau_statistic(fit: Regression, variance: Real, terms: int) -> Real:
     return t * sqrt(gamma0 / variance) - correction
 
 
-@jit
+@inline
 def phillips_perron_kernel(series: Series, options: Options, memory: Memory) -> Real:
     """Options: trend terms, then bandwidths. Gives tau, rho and the lags for each."""
     terms = options[0]

@@ -10,9 +10,10 @@ table, and an even or odd polynomial serves t and its mirror image n - 1 - t at 
 
 from typing import NamedTuple, TypeAlias
 
-from fastur.kernels.compiler import inline, jit
-from fastur.kernels.lanes import Real, any_lane, fma, where
-from fastur.kernels.span import Span
+from fastur.kernels.compiler import inline
+from fastur.kernels.lanes import WIDTH, Real, any_lane, fma, where
+from fastur.kernels.series import Series
+from fastur.kernels.span import Span, prefetch
 from fastur.kernels.sums import add_square, shifted, sum_of_squares, total
 
 MAX_TERMS = 6
@@ -34,13 +35,13 @@ class Basis(NamedTuple):
     weights: Six  # 1 / Σ pₖ², and 0 for a polynomial that is not a regressor
 
 
-@jit
+@inline
 def shortest_series(terms: int) -> int:
     """The fewest observations that any test with this trend accepts."""
     return max(terms + 5, 6)
 
 
-@jit
+@inline
 def gram_basis(n: int, terms: int) -> Basis:
     size = float(n) * n
     beta1, beta2 = (size - 1) / 12, (size - 4) / 15
@@ -88,15 +89,20 @@ def minus(x: Six, y: Six) -> Six:
     return x[0] - y[0], x[1] - y[1], x[2] - y[2], x[3] - y[3], x[4] - y[4], x[5] - y[5]
 
 
-@jit
-def project(y: Span, basis: Basis) -> Six:
-    """Σ y[t] pₖ(t) for each k."""
+@inline
+def project(y: Span, basis: Basis, ahead: Span) -> Six:
+    """Σ y[t] pₖ(t) for each k.
+
+    A step of this loop takes about as long as memory needs for a cache line, so it fetches
+    the next lines of `ahead` at no cost.
+    """
     n = len(y)
     m0 = m1 = m2 = m3 = m4 = m5 = y.zero
     if basis.terms <= 1:
         return total(y), m1, m2, m3, m4, m5
     u = y.zero + basis.centre
     for t in range(n // 2):
+        prefetch(ahead, WIDTH * t)
         early, late = y[t], y[n - 1 - t]
         even, odd = late + early, (late - early) * u
         m0, m1 = m0 + even, m1 + odd
@@ -135,7 +141,7 @@ def _even_and_odd(trend: Six, u: Real) -> tuple[Real, Real]:
     return even, fma(fma(trend[5], u2, trend[3]), u2, trend[1])
 
 
-@jit
+@inline
 def subtract_trend(y: Span, basis: Basis, trend: Six, out: Span) -> Real:
     """out = y - trend, and its sum of squares over the basis' points.
 
@@ -164,17 +170,22 @@ def subtract_trend(y: Span, basis: Basis, trend: Six, out: Span) -> Real:
     return early_squares + late_squares
 
 
-@jit
-def detrend(y: Span, n: int, basis: Basis, out: Span) -> tuple[Span, Real]:
-    """y less the trend fitted to its first n points, and those residuals' sum of squares.
+@inline
+def detrend(series: Series, n: int, basis: Basis, out: Span) -> tuple[Span, Real]:
+    """The series less the trend fitted to its first n points, and their residual sum of squares.
 
-    `y` is of order one. Where the trend is nearly all of it, the rounding error of the fit
+    A series is of order one. Where the trend is nearly all of it, the rounding error of the fit
     is a visible part of the residuals, so they are fitted once more.
     """
+    y = series.y
     residuals = out[: len(y)]
-    squares = subtract_trend(y, basis, trend_of(basis, project(y[:n], basis)), residuals)
+    squares = subtract_trend(
+        y, basis, trend_of(basis, project(y[:n], basis, series.ahead)), residuals
+    )
     nearly_exact = squares < 1e-10 * n
     if any_lane(nearly_exact):
-        leftover = scaled(project(residuals[:n], basis), where(nearly_exact, 1.0, 0.0))
+        leftover = scaled(
+            project(residuals[:n], basis, series.ahead), where(nearly_exact, 1.0, 0.0)
+        )
         squares = subtract_trend(residuals, basis, trend_of(basis, leftover), residuals)
     return residuals, squares

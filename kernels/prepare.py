@@ -72,7 +72,7 @@ def prepare(series: Series, status: Real, preparation: Preparation) -> tuple[Ser
             subtract_seasonal_means(y, period)
         else:
             _subtract_pattern_of_changes(y, period)
-        series = Series(centred(y, series).y, y.zero, series.unit, series.noise)
+        series = Series(centred(y, series).y, y.zero, series.unit, series.noise, series.ahead)
     for _ in range(preparation.seasonal_differences):
         y = series.y
         for t in range(len(y) - period):

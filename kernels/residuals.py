@@ -34,7 +34,7 @@ def residuals_of(series: Series, terms: int) -> Span:
     y, n = series.y, len(series.y)
     if terms == 0:
         return shifted(y, series.mean, y)
-    y, squares = detrend(y, n, gram_basis(n, terms), y)
+    y, squares = detrend(series, n, gram_basis(n, terms), y)
     exact = is_rounding_noise(squares, n, series)
     for t in range(n):
         y[t] = where(exact, 0.0, y[t])
@@ -56,7 +56,7 @@ def degree_kernel(series: Series, options: Options, memory: Memory) -> Real:
     """The least degree of a polynomial through all the points, or -1."""
     n, degree = len(series.y), series.y.zero - 1.0
     for terms in range(min(MAX_TERMS, n - 3), 1, -1):
-        _, squares = detrend(series.y, n, gram_basis(n, terms), memory.work)
+        _, squares = detrend(series, n, gram_basis(n, terms), memory.work)
         degree = where(is_rounding_noise(squares, n, series), terms - 1.0, degree)
     memory.counts[LAGS] = degree
     return series.y.zero + OK

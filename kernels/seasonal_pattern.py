@@ -30,7 +30,7 @@ def pattern_kernel(series: Series, options: Options, memory: Memory) -> Real:
     The statistic has period - 1 and n - period - LOST_FREEDOM degrees of freedom.
     """
     period, n, work = options[0], len(series.y), memory.work
-    y, squares = detrend(series.y, n, gram_basis(n, 3), series.y)
+    y, squares = detrend(series, n, gram_basis(n, 3), series.y)
     change, level, last_change = work[: n - 2], work[n:][: n - 2], work[2 * n :][: n - 2]
     for with_dummies in range(2):
         for t in range(n - 2):

@@ -4,8 +4,8 @@ import math
 import sys
 from typing import NamedTuple
 
-from fastur.kernels.compiler import inline, jit
-from fastur.kernels.lanes import Mask, Real, absolute, fma, maximum, where
+from fastur.kernels.compiler import inline
+from fastur.kernels.lanes import WIDTH, Mask, Real, absolute, fma, maximum, where
 from fastur.kernels.span import Span
 from fastur.kernels.status import CONSTANT, NON_FINITE, OK
 from fastur.kernels.sums import shifted, square, total
@@ -20,6 +20,7 @@ class Series(NamedTuple):
     mean: Real
     unit: Real
     noise: Real  # a residual this small, in units of y, may be rounding error alone
+    ahead: Span  # the memory that will be loaded next, for slow loops to fetch meanwhile
 
 
 class Extent(NamedTuple):
@@ -31,8 +32,8 @@ class Extent(NamedTuple):
     total: Real
 
 
-@jit
-def standardise(y: Span, extent: Extent) -> tuple[Series, Real]:
+@inline
+def standardise(y: Span, extent: Extent, ahead: Span) -> tuple[Series, Real]:
     """Rescale raw values in place. Gives the series and its status."""
     spread = extent.high - extent.low
     input_noise = 8 * _EPSILON * absolute(extent.origin)
@@ -45,7 +46,7 @@ def standardise(y: Span, extent: Extent) -> tuple[Series, Real]:
     noise = input_noise * scale + _EPSILON * (24 + math.sqrt(len(y))) * (spread * scale)
     status = where(spread <= input_noise, CONSTANT, OK)
     status = where(absolute(extent.total) + spread < math.inf, status, NON_FINITE)
-    return Series(y, fma(extent.origin, scale, centre), unit, noise), status
+    return Series(y, fma(extent.origin, scale, centre), unit, noise, ahead), status
 
 
 @inline
@@ -54,7 +55,7 @@ def is_rounding_noise(squares: Real, count: Real, series: Series) -> Mask:
     return squares <= count * square(series.noise)
 
 
-@jit
+@inline
 def first_difference(series: Series) -> Series:
     """Difference in place."""
     y = series.y
@@ -62,11 +63,11 @@ def first_difference(series: Series) -> Series:
     mean = (y[n] - y[0]) / n
     for t in range(n):
         y[t] = (y[t + 1] - y[t]) - mean
-    return Series(y[:n], mean, series.unit, series.noise)
+    return Series(y[:n], mean, series.unit, series.noise, series.ahead[n * WIDTH // 2 :])
 
 
-@jit
+@inline
 def centred(y: Span, like: Series) -> Series:
     """Values derived from `like`, as a series in the same units. Centres `y` in place."""
     mean = total(y) / len(y)
-    return Series(shifted(y, -mean, y), mean, like.unit, like.noise)
+    return Series(shifted(y, -mean, y), mean, like.unit, like.noise, like.ahead)

@@ -150,6 +150,18 @@ def _floats_of(_: Any, span: Any) -> Any:
     return kind(span), lower
 
 
+def _prefetch(_: Any, source: Any, at: Any) -> Any:
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        prototype = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+        pointer = builder.gep(builder.extract_value(values[0], 0), [values[1]])
+        builder.call(hint, [builder.bitcast(pointer, byte), word(0), word(2), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(source, types.intp), lower
+
+
 def _keep_alive(_: Any, array: Any) -> Any:
     return types.none(array), lambda context, *_: context.get_dummy_value()
 
@@ -160,3 +172,5 @@ lanes_of: Callable[[Any], Span] = primitive(_lanes_of)
 # The same memory as plain floats: lane i of cell t is at t * width + i.
 floats_of: Callable[[Span], Span] = primitive(_floats_of)
 keep_alive: Callable[[Any], None] = primitive(_keep_alive)
+# Ask for source[at] to be brought into the cache. Harmless at any address.
+prefetch: Callable[[Span, int], None] = primitive(_prefetch)

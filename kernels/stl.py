@@ -86,7 +86,7 @@ def strength_kernel(series: Series, options: Options, memory: Memory) -> Real:
     size = n + 2 * period
     trend, cycles, spare = memory.work[:n], memory.work[n:][:size], memory.work[n + size :]
     seasonal = cycles[period:][:n]
-    _, squares = detrend(y, n, gram_basis(n, 3), trend)
+    _, squares = detrend(series, n, gram_basis(n, 3), trend)
     fill(trend, 0.0)
     for _ in range(2):
         for season in range(period):

@@ -38,7 +38,7 @@ def _reduction(add_term: Callable[[Span, Span, int, Real], Real]) -> Callable[[S
         return (((a + b) + (c + d)) + ((e + f) + (g + h))) + rest
 
     reduce.__qualname__ = f"sum_of{add_term.__name__}"
-    return jit(reduce)
+    return inline(reduce)
 
 
 @inline
@@ -87,6 +87,29 @@ def sum_of_squared_steps(x: Span) -> Real:
 
 
 @jit
+def lagged_products(x: Span, first: int, out: Span) -> Span:
+    """out[lag] = Σ x[t] x[t - lag] over t ≥ first, where no lag exceeds `first`.
+
+    A dot product waits on its two loads a step. Eight lags at a time share one.
+    """
+    whole = len(out) & -8
+    for lag in range(0, whole, 8):
+        past = x[first - lag - 7 :]
+        a = b = c = d = e = f = g = h = x.zero
+        x7, x6, x5, x4, x3, x2, x1 = past[0], past[1], past[2], past[3], past[4], past[5], past[6]
+        for t in range(len(x) - first):
+            now, x0 = x[first + t], past[t + 7]
+            a, b, c, d = fma(now, x0, a), fma(now, x1, b), fma(now, x2, c), fma(now, x3, d)
+            e, f, g, h = fma(now, x4, e), fma(now, x5, f), fma(now, x6, g), fma(now, x7, h)
+            x1, x2, x3, x4, x5, x6, x7 = x0, x1, x2, x3, x4, x5, x6
+        out[lag], out[lag + 1], out[lag + 2], out[lag + 3] = a, b, c, d
+        out[lag + 4], out[lag + 5], out[lag + 6], out[lag + 7] = e, f, g, h
+    for lag in range(whole, len(out)):
+        out[lag] = dot(x[first:], x[first - lag :])
+    return out
+
+
+@inline
 def partial_sums(x: Span, out: Span) -> Span:
     """out[t] = x[0] + ... + x[t]. `out` may be `x`."""
     running, whole = x.zero, len(x) & -4
@@ -101,7 +124,7 @@ def partial_sums(x: Span, out: Span) -> Span:
     return out[: len(x)]
 
 
-@jit
+@inline
 def shifted(x: Span, amount: Real, out: Span) -> Span:
     """out = x + amount. `out` may be `x`."""
     for t in range(len(x)):
@@ -109,7 +132,7 @@ def shifted(x: Span, amount: Real, out: Span) -> Span:
     return out[: len(x)]
 
 
-@jit
+@inline
 def fill(out: Span, value: float) -> None:
     for t in range(len(out)):
         out[t] = value

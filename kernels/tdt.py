@@ -1,7 +1,7 @@
 """The statistics of the TDT strategy: OPP and level KPSS on successive differences."""
 
 from fastur.kernels.batch import Job, Kernel, Memory, Options
-from fastur.kernels.compiler import jit
+from fastur.kernels.compiler import inline
 from fastur.kernels.kpss import kpss_statistic
 from fastur.kernels.lanes import Real, where
 from fastur.kernels.phillips_perron import regress, rho_statistic
@@ -12,7 +12,7 @@ from fastur.kernels.sums import partial_sums, square
 from fastur.kernels.variance import SHORT, bartlett, fixed_bandwidth
 
 
-@jit
+@inline
 def tdt_kernel(series: Series, options: Options, memory: Memory) -> Real:
     """Gives OPP's rho, then KPSS, for the series and as many differences as there is room for.
 
@@ -35,9 +35,9 @@ def tdt_kernel(series: Series, options: Options, memory: Memory) -> Real:
     return status
 
 
-_KERNEL = Kernel(tdt_kernel, work=lambda n, options: n)
+_KERNEL = Kernel(tdt_kernel, work=lambda n, options: n, fetches_ahead=True)
 
 
 def tdt_job(differences: int) -> Job:
     shortest = shortest_series(MAX_TERMS) + differences
-    return Job(_KERNEL, (), shortest, reals=2 * differences + 3, cost=2)
+    return Job(_KERNEL, (), shortest, reals=2 * differences + 3)

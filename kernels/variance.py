@@ -2,7 +2,7 @@
 
 import math
 
-from fastur.kernels.compiler import jit
+from fastur.kernels.compiler import inline
 from fastur.kernels.lanes import (
     Real,
     any_lane,
@@ -23,7 +23,7 @@ BANDWIDTH_RULES = {"short": -1, "long": -2, "sqrt": -3, "auto": -4}
 SHORT, LONG, SQRT, AUTO = BANDWIDTH_RULES.values()
 
 
-@jit
+@inline
 def fixed_bandwidth(option: int, rows: int) -> int:
     """The bandwidth of every option but AUTO. Python can call this too."""
     if option == SHORT:
@@ -35,7 +35,7 @@ def fixed_bandwidth(option: int, rows: int) -> int:
     return min(option, rows - 1)
 
 
-@jit
+@inline
 def bandwidth(option: int, residuals: Span) -> Real:
     rows = len(residuals)
     if option != AUTO:
@@ -50,7 +50,7 @@ def bandwidth(option: int, residuals: Span) -> Real:
     return minimum(floor(1.1447 * exp(log(cube) / 3.0)), rows - 1)
 
 
-@jit
+@inline
 def bartlett(sums: Span, lags: int) -> Real:
     """λ² = γ₀ + 2 Σⱼ (1 - j/(L+1)) γⱼ, from the residuals' partial sums.
 
@@ -65,7 +65,7 @@ def bartlett(sums: Span, lags: int) -> Real:
     return squares / (float(rows) * window)
 
 
-@jit
+@inline
 def long_run_variance(sums: Span, lags: Real) -> Real:
     """`bartlett` where each lane has its own bandwidth: one pass for each distinct value."""
     variance, remaining = sums.zero, lags

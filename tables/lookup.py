@@ -17,7 +17,7 @@ from fastur.tables.on_demand import simulated_quantiles
 from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
 from fastur.tables.von_mises import von_mises_quantiles
 
-_CHUNK = 2**14
+_CHUNK = 2**15
 _chosen: list[Path] = []
 
 
