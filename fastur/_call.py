@@ -17,7 +17,7 @@ from fastur.kernels import status
 from fastur.kernels.batch import Floats, Integers, Job
 from fastur.kernels.distribution import LIMIT
 from fastur.kernels.gaps import FLAG, MISSING_POLICIES
-from fastur.tables.lookup import evaluate
+from fastur.tables.lookup import evaluate, evaluate_rows
 from fastur.tables.nulls import Null
 
 
@@ -93,20 +93,16 @@ class Call:
         statistics: Floats,
         counts: Integers,
         bandwidth: int,
-        lost: int = 0,
         critical: bool = False,
     ) -> Floats:
         option = bandwidth if self.pvalues == "finite" else LIMIT
-        return evaluate(null, statistics, counts, option, lost, critical, self.threads)
+        return evaluate(null, statistics, counts, option, critical, self.threads)
 
     def p_values_of_rows(
         self, nulls: list[tuple[Null, int]], reals: Floats, counts: Integers, bandwidth: int
-    ) -> list[Floats]:
-        """For each (null, rows lost), the p-values of the next row of `reals`."""
-        return [
-            self.p_values(null, reals[row], counts, bandwidth, lost)[0]
-            for row, (null, lost) in enumerate(nulls)
-        ]
+    ) -> Floats:
+        option = bandwidth if self.pvalues == "finite" else LIMIT
+        return evaluate_rows(nulls, reals, counts, option, self.threads)
 
     def finish(self, statuses: Any, shortest: int) -> None:
         """Raise for the first flagged series if asked to, or else give at most one warning."""

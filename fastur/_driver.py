@@ -13,8 +13,9 @@ from fastur.kernels.pool import for_each
 from fastur.kernels.status import NON_FINITE, OK
 
 # Large enough to hide Python's share, small enough for Ctrl-C and for a converted copy.
-_POINTS_IN_A_BLOCK = 2**21
+_POINTS_IN_A_BLOCK = 2**20
 _LONGEST_IN_COMPANY = 2**20  # a longer series is a block by itself
+_SAMPLE = 32
 
 
 def for_each_block(
@@ -65,14 +66,21 @@ def without_gaps(panel: Panel, policy: int, threads: int | None) -> Panel:
     return Panel(Mended(panel, policy), mended, panel.names, panel.single, skips=0 * skips)
 
 
+def _is_padded(panel: Panel) -> bool:
+    sample = panel.subset(np.arange(_SAMPLE) * (len(panel) // _SAMPLE))
+    return bool((without_gaps(sample, FLAG, 1).lengths < sample.lengths).sum() > _SAMPLE / 4)
+
+
 def run(
     job: Job, panel: Panel, gaps: int, threads: int | None, progress: bool
 ) -> tuple[Floats, Integers]:
     """The job's `reals` and `counts`, a column for each series.
 
-    Most panels have no NaN, so nothing looks for them first. The series that turn out to have
-    some get a second pass.
+    Most panels have no NaN, so only a sample is searched for them first. Series that turn out
+    to have some get a second pass.
     """
+    if len(panel) > _SAMPLE**2 and panel.skips is None and _is_padded(panel):
+        panel = without_gaps(panel, gaps, threads)
     reals, counts = job.allocate(len(panel))
     if panel.single and panel.skips is None and isinstance(panel.source, Ragged):
         flagged = job.run_alone(panel.source.values, reals, counts)

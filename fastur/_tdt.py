@@ -54,7 +54,7 @@ def tdt(call: Call, adjustment: Adjustment, alpha: float, max_order: int, fdr: b
         counts,
         SHORT,
     )
-    decisive = [benjamini_hochberg(p) for p in pvalues] if fdr else pvalues
+    decisive = [benjamini_hochberg(p) for p in pvalues] if fdr else list(pvalues)
     rejected = [p < alpha for p in decisive]
 
     response = np.zeros(len(drift), np.int8)

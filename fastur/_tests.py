@@ -22,7 +22,7 @@ def _test(spec: Spec, data: Any, common: Common) -> TestResult:
     reals, counts = call.run(spec.job)
     stat, statuses = reals[spec.field], counts[STATUS]
     call.finish(statuses, spec.job.shortest)
-    tail = call.p_values(spec.null, stat, counts, spec.bandwidth, 0, True)
+    tail = call.p_values(spec.null, stat, counts, spec.bandwidth, True)
     columns = {
         "stat": stat,
         "pvalue": tail[0],

@@ -67,7 +67,7 @@ Size: TypeAlias = Callable[[int, Options], int]
 class Kernel:
     """`work` and `plan` give the memory that `compute` needs for a length and options.
 
-    A kernel `fetches_ahead` if its own loops bring most of the next series into the cache.
+    A kernel `fetches_ahead` if its own loops bring the next series into the cache, if adjoining.
     """
 
     def __init__(
@@ -79,8 +79,8 @@ class Kernel:
     ) -> None:
         self.work = work
         self.plan = plan
-        self.wide = _block_loop(compute, WIDTH, WIDTH // 4 if fetches_ahead else WIDTH)
-        self.narrow = _block_loop(compute, 1, 0)
+        self.wide = _block_loop(compute, WIDTH, fetches_ahead)
+        self.narrow = _block_loop(compute, 1, False)
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,7 @@ def _as_floats(floats: Floats) -> Span:
 
 
 def _block_loop(
-    compute: Callable[[Series, Options, Memory], Real], width: int, fetched: int
+    compute: Callable[[Series, Options, Memory], Real], width: int, fetches_ahead: bool
 ) -> Entry:
     as_cells = _as_lanes if width == WIDTH else _as_floats
 
@@ -232,6 +232,8 @@ def _block_loop(
             status = cells.zero + TOO_SHORT
             if usable >= shortest:
                 y = cells[results:][:n]
+                adjoining = upcoming[width - 1] - upcoming[0] == (width - 1) * n
+                fetched = width // 4 if fetches_ahead and adjoining else width
                 extent = load(source, starts, step, upcoming, fetched, y)
                 series, status = standardise(y, extent, source[int(upcoming[fetched % width]) :])
                 if preparation != UNPREPARED:

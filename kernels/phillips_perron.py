@@ -50,8 +50,10 @@ def regress(series: Series, terms: int, work: Span) -> Regression:
     ends = minus(scaled(basis_at(basis, rows - 1), last), scaled(basis_at(basis, -1), first))
     trend, residuals = trend_of(basis, ends), x[:rows]
     constant = trend[0] if terms == 1 else x.zero
+    now = first
     for t in range(rows):
-        residuals[t] = fma(x[t], -pi, x[t + 1] - x[t]) - constant
+        previous, now = now, x[t + 1]
+        residuals[t] = fma(previous, -pi, now - previous) - constant
     rss = (
         subtract_trend(residuals, basis, trend, residuals)
         if terms > 1

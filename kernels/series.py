@@ -61,8 +61,10 @@ def first_difference(series: Series) -> Series:
     y = series.y
     n = len(y) - 1
     mean = (y[n] - y[0]) / n
+    now = y[0]
     for t in range(n):
-        y[t] = (y[t + 1] - y[t]) - mean
+        previous, now = now, y[t + 1]
+        y[t] = (now - previous) - mean
     return Series(y[:n], mean, series.unit, series.noise, series.ahead[n * WIDTH // 2 :])
 
 

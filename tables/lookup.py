@@ -1,9 +1,12 @@
 """The tables in use, and p-values and critical values from them."""
 
 import functools
+import itertools
 import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +20,8 @@ from fastur.tables.on_demand import simulated_quantiles
 from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
 from fastur.tables.von_mises import von_mises_quantiles
 
-_CHUNK = 2**15
+_CHUNK = 2**16
+_FEW = 2**14  # too few to be worth a thread
 _chosen: list[Path] = []
 
 
@@ -77,7 +81,6 @@ def evaluate(
     statistics: Floats,
     counts: Integers,
     bandwidth: int,
-    lost: int = 0,
     critical: bool = False,
     threads: int | None = 1,
 ) -> Floats:
@@ -88,16 +91,39 @@ def evaluate(
         _evaluate_by_length(null, statistics, counts, threads, out)
         return out
     table = _table(null, math.inf, 0)
-    if count <= _CHUNK:
-        look_up.call(table, upper, statistics, counts, lost, bandwidth, 0, count, out)
-        return out
-
-    def chunk(start: int) -> None:
-        stop = min(start + _CHUNK, count)
-        look_up.call(table, upper, statistics, counts, lost, bandwidth, start, stop, out)
-
-    for_each(chunk, range(0, count, _CHUNK), threads)
+    if count <= _FEW:
+        look_up.call(table, upper, statistics, counts, 0, bandwidth, 0, count, out)
+    else:
+        _in_chunks([(table, upper, statistics, counts, 0, bandwidth)], [out], threads)
     return out
+
+
+def evaluate_rows(
+    nulls: Sequence[tuple[Null, int]],
+    statistics: Floats,
+    counts: Integers,
+    bandwidth: int,
+    threads: int | None,
+) -> Floats:
+    """P-values for the leading rows of `statistics`, each with its null and the rows it loses."""
+    out = np.empty((len(nulls), 1, counts.shape[1]))
+    requests = [
+        (_stored(null), null.upper_tail, row, counts, lost, bandwidth)
+        for (null, lost), row in zip(nulls, statistics, strict=False)
+    ]
+    _in_chunks(requests, list(out), threads if counts.shape[1] > _FEW else 1)
+    return out[:, 0]
+
+
+def _in_chunks(requests: list[tuple[Any, ...]], outs: list[Floats], threads: int | None) -> None:
+    count = outs[0].shape[1]
+    bounds = np.linspace(0, count, 2 * math.ceil(count / _CHUNK / 2) + 1).astype(int).tolist()
+    calls = [
+        (*request, *pair, out)
+        for request, out in zip(requests, outs, strict=True)
+        for pair in itertools.pairwise(bounds)
+    ]
+    for_each(lambda arguments: look_up.call(*arguments), calls, threads)
 
 
 def _evaluate_by_length(

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+
+def pytest_addoption(parser):
+    parser.addoption("--large", action="store_true", help="also screen three 4 GB files")
+
+
+@pytest.fixture(scope="session")
+def panel():
+    return np.random.default_rng(0).standard_normal((100_000, 300)).cumsum(axis=1)
+
+
+@pytest.fixture
+def measure(benchmark):
+    """Times a call after a warm-up, and files it under a row and a column of the report."""
+
+    def run(row, column, call, count, rounds=5):
+        benchmark.group = row
+        benchmark.extra_info.update(row=row, column=column, count=count)
+        benchmark.pedantic(call, rounds=rounds, warmup_rounds=1)
+
+    return run
+
+
+@pytest.fixture
+def record(benchmark):
+    """Runs a function once, and files the {label: figure} that it gives."""
+
+    def run(function):
+        benchmark.extra_info["figures"] = benchmark.pedantic(function, rounds=1)
+
+    return run

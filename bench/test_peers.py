@@ -1,0 +1,115 @@
+"""Whole public calls with their p-values, on one thread, beside the peers."""
+
+import numpy as np
+import pytest
+import tsecon
+from arch import unitroot
+from coreforecast.grouped_array import GroupedArray
+from pmdarima.arima import CHTest
+from statsmodels.tsa import stattools
+from tsecon import _core
+
+import fastur
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+LAGS = 5  # fastur's default bandwidth at this length; the peers get the same
+
+
+def each(call):
+    return lambda panel: [call(y) for y in panel]
+
+
+def four_tests(phillips_perron, kpss):
+    """No peer has OPP, so they get the much cheaper Phillips-Perron with a constant."""
+    return each(lambda y: [(phillips_perron(z), kpss(z)) for z in (y, np.diff(y))])
+
+
+def grouped(panel):
+    return GroupedArray(panel.ravel(), np.arange(0, panel.size + 1, panel.shape[1], dtype=np.int32))
+
+
+def ours(function, *arguments, **options):
+    return lambda panel: function(panel, *arguments, threads=1, **options)
+
+
+def arch_pp(y, **options):
+    return unitroot.PhillipsPerron(y, lags=LAGS, **options).pvalue
+
+
+def arch_kpss(y):
+    return unitroot.KPSS(y, lags=LAGS).pvalue
+
+
+# {job: {who: (call, number of series)}}
+JOBS = {
+    "classify, tdt": {
+        "fastur": (ours(fastur.classify, method="tdt"), 100_000),
+        "tsecon": (
+            four_tests(
+                lambda z: _core.phillips_perron(z, "c", "rho", LAGS),
+                lambda z: _core.kpss(z, "c", LAGS),
+            ),
+            5000,
+        ),
+        "arch": (four_tests(lambda z: arch_pp(z, test_type="rho"), arch_kpss), 30),
+    },
+    "adf, AIC": {
+        "fastur": (ours(fastur.adf), 100_000),
+        "tsecon": (each(_core.adf), 200),
+        "statsmodels": (each(stattools.adfuller), 30),
+        "arch": (each(lambda y: unitroot.ADF(y).pvalue), 30),
+    },
+    "pp": {
+        "fastur": (ours(fastur.pp), 100_000),
+        "tsecon": (each(lambda y: _core.phillips_perron(y, "c", "tau", LAGS)), 10_000),
+        "arch": (each(arch_pp), 100),
+    },
+    "kpss": {
+        "fastur": (ours(fastur.kpss), 100_000),
+        "tsecon": (each(lambda y: _core.kpss(y, "c", LAGS)), 20_000),
+        "statsmodels": (each(lambda y: stattools.kpss(y, nlags=LAGS)), 1000),
+        "arch": (each(arch_kpss), 100),
+    },
+    "ndiffs": {
+        "fastur": (ours(fastur.ndiffs), 100_000),
+        "coreforecast": (lambda panel: grouped(panel)._num_diffs(2), 100_000),
+    },
+    "nsdiffs, period 12": {
+        "fastur": (ours(fastur.nsdiffs, 12), 100_000),
+        "coreforecast": (lambda panel: grouped(panel)._num_seas_diffs(12, 1), 100),
+    },
+    "canova_hansen, period 12": {
+        "fastur": (ours(fastur.canova_hansen, 12), 100_000),
+        "pmdarima": (each(CHTest(12).estimate_seasonal_differencing_term), 30),
+    },
+    "simulate_null, opp": {
+        "fastur": (
+            lambda panel: fastur.simulate_null("opp", 299, reps=len(panel), seed=0, threads=1),
+            100_000,
+        ),
+        "NumPy's draws": (
+            lambda panel: np.random.default_rng(0).standard_normal(panel.shape),
+            100_000,
+        ),
+    },
+    "classify, likelihood": {
+        "fastur": (ours(fastur.classify, method="likelihood"), 100_000),
+        "tsecon's adf": (each(_core.adf), 200),
+    },
+    "kpss, one series a call": {
+        "fastur": (each(fastur.kpss), 2000),
+        "tsecon": (each(lambda y: tsecon.kpss(y, "c", LAGS)), 2000),
+    },
+    "adf, one series a call": {
+        "fastur": (each(fastur.adf), 2000),
+        "tsecon": (each(tsecon.adf), 200),
+    },
+    "reading the panel once": {"floor": (np.max, 100_000)},
+}
+
+
+@pytest.mark.parametrize(("job", "who"), [(job, who) for job in JOBS for who in JOBS[job]])
+def test_speed(measure, panel, job, who):
+    call, count = JOBS[job][who]
+    measure(job, who, lambda: call(panel[:count]), count, rounds=12)
