@@ -2,13 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench accuracy tables
+.PHONY: demo test test-oldest lint bench accuracy tables
 
 demo: $(VENV)/.core
-	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table
+	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --method tdt --format table
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q
+
+# The lowest versions of everything that pyproject.toml names.
+test-oldest:
+	$(PYTHON) -m venv $(VENV)-oldest
+	$(VENV)-oldest/bin/python -m pip install --quiet uv
+	$(VENV)-oldest/bin/uv pip install --quiet --python $(VENV)-oldest/bin/python \
+		--resolution lowest-direct --requirements pyproject.toml --all-extras --no-extra dev --no-extra bench
+	$(VENV)-oldest/bin/python -m pytest -q
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -51,6 +51,8 @@ def forecast(arguments: argparse.Namespace) -> None:
         result = model.forecast(horizon)
         method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])
         say(f"{name}: {model} (decided by {method}{doubt})")
+        if arguments.log:
+            say("the forecasts are of the logarithm")
         if arguments.compare:
             rivals: dict[str, Any] = {method: verdict, "adf-steps": "adf-steps"}
             for score in models.compare(dataset, rivals, **fitting).scores:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastur._classification import Classification, describe
+from fastur._classify import TDT_FROM
 from fastur._result import Result
 from fastur._test_result import TestResult, WhiteNoiseResult
 
@@ -15,10 +16,15 @@ ROWS_SHOWN = 100
 class ClassificationView:
     def __init__(self) -> None:
         self._tally = Counter[tuple[str, int, int]]()
+        self._legend = ""
 
     def add(self, result: Classification) -> dict[str, Any]:
         """Count the result in. Gives any columns that the output has beyond its fields."""
         self._tally += result._tally()
+        if result.options["method"] == "auto" and np.any(result._columns.get("probability", 0) > 0):
+            self._legend = (
+                f"\nUnder {TDT_FROM} observations the likelihood decided, not TDT's response."
+            )
         return {}
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
@@ -33,8 +39,6 @@ class ClassificationView:
             "name": str(row.names),
             "verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind,
         }
-        if row.options["method"] == "auto":
-            cells["by"] = row.method
         for field, heading in (
             ("probability", "prob."),
             ("response", "TDT response"),
@@ -42,10 +46,12 @@ class ClassificationView:
             ("finding", "finding"),
         ):
             cells |= {heading: getattr(row, field)} if hasattr(row, field) else {}
+        if "prob." in cells:
+            cells["prob."] = f"{row.probability:.2f}" if row.probability > 0 else f"({row.method})"
         return cells | {"n": row.nobs, "notes": ", ".join(notes)}
 
     def summary(self) -> str:
-        return describe(self._tally)
+        return describe(self._tally) + self._legend
 
 
 class TestView:

@@ -28,7 +28,7 @@ def detect_encoding(path: Path) -> str:
             if head[zeros::2].count(0) > len(head) / 4 > 8 * head[others::2].count(0):
                 return encoding
         if 0 in head:
-            raise ReadError("it is not CSV, TSV, Parquet, xlsx or npy")
+            raise ReadError("it has zero bytes in it, so it is not CSV, TSV, Parquet, xlsx or npy")
         decoder, sample = codecs.getincrementaldecoder("utf-8")(), head + file.read(_SAMPLE)
         while sample:
             try:
@@ -45,6 +45,14 @@ def _code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]+", sample) if not cell.isascii())
+    broken = [cell for cell in cells if "\ufffd" in cell.decode(errors="replace")]
+    if len(broken) < len(cells) and 3 * sum(map(sample.count, broken[:50])) < sum(
+        map(sample.count, list(cells)[:50])
+    ):
+        row = sample.count(b"\n", 0, sample.find(broken[0])) + 1 if broken else 0
+        raise ReadError(
+            f"it is UTF-8 but for a stray byte near row {row}: mend it, or see --encoding"
+        )
     text = b" ".join(list(cells)[:500])
     # A few accents among plain letters are too little for statistics: take the commonest page.
     if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|[a-z][\xb3\xb9\xbf][a-z]", text):

@@ -55,6 +55,8 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
         return Numbers(values.to_numpy(writable=True), np.zeros(len(cells), bool), decimal)
 
     cells = cells.fill_null("").str.strip_chars()
+    if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs
+        cells = cells.str.normalize("NFKC")
     absent = cells.str.to_lowercase().is_in(list(MISSING))
     cells = cells.set(absent, "")
     scale: Any = 1.0

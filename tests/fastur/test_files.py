@@ -106,6 +106,9 @@ SAVED = {
     "accounting": lambda layout: text(
         table(layout, lambda x: f"${x:.4f}" if x > 0 else f"(${-x:.4f})")
     ),
+    "full-width digits": lambda layout: text(
+        table(layout, lambda x: repr(x).replace("1", "\uff11"))
+    ),
     "all quoted": lambda layout: text([[f'"{cell}"' for cell in row] for row in table(layout)]),
     "spaces": lambda layout: text([[f" {cell} " for cell in row] for row in table(layout)]),
     "upper case": lambda layout: re.sub(
@@ -281,6 +284,7 @@ def test_series_of_different_frequencies_in_one_file(run):
         ("date,a,b\n", "no numbers"),
         (b"\x00\x01\x02\x03" * 50, "not CSV"),
         (b"\x1f\x8b\x08", "compressed"),
+        (text(table("long")).encode().replace(b"007", b"0\xff7", 1), "stray byte near row 42"),
         (b"PAR1 broken", "not readable Parquet"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\x93NUMPY broken", "not a readable npy"),
