@@ -77,6 +77,11 @@ def classify(
     elif method == "likelihood":
         verdicts = likelihood(adjustment)
     else:
+        if method == "auto" and seasonal:
+            # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
+            clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
+            hidden = (clean.kind == STOCHASTIC) | (clean.counts[STATUS] != OK)
+            adjustment = adjustment.without_sawtooth(hidden)
         verdicts = tdt(call, adjustment, alpha, max_order, fdr)
         if method == "auto" and max_order == 2:
             short = np.flatnonzero(verdicts.counts[NOBS] < TDT_FROM)

@@ -98,8 +98,8 @@ def detrend(data: Any, trend: Trend = "ct", **common: Unpack[Common]) -> Any:
 
     trend: "n", "c", "ct", "ctt", or a degree from 0 to 5.
 
-    Each residual stands where its observation did; trimmed or dropped points, and flagged
-    series, are NaN. An array or a wide frame gives an array of the same orientation, a list
+    Residuals are in the order of time, one for each point: trimmed or dropped points, and
+    flagged series, are NaN. An array or a wide frame gives an array of the same orientation, a list
     gives a list, and a dict or a long frame gives a dict.
     `help(fastur)` describes `data` and the shared keywords.
     """

@@ -40,6 +40,7 @@ def _label_times(axes: Any, times: Sequence[str] | None, count: int) -> None:
     if times is None:
         axes.set_xlabel("observation")
         return
+    times = [str(time) for time in times]
     ticks = np.unique(np.linspace(0, min(count, len(times)) - 1, 6).astype(int))
     axes.set_xticks(ticks, [times[tick] for tick in ticks], parse_math=False)
 

@@ -101,15 +101,21 @@ class Result:
 
     def named(self, name: Any) -> Self:
         """The series with this name, even if the name is an integer."""
+        return self._rows([self._position(name)], True)
+
+    def _position(self, name: Any) -> int:
         if name not in self._positions:
             raise KeyError(f"no series is named {name!r}")
-        return self._rows([self._positions[name]], True)
+        return self._positions[name]
 
     def __getitem__(self, key: Any) -> Self:
-        if isinstance(key, list) and key and isinstance(key[0], str):
-            return self._rows([self.named(name) and self._positions[name] for name in key], False)
-        if isinstance(key, slice | list | np.ndarray):
+        if isinstance(key, slice):
             return self._rows(key, False)
+        if isinstance(key, bool | np.bool_) or (not isinstance(key, tuple) and np.ndim(key) == 1):
+            keys = np.atleast_1d(key)
+            if keys.dtype.kind not in "biu":
+                keys = np.array([self._position(name) for name in keys.tolist()], np.int64)
+            return self._rows(keys, False)
         if not isinstance(key, int | np.integer):
             return self.named(key)
         if -len(self) <= key < len(self):
@@ -127,7 +133,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """`name` and every field, each as an array."""
-        return {"name": self._name_array} | {name: self._column(name) for name in self._columns}
+        columns = {"name": self._name_array} | {name: self._column(name) for name in self._columns}
+        for values in columns.values():
+            values.flags.writeable = False
+        return columns
 
     def to_pandas(self) -> Any:
         return require("pandas").DataFrame(self.to_dict())

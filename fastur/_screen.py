@@ -11,8 +11,8 @@ import numpy as np
 from fastur._arguments import integer
 from fastur._call import quietly
 from fastur._classify import classify
-from fastur._dates import TIME_NAMES, heading_key
 from fastur._extras import require
+from fastur._headings import is_time_name
 from fastur._inputs import Layout, to_panel
 from fastur._panel import Panel
 from fastur._result import Result, name_array
@@ -44,6 +44,8 @@ class RemoteCall:
     def frame(self, panel: Panel) -> Any:
         result = self(panel)
         if isinstance(result, Result):
+            if result.options.get("fdr"):
+                raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
             return result.to_pandas()
         if np.ndim(result) != 1 or not isinstance(result, np.ndarray):
             raise TypeError(
@@ -64,8 +66,6 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
     Results are bit-identical to those of a local call. Flagged series give no warning.
     """
     frames, dask = require("dask.dataframe", "dask"), require("dask", "dask")
-    if options.get("fdr"):
-        raise ValueError("fdr=True needs all the p-values at once: adjust them after computing")
     layout = Layout(**{key: options.pop(key) for key in Layout._fields if key in options})
     call = RemoteCall(test, options)
     sample = to_panel(np.empty((0, 0)), Layout(), [])
@@ -80,7 +80,8 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
         return _long(data, call, layout, meta)
     else:
         parts = _wide_parts(data, call, layout, dask)
-        meta = meta.astype({"name": name_array(data.columns[-1:]).dtype})
+        series = [name for name in data.columns if name not in _possible_times(data, layout)]
+        meta = meta.astype({"name": name_array(series).dtype})
     return frames.from_delayed(parts, meta=meta, verify_meta=False)
 
 
@@ -109,14 +110,17 @@ def _screen_rows(rows: Any, start: int, screen_panel: Callable[[Panel], Any]) ->
     return frame.set_axis(range(start, start + len(panel)))
 
 
-def _wide_parts(frame: Any, call: RemoteCall, layout: Layout, dask: Any) -> list[Any]:
-    """A task takes some of the columns, whole, with every column that could be the time."""
-    names = list(frame.columns)
-    shared = [
+def _possible_times(frame: Any, layout: Layout) -> list[Any]:
+    return [
         name
         for name, dtype in frame.dtypes.items()
-        if dtype.kind not in "fiub" or heading_key(name) in TIME_NAMES or name == layout.time_col
+        if dtype.kind not in "fiub" or is_time_name(name) or name == layout.time_col
     ]
+
+
+def _wide_parts(frame: Any, call: RemoteCall, layout: Layout, dask: Any) -> list[Any]:
+    """A task takes some of the columns, whole, with every column that could be the time."""
+    names, shared = list(frame.columns), _possible_times(frame, layout)
     parts = []
     for start in range(0, len(names), _COLUMNS_IN_A_TASK):
         own = names[start : start + _COLUMNS_IN_A_TASK]

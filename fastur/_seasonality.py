@@ -23,27 +23,42 @@ class Adjustment:
     period: int = 0
     seasonality: Any = None
     shortest: int = 0  # for the seasonal tests
-    pattern: int = PATTERN_OF_LEVELS
+    from_changes: Any = False  # for all series or for each: see `without_sawtooth`
 
     def subset(self, rows: Integers) -> "Adjustment":
-        seasonality = None if self.seasonality is None else self.seasonality[rows]
-        return dataclasses.replace(self, panel=self.panel.subset(rows), seasonality=seasonality)
+        part = dataclasses.replace(self, panel=self.panel.subset(rows))
+        if self.seasonality is None:
+            return part
+        from_changes = np.broadcast_to(self.from_changes, len(self.panel))[rows]
+        return dataclasses.replace(
+            part, seasonality=self.seasonality[rows], from_changes=from_changes
+        )
 
-    def without_sawtooth(self) -> "Adjustment":
+    def without_sawtooth(self, where: Any = True) -> "Adjustment":
         """Estimates a fixed pattern from the changes, so that none of the trend is taken for it."""
-        return dataclasses.replace(self, pattern=PATTERN_OF_CHANGES)
+        return dataclasses.replace(self, from_changes=where)
 
     def run(self, job: Job) -> tuple[Floats, Integers]:
         if self.seasonality is None:
             return self.call.run(job, self.panel)
         reals, counts = job.allocate(len(self.panel))
-        jobs = {
-            NO_SEASON: dataclasses.replace(job, shortest=max(job.shortest, self.shortest)),
-            FIXED_SEASON: job.after(Preparation(self.period, pattern=self.pattern)),
-            MOVING_SEASON: job.after(Preparation(self.period, seasonal_differences=1)),
-        }
-        for kind, prepared in jobs.items():
-            rows = np.flatnonzero(self.seasonality == kind)
+        fixed, period = self.seasonality == FIXED_SEASON, self.period
+        for chosen, prepared in (
+            (
+                self.seasonality == NO_SEASON,
+                dataclasses.replace(job, shortest=max(job.shortest, self.shortest)),
+            ),
+            (
+                fixed & np.logical_not(self.from_changes),
+                job.after(Preparation(period, PATTERN_OF_LEVELS)),
+            ),
+            (fixed & self.from_changes, job.after(Preparation(period, PATTERN_OF_CHANGES))),
+            (
+                self.seasonality == MOVING_SEASON,
+                job.after(Preparation(period, seasonal_differences=1)),
+            ),
+        ):
+            rows = np.flatnonzero(chosen)
             reals[:, rows], counts[:, rows] = self.call.run(prepared, self.panel.subset(rows))
         return reals, counts
 
@@ -56,8 +71,12 @@ def find_seasonality(call: Call, period: int, alpha: float) -> Adjustment:
     reals, counts = call.run(job)
     freedom = np.maximum(counts[NOBS] - period - LOST_FREEDOM, 1)
     rows = np.flatnonzero(fdtrc(period - 1, freedom, np.maximum(reals[0], 0)) < alpha)
-    reals, counts = call.run(spec.job, call.panel.subset(rows))
-    moving = call.p_values(spec.null, reals[0], counts, spec.bandwidth)[0] < alpha
     seasonality = np.full(len(call.panel), NO_SEASON, np.int8)
-    seasonality[rows] = np.where(moving, MOVING_SEASON, FIXED_SEASON)
+    seasonality[rows] = FIXED_SEASON
+    # Over a few cycles a trend alone makes it reject, so the differences must agree.
+    for differences in (0, 1):
+        prepared = spec.job.after(Preparation(differences=differences))
+        reals, counts = call.run(prepared, call.panel.subset(rows))
+        rows = rows[call.p_values(spec.null, reals[0], counts, spec.bandwidth)[0] < alpha]
+    seasonality[rows] = MOVING_SEASON
     return Adjustment(call, call.panel, period, seasonality, job.shortest)

@@ -11,7 +11,7 @@ from fastur._classification import DETERMINISTIC, INCONCLUSIVE, STATIONARY, STOC
 from fastur._seasonality import Adjustment
 from fastur._white_noise import normal_band
 from fastur.kernels.batch import NOBS, STATUS
-from fastur.kernels.dickey_fuller import F_LAST, F_LAST_WITH_LEVEL, RHO, TAU, adf_job
+from fastur.kernels.dickey_fuller import F_LAST, F_LAST_WITH_LEVEL, TAU, adf_job
 from fastur.kernels.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.polynomial import shortest_series
 from fastur.tables.nulls import Null
@@ -25,7 +25,7 @@ class _Regression:
     """One ADF regression for every series, with lags chosen by AIC."""
 
     def __init__(self, call: Call, adjustment: Adjustment, terms: int, alpha: float) -> None:
-        job = adf_job(terms, AIC, DEFAULT_MAX_LAGS, F_LAST_WITH_LEVEL if terms else RHO)
+        job = adf_job(terms, AIC, DEFAULT_MAX_LAGS, F_LAST_WITH_LEVEL if terms else TAU)
         self.reals, self.counts = adjustment.run(job)
         self._call, self._terms, self._alpha = call, terms, alpha
 

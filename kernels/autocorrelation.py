@@ -42,7 +42,7 @@ def _durbin_levinson(r: Span, phi: Span, out: Span) -> None:
         unexplained = r[k]
         for j in range(1, k):
             unexplained = fma(-phi[j], r[k - j], unexplained)
-        last = unexplained / variance
+        last = where(absolute(variance) > 1e-13, unexplained / variance, 0.0)  # or all is explained
         for j in range(1, k // 2 + 1):
             phi[j], phi[k - j] = fma(-last, phi[k - j], phi[j]), fma(-last, phi[j], phi[k - j])
         phi[k] = out[k] = last

@@ -13,7 +13,7 @@ from fastur.kernels.autoregression import (
 from fastur.kernels.batch import LAGS, NOBS, Job, Kernel, Memory, Options
 from fastur.kernels.compiler import inline, jit
 from fastur.kernels.lag_selection import MAIC, choose_lags, longest_lag
-from fastur.kernels.lanes import Real, fma, sqrt, where
+from fastur.kernels.lanes import Real, absolute, fma, sqrt, where
 from fastur.kernels.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.series import Series
 from fastur.kernels.span import Span
@@ -83,7 +83,7 @@ def _joint_tests(series: Series, full: Design, lags: Real, work: Span, out: Span
 
 @jit
 def adf_kernel(series: Series, options: Options, memory: Memory) -> Real:
-    """Options: trend terms, lags, max_lags."""
+    """Options: trend terms, lags, max_lags, and a fourth if rho is to be checked."""
     y, n, terms, option = series.y, len(series.y), options[0], options[1]
     levels, work = y, memory.work[2 * n :]
     if terms == 0:
@@ -95,6 +95,8 @@ def adf_kernel(series: Series, options: Options, memory: Memory) -> Real:
     design = make_design(levels, changes, terms, top, True, work)
     lags = choose_lags(design, option, _noise(series), False)
     status = _estimate(design, lags, _noise(series), memory)
+    if len(options) > 3:  # rho is wanted, and has a pole where the lag coefficients sum to 1
+        status = where((status > OK) | (absolute(memory.reals[RHO]) < 1e8 * n), status, SINGULAR)
     if len(memory.reals) > PHI_ALL:
         _joint_tests(series, design, lags, work, memory.reals)
     return status
@@ -148,10 +150,11 @@ def shortest_for_adf(terms: int, lags: int) -> int:
 _ADF, _DFGLS = Kernel(adf_kernel, dickey_fuller_work), Kernel(dfgls_kernel, dickey_fuller_work)
 
 
-def adf_job(terms: int, lags: int, max_lags: int, last_field: int = RHO) -> Job:
-    """`last_field` is RHO, PHI_LAST or F_LAST_WITH_LEVEL."""
-    shortest = shortest_for_adf(terms, lags)
-    return Job(_ADF, (terms, lags, max_lags), shortest, reals=last_field + 1, counts=1, cost=4)
+def adf_job(terms: int, lags: int, max_lags: int, field: int = TAU) -> Job:
+    """Computes at least `field`. Jobs that would do the same work are equal, and can be shared."""
+    last = RHO if field <= RHO else PHI_LAST if field <= PHI_LAST else F_LAST_WITH_LEVEL
+    options = (terms, lags, max_lags) + (1,) * (field == RHO and lags != 0)
+    return Job(_ADF, options, shortest_for_adf(terms, lags), reals=last + 1, counts=1, cost=4)
 
 
 def dfgls_job(terms: int, lags: int, max_lags: int) -> Job:

@@ -55,7 +55,7 @@ def variance_kernel(series: Series, options: Options, memory: Memory) -> Real:
 def degree_kernel(series: Series, options: Options, memory: Memory) -> Real:
     """The least degree of a polynomial through all the points, or -1."""
     n, degree = len(series.y), series.y.zero - 1.0
-    for terms in range(min(MAX_TERMS, n - 3), 1, -1):
+    for terms in range(min(MAX_TERMS, n - 3), 0, -1):
         _, squares = detrend(series, n, gram_basis(n, terms), memory.work)
         degree = where(is_rounding_noise(squares, n, series), terms - 1.0, degree)
     memory.counts[LAGS] = degree

@@ -61,9 +61,7 @@ _PERIODS = (4, 7, 12)
 
 FAMILIES = {
     "adf": Family(
-        lambda null, lags, top: adf_job(
-            null.terms, lags[0], top, PHI_LAST if null.upper_tail else RHO
-        ),
+        lambda null, lags, top: adf_job(null.terms, lags[0], top, null.field()),
         {"tau": _ALL_TRENDS, "rho": _ALL_TRENDS, "phi1": (1,), "phi2": (2,), "phi3": (2,)},
         unit_root=True,
         has_bandwidth=False,

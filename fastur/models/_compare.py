@@ -65,7 +65,7 @@ class Comparison:
 
 def compare(
     series: Any,
-    rivals: Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),
+    rivals: Rival | Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),
     *,
     holdout: int | None = None,
     period: int | None = None,
@@ -88,7 +88,7 @@ def compare(
     holdout = max(len(values) // 10, 1) if holdout is None else holdout
     holdout = integer("holdout", holdout, 1, len(values) - 1)
     if not isinstance(rivals, Mapping):
-        listed = [rivals] if isinstance(rivals, str) else rivals
+        listed = [rivals] if isinstance(rivals, Rival) else rivals
         rivals = {
             rival if isinstance(rival, str) else str(verdict_of(rival)): rival for rival in listed
         }
@@ -100,7 +100,7 @@ def compare(
         if isinstance(rival, str):
             with quietly():
                 rival = classify(values, method=rival, period=period, alpha=alpha)
-            if rival.kind == "inconclusive" and rival.status == "ok" and len(rivals) > 1:
+            if rival.kind == "inconclusive" and (verdicts or label != list(rivals)[-1]):
                 warn(f"{label} is inconclusive, so it has no model to score")
                 continue
         verdicts[label] = verdict_of(rival)

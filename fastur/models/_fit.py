@@ -58,7 +58,7 @@ def fit(
     given = None if arma is None else _orders(arma, period)
 
     coefficients, noise = _deterministic_part(values, verdict, period)
-    if abs(noise).max() <= 1e-13 * abs(values).max():  # all that is left is rounding error
+    if abs(noise).max() <= 4e-15 * abs(values).max():  # all that is left is rounding error
         return Model(
             verdict,
             period,
@@ -74,6 +74,8 @@ def fit(
         )
     scale = float(abs(noise).max() * np.std(noise / abs(noise).max())) or float(abs(noise).max())
     noise /= scale
+    if given and 2 * sum(given) > len(noise):
+        raise ValueError(f"arma has {sum(given)} coefficients, too many for {len(noise)} points")
     if given is None and search == "stepwise":
         given = stepwise_orders(noise, period)
 

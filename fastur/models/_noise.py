@@ -68,11 +68,12 @@ def estimate(noise: Floats, orders: Orders, period: int, alpha: float) -> tuple[
                 if any(orders)
                 else model.filter([])
             )
+            bic, errors = float(results.bic), results.standardized_forecasts_error[0]
     except (np.linalg.LinAlgError, ValueError, IndexError) as error:
         return Candidate(orders, math.inf, False, False, str(error)), None
-    if not np.isfinite(results.bic):
+    if not np.isfinite(bic):
         return Candidate(orders, math.inf, False, False, "the likelihood is not finite"), None
     converged = not any(orders) or bool(results.mle_retvals["converged"])
     with quietly():
-        white = white_noise(results.standardized_forecasts_error[0], alpha=alpha).white
-    return Candidate(orders, float(results.bic), converged, white), results
+        white = white_noise(errors, alpha=alpha).white
+    return Candidate(orders, bic, converged, white), results

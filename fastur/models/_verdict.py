@@ -60,9 +60,7 @@ def verdict_of(result: Any) -> Verdict:
     row = result[0]
     if row.kind == "inconclusive":
         cause = f"TDT's response is {row.response}" if row.status == "ok" else f"it is {row.status}"
-        raise ValueError(
-            f"the series has no verdict to model ({cause}): pass one, or another method"
-        )
+        raise ValueError(f"the series has no verdict to model ({cause})")
     return Verdict(row.kind, row.order, row.drift, getattr(row, "seasonality", "none"))
 
 

@@ -188,6 +188,12 @@ def test_tdt_runs_on_what_the_paper_would_leave():
     assert_array_equal(result.nobs, [300, 288])
 
 
+def test_auto_keeps_a_steep_trend_out_of_the_seasonal_pattern():
+    for panel, order in ((walks(300, 300) + T, 1), (walks(300, 300).cumsum(axis=1), 2)):
+        assert share(fastur.classify(panel + 2 * SEASON, period=12), "stochastic", order) > 0.85
+    assert quiet(fastur.classify, T + SEASON, period=12).status == "exact_fit"
+
+
 def test_likelihood_keeps_a_steep_trend_out_of_the_seasonal_pattern():
     result = fastur.classify(
         walks(300, 300).cumsum(axis=1) + 5 * SEASON, method="likelihood", period=12
@@ -274,3 +280,23 @@ def test_nsdiffs(test):
     moving = noise(200, 25, 12).cumsum(axis=1).reshape(200, 300)
     assert np.mean(fastur.nsdiffs(moving, 12, test=test, max_d=2) == 1) > 0.85
     assert np.mean(fastur.nsdiffs(noise(200, 300), 12, test=test) == 0) > 0.9
+
+
+@pytest.mark.parametrize("n", [60, 72, 84])
+def test_a_trend_over_a_few_cycles_is_not_taken_for_a_changing_pattern(n):
+    for rest in (noise(300, n), walks(300, n)):
+        result = fastur.classify(rest + 0.5 * T[:n] + SEASON[:n], period=12)
+        assert np.mean(result.seasonality == "deterministic") > 0.9
+
+
+@pytest.mark.parametrize("n", [30, 120])
+@pytest.mark.parametrize("slope", 10.0 ** np.arange(1, 10, 1.3))
+def test_likelihood_at_any_steepness(n, slope):
+    e, line = noise(200, n), slope * T[:n]
+    for panel, kind, order in [
+        (e + line, "deterministic", 1),
+        (e + line * T[:n] / n, "deterministic", 2),
+        (e.cumsum(axis=1) + line, "stochastic", 1),
+        (e.cumsum(axis=1).cumsum(axis=1) + line, "stochastic", 2),
+    ][: 2 if n == 30 else 4]:  # on 30 points, the priors take a steep walk for a line
+        assert share(fastur.classify(panel, method="likelihood"), kind, order) > 0.8, (kind, order)

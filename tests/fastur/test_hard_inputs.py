@@ -283,3 +283,16 @@ def test_300_by_5_suggests_the_other_axis(function):
 
 def test_ndiffs_at_one_per_cent():
     assert fastur.ndiffs(walks(300), alpha=0.01) == 1
+
+
+def test_noise_in_the_last_digits_is_no_trend():
+    result = quiet(fastur.classify, 1 + 3 * np.finfo(float).eps * noise(50, 100))
+    assert set(result.kind) == {"stationary"}
+
+
+def test_no_infinity_goes_unflagged():
+    hinge = np.maximum(np.arange(24.0) - 12, 0)
+    assert quiet(fastur.adf, hinge, trend="n", statistic="rho").status == "singular"
+    counts = np.random.default_rng(0).poisson(0.15, (20_000, 24))
+    assert np.nanmax(abs(quiet(fastur.adf, counts, statistic="rho").stat)) < 1e10
+    assert_allclose(fastur.pacf([1, -1] * 60, 4), [1, -1, 0, 0, 0])

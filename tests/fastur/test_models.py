@@ -108,6 +108,7 @@ def test_a_fit_that_fails_to_converge_is_reported(monkeypatch):
         (lambda: fit(walks(8)), "too_short"),
         (lambda: fit(np.r_[walks(20), np.nan, walks(20)]), "has a gap"),
         (lambda: fit(MONEY, Verdict("stationary", 0, seasonality="stochastic")), "needs a period"),
+        (lambda: fit(MONEY[:12], arma=(24, 24)), "too many"),
         (lambda: Verdict("stochastic"), "from 1 to 5"),
         (lambda: compare(MONEY, holdout=97), "needs 8 observations"),
         (lambda: compare(MONEY, arma={"other": (1, 1)}), "keys must be among"),

@@ -22,6 +22,9 @@ def test_indexing(result):
     assert result["b"].names == "b"
     assert result[1:].names.tolist() == result[["b", "flat"]].names.tolist() == ["b", "flat"]
     assert result[result.status != "ok"].names.tolist() == ["flat"]
+    for key in (np.array(["flat"]), result.names[2:], result.to_pandas().status != "ok"):
+        assert result[key].names.tolist() == ["flat"]
+    assert (len(result[0][True]), len(result[0][False])) == (1, 0)
     assert [row.names for row in result] == list(DATA)
     with pytest.raises(KeyError, match="no series is named 'c'"):
         result["c"]
@@ -42,6 +45,8 @@ def test_frozen(result):
         result.nobs = 1
     with pytest.raises(ValueError, match="read-only"):
         result.nobs[0] = 1
+    with pytest.raises(ValueError, match="read-only"):
+        result[:].to_dict()["nobs"][0] = 1
     with pytest.raises(TypeError):
         result.options["missing"] = "drop"
 
