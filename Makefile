@@ -15,7 +15,7 @@ test-oldest:
 	$(PYTHON) -m venv $(VENV)-oldest
 	$(VENV)-oldest/bin/python -m pip install --quiet uv
 	$(VENV)-oldest/bin/uv pip install --quiet --python $(VENV)-oldest/bin/python \
-		--resolution lowest-direct --requirements pyproject.toml --all-extras --no-extra dev --no-extra bench
+		--resolution lowest-direct --requirements pyproject.toml --extra test
 	$(VENV)-oldest/bin/python -m pytest -q
 
 lint: $(VENV)/.dev

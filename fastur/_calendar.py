@@ -1,5 +1,6 @@
 """Times as whole steps on a calendar, and the gaps in them."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,6 +9,8 @@ import numpy as np
 from fastur._dates import date_readings
 from fastur.kernels.batch import Integers
 
+_FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
+_FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 _BUSINESS_DAY_ZERO = np.datetime64("1970-01-01")
 
@@ -110,13 +113,16 @@ def _compact_dates(numbers: Integers) -> Any:
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(_FOOTNOTE.sub("", text).replace(",", "."))
     except ValueError:
         return np.nan
 
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:
     """`texts` are distinct. Raises AmbiguousDatesError if the order of day and month matters."""
+    spans = [match for text in texts if (match := _FISCAL_YEAR.fullmatch(text))]
+    if len(spans) > 1 and all((int(match[1]) + 1) % 100 == int(match[2]) for match in spans):
+        texts = [text[:4] if _FISCAL_YEAR.fullmatch(text) else text for text in texts]
     readings = {
         order: times_of_dates(np.array(dates, "datetime64[us]"))._replace(date_order=order)
         for order, dates in date_readings(texts).items()

@@ -5,19 +5,20 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-TIME_NAMES = frozenset(
-    """ds t time timestamp datetime date dates year years yr quarter qtr month week day period index
-    obs observation_date time_period yearmon yearqtr datum jahr monat zeit année annee mois año
-    fecha anno __index_level_0__""".split()
-)
-
-_MONTHS = """january february march april may june july august september october november
-    december""".split()
+_MONTHS = [
+    names.split()
+    for names in (
+        *("january januar jänner janvier", "february februar février", "march märz mrz mars"),
+        *("april avril", "may mai", "june juni juin", "july juli juillet", "august août"),
+        *("september septembre", "october oktober octobre", "november novembre"),
+        "december dezember décembre",
+    )
+]
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d{2})"
 _MONTH, _DAY, _NAME = (
     r"(?P<month>\d{1,2})",
     r"(?P<day>\d{1,2})(?:st|nd|rd|th)?",
-    r"(?P<name>[a-z]{3,9})\.?",
+    r"(?P<name>[a-zäéû]{3,9})\.?",
 )
 _CLOCK = (
     r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
@@ -40,18 +41,14 @@ _FORMS = [
         rf"{_NAME}[-/ ]?{_SHORT_YEAR}",
     )
 ]
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 Parts = dict[str, str]
-
-
-def heading_key(name: object) -> str:
-    """What two spellings of one heading have in common."""
-    return "_".join(str(name).casefold().split())
 
 
 def month_number(name: str) -> int:
     """0 if it is no month."""
     name = name.lower().rstrip(".")
-    matches = (i for i, month in enumerate(_MONTHS, 1) if len(name) > 2 and month.startswith(name))
+    matches = (i for i, names in enumerate(_MONTHS, 1) if any(n.startswith(name) for n in names))
     return next(matches, 0)
 
 
@@ -59,7 +56,7 @@ def _parts(text: str) -> Parts | dt.datetime | None:
     if len(text) >= 10 and text[4] == "-":
         with contextlib.suppress(ValueError, OverflowError):
             return dt.datetime.fromisoformat(text)
-    text = " ".join(text.lower().split())
+    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
     for form in _FORMS:
         if match := form.fullmatch(text):
             return {name: value for name, value in match.groupdict().items() if value}
@@ -113,10 +110,12 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     try:
         if "week" in parts:
             return dt.datetime.fromisocalendar(year, int(parts["week"]), 1)
-        minute = dt.datetime(year, month, day, hour, int(parts.get("minute", 0)))
+        minute = dt.datetime(
+            year, month, day, hour - 24 * (hour == 24), int(parts.get("minute", 0))
+        )
     except ValueError:
         return None
-    return minute + dt.timedelta(seconds=float(parts.get("second", 0)))
+    return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
 
 
 def _on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:

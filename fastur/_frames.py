@@ -7,8 +7,18 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from fastur._calendar import AmbiguousDatesError, times_of_texts
-from fastur._dates import TIME_NAMES, heading_key, looks_like_date
+from fastur._dates import looks_like_date
 from fastur._grouping import RepeatedTimeError, order_rows
+from fastur._headings import (
+    INDEX_NAMES,
+    PARTS,
+    TIME_NAMES,
+    heading_key,
+    is_cyclic,
+    is_time_name,
+    numbers_are_times,
+    part_of_date,
+)
 from fastur._inputs import Layout, library_of
 from fastur._panel import Panel, Ragged, Rows, as_float64
 from fastur.kernels.batch import Floats, Integers
@@ -22,18 +32,32 @@ _LONG_HINT = "If this is a long frame, name its id_col, time_col and value_col"
 def column_values(data: Any) -> Any:
     """A Series or an Arrow array as NumPy, in the order of its dates if it has any."""
     if library_of(data) == "pandas" and hasattr(data, "index"):
-        data = _sorted_by_dates(data)
+        data = _sorted_by_index(data)
     if library_of(data) == "polars" and (data.dtype.is_numeric() or str(data.dtype) == "Null"):
         data = data.cast(float)
     return np.asarray(data)
 
 
-def _sorted_by_dates(data: Any) -> Any:
-    dated = type(data.index).__name__ in ("DatetimeIndex", "PeriodIndex")
-    if dated and (data.index.has_duplicates or data.index.hasnans):
+def _has_time_index(data: Any) -> bool:
+    index = data.index
+    if type(index).__name__ in ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex"):
+        return True
+    dated = len(index) > 0 and isinstance(index[0], dt.date)
+    return dated or (is_time_name(index.name) and heading_key(index.name) not in INDEX_NAMES)
+
+
+def _sorted_by_index(data: Any) -> Any:
+    """A pandas Series or wide frame, in the order of its index if that holds times."""
+    if data.index.nlevels > 1:
+        raise ValueError(f"the index has several levels. {_LONG_HINT}")
+    if not _has_time_index(data):
+        return data
+    if data.index.has_duplicates or data.index.hasnans:
         bad = data.index[data.index.duplicated() | data.index.isna()][0]
         raise ValueError(f"the time {bad} in the index is repeated or missing. {_LONG_HINT}")
-    return data.sort_index() if dated and not data.index.is_monotonic_increasing else data
+    if data.index.dtype.kind in "iufmM" and data.index.is_monotonic_increasing:
+        return data
+    return data.iloc[np.argsort(_time_keys(data.index.to_series().reset_index(drop=True)))]
 
 
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
@@ -54,8 +78,6 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     ):
         data = data.reset_index()
         names = data.columns
-    if pandas and data.index.nlevels > 1:
-        raise ValueError(f"the frame's index has several levels. {_LONG_HINT}")
     for keyword, name in zip(layout._fields[1:], layout[1:], strict=True):
         if name is not None and name not in names:
             raise ValueError(
@@ -65,7 +87,7 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
         return _long_panel(data, layout)
     if layout.value_col is not None:
         raise ValueError("value_col needs id_col; for one series, pass that column itself")
-    return _wide_panel(_sorted_by_dates(data) if pandas else data, layout.time_col, notes)
+    return _wide_panel(data, layout.time_col, notes)
 
 
 def _numbers(column: Any, name: Any) -> Floats:
@@ -119,10 +141,17 @@ def _cell(column: Any, position: int) -> Any:
 
 def _long_panel(data: Any, layout: Layout) -> Panel:
     id_col = "unique_id" if layout.id_col is None else layout.id_col
+    if (
+        layout.time_col is None
+        and library_of(data) == "pandas"
+        and "ds" not in data.columns
+        and _has_time_index(data)
+    ):
+        data = data.rename_axis("ds").reset_index()
     others = [name for name in data.columns if name not in (id_col, layout.value_col)]
     time_col, value_col = layout.time_col, layout.value_col
     if time_col is None:
-        found = ["ds"] if "ds" in others else [n for n in others if _is_time(data[n], n, False)]
+        found = ["ds"] if "ds" in others else [n for n in others if _is_time(data[n], n)]
         if len(found) > 1:
             raise ValueError(f"pass time_col: it could be any of {found}")
         time_col = found[0] if found else None
@@ -131,9 +160,6 @@ def _long_panel(data: Any, layout: Layout) -> Panel:
         if len(found) != 1:
             raise ValueError(f"pass value_col: it could be any of {found}")
         value_col = found[0]
-    if time_col is None and library_of(data) == "pandas" and data.index.dtype.kind == "M":
-        time_col = data.index.name or "index"
-        data = data.rename_axis(time_col).reset_index()
 
     codes, names = _factorised(data[id_col])
     try:
@@ -153,16 +179,11 @@ def _is_number_type(dtype: Any) -> bool:
     return dtype.kind in "fiub"
 
 
-def _is_time(column: Any, name: Any, alone: bool) -> bool:
-    """`alone`: the frame is wide, so each time occurs once."""
-    named = heading_key(name) in TIME_NAMES
+def _is_time(column: Any, name: Any) -> bool:
+    named = is_time_name(name)
     if _is_number_type(column.dtype):
-        if not named or not alone:
-            return named
-        values = _numbers(column, name)  # a series may happen to be called "t" or "period"
-        steps = np.diff(values)
-        calendar = heading_key(name) != "t" and (values == np.round(values)).all()
-        return bool(calendar or (steps > 0).all() or (steps < 0).all())
+        values = _numbers(column, name) if named else np.empty(0)
+        return named and numbers_are_times(name, values[~np.isnan(values)])
     first = nw.from_native(column, series_only=True).drop_nulls().head(1).to_list()
     if first and isinstance(first[0], str):
         return named or looks_like_date(first[0])
@@ -173,6 +194,8 @@ def _is_time(column: Any, name: Any, alone: bool) -> bool:
 
 def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
     pandas, names = library_of(data) != "polars", data.columns
+    indexed = pandas and time_col is None and (_has_time_index(data) or data.index.nlevels > 1)
+    data = _sorted_by_index(data) if indexed else data
     dtypes = list(data.dtypes) if not pandas else data.dtypes.to_numpy().tolist()
     # A frame can have 100,000 columns. Polars' dtypes compare slowly, and their classes will do.
     keys = dtypes if pandas else list(map(type, dtypes))
@@ -188,14 +211,15 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
     for position in sorted(suspects):
         name = names[position]
         column = data.iloc[:, position] if pandas else data.to_series(position)
-        if name == time_col or _is_time(column, name, True):
+        if name == time_col or _is_time(column, name):
             times.append(position)
         elif keys[position] in odd:
             try:
                 _numbers(column, name)
             except TypeError:
                 skipped.append(position)
-    order = _time_order(data, [time_col] if time_col is not None else [names[i] for i in times])
+    candidates = [] if indexed else [names[i] for i in times]
+    order = _time_order(data, candidates if time_col is None else [time_col], time_col is not None)
     if skipped:
         shown = ", ".join(repr(names[i]) for i in skipped[:5])
         notes.append(f"{len(skipped)} column(s) do not hold numbers and were left out: {shown}")
@@ -216,23 +240,35 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
     return Panel(Rows(rows), np.broadcast_to(np.int64(rows.shape[1]), len(rows)), data.columns)
 
 
-def _time_order(data: Any, candidates: list[Any]) -> Any:
-    """By the first time column without repeats. Failing that, by all together."""
-    repeated = None
-    for name in candidates:
-        try:
-            return order_rows(np.zeros(len(data), np.int64), _time_keys(data[name]), 1)[0]
-        except RepeatedTimeError as repeat:
-            repeated = f"the time {_cell(data[name], repeat.first)} in column {name!r} is repeated"
-    if repeated is None:
+def _time_order(data: Any, candidates: list[Any], given: bool) -> Any:
+    """By the likeliest time column; or by the parts of a date together, if there is a year."""
+    keys = {name: _time_keys(data[name]) for name in candidates}
+    whole = [
+        name
+        for name in keys
+        if given or part_of_date(name) is None or not _is_number_type(data[name].dtype)
+    ]
+    if whole:
+        rank = [
+            (heading_key(n) not in INDEX_NAMES, is_time_name(n), not _is_number_type(data[n].dtype))
+            for n in whole
+        ]
+        chosen = [whole[rank.index(max(rank))]]
+    else:
+        chosen = sorted(keys, key=lambda name: list(PARTS).index(str(part_of_date(name))))
+    if not chosen or (
+        not given
+        and _is_number_type(data[chosen[0]].dtype)
+        and is_cyclic(chosen[0], keys[chosen[0]])
+    ):
         return slice(None)
-    keys = np.array([_time_keys(data[name]) for name in candidates], dtype=np.int64)
-    if np.unique(keys, axis=1).shape[1] < len(data):
-        raise ValueError(f"{repeated}. {_LONG_HINT}")
-    by_size = sorted(zip(candidates, keys, strict=True), key=lambda pair: _coarseness(pair[0]))
-    return np.lexsort([key for _, key in by_size])
-
-
-def _coarseness(name: Any) -> int:
-    units = ("day", "date", "week", "month", "quarter", "year")
-    return units.index(heading_key(name)) if heading_key(name) in units else -1
+    times = keys[chosen[0]]
+    if len(chosen) > 1:
+        times = np.unique([keys[name] for name in chosen], axis=1, return_inverse=True)[1].ravel()
+    try:
+        return order_rows(np.zeros(len(data), np.int64), times, 1)[0]
+    except RepeatedTimeError as repeat:
+        time = _cell(data[chosen[0]], repeat.first)
+        raise ValueError(
+            f"the time {time} in column {chosen[0]!r} is repeated. {_LONG_HINT}"
+        ) from None

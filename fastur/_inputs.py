@@ -52,6 +52,12 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         return panel
     if library_of(data) == "dask":
         raise TypeError("for Dask arrays and frames, use fastur.distributed.screen")
+    if (
+        library_of(data) == "pandas"
+        and getattr(getattr(data, "index", None), "nlevels", 1) > 1
+        and not is_frame(data)
+    ):
+        data = data.to_frame(layout.value_col or "y")  # a long frame's one column
     if is_frame(data):
         from fastur._frames import frame_panel
 

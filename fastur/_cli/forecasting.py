@@ -39,7 +39,9 @@ def forecast(arguments: argparse.Namespace) -> None:
     if arguments.tables:
         fastur.use_tables(arguments.tables)
     if arguments.series is not None:
-        options = dataclasses.replace(options, columns=[arguments.series])
+        # Beside --series, --columns can only mean a long file's value column.
+        value_col = options.value_col or next(iter(options.columns or ()), None)
+        options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
     with Output(arguments) as output, quietly() as notes:
         dataset = read_one_series(
             arguments.file, options, "choose with --series", arguments.period is None

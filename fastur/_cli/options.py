@@ -66,7 +66,13 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help="whether 01/02/2020 has the day or the month first",
     )
     add = parser.add_argument_group("preparing the series").add_argument
-    add("--columns", type=comma_list, action="extend", metavar="A,B", help="keep only these series")
+    add(
+        "--columns",
+        type=comma_list,
+        action="extend",
+        metavar="A,B",
+        help='keep only these series; "quote" a name with a comma',
+    )
     add("--log", action="store_true", help="take logarithms first")
     add(
         "--missing",

@@ -131,4 +131,4 @@ def _co2(record: Any) -> None:
     orders = {"TDT": (1, 2, 1, 1), "Dickey-Fuller": (1, 0, 1, 1)}
     _forecasts(series, rivals, ["0.78, 1.291", "1.757, 2.816"], holdout=72, period=12, arma=orders)
     if not record:
-        print("This record is too short to show the curvature. Pass a longer one with --co2 FILE.")
+        print("On this shorter record the paper's method finds a line. See --co2 FILE.")

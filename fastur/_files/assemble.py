@@ -7,10 +7,11 @@ import polars as pl
 
 from fastur._calendar import Times
 from fastur._files.dataset import Calendar, Dataset
+from fastur._files.edges import data_rows, report_left_out
 from fastur._files.numbers import parse_numbers
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.report import Report
-from fastur._files.roles import Roles
+from fastur._files.roles import Roles, heading_time
 from fastur._files.table import Table
 from fastur._files.timeline import factorised, on_calendar, parse_times, time_column
 from fastur._grouping import RepeatedTimeError, order_rows
@@ -18,15 +19,14 @@ from fastur._panel import Panel, Ragged, Rows
 from fastur._text import listing
 from fastur.kernels.batch import Floats, Integers
 
-_MOST_NOTES = 200
-
 
 class Assembler:
     """Turns the pieces of one file into datasets, reading each piece as it read the first."""
 
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
-        self._unnamed = 0
+        self._unnamed, self._begun = 0, False
+        self._decimal_given = options.decimal is not None
         report.layout, report.remarks = roles.layout, [*table.remarks]
         report.id_column = None if roles.id is None else table.heading(roles.id)
         report.time_column = " and ".join(map(table.heading, roles.time)) or None
@@ -37,10 +37,11 @@ class Assembler:
         roles = self.roles
         values, words = self._numbers(table)
         times = self._times(table) if roles.time else None
-        if last:
-            end = self._end_of_data(table, values, words, times)
-            table, values, words = table.take(slice(end)), values[:, :end], words[:, :end]
-            times = times and times.take(slice(end))
+        kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
+        report_left_out(table, kept, values, words, self._report)
+        self._begun = True
+        table, values, words = table.take(kept), values[:, kept], words[:, kept]
+        times = times and times.take(kept)
         if not len(table.rows):
             raise ReadError("it has no rows of numbers")
         _check_width(table)
@@ -49,6 +50,12 @@ class Assembler:
             raise ReadError(
                 f"row {table.rows[row]}: {time_column(table, roles.time)[row] or ''!r} in the time"
                 f" column {self._report.time_column!r} is not a date; mend it, or see --time-col"
+            )
+        if times is None and roles.layout == "wide":
+            skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
+            examples = [f"row {row}" for row in skipped[:5]]
+            self._report.problem(
+                "{} empty row(s) were left out; write NA for a gap", len(skipped), examples
             )
         if roles.layout == "long":
             return self._long(table, values[0], words, times)
@@ -63,6 +70,11 @@ class Assembler:
         values = np.full((len(columns), len(table.rows)), np.nan)
         words, texts = np.zeros(values.shape, bool), []
         for i, column in enumerate(columns):
+            if column.dtype == pl.String and not table.delimiter:
+                # A workbook's own numbers have a point, whatever mark its text cells use.
+                numbers = column.cast(pl.Float64, strict=False)
+                native = numbers.null_count() == column.null_count() and not self._decimal_given
+                column = numbers if native else column
             if column.dtype in (pl.String, pl.Categorical, pl.Enum):
                 texts.append(i)
             elif column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null):
@@ -95,24 +107,11 @@ class Assembler:
             )
         if times.valid.any() or not len(times.valid):
             return times
-        self._report.remark(f"{name!r} holds no dates, so rows keep their order")
+        example = [f"{time_column(table, self.roles.time)[0]!r:.40} in column {name!r}"]
+        self._report.problem(
+            "{} time(s) are not understood, so rows keep their order", len(times.valid), example
+        )
         return None
-
-    def _end_of_data(self, table: Table, values: Floats, words: Any, times: Times | None) -> int:
-        """Where the notes below the table begin: rows with no time, or failing that few numbers."""
-        tail = slice(-_MOST_NOTES, None)
-        is_data: Any = times and times.valid[tail]
-        if times is None:
-            numbers = (~np.isnan(values[:, tail])).sum(axis=0)
-            is_data = numbers > 0
-            if self.roles.id is not None:  # a plain name with no numbers is an empty series
-                plain = ~table.take(tail).text(self.roles.id).str.contains(r"[\s:#*]").to_numpy()
-                is_data = (numbers > words[:, tail].sum(axis=0)) | plain
-        end = len(table.rows) - (int(is_data[::-1].argmax()) if is_data.any() else 0)
-        if end < len(table.rows):
-            first = next((str(cell) for cell in table.cells.row(end) if cell), "")[:40]
-            self._report.remark(f"notes from row {table.rows[end]} on ({first!r}) left out")
-        return end
 
     def _report_words(self, table: Table, words: Any, columns: list[int]) -> None:
         positions = np.argwhere(words.T)
@@ -136,7 +135,7 @@ class Assembler:
             whose = f" for series {names[codes[repeat.first]]!r}" if names else ""
             raise ReadError(
                 f"{rows} both have the time {str(time)!r}{whose}; remove one,"
-                " or if they belong to different series, name the column with --id-col"
+                " name the series' column with --id-col, or give UTC offsets if the clocks changed"
             ) from None
         if times is not None and not isinstance(order, slice):
             self._report.remark("sorted by time")
@@ -153,7 +152,9 @@ class Assembler:
         names = distinct.to_list()
         for blank in {"", None}.intersection(names):
             row = table.rows[np.argmax(codes == names.index(blank))]
-            raise ReadError(f"row {row} has no id in column {self._report.id_column!r}")
+            raise ReadError(
+                f"row {row} has no id in column {self._report.id_column!r}; see --id-col"
+            )
         order, offsets = self._order(table, codes, len(names), times, names)
         values, calendar = values[order], None
         if times is not None:
@@ -171,7 +172,10 @@ class Assembler:
         columns = np.array(self.roles.values, np.int64)
         self._report.skipped += [table.heading(i) for i in columns[texts > numbers].tolist()]
         if not kept.any():
-            raise ReadError(f"none of its columns ({listing(table.header or [])}) holds a series")
+            raise ReadError(
+                f"none of its columns ({listing(table.header or [])}) holds a series:"
+                " see --delimiter and --layout"
+            )
         self._report_words(table, words[kept], columns[kept].tolist())
         order, _ = self._order(table, np.zeros(len(table.rows), np.int64), 1, times, None)
         names = [table.heading(position) for position in columns[kept].tolist()]
@@ -183,9 +187,9 @@ class Assembler:
         self._unnamed += len(table.rows)
         if self.roles.id is not None:
             names = ids_of(table, self.roles.id).to_list()
-        headings = [table.heading(position) for position in self.roles.values]
+        headings = [heading_time(table.heading(position)) for position in self.roles.values]
         times = parse_times(pl.Series(headings, dtype=pl.String), self._options, "the header")
-        if not len(headings) or not times.valid.all():
+        if not len(headings) or not times.valid.all() or times.unit == "rank":
             return self._dense(values.T, names, None)
         try:
             order, _ = order_rows(np.zeros(len(headings), np.int64), times.ticks, 1)

@@ -41,6 +41,13 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
     remarks += [_DELIMITERS.get(delimiter, repr(delimiter))] * (delimiter != ",")
     remarks += describe_header(header, first)
     headings = None if header is None else [cell.strip() for cell in rows[header]]
+    if (
+        headings
+        and delimiter != ","
+        and {len(row) for row in rows[first:] if row} == {len(headings) + 1}
+        and all(row[-1] for row in rows[first:] if row)
+    ):
+        headings.insert(0, "")  # R's write.table has no heading over its row names
     width = len(headings) if headings else max(map(len, rows[first:]), default=1)
     piece = piece[len("".join(lines[:line]).encode()) :]
     for text, part in itertools.chain([(piece, share)], pieces):

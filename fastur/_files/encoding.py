@@ -45,11 +45,10 @@ def _code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]+", sample) if not cell.isascii())
-    broken = [cell for cell in cells if "\ufffd" in cell.decode(errors="replace")]
-    if len(broken) < len(cells) and 3 * sum(map(sample.count, broken[:50])) < sum(
-        map(sample.count, list(cells)[:50])
-    ):
-        row = sample.count(b"\n", 0, sample.find(broken[0])) + 1 if broken else 0
+    replaced = sample.decode(errors="replace")
+    strays = replaced.count("\ufffd")
+    if 3 * strays < len(replaced) - len(replaced.encode("ascii", "ignore")) - strays:
+        row = replaced.count("\n", 0, replaced.find("\ufffd")) + 1
         raise ReadError(
             f"it is UTF-8 but for a stray byte near row {row}: mend it, or see --encoding"
         )

@@ -1,16 +1,19 @@
 """Find the header among the first rows of a sheet or a text file."""
 
 import itertools
+import statistics
 from collections.abc import Sequence
 
-from fastur._dates import TIME_NAMES, heading_key, looks_like_date
+from fastur._dates import looks_like_date
 from fastur._files.numbers import MISSING, looks_like_number
 from fastur._files.options import ReadError
-
-ID_NAMES = frozenset(
-    "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
+from fastur._headings import (
+    ID_NAMES,
+    TIME_NAMES,
+    VALUE_NAMES,
+    heading_key,
 )
-VALUE_NAMES = frozenset(["y", "value", "values", "obs_value", "target"])
+
 _KNOWN_NAMES = TIME_NAMES | ID_NAMES | VALUE_NAMES
 _CELLS_LOOKED_AT = 40
 
@@ -36,58 +39,77 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
     filled = {i: row for i, row in filled.items() if any(row)}
     if not filled:
         raise ReadError("the file is empty")
-    first = _first_data_row(filled)
-    above = [i for i in filled if i < first]
-    below = [row for i, row in filled.items() if i > first][:20]
-    width = max(sum(map(bool, row)) for row in [filled[first], *below])
+    words = {i: sum(map(_is_word, row)) for i, row in filled.items()}
+    valued = [i for i, row in filled.items() if any(map(is_value, row))]
+    if not valued:
+        raise ReadError("its first rows hold no numbers; if they should, pass --delimiter")
+    usual_words = statistics.median_low(words[i] for i in valued)
+    width = statistics.median_high(_extent(filled[i]) for i in valued)
+    first = _first_data_row(filled, [i for i in valued if words[i] <= usual_words] or valued)
+    wide = [i for i, row in filled.items() if 2 * (_count(row) + (not row[0])) > width]
     candidates = [
-        i
-        for i in above
-        if 2 * sum(map(bool, filled[i])) > width or _has_known_name(filled[i], width)
+        i for i in filled if i < first and (i in wide or _has_known_name(filled[i], width))
     ]
-    complete = any(sum(map(bool, filled[i])) >= width - 1 >= 2 for i in candidates)
-    if _is_header_of_numbers(filled[first], below, complete):
-        return first, first + 1
+    candidates = [i for i in candidates if words[i]]
+
+    # A header of years or positions would otherwise pass for data.
+    top = next((i for i in wide if i in valued and (i >= first or _counts_up(filled[i]))), first)
+    has_rival = any(
+        i < top and _count(filled[i]) >= max(width - 1, min(width, 2)) for i in candidates
+    )
+    if not has_rival and _is_header_of_numbers(filled[top], [filled[i] for i in valued if i > top]):
+        return top, top + 1
     if not candidates:
         return None, first
 
-    def merit(i: int) -> tuple[bool, int, int]:
-        return _has_known_name(filled[i], width), min(sum(map(bool, filled[i])), width), i
+    def merit(i: int) -> tuple[int, bool, bool, int]:
+        distinct = len(set(filled[i]) - {""}) + (not filled[i][0])
+        return (
+            min(distinct, width),
+            _has_known_name(filled[i], width),
+            _extent(filled[i]) <= width,
+            i,
+        )
 
     header = max(candidates, key=merit)
-    # Rows of words below the header are units. Anything with a number in it is data.
     units = itertools.takewhile(
-        lambda i: not any(map(is_value, filled[i])), above[above.index(header) + 1 :]
+        lambda i: i not in valued and words[i] > usual_words, (i for i in filled if i > header)
     )
     return header, max([header, *units]) + 1
 
 
+def _count(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _extent(row: Row) -> int:
+    return max(position for position, cell in enumerate(row, 1) if cell)
+
+
 def _has_known_name(row: Row, width: int) -> bool:
-    return sum(map(bool, row)) >= min(width, 2) and any(heading_key(c) in _KNOWN_NAMES for c in row)
+    return _count(row) >= min(width, 2) and any(heading_key(c) in _KNOWN_NAMES for c in row)
 
 
-def _first_data_row(filled: dict[int, list[str]]) -> int:
-    """The first of three rows running that hold values, and no more words than most such rows."""
-    words = {i: sum(map(_is_word, row)) for i, row in filled.items() if any(map(is_value, row))}
-    if not words:
-        raise ReadError("its first rows hold no numbers; if they should, pass --delimiter")
-    usual, order = sorted(words.values())[len(words) // 2], list(filled)
+def _first_data_row(filled: dict[int, list[str]], plain: list[int]) -> int:
+    """The first of three rows running that hold values, and no more words than is usual."""
+    order = list(filled)
     for position, i in enumerate(order):
-        run = order[position : position + 3]
-        if i in words and words[i] <= usual and all(j in words for j in run):
+        if i in plain and all(
+            any(map(is_value, filled[j])) or j == order[-1] for j in order[position : position + 3]
+        ):
             return i
-    return min(words, key=words.__getitem__)
+    return plain[0]
 
 
-def _is_header_of_numbers(row: Row, below: Sequence[Row], has_rival: bool) -> bool:
-    """Such as `country,1960,1961,1962` or `,0,1,2`, which would otherwise pass for data."""
-    if not below or has_rival:
+def _is_header_of_numbers(row: Row, below: Sequence[Row]) -> bool:
+    """Such as `country,1960,1961,1962` or `,0,1,2`."""
+    if not below:
         return False
     if any(heading_key(cell) in _KNOWN_NAMES for cell in row):
         return True
-    if not row[0] and all(other[0] for other in below):
+    if not row[0] and all(other[0] for other in below[:20]):
         return True
-    return _counts_up(row) and not any(map(_counts_up, below[:2]))
+    return _counts_up(row) and not all(map(_counts_up, below[:2]))
 
 
 def _counts_up(row: Row) -> bool:

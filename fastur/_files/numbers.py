@@ -15,7 +15,8 @@ MISSING = frozenset(
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _CURRENCIES = "$€£¥"
 _ROUGHLY_A_NUMBER = re.compile(
-    rf"[-+\u2212({_CURRENCIES} ]*(?:inf|[.,]?\d[\d.,{_SPACES}]*(?:e[-+]?\d+)?)[)%{_CURRENCIES} ]*",
+    rf"[-+\u2212({_CURRENCIES} ]*(?:inf|[.,]?\d[\d.,{_SPACES}]*(?:e[-+]?\d+)?)[)%{_CURRENCIES} ]*"
+    r"(?: [bcdefnprsuz]{1,2})?",
     re.I,
 )
 
@@ -57,6 +58,7 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
     cells = cells.fill_null("").str.strip_chars()
     if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs
         cells = cells.str.normalize("NFKC")
+    cells = cells.str.replace(r"([\d:]) [bcdefnprsuz]{1,2}$", "${1}")  # Eurostat's flags
     absent = cells.str.to_lowercase().is_in(list(MISSING))
     cells = cells.set(absent, "")
     scale: Any = 1.0

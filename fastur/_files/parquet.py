@@ -4,6 +4,7 @@ import re
 import urllib.parse
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -46,6 +47,7 @@ def parquet_tables(path: Path, cells_in_a_piece: int) -> Iterator[Table]:
                     if cells.columns == header
                     else cells.select(pl.nth([cells.columns.index(n) for n in header]))
                 )
+                cells = _with_plain_periods(cells)
                 rows = np.arange(done, done + cells.height) + 1
                 yield Table(header, cells, rows, share=cells.height / sum(heights.values()))
                 done += cells.height
@@ -59,3 +61,19 @@ def _scan(part: Path, root: Path) -> pl.LazyFrame:
     pairs = [urllib.parse.unquote(folder).split("=", 1) for folder in folders if "=" in folder]
     scan = pl.scan_parquet(part, glob=False, hive_partitioning=False)
     return scan.with_columns(pl.lit(value).alias(key) for key, value in pairs)
+
+
+def _with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
+    """pandas stores a period as the number of them since 1970, under a type of its own."""
+    for position, dtype in enumerate(cells.dtypes):
+        if type(dtype).__name__ == "Extension":
+            extension: Any = dtype
+            column = cells.to_series(position).ext.storage()
+            unit = re.search(r'"freq": *"([MQYA])', extension.ext_metadata() or "")
+            if unit:
+                months = column.to_numpy() * {"M": 1, "Q": 3}.get(unit[1], 12)
+                column = pl.Series(
+                    column.name, months.astype("datetime64[M]").astype("datetime64[D]")
+                )
+            cells = cells.replace_column(position, column)
+    return cells

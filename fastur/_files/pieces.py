@@ -30,9 +30,7 @@ def without_empty_rows(table: Table) -> Table:
     if not len(empty):
         return table
     kept = np.setdiff1d(np.arange(len(table.rows)), empty, assume_unique=True)
-    inside = empty[empty < kept[-1]] if len(kept) else []
-    remarks = ("empty rows left out",) * bool(len(inside))
-    return dataclasses.replace(table.take(kept), remarks=table.remarks + remarks)
+    return table.take(kept)
 
 
 def joined(tables: Iterable[Table]) -> Table:

@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from fastur._dates import heading_key
 from fastur._files.dataset import Calendar, Dataset
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.report import Report
+from fastur._headings import heading_key
 from fastur._panel import Panel, Ragged
 from fastur._text import listing
 from fastur.kernels.batch import Integers
@@ -26,6 +26,8 @@ class Preparer:
 
     def prepare(self, dataset: Dataset) -> Dataset:
         panel, calendar = dataset._panel, dataset._calendar
+        if isinstance(panel.names, list):
+            panel.names = self._told_apart(panel.names)
         if self._wanted():
             rows = self._chosen([str(panel.name(position)) for position in range(len(panel))])
             panel = dataclasses.replace(panel.subset(rows), names=[panel.name(row) for row in rows])
@@ -36,8 +38,6 @@ class Preparer:
             panel = self._logged(panel)
             self._report.remark("logarithms taken")
         self._report.series += len(panel)
-        if isinstance(panel.names, list):
-            panel.names = self._told_apart(panel.names)
         return Dataset(panel, self._report, calendar)
 
     def _chosen(self, names: list[str]) -> Integers:

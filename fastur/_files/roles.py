@@ -1,27 +1,40 @@
 """Decide a table's layout, and which columns are ids, times and values."""
 
 import functools
+import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from fastur._dates import TIME_NAMES, heading_key, looks_like_date
-from fastur._files.header import ID_NAMES, VALUE_NAMES, is_value
+from fastur._dates import looks_like_date
+from fastur._files.header import is_value
 from fastur._files.numbers import MISSING
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.table import Table
+from fastur._headings import (
+    ID_NAMES,
+    INDEX_NAMES,
+    TIME_NAMES,
+    VALUE_NAMES,
+    heading_key,
+    is_cyclic,
+    is_time_name,
+    numbers_are_times,
+    part_of_date,
+)
 from fastur._text import listing
 
 _COLUMNS_LOOKED_AT = 30
-_PARTS_OF_A_DATE = (("year", "yr", "jahr"), ("month", "monat", "quarter", "qtr"), ("day",))
+_MOST_NOTES = 20
+_YEAR_IN_HEADING = re.compile(r"^X(\d{4})$|^(\d{4}) \[YR\d{4}\]$")  # from R, and the World Bank
 
 
 class Roles(NamedTuple):
     layout: str
     id: int | None
-    time: tuple[int, ...]  # one column; or the year, the month or quarter, and perhaps the day
+    time: tuple[int, ...]  # one column, or the parts of a date from the coarsest
     values: list[int]
     skipped: list[int]
 
@@ -60,31 +73,30 @@ class _Column:
         return 10 * texts.n_unique() < 9 * len(texts)
 
     @functools.cached_property
+    def numbers(self) -> Any:
+        cells = pl.Series(self.cells, dtype=pl.String).str.replace(",", ".")
+        return cells.cast(pl.Float64, strict=False).drop_nulls().to_numpy()
+
+    @functools.cached_property
     def is_time(self) -> bool:
+        """By its dates, or by its name. Row labels count, since they are no series."""
         if self.has_dates:
             return True
-        numbers = (
-            pl.Series(self.cells, dtype=pl.String)
-            .str.replace(",", ".")
-            .cast(pl.Float64, strict=False)
-            .drop_nulls()
-            .to_numpy()
-        )
-        if len(numbers) < 2:
-            return self.key in TIME_NAMES
-        steps, whole = np.diff(numbers), bool((numbers == np.round(numbers)).all())
-        if self.key in TIME_NAMES:  # a series may happen to be called "t" or "period"
-            ordered = (steps > 0).all() or (steps < 0).all()
-            return bool(ordered or (whole and (self.key != "t" or np.median(abs(steps)) <= 1)))
-        years = numbers.min() > 1000 and numbers.max() < 2200
-        if years and whole and self.position < 3:
-            return bool(
-                ((steps >= 0).all() or (steps <= 0).all())
-                and np.median(abs(steps)) <= 1
-                and steps.any()
-                and self.key not in ID_NAMES
+        if 2 * len(self.numbers) <= len(self.cells):
+            return self.key in TIME_NAMES - INDEX_NAMES
+        whole = bool((self.numbers == np.round(self.numbers)).all())
+        if self.key.startswith("__") or (self.position == 0 and not self.key):
+            return whole and (
+                self._table.header is not None or bool((np.diff(self.numbers) == 1).all())
             )
-        return self.position == 0 and not self.key and whole and bool((steps == 1).all())
+        return is_time_name(self.key) and numbers_are_times(self.key, self.numbers)
+
+    @functools.cached_property
+    def counts_years(self) -> bool:
+        years = self.numbers
+        if len(years) < 3 or self.key in ID_NAMES or not 1000 < years.min() < years.max() < 2200:
+            return False
+        return bool((years == np.round(years)).all() and np.mean(abs(np.diff(years)) <= 1) > 0.8)
 
 
 def decide_roles(table: Table, options: ReadOptions) -> Roles:
@@ -102,9 +114,17 @@ def decide_roles(table: Table, options: ReadOptions) -> Roles:
         column
         for column in columns
         if column.position not in named.values()
-        and (column.position < _COLUMNS_LOOKED_AT or column.key in TIME_NAMES | ID_NAMES)
+        and (
+            column.position < _COLUMNS_LOOKED_AT
+            or column.key in TIME_NAMES
+            or column.key in ID_NAMES
+        )
     ]
     times = [column for column in near if column.is_time]
+    if named["time"] is None and all(
+        c.key in INDEX_NAMES or not (c.key or c.has_dates) for c in times
+    ):
+        times += [column for column in near[:3] if column.counts_years and column not in times][:1]
     time = _time_columns(times) if named["time"] is None else (named["time"],)
     labels = [
         c for c in near if c not in times and (c.has_words or (c.key in ID_NAMES and c.repeats))
@@ -126,9 +146,10 @@ def decide_roles(table: Table, options: ReadOptions) -> Roles:
     if id_position is None:
         known = [c for c in near if c.key in ID_NAMES and c not in times]
         plain = [c for c in near if c not in times and c.repeats and c.key not in VALUE_NAMES]
-        id_position = _only(
-            table, [c for c in known if c.key == "unique_id"] or known or labels or plain, "id"
+        candidates = [c for c in known if c.key == "unique_id"] or _distinguishing(
+            table, known + labels
         )
+        id_position = _only(table, candidates or known or labels or plain, "id")
     value = named["value"]
     if value is None:
         rest = [c for c in columns if c.position not in {*taken, id_position}]
@@ -138,6 +159,20 @@ def decide_roles(table: Table, options: ReadOptions) -> Roles:
             table, wanted or [c for c in rest if c.key in VALUE_NAMES] or numeric, "value"
         )
     return Roles(layout, id_position, time, [value], _others(table, {*time, id_position, value}))
+
+
+def _distinguishing(table: Table, labels: list[_Column]) -> list[_Column]:
+    """Those that vary and are never blank. Of two that part the rows alike, the first."""
+    rows = table.take(slice(max(len(table.rows) - _MOST_NOTES, len(table.rows) * 9 // 10)))
+    texts = {column: rows.text(column.position) for column in labels}
+    kept: list[_Column] = []
+    for column, text in texts.items():
+        if (count := text.n_unique()) > 1 and (text != "").all():
+            pairs = (pl.DataFrame({"a": text, "b": texts[other]}).n_unique() for other in kept)
+            kept += [column] * all(
+                n != count or n != texts[o].n_unique() for n, o in zip(pairs, kept, strict=True)
+            )
+    return [column for column in kept if column.key in ID_NAMES] or kept
 
 
 def _others(table: Table, used: set[int]) -> list[int]:
@@ -155,22 +190,32 @@ def _only(table: Table, candidates: list[_Column], role: str) -> int:
 
 
 def _time_columns(times: list[_Column]) -> tuple[int, ...]:
-    dated = [column for column in times if column.has_dates]
-    if dated:
+    parts = {part_of_date(column.key): column for column in reversed(times)}
+    others = {column.key: column for column in times if not column.has_dates}
+    if dated := [column for column in times if column.has_dates]:
         best = max(dated, key=lambda c: (c.key == "ds", c.key in TIME_NAMES, len(set(c.cells))))
-        return (best.position,)
-    parts = [next((c.position for c in times if c.key in keys), None) for keys in _PARTS_OF_A_DATE]
-    if parts[0] is not None and parts[1] is not None:
-        return tuple(part for part in parts if part is not None)
-    real = [c for c in times if c.key not in ("", "index", "obs", "__index_level_0__")] or times
-    return tuple(column.position for column in real[:1])
+        clock = parts.get("hour") or others.get("time")
+        chosen = [best, clock] if clock and clock is not best and best.repeats else [best]
+    elif "year" in parts:
+        within = (
+            parts.get("month") or parts.get("quarter") or parts.get("week") or others.get("period")
+        )
+        chosen = [parts["year"], *filter(None, [within])]
+        if "month" in parts and "day" in parts:
+            chosen += filter(None, [parts["day"], parts.get("hour")])
+    else:
+        usable = [c for c in times if not is_cyclic(c.key, c.numbers) or not c.repeats]
+        chosen = ([c for c in usable if c.key and c.key not in INDEX_NAMES] or usable)[:1]
+    return tuple(column.position for column in chosen)
+
+
+def heading_time(heading: str) -> str:
+    return _YEAR_IN_HEADING.sub(lambda match: match[1] or match[2], heading)
 
 
 def _timed_headings(table: Table, columns: list[_Column]) -> int:
     """How many of the headings are dates or years."""
-    cells = [
-        table.heading(column.position) for column in columns[:_COLUMNS_LOOKED_AT] if column.key
-    ]
+    cells = [heading_time(table.heading(c.position)) for c in columns[:_COLUMNS_LOOKED_AT] if c.key]
     return sum(looks_like_date(c) or (c.isdecimal() and 1000 < int(c) < 2200) for c in cells)
 
 
@@ -182,19 +227,24 @@ def _detect(
     named: dict[str, int | None],
 ) -> str:
     keys = {column.key for column in columns}
-    by_time = 2 * _timed_headings(table, columns) > min(len(columns), _COLUMNS_LOOKED_AT)
-    if by_time and not any(columns[i].key or columns[i].has_dates for i in time):
+    by_time = 2 * _timed_headings(table, columns) > sum(
+        bool(c.key) for c in columns[:_COLUMNS_LOOKED_AT]
+    )
+    if by_time and not any(
+        columns[i].key not in ("", *INDEX_NAMES) or columns[i].has_dates for i in time
+    ):
         return "rows"
     if named["id"] is not None or ("unique_id" in keys and (time or "y" in keys)):
         return "long" if time or columns[named["id"] or 0].repeats or "y" in keys else "rows"
     grouping = [c for c in labels if c.repeats and (len(set(c.cells)) > 1 or c.key in ID_NAMES)]
     if time:
-        repeated = all(columns[i].repeats for i in time) and len(time) == 1
-        ids = [c for c in labels if c.key in ID_NAMES and c.repeats]
-        stacked = (
-            len(time) > 1 and 10 * table.cells[:, list(time)].n_unique() < 9 * table.cells.height
-        )
-        return "long" if repeated or stacked or (ids and len(columns) == len(time) + 2) else "wide"
+        stacked = 10 * table.cells[:, list(time)].n_unique() < 9 * table.cells.height
+        ids = [c for c in labels if c.repeats and (c.key in ID_NAMES or c.position < time[0])]
+        one_value = len(columns) - len(time) - len(labels) == 1 and len(labels) == 1
+        several = any(c.key in ID_NAMES or table.text(c.position).n_unique() > 1 for c in ids)
+        return "long" if stacked or (one_value and several) else "wide"
+    if columns[0].key in ID_NAMES and len(columns) > 2 and not columns[0].repeats:
+        return "rows"
     if len(columns) == 2 and any(c.repeats for c in labels):
         return "long"
     if table.header is not None and not grouping and (not labels or labels[0].position > 0):
@@ -211,12 +261,20 @@ def _detect(
 
 def _row_roles(table: Table, columns: list[_Column], id_position: int | None) -> Roles:
     near = columns[:_COLUMNS_LOOKED_AT]
-    if table.header is not None and 2 * sum(
-        is_value(table.heading(c.position)) for c in near
-    ) > len(near):
-        labels = [c for c in columns if not is_value(table.heading(c.position))]
+    headings = [heading_time(table.heading(c.position)) if c.key else "" for c in columns]
+    shapes = [re.sub(r"\d+", "0", heading) for heading in headings]
+    usual = max(set(shapes), key=shapes[-_COLUMNS_LOOKED_AT:].count)
+    if 2 * sum(map(is_value, headings[: len(near)])) > sum(map(bool, headings[: len(near)])):
+        labels = [c for c, heading in zip(columns, headings, strict=True) if not is_value(heading)]
+    elif "0" in usual and 2 * shapes.count(usual) > len(shapes):  # W1, W2, W3 and so on
+        labels = [
+            c
+            for c, shape in zip(columns, shapes, strict=True)
+            if shape != usual or (c in near and c.has_words)
+        ]
     else:
         labels = [c for c in near if c.has_words or c.key in ID_NAMES]
+    labels.sort(key=lambda column: not column.key and column.is_time)  # row numbers come last
     if id_position is None:
         candidates = [c for c in labels if c.cells and not c.repeats] or [
             c for c in labels if c.cells

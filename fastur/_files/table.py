@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from fastur._dates import heading_key
 from fastur._files.options import ReadError
+from fastur._headings import heading_key
 from fastur._text import listing
 from fastur.kernels.batch import Integers
 

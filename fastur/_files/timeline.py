@@ -15,11 +15,11 @@ from fastur._calendar import (
     times_of_numbers,
     times_of_texts,
 )
-from fastur._dates import heading_key
 from fastur._files.dataset import Calendar
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.report import Report
 from fastur._files.table import Table
+from fastur._headings import heading_key, part_of_date
 from fastur.kernels.batch import Floats, Integers
 
 
@@ -51,14 +51,22 @@ def parse_times(column: pl.Series, options: ReadOptions, what: str) -> Times:
 
 
 def time_column(table: Table, positions: tuple[int, ...]) -> pl.Series:
-    """The one time column, or a date put together from a year, a month or quarter, and a day."""
+    """The one time column, or a date put together from its parts."""
     if len(positions) == 1:
         return table.column(positions[0])
-    parts = [table.text(position).str.strip_suffix(".0") for position in positions]
-    if heading_key(table.heading(positions[1])).startswith("q"):
-        return parts[0] + "Q" + parts[1].str.strip_chars_start("Qq")
-    date = parts[0] + "-" + parts[1]
-    return date + "-" + parts[2] if len(parts) > 2 else date
+    date = table.text(positions[0]).str.strip_suffix(".0").str.strip_suffix(" 00:00:00")
+    for position in positions[1:]:
+        part, text = (
+            part_of_date(table.heading(position)),
+            table.text(position).str.strip_suffix(".0"),
+        )
+        if part == "hour" or heading_key(table.heading(position)) == "time":
+            date += " " + text.str.replace(r"^(\d+)$", "${1}:00")
+        elif part in ("quarter", "week"):
+            date += "-" + part[0] + text.str.strip_chars_start("QqWw")
+        else:
+            date += "-" + text
+    return date
 
 
 def on_calendar(

@@ -217,7 +217,7 @@ def test_ids_keep_their_leading_zeros(run):
 def test_long_columns_are_named_where_they_are_not_plain(run):
     content = (
         STACKED.rename(columns={"series": "town", "value": "sales"})
-        .assign(region="north", cost=1.5)
+        .assign(region=["north", "south"] * 60, cost=1.5)
         .to_csv(index=False)
     )
     assert "--id-col" in run(content).error
@@ -284,7 +284,7 @@ def test_series_of_different_frequencies_in_one_file(run):
         ("date,a,b\n", "no numbers"),
         (b"\x00\x01\x02\x03" * 50, "not CSV"),
         (b"\x1f\x8b\x08", "compressed"),
-        (text(table("long")).encode().replace(b"007", b"0\xff7", 1), "stray byte near row 42"),
+        (text(table("long")).encode().replace(b"\n007", b"\n0\xff7", 1), "stray byte near row 42"),
         (b"PAR1 broken", "not readable Parquet"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\x93NUMPY broken", "not a readable npy"),

@@ -69,6 +69,15 @@ FORMS = {
         "Int64"
     ),
     "pandas object": WIDE.astype(object),
+    "pandas stray dates": WIDE.assign(updated=DATES[::-1], month=DATES.month),
+    "pandas stray durations": WIDE.assign(lead=DATES[::-1] - DATES[0], date=DATES).reset_index(
+        drop=True
+    ),
+    "pandas lone month": WIDE.assign(month=(DATES.month + 5) % 12 + 1).reset_index(drop=True),
+    "pandas date objects": WIDE.set_axis(DATES.date)[::-1],
+    "pandas year index": WIDE.set_axis(pd.Index(range(1950, 2010), name="year"))[::-1],
+    "pandas long series": BY_TIME.set_index(["unique_id", "ds"]).y,
+    "pandas long period index": BY_TIME.set_index("ds").to_period("M"),
     "polars wide": pl.from_pandas(WIDE.reset_index(names="when")),
     "polars integers": pl.from_pandas(WIDE)
     .cast(pl.Int32)
@@ -179,6 +188,10 @@ def test_a_text_column_is_left_out_with_a_warning():
 
 
 def test_a_series_that_is_merely_called_t():
+    assert fastur.kpss(pl.DataFrame({"period": PANEL[0], "u": PANEL[1]})).names.tolist() == [
+        "period",
+        "u",
+    ]
     assert fastur.kpss(pl.DataFrame({"t": walks(50), "u": walks(50)})).names.tolist() == ["t", "u"]
 
 

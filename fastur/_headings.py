@@ -1,0 +1,65 @@
+"""What a column's heading, with its numbers, says about its role."""
+
+from typing import Any
+
+import numpy as np
+
+ID_NAMES = frozenset(
+    "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
+)
+VALUE_NAMES = frozenset(["y", "value", "values", "obs_value", "target"])
+INDEX_NAMES = frozenset(["index", "obs", "__index_level_0__", "unnamed:_0"])
+
+# The parts of a date, coarsest first, with the values that each can take.
+PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "hour": 24}
+_PART_OF = {
+    name: names.split()[0]
+    for names in (
+        "year years yr jahr année annee año anno",
+        "quarter qtr quartal trimestre",
+        "month mon mo monat mois mes",
+        "week woche kw semaine",
+        "day dy jour",
+        "hour hr stunde heure",
+    )
+    for name in names.split()
+}
+_WHOLE_TIMES = frozenset(
+    "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha".split()
+)
+TIME_NAMES = frozenset([*_PART_OF, *_WHOLE_TIMES, *INDEX_NAMES, "observation_date", "time_period"])
+
+
+def heading_key(name: object) -> str:
+    """What two spellings of one heading have in common."""
+    return "_".join(str(name).casefold().split())
+
+
+def part_of_date(name: object) -> str | None:
+    return _PART_OF.get(heading_key(name))
+
+
+def is_time_name(name: object) -> bool:
+    key = heading_key(name)
+    return key in TIME_NAMES or key.endswith(("_time", "_date", "_timestamp"))
+
+
+def numbers_are_times(name: object, numbers: Any) -> bool:
+    """For a column with a time's name, since a series may be called "T" or "Index" too."""
+    key, distinct = heading_key(name), np.unique(numbers)
+    whole, steps = bool((distinct == np.round(distinct)).all()), np.diff(distinct)
+    if len(distinct) < 3 or (whole and (key in _PART_OF or key in ("ds", "date"))):
+        return whole
+    moves = np.diff(numbers)
+    if key not in INDEX_NAMES and ((moves > 0).all() or (moves < 0).all()):
+        return True
+    # Out of order, or repeated for each series: they lie on an even grid, and use it evenly.
+    uses = np.unique(numbers, return_counts=True)[1]
+    in_runs = np.mean(moves == 0) > 0.5 or np.mean(abs(moves) == steps.min()) > 0.8
+    return bool(whole and (in_runs or (np.ptp(uses) <= 1 and np.mean(steps == steps.min()) > 0.9)))
+
+
+def is_cyclic(name: object, numbers: Any) -> bool:
+    """Whether it is a month, a day or the like, which starts again and cannot order rows."""
+    part = part_of_date(name)
+    return part not in (None, "year") and len(numbers) > 0 and numbers.max() <= PARTS[str(part)]
