@@ -90,7 +90,7 @@ def _too_long(length: int) -> ValueError:
 def _column(data: Any) -> Any:
     if library_of(data) not in _FRAME_LIBRARIES:
         return data if np.ma.isMaskedArray(data) else np.asarray(data)
-    from fastur._frames import column_values
+    from fastur._frame_columns import column_values
 
     return column_values(data)
 

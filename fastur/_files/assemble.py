@@ -11,7 +11,8 @@ from fastur._files.edges import data_rows, report_left_out
 from fastur._files.numbers import parse_numbers
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.report import Report
-from fastur._files.roles import Roles, heading_time
+from fastur._files.roles import Roles
+from fastur._files.survey import heading_time
 from fastur._files.table import Table
 from fastur._files.timeline import factorised, on_calendar, parse_times, time_column
 from fastur._grouping import RepeatedTimeError, order_rows
