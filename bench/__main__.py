@@ -63,6 +63,7 @@ def report(benchmarks):
 def main():
     # Peers that call BLAS get one thread too, and the kernels that BLAS picks for this CPU.
     environment = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
         results = Path(folder, "results.json")
