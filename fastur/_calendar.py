@@ -11,6 +11,7 @@ from fastur.kernels.batch import Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
+_DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 _BUSINESS_DAY_ZERO = np.datetime64("1970-01-01")
 
@@ -48,14 +49,14 @@ def times_of_dates(dates: Any) -> Times:
     dates = np.where(valid, dates, dates[valid][0] if valid.any() else np.datetime64(0, "D"))
     distinct = np.unique(dates)
     days, months = dates.astype("datetime64[D]"), dates.astype("datetime64[M]")
-    if (np.diff(distinct) >= np.timedelta64(23, "D")).all() and _same_phase(distinct):
+    if (np.diff(distinct) >= 23 * _DAY).all() and _same_phase(distinct):
         return Times(months.astype(np.int64), "M", valid)
     if len(np.unique(days)) < len(distinct):
         exact = dates.astype("datetime64[us]")
         if (exact != dates).any():
             return Times(np.searchsorted(distinct, dates), "rank", valid)
         return Times(exact.astype(np.int64), "us", valid)
-    if len(distinct) > 5 and np.is_busday(days).all() and np.diff(np.unique(days)).min() == 1:
+    if len(distinct) > 5 and np.is_busday(days).all() and np.diff(np.unique(days)).min() == _DAY:
         return Times(np.busday_count(_BUSINESS_DAY_ZERO, days), "B", valid)
     return Times(days.astype(np.int64), "D", valid)
 
@@ -81,7 +82,7 @@ def times_of_numbers(numbers: Any) -> Times:
         if dated is not None and (high > 300_000 or high - low > 88):
             return times_of_dates(dated)._replace(valid=valid)
     if 366 < high < 80_000 and len(np.unique(whole)) > 2:
-        dated = times_of_dates(_EXCEL_DAY_ZERO + whole)
+        dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
         steps = np.diff(np.unique(whole))
         if (
             dated.unit in ("M", "B")
@@ -106,7 +107,7 @@ def _decimal_years(numbers: Any, valid: Any) -> Times:
 def _compact_dates(numbers: Integers) -> Any:
     year, month, day = numbers // 10_000, numbers // 100 % 100, numbers % 100
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1)
+    dates = months.astype("datetime64[D]") + (day - 1) * _DAY
     real = (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months)
     return dates if real.all() else None
 
