@@ -24,7 +24,8 @@ def report(benchmarks):
         figures |= info.get("figures", {})
         if "row" in info:
             table = peers if "test_peers" in benchmark["fullname"] else scaling
-            table[info["row"]][info["column"]] = benchmark["stats"]["min"] / info["count"]
+            row, seconds = table[info["row"]], benchmark["stats"]["min"] / info["count"]
+            row[info["column"]] = min(seconds, row.get(info["column"], seconds))
 
     floor, rows = peers.pop("reading the panel once", {}).get("floor"), []
     for job, others in peers.items():
@@ -56,7 +57,9 @@ def report(benchmarks):
             f"Time for an observation, relative to an array of {BASELINE}", ["Input", *base], rows
         )
     print_table(
-        "Memory and processes", ["Measure", "Figure"], [[k, f"{v:.3g}"] for k, v in figures.items()]
+        "Memory and processes",
+        ["Measure", "Figure"],
+        [[k, f"{v:,.0f}" if v > 100 else f"{v:.3g}"] for k, v in figures.items()],
     )
 
 

@@ -12,7 +12,7 @@ def panel():
 
 
 @pytest.fixture
-def measure(benchmark):
+def measure(benchmark, sweep):
     """Times a call after a warm-up, and files it under a row and a column of the report."""
 
     def run(row, column, call, count, rounds=5):
@@ -31,3 +31,9 @@ def record(benchmark):
         benchmark.extra_info["figures"] = benchmark.pedantic(function, rounds=1)
 
     return run
+
+
+@pytest.fixture(scope="module", params=range(3))
+def sweep(request):
+    """Each module runs three times over, so that a busy moment cannot spoil one side of a ratio."""
+    return request.param

@@ -112,4 +112,4 @@ JOBS = {
 @pytest.mark.parametrize(("job", "who"), [(job, who) for job in JOBS for who in JOBS[job]])
 def test_speed(measure, panel, job, who):
     call, count = JOBS[job][who]
-    measure(job, who, lambda: call(panel[:count]), count, rounds=12)
+    measure(job, who, lambda: call(panel[:count]), count, rounds=5)

@@ -63,7 +63,7 @@ def test_scaling(measure, panel, form, name):
     count = int(ragged_lengths(panel).sum()) if form.startswith("ragged") else count
     threads, rounds = (
         1 + (form == "two threads"),
-        20 if form in ("two threads", "100,000 × 300") else 6,
+        20 if form in ("two threads", "100,000 × 300") else 3,
     )
     measure(form, name, lambda: FUNCTIONS[name](data, threads=threads), count, rounds)
 

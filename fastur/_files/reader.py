@@ -27,7 +27,7 @@ from fastur._panel import Panel, Rows
 
 # What is held in memory at once when streaming: characters of text, or numbers.
 TEXT_IN_A_PIECE = 2**25
-CELLS_IN_A_PIECE = 2**23
+CELLS_IN_A_PIECE = 2**22
 
 _UNSUPPORTED = {
     b"\x1f\x8b": "it is compressed: unpack it, or pipe it in and name the file -",
