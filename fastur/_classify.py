@@ -62,12 +62,9 @@ def classify(
         asked = "fdr=True" if fdr else f"max_order={max_order}"
         raise ValueError(f"{asked} needs method 'tdt' or 'auto'; {method!r} does not support it")
     call = Call(data, common)
-    seasonal = period is not None and period > 1
-    adjustment = (
-        find_seasonality(call, period, alpha)
-        if period and seasonal
-        else Adjustment(call, call.panel)
-    )
+    adjustment = Adjustment(call, call.panel)
+    if period is not None and period > 1:
+        adjustment = find_seasonality(call, period, alpha)
 
     deciders = np.full(
         len(call.panel), METHODS.index("tdt" if method == "auto" else method), np.int8
@@ -77,7 +74,7 @@ def classify(
     elif method == "likelihood":
         verdicts = likelihood(adjustment)
     else:
-        if method == "auto" and seasonal:
+        if method == "auto" and adjustment.period:
             # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
             clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
             hidden = (clean.kind == STOCHASTIC) | (clean.counts[STATUS] != OK)
@@ -90,7 +87,7 @@ def classify(
 
     columns = _verdict_columns(verdicts, adjustment, alpha) | {"method": deciders}
     if period is not None:
-        found = adjustment.seasonality if seasonal else np.zeros_like(deciders)
+        found = adjustment.seasonality if adjustment.period else np.zeros_like(deciders)
         columns |= {"seasonality": found, "verdict_on": found}
     columns |= verdicts.evidence | {
         "nobs": verdicts.counts[NOBS],

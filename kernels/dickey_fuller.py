@@ -150,13 +150,26 @@ def shortest_for_adf(terms: int, lags: int) -> int:
 _ADF, _DFGLS = Kernel(adf_kernel, dickey_fuller_work), Kernel(dfgls_kernel, dickey_fuller_work)
 
 
+def _cost(lags: int, max_lags: int) -> int:
+    return 4 + max(lags, max_lags) ** 2 // 200
+
+
 def adf_job(terms: int, lags: int, max_lags: int, field: int = TAU) -> Job:
     """Computes at least `field`. Jobs that would do the same work are equal, and can be shared."""
     last = RHO if field <= RHO else PHI_LAST if field <= PHI_LAST else F_LAST_WITH_LEVEL
     options = (terms, lags, max_lags) + (1,) * (field == RHO and lags != 0)
-    return Job(_ADF, options, shortest_for_adf(terms, lags), reals=last + 1, counts=1, cost=4)
+    return Job(
+        _ADF,
+        options,
+        shortest_for_adf(terms, lags),
+        reals=last + 1,
+        counts=1,
+        cost=_cost(lags, max_lags),
+    )
 
 
 def dfgls_job(terms: int, lags: int, max_lags: int) -> Job:
     shortest = max(shortest_series(terms), 2 * lags + 3, lags + terms + 3)
-    return Job(_DFGLS, (terms, lags, max_lags), shortest, reals=2, counts=1, cost=4)
+    return Job(
+        _DFGLS, (terms, lags, max_lags), shortest, reals=2, counts=1, cost=_cost(lags, max_lags)
+    )

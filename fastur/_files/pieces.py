@@ -9,6 +9,8 @@ import polars as pl
 from fastur._files.assemble import ids_of
 from fastur._files.table import Table
 
+Piece = tuple[Table, bool]  # and whether it is the file's last
+
 
 class NotGroupedError(Exception):
     """A series' rows lie in more than one piece."""
@@ -44,23 +46,26 @@ def joined(tables: Iterable[Table]) -> Table:
     )
 
 
-def marking_last(tables: Iterator[Table]) -> Iterator[tuple[Table, bool]]:
-    """A short last table joins the one before it: it may hold nothing but notes."""
-    current = next(tables)
-    for following in tables:
-        if 20 * len(following.rows) < len(current.rows):
-            current = joined([current, following])
-        else:
-            yield current, False
-            current = following
-    yield current, True
+def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Piece]:
+    """Join small tables, such as a folder's parts. A small rest joins the piece before it."""
+    ready: list[Table] = []
+    waiting: list[Table] = []
+    cells = 0
+    for table in tables:
+        waiting.append(table)
+        cells += table.cells.height * table.cells.width
+        if cells >= fewest_cells:
+            yield from ((piece, False) for piece in ready)
+            ready, waiting, cells = [joined(waiting)], [], 0
+    if ready or waiting:
+        yield joined(ready + waiting), True
 
 
-def whole_series(tables: Iterator[Table], id_position: int) -> Iterator[tuple[Table, bool]]:
+def whole_series(pieces: Iterable[Piece], id_position: int) -> Iterator[Piece]:
     """For a long table: carry each piece's last series over to the next piece."""
     carried: list[Table] = []
     seen = np.empty(0, np.uint64)
-    for piece, last in marking_last(tables):
+    for piece, last in pieces:
         table = joined([*carried, piece])
         ids = ids_of(table, id_position)
         starts = (ids != ids.shift(1)).fill_null(True).arg_true()

@@ -17,11 +17,10 @@ from fastur._files.dataset import Dataset
 from fastur._files.delimited import delimited_tables
 from fastur._files.options import ReadError, ReadOptions
 from fastur._files.parquet import parquet_tables
-from fastur._files.pieces import joined, marking_last, whole_series, without_empty_rows
+from fastur._files.pieces import in_pieces, joined, whole_series, without_empty_rows
 from fastur._files.preparation import Preparer
 from fastur._files.report import Report
 from fastur._files.roles import decide_roles
-from fastur._files.table import Table
 from fastur._files.workbook import workbook_table
 from fastur._panel import Panel, Rows
 
@@ -83,29 +82,19 @@ def _raw_datasets(
     else:
         source = delimited_tables(path, options, TEXT_IN_A_PIECE)
 
-    tables: Iterator[Table] = (
-        table for table in map(without_empty_rows, source) if len(table.rows)
-    )
-    head = list(itertools.islice(tables, 1))
-    if not head:
+    filled = (table for table in map(without_empty_rows, source) if len(table.rows))
+    pieces = in_pieces(filled, CELLS_IN_A_PIECE // 8)
+    first = next(pieces, None)
+    if first is None:
         raise ReadError("it has no rows of numbers")
-    while sum(table.cells.height * table.cells.width for table in head) < CELLS_IN_A_PIECE // 8:
-        head += [more] if (more := next(tables, None)) else []
-        if more is None:
-            break
-    first = joined(head)
-    roles = decide_roles(first, options)
-    assembler = Assembler(first, roles, options, report)
-    tables = itertools.chain([first], tables)
-    del head, first
+    roles = decide_roles(first[0], options)
+    assembler = Assembler(first[0], roles, options, report)
+    pieces = itertools.chain(iter([first]), pieces)
+    del first
     if not stream or roles.layout == "wide":
-        pieces = iter([(joined(tables), True)])
-    else:
-        pieces = (
-            whole_series(tables, roles.id)
-            if roles.layout == "long" and roles.id is not None
-            else marking_last(tables)
-        )
+        pieces = iter([(joined(table for table, _ in pieces), True)])
+    elif roles.layout == "long" and roles.id is not None:
+        pieces = whole_series(pieces, roles.id)
     for table, last in pieces:
         yield assembler.assemble(table, last), table.share
 

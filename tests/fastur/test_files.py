@@ -15,6 +15,8 @@ from numpy.testing import assert_array_equal
 
 import fastur
 from fastur._files import reader, workbook
+from fastur._files.options import ReadOptions
+from fastur._files.report import Report
 from tests.support import quiet, walks
 
 NAMES = ["Zürich", "007", "b c"]
@@ -464,3 +466,13 @@ def test_the_reader_in_python(tmp_path):
         fastur.read(path)
     with pytest.raises(fastur.ReadError, match=r"data\.csv: no series is named 'x'"):
         fastur.read(path, columns=["x"])
+
+
+def test_many_small_parts_still_stream(tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "CELLS_IN_A_PIECE", 16_000)
+    for i, y in enumerate(walks(60, 30)):
+        pl.DataFrame({"id": i, "t": range(30), "y": y}).write_parquet(tmp_path / f"{i}.parquet")
+    sizes = [
+        len(piece) for piece, _ in reader.datasets(tmp_path, ReadOptions(), Report(), stream=True)
+    ]
+    assert (sum(sizes), len(sizes)) == (60, 2)

@@ -11,7 +11,7 @@ from scipy import stats
 import fastur
 from fastur.tables import build, grid, sample
 from fastur.tables.store import SHIPPED, read_tables
-from tests.support import noise, walks
+from tests.support import ROOT, noise, walks
 
 SMALL = {"tests": ["dfgls"], "reps": 10_000, "seed": 5}
 
@@ -129,6 +129,11 @@ def test_using_your_own_tables(own_tables, monkeypatch):
     fastur.use_tables(None)
     assert values() == own
     monkeypatch.undo()
+
+
+def test_a_table_stored_in_format_1_still_opens():
+    fastur.use_tables(ROOT / "tests/reference/format-1")
+    assert fastur.critical_values("dfgls", math.inf)[0.05] == pytest.approx(-1.941, abs=0.005)
 
 
 def rewritten(source, target, **changes):
