@@ -16,6 +16,8 @@ MAX_CANOVA_HANSEN_PERIOD = 1_000
 MAX_HORIZON = 100_000
 MAX_REPS = 1_000_000_000
 
+PVALUES = ("finite", "asymptotic")
+
 Trend: TypeAlias = str | int
 
 _TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}

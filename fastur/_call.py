@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 
 from fastur import _driver
-from fastur._arguments import integer, one_of, switch, thread_count
+from fastur._arguments import PVALUES, integer, one_of, switch, thread_count
 from fastur._inputs import DEFAULT_LAYOUT, Layout, to_panel
 from fastur._panel import Panel, Rows
 from fastur.kernels import status
@@ -74,7 +74,7 @@ class Call:
         self._raises = one_of("errors", common.get("errors", "flag"), ("flag", "raise")) == "raise"
         self.threads = thread_count(common.get("threads"))
         self.progress = switch("progress", common.get("progress", False))
-        self.pvalues = one_of("pvalues", common.get("pvalues", "finite"), ("finite", "asymptotic"))
+        self.pvalues = one_of("pvalues", common.get("pvalues", "finite"), PVALUES)
         axis = integer("axis", common.get("axis", -1), -2, 1)
         return Layout(axis, common.get("id_col"), common.get("time_col"), common.get("value_col"))
 

@@ -10,6 +10,7 @@ from typing import Any
 from fastur._arguments import (
     MAX_LENGTH,
     MAX_REPS,
+    PVALUES,
     integer,
     one_of,
     probability,
@@ -62,7 +63,7 @@ def critical_values(
 
     The Dickey-Fuller tests have one distribution for each `nobs`, whatever the lags.
     """
-    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), ("finite", "asymptotic"))
+    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), PVALUES)
     spec = spec_of(test, options)
     chosen = levels if isinstance(levels, Iterable) else [levels]
     checked = [probability("each level", level) for level in chosen]

@@ -23,8 +23,8 @@ KNOTS = len(PROBABILITIES)
 # The levels of a result's critical values. Each is a knot, so they need no search.
 LEVELS = (0.01, 0.05, 0.10)
 _LEVEL_KNOTS = tuple(_TAIL.index(level) for level in LEVELS)
-_LOG_ODDS = np.log(PROBABILITIES / (1 - PROBABILITIES))
-_PER_RISE = 1 / np.diff(_LOG_ODDS)
+LOG_ODDS = np.log(PROBABILITIES / (1 - PROBABILITIES))
+_PER_RISE = 1 / np.diff(LOG_ODDS)
 _NEARNESS = _PER_RISE[1:] / (_PER_RISE[1:] + _PER_RISE[:-1])
 
 ROWS, SHARE, QUANTILES = range(3)
@@ -124,7 +124,7 @@ def _set_cubic(
     cubic = curve[_CUBICS + _CUBIC * stretch :]
     cubic[0], cubic[1], cubic[2], cubic[3], cubic[4] = (
         curve[knot],
-        _LOG_ODDS[knot],
+        LOG_ODDS[knot],
         slope,
         bend,
         twist,
@@ -135,8 +135,8 @@ def _set_cubic(
 def _tail_slope(curve: Span, end: int) -> float:
     """The outermost quantiles are the noisiest, so it spans three gaps."""
     near, far = (1, 3) if end == 0 else (end - 1, end - 3)
-    wide = (curve[far] - curve[end]) / (_LOG_ODDS[far] - _LOG_ODDS[end])
-    return float(1 / max(wide, (curve[near] - curve[end]) / (_LOG_ODDS[near] - _LOG_ODDS[end]) / 3))
+    wide = (curve[far] - curve[end]) / (LOG_ODDS[far] - LOG_ODDS[end])
+    return float(1 / max(wide, (curve[near] - curve[end]) / (LOG_ODDS[near] - LOG_ODDS[end]) / 3))
 
 
 @inline
@@ -239,11 +239,11 @@ def critical_value(table: Floats, upper: int, rows: float, lags: int, level: flo
     _make_curve(table, rows, lags, curve)
     odds = math.log(level / (1 - level)) * (-1 if upper else 1)
     low, high = curve[0], curve[KNOTS - 1]
-    if abs(odds) >= _LOG_ODDS[KNOTS - 1]:
+    if abs(odds) >= LOG_ODDS[KNOTS - 1]:
         end = 0 if odds < 0 else KNOTS - 1
-        low = high = curve[end] + (odds - _LOG_ODDS[end]) / _tail_slope(curve, end)
+        low = high = curve[end] + (odds - LOG_ODDS[end]) / _tail_slope(curve, end)
     for k in range(KNOTS):
-        if abs(odds - _LOG_ODDS[k]) < 1e-12:
+        if abs(odds - LOG_ODDS[k]) < 1e-12:
             low = high = curve[k]
     while low < (low + high) / 2 < high:
         middle = (low + high) / 2

@@ -8,7 +8,7 @@ import functools
 import numpy as np
 
 from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import PROBABILITIES
+from fastur.kernels.distribution import LOG_ODDS, PROBABILITIES
 from fastur.tables.grid import SEED
 from fastur.tables.nulls import Null
 from fastur.tables.sample import sample_null
@@ -45,11 +45,10 @@ def _quantiles(null: Null, length: int, lags: int) -> Floats:
         np.minimum(PROBABILITIES, 1 - PROBABILITIES) * reps >= _FEWEST_IN_A_TAIL - 0.5
     )
     quantiles: Floats = np.nanquantile(values, PROBABILITIES, method="hazen")
-    odds = np.log(PROBABILITIES / (1 - PROBABILITIES))
     for end, inner, beyond in (
         (known[0], known[3], slice(known[0])),
         (known[-1], known[-4], slice(known[-1], None)),
     ):
-        slope = (quantiles[end] - quantiles[inner]) / (odds[end] - odds[inner])
-        quantiles[beyond] = quantiles[end] + slope * (odds[beyond] - odds[end])
+        slope = (quantiles[end] - quantiles[inner]) / (LOG_ODDS[end] - LOG_ODDS[inner])
+        quantiles[beyond] = quantiles[end] + slope * (LOG_ODDS[beyond] - LOG_ODDS[end])
     return quantiles

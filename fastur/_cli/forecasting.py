@@ -36,8 +36,6 @@ def forecast(arguments: argparse.Namespace) -> None:
         integer("--horizon", arguments.horizon, 1, MAX_HORIZON),
         read_options(arguments),
     )
-    if arguments.tables:
-        fastur.use_tables(arguments.tables)
     if arguments.series is not None:
         # Beside --series, --columns can only mean a long file's value column.
         value_col = options.value_col or next(iter(options.columns or ()), None)

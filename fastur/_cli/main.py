@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from fastur._cli.console import say
 from fastur._cli.parser import build_parser
+from fastur._tables import use_tables
 
 WRONG_CALL, INTERRUPTED = 2, 130
 
@@ -17,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = build_parser().parse_args(argv)
+        if getattr(arguments, "tables", None):
+            use_tables(arguments.tables)
         code: int = arguments.run(arguments) or 0
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has seen enough, as `head` does

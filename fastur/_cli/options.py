@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 from typing import Any, NoReturn
 
+from fastur._arguments import PVALUES
 from fastur._files.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
 from fastur.kernels.gaps import MISSING_POLICIES
 
@@ -113,7 +114,7 @@ def add_running(
 def add_pvalues(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--pvalues",
-        choices=("finite", "asymptotic"),
+        choices=PVALUES,
         help="for each series' own length (default), or the limit",
     )
 

@@ -116,8 +116,6 @@ class _Pass:
 def _screen(
     arguments: argparse.Namespace, function: Any, options: dict[str, Any], view: Callable[[], Any]
 ) -> None:
-    if arguments.tables:
-        fastur.use_tables(arguments.tables)
     function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
     if options.get("fdr") and arguments.scheduler:
         raise ValueError("--fdr needs all the p-values at once, so it cannot go with --scheduler")

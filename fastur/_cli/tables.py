@@ -23,8 +23,6 @@ _USUAL_ROWS = (25, 50, 100, 250, 500, 1000, math.inf)
 
 def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
     """The test, its options, and a title for its table."""
-    if arguments.tables:
-        fastur.use_tables(arguments.tables)
     options = given(arguments, *TEST_OPTIONS)
     spec = spec_of(arguments.test, options)
     shown = [
@@ -102,8 +100,6 @@ def regenerate(arguments: argparse.Namespace) -> None:
 
 
 def verify(arguments: argparse.Namespace) -> int:
-    if arguments.tables:
-        fastur.use_tables(arguments.tables)
     options = given(arguments, "tests", "lengths", "reps", "seed", "threads")
     checks = fastur.verify_tables(progress=wants_progress(), **options)
     columns: dict[str, list[Any]] = {}
