@@ -1,0 +1,102 @@
+"""Whatever worked with a release, or was stored with it, still works."""
+
+import json
+import pickle
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import fastur
+from tests.compatibility import surface
+from tests.compatibility.record import contents
+from tests.support import ROOT
+
+RELEASES = sorted((ROOT / "tests/reference").glob("release-*"))
+# Defaults that have changed on purpose. The old value is still accepted.
+NEW_DEFAULTS = set()
+
+
+def facts(name):
+    return [
+        pytest.param(release, key, value, id=f"{release.name}-{key}")
+        for release in RELEASES
+        for key, value in json.loads((release / f"{name}.json").read_text()).items()
+    ]
+
+
+def assert_holds(now, then):
+    """Equal, but for entries that have been added since."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_holds(now[key], value)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_holds(*pair)
+    else:
+        assert now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_names_and_parameters(release):
+    today = surface.python_names()
+    for path, then in json.loads((release / "names.json").read_text()).items():
+        assert path in today
+        now = {name: rest for name, *rest in today[path] or ()}
+        for position, (name, kind, *default) in enumerate(then or ()):
+            assert now[name][0] == kind, (path, name)
+            assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[position] == name, (path, name)
+            assert not default or now[name][1:] == default or (path, name) in NEW_DEFAULTS
+        for name in now.keys() - {name for name, *_ in then or ()}:
+            assert len(now[name]) == 2 or now[name][0].startswith("VAR"), f"{path} needs {name}"
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_commands_and_flags(release):
+    today = surface.flags()
+    for command, then in json.loads((release / "flags.json").read_text()).items():
+        for flag, (_, choices) in then.items():
+            now = today[command][flag][1]
+            assert not now or (choices and set(choices) <= set(now)), (command, flag)
+        required = {flag for flag, (needed, _) in today[command].items() if needed}
+        assert required <= {flag for flag, (needed, _) in then.items() if needed}, command
+
+
+@pytest.mark.parametrize(("release", "command", "columns"), facts("columns"))
+def test_output_columns_keep_their_order(release, command, columns):
+    assert [name for name in surface.output_columns(command) if name in columns] == columns
+
+
+@pytest.mark.parametrize(("release", "name", "expected"), facts("pickles"))
+def test_a_pickle_opens_whole_and_can_be_stored_again(release, name, expected):
+    item = pickle.loads((release / "pickles" / f"{name}.pickle").read_bytes())
+    for copy in (item, pickle.loads(pickle.dumps(item))):
+        assert_holds(contents(copy), expected)
+        assert repr(copy)
+        if isinstance(copy, fastur.Classification):
+            assert copy.summary().startswith(f"{len(copy)} series")
+        if isinstance(copy, fastur.Classification | fastur.TestResult):
+            assert len(copy.to_pandas()) == len(copy.to_polars()) == len(list(copy))
+
+
+@pytest.mark.parametrize(("release", "test", "expected"), facts("pvalues"))
+def test_regenerated_tables_give_what_they_gave(release, test, expected):
+    fastur.use_tables(release / "tables")
+    try:
+        result = getattr(fastur, test)(fastur.datasets.nelson_plosser())
+    finally:
+        fastur.use_tables(None)
+    assert_holds(contents(result.pvalue), expected)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("suffix", ["csv", "json", "parquet"])
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [("verdicts", "classify NELSON --method tdt"), ("kpss", "test kpss NELSON")],
+)
+def test_a_stored_result_file_stacks_with_a_new_one(release, suffix, name, command, tmp_path):
+    surface.run(command, tmp_path / f"new.{suffix}")
+    read = getattr(pl, f"read_{suffix}")
+    old, new = read(release / f"{name}.{suffix}"), read(tmp_path / f"new.{suffix}")
+    assert_frame_equal(new.select(old.columns), old)
