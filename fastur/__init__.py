@@ -37,20 +37,25 @@ if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
     # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
     __path__.append(_os.path.dirname(__path__[0]))
 
-from fastur._call import FasturWarning
-from fastur._classification import Classification
-from fastur._classify import classify
-from fastur._differences import ndiffs, nsdiffs
-from fastur._files.dataset import Dataset
-from fastur._files.options import ReadError
-from fastur._measures import acf, detrend, long_run_variance, pacf, seasonal_strength
-from fastur._nulls import critical_values, simulate_null
-from fastur._read import read
-from fastur._tables import regenerate_tables, use_tables, verify_tables
-from fastur._test_result import TestResult, WhiteNoiseResult
-from fastur._tests import adf, canova_hansen, dfgls, kpss, opp, pp
-from fastur._white_noise import white_noise
+from fastur._base.warnings import FasturWarning
+from fastur._files.read import read
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError
+from fastur._pickles import publish as _publish
+from fastur._statistics.critical_values import critical_values, simulate_null
+from fastur._statistics.differences import ndiffs, nsdiffs
+from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
+from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
+from fastur._statistics.tests.canova_hansen import canova_hansen
+from fastur._statistics.tests.dickey_fuller import adf, dfgls
+from fastur._statistics.tests.kpss import kpss
+from fastur._statistics.tests.phillips_perron import opp, pp
+from fastur._statistics.tests.white_noise import white_noise
+from fastur._verdicts.classify import classify
+from fastur._verdicts.result import Classification
 from fastur.tables.store import TableError
+from fastur.tables.verify import TableCheck
 
 __version__ = "0.1.0"
 
@@ -59,6 +64,7 @@ __all__ = [
     "Dataset",
     "FasturWarning",
     "ReadError",
+    "TableCheck",
     "TableError",
     "TestResult",
     "WhiteNoiseResult",
@@ -84,6 +90,8 @@ __all__ = [
     "verify_tables",
     "white_noise",
 ]
+
+_publish(__name__)
 
 if not _typing.TYPE_CHECKING:
 

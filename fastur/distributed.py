@@ -1,5 +1,9 @@
 """Screen Dask arrays and frames, on one machine or many. Needs the extra `dask`."""
 
-from fastur._screen import screen
+from fastur._dask import screen
+from fastur._pickles import publish as _publish
 
 __all__ = ["screen"]
+
+
+_publish(__name__)

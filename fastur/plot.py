@@ -3,6 +3,10 @@
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
 
-from fastur._plots import forecast, panel, series
+from fastur._pickles import publish as _publish
+from fastur._pictures import forecast, panel, series
 
 __all__ = ["forecast", "panel", "series"]
+
+
+_publish(__name__)

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import KNOTS, PROBABILITIES
+from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.fit import fit_table
-from fastur.tables.grid import STAGES, Stage
-from fastur.tables.nulls import Null, tabulated
-from fastur.tables.simulate import Column, blocks
+from fastur.tables.grid import Stage
+from fastur.tables.nulls import FAMILIES, Null, fewest_rows, tabulated
+from fastur.tables.simulate import Wanted, blocks
 from fastur.tables.store import write_tables
 from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
 
@@ -23,6 +24,11 @@ from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
 _BATCH = 50_000
 _BATCHES_IN_A_TASK = 10
 CHECKPOINT = "unfinished"
+
+
+def _nulls(stage: Stage, tests: tuple[str, ...], rows: int) -> list[Null]:
+    chosen = (null for test in tests if stage in FAMILIES[test].stages for null in tabulated(test))
+    return [null for null in chosen if rows >= fewest_rows(null)]
 
 
 @dataclass(frozen=True)
@@ -41,15 +47,15 @@ class _QuantileTask:
 
     def nodes(self) -> list[tuple[Null, int]]:
         lags = self.stage.bandwidths(self.rows)
-        return [(null, lag) for null in self.stage.nulls(self.tests, self.rows) for lag in lags]
+        return [(null, lag) for null in _nulls(self.stage, self.tests, self.rows) for lag in lags]
 
     def run(self) -> Floats:
         """The sum over batches of each node's quantiles."""
         lags, columns = self.stage.bandwidths(self.rows), []
-        for null in self.stage.nulls(self.tests, self.rows):
+        for null in _nulls(self.stage, self.tests, self.rows):
             job, walk = null.job(*lags), null.family.unit_root
             columns += [
-                Column(job, null.field(i), self.rows + walk, walk) for i in range(len(lags))
+                Wanted(job, null.result, i, self.rows + walk, walk) for i in range(len(lags))
             ]
         total = np.zeros((len(columns), KNOTS))
         values = np.empty((len(columns), self.batch_size), np.float32)
@@ -61,7 +67,7 @@ class _QuantileTask:
         return total
 
 
-def _quantiles(values: Any) -> Floats:
+def _quantiles(values: NDArray[np.float32]) -> Floats:
     """Of each row, at Hazen's positions, whose bias in an exponential tail is negligible."""
     values.sort(axis=1)
     usable = values.shape[1] - np.isnan(values[:, -100:]).sum(axis=1, keepdims=True)
@@ -79,9 +85,10 @@ def _batches(reps: int) -> tuple[int, int]:
 
 
 def _tasks(tests: tuple[str, ...], reps: int, seed: int) -> Iterable[_QuantileTask]:
-    for stage in STAGES:
+    stages = {stage for test in tests for stage in FAMILIES[test].stages}
+    for stage in sorted(stages, key=lambda stage: stage.stream):
         count, size = _batches(stage.reps(reps))
-        for rows in (rows for rows in stage.lengths if stage.nulls(tests, rows)):
+        for rows in (rows for rows in stage.lengths if _nulls(stage, tests, rows)):
             for first in range(0, count, _BATCHES_IN_A_TASK):
                 batches = range(first, min(first + _BATCHES_IN_A_TASK, count))
                 yield _QuantileTask(stage, tests, rows, seed, batches, size)
@@ -117,7 +124,7 @@ def build_tables(
 
     paths = []
     for test in tests:
-        counts = {s.kind: math.prod(_batches(s.reps(reps))) for s in STAGES if test in s.tests}
+        counts = {s.kind: math.prod(_batches(s.reps(reps))) for s in FAMILIES[test].stages}
         tables = {null: fit_table(null, means[null]) for null in tabulated(test)}
         paths.append(write_tables(Path(folder), test, tables, seed, counts))
     discard_checkpoint(checkpoint, tasks)

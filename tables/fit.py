@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import KNOTS, QUANTILES, ROWS, SHARE
-from fastur.tables.nulls import Null, seasonal_freedom
-from fastur.tables.von_mises import von_mises_quantiles
+from fastur.kernels.numerics.distribution import KNOTS, QUANTILES, ROWS, SHARE
+from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.nulls import Null
 
 _SMOOTHED_FROM = 30
 _SURFACE_DEGREE = 4
@@ -18,10 +17,7 @@ def fit_table(null: Null, quantiles: dict[tuple[int, int], Floats]) -> Floats:
     table = np.array(
         [[n, max(lags, 0) / (n - 1), *q] for (n, lags), q in sorted(quantiles.items())]
     )
-    if null.test == "canova_hansen":
-        limit = von_mises_quantiles(seasonal_freedom(null))
-    else:
-        limit = _smooth_rows_without_lags(table)
+    limit = null.family.limit(null) if null.family.limit else _smooth_rows_without_lags(table)
 
     # In the limit a bandwidth has the effect it has at the longest length, for the same share.
     endless = table[table[:, ROWS] == table[-1, ROWS]]

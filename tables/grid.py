@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from fastur.kernels.canova_hansen import DEFAULT_LAGS
-from fastur.tables.nulls import Null, fewest_rows, tabulated
+from fastur.kernels.statistics.canova_hansen import SEASONAL_RULE
 
 SEED = 2024
 REPS = 1_000_000
@@ -38,29 +37,23 @@ class Stage:
     """Statistics that share their draws."""
 
     stream: int
-    tests: tuple[str, ...]
     lengths: tuple[int, ...]
     reps_factor: float
-    kind: str  # "no_lags", "with_lags" or "default_lags"
+    kind: str  # its name in a table file
+    lags: int | None  # the one option simulated, or None for a grid of bandwidths
 
     def reps(self, base: int) -> int:
         return max(round(base * self.reps_factor), FEWEST_REPS)
 
-    def nulls(self, tests: tuple[str, ...], rows: int) -> list[Null]:
-        chosen = (null for test in self.tests if test in tests for null in tabulated(test))
-        return [null for null in chosen if rows >= fewest_rows(null)]
-
     def bandwidths(self, rows: int) -> tuple[int, ...]:
-        if self.kind != "with_lags":
-            return (0 if self.kind == "no_lags" else DEFAULT_LAGS,)
+        if self.lags is not None:
+            return (self.lags,)
         lags = {max(round(share * (rows - 1)), 1) for share in _SHARES}
         return tuple(sorted(lags | set(range(1, min(13, rows)) if rows <= 100 else ())))
 
 
 # The rows without lags also give the limit, and are held to published tables: they get the most.
-STAGES = (
-    Stage(1, ("adf", "dfgls", "pp", "kpss"), _LENGTHS, 4, "no_lags"),
-    Stage(2, ("pp", "kpss"), _LENGTHS, 1, "with_lags"),
-    # Canova-Hansen jumps with the bandwidth and the length modulo the period: no interpolating.
-    Stage(3, ("canova_hansen",), _SEASONAL_LENGTHS, 0.2, "default_lags"),
-)
+NO_LAGS = Stage(1, _LENGTHS, 4, "no_lags", 0)
+WITH_LAGS = Stage(2, _LENGTHS, 1, "with_lags", None)
+# A seasonal statistic jumps with its bandwidth and the length modulo the period: no interpolating.
+SEASONAL = Stage(3, _SEASONAL_LENGTHS, 0.2, "default_lags", SEASONAL_RULE)

@@ -6,19 +6,16 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch import LAGS, NOBS, Floats, Integers
-from fastur.kernels.canova_hansen import DEFAULT_LAGS, seasonal_bandwidth
-from fastur.kernels.distribution import LEVELS, LIMIT, critical_value, look_up
-from fastur.kernels.pool import for_each
-from fastur.kernels.variance import AUTO
-from fastur.tables.nulls import FAMILIES, Null, is_tabulated, seasonal_freedom
+from fastur.kernels.numerics.distribution import LEVELS, LIMIT, RECORDED, critical_value, look_up
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.pool import for_each
+from fastur.tables.nulls import FAMILIES, Null, is_tabulated
 from fastur.tables.on_demand import simulated_quantiles
 from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
-from fastur.tables.von_mises import von_mises_quantiles
 
 _CHUNK = 2**16
 _FEW = 2**14  # too few to be worth a thread
@@ -66,79 +63,84 @@ def _stored(null: Null) -> Floats:
 
 
 def _table(null: Null, rows: float, lags: int) -> Floats:
-    """Canova-Hansen's stored tables hold only the default bandwidth of a few periods."""
-    if null.test != "canova_hansen":
+    family, rules = null.family, null.family.bandwidths
+    if rules is None or rules.interpolated:
         return _stored(null)
-    if rows == math.inf:
-        return np.array([[math.inf, 0.0, *von_mises_quantiles(seasonal_freedom(null))]])
-    if is_tabulated(null) and lags == seasonal_bandwidth(DEFAULT_LAGS, int(rows), null.terms):
+    if rows == math.inf and family.limit:
+        return np.array([[math.inf, 0.0, *family.limit(null)]])
+    if is_tabulated(null) and lags == rules.lags(null, rules.usual[0], int(rows)):
         return _stored(null)
     return np.array([[math.inf, 0.0, *simulated_quantiles(null, int(rows), lags)]])
 
 
+class Observed(NamedTuple):
+    """Statistics to look up. The regression behind each has `nobs` - `lost` rows."""
+
+    null: Null
+    statistics: Floats
+    nobs: Integers
+    lags: Integers  # read only under the bandwidth option RECORDED
+    lost: int = 0
+
+
+def _look_up(
+    table: Floats, found: Observed, option: int, start: int, stop: int, out: Floats
+) -> None:
+    null, statistics, nobs, lags, lost = found
+    look_up.call(table, null.upper_tail, statistics, nobs, lags, lost, option, start, stop, out)
+
+
 def evaluate(
-    null: Null,
-    statistics: Floats,
-    counts: Integers,
-    bandwidth: int,
-    critical: bool = False,
-    threads: int | None = 1,
+    found: Observed, bandwidth: int, critical: bool = False, threads: int | None = 1
 ) -> Floats:
     """A row of p-values, then, if `critical`, a row of critical values for each of LEVELS."""
-    upper, count = null.upper_tail, len(statistics)
+    null, count = found.null, len(found.statistics)
     out = np.empty((1 + len(LEVELS) * critical, count))
-    if null.test == "canova_hansen" and bandwidth != LIMIT:
-        _evaluate_by_length(null, statistics, counts, threads, out)
-        return out
-    table = _table(null, math.inf, 0)
-    if count <= _FEW:
-        look_up.call(table, upper, statistics, counts, 0, bandwidth, 0, count, out)
+    if bandwidth != LIMIT and null.family.simulates_on_demand:
+        _evaluate_by_length(found, threads, out)
+    elif count <= _FEW:
+        _look_up(_table(null, math.inf, 0), found, bandwidth, 0, count, out)
     else:
-        _in_chunks([(table, upper, statistics, counts, 0, bandwidth)], [out], threads)
+        _in_chunks([found], bandwidth, [out], threads)
     return out
 
 
-def evaluate_rows(
-    nulls: Sequence[tuple[Null, int]],
-    statistics: Floats,
-    counts: Integers,
-    bandwidth: int,
-    threads: int | None,
-) -> Floats:
-    """P-values for the leading rows of `statistics`, each with its null and the rows it loses."""
-    out = np.empty((len(nulls), 1, counts.shape[1]))
-    requests = [
-        (_stored(null), null.upper_tail, row, counts, lost, bandwidth)
-        for (null, lost), row in zip(nulls, statistics, strict=False)
-    ]
-    _in_chunks(requests, list(out), threads if counts.shape[1] > _FEW else 1)
+def evaluate_several(found: Sequence[Observed], bandwidth: int, threads: int | None) -> Floats:
+    """A row of p-values for each, all on the same series."""
+    count = len(found[0].statistics)
+    out = np.empty((len(found), 1, count))
+    _in_chunks(found, bandwidth, list(out), threads if count > _FEW else 1)
     return out[:, 0]
 
 
-def _in_chunks(requests: list[tuple[Any, ...]], outs: list[Floats], threads: int | None) -> None:
+def _in_chunks(
+    found: Sequence[Observed], bandwidth: int, outs: list[Floats], threads: int | None
+) -> None:
     count = outs[0].shape[1]
     bounds = np.linspace(0, count, 2 * math.ceil(count / _CHUNK / 2) + 1).astype(int).tolist()
+    tables = [_table(each.null, math.inf, 0) for each in found]
     calls = [
-        (*request, *pair, out)
-        for request, out in zip(requests, outs, strict=True)
-        for pair in itertools.pairwise(bounds)
+        (table, each, bandwidth, start, stop, out)
+        for table, each, out in zip(tables, found, outs, strict=True)
+        for start, stop in itertools.pairwise(bounds)
     ]
-    for_each(lambda arguments: look_up.call(*arguments), calls, threads)
+    for_each(lambda arguments: _look_up(*arguments), calls, threads)
 
 
-def _evaluate_by_length(
-    null: Null, statistics: Floats, counts: Integers, threads: int | None, out: Floats
-) -> None:
+def _evaluate_by_length(found: Observed, threads: int | None, out: Floats) -> None:
     """Each length may have a table of its own. Within a call, it fixes the bandwidth."""
     out[:] = np.nan
-    tested = np.flatnonzero(~np.isnan(statistics))
-    tested = tested[np.argsort(counts[NOBS, tested], kind="stable")]
-    groups = np.split(tested, np.flatnonzero(np.diff(counts[NOBS, tested])) + 1)
+    tested = np.flatnonzero(~np.isnan(found.statistics))
+    tested = tested[np.argsort(found.nobs[tested], kind="stable")]
+    groups = np.split(tested, np.flatnonzero(np.diff(found.nobs[tested])) + 1)
 
     def one_length(rows: Integers) -> None:
-        table = _table(null, int(counts[NOBS, rows[0]]), int(counts[LAGS, rows[0]]))
-        part, chosen = np.empty((len(out), len(rows))), np.ascontiguousarray(counts[:, rows])
-        look_up.call(table, True, statistics[rows], chosen, 0, AUTO, 0, len(rows), part)
+        own = Observed(found.null, found.statistics[rows], found.nobs[rows], found.lags[rows])
+        table, part = (
+            _table(own.null, int(own.nobs[0]), int(own.lags[0])),
+            np.empty((len(out), len(rows))),
+        )
+        _look_up(table, own, RECORDED, 0, len(rows), part)
         out[:, rows] = part
 
     for_each(one_length, groups if len(tested) else [], threads)

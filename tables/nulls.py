@@ -1,20 +1,39 @@
-"""The null distributions: which kernel gives each statistic, and from what kind of series."""
+"""The null distributions: which kernel gives each statistic, and from what kind of series.
 
-from collections.abc import Callable, Iterator
+Each test's module registers its own `Family`.
+"""
+
+import enum
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fastur.kernels.batch import Job
-from fastur.kernels.canova_hansen import canova_hansen_job
-from fastur.kernels.dickey_fuller import PHI_ALL, PHI_LAST, RHO, TAU, adf_job, dfgls_job
-from fastur.kernels.kpss import kpss_job
-from fastur.kernels.lag_selection import DEFAULT_MAX_LAGS
-from fastur.kernels.phillips_perron import phillips_perron_job
-from fastur.kernels.polynomial import MAX_TERMS
+from fastur.kernels.batch.job import Job
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.polynomial import MAX_TERMS
+from fastur.kernels.numerics.variance import LONG, SHORT, SQRT, fixed_bandwidth
+from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.grid import Stage
+
+ALL_TRENDS = tuple(range(MAX_TERMS + 1))
+
+
+class Tail(enum.Enum):
+    """The values of a statistic that reject."""
+
+    LOWER = "below"
+    UPPER = "above"
+
+
+class Process(enum.Enum):
+    """What the series are under the null. A regression on a random walk loses a row."""
+
+    RANDOM_WALK = "random walk"
+    WHITE_NOISE = "white noise"
 
 
 class Null(NamedTuple):
-    """One distribution. `terms` counts trend terms; for Canova-Hansen it is the period."""
+    """One distribution. `terms` counts trend terms; for a seasonal test it is the period."""
 
     test: str
     statistic: str
@@ -29,79 +48,86 @@ class Null(NamedTuple):
         return FAMILIES[self.test]
 
     @property
+    def tail(self) -> Tail:
+        return self.family.statistics[self.statistic].tail
+
+    @property
     def upper_tail(self) -> bool:
-        """Whether large values reject."""
-        return self.statistic not in ("tau", "rho")
+        return self.tail is Tail.UPPER
+
+    @property
+    def result(self) -> str:
+        return self.family.statistics[self.statistic].result
 
     def job(self, *lags: int, max_lags: int = DEFAULT_MAX_LAGS) -> Job:
-        """A test with a bandwidth takes several, and gives results for each."""
+        """A test with a bandwidth takes several, and gives a set of results for each."""
         return self.family.job(self, lags, max_lags)
 
-    def field(self, position: int = 0) -> int:
-        """The row of the job's results with this statistic, at the given one of its `lags`."""
-        return self.family.fields_per_lag * position + _FIELDS.get(self.statistic, 0)
+
+class Statistic(NamedTuple):
+    result: str  # its name among the kernel's results
+    tail: Tail
+    tabulated: tuple[int, ...]  # the values of `Null.terms` that have a table
+
+
+class Bandwidths(NamedTuple):
+    """For a statistic whose distribution depends on its bandwidth."""
+
+    lags: Callable[[Null, int, int], int]  # for a bandwidth option and a number of rows
+    usual: tuple[int, ...]  # the options that `verify_tables` checks
+    interpolated: bool  # if not, tables hold only the usual one, and any other is simulated
+
+
+NEWEY_WEST = Bandwidths(
+    lambda null, option, rows: fixed_bandwidth(option, rows), (0, SHORT, LONG, SQRT), True
+)
 
 
 @dataclass(frozen=True)
 class Family:
-    job: Callable[[Null, tuple[int, ...], int], Job]
-    tabulated: dict[str, tuple[int, ...]]  # statistic: its numbers of terms
-    unit_root: bool  # the null is a random walk, and the regression loses a row; or white noise
-    has_bandwidth: bool
-    fields_per_lag: int = 1
+    """The distributions that share a kernel and a table file."""
+
+    name: str
+    job: Callable[[Null, tuple[int, ...], int], Job]  # for its lags and max_lags
+    statistics: Mapping[str, Statistic]
+    process: Process
+    stages: tuple[Stage, ...]
+    bandwidths: Bandwidths | None = None
+    limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
+
+    @property
+    def unit_root(self) -> bool:
+        return self.process is Process.RANDOM_WALK
+
+    @property
+    def simulates_on_demand(self) -> bool:
+        return self.bandwidths is not None and not self.bandwidths.interpolated
 
 
-def seasonal_freedom(null: Null) -> int:
-    return null.terms - (null.statistic == "trigonometric")
+FAMILIES: dict[str, Family] = {}
 
 
-_FIELDS = {"tau": TAU, "rho": RHO, "phi1": PHI_ALL, "phi2": PHI_ALL, "phi3": PHI_LAST}
-_ALL_TRENDS = tuple(range(MAX_TERMS + 1))
-_PERIODS = (4, 7, 12)
+def register_family(family: Family) -> Family:
+    FAMILIES[family.name] = family
+    return family
 
-FAMILIES = {
-    "adf": Family(
-        lambda null, lags, top: adf_job(null.terms, lags[0], top, null.field()),
-        {"tau": _ALL_TRENDS, "rho": _ALL_TRENDS, "phi1": (1,), "phi2": (2,), "phi3": (2,)},
-        unit_root=True,
-        has_bandwidth=False,
-    ),
-    "dfgls": Family(
-        lambda null, lags, top: dfgls_job(null.terms, lags[0], top),
-        {"tau": (1, 2)},
-        unit_root=True,
-        has_bandwidth=False,
-    ),
-    "pp": Family(
-        lambda null, lags, _: phillips_perron_job(null.terms, *lags),
-        {"tau": _ALL_TRENDS, "rho": _ALL_TRENDS},
-        unit_root=True,
-        has_bandwidth=True,
-        fields_per_lag=2,
-    ),
-    "kpss": Family(
-        lambda null, lags, _: kpss_job(null.terms, *lags),
-        {"eta": _ALL_TRENDS[1:]},
-        unit_root=False,
-        has_bandwidth=True,
-    ),
-    "canova_hansen": Family(
-        lambda null, lags, _: canova_hansen_job(null.terms, seasonal_freedom(null), *lags),
-        {"trigonometric": _PERIODS, "dummy": _PERIODS},
-        unit_root=False,
-        has_bandwidth=True,
-    ),
-}
+
+def family_names() -> list[str]:
+    """In an order that does not depend on the order of imports."""
+    families = sorted(
+        FAMILIES.values(), key=lambda f: (not f.unit_root, f.stages[0].stream, f.name)
+    )
+    return [family.name for family in families]
 
 
 def tabulated(test: str) -> Iterator[Null]:
-    for statistic, sizes in FAMILIES[test].tabulated.items():
-        for terms in sizes:
-            yield Null(test, statistic, terms)
+    for name, statistic in FAMILIES[test].statistics.items():
+        for terms in statistic.tabulated:
+            yield Null(test, name, terms)
 
 
 def is_tabulated(null: Null) -> bool:
-    return null.terms in null.family.tabulated[null.statistic]
+    return null.terms in null.family.statistics[null.statistic].tabulated
 
 
 def fewest_rows(null: Null) -> int:

@@ -1,14 +1,14 @@
-"""Canova-Hansen's finite-sample distribution for a period or bandwidth that has no table.
+"""A seasonal test's finite-sample distribution for a period or bandwidth that has no table.
 
-The limit will not do: with five years of daily data it rejects nearly every true null.
+The limit will not do: on five years of daily data, Canova-Hansen's rejects nearly every true null.
 """
 
 import functools
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import LOG_ODDS, PROBABILITIES
+from fastur.kernels.numerics.distribution import LOG_ODDS, PROBABILITIES
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.grid import SEED
 from fastur.tables.nulls import Null
 from fastur.tables.sample import sample_null

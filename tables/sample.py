@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.nulls import Null
-from fastur.tables.simulate import Column, simulate
+from fastur.tables.simulate import Wanted, simulate
 from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
 
 _POINTS_IN_A_TASK = 2**22
@@ -26,7 +26,7 @@ class _SampleTask:
 
     def run(self) -> Floats:
         job = self.null.job(self.lags, max_lags=self.max_lags)
-        column = Column(job, self.null.field(), self.length, self.null.family.unit_root)
+        column = Wanted(job, self.null.result, 0, self.length, self.null.family.unit_root)
         values: Floats = simulate(
             [column], self.length, self.cost, self.seed, (_STREAM, self.number)
         )[0]

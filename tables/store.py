@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
+from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.atomic import atomic_write
 from fastur.tables.nulls import Null, tabulated
 

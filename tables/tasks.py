@@ -9,8 +9,8 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.pool import for_each
+from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.pool import for_each
 from fastur.tables.atomic import atomic_write
 
 # Told the share of the whole that has just been finished.

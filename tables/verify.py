@@ -7,13 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.canova_hansen import DEFAULT_LAGS, seasonal_bandwidth
-from fastur.kernels.distribution import LEVELS
-from fastur.kernels.variance import LONG, SHORT, SQRT, fixed_bandwidth
+from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.lookup import quantile
 from fastur.tables.nulls import Null, fewest_rows, tabulated
-from fastur.tables.simulate import Column, blocks
+from fastur.tables.simulate import Wanted, blocks
 from fastur.tables.tasks import Advance, run_tasks
 
 # Series lengths. From 38 on, most lie between the simulated ones.
@@ -22,7 +20,7 @@ _STREAM = 4
 _REPS_IN_A_TASK = 25_000
 
 
-class Check(NamedTuple):
+class TableCheck(NamedTuple):
     """How often a test at `level` rejected a true null."""
 
     test: str
@@ -42,11 +40,8 @@ class Check(NamedTuple):
 def _cases(tests: tuple[str, ...], length: int) -> Iterator[tuple[Null, int, tuple[int, ...]]]:
     """Each null with its rows, and the bandwidths that its rules give."""
     for null in (null for test in tests for null in tabulated(test)):
-        rows, lags = length - null.family.unit_root, {0}
-        if null.test == "canova_hansen":
-            lags = {seasonal_bandwidth(DEFAULT_LAGS, rows, null.terms)}
-        elif null.family.has_bandwidth:
-            lags |= {fixed_bandwidth(rule, rows) for rule in (SHORT, LONG, SQRT)}
+        rows, rules = length - null.family.unit_root, null.family.bandwidths
+        lags = {rules.lags(null, option, rows) for option in rules.usual} if rules else {0}
         if rows >= fewest_rows(null):
             yield null, rows, tuple(sorted(lag for lag in lags if lag < rows - 2))
 
@@ -69,12 +64,11 @@ class _RejectionTask:
         for null, rows, lags in _cases(self.tests, self.length):
             for i, lag in enumerate(lags):
                 columns.append(
-                    Column(null.job(*lags), null.field(i), self.length, null.family.unit_root)
+                    Wanted(null.job(*lags), null.result, i, self.length, null.family.unit_root)
                 )
-                signs.append([1.0 if null.upper_tail else -1.0])
-                bounds.append(
-                    [[signs[-1][0] * quantile(null, rows, lag, level)] for level in LEVELS]
-                )
+                sign = 1.0 if null.upper_tail else -1.0
+                signs.append([sign])
+                bounds.append([[sign * quantile(null, rows, lag, level)] for level in LEVELS])
         rejections, limits = np.zeros((len(columns), len(LEVELS))), np.array(bounds)
         for _, values in blocks(columns, self.length, self.reps, self.seed, (_STREAM, self.number)):
             rejections += ((values * signs)[:, None] > limits).sum(axis=2)
@@ -88,7 +82,7 @@ def check_tables(
     seed: int,
     threads: int | None,
     advance: Advance,
-) -> list[Check]:
+) -> list[TableCheck]:
     lengths = [n for n in dict.fromkeys(lengths) if any(_cases(tests, n))]
     tasks = [
         _RejectionTask(tests, n, seed, number, min(_REPS_IN_A_TASK, reps - start))
@@ -107,5 +101,5 @@ def check_tables(
             for level, rate in zip(LEVELS, row, strict=True):
                 # Room for the tables' own error, and for chance among thousands of checks.
                 allowed = level / 20 + 4.5 * math.sqrt(level * (1 - level) / reps)
-                checks.append(Check(*null, n, lag, level, rate, allowed))
+                checks.append(TableCheck(*null, n, lag, level, rate, allowed))
     return checks

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch import Floats
-from fastur.kernels.distribution import PROBABILITIES
+from fastur.kernels.numerics.distribution import PROBABILITIES
+from fastur.kernels.runtime.arrays import Floats
 
 
 @functools.lru_cache(maxsize=64)

@@ -12,21 +12,16 @@ from scipy.signal import lfilter
 
 import fastur
 from fastur import datasets
+from fastur._statistics import register
 
 ROOT = Path(__file__).parent.parent
 TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3, 3: 4, 4: 5, 5: 6}
 
 # Every public function that takes a panel, with its required arguments filled in.
 TESTS = {
-    "adf": fastur.adf,
-    "dfgls": fastur.dfgls,
-    "pp": fastur.pp,
-    "opp": fastur.opp,
-    "kpss": fastur.kpss,
-    "kpss_auto": functools.partial(fastur.kpss, trend="ct", lags="auto"),
-    "canova_hansen": functools.partial(fastur.canova_hansen, period=4),
-    "white_noise": fastur.white_noise,
-}
+    name: functools.partial(record.function, **record.example)
+    for name, record in register.TESTS.items()
+} | {"kpss_auto": functools.partial(fastur.kpss, trend="ct", lags="auto")}
 CLASSIFIERS = {
     method: functools.partial(fastur.classify, method=method)
     for method in ("auto", "tdt", "likelihood", "adf-steps")
@@ -125,3 +120,7 @@ def python(code, **settings):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def share(result, kind, order):
+    return np.mean((result.kind == kind) & (result.order == order))

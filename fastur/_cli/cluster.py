@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fastur._extras import require
-from fastur._panel import Panel
-from fastur._result import Result, concatenate
-from fastur._screen import RemoteCall
+from fastur._base.extras import require
+from fastur._base.panel import Panel
+from fastur._dask import RemoteCall
+from fastur._engine.result import Result, concatenate
 
 _POINTS_IN_A_TASK = 2**19  # small enough to travel inside the task, so that Dask can rerun it
 

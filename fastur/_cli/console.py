@@ -4,7 +4,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fastur._text import cell, is_numeric, printable
+from fastur._base.text import cell, is_numeric, printable
 
 
 def say(message: str) -> None:

@@ -6,18 +6,18 @@ from typing import Any
 
 import fastur
 from fastur import models, plot
-from fastur._arguments import MAX_HORIZON, integer
-from fastur._call import quietly
+from fastur._base.arguments import MAX_HORIZON, integer
+from fastur._base.extras import require
+from fastur._base.text import listing
+from fastur._base.warnings import quietly
 from fastur._cli.console import say
+from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
-from fastur._cli.output import Output
-from fastur._cli.screening import VERDICT_OPTIONS, opened, tell_how_it_was_read
-from fastur._extras import require
-from fastur._files.dataset import Dataset
-from fastur._files.options import ReadError, ReadOptions
-from fastur._files.reader import datasets
-from fastur._files.report import Report
-from fastur._text import listing
+from fastur._cli.panel_commands import VERDICT_OPTIONS, opened, tell_how_it_was_read
+from fastur._files.source import datasets
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
 
 
 def read_one_series(name: str, options: ReadOptions, flag: str, period_advice: bool) -> Dataset:
@@ -30,7 +30,7 @@ def read_one_series(name: str, options: ReadOptions, flag: str, period_advice: b
     return dataset
 
 
-def forecast(arguments: argparse.Namespace) -> None:
+def forecast_file(arguments: argparse.Namespace) -> None:
     require("statsmodels", "models")
     horizon, options = (
         integer("--horizon", arguments.horizon, 1, MAX_HORIZON),
@@ -40,7 +40,7 @@ def forecast(arguments: argparse.Namespace) -> None:
         # Beside --series, --columns can only mean a long file's value column.
         value_col = options.value_col or next(iter(options.columns or ()), None)
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
-    with Output(arguments) as output, quietly() as notes:
+    with Destination(arguments) as output, quietly() as notes:
         dataset = read_one_series(
             arguments.file, options, "choose with --series", arguments.period is None
         )

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from fastur._cli.console import say
 from fastur._cli.parser import build_parser
-from fastur._tables import use_tables
+from fastur._statistics.regeneration import use_tables
 
 WRONG_CALL, INTERRUPTED = 2, 130
 

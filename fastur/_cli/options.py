@@ -2,11 +2,14 @@
 
 import argparse
 import dataclasses
+import inspect
+from collections.abc import Callable
 from typing import Any, NoReturn
 
-from fastur._arguments import PVALUES
-from fastur._files.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
-from fastur.kernels.gaps import MISSING_POLICIES
+from fastur._base.arguments import PVALUES
+from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
+from fastur._statistics.register import Record
+from fastur.kernels.batch.gaps import MISSING_POLICIES
 
 
 class Parser(argparse.ArgumentParser):
@@ -119,39 +122,20 @@ def add_pvalues(parser: argparse.ArgumentParser) -> None:
     )
 
 
-_TEST_FLAGS: dict[str, dict[str, Any]] = {
-    "trend": {"type": number_or_word, "help": "n, c, ct, ctt, or a degree from 0 to 5"},
-    "degree": {"type": int, "help": "of the polynomial trend, 0 to 5"},
-    "lags": {"type": number_or_word},
-    "max_lags": {"type": int, "metavar": "N", "help": "the top of the search for lags"},
-    "statistic": {"help": "tau or rho; for adf also phi1, phi2 or phi3"},
-    "period": {"type": int, "metavar": "N", "help": "observations in a seasonal cycle"},
-    "form": {"help": "trigonometric or dummy"},
-}
-TEST_OPTIONS = tuple(_TEST_FLAGS)
-_SEARCH, _BANDWIDTH = "a number, aic, bic, maic or t-stat", "a number, short, long, sqrt or auto"
-LAGS_HELP = {
-    "adf": _SEARCH,
-    "dfgls": _SEARCH,
-    "pp": _BANDWIDTH,
-    "opp": _BANDWIDTH,
-    "kpss": _BANDWIDTH,
-}
-
-
-def add_test_options(parser: argparse.ArgumentParser, test: str, parameters: Any) -> None:
-    """A flag for each of the test's own options, showing the default in `parameters`."""
-    for name in (name for name in _TEST_FLAGS if name in parameters):
-        settings, default = dict(_TEST_FLAGS[name]), parameters[name].default
-        settings.setdefault(
-            "help", LAGS_HELP.get(test, "a number (default: by the series' length)")
-        )
-        if name == "trend" and test in ("dfgls", "kpss"):
-            settings["help"] = (
-                "c or ct" if test == "dfgls" else settings["help"].removeprefix("n, ")
+def add_test_options(
+    parser: argparse.ArgumentParser, record: Record, function: Callable[..., Any]
+) -> None:
+    """A flag for each of the test's options that `function` takes, showing its default."""
+    parameters = inspect.signature(function).parameters
+    for name, flag in record.flags.items():
+        if name in parameters:
+            default = parameters[name].default
+            required = default is inspect.Parameter.empty
+            parser.add_argument(
+                "--" + name.replace("_", "-"),
+                type=number_or_word,
+                required=required,
+                metavar=flag.metavar,
+                help=flag.help + ("" if required or default is None else f" (default: {default})"),
             )
-        if default is parameters[name].empty:
-            settings["required"] = True
-        elif default is not None:
-            settings["help"] += f" (default: {default})"
-        parser.add_argument("--" + name.replace("_", "-"), **settings)
+    parser.set_defaults(record=record)

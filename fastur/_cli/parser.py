@@ -2,25 +2,14 @@
 
 import argparse
 import importlib
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import fastur
-from fastur._classification import METHODS
 from fastur._cli import options
-from fastur._specs import SPECS
+from fastur._statistics.register import TESTS, simulated_tests
+from fastur._verdicts.result import METHODS
 from fastur.tables import grid, verify
-
-_TESTS = {
-    "adf": "augmented Dickey-Fuller; null: a unit root",
-    "dfgls": "Dickey-Fuller GLS; null: a unit root",
-    "pp": "Phillips-Perron; null: a unit root",
-    "opp": "Ouliaris-Park-Phillips, around a polynomial; null: a unit root",
-    "kpss": "KPSS; null: stationary",
-    "canova-hansen": "Canova-Hansen; null: a fixed seasonal pattern",
-    "white-noise": "autocorrelation checks; null: white noise",
-}
 
 
 def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse.ArgumentParser:
@@ -55,7 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
             commands,
             "classify",
             "say whether each series is stationary, or has a deterministic or stochastic trend",
-            "screening.classify",
+            "panel_commands.classify_file",
         )
     )
     _add_tests(_command(commands, "test", "run one test on every series"))
@@ -64,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
             commands,
             "forecast",
             "fit the model that a series' verdict calls for, and forecast it",
-            "forecasting.forecast",
+            "forecasting.forecast_file",
         )
     )
     _add_tables(
@@ -118,10 +107,9 @@ def _add_classify(parser: argparse.ArgumentParser) -> None:
 
 def _add_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
-    for name, summary in _TESTS.items():
-        test = _command(tests, name, summary, "screening.test")
-        function = getattr(fastur, name.replace("-", "_"))
-        options.add_test_options(test, name, inspect.signature(function).parameters)
+    for record in (simulated_tests() | TESTS).values():
+        test = _command(tests, record.command, record.summary, "panel_commands.run_test_on_file")
+        options.add_test_options(test, record, record.function)
         test.add_argument(
             "--alpha", type=float, help="the level for the column `reject` (default: 0.05)"
         )
@@ -161,11 +149,12 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
     simulate = _command(
         actions, "simulate", "simulate critical values afresh, with their standard errors"
     )
-    for action, code in ((show, "tables.show"), (simulate, "tables.simulate")):
+    for action, code in ((show, "table_commands.show"), (simulate, "table_commands.simulate")):
         tests = action.add_subparsers(dest="test", required=True, metavar="TEST")
-        for name, spec in SPECS.items():
-            test = _command(tests, name.replace("_", "-"), _TESTS[name.replace("_", "-")], code)
-            options.add_test_options(test, name, inspect.signature(spec).parameters)
+        for record in simulated_tests().values():
+            assert record.spec is not None
+            test = _command(tests, record.command, record.summary, code)
+            options.add_test_options(test, record, record.spec)
             add = test.add_argument
             add(
                 "--levels",
@@ -199,7 +188,10 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
             options.add_running(test)
 
     regenerate = _command(
-        actions, "regenerate", "simulate whole tables; run it again to resume", "tables.regenerate"
+        actions,
+        "regenerate",
+        "simulate whole tables; run it again to resume",
+        "table_commands.regenerate",
     )
     target = regenerate.add_mutually_exclusive_group(required=True)
     target.add_argument(
@@ -215,7 +207,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         actions,
         "verify",
         "check the tables against a fresh simulation; exit 1 if they fail",
-        "tables.verify",
+        "table_commands.verify",
     )
     check.add_argument(
         "--lengths",
@@ -231,7 +223,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
             "--tests",
             type=options.comma_list,
             metavar="A,B",
-            help="default: adf,dfgls,pp,kpss,canova-hansen",
+            help="default: all that have tables",
         )
 
 

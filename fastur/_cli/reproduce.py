@@ -5,13 +5,13 @@ from typing import Any
 
 import fastur
 from fastur import datasets, models
-from fastur._arguments import integer, seed_value, thread_count
-from fastur._call import quietly
+from fastur._base.arguments import integer, seed_value, thread_count
+from fastur._base.progress import progress_bar
+from fastur._base.warnings import quietly
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.forecasting import read_one_series
-from fastur._files.options import ReadOptions
-from fastur._paper import NOISES, PROCESSES, PUBLISHED, simulate_tables
-from fastur._progress import progress_bar
+from fastur._cli.paper import NOISES, PROCESSES, PUBLISHED, simulate_tables
+from fastur._inputs.options import ReadOptions
 
 _TITLES = {2: "Dickey-Fuller rejections", 3: "OPP and KPSS rejections", 4: "TDT responses"}
 _TDT_FIELDS = ("opp_pvalue", "opp_diff_pvalue", "kpss_pvalue", "kpss_diff_pvalue")

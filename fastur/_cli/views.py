@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fastur._classification import Classification, describe
-from fastur._classify import TDT_FROM
-from fastur._result import Result
-from fastur._test_result import TestResult, WhiteNoiseResult
+from fastur._engine.result import Result
+from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+from fastur._statistics.register import Record
+from fastur._verdicts.classify import TDT_FROM
+from fastur._verdicts.result import Classification, describe
 
 ROWS_SHOWN = 100
 
@@ -55,8 +56,8 @@ class ClassificationView:
 
 
 class TestView:
-    def __init__(self, alpha: float, fdr: bool) -> None:
-        self._alpha, self._fdr = alpha, fdr
+    def __init__(self, record: Record, alpha: float, fdr: bool) -> None:
+        self._record, self._alpha, self._fdr = record, alpha, fdr
         self._tested = self._rejected = 0
         self._first: Result | None = None
 
@@ -85,9 +86,7 @@ class TestView:
     def summary(self) -> str:
         assert self._first is not None
         options = self._first.options
-        if_rejected, if_not = _ADVICE.get(options["test"], _ADVICE["unit root"])
-        if str(options.get("statistic")).startswith("phi"):
-            if_rejected = "no unit root, or one with a drift or trend. See tau."
+        if_rejected, if_not = self._record.advice(options)
         level = f"{'a false discovery rate of ' * self._fdr}{100 * self._alpha:g}%"
         width = len(f"{self._tested:,}") + 2
         return (
@@ -95,17 +94,3 @@ class TestView:
             f"{self._rejected:{width},} rejected at {level}: {if_rejected}\n"
             f"{self._tested - self._rejected:{width},} not rejected: {if_not}"
         )
-
-
-_ADVICE = {
-    "unit root": (
-        "no unit root. Do not difference.",
-        "a unit root is possible. Consider differencing.",
-    ),
-    "kpss": ("not stationary. Detrend or difference.", "no sign against stationarity."),
-    "canova_hansen": (
-        "the pattern changes. Take the seasonal difference.",
-        "seasonal means will do.",
-    ),
-    "white_noise": ("autocorrelated. There is structure to model.", "no sign of autocorrelation."),
-}

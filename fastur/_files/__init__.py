@@ -1,1 +1,1 @@
-"""Reading series from files, and writing results to them."""
+"""From a file's bytes to tables of cells, whole or a piece at a time."""

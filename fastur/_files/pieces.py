@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
-from fastur._files.assemble import ids_of
-from fastur._files.table import Table
+from fastur._inputs.cells.assemble import ids_of
+from fastur._inputs.cells.table import Table
 
 Piece = tuple[Table, bool]  # and whether it is the file's last
 

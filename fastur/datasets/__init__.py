@@ -2,10 +2,10 @@
 
 from pathlib import Path as _Path
 
-from fastur._arguments import one_of as _one_of
-from fastur._files.dataset import Dataset as _Dataset
-from fastur._read import read as _read
-from fastur.kernels.batch import Floats as _Floats
+from fastur._base.arguments import one_of as _one_of
+from fastur._files.read import read as _read
+from fastur._inputs.dataset import Dataset as _Dataset
+from fastur.kernels.runtime.arrays import Floats as _Floats
 
 __all__ = ["air_passengers", "co2", "nelson_plosser", "path"]
 

@@ -3,9 +3,13 @@
 statsmodels estimates the noise, and statsforecast runs the stepwise search.
 """
 
+from fastur._pickles import publish as _publish
 from fastur.models._compare import Comparison, Score, compare
 from fastur.models._fit import fit
 from fastur.models._model import Candidate, Forecast, Model
 from fastur.models._verdict import Verdict
 
 __all__ = ["Candidate", "Comparison", "Forecast", "Model", "Score", "Verdict", "compare", "fit"]
+
+
+_publish(__name__)

@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fastur._arguments import integer
-from fastur._call import quietly, warn
-from fastur._classification import Classification
-from fastur._classify import classify
-from fastur._single import one_series
-from fastur._text import plain_table
-from fastur.kernels.batch import Floats
+from fastur._base.arguments import integer
+from fastur._base.text import plain_table
+from fastur._base.warnings import quietly, warn
+from fastur._engine.single import one_series
+from fastur._verdicts.classify import classify
+from fastur._verdicts.result import Classification
+from fastur.kernels.runtime.arrays import Floats
 from fastur.models._fit import fit
 from fastur.models._model import Forecast, Model
 from fastur.models._verdict import Verdict, runner_up, verdict_of

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastur._arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability
-from fastur._call import quietly, warn
-from fastur._classification import Classification
-from fastur._classify import classify
-from fastur._extras import require
-from fastur._single import one_series
-from fastur.kernels.batch import Floats
+from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability
+from fastur._base.extras import require
+from fastur._base.warnings import quietly, warn
+from fastur._engine.single import one_series
+from fastur._verdicts.classify import classify
+from fastur._verdicts.result import Classification
+from fastur.kernels.runtime.arrays import Floats
 from fastur.models._model import Candidate, Model, difference_filter
 from fastur.models._noise import Orders, all_orders, estimate, stepwise_orders
 from fastur.models._verdict import Verdict, verdict_of

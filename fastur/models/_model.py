@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._arguments import MAX_HORIZON, integer
-from fastur._text import plain_table
-from fastur._white_noise import normal_band
-from fastur.kernels.batch import Floats
+from fastur._base.arguments import MAX_HORIZON, integer
+from fastur._base.normal import normal_band
+from fastur._base.text import plain_table
+from fastur.kernels.runtime.arrays import Floats
 from fastur.models._verdict import Verdict
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fastur._call import quietly
-from fastur._extras import require
-from fastur._white_noise import white_noise
-from fastur.kernels.batch import Floats
+from fastur._base.extras import require
+from fastur._base.warnings import quietly
+from fastur._statistics.tests.white_noise import white_noise
+from fastur.kernels.runtime.arrays import Floats
 from fastur.models._model import Candidate
 
 Orders = tuple[int, int, int, int]

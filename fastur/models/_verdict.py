@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fastur._arguments import integer, one_of
-from fastur._classification import KINDS, SEASONALITIES, Classification
-from fastur.kernels.batch import Floats
+from fastur._base.arguments import integer, one_of
+from fastur._verdicts.result import KINDS, SEASONALITIES, Classification
+from fastur.kernels.runtime.arrays import Floats
 
 
 @dataclasses.dataclass(frozen=True)

@@ -5,6 +5,7 @@ import contextlib
 import importlib
 import inspect
 import io
+import re
 import shlex
 import tempfile
 from pathlib import Path
@@ -29,11 +30,15 @@ COMMANDS = (
 )
 
 
+def without_address(value):
+    return re.sub(r" at 0x\w+", "", repr(value))
+
+
 def parameters(function):
     """[name, kind, default] for each, where a required one has no default."""
     signature = inspect.signature(getattr(function, "py_func", function))
     return [
-        [p.name, p.kind.name, *([] if p.default is p.empty else [repr(p.default)])]
+        [p.name, p.kind.name, *([] if p.default is p.empty else [without_address(p.default)])]
         for p in signature.parameters.values()
     ]
 

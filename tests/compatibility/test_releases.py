@@ -1,5 +1,6 @@
 """Whatever worked with a release, or was stored with it, still works."""
 
+import io
 import json
 import pickle
 
@@ -9,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 import fastur
 from tests.compatibility import surface
-from tests.compatibility.record import contents
+from tests.compatibility.record import contents, stored_objects
 from tests.support import ROOT
 
 RELEASES = sorted((ROOT / "tests/reference").glob("release-*"))
@@ -100,3 +101,19 @@ def test_a_stored_result_file_stacks_with_a_new_one(release, suffix, name, comma
     read = getattr(pl, f"read_{suffix}")
     old, new = read(release / f"{name}.{suffix}"), read(tmp_path / f"new.{suffix}")
     assert_frame_equal(new.select(old.columns), old)
+
+
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+def test_new_pickles_name_only_public_paths():
+    named = set()
+
+    class Noting(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    objects = stored_objects()
+    assert_holds(contents(Noting(io.BytesIO(pickle.dumps(objects))).load()), contents(objects))
+    ours = {path for path in named if path.startswith("fastur")}
+    assert {"fastur.TestResult", "fastur.Dataset", "fastur.models.Model"} <= ours
+    assert ours <= surface.python_names().keys()

@@ -8,9 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastur
-from fastur.kernels.batch import LAGS, NOBS
-from fastur.kernels.distribution import PROBABILITIES
-from fastur.kernels.variance import AUTO
+from fastur.kernels.numerics.distribution import PROBABILITIES, RECORDED
 from fastur.tables import lookup
 from fastur.tables.nulls import FAMILIES, Null, fewest_rows, tabulated
 from fastur.tables.store import SHIPPED
@@ -85,16 +83,15 @@ def test_size_for_periods_without_a_table(period, n):
 
 
 def p_values(null, statistics, rows, lags):
-    counts = np.zeros((3, len(statistics)), np.int64)
-    counts[NOBS], counts[LAGS] = rows, lags
-    return lookup.evaluate(null, np.array(statistics, float), counts, AUTO)[0]
+    sizes = (np.full(len(statistics), size) for size in (rows, lags))
+    return lookup.evaluate(lookup.Observed(null, np.array(statistics, float), *sizes), RECORDED)[0]
 
 
 @pytest.mark.parametrize("null", NULLS, ids=str)
 def test_p_values_are_monotone_and_agree_with_critical_values(null):
     levels = [1e-30, 1e-6, 1e-4, 0.003, 0.01, 0.05, 0.07, 0.5, 0.93, 0.99999]
     for rows in (fewest_rows(null), 37, 333, 10**7):
-        bandwidths = {0, rows // 7, rows // 2} if null.family.has_bandwidth else {0}
+        bandwidths = {0, rows // 7, rows // 2} if null.family.bandwidths else {0}
         if null.test == "canova_hansen":
             bandwidths = {round(null.terms * (rows / 100) ** 0.25)}
         for lags in bandwidths:

@@ -1,0 +1,1 @@
+"""What every stage uses: the Panel, argument checks, warnings, text and progress."""

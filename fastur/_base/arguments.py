@@ -1,0 +1,95 @@
+"""Check arguments. A bad one raises at once, and the message lists what is valid."""
+
+import numbers
+import operator
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias
+
+from fastur.kernels.numerics.polynomial import MAX_TERMS
+
+# Set above real use. They keep a slip of the keyboard from taking all the memory or all day.
+MAX_LENGTH = 100_000_000
+MAX_REGRESSION_LAGS = 2_000
+MAX_LAGS = 1_000_000
+MAX_PERIOD = 1_000_000
+MAX_CANOVA_HANSEN_PERIOD = 1_000
+MAX_HORIZON = 100_000
+MAX_REPS = 1_000_000_000
+
+PVALUES = ("finite", "asymptotic")
+
+Trend: TypeAlias = str | int
+
+_TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
+
+
+def _listed(choices: Collection[object]) -> str:
+    return ", ".join(map(repr, choices))
+
+
+def _whole_number(value: Any) -> int | None:
+    try:
+        return None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        return None
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {_listed(choices)}; got {value!r}")
+    return value
+
+
+def integer(name: str, value: object, low: int, high: int) -> int:
+    number = _whole_number(value)
+    if number is None or not low <= number <= high:
+        raise ValueError(f"{name} must be an integer from {low:,} to {high:,}; got {value!r}")
+    return number
+
+
+def probability(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise ValueError(f"{name} must be a number between 0 and 1, such as 0.05; got {value!r}")
+    return float(value)
+
+
+def switch(name: str, value: Any) -> bool:
+    if isinstance(value, str) or value not in (True, False):
+        raise ValueError(f"{name} must be True or False; got {value!r}")
+    return bool(value)
+
+
+def seed_value(value: object) -> int:
+    return integer("seed", value, 0, 2**64 - 1)
+
+
+def thread_count(value: object) -> int | None:
+    return None if value is None else integer("threads", value, 1, 4096)
+
+
+def trend_terms(trend: object, fewest: int = 0, most: int = MAX_TERMS) -> int:
+    """The number of deterministic regressors."""
+    degree = _whole_number(trend)
+    if isinstance(trend, str):
+        terms = _TERMS.get(trend, -1)
+    else:
+        terms = -1 if degree is None or degree < 0 else degree + 1
+    if not fewest <= terms <= most:
+        names = [name for name, size in _TERMS.items() if fewest <= size <= most]
+        raise ValueError(
+            f"trend must be one of {_listed(names)}, or a polynomial degree from 0 to {most - 1};"
+            f" got {trend!r}"
+        )
+    return terms
+
+
+def lag_option(lags: object, rules: Mapping[str, int], most: int) -> int:
+    """A number of lags, or the code of a rule."""
+    if isinstance(lags, str) and lags in rules:
+        return rules[lags]
+    number = _whole_number(lags)
+    if number is None or not 0 <= number <= most:
+        raise ValueError(
+            f"lags must be one of {_listed(rules)}, or an integer from 0 to {most:,}; got {lags!r}"
+        )
+    return number

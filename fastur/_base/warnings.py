@@ -1,0 +1,36 @@
+"""fastur's one kind of warning, and how it is given or held back."""
+
+import contextlib
+import contextvars
+import sys
+import warnings
+from collections.abc import Iterator
+
+
+class FasturWarning(UserWarning):
+    """Some series could not be tested, or a result deserves a second look."""
+
+
+_collected = contextvars.ContextVar[list[str] | None]("collected", default=None)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[list[str]]:
+    """Collect this thread's warnings instead of giving them. `warnings` has no per-thread way."""
+    notes: list[str] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
+
+
+def warn(message: str) -> None:
+    """A warning that points at the first caller outside fastur."""
+    if (notes := _collected.get()) is not None:
+        notes.append(message)
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("fastur."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FasturWarning, stacklevel=level)

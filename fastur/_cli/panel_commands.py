@@ -1,0 +1,178 @@
+"""`fastur classify` and `fastur test`: a file goes in a piece at a time, and results come out."""
+
+import argparse
+import contextlib
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import fastur
+from fastur import plot
+from fastur._base.arguments import probability
+from fastur._base.progress import progress_bar
+from fastur._base.warnings import quietly
+from fastur._cli.cluster import connected, run_remotely
+from fastur._cli.console import say, show_table, wants_progress
+from fastur._cli.destination import Destination
+from fastur._cli.options import given, read_options
+from fastur._cli.views import ROWS_SHOWN, ClassificationView, TestView
+from fastur._dask import RemoteCall
+from fastur._engine.call import count_statuses
+from fastur._files.pieces import NotGroupedError
+from fastur._files.source import datasets, seekable
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError
+from fastur._inputs.report import Report
+from fastur._pictures import Overview
+from fastur._statistics.register import Record
+from fastur._verdicts.classify import count_too_short_for_tdt, too_short_for_tdt
+from fastur.kernels.runtime import status
+
+SHARED_OPTIONS = ("missing", "threads", "pvalues")
+VERDICT_OPTIONS = ("method", "period", "alpha", "max_order", *SHARED_OPTIONS)
+
+
+def classify_file(arguments: argparse.Namespace) -> None:
+    _screen(
+        arguments, fastur.classify, given(arguments, *VERDICT_OPTIONS, "fdr"), ClassificationView
+    )
+
+
+def run_test_on_file(arguments: argparse.Namespace) -> None:
+    alpha = probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
+    record: Record = arguments.record
+    options = given(arguments, *record.flags, *SHARED_OPTIONS)
+    options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
+    _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
+
+
+@contextlib.contextmanager
+def opened(name: str) -> Iterator[Path]:
+    """The file, with its name put into any complaint about it."""
+    if name == "-" and sys.stdin.isatty():
+        raise ValueError("FILE is -, but nothing is piped in")
+    with seekable(name) as path:
+        try:
+            yield path
+        except ReadError as error:
+            raise ReadError(f"{_shown(name)}: {error}") from None
+
+
+def _shown(name: str) -> str:
+    return "standard input" if name == "-" else name
+
+
+def tell_how_it_was_read(name: str, report: Report, period_advice: bool) -> None:
+    say(f"read {_shown(name)}: {report.description}")
+    for problem in report.problems:
+        say(f"warning: {problem}")
+    if period_advice and report.period:
+        kind = "monthly" if report.period == 12 else "quarterly"
+        say(f"the dates are {kind}: if the series are seasonal, pass --period {report.period}")
+
+
+class _Pass:
+    """One pass over the file, and all that is kept of it."""
+
+    def __init__(self, view: Any, output: Destination) -> None:
+        self.report, self.view, self._output = Report(), view, output
+        self.statuses = np.zeros(len(status.NAMES), np.int64)
+        self.short = 0
+        self.head: list[dict[str, Any]] = []
+        self._overview = Overview()
+        self._last: tuple[Dataset, Any] | None = None
+        output.clear()
+
+    def add(self, dataset: Dataset, result: Any) -> None:
+        extra = self.view.add(result)
+        self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
+        self.short += (
+            count_too_short_for_tdt(result) if isinstance(result, fastur.Classification) else 0
+        )
+        if self._output.format == "table":
+            for i in range(min(len(result), ROWS_SHOWN - len(self.head))):
+                self.head.append(
+                    self.view.row(result[i], {k: v[i].item() for k, v in extra.items()})
+                )
+        else:
+            self._output.add(
+                result.to_polars().hstack([pl.Series(*item) for item in extra.items()])
+            )
+        if self._output.picture:
+            self._overview.add(dataset._panel, result)
+            self._last = dataset, result
+
+    def figure(self) -> Any:
+        assert self._last is not None
+        dataset, result = self._last
+        if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
+            return self._overview.figure()
+        times = dataset._times_of_observations(result.names[0], result.options["missing"])
+        return plot.series(dataset, result, times=times, missing=result.options["missing"])
+
+
+def _screen(
+    arguments: argparse.Namespace, function: Any, options: dict[str, Any], view: Callable[[], Any]
+) -> None:
+    function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
+    if options.get("fdr") and arguments.scheduler:
+        raise ValueError("--fdr needs all the p-values at once, so it cannot go with --scheduler")
+    reading = read_options(arguments)
+
+    def read_through(path: Path, stream: bool) -> _Pass:
+        done = _Pass(view(), output)
+        with progress_bar(wants_progress(), arguments.command) as advance, quietly():
+            for dataset, share in datasets(path, reading, done.report, stream):
+                if len(dataset) and client is not None:
+                    done.add(
+                        dataset, run_remotely(client, RemoteCall(function, options), dataset._panel)
+                    )
+                elif len(dataset):
+                    done.add(dataset, function(dataset, **options))
+                advance(share)
+        if not done.report.series:
+            raise ReadError("it holds no series")
+        return done
+
+    with (
+        Destination(arguments) as output,
+        connected(arguments.scheduler) as client,
+        opened(arguments.file) as path,
+    ):
+        try:
+            done = read_through(path, stream=not arguments.fdr)
+        except NotGroupedError:
+            done = read_through(path, stream=False)
+            done.report.remark("held in memory, because its rows are not grouped by id")
+        _finish(arguments, done, output)
+
+
+def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> None:
+    count = done.report.series
+    tell_how_it_was_read(
+        arguments.file, done.report, arguments.command == "classify" and arguments.period is None
+    )
+    if done.statuses[1:].any():
+        mend = "; --missing drop or interpolate mends gaps" * bool(done.statuses[status.MISSING])
+        say(f"warning: {count_statuses(done.statuses)}{mend}")
+    if done.short:
+        say(f"warning: {too_short_for_tdt(done.short, count)}")
+
+    if output.format == "table":
+        show_table({heading: [row[heading] for row in done.head] for heading in done.head[0]})
+        if count > len(done.head):
+            print(f"... and {count - len(done.head):,} more; -o FILE writes them all")
+        print()
+    else:
+        output.write()
+    if output.format == "table" or (output.path and sys.stdout.isatty()):
+        print(done.view.summary())
+    if output.picture:
+        output.draw(done.figure())
+    for path in filter(None, (output.path, output.picture)):
+        say(f"wrote {path}")

@@ -1,0 +1,123 @@
+"""One call of a public function: the keywords that all share, and what is said at the end."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from fastur._base.arguments import PVALUES, integer, one_of, switch, thread_count
+from fastur._base.panel import Panel, Rows
+from fastur._base.warnings import warn
+from fastur._engine import driver
+from fastur._inputs.forms import to_panel
+from fastur._inputs.options import DEFAULT_LAYOUT, Layout
+from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.distribution import LIMIT
+from fastur.kernels.runtime import status
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.tables.lookup import Observed, evaluate, evaluate_several
+
+
+class Common(TypedDict, total=False):
+    """The keywords that every function takes. `help(fastur)` explains them."""
+
+    axis: int
+    id_col: Any
+    time_col: Any
+    value_col: Any
+    missing: Literal["flag", "drop", "interpolate"]
+    errors: Literal["flag", "raise"]
+    threads: int | None
+    progress: bool
+    pvalues: Literal["finite", "asymptotic"]
+
+
+_EXPLANATIONS = {
+    status.TOO_SHORT: "it has fewer than the {shortest} observations needed",
+    status.MISSING: "it has a gap; missing='drop' or 'interpolate' mends it",
+    status.NON_FINITE: "it has an infinite value",
+    status.CONSTANT: "it never changes",
+    status.EXACT_FIT: "the regression fits it exactly",
+    status.SINGULAR: "its regressors are collinear",
+}
+
+
+class Call:
+    gaps = FLAG
+    threads: int | None = None
+    progress = False
+    pvalues = "finite"
+    _raises = False
+
+    def __init__(self, data: Any, common: Common) -> None:
+        self.notes: list[str] = []
+        layout = self._read_keywords(common) if common else DEFAULT_LAYOUT
+        self._axis = layout.axis
+        self.panel = to_panel(data, layout, self.notes)
+        self._data = data
+
+    def _read_keywords(self, common: Common) -> Layout:
+        for keyword in common.keys() - Common.__annotations__.keys():
+            raise TypeError(
+                f"unexpected keyword argument {keyword!r}; besides the function's own, the valid"
+                f" ones are {', '.join(Common.__annotations__)}"
+            )
+        missing = one_of("missing", common.get("missing", "flag"), MISSING_POLICIES)
+        self.gaps = MISSING_POLICIES.index(missing)
+        self._raises = one_of("errors", common.get("errors", "flag"), ("flag", "raise")) == "raise"
+        self.threads = thread_count(common.get("threads"))
+        self.progress = switch("progress", common.get("progress", False))
+        self.pvalues = one_of("pvalues", common.get("pvalues", "finite"), PVALUES)
+        axis = integer("axis", common.get("axis", -1), -2, 1)
+        return Layout(axis, common.get("id_col"), common.get("time_col"), common.get("value_col"))
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The shared keywords that can change a result."""
+        return {"missing": MISSING_POLICIES[self.gaps], "pvalues": self.pvalues}
+
+    def run(self, job: Job, panel: Panel | None = None) -> Output:
+        panel = self.panel if panel is None else panel
+        return driver.run(job, panel, self.gaps, self.threads, self.progress)
+
+    def p_values(self, found: Observed, bandwidth: int, critical: bool = False) -> Floats:
+        option = bandwidth if self.pvalues == "finite" else LIMIT
+        return evaluate(found, option, critical, self.threads)
+
+    def p_values_of_several(self, found: Sequence[Observed], bandwidth: int) -> Floats:
+        option = bandwidth if self.pvalues == "finite" else LIMIT
+        return evaluate_several(found, option, self.threads)
+
+    def finish(self, statuses: Integers, shortest: int) -> None:
+        """Raise for the first flagged series if asked to, or else give at most one warning."""
+        if np.count_nonzero(statuses):
+            first = int(np.flatnonzero(statuses)[0])
+            code, hint = int(statuses[first]), self._axis_hint(statuses)
+            example = (
+                f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
+                f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
+            )
+            if self._raises:
+                raise ValueError(example)
+            self.notes.insert(0, f"{count_statuses(np.bincount(statuses))}; {example}")
+        if self.notes:
+            warn(". ".join(self.notes))
+
+    def _axis_hint(self, statuses: Integers) -> str:
+        source = self.panel.source
+        if not isinstance(source, Rows) or not isinstance(self._data, np.ndarray):
+            return ""
+        count, n = source.array.shape
+        if count <= n or (statuses != status.TOO_SHORT).any():
+            return ""
+        other = -1 if self._axis in (0, -2) else 0
+        return f". If the array is {n} series of {count} observations, pass axis={other}"
+
+
+def count_statuses(tally: Integers) -> str:
+    """`tally` has the number of series with each status code."""
+    kinds = [f"{n:,} {name}" for name, n in zip(status.NAMES, tally, strict=False) if n]
+    kinds = kinds[1:] if tally[status.OK] else kinds
+    return f"{sum(tally[1:]):,} of {sum(tally):,} series flagged ({', '.join(kinds)})"

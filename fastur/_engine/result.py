@@ -1,0 +1,190 @@
+"""What all results share: frozen columns with one entry a series."""
+
+import functools
+import importlib
+import operator
+import types
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.extras import require
+from fastur._base.text import plain_table
+from fastur.kernels.runtime import status
+
+Columns: TypeAlias = dict[str, NDArray[Any]]
+
+_ROWS_IN_A_REPR = 20
+
+
+class Field:
+    """An array with one entry a series, or a scalar for one series. Labels are built on use."""
+
+    def __init__(self, doc: str, labels: Sequence[str] | None = None) -> None:
+        self.__doc__ = doc
+        self.labels = None if labels is None else np.array(labels)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: "Result | None", owner: type) -> Any:
+        if result is None:
+            return self
+        if self._name not in result._columns:
+            raise AttributeError(f"this result has no {self._name!r}. {self.__doc__}")
+        value = result.__dict__[self._name] = result._public(result._column(self._name))
+        return value
+
+
+class Result:
+    """Index by position, name, slice or mask. `options` records how it was computed."""
+
+    _shown: tuple[str, ...] = ()
+    _columns: Columns
+    _names: Any
+    _single: bool
+    _options: dict[str, Any]
+
+    status = Field("'ok', or why the series has no statistic.", status.NAMES)
+    nobs = Field("The observations used; for a test, the rows of its regression.")
+
+    def __init__(self, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> None:
+        self.__dict__.update(_columns=columns, _names=names, _single=single, _options=options)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("results are frozen")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("results are frozen")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        names = None if self._names is None else self._name_array
+        return type(self), (self._columns, names, self._single, self._options)
+
+    def _column(self, name: str) -> NDArray[Any]:
+        labels = getattr(getattr(type(self), name, None), "labels", None)
+        return self._columns[name] if labels is None else labels[self._columns[name]]
+
+    def _public(self, values: NDArray[Any]) -> Any:
+        if self._single:
+            return values.tolist()[0]
+        values.flags.writeable = False
+        return values
+
+    @functools.cached_property
+    def _name_array(self) -> Any:
+        return np.arange(len(self)) if self._names is None else name_array(self._names)
+
+    @property
+    def names(self) -> Any:
+        """The series' names, or their positions if they had none."""
+        return self._public(self._name_array)
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        return types.MappingProxyType(self._options)
+
+    def __len__(self) -> int:
+        return len(self._columns["status"])
+
+    def __iter__(self) -> Iterator[Self]:
+        return (self._rows([position], True) for position in range(len(self)))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
+
+    @functools.cached_property
+    def _positions(self) -> dict[Any, int]:
+        names = self._name_array.tolist()
+        return dict(zip(reversed(names), range(len(names) - 1, -1, -1), strict=True))
+
+    def named(self, name: Any) -> Self:
+        """The series with this name, even if the name is an integer."""
+        return self._rows([self._position(name)], True)
+
+    def _position(self, name: Any) -> int:
+        if name not in self._positions:
+            raise KeyError(f"no series is named {name!r}")
+        return self._positions[name]
+
+    def __getitem__(self, key: Any) -> Self:
+        if isinstance(key, slice):
+            return self._rows(key, False)
+        if isinstance(key, bool | np.bool_) or (not isinstance(key, tuple) and np.ndim(key) == 1):
+            keys = np.atleast_1d(key)
+            if keys.dtype.kind not in "biu":
+                keys = np.array([self._position(name) for name in keys.tolist()], np.int64)
+            return self._rows(keys, False)
+        if not isinstance(key, int | np.integer):
+            return self.named(key)
+        if -len(self) <= key < len(self):
+            return self._rows([operator.index(key)], True)
+        # An integer can safely be a name only if no name could be taken for a position.
+        if key in self._positions and not any(i in self._positions for i in range(len(self))):
+            return self.named(key)
+        raise IndexError(
+            f"position {key} is beyond the {len(self)} series; for a name, use .named()"
+        )
+
+    def _rows(self, key: Any, single: bool) -> Self:
+        columns = {name: values[key] for name, values in self._columns.items()}
+        return type(self)(columns, self._name_array[key], single, self._options)
+
+    def to_dict(self) -> dict[str, Any]:
+        """`name` and every field, each as an array."""
+        columns = {"name": self._name_array} | {name: self._column(name) for name in self._columns}
+        for values in columns.values():
+            values.flags.writeable = False
+        return columns
+
+    def to_pandas(self) -> Any:
+        return require("pandas").DataFrame(self.to_dict())
+
+    def to_polars(self) -> Any:
+        polars = importlib.import_module("polars")
+        columns: dict[str, Any] = {"name": _uniform(self._name_array)} | self._columns
+        for name, values in self._columns.items():
+            labels = getattr(getattr(type(self), name, None), "labels", None)
+            if labels is not None:
+                columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
+        return polars.DataFrame(columns)
+
+    def _title(self) -> str:
+        raise NotImplementedError
+
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        """The main columns of the first rows, for a person to read."""
+        head = self[:most].to_dict()
+        return {name: head[name].tolist() for name in ("name", *self._shown) if name in head}
+
+    def __repr__(self) -> str:
+        more = len(self) - _ROWS_IN_A_REPR
+        table = plain_table(self._table(_ROWS_IN_A_REPR))
+        return f"{self._title()}\n{table}" + (f"\n... and {more:,} more" if more > 0 else "")
+
+
+def concatenate(results: Sequence[Result], names: Any) -> Result:
+    first = results[0]
+    columns = {
+        key: np.concatenate([part._columns[key] for part in results]) for key in first._columns
+    }
+    return type(first)(columns, names, False, first._options)
+
+
+def name_array(names: Any) -> Any:
+    """Integers stay integers. Anything else is kept as the object it was."""
+    if getattr(getattr(names, "dtype", None), "kind", "") in ("i", "u"):
+        return np.array(names)
+    items = [name.item() if isinstance(name, np.integer | np.str_) else name for name in names]
+    if items and all(type(name) is int and abs(name) < 2**63 for name in items):
+        return np.array(items, np.int64)
+    return np.fromiter(items, object, len(items))
+
+
+def _uniform(names: Any) -> Any:
+    """Polars needs one type in a column."""
+    if names.dtype != object:
+        return names
+    return importlib.import_module("polars").Series([str(name) for name in names], dtype=str)

@@ -1,0 +1,82 @@
+"""Text in any common encoding, handed on as UTF-8."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from fastur._inputs.options import ReadError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1255, 1256, 932, 936, 949, 950)]
+_SAMPLE = 2**24
+
+
+def detect_encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
+        for mark, encoding in _MARKS:
+            if head.startswith(mark):
+                return encoding
+        for encoding, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+            if head[zeros::2].count(0) > len(head) / 4 > 8 * head[others::2].count(0):
+                return encoding
+        if 0 in head:
+            raise ReadError("it has zero bytes in it, so it is not CSV, TSV, Parquet, xlsx or npy")
+        decoder, sample = codecs.getincrementaldecoder("utf-8")(), head + file.read(_SAMPLE)
+        while sample:
+            try:
+                if not sample.isascii():
+                    decoder.decode(sample)
+            except UnicodeDecodeError:
+                return _code_page(sample)
+            sample = file.read(_SAMPLE)
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    """A guess. It can change only how names are spelled, and the user is told of it."""
+    from charset_normalizer import from_bytes
+
+    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]+", sample) if not cell.isascii())
+    replaced = sample.decode(errors="replace")
+    strays = replaced.count("\ufffd")
+    if 3 * strays < len(replaced) - len(replaced.encode("ascii", "ignore")) - strays:
+        row = replaced.count("\n", 0, replaced.find("\ufffd")) + 1
+        raise ReadError(
+            f"it is UTF-8 but for a stray byte near row {row}: mend it, or see --encoding"
+        )
+    text = b" ".join(list(cells)[:500])
+    # A few accents among plain letters are too little for statistics: take the commonest page.
+    if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|[a-z][\xb3\xb9\xbf][a-z]", text):
+        return "cp1252"
+    best = from_bytes(text, cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise ReadError("its text is not UTF-8: name the encoding with --encoding")
+    return best.encoding
+
+
+def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, float]]:
+    """Whole lines, ended by \\n, about `size` characters at a time, and their share of the file."""
+    whole, done = max(path.stat().st_size, 1), 0
+    try:
+        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as file:
+            text = file.read(size).lstrip("\ufeff")
+            while text:
+                text += file.readline()
+                # A line break inside quotes does not end a row.
+                for _ in range(1000 * (text.count('"') % 2)):
+                    text += (line := file.readline())
+                    if line.count('"') % 2:
+                        break
+                position = raw.tell()
+                yield text.rstrip("\x1a").encode(), (position - done) / whole
+                text, done = file.read(size), position
+    except UnicodeError as error:
+        raise ReadError(f"its text is not {encoding} ({error}): name it with --encoding") from None

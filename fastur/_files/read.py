@@ -1,0 +1,56 @@
+"""The public door to the file reader."""
+
+import os
+from collections.abc import Sequence
+
+from fastur._base.warnings import warn
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    layout: str | None = None,
+    id_col: str | None = None,
+    time_col: str | None = None,
+    value_col: str | None = None,
+    columns: Sequence[str] | None = None,
+    log: bool = False,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+) -> Dataset:
+    """Read CSV, TSV, Parquet (a file or a folder), xlsx or npy, as the command line does.
+
+    All is detected where it is plain. Where two readings are possible, ReadError names the
+    flag that settles it; `--date-order` is `date_order` here, and so on.
+
+    layout: "wide" (a column a series), "long" (a row an observation) or "rows" (a row a series).
+    id_col, time_col, value_col: the columns with those roles.
+    columns: the series to keep.
+    log: take logarithms. A series with a value of zero or less is then flagged non_finite.
+    sheet: of a workbook.
+    header_row: counted from 1; 0 for none.
+    delimiter, decimal ("." or ","), encoding, date_order ("dmy" or "mdy"): for text.
+
+    Stray words and missing dates become gaps, and give one FasturWarning that locates them.
+    """
+    from fastur._files.source import datasets, seekable
+
+    options = ReadOptions(
+        *(layout, id_col, time_col, value_col, columns, log, sheet),
+        *(header_row, delimiter, decimal, encoding, date_order),
+    )
+    with seekable(os.fspath(path)) as file:
+        try:
+            ((dataset, _),) = datasets(file, options, Report(), stream=False)
+        except ReadError as error:
+            raise ReadError(f"{os.fspath(path)}: {error}") from None
+    if dataset.problems:
+        warn(". ".join(dataset.problems))
+    return dataset

@@ -1,0 +1,88 @@
+"""Choose series by name, and take logarithms."""
+
+import dataclasses
+
+import numpy as np
+
+from fastur._base.panel import Panel, Ragged
+from fastur._base.text import listing
+from fastur._inputs.dataset import Calendar, Dataset
+from fastur._inputs.headings import heading_key
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
+from fastur.kernels.runtime.arrays import Integers
+
+
+class Preparer:
+    def __init__(self, options: ReadOptions, report: Report) -> None:
+        self._options, self._report = options, report
+        self._found: set[str] = set()
+        self._examples: list[str] = []
+
+    def _wanted(self) -> list[str]:
+        """In a long table, `columns` may name the value column instead of series."""
+        value_key = heading_key(self._report.value_column) if self._report.value_column else None
+        return [str(name) for name in self._options.columns or () if heading_key(name) != value_key]
+
+    def prepare(self, dataset: Dataset) -> Dataset:
+        panel, calendar = dataset._panel, dataset._calendar
+        if isinstance(panel.names, list):
+            panel.names = self._told_apart(panel.names)
+        if self._wanted():
+            rows = self._chosen([str(panel.name(position)) for position in range(len(panel))])
+            panel = dataclasses.replace(panel.subset(rows), names=[panel.name(row) for row in rows])
+            calendar = calendar and Calendar(
+                calendar.unit, calendar.firsts[rows], calendar.steps[rows]
+            )
+        if self._options.log:
+            panel = self._logged(panel)
+            self._report.remark("logarithms taken")
+        self._report.series += len(panel)
+        return Dataset(panel, self._report, calendar)
+
+    def _chosen(self, names: list[str]) -> Integers:
+        self._examples = self._examples or names
+        keys, rows = [heading_key(name) for name in names], []
+        for wanted in self._wanted():
+            pool, key = (names, wanted) if wanted in names else (keys, heading_key(wanted))
+            matches = [position for position, other in enumerate(pool) if other == key]
+            self._found |= {wanted} if matches else set()
+            rows += matches
+        return np.array(list(dict.fromkeys(rows)), np.int64)
+
+    def check_all_found(self) -> None:
+        absent = [name for name in self._wanted() if name not in self._found]
+        if absent:
+            raise ReadError(
+                f"no series is named {listing(absent)}; the file has {listing(self._examples)}"
+            )
+
+    def _logged(self, panel: Panel) -> Panel:
+        """A value of zero or less becomes -inf, which gives its series the status non_finite."""
+        panel = panel.packed()
+        assert isinstance(panel.source, Ragged)
+        values, offsets = panel.source.values, panel.source.offsets
+        bad = np.unique(np.searchsorted(offsets, np.flatnonzero(values <= 0), side="right") - 1)
+        self._report.problem(
+            "{} series have a value of zero or less, which has no log, and are flagged non_finite",
+            len(bad),
+            [repr(panel.name(int(position))) for position in bad[:5]],
+        )
+        with np.errstate(divide="ignore"):
+            np.log(np.maximum(values, 0, out=values), out=values)
+        return panel
+
+    def _told_apart(self, names: list[object]) -> list[object]:
+        """A repeated name gets a number, so that each series can be found by name."""
+        taken, seen, renamed = set(names), set(), []
+        if len(taken) == len(names):
+            return names
+        for position, name in enumerate(names):
+            if name in seen:
+                numbered = (f"{name} ({copy})" for copy in range(2, len(names) + 2))
+                names[position] = next(other for other in numbered if other not in taken)
+                taken.add(names[position])
+                renamed.append(repr(names[position]))
+            seen.add(name)
+        self._report.problem("{} series repeat a name, and were numbered", len(renamed), renamed)
+        return names

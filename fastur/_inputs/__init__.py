@@ -1,0 +1,1 @@
+"""From any array, frame or table of cells to a Panel."""

@@ -1,0 +1,1 @@
+"""From a table of cells to series: the layout, the columns' roles and the calendar."""

@@ -1,0 +1,98 @@
+"""Read numbers as people write them."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from fastur._inputs.dates import looks_like_date
+from fastur._inputs.options import ReadError
+from fastur.kernels.runtime.arrays import Flags, Floats
+
+MISSING = frozenset(
+    ["", *". .. ... - -- – — … : na n/a n.a. #n/a #na #nv <na> nan null none".split()]
+)
+_SPACES = " \u00a0\u202f\u2009'\u2019"
+_CURRENCIES = "$€£¥"
+_ROUGHLY_A_NUMBER = re.compile(
+    rf"[-+\u2212({_CURRENCIES} ]*(?:inf|[.,]?\d[\d.,{_SPACES}]*(?:e[-+]?\d+)?)[)%{_CURRENCIES} ]*"
+    r"(?: [bcdefnprsuz]{1,2})?",
+    re.I,
+)
+
+
+class Numbers(NamedTuple):
+    values: Floats  # NaN for a missing value or a word
+    words: Flags  # where a cell is neither a number nor a sign for a missing one
+    decimal: str | None  # the mark, if the cells or the caller settled it
+
+
+def looks_like_number(text: str) -> bool:
+    return _ROUGHLY_A_NUMBER.fullmatch(text) is not None
+
+
+def _under(cells: pl.Series, decimal: str) -> pl.Series:
+    """The cells' values with this decimal mark; null where they break its rules."""
+    groups = re.escape("," if decimal == "." else ".") + _SPACES
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    fits = cells.str.contains(
+        rf"(?i)^[-+]?(?:(?:{whole})(?:\{decimal}\d*)?(?:e[-+]?\d+)?|inf(?:inity)?)$"
+    )
+    plain = cells.str.replace_all(f"[{groups}]", "").str.replace(",", ".", literal=True)
+    return plain.cast(pl.Float64, strict=False).set(~fits, None)
+
+
+def _means_point(cells: pl.Series, decimal: str | None, delimiter: str) -> bool:
+    """Whether a point is sure to be the decimal mark, as far as a quick look can tell."""
+    if decimal or delimiter in (",", ""):
+        return decimal != ","
+    return bool(cells.head(1000).str.contains(r"^-?0\.|\.(\d{1,2}|\d{4,})$").any())
+
+
+def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numbers:
+    """One decimal mark holds for all the cells: the one that explains more of them."""
+    values = cells.cast(pl.Float64, strict=False)
+    if values.null_count() == cells.null_count() and _means_point(cells, decimal, delimiter):
+        return Numbers(values.to_numpy(writable=True), np.zeros(len(cells), bool), decimal)
+
+    cells = cells.fill_null("").str.strip_chars()
+    if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs
+        cells = cells.str.normalize("NFKC")
+    cells = cells.str.replace(r"([\d:]) [bcdefnprsuz]{1,2}$", "${1}")  # Eurostat's flags
+    absent = cells.str.to_lowercase().is_in(list(MISSING))
+    cells = cells.set(absent, "")
+    scale: Any = 1.0
+    if cells.str.contains(f"[\u2212(%{_CURRENCIES}]").any():
+        cells = cells.str.replace_all(rf"\s*[{_CURRENCIES}]\s*", "").str.replace_all("\u2212", "-")
+        cells = cells.str.replace(r"^\((.*)\)$", "-${1}")
+        scale = np.where(cells.str.ends_with("%").to_numpy(), 100.0, 1.0)
+        cells = cells.str.replace(r"\s*%$", "")
+    readings = {mark: _under(cells, mark) for mark in ([decimal] if decimal else ".,")}
+    if decimal is None:
+        decimal = _likelier_mark(cells, readings, delimiter)
+    values = readings[decimal or "."]
+    return Numbers(values.to_numpy() / scale, (values.is_null() & ~absent).to_numpy(), decimal)
+
+
+def _likelier_mark(cells: pl.Series, readings: dict[str, pl.Series], delimiter: str) -> str | None:
+    point, comma = readings["."], readings[","]
+    if point.null_count() != comma.null_count():
+        return "." if point.null_count() < comma.null_count() else ","
+    disputed = cells.filter((point != comma).fill_null(False))
+    if not len(disputed):
+        return None
+    # Where commas part the cells, or every number has a point, nobody means it otherwise.
+    all_points = len(disputed) == point.count() and not disputed.str.contains(",").any()
+    if delimiter in (",", "") or (all_points and delimiter != ";"):
+        return "."
+    example = disputed[0]
+    raise ReadError(
+        f"numbers such as {example} can be read as {example.replace(',', '.')} or as"
+        f" {re.sub('[.,]', '', example)}: name the decimal mark with --decimal . or --decimal ,"
+    )
+
+
+def is_value(cell: str) -> bool:
+    """A number or a date."""
+    return looks_like_number(cell) or (any(map(str.isdigit, cell)) and looks_like_date(cell))

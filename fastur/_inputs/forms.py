@@ -1,0 +1,125 @@
+"""Turn arrays, lists and dicts into a Panel. Frames are in `frames`."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from fastur._base.arguments import MAX_LENGTH
+from fastur._base.panel import Panel, Ragged, Rows, Separate, as_float64
+from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, library_of
+from fastur._inputs.options import DEFAULT_LAYOUT, Layout
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_FORMS = "a series, a 2-D array, a list or dict of series, or a data frame"
+
+
+def to_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
+    """`notes` collects what the user should be told about the input."""
+    if type(data) is np.ndarray and data.ndim == 1 and layout is DEFAULT_LAYOUT:
+        return _one_series(data)
+    panel = _any_form(data, layout, notes)
+    if len(panel) and panel.lengths.max() > MAX_LENGTH:
+        raise _too_long(panel.lengths.max())
+    return panel
+
+
+def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
+    if isinstance(data, Panel):
+        return data
+    if hasattr(type(data), "_as_panel"):
+        panel: Panel = data._as_panel()
+        return panel
+    if library_of(data) == "dask":
+        raise TypeError("for Dask arrays and frames, use fastur.distributed.screen")
+    if (
+        library_of(data) == "pandas"
+        and getattr(getattr(data, "index", None), "nlevels", 1) > 1
+        and not is_frame(data)
+    ):
+        data = data.to_frame(layout.value_col or "y")  # a long frame's one column
+    if is_frame(data):
+        from fastur._inputs.frames import frame_panel
+
+        return frame_panel(data, layout, notes)
+    if layout[1:] != DEFAULT_LAYOUT[1:]:
+        raise ValueError("id_col, time_col and value_col apply only to data frames")
+    if isinstance(data, Mapping):
+        return _separate(list(data.values()), list(data))
+    if library_of(data) in FRAME_LIBRARIES:
+        name = getattr(data, "name", None)
+        return _one_series(_column(data), None if name in (None, "") else [name])
+    if not hasattr(data, "__array__"):
+        if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
+            hint = "; read a file with fastur.read" if isinstance(data, str) else ""
+            raise TypeError(f"data must be {_FORMS}; got {type(data).__name__}{hint}")
+        data = list(data)
+        if data and _is_sequence(data[0]) and layout.axis != 0:
+            return _separate(data, None)
+    return _array_panel(data if np.ma.isMaskedArray(data) else np.asarray(data), layout.axis)
+
+
+def _is_sequence(item: Any) -> bool:
+    return hasattr(item, "__len__") and not isinstance(item, str) and getattr(item, "ndim", 1) > 0
+
+
+def _too_long(length: int) -> ValueError:
+    return ValueError(f"a series has {length:,} observations; the limit is {MAX_LENGTH:,}")
+
+
+def _column(data: Any) -> Any:
+    if library_of(data) not in FRAME_LIBRARIES:
+        return data if np.ma.isMaskedArray(data) else np.asarray(data)
+    from fastur._inputs.frame_columns import column_values
+
+    return column_values(data)
+
+
+def _real(array: Any, what: str) -> Any:
+    """The array, with objects converted now so that a stray word is named here."""
+    if array.dtype.kind not in "fiubO":
+        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
+    try:
+        return as_float64(array) if array.dtype == object else array
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{what} must hold real numbers: {error}") from None
+
+
+@functools.lru_cache(maxsize=256)
+def _extent(n: int) -> tuple[Integers, Integers]:
+    if n > MAX_LENGTH:
+        raise _too_long(n)
+    return np.array([0, n]), np.array([n])
+
+
+def _one_series(array: Any, names: list[Any] | None = None) -> Panel:
+    offsets, lengths = _extent(len(array))
+    values: Floats = array
+    if type(array) is not np.ndarray or array.dtype != np.float64 or not array.flags.carray:
+        values = as_float64(_real(array, "data"))
+    return Panel(Ragged(values, offsets), lengths, names, True)
+
+
+def _array_panel(array: Any, axis: int) -> Panel:
+    if array.ndim == 1 and array.dtype == object and len(array) and _is_sequence(array[0]):
+        return _separate(list(array), None)
+    if array.ndim == 1:
+        return _one_series(array)
+    if array.ndim != 2:
+        raise ValueError(f"data must be {_FORMS}; got an array of {array.ndim} dimensions")
+    array = _real(array.T if axis in (0, -2) else array, "data")
+    return Panel(Rows(array), np.broadcast_to(np.int64(array.shape[1]), len(array)))
+
+
+def _separate(items: list[Any], names: list[Any] | None) -> Panel:
+    for position, item in enumerate(items):
+        if type(item) is np.ndarray and item.ndim == 1 and item.dtype.char in "df":
+            continue
+        what = f"series {position if names is None else names[position]!r}"
+        array = np.empty(0) if item is None else _real(_column(item), what)
+        if array.ndim != 1:
+            raise ValueError(f"{what} must have one dimension, not {array.ndim}")
+        items[position] = as_float64(array)
+    lengths = np.fromiter(map(len, items), np.int64, len(items))
+    return Panel(Separate(items, lengths), lengths, names)

@@ -1,0 +1,13 @@
+"""Tell which library an object comes from, without importing any."""
+
+FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "narwhals", "modin", "cudf")
+
+
+def library_of(data: object) -> str:
+    """The library that defines the object's class, or a class that it extends."""
+    libraries = [kind.__module__.partition(".")[0] for kind in type(data).__mro__]
+    return next((name for name in libraries if name in (*FRAME_LIBRARIES, "dask")), libraries[0])
+
+
+def is_frame(data: object) -> bool:
+    return library_of(data) in FRAME_LIBRARIES and hasattr(type(data), "columns")

@@ -1,0 +1,55 @@
+"""What was found while reading, gathered over all the pieces of a file."""
+
+import dataclasses
+from collections import Counter
+
+from fastur._base.text import listing
+
+_EXAMPLES = 5
+
+
+@dataclasses.dataclass
+class Report:
+    layout: str = ""
+    id_column: str | None = None
+    time_column: str | None = None
+    value_column: str | None = None
+    skipped: list[str] = dataclasses.field(default_factory=list)
+    remarks: list[str] = dataclasses.field(default_factory=list)
+    series: int = 0
+    periods: set[int] = dataclasses.field(default_factory=set)
+    _counts: Counter[str] = dataclasses.field(default_factory=Counter)
+    _examples: dict[str, list[str]] = dataclasses.field(default_factory=dict)
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
+
+    def problem(self, template: str, count: int, examples: list[str]) -> None:
+        """`template` has a place for the count."""
+        if count:
+            self._counts[template] += count
+            self._examples[template] = (self._examples.get(template, []) + examples)[:_EXAMPLES]
+
+    @property
+    def period(self) -> int | None:
+        """12 or 4, if all the series are monthly or all quarterly."""
+        return next(iter(self.periods)) if self.periods in ({12}, {4}) else None
+
+    @property
+    def description(self) -> str:
+        parts = [f"{self.layout} layout"]
+        parts += [f"id column {self.id_column!r}"] if self.id_column else []
+        parts += [f"time column {self.time_column!r}" if self.time_column else "no time column"]
+        parts += [f"value column {self.value_column!r}"] if self.value_column else []
+        parts += [f"{self.series:,} series"]
+        parts += [f"skipped {listing(self.skipped)}" if self.skipped else "no columns skipped"]
+        return ", ".join(parts) + "".join(f"; {remark}" for remark in self.remarks)
+
+    @property
+    def problems(self) -> list[str]:
+        return [
+            f"{template.format(f'{count:,}')}: {'; '.join(self._examples[template])}"
+            + ("; ..." if count > len(self._examples[template]) else "")
+            for template, count in self._counts.items()
+        ]

@@ -1,0 +1,1 @@
+"""Tests, measures and critical values, and the register of tests."""

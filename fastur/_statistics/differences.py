@@ -1,0 +1,124 @@
+"""How many differences a series needs."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import MAX_PERIOD, integer, one_of, probability
+from fastur._engine.call import Call, Common
+from fastur._statistics.spec import Spec
+from fastur._statistics.tests.canova_hansen import canova_hansen_spec
+from fastur._statistics.tests.dickey_fuller import adf_spec
+from fastur._statistics.tests.kpss import kpss_spec
+from fastur._statistics.tests.phillips_perron import pp_spec
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.prepare import Preparation
+from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.status import CONSTANT, EXACT_FIT, OK, TOO_SHORT
+from fastur.kernels.statistics.residuals import DEGREE_JOB
+from fastur.kernels.statistics.stl import strength_job
+
+_STRONG_SEASONALITY = 0.64  # Wang, Smith and Hyndman's measure; the threshold is R's
+_MOST_DIFFERENCES = 10
+
+
+def _rejects(call: Call, spec: Spec, alpha: float) -> Callable[[Output], Flags]:
+    def decide(output: Output) -> Flags:
+        return call.p_values(spec.observed(output), spec.bandwidth)[0, :] < alpha
+
+    return decide
+
+
+def ndiffs(
+    data: Any, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2, **common: Unpack[Common]
+) -> Any:
+    """The number of differences, up to `max_d`, after which the series looks stationary.
+
+    test: "kpss" (level, "sqrt" bandwidth, as R's ndiffs), "adf" or "pp" (their defaults).
+
+    Gives an int, or an int array; -1 for a series that cannot be tested. A series that runs
+    out of observations keeps the differences taken so far. `pvalues="asymptotic"` gives R's
+    answers. `help(fastur)` describes `data` and the shared keywords.
+    """
+    specs = {"kpss": kpss_spec("c", "sqrt"), "adf": adf_spec("c", "aic"), "pp": pp_spec()}
+    spec, alpha = specs[one_of("test", test, specs)], probability("alpha", alpha)
+    max_d = integer("max_d", max_d, 0, _MOST_DIFFERENCES)
+    call = Call(data, common)
+    rejects = _rejects(call, spec, alpha)
+
+    def needs_more(output: Output) -> Flags:
+        return ~rejects(output) if spec.null.family.unit_root else rejects(output)
+
+    orders, statuses = _count(
+        call, spec.job, max_d, lambda d: Preparation(differences=d), needs_more
+    )
+    exact = np.flatnonzero(statuses == EXACT_FIT)
+    if len(exact):  # a polynomial fits a Dickey-Fuller regression exactly; its degree is the answer
+        degrees = call.run(DEGREE_JOB, call.panel.subset(exact)).degree
+        orders[exact] = np.minimum(degrees, max_d)
+        statuses[exact] = np.where(degrees < 0, EXACT_FIT, OK)
+    return _answer(call, orders, statuses, spec.job)
+
+
+def nsdiffs(
+    data: Any,
+    period: int,
+    *,
+    test: str = "strength",
+    max_d: int = 1,
+    alpha: float = 0.05,
+    **common: Unpack[Common],
+) -> Any:
+    """The number of seasonal differences, up to `max_d`, that the series needs.
+
+    test: "strength" differences while `seasonal_strength` exceeds 0.64, as R's nsdiffs;
+    "ch" differences while `canova_hansen` rejects at `alpha`.
+
+    Gives an int, or an int array; -1 for a series that cannot be tested.
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    period, alpha = integer("period", period, 2, MAX_PERIOD), probability("alpha", alpha)
+    spec = canova_hansen_spec(period) if one_of("test", test, ("strength", "ch")) == "ch" else None
+    max_d = integer("max_d", max_d, 0, _MOST_DIFFERENCES)
+    call = Call(data, common)
+    job = spec.job if spec else strength_job(period)
+    needs_more = _rejects(call, spec, alpha) if spec else _is_strong
+    orders, statuses = _count(
+        call, job, max_d, lambda d: Preparation(period, seasonal_differences=d), needs_more
+    )
+    statuses[statuses == EXACT_FIT] = OK  # a bare trend, or a pattern that never changes
+    return _answer(call, orders, statuses, job)
+
+
+def _is_strong(output: Output) -> Flags:
+    return output.strength > _STRONG_SEASONALITY
+
+
+def _count(
+    call: Call,
+    job: Job,
+    most: int,
+    preparation: Callable[[int], Preparation],
+    needs_more: Callable[[Output], Flags],
+) -> tuple[Integers, Integers]:
+    """Test, difference those that need it, and test them again."""
+    output = call.run(job)
+    statuses = output.status
+    orders = ((statuses == OK) & needs_more(output) & (most > 0)).astype(np.int64)
+    for order in range(1, most):
+        rows = np.flatnonzero(orders == order)
+        if not len(rows):
+            break
+        output = call.run(job.after(preparation(order)), call.panel.subset(rows))
+        orders[rows] += (output.status == OK) & needs_more(output)
+        statuses[rows] = np.where(output.status == TOO_SHORT, OK, output.status)
+    statuses[statuses == CONSTANT] = OK
+    return orders, statuses
+
+
+def _answer(call: Call, orders: Integers, statuses: Integers, job: Job) -> Any:
+    call.finish(statuses, job.shortest)
+    orders[statuses != OK] = -1
+    return int(orders[0]) if call.panel.single else orders

@@ -1,0 +1,134 @@
+"""Plain numbers and arrays: residuals, variances, correlations and seasonal strength."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import (
+    MAX_LAGS,
+    MAX_PERIOD,
+    Trend,
+    integer,
+    lag_option,
+    one_of,
+    trend_terms,
+)
+from fastur._base.panel import Rows
+from fastur._engine.call import Call, Common
+from fastur._engine.driver import for_each_block, without_gaps
+from fastur._inputs.libraries import is_frame
+from fastur.kernels.batch.block import Block
+from fastur.kernels.batch.job import Job
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.autocorrelation import (
+    ORDINARY,
+    PARTIAL,
+    PARTIAL_ADJUSTED,
+    correlogram_job,
+    usual_lags,
+)
+from fastur.kernels.statistics.residuals import variance_job, write_residuals
+from fastur.kernels.statistics.stl import strength_job
+
+
+def _measure(call: Call, job: Job) -> Any:
+    """A row for each series; a flagged one is NaN."""
+    output = call.run(job)
+    call.finish(output.status, job.shortest)
+    return output.reals.T[0] if call.panel.single else output.reals.T
+
+
+def _number(call: Call, job: Job) -> Any:
+    values = _measure(call, job)[..., 0]
+    return float(values) if call.panel.single else values
+
+
+def long_run_variance(
+    data: Any, lags: str | int = "short", *, trend: Trend = "c", **common: Unpack[Common]
+) -> Any:
+    """The Bartlett (Newey-West) long-run variance around `trend`; "n" removes nothing.
+
+    lags: the bandwidth, or the rule "short", "long", "sqrt" or "auto".
+
+    Gives a float, or an array. `help(fastur)` describes `data` and the shared keywords.
+    """
+    job = variance_job(trend_terms(trend), lag_option(lags, BANDWIDTH_RULES, MAX_LAGS))
+    return _number(Call(data, common), job)
+
+
+def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
+    """From 0 to 1: the seasonal part's share of the detrended variance, by STL as in R's mstl.
+
+    A series needs more than two cycles. Gives a float, or an array.
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    job = strength_job(integer("period", period, 2, MAX_PERIOD))
+    return _number(Call(data, common), job)
+
+
+def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
+    """Sample autocorrelations at lags 0 to `lags`, one row a series.
+
+    lags: by default ⌊10 log₁₀ n⌋ for the longest series. A series has NaN from lag n on.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return _correlogram(data, ORDINARY, lags, common)
+
+
+def pacf(
+    data: Any, lags: int | None = None, *, method: str = "ywadjusted", **common: Unpack[Common]
+) -> Any:
+    """Sample partial autocorrelations at lags 0 to `lags`, one row a series.
+
+    lags: by default as for `acf`, and less than n/2. A series has NaN beyond lag n/2.
+    method: "ywadjusted" divides each autocovariance by n - lag, as statsmodels does by
+    default; "ywm" divides by n, as R does, and always stays between -1 and 1.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    forms = {"ywadjusted": PARTIAL_ADJUSTED, "ywm": PARTIAL}
+    return _correlogram(data, forms[one_of("method", method, forms)], lags, common)
+
+
+def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
+    lags = None if lags is None else integer("lags", lags, 0, MAX_LAGS)
+    call = Call(data, common)
+    if lags is None:
+        call.panel = without_gaps(call.panel, call.gaps, call.threads)
+        n = int(call.panel.lengths.max(initial=2))
+        lags = usual_lags(n) if form == ORDINARY else min(usual_lags(n), max(n // 2 - 1, 1))
+    return _measure(call, correlogram_job(form, lags))
+
+
+def detrend(data: Any, trend: Trend = "ct", **common: Unpack[Common]) -> Any:
+    """The residuals from a least-squares polynomial trend.
+
+    trend: "n", "c", "ct", "ctt", or a degree from 0 to 5.
+
+    Residuals are in the order of time, one for each point: trimmed or dropped points, and
+    flagged series, are NaN. An array or a wide frame gives an array of the same orientation, a list
+    gives a list, and a dict or a long frame gives a dict.
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    terms = trend_terms(trend)
+    call = Call(data, common)
+    panel, job = call.panel, variance_job(terms, 0)
+    statuses = call.run(job).status
+    call.finish(statuses, job.shortest)
+    offsets = np.concatenate([[0], panel.lengths.cumsum()])
+    out, usable = np.full(offsets[-1], np.nan), np.flatnonzero(statuses == OK)
+    places = offsets[usable]
+
+    def work(block: Block) -> None:
+        write_residuals.call(*block, terms, call.gaps, places, out)
+
+    for_each_block(panel.subset(usable), work, 4, call.threads, call.progress)
+    if panel.single:
+        return out
+    if isinstance(panel.source, Rows):
+        rows = out.reshape(panel.source.array.shape)
+        return rows.T if is_frame(data) or common.get("axis") in (0, -2) else rows
+    pieces = np.split(out, offsets[1:-1])[: len(panel)]
+    return pieces if panel.names is None else dict(zip(panel.names, pieces, strict=True))

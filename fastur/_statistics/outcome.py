@@ -1,0 +1,77 @@
+"""The result of a test."""
+
+import functools
+import types
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastur._base.arguments import probability
+from fastur._engine.result import Field, Result
+from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.runtime.arrays import Floats
+
+CRITICAL_COLUMNS = tuple(f"critical_{round(100 * level)}pct" for level in LEVELS)
+
+
+def benjamini_hochberg(pvalues: Floats) -> Floats:
+    """Adjusted among the series that have a p-value."""
+    from scipy.stats import false_discovery_control
+
+    adjusted, tested = pvalues.copy(), ~np.isnan(pvalues)
+    if tested.sum() > 1:
+        adjusted[tested] = false_discovery_control(pvalues[tested])
+    return adjusted
+
+
+class TestResult(Result):
+    """A statistic, its p-value and its critical values for each series."""
+
+    __test__ = False  # the name would make pytest collect it
+    _shown: tuple[str, ...] = ("stat", "pvalue", "lags", "nobs", "status")
+
+    stat = Field("The test statistic.")
+    pvalue = Field("The probability, under the null hypothesis, of a statistic this extreme.")
+    lags = Field("The lag order or bandwidth used; -1 for a flagged series.")
+
+    @property
+    def null_hypothesis(self) -> str:
+        return str(self._options["null_hypothesis"])
+
+    @functools.cached_property
+    def critical_values(self) -> Mapping[float, Any]:
+        """{level: values}, from the same distribution as the p-values."""
+        values = (self._public(self._columns[name]) for name in CRITICAL_COLUMNS)
+        return types.MappingProxyType(dict(zip(LEVELS, values, strict=True)))
+
+    @functools.cached_property
+    def adjusted_pvalue(self) -> Any:
+        """Benjamini-Hochberg p-values, adjusted across the series in this result."""
+        return self._public(benjamini_hochberg(self._columns["pvalue"]))
+
+    def reject(self, alpha: float = 0.05, *, fdr: bool = False) -> Any:
+        """Whether the null is rejected; False for a flagged series.
+
+        With `fdr`, `alpha` bounds the expected share of false rejections in the panel.
+        """
+        return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
+
+    def _title(self) -> str:
+        hidden = ("test", "null_hypothesis")
+        options = ", ".join(f"{k}={v!r}" for k, v in self._options.items() if k not in hidden)
+        return f"{self._options['test']}({options})\nNull hypothesis: {self.null_hypothesis}"
+
+
+class WhiteNoiseResult(TestResult):
+    """`stat` and `pvalue` are Ljung and Box's. `white` takes all three checks into account."""
+
+    _shown = (
+        *("white", "outside", "binomial_pvalue", "sidak_pvalue"),
+        *("stat", "pvalue", "lags", "nobs", "status"),
+    )
+
+    white = Field("Whether the count, the Šidák band and Ljung-Box all pass at alpha.")
+    outside = Field("How many autocorrelations lie outside ±z/√n.")
+    binomial_pvalue = Field("The probability of at least that many.")
+    sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")

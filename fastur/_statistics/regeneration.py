@@ -1,0 +1,92 @@
+"""Remake the tables of null distributions, and check them."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from fastur._base.arguments import (
+    MAX_LENGTH,
+    MAX_REPS,
+    integer,
+    seed_value,
+    switch,
+    thread_count,
+)
+from fastur._base.progress import progress_bar
+from fastur._statistics.register import simulated_test, simulated_tests
+from fastur.tables import grid, lookup
+from fastur.tables.build import build_tables
+from fastur.tables.nulls import family_names
+from fastur.tables.verify import LENGTHS, TableCheck, check_tables
+
+
+def _families(tests: Iterable[str] | None) -> tuple[str, ...]:
+    """The tables that these tests use, in a fixed order."""
+    if tests is None:
+        return tuple(family_names())
+    listed = [tests] if isinstance(tests, str) else tests
+    wanted = {simulated_test("each test", str(test)).family for test in listed}
+    if not wanted:
+        raise ValueError(f"tests must name at least one of {', '.join(simulated_tests())}")
+    return tuple(name for name in family_names() if name in wanted)
+
+
+def use_tables(folder: str | os.PathLike[str] | None) -> None:
+    """Take p-values and critical values from the tables in `folder`, for this whole process.
+
+    Tests that the folder has no file for keep the shipped tables. None goes back to the
+    default: the folder in FASTUR_TABLES if that is set, or else the shipped tables.
+    """
+    lookup.use(folder)
+
+
+def regenerate_tables(
+    folder: str | os.PathLike[str],
+    *,
+    tests: Iterable[str] | None = None,
+    reps: int = grid.REPS,
+    seed: int = grid.SEED,
+    threads: int | None = None,
+    progress: bool = False,
+    client: Any = None,
+) -> list[Path]:
+    """Simulate tables into `folder`, a file for each test. The defaults give the shipped ones.
+
+    reps: for each length and bandwidth, at least 10,000. Rows without lags get four times as
+        many, and Canova-Hansen a fifth.
+    client: a Dask client to run on, instead of this machine's threads.
+
+    The files do not depend on `threads` or `client`. After an interruption, the same call resumes.
+    """
+    chosen, reps = _families(tests), integer("reps", reps, grid.FEWEST_REPS, MAX_REPS)
+    seed, threads = seed_value(seed), thread_count(threads)
+    with progress_bar(switch("progress", progress), "simulating") as advance:
+        paths = build_tables(
+            folder, chosen, reps=reps, seed=seed, threads=threads, advance=advance, client=client
+        )
+    lookup.forget_tables()
+    return paths
+
+
+def verify_tables(
+    *,
+    tests: Iterable[str] | None = None,
+    lengths: Iterable[int] = LENGTHS,
+    reps: int = 100_000,
+    seed: int = 1,
+    threads: int | None = None,
+    progress: bool = False,
+) -> list[TableCheck]:
+    """Measure how often each test rejects fresh series of these lengths under its null.
+
+    Gives a record for each statistic, trend, length, bandwidth and level, with the fields test,
+    statistic, terms, length, lags, level, rate, allowed and passed.
+    """
+    sizes = [integer("each length", length, 6, MAX_LENGTH) for length in lengths]
+    reps, seed = integer("reps", reps, 1000, MAX_REPS), seed_value(seed)
+    with progress_bar(switch("progress", progress), "simulating") as advance:
+        checks = check_tables(_families(tests), sizes, reps, seed, thread_count(threads), advance)
+    if not checks:
+        raise ValueError(f"the lengths {sizes} are too short for these tests")
+    return checks

@@ -1,0 +1,94 @@
+"""The register of tests. The command line, the simulator and the tests all read it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from fastur._base.arguments import one_of
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.spec import Spec
+from fastur.tables.nulls import family_names
+
+Function = TypeVar("Function", bound=Callable[..., TestResult])
+
+
+class Flag(NamedTuple):
+    """One of a test's options on the command line, where it is a whole number or a word."""
+
+    help: str
+    metavar: str | None = None
+
+
+class Advice(NamedTuple):
+    if_rejected: str
+    if_not: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """Its name is its function's. `spec` is None if its p-values need no simulation."""
+
+    function: Callable[..., TestResult]
+    summary: str
+    flags: Mapping[str, Flag]
+    advice: Callable[[Mapping[str, Any]], Advice]  # for a result's options
+    spec: Callable[..., Spec] | None
+    example: Mapping[str, object]  # a value for each option that has no default
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def command(self) -> str:
+        return self.name.replace("_", "-")
+
+    @property
+    def family(self) -> str | None:
+        """The name of the tables that it uses."""
+        return self.spec(**self.example).null.test if self.spec else None
+
+
+TESTS: dict[str, Record] = {}
+
+
+def register(
+    *,
+    summary: str,
+    flags: Mapping[str, Flag],
+    advice: Callable[[Mapping[str, Any]], Advice],
+    spec: Callable[..., Spec] | None,
+    example: Mapping[str, object] = {},
+) -> Callable[[Function], Function]:
+    def enter(function: Function) -> Function:
+        TESTS[function.__name__] = Record(function, summary, flags, advice, spec, example)
+        return function
+
+    return enter
+
+
+def simulated_tests() -> dict[str, Record]:
+    """Those with a null distribution to look up or simulate, in the order of their tables."""
+    order = family_names()
+    records = [record for record in TESTS.values() if record.spec]
+    return {r.name: r for r in sorted(records, key=lambda r: order.index(str(r.family)))}
+
+
+def simulated_test(what: str, name: object) -> Record:
+    records = simulated_tests()
+    return records[one_of(what, name.replace("-", "_") if isinstance(name, str) else name, records)]
+
+
+TREND = Flag("n, c, ct, ctt, or a degree from 0 to 5")
+PERIOD = Flag("observations in a seasonal cycle", "N")
+BANDWIDTH = Flag("a number, short, long, sqrt or auto")
+LAG_SEARCH = {
+    "lags": Flag("a number, aic, bic, maic or t-stat"),
+    "max_lags": Flag("the top of the search for lags", "N"),
+}
+
+
+def unit_root_advice(options: Mapping[str, Any]) -> Advice:
+    return Advice(
+        "no unit root. Do not difference.", "a unit root is possible. Consider differencing."
+    )

@@ -1,0 +1,89 @@
+"""A test's own options, checked and turned into a kernel job and a null distribution.
+
+A spec function's defaults are those of `critical_values` and `simulate_null`.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, cast
+
+from fastur._base.arguments import (
+    MAX_REGRESSION_LAGS,
+    integer,
+    lag_option,
+)
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns
+from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.distribution import RECORDED
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
+from fastur.tables.lookup import Observed
+from fastur.tables.nulls import Null
+
+Arguments = ParamSpec("Arguments")
+
+
+class Spec(NamedTuple):
+    null: Null
+    lags: int
+    max_lags: int
+    job: Job
+    bandwidth: int  # the option under which p-values are looked up
+    options: dict[str, Any]
+
+    def observed(self, output: Output) -> Observed:
+        return Observed(self.null, output.get(self.null.result), output.nobs, output.get("lags"))
+
+
+def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
+    """Checking the options would otherwise be much of the time for one short series."""
+    remembered = functools.lru_cache(maxsize=256, typed=True)(make)
+
+    @functools.wraps(make)
+    def spec(*args: Any, **kwargs: Any) -> Spec:
+        try:
+            return remembered(*args, **kwargs)
+        except TypeError:  # an unhashable option: let its own check say what is wrong
+            return make(*args, **kwargs)
+
+    return cast(Callable[Arguments, Spec], spec)
+
+
+def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
+    """`options` are recorded in the result. They must include `test` and `null_hypothesis`."""
+    bandwidth = RECORDED if null.family.bandwidths else 0
+    return Spec(null, lags, max_lags, null.job(lags, max_lags=max_lags), bandwidth, options)
+
+
+def run_test(spec: Spec, data: Any, common: Common) -> TestResult:
+    call = Call(data, common)
+    output = call.run(spec.job)
+    found, statuses = spec.observed(output), output.status
+    call.finish(statuses, spec.job.shortest)
+    pvalues, *critical = call.p_values(found, spec.bandwidth, True)
+    columns: Columns = {"stat": found.statistics, "pvalue": pvalues, "lags": found.lags}
+    columns.update(zip(CRITICAL_COLUMNS, critical, strict=True), nobs=found.nobs, status=statuses)
+    return TestResult(columns, call.panel.names, call.panel.single, spec.options | call.options)
+
+
+def around(terms: int) -> str:
+    shapes = ("zero", "a constant", "a linear trend", "a quadratic trend")
+    return shapes[terms] if terms < len(shapes) else f"a polynomial trend of degree {terms - 1}"
+
+
+def unit_root_hypothesis(terms: int) -> str:
+    return f"the series has a unit root, and is not stationary around {around(terms)}"
+
+
+def lag_search(lags: object, max_lags: object) -> tuple[int, int]:
+    option = lag_option(lags, LAG_RULES, MAX_REGRESSION_LAGS)
+    if max_lags is None:
+        return option, DEFAULT_MAX_LAGS
+    if option >= 0:
+        raise ValueError(
+            f"max_lags bounds a search, so lags must be one of {', '.join(map(repr, LAG_RULES))};"
+            f" got {lags!r}"
+        )
+    return option, integer("max_lags", max_lags, 0, MAX_REGRESSION_LAGS)

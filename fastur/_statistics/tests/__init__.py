@@ -1,0 +1,1 @@
+"""A module for each test, with its record and its public function."""

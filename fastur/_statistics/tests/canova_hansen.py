@@ -1,0 +1,91 @@
+"""The Canova-Hansen test of a fixed seasonal pattern."""
+
+from typing import Any, Unpack
+
+from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS, integer, one_of
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import PERIOD, Advice, Flag, register
+from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur.kernels.statistics.canova_hansen import (
+    SEASONAL_RULE,
+    canova_hansen_job,
+    seasonal_bandwidth,
+)
+from fastur.tables.grid import SEASONAL
+from fastur.tables.nulls import Bandwidths, Family, Null, Process, Statistic, Tail, register_family
+from fastur.tables.von_mises import von_mises_quantiles
+
+_PERIODS = (4, 7, 12)
+
+
+def _freedom(null: Null) -> int:
+    return null.terms - (null.statistic == "trigonometric")
+
+
+CANOVA_HANSEN = register_family(
+    Family(
+        "canova_hansen",
+        job=lambda null, lags, _: canova_hansen_job(null.terms, _freedom(null), *lags),
+        statistics={
+            "trigonometric": Statistic("stat", Tail.UPPER, _PERIODS),
+            "dummy": Statistic("stat", Tail.UPPER, _PERIODS),
+        },
+        process=Process.WHITE_NOISE,
+        stages=(SEASONAL,),
+        bandwidths=Bandwidths(
+            lambda null, option, rows: seasonal_bandwidth(option, rows, null.terms),
+            usual=(SEASONAL_RULE,),
+            interpolated=False,
+        ),
+        limit=lambda null: von_mises_quantiles(_freedom(null)),
+    )
+)
+
+
+@cached
+def canova_hansen_spec(period: int, form: str = "trigonometric", lags: int | None = None) -> Spec:
+    null = Null(
+        CANOVA_HANSEN.name,
+        one_of("form", form, CANOVA_HANSEN.statistics),
+        integer("period", period, 2, MAX_CANOVA_HANSEN_PERIOD),
+    )
+    option = SEASONAL_RULE if lags is None else integer("lags", lags, 0, MAX_LAGS)
+    hypothesis = "the seasonal pattern is the same throughout"
+    options = {"period": period, "form": form, "lags": lags, "null_hypothesis": hypothesis}
+    return make_spec(null, option, 0, test="canova_hansen", **options)
+
+
+@register(
+    summary="Canova-Hansen; null: a fixed seasonal pattern",
+    flags={
+        "lags": Flag("a number (default: by the series' length)"),
+        "period": PERIOD,
+        "form": Flag("trigonometric or dummy"),
+    },
+    advice=lambda _: Advice(
+        "the pattern changes. Take the seasonal difference.", "seasonal means will do."
+    ),
+    spec=canova_hansen_spec,
+    example={"period": 4},
+)
+def canova_hansen(
+    data: Any,
+    period: int,
+    *,
+    form: str = "trigonometric",
+    lags: int | None = None,
+    **common: Unpack[Common],
+) -> TestResult:
+    """The Canova-Hansen test. Null hypothesis: the seasonal pattern is the same throughout.
+
+    period: observations in a cycle. A series needs at least three cycles.
+    form: "trigonometric", or "dummy", which also tests the stability of the mean.
+    lags: the Bartlett bandwidth; by default round(period (n/100)^¼).
+
+    Periods 4, 7 and 12 have tables for the default bandwidth. Otherwise each distinct length
+    costs one seeded simulation: some tens of milliseconds, or seconds for period 365.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(canova_hansen_spec(period, form, lags), data, common)

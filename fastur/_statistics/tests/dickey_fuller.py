@@ -1,0 +1,135 @@
+"""The augmented Dickey-Fuller test, and its GLS form."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from fastur._base.arguments import Trend, one_of, trend_terms
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import LAG_SEARCH, TREND, Advice, Flag, register, unit_root_advice
+from fastur._statistics.spec import (
+    Spec,
+    cached,
+    lag_search,
+    make_spec,
+    run_test,
+    unit_root_hypothesis,
+)
+from fastur.kernels.statistics.dickey_fuller import adf_job, dfgls_job
+from fastur.tables.grid import NO_LAGS
+from fastur.tables.nulls import ALL_TRENDS, Family, Null, Process, Statistic, Tail, register_family
+
+ADF = register_family(
+    Family(
+        "adf",
+        job=lambda null, lags, top: adf_job(null.terms, lags[0], top, null.result),
+        statistics={
+            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
+            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
+            "phi1": Statistic("phi_all", Tail.UPPER, (1,)),
+            "phi2": Statistic("phi_all", Tail.UPPER, (2,)),
+            "phi3": Statistic("phi_last", Tail.UPPER, (2,)),
+        },
+        process=Process.RANDOM_WALK,
+        stages=(NO_LAGS,),
+    )
+)
+DFGLS = register_family(
+    Family(
+        "dfgls",
+        job=lambda null, lags, top: dfgls_job(null.terms, lags[0], top),
+        statistics={"tau": Statistic("tau", Tail.LOWER, (1, 2))},
+        process=Process.RANDOM_WALK,
+        stages=(NO_LAGS,),
+    )
+)
+
+_JOINT_NULLS = {
+    "phi1": ("c", "the series has a unit root and no drift"),
+    "phi2": ("ct", "the series has a unit root, no drift and no trend in its differences"),
+    "phi3": ("ct", "the series has a unit root and no trend in its differences"),
+}
+
+
+@cached
+def adf_spec(
+    trend: Trend = "c", lags: str | int = 0, max_lags: int | None = None, statistic: str = "tau"
+) -> Spec:
+    terms = trend_terms(trend)
+    hypothesis = unit_root_hypothesis(terms)
+    if one_of("statistic", statistic, ADF.statistics) in _JOINT_NULLS:
+        needed, hypothesis = _JOINT_NULLS[statistic]
+        if terms != trend_terms(needed):
+            raise ValueError(f"statistic {statistic!r} needs trend={needed!r}; got {trend!r}")
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
+    null = Null(ADF.name, statistic, terms)
+    return make_spec(
+        null, *lag_search(lags, max_lags), test="adf", **options, null_hypothesis=hypothesis
+    )
+
+
+def _adf_advice(options: Mapping[str, Any]) -> Advice:
+    advice = unit_root_advice(options)
+    if options["statistic"] in _JOINT_NULLS:
+        return advice._replace(if_rejected="no unit root, or one with a drift or trend. See tau.")
+    return advice
+
+
+@register(
+    summary="augmented Dickey-Fuller; null: a unit root",
+    flags={"trend": TREND, **LAG_SEARCH, "statistic": Flag("tau, rho, phi1, phi2 or phi3")},
+    advice=_adf_advice,
+    spec=adf_spec,
+)
+def adf(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    statistic: str = "tau",
+    **common: Unpack[Common],
+) -> TestResult:
+    """The augmented Dickey-Fuller test. Null hypothesis: the series has a unit root.
+
+    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
+    lags: a number of lagged differences, or "aic", "bic", "maic" or "t-stat" to choose one.
+    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series.
+    statistic: "tau" or "rho"; or the joint tests "phi1" (trend "c"), "phi2" and "phi3" ("ct").
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(adf_spec(trend, lags, max_lags, statistic), data, common)
+
+
+@cached
+def dfgls_spec(trend: Trend = "c", lags: str | int = 0, max_lags: int | None = None) -> Spec:
+    terms = trend_terms(trend, 1, 2)
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    null, search = Null(DFGLS.name, "tau", terms), lag_search(lags, max_lags)
+    return make_spec(
+        null, *search, test="dfgls", **options, null_hypothesis=unit_root_hypothesis(terms)
+    )
+
+
+@register(
+    summary="Dickey-Fuller GLS; null: a unit root",
+    flags={"trend": Flag("c or ct"), **LAG_SEARCH},
+    advice=unit_root_advice,
+    spec=dfgls_spec,
+)
+def dfgls(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "maic",
+    max_lags: int | None = None,
+    **common: Unpack[Common],
+) -> TestResult:
+    """The Dickey-Fuller GLS test. Null hypothesis: the series has a unit root.
+
+    trend: "c" or "ct". `lags` and `max_lags` are as for `adf`.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(dfgls_spec(trend, lags, max_lags), data, common)

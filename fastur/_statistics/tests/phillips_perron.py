@@ -1,0 +1,107 @@
+"""The Phillips-Perron test, and OPP, which is the same around a polynomial."""
+
+from typing import Any, Unpack
+
+from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import BANDWIDTH, TREND, Flag, register, unit_root_advice
+from fastur._statistics.spec import Spec, cached, make_spec, run_test, unit_root_hypothesis
+from fastur.kernels.numerics.polynomial import MAX_TERMS
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+from fastur.kernels.statistics.phillips_perron import phillips_perron_job
+from fastur.tables.grid import NO_LAGS, WITH_LAGS
+from fastur.tables.nulls import (
+    ALL_TRENDS,
+    NEWEY_WEST,
+    Family,
+    Null,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+PP = register_family(
+    Family(
+        "pp",
+        job=lambda null, lags, _: phillips_perron_job(null.terms, *lags),
+        statistics={
+            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
+            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
+        },
+        process=Process.RANDOM_WALK,
+        stages=(NO_LAGS, WITH_LAGS),
+        bandwidths=NEWEY_WEST,
+    )
+)
+_FLAGS = {"lags": BANDWIDTH, "statistic": Flag("tau or rho")}
+
+
+def _phillips_perron(terms: int, lags: object, statistic: str, /, **options: Any) -> Spec:
+    null = Null(PP.name, one_of("statistic", statistic, PP.statistics), terms)
+    options |= {
+        "lags": lags,
+        "statistic": statistic,
+        "null_hypothesis": unit_root_hypothesis(terms),
+    }
+    return make_spec(null, lag_option(lags, BANDWIDTH_RULES, MAX_LAGS), 0, **options)
+
+
+@cached
+def pp_spec(trend: Trend = "c", lags: str | int = "short", statistic: str = "tau") -> Spec:
+    return _phillips_perron(trend_terms(trend), lags, statistic, test="pp", trend=trend)
+
+
+@register(
+    summary="Phillips-Perron; null: a unit root",
+    flags={"trend": TREND, **_FLAGS},
+    advice=unit_root_advice,
+    spec=pp_spec,
+)
+def pp(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "short",
+    statistic: str = "tau",
+    **common: Unpack[Common],
+) -> TestResult:
+    """The Phillips-Perron test. Null hypothesis: the series has a unit root.
+
+    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
+    lags: the Bartlett bandwidth, or the rule "short", "long", "sqrt" or "auto".
+    statistic: "tau" or "rho".
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(pp_spec(trend, lags, statistic), data, common)
+
+
+@cached
+def opp_spec(degree: int = 5, lags: str | int = "short", statistic: str = "rho") -> Spec:
+    terms = integer("degree", degree, 0, MAX_TERMS - 1) + 1
+    return _phillips_perron(terms, lags, statistic, test="opp", degree=degree)
+
+
+@register(
+    summary="Ouliaris-Park-Phillips, around a polynomial; null: a unit root",
+    flags={"degree": Flag("of the polynomial trend, 0 to 5"), **_FLAGS},
+    advice=unit_root_advice,
+    spec=opp_spec,
+)
+def opp(
+    data: Any,
+    *,
+    degree: int = 5,
+    lags: str | int = "short",
+    statistic: str = "rho",
+    **common: Unpack[Common],
+) -> TestResult:
+    """The Ouliaris-Park-Phillips test. Null hypothesis: the series has a unit root.
+
+    It is `pp` around a polynomial trend of the given degree, 0 to 5.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(opp_spec(degree, lags, statistic), data, common)

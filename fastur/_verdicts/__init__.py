@@ -1,0 +1,1 @@
+"""`classify`, its methods and its result."""

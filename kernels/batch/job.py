@@ -1,0 +1,97 @@
+"""A kernel with its options: what Python hands a block of series to."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fastur.kernels.batch.block import Block
+from fastur.kernels.batch.loop import Limits, Memory, block_loop
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.prepare import UNPREPARED, Preparation
+from fastur.kernels.numerics.series import Series
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.lanes import WIDTH, Real
+from fastur.kernels.runtime.records import COMMON_COUNTS, Results, fields_of, packed
+
+Options = TypeVar("Options")
+Out = TypeVar("Out", bound=Results)
+
+# Beyond this many cells (64 MB as lanes), series go one at a time instead of eight.
+_MOST_WIDE_CELLS = 2**20
+
+
+class Kernel:
+    """`work` and `plan` give the memory that `compute` needs for a length and options.
+
+    A kernel `fetches_ahead` if its own loops bring the next series into the cache, if adjoining.
+    """
+
+    def __init__(
+        self,
+        compute: Callable[[Series, Options, Out, Memory], Real],
+        options: type[Options],
+        results: type[Out],
+        work: Callable[[int, Options], int] = lambda n, options: 0,
+        plan: Callable[[int, Options], int] = lambda n, options: 1,
+        fetches_ahead: bool = False,
+    ) -> None:
+        self.work: Callable[[int, Any], int] = work
+        self.plan: Callable[[int, Any], int] = plan
+        self.fields = fields_of(results)
+        self.wide = block_loop(compute, options, results, WIDTH, fetches_ahead)
+        self.narrow = block_loop(compute, options, results, 1, False)
+
+
+@dataclass(frozen=True)
+class Job:
+    kernel: Kernel
+    options: tuple[object, ...]
+    shortest: int
+    repetitions: int = 1  # sets of results, such as one for each bandwidth
+    last_real: str | None = None  # if the options tell the kernel to leave out those after it
+    preparation: Preparation = UNPREPARED
+    cost: int = 1  # time for one point, roughly, where KPSS is 1
+    accepts_constant: bool = False
+
+    @functools.cached_property
+    def _settings(self) -> Integers:
+        limits = Limits(self.shortest, self.accepts_constant)
+        return np.concatenate([packed(part) for part in (limits, self.preparation, self.options)])
+
+    @functools.cached_property
+    def _rows(self) -> tuple[int, int]:
+        reals, counts = self.kernel.fields
+        used = reals.index(self.last_real) + 1 if self.last_real else len(reals) * self.repetitions
+        return used, COMMON_COUNTS + len(counts) * self.repetitions
+
+    def after(self, preparation: Preparation) -> "Job":
+        return replace(self, preparation=preparation)
+
+    def allocate(self, count: int) -> Output:
+        reals, counts = self._rows
+        return Output(
+            self.kernel.fields, np.empty((reals, count)), np.empty((counts, count), np.int64)
+        )
+
+    def run(self, block: Block, longest: int, output: Output) -> bool:
+        """Fill in the block's series. Gives whether any was flagged."""
+        kernel = self.kernel
+        work = plan = 1
+        if longest >= self.shortest:
+            work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
+        loop = kernel.wide if longest + work <= _MOST_WIDE_CELLS else kernel.narrow
+        flagged: bool = loop.call(
+            *block, self._settings, longest, work, plan, output.reals, output.counts
+        )
+        return flagged
+
+    def run_alone(self, values: Floats, output: Output) -> bool:
+        return self.run(Block(values, 1, _lone_index(len(values))), len(values), output)
+
+
+@functools.lru_cache(maxsize=256)
+def _lone_index(length: int) -> Integers:
+    return np.array([[0], [length], [0]], np.int64)

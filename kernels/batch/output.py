@@ -1,0 +1,40 @@
+"""A job's results for a whole panel, by name."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS, Fields
+
+
+class Output:
+    """Each field of the kernel's `Results` is an attribute, with one entry a series."""
+
+    __slots__ = ("counts", "fields", "reals")
+
+    def __init__(self, fields: Fields, reals: Floats, counts: Integers) -> None:
+        self.fields, self.reals, self.counts = fields, reals, counts
+
+    @property
+    def status(self) -> Integers:
+        return self.counts[STATUS, :]
+
+    @property
+    def nobs(self) -> Integers:
+        return self.counts[NOBS, :]
+
+    def get(self, name: str, repetition: int = 0) -> NDArray[Any]:
+        reals, counts = self.fields
+        if name in reals:
+            return self.reals[repetition * len(reals) + reals.index(name), :]
+        if name in counts:
+            return self.counts[COMMON_COUNTS + repetition * len(counts) + counts.index(name), :]
+        raise AttributeError(f"the kernel gives no {name!r}, only {', '.join(reals + counts)}")
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        return self.get(name)
+
+    def put(self, positions: Integers, other: "Output") -> None:
+        """Replace these series' results."""
+        self.reals[:, positions], self.counts[:, positions] = other.reals, other.counts

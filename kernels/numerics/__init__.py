@@ -1,0 +1,1 @@
+"""Building blocks: sums, polynomials, variances, autoregressions and p-value curves."""

@@ -1,0 +1,259 @@
+"""The triangular factor of a Dickey-Fuller regression, from which every lag order follows.
+
+Row t regresses changes[t] on a polynomial, levels[t] and changes[t-1] … changes[t-lags].
+The columns are in that order, with the response last. The factor L is lower triangular with
+L Lᵀ = XᵀX, so the squares in its last row are the parts of the response's sum of squares
+that each column explains beyond those before it.
+"""
+
+from typing import NamedTuple
+
+from fastur.kernels.numerics.polynomial import Basis, basis_at, gram_basis, project
+from fastur.kernels.numerics.sums import dot, fill, lagged_products, square, sum_of_squares
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.lanes import (
+    Mask,
+    Real,
+    any_lane,
+    fma,
+    largest_lane,
+    maximum,
+    sqrt,
+    where,
+)
+from fastur.kernels.runtime.span import Span, floats_of
+
+# Cross-products square the condition number. Once a column keeps less than this share of its
+# sum of squares, a statistic could lose its ninth digit, and rotations take over.
+_LEAST_PIVOT_SHARE = 1e-5
+
+
+class Design(NamedTuple):
+    levels: Span
+    changes: Span
+    basis: Basis  # orthogonal over the rows that all lag orders share
+    max_lags: int
+    with_level: bool
+    size: int  # columns, the response included
+    products: Span  # XᵀX, lower triangle
+    factor: Span
+    scratch: Span
+
+
+@jit
+def design_cells(terms: int, max_lags: int) -> int:
+    size = terms + max_lags + 2
+    return size * (3 * size + 1)
+
+
+@jit
+def make_design(
+    levels: Span, changes: Span, terms: int, max_lags: int, with_level: bool, work: Span
+) -> Design:
+    size = terms + max_lags + 2
+    basis = gram_basis(len(changes) - max_lags, terms)
+    products, factor, scratch = work[: size * size], work[size * size :], work[2 * size * size :]
+    design = Design(levels, changes, basis, max_lags, with_level, size, products, factor, scratch)
+    _cross_products(design)
+    return design
+
+
+@inline
+def _cell(design: Design, column: int, other: int) -> int:
+    return max(column, other) * design.size + min(column, other)
+
+
+@inline
+def _column_of_lag(design: Design, lag: int) -> int:
+    return design.basis.terms + lag if lag else design.size - 1
+
+
+@jit
+def _cross_products(design: Design) -> None:
+    """XᵀX over the shared rows.
+
+    Lagging both columns once more slides their window by one row, so only the products with
+    the response need a pass over the data.
+    """
+    x, d, products = design.levels, design.changes, design.products
+    terms, first, last = design.basis.terms, design.max_lags, len(d) - 1
+    rows, level = len(d) - first, terms
+    fill(products[: (terms + 1) * design.size], 0.0)
+    autocovariances = lagged_products(d, first, design.scratch[: design.max_lags + 1])
+    for gap in range(design.max_lags + 1):
+        product = autocovariances[gap]
+        for i in range(design.max_lags + 1 - gap):
+            if i:
+                entering = fma(d[first - i], d[first - i - gap], product)
+                product = fma(-d[last + 1 - i], d[last + 1 - i - gap], entering)
+            cell = _cell(design, _column_of_lag(design, i), _column_of_lag(design, i + gap))
+            products[cell] = product
+
+    window = x[first:][:rows]
+    products[_cell(design, level, level)] = sum_of_squares(window)
+    projections = project(window, design.basis, floats_of(x))
+    for k in range(terms):
+        products[_cell(design, k, k)] = 1 / design.basis.weights[k]
+        products[_cell(design, level, k)] = projections[k]
+
+    with_level = dot(window, d[first:])
+    for lag in range(design.max_lags + 1):
+        column = _column_of_lag(design, lag)
+        if lag:  # x[t] = x[t-1] + d[t-1]
+            with_level += x[first - 1] * d[first - lag] - x[last] * d[last + 1 - lag]
+            with_level += products[_cell(design, _column_of_lag(design, 1), column)]
+        products[_cell(design, level, column)] = with_level
+        if terms == 1:
+            products[_cell(design, column, 0)] = x[last + 1 - lag] - x[first - lag]
+        elif terms > 1:
+            projections = project(d[first - lag :][:rows], design.basis, floats_of(x))
+            for k in range(terms):
+                products[_cell(design, column, k)] = projections[k]
+
+
+@inline
+def _column(design: Design, position: int, used: int) -> int:
+    """The first `used` regressors, then the response."""
+    return position if position < used else design.size - 1
+
+
+@inline
+def _is_regressor(design: Design, column: int, lags: Real) -> Mask:
+    kept = design.with_level or column != design.basis.terms
+    return (lags >= column - design.basis.terms) & kept
+
+
+@inline
+def _data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
+    """Row t of the regression, with zeros wherever a lane has no such row or column."""
+    terms, present = design.basis.terms, lags <= t
+    polynomials = basis_at(design.basis, t - design.max_lags)
+    for column in range(used):
+        value = row.zero
+        if column < terms:
+            value += polynomials[column]
+        elif column == terms:
+            value = design.levels[t]
+        elif column - terms <= t:
+            value = design.changes[t - (column - terms)]
+        row[column] = where(present & _is_regressor(design, column, lags), value, 0.0)
+    row[used] = where(present, design.changes[t], 0.0)
+
+
+@jit
+def _add_early_rows(design: Design, lags: Real, used: int) -> None:
+    """Extend XᵀX to the rows that a lane's own lag order allows."""
+    row = design.scratch
+    for t in range(int(-largest_lane(-lags)), design.max_lags):
+        _data_row(design, t, lags, used, row)
+        for i in range(used + 1):
+            products = design.products[_column(design, i, used) * design.size :]
+            for j in range(i + 1):
+                column = _column(design, j, used)
+                products[column] = fma(row[i], row[j], products[column])
+
+
+@jit
+def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
+    """Factor XᵀX. Gives the lanes in which that was too inexact."""
+    size, products, factor = design.size, design.products, design.factor
+    early = design.changes[: design.max_lags]
+    # The sliding updates carry the rounding error of every change they have passed over.
+    energy = products[size * size - 1] + sum_of_squares(early)
+    inexact = lags < 0
+    for i in range(used + 1):
+        column = _column(design, i, used)
+        own = factor[column * size :][:i]
+        pivot = products[column * size + column] - _inner(own, own)
+        least = _LEAST_PIVOT_SHARE * products[column * size + column]
+        if column >= design.basis.terms:
+            least = maximum(least, maximum(_LEAST_PIVOT_SHARE * energy, noise))
+        active = _is_regressor(design, i, lags) | (i == used)
+        inexact |= active & (pivot <= least)
+        root = sqrt(pivot)
+        factor[column * size + column] = where(active, root, 0.0)
+        inverse = where(active, 1.0 / root, 0.0)
+        for j in range(i + 1, used + 1):
+            start = _column(design, j, used) * size
+            factor[start + i] = (products[start + i] - _inner(own, factor[start:])) * inverse
+    return inexact
+
+
+@inline
+def _inner(x: Span, y: Span) -> Real:
+    """A dot product in plain order, so that zeros from unused columns cannot change it."""
+    result = x.zero
+    for i in range(len(x)):
+        result = fma(x[i], y[i], result)
+    return result
+
+
+@jit
+def _rotations(design: Design, lags: Real, used: int, wanted: Mask) -> None:
+    """The same factor by Givens QR of the data, a row at a time, for the `wanted` lanes."""
+    size = design.size
+    row, upper = design.scratch[:size], design.scratch[size:][: size * size]
+    fill(upper, 0.0)
+    for t in range(int(-largest_lane(-lags)), len(design.changes)):
+        _data_row(design, t, lags, used, row)
+        for i in range(used + 1):
+            top = upper[i * size :]
+            length = sqrt(fma(top[i], top[i], square(row[i])))
+            turn = square(row[i]) > 0.0
+            cos, sin = where(turn, top[i] / length, 1.0), where(turn, row[i] / length, 0.0)
+            for j in range(i, used + 1):
+                top[j], row[j] = fma(cos, top[j], sin * row[j]), fma(cos, row[j], -sin * top[j])
+    for i in range(used + 1):
+        for j in range(i, used + 1):
+            cell = _cell(design, _column(design, i, used), _column(design, j, used))
+            design.factor[cell] = where(wanted, upper[i * size + j], design.factor[cell])
+
+
+@jit
+def factorise(design: Design, lags: Real, noise: Real) -> int:
+    """Fill `design.factor` for each lane's lag order, on all the rows that order allows.
+
+    `noise` is the sum of squares of a column of rounding errors. Columns that a lane does not
+    use are zero. Gives the number of regressors filled. Once this has been called with fewer
+    than `max_lags`, the design is spent.
+    """
+    used = design.basis.terms + 1 + int(largest_lane(lags))
+    _add_early_rows(design, lags, used)
+    inexact = _cholesky(design, lags, used, noise)
+    if any_lane(inexact):
+        _rotations(design, lags, used, inexact)
+    return used
+
+
+@inline
+def pivot(design: Design, column: int) -> Real:
+    """The length of the part of a column that the columns before it do not explain."""
+    return design.factor[column * design.size + column]
+
+
+@inline
+def explained(design: Design, column: int) -> Real:
+    """The response's component along that part."""
+    return design.factor[(design.size - 1) * design.size + column]
+
+
+@inline
+def residual_squares(design: Design) -> Real:
+    return square(pivot(design, design.size - 1))
+
+
+@inline
+def contrast(design: Design, first: int, stop: int, used: int) -> Span:
+    """w = L⁻¹c, where c sums the coefficients of the columns from `first` up to `stop`.
+
+    In the regression on any leading columns, that sum is Σ wⱼ explained(j) over them,
+    and its variance is σ² Σ wⱼ².
+    """
+    w = design.scratch[:used]
+    fill(w[:first], 0.0)
+    for j in range(first, used):
+        rest = (1.0 if j < stop else 0.0) - _inner(
+            w[first:j], design.factor[j * design.size + first :]
+        )
+        w[j] = where(pivot(design, j) > 0.0, rest / pivot(design, j), 0.0)
+    return w

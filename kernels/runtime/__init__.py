@@ -1,0 +1,1 @@
+"""What kernels are written in and run on: the compiler, SIMD lanes, spans and threads."""

@@ -1,0 +1,1 @@
+"""The tests and measures, one formula a file."""

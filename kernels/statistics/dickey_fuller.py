@@ -1,0 +1,214 @@
+"""The augmented Dickey-Fuller test, and its GLS form by Elliott, Rothenberg and Stock (1996)."""
+
+from typing import NamedTuple
+
+from fastur.kernels.batch.job import Job, Kernel
+from fastur.kernels.batch.loop import Memory
+from fastur.kernels.numerics.autoregression import (
+    Design,
+    contrast,
+    design_cells,
+    explained,
+    factorise,
+    make_design,
+    pivot,
+    residual_squares,
+)
+from fastur.kernels.numerics.lag_selection import MAIC, choose_lags, longest_lag
+from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
+from fastur.kernels.numerics.series import Series
+from fastur.kernels.numerics.sums import shifted, square
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.lanes import Real, absolute, fma, sqrt, where
+from fastur.kernels.runtime.records import Count, Results
+from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
+
+
+class DickeyFullerOptions(NamedTuple):
+    terms: int
+    lags: int  # a number, or one of LAG_RULES
+    max_lags: int
+    checks_rho: bool = False  # it has a pole where the lag coefficients sum to 1
+    with_phi: bool = False
+    with_f: bool = False  # only together with phi
+
+
+class DickeyFullerResults(Results):
+    tau: Real
+    rho: Real
+    phi_all: Real  # drops yₜ₋₁ and the whole polynomial: Φ₁ and Φ₂
+    phi_last: Real  # drops yₜ₋₁ and the polynomial's highest power: Φ₃
+    f_last: Real  # tests that power once yₜ₋₁ is gone
+    f_last_with_level: Real  # and while it stays
+    lags: Count
+
+
+class _Search(NamedTuple):
+    top: int
+    lags: Real  # the order chosen
+    noise: Real
+
+
+@jit
+def _changes(levels: Span, out: Span) -> Span:
+    for t in range(len(levels) - 1):
+        out[t] = levels[t + 1] - levels[t]
+    return out[: len(levels) - 1]
+
+
+@inline
+def _noise(series: Series) -> Real:
+    """A residual combines several rounded values, so the floor is higher than for one."""
+    return len(series.y) * square(4.0 * series.noise)
+
+
+@jit
+def _estimate(design: Design, lags: Real, noise: Real, out: DickeyFullerResults) -> Real:
+    """Store tau and rho, and give the status."""
+    level, used = design.basis.terms, factorise(design, lags, noise)
+    rows, rss = len(design.changes) - lags, residual_squares(design)
+    pi = variance = lag_sum = lags * 0.0
+    collinear = lags < 0
+    weights = contrast(design, level, level + 1, used)
+    for column in range(level, used):
+        pi = fma(weights[column], explained(design, column), pi)
+        variance = fma(weights[column], weights[column], variance)
+        collinear |= (lags >= column - level) & (square(pivot(design, column)) <= noise)
+    weights = contrast(design, level + 1, used, used)
+    for column in range(level + 1, used):
+        lag_sum = fma(weights[column], explained(design, column), lag_sum)
+    out.tau = pi / sqrt(variance * rss / (rows - (level + 1) - lags))
+    out.rho = rows * pi / (1.0 - lag_sum)
+    out.nobs, out.lags = rows, lags
+    return where(rss <= noise, EXACT_FIT, where(collinear, SINGULAR, OK))
+
+
+@jit
+def _restricted_squares(
+    levels: Span, changes: Span, terms: int, with_level: bool, search: _Search, work: Span
+) -> Real:
+    design = make_design(levels, changes, terms, search.top, with_level, work)
+    factorise(design, search.lags, search.noise)
+    return residual_squares(design)
+
+
+@jit
+def _joint_tests(
+    series: Series, full: Design, lags: Real, with_f: bool, work: Span, out: DickeyFullerResults
+) -> None:
+    """F statistics, each from a regression with some columns left out."""
+    terms, rss = full.basis.terms, residual_squares(full)
+    freedom = len(full.changes) - 2.0 * lags - (terms + 1)
+    changes = _changes(series.y, full.changes)
+    levels = series.y if terms > 1 else shifted(series.y, series.mean, series.y)
+
+    search = _Search(full.max_lags, lags, _noise(series))
+    without_both = _restricted_squares(levels, changes, terms - 1, False, search, work)
+    without_any = _restricted_squares(levels, changes, 0, False, search, work)
+    out.phi_all = (without_any - rss) / (terms + 1) / (rss / freedom)
+    out.phi_last = (without_both - rss) / 2.0 / (rss / freedom)
+    if with_f:
+        without_level = _restricted_squares(levels, changes, terms, False, search, work)
+        out.f_last = (without_both - without_level) / (without_level / (freedom + 1.0))
+        without_power = _restricted_squares(levels, changes, terms - 1, True, search, work)
+        out.f_last_with_level = (without_power - rss) / (rss / freedom)
+
+
+@jit
+def adf_kernel(
+    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
+) -> Real:
+    y, n, terms, option = series.y, len(series.y), options.terms, options.lags
+    levels, work = y, memory.work[2 * n :]
+    if terms == 0:
+        levels = shifted(y, series.mean, memory.work[n:])
+    elif terms > 1:  # changes no statistic, but keeps a strong trend out of the cross-products
+        levels, _ = detrend(series, n, gram_basis(n, terms), memory.work[n:])
+    changes = _changes(levels if terms else y, memory.work)
+    top = longest_lag(n, terms, option, options.max_lags, option == MAIC)
+    design = make_design(levels, changes, terms, top, True, work)
+    lags = choose_lags(design, option, _noise(series), False)
+    status = _estimate(design, lags, _noise(series), out)
+    if options.checks_rho:
+        status = where((status != OK) | (absolute(out.rho) < 1e8 * n), status, SINGULAR)
+    if options.with_phi:
+        _joint_tests(series, design, lags, options.with_f, work, out)
+    return status
+
+
+@jit
+def _gls_detrend(y: Span, terms: int, out: Span) -> Span:
+    """Remove the level (and slope) fitted after quasi-differencing by 1 + c̄/n."""
+    n = len(y)
+    gap = (7.0 if terms == 1 else 13.5) / n
+    # The first row is left as it is. In the others, the regressors become gap and 1 + gap (t-1).
+    aa, ab, bb = 1.0 + (n - 1) * gap * gap, 0.0, 0.0
+    ay, by = y[0], y.zero
+    for t in range(1, n):
+        b = 1.0 + gap * (t - 1)
+        quasi_difference = fma(y[t - 1], gap, y[t] - y[t - 1])
+        ab, bb = ab + gap * b, bb + b * b
+        ay, by = fma(quasi_difference, gap, ay), fma(quasi_difference, b, by)
+    slope = (aa * by - ab * ay) / (aa * bb - ab * ab) if terms == 2 else y.zero
+    level = (ay - ab * slope) / aa
+    for t in range(n):
+        out[t] = fma(slope, -t, y[t] - level)
+    return out[:n]
+
+
+@jit
+def dfgls_kernel(
+    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
+) -> Real:
+    """Lags are chosen on OLS residuals (Perron and Qu 2007), as in arch."""
+    n, terms, option = len(series.y), options.terms, options.lags
+    top, work = longest_lag(n, 0, option, options.max_lags, True), memory.work[2 * n :]
+    residuals, _ = detrend(series, n, gram_basis(n, terms), series.y)
+    lags = residuals.zero + top
+    if option < 0:
+        design = make_design(residuals, _changes(residuals, memory.work), 0, top, True, work)
+        lags = choose_lags(design, option, _noise(series), True)
+    levels = _gls_detrend(residuals, terms, memory.work[n:])
+    design = make_design(levels, _changes(levels, memory.work), 0, top, True, work)
+    return _estimate(design, lags, _noise(series), out)
+
+
+@jit
+def dickey_fuller_work(n: int, options: DickeyFullerOptions) -> int:
+    return 2 * n + design_cells(
+        options.terms, longest_lag(n, 0, options.lags, options.max_lags, False)
+    )
+
+
+@jit
+def shortest_for_adf(terms: int, lags: int) -> int:
+    return max(shortest_series(terms), 2 * lags + terms + 3)
+
+
+_ADF = Kernel(adf_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
+_DFGLS = Kernel(dfgls_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
+
+
+def _cost(lags: int, max_lags: int) -> int:
+    return 4 + max(lags, max_lags) ** 2 // 200
+
+
+def adf_job(terms: int, lags: int, max_lags: int, wanted: str = "tau") -> Job:
+    """Computes at least `wanted`. Jobs that would do the same work are equal, and can be shared."""
+    with_f = wanted in ("f_last", "f_last_with_level")
+    with_phi = with_f or wanted in ("phi_all", "phi_last")
+    checks_rho = wanted == "rho" and lags != 0
+    return Job(
+        _ADF,
+        DickeyFullerOptions(terms, lags, max_lags, checks_rho, with_phi, with_f),
+        shortest_for_adf(terms, lags),
+        last_real=None if with_f else "phi_last" if with_phi else "rho",
+        cost=_cost(lags, max_lags),
+    )
+
+
+def dfgls_job(terms: int, lags: int, max_lags: int) -> Job:
+    shortest = max(shortest_series(terms), 2 * lags + 3, lags + terms + 3)
+    options = DickeyFullerOptions(terms, lags, max_lags)
+    return Job(_DFGLS, options, shortest, last_real="rho", cost=_cost(lags, max_lags))

@@ -1,0 +1,107 @@
+"""What is left after a polynomial trend: the residuals, their long-run variance, or nothing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.batch.gaps import DROP, copy_mended, observed_range
+from fastur.kernels.batch.job import Job, Kernel
+from fastur.kernels.batch.load import load_alone
+from fastur.kernels.batch.loop import Memory
+from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis, shortest_series
+from fastur.kernels.numerics.series import Series, is_rounding_noise
+from fastur.kernels.numerics.sums import partial_sums, shifted
+from fastur.kernels.numerics.variance import bandwidth, long_run_variance
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
+from fastur.kernels.runtime.lanes import Real, where
+from fastur.kernels.runtime.records import Count, NoOptions, Results
+from fastur.kernels.runtime.span import Span, keep_alive, span_of
+from fastur.kernels.runtime.status import OK
+
+
+class VarianceOptions(NamedTuple):
+    terms: int
+    bandwidth: int
+
+
+class VarianceResults(Results):
+    variance: Real
+
+
+class DegreeResults(Results):
+    degree: Count  # the least of a polynomial through all the points, or -1
+
+
+@jit
+def residuals_of(series: Series, terms: int) -> Span:
+    """In place. Rounding noise from an exact fit becomes zero."""
+    y, n = series.y, len(series.y)
+    if terms == 0:
+        return shifted(y, series.mean, y)
+    y, squares = detrend(series, n, gram_basis(n, terms), y)
+    exact = is_rounding_noise(squares, n, series)
+    for t in range(n):
+        y[t] = where(exact, 0.0, y[t])
+    return y
+
+
+@jit
+def variance_kernel(
+    series: Series, options: VarianceOptions, out: VarianceResults, memory: Memory
+) -> Real:
+    residuals = residuals_of(series, options.terms)
+    lags = bandwidth(options.bandwidth, residuals)
+    variance = long_run_variance(partial_sums(residuals, residuals), lags)
+    out.variance = variance * series.unit * series.unit
+    return residuals.zero + OK
+
+
+@jit
+def degree_kernel(series: Series, options: NoOptions, out: DegreeResults, memory: Memory) -> Real:
+    n, degree = len(series.y), series.y.zero - 1.0
+    for terms in range(min(MAX_TERMS, n - 3), 0, -1):
+        _, squares = detrend(series, n, gram_basis(n, terms), memory.work)
+        degree = where(is_rounding_noise(squares, n, series), terms - 1.0, degree)
+    out.degree = degree
+    return series.y.zero + OK
+
+
+_VARIANCE = Kernel(variance_kernel, VarianceOptions, VarianceResults)
+_DEGREE = Kernel(degree_kernel, NoOptions, DegreeResults, lambda n, options: n)
+DEGREE_JOB = Job(_DEGREE, NoOptions(), shortest_series(1))
+
+
+def variance_job(terms: int, lags: int) -> Job:
+    return Job(
+        _VARIANCE, VarianceOptions(terms, lags), shortest_series(terms), accepts_constant=True
+    )
+
+
+@entry(
+    *(array("float64"), INTEGER, array("int64", 2), INTEGER, INTEGER),
+    *(array("int64"), array("float64", writable=True)),
+)
+def write_residuals(
+    values: Floats,
+    step: int,
+    index: Integers,
+    terms: int,
+    policy: int,
+    places: Integers,
+    out: Floats,
+) -> None:
+    """Series i's residuals go to out[places[row]:], each beside its observation."""
+    for i in range(index.shape[1]):
+        first, stop = observed_range(values, index[START, i], step, index[LENGTH, i])
+        start, copy = index[START, i] + first * step, np.empty(stop - first)
+        y = span_of(copy)[: copy_mended(values, start, step, stop - first, policy, copy)]
+        series, _ = load_alone(y, y)
+        residuals, taken = residuals_of(series, terms), 0
+        for t in range(stop - first):
+            if policy != DROP or not math.isnan(values[start + t * step]):
+                out[places[index[ROW, i]] + first + t] = residuals[taken] * series.unit
+                taken += 1
+        keep_alive(copy)

@@ -1,4 +1,0 @@
-"""Why a series has no statistic. A code is its name's position in NAMES."""
-
-NAMES = ("ok", "too_short", "missing", "non_finite", "constant", "exact_fit", "singular")
-OK, TOO_SHORT, MISSING, NON_FINITE, CONSTANT, EXACT_FIT, SINGULAR = range(len(NAMES))

@@ -1,0 +1,479 @@
+"""Files as people save them, through the command line."""
+
+import datetime as dt
+import io
+import re
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_array_equal
+
+import fastur
+from fastur._files import source
+from fastur._files.formats import workbook
+from fastur._inputs.options import ReadOptions
+from fastur._inputs.report import Report
+from tests.support import quiet, walks
+
+NAMES = ["Zürich", "007", "b c"]
+VALUES = np.round(walks(3, 40) * [[700], [1], [0.01]] + [[2000], [0], [0]], 4)
+VALUES[1, :3] = np.nan
+MONTHS = [dt.date(1998 + i // 12, i % 12 + 1, 1) for i in range(40)]
+EXPECTED = fastur.pp(VALUES).stat
+FRAME = pd.DataFrame({"date": MONTHS, **dict(zip(NAMES, VALUES, strict=True))})
+STACKED = FRAME.melt("date", var_name="series", value_name="value")
+
+
+def table(layout, number=repr, date=dt.date.isoformat, blank=""):
+    cells = [[blank if np.isnan(x) else number(x) for x in row] for row in VALUES.tolist()]
+    dates = [date(month) for month in MONTHS]
+    if layout == "rows":
+        return [["id", *dates], *([name, *row] for name, row in zip(NAMES, cells, strict=True))]
+    if layout == "wide":
+        return [["date", *NAMES], *map(list, zip(dates, *cells, strict=True))]
+    body = (
+        [name, *pair]
+        for name, row in zip(NAMES, cells, strict=True)
+        for pair in zip(dates, row, strict=True)
+    )
+    return [["series", "date", "value"], *body]
+
+
+def text(rows, delimiter=",", end="\n"):
+    return "".join(
+        delimiter.join(f'"{c}"' if delimiter in c else c for c in row) + end for row in rows
+    )
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    def on(content, *flags, name="data.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return cli("test", "pp", name, *flags)
+
+    return on
+
+
+def assert_clean(result, names=NAMES):
+    assert result.frame["name"].to_list() == names
+    assert_array_equal(result.frame["stat"], EXPECTED)
+    assert "warning" not in result.err
+
+
+def european(x):
+    return f"{x:,.4f}".translate(str.maketrans(",.", ".,"))
+
+
+def month_end(day):
+    return (day + dt.timedelta(31)).replace(day=1) - dt.timedelta(1)
+
+
+def newest_first(layout):
+    rows = table(layout)
+    if layout == "rows":
+        return [[row[0], *row[:0:-1]] for row in rows]
+    return [rows[0], *sorted(rows[1:], key=lambda row: row[layout == "long"], reverse=True)]
+
+
+def dated(form):
+    return lambda layout: text(
+        table(layout, date=form if callable(form) else lambda day: day.strftime(form))
+    )
+
+
+SAVED = {
+    "clean": lambda layout: text(table(layout)),
+    "no final newline": lambda layout: text(table(layout)).rstrip(),
+    **{
+        encoding: lambda layout, encoding=encoding: text(table(layout), end="\r\n").encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    "old Mac line ends": lambda layout: text(table(layout), end="\r"),
+    "tabs": lambda layout: text(table(layout), "\t"),
+    "bars": lambda layout: text(table(layout), "|"),
+    "declared delimiter": lambda layout: "sep=;\n" + text(table(layout), ";"),
+    "decimal commas": lambda layout: text(table(layout, lambda x: repr(x).replace(".", ",")), ";"),
+    "quoted decimal commas": lambda layout: text(
+        table(layout, lambda x: repr(x).replace(".", ","))
+    ),
+    "thousands with commas": lambda layout: text(table(layout, "{:,.4f}".format)),
+    "thousands with points": lambda layout: text(table(layout, european), ";"),
+    "thousands with spaces": lambda layout: text(
+        table(layout, lambda x: european(x).replace(".", "\u202f")), ";"
+    ),
+    "accounting": lambda layout: text(
+        table(layout, lambda x: f"${x:.4f}" if x > 0 else f"(${-x:.4f})")
+    ),
+    "full-width digits": lambda layout: text(
+        table(layout, lambda x: repr(x).replace("1", "\uff11"))
+    ),
+    "all quoted": lambda layout: text([[f'"{cell}"' for cell in row] for row in table(layout)]),
+    "spaces": lambda layout: text([[f" {cell} " for cell in row] for row in table(layout)]),
+    "upper case": lambda layout: re.sub(
+        "date|series|value|id", lambda m: m[0].upper(), text(table(layout))
+    ),
+    "title": lambda layout: (
+        'Sales, by town\nUpdated:,2020-03-01\n5" tiles\n\n' + text(table(layout))
+    ),
+    "padded title": lambda layout: "Report 2020,,\n,,\n" + text(table(layout)),
+    "notes": lambda layout: (
+        text(table(layout)) + '\nSource: our books, 2020, a, b, c\n* the 5" ones\n'
+    ),
+    "empty rows": lambda layout: text(table(layout)).replace("\n", "\n\n,,\n", 3),
+    "trailing delimiters": lambda layout: text(table(layout), end=",,\n"),
+    "newest first": lambda layout: text(newest_first(layout)),
+    **{
+        f"{sign} for missing": lambda layout, sign=sign: text(table(layout, blank=sign))
+        for sign in ("NA", "#N/A", ".", "..", "-", "NaN")
+    },
+    **{
+        form: dated(form)
+        for form in (
+            "%Y-%m",
+            "%YM%m",
+            "%Y%m%d",
+            "%d.%m.%Y",
+            "%b %Y",
+            "%b-%y",
+            "%B %d, %Y",
+            "%d-%b-%y",
+            "%m/%d/%Y",
+            "%d/%m/%Y",
+            "%Y-%m-%dT00:00:00Z",
+        )
+    },
+    "31.01.2020": dated(lambda day: month_end(day).strftime("%d.%m.%Y")),
+    "1/31/20": dated(lambda day: month_end(day).strftime("%m/%d/%y")),
+    "quarters": dated(lambda day: f"{1990 + MONTHS.index(day) // 4}Q{MONTHS.index(day) % 4 + 1}"),
+    "years": dated(lambda day: str(1960 + MONTHS.index(day))),
+    "Excel days": dated(lambda day: str((day - dt.date(1899, 12, 30)).days)),
+}
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "rows"])
+@pytest.mark.parametrize("form", SAVED)
+def test_a_file_as_people_save_it(run, form, layout):
+    result = run(SAVED[form](layout))
+    assert_clean(result)
+    assert result.err.startswith(f"fastur: read data.csv: {layout} layout")
+    assert result.err.count("\n") == 1
+
+
+def test_the_line_on_how_it_was_read(run):
+    rows = [[*row, "comment" if i == 0 else "fine"] for i, row in enumerate(table("wide"))]
+    assert (
+        run(text(rows)).err
+        == "fastur: read data.csv: wide layout, time column 'date', 3 series, skipped 'comment'\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1251", "Выручка по Москве"), ("cp1250", "Sprzedaż łącznie"), ("cp932", "東京の売上高")],
+)
+def test_other_code_pages(run, encoding, name):
+    content = text(table("wide")).replace("Zürich", name).encode(encoding)
+    assert_clean(run(content, "--encoding", encoding), [name, *NAMES[1:]])
+    guessed = run(content)
+    assert_array_equal(guessed.frame["stat"], EXPECTED)
+    assert "a guess; see --encoding" in guessed.err
+
+
+@pytest.mark.parametrize("heading", ["year", "Jahr", "when", ""])
+def test_a_year_column_is_not_a_series(run, heading):
+    assert_clean(run(SAVED["years"]("wide").replace("date", heading)))
+
+
+def test_several_time_columns(run):
+    assert_clean(run(FRAME.assign(year=[day.year for day in MONTHS]).to_csv()))
+    parts = FRAME.assign(year=[d.year for d in MONTHS], month=[d.month for d in MONTHS]).drop(
+        columns="date"
+    )
+    assert_clean(run(parts[::-1].to_csv(index=False)))
+    assert_clean(run(parts.melt(["year", "month"], var_name="town").to_csv(index=False)))
+
+
+def test_without_times_or_headings(run):
+    assert_clean(run(FRAME[NAMES].to_csv(index=False)))
+    assert_clean(run(pd.DataFrame(VALUES.T).to_csv(index=False)), ["0", "1", "2"])
+    assert_clean(run(pd.DataFrame(VALUES.T).to_csv()), ["0", "1", "2"])
+    assert_clean(run(STACKED[["series", "value"]].to_csv(index=False)))
+    assert_clean(run(text(table("rows")[1:])))
+    assert_clean(run(text(table("wide")[1:])), ["column 2", "column 3", "column 4"])
+    bare = text(row[1:] for row in table("rows")[1:])
+    assert "--layout" in run(bare).error
+    assert_clean(run(bare, "--layout", "rows"), ["0", "1", "2"])
+    one = "x\n" + "".join(repr(x).replace(".", ",") + "\n" for x in VALUES[0].tolist())
+    assert run(one).frame["stat"].to_list() == [EXPECTED[0]]
+
+
+def test_ids_keep_their_leading_zeros(run):
+    ids = ["007", "07", "7"]
+    assert_clean(run(STACKED.replace(dict(zip(NAMES, ids, strict=True))).to_csv(index=False)), ids)
+
+
+def test_long_columns_are_named_where_they_are_not_plain(run):
+    content = (
+        STACKED.rename(columns={"series": "town", "value": "sales"})
+        .assign(region=["north", "south"] * 60, cost=1.5)
+        .to_csv(index=False)
+    )
+    assert "--id-col" in run(content).error
+    assert "--value-col" in run(content, "--id-col", "Town").error
+    assert_clean(run(content, "--id-col", "Town", "--value-col", "sales"))
+    assert "no column is named 'city'" in run(content, "--id-col", "city").error
+
+
+def test_two_readings_of_a_number_stop_with_the_flag(run):
+    values = np.abs(np.round(walks(40) * 400)).astype(int) + 500
+    content = "year;a\n" + "".join(
+        f"{1960 + i};{x:,}\n".replace(",", ".") for i, x in enumerate(values)
+    )
+    assert "--decimal" in run(content).error
+    assert run(content, "--decimal", ",").frame["stat"][0] == fastur.pp(values).stat
+
+
+def test_two_readings_of_a_date_stop_with_the_flag(run):
+    days = [dt.date(2020, 1 + i // 10, 1 + i % 10) for i in range(40)]
+    content = text(table("wide", date=lambda month: days[MONTHS.index(month)].strftime("%d/%m/%Y")))
+    assert "--date-order" in run(content).error
+    assert_array_equal(run(content, "--date-order", "dmy").frame["stat"], EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("layout", "row", "column"), [("wide", 20, 1), ("long", 20, 2), ("rows", 1, 20)]
+)
+def test_a_stray_word_is_reported_with_its_row_and_costs_one_series(run, layout, row, column):
+    rows = table(layout)
+    rows[row][column] = "twelve"
+    result = run("A title\n\n" + text(rows))
+    assert f"'twelve' in row {row + 3}" in result.err
+    assert result.frame["status"].to_list() == ["missing", "ok", "ok"]
+
+
+def test_missing_dates_are_reported_and_become_gaps(run):
+    for layout, statuses in (("wide", ["missing"] * 3), ("long", ["missing", "ok", "ok"])):
+        rows = table(layout)
+        del rows[11:13]
+        result = run(text(rows))
+        assert re.search("2 date.* missing.*1998-11.*1998-12", result.err)
+        assert result.frame["status"].to_list() == statuses
+        assert run(text(rows), "--missing", "interpolate").frame["nobs"][0] == 39
+
+
+def test_weekends_are_no_gaps_and_holidays_are_only_reported(run):
+    days = pd.bdate_range("2021-03-01", periods=41)
+    assert_clean(run(FRAME.assign(date=days[:40]).to_csv(index=False)))
+    result = run(FRAME.assign(date=days.delete(24)).to_csv(index=False))
+    assert "holidays: 2021-04-02" in result.err
+    assert_array_equal(result.frame["stat"], EXPECTED)
+
+
+def test_series_of_different_frequencies_in_one_file(run):
+    yearly = STACKED.copy()
+    yearly.loc[:39, "date"] = [dt.date(1960 + i, 1, 1) for i in range(40)]
+    assert_clean(run(yearly.to_csv(index=False)))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("date,a,b\n", "no numbers"),
+        (b"\x00\x01\x02\x03" * 50, "not CSV"),
+        (b"\x1f\x8b\x08", "compressed"),
+        (text(table("long")).encode().replace(b"\n007", b"\n0\xff7", 1), "stray byte near row 42"),
+        (b"PAR1 broken", "not readable Parquet"),
+        (b"PK\x03\x04 broken", "not a readable xlsx"),
+        (b"\x93NUMPY broken", "not a readable npy"),
+        (text(table("wide")).replace("1999-02-01", "1999-02-30"), "row 15: '1999-02-30'"),
+        (text(table("wide")).replace("1999-02-01", "1999-01-01"), "rows 14 and 15 both"),
+        (text(table("wide")).replace("1999-02-01", "1999-02-01,1"), "row 15 has more cells"),
+        (text(table("long")).replace("007,1999-02-01", "007,1999-01-01"), "for series '007'"),
+        (text(table("long")).replace("007,1999-02-01", ",1999-02-01"), "row 55 has no id"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_an_unreadable_file_gives_one_line(run, content, cause):
+    assert cause in run(content).error
+
+
+def test_log_flags_what_cannot_be_logged(run):
+    result = run(
+        text(table("wide", lambda x: repr(x if x == VALUES[2, 9] else abs(x)))).replace(
+            repr(VALUES.tolist()[2][9]), "0"
+        ),
+        "--log",
+    )
+    assert result.frame["status"].to_list() == ["ok", "ok", "non_finite"]
+    assert result.frame["stat"][0] == fastur.pp(np.log(abs(VALUES[0]))).stat
+    assert re.search("no log.*'b c'", result.err)
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "rows"])
+def test_columns(run, layout):
+    assert_array_equal(
+        run(text(table(layout)), "--columns", "B C,007").frame["stat"], EXPECTED[[2, 1]]
+    )
+    assert "no series is named 'x'" in run(text(table(layout)), "--columns", "x,007").error
+
+
+def test_a_repeated_name_loses_no_series(run):
+    assert run(text(table("wide")).replace("b c", "Zürich")).frame["name"].to_list() == [
+        "Zürich",
+        "007",
+        "Zürich (2)",
+    ]
+
+
+def xlsx(sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "rows"])
+def test_xlsx(run, layout):
+    rows = [["A title"], [], *table(layout, float, lambda day: day, None), [], ["Source: us"]]
+    assert_clean(run(xlsx({"About": [["Words"]], "Data": rows}), name="data.xlsx"))
+
+
+def test_xlsx_keeps_every_digit_and_counts_rows_as_excel_does(run):
+    y = np.array([float(f"{x:.15g}") for x in walks(40) * 1e-12])
+    assert (
+        run(xlsx({"S": [["y"], *y[:, None].tolist()]}), name="x.xlsx").frame["stat"][0]
+        == fastur.pp(y).stat
+    )
+    rows = [[], [], *([None, *row] for row in table("wide", float))]
+    rows[9][2] = "oops"
+    assert "'oops' in row 10" in run(xlsx({"S": rows}), name="x.xlsx").err
+
+
+def test_xlsx_with_two_tables(run):
+    content = xlsx({"A": table("wide", lambda x: x * x), "B": table("wide", float)})
+    assert "--sheet" in run(content, name="x.xlsx").error
+    assert_clean(run(content, "--sheet", "b", name="x.xlsx"))
+
+
+def test_xlsx_limits(run, monkeypatch):
+    far = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(xlsx({"S": table("wide", float)}))) as source,
+        zipfile.ZipFile(far, "w") as target,
+    ):
+        for name in source.namelist():
+            stray = b'<row r="900000"><c r="XFD900000"><v>1</v></c></row></sheetData>'
+            target.writestr(name, source.read(name).replace(b"</sheetData>", stray))
+    assert "900,000 rows by 16,384 columns" in run(far.getvalue(), name="x.xlsx").error
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    assert "unpacks to" in run(xlsx({"S": table("wide", float)}), name="x.xlsx").error
+
+
+def test_parquet(cli, tmp_path):
+    FRAME.to_parquet(tmp_path / "wide.parquet")
+    FRAME.set_index(pd.to_datetime(FRAME.date).rename(None))[NAMES][::-1].to_parquet(
+        tmp_path / "indexed.parquet"
+    )
+    STACKED.to_parquet(tmp_path / "long[1].parquet")
+    (tmp_path / "parts").mkdir()
+    for i in range(12):
+        STACKED[10 * i : 10 * i + 10].reset_index(drop=True).to_parquet(
+            tmp_path / f"parts/part.{i}.parquet"
+        )
+    (tmp_path / "parts/_SUCCESS").touch()
+    for name in ("wide.parquet", "indexed.parquet", "long[1].parquet", "parts"):
+        assert_clean(cli("test", "pp", name))
+    STACKED.to_parquet(tmp_path / "hive", partition_cols="series")
+    result = cli("test", "pp", "hive").frame
+    assert dict(result.select("name", "stat").rows()) == dict(zip(NAMES, EXPECTED, strict=True))
+
+
+def test_npy(cli, tmp_path):
+    np.save(tmp_path / "rows.npy", VALUES)
+    np.save(tmp_path / "wide.npy", VALUES.T)
+    np.save(tmp_path / "objects.npy", VALUES.astype(object))
+    assert_clean(cli("test", "pp", "rows.npy"), ["0", "1", "2"])
+    assert_clean(cli("test", "pp", "wide.npy", "--layout", "wide"), ["0", "1", "2"])
+    assert "pass --layout wide" in cli("test", "pp", "wide.npy").err
+    assert "not a readable npy" in cli("test", "pp", "objects.npy").error
+
+
+@pytest.mark.parametrize(
+    "content", [text(table("long")).encode("utf-16"), FRAME.to_parquet()], ids=["csv", "parquet"]
+)
+def test_standard_input(cli, monkeypatch, content):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+    assert_clean(cli("test", "pp", "-"))
+
+
+@pytest.mark.parametrize("kind", ["csv", "ungrouped csv", "parquet", "npy", "rows"])
+@pytest.mark.parametrize("out", ["out.csv", "out.parquet", "out.json"])
+def test_streaming_changes_nothing(cli, tmp_path, monkeypatch, kind, out):
+    panel = walks(120, 30)
+    panel[7, 9] = np.nan
+    frame = pl.DataFrame(
+        {"id": np.repeat(range(120), 30), "t": np.tile(range(30), 120), "y": panel.ravel()}
+    )
+    with (tmp_path / "in").open("wb") as file:
+        {
+            "csv": lambda: file.write((frame.write_csv() + "Source: us\n").encode()),
+            "ungrouped csv": lambda: frame.sort("t", "id").write_csv(file),
+            "parquet": lambda: frame.write_parquet(file, row_group_size=500),
+            "npy": lambda: np.save(file, panel),
+            "rows": lambda: pd.DataFrame(panel, columns=range(1990, 2020)).to_csv(
+                file, index_label="id"
+            ),
+        }[kind]()
+    read = getattr(pl, f"read_{out[4:]}")
+    assert cli("classify", "in", "-o", out).code == 0
+    whole = read(tmp_path / out)
+    assert_array_equal(whole["opp_stat"].to_numpy(), quiet(fastur.classify, panel).opp_stat)
+
+    sizes, classify = [], fastur.classify
+    monkeypatch.setattr(source, "TEXT_IN_A_PIECE", 5000)
+    monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 1000)
+    monkeypatch.setattr(
+        fastur,
+        "classify",
+        lambda data, **options: sizes.append(len(data)) or classify(data, **options),
+    )
+    result = cli("classify", "in", "-o", out)
+    assert read(tmp_path / out).equals(whole)
+    assert "120 series" in result.err
+    assert "1 of 120 series flagged" in result.err
+    assert ("not grouped" in result.err) == (max(sizes) > 30) == (kind == "ungrouped csv")
+
+
+def test_the_reader_in_python(tmp_path):
+    path = tmp_path / "data.csv"
+    path.write_text(text(table("long")), encoding="utf-8")
+    data = fastur.read(path)
+    assert (list(data), data.period, data.problems) == (NAMES, 12, [])
+    assert_array_equal(data["007"], VALUES[1])
+    assert data.times("007", ahead=1)[-2:] == ["2001-04", "2001-05"]
+    assert_array_equal(fastur.pp(data).stat, EXPECTED)
+    path.write_text(text(table("wide", blank="?")), encoding="utf-8")
+    with pytest.warns(fastur.FasturWarning, match="3 cell.*'\\?' in row 2, column '007'"):
+        fastur.read(path)
+    with pytest.raises(fastur.ReadError, match=r"data\.csv: no series is named 'x'"):
+        fastur.read(path, columns=["x"])
+
+
+def test_many_small_parts_still_stream(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 16_000)
+    for i, y in enumerate(walks(60, 30)):
+        pl.DataFrame({"id": i, "t": range(30), "y": y}).write_parquet(tmp_path / f"{i}.parquet")
+    sizes = [
+        len(piece) for piece, _ in source.datasets(tmp_path, ReadOptions(), Report(), stream=True)
+    ]
+    assert (sum(sizes), len(sizes)) == (60, 2)

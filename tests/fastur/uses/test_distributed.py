@@ -1,0 +1,131 @@
+"""On a cluster of two processes on loopback."""
+
+import os
+import signal
+import threading
+
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import fastur
+from fastur._dask import screen
+from tests.support import quiet, walks
+
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+
+PANEL = walks(90, 60)
+PANEL[3, 30] = PANEL[5, :7] = np.nan
+NAMES = [f"s{i * 37 % 90}" for i in range(90)]
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+def assert_same(lazy, result):
+    frame = lazy.compute()
+    assert list(frame) == list(lazy.columns) == list(result.to_dict())
+    for name, values in result.to_dict().items():
+        np.testing.assert_array_equal(frame[name].to_numpy(), values, name)
+
+
+@pytest.mark.parametrize("chunks", [(25, 60), (40, 17)])
+def test_arrays(client, chunks):
+    array = da.from_array(PANEL, chunks)
+    assert_same(screen(array), quiet(fastur.classify, PANEL))
+    assert_same(
+        screen(array.T, fastur.adf, axis=0, trend="ct"), quiet(fastur.adf, PANEL, trend="ct")
+    )
+    assert (
+        screen(array, fastur.ndiffs).compute()["ndiffs"].tolist()
+        == quiet(fastur.ndiffs, PANEL).tolist()
+    )
+
+
+@pytest.mark.parametrize("form", ["grouped", "shuffled", "no times", "wide"])
+def test_series_split_across_partitions(client, form):
+    frame = pd.DataFrame(
+        {"unique_id": np.repeat(NAMES, 60), "ds": np.tile(range(60), 90), "y": PANEL.ravel()}
+    )
+    frame = {
+        "grouped": frame,
+        "shuffled": frame.sample(frac=1, random_state=0).reset_index(drop=True),
+        "no times": frame.drop(columns="ds"),
+        "wide": pd.DataFrame(PANEL.T, columns=NAMES).assign(year=range(2020, 1960, -1)),
+    }[form]
+    assert_same(
+        screen(dd.from_pandas(frame, npartitions=7), fastur.kpss), quiet(fastur.kpss, frame)
+    )
+
+
+def test_nothing_runs_until_asked_and_bad_options_raise_at_once():
+    def explode(block):
+        raise AssertionError
+
+    array = da.zeros((10, 50)).map_blocks(explode, meta=np.empty((0, 0)))
+    assert "kind" in screen(array).columns
+    for options, message in (
+        ({"method": "best"}, "method must be"),
+        ({"fdr": True}, "all the p-values"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            screen(array, **options)
+
+
+def test_the_command_line(client, cli, tmp_path):
+    np.save(tmp_path / "panel.npy", walks(6000, 250))
+    remote = cli("classify", "panel.npy", "--scheduler", client.scheduler.address)
+    assert (remote.code, remote.out) == (0, cli("classify", "panel.npy").out)
+
+
+def dying_once(marker):
+    def test(panel, **options):
+        if panel.names[0] >= 40 and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return fastur.classify(panel, **options)
+
+    return lambda panel, **options: (test if len(panel) else fastur.classify)(panel, **options)
+
+
+def test_a_worker_killed_while_screening(client, tmp_path):
+    assert_same(
+        screen(da.from_array(PANEL, (10, 60)), dying_once(tmp_path / "died")),
+        quiet(fastur.classify, PANEL),
+    )
+    assert (tmp_path / "died").exists()
+
+
+def test_a_worker_killed_while_regenerating(client, tmp_path):
+    options = {"tests": ["kpss"], "reps": 10_000}
+    client.wait_for_workers(2)
+    victim, finished, killed = next(iter(client.run(os.getpid).values())), threading.Event(), []
+
+    def kill_once_under_way():
+        while not finished.wait(0.01) and not killed:
+            if list(tmp_path.glob("remote/unfinished/*.npz")):
+                os.kill(victim, signal.SIGKILL)
+                killed.append(victim)
+
+    killer = threading.Thread(target=kill_once_under_way)
+    killer.start()
+    try:
+        (remote,) = fastur.regenerate_tables(tmp_path / "remote", client=client, **options)
+    finally:
+        finished.set()
+        killer.join()
+    (local,) = fastur.regenerate_tables(tmp_path / "local", **options)
+    assert killed
+    assert remote.read_bytes() == local.read_bytes()
