@@ -63,7 +63,8 @@ def _stored(null: Null) -> Floats:
 
 
 def _table(null: Null, rows: float, lags: int) -> Floats:
-    family, rules = null.family, null.family.bandwidths
+    family = null.family
+    rules = family.bandwidths
     if rules is None or rules.interpolated:
         return _stored(null)
     if rows == math.inf and family.limit:

@@ -4,6 +4,7 @@ Each test's module registers its own `Family`.
 """
 
 import enum
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,6 +24,9 @@ class Tail(enum.Enum):
 
     LOWER = "below"
     UPPER = "above"
+
+
+_UPPER = Tail.UPPER  # looking a member up is a visible share of a call on one series
 
 
 class Process(enum.Enum):
@@ -53,11 +57,11 @@ class Null(NamedTuple):
 
     @property
     def upper_tail(self) -> bool:
-        return self.tail is Tail.UPPER
+        return FAMILIES[self.test].statistics[self.statistic].tail is _UPPER
 
     @property
     def result(self) -> str:
-        return self.family.statistics[self.statistic].result
+        return FAMILIES[self.test].statistics[self.statistic].result
 
     def job(self, *lags: int, max_lags: int = DEFAULT_MAX_LAGS) -> Job:
         """A test with a bandwidth takes several, and gives a set of results for each."""
@@ -99,7 +103,7 @@ class Family:
     def unit_root(self) -> bool:
         return self.process is Process.RANDOM_WALK
 
-    @property
+    @functools.cached_property
     def simulates_on_demand(self) -> bool:
         return self.bandwidths is not None and not self.bandwidths.interpolated
 

@@ -92,7 +92,7 @@ class Call:
 
     def finish(self, statuses: Integers, shortest: int) -> None:
         """Raise for the first flagged series if asked to, or else give at most one warning."""
-        if np.count_nonzero(statuses):
+        if statuses[0] if self.panel.single else np.count_nonzero(statuses):
             first = int(np.flatnonzero(statuses)[0])
             code, hint = int(statuses[first]), self._axis_hint(statuses)
             example = (

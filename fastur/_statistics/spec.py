@@ -62,9 +62,11 @@ def run_test(spec: Spec, data: Any, common: Common) -> TestResult:
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
     call.finish(statuses, spec.job.shortest)
-    pvalues, *critical = call.p_values(found, spec.bandwidth, True)
-    columns: Columns = {"stat": found.statistics, "pvalue": pvalues, "lags": found.lags}
-    columns.update(zip(CRITICAL_COLUMNS, critical, strict=True), nobs=found.nobs, status=statuses)
+    tail = call.p_values(found, spec.bandwidth, True)
+    columns: Columns = {"stat": found.statistics, "pvalue": tail[0], "lags": found.lags}
+    for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
+        columns[name] = tail[row]
+    columns["nobs"], columns["status"] = found.nobs, statuses
     return TestResult(columns, call.panel.names, call.panel.single, spec.options | call.options)
 
 

@@ -11,18 +11,12 @@ from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS, Fields
 class Output:
     """Each field of the kernel's `Results` is an attribute, with one entry a series."""
 
-    __slots__ = ("counts", "fields", "reals")
+    __slots__ = ("counts", "fields", "nobs", "reals", "status")
 
     def __init__(self, fields: Fields, reals: Floats, counts: Integers) -> None:
         self.fields, self.reals, self.counts = fields, reals, counts
-
-    @property
-    def status(self) -> Integers:
-        return self.counts[STATUS, :]
-
-    @property
-    def nobs(self) -> Integers:
-        return self.counts[NOBS, :]
+        self.status: Integers = counts[STATUS]
+        self.nobs: Integers = counts[NOBS]
 
     def get(self, name: str, repetition: int = 0) -> NDArray[Any]:
         reals, counts = self.fields

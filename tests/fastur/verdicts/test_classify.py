@@ -31,6 +31,15 @@ def test_money_stock():
     assert money.opp_diff_pvalue == pytest.approx(0.07, abs=0.01)
 
 
+def test_tdt_has_the_p_values_of_the_tests_themselves():
+    panel = assorted(40)
+    result = quiet(fastur.classify, panel, method="tdt")
+    for suffix, z in (("", panel), ("_diff", np.diff(panel))):
+        for test in (fastur.opp, fastur.kpss):
+            found = getattr(result, f"{test.__name__}{suffix}_pvalue")
+            assert_allclose(found, test(z).pvalue, rtol=1e-6)
+
+
 def test_each_response_is_read_as_in_the_paper():
     panel = [y for n in (15, 30, 60, 150) for seed in range(0, 300, 3) for y in assorted(n, seed)]
     result = quiet(fastur.classify, panel, method="tdt", alpha=0.3)
@@ -154,6 +163,9 @@ def test_white_noise_checks():
     assert result.binomial_pvalue[result.outside == 3][0] == pytest.approx(0.1159, abs=5e-5)
     band = stats.norm.isf((1 - 0.95 ** (1 / 24)) / 2)
     assert_array_equal(result.sidak_pvalue < 0.05, (correlations > band).any(axis=1))
+    passed = np.array([result.binomial_pvalue, result.sidak_pvalue, result.pvalue]) >= 0.05
+    assert_array_equal(result.white, passed.all(axis=0))
+    assert (~passed[:, passed.sum(axis=0) == 2]).any(axis=1).all()  # each check decides some
     far = fastur.white_noise([np.arange(n) + noise(n) for n in (200, 2000, 20_000)]).pvalue
     assert far[0] > far[1] > far[2] > 0
 
@@ -223,6 +235,11 @@ def test_nsdiffs(test):
     moving = noise(200, 25, 12).cumsum(axis=1).reshape(200, 300)
     assert np.mean(fastur.nsdiffs(moving, 12, test=test, max_d=2) == 1) > 0.85
     assert np.mean(fastur.nsdiffs(noise(200, 300), 12, test=test) == 0) > 0.9
+
+
+def test_nsdiffs_differences_above_a_strength_of_64_per_cent():
+    panel = noise(300, 300) + np.linspace(0, 1, 300)[:, None] * SEASON
+    assert_array_equal(fastur.nsdiffs(panel, 12), fastur.seasonal_strength(panel, 12) > 0.64)
 
 
 @pytest.mark.parametrize("n", [60, 72, 84])
