@@ -2,10 +2,11 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from fastur._base.timeline import Stamps, Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.gaps import mend
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -80,6 +81,20 @@ class Separate:
         return _block(values, 1, lengths.cumsum() - lengths, lengths)
 
 
+class Origin(NamedTuple):
+    """Where in a frame, or a pandas Series, the values of a panel came from.
+
+    "wide": series j is the column at position `columns[j]`, and its point t is in row `order[t]`.
+    "rows": series j is row j, and its point t is in the column at position `columns[order[t]]`.
+    "long": the panel has, for each id in turn, one series for each of `columns`. With the ids'
+    points end to end, point i is in row `order[i]`.
+    """
+
+    layout: str
+    order: Integers | slice  # a full slice if nothing moved
+    columns: Sequence[int] = ()
+
+
 @dataclasses.dataclass(slots=True)
 class Panel:
     source: Source
@@ -88,6 +103,8 @@ class Panel:
     single: bool = False  # the user gave one series, and gets scalars back
     rows: Integers | None = None  # which of the source's series, if not all
     skips: Integers | None = None  # once series are trimmed, the points cut from each one's start
+    timeline: Timeline | None = None  # of the series as given, before any trimming
+    origin: Origin | None = None
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -99,7 +116,68 @@ class Panel:
     def subset(self, positions: Integers) -> "Panel":
         rows = positions if self.rows is None else self.rows[positions]
         skips = None if self.skips is None else self.skips[positions]
-        return Panel(self.source, self.lengths[positions], rows=rows, skips=skips)
+        timeline = self.timeline and self.timeline.subset(positions)
+        return Panel(self.source, self.lengths[positions], None, False, rows, skips, timeline)
+
+    def _first_ticks(self, timeline: Timeline) -> Integers:
+        return timeline.starts if self.skips is None else timeline.starts + self.skips
+
+    def ticks(self, position: int) -> Integers:
+        assert self.timeline is not None
+        skip = 0 if self.skips is None else self.skips[position]
+        return self.timeline.ticks[self.timeline.starts[position] + skip :][
+            : self.lengths[position]
+        ]
+
+    def times(self, position: int) -> Stamps | None:
+        """One for each value of the series; None if the input had no times."""
+        return None if self.timeline is None else self.timeline.clock.times(self.ticks(position))
+
+    def times_at(self, offsets: Integers) -> Stamps | None:
+        """For each series, the time of its point `offsets[i]`; NaT or NaN for -1."""
+        if self.timeline is None:
+            return None
+        inside = (offsets >= 0) & (offsets < self.lengths)
+        places = (self._first_ticks(self.timeline) + offsets)[inside]
+        found = self.timeline.clock.times(self.timeline.ticks[places])
+        dated = found.dtype.kind in "mM"
+        times = np.full(len(self), "NaT" if dated else np.nan, found.dtype if dated else float)
+        times[inside] = found
+        return times
+
+    def future_times(self, position: int, count: int) -> Stamps | None:
+        """The times that follow the series' last; None without a regular calendar."""
+        if self.timeline is None or not self.timeline.steps[position] or not self.lengths[position]:
+            return None
+        ahead = self.timeline.steps[position] * np.arange(1, count + 1)
+        return self.timeline.clock.times(self.ticks(position)[-1] + ahead)
+
+    def cycles(self) -> Integers:
+        """For each series, the observations in the cycle that its dates imply; 0 for none."""
+        if self.timeline is None:
+            return np.zeros(len(self), np.int64)
+        return self.timeline.clock.cycles(self.timeline.steps * (self.lengths > 1))
+
+    def with_absent_dates(self) -> "Panel":
+        """With NaN wherever a regular calendar has a date that the input lacked, or a holiday."""
+        timeline, old = self.timeline, self.lengths
+        if timeline is None or not timeline.absent.any():
+            return self
+        starts, steps = self._first_ticks(timeline), np.maximum(timeline.steps, 1)
+        firsts = timeline.ticks.take(starts, mode="clip")
+        spans = (timeline.ticks.take(starts + old - 1, mode="clip") - firsts) // steps + 1
+        lengths = np.where((timeline.absent > 0) & (old > 0), spans, old)
+        offsets = np.concatenate([[0], lengths.cumsum()])
+        given, ticks = timeline.ticks[stretches(starts, old)], stretches(firsts, lengths, steps)
+        places = np.where(
+            np.repeat(lengths > old, old),
+            np.repeat(offsets[:-1], old) + (given - np.repeat(firsts, old)) // steps.repeat(old),
+            stretches(offsets[:-1], old),
+        )
+        values = np.full(offsets[-1], np.nan)
+        values[places], ticks[places] = self.end_to_end(), given
+        filled = Timeline(timeline.clock, ticks, offsets[:-1], timeline.steps, 0 * lengths)
+        return Panel(Ragged(values, offsets), lengths, self.names, self.single, timeline=filled)
 
     def block(self, positions: Integers) -> Block:
         block = self.source.block(positions if self.rows is None else self.rows[positions])
@@ -113,11 +191,20 @@ class Panel:
         values, step, index = self.block(np.array([position]))
         return values[index[START, 0] :: step][: index[LENGTH, 0]]
 
+    def end_to_end(self) -> Floats:
+        """A copy of all the values."""
+        return np.concatenate([np.empty(0), *map(self.series, range(len(self)))])
+
     def packed(self) -> "Panel":
         """A copy that is only these series, end to end."""
-        values = np.concatenate([np.empty(0), *map(self.series, range(len(self)))])
-        offsets = np.concatenate([[0], self.lengths.cumsum()])
-        return Panel(Ragged(values, offsets), np.diff(offsets), self.names)
+        offsets, timeline = np.concatenate([[0], self.lengths.cumsum()]), self.timeline
+        if timeline is not None:
+            timeline = timeline._replace(starts=self._first_ticks(timeline))
+            if len(timeline.ticks) > offsets[-1]:
+                ticks = timeline.ticks[stretches(timeline.starts, self.lengths)]
+                timeline = timeline._replace(ticks=ticks, starts=offsets[:-1])
+        source = Ragged(self.end_to_end(), offsets)
+        return Panel(source, np.diff(offsets), self.names, timeline=timeline)
 
 
 @dataclasses.dataclass(slots=True)

@@ -3,7 +3,7 @@
 import argparse
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from fastur._base.arguments import PVALUES
@@ -114,11 +114,12 @@ def add_running(
         add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
 
 
-def add_pvalues(parser: argparse.ArgumentParser) -> None:
+def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = PVALUES) -> None:
     parser.add_argument(
         "--pvalues",
-        choices=PVALUES,
-        help="for each series' own length (default), or the limit",
+        choices=choices,
+        help="for each series' own length (default), or the limit"
+        + ", or by resampling the series" * ("bootstrap" in choices),
     )
 
 

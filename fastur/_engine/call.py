@@ -31,7 +31,7 @@ class Common(TypedDict, total=False):
     errors: Literal["flag", "raise"]
     threads: int | None
     progress: bool
-    pvalues: Literal["finite", "asymptotic"]
+    pvalues: Literal["finite", "asymptotic", "bootstrap"]
 
 
 _EXPLANATIONS = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastur._base.panel import Panel, Ragged
 from fastur._base.text import listing
-from fastur._inputs.dataset import Calendar, Dataset
+from fastur._inputs.dataset import Dataset
 from fastur._inputs.headings import heading_key
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -25,20 +25,17 @@ class Preparer:
         return [str(name) for name in self._options.columns or () if heading_key(name) != value_key]
 
     def prepare(self, dataset: Dataset) -> Dataset:
-        panel, calendar = dataset._panel, dataset._calendar
+        panel = dataset._panel
         if isinstance(panel.names, list):
             panel.names = self._told_apart(panel.names)
         if self._wanted():
             rows = self._chosen([str(panel.name(position)) for position in range(len(panel))])
             panel = dataclasses.replace(panel.subset(rows), names=[panel.name(row) for row in rows])
-            calendar = calendar and Calendar(
-                calendar.unit, calendar.firsts[rows], calendar.steps[rows]
-            )
         if self._options.log:
             panel = self._logged(panel)
             self._report.remark("logarithms taken")
         self._report.series += len(panel)
-        return Dataset(panel, self._report, calendar)
+        return Dataset(panel, self._report)
 
     def _chosen(self, names: list[str]) -> Integers:
         self._examples = self._examples or names

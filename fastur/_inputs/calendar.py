@@ -1,4 +1,4 @@
-"""Times as whole steps on a calendar, and the gaps in them."""
+"""Times as whole steps on a calendar."""
 
 import re
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps
 from fastur._inputs.dates import date_readings
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
@@ -14,7 +15,6 @@ _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 20
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
-_BUSINESS_DAY_ZERO = np.datetime64("1970-01-01")
 
 
 class AmbiguousDatesError(ValueError):
@@ -22,44 +22,43 @@ class AmbiguousDatesError(ValueError):
 
 
 class Times(NamedTuple):
-    """`unit` is "M", "D", "B" (business days), "us", "count", or "rank" for a bare order."""
-
     ticks: Integers
-    unit: str
+    clock: Clock
     valid: Flags
     date_order: str = ""
 
     def take(self, positions: Any) -> "Times":
-        return self._replace(ticks=self.ticks[positions], valid=self.valid[positions])
+        ticks = self.ticks[positions]
+        valid = np.ones(len(ticks), bool) if self.valid.all() else self.valid[positions]
+        return self._replace(ticks=ticks, valid=valid)
 
 
-def label(tick: int, unit: str, step: int = 1) -> str:
-    if unit == "M" and step % 3 == 0:
-        year = str(1970 + tick // 12)
-        return year if step % 12 == 0 else f"{year}Q{tick % 12 // 3 + 1}"
-    if unit == "B":
-        return str(np.busday_offset(_BUSINESS_DAY_ZERO, tick))
-    if unit in ("M", "D", "us"):
-        return str(np.int64(tick).astype(f"datetime64[{unit}]")).removesuffix(".000000")
-    return str(tick)
+def _ranks(times: Stamps, valid: Flags) -> Times:
+    distinct, ticks = np.unique(times, return_inverse=True)
+    return Times(ticks, Clock("rank", np.arange(len(distinct)), distinct), valid)
 
 
 def times_of_dates(dates: NDArray[np.datetime64]) -> Times:
-    """In the coarsest unit that tells these distinct datetime64 values apart."""
+    """In the coarsest unit that tells these datetime64 values apart."""
     valid = ~np.isnat(dates)
-    dates = np.where(valid, dates, dates[valid][0] if valid.any() else np.datetime64(0, "D"))
-    distinct = np.unique(dates)
-    days, months = dates.astype("datetime64[D]"), dates.astype("datetime64[M]")
-    if (np.diff(distinct) >= 23 * _DAY).all() and _same_phase(distinct):
-        return Times(months.astype(np.int64), "M", valid)
-    if len(np.unique(days)) < len(distinct):
-        exact = dates.astype("datetime64[us]")
-        if (exact != dates).any():
-            return Times(np.searchsorted(distinct, dates), "rank", valid)
-        return Times(exact.astype(np.int64), "us", valid)
-    if len(distinct) > 5 and np.is_busday(days).all() and np.diff(np.unique(days)).min() == _DAY:
-        return Times(np.busday_count(_BUSINESS_DAY_ZERO, days), "B", valid)
-    return Times(days.astype(np.int64), "D", valid)
+    if not valid.all():
+        dates = np.where(valid, dates, dates[valid][0] if valid.any() else np.datetime64(0, "D"))
+    rising = (dates[1:] > dates[:-1]).all()
+    distinct, codes = (dates, slice(None)) if rising else np.unique(dates, return_inverse=True)
+    days = distinct.astype("datetime64[D]")
+    least = np.diff(days.view(np.int64)).min(initial=31)
+    if least >= 23 and _same_phase(distinct):
+        unit, ticks = "M", days.astype("datetime64[M]").view(np.int64)
+    elif least == 0:
+        exact = distinct.astype("datetime64[us]")
+        if (exact != distinct).any():
+            return _ranks(dates, valid)
+        unit, ticks = "us", exact.view(np.int64)
+    elif len(days) > 5 and least == 1 and np.is_busday(days).all():
+        unit, ticks = "B", np.busday_count(BUSINESS_DAY_ZERO, days)
+    else:
+        unit, ticks = "D", days.view(np.int64)
+    return Times(ticks[codes], Clock(unit, ticks, distinct), valid)
 
 
 def _same_phase(dates: NDArray[np.datetime64]) -> bool:
@@ -75,7 +74,7 @@ def times_of_numbers(numbers: Any) -> Times:
     known = numbers[valid]
     numbers = np.where(valid, numbers, known[0] if len(known) else 0)
     low, high = (known.min(), known.max()) if len(known) else (0, 0)
-    if (numbers != np.round(numbers)).any() or max(-low, high) > 2.0**62:
+    if (numbers != np.round(numbers)).any() or max(-float(low), float(high)) > 2.0**62:
         return _decimal_years(numbers, valid)
     whole = numbers.astype(np.int64)
     if low >= 100_001 and high <= 29_991_231 and (high < 300_000 or low > 10_000_000):
@@ -86,12 +85,12 @@ def times_of_numbers(numbers: Any) -> Times:
         dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
         steps = np.diff(np.unique(whole))
         if (
-            dated.unit in ("M", "B")
+            dated.clock.unit in ("M", "B")
             and len(np.unique(steps)) > 1
-            and (dated.unit == "M" or low > 20_000)
+            and (dated.clock.unit == "M" or low > 20_000)
         ):
             return dated._replace(valid=valid)
-    return Times(whole, "count", valid)
+    return Times(whole, Clock("count"), valid)
 
 
 def _decimal_years(numbers: Floats, valid: Flags) -> Times:
@@ -101,8 +100,8 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
         months = (numbers - 1970) * 12
         ticks = np.round(months).astype(np.int64)
         if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == len(distinct):
-            return Times(ticks, "M", valid)
-    return Times(np.searchsorted(distinct, numbers), "rank", valid)
+            return Times(ticks, Clock("M"), valid)
+    return _ranks(numbers, valid)
 
 
 def _compact_dates(numbers: Integers) -> Any:
@@ -147,34 +146,4 @@ def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times
 
 def _is_calendar(times: Times) -> bool:
     steps = np.diff(np.unique(times.ticks[times.valid]))
-    return times.unit == "M" or bool((steps == steps[0]).all())
-
-
-class Spacing(NamedTuple):
-    """How sorted times, in series that begin at `offsets`, sit on their calendars."""
-
-    steps: Integers  # each series' step, or 0 if its times are irregular
-    absent: Integers  # how many steps are missing before each observation
-
-
-def spacing(ticks: Integers, offsets: Integers) -> Spacing:
-    """A series is regular if most of its steps are the least, and the others multiples of it."""
-    starts, lengths = offsets[:-1], np.diff(offsets)
-    gaps = np.diff(ticks, prepend=0)
-    gaps[starts] = np.iinfo(np.int64).max
-    steps = np.where(lengths > 1, np.minimum.reduceat(gaps, starts), 1)
-    gaps[starts] = steps
-    expected = np.repeat(steps, lengths)
-    odd, absent = np.flatnonzero(gaps != expected), np.zeros(len(ticks), np.int64)
-    if len(odd):
-        owner = np.searchsorted(offsets, odd, side="right") - 1
-        missing, rest = gaps[odd] // expected[odd] - 1, gaps[odd] % expected[odd]
-
-        def per_series(weights: Any) -> Any:
-            return np.bincount(owner, weights, len(starts))
-
-        regular = (per_series(rest) == 0) & (2 * per_series(None) < lengths)
-        regular &= per_series(missing) <= lengths
-        absent[odd] = missing * regular[owner]
-        steps = steps * regular
-    return Spacing(steps, absent)
+    return times.clock.unit == "M" or bool((steps == steps[0]).all())

@@ -6,16 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
-from fastur._inputs.calendar import label
+from fastur._base.timeline import Clock, Timeline, stretches
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
 class Calendar(NamedTuple):
+    """The times of a dataset, as pickles of release 0.1.0 hold them."""
+
     unit: str
     firsts: Integers  # the tick of each series' first value
     steps: Integers  # 0 where the times are irregular
+
+    def timeline(self, lengths: Integers) -> Timeline:
+        ticks = stretches(self.firsts, lengths, np.maximum(self.steps, 1))
+        return Timeline(
+            Clock(self.unit), ticks, lengths.cumsum() - lengths, self.steps, 0 * lengths
+        )
 
 
 class Dataset(Mapping[Any, Floats]):
@@ -26,36 +35,41 @@ class Dataset(Mapping[Any, Floats]):
     period: 12 or 4 if the dates are monthly or quarterly, otherwise None.
     """
 
-    def __init__(self, panel: Panel, report: Report, calendar: Calendar | None = None) -> None:
-        self._panel, self._report, self._calendar = panel, report, calendar
+    def __init__(self, panel: Panel, report: Report) -> None:
+        self._panel, self._report = panel, report
 
     def __reduce__(self) -> tuple[Any, ...]:
         """As plain data, so that a pickle names no private class."""
-        panel, calendar = self._panel.packed(), self._calendar
+        panel = self._panel.packed()
         assert isinstance(panel.source, Ragged)
+        named = isinstance(panel.names, Names)
         state = {
             "values": panel.source.values,
             "offsets": panel.source.offsets,
             "dense": isinstance(self._panel.source, Rows) and self._panel.rows is None,
-            "names": panel.names,
+            "names": list(panel.names) if named else panel.names,
+            "ids": panel.names.ids if named else None,
             "report": vars(self._report),
-            "calendar": calendar and tuple(calendar),
+            "timeline": panel.timeline and (tuple(panel.timeline.clock), *panel.timeline[1:]),
         }
         return object.__new__, (type(self),), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_panel" in state:  # release 0.1.0 stored the attributes themselves
-            vars(self).update(state)
+            old, calendar = state["_panel"], state["_calendar"]
+            self._panel = Panel(old.source, old.lengths, old.names, rows=old.rows)
+            if calendar is not None and calendar.steps.any():
+                self._panel.timeline = calendar.timeline(old.lengths)
+            self._report = Report(**vars(state["_report"]))
             return
         values, lengths = state["values"], np.diff(state["offsets"])
         source: Source = Ragged(values, state["offsets"])
         if state["dense"] and len(lengths):
             source = Rows(values.reshape(len(lengths), lengths[0]))
-        self._panel, self._report = (
-            Panel(source, lengths, state["names"]),
-            Report(**state["report"]),
-        )
-        self._calendar = state["calendar"] and Calendar(*state["calendar"])
+        names = Names(state["names"], state["ids"]) if state["ids"] else state["names"]
+        self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
+        if state["timeline"]:
+            self._panel.timeline = Timeline(Clock(*state["timeline"][0]), *state["timeline"][1:])
 
     def _as_panel(self) -> Panel:
         return self._panel
@@ -87,12 +101,12 @@ class Dataset(Mapping[Any, Floats]):
 
     def times(self, name: Any, ahead: int = 0) -> list[str] | None:
         """The dates of a series' values, and of `ahead` more; None without a regular calendar."""
-        position, calendar = self._positions[name], self._calendar
-        if calendar is None or not calendar.steps[position]:
+        position, timeline = self._positions[name], self._panel.timeline
+        if timeline is None or not timeline.steps[position]:
             return None
-        first, step = int(calendar.firsts[position]), int(calendar.steps[position])
-        count = int(self._panel.lengths[position]) + ahead
-        return [label(first + step * t, calendar.unit, step) for t in range(count)]
+        ticks, step = self._panel.ticks(position).tolist(), int(timeline.steps[position])
+        ticks += [ticks[-1] + step * t for t in range(1, ahead + 1)]
+        return [timeline.clock.label(tick, step) for tick in ticks]
 
     def _times_of_observations(self, name: Any, missing: str, ahead: int = 0) -> list[str] | None:
         """The same for what is left of the series after trimming and mending."""

@@ -49,7 +49,12 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         return _separate(list(data.values()), list(data))
     if library_of(data) in FRAME_LIBRARIES:
         name = getattr(data, "name", None)
-        return _one_series(_column(data), None if name in (None, "") else [name])
+        panel = _one_series(_column(data), None if name in (None, "") else [name])
+        if library_of(data) == "pandas" and hasattr(data, "index"):
+            from fastur._inputs.frame_columns import index_timeline, sorted_by_index
+
+            panel.timeline = index_timeline(sorted_by_index(data), 1)
+        return panel
     if not hasattr(data, "__array__"):
         if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
             hint = "; read a file with fastur.read" if isinstance(data, str) else ""

@@ -7,9 +7,10 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from fastur._base.panel import as_float64
-from fastur._inputs.calendar import AmbiguousDatesError, times_of_texts
+from fastur._base.timeline import Timeline
+from fastur._inputs.calendar import AmbiguousDatesError, Times, times_of_numbers, times_of_texts
 from fastur._inputs.dates import looks_like_date
-from fastur._inputs.grouping import RepeatedTimeError, order_rows
+from fastur._inputs.grouping import RepeatedTimeError, order_rows, timeline_of
 from fastur._inputs.headings import (
     INDEX_NAMES,
     PARTS,
@@ -78,20 +79,15 @@ def is_time_column(column: Any, name: Any) -> bool:
     )
 
 
-def time_keys(column: Any) -> Any:
-    """Numbers that sort as the times do."""
+def times_of(column: Any) -> Times:
     series = nw.from_native(column, series_only=True)
-    if not series.null_count() and (series.dtype.is_numeric() or series.dtype.is_temporal()):
-        keys = (
-            series.dt.timestamp("ns" if "ns" in str(series.dtype) else "us")
-            if series.dtype == nw.Datetime
-            else series
-        ).to_numpy()
-        if keys.dtype != object:
-            return keys
     codes, values = factorised(column)
+    if series.dtype.is_numeric():
+        return times_of_numbers(np.array(values)).take(codes)
     if not all(isinstance(value, str) for value in values):
-        return np.argsort(np.argsort(np.array(values, dtype=object)))[codes]
+        if isinstance(values[0], dt.timedelta):
+            return times_of_numbers(np.array([v.total_seconds() for v in values])).take(codes)
+        values = [str(getattr(value, "start_time", value)) for value in values]
     try:
         times = times_of_texts([value.strip() for value in values])
     except AmbiguousDatesError as error:
@@ -99,7 +95,19 @@ def time_keys(column: Any) -> Any:
     if not times.valid.all():
         bad = values[int(np.argmin(times.valid))]
         raise ValueError(f"{bad!r} in column {series.name!r} is not a date: convert the column")
-    return times.ticks[codes]
+    return times.take(codes)
+
+
+def time_keys(column: Any) -> Any:
+    return times_of(column).ticks
+
+
+def index_timeline(data: Any, count: int) -> Timeline | None:
+    """For data that is sorted by its index."""
+    if not len(data) or not has_time_index(data):
+        return None
+    times = times_of(data.index.to_series().reset_index(drop=True))
+    return timeline_of(times, np.array([0, len(data)])).shared_by(count)
 
 
 def has_time_index(data: Any) -> bool:

@@ -9,14 +9,15 @@ from fastur._inputs.frame_columns import (
     cell_at,
     factorised,
     has_time_index,
+    index_timeline,
     is_number_type,
     is_time_column,
     numbers_of,
     sorted_by_index,
-    time_keys,
     time_order,
+    times_of,
 )
-from fastur._inputs.grouping import RepeatedTimeError, order_rows
+from fastur._inputs.grouping import RepeatedTimeError, order_rows, timeline_of
 from fastur._inputs.headings import TIME_NAMES
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
@@ -81,15 +82,19 @@ def _long_panel(data: Any, layout: Layout) -> Panel:
         value_col = found[0]
 
     codes, names = factorised(data[id_col])
+    times = None if time_col is None or not len(data) else times_of(data[time_col])
     try:
-        order, offsets = order_rows(
-            codes, None if time_col is None else time_keys(data[time_col]), len(names)
-        )
+        order, offsets = order_rows(codes, times and times.ticks, len(names))
     except RepeatedTimeError as repeat:
         name, time = names[codes[repeat.first]], cell_at(data[time_col], repeat.first)
         raise ValueError(f"series {name!r} has the time {time} more than once") from None
     values = numbers_of(data[value_col], value_col)[order]
-    return Panel(Ragged(values, offsets), np.diff(offsets), names)
+    return Panel(
+        Ragged(values, offsets),
+        np.diff(offsets),
+        names,
+        timeline=times and timeline_of(times.take(order), offsets),
+    )
 
 
 def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
@@ -109,6 +114,13 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
             skipped.append(position)
     candidates = [] if indexed else [names[i] for i in times]
     order = time_order(data, candidates if time_col is None else [time_col], time_col is not None)
+    timeline = index_timeline(data, 1) if indexed else None
+    if (len(candidates) == 1 and len(data) and not isinstance(order, slice)) or (
+        len(candidates) == 1
+        and len(data)
+        and (np.diff(times_of(data[candidates[0]]).ticks) > 0).all()
+    ):
+        timeline = timeline_of(times_of(data[candidates[0]]).take(order), np.array([0, len(data)]))
     if skipped:
         shown = ", ".join(repr(names[i]) for i in skipped[:5])
         notes.append(f"{len(skipped)} column(s) do not hold numbers and were left out: {shown}")
@@ -120,7 +132,12 @@ def _wide_panel(data: Any, time_col: Any, notes: list[str]) -> Panel:
         data = data.cast(float)
     values = data.to_numpy()
     rows = (as_float64(values) if values.dtype == object else values)[order].T
-    return Panel(Rows(rows), np.broadcast_to(np.int64(rows.shape[1]), len(rows)), names)
+    return Panel(
+        Rows(rows),
+        np.broadcast_to(np.int64(rows.shape[1]), len(rows)),
+        names,
+        timeline=timeline and timeline.shared_by(len(rows)),
+    )
 
 
 def _suspect_columns(data: Any, time_col: Any) -> tuple[list[int], bool]:

@@ -14,8 +14,8 @@ from fastur._inputs.cells.roles import Roles
 from fastur._inputs.cells.survey import heading_time
 from fastur._inputs.cells.table import Table
 from fastur._inputs.cells.timeline import factorised, on_calendar, parse_times, time_column
-from fastur._inputs.dataset import Calendar, Dataset
-from fastur._inputs.grouping import RepeatedTimeError, order_rows
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.grouping import RepeatedTimeError, order_rows, timeline_of
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -157,14 +157,11 @@ class Assembler:
                 f"row {row} has no id in column {self._report.id_column!r}; see --id-col"
             )
         order, offsets = self._order(table, codes, len(names), times, names)
-        values, calendar = values[order], None
+        panel = Panel(Ragged(values[order], offsets), np.diff(offsets), names)
         if times is not None:
-            values, offsets, calendar = on_calendar(
-                values, offsets, times.take(order), names.__getitem__, self._report
-            )
-        return Dataset(
-            Panel(Ragged(values, offsets), np.diff(offsets), names), self._report, calendar
-        )
+            panel.timeline = timeline_of(times.take(order), offsets)
+            panel = on_calendar(panel, names.__getitem__, self._report)
+        return Dataset(panel, self._report)
 
     def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Dataset:
         numbers, texts = (~np.isnan(values)).sum(axis=1), words.sum(axis=1)
@@ -190,7 +187,7 @@ class Assembler:
             names = ids_of(table, self.roles.id).to_list()
         headings = [heading_time(table.heading(position)) for position in self.roles.values]
         times = parse_times(pl.Series(headings, dtype=pl.String), self._options, "the header")
-        if not len(headings) or not times.valid.all() or times.unit == "rank":
+        if not len(headings) or not times.valid.all() or times.clock.unit == "rank":
             return self._dense(values.T, names, None)
         try:
             order, _ = order_rows(np.zeros(len(headings), np.int64), times.ticks, 1)
@@ -200,14 +197,11 @@ class Assembler:
         return self._dense(values[order].T, names, times.take(order))
 
     def _dense(self, rows: Floats, names: Any, times: Times | None) -> Dataset:
-        calendar = None
-        if times is not None:
-            rows, _, one = on_calendar(
-                rows, np.array([0, rows.shape[1]]), times, None, self._report
-            )
-            calendar = one and Calendar(one.unit, *(np.repeat(x, len(rows)) for x in one[1:]))
         panel = Panel(Rows(np.ascontiguousarray(rows)), np.full(len(rows), rows.shape[1]), names)
-        return Dataset(panel, self._report, calendar)
+        if times is not None:
+            panel.timeline = timeline_of(times, np.array([0, rows.shape[1]])).shared_by(len(rows))
+            panel = on_calendar(panel, None, self._report)
+        return Dataset(panel, self._report)
 
 
 def ids_of(table: Table, position: int) -> pl.Series:

@@ -6,21 +6,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fastur._base.panel import Panel
 from fastur._inputs.calendar import (
     AmbiguousDatesError,
     Times,
-    label,
-    spacing,
     times_of_dates,
     times_of_numbers,
     times_of_texts,
 )
 from fastur._inputs.cells.table import Table
-from fastur._inputs.dataset import Calendar
+from fastur._inputs.grouping import report_calendar
 from fastur._inputs.headings import heading_key, part_of_date
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Integers
 
 
 def factorised(column: pl.Series) -> tuple[Integers, pl.Series]:
@@ -69,54 +68,9 @@ def time_column(table: Table, positions: tuple[int, ...]) -> pl.Series:
     return date
 
 
-def on_calendar(
-    values: Floats,
-    offsets: Integers,
-    times: Times,
-    name_of: Callable[[int], Any] | None,
-    report: Report,
-) -> tuple[Floats, Integers, Calendar | None]:
-    """Put NaN where a regular calendar has a date and the file has none.
-
-    The last axis of `values` follows `times`, which are sorted within each stretch of `offsets`.
-    """
-    if times.unit == "rank" or not len(times.ticks):
-        return values, offsets, None
-    steps, absent = spacing(times.ticks, offsets)
-
-    def place(series: int, text: str) -> str:
-        return text if name_of is None else f"{text} in {name_of(series)!r}"
-
-    uneven = np.flatnonzero(steps == 0)
-    examples = [place(i, "from " + label(times.ticks[offsets[i]], times.unit)) for i in uneven[:5]]
-    report.problem(
-        "{} set(s) of times are unevenly spaced, and were taken in order", len(uneven), examples
-    )
-    if times.unit == "M":
-        report.periods |= {12 // step if step in (1, 3) else 1 for step in set(steps.tolist())}
-
-    holes, examples = np.flatnonzero(absent), []
-    for hole in holes[:5]:
-        series = int(np.searchsorted(offsets, hole, side="right")) - 1
-        step, tick = int(steps[series]), int(times.ticks[hole - 1])
-        dates = [
-            label(tick + step * k, times.unit, step) for k in range(1, min(absent[hole], 5) + 1)
-        ]
-        examples += [place(series, date) for date in dates]
-    if times.unit == "B":
-        report.problem(
-            "{} weekday(s) are missing, and were taken for holidays", int(absent.sum()), examples
-        )
-        steps[np.add.reduceat(absent, offsets[:-1]) > 0] = 0
-    elif len(holes):
-        report.problem(
-            "{} date(s) are missing from the calendar, and count as gaps",
-            int(absent.sum()),
-            examples,
-        )
-        places = np.arange(len(absent)) + absent.cumsum()
-        spread = np.full((*values.shape[:-1], places[-1] + 1), np.nan)
-        spread[..., places] = values
-        calendar = Calendar(times.unit, times.ticks[offsets[:-1]], steps)
-        return spread, np.append(places[offsets[:-1]], places[-1] + 1), calendar
-    return values, offsets, Calendar(times.unit, times.ticks[offsets[:-1]], steps)
+def on_calendar(panel: Panel, name_of: Callable[[int], Any] | None, report: Report) -> Panel:
+    """With NaN where a regular calendar has a date and the file has none, holidays apart."""
+    assert panel.timeline is not None
+    checked = panel.timeline if name_of else panel.timeline.subset(np.arange(min(len(panel), 1)))
+    report_calendar(checked, panel.lengths[: len(checked.steps)], name_of, report, "count as gaps")
+    return panel if panel.timeline.clock.unit == "B" else panel.with_absent_dates()

@@ -1,0 +1,73 @@
+"""Number, group and check the rows of a long table, each in one pass."""
+
+from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.compiler import INTEGER, array, entry
+
+_READ, _WRITTEN = array("int64"), array("int64", writable=True)
+_GOLDEN = -7046029254386353131  # 2⁶⁴ over the golden ratio, which spreads evenly spaced keys
+
+
+@entry(_READ, INTEGER, _WRITTEN, _WRITTEN, _WRITTEN)
+def number_keys(
+    keys: Integers, bits: int, slots: Integers, firsts: Integers, codes: Integers
+) -> int:
+    """Number keys by first appearance, in a hash table of 2**bits slots that start as -1.
+
+    Gives how many there are, or -1 if `firsts`, the row where each appears, has no more room.
+    """
+    count, mask = 0, (1 << bits) - 1
+    for row in range(len(keys)):
+        slot = (keys[row] * _GOLDEN >> (64 - bits)) & mask
+        while slots[slot] >= 0 and keys[firsts[slots[slot]]] != keys[row]:
+            slot = (slot + 1) & mask
+        if slots[slot] < 0:
+            if count == len(firsts):
+                return -1
+            slots[slot], firsts[count] = count, row
+            count += 1
+        codes[row] = slots[slot]
+    return count
+
+
+@entry(_READ, _READ, _WRITTEN, _WRITTEN)
+def tally_rows(
+    codes: Integers, ticks: Integers, lengths: Integers, latest: Integers
+) -> tuple[bool, bool]:
+    """Count each series' rows. Gives whether they are grouped, and whether their ticks rise."""
+    grouped = rising = True
+    for row in range(len(codes)):
+        code = codes[row]
+        grouped &= row == 0 or code >= codes[row - 1]
+        rising &= lengths[code] == 0 or ticks[row] > latest[code]
+        latest[code] = ticks[row]
+        lengths[code] += 1
+    return grouped, rising
+
+
+@entry(_READ, _WRITTEN, _WRITTEN)
+def group_rows(codes: Integers, places: Integers, order: Integers) -> None:
+    """A counting sort. `places` starts as each series' offset."""
+    for row in range(len(codes)):
+        order[places[codes[row]]] = row
+        places[codes[row]] += 1
+
+
+@entry(_READ, _READ, _WRITTEN, _WRITTEN)
+def find_steps(ticks: Integers, offsets: Integers, steps: Integers, absent: Integers) -> None:
+    """Each series' step, or 0 if it is irregular, and how many of its dates are absent.
+
+    A series is regular if most of its steps are the least, the others are multiples of it, and
+    it has at least half of its dates.
+    """
+    for series in range(len(steps)):
+        start, stop = offsets[series], offsets[series + 1]
+        step = most = ticks[start + 1] - ticks[start] if stop - start > 1 else 1
+        for t in range(start + 2, stop):
+            step, most = min(step, ticks[t] - ticks[t - 1]), max(most, ticks[t] - ticks[t - 1])
+        longer = missing = rest = 0
+        for t in range(start + 1, stop if most > step else 0):
+            gap = ticks[t] - ticks[t - 1]
+            if gap != step:
+                longer, missing, rest = longer + 1, missing + gap // step - 1, rest | gap % step
+        regular = rest == 0 and 2 * longer < stop - start and missing <= stop - start
+        steps[series], absent[series] = step * regular, missing * regular

@@ -1,0 +1,39 @@
+"""A panel keeps its times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from fastur._inputs.forms import to_panel
+from fastur._inputs.options import Layout
+
+CYCLES = {"MS": 12, "ME": 12, "QE": 4, "YS": 0, "W": 52, "D": 7, "B": 5, "h": 24, "30min": 48}
+
+
+def panel_of(data):
+    return to_panel(data, Layout(), [])
+
+
+@pytest.mark.parametrize("frequency", CYCLES)
+def test_times_cycles_and_absent_dates(frequency):
+    dates = pd.date_range("2001-01-01", periods=43, freq=frequency)
+    y = pd.Series(np.arange(40.0), dates[:40])
+    holed = y.drop(dates[[13, 14]])
+    long = pd.concat({"a": y, "b": holed}, names=["unique_id", "ds"]).rename("y").reset_index()
+    both = panel_of(long)
+    for panel in (panel_of(holed[::-1]), panel_of(holed.to_frame()), both.subset(np.array([1]))):
+        assert_array_equal(panel.times(0), holed.index)
+        assert panel.cycles().tolist() == [CYCLES[frequency]]
+        assert_array_equal(panel.future_times(0, 3), dates[40:])
+        filled = panel.with_absent_dates()
+        assert_array_equal(filled.series(0), holed.reindex(y.index))
+        assert_array_equal(filled.times(0), y.index)
+        assert filled.with_absent_dates() is filled
+    assert_array_equal(both.times_at(np.array([-1, 13])), pd.DatetimeIndex([None, dates[15]]))
+
+
+def test_an_array_has_no_times():
+    panel = panel_of(np.ones((2, 9)))
+    assert panel.times(0) is panel.times_at(np.zeros(2, int)) is panel.future_times(0, 1) is None
+    assert panel.cycles().tolist() == [0, 0]
