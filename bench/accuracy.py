@@ -1,12 +1,17 @@
-"""The accuracy studies in the docs: python -m bench.accuracy [classes] [m3] [size]."""
+"""The accuracy studies in the docs: python -m bench.accuracy [classes] [kinds] [m3] [size]."""
 
 import sys
 import warnings
 
 import fastur
-from bench import class_study, m3_study, size_study
+from bench import class_study, kind_study, m3_study, size_study
 
-STUDIES = {"classes": class_study.run, "m3": m3_study.run, "size": size_study.run}
+STUDIES = {
+    "classes": class_study.run,
+    "kinds": kind_study.run,
+    "m3": m3_study.run,
+    "size": size_study.run,
+}
 
 warnings.simplefilter("ignore", fastur.FasturWarning)
 for name in sys.argv[1:] or STUDIES:

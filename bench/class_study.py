@@ -77,49 +77,6 @@ def by_length(found):
         print_table(f"{title}, per cent, by length", ["Method", *LENGTHS], rows)
 
 
-def by_class_and_noise(found):
-    header = [
-        "Method, n",
-        *(f"{kind[:3]}. {order}" if order else "stationary" for kind, order in CLASSES),
-        *NOISES,
-    ]
-    for which, names in ((0, ("likelihood", "tdt", "adf-steps")), (1, ("ndiffs, kpss",))):
-        rows = []
-        for name in names:
-            for n in (50, 100, 300):
-                cells = found[n][which][name].reshape(5, len(NOISES), -1)
-                rows.append(
-                    [f"{name}, {n}", *map(percent, cells), *map(percent, cells.swapaxes(0, 1))]
-                )
-        print_table("By class, and by noise" + " (unit roots only)" * which, header, rows)
-
-
-def calibration():
-    rows, pooled = [], []
-    for n in (50, 100, 300):
-        panel, truth = five_classes(n, 4 * COUNT, seed=n + 1)
-        result = fastur.classify(panel, method="likelihood")
-        pooled.append(
-            [result.probability, np.argmax(list(result.probabilities.values()), axis=0) == truth]
-        )
-    for label, (stated, right) in zip(
-        (50, 100, 300, "all"), [*pooled, np.hstack(pooled)], strict=True
-    ):
-        bins = ((stated > 0.8) & (stated <= 0.9), stated > 0.9)
-        cells = [
-            f"{100 * x:.1f}"
-            for chosen in bins
-            for x in (chosen.mean(), stated[chosen].mean(), right[chosen].mean())
-        ]
-        rows.append([label, f"{100 * right.mean():.1f}", *cells])
-    columns = [
-        f"{bin_}: {what}"
-        for bin_ in ("0.8-0.9", "over 0.9")
-        for what in ("share", "stated", "right")
-    ]
-    print_table("The likelihood's probabilities, per cent", ["n", "All: right", *columns], rows)
-
-
 def robustness():
     generator, rows = np.random.default_rng(0), []
     names, lengths = ("likelihood", "tdt", "adf-steps"), (100, 300)
@@ -138,28 +95,8 @@ def robustness():
         rows,
     )
 
-    rows = []
-    for n in lengths:
-        growth = np.exp(
-            3 * np.linspace(0, 1, n)
-            + 0.05 * arma(NOISES["AR 0.5"], generator.standard_normal((COUNT, n + BURN_IN)))
-        )
-        for label, panel in ((f"as is, {n}", growth), (f"logged, {n}", np.log(growth))):
-            cells = []
-            for name in names:
-                result = fastur.classify(panel, method=name)
-                verdicts, counts = np.unique(
-                    [f"{k} {o}" for k, o in zip(result.kind, result.order, strict=True)],
-                    return_counts=True,
-                )
-                cells.append(f"{verdicts[counts.argmax()]} ({percent(counts.max() / COUNT)})")
-            rows.append([label, *cells])
-    print_table("Exponential growth: the commonest verdict", ["Series, n", *names], rows)
-
 
 def run():
     found = {n: hits(*five_classes(n, COUNT, seed=n)) for n in LENGTHS}
     by_length(found)
-    by_class_and_noise(found)
-    calibration()
     robustness()

@@ -34,33 +34,47 @@ def forecast(x, horizon, differences, degree):
     return trend[len(x) :] + e[-1] * phi ** np.arange(1, horizon + 1)
 
 
-def treatments(x):
-    """{chooser: (differences, degree)}. An inconclusive verdict is differenced once."""
-    verdicts = {method: fastur.classify(x, method=method) for method in ("tdt", "likelihood")}
-    chosen = {}
-    for method, verdict in verdicts.items():
-        if verdict.kind in ("stationary", "deterministic"):
-            chosen[method] = (0, verdict.order)
-        else:
-            chosen[method] = (max(verdict.order, 1), 0 if verdict.drift else -1)
-    d = fastur.ndiffs(x)
+def treatment(verdict):
+    """(differences, degree). An inconclusive verdict is differenced once."""
+    if verdict.kind in ("stationary", "deterministic"):
+        return 0, verdict.order
+    return max(verdict.order, 1), 0 if verdict.drift else -1
+
+
+def treatments(panel):
+    """{chooser: a treatment for each series}."""
+    chosen = {
+        name: [treatment(verdict) for verdict in fastur.classify(panel, period=None, **options)]
+        for name, options in (
+            ("tdt", {"method": "tdt"}),
+            ("default", {}),
+            ("pool=True", {"pool": True}),
+        )
+    }
     return chosen | {
-        "ndiffs": (d, 0 if d < 2 else -1),
-        "once, with drift": (1, 0),
-        "once, no drift": (1, -1),
+        "ndiffs": [(d, 0 if d < 2 else -1) for d in fastur.ndiffs(panel)],
+        "once, with drift": [(1, 0)] * len(panel),
+        "once, no drift": [(1, -1)] * len(panel),
     }
 
 
+def mase(series, season, differences, degree):
+    x, period = np.asarray(series.x, float), series.period
+    predicted = forecast(x - season[: len(x)], series.h, differences, degree) + season[len(x) :]
+    return np.mean(abs(predicted - series.xx)) / np.mean(abs(x[period:] - x[:-period]))
+
+
 def run():
-    errors, doubled = defaultdict(lambda: defaultdict(list)), Counter()
-    for series in (M3[i] for i in range(1, len(M3) + 1)):
-        x, period, horizon = np.asarray(series.x, float), series.period, series.h
-        season, scale = seasonal_part(x, period, horizon), np.mean(abs(x[period:] - x[:-period]))
-        adjusted = x - season[: len(x)]
-        for name, treatment in treatments(adjusted).items():
-            predicted = forecast(adjusted, horizon, *treatment) + season[len(x) :]
-            errors[name][series.type].append(np.mean(abs(predicted - series.xx)) / scale)
-            doubled[name] += series.type == "yearly" and treatment[0] == 2
+    errors, doubled = defaultdict(dict), Counter()
+    for frequency in FREQUENCIES:
+        own = [M3[i] for i in range(1, len(M3) + 1) if M3[i].type == frequency]
+        seasons = [seasonal_part(np.asarray(s.x, float), s.period, s.h) for s in own]
+        panel = [s.x - season[: len(s.x)] for s, season in zip(own, seasons, strict=True)]
+        for name, chosen in treatments(panel).items():
+            errors[name][frequency] = [
+                mase(s, season, *how) for s, season, how in zip(own, seasons, chosen, strict=True)
+            ]
+            doubled[name] += (frequency == "yearly") * sum(d == 2 for d, _ in chosen)
     rows = [
         [
             name,

@@ -12,9 +12,11 @@ from fastur._base.text import printable
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
-from fastur._statistics.measures import acf, detrend
+from fastur._statistics.measures import acf
+from fastur._verdicts.advice import Recipe
 from fastur._verdicts.classify import classify
-from fastur._verdicts.result import KINDS, Classification, advice
+from fastur._verdicts.labels import KINDS
+from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -67,29 +69,37 @@ def series(
     values, own_name = one_series(data, missing)
     if result is not None and (options or len(result) != 1):
         raise ValueError("pass either the result of classify for this one series, or its options")
-    row = (classify(values, **options) if result is None else result)[0]
+    row = (classify(data, missing=missing, **options) if result is None else result)[0]
+    logged = getattr(row, "logged", False)
+    values = np.log(values) if logged else values
     colour, steps, figure = _COLOURS[row.kind], np.arange(len(values)), _figure(10, 6)
     axes = figure.subplot_mosaic([["level", "level"], ["acf", "change"]])
 
     axes["level"].plot(steps, values, color=_INK, linewidth=1.1)
-    with quietly():
-        trend = values - detrend(values, max(row.order, 0))
-        correlations = acf(values)[1:]
+    axes["level"].set_ylabel("logarithm" * logged)
+    terms = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(values)), max(row.order, 0))
     shape = "mean" if row.order < 1 else f"polynomial of degree {row.order}"
+    if getattr(row, "break_kind", "none") != "none":
+        before = Call(data, {}).panel.series(0)[: row.break_at]
+        kept = ~np.isnan(before)
+        at = kept.sum() if missing == "drop" else len(before) - kept.argmax()
+        since = np.maximum(steps + 1 - at, 0)
+        terms = np.c_[terms, since if row.break_kind == "slope" else np.sign(since)]
+        axes["level"].axvline(
+            at - 0.5, color=colour, linestyle=":", label=f"{row.break_kind} break"
+        )
     shape += ", for reference only" if row.kind == "stochastic" else ""
+    trend = terms @ np.linalg.lstsq(terms, values, rcond=None)[0]
     axes["level"].plot(steps, trend, color=colour, linestyle="--", label=shape)
     axes["level"].legend(frameon=False)
-    evidence = [f"decided by {row.method}", f"flagged {row.status}" * (row.status != "ok")]
-    evidence += [
-        getattr(row, "response", ""),
-        "ambiguous" * row.ambiguous,
-        "with drift" * row.drift,
-    ]
-    if getattr(row, "probability", np.nan) > 0:
-        evidence.append(f"probability {row.probability:.2f}")
-    if getattr(row, "seasonality", "none") != "none":
-        evidence.append(f"{row.seasonality} seasonality; verdict on the {row.verdict_on}")
-    _title(axes["level"], ", ".join(filter(None, evidence)))
+    with quietly():
+        correlations = acf(values)[1:]
+    evidence = f"probability {row.probability:.2f}" if getattr(row, "probability", 0) > 0 else ""
+    evidence = evidence or getattr(row, "response", "")
+    _title(
+        axes["level"],
+        ", ".join(filter(None, [f"decided by {row.method}", evidence, *row._remarks()])),
+    )
     _label_times(axes["level"], times, len(values))
 
     _correlogram(axes["acf"], correlations, len(values), row.options["alpha"], colour)
@@ -98,7 +108,7 @@ def series(
     _label_times(axes["change"], times, len(values))
 
     name = own_name if name is None else name
-    heading = advice(KINDS.index(row.kind), row.order)
+    heading = f"{Recipe(KINDS.index(row.kind), row.order).verdict}\n{row.advice}"
     heading = heading if name is None else f"{printable(str(name))[:40]} is {heading}"
     figure.suptitle(heading, color=colour, fontweight="bold", parse_math=False)
     return figure

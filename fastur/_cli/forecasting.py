@@ -4,7 +4,6 @@ import argparse
 import dataclasses
 from typing import Any
 
-import fastur
 from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
@@ -13,11 +12,13 @@ from fastur._base.warnings import quietly
 from fastur._cli.console import say
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
-from fastur._cli.panel_commands import VERDICT_OPTIONS, opened, tell_how_it_was_read
+from fastur._cli.panel_commands import opened, tell_how_it_was_read
+from fastur._cli.verdict_flags import verdict_options
 from fastur._files.source import datasets
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
+from fastur.models._sample import classified
 
 
 def read_one_series(name: str, options: ReadOptions, flag: str, period_advice: bool) -> Dataset:
@@ -45,8 +46,12 @@ def forecast_file(arguments: argparse.Namespace) -> None:
             arguments.file, options, "choose with --series", arguments.period is None
         )
         (name,) = dataset
-        verdict = fastur.classify(dataset, **given(arguments, *VERDICT_OPTIONS))
-        fitting = given(arguments, "search", "alpha", "missing", "period")
+        deciding: dict[str, Any] = {
+            "method": "auto",
+            "log": False if arguments.log else None,
+        } | verdict_options(arguments)
+        verdict = classified(dataset, **deciding)
+        fitting = given(arguments, "search", "alpha", "missing")
         model = models.fit(dataset, verdict, **fitting)
         result = model.forecast(horizon)
         method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])

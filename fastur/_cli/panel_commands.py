@@ -30,7 +30,6 @@ from fastur._inputs.options import ReadError
 from fastur._inputs.report import Report
 from fastur._pictures import Overview
 from fastur._statistics.register import Record
-from fastur._verdicts.classify import count_too_short_for_tdt, too_short_for_tdt
 from fastur.kernels.runtime import status
 
 SHARED_OPTIONS = ("missing", "threads", "pvalues")

@@ -9,7 +9,7 @@ from fastur._base.warnings import quietly
 from fastur._statistics.tests.dickey_fuller import adf
 from fastur._statistics.tests.kpss import kpss
 from fastur._verdicts.classify import classify
-from fastur._verdicts.result import RESPONSES
+from fastur._verdicts.labels import RESPONSES
 from fastur.kernels.runtime.arrays import Floats
 
 LENGTH = 300

@@ -8,7 +8,7 @@ from typing import Any
 import fastur
 from fastur._cli import options
 from fastur._statistics.register import TESTS, simulated_tests
-from fastur._verdicts.result import METHODS
+from fastur._verdicts.labels import METHODS
 from fastur.tables import grid, verify
 
 

@@ -1,58 +1,54 @@
 """Results as tables and summaries for a person at a terminal."""
 
+import re
 from collections import Counter
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
-from fastur._verdicts.classify import TDT_FROM
-from fastur._verdicts.result import Classification, describe
+from fastur._verdicts.advice import Tally, describe, recipes
+from fastur._verdicts.result import Classification
 
 ROWS_SHOWN = 100
 
 
+def in_flags(text: str) -> str:
+    """Python's keywords, as they are typed on the command line."""
+    text = re.sub(r"\b(log|period|pvalues|alpha)='?([\w.]*\w)'?", r"--\1 \2", text)
+    return text.replace("--period None", "--period none").replace("pool=True", "--pool")
+
+
 class ClassificationView:
     def __init__(self) -> None:
-        self._tally = Counter[tuple[str, int, int]]()
-        self._legend = ""
+        self._tally: Tally = Counter()
 
     def add(self, result: Classification) -> dict[str, Any]:
         """Count the result in. Gives any columns that the output has beyond its fields."""
         self._tally += result._tally()
-        if result.options["method"] == "auto" and np.any(result._columns.get("probability", 0) > 0):
-            self._legend = (
-                f"\nUnder {TDT_FROM} observations the likelihood decided, not TDT's response."
-            )
-        return {}
+        distinct, positions = recipes(result._columns)
+        return {
+            "advice": pl.Series([in_flags(recipe.steps) for recipe in distinct]).gather(positions)
+        }
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
-        season = getattr(row, "seasonality", "none")
-        notes = [
-            word.replace("_", " ")
-            for word in ("ambiguous", "drift", "white_noise")
-            if getattr(row, word)
-        ]
-        notes += [f"{season} season"] * (season != "none") + [row.status] * (row.status != "ok")
         cells = {
             "name": str(row.names),
             "verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind,
         }
-        for field, heading in (
-            ("probability", "prob."),
-            ("response", "TDT response"),
-            ("step", "step"),
-            ("finding", "finding"),
-        ):
-            cells |= {heading: getattr(row, field)} if hasattr(row, field) else {}
-        if "prob." in cells:
-            cells["prob."] = f"{row.probability:.2f}" if row.probability > 0 else f"({row.method})"
-        return cells | {"n": row.nobs, "notes": ", ".join(notes)}
+        if hasattr(row, "probability"):  # TDT's response did not decide, and may disagree
+            cells["prob."] = f"{row.probability:.2f}" if row.probability > 0 else "-"
+        elif hasattr(row, "response"):
+            cells["TDT response"] = row.response
+        else:
+            cells |= {"step": row.step, "finding": row.finding}
+        return cells | {"n": row.nobs, "notes": ", ".join(row._remarks())}
 
     def summary(self) -> str:
-        return describe(self._tally) + self._legend
+        return in_flags(describe(self._tally))
 
 
 class TestView:

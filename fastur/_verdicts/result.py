@@ -1,71 +1,83 @@
-"""The result of `classify`, and what it says in plain words."""
+"""The result of `classify`."""
 
 import functools
 import types
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from fastur._engine.result import Field, Result
+from fastur._verdicts.advice import Tally, describe, recipes, tally, time_text
+from fastur._verdicts.labels import (
+    BREAK_KINDS,
+    DOUBTS,
+    FINDINGS,
+    KINDS,
+    METHODS,
+    PROBABILITY_COLUMNS,
+    RESPONSES,
+    SEASONALITIES,
+)
 from fastur.kernels.likelihood.priors import CLASSES
-from fastur.kernels.runtime import status
-
-KINDS = ("stationary", "deterministic", "stochastic", "inconclusive")
-STATIONARY, DETERMINISTIC, STOCHASTIC, INCONCLUSIVE = range(4)
-METHODS = ("tdt", "likelihood", "dickey1986", "perron1988", "dolado1990", "adf-steps")
-
-# A response's code has a bit for each test that rejected, the first test highest. 16 is none.
-RESPONSES = (
-    *("/".join("Alt" if code & bit else "Null" for bit in (8, 4, 2, 1)) for code in range(16)),
-    "",
-)
-NO_RESPONSE = 16
-
-SEASONALITIES = ("none", "deterministic", "stochastic")
-NO_SEASON, FIXED_SEASON, MOVING_SEASON = range(3)
-
-FINDINGS = (
-    "",
-    "stationary around a linear trend",
-    "stationary around a constant",
-    "stationary around zero",
-    "unit root with a quadratic trend",
-    "random walk with drift",
-    "random walk",
-)
-
-PROBABILITY_COLUMNS = tuple(f"probability_{name.replace(' ', '_')}" for name in CLASSES)
-
 
 _TDT = " Given by the methods 'tdt' and 'auto'."
+_LIKELIHOOD = " Given by the methods 'auto' and 'likelihood'."
+_SEASONAL = (
+    " Given by 'auto' and 'likelihood' unless period is None, and by any method with a period."
+)
 _ADJUSTED = "The p-value after the Benjamini-Hochberg adjustment. Given with fdr=True."
 _STRATEGY = " Given by the Dickey-Fuller strategies."
+
+
+_UNREMARKABLE = {
+    "logged": False,
+    "prefers_log": False,
+    "seasonality": "none",
+    "break_kind": "none",
+    "outliers": 0,
+}
 
 
 class Classification(Result):
     """The kind of trend of each series, and the evidence of the method that decided."""
 
     _shown = (
-        *("kind", "order", "ambiguous", "drift", "seasonality", "method"),
-        *("probability", "response", "step", "nobs", "status"),
+        *("kind", "order", "probability", "ambiguous", "drift", "logged", "prefers_log"),
+        *("seasonality", "period", "break_kind", "break_time", "break_at", "outliers"),
+        *("response", "step", "nobs", "status"),
     )
 
     kind = Field("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)
     order = Field("The polynomial's degree or the unit roots; 0 if stationary, -1 if inconclusive.")
-    ambiguous = Field("Whether another verdict fits nearly as well.")
+    ambiguous = Field("Whether another verdict fits nearly as well, or none fits.")
     drift = Field("For stochastic order 1, whether the differences have a mean other than zero.")
     white_noise = Field("For a stationary series, whether it is plain white noise.")
     method = Field("The method that decided.", METHODS)
 
+    logged = Field("Whether the verdict is about the series' logarithm.")
+    prefers_log = Field(
+        "Whether its logarithm fits better. Also given with log='auto'." + _LIKELIHOOD
+    )
+
+    period = Field("The cycle in which a season was looked for; 0 for none.")
     seasonality = Field(
-        "'none', 'deterministic' or 'stochastic'. Given with period.", SEASONALITIES
+        "'none', 'deterministic' (fixed), 'stochastic' (changing) or 'untested'." + _SEASONAL,
+        SEASONALITIES,
     )
     verdict_on = Field(
-        "The series that the verdict is about. Given with period.",
-        ("series", "series less its seasonal means", "seasonal difference"),
+        "The series that the verdict is about." + _SEASONAL,
+        ("series", "series less its seasonal means", "seasonal difference", "series"),
     )
+
+    break_kind = Field(
+        "'none', 'level' or 'slope'. `kind` is about the rest." + _LIKELIHOOD, BREAK_KINDS
+    )
+    break_at = Field("The position of the first point after the break, or -1." + _LIKELIHOOD)
+    break_time = Field("That point's time. Given if the series have times." + _LIKELIHOOD)
+    break_probability = Field("That of a break, if the class is right." + _LIKELIHOOD)
+    outliers = Field("How many stray values the verdict sets aside." + _LIKELIHOOD)
+    doubt = Field("Why the verdict is ambiguous." + _LIKELIHOOD, DOUBTS)
 
     response = Field(
         "OPP on Z, OPP on ΔZ, KPSS on Z, KPSS on ΔZ: Alt if rejected." + _TDT, RESPONSES
@@ -83,9 +95,7 @@ class Classification(Result):
     kpss_adjusted_pvalue = Field(_ADJUSTED)
     kpss_diff_adjusted_pvalue = Field(_ADJUSTED)
 
-    probability = Field(
-        "The verdict's probability. Given by 'likelihood' and 'auto'; NaN where TDT decided."
-    )
+    probability = Field("The verdict's probability." + _LIKELIHOOD)
 
     step = Field("The number of the step that decided; 0 for a flagged series." + _STRATEGY)
     finding = Field("That step's conclusion in words." + _STRATEGY, FINDINGS)
@@ -102,53 +112,53 @@ class Classification(Result):
         return types.MappingProxyType(dict(zip(CLASSES, values, strict=True)))
 
     def summary(self) -> str:
-        """Count the classes, and say what to do with each."""
+        """Count the classes, and give one recipe for each group of series."""
         return describe(self._tally())
 
-    def _tally(self) -> Counter[tuple[str, int, int]]:
+    @functools.cached_property
+    def advice(self) -> Any:
+        """What to do with each series, in order: logs, season, break, trend."""
+        distinct, positions = recipes(self._columns)
+        return self._public(np.array([recipe.steps for recipe in distinct], object)[positions])
+
+    def _remarks(self) -> list[str]:
+        """What else there is to say of one series, in the order of its recipe."""
+        season, kind = getattr(self, "seasonality", "none"), getattr(self, "break_kind", "none")
+        logged, outliers = getattr(self, "logged", False), getattr(self, "outliers", 0)
+        remarks = ["in logs"] if logged else ["prefers logs"] * getattr(self, "prefers_log", False)
+        if season in ("deterministic", "stochastic"):
+            cycle = getattr(self, "period", self._options["period"])
+            remarks.append(
+                f"{'fixed' if season == 'deterministic' else 'changing'} season of {cycle}"
+            )
+        if kind != "none":
+            times = self._columns.get("break_time", self._columns["break_at"])
+            remarks.append(f"{kind} break at {time_text(times[0])}")
+        remarks += [f"{outliers} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
+        remarks += ["drift"] * self.drift + ["white noise"] * self.white_noise
+        return remarks + ["ambiguous"] * self.ambiguous + [self.status] * (self.status != "ok")
+
+    def _tally(self) -> Tally:
         """What `describe` needs. The tallies of several results can be added."""
-        columns, tally = self._columns, Counter[tuple[str, int, int]]()
-        pairs = np.bincount(columns["kind"].astype(np.int64) * 8 + columns["order"] + 1)
-        for code in np.flatnonzero(pairs).tolist():
-            tally["class", code // 8, code % 8 - 1] = int(pairs[code])
-        for name in ("ambiguous", "drift", "white_noise", "seasonality", "status"):
-            for code, count in enumerate(np.bincount(columns.get(name, [0])).tolist()):
-                tally[name, code, 0] = count
-        return tally
+        return tally(self._columns)
+
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        """Without the columns that have nothing to say, or that did not decide."""
+        table = super()._table(most)
+        for name, usual in _UNREMARKABLE.items():
+            if set(table.get(name, ())) <= {usual}:
+                table.pop(name, None)
+        for name, shown in (
+            ("response", "probability" not in table),
+            ("period", "seasonality" in table),
+            ("break_time", "break_kind" in table),
+            ("break_at", "break_kind" in table and "break_time" not in table),
+        ):
+            if not shown:
+                table.pop(name, None)
+        if "break_time" in table:
+            table["break_time"] = [time_text(time) for time in self._columns["break_time"][:most]]
+        return table
 
     def _title(self) -> str:
         return f"classify({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
-
-
-def advice(kind: int, order: int) -> str:
-    if kind == STATIONARY:
-        return "stationary: no trend. Model as is."
-    if kind == DETERMINISTIC:
-        shape = {1: "a straight line", 2: "a parabola"}.get(order, "a polynomial")
-        return f"deterministic of degree {order}: shocks fade back to {shape}. Detrend."
-    if kind == STOCHASTIC:
-        times = {1: "once", 2: "twice"}.get(order, f"{order} times")
-        return f"stochastic of order {order}: shocks are permanent. Difference {times}."
-    return "inconclusive: no verdict. Plot before modelling."
-
-
-_REMARKS = {
-    ("drift", 1, 0): "of stochastic order 1 with a drift: keep a constant after differencing.",
-    ("white_noise", 1, 0): "stationary and plain white noise: the mean is the best forecast.",
-    ("ambiguous", 1, 0): "ambiguous: another verdict fits nearly as well. Compare both models.",
-    ("seasonality", FIXED_SEASON, 0): "with a fixed seasonal pattern: subtract the seasonal means.",
-    ("seasonality", MOVING_SEASON, 0): (
-        "with a changing seasonal pattern: take the seasonal difference first."
-        " The verdict is about that difference."
-    ),
-} | {("status", code, 0): f"flagged {name}." for code, name in enumerate(status.NAMES) if code}
-
-
-def describe(tally: Counter[tuple[str, int, int]]) -> str:
-    classes = sorted((key, count) for key, count in tally.items() if key[0] == "class")
-    whole = sum(count for _, count in classes)
-    width = len(f"{whole:,}") + 2
-    lines = [f"{whole:,} series:"]
-    lines += [f"{count:{width},} {advice(*key[1:])}" for key, count in classes]
-    remarks = [f"{tally[key]:{width},} {text}" for key, text in _REMARKS.items() if tally[key]]
-    return "\n".join(lines + (["Among them:", *remarks] if remarks else []))

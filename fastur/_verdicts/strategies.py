@@ -9,9 +9,9 @@ import numpy as np
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call
 from fastur._statistics.tests.dickey_fuller import ADF
+from fastur._verdicts.adjustment import Adjustment
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.result import DETERMINISTIC, INCONCLUSIVE, STATIONARY, STOCHASTIC
-from fastur._verdicts.seasonality import Adjustment
+from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, STATIONARY, STOCHASTIC
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import shortest_series
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers

@@ -10,8 +10,9 @@ from fastur._engine.result import Columns
 from fastur._statistics.outcome import benjamini_hochberg
 from fastur._statistics.tests.kpss import kpss_spec
 from fastur._statistics.tests.phillips_perron import opp_spec
+from fastur._verdicts.adjustment import Adjustment
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.result import (
+from fastur._verdicts.labels import (
     DETERMINISTIC,
     INCONCLUSIVE,
     NO_RESPONSE,
@@ -19,7 +20,6 @@ from fastur._verdicts.result import (
     STATIONARY,
     STOCHASTIC,
 )
-from fastur._verdicts.seasonality import Adjustment
 from fastur.kernels.numerics.variance import SHORT
 from fastur.kernels.runtime.arrays import Codes, Flags, Floats
 from fastur.kernels.runtime.status import OK

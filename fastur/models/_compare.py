@@ -8,14 +8,14 @@ import numpy as np
 
 from fastur._base.arguments import integer
 from fastur._base.text import plain_table
-from fastur._base.warnings import quietly, warn
+from fastur._base.warnings import warn
 from fastur._engine.single import one_series
-from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._fit import fit
 from fastur.models._model import Forecast, Model
-from fastur.models._verdict import Verdict, runner_up, verdict_of
+from fastur.models._sample import classified, sample_for
+from fastur.models._verdict import Verdict, period_of, runner_up, verdict_of
 
 Rival = str | Verdict | Classification
 
@@ -68,7 +68,7 @@ def compare(
     rivals: Rival | Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),
     *,
     holdout: int | None = None,
-    period: int | None = None,
+    period: int | Literal["auto"] | None = "auto",
     search: str = "bic",
     arma: Mapping[str, Sequence[int]] | None = None,
     alpha: float = 0.05,
@@ -95,31 +95,40 @@ def compare(
     if not rivals or set(arma or ()) - set(rivals):
         raise ValueError(f"rivals must not be empty, and arma's keys must be among {list(rivals)}")
 
-    verdicts: dict[str, Verdict] = {}
+    readings: dict[str, tuple[Verdict, int | None]] = {}
+    stated = None if isinstance(period, str) else period
     for label, rival in rivals.items():
         if isinstance(rival, str):
-            with quietly():
-                rival = classify(values, method=rival, period=period, alpha=alpha)
-            if rival.kind == "inconclusive" and (verdicts or label != list(rivals)[-1]):
+            rival = classified(series, rival, None, period=period, alpha=alpha, missing=missing)
+            if rival[0].kind == "inconclusive" and (readings or label != list(rivals)[-1]):
                 warn(f"{label} is inconclusive, so it has no model to score")
                 continue
-        verdicts[label] = verdict_of(rival)
-        if isinstance(rival, Classification):
-            period = period or rival.options["period"]
-            verdicts |= {f"{label}, other reading": runner_up(rival)} if rival[0].ambiguous else {}
+        own = stated or (period_of(rival) if isinstance(rival, Classification) else None)
+        readings[label] = verdict_of(rival), own
+        if isinstance(rival, Classification) and rival[0].ambiguous:
+            readings[f"{label}, other reading"] = runner_up(rival), own
 
-    training, actual, scores = values[:-holdout], values[-holdout:], []
-    models: dict[Any, Model] = {}  # rivals often agree
-    for label, verdict in verdicts.items():
-        orders = (arma or {}).get(label)
-        key = verdict, orders and tuple(orders)
+    actual, scores = values[-holdout:], []
+    any_period = next((own for _, own in readings.values() if own), None)
+    models: dict[Any, tuple[Model, Integers]] = {}  # rivals often agree
+    for label, (verdict, own) in readings.items():
+        orders, own = (arma or {}).get(label), own or any_period
+        key = verdict, own, orders and tuple(orders)
         if key not in models:
-            models[key] = fit(
-                training, verdict, period=period, search=search, arma=orders, alpha=alpha
+            sample = sample_for(series, verdict, own or 1, missing)
+            whole, verdict = sample.values, sample.verdict
+            # The gaps that a seasonal model fills are forecast too, and not scored.
+            tail = sample.observed[-holdout:]
+            if verdict.break_at >= tail[0]:
+                verdict = dataclasses.replace(verdict, break_kind="none", break_at=-1)
+            model = fit(
+                whole[: tail[0]], verdict, period=own, search=search, arma=orders, alpha=alpha
             )
-        forecast = models[key].forecast(holdout)
-        errors = abs(forecast.mean - actual)
+            models[key] = model, tail - tail[0]
+        model, steps = models[key]
+        forecast = model.forecast(int(steps[-1]) + 1)
+        errors = abs(forecast.mean[steps] - actual)
         mape = 100 * np.mean(errors / abs(actual)) if actual.all() else np.inf
         rmse = np.hypot.reduce(errors) / np.sqrt(holdout)
-        scores.append(Score(label, models[key], forecast, float(rmse), float(mape)))
+        scores.append(Score(label, model, forecast, float(rmse), float(mape)))
     return Comparison(tuple(scores), actual)

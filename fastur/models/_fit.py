@@ -8,14 +8,14 @@ import numpy as np
 
 from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability
 from fastur._base.extras import require
-from fastur._base.warnings import quietly, warn
+from fastur._base.warnings import warn
 from fastur._engine.single import one_series
-from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._model import Candidate, Model, difference_filter
 from fastur.models._noise import Orders, all_orders, estimate, stepwise_orders
-from fastur.models._verdict import Verdict, verdict_of
+from fastur.models._sample import classified, sample_for
+from fastur.models._verdict import Verdict, period_of, verdict_of
 
 SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
@@ -26,16 +26,19 @@ def fit(
     verdict: Verdict | Classification | None = None,
     *,
     method: str = "auto",
-    period: int | None = None,
+    period: int | Literal["auto"] | None = "auto",
+    log: bool | Literal["auto"] | None = None,
     search: str = "bic",
     arma: Sequence[int] | None = None,
     alpha: float = 0.05,
     missing: Literal["flag", "drop", "interpolate"] = "flag",
 ) -> Model:
-    """Fit one series with the trend and seasonality of a verdict, and ARMA noise.
+    """Fit one series with the logs, season, break and trend of a verdict, and ARMA noise.
 
     verdict: a Verdict, or the result of `classify`. By default `classify` is called, with
-        `method`, `period` and `alpha`.
+        `method`, `period`, `log` and `alpha`.
+    log: by default "auto", but False for TDT and the Dickey-Fuller strategies. Forecasts are
+        on the series' own scale either way.
     search: "bic" takes the first by BIC, among orders up to 2, whose residuals pass as white
         noise at `alpha`; "stepwise" is the auto-ARIMA search, with d and D from the verdict.
     arma: (p, q) or (p, q, P, Q), instead of a search.
@@ -45,20 +48,23 @@ def fit(
     """
     require("statsmodels", "models")
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
-    values = one_series(series, missing)[0]
     if verdict is None:
-        with quietly():
-            verdict = classify(values, method=method, period=period, alpha=alpha)
-    if period is None and isinstance(verdict, Classification):
-        period = verdict.options["period"]
+        one_series(series, missing)  # its refusals name the cause
+        verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
+    elif log is not None and log != verdict_of(verdict).log:
+        raise ValueError("a verdict says itself whether it is about logs: pass log to classify")
+    if period in (None, "auto"):
+        period = period_of(verdict) if isinstance(verdict, Classification) else None
     period = 1 if period is None else integer("period", period, 1, MAX_CANOVA_HANSEN_PERIOD)
     verdict = verdict_of(verdict)
     if verdict.seasonality != "none" and period == 1:
         raise ValueError("a seasonal verdict needs a period")
+    values, verdict, _ = sample_for(series, verdict, period, missing)
+    modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
 
-    coefficients, noise = _deterministic_part(values, verdict, period)
-    if abs(noise).max() <= 4e-15 * abs(values).max():  # all that is left is rounding error
+    coefficients, noise = _deterministic_part(modelled, verdict, period)
+    if abs(noise).max() <= 4e-15 * abs(modelled).max():  # all that is left is rounding error
         return Model(
             verdict,
             period,
@@ -81,6 +87,7 @@ def fit(
 
     # BIC in the units of the series, counting the deterministic coefficients too.
     offset = 2 * len(noise) * math.log(scale) + len(coefficients) * math.log(len(noise))
+    offset += 2 * modelled[-len(noise) :].sum() * verdict.log
     candidates: list[Candidate] = []
     best = results = None
     for orders in [given] if given else all_orders(len(noise), period):

@@ -77,7 +77,7 @@ class Model:
 
     @property
     def residuals(self) -> Floats:
-        """One-step errors; differencing makes them fewer than the observations."""
+        """One-step errors, of any logs. Differences leave fewer than the observations."""
         if self.noise is None:
             return np.zeros(
                 len(self.series) - len(difference_filter(self.verdict, self.period)) + 1
@@ -85,7 +85,7 @@ class Model:
         return np.asarray(self.noise.resid * self.scale)
 
     def forecast(self, horizon: int) -> Forecast:
-        """The intervals take the estimated coefficients as known."""
+        """The intervals take the coefficients as known. After logs, `mean` is the median."""
         from scipy.signal import lfilter, lfiltic
 
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)
@@ -97,20 +97,24 @@ class Model:
         )
         deviation = np.zeros(horizon)
         if self.noise is not None:
-            changes += self.noise.forecast(horizon) * self.scale
+            with np.errstate(invalid="ignore"):  # statsmodels estimates a scale from no data
+                changes += self.noise.forecast(horizon) * self.scale
             shock = np.eye(1, horizon)[0] * np.sqrt(self.noise.scale)
             response = lfilter(
                 self.noise.polynomial_reduced_ma, self.noise.polynomial_reduced_ar, shock
             )
             deviation = np.sqrt(np.cumsum(lfilter([1], differences, response) ** 2)) * self.scale
-        mean = changes
+        mean, modelled = changes, np.log(self.series) if self.verdict.log else self.series
         if len(differences) > 1:
-            mean = lfilter(
-                [1], differences, changes, zi=lfiltic([1], differences, self.series[::-1])
-            )[0]
+            mean = lfilter([1], differences, changes, zi=lfiltic([1], differences, modelled[::-1]))[
+                0
+            ]
         margins = {level: normal_band(1 - level / 100) * deviation for level in (80, 95)}
         lower = {level: mean - margin for level, margin in margins.items()}
         upper = {level: mean + margin for level, margin in margins.items()}
+        if self.verdict.log:
+            mean = np.exp(mean)
+            lower, upper = ({k: np.exp(v) for k, v in bounds.items()} for bounds in (lower, upper))
         return Forecast(mean, lower, upper, self.series, str(self))
 
     def __str__(self) -> str:

@@ -5,33 +5,46 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of
-from fastur._verdicts.result import KINDS, SEASONALITIES, Classification
+from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._verdicts.labels import BREAK_KINDS, KINDS, SEASONALITIES, UNTESTED
+from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 
 
 @dataclasses.dataclass(frozen=True)
 class Verdict:
-    """A kind of trend, such as Verdict("stochastic", 1, drift=True)."""
+    """A kind of trend, such as Verdict("stochastic", 1, drift=True).
+
+    log: it is about the series' logarithm.
+    break_kind, break_at: a break of "level" or "slope", and the position of the first point after.
+    """
 
     kind: str
     order: int = 0
     drift: bool = False
     seasonality: str = "none"
+    log: bool = False
+    break_kind: str = "none"
+    break_at: int = -1
 
     def __post_init__(self) -> None:
         stationary = one_of("kind", self.kind, KINDS[:3]) == "stationary"
         integer(
             f"the order of a {self.kind} series", self.order, 1 - stationary, 0 if stationary else 5
         )
-        one_of("seasonality", self.seasonality, SEASONALITIES)
+        one_of("seasonality", self.seasonality, SEASONALITIES[:UNTESTED])
+        switch("log", self.log)
+        if one_of("break_kind", self.break_kind, BREAK_KINDS) != "none":
+            integer("break_at", self.break_at, 1, MAX_LENGTH)
         if self.drift and self.kind != "stochastic":
             raise ValueError("only a stochastic trend can have a drift")
 
     def __str__(self) -> str:
         text = self.kind if self.kind == "stationary" else f"{self.kind} {self.order}"
         text += " with drift" if self.drift else ""
-        return text + ("" if self.seasonality == "none" else f", {self.seasonality} seasonality")
+        text += f", {self.seasonality} seasonality" * (self.seasonality != "none")
+        text += f", {self.break_kind} break at {self.break_at}" * (self.break_kind != "none")
+        return text + ", in logs" * self.log
 
     @property
     def differences(self) -> int:
@@ -46,10 +59,15 @@ class Verdict:
         terms = self.drift if self.kind == "stochastic" else self.order + 1
         time = np.arange(count) * (2 / max(fitted - 1, 1)) - 1
         columns: Any = np.polynomial.legendre.legvander(time, 5)[:, : int(terms)]
-        if self.seasonality != "deterministic":
-            return np.asarray(columns)
-        seasons = np.eye(period)[np.arange(count) % period]
-        return np.hstack([columns, seasons[:, 1:] - seasons[:, :1]])
+        if self.seasonality == "deterministic":
+            seasons = np.eye(period)[np.arange(count) % period]
+            columns = np.hstack([columns, seasons[:, 1:] - seasons[:, :1]])
+        if self.break_kind != "none":  # like the verdict, it is about any seasonal difference
+            since = np.arange(count + self.differences) + period * self.seasonal_differences
+            since = np.maximum(since + 1.0 - self.break_at, 0)
+            shape = since if self.break_kind == "slope" else np.sign(since)
+            columns = np.column_stack([columns, np.diff(shape, self.differences)])
+        return np.asarray(columns)
 
 
 def verdict_of(result: Any) -> Verdict:
@@ -61,7 +79,21 @@ def verdict_of(result: Any) -> Verdict:
     if row.kind == "inconclusive":
         cause = f"TDT's response is {row.response}" if row.status == "ok" else f"it is {row.status}"
         raise ValueError(f"the series has no verdict to model ({cause})")
-    return Verdict(row.kind, row.order, row.drift, getattr(row, "seasonality", "none"))
+    names = {
+        "seasonality": "seasonality",
+        "log": "logged",
+        "break_kind": "break_kind",
+        "break_at": "break_at",
+    }
+    known = {own: getattr(row, field) for own, field in names.items() if hasattr(row, field)}
+    if known.get("seasonality") == "untested":
+        del known["seasonality"]
+    return Verdict(row.kind, row.order, row.drift, **known)
+
+
+def period_of(result: Classification) -> int | None:
+    period = getattr(result[0], "period", 0) or result.options["period"]
+    return period if isinstance(period, int) else None
 
 
 def runner_up(result: Classification) -> Verdict:
@@ -73,4 +105,4 @@ def runner_up(result: Classification) -> Verdict:
         kind, order = second.split()[0], int(second[-1]) if second[-1].isdigit() else 0
     # A trend that was plain under the first reading does not vanish under the second.
     drift = (kind, order) == ("stochastic", 1) and first.kind != "stationary"
-    return Verdict(kind, order, drift, first.seasonality)
+    return dataclasses.replace(first, kind=kind, order=order, drift=drift)

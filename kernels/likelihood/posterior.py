@@ -1,194 +1,246 @@
-"""The posterior probability of each kind of trend. `plan` has the formula."""
+"""The posterior probability of each kind of trend. docs/methods.md states the model."""
 
 import math
+from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
 from fastur.kernels.batch.loop import Memory
-from fastur.kernels.likelihood.plan import (
-    A11,
-    A12,
-    A22,
-    BOW,
-    C1,
-    C2,
-    COMPONENT,
-    COMPONENT_COUNT,
-    DRIFT_LENGTH,
-    GAIN,
-    HEAD,
-    IMPULSE,
-    IMPULSE_LENGTH,
-    LEVEL,
-    PRECISION,
-    R00,
-    R01,
-    R02,
-    R11,
-    R12,
-    R22,
-    RISE,
-    STEP,
-    SUMMARY,
-    WEIGHT,
-    V,
-    make_plan,
-    regression_of,
+from fastur.kernels.likelihood.breaks import (
+    Break,
+    likeliest_break,
+    one_step_stands_out,
+    shape_at,
+    subtract_break,
+    weighted_line,
 )
-from fastur.kernels.likelihood.priors import COMPONENTS, NOISES
+from fastur.kernels.likelihood.check import FITS, MOST_BREAKS, Winner, misfit
+from fastur.kernels.likelihood.evidence import (
+    BREAK_SIZE,
+    EQUATION_CELLS,
+    FACTOR,
+    MODEL_CELLS,
+    SQUARES,
+    Data,
+    outcome_of,
+    prior_of,
+    row_of,
+    weigh_noise,
+)
+from fastur.kernels.likelihood.noises import FIRST_ROW, IN_DIFFERENCES, NOISE_COUNT, TABLE, THETA
+from fastur.kernels.likelihood.outliers import replace_outliers
+from fastur.kernels.likelihood.priors import (
+    LEVEL_BREAK,
+    LINEAR,
+    NO_BREAK,
+    ODDS_OF_BREAK,
+    OUTCOMES,
+    QUADRATIC,
+    SLOPE_BREAK,
+    STATIONARY,
+    THETAS,
+)
+from fastur.kernels.likelihood.products import (
+    BREAK,
+    PRODUCT_CELLS,
+    SCRATCH_CELLS,
+    add_times,
+    cross_products,
+)
+from fastur.kernels.likelihood.seasons import undo_seasonal_average
+from fastur.kernels.likelihood.volatility import fill_scales
 from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis, project, trend_of
 from fastur.kernels.numerics.series import Series, is_rounding_noise
-from fastur.kernels.numerics.sums import fill, square, total
+from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, fma, minimum, sqrt, where
-from fastur.kernels.runtime.records import NoOptions, Results, real_results
+from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, fma, minimum, sqrt, where
+from fastur.kernels.runtime.records import Count, Results, repetition
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
 SHORTEST = 12
-_NOISE_COUNT = len(NOISES)
-# Up to this length every noise's filter is kept. Beyond it, each is made again when needed.
-_LONGEST_KEPT = 4096
-# For each noise: Q, z₁ and z₂ of each of the three regressions.
-_FIT = 9
+_MODELS_OF_NOISE = 6  # three degrees, without the break and with it
 
 
-class Probabilities(Results):
-    """In the order of the outcomes in `priors`."""
+class SeasonalAverage(NamedTuple):
+    """For a seasonal difference: the Θ of the (1 - Θ Lᵖᵉʳⁱᵒᵈ) in its noise."""
 
-    stationary: Real
-    linear: Real
-    quadratic: Real
-    walk: Real
-    double_walk: Real
-    drifting_walk: Real
+    period: int
+    theta: float
 
 
-@jit
-def _whiten(inputs: Span, phi: float, steps: Span, head: Span, out: Span) -> None:
-    """Filter the three regressions' data, interleaved in `inputs`, and store each one's Q and z."""
-    x = dx = ddx = e = de = dde = inputs.zero
-    xx = dxx = ddxx = level = rise = bow = drift = impulse = inputs.zero
-    n = len(inputs) // 3
-    for t in range(n):
-        step, now = steps[t * STEP :], inputs[3 * t :]
-        gain, precision = -step[GAIN], step[PRECISION]
-        e, x = fma(e, gain, fma(x, -phi, now[0])), now[0]
-        xx = fma(e * precision, e, xx)
-        level, rise = fma(e, step[LEVEL], level), fma(e, step[RISE], rise)
-        bow = fma(e, step[BOW], bow)
-        if t == n - 1:
-            break
-        de, dx = fma(de, gain, fma(dx, -phi, now[1])), now[1]
-        dxx, drift = fma(de * precision, de, dxx), fma(de, step[LEVEL], drift)
-        dde, ddx = fma(dde, gain, fma(ddx, -phi, now[2])), now[2]
-        ddxx, impulse = fma(dde * precision, dde, ddxx), fma(dde, step[IMPULSE], impulse)
-    level *= 1 / head[R00]
-    rise = (rise - head[R01] * level) * (1 / head[R11])
-    bow = (bow - head[R02] * level - head[R12] * rise) * (1 / head[R22])
-    drift, impulse = drift * (1 / head[DRIFT_LENGTH]), impulse * (1 / head[IMPULSE_LENGTH])
-    out[0], out[1], out[2] = xx - square(level) - square(rise) - square(bow), rise, bow
-    out[3], out[4], out[5] = dxx - square(drift), drift, 0.0
-    out[6], out[7], out[8] = ddxx - square(impulse), impulse, 0.0
+class Posterior(Results):
+    """A set for each outcome in `priors`. The counts are of the whole series, in the first set."""
+
+    probability: Real
+    with_break: Real  # the part of it that has the break
+    break_kind: Count
+    break_date: Count
+    outliers: Count
+    misfit: Count
+
+
+class _Parabola(NamedTuple):
+    rise: Real
+    bow: Real
+    squares: Real
 
 
 @jit
-def _fit_noises(series: Series, inputs: Span, plan: Span, fits: Span) -> None:
-    """Least-squares estimates are taken out first and added back to z, so that Q stays exact."""
-    y, n = series.y, len(series.y)
-    slope, drift = y[1] - y[0], (y[n - 1] - y[0]) / (n - 1)
-    for t in range(n - 1):
-        inputs[3 * t + 1] = (y[t + 1] - y[t]) - drift
-        inputs[3 * t + 2] = (y[t + 1] - y[t]) - (y[t] - y[t - 1]) if t else y.zero
-    basis = gram_basis(n, 3)
+def _remove_polynomial(series: Series, y: Span, terms: int, out: Span) -> _Parabola:
+    n, basis = len(y), gram_basis(len(y), terms)
     trend = trend_of(basis, project(y, basis, series.ahead))
-    rise, bow = trend[1] * (n - 1), trend[2] * -square(basis.centre)
-    residuals, _ = detrend(series, n, basis, y)
-    for t in range(n):
-        inputs[3 * t] = residuals[t]
-
-    kept, stale = n <= _LONGEST_KEPT, plan[0] != n
-    plan[0] = n
-    for noise in range(_NOISE_COUNT):
-        head, fit = plan[1 + noise * SUMMARY :], fits[noise * _FIT :]
-        steps = plan[1 + _NOISE_COUNT * SUMMARY + noise * kept * n * STEP :]
-        if stale or not kept:
-            make_plan(n, noise, steps, head)
-        _whiten(inputs, NOISES[noise, 0], steps, head, fit)
-        fit[1] += head[R11] * rise + head[R12] * bow
-        fit[2] += head[R22] * bow
-        fit[4] += head[DRIFT_LENGTH] * drift
-        fit[7] += head[IMPULSE_LENGTH] * slope
+    _, squares = detrend(Series(y, y.zero, series.unit, series.noise, series.ahead), n, basis, out)
+    return _Parabola(trend[1] * (n - 1), trend[2] * -square(basis.centre), squares)
 
 
 @inline
-def _component(plan: Span, fits: Span, noise: int, i: int) -> tuple[Span, Span]:
-    fit = fits[noise * _FIT + 3 * regression_of(int(COMPONENTS[i, 0])) :]
-    return plan[1 + noise * SUMMARY + HEAD + COMPONENT * i :], fit
-
-
-@inline
-def _penalised_squares(component: Span, fit: Span) -> Real:
-    first = fma(fit[1], component[A11], fit[2] * component[A12])
-    return fma(first, fit[1], fma(fit[2] * component[A22], fit[2], fit[0]))
+def _is_used(noise: int, n: int) -> bool:
+    return prior_of(noise, 0, n) + prior_of(noise, 1, n) > 0
 
 
 @jit
-def _raise_to_half(values: Span, exponent: int, out: Span) -> None:
-    """out *= values^(exponent/2), by repeated squaring. Uses up `values`."""
-    if exponent % 2:
-        for i in range(len(values)):
-            out[i] *= sqrt(values[i])
+def _weigh_all(
+    data: Data, shape: Span, scales: Span, with_break: bool, work: Span, models: Span
+) -> None:
+    equations, products = work[:EQUATION_CELLS], work[EQUATION_CELLS:][:PRODUCT_CELLS]
+    scratch = work[EQUATION_CELLS + PRODUCT_CELLS :]
+    for k in range(len(THETAS)):
+        cross_products(data.y, shape, scales, THETAS[k], BREAK + with_break, scratch, products)
+        for noise in range(FIRST_ROW[k], FIRST_ROW[k + 1]):
+            if _is_used(noise, len(shape)):
+                weigh_noise(data, noise, products, with_break, equations, models)
+                models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
+
+
+@inline
+def _half_power(base: Real, exponent: int) -> Real:
+    """base^(exponent/2), by repeated squaring."""
+    result = sqrt(base) if exponent % 2 else base * 0.0 + 1.0
     while exponent > 1:
         exponent //= 2
-        for i in range(len(values)):
-            if exponent % 2:
-                out[i] *= values[i]
-            if exponent > 1:
-                values[i] = square(values[i])
+        if exponent % 2:
+            result *= base
+        if exponent > 1:
+            base = square(base)
+    return result
+
+
+@jit
+def _add_up(models: Span, n: int, with_break: bool, out: Posterior) -> Winner:
+    """Sum the evidence by outcome. Relative to the least Q, no power needs a logarithm."""
+    zero, count, used = models.zero, 3 + 3 * with_break, 0
+    least, negligible = zero + math.inf, math.exp(-600 / (n - 1))
+    for noise in range(NOISE_COUNT):
+        used += _is_used(noise, n)
+    for position in range(used):
+        for i in range(count):
+            least = minimum(
+                models[(position * _MODELS_OF_NOISE + i) * MODEL_CELLS + SQUARES], least
+            )
+
+    best = best_noise = squares = size = zero
+    for noise in range(NOISE_COUNT):
+        if not _is_used(noise, n):
+            continue
+        for i in range(count):
+            model = models[i * MODEL_CELLS :]
+            ratio = least / model[SQUARES]
+            if any_lane(ratio > negligible):
+                evidence = model[FACTOR] * _half_power(where(ratio > negligible, ratio, 0.0), n - 1)
+                own, better = repetition(out, outcome_of(noise, i % 3)), evidence > best
+                own.probability = own.probability + evidence
+                own.with_break = own.with_break + evidence * (i >= 3)
+                best, best_noise = where(better, evidence, best), where(better, noise, best_noise)
+                squares = where(better, model[SQUARES], squares)
+                size = where(better, model[BREAK_SIZE], size)
+        models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
+
+    in_differences, theta = (zero, zero, zero, zero), zero
+    for noise in range(NOISE_COUNT):
+        if any_lane(best_noise == noise):
+            share = where(best_noise == noise, 1.0, 0.0)
+            in_differences = add_times(row_of(noise, IN_DIFFERENCES), share, in_differences)
+            theta = fma(share, TABLE[noise, THETA], theta)
+    return Winner(in_differences, theta, squares, size)
+
+
+@jit
+def _settle_exact(series: Series, found: Break, broken: Mask, work: Span, out: Posterior) -> Mask:
+    """A polynomial with nothing but outliers and a break has no noise to weigh."""
+    broken &= absolute(found.size) > 100.0 * series.noise
+    n, size = len(series.y), where(broken, found.size, 0.0)
+    own = Break(found.is_slope, found.date, size, found.gain, found.squares)
+    left = _remove_polynomial(series, subtract_break(series.y, own, work), 3, work)
+    noise = fma(absolute(size), 1e-9, 16.0 * series.noise)
+    exact = left.squares <= n * square(noise)
+    sloped = (absolute(left.rise) > 100.0 * noise) | (broken & found.is_slope)
+    degree = where(absolute(left.bow) > 100.0 * noise, QUADRATIC, where(sloped, LINEAR, STATIONARY))
+    for outcome in range(OUTCOMES):
+        result, share = repetition(out, outcome), where(degree == outcome, 1.0, 0.0)
+        result.probability = where(exact, share, result.probability)
+        result.with_break = where(exact, where(broken, share, 0.0), result.with_break)
+    return exact
 
 
 @jit
 def likelihood_kernel(
-    series: Series, options: NoOptions, results: Probabilities, memory: Memory
+    series: Series, options: SeasonalAverage, out: Posterior, memory: Memory
 ) -> Real:
-    """Gives the probability of each outcome in `priors`."""
-    n, plan, out = len(series.y), memory.plan, real_results(results)
-    inputs, fits = memory.work[: 3 * n], memory.work[3 * n :]
-    ratios = fits[_NOISE_COUNT * _FIT :][:COMPONENT_COUNT]
-    densities = fits[_NOISE_COUNT * _FIT + COMPONENT_COUNT :]
-    _, squares = detrend(series, n, gram_basis(n, MAX_TERMS), inputs)
-    _fit_noises(series, inputs, plan, fits)
+    y, n = series.y, len(series.y)
+    residuals, scales = memory.work[:n], memory.work[n:][:n]
+    weights, shape, work = memory.work[2 * n :][:n], memory.work[3 * n :][:n], memory.work[4 * n :]
+    exact_fit = is_rounding_noise(_remove_polynomial(series, y, MAX_TERMS, work).squares, n, series)
+    if options.theta:
+        undo_seasonal_average(y, options.period, options.theta)
+    outliers = replace_outliers(y, series.noise, work)
+    trend = _remove_polynomial(series, y, 3, residuals)
+    fill_scales(series, residuals, scales, work)
 
-    # Relative to the least q, every power lies between 0 and 1, and needs no logarithm.
-    least, negligible = out.zero + math.inf, math.exp(-600 / (n - 1))
-    for noise in range(_NOISE_COUNT):
-        for i in range(COMPONENT_COUNT):
-            least = minimum(_penalised_squares(*_component(plan, fits, noise, i)), least)
-    fill(out, 0.0)
-    for noise in range(_NOISE_COUNT):
-        for i in range(COMPONENT_COUNT):
-            component, fit = _component(plan, fits, noise, i)
-            inverse = 1.0 / _penalised_squares(component, fit)
-            mean = fma(fit[1], component[C1], fit[2] * component[C2])
-            densities[i] = fma(square(mean) * inverse, n - 1, component[V]) * component[WEIGHT]
-            ratios[i] = where(least * inverse < negligible, 0.0, least * inverse)
-        _raise_to_half(ratios, n - 1, densities)
-        for i in range(COMPONENT_COUNT):
-            out[int(COMPONENTS[i, 0])] += densities[i]
-    whole = total(out)
-    for outcome in range(len(out)):
-        out[outcome] /= whole
-    return where(is_rounding_noise(squares, n, series), EXACT_FIT, OK)
+    unlined = work[:n]  # a steep line would cost the search its digits
+    for t in range(n):
+        weights[t] = square(scales[t])
+        unlined[t] = fma(trend.bow, -square(2 * t / (n - 1) - 1.0), residuals[t])
+    line = weighted_line(weights)
+    found, dates = likeliest_break(line, unlined, work[n:])
+    odds = where(found.is_slope, ODDS_OF_BREAK[SLOPE_BREAK], ODDS_OF_BREAK[LEVEL_BREAK]) * dates
+    for t in range(n):
+        shape[t] = shape_at(t, n, found.is_slope, found.date)
+
+    data = Data(residuals, trend.rise, trend.bow, weights[0], found.is_slope, odds)
+    with_break, models = any_lane(odds > 0.0), work[n + _SCRATCH :]
+    _weigh_all(data, shape, scales, with_break, work[n:], models)
+    for outcome in range(OUTCOMES):
+        own = repetition(out, outcome)
+        own.probability = own.with_break = 0.0
+    winner, whole = _add_up(models, n, with_break, out), y.zero
+    for outcome in range(OUTCOMES):
+        whole += repetition(out, outcome).probability
+    plain = found.is_slope | one_step_stands_out(residuals, scales)
+    for outcome in range(OUTCOMES):
+        own = repetition(out, outcome)
+        own.probability = own.probability / whole
+        own.with_break = where(
+            plain | (outcome in (STATIONARY, LINEAR, QUADRATIC)), own.with_break / whole, 0.0
+        )
+        own.break_kind = own.break_date = own.outliers = own.misfit = 0
+
+    reason = misfit(line, unlined, shape, scales, winner, work[n:])
+    out.misfit = where(_settle_exact(series, found, odds > 0.0, work, out), FITS, reason)
+    out.break_kind = where(odds > 0.0, where(found.is_slope, SLOPE_BREAK, LEVEL_BREAK), NO_BREAK)
+    out.break_date, out.outliers = found.date, outliers
+    return where(exact_fit, EXACT_FIT, OK)
 
 
-def _work(n: int, options: NoOptions) -> int:
-    return 3 * n + _NOISE_COUNT * _FIT + 2 * COMPONENT_COUNT
+_SCRATCH = EQUATION_CELLS + PRODUCT_CELLS + SCRATCH_CELLS
 
 
-def _plan(n: int, options: NoOptions) -> int:
-    return 1 + _NOISE_COUNT * SUMMARY + STEP * max(_NOISE_COUNT * min(n, _LONGEST_KEPT), n)
+def _work(n: int, options: SeasonalAverage) -> int:
+    for_models = _SCRATCH + NOISE_COUNT * _MODELS_OF_NOISE * MODEL_CELLS
+    return 5 * n + max(for_models, (MOST_BREAKS + 2) * n)
 
 
-LIKELIHOOD_JOB = Job(
-    Kernel(likelihood_kernel, NoOptions, Probabilities, _work, _plan), NoOptions(), SHORTEST, cost=8
-)
+_KERNEL = Kernel(likelihood_kernel, SeasonalAverage, Posterior, _work)
+
+
+def likelihood_job(period: int = 0, seasonal_theta: float = 0.0) -> Job:
+    return Job(_KERNEL, SeasonalAverage(period, seasonal_theta), SHORTEST, OUTCOMES, cost=16)

@@ -15,7 +15,9 @@ from tests.support import ROOT
 
 RELEASES = sorted((ROOT / "tests/reference").glob("release-*"))
 # Defaults that have changed on purpose. The old value is still accepted.
-NEW_DEFAULTS = set()
+NEW_DEFAULTS = {
+    (f"fastur.{name}", "period") for name in ("classify", "models.fit", "models.compare")
+}
 
 
 def facts(name):

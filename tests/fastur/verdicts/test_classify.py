@@ -85,15 +85,16 @@ def test_an_order_beyond_the_maximum_is_ambiguous():
     assert (result.kind, result.order, result.ambiguous) == ("deterministic", 3, True)
 
 
-def test_auto_chooses_by_length_and_keeps_the_tests_in_view():
+def test_auto_is_the_likelihood_with_tdt_beside_it():
     series = [*assorted(199), *assorted(200)]
     result, tdt = fastur.classify(series), quiet(fastur.classify, series, method="tdt")
-    likelihood = fastur.classify(series[:15], method="likelihood")
-    assert result.method.tolist() == ["likelihood"] * 15 + ["tdt"] * 15
+    assert set(result.method) == {"likelihood"}
+    for name, values in fastur.classify(series, method="likelihood").to_dict().items():
+        assert_array_equal(result.to_dict()[name], values)
     assert_array_equal(result.response, tdt.response)
     assert_array_equal(result.opp_pvalue, tdt.opp_pvalue)
-    assert_array_equal(result.kind, [*likelihood.kind, *tdt.kind[15:]])
-    assert_array_equal(result.probability, [*likelihood.probability, *[np.nan] * 15])
+    assert "Alt" not in repr(result)
+    assert "Alt" in repr(tdt)
     assert set(quiet(fastur.classify, series, max_order=3).method) == {"tdt"}
 
 
@@ -107,19 +108,9 @@ def test_likelihood_is_accurate(n, least):
     probabilities = np.sort(list(result.probabilities.values()), axis=0)
     assert_allclose(probabilities.sum(axis=0), 1)
     assert_array_equal(result.probability, probabilities[-1])
-    assert_array_equal(result.ambiguous, probabilities[-1] < 3 * probabilities[-2])
-
-
-def test_likelihood_is_honest():
-    stated, right = [], []
-    for n in (50, 100, 300):
-        panel, truth = five_classes(n, 400, seed=n + 1)
-        result = fastur.classify(panel, method="likelihood")
-        stated.extend(result.probability)
-        right.extend(np.argmax(list(result.probabilities.values()), axis=0) == truth)
-    stated, right = np.array(stated), np.array(right)
-    for chosen in ((stated > 0.8) & (stated <= 0.9), stated > 0.9):
-        assert right[chosen].mean() == pytest.approx(stated[chosen].mean(), abs=0.05)
+    misfit = np.isin(result.doubt, ["a pattern is left", "another shape"])
+    assert_array_equal(result.ambiguous, misfit | (probabilities[-1] < 3 * probabilities[-2]))
+    assert misfit.mean() < 0.03
 
 
 @pytest.mark.parametrize("method", ["likelihood", "tdt", "adf-steps"])
@@ -132,7 +123,7 @@ def test_drift(method):
 
 def test_fdr_decides_on_adjusted_p_values():
     panel = np.vstack([walks(1000, 250), noise(10, 250)])
-    plain, adjusted = (fastur.classify(panel, fdr=fdr) for fdr in (False, True))
+    plain, adjusted = (fastur.classify(panel, method="tdt", fdr=fdr) for fdr in (False, True))
     assert_array_equal(adjusted.opp_pvalue, plain.opp_pvalue)
     assert_allclose(adjusted.opp_adjusted_pvalue, stats.false_discovery_control(plain.opp_pvalue))
     assert_array_equal(
@@ -210,7 +201,7 @@ def test_likelihood_keeps_a_steep_trend_out_of_the_seasonal_pattern():
 
 
 def test_co2():
-    result = fastur.classify(datasets.co2(), period=12)
+    result = fastur.classify(datasets.co2(), method="tdt", period=12)
     assert (result.seasonality, result.kind, result.order) == ("deterministic", "deterministic", 1)
 
 

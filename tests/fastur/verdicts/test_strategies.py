@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import fastur
-from fastur._verdicts.result import KINDS
+from fastur._verdicts.labels import KINDS
 from fastur._verdicts.tdt import iterated
 from tests import naive
 from tests.support import assorted, noise, share, walks

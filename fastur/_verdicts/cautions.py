@@ -1,0 +1,49 @@
+"""What a call of `classify` warns of, beyond flagged series."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS, MOVING_SEASON
+from fastur._verdicts.result import Classification
+from fastur.kernels.runtime.status import OK
+
+TDT_FROM = 200
+_SHORT = (
+    f"have under {TDT_FROM} observations, which is short for TDT;"
+    " up to order 2, the method 'likelihood' is right more often"
+)
+_UNASKED = (
+    "have a changing season, so their verdict is about the seasonal difference;"
+    " give the period to confirm that, or period=None to ignore seasons"
+)
+
+
+def count_cautions(result: Classification) -> Counter[str]:
+    """Those of several results can be added."""
+    columns, counts = result._columns, Counter[str]()
+    if len(result) and columns["method"][0] == METHODS.index("tdt"):
+        counts[_SHORT] = int(np.count_nonzero(columns["status"][columns["nobs"] < TDT_FROM] == OK))
+    if result.options["period"] == "auto":
+        counts[_UNASKED] = int(np.count_nonzero(columns["seasonality"] == MOVING_SEASON))
+    return counts
+
+
+def cautions(counts: Counter[str], whole: int) -> list[str]:
+    return [f"{count:,} of {whole:,} series {text}" for text, count in counts.items() if count]
+
+
+def idle_options(options: Mapping[str, Any], count: int) -> list[str]:
+    """Those that were set, and cannot change a verdict of this method."""
+    if options["method"] not in LIKELIHOOD_METHODS or options["max_order"] > 2:
+        return []
+    idle = [f"alpha={options['alpha']:g}"] * (options["alpha"] != 0.05 and not options["fdr"])
+    idle += [f"pvalues={options['pvalues']!r}"] * (options["pvalues"] != "finite")
+    notes = [
+        f"{option} has no effect on the likelihood's kind and order, which rest on no test;"
+        " it does under the method 'tdt'"
+        for option in idle
+    ]
+    return notes + ["pool=True has no effect on one series"] * (options["pool"] and count == 1)

@@ -1,0 +1,90 @@
+"""Keep a season on its dates where observations are absent or dropped."""
+
+import dataclasses
+
+import numpy as np
+
+from fastur._base.panel import Panel, Separate
+from fastur._engine.call import Call
+from fastur._engine.driver import without_gaps
+from fastur.kernels.batch.block import Block
+from fastur.kernels.batch.gaps import DROP, FLAG
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+
+def fill_seasonally(values: Floats, period: int) -> Floats:
+    """Each gap is a straight line plus the seasonal pattern of the other differences."""
+    known, seasons = ~np.isnan(values), np.arange(len(values)) % period
+    steps = np.diff(values, prepend=np.nan)
+    seen = ~np.isnan(steps)
+    counts = np.bincount(seasons[seen], minlength=period)
+    means = np.bincount(seasons[seen], steps[seen], period) / np.maximum(counts, 1)
+    pattern = np.cumsum(means - means.mean())[seasons]
+    line = np.interp(np.arange(len(values)), np.flatnonzero(known), (values - pattern)[known])
+    return np.where(known, values, line + pattern)
+
+
+@dataclasses.dataclass(slots=True)
+class _Patched:
+    """A panel with other values for a few of its series."""
+
+    panel: Panel
+    patches: dict[int, Floats]
+
+    def block(self, rows: Integers) -> Block:
+        if self.patches.keys().isdisjoint(rows.tolist()):
+            return self.panel.block(rows)
+        arrays = [
+            self.patches[r] if r in self.patches else self.panel.series(r) for r in rows.tolist()
+        ]
+        return Separate(arrays, np.array([len(x) for x in arrays])).block(np.arange(len(rows)))
+
+
+class Calendars:
+    """Each series with a place for every date. `gapped` are those that `missing` would close up."""
+
+    def __init__(self, call: Call, panel: Panel) -> None:
+        self._given, self._policy = panel, call.gaps
+        self.panel, self.gapped = panel.with_absent_dates(), np.zeros(len(panel), bool)
+        if self.panel is not panel or call.gaps == DROP:
+            span = without_gaps(self.panel, FLAG, call.threads).lengths
+            observed = without_gaps(panel, DROP, call.threads).lengths
+            trimmed = without_gaps(panel, FLAG, call.threads).lengths
+            self.gapped = span > (observed if call.gaps == DROP else trimmed)
+            self.gapped &= (observed == trimmed) | (call.gaps != FLAG)
+
+    def trimmed(self, row: int) -> Floats:
+        values = self.panel.series(row)
+        known = np.flatnonzero(~np.isnan(values))
+        return values[known[0] : known[-1] + 1]
+
+    def filled(self, periods: Integers) -> Panel:
+        """The panel as given, but with the gaps filled in series that have a period."""
+        rows = np.flatnonzero(self.gapped & (periods > 1)).tolist()
+        if not rows:
+            return self._given
+        with np.errstate(invalid="ignore"):  # an infinite value stays, and is flagged later
+            patches = {r: fill_seasonally(self.trimmed(r), int(periods[r])) for r in rows}
+        lengths = np.array(self._given.lengths)
+        lengths[rows] = [len(values) for values in patches.values()]
+        return Panel(_Patched(self._given, patches), lengths)
+
+    def filled_points(self, periods: Integers) -> Integers:
+        counts = np.zeros(len(periods), np.int64)
+        for row in np.flatnonzero(self.gapped & (periods > 1)).tolist():
+            counts[row] = np.isnan(self.trimmed(row)).sum()
+        return counts
+
+    def positions_as_given(self, rows: Integers, points: Integers, periods: Integers) -> Integers:
+        """From points of the series that the kernels saw."""
+        trimmed = without_gaps(self._given.subset(rows), FLAG, 1)
+        assert trimmed.skips is not None
+        positions = trimmed.skips + points
+        for i in np.flatnonzero(self.gapped[rows]).tolist():
+            row, point = int(rows[i]), points[i]
+            if periods[row] > 1:
+                point = np.count_nonzero(~np.isnan(self.trimmed(row)[:point]))
+            elif self._policy != DROP:
+                continue
+            positions[i] = np.flatnonzero(~np.isnan(self._given.series(row)))[point]
+        return positions

@@ -1,0 +1,34 @@
+"""The words of a verdict. A code is its word's position."""
+
+from fastur.kernels.likelihood.priors import CLASSES
+
+KINDS = ("stationary", "deterministic", "stochastic", "inconclusive")
+STATIONARY, DETERMINISTIC, STOCHASTIC, INCONCLUSIVE = range(4)
+METHODS = ("tdt", "likelihood", "dickey1986", "perron1988", "dolado1990", "adf-steps")
+LIKELIHOOD_METHODS = ("auto", "likelihood")
+
+# A response's code has a bit for each test that rejected, the first test highest. 16 is none.
+RESPONSES = (
+    *("/".join("Alt" if code & bit else "Null" for bit in (8, 4, 2, 1)) for code in range(16)),
+    "",
+)
+NO_RESPONSE = 16
+
+SEASONALITIES = ("none", "deterministic", "stochastic", "untested")
+NO_SEASON, FIXED_SEASON, MOVING_SEASON, UNTESTED = range(4)
+BREAK_KINDS = ("none", "level", "slope")
+
+DOUBTS = ("", "another class is close", "a pattern is left", "another shape", "beyond the fdr")
+NO_DOUBT, CLOSE, PATTERN_LEFT, OTHER_SHAPE, BEYOND_FDR = range(5)
+
+FINDINGS = (
+    "",
+    "stationary around a linear trend",
+    "stationary around a constant",
+    "stationary around zero",
+    "unit root with a quadratic trend",
+    "random walk with drift",
+    "random walk",
+)
+
+PROBABILITY_COLUMNS = tuple(f"probability_{name.replace(' ', '_')}" for name in CLASSES)

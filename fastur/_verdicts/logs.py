@@ -1,0 +1,45 @@
+"""Whether a series is better described by its logarithm, and the panel with logs taken."""
+
+import dataclasses
+
+import numpy as np
+
+from fastur._base.panel import Panel
+from fastur._engine.call import Call
+from fastur.kernels.batch.block import LENGTH, Block
+from fastur.kernels.likelihood.scale import SCALE_JOB, copy_logged
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+# In log-likelihood. A series that varies little fits both scales alike, and is left as it is.
+_LEAST_GAIN = 2.0
+
+
+@dataclasses.dataclass(slots=True)
+class _Logged:
+    """The chosen series' logarithms, taken a block at a time."""
+
+    panel: Panel
+    chosen: Flags
+
+    def block(self, rows: Integers) -> Block:
+        block = self.panel.block(rows)
+        values = np.empty(block.index[LENGTH].sum())
+        copy_logged.call(*block, self.chosen[rows], values)
+        return Block(values, 1, block.index)
+
+
+def with_logs(panel: Panel, chosen: Flags) -> Panel:
+    if not chosen.any():
+        return panel
+    return dataclasses.replace(panel, source=_Logged(panel, chosen), rows=None)
+
+
+def prefers_log(call: Call) -> Flags:
+    """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian."""
+    plain, prefers = call.run(SCALE_JOB), np.zeros(len(call.panel), bool)
+    rows = np.flatnonzero(plain.minimum > 0)
+    if len(rows):
+        logs = call.run(SCALE_JOB, with_logs(call.panel.subset(rows), np.ones(len(rows), bool)))
+        gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
+        prefers[rows] = logs.freedom * gain > _LEAST_GAIN
+    return prefers

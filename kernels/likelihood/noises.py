@@ -1,0 +1,60 @@
+"""Each noise as a filter that whitens it, with an exact treatment of the first observations.
+
+From t = HEAD on, εₜ = a(L) uₜ - θ εₜ₋₁. That leaves the first HEAD values, which have a known
+covariance, and the innovation that the recursion starts from, which is one more unknown.
+"""
+
+import numpy as np
+
+from fastur.kernels.likelihood.priors import NOISES, THETAS
+from fastur.kernels.runtime.arrays import Floats
+
+HEAD = 3
+
+# The columns of TABLE. The four from IN_DIFFERENCES give a(L) as Σ cₖ (1 - L)ᵏ. The twelve from
+# WHITENER give, for each of the first HEAD values, its share in their three innovations and in
+# the expected start over its deviation.
+THETA, DIFFERENCES, WEIGHT, MEMORY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(7)
+WHITENER = IN_DIFFERENCES + HEAD + 1
+
+
+def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
+    """Of a stationary ARMA(2,1), by its Yule-Walker equations; and each value's with the last ε."""
+    one, zero, a, b = ar[:, 0], 0 * theta, ar[:, 1], ar[:, 2]
+    equations = np.array([[one, a, b], [a, one + b, zero], [b, a, one]]).transpose(2, 0, 1)
+    right = np.array([1 + theta * (theta - a), theta, zero]).T
+    gamma = np.linalg.solve(equations, right[..., None])[..., 0]
+    lags = abs(np.arange(HEAD) - np.arange(HEAD)[:, None])
+    return gamma[:, lags], np.tile(np.eye(HEAD)[-1], (len(ar), 1))
+
+
+def _table() -> Floats:
+    differences, ar, theta, weight, memory = map(np.array, zip(*NOISES, strict=True))
+    covariance, with_start = _head_covariance(ar.astype(float), theta)
+    deviation = np.sqrt(covariance[:, 0, 0])
+
+    # A sum starts from its second value. Any variance will do for the first: the level absorbs it.
+    sums = np.tril(np.ones((HEAD, HEAD))) * (np.arange(HEAD) > 0)
+    for order in (1, 2):
+        rows = differences >= order
+        covariance[rows] = sums @ covariance[rows] @ sums.T
+    covariance[differences > 0] += 1.0
+
+    whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+    expected = np.linalg.solve(covariance, with_start[..., None])[..., 0] * (theta != 0)[:, None]
+    variance = 1 - (expected * with_start).sum(axis=1)
+    whitener = np.concatenate([whitener, (expected / np.sqrt(variance)[:, None])[:, None]], axis=1)
+    weight = weight / np.sqrt(np.linalg.det(covariance) * variance)
+
+    in_differences = np.zeros((len(NOISES), HEAD + 3))
+    stationary_part = ar @ np.array([[1, 0, 0], [1, -1, 0], [1, -2, 1]])  # L = 1 - (1 - L)
+    np.put_along_axis(in_differences, differences[:, None] + np.arange(3), stationary_part, axis=1)
+    columns = [theta, differences, weight, memory, deviation, 1 / np.sqrt(variance)]
+    shares = whitener.transpose(0, 2, 1).reshape(len(NOISES), -1)
+    return np.ascontiguousarray(np.column_stack([*columns, in_differences[:, : HEAD + 1], shares]))
+
+
+TABLE = _table()
+NOISE_COUNT = len(TABLE)
+# The noises with the kth θ are the rows from FIRST_ROW[k] up to FIRST_ROW[k + 1].
+FIRST_ROW = np.searchsorted(TABLE[:, THETA], [*THETAS, np.inf])

@@ -1,0 +1,65 @@
+"""Find values that leap away from their neighbours and come back, and put them in line."""
+
+from fastur.kernels.numerics.sums import square
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.lanes import Real, any_lane, maximum, minimum, where
+from fastur.kernels.runtime.span import Span
+
+THRESHOLD = 4.0  # in standard deviations of the other steps, both nearby and overall
+NEARBY = 12
+ROUNDS = 3  # a large outlier hides a smaller one
+
+
+@inline
+def _median_of_three(a: Real, b: Real, c: Real) -> Real:
+    return maximum(minimum(a, b), minimum(maximum(a, b), c))
+
+
+@inline
+def _median_of_five(a: Real, b: Real, c: Real, d: Real, e: Real) -> Real:
+    low, high = maximum(minimum(a, b), minimum(c, d)), minimum(maximum(a, b), maximum(c, d))
+    return _median_of_three(low, high, e)
+
+
+@jit
+def _usual_slope(y: Span) -> Real:
+    """The median over three stretches that share no point, so that one outlier cannot move it."""
+    k = len(y) // 3 - 1
+    return _median_of_three(y[k] - y[0], y[2 * k + 1] - y[k + 1], y[3 * k + 2] - y[2 * k + 2]) / k
+
+
+@inline
+def _mean_square(sums: Span, t: int, reach: int) -> Real:
+    """Of the steps within `reach` of t, but for the four that an outlier or a pair makes."""
+    last = len(sums) - 1
+    low, high = max(t - reach, 0), min(t + reach, last)
+    before, after = max(t - 2, 0), min(t + 2, last)
+    outer = (sums[before] - sums[low]) + (sums[high] - sums[after])
+    return outer * (1 / (before - low + high - after))
+
+
+@jit
+def replace_outliers(y: Span, noise: Real, work: Span) -> Real:
+    """By the median of the five nearest values, in place. Gives their number. Needs 2n cells."""
+    n, count = len(y), y.zero
+    x, sums = work[:n], work[n:][:n]
+    for _ in range(ROUNDS):
+        slope, running, found = _usual_slope(y), y.zero, y.zero
+        for t in range(n):
+            x[t] = y[t] - slope * t
+            running += square(x[t] - x[max(t - 1, 0)])
+            sums[t] = running
+        for t in range(n):
+            near = x[min(max(t - 2, 0), n - 5) :]
+            leap = x[t] - _median_of_five(near[0], near[1], near[2], near[3], near[4])
+            # An end has neighbours on one side only, which a smooth series also moves away from.
+            size = square(leap * (1 / THRESHOLD)) * (1.0 if 2 <= t < n - 2 else 0.25)
+            far = (size > _mean_square(sums, t, n)) & (size > square(noise))
+            if any_lane(far):
+                far &= size > _mean_square(sums, t, NEARBY)
+                y[t] -= where(far, leap, 0.0)
+                found += where(far, 1.0, 0.0)
+        count += found
+        if not any_lane(found > 0.0):
+            break
+    return count
