@@ -12,10 +12,12 @@ from fastur._base.arguments import integer
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
-from fastur._engine.result import Result, name_array
+from fastur._engine.result import Result, id_columns, name_array
 from fastur._inputs.forms import to_panel
-from fastur._inputs.headings import is_time_name
+from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
+from fastur._inputs.roles.decide import decide_roles
+from fastur._inputs.roles.headings import is_time_name
 from fastur._verdicts.classify import classify
 from fastur.tables.lookup import folder_in_use, use
 from fastur.tables.store import SHIPPED
@@ -23,7 +25,8 @@ from fastur.tables.store import SHIPPED
 _POINTS_IN_A_TASK = 2**24
 _COLUMNS_IN_A_TASK = 1000
 # A row's place in a frame: its partition's number above this many bits of its position there.
-_PLACE, _BITS = "__fastur_place__", 40
+# Places are spaced out, to leave one for each value column.
+_PLACE, _BITS, _VALUE_COLUMNS = "__fastur_place__", 44, 2**12
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,7 +56,8 @@ class RemoteCall:
                 "screen needs a function that gives a result, or a number, for each series"
             )
         name = getattr(self.test, "__name__", "value")
-        return require("pandas", "dask").DataFrame({"name": name_array(panel.names), name: result})
+        columns = {"name": name_array(panel.names), name: result}
+        return require("pandas", "dask").DataFrame(columns | id_columns(panel.names, columns))
 
 
 def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> Any:
@@ -77,8 +81,8 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
         parts = _array_parts(data, call, layout, dask)
     elif not isinstance(data, frames.DataFrame):
         raise TypeError(f"data must be a Dask array or frame; got {type(data).__name__}")
-    elif layout.id_col is not None or "unique_id" in (*data.columns, data.index.name):
-        return _long(data, call, layout, meta)
+    elif (named := _long_layout(data, layout)) is not None:
+        return _long(data, call, named)
     else:
         parts = _wide_parts(data, call, layout, dask)
         series = [name for name in data.columns if name not in _possible_times(data, layout)]
@@ -139,27 +143,67 @@ def _screen_columns(
     return results[results["name"].isin(own)]
 
 
-def _long(frame: Any, call: RemoteCall, layout: Layout, meta: Any) -> Any:
-    id_col = "unique_id" if layout.id_col is None else layout.id_col
-    frame = frame.reset_index() if frame.index.name in (id_col, layout.time_col or "ds") else frame
-    to_panel(frame._meta, layout, [])  # checks the column names at once
+def _long_layout(frame: Any, layout: Layout) -> Layout | None:
+    """With every role named, as the local call finds them; None if the frame is not long.
+
+    Where the names do not settle that, the first partition is read.
+    """
+    names = {*frame.columns, frame.index.name}
+    if layout.id_col is not None or "unique_id" in names:
+        layout = layout._replace(id_col="unique_id" if layout.id_col is None else layout.id_col)
+        if (layout.time_col is not None or "ds" in names) and (layout.value_col or "y" in names):
+            time, value = layout.time_col, layout.value_col
+            return layout._replace(time_col="ds" if time is None else time, value_col=value or "y")
+    elif all(dtype.kind in "fmM" for dtype in frame.dtypes):
+        return None
+    table = FrameTable(frame.partitions[0].compute())
+    roles = decide_roles(table, layout)
+    if roles.layout != "long":
+        return None
+    ids, time, values = ([*map(table.label, own)] for own in (roles.ids, roles.time, roles.values))
+    if layout.id_col is None:
+        # One partition need not show all that tells the series apart, but the whole frame does.
+        words = [table.label(i) for i in roles.skipped if i in table.of_kind("O")]
+        split = frame[ids + words].drop_duplicates() if words and names >= {*ids} else None
+        if split is not None and len(split) > len(split[ids].drop_duplicates()):
+            raise ValueError(f"pass id_col: it could be {ids}, or include any of {words}")
+    return Layout(layout.axis, ids, time or None, values)
+
+
+def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:
+    table = FrameTable(frame._meta)
+    used = [  # this checks the column names at once
+        position
+        for keyword, names in zip(layout._fields[1:], layout[1:], strict=True)
+        for position in (() if names is None else table.find(names, keyword))
+    ]
+    ids = [table.label(position) for position in table.find(layout.id_col, "id_col")]
+    frame = frame.reset_index() if set(used) & set(table.index) else frame
+    frame = frame[[table.label(position) for position in used]]
     numbered = frame.map_partitions(_number_rows, meta=frame._meta.assign(**{_PLACE: 0}))
-    meta = meta.astype({"name": np.int64 if frame.dtypes[id_col].kind in "iu" else object})
-    meta = meta.assign(**{_PLACE: 0})
-    results = numbered.shuffle(on=id_col).map_partitions(
-        _screen_groups, call, tuple(layout), id_col, meta, meta=meta
+    meta = call.frame(to_panel(frame._meta, layout, [])).assign(**{_PLACE: 0})
+    kind = getattr(frame.dtypes[ids[0]], "categories", frame._meta[ids[0]]).dtype.kind
+    counted = kind in "iu" and len(ids) == len(table.find(layout.value_col, "value_col")) == 1
+    meta = meta.astype({"name": np.int64 if counted else object})
+    results = numbered.shuffle(on=ids).map_partitions(
+        _screen_groups, call, tuple(layout), ids, meta, meta=meta
     )
     divisions = [partition << _BITS for partition in range(frame.npartitions + 1)]
     return results.set_index(_PLACE, divisions=divisions).reset_index(drop=True)
 
 
 def _number_rows(part: Any, partition_info: Any = None) -> Any:
-    return part.assign(**{_PLACE: (partition_info["number"] << _BITS) + np.arange(len(part))})
+    return part.assign(
+        **{_PLACE: (partition_info["number"] << _BITS) + np.arange(len(part)) * _VALUE_COLUMNS}
+    )
 
 
-def _screen_groups(part: Any, call: RemoteCall, layout: Any, id_col: Any, empty: Any) -> Any:
+def _screen_groups(part: Any, call: RemoteCall, layout: Any, ids: list[Any], empty: Any) -> Any:
     if not len(part):
         return empty
     part = part.sort_values(_PLACE)
     results = call.frame(to_panel(part.drop(columns=_PLACE), Layout(*layout), []))
-    return results.assign(**{_PLACE: part.drop_duplicates(id_col)[_PLACE].to_numpy()})
+    firsts = part.drop_duplicates(ids)[_PLACE].to_numpy()
+    each = len(results) // len(firsts)  # a series for each value column
+    places = firsts.repeat(each) + np.tile(np.arange(each), len(firsts))
+    return results.assign(**{_PLACE: places}).astype(empty.dtypes[["name"]].to_dict())

@@ -88,6 +88,8 @@ class Origin(NamedTuple):
     "rows": series j is row j, and its point t is in the column at position `columns[order[t]]`.
     "long": the panel has, for each id in turn, one series for each of `columns`. With the ids'
     points end to end, point i is in row `order[i]`.
+    "series": with the pandas Series end to end, point i of the panel is their value `order[i]`.
+    "xarray": point t of each series is at `order[t]` along the axis `columns[0]`.
     """
 
     layout: str
@@ -131,18 +133,26 @@ class Panel:
 
     def times(self, position: int) -> Stamps | None:
         """One for each value of the series; None if the input had no times."""
-        return None if self.timeline is None else self.timeline.clock.times(self.ticks(position))
+        return (
+            None
+            if self.timeline is None
+            else self.timeline.clock(position).times(self.ticks(position))
+        )
 
     def times_at(self, offsets: Integers) -> Stamps | None:
         """For each series, the time of its point `offsets[i]`; NaT or NaN for -1."""
         if self.timeline is None:
             return None
         inside = (offsets >= 0) & (offsets < self.lengths)
-        places = (self._first_ticks(self.timeline) + offsets)[inside]
-        found = self.timeline.clock.times(self.timeline.ticks[places])
-        dated = found.dtype.kind in "mM"
-        times = np.full(len(self), "NaT" if dated else np.nan, found.dtype if dated else float)
-        times[inside] = found
+        places, kinds = self._first_ticks(self.timeline) + offsets, self.timeline.kinds
+        found = [
+            clock.times(self.timeline.ticks[places[inside & (kinds == kind)]])
+            for kind, clock in enumerate(self.timeline.clocks)
+        ]
+        dtype = np.result_type(*found) if found[0].dtype.kind in "mM" else np.dtype(float)
+        times = np.full(len(self), "NaT" if dtype.kind in "mM" else np.nan, dtype)
+        for kind, own in enumerate(found):
+            times[inside & (kinds == kind)] = own
         return times
 
     def future_times(self, position: int, count: int) -> Stamps | None:
@@ -150,23 +160,31 @@ class Panel:
         if self.timeline is None or not self.timeline.steps[position] or not self.lengths[position]:
             return None
         ahead = self.timeline.steps[position] * np.arange(1, count + 1)
-        return self.timeline.clock.times(self.ticks(position)[-1] + ahead)
+        return self.timeline.clock(position).times(self.ticks(position)[-1] + ahead)
 
     def cycles(self) -> Integers:
         """For each series, the observations in the cycle that its dates imply; 0 for none."""
         if self.timeline is None:
             return np.zeros(len(self), np.int64)
-        return self.timeline.clock.cycles(self.timeline.steps * (self.lengths > 1))
+        steps = self.timeline.steps * (self.lengths > 1)
+        cycles: Integers = np.choose(
+            self.timeline.kinds, [c.cycles(steps) for c in self.timeline.clocks]
+        )
+        return cycles
 
-    def with_absent_dates(self) -> "Panel":
+    def with_absent_dates(self, holidays: bool = True) -> "Panel":
         """With NaN wherever a regular calendar has a date that the input lacked, or a holiday."""
         timeline, old = self.timeline, self.lengths
         if timeline is None or not timeline.absent.any():
             return self
+        wanted = np.array([holidays or clock.unit != "B" for clock in timeline.clocks])
+        holed = (timeline.absent > 0) & wanted[timeline.kinds] & (old > 0)
+        if not holed.any():
+            return self
         starts, steps = self._first_ticks(timeline), np.maximum(timeline.steps, 1)
         firsts = timeline.ticks.take(starts, mode="clip")
         spans = (timeline.ticks.take(starts + old - 1, mode="clip") - firsts) // steps + 1
-        lengths = np.where((timeline.absent > 0) & (old > 0), spans, old)
+        lengths = np.where(holed, spans, old)
         offsets = np.concatenate([[0], lengths.cumsum()])
         given, ticks = timeline.ticks[stretches(starts, old)], stretches(firsts, lengths, steps)
         places = np.where(
@@ -176,7 +194,9 @@ class Panel:
         )
         values = np.full(offsets[-1], np.nan)
         values[places], ticks[places] = self.end_to_end(), given
-        filled = Timeline(timeline.clock, ticks, offsets[:-1], timeline.steps, 0 * lengths)
+        filled = timeline._replace(
+            ticks=ticks, starts=offsets[:-1], absent=timeline.absent * ~holed
+        )
         return Panel(Ragged(values, offsets), lengths, self.names, self.single, timeline=filled)
 
     def block(self, positions: Integers) -> Block:
@@ -193,6 +213,10 @@ class Panel:
 
     def end_to_end(self) -> Floats:
         """A copy of all the values."""
+        if self.rows is None and self.skips is None and isinstance(self.source, Ragged):
+            return self.source.values.copy()
+        if self.rows is None and self.skips is None and isinstance(self.source, Rows):
+            return as_float64(self.source.array).flatten()
         return np.concatenate([np.empty(0), *map(self.series, range(len(self)))])
 
     def packed(self) -> "Panel":
@@ -219,3 +243,24 @@ class Mended:
         values = np.empty(block.index[LENGTH].sum())
         mend.call(*block, self.policy, values)
         return Block(values, 1, block.index)
+
+
+def in_input_order(panel: Panel, values: Floats) -> Floats:
+    """Undo the sorting of `values`, which has one for each of the panel's points, end to end.
+
+    A long frame gets an entry for each row, or a row of them if it has several value columns.
+    """
+    assert panel.origin is not None
+    layout, order, columns = panel.origin
+    if layout == "long" and len(columns) > 1:
+        starts, count = panel.lengths.cumsum() - panel.lengths, len(columns)
+        places = [stretches(starts[i::count], panel.lengths[i::count]) for i in range(count)]
+        values = values[np.array(places).T]
+    if isinstance(order, slice):
+        return values
+    out = np.empty_like(values)
+    if layout in ("long", "series"):
+        out[order] = values
+    else:
+        out.reshape(-1, len(order))[:, order] = values.reshape(-1, len(order))
+    return out

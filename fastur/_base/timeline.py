@@ -67,23 +67,32 @@ class Clock(NamedTuple):
 class Timeline(NamedTuple):
     """The fields after `ticks` have one entry a series. Series may share their ticks."""
 
-    clock: Clock
+    clocks: tuple[Clock, ...]  # several if, say, monthly and daily series stand together
     ticks: Integers
     starts: Integers  # where its ticks begin
     steps: Integers  # 0 if its times are irregular
     absent: Integers  # how many dates of its calendar have no value
+    kinds: Integers  # which of the clocks is its own
+
+    @classmethod
+    def regular(cls, unit: str, firsts: Integers, lengths: Integers, steps: Integers) -> "Timeline":
+        ticks, zeros = stretches(firsts, lengths, np.maximum(steps, 1)), np.zeros_like(steps)
+        return cls((Clock(unit),), ticks, lengths.cumsum() - lengths, steps, zeros, zeros)
+
+    def clock(self, position: int) -> Clock:
+        return self.clocks[int(self.kinds[position])]
 
     def subset(self, positions: Integers) -> "Timeline":
-        starts, steps, absent = (field[positions] for field in self[2:])
-        return Timeline(self.clock, self.ticks, starts, steps, absent)
+        return Timeline(self.clocks, self.ticks, *(field[positions] for field in self[2:]))
 
     def shared_by(self, count: int) -> "Timeline":
         """One series' times, for this many."""
-        starts, steps, absent = (np.broadcast_to(field, count) for field in self[2:])
-        return Timeline(self.clock, self.ticks, starts, steps, absent)
+        return Timeline(self.clocks, self.ticks, *(field.repeat(count) for field in self[2:]))
 
 
 def stretches(starts: Integers, lengths: Integers, steps: Integers | None = None) -> Integers:
     """`range(start, start + length * step, step)` for each, end to end."""
     within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-    return np.repeat(starts, lengths) + within * (1 if steps is None else np.repeat(steps, lengths))
+    strides = 1 if steps is None else np.repeat(steps, lengths)
+    places: Integers = np.repeat(starts, lengths) + within * strides
+    return places

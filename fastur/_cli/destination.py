@@ -17,6 +17,7 @@ from fastur._cli.console import show_table
 from fastur.tables.atomic import atomic_write
 
 _FORMATS = ("csv", "parquet", "json")
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _PICTURES = ("png", "svg", "pdf")
 
 
@@ -132,13 +133,18 @@ class Destination:
                 )
             file.write(b"\n]\n")
         else:
-            file.write(self._parts[0].head(0).collect().write_csv().encode())
+            file.write(_inert_header(self._parts[0].head(0).collect()))
             for frame in self._frames():
                 file.write(_inert(frame).write_csv(include_header=False).encode())
 
 
 def _inert(frame: pl.DataFrame) -> pl.DataFrame:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
-    if frame.schema.get("name") != pl.String:
-        return frame
-    return frame.with_columns(pl.col("name").str.replace(r"^(\s*[=+\-@]|[\t\r])", "'${1}"))
+    """A leading apostrophe keeps a spreadsheet from running a name or an id as a formula."""
+    texts = [name for name, dtype in frame.schema.items() if dtype == pl.String]
+    return frame.with_columns(frame[name].str.replace(_FORMULA, "'${1}") for name in texts)
+
+
+def _inert_header(frame: pl.DataFrame) -> bytes:
+    """An id column brings its heading from the input."""
+    headings = _inert(pl.DataFrame({"heading": frame.columns})).transpose()
+    return headings.write_csv(include_header=False).encode()

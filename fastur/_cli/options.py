@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
@@ -16,6 +17,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today could turn ambiguous when a flag is added.
         super().__init__(allow_abbrev=False, **settings)
+        self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that -99,-999 is no flag
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
@@ -46,7 +48,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="csv, tsv, parquet (or a folder of it), xlsx or npy; - for standard input",
+        help="csv or other text, Excel, parquet (or a folder of it), arrow, json, Stata, tsf or"
+        " npy, compressed or not; - for standard input",
     )
     add = parser.add_argument_group(
         "reading the file", "All of this is detected where it is plain."
@@ -54,14 +57,21 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--layout",
         choices=LAYOUTS,
-        help="a column a series, a row an observation, or a row a series",
+        help="a column a series, a row an observation, a row a series, or years by months",
     )
-    add("--id-col", metavar="NAME", help="the column that names the series")
+    add("--id-col", action="append", metavar="A,B", help="the columns that name the series")
     add("--time-col", metavar="NAME", help="the column of dates or times")
-    add("--value-col", metavar="NAME", help="the column of values in a long file")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--value-col", action="append", metavar="A,B", help="the columns of values in a long file")
+    add(
+        "--na-values",
+        type=comma_list,
+        action="extend",
+        metavar="A,B",
+        help="numbers or words that mean missing, such as -99.99",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip")
     add("--header-row", type=int, metavar="N", help="the row of headings, from 1; 0 for none")
-    add("--delimiter", metavar="CHAR", help="what separates cells; 'tab' for a tab")
+    add("--delimiter", metavar="CHAR", help="what separates cells; or 'tab' or 'space'")
     add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
     add(

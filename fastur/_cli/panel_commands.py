@@ -100,9 +100,11 @@ class _Pass:
                     self.view.row(result[i], {k: v[i].item() for k, v in extra.items()})
                 )
         else:
-            self._output.add(
-                result.to_polars().hstack([pl.Series(*item) for item in extra.items()])
-            )
+            frame, own = result.to_polars(), 1 + len(result._columns)
+            columns = frame.get_columns()
+            ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
+            more = [pl.Series(*item) for item in extra.items()]
+            self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
         if self._output.picture:
             self._overview.add(dataset._panel, result)
             self._last = dataset, result

@@ -54,7 +54,7 @@ class Call:
     def __init__(self, data: Any, common: Common) -> None:
         self.notes: list[str] = []
         layout = self._read_keywords(common) if common else DEFAULT_LAYOUT
-        self._axis = layout.axis
+        self._axis = layout.axis if "axis" in common else None
         self.panel = to_panel(data, layout, self.notes)
         self._data = data
 
@@ -102,6 +102,11 @@ class Call:
             if self._raises:
                 raise ValueError(example)
             self.notes.insert(0, f"{count_statuses(np.bincount(statuses))}; {example}")
+        elif not self.panel.single and self._axis is None and _columns_look_like_series(self._data):
+            self.notes.append(
+                "each row was taken for a series, but the array's columns look like series and its"
+                " rows do not: pass axis=0 for a column a series, or axis=-1 if the rows are meant"
+            )
         if self.notes:
             warn(". ".join(self.notes))
 
@@ -114,6 +119,23 @@ class Call:
             return ""
         other = -1 if self._axis in (0, -2) else 0
         return f". If the array is {n} series of {count} observations, pass axis={other}"
+
+
+def _columns_look_like_series(data: Any) -> bool:
+    """Whether an array's corner changes smoothly down its columns, and at random along rows."""
+    if type(data) is not np.ndarray and not isinstance(data, np.memmap):
+        return False
+    if data.ndim != 2 or data.shape[0] < 20 or data.shape[1] < 4 or data.dtype.kind not in "fiu":
+        return False
+    corner = np.array(data[:128, :32], np.float64)
+    with np.errstate(all="ignore"):
+        # Without the rows' own levels, or rows that are merely sorted by size would seem smooth.
+        corner -= corner.mean(axis=0)
+        corner /= np.sqrt((corner * corner).mean(axis=0))
+        corner -= corner.mean(axis=1, keepdims=True)
+        down, along = corner[1:] - corner[:-1], corner[:, 1:] - corner[:, :-1]
+        spread = np.vdot(corner, corner)  # the squared steps of noise come to twice this
+        return bool(np.vdot(down, down) < 0.7 * spread < 0.6 * np.vdot(along, along))
 
 
 def count_statuses(tally: Integers) -> str:

@@ -4,13 +4,14 @@ import functools
 import importlib
 import operator
 import types
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.extras import require
+from fastur._base.names import Names
 from fastur._base.text import plain_table
 from fastur.kernels.runtime import status
 
@@ -61,7 +62,13 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = None if self._names is None else self._name_array
-        return type(self), (self._columns, names, self._single, self._options)
+        arguments = self._columns, names, self._single, self._options
+        if isinstance(self._names, Names):
+            return type(self), arguments, {"ids": self._names.ids}
+        return type(self), arguments
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__["_names"] = Names(self._names.tolist(), state["ids"])
 
     def _column(self, name: str) -> NDArray[Any]:
         labels = getattr(getattr(type(self), name, None), "labels", None)
@@ -130,7 +137,8 @@ class Result:
 
     def _rows(self, key: Any, single: bool) -> Self:
         columns = {name: values[key] for name, values in self._columns.items()}
-        return type(self)(columns, self._name_array[key], single, self._options)
+        names = self._names.take(key) if isinstance(self._names, Names) else self._name_array[key]
+        return type(self)(columns, names, single, self._options)
 
     def to_dict(self) -> dict[str, Any]:
         """`name` and every field, each as an array."""
@@ -140,15 +148,21 @@ class Result:
         return columns
 
     def to_pandas(self) -> Any:
-        return require("pandas").DataFrame(self.to_dict())
+        """A row for each series. Any id columns come last, so that it merges with the input."""
+        columns = self.to_dict()
+        return require("pandas").DataFrame(columns | id_columns(self._names, columns))
 
     def to_polars(self) -> Any:
+        """As `to_pandas`."""
         polars = importlib.import_module("polars")
         columns: dict[str, Any] = {"name": _uniform(self._name_array)} | self._columns
         for name, values in self._columns.items():
             labels = getattr(getattr(type(self), name, None), "labels", None)
             if labels is not None:
                 columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
+        types = getattr(self._names, "types", {})
+        for heading, ids in id_columns(self._names, columns).items():
+            columns[str(heading)] = _id_series(ids, types.get(heading))
         return polars.DataFrame(columns)
 
     def _title(self) -> str:
@@ -171,6 +185,27 @@ def concatenate(results: Sequence[Result], names: Any) -> Result:
         key: np.concatenate([part._columns[key] for part in results]) for key in first._columns
     }
     return type(first)(columns, names, False, first._options)
+
+
+def id_columns(names: Any, taken: Collection[str]) -> dict[Any, NDArray[Any]]:
+    """Under their own headings, but for a suffix where a result has that heading already."""
+    columns: dict[Any, NDArray[Any]] = {}
+    if isinstance(names, Names) and list(names.ids) != ["name"]:
+        for heading, values in names.ids.items():
+            while heading in taken or heading in columns:
+                heading = f"{heading}_id"
+            columns[heading] = values
+    return columns
+
+
+def _id_series(ids: NDArray[Any], dtype: Any) -> Any:
+    """In the type that the ids had, since Polars joins only like with like."""
+    polars = importlib.import_module("polars")
+    if ids.dtype.kind in "mM" and ids.dtype.str.endswith("[s]"):
+        ids = ids.astype(ids.dtype.str.replace("[s]", "[ms]"))
+    plain = ids.dtype != object or set(map(type, ids)) <= {str, type(None)}
+    series = polars.Series(ids.tolist() if ids.dtype == object else ids) if plain else _uniform(ids)
+    return series if dtype is None else series.cast(dtype, strict=False)
 
 
 def name_array(names: Any) -> Any:

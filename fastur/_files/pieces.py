@@ -1,15 +1,21 @@
 """Cut a file's tables into pieces that hold whole series."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
-from fastur._inputs.cells.assemble import ids_of
+from fastur._inputs.cells.edges import describe
 from fastur._inputs.cells.table import Table
+from fastur._inputs.report import Report
+from fastur._inputs.words import is_value, is_word, looks_like_number
+from fastur.kernels.runtime.arrays import Integers
 
 Piece = tuple[Table, bool]  # and whether it is the file's last
+
+
+_BREAKS_LOOKED_AT, _MOST_TITLES = 200, 8
 
 
 class NotGroupedError(Exception):
@@ -33,6 +39,42 @@ def without_empty_rows(table: Table) -> Table:
         return table
     kept = np.setdiff1d(np.arange(len(table.rows)), empty, assume_unique=True)
     return table.take(kept)
+
+
+def first_table(tables: Iterable[Table], report: Report) -> Iterator[Table]:
+    """Stop where another table begins below this one."""
+    for table in tables:
+        # A file with a blank line after every row has too many breaks to look at them all.
+        breaks = np.flatnonzero(np.diff(table.rows) > 1)[:_BREAKS_LOOKED_AT] + 1
+        for start in breaks.tolist():
+            if (header := _next_header(table, start)) is not None:
+                cure = f"from {describe(table, start)}; --header-row {table.rows[header]} reads it"
+                report.problem("{} more table below the first was left out", 1, [cure])
+                yield table.take(slice(start))
+                return
+        yield table
+
+
+def _next_header(table: Table, start: int) -> int | None:
+    """After a blank row and any titles: words, or the first header again, above more numbers."""
+
+    def cells(row: int) -> list[str]:
+        return [(cell or "").strip() for cell in table.cells[row, :40].row(0)]
+
+    if table.column(0).dtype != pl.String or not (table.delimiter or table.remarks):
+        return None
+    numeric = [i for i, cell in enumerate(cells(start - 1)) if i and looks_like_number(cell)]
+    own = (table.header or [])[:40]
+    for row in range(start, min(start + _MOST_TITLES, len(table.rows) - 2) if numeric else 0):
+        texts = cells(row)
+        valued = any(is_value(texts[i]) for i in numeric)
+        worded = not valued and not is_value(texts[0]) and any(is_word(texts[i]) for i in numeric)
+        if (own and texts[1 : len(own)] == own[1:]) or worded:
+            if all(any(map(looks_like_number, cells(row + i)[1:])) for i in (1, 2)):
+                return row
+        elif valued:
+            break
+    return None
 
 
 def joined(tables: Iterable[Table]) -> Table:
@@ -61,21 +103,51 @@ def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Piece]:
         yield joined(ready + waiting), True
 
 
-def whole_series(pieces: Iterable[Piece], id_position: int) -> Iterator[Piece]:
-    """For a long table: carry each piece's last series over to the next piece."""
-    carried: list[Table] = []
-    seen = np.empty(0, np.uint64)
-    for piece, last in pieces:
-        table = joined([*carried, piece])
-        ids = ids_of(table, id_position)
-        starts = (ids != ids.shift(1)).fill_null(True).arg_true()
-        hashes = np.sort(ids.gather(starts if last else starts[:-1]).unique().hash().to_numpy())
+class _Seen:
+    """The ids of earlier pieces, as sorted hashes."""
+
+    def __init__(self, ids: Sequence[int]) -> None:
+        self._ids, self._hashes = ids, np.empty(0, np.int64)
+
+    def add(self, table: Table, rows: Integers) -> int:
+        """Gives how many distinct ids these rows have."""
+        hashes, seen = np.zeros(len(rows), np.int64), self._hashes
+        for column in map(table.coded, self._ids):
+            own = np.fromiter(map(hash, map(str, column.distinct.tolist())), np.int64)
+            hashes = hashes * 1_000_003 + own[column.codes[rows]]
+        hashes = np.unique(hashes)
         if len(seen) and (seen[np.searchsorted(seen, hashes) % len(seen)] == hashes).any():
             raise NotGroupedError
-        seen = np.sort(np.concatenate([seen, hashes]), kind="stable")
-        cut = len(ids) if last else starts[-1]
-        carried = [
-            dataclasses.replace(table.take(slice(cut, None)), share=0.0 if cut else table.share)
-        ]
+        self._hashes = np.sort(np.concatenate([seen, hashes]), kind="stable")
+        return len(hashes)
+
+
+def distinct_series(pieces: Iterable[Piece], ids: Sequence[int]) -> Iterator[Piece]:
+    """For a table with a row a series: make sure that these ids go on telling them apart."""
+    seen = _Seen(ids)
+    for table, last in pieces:
+        rows = np.flatnonzero(table.text(table.cells.width // 2).to_numpy() != "") if last else None
+        rows = np.arange(len(table.rows)) if rows is None else rows  # notes may repeat each other
+        if seen.add(table, rows) < len(rows):
+            raise NotGroupedError
+        yield table, last
+
+
+def whole_series(pieces: Iterable[Piece], ids: Sequence[int]) -> Iterator[Piece]:
+    """For a long table: carry each piece's last series over to the next piece."""
+    carried: list[Table] = []
+    seen = _Seen(ids)
+    for piece, last in pieces:
+        table = joined([*carried, piece])
+        changes = np.zeros(len(table.rows) - 1, bool)
+        for position in ids:
+            codes = table.coded(position).codes
+            changes |= codes[1:] != codes[:-1]
+        starts = np.r_[0, np.flatnonzero(changes) + 1]
+        seen.add(table, starts if last else starts[:-1])
+        cut, share = len(table.rows) if last else int(starts[-1]), table.share
+        carried = [dataclasses.replace(table.take(slice(cut, None)), share=0.0 if cut else share)]
+        table = table.take(slice(cut))
+        del piece, codes
         if cut:
-            yield table.take(slice(cut)), last
+            yield table, last

@@ -1,7 +1,7 @@
 """The public door to the file reader."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fastur._base.warnings import warn
 from fastur._inputs.dataset import Dataset
@@ -13,9 +13,9 @@ def read(
     path: str | os.PathLike[str],
     *,
     layout: str | None = None,
-    id_col: str | None = None,
+    id_col: str | Sequence[str] | None = None,
     time_col: str | None = None,
-    value_col: str | None = None,
+    value_col: str | Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
     log: bool = False,
     sheet: str | None = None,
@@ -24,17 +24,23 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    na_values: str | float | Iterable[str | float] | None = None,
 ) -> Dataset:
-    """Read CSV, TSV, Parquet (a file or a folder), xlsx or npy, as the command line does.
+    """Read a file of series, as the command line does.
+
+    It may be CSV or other text, Excel, Parquet (a file or a folder), Arrow, JSON records, Stata,
+    tsf or npy, and may be compressed.
 
     All is detected where it is plain. Where two readings are possible, ReadError names the
     flag that settles it; `--date-order` is `date_order` here, and so on.
 
-    layout: "wide" (a column a series), "long" (a row an observation) or "rows" (a row a series).
-    id_col, time_col, value_col: the columns with those roles.
+    layout: "wide" (a column a series), "long" (a row an observation), "rows" (a row a series) or
+        "grid" (a row a year, a column a month or quarter).
+    id_col, time_col, value_col: the columns with those roles. Ids and values may be lists.
     columns: the series to keep.
     log: take logarithms. A series with a value of zero or less is then flagged non_finite.
-    sheet: of a workbook.
+    na_values: further numbers or words that mean a value is missing, such as -99.99.
+    sheet: of a workbook, or the file in a zip.
     header_row: counted from 1; 0 for none.
     delimiter, decimal ("." or ","), encoding, date_order ("dmy" or "mdy"): for text.
 
@@ -44,7 +50,7 @@ def read(
 
     options = ReadOptions(
         *(layout, id_col, time_col, value_col, columns, log, sheet),
-        *(header_row, delimiter, decimal, encoding, date_order),
+        *(header_row, delimiter, decimal, encoding, date_order, na_values),
     )
     with seekable(os.fspath(path)) as file:
         try:

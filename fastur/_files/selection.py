@@ -4,12 +4,14 @@ import dataclasses
 
 import numpy as np
 
+from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged
 from fastur._base.text import listing
 from fastur._inputs.dataset import Dataset
-from fastur._inputs.headings import heading_key
+from fastur._inputs.naming import told_apart
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
+from fastur._inputs.roles.headings import heading_key
 from fastur.kernels.runtime.arrays import Integers
 
 
@@ -21,16 +23,18 @@ class Preparer:
 
     def _wanted(self) -> list[str]:
         """In a long table, `columns` may name the value column instead of series."""
-        value_key = heading_key(self._report.value_column) if self._report.value_column else None
-        return [str(name) for name in self._options.columns or () if heading_key(name) != value_key]
+        keys = set(map(heading_key, self._report.value_columns))
+        return [str(name) for name in self._options.columns or () if heading_key(name) not in keys]
 
     def prepare(self, dataset: Dataset) -> Dataset:
         panel = dataset._panel
         if isinstance(panel.names, list):
-            panel.names = self._told_apart(panel.names)
+            told_apart(panel.names, self._report)
         if self._wanted():
             rows = self._chosen([str(panel.name(position)) for position in range(len(panel))])
-            panel = dataclasses.replace(panel.subset(rows), names=[panel.name(row) for row in rows])
+            labelled = isinstance(panel.names, Names)
+            names = panel.names.take(rows) if labelled else [panel.name(row) for row in rows]
+            panel = dataclasses.replace(panel.subset(rows), names=names)
         if self._options.log:
             panel = self._logged(panel)
             self._report.remark("logarithms taken")
@@ -68,18 +72,3 @@ class Preparer:
         with np.errstate(divide="ignore"):
             np.log(np.maximum(values, 0, out=values), out=values)
         return panel
-
-    def _told_apart(self, names: list[object]) -> list[object]:
-        """A repeated name gets a number, so that each series can be found by name."""
-        taken, seen, renamed = set(names), set(), []
-        if len(taken) == len(names):
-            return names
-        for position, name in enumerate(names):
-            if name in seen:
-                numbered = (f"{name} ({copy})" for copy in range(2, len(names) + 2))
-                names[position] = next(other for other in numbered if other not in taken)
-                taken.add(names[position])
-                renamed.append(repr(names[position]))
-            seen.add(name)
-        self._report.problem("{} series repeat a name, and were numbered", len(renamed), renamed)
-        return names

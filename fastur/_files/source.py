@@ -6,32 +6,42 @@ import itertools
 import shutil
 import sys
 import tempfile
-import tokenize
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from fastur._base.panel import Panel, Rows
 from fastur._files.formats.delimited import delimited_tables
-from fastur._files.formats.parquet import parquet_tables
+from fastur._files.formats.kinds import PACKED, kind_of
+from fastur._files.formats.npy import npy_panels
+from fastur._files.formats.packed import unpack
+from fastur._files.formats.parquet import arrow_tables, parquet_tables
+from fastur._files.formats.tsf import tsf_panels
+from fastur._files.formats.typed import json_table, stata_table
 from fastur._files.formats.workbook import workbook_table
-from fastur._files.pieces import in_pieces, joined, whole_series, without_empty_rows
+from fastur._files.pieces import (
+    NotGroupedError,
+    Piece,
+    distinct_series,
+    first_table,
+    in_pieces,
+    joined,
+    whole_series,
+    without_empty_rows,
+)
 from fastur._files.selection import Preparer
+from fastur._inputs.arrange import RepeatedRowsError
 from fastur._inputs.cells.assemble import Assembler
-from fastur._inputs.cells.roles import decide_roles
+from fastur._inputs.cells.codes import split_codes, without_words
+from fastur._inputs.cells.grid import unfolded
+from fastur._inputs.cells.table import Table
 from fastur._inputs.dataset import Dataset
-from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.options import Layout, ReadError, ReadOptions
 from fastur._inputs.report import Report
+from fastur._inputs.roles.decide import Roles, decide_roles
 
 # What is held in memory at once when streaming: characters of text, or numbers.
 TEXT_IN_A_PIECE = 2**25
 CELLS_IN_A_PIECE = 2**22
-
-_UNSUPPORTED = {
-    b"\x1f\x8b": "it is compressed: unpack it, or pipe it in and name the file -",
-    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file: save it as xlsx or CSV",
-}
+_MOST_WRAPPINGS = 2
 
 
 @contextlib.contextmanager
@@ -57,69 +67,100 @@ def datasets(
     """The file's series, each piece with its share of the file. Without `stream`, one piece."""
     options = dataclasses.replace(options)  # what the first piece settles is noted in it
     preparer = Preparer(options, report)
-    for dataset, share in _raw_datasets(path, options, report, stream):
-        yield preparer.prepare(dataset), share
+    with contextlib.ExitStack() as cleanup:
+        path, kind = _unpacked(path, options, report, cleanup)
+        for dataset, share in _raw_datasets(path, kind, options, report, stream):
+            yield preparer.prepare(dataset), share
     preparer.check_all_found()
 
 
-def _raw_datasets(
-    path: Path, options: ReadOptions, report: Report, stream: bool
-) -> Iterator[tuple[Dataset, float]]:
-    start = b"PAR1"
-    if not path.is_dir():
-        with path.open("rb") as file:
-            start = file.read(6)
-    for signature, advice in _UNSUPPORTED.items():
-        if start.startswith(signature):
-            raise ReadError(advice)
-    if start == b"\x93NUMPY":
-        yield from _array_datasets(path, options, report, stream)
-        return
-    if start.startswith(b"PAR1"):
-        source = parquet_tables(path, CELLS_IN_A_PIECE)
-    elif start.startswith(b"PK\x03\x04"):
-        source = iter([workbook_table(path, options)])
-    else:
-        source = delimited_tables(path, options, TEXT_IN_A_PIECE)
+def _unpacked(
+    path: Path, options: ReadOptions, report: Report, cleanup: contextlib.ExitStack
+) -> tuple[Path, str]:
+    for _ in range(_MOST_WRAPPINGS):
+        if (kind := kind_of(path)) not in PACKED:
+            return path, kind
+        folder = tempfile.TemporaryDirectory(prefix="fastur-", ignore_cleanup_errors=True)
+        packed, path = path, Path(cleanup.enter_context(folder), "unpacked")
+        report.remark(inside := unpack(packed, kind, path, options.sheet))
+        if inside.startswith(repr(options.sheet)):
+            options.sheet = None
+    if (kind := kind_of(path)) in PACKED:
+        raise ReadError("it is compressed again and again: unpack it yourself")
+    return path, kind
 
-    filled = (table for table in map(without_empty_rows, source) if len(table.rows))
+
+def _tables(path: Path, kind: str, options: ReadOptions) -> Iterator[Table]:
+    if kind == "parquet":
+        yield from parquet_tables(path, CELLS_IN_A_PIECE)
+    elif kind.startswith("arrow"):
+        yield from arrow_tables(path, CELLS_IN_A_PIECE, kind == "arrow stream")
+    elif kind in ("json", "stata"):
+        yield json_table(path) if kind == "json" else stata_table(path)
+    elif kind == "text":
+        yield from delimited_tables(path, options, TEXT_IN_A_PIECE)
+    else:
+        yield workbook_table(path, kind, options)
+
+
+def _roles(table: Table, options: ReadOptions) -> Roles:
+    if options.layout == "grid":
+        return decide_roles(
+            table, Layout(id_col=options.id_col, time_col="date", value_col="value")
+        )
+    named = Layout(-1, options.id_col, options.time_col, options.value_col)
+    return decide_roles(table, named, options.layout, options.columns or ())
+
+
+def _raw_datasets(
+    path: Path, kind: str, options: ReadOptions, report: Report, stream: bool
+) -> Iterator[tuple[Dataset, float]]:
+    if kind in ("npy", "tsf"):
+        read, size = (
+            (npy_panels, CELLS_IN_A_PIECE) if kind == "npy" else (tsf_panels, TEXT_IN_A_PIECE)
+        )
+        for panel, share in read(path, options, report, size if stream else -1):
+            yield Dataset(panel, report), share
+        return
+    words = split_codes(options.na_values or ())[1]
+    tables = (without_words(without_empty_rows(t), words) for t in _tables(path, kind, options))
+    filled = first_table((table for table in tables if len(table.rows)), report)
     pieces = in_pieces(filled, CELLS_IN_A_PIECE // 8)
     first = next(pieces, None)
     if first is None:
         raise ReadError("it has no rows of numbers")
-    roles = decide_roles(first[0], options)
-    assembler = Assembler(first[0], roles, options, report)
+    in_parts = stream and not first[1] and options.layout != "grid"
+    roles = _roles(first[0], options) if in_parts else None
     pieces = itertools.chain(iter([first]), pieces)
+    if roles is None or roles.layout == "wide":
+        del first
+        yield _whole(joined(table for table, _ in pieces), options, report), 1.0
+        return
+    assembler = Assembler(first[0], roles, options, report)
     del first
-    if not stream or roles.layout == "wide":
-        pieces = iter([(joined(table for table, _ in pieces), True)])
-    elif roles.layout == "long" and roles.id is not None:
-        pieces = whole_series(pieces, roles.id)
-    for table, last in pieces:
-        yield assembler.assemble(table, last), table.share
+    yield from _streamed(pieces, assembler, guessed=options.id_col is None and bool(roles.skipped))
 
 
-def _array_datasets(
-    path: Path, options: ReadOptions, report: Report, stream: bool
+def _whole(table: Table, options: ReadOptions, report: Report) -> Dataset:
+    table = unfolded(table) if options.layout == "grid" else table
+    dataset = Assembler(table, _roles(table, options), options, report).assemble(table, True)
+    report.layout = options.layout or report.layout
+    return dataset
+
+
+def _streamed(
+    pieces: Iterator[Piece], assembler: Assembler, guessed: bool
 ) -> Iterator[tuple[Dataset, float]]:
+    """`guessed`: the ids were chosen by the first piece, and later ones may need more of them."""
+    roles = assembler.roles
+    if roles.layout == "long":
+        pieces = whole_series(pieces, roles.ids)
+    elif guessed and roles.ids:
+        pieces = distinct_series(pieces, roles.ids)
     try:
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, tokenize.TokenError) as error:
-        raise ReadError(f"it is not a readable npy file of numbers: {error}") from None
-    if array.ndim not in (1, 2) or array.dtype.kind not in "fiub" or options.layout == "long":
-        raise ReadError(
-            "an npy file must hold real numbers in one or two dimensions, laid out as rows or wide;"
-            f" this one has {array.ndim} dimensions of {array.dtype}"
-        )
-    report.layout = options.layout or "rows"
-    array = array[None] if array.ndim == 1 else array.T if report.layout == "wide" else array
-    count, n = array.shape
-    if options.layout is None and n < 12 <= count:
-        report.remark(f"if these are {n} series of {count:,} observations, pass --layout wide")
-    size = max(CELLS_IN_A_PIECE // (n + 100) if stream else count, 1)
-    for start in range(0, max(count, 1), size):
-        rows = np.asarray(array[start : start + size])
-        panel = Panel(
-            Rows(rows), np.broadcast_to(np.int64(n), len(rows)), np.arange(start, start + len(rows))
-        )
-        yield Dataset(panel, report), len(rows) / max(count, 1)
+        for table, last in pieces:
+            yield assembler.assemble(table, last), table.share
+    except RepeatedRowsError:
+        if guessed:
+            raise NotGroupedError from None
+        raise

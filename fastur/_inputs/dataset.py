@@ -8,7 +8,7 @@ import numpy as np
 
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
-from fastur._base.timeline import Clock, Timeline, stretches
+from fastur._base.timeline import Clock, Timeline
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -19,12 +19,6 @@ class Calendar(NamedTuple):
     unit: str
     firsts: Integers  # the tick of each series' first value
     steps: Integers  # 0 where the times are irregular
-
-    def timeline(self, lengths: Integers) -> Timeline:
-        ticks = stretches(self.firsts, lengths, np.maximum(self.steps, 1))
-        return Timeline(
-            Clock(self.unit), ticks, lengths.cumsum() - lengths, self.steps, 0 * lengths
-        )
 
 
 class Dataset(Mapping[Any, Floats]):
@@ -50,7 +44,8 @@ class Dataset(Mapping[Any, Floats]):
             "names": list(panel.names) if named else panel.names,
             "ids": panel.names.ids if named else None,
             "report": vars(self._report),
-            "timeline": panel.timeline and (tuple(panel.timeline.clock), *panel.timeline[1:]),
+            "timeline": panel.timeline
+            and ([*map(tuple, panel.timeline.clocks)], *panel.timeline[1:]),
         }
         return object.__new__, (type(self),), state
 
@@ -59,8 +54,12 @@ class Dataset(Mapping[Any, Floats]):
             old, calendar = state["_panel"], state["_calendar"]
             self._panel = Panel(old.source, old.lengths, old.names, rows=old.rows)
             if calendar is not None and calendar.steps.any():
-                self._panel.timeline = calendar.timeline(old.lengths)
-            self._report = Report(**vars(state["_report"]))
+                self._panel.timeline = Timeline.regular(
+                    calendar.unit, calendar.firsts, old.lengths, calendar.steps
+                )
+            fields = dict(vars(state["_report"]))
+            value_column = fields.pop("value_column")
+            self._report = Report(**fields, value_columns=[value_column] if value_column else [])
             return
         values, lengths = state["values"], np.diff(state["offsets"])
         source: Source = Ragged(values, state["offsets"])
@@ -69,7 +68,8 @@ class Dataset(Mapping[Any, Floats]):
         names = Names(state["names"], state["ids"]) if state["ids"] else state["names"]
         self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
         if state["timeline"]:
-            self._panel.timeline = Timeline(Clock(*state["timeline"][0]), *state["timeline"][1:])
+            clocks, *fields = state["timeline"]
+            self._panel.timeline = Timeline(tuple(Clock(*clock) for clock in clocks), *fields)
 
     def _as_panel(self) -> Panel:
         return self._panel
@@ -102,11 +102,11 @@ class Dataset(Mapping[Any, Floats]):
     def times(self, name: Any, ahead: int = 0) -> list[str] | None:
         """The dates of a series' values, and of `ahead` more; None without a regular calendar."""
         position, timeline = self._positions[name], self._panel.timeline
-        if timeline is None or not timeline.steps[position]:
+        if timeline is None or not timeline.steps[position] or not self._panel.lengths[position]:
             return None
         ticks, step = self._panel.ticks(position).tolist(), int(timeline.steps[position])
         ticks += [ticks[-1] + step * t for t in range(1, ahead + 1)]
-        return [timeline.clock.label(tick, step) for tick in ticks]
+        return [timeline.clock(position).label(tick, step) for tick in ticks]
 
     def _times_of_observations(self, name: Any, missing: str, ahead: int = 0) -> list[str] | None:
         """The same for what is left of the series after trimming and mending."""

@@ -1,4 +1,4 @@
-"""Turn arrays, lists and dicts into a Panel. Frames are in `frames`."""
+"""Turn arrays, lists and dicts into a Panel. Frames and xarray are in `frames`."""
 
 import functools
 from collections.abc import Iterable, Mapping
@@ -33,36 +33,75 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         return panel
     if library_of(data) == "dask":
         raise TypeError("for Dask arrays and frames, use fastur.distributed.screen")
-    if (
-        library_of(data) == "pandas"
-        and getattr(getattr(data, "index", None), "nlevels", 1) > 1
-        and not is_frame(data)
-    ):
-        data = data.to_frame(layout.value_col or "y")  # a long frame's one column
+    _refuse_unfinished(data)
+    if _has_index(data) and data.index.nlevels > 1:  # a long frame's one column
+        data = data.to_frame(layout.value_col if isinstance(layout.value_col, str) else "y")
+    if library_of(data) == "xarray" and (found := _xarray(data, layout, notes)) is not None:
+        return found
     if is_frame(data):
-        from fastur._inputs.frames import frame_panel
+        from fastur._inputs.frames.panel import frame_panel
 
         return frame_panel(data, layout, notes)
     if layout[1:] != DEFAULT_LAYOUT[1:]:
         raise ValueError("id_col, time_col and value_col apply only to data frames")
     if isinstance(data, Mapping):
-        return _separate(list(data.values()), list(data))
+        return _separate(list(data.values()), list(data), notes)
     if library_of(data) in FRAME_LIBRARIES:
         name = getattr(data, "name", None)
         panel = _one_series(_column(data), None if name in (None, "") else [name])
-        if library_of(data) == "pandas" and hasattr(data, "index"):
-            from fastur._inputs.frame_columns import index_timeline, sorted_by_index
-
-            panel.timeline = index_timeline(sorted_by_index(data), 1)
-        return panel
+        return _on_indexes(panel, [data.index], notes) if _has_index(data) else panel
     if not hasattr(data, "__array__"):
         if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
             hint = "; read a file with fastur.read" if isinstance(data, str) else ""
             raise TypeError(f"data must be {_FORMS}; got {type(data).__name__}{hint}")
         data = list(data)
         if data and _is_sequence(data[0]) and layout.axis != 0:
-            return _separate(data, None)
-    return _array_panel(data if np.ma.isMaskedArray(data) else np.asarray(data), layout.axis)
+            return _separate(data, None, notes)
+        if data and _is_sequence(data[0]) and any(map(np.ma.isMaskedArray, data)):
+            data = np.ma.stack(data)
+    return _array_panel(data if np.ma.isMaskedArray(data) else np.asarray(data), layout.axis, notes)
+
+
+def _refuse_unfinished(data: Any) -> None:
+    kind = type(data).__name__
+    if library_of(data) not in (*FRAME_LIBRARIES, "xarray"):
+        return
+    if any(word in kind for word in ("Rolling", "Expanding", "Window")):
+        raise TypeError(
+            f"data is a {kind}: pass the series itself. For a result in each window,"
+            " use fastur.rolling(data, test, window=...)"
+        )
+    if "GroupBy" in kind or "Resample" in kind:
+        raise TypeError(
+            f"data is a {kind}: pass the frame itself, and name its groups with id_col=[...]"
+        )
+
+
+def _has_index(data: Any) -> bool:
+    """Whether it is a pandas Series."""
+    return library_of(data) == "pandas" and hasattr(data, "index") and not is_frame(data)
+
+
+def _on_indexes(panel: Panel, indexes: list[Any], notes: list[str]) -> Panel:
+    from fastur._inputs.frames.labelled import on_their_indexes
+
+    return on_their_indexes(panel, indexes, notes)
+
+
+def _xarray(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
+    """None if it has no time dimension, and so is read as any array or dict is."""
+    from fastur._inputs.frames.labelled import time_dimension, xarray_panel
+
+    if layout.id_col is not None or layout.value_col is not None:
+        raise ValueError("id_col and value_col apply only to data frames; select with xarray")
+    time = time_dimension(data, layout)
+    if time is None:
+        return None
+    if not isinstance(data, Mapping):
+        return xarray_panel(data, time, notes)
+    if len({frozenset(variable.dims) for variable in data.values()}) != 1:
+        raise ValueError("the variables have different dimensions: pass one of them at a time")
+    return xarray_panel(data.to_array("variable"), time, notes).packed()  # type: ignore[attr-defined]
 
 
 def _is_sequence(item: Any) -> bool:
@@ -76,7 +115,7 @@ def _too_long(length: int) -> ValueError:
 def _column(data: Any) -> Any:
     if library_of(data) not in FRAME_LIBRARIES:
         return data if np.ma.isMaskedArray(data) else np.asarray(data)
-    from fastur._inputs.frame_columns import column_values
+    from fastur._inputs.frames.table import column_values
 
     return column_values(data)
 
@@ -106,9 +145,9 @@ def _one_series(array: Any, names: list[Any] | None = None) -> Panel:
     return Panel(Ragged(values, offsets), lengths, names, True)
 
 
-def _array_panel(array: Any, axis: int) -> Panel:
+def _array_panel(array: Any, axis: int, notes: list[str]) -> Panel:
     if array.ndim == 1 and array.dtype == object and len(array) and _is_sequence(array[0]):
-        return _separate(list(array), None)
+        return _separate(list(array), None, notes)
     if array.ndim == 1:
         return _one_series(array)
     if array.ndim != 2:
@@ -117,7 +156,8 @@ def _array_panel(array: Any, axis: int) -> Panel:
     return Panel(Rows(array), np.broadcast_to(np.int64(array.shape[1]), len(array)))
 
 
-def _separate(items: list[Any], names: list[Any] | None) -> Panel:
+def _separate(items: list[Any], names: list[Any] | None, notes: list[str]) -> Panel:
+    indexes: dict[int, Any] = {}
     for position, item in enumerate(items):
         if type(item) is np.ndarray and item.ndim == 1 and item.dtype.char in "df":
             continue
@@ -125,6 +165,9 @@ def _separate(items: list[Any], names: list[Any] | None) -> Panel:
         array = np.empty(0) if item is None else _real(_column(item), what)
         if array.ndim != 1:
             raise ValueError(f"{what} must have one dimension, not {array.ndim}")
+        if _has_index(item):
+            indexes[position] = item.index
         items[position] = as_float64(array)
     lengths = np.fromiter(map(len, items), np.int64, len(items))
-    return Panel(Separate(items, lengths), lengths, names)
+    panel = Panel(Separate(items, lengths), lengths, names)
+    return _on_indexes(panel, [*map(indexes.get, range(len(items)))], notes) if indexes else panel

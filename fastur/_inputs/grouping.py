@@ -1,15 +1,11 @@
-"""Put rows in order, by series and then by time, and check them against their calendar."""
+"""Put rows in order, by series and then by time."""
 
-from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from fastur._base.timeline import Timeline
-from fastur._inputs.calendar import Times
-from fastur._inputs.report import Report
-from fastur.kernels.batch.rows import find_steps, group_rows, number_keys, tally_rows
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.batch.rows import group_rows, number_keys, tally_rows
+from fastur.kernels.runtime.arrays import Flags, Integers
 
 Order: TypeAlias = Integers | slice  # a full slice if nothing has to move
 
@@ -36,6 +32,18 @@ def numbered(keys: Any) -> tuple[Integers, Integers]:
     return codes, firsts[:count]
 
 
+def comes_in_runs(changes: Flags) -> bool:
+    """By where the top of a column changes: whether it pays to number only the runs."""
+    return 4 * int(changes.sum()) < len(changes)
+
+
+def numbered_runs(
+    codes: Integers, firsts: Integers, starts: Integers, height: int
+) -> tuple[Integers, Integers]:
+    """From the numbering of the runs that begin at `starts` to that of their rows."""
+    return np.repeat(codes, np.diff(starts, append=height)), starts[firsts]
+
+
 def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Order, Integers]:
     """An index that sorts the rows, and the series' offsets.
 
@@ -56,44 +64,3 @@ def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Ord
     order = np.empty(len(codes), np.int64)
     group_rows.call(codes, offsets.copy(), order)
     return order, offsets
-
-
-def timeline_of(times: Times, offsets: Integers) -> Timeline:
-    """`times` are sorted within each stretch of `offsets`."""
-    ticks, (steps, absent) = _plain(times.ticks), np.zeros((2, len(offsets) - 1), np.int64)
-    if times.clock.unit != "rank":
-        find_steps.call(ticks, offsets, steps, absent)
-    return Timeline(times.clock, ticks, offsets[:-1], steps, absent)
-
-
-def report_calendar(
-    timeline: Timeline,
-    lengths: Integers,
-    name_of: Callable[[int], Any] | None,
-    report: Report,
-    fate: str,
-) -> None:
-    """`fate` says what becomes of absent dates."""
-    clock, ticks, starts, steps, absent = timeline
-    if clock.unit == "M":
-        report.periods |= {12 // step if step in (1, 3) else 1 for step in set(steps.tolist())}
-    if clock.unit == "rank" or (steps.all() and not absent.any()):
-        return
-
-    def place(series: int, text: str) -> str:
-        return text if name_of is None else f"{text} in {name_of(series)!r}"
-
-    uneven = np.flatnonzero((steps == 0) & (lengths > 0))
-    examples = [place(i, "from " + clock.label(int(ticks[starts[i]]))) for i in uneven[:5]]
-    report.problem(
-        "{} set(s) of times are unevenly spaced, and were taken in order", len(uneven), examples
-    )
-    examples = []
-    for i in np.flatnonzero(absent)[:5]:
-        own, step = ticks[starts[i] :][: lengths[i]], int(steps[i])
-        lacking = np.setdiff1d(np.arange(own[0], own[-1], step), own, assume_unique=True)
-        examples += [place(i, clock.label(tick, step)) for tick in lacking[:5].tolist()]
-    template = "{} date(s) are missing from the calendar, and " + fate
-    if clock.unit == "B":
-        template = "{} weekday(s) are missing, and were taken for holidays"
-    report.problem(template, int(absent.sum()), examples)

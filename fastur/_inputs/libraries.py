@@ -1,12 +1,22 @@
 """Tell which library an object comes from, without importing any."""
 
+import functools
+
 FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "narwhals", "modin", "cudf")
 
 
 def library_of(data: object) -> str:
     """The library that defines the object's class, or a class that it extends."""
-    libraries = [kind.__module__.partition(".")[0] for kind in type(data).__mro__]
-    return next((name for name in libraries if name in (*FRAME_LIBRARIES, "dask")), libraries[0])
+    kind: type = type(data)
+    return _library_of_class(kind)
+
+
+@functools.lru_cache(maxsize=64)
+def _library_of_class(own: type) -> str:
+    libraries = [kind.__module__.partition(".")[0] for kind in own.__mro__]
+    return next(
+        (name for name in libraries if name in (*FRAME_LIBRARIES, "dask", "xarray")), libraries[0]
+    )
 
 
 def is_frame(data: object) -> bool:

@@ -2,14 +2,15 @@
 
 import codecs
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fastur._base.arguments import integer, one_of
 
-LAYOUTS = ("wide", "long", "rows")
+LAYOUTS = ("wide", "long", "rows", "grid")
 DATE_ORDERS = ("dmy", "mdy")
 DECIMAL_MARKS = (".", ",")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 class ReadError(ValueError):
@@ -19,9 +20,9 @@ class ReadError(ValueError):
 @dataclasses.dataclass
 class ReadOptions:
     layout: str | None = None
-    id_col: str | None = None
+    id_col: str | Sequence[str] | None = None
     time_col: str | None = None
-    value_col: str | None = None
+    value_col: str | Sequence[str] | None = None
     columns: Sequence[str] | None = None
     log: bool = False
     sheet: str | None = None
@@ -30,6 +31,7 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     date_order: str | None = None
+    na_values: Any = None
 
     def __post_init__(self) -> None:
         for name, valid in (
@@ -40,16 +42,21 @@ class ReadOptions:
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), valid)
         if self.header_row is not None:
-            integer("header_row", self.header_row, 0, 10_000)
+            integer("header_row", self.header_row, 0, 1_000_000)
         if isinstance(self.columns, str):
             self.columns = [self.columns]
-        if self.delimiter in ("tab", "\\t"):
-            self.delimiter = "\t"
+        if isinstance(self.na_values, Mapping):
+            raise ValueError("na_values must be a value or a list of them, for all the series")
+        if self.na_values is not None:
+            several = isinstance(self.na_values, Iterable) and not isinstance(self.na_values, str)
+            self.na_values = list(self.na_values) if several else [self.na_values]
+        if self.delimiter is not None:
+            self.delimiter = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
         if self.delimiter is not None and (
             len(self.delimiter.encode()) != 1 or self.delimiter in '"\r\n'
         ):
             raise ValueError(
-                f"delimiter must be one ASCII character, or 'tab'; got {self.delimiter!r}"
+                f"delimiter must be one ASCII character, 'tab' or 'space'; got {self.delimiter!r}"
             )
         if self.encoding is not None:
             try:

@@ -13,7 +13,7 @@ class Report:
     layout: str = ""
     id_column: str | None = None
     time_column: str | None = None
-    value_column: str | None = None
+    value_columns: list[str] = dataclasses.field(default_factory=list)
     skipped: list[str] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
     series: int = 0
@@ -29,7 +29,9 @@ class Report:
         """`template` has a place for the count."""
         if count:
             self._counts[template] += count
-            self._examples[template] = (self._examples.get(template, []) + examples)[:_EXAMPLES]
+            self._examples[template] = list(
+                dict.fromkeys(self._examples.get(template, []) + examples[:_EXAMPLES])
+            )[:_EXAMPLES]
 
     @property
     def period(self) -> int | None:
@@ -41,7 +43,7 @@ class Report:
         parts = [f"{self.layout} layout"]
         parts += [f"id column {self.id_column!r}"] if self.id_column else []
         parts += [f"time column {self.time_column!r}" if self.time_column else "no time column"]
-        parts += [f"value column {self.value_column!r}"] if self.value_column else []
+        parts += [f"value column {listing(self.value_columns)}"] if self.value_columns else []
         parts += [f"{self.series:,} series"]
         parts += [f"skipped {listing(self.skipped)}" if self.skipped else "no columns skipped"]
         return ", ".join(parts) + "".join(f"; {remark}" for remark in self.remarks)
@@ -50,6 +52,6 @@ class Report:
     def problems(self) -> list[str]:
         return [
             f"{template.format(f'{count:,}')}: {'; '.join(self._examples[template])}"
-            + ("; ..." if count > len(self._examples[template]) else "")
+            + ("; ..." if count > _EXAMPLES == len(self._examples[template]) else "")
             for template, count in self._counts.items()
         ]

@@ -13,10 +13,9 @@ from fastur._base.arguments import (
     one_of,
     trend_terms,
 )
-from fastur._base.panel import Rows
+from fastur._base.panel import Rows, in_input_order
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import for_each_block, without_gaps
-from fastur._inputs.libraries import is_frame
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
@@ -102,19 +101,30 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
     return _measure(call, correlogram_job(form, lags))
 
 
-def detrend(data: Any, trend: Trend = "ct", **common: Unpack[Common]) -> Any:
+def detrend(
+    data: Any, trend: Trend = "ct", *, order: str = "time", **common: Unpack[Common]
+) -> Any:
     """The residuals from a least-squares polynomial trend.
 
     trend: "n", "c", "ct", "ctt", or a degree from 0 to 5.
+    order: "time", or "input" to put each residual where its value was. The two differ only if
+        the rows of a frame or a pandas Series are not in the order of their times.
 
-    Residuals are in the order of time, one for each point: trimmed or dropped points, and
-    flagged series, are NaN. An array or a wide frame gives an array of the same orientation, a list
-    gives a list, and a dict or a long frame gives a dict.
+    There is one residual for each point: trimmed or dropped points, and flagged series, are NaN.
+    An array or a wide frame gives an array of the same orientation, a list gives a list, and a
+    dict gives a dict. A long frame gives a dict, or with order="input" an entry for each row.
     `help(fastur)` describes `data` and the shared keywords.
     """
     terms = trend_terms(trend)
+    as_input = one_of("order", order, ("time", "input")) == "input"
     call = Call(data, common)
     panel, job = call.panel, variance_job(terms, 0)
+    origin = panel.origin
+    if origin and origin.layout != "long" and not isinstance(origin.order, slice) and not as_input:
+        call.notes.append(
+            "the input is not in the order of its times, and the residuals are;"
+            " order='input' puts each where its value was"
+        )
     statuses = call.run(job).status
     call.finish(statuses, job.shortest)
     offsets = np.concatenate([[0], panel.lengths.cumsum()])
@@ -125,10 +135,20 @@ def detrend(data: Any, trend: Trend = "ct", **common: Unpack[Common]) -> Any:
         write_residuals.call(*block, terms, call.gaps, places, out)
 
     for_each_block(panel.subset(usable), work, 4, call.threads, call.progress)
+    if as_input and origin is not None:
+        out = in_input_order(panel, out)
+        if origin.layout == "long":
+            return out
     if panel.single:
         return out
     if isinstance(panel.source, Rows):
         rows = out.reshape(panel.source.array.shape)
-        return rows.T if is_frame(data) or common.get("axis") in (0, -2) else rows
+        if origin is None:
+            return rows.T if common.get("axis") in (0, -2) else rows
+        if origin.layout == "xarray":
+            shape = list(data.shape)
+            shape.append(shape.pop(origin.columns[0]))
+            return np.moveaxis(rows.reshape(shape), -1, origin.columns[0])
+        return rows.T if origin.layout == "wide" else rows
     pieces = np.split(out, offsets[1:-1])[: len(panel)]
     return pieces if panel.names is None else dict(zip(panel.names, pieces, strict=True))

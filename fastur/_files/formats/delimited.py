@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,13 +13,23 @@ import numpy as np
 import polars as pl
 
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
-from fastur._files.formats.header import locate_header
-from fastur._inputs.cells.numbers import is_value
+from fastur._files.formats.header import headings_of, locate_header
+from fastur._files.formats.lines import (
+    has_empty_cells_between_spaces,
+    is_comment,
+    parted_by_spaces,
+    parted_by_tabs_and_spaces,
+    uncommented,
+    with_single_spaces,
+    without_comments,
+)
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.words import is_value
 from fastur.kernels.runtime.arrays import Integers
 
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ROWS_LOOKED_AT = 200
 _BYTES_LOOKED_AT = 2**21
 
@@ -30,10 +41,17 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
     lines = _first_lines(piece, options.header_row or 0)
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
     delimiter = options.delimiter or (declared and declared[1]) or _sniff(lines, options.decimal)
-    rows, ends = _split(lines, delimiter)
+    padded = delimiter == " " and not has_empty_cells_between_spaces(lines)
+    tidy = with_single_spaces if padded else bytes
+    top = io.StringIO(tidy("".join(lines).encode()).decode()).readlines()
+    if options.header_row:
+        top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
+    rows, ends = _split(_without_comments(top, delimiter), delimiter)
     header, first = locate_header(
         [[] if declared else rows[0], *rows[1:]] if rows else [], options.header_row
     )
+    if header is None and options.header_row is None:
+        header = _header_in_a_comment(top[: ends[first] - 1], rows, first, delimiter)
     line = ends[first - 1] if first else 0
 
     remarks = [f"{encoding} text"] * (encoding != "utf-8")
@@ -41,10 +59,11 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
         remarks = [f"{encoding} text (a guess; see --encoding)"]
     remarks += [_DELIMITERS.get(delimiter, repr(delimiter))] * (delimiter != ",")
     remarks += describe_header(header, first)
-    headings = None if header is None else [cell.strip() for cell in rows[header]]
+    headings = headings_of(rows, header)
     if (
         headings
         and delimiter != ","
+        and not is_comment(lines[ends[header or 0] - 1])
         and {len(row) for row in rows[first:] if row} == {len(headings) + 1}
         and all(row[-1] for row in rows[first:] if row)
     ):
@@ -52,9 +71,44 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
     width = len(headings) if headings else max(map(len, rows[first:]), default=1)
     piece = piece[len("".join(lines[:line]).encode()) :]
     for text, part in itertools.chain([(piece, share)], pieces):
-        cells, numbers = _parse(text, delimiter, width)
+        cells, numbers = _parse(without_comments(tidy(text), delimiter, width), delimiter, width)
+        if padded and options.layout not in ("rows", "grid"):
+            _check_none_is_short(cells, numbers + line, width)
         yield Table(headings, cells, numbers + line, delimiter, tuple(remarks), part)
         line += text.count(b"\n")
+
+
+def _without_comments(lines: list[str], delimiter: str) -> list[str]:
+    widths = [line.count(delimiter) + 1 for line in lines if line.strip() and not is_comment(line)]
+    width = statistics.median_high(widths or [1])
+    return [without_comments(line.encode(), delimiter, width).decode() or "\n" for line in lines]
+
+
+def _header_in_a_comment(
+    above: list[str], rows: list[list[str]], first: int, delimiter: str
+) -> int | None:
+    """The last comment above the data, if it has a name for each column. It goes into `rows`."""
+    comments = [i for i, line in enumerate(above) if is_comment(line) and line.strip("# \t\n")]
+    if not comments or len(above) != first:
+        return None
+    (names,), _ = _split([uncommented(above[comments[-1]])], delimiter)
+    prose = delimiter == " " and len(comments) > 1 and not any(map(is_time_name, names))
+    if prose or len(names) != len(rows[first]) or len(names) < 2:
+        return None
+    rows[comments[-1]] = names
+    return comments[-1]
+
+
+def _check_none_is_short(cells: pl.DataFrame, rows: Integers, width: int) -> None:
+    """Between spaces an empty cell leaves no trace, and those after it would slip to the left."""
+    short = cells.to_series(width - 1).is_null() & cells.to_series(0).is_not_null()
+    for row in short.arg_true().head(1000):
+        found = [cell for cell in cells.row(row) if cell]
+        if len(found) > 1 and 2 * sum(map(is_value, found)) > len(found):
+            raise ReadError(
+                f"row {rows[row]} has {len(found)} of {width} cells, and spaces cannot show which"
+                " are empty: write NA for them, or see --layout and --delimiter"
+            )
 
 
 def describe_header(header: int | None, first: int) -> list[str]:
@@ -67,8 +121,11 @@ def describe_header(header: int | None, first: int) -> list[str]:
 
 def _first_lines(piece: bytes, at_least: int) -> list[str]:
     stream, lines = io.BytesIO(piece), list[str]()
-    for line in itertools.islice(stream, _ROWS_LOOKED_AT + at_least):
+    for line in stream:
         lines.append(line.decode())
+        at_least += line.startswith(b"#") and at_least < 10_000
+        if len(lines) >= _ROWS_LOOKED_AT + at_least:
+            break
         if stream.tell() > _BYTES_LOOKED_AT and len(lines) > at_least + 20:
             break
     return lines
@@ -86,7 +143,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
 
 def _sniff(lines: list[str], decimal: str | None) -> str:
     """The first candidate that splits most lines alike. Commas come last: numbers have them too."""
-    heads = [line[:2000] for line in lines if line.strip()]
+    heads = [line[:2000] for line in lines if line.strip() and not is_comment(line)]
     bare = [re.sub(r'"[^"]*"', "x", line) for line in heads]
     data = [line for line in bare if re.search(r"\d", line)]
     for delimiter in "\t;|":
@@ -95,7 +152,9 @@ def _sniff(lines: list[str], decimal: str | None) -> str:
             any(is_value(cell.strip()) for cell in line.split(delimiter)[:40]) for line in parted
         )
         if 2 * valued > len(data):
-            return delimiter
+            return " " if delimiter == "\t" and parted_by_tabs_and_spaces(data) else delimiter
+    if parted_by_spaces(data):
+        return " "
     # One column of numbers with commas in them, below a heading without any.
     commas = [line for line in data if "," in line]
     headed = len(bare) > 1 and "," not in bare[0] and is_value(bare[1].strip())

@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from fastur._files.formats.kinds import SUPPORTED
 from fastur._inputs.options import ReadError
+from fastur._inputs.words import is_value
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +30,7 @@ def detect_encoding(path: Path) -> str:
             if head[zeros::2].count(0) > len(head) / 4 > 8 * head[others::2].count(0):
                 return encoding
         if 0 in head:
-            raise ReadError("it has zero bytes in it, so it is not CSV, TSV, Parquet, xlsx or npy")
+            raise ReadError("it has zero bytes in it, so it is not CSV; fastur reads " + SUPPORTED)
         decoder, sample = codecs.getincrementaldecoder("utf-8")(), head + file.read(_SAMPLE)
         while sample:
             try:
@@ -41,7 +43,7 @@ def detect_encoding(path: Path) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """A guess. It can change only how names are spelled, and the user is told of it."""
+    """A guess. Numbers and dates decide it if they can, and the user is told of it."""
     from charset_normalizer import from_bytes
 
     cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]+", sample) if not cell.isascii())
@@ -52,11 +54,21 @@ def _code_page(sample: bytes) -> str:
         raise ReadError(
             f"it is UTF-8 but for a stray byte near row {row}: mend it, or see --encoding"
         )
-    text = b" ".join(list(cells)[:500])
+    odd = [cell.strip(b'" ') for cell in list(cells)[:500]]
+    text = b" ".join(odd)
+    parsed = {
+        page: sum(is_value(cell.decode(page, "replace")) for cell in odd) for page in _CODE_PAGES
+    }
+    pages = [page for page, count in parsed.items() if count == max(parsed.values())]
+    if len(pages) == 1 or (pages[0] == "cp1252" and parsed["cp1252"]):
+        return pages[0]
     # A few accents among plain letters are too little for statistics: take the commonest page.
-    if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|[a-z][\xb3\xb9\xbf][a-z]", text):
+    if not re.search(
+        rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|(?<![^a-z]m)(?<=[a-z])[\xb3\xb9\xbf][a-z]",
+        b" " + text,
+    ):
         return "cp1252"
-    best = from_bytes(text, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(text, cp_isolation=pages).best()
     if best is None:
         raise ReadError("its text is not UTF-8: name the encoding with --encoding")
     return best.encoding

@@ -4,19 +4,16 @@ import itertools
 import statistics
 from collections.abc import Sequence
 
-from fastur._inputs.cells.numbers import MISSING, is_value
-from fastur._inputs.dates import looks_like_date
-from fastur._inputs.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key
+from fastur._inputs.times.dates import looks_like_date
+from fastur._inputs.words import heading_time, is_value, is_word, looks_like_number
 
 _KNOWN_NAMES = TIME_NAMES | ID_NAMES | VALUE_NAMES
+_SERIES_KEYS = ("", "cdid", "series_id", "series_code", "unique_identifier", "mnemonic", "title")
 _CELLS_LOOKED_AT = 40
 
 Row = Sequence[str]
-
-
-def _is_word(cell: str) -> bool:
-    return cell.lower() not in MISSING and not is_value(cell)
 
 
 def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | None, int]:
@@ -29,7 +26,7 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
     filled = {i: row for i, row in filled.items() if any(row)}
     if not filled:
         raise ReadError("the file is empty")
-    words = {i: sum(map(_is_word, row)) for i, row in filled.items()}
+    words = {i: sum(map(is_word, row)) for i, row in filled.items()}
     valued = [i for i, row in filled.items() if any(map(is_value, row))]
     if not valued:
         raise ReadError("its first rows hold no numbers; if they should, pass --delimiter")
@@ -40,7 +37,11 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
     candidates = [
         i for i in filled if i < first and (i in wide or _has_known_name(filled[i], width))
     ]
-    candidates = [i for i in candidates if words[i]]
+    order = list(filled)
+    below = dict(itertools.pairwise(order))
+    series = [i for i in candidates if i in below and _are_alike(filled[i], filled[below[i]])]
+    candidates = [i for i in candidates if words[i] and i not in series]
+    first = min([first, *series])
 
     # A header of years or positions would otherwise pass for data.
     top = next((i for i in wide if i in valued and (i >= first or _counts_up(filled[i]))), first)
@@ -48,7 +49,8 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         i < top and _count(filled[i]) >= max(width - 1, min(width, 2)) for i in candidates
     )
     if not has_rival and _is_header_of_numbers(filled[top], [filled[i] for i in valued if i > top]):
-        return top, top + 1
+        subheaded = top in below and _is_subheading(filled[below[top]], filled[top])
+        return top, (below[top] if subheaded else top) + 1
     if not candidates:
         return None, first
 
@@ -62,10 +64,49 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         )
 
     header = max(candidates, key=merit)
+    if not _has_known_name(filled[header], width):
+        header = _head_of_metadata({i: filled[i] for i in candidates}, header)
     units = itertools.takewhile(
         lambda i: i not in valued and words[i] > usual_words, (i for i in filled if i > header)
     )
     return header, max([header, *units]) + 1
+
+
+def headings_of(rows: Sequence[Row], header: int | None) -> list[str] | None:
+    if header is None:
+        return None
+    headings = [cell.strip() for cell in rows[header]]
+    following = [cell.strip() for row in rows[header + 1 : header + 2] for cell in row]
+    if _is_subheading(following, headings):
+        labels = min(_first_value(headings), len(following))
+        headings[:labels] = following[:labels]
+    return headings
+
+
+def _is_subheading(row: Row, header: Row) -> bool:
+    """Where a word such as TIME labels a row of years, the ids' own heading is on the next."""
+    labelled = bool(header and row) and heading_key(header[0]) in TIME_NAMES and _counts_up(header)
+    return labelled and is_word(row[0]) and not any(row[_first_value(header) :])
+
+
+def _head_of_metadata(rows: dict[int, list[str]], otherwise: int) -> int:
+    """Among rows that each have a key and then its value for every series: the one with names."""
+    keys = {heading_key(row[0]).rstrip(":"): i for i, row in reversed(rows.items())}
+    named = [keys[key] for key in _SERIES_KEYS if key in keys and len(keys) > 2]
+    return next((i for i in named if 2 * _count(rows[i]) > _count(rows[otherwise])), otherwise)
+
+
+def _first_value(row: Row) -> int:
+    return next((position for position, cell in enumerate(row) if is_value(cell)), len(row))
+
+
+def _are_alike(row: Row, other: Row) -> bool:
+    """Whether both have values, and in the same places: then neither heads the other."""
+    values = [list(map(is_value, cells)) for cells in (row, other)]
+    measured = any(looks_like_number(cell) and not heading_time(cell) for cell in row)
+    return (
+        values[0] == values[1] and measured and not _has_known_name(row, 2) and not _counts_up(row)
+    )
 
 
 def _count(row: Row) -> int:
@@ -103,10 +144,17 @@ def _is_header_of_numbers(row: Row, below: Sequence[Row]) -> bool:
 
 
 def _counts_up(row: Row) -> bool:
-    """Whether the cells after any labels are dates, or whole numbers in steps of one."""
-    cells = [cell for cell in itertools.dropwhile(lambda cell: not is_value(cell), row) if cell]
+    """Whether the cells after any labels are dates, years in order, or count in steps of one."""
+    cells = [cell for cell in row[_first_value(row) :] if cell]
     if len(cells) > 2 and all(looks_like_date(cell) for cell in cells):
         return True
+    times = [time for cell in cells if (time := heading_time(cell))]
+    if len(times) > 2 and len(times) == sum(map(is_value, cells)):
+        years = [int(time) for time in times if time.isdecimal()]
+        steps = [abs(b - a) for a, b in itertools.pairwise(years)]
+        ordered = sorted(set(years)) in (years, years[::-1])
+        if ordered and 2 * steps.count(min(steps, default=0)) >= len(steps):
+            return True
     if len(cells) < 2 or not all(cell.isdecimal() for cell in cells):
         return list(row) == ["0"]
     return {int(b) - int(a) for a, b in itertools.pairwise(cells)} in ({1}, {-1})

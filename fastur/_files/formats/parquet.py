@@ -1,16 +1,16 @@
-"""A Parquet file, or a folder of parts."""
+"""A Parquet file or a folder of parts, and Arrow files."""
 
 import re
 import urllib.parse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
+from fastur._inputs.polars_columns import with_plain_periods
 
 
 def parquet_parts(path: Path) -> list[Path]:
@@ -32,8 +32,23 @@ def parquet_parts(path: Path) -> list[Path]:
 
 
 def parquet_tables(path: Path, cells_in_a_piece: int) -> Iterator[Table]:
+    return _tables(parquet_parts(path), lambda part: _scan(part, path), cells_in_a_piece, "Parquet")
+
+
+def arrow_tables(path: Path, cells_in_a_piece: int, is_stream: bool) -> Iterator[Table]:
+    def scan(part: Path) -> pl.LazyFrame:
+        if is_stream:
+            return pl.read_ipc_stream(part.read_bytes()).lazy()
+        return pl.scan_ipc(part, glob=False, hive_partitioning=False)
+
+    return _tables([path], scan, cells_in_a_piece, "Arrow")
+
+
+def _tables(
+    parts: list[Path], open_part: Callable[[Path], pl.LazyFrame], cells_in_a_piece: int, kind: str
+) -> Iterator[Table]:
     try:
-        scans = {part: _scan(part, path) for part in parquet_parts(path)}
+        scans = {part: open_part(part) for part in parts}
         heights = {part: scan.select(pl.len()).collect().item() for part, scan in scans.items()}
         header, done = next(iter(scans.values())).collect_schema().names(), 0
         size = max(cells_in_a_piece // max(len(header), 1), 1)
@@ -47,12 +62,12 @@ def parquet_tables(path: Path, cells_in_a_piece: int) -> Iterator[Table]:
                     if cells.columns == header
                     else cells.select(pl.nth([cells.columns.index(n) for n in header]))
                 )
-                cells = _with_plain_periods(cells)
+                cells = with_plain_periods(cells)
                 rows = np.arange(done, done + cells.height) + 1
                 yield Table(header, cells, rows, share=cells.height / sum(heights.values()))
                 done += cells.height
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise ReadError(f"it is not readable Parquet: {error}") from None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise ReadError(f"it is not readable {kind}: {error}") from None
 
 
 def _scan(part: Path, root: Path) -> pl.LazyFrame:
@@ -61,19 +76,3 @@ def _scan(part: Path, root: Path) -> pl.LazyFrame:
     pairs = [urllib.parse.unquote(folder).split("=", 1) for folder in folders if "=" in folder]
     scan = pl.scan_parquet(part, glob=False, hive_partitioning=False)
     return scan.with_columns(pl.lit(value).alias(key) for key, value in pairs)
-
-
-def _with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
-    """pandas stores a period as the number of them since 1970, under a type of its own."""
-    for position, dtype in enumerate(cells.dtypes):
-        if type(dtype).__name__ == "Extension":
-            extension: Any = dtype
-            column = cells.to_series(position).ext.storage()
-            unit = re.search(r'"freq": *"([MQYA])', extension.ext_metadata() or "")
-            if unit:
-                months = column.to_numpy() * {"M": 1, "Q": 3}.get(unit[1], 12)
-                column = pl.Series(
-                    column.name, months.astype("datetime64[M]").astype("datetime64[D]")
-                )
-            cells = cells.replace_column(position, column)
-    return cells

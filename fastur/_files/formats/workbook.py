@@ -11,20 +11,23 @@ import polars as pl
 
 from fastur._base.text import listing
 from fastur._files.formats.delimited import describe_header
-from fastur._files.formats.header import locate_header
-from fastur._inputs.cells.table import Table, find_name
+from fastur._files.formats.header import headings_of, locate_header
+from fastur._inputs.cells.table import Table
+from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError, ReadOptions
 
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 50_000_000
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["'][^<>]*+(?<!/)>""")
 _FEWEST_NUMBERS = 6  # a sheet with fewer holds notes
 
 
-def workbook_table(path: Path, options: ReadOptions) -> Table:
+def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
     import fastexcel
 
     try:
-        _check_size(path)
+        if kind == "xlsx":  # an xls is not compressed, and its sheets are small
+            _check_size(path)
         book = fastexcel.read_excel(path.read_bytes())
         name, numbers = _choose_sheet(book, options.sheet)
         cells = _exact_text(_load(book, name, "string"), numbers)
@@ -34,13 +37,14 @@ def workbook_table(path: Path, options: ReadOptions) -> Table:
         zlib.error,
         EOFError,
         RuntimeError,
+        pl.exceptions.PanicException,
     ) as error:
-        raise ReadError(f"it is not a readable xlsx workbook: {error}") from None
+        raise ReadError(f"it is not a readable {kind} workbook, or is encrypted: {error}") from None
     rows = [
         [cell or "" for cell in row] for row in cells.head(200 + (options.header_row or 0)).rows()
     ]
     header, first = locate_header(rows, options.header_row)
-    headings = None if header is None else [cell.strip() for cell in rows[header]]
+    headings = headings_of(rows, header)
     remarks = (f"sheet {name!r}", *describe_header(header, first))
     return Table(headings, cells[first:], np.arange(first, cells.height) + 1, "", remarks)
 
@@ -59,8 +63,8 @@ def _check_size(path: Path) -> None:
             with archive.open(name) as sheet:
                 piece = b""
                 while more := sheet.read(2**24):
-                    piece = piece[-40:] + more
-                    used = re.findall(rb'c r="([A-Z]{1,3})(\d{1,7})"[^/>]*>', piece)
+                    piece = piece[-400:] + more
+                    used = re.findall(_FILLED_CELL, piece)
                     rows = max([rows, *map(int, {row for _, row in used})])
                     columns = max([columns, *map(_column_number, {column for column, _ in used})])
             if rows * columns > MAX_CELLS:
@@ -71,7 +75,7 @@ def _check_size(path: Path) -> None:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
 def _load(book: Any, name: str, kind: str) -> pl.DataFrame:

@@ -1,24 +1,27 @@
-"""From a table whose roles are known to series."""
+"""From a file's cells to series: parse the numbers, leave out the notes, and arrange the rest."""
 
-from typing import Any
+import re
 
 import numpy as np
 import polars as pl
 
-from fastur._base.panel import Panel, Ragged, Rows
+from fastur._base.panel import Panel, Rows
 from fastur._base.text import listing
-from fastur._inputs.calendar import Times
-from fastur._inputs.cells.edges import data_rows, report_left_out
+from fastur._inputs.arrange import Arranger
+from fastur._inputs.cells.codes import blank_out, report_likely_codes, split_codes
+from fastur._inputs.cells.edges import data_rows, describe, report_left_out
+from fastur._inputs.cells.grid import looks_like_grid
 from fastur._inputs.cells.numbers import parse_numbers
-from fastur._inputs.cells.roles import Roles
-from fastur._inputs.cells.survey import heading_time
 from fastur._inputs.cells.table import Table
-from fastur._inputs.cells.timeline import factorised, on_calendar, parse_times, time_column
 from fastur._inputs.dataset import Dataset
-from fastur._inputs.grouping import RepeatedTimeError, order_rows, timeline_of
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
-from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur._inputs.roles.decide import Roles
+from fastur._inputs.times.calendar import Times
+from fastur._inputs.times.reading import finest_grain
+from fastur.kernels.runtime.arrays import Flags, Floats
+
+_REMARKS = re.compile(r"(?:^|[\W_])(?:flags?|status|(?:foot)?notes?|comments?)$", re.I)
 
 
 class Assembler:
@@ -26,43 +29,58 @@ class Assembler:
 
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
+        self._arranger = Arranger(roles, report, options.date_order)
         self._unnamed, self._begun = 0, False
         self._decimal_given = options.decimal is not None
-        report.layout, report.remarks = roles.layout, [*table.remarks]
-        report.id_column = None if roles.id is None else table.heading(roles.id)
+        report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
+        report.id_column = " and ".join(map(table.heading, roles.ids)) or None
         report.time_column = " and ".join(map(table.heading, roles.time)) or None
-        report.value_column = table.heading(roles.values[0]) if roles.layout == "long" else None
+        if roles.layout == "long":
+            report.value_columns = [table.heading(position) for position in roles.values]
         report.skipped = [table.heading(position) for position in roles.skipped]
+        if options.layout is None and looks_like_grid(table):
+            hint = ["if each row is a year of one series, pass --layout grid"]
+            report.problem("{} header has the months or quarters of a year", 1, hint)
 
     def assemble(self, table: Table, last: bool) -> Dataset:
-        roles = self.roles
+        roles, report = self.roles, self._report
+        if roles.layout == "wide" and len(roles.time) == 1:
+            table = self._finest_block(table)
         values, words = self._numbers(table)
-        times = self._times(table) if roles.time else None
+        times = self._arranger.times(table)
         kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
-        report_left_out(table, kept, values, words, self._report)
+        report_left_out(table, kept, values, words, report)
         self._begun = True
         table, values, words = table.take(kept), values[:, kept], words[:, kept]
         times = times and times.take(kept)
         if not len(table.rows):
             raise ReadError("it has no rows of numbers")
         _check_width(table)
-        if times is not None and not times.valid.all():
-            row = int(np.argmin(times.valid))
-            raise ReadError(
-                f"row {table.rows[row]}: {time_column(table, roles.time)[row] or ''!r} in the time"
-                f" column {self._report.time_column!r} is not a date; mend it, or see --time-col"
-            )
-        if times is None and roles.layout == "wide":
-            skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
-            examples = [f"row {row}" for row in skipped[:5]]
-            self._report.problem(
-                "{} empty row(s) were left out; write NA for a gap", len(skipped), examples
-            )
+        blank_out(values, split_codes(self._options.na_values or ())[0])
+        report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if roles.layout == "long":
-            return self._long(table, values[0], words, times)
-        if roles.layout == "wide":
-            return self._wide(table, values, words, times)
-        return self._rows(table, values, words)
+            panel = self._long(table, values, words, times)
+        elif roles.layout == "wide":
+            panel = self._wide(table, values, words, times)
+        else:
+            panel = self._rows(table, values, words)
+        if isinstance(panel.source, Rows):
+            panel.source = Rows(np.ascontiguousarray(panel.source.array))
+        panel.origin = None  # nothing is handed back to a file
+        return Dataset(panel.with_absent_dates(holidays=False), report)
+
+    def _finest_block(self, table: Table) -> Table:
+        """Some sources list a series by year, then by quarter, then by month."""
+        coded = table.coded(next(iter(self.roles.time)))
+        texts = coded.texts() or []
+        if len(set(map(len, texts))) < 2 and not any("Q" in text for text in texts[:99]):
+            return table
+        dated = np.array([re.match(r"\d{4}(\b|[A-Z])|Q", text) is not None for text in texts])
+        kept = finest_grain(texts, dated)[coded.codes]
+        coarser = np.flatnonzero(~kept)
+        examples = [describe(table, int(row)) for row in coarser[:5]]
+        self._report.problem("{} row(s) of longer periods were left out", len(coarser), examples)
+        return table.take(np.flatnonzero(kept)) if len(coarser) else table
 
     def _numbers(self, table: Table) -> tuple[Floats, Flags]:
         """A row for each value column: its numbers, and where it has words instead."""
@@ -99,23 +117,8 @@ class Assembler:
                 self._report.remark("commas as thousands separators")
         return values, words
 
-    def _times(self, table: Table) -> Times | None:
-        name = self._report.time_column
-        times = parse_times(time_column(table, self.roles.time), self._options, f"column {name!r}")
-        if times.date_order:
-            self._report.remark(
-                "day before month" if times.date_order == "dmy" else "month before day"
-            )
-        if times.valid.any() or not len(times.valid):
-            return times
-        example = [f"{time_column(table, self.roles.time)[0]!r:.40} in column {name!r}"]
-        self._report.problem(
-            "{} time(s) are not understood, so rows keep their order", len(times.valid), example
-        )
-        return None
-
     def _report_words(self, table: Table, words: Flags, columns: list[int]) -> None:
-        positions = np.argwhere(words.T)
+        positions = np.argwhere(words.T) if words.any() else np.empty((0, 2), np.int64)
         examples = [
             f"{table.column(columns[i])[int(row)]!r:.40} in row {table.rows[row]},"
             f" column {table.heading(columns[i])!r}"
@@ -125,91 +128,48 @@ class Assembler:
             "{} cell(s) are not numbers, and count as missing", len(positions), examples
         )
 
-    def _order(
-        self, table: Table, codes: Integers, count: int, times: Times | None, names: Any
-    ) -> Any:
-        try:
-            order, offsets = order_rows(codes, times and times.ticks, count)
-        except RepeatedTimeError as repeat:
-            time = time_column(table, self.roles.time)[repeat.first]
-            rows = f"rows {table.rows[repeat.first]} and {table.rows[repeat.second]}"
-            whose = f" for series {names[codes[repeat.first]]!r}" if names else ""
-            raise ReadError(
-                f"{rows} both have the time {str(time)!r}{whose}; remove one,"
-                " name the series' column with --id-col, or give UTC offsets if the clocks changed"
-            ) from None
-        if times is not None and not isinstance(order, slice):
-            self._report.remark("sorted by time")
-        return order, offsets
-
-    def _long(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Dataset:
-        assert self.roles.id is not None
-        if 2 * words.sum() > len(values):
-            raise ReadError(
-                f"column {self._report.value_column!r} holds no numbers: see --value-col"
-            )
+    def _long(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
+        for position, count in zip(self.roles.values, words.sum(axis=1), strict=True):
+            if 2 * count > words.shape[1]:
+                raise ReadError(
+                    f"column {table.heading(position)!r} holds no numbers: see --value-col"
+                )
         self._report_words(table, words, self.roles.values)
-        codes, distinct = factorised(ids_of(table, self.roles.id))
-        names = distinct.to_list()
-        for blank in {"", None}.intersection(names):
-            row = table.rows[np.argmax(codes == names.index(blank))]
-            raise ReadError(
-                f"row {row} has no id in column {self._report.id_column!r}; see --id-col"
-            )
-        order, offsets = self._order(table, codes, len(names), times, names)
-        panel = Panel(Ragged(values[order], offsets), np.diff(offsets), names)
-        if times is not None:
-            panel.timeline = timeline_of(times.take(order), offsets)
-            panel = on_calendar(panel, names.__getitem__, self._report)
-        return Dataset(panel, self._report)
+        return self._arranger.long(table, list(values), times, _blank(values, words))
 
-    def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Dataset:
+    def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
+        if times is None:
+            skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
+            examples = [f"row {row}" for row in skipped[:5]]
+            self._report.problem(
+                "{} empty row(s) were left out; write NA for a gap", len(skipped), examples
+            )
         numbers, texts = (~np.isnan(values)).sum(axis=1), words.sum(axis=1)
-        nameless = np.array([table.is_unnamed(position) for position in self.roles.values], bool)
-        kept = (texts <= numbers) & ~(nameless & (numbers == 0))
-        columns = np.array(self.roles.values, np.int64)
-        self._report.skipped += [table.heading(i) for i in columns[texts > numbers].tolist()]
+        columns, kept = np.array(self.roles.values, np.int64), texts <= numbers
+        for i in np.flatnonzero(numbers == 0):  # an empty series, unless it is there for remarks
+            kept[i] &= not _REMARKS.search(table.heading(columns[i]))
+        self._report.skipped += [table.heading(i) for i in columns[~kept].tolist()]
+        kept &= (numbers > 0) | np.array([not table.is_unnamed(i) for i in self.roles.values], bool)
         if not kept.any():
             raise ReadError(
                 f"none of its columns ({listing(table.header or [])}) holds a series:"
                 " see --delimiter and --layout"
             )
-        self._report_words(table, words[kept], columns[kept].tolist())
-        order, _ = self._order(table, np.zeros(len(table.rows), np.int64), 1, times, None)
+        values, words = values[kept], words[kept]
+        self._report_words(table, words, columns[kept].tolist())
         names = [table.heading(position) for position in columns[kept].tolist()]
-        return self._dense(values[kept][:, order], names, times and times.take(order))
+        return self._arranger.wide(table, values, names, times, _blank(values, words))
 
-    def _rows(self, table: Table, values: Floats, words: Flags) -> Dataset:
+    def _rows(self, table: Table, values: Floats, words: Flags) -> Panel:
         self._report_words(table, words, self.roles.values)
-        names: Any = range(self._unnamed, self._unnamed + len(table.rows))
+        names = range(self._unnamed, self._unnamed + len(table.rows))
         self._unnamed += len(table.rows)
-        if self.roles.id is not None:
-            names = ids_of(table, self.roles.id).to_list()
-        headings = [heading_time(table.heading(position)) for position in self.roles.values]
-        times = parse_times(pl.Series(headings, dtype=pl.String), self._options, "the header")
-        if not len(headings) or not times.valid.all() or times.clock.unit == "rank":
-            return self._dense(values.T, names, None)
-        try:
-            order, _ = order_rows(np.zeros(len(headings), np.int64), times.ticks, 1)
-        except RepeatedTimeError as repeat:
-            raise ReadError(f"the header has the time {headings[repeat.first]!r} twice") from None
-        self._report.time_column = "the header"
-        return self._dense(values[order].T, names, times.take(order))
-
-    def _dense(self, rows: Floats, names: Any, times: Times | None) -> Dataset:
-        panel = Panel(Rows(np.ascontiguousarray(rows)), np.full(len(rows), rows.shape[1]), names)
-        if times is not None:
-            panel.timeline = timeline_of(times, np.array([0, rows.shape[1]])).shared_by(len(rows))
-            panel = on_calendar(panel, None, self._report)
-        return Dataset(panel, self._report)
+        return self._arranger.rows(table, values.T, names, _blank(values.T, words.T))
 
 
-def ids_of(table: Table, position: int) -> pl.Series:
-    return (
-        table.column(position)
-        if table.column(position).dtype.is_integer()
-        else table.text(position)
-    )
+def _blank(values: Floats, words: Flags) -> Flags:
+    """For each time: whether no series has anything, not even a stray word."""
+    return np.asarray(np.isnan(values).all(axis=0) & ~words.any(axis=0))
 
 
 def _check_width(table: Table) -> None:

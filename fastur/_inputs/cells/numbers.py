@@ -6,20 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from fastur._inputs.dates import looks_like_date
 from fastur._inputs.options import ReadError
+from fastur._inputs.words import CURRENCIES, MISSING, SPACES
 from fastur.kernels.runtime.arrays import Flags, Floats
-
-MISSING = frozenset(
-    ["", *". .. ... - -- – — … : na n/a n.a. #n/a #na #nv <na> nan null none".split()]
-)
-_SPACES = " \u00a0\u202f\u2009'\u2019"
-_CURRENCIES = "$€£¥"
-_ROUGHLY_A_NUMBER = re.compile(
-    rf"[-+\u2212({_CURRENCIES} ]*(?:inf|[.,]?\d[\d.,{_SPACES}]*(?:e[-+]?\d+)?)[)%{_CURRENCIES} ]*"
-    r"(?: [bcdefnprsuz]{1,2})?",
-    re.I,
-)
 
 
 class Numbers(NamedTuple):
@@ -28,13 +17,9 @@ class Numbers(NamedTuple):
     decimal: str | None  # the mark, if the cells or the caller settled it
 
 
-def looks_like_number(text: str) -> bool:
-    return _ROUGHLY_A_NUMBER.fullmatch(text) is not None
-
-
 def _under(cells: pl.Series, decimal: str) -> pl.Series:
     """The cells' values with this decimal mark; null where they break its rules."""
-    groups = re.escape("," if decimal == "." else ".") + _SPACES
+    groups = re.escape("," if decimal == "." else ".") + SPACES
     whole = rf"\d*|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
     fits = cells.str.contains(
         rf"(?i)^[-+]?(?:(?:{whole})(?:\{decimal}\d*)?(?:e[-+]?\d+)?|inf(?:inity)?)$"
@@ -63,8 +48,8 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
     absent = cells.str.to_lowercase().is_in(list(MISSING))
     cells = cells.set(absent, "")
     scale: Any = 1.0
-    if cells.str.contains(f"[\u2212(%{_CURRENCIES}]").any():
-        cells = cells.str.replace_all(rf"\s*[{_CURRENCIES}]\s*", "").str.replace_all("\u2212", "-")
+    if cells.str.contains(f"[\u2212(%{CURRENCIES}]").any():
+        cells = cells.str.replace_all(rf"\s*[{CURRENCIES}]\s*", "").str.replace_all("\u2212", "-")
         cells = cells.str.replace(r"^\((.*)\)$", "-${1}")
         scale = np.where(cells.str.ends_with("%").to_numpy(), 100.0, 1.0)
         cells = cells.str.replace(r"\s*%$", "")
@@ -91,8 +76,3 @@ def _likelier_mark(cells: pl.Series, readings: dict[str, pl.Series], delimiter: 
         f"numbers such as {example} can be read as {example.replace(',', '.')} or as"
         f" {re.sub('[.,]', '', example)}: name the decimal mark with --decimal . or --decimal ,"
     )
-
-
-def is_value(cell: str) -> bool:
-    """A number or a date."""
-    return looks_like_number(cell) or (any(map(str.isdigit, cell)) and looks_like_date(cell))

@@ -1,20 +1,28 @@
 """What every file format is read into before its layout is known."""
 
+import csv
 import dataclasses
-from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from fastur._base.text import listing
-from fastur._inputs.headings import heading_key
-from fastur._inputs.options import ReadError
+from fastur._inputs.columns import Coded, Columns, find_name
+from fastur._inputs.polars_columns import polars_coded, polars_sample
+from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, heading_key
 from fastur.kernels.runtime.arrays import Integers
 
+# Beyond this many, only a column's heading can make it anything but values.
+_COLUMNS_LOOKED_AT = 30
+_ROLE_NAMES = TIME_NAMES | ID_NAMES
 
-@dataclasses.dataclass(frozen=True)
-class Table:
-    """Rows below a header. Columns go by position, since headings may be empty or repeated."""
+
+@dataclasses.dataclass
+class Table(Columns):
+    """Rows below a header."""
+
+    is_frame = False
 
     header: list[str] | None
     cells: pl.DataFrame
@@ -22,18 +30,43 @@ class Table:
     delimiter: str = ""
     remarks: tuple[str, ...] = ()  # how it was read, where that is not obvious
     share: float = 1.0  # of the whole file
+    _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
-    def heading(self, position: int) -> str:
-        named = self.header is not None and position < len(self.header) and self.header[position]
-        return named or f"column {position + 1}"
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.cells.shape
 
-    def is_unnamed(self, position: int) -> bool:
-        return self.header is None or position >= len(self.header) or not self.header[position]
+    def telling(self) -> list[int]:
+        later = enumerate((self.header or [])[_COLUMNS_LOOKED_AT:], _COLUMNS_LOOKED_AT)
+        named = [position for position, name in later if heading_key(name) in _ROLE_NAMES]
+        return [*range(min(self.cells.width, _COLUMNS_LOOKED_AT)), *named]
 
-    def find(self, name: str, flag: str) -> int:
-        """The column with this heading, whatever its case and spaces if it must."""
+    def sample(self, position: int) -> NDArray[Any]:
+        return polars_sample(self.column(position))
+
+    def _code(self, position: int) -> Coded:
+        coded = polars_coded(self.column(position))._replace(originals=None)
+        texts = coded.texts()
+        if texts is None:
+            return coded
+        bare = list(map(str.strip, texts))
+        distinct = np.array(bare, object)
+        coded = Coded(coded.codes, distinct, distinct == "")
+        return coded if bare == texts and coded.blank.sum() < 2 else coded.merged(bare)
+
+    def row_number(self, row: int) -> int:
+        return int(self.rows[row])
+
+    def find(self, names: Any, keyword: str) -> tuple[int, ...]:
+        """A name that is no heading may be a list with commas, as it is typed after a flag."""
         headings = [self.heading(position) for position in range(self.cells.width)]
-        return find_name(name, headings, f"{flag}: no column is named {name!r}")
+        keys, found = set(map(heading_key, headings)), []
+        for name in map(str, names if isinstance(names, list | tuple) else [names]):
+            listed = next(csv.reader(name.splitlines()[:1], skipinitialspace=True), None)
+            for one in [name] if heading_key(name) in keys else listed or [name]:
+                failure = f"{self.option(keyword)}: no column is named {one!r}"
+                found.append(find_name(one, headings, failure))
+        return tuple(dict.fromkeys(found))
 
     def column(self, position: int) -> pl.Series:
         return self.cells.to_series(position)
@@ -42,13 +75,6 @@ class Table:
         return self.column(position).cast(pl.String).str.strip_chars().fill_null("")
 
     def take(self, positions: Any) -> "Table":
+        if isinstance(positions, slice) and len(self.rows[positions]) == len(self.rows):
+            return self
         return dataclasses.replace(self, cells=self.cells[positions], rows=self.rows[positions])
-
-
-def find_name(name: str, names: Sequence[Any], failure: str) -> int:
-    if name in names:
-        return names.index(name)
-    matches = [i for i, other in enumerate(names) if heading_key(other) == heading_key(name)]
-    if not matches:
-        raise ReadError(f"{failure}; the file has {listing(names)}")
-    return matches[0]

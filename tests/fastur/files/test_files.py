@@ -217,14 +217,16 @@ def test_ids_keep_their_leading_zeros(run):
     assert_clean(run(STACKED.replace(dict(zip(NAMES, ids, strict=True))).to_csv(index=False)), ids)
 
 
-def test_long_columns_are_named_where_they_are_not_plain(run):
+def test_long_columns_are_found_or_named(run):
     content = (
         STACKED.rename(columns={"series": "town", "value": "sales"})
         .assign(region=["north", "south"] * 60, cost=1.5)
         .to_csv(index=False)
     )
-    assert "--id-col" in run(content).error
-    assert "--value-col" in run(content, "--id-col", "Town").error
+    found = run(content).frame
+    assert found["name"].to_list() == [f"{a} / {b}" for a in NAMES for b in ("sales", "cost")]
+    assert found.columns[-2:] == ["town", "variable"]
+    assert_array_equal(found["stat"][::2], EXPECTED)
     assert_clean(run(content, "--id-col", "Town", "--value-col", "sales"))
     assert "no column is named 'city'" in run(content, "--id-col", "city").error
 

@@ -161,10 +161,11 @@ def test_named_long_columns():
     )
     result = fastur.kpss(frame, id_col="shop", time_col="day", value_col="sales")
     assert_identical(result, fastur.kpss(PANEL))
-    with pytest.raises(ValueError, match=r"pass value_col.*sales"):
-        fastur.kpss(frame, id_col="shop")
+    for found in (quiet(fastur.kpss, frame, id_col="shop"), quiet(fastur.kpss, frame)):
+        assert found.names[:2].tolist() == ["s11 / sales", "s11 / other"]
+        assert_identical(found[::2], result)
     with pytest.raises(ValueError, match="name its id_col"):
-        fastur.kpss(frame)
+        fastur.kpss(frame.drop(columns="shop"))
     with pytest.raises(ValueError, match="'store' is not a column"):
         fastur.kpss(frame, id_col="store")
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
 
@@ -37,3 +38,20 @@ def test_an_array_has_no_times():
     panel = panel_of(np.ones((2, 9)))
     assert panel.times(0) is panel.times_at(np.zeros(2, int)) is panel.future_times(0, 1) is None
     assert panel.cycles().tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("form", ["dict", "frame", "file"])
+def test_each_series_keeps_its_own_calendar(form, tmp_path):
+    dates = {name: pd.date_range("2001-01-01", periods=40, freq=name) for name in CYCLES}
+    data = {name: pd.Series(np.arange(40.0), index) for name, index in dates.items()}
+    if form != "dict":
+        data = pd.concat(data, names=["unique_id", "ds"]).rename("y").reset_index()
+    if form == "file":
+        data.to_csv(tmp_path / "f.csv", index=False)
+        data = fastur.read(tmp_path / "f.csv")
+    panel = panel_of(data)
+    assert panel.cycles().tolist() == list(CYCLES.values())
+    assert panel.with_absent_dates() is panel
+    assert_array_equal(
+        panel.times_at(panel.lengths - 1), pd.DatetimeIndex([index[-1] for index in dates.values()])
+    )

@@ -36,8 +36,8 @@ def client():
 
 def assert_same(lazy, result):
     frame = lazy.compute()
-    assert list(frame) == list(lazy.columns) == list(result.to_dict())
-    for name, values in result.to_dict().items():
+    assert list(frame) == list(lazy.columns) == list(result.to_pandas())
+    for name, values in result.to_pandas().items():
         np.testing.assert_array_equal(frame[name].to_numpy(), values, name)
 
 
@@ -68,6 +68,23 @@ def test_series_split_across_partitions(client, form):
     assert_same(
         screen(dd.from_pandas(frame, npartitions=7), fastur.kpss), quiet(fastur.kpss, frame)
     )
+
+
+@pytest.mark.parametrize("form", ["other names", "categories", "two ids", "two values", "unasked"])
+def test_a_long_frame_is_read_as_in_a_local_call(client, form, tmp_path):
+    ids, dates = np.repeat(range(90), 60), pd.date_range("2001", periods=60, freq="MS")
+    frame = pd.DataFrame({"unique_id": ids, "date": np.tile(dates, 90), "value": PANEL.ravel()})
+    frame, options = {
+        "other names": (frame, {}),
+        "categories": (frame.astype({"unique_id": "category"}), {}),
+        "two ids": (frame.assign(a=ids // 9, b=ids % 9), {"id_col": ["a", "b"]}),
+        "two values": (frame.assign(z=frame.value**2), {"value_col": ["value", "z"]}),
+        "unasked": (frame.assign(shop=np.repeat(NAMES, 60)).drop(columns="unique_id"), {}),
+    }[form]
+    lazy = screen(dd.from_pandas(frame, npartitions=3), fastur.kpss, **options)
+    assert_same(lazy, quiet(fastur.kpss, frame, **options))
+    lazy.to_parquet(tmp_path)
+    assert len(pd.read_parquet(tmp_path)) == 90 * (1 + (form == "two values"))
 
 
 def test_nothing_runs_until_asked_and_bad_options_raise_at_once():

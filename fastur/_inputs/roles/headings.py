@@ -1,5 +1,6 @@
 """What a column's heading, with its numbers, says about its role."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,22 @@ _PART_OF = {
 _WHOLE_TIMES = frozenset(
     "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha".split()
 )
-TIME_NAMES = frozenset([*_PART_OF, *_WHOLE_TIMES, *INDEX_NAMES, "observation_date", "time_period"])
+TIME_NAMES = frozenset(
+    [
+        *_PART_OF,
+        *_WHOLE_TIMES,
+        *INDEX_NAMES,
+        "observation_date",
+        "time_period",
+        "yyyymm",
+        "yyyymmdd",
+    ]
+)
 
 
 def heading_key(name: object) -> str:
     """What two spellings of one heading have in common."""
-    return "_".join(str(name).casefold().split())
+    return "_".join(unicodedata.normalize("NFC", str(name)).casefold().split())
 
 
 def part_of_date(name: object) -> str | None:

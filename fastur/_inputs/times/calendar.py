@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps
-from fastur._inputs.dates import date_readings
+from fastur._inputs.times.dates import date_readings
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
@@ -33,7 +33,7 @@ class Times(NamedTuple):
         return self._replace(ticks=ticks, valid=valid)
 
 
-def _ranks(times: Stamps, valid: Flags) -> Times:
+def times_in_order(times: Stamps, valid: Flags) -> Times:
     distinct, ticks = np.unique(times, return_inverse=True)
     return Times(ticks, Clock("rank", np.arange(len(distinct)), distinct), valid)
 
@@ -52,7 +52,7 @@ def times_of_dates(dates: NDArray[np.datetime64]) -> Times:
     elif least == 0:
         exact = distinct.astype("datetime64[us]")
         if (exact != distinct).any():
-            return _ranks(dates, valid)
+            return times_in_order(dates, valid)
         unit, ticks = "us", exact.view(np.int64)
     elif len(days) > 5 and least == 1 and np.is_busday(days).all():
         unit, ticks = "B", np.busday_count(BUSINESS_DAY_ZERO, days)
@@ -81,6 +81,10 @@ def times_of_numbers(numbers: Any) -> Times:
         dated = _compact_dates(whole if high > 300_000 else whole * 100 + 1)
         if dated is not None and (high > 300_000 or high - low > 88):
             return times_of_dates(dated)._replace(valid=valid)
+    for second in (10**9, 10**6, 10**3, 1):  # whole minutes, counted from 1970
+        days = max(-float(low), float(high)) / (86_400 * second)
+        if 366 < days < 60_000 and not (whole % (60 * second)).any():
+            return times_of_dates((whole // second).astype("datetime64[s]"))._replace(valid=valid)
     if 366 < high < 80_000 and len(np.unique(whole)) > 2:
         dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
         steps = np.diff(np.unique(whole))
@@ -101,7 +105,7 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
         ticks = np.round(months).astype(np.int64)
         if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == len(distinct):
             return Times(ticks, Clock("M"), valid)
-    return _ranks(numbers, valid)
+    return times_in_order(numbers, valid)
 
 
 def _compact_dates(numbers: Integers) -> Any:

@@ -31,6 +31,7 @@ _FORMS = [
         rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
         rf"{_YEAR}[-/ :]?q(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
+        rf"{_YEAR}[-/ ]?[hs](?P<semester>[12])",
         rf"{_YEAR}[- ]?w(?P<week>\d\d?)",
         rf"(?P<first>\d{{1,2}})(?P<mark>[-/.])(?P<next>\d{{1,2}})(?P=mark){_SHORT_YEAR}{_CLOCK}",
         rf"{_MONTH}[-/]{_YEAR}",
@@ -77,7 +78,7 @@ def date_readings(texts: Sequence[str]) -> dict[str, list[dt.datetime | None]]:
     pivot = _pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
     orders = ("dmy", "mdy") if any(part.get("mark", ".") != "." for part in fields) else ("",)
     readings = {order: [_date(part, order, pivot) for part in parts] for order in orders}
-    return {order: _on_one_clock(dates) for order, dates in readings.items()}
+    return {order: on_one_clock(dates) for order, dates in readings.items()}
 
 
 def _pivot(years: set[int]) -> int:
@@ -102,6 +103,8 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
         day, month = (month, day) if order == "mdy" else (day, month)
     elif "quarter" in parts:
         month = 3 * int(parts["quarter"]) - 2
+    elif "semester" in parts:
+        month = 6 * int(parts["semester"]) - 5
     elif "name" in parts:
         month = month_number(parts["name"])
     hour = int(parts.get("hour", 0))
@@ -118,10 +121,11 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
 
 
-def _on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
-    """Local midnights stay dates. Other times go to UTC, where summer time leaves no gap."""
+def on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
+    """Daily times keep their local dates. Others go to UTC, where summer time leaves no gap."""
     if all(date is None or date.tzinfo is None for date in dates):
         return dates
-    daily = all(date is None or date.time() == dt.time() for date in dates)
+    known = set(filter(None, dates))
+    daily = len({d.time() for d in known}) == 1 or len({d.date() for d in known}) == len(known)
     shifts = [dt.timedelta() if daily or not d else d.utcoffset() or dt.timedelta() for d in dates]
     return [d and d.replace(tzinfo=None) - shift for d, shift in zip(dates, shifts, strict=True)]

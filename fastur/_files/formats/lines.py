@@ -1,0 +1,72 @@
+"""Lines of text before they are cells: comments, and columns lined up with spaces."""
+
+import re
+from collections.abc import Sequence
+
+from fastur._inputs.words import is_value, looks_like_number
+
+_COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
+_HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
+_GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line.encode()) is not None
+
+
+def uncommented(line: str) -> str:
+    return _HASHES.sub("", line)
+
+
+def without_comments(text: bytes, delimiter: str, width: int) -> bytes:
+    """Comments become empty lines, so that rows keep their numbers."""
+    if not text.startswith(b"#") and b"\n#" not in text:
+        return text
+
+    def blanked(match: re.Match[bytes]) -> bytes:
+        first, *rest = (cell.strip() for cell in match[0].decode().lstrip("#").split(delimiter))
+        named = delimiter != " " and len(rest) == width - 1 and first and not is_value(first)
+        return match[0] if named and rest and is_value(rest[-1]) else b""  # "# sold,1,2" is a row
+
+    return _COMMENT.sub(blanked, text)
+
+
+def parted_by_spaces(lines: Sequence[str]) -> bool:
+    """Whether most of these lines, which hold digits, are several cells with spaces between."""
+
+    def is_parted(line: str) -> bool:
+        cells = line.split()
+        if len(cells) < 2 or _GROUPED_DIGITS.fullmatch(line.strip()):
+            return False
+        if "," in line and any(is_value(cell.strip()) for cell in line.split(",")):
+            return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
+        dated = is_value(line.strip()) and not looks_like_number(line.strip())
+        return not dated and is_value(cells[-1])
+
+    return 2 * sum(map(is_parted, lines)) > len(lines)
+
+
+def parted_by_tabs_and_spaces(lines: Sequence[str]) -> bool:
+    """Whether what lies between tabs is, in most of these lines, still several numbers."""
+
+    def is_several(cell: str) -> bool:
+        numbers = all(re.fullmatch(r"[-+]?\d+(\.\d+)?", part) for part in cell.split())
+        return numbers and len(cell.split()) > 1 and not _GROUPED_DIGITS.fullmatch(cell.strip())
+
+    return 2 * sum(any(map(is_several, line.split("\t")[:40])) for line in lines) > len(lines)
+
+
+def has_empty_cells_between_spaces(lines: Sequence[str]) -> bool:
+    """Whether each single space parts two cells, as a program writes them, and none is padding."""
+    lines = [line.rstrip("\n") for line in lines if line.strip() and not is_comment(line)]
+    counts = {line.count(" ") for line in lines}
+    return (
+        len(counts) == 1
+        and len({len(line.split()) for line in lines}) > 1
+        and (max(len(line.split()) for line in lines) == counts.pop() + 1)
+    )
+
+
+def with_single_spaces(text: bytes) -> bytes:
+    text = re.sub(rb"  +", b" ", text.replace(b"\t", b" "))
+    return text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")

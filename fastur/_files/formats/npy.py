@@ -1,0 +1,46 @@
+"""NumPy's own format, which is mapped and not loaded."""
+
+import tokenize
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from fastur._base.panel import Panel, Rows
+from fastur._inputs.cells.codes import blank_out, split_codes
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
+
+
+def npy_panels(
+    path: Path, options: ReadOptions, report: Report, cells: int
+) -> Iterator[tuple[Panel, float]]:
+    """A piece for about every so many `cells`, or one piece for -1."""
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError, tokenize.TokenError) as error:
+        raise ReadError(f"it is not a readable npy file of numbers: {error}") from None
+    report.layout = options.layout or "rows"
+    if (
+        array.ndim not in (1, 2)
+        or array.dtype.kind not in "fiub"
+        or report.layout in ("long", "grid")
+    ):
+        raise ReadError(
+            "an npy file must hold real numbers in one or two dimensions, laid out as rows or wide;"
+            f" this one has {array.ndim} dimensions of {array.dtype}"
+        )
+    array = array[None] if array.ndim == 1 else array.T if report.layout == "wide" else array
+    count, n = array.shape
+    if options.layout is None and n < 12 <= count:
+        report.remark(f"if these are {n} series of {count:,} observations, pass --layout wide")
+    size, codes = (
+        max(cells // (n + 100) if cells > 0 else count, 1),
+        split_codes(options.na_values or ())[0],
+    )
+    for start in range(0, max(count, 1), size):
+        rows = np.asarray(array[start : start + size])
+        if codes:
+            blank_out(rows := rows.astype(np.float64), codes)
+        lengths, names = np.broadcast_to(np.int64(n), len(rows)), np.arange(len(rows)) + start
+        yield Panel(Rows(rows), lengths, names), len(rows) / max(count, 1)

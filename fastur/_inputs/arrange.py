@@ -1,0 +1,221 @@
+"""From a table whose roles are known to a panel: name, sort, and check the calendar."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.panel import Origin, Panel, Ragged, Rows
+from fastur._base.timeline import stretches
+from fastur._inputs.columns import Columns
+from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
+from fastur._inputs.naming import identify, told_apart, with_variables
+from fastur._inputs.options import ReadError
+from fastur._inputs.report import Report
+from fastur._inputs.roles.decide import Roles
+from fastur._inputs.times.calendar import AmbiguousDatesError, Times, times_of_texts
+from fastur._inputs.times.checks import report_calendar, timeline_of, without_holidays
+from fastur._inputs.times.reading import ambiguity, finest_grain, read_times
+from fastur._inputs.words import heading_time
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+
+class RepeatedRowsError(ReadError):
+    """Two rows have the same ids and time."""
+
+
+@dataclasses.dataclass
+class Arranger:
+    """The calendar is checked alike for files and frames, and two things then differ.
+
+    A file's absent dates become gaps, and its blank business days holidays. A frame keeps one
+    value for each of its rows.
+    """
+
+    roles: Roles
+    report: Report
+    date_order: str | None = None
+
+    def times(self, table: Columns) -> Times | None:
+        """None if it has no time column, or one with no times in it."""
+        if not self.roles.time or not table.shape[0]:
+            return None
+        times = read_times(table, self.roles.time, self.date_order)
+        self._note_date_order(times)
+        if times.valid.any():
+            self._report_rivals(table, times)
+            return times
+        example = [f"{self.time_text(table, 0)!r:.40} in column {self._time_heading(table)!r}"]
+        self.report.problem(
+            "{} time(s) are not understood, so rows keep their order", len(times.valid), example
+        )
+        return None
+
+    def _note_date_order(self, times: Times) -> None:
+        if times.date_order:
+            self.date_order = times.date_order  # for a file's later pieces
+            self.report.remark(
+                "day before month" if times.date_order == "dmy" else "month before day"
+            )
+
+    def _report_rivals(self, table: Columns, times: Times) -> None:
+        for position in self.roles.rivals:
+            rival = read_times(table, {position: None}, self.date_order or "dmy")
+            if (np.sign(np.diff(rival.ticks)) != np.sign(np.diff(times.ticks))).any():
+                self.report.problem(
+                    "{} other column(s) of dates would order the rows differently",
+                    1,
+                    [
+                        f"{self._time_heading(table)!r} was taken for the time and not"
+                        f" {table.heading(position)!r}, which {table.option('time_col')} can choose"
+                    ],
+                )
+
+    def _time_heading(self, table: Columns) -> str:
+        return " and ".join(map(table.heading, self.roles.time))
+
+    def time_text(self, table: Columns, row: int) -> str:
+        return " ".join(table.cell(position, row) for position in self.roles.time).strip()
+
+    def _order(
+        self, table: Columns, codes: Integers, times: Times | None, names: Sequence[Any] | None
+    ) -> tuple[Order, Integers]:
+        if times is not None and not times.valid.all():
+            row = int(np.argmin(times.valid))
+            raise ReadError(
+                f"row {table.row_number(row)}: {self.time_text(table, row)!r} in column"
+                f" {self._time_heading(table)!r} is not a date;"
+                f" mend it, or see {table.option('time_col')}"
+            )
+        try:
+            order, offsets = order_rows(codes, times and times.ticks, len(names or [0]))
+        except RepeatedTimeError as repeat:
+            time = self.time_text(table, repeat.first)
+            rows = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
+            fault = f"{rows} both have the time {time!r}"
+            if names is not None:
+                name = f"series {names[codes[repeat.first]]!r}"
+                fault += f" for {name}"
+                fault = f"{name} has the time {time} twice, in {rows}" if table.is_frame else fault
+            raise RepeatedRowsError(
+                f"{fault}; remove one, name its {table.option('id_col')} if it holds several"
+                " series, or give UTC offsets if the clocks changed"
+            ) from None
+        if times is not None and not isinstance(order, slice):
+            self.report.remark("sorted by time")
+        return order, offsets
+
+    def long(
+        self,
+        table: Columns,
+        values: Sequence[NDArray[Any]],
+        times: Times | None,
+        blank: Flags | None,
+    ) -> Panel:
+        """`values` has the value columns. `blank` marks the rows of a file that have none."""
+        codes, names, nameless = identify(table, self.roles.ids, self.report)
+        if nameless.any():
+            row = table.row_number(int(np.argmax(nameless[codes])))
+            column = table.heading(self.roles.ids[0])
+            raise ReadError(
+                f"row {row} has no id: column {column!r} is empty in row {row};"
+                f" see {table.option('id_col')}"
+            )
+        order, offsets = self._order(table, codes, times, names or None)
+        offsets, timeline = offsets[: len(names) + 1], None
+        if times is not None:
+            order, offsets, times = without_holidays(order, offsets, times.take(order), blank)
+            timeline = timeline_of(times, offsets)
+            report_calendar(timeline, np.diff(offsets), names, self.report, table.is_frame)
+        ordered, lengths = [column[order] for column in values], np.diff(offsets)
+        if len(values) > 1:
+            owners, turns = np.divmod(np.arange(len(names) * len(values)), len(values))
+            places = stretches(offsets[owners] + turns * offsets[-1], lengths[owners])
+            ordered, lengths = [np.concatenate(ordered)[places]], lengths[owners]
+            offsets, timeline = np.r_[0, lengths.cumsum()], timeline and timeline.subset(owners)
+            names = with_variables(names, [table.label(i) for i in self.roles.values])
+        if len(names.ids) > 1:
+            told_apart(names, self.report)
+        origin = Origin("long", order, self.roles.values)
+        return Panel(Ragged(ordered[0], offsets), lengths, names, timeline=timeline, origin=origin)
+
+    def wide(
+        self,
+        table: Columns,
+        rows: NDArray[Any],
+        names: Any,
+        times: Times | None,
+        blank: Flags | None,
+    ) -> Panel:
+        """`rows` has one for each series."""
+        order, _ = self._order(table, np.zeros(table.shape[0], np.int64), times, None)
+        origin = Origin("wide", order, self.roles.values)
+        return dense_panel(rows, names, times, origin, blank, self.report)
+
+    def rows(self, table: Columns, rows: NDArray[Any], names: Any, blank: Flags | None) -> Panel:
+        """`names` serve if there is no id column."""
+        if self.roles.ids:
+            names = identify(table, self.roles.ids, self.report, each_row=True)[1]
+        headings = [table.heading(position) for position in self.roles.values]
+        texts = [heading_time(heading) or heading for heading in headings]
+        kept = np.flatnonzero(finest_grain(texts, np.ones(len(texts), bool)))
+        if len(kept) < len(texts):
+            coarser = [repr(texts[i]) for i in np.setdiff1d(range(len(texts)), kept)]
+            self.report.problem(
+                "{} column(s) of longer periods were left out", len(coarser), coarser
+            )
+        times = self._times_across(table, [texts[i] for i in kept]) if texts else None
+        order: Order = slice(None)
+        if times is not None:
+            try:
+                order, _ = order_rows(np.zeros(len(kept), np.int64), times.ticks, 1)
+            except RepeatedTimeError as repeat:
+                raise ReadError(
+                    f"the header has the time {texts[kept[repeat.first]]!r} twice"
+                ) from None
+            self.report.time_column = "the header"
+        if len(kept) < len(texts):
+            rows, blank = rows[:, kept], None if blank is None else blank[kept]
+        origin = Origin("rows", order, [self.roles.values[i] for i in kept])
+        return dense_panel(rows, names, times, origin, blank, self.report)
+
+    def _times_across(self, table: Columns, texts: list[str]) -> Times | None:
+        try:
+            times = times_of_texts(texts, self.date_order)
+        except AmbiguousDatesError as error:
+            raise ambiguity(table, "the header", error) from None
+        mixed = [text for text in texts if ("/" in text) != ("/" in texts[0])]
+        if mixed and times.valid.all() and not _is_monotonic(times.ticks):
+            # A spreadsheet has turned some of the dates into others.
+            template = "{} header mixes two ways of writing dates, so its columns keep their order"
+            self.report.problem(template, 1, [f"{texts[0]!r} and {mixed[0]!r}"])
+            return None
+        self._note_date_order(times)
+        return times if times.valid.all() and times.clock.unit != "rank" else None
+
+
+def _is_monotonic(ticks: Integers) -> bool:
+    return bool((np.diff(ticks) > 0).all() or (np.diff(ticks) < 0).all())
+
+
+def dense_panel(
+    rows: NDArray[Any],
+    names: Any,
+    times: Times | None,
+    origin: Origin,
+    blank: Flags | None,
+    report: Report,
+) -> Panel:
+    """Series that share their times, which are in order after `origin.order`."""
+    order, timeline = origin.order, None
+    if times is not None:
+        whole = np.array([0, rows.shape[1]])
+        order, whole, times = without_holidays(order, whole, times.take(order), blank)
+        timeline = timeline_of(times, whole)
+        report_calendar(timeline, whole[1:], None, report, blank is None)
+        timeline = timeline.shared_by(len(rows))
+    rows = rows[:, order]
+    lengths = np.broadcast_to(np.int64(rows.shape[1]), len(rows))
+    return Panel(Rows(rows), lengths, names, timeline=timeline, origin=origin)

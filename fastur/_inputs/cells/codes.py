@@ -1,0 +1,64 @@
+"""Numbers and words that stand for a missing value."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fastur._inputs.cells.table import Table
+from fastur._inputs.report import Report
+from fastur.kernels.runtime.arrays import Floats
+
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
+_USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
+
+
+def split_codes(na_values: Sequence[Any]) -> tuple[list[float], list[str]]:
+    numbers, words = [], []
+    for code in na_values:
+        try:
+            numbers.append(float(str(code).replace(",", ".")))
+        except ValueError:
+            words.append(str(code).strip())
+    return numbers, words
+
+
+def without_words(table: Table, words: list[str]) -> Table:
+    """With these words as NA. Numbers wait until values are told from ids and years."""
+    if not words:
+        return table
+    text = pl.col(pl.String)
+    cells = table.cells.with_columns(
+        pl.when(text.str.strip_chars().is_in(words)).then(pl.lit("NA")).otherwise(text).name.keep()
+    )
+    return dataclasses.replace(table, cells=cells)
+
+
+def blank_out(values: Floats, codes: list[float]) -> None:
+    """Also as a code reads after it was stored in single precision."""
+    if codes:
+        with np.errstate(over="ignore"):
+            values[np.isin(values, [*codes, *np.array(codes, np.float32).tolist()])] = np.nan
+
+
+def report_likely_codes(groups: Floats, report: Report) -> None:
+    """A row of nines that lies far outside all else in its group, which is a row of `groups`."""
+    if not groups.size:
+        return
+    ends = np.array([np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)])
+    ends = np.round(np.clip(ends, -1e9, 1e9), 3)
+    for group in groups[np.isin(ends, _USUAL_CODES).any(axis=0)]:
+        rounded = np.round(np.clip(group, -1e9, 1e9), 3)
+        coded = np.isin(rounded, _USUAL_CODES)
+        rest = group[~coded & np.isfinite(group)]
+        if not len(rest):
+            continue
+        low, high = rest.min(), rest.max()
+        for code, count in zip(*np.unique(rounded[coded], return_counts=True), strict=True):
+            below = code < low - (high - low) / 2 or code < 0 <= low
+            if (below or code > high + 2 * (high - low)) and (code < 0 or code > 100 or count > 1):
+                text = f"{code:.11g}"
+                template = f"{{}} value(s) are {text}, which looks like a code for missing"
+                report.problem(template, int(count), [f"if it is, pass --na-values {text}"])

@@ -1,0 +1,76 @@
+"""A grid has a row for each year and a column for each month or quarter, or the other way."""
+
+import dataclasses
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from fastur._inputs.cells.table import Table
+from fastur._inputs.options import ReadError
+from fastur._inputs.roles.survey import Column
+from fastur._inputs.times.dates import month_number
+from fastur._inputs.words import heading_time
+
+_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])", re.I)
+_MONTH = re.compile(r"m?0?([1-9]|1[0-2])", re.I)
+
+
+def _part(text: str) -> str | None:
+    """What follows a year to make a date of it."""
+    if quarter := _QUARTER.fullmatch(text):
+        return f"Q{quarter[1]}"
+    month = (
+        int(found[1]) if (found := _MONTH.fullmatch(text)) else len(text) > 2 and month_number(text)
+    )
+    return f"{month:02}" if month else None
+
+
+def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
+    """By position: all twelve months, or else all four quarters, or else nothing."""
+    parts = {i: part for i, text in enumerate(texts) if (part := _part(text))}
+    for quarters, count in ((False, 12), (True, 4)):
+        own = {i: part for i, part in parts.items() if part.startswith("Q") == quarters}
+        if len(own) == len(set(own.values())) == count:
+            return own
+    return {}
+
+
+def looks_like_grid(table: Table) -> bool:
+    return table.cells.width < 40 and bool(_parts_of_a_year(table.header or []))
+
+
+def unfolded(table: Table) -> Table:
+    """With a row for each cell of the grid: its labels, its date and its value."""
+    header, width = table.header or [], table.cells.width
+    across = _parts_of_a_year(header)
+    columns = [Column(table, i) for i in range(min(width, 30)) if i not in across]
+    years = [c.position for c in columns if c.part == "year" or c.counts_dates][:1]
+    if table.header is None and years and width - years[0] - 1 in (4, 12, 13):
+        names = ["Q1", "Q2", "Q3", "Q4"] if width - years[0] == 5 else map(str, range(1, 13))
+        across = _parts_of_a_year([""] * (years[0] + 1) + list(names))
+    if across and years:
+        down, text = years[0], table.text(years[0]).str.strip_suffix(".0")
+        dates = [text + f"-{part}" for part in across.values()]
+        kept = text.str.contains(r"^\d").to_numpy()
+    else:
+        across = {i: year for i, name in enumerate(header) if (year := heading_time(name))}
+        down, parts = 0, _parts_of_a_year(table.text(0).head(40).to_list())
+        if not across or not parts:
+            raise ReadError(
+                "--layout grid needs a column of years, and a column for each month or quarter"
+            )
+        text = pl.Series([parts.get(row, "") for row in range(len(table.rows))])
+        dates, kept = [f"{year}-" + text for year in across.values()], (text != "").to_numpy()
+    labels = [c.position for c in columns if c.position < min(across) and c.position != down]
+    cells = [pl.concat([table.column(i)] * len(across)) for i in labels]
+    values = [table.column(i).cast(pl.String) for i in across]
+    cells += [pl.concat(dates), pl.concat(values)]
+    order = (np.flatnonzero(kept)[:, None] + len(kept) * np.arange(len(across))).ravel()
+    return dataclasses.replace(
+        table,
+        header=[*map(table.heading, labels), "date", "value"],
+        cells=pl.DataFrame({str(i): column for i, column in enumerate(cells)})[order],
+        rows=np.tile(table.rows, len(across))[order],
+    )

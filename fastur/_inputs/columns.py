@@ -1,0 +1,126 @@
+"""What the rules for ids and times need of a table, whether it came from a file or a frame."""
+
+import abc
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.text import listing
+from fastur._inputs.grouping import numbered
+from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import heading_key
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+SAMPLE = 200
+
+
+class Coded(NamedTuple):
+    """A column as codes, by order of first appearance, for its distinct values."""
+
+    codes: Integers
+    distinct: NDArray[Any]
+    blank: Flags  # which of them stand for an empty cell
+    originals: Any = None  # the same in their own library's type, if NumPy has none like it
+
+    def merged(self, keys: Sequence[Any]) -> "Coded":
+        """Values with equal keys become the first of them."""
+        seen: dict[Any, int] = {}
+        codes, firsts = numbered([seen.setdefault(key, len(seen)) for key in keys])
+        if len(firsts) == len(keys):
+            return self
+        return Coded(codes[self.codes], self.distinct[firsts], self.blank[firsts])
+
+    def texts(self) -> list[str] | None:
+        """The distinct values, if they are text."""
+        if self.distinct.dtype != object:
+            return None
+        texts: list[str] = np.where(self.blank, "", self.distinct).tolist()
+        return texts if set(map(type, texts)) <= {str, np.str_} else None
+
+
+def together(columns: Sequence[Coded]) -> tuple[Integers, Integers]:
+    """Codes for the columns' combinations, and the row where each first appears."""
+    codes = columns[0].codes
+    if len(columns) == 1:
+        return numbered(codes)
+    for column in columns[1:]:
+        codes, firsts = numbered(codes * len(column.distinct) + column.codes)
+    return codes, firsts
+
+
+class Columns(abc.ABC):
+    """Columns go by position, since headings may be empty or repeated."""
+
+    is_frame: ClassVar[bool]
+    header: Sequence[Any] | None
+    index: Sequence[int] = ()  # the positions of a frame's index levels, which are never values
+    _coded: dict[int, Coded]
+
+    @property
+    @abc.abstractmethod
+    def shape(self) -> tuple[int, int]: ...
+
+    @abc.abstractmethod
+    def telling(self) -> list[int]:
+        """The columns that could be anything but values."""
+
+    @abc.abstractmethod
+    def sample(self, position: int) -> NDArray[Any]:
+        """The first cells that are not empty: numbers, datetime64, timedelta64, or else texts."""
+
+    @abc.abstractmethod
+    def _code(self, position: int) -> Coded: ...
+
+    @abc.abstractmethod
+    def row_number(self, row: int) -> int:
+        """As its owner would count it."""
+
+    def coded(self, position: int) -> Coded:
+        """Text that Unicode can spell in two ways is one value."""
+        if position not in self._coded:
+            coded = self._code(position)
+            texts = coded.texts()
+            if texts and not "".join(texts).isascii():
+                coded = coded.merged([unicodedata.normalize("NFC", text) for text in texts])
+            self._coded[position] = coded
+        return self._coded[position]
+
+    def cell(self, position: int, row: int) -> str:
+        coded = self.coded(position)
+        value = "" if coded.blank[coded.codes[row]] else coded.distinct[coded.codes[row]]
+        if isinstance(value, np.datetime64):
+            return str(np.datetime_as_string(value, "auto"))
+        return str(value)
+
+    def is_unnamed(self, position: int) -> bool:
+        return self.header is None or position >= len(self.header) or self.header[position] == ""
+
+    def label(self, position: int) -> Any:
+        """The column's own name, which in a frame need not be text."""
+        if self.header is None or self.is_unnamed(position):
+            return f"column {position + 1}"
+        return self.header[position]
+
+    def heading(self, position: int) -> str:
+        label = self.label(position)
+        return " / ".join(filter(None, map(str, label))) if type(label) is tuple else str(label)
+
+    def option(self, keyword: str) -> str:
+        return keyword if self.is_frame else "--" + keyword.replace("_", "-")
+
+    @abc.abstractmethod
+    def find(self, names: Any, keyword: str) -> tuple[int, ...]:
+        """The positions of one named column, or of a list of them."""
+
+
+def find_name(name: str, names: Sequence[Any], failure: str) -> int:
+    """Whatever its case and spaces, if it must."""
+    if name in names:
+        return names.index(name)
+    matches = [i for i, other in enumerate(names) if heading_key(other) == heading_key(name)]
+    if not matches:
+        raise ReadError(f"{failure}; the file has {listing(names)}")
+    return matches[0]

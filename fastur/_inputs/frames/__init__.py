@@ -1,0 +1,1 @@
+"""Data frames, pandas Series and xarray, which carry their own labels and times."""

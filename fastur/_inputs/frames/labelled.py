@@ -1,0 +1,112 @@
+"""Series and arrays that carry their own times: pandas Series, and xarray's objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fastur._base.panel import Origin, Panel, Ragged, as_float64
+from fastur._inputs.arrange import dense_panel
+from fastur._inputs.frames.table import has_times, pandas_coded
+from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
+from fastur._inputs.naming import names_of
+from fastur._inputs.options import Layout
+from fastur._inputs.report import Report
+from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.times.calendar import AmbiguousDatesError, Times
+from fastur._inputs.times.checks import report_calendar, timeline_of
+from fastur._inputs.times.reading import times_of_values
+from fastur.kernels.runtime.arrays import Integers
+
+_LONG_HINT = "If this is a long frame, name its id_col, time_col and value_col"
+
+
+def _sorted_times(index: Any, lengths: Integers) -> tuple[Times, Order]:
+    """`index` has the times of several series, end to end."""
+    coded = pandas_coded(index)
+    try:
+        times = times_of_values(coded).take(coded.codes)
+    except AmbiguousDatesError as error:
+        raise ValueError(f"in the index, {error}: convert it to dates") from None
+    if not times.valid.all():
+        bad = index[int(np.argmin(times.valid))]
+        raise ValueError(f"{bad!r} in the index is missing or is not a date: mend the index")
+    try:
+        codes = np.repeat(np.arange(len(lengths)), lengths)
+        return times, order_rows(codes, times.ticks, len(lengths))[0]
+    except RepeatedTimeError as repeat:
+        time = index[repeat.first]
+        raise ValueError(f"the time {time} in the index is repeated. {_LONG_HINT}") from None
+
+
+def on_their_indexes(panel: Panel, indexes: Sequence[Any], notes: list[str]) -> Panel:
+    """Each series in the order of its pandas index, where that holds times. None is no index."""
+    if any(index is not None and index.nlevels > 1 for index in indexes):
+        raise ValueError(f"the index has several levels. {_LONG_HINT}")
+    shared = all(index is indexes[0] for index in indexes)
+    own = indexes[:1] if shared else indexes
+    dated = [index is not None and len(index) > 0 and has_times(index) for index in own]
+    if not any(dated):
+        return panel
+    lengths, offsets = panel.lengths, np.r_[0, panel.lengths.cumsum()]
+    order: Order
+    if all(dated) and all(index.dtype == own[0].dtype for index in own):
+        count, report = len(own), Report()
+        joined = own[0].append(list(own[1:])) if count > 1 else own[0]
+        times, order = _sorted_times(joined, lengths[:count])
+        timeline = timeline_of(times.take(order), offsets[: count + 1])
+        names = None if shared else panel.names or range(count)
+        report_calendar(timeline, lengths, names, report, frame=True)
+        notes += report.problems
+        panel.timeline = timeline.shared_by(len(panel)) if shared else timeline
+        if shared and not isinstance(order, slice):
+            order = (offsets[:-1, None] + order).ravel()
+    else:  # times of several kinds share no calendar, and only order their own series
+        order = np.arange(offsets[-1])
+        for i in np.flatnonzero(dated).tolist():
+            rows = order[offsets[i] : offsets[i + 1]]
+            rows[:] = rows[_sorted_times(indexes[i], lengths[i : i + 1])[1]]
+        order = order if (np.diff(order) < 0).any() else slice(None)
+    if not isinstance(order, slice):
+        panel.source = Ragged(panel.end_to_end()[order], offsets)
+    panel.origin = Origin("series", order)
+    return panel
+
+
+def time_dimension(data: Any, layout: Layout) -> Any:
+    """Of an xarray object; None if none is named, or plainly the time."""
+    dimensions = list(data.dims)
+    if layout.time_col is not None and layout.time_col not in dimensions:
+        raise ValueError(f"time_col={layout.time_col!r} is not one of the dimensions {dimensions}")
+    if layout.time_col is not None:
+        return layout.time_col
+    if layout.axis != -1 and len(dimensions) <= 2:
+        return dimensions[0 if layout.axis in (0, -2) else -1]
+    dated = [name for name in dimensions if name in data.indexes and data[name].dtype.kind == "M"]
+    found = dated or [name for name in dimensions if is_time_name(name)]
+    if len(found) > 1:
+        raise ValueError(f"pass time_col: it could be any of the dimensions {found}")
+    return found[0] if found else None
+
+
+def xarray_panel(data: Any, time: Any, notes: list[str]) -> Panel:
+    """A DataArray. Each combination of its other dimensions is a series."""
+    others, axis = [name for name in data.dims if name != time], data.dims.index(time)
+    values = np.moveaxis(np.asarray(data), axis, -1)
+    if values.dtype.kind not in "fiub":
+        raise TypeError(f"data must hold real numbers, not {values.dtype}")
+    places = [own.ravel() for own in np.indices(values.shape[:-1])]
+    ids = {name: data[name].to_numpy()[own] for name, own in zip(others, places, strict=True)}
+    names = names_of(ids) if ids else None if data.name is None else [data.name]
+    order: Order = slice(None)
+    times, report = None, Report()
+    index = data.indexes.get(time)
+    if index is not None and len(index) and (has_times(index) or index.dtype.kind in "iuf"):
+        times, order = _sorted_times(index, np.array([len(index)]))
+    rows = values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
+    panel = dense_panel(rows, names, times, Origin("xarray", order, [axis]), None, report)
+    notes += report.problems
+    if not others:
+        panel.source = Ragged(as_float64(rows[0, order]), np.array([0, rows.shape[1]]))
+        panel.single = True
+    return panel

@@ -1,0 +1,106 @@
+"""Turn pandas, Polars and Arrow frames into a Panel, by the rules that files are read by."""
+
+from typing import Any
+
+import numpy as np
+
+from fastur._base.names import Names
+from fastur._base.panel import Panel
+from fastur._base.text import listing
+from fastur._inputs.arrange import Arranger
+from fastur._inputs.frames.table import FrameTable
+from fastur._inputs.libraries import library_of
+from fastur._inputs.options import Layout
+from fastur._inputs.report import Report
+from fastur._inputs.roles.decide import Roles, decide_roles
+from fastur._inputs.roles.headings import is_time_name
+
+
+def _native(data: Any) -> Any:
+    """As pandas or Polars, in memory."""
+    if library_of(data) == "narwhals":
+        data = data.to_native()
+    if hasattr(type(data), "collect"):
+        data = data.collect()
+    if library_of(data) in ("modin", "cudf"):
+        return (data.modin if library_of(data) == "modin" else data).to_pandas()
+    if library_of(data) == "pandas":
+        return data
+    import polars
+
+    from fastur._inputs.polars_columns import with_plain_periods
+
+    frame: Any = polars.from_arrow(data) if library_of(data) == "pyarrow" else data
+    return with_plain_periods(frame)
+
+
+def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
+    if layout.axis == 1:
+        raise ValueError("a frame has one column a series; for one row a series, pass .to_numpy()")
+    table, report = FrameTable(_native(data)), Report()
+    roles = decide_roles(table, layout)
+    notes += _guesses(table, roles, layout)
+    if roles.layout != "long" and layout.value_col is None:
+        roles = _with_numbers_only(table, roles, notes)
+    arranger = Arranger(roles, report)
+    if roles.layout == "long":
+        values = [table.numbers(position) for position in roles.values]
+        panel = arranger.long(table, values, arranger.times(table), None)
+    else:
+        for position in set(table.of_kind("O")).intersection(
+            roles.values if layout.value_col else ()
+        ):
+            table.numbers(position)  # names the column, if it holds none
+        block, names = table.block(roles.values)
+        if roles.layout == "rows":
+            panel = arranger.rows(table, block, table.frame.index if table.pandas else None, None)
+        else:
+            panel = arranger.wide(table, block.T, _with_levels(names), arranger.times(table), None)
+    notes += report.problems
+    return panel
+
+
+def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
+    """What is only likely. A file's reading is always described, but a frame's is not."""
+    guesses = []
+    ids = [table.heading(position) for position in roles.ids if position not in table.index]
+    unsure = roles.layout == "long" and layout.id_col is None and not roles.time
+    if unsure and ids and ids != ["unique_id"]:
+        guesses.append(f"column {listing(ids)} was taken to name the series; see id_col")
+    if roles.layout == "rows" and all(str(table.label(i)).isdecimal() for i in roles.values):
+        guesses.append(
+            "the headings were taken for times, and each row for a series;"
+            " if the columns are the series, pass .to_numpy() with axis=0"
+        )
+    for position in list(roles.time)[: layout.time_col is None]:
+        counted = position not in table.index and position in table.of_kind("i")
+        if counted and not is_time_name(table.heading(position)):
+            guesses.append(
+                f"column {table.heading(position)!r} was taken for the time; see time_col"
+            )
+    return guesses
+
+
+def _with_numbers_only(table: FrameTable, roles: Roles, notes: list[str]) -> Roles:
+    suspects, words = set(table.of_kind("O")), []
+    for position in sorted(suspects.intersection(roles.values)) if suspects else ():
+        try:
+            table.numbers(position)
+        except TypeError:
+            words.append(position)
+    if not words:
+        return roles
+    shown = listing([table.heading(position) for position in words], 5)
+    notes.append(f"{len(words)} column(s) do not hold numbers and were left out: {shown}")
+    return roles._replace(values=np.setdiff1d(roles.values, words).tolist())
+
+
+def _with_levels(names: Any) -> Any:
+    """Headings of several levels stay tuples, and each level becomes an id column."""
+    if getattr(names, "nlevels", 1) == 1:
+        return names
+    levels = {
+        f"level_{i}" if name is None else name: np.asarray(names.get_level_values(i))
+        for i, name in enumerate(names.names)
+    }
+    return Names(names, levels)

@@ -1,0 +1,231 @@
+"""A pandas or Polars frame as the columns that the rules for ids and times look at."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.panel import as_float64
+from fastur._inputs.columns import SAMPLE, Coded, Columns
+from fastur._inputs.grouping import comes_in_runs, numbered, numbered_runs
+from fastur._inputs.libraries import library_of
+from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import (
+    ID_NAMES,
+    INDEX_NAMES,
+    TIME_NAMES,
+    heading_key,
+    is_time_name,
+)
+from fastur._inputs.times.dates import looks_like_date
+from fastur.kernels.runtime.arrays import Floats
+
+_ROLE_SPELLINGS = frozenset(
+    spelling
+    for name in TIME_NAMES | ID_NAMES | {"y"}
+    for spelling in (name, name.upper(), name.title(), name.title().replace("_", " "))
+)
+_WHOLE_COLUMNS_LOOKED_AT = 6
+
+
+def column_values(data: Any) -> NDArray[Any]:
+    """A Series or an Arrow array as NumPy, with NaN or None for its nulls."""
+    library = library_of(data)
+    if library == "narwhals":
+        return column_values(data.to_native())
+    if library == "pyarrow" and hasattr(data.type, "value_type") and hasattr(data.type, "ordered"):
+        data = data.cast(data.type.value_type)  # or a dictionary's nulls become one of its values
+    if library == "polars" and (data.dtype.is_numeric() or str(data.dtype) == "Null"):
+        data = data.cast(float)
+    return np.asarray(data)
+
+
+def pandas_sample(column: Any) -> NDArray[Any]:
+    """Of a Series or an Index."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiubmM":
+        head = np.asarray(column)[:SAMPLE]
+        if not (head != head).any():
+            return head
+    if column.dtype.kind == "M" or column.dtype.name.startswith("period"):
+        return np.zeros(min(len(column), SAMPLE), "M8[D]")  # only the type matters
+    head = column.array[:SAMPLE]
+    head = np.asarray(column.array.dropna()[:SAMPLE] if head.isna().any() else head)
+    if head.dtype != object or not len(head):
+        return head
+    if isinstance(head[0], dt.date) or hasattr(head[0], "start_time"):
+        return np.zeros(len(head), "M8[D]")
+    if isinstance(head[0], dt.timedelta):
+        return np.zeros(len(head), "m8[D]")
+    if all(isinstance(item, int | float | np.number | np.bool_) for item in head):
+        return head.astype(np.float64)
+    return np.array(list(map(str, head)), object)
+
+
+def pandas_coded(column: Any) -> Coded:
+    import pandas as pd
+
+    array, dtype = column.array, column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "iumM":
+        values = np.asarray(column)
+        codes, firsts = numbered(values.view(np.int64) if dtype.kind in "mM" else values)
+        return Coded(codes, values[firsts], values[firsts] != values[firsts])
+    if hasattr(array, "codes"):
+        codes, firsts = numbered(array.codes)
+    elif dtype.name == "object" and _in_runs(values := np.asarray(column)):
+        starts = np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1]
+        codes, firsts = numbered_runs(
+            *numbered(pd.factorize(values[starts])[0]), starts, len(values)
+        )
+    else:
+        codes, firsts = numbered(pd.factorize(column)[0])
+    distinct = array.take(firsts)
+    if hasattr(array, "codes") and not distinct.isna().any():
+        distinct = distinct.categories.array.take(distinct.codes)
+    blank = np.asarray(distinct.isna())
+    if distinct.dtype.name.startswith("period"):
+        return Coded(codes, np.asarray(distinct.to_timestamp()), blank, pd.Index(distinct))
+    if distinct.dtype.kind == "M" and getattr(distinct.dtype, "tz", None):
+        local = np.asarray(distinct.tz_localize(None))
+        daily = len(np.unique(local.astype("M8[D]"))) == len(local)
+        times = local if daily else np.asarray(distinct.tz_convert(None))
+        return Coded(codes, times, blank, pd.Index(distinct))
+    values = np.asarray(distinct)
+    return Coded(
+        codes, np.where(blank, np.array(None), values) if values.dtype == object else values, blank
+    )
+
+
+def _in_runs(values: NDArray[Any]) -> bool:
+    """Comparing neighbours is quicker than hashing them, if there are no NA to refuse it."""
+    import pandas as pd
+
+    head = values[:SAMPLE]
+    if len(values) <= SAMPLE or not all(type(item) is str for item in head):
+        return False
+    return (
+        comes_in_runs(head[1:] != head[:-1]) and pd.api.types.infer_dtype(values, False) == "string"
+    )
+
+
+def has_times(index: Any) -> bool:
+    """Whether a pandas index of one level holds times."""
+    if index.dtype.kind in "mM" or index.dtype.name.startswith("period"):
+        return True
+    if is_time_name(index.name) and heading_key(index.name) not in INDEX_NAMES:
+        return True
+    if index.dtype.kind in "iufb" or not len(index):
+        return False
+    ends = index[0], index[-1]
+    return all(isinstance(x, dt.date) or (isinstance(x, str) and looks_like_date(x)) for x in ends)
+
+
+class FrameTable(Columns):
+    """A pandas index follows the columns, unless it only numbers the rows.
+
+    A frame can have 100,000 columns, so nothing here is done in Python for each one.
+    """
+
+    is_frame = True
+    header: list[Any]
+
+    def __init__(self, frame: Any) -> None:
+        self.frame, self._coded = frame, {}
+        self.pandas = library_of(frame) != "polars"
+        self.header = frame.columns.tolist() if self.pandas else frame.columns
+        self._levels: list[Any] = []
+        if self.pandas and (frame.index.names != [None] or frame.index.dtype.kind not in "iuf"):
+            self._levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+        self.index = range(len(self.header), len(self.header) + len(self._levels))
+        unnamed = ["index"] if len(self._levels) == 1 else map("level_{}".format, range(99))
+        self.header += [
+            default if level.name is None else level.name
+            for level, default in zip(self._levels, unnamed, strict=False)
+        ]
+        dtypes = frame.dtypes.to_numpy().tolist() if self.pandas else frame.dtypes
+        self._types = dtypes if self.pandas else list(map(type, dtypes))  # these compare faster
+        self._kinds = {
+            key: _kind(one) for key, one in dict(zip(self._types, dtypes, strict=True)).items()
+        }
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.frame), len(self.header)
+
+    def is_unnamed(self, position: int) -> bool:
+        return False
+
+    def of_kind(self, kinds: str) -> list[int]:
+        """The columns of floats ("f"), of other numbers ("i") or of anything else ("O")."""
+        wanted = {key for key, kind in self._kinds.items() if kind in kinds}
+        return [i for i, key in enumerate(self._types) if key in wanted] if wanted else []
+
+    def telling(self) -> list[int]:
+        named = map(self.header.index, _ROLE_SPELLINGS.intersection(self.header))
+        chosen = {*named, *self.of_kind("O"), *self.of_kind("i")[:_WHOLE_COLUMNS_LOOKED_AT]}
+        if len(self._types) <= 2 * _WHOLE_COLUMNS_LOOKED_AT:
+            chosen |= {i for i in range(len(self._types)) if is_time_name(self.header[i])}
+        return [*self.index, *sorted(chosen.difference(self.index))]
+
+    def column(self, position: int) -> Any:
+        if position in self.index:
+            return self._levels[position - self.index[0]]
+        return self.frame.iloc[:, position] if self.pandas else self.frame.to_series(position)
+
+    def sample(self, position: int) -> NDArray[Any]:
+        if self.pandas:
+            return pandas_sample(self.column(position))
+        from fastur._inputs.polars_columns import polars_sample
+
+        return polars_sample(self.column(position))
+
+    def _code(self, position: int) -> Coded:
+        if self.pandas:
+            return pandas_coded(self.column(position))
+        from fastur._inputs.polars_columns import polars_coded
+
+        return polars_coded(self.column(position))
+
+    def row_number(self, row: int) -> int:
+        return row
+
+    def find(self, names: Any, keyword: str) -> tuple[int, ...]:
+        several = isinstance(names, list) or (isinstance(names, tuple) and names not in self.header)
+        for name in names if several else [names]:
+            if name not in self.header:
+                raise ReadError(
+                    f"{keyword}={name!r} is not a column; the frame has {self.header[:20]}"
+                )
+        return tuple(dict.fromkeys(map(self.header.index, names if several else [names])))
+
+    def numbers(self, position: int) -> Floats:
+        values = column_values(self.column(position))
+        try:
+            if values.dtype.kind not in "fiubO":
+                raise TypeError(f"its type is {values.dtype}")
+            return as_float64(values)
+        except (TypeError, ValueError) as error:
+            name = self.label(position)
+            raise TypeError(f"column {name!r} must hold real numbers: {error}") from None
+
+    def block(self, positions: Sequence[int]) -> tuple[NDArray[Any], Any]:
+        """These columns of numbers side by side, in place if they can be, and their names."""
+        frame, whole = self.frame, list(positions) == list(range(len(self._types)))
+        if self.pandas:
+            frame = frame if whole else frame.iloc[:, positions]
+        else:
+            frame = frame if whole else frame[:, list(positions)]
+            kinds = {self._kinds[key] for key in set(map(self._types.__getitem__, positions))}
+            if "O" in kinds:
+                return np.array([self.numbers(i) for i in positions]).T, frame.columns
+            frame = frame.cast(float) if "i" in kinds else frame
+        values = frame.to_numpy() if len(positions) else np.empty((len(self.frame), 0))
+        return as_float64(values) if values.dtype == object else values, frame.columns
+
+
+def _kind(dtype: Any) -> str:
+    if hasattr(dtype, "is_numeric"):
+        whole = dtype.is_numeric() or str(dtype) in ("Boolean", "Null")
+        return "f" if dtype.is_float() else "i" if whole else "O"
+    return "f" if dtype.kind == "f" else "i" if dtype.kind in "iub" else "O"

@@ -1,0 +1,97 @@
+"""Name series after their ids, so that no two are alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.names import Names
+from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.report import Report
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+_SEPARATOR = " / "
+
+
+def _objects(values: NDArray[Any]) -> list[Any]:
+    if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] == "ns":
+        values = values.astype(values.dtype.str.replace("ns", "us"))  # or they become integers
+    items: list[Any] = values.tolist()
+    return items
+
+
+def names_of(ids: dict[Any, NDArray[Any]], types: dict[Any, Any] | None = None) -> Names:
+    """One id is the name itself. Several are joined, but for those that are blank."""
+    columns = [_objects(values) for values in ids.values()]
+    if len(columns) == 1:
+        return Names(columns[0], ids, types)
+    texts = [["" if x is None or x != x else str(x) for x in column] for column in columns]
+    return Names(
+        (_SEPARATOR.join(filter(None, row)) for row in zip(*texts, strict=True)), ids, types
+    )
+
+
+def identify(
+    table: Columns, positions: Sequence[int], report: Report, each_row: bool = False
+) -> tuple[Integers, Names, Flags]:
+    """Each row's series, the series' names, and which series have nothing but blank ids."""
+    columns = [table.coded(position) for position in positions]
+    codes, chosen = columns[0].codes, [np.arange(len(columns[0].distinct))]
+    if each_row:
+        chosen = [column.codes for column in columns]
+    elif len(columns) > 1:
+        codes, firsts = together(columns)
+        chosen = [column.codes[firsts] for column in columns]
+    ids, types, blank = {}, {}, np.ones(len(chosen[0]), bool)
+    for position, column, own in zip(positions, columns, chosen, strict=True):
+        _report_lookalikes(column, report)
+        values = column.distinct
+        if hasattr(column.originals, "to_list") and not hasattr(column.originals, "gather"):
+            values = np.asarray(column.originals, dtype=object)
+        elif column.originals is not None:
+            types[table.label(position)] = column.originals.dtype
+        ids[table.label(position)] = values[own]
+        blank &= column.blank[own]
+    return codes, names_of(ids, types), blank
+
+
+def _report_lookalikes(column: Coded, report: Report) -> None:
+    texts = column.texts() or []
+    keys = list(map(str.strip, map(str.casefold, texts)))
+    if len(set(keys)) < len(keys):
+        first = dict(zip(reversed(keys), reversed(texts), strict=True))
+        pairs = [(first[key], text) for key, text in zip(keys, texts, strict=True)]
+        examples = [f"{a!r:.40} and {b!r:.40}" for a, b in pairs if a != b]
+        report.problem(
+            "{} id(s) differ from another only in case or spaces, and were kept apart",
+            len(examples),
+            examples,
+        )
+
+
+def with_variables(names: Names, variables: list[Any]) -> Names:
+    """For each id in turn, a series for each value column."""
+    ids = {heading: values.repeat(len(variables)) for heading, values in names.ids.items()}
+    heading = "variable"
+    while heading in ids:
+        heading += "_"
+    ids[heading] = np.tile(np.fromiter(variables, object), len(names))
+    return names_of(ids, names.types)
+
+
+def told_apart(names: list[Any], report: Report) -> None:
+    """A name that still repeats gets a number, so that each series can be found by name."""
+    taken, seen, renamed = set(names), set(), []
+    if len(taken) == len(names):
+        return
+    copies: dict[Any, int] = {}
+    for position, name in enumerate(names):
+        if name in seen:
+            while names[position] in taken:
+                copies[name] = copies.get(name, 1) + 1
+                names[position] = f"{name} ({copies[name]})"
+            taken.add(names[position])
+            renamed.append(repr(names[position]))
+        seen.add(name)
+    report.problem("{} series repeat a name, and were numbered", len(renamed), renamed)

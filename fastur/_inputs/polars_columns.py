@@ -1,0 +1,105 @@
+"""A Polars column as a sample, or as codes. Files are read into such columns too."""
+
+import datetime as dt
+import re
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from fastur._base.timeline import BUSINESS_DAY_ZERO
+from fastur._inputs.columns import SAMPLE, Coded
+from fastur._inputs.grouping import comes_in_runs, numbered, numbered_runs
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
+_WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
+
+
+def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
+    """pandas stores a period as the number of them since 1970, under an Arrow type of its own."""
+    kinds = list(map(type, cells.dtypes))
+    if pl.Extension not in kinds:
+        return cells
+    cells = cells.clone()
+    for position in [i for i, kind in enumerate(kinds) if kind is pl.Extension]:
+        extension: Any = cells.to_series(position).dtype
+        column = cells.to_series(position).ext.storage()
+        if unit := re.search(r'"freq": *"\d*([A-Za-z]+)-?(\w*)', extension.ext_metadata() or ""):
+            column = _period_starts(column, unit[1], unit[2])
+        cells.replace_column(position, column)
+    return cells
+
+
+def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
+    numbers = counts.fill_null(0).to_numpy()
+    if unit[0] in "MQYA":
+        dates = (numbers * {"M": 1, "Q": 3}.get(unit[0], 12)).astype("M8[M]")
+    elif unit == "W":
+        dates = (7 * numbers - 10 + _WEEKDAYS.index(anchor or "SUN")).astype("M8[D]")
+    elif unit == "B":
+        dates = np.busday_offset(BUSINESS_DAY_ZERO, numbers)
+    elif unit in _PERIOD_UNITS:
+        dates = numbers.astype(f"M8[{_PERIOD_UNITS[unit]}]")
+    else:
+        return counts
+    return pl.Series(counts.name, dates.astype("M8[us]")).set(counts.is_null(), None)
+
+
+def _as_numpy(column: pl.Series) -> NDArray[Any]:
+    if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:
+        local = column.dt.replace_time_zone(None)
+        daily = local.dt.date().n_unique() == column.n_unique()
+        column = local if daily else column
+    elif column.dtype == pl.Time:
+        column = column.to_physical().cast(pl.Duration("ns"))
+    elif column.dtype.is_decimal() or column.dtype == pl.Int128:
+        return np.array(column.to_list(), object)
+    elif column.dtype.is_nested():
+        return np.fromiter(column.to_list(), object, len(column))
+    return column.to_numpy()
+
+
+def polars_sample(column: pl.Series) -> NDArray[Any]:
+    head = column.head(SAMPLE)
+    head = column.drop_nulls().head(SAMPLE) if head.null_count() else head
+    if head.dtype.is_nested() or head.dtype in (pl.Binary, pl.Object):
+        items = head.to_list()
+        return np.array([str(x) if isinstance(x, dt.date) else "?" for x in items], object)
+    if head.dtype.is_numeric() or head.dtype == pl.Null:
+        numbers: Floats = head.cast(pl.Float64).to_numpy()
+        return numbers[~np.isnan(numbers)]
+    return _as_numpy(head)
+
+
+def _numbered(column: pl.Series) -> tuple[Integers, Integers]:
+    physical = column.to_physical()
+    if physical.dtype.is_integer() and physical.dtype != pl.Int128 and not column.null_count():
+        return numbered(physical.to_numpy())
+    if column.dtype == pl.Object:
+        seen: dict[Any, int] = {}
+        return numbered([seen.setdefault(item, len(seen)) for item in column.to_list()])
+    head = physical.head(SAMPLE)
+    if len(column) > SAMPLE and comes_in_runs(head.ne_missing(head.shift(1)).to_numpy()):
+        starts = physical[1:].ne_missing(physical[:-1]).arg_true().to_numpy() + 1
+        starts = np.r_[0, starts.astype(np.int64)]
+        return numbered_runs(*_numbered_by_value(physical.gather(starts)), starts, len(column))
+    return _numbered_by_value(physical)
+
+
+def _numbered_by_value(column: pl.Series) -> tuple[Integers, Integers]:
+    if column.dtype == pl.String:
+        keys = column.cast(pl.Enum(column.unique().drop_nulls())).to_physical()
+    else:
+        keys = column.rank("dense")
+    return numbered(keys.cast(pl.Int64).fill_null(-1).to_numpy())
+
+
+def polars_coded(column: pl.Series) -> Coded:
+    column = column.cast(pl.String) if column.dtype == pl.Null else column
+    codes, firsts = _numbered(column)
+    distinct = column.gather(firsts)
+    blank = distinct.fill_nan(None).is_null() if distinct.dtype.is_float() else distinct.is_null()
+    plain = distinct.dtype == pl.String or distinct.dtype.is_numeric()
+    return Coded(codes, _as_numpy(distinct), blank.to_numpy(), None if plain else distinct)

@@ -1,0 +1,149 @@
+"""Decide which of a table's columns are ids, times and values."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur._base.text import listing
+from fastur._inputs.columns import Columns
+from fastur._inputs.options import Layout, ReadError
+from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key, is_cyclic
+from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
+from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
+from fastur._inputs.roles.survey import Survey
+from fastur._inputs.words import heading_time, is_value
+
+
+class Roles(NamedTuple):
+    layout: str
+    ids: tuple[int, ...]
+    time: dict[int, str | None]  # one column, or the parts of a date from the coarsest
+    values: list[int]
+    skipped: list[int]
+    rivals: tuple[int, ...] = ()  # columns with as good a claim to be the time
+
+
+def decide_roles(
+    table: Columns, named: Layout, layout: str | None = None, wanted: Sequence[str] = ()
+) -> Roles:
+    """`wanted` are the series that the user chose, which may name a long table's values."""
+    survey = Survey(table, named)
+    asked, layout = layout, layout or detect_layout(survey)
+    ids: tuple[int, ...] = ()
+    if layout == "long":
+        ids = survey.ids or ids_of_long(survey)
+        if not ids and (asked or not survey.time):
+            headings = listing([table.heading(c.position) for c in survey.labels or survey.columns])
+            raise ReadError(
+                f"it is a long table: name its id column ({headings}) with {table.option('id_col')}"
+            )
+        layout = "long" if ids else "wide"  # whose repeated time is then named
+    if layout == "rows":
+        survey.time, (ids, values) = (), _ids_and_values_of_rows(survey)
+    elif layout == "long":
+        survey.time = survey.time or _time_within_series(survey, ids)
+        values = list(survey.values) or _values_of_long(survey, ids, wanted)
+    else:
+        values = list(survey.values) or _rest(survey, _stations(survey))
+
+    seen = {c.position: bool(c.key or c.filled) for c in survey.columns}
+    unused = _all_but(table, [*ids, *survey.time], values)
+    skipped = [i for i in unused if seen.get(i, not table.is_unnamed(i))]
+    time = {position: survey.column(position).part for position in survey.time}
+    return Roles(layout, ids, time, values, skipped, () if named.time_col else _rivals(survey))
+
+
+def _all_but(table: Columns, *groups: Collection[int]) -> list[int]:
+    kept = np.ones(table.shape[1], bool)
+    for group in (table.index, *groups):
+        kept[list(group)] = False
+    positions: list[int] = np.flatnonzero(kept).tolist()
+    return positions
+
+
+def _rest(survey: Survey, taken: Collection[int]) -> list[int]:
+    times = [column.position for column in survey.times]
+    return _all_but(survey.table, taken, survey.ids, survey.time, times)
+
+
+def _stations(survey: Survey) -> list[int]:
+    """In a file, a whole number that stands before the time and never changes is a label."""
+    if survey.table.is_frame or not survey.time:
+        return []
+    before = [column for column in survey.others if column.position < survey.time[0]]
+    constant = [column.position for column in before if column.is_whole and column.distinct == 1]
+    return constant if _rest(survey, constant) else []
+
+
+def _rivals(survey: Survey) -> tuple[int, ...]:
+    if len(survey.time) != 1 or survey.time[0] in survey.table.index:
+        return ()
+    time = survey.column(survey.time[0])
+    if time.key in TIME_NAMES or not time.has_dates:
+        return ()
+    dated = [column for column in survey.times if column is not time and column.has_dates]
+    return tuple(column.position for column in dated if column.distinct == time.distinct)
+
+
+def _time_within_series(survey: Survey, ids: tuple[int, ...]) -> tuple[int, ...]:
+    """A day or a month with no year is the time if no series has one twice."""
+    columns = [survey.column(position) for position in ids]
+    cyclic = [column.position for column in survey.times if is_cyclic(column.key, column.numbers)]
+    return tuple(i for i in cyclic if not Keys(survey.table, [i]).repeated(columns))[:1]
+
+
+def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str]) -> list[int]:
+    table, rest = survey.table, _rest(survey, ids)
+    keys, asked = {i: heading_key(table.heading(i)) for i in rest}, set(map(heading_key, wanted))
+    labels = {
+        column.position
+        for column in survey.columns
+        if column.has_words or column.key in ID_NAMES or not column.filled
+    }
+    usual = (
+        VALUE_NAMES & {"y"} if "unique_id" in survey.keys and "y" in survey.keys else VALUE_NAMES
+    )
+    values = (
+        [i for i in rest if keys[i] in asked]
+        or [i for i in rest if keys[i] in usual]
+        or [i for i in rest if i not in labels]
+        or rest[: len(rest) == 1]
+    )
+    if not values:
+        headings = listing([table.heading(i) for i in rest or range(table.shape[1])])
+        raise ReadError(
+            f"it is a long table: name its value column ({headings})"
+            f" with {table.option('value_col')}"
+        )
+    return values
+
+
+def _ids_and_values_of_rows(survey: Survey) -> tuple[tuple[int, ...], list[int]]:
+    table = survey.table
+    values = list(survey.values) or _all_but(table, survey.ids, _labels_of_rows(survey))
+    if survey.ids or not values:
+        return survey.ids, values
+    labels = [*table.index, *_all_but(table, values)]
+    # What follows the first values, such as their flags, names them only if nothing else does.
+    leading = [i for i in labels if i < values[0] or i in table.index]
+    columns = [survey.column(i) for i in leading or labels[:30]]
+    data = np.zeros(table.shape[0], bool)
+    for position in values[:: len(values) // 8 + 1] if len(columns) > 1 else ():
+        coded = table.coded(position)
+        data |= ~coded.blank[coded.codes]
+    data[: len(data) - int(data[::-1].argmax())] = True  # all but the notes below
+    return ids_of_rows(table, columns, data), values
+
+
+def _labels_of_rows(survey: Survey) -> list[int]:
+    """The columns that hold no observations: by their headings, or failing that their cells."""
+    table = survey.table
+    headings = ["" if table.is_unnamed(i) else table.heading(i) for i in range(table.shape[1])]
+    if has_times_for_headings(survey):
+        return [i for i, heading in enumerate(headings) if heading_time(heading) is None]
+    leading = [heading for heading in headings[:30] if heading]
+    if 2 * sum(map(is_value, leading)) > len(leading):
+        return [i for i, heading in enumerate(headings) if not is_value(heading)]
+    odd = [i for i, alike in enumerate(numbered_headings(survey) or ()) if not alike]
+    return odd + [c.position for c in survey.columns if c.has_words or c.key in ID_NAMES]

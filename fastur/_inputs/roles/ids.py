@@ -1,0 +1,131 @@
+"""Find the fewest columns that tell a table's series apart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fastur._base.text import listing
+from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import ID_NAMES, VALUE_NAMES
+from fastur._inputs.roles.survey import Column, Survey
+from fastur.kernels.batch.rows import tally_rows
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+# So few repeated rows are a slip in the data, which no further id column may explain away.
+_SLIPS = 2
+
+
+class Keys:
+    """Counts the rows that have the same ids and time as another, among the rows of data."""
+
+    def __init__(self, table: Columns, time: Sequence[int], data: Flags | None = None) -> None:
+        self._table = table
+        if time:
+            first = table.coded(time[0])
+            data = ~first.blank[first.codes] if first.blank.any() else None
+        self._rows = slice(None) if data is None else data
+        self.height = table.shape[0] if data is None else int(data.sum())
+        self._times, self.times = self._groups(time)
+
+    def _coded(self, position: int) -> Coded:
+        coded = self._table.coded(position)
+        return coded._replace(codes=coded.codes[self._rows])
+
+    def _groups(self, positions: Sequence[int]) -> tuple[Integers, int]:
+        if not positions:
+            return np.zeros(self.height, np.int64), 1
+        if len(positions) == 1 and isinstance(self._rows, slice):
+            return self._coded(positions[0]).codes, len(self._coded(positions[0]).distinct)
+        codes, firsts = together([self._coded(position) for position in positions])
+        return codes, len(firsts)
+
+    def count(self, columns: Sequence[Column]) -> int:
+        return self._groups([column.position for column in columns])[1]
+
+    def has_blanks(self, column: Column) -> bool:
+        coded = self._coded(column.position)
+        return bool(coded.blank.any() and coded.blank[coded.codes].any())
+
+    def repeated(self, columns: Sequence[Column]) -> int:
+        codes, count = self._groups([column.position for column in columns])
+        if tally_rows.call(codes, self._times, *np.zeros((2, count), np.int64))[1]:
+            return 0
+        keys = codes * self.times + self._times
+        if count * self.times <= 4 * self.height:
+            return self.height - int(np.count_nonzero(np.bincount(keys)))
+        return int(np.count_nonzero(np.diff(np.sort(keys)) == 0))
+
+    def fewest(self, columns: list[Column], slips: int) -> list[Column]:
+        """Drop, from the last, each column without which no more rows repeat."""
+        allowed = self.repeated(columns) + slips
+        for column in reversed(columns):
+            rest = [other for other in columns if other is not column]
+            columns = rest if rest and self.repeated(rest) <= allowed else columns
+        return sorted(columns, key=lambda column: column.position)
+
+
+def ids_of_long(survey: Survey) -> tuple[int, ...]:
+    """Empty if no column can name the series."""
+    table, others = survey.table, survey.others
+    if "unique_id" in survey.keys:
+        return (survey.keys["unique_id"],)
+    if len(table.index) > 1 and (levels := [c for c in others if c.position in table.index]):
+        return tuple(column.position for column in levels)
+    named = [column for column in others if column.key in ID_NAMES]
+    labels = named + [column for column in survey.labels if column not in named]
+    whole = [c for c in others if c not in labels and c.key not in VALUE_NAMES and c.is_whole]
+    if not survey.time:
+        candidates = named[:1] or labels or [column for column in whole if column.repeats]
+        return tuple(column.position for column in candidates[: len(candidates) == 1])
+    if len(labels) == 1 and not whole:
+        return (labels[0].position,)
+
+    keys = Keys(table, survey.time)
+    # A remark or a row's own number tells all the rows apart, and names no series.
+    varying = [c for c in labels if 1 < keys.count([c]) <= max(keys.height / 2, 2) or c in named]
+    varying.sort(key=lambda c: (not c.repeats, keys.has_blanks(c), c not in named))
+    chosen = keys.fewest(varying, _SLIPS) if varying else []
+    if keys.repeated(chosen) > _SLIPS:
+        # Whole numbers are ids only if nearly every id then has nearly every time.
+        for column in whole:
+            wider = [*varying, column]
+            if keys.count(chosen) < keys.count(wider) <= 3 * keys.height / keys.times:
+                varying = wider
+                if keys.repeated(varying) <= _SLIPS:
+                    chosen = keys.fewest(varying, _SLIPS)
+                    break
+    if chosen and not set(chosen) <= set(named):
+        _refuse_rivals(keys, chosen, [c for c in varying if c in labels], table)
+    return tuple(column.position for column in chosen or labels[:1])
+
+
+def _refuse_rivals(keys: Keys, chosen: list[Column], labels: list[Column], table: Columns) -> None:
+    """Another column that could be the id, and that cuts across the series instead of within."""
+    for rival in labels:
+        if rival in chosen or keys.has_blanks(rival) or keys.repeated([rival]):
+            continue
+        if keys.count([*chosen, rival]) > max(keys.count(chosen), keys.count([rival])):
+            names = listing([table.heading(column.position) for column in (*chosen, rival)])
+            raise ReadError(
+                f"its rows fall into series in more than one way ({names}):"
+                f" name its {table.option('id_col')}"
+            )
+
+
+def ids_of_rows(table: Columns, labels: list[Column], data: Flags) -> tuple[int, ...]:
+    """The first label that no two rows share, or else the fewest that do it together."""
+    labels = [column for column in labels if column.filled]
+    if len(labels) < 2:
+        return tuple(column.position for column in labels)
+    keys = Keys(table, (), data)
+    real = [c for c in labels if c.key or not (c.is_time and c.numbers_rows)] or labels
+    usable = [column for column in real if column.has_words or not column.is_measured] or real
+    for column in usable:
+        if not keys.has_blanks(column) and not keys.repeated([column]):
+            return (column.position,)
+    usable.sort(key=lambda column: (not column.has_words, keys.has_blanks(column)))
+    chosen = keys.fewest(usable, 0)
+    if all(map(keys.has_blanks, chosen)):  # or some series would have no name
+        chosen += [column for column in usable if not keys.has_blanks(column)][:1]
+    return tuple(sorted(column.position for column in chosen))

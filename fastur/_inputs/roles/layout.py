@@ -1,0 +1,115 @@
+"""Tell a table's layout, where it is plain."""
+
+import re
+
+import numpy as np
+
+from fastur._inputs.columns import together
+from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import ID_NAMES
+from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.words import heading_time
+
+_HEADINGS_LOOKED_AT = 60
+
+
+def detect_layout(survey: Survey) -> str:
+    table = survey.table
+    named = survey.ids or (survey.keys["unique_id"],) if survey.ids or _is_keyed(survey) else ()
+    if has_times_for_headings(survey) and not _runs_down(survey):
+        return "rows"
+    if named:
+        one_each = not survey.time and not any(survey.column(i).repeats for i in named)
+        valued = table.is_frame or survey.values or "y" in survey.keys
+        return "rows" if one_each and not valued else "long"
+    if len(table.index) > 1 and any(column.position in table.index for column in survey.others):
+        return "long"
+    if survey.time:
+        return "long" if _times_repeat(survey) or _is_one_labelled_column(survey) else "wide"
+    return _without_times(survey)
+
+
+def _is_keyed(survey: Survey) -> bool:
+    keys = survey.keys
+    return "unique_id" in keys and bool(survey.time or "y" in keys or survey.table.is_frame)
+
+
+def has_times_for_headings(survey: Survey) -> bool:
+    """Whether most of the columns that hold no words are headed by a year or a date."""
+    table = survey.table
+    labels = {column.position for column in survey.columns if column.has_words}
+    empty = [column.position for column in survey.columns if not column.filled]
+    labels |= {i for i in empty if heading_time(table.heading(i)) is None}
+    width = min(table.shape[1] - len(table.index), _HEADINGS_LOOKED_AT)
+    headed = [i for i in range(width) if i not in labels and not table.is_unnamed(i)]
+    if table.is_frame:  # its headings are all of a kind, and a call must stay quick
+        headed = headed[:: len(headed) // 8 + 1]
+    timed = sum(heading_time(table.heading(i)) is not None for i in headed)
+    return 2 * timed > len(headed) and (timed > 1 or not table.is_frame)
+
+
+def _runs_down(survey: Survey) -> bool:
+    """Whether a column does hold the times, so that the headings only look like them."""
+    columns = [survey.column(position) for position in survey.time]
+    real = [c for c in columns if (c.has_dates or not c.has_words) and not c.numbers_rows]
+    return bool(real) and real[0].distinct > 1 and not _times_repeat(survey)
+
+
+def _times_repeat(survey: Survey) -> bool:
+    """In more than a stray row or two."""
+    coded = [survey.table.coded(position) for position in survey.time]
+    count = len(coded[0].distinct if len(coded) == 1 else together(coded)[1])
+    return 10 * count < 9 * survey.table.shape[0]
+
+
+def _is_one_labelled_column(survey: Survey) -> bool:
+    """An id, a time and a value: long, even if the series' times never overlap."""
+    if len(survey.labels) != 1 or survey.table.shape[1] != len(survey.time) + 2:
+        return False
+    (label,) = survey.labels
+    if survey.table.is_frame:
+        return label.key in ID_NAMES and label.distinct > 1 and _groups_rows(survey, label)
+    leads = label.position < survey.time[0] and label.distinct > 1
+    return label.repeats and (label.key in ID_NAMES or leads)
+
+
+def _groups_rows(survey: Survey, column: Column) -> bool:
+    """Whether its values come in one run each, or take turns, as ids do and counts do not."""
+    codes, count = survey.table.coded(column.position).codes, column.distinct
+    in_turn = (codes[count:] == codes[: len(codes) - count]).all()
+    return column.repeats and bool(in_turn or (np.diff(codes) >= 0).all())
+
+
+def numbered_headings(survey: Survey) -> list[bool] | None:
+    """Which columns are headed alike but for a number, as W1, W2, W3 are, if most of them are."""
+    table = survey.table
+    shapes = [re.sub(r"\d+", "0", table.heading(i)) for i in range(table.shape[1])]
+    if table.header is None or "0" not in shapes[-1] or 2 * shapes.count(shapes[-1]) <= len(shapes):
+        return None
+    return [shape == shapes[-1] for shape in shapes]
+
+
+def _without_times(survey: Survey) -> str:
+    table, labels = survey.table, survey.labels
+    (height, width), headed = table.shape, table.header is not None
+    if any(c.key in ID_NAMES and width > 1 and _groups_rows(survey, c) for c in labels):
+        return "long"
+    if table.is_frame:  # a frame's columns are its series, unless something says otherwise
+        return "wide"
+    first = survey.columns[0]
+    if first.key in ID_NAMES and width > 2 and not first.repeats:
+        return "rows"
+    if width == 2 and any(label.repeats for label in labels):
+        return "long"
+    grouped = any(c.repeats and (c.distinct > 1 or c.key in ID_NAMES) for c in labels)
+    if width == 1 or (headed and not grouped and first not in labels):
+        return "wide"
+    if labels and not labels[0].repeats:
+        numbered = numbered_headings(survey)
+        counts_on = numbered is not None and (numbered[0] or width > max(height, 12))
+        if not headed or labels[0].key in ID_NAMES or counts_on:
+            return "rows"
+    raise ReadError(
+        "it has no time column, so its layout is not plain: pass --layout wide (a column a series),"
+        " long (a row an observation) or rows (a row a series)"
+    )

@@ -1,0 +1,237 @@
+"""What a table's columns look like, before their roles are known."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from fastur._inputs.columns import Columns
+from fastur._inputs.options import Layout
+from fastur._inputs.roles.headings import (
+    ID_NAMES,
+    INDEX_NAMES,
+    PARTS,
+    TIME_NAMES,
+    heading_key,
+    is_cyclic,
+    is_time_name,
+    numbers_are_times,
+    part_of_date,
+)
+from fastur._inputs.times.calendar import times_of_numbers
+from fastur._inputs.times.dates import looks_like_date
+from fastur._inputs.words import MISSING, is_value
+from fastur.kernels.runtime.arrays import Floats
+
+
+class Column:
+    """What the top of a column shows."""
+
+    def __init__(self, table: Columns, position: int) -> None:
+        self._table, self.position = table, position
+        self.key = "" if table.is_unnamed(position) else heading_key(table.heading(position))
+        self.part = part_of_date(self.key)
+        self._sample = table.sample(position)
+        self._kind = self._sample.dtype.kind
+        texts = [cell.strip() for cell in self._sample.tolist()] if self._kind == "O" else []
+        self._texts = [text for text in texts if text.lower() not in MISSING]
+        self.filled = len(self._texts if texts else self._sample)
+
+    def _mostly(self, test: Callable[[str], bool]) -> bool:
+        passed = set(filter(test, set(self._texts)))
+        return 2 * sum(text in passed for text in self._texts) > self.filled
+
+    @functools.cached_property
+    def has_dates(self) -> bool:
+        return self._kind == "M" or self._mostly(looks_like_date)
+
+    @functools.cached_property
+    def has_words(self) -> bool:
+        padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self._texts)
+        return padded or self._mostly(lambda cell: not is_value(cell))
+
+    @property
+    def distinct(self) -> int:
+        return int(np.count_nonzero(~self._table.coded(self.position).blank))
+
+    @functools.cached_property
+    def repeats(self) -> bool:
+        """Not counting a stray row or two."""
+        codes, _, blank, _ = self._table.coded(self.position)
+        empty = np.count_nonzero(blank[codes]) if blank.any() else 0
+        return bool(10 * self.distinct < 9 * (len(codes) - empty))
+
+    @functools.cached_property
+    def numbers(self) -> Floats:
+        if self._kind in "fiub":
+            return self._sample.astype(np.float64)
+        numbers: Floats = np.array([_number(text) for text in self._texts])
+        return numbers[np.isfinite(numbers)]
+
+    @functools.cached_property
+    def is_whole(self) -> bool:
+        numbers = self.numbers
+        return 2 * len(numbers) > self.filled and bool((numbers == np.round(numbers)).all())
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether it has fractions, as a latitude has and a code has not."""
+        return bool((self.numbers != np.round(self.numbers)).any())
+
+    @functools.cached_property
+    def is_time(self) -> bool:
+        """By its dates, or by its name. Row numbers count, since they are no series."""
+        if self.has_dates or self._kind == "m":
+            return True
+        if 2 * len(self.numbers) <= self.filled:
+            return self.key in TIME_NAMES - INDEX_NAMES
+        if self.key.startswith("__") or (self.position == 0 and not self.key):
+            headed = self._table.header is not None
+            return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
+        if self.position in self._table.index:
+            return is_time_name(self.key)
+        return is_time_name(self.key) and numbers_are_times(self.key, self.numbers)
+
+    @property
+    def numbers_rows(self) -> bool:
+        """For a time column: whether it merely counts the rows."""
+        return (
+            (not self.key or self.key in INDEX_NAMES) and self._kind != "m" and not self.has_dates
+        )
+
+    @functools.cached_property
+    def counts_dates(self) -> bool:
+        """Whether its numbers step through years, or through dates such as 200101 or 20010131."""
+        numbers = self.numbers
+        if len(numbers) < 3 or self.key in ID_NAMES or not self.is_whole:
+            return False
+        if not 1000 < numbers.min() < numbers.max() < 2200:
+            times = times_of_numbers(numbers)
+            if not 150_000 < numbers.min() < 22_000_000 or times.clock.unit == "count":
+                return False
+            numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=7), 1)
+        return bool(np.mean(abs(np.diff(numbers)) <= 1) > 0.8)
+
+    def cycles_through(self, part: str) -> bool:
+        numbers = self.numbers
+        fits = self.is_whole and numbers.min() >= (part != "hour") and numbers.max() <= PARTS[part]
+        return bool(fits and len(numbers) > 2 and np.mean(abs(np.diff(numbers)) <= 1) > 0.7)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+class Survey:
+    """`ids` and `values` are the positions that the user named, if any."""
+
+    def __init__(self, table: Columns, named: Layout) -> None:
+        self.table = table
+        self.ids, self.time, self.values = (
+            () if name is None else table.find(name, keyword)
+            for keyword, name in zip(named._fields[1:], named[1:], strict=True)
+        )
+        self.columns = [Column(table, position) for position in table.telling()]
+        self.keys = {column.key: column.position for column in reversed(self.columns)}
+        if not self.time and "ds" in self.keys and (self.ids or "unique_id" in self.keys):
+            self.time = (self.keys["ds"],)
+        taken = (*self.ids, *self.time, *self.values)
+        free = [column for column in self.columns if column.position not in taken]
+        self.times = [column for column in free if column.is_time]
+        if not self.time:
+            self._find_time(free)
+        self.others = [column for column in free if column not in self.times]
+        self.labels = [
+            column
+            for column in self.others
+            if column.has_words or (column.key in ID_NAMES and column.repeats)
+        ]
+
+    def _find_time(self, free: list[Column]) -> None:
+        table = self.table
+        usable = [c for c in self.times if not (c.key.startswith("__") and c.numbers_rows)]
+        if all(column.numbers_rows or column.distinct == 1 for column in usable):
+            counting = [column for column in free if not column.has_words][:3]
+            for column in [c for c in counting if c.counts_dates][:1]:
+                usable = [column, *_unnamed_parts(column, free)]
+                self.times += usable
+        indexed = [column for column in usable if column.position in table.index]
+        chosen = _time_columns(indexed) or _time_columns(usable)
+        if not chosen and len(table.index) > 1:  # pandas puts time innermost
+            chosen = [c for c in free if c.position == table.index[-1] and c.is_whole]
+        self.times += [column for column in chosen if column not in self.times]
+        self.time = tuple(column.position for column in chosen)
+        if chosen and chosen[0].is_whole:
+            self.times += [
+                c for c in free if c not in self.times and _is_decimal_year(c, chosen[0])
+            ]
+
+    def column(self, position: int) -> Column:
+        found = (column for column in self.columns if column.position == position)
+        return next(found, None) or Column(self.table, position)
+
+
+def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
+    """The month, day and hour that follow a column of repeated years, where nothing is named."""
+    parts: list[Column] = []
+    following = columns[columns.index(year) + 1 :]
+    for column, part in zip(following, ("month", "day", "hour"), strict=False):
+        if not year.repeats or column.key or not column.cycles_through(part):
+            break
+        quarters = part == "month" and column.numbers.max() == 4 and np.ptp(year.numbers) > 1
+        year.part, column.part = "year", "quarter" if quarters else part
+        parts.append(column)
+    return parts
+
+
+def _is_decimal_year(column: Column, year: Column) -> bool:
+    numbers = column.numbers
+    if len(numbers) != len(year.numbers) or year.numbers.min() < 1000 or column.is_whole:
+        return False
+    return bool((np.floor(numbers) == year.numbers).all())
+
+
+def _time_columns(times: list[Column]) -> list[Column]:
+    """One column, or the parts of a date from the coarsest."""
+    parts = {column.part: column for column in reversed(times)}
+    others = {column.key: column for column in times if not column.has_dates}
+    counted = [
+        column
+        for column in others.values()
+        if column.filled and not column.numbers_rows and column.part in (None, "year")
+    ]
+    # A stamp such as the last update changes less often than the time does.
+    dated = [
+        column
+        for column in times
+        if column.has_dates
+        and (
+            column.key in TIME_NAMES
+            or not any(c.is_whole and c.distinct > column.distinct for c in counted)
+        )
+    ]
+    if dated:
+        best = max(dated, key=lambda c: (c.key == "ds", c.key in TIME_NAMES, c.distinct))
+        clock = parts.get("hour") or others.get("time")
+        return [best, clock] if clock and clock is not best and best.repeats else [best]
+    if "year" in parts:
+        within = (
+            parts.get("month") or parts.get("quarter") or parts.get("week") or others.get("period")
+        )
+        chosen = [parts["year"], *filter(None, [within])]
+        if "day" in parts and parts["day"].is_whole and (within and within.part) != "quarter":
+            chosen += filter(None, [parts["day"], parts.get("hour")])
+        return chosen
+    usable = [c for c in times if not c.has_dates and not _starts_again(c)]
+    return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words))[:1]
+
+
+def _starts_again(column: Column) -> bool:
+    """As months or weeks without a year do, which cannot order the rows."""
+    if not is_cyclic(column.key, column.numbers):
+        return False
+    steps = np.diff(column.numbers)
+    return column.repeats or bool(2 * np.sum(steps == 1) > len(steps) and steps.min() < 0)

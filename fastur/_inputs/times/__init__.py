@@ -1,0 +1,1 @@
+"""From dates as they are written or stored to ticks on a calendar."""

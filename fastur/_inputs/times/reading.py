@@ -1,0 +1,145 @@
+"""Read the times in a table's columns or headings."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.timeline import Clock
+from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.grouping import numbered
+from fastur._inputs.options import ReadError
+from fastur._inputs.times.calendar import (
+    AmbiguousDatesError,
+    Times,
+    times_in_order,
+    times_of_dates,
+    times_of_numbers,
+    times_of_texts,
+)
+from fastur._inputs.times.dates import date_readings, on_one_clock
+from fastur.kernels.runtime.arrays import Flags
+
+_NOT_A_TIME = np.datetime64("NaT", "us")
+_GRAINS = [re.compile(form, re.I) for form in (r"\d{4}", r"\d{4}\W?[hs][12]", r".*q.*")]
+
+
+def times_of_values(column: Coded, date_order: str | None = None) -> Times:
+    """One for each distinct value."""
+    values, valid = column.distinct, ~column.blank
+    if values.dtype.kind == "M":
+        return times_of_dates(values)
+    if values.dtype.kind == "m":
+        ticks = values.astype(np.int64)
+        return Times(ticks, Clock("count", np.sort(ticks[valid]), np.sort(values[valid])), valid)
+    if values.dtype != object:
+        return times_of_numbers(values.view(np.uint8) if values.dtype == bool else values)
+    if (texts := column.texts()) is not None:
+        return times_of_texts([text.strip() for text in texts], date_order)
+    items: list[Any] = [
+        getattr(item, "start_time", item) if known else None
+        for item, known in zip(values, valid, strict=True)
+    ]
+    if all(item is None or isinstance(item, dt.date) for item in items):
+        dates = [
+            dt.datetime.combine(item, dt.time()) if type(item) is dt.date else item
+            for item in items
+        ]
+        return times_of_dates(np.array(on_one_clock(dates), "datetime64[us]"))
+    if all(isinstance(item, int | float | np.number) for item in items):
+        return times_of_numbers(np.array(items))
+    try:
+        return times_in_order(np.where(valid, values, values[valid.argmax()]), valid)
+    except TypeError:  # of several kinds, which have no order
+        return times_of_texts([str(item) for item in items], date_order)
+
+
+def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str | None) -> Times:
+    """One for each row. `parts` is one column, or the parts of a date from the coarsest."""
+    first = next(iter(parts))
+    try:
+        if len(parts) == 1:
+            return times_of_values(table.coded(first), date_order).take(table.coded(first).codes)
+        times = _put_together(table, parts, date_order)
+    except AmbiguousDatesError as error:
+        raise ambiguity(table, f"column {table.heading(first)!r}", error) from None
+    columns = [table.coded(position) for position in parts]
+    counted = all(c.distinct.dtype.kind in "iuf" and not c.blank.any() for c in columns)
+    if table.is_frame and counted and not times.valid.all():  # a firm's own weeks or periods
+        keys = np.array([column.distinct[column.codes] for column in columns])
+        ranks = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+        return times_in_order(ranks, np.ones(len(ranks), bool))
+    return times
+
+
+def ambiguity(table: Columns, where: str, error: AmbiguousDatesError) -> ReadError:
+    cure = "convert it to dates" if table.is_frame else "pass --date-order dmy or --date-order mdy"
+    return ReadError(f"in {where}, {error}: {cure}")
+
+
+def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | None) -> Times:
+    first, *rest = parts
+    if parts[first] == "year" and parts[rest[0]] != "hour" and _holds_years(table, first):
+        within = [] if parts[rest[0]] == "day" else [rest.pop(0)]
+        codes, rows = together([table.coded(position) for position in (first, *within)])
+        texts = [_year_and_part(table, first, within, parts, row) for row in rows.tolist()]
+        dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
+    else:
+        days = times_of_values(table.coded(first), order)
+        stamps = days.clock.times(days.ticks).astype("M8[us]")
+        dates = np.where(days.valid, stamps, _NOT_A_TIME)[table.coded(first).codes]
+        order = days.date_order
+    for position in rest:
+        column = table.coded(position)
+        later = dates + _offsets(column, parts[position])[column.codes]
+        if parts[position] == "day" and "month" in parts.values():
+            later[later.astype("M8[M]") != dates.astype("M8[M]")] = _NOT_A_TIME
+        dates = later
+    codes, rows = numbered(dates.view(np.int64))
+    return times_of_dates(dates[rows])._replace(date_order=order or "").take(codes)
+
+
+def _holds_years(table: Columns, position: int) -> bool:
+    return any(re.fullmatch(r"\d{4}(\.0)?", str(x).strip()) for x in table.sample(position)[:60])
+
+
+def _year_and_part(
+    table: Columns, year: int, within: list[int], parts: Mapping[int, str | None], row: int
+) -> str:
+    text = table.cell(within[0], row).removesuffix(".0") if within else "1"
+    if within and parts[within[0]] in ("quarter", "week"):
+        text = str(parts[within[0]])[0] + text.lstrip("QqWw")
+    return f"{table.cell(year, row).removesuffix('.0')}-{text}"
+
+
+def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
+    """For each distinct day, hour or time of day, how far it lies into what holds it."""
+    if column.distinct.dtype.kind == "m":
+        return column.distinct.astype("m8[us]")
+    offsets: list[Any] = []
+    for value in column.distinct.tolist():
+        text = str(value).strip().removesuffix(".0")
+        if text.isdecimal() and int(text) <= (366 if part == "day" else 24):
+            offsets.append(
+                dt.timedelta(int(text) - 1) if part == "day" else dt.timedelta(hours=int(text))
+            )
+        else:
+            (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]
+            offsets.append(time and time - dt.datetime(2000, 1, 1))
+    return np.array(offsets, "m8[us]")
+
+
+def finest_grain(texts: Sequence[str], is_time: Flags) -> Flags:
+    """Among years, quarters and months side by side: all but those coarser than the finest."""
+    grains = np.array(
+        [next((i for i, form in enumerate(_GRAINS) if form.fullmatch(text)), 3) for text in texts],
+        np.int64,
+    )
+    counts = np.bincount(grains[is_time], minlength=4)
+    finest = max(np.flatnonzero(counts > 2), default=0)
+    # One year among months is more likely a slip than a summary.
+    coarser: Flags = is_time & (grains < finest) & (counts[grains] > 1)
+    return ~coarser

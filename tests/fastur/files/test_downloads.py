@@ -1,0 +1,399 @@
+"""Files in the shapes of real downloads, and others of the same kinds."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import pickle
+import re
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_array_equal, assert_equal
+
+import fastur
+from fastur._files import source
+from fastur._files.formats import packed
+from tests.support import quiet, walks
+
+FOLDER = Path(__file__).with_name("downloads")
+NAN = np.nan
+THREE, EUROS = ["Avalon", "Brynia", "Corvia"], ["A,EUR,AV", "A,EUR,BR", "A,EUR,CO"]
+TWO = (["north", "south"], 30, 49.5, 55.15, "2001-01")
+
+
+def crossed(outer, inner):
+    return [f"{a} / {b}" for a in outer for b in inner]
+
+
+# The names; the first series' count, first value, last value and first time; any warning.
+READINGS = {
+    "01": (THREE, 24, 50.2, 45.4, "2001Q1"),
+    "02": ([*THREE, "Dorne", "Elmar"], 12, 49.74, 53.86, "2008"),
+    "03": (EUROS, 24, 50.33, 52.25, "1995", "gaps: 2002"),
+    "03b": (EUROS, 24, 50.33, 52.25, "1995", "gaps: 2002"),
+    "04": (["T1", "T2", "T3"], 24, 52.08, 46.35, "2015-03-02"),
+    "05": (["Avalon", "Big Region", "Corvia", "Dorne"], 24, 50.58, 55.64, "1997"),
+    "06": (THREE, 30, 1, 30, None, "mixes two ways"),
+    "07": (
+        ["Avalon", "Brynia", "North / Corvia", "South / Corvia"],
+        30,
+        49.22,
+        50.08,
+        "2020-01-20",
+    ),
+    "08": (crossed(THREE[:2], ["Output", "Prices"]), 24, 50.5, 58.69, "1995"),
+    "09": (["Toys", "Mills"], 20, -0.54, -3.05, "2001-01"),
+    "10": (["TX"], 30, 51.75, 48.77, "2020-01-20"),
+    "11": (["value"], 288, -0.45, 55.14, "1990-01"),
+    "12": (["TOY3.M.AB.C01"], 30, 51.34, 57.36, "2001-01"),
+    "13": (crossed(["AVA", "BRY", "COR"], ["GROW", "INFL"]), 3, 50.57, 51.83, "2008"),
+    "14": (THREE, 24, 49.47, 58.6, "2000"),
+    "15": (crossed(THREE[:2], ["Level", "Rate"]), 30, 50.18, 61.3, "2001-01"),
+    "16": (THREE, 24, 50.23, 52.35, "2000"),
+    "17": (["ZZZZ"], 24, 50.29, 57.21, "2001Q1", "6 row.* longer periods"),
+    "18": (["Up", "Down"], 30, -0.52, 4.54, "2001-01", "--header-row 36"),
+    "19": (["column 4", "column 5"], 30, 301.79, 307.18, "2001-01"),
+    "19b": (["column 2", "column 3"], 24, -1.05, -0.54, "1990"),
+    "20": (["Q1", "Q2", "Q3"], 24, 50.81, 50.23, None),
+    "21": (crossed(["AVA", "BRY", "COR"], ["gdp", "pop"]), 24, 49.96, 56.73, "1990"),
+    **dict.fromkeys(["22", "23", "24", "25", "26", "27"], TWO),
+    "28": (["TOYIDX"], 38, 49.45, 52.63, "2021-01-04", "holidays: 2021-01-18; 2021-02-15"),
+    "30": (["column 1", "column 2", "column 3"], 30, 50.85, 54.65, None),
+}
+OPTIONS = {"09": {"na_values": -99.99}, "11": {"layout": "grid"}, "30": {"layout": "wide"}}
+
+
+def download(number):
+    (path,) = FOLDER.glob(f"{number}_*")
+    return path
+
+
+def assert_problems(data, patterns):
+    assert len(data.problems) == len(patterns), data.problems
+    assert all(re.search(*pair) for pair in zip(patterns, data.problems, strict=True))
+
+
+@pytest.mark.parametrize("number", READINGS)
+def test_a_download(number):
+    names, count, first, last, start, *warning = READINGS[number]
+    data = quiet(fastur.read, download(number), **OPTIONS.get(number, {}))
+    for copy in (data, pickle.loads(pickle.dumps(data))):
+        values = copy[names[0]][~np.isnan(copy[names[0]])]
+        assert (list(copy), len(values), values[0], values[-1]) == (names, count, first, last)
+        assert (copy.times(names[0]) or [None])[0] == start
+        assert_problems(copy, warning)
+
+
+def test_every_download_has_its_reading():
+    assert {path.name.split("_")[0] for path in FOLDER.glob("[0-9]*")} == {*READINGS, "29"}
+
+
+def test_what_the_command_line_says_of_them(cli):
+    def run(number, *flags):
+        return cli("test", "kpss", download(number), *flags)
+
+    assert "rows 2 and 3 both have the time '2001-01-01'" in run("29").error
+    assert "--layout" in run("30").error
+    assert "pass --na-values -99.99" in run("09").err
+    assert run("09", "--na-values", "-99.99,-999").frame["nobs"].to_list() == [20, 30]
+    assert "pass --layout grid" in run("11").err
+    assert run("28").frame["status"].to_list() == ["ok"]
+    assert run("20").frame["nobs"].to_list() == [24, 30, 27]
+    assert run("18", "--header-row", 36).frame["nobs"].to_list() == [29, 29]
+    assert run("21", "--columns", "pop").frame["name"].to_list() == ["AVA", "BRY", "COR"]
+    for flags in (["--id-col", "unit,geo"], ["--id-col", "unit", "--id-col", "GEO"]):
+        found = run("15", *flags).frame.select("name", "unit", "geo")
+        assert found.row(1) == ("Rate / Avalon", "Rate", "Avalon")
+    assert run("03", "--id-col", "freq,unit,geo\\TIME_PERIOD").frame["name"].to_list() == EUROS
+
+
+def test_stata_says_that_it_needs_pandas(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    assert "needs pandas" in cli("test", "kpss", download("24")).error
+
+
+def lines(template, *columns):
+    return "|".join(template.format(*row) for row in zip(*columns, strict=True))
+
+
+A, B, YEARS = [1.5, 1.7, 1.6, 1.9], [3, 1, 2, 7], range(2001, 2005)
+DAYS = pd.bdate_range("2021-03-04", periods=8).strftime("%Y-%m-%d")
+WEEK = pd.date_range("2021-03-04", periods=12).strftime("%Y-%m-%d")
+
+# With | for a line break: (content, series, options, warning).
+KINDS = {
+    "whole numbers as ids": (
+        "store,item,year,sold|"
+        + "|".join(lines(f"{s},{i},{{}},{{}}", YEARS, B) for s in (1, 2) for i in (7, 8)),
+        dict.fromkeys(["1 / 7", "1 / 8", "2 / 7", "2 / 8"], B),
+    ),
+    "a status that is no id": (
+        "geo,status,year,x|" + "|".join(lines(g + ",{},{},{}", "AAPP", YEARS, A) for g in "uv"),
+        {"u": A, "v": A},
+    ),
+    "an id within another": (
+        "region,town,year,x|"
+        + "|".join(lines(g + ",{},{}", YEARS, A) for g in ("N,a", "N,b", "S,c")),
+        {"a": A, "b": A, "c": A},
+    ),
+    "an update for each series": (
+        "geo,updated,year,x|"
+        + "|".join(lines(g + ",{},{}", YEARS, A) for g in ("u,2024-01-05", "v,2023-07-01")),
+        {"u": A, "v": A},
+    ),
+    "one spelling in two forms": (
+        "id,year,x|"
+        + lines("{},{},{}", ["\u00e9", "e\u0301"] * 2, YEARS, A)
+        + "|f,2001,3|f,2002,1",
+        {"\u00e9": A, "f": [3, 1]},
+    ),
+    "years among quarters across": (
+        "geo,2001,2001Q1,2001Q2,2001Q3,2001Q4,2002|u,9,1.5,1.7,1.6,1.9,8",
+        {"u": A},
+        {},
+        "2 column.* longer periods",
+    ),
+    "every fifth year": ("geo,1990,1995,2000,2005|u,1.5,1.7,1.6,1.9|v,3,1,2,7", {"u": A, "v": B}),
+    "savetxt": ("# a b|" + lines("{:e} {:e}", A, B), {"a": A, "b": B}),
+    "a comment among the rows": (
+        "year,x|2001,1.5|# revised, see below|2002,1.7|2003,1.6|2004,1.9|# 2005,4",
+        {"x": A},
+    ),
+    "a name that starts as a comment": (
+        "id,2001,2002,2003,2004|# sold,3,1,2,7|price,1.5,1.7,1.6,1.9",
+        {"# sold": B, "price": A},
+    ),
+    "padded columns": ("  year    x\t y |" + lines("  {}  {}\t{} ", YEARS, A, B), {"x": A, "y": B}),
+    "quoted names between spaces": (
+        '"my id" year x|' + "|".join(lines(f'"{g}" {{}} {{}}', YEARS, A) for g in ("u v", "w")),
+        {"u v": A, "w": A},
+    ),
+    "empty cells between single spaces": (
+        "year x y|2001  3|2002 1.7 1|2003 1.6 2|2004 1.9 7",
+        {"x": [NAN, *A[1:]], "y": B},
+    ),
+    "spaces within numbers": ("x|1 500|1 700|1 600", {"x": [1500, 1700, 1600]}),
+    "words for missing": (
+        "year,x|2001,M|2002,M|2003,M|2004,1.9|2005,-9.0",
+        {"x": [NAN, NAN, NAN, 1.9, NAN]},
+        {"na_values": ["M", "-9"]},
+    ),
+    "a code that is also a year": (
+        "year,x|" + lines("{},{}", YEARS, [2002, 1, 2, 7]),
+        {"x": [NAN, 1, 2, 7]},
+        {"na_values": 2002},
+    ),
+    "nines that belong": (
+        "year,x|" + lines("{},{}", YEARS, [96, 99, 97, 95]),
+        {"x": [96, 99, 97, 95]},
+    ),
+    "nines far above": (
+        "year,x|" + lines("{},{}", YEARS, [3, 9999, 2, 7]),
+        {"x": [3, 9999, 2, 7]},
+        {},
+        "--na-values 9999",
+    ),
+    "a grid of quarters for each id": (
+        "geo,Year,Q1,Q2,Q3,Q4,Total|u,2002,3,1,2,7,13|u,2001,1.5,1.7,1.6,1.9,6.7|v,2001,3,1,2,7,13",
+        {"u": A + B, "v": B},
+        {"layout": "grid"},
+    ),
+    "a grid with years across": (
+        "quarter,2001,2002|" + lines("Q{},{},{}", "1234", A, B),
+        {"value": A + B},
+        {"layout": "grid"},
+    ),
+    "a second table with the same dates": (
+        "Levels|year,x|"
+        + lines("{},{}", YEARS, A)
+        + "||Rates|year,x,z|"
+        + lines("{},{},1", YEARS, B),
+        {"x": A},
+        {},
+        "table below",
+    ),
+    "a blank holiday in a long file": (
+        "id,date,x|"
+        + "|".join(
+            lines(g + ",{},{}", DAYS, v) for g, v in (("u", [*A, "", *B[:3]]), ("v", A + B))
+        ),
+        {"u": A + B[:3], "v": A + B},
+        {},
+        "holidays: 2021-03-10 in 'u'",
+    ),
+    "blank weekends": (
+        "date,x|" + lines("{},{}", WEEK, [1, 2, ".", ".", 3, 4, 5, 6, 7, ".", ".", 8]),
+        {"x": list(range(1, 9))},
+    ),
+    "one blank cell on a business day": (
+        "date,x,y|" + lines("{},{},{}", DAYS, [*A, "", *B[:3]], A + B),
+        {"x": [*A, NAN, *B[:3]], "y": A + B},
+    ),
+    "local business days": (
+        "date,x|" + lines("{}T10:00:00+11:00,{}", DAYS, A + B),
+        {"x": A + B},
+    ),
+    "pandas' epoch dates": (
+        json.dumps(
+            [
+                {"date": t.value // 10**6, "x": x}
+                for t, x in zip(pd.date_range("2001", periods=4, freq="MS"), A, strict=True)
+            ]
+        ),
+        {"x": A},
+    ),
+    "records in a reply": (
+        json.dumps(
+            {
+                "count": 4,
+                "observations": [
+                    {"date": f"{t}-01-01", "x": str(x)} for t, x in zip(YEARS, A, strict=True)
+                ],
+            }
+        ),
+        {"x": A},
+    ),
+    "tsf without dates": (
+        "@relation r|@attribute name string|@data|u:1.5,1.7,1.6,1.9|v:3,?,2",
+        {"u": A, "v": [3, NAN, 2]},
+    ),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def of(content, **options):
+        text = isinstance(content, str)
+        (tmp_path / "f").write_bytes(content.replace("|", "\n").encode() if text else content)
+        return quiet(fastur.read, tmp_path / "f", **options)
+
+    return of
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_another_of_its_kind(read, kind):
+    content, expected, options, *warning = (*KINDS[kind], {})[: max(len(KINDS[kind]), 3)]
+    data = read(content, **options)
+    assert_equal({name: values.tolist() for name, values in data.items()}, expected)
+    assert_problems(data, warning)
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+PLAIN = ("year,x\n" + lines("{},{}", YEARS, A).replace("|", "\n")).encode()
+CROSSING = zip("uuuuvvvv", "ppqqqqpp", [*YEARS] * 2, A + B, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("a,b,year,x|" + "|".join(",".join(map(str, row)) for row in CROSSING), "--id-col"),
+        (
+            "geo,flag,year,x|"
+            + "|".join(lines(g + ",F,{},{}", YEARS, A) for g in "uv")
+            + "|v,P,2004,2",
+            "rows 9 and 10 both",
+        ),
+        ("year,a,b|" + lines("{},{},{}", [*YEARS] * 2, range(8), B + B), "rows 2 and 6 both"),
+        ("year   x    y|2001  1.5   3|2002        1|2003  1.6   2", "row 3 has 2 of 3 cells"),
+        (b"%PDF-1.7\n1 0 obj", "a PDF, which is not supported"),
+        (b"<html><table><tr><td>1,2", "a web page"),
+        (pickle.dumps(A), "a Python pickle"),
+        (zipped({"content.xml": "x"}), "an OpenDocument file"),
+        (zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "several files.*--sheet"),
+        (gzip.compress(PLAIN)[:-9], "not readable as gzip"),
+        (gzip.compress(gzip.compress(gzip.compress(PLAIN))), "again and again"),
+        ('{"a": {"1": 2, "2": 3}}', "not a list of records"),
+        ('[{"a": 1}, {"a": ', "not readable JSON"),
+        (b"ARROW1 broken", "not readable Arrow"),
+        (b"<stata_dta> broken", "not a readable Stata"),
+        (b"\xd0\xcf\x11\xe0 broken", "not a readable xls"),
+        ("@relation r|@attribute a numeric|@attribute b numeric|@data|1,2", "ARFF"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_refusal_names_its_cause(read, content, cause):
+    with pytest.raises(fastur.ReadError, match=cause):
+        read(content)
+
+
+def test_the_table_in_a_zip(read):
+    beside = {"README.txt": "1,2", "Metadata_Country.csv": "a,b", "__MACOSX/._t.csv": "x"}
+    assert read(zipped(beside | {"d/t.csv": PLAIN}))["x"].tolist() == A
+    assert read(zipped({"a.csv": "1", "b.csv": PLAIN}), sheet="b.csv")["x"].tolist() == A
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [
+        gzip.compress,
+        lambda data: gzip.compress(data) + gzip.compress(b""),  # which declares no size
+        bz2.compress,
+        lzma.compress,
+        lambda data: zipped({"t.csv": data}),
+    ],
+)
+def test_the_limit_is_on_the_unpacked_size(read, monkeypatch, pack):
+    monkeypatch.setattr(packed, "MAX_UNPACKED_BYTES", 10_000)
+    assert read(pack(PLAIN))["x"].tolist() == A
+    with pytest.raises(fastur.ReadError, match="unpacks to more than"):
+        read(pack(PLAIN + b"\n" * 10_000))
+
+
+def test_the_code_page_is_one_under_which_cells_parse(read):
+    prices = read(
+        ("year,flow m³h,price\n" + lines("{},{},£{}", YEARS, A, B))
+        .replace("|", "\n")
+        .encode("cp1252")
+    )
+    assert_equal(dict(prices), {"flow m³h": A, "price": B})
+    months = ["juin 2000", "juillet 2000", "août 2000", "septembre 2000"]
+    content = ("mois;m³h\n" + lines("{};{}", months, B)).replace("|", "\n")
+    assert read(content.encode("cp1252")).times("m³h")[2] == "2000-08"
+
+
+def test_ids_and_their_headings_stay_text_in_csv(cli, tmp_path):
+    frame = pd.DataFrame({"=a": np.repeat(["=1", "@2"], 30), "status": "+x", "y": walks(60)})
+    frame.to_csv(tmp_path / "f.csv", index=False)
+    found = cli("test", "kpss", "f.csv", "--id-col", "=a,status").frame
+    assert found.select("name", "'=a", "status", "status_id").row(0) == (
+        "'=1 / +x",
+        "'=1",
+        "ok",
+        "'+x",
+    )
+
+
+@pytest.mark.parametrize("layout", ["long", "rows"])
+@pytest.mark.parametrize("units", [["Level", "Rate"], [f"u{i}" for i in range(60)]])
+def test_ids_that_only_a_later_piece_shows(cli, tmp_path, monkeypatch, layout, units):
+    index = pd.MultiIndex.from_product([[f"g{i}" for i in range(120 // len(units))], units])
+    frame = pd.DataFrame(walks(120, 30), index.set_names(["geo", "unit"]), range(1990, 2020))
+    stacked = frame.rename_axis(columns="year").stack().rename("value")
+    (frame if layout == "rows" else stacked).to_csv(tmp_path / "f.csv")
+    monkeypatch.setattr(source, "TEXT_IN_A_PIECE", 5000)
+    monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 1000)
+    run = cli("test", "kpss", "f.csv")
+    assert run.frame["name"].to_list() == [" / ".join(pair) for pair in index]
+    assert_array_equal(run.frame["stat"], fastur.kpss(frame.to_numpy()).stat)
+    assert ("held in memory" in run.err) == (len(units) > 2)
+
+
+def test_a_filtered_index_in_parquet_is_not_a_time(read):
+    frame = pd.DataFrame({"x": A + B}, index=[0, 1, 2, 4, 5, 6, 8, 9])
+    data = read(frame.to_parquet())
+    assert (list(data), data["x"].tolist(), data.problems) == (["x"], A + B, [])
+    assert read(pl.from_pandas(frame).write_ipc_stream(None).getvalue())["x"].tolist() == A + B
