@@ -17,7 +17,7 @@ from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
-from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
 from fastur._verdicts.classify import classify
 from fastur.tables.lookup import folder_in_use, use
 from fastur.tables.store import SHIPPED
@@ -139,7 +139,14 @@ def _wide_parts(frame: Any, call: RemoteCall, layout: Layout, dask: Any) -> list
 def _screen_columns(
     frame: Any, own: list[Any], screen_panel: Callable[[Panel], Any], layout: Any
 ) -> Any:
-    results = screen_panel(to_panel(frame, Layout(*layout), []))
+    panel = to_panel(frame, Layout(*layout), [])
+    if panel.origin is None or panel.origin.layout != "wide":
+        raise ValueError(
+            "the frame does not have a column for each series: name its id_col if it is long,"
+            " or pass .to_dask_array() if it has a row for each series"
+        )
+    panel.names = list(panel.names)
+    results = screen_panel(panel)
     return results[results["name"].isin(own)]
 
 
@@ -151,10 +158,9 @@ def _long_layout(frame: Any, layout: Layout) -> Layout | None:
     names = {*frame.columns, frame.index.name}
     if layout.id_col is not None or "unique_id" in names:
         layout = layout._replace(id_col="unique_id" if layout.id_col is None else layout.id_col)
-        if (layout.time_col is not None or "ds" in names) and (layout.value_col or "y" in names):
-            time, value = layout.time_col, layout.value_col
-            return layout._replace(time_col="ds" if time is None else time, value_col=value or "y")
-    elif all(dtype.kind in "fmM" for dtype in frame.dtypes):
+        if (plain := _by_names_alone(frame, layout)) is not None:
+            return plain
+    elif not any(_could_be_id(name, dtype) for name, dtype in frame.dtypes.items()):
         return None
     table = FrameTable(frame.partitions[0].compute())
     roles = decide_roles(table, layout)
@@ -168,6 +174,27 @@ def _long_layout(frame: Any, layout: Layout) -> Layout | None:
         if split is not None and len(split) > len(split[ids].drop_duplicates()):
             raise ValueError(f"pass id_col: it could be {ids}, or include any of {words}")
     return Layout(layout.axis, ids, time or None, values)
+
+
+def _could_be_id(name: Any, dtype: Any) -> bool:
+    return heading_key(name) in ID_NAMES or (dtype.kind not in "fiubmM" and not is_time_name(name))
+
+
+def _by_names_alone(frame: Any, layout: Layout) -> Layout | None:
+    table = FrameTable(frame._meta)
+    rest = [name for name in table.header if name not in np.array(layout.id_col, object, ndmin=1)]
+    times = [
+        n for n in rest if n in frame.columns and (frame.dtypes[n].kind == "M" or is_time_name(n))
+    ]
+    time = layout.time_col if layout.time_col is not None else ["ds"] if "ds" in rest else times
+    rest = [name for name in rest if name not in times and name != time]
+    value = layout.value_col if layout.value_col is not None else ["y"] if "y" in rest else rest
+    unsure = (time is times and (len(times) > 1 or len(rest) > 1)) or (
+        value is rest and len(rest) != 1
+    )
+    return (
+        None if unsure else layout._replace(time_col=None if time == [] else time, value_col=value)
+    )
 
 
 def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:

@@ -38,13 +38,13 @@ class Arranger:
     report: Report
     date_order: str | None = None
 
-    def times(self, table: Columns) -> Times | None:
+    def times(self, table: Columns, must_parse: bool = False) -> Times | None:
         """None if it has no time column, or one with no times in it."""
         if not self.roles.time or not table.shape[0]:
             return None
         times = read_times(table, self.roles.time, self.date_order)
         self._note_date_order(times)
-        if times.valid.any():
+        if must_parse or times.valid.any():
             self._report_rivals(table, times)
             return times
         example = [f"{self.time_text(table, 0)!r:.40} in column {self._time_heading(table)!r}"]
@@ -160,7 +160,9 @@ class Arranger:
             names = identify(table, self.roles.ids, self.report, each_row=True)[1]
         headings = [table.heading(position) for position in self.roles.values]
         texts = [heading_time(heading) or heading for heading in headings]
-        kept = np.flatnonzero(finest_grain(texts, np.ones(len(texts), bool)))
+        kept = np.flatnonzero(
+            finest_grain(texts, np.array([heading_time(t) is not None for t in texts], bool))
+        )
         if len(kept) < len(texts):
             coarser = [repr(texts[i]) for i in np.setdiff1d(range(len(texts)), kept)]
             self.report.problem(

@@ -15,17 +15,22 @@ def number_keys(
 
     Gives how many there are, or -1 if `firsts`, the row where each appears, has no more room.
     """
-    count, mask = 0, (1 << bits) - 1
+    count, code, mask = 0, 0, (1 << bits) - 1
     for row in range(len(keys)):
-        slot = (keys[row] * _GOLDEN >> (64 - bits)) & mask
-        while slots[slot] >= 0 and keys[firsts[slots[slot]]] != keys[row]:
-            slot = (slot + 1) & mask
-        if slots[slot] < 0:
-            if count == len(firsts):
-                return -1
-            slots[slot], firsts[count] = count, row
-            count += 1
-        codes[row] = slots[slot]
+        key = keys[row]
+        if row == 0 or key != keys[row - 1]:
+            code += 1  # times mostly come again in the order that they first came in
+            if code >= count or keys[firsts[code]] != key:
+                slot = (key * _GOLDEN >> (64 - bits)) & mask
+                while slots[slot] >= 0 and keys[firsts[slots[slot]]] != key:
+                    slot = (slot + 1) & mask
+                if slots[slot] < 0:
+                    if count == len(firsts):
+                        return -1
+                    slots[slot], firsts[count] = count, row
+                    count += 1
+                code = slots[slot]
+        codes[row] = code
     return count
 
 
@@ -35,12 +40,17 @@ def tally_rows(
 ) -> tuple[bool, bool]:
     """Count each series' rows. Gives whether they are grouped, and whether their ticks rise."""
     grouped = rising = True
-    for row in range(len(codes)):
-        code = codes[row]
-        grouped &= row == 0 or code >= codes[row - 1]
-        rising &= lengths[code] == 0 or ticks[row] > latest[code]
-        latest[code] = ticks[row]
-        lengths[code] += 1
+    start = 0
+    while start < len(codes):  # a run of one series' rows at a time
+        code, stop = codes[start], start + 1
+        grouped &= start == 0 or code > codes[start - 1]
+        rising &= lengths[code] == 0 or ticks[start] > latest[code]
+        while stop < len(codes) and codes[stop] == code:
+            rising &= ticks[stop] > ticks[stop - 1]
+            stop += 1
+        latest[code] = ticks[stop - 1]
+        lengths[code] += stop - start
+        start = stop
     return grouped, rising
 
 
@@ -62,8 +72,9 @@ def find_steps(ticks: Integers, offsets: Integers, steps: Integers, absent: Inte
     for series in range(len(steps)):
         start, stop = offsets[series], offsets[series + 1]
         step = most = ticks[start + 1] - ticks[start] if stop - start > 1 else 1
-        for t in range(start + 2, stop):
-            step, most = min(step, ticks[t] - ticks[t - 1]), max(most, ticks[t] - ticks[t - 1])
+        earlier, later = ticks[start:stop], ticks[start + 1 : stop]
+        for t in range(len(later)):
+            step, most = min(step, later[t] - earlier[t]), max(most, later[t] - earlier[t])
         longer = missing = rest = 0
         for t in range(start + 1, stop if most > step else 0):
             gap = ticks[t] - ticks[t - 1]

@@ -43,9 +43,11 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if roles.layout != "long" and layout.value_col is None:
         roles = _with_numbers_only(table, roles, notes)
     arranger = Arranger(roles, report)
+    sure = roles.layout == "long" or layout.time_col is not None
+    times = arranger.times(table, must_parse=sure)
     if roles.layout == "long":
         values = [table.numbers(position) for position in roles.values]
-        panel = arranger.long(table, values, arranger.times(table), None)
+        panel = arranger.long(table, values, times, None)
     else:
         for position in set(table.of_kind("O")).intersection(
             roles.values if layout.value_col else ()
@@ -55,7 +57,7 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
         if roles.layout == "rows":
             panel = arranger.rows(table, block, table.frame.index if table.pandas else None, None)
         else:
-            panel = arranger.wide(table, block.T, _with_levels(names), arranger.times(table), None)
+            panel = arranger.wide(table, block.T, _with_levels(names), times, None)
     notes += report.problems
     return panel
 

@@ -99,7 +99,7 @@ def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str])
     labels = {
         column.position
         for column in survey.columns
-        if column.has_words or column.key in ID_NAMES or not column.filled
+        if column.has_words or column.key in ID_NAMES or not column.filled or column.counts_rows
     }
     usual = (
         VALUE_NAMES & {"y"} if "unique_id" in survey.keys and "y" in survey.keys else VALUE_NAMES

@@ -14,6 +14,7 @@ from fastur.kernels.runtime.arrays import Flags, Integers
 
 # So few repeated rows are a slip in the data, which no further id column may explain away.
 _SLIPS = 2
+_LONG_ENOUGH = 8
 
 
 class Keys:
@@ -87,17 +88,24 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     varying.sort(key=lambda c: (not c.repeats, keys.has_blanks(c), c not in named))
     chosen = keys.fewest(varying, _SLIPS) if varying else []
     if keys.repeated(chosen) > _SLIPS:
-        # Whole numbers are ids only if nearly every id then has nearly every time.
-        for column in whole:
-            wider = [*varying, column]
-            if keys.count(chosen) < keys.count(wider) <= 3 * keys.height / keys.times:
-                varying = wider
-                if keys.repeated(varying) <= _SLIPS:
-                    chosen = keys.fewest(varying, _SLIPS)
-                    break
+        chosen = _with_whole_numbers(keys, varying, whole) or chosen
     if chosen and not set(chosen) <= set(named):
         _refuse_rivals(keys, chosen, [c for c in varying if c in labels], table)
     return tuple(column.position for column in chosen or labels[:1])
+
+
+def _with_whole_numbers(keys: Keys, labels: list[Column], whole: list[Column]) -> list[Column]:
+    """Counts tell rows apart by chance. Ids also make series that are long, or have every time."""
+    most = keys.height / min(0.85 * keys.times, _LONG_ENOUGH)
+    whole = [column for column in whole if 1 < column.distinct <= most]
+    growing: list[Column] = []
+    for column in whole:
+        trials = [[*labels, column], [*labels, *growing, column]][: 1 + bool(growing)]
+        for trial in trials:
+            if keys.count(trial) <= most and keys.repeated(trial) <= _SLIPS:
+                return keys.fewest(trial, _SLIPS)
+        growing += [column] * (keys.count(trials[-1]) <= most)
+    return []
 
 
 def _refuse_rivals(keys: Keys, chosen: list[Column], labels: list[Column], table: Columns) -> None:

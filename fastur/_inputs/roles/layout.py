@@ -68,7 +68,7 @@ def _is_one_labelled_column(survey: Survey) -> bool:
         return False
     (label,) = survey.labels
     if survey.table.is_frame:
-        return label.key in ID_NAMES and label.distinct > 1 and _groups_rows(survey, label)
+        return label.key in ID_NAMES and _groups_rows(survey, label)
     leads = label.position < survey.time[0] and label.distinct > 1
     return label.repeats and (label.key in ID_NAMES or leads)
 
@@ -76,8 +76,11 @@ def _is_one_labelled_column(survey: Survey) -> bool:
 def _groups_rows(survey: Survey, column: Column) -> bool:
     """Whether its values come in one run each, or take turns, as ids do and counts do not."""
     codes, count = survey.table.coded(column.position).codes, column.distinct
+    if not column.repeats or (count == 1 and survey.table.is_frame):
+        return False
     in_turn = (codes[count:] == codes[: len(codes) - count]).all()
-    return column.repeats and bool(in_turn or (np.diff(codes) >= 0).all())
+    sure = column.has_words or column.key.endswith("id")  # a number called code may be a weekday
+    return bool((in_turn and sure) or (np.diff(codes) >= 0).all())
 
 
 def numbered_headings(survey: Survey) -> list[bool] | None:

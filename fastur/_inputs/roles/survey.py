@@ -99,6 +99,12 @@ class Column:
             (not self.key or self.key in INDEX_NAMES) and self._kind != "m" and not self.has_dates
         )
 
+    @property
+    def counts_rows(self) -> bool:
+        """For a first column, whatever its name."""
+        counting = self.position == 0 and len(self.numbers) > 2 and self.numbers[0] in (0, 1)
+        return bool(counting and (np.diff(self.numbers) == 1).all() and not self.repeats)
+
     @functools.cached_property
     def counts_dates(self) -> bool:
         """Whether its numbers step through years, or through dates such as 200101 or 20010131."""
@@ -155,6 +161,9 @@ class Survey:
         usable = [c for c in self.times if not (c.key.startswith("__") and c.numbers_rows)]
         if all(column.numbers_rows or column.distinct == 1 for column in usable):
             counting = [column for column in free if not column.has_words][:3]
+            if table.is_frame and not any(column.has_words for column in free):
+                # With nothing to tell series apart, a count that stalls is only a slow series.
+                counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
             for column in [c for c in counting if c.counts_dates][:1]:
                 usable = [column, *_unnamed_parts(column, free)]
                 self.times += usable
@@ -226,7 +235,7 @@ def _time_columns(times: list[Column]) -> list[Column]:
             chosen += filter(None, [parts["day"], parts.get("hour")])
         return chosen
     usable = [c for c in times if not c.has_dates and not _starts_again(c)]
-    return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words))[:1]
+    return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words, c.part is not None))[:1]
 
 
 def _starts_again(column: Column) -> bool:

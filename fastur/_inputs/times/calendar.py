@@ -28,7 +28,8 @@ class Times(NamedTuple):
     date_order: str = ""
 
     def take(self, positions: Any) -> "Times":
-        ticks = self.ticks[positions]
+        listed = isinstance(positions, np.ndarray) and positions.dtype != bool
+        ticks = self.ticks.take(positions, mode="clip") if listed else self.ticks[positions]
         valid = np.ones(len(ticks), bool) if self.valid.all() else self.valid[positions]
         return self._replace(ticks=ticks, valid=valid)
 

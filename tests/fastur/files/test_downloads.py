@@ -308,6 +308,7 @@ CROSSING = zip("uuuuvvvv", "ppqqqqpp", [*YEARS] * 2, A + B, strict=True)
             "rows 9 and 10 both",
         ),
         ("year,a,b|" + lines("{},{},{}", [*YEARS] * 2, range(8), B + B), "rows 2 and 6 both"),
+        ("year,people,x|2001,510,1.5|2002,530,1.7|2001,80,1.6|2002,90,1.9", "rows 2 and 4 both"),
         ("year   x    y|2001  1.5   3|2002        1|2003  1.6   2", "row 3 has 2 of 3 cells"),
         (b"%PDF-1.7\n1 0 obj", "a PDF, which is not supported"),
         (b"<html><table><tr><td>1,2", "a web page"),

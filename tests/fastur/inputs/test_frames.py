@@ -163,6 +163,11 @@ def test_a_column_called_id_is_no_series(convert):
         assert_read(convert(frame), [1, 2, 3, 4])
 
 
+def test_columns_that_only_resemble_ids_or_years_stay_series():
+    frame = pd.DataFrame({"staff": 1500 + np.arange(48) // 2, "code": np.arange(48) % 7, "id": 1})
+    assert quiet(fastur.kpss, frame).names.tolist() == list(frame)
+
+
 def test_residuals_in_the_order_of_the_input():
     order = np.random.default_rng(0).permutation(48)
     shuffled = WIDE.iloc[order]

@@ -87,6 +87,15 @@ def test_a_long_frame_is_read_as_in_a_local_call(client, form, tmp_path):
     assert len(pd.read_parquet(tmp_path)) == 90 * (1 + (form == "two values"))
 
 
+def test_a_frame_with_dates_for_its_index_or_its_headings(client):
+    frame = pd.DataFrame(PANEL.T, pd.date_range("2001", periods=60).date, NAMES)[::-1]
+    lazy = screen(dd.from_pandas(frame, npartitions=3, sort=False), fastur.kpss)
+    assert_same(lazy, quiet(fastur.kpss, frame))
+    across = dd.from_pandas(frame.T.rename(columns=str), npartitions=3)
+    with pytest.raises(ValueError, match="to_dask_array"):
+        screen(across, fastur.kpss).compute()
+
+
 def test_nothing_runs_until_asked_and_bad_options_raise_at_once():
     def explode(block):
         raise AssertionError
