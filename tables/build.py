@@ -3,22 +3,31 @@
 import math
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.fit import fit_table
-from fastur.tables.grid import Stage
-from fastur.tables.nulls import FAMILIES, Null, fewest_rows, tabulated
+from fastur.tables.fit import fit_table, with_straight_tails
+from fastur.tables.grid import PROCEDURE_STREAM, Stage, limit_length
+from fastur.tables.nulls import (
+    FAMILIES,
+    Null,
+    Procedure,
+    fewest_rows,
+    procedure_reps,
+    tabulated,
+    tabulated_limits,
+    tabulated_procedures,
+)
 from fastur.tables.simulate import Wanted, blocks
 from fastur.tables.store import write_tables
-from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
+from fastur.tables.tasks import Advance, Task, discard_checkpoint, run_tasks
 
 # Quantiles are taken within batches and averaged, which bounds the memory.
 _BATCH = 50_000
@@ -28,43 +37,77 @@ CHECKPOINT = "unfinished"
 
 def _nulls(stage: Stage, tests: tuple[str, ...], rows: int) -> list[Null]:
     chosen = (null for test in tests if stage in FAMILIES[test].stages for null in tabulated(test))
-    return [null for null in chosen if rows >= fewest_rows(null)]
+    wanted = (null for null in chosen if stage.terms is None or null.terms in stage.terms)
+    return [null for null in wanted if rows >= fewest_rows(null)]
+
+
+class _Batches(NamedTuple):
+    """Some of the `total` batches behind a row of a table."""
+
+    seed: int
+    stream: int
+    numbers: range
+    total: int
+    size: int
+
+    def summed_quantiles(self, columns: Sequence[Wanted], length: int) -> Floats:
+        """Of each column."""
+        summed = np.zeros((len(columns), KNOTS))
+        values = np.empty((len(columns), self.size), np.float32)
+        for batch in self.numbers:
+            for start, block in blocks(columns, length, self.size, self.seed, (self.stream, batch)):
+                values[:, start : start + block.shape[1]] = block
+            for column, row in zip(columns, values, strict=True):
+                row[:] = column.null.folded(row)
+            summed += _quantiles(values)
+        return summed
 
 
 @dataclass(frozen=True)
 class _QuantileTask:
+    """A stage's statistics on one number of rows, for each bandwidth."""
+
     stage: Stage
     tests: tuple[str, ...]
     rows: int
-    seed: int
-    batches: range
-    batch_size: int
+    batches: _Batches
 
     @property
     def cost(self) -> float:
         passes = 20 + len(self.nodes()) / 3
-        return len(self.batches) * self.batch_size * (self.rows + 40) * passes
+        return len(self.batches.numbers) * self.batches.size * (self.rows + 40) * passes
 
     def nodes(self) -> list[tuple[Null, int]]:
         lags = self.stage.bandwidths(self.rows)
         return [(null, lag) for null in _nulls(self.stage, self.tests, self.rows) for lag in lags]
 
     def run(self) -> Floats:
-        """The sum over batches of each node's quantiles."""
         lags, columns = self.stage.bandwidths(self.rows), []
         for null in _nulls(self.stage, self.tests, self.rows):
-            job, walk = null.job(*lags), null.family.unit_root
-            columns += [
-                Wanted(job, null.result, i, self.rows + walk, walk) for i in range(len(lags))
-            ]
-        total = np.zeros((len(columns), KNOTS))
-        values = np.empty((len(columns), self.batch_size), np.float32)
-        for batch in self.batches:
-            stream = (self.stage.stream, batch)
-            for start, block in blocks(columns, self.rows + 1, self.batch_size, self.seed, stream):
-                values[:, start : start + block.shape[1]] = block
-            total += _quantiles(values)
-        return total
+            job = null.job(*lags)
+            columns += [Wanted(null, job, self.rows + null.lost, i) for i in range(len(lags))]
+        return self.batches.summed_quantiles(
+            columns, max(self.rows + 1, *(c.length for c in columns))
+        )
+
+
+@dataclass(frozen=True)
+class _ProcedureTask:
+    """Procedures on series of one length."""
+
+    procedures: tuple[Procedure, ...]
+    length: int
+    is_limit: bool
+    batches: _Batches
+
+    @property
+    def cost(self) -> float:
+        passes = 8 + sum(job.cost for job in {procedure.job for procedure in self.procedures})
+        return len(self.batches.numbers) * self.batches.size * (self.length + 40) * passes
+
+    def run(self) -> Floats:
+        columns = [Wanted(each.null, each.job, self.length) for each in self.procedures]
+        return self.batches.summed_quantiles(columns, self.length)
 
 
 def _quantiles(values: NDArray[np.float32]) -> Floats:
@@ -78,20 +121,74 @@ def _quantiles(values: NDArray[np.float32]) -> Floats:
     return result
 
 
-def _batches(reps: int) -> tuple[int, int]:
-    """Their number and size."""
+def _shape(reps: int) -> tuple[int, int]:
+    """The number of batches, and their size."""
     count = math.ceil(reps / _BATCH)
     return count, math.ceil(reps / count)
 
 
-def _tasks(tests: tuple[str, ...], reps: int, seed: int) -> Iterable[_QuantileTask]:
+def _in_tasks(reps: int, seed: int, stream: int) -> Iterator[_Batches]:
+    count, size = _shape(reps)
+    for first in range(0, count, _BATCHES_IN_A_TASK):
+        numbers = range(first, min(first + _BATCHES_IN_A_TASK, count))
+        yield _Batches(seed, stream, numbers, count, size)
+
+
+def _stage_tasks(tests: tuple[str, ...], reps: int, seed: int) -> Iterator[_QuantileTask]:
     stages = {stage for test in tests for stage in FAMILIES[test].stages}
-    for stage in sorted(stages, key=lambda stage: stage.stream):
-        count, size = _batches(stage.reps(reps))
+    for stage in sorted(stages, key=lambda stage: (stage.stream, stage.lengths)):
         for rows in (rows for rows in stage.lengths if _nulls(stage, tests, rows)):
-            for first in range(0, count, _BATCHES_IN_A_TASK):
-                batches = range(first, min(first + _BATCHES_IN_A_TASK, count))
-                yield _QuantileTask(stage, tests, rows, seed, batches, size)
+            for batches in _in_tasks(stage.reps(reps), seed, stage.stream):
+                yield _QuantileTask(stage, tests, rows, batches)
+
+
+def _procedure_tasks(test: str, reps: int, seed: int) -> Iterator[_ProcedureTask]:
+    groups: dict[tuple[int, bool, int], list[Procedure]] = defaultdict(list)
+    for procedure in tabulated_procedures(test):
+        for length in procedure.lengths:
+            groups[length, False, procedure_reps(procedure.null, reps)].append(procedure)
+    for null in tabulated_limits(test):
+        length = limit_length(null.job(0).shortest)
+        groups[length, True, procedure_reps(null, reps)].append(Procedure(null, 0))
+    for (length, is_limit, count), procedures in sorted(groups.items()):
+        for batches in _in_tasks(count, seed, PROCEDURE_STREAM):
+            yield _ProcedureTask(tuple(procedures), length, is_limit, batches)
+
+
+def _stage_tables(done: Iterable[tuple[_QuantileTask, Floats]]) -> dict[Null, Floats]:
+    means: dict[Null, dict[tuple[int, int], Floats]] = defaultdict(dict)
+    for task, summed in done:
+        for (null, lags), share in zip(task.nodes(), summed / task.batches.total, strict=True):
+            means[null][task.rows, lags] = means[null].get((task.rows, lags), 0.0) + share
+    return {null: fit_table(null, quantiles) for null, quantiles in means.items()}
+
+
+def _procedure_tables(
+    done: Iterable[tuple[_ProcedureTask, Floats]], reps: int
+) -> dict[Procedure, Floats]:
+    """A limit is the one row of its null's procedure with no lags."""
+    means: dict[Procedure, dict[float, Floats]] = defaultdict(dict)
+    for task, summed in done:
+        for each, share in zip(task.procedures, summed / task.batches.total, strict=True):
+            rows = math.inf if task.is_limit else task.length - each.null.lost
+            means[each][rows] = means[each].get(rows, 0.0) + share
+    return {
+        each: np.array(
+            [
+                [rows, 0.0, *with_straight_tails(quantiles, procedure_reps(each.null, reps))]
+                for rows, quantiles in sorted(by_rows.items())
+            ]
+        )
+        for each, by_rows in means.items()
+    }
+
+
+def _replications(test: str, reps: int) -> dict[str, int]:
+    counts = {stage.kind: stage.reps(reps) for stage in FAMILIES[test].stages}
+    if own := [procedure_reps(each.null, reps) for each in tabulated_procedures(test)]:
+        counts["with_lags"] = max(own)
+        counts |= {"long_cycles": min(own)} if min(own) < max(own) else {}
+    return {kind: math.prod(_shape(count)) for kind, count in counts.items()}
 
 
 def build_tables(
@@ -104,7 +201,9 @@ def build_tables(
     advance: Advance,
     client: Any,
 ) -> list[Path]:
-    tasks = list(_tasks(tests, reps, seed))
+    staged = list(_stage_tasks(tests, reps, seed))
+    whole = [task for test in tests for task in _procedure_tasks(test, reps, seed)]
+    tasks: list[Task] = [*staged, *whole]
     results: dict[int, Floats] = {}
     checkpoint = Path(folder, CHECKPOINT)
     run_tasks(
@@ -116,16 +215,14 @@ def build_tables(
         client=client,
     )
 
-    means: dict[Null, dict[tuple[int, int], Floats]] = defaultdict(dict)
-    for position, task in enumerate(tasks):  # in a fixed order, so that the sums are too
-        share = results[position] / _batches(task.stage.reps(reps))[0]
-        for (null, lags), quantiles in zip(task.nodes(), share, strict=True):
-            means[null][task.rows, lags] = means[null].get((task.rows, lags), 0.0) + quantiles
-
+    ordered = [results[i] for i in range(len(tasks))]  # so that the sums have a fixed order too
+    tables = _stage_tables(zip(staged, ordered, strict=False))
+    procedures = _procedure_tables(zip(whole, ordered[len(staged) :], strict=True), reps)
     paths = []
     for test in tests:
-        counts = {s.kind: math.prod(_batches(s.reps(reps))) for s in FAMILIES[test].stages}
-        tables = {null: fit_table(null, means[null]) for null in tabulated(test)}
-        paths.append(write_tables(Path(folder), test, tables, seed, counts))
+        own = {null: tables[null] for null in tabulated(test)}
+        with_lags = {p.name: table for p, table in procedures.items() if p.null.test == test}
+        counts = _replications(test, reps)
+        paths.append(write_tables(Path(folder), test, own, with_lags, seed, counts))
     discard_checkpoint(checkpoint, tasks)
     return paths

@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 
-from fastur.kernels.numerics.distribution import KNOTS, QUANTILES, ROWS, SHARE
+from fastur.kernels.numerics.distribution import (
+    KNOTS,
+    LOG_ODDS,
+    PROBABILITIES,
+    QUANTILES,
+    ROWS,
+    SHARE,
+)
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.nulls import Null
 
 _SMOOTHED_FROM = 30
 _SURFACE_DEGREE = 4
+_FEWEST_IN_A_TAIL = 10
 
 
 def fit_table(null: Null, quantiles: dict[tuple[int, int], Floats]) -> Floats:
@@ -38,3 +46,16 @@ def _smooth_rows_without_lags(table: Floats) -> Floats:
     table[chosen, QUANTILES:] = powers @ coefficients
     limit: Floats = coefficients[0]
     return limit
+
+
+def with_straight_tails(quantiles: Floats, reps: int) -> Floats:
+    """Where too few replications lie beyond a quantile, make it linear in the log-odds."""
+    beyond = np.minimum(PROBABILITIES, 1 - PROBABILITIES) * reps
+    known = np.flatnonzero(beyond >= _FEWEST_IN_A_TAIL - 0.5)
+    for end, inner, tail in (
+        (known[0], known[3], slice(known[0])),
+        (known[-1], known[-4], slice(known[-1], None)),
+    ):
+        slope = (quantiles[end] - quantiles[inner]) / (LOG_ODDS[end] - LOG_ODDS[inner])
+        quantiles[tail] = quantiles[end] + slope * (LOG_ODDS[tail] - LOG_ODDS[end])
+    return quantiles

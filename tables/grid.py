@@ -1,8 +1,9 @@
 """Which lengths and bandwidths are simulated for the tables, and how often."""
 
+import math
 from dataclasses import dataclass
 
-from fastur.kernels.statistics.canova_hansen import SEASONAL_RULE
+from fastur.kernels.statistics.canova_hansen import SEASONAL_RULE, seasonal_bandwidth
 
 SEED = 2024
 REPS = 1_000_000
@@ -32,6 +33,46 @@ _SHARES = (
 )
 
 
+PERIODS = (4, 7, 12, 24, 52)  # those that seasonal tests have tables for
+PROCEDURE_STREAM = 6  # sample.py has 0, verify.py 4, and the stages below the rest
+
+
+def scaled_reps(base: int, factor: float) -> int:
+    return max(round(base * factor), FEWEST_REPS)
+
+
+def seasonal_reps_factor(period: int) -> float:
+    return 0.1 if period <= 12 else 0.04
+
+
+def procedure_lengths(shortest: int, roomy: int) -> tuple[int, ...]:
+    """The series lengths at which a test is simulated with its lags.
+
+    `roomy` is the shortest series that has room for all of them. Until well past that, each
+    further observation or lag changes the distribution, so no length is left out.
+    """
+    base, beyond = 12 * math.ceil(roomy / 12), 30  # rounded, so that tests share their draws
+    lengths = list(range(shortest, base + beyond + 1))
+    while beyond < max(800, 10 * base):
+        beyond += beyond // (4 if beyond < 120 else 2)
+        lengths.append(base + beyond)
+    return tuple(lengths)
+
+
+def limit_length(shortest: int) -> int:
+    """The length that, with no lags, stands for a limit that has no formula."""
+    return max(4000, 60 * shortest)
+
+
+def _long_cycle_lengths(period: int) -> tuple[int, ...]:
+    """Both sides of each step in the default bandwidth, and a few lengths in every cycle."""
+    shortest, longest = 3 * period, 30 * period
+    lags = [seasonal_bandwidth(SEASONAL_RULE, n, period) for n in range(longest + 1)]
+    steps = [n for n in range(shortest + 1, longest + 1) if lags[n] != lags[n - 1]]
+    cycles = (*range(12, 24), *range(24, 48, 2), *range(48, 121, 4), 140, 170, 220, 300, 450, 800)
+    return tuple(sorted({*steps, *(n - 1 for n in steps), *(c * period // 4 for c in cycles)}))
+
+
 @dataclass(frozen=True)
 class Stage:
     """Statistics that share their draws."""
@@ -41,9 +82,10 @@ class Stage:
     reps_factor: float
     kind: str  # its name in a table file
     lags: int | None  # the one option simulated, or None for a grid of bandwidths
+    terms: tuple[int, ...] | None = None  # the only values of `Null.terms` that it is for
 
     def reps(self, base: int) -> int:
-        return max(round(base * self.reps_factor), FEWEST_REPS)
+        return scaled_reps(base, self.reps_factor)
 
     def bandwidths(self, rows: int) -> tuple[int, ...]:
         if self.lags is not None:
@@ -56,4 +98,15 @@ class Stage:
 NO_LAGS = Stage(1, _LENGTHS, 4, "no_lags", 0)
 WITH_LAGS = Stage(2, _LENGTHS, 1, "with_lags", None)
 # A seasonal statistic jumps with its bandwidth and the length modulo the period: no interpolating.
-SEASONAL = Stage(3, _SEASONAL_LENGTHS, 0.2, "default_lags", SEASONAL_RULE)
+SEASONAL = Stage(3, _SEASONAL_LENGTHS, 0.2, "default_lags", SEASONAL_RULE, PERIODS[:3])
+LONG_CYCLES = tuple(
+    Stage(
+        5,
+        _long_cycle_lengths(period),
+        seasonal_reps_factor(period),
+        "long_cycles",
+        SEASONAL_RULE,
+        (period,),
+    )
+    for period in PERIODS[3:]
+)

@@ -10,11 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.numerics.distribution import LEVELS, LIMIT, RECORDED, critical_value, look_up
+from fastur.kernels.numerics.distribution import (
+    LEVELS,
+    LIMIT,
+    LOG_ODDS,
+    RECORDED,
+    ROWS,
+    critical_value,
+    look_up,
+)
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
-from fastur.tables.nulls import FAMILIES, Null, is_tabulated
-from fastur.tables.on_demand import simulated_quantiles
+from fastur.tables.calibration import calibrated_rows
+from fastur.tables.grid import limit_length
+from fastur.tables.nulls import FAMILIES, Null, Procedure
+from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
 from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
 
 _CHUNK = 2**16
@@ -28,7 +38,7 @@ def use(folder: str | os.PathLike[str] | None) -> None:
 
 
 def forget_tables() -> None:
-    for cache in (folder_in_use, table_file, _stored):
+    for cache in (folder_in_use, table_file, _stored, _plan, _node, _joined):
         cache.cache_clear()
 
 
@@ -59,7 +69,20 @@ def table_file(test: str) -> TableFile:
 
 @functools.cache
 def _stored(null: Null) -> Floats:
-    return table_file(null.test).tables[null]
+    """The table of the stages. A null that has none gets one with only its limit."""
+    file, family = table_file(null.test), null.family
+    if null in file.tables:
+        return file.tables[null]
+    if family.limit:
+        return _one_row(math.inf, family.limit(null))
+    plain = Procedure(null, 0)
+    if plain.name in file.procedures and file.procedures[plain.name][-1, ROWS] == math.inf:
+        return file.procedures[plain.name][-1:]
+    return _one_row(math.inf, procedure_quantiles(plain, limit_length(plain.job.shortest)))
+
+
+def _one_row(rows: float, quantiles: Floats) -> Floats:
+    return np.array([[rows, 0.0, *quantiles]])
 
 
 def _table(null: Null, rows: float, lags: int) -> Floats:
@@ -68,26 +91,87 @@ def _table(null: Null, rows: float, lags: int) -> Floats:
     if rules is None or rules.interpolated:
         return _stored(null)
     if rows == math.inf and family.limit:
-        return np.array([[math.inf, 0.0, *family.limit(null)]])
-    if is_tabulated(null) and lags == rules.lags(null, rules.usual[0], int(rows)):
+        return _one_row(math.inf, family.limit(null))
+    is_usual = lags == rules.lags(null, rules.usual[0], int(rows))
+    if is_usual and null in table_file(null.test).tables:
         return _stored(null)
-    return np.array([[math.inf, 0.0, *simulated_quantiles(null, int(rows), lags)]])
+    return _one_row(math.inf, seasonal_quantiles(null, int(rows), lags))
+
+
+def is_stored(procedure: Procedure) -> bool:
+    """Whether its distribution is read from a file, and not simulated on demand."""
+    if procedure.null.family.lags and (plan := _plan(procedure)) is not None:
+        return plan.table is not None
+    return procedure.null in table_file(procedure.null.test).tables
+
+
+class _Plan(NamedTuple):
+    """A procedure's whole table if a file has it, or else the rows at which to simulate it."""
+
+    table: Floats | None
+    nodes: Floats
+
+
+@functools.lru_cache(maxsize=1024)
+def _plan(procedure: Procedure) -> _Plan | None:
+    """None if the table of the stages serves as it is."""
+    null, file = procedure.null, table_file(procedure.null.test)
+    if file.ignores_lag_options or not null.family.depends_on(procedure.lags):
+        return None
+    if null.family.bandwidths:
+        return _Plan(None, np.unique(_stored(null)[:, ROWS]))
+    own = file.procedures.get(procedure.name)
+    if own is None or own[0, ROWS] == math.inf:
+        return _Plan(None, np.array([*procedure.lengths, math.inf]) - null.lost)
+    table = np.vstack([own[own[:, ROWS] < math.inf], _stored(null)[-1:]])
+    return _Plan(table, table[:, ROWS])
+
+
+@functools.lru_cache(maxsize=4096)
+def _node(procedure: Procedure, rows: float) -> Floats:
+    null = procedure.null
+    if null.family.bandwidths:
+        return calibrated_rows(procedure, _stored(null), rows)
+    if rows == math.inf:
+        return _stored(null)[-1:]
+    return _one_row(rows, procedure_quantiles(procedure, int(rows) + null.lost))
+
+
+@functools.lru_cache(maxsize=256)
+def _joined(procedure: Procedure, nodes: tuple[float, ...], threads: int | None) -> Floats:
+    for_each(lambda rows: _node(procedure, rows), nodes[::-1], threads)
+    table = np.vstack([_node(procedure, rows) for rows in nodes])
+    if nodes[-1] < math.inf:  # a table ends in a limit, though no series here will read it
+        table = np.vstack([table, table[-1]])
+        table[-1, ROWS] = math.inf
+    return table
+
+
+def _simulated(
+    procedure: Procedure, nodes: Floats, rows: Floats | Integers, threads: int | None
+) -> Floats:
+    """A table with just the nodes on either side of each of `rows`."""
+    distinct = np.unique(rows) if len(rows) > 1 else rows
+    above, below = nodes.searchsorted(distinct), nodes.searchsorted(distinct, "right") - 1
+    needed = sorted({*above.tolist(), *np.maximum(below, 0).tolist()})
+    return _joined(procedure, tuple(nodes[needed].tolist()), threads)
 
 
 class Observed(NamedTuple):
-    """Statistics to look up. The regression behind each has `nobs` - `lost` rows."""
+    """Statistics to look up, `folded`. The regression behind each has `nobs` - `lost` rows."""
 
     null: Null
     statistics: Floats
     nobs: Integers
-    lags: Integers  # read only under the bandwidth option RECORDED
+    lags: Integers  # read only under the bandwidth option RECORDED, or with a `procedure`
     lost: int = 0
+    procedure: Procedure | None = None  # if the p-values are to account for its lag options
 
 
 def _look_up(
     table: Floats, found: Observed, option: int, start: int, stop: int, out: Floats
 ) -> None:
-    null, statistics, nobs, lags, lost = found
+    null, statistics, nobs, lags, lost, _ = found
     look_up.call(table, null.upper_tail, statistics, nobs, lags, lost, option, start, stop, out)
 
 
@@ -99,27 +183,52 @@ def evaluate(
     out = np.empty((1 + len(LEVELS) * critical, count))
     if bandwidth != LIMIT and null.family.simulates_on_demand:
         _evaluate_by_length(found, threads, out)
-    elif count <= _FEW:
-        _look_up(_table(null, math.inf, 0), found, bandwidth, 0, count, out)
+        return out
+    if bandwidth != LIMIT and found.procedure and (plan := _plan(found.procedure)) is not None:
+        table, found = _with_lags(found, found.procedure, plan, threads)
     else:
-        _in_chunks([found], bandwidth, [out], threads)
+        table = _table(null, math.inf, 0)
+    if count <= _FEW:
+        _look_up(table, found, bandwidth, 0, count, out)
+    else:
+        _in_chunks([table], [found], bandwidth, [out], threads)
     return out
+
+
+def _with_lags(
+    found: Observed, procedure: Procedure, plan: _Plan, threads: int | None
+) -> tuple[Floats, Observed]:
+    """The procedure's table, and the statistics with the rows that they have at lag 0."""
+    null, statistics, rows, lags, lost, _ = found
+    if null.family.lags and null.family.lags.cost_rows:
+        rows = rows + lags
+        found = Observed(null, statistics, rows, lags, lost)
+    if plan.table is not None:
+        return plan.table, found
+    tested = rows[~np.isnan(statistics)] - lost
+    if not len(tested):
+        return _one_row(math.inf, LOG_ODDS), found  # any table gives NaN for NaN
+    return _simulated(procedure, plan.nodes, tested, threads), found
 
 
 def evaluate_several(found: Sequence[Observed], bandwidth: int, threads: int | None) -> Floats:
     """A row of p-values for each, all on the same series."""
     count = len(found[0].statistics)
     out = np.empty((len(found), 1, count))
-    _in_chunks(found, bandwidth, list(out), threads if count > _FEW else 1)
+    tables = [_table(each.null, math.inf, 0) for each in found]
+    _in_chunks(tables, found, bandwidth, list(out), threads if count > _FEW else 1)
     return out[:, 0]
 
 
 def _in_chunks(
-    found: Sequence[Observed], bandwidth: int, outs: list[Floats], threads: int | None
+    tables: Sequence[Floats],
+    found: Sequence[Observed],
+    bandwidth: int,
+    outs: list[Floats],
+    threads: int | None,
 ) -> None:
     count = outs[0].shape[1]
     bounds = np.linspace(0, count, 2 * math.ceil(count / _CHUNK / 2) + 1).astype(int).tolist()
-    tables = [_table(each.null, math.inf, 0) for each in found]
     calls = [
         (table, each, bandwidth, start, stop, out)
         for table, each, out in zip(tables, found, outs, strict=True)
@@ -150,3 +259,14 @@ def _evaluate_by_length(found: Observed, threads: int | None, out: Floats) -> No
 def quantile(null: Null, rows: float, lags: int, level: float) -> float:
     """The critical value at `level`."""
     return float(critical_value.call(_table(null, rows, lags), null.upper_tail, rows, lags, level))
+
+
+def procedure_quantile(procedure: Procedure, rows: int, lags: int, level: float) -> float:
+    """The same for a result whose `nobs` and `lags` these are, given its lag options."""
+    null, plan = procedure.null, _plan(procedure)
+    bandwidth = lags if null.family.bandwidths else 0
+    if plan is None:
+        return quantile(null, rows, bandwidth, level)
+    found = Observed(null, np.zeros(1), np.array([rows]), np.array([lags]))
+    table, found = _with_lags(found, procedure, plan, None)
+    return float(critical_value.call(table, null.upper_tail, found.nobs[0], bandwidth, level))

@@ -5,16 +5,22 @@ Each test's module registers its own `Family`.
 
 import enum
 import functools
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import MAX_TERMS
-from fastur.kernels.numerics.variance import LONG, SHORT, SQRT, fixed_bandwidth
+from fastur.kernels.numerics.variance import AUTO, LONG, SHORT, SQRT, fixed_bandwidth
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.grid import Stage
+from fastur.tables.grid import Stage, procedure_lengths, scaled_reps
+
+_Float = TypeVar("_Float", bound=np.floating[Any])
 
 ALL_TRENDS = tuple(range(MAX_TERMS + 1))
 
@@ -24,16 +30,30 @@ class Tail(enum.Enum):
 
     LOWER = "below"
     UPPER = "above"
+    BOTH = "where its absolute value is above"
 
 
-_UPPER = Tail.UPPER  # looking a member up is a visible share of a call on one series
+_LOWER, _BOTH = (
+    Tail.LOWER,
+    Tail.BOTH,
+)  # looking one up is a visible share of a short call
 
 
 class Process(enum.Enum):
-    """What the series are under the null. A regression on a random walk loses a row."""
+    """What the series are under the null."""
 
     RANDOM_WALK = "random walk"
     WHITE_NOISE = "white noise"
+    SEASONAL_WALK = "a random walk in each season"
+    INTEGRATED_SEASONAL_WALK = "the running sum of one"
+
+
+_DIFFERENCES: dict[Process, Callable[[int], tuple[int, ...]]] = {
+    Process.WHITE_NOISE: lambda period: (),
+    Process.RANDOM_WALK: lambda period: (1,),
+    Process.SEASONAL_WALK: lambda period: (period,),
+    Process.INTEGRATED_SEASONAL_WALK: lambda period: (1, period),
+}
 
 
 class Null(NamedTuple):
@@ -42,10 +62,11 @@ class Null(NamedTuple):
     test: str
     statistic: str
     terms: int
+    variant: tuple[float, ...] = ()  # any other options that matter, for the family's job to read
 
     @property
     def name(self) -> str:
-        return f"{self.statistic}-{self.terms}"
+        return "-".join(map(str, (self.statistic, self.terms, *self.variant)))
 
     @property
     def family(self) -> "Family":
@@ -57,7 +78,23 @@ class Null(NamedTuple):
 
     @property
     def upper_tail(self) -> bool:
-        return FAMILIES[self.test].statistics[self.statistic].tail is _UPPER
+        """Of the `folded` statistic."""
+        return FAMILIES[self.test].statistics[self.statistic].tail is not _LOWER
+
+    def folded(self, values: NDArray[_Float]) -> NDArray[_Float]:
+        """The statistic as the tables have it: a two-sided one loses its sign."""
+        both = FAMILIES[self.test].statistics[self.statistic].tail is _BOTH
+        return np.abs(values) if both else values
+
+    @property
+    def differences(self) -> tuple[int, ...]:
+        """The lags of the differences that leave white noise under the null."""
+        return _DIFFERENCES[self.family.process](self.terms)
+
+    @property
+    def lost(self) -> int:
+        """A series' length less the rows of its regression with no lags."""
+        return sum(self.differences)
 
     @property
     def result(self) -> str:
@@ -68,10 +105,32 @@ class Null(NamedTuple):
         return self.family.job(self, lags, max_lags)
 
 
+class Procedure(NamedTuple):
+    """A test with its lag options. Its distribution depends on the series' length alone."""
+
+    null: Null
+    lags: int  # a number, or the code of a rule
+    max_lags: int = DEFAULT_MAX_LAGS
+
+    @property
+    def name(self) -> str:
+        return f"{self.null.name} {self.lags} {self.max_lags}"
+
+    @property
+    def job(self) -> Job:
+        return self.null.job(self.lags, max_lags=self.max_lags)
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        """Those at which it is simulated."""
+        roomy = self.null.job(max(self.lags, self.max_lags, 0))
+        return procedure_lengths(self.job.shortest, roomy.shortest)
+
+
 class Statistic(NamedTuple):
     result: str  # its name among the kernel's results
     tail: Tail
-    tabulated: tuple[int, ...]  # the values of `Null.terms` that have a table
+    tabulated: tuple[int, ...] = ()  # the values of `Null.terms` that the stages simulate
 
 
 class Bandwidths(NamedTuple):
@@ -80,11 +139,20 @@ class Bandwidths(NamedTuple):
     lags: Callable[[Null, int, int], int]  # for a bandwidth option and a number of rows
     usual: tuple[int, ...]  # the options that `verify_tables` checks
     interpolated: bool  # if not, tables hold only the usual one, and any other is simulated
+    from_data: tuple[int, ...] = ()  # the options that give each series a bandwidth of its own
 
 
 NEWEY_WEST = Bandwidths(
-    lambda null, option, rows: fixed_bandwidth(option, rows), (0, SHORT, LONG, SQRT), True
+    lambda null, option, rows: fixed_bandwidth(option, rows), (0, SHORT, LONG, SQRT), True, (AUTO,)
 )
+
+
+class Lags(NamedTuple):
+    """For a statistic that is simulated with its lags, or with the whole search for them."""
+
+    tabulated: tuple[Procedure, ...]  # any other is simulated when it is asked for
+    reps_factor: Callable[[Null], float] = lambda null: 0.1
+    cost_rows: bool = True  # whether each lag takes one from a result's `nobs`
 
 
 @dataclass(frozen=True)
@@ -95,17 +163,24 @@ class Family:
     job: Callable[[Null, tuple[int, ...], int], Job]  # for its lags and max_lags
     statistics: Mapping[str, Statistic]
     process: Process
-    stages: tuple[Stage, ...]
+    stages: tuple[Stage, ...] = ()  # a family with `lags` needs none
     bandwidths: Bandwidths | None = None
+    lags: Lags | None = None
     limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
 
     @property
     def unit_root(self) -> bool:
-        return self.process is Process.RANDOM_WALK
+        return self.process is not Process.WHITE_NOISE
 
     @functools.cached_property
     def simulates_on_demand(self) -> bool:
         return self.bandwidths is not None and not self.bandwidths.interpolated
+
+    def depends_on(self, lags: int) -> bool:
+        """Whether this lags option calls for more than the tables of the stages."""
+        if self.bandwidths:
+            return lags in self.bandwidths.from_data
+        return self.lags is not None and (lags != 0 or not self.stages)
 
 
 FAMILIES: dict[str, Family] = {}
@@ -119,7 +194,8 @@ def register_family(family: Family) -> Family:
 def family_names() -> list[str]:
     """In an order that does not depend on the order of imports."""
     families = sorted(
-        FAMILIES.values(), key=lambda f: (not f.unit_root, f.stages[0].stream, f.name)
+        FAMILIES.values(),
+        key=lambda f: (not f.unit_root, f.stages[0].stream if f.stages else math.inf, f.name),
     )
     return [family.name for family in families]
 
@@ -130,9 +206,23 @@ def tabulated(test: str) -> Iterator[Null]:
             yield Null(test, name, terms)
 
 
-def is_tabulated(null: Null) -> bool:
-    return null.terms in null.family.statistics[null.statistic].tabulated
+def tabulated_procedures(test: str) -> tuple[Procedure, ...]:
+    lags = FAMILIES[test].lags
+    return lags.tabulated if lags else ()
+
+
+def procedure_reps(null: Null, base: int) -> int:
+    lags = null.family.lags
+    assert lags is not None
+    return scaled_reps(base, lags.reps_factor(null))
+
+
+def tabulated_limits(test: str) -> list[Null]:
+    """The nulls whose limit comes neither from a formula nor from the stages."""
+    if FAMILIES[test].stages or FAMILIES[test].limit:
+        return []
+    return list(dict.fromkeys(procedure.null for procedure in tabulated_procedures(test)))
 
 
 def fewest_rows(null: Null) -> int:
-    return null.job(0).shortest - null.family.unit_root
+    return null.job(0).shortest - null.lost

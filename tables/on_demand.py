@@ -1,54 +1,61 @@
-"""A seasonal test's finite-sample distribution for a period or bandwidth that has no table.
+"""Distributions that have no table, simulated when they are asked for.
 
-The limit will not do: on five years of daily data, Canova-Hansen's rejects nearly every true null.
+The seed is fixed, so a p-value never depends on when it was asked for, or with what other series.
+A limit will not do: on five years of daily data, Canova-Hansen's rejects nearly every true null.
 """
 
 import functools
 
 import numpy as np
 
-from fastur.kernels.numerics.distribution import LOG_ODDS, PROBABILITIES
+from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.fit import with_straight_tails
 from fastur.tables.grid import SEED
-from fastur.tables.nulls import Null
+from fastur.tables.nulls import Null, Procedure
 from fastur.tables.sample import sample_null
 
-# Beyond this, the distribution depends on the bandwidth's share of the length alone.
-_MOST_CYCLES = 64
+# Beyond these, a distribution depends on the lags' share of the length alone.
+_MOST_CYCLES, MOST_LAGS = 64, 100
 _MOST_REPS, _FEWEST_REPS = 20_000, 1000
-_WORK = 10**9  # in multiplications, roughly: some tens of milliseconds
-_FEWEST_IN_A_TAIL = 10
+_WORK = 10**9  # in multiplications, roughly
+_WORK_OF_A_DRAW = 8  # in the units of `Job.cost`, each of which is about two multiplications
 
 
-def simulated_quantiles(null: Null, rows: int, lags: int) -> Floats:
-    """At PROBABILITIES. The seed is fixed, so a p-value never depends on when it was asked for."""
+def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
+    """At PROBABILITIES, for a seasonal test with this bandwidth."""
     length = min(rows, max(_MOST_CYCLES * null.terms, 500))
-    return _quantiles(null, length, max(round((lags + 1) * length / rows) - 1, 0))
+    lags = max(round((lags + 1) * length / rows) - 1, 0)
+    return _quantiles(Procedure(null, lags, 0), length, null.terms**3 + length * (lags + 100))
+
+
+def procedure_quantiles(procedure: Procedure, length: int) -> Floats:
+    """At PROBABILITIES, for series of this length."""
+    null, lags, max_lags = procedure
+    longest = min(max(lags, max_lags), length // 2)
+    if longest > MOST_LAGS:
+        lags, max_lags = (k * MOST_LAGS // longest if k > 0 else k for k in (lags, max_lags))
+        procedure = Procedure(null, lags, max_lags)
+        length = max(length * MOST_LAGS // longest, procedure.job.shortest)
+    elif max_lags > length // 2:  # more than any series of this length has room for
+        procedure = Procedure(null, lags, longest)
+    return _quantiles(procedure, length, 2 * length * (procedure.job.cost + _WORK_OF_A_DRAW))
 
 
 @functools.lru_cache(maxsize=4096)
-def _quantiles(null: Null, length: int, lags: int) -> Floats:
-    work = null.terms**3 + length * (lags + 100)
+def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
+    null, lags, max_lags = procedure
     reps = min(max(_WORK // work, _FEWEST_REPS), _MOST_REPS)
     values = sample_null(
         null,
         length,
         lags,
-        0,
+        max_lags,
         reps=reps,
         seed=SEED,
         threads=1,
         advance=lambda share: None,
         checkpoint=None,
     )
-    known = np.flatnonzero(
-        np.minimum(PROBABILITIES, 1 - PROBABILITIES) * reps >= _FEWEST_IN_A_TAIL - 0.5
-    )
-    quantiles: Floats = np.nanquantile(values, PROBABILITIES, method="hazen")
-    for end, inner, beyond in (
-        (known[0], known[3], slice(known[0])),
-        (known[-1], known[-4], slice(known[-1], None)),
-    ):
-        slope = (quantiles[end] - quantiles[inner]) / (LOG_ODDS[end] - LOG_ODDS[inner])
-        quantiles[beyond] = quantiles[end] + slope * (LOG_ODDS[beyond] - LOG_ODDS[end])
-    return quantiles
+    quantiles = np.nanquantile(null.folded(values), PROBABILITIES, method="hazen")
+    return with_straight_tails(quantiles, reps)

@@ -26,7 +26,7 @@ class _SampleTask:
 
     def run(self) -> Floats:
         job = self.null.job(self.lags, max_lags=self.max_lags)
-        column = Wanted(job, self.null.result, 0, self.length, self.null.family.unit_root)
+        column = Wanted(self.null, job, self.length)
         values: Floats = simulate(
             [column], self.length, self.cost, self.seed, (_STREAM, self.number)
         )[0]

@@ -1,6 +1,7 @@
 """Table files: one `.npz` for each test. docs/tables.md gives the format."""
 
 import json
+import tokenize
 import zipfile
 import zlib
 from pathlib import Path
@@ -11,15 +12,17 @@ import numpy as np
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.atomic import atomic_write
-from fastur.tables.nulls import Null, tabulated
+from fastur.tables.nulls import FAMILIES, Null, tabulated
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE = (1, 2)
 SHIPPED = Path(__file__).parent / "data"
 
 # Gaps between quantiles are stored as 512 log₂(gap) in 16 bits. That keeps them positive,
 # and within 0.07%: far below the Monte Carlo error.
 _STEPS_PER_DOUBLING = 512
 _MEDIAN = KNOTS // 2
+_PROCEDURES = "procedures"
 
 
 class TableError(ValueError):
@@ -29,6 +32,12 @@ class TableError(ValueError):
 class TableFile(NamedTuple):
     about: dict[str, Any]
     tables: dict[Null, Floats]
+    procedures: dict[str, Floats]  # by `Procedure.name`
+
+    @property
+    def ignores_lag_options(self) -> bool:
+        """Format 1 must give what it always gave."""
+        return bool(self.about["format_version"] == 1)
 
 
 def table_path(folder: Path, test: str) -> Path:
@@ -36,7 +45,12 @@ def table_path(folder: Path, test: str) -> Path:
 
 
 def write_tables(
-    folder: Path, test: str, tables: dict[Null, Floats], seed: int, reps: dict[str, int]
+    folder: Path,
+    test: str,
+    tables: dict[Null, Floats],
+    procedures: dict[str, Floats],
+    seed: int,
+    reps: dict[str, int],
 ) -> Path:
     about = {
         "format_version": FORMAT_VERSION,
@@ -44,14 +58,18 @@ def write_tables(
         "seed": seed,
         "replications": reps,
         "probabilities": PROBABILITIES.tolist(),
+        "procedures": {name: len(table) for name, table in procedures.items()},
     }
     members = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
-    for null, table in tables.items():
+    named = {null.name: table for null, table in tables.items()}
+    if procedures:  # as one table, because opening a member takes longer than decoding it
+        named[_PROCEDURES] = np.vstack(list(procedures.values()))
+    for name, table in named.items():
         quantiles = table[:, QUANTILES:]
         gaps = np.log2(np.clip(np.diff(quantiles), 2.0**-40, 2.0**60)) * _STEPS_PER_DOUBLING
-        members[f"{null.name}.nodes"] = table[:, :QUANTILES].astype("<f8")
-        members[f"{null.name}.medians"] = quantiles[:, _MEDIAN].astype("<f4")
-        members[f"{null.name}.gaps"] = np.rint(gaps).astype("<i2")
+        members[f"{name}.nodes"] = table[:, :QUANTILES].astype("<f8")
+        members[f"{name}.medians"] = quantiles[:, _MEDIAN].astype("<f4")
+        members[f"{name}.gaps"] = np.rint(gaps).astype("<i2")
     path = table_path(folder, test)
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, values in members.items():
@@ -67,19 +85,19 @@ def read_tables(folder: Path, test: str) -> TableFile:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             about = json.loads(archive["about"].tobytes())
-            if about["format_version"] != FORMAT_VERSION:
+            if about["format_version"] not in _READABLE:
                 raise TableError(
                     f"{path} has table format {about['format_version']}, and this fastur reads"
-                    f" format {FORMAT_VERSION}: upgrade fastur, or regenerate the tables"
+                    f" formats up to {FORMAT_VERSION}: upgrade fastur, or regenerate the tables"
                 )
             if about["test"] != test or about["probabilities"] != PROBABILITIES.tolist():
                 raise ValueError("it holds other tables than its name says")
-            return TableFile(about, {null: _decode(archive, null) for null in tabulated(test)})
+            return TableFile(about, _tables(archive, test), _procedures(archive, about))
     except TableError:
         raise
     except (
         *(OSError, ValueError, KeyError, TypeError, IndexError, EOFError, RuntimeError),
-        *(zipfile.BadZipFile, zlib.error),
+        *(AttributeError, SyntaxError, tokenize.TokenError, zipfile.BadZipFile, zlib.error),
     ) as error:
         cause = "not a table file" if "pickle" in str(error) else error
         raise TableError(
@@ -88,17 +106,42 @@ def read_tables(folder: Path, test: str) -> TableFile:
         ) from error
 
 
-def _decode(archive: Any, null: Null) -> Floats:
-    nodes, medians, gaps = (archive[f"{null.name}.{part}"] for part in ("nodes", "medians", "gaps"))
+def _tables(archive: Any, test: str) -> dict[Null, Floats]:
+    """An older file may lack a table that can be simulated on demand."""
+    optional, tables = FAMILIES[test].simulates_on_demand, {}
+    for null in tabulated(test):
+        if not optional or f"{null.name}.nodes" in archive:
+            tables[null] = _in_order(_decode(archive, null.name), null.name)
+            if tables[null][-1, ROWS] != np.inf:
+                raise ValueError(f"{null.name} has no limit")
+    return tables
+
+
+def _procedures(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
+    sizes = about.get("procedures")
+    if not sizes:
+        return {}
+    *parts, rest = np.split(_decode(archive, _PROCEDURES), np.cumsum(list(sizes.values())))
+    if len(rest) or [len(part) for part in parts] != list(sizes.values()):
+        raise ValueError(f"{_PROCEDURES} has the wrong shape")
+    return {name: _in_order(part, name) for name, part in zip(sizes, parts, strict=True)}
+
+
+def _decode(archive: Any, name: str) -> Floats:
+    nodes, medians, gaps = (archive[f"{name}.{part}"] for part in ("nodes", "medians", "gaps"))
     if gaps.dtype.itemsize != 2 or gaps.shape[1:] != (KNOTS - 1,) or nodes.shape[1:] != (2,):
-        raise ValueError(f"{null.name} has the wrong shape")
+        raise ValueError(f"{name} has the wrong shape")
     widths = np.exp2(gaps / _STEPS_PER_DOUBLING)
     median = medians.astype(np.float64)[:, None]
     below = median - widths[:, _MEDIAN - 1 :: -1].cumsum(axis=1)[:, ::-1]
     table = np.hstack([nodes, below, median, median + widths[:, _MEDIAN:].cumsum(axis=1)])
-    # The look-up kernel trusts this order, and checks no bounds.
-    order = list(zip(table[:, ROWS], table[:, SHARE], strict=True))
-    sorted_rows = order == sorted(set(order)) and order[0][0] > 1 and order[-1][0] == np.inf
-    if not (sorted_rows and np.isfinite(table[:, SHARE:]).all() and (table[:, ROWS] > 1).all()):
-        raise ValueError(f"{null.name} is out of order")
     return np.ascontiguousarray(table, dtype=np.float64)
+
+
+def _in_order(table: Floats, name: str) -> Floats:
+    """The look-up kernel trusts this order, and checks no bounds."""
+    order = [tuple(node) for node in table[:, :QUANTILES].tolist()]
+    is_sorted = order == sorted(set(order)) and order[0][ROWS] > 1
+    if not (is_sorted and np.isfinite(table[:, SHARE:]).all() and (table[:, ROWS] > 1).all()):
+        raise ValueError(f"{name} is out of order")
+    return table

@@ -8,26 +8,36 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.numerics.lag_selection import LAG_RULES
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.lookup import quantile
-from fastur.tables.nulls import Null, fewest_rows, tabulated
-from fastur.tables.simulate import Wanted, blocks
+from fastur.tables.grid import REPS
+from fastur.tables.lookup import procedure_quantile, table_file
+from fastur.tables.nulls import (
+    Null,
+    Procedure,
+    fewest_rows,
+    procedure_reps,
+    tabulated,
+    tabulated_procedures,
+)
+from fastur.tables.simulate import Wanted, simulate
 from fastur.tables.tasks import Advance, run_tasks
 
 # Series lengths. From 38 on, most lie between the simulated ones.
 LENGTHS = (20, 27, 38, 61, 93, 175, 350, 900)
 _STREAM = 4
 _REPS_IN_A_TASK = 25_000
+_RULE_NAMES = {code: name for name, code in LAG_RULES.items()}
 
 
 class TableCheck(NamedTuple):
     """How often a test at `level` rejected a true null."""
 
     test: str
-    statistic: str
+    statistic: str  # followed by any further options, as numbers
     terms: int
     length: int
-    lags: int
+    lags: int | str  # a number, or the name of a rule
     level: float
     rate: float
     allowed: float  # the largest distance from `level` that passes
@@ -37,13 +47,40 @@ class TableCheck(NamedTuple):
         return abs(self.rate - self.level) <= self.allowed
 
 
-def _cases(tests: tuple[str, ...], length: int) -> Iterator[tuple[Null, int, tuple[int, ...]]]:
-    """Each null with its rows, and the bandwidths that its rules give."""
-    for null in (null for test in tests for null in tabulated(test)):
-        rows, rules = length - null.family.unit_root, null.family.bandwidths
-        lags = {rules.lags(null, option, rows) for option in rules.usual} if rules else {0}
-        if rows >= fewest_rows(null):
-            yield null, rows, tuple(sorted(lag for lag in lags if lag < rows - 2))
+class _Case(NamedTuple):
+    wanted: Wanted
+    procedure: Procedure
+    table_reps: float  # infinite if the table's own error is negligible
+
+
+def _stage_cases(null: Null, length: int) -> Iterator[_Case]:
+    """One for each bandwidth that its rules give."""
+    rows, rules = length - null.lost, null.family.bandwidths
+    if rows < fewest_rows(null) or null not in table_file(null.test).tables:
+        return
+    options = {rules.lags(null, option, rows) for option in rules.usual} if rules else {0}
+    lags = sorted(lag for lag in options if lag < rows - 2)
+    stages = (stage for stage in null.family.stages if null.terms in (stage.terms or ()))
+    reps = min((stage.reps(REPS) for stage in stages), default=math.inf)
+    for i, lag in enumerate(lags):
+        yield _Case(Wanted(null, null.job(*lags), length, i), Procedure(null, lag), reps)
+
+
+def _cases(tests: tuple[str, ...], length: int) -> Iterator[_Case]:
+    for test in tests:
+        for null in tabulated(test):
+            yield from _stage_cases(null, length)
+        for each in tabulated_procedures(test):
+            if length >= each.job.shortest and each.name in table_file(test).procedures:
+                reps = procedure_reps(each.null, REPS)
+                yield _Case(Wanted(each.null, each.job, length), each, reps)
+
+
+def _bounds(procedure: Procedure, length: int) -> list[float]:
+    """Its critical values at LEVELS."""
+    null = procedure.null
+    lags = procedure.lags if null.family.bandwidths else 0
+    return [procedure_quantile(procedure, length - null.lost, lags, level) for level in LEVELS]
 
 
 @dataclass(frozen=True)
@@ -59,19 +96,14 @@ class _RejectionTask:
         return self.reps * self.length
 
     def run(self) -> Floats:
-        """Rejections at each of LEVELS, for each case and bandwidth."""
-        columns, signs, bounds = [], [], []
-        for null, rows, lags in _cases(self.tests, self.length):
-            for i, lag in enumerate(lags):
-                columns.append(
-                    Wanted(null.job(*lags), null.result, i, self.length, null.family.unit_root)
-                )
-                sign = 1.0 if null.upper_tail else -1.0
-                signs.append([sign])
-                bounds.append([[sign * quantile(null, rows, lag, level)] for level in LEVELS])
-        rejections, limits = np.zeros((len(columns), len(LEVELS))), np.array(bounds)
-        for _, values in blocks(columns, self.length, self.reps, self.seed, (_STREAM, self.number)):
-            rejections += ((values * signs)[:, None] > limits).sum(axis=2)
+        """Rejections at each of LEVELS, for each case."""
+        cases = list(_cases(self.tests, self.length))
+        columns = [case.wanted for case in cases]
+        values = simulate(columns, self.length, self.reps, self.seed, (_STREAM, self.number))
+        rejections = np.empty((len(cases), len(LEVELS)))
+        for case, row, counts in zip(cases, values, rejections, strict=True):
+            null, bounds = case.wanted.null, np.c_[_bounds(case.procedure, self.length)]
+            counts[:] = (null.folded(row) > bounds if null.upper_tail else row < bounds).sum(axis=1)
         return rejections
 
 
@@ -96,10 +128,13 @@ def check_tables(
         rates = (
             np.sum([results[i] for i, task in enumerate(tasks) if task.length == n], axis=0) / reps
         )
-        cases = [(null, lag) for null, _, lags in _cases(tests, n) for lag in lags]
-        for (null, lag), row in zip(cases, rates.tolist(), strict=True):
+        for case, row in zip(_cases(tests, n), rates.tolist(), strict=True):
+            null, lags, _ = case.procedure
+            statistic = " ".join(map(str, (null.statistic, *null.variant)))
             for level, rate in zip(LEVELS, row, strict=True):
                 # Room for the tables' own error, and for chance among thousands of checks.
-                allowed = level / 20 + 4.5 * math.sqrt(level * (1 - level) / reps)
-                checks.append(TableCheck(*null, n, lag, level, rate, allowed))
+                variance = level * (1 - level) * (1 / reps + 1 / case.table_reps)
+                allowed = level / 20 + 4.5 * math.sqrt(variance)
+                described = (null.test, statistic, null.terms, n, _RULE_NAMES.get(lags, lags))
+                checks.append(TableCheck(*described, level, rate, allowed))
     return checks

@@ -1,5 +1,6 @@
 """Check arguments. A bad one raises at once, and the message lists what is valid."""
 
+import math
 import numbers
 import operator
 from collections.abc import Collection, Mapping
@@ -45,6 +46,18 @@ def integer(name: str, value: object, low: int, high: int) -> int:
     if number is None or not low <= number <= high:
         raise ValueError(f"{name} must be an integer from {low:,} to {high:,}; got {value!r}")
     return number
+
+
+def period_value(value: object, low: int, high: int) -> int:
+    """The observations in a seasonal cycle."""
+    if isinstance(value, numbers.Real) and _whole_number(value) is None:
+        nearest = round(float(value)) if math.isfinite(value) else low - 1
+        if low <= nearest <= high and not isinstance(value, bool):
+            raise ValueError(
+                f"period must be an integer from {low:,} to {high:,}, because it counts"
+                f" observations; got {value!r}: try {nearest}"
+            )
+    return integer("period", value, low, high)
 
 
 def probability(name: str, value: Any) -> float:

@@ -10,6 +10,7 @@ from fastur._cli import options
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur._verdicts.result import METHODS
 from fastur.tables import grid, verify
+from fastur.tables.nulls import FAMILIES
 
 
 def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse.ArgumentParser:
@@ -170,6 +171,8 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
                     metavar="N,M",
                     help="rows of the regression; inf for the limit",
                 )
+                if (rules := FAMILIES[str(record.family)].bandwidths) and rules.from_data:
+                    add("--chosen-lags", type=int, metavar="N", help="what --lags auto chose")
             else:
                 add(
                     "--nobs",

@@ -1,6 +1,7 @@
 """`fastur tables`."""
 
 import argparse
+import inspect
 import math
 from typing import Any
 
@@ -10,11 +11,9 @@ from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.options import given
-from fastur._statistics.critical_values import spec_of
+from fastur._statistics.critical_values import fewest_nobs, needs_chosen_lags, spec_of
 from fastur._statistics.spec import Spec
-from fastur.kernels.numerics.variance import AUTO
-from fastur.tables.lookup import table_file
-from fastur.tables.nulls import fewest_rows, is_tabulated
+from fastur.tables.lookup import is_stored, table_file
 from fastur.tables.sample import quantile_with_error
 from fastur.tables.store import SHIPPED
 
@@ -23,7 +22,7 @@ _USUAL_ROWS = (25, 50, 100, 250, 500, 1000, math.inf)
 
 def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
     """The test, its options, and a title for its table."""
-    options = given(arguments, *arguments.record.flags)
+    options = given(arguments, *inspect.signature(arguments.record.spec).parameters)
     spec = spec_of(arguments.test, options)
     shown = [
         f"{name} {value}"
@@ -36,15 +35,18 @@ def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
 
 def show(arguments: argparse.Namespace) -> None:
     spec, options, title = _prepare(arguments)
-    sizes = arguments.nobs or [rows for rows in _USUAL_ROWS if rows >= fewest_rows(spec.null)]
+    sizes = arguments.nobs or [rows for rows in _USUAL_ROWS if rows >= fewest_nobs(spec)]
     rows = [
-        fastur.critical_values(arguments.test, n, levels=arguments.levels, **options) for n in sizes
+        fastur.critical_values(
+            arguments.test, n, levels=arguments.levels, **options, **given(arguments, "chosen_lags")
+        )
+        for n in sizes
     ]
     columns: dict[str, Any] = {"nobs": [f"{n:.0f}" for n in sizes]}
     columns |= {f"{100 * level:g}%": [row[level] for row in rows] for level in arguments.levels}
     with Destination(arguments) as output:
         output.emit(columns, title)
-    if is_tabulated(spec.null):
+    if is_stored(spec.procedure):
         about = table_file(spec.null.test).about
         counts = " and ".join(
             f"{count:,} ({kind.replace('_', ' ')})" for kind, count in about["replications"].items()
@@ -59,7 +61,6 @@ def simulate(arguments: argparse.Namespace) -> None:
     columns: dict[str, list[Any]] = {
         name: [] for name in ("nobs", "level", "critical_value", "standard_error", "table")
     }
-    chosen_by_data = spec.null.family.bandwidths and spec.lags == AUTO
     with Destination(arguments) as output:
         for nobs in arguments.nobs:
             values = fastur.simulate_null(
@@ -67,10 +68,10 @@ def simulate(arguments: argparse.Namespace) -> None:
             )
             for level in levels:
                 value, error = quantile_with_error(
-                    values, 1 - level if spec.null.upper_tail else level
+                    spec.null.folded(values), 1 - level if spec.null.upper_tail else level
                 )
                 tabled = math.nan
-                if not chosen_by_data and nobs >= fewest_rows(spec.null):
+                if not needs_chosen_lags(spec) and nobs >= fewest_nobs(spec):
                     tabled = fastur.critical_values(
                         arguments.test, nobs, levels=[level], **options
                     )[level]

@@ -21,9 +21,8 @@ from fastur._base.arguments import (
 from fastur._base.progress import progress_bar
 from fastur._statistics.register import simulated_test
 from fastur._statistics.spec import Spec
-from fastur.kernels.numerics.variance import AUTO
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.lookup import quantile
+from fastur.tables.lookup import procedure_quantile, quantile
 from fastur.tables.nulls import fewest_rows
 from fastur.tables.sample import sample_null
 
@@ -40,40 +39,66 @@ def spec_of(test: object, options: dict[str, Any]) -> Spec:
     return make(**options)
 
 
-def table_bandwidth(spec: Spec, rows: int) -> int:
-    """The bandwidth that the test uses on this many rows."""
+def fewest_nobs(spec: Spec) -> int:
+    """The least `nobs` that has critical values."""
+    if spec.null.family.stages:
+        return fewest_rows(spec.null)
+    return spec.job.shortest - _lost(spec)
+
+
+def _lost(spec: Spec) -> int:
+    """The series' length less `nobs`."""
+    lags = spec.null.family.lags
+    return spec.null.lost + (max(spec.lags, 0) if lags and lags.cost_rows else 0)
+
+
+def needs_chosen_lags(spec: Spec) -> bool:
     rules = spec.null.family.bandwidths
-    if rules is None:
-        return 0
-    if spec.lags == AUTO:
-        raise ValueError(
-            "lags='auto' depends on the data: pass the number of lags it chose,"
-            " or 'short', 'long' or 'sqrt'"
-        )
-    return rules.lags(spec.null, spec.lags, rows)
+    return rules is not None and spec.lags in rules.from_data
+
+
+def _lags_used(spec: Spec, rows: int, chosen_lags: int | None) -> int:
+    rules = spec.null.family.bandwidths
+    if needs_chosen_lags(spec):
+        if chosen_lags is None:
+            raise ValueError(
+                f"lags={spec.options['lags']!r} depends on the data: pass a result's lags as"
+                " chosen_lags, or use a number, 'short', 'long' or 'sqrt'"
+            )
+        return integer("chosen_lags", chosen_lags, 0, rows - 1)
+    if chosen_lags is not None:
+        raise ValueError("chosen_lags is only for the bandwidth rule 'auto'")
+    return rules.lags(spec.null, spec.lags, rows) if rules else max(spec.lags, 0)
 
 
 def critical_values(
-    test: str, nobs: float, *, levels: Iterable[float] = (0.01, 0.05, 0.10), **options: Any
+    test: str,
+    nobs: float,
+    *,
+    levels: Iterable[float] = (0.01, 0.05, 0.10),
+    chosen_lags: int | None = None,
+    **options: Any,
 ) -> dict[float, float]:
     """{level: critical value}, from the distribution that gives the test's p-values.
 
     test: the name of a test's function, such as "adf"; `options` are its own.
     nobs: the rows of the regression, as in a result's `nobs`; `math.inf` gives the limit.
+        With a rule that chooses lagged differences, the rows at lag 0: `nobs` + `lags`.
+    chosen_lags: for the bandwidth rule "auto", the `lags` of the result.
 
-    The Dickey-Fuller tests have one distribution for each `nobs`, whatever the lags.
+    `adf` and `dfgls` have no lags here unless `lags` is given.
     """
     pvalues = one_of("pvalues", options.pop("pvalues", "finite"), PVALUES)
     spec = spec_of(test, options)
     chosen = levels if isinstance(levels, Iterable) else [levels]
     checked = [probability("each level", level) for level in chosen]
-    rows, lags = math.inf, 0
     if nobs != math.inf:
         whole = int(nobs) if isinstance(nobs, float) and nobs.is_integer() else nobs
-        count = integer("nobs (unless it is math.inf)", whole, fewest_rows(spec.null), 2**53)
+        rows = integer("nobs (unless it is math.inf)", whole, fewest_nobs(spec), 2**53)
         if pvalues == "finite":
-            rows, lags = count, table_bandwidth(spec, count)
-    return {level: quantile(spec.null, rows, lags, level) for level in checked}
+            lags = _lags_used(spec, rows, chosen_lags)
+            return {each: procedure_quantile(spec.procedure, rows, lags, each) for each in checked}
+    return {level: quantile(spec.null, math.inf, 0, level) for level in checked}
 
 
 def simulate_null(
@@ -87,18 +112,17 @@ def simulate_null(
     checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Floats:
-    """`reps` values of a test's statistic on Gaussian random walks, or white noise, its null.
+    """`reps` values of a test's statistic on Gaussian series from its null, such as random walks.
 
     test: the name of a test's function, such as "adf"; `options` are its own.
     nobs: the rows of the regression. With a rule that chooses lags, the rows at lag 0.
     checkpoint: a folder that keeps finished work, so that the same call resumes from it.
 
-    The Dickey-Fuller tests have no lags unless `lags` is given. The numbers do not depend on
+    `adf` and `dfgls` have no lags unless `lags` is given. The numbers do not depend on
     `threads`, and a longer run begins with the numbers of a shorter one.
     """
     spec = spec_of(test, options)
-    family = spec.null.family
-    lost = family.unit_root + (0 if family.bandwidths else max(spec.lags, 0))
+    lost = _lost(spec)
     length = integer("nobs", nobs, spec.job.shortest - lost, MAX_LENGTH - lost) + lost
     reps, seed = integer("reps", reps, 1, MAX_REPS), seed_value(seed)
     with progress_bar(switch("progress", progress), "simulating") as advance:

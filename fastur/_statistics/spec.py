@@ -20,7 +20,7 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.tables.lookup import Observed
-from fastur.tables.nulls import Null
+from fastur.tables.nulls import Null, Procedure
 
 Arguments = ParamSpec("Arguments")
 
@@ -32,9 +32,11 @@ class Spec(NamedTuple):
     job: Job
     bandwidth: int  # the option under which p-values are looked up
     options: dict[str, Any]
+    procedure: Procedure
 
     def observed(self, output: Output) -> Observed:
-        return Observed(self.null, output.get(self.null.result), output.nobs, output.get("lags"))
+        statistics = self.null.folded(output.get(self.null.result))
+        return Observed(self.null, statistics, output.nobs, output.get("lags"), 0, self.procedure)
 
 
 def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
@@ -54,7 +56,8 @@ def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
 def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
     """`options` are recorded in the result. They must include `test` and `null_hypothesis`."""
     bandwidth = RECORDED if null.family.bandwidths else 0
-    return Spec(null, lags, max_lags, null.job(lags, max_lags=max_lags), bandwidth, options)
+    procedure = Procedure(null, lags, max_lags)
+    return Spec(null, lags, max_lags, procedure.job, bandwidth, options, procedure)
 
 
 def run_test(spec: Spec, data: Any, common: Common) -> TestResult:

@@ -1,14 +1,15 @@
 """Random walks from steps drawn elsewhere."""
 
 from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.runtime.compiler import array, entry
+from fastur.kernels.runtime.compiler import INTEGER, array, entry
 
 
-@entry(array("float64", 2), array("float64", 2, writable=True))
-def accumulate_rows(steps: Floats, out: Floats) -> None:
-    """Several times faster than np.cumsum. `out` may be `steps`."""
+@entry(array("float64", 2), INTEGER, array("float64", 2, writable=True))
+def accumulate_rows(steps: Floats, lag: int, out: Floats) -> None:
+    """out[t] = out[t - lag] + steps[t] in each row. Several times faster than np.cumsum."""
     for row in range(steps.shape[0]):
-        position = 0.0
-        for t in range(steps.shape[1]):
-            position += steps[row, t]
-            out[row, t] = position
+        for season in range(lag):
+            position = 0.0
+            for t in range(season, steps.shape[1], lag):
+                position += steps[row, t]
+                out[row, t] = position

@@ -62,7 +62,8 @@ def test_every_statistic_has_its_size():
         for c in fastur.verify_tables(lengths=(20, 43, 135), reps=60_000, seed=7)
         if c.level == 0.05
     ]
-    assert {Null(*check[:3]) for check in checks} == set(NULLS)
+    assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
+    assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES)
     assert max(abs(check.rate - 0.05) for check in checks) < 0.005
 
 
@@ -75,8 +76,8 @@ def test_size_through_the_public_functions(n):
         assert np.mean(result.pvalue < 0.5) == pytest.approx(0.5, abs=3 * margin)
 
 
-@pytest.mark.parametrize(("period", "n"), [(2, 40), (5, 1000), (24, 100), (52, 208)])
-def test_size_for_periods_without_a_table(period, n):
+@pytest.mark.parametrize(("period", "n"), [(2, 40), (5, 1000), (24, 100), (26, 110), (52, 208)])
+def test_size_for_periods_with_and_without_a_table(period, n):
     result = fastur.canova_hansen(noise(10_000, n), period)
     assert result.reject().mean() == pytest.approx(0.05, abs=0.012)
     assert result[0].critical_values == fastur.critical_values("canova_hansen", n, period=period)
@@ -90,7 +91,7 @@ def p_values(null, statistics, rows, lags):
 @pytest.mark.parametrize("null", NULLS, ids=str)
 def test_p_values_are_monotone_and_agree_with_critical_values(null):
     levels = [1e-30, 1e-6, 1e-4, 0.003, 0.01, 0.05, 0.07, 0.5, 0.93, 0.99999]
-    for rows in (fewest_rows(null), 37, 333, 10**7):
+    for rows in (fewest_rows(null), fewest_rows(null) + 31, 333, 10**7):
         bandwidths = {0, rows // 7, rows // 2} if null.family.bandwidths else {0}
         if null.test == "canova_hansen":
             bandwidths = {round(null.terms * (rows / 100) ** 0.25)}
@@ -124,8 +125,8 @@ def test_a_bandwidth_that_leaves_kpss_nothing_to_say():
 def test_results_and_critical_values_share_a_distribution():
     y = walks(77)
     for test, options in [
-        ("adf", {"trend": "ct"}),
-        ("dfgls", {}),
+        ("adf", {"trend": "ct", "lags": 0}),
+        ("dfgls", {"lags": 2}),
         ("opp", {"lags": "long"}),
         ("kpss", {"lags": 9}),
     ]:
@@ -136,5 +137,5 @@ def test_results_and_critical_values_share_a_distribution():
         assert limit.critical_values == fastur.critical_values(test, math.inf, **options)
 
 
-def test_shipped_data_is_under_three_megabytes():
-    assert sum(path.stat().st_size for path in SHIPPED.iterdir()) < 3_000_000
+def test_shipped_data_is_under_six_megabytes():
+    assert sum(path.stat().st_size for path in SHIPPED.iterdir()) < 6_000_000

@@ -10,6 +10,7 @@ from scipy import stats
 
 import fastur
 from fastur.tables import build, grid, sample
+from fastur.tables.nulls import FAMILIES, tabulated_procedures
 from fastur.tables.store import SHIPPED, read_tables
 from tests.support import ROOT, noise, walks
 
@@ -56,24 +57,25 @@ def test_the_numbers_depend_on_the_seed_alone():
     assert len(np.unique([*one, *other])) == 60_002
 
 
-def interrupt_after(monkeypatch, task_class, count):
+def interrupt_after(monkeypatch, count, *task_classes):
     """Gives the list of tasks that have run."""
-    ran, run = [], task_class.run
+    ran, runs = [], {task_class: task_class.run for task_class in task_classes}
 
     def counted(task):
         ran.append(task)
         if len(ran) == count + 1:
             raise KeyboardInterrupt
-        return run(task)
+        return runs[type(task)](task)
 
-    monkeypatch.setattr(task_class, "run", counted)
+    for task_class in task_classes:
+        monkeypatch.setattr(task_class, "run", counted)
     return ran
 
 
 def test_a_simulation_resumes(monkeypatch, tmp_path):
     options = {"reps": 50_000, "seed": 1, "threads": 1}
     expected = fastur.simulate_null("kpss", 300, **options)
-    ran = interrupt_after(monkeypatch, sample._SampleTask, 2)
+    ran = interrupt_after(monkeypatch, 2, sample._SampleTask)
     with pytest.raises(KeyboardInterrupt):
         fastur.simulate_null("kpss", 300, checkpoint=tmp_path / "work", **options)
     assert_array_equal(
@@ -84,7 +86,7 @@ def test_a_simulation_resumes(monkeypatch, tmp_path):
 
 
 def test_regeneration_resumes_to_the_same_bytes_on_any_threads(monkeypatch, tmp_path, own_tables):
-    ran = interrupt_after(monkeypatch, build._QuantileTask, 10)
+    ran = interrupt_after(monkeypatch, 10, build._QuantileTask, build._ProcedureTask)
     with pytest.raises(KeyboardInterrupt):
         fastur.regenerate_tables(tmp_path, threads=1, **SMALL)
     assert [path.name for path in tmp_path.iterdir()] == [build.CHECKPOINT]
@@ -95,20 +97,36 @@ def test_regeneration_resumes_to_the_same_bytes_on_any_threads(monkeypatch, tmp_
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_a_shipped_row_is_what_the_code_gives_today():
-    (task,) = (t for t in build._tasks(("canova_hansen",), grid.REPS, grid.SEED) if t.rows == 13)
+def assert_stored(table, rows, quantiles):
+    (row,) = table[table[:, 0] == rows]
+    np.testing.assert_allclose(row[2:], quantiles, atol=1e-3 * np.ptp(quantiles) + 1e-6)
+
+
+@pytest.mark.parametrize("stage", [grid.SEASONAL, grid.LONG_CYCLES[0]], ids=lambda s: s.kind)
+def test_a_shipped_row_is_what_the_code_gives_today(stage):
+    tasks = build._stage_tasks(("canova_hansen",), grid.REPS, grid.SEED)
+    (task,) = (task for task in tasks if (task.stage, task.rows) == (stage, stage.lengths[1]))
     tables = read_tables(SHIPPED, "canova_hansen").tables
-    for (null, _), quantiles in zip(task.nodes(), task.run() / len(task.batches), strict=True):
-        (row,) = tables[null][(tables[null][:, 0] == 13)]
-        np.testing.assert_allclose(row[2:], quantiles, atol=1e-3 * np.ptp(quantiles) + 1e-6)
+    for (null, _), quantiles in zip(task.nodes(), task.run() / task.batches.total, strict=True):
+        assert_stored(tables[null], task.rows, quantiles)
+
+
+@pytest.mark.parametrize("test", [test for test in FAMILIES if FAMILIES[test].lags])
+def test_a_shipped_row_with_lags_is_what_the_code_gives_today(test):
+    (task,) = (t for t in build._procedure_tasks(test, grid.REPS, grid.SEED) if t.length == 17)
+    stored = read_tables(SHIPPED, test).procedures
+    assert {each.name for each in tabulated_procedures(test)} <= stored.keys()
+    fresh = build._procedure_tables([(task, task.run())], grid.REPS)
+    for each, ((rows, _, *quantiles),) in fresh.items():
+        assert_stored(stored[each.name], rows, quantiles)
 
 
 def test_files_say_how_they_were_made(own_tables):
     about = read_tables(own_tables, "dfgls").about
     assert (about["format_version"], about["seed"], about["replications"]) == (
-        1,
+        2,
         5,
-        {"no_lags": 40_000},
+        {"no_lags": 40_000, "with_lags": 10_000},
     )
     about = read_tables(SHIPPED, "pp").about
     assert (about["seed"], about["replications"]["with_lags"]) == (grid.SEED, grid.REPS)
@@ -136,11 +154,30 @@ def test_a_table_stored_in_format_1_still_opens():
     assert fastur.critical_values("dfgls", math.inf)[0.05] == pytest.approx(-1.941, abs=0.005)
 
 
+def test_format_1_ignores_the_lags_as_it_always_did():
+    fastur.use_tables(ROOT / "tests/reference/format-1")
+    for lags in ("maic", 3):
+        result = fastur.dfgls(walks(40), lags=lags)
+        assert result.critical_values == fastur.critical_values("dfgls", result.nobs)
+
+
+def test_a_table_stored_in_format_2_gives_what_it_gave():
+    fastur.use_tables(ROOT / "tests/reference/format-2")
+    pvalues = fastur.dfgls(fastur.datasets.nelson_plosser()).pvalue[:3]
+    assert pvalues == pytest.approx([0.990459565538, 0.994395155111, 0.999020214011], rel=1e-9)
+
+
 def rewritten(source, target, **changes):
     with np.load(source) as archive:
         np.savez(
             target, **{name: changes.get(name, lambda x: x)(archive[name]) for name in archive}
         )
+
+
+def with_procedure_size(about, size):
+    facts = json.loads(about.tobytes())
+    facts["procedures"] = dict.fromkeys(facts["procedures"], size)
+    return np.frombuffer(json.dumps(facts).encode(), np.uint8)
 
 
 @pytest.mark.parametrize(
@@ -156,6 +193,8 @@ def rewritten(source, target, **changes):
         lambda good, bad: rewritten(good, bad, **{"tau-1.gaps": lambda x: x[:-1]}),
         lambda good, bad: rewritten(good, bad, **{"tau-1.nodes": lambda x: x[::-1]}),
         lambda good, bad: rewritten(good, bad, **{"tau-2.medians": lambda x: x * np.nan}),
+        lambda good, bad: rewritten(good, bad, **{"procedures.nodes": lambda x: x[::-1]}),
+        lambda good, bad: rewritten(good, bad, about=lambda x: with_procedure_size(x, 7)),
         lambda good, bad: rewritten(good, bad, about=lambda x: x.astype(object)),
     ],
 )
@@ -168,9 +207,9 @@ def test_a_damaged_file_gives_a_clear_error(damage, tmp_path):
 def test_a_newer_format_or_an_empty_folder(tmp_path):
     with pytest.raises(fastur.TableError, match="holds no fastur tables"):
         fastur.use_tables(tmp_path)
-    about = np.frombuffer(json.dumps({"format_version": 2}).encode(), np.uint8)
+    about = np.frombuffer(json.dumps({"format_version": 3}).encode(), np.uint8)
     rewritten(SHIPPED / "adf.npz", tmp_path / "adf.npz", about=lambda _: about)
-    with pytest.raises(fastur.TableError, match=r"format 2.*upgrade"):
+    with pytest.raises(fastur.TableError, match=r"format 3.*upgrade"):
         fastur.use_tables(tmp_path)
 
 
@@ -179,7 +218,15 @@ def test_verify_notices_wrong_tables(cli, tmp_path):
     assert cli(*arguments).code == 0
     rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **{"tau-2.medians": lambda x: x + 0.1})
     run = cli(*arguments, "--tables", tmp_path)
-    assert (run.code, "3 of 6 checks failed" in run.err) == (1, True)
+    assert (run.code, "3 of 18 checks failed" in run.err) == (1, True)
+    shifted = {"procedures.medians": lambda x: x + 0.2}
+    rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **shifted)
+    run = cli(*arguments, "--tables", tmp_path)
+    assert (run.code, "12 of 18 checks failed" in run.err, "lags maic" in run.err) == (
+        1,
+        True,
+        True,
+    )
 
 
 def test_the_standard_error_of_a_quantile():
@@ -192,10 +239,11 @@ def test_the_standard_error_of_a_quantile():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: fastur.critical_values("za", 100), "'adf', 'dfgls', 'pp', 'opp', 'kpss'"),
+        (lambda: fastur.critical_values("za", 100), "'adf', 'dfgls', 'pp', 'opp', .*'kpss'"),
         (lambda: fastur.critical_values("opp", 8), "from 10 to"),
         (lambda: fastur.critical_values("adf", 100, levels=[5]), "between 0 and 1"),
         (lambda: fastur.critical_values("kpss", 100, lags="auto"), "depends on the data"),
+        (lambda: fastur.critical_values("adf", 100, chosen_lags=2), "only for the bandwidth rule"),
         (lambda: fastur.critical_values("kpss", 100, degree=2), "kpss takes trend, lags"),
         (lambda: fastur.simulate_null("adf", 100, reps=10**12, seed=0), "from 1 to 1,000,000,000"),
         (lambda: fastur.simulate_null("adf", 100, reps=10, seed=-1), "seed must be"),

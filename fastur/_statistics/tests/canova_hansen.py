@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS, integer, one_of
+from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS, integer, one_of, period_value
 from fastur._engine.call import Common
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import PERIOD, Advice, Flag, register
@@ -12,11 +12,9 @@ from fastur.kernels.statistics.canova_hansen import (
     canova_hansen_job,
     seasonal_bandwidth,
 )
-from fastur.tables.grid import SEASONAL
+from fastur.tables.grid import LONG_CYCLES, PERIODS, SEASONAL
 from fastur.tables.nulls import Bandwidths, Family, Null, Process, Statistic, Tail, register_family
 from fastur.tables.von_mises import von_mises_quantiles
-
-_PERIODS = (4, 7, 12)
 
 
 def _freedom(null: Null) -> int:
@@ -28,11 +26,11 @@ CANOVA_HANSEN = register_family(
         "canova_hansen",
         job=lambda null, lags, _: canova_hansen_job(null.terms, _freedom(null), *lags),
         statistics={
-            "trigonometric": Statistic("stat", Tail.UPPER, _PERIODS),
-            "dummy": Statistic("stat", Tail.UPPER, _PERIODS),
+            "trigonometric": Statistic("stat", Tail.UPPER, PERIODS),
+            "dummy": Statistic("stat", Tail.UPPER, PERIODS),
         },
         process=Process.WHITE_NOISE,
-        stages=(SEASONAL,),
+        stages=(SEASONAL, *LONG_CYCLES),
         bandwidths=Bandwidths(
             lambda null, option, rows: seasonal_bandwidth(option, rows, null.terms),
             usual=(SEASONAL_RULE,),
@@ -48,7 +46,7 @@ def canova_hansen_spec(period: int, form: str = "trigonometric", lags: int | Non
     null = Null(
         CANOVA_HANSEN.name,
         one_of("form", form, CANOVA_HANSEN.statistics),
-        integer("period", period, 2, MAX_CANOVA_HANSEN_PERIOD),
+        period_value(period, 2, MAX_CANOVA_HANSEN_PERIOD),
     )
     option = SEASONAL_RULE if lags is None else integer("lags", lags, 0, MAX_LAGS)
     hypothesis = "the seasonal pattern is the same throughout"
@@ -83,8 +81,8 @@ def canova_hansen(
     form: "trigonometric", or "dummy", which also tests the stability of the mean.
     lags: the Bartlett bandwidth; by default round(period (n/100)^¼).
 
-    Periods 4, 7 and 12 have tables for the default bandwidth. Otherwise each distinct length
-    costs one seeded simulation: some tens of milliseconds, or seconds for period 365.
+    Periods 4, 7, 12, 24 and 52 have tables for the default bandwidth. Otherwise each distinct
+    length costs one seeded simulation: some tens of milliseconds, or seconds for period 365.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

@@ -15,9 +15,34 @@ from fastur._statistics.spec import (
     run_test,
     unit_root_hypothesis,
 )
+from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.statistics.dickey_fuller import adf_job, dfgls_job
 from fastur.tables.grid import NO_LAGS
-from fastur.tables.nulls import ALL_TRENDS, Family, Null, Process, Statistic, Tail, register_family
+from fastur.tables.nulls import (
+    ALL_TRENDS,
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_USUAL_ADF = (
+    *(
+        Procedure(Null("adf", "tau", terms), lags)
+        for terms in (1, 2)
+        for lags in (*LAG_RULES.values(), 1, 2, 3, 4)
+    ),
+    *(Procedure(Null("adf", "tau", terms), AIC) for terms in (0, 3)),
+    *(Procedure(Null("adf", "rho", terms), AIC) for terms in (1, 2)),
+    *(Procedure(Null("adf", *joint), AIC) for joint in (("phi1", 1), ("phi2", 2), ("phi3", 2))),
+)
+_USUAL_DFGLS = tuple(
+    Procedure(Null("dfgls", "tau", terms), lags) for terms in (1, 2) for lags in (MAIC, AIC)
+)
 
 ADF = register_family(
     Family(
@@ -32,6 +57,7 @@ ADF = register_family(
         },
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
+        lags=Lags(_USUAL_ADF, lambda null: 0.2),
     )
 )
 DFGLS = register_family(
@@ -41,6 +67,7 @@ DFGLS = register_family(
         statistics={"tau": Statistic("tau", Tail.LOWER, (1, 2))},
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
+        lags=Lags(_USUAL_DFGLS, lambda null: 0.2),
     )
 )
 
