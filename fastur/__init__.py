@@ -26,7 +26,9 @@ threads=None
 progress=False
     A progress bar on standard error.
 pvalues="finite"
-    P-values for this series' length and bandwidth. "asymptotic" gives the textbook limit.
+    P-values for this series' length and lag options. "asymptotic" gives the textbook limit.
+    `adf`, `dfgls`, `pp` and `opp` also take "bootstrap", which allows for autocorrelation and
+    a changing variance.
 """
 
 import importlib as _importlib
@@ -49,9 +51,14 @@ from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
 from fastur._statistics.tests.canova_hansen import canova_hansen
 from fastur._statistics.tests.dickey_fuller import adf, dfgls
+from fastur._statistics.tests.efficient import ers, ng_perron
+from fastur._statistics.tests.hegy import hegy
 from fastur._statistics.tests.kpss import kpss
+from fastur._statistics.tests.ocsb import ocsb
 from fastur._statistics.tests.phillips_perron import opp, pp
+from fastur._statistics.tests.variance_ratio import variance_ratio
 from fastur._statistics.tests.white_noise import white_noise
+from fastur._statistics.tests.zivot_andrews import zivot_andrews
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.tables.store import TableError
@@ -75,10 +82,14 @@ __all__ = [
     "critical_values",
     "detrend",
     "dfgls",
+    "ers",
+    "hegy",
     "kpss",
     "long_run_variance",
     "ndiffs",
+    "ng_perron",
     "nsdiffs",
+    "ocsb",
     "opp",
     "pacf",
     "pp",
@@ -87,8 +98,10 @@ __all__ = [
     "seasonal_strength",
     "simulate_null",
     "use_tables",
+    "variance_ratio",
     "verify_tables",
     "white_noise",
+    "zivot_andrews",
 ]
 
 _publish(__name__)

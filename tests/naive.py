@@ -101,10 +101,7 @@ def adf(y, terms, lags):
 
 
 def dfgls(y, terms, lags):
-    n = len(y)
-    alpha, z = 1 - (7, 13.5)[terms - 1] / n, polynomials(n, terms)
-    quasi = np.eye(n) - alpha * np.eye(n, k=-1)
-    return adf(y - z @ least_squares(quasi @ z, quasi @ y)[0], 0, lags)["tau"]
+    return adf(gls(y, terms, 1 - (7, 13.5)[terms - 1] / len(y))[0], 0, lags)["tau"]
 
 
 def canova_hansen(y, period, form, lags):
@@ -179,3 +176,111 @@ def outcome_probabilities(y, noises, components):
             logs[outcome].append(density)
     totals = np.array([logsumexp(parts) for parts in logs])
     return np.exp(totals - logsumexp(totals))
+
+
+def zivot_andrews(y, trend, lags, trim=0.15):
+    """The least t-ratio, and the first point after its break."""
+    n, ratios = len(y), {}
+    x, d = dickey_fuller_design(y, 2, lags, lags)
+    t, trimmed = np.arange(lags + 1, n), int(n * trim)
+    for first in np.arange(trimmed, n - trimmed) + (trend != "t"):
+        dummies = {"c": t >= first, "t": np.maximum(t - first + 1, 0) / n}
+        full = np.column_stack([x, *(dummies[letter] for letter in trend)])
+        if np.linalg.matrix_rank(np.delete(full, range(2, 3 + lags), axis=1)) == 2 + len(trend):
+            ratios[first] = t_ratios(full, d)[2]
+    best = min(ratios, key=ratios.get)
+    return ratios[best], best
+
+
+def t_ratios(x, y):
+    beta, e, inverse = least_squares(x, y)
+    return beta / np.sqrt(np.diag(inverse) * (e @ e) / (len(y) - x.shape[1]))
+
+
+def gls(y, terms, root):
+    """The series less its trend fitted by GLS, and that fit's residual sum of squares."""
+    quasi, z = np.eye(len(y)) - root * np.eye(len(y), k=-1), polynomials(len(y), terms)
+    beta, e, _ = least_squares(quasi @ z, quasi @ y)
+    return y - z @ beta, e @ e
+
+
+def ng_perron(y, terms, lags):
+    n, c = len(y), (-7, -13.5)[terms - 1]
+    x = gls(y, terms, 1 + c / n)[0]
+    beta, e, _ = least_squares(*dickey_fuller_design(x, 0, lags, lags))
+    variance = np.mean(e**2) / (1 - beta[1:].sum()) ** 2
+    kappa, end = x[:-1] @ x[:-1] / n**2, x[-1] ** 2 / n
+    return {
+        "mza": (end - variance) / (2 * kappa),
+        "mzt": (end - variance) / math.sqrt(4 * kappa * variance),
+        "msb": math.sqrt(kappa / variance),
+        "mpt": (c**2 * kappa + (terms - 1 - c) * end) / variance,
+    }
+
+
+def point_optimal(y, terms, lags):
+    root = 1 - (7, 13.5)[terms - 1] / len(y)
+    beta, e, _ = least_squares(*dickey_fuller_design(y, terms, lags, lags))
+    variance = e @ e / (len(e) - len(beta)) / (1 - beta[terms + 1 :].sum()) ** 2
+    return (gls(y, terms, root)[1] - root * gls(y, terms, 1)[1]) / variance
+
+
+def variance_ratio(y, q, with_drift, robust):
+    """The statistic and the ratio."""
+    d = np.diff(y) - with_drift * np.diff(y).mean()
+    rows, sums = len(d), np.convolve(d, np.ones(q), "valid")
+    ratio = sums @ sums / (q * len(sums) * (1 - q / rows)) / (d @ d / (rows - 1))
+    deltas = [d[k:] ** 2 @ d[:-k] ** 2 / (d @ d) ** 2 if robust else 1 / rows for k in range(1, q)]
+    return (ratio - 1) / math.sqrt((2 * (1 - np.arange(1, q) / q)) ** 2 @ deltas), ratio
+
+
+def hegy_design(y, period, terms, dummies, lags, first):
+    """The regressors, with the filtered levels first; the response; and each one's harmonic."""
+    t, steps = np.arange(period + first, len(y)), np.arange(1, period + 1)
+    waves = [(j, np.cos) for j in range(period // 2 + 1)]
+    waves += [(j, np.sin) for j in range(1, (period + 1) // 2)]
+    levels = [y[t[:, None] - steps] @ wave(2 * np.pi * j * steps / period) for j, wave in waves]
+    lagged = [y[t - j] - y[t - j - period] for j in range(lags + 1)]
+    seasons = [t % period == season for season in range(1, period * dummies)]
+    x = np.column_stack([*levels, polynomials(len(t), max(terms, dummies)), *seasons, *lagged[1:]])
+    return x, lagged[0], np.array([j for j, _ in waves])
+
+
+def hegy(y, period, terms, dummies, lags):
+    x, d, harmonics = hegy_design(y, period, terms, dummies, lags, lags)
+    e, ratios = least_squares(x, d)[1], t_ratios(x, d)
+
+    def f_statistic(dropped):
+        rest = least_squares(np.delete(x, np.flatnonzero(dropped), axis=1), d)[1]
+        return (rest @ rest / (e @ e) - 1) * (len(d) - x.shape[1]) / dropped.sum()
+
+    alone = {
+        j: ratios[j] if 2 * j == period else f_statistic(harmonics == j)
+        for j in range(1, period // 2 + 1)
+    }
+    joint = {"seasonal": f_statistic(harmonics > 0), "all": f_statistic(harmonics >= 0)}
+    return {"zero": ratios[0], **joint, **alone}
+
+
+def ocsb_design(y, period, lags, first):
+    t = np.arange(period + 1 + first, len(y))
+    seasonal = np.array([y[t - j] - y[t - j - period] for j in range(lags + 2)]).T
+    changes = np.array([y[t - period - j] - y[t - period - j - 1] for j in range(lags + 1)]).T
+    w = seasonal[:, :-1] - seasonal[:, 1:]
+    weights = np.r_[1, -least_squares(w[:, 1:], w[:, 0])[0]]
+    return np.c_[w[:, 1:], seasonal[:, 1:] @ weights, changes @ weights], w[:, 0]
+
+
+def ocsb(y, period, lags):
+    return t_ratios(*ocsb_design(y, period, lags, lags))[-1]
+
+
+def best_design(designs, rule):
+    """The position of the winner among regressions on the same rows, each with one more lag."""
+    scores = []
+    for lags, (x, d) in enumerate(designs):
+        e, penalty = least_squares(x, d)[1], math.log(len(d)) if rule == "bic" else 2
+        significant = abs(t_ratios(x, d)[-1]) >= 1.6448536269514722
+        criterion = len(d) * math.log(e @ e) + penalty * lags
+        scores.append(-lags * significant if rule == "t-stat" else criterion)
+    return int(np.argmin(scores))

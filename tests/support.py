@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 
 import fastur
 from fastur import datasets
+from fastur._engine.call import Call
 from fastur._statistics import register
 
 ROOT = Path(__file__).parent.parent
@@ -70,8 +71,17 @@ def quiet(function, *args, **options):
         return function(*args, **options)
 
 
+def computed(test, data, **options):
+    """A test's statistics and its kernel's output, without p-values that may need simulating."""
+    spec = register.TESTS[test].spec(**options)
+    output = Call(data, {}).run(spec.job)
+    return output.get(spec.null.result), output
+
+
 def fields(result):
     """{field: array with one row a series}, without the names."""
+    if isinstance(result, dict):
+        return result
     if not hasattr(result, "to_dict"):
         return {"value": np.asarray(result)}
     return {name: values for name, values in result.to_dict().items() if name != "name"}

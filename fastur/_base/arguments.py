@@ -14,8 +14,11 @@ MAX_REGRESSION_LAGS = 2_000
 MAX_LAGS = 1_000_000
 MAX_PERIOD = 1_000_000
 MAX_CANOVA_HANSEN_PERIOD = 1_000
+MAX_HEGY_PERIOD = 366
+MAX_OCSB_PERIOD = 10_000
 MAX_HORIZON = 100_000
 MAX_REPS = 1_000_000_000
+MAX_BOOTSTRAP_REPS = 1_000_000
 
 PVALUES = ("finite", "asymptotic")
 
@@ -63,6 +66,12 @@ def period_value(value: object, low: int, high: int) -> int:
 def probability(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise ValueError(f"{name} must be a number between 0 and 1, such as 0.05; got {value!r}")
+    return float(value)
+
+
+def share(name: str, value: Any, high: float) -> float:
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= high:
+        raise ValueError(f"{name} must be a number from 0 to {high:.3g}; got {value!r}")
     return float(value)
 
 

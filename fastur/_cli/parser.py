@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import fastur
-from fastur._cli import options
+from fastur._cli import options, record_flags
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur._verdicts.result import METHODS
 from fastur.tables import grid, verify
@@ -110,14 +110,14 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for record in (simulated_tests() | TESTS).values():
         test = _command(tests, record.command, record.summary, "panel_commands.run_test_on_file")
-        options.add_test_options(test, record, record.function)
+        record_flags.add_test_options(test, record, record.function)
         test.add_argument(
             "--alpha", type=float, help="the level for the column `reject` (default: 0.05)"
         )
         test.add_argument(
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
         )
-        options.add_pvalues(test)
+        (record_flags.add_bootstrap_pvalues if record.has_bootstrap else options.add_pvalues)(test)
         options.add_output(test)
         options.add_reading(test)
         options.add_running(test, cluster=True)
@@ -155,7 +155,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         for record in simulated_tests().values():
             assert record.spec is not None
             test = _command(tests, record.command, record.summary, code)
-            options.add_test_options(test, record, record.spec)
+            record_flags.add_test_options(test, record, record.spec)
             add = test.add_argument
             add(
                 "--levels",

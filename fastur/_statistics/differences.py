@@ -5,12 +5,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import MAX_PERIOD, integer, one_of, probability
+from fastur._base.arguments import MAX_PERIOD, integer, one_of, period_value, probability
 from fastur._engine.call import Call, Common
 from fastur._statistics.spec import Spec
 from fastur._statistics.tests.canova_hansen import canova_hansen_spec
 from fastur._statistics.tests.dickey_fuller import adf_spec
+from fastur._statistics.tests.hegy import hegy_spec
 from fastur._statistics.tests.kpss import kpss_spec
+from fastur._statistics.tests.ocsb import ocsb_spec
 from fastur._statistics.tests.phillips_perron import pp_spec
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -22,11 +24,17 @@ from fastur.kernels.statistics.stl import strength_job
 
 _STRONG_SEASONALITY = 0.64  # Wang, Smith and Hyndman's measure; the threshold is R's
 _MOST_DIFFERENCES = 10
+_SEASONAL_SPECS: dict[str, Callable[[int], Spec]] = {
+    "ch": canova_hansen_spec,
+    "ocsb": ocsb_spec,
+    "hegy": hegy_spec,
+}
 
 
-def _rejects(call: Call, spec: Spec, alpha: float) -> Callable[[Output], Flags]:
+def _calls_for_a_difference(call: Call, spec: Spec, alpha: float) -> Callable[[Output], Flags]:
     def decide(output: Output) -> Flags:
-        return call.p_values(spec.observed(output), spec.bandwidth)[0, :] < alpha
+        rejected = call.p_values(spec.observed(output), spec.bandwidth)[0, :] < alpha
+        return ~rejected if spec.null.family.unit_root else rejected
 
     return decide
 
@@ -46,11 +54,7 @@ def ndiffs(
     spec, alpha = specs[one_of("test", test, specs)], probability("alpha", alpha)
     max_d = integer("max_d", max_d, 0, _MOST_DIFFERENCES)
     call = Call(data, common)
-    rejects = _rejects(call, spec, alpha)
-
-    def needs_more(output: Output) -> Flags:
-        return ~rejects(output) if spec.null.family.unit_root else rejects(output)
-
+    needs_more = _calls_for_a_difference(call, spec, alpha)
     orders, statuses = _count(
         call, spec.job, max_d, lambda d: Preparation(differences=d), needs_more
     )
@@ -73,23 +77,34 @@ def nsdiffs(
 ) -> Any:
     """The number of seasonal differences, up to `max_d`, that the series needs.
 
+    period: observations in a cycle. A period of 1 is no season, and needs 0.
     test: "strength" differences while `seasonal_strength` exceeds 0.64, as R's nsdiffs;
-    "ch" differences while `canova_hansen` rejects at `alpha`.
+        "ch" while `canova_hansen` rejects at `alpha`; "ocsb" and "hegy" until they reject.
 
     Gives an int, or an int array; -1 for a series that cannot be tested.
     `help(fastur)` describes `data` and the shared keywords.
     """
-    period, alpha = integer("period", period, 2, MAX_PERIOD), probability("alpha", alpha)
-    spec = canova_hansen_spec(period) if one_of("test", test, ("strength", "ch")) == "ch" else None
+    period, alpha = period_value(period, 1, MAX_PERIOD), probability("alpha", alpha)
+    make_spec = _SEASONAL_SPECS.get(one_of("test", test, ("strength", *_SEASONAL_SPECS)))
     max_d = integer("max_d", max_d, 0, _MOST_DIFFERENCES)
+    spec = make_spec(period) if make_spec and period > 1 else None
     call = Call(data, common)
-    job = spec.job if spec else strength_job(period)
-    needs_more = _rejects(call, spec, alpha) if spec else _is_strong
+    needs_more: Callable[[Output], Flags]
+    if period == 1:  # any job will do to find the bad series
+        job, needs_more = DEGREE_JOB, _never
+    elif spec:
+        job, needs_more = spec.job, _calls_for_a_difference(call, spec, alpha)
+    else:
+        job, needs_more = strength_job(period), _is_strong
     orders, statuses = _count(
         call, job, max_d, lambda d: Preparation(period, seasonal_differences=d), needs_more
     )
     statuses[statuses == EXACT_FIT] = OK  # a bare trend, or a pattern that never changes
     return _answer(call, orders, statuses, job)
+
+
+def _never(output: Output) -> Flags:
+    return np.zeros(len(output.status), bool)
 
 
 def _is_strong(output: Output) -> Flags:

@@ -29,11 +29,16 @@ class TestResult(Result):
     """A statistic, its p-value and its critical values for each series."""
 
     __test__ = False  # the name would make pytest collect it
-    _shown: tuple[str, ...] = ("stat", "pvalue", "lags", "nobs", "status")
+    _shown: tuple[str, ...] = ("stat", "pvalue", "ratio", "break_at", "lags", "nobs", "status")
 
     stat = Field("The test statistic.")
     pvalue = Field("The probability, under the null hypothesis, of a statistic this extreme.")
     lags = Field("The lag order or bandwidth used; -1 for a flagged series.")
+    break_at = Field(
+        "Given by zivot_andrews: the position of the first point after the break, in the series"
+        " as given; -1 for a flagged series."
+    )
+    ratio = Field("Given by variance_ratio: above 1 if moves persist, below 1 if they reverse.")
 
     @property
     def null_hypothesis(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from fastur._base.arguments import one_of
+from fastur._base.arguments import one_of, trend_terms
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.tables.nulls import family_names
@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., TestResult])
 
 
 class Flag(NamedTuple):
-    """One of a test's options on the command line, where it is a whole number or a word."""
+    """One of a test's options on the command line: a number, a word, or a switch."""
 
     help: str
     metavar: str | None = None
@@ -42,6 +42,10 @@ class Record:
     @property
     def command(self) -> str:
         return self.name.replace("_", "-")
+
+    @property
+    def has_bootstrap(self) -> bool:
+        return DRAWS.keys() <= self.flags.keys()
 
     @property
     def family(self) -> str | None:
@@ -86,9 +90,24 @@ LAG_SEARCH = {
     "lags": Flag("a number, aic, bic, maic or t-stat"),
     "max_lags": Flag("the top of the search for lags", "N"),
 }
+DRAWS = {
+    "reps": Flag("draws for --pvalues bootstrap", "N"),
+    "seed": Flag("of those draws", "N"),
+}
+UNIT_ROOT_POSSIBLE = "a unit root is possible. Consider differencing."
 
 
 def unit_root_advice(options: Mapping[str, Any]) -> Advice:
+    """The regression's trend is the option `trend`, or else `degree`."""
+    if trend_terms(options.get("trend", options.get("degree", "c"))) > 1:
+        return Advice(
+            "no unit root around the trend. Detrend; do not difference.", UNIT_ROOT_POSSIBLE
+        )
+    return Advice("no unit root. Do not difference.", UNIT_ROOT_POSSIBLE)
+
+
+def seasonal_root_advice(options: Mapping[str, Any]) -> Advice:
     return Advice(
-        "no unit root. Do not difference.", "a unit root is possible. Consider differencing."
+        "no need for the seasonal difference. Seasonal means will do for any pattern.",
+        "seasonal unit roots are possible. Consider the seasonal difference.",
     )

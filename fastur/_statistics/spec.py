@@ -4,7 +4,7 @@ A spec function's defaults are those of `critical_values` and `simulate_null`.
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, ParamSpec, cast
 
 from fastur._base.arguments import (
@@ -14,6 +14,7 @@ from fastur._base.arguments import (
 )
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._statistics.bootstrap import BOOTSTRAP, Draws, bootstrap, chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -60,17 +61,32 @@ def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
     return Spec(null, lags, max_lags, procedure.job, bandwidth, options, procedure)
 
 
-def run_test(spec: Spec, data: Any, common: Common) -> TestResult:
-    call = Call(data, common)
+def run_test(
+    spec: Spec,
+    data: Any,
+    common: Common,
+    further: Callable[[Call, Output], Columns] | None = None,
+    draws: Draws | None = None,
+) -> TestResult:
+    """`further` gives the test's own columns. A test that has a bootstrap passes its `draws`."""
+    draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
+    call = Call(data, {**common, "pvalues": "finite"} if draws else common)
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
     call.finish(statuses, spec.job.shortest)
-    tail = call.p_values(found, spec.bandwidth, True)
-    columns: Columns = {"stat": found.statistics, "pvalue": tail[0], "lags": found.lags}
+    options = spec.options | call.options
+    if draws:
+        tail = bootstrap(call, spec.procedure, found.statistics, draws)
+        options |= {"pvalues": BOOTSTRAP, "reps": draws.reps, "seed": draws.seed}
+    else:
+        tail = call.p_values(found, spec.bandwidth, True)
+    columns: Columns = {"stat": output.get(spec.null.result), "pvalue": tail[0], "lags": found.lags}
     for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
         columns[name] = tail[row]
+    if further:
+        columns |= further(call, output)
     columns["nobs"], columns["status"] = found.nobs, statuses
-    return TestResult(columns, call.panel.names, call.panel.single, spec.options | call.options)
+    return TestResult(columns, call.panel.names, call.panel.single, options)
 
 
 def around(terms: int) -> str:
@@ -82,13 +98,18 @@ def unit_root_hypothesis(terms: int) -> str:
     return f"the series has a unit root, and is not stationary around {around(terms)}"
 
 
-def lag_search(lags: object, max_lags: object) -> tuple[int, int]:
-    option = lag_option(lags, LAG_RULES, MAX_REGRESSION_LAGS)
+def lag_search(
+    lags: object,
+    max_lags: object,
+    rules: Mapping[str, int] = LAG_RULES,
+    most: int = MAX_REGRESSION_LAGS,
+) -> tuple[int, int]:
+    option = lag_option(lags, rules, most)
     if max_lags is None:
         return option, DEFAULT_MAX_LAGS
     if option >= 0:
         raise ValueError(
-            f"max_lags bounds a search, so lags must be one of {', '.join(map(repr, LAG_RULES))};"
+            f"max_lags bounds a search, so lags must be one of {', '.join(map(repr, rules))};"
             f" got {lags!r}"
         )
-    return option, integer("max_lags", max_lags, 0, MAX_REGRESSION_LAGS)
+    return option, integer("max_lags", max_lags, 0, most)

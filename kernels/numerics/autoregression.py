@@ -112,7 +112,7 @@ def _cross_products(design: Design) -> None:
 
 
 @inline
-def _column(design: Design, position: int, used: int) -> int:
+def column_at(design: Design, position: int, used: int) -> int:
     """The first `used` regressors, then the response."""
     return position if position < used else design.size - 1
 
@@ -124,7 +124,7 @@ def _is_regressor(design: Design, column: int, lags: Real) -> Mask:
 
 
 @inline
-def _data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
+def data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
     """Row t of the regression, with zeros wherever a lane has no such row or column."""
     terms, present = design.basis.terms, lags <= t
     polynomials = basis_at(design.basis, t - design.max_lags)
@@ -141,15 +141,15 @@ def _data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
 
 
 @jit
-def _add_early_rows(design: Design, lags: Real, used: int) -> None:
+def add_early_rows(design: Design, lags: Real, used: int) -> None:
     """Extend XᵀX to the rows that a lane's own lag order allows."""
     row = design.scratch
     for t in range(int(-largest_lane(-lags)), design.max_lags):
-        _data_row(design, t, lags, used, row)
+        data_row(design, t, lags, used, row)
         for i in range(used + 1):
-            products = design.products[_column(design, i, used) * design.size :]
+            products = design.products[column_at(design, i, used) * design.size :]
             for j in range(i + 1):
-                column = _column(design, j, used)
+                column = column_at(design, j, used)
                 products[column] = fma(row[i], row[j], products[column])
 
 
@@ -162,9 +162,9 @@ def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
     energy = products[size * size - 1] + sum_of_squares(early)
     inexact = lags < 0
     for i in range(used + 1):
-        column = _column(design, i, used)
+        column = column_at(design, i, used)
         own = factor[column * size :][:i]
-        pivot = products[column * size + column] - _inner(own, own)
+        pivot = products[column * size + column] - ordered_dot(own, own)
         least = _LEAST_PIVOT_SHARE * products[column * size + column]
         if column >= design.basis.terms:
             least = maximum(least, maximum(_LEAST_PIVOT_SHARE * energy, noise))
@@ -174,13 +174,13 @@ def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
         factor[column * size + column] = where(active, root, 0.0)
         inverse = where(active, 1.0 / root, 0.0)
         for j in range(i + 1, used + 1):
-            start = _column(design, j, used) * size
-            factor[start + i] = (products[start + i] - _inner(own, factor[start:])) * inverse
+            start = column_at(design, j, used) * size
+            factor[start + i] = (products[start + i] - ordered_dot(own, factor[start:])) * inverse
     return inexact
 
 
 @inline
-def _inner(x: Span, y: Span) -> Real:
+def ordered_dot(x: Span, y: Span) -> Real:
     """A dot product in plain order, so that zeros from unused columns cannot change it."""
     result = x.zero
     for i in range(len(x)):
@@ -189,13 +189,16 @@ def _inner(x: Span, y: Span) -> Real:
 
 
 @jit
-def _rotations(design: Design, lags: Real, used: int, wanted: Mask) -> None:
+def _rotations(design: Design, lags: Real, used: int, effects: Span, wanted: Mask) -> None:
     """The same factor by Givens QR of the data, a row at a time, for the `wanted` lanes."""
     size = design.size
     row, upper = design.scratch[:size], design.scratch[size:][: size * size]
+    period = len(effects) // (used + 1)
     fill(upper, 0.0)
     for t in range(int(-largest_lane(-lags)), len(design.changes)):
-        _data_row(design, t, lags, used, row)
+        data_row(design, t, lags, used, row)
+        for i in range(used + 1 if period else 0):
+            row[i] -= where(lags <= t, effects[i * period + t % period], 0.0)
         for i in range(used + 1):
             top = upper[i * size :]
             length = sqrt(fma(top[i], top[i], square(row[i])))
@@ -205,7 +208,7 @@ def _rotations(design: Design, lags: Real, used: int, wanted: Mask) -> None:
                 top[j], row[j] = fma(cos, top[j], sin * row[j]), fma(cos, row[j], -sin * top[j])
     for i in range(used + 1):
         for j in range(i, used + 1):
-            cell = _cell(design, _column(design, i, used), _column(design, j, used))
+            cell = _cell(design, column_at(design, i, used), column_at(design, j, used))
             design.factor[cell] = where(wanted, upper[i * size + j], design.factor[cell])
 
 
@@ -217,12 +220,23 @@ def factorise(design: Design, lags: Real, noise: Real) -> int:
     use are zero. Gives the number of regressors filled. Once this has been called with fewer
     than `max_lags`, the design is spent.
     """
-    used = design.basis.terms + 1 + int(largest_lane(lags))
-    _add_early_rows(design, lags, used)
+    used = regressors_used(design, lags)
+    add_early_rows(design, lags, used)
+    decompose(design, lags, used, noise, design.scratch[:0])
+    return used
+
+
+@inline
+def regressors_used(design: Design, lags: Real) -> int:
+    return design.basis.terms + 1 + int(largest_lane(lags))
+
+
+@inline
+def decompose(design: Design, lags: Real, used: int, noise: Real, effects: Span) -> None:
+    """`effects` is empty, or has each column's seasonal effects, which XᵀX is already free of."""
     inexact = _cholesky(design, lags, used, noise)
     if any_lane(inexact):
-        _rotations(design, lags, used, inexact)
-    return used
+        _rotations(design, lags, used, effects, inexact)
 
 
 @inline
@@ -250,10 +264,21 @@ def contrast(design: Design, first: int, stop: int, used: int) -> Span:
     and its variance is σ² Σ wⱼ².
     """
     w = design.scratch[:used]
-    fill(w[:first], 0.0)
-    for j in range(first, used):
-        rest = (1.0 if j < stop else 0.0) - _inner(
-            w[first:j], design.factor[j * design.size + first :]
-        )
+    for j in range(used):
+        w[j] = 1.0 if first <= j < stop else 0.0
+    return solve(design, first, w)
+
+
+@inline
+def solve(design: Design, first: int, w: Span) -> Span:
+    """Replace w by L⁻¹w, where w is zero before `first`."""
+    for j in range(first, len(w)):
+        rest = w[j] - ordered_dot(w[first:j], design.factor[j * design.size + first :])
         w[j] = where(pivot(design, j) > 0.0, rest / pivot(design, j), 0.0)
     return w
+
+
+@inline
+def explained_along(design: Design, w: Span) -> Real:
+    """Σ wⱼ explained(j): for w = L⁻¹c, the combination c of the coefficients."""
+    return ordered_dot(w, design.factor[(design.size - 1) * design.size :])

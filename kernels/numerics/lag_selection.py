@@ -11,7 +11,7 @@ from fastur.kernels.numerics.autoregression import (
     residual_squares,
 )
 from fastur.kernels.numerics.sums import square
-from fastur.kernels.runtime.compiler import jit
+from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, exp, fma, maximum, minimum, where
 
 # A lags option is a number of lags, or one of these.
@@ -20,6 +20,18 @@ AIC, BIC, MAIC, T_STAT = LAG_RULES.values()
 DEFAULT_MAX_LAGS = -1
 
 _NORMAL_95TH_PERCENTILE = 1.6448536269514722
+
+
+@inline
+def schwert_lags(n: int) -> int:
+    """The usual top of a search."""
+    return math.ceil(12 * math.sqrt(math.sqrt(n / 100)))
+
+
+@inline
+def penalty_growth(option: int, rows: int) -> float:
+    """T log(RSS) + penalty · lag is ordered like RSS · growth^lag, which needs no logarithm."""
+    return math.exp((math.log(rows) if option == BIC else 2.0) / rows)
 
 
 @jit
@@ -32,18 +44,29 @@ def longest_lag(n: int, terms: int, option: int, max_lags: int, like_arch: bool)
         return option
     if max_lags == DEFAULT_MAX_LAGS:
         half = (n - 1) // 2 if like_arch else n // 2
-        max_lags = min(math.ceil(12 * math.sqrt(math.sqrt(n / 100))), half - terms - 1)
+        max_lags = min(schwert_lags(n), half - terms - 1)
     return max(min(max_lags, (n - 3 - terms) // 2), 0)  # one residual degree of freedom remains
 
 
 @jit
 def choose_lags(design: Design, option: int, noise: Real, like_arch: bool) -> Real:
-    """Only orders of full rank compete, and a tie goes to the shorter."""
+    longest = design.levels.zero + design.max_lags
+    if option >= 0 or design.max_lags == 0:
+        return longest
+    factorise(design, longest, noise)
+    return best_order(design, option, noise, like_arch, 0, 0)
+
+
+@inline
+def best_order(
+    design: Design, option: int, noise: Real, like_arch: bool, fewest: int, dummies: int
+) -> Real:
+    """From a design factorised with all its lags, and with this many `dummies` partialled out.
+
+    Only orders of full rank compete, and a tie goes to the shorter.
+    """
     zero, level, top = design.levels.zero, design.basis.terms, design.max_lags
-    if option >= 0 or top == 0:
-        return zero + top
-    used = factorise(design, zero + top, noise)
-    rows = len(design.changes) - top
+    used, rows = design.size - 1, len(design.changes) - top
 
     full_rank = zero + top
     for lag in range(top, -1, -1):
@@ -56,14 +79,12 @@ def choose_lags(design: Design, option: int, noise: Real, like_arch: bool) -> Re
             pi = fma(weights[column], explained(design, column), pi)
             weights[column] = pi
 
-    # T log(RSS) + penalty · lag is ordered like RSS · exp(penalty · lag / T), with no logarithm.
-    growth = math.exp((math.log(rows) if option == BIC else 2.0) / rows)
-    factor = 1.0
-    chosen, best, squares = zero, zero + math.inf, residual_squares(design)
-    for lag in range(top, -1, -1):
+    growth, factor = penalty_growth(option, rows), 1.0
+    chosen, best, squares = zero + fewest, zero + math.inf, residual_squares(design)
+    for lag in range(top, fewest - 1, -1):
         gain, rss = square(explained(design, level + lag)), maximum(squares, noise)
         if option == T_STAT:
-            freedom = rows if like_arch else rows - (level + 1 + lag)
+            freedom = rows if like_arch else rows - (dummies + level + 1 + lag)
             significant = gain * freedom >= square(_NORMAL_95TH_PERCENTILE) * rss
             chosen = where(significant & (full_rank >= lag), maximum(chosen, lag), chosen)
         else:

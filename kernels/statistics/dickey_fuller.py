@@ -3,15 +3,18 @@
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
+from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.autoregression import (
     Design,
     contrast,
     design_cells,
-    explained,
+    explained_along,
     factorise,
     make_design,
+    ordered_dot,
     pivot,
+    regressors_used,
     residual_squares,
 )
 from fastur.kernels.numerics.lag_selection import MAIC, choose_lags, longest_lag
@@ -44,6 +47,19 @@ class DickeyFullerResults(Results):
     lags: Count
 
 
+class Fit(NamedTuple):
+    """A Dickey-Fuller regression."""
+
+    pi: Real  # the coefficient of yₜ₋₁
+    variance: Real  # of pi, where the errors have variance 1
+    lag_sum: Real  # of the lags' coefficients
+    rss: Real
+    lags: Real
+    rows: Real
+    freedom: Real
+    status: Real
+
+
 class _Search(NamedTuple):
     top: int
     lags: Real  # the order chosen
@@ -51,37 +67,71 @@ class _Search(NamedTuple):
 
 
 @jit
-def _changes(levels: Span, out: Span) -> Span:
+def changes_of(levels: Span, out: Span) -> Span:
     for t in range(len(levels) - 1):
         out[t] = levels[t + 1] - levels[t]
     return out[: len(levels) - 1]
 
 
 @inline
-def _noise(series: Series) -> Real:
+def noise_squares(series: Series) -> Real:
     """A residual combines several rounded values, so the floor is higher than for one."""
     return len(series.y) * square(4.0 * series.noise)
 
 
 @jit
-def _estimate(design: Design, lags: Real, noise: Real, out: DickeyFullerResults) -> Real:
-    """Store tau and rho, and give the status."""
-    level, used = design.basis.terms, factorise(design, lags, noise)
+def estimate(design: Design, lags: Real, noise: Real) -> Fit:
+    """From a design that is factorised for these lags."""
+    level, used = design.basis.terms, regressors_used(design, lags)
     rows, rss = len(design.changes) - lags, residual_squares(design)
-    pi = variance = lag_sum = lags * 0.0
     collinear = lags < 0
-    weights = contrast(design, level, level + 1, used)
     for column in range(level, used):
-        pi = fma(weights[column], explained(design, column), pi)
-        variance = fma(weights[column], weights[column], variance)
         collinear |= (lags >= column - level) & (square(pivot(design, column)) <= noise)
-    weights = contrast(design, level + 1, used, used)
-    for column in range(level + 1, used):
-        lag_sum = fma(weights[column], explained(design, column), lag_sum)
-    out.tau = pi / sqrt(variance * rss / (rows - (level + 1) - lags))
-    out.rho = rows * pi / (1.0 - lag_sum)
-    out.nobs, out.lags = rows, lags
-    return where(rss <= noise, EXACT_FIT, where(collinear, SINGULAR, OK))
+    status = where(rss <= noise, EXACT_FIT, where(collinear, SINGULAR, OK))
+    lag_sum = explained_along(design, contrast(design, level + 1, used, used))
+    weights = contrast(design, level, level + 1, used)
+    pi, variance = explained_along(design, weights), ordered_dot(weights, weights)
+    return Fit(pi, variance, lag_sum, rss, lags, rows, rows - (level + 1) - lags, status)
+
+
+@inline
+def fit_lags(design: Design, lags: Real, noise: Real) -> Fit:
+    factorise(design, lags, noise)
+    return estimate(design, lags, noise)
+
+
+@inline
+def t_ratio(pi: Real, variance: Real, rss: Real, freedom: Real) -> Real:
+    return pi / sqrt(variance * rss / freedom)
+
+
+@inline
+def _store(fit: Fit, out: DickeyFullerResults) -> Real:
+    out.tau = t_ratio(fit.pi, fit.variance, fit.rss, fit.freedom)
+    out.rho = fit.rows * fit.pi / (1.0 - fit.lag_sum)
+    out.nobs, out.lags = fit.rows, fit.lags
+    return fit.status
+
+
+@inline
+def adf_design(series: Series, terms: int, top: int, work: Span) -> Design:
+    """It leaves the series as it is. Its own matrices start at work[2n]."""
+    y, n = series.y, len(series.y)
+    levels = y
+    if terms == 0:
+        levels = shifted(y, series.mean, work[n:])
+    elif terms > 1:  # changes no statistic, but keeps a strong trend out of the cross-products
+        levels, _ = detrend(series, n, gram_basis(n, terms), work[n:])
+    changes = changes_of(levels if terms else y, work)
+    return make_design(levels, changes, terms, top, True, work[2 * n :])
+
+
+@inline
+def adf_fit(series: Series, options: DickeyFullerOptions, work: Span) -> tuple[Design, Fit]:
+    terms, option, noise = options.terms, options.lags, noise_squares(series)
+    top = longest_lag(len(series.y), terms, option, options.max_lags, option == MAIC)
+    design = adf_design(series, terms, top, work)
+    return design, fit_lags(design, choose_lags(design, option, noise, False), noise)
 
 
 @jit
@@ -100,10 +150,10 @@ def _joint_tests(
     """F statistics, each from a regression with some columns left out."""
     terms, rss = full.basis.terms, residual_squares(full)
     freedom = len(full.changes) - 2.0 * lags - (terms + 1)
-    changes = _changes(series.y, full.changes)
+    changes = changes_of(series.y, full.changes)
     levels = series.y if terms > 1 else shifted(series.y, series.mean, series.y)
 
-    search = _Search(full.max_lags, lags, _noise(series))
+    search = _Search(full.max_lags, lags, noise_squares(series))
     without_both = _restricted_squares(levels, changes, terms - 1, False, search, work)
     without_any = _restricted_squares(levels, changes, 0, False, search, work)
     out.phi_all = (without_any - rss) / (terms + 1) / (rss / freedom)
@@ -119,29 +169,27 @@ def _joint_tests(
 def adf_kernel(
     series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
 ) -> Real:
-    y, n, terms, option = series.y, len(series.y), options.terms, options.lags
-    levels, work = y, memory.work[2 * n :]
-    if terms == 0:
-        levels = shifted(y, series.mean, memory.work[n:])
-    elif terms > 1:  # changes no statistic, but keeps a strong trend out of the cross-products
-        levels, _ = detrend(series, n, gram_basis(n, terms), memory.work[n:])
-    changes = _changes(levels if terms else y, memory.work)
-    top = longest_lag(n, terms, option, options.max_lags, option == MAIC)
-    design = make_design(levels, changes, terms, top, True, work)
-    lags = choose_lags(design, option, _noise(series), False)
-    status = _estimate(design, lags, _noise(series), out)
+    n = len(series.y)
+    design, fit = adf_fit(series, options, memory.work)
+    status = _store(fit, out)
     if options.checks_rho:
         status = where((status != OK) | (absolute(out.rho) < 1e8 * n), status, SINGULAR)
     if options.with_phi:
-        _joint_tests(series, design, lags, options.with_f, work, out)
+        _joint_tests(series, design, fit.lags, options.with_f, memory.work[2 * n :], out)
     return status
 
 
+@inline
+def local_alternative(terms: int) -> float:
+    """-c̄: against a root of 1 + c̄/n, the best possible 5% test has power one half."""
+    return 7.0 if terms == 1 else 13.5
+
+
 @jit
-def _gls_detrend(y: Span, terms: int, out: Span) -> Span:
+def gls_detrend(y: Span, terms: int, out: Span) -> Span:
     """Remove the level (and slope) fitted after quasi-differencing by 1 + c̄/n."""
     n = len(y)
-    gap = (7.0 if terms == 1 else 13.5) / n
+    gap = local_alternative(terms) / n
     # The first row is left as it is. In the others, the regressors become gap and 1 + gap (t-1).
     aa, ab, bb = 1.0 + (n - 1) * gap * gap, 0.0, 0.0
     ay, by = y[0], y.zero
@@ -158,20 +206,28 @@ def _gls_detrend(y: Span, terms: int, out: Span) -> Span:
 
 
 @jit
-def dfgls_kernel(
-    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
-) -> Real:
-    """Lags are chosen on OLS residuals (Perron and Qu 2007), as in arch."""
-    n, terms, option = len(series.y), options.terms, options.lags
-    top, work = longest_lag(n, 0, option, options.max_lags, True), memory.work[2 * n :]
+def gls_fit(series: Series, options: DickeyFullerOptions, work: Span) -> tuple[Span, Fit]:
+    """The GLS-detrended series and its regression.
+
+    Lags are chosen on OLS residuals (Perron and Qu 2007), as in arch.
+    """
+    n, terms, option, noise = len(series.y), options.terms, options.lags, noise_squares(series)
+    top, matrices = longest_lag(n, 0, option, options.max_lags, True), work[2 * n :]
     residuals, _ = detrend(series, n, gram_basis(n, terms), series.y)
     lags = residuals.zero + top
     if option < 0:
-        design = make_design(residuals, _changes(residuals, memory.work), 0, top, True, work)
-        lags = choose_lags(design, option, _noise(series), True)
-    levels = _gls_detrend(residuals, terms, memory.work[n:])
-    design = make_design(levels, _changes(levels, memory.work), 0, top, True, work)
-    return _estimate(design, lags, _noise(series), out)
+        design = make_design(residuals, changes_of(residuals, work), 0, top, True, matrices)
+        lags = choose_lags(design, option, noise, True)
+    levels = gls_detrend(residuals, terms, work[n:])
+    design = make_design(levels, changes_of(levels, work), 0, top, True, matrices)
+    return levels, fit_lags(design, lags, noise)
+
+
+@jit
+def dfgls_kernel(
+    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
+) -> Real:
+    return _store(gls_fit(series, options, memory.work)[1], out)
 
 
 @jit
@@ -190,7 +246,7 @@ _ADF = Kernel(adf_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fulle
 _DFGLS = Kernel(dfgls_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
 
 
-def _cost(lags: int, max_lags: int) -> int:
+def search_cost(lags: int, max_lags: int) -> int:
     return 4 + max(lags, max_lags) ** 2 // 200
 
 
@@ -199,16 +255,19 @@ def adf_job(terms: int, lags: int, max_lags: int, wanted: str = "tau") -> Job:
     with_f = wanted in ("f_last", "f_last_with_level")
     with_phi = with_f or wanted in ("phi_all", "phi_last")
     checks_rho = wanted == "rho" and lags != 0
-    return Job(
+    return LongJob(
         _ADF,
         DickeyFullerOptions(terms, lags, max_lags, checks_rho, with_phi, with_f),
         shortest_for_adf(terms, lags),
         last_real=None if with_f else "phi_last" if with_phi else "rho",
-        cost=_cost(lags, max_lags),
+        cost=search_cost(lags, max_lags),
     )
 
 
+def shortest_for_gls(terms: int, lags: int) -> int:
+    return max(shortest_series(terms), 2 * lags + 3, lags + terms + 3)
+
+
 def dfgls_job(terms: int, lags: int, max_lags: int) -> Job:
-    shortest = max(shortest_series(terms), 2 * lags + 3, lags + terms + 3)
-    options = DickeyFullerOptions(terms, lags, max_lags)
-    return Job(_DFGLS, options, shortest, last_real="rho", cost=_cost(lags, max_lags))
+    options, shortest = DickeyFullerOptions(terms, lags, max_lags), shortest_for_gls(terms, lags)
+    return LongJob(_DFGLS, options, shortest, last_real="rho", cost=search_cost(lags, max_lags))

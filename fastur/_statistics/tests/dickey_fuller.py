@@ -5,8 +5,17 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import Trend, one_of, trend_terms
 from fastur._engine.call import Common
+from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import LAG_SEARCH, TREND, Advice, Flag, register, unit_root_advice
+from fastur._statistics.register import (
+    DRAWS,
+    LAG_SEARCH,
+    TREND,
+    Advice,
+    Flag,
+    register,
+    unit_root_advice,
+)
 from fastur._statistics.spec import (
     Spec,
     cached,
@@ -104,7 +113,12 @@ def _adf_advice(options: Mapping[str, Any]) -> Advice:
 
 @register(
     summary="augmented Dickey-Fuller; null: a unit root",
-    flags={"trend": TREND, **LAG_SEARCH, "statistic": Flag("tau, rho, phi1, phi2 or phi3")},
+    flags={
+        "trend": TREND,
+        **LAG_SEARCH,
+        "statistic": Flag("tau, rho, phi1, phi2 or phi3"),
+        **DRAWS,
+    },
     advice=_adf_advice,
     spec=adf_spec,
 )
@@ -115,6 +129,8 @@ def adf(
     lags: str | int = "aic",
     max_lags: int | None = None,
     statistic: str = "tau",
+    reps: int = REPS,
+    seed: int = SEED,
     **common: Unpack[Common],
 ) -> TestResult:
     """The augmented Dickey-Fuller test. Null hypothesis: the series has a unit root.
@@ -123,10 +139,13 @@ def adf(
     lags: a number of lagged differences, or "aic", "bic", "maic" or "t-stat" to choose one.
     max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series.
     statistic: "tau" or "rho"; or the joint tests "phi1" (trend "c"), "phi2" and "phi3" ("ct").
+    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
 
     `help(fastur)` describes `data` and the shared keywords.
     """
-    return run_test(adf_spec(trend, lags, max_lags, statistic), data, common)
+    return run_test(
+        adf_spec(trend, lags, max_lags, statistic), data, common, draws=Draws(reps, seed)
+    )
 
 
 @cached
@@ -141,7 +160,7 @@ def dfgls_spec(trend: Trend = "c", lags: str | int = 0, max_lags: int | None = N
 
 @register(
     summary="Dickey-Fuller GLS; null: a unit root",
-    flags={"trend": Flag("c or ct"), **LAG_SEARCH},
+    flags={"trend": Flag("c or ct"), **LAG_SEARCH, **DRAWS},
     advice=unit_root_advice,
     spec=dfgls_spec,
 )
@@ -151,12 +170,15 @@ def dfgls(
     trend: Trend = "c",
     lags: str | int = "maic",
     max_lags: int | None = None,
+    reps: int = REPS,
+    seed: int = SEED,
     **common: Unpack[Common],
 ) -> TestResult:
     """The Dickey-Fuller GLS test. Null hypothesis: the series has a unit root.
 
     trend: "c" or "ct". `lags` and `max_lags` are as for `adf`.
+    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
 
     `help(fastur)` describes `data` and the shared keywords.
     """
-    return run_test(dfgls_spec(trend, lags, max_lags), data, common)
+    return run_test(dfgls_spec(trend, lags, max_lags), data, common, draws=Draws(reps, seed))

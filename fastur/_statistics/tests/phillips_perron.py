@@ -4,8 +4,9 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
 from fastur._engine.call import Common
+from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import BANDWIDTH, TREND, Flag, register, unit_root_advice
+from fastur._statistics.register import BANDWIDTH, DRAWS, TREND, Flag, register, unit_root_advice
 from fastur._statistics.spec import Spec, cached, make_spec, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
@@ -35,7 +36,7 @@ PP = register_family(
         bandwidths=NEWEY_WEST,
     )
 )
-_FLAGS = {"lags": BANDWIDTH, "statistic": Flag("tau or rho")}
+_FLAGS = {"lags": BANDWIDTH, "statistic": Flag("tau or rho"), **DRAWS}
 
 
 def _phillips_perron(terms: int, lags: object, statistic: str, /, **options: Any) -> Spec:
@@ -65,6 +66,8 @@ def pp(
     trend: Trend = "c",
     lags: str | int = "short",
     statistic: str = "tau",
+    reps: int = REPS,
+    seed: int = SEED,
     **common: Unpack[Common],
 ) -> TestResult:
     """The Phillips-Perron test. Null hypothesis: the series has a unit root.
@@ -72,10 +75,12 @@ def pp(
     trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
     lags: the Bartlett bandwidth, or the rule "short", "long", "sqrt" or "auto".
     statistic: "tau" or "rho".
+    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
 
     `help(fastur)` describes `data` and the shared keywords.
     """
-    return run_test(pp_spec(trend, lags, statistic), data, common)
+    draws = Draws(reps, seed, imposes_root=True)
+    return run_test(pp_spec(trend, lags, statistic), data, common, draws=draws)
 
 
 @cached
@@ -96,12 +101,15 @@ def opp(
     degree: int = 5,
     lags: str | int = "short",
     statistic: str = "rho",
+    reps: int = REPS,
+    seed: int = SEED,
     **common: Unpack[Common],
 ) -> TestResult:
     """The Ouliaris-Park-Phillips test. Null hypothesis: the series has a unit root.
 
-    It is `pp` around a polynomial trend of the given degree, 0 to 5.
+    It is `pp` around a polynomial trend of the given degree, 0 to 5, and has the same options.
 
     `help(fastur)` describes `data` and the shared keywords.
     """
-    return run_test(opp_spec(degree, lags, statistic), data, common)
+    draws = Draws(reps, seed, imposes_root=True)
+    return run_test(opp_spec(degree, lags, statistic), data, common, draws=draws)

@@ -178,23 +178,34 @@ def test_only_lags_of_full_rank_are_searched(rule):
     assert result.lags[4] <= 1  # with the first 1 three from the end, later lags are all zero
 
 
+def among_the_given(result, position):
+    """Its fields, with any `break_at` moved to where that point was before trimming or mending."""
+    found = fields(result)
+    if "break_at" in found:
+        found["break_at"] = np.where(found["break_at"] < 0, -1, position(found["break_at"]))
+    return found
+
+
 @every(FUNCTIONS)
 def test_nan_at_the_ends_is_trimmed(function):
     panel = assorted(70)
     padded = np.full((len(panel), 90), np.nan)
     for i, y in enumerate(panel):
         padded[i, i : i + 70] = y
-    assert_identical(quiet(function, padded), quiet(function, panel))
-    assert_identical(quiet(function, np.asfortranarray(padded)), quiet(function, panel))
+    expected = among_the_given(quiet(function, panel), lambda at: at + np.arange(len(panel)))
+    assert_identical(quiet(function, padded), expected)
+    assert_identical(quiet(function, np.asfortranarray(padded)), expected)
 
 
 @every(FUNCTIONS)
 def test_gaps_are_mended_on_request(function):
     y = with_value(walks(80), [0, 10, 11, 12, 40, 79], np.nan)
     known = np.flatnonzero(~np.isnan(y))
-    assert_identical(quiet(function, y, missing="drop"), quiet(function, y[known]))
+    dropped = among_the_given(quiet(function, y[known]), known.take)
+    assert_identical(quiet(function, y, missing="drop"), dropped)
     joined = np.interp(np.arange(1, 79), known, y[known])
-    assert_close(quiet(function, y, missing="interpolate"), quiet(function, joined), 1e-9)
+    expected = among_the_given(quiet(function, joined), lambda at: at + 1)
+    assert_close(quiet(function, y, missing="interpolate"), expected, 1e-9)
 
 
 def stated_minimum(function):
@@ -216,6 +227,8 @@ def test_the_documented_minimums():
     documented = dict.fromkeys(("adf", "dfgls", "pp", "kpss", "white_noise"), 6)
     documented |= dict.fromkeys(("auto", "tdt", "likelihood", "canova_hansen"), 12)
     documented |= {"opp": 11, "kpss_auto": 7, "adf-steps": 7}
+    documented |= dict.fromkeys(("ng_perron", "ers", "variance_ratio"), 6)
+    documented |= {"zivot_andrews": 12, "hegy": 16, "ocsb": 13}
     assert {name: stated_minimum(WITH_STATUS[name]) for name in documented} == documented
 
 

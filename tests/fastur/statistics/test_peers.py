@@ -1,6 +1,7 @@
-"""Agreement with R, statsmodels and arch."""
+"""Agreement with R, statsmodels, arch and tsecon."""
 
 import warnings
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
 
 import fastur
-from tests.support import assorted, m3, real_series, reference
+from tests.support import assorted, computed, m3, real_series, reference
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::FutureWarning", "ignore::statsmodels.tools.sm_exceptions.InterpolationWarning"
@@ -127,3 +128,102 @@ def test_ljung_box_equals_statsmodels():
         expected = acorr_ljungbox(y, [20]).iloc[0]
         assert result.lags == 20
         assert_allclose([result.stat, result.pvalue], expected, rtol=1e-9, atol=1e-200)
+
+
+def r_cases(function):
+    """Each series and set of options, with R's fields for it."""
+    series = real_series() | {"log_passengers": np.log(real_series()["passengers"])}
+    for name in ("co2", "log_passengers"):
+        series[f"{name}_quarterly_mean"] = series[name].reshape(-1, 3).mean(axis=1)
+    cases = defaultdict(dict)
+    for row in reference("r_unit_roots"):
+        if row["function"] == function:
+            cases[row["series"], row["options"]][row["field"]] = float(row["value"])
+    assert len(cases) >= 16
+    for (name, options), fields in cases.items():
+        yield series[name], dict(pair.split("=") for pair in options.split(";")), fields
+
+
+def test_zivot_andrews_equals_urca():
+    beyond_its_window = 0
+    for y, options, fields in r_cases("urca::ur.za"):
+        trend = {"intercept": "c", "trend": "t", "both": "ct"}[options["model"]]
+        for trim, suffix in ((0, ""), (0.15, "_trim15")):
+            (stat,), output = computed(
+                "zivot_andrews", y, trend=trend, lags=int(options["lag"]), trim=trim
+            )
+            # For a slope alone, the dates of statsmodels and arch start one step before these.
+            if trim and output.break_at[0] == int(trim * len(y)):
+                beyond_its_window += 1
+                assert (trend, stat < fields["stat_trim15"]) == ("t", True)
+                continue
+            assert stat == pytest.approx(fields[f"stat{suffix}"], rel=1e-8)
+            assert output.break_at[0] == fields[f"bpoint{suffix}"]
+    assert beyond_its_window == 3
+
+
+@pytest.mark.parametrize("trend", ["c", "t", "ct"])
+def test_zivot_andrews_equals_arch(trend):
+    series = [real_series()[name] for name in ("cpi", "employmt", "unemploy", "M", "passengers")]
+    result = fastur.zivot_andrews(series, trend=trend)
+    peers = [unitroot.ZivotAndrews(y, trend=trend) for y in series]
+    assert_allclose(result.stat, [peer.stat for peer in peers], rtol=1e-8)
+    assert_array_equal(result.lags, [peer.lags for peer in peers])
+
+
+def test_the_point_optimal_test_equals_urca():
+    for y, _, fields in r_cases("urca::ur.ers"):
+        (stat,), _ = computed("ers", y, lags=int(fields["lag"]))
+        assert stat == pytest.approx(fields["stat"], rel=1e-8)
+
+
+def test_ng_perron_equals_tsecon():
+    rows = reference("tsecon_ng_perron")
+    assert len(rows) == 64
+    for row in rows:
+        y, options = real_series()[row["series"]], {"trend": row["trend"], "lags": int(row["lags"])}
+        for name in ("mza", "mzt", "msb", "mpt"):
+            (stat,), _ = computed("ng_perron", y, statistic=name, **options)
+            assert stat == pytest.approx(float(row[name]), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("lags", "trend", "robust"), [(2, "c", True), (12, "n", True), (5, "c", False)]
+)
+def test_variance_ratio_equals_arch(lags, trend, robust):
+    series, options = list(real_series().values()), {"trend": trend, "robust": robust}
+    result = fastur.variance_ratio(series, lags, pvalues="asymptotic", **options)
+    peers = [unitroot.VarianceRatio(y, lags, **options) for y in series]
+    expected = np.array([(peer.stat, peer.vr, peer.pvalue) for peer in peers]).T
+    assert_allclose([result.stat, result.ratio], expected[:2], rtol=1e-9)
+    assert_allclose(result.pvalue, expected[2], atol=1e-3)
+
+
+def test_hegy_equals_uroot():
+    for y, options, fields in r_cases("uroot::hegy.test"):
+        period, (constant, slope, dummies) = (
+            int(options["period"]),
+            map(int, options["deterministic"]),
+        )
+        names = {
+            "t_1": "zero",
+            "t_2": period // 2,
+            f"F_2:{period}": "seasonal",
+            f"F_1:{period}": "all",
+        }
+        names |= {f"F_{2 * j + 1}:{2 * j + 2}": j for j in range(1, period // 2)}
+        ours = {"trend": ("n", "c", "ct")[constant + slope], "dummies": bool(dummies)}
+        for field, name in names.items():
+            (stat,), output = computed(
+                "hegy", y, period=period, lags=int(options["maxlag"]), statistic=name, **ours
+            )
+            assert stat == pytest.approx(fields[field], rel=1e-7)
+            assert output.nobs[0] == fields["nobs"]
+
+
+def test_ocsb_equals_forecast():
+    for y, options, fields in r_cases("forecast::ocsb.test"):
+        (stat,), output = computed(
+            "ocsb", y, period=int(options["period"]), lags=int(options["maxlag"])
+        )
+        assert (stat, output.nobs[0]) == pytest.approx((fields["stat"], fields["nobs"]), rel=1e-8)

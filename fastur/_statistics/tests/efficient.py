@@ -1,0 +1,130 @@
+"""The M tests of Ng and Perron, and the point-optimal test of Elliott, Rothenberg and Stock."""
+
+from typing import Any, Unpack
+
+from fastur._base.arguments import Trend, one_of, trend_terms
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import LAG_SEARCH, Flag, register, unit_root_advice
+from fastur._statistics.spec import (
+    Spec,
+    cached,
+    lag_search,
+    make_spec,
+    run_test,
+    unit_root_hypothesis,
+)
+from fastur.kernels.numerics.lag_selection import MAIC
+from fastur.kernels.statistics.efficient import ng_perron_job, point_optimal_job
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_M_TESTS = ("mzt", "mza", "msb", "mpt")
+_FLAGS = {"trend": Flag("c or ct"), **LAG_SEARCH}
+
+
+def _usual(test: str, *statistics: str) -> Lags:
+    nulls = (Null(test, name, terms) for name in statistics for terms in (1, 2))
+    return Lags(tuple(Procedure(null, MAIC) for null in nulls))
+
+
+NG_PERRON = register_family(
+    Family(
+        "ng_perron",
+        job=lambda null, lags, top: ng_perron_job(null.terms, lags[0], top),
+        statistics={name: Statistic(name, Tail.LOWER) for name in _M_TESTS},
+        process=Process.RANDOM_WALK,
+        lags=_usual("ng_perron", *_M_TESTS),
+    )
+)
+ERS = register_family(
+    Family(
+        "ers",
+        job=lambda null, lags, top: point_optimal_job(null.terms, lags[0], top),
+        statistics={"pt": Statistic("pt", Tail.LOWER)},
+        process=Process.RANDOM_WALK,
+        lags=_usual("ers", "pt"),
+    )
+)
+
+
+def _spec(test: str, name: str, /, **options: Any) -> Spec:
+    null = Null(test, name, trend_terms(options["trend"], 1, 2))
+    search, hypothesis = (
+        lag_search(options["lags"], options["max_lags"]),
+        unit_root_hypothesis(null.terms),
+    )
+    return make_spec(null, *search, test=test, **options, null_hypothesis=hypothesis)
+
+
+@cached
+def ng_perron_spec(
+    trend: Trend = "c",
+    lags: str | int = "maic",
+    max_lags: int | None = None,
+    statistic: str = "mzt",
+) -> Spec:
+    name = one_of("statistic", statistic, _M_TESTS)
+    return _spec(NG_PERRON.name, name, trend=trend, lags=lags, max_lags=max_lags, statistic=name)
+
+
+@register(
+    summary="Ng-Perron M tests; null: a unit root",
+    flags={**_FLAGS, "statistic": Flag("mzt, mza, msb or mpt")},
+    advice=unit_root_advice,
+    spec=ng_perron_spec,
+)
+def ng_perron(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "maic",
+    max_lags: int | None = None,
+    statistic: str = "mzt",
+    **common: Unpack[Common],
+) -> TestResult:
+    """The M tests of Ng and Perron. Null hypothesis: the series has a unit root.
+
+    trend: "c" or "ct". `lags` and `max_lags` are as for `dfgls`.
+    statistic: "mzt", "mza", "msb" or "mpt". Each rejects when it is small.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(ng_perron_spec(trend, lags, max_lags, statistic), data, common)
+
+
+@cached
+def ers_spec(trend: Trend = "c", lags: str | int = "maic", max_lags: int | None = None) -> Spec:
+    return _spec(ERS.name, "pt", trend=trend, lags=lags, max_lags=max_lags)
+
+
+@register(
+    summary="Elliott-Rothenberg-Stock point-optimal; null: a unit root",
+    flags=_FLAGS,
+    advice=unit_root_advice,
+    spec=ers_spec,
+)
+def ers(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "maic",
+    max_lags: int | None = None,
+    **common: Unpack[Common],
+) -> TestResult:
+    """Elliott, Rothenberg and Stock's point-optimal test. Null hypothesis: a unit root.
+
+    trend: "c" or "ct". `lags` and `max_lags` are as for `adf`, whose regression gives the
+    long-run variance. It rejects when the statistic is small.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(ers_spec(trend, lags, max_lags), data, common)

@@ -1,0 +1,163 @@
+"""The HEGY test of unit roots at the seasonal frequencies."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import MAX_HEGY_PERIOD, Trend, period_value, switch, trend_terms
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import (
+    LAG_SEARCH,
+    PERIOD,
+    TREND,
+    Advice,
+    Flag,
+    register,
+    seasonal_root_advice,
+    unit_root_advice,
+)
+from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur.kernels.batch.job import Job
+from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
+from fastur.kernels.statistics.seasonal.hegy import HegyOptions, hegy_job
+from fastur.tables.grid import PERIODS, seasonal_reps_factor
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+from fastur.tables.on_demand import MOST_LAGS
+
+_RULES = {name: code for name, code in LAG_RULES.items() if code != MAIC}
+_HYPOTHESES = {
+    "seasonal": "the series has unit roots at all the seasonal frequencies",
+    "zero": "the series has a unit root at frequency zero",
+    "all": "the series has unit roots at frequency zero and at all the seasonal frequencies",
+}
+
+
+def _null(statistic: str, period: int, terms: int, dummies: bool, harmonic: int = 0) -> Null:
+    return Null("hegy", statistic, period, (max(terms, int(dummies)), int(dummies), harmonic))
+
+
+def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    terms, dummies, harmonic = map(int, null.variant)
+    return hegy_job(HegyOptions(null.terms, terms, bool(dummies), harmonic, lags[0], max_lags))
+
+
+_USUAL = tuple(
+    Procedure(_null(statistic, period, terms, True), AIC)
+    for statistic in _HYPOTHESES
+    for period in PERIODS
+    for terms in (1, 2)
+)
+
+HEGY = register_family(
+    Family(
+        "hegy",
+        job=_job,
+        statistics={
+            "seasonal": Statistic("seasonal", Tail.UPPER),
+            "zero": Statistic("zero", Tail.LOWER),
+            "all": Statistic("every", Tail.UPPER),
+            "pair": Statistic("harmonic", Tail.UPPER),
+            "nyquist": Statistic("harmonic", Tail.LOWER),
+        },
+        process=Process.SEASONAL_WALK,
+        lags=Lags(_USUAL, lambda null: seasonal_reps_factor(null.terms)),
+    )
+)
+
+
+def _tested(statistic: str | int, period: int) -> tuple[str, int, str]:
+    """The statistic's name, its harmonic or 0, and its null hypothesis."""
+    if isinstance(statistic, str) and statistic in _HYPOTHESES:
+        return statistic, 0, _HYPOTHESES[statistic]
+    is_number = isinstance(statistic, int | np.integer) and not isinstance(statistic, bool)
+    if not is_number or not 1 <= (harmonic := int(statistic)) <= period // 2:
+        raise ValueError(
+            f"statistic must be one of {', '.join(map(repr, _HYPOTHESES))}, or a harmonic from 1"
+            f" to {period // 2}; got {statistic!r}"
+        )
+    hypothesis = f"the series has a unit root at the cycle of {period / harmonic:.4g} observations"
+    return "nyquist" if 2 * harmonic == period else "pair", harmonic, hypothesis
+
+
+@cached
+def hegy_spec(
+    period: int,
+    trend: Trend = "c",
+    dummies: bool = True,
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    statistic: str | int = "seasonal",
+) -> Spec:
+    period = period_value(period, 2, MAX_HEGY_PERIOD)
+    name, harmonic, hypothesis = _tested(statistic, period)
+    null = _null(name, period, trend_terms(trend), switch("dummies", dummies), harmonic)
+    options: dict[str, object] = {
+        "period": period,
+        "trend": trend,
+        "dummies": dummies,
+        "lags": lags,
+    }
+    options |= {"max_lags": max_lags, "statistic": statistic, "null_hypothesis": hypothesis}
+    return make_spec(null, *lag_search(lags, max_lags, _RULES, MOST_LAGS), test="hegy", **options)
+
+
+def _advice(options: Mapping[str, Any]) -> Advice:
+    if options["statistic"] == "zero":
+        return unit_root_advice(options)
+    if options["statistic"] not in _HYPOTHESES:
+        return Advice("no unit root at this cycle.", "a unit root at this cycle is possible.")
+    return seasonal_root_advice(options)._replace(
+        if_rejected="some of these roots are absent, so the seasonal difference is too much."
+    )
+
+
+@register(
+    summary="Hylleberg-Engle-Granger-Yoo; null: seasonal unit roots",
+    flags={
+        "period": PERIOD,
+        "trend": TREND,
+        "dummies": Flag("fit a mean for each season"),
+        **LAG_SEARCH,
+        "lags": Flag("a number, aic, bic or t-stat"),
+        "statistic": Flag("seasonal, zero, all, or the number of a harmonic"),
+    },
+    advice=_advice,
+    spec=hegy_spec,
+    example={"period": 4},
+)
+def hegy(
+    data: Any,
+    period: int,
+    *,
+    trend: Trend = "c",
+    dummies: bool = True,
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    statistic: str | int = "seasonal",
+    **common: Unpack[Common],
+) -> TestResult:
+    """The HEGY test. Null hypothesis: the series has unit roots at the seasonal frequencies.
+
+    period: observations in a cycle, up to 366. A series needs a little over three cycles.
+    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
+    dummies: fit a mean for each season. They include a constant, whatever `trend` is.
+    lags: of the seasonal difference: a number up to 100, or "aic", "bic" or "t-stat".
+    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series.
+    statistic: "seasonal" (F, all seasonal roots), "zero" (t, the ordinary unit root), "all" (F,
+        both), or a harmonic j from 1 to period // 2, whose cycle lasts period / j (F, or t if
+        that is 2). A t rejects when it is small, and an F when it is large.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(hegy_spec(period, trend, dummies, lags, max_lags, statistic), data, common)

@@ -1,0 +1,74 @@
+"""The OCSB test of whether a series needs the seasonal difference."""
+
+from typing import Any, Unpack
+
+from fastur._base.arguments import MAX_OCSB_PERIOD, period_value
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import LAG_SEARCH, PERIOD, Flag, register, seasonal_root_advice
+from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur.kernels.numerics.lag_selection import AIC, BIC
+from fastur.kernels.statistics.seasonal.ocsb import MOST_LAGS, ocsb_job
+from fastur.tables.grid import PERIODS, seasonal_reps_factor
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_RULES = {"aic": AIC, "bic": BIC}
+_USUAL_MAX_LAGS = 3
+_USUAL = tuple(Procedure(Null("ocsb", "t", period), AIC, _USUAL_MAX_LAGS) for period in PERIODS)
+
+OCSB = register_family(
+    Family(
+        "ocsb",
+        job=lambda null, lags, top: ocsb_job(null.terms, lags[0], top),
+        statistics={"t": Statistic("t", Tail.LOWER)},
+        process=Process.INTEGRATED_SEASONAL_WALK,
+        lags=Lags(_USUAL, lambda null: seasonal_reps_factor(null.terms)),
+    )
+)
+
+
+@cached
+def ocsb_spec(period: int, lags: str | int = "aic", max_lags: int | None = _USUAL_MAX_LAGS) -> Spec:
+    null = Null(OCSB.name, "t", period_value(period, 2, MAX_OCSB_PERIOD))
+    if not isinstance(lags, str) and max_lags == _USUAL_MAX_LAGS:
+        max_lags = None  # the default, which a number of lags has no use for
+    hypothesis = "the series has seasonal unit roots, and needs the seasonal difference"
+    options = {"period": period, "lags": lags, "max_lags": max_lags, "null_hypothesis": hypothesis}
+    return make_spec(null, *lag_search(lags, max_lags, _RULES, MOST_LAGS), test="ocsb", **options)
+
+
+@register(
+    summary="Osborn-Chui-Smith-Birchenhall; null: the seasonal difference is needed",
+    flags={"period": PERIOD, **LAG_SEARCH, "lags": Flag("a number, aic or bic")},
+    advice=seasonal_root_advice,
+    spec=ocsb_spec,
+    example={"period": 4},
+)
+def ocsb(
+    data: Any,
+    period: int,
+    *,
+    lags: str | int = "aic",
+    max_lags: int | None = _USUAL_MAX_LAGS,
+    **common: Unpack[Common],
+) -> TestResult:
+    """The OCSB test. Null hypothesis: the series needs the seasonal difference.
+
+    period: observations in a cycle. A series needs two cycles and five more observations.
+    lags: a number up to 24, or "aic" or "bic" to choose one from 0 to `max_lags`.
+
+    It fits no seasonal means, so a strong fixed pattern is often taken for seasonal unit roots.
+    `hegy` and `canova_hansen` tell the two apart.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(ocsb_spec(period, lags, max_lags), data, common)

@@ -1,0 +1,85 @@
+"""The variance ratio test of a random walk."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend, integer, switch, trend_terms
+from fastur._base.normal import normal_band
+from fastur._engine.call import Common
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import Advice, Flag, register
+from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur.kernels.numerics.distribution import PROBABILITIES
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
+from fastur.kernels.statistics.variance_ratio import variance_ratio_job
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_USUAL = tuple(
+    Procedure(Null("variance_ratio", name, 1), horizon)
+    for name in ("robust", "plain")
+    for horizon in (2, 4, 8, 16)
+)
+
+VARIANCE_RATIO = register_family(
+    Family(
+        "variance_ratio",
+        job=lambda null, lags, _: variance_ratio_job(
+            lags[0], null.terms == 1, null.statistic == "robust"
+        ),
+        statistics={"robust": Statistic("z", Tail.BOTH), "plain": Statistic("z", Tail.BOTH)},
+        process=Process.RANDOM_WALK,
+        lags=Lags(_USUAL, cost_rows=False),
+        limit=lambda null: np.array([normal_band(1 - p) for p in PROBABILITIES]),
+    )
+)
+
+
+@cached
+def variance_ratio_spec(lags: int = 2, trend: Trend = "c", robust: bool = True) -> Spec:
+    terms, horizon = trend_terms(trend, 0, 1), integer("lags", lags, 2, MAX_REGRESSION_LAGS)
+    null = Null(VARIANCE_RATIO.name, "robust" if switch("robust", robust) else "plain", terms)
+    hypothesis = (
+        f"the series is a random walk with uncorrelated steps{'' if terms else ' and no drift'}"
+    )
+    options = {"lags": lags, "trend": trend, "robust": robust, "null_hypothesis": hypothesis}
+    return make_spec(null, horizon, DEFAULT_MAX_LAGS, test="variance_ratio", **options)
+
+
+@register(
+    summary="Lo-MacKinlay variance ratio; null: a random walk with uncorrelated steps",
+    flags={
+        "lags": Flag("the steps in a long move", "N"),
+        "trend": Flag("c to allow a drift, or n"),
+        "robust": Flag("allow the steps' variance to change"),
+    },
+    advice=lambda _: Advice(
+        "moves persist (ratio above 1) or reverse (below 1).", "no sign against a random walk."
+    ),
+    spec=variance_ratio_spec,
+)
+def variance_ratio(
+    data: Any, lags: int = 2, *, trend: Trend = "c", robust: bool = True, **common: Unpack[Common]
+) -> TestResult:
+    """The variance ratio test. Null hypothesis: a random walk with uncorrelated steps.
+
+    data: levels, such as log prices, and not returns.
+    lags: the steps in a long move. `ratio` is its variance over that of as many single steps.
+    trend: "c" allows a drift, and "n" does not.
+    robust: allow the steps' variance to change over time.
+
+    The test is two-sided: it rejects where the absolute value of `stat` exceeds the critical value.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    spec = variance_ratio_spec(lags, trend, robust)
+    return run_test(spec, data, common, lambda call, output: {"ratio": output.ratio})

@@ -1,0 +1,121 @@
+"""The Zivot-Andrews test of a unit root against a trend with one break."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import one_of, share
+from fastur._engine.call import Call, Common
+from fastur._engine.driver import without_gaps
+from fastur._engine.result import Columns
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
+from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur.kernels.batch.gaps import FLAG
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.lag_selection import AIC
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.zivot_andrews import ZivotAndrewsOptions, zivot_andrews_job
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+from fastur.tables.on_demand import MOST_LAGS
+
+_BREAKS = {"c": "level", "t": "slope", "ct": "level and slope"}
+_USUAL_TRIM = 0.15
+
+
+def _null(trend: str, trim: float) -> Null:
+    return Null("zivot_andrews", trend, 2, (trim,))
+
+
+def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    level, slope, (trim,) = "c" in null.statistic, "t" in null.statistic, null.variant
+    return zivot_andrews_job(ZivotAndrewsOptions(level, slope, lags[0], max_lags, trim))
+
+
+ZIVOT_ANDREWS = register_family(
+    Family(
+        "zivot_andrews",
+        job=_job,
+        statistics={trend: Statistic("tau", Tail.LOWER) for trend in _BREAKS},
+        process=Process.RANDOM_WALK,
+        lags=Lags(tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)),
+    )
+)
+
+
+@cached
+def zivot_andrews_spec(
+    trend: str = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    trim: float = _USUAL_TRIM,
+) -> Spec:
+    null = _null(one_of("trend", trend, _BREAKS), share("trim", trim, 1 / 3))
+    hypothesis = (
+        "the series has a unit root and no break, and is not stationary around a linear trend"
+        f" with one break in its {_BREAKS[trend]}"
+    )
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "trim": trim}
+    search = lag_search(lags, max_lags, most=MOST_LAGS)
+    return make_spec(null, *search, test="zivot_andrews", **options, null_hypothesis=hypothesis)
+
+
+def _break_as_given(call: Call, output: Output) -> Columns:
+    """The kernel saw the series without the points that were trimmed or dropped."""
+    positions, seen = output.break_at.copy(), output.nobs + output.lags + 1
+    shortened = np.flatnonzero((output.status == OK) & (seen != call.panel.lengths))
+    if len(shortened):
+        given = call.panel.subset(shortened)
+        trimmed = without_gaps(given, FLAG, call.threads)
+        for i in np.flatnonzero(trimmed.lengths != seen[shortened]).tolist():
+            kept = np.flatnonzero(~np.isnan(trimmed.series(i)))
+            positions[shortened[i]] = kept[positions[shortened[i]]]
+        assert trimmed.skips is not None
+        positions[shortened] += trimmed.skips - (0 if given.skips is None else given.skips)
+    return {"break_at": positions}
+
+
+@register(
+    summary="Zivot-Andrews, against a trend with one break; null: a unit root",
+    flags={
+        "trend": Flag("what breaks: c for the level, t for the slope, or ct"),
+        **LAG_SEARCH,
+        "trim": Flag("the share at each end where no break is sought", "SHARE"),
+    },
+    advice=lambda _: Advice(
+        "no unit root. Detrend, allowing for a break at break_at.", UNIT_ROOT_POSSIBLE
+    ),
+    spec=zivot_andrews_spec,
+)
+def zivot_andrews(
+    data: Any,
+    *,
+    trend: str = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    trim: float = _USUAL_TRIM,
+    **common: Unpack[Common],
+) -> TestResult:
+    """The Zivot-Andrews test. Null hypothesis: the series has a unit root, and no break.
+
+    trend: what breaks under the alternative: "c" the level, "t" the slope, or "ct" both. The
+        regression always has a constant and a slope.
+    lags, max_lags: as for `adf`, up to 100. Lags are chosen once, without a break.
+    trim: the share of the series at each end in which no break is sought, from 0 to 1/3.
+
+    `break_at` is the position of the first point after the break, in the series as given. Every
+    series gets one: it is the date least favourable to a unit root, and no proof of a break.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    return run_test(zivot_andrews_spec(trend, lags, max_lags, trim), data, common, _break_as_given)
