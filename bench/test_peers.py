@@ -93,8 +93,8 @@ JOBS = {
             100_000,
         ),
     },
-    "classify, likelihood": {
-        "fastur": (ours(fastur.classify, method="likelihood"), 100_000),
+    "classify, the default": {
+        "fastur": (ours(fastur.classify), 20_000),
         "tsecon's adf": (each(_core.adf), 200),
     },
     "kpss, one series a call": {

@@ -50,6 +50,8 @@ class RemoteCall:
         if isinstance(result, Result):
             if result.options.get("fdr"):
                 raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
+            if result.options.get("pool"):
+                raise ValueError("pool=True needs all the series at once: call classify itself")
             return result.to_pandas()
         if np.ndim(result) != 1 or not isinstance(result, np.ndarray):
             raise TypeError(

@@ -96,8 +96,10 @@ def assert_identical(first, second, rows=slice(None)):
         np.testing.assert_array_equal(actual.reshape(expected[name].shape), expected[name], name)
 
 
-def assert_close(first, second, rtol):
+def assert_close(first, second, rtol, but=()):
     for name, values in fields(first).items():
+        if name in but:
+            continue
         if values.dtype.kind == "f":
             np.testing.assert_allclose(values, fields(second)[name], rtol, rtol, err_msg=name)
         else:

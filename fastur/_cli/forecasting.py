@@ -13,7 +13,7 @@ from fastur._cli.console import say
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
 from fastur._cli.panel_commands import opened, tell_how_it_was_read
-from fastur._cli.verdict_flags import verdict_options
+from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur._files.source import datasets
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
@@ -43,7 +43,7 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
     with Destination(arguments) as output, quietly() as notes:
         dataset = read_one_series(
-            arguments.file, options, "choose with --series", arguments.period is None
+            arguments.file, options, "choose with --series", needs_period(arguments)
         )
         (name,) = dataset
         deciding: dict[str, Any] = {

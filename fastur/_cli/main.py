@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from fastur._cli.console import say
 from fastur._cli.parser import build_parser
+from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._statistics.regeneration import use_tables
 
 WRONG_CALL, INTERRUPTED = 2, 130
@@ -17,7 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = build_parser().parse_args(
+            with_log_auto_joined(sys.argv[1:] if argv is None else argv)
+        )
         if getattr(arguments, "tables", None):
             use_tables(arguments.tables)
         code: int = arguments.run(arguments) or 0

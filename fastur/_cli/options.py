@@ -2,14 +2,12 @@
 
 import argparse
 import dataclasses
-import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from fastur._base.arguments import PVALUES
 from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
-from fastur._statistics.register import Record
 from fastur.kernels.batch.gaps import MISSING_POLICIES
 
 
@@ -21,13 +19,6 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
-
-
-def number_or_word(text: str) -> int | str:
-    try:
-        return int(text)
-    except ValueError:
-        return text
 
 
 def comma_list(text: str) -> list[str]:
@@ -131,22 +122,3 @@ def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = PVALUE
         help="for each series' own length (default), or the limit"
         + ", or by resampling the series" * ("bootstrap" in choices),
     )
-
-
-def add_test_options(
-    parser: argparse.ArgumentParser, record: Record, function: Callable[..., Any]
-) -> None:
-    """A flag for each of the test's options that `function` takes, showing its default."""
-    parameters = inspect.signature(function).parameters
-    for name, flag in record.flags.items():
-        if name in parameters:
-            default = parameters[name].default
-            required = default is inspect.Parameter.empty
-            parser.add_argument(
-                "--" + name.replace("_", "-"),
-                type=number_or_word,
-                required=required,
-                metavar=flag.metavar,
-                help=flag.help + ("" if required or default is None else f" (default: {default})"),
-            )
-    parser.set_defaults(record=record)

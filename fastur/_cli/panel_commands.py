@@ -20,6 +20,7 @@ from fastur._cli.cluster import connected, run_remotely
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
+from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur._cli.views import ROWS_SHOWN, ClassificationView, TestView
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
@@ -33,13 +34,10 @@ from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
 SHARED_OPTIONS = ("missing", "threads", "pvalues")
-VERDICT_OPTIONS = ("method", "period", "alpha", "max_order", *SHARED_OPTIONS)
 
 
 def classify_file(arguments: argparse.Namespace) -> None:
-    _screen(
-        arguments, fastur.classify, given(arguments, *VERDICT_OPTIONS, "fdr"), ClassificationView
-    )
+    _screen(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
@@ -81,7 +79,6 @@ class _Pass:
     def __init__(self, view: Any, output: Destination) -> None:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
-        self.short = 0
         self.head: list[dict[str, Any]] = []
         self._overview = Overview()
         self._last: tuple[Dataset, Any] | None = None
@@ -90,19 +87,14 @@ class _Pass:
     def add(self, dataset: Dataset, result: Any) -> None:
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
-        self.short += (
-            count_too_short_for_tdt(result) if isinstance(result, fastur.Classification) else 0
-        )
         if self._output.format == "table":
             for i in range(min(len(result), ROWS_SHOWN - len(self.head))):
-                self.head.append(
-                    self.view.row(result[i], {k: v[i].item() for k, v in extra.items()})
-                )
+                self.head.append(self.view.row(result[i], {k: v[i] for k, v in extra.items()}))
         else:
             frame, own = result.to_polars(), 1 + len(result._columns)
             columns = frame.get_columns()
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
-            more = [pl.Series(*item) for item in extra.items()]
+            more = [values.alias(name) for name, values in extra.items()]
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
         if self._output.picture:
             self._overview.add(dataset._panel, result)
@@ -120,9 +112,13 @@ class _Pass:
 def _screen(
     arguments: argparse.Namespace, function: Any, options: dict[str, Any], view: Callable[[], Any]
 ) -> None:
-    function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
-    if options.get("fdr") and arguments.scheduler:
-        raise ValueError("--fdr needs all the p-values at once, so it cannot go with --scheduler")
+    with quietly():
+        function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
+    for option in ("fdr", "pool"):
+        if options.get(option) and arguments.scheduler:
+            raise ValueError(
+                f"--{option} needs all the series at once, so it cannot go with --scheduler"
+            )
     reading = read_options(arguments)
 
     def read_through(path: Path, stream: bool) -> _Pass:
@@ -146,7 +142,7 @@ def _screen(
         opened(arguments.file) as path,
     ):
         try:
-            done = read_through(path, stream=not arguments.fdr)
+            done = read_through(path, stream=not (arguments.fdr or options.get("pool")))
         except NotGroupedError:
             done = read_through(path, stream=False)
             done.report.remark("held in memory, because its rows are not grouped by id")
@@ -156,13 +152,13 @@ def _screen(
 def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> None:
     count = done.report.series
     tell_how_it_was_read(
-        arguments.file, done.report, arguments.command == "classify" and arguments.period is None
+        arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
     )
     if done.statuses[1:].any():
         mend = "; --missing drop or interpolate mends gaps" * bool(done.statuses[status.MISSING])
         say(f"warning: {count_statuses(done.statuses)}{mend}")
-    if done.short:
-        say(f"warning: {too_short_for_tdt(done.short, count)}")
+    for caution in done.view.cautions():
+        say(f"warning: {caution}")
 
     if output.format == "table":
         show_table({heading: [row[heading] for row in done.head] for heading in done.head[0]})

@@ -7,8 +7,8 @@ from typing import Any
 
 import fastur
 from fastur._cli import options, record_flags
+from fastur._cli.verdict_flags import add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
-from fastur._verdicts.labels import METHODS
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
 
@@ -71,36 +71,8 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_verdict_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--method",
-        choices=("auto", *METHODS),
-        metavar="M",
-        help="auto (default: tdt from 200 observations up, likelihood below), "
-        + ", ".join(METHODS),
-    )
-    add(
-        "--period",
-        type=int,
-        metavar="N",
-        help="observations in a seasonal cycle, such as 12; seasonality is removed first",
-    )
-    add("--alpha", type=float, help="the level of the tests (default: 0.05)")
-    add(
-        "--max-order",
-        type=int,
-        metavar="N",
-        help="the highest degree or number of unit roots, 2 (default) to 5",
-    )
-    options.add_pvalues(parser)
-
-
 def _add_classify(parser: argparse.ArgumentParser) -> None:
-    _add_verdict_options(parser)
-    parser.add_argument(
-        "--fdr", action="store_true", help="control the false discovery rate across the panel"
-    )
+    add_verdict_options(parser, panel=True)
     options.add_output(parser, plot=True)
     options.add_reading(parser)
     options.add_running(parser, cluster=True)
@@ -138,7 +110,7 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also score the verdict against Dickey-Fuller's on the last tenth",
     )
-    _add_verdict_options(parser)
+    add_verdict_options(parser, panel=False)
     options.add_output(parser, plot=True)
     options.add_reading(parser)
     options.add_running(parser)

@@ -10,7 +10,7 @@ from fastur._statistics.bootstrap import BOOTSTRAP
 from fastur._statistics.register import Record
 
 
-def _number_or_word(text: str) -> int | float | str:
+def number_or_word(text: str) -> int | float | str:
     """The test's own checks say what is wrong with it."""
     for kind in (int, float):
         try:
@@ -30,7 +30,7 @@ def add_test_options(
             continue
         default = parameters[name].default
         required = default is inspect.Parameter.empty
-        kind: dict[str, Any] = {"type": _number_or_word, "metavar": flag.metavar}
+        kind: dict[str, Any] = {"type": number_or_word, "metavar": flag.metavar}
         if isinstance(default, bool):
             kind, default = {"action": argparse.BooleanOptionalAction}, "yes" if default else "no"
         parser.add_argument(

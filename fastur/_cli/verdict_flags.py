@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from fastur._cli.options import add_pvalues, given, number_or_word
-from fastur._verdicts.labels import METHODS
+from fastur._cli.options import add_pvalues, given
+from fastur._cli.record_flags import number_or_word
+from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 
 AUTO_LOG = "--auto-log"
 VERDICT_OPTIONS = ("method", "period", "alpha", "max_order", "missing", "threads", "pvalues")
@@ -55,6 +56,12 @@ def verdict_options(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.auto_log and arguments.log:
         raise ValueError("--log takes every logarithm, so it cannot go with --log auto")
     return options | ({"log": "auto"} if arguments.auto_log else {})
+
+
+def needs_period(arguments: argparse.Namespace) -> bool:
+    """Whether a season would go unnoticed."""
+    finds_it = arguments.method in (None, *LIKELIHOOD_METHODS) and arguments.max_order in (None, 2)
+    return arguments.period is None and not finds_it
 
 
 def with_log_auto_joined(words: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
 from fastur._verdicts.advice import Tally, describe, recipes
+from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.result import Classification
 
 ROWS_SHOWN = 100
@@ -25,10 +27,14 @@ def in_flags(text: str) -> str:
 class ClassificationView:
     def __init__(self) -> None:
         self._tally: Tally = Counter()
+        self._cautions, self._count = Counter[str](), 0
+        self._options: Mapping[str, Any] = {}
 
-    def add(self, result: Classification) -> dict[str, Any]:
+    def add(self, result: Classification) -> dict[str, pl.Series]:
         """Count the result in. Gives any columns that the output has beyond its fields."""
         self._tally += result._tally()
+        self._cautions += count_cautions(result)
+        self._count, self._options = self._count + len(result), result.options
         distinct, positions = recipes(result._columns)
         return {
             "advice": pl.Series([in_flags(recipe.steps) for recipe in distinct]).gather(positions)
@@ -47,6 +53,10 @@ class ClassificationView:
             cells |= {"step": row.step, "finding": row.finding}
         return cells | {"n": row.nobs, "notes": ", ".join(row._remarks())}
 
+    def cautions(self) -> list[str]:
+        notes = idle_options(self._options, self._count) + cautions(self._cautions, self._count)
+        return [in_flags(note) for note in notes]
+
     def summary(self) -> str:
         return in_flags(describe(self._tally))
 
@@ -57,14 +67,13 @@ class TestView:
         self._tested = self._rejected = 0
         self._first: Result | None = None
 
-    def add(self, result: TestResult) -> dict[str, Any]:
+    def add(self, result: TestResult) -> dict[str, pl.Series]:
         rejected = result.reject(self._alpha, fdr=self._fdr)
         self._first = result[:0]
         self._tested += int(np.count_nonzero(~np.isnan(result.pvalue)))
         self._rejected += int(rejected.sum())
-        return ({"adjusted_pvalue": result.adjusted_pvalue} if self._fdr else {}) | {
-            "reject": rejected
-        }
+        adjusted = {"adjusted_pvalue": pl.Series(result.adjusted_pvalue)} if self._fdr else {}
+        return adjusted | {"reject": pl.Series(rejected)}
 
     def row(self, row: TestResult, extra: dict[str, Any]) -> dict[str, Any]:
         cells = {"name": str(row.names), "stat": row.stat, "pvalue": row.pvalue}
@@ -77,7 +86,12 @@ class TestView:
         cells |= {
             name: value if ok else None for name, value in (extra | {"lags": row.lags}).items()
         }
+        for name in ("ratio", "break_at"):
+            cells |= {name: getattr(row, name) if ok else None} if hasattr(row, name) else {}
         return cells | {"nobs": row.nobs, "status": row.status}
+
+    def cautions(self) -> list[str]:
+        return []
 
     def summary(self) -> str:
         assert self._first is not None

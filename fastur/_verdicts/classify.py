@@ -4,7 +4,14 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability, switch
+from fastur._base.arguments import (
+    MAX_CANOVA_HANSEN_PERIOD,
+    integer,
+    one_of,
+    period_value,
+    probability,
+    switch,
+)
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
@@ -85,7 +92,7 @@ def classify(
     if _is_auto(period):
         period = period if decider == "likelihood" else None
     elif period is not None:
-        period = integer("period (unless 'auto' or None)", period, 1, MAX_CANOVA_HANSEN_PERIOD)
+        period = period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
 
     call = Call(data, common)
     scale = _scale_columns(call, log, decider)

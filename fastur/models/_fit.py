@@ -6,7 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, integer, one_of, probability
+from fastur._base.arguments import (
+    MAX_CANOVA_HANSEN_PERIOD,
+    integer,
+    one_of,
+    period_value,
+    probability,
+)
 from fastur._base.extras import require
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
@@ -55,7 +61,7 @@ def fit(
         raise ValueError("a verdict says itself whether it is about logs: pass log to classify")
     if period in (None, "auto"):
         period = period_of(verdict) if isinstance(verdict, Classification) else None
-    period = 1 if period is None else integer("period", period, 1, MAX_CANOVA_HANSEN_PERIOD)
+    period = 1 if period is None else period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
     verdict = verdict_of(verdict)
     if verdict.seasonality != "none" and period == 1:
         raise ValueError("a seasonal verdict needs a period")

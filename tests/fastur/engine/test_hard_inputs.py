@@ -280,7 +280,8 @@ SCALE_FREE = {name: f for name, f in FUNCTIONS.items() if name != "long_run_vari
 )
 def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
-    assert_close(quiet(function, panel * sign * 10.0**power), quiet(function, panel), 1e-6)
+    scaled = quiet(function, panel * sign * 10.0**power)
+    assert_close(scaled, quiet(function, panel), 1e-6, but=["prefers_log"] * (sign < 0))
 
 
 @every(FUNCTIONS)
@@ -291,7 +292,7 @@ def test_shift_invariance(function, seed, n, shift):
     ours, theirs = (quiet(function, panel) for panel in (shifted, shifted - shift))
     if function is FUNCTIONS["adf-steps"]:  # its last regression has no constant
         ours, theirs = ours.adf_c_pvalue, theirs.adf_c_pvalue
-    assert_close(ours, theirs, 1e-6)
+    assert_close(ours, theirs, 1e-6, but=["prefers_log"])  # a logarithm depends on the level
 
 
 def test_scale_carries_into_variances_and_residuals():

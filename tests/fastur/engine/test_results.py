@@ -102,7 +102,7 @@ def test_summary_says_what_to_do():
     text = quiet(fastur.classify, [*assorted(300)[:5], walks(3)], method="likelihood").summary()
     for words in (
         "6 series",
-        "Model as is",
+        "the mean is the best forecast",
         "a parabola. Detrend",
         "Difference twice",
         "1 flagged too_short",
