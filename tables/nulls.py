@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import AUTO, LONG, SHORT, SQRT, fixed_bandwidth
 from fastur.kernels.runtime.arrays import Floats
@@ -153,6 +153,7 @@ class Lags(NamedTuple):
     tabulated: tuple[Procedure, ...]  # any other is simulated when it is asked for
     reps_factor: Callable[[Null], float] = lambda null: 0.1
     cost_rows: bool = True  # whether each lag takes one from a result's `nobs`
+    rules: Mapping[str, int] = LAG_RULES  # the names of the options that are no number
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,7 @@ class Family:
     bandwidths: Bandwidths | None = None
     lags: Lags | None = None
     limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
+    regressors: Callable[[Null], int] = lambda null: 0  # further series, drawn independently
 
     @property
     def unit_root(self) -> bool:

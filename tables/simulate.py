@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch.block import Block, rows_block
+from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.joint import joint_rows_block
 from fastur.kernels.numerics.walks import accumulate_rows
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.pool import stop_if_cancelled
@@ -28,6 +29,7 @@ class _Run(NamedTuple):
     job: Job
     length: int
     differences: tuple[int, ...]
+    regressors: int
 
 
 def _block_size(length: int) -> int:
@@ -35,20 +37,28 @@ def _block_size(length: int) -> int:
 
 
 def null_series(
-    processes: Set[tuple[int, ...]], length: int, reps: int, seed: int, stream: tuple[int, ...]
+    processes: Set[tuple[int, ...]],
+    length: int,
+    reps: int,
+    seed: int,
+    stream: tuple[int, ...],
+    regressors: int = 0,
 ) -> Iterator[tuple[int, dict[tuple[int, ...], Floats]]]:
     """Blocks of at least `reps` series in all, each with the number of its first.
 
     A block has an array for each `Null.differences` in `processes`, all made from the same draws.
-    The next block overwrites them. The numbers depend on the arguments alone.
+    The next block overwrites them. The numbers depend on the arguments alone. Each regressor
+    adds as many rows again, from a stream of its own.
     """
     size = _block_size(length)
-    key = np.random.SeedSequence(seed, spawn_key=(length, *stream))
-    generator = np.random.Generator(np.random.SFC64(key))
-    series = {lags: np.empty((size, length)) for lags in ((), *processes)}
+    streams = [stream, *((*stream, 1 + number) for number in range(regressors))]
+    keys = (np.random.SeedSequence(seed, spawn_key=(length, *own)) for own in streams)
+    generators = [np.random.Generator(np.random.SFC64(key)) for key in keys]
+    series = {lags: np.empty((size * len(streams), length)) for lags in ((), *processes)}
     for start in range(0, reps, size):
         stop_if_cancelled()
-        generator.standard_normal(out=series[()])
+        for number, generator in enumerate(generators):
+            generator.standard_normal(out=series[()][number * size :][:size])
         for lags, walks in series.items():
             for i, lag in enumerate(lags):
                 accumulate_rows.call(walks if i else series[()], lag, walks)
@@ -62,7 +72,8 @@ def blocks(
     size = _block_size(length)
     runs: dict[_Run, list[int]] = {}
     for position, column in enumerate(columns):
-        run = _Run(column.job, column.length, column.null.differences)
+        null = column.null
+        run = _Run(column.job, column.length, null.differences, null.family.regressors(null))
         runs.setdefault(run, []).append(position)
     outputs = {run: run.job.allocate(size) for run in runs}
     rows = {
@@ -70,8 +81,12 @@ def blocks(
         for run, positions in runs.items()
     }
     sources: dict[_Run, Block] = {}
-    for start, series in null_series({run.differences for run in runs}, length, reps, seed, stream):
-        sources = sources or {run: rows_block(series[run.differences], run.length) for run in runs}
+    processes, most = {run.differences for run in runs}, max(run.regressors for run in runs)
+    for start, series in null_series(processes, length, reps, seed, stream, most):
+        sources = sources or {
+            run: joint_rows_block(series[run.differences], size, run.length, run.regressors)
+            for run in runs
+        }
         values = np.empty((len(columns), size))
         for run, positions in runs.items():
             run.job.run(sources[run], run.length, outputs[run])

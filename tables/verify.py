@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur.kernels.numerics.distribution import LEVELS
-from fastur.kernels.numerics.lag_selection import LAG_RULES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.grid import REPS
 from fastur.tables.lookup import procedure_quantile, table_file
@@ -27,7 +26,6 @@ from fastur.tables.tasks import Advance, run_tasks
 LENGTHS = (20, 27, 38, 61, 93, 175, 350, 900)
 _STREAM = 4
 _REPS_IN_A_TASK = 25_000
-_RULE_NAMES = {code: name for name, code in LAG_RULES.items()}
 
 
 class TableCheck(NamedTuple):
@@ -131,10 +129,12 @@ def check_tables(
         for case, row in zip(_cases(tests, n), rates.tolist(), strict=True):
             null, lags, _ = case.procedure
             statistic = " ".join(map(str, (null.statistic, *null.variant)))
+            rules = null.family.lags.rules if null.family.lags else {}
+            names = {code: name for name, code in rules.items()}
             for level, rate in zip(LEVELS, row, strict=True):
                 # Room for the tables' own error, and for chance among thousands of checks.
                 variance = level * (1 - level) * (1 / reps + 1 / case.table_reps)
                 allowed = level / 20 + 4.5 * math.sqrt(variance)
-                described = (null.test, statistic, null.terms, n, _RULE_NAMES.get(lags, lags))
+                described = (null.test, statistic, null.terms, n, names.get(lags, lags))
                 checks.append(TableCheck(*described, level, rate, allowed))
     return checks

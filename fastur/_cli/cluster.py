@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._across.rolling import names_of_rows
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._dask import RemoteCall
@@ -31,8 +32,9 @@ def connected(address: str | None) -> Iterator[Any]:
 
 def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:
     count = math.ceil(panel.lengths.sum() / _POINTS_IN_A_TASK)
-    futures = []
-    for rows in np.array_split(np.arange(len(panel)), max(min(count, len(panel)), 1)):
-        part = panel.subset(rows).packed()
-        futures.append(client.submit(call, part, pure=False))
-    return concatenate(client.gather(futures), panel.names)
+    parts = np.array_split(np.arange(len(panel)), max(min(count, len(panel)), 1))
+    futures = [client.submit(call, panel.subset(rows).packed(), pure=False) for rows in parts]
+    results = client.gather(futures)
+    # A part's series are named by position, and each has a row for every window.
+    series = np.concatenate([rows[own.names] for rows, own in zip(parts, results, strict=True)])
+    return concatenate(results, names_of_rows(panel.names, series))

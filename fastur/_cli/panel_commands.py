@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 import inspect
 import sys
 from collections.abc import Callable, Iterator
@@ -13,9 +14,12 @@ import polars as pl
 
 import fastur
 from fastur import plot
+from fastur._across.picture import MOST_SERIES
+from fastur._across.rolling import Windowed, in_windows
 from fastur._base.arguments import probability
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
+from fastur._cli.across.flags import window_options
 from fastur._cli.cluster import connected, run_remotely
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
@@ -43,6 +47,8 @@ def classify_file(arguments: argparse.Namespace) -> None:
 def run_test_on_file(arguments: argparse.Namespace) -> None:
     alpha = probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
     record: Record = arguments.record
+    if arguments.plot and arguments.window is None:
+        raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = given(arguments, *record.flags, *SHARED_OPTIONS)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
     _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
@@ -82,6 +88,7 @@ class _Pass:
         self.head: list[dict[str, Any]] = []
         self._overview = Overview()
         self._last: tuple[Dataset, Any] | None = None
+        self.windows: Windowed | None = None  # those of the first piece, for the picture
         output.clear()
 
     def add(self, dataset: Dataset, result: Any) -> None:
@@ -96,11 +103,15 @@ class _Pass:
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
-        if self._output.picture:
+        if self._output.picture and isinstance(result, Windowed):
+            self.windows = self.windows or result
+        elif self._output.picture:
             self._overview.add(dataset._panel, result)
             self._last = dataset, result
 
     def figure(self) -> Any:
+        if self.windows is not None:
+            return plot.rolling(self.windows)
         assert self._last is not None
         dataset, result = self._last
         if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
@@ -112,6 +123,8 @@ class _Pass:
 def _screen(
     arguments: argparse.Namespace, function: Any, options: dict[str, Any], view: Callable[[], Any]
 ) -> None:
+    if windows := window_options(arguments):
+        function = functools.partial(fastur.rolling, test=function, **windows)
     with quietly():
         function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
     for option in ("fdr", "pool"):
@@ -150,15 +163,18 @@ def _screen(
 
 
 def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> None:
-    count = done.report.series
+    count, rolls = int(done.statuses.sum()), arguments.window is not None
     tell_how_it_was_read(
         arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
     )
+    notes = done.view.cautions()
     if done.statuses[1:].any():
         mend = "; --missing drop or interpolate mends gaps" * bool(done.statuses[status.MISSING])
-        say(f"warning: {count_statuses(done.statuses)}{mend}")
-    for caution in done.view.cautions():
-        say(f"warning: {caution}")
+        notes.insert(0, count_statuses(done.statuses) + mend)
+    for note in in_windows(notes) if rolls else notes:
+        say(f"warning: {note}")
+    if output.picture and rolls and done.report.series > MOST_SERIES:
+        say("the picture shows only the first few series; choose others with --columns")
 
     if output.format == "table":
         show_table({heading: [row[heading] for row in done.head] for heading in done.head[0]})

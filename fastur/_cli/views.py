@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
@@ -20,8 +21,17 @@ ROWS_SHOWN = 100
 
 def in_flags(text: str) -> str:
     """Python's keywords, as they are typed on the command line."""
+    text = text.replace("missing='drop' or 'interpolate'", "--missing drop or interpolate")
+    text = text.replace("with top,", "with --top,").replace("max_pvalue", "--max-pvalue")
     text = re.sub(r"\b(log|period|pvalues|alpha)='?([\w.]*\w)'?", r"--\1 \2", text)
     return text.replace("--period None", "--period none").replace("pool=True", "--pool")
+
+
+def _labels(row: Result) -> dict[str, Any]:
+    cells = {"name": str(row.names)}
+    return cells | (
+        {"end": end_labels(row._columns["end"])[0]} if isinstance(row, Windowed) else {}
+    )
 
 
 class ClassificationView:
@@ -41,10 +51,7 @@ class ClassificationView:
         }
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
-        cells = {
-            "name": str(row.names),
-            "verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind,
-        }
+        cells = _labels(row) | {"verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind}
         if hasattr(row, "probability"):  # TDT's response did not decide, and may disagree
             cells["prob."] = f"{row.probability:.2f}" if row.probability > 0 else "-"
         elif hasattr(row, "response"):
@@ -58,7 +65,8 @@ class ClassificationView:
         return [in_flags(note) for note in notes]
 
     def summary(self) -> str:
-        return in_flags(describe(self._tally))
+        text = in_flags(describe(self._tally))
+        return text.replace(" series:", " windows:", 1) if "window" in self._options else text
 
 
 class TestView:
@@ -76,7 +84,7 @@ class TestView:
         return adjusted | {"reject": pl.Series(rejected)}
 
     def row(self, row: TestResult, extra: dict[str, Any]) -> dict[str, Any]:
-        cells = {"name": str(row.names), "stat": row.stat, "pvalue": row.pvalue}
+        cells = _labels(row) | {"stat": row.stat, "pvalue": row.pvalue}
         cells |= (
             {"white": row.white}
             if isinstance(row, WhiteNoiseResult)

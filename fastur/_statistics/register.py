@@ -54,6 +54,7 @@ class Record:
 
 
 TESTS: dict[str, Record] = {}
+JOINT_TESTS: dict[str, Record] = {}  # they need other series too, so only their tables are shared
 
 
 def register(
@@ -63,9 +64,11 @@ def register(
     advice: Callable[[Mapping[str, Any]], Advice],
     spec: Callable[..., Spec] | None,
     example: Mapping[str, object] = {},
+    joint: bool = False,
 ) -> Callable[[Function], Function]:
     def enter(function: Function) -> Function:
-        TESTS[function.__name__] = Record(function, summary, flags, advice, spec, example)
+        record = Record(function, summary, flags, advice, spec, example)
+        (JOINT_TESTS if joint else TESTS)[record.name] = record
         return function
 
     return enter
@@ -74,7 +77,7 @@ def register(
 def simulated_tests() -> dict[str, Record]:
     """Those with a null distribution to look up or simulate, in the order of their tables."""
     order = family_names()
-    records = [record for record in TESTS.values() if record.spec]
+    records = [record for record in (TESTS | JOINT_TESTS).values() if record.spec]
     return {r.name: r for r in sorted(records, key=lambda r: order.index(str(r.family)))}
 
 

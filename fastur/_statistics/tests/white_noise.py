@@ -69,7 +69,7 @@ def checks(output: Output, alpha: float) -> Columns:
     binomial = np.where(flagged, np.nan, bdtrc(np.maximum(output.outside, 0) - 1, lags, alpha))
     with np.errstate(divide="ignore"):
         sidak = -np.expm1(lags * np.log1p(-erfc(output.largest / np.sqrt(2))))
-    ljung_box = _chi_square_tail(output.ljung_box, lags)
+    ljung_box = chi_square_tail(output.ljung_box, lags)
     return {
         "white": (binomial >= alpha) & (sidak >= alpha) & (ljung_box >= alpha),
         "outside": output.outside,
@@ -80,7 +80,7 @@ def checks(output: Output, alpha: float) -> Columns:
     }
 
 
-def _chi_square_tail(statistic: Floats, freedom: Integers) -> Floats:
+def chi_square_tail(statistic: Floats, freedom: Integers) -> Floats:
     """Never 0: where SciPy would underflow, the tail's leading term takes over."""
     from scipy.special import chdtrc, gammaln
 

@@ -1,0 +1,66 @@
+"""How often the cointegration and panel tests reject a true null at 5%, with default lags."""
+
+import numpy as np
+
+import fastur
+from bench.markdown import print_table
+
+SEED = 8191
+LENGTHS = (30, 37, 55, 104, 260, 600)
+# Series, their length, the trend, how many panels are drawn, and whether some series start late.
+SHAPES = (
+    (10, 30, "c", 4000),
+    (10, 30, "ct", 4000),
+    (10, 300, "c", 3000),
+    (40, 77, "c", 3000, True),
+    (200, 135, "ct", 2000),
+    (1000, 30, "c", 2000),
+    (1000, 58, "ct", 2000),
+    (1000, 300, "c", 1200),
+)
+PANEL_TESTS = ("ips", "llc", "fisher", "hadri", "cips")
+
+
+def cointegration():
+    """For each trend and number of regressors that has a table."""
+    tests = ("engle_granger", "phillips_ouliaris")
+    checks = fastur.verify_tables(tests=tests, lengths=LENGTHS, reps=40_000, seed=SEED)
+    rates = {}
+    for check in (check for check in checks if check.level == 0.05):
+        label = f"{check.test}, {check.statistic.split()[0]}"
+        rates.setdefault(label, {}).setdefault(check.length, []).append(100 * check.rate)
+    rows = [
+        [label, *(f"{min(own):.1f}-{max(own):.1f}" for own in by_length.values())]
+        for label, by_length in rates.items()
+    ]
+    print_table("Least and most rejected at 5%, per cent", ["Test", *map(str, LENGTHS)], rows)
+
+
+def panel_row(count, n, trend, panels, unbalanced=False):
+    generator = np.random.default_rng([SEED, count, n])
+    rejected, warned = np.zeros(len(PANEL_TESTS) + 1), 0
+    absent = np.arange(n) < np.linspace(0, n // 2, count)[:, None] * unbalanced
+    for _ in range(panels):
+        steps = np.where(absent, np.nan, generator.standard_normal((count, n)))
+        common = generator.uniform(-1, 3, (count, 1)) * generator.standard_normal(n)
+        walks, linked = (np.nancumsum(each, axis=1) + 0 * steps for each in (steps, steps + common))
+        panels_for = [steps if test == "hadri" else walks for test in PANEL_TESTS] + [linked]
+        results = [
+            fastur.panel_test(data, test, trend=trend, threads=1, axis=-1)
+            for data, test in zip(panels_for, (*PANEL_TESTS, "cips"), strict=True)
+        ]
+        rejected += [result.reject() for result in results]
+        warned += results[0].cd_pvalue < 0.05
+    shape = f"{count:,} × {f'{n - n // 2}-' * unbalanced}{n}"
+    return [shape, trend, f"{panels:,}", *(f"{100 * x / panels:.1f}" for x in (*rejected, warned))]
+
+
+def panels(shapes=SHAPES):
+    rows = [panel_row(*shape) for shape in shapes]
+    header = ["Series × length", "Trend", "Panels", *PANEL_TESTS, "cips, a factor", "CD"]
+    print_table("Panels rejected at 5%, per cent", header, rows)
+
+
+def run():
+    cointegration()
+    panels()

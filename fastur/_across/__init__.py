@@ -1,0 +1,1 @@
+"""Questions across series and across time: cointegration, panel tests, rolling windows."""

@@ -1,0 +1,151 @@
+"""Put series on one axis of time, and hand out groups of them on the times that they share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur._base.panel import Panel, Ragged
+from fastur._base.timeline import stretches
+from fastur._engine.driver import without_gaps
+from fastur.kernels.across.shared_times import copy_shared
+from fastur.kernels.batch.block import LENGTH, ROW, START, Block
+from fastur.kernels.batch.gaps import DROP, FLAG, INTERPOLATE
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
+
+
+class Aligned(NamedTuple):
+    """Trimmed series, end to end. A slot is a time's rank among all that the series have."""
+
+    values: Floats
+    offsets: Integers
+    firsts: Integers  # each series' first slot
+    slots: Integers | None  # each point's, unless no series skips any
+
+    @property
+    def lengths(self) -> Integers:
+        return np.diff(self.offsets)
+
+    def panel(self) -> Panel:
+        return Panel(Ragged(self.values, self.offsets), self.lengths)
+
+    def all_slots(self) -> Integers:
+        return stretches(self.firsts, self.lengths) if self.slots is None else self.slots
+
+    def subset(self, rows: Integers) -> "Aligned":
+        """With no slot left for a time that only the other series have."""
+        if len(rows) == len(self.firsts):
+            return self
+        lengths = self.lengths[rows]
+        points = stretches(self.offsets[rows], lengths)
+        return _on_slots(self.values[points], lengths, self.all_slots()[points])
+
+    def block(self, groups: Integers) -> Block:
+        """A column of `groups` is a series and its regressors. Equal lengths come together."""
+        members, count = groups.shape
+        index, values = np.empty((ROW + members, count), np.int64), self.values
+        index[ROW], starts = np.arange(count), self.offsets[groups]
+        lengths = self.offsets[groups + 1] - starts
+        if self.slots is None:
+            firsts = self.firsts[groups]
+            first, stop = firsts.max(axis=0), (firsts + lengths).min(axis=0)
+            index[LENGTH] = np.maximum(stop - first, 0)
+            starts += first - firsts
+            index[START], index[ROW + 1 :] = starts[0], starts[1:]
+        else:
+            values = np.empty(members * lengths[0].sum())
+            copy_shared.call(self.values, self.slots, self.offsets, groups, values, index)
+        if (index[LENGTH] != index[LENGTH, 0]).any():
+            index = index.take(np.argsort(index[LENGTH], kind="stable"), axis=1)
+        return Block(values, 1, index)
+
+    def run(self, job: Job, groups: Integers) -> Output:
+        block, output = self.block(groups), job.allocate(groups.shape[1])
+        job.run(block, int(block.index[LENGTH, -1]), output)
+        return output
+
+    def groups_in_a_block(self, job: Job) -> int:
+        longest = int(self.lengths.max(initial=0))
+        return max(_POINTS_IN_A_BLOCK // job.cost // (longest + 16) // 8, 1) * 8
+
+
+def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:
+    """The series of all these panels: on their times if all have some, or else by position."""
+    trimmed = [without_gaps(panel, FLAG, threads) for panel in panels]
+    sources = trimmed
+    if policy == INTERPOLATE:
+        sources = [without_gaps(panel, policy, threads) for panel in panels]
+    values = np.concatenate([_end_to_end(panel) for panel in sources])
+    lengths = np.concatenate([panel.lengths for panel in trimmed])
+    if all(panel.timeline is not None for panel in panels):
+        times = _comparable_times(trimmed)
+    else:
+        _check_positions(panels, notes)
+        skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
+        if policy != DROP:
+            return Aligned(values, _offsets(lengths), skips, None)
+        times = stretches(skips, lengths)
+    if policy == DROP:
+        observed = ~np.isnan(values)
+        lengths = np.diff(_offsets(observed.astype(np.int64))[_offsets(lengths)])
+        values, times = values[observed], times[observed]
+    return _on_slots(values, lengths, times)
+
+
+def _offsets(lengths: Integers) -> Integers:
+    return np.concatenate([[0], lengths.cumsum()])
+
+
+def _end_to_end(panel: Panel) -> Floats:
+    values, offsets = np.empty(panel.lengths.sum()), _offsets(panel.lengths)
+    count = max(2**17 // int(panel.lengths.max(initial=1)), 1)
+    for first in range(0, len(panel), count):
+        source, step, index = panel.block(np.arange(first, min(first + count, len(panel))))
+        points = stretches(index[START], index[LENGTH], np.full(index.shape[1], step))
+        values[offsets[first] :][: len(points)] = source[points]
+    return values
+
+
+def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:
+    """`times` is overwritten."""
+    offsets, parts = _offsets(lengths), np.array_split(times, len(times) // 2**17 + 1)
+    distinct = np.unique(np.concatenate([np.unique(part) for part in parts]))
+    for part in parts:
+        part[:] = distinct.searchsorted(part)
+    filled, firsts = lengths > 0, np.zeros(len(lengths), np.int64)
+    firsts[filled] = times[offsets[:-1][filled]]
+    unbroken = (times[offsets[1:][filled] - 1] + 1 == (firsts + lengths)[filled]).all()
+    return Aligned(values, offsets, firsts, None if unbroken else times)
+
+
+def _comparable_times(panels: Sequence[Panel]) -> Integers:
+    """A number for each point, in the order of time, that is equal where the times are."""
+    series = [(panel, row) for panel in panels for row in np.flatnonzero(panel.lengths).tolist()]
+    units = {panel.timeline.clock(row).unit for panel, row in series if panel.timeline}
+    if len(units) <= 1 and "rank" not in units:  # so a month's first day meets its last
+        return np.concatenate([np.empty(0, np.int64), *(p.ticks(row) for p, row in series)])
+    stamps = [times for panel, row in series if (times := panel.times(row)) is not None]
+    if len({"f" if own.dtype.kind in "iu" else own.dtype.kind for own in stamps}) > 1:
+        raise ValueError(
+            "some series have dates and others have numbers or labels for their times, so they"
+            " cannot be aligned: give them all the same kind, or pass arrays to go by position"
+        )
+    return np.unique(np.concatenate(stamps), return_inverse=True)[1].astype(np.int64)
+
+
+def _check_positions(panels: Sequence[Panel], notes: list[str]) -> None:
+    for panel in panels:
+        if panel.timeline and panel.origin and not isinstance(panel.origin.order, slice):
+            raise ValueError(
+                "one input was sorted by its times and the other has none, so they cannot be"
+                " aligned: give both their times, or neither"
+            )
+    if len(set(np.concatenate([panel.lengths for panel in panels]).tolist()) - {0}) > 1:
+        notes.append(
+            "the series differ in length and do not all have times, so they were aligned at their"
+            " first points; give them dates, or NaN at the start of those that begin later"
+        )

@@ -1,0 +1,1 @@
+"""Tests of a panel as a whole."""

@@ -1,0 +1,91 @@
+"""Each series' part in Pesaran's CIPS: a Dickey-Fuller test beside the panel's mean."""
+
+import numpy as np
+
+from fastur._across.alignment import Aligned
+from fastur._across.cointegration import result_columns, run_groups
+from fastur._base.arguments import Trend, trend_terms
+from fastur._engine.call import Call
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import LAG_SEARCH, Flag, register, unit_root_advice
+from fastur._statistics.spec import Spec, cached, lag_search, make_spec, unit_root_hypothesis
+from fastur.kernels.across.cadf import BY_LENGTH, CADF_RULES, CadfOptions, cadf_job
+from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_MOST_LAGS = 24
+
+# The regression is the same for a series less any multiple of the mean, and some such difference
+# is independent of the mean. So one distribution serves panels of every width.
+CADF = register_family(
+    Family(
+        "cadf",
+        job=lambda null, lags, top: cadf_job(CadfOptions(null.terms, lags[0], top)),
+        statistics={"tau": Statistic("tau", Tail.LOWER)},
+        process=Process.RANDOM_WALK,
+        lags=Lags(
+            tuple(Procedure(Null("cadf", "tau", terms), BY_LENGTH) for terms in (1, 2)),
+            rules=CADF_RULES,
+        ),
+        regressors=lambda null: 1,
+    )
+)
+
+
+@cached
+def cadf_spec(trend: Trend = "c", lags: str | int = "short", max_lags: int | None = None) -> Spec:
+    terms, search = trend_terms(trend, 0, 2), lag_search(lags, max_lags, CADF_RULES, _MOST_LAGS)
+    if search[0] == BY_LENGTH and max_lags is not None:
+        raise ValueError(f"max_lags bounds a search, so lags must be 'aic' or 'bic'; got {lags!r}")
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    hypothesis = unit_root_hypothesis(terms)
+    null = Null(CADF.name, "tau", terms)
+    return make_spec(null, *search, test=CADF.name, **options, null_hypothesis=hypothesis)
+
+
+def panel_mean(aligned: Aligned) -> Floats:
+    """The mean at each slot. It moves by the mean change, so a series may join without a jump."""
+    slots, offsets = aligned.all_slots(), aligned.offsets
+    count, within = int(slots.max()) + 1, np.ones(len(slots) - 1, bool)
+    within[offsets[1:-1] - 1] = False
+    starts, stops = slots[:-1][within], slots[1:][within]
+    changes = np.diff(aligned.values)[within] / (stops - starts)
+    if aligned.slots is None:
+        totals, present = np.bincount(stops, changes, count), np.bincount(stops, None, count)
+    else:  # a change over several slots is shared among them
+        totals, present = (
+            np.cumsum(np.bincount(starts + 1, each, count + 1) - np.bincount(stops + 1, each))[:-1]
+            for each in (changes, None)
+        )
+    first = aligned.values[offsets[:-1][aligned.firsts == aligned.firsts.min()]].mean()
+    mean: Floats = first + np.cumsum(totals / np.maximum(present, 1))
+    return mean
+
+
+@register(
+    summary="one series' part in CIPS; null: a unit root",
+    flags={"trend": Flag("n, c or ct"), **LAG_SEARCH, "lags": Flag("a number, short, aic or bic")},
+    advice=unit_root_advice,
+    spec=cadf_spec,
+    joint=True,
+)
+def cadf(spec: Spec, aligned: Aligned, call: Call) -> TestResult:
+    """For series that have no gaps and are not empty."""
+    mean, count = panel_mean(aligned), len(aligned.firsts)
+    both = Aligned(
+        np.concatenate([aligned.values, mean]),
+        np.append(aligned.offsets, aligned.offsets[-1] + len(mean)),
+        np.append(aligned.firsts, 0),
+        None if aligned.slots is None else np.concatenate([aligned.slots, np.arange(len(mean))]),
+    )
+    output = run_groups(spec.job, both, np.array([np.arange(count), np.full(count, count)]), call)
+    return TestResult(result_columns(spec, output, call), None, False, spec.options | call.options)

@@ -1,0 +1,76 @@
+"""The result of a panel test."""
+
+import dataclasses
+import importlib
+import types
+from collections.abc import Mapping
+from typing import Any
+
+from fastur._base.arguments import probability
+from fastur._base.extras import require
+from fastur._base.text import plain_table
+from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
+from fastur.kernels.numerics.distribution import LEVELS
+
+_SHOWN = ("stat", "pvalue", "critical_5pct", "tested", "flagged", "cd_stat", "cd_pvalue")
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class PanelTestResult:
+    """One statistic and p-value for a whole panel.
+
+    unadjusted_stat: before moments are applied: the mean t-ratio for "ips", the pooled t-ratio
+        for "llc" and the mean KPSS for "hadri". For the others it is `stat`.
+    tested, flagged: how many series went into the statistic, and how many were left out.
+    cd_stat, cd_pvalue: Pesaran's test of the hypothesis that the series' shocks are uncorrelated.
+    series: each series' own test and status: CADF for "cips", KPSS for "hadri", or else ADF.
+    """
+
+    stat: float
+    pvalue: float
+    unadjusted_stat: float
+    tested: int
+    flagged: int
+    cd_stat: float
+    cd_pvalue: float
+    series: TestResult
+    _critical: tuple[float, ...]
+    _options: dict[str, Any]
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        return types.MappingProxyType(self._options)
+
+    @property
+    def null_hypothesis(self) -> str:
+        return str(self._options["null_hypothesis"])
+
+    @property
+    def critical_values(self) -> Mapping[float, float]:
+        """{level: value}, from the same distribution as the p-value."""
+        return types.MappingProxyType(dict(zip(LEVELS, self._critical, strict=True)))
+
+    def reject(self, alpha: float = 0.05) -> bool:
+        return self.pvalue < probability("alpha", alpha)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The panel's figures. Those of each series are in `series`."""
+        figures = {"test": self._options["test"], "stat": self.stat, "pvalue": self.pvalue}
+        figures |= dict(zip(CRITICAL_COLUMNS, self._critical, strict=True))
+        rest = ("unadjusted_stat", "tested", "flagged", "cd_stat", "cd_pvalue")
+        return figures | {name: getattr(self, name) for name in rest}
+
+    def to_pandas(self) -> Any:
+        """One row."""
+        return require("pandas").DataFrame([self.to_dict()])
+
+    def to_polars(self) -> Any:
+        """One row."""
+        return importlib.import_module("polars").DataFrame([self.to_dict()])
+
+    def _table(self) -> dict[str, list[Any]]:
+        figures = self.to_dict()
+        return {name: [figures[name]] for name in _SHOWN}
+
+    def __repr__(self) -> str:
+        return f"{call_title(self._options)}\n{plain_table(self._table())}"

@@ -1,0 +1,132 @@
+"""Whether a panel as a whole has a unit root."""
+
+import dataclasses
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._across.alignment import Aligned, align
+from fastur._across.panels.cips import CIPS
+from fastur._across.panels.dependence import cross_dependence
+from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
+from fastur._across.panels.record import PanelTest, Running
+from fastur._across.panels.result import PanelTestResult
+from fastur._base.arguments import Trend, one_of
+from fastur._base.progress import progress_bar
+from fastur._base.warnings import quietly
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns
+from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.spec import Spec
+from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.kpss import kpss_job
+
+PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
+_LONGEST = 1_000_000
+_DEPENDENT_BELOW = 0.01  # CD's p-value, at which to warn
+
+
+def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | None) -> Spec:
+    """That of each series' own test."""
+    record = PANEL_TESTS[one_of("test", test, PANEL_TESTS)]
+    return record.spec(trend, record.lags if lags is None else lags, max_lags)
+
+
+def panel_test(
+    data: Any,
+    test: str = "cips",
+    *,
+    trend: Trend = "c",
+    lags: str | int | None = None,
+    max_lags: int | None = None,
+    **common: Unpack[Common],
+) -> PanelTestResult:
+    """One test of all the series together, which may differ in length.
+
+    test:
+        "cips": Pesaran's, which allows the series a common factor. The others assume that they
+            are independent, and warn if Pesaran's CD statistic says otherwise.
+        "ips", "llc", "fisher": Im-Pesaran-Shin, Levin-Lin-Chu, and Maddala-Wu.
+        "hadri": its null hypothesis is that all are stationary. That of the rest is that all
+            have a unit root.
+    trend: "c" or "ct"; or "n" for "cips", "llc" and "fisher".
+    lags: for "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
+        as for `kpss`. For the others, as for `adf`, and so is `max_lags`.
+
+    Flagged series are left out and counted. Except for "fisher", the p-value is simulated for the
+    panel's own shape and lags with a fixed seed, which can take seconds the first time.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
+    chosen_draws(test, common, None)
+    call = Call(data, common)
+    if call.pvalues != "finite" and not record.has_limit:
+        raise ValueError(f"{test} has no textbook limit: pvalues must be 'finite'")
+    if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:
+        raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
+    everything = align([call.panel], call.gaps, call.threads, call.notes)
+    rows, aligned, own, statuses = _usable(record, spec, everything, call)
+
+    cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
+    if record.assumes_independence and cd_pvalue < _DEPENDENT_BELOW:
+        call.notes.append(
+            f"the series are correlated (Pesaran's CD is {cd_stat:.1f}), and {test} assumes that"
+            " they are not, so its p-value cannot be trusted; 'cips' allows for a common factor"
+        )
+    call.finish(statuses, record.shortest(spec))
+    with progress_bar(call.progress, "simulating") as advance:
+        combined = record.combine(spec, aligned, own, call, Running(call.threads, advance))
+
+    columns = _with_flagged(own._columns, rows, statuses, everything.lengths)
+    options = {"test": test, "trend": trend, "lags": spec.options["lags"], "max_lags": max_lags}
+    options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
+    pvalue, *critical = combined.tail.tolist()
+    return PanelTestResult(
+        stat=float(combined.stat),
+        pvalue=pvalue,
+        unadjusted_stat=float(combined.unadjusted),
+        tested=len(rows),
+        flagged=len(statuses) - len(rows),
+        cd_stat=cd_stat,
+        cd_pvalue=cd_pvalue,
+        series=TestResult(columns, call.panel.names, False, own._options),
+        _critical=tuple(critical),
+        _options=options,
+    )
+
+
+def _usable(
+    record: PanelTest, spec: Spec, everything: Aligned, call: Call
+) -> tuple[Integers, Aligned, TestResult, Integers]:
+    """The positions of the series that can be tested, those series, their tests, and all statuses.
+
+    A series' test may depend on the others, so it is run again without any that it flags.
+    """
+    shortest = record.shortest(spec)
+    screen = dataclasses.replace(kpss_job(1, 0), shortest=shortest)
+    statuses = call.run(screen, everything.panel()).status
+    while len(rows := np.flatnonzero(statuses == OK)) >= 2:
+        aligned = everything.subset(rows)
+        own = record.each(spec, aligned, call)
+        statuses[rows] = own._columns["status"]
+        if not statuses[rows].any():
+            return rows, aligned, own, statuses
+    with quietly() as causes:
+        call.finish(statuses, shortest)
+    message = f"a panel test needs at least two series that can be tested; got {len(rows)}"
+    raise ValueError(". ".join([message, *causes]))
+
+
+def _with_flagged(
+    tested: Columns, rows: Integers, statuses: Integers, lengths: Integers
+) -> Columns:
+    columns = {
+        name: np.full(len(statuses), np.nan if values.dtype.kind == "f" else -1, values.dtype)
+        for name, values in tested.items()
+    } | {"nobs": lengths, "status": statuses}
+    for name, values in tested.items():
+        columns[name][rows] = values
+    return columns

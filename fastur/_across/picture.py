@@ -1,0 +1,107 @@
+"""The picture of a rolling result."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastur._across.rolling import Windowed
+from fastur._base.arguments import one_of
+from fastur._base.extras import require
+from fastur._base.text import printable
+from fastur._pictures import _COLOURS, _INK, _class_name, _figure, _title
+from fastur._statistics.outcome import CRITICAL_COLUMNS
+from fastur._statistics.register import TESTS
+from fastur._verdicts.labels import KINDS
+from fastur._verdicts.result import Classification
+from fastur.kernels.numerics.distribution import LEVELS
+from fastur.tables.nulls import Tail
+
+MOST_SERIES = 6
+_CRITICAL, _REJECTED = "#D55E00", "#0072B2"
+
+
+def rolling(result: Any, *, alpha: float = 0.05) -> Any:
+    """The statistic against its critical value, by each window's end; for `classify`, the verdict.
+
+    result: from `fastur.rolling`. Its first six series are drawn; choose others by indexing it.
+    alpha: the level of the critical value: 0.01, 0.05 or 0.1.
+    """
+    if not isinstance(result, Windowed):
+        raise TypeError(f"result must come from fastur.rolling; got a {type(result).__name__}")
+    if not len(result):
+        raise ValueError("the result has no windows")
+    levels = [f"{level:g}" for level in LEVELS]
+    critical = CRITICAL_COLUMNS[levels.index(one_of("alpha", str(alpha), levels))]
+    names = list(dict.fromkeys(result._name_array.tolist()))
+    shown = names[:MOST_SERIES]
+    figure = _figure(10, 1.6 + 1.9 * len(shown))
+    rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+    for axes, name in zip(rows, shown, strict=True):
+        own = result.named(name)
+        if isinstance(own, Classification):
+            _draw_verdicts(axes, own)
+        else:
+            _draw_statistic(axes, own, critical, alpha)
+        _title(axes, name if isinstance(name, str) else f"series {name}")
+    if not isinstance(result, Classification):
+        figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    _label_ends(rows[-1], result)
+    figure.suptitle(_heading(result, len(names)), x=0.01, ha="left", size=11, parse_math=False)
+    return figure
+
+
+def _heading(result: Windowed, count: int) -> str:
+    options = result.options
+    windows = "windows that grow from" if options["expanding"] else "windows of"
+    text = f"{options.get('test', 'classify')} on {windows} {options['window']:,} observations"
+    text += f", for the first {MOST_SERIES} of {count:,} series" * (count > MOST_SERIES)
+    null = options.get("null_hypothesis")
+    return printable(text) + (f"\nNull hypothesis: {null}" if null else "")
+
+
+def _label_ends(axes: Any, result: Windowed) -> None:
+    axes.set_xlabel("end of the window")
+    kind = result._columns["end"].dtype.kind
+    if kind == "M":
+        dates = require("matplotlib.dates", "plot")
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
+    elif kind in "iu":
+        axes.xaxis.get_major_locator().set_params(integer=True)
+
+
+def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
+    ends, statistic, bound = own.end, own.stat, own._columns[critical]
+    rejected = own.reject(alpha)
+    marker = "." if len(own) < 30 else None
+    axes.plot(ends, statistic, color=_INK, linewidth=1.1, marker=marker, label="statistic")
+    style = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
+    axes.plot(ends, bound, label=f"{alpha:.0%} critical value", **style)
+    if _is_two_sided(own.options):
+        axes.plot(ends, -bound, **style)
+    band = {"transform": axes.get_xaxis_transform(), "color": _REJECTED, "alpha": 0.15}
+    axes.fill_between(ends, 0, 1, rejected, step="mid", linewidth=1, label="rejected", **band)
+    if np.isnan(statistic).all():
+        axes.text(0.5, 0.5, own.status[0], ha="center", transform=axes.transAxes)
+
+
+def _is_two_sided(options: Mapping[str, Any]) -> bool:
+    spec = TESTS[options["test"]].spec
+    if spec is None:
+        return False
+    own = {name: options[name] for name in inspect.signature(spec).parameters}
+    return spec(**own).null.tail is Tail.BOTH
+
+
+def _draw_verdicts(axes: Any, own: Any) -> None:
+    classes = sorted({*zip(own.kind.tolist(), own.order.tolist(), strict=True)}, key=_rank)
+    for height, (kind, order) in enumerate(classes):
+        ends = own.end[(own.kind == kind) & (own.order == order)]
+        axes.plot(ends, np.full(len(ends), height), "|", color=_COLOURS[kind], ms=12, mew=2)
+    axes.set_yticks(range(len(classes)), [_class_name(*each) for each in classes])
+    axes.set_ylim(-0.6, len(classes) - 0.4)
+
+
+def _rank(verdict: tuple[str, int]) -> tuple[int, int]:
+    return KINDS.index(verdict[0]), verdict[1]

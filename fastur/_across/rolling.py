@@ -1,0 +1,197 @@
+"""A test or a verdict for each window of each series."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from fastur._across.pairs import pairs
+from fastur._across.panels.testing import panel_test
+from fastur._across.windows import Windows, last_times, window_panel, windows_of
+from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._base.names import Names
+from fastur._base.panel import Panel
+from fastur._base.progress import progress_bar
+from fastur._base.timeline import Stamps
+from fastur._base.warnings import quietly
+from fastur._engine.call import Call, count_statuses
+from fastur._engine.driver import without_gaps
+from fastur._engine.result import Field, Result, name_array
+from fastur._inputs.options import Layout
+from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+from fastur._statistics.register import JOINT_TESTS, TESTS
+from fastur._statistics.tests.dickey_fuller import adf
+from fastur._verdicts.advice import time_text
+from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.classify import classify
+from fastur._verdicts.result import Classification
+from fastur.kernels.batch.gaps import FLAG
+from fastur.kernels.runtime.arrays import Integers
+
+_POINTS_IN_A_CALL = 2**26
+_POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
+_OF_SEVERAL = (pairs, panel_test, *(record.function for record in JOINT_TESTS.values()))
+_ACROSS_SERIES = ("fdr", "pool")
+
+
+class Windowed(Result):
+    """A row for each window. A series' name selects all its windows."""
+
+    end = Field("The window's last time; without times, that point's position in the series.")
+
+    def named(self, name: Any) -> Self:
+        """The windows of the series with this name, even if the name is an integer."""
+        first = self._position(name)
+        return self._rows(self._name_array == self._name_array[first : first + 1], False)
+
+    def __getitem__(self, key: Any) -> Self:
+        if isinstance(key, list) and key and np.asarray(key).dtype.kind not in "biu":
+            firsts = [self._position(name) for name in key]
+            return self._rows(np.isin(self._name_array, self._name_array[firsts]), False)
+        return super().__getitem__(key)
+
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        table = super()._table(most)
+        return {"name": table["name"], "end": end_labels(self._columns["end"][:most])} | table
+
+
+class RollingTestResult(Windowed, TestResult):
+    """A test's result for each series and each window's `end`."""
+
+
+class RollingWhiteNoiseResult(Windowed, WhiteNoiseResult):
+    """The checks of `white_noise` for each series and each window's `end`."""
+
+
+class RollingClassification(Windowed, Classification):
+    """A verdict for each series and each window's `end`."""
+
+
+_WINDOWED: dict[type, type[Windowed]] = {
+    TestResult: RollingTestResult,
+    WhiteNoiseResult: RollingWhiteNoiseResult,
+    Classification: RollingClassification,
+}
+
+
+def end_labels(ends: Stamps) -> list[Any]:
+    return ends.tolist() if ends.dtype.kind in "iu" else [time_text(end) for end in ends]
+
+
+def rolling(
+    data: Any,
+    test: Callable[..., Any] | str = adf,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> Any:
+    """`test` on each window of each series: its usual result, with a row for each, and `end`.
+
+    test: any test of one series, or `classify`; or its name.
+    window: observations in a window. The first starts at a series' first observation.
+    step: observations from one window to the next.
+    expanding: keep the start, so that windows grow from `window` observations.
+    options: the test's own, and the shared keywords.
+
+    A row is bit-identical to the call on that window alone, so `break_at` counts from the window's
+    start. Windows overlap, and their rejections are far from independent.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    functions = {name: record.function for name, record in TESTS.items()} | {"classify": classify}
+    function: Any = test if callable(test) else functions[one_of("test", test, functions)]
+    window, step = integer("window", window, 1, MAX_LENGTH), integer("step", step, 1, MAX_LENGTH)
+    shape = {"window": window, "step": step, "expanding": switch("expanding", expanding)}
+    reading: Any = {k: options.pop(k) for k in (*Layout._fields, "progress") if k in options}
+    reading |= {key: options[key] for key in ("threads", "errors") if key in options}
+    sample = _checked_sample(function, options)
+    options.pop("errors", None)
+
+    call = Call(data, reading)
+    panel = call.panel if call.panel.skips is None else call.panel.packed()
+    windows = windows_of(without_gaps(panel, FLAG, call.threads), window, step, expanding)
+    parts, points = [], windows.lengths.cumsum()
+    holed = panel.timeline is not None and panel.timeline.absent.any()
+    most = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
+    bounds = [0, *(np.flatnonzero(np.diff(points // most)) + 1).tolist(), len(points)]
+    several = call.progress and len(bounds) > 2  # a lone call shows its own progress
+    with progress_bar(several, "rolling") as advance, quietly():
+        for start, stop in itertools.pairwise(bounds):
+            part = window_panel(panel, windows.take(slice(start, stop)))
+            own = {"progress": True} if call.progress and not several else {}
+            parts.append(function(part, **options, **own)._columns)
+            advance((stop - start) / max(len(points), 1))
+
+    columns = {"end": last_times(panel, windows)}
+    for name in list(parts[0]):
+        pieces = [each.pop(name) for each in parts]
+        columns[name] = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    names = names_of_rows(panel.names, windows.series)
+    result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape)
+    if columns["status"].any():
+        message = _about_flagged(result, function, options, panel, windows)
+        if reading.get("errors") == "raise":
+            raise ValueError(message)
+        call.notes.insert(0, message)
+    if isinstance(result, Classification):
+        found = idle_options(result.options, len(result))
+        call.notes += found + in_windows(cautions(count_cautions(result), len(result)))
+    call.finish(np.zeros(max(len(panel), 1), np.int64), window)
+    return result
+
+
+def in_windows(notes: list[str]) -> list[str]:
+    """Notes that count series, for rows that are windows."""
+    return [note.replace(" series ", " windows ", 1) for note in notes]
+
+
+def names_of_rows(names: Any, series: Integers) -> Any:
+    """The name of the series at each of these positions."""
+    if names is None:
+        return series
+    return names.take(series) if isinstance(names, Names) else name_array(names)[series]
+
+
+def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Result:
+    """The result for no series, which checks the options before any work is done."""
+    sample: Any = None
+    if function not in _OF_SEVERAL:
+        with quietly():
+            sample = function(np.empty((0, 0)), **options)
+    if type(sample) not in _WINDOWED:
+        raise TypeError("test must be a test of one series, such as fastur.adf, or fastur.classify")
+    for option in _ACROSS_SERIES:
+        if sample.options.get(option):
+            raise ValueError(
+                f"{option}=True would let later windows change a verdict, so it cannot be rolled"
+            )
+    checked: Result = sample
+    return checked
+
+
+def _about_flagged(
+    result: Windowed,
+    function: Callable[..., Any],
+    options: dict[str, Any],
+    panel: Panel,
+    windows: Windows,
+) -> str:
+    """The count, and the first one's cause in the test's own words."""
+    statuses = result._columns["status"]
+    row = int(np.flatnonzero(statuses)[0])
+    (counts,) = in_windows([count_statuses(np.bincount(statuses))])
+    alone, name = windows.take(slice(row, row + 1)), panel.name(int(windows.series[row]))
+    if not alone.lengths[0]:
+        return f"{counts}; series {name!r} is too_short: it is shorter than the window"
+    part = window_panel(panel, alone)
+    part.names = [name]
+    try:
+        with quietly():
+            function(part, **options, errors="raise")
+    except ValueError as cause:
+        (end,) = end_labels(result._columns["end"][row : row + 1])
+        return f"{counts}; in the window that ends at {end}, {cause}"
+    return counts

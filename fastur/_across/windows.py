@@ -1,0 +1,98 @@
+"""A panel whose series are stretches of another's, read in place."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur._base.panel import Panel
+from fastur._base.timeline import Stamps
+from fastur.kernels.batch.block import LENGTH, START, Block
+from fastur.kernels.runtime.arrays import Integers
+
+MOST_WINDOWS = 50_000_000
+
+
+class Windows(NamedTuple):
+    """Positions count from the start of a series as it was given."""
+
+    series: Integers
+    starts: Integers
+    lengths: Integers
+
+    def take(self, rows: slice) -> "Windows":
+        return Windows(self.series[rows], self.starts[rows], self.lengths[rows])
+
+
+def windows_of(trimmed: Panel, window: int, step: int, expanding: bool) -> Windows:
+    """A series that is too short for any gets an empty one, so that it is flagged and not lost."""
+    assert trimmed.skips is not None
+    counts = np.maximum((trimmed.lengths - window) // step + 1, 1)
+    if counts.sum() > MOST_WINDOWS:
+        raise ValueError(
+            f"there are {counts.sum():,} windows, and a result holds at most {MOST_WINDOWS:,}:"
+            " take a greater step, or fewer series at a time"
+        )
+    series, short = np.arange(len(trimmed)).repeat(counts), trimmed.lengths < window
+    firsts = np.where(trimmed.lengths > 0, trimmed.skips, 0) + trimmed.lengths * short
+    moves = np.arange(0, step * len(series), step) - (step * (counts.cumsum() - counts))[series]
+    lengths = np.where(short, 0, window)[series]
+    if expanding:
+        return Windows(series, firsts[series], lengths + moves)
+    return Windows(series, firsts[series] + moves, lengths)
+
+
+@dataclasses.dataclass(slots=True)
+class _Stretches:
+    """Windows of one series share its memory."""
+
+    panel: Panel
+    windows: Windows
+
+    def block(self, rows: Integers) -> Block:
+        series = self.windows.series[rows]
+        if (series[1:] >= series[:-1]).all():
+            new = np.concatenate([[True], series[1:] != series[:-1]])
+            distinct, position = series[new], new.cumsum() - 1
+        else:
+            distinct, position = np.unique(series, return_inverse=True)
+        values, step, index = self.panel.block(distinct)
+        index = index.take(position, axis=1)
+        index[START] += step * self.windows.starts[rows]
+        index[LENGTH] = self.windows.lengths[rows]
+        return Block(values, step, index)
+
+
+def window_panel(panel: Panel, windows: Windows) -> Panel:
+    """With the times that each window would have by itself."""
+    timeline = panel.timeline
+    if timeline is not None:
+        timeline = timeline.subset(windows.series)
+        starts, absent = timeline.starts + windows.starts, timeline.absent
+        if absent.any():
+            first, last = (
+                timeline.ticks.take(at, mode="clip")
+                for at in (starts, starts + windows.lengths - 1)
+            )
+            dates = (last - first) // np.maximum(timeline.steps, 1) + 1
+            absent = np.where((absent > 0) & (windows.lengths > 0), dates - windows.lengths, 0)
+        timeline = timeline._replace(starts=starts, absent=absent)
+    return Panel(_Stretches(panel, windows), windows.lengths, timeline=timeline)
+
+
+def last_times(panel: Panel, windows: Windows) -> Stamps:
+    """Or positions, if there are no times. A series with no points gets NaT or -1."""
+    last, timeline = windows.starts + windows.lengths - 1, panel.timeline
+    if timeline is None or not len(last):
+        return last
+    known, kinds = last >= 0, timeline.kinds[windows.series]
+    ticks = timeline.ticks.take(timeline.starts[windows.series] + last, mode="clip")
+    chosen = [known & (kinds == kind) for kind in range(len(timeline.clocks))]
+    found = [clock.times(ticks[own]) for clock, own in zip(timeline.clocks, chosen, strict=True)]
+    dtype = np.result_type(*found)
+    if dtype.kind in "mM" and np.datetime_data(dtype)[0] in ("h", "m", "s"):
+        dtype = np.dtype(f"{dtype.kind}8[us]")  # Polars has none of these units
+    times = np.full(len(last), "NaT" if dtype.kind in "mM" else -1, dtype)
+    for own, stamps in zip(chosen, found, strict=True):
+        times[own] = stamps
+    return times

@@ -1,0 +1,1 @@
+"""`fastur pairs`, `fastur panel` and `--window`."""

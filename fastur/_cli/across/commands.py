@@ -1,0 +1,105 @@
+"""`fastur pairs` and `fastur panel`, which need all of a file's series at once."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import fastur
+from fastur._across.panels.testing import PANEL_TESTS, panel_spec
+from fastur._base.arguments import probability
+from fastur._base.warnings import quietly
+from fastur._cli.cluster import connected
+from fastur._cli.console import say, show_table, wants_progress
+from fastur._cli.destination import Destination
+from fastur._cli.options import given, read_options
+from fastur._cli.panel_commands import SHARED_OPTIONS, opened, tell_how_it_was_read
+from fastur._cli.views import ROWS_SHOWN, in_flags
+from fastur._engine.result import Result
+from fastur._files.source import datasets
+from fastur._inputs.options import ReadError
+from fastur._inputs.report import Report
+
+_TEST_OPTIONS = ("trend", "lags", "max_lags", *SHARED_OPTIONS)
+
+
+def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
+    report = Report()
+    with opened(arguments.file) as path:
+        pieces = [dataset for dataset, _ in datasets(path, read_options(arguments), report, False)]
+        if not report.series:
+            raise ReadError("it holds no series")
+    with quietly() as notes:
+        try:
+            result = function(*pieces, progress=wants_progress(), **options)
+        except ValueError as error:
+            raise ValueError(in_flags(str(error))) from None
+    tell_how_it_was_read(arguments.file, report, False)
+    for note in notes:
+        say(f"warning: {in_flags(note)}")
+    return result
+
+
+def _level(arguments: argparse.Namespace) -> float:
+    return probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
+
+
+def _give_rows(output: Destination, result: Result, rejected: Any) -> None:
+    if output.format != "table":
+        frame = result.to_polars()
+        frame = frame.rename({"reject": "reject_id"}, strict=False)
+        output.add(frame.with_columns(reject=pl.Series(rejected)))
+        return
+    show_table(result._table(ROWS_SHOWN))
+    if len(result) > ROWS_SHOWN:
+        print(f"... and {len(result) - ROWS_SHOWN:,} more; -o FILE writes them all")
+
+
+def _conclude(output: Destination, summary: str) -> None:
+    if output.format == "table":
+        print()
+    else:
+        output.write()
+    if output.format == "table" or (output.path and sys.stdout.isatty()):
+        print(summary)
+    if output.path:
+        say(f"wrote {output.path}")
+
+
+def screen_pairs(arguments: argparse.Namespace) -> None:
+    alpha, options = _level(arguments), given(arguments, *_TEST_OPTIONS, "top", "max_pvalue")
+    with quietly():
+        fastur.pairs(np.empty((2, 0)), **options)  # a bad option should not wait for a large file
+    with Destination(arguments) as output, connected(arguments.scheduler) as client:
+        result = _on_file(arguments, fastur.pairs, client=client, **options)
+        rejected = result.reject(alpha)
+        _give_rows(output, result, rejected)
+        _conclude(
+            output,
+            f"Null hypothesis: {result.null_hypothesis}.\n{rejected.sum():,} of the"
+            f" {len(result):,} pairs listed are cointegrated, at a false discovery rate of"
+            f" {100 * alpha:g}%. That presumes a unit root in each series: see `fastur classify`.",
+        )
+
+
+def run_panel_test(arguments: argparse.Namespace) -> None:
+    alpha, options = _level(arguments), given(arguments, *_TEST_OPTIONS)
+    panel_spec(arguments.test, options.get("trend", "c"), arguments.lags, arguments.max_lags)
+    with Destination(arguments) as output:
+        result = _on_file(arguments, fastur.panel_test, test=arguments.test, **options)
+        rejected, advice = result.reject(alpha), PANEL_TESTS[arguments.test].advice
+        if arguments.each:
+            _give_rows(output, result.series, result.series.reject(alpha))
+        elif output.format == "table":
+            show_table(result._table())
+        else:
+            output.add(result.to_polars().with_columns(reject=rejected))
+        _conclude(
+            output,
+            f"Null hypothesis: {result.null_hypothesis}.\n"
+            f"{'Rejected' if rejected else 'Not rejected'} at {100 * alpha:g}%:"
+            f" {advice.if_rejected if rejected else advice.if_not}",
+        )

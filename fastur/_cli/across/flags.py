@@ -1,0 +1,52 @@
+"""The flags of `fastur pairs` and `fastur panel`, and those that roll a test or a verdict."""
+
+import argparse
+from typing import Any
+
+import fastur
+from fastur._across.panels.record import PanelTest
+from fastur._cli import options
+from fastur._cli.record_flags import add_test_options, number_or_word
+from fastur._statistics.register import JOINT_TESTS
+
+
+def add_pairs(parser: argparse.ArgumentParser) -> None:
+    add_test_options(parser, JOINT_TESTS[fastur.engle_granger.__name__], fastur.pairs)
+    add = parser.add_argument
+    add("--top", type=int, metavar="N", help="keep only the strongest N pairs")
+    add("--max-pvalue", type=float, metavar="P", help="keep only those with a p-value up to P")
+    add("--alpha", type=float, help="the false discovery rate for `reject` (default: 0.05)")
+    options.add_pvalues(parser)
+    options.add_output(parser)
+    options.add_reading(parser)
+    options.add_running(parser, cluster=True)
+
+
+def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
+    add = parser.add_argument
+    add("--trend", type=number_or_word, help="c (default) or ct; some tests take n")
+    add("--lags", type=number_or_word, help=f"a number or a rule (default: {record.lags})")
+    add("--max-lags", type=int, metavar="N", help="the top of a search for lags")
+    add("--alpha", type=float, help="the level for the column `reject` (default: 0.05)")
+    add("--each", action="store_true", help="give each series' own test instead of the panel's")
+    if record.has_limit:
+        options.add_pvalues(parser)
+    options.add_output(parser)
+    options.add_reading(parser)
+    options.add_running(parser)
+
+
+def add_windows(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("rolling windows").add_argument
+    add("--window", type=int, metavar="N", help="a result for each window of N observations")
+    add("--step", type=int, metavar="N", help="from one window to the next (default: 1)")
+    add("--expanding", action="store_true", help="keep the start, so that the windows grow")
+
+
+def window_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those of `rolling`; none without --window."""
+    chosen = options.given(arguments, "window", "step")
+    chosen |= {"expanding": True} if arguments.expanding else {}
+    if chosen and arguments.window is None:
+        raise ValueError(f"--{next(iter(chosen))} needs --window")
+    return chosen

@@ -1,0 +1,1 @@
+"""Statistics of several series at once: cointegration, and the parts of panel tests."""
