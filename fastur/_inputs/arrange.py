@@ -17,7 +17,7 @@ from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
 from fastur._inputs.times.calendar import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.times.checks import report_calendar, timeline_of, without_holidays
-from fastur._inputs.times.reading import ambiguity, finest_grain, read_times
+from fastur._inputs.times.reading import ambiguity, finest_grain, read_times, starts_of_periods
 from fastur._inputs.words import heading_time
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -42,7 +42,7 @@ class Arranger:
         """None if it has no time column, or one with no times in it."""
         if not self.roles.time or not table.shape[0]:
             return None
-        times = read_times(table, self.roles.time, self.date_order)
+        times = self._mixed_periods(table) or read_times(table, self.roles.time, self.date_order)
         self._note_date_order(times)
         if must_parse or times.valid.any():
             self._report_rivals(table, times)
@@ -52,6 +52,14 @@ class Arranger:
             "{} time(s) are not understood, so rows keep their order", len(times.valid), example
         )
         return None
+
+    def _mixed_periods(self, table: Columns) -> Times | None:
+        """A long table may hold yearly series beside quarterly or monthly ones."""
+        if self.roles.layout != "long" or len(self.roles.time) > 1:
+            return None
+        column = table.coded(next(iter(self.roles.time)))
+        periods = starts_of_periods(column)
+        return periods and periods.take(column.codes)
 
     def _note_date_order(self, times: Times) -> None:
         if times.date_order:

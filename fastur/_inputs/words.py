@@ -5,7 +5,10 @@ import re
 from fastur._inputs.times.dates import looks_like_date
 
 MISSING = frozenset(
-    ["", *". .. ... - -- – — … : na n/a n.a. #n/a #na #nv <na> nan null none".split()]
+    [
+        "",
+        *". .. ... - -- – — … : *** **** ***** na n/a n.a. #n/a #na #nv <na> nan null none".split(),
+    ]
 )
 SPACES = " \u00a0\u202f\u2009'\u2019"
 CURRENCIES = "$€£¥"
@@ -16,7 +19,7 @@ _ROUGHLY_A_NUMBER = re.compile(
 )
 # As R, the World Bank, Stata, pandas and footnotes write a year.
 _YEAR = re.compile(
-    r"(?:X|F|y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?)?"
+    r"(?:X|F|y|Y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?)?"
 )
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])?")
 

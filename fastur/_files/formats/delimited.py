@@ -20,6 +20,7 @@ from fastur._files.formats.lines import (
     parted_by_spaces,
     parted_by_tabs_and_spaces,
     uncommented,
+    with_empty_corners,
     with_single_spaces,
     without_comments,
 )
@@ -47,6 +48,7 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
     if options.header_row:
         top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
     rows, ends = _split(_without_comments(top, delimiter), delimiter)
+    rows = with_empty_corners(rows) if padded else rows
     header, first = locate_header(
         [[] if declared else rows[0], *rows[1:]] if rows else [], options.header_row
     )

@@ -80,7 +80,27 @@ def headings_of(rows: Sequence[Row], header: int | None) -> list[str] | None:
     if _is_subheading(following, headings):
         labels = min(_first_value(headings), len(following))
         headings[:labels] = following[:labels]
+    named = [heading for heading in headings if heading]
+    if len(set(named)) < len(named):  # the row above or below may tell them apart
+        for other in (header - 1, header + 1):
+            if 0 <= other < len(rows) and not any(is_value(c.strip()) for c in rows[other]):
+                joined = _in_two_rows(headings, rows[other], above=other < header)
+                if len(set(filter(None, joined))) == len(named):
+                    return joined
     return headings
+
+
+def _in_two_rows(headings: list[str], other: Row, above: bool) -> list[str]:
+    """A heading that spans several columns is written only in the first."""
+    cells = [cell.strip() for cell in other] + [""] * len(headings)
+    for position in range(1, len(headings) if above else 0):
+        cells[position] = cells[position] or cells[position - 1]
+    pairs = zip(cells, headings, strict=False) if above else zip(headings, cells, strict=False)
+    joined = [" / ".join(filter(None, pair)) for pair in pairs]
+    kept = [
+        i == 0 or not name or heading_key(name) in _KNOWN_NAMES for i, name in enumerate(headings)
+    ]
+    return [a if keep else b for a, b, keep in zip(headings, joined, kept, strict=True)]
 
 
 def _is_subheading(row: Row, header: Row) -> bool:
@@ -140,6 +160,11 @@ def _is_header_of_numbers(row: Row, below: Sequence[Row]) -> bool:
         return True
     if not row[0] and all(other[0] for other in below[:20]):
         return True
+    values = [position for position, cell in enumerate(row) if is_value(cell)]
+    if len(values) > 1 and all(heading_time(row[i]) for i in values):
+        under = [other[i] for other in below[:20] for i in values if i < len(other)]
+        if values[0] and any("." in cell for cell in under) and not any(map(heading_time, under)):
+            return True
     return _counts_up(row) and not all(map(_counts_up, below[:2]))
 
 

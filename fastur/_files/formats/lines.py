@@ -1,6 +1,7 @@
 """Lines of text before they are cells: comments, and columns lined up with spaces."""
 
 import re
+import statistics
 from collections.abc import Sequence
 
 from fastur._inputs.words import is_value, looks_like_number
@@ -65,6 +66,15 @@ def has_empty_cells_between_spaces(lines: Sequence[str]) -> bool:
         and len({len(line.split()) for line in lines}) > 1
         and (max(len(line.split()) for line in lines) == counts.pop() + 1)
     )
+
+
+def with_empty_corners(rows: list[list[str]]) -> list[list[str]]:
+    """A row of words that is one cell short of the others has no heading over the dates."""
+    width = statistics.median_high([len(row) for row in rows if row] or [0])
+    return [
+        ["", *row] if row and len(row) == width - 1 and not any(map(is_value, row)) else row
+        for row in rows
+    ]
 
 
 def with_single_spaces(text: bytes) -> bytes:

@@ -37,6 +37,11 @@ def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
     return {}
 
 
+def _holds_years(column: Column) -> bool:
+    years = np.isin(column.numbers, np.arange(1000, 2200))
+    return len(years) > 1 and 2 * int(years.sum()) > column.filled and bool(np.ptp(column.numbers))
+
+
 def looks_like_grid(table: Table) -> bool:
     return table.cells.width < 40 and bool(_parts_of_a_year(table.header or []))
 
@@ -46,14 +51,18 @@ def unfolded(table: Table) -> Table:
     header, width = table.header or [], table.cells.width
     across = _parts_of_a_year(header)
     columns = [Column(table, i) for i in range(min(width, 30)) if i not in across]
-    years = [c.position for c in columns if c.part == "year" or c.counts_dates][:1]
+    years = [c.position for c in columns if c.part == "year" or _holds_years(c)][:1]
     if table.header is None and years and width - years[0] - 1 in (4, 12, 13):
         names = ["Q1", "Q2", "Q3", "Q4"] if width - years[0] == 5 else map(str, range(1, 13))
         across = _parts_of_a_year([""] * (years[0] + 1) + list(names))
     if across and years:
         down, text = years[0], table.text(years[0]).str.strip_suffix(".0")
         dates = [text + f"-{part}" for part in across.values()]
-        kept = text.str.contains(r"^\d").to_numpy()
+        kept = text.str.contains(r"^\d").to_numpy(writable=True)
+        # Some sources begin with a line of the first and the last year.
+        kept[0] &= not (
+            table.header is None and down == 0 and text.head(2).n_unique() == 1 < len(text)
+        )
     else:
         across = {i: year for i, name in enumerate(header) if (year := heading_time(name))}
         down, parts = 0, _parts_of_a_year(table.text(0).head(40).to_list())

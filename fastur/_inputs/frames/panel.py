@@ -40,8 +40,8 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(_native(data)), Report()
     roles = decide_roles(table, layout)
     notes += _guesses(table, roles, layout)
-    if roles.layout != "long" and layout.value_col is None:
-        roles = _with_numbers_only(table, roles, notes)
+    if roles.layout != "long":
+        roles = _with_numbers_only(table, roles, layout, notes)
     arranger = Arranger(roles, report)
     sure = roles.layout == "long" or layout.time_col is not None
     times = arranger.times(table, must_parse=sure)
@@ -49,10 +49,6 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
         values = [table.numbers(position) for position in roles.values]
         panel = arranger.long(table, values, times, None)
     else:
-        for position in set(table.of_kind("O")).intersection(
-            roles.values if layout.value_col else ()
-        ):
-            table.numbers(position)  # names the column, if it holds none
         block, names = table.block(roles.values)
         if roles.layout == "rows":
             panel = arranger.rows(table, block, table.frame.index if table.pandas else None, None)
@@ -83,12 +79,14 @@ def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
     return guesses
 
 
-def _with_numbers_only(table: FrameTable, roles: Roles, notes: list[str]) -> Roles:
+def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: list[str]) -> Roles:
     suspects, words = set(table.of_kind("O")), []
     for position in sorted(suspects.intersection(roles.values)) if suspects else ():
         try:
             table.numbers(position)
         except TypeError:
+            if layout.value_col is not None:
+                raise
             words.append(position)
     if not words:
         return roles

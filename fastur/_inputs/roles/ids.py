@@ -6,9 +6,11 @@ import numpy as np
 
 from fastur._base.text import listing
 from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import ID_NAMES, VALUE_NAMES
 from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.times.reading import starts_of_periods
 from fastur.kernels.batch.rows import tally_rows
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -28,6 +30,9 @@ class Keys:
         self._rows = slice(None) if data is None else data
         self.height = table.shape[0] if data is None else int(data.sum())
         self._times, self.times = self._groups(time)
+        if len(time) == 1 and (periods := starts_of_periods(table.coded(time[0]))) is not None:
+            self._times, firsts = numbered(periods.ticks[self._coded(time[0]).codes])
+            self.times = len(firsts)
 
     def _coded(self, position: int) -> Coded:
         coded = self._table.coded(position)
@@ -77,7 +82,12 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     labels = named + [column for column in survey.labels if column not in named]
     whole = [c for c in others if c not in labels and c.key not in VALUE_NAMES and c.is_whole]
     if not survey.time:
-        candidates = named[:1] or labels or [column for column in whole if column.repeats]
+        candidates = (
+            [c for c in named if c.repeats][:1]
+            or named[:1]
+            or labels
+            or [column for column in whole if column.repeats]
+        )
         return tuple(column.position for column in candidates[: len(candidates) == 1])
     if len(labels) == 1 and not whole:
         return (labels[0].position,)

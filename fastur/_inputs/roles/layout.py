@@ -1,6 +1,7 @@
 """Tell a table's layout, where it is plain."""
 
 import re
+import statistics
 
 import numpy as np
 
@@ -45,7 +46,9 @@ def has_times_for_headings(survey: Survey) -> bool:
     if table.is_frame:  # its headings are all of a kind, and a call must stay quick
         headed = headed[:: len(headed) // 8 + 1]
     timed = sum(heading_time(table.heading(i)) is not None for i in headed)
-    return 2 * timed > len(headed) and (timed > 1 or not table.is_frame)
+    if table.is_frame:
+        return 2 * timed > len(headed) and timed > 1
+    return 2 * timed > len(headed) or timed > 5  # among their flags
 
 
 def _runs_down(survey: Survey) -> bool:
@@ -83,19 +86,33 @@ def _groups_rows(survey: Survey, column: Column) -> bool:
     return bool((in_turn and sure) or (np.diff(codes) >= 0).all())
 
 
+def _is_only_id(survey: Survey, column: Column) -> bool:
+    """With no time to confirm it, no other label may divide its rows. A frame gets a warning."""
+    own, labels = survey.table.coded(column.position), survey.labels
+    counts = (len(together([own, survey.table.coded(c.position)])[1]) for c in labels if c.repeats)
+    return survey.table.is_frame or all(count == len(own.distinct) for count in counts)
+
+
 def numbered_headings(survey: Survey) -> list[bool] | None:
     """Which columns are headed alike but for a number, as W1, W2, W3 are, if most of them are."""
     table = survey.table
-    shapes = [re.sub(r"\d+", "0", table.heading(i)) for i in range(table.shape[1])]
-    if table.header is None or "0" not in shapes[-1] or 2 * shapes.count(shapes[-1]) <= len(shapes):
+    shapes = [
+        re.sub(r"\d+", "0", table.heading(i)) for i in range(table.shape[1] - len(table.index))
+    ]
+    usual = statistics.mode(shapes[::-1])
+    if table.header is None or "0" not in usual or 2 * shapes.count(usual) <= len(shapes):
         return None
-    return [shape == shapes[-1] for shape in shapes]
+    return [shape == usual for shape in shapes]
 
 
 def _without_times(survey: Survey) -> str:
     table, labels = survey.table, survey.labels
     (height, width), headed = table.shape, table.header is not None
-    if any(c.key in ID_NAMES and width > 1 and _groups_rows(survey, c) for c in labels):
+    keys = [column for column in survey.others if column.key in ID_NAMES]
+    if any(c.has_words and not c.repeats for c in keys):  # a row's own name, beside its groups'
+        if width > 12 and numbered_headings(survey) is not None:
+            return "rows"
+    elif width > 1 and any(_groups_rows(survey, c) and _is_only_id(survey, c) for c in keys):
         return "long"
     if table.is_frame:  # a frame's columns are its series, unless something says otherwise
         return "wide"

@@ -164,7 +164,7 @@ class Survey:
             if table.is_frame and not any(column.has_words for column in free):
                 # With nothing to tell series apart, a count that stalls is only a slow series.
                 counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
-            for column in [c for c in counting if c.counts_dates][:1]:
+            for column in [c for c in counting if c.counts_dates or _starts_a_date(c, free)][:1]:
                 usable = [column, *_unnamed_parts(column, free)]
                 self.times += usable
         indexed = [column for column in usable if column.position in table.index]
@@ -183,6 +183,12 @@ class Survey:
         return next(found, None) or Column(self.table, position)
 
 
+def _starts_a_date(year: Column, columns: list[Column]) -> bool:
+    """For daily rows, whose first hundreds may all have one year."""
+    plausible = not year.key and year.is_whole and 1500 < year.numbers.min() < 2200
+    return plausible and len(_unnamed_parts(year, columns)) > 1
+
+
 def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
     """The month, day and hour that follow a column of repeated years, where nothing is named."""
     parts: list[Column] = []
@@ -193,7 +199,14 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
         quarters = part == "month" and column.numbers.max() == 4 and np.ptp(year.numbers) > 1
         year.part, column.part = "year", "quarter" if quarters else part
         parts.append(column)
+        if not _repeat_together(year, parts):  # what follows a whole date is a series
+            break
     return parts
+
+
+def _repeat_together(year: Column, parts: list[Column]) -> bool:
+    rows = list(zip(*(column.numbers.tolist() for column in (year, *parts)), strict=False))
+    return len(set(rows)) < len(rows)
 
 
 def _is_decimal_year(column: Column, year: Column) -> bool:

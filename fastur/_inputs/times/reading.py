@@ -24,7 +24,11 @@ from fastur._inputs.times.dates import date_readings, on_one_clock
 from fastur.kernels.runtime.arrays import Flags
 
 _NOT_A_TIME = np.datetime64("NaT", "us")
-_GRAINS = [re.compile(form, re.I) for form in (r"\d{4}", r"\d{4}\W?[hs][12]", r".*q.*")]
+_MOST_PERIODS = 10_000
+_GRAINS = [
+    re.compile(form, re.I)
+    for form in (r"\d{4}", r"\d{4}\W?[hs][12]", r"\d{4}\W?q[1-4]|q[1-4]\W?\d{4}")
+]
 
 
 def times_of_values(column: Coded, date_order: str | None = None) -> Times:
@@ -130,6 +134,17 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
             (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]
             offsets.append(time and time - dt.datetime(2000, 1, 1))
     return np.array(offsets, "m8[us]")
+
+
+def starts_of_periods(column: Coded) -> Times | None:
+    """For each distinct value, if some are years, some quarters or some months; or else None."""
+    texts = column.texts() or []
+    if not 0 < len(texts) <= _MOST_PERIODS or finest_grain(texts, ~column.blank).all():
+        return None
+    dated = [f"{text}-01" if _GRAINS[0].fullmatch(text) else text for text in texts]
+    (dates, *others) = date_readings(dated).values()
+    times = times_of_dates(np.array(dates, "M8[us]"))
+    return None if others or 2 * times.valid.sum() < len(texts) else times
 
 
 def finest_grain(texts: Sequence[str], is_time: Flags) -> Flags:

@@ -125,6 +125,7 @@ def lines(template, *columns):
 
 A, B, YEARS = [1.5, 1.7, 1.6, 1.9], [3, 1, 2, 7], range(2001, 2005)
 DAYS = pd.bdate_range("2021-03-04", periods=8).strftime("%Y-%m-%d")
+QUARTERS = [f"{year}-Q{quarter}" for year in (2001, 2002) for quarter in "1234"]
 WEEK = pd.date_range("2021-03-04", periods=12).strftime("%Y-%m-%d")
 
 # With | for a line break: (content, series, options, warning).
@@ -161,6 +162,41 @@ KINDS = {
         "2 column.* longer periods",
     ),
     "every fifth year": ("geo,1990,1995,2000,2005|u,1.5,1.7,1.6,1.9|v,3,1,2,7", {"u": A, "v": B}),
+    "two years": ("geo,2019,2021|u,1.5,1.7|v,3.5,1", {"u": A[:2], "v": [3.5, 1]}),
+    "years with flags": (
+        "Area," + ",".join(f"Y{t},Y{t}F" for t in YEARS) + "|u," + ",".join(f"{x},E" for x in A),
+        {"u": A},
+    ),
+    "groups beside each row's name": (
+        "id,item_id,d_1,d_2,d_3,d_4|" + "|".join(f"s{i},i{i // 3},3,1,2,7" for i in range(6)),
+        {f"s{i}": B for i in range(6)},
+    ),
+    "headings in two rows": (
+        ",Close,,High,|date,u,v,u,v|" + lines("{},{},{},{},{}", YEARS, A, B, B, A),
+        {"Close / u": A, "Close / v": B, "High / u": B, "High / v": A},
+    ),
+    "yearly beside quarterly series": (
+        "freq,geo,time,value|"
+        + "|".join(
+            lines(f"{f},{g},{{}},{{}}", times, values)
+            for g in "uv"
+            for f, times, values in (("A", YEARS, A), ("Q", QUARTERS, A + B))
+        ),
+        {"A / u": A, "Q / u": A + B, "A / v": A, "Q / v": A + B},
+    ),
+    "unnamed parts of a date": (
+        lines("1974  5 {} {}", range(19, 23), [3, 3, 4, 4]),
+        {"column 4": [3, 3, 4, 4]},
+    ),
+    "no heading over the dates": (
+        "Made from our own data|      x   y|" + lines("{}  {}  {}", YEARS, A, B),
+        {"x": A, "y": B},
+    ),
+    "a grid with no header": (
+        " 2001 2002|2001  1.5  1.7  1.6  1.9|2002  3  1  2  7|  -99.99",
+        {"value": A + B},
+        {"layout": "grid"},
+    ),
     "savetxt": ("# a b|" + lines("{:e} {:e}", A, B), {"a": A, "b": B}),
     "a comment among the rows": (
         "year,x|2001,1.5|# revised, see below|2002,1.7|2003,1.6|2004,1.9|# 2005,4",

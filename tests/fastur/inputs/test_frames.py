@@ -129,6 +129,7 @@ def test_dates_as_headings_make_each_row_a_series():
     assert_read(pl.from_pandas(WIDE.T.rename(columns=str).reset_index(names="shop")), list("wxyz"))
     with pytest.warns(fastur.FasturWarning, match="headings were taken for times"):
         assert_read(pd.DataFrame(VALUES, columns=range(1960, 2008)), [0, 1, 2, 3])
+    assert_read(pd.DataFrame(VALUES).add_prefix("d_").assign(id=list("wxyz")), list("wxyz"))
     assert_read(WIDE.set_axis(range(2001, 2005), axis=1), [2001, 2002, 2003, 2004])
 
 
