@@ -16,9 +16,10 @@ def number_keys(
     Gives how many there are, or -1 if `firsts`, the row where each appears, has no more room.
     """
     count, code, mask = 0, 0, (1 << bits) - 1
+    key = 0
     for row in range(len(keys)):
-        key = keys[row]
-        if row == 0 or key != keys[row - 1]:
+        if row == 0 or keys[row] != key:
+            key = keys[row]
             code += 1  # times mostly come again in the order that they first came in
             if code >= count or keys[firsts[code]] != key:
                 slot = (key * _GOLDEN >> (64 - bits)) & mask
@@ -40,17 +41,19 @@ def tally_rows(
 ) -> tuple[bool, bool]:
     """Count each series' rows. Gives whether they are grouped, and whether their ticks rise."""
     grouped = rising = True
-    start = 0
-    while start < len(codes):  # a run of one series' rows at a time
-        code, stop = codes[start], start + 1
-        grouped &= start == 0 or code > codes[start - 1]
-        rising &= lengths[code] == 0 or ticks[start] > latest[code]
-        while stop < len(codes) and codes[stop] == code:
-            rising &= ticks[stop] > ticks[stop - 1]
-            stop += 1
-        latest[code] = ticks[stop - 1]
-        lengths[code] += stop - start
-        start = stop
+    code, start, previous = -1, 0, 0
+    for row in range(len(codes)):
+        if codes[row] != code:  # the tallies are touched once for each run of a series' rows
+            if code >= 0:
+                latest[code], lengths[code] = previous, lengths[code] + row - start
+            grouped &= codes[row] > code
+            code, start = codes[row], row
+            rising &= lengths[code] == 0 or ticks[row] > latest[code]
+        else:
+            rising &= ticks[row] > previous
+        previous = ticks[row]
+    if code >= 0:
+        lengths[code] += len(codes) - start
     return grouped, rising
 
 

@@ -8,6 +8,7 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
+from fastur._inputs.frames.balanced import balanced_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
@@ -24,14 +25,11 @@ def _native(data: Any) -> Any:
         data = data.collect()
     if library_of(data) in ("modin", "cudf"):
         return (data.modin if library_of(data) == "modin" else data).to_pandas()
-    if library_of(data) == "pandas":
+    if library_of(data) != "pyarrow":
         return data
     import polars
 
-    from fastur._inputs.polars_columns import with_plain_periods
-
-    frame: Any = polars.from_arrow(data) if library_of(data) == "pyarrow" else data
-    return with_plain_periods(frame)
+    return polars.from_arrow(data)
 
 
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
@@ -42,6 +40,8 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     notes += _guesses(table, roles, layout)
     if roles.layout != "long":
         roles = _with_numbers_only(table, roles, layout, notes)
+    elif not roles.rivals and (panel := balanced_panel(table, roles, notes)) is not None:
+        return panel
     arranger = Arranger(roles, report)
     sure = roles.layout == "long" or layout.time_col is not None
     times = arranger.times(table, must_parse=sure)

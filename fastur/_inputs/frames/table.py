@@ -1,7 +1,6 @@
 """A pandas or Polars frame as the columns that the rules for ids and times look at."""
 
 import datetime as dt
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -144,6 +143,11 @@ class FrameTable(Columns):
             for level, default in zip(self._levels, unnamed, strict=False)
         ]
         dtypes = frame.dtypes.to_numpy().tolist() if self.pandas else frame.dtypes
+        if not self.pandas and "Extension" in {kind.__name__ for kind in set(map(type, dtypes))}:
+            from fastur._inputs.polars_columns import with_plain_periods
+
+            self.frame = with_plain_periods(frame)
+            dtypes = self.frame.dtypes
         self._types = dtypes if self.pandas else list(map(type, dtypes))  # these compare faster
         self._kinds = {
             key: _kind(one) for key, one in dict(zip(self._types, dtypes, strict=True)).items()
@@ -209,19 +213,24 @@ class FrameTable(Columns):
             name = self.label(position)
             raise TypeError(f"column {name!r} must hold real numbers: {error}") from None
 
-    def block(self, positions: Sequence[int]) -> tuple[NDArray[Any], Any]:
+    def block(self, positions: list[int]) -> tuple[NDArray[Any], Any]:
         """These columns of numbers side by side, in place if they can be, and their names."""
-        frame, whole = self.frame, list(positions) == list(range(len(self._types)))
+        frame, whole = self.frame, positions == [*range(len(self._types))]
         if self.pandas:
             frame = frame if whole else frame.iloc[:, positions]
+            names = frame.columns
         else:
-            frame = frame if whole else frame[:, list(positions)]
-            kinds = {self._kinds[key] for key in set(map(self._types.__getitem__, positions))}
+            frame = frame if whole else frame[:, positions]
+            names = self.header if whole else frame.columns
+            kinds = {
+                self._kinds[key]
+                for key in set(self._types if whole else map(self._types.__getitem__, positions))
+            }
             if "O" in kinds:
-                return np.array([self.numbers(i) for i in positions]).T, frame.columns
+                return np.array([self.numbers(i) for i in positions]).T, names
             frame = frame.cast(float) if "i" in kinds else frame
         values = frame.to_numpy() if len(positions) else np.empty((len(self.frame), 0))
-        return as_float64(values) if values.dtype == object else values, frame.columns
+        return as_float64(values) if values.dtype == object else values, names
 
 
 def _kind(dtype: Any) -> str:

@@ -150,11 +150,10 @@ class Survey:
         if not self.time:
             self._find_time(free)
         self.others = [column for column in free if column not in self.times]
-        self.labels = [
-            column
-            for column in self.others
-            if column.has_words or (column.key in ID_NAMES and column.repeats)
-        ]
+
+    @functools.cached_property
+    def labels(self) -> list[Column]:
+        return [c for c in self.others if c.has_words or (c.key in ID_NAMES and c.repeats)]
 
     def _find_time(self, free: list[Column]) -> None:
         table = self.table
