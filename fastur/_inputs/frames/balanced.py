@@ -46,6 +46,9 @@ def balanced_panel(table: FrameTable, roles: Roles, notes: list[str]) -> Panel |
     ids, ticks = _comparable(table, roles.ids[0]), _comparable(table, next(iter(roles.time)))
     if ids is None or ticks is None or ids[0] != ids[1]:
         return None
+    top = _changes(ids[:_FEWEST_ROWS], 1)
+    if len(top) and (height % top[0] or (top % top[0]).any()):  # ragged, and seen at a glance
+        return None
     offsets = np.r_[0, _changes(ids, 1), height]
     n, count = int(offsets[1]), len(offsets) - 1
     if count == 1 or (np.diff(offsets) != n).any() or len(_changes(ticks, n)):
