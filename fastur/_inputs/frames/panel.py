@@ -8,6 +8,7 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
+from fastur._inputs.frames.balanced import balanced_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
@@ -24,14 +25,11 @@ def _native(data: Any) -> Any:
         data = data.collect()
     if library_of(data) in ("modin", "cudf"):
         return (data.modin if library_of(data) == "modin" else data).to_pandas()
-    if library_of(data) == "pandas":
+    if library_of(data) != "pyarrow":
         return data
     import polars
 
-    from fastur._inputs.polars_columns import with_plain_periods
-
-    frame: Any = polars.from_arrow(data) if library_of(data) == "pyarrow" else data
-    return with_plain_periods(frame)
+    return polars.from_arrow(data)
 
 
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
@@ -40,8 +38,10 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(_native(data)), Report()
     roles = decide_roles(table, layout)
     notes += _guesses(table, roles, layout)
-    if roles.layout != "long" and layout.value_col is None:
-        roles = _with_numbers_only(table, roles, notes)
+    if roles.layout != "long":
+        roles = _with_numbers_only(table, roles, layout, notes)
+    elif not roles.rivals and (panel := balanced_panel(table, roles, notes)) is not None:
+        return panel
     arranger = Arranger(roles, report)
     sure = roles.layout == "long" or layout.time_col is not None
     times = arranger.times(table, must_parse=sure)
@@ -49,10 +49,6 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
         values = [table.numbers(position) for position in roles.values]
         panel = arranger.long(table, values, times, None)
     else:
-        for position in set(table.of_kind("O")).intersection(
-            roles.values if layout.value_col else ()
-        ):
-            table.numbers(position)  # names the column, if it holds none
         block, names = table.block(roles.values)
         if roles.layout == "rows":
             panel = arranger.rows(table, block, table.frame.index if table.pandas else None, None)
@@ -83,12 +79,14 @@ def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
     return guesses
 
 
-def _with_numbers_only(table: FrameTable, roles: Roles, notes: list[str]) -> Roles:
+def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: list[str]) -> Roles:
     suspects, words = set(table.of_kind("O")), []
     for position in sorted(suspects.intersection(roles.values)) if suspects else ():
         try:
             table.numbers(position)
         except TypeError:
+            if layout.value_col is not None:
+                raise
             words.append(position)
     if not words:
         return roles
