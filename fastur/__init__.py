@@ -6,7 +6,9 @@ Every function takes `data` in any of these forms, and never modifies it:
 - a 2-D array with time along `axis`;
 - a list or dict of series, of any lengths;
 - a wide frame: one numeric column a series, with any date or time column as the index;
-- a long frame: one row an observation;
+- a long frame, or one with a MultiIndex: one row an observation;
+- a frame whose headings are dates: one row a series;
+- an xarray DataArray or Dataset with a time dimension;
 - a file, through `fastur.read`.
 
 And these keywords:
@@ -14,7 +16,8 @@ And these keywords:
 axis=-1
     The time axis of a 2-D array. By default each row is a series.
 id_col, time_col, value_col
-    A long frame's columns. `unique_id`, `ds` and `y` are recognised unasked.
+    A frame's columns, which are found unasked where they are plain. Ids and values may be lists.
+    A result's `to_pandas()` and `to_polars()` end with the id columns.
 missing="flag"
     NaN at either end is always trimmed. A gap inside gets the status "missing", unless this
     is "drop" or "interpolate".

@@ -38,12 +38,24 @@ class RemoteCall:
     tables: Path | None = dataclasses.field(
         default_factory=lambda: None if folder_in_use() == SHIPPED else folder_in_use()
     )
+    times: str | None = None  # the kind of dtype that a lazy frame has promised for `break_time`
 
     def __call__(self, panel: Panel) -> Any:
         if (self.tables or SHIPPED) != folder_in_use():
             use(self.tables or SHIPPED)
         with quietly():  # a worker's warnings reach nobody; the statuses say the same
             return self.test(panel, **{"threads": 1, **self.options})
+
+    def _as_promised(self, result: Result) -> Any:
+        """Whether a frame's times are dates or numbers shows only once it is read."""
+        frame = result.to_pandas()
+        if "break_kind" not in frame or self.times is None:
+            return frame.drop(columns="break_time", errors="ignore")
+        if "break_time" not in frame or frame["break_time"].dtype.kind != np.dtype(self.times).kind:
+            frame = frame.drop(columns="break_time", errors="ignore")
+            empty = np.full(len(frame), None, self.times)
+            frame.insert(frame.columns.get_loc("period") + 1, "break_time", empty)
+        return frame
 
     def frame(self, panel: Panel) -> Any:
         result = self(panel)
@@ -52,7 +64,7 @@ class RemoteCall:
                 raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
             if result.options.get("pool"):
                 raise ValueError("pool=True needs all the series at once: call classify itself")
-            return result.to_pandas()
+            return self._as_promised(result)
         if np.ndim(result) != 1 or not isinstance(result, np.ndarray):
             raise TypeError(
                 "screen needs a function that gives a result, or a number, for each series"
@@ -84,12 +96,25 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
     elif not isinstance(data, frames.DataFrame):
         raise TypeError(f"data must be a Dask array or frame; got {type(data).__name__}")
     elif (named := _long_layout(data, layout)) is not None:
-        return _long(data, call, named)
+        return _long(data, dataclasses.replace(call, times=_time_type(data, named)), named)
     else:
+        call = dataclasses.replace(call, times=_time_type(data, layout))
+        meta = call.frame(sample)
         parts = _wide_parts(data, call, layout, dask)
         series = [name for name in data.columns if name not in _possible_times(data, layout)]
         meta = meta.astype({"name": name_array(series).dtype})
     return frames.from_delayed(parts, meta=meta, verify_meta=False)
+
+
+def _time_type(frame: Any, layout: Layout) -> str | None:
+    """Of the column, or the index, that looks most like the time."""
+    dtypes = {frame.index.name: frame.index.dtype} | dict(frame.dtypes.items())
+    named = [] if layout.time_col is None else np.array(layout.time_col, object, ndmin=1).tolist()
+    found = [dtypes[name] for name in named if name in dtypes]
+    found = found or [d for name, d in dtypes.items() if d.kind == "M" or is_time_name(name)]
+    if not found:
+        return None
+    return "float64" if len(found) == 1 and found[0].kind in "fiu" else "datetime64[ns]"
 
 
 def _array_parts(array: Any, call: RemoteCall, layout: Layout, dask: Any) -> list[Any]:

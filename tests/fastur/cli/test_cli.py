@@ -35,14 +35,20 @@ def test_nelson_plosser(cli):
     )
     assert run.err.count("short for TDT") == 1
     expected = quiet(fastur.classify, datasets.nelson_plosser(), method="tdt").to_polars()
-    assert run.frame.equals(expected)
+    assert run.frame.drop("advice").equals(expected)
+    assert run.frame["advice"][-1] == "Difference twice."
 
 
 def test_the_table_for_people(cli):
     out = cli("classify", NELSON_PLOSSER, "--format", "table").out
     assert max(map(len, out.splitlines())) <= 100
-    for words in ("Null/Null/Alt/Null", "likelihood", "14 series:", "Difference once."):
+    for words in ("prob.", "14 series:", "Difference once."):
         assert words in out
+    assert "Null" not in out
+    assert (
+        "Null/Null/Alt/Null"
+        in cli("classify", NELSON_PLOSSER, "--method", "tdt", "--format", "table").out
+    )
     assert (
         "13 rejected at 5%: not stationary"
         in cli("test", "kpss", NELSON_PLOSSER, "--format", "table").out
@@ -74,7 +80,7 @@ def test_each_test(cli, test, options):
 
 
 def test_monthly_dates_suggest_a_period(cli):
-    assert "pass --period 12" in cli("classify", PASSENGERS).err
+    assert "pass --period 12" in cli("classify", PASSENGERS, "--method", "tdt").err
     run = cli("classify", PASSENGERS, "--period", 12, "--log")
     assert "--period" not in run.err
     assert run.frame["seasonality"][0] != "none"

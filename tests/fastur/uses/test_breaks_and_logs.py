@@ -1,5 +1,6 @@
 """Models, pictures and the command line follow a verdict's logs, season and break."""
 
+import dask.dataframe
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import fastur
 from fastur import datasets, models, plot
+from fastur._dask import screen
 from tests.support import noise, quiet, walks
 
 T = np.arange(212.0)
@@ -68,7 +70,7 @@ def test_the_command_line(cli, tmp_path):
     assert ("--log auto" in table, "Alt" in table or "Null" in table) == (True, False)
     assert "--alpha 0.01 has no effect" in cli("classify", air, "--alpha", "0.01").err
 
-    panel = pd.DataFrame(walks(30, 200).T.reshape(30, 200), pd.RangeIndex(1990, 2020, name="year"))
+    panel = pd.DataFrame(walks(200, 30).T, pd.RangeIndex(1990, 2020, name="year"))
     panel.add_prefix("s").to_csv(tmp_path / "panel.csv")
     assert_allclose(
         cli("classify", "panel.csv", "--pool").frame["probability"],
@@ -84,3 +86,22 @@ def test_the_command_line(cli, tmp_path):
 def test_a_steep_line_is_to_be_detrended(cli, tmp_path):
     pd.Series(T + noise(212), name="y").to_csv(tmp_path / "line.csv")
     assert "etrend" in cli("test", "adf", "line.csv", "--trend", "ct", "--format", "table").out
+
+
+@pytest.mark.parametrize(
+    "times", [pd.date_range("2000-01-01", periods=100, freq="MS"), range(1900, 2000)]
+)
+@pytest.mark.parametrize("long", [False, True])
+def test_screen_dates_the_breaks(times, long, tmp_path):
+    frame = pd.DataFrame({"ds": times, "a": noise(100) + 8 * (T[:100] >= 40), "b": walks(100)})
+    frame = frame.melt("ds", var_name="unique_id", value_name="y") if long else frame
+    lazy = screen(dask.dataframe.from_pandas(frame, npartitions=2), log="auto")
+    lazy.astype({"name": str}).to_parquet(tmp_path)
+    for found in (lazy.compute(), pd.read_parquet(tmp_path)):
+        assert list(found) == list(fastur.classify(frame).to_pandas())
+        assert (found["break_time"].iloc[0], found["break_time"].isna().iloc[1]) == (
+            times[40],
+            True,
+        )
+    with pytest.raises(ValueError, match="pool=True needs all"):
+        screen(dask.dataframe.from_pandas(frame, npartitions=2), pool=True)
