@@ -29,7 +29,8 @@ def add_verdict_options(parser: argparse.ArgumentParser, *, panel: bool) -> None
     add(
         AUTO_LOG,
         action="store_true",
-        help="take logarithms where they fit better; also `--log auto`",
+        help="take logarithms where they fit better; also `--log auto`"
+        + " (default)" * (not panel),
     )
     add("--alpha", type=float, help="the level of the tests (default: 0.05)")
     add(
@@ -39,7 +40,9 @@ def add_verdict_options(parser: argparse.ArgumentParser, *, panel: bool) -> None
         help="the highest degree or number of unit roots, 2 (default) to 5",
     )
     add_pvalues(parser)
-    if panel:
+    if not panel:
+        add("--no-log", action="store_true", help="never take logarithms")
+    else:
         add("--pool", action="store_true", help="learn the odds of the classes from the panel")
         add(
             "--fdr",
@@ -55,6 +58,8 @@ def verdict_options(arguments: argparse.Namespace) -> dict[str, Any]:
         options["period"] = None
     if arguments.auto_log and arguments.log:
         raise ValueError("--log takes every logarithm, so it cannot go with --log auto")
+    if getattr(arguments, "no_log", False):
+        return options | {"log": False}
     return options | ({"log": "auto"} if arguments.auto_log else {})
 
 

@@ -11,7 +11,7 @@ import polars as pl
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
-from fastur._verdicts.advice import Tally, describe, recipes
+from fastur._verdicts.advice import Tally, advice_of, describe
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.result import Classification
 
@@ -35,10 +35,8 @@ class ClassificationView:
         self._tally += result._tally()
         self._cautions += count_cautions(result)
         self._count, self._options = self._count + len(result), result.options
-        distinct, positions = recipes(result._columns)
-        return {
-            "advice": pl.Series([in_flags(recipe.steps) for recipe in distinct]).gather(positions)
-        }
+        texts, positions = advice_of(result._columns)
+        return {"advice": pl.Series([in_flags(text) for text in texts]).gather(positions)}
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
         cells = {

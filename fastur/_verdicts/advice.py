@@ -12,6 +12,7 @@ from fastur._verdicts.labels import (
     DETERMINISTIC,
     FIXED_SEASON,
     INCONCLUSIVE,
+    KINDS,
     MOVING_SEASON,
     NO_SEASON,
     OTHER_SHAPE,
@@ -43,6 +44,9 @@ class Recipe(NamedTuple):
 
     @property
     def verdict(self) -> str:
+        if self.seasonality == MOVING_SEASON and self.kind != INCONCLUSIVE:
+            name = f"{KINDS[self.kind]} {self.order}" if self.order else KINDS[self.kind]
+            return f"{name} after a seasonal difference, which removes a trend too."
         if self.kind == STATIONARY:
             return "stationary: no trend."
         if self.kind == DETERMINISTIC:
@@ -91,12 +95,11 @@ Tally: TypeAlias = Counter[Recipe | str]
 
 _AMBIGUOUS = {
     CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
-    PATTERN_LEFT: "ambiguous: no class fits, for a cycle is left. Plot, or give its period.",
+    PATTERN_LEFT: "ambiguous: no class fits, for a cycle or a second season is left. Plot them.",
     OTHER_SHAPE: "ambiguous: no class fits as well as several breaks or a curve. Plot, or split.",
     BEYOND_FDR: "ambiguous: too uncertain for the false discovery rate asked for.",
 }
 _OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
-_ON_DIFFERENCE = "with a changing season: the verdict is about the seasonal difference."
 _FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) if code != OK}
 
 
@@ -113,6 +116,13 @@ def recipes(columns: Columns) -> tuple[list[Recipe], Integers]:
     return [Recipe(*(int(values[i]) for values in codes.values())) for i in firsts], positions
 
 
+def advice_of(columns: Columns) -> tuple[list[str], Integers]:
+    """The distinct texts, and each series' position among them."""
+    distinct, positions = recipes(columns)
+    texts = [recipe.steps + doubt for recipe in distinct for doubt in ("", " This is ambiguous.")]
+    return texts, 2 * positions + columns["ambiguous"]
+
+
 def tally(columns: Columns) -> Tally:
     distinct, positions = recipes(columns)
     counts: Tally = Counter(dict(zip(distinct, np.bincount(positions).tolist(), strict=True)))
@@ -120,18 +130,18 @@ def tally(columns: Columns) -> Tally:
     for words, codes in ((_AMBIGUOUS, doubts), (_FLAGGED, columns["status"])):
         counts.update({text: int(np.count_nonzero(codes == code)) for code, text in words.items()})
     counts[_OUTLIERS] = int(np.count_nonzero(columns.get("outliers", 0)))
-    counts[_ON_DIFFERENCE] = sum(counts[r] for r in distinct if r.seasonality == MOVING_SEASON)
     return counts
 
 
 def describe(counts: Tally) -> str:
-    classes: dict[tuple[int, int], Counter[str]] = {}
-    for recipe in sorted(key for key in counts if isinstance(key, Recipe)):
-        classes.setdefault((recipe.kind, recipe.order), Counter())[recipe.steps] += counts[recipe]
+    classes: dict[str, Counter[str]] = {}
+    found = [key for key in counts if isinstance(key, Recipe)]
+    for recipe in sorted(found, key=lambda r: (r.seasonality == MOVING_SEASON, r)):
+        classes.setdefault(recipe.verdict, Counter())[recipe.steps] += counts[recipe]
     whole = sum(steps.total() for steps in classes.values())
     width, lines = len(f"{whole:,}") + 2, [f"{whole:,} series:"]
-    for (kind, order), steps in classes.items():
-        lines.append(f"{steps.total():{width},} {Recipe(kind, order).verdict}")
+    for verdict, steps in classes.items():
+        lines.append(f"{steps.total():{width},} {verdict}")
         if len(steps) == 1:
             lines[-1] += f" {next(iter(steps))}"
             continue
@@ -139,7 +149,7 @@ def describe(counts: Tally) -> str:
         if rest := steps.total() - sum(count for _, count in shown):
             shown.append(("with rarer recipes: `advice` has each series' own.", rest))
         lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_ON_DIFFERENCE, _OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
+    remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
     among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
     return "\n".join(lines + (["Among them:", *among] if among else []))
 

@@ -63,9 +63,11 @@ def likelihood(adjustment: Adjustment, pool: bool, wrong_share: float | None) ->
         doubt[_beyond_the_share(probability, doubt == NO_DOUBT, wrong_share)] = BEYOND_FDR
 
     broken = np.minimum(np.choose(best, _by_class(with_break)) / probability, 1.0)
-    date = output.break_date
+    date, drift = output.break_date, outcomes[DRIFTING_WALK] > outcomes[WALK]
     if adjustment.seasons is not None:
-        date = date + adjustment.seasons.period * (adjustment.seasons.kind == MOVING_SEASON)
+        differenced = adjustment.seasons.kind == MOVING_SEASON
+        date = date + adjustment.seasons.period * differenced
+        drift &= ~differenced  # after both differences, a constant would forecast a parabola
     evidence: Columns = {
         "probability": probability,
         **dict(zip(PROBABILITY_COLUMNS, classes, strict=True)),
@@ -75,7 +77,6 @@ def likelihood(adjustment: Adjustment, pool: bool, wrong_share: float | None) ->
         "break_probability": broken,
         "outliers": np.maximum(output.outliers, 0),
     }
-    drift = outcomes[DRIFTING_WALK] > outcomes[WALK]
     kind, order = KIND_OF_CLASS[best], ORDER_OF_CLASS[best]
     return Decisions(
         kind, order, doubt != NO_DOUBT, drift, evidence, output.status, output.nobs, job.shortest

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from fastur._engine.result import Field, Result
-from fastur._verdicts.advice import Tally, describe, recipes, tally, time_text
+from fastur._verdicts.advice import Tally, advice_of, describe, tally, time_text
 from fastur._verdicts.labels import (
     BREAK_KINDS,
     DOUBTS,
     FINDINGS,
     KINDS,
     METHODS,
+    MOVING_SEASON,
+    NO_SEASON,
     PROBABILITY_COLUMNS,
     RESPONSES,
     SEASONALITIES,
@@ -36,6 +38,7 @@ _UNREMARKABLE = {
     "seasonality": "none",
     "break_kind": "none",
     "outliers": 0,
+    "doubt": "",
 }
 
 
@@ -45,7 +48,7 @@ class Classification(Result):
     _shown = (
         *("kind", "order", "probability", "ambiguous", "drift", "logged", "prefers_log"),
         *("seasonality", "period", "break_kind", "break_time", "break_at", "outliers"),
-        *("response", "step", "nobs", "status"),
+        *("doubt", "response", "step", "nobs", "status"),
     )
 
     kind = Field("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)
@@ -118,8 +121,8 @@ class Classification(Result):
     @functools.cached_property
     def advice(self) -> Any:
         """What to do with each series, in order: logs, season, break, trend."""
-        distinct, positions = recipes(self._columns)
-        return self._public(np.array([recipe.steps for recipe in distinct], object)[positions])
+        texts, positions = advice_of(self._columns)
+        return self._public(np.array(texts, object)[positions])
 
     def _remarks(self) -> list[str]:
         """What else there is to say of one series, in the order of its recipe."""
@@ -128,12 +131,12 @@ class Classification(Result):
         remarks = ["in logs"] if logged else ["prefers logs"] * getattr(self, "prefers_log", False)
         if season in ("deterministic", "stochastic"):
             cycle = getattr(self, "period", self._options["period"])
-            remarks.append(
-                f"{'fixed' if season == 'deterministic' else 'changing'} season of {cycle}"
-            )
+            words = "fixed season" if season == "deterministic" else "after a seasonal difference"
+            remarks.append(f"{words} of {cycle}")
         if kind != "none":
             times = self._columns.get("break_time", self._columns["break_at"])
-            remarks.append(f"{kind} break at {time_text(times[0])}")
+            within = " of that difference" * (season == "stochastic")
+            remarks.append(f"{kind} break{within} at {time_text(times[0])}")
         remarks += [f"{outliers} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
         remarks += ["drift"] * self.drift + ["white noise"] * self.white_noise
         return remarks + ["ambiguous"] * self.ambiguous + [self.status] * (self.status != "ok")
@@ -156,9 +159,21 @@ class Classification(Result):
         ):
             if not shown:
                 table.pop(name, None)
+        if "stochastic" in table.get("seasonality", ()):
+            changing = [season == "stochastic" for season in table["seasonality"]]
+            table["kind"] = [
+                kind + "*" * mark for kind, mark in zip(table["kind"], changing, strict=True)
+            ]
         if "break_time" in table:
             table["break_time"] = [time_text(time) for time in self._columns["break_time"][:most]]
         return table
+
+    def __repr__(self) -> str:
+        changing = np.any(self._columns.get("seasonality", NO_SEASON) == MOVING_SEASON)
+        return (
+            super().__repr__()
+            + "\n* after a seasonal difference, which removes a trend too" * bool(changing)
+        )
 
     def _title(self) -> str:
         return f"classify({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"

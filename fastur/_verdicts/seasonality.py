@@ -15,7 +15,12 @@ from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, NO_SEASON, UNTE
 from fastur.kernels.batch.gaps import INTERPOLATE
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood.posterior import SHORTEST
-from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, pattern_change_job, wave_job
+from fastur.kernels.likelihood.seasons import (
+    SHOWN_PERIOD_JOB,
+    USUAL_PERIODS,
+    pattern_change_job,
+    wave_job,
+)
 from fastur.kernels.numerics.prepare import Preparation
 from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.status import EXACT_FIT, OK
@@ -24,7 +29,6 @@ from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
 # The level of the test for a pattern when nobody asked: in the dates' cycle, and in one that
 # the data suggest.
 _LEVEL_FOR_DATES, _LEVEL_IF_USUAL, _LEVEL_IF_ODD = 0.01, 1e-4, 1e-6
-_USUAL_PERIODS = (4, 7, 12, 24, 52)
 _LONG_PERIOD = 24
 # In log-likelihood, for a pattern to count as changing; and to count though its mean is faint.
 _CHANGING, _PLAINLY_CHANGING = 1.5, 10.0
@@ -103,7 +107,7 @@ def unasked_seasons(call: Call, calendars: Calendars) -> Seasons:
             seasons.put(rows[kept], found.subset(kept))
 
     def of_data(part: Panel, period: int) -> Seasons:
-        usual = period in _USUAL_PERIODS
+        usual = period in USUAL_PERIODS
         return likely_seasons(
             call, part, period, _LEVEL_IF_USUAL if usual else _LEVEL_IF_ODD, usual
         )
@@ -114,8 +118,9 @@ def unasked_seasons(call: Call, calendars: Calendars) -> Seasons:
 
     test(implied, lambda part, period: likely_seasons(call, part, period, _LEVEL_FOR_DATES), True)
     test(shown.period * ((seasons.kind == NO_SEASON) & (shown.period != implied)), of_data)
-    # Daily data may follow the year too. Its 52 weeks hold a weekly pattern as well.
+    # Daily data may follow the year too. 52 weeks hold a weekly pattern as well, but slip in time.
     found, daily = seasons.removed_period, np.isin(implied, (0, 7))
-    years = np.select([(found == 0) & daily, (found == 7) & daily, implied == 5], [365, 364, 261])
-    test(years * ((implied != 5) | (found == 0)), of_year)
+    weekly = (found == 7) & (shown.nobs < 10 * 365)
+    cases = [daily & (found == 0), daily & weekly, (implied == 5) & (found == 0)]
+    test(np.select(cases, [365, 364, 261]), of_year)
     return seasons

@@ -2,7 +2,7 @@
 
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, any_lane, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Real, absolute, any_lane, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
 THRESHOLD = 4.0  # in standard deviations of the other steps, both nearby and overall
@@ -19,6 +19,15 @@ def _median_of_three(a: Real, b: Real, c: Real) -> Real:
 def _median_of_five(a: Real, b: Real, c: Real, d: Real, e: Real) -> Real:
     low, high = maximum(minimum(a, b), minimum(c, d)), minimum(maximum(a, b), maximum(c, d))
     return _median_of_three(low, high, e)
+
+
+@jit
+def moving_share(y: Span, noise: Real) -> Real:
+    """The share of the steps that are not zero."""
+    moves = y.zero
+    for t in range(1, len(y)):
+        moves += where(absolute(y[t] - y[t - 1]) > noise, 1.0, 0.0)
+    return moves / (len(y) - 1)
 
 
 @jit
@@ -43,6 +52,7 @@ def replace_outliers(y: Span, noise: Real, work: Span) -> Real:
     """By the median of the five nearest values, in place. Gives their number. Needs 2n cells."""
     n, count = len(y), y.zero
     x, sums = work[:n], work[n:][:n]
+    moving = moving_share(y, noise)  # among zeros, a sale is measured against the other sales
     for _ in range(ROUNDS):
         slope, running, found = _usual_slope(y), y.zero, y.zero
         for t in range(n):
@@ -54,7 +64,7 @@ def replace_outliers(y: Span, noise: Real, work: Span) -> Real:
             leap = x[t] - _median_of_five(near[0], near[1], near[2], near[3], near[4])
             # An end has neighbours on one side only, which a smooth series also moves away from.
             size = square(leap * (1 / THRESHOLD)) * (1.0 if 2 <= t < n - 2 else 0.25)
-            far = (size > _mean_square(sums, t, n)) & (size > square(noise))
+            far = (size * moving > _mean_square(sums, t, n)) & (size > square(noise))
             if any_lane(far):
                 far &= size > _mean_square(sums, t, NEARBY)
                 y[t] -= where(far, leap, 0.0)

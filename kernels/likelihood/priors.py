@@ -36,7 +36,9 @@ THETAS = np.array(list(_THETA))
 _FINE_PHI, _FINE_FROM = (-0.2, -0.07, 0.07, 0.42, 0.65), 50.0
 # Each of these roots takes twice as long to forget as the one before.
 _PERSISTENT = [1 - 0.06 / 2**k for k in range(12)]
-_WEIGHT_OF_PERSISTENT = 0.05
+_WEIGHT_OF_PERSISTENT = (0.05, 0.1)  # without a unit root, and beside one
+# Growth rates often have a slow part under a larger fast one, where φ and θ nearly cancel.
+_FAINT_PERSISTENCE, _WEIGHT_OF_FAINT = ((0.75, -0.5), (0.87, -0.72)), 0.01
 # The lengths of the cycles, for each modulus of their roots.
 _CYCLES = {0.75: (3, 4, 6, 10), 0.9: (6, 8, 11, 15, 21), 0.97: (21, 30, 42, 60)}
 _WEIGHT_OF_CYCLE = 0.003
@@ -62,7 +64,11 @@ def _noises() -> Iterator[Noise]:
         yield Noise(2, (1, -phi, 0), theta, weight, cancelling)
         for root in _PERSISTENT:
             ar = (1, -phi - root, phi * root)
-            yield Noise(0, ar, theta, weight * _WEIGHT_OF_PERSISTENT, max(1 / (1 - root), memory))
+            for differences in (0, 1) if -0.5 < phi < 0.6 else (0,):
+                share = weight * _WEIGHT_OF_PERSISTENT[differences]
+                yield Noise(differences, ar, theta, share, max(1 / (1 - root), memory))
+    for phi, theta in _FAINT_PERSISTENCE:
+        yield from (Noise(d, (1, -phi, 0), theta, _WEIGHT_OF_FAINT, 1 / (1 - phi)) for d in (0, 1))
     for modulus, lengths in _CYCLES.items():
         for length in lengths:
             ar = (1, -2 * modulus * math.cos(2 * math.pi / length), modulus**2)

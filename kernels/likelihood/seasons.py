@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur.kernels.batch.job import Job, Kernel
 from fastur.kernels.batch.loop import Memory
+from fastur.kernels.likelihood.outliers import moving_share
 from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
@@ -16,7 +17,7 @@ from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
 
 PERIODS = np.array([*range(2, 32), 36, 48, 52, 60, 96, 144, 168, 288, 365])
-FEWEST_CYCLES_SHOWN = 4
+USUAL_PERIODS = (4, 7, 12, 24, 52)  # these need fewer cycles, and less evidence
 COST_OF_SEASON = 1.25  # in log-likelihood
 LEAST_GAIN = 5.0
 # The Θ in (1 - Lᵐ) xₜ = (1 - Θ Lᵐ) εₜ. At 1 the pattern is fixed, and at 0 a random walk.
@@ -53,15 +54,16 @@ def shown_period_kernel(
     series: Series, options: NoOptions, out: ShownPeriod, memory: Memory
 ) -> Real:
     """The period whose seasonal means explain the differences best, for what they cost."""
+    sparse = moving_share(series.y, series.noise) < 0.25  # a few sales line up by chance
     x = first_difference(series).y
     n, squares = len(x), sum_of_squares(x)
     best, period = squares * math.exp(-2 * LEAST_GAIN / n), x.zero
     for candidate in PERIODS:
-        if FEWEST_CYCLES_SHOWN * candidate <= n + 1:
+        if (4 if candidate in USUAL_PERIODS else 6) * candidate <= n + 1:
             left = maximum(squares - _explained_by_seasons(x, candidate), 1e-12 * squares)
             score = left * math.exp(2 * COST_OF_SEASON * (candidate - 1) / (n - candidate))
             best, period = minimum(score, best), where(score < best, candidate, period)
-    out.period = period
+    out.period = where(sparse, 0.0, period)
     return x.zero + OK
 
 

@@ -1,10 +1,11 @@
 """How the size of the shocks changes along a series, whatever its class."""
 
 from fastur.kernels.likelihood.noises import HEAD
+from fastur.kernels.likelihood.outliers import moving_share
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import dot, fill, sum_of_squares
 from fastur.kernels.runtime.compiler import jit
-from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, fma, log, sqrt, where
+from fastur.kernels.runtime.lanes import Real, absolute, any_lane, fma, log, sqrt, where
 from fastur.kernels.runtime.span import Span
 
 REACH = 12  # observations on each side
@@ -27,15 +28,6 @@ def _shock_sizes(y: Span, out: Span) -> Span:
     for t in range(n):
         out[t] *= scale
     return out[:n]
-
-
-@jit
-def _mostly_moves(series: Series) -> Mask:
-    """The still stretches of counts and rounded values are chance, and no sign of calm."""
-    y, moves = series.y, series.y.zero
-    for t in range(1, len(y)):
-        moves += where(absolute(y[t] - y[t - 1]) > series.noise, 1.0, 0.0)
-    return 2.0 * moves > len(y)
 
 
 @jit
@@ -63,7 +55,8 @@ def fill_scales(series: Series, y: Span, scales: Span, work: Span) -> None:
         if t % 32 == 31 or t == n - 1:  # one logarithm for many
             gain, product = gain - log(product), y.zero + 1.0
         scales[t + 2] = fma(window, (1 - FLOOR) / count, FLOOR)
-    changing = (gain > LEAST_GAIN) & _mostly_moves(series)
+    # The still stretches of counts and rounded values are chance, and no sign of calm.
+    changing = (gain > LEAST_GAIN) & (moving_share(series.y, series.noise) > 0.5)
     if not any_lane(changing):
         fill(scales, 1.0)
         return

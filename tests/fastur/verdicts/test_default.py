@@ -223,4 +223,26 @@ def test_each_series_gets_one_recipe_in_order():
         "Take logs; subtract the seasonal pattern (period 12); remove the level shift; detrend.",
     ]
     assert all(result.summary().count(advice) == 1 for advice in result.advice)
+    doubtful = fastur.classify(walks(50, 20))
+    assert_array_equal(
+        [text.endswith("ambiguous.") for text in doubtful.advice], doubtful.ambiguous
+    )
     assert fastur.classify(everything).advice.startswith("Logs fit better")
+
+
+def test_a_verdict_on_the_seasonal_difference_says_so():
+    result = fastur.classify(real("fpp2/qcement"), period=4)
+    for text in (repr(result), result.summary()):
+        assert "after a seasonal difference" in text
+        assert "no trend" not in text
+
+
+def test_persistent_growth_is_not_a_second_unit_root():
+    assert share(fastur.classify(walks(300, 600, ar=0.92, ma=-0.75)), "stochastic", 1) > 0.9
+    assert fastur.classify(next(real_series.columns("ggplot2/economics", "unemploy"))[1]).order < 2
+
+
+def test_ordinary_sales_among_zeros_are_no_outliers():
+    result = fastur.classify(np.random.default_rng(1).random((300, 365)) < 0.04)
+    assert (result.outliers.max(), result.period.max()) == (0, 0)
+    assert share(result, "stationary", 0) > 0.97

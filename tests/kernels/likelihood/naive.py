@@ -13,6 +13,7 @@ BURN_IN = 500
 
 def without_outliers(y):
     y, n, count = y.copy(), len(y), 0
+    moving = np.mean(np.diff(y) != 0)
     for _ in range(outliers.ROUNDS):
         k = n // 3 - 1
         x = y - np.median([y[i * (k + 1) + k] - y[i * (k + 1)] for i in range(3)]) / k * np.arange(
@@ -23,7 +24,8 @@ def without_outliers(y):
             leap = x[t] - np.median(x[np.clip(t - 2, 0, n - 5) :][:5])
             distance, bar = abs(middles - t), outliers.THRESHOLD * (1 if 2 <= t < n - 2 else 2)
             others = [squares[(distance > 2) & (distance < far)] for far in (n, outliers.NEARBY)]
-            if all(leap**2 > bar**2 * part.mean() for part in others):
+            overall, nearby = (part.mean() for part in others)
+            if leap**2 > bar**2 * max(overall / moving, nearby):
                 y[t], count = y[t] - leap, count + 1
     return y, count
 
