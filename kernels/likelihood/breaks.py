@@ -26,7 +26,7 @@ from fastur.kernels.runtime.span import Span
 FIRST_PHI = 0.3  # a break inflates the plain estimate, so the search starts from this
 NEAR_ONE, NEAR_ONE_SPANS = 0.15, 40.0
 STANDS_OUT = 1.75
-LEAST_GAIN = 1.0  # in log-likelihood, beyond log n: a break with less is not worth weighing
+LEAST_GAIN = 2.5  # in log-likelihood, beyond log n: a break with less is not worth weighing
 
 
 class Line(NamedTuple):

@@ -212,11 +212,13 @@ def _terms_density(data: Data, noise: int, degree: int, broken: bool, m: Span) -
 
 
 @inline
-def _store_degrees(data: Data, noise: int, broken: bool, m: Span, volume: Real, out: Span) -> None:
+def _store_degrees(
+    data: Data, noise: int, priors: Span, broken: bool, m: Span, volume: Real, out: Span
+) -> None:
     """From the parabola down, taking out one term at a time."""
     size = _SIZE + broken
     for degree in range(2, -1, -1):
-        prior, model = prior_of(noise, degree, len(data.y)), out[degree * MODEL_CELLS :]
+        prior, model = priors[degree], out[degree * MODEL_CELLS :]
         factor = m.zero
         if prior:
             factor = _terms_density(data, noise, degree, broken, m) * prior / sqrt(volume)
@@ -232,9 +234,15 @@ def _store_degrees(data: Data, noise: int, broken: bool, m: Span, volume: Real, 
 
 @jit
 def weigh_noise(
-    data: Data, noise: int, products: Span, with_break: bool, equations: Span, out: Span
+    data: Data,
+    noise: int,
+    priors: Span,
+    products: Span,
+    with_break: bool,
+    equations: Span,
+    out: Span,
 ) -> None:
-    """Store the models of degree 0, 1 and 2, and then the same with the break."""
+    """Store the models of degree 0, 1 and 2, with these `priors`, then those with the break."""
     m, size = equations, _SIZE + with_break
     _normal_equations(data, noise, products, size, m)
     volume = _sweep(m, _START, 1.0, _LEVEL, size) * _sweep(m, _LEVEL, 1.0, _RISE, size)
@@ -249,5 +257,5 @@ def weigh_noise(
         # A huge break leaves a remainder that rounding could make zero.
         least = 1e-14 * m[_at(_DATA, _DATA)]
         broken[_at(_DATA, _DATA)] = maximum(broken[_at(_DATA, _DATA)], least)
-        _store_degrees(data, noise, True, broken, volume * factor, out[3 * MODEL_CELLS :])
-    _store_degrees(data, noise, False, m, volume, out)
+        _store_degrees(data, noise, priors, True, broken, volume * factor, out[3 * MODEL_CELLS :])
+    _store_degrees(data, noise, priors, False, m, volume, out)

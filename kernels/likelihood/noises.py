@@ -6,7 +6,7 @@ covariance, and the innovation that the recursion starts from, which is one more
 
 import numpy as np
 
-from fastur.kernels.likelihood.priors import NOISES, THETAS
+from fastur.kernels.likelihood.priors import NOISES
 from fastur.kernels.runtime.arrays import Floats
 
 HEAD = 3
@@ -56,5 +56,3 @@ def _table() -> Floats:
 
 TABLE = _table()
 NOISE_COUNT = len(TABLE)
-# The noises with the kth θ are the rows from FIRST_ROW[k] up to FIRST_ROW[k + 1].
-FIRST_ROW = np.searchsorted(TABLE[:, THETA], [*THETAS, np.inf])

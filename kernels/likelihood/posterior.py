@@ -26,7 +26,7 @@ from fastur.kernels.likelihood.evidence import (
     row_of,
     weigh_noise,
 )
-from fastur.kernels.likelihood.noises import FIRST_ROW, IN_DIFFERENCES, NOISE_COUNT, TABLE, THETA
+from fastur.kernels.likelihood.noises import IN_DIFFERENCES, NOISE_COUNT, TABLE, THETA
 from fastur.kernels.likelihood.outliers import replace_outliers
 from fastur.kernels.likelihood.priors import (
     LEVEL_BREAK,
@@ -37,7 +37,6 @@ from fastur.kernels.likelihood.priors import (
     QUADRATIC,
     SLOPE_BREAK,
     STATIONARY,
-    THETAS,
 )
 from fastur.kernels.likelihood.products import (
     BREAK,
@@ -58,6 +57,9 @@ from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
 SHORTEST = 12
+_NEGLIGIBLE = 100.0  # in log-likelihood, which no prior makes up for
+_PLAN_LENGTH, _PLAN_END, _PLAN_NOISES = range(3)
+_ENTRY = 4
 _MODELS_OF_NOISE = 6  # three degrees, without the break and with it
 
 
@@ -93,23 +95,34 @@ def _remove_polynomial(series: Series, y: Span, terms: int, out: Span) -> _Parab
     return _Parabola(trend[1] * (n - 1), trend[2] * -square(basis.centre), squares)
 
 
-@inline
-def _is_used(noise: int, n: int) -> bool:
-    return prior_of(noise, 0, n) + prior_of(noise, 1, n) > 0
+@jit
+def _planned_noises(n: int, plan: Span) -> Span:
+    """For each noise that has any weight at this length: its number, and its three priors."""
+    if plan[_PLAN_LENGTH] != n:
+        end = _PLAN_NOISES
+        for noise in range(NOISE_COUNT):
+            plan[end] = noise
+            for degree in range(3):
+                plan[end + 1 + degree] = prior_of(noise, degree, n)
+            end += _ENTRY * (plan[end + 1] + plan[end + 2] > 0)
+        plan[_PLAN_LENGTH], plan[_PLAN_END] = n, end
+    return plan[_PLAN_NOISES : int(plan[_PLAN_END])]
 
 
 @jit
 def _weigh_all(
-    data: Data, shape: Span, scales: Span, with_break: bool, work: Span, models: Span
+    data: Data, shape: Span, scales: Span, with_break: bool, noises: Span, work: Span, models: Span
 ) -> None:
     equations, products = work[:EQUATION_CELLS], work[EQUATION_CELLS:][:PRODUCT_CELLS]
     scratch = work[EQUATION_CELLS + PRODUCT_CELLS :]
-    for k in range(len(THETAS)):
-        cross_products(data.y, shape, scales, THETAS[k], BREAK + with_break, scratch, products)
-        for noise in range(FIRST_ROW[k], FIRST_ROW[k + 1]):
-            if _is_used(noise, len(shape)):
-                weigh_noise(data, noise, products, with_break, equations, models)
-                models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
+    theta = math.nan
+    for at in range(0, len(noises), _ENTRY):
+        noise = int(noises[at])
+        if TABLE[noise, THETA] != theta:  # they are sorted by it
+            theta = TABLE[noise, THETA]
+            cross_products(data.y, shape, scales, theta, BREAK + with_break, scratch, products)
+        weigh_noise(data, noise, noises[at + 1 :], products, with_break, equations, models)
+        models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
 
 
 @inline
@@ -126,22 +139,19 @@ def _half_power(base: Real, exponent: int) -> Real:
 
 
 @jit
-def _add_up(models: Span, n: int, with_break: bool, out: Posterior) -> Winner:
+def _add_up(noises: Span, models: Span, n: int, with_break: bool, out: Posterior) -> Winner:
     """Sum the evidence by outcome. Relative to the least Q, no power needs a logarithm."""
-    zero, count, used = models.zero, 3 + 3 * with_break, 0
-    least, negligible = zero + math.inf, math.exp(-600 / (n - 1))
-    for noise in range(NOISE_COUNT):
-        used += _is_used(noise, n)
-    for position in range(used):
+    zero, count = models.zero, 3 + 3 * with_break
+    least, negligible = zero + math.inf, math.exp(-2 * _NEGLIGIBLE / (n - 1))
+    for position in range(len(noises) // _ENTRY):
         for i in range(count):
             least = minimum(
                 models[(position * _MODELS_OF_NOISE + i) * MODEL_CELLS + SQUARES], least
             )
 
     best = best_noise = squares = size = zero
-    for noise in range(NOISE_COUNT):
-        if not _is_used(noise, n):
-            continue
+    for at in range(0, len(noises), _ENTRY):
+        noise = int(noises[at])
         for i in range(count):
             model = models[i * MODEL_CELLS :]
             ratio = least / model[SQUARES]
@@ -156,7 +166,8 @@ def _add_up(models: Span, n: int, with_break: bool, out: Posterior) -> Winner:
         models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
 
     in_differences, theta = (zero, zero, zero, zero), zero
-    for noise in range(NOISE_COUNT):
+    for at in range(0, len(noises), _ENTRY):
+        noise = int(noises[at])
         if any_lane(best_noise == noise):
             share = where(best_noise == noise, 1.0, 0.0)
             in_differences = add_times(row_of(noise, IN_DIFFERENCES), share, in_differences)
@@ -208,11 +219,12 @@ def likelihood_kernel(
 
     data = Data(residuals, trend.rise, trend.bow, weights[0], found.is_slope, odds)
     with_break, models = any_lane(odds > 0.0), work[n + _SCRATCH :]
-    _weigh_all(data, shape, scales, with_break, work[n:], models)
+    noises = _planned_noises(n, memory.plan)
+    _weigh_all(data, shape, scales, with_break, noises, work[n:], models)
     for outcome in range(OUTCOMES):
         own = repetition(out, outcome)
         own.probability = own.with_break = 0.0
-    winner, whole = _add_up(models, n, with_break, out), y.zero
+    winner, whole = _add_up(noises, models, n, with_break, out), y.zero
     for outcome in range(OUTCOMES):
         whole += repetition(out, outcome).probability
     plain = found.is_slope | one_step_stands_out(residuals, scales)
@@ -239,7 +251,13 @@ def _work(n: int, options: SeasonalAverage) -> int:
     return 5 * n + max(for_models, (MOST_BREAKS + 2) * n)
 
 
-_KERNEL = Kernel(likelihood_kernel, SeasonalAverage, Posterior, _work)
+_KERNEL = Kernel(
+    likelihood_kernel,
+    SeasonalAverage,
+    Posterior,
+    _work,
+    lambda n, options: _PLAN_NOISES + _ENTRY * NOISE_COUNT,
+)
 
 
 def likelihood_job(period: int = 0, seasonal_theta: float = 0.0) -> Job:

@@ -31,7 +31,6 @@ class Noise(NamedTuple):
 # Zero has the most weight, because simple models are common.
 _PHI = {-0.75: 0.2, -0.4: 1, 0.0: 5, 0.15: 1, 0.3: 1.5, 0.55: 2, 0.75: 2, 0.87: 1}
 _THETA = {-0.88: 0.3, -0.72: 0.5, -0.5: 1, -0.25: 1, 0.0: 4, 0.3: 1, 0.6: 1}
-THETAS = np.array(list(_THETA))
 # A long series tells these from their neighbours, so that they are worth their time.
 _FINE_PHI, _FINE_FROM = (-0.2, -0.07, 0.07, 0.42, 0.65), 50.0
 # Each of these roots takes twice as long to forget as the one before.

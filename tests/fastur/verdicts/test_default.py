@@ -158,7 +158,7 @@ def test_a_verdict_does_not_depend_on_the_batch():
     ("shape", "doubt", "words"),
     [
         (5 * ((T > 70) & (T < 150)), "another shape", "several breaks"),
-        (np.tile([0, 9, 0, 0, -9, 0, 0, 4], 30), "a pattern is left", "a cycle is left"),
+        (np.tile([0, 9, 0, 0, -9, 0, 0, 4], 30), "a pattern is left", "a cycle or a second season"),
     ],
 )
 def test_no_class_fits(shape, doubt, words):

@@ -18,6 +18,11 @@ TREND, LEVEL, ZERO = (f"stationary around {x}" for x in ("a linear trend", "a co
 CURVED, DRIFTING, WALK = "unit root with a quadratic trend", "random walk with drift", "random walk"
 
 
+@functools.cache
+def critical_value(nobs, alpha, **options):
+    return fastur.critical_values("adf", nobs, levels=[alpha], **options)[alpha]
+
+
 class Evidence:
     """One series' tests, each from the public `adf` or a plain regression."""
 
@@ -25,7 +30,11 @@ class Evidence:
         self.y, self.alpha = y, alpha
 
     def rejects(self, trend, statistic="tau"):
-        return fastur.adf(self.y, trend=trend, statistic=statistic).pvalue < self.alpha
+        """By Dickey and Fuller's own distributions, as published, whatever the lags."""
+        options = {"trend": trend, "statistic": statistic}
+        result = fastur.adf(self.y, **options)
+        bound = critical_value(result.nobs, self.alpha, **options)
+        return result.stat < bound if statistic == "tau" else result.stat > bound
 
     def rejects_as_normal(self, trend):
         return fastur.adf(self.y, trend=trend).stat < stats.norm.ppf(self.alpha)

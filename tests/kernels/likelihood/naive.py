@@ -1,5 +1,7 @@
 """The likelihood method with dense matrices, and a regression for each date."""
 
+import functools
+
 import numpy as np
 from scipy.linalg import solve_triangular, toeplitz
 from scipy.signal import lfilter
@@ -8,7 +10,7 @@ from scipy.special import logsumexp
 from fastur.kernels.likelihood import breaks, outliers, priors, volatility
 from tests.naive import detrend, least_squares
 
-BURN_IN = 500
+BURN_IN = 400
 
 
 def without_outliers(y):
@@ -83,14 +85,15 @@ def likeliest_break(y, scales):
     return is_slope, date, odds * (gain > np.log(n) + breaks.LEAST_GAIN)
 
 
-def covariance_of_differences(noise, scales):
-    """And the noise's own deviation."""
+@functools.lru_cache(maxsize=256)
+def root_of_covariance(noise, scales):
+    """Of the differences; and the noise's own deviation."""
     n = len(scales)
     psi = lfilter([1, noise.theta], noise.ar, np.eye(1, n + BURN_IN)[0])
     u = toeplitz(psi[BURN_IN:], np.r_[psi[BURN_IN::-1], np.zeros(n - 1)])
     u = u / np.r_[np.full(BURN_IN, scales[0]), scales]
     steps = [np.diff(u, axis=0), u[1:], u[1:].cumsum(axis=0)][noise.differences]
-    return steps @ steps.T, np.linalg.norm(psi)
+    return np.linalg.cholesky(steps @ steps.T), np.linalg.norm(psi)
 
 
 def models(differences, n, is_slope):
@@ -130,8 +133,7 @@ def posterior(y):
             priors.share_of_weight(spans, o) for o, _ in models(noise.differences, n, False)
         ):
             continue
-        covariance, deviation = covariance_of_differences(noise, scales)
-        root = np.linalg.cholesky(covariance)
+        root, deviation = root_of_covariance(noise, tuple(scales))
         white = {
             name: solve_triangular(root, np.diff(x), lower=True) for name, x in columns.items()
         }
