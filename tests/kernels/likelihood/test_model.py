@@ -50,7 +50,8 @@ def test_the_twin_meets_each_part_of_the_model():
     result = fastur.classify(series, period=None)
     assert result.break_kind.tolist() == ["level", "slope", "level", "none", "none"]
     assert result.outliers.tolist() == [0, 0, 0, 2, 0]
-    assert np.ptp(naive.scales_of(series["volatility"])) > 3
+    scales = naive.scales_of(series["volatility"])
+    assert scales.max() > 3 * scales.min()
 
 
 def test_each_prior_is_a_density():
