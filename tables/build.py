@@ -36,9 +36,8 @@ CHECKPOINT = "unfinished"
 
 
 def _nulls(stage: Stage, tests: tuple[str, ...], rows: int) -> list[Null]:
-    chosen = (null for test in tests if stage in FAMILIES[test].stages for null in tabulated(test))
-    wanted = (null for null in chosen if stage.terms is None or null.terms in stage.terms)
-    return [null for null in wanted if rows >= fewest_rows(null)]
+    chosen = (null for test in tests for null in tabulated(test) if stage in null.stages)
+    return [null for null in chosen if rows >= fewest_rows(null)]
 
 
 class _Batches(NamedTuple):

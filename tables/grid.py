@@ -33,6 +33,8 @@ _SHARES = (
 )
 
 
+_STEPPED_CYCLES = 30
+_MANY_QUARTER_CYCLES = (135, 150, 170, 195, 220, 260, 300, 370, 450, 600, 800, 1400)
 PERIODS = (4, 7, 12, 24, 52)  # those that seasonal tests have tables for
 PROCEDURE_STREAM = 6  # sample.py has 0, verify.py 4, and the stages below the rest
 
@@ -64,13 +66,22 @@ def limit_length(shortest: int) -> int:
     return max(4000, 60 * shortest)
 
 
-def _long_cycle_lengths(period: int) -> tuple[int, ...]:
-    """Both sides of each step in the default bandwidth, and a few lengths in every cycle."""
-    shortest, longest = 3 * period, 30 * period
+def _around_steps(period: int, shortest: int, longest: int) -> set[int]:
+    """The lengths on both sides of each step in the default bandwidth."""
     lags = [seasonal_bandwidth(SEASONAL_RULE, n, period) for n in range(longest + 1)]
-    steps = [n for n in range(shortest + 1, longest + 1) if lags[n] != lags[n - 1]]
-    cycles = (*range(12, 24), *range(24, 48, 2), *range(48, 121, 4), 140, 170, 220, 300, 450, 800)
-    return tuple(sorted({*steps, *(n - 1 for n in steps), *(c * period // 4 for c in cycles)}))
+    steps = (n for n in range(shortest + 1, longest + 1) if lags[n] != lags[n - 1])
+    return {side for n in steps for side in (n - 1, n)}
+
+
+def _long_cycle_lengths(period: int) -> tuple[int, ...]:
+    quarter_cycles = (*range(12, 24), *range(24, 48, 2), *range(48, 121, 4), *_MANY_QUARTER_CYCLES)
+    lengths = _around_steps(period, 3 * period, _STEPPED_CYCLES * period)
+    lengths |= {count * period // 4 for count in quarter_cycles}
+    return tuple(sorted(lengths.union(range(3 * period, 8 * period, period // 12))))
+
+
+def _further_lengths(period: int) -> tuple[int, ...]:
+    return tuple(sorted(_around_steps(period, 3 * period, 1300).difference(_SEASONAL_LENGTHS)))
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,7 @@ class Stage:
     kind: str  # its name in a table file
     lags: int | None  # the one option simulated, or None for a grid of bandwidths
     terms: tuple[int, ...] | None = None  # the only values of `Null.terms` that it is for
+    by_share_from: float = math.inf  # from these rows on, interpolate in the bandwidth's share
 
     def reps(self, base: int) -> int:
         return scaled_reps(base, self.reps_factor)
@@ -99,6 +111,10 @@ NO_LAGS = Stage(1, _LENGTHS, 4, "no_lags", 0)
 WITH_LAGS = Stage(2, _LENGTHS, 1, "with_lags", None)
 # A seasonal statistic jumps with its bandwidth and the length modulo the period: no interpolating.
 SEASONAL = Stage(3, _SEASONAL_LENGTHS, 0.2, "default_lags", SEASONAL_RULE, PERIODS[:3])
+BANDWIDTH_STEPS = tuple(
+    Stage(7, _further_lengths(period), 0.1, "bandwidth_steps", SEASONAL_RULE, (period,))
+    for period in PERIODS[:3]
+)
 LONG_CYCLES = tuple(
     Stage(
         5,
@@ -107,6 +123,7 @@ LONG_CYCLES = tuple(
         "long_cycles",
         SEASONAL_RULE,
         (period,),
+        _STEPPED_CYCLES * period,
     )
     for period in PERIODS[3:]
 )

@@ -16,6 +16,7 @@ from fastur.kernels.numerics.distribution import (
     LOG_ODDS,
     RECORDED,
     ROWS,
+    SHARE,
     critical_value,
     look_up,
 )
@@ -38,7 +39,7 @@ def use(folder: str | os.PathLike[str] | None) -> None:
 
 
 def forget_tables() -> None:
-    for cache in (folder_in_use, table_file, _stored, _plan, _node, _joined):
+    for cache in (folder_in_use, table_file, _stored, _by_share, _plan, _node, _joined):
         cache.cache_clear()
 
 
@@ -94,8 +95,24 @@ def _table(null: Null, rows: float, lags: int) -> Floats:
         return _one_row(math.inf, family.limit(null))
     is_usual = lags == rules.lags(null, rules.usual[0], int(rows))
     if is_usual and null in table_file(null.test).tables:
-        return _stored(null)
+        return _by_share(null) if rows > null.stages[0].by_share_from else _stored(null)
     return _one_row(math.inf, seasonal_quantiles(null, int(rows), lags))
+
+
+@functools.cache
+def _by_share(null: Null) -> Floats:
+    """The long rows, as one endless length with the bandwidths' shares that they have.
+
+    Over many long cycles, one step of the bandwidth still moves the statistic by a good part of
+    its spread, but the length matters no more.
+    """
+    stored, rules = _stored(null), null.family.bandwidths
+    assert rules is not None
+    table: Floats = stored[stored[:, ROWS] >= null.stages[0].by_share_from][::-1].copy()
+    for row in table[1:]:
+        row[SHARE] = rules.lags(null, rules.usual[0], int(row[ROWS])) / (row[ROWS] - 1)
+    table[:, ROWS] = math.inf
+    return table
 
 
 def is_stored(procedure: Procedure) -> bool:

@@ -92,6 +92,11 @@ class Null(NamedTuple):
         return _DIFFERENCES[self.family.process](self.terms)
 
     @property
+    def stages(self) -> list[Stage]:
+        """Those of its family that are for its `terms`."""
+        return [each for each in self.family.stages if self.terms in (each.terms or (self.terms,))]
+
+    @property
     def lost(self) -> int:
         """A series' length less the rows of its regression with no lags."""
         return sum(self.differences)

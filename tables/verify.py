@@ -50,7 +50,7 @@ class TableCheck(NamedTuple):
 class _Case(NamedTuple):
     wanted: Wanted
     procedure: Procedure
-    table_reps: float  # infinite if the table's own error is negligible
+    table_reps: int  # behind the shipped table, whose own error is allowed for
 
 
 def _stage_cases(null: Null, length: int) -> Iterator[_Case]:
@@ -60,8 +60,7 @@ def _stage_cases(null: Null, length: int) -> Iterator[_Case]:
         return
     options = {rules.lags(null, option, rows) for option in rules.usual} if rules else {0}
     lags = sorted(lag for lag in options if lag < rows - 2)
-    stages = (stage for stage in null.family.stages if null.terms in (stage.terms or ()))
-    reps = min((stage.reps(REPS) for stage in stages), default=math.inf)
+    reps = min(stage.reps(REPS) for stage in null.stages)
     for i, lag in enumerate(lags):
         yield _Case(Wanted(null, null.job(*lags), length, i), Procedure(null, lag), reps)
 

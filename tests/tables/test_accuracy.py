@@ -83,6 +83,18 @@ def test_size_for_periods_with_and_without_a_table(period, n):
     assert result[0].critical_values == fastur.critical_values("canova_hansen", n, period=period)
 
 
+@pytest.mark.parametrize(("period", "n"), [(24, 1165), (52, 2390)])
+def test_size_over_many_long_cycles(period, n):
+    rejected = fastur.canova_hansen(noise(6000, n), period).reject()
+    assert rejected.mean() == pytest.approx(0.05, abs=0.01)
+
+
+@pytest.mark.parametrize("n", [213, 214])
+def test_size_on_both_sides_of_a_step_in_the_bandwidth(n):
+    rejected = fastur.canova_hansen(noise(30_000, n), 12).reject()
+    assert rejected.mean() == pytest.approx(0.05, abs=0.006)
+
+
 def p_values(null, statistics, rows, lags):
     sizes = (np.full(len(statistics), size) for size in (rows, lags))
     return lookup.evaluate(lookup.Observed(null, np.array(statistics, float), *sizes), RECORDED)[0]

@@ -102,7 +102,9 @@ def assert_stored(table, rows, quantiles):
     np.testing.assert_allclose(row[2:], quantiles, atol=1e-3 * np.ptp(quantiles) + 1e-6)
 
 
-@pytest.mark.parametrize("stage", [grid.SEASONAL, grid.LONG_CYCLES[0]], ids=lambda s: s.kind)
+@pytest.mark.parametrize(
+    "stage", [grid.SEASONAL, grid.BANDWIDTH_STEPS[2], grid.LONG_CYCLES[0]], ids=lambda s: s.kind
+)
 def test_a_shipped_row_is_what_the_code_gives_today(stage):
     tasks = build._stage_tasks(("canova_hansen",), grid.REPS, grid.SEED)
     (task,) = (task for task in tasks if (task.stage, task.rows) == (stage, stage.lengths[1]))

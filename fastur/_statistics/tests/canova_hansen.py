@@ -12,7 +12,7 @@ from fastur.kernels.statistics.canova_hansen import (
     canova_hansen_job,
     seasonal_bandwidth,
 )
-from fastur.tables.grid import LONG_CYCLES, PERIODS, SEASONAL
+from fastur.tables.grid import BANDWIDTH_STEPS, LONG_CYCLES, PERIODS, SEASONAL
 from fastur.tables.nulls import Bandwidths, Family, Null, Process, Statistic, Tail, register_family
 from fastur.tables.von_mises import von_mises_quantiles
 
@@ -30,7 +30,7 @@ CANOVA_HANSEN = register_family(
             "dummy": Statistic("stat", Tail.UPPER, PERIODS),
         },
         process=Process.WHITE_NOISE,
-        stages=(SEASONAL, *LONG_CYCLES),
+        stages=(SEASONAL, *BANDWIDTH_STEPS, *LONG_CYCLES),
         bandwidths=Bandwidths(
             lambda null, option, rows: seasonal_bandwidth(option, rows, null.terms),
             usual=(SEASONAL_RULE,),

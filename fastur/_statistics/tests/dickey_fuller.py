@@ -137,7 +137,8 @@ def adf(
 
     trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
     lags: a number of lagged differences, or "aic", "bic", "maic" or "t-stat" to choose one.
-    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series.
+    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series. Under
+        25 observations it leaves the test almost no power: pass a small one, such as 2.
     statistic: "tau" or "rho"; or the joint tests "phi1" (trend "c"), "phi2" and "phi3" ("ct").
     reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
 

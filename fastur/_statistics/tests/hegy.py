@@ -158,6 +158,9 @@ def hegy(
         both), or a harmonic j from 1 to period // 2, whose cycle lasts period / j (F, or t if
         that is 2). A t rejects when it is small, and an F when it is large.
 
+    Periods 4, 7, 12, 24 and 52 have tables. Others are simulated on first use, which takes a
+    moment, or tens of seconds for period 365.
+
     `help(fastur)` describes `data` and the shared keywords.
     """
     return run_test(hegy_spec(period, trend, dummies, lags, max_lags, statistic), data, common)
