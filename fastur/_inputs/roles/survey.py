@@ -150,11 +150,10 @@ class Survey:
         if not self.time:
             self._find_time(free)
         self.others = [column for column in free if column not in self.times]
-        self.labels = [
-            column
-            for column in self.others
-            if column.has_words or (column.key in ID_NAMES and column.repeats)
-        ]
+
+    @functools.cached_property
+    def labels(self) -> list[Column]:
+        return [c for c in self.others if c.has_words or (c.key in ID_NAMES and c.repeats)]
 
     def _find_time(self, free: list[Column]) -> None:
         table = self.table
@@ -164,7 +163,7 @@ class Survey:
             if table.is_frame and not any(column.has_words for column in free):
                 # With nothing to tell series apart, a count that stalls is only a slow series.
                 counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
-            for column in [c for c in counting if c.counts_dates][:1]:
+            for column in [c for c in counting if c.counts_dates or _starts_a_date(c, free)][:1]:
                 usable = [column, *_unnamed_parts(column, free)]
                 self.times += usable
         indexed = [column for column in usable if column.position in table.index]
@@ -183,6 +182,12 @@ class Survey:
         return next(found, None) or Column(self.table, position)
 
 
+def _starts_a_date(year: Column, columns: list[Column]) -> bool:
+    """For daily rows, whose first hundreds may all have one year."""
+    plausible = not year.key and year.is_whole and 1500 < year.numbers.min() < 2200
+    return plausible and len(_unnamed_parts(year, columns)) > 1
+
+
 def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
     """The month, day and hour that follow a column of repeated years, where nothing is named."""
     parts: list[Column] = []
@@ -193,7 +198,14 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
         quarters = part == "month" and column.numbers.max() == 4 and np.ptp(year.numbers) > 1
         year.part, column.part = "year", "quarter" if quarters else part
         parts.append(column)
+        if not _repeat_together(year, parts):  # what follows a whole date is a series
+            break
     return parts
+
+
+def _repeat_together(year: Column, parts: list[Column]) -> bool:
+    rows = list(zip(*(column.numbers.tolist() for column in (year, *parts)), strict=False))
+    return len(set(rows)) < len(rows)
 
 
 def _is_decimal_year(column: Column, year: Column) -> bool:
