@@ -158,7 +158,7 @@ def pairs(
     """
     spec = engle_granger_spec(trend, lags, max_lags)
     limit = share("max_pvalue", max_pvalue, 1)
-    shortlist = Shortlist(limit, None if top is None else integer("top", top, 1, MOST_ROWS))
+    top = None if top is None else integer("top", top, 1, MOST_ROWS)
     chosen_draws("pairs", common, None)
     call = Call(data, common)
     count = len(call.panel) * (len(call.panel) - 1) // 2
@@ -168,7 +168,8 @@ def pairs(
         reason = "there are" if limit == 1 else "by chance alone, max_pvalue would keep"
         raise too_many_rows(round(count * limit), f"of {len(call.panel):,} series {reason}")
     aligned = align([call.panel], call.gaps, call.threads, call.notes)
-    size = aligned.groups_in_a_block(spec.job) * (1 if client is None else _BLOCKS_IN_A_TASK)
+    shortlist = Shortlist(limit, top, count, in_a_block := aligned.groups_in_a_block(spec.job))
+    size = in_a_block * (1 if client is None else _BLOCKS_IN_A_TASK)
     starts = range(0, count, size)
 
     def part(start: int) -> _Part:

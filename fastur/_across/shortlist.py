@@ -2,10 +2,8 @@
 
 import math
 import threading
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastur._engine.result import Columns
 from fastur.kernels.runtime import status
@@ -44,11 +42,13 @@ def _strongest_first(columns: Columns) -> Integers:
 class Shortlist:
     """Takes parts in any order and from any thread, and always ends with the same rows."""
 
-    def __init__(self, max_pvalue: float, top: int | None) -> None:
+    def __init__(self, max_pvalue: float, top: int | None, pairs: int, in_a_part: int) -> None:
         self.cutoff = max_pvalue  # no greater p-value can be kept; at 1, flagged pairs can
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self._top, self._rows, self._lock = top, 0, threading.Lock()
-        self._parts: dict[str, list[NDArray[Any]]] = {}
+        self._most = MOST_ROWS if top is None else 2 * top + _SPARE_ROWS
+        self._room = min(pairs, self._most + in_a_part)  # only what is filled takes memory
+        self._columns: Columns = {}
         self._counts, self._greatest = np.zeros(_BINS, np.int64), np.zeros(_BINS)
 
     def add(self, rows: Columns, pvalues: Floats, statuses: Integers) -> None:
@@ -58,23 +58,26 @@ class Shortlist:
             self.statuses += statuses
             np.add.at(self._counts, bins, 1)
             np.maximum.at(self._greatest, bins, pvalues)
-            for name, values in rows.items():
-                if len(values) or name not in self._parts:
-                    self._parts.setdefault(name, []).append(values)
-            self._rows += len(rows["pvalue"])
-            if self._top is None and self._rows > MOST_ROWS:
-                raise too_many_rows(self._rows, "max_pvalue keeps at least")
-            if self._top is not None and self._rows > 2 * self._top + _SPARE_ROWS:
-                best = self._sorted()
-                self._parts = {name: [values] for name, values in best.items()}
-                self._rows = self._top
+            if self._top is None and (kept := self._rows + len(rows["pvalue"])) > self._most:
+                raise too_many_rows(kept, "max_pvalue keeps at least")
+            self._append(rows)
+            if self._rows > self._most:
+                self._append(best := self._take_sorted())
                 self.cutoff = float(np.fmin(self.cutoff, best["pvalue"][-1]))
 
-    def _sorted(self) -> Columns:
+    def _append(self, rows: Columns) -> None:
+        if not self._columns:
+            self._columns = {name: np.empty(self._room, own.dtype) for name, own in rows.items()}
+        for name, values in rows.items():
+            self._columns[name][self._rows :][: len(values)] = values
+        self._rows += len(rows["pvalue"])
+
+    def _take_sorted(self) -> Columns:
         """A column at a time, so that no second copy of them all exists."""
-        columns = {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}
-        order = _strongest_first(columns)
-        return {name: columns.pop(name)[order[: self._top]] for name in list(columns)}
+        columns = {name: values[: self._rows] for name, values in self._columns.items()}
+        self._columns, self._rows = {}, 0
+        order = _strongest_first(columns)[: self._top]
+        return {name: columns.pop(name)[order] for name in list(columns)}
 
     def finish(self) -> Columns:
         """Strongest first and flagged last, with Benjamini and Hochberg's `adjusted_pvalue`.
@@ -82,7 +85,7 @@ class Shortlist:
         That is the least of m p / rank over this pair and all weaker ones. Of those that were not
         kept, each bin's weakest stands for the bin, which errs upwards by at most its width.
         """
-        columns = self._sorted()
+        columns = self._take_sorted()
         pvalues, ranks = columns["pvalue"], self._counts.cumsum()
         kept, tested = np.count_nonzero(~np.isnan(pvalues)), ranks[-1]
         weaker = (ranks > kept) & (self._counts > 0)
