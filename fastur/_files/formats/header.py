@@ -54,12 +54,13 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
     if not candidates:
         return None, first
 
-    def merit(i: int) -> tuple[int, bool, bool, int]:
+    def merit(i: int) -> tuple[int, bool, bool, bool, int]:
         distinct = len(set(filled[i]) - {""}) + (not filled[i][0])
         return (
             min(distinct, width),
             _has_known_name(filled[i], width),
             _extent(filled[i]) <= width,
+            not _holds_codes(filled[i]),
             i,
         )
 
@@ -127,6 +128,13 @@ def _are_alike(row: Row, other: Row) -> bool:
     return (
         values[0] == values[1] and measured and not _has_known_name(row, 2) and not _counts_up(row)
     )
+
+
+def _holds_codes(row: Row) -> bool:
+    """Such as `transform,5,2`: a label, then only numbers that are neither times nor positions."""
+    cells = [cell for cell in row[1:] if cell]
+    numbers = all(looks_like_number(cell) and not heading_time(cell) for cell in cells)
+    return bool(cells) and numbers and not (len(cells) > 2 and _counts_up(row))
 
 
 def _count(row: Row) -> int:
