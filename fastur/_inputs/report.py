@@ -16,6 +16,7 @@ class Report:
     value_columns: list[str] = dataclasses.field(default_factory=list)
     skipped: list[str] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
+    doubts: list[str] = dataclasses.field(default_factory=list)
     series: int = 0
     periods: set[int] = dataclasses.field(default_factory=set)
     _counts: Counter[str] = dataclasses.field(default_factory=Counter)
@@ -50,7 +51,7 @@ class Report:
 
     @property
     def problems(self) -> list[str]:
-        return [
+        return self.doubts + [
             f"{template.format(f'{count:,}')}: {'; '.join(self._examples[template])}"
             + ("; ..." if count > _EXAMPLES == len(self._examples[template]) else "")
             for template, count in self._counts.items()

@@ -21,7 +21,8 @@ from fastur._inputs.times.calendar import Times
 from fastur._inputs.times.reading import finest_grain
 from fastur.kernels.runtime.arrays import Flags, Floats
 
-_REMARKS = re.compile(r"(?:^|[\W_])(?:flags?|status|(?:foot)?notes?|comments?)$", re.I)
+_REMARKS = re.compile(r"(?:^|[\W_])(?:flags?|status|(?:foot)?notes?|comments?)(?:_codes?)?$", re.I)
+_WHOLE_YEARS = ["M13", "Q05", "S03"]
 
 
 class Assembler:
@@ -38,14 +39,17 @@ class Assembler:
         if roles.layout == "long":
             report.value_columns = [table.heading(position) for position in roles.values]
         report.skipped = [table.heading(position) for position in roles.skipped]
-        if options.layout is None and looks_like_grid(table):
+        report.doubts = list(roles.doubts)
+        if options.layout is None and looks_like_grid(table, list(roles.time)):
             hint = ["if each row is a year of one series, pass --layout grid"]
             report.problem("{} header has the months or quarters of a year", 1, hint)
 
     def assemble(self, table: Table, last: bool) -> Dataset:
         roles, report = self.roles, self._report
         if roles.layout == "wide" and len(roles.time) == 1:
-            table = self._finest_block(table)
+            table = self._without_summaries(table, self._finest_block(table))
+        elif len(roles.time) == 2:
+            table = self._without_summaries(table, self._within_years(table))
         values, words = self._numbers(table)
         times = self._arranger.times(table)
         kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
@@ -69,14 +73,21 @@ class Assembler:
         panel.origin = None  # nothing is handed back to a file
         return Dataset(panel.with_absent_dates(holidays=False), report)
 
-    def _finest_block(self, table: Table) -> Table:
+    def _finest_block(self, table: Table) -> Flags:
         """Some sources list a series by year, then by quarter, then by month."""
         coded = table.coded(next(iter(self.roles.time)))
         texts = coded.texts() or []
         if len(set(map(len, texts))) < 2 and not any("Q" in text for text in texts[:99]):
-            return table
+            return np.ones(len(table.rows), bool)
         dated = np.array([re.match(r"\d{4}(\b|[A-Z])|Q", text) is not None for text in texts])
-        kept = finest_grain(texts, dated)[coded.codes]
+        return finest_grain(texts, dated)[coded.codes]
+
+    def _within_years(self, table: Table) -> Flags:
+        """Others write a year's average as one period more than a year has."""
+        coded = table.coded(list(self.roles.time)[1])
+        return ~np.isin(coded.distinct.astype(str), _WHOLE_YEARS)[coded.codes]
+
+    def _without_summaries(self, table: Table, kept: Flags) -> Table:
         coarser = np.flatnonzero(~kept)
         examples = [describe(table, int(row)) for row in coarser[:5]]
         self._report.problem("{} row(s) of longer periods were left out", len(coarser), examples)

@@ -42,8 +42,11 @@ def _holds_years(column: Column) -> bool:
     return len(years) > 1 and 2 * int(years.sum()) > column.filled and bool(np.ptp(column.numbers))
 
 
-def looks_like_grid(table: Table) -> bool:
-    return table.cells.width < 40 and bool(_parts_of_a_year(table.header or []))
+def looks_like_grid(table: Table, time: Sequence[int]) -> bool:
+    """Where the rows have months or dates of their own, such headings are seasonal dummies."""
+    if table.cells.width >= 40 or not _parts_of_a_year(table.header or []):
+        return False
+    return len(time) < 2 and not any(Column(table, position).has_dates for position in time)
 
 
 def unfolded(table: Table) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._base.panel import Origin, Panel, Ragged, as_float64
 from fastur._inputs.arrange import dense_panel
-from fastur._inputs.frames.table import has_times, pandas_coded
+from fastur._inputs.frames.table import has_times, pandas_coded, signs_of_reversal
 from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
 from fastur._inputs.naming import names_of
 from fastur._inputs.options import Layout
@@ -46,6 +46,7 @@ def on_their_indexes(panel: Panel, indexes: Sequence[Any], notes: list[str]) -> 
     shared = all(index is indexes[0] for index in indexes)
     own = indexes[:1] if shared else indexes
     dated = [index is not None and len(index) > 0 and has_times(index) for index in own]
+    notes += signs_of_reversal(index for index, known in zip(own, dated, strict=True) if not known)
     if not any(dated):
         return panel
     lengths, offsets = panel.lengths, np.r_[0, panel.lengths.cumsum()]

@@ -9,7 +9,7 @@ from fastur._base.panel import Panel
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.frames.balanced import balanced_panel
-from fastur._inputs.frames.table import FrameTable
+from fastur._inputs.frames.table import FrameTable, signs_of_reversal
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
 from fastur._inputs.report import Report
@@ -60,11 +60,9 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
 
 def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
     """What is only likely. A file's reading is always described, but a frame's is not."""
-    guesses = []
-    ids = [table.heading(position) for position in roles.ids if position not in table.index]
-    unsure = roles.layout == "long" and layout.id_col is None and not roles.time
-    if unsure and ids and ids != ["unique_id"]:
-        guesses.append(f"column {listing(ids)} was taken to name the series; see id_col")
+    guesses = list(roles.doubts)
+    if table.pandas and not roles.time and roles.layout != "rows":
+        guesses += signs_of_reversal([table.frame.index])
     if roles.layout == "rows" and all(str(table.label(i)).isdecimal() for i in roles.values):
         guesses.append(
             "the headings were taken for times, and each row for a series;"

@@ -1,6 +1,7 @@
 """A pandas or Polars frame as the columns that the rules for ids and times look at."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,10 @@ from fastur._inputs.roles.headings import (
     INDEX_NAMES,
     TIME_NAMES,
     heading_key,
+    hints_at_time,
     is_time_name,
 )
+from fastur._inputs.times.calendar import times_of_numbers
 from fastur._inputs.times.dates import looks_like_date
 from fastur.kernels.runtime.arrays import Floats
 
@@ -120,6 +123,22 @@ def has_times(index: Any) -> bool:
     return all(isinstance(x, dt.date) or (isinstance(x, str) and looks_like_date(x)) for x in ends)
 
 
+def signs_of_reversal(indexes: Iterable[Any]) -> list[str]:
+    """Falling years in an unnamed index. Row numbers can look the same, so it is not sorted."""
+    for index in indexes:
+        if index is None or index.dtype.kind not in "iuf" or len(index) < 3:
+            continue
+        if not index.is_monotonic_decreasing or not index[0] > index[-1] > 1000:
+            continue
+        unit = times_of_numbers(np.asarray(index)).clock.unit
+        if index[0] < 2200 or unit not in ("count", "rank"):
+            return [
+                f"the index falls from {index[0]} to {index[-1]}, and the values were taken in that"
+                " order; if it holds times, call .sort_index() first"
+            ]
+    return []
+
+
 class FrameTable(Columns):
     """A pandas index follows the columns, unless it only numbers the rows.
 
@@ -169,7 +188,7 @@ class FrameTable(Columns):
         named = map(self.header.index, _ROLE_SPELLINGS.intersection(self.header))
         chosen = {*named, *self.of_kind("O"), *self.of_kind("i")[:_WHOLE_COLUMNS_LOOKED_AT]}
         if len(self._types) <= 2 * _WHOLE_COLUMNS_LOOKED_AT:
-            chosen |= {i for i in range(len(self._types)) if is_time_name(self.header[i])}
+            chosen |= {i for i in range(len(self._types)) if hints_at_time(self.header[i])}
         return [*self.index, *sorted(chosen.difference(self.index))]
 
     def column(self, position: int) -> Any:

@@ -6,11 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._base.text import listing
-from fastur._inputs.columns import Columns
+from fastur._inputs.columns import Columns, together
 from fastur._inputs.options import Layout, ReadError
-from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key, is_cyclic
+from fastur._inputs.roles.headings import (
+    ID_NAMES,
+    TIME_NAMES,
+    VALUE_NAMES,
+    heading_key,
+    is_cyclic,
+    role_key,
+)
 from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
+from fastur._inputs.roles.stacked import as_stacked, signs_of_stacking
 from fastur._inputs.roles.survey import Survey
 from fastur._inputs.words import heading_time, is_value
 
@@ -22,6 +30,7 @@ class Roles(NamedTuple):
     values: list[int]
     skipped: list[int]
     rivals: tuple[int, ...] = ()  # columns with as good a claim to be the time
+    doubts: tuple[str, ...] = ()  # warnings that another reading is possible
 
 
 def decide_roles(
@@ -29,7 +38,9 @@ def decide_roles(
 ) -> Roles:
     """`wanted` are the series that the user chose, which may name a long table's values."""
     survey = Survey(table, named)
-    asked, layout = layout, layout or detect_layout(survey)
+    stacked = as_stacked(survey) if layout in (None, "long") and named.time_col is None else None
+    survey = stacked or survey
+    asked, layout = layout, layout or ("long" if stacked else detect_layout(survey))
     ids: tuple[int, ...] = ()
     if layout == "long":
         ids = survey.ids or ids_of_long(survey)
@@ -51,7 +62,38 @@ def decide_roles(
     unused = _all_but(table, [*ids, *survey.time], values)
     skipped = [i for i in unused if seen.get(i, not table.is_unnamed(i))]
     time = {position: survey.column(position).part for position in survey.time}
-    return Roles(layout, ids, time, values, skipped, () if named.time_col else _rivals(survey))
+    doubts = signs_of_stacking(survey) if layout == "wide" and not asked else []
+    if layout == "long" and named.id_col is None and "unique_id" not in survey.keys:
+        doubts = _doubts_about_ids(survey, ids, unseen=bool(stacked) and table.is_frame)
+    rivals = () if named.time_col else _rivals(survey)
+    return Roles(layout, ids, time, values, skipped, rivals, tuple(doubts))
+
+
+def _doubts_about_ids(survey: Survey, ids: tuple[int, ...], unseen: bool) -> list[str]:
+    """`unseen`: the ids are only likely, and no description of the reading will show them."""
+    table, doubts = survey.table, []
+    names, flag = listing([table.heading(i) for i in ids]), table.option("id_col")
+    if unseen or (table.is_frame and not survey.time and not set(ids) <= set(table.index)):
+        doubts.append(f"column {names} was taken to name the series; see {flag}")
+    if len(survey.time) == 1 and (year := survey.column(survey.time[0])).part == "year":
+        doubts += [
+            f"column {table.heading(i)!r} was taken to name series, but may divide each year;"
+            f" if so, join it with {table.heading(year.position)!r} into a date,"
+            f" and if not, pass it as {flag}"
+            for i in ids
+            if survey.column(i).is_calendar and survey.column(i).distinct > 1
+        ]
+    if not survey.time and not table.is_frame:
+        own = [table.coded(i) for i in ids]
+        doubts += [
+            f"column {table.heading(c.position)!r} divides the series of {names}, and was skipped;"
+            f" see {flag} and {table.option('time_col')}"
+            for c in survey.labels
+            if c.repeats
+            and not c.is_calendar
+            and len(together([*own, table.coded(c.position)])[1]) > len(together(own)[1])
+        ]
+    return doubts
 
 
 def _all_but(table: Columns, *groups: Collection[int]) -> list[int]:
@@ -106,7 +148,7 @@ def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str])
     )
     values = (
         [i for i in rest if keys[i] in asked]
-        or [i for i in rest if keys[i] in usual]
+        or [i for i in rest if role_key(keys[i]) in usual]
         or [i for i in rest if i not in labels]
         or rest[: len(rest) == 1]
     )

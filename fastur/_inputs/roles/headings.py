@@ -1,5 +1,6 @@
 """What a column's heading, with its numbers, says about its role."""
 
+import re
 import unicodedata
 from typing import Any
 
@@ -9,7 +10,9 @@ ID_NAMES = frozenset(
     "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
 )
 VALUE_NAMES = frozenset(["y", "value", "values", "obs_value", "target"])
-INDEX_NAMES = frozenset(["index", "obs", "__index_level_0__", "unnamed:_0"])
+# What R calls the rows. Like pandas' stored index, they may be out of order, so are never the time.
+ROW_NAMES = frozenset(["rownames", "row.names", "row_names"])
+INDEX_NAMES = ROW_NAMES | {"index", "obs", "__index_level_0__", "unnamed:_0"}
 
 # The parts of a date, coarsest first, with the values that each can take.
 PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "hour": 24}
@@ -26,7 +29,7 @@ _PART_OF = {
     for name in names.split()
 }
 _WHOLE_TIMES = frozenset(
-    "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha".split()
+    "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha unix".split()
 )
 TIME_NAMES = frozenset(
     [
@@ -39,11 +42,21 @@ TIME_NAMES = frozenset(
         "yyyymmdd",
     ]
 )
+_TIME_WORDS = frozenset(
+    [*_PART_OF, *"time date period wk mth mm fy seas season semester weekday dow".split()]
+)
 
 
 def heading_key(name: object) -> str:
     """What two spellings of one heading have in common."""
     return "_".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+
+
+def role_key(name: object) -> str:
+    """As `heading_key`, but SDMX's "OBS_VALUE:Observation Value" goes by its code."""
+    key = heading_key(name)
+    code = key.partition(":")[0]
+    return code if code in ("obs_value", "time_period") else key
 
 
 def part_of_date(name: object) -> str | None:
@@ -53,6 +66,14 @@ def part_of_date(name: object) -> str | None:
 def is_time_name(name: object) -> bool:
     key = heading_key(name)
     return key in TIME_NAMES or key.endswith(("_time", "_date", "_timestamp"))
+
+
+def hints_at_time(name: object) -> bool:
+    """As "Days" and "wm_yr_wk" do. A series may be named so too, so the data must bear it out."""
+    key = heading_key(name)
+    words = {word.removesuffix("s") for word in re.split(r"[\W_]+", key)} | {key}
+    numbered = key[-1:].isdecimal()  # day_1, day_2, ... head observations
+    return is_time_name(key) or (not numbered and not words.isdisjoint(_TIME_WORDS))
 
 
 def numbers_are_times(name: object, numbers: Any) -> bool:

@@ -8,7 +8,7 @@ from fastur._base.text import listing
 from fastur._inputs.columns import Coded, Columns, together
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.roles.headings import ID_NAMES, VALUE_NAMES
+from fastur._inputs.roles.headings import ID_NAMES
 from fastur._inputs.roles.survey import Column, Survey
 from fastur._inputs.times.reading import starts_of_periods
 from fastur.kernels.batch.rows import tally_rows
@@ -16,7 +16,8 @@ from fastur.kernels.runtime.arrays import Flags, Integers
 
 # So few repeated rows are a slip in the data, which no further id column may explain away.
 _SLIPS = 2
-_LONG_ENOUGH = 8
+SHORTEST, _LONG_ENOUGH = 3, 8
+_BEYOND_CHANCE = 15  # repeats that chance would give, where there are none
 
 
 class Keys:
@@ -80,15 +81,15 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
         return tuple(column.position for column in levels)
     named = [column for column in others if column.key in ID_NAMES]
     labels = named + [column for column in survey.labels if column not in named]
-    whole = [c for c in others if c not in labels and c.key not in VALUE_NAMES and c.is_whole]
+    whole = survey.whole_numbers()
     if not survey.time:
         candidates = (
             [c for c in named if c.repeats][:1]
             or named[:1]
             or labels
-            or [column for column in whole if column.repeats]
+            or [column for column in whole if column.repeats and column in others]
         )
-        return tuple(column.position for column in candidates[: len(candidates) == 1])
+        return _with_outer_labels(survey, candidates[0]) if len(candidates) == 1 else ()
     if len(labels) == 1 and not whole:
         return (labels[0].position,)
 
@@ -104,9 +105,22 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     return tuple(column.position for column in chosen or labels[:1])
 
 
+def _with_outer_labels(survey: Survey, inner: Column) -> tuple[int, ...]:
+    """With no time: an item that comes again for each store needs the store to name its series."""
+    ids = [inner.position]
+    for outer in [c for c in survey.labels if c is not inner and c.repeats and not c.is_calendar]:
+        own = together([survey.table.coded(position) for position in ids])[0]
+        both = together([survey.table.coded(position) for position in (*ids, outer.position)])[0]
+        changes = np.diff(own) != 0
+        if (np.diff(own) < 0).any() and (np.diff(both) == changes).all():
+            ids.append(outer.position)
+    return tuple(sorted(ids))
+
+
 def _with_whole_numbers(keys: Keys, labels: list[Column], whole: list[Column]) -> list[Column]:
-    """Counts tell rows apart by chance. Ids also make series that are long, or have every time."""
-    most = keys.height / min(0.85 * keys.times, _LONG_ENOUGH)
+    """Counts tell rows apart by chance. Ids make series that are long, or full, or very many."""
+    unlikely = max(SHORTEST, 1 + 2 * _BEYOND_CHANCE * keys.times / max(keys.height, 1))
+    most = keys.height / min(0.85 * keys.times, _LONG_ENOUGH, unlikely)
     whole = [column for column in whole if 1 < column.distinct <= most]
     growing: list[Column] = []
     for column in whole:

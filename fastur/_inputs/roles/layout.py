@@ -131,5 +131,5 @@ def _without_times(survey: Survey) -> str:
             return "rows"
     raise ReadError(
         "it has no time column, so its layout is not plain: pass --layout wide (a column a series),"
-        " long (a row an observation) or rows (a row a series)"
+        " long (a row an observation) or rows (a row a series), or name its --time-col"
     )

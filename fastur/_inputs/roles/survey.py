@@ -1,5 +1,6 @@
 """What a table's columns look like, before their roles are known."""
 
+import copy
 import functools
 from collections.abc import Callable
 
@@ -11,17 +12,22 @@ from fastur._inputs.roles.headings import (
     ID_NAMES,
     INDEX_NAMES,
     PARTS,
+    ROW_NAMES,
     TIME_NAMES,
-    heading_key,
+    VALUE_NAMES,
+    hints_at_time,
     is_cyclic,
     is_time_name,
     numbers_are_times,
     part_of_date,
+    role_key,
 )
-from fastur._inputs.times.calendar import times_of_numbers
-from fastur._inputs.times.dates import looks_like_date
+from fastur._inputs.times.calendar import fiscal_year, times_of_numbers
+from fastur._inputs.times.dates import is_part_of_year, is_season_or_weekday, looks_like_date
 from fastur._inputs.words import MISSING, is_value
 from fastur.kernels.runtime.arrays import Floats
+
+_FLOATS_LOOKED_AT = 6
 
 
 class Column:
@@ -29,7 +35,7 @@ class Column:
 
     def __init__(self, table: Columns, position: int) -> None:
         self._table, self.position = table, position
-        self.key = "" if table.is_unnamed(position) else heading_key(table.heading(position))
+        self.key = "" if table.is_unnamed(position) else role_key(table.heading(position))
         self.part = part_of_date(self.key)
         self._sample = table.sample(position)
         self._kind = self._sample.dtype.kind
@@ -68,6 +74,14 @@ class Column:
         numbers: Floats = np.array([_number(text) for text in self._texts])
         return numbers[np.isfinite(numbers)]
 
+    def every_number(self) -> Floats:
+        """One for each row, with NaN for whatever else it holds."""
+        codes, distinct, _, _ = self._table.coded(self.position)
+        if distinct.dtype.kind not in "fiub":
+            distinct = np.array([_number(str(value)) for value in distinct])
+        numbers: Floats = distinct.astype(np.float64)[codes]
+        return numbers
+
     @functools.cached_property
     def is_whole(self) -> bool:
         numbers = self.numbers
@@ -85,12 +99,36 @@ class Column:
             return True
         if 2 * len(self.numbers) <= self.filled:
             return self.key in TIME_NAMES - INDEX_NAMES
-        if self.key.startswith("__") or (self.position == 0 and not self.key):
+        if self.names_rows or (self.position == 0 and not self.key):
             headed = self._table.header is not None
             return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
         if self.position in self._table.index:
             return is_time_name(self.key)
         return is_time_name(self.key) and numbers_are_times(self.key, self.numbers)
+
+    @property
+    def names_rows(self) -> bool:
+        """Whether it is a stored index, of pandas or of R."""
+        return self.key.startswith("__") or self.key in ROW_NAMES
+
+    @property
+    def has_fiscal_years(self) -> bool:
+        return self._mostly(lambda text: fiscal_year(text) != text)
+
+    @property
+    def divides_years(self) -> bool:
+        """Whether it holds nothing but the likes of Jan or DJF."""
+        if len(set(self._texts)) < 4 or not all(map(is_part_of_year, set(self._texts))):
+            return False
+        texts = self._table.coded(self.position).texts() or ()
+        return all(map(is_part_of_year, filter(None, texts)))
+
+    @property
+    def is_calendar(self) -> bool:
+        """Whether its heading or its words suggest a part of the time, and so no id."""
+        # Words under day_type or time_zone are no times, but numbers under week_no are.
+        named = hints_at_time(self.key.rpartition("_")[2] if self.has_words else self.key)
+        return named or self._mostly(lambda t: is_season_or_weekday(t) or is_part_of_year(t))
 
     @property
     def numbers_rows(self) -> bool:
@@ -107,15 +145,18 @@ class Column:
 
     @functools.cached_property
     def counts_dates(self) -> bool:
-        """Whether its numbers step through years, or through dates such as 200101 or 20010131."""
+        """Whether its numbers step through years, dates such as 200101, or seconds since 1970."""
         numbers = self.numbers
         if len(numbers) < 3 or self.key in ID_NAMES or not self.is_whole:
             return False
         if not 1000 < numbers.min() < numbers.max() < 2200:
             times = times_of_numbers(numbers)
-            if not 150_000 < numbers.min() < 22_000_000 or times.clock.unit == "count":
+            if numbers.min() <= 150_000 or times.clock.unit in ("count", "rank"):
                 return False
-            numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=7), 1)
+            longest = 86_400 * 10**6 if times.clock.unit == "us" else 7
+            numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=longest), 1)
+            if times.clock.unit == "us" and not np.diff(numbers).all():  # a level that stalls
+                return False
         return bool(np.mean(abs(np.diff(numbers)) <= 1) > 0.8)
 
     def cycles_through(self, part: str) -> bool:
@@ -126,7 +167,7 @@ class Column:
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(fiscal_year(text).replace(",", "."))
     except ValueError:
         return np.nan
 
@@ -155,11 +196,27 @@ class Survey:
     def labels(self) -> list[Column]:
         return [c for c in self.others if c.has_words or (c.key in ID_NAMES and c.repeats)]
 
+    def whole_numbers(self) -> list[Column]:
+        """The other columns that could be ids. A frame may hold them as floats."""
+        known = {*self.ids, *self.time, *self.values, *(c.position for c in self.columns)}
+        first = range(min(self.table.shape[1], _FLOATS_LOOKED_AT))
+        floats = [Column(self.table, i) for i in first if i not in known]
+        columns = [c for c in (*self.others, *floats) if c not in self.labels]
+        return [c for c in columns if c.key not in VALUE_NAMES and c.is_whole]
+
+    def timed_by(self, column: Column) -> "Survey":
+        """A copy in which this column is the time."""
+        other = copy.copy(self)
+        other.time, other.times = (column.position,), [*self.times, column]
+        other.others = [c for c in self.others if c is not column]
+        other.labels = [c for c in self.labels if c is not column]
+        return other
+
     def _find_time(self, free: list[Column]) -> None:
         table = self.table
-        usable = [c for c in self.times if not (c.key.startswith("__") and c.numbers_rows)]
+        usable = [c for c in self.times if not (c.names_rows and c.numbers_rows)]
         if all(column.numbers_rows or column.distinct == 1 for column in usable):
-            counting = [column for column in free if not column.has_words][:3]
+            counting = [c for c in free if not c.has_words or c.has_fiscal_years][:3]
             if table.is_frame and not any(column.has_words for column in free):
                 # With nothing to tell series apart, a count that stalls is only a slow series.
                 counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
@@ -170,6 +227,8 @@ class Survey:
         chosen = _time_columns(indexed) or _time_columns(usable)
         if not chosen and len(table.index) > 1:  # pandas puts time innermost
             chosen = [c for c in free if c.position == table.index[-1] and c.is_whole]
+        if len(chosen) == 1 and chosen[0].part == "year" and not chosen[0].has_dates:
+            chosen += [c for c in free if c not in chosen and c.divides_years][:1]
         self.times += [column for column in chosen if column not in self.times]
         self.time = tuple(column.position for column in chosen)
         if chosen and chosen[0].is_whole:

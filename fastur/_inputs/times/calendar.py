@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps
-from fastur._inputs.times.dates import date_readings
+from fastur._inputs.times.dates import century_pivot, date_readings
+from fastur._inputs.times.weeks import counted_weeks
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
+_MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 
@@ -70,7 +72,7 @@ def _same_phase(dates: NDArray[np.datetime64]) -> bool:
 
 
 def times_of_numbers(numbers: Any) -> Times:
-    """Years or counts; or dates written as 20200131, 202001, 2020.25 or Excel's day numbers."""
+    """Years or counts; or dates written as 20200131, 991231, 202001, 2020.25 or day numbers."""
     valid = np.isfinite(numbers)
     known = numbers[valid]
     numbers = np.where(valid, numbers, known[0] if len(known) else 0)
@@ -81,6 +83,12 @@ def times_of_numbers(numbers: Any) -> Times:
     if low >= 100_001 and high <= 29_991_231 and (high < 300_000 or low > 10_000_000):
         dated = _compact_dates(whole if high > 300_000 else whole * 100 + 1)
         if dated is not None and (high > 300_000 or high - low > 88):
+            return times_of_dates(dated)._replace(valid=valid)
+    # A year above 31 is no day, and 9912 beside 0001 is no count.
+    if low > 0 and (320_000 < high < 10**6 or (low < 1000 and 9000 < high < 10_000)):
+        days = whole if high > 10_000 else whole * 100 + 1
+        dated = _compact_dates(full_years(days // 10_000) * 10_000 + days % 10_000)
+        if dated is not None:
             return times_of_dates(dated)._replace(valid=valid)
     for second in (10**9, 10**6, 10**3, 1):  # whole minutes, counted from 1970
         days = max(-float(low), float(high)) / (86_400 * second)
@@ -95,7 +103,13 @@ def times_of_numbers(numbers: Any) -> Times:
             and (dated.clock.unit == "M" or low > 20_000)
         ):
             return dated._replace(valid=valid)
-    return Times(whole, Clock("count"), valid)
+    ticks, clock = counted_weeks(whole) or (whole, Clock("count"))
+    return Times(ticks, clock, valid)
+
+
+def full_years(years: Integers) -> Integers:
+    """From their last two digits."""
+    return years + np.where(years >= century_pivot(set(np.unique(years).tolist())), 1900, 2000)
 
 
 def _decimal_years(numbers: Floats, valid: Flags) -> Times:
@@ -117,9 +131,16 @@ def _compact_dates(numbers: Integers) -> Any:
     return dates if real.all() else None
 
 
+def fiscal_year(text: str) -> str:
+    """The year of FY2019 or FY19. Any other text stays as it is."""
+    if not (match := _MARKED_FISCAL_YEAR.fullmatch(text)):
+        return text
+    return match[1] if len(match[1]) == 4 else ("20" if match[1] < "50" else "19") + match[1]
+
+
 def _number(text: str) -> float:
     try:
-        return float(_FOOTNOTE.sub("", text).replace(",", "."))
+        return float(_FOOTNOTE.sub("", fiscal_year(text)).replace(",", "."))
     except ValueError:
         return np.nan
 

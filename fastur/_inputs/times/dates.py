@@ -29,9 +29,9 @@ _FORMS = [
     for form in (
         rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_CLOCK}",
         rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
-        rf"{_YEAR}[-/ :]?q(?P<quarter>[1-4])",
+        rf"{_YEAR}[-/ :]?q0?(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
-        rf"{_YEAR}[-/ ]?[hs](?P<semester>[12])",
+        rf"{_YEAR}[-/ ]?[hs]0?(?P<semester>[12])",
         rf"{_YEAR}[- ]?w(?P<week>\d\d?)",
         rf"(?P<first>\d{{1,2}})(?P<mark>[-/.])(?P<next>\d{{1,2}})(?P=mark){_SHORT_YEAR}{_CLOCK}",
         rf"{_MONTH}[-/]{_YEAR}",
@@ -43,6 +43,11 @@ _FORMS = [
     )
 ]
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+# Climate records name three months running by their initials, and date them by the middle one.
+_SEASONS = ["djfmamjjasondj"[i : i + 3] for i in range(12)]
+_SEASON_OR_WEEKDAY = re.compile(
+    r"winter|spring|summer|autumn|fall|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.I
+)
 Parts = dict[str, str]
 
 
@@ -51,6 +56,19 @@ def month_number(name: str) -> int:
     name = name.lower().rstrip(".")
     matches = (i for i, names in enumerate(_MONTHS, 1) if any(n.startswith(name) for n in names))
     return next(matches, 0)
+
+
+def _month_or_season(name: str) -> int:
+    return _SEASONS.index(name) + 1 if name in _SEASONS else month_number(name)
+
+
+def is_part_of_year(text: str) -> bool:
+    """Such as Jan or DJF."""
+    return len(text) > 2 and _month_or_season(text.lower()) > 0
+
+
+def is_season_or_weekday(text: str) -> bool:
+    return _SEASON_OR_WEEKDAY.fullmatch(text) is not None
 
 
 def _parts(text: str) -> Parts | dt.datetime | None:
@@ -75,13 +93,13 @@ def date_readings(texts: Sequence[str]) -> dict[str, list[dt.datetime | None]]:
     """
     parts = [_parts(text) for text in texts]
     fields = [part for part in parts if isinstance(part, dict)]
-    pivot = _pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
+    pivot = century_pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
     orders = ("dmy", "mdy") if any(part.get("mark", ".") != "." for part in fields) else ("",)
     readings = {order: [_date(part, order, pivot) for part in parts] for order in orders}
     return {order: on_one_clock(dates) for order, dates in readings.items()}
 
 
-def _pivot(years: set[int]) -> int:
+def century_pivot(years: set[int]) -> int:
     """Two-digit years from this one on are in the 1900s. It falls in their widest gap."""
     ordered = sorted(years)
     if not ordered:
@@ -106,7 +124,7 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     elif "semester" in parts:
         month = 6 * int(parts["semester"]) - 5
     elif "name" in parts:
-        month = month_number(parts["name"])
+        month = _month_or_season(parts["name"])
     hour = int(parts.get("hour", 0))
     if "half" in parts:
         hour = hour % 12 + 12 * (parts["half"] == "pm")

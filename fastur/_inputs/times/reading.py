@@ -15,6 +15,8 @@ from fastur._inputs.options import ReadError
 from fastur._inputs.times.calendar import (
     AmbiguousDatesError,
     Times,
+    fiscal_year,
+    full_years,
     times_in_order,
     times_of_dates,
     times_of_numbers,
@@ -66,7 +68,9 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
     first = next(iter(parts))
     try:
         if len(parts) == 1:
-            return times_of_values(table.coded(first), date_order).take(table.coded(first).codes)
+            times = times_of_values(table.coded(first), date_order)
+            times = _across_2000(times) if parts[first] == "year" else times
+            return times.take(table.coded(first).codes)
         times = _put_together(table, parts, date_order)
     except AmbiguousDatesError as error:
         raise ambiguity(table, f"column {table.heading(first)!r}", error) from None
@@ -79,6 +83,29 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
     return times
 
 
+def _are_short_years(times: Times) -> bool:
+    years = times.ticks[times.valid]
+    return times.clock.unit == "count" and len(years) > 0 and 0 <= years.min() <= years.max() < 100
+
+
+def _across_2000(times: Times) -> Times:
+    """`times` are distinct, as they first appear. Years that may be a count are kept."""
+    if not _are_short_years(times) or times.valid.sum() < 3:
+        return times
+    short = times.ticks[times.valid]
+    years = full_years(short)
+    if not years.min() < 2000 <= years.max():
+        return times
+    steps, ordered = np.sign(np.diff(years)), np.sort(short)
+    gaps = np.diff(ordered)
+    runs_on = ordered[0] + 100 - ordered[-1] <= np.median(gaps) and gaps.max() > 10 * gaps.min()
+    if not runs_on and np.ptp(steps):
+        return times
+    ticks = times.ticks.copy()
+    ticks[times.valid] = years
+    return times._replace(ticks=ticks)
+
+
 def ambiguity(table: Columns, where: str, error: AmbiguousDatesError) -> ReadError:
     cure = "convert it to dates" if table.is_frame else "pass --date-order dmy or --date-order mdy"
     return ReadError(f"in {where}, {error}: {cure}")
@@ -86,10 +113,14 @@ def ambiguity(table: Columns, where: str, error: AmbiguousDatesError) -> ReadErr
 
 def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | None) -> Times:
     first, *rest = parts
-    if parts[first] == "year" and parts[rest[0]] != "hour" and _holds_years(table, first):
+    years = _years(table, first, parts[rest[0]]) if parts[first] == "year" else None
+    if years is not None:
         within = [] if parts[rest[0]] == "day" else [rest.pop(0)]
         codes, rows = together([table.coded(position) for position in (first, *within)])
-        texts = [_year_and_part(table, first, within, parts, row) for row in rows.tolist()]
+        texts = [
+            f"{years[table.coded(first).codes[row]]}-{_part_text(table, within, parts, row)}"
+            for row in rows.tolist()
+        ]
         dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
     else:
         days = times_of_values(table.coded(first), order)
@@ -106,17 +137,23 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
     return times_of_dates(dates[rows])._replace(date_order=order or "").take(codes)
 
 
-def _holds_years(table: Columns, position: int) -> bool:
-    return any(re.fullmatch(r"\d{4}(\.0)?", str(x).strip()) for x in table.sample(position)[:60])
+def _years(table: Columns, position: int, next_part: str | None) -> list[str] | None:
+    """Four digits for each distinct value, if the column holds years that this part can follow."""
+    column = table.coded(position)
+    texts = [fiscal_year(str(value).strip().removesuffix(".0")) for value in column.distinct]
+    if next_part != "hour" and any(re.fullmatch(r"\d{4}", text) for text in texts):
+        return texts
+    if next_part in ("month", "quarter") and _are_short_years(times := times_of_values(column)):
+        known: list[str] = np.where(times.valid, full_years(times.ticks).astype(str), "").tolist()
+        return known
+    return None
 
 
-def _year_and_part(
-    table: Columns, year: int, within: list[int], parts: Mapping[int, str | None], row: int
-) -> str:
+def _part_text(table: Columns, within: list[int], parts: Mapping[int, str | None], row: int) -> str:
     text = table.cell(within[0], row).removesuffix(".0") if within else "1"
     if within and parts[within[0]] in ("quarter", "week"):
         text = str(parts[within[0]])[0] + text.lstrip("QqWw")
-    return f"{table.cell(year, row).removesuffix('.0')}-{text}"
+    return text
 
 
 def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
