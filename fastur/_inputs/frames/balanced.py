@@ -1,7 +1,8 @@
-"""The commonest long frame: series after series, all with the same times in order.
+"""The commonest long frame: series after series, each with its times in order.
 
-Two comparisons prove that shape, and then only one series' times and one row's ids for each
-series have to be read. Any other frame, and any fault, is left to the general path.
+Two comparisons prove that shape. Then only one row's id for each series has to be read, and
+if the frame is balanced, only one series' times. Any other frame, and any fault, is left to the
+general path.
 """
 
 from typing import Any
@@ -46,21 +47,26 @@ def balanced_panel(table: FrameTable, roles: Roles, notes: list[str]) -> Panel |
     ids, ticks = _comparable(table, roles.ids[0]), _comparable(table, next(iter(roles.time)))
     if ids is None or ticks is None or ids[0] != ids[1]:
         return None
-    top = _changes(ids[:_FEWEST_ROWS], 1)
-    if len(top) and (height % top[0] or (top % top[0]).any()):  # ragged, and seen at a glance
-        return None
     offsets = np.r_[0, _changes(ids, 1), height]
     n, count = int(offsets[1]), len(offsets) - 1
-    if count == 1 or (np.diff(offsets) != n).any() or len(_changes(ticks, n)):
+    if count == 1 or count > height // 2:
+        return None
+    lengths = np.diff(offsets)
+    shared = (lengths == n).all() and not len(_changes(ticks, n))
+    if not shared and table.sample(next(iter(roles.time))).dtype == object:  # may mix calendars
         return None
 
     rows, report = table.frame.iloc if table.pandas else table.frame, Report()
-    _, names, nameless = identify(FrameTable(rows[::n]), roles.ids, report)
-    times = read_times(FrameTable(rows[:n]), roles.time, None)
-    rising = times.valid.all() and (np.diff(times.ticks) > 0).all()
-    if len(names) < count or nameless.any() or not rising:
+    _, names, nameless = identify(FrameTable(rows[offsets[:-1]]), roles.ids, report)
+    if len(names) < count or nameless.any():
         return None
-    timeline, lengths = timeline_of(times, offsets[:2]).shared_by(count), np.diff(offsets)
+    own = offsets[:2] if shared else offsets
+    times = read_times(FrameTable(rows[:n]) if shared else table, roles.time, None)
+    rises = times.ticks[1:] > times.ticks[:-1]
+    rises[own[1:-1] - 1] = True
+    if not (times.valid.all() and rises.all()):
+        return None
+    timeline = timeline_of(times, own).shared_by(count) if shared else timeline_of(times, own)
     report_calendar(timeline, lengths, names, report, frame=True)
     notes += report.problems
     source, origin = (

@@ -264,7 +264,7 @@ FLAWS = {
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas])
 @pytest.mark.parametrize("flaw", FLAWS)
-def test_the_quick_path_for_balanced_frames_agrees(monkeypatch, convert, flaw):
+def test_the_quick_path_for_grouped_frames_agrees(monkeypatch, convert, flaw):
     def reading():
         notes = []
         try:
@@ -277,7 +277,8 @@ def test_the_quick_path_for_balanced_frames_agrees(monkeypatch, convert, flaw):
     monkeypatch.setattr(balanced, "_FEWEST_ROWS", 2)
     monkeypatch.setattr(balanced, "Ragged", lambda *parts: quick.append(1) or Ragged(*parts))
     assert_equal(reading(), general)
-    assert bool(quick) == (flaw in ("none", "a date absent from all", "text ids"))
+    ragged = ("a date absent from one", "one series later")
+    assert bool(quick) == (flaw in ("none", "a date absent from all", "text ids", *ragged))
 
 
 def test_a_pandas_frame_does_not_start_polars():
