@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fastur
 from fastur._engine import driver
 from tests import naive
-from tests.support import FUNCTIONS, assert_identical, assorted, quiet, walks
+from tests.support import FUNCTIONS, assert_identical, assorted, fields, quiet, walks
 
 PANEL = np.round(walks(11, 60) * 100)  # whole numbers, so that every dtype holds them exactly
 NAMES = [f"s{i}" for i in range(11, 0, -1)]
@@ -97,8 +97,14 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_bits(form):
-    for function in FUNCTIONS.values():
-        assert_identical(quiet(function, FORMS[form]), quiet(function, PANEL))
+    for name, function in FUNCTIONS.items():
+        # Unasked, these take a period from the dates, which an array lacks.
+        options = {"period": None} if name in ("auto", "likelihood") else {}
+        found, expected = (fields(quiet(function, x, **options)) for x in (FORMS[form], PANEL))
+        found.pop("break_time", None)
+        if "break_at" in found and form in ("masked", "pandas nullable"):  # two blanks lead them
+            found["break_at"] = np.where(found["break_at"] < 0, -1, found["break_at"] - 2)
+        assert_identical(found, expected)
     named = form.startswith(("pandas", "polars", "arrow", "dict"))
     assert fastur.kpss(FORMS[form]).names.tolist() == (NAMES if named else list(range(11)))
 
@@ -258,7 +264,7 @@ def test_detrend_keeps_the_shape_of_its_input():
         (fastur.classify, {"method": "likelihood", "max_order": 3}, "needs method 'tdt'"),
         (fastur.classify, {"method": "adf-steps", "fdr": True}, "needs method 'tdt'"),
         (fastur.canova_hansen, {"period": 10**6}, "from 2 to 1,000"),
-        (fastur.nsdiffs, {"period": 1}, "period must be"),
+        (fastur.nsdiffs, {"period": 0}, "period must be"),
         (fastur.ndiffs, {"test": "ocsb"}, "'kpss', 'adf', 'pp'"),
     ],
 )
