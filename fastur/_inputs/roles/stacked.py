@@ -41,7 +41,11 @@ def as_stacked(survey: Survey) -> Survey | None:
 def _orders_series(survey: Survey, count: Column) -> bool:
     codes, firsts = together([survey.table.coded(position) for position in survey.ids])
     values = count.every_number()
-    if not 1 < len(firsts) <= len(codes) / SHORTEST or not np.isfinite(values).all():
+    counted = np.isfinite(values)  # a file may have units above its rows, and notes below
+    if survey.table.is_frame and not counted.all():
+        return False
+    codes, values = codes[counted], values[counted]
+    if not 1 < np.count_nonzero(np.bincount(codes)) <= len(codes) / SHORTEST:
         return False
     try:
         order, _ = order_rows(codes, values.astype(np.int64), len(firsts))
@@ -59,8 +63,9 @@ def signs_of_stacking(survey: Survey) -> list[str]:
     for count in _counts(survey):
         if (restarts := _restarts(count)) is None:
             continue
+        rows = np.isfinite(count.every_number())
         for other in [c for c in (*survey.labels, *survey.whole_numbers()) if not c.is_calendar]:
-            if other is not count and _changes_at(survey, other, restarts):
+            if other is not count and _changes_at(survey, other, rows, restarts):
                 return [
                     f"column {table.heading(count.position)!r} starts again where"
                     f" {table.heading(other.position)!r} changes, yet each column was taken for one"
@@ -76,13 +81,14 @@ def _restarts(count: Column) -> Flags | None:
     usual = np.median(steps) if len(steps) > SHORTEST else 0
     if not usual or not (hints_at_time(count.key) or np.mean(steps == usual) > 0.6):
         return None
-    restarts: Flags = np.diff(count.every_number()) * usual < 0
+    values = count.every_number()
+    restarts: Flags = np.diff(values[np.isfinite(values)]) * usual < 0
     return restarts if 0 < SHORTEST * restarts.sum() < len(restarts) else None
 
 
-def _changes_at(survey: Survey, column: Column, restarts: Flags) -> bool:
-    changes = np.diff(survey.table.coded(column.position).codes) != 0
+def _changes_at(survey: Survey, column: Column, rows: Flags, restarts: Flags) -> bool:
+    changes = np.diff(survey.table.coded(column.position).codes[rows]) != 0
     if not changes.any() or (changes & ~restarts).any():
         return False
-    is_dummy = column.is_whole and set(column.every_number().tolist()) == {0, 1}
+    is_dummy = column.is_whole and set(column.every_number()[rows].tolist()) == {0, 1}
     return not is_dummy or bool((changes == restarts).all())

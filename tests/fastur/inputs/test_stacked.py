@@ -56,6 +56,15 @@ def test_shuffled_weeks_are_sorted(read):
     assert_array_equal([series[name] for name in sorted(series)], VALUES)
 
 
+def test_units_and_notes_hide_no_stack(of_file):
+    def with_units(frame):
+        units = pd.DataFrame([["no.", "count", "EUR"]], columns=frame.columns)
+        return pd.concat([units, frame, pd.DataFrame({"store": ["Source: our books"]})])
+
+    assert_array_equal(list(of_file(with_units(stacked().astype(str)))[0].values()), VALUES)
+    assert "starts again" in of_file(with_units(stacked("visit").astype(str)))[1]
+
+
 def test_a_frame_says_which_ids_it_guessed():
     assert "'store' was taken to name the series" in of_frame(stacked())[1]
     assert not of_frame(stacked(), id_col="store")[1]
