@@ -1,0 +1,1 @@
+"""`Stationarizer`: apply the recipe of each series in a panel, and undo it."""

@@ -1,0 +1,129 @@
+"""Find where later data lie on the calendars of the fitted series."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._base.arguments import MAX_LENGTH
+from fastur._base.panel import Panel
+from fastur._base.timeline import BUSINESS_DAY_ZERO, Stamps, Timeline, stretches
+from fastur._transform.recipes import Placement
+from fastur._verdicts.adjustment import groups
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+
+
+class Calendars(NamedTuple):
+    """One entry a fitted series, but for `uneven`: the times of those whose step is 0."""
+
+    units: NDArray[np.str_]
+    dated: Flags  # its times are dates, and not numbers
+    zeros: Integers  # the first tick; for uneven times, where they begin in `uneven`
+    steps: Integers
+    holed: Flags  # some dates had no row
+    uneven: Floats
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Calendars | None":
+        timeline = panel.timeline
+        if timeline is None or not len(timeline.ticks):
+            return None
+        units = np.array([clock.unit for clock in timeline.clocks])[timeline.kinds]
+        dated = np.array([_is_dated(c.times(timeline.ticks[:0])) for c in timeline.clocks])
+        zeros, uneven, used = timeline.ticks.take(timeline.starts, mode="clip"), [np.empty(0)], 0
+        rows = np.flatnonzero(timeline.steps == 0)
+        for group in groups(timeline.starts[rows], panel.lengths[rows]):
+            uneven.append(_as_numbers(_stamps(panel, timeline, rows[group[:1]])))
+            zeros[rows[group]], used = used, used + len(uneven[-1])
+        fields = dated[timeline.kinds], zeros, timeline.steps.copy(), timeline.absent > 0
+        return cls(units, *fields, np.concatenate(uneven))
+
+    def place(self, panel: Panel, rows: Integers, fitted_lengths: Integers) -> Placement:
+        """`panel` has times, and its series are the fitted ones at `rows`.
+
+        A few dates can suggest another unit than the fitted sample did, so they are read anew.
+        """
+        timeline = panel.timeline
+        assert timeline is not None
+        steps, zeros, starts = self.steps[rows], self.zeros[rows], np.zeros(len(rows), np.int64)
+        units = np.unique(self.units[rows], return_inverse=True)[1]
+        parts, used = [np.zeros(1, np.int64)], 1
+        for group in groups(timeline.kinds, units, self.dated[rows], np.sign(steps)):
+            group = group[panel.lengths[group] > 0]
+            if not len(group):
+                continue
+            # Series that share both their times and their calendar are placed once.
+            keys = np.column_stack([timeline.starts, panel.lengths, zeros, steps])[group]
+            _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+            own = group[firsts]
+            parts.append(self._places(panel, own, rows[own], fitted_lengths))
+            starts[group] = (used + panel.lengths[own].cumsum() - panel.lengths[own])[
+                copies.ravel()
+            ]
+            used += len(parts[-1])
+        return Placement(np.concatenate(parts), starts, np.zeros_like(starts))
+
+    def _places(
+        self, panel: Panel, own: Integers, rows: Integers, fitted_lengths: Integers
+    ) -> Integers:
+        """Of the points of the series `own`, end to end. All have the same kind of calendar."""
+        assert panel.timeline is not None
+        stamps, lengths = _stamps(panel, panel.timeline, own), panel.lengths[own]
+        firsts = lengths.cumsum() - lengths
+        if _is_dated(stamps) != self.dated[rows[0]]:
+            then, now = ("numbers", "dates") if _is_dated(stamps) else ("dates", "numbers")
+            raise ValueError(
+                f"series {panel.name(own[0])!r} was fitted with {then} for times, and now has {now}"
+            )
+        if not self.steps[rows[0]]:
+            origins = [
+                _first_place(self.uneven[self.zeros[row] :][: fitted_lengths[row]], times)
+                for row, times in zip(rows, np.split(_as_numbers(stamps), firsts[1:]), strict=True)
+            ]
+            return stretches(np.array(origins, np.int64), lengths)
+        ticks, exact = _as_ticks(stamps, str(self.units[rows[0]]))
+        places, rest = np.divmod(
+            ticks - self.zeros[rows].repeat(lengths), self.steps[rows].repeat(lengths)
+        )
+        rising = np.diff(places, prepend=0) > 0
+        rising[firsts] = True
+        if len(off := np.flatnonzero(~exact | (rest != 0) | ~rising | (abs(places) > MAX_LENGTH))):
+            name = panel.name(own[np.searchsorted(firsts, off[0], "right") - 1])
+            raise ValueError(
+                f"the time {stamps[off[0]]} of series {name!r} is not on the calendar that it was"
+                " fitted with"
+            )
+        return places
+
+
+def _stamps(panel: Panel, timeline: Timeline, rows: Integers) -> Stamps:
+    ticks = timeline.ticks[stretches(timeline.starts[rows], panel.lengths[rows])]
+    return timeline.clock(rows[0]).times(ticks)
+
+
+def _is_dated(stamps: Stamps) -> bool:
+    return stamps.dtype.kind == "M"
+
+
+def _as_numbers(stamps: Stamps) -> Floats:
+    if stamps.dtype.kind in "mM":
+        stamps = stamps.astype(f"{stamps.dtype.kind}8[us]").view(np.int64)
+    return stamps.astype(np.float64)
+
+
+def _as_ticks(stamps: Stamps, unit: str) -> tuple[Integers, Flags]:
+    """The ticks, and whether each stands for its time."""
+    if not _is_dated(stamps):
+        numbers = _as_numbers(stamps) if stamps.dtype.kind == "m" else stamps
+        return numbers.astype(np.int64), numbers.astype(np.int64) == numbers
+    if unit == "B":
+        days = stamps.astype("datetime64[D]")
+        return np.busday_count(BUSINESS_DAY_ZERO, days), np.is_busday(days)
+    return stamps.astype(f"datetime64[{unit}]").view(np.int64), np.ones(len(stamps), bool)
+
+
+def _first_place(fitted: Floats, times: Floats) -> int:
+    """Uneven times are taken in order, so only the first needs finding."""
+    if not len(fitted):
+        return 0
+    return int(np.searchsorted(fitted, times[0]) - np.searchsorted(times, fitted[0]))

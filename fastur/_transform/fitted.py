@@ -1,0 +1,156 @@
+"""A fitted panel: match later series to it, place them in time, and run their recipes."""
+
+import dataclasses
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from fastur._base.names import Names
+from fastur._base.panel import Panel
+from fastur._base.text import listing
+from fastur._engine.call import Call
+from fastur._transform.calendars import Calendars
+from fastur._transform.recipes import Placement, Recipes
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.transform import apply
+
+_SERIES_COMPARED, _POINTS_COMPARED = 64, 8
+_LONGEST_HOLIDAY = 4  # in weekdays
+
+
+def keys_of(panel: Panel) -> list[Any] | None:
+    """What tells its series apart. Names that are joined from several ids may not."""
+    names = panel.names
+    if isinstance(names, Names) and len(names.ids) > 1:
+        return list(zip(*(map(str, ids.tolist()) for ids in names.ids.values()), strict=True))
+    return None if names is None else names.tolist() if hasattr(names, "tolist") else list(names)
+
+
+def first_row_number(data: Any) -> int | None:
+    """A pandas index that only numbers the rows still says where a slice of them begins."""
+    index = getattr(data, "index", None)
+    if getattr(getattr(index, "dtype", None), "kind", "") != "i" or index is None or not len(index):
+        return None
+    return int(index[0]) if (np.diff(index) == 1).all() else None
+
+
+@dataclasses.dataclass
+class Fitted:
+    recipes: Recipes
+    calendars: Calendars | None
+    keys: list[Any] | None
+    first_row: int | None
+
+    def as_plain_data(self) -> dict[str, Any]:
+        calendars = self.calendars and self.calendars._asdict()
+        return vars(self) | {"recipes": self.recipes._asdict(), "calendars": calendars}
+
+    @classmethod
+    def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
+        calendars = state["calendars"] and Calendars(**state["calendars"])
+        return cls(Recipes(**state["recipes"]), calendars, state["keys"], state["first_row"])
+
+    def rows_of(self, panel: Panel) -> Integers:
+        """Which fitted series each of the panel's is: by name, or failing that by position."""
+        keys, count = keys_of(panel), len(self.recipes.counts)
+        if keys is None or self.keys is None or keys == self.keys or (panel.single and count == 1):
+            if len(panel) != count:
+                raise ValueError(
+                    f"{count:,} series were fitted, and the data has {len(panel):,}. Without names"
+                    " they are matched by position, so all must be there; in an array, see axis"
+                )
+            return np.arange(count)
+        positions, copies = dict(zip(self.keys, range(count), strict=True)), Counter(self.keys)
+        for fault, names in (
+            ("not fitted", [panel.name(i) for i, key in enumerate(keys) if not copies[key]]),
+            ("fitted twice", [panel.name(i) for i, key in enumerate(keys) if copies[key] > 1]),
+        ):
+            if names:
+                raise ValueError(f"{len(names):,} series were {fault}: {listing(names)}")
+        return np.array([positions[key] for key in keys], np.int64)
+
+    def place_by_time(self, panel: Panel, rows: Integers) -> Placement | None:
+        """None unless both the panel and the fitted sample have times."""
+        if self.calendars is None or panel.timeline is None:
+            return None
+        return self.calendars.place(panel, rows, self.recipes.lengths)
+
+    def place_future(self, panel: Panel, rows: Integers) -> Placement:
+        ends = self.recipes.lengths[rows]
+        placement = self.place_by_time(panel, rows) or Placement.consecutive(panel.lengths, ends)
+        if len(early := np.flatnonzero((placement.firsts < ends) & (panel.lengths > 0))):
+            raise ValueError(
+                f"the times of series {panel.name(early[0])!r} begin before the fitted sample's"
+                " end: give forecasts the times that follow it or none, or use inverse_transform"
+            )
+        return placement
+
+    def place_undated(self, call: Call, rows: Integers, data: Any, undo: bool) -> Placement:
+        """From the sample's first row, unless row numbers or the values themselves say not."""
+        panel, ends, number = call.panel, self.recipes.lengths[rows], first_row_number(data)
+        is_long = panel.origin is not None and panel.origin.layout in ("long", "rows")
+        firsts = np.zeros_like(rows)
+        if not is_long and None not in (number, self.first_row) and number != self.first_row:
+            firsts += (number or 0) - (self.first_row or 0)
+        elif not self._opens_as_fitted(panel, rows, undo):
+            follows = bool((panel.lengths < ends).all())
+            firsts += ends * follows
+            if follows or not undo:
+                call.notes.append(
+                    "the data has no times and does not begin as the fitted sample did; it was"
+                    f" taken to {'follow' if follows else 'begin with'} that sample. Give it times,"
+                    " or pass start"
+                )
+        if self.calendars and (self.calendars.holed[rows] & (firsts < ends)).any():
+            raise ValueError("the fitted sample lacked some dates, so this data needs its times")
+        return Placement.consecutive(panel.lengths, firsts)
+
+    def _opens_as_fitted(self, panel: Panel, rows: Integers, transformed: bool) -> bool:
+        """By most of a few series: one may have been revised, or be zero throughout."""
+        votes = []
+        for i in np.unique(
+            np.linspace(0, len(rows) - 1, _SERIES_COMPARED * bool(len(rows)), dtype=int)
+        ):
+            row, new = rows[i : i + 1], panel.series(i)
+            old = self.recipes.sample(row).series(0)
+            old = self.recipes.transformed_sample(row) if transformed else old
+            points = np.flatnonzero(np.isfinite(old))[:_POINTS_COMPARED]
+            if len(points) and np.ptp(old[points]) > 0:
+                points = points[points < len(new)]
+                if len(points):
+                    votes.append(np.allclose(new[points], old[points], rtol=1e-5, atol=0))
+                else:
+                    votes.append(not np.isfinite(new).any())
+        return 2 * sum(votes) >= len(votes)
+
+    def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
+        """The values end to end. What went amiss is raised, or noted in the call."""
+        values, mishaps = self.recipes.run(
+            call.panel, rows, placement, undo=undo, threads=call.threads, progress=call.progress
+        )
+        holidays = self.calendars and _LONGEST_HOLIDAY * (self.calendars.units[rows] == "B")
+        mishaps[:, apply.LONGEST_GAP] -= 0 if holidays is None else holidays
+        for column, fault in _faults(undo).items():
+            if names := [call.panel.name(i) for i in np.flatnonzero(mishaps[:, column] > 0)]:
+                note = f"{len(names):,} series ({listing(names, 3)}) {fault}"
+                if call._raises and column == apply.UNUSABLE:
+                    raise ValueError(note.partition(";")[0])
+                call.notes.append(note)
+        return values
+
+
+def _faults(undo: bool) -> dict[int, str]:
+    if undo:
+        return {
+            apply.UNUSABLE: "have an infinite value; it became NaN",
+            apply.UNANCHORED: "have differences with no fitted value to start from; they are NaN",
+            apply.LONGEST_GAP: "have a gap before a new value; it was crossed at the usual pace",
+        }
+    return {
+        apply.UNUSABLE: "have a value that is infinite, or is zero or less where logs are taken;"
+        " it became NaN",
+        apply.UNANCHORED: "lose a point to differencing that is not the fitted sample's, so"
+        " inverse_transform cannot give them back",
+        apply.LONGEST_GAP: "have a gap before a new value, whose difference spans the whole gap",
+    }
