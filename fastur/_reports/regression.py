@@ -1,0 +1,144 @@
+"""The regression behind the augmented Dickey-Fuller test."""
+
+import dataclasses
+import math
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import Trend, trend_terms
+from fastur._base.extras import require
+from fastur._base.markup import html_page, html_table
+from fastur._base.text import cell, plain_table
+from fastur._base.warnings import warn
+from fastur._engine.call import Call, Common
+from fastur._engine.single import one_series
+from fastur._statistics.bootstrap import REPS, SEED
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.tests.dickey_fuller import adf
+from fastur.kernels.runtime.arrays import Floats
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class AdfRegression:
+    """Δyₜ on "y.L1" (yₜ₋₁), "dy.L1" (Δyₜ₋₁) and so on, "const", "trend", "trend^2" and so on.
+
+    The trend is 1 in the regression's first row. `test` is the result of `adf`: the t-ratio of
+    "y.L1" is not Student's, and its p-value is there.
+    """
+
+    coefficients: dict[str, float]
+    standard_errors: dict[str, float]
+    t_ratios: dict[str, float]
+    residuals: Floats
+    log_likelihood: float
+    r_squared: float
+    test: TestResult
+
+    @property
+    def nobs(self) -> int:
+        return len(self.residuals)
+
+    @property
+    def lags(self) -> int:
+        return int(self.test.lags)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.coefficients) - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return math.log(self.nobs) * len(self.coefficients) - 2 * self.log_likelihood
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        return {
+            "term": list(self.coefficients),
+            "coefficient": list(self.coefficients.values()),
+            "standard_error": list(self.standard_errors.values()),
+            "t_ratio": list(self.t_ratios.values()),
+        }
+
+    def to_pandas(self) -> Any:
+        """A row for each term."""
+        return require("pandas").DataFrame(self.to_dict())
+
+    def to_polars(self) -> Any:
+        return require("polars").DataFrame(self.to_dict())
+
+    def _notes(self) -> list[str]:
+        test = self.test
+        critical = (
+            f"{cell(value)} at {level:.0%}" for level, value in test.critical_values.items()
+        )
+        return [
+            f"{self.nobs:,} observations, R² {cell(self.r_squared)}, AIC {cell(self.aic)},"
+            f" BIC {cell(self.bic)}",
+            f"{test.options['statistic']} {cell(test.stat)}, p-value {cell(test.pvalue)};"
+            f" critical values {', '.join(critical)}",
+        ]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.test._title(), plain_table(self.to_dict()), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        return html_page(self.test._title(), html_table(self.to_dict()), self._notes())
+
+
+def adf_regression(
+    series: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    statistic: str = "tau",
+    reps: int = REPS,
+    seed: int = SEED,
+    **common: Unpack[Common],
+) -> AdfRegression:
+    """The least-squares regression of `adf` on one series, with the same options.
+
+    A series that `adf` would flag has no regression, and raises ValueError with the cause.
+    """
+    reading = common.copy()
+    reading.pop("pvalues", None)  # `adf` checks that
+    call, missing = Call(series, reading), common.get("missing", "flag")
+    y = one_series(call.panel, missing)[0]
+    options: dict[str, Any] = {k: v for k, v in common.items() if k in ("pvalues", "threads")}
+    options |= {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
+    test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
+    if call.notes:
+        warn(". ".join(call.notes))
+
+    unit, order, terms = float(abs(y).max()), test.lags, trend_terms(trend)
+    changes = np.diff(y)
+    rows = len(changes) - order
+    time = np.arange(1.0, rows + 1)
+    powers = ["const", "trend", *(f"trend^{k}" for k in range(2, terms))][:terms]
+    columns = {"y.L1": y[order:-1]}
+    columns |= {f"dy.L{k}": changes[order - k : -k] for k in range(1, order + 1)}
+    columns |= {name: time**k for k, name in enumerate(powers)}
+    estimates, errors, residuals = _least_squares(np.c_[*columns.values()], changes[order:] / unit)
+    squares = float(residuals @ residuals)
+    centred = (changes[order:] - changes[order:].mean() * bool(terms)) / unit
+    return AdfRegression(
+        *(
+            dict(zip(columns, values.tolist(), strict=True))
+            for values in (estimates * unit, errors * unit, estimates / errors)
+        ),
+        residuals * unit,
+        -rows / 2 * (math.log(2 * math.pi * squares / rows) + 2 * math.log(unit) + 1),
+        1 - squares / float(centred @ centred),
+        test,
+    )
+
+
+def _least_squares(design: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
+    """Estimates, standard errors and residuals. Columns are scaled, since their sizes differ."""
+    scales = abs(design).max(axis=0)
+    q, r = np.linalg.qr(design / scales)
+    inverse, projection = np.linalg.inv(r), q.T @ target
+    residuals = target - q @ projection
+    deviation = math.sqrt(residuals @ residuals / (len(target) - len(scales)))
+    errors = deviation * np.linalg.norm(inverse, axis=1)
+    return inverse @ projection / scales, errors / scales, residuals
