@@ -6,7 +6,8 @@ statsmodels estimates the noise, and statsforecast runs the stepwise search.
 from fastur._pickles import publish as _publish
 from fastur.models._compare import Comparison, Score, compare
 from fastur.models._fit import fit
-from fastur.models._model import Candidate, Forecast, Model
+from fastur.models._forecast import Forecast
+from fastur.models._model import Candidate, Model
 from fastur.models._verdict import Verdict
 
 __all__ = ["Candidate", "Comparison", "Forecast", "Model", "Score", "Verdict", "compare", "fit"]

@@ -7,13 +7,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fastur._base.arguments import integer
+from fastur._base.extras import require
+from fastur._base.markup import html_page, html_table
 from fastur._base.text import plain_table
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._fit import fit
-from fastur.models._model import Forecast, Model
+from fastur.models._forecast import Forecast
+from fastur.models._model import Model
 from fastur.models._sample import classified, sample_for
 from fastur.models._verdict import Verdict, period_of, runner_up, verdict_of
 
@@ -57,10 +60,18 @@ class Comparison:
             "converged": [score.model.converged for score in self.scores],
         }
 
+    def to_pandas(self) -> Any:
+        """A row for each rival."""
+        return require("pandas").DataFrame(self.to_dict())
+
+    def _title(self) -> str:
+        return f"Forecasts of the last {len(self.actual)} observations"
+
     def __repr__(self) -> str:
-        return (
-            f"Forecasts of the last {len(self.actual)} observations\n{plain_table(self.to_dict())}"
-        )
+        return f"{self._title()}\n{plain_table(self.to_dict())}"
+
+    def _repr_html_(self) -> str:
+        return html_page(self._title(), html_table(self.to_dict()))
 
 
 def compare(
@@ -124,6 +135,10 @@ def compare(
             model = fit(
                 whole[: tail[0]], verdict, period=own, search=search, arma=orders, alpha=alpha
             )
+            model = dataclasses.replace(model, _skipped=sample.skipped)
+            if sample.calendar:
+                known = sample.calendar._replace(ticks=sample.calendar.ticks[: tail[0]])
+                model = dataclasses.replace(model, _calendar=tuple(known))
             models[key] = model, tail - tail[0]
         model, steps = models[key]
         forecast = model.forecast(int(steps[-1]) + 1)

@@ -65,25 +65,15 @@ def fit(
     verdict = verdict_of(verdict)
     if verdict.seasonality != "none" and period == 1:
         raise ValueError("a seasonal verdict needs a period")
-    values, verdict, _ = sample_for(series, verdict, period, missing)
+    values, verdict, _, calendar, skipped = sample_for(series, verdict, period, missing)
+    where = tuple(calendar) if calendar else None, skipped
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
 
     coefficients, noise = _deterministic_part(modelled, verdict, period)
     if abs(noise).max() <= 4e-15 * abs(modelled).max():  # all that is left is rounding error
-        return Model(
-            verdict,
-            period,
-            (0, 0, 0, 0),
-            -math.inf,
-            True,
-            False,
-            (),
-            values,
-            coefficients,
-            0.0,
-            None,
-        )
+        exact = Candidate((0, 0, 0, 0), -math.inf, True, False)
+        return Model(verdict, period, *exact[:4], (), values, coefficients, 0.0, None, *where)
     scale = float(abs(noise).max() * np.std(noise / abs(noise).max())) or float(abs(noise).max())
     noise /= scale
     if given and 2 * sum(given) > len(noise):
@@ -105,7 +95,7 @@ def fit(
         raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
     candidates.sort(key=lambda candidate: candidate.bic)
     model = Model(
-        verdict, period, *best[:4], tuple(candidates), values, coefficients, scale, results
+        verdict, period, *best[:4], tuple(candidates), values, coefficients, scale, results, *where
     )
     _report(model)
     return model

@@ -1,4 +1,4 @@
-"""A fitted model, and its forecasts."""
+"""A fitted model."""
 
 import dataclasses
 from typing import Any, NamedTuple
@@ -6,9 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.arguments import MAX_HORIZON, integer
+from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
-from fastur._base.text import plain_table
+from fastur._verdicts.advice import time_text
 from fastur.kernels.runtime.arrays import Floats
+from fastur.models._forecast import Forecast, error_deviations
+from fastur.models._hush import hushed
+from fastur.models._times import Calendar
 from fastur.models._verdict import Verdict
 
 
@@ -23,33 +27,13 @@ class Candidate(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
-    """Point forecasts, and {80: ..., 95: ...} interval bounds. `history` is what was fitted."""
-
-    mean: Floats
-    lower: dict[int, Floats]
-    upper: dict[int, Floats]
-    history: Floats
-    model: str
-
-    def to_dict(self) -> dict[str, Any]:
-        columns = {"step": np.arange(1, len(self.mean) + 1), "forecast": self.mean}
-        for level in self.lower:
-            columns |= {f"lower_{level}": self.lower[level], f"upper_{level}": self.upper[level]}
-        return columns
-
-    def __repr__(self) -> str:
-        columns = {name: values.tolist() for name, values in self.to_dict().items()}
-        return f"{self.model}\n{plain_table(columns)}"
-
-
-@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """A verdict's deterministic part and differences, with ARMA or seasonal ARMA noise.
 
     arma: the noise's orders (p, q, P, Q).
     converged, white_residuals: of the chosen noise model.
     candidates: every noise model tried, best BIC first, with those that failed.
+    coefficients: of the deterministic part, in a basis of its own; see `named_coefficients`.
     noise: statsmodels' results, for the noise divided by `scale`; None for an exact fit.
     """
 
@@ -64,6 +48,8 @@ class Model:
     coefficients: Floats
     scale: float
     noise: Any
+    _calendar: tuple[Any, ...] | None = None
+    _skipped: int = 0  # the NaN before `series`
 
     @property
     def order(self) -> tuple[int, int, int]:
@@ -74,6 +60,19 @@ class Model:
     def seasonal_order(self) -> tuple[int, int, int, int]:
         """(P, D, Q, period)."""
         return self.arma[2], self.verdict.seasonal_differences, self.arma[3], self.period
+
+    @property
+    def named_coefficients(self) -> dict[str, float]:
+        """The deterministic part's, then the noise's as statsmodels names them, then "sigma2".
+
+        They are about the series after any logs and differences, whose first point has trend 0.
+        "season.1" is the effect of the series' first point, and the effects sum to zero.
+        """
+        named = self.verdict.name_coefficients(self.coefficients, len(self.residuals), self.period)
+        if self.noise is None:
+            return named | {"sigma2": 0.0}
+        named |= zip(self.noise.model.param_names, self.noise.params.tolist(), strict=True)
+        return named | {"sigma2": float(self.noise.scale) * self.scale * self.scale}
 
     @property
     def residuals(self) -> Floats:
@@ -97,13 +96,9 @@ class Model:
         )
         deviation = np.zeros(horizon)
         if self.noise is not None:
-            with np.errstate(invalid="ignore"):  # statsmodels estimates a scale from no data
+            with hushed(), np.errstate(invalid="ignore"):  # it estimates a scale from no data
                 changes += self.noise.forecast(horizon) * self.scale
-            shock = np.eye(1, horizon)[0] * np.sqrt(self.noise.scale)
-            response = lfilter(
-                self.noise.polynomial_reduced_ma, self.noise.polynomial_reduced_ar, shock
-            )
-            deviation = np.sqrt(np.cumsum(lfilter([1], differences, response) ** 2)) * self.scale
+            deviation = error_deviations(self.noise, differences, horizon) * self.scale
         mean, modelled = changes, np.log(self.series) if self.verdict.log else self.series
         if len(differences) > 1:
             mean = lfilter([1], differences, changes, zi=lfiltic([1], differences, modelled[::-1]))[
@@ -115,7 +110,18 @@ class Model:
         if self.verdict.log:
             mean = np.exp(mean)
             lower, upper = ({k: np.exp(v) for k, v in bounds.items()} for bounds in (lower, upper))
-        return Forecast(mean, lower, upper, self.series, str(self))
+        calendar = Calendar(*self._calendar) if self._calendar else None
+        times = (calendar.future(horizon), calendar.past()) if calendar else (None, None)
+        return Forecast(
+            mean, lower, upper, self.series, self._title(calendar), *times, self._skipped
+        )
+
+    def _title(self, calendar: Calendar | None) -> str:
+        """With a break's time in place of its position."""
+        at = self.verdict.break_at
+        if calendar is None or self.verdict.break_kind == "none":
+            return str(self)
+        return str(self).replace(f"break at {at}", f"break at {time_text(calendar.past()[at])}")
 
     def __str__(self) -> str:
         name = "ARIMA({},{},{})".format(*self.order)
@@ -125,6 +131,14 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<fastur Model: {self}{'' if self.converged else '; did not converge'}>"
+
+    def _repr_html_(self) -> str:
+        named = self.named_coefficients
+        table = html_table({"term": list(named), "coefficient": list(named.values())})
+        notes = [f"{len(self.series):,} observations, BIC {self.bic:.1f}."]
+        notes += ["The estimation did not converge."] * (not self.converged)
+        notes += ["The residuals do not pass as white noise."] * (not self.white_residuals)
+        return html_page(str(self), table, notes)
 
 
 def difference_filter(verdict: Verdict, period: int) -> Floats:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from fastur._base.extras import require
 from fastur._base.warnings import quietly
 from fastur._statistics.tests.white_noise import white_noise
 from fastur.kernels.runtime.arrays import Floats
+from fastur.models._hush import hushed
 from fastur.models._model import Candidate
 
 Orders = tuple[int, int, int, int]
@@ -18,6 +18,11 @@ Orders = tuple[int, int, int, int]
 _HIGHEST_ORDER = 2
 # The state of a seasonal ARMA grows with the period, and estimation with its cube.
 _LONGEST_SEASONAL_LAG = 24
+
+
+def _library(module: str) -> Any:
+    with hushed():  # importing it adds filters of its own
+        return require(module, "models")
 
 
 def _has_seasonal_terms(n: int, period: int) -> bool:
@@ -39,24 +44,20 @@ def stepwise_orders(noise: Floats, period: int) -> Orders:
     """Hyndman and Khandakar's search. The differences have been taken already."""
     seasonal = _has_seasonal_terms(len(noise), period)
     limit = min(period - 1, 5) if seasonal else 5
-    search = require("statsforecast.models", "models").AutoARIMA(
+    search = _library("statsforecast.models").AutoARIMA(
         d=0, D=0, max_p=limit, max_q=limit, season_length=period if seasonal else 1, allowmean=False
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # about orders it discards; the winner is refitted and checked
+    with hushed():  # about orders it discards; the winner is refitted and checked
         p, q, sp, sq = map(int, search.fit(noise).model_["arma"][:4])
     return p, q, sp, sq
 
 
 def estimate(noise: Floats, orders: Orders, period: int, alpha: float) -> tuple[Candidate, Any]:
     """The candidate, and statsmodels' results unless the fit failed outright."""
-    sarimax = require("statsmodels.tsa.statespace.sarimax", "models")
+    sarimax = _library("statsmodels.tsa.statespace.sarimax")
     p, q, sp, sq = orders
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # convergence is read from the results instead
+        with hushed():  # convergence is read from the results instead
             model = sarimax.SARIMAX(
                 noise,
                 order=(p, 0, q),

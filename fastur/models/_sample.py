@@ -13,6 +13,7 @@ from fastur._verdicts.gaps import Calendars, fill_seasonally
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.models._times import Calendar
 from fastur.models._verdict import Verdict
 
 Missing: TypeAlias = Literal["flag", "drop", "interpolate"]
@@ -22,6 +23,8 @@ class Sample(NamedTuple):
     values: Floats
     verdict: Verdict
     observed: Integers  # the places of the values that were not filled in for a season
+    calendar: Calendar | None
+    skipped: int  # leading NaN
 
 
 def classified(series: Any, method: str, log: bool | str | None, **options: Any) -> Classification:
@@ -42,9 +45,13 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     calendars, given = Calendars(call, call.panel), call.panel.series(0)
     observed = np.flatnonzero(~np.isnan(given))
     places = observed - observed[0] if missing == "interpolate" else np.arange(len(observed))
+    kept = observed if missing == "drop" else observed[0] + np.arange(len(values))
+    calendar = Calendar.of(call.panel, kept)
     if calendars.gapped[0] and verdict.seasonality != "none":
         values = calendars.trimmed(0)
         places = np.flatnonzero(~np.isnan(values))
+        first = np.argmin(np.isnan(calendars.panel.series(0)))
+        calendar = Calendar.of(calendars.panel, first + np.arange(len(values)))
         values = (
             np.exp(fill_seasonally(np.log(values), period))
             if verdict.log
@@ -55,4 +62,5 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
             raise ValueError(f"break_at={verdict.break_at} lies outside the series")
         at = int(places[np.searchsorted(observed, verdict.break_at)])
         verdict = dataclasses.replace(verdict, break_at=at)
-    return Sample(values, verdict, places if values is not plain else np.arange(len(values)))
+    places = places if values is not plain else np.arange(len(values))
+    return Sample(values, verdict, places, calendar, int(observed[0]))

@@ -69,6 +69,23 @@ class Verdict:
             columns = np.column_stack([columns, np.diff(shape, self.differences)])
         return np.asarray(columns)
 
+    def name_coefficients(self, coefficients: Floats, fitted: int, period: int) -> dict[str, float]:
+        """Those of `regressors`, as powers of time from 0 and an effect for every season."""
+        terms, named = int(self.drift) if self.kind == "stochastic" else self.order + 1, {}
+        if terms:
+            curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
+            powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
+            names = ["drift" if self.drift else "const", "trend", *map("trend^{}".format, "2345")]
+            named = dict(zip(names[:terms], powers.tolist(), strict=False))
+        if self.seasonality == "deterministic":
+            effects = coefficients[terms:][: period - 1].tolist()
+            effects.insert(0, -sum(effects))
+            first = self.differences % period  # the season that the regressors begin with
+            named |= {f"season.{i + 1}": effects[i - first] for i in range(period)}
+        if self.break_kind != "none":
+            named[f"{self.break_kind}_break"] = float(coefficients[-1])
+        return named
+
 
 def verdict_of(result: Any) -> Verdict:
     if isinstance(result, Verdict):
