@@ -4,7 +4,9 @@ Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(pa
 """
 
 from fastur._pickles import publish as _publish
-from fastur._pictures import forecast, panel, series
+from fastur._pictures.forecast import forecast
+from fastur._pictures.overview import panel
+from fastur._pictures.series import series
 
 __all__ = ["forecast", "panel", "series"]
 

@@ -1,0 +1,5 @@
+"""The pictures behind `fastur.plot`."""
+
+from fastur._pictures.overview import Overview
+
+__all__ = ["Overview"]
