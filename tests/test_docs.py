@@ -80,6 +80,15 @@ def test_choosing_d_for_statsforecast(capsys):
     assert all(abs(float(last) - float(forecast)) < 0.3 for *_, last, forecast in rows)
 
 
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+def test_forecasting_a_panel_with_scikit_learn():
+    example = runpy.run_path(str(ROOT / "examples/forecast_with_scikit_learn.py"))
+    scored, last = example["scored"], example["past"].groupby("unique_id")["y"].last()
+    assert len(scored) == len(example["held_out"]) == 70
+    errors, naive = scored["y"] - scored["y_forecast"], scored["y"] - scored["unique_id"].map(last)
+    assert errors.abs().median() < naive.abs().median() / 2
+
+
 @pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot"])
 def test_a_public_module_shows_only_what_it_promises(name):
     module = getattr(fastur, name[1:]) if name else fastur

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from fastur._base.arguments import MAX_LENGTH
 from fastur._base.panel import Panel
-from fastur._base.timeline import BUSINESS_DAY_ZERO, Stamps, Timeline, stretches
-from fastur._transform.recipes import Placement
+from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps, Timeline, stretches
+from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.adjustment import groups
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
@@ -28,7 +28,7 @@ class Calendars(NamedTuple):
         timeline = panel.timeline
         if timeline is None or not len(timeline.ticks):
             return None
-        units = np.array([clock.unit for clock in timeline.clocks])[timeline.kinds]
+        units = np.array([_unit(clock, timeline) for clock in timeline.clocks])[timeline.kinds]
         dated = np.array([_is_dated(c.times(timeline.ticks[:0])) for c in timeline.clocks])
         zeros, uneven, used = timeline.ticks.take(timeline.starts, mode="clip"), [np.empty(0)], 0
         rows = np.flatnonzero(timeline.steps == 0)
@@ -38,7 +38,7 @@ class Calendars(NamedTuple):
         fields = dated[timeline.kinds], zeros, timeline.steps.copy(), timeline.absent > 0
         return cls(units, *fields, np.concatenate(uneven))
 
-    def place(self, panel: Panel, rows: Integers, fitted_lengths: Integers) -> Placement:
+    def place(self, panel: Panel, rows: Integers, recipes: Recipes) -> Placement:
         """`panel` has times, and its series are the fitted ones at `rows`.
 
         A few dates can suggest another unit than the fitted sample did, so they are read anew.
@@ -48,15 +48,16 @@ class Calendars(NamedTuple):
         steps, zeros, starts = self.steps[rows], self.zeros[rows], np.zeros(len(rows), np.int64)
         units = np.unique(self.units[rows], return_inverse=True)[1]
         parts, used = [np.zeros(1, np.int64)], 1
+        needed = (panel.lengths > 0) & ~recipes.idle[rows]
         for group in groups(timeline.kinds, units, self.dated[rows], np.sign(steps)):
-            group = group[panel.lengths[group] > 0]
+            group = group[needed[group]]
             if not len(group):
                 continue
             # Series that share both their times and their calendar are placed once.
             keys = np.column_stack([timeline.starts, panel.lengths, zeros, steps])[group]
             _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
             own = group[firsts]
-            parts.append(self._places(panel, own, rows[own], fitted_lengths))
+            parts.append(self._places(panel, own, rows[own], recipes.lengths))
             starts[group] = (used + panel.lengths[own].cumsum() - panel.lengths[own])[
                 copies.ravel()
             ]
@@ -96,6 +97,12 @@ class Calendars(NamedTuple):
         return places
 
 
+def _unit(clock: Clock, timeline: Timeline) -> str:
+    """A count of elapsed time is in the unit of its own type."""
+    dtype = clock.times(timeline.ticks[:0]).dtype
+    return str(dtype) if dtype.kind == "m" else clock.unit
+
+
 def _stamps(panel: Panel, timeline: Timeline, rows: Integers) -> Stamps:
     ticks = timeline.ticks[stretches(timeline.starts[rows], panel.lengths[rows])]
     return timeline.clock(rows[0]).times(ticks)
@@ -114,7 +121,7 @@ def _as_numbers(stamps: Stamps) -> Floats:
 def _as_ticks(stamps: Stamps, unit: str) -> tuple[Integers, Flags]:
     """The ticks, and whether each stands for its time."""
     if not _is_dated(stamps):
-        numbers = _as_numbers(stamps) if stamps.dtype.kind == "m" else stamps
+        numbers = stamps.astype(unit).view(np.int64) if unit.startswith("timedelta") else stamps
         return numbers.astype(np.int64), numbers.astype(np.int64) == numbers
     if unit == "B":
         days = stamps.astype("datetime64[D]")

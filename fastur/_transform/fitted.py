@@ -74,12 +74,21 @@ class Fitted:
         """None unless both the panel and the fitted sample have times."""
         if self.calendars is None or panel.timeline is None:
             return None
-        return self.calendars.place(panel, rows, self.recipes.lengths)
+        return self.calendars.place(panel, rows, self.recipes)
 
-    def place_future(self, panel: Panel, rows: Integers) -> Placement:
-        ends = self.recipes.lengths[rows]
-        placement = self.place_by_time(panel, rows) or Placement.consecutive(panel.lengths, ends)
-        if len(early := np.flatnonzero((placement.firsts < ends) & (panel.lengths > 0))):
+    def place_future(self, call: Call, rows: Integers) -> Placement:
+        panel, ends = call.panel, self.recipes.lengths[rows]
+        busy = (panel.lengths > 0) & ~self.recipes.idle[rows]
+        placement = self.place_by_time(panel, rows)
+        if placement is None:
+            padded = np.flatnonzero(busy)[np.isnan(self.recipes.last_values(rows[busy]))].tolist()
+            if padded:
+                call.notes.append(
+                    f"{len(padded):,} series ({listing([*map(panel.name, padded)], 3)}) were fitted"
+                    " with NaN at the end, and their forecasts were taken to follow those rows"
+                )
+            return Placement.consecutive(panel.lengths, ends)
+        if len(early := np.flatnonzero((placement.firsts < ends) & busy)):
             raise ValueError(
                 f"the times of series {panel.name(early[0])!r} begin before the fitted sample's"
                 " end: give forecasts the times that follow it or none, or use inverse_transform"
@@ -88,13 +97,14 @@ class Fitted:
 
     def place_undated(self, call: Call, rows: Integers, data: Any, undo: bool) -> Placement:
         """From the sample's first row, unless row numbers or the values themselves say not."""
-        panel, ends, number = call.panel, self.recipes.lengths[rows], first_row_number(data)
-        is_long = panel.origin is not None and panel.origin.layout in ("long", "rows")
-        firsts = np.zeros_like(rows)
-        if not is_long and None not in (number, self.first_row) and number != self.first_row:
-            firsts += (number or 0) - (self.first_row or 0)
-        elif not self._opens_as_fitted(panel, rows, undo):
-            follows = bool((panel.lengths < ends).all())
+        panel, ends, firsts = call.panel, self.recipes.lengths[rows], np.zeros_like(rows)
+        busy, shift = ~self.recipes.idle[rows], self._shift_of_row_numbers(panel, data)
+        opens = self._opens_as_fitted(panel, rows, undo)
+        # Numbers that begin earlier may only have been reset, so the values must bear them out.
+        if shift and not opens and (shift > 0 or self._opens_as_fitted(panel, rows, undo, -shift)):
+            firsts += shift
+        elif opens is False and busy.any():
+            follows = bool((panel.lengths < ends)[busy].all())
             firsts += ends * follows
             if follows or not undo:
                 call.notes.append(
@@ -102,27 +112,35 @@ class Fitted:
                     f" taken to {'follow' if follows else 'begin with'} that sample. Give it times,"
                     " or pass start"
                 )
-        if self.calendars and (self.calendars.holed[rows] & (firsts < ends)).any():
+        if self.calendars and (self.calendars.holed[rows] & busy & (firsts < ends)).any():
             raise ValueError("the fitted sample lacked some dates, so this data needs its times")
         return Placement.consecutive(panel.lengths, firsts)
 
-    def _opens_as_fitted(self, panel: Panel, rows: Integers, transformed: bool) -> bool:
-        """By most of a few series: one may have been revised, or be zero throughout."""
+    def _shift_of_row_numbers(self, panel: Panel, data: Any) -> int:
+        number, layout = first_row_number(data), panel.origin and panel.origin.layout
+        if number is None or self.first_row is None or layout in ("long", "rows"):
+            return 0
+        return number - self.first_row
+
+    def _opens_as_fitted(
+        self, panel: Panel, rows: Integers, transformed: bool, skip: int = 0
+    ) -> bool | None:
+        """After `skip` rows, by most of a few series. None if they are too flat to tell."""
         votes = []
-        for i in np.unique(
-            np.linspace(0, len(rows) - 1, _SERIES_COMPARED * bool(len(rows)), dtype=int)
-        ):
-            row, new = rows[i : i + 1], panel.series(i)
+        for i in range(0, len(rows), len(rows) // _SERIES_COMPARED + 1):
+            row, new = rows[i : i + 1], panel.series(i)[skip:]
             old = self.recipes.sample(row).series(0)
             old = self.recipes.transformed_sample(row) if transformed else old
-            points = np.flatnonzero(np.isfinite(old))[:_POINTS_COMPARED]
-            if len(points) and np.ptp(old[points]) > 0:
-                points = points[points < len(new)]
-                if len(points):
-                    votes.append(np.allclose(new[points], old[points], rtol=1e-5, atol=0))
-                else:
-                    votes.append(not np.isfinite(new).any())
-        return 2 * sum(votes) >= len(votes)
+            points = np.flatnonzero(np.isfinite(old))
+            if not len(points) or not (moves := old[points] != old[points[0]]).any():
+                continue
+            points = points[: moves.argmax() + _POINTS_COMPARED]
+            if len(points := points[points < len(new)]):
+                alike = np.isclose(new[points], old[points], rtol=1e-6, atol=0)
+                votes.append(bool(alike.all()))
+            else:
+                votes.append(not skip and not np.isfinite(new).any())
+        return 2 * sum(votes) >= len(votes) if votes else None
 
     def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""
@@ -132,7 +150,7 @@ class Fitted:
         holidays = self.calendars and _LONGEST_HOLIDAY * (self.calendars.units[rows] == "B")
         mishaps[:, apply.LONGEST_GAP] -= 0 if holidays is None else holidays
         for column, fault in _faults(undo).items():
-            if names := [call.panel.name(i) for i in np.flatnonzero(mishaps[:, column] > 0)]:
+            if names := [*map(call.panel.name, np.flatnonzero(mishaps[:, column] > 0).tolist())]:
                 note = f"{len(names):,} series ({listing(names, 3)}) {fault}"
                 if call._raises and column == apply.UNUSABLE:
                     raise ValueError(note.partition(";")[0])

@@ -54,6 +54,16 @@ class Recipes(NamedTuple):
     def lengths(self) -> Integers:
         return self.counts[:, recipe.HISTORY_LENGTH]
 
+    @property
+    def idle(self) -> Flags:
+        """Whose recipe changes nothing, so that their times do not matter."""
+        steps = [recipe.LOGGED, recipe.DIFFERENCES, recipe.SEASONAL_LAG, recipe.TERMS]
+        busy = self.counts[:, [*steps, recipe.PATTERN_LENGTH, recipe.BREAK_KIND]].any(axis=1)
+        return ~np.asarray(busy)
+
+    def last_values(self, rows: Integers) -> Floats:
+        return self.history[self.counts[rows, recipe.HISTORY_START] + self.lengths[rows] - 1]
+
     def sample(self, rows: Integers) -> Panel:
         """The fitted values of these series, one for each place."""
         offsets = np.r_[self.counts[:, recipe.HISTORY_START], len(self.history)]
@@ -100,9 +110,8 @@ def learn(panel: Panel, verdicts: Columns, threads: int | None = 1) -> Recipes:
         (recipe.PATTERN_START, recipe.PATTERN_LENGTH),
     ):
         counts[:, start] = counts[:, length].cumsum() - counts[:, length]
-    for row in np.flatnonzero(
-        (filled.lengths > panel.lengths) & (counts[:, recipe.BREAK_KIND] > 0)
-    ):
+    moved = (filled.lengths > panel.lengths) & (counts[:, recipe.BREAK_KIND] > 0)
+    for row in np.flatnonzero(moved).tolist():
         tick = panel.ticks(row)[counts[row, recipe.BREAK_AT]]
         counts[row, recipe.BREAK_AT] = np.searchsorted(filled.ticks(row), tick)
 

@@ -24,6 +24,7 @@ from fastur._transform.containers import (
 )
 from fastur._transform.fitted import Fitted, first_row_number, keys_of
 from fastur._transform.recipes import Placement, has_no_recipe, learn
+from fastur._transform.zones import in_utc
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 
@@ -77,7 +78,8 @@ class Stationarizer:
         """Learn each series' recipe, and keep a copy of its values. `y` is not read."""
         data, options = readable_twice(data), self.get_params()
         deciding = {name: options.pop(name) for name in _OF_VERDICTS}
-        options = {name: value for name, value in options.items() if value is not None} | common
+        options = {name: value for name, value in options.items() if value is not None}
+        options.update(common)
         if y is not _NO_TARGET and is_plain_array(data):
             options.setdefault("axis", 0)
         with quietly() as notes:
@@ -87,6 +89,7 @@ class Stationarizer:
         recipes = learn(panel, verdicts._columns, call.threads)
         self._fitted = Fitted(recipes, Calendars.of(panel), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
+        self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if names := self.unchanged_:
             notes.append(
                 f"{len(names):,} series ({listing(names, 3)}) have no recipe, and pass through"
@@ -123,9 +126,11 @@ class Stationarizer:
         """Forecasts of the transformed series, put on the original scale in the same container.
 
         `future` has only the steps after the fitted sample's last row, in any form of input:
-        an array laid out as the fitted one (else a row a series, in the order of `verdicts_`),
-        a list or dict of series, a wide frame with a row a step, or a long frame. If it has
-        times, they say which steps these are. After logs, a forecast of the mean becomes a median.
+        a list or dict of series, a wide frame with a row a step, a long frame, or an array. An
+        array is laid out as the fitted array or wide frame was, and otherwise has a row for each
+        series in the order of `verdicts_`. Any times in `future` say which steps these are.
+
+        After logs, a forecast of the mean becomes one of the median.
         """
         return self._run(future, common, undo=True, ahead=True)
 
@@ -148,14 +153,16 @@ class Stationarizer:
         if not self.__sklearn_is_fitted__():
             raise ValueError("this Stationarizer is not fitted yet: call fit first")
         data, fitted = readable_twice(data), self._fitted
-        options = self._options_for(data) | common
-        call = Call(data, cast(Common, options))
+        options = self._options_for(data)
+        options.update(common)
+        by_the_hour = fitted.calendars is not None and "us" in fitted.calendars.units
+        call = Call(in_utc(data) if by_the_hour else data, cast(Common, options))
         if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
             call = Call(stack_variables(data), cast(Common, options))
         call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
         panel = call.panel
         rows = fitted.rows_of(panel)
-        placement = (fitted.place_future if ahead else fitted.place_by_time)(panel, rows)
+        placement = fitted.place_future(call, rows) if ahead else fitted.place_by_time(panel, rows)
         if start is not None:
             if placement is not None:
                 raise ValueError("start is for data without times, and this data has them")
@@ -173,7 +180,8 @@ class Stationarizer:
         idle = [] if has_columns(data) else ["id_col", "value_col"]
         idle += ["time_col"] * (bool(idle) and library_of(data) != "xarray")
         idle += ["axis"] * (not is_plain_array(data) and library_of(data) != "xarray")
-        return {name: value for name, value in self._common.items() if name not in idle}
+        options = {name: value for name, value in self._common.items() if name not in idle}
+        return options | ({"axis": 0} if self._was_wide and isinstance(data, np.ndarray) else {})
 
     def __getstate__(self) -> dict[str, Any]:
         """As plain data, so that a pickle names no private class."""

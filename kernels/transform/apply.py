@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.batch.gaps import observed_range
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
+from fastur.kernels.runtime.span import Span, keep_alive, span_of
 from fastur.kernels.transform.recipe import (
     BREAK_AT,
     BREAK_KIND,
@@ -40,37 +42,73 @@ MISHAPS = 3
 
 
 @jit
+def _copy(source: Span, step: int, out: Span) -> None:
+    for t in range(len(out)):
+        out[t] = source[t * step]
+
+
+@jit
 def _fill_subtracted(
-    counts: Integers, reals: Floats, patterns: Floats, first: int, out: Floats
+    counts: Integers, reals: Floats, patterns: Floats, first: int, out: Span
 ) -> None:
     """The deterministic part, from the place `first` on."""
-    terms, period = counts[TERMS], counts[PATTERN_LENGTH]
-    season = first % max(period, 1)
+    period, middle, per_step = counts[PATTERN_LENGTH], reals[MIDDLE] - first, reals[PER_STEP]
     for i in range(len(out)):
-        total, time = 0.0, (first + i - reals[MIDDLE]) * reals[PER_STEP]
-        for j in range(terms - 1, -1, -1):
-            total = total * time + reals[POLYNOMIAL + j]
-        if period:
-            total += patterns[counts[PATTERN_START] + season]
-            season = season + 1 if season + 1 < period else 0
-        out[i] = total
-    if counts[BREAK_KIND]:
-        for i in range(max(counts[BREAK_AT] - first, 0), len(out)):
-            since = first + i - counts[BREAK_AT]
-            out[i] += reals[BREAK_SIZE] * break_shape(
-                counts[BREAK_KIND], since, counts[DIFFERENCES]
-            )
+        out[i] = 0.0
+    for j in range(counts[TERMS] - 1, -1, -1):
+        coefficient = reals[POLYNOMIAL + j]
+        for i in range(len(out)):
+            out[i] = out[i] * ((i - middle) * per_step) + coefficient
+    for season in range(min(period, len(out))):
+        effect = patterns[counts[PATTERN_START] + (first + season) % period]
+        for i in range(season, len(out), period):
+            out[i] += effect
+    kind, at, differences = counts[BREAK_KIND], counts[BREAK_AT], counts[DIFFERENCES]
+    for i in range(max(at - first, 0), len(out) if kind else 0):
+        out[i] += reals[BREAK_SIZE] * break_shape(kind, first + i - at, differences)
+
+
+@jit
+def _transform_whole(x: Span, counts: Integers, subtracted: Span, out: Span) -> None:
+    """What `_walk` gives for a series with nothing amiss, in loops that compile to SIMD."""
+    differences, lag, back = counts[DIFFERENCES], counts[SEASONAL_LAG], reach(counts)
+    for t in range(len(x) if counts[LOGGED] else 0):
+        x[t] = math.log(x[t])
+    for t in range(min(back, len(x))):
+        out[t] = np.nan
+    if differences == 1 and not lag:
+        for t in range(1, len(x)):
+            out[t] = (x[t] - carried(x, t, 1, 0)) - subtracted[t]
+    else:
+        for t in range(back, len(x)):
+            out[t] = (x[t] - carried(x, t, differences, lag)) - subtracted[t]
+
+
+@jit
+def _is_whole(x: Span, first: int, counts: Integers, history: Span) -> bool:
+    """Whether all values are usable, and any differences begin as the fitted sample's did."""
+    lowest, usable, back = 0.0 if counts[LOGGED] else -math.inf, 0, reach(counts)
+    for t in range(len(x)):
+        usable += (x[t] > lowest) & (x[t] < math.inf)
+    if usable < len(x) or not back:
+        return usable == len(x)
+    if first < 0 or first + back > len(history) or back > len(x):
+        return False
+    alike = 0
+    for t in range(first + back):
+        alike += math.isnan(history[t]) if t < first else history[t] == x[t - first]
+    return alike == first + back
 
 
 @jit
 def _walk(
-    series: Floats,
+    series: Span,
     first: int,
     undo: bool,
     counts: Integers,
     mean: float,
-    subtracted: Floats,
-    history: Floats,
+    subtracted: Span,
+    history: Span,
     mishaps: Integers,
 ) -> None:
     """In place. `series` has an entry for each place from `first` on.
@@ -80,7 +118,8 @@ def _walk(
     """
     logged, differences, lag = counts[LOGGED], counts[DIFFERENCES], counts[SEASONAL_LAG]
     back, gap = reach(counts), 0
-    x = np.full(back + len(series), np.nan)
+    levels = np.full(back + len(series), np.nan)
+    x = span_of(levels)
     for i in range(len(series)):
         given, inside = series[i], 0 <= first + i < len(history)
         known = history[first + i] if inside else np.nan
@@ -107,6 +146,7 @@ def _walk(
             level = base + subtracted[i] + mean
             gap += not math.isnan(level)
         x[back + i] = level
+    keep_alive(levels)
 
 
 @entry(
@@ -129,23 +169,41 @@ def apply_recipes(
     mishaps: Integers,
 ) -> None:
     """Each series' places must rise."""
+    work = np.empty(2 * index[LENGTH].max())
     for i in range(index.shape[1]):
         row, start, n = index[ROW, i], index[START, i], index[LENGTH, i]
         own, numbers = counts[where[row, RECIPE]], reals[where[row, RECIPE]]
-        result = out[where[row, OUT_START] :][:n]
+        source, result = span_of(values)[start:], span_of(out)[where[row, OUT_START] :][:n]
         subtracts = own[TERMS] or own[PATTERN_LENGTH] or own[BREAK_KIND]
-        if not n or not (own[LOGGED] or reach(own) or subtracts):
-            for t in range(n):
-                result[t] = values[start + t * step]
+        if not (own[LOGGED] or reach(own) or subtracts):
+            _copy(source, step, result)
             continue
-        at, shift = places[where[row, PLACES_START] :][:n], where[row, SHIFT]
-        first = min(at[0] + shift, 0) if reach(own) else at[0] + shift
-        series = np.full(at[-1] + shift + 1 - first, np.nan)
-        for t in range(n):
-            series[at[t] + shift - first] = values[start + t * step]
-        subtracted, mean = np.empty(len(series)), numbers[MEAN] * own[KEEPS_MEAN]
+        # On the way back, NaN at an end may be a point that differencing lost.
+        low, high = (0, n) if undo else observed_range(values, start, step, n)
+        for t in range(n if high - low < n else 0):
+            result[t] = np.nan
+        if low == high:
+            continue
+        x, result = span_of(work)[: high - low], result[low:high]
+        _copy(source[low * step :], step, x)
+        at, shift = places[where[row, PLACES_START] :][low:high], where[row, SHIFT]
+        fitted = span_of(history)[own[HISTORY_START] :][: own[HISTORY_LENGTH]]
+        first = at[0] + shift
+        if not undo and at[-1] - at[0] < len(x) and _is_whole(x, first, own, fitted):
+            subtracted = span_of(work)[n:][: len(x)]
+            _fill_subtracted(own, numbers, patterns, first, subtracted)
+            _transform_whole(x, own, subtracted, result)
+            continue
+
+        first = min(first, 0) if reach(own) else first
+        room = np.full((2, at[-1] + shift + 1 - first), np.nan)
+        series, subtracted = span_of(room[0]), span_of(room[1])
+        for t in range(len(x)):
+            series[at[t] + shift - first] = x[t]
         _fill_subtracted(own, numbers, patterns, first, subtracted)
-        fitted = history[own[HISTORY_START] :][: own[HISTORY_LENGTH]]
+        mean = numbers[MEAN] * own[KEEPS_MEAN]
         _walk(series, first, undo != 0, own, mean, subtracted, fitted, mishaps[row])
-        for t in range(n):
+        for t in range(len(x)):
             result[t] = series[at[t] + shift - first]
+        keep_alive(room)
+    keep_alive(work)

@@ -8,6 +8,7 @@ With x the series or its logarithm, and t its place on the calendar:
 from fastur.kernels.likelihood.priors import SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.span import Span
 
 # Pickles hold these rows, so a new column goes last and none moves.
 LOGGED = 0
@@ -39,7 +40,7 @@ def reach(counts: Integers) -> int:
 
 
 @inline
-def carried(x: Floats, t: int, differences: int, lag: int) -> float:
+def carried(x: Floats | Span, t: int, differences: int, lag: int) -> float:
     """What x[t] would be if its difference were zero."""
     weight, total = 1.0, x[t - lag] if lag else 0.0
     for k in range(1, differences + 1):

@@ -1,0 +1,36 @@
+"""A fitted Stationarizer, against copying the array."""
+
+import timeit
+
+import numpy as np
+import pytest
+
+import fastur
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def every_step(walks):
+    """Series that need logs, a season and a difference."""
+    return np.exp(walks / 10 + np.resize(np.sin(np.arange(12) * np.pi / 6), walks.shape[1]))
+
+
+@pytest.mark.parametrize(
+    ("label", "shape"), [("random walks", np.asarray), ("logs and seasons", every_step)]
+)
+def test_transform_against_a_copy(panel, record, label, shape):
+    data = shape(panel)
+    fitted = fastur.Stationarizer(threads=1).fit(data)
+    stationary = fitted.transform(data)
+
+    def ratios():
+        calls = {
+            "copy": data.copy,
+            "transform": lambda: fitted.transform(data),
+            "inverse_transform": lambda: fitted.inverse_transform(stationary),
+        }
+        best = {name: min(timeit.repeat(call, number=1, repeat=3)) for name, call in calls.items()}
+        copy = best.pop("copy")
+        return {f"{name} of {label}, in copies of the array": t / copy for name, t in best.items()}
+
+    record(ratios)
