@@ -6,17 +6,13 @@ from typing import Any
 import numpy as np
 
 from fastur._engine.call import Call
-from fastur._pictures.style import COLOURS, new_figure, set_title
+from fastur._pictures.style import COLOURS, class_name, new_figure, set_title
 from fastur._verdicts.classify import classify
-from fastur._verdicts.labels import KINDS
+from fastur._verdicts.labels import KINDS, MOVING_SEASON
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 
 _EXAMPLES = 4
-
-
-def _class_name(kind: str, order: int) -> str:
-    return f"{kind} {order}" if order > 0 else kind
 
 
 def panel(data: Any, result: Classification | None = None, **options: Any) -> Any:
@@ -40,15 +36,16 @@ class Overview:
     """What the panel picture shows, gathered a piece of the panel at a time."""
 
     def __init__(self) -> None:
-        self._counts = Counter[tuple[int, int]]()
-        self._examples: dict[tuple[int, int], list[tuple[Any, Floats]]] = {}
+        self._counts = Counter[tuple[int, int, int]]()
+        self._examples: dict[tuple[int, int, int], list[tuple[Any, Floats]]] = {}
 
     def add(self, source: Any, result: Classification) -> None:
         kinds, orders = result._columns["kind"], result._columns["order"]
-        for kind, order in np.unique([kinds, orders], axis=1).T.tolist():
-            rows = np.flatnonzero((kinds == kind) & (orders == order))
-            self._counts[kind, order] += len(rows)
-            shown = self._examples.setdefault((kind, order), [])
+        changing = result._columns.get("seasonality", 0 * kinds) == MOVING_SEASON
+        for after, kind, order in np.unique([changing, kinds, orders], axis=1).T.tolist():
+            rows = np.flatnonzero((changing == after) & (kinds == kind) & (orders == order))
+            self._counts[after, kind, order] += len(rows)
+            shown = self._examples.setdefault((after, kind, order), [])
             shown += [
                 (source.name(r), np.array(source.series(r))) for r in rows[: _EXAMPLES - len(shown)]
             ]
@@ -61,18 +58,17 @@ class Overview:
         grid = figure.subplots(
             len(classes), _EXAMPLES + 1, squeeze=False, width_ratios=[1.4] + [1] * _EXAMPLES
         )
-        for (kind, order), (bar, *cells) in zip(classes, grid, strict=True):
-            colour, count = COLOURS[KINDS[kind]], self._counts[kind, order]
+        for (after, kind, order), (bar, *cells) in zip(classes, grid, strict=True):
+            colour, count = COLOURS[KINDS[kind]], self._counts[after, kind, order]
             bar.barh([0, 0], [whole, count], height=0.5, color=["#EEEEEE", colour])
             bar.set(xlim=(0, whole), ylim=(-0.6, 0.4))
-            set_title(
-                bar, f"{_class_name(KINDS[kind], order)}: {count:,} ({count / whole:.0%})", 11
-            )
-            for axes, (name, values) in zip(cells, self._examples[kind, order], strict=False):
+            name = class_name(KINDS[kind], order) + " after a seasonal difference" * after
+            set_title(bar, f"{name}: {count:,} ({count / whole:.0%})", 11, 30)
+            for axes, (own, values) in zip(cells, self._examples[after, kind, order], strict=False):
                 axes.plot(
                     np.where(np.isfinite(values), values, np.nan), color=colour, linewidth=0.9
                 )
-                set_title(axes, str(name)[:28], 8)
+                set_title(axes, str(own)[:28], 8)
         for axes in grid.flat:
             axes.axis("off")
         figure.suptitle(

@@ -8,6 +8,7 @@ import numpy as np
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
+from fastur._base.text import coefficient
 from fastur._verdicts.advice import time_text
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
@@ -111,9 +112,9 @@ class Model:
             mean = np.exp(mean)
             lower, upper = ({k: np.exp(v) for k, v in bounds.items()} for bounds in (lower, upper))
         calendar = Calendar(*self._calendar) if self._calendar else None
-        times = (calendar.future(horizon), calendar.past()) if calendar else (None, None)
+        ahead, past = (calendar.future(horizon), calendar.past()) if calendar else (None, None)
         return Forecast(
-            mean, lower, upper, self.series, self._title(calendar), *times, self._skipped
+            mean, lower, upper, self.series, self._title(calendar), ahead, past, self._skipped
         )
 
     def _title(self, calendar: Calendar | None) -> str:
@@ -134,7 +135,7 @@ class Model:
 
     def _repr_html_(self) -> str:
         named = self.named_coefficients
-        table = html_table({"term": list(named), "coefficient": list(named.values())})
+        table = html_table({"term": list(named), "coefficient": list(named.values())}, coefficient)
         notes = [f"{len(self.series):,} observations, BIC {self.bic:.1f}."]
         notes += ["The estimation did not converge."] * (not self.converged)
         notes += ["The residuals do not pass as white noise."] * (not self.white_residuals)

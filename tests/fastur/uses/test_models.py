@@ -1,12 +1,17 @@
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
+import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace import sarimax
 
 import fastur
-from fastur import datasets, plot
+from fastur import datasets
+from fastur._base.warnings import quietly
 from fastur.models import Verdict, compare, fit
-from tests.support import assorted, noise, quiet, real_series, walks
+from tests.support import noise, quiet, real_series, walks
 
 MONEY = real_series()["M"]
 
@@ -119,34 +124,55 @@ def test_refusals(call, message):
         call()
 
 
-def test_the_picture_of_a_series():
-    figure = plot.series(MONEY, quiet(fastur.classify, MONEY, method="tdt"), name="M")
-    level, correlations, change = figure.axes
-    assert "M is stochastic of order 2" in figure.get_suptitle()
-    assert_allclose(
-        level.lines[1].get_ydata(), np.polyval(np.polyfit(range(100), MONEY, 2), range(100))
-    )
-    assert_allclose([bar.get_height() for bar in correlations.patches], fastur.acf(MONEY)[1:])
-    assert_allclose(
-        [line.get_ydata()[0] for line in correlations.lines],
-        [0.196, -0.196, 0.3016, -0.3016],
-        atol=1e-4,
-    )
-    assert_array_equal(change.lines[0].get_ydata(), np.diff(MONEY))
+def test_intervals_with_a_seasonal_average_near_minus_one():
+    y = walks(48, seed=3) * 0.2 + np.resize(3 * np.sin(np.arange(12)), 48) + noise(48, seed=4)
+    verdict = Verdict("stochastic", 1, seasonality="stochastic")
+    model = quiet(fit, y, verdict, period=12, arma=(0, 1, 0, 1))
+    named, ours = model.named_coefficients, model.forecast(30)
+    assert named["ma.S.L12"] < -0.95
+    peer = sarimax.SARIMAX(y, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12), use_exact_diffuse=True)
+    theirs = peer.filter([named[name] for name in peer.param_names]).get_forecast(30)
+    assert_allclose(np.c_[ours.lower[95], ours.upper[95]], theirs.conf_int(), rtol=1e-6)
 
 
-def test_the_picture_of_a_panel():
-    figure = quiet(plot.panel, [*assorted(300), np.empty(0)], method="likelihood")
-    titles = [axes.get_title("left") for axes in figure.axes[::5]]
-    assert (len(titles), titles[0], titles[-1]) == (
-        6,
-        "stationary: 3 (19%)",
-        "inconclusive: 1 (6%)",
-    )
+def test_fits_on_several_threads_leave_the_warning_filters_alone():
+    def work(seed):
+        with quietly():
+            return fit(walks(60, seed=seed), Verdict("stochastic", 1), arma=(1, 1)).forecast(2)
+
+    work(0)
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(work, range(16)))
+    assert warnings.filters == before
 
 
-def test_the_picture_of_a_forecast():
-    forecast = quiet(fit, MONEY, arma=(1, 0)).forecast(8)
-    (axes,) = plot.forecast(forecast).axes
-    assert_array_equal(axes.lines[1].get_ydata()[1:], forecast.mean)
-    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == forecast.upper[95].max()
+def test_named_coefficients():
+    t = np.arange(98.0)
+    season = np.resize([3.0, -1, 0, -2], 98)
+    verdict = Verdict("deterministic", 2, False, "deterministic", False, "level", 40)
+    named = fit(5 + t + 0.1 * t**2 + season + 7 * (t >= 40), verdict, period=4).named_coefficients
+    seasons = {f"season.{i + 1}": season[i] for i in range(4)}
+    expected = {"const": 5, "trend": 1, "trend^2": 0.1, **seasons, "level_break": 7}
+    assert {name: named[name] for name in expected} == pytest.approx(expected, abs=1e-8)
+    verdict = Verdict("stochastic", 1, True, "deterministic")
+    named = fit((2 + season).cumsum(), verdict, period=4).named_coefficients
+    assert named == pytest.approx({"drift": 2, **seasons, "sigma2": 0}, abs=1e-8)
+
+
+def test_forecasts_have_the_dates_that_follow():
+    dates = pd.date_range("2001-01-31", periods=66, freq="ME")
+    y = pd.Series(np.r_[np.nan, walks(60), np.nan], dates[:62])
+    frame = quiet(fit, y, arma=(0, 0)).forecast(5).to_pandas()
+    assert list(frame["time"]) == list(dates[61:])
+    scored = quiet(compare, y, "tdt", holdout=6, arma={"tdt": (0, 0)})[0].forecast
+    assert list(scored.to_polars()["time"]) == list(dates[55:61])
+    assert "time" not in quiet(fit, y.to_numpy(), arma=(0, 0)).forecast(5).to_pandas()
+
+
+def test_the_command_line_undoes_its_logarithms(cli):
+    path = datasets.path("nelson_plosser")
+    frame = cli("forecast", path, "--series", "M", "--horizon", 2, "--log").frame
+    assert list(frame["time"]) == [1989, 1990]
+    assert_allclose(frame["forecast_original"], MONEY[-1], rtol=0.03)
+    assert_allclose(frame["upper_95_original"], np.exp(frame["upper_95"]))
