@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 
@@ -26,14 +26,19 @@ def cell(value: Any) -> str:
     return f"{value:.3f}" if value == 0 or 0.001 <= abs(value) < 1e7 else f"{value:.1e}"
 
 
+def coefficient(value: Any) -> str:
+    """With four digits that count, however small it is."""
+    return f"{value:#.4g}".rstrip(".") if isinstance(value, float) else cell(value)
+
+
 def is_numeric(values: Sequence[Any]) -> bool:
     return all(type(value) in (int, float) or value is None for value in values)
 
 
-def plain_table(columns: Mapping[str, Sequence[Any]]) -> str:
+def plain_table(columns: Mapping[str, Sequence[Any]], show: Callable[[Any], str] = cell) -> str:
     aligned = []
     for heading, values in columns.items():
-        cells = [heading, *map(cell, values)]
+        cells = [heading, *map(show, values)]
         align, width = str.rjust if is_numeric(values) else str.ljust, max(map(len, cells))
         aligned.append([align(text, width) for text in cells])
     return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))

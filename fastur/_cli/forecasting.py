@@ -4,6 +4,8 @@ import argparse
 import dataclasses
 from typing import Any
 
+import numpy as np
+
 from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
@@ -57,7 +59,7 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])
         say(f"{name}: {model} (decided by {method}{doubt})")
         if arguments.log:
-            say("the forecasts are of the logarithm")
+            say("the forecasts are of the logarithm; the columns *_original undo it")
         if arguments.compare:
             rivals: dict[str, Any] = {method: verdict, "adf-steps": "adf-steps"}
             for score in models.compare(dataset, rivals, **fitting).scores:
@@ -67,7 +69,13 @@ def forecast_file(arguments: argparse.Namespace) -> None:
             say(f"warning: {note}")
 
         times = dataset._times_of_observations(name, verdict.options["missing"], horizon)
-        columns = {"name": [name] * horizon} | ({"time": times[-horizon:]} if times else {})
-        output.emit(columns | result.to_dict())
+        columns: dict[str, Any] = {"name": [name] * horizon}
+        columns |= {"time": times[-horizon:]} if times else {}
+        numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
+        if arguments.log:
+            numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
+        output.emit(columns | numbers)
         if output.picture:
-            output.draw(plot.forecast(result, name=name, times=times))
+            output.draw(
+                plot.forecast(result, name=f"logarithm of {name}" if arguments.log else name)
+            )

@@ -35,7 +35,8 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
+def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
+    """Without `diff` for a command that takes its own differences."""
     parser.add_argument(
         "file",
         metavar="FILE",
@@ -79,6 +80,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help='keep only these series; "quote" a name with a comma',
     )
     add("--log", action="store_true", help="take logarithms first")
+    if diff:
+        add("--diff", type=int, metavar="N", help="difference N times first, after any --log")
     add(
         "--missing",
         choices=MISSING_POLICIES,
@@ -87,6 +90,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    if getattr(arguments, "auto_log", False) and getattr(arguments, "diff", None):
+        raise ValueError("--log auto would come after --diff: use --log, which comes before it")
     return ReadOptions(
         **given(arguments, *(field.name for field in dataclasses.fields(ReadOptions)))
     )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.extras import require
+from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.text import plain_table
 from fastur.kernels.runtime import status
@@ -168,6 +169,9 @@ class Result:
     def _title(self) -> str:
         raise NotImplementedError
 
+    def _footnotes(self) -> list[str]:
+        return []
+
     def _table(self, most: int) -> dict[str, list[Any]]:
         """The main columns of the first rows, for a person to read."""
         head = self[:most].to_dict()
@@ -176,7 +180,11 @@ class Result:
     def __repr__(self) -> str:
         more = len(self) - _ROWS_IN_A_REPR
         table = plain_table(self._table(_ROWS_IN_A_REPR))
-        return f"{self._title()}\n{table}" + (f"\n... and {more:,} more" if more > 0 else "")
+        rest = [f"... and {more:,} more"] * (more > 0)
+        return "\n".join([self._title(), table, *rest, *self._footnotes()])
+
+    def _repr_html_(self) -> str:
+        return html_head_of(self._title(), self._table(ROWS_IN_HTML), len(self), self._footnotes())
 
 
 def concatenate(results: Sequence[Result], names: Any) -> Result:

@@ -18,6 +18,7 @@ def read(
     value_col: str | Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
     log: bool = False,
+    diff: int = 0,
     sheet: str | None = None,
     header_row: int | None = None,
     delimiter: str | None = None,
@@ -39,6 +40,7 @@ def read(
     id_col, time_col, value_col: the columns with those roles. Ids and values may be lists.
     columns: the series to keep.
     log: take logarithms. A series with a value of zero or less is then flagged non_finite.
+    diff: how many times to difference, after any logarithms. The points that are lost are NaN.
     na_values: further numbers or words that mean a value is missing, such as -99.99.
     sheet: of a workbook, or the file in a zip.
     header_row: counted from 1; 0 for none.
@@ -50,7 +52,7 @@ def read(
 
     options = ReadOptions(
         *(layout, id_col, time_col, value_col, columns, log, sheet),
-        *(header_row, delimiter, decimal, encoding, date_order, na_values),
+        *(header_row, delimiter, decimal, encoding, date_order, na_values, diff),
     )
     with seekable(os.fspath(path)) as file:
         try:

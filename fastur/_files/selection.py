@@ -1,9 +1,10 @@
-"""Choose series by name, and take logarithms."""
+"""Choose series by name, and take logarithms and differences."""
 
 import dataclasses
 
 import numpy as np
 
+from fastur._base.differencing import differenced
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged
 from fastur._base.text import listing
@@ -35,9 +36,15 @@ class Preparer:
             labelled = isinstance(panel.names, Names)
             names = panel.names.take(rows) if labelled else [panel.name(row) for row in rows]
             panel = dataclasses.replace(panel.subset(rows), names=names)
+        scale = ["logarithm"] * self._options.log
         if self._options.log:
             panel = self._logged(panel)
             self._report.remark("logarithms taken")
+        if times := self._options.diff:
+            panel = differenced(panel, times)
+            scale.append("differenced " + {1: "once", 2: "twice"}.get(times, f"{times} times"))
+            self._report.remark(scale[-1])
+        self._report.scale = ", ".join(scale)
         self._report.series += len(panel)
         return Dataset(panel, self._report)
 

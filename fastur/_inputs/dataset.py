@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Clock, Timeline
@@ -118,3 +119,15 @@ class Dataset(Mapping[Any, Floats]):
 
     def __repr__(self) -> str:
         return f"<fastur.Dataset: {self.description}>"
+
+    def _repr_html_(self) -> str:
+        rows = [self._outline(position) for position in range(min(len(self), ROWS_IN_HTML))]
+        headings = ("name", "observations", "from", "to")
+        columns = {heading: [row[i] for row in rows] for i, heading in enumerate(headings)}
+        return html_head_of(f"Dataset\n{self.description}", columns, len(self), self.problems)
+
+    def _outline(self, position: int) -> tuple[Any, int, Any, Any]:
+        name, observed = self._panel.name(position), ~np.isnan(self._panel.series(position))
+        labels = self.times(name)
+        times = np.array(labels)[observed].tolist() if labels and observed.any() else [None]
+        return name, int(observed.sum()), times[0], times[-1]

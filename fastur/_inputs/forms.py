@@ -18,7 +18,7 @@ _FORMS = "a series, a 2-D array, a list or dict of series, or a data frame"
 def to_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     """`notes` collects what the user should be told about the input."""
     if type(data) is np.ndarray and data.ndim == 1 and layout is DEFAULT_LAYOUT:
-        return _one_series(data)
+        return _array_panel(data, -1, notes) if data.dtype == object else _one_series(data)
     panel = _any_form(data, layout, notes)
     if len(panel) and panel.lengths.max() > MAX_LENGTH:
         raise _too_long(panel.lengths.max())

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fastur._base.arguments import integer, one_of
+from fastur._base.differencing import MAX_DIFFERENCES
 
 LAYOUTS = ("wide", "long", "rows", "grid")
 DATE_ORDERS = ("dmy", "mdy")
@@ -32,6 +33,7 @@ class ReadOptions:
     encoding: str | None = None
     date_order: str | None = None
     na_values: Any = None
+    diff: int = 0
 
     def __post_init__(self) -> None:
         for name, valid in (
@@ -43,6 +45,7 @@ class ReadOptions:
                 one_of(name, getattr(self, name), valid)
         if self.header_row is not None:
             integer("header_row", self.header_row, 0, 1_000_000)
+        self.diff = integer("diff", self.diff, 0, MAX_DIFFERENCES)
         if isinstance(self.columns, str):
             self.columns = [self.columns]
         if isinstance(self.na_values, Mapping):

@@ -16,6 +16,7 @@ class Report:
     value_columns: list[str] = dataclasses.field(default_factory=list)
     skipped: list[str] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
+    scale: str = ""  # what the values now are, if not those of the file
     series: int = 0
     periods: set[int] = dataclasses.field(default_factory=set)
     _counts: Counter[str] = dataclasses.field(default_factory=Counter)

@@ -10,6 +10,7 @@ from fastur._base.text import printable
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
+from fastur._inputs.dataset import Dataset
 from fastur._pictures.findings import Findings
 from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title, wrapped
 from fastur._pictures.time_axis import TimeAxis
@@ -54,7 +55,8 @@ def series(
     level, correlations, rest = figure.subplot_mosaic("aa;bc").values()
 
     level.plot(axis.x, values, color=INK, linewidth=1.1)
-    level.set_ylabel("logarithm" * logged)
+    scale = data._report.scale if isinstance(data, Dataset) else ""
+    level.set_ylabel(", ".join(filter(None, [scale, "logarithm" * logged])))
     _trend_and_break(level, axis, values, points, row)
     if len(strays := np.searchsorted(points, findings.outliers)):
         marks = {"color": MARK, "facecolors": "none", "linewidths": 1.6, "s": 70}
@@ -78,7 +80,9 @@ def series(
     _correlogram(correlations, values, None if findings.left is None else left, row, colour)
 
     name, verdict = own_name if name is None else name, recipes(row._columns)[0][0]
-    heading = "" if name is None else f"{printable(str(name))[:40]} is "
+    heading = (
+        "" if name is None else f"{printable(str(name))[:40]}{f' ({scale})' * bool(scale)} is "
+    )
     lines = (wrapped(line, 88) for line in (heading + verdict.verdict, row.advice))
     figure.suptitle("\n".join(lines), color=colour, fontweight="bold", parse_math=False)
     return figure

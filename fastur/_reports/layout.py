@@ -6,7 +6,7 @@ from fastur._base.markup import RULED, as_latex, as_markdown, html_cell, html_pa
 from fastur._base.text import printable
 
 _STARS = 3
-_ROWS_ON_A_PAGE = 40
+_ROWS_ON_A_PAGE, _COLUMNS_ON_A_PAGE = 20, 6
 
 
 class Entry(NamedTuple):
@@ -23,17 +23,18 @@ class Entry(NamedTuple):
             return f"{self.text}{'*' * self.stars} ({self.lags})"
         return f"{self.text}{'*' * self.stars:{_STARS}} {f'({self.lags})':>{lag_width}}"
 
-    def latex(self, lag_width: int) -> str:
+    def latex(self) -> tuple[str, str]:
+        """Its two lines. Both leave room for all the stars, so that the digits line up."""
         if self.lags is None:
-            return as_latex(self.text)
+            return as_latex(self.text), ""
         mantissa, _, exponent = self.text.partition("e")
         number = f"{{{mantissa}\\times10^{{{int(exponent)}}}}}" if exponent else mantissa
-        stars = "*" * self.stars + _phantom("*" * (_STARS - self.stars))
-        return f"${number}^{{{stars}}}$ {_phantom('0' * (lag_width - 2 - len(str(self.lags))))}({self.lags})"
+        return f"${number}{_raised(self.stars)}$", f"$({self.lags}){_raised(0)}$"
 
 
-def _phantom(text: str) -> str:
-    return f"\\phantom{{{text}}}" if text else ""
+def _raised(stars: int) -> str:
+    room = f"\\phantom{{{'*' * (_STARS - stars)}}}" * (stars < _STARS)
+    return f"^{{{'*' * stars}{room}}}"
 
 
 class Layout(NamedTuple):
@@ -79,7 +80,7 @@ class Layout(NamedTuple):
             [html_cell("", "left", "th"), *top],
             [html_cell("Series", "left", "th", RULED), *second],
         ]
-        aligned = "white-space:pre;font-family:monospace"
+        aligned = "white-space:pre;font-family:Menlo,Consolas,monospace"
         body = [
             [
                 html_cell(name, "left"),
@@ -90,22 +91,23 @@ class Layout(NamedTuple):
         return html_page("", html_rows(head, body), self.notes) + "\n"
 
     def latex(self) -> str:
-        """It needs no package. A long table comes in several parts, between which pages break."""
-        span, lag_width = len(self.headings), self._lag_width
-        top = [f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}" for group in self.groups]
-        second = [f"\\multicolumn{{1}}{{c}}{{{as_latex(text)}}}" for text in self.headings]
-        opening = [
-            f"\\noindent\\begin{{tabular}}{{l{'r' * span * len(top)}}}",
-            r"\hline",
-            " & ".join(["", *top]) + r" \\",
-            " & ".join(["Series", *second * len(top)]) + r" \\",
-            r"\hline",
-        ]
-        body = [
-            " & ".join([as_latex(name), *(entry.latex(lag_width) for entry in row)]) + r" \\"
-            for name, row in zip(self.names, self.rows, strict=True)
-        ]
+        """It needs no package. A table too long or wide for a page comes in several parts."""
         lines = [r"{\footnotesize\setlength{\tabcolsep}{3pt}"]
-        for first in range(0, max(len(body), 1), _ROWS_ON_A_PAGE):
-            lines += [*opening, *body[first:][:_ROWS_ON_A_PAGE], r"\hline", r"\end{tabular}", ""]
-        return "\n".join([*lines, r"\smallskip\noindent", *map(as_latex, self.notes), "\\par}\n"])
+        across = max(_COLUMNS_ON_A_PAGE // len(self.headings), 1)
+        for row in range(0, max(len(self.rows), 1), _ROWS_ON_A_PAGE):
+            for group in range(0, len(self.groups), across):
+                lines += self._tabular(slice(row, row + _ROWS_ON_A_PAGE), group, across)
+        return "\n".join([*lines, r"\noindent", *map(as_latex, self.notes), "\\par}\n"])
+
+    def _tabular(self, rows: slice, first_group: int, most_groups: int) -> list[str]:
+        span, groups = len(self.headings), self.groups[first_group:][:most_groups]
+        top = [f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}" for group in groups]
+        second = [f"\\multicolumn{{1}}{{c}}{{{as_latex(text)}}}" for text in self.headings]
+        cells = [["", *top], ["Series", *second * len(top)]]
+        for name, row in zip(self.names[rows], self.rows[rows], strict=True):
+            pairs = [entry.latex() for entry in row[span * first_group :][: span * len(top)]]
+            cells += map(list, zip((as_latex(name), ""), *pairs, strict=True))
+        lines = [" & ".join(line) + r" \\" for line in cells]
+        opening = f"\\noindent\\begin{{tabular}}{{l{'r' * span * len(top)}}}"
+        rule, closing = r"\hline", r"\end{tabular}\par\smallskip"
+        return [opening, rule, *lines[:2], rule, *lines[2:], rule, closing]

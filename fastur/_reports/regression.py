@@ -9,7 +9,7 @@ import numpy as np
 from fastur._base.arguments import Trend, trend_terms
 from fastur._base.extras import require
 from fastur._base.markup import html_page, html_table
-from fastur._base.text import cell, plain_table
+from fastur._base.text import cell, coefficient, plain_table
 from fastur._base.warnings import warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
@@ -79,10 +79,12 @@ class AdfRegression:
         ]
 
     def __repr__(self) -> str:
-        return "\n".join([self.test._title(), plain_table(self.to_dict()), *self._notes()])
+        return "\n".join(
+            [self.test._title(), plain_table(self.to_dict(), coefficient), *self._notes()]
+        )
 
     def _repr_html_(self) -> str:
-        return html_page(self.test._title(), html_table(self.to_dict()), self._notes())
+        return html_page(self.test._title(), html_table(self.to_dict(), coefficient), self._notes())
 
 
 def adf_regression(
@@ -121,11 +123,14 @@ def adf_regression(
     estimates, errors, residuals = _least_squares(np.c_[*columns.values()], changes[order:] / unit)
     squares = float(residuals @ residuals)
     centred = (changes[order:] - changes[order:].mean() * bool(terms)) / unit
+
+    def named(values: Floats) -> dict[str, float]:
+        return dict(zip(columns, values.tolist(), strict=True))
+
     return AdfRegression(
-        *(
-            dict(zip(columns, values.tolist(), strict=True))
-            for values in (estimates * unit, errors * unit, estimates / errors)
-        ),
+        named(estimates * unit),
+        named(errors * unit),
+        named(estimates / errors),
         residuals * unit,
         -rows / 2 * (math.log(2 * math.pi * squares / rows) + 2 * math.log(unit) + 1),
         1 - squares / float(centred @ centred),

@@ -29,7 +29,10 @@ class TestResult(Result):
     """A statistic, its p-value and its critical values for each series."""
 
     __test__ = False  # the name would make pytest collect it
-    _shown: tuple[str, ...] = ("stat", "pvalue", "ratio", "break_at", "lags", "nobs", "status")
+    _shown: tuple[str, ...] = (
+        *("stat", "pvalue", *CRITICAL_COLUMNS),
+        *("ratio", "break_at", "lags", "nobs", "status"),
+    )
 
     stat = Field("The test statistic.")
     pvalue = Field("The probability, under the null hypothesis, of a statistic this extreme.")
@@ -62,6 +65,13 @@ class TestResult(Result):
         """
         return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
 
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        short = {
+            name: f"{level:.0%} critical"
+            for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True)
+        }
+        return {short.get(name, name): values for name, values in super()._table(most).items()}
+
     def _title(self) -> str:
         hidden = ("test", "null_hypothesis")
         options = ", ".join(f"{k}={v!r}" for k, v in self._options.items() if k not in hidden)
@@ -73,7 +83,7 @@ class WhiteNoiseResult(TestResult):
 
     _shown = (
         *("white", "outside", "binomial_pvalue", "sidak_pvalue"),
-        *("stat", "pvalue", "lags", "nobs", "status"),
+        *("stat", "pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "status"),
     )
 
     white = Field("Whether the count, the Šidák band and Ljung-Box all pass at alpha.")

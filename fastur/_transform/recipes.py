@@ -62,7 +62,8 @@ class Recipes(NamedTuple):
         return ~np.asarray(busy)
 
     def last_values(self, rows: Integers) -> Floats:
-        return self.history[self.counts[rows, recipe.HISTORY_START] + self.lengths[rows] - 1]
+        ends: Integers = self.counts[rows, recipe.HISTORY_START] + self.lengths[rows]
+        return self.history[ends - 1]
 
     def sample(self, rows: Integers) -> Panel:
         """The fitted values of these series, one for each place."""

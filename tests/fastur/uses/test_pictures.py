@@ -81,6 +81,12 @@ def test_long_titles_fit_and_logs_are_named():
     assert figure.axes[0].get_ylabel() == "logarithm"
 
 
+def test_logarithms_that_the_reader_took_are_named():
+    figure = quiet(plot.series, fastur.read(datasets.path("air_passengers"), log=True))
+    assert figure.axes[0].get_ylabel() == "logarithm"
+    assert figure.get_suptitle().startswith("passengers (logarithm) is")
+
+
 def test_the_picture_of_a_panel():
     figure = quiet(plot.panel, [*assorted(300), np.empty(0)], method="likelihood")
     titles = [axes.get_title("left") for axes in figure.axes[::5]]

@@ -1,0 +1,1 @@
+"""`fastur transform` and `fastur report`."""

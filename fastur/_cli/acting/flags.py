@@ -1,0 +1,41 @@
+"""The flags of `transform` and `report`."""
+
+import argparse
+
+from fastur._cli import options, record_flags
+from fastur._cli.verdict_flags import add_verdict_options
+
+# A table's form for a reader, by the ending of its file. Any other ending gets its numbers.
+PAGES = {"txt": "table", "md": "markdown", "html": "html", "tex": "latex"}
+
+
+def add_transform(parser: argparse.ArgumentParser) -> None:
+    add_verdict_options(parser, panel=False)
+    add = parser.add_argument
+    add("--pool", action="store_true", help="learn the odds of the classes from the panel")
+    options.add_output(parser)
+    options.add_reading(parser, diff=False)
+    options.add_running(parser)
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--tests", type=options.comma_list, metavar="A,B", help="default: adf,pp,kpss")
+    add("--trend", type=_numbers_or_words, metavar="A,B", help="such as c (default), or c,ct")
+    add("--differences", "--diff", type=_numbers_or_words, metavar="N,M", help="default: 0,1")
+    add("--period", type=int, metavar="N", help="observations in a cycle, for seasonal tests")
+    record_flags.add_bootstrap_pvalues(parser)
+    add = parser.add_argument_group("output").add_argument
+    endings = ", ".join(f".{ending}" for ending in PAGES)
+    add("-o", "--output", metavar="OUT", help=f"write to a {endings}, .csv, .parquet or .json file")
+    add(
+        "--format",
+        choices=(*PAGES.values(), "csv", "json"),
+        help="of standard output (default: table)",
+    )
+    options.add_reading(parser, diff=False)
+    options.add_running(parser)
+
+
+def _numbers_or_words(text: str) -> list[int | float | str]:
+    return [record_flags.number_or_word(item) for item in options.comma_list(text)]

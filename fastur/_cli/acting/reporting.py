@@ -1,0 +1,47 @@
+"""`fastur report`."""
+
+import argparse
+
+from fastur._base.warnings import quietly
+from fastur._cli.acting.flags import PAGES
+from fastur._cli.acting.whole_file import read_whole
+from fastur._cli.console import say
+from fastur._cli.destination import Destination, checked_target
+from fastur._cli.options import given, read_options
+from fastur._cli.views import in_flags
+from fastur._reports.table import UnitRootReport, report
+from fastur.tables.atomic import atomic_write
+
+_WRITERS = {
+    "table": lambda table: f"{table}\n",
+    "markdown": UnitRootReport.to_markdown,
+    "html": lambda table: f'<!DOCTYPE html>\n<meta charset="utf-8">\n{table.to_html()}',
+    "latex": UnitRootReport.to_latex,
+}
+
+
+def report_file(arguments: argparse.Namespace) -> None:
+    path, form = None, arguments.format or "table"
+    if arguments.output not in (None, "-"):
+        endings = (*PAGES, "csv", "parquet", "json")
+        path = checked_target(arguments.output, endings, [arguments.file])
+        form = PAGES.get(ending := path.suffix.lower()[1:], ending)
+        if arguments.format not in (None, form):
+            raise ValueError(f"--format {arguments.format} disagrees with the name {path}")
+    names = ("tests", "trend", "differences", "period", "missing", "threads", "pvalues")
+    with quietly() as notes:
+        dataset = read_whole(arguments.file, read_options(arguments))
+        table = report(dataset, **given(arguments, *names))
+    for note in notes:
+        say(f"warning: {in_flags(note)}")
+    if form not in _WRITERS:
+        with Destination(arguments) as output:
+            output.add(table.to_polars())
+            output.write()
+    elif path is None:
+        print(_WRITERS[form](table), end="")
+    else:
+        with atomic_write(path) as file:
+            file.write(_WRITERS[form](table).encode())
+    if path:
+        say(f"wrote {path}")

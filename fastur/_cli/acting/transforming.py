@@ -1,0 +1,88 @@
+"""`fastur transform`."""
+
+import argparse
+import dataclasses
+import sys
+
+import numpy as np
+import polars as pl
+
+from fastur._base.names import Names
+from fastur._base.panel import Panel
+from fastur._base.timeline import stretches
+from fastur._base.warnings import quietly
+from fastur._cli.acting.whole_file import read_whole
+from fastur._cli.console import say, show_table
+from fastur._cli.destination import Destination
+from fastur._cli.options import read_options
+from fastur._cli.verdict_flags import needs_period, verdict_options
+from fastur._cli.views import ROWS_SHOWN, in_flags
+from fastur._inputs.dataset import Dataset
+from fastur._transform.stationarizer import Stationarizer
+
+
+def transform_file(arguments: argparse.Namespace) -> None:
+    options = verdict_options(arguments)
+    if arguments.log and arguments.no_log:
+        raise ValueError("--log cannot go with --no-log")
+    # Not the reader's logarithms: a series that has none is to pass through whole.
+    options |= {"log": True} if arguments.log else {}
+    reading = dataclasses.replace(read_options(arguments), log=False)
+    with Destination(arguments) as output:
+        with quietly() as notes:
+            dataset = read_whole(arguments.file, reading, needs_period(arguments))
+            stationarizer = Stationarizer(**options)
+            frame = _as_frame(stationarizer.fit_transform(dataset))
+        for note in notes:
+            say(f"warning: {in_flags(note).replace('; `unchanged_` names them', '')}")
+        if output.format == "table":
+            show_table(frame.head(ROWS_SHOWN).to_dict(as_series=False))
+            if len(frame) > ROWS_SHOWN:
+                print(f"... and {len(frame) - ROWS_SHOWN:,} more; -o FILE writes them all")
+        else:
+            output.add(frame)
+            output.write()
+        print(in_flags(stationarizer.verdicts_.summary()), file=sys.stderr)
+        if output.path:
+            say(f"wrote {output.path}")
+
+
+def _as_frame(dataset: Dataset) -> pl.DataFrame:
+    """A wide file stays wide, and any other becomes long."""
+    panel, report = dataset._panel, dataset._report
+    names = [str(panel.name(position)) for position in range(len(panel))]
+    time = report.time_column if report.layout in ("wide", "long") else None
+    if report.layout == "wide":
+        times = _times(panel.subset(np.zeros(1, np.int64)), time or "time")
+        values = [pl.Series(name, panel.series(i)) for i, name in enumerate(names)]
+        return _side_by_side([*times, *values])
+    ids = panel.names.ids if isinstance(panel.names, Names) else {}
+    if len(set(zip(*ids.values(), strict=True))) < len(panel):  # only their names tell them apart
+        ids = {"name": np.array(names)}
+    owners = np.repeat(np.arange(len(panel)), panel.lengths)
+    columns = [pl.Series(str(name), own.tolist()).gather(owners) for name, own in ids.items()]
+    value = report.value_columns[0] if len(report.value_columns) == 1 else "value"
+    steps = pl.Series("time", stretches(np.ones(len(panel), np.int64), panel.lengths))
+    columns += _times(panel, time or "time") or [steps]
+    return _side_by_side([*columns, pl.Series(value, panel.end_to_end())])
+
+
+def _times(panel: Panel, heading: str) -> list[pl.Series]:
+    """One column for all the points, or none."""
+    if panel.timeline is None:
+        return []
+    times = np.concatenate([np.asarray(panel.times(i)) for i in range(len(panel))])
+    if times.dtype.kind == "M":
+        days = times.astype("datetime64[D]")
+        times = days if (days == times).all() else times.astype("datetime64[us]")
+    return [pl.Series(heading, times)]
+
+
+def _side_by_side(columns: list[pl.Series]) -> pl.DataFrame:
+    named: dict[str, pl.Series] = {}
+    for column in columns:
+        heading = column.name
+        while heading in named:
+            heading += "_"
+        named[heading] = column
+    return pl.DataFrame(named)
