@@ -10,6 +10,7 @@ from fastur._transform.recipes import has_no_recipe, learn
 from fastur._verdicts.gaps import Calendars
 from fastur._verdicts.logs import with_logs
 from fastur._verdicts.result import Classification
+from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.seasons import pattern_change_job
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform.outlier_places import mark_outliers
@@ -42,6 +43,8 @@ def _outliers(call: Call, row: Classification) -> Integers:
     seen, changing = calendars.filled(periods), season == "stochastic"
     theta = call.run(pattern_change_job(row.period), seen).theta[0] if changing else 0.0
     values = np.array(without_gaps(seen, call.gaps, 1).series(0))
+    if len(values) < periods[0] * changing + SHORTEST:
+        raise ValueError("the verdict is not this series' own: the series is too short for it")
     marks = np.zeros(len(values), bool)
     mark_outliers.call(values, periods[0], changing, theta, marks)
     points = np.flatnonzero(marks)

@@ -72,6 +72,12 @@ def test_as_many_outliers_are_marked_as_the_verdict_counts(season):
     assert set(y.iloc[[50, 121]]) <= set(marked)
 
 
+def test_the_verdict_of_another_series():
+    verdict = fastur.classify(noise(180) + 40 * (T == 50))
+    with pytest.raises(ValueError, match="not this series' own"):
+        plot.series(noise(4), verdict)
+
+
 def test_long_titles_fit_and_logs_are_named():
     y = np.exp(T / 40 + np.resize(np.sin(np.arange(12)), 180) + (T > 90) + 0.05 * noise(180))
     figure = plot.series(pd.Series(y, MONTHS), log=True, name="a rather long name " * 3)

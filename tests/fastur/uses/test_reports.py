@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import warnings
 from html.parser import HTMLParser
 
 import numpy as np
@@ -161,15 +162,10 @@ def test_the_regression_is_that_of_statsmodels(trend, lags):
     ours = fastur.adf_regression(
         NELSON["cpi"], trend=trend, lags=lags, max_lags=8 if searched else None
     )
-    found = adfuller(
-        y,
-        8 if searched else lags,
-        trend,
-        "AIC" if searched else None,
-        store=True,
-        result_object=True,
-    )
-    theirs = found.resstore.resols
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # about the form of its result
+        found = adfuller(y, 8 if searched else lags, trend, "AIC" if searched else None, store=True)
+    theirs = found[-1].resols
     for own, peer in (
         (list(ours.coefficients.values()), theirs.params),
         (list(ours.standard_errors.values()), theirs.bse),
