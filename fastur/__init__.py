@@ -47,6 +47,8 @@ from fastur._files.read import read
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError
 from fastur._pickles import publish as _publish
+from fastur._reports.regression import AdfRegression, adf_regression
+from fastur._reports.table import UnitRootReport, report
 from fastur._statistics.critical_values import critical_values, simulate_null
 from fastur._statistics.differences import ndiffs, nsdiffs
 from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
@@ -62,6 +64,7 @@ from fastur._statistics.tests.phillips_perron import opp, pp
 from fastur._statistics.tests.variance_ratio import variance_ratio
 from fastur._statistics.tests.white_noise import white_noise
 from fastur._statistics.tests.zivot_andrews import zivot_andrews
+from fastur._transform.stationarizer import Stationarizer
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.tables.store import TableError
@@ -70,16 +73,20 @@ from fastur.tables.verify import TableCheck
 __version__ = "0.1.0"
 
 __all__ = [
+    "AdfRegression",
     "Classification",
     "Dataset",
     "FasturWarning",
     "ReadError",
+    "Stationarizer",
     "TableCheck",
     "TableError",
     "TestResult",
+    "UnitRootReport",
     "WhiteNoiseResult",
     "acf",
     "adf",
+    "adf_regression",
     "canova_hansen",
     "classify",
     "critical_values",
@@ -98,6 +105,7 @@ __all__ = [
     "pp",
     "read",
     "regenerate_tables",
+    "report",
     "seasonal_strength",
     "simulate_null",
     "use_tables",

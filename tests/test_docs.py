@@ -56,7 +56,7 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
         r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text(encoding="utf-8")
     ):
-        path = PAGES[page].parent / target
+        path = PAGES[page].parent / target if target else PAGES[page]
         assert path.is_file()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
@@ -78,6 +78,15 @@ def test_choosing_d_for_statsforecast(capsys):
         ("stochastic", "1"),
     ]
     assert all(abs(float(last) - float(forecast)) < 0.3 for *_, last, forecast in rows)
+
+
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+def test_forecasting_a_panel_with_scikit_learn():
+    example = runpy.run_path(str(ROOT / "examples/forecast_with_scikit_learn.py"))
+    scored, last = example["scored"], example["past"].groupby("unique_id")["y"].last()
+    assert len(scored) == len(example["held_out"]) == 70
+    errors, naive = scored["y"] - scored["y_forecast"], scored["y"] - scored["unique_id"].map(last)
+    assert errors.abs().median() < naive.abs().median() / 2
 
 
 @pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot"])

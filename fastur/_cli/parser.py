@@ -7,6 +7,7 @@ from typing import Any
 
 import fastur
 from fastur._cli import options, record_flags
+from fastur._cli.acting.flags import add_report, add_transform
 from fastur._cli.verdict_flags import add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur.tables import grid, verify
@@ -19,7 +20,7 @@ def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse
         name, help=summary, description=summary[0].upper() + summary[1:] + "."
     )
     if code:
-        module, function = code.split(".")
+        module, function = code.rsplit(".", 1)
         parser.set_defaults(
             run=lambda a: getattr(importlib.import_module(f"fastur._cli.{module}"), function)(a)
         )
@@ -57,6 +58,10 @@ def build_parser() -> argparse.ArgumentParser:
             "forecasting.forecast_file",
         )
     )
+    summary = "make each series stationary by its own recipe"
+    add_transform(_command(commands, "transform", summary, "acting.transforming.transform_file"))
+    summary = "a table of tests in levels and differences, for a paper"
+    add_report(_command(commands, "report", summary, "acting.reporting.report_file"))
     _add_tables(
         _command(commands, "tables", "show, simulate, regenerate or verify critical values")
     )
@@ -112,7 +117,7 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
     )
     add_verdict_options(parser, panel=False)
     options.add_output(parser, plot=True)
-    options.add_reading(parser)
+    options.add_reading(parser, diff=False)
     options.add_running(parser)
 
 
