@@ -29,7 +29,7 @@ from fastur._files.source import datasets, seekable
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError
 from fastur._inputs.report import Report
-from fastur._pictures import Overview
+from fastur._pictures.overview import Overview
 from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 

@@ -11,6 +11,7 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Clock, Timeline
 from fastur._inputs.report import Report
+from fastur._inputs.times.weeks import WeekClock
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
@@ -44,6 +45,9 @@ class Dataset(Mapping[Any, Floats]):
             "dense": isinstance(self._panel.source, Rows) and self._panel.rows is None,
             "names": list(panel.names) if named else panel.names,
             "ids": panel.names.ids if named else None,
+            "weekly": [isinstance(c, WeekClock) for c in panel.timeline.clocks]
+            if panel.timeline
+            else [],
             "report": vars(self._report),
             "timeline": panel.timeline
             and ([*map(tuple, panel.timeline.clocks)], *panel.timeline[1:]),
@@ -70,7 +74,9 @@ class Dataset(Mapping[Any, Floats]):
         self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
         if state["timeline"]:
             clocks, *fields = state["timeline"]
-            self._panel.timeline = Timeline(tuple(Clock(*clock) for clock in clocks), *fields)
+            kinds = (WeekClock if weekly else Clock for weekly in state["weekly"])
+            clocks = tuple(kind(*clock) for kind, clock in zip(kinds, clocks, strict=True))
+            self._panel.timeline = Timeline(clocks, *fields)
 
     def _as_panel(self) -> Panel:
         return self._panel

@@ -53,6 +53,10 @@ class Adjustment:
     shortest: int = 0  # for the seasonal tests
     from_changes: Flags | bool = False  # for all series or for each: see `without_sawtooth`
 
+    @property
+    def removed_periods(self) -> Integers:
+        return (self.seasons or Seasons.none(len(self.panel))).removed_period
+
     def subset(self, rows: Integers) -> "Adjustment":
         part = dataclasses.replace(self, panel=self.panel.subset(rows))
         if self.seasons is None:

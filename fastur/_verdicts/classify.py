@@ -1,5 +1,6 @@
 """Say what kind of trend each series has."""
 
+import dataclasses
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -104,9 +105,14 @@ def classify(
         adjustment = _adjustment(call, calendars, period, alpha, decider)
 
     if decider == "likelihood":
+        assert calendars is not None
+        plain = adjustment
+        adjustment = dataclasses.replace(
+            plain, panel=calendars.without_leaps(plain.panel, plain.removed_periods)
+        )
         decisions = likelihood(adjustment, pool, alpha if fdr else None)
         if method == "auto":
-            beside = tdt(call, adjustment.without_sawtooth(), alpha, max_order, fdr)
+            beside = tdt(call, plain.without_sawtooth(), alpha, max_order, fdr)
             decisions.evidence = beside.evidence | decisions.evidence
     elif decider == "tdt":
         if method == "auto" and period:
@@ -130,12 +136,7 @@ def classify(
         "period": np.zeros(len(panel), np.int64) if seasons is None else seasons.period
     }
     if calendars is not None:
-        _as_given(
-            columns,
-            calendars,
-            call.panel,
-            columns["period"] if seasons is None else seasons.removed_period,
-        )
+        _as_given(columns, calendars, call.panel, adjustment.removed_periods)
 
     options = {"method": method, "alpha": alpha, "period": period, "log": log, "pool": pool}
     options |= {"max_order": max_order, "fdr": fdr}

@@ -11,6 +11,8 @@ from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.gaps import DROP, FLAG
 from fastur.kernels.runtime.arrays import Floats, Integers
 
+_BUSINESS_WEEK = 5
+
 
 def fill_seasonally(values: Floats, period: int) -> Floats:
     """Each gap is a straight line plus the seasonal pattern of the other differences."""
@@ -68,6 +70,24 @@ class Calendars:
         lengths = np.array(self._given.lengths)
         lengths[rows] = [len(values) for values in patches.values()]
         return Panel(_Patched(self._given, patches), lengths)
+
+    def without_leaps(self, panel: Panel, periods: Integers) -> Panel:
+        """Closing a dated gap would make a trend leap, so take out its rise during the gap."""
+        if self._given.timeline is None or not self.gapped.any():
+            return panel
+        holidays = self._given.cycles() == _BUSINESS_WEEK  # on which nothing moves
+        patches = {}
+        for row in np.flatnonzero(self.gapped & (periods <= 1) & ~holidays).tolist():
+            values = np.array(self._given.series(row))
+            observed = np.flatnonzero(~np.isnan(values))
+            dates = np.flatnonzero(~np.isnan(self.panel.series(row)))
+            places = np.arange(len(observed)) if self._policy == DROP else observed
+            if np.isfinite(values[observed]).all():
+                time, level = dates - dates.mean(), values[observed] - values[observed[0]]
+                closed = (dates - dates[0]) - (places - places[0])
+                values[observed] -= (time * level).sum() / (time * time).sum() * closed
+                patches[row] = values
+        return Panel(_Patched(panel, patches), panel.lengths)
 
     def filled_points(self, periods: Integers) -> Integers:
         counts = np.zeros(len(periods), np.int64)

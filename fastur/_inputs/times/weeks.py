@@ -32,5 +32,5 @@ def counted_weeks(codes: Integers) -> tuple[Integers, Clock] | None:
     if not np.ptp(years) or np.mean(np.diff(known) == 1) < 0.5:
         return None
     ticks = 52 * years + weeks + np.searchsorted(np.unique(years[weeks == 53]), years)
-    ticks += known[0] - ticks.min()  # so that a plain Clock shows at least the first year rightly
+    ticks += known[0] - ticks.min()
     return ticks, WeekClock("count", ticks[rows], known)

@@ -1,6 +1,7 @@
 """Every form of input gives the same bits."""
 
 import datetime as dt
+import pickle
 from decimal import Decimal
 
 import numpy as np
@@ -278,3 +279,10 @@ def test_progress_goes_to_standard_error(capsys):
     out, err = capsys.readouterr()
     assert not out
     assert "100%" in err
+
+
+def test_year_and_week_codes_survive_a_pickle(tmp_path):
+    weeks = [100 * year + week for year in (2011, 2012) for week in range(1, 53)]
+    pd.DataFrame({"code": weeks, "y": walks(104)}).to_csv(tmp_path / "weeks.csv", index=False)
+    copy = pickle.loads(pickle.dumps(fastur.read(tmp_path / "weeks.csv", time_col="code")))
+    assert copy.times("y", 1) == [*map(str, weeks), "201301"]

@@ -246,3 +246,11 @@ def test_ordinary_sales_among_zeros_are_no_outliers():
     result = fastur.classify(np.random.default_rng(1).random((300, 365)) < 0.04)
     assert (result.outliers.max(), result.period.max()) == (0, 0)
     assert share(result, "stationary", 0) > 0.97
+
+
+def test_absent_dates_make_no_break_in_a_trend():
+    whole = monthly(3 * T + noise(240))
+    gaps = (T % 100 >= 60) & (T % 100 < 65)
+    for series, missing in ((whole[~gaps], "flag"), (whole.mask(gaps), "drop")):
+        result = quiet(fastur.classify, series, missing=missing)
+        assert (result.kind, result.order, result.break_kind) == ("deterministic", 1, "none")
