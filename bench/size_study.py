@@ -5,9 +5,13 @@ from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
+from fastur._statistics.register import simulated_tests
+from fastur.tables.grid import PERIODS
 
 REPS = 40_000
+BOOTSTRAPPED = 3000
 LENGTHS = (30, 100, 300)
+BEYOND_THE_SHORTEST = (0, 1, 6, 13, 25, 33, 44, 57, 71, 115, 163, 241, 566, 1480)
 NOISES = {
     "white": ([1], [1]),
     "AR 0.5": ([1], [1, -0.5]),
@@ -21,6 +25,9 @@ CALLS = {
     },
     "adf rho, aic": (fastur.adf, {"statistic": "rho"}),
     "dfgls, maic": (fastur.dfgls, {}),
+    "ng_perron, maic": (fastur.ng_perron, {}),
+    "ers, maic": (fastur.ers, {}),
+    "zivot_andrews, aic": (fastur.zivot_andrews, {}),
     **{
         f"{test.__name__}, {lags}": (test, {"lags": lags})
         for test in (fastur.pp, fastur.opp, fastur.kpss)
@@ -38,10 +45,16 @@ def rejection_rate(test, options, noise):
 
 
 def run():
-    checks = fastur.verify_tables(
-        lengths=(20, 21, 27, 35, 38, 43, 53, 61, 79, 93, 135, 175, 225, 350, 900, 5000),
-        reps=200_000,
-    )
+    of_the_tables()
+    with_default_options()
+    with_autocorrelation()
+    of_the_bootstrap()
+    on_short_series()
+
+
+def of_the_tables():
+    lengths = (20, 21, 27, 35, 38, 43, 53, 61, 79, 93, 135, 175, 225, 350, 900)
+    checks = fastur.verify_tables(lengths=lengths, reps=50_000)
     rows = []
     for test in dict.fromkeys(check.test for check in checks):
         rates = [
@@ -55,6 +68,34 @@ def run():
         rows,
     )
 
+
+def null_series(generator, spec, n):
+    series = generator.standard_normal((REPS if n < 1000 else REPS // 2, n))
+    for lag in spec.null.differences:
+        for season in range(lag):
+            series[:, season::lag] = series[:, season::lag].cumsum(axis=1)
+    return series
+
+
+def with_default_options():
+    """Through the public functions, mostly at lengths that were not simulated."""
+    generator, rows = np.random.default_rng(1), []
+    for record in simulated_tests().values():
+        for options in [{"period": m} for m in PERIODS] if "period" in record.example else [{}]:
+            spec = record.spec(**options)
+            shortest = max(spec.job.shortest, 20)
+            rates = [
+                100 * record.function(null_series(generator, spec, n), **options).reject().mean()
+                for n in (shortest + beyond for beyond in BEYOND_THE_SHORTEST)
+            ]
+            label = " ".join(map(str, [record.name, *options.values()]))
+            rows.append([label, shortest, f"{min(rates):.1f}-{max(rates):.1f}"])
+    print_table(
+        "Default options: rejected at 5%, per cent", ["Test", "From n", "Least and most"], rows
+    )
+
+
+def with_autocorrelation():
     generator = np.random.default_rng(0)
     draws = {
         name: [lfilter(*ab, generator.standard_normal((REPS, n + 50)))[:, 50:] for n in LENGTHS]
@@ -73,3 +114,41 @@ def run():
         for label, call in CALLS.items()
     ]
     print_table("Rejected at 5%, per cent, at n = 30 / 100 / 300", ["Test, lags", *NOISES], rows)
+
+
+def of_the_bootstrap():
+    steps = np.random.default_rng(2).standard_normal((BOOTSTRAPPED, 150))
+    panels = {
+        name: lfilter(*NOISES[name], steps)[:, 50:].cumsum(axis=1)
+        for name in ("white", "AR 0.5", "MA -0.5")
+    }
+    panels["falling"] = (steps[:, 50:] * np.where(np.arange(100) < 20, 5, 1)).cumsum(axis=1)
+    panels["Power: AR 0.8"] = lfilter([1], [1, -0.8], steps)[:, 50:]
+    panels["Power: noise"] = steps[:, 50:]
+    rows = [
+        [
+            test.__name__,
+            *(
+                " / ".join(
+                    f"{100 * test(y, pvalues=kind).reject().mean():.1f}"
+                    for kind in ("finite", "bootstrap")
+                )
+                for y in panels.values()
+            ),
+        ]
+        for test in (fastur.adf, fastur.dfgls, fastur.pp, fastur.opp)
+    ]
+    print_table("Rejected at 5%, per cent, at n = 100: tables / bootstrap", ["Test", *panels], rows)
+
+
+def on_short_series():
+    generator = np.random.default_rng(3)
+    panels = {f"n = {n}": generator.standard_normal((REPS, n)) for n in (20, 23, 25, 30, 50)}
+    rows = [
+        [
+            ", ".join(f"{name}={value!r}" for name, value in options.items()),
+            *(f"{100 * fastur.adf(y, **options).reject().mean():.0f}" for y in panels.values()),
+        ]
+        for options in ({"lags": "aic"}, {"max_lags": 2}, {"lags": 0})
+    ]
+    print_table("White noise that adf calls stationary, per cent", ["Options", *panels], rows)

@@ -1,11 +1,15 @@
 """Whole public calls with their p-values, on one thread, beside the peers."""
 
+import shutil
+import subprocess
+
+import bunker_stats
 import numpy as np
 import pytest
 import tsecon
 from arch import unitroot
 from coreforecast.grouped_array import GroupedArray
-from pmdarima.arima import CHTest
+from pmdarima.arima import CHTest, OCSBTest
 from statsmodels.tsa import stattools
 from tsecon import _core
 
@@ -41,6 +45,23 @@ def arch_kpss(y):
     return unitroot.KPSS(y, lags=LAGS).pvalue
 
 
+def bootstrap(panel):
+    """Counted in draws, to stand beside a plain call on as many series."""
+    return fastur.adf(panel[: len(panel) // 1000], pvalues="bootstrap", reps=1000, threads=1)
+
+
+def uroot_hegy(panel):
+    """On R's own random walks. Starting R is a few per cent of the time."""
+    count, n = panel.shape
+    test = f"uroot::hegy.test(ts(cumsum(rnorm({n})), frequency=12), c(1,0,1), 'AIC', 16)"
+    loop = f"for (i in 1:{count}) {test}"
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", loop], check=False).returncode
+    ):
+        pytest.skip("needs R with uroot")
+
+
 # {job: {who: (call, number of series)}}
 JOBS = {
     "classify, tdt": {
@@ -59,6 +80,41 @@ JOBS = {
         "tsecon": (each(_core.adf), 200),
         "statsmodels": (each(stattools.adfuller), 30),
         "arch": (each(lambda y: unitroot.ADF(y).pvalue), 30),
+    },
+    "adf, 4 lags": {
+        "fastur": (ours(fastur.adf, lags=4), 100_000),
+        "bunker-stats": (each(lambda y: bunker_stats.adf_test(y, "c", 4)), 5000),
+    },
+    "adf, a bootstrap draw": {
+        "fastur": (bootstrap, 100_000),
+        "fastur's adf": (ours(fastur.adf), 100_000),
+    },
+    "zivot_andrews, AIC": {
+        "fastur": (ours(fastur.zivot_andrews), 20_000),
+        "tsecon": (each(tsecon.zivot_andrews), 50),
+        "statsmodels": (each(stattools.zivot_andrews), 10),
+        "arch": (each(lambda y: unitroot.ZivotAndrews(y).pvalue), 10),
+    },
+    "zivot_andrews, ct, 4 lags": {
+        "fastur": (ours(fastur.zivot_andrews, trend="ct", lags=4), 20_000),
+        "tsecon": (each(lambda y: tsecon.zivot_andrews(y, "ct", autolag=None, lags=4)), 50),
+        "bunker-stats": (each(lambda y: bunker_stats.zivot_andrews_test(y, 4)), 50),
+    },
+    "ng_perron": {
+        "fastur": (ours(fastur.ng_perron), 100_000),
+        "tsecon": (each(tsecon.ng_perron), 300),
+    },
+    "variance_ratio": {  # bunker-stats gives another statistic: about 2 for a random walk
+        "fastur": (ours(fastur.variance_ratio), 100_000),
+        "arch": (each(lambda y: unitroot.VarianceRatio(y).pvalue), 500),
+    },
+    "hegy, period 12": {
+        "fastur": (ours(fastur.hegy, 12), 20_000),
+        "uroot": (uroot_hegy, 100),
+    },
+    "ocsb, period 12": {
+        "fastur": (ours(fastur.ocsb, 12), 20_000),
+        "pmdarima": (each(OCSBTest(12).estimate_seasonal_differencing_term), 30),
     },
     "pp": {
         "fastur": (ours(fastur.pp), 100_000),
