@@ -13,6 +13,7 @@ __main__
 _cli
 datasets distributed models plot
 _dask _pictures
+_reports _transform
 _verdicts
 _statistics
 _engine
@@ -20,6 +21,7 @@ _files
 _inputs
 _base _pickles
 tables
+kernels.transform
 kernels.likelihood kernels.statistics
 kernels.batch
 kernels.numerics

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Clock, Timeline
 from fastur._inputs.report import Report
+from fastur._inputs.times.weeks import WeekClock
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
@@ -43,6 +45,9 @@ class Dataset(Mapping[Any, Floats]):
             "dense": isinstance(self._panel.source, Rows) and self._panel.rows is None,
             "names": list(panel.names) if named else panel.names,
             "ids": panel.names.ids if named else None,
+            "weekly": [isinstance(c, WeekClock) for c in panel.timeline.clocks]
+            if panel.timeline
+            else [],
             "report": vars(self._report),
             "timeline": panel.timeline
             and ([*map(tuple, panel.timeline.clocks)], *panel.timeline[1:]),
@@ -69,7 +74,9 @@ class Dataset(Mapping[Any, Floats]):
         self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
         if state["timeline"]:
             clocks, *fields = state["timeline"]
-            self._panel.timeline = Timeline(tuple(Clock(*clock) for clock in clocks), *fields)
+            kinds = (WeekClock if weekly else Clock for weekly in state["weekly"])
+            clocks = tuple(kind(*clock) for kind, clock in zip(kinds, clocks, strict=True))
+            self._panel.timeline = Timeline(clocks, *fields)
 
     def _as_panel(self) -> Panel:
         return self._panel
@@ -118,3 +125,15 @@ class Dataset(Mapping[Any, Floats]):
 
     def __repr__(self) -> str:
         return f"<fastur.Dataset: {self.description}>"
+
+    def _repr_html_(self) -> str:
+        rows = [self._outline(position) for position in range(min(len(self), ROWS_IN_HTML))]
+        headings = ("name", "observations", "from", "to")
+        columns = {heading: [row[i] for row in rows] for i, heading in enumerate(headings)}
+        return html_head_of(f"Dataset\n{self.description}", columns, len(self), self.problems)
+
+    def _outline(self, position: int) -> tuple[Any, int, Any, Any]:
+        name, observed = self._panel.name(position), ~np.isnan(self._panel.series(position))
+        labels = self.times(name)
+        times = np.array(labels)[observed].tolist() if labels and observed.any() else [None]
+        return name, int(observed.sum()), times[0], times[-1]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.markup import Summary
 from fastur._engine.result import Field, Result
 from fastur._verdicts.advice import Tally, advice_of, describe, tally, time_text
 from fastur._verdicts.labels import (
@@ -116,7 +117,7 @@ class Classification(Result):
 
     def summary(self) -> str:
         """Count the classes, and give one recipe for each group of series."""
-        return describe(self._tally())
+        return Summary(describe(self._tally()))
 
     @functools.cached_property
     def advice(self) -> Any:
@@ -168,12 +169,9 @@ class Classification(Result):
             table["break_time"] = [time_text(time) for time in self._columns["break_time"][:most]]
         return table
 
-    def __repr__(self) -> str:
+    def _footnotes(self) -> list[str]:
         changing = np.any(self._columns.get("seasonality", NO_SEASON) == MOVING_SEASON)
-        return (
-            super().__repr__()
-            + "\n* after a seasonal difference, which removes a trend too" * bool(changing)
-        )
+        return ["* after a seasonal difference, which removes a trend too"] * bool(changing)
 
     def _title(self) -> str:
         return f"classify({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
