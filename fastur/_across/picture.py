@@ -9,8 +9,7 @@ import numpy as np
 from fastur._across.rolling import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
-from fastur._base.text import printable
-from fastur._pictures import _COLOURS, _INK, _class_name, _figure, _title
+from fastur._pictures.style import COLOURS, INK, class_name, new_figure, set_title, wrapped
 from fastur._statistics.outcome import CRITICAL_COLUMNS
 from fastur._statistics.register import TESTS
 from fastur._verdicts.labels import KINDS
@@ -36,7 +35,7 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
     critical = CRITICAL_COLUMNS[levels.index(one_of("alpha", str(alpha), levels))]
     names = list(dict.fromkeys(result._name_array.tolist()))
     shown = names[:MOST_SERIES]
-    figure = _figure(10, 1.6 + 1.9 * len(shown))
+    figure = new_figure(10, 1.6 + 1.9 * len(shown))
     rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(rows, shown, strict=True):
         own = result.named(name)
@@ -44,7 +43,7 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
             _draw_verdicts(axes, own)
         else:
             _draw_statistic(axes, own, critical, alpha)
-        _title(axes, name if isinstance(name, str) else f"series {name}")
+        set_title(axes, name if isinstance(name, str) else f"series {name}")
     if not isinstance(result, Classification):
         figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     _label_ends(rows[-1], result)
@@ -58,7 +57,7 @@ def _heading(result: Windowed, count: int) -> str:
     text = f"{options.get('test', 'classify')} on {windows} {options['window']:,} observations"
     text += f", for the first {MOST_SERIES} of {count:,} series" * (count > MOST_SERIES)
     null = options.get("null_hypothesis")
-    return printable(text) + (f"\nNull hypothesis: {null}" if null else "")
+    return text + ("\n" + wrapped(f"Null hypothesis: {null}", 110) if null else "")
 
 
 def _label_ends(axes: Any, result: Windowed) -> None:
@@ -75,7 +74,7 @@ def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
     ends, statistic, bound = own.end, own.stat, own._columns[critical]
     rejected = own.reject(alpha)
     marker = "." if len(own) < 30 else None
-    axes.plot(ends, statistic, color=_INK, linewidth=1.1, marker=marker, label="statistic")
+    axes.plot(ends, statistic, color=INK, linewidth=1.1, marker=marker, label="statistic")
     style = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
     axes.plot(ends, bound, label=f"{alpha:.0%} critical value", **style)
     if _is_two_sided(own.options):
@@ -98,8 +97,8 @@ def _draw_verdicts(axes: Any, own: Any) -> None:
     classes = sorted({*zip(own.kind.tolist(), own.order.tolist(), strict=True)}, key=_rank)
     for height, (kind, order) in enumerate(classes):
         ends = own.end[(own.kind == kind) & (own.order == order)]
-        axes.plot(ends, np.full(len(ends), height), "|", color=_COLOURS[kind], ms=12, mew=2)
-    axes.set_yticks(range(len(classes)), [_class_name(*each) for each in classes])
+        axes.plot(ends, np.full(len(ends), height), "|", color=COLOURS[kind], ms=12, mew=2)
+    axes.set_yticks(range(len(classes)), [class_name(*each) for each in classes])
     axes.set_ylim(-0.6, len(classes) - 0.4)
 
 

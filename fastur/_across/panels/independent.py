@@ -4,6 +4,7 @@ import functools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import MAIC, longest_lag
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.tables.nulls import Null
+from fastur.tables.lookup import Observed, evaluate, folder_in_use
+from fastur.tables.nulls import Null, Procedure
 
 # With this many draws for each series, their mean moves a standardised sum by about 0.04.
 _REPS_FOR_A_SERIES = 600
@@ -156,11 +158,29 @@ def _hadri(spec: Spec, aligned: Aligned, own: TestResult, call: Call, running: R
     return Combined(stat, own.stat.mean(), shape.tail(stat, True))
 
 
-def _fisher(spec: Spec, _: Aligned, own: TestResult, call: Call, running: Running) -> Combined:
-    """Maddala and Wu (1999): P = -2 Σ log p is χ² with 2N degrees of freedom."""
+@functools.lru_cache(maxsize=64)
+def _null_of_logs(plan: _Plan, procedure: Procedure, tables: Path, running: Running) -> Shape:
+    """`tables` is the folder in use, so that a change of tables is simulated afresh."""
+    outputs = draw_series(plan.draws, running.threads, running.advance)
+    found = (Observed(plan.null, each.tau, each.nobs, each.lags, 0, procedure) for each in outputs)
+    pvalues = (evaluate(each, 0, threads=running.threads)[0] for each in found)
+    return shape_of_sum(plan.counts, [-2 * np.log(each) for each in pvalues])
+
+
+def _fisher(
+    spec: Spec, aligned: Aligned, own: TestResult, call: Call, running: Running
+) -> Combined:
+    """Maddala and Wu (1999): P = -2 Σ log p is χ² with 2N degrees of freedom.
+
+    That needs exact p-values. Over a thousand series, the tables' small errors can halve its size.
+    """
     from scipy.special import chdtri
 
     stat, freedom = -2 * np.log(own.pvalue).sum(), 2 * len(own)
+    if call.pvalues == "finite":
+        plan = _plan(spec, aligned.lengths, lambda n: spec.job)
+        null = _null_of_logs(plan, spec.procedure, folder_in_use(), running)
+        return Combined(stat, stat, null.tail(stat, True))
     pvalue = chi_square_tail(np.array([stat]), np.array([freedom]))
     return Combined(stat, stat, np.append(pvalue, chdtri(freedom, LEVELS)))
 

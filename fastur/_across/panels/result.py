@@ -8,6 +8,7 @@ from typing import Any
 
 from fastur._base.arguments import probability
 from fastur._base.extras import require
+from fastur._base.markup import html_head_of
 from fastur._base.text import plain_table
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
 from fastur.kernels.numerics.distribution import LEVELS
@@ -71,6 +72,9 @@ class PanelTestResult:
     def _table(self) -> dict[str, list[Any]]:
         figures = self.to_dict()
         return {name: [figures[name]] for name in _SHOWN}
+
+    def _repr_html_(self) -> str:
+        return html_head_of(call_title(self._options), self._table(), 1)
 
     def __repr__(self) -> str:
         return f"{call_title(self._options)}\n{plain_table(self._table())}"

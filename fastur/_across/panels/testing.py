@@ -55,8 +55,8 @@ def panel_test(
     lags: for "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
         as for `kpss`. For the others, as for `adf`, and so is `max_lags`.
 
-    Flagged series are left out and counted. Except for "fisher", the p-value is simulated for the
-    panel's own shape and lags with a fixed seed, which can take seconds the first time.
+    Flagged series are left out and counted. The p-value is simulated for the panel's own
+    shape and lags with a fixed seed, which can take seconds the first time.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

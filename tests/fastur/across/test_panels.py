@@ -147,6 +147,13 @@ def test_threads_change_nothing(test):
     assert fresh(1) == fresh(3)
 
 
+def test_fisher_is_nearly_chi_square():
+    result = quiet(fastur.panel_test, walks(10, 50), "fisher")
+    assert_allclose(
+        list(result.critical_values.values()), stats.chi2.isf([0.01, 0.05, 0.1], 20), 0.01
+    )
+
+
 def test_each_series_has_its_own_test():
     panel = walks(10, 50)
     assert_identical(quiet(fastur.panel_test, panel, "ips").series, fastur.adf(panel))
@@ -168,6 +175,7 @@ def test_a_skewed_tail_is_close_to_the_gamma(skewness):
 def test_the_result_prints_converts_and_pickles():
     result = fastur.panel_test(fastur.datasets.nelson_plosser())
     assert len(repr(result).splitlines()) == 4
+    assert f">{result.stat:.3f}</td>" in result._repr_html_()
     assert result.to_polars().to_dicts() == result.to_pandas().to_dict("records")
     assert b"fastur._" not in pickle.dumps(result)
     again = pickle.loads(pickle.dumps(result))

@@ -67,6 +67,7 @@ def test_a_long_frame_keeps_its_ids_and_a_short_series_is_flagged():
     assert (len(merged), result.to_polars().height, len(result["a"])) == (12, 12, 11)
     assert (result["b"].status.tolist(), len(result[["b", "a"]])) == (["too_short"], 12)
     assert "2020-01-30" in repr(result)
+    assert "2020-01-30" in result._repr_html_()
     assert b"fastur._" not in pickle.dumps(result)
     assert_identical(pickle.loads(pickle.dumps(result)), result)
 
