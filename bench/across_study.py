@@ -1,13 +1,15 @@
 """How often the cointegration and panel tests reject a true null at 5%, with default lags."""
 
 import numpy as np
+from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
 
 SEED = 8191
 LENGTHS = (30, 37, 55, 104, 260, 600)
-# Series, their length, the trend, how many panels are drawn, and whether some series start late.
+# Series, their length, the trend, how many panels are drawn, whether some series start late, and
+# the autocorrelation of their own noise.
 SHAPES = (
     (10, 30, "c", 4000),
     (10, 30, "ct", 4000),
@@ -17,6 +19,7 @@ SHAPES = (
     (1000, 30, "c", 2000),
     (1000, 58, "ct", 2000),
     (1000, 300, "c", 1200),
+    (100, 100, "c", 1000, False, 0.5),
 )
 PANEL_TESTS = ("ips", "llc", "fisher", "hadri", "cips")
 
@@ -36,12 +39,14 @@ def cointegration():
     print_table("Least and most rejected at 5%, per cent", ["Test", *map(str, LENGTHS)], rows)
 
 
-def panel_row(count, n, trend, panels, unbalanced=False):
+def panel_row(count, n, trend, panels, unbalanced=False, ar=0.0):
     generator = np.random.default_rng([SEED, count, n])
     rejected, warned = np.zeros(len(PANEL_TESTS) + 1), 0
     absent = np.arange(n) < np.linspace(0, n // 2, count)[:, None] * unbalanced
     for _ in range(panels):
-        steps = np.where(absent, np.nan, generator.standard_normal((count, n)))
+        steps = np.where(
+            absent, np.nan, lfilter([1], [1, -ar], generator.standard_normal((count, n)))
+        )
         common = generator.uniform(-1, 3, (count, 1)) * generator.standard_normal(n)
         walks, linked = (np.nancumsum(each, axis=1) + 0 * steps for each in (steps, steps + common))
         panels_for = [steps if test == "hadri" else walks for test in PANEL_TESTS] + [linked]
@@ -51,7 +56,7 @@ def panel_row(count, n, trend, panels, unbalanced=False):
         ]
         rejected += [result.reject() for result in results]
         warned += results[0].cd_pvalue < 0.05
-    shape = f"{count:,} × {f'{n - n // 2}-' * unbalanced}{n}"
+    shape = f"{count:,} × {f'{n - n // 2}-' * unbalanced}{n}" + f", AR {ar}" * bool(ar)
     return [shape, trend, f"{panels:,}", *(f"{100 * x / panels:.1f}" for x in (*rejected, warned))]
 
 
