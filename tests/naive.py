@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from scipy.linalg import toeplitz
-from scipy.special import logsumexp
 
 
 def polynomials(n, terms):
@@ -145,37 +144,6 @@ def seasonal_strength(y, period):
         seasonal = cycles[period:-period] - smooth(low, period | 1, 1)
         trend = smooth(y - seasonal, math.ceil(1.5 * period / (1 - 1.5 / 11)) | 1, 1)
     return max(0, 1 - np.var(y - seasonal - trend) / np.var(y - trend))
-
-
-def outcome_probabilities(y, noises, components):
-    """Every model as a dense Gaussian density of the n - 1 first differences."""
-    n, d = len(y), np.diff(y)
-    s, difference = np.linspace(0, 1, n), np.diff(np.eye(n), axis=0)
-    shapes = difference @ np.c_[s, 4 * s * (1 - s)]
-    ones, integrate = np.c_[np.ones(n - 1), np.zeros(n - 1)], np.tri(n - 1)
-    logs = [[] for _ in range(6)]
-    for phi, theta, noise_weight in noises:
-        psi = np.r_[1, (phi + theta) * phi ** np.arange(n + 1000)]
-        gamma = np.array([psi[k:] @ psi[: len(psi) - k] for k in range(n)]) / (psi @ psi)
-        level, walk = difference @ toeplitz(gamma) @ difference.T, toeplitz(gamma[:-1])
-        covariances = [level, level, level, walk, integrate @ walk @ integrate.T, walk]
-        for outcome, first, second, weight in components:
-            outcome = int(outcome)
-            # Whiten, then append the prior as rows of data: the widest priors need the QR.
-            root = np.linalg.cholesky(covariances[outcome])
-            x = np.linalg.solve(root, (shapes if outcome < 3 else ones) * [first, second])
-            stacked = np.vstack([x, np.eye(2)])
-            beta, e, inverse = least_squares(stacked, np.r_[np.linalg.solve(root, d), 0, 0])
-            volume = (
-                np.log(np.diag(root)).sum() + np.log(abs(np.diag(np.linalg.qr(stacked)[1]))).sum()
-            )
-            density = math.log(noise_weight * weight) - volume - (n - 1) / 2 * math.log(e @ e)
-            if outcome in (1, 2):
-                k = outcome - 1
-                density += math.log(inverse[k, k] + beta[k] ** 2 * (n - 1) / (e @ e))
-            logs[outcome].append(density)
-    totals = np.array([logsumexp(parts) for parts in logs])
-    return np.exp(totals - logsumexp(totals))
 
 
 def zivot_andrews(y, trend, lags, trim=0.15):

@@ -12,7 +12,7 @@ from fastur.kernels.likelihood import priors, seasons
 from fastur.kernels.likelihood.scale import SCALE_JOB
 from tests.kernels.likelihood import naive
 from tests.naive import least_squares
-from tests.support import assorted, noise, walks
+from tests.support import assert_identical, assorted, noise, walks
 
 
 def awkward(n):
@@ -94,3 +94,10 @@ def test_the_fit_of_a_scale():
     errors = least_squares(np.c_[np.ones(55), lagged[:, :4]], lagged[:, 4])[1]
     found = Call(y, {}).run(SCALE_JOB)
     assert_allclose(found.reals[:, 0], [errors.std(), y[5:].mean(), 50, y.min()])
+
+
+def test_long_series_beside_short_ones():
+    result = fastur.classify([*assorted(5000), *assorted(50)], method="likelihood")
+    assert result.order[:15].tolist() == [0, 1, 2, 1, 2] * 3
+    assert result.kind[:5].tolist() == ["stationary", *["deterministic"] * 2, *["stochastic"] * 2]
+    assert_identical(result, fastur.classify(assorted(50), method="likelihood"), slice(15, None))

@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastur
-from fastur.kernels.likelihood import priors
 from tests import naive
 from tests.support import TERMS, assorted, noise, quiet, walks
 
@@ -131,26 +130,3 @@ def test_seasonal_strength(period, n):
     panel = assorted(n)[:5] + np.cos(2 * np.pi * np.arange(n) / period)
     expected = [naive.seasonal_strength(y, period) for y in panel]
     assert_allclose(fastur.seasonal_strength(panel, period), expected, atol=1e-9)
-
-
-@pytest.mark.parametrize("n", [12, 31, 90])
-def test_likelihood_equals_the_dense_computation(n):
-    panel = assorted(n)[:5]
-    result = fastur.classify(panel, method="likelihood")
-    expected = np.array(
-        [naive.outcome_probabilities(y, priors.NOISES, priors.COMPONENTS) for y in panel]
-    ).T
-    drifting = expected[priors.DRIFTING_WALK] > expected[priors.WALK]
-    expected[priors.WALK] += expected[priors.DRIFTING_WALK]
-    assert_allclose(list(result.probabilities.values()), expected[:5], rtol=1e-7, atol=1e-12)
-    assert_array_equal(result.drift, drifting & (expected[:5].argmax(axis=0) == priors.WALK))
-
-
-def test_likelihood_beyond_the_length_whose_filters_are_kept():
-    panel = assorted(5000)
-    result = fastur.classify([*panel, *assorted(50)], method="likelihood")
-    assert_array_equal(result.order[:15], [0, 1, 2, 1, 2] * 3)
-    assert_array_equal(result.kind[:5], ["stationary", *["deterministic"] * 2, *["stochastic"] * 2])
-    assert_array_equal(
-        result.probability[15:], fastur.classify(assorted(50), method="likelihood").probability
-    )
