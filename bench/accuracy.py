@@ -1,12 +1,13 @@
-"""The accuracy studies in the docs: python -m bench.accuracy [classes] [kinds] [m3] [size]."""
+"""The accuracy studies in the docs: python -m bench.accuracy [STUDY ...]."""
 
 import sys
 import warnings
 
 import fastur
-from bench import class_study, kind_study, m3_study, size_study
+from bench import across_study, class_study, kind_study, m3_study, size_study
 
 STUDIES = {
+    "across": across_study.run,
     "classes": class_study.run,
     "kinds": kind_study.run,
     "m3": m3_study.run,

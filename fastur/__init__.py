@@ -42,6 +42,16 @@ if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
     # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
     __path__.append(_os.path.dirname(__path__[0]))
 
+from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
+from fastur._across.pairs import PairsResult, pairs
+from fastur._across.panels.result import PanelTestResult
+from fastur._across.panels.testing import panel_test
+from fastur._across.rolling import (
+    RollingClassification,
+    RollingTestResult,
+    RollingWhiteNoiseResult,
+    rolling,
+)
 from fastur._base.warnings import FasturWarning
 from fastur._files.read import read
 from fastur._inputs.dataset import Dataset
@@ -75,9 +85,15 @@ __version__ = "0.1.0"
 __all__ = [
     "AdfRegression",
     "Classification",
+    "CointegrationResult",
     "Dataset",
     "FasturWarning",
+    "PairsResult",
+    "PanelTestResult",
     "ReadError",
+    "RollingClassification",
+    "RollingTestResult",
+    "RollingWhiteNoiseResult",
     "Stationarizer",
     "TableCheck",
     "TableError",
@@ -92,6 +108,7 @@ __all__ = [
     "critical_values",
     "detrend",
     "dfgls",
+    "engle_granger",
     "ers",
     "hegy",
     "kpss",
@@ -102,10 +119,14 @@ __all__ = [
     "ocsb",
     "opp",
     "pacf",
+    "pairs",
+    "panel_test",
+    "phillips_ouliaris",
     "pp",
     "read",
     "regenerate_tables",
     "report",
+    "rolling",
     "seasonal_strength",
     "simulate_null",
     "use_tables",

@@ -3,12 +3,13 @@
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
 
+from fastur._across.picture import rolling
 from fastur._pickles import publish as _publish
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
 from fastur._pictures.series import series
 
-__all__ = ["forecast", "panel", "series"]
+__all__ = ["forecast", "panel", "rolling", "series"]
 
 
 _publish(__name__)

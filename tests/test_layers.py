@@ -12,6 +12,7 @@ LAYERS = """
 __main__
 _cli
 datasets distributed models plot
+_across
 _dask _pictures
 _reports _transform
 _verdicts
@@ -22,6 +23,7 @@ _inputs
 _base _pickles
 tables
 kernels.transform
+kernels.across
 kernels.likelihood kernels.statistics
 kernels.batch
 kernels.numerics

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import fastur
+from fastur._across.panels.testing import PANEL_TESTS
 from fastur._cli import options, record_flags
+from fastur._cli.across.flags import add_pairs, add_panel_test, add_windows
 from fastur._cli.acting.flags import add_report, add_transform
 from fastur._cli.verdict_flags import add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
@@ -50,6 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
     )
     _add_tests(_command(commands, "test", "run one test on every series"))
+    _add_across(commands)
     _add_forecast(
         _command(
             commands,
@@ -78,6 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_classify(parser: argparse.ArgumentParser) -> None:
     add_verdict_options(parser, panel=True)
+    add_windows(parser)
     options.add_output(parser, plot=True)
     options.add_reading(parser)
     options.add_running(parser, cluster=True)
@@ -85,7 +89,7 @@ def _add_classify(parser: argparse.ArgumentParser) -> None:
 
 def _add_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
-    for record in (simulated_tests() | TESTS).values():
+    for record in (TESTS[name] for name in simulated_tests() | TESTS if name in TESTS):
         test = _command(tests, record.command, record.summary, "panel_commands.run_test_on_file")
         record_flags.add_test_options(test, record, record.function)
         test.add_argument(
@@ -95,9 +99,19 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
         )
         (record_flags.add_bootstrap_pvalues if record.has_bootstrap else options.add_pvalues)(test)
-        options.add_output(test)
+        add_windows(test)
+        options.add_output(test, plot=True)
         options.add_reading(test)
         options.add_running(test, cluster=True)
+
+
+def _add_across(commands: Any) -> None:
+    summary = "find the pairs of series that are cointegrated"
+    add_pairs(_command(commands, "pairs", summary, "across.commands.screen_pairs"))
+    panel = _command(commands, "panel", "test all the series together")
+    tests = panel.add_subparsers(dest="test", required=True, metavar="TEST")
+    for name, own in PANEL_TESTS.items():
+        add_panel_test(_command(tests, name, own.summary, "across.commands.run_panel_test"), own)
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:

@@ -25,6 +25,12 @@ def benjamini_hochberg(pvalues: Floats) -> Floats:
     return adjusted
 
 
+def call_title(options: Mapping[str, Any]) -> str:
+    hidden = ("test", "null_hypothesis")
+    shown = ", ".join(f"{k}={v!r}" for k, v in options.items() if k not in hidden)
+    return f"{options['test']}({shown})\nNull hypothesis: {options['null_hypothesis']}"
+
+
 class TestResult(Result):
     """A statistic, its p-value and its critical values for each series."""
 
@@ -73,9 +79,7 @@ class TestResult(Result):
         return {short.get(name, name): values for name, values in super()._table(most).items()}
 
     def _title(self) -> str:
-        hidden = ("test", "null_hypothesis")
-        options = ", ".join(f"{k}={v!r}" for k, v in self._options.items() if k not in hidden)
-        return f"{self._options['test']}({options})\nNull hypothesis: {self.null_hypothesis}"
+        return call_title(self._options)
 
 
 class WhiteNoiseResult(TestResult):
