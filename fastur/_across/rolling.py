@@ -13,6 +13,7 @@ from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
 from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
+from fastur._base.text import time_text
 from fastur._base.timeline import Stamps
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
@@ -22,7 +23,6 @@ from fastur._inputs.options import Layout
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
 from fastur._statistics.tests.dickey_fuller import adf
-from fastur._verdicts.advice import time_text
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification

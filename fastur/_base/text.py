@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 
 def printable(text: str) -> str:
     """With control characters spelled out, so that a name cannot command the terminal."""
@@ -47,3 +49,12 @@ def plain_table(columns: Mapping[str, Sequence[Any]], show: Callable[[Any], str]
 def listing(names: Sequence[Any], most: int = 8) -> str:
     shown = ", ".join(repr(str(name)[:40]) for name in names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def time_text(time: Any) -> str | None:
+    """As a person writes it; None for NaT or NaN."""
+    if time != time:
+        return None
+    if isinstance(time, np.datetime64):
+        return str(np.datetime_as_string(time, unit="auto"))
+    return f"{time:.10g}" if isinstance(time, float) else str(time)

@@ -92,8 +92,8 @@ class TestView:
         cells |= {
             name: value if ok else None for name, value in (extra | {"lags": row.lags}).items()
         }
-        for name in ("ratio", "break_at"):
-            cells |= {name: getattr(row, name) if ok else None} if hasattr(row, name) else {}
+        cells |= {"ratio": row.ratio} if hasattr(row, "ratio") else {}
+        cells |= {"break": row._breaks()[0]} if hasattr(row, "break_at") else {}
         return cells | {"nobs": row.nobs, "status": row.status}
 
     def cautions(self) -> list[str]:
@@ -105,8 +105,11 @@ class TestView:
         if_rejected, if_not = self._record.advice(options)
         level = f"{'a false discovery rate of ' * self._fdr}{100 * self._alpha:g}%"
         width = len(f"{self._tested:,}") + 2
-        return (
-            f"Null hypothesis: {options['null_hypothesis']}.\n"
-            f"{self._rejected:{width},} rejected at {level}: {if_rejected}\n"
-            f"{self._tested - self._rejected:{width},} not rejected: {if_not}"
-        )
+        groups = {f"rejected at {level}: {if_rejected}": self._rejected}
+        groups[f"not rejected: {if_not}"] = self._tested - self._rejected
+        lines = [f"{count:{width},} {text}" for text, count in groups.items() if count]
+        if options.get("pvalues") == "bootstrap" and self._rejected < self._tested:
+            lines.append(
+                "The bootstrap has less power than the tables, so not rejecting says less."
+            )
+        return "\n".join([f"Null hypothesis: {options['null_hypothesis']}.", *lines])

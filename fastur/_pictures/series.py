@@ -130,8 +130,10 @@ def _what_is_left(row: Classification, findings: Findings) -> str:
     season = getattr(row, "seasonality", "none")
     if row.kind == "stochastic":
         what = "differences"
-    elif row.order or season == "deterministic" or getattr(row, "break_kind", "none") != "none":
+    elif row.order:
         what = "residuals"
+    elif season == "deterministic" or getattr(row, "break_kind", "none") != "none":
+        what = "adjusted series"
     else:
         what = "seasonal differences" if season == "stochastic" else "series"
     return f"What the advice leaves: the {what}" + ", in logs" * getattr(row, "logged", False)

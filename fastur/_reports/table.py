@@ -97,6 +97,11 @@ class UnitRootReport:
             " In parentheses: the lags or the bandwidth."
         )
         notes += [_note(test, self.results[test, orders[0]]) for test in tests]
+        notes += [
+            _break_note(test, order, result[:most])
+            for (test, order), result in self.results.items()
+            if hasattr(result, "break_at")
+        ]
         groups = [_GROUPS[d] if d < len(_GROUPS) else f"Differenced {d} times" for d in orders]
         return Layout(groups, tests, [str(name) for name in shown[0]._name_array], rows, notes)
 
@@ -117,6 +122,16 @@ def _note(test: str, result: TestResult) -> str:
     hidden = ("test", "null_hypothesis", "trend", "missing")
     options = (f"{k}={v}" for k, v in result.options.items() if k not in hidden and v is not None)
     return f"{test} ({', '.join(options)}). Null hypothesis: {result.null_hypothesis}."
+
+
+def _break_note(test: str, order: int, result: TestResult) -> str:
+    pairs = zip(result._name_array, result._breaks(), strict=True)
+    where = f"difference {order}" if order else "levels"
+    return (
+        f"{test}, first point after the break in {where}: "
+        + "; ".join(f"{name} {time}" for name, time in pairs if time)
+        + "."
+    )
 
 
 def report(
@@ -180,7 +195,8 @@ def _columns(
             own["period"] = period
         own |= tests[test] if isinstance(tests, Mapping) else {}
         if lacking := record.example.keys() - own.keys():
-            raise ValueError(f"the test {name} needs {' and '.join(lacking)}")
+            wanted = " and ".join(f"{option} (--{option})" for option in lacking)
+            raise ValueError(f"the test {name} needs {wanted}")
         heading = name.upper() if len(name) <= _LONGEST_ACRONYM else record.command.title()
         for trend in trends:
             shared = {"trend": trend} if "trend" in takes and "trend" not in own else {}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastur._base.arguments import probability
+from fastur._base.text import time_text
 from fastur._engine.result import Field, Result
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
@@ -37,7 +38,7 @@ class TestResult(Result):
     __test__ = False  # the name would make pytest collect it
     _shown: tuple[str, ...] = (
         *("stat", "pvalue", *CRITICAL_COLUMNS),
-        *("ratio", "break_at", "lags", "nobs", "status"),
+        *("ratio", "break_at", "break_time", "lags", "nobs", "status"),
     )
 
     stat = Field("The test statistic.")
@@ -47,6 +48,7 @@ class TestResult(Result):
         "Given by zivot_andrews: the position of the first point after the break, in the series"
         " as given; -1 for a flagged series."
     )
+    break_time = Field("Given by zivot_andrews if the series have times: that of `break_at`.")
     ratio = Field("Given by variance_ratio: above 1 if moves persist, below 1 if they reverse.")
 
     @property
@@ -76,7 +78,16 @@ class TestResult(Result):
             name: f"{level:.0%} critical"
             for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True)
         }
-        return {short.get(name, name): values for name, values in super()._table(most).items()}
+        table = super()._table(most)
+        if "break_time" in table:
+            table["break_time"] = self[:most]._breaks()
+        return {short.get(name, name): values for name, values in table.items()}
+
+    def _breaks(self) -> list[str | None]:
+        """Each one's time if it has one, or else its position."""
+        at = self._columns["break_at"]
+        times = self._columns.get("break_time", np.where(at < 0, np.nan, at))
+        return [time_text(time) for time in times]
 
     def _title(self) -> str:
         return call_title(self._options)

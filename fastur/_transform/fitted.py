@@ -163,12 +163,14 @@ def _faults(undo: bool) -> dict[int, str]:
         return {
             apply.UNUSABLE: "have an infinite value; it became NaN",
             apply.UNANCHORED: "have differences with no fitted value to start from; they are NaN",
-            apply.LONGEST_GAP: "have a gap before a new value; it was crossed at the usual pace",
+            apply.LONGEST_GAP: "have a gap before a new value. Its steps were guessed, so all later"
+            " levels are estimates: pass every row since the fitted sample, or fit again",
         }
     return {
         apply.UNUSABLE: "have a value that is infinite, or is zero or less where logs are taken;"
         " it became NaN",
         apply.UNANCHORED: "lose a point to differencing that is not the fitted sample's, so"
         " inverse_transform cannot give them back",
-        apply.LONGEST_GAP: "have a gap before a new value, whose difference spans the whole gap",
+        apply.LONGEST_GAP: "have a gap before a new value, whose difference spans the whole gap;"
+        " if rows were left out, pass every row since the fitted sample",
     }

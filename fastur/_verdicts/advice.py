@@ -1,7 +1,7 @@
 """Verdicts in plain words: one recipe for each group of series."""
 
 from collections import Counter
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -152,12 +152,3 @@ def describe(counts: Tally) -> str:
     remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
     among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
     return "\n".join(lines + (["Among them:", *among] if among else []))
-
-
-def time_text(time: Any) -> str | None:
-    """A `break_time` as a person writes it."""
-    if time != time:
-        return None
-    if isinstance(time, np.datetime64):
-        return str(np.datetime_as_string(time, unit="auto"))
-    return f"{time:.10g}" if isinstance(time, float) else str(time)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fastur._base.markup import Summary
+from fastur._base.text import time_text
 from fastur._engine.result import Field, Result
-from fastur._verdicts.advice import Tally, advice_of, describe, tally, time_text
+from fastur._verdicts.advice import Tally, advice_of, describe, tally
 from fastur._verdicts.labels import (
     BREAK_KINDS,
     DOUBTS,

@@ -8,8 +8,7 @@ import numpy as np
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
-from fastur._base.text import coefficient
-from fastur._verdicts.advice import time_text
+from fastur._base.text import coefficient, time_text
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed

@@ -118,7 +118,8 @@ def _advice(options: Mapping[str, Any]) -> Advice:
     if options["statistic"] not in _HYPOTHESES:
         return Advice("no unit root at this cycle.", "a unit root at this cycle is possible.")
     return seasonal_root_advice(options)._replace(
-        if_rejected="some of these roots are absent, so the seasonal difference is too much."
+        if_rejected="at least one of these roots is absent, and others may remain."
+        " Test each harmonic with --statistic N."
     )
 
 

@@ -82,7 +82,8 @@ def _break_as_given(call: Call, output: Output) -> Columns:
             positions[shortened[i]] = kept[positions[shortened[i]]]
         assert trimmed.skips is not None
         positions[shortened] += trimmed.skips - (0 if given.skips is None else given.skips)
-    return {"break_at": positions}
+    times = call.panel.times_at(positions)
+    return {"break_at": positions} | ({} if times is None else {"break_time": times})
 
 
 @register(
@@ -92,9 +93,7 @@ def _break_as_given(call: Call, output: Output) -> Columns:
         **LAG_SEARCH,
         "trim": Flag("the share at each end where no break is sought", "SHARE"),
     },
-    advice=lambda _: Advice(
-        "no unit root. Detrend, allowing for a break at break_at.", UNIT_ROOT_POSSIBLE
-    ),
+    advice=lambda _: Advice("no unit root. Detrend, allowing for the break.", UNIT_ROOT_POSSIBLE),
     spec=zivot_andrews_spec,
 )
 def zivot_andrews(
@@ -113,8 +112,8 @@ def zivot_andrews(
     lags, max_lags: as for `adf`, up to 100. Lags are chosen once, without a break.
     trim: the share of the series at each end in which no break is sought, from 0 to 1/3.
 
-    `break_at` is the position of the first point after the break, in the series as given. Every
-    series gets one: it is the date least favourable to a unit root, and no proof of a break.
+    `break_at` is the position of the first point after the break, in the series as given, and
+    `break_time` its time. Every series gets one: it is the date least favourable to a unit root, and no proof of a break.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

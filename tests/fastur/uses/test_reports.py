@@ -212,3 +212,16 @@ def test_differences_on_the_command_line(cli, tmp_path):
     assert frame["status"][1] == "non_finite"
     assert "from 0 to 5" in cli("test", "adf", PATH, "--diff", -1).error
     assert "use --log" in cli("classify", PATH, "--diff", 1, "--log", "auto").error
+
+
+def test_a_break_is_given_by_its_year(cli):
+    panel = datasets.nelson_plosser()
+    result = fastur.zivot_andrews(panel)
+    assert (result.break_time == 1860 + result.break_at).all()
+    assert "1930" in repr(result["nomgnp"])
+    assert "nomgnp 1930" in " ".join(
+        str(fastur.report(panel, "zivot_andrews", differences=0)).split()
+    )
+    path = datasets.path("nelson_plosser")
+    out = cli("test", "zivot-andrews", path, "--columns", "nomgnp", "--format", "table").out
+    assert ("1930" in out, "0 not rejected" in out) == (True, False)
