@@ -161,6 +161,8 @@ class Result:
             labels = getattr(getattr(type(self), name, None), "labels", None)
             if labels is not None:
                 columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
+            elif values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("s", "m", "h"):
+                columns[name] = values.astype(f"{values.dtype.kind}8[us]")  # Polars has no seconds
         types = getattr(self._names, "types", {})
         for heading, ids in id_columns(self._names, columns).items():
             columns[str(heading)] = _id_series(ids, types.get(heading))

@@ -13,15 +13,15 @@ from fastur.kernels.batch.block import ROW, START, Block, rows_block
 from fastur.kernels.batch.job import Kernel
 from fastur.kernels.batch.load import load
 from fastur.kernels.batch.loop import (
-    _OPTIONS_AT,
-    _SIGNATURE,
+    OPTIONS_AT,
+    SIGNATURE,
     Limits,
-    _as_floats,
-    _as_lanes,
-    _blank_flagged,
-    _gap_or_infinity,
-    _next_group,
-    _store,
+    as_floats,
+    as_lanes,
+    blank_flagged,
+    gap_or_infinity,
+    next_group,
+    store_lanes,
 )
 from fastur.kernels.numerics.series import Series, standardise
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -74,7 +74,7 @@ def _load_one(source: Span, starts: Span, step: int, cells: Span, n: int) -> Rea
 
 
 def _joint_loop(compute: JointCompute, options_class: type, results: type, width: int) -> Entry:
-    as_cells = _as_lanes if width == WIDTH else _as_floats
+    as_cells = as_lanes if width == WIDTH else as_floats
 
     def run(
         values: Floats,
@@ -95,19 +95,19 @@ def _joint_loop(compute: JointCompute, options_class: type, results: type, width
         positions = np.empty(width, np.int64)
         starts, source = span_of(positions), span_of(values)
         shortest = unpacked(Limits, span_of(settings)).shortest
-        options: Any = unpacked(options_class, span_of(settings)[_OPTIONS_AT:])
+        options: Any = unpacked(options_class, span_of(settings)[OPTIONS_AT:])
         count, stride = index.shape[1], counts.shape[1]
         table: Any = span_of(index)
         lengths, rows = table[count:][:count], table[ROW * count :]
 
         first, flagged = 0, False
         while first < count:
-            n, size = lengths[first], _next_group(lengths, table, first, starts)
+            n, size = lengths[first], next_group(lengths, table, first, starts)
             status = cells.zero + TOO_SHORT
             if n >= shortest:
                 for member in range(number + 1):
                     if member:
-                        _next_group(lengths, table[(ROW + member) * count :], first, starts)
+                        next_group(lengths, table[(ROW + member) * count :], first, starts)
                     own = cells[fields + regressor_cells(n, member) :]
                     found = _load_one(source, starts, step, own, n)
                     status = where((status == OK) | (member == 0), found, status)
@@ -120,28 +120,28 @@ def _joint_loop(compute: JointCompute, options_class: type, results: type, width
             lane_counts[STATUS] = status
             if any_lane(status != OK):
                 flagged = True
-                _blank_flagged(lane_reals, lane_counts, n)
+                blank_flagged(lane_reals, lane_counts, n)
                 for i in range(size):
                     if lane(status, i) == NON_FINITE:
                         cause = _cause(source, index, first + i, step, n)
                         floats_of(lane_counts)[STATUS * width + i] = cause
-            _store(lane_reals, rows[first:][:size], width, span_of(reals), stride)
-            _store(lane_counts, rows[first:][:size], width, span_of(counts), stride)
+            store_lanes(lane_reals, rows[first:][:size], width, span_of(reals), stride)
+            store_lanes(lane_counts, rows[first:][:size], width, span_of(counts), stride)
             first += size
         keep_alive(arena)
         keep_alive(positions)
         return flagged
 
-    return Entry(run, _SIGNATURE, f"{compute.__name__}_by_{width}")
+    return Entry(run, SIGNATURE, f"{compute.__name__}_by_{width}")
 
 
 @jit
 def _cause(source: Span, index: Integers, column: int, step: int, n: int) -> int:
     """A gap in any of the series, unless that series has an infinite value too."""
-    cause = _gap_or_infinity(source, index[START, column], step, n)
+    cause = gap_or_infinity(source, index[START, column], step, n)
     for row in range(REGRESSORS, len(index)):
         if cause == NON_FINITE:
-            cause = _gap_or_infinity(source, index[row, column], step, n)
+            cause = gap_or_infinity(source, index[row, column], step, n)
     return cause
 
 

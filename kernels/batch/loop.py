@@ -36,11 +36,11 @@ class Limits(NamedTuple):
 Compute: TypeAlias = Callable[[Series, Any, Any, Memory], Real]
 # A job's settings are its Limits, its Preparation and its options, one after the other.
 _PREPARATION_AT = len(Limits._fields)
-_OPTIONS_AT = _PREPARATION_AT + len(Preparation._fields)
+OPTIONS_AT = _PREPARATION_AT + len(Preparation._fields)
 
 
 @inline
-def _next_group(lengths: Any, all_starts: Any, first: int, starts: Span) -> int:
+def next_group(lengths: Any, all_starts: Any, first: int, starts: Span) -> int:
     """Note where the next series of equal length start. Spare lanes repeat the last one."""
     size = 1
     while size < min(len(starts), len(lengths) - first) and lengths[first + size] == lengths[first]:
@@ -51,7 +51,7 @@ def _next_group(lengths: Any, all_starts: Any, first: int, starts: Span) -> int:
 
 
 @inline
-def _store(results: Span, rows: Any, width: int, out: Span, stride: int) -> None:
+def store_lanes(results: Span, rows: Any, width: int, out: Span, stride: int) -> None:
     """Result `field` of lane i goes to out[field, rows[i]]."""
     for field in range(len(results)):
         lanes, column = floats_of(results)[field * width :], out[field * stride :]
@@ -60,7 +60,7 @@ def _store(results: Span, rows: Any, width: int, out: Span, stride: int) -> None
 
 
 @jit
-def _blank_flagged(reals: Span, counts: Span, length: int) -> None:
+def blank_flagged(reals: Span, counts: Span, length: int) -> None:
     fine = counts[STATUS] == OK
     for field in range(len(reals)):
         reals[field] = where(fine, reals[field], math.nan)
@@ -69,7 +69,7 @@ def _blank_flagged(reals: Span, counts: Span, length: int) -> None:
 
 
 @jit
-def _gap_or_infinity(source: Span, start: int, step: int, n: int) -> int:
+def gap_or_infinity(source: Span, start: int, step: int, n: int) -> int:
     if math.isnan(source[start]) or math.isnan(source[start + (n - 1) * step]):
         return MISSING  # for now: it will be trimmed, and come again
     status = NON_FINITE  # also when the values are finite and their sum is not
@@ -81,7 +81,7 @@ def _gap_or_infinity(source: Span, start: int, step: int, n: int) -> int:
     return status
 
 
-_SIGNATURE = (
+SIGNATURE = (
     *(array("float64"), INTEGER, array("int64", 2)),
     *(array("int64"), INTEGER, INTEGER, INTEGER),
     *(array("float64", 2, writable=True), array("int64", 2, writable=True)),
@@ -89,19 +89,19 @@ _SIGNATURE = (
 
 
 @jit
-def _as_lanes(floats: Floats) -> Span:
+def as_lanes(floats: Floats) -> Span:
     return lanes_of(floats)
 
 
 @jit
-def _as_floats(floats: Floats) -> Span:
+def as_floats(floats: Floats) -> Span:
     return span_of(floats)
 
 
 def block_loop(
     compute: Compute, options_class: type, results_class: type, width: int, fetches_ahead: bool
 ) -> Entry:
-    as_cells = _as_lanes if width == WIDTH else _as_floats
+    as_cells = as_lanes if width == WIDTH else as_floats
 
     def run(
         values: Floats,
@@ -126,17 +126,17 @@ def block_loop(
         source = span_of(values)
         limits = unpacked(Limits, span_of(settings))
         preparation = unpacked(Preparation, span_of(settings)[_PREPARATION_AT:])
-        options: Any = unpacked(options_class, span_of(settings)[_OPTIONS_AT:])
+        options: Any = unpacked(options_class, span_of(settings)[OPTIONS_AT:])
 
         count, stride = index.shape[1], counts.shape[1]
         table: Any = span_of(index)
         all_starts, lengths, rows = table[:count], table[count:][:count], table[2 * count :]
 
         first, flagged = 0, False
-        size = _next_group(lengths, all_starts, 0, upcoming) if count else 0
+        size = next_group(lengths, all_starts, 0, upcoming) if count else 0
         while first < count:
             starts, upcoming = upcoming, starts
-            next_size = _next_group(lengths, all_starts, min(first + size, count - 1), upcoming)
+            next_size = next_group(lengths, all_starts, min(first + size, count - 1), upcoming)
             n = lengths[first]
             usable = max(n - lost_points(preparation), 0)
             status = cells.zero + TOO_SHORT
@@ -155,16 +155,16 @@ def block_loop(
             lane_counts[STATUS] = status
             if any_lane(status != OK):
                 flagged = True
-                _blank_flagged(lane_reals, lane_counts, usable)
+                blank_flagged(lane_reals, lane_counts, usable)
                 for i in range(size):
                     if lane(status, i) == NON_FINITE:
-                        cause = _gap_or_infinity(source, all_starts[first + i], step, n)
+                        cause = gap_or_infinity(source, all_starts[first + i], step, n)
                         floats_of(lane_counts)[STATUS * width + i] = cause
-            _store(lane_reals, rows[first:][:size], width, span_of(reals), stride)
-            _store(lane_counts, rows[first:][:size], width, span_of(counts), stride)
+            store_lanes(lane_reals, rows[first:][:size], width, span_of(reals), stride)
+            store_lanes(lane_counts, rows[first:][:size], width, span_of(counts), stride)
             first, size = first + size, next_size
         keep_alive(arena)
         keep_alive(positions)
         return flagged
 
-    return Entry(run, _SIGNATURE, f"{compute.__name__}_by_{width}")
+    return Entry(run, SIGNATURE, f"{compute.__name__}_by_{width}")

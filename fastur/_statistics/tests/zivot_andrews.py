@@ -113,7 +113,8 @@ def zivot_andrews(
     trim: the share of the series at each end in which no break is sought, from 0 to 1/3.
 
     `break_at` is the position of the first point after the break, in the series as given, and
-    `break_time` its time. Every series gets one: it is the date least favourable to a unit root, and no proof of a break.
+    `break_time` its time. Every series gets one: it is the date least favourable to a unit root,
+    and no proof of a break.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

@@ -254,3 +254,10 @@ def test_absent_dates_make_no_break_in_a_trend():
     for series, missing in ((whole[~gaps], "flag"), (whole.mask(gaps), "drop")):
         result = quiet(fastur.classify, series, missing=missing)
         assert (result.kind, result.order, result.break_kind) == ("deterministic", 1, "none")
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "ns"])
+def test_break_times_reach_polars_in_any_unit(unit):
+    series = monthly(noise(240) + 8 * (T >= 120))
+    series.index = series.index.as_unit(unit)
+    assert str(fastur.classify(series).to_polars()["break_time"][0]).startswith("2010-01-01")
