@@ -53,6 +53,6 @@ def _null_pvalues(procedure: Procedure, table: Floats, rows: int) -> Floats:
         output, pvalues = job.allocate(len(drawn)), np.empty((1, len(drawn)))
         job.run(rows_block(drawn, length), length, output)
         found = (output.get(null.result), output.nobs, output.lags)
-        look_up.call(table, null.upper_tail, *found, 0, RECORDED, 0, len(drawn), pvalues)
+        look_up.call(table, null.upper_tail, *found, 0, RECORDED, 0, len(drawn), pvalues, False)
         parts.append(pvalues[0, ~np.isnan(pvalues[0])])
     return np.concatenate(parts)

@@ -183,13 +183,17 @@ class Observed(NamedTuple):
     lags: Integers  # read only under the bandwidth option RECORDED, or with a `procedure`
     lost: int = 0
     procedure: Procedure | None = None  # if the p-values are to account for its lag options
+    # A search of lags can end with few degrees of freedom, which gives a t-ratio's heavy tail.
+    may_be_heavy: bool = False
 
 
 def _look_up(
     table: Floats, found: Observed, option: int, start: int, stop: int, out: Floats
 ) -> None:
-    null, statistics, nobs, lags, lost, _ = found
-    look_up.call(table, null.upper_tail, statistics, nobs, lags, lost, option, start, stop, out)
+    null, statistics, nobs, lags, lost, _, heavy = found
+    look_up.call(
+        table, null.upper_tail, statistics, nobs, lags, lost, option, start, stop, out, heavy
+    )
 
 
 def evaluate(
@@ -216,10 +220,10 @@ def _with_lags(
     found: Observed, procedure: Procedure, plan: _Plan, threads: int | None
 ) -> tuple[Floats, Observed]:
     """The procedure's table, and the statistics with the rows that they have at lag 0."""
-    null, statistics, rows, lags, lost, _ = found
-    if null.family.lags and null.family.lags.cost_rows:
-        rows = rows + lags
-        found = Observed(null, statistics, rows, lags, lost)
+    null, statistics, rows, lags, lost, *_ = found
+    if null.family.lags:
+        rows = rows + lags if null.family.lags.cost_rows else rows
+        found = Observed(null, statistics, rows, lags, lost, may_be_heavy=True)
     if plan.table is not None:
         return plan.table, found
     tested = rows[~np.isnan(statistics)] - lost
@@ -275,7 +279,9 @@ def _evaluate_by_length(found: Observed, threads: int | None, out: Floats) -> No
 
 def quantile(null: Null, rows: float, lags: int, level: float) -> float:
     """The critical value at `level`."""
-    return float(critical_value.call(_table(null, rows, lags), null.upper_tail, rows, lags, level))
+    return float(
+        critical_value.call(_table(null, rows, lags), null.upper_tail, rows, lags, level, False)
+    )
 
 
 def procedure_quantile(procedure: Procedure, rows: int, lags: int, level: float) -> float:
@@ -286,4 +292,8 @@ def procedure_quantile(procedure: Procedure, rows: int, lags: int, level: float)
         return quantile(null, rows, bandwidth, level)
     found = Observed(null, np.zeros(1), np.array([rows]), np.array([lags]))
     table, found = _with_lags(found, procedure, plan, None)
-    return float(critical_value.call(table, null.upper_tail, found.nobs[0], bandwidth, level))
+    return float(
+        critical_value.call(
+            table, null.upper_tail, found.nobs[0], bandwidth, level, found.may_be_heavy
+        )
+    )

@@ -82,7 +82,7 @@ def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list
     values = np.concatenate([_end_to_end(panel) for panel in sources])
     lengths = np.concatenate([panel.lengths for panel in trimmed])
     if all(panel.timeline is not None for panel in panels):
-        times = _comparable_times(trimmed)
+        times = _comparable_times(trimmed, notes)
     else:
         _check_positions(panels, notes)
         skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
@@ -122,12 +122,24 @@ def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:
     return Aligned(values, offsets, firsts, None if unbroken else times)
 
 
-def _comparable_times(panels: Sequence[Panel]) -> Integers:
+def _comparable_times(panels: Sequence[Panel], notes: list[str]) -> Integers:
     """A number for each point, in the order of time, that is equal where the times are."""
     series = [(panel, row) for panel in panels for row in np.flatnonzero(panel.lengths).tolist()]
     units = {panel.timeline.clock(row).unit for panel, row in series if panel.timeline}
+    steps = {
+        int(panel.timeline.steps[row])
+        for panel, row in series
+        if panel.timeline and panel.lengths[row] > 1
+    } - {0}
+    if len(steps) > 1 or (len(units) > 1 and units != {"B", "D"}):
+        notes.append(
+            "the series have different frequencies, and meet only at the times that they share;"
+            " bring them to one frequency first"
+        )
     if len(units) <= 1 and "rank" not in units:  # so a month's first day meets its last
-        return np.concatenate([np.empty(0, np.int64), *(p.ticks(row) for p, row in series)])
+        ticks = np.concatenate([np.empty(0, np.int64), *(p.ticks(row) for p, row in series)])
+        by_calendar = units == {"M"} and steps in ({3}, {12})  # and so do a quarter's, or a year's
+        return ticks // max(steps) if by_calendar else ticks
     stamps = [times for panel, row in series if (times := panel.times(row)) is not None]
     if len({"f" if own.dtype.kind in "iu" else own.dtype.kind for own in stamps}) > 1:
         raise ValueError(

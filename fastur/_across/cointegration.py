@@ -14,7 +14,7 @@ from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._inputs.forms import to_panel
-from fastur._inputs.libraries import is_frame
+from fastur._inputs.libraries import is_frame, library_of
 from fastur._inputs.options import Layout
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
@@ -249,6 +249,16 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
     call = Call(y, common)
     regressors, count = _regressor_panel(x, common, call.notes), len(call.panel)
     spec, number = spec_for(len(regressors)), len(regressors)
+    labelled = library_of(y) == library_of(x) == "pandas"
+    if (
+        labelled
+        and not (call.panel.timeline and regressors.timeline)
+        and not y.index.equals(x.index)
+    ):
+        call.notes.append(
+            "y and x have different indexes, which are not times, and were matched by position;"
+            " to match their rows by label, call y.align(x, axis=0) first"
+        )
     aligned = align([call.panel, regressors], call.gaps, call.threads, call.notes)
     groups = np.vstack(
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]

@@ -38,7 +38,7 @@ _ORDER = (
 
 
 class PairsResult(Result):
-    """A row for each pair, strongest first. `result[first, second]` finds one by its names."""
+    """A row for each pair, strongest first. `result[first, second]` finds one, in either order."""
 
     _shown = _ORDER
 
@@ -62,7 +62,7 @@ class PairsResult(Result):
     @functools.cached_property
     def _positions(self) -> dict[Any, int]:
         named = zip(*(self._columns[name].tolist() for name in _NAMES), strict=True)
-        return {pair: position for position, pair in enumerate(named)}
+        return {key: i for i, pair in enumerate(named) for key in (pair[::-1], pair)}
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, each as an array."""

@@ -3,11 +3,12 @@
 A table has one row for each simulated length and bandwidth, sorted by both: the number of
 regression rows T (infinity last), the bandwidth as a share of T - 1, and the quantiles at
 PROBABILITIES. Between rows, quantiles are linear in 1/T and cubic in the share. Between
-quantiles, the log-odds are a monotone cubic in the statistic; beyond them, a line.
+quantiles, the log-odds are a monotone cubic in the statistic; beyond them, a line, or a power
+law if the tail may be heavy and its last quantiles show that it is.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -152,6 +153,25 @@ def _log_odds(curve: Span, statistic: float) -> float:
     return fma(fma(fma(cubic[4], x, cubic[3]), x, cubic[2]), x, cubic[1])
 
 
+class _Pareto(NamedTuple):
+    """Beyond `edge`, the odds fall as (1 + shape · distance / scale)^(-1/shape)."""
+
+    edge: float
+    shape: float  # 0 if the tail is not heavy
+    scale: float  # negative for the lower tail
+
+
+@jit
+def _pareto_tail(curve: Span, upper: int, may_be_heavy: int) -> _Pareto:
+    """Pickands' (1975) estimate, from the quantiles at 1%, 0.1% and 0.01%."""
+    end, inward = (KNOTS - 1, -3) if upper else (0, 3)
+    last, before = curve[end] - curve[end + inward], curve[end + inward] - curve[end + 2 * inward]
+    if not may_be_heavy or last / before <= 1.001:
+        return _Pareto(curve[end], 0.0, last)
+    shape = math.log10(last / before)
+    return _Pareto(curve[end], shape, shape * last / (1 - before / last))
+
+
 @jit
 def _to_probabilities(odds_against: Span) -> None:
     """1 / (1 + eˣ) in place, bent below 1e-217 so that it still orders series and is never 0."""
@@ -175,7 +195,7 @@ def _says_nothing(upper: int, rows: float, lags: int) -> bool:
 
 @entry(
     *(array("float64", 2), INTEGER, array("float64"), array("int64"), array("int64")),
-    *(INTEGER, INTEGER, INTEGER, INTEGER, array("float64", 2, writable=True)),
+    *(INTEGER, INTEGER, INTEGER, INTEGER, array("float64", 2, writable=True), INTEGER),
 )
 def look_up(
     table: Floats,
@@ -188,6 +208,7 @@ def look_up(
     start: int,
     stop: int,
     out: Floats,
+    may_be_heavy: int,
 ) -> None:
     """out[0] gets p-values, and any further rows the critical values at LEVELS.
 
@@ -219,6 +240,11 @@ def look_up(
         for i in range(first, end):
             below = values[i] * 0.0 - math.inf if blind else _log_odds(curve, values[i])
             odds[i] = below if upper else -below
+        tail = _pareto_tail(curve, upper, may_be_heavy * (not blind))
+        for i in range(first, end if tail.shape else first):
+            distance = (values[i] - tail.edge) / tail.scale
+            if distance > 0:
+                odds[i] = LOG_ODDS[KNOTS - 1] + math.log1p(tail.shape * distance) / tail.shape
         for field in range(1, len(out)):
             knot = _LEVEL_KNOTS[field - 1]
             bound = math.inf if blind else curve[KNOTS - 1 - knot if upper else knot]
@@ -229,8 +255,10 @@ def look_up(
     keep_alive(cache)
 
 
-@entry(array("float64", 2), INTEGER, FLOAT, INTEGER, FLOAT)
-def critical_value(table: Floats, upper: int, rows: float, lags: int, level: float) -> float:
+@entry(array("float64", 2), INTEGER, FLOAT, INTEGER, FLOAT, INTEGER)
+def critical_value(
+    table: Floats, upper: int, rows: float, lags: int, level: float, may_be_heavy: int
+) -> float:
     """The statistic whose p-value is `level`."""
     if _says_nothing(upper, rows, lags):
         return math.inf
@@ -242,6 +270,12 @@ def critical_value(table: Floats, upper: int, rows: float, lags: int, level: flo
     if abs(odds) >= LOG_ODDS[KNOTS - 1]:
         end = 0 if odds < 0 else KNOTS - 1
         low = high = curve[end] + (odds - LOG_ODDS[end]) / _tail_slope(curve, end)
+    tail, beyond = (
+        _pareto_tail(curve, upper, may_be_heavy),
+        math.log((1 - level) / level) - LOG_ODDS[KNOTS - 1],
+    )
+    if tail.shape and beyond > 0:
+        low = high = tail.edge + tail.scale * math.expm1(tail.shape * beyond) / tail.shape
     for k in range(KNOTS):
         if abs(odds - LOG_ODDS[k]) < 1e-12:
             low = high = curve[k]

@@ -73,7 +73,7 @@ def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runni
     )
     table = np.array([[math.inf, 0.0, *_quantiles(spec.job, spans, len(own), running) + shift]])
     tail, unused = np.empty((1 + len(LEVELS), 1)), np.zeros(1, np.int64)
-    look_up.call(table, False, np.array([stat]), unused, unused, 0, LIMIT, 0, 1, tail)
+    look_up.call(table, False, np.array([stat]), unused, unused, 0, LIMIT, 0, 1, tail, False)
     return Combined(stat, stat, tail[:, 0])
 
 

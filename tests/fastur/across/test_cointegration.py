@@ -122,7 +122,8 @@ def test_series_meet_on_their_dates():
     monthly = fastur.engle_granger(pd.Series(y, starts)[5:], pd.Series(x, ends))
     assert_identical(monthly, fastur.engle_granger(y[5:], x[5:]))
     daily = pd.Series(walks(4000, seed=3), pd.date_range("2000", periods=4000))
-    mixed = fastur.engle_granger(pd.Series(y, starts), daily)
+    with pytest.warns(fastur.FasturWarning, match="different frequencies"):
+        mixed = fastur.engle_granger(pd.Series(y, starts), daily)
     assert_identical(mixed, fastur.engle_granger(y, daily[starts].to_numpy()))
     with pytest.raises(ValueError, match="give both their times"):
         fastur.engle_granger(dated[0], x[:100])
@@ -165,3 +166,35 @@ def test_a_long_frame_on_a_wide_one():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         fastur.engle_granger(**{"y": walks(50), "x": walks(50, seed=1)} | options)
+
+
+@pytest.mark.parametrize("n", [17, 20, 25])
+def test_short_unrelated_series_give_few_false_discoveries(n):
+    found = [quiet(fastur.pairs, walks(150, n, seed=seed), top=1).reject()[0] for seed in range(20)]
+    assert sum(found) <= 4
+
+
+def test_a_heavy_tail_agrees_with_its_critical_values():
+    result = fastur.adf(walks(200_000, 20, seed=4))
+    worst = result[int(result.stat.argmin())]
+    assert 1e-8 < worst.pvalue < 1e-4
+    options = {"lags": "aic", "levels": [worst.pvalue]}
+    assert fastur.critical_values("adf", 19, **options)[worst.pvalue] == pytest.approx(worst.stat)
+
+
+def test_quarters_meet_and_other_mismatches_warn():
+    y, x = (pd.Series(z, pd.date_range("2000", periods=240, freq="MS")) for z in walks(2, 240))
+    quarters = y.resample("QE").mean(), x.resample("QS").mean()
+    assert (
+        fastur.engle_granger(*quarters).stat
+        == fastur.engle_granger(*(q.to_numpy() for q in quarters)).stat
+    )
+    with pytest.warns(fastur.FasturWarning, match="different frequencies"):
+        fastur.engle_granger(y.resample("YS").mean(), x)
+    with pytest.warns(fastur.FasturWarning, match="by position"):
+        fastur.engle_granger(y.reset_index(drop=True)[8:], x.reset_index(drop=True)[:-8])
+
+
+def test_a_pair_is_found_in_either_order():
+    result = fastur.pairs(dict(zip("abc", walks(3, 100), strict=True)))
+    assert result["c", "a"].stat == result["a", "c"].stat
