@@ -36,16 +36,19 @@ JOBS = {
 }
 
 WIDE_SCREEN = """
-import json, resource, sys, time
+import json, re, resource, sys, time
 import numpy as np, fastur
+def peak():  # ru_maxrss would begin at the parent's
+    return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
 panel = np.random.default_rng(0).standard_normal((5000, 300))
 np.cumsum(panel, axis=1, out=panel)
 fastur.pairs(panel[:3])
+held = peak()
 before, start = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter()
 fastur.pairs(panel, **json.loads(sys.argv[1]))
 seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF)
 busy = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-print(seconds, busy, (after.ru_maxrss - before.ru_maxrss) / 1024)
+print(seconds, busy, peak() - held)
 """
 
 
