@@ -11,6 +11,7 @@ import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._across.cointegration import result_columns
+from fastur._across.panels.autocorrelation import fading_autocorrelation
 from fastur._across.panels.draws import Draw, draw_series
 from fastur._across.panels.moments import Shape, shape_of_sum
 from fastur._across.panels.record import (
@@ -259,9 +260,10 @@ HADRI = FISHER._replace(
     lags="short",
     spec=_kpss_spec,
     combine=_hadri,
+    caution=fading_autocorrelation,
     hypothesis=lambda terms: f"every series is stationary around {around(terms)}",
     advice=Advice(
-        "some of the series are not stationary, or are strongly autocorrelated.",
+        "some of the series are not stationary, or are autocorrelated.",
         "no sign against stationarity.",
     ),
 )

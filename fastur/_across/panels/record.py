@@ -39,6 +39,7 @@ class PanelTest(NamedTuple):
     advice: Advice
     assumes_independence: bool = True
     has_limit: bool = True  # for pvalues="asymptotic"
+    caution: Callable[[Spec, Aligned, Call], list[str]] | None = None  # why it may mislead here
 
 
 def all_have_unit_roots(terms: int) -> str:

@@ -76,6 +76,8 @@ def panel_test(
             f"the series are correlated (Pesaran's CD is {cd_stat:.1f}), and {test} assumes that"
             " they are not, so its p-value cannot be trusted; 'cips' allows for a common factor"
         )
+    if record.caution:
+        call.notes += record.caution(spec, aligned, call)
     call.finish(statuses, record.shortest(spec))
     with progress_bar(call.progress, "simulating") as advance:
         combined = record.combine(spec, aligned, own, call, Running(call.threads, advance))

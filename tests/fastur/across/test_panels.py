@@ -1,9 +1,10 @@
 import pickle
+import warnings
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import signal, stats
 
 import fastur
 from fastur._across.panels import cips, independent
@@ -107,6 +108,21 @@ def test_cd_against_its_twin_and_its_warning():
     assert result.cd_stat == pytest.approx(support.cd(panel, 1, 4))
     assert result.cd_pvalue == pytest.approx(2 * stats.norm.sf(result.cd_stat))
     assert fastur.panel_test(panel).cd_stat == result.cd_stat
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_hadri_warns_of_the_autocorrelation_that_misleads_it(trend):
+    steps = noise(60, 200, seed=5)
+    fading, terms = signal.lfilter([1], [1, -0.4], steps), len(trend)
+    design = np.vander(np.arange(199.0), terms)
+    slopes = [np.linalg.lstsq(np.c_[y[:-1], design], y[1:], rcond=None)[0][0] for y in fading]
+    expected = np.median(slopes) + terms / 199
+    with pytest.warns(fastur.FasturWarning, match=f"the median is {expected:.2f} at lag 1"):
+        fastur.panel_test(fading, "hadri", trend=trend)
+    some_walks = np.r_[steps[:50], steps[50:].cumsum(axis=1)]
+    with warnings.catch_warnings(action="error"):
+        for panel in (some_walks, steps.cumsum(axis=1)):
+            assert fastur.panel_test(panel, "hadri", trend=trend).pvalue < 0.01
 
 
 @pytest.mark.parametrize("test", TESTS)
