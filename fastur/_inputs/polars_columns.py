@@ -1,7 +1,10 @@
 """A Polars column as a sample, or as codes. Files are read into such columns too."""
 
+import contextlib
 import datetime as dt
 import re
+import threading
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,24 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 
 _PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
 _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
+_PERIOD_TYPE = "pandas.period"
+_REGISTRY_LOCK = threading.RLock()
+
+
+@contextlib.contextmanager
+def keeping_periods() -> Iterator[None]:
+    """Polars 1 loads pandas' periods as bare numbers, unless their type is registered.
+
+    The registry is the whole process's, so it is left as it was found.
+    """
+    if not pl.__version__.startswith("1."):
+        yield
+        return
+    with _REGISTRY_LOCK, contextlib.ExitStack() as undo:
+        if pl.get_extension_type(_PERIOD_TYPE) is None:
+            pl.register_extension_type(_PERIOD_TYPE, pl.Extension)
+            undo.callback(pl.unregister_extension_type, _PERIOD_TYPE)
+        yield
 
 
 def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:

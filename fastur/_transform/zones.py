@@ -19,8 +19,11 @@ def in_utc(data: Any) -> Any:
     if library == "pandas" and hasattr(data, "index"):
         return _pandas(data)
     if library in ("polars", "pyarrow") and is_frame(data):
+        from fastur._inputs.polars_columns import keeping_periods
+
         polars = importlib.import_module("polars")
-        frame = polars.from_arrow(data) if library == "pyarrow" else data
+        with keeping_periods():
+            frame = polars.from_arrow(data) if library == "pyarrow" else data
         zoned = polars.selectors.datetime(time_zone="*")
         return frame.with_columns(zoned.dt.convert_time_zone("UTC"))
     if isinstance(data, Mapping) and library != "xarray" and not isinstance(data, Dataset):

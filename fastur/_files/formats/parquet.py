@@ -10,7 +10,7 @@ import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
-from fastur._inputs.polars_columns import with_plain_periods
+from fastur._inputs.polars_columns import keeping_periods, with_plain_periods
 
 
 def parquet_parts(path: Path) -> list[Path]:
@@ -48,15 +48,18 @@ def _tables(
     parts: list[Path], open_part: Callable[[Path], pl.LazyFrame], cells_in_a_piece: int, kind: str
 ) -> Iterator[Table]:
     try:
-        scans = {part: open_part(part) for part in parts}
-        heights = {part: scan.select(pl.len()).collect().item() for part, scan in scans.items()}
-        header, done = next(iter(scans.values())).collect_schema().names(), 0
+        with keeping_periods():
+            scans = {part: open_part(part) for part in parts}
+            names = {part: scan.collect_schema().names() for part, scan in scans.items()}
+            heights = {part: scan.select(pl.len()).collect().item() for part, scan in scans.items()}
+        header, done = names[parts[0]], 0
         size = max(cells_in_a_piece // max(len(header), 1), 1)
         for part, scan in scans.items():
-            if set(scan.collect_schema().names()) != set(header):
+            if set(names[part]) != set(header):
                 raise ReadError(f"the part {part.name} has other columns than the first part")
             for start in range(0, heights[part], size):
-                cells = scan.slice(start, size).collect()
+                with keeping_periods():
+                    cells = scan.slice(start, size).collect()
                 cells = (
                     cells
                     if cells.columns == header

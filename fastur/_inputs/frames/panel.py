@@ -29,7 +29,10 @@ def _native(data: Any) -> Any:
         return data
     import polars
 
-    return polars.from_arrow(data)
+    from fastur._inputs.polars_columns import keeping_periods
+
+    with keeping_periods():
+        return polars.from_arrow(data)
 
 
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
