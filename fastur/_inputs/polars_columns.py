@@ -38,6 +38,11 @@ def keeping_periods() -> Iterator[None]:
         yield
 
 
+def from_arrow(table: Any) -> Any:
+    with keeping_periods():
+        return pl.from_arrow(table)
+
+
 def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
     """pandas stores a period as the number of them since 1970, under an Arrow type of its own."""
     kinds = list(map(type, cells.dtypes))

@@ -4,7 +4,6 @@ Times with a zone are read by the local clock if no two share a day, and in UTC 
 later hour of an hourly series would thus be misplaced by the zone's offset.
 """
 
-import importlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,11 +18,11 @@ def in_utc(data: Any) -> Any:
     if library == "pandas" and hasattr(data, "index"):
         return _pandas(data)
     if library in ("polars", "pyarrow") and is_frame(data):
-        from fastur._inputs.polars_columns import keeping_periods
+        import polars
 
-        polars = importlib.import_module("polars")
-        with keeping_periods():
-            frame = polars.from_arrow(data) if library == "pyarrow" else data
+        from fastur._inputs.polars_columns import from_arrow
+
+        frame = from_arrow(data) if library == "pyarrow" else data
         zoned = polars.selectors.datetime(time_zone="*")
         return frame.with_columns(zoned.dt.convert_time_zone("UTC"))
     if isinstance(data, Mapping) and library != "xarray" and not isinstance(data, Dataset):

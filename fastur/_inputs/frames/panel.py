@@ -27,12 +27,9 @@ def _native(data: Any) -> Any:
         return (data.modin if library_of(data) == "modin" else data).to_pandas()
     if library_of(data) != "pyarrow":
         return data
-    import polars
+    from fastur._inputs.polars_columns import from_arrow
 
-    from fastur._inputs.polars_columns import keeping_periods
-
-    with keeping_periods():
-        return polars.from_arrow(data)
+    return from_arrow(data)
 
 
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
