@@ -12,7 +12,6 @@ import numpy as np
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import JointKernel, Regressors, regressor, regressor_cells
 from fastur.kernels.batch.load import load_alone
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.numerics.lag_selection import AIC, BIC, DEFAULT_MAX_LAGS, penalty_growth
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
@@ -170,7 +169,7 @@ _CADF = JointKernel(cadf_kernel, CadfOptions, CadfResults, _cadf_work)
 
 def cadf_job(options: CadfOptions) -> Job:
     cost = (2 * max(options.lags, options.max_lags, 4) + 4) ** 2 // 8
-    return LongJob(_CADF, options, shortest_for_cadf(options.terms, options.lags), cost=cost)
+    return Job(_CADF, options, shortest_for_cadf(options.terms, options.lags), cost=cost)
 
 
 @entry(array("float64"), array("int64"), INTEGER, array("float64", writable=True))

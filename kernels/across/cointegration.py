@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import JointKernel, Regressors, regressor, regressor_cells
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
@@ -165,7 +164,7 @@ _PHILLIPS_OULIARIS = JointKernel(phillips_ouliaris_kernel, *_RECORDS, _regressio
 def _job(kernel: JointKernel, options: CointegrationOptions, shortest: int, cost: int) -> Job:
     terms, number = options.terms, options.regressors
     shortest = max(shortest, shortest_series(terms + number))
-    return LongJob(kernel, options, shortest, last_real=SLOPES[number - 1], cost=cost + number)
+    return Job(kernel, options, shortest, last_real=SLOPES[number - 1], cost=cost + number)
 
 
 def engle_granger_job(options: CointegrationOptions) -> Job:

@@ -5,7 +5,6 @@ series' own Dickey-Fuller regression.
 """
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis
 from fastur.kernels.numerics.series import Series
@@ -57,6 +56,4 @@ _KERNEL = Kernel(pooled_parts_kernel, DickeyFullerOptions, PooledParts, dickey_f
 
 def pooled_parts_job(terms: int, lags: int, max_lags: int) -> Job:
     options = DickeyFullerOptions(terms, lags, max_lags)
-    return LongJob(
-        _KERNEL, options, shortest_for_adf(terms, lags), cost=search_cost(lags, max_lags)
-    )
+    return Job(_KERNEL, options, shortest_for_adf(terms, lags), cost=search_cost(lags, max_lags))

@@ -14,6 +14,7 @@ from fastur.kernels.numerics.prepare import UNPREPARED, Preparation
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH, Real
+from fastur.kernels.runtime.pool import MOST_WORK_IN_PLACE, interruptibly
 from fastur.kernels.runtime.records import COMMON_COUNTS, Results, fields_of, packed
 
 Options = TypeVar("Options")
@@ -53,7 +54,7 @@ class Job:
     repetitions: int = 1  # sets of results, such as one for each bandwidth
     last_real: str | None = None  # if the options tell the kernel to leave out those after it
     preparation: Preparation = UNPREPARED
-    cost: int = 1  # time for one point, roughly, where KPSS is 1
+    cost: int = 1  # time for a point, where KPSS is 1; it sizes blocks and keeps Ctrl-C prompt
     accepts_constant: bool = False
 
     @functools.cached_property
@@ -78,6 +79,12 @@ class Job:
 
     def run(self, block: Block, longest: int, output: Output) -> bool:
         """Fill in the block's series. Gives whether any was flagged."""
+        effort = longest * self.cost * (block.index.shape[1] + WIDTH - 1)  # idle lanes count too
+        if effort <= MOST_WORK_IN_PLACE:
+            return self._run(block, longest, output)
+        return interruptibly(effort, self._run, block, longest, output)
+
+    def _run(self, block: Block, longest: int, output: Output) -> bool:
         kernel = self.kernel
         work = plan = 1
         if longest >= self.shortest:

@@ -4,21 +4,34 @@ Numba's `parallel=True` can abort the process when several Python threads call i
 after `fork`. These threads belong to one call, so neither can happen.
 """
 
-import contextlib
-import math
+import functools
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from concurrent.futures import Future, wait
 from typing import TypeVar
+
+from fastur.kernels.runtime.quota import cpu_quota
 
 Item = TypeVar("Item")
 
-_worker = threading.local()
+# In points times `Job.cost`: some tens of milliseconds, beside which a new thread costs nothing.
+MOST_WORK_IN_PLACE = 2**23
+_SECONDS_BETWEEN_CHECKS = 0.1
+_SECONDS_TO_STOP = 0.5
+
+
+class _Worker(threading.local):
+    cancellations: tuple[threading.Event, ...] = ()  # one for each `for_each` that it is inside
 
 
 class _CancelledError(Exception):
     pass
+
+
+_worker = _Worker()
+_quota = functools.cache(cpu_quota)
 
 
 def default_threads() -> int:
@@ -29,17 +42,39 @@ def default_threads() -> int:
             raise ValueError(f"FASTUR_THREADS must be a positive integer, not {setting!r}")
         return int(setting)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with contextlib.suppress(OSError, ValueError):  # a container's quota, if there is one
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(cores or 1, math.ceil(int(quota) / int(period)))
-    return cores or 1
+    return min(filter(None, (cores, _quota())), default=1)
 
 
 def stop_if_cancelled() -> None:
     """For long work on one item: ends it early after Ctrl-C, or an error in another thread."""
-    cancelled = getattr(_worker, "cancelled", None)
-    if cancelled is not None and cancelled.is_set():
-        raise _CancelledError
+    for cancelled in _worker.cancellations:
+        if cancelled.is_set():
+            raise _CancelledError
+
+
+def interruptibly(work: int, function: Callable[..., Item], *arguments: object) -> Item:
+    """Compiled code cannot be interrupted, so much `work` runs on a thread that can be left.
+
+    After Ctrl-C that thread finishes its one call unheeded, or ends with the process.
+    """
+    if work <= MOST_WORK_IN_PLACE:
+        return function(*arguments)
+    result = Future[Item]()
+
+    def call() -> None:
+        try:
+            result.set_result(function(*arguments))
+        except BaseException as error:
+            result.set_exception(error)
+
+    stop_if_cancelled()
+    try:
+        threading.Thread(target=call, name="fastur", daemon=True).start()
+    except RuntimeError:  # the system allows no more threads
+        call()
+    while not wait([result], _SECONDS_BETWEEN_CHECKS).done:
+        stop_if_cancelled()
+    return result.result()
 
 
 def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int | None) -> None:
@@ -47,16 +82,19 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
     helpers = min(threads or default_threads(), len(items)) - 1 if len(items) > 1 else 0
     if not helpers:
         for item in items:
+            stop_if_cancelled()
             work(item)
         return
 
     positions, lock, cancelled = iter(range(len(items))), threading.Lock(), threading.Event()
+    outer = _worker.cancellations
     errors: list[BaseException] = []
 
     def take_items() -> None:
-        _worker.cancelled = cancelled
+        _worker.cancellations = (*outer, cancelled)
         try:
-            while not cancelled.is_set():
+            while True:
+                stop_if_cancelled()
                 with lock:
                     position = next(positions, None)
                 if position is None:
@@ -68,20 +106,28 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
             errors.append(error)
             cancelled.set()
         finally:
-            _worker.cancelled = None
+            _worker.cancellations = outer
 
     started = []
     try:
         for _ in range(helpers):
             thread = threading.Thread(target=take_items, name="fastur")
-            thread.start()
+            try:
+                thread.start()
+            except RuntimeError:  # the system allows no more, so fewer do the work
+                break
             started.append(thread)
         take_items()
+        if errors:
+            raise errors[0]
         for thread in started:
             thread.join()
-    finally:
+    except BaseException:
         cancelled.set()
+        deadline = time.monotonic() + _SECONDS_TO_STOP  # one that is compiling cannot stop
         for thread in started:
-            thread.join()
+            thread.join(max(deadline - time.monotonic(), 0))
+        raise
     if errors:
         raise errors[0]
+    stop_if_cancelled()

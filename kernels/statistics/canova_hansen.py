@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.prepare import subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, is_rounding_noise
@@ -118,4 +117,4 @@ _KERNEL = Kernel(canova_hansen_kernel, CanovaHansenOptions, CanovaHansenResults,
 
 def canova_hansen_job(period: int, freedom: int, *bandwidths: int) -> Job:
     options = CanovaHansenOptions(period, freedom, bandwidths)
-    return LongJob(_KERNEL, options, 3 * period, len(bandwidths), cost=period * period // 16 + 2)
+    return Job(_KERNEL, options, 3 * period, len(bandwidths), cost=period * period // 16 + 2)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.autoregression import (
     Design,
@@ -255,7 +254,7 @@ def adf_job(terms: int, lags: int, max_lags: int, wanted: str = "tau") -> Job:
     with_f = wanted in ("f_last", "f_last_with_level")
     with_phi = with_f or wanted in ("phi_all", "phi_last")
     checks_rho = wanted == "rho" and lags != 0
-    return LongJob(
+    return Job(
         _ADF,
         DickeyFullerOptions(terms, lags, max_lags, checks_rho, with_phi, with_f),
         shortest_for_adf(terms, lags),
@@ -270,4 +269,4 @@ def shortest_for_gls(terms: int, lags: int) -> int:
 
 def dfgls_job(terms: int, lags: int, max_lags: int) -> Job:
     options, shortest = DickeyFullerOptions(terms, lags, max_lags), shortest_for_gls(terms, lags)
-    return LongJob(_DFGLS, options, shortest, last_real="rho", cost=search_cost(lags, max_lags))
+    return Job(_DFGLS, options, shortest, last_real="rho", cost=search_cost(lags, max_lags))

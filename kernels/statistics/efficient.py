@@ -5,7 +5,6 @@ Perron (2001). Both take the long-run variance from a Dickey-Fuller regression.
 """
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import add_square, square, sum_of_squares
@@ -91,11 +90,9 @@ _POINT_OPTIMAL = Kernel(
 
 def ng_perron_job(terms: int, lags: int, max_lags: int) -> Job:
     options = DickeyFullerOptions(terms, lags, max_lags)
-    return LongJob(
-        _NG_PERRON, options, shortest_for_gls(terms, lags), cost=search_cost(lags, max_lags)
-    )
+    return Job(_NG_PERRON, options, shortest_for_gls(terms, lags), cost=search_cost(lags, max_lags))
 
 
 def point_optimal_job(terms: int, lags: int, max_lags: int) -> Job:
     options, shortest = DickeyFullerOptions(terms, lags, max_lags), shortest_for_adf(terms, lags)
-    return LongJob(_POINT_OPTIMAL, options, shortest, cost=search_cost(lags, max_lags))
+    return Job(_POINT_OPTIMAL, options, shortest, cost=search_cost(lags, max_lags))

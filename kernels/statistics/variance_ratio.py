@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import add_square, dot, square, total
@@ -57,4 +56,4 @@ _KERNEL = Kernel(variance_ratio_kernel, VarianceRatioOptions, VarianceRatioResul
 
 def variance_ratio_job(horizon: int, with_drift: bool, robust: bool) -> Job:
     options = VarianceRatioOptions(horizon, with_drift, robust)
-    return LongJob(_KERNEL, options, max(2 * horizon, 6), cost=1 + robust * horizon // 4)
+    return Job(_KERNEL, options, max(2 * horizon, 6), cost=1 + robust * horizon // 4)

@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.autoregression import (
     Design,
@@ -178,4 +177,4 @@ _KERNEL = Kernel(zivot_andrews_kernel, ZivotAndrewsOptions, ZivotAndrewsResults,
 def zivot_andrews_job(options: ZivotAndrewsOptions) -> Job:
     shortest = max(12, 2 * options.lags + _TERMS + options.level + options.slope + 3)
     cost = 16 + search_cost(options.lags, options.max_lags) + max(options.lags, 0) ** 2 // 4
-    return LongJob(_KERNEL, options, shortest, cost=cost)
+    return Job(_KERNEL, options, shortest, cost=cost)

@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.long_job import LongJob
 from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, penalty_growth, schwert_lags
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
@@ -184,4 +183,4 @@ _KERNEL = Kernel(ocsb_kernel, OcsbOptions, OcsbResults, _work)
 def ocsb_job(period: int, lags: int, max_lags: int) -> Job:
     top = lags if lags >= 0 else MOST_LAGS if max_lags == DEFAULT_MAX_LAGS else max_lags
     shortest = max(2 * period + 5, period + 2 * lags + 4)
-    return LongJob(_KERNEL, OcsbOptions(period, lags, max_lags), shortest, cost=(top + 4) ** 2 // 3)
+    return Job(_KERNEL, OcsbOptions(period, lags, max_lags), shortest, cost=(top + 4) ** 2 // 3)
