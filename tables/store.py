@@ -11,7 +11,7 @@ import numpy as np
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.atomic import atomic_write
+from fastur.kernels.runtime.atomic import atomic_write
 from fastur.tables.nulls import FAMILIES, Null, tabulated
 
 FORMAT_VERSION = 2

@@ -10,8 +10,8 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.atomic import atomic_write
 from fastur.kernels.runtime.pool import for_each
-from fastur.tables.atomic import atomic_write
 
 # Told the share of the whole that has just been finished.
 Advance: TypeAlias = Callable[[float], None]

@@ -14,7 +14,7 @@ import polars as pl
 
 from fastur._base.extras import require
 from fastur._cli.console import show_table
-from fastur.tables.atomic import atomic_write
+from fastur.kernels.runtime.atomic import atomic_write
 
 _FORMATS = ("csv", "parquet", "json")
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"

@@ -73,8 +73,12 @@ def build_parser() -> argparse.ArgumentParser:
             commands,
             "reproduce",
             "reproduce the tables and applications of the TDT paper",
-            "reproduce.reproduce",
+            "paper.reproduce.reproduce",
         )
+    )
+    summary = "compile every kernel now, so that no later call waits for it"
+    options.add_running(
+        _command(commands, "compile", summary, "compiling.compile_kernels"), tables=False
     )
     return parser
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur.kernels.batch.job import Job
-from fastur.kernels.batch.joint import JointKernel, Regressors, regressor, regressor_cells
+from fastur.kernels.batch.joint import regressor, regressor_cells, regressors_and_work
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.load import load_alone
 from fastur.kernels.numerics.lag_selection import AIC, BIC, DEFAULT_MAX_LAGS, penalty_growth
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
@@ -140,9 +141,8 @@ def shortest_for_cadf(terms: int, lags: int) -> int:
 
 
 @jit
-def cadf_kernel(
-    series: Series, regressors: Regressors, options: CadfOptions, out: CadfResults, work: Span
-) -> Real:
+def cadf_kernel(series: Series, options: CadfOptions, out: CadfResults, memory: Memory) -> Real:
+    regressors, work = regressors_and_work(memory, len(series.y))
     mean, terms, top = regressor(regressors, 0), options.terms, _most_lags(len(series.y), options)
     lags = work.zero + top
     if options.lags in (AIC, BIC):
@@ -164,7 +164,7 @@ def _cadf_work(n: int, options: CadfOptions) -> int:
     return regressor_cells(n, 1) + n * (options.terms + 2 * _most_lags(n, options) + 4)
 
 
-_CADF = JointKernel(cadf_kernel, CadfOptions, CadfResults, _cadf_work)
+_CADF = Kernel(cadf_kernel, CadfOptions, CadfResults, _cadf_work)
 
 
 def cadf_job(options: CadfOptions) -> Job:

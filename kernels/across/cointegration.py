@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
-from fastur.kernels.batch.joint import JointKernel, Regressors, regressor, regressor_cells
+from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
@@ -113,12 +114,9 @@ def _on_residuals(options: CointegrationOptions) -> DickeyFullerOptions:
 
 @jit
 def engle_granger_kernel(
-    series: Series,
-    regressors: Regressors,
-    options: CointegrationOptions,
-    out: CointegrationResults,
-    work: Span,
+    series: Series, options: CointegrationOptions, out: CointegrationResults, memory: Memory
 ) -> Real:
+    regressors, work = regressors_and_work(memory, len(series.y))
     residuals, status = cointegrate(series, regressors, options.terms, out, work)
     _, fit = adf_fit(residuals, _on_residuals(options), work)
     out.tau, out.rho = t_ratio(fit.pi, fit.variance, fit.rss, fit.freedom), 0.0
@@ -128,16 +126,13 @@ def engle_granger_kernel(
 
 @jit
 def phillips_ouliaris_kernel(
-    series: Series,
-    regressors: Regressors,
-    options: CointegrationOptions,
-    out: CointegrationResults,
-    work: Span,
+    series: Series, options: CointegrationOptions, out: CointegrationResults, memory: Memory
 ) -> Real:
     """Zα = n z and Zt = z √Σu²ₜ₋₁ / λ, where z = π - n (λ² - γ₀) / (2 Σu²ₜ₋₁).
 
     Unlike Phillips and Perron's, these variances are over n, and not over the n - 1 rows.
     """
+    regressors, work = regressors_and_work(memory, len(series.y))
     residuals, status = cointegrate(series, regressors, options.terms, out, work)
     fit, n = regress(residuals, 0, residuals.y), len(residuals.y)
     out.nobs, out.lags = n - 1, bandwidth(options.lags, fit.residuals)
@@ -157,11 +152,11 @@ def _search_work(n: int, options: CointegrationOptions) -> int:
 
 
 _RECORDS = CointegrationOptions, CointegrationResults
-_ENGLE_GRANGER = JointKernel(engle_granger_kernel, *_RECORDS, _search_work)
-_PHILLIPS_OULIARIS = JointKernel(phillips_ouliaris_kernel, *_RECORDS, _regression_work)
+_ENGLE_GRANGER = Kernel(engle_granger_kernel, *_RECORDS, _search_work)
+_PHILLIPS_OULIARIS = Kernel(phillips_ouliaris_kernel, *_RECORDS, _regression_work)
 
 
-def _job(kernel: JointKernel, options: CointegrationOptions, shortest: int, cost: int) -> Job:
+def _job(kernel: Kernel, options: CointegrationOptions, shortest: int, cost: int) -> Job:
     terms, number = options.terms, options.regressors
     shortest = max(shortest, shortest_series(terms + number))
     return Job(kernel, options, shortest, last_real=SLOPES[number - 1], cost=cost + number)

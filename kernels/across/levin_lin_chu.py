@@ -4,8 +4,8 @@ e and v are Δyₜ and yₜ₋₁ with the trend and the lags partialled out, ov
 series' own Dickey-Fuller regression.
 """
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import partial_sums

@@ -1,49 +1,22 @@
 """A kernel with its options: what Python hands a block of series to."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
 
 import numpy as np
 
 from fastur.kernels.batch.block import Block
-from fastur.kernels.batch.loop import Limits, Memory, block_loop
+from fastur.kernels.batch.kernel import Kernel
+from fastur.kernels.batch.loop import LOOPS, Admission
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.prepare import UNPREPARED, Preparation
-from fastur.kernels.numerics.series import Series
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.lanes import WIDTH, Real
+from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.pool import MOST_WORK_IN_PLACE, interruptibly
-from fastur.kernels.runtime.records import COMMON_COUNTS, Results, fields_of, packed
-
-Options = TypeVar("Options")
-Out = TypeVar("Out", bound=Results)
+from fastur.kernels.runtime.records import COMMON_COUNTS, packed
 
 # Beyond this many cells (64 MB as lanes), series go one at a time instead of eight.
 _MOST_WIDE_CELLS = 2**20
-
-
-class Kernel:
-    """`work` and `plan` give the memory that `compute` needs for a length and options.
-
-    A kernel `fetches_ahead` if its own loops bring the next series into the cache, if adjoining.
-    """
-
-    def __init__(
-        self,
-        compute: Callable[[Series, Options, Out, Memory], Real],
-        options: type[Options],
-        results: type[Out],
-        work: Callable[[int, Options], int] = lambda n, options: 0,
-        plan: Callable[[int, Options], int] = lambda n, options: 1,
-        fetches_ahead: bool = False,
-    ) -> None:
-        self.work: Callable[[int, Any], int] = work
-        self.plan: Callable[[int, Any], int] = plan
-        self.fields = fields_of(results)
-        self.wide = block_loop(compute, options, results, WIDTH, fetches_ahead)
-        self.narrow = block_loop(compute, options, results, 1, False)
 
 
 @dataclass(frozen=True)
@@ -59,8 +32,10 @@ class Job:
 
     @functools.cached_property
     def _settings(self) -> Integers:
-        limits = Limits(self.shortest, self.accepts_constant)
-        return np.concatenate([packed(part) for part in (limits, self.preparation, self.options)])
+        admission = Admission(self.shortest, self.accepts_constant, self.kernel.fetches_ahead)
+        return np.concatenate(
+            [packed(part) for part in (admission, self.preparation, self.options)]
+        )
 
     @functools.cached_property
     def _rows(self) -> tuple[int, int]:
@@ -89,9 +64,10 @@ class Job:
         work = plan = 1
         if longest >= self.shortest:
             work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
-        loop = kernel.wide if longest + work <= _MOST_WIDE_CELLS else kernel.narrow
-        flagged: bool = loop.call(
-            *block, self._settings, longest, work, plan, output.reals, output.counts
+        width = WIDTH if longest + work <= _MOST_WIDE_CELLS else 1
+        address = kernel.by_width[width].address
+        flagged: bool = LOOPS[width].call(
+            *block, address, self._settings, longest, work, plan, output.reals, output.counts
         )
         return flagged
 

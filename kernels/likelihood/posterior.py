@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.breaks import (
     Break,
     likeliest_break,

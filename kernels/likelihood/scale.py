@@ -3,8 +3,8 @@
 import math
 
 from fastur.kernels.batch.block import LENGTH, START
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.autoregression import (
     design_cells,
     factorise,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.outliers import moving_share
 from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 _LIBRARIES = {"numba", "llvmlite", "numpy", "scipy", *sys.stdlib_module_names}
@@ -23,8 +22,8 @@ _RUNTIME = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 compiled_as_written: set[Callable[..., Any]] = set()
 
 
-def fingerprint(function: Callable[..., Any]) -> str:
-    digest = hashlib.sha256(_RUNTIME + str(numba.config.BOUNDSCHECK).encode())
+def fingerprint(function: Callable[..., Any], signature: str = "") -> str:
+    digest = hashlib.sha256(_RUNTIME + signature.encode())
     seen: dict[int, object] = {}  # it keeps each value alive, so that no id comes twice
     waiting: list[object] = [function]
     while waiting:

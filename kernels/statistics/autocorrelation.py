@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import shortest_series
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import dot, fill, square, sum_of_squares

@@ -8,8 +8,8 @@ patterns, so the trigonometric form needs no sines: it uses each season less the
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.prepare import subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, sum_of_squares

@@ -4,8 +4,8 @@ They are the point-optimal test of Elliott, Rothenberg and Stock (1996), and the
 Perron (2001). Both take the long-run variance from a Dickey-Fuller regression.
 """
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import add_square, square, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit

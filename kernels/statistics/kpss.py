@@ -1,7 +1,7 @@
 """Kwiatkowski, Phillips, Schmidt and Shin (1992), around a polynomial of degree 0 to 5."""
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import partial_sums, square, sum_of_squares

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from fastur.kernels.batch.kernel import Compute, Memory
 from fastur.kernels.batch.load import load_alone
-from fastur.kernels.batch.loop import Compute, Memory
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import MAX_TERMS, shortest_series
 from fastur.kernels.numerics.variance import SHORT, TrendAndBandwidths
@@ -43,7 +43,7 @@ def _alone(kernel: Compute, results: type) -> Callable[..., tuple[float, int]]:
         floats = np.empty(_REALS + _COUNTS + work + len(y))
         reals, counts = span_of(floats)[:_REALS], span_of(floats)[_REALS:][:_COUNTS]
         cells = span_of(floats)[_REALS + _COUNTS :]
-        copy, memory = cells[work:], Memory(cells[:work], cells[:0])
+        copy, memory = cells[work:], Memory(cells[:work], cells[:0], 0)
         for t in range(len(y)):
             copy[t] = y[t]
         out: Any = results_in(results, reals, counts)

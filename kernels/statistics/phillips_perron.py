@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import (
     basis_at,
     detrend,

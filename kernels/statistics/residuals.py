@@ -7,9 +7,9 @@ import numpy as np
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.gaps import DROP, copy_mended, observed_range
-from fastur.kernels.batch.job import Job, Kernel
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.load import load_alone
-from fastur.kernels.batch.loop import Memory
 from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import partial_sums, shifted

@@ -1,7 +1,7 @@
 """Whether a series has any seasonal pattern, whatever its trend."""
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis
 from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, centred, is_rounding_noise

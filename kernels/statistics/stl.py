@@ -6,8 +6,8 @@ two passes, no robustness weights, and loess evaluated at every tenth of its win
 
 import math
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.prepare import Period
 from fastur.kernels.numerics.series import Series, is_rounding_noise

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import MAX_TERMS, shortest_series
 from fastur.kernels.numerics.series import Series, first_difference
 from fastur.kernels.numerics.sums import partial_sums, square

@@ -8,8 +8,8 @@ regression then takes a few operations, by Frisch, Waugh and Lovell.
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.autoregression import (
     Design,
     contrast,

@@ -10,7 +10,7 @@ from fastur._cli.destination import Destination, checked_target
 from fastur._cli.options import given, read_options
 from fastur._cli.views import in_flags
 from fastur._reports.table import UnitRootReport, report
-from fastur.tables.atomic import atomic_write
+from fastur.kernels.runtime.atomic import atomic_write
 
 _WRITERS = {
     "table": lambda table: f"{table}\n",

@@ -8,8 +8,8 @@ its polynomial φ(z) = (1 - z)(1 - Σ γⱼzʲ) - πz is zero at some of the m-t
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.autoregression import (
     Design,
     design_cells,

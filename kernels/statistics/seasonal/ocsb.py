@@ -8,8 +8,8 @@ as Δₘyₜ₋₁, so only the last is filtered.
 import math
 from typing import NamedTuple
 
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.batch.loop import Memory
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, penalty_growth, schwert_lags
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series

@@ -6,7 +6,7 @@ from scipy import stats
 import fastur
 from bench.processes import CLASSES, five_classes
 from fastur import datasets
-from fastur._cli import paper
+from fastur._cli.paper import study as paper
 from tests.support import assert_identical, assorted, noise, quiet, share, walks
 
 T = np.arange(1.0, 301)

@@ -1,7 +1,6 @@
-"""Threads, forks, interrupts and the compilation cache."""
+"""Threads, forks and interrupts."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -97,107 +96,6 @@ for size in (1, 20_000_000):
             assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
         finally:
             process.kill()
-
-
-@pytest.fixture
-def installed_copy(tmp_path):
-    without_caches = shutil.ignore_patterns("__pycache__")
-    for source, target in (
-        ("fastur", "fastur"),
-        ("kernels", "fastur/kernels"),
-        ("tables", "fastur/tables"),
-    ):
-        shutil.copytree(ROOT / source, tmp_path / target, ignore=without_caches)
-    return tmp_path
-
-
-WITHOUT_CACHE_DIR = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-TAIL = """
-import numpy as np
-from fastur.kernels.numerics import distribution
-x = np.zeros(1); distribution.to_tail_probabilities.call(x)
-print(x[0], sum(distribution.to_tail_probabilities.call.stats.cache_hits.values()))
-"""
-
-
-def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
-    settings = {"cwd": installed_copy, "env": WITHOUT_CACHE_DIR}
-    assert [python(TAIL, **settings) for _ in range(2)] == ["0.5 0", "0.5 1"]
-    lanes = installed_copy / "fastur/kernels/runtime/lanes.py"
-    lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
-    assert python(TAIL, **settings) == f"{2 / 3} 0"
-
-
-OWN_FILES = {
-    "settings.py": "import numpy as np\nOFFSET, WEIGHTS = 10, np.array([100.0])",
-    "parts/__init__.py": "",
-    "parts/plain.py": "import numba\n@numba.njit\ndef part():\n    return 1000",
-    "parts/overloaded.py": """
-from numba.extending import overload
-def part():
-    raise NotImplementedError
-@overload(part)
-def compiled_part():
-    return lambda: 10000
-""",
-    "own.py": """
-import numpy as np, parts.plain
-from fastur.kernels.batch.job import Job, Kernel
-from fastur.kernels.runtime.compiler import jit
-from fastur.kernels.runtime.records import NoOptions, Results
-from parts.overloaded import part
-from settings import OFFSET, WEIGHTS
-class Sum(Results):
-    value: float
-@jit
-def kernel(series, options, out, memory):
-    out.value = 1 + OFFSET + WEIGHTS[0] + parts.plain.part() + part()
-    return series.y.zero
-KERNEL = Kernel(kernel, NoOptions, Sum)
-def digest():
-    from fastur.kernels.runtime.fingerprint import fingerprint
-    return fingerprint(KERNEL.wide._function)
-def main():
-    job = Job(KERNEL, NoOptions(), 6)
-    job.run_alone(np.arange(9.0), output := job.allocate(1))
-    print(int(output.value[0]), sum(KERNEL.wide.call.stats.cache_hits.values()))
-""",
-}
-
-
-def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
-    for name, text in OWN_FILES.items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(text)
-    environment = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
-    settings = {"cwd": tmp_path, "env": os.environ | environment | {"PYTHONPATH": str(ROOT)}}
-    assert [python("import own; own.main()", **settings) for _ in range(2)] == [
-        "11111 0",
-        "11111 1",
-    ]
-
-    digests = [python("import own; print(own.digest())", **settings)]
-    for name, old, new in [
-        ("own.py", "= 1 +", "= 2 +"),
-        ("settings.py", "10,", "20,"),
-        ("settings.py", "100.0", "200.0"),
-        ("parts/plain.py", "1000", "2000"),
-        ("parts/overloaded.py", "10000", "20000"),
-    ]:
-        (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
-        digests.append(python("import own; print(own.digest())", **settings))
-    assert len(set(digests)) == 6
-    assert python("import own; own.main()", **settings) == "22222 0"
-
-
-@POSIX
-def test_no_writable_cache_folder(installed_copy):
-    # A file in each folder's place stops root too, which permissions would not.
-    blocker = installed_copy / "fastur/kernels/numerics/__pycache__"
-    blocker.touch()
-    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
-    assert python(TAIL, cwd=installed_copy, env=os.environ | homes) == "0.5 0"
-    assert not list(installed_copy.rglob("*.nbi"))
 
 
 def test_importing_loads_no_heavy_dependency():

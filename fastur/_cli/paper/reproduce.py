@@ -10,7 +10,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.forecasting import read_one_series
-from fastur._cli.paper import NOISES, PROCESSES, PUBLISHED, simulate_tables
+from fastur._cli.paper.study import NOISES, PROCESSES, PUBLISHED, simulate_tables
 from fastur._inputs.options import ReadOptions
 
 _TITLES = {2: "Dickey-Fuller rejections", 3: "OPP and KPSS rejections", 4: "TDT responses"}

@@ -1,0 +1,1 @@
+"""`fastur reproduce`: the tables and applications of the TDT paper."""

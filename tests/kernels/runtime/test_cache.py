@@ -1,0 +1,211 @@
+"""Compiled code on disk, and `fastur compile`."""
+
+import os
+import shutil
+
+import numba
+import numpy as np
+import pytest
+
+from fastur._engine import ahead
+from fastur.kernels.runtime import cache
+from fastur.kernels.runtime.compiler import INTEGER, Entry
+from tests.support import ROOT, python
+
+POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX paths")
+
+
+@pytest.fixture
+def installed_copy(tmp_path):
+    without_caches = shutil.ignore_patterns("__pycache__")
+    for source, target in (
+        ("fastur", "fastur"),
+        ("kernels", "fastur/kernels"),
+        ("tables", "fastur/tables"),
+    ):
+        shutil.copytree(ROOT / source, tmp_path / target, ignore=without_caches)
+    return tmp_path
+
+
+WITHOUT_CACHE_DIR = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+TAIL = """
+import numpy as np
+from fastur.kernels.numerics import distribution
+x = np.zeros(1); distribution.to_tail_probabilities.call(x)
+print(x[0], sum(distribution.to_tail_probabilities.call.stats.cache_hits.values()))
+"""
+
+
+def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
+    settings = {"cwd": installed_copy, "env": WITHOUT_CACHE_DIR}
+    assert [python(TAIL, **settings) for _ in range(2)] == ["0.5 0", "0.5 1"]
+    lanes = installed_copy / "fastur/kernels/runtime/lanes.py"
+    lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
+    assert python(TAIL, **settings) == f"{2 / 3} 0"
+    assert len(list(installed_copy.rglob("*.nbc"))) == 1  # the stale one is gone
+
+
+OWN_FILES = {
+    "settings.py": "import numpy as np\nOFFSET, WEIGHTS = 10, np.array([100.0])",
+    "parts/__init__.py": "",
+    "parts/plain.py": "import numba\n@numba.njit\ndef part():\n    return 1000",
+    "parts/overloaded.py": """
+from numba.extending import overload
+def part():
+    raise NotImplementedError
+@overload(part)
+def compiled_part():
+    return lambda: 10000
+""",
+    "own.py": """
+import numpy as np, parts.plain
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.kernel import Kernel
+from fastur.kernels.runtime.compiler import jit
+from fastur.kernels.runtime.records import NoOptions, Results
+from parts.overloaded import part
+from settings import OFFSET, WEIGHTS
+class Sum(Results):
+    value: float
+@jit
+def kernel(series, options, out, memory):
+    out.value = 1 + OFFSET + WEIGHTS[0] + parts.plain.part() + part()
+    return series.y.zero
+KERNEL = Kernel(kernel, NoOptions, Sum)
+def digest():
+    from fastur.kernels.runtime.fingerprint import fingerprint
+    return fingerprint(KERNEL.by_width[8]._function)
+def main():
+    job = Job(KERNEL, NoOptions(), 6)
+    job.run_alone(np.arange(9.0), output := job.allocate(1))
+    print(int(output.value[0]), sum(KERNEL.by_width[8].call.stats.cache_hits.values()))
+""",
+}
+
+
+def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
+    for name, text in OWN_FILES.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    settings = {"cwd": tmp_path, "env": os.environ | environment | {"PYTHONPATH": str(ROOT)}}
+    assert [python("import own; own.main()", **settings) for _ in range(2)] == [
+        "11111 0",
+        "11111 1",
+    ]
+
+    digests = [python("import own; print(own.digest())", **settings)]
+    for name, old, new in [
+        ("own.py", "= 1 +", "= 2 +"),
+        ("settings.py", "10,", "20,"),
+        ("settings.py", "100.0", "200.0"),
+        ("parts/plain.py", "1000", "2000"),
+        ("parts/overloaded.py", "10000", "20000"),
+    ]:
+        (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
+        digests.append(python("import own; print(own.digest())", **settings))
+    assert len(set(digests)) == 6
+    assert python("import own; own.main()", **settings) == "22222 0"
+
+
+@POSIX
+def test_no_writable_cache_folder(installed_copy):
+    # A file in each folder's place stops root too, which permissions would not.
+    blocker = installed_copy / "fastur/kernels/__pycache__"
+    blocker.touch()
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
+    assert python(TAIL, cwd=installed_copy, env=os.environ | homes) == "0.5 0"
+    assert not list(installed_copy.rglob("*.nbc"))
+
+
+def tripled(x):
+    return 3 * x
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "folders", lambda: (tmp_path / "first", tmp_path / "second"))
+    return tmp_path / "first"
+
+
+def was_loaded():
+    """Whether a new process would find `tripled` compiled."""
+    call = Entry(tripled, (INTEGER,), "tripled").call
+    assert call(14) == 42
+    return bool(call.stats.cache_hits)
+
+
+def flipped(content):
+    at = np.random.default_rng(0).integers(len(content))
+    return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
+
+
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[: len(b) // 2], flipped])
+def test_a_damaged_file_is_replaced(folder, damage):
+    assert not was_loaded()
+    (file,) = folder.iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert [was_loaded(), was_loaded()] == [False, True]
+
+
+def test_a_moved_install_that_cannot_be_written_still_uses_its_code(folder, monkeypatch):
+    assert not was_loaded()
+    monkeypatch.setattr(cache, "_PACKAGE", folder / "elsewhere")
+    monkeypatch.setattr(cache, "atomic_write", lambda path: open(folder, "wb"))  # noqa: SIM115
+    assert was_loaded()
+
+
+def test_another_cpu_compiles_its_own_code_and_keeps_the_first(folder, monkeypatch):
+    assert not was_loaded()
+    with monkeypatch.context() as other:
+        other.setattr(numba.core.codegen.JITCPUCodegen, "magic_tuple", lambda self: "other")
+        assert [was_loaded(), was_loaded()] == [False, True]
+    assert was_loaded()
+
+
+def test_the_second_folder_serves_if_the_first_cannot(folder):
+    folder.touch()
+    assert [was_loaded(), was_loaded()] == [False, True]
+
+
+def test_the_files_of_the_first_release_are_cleared_away(folder):
+    folder.mkdir()
+    for name in ("job.kpss_1f-70.py311.nbi", "job.kpss_1f-70.py311.1.nbc", "job.cpython-311.pyc"):
+        (folder / name).touch()
+    was_loaded()
+    assert sorted(file.name.partition(".")[0] for file in folder.iterdir()) == ["job", "tripled"]
+
+
+NOTHING_COMPILES = """
+import numba.core.event, numpy as np, fastur
+from fastur._engine.ahead import all_entries
+from tests.support import FUNCTIONS, quiet, walks
+with numba.core.event.install_recorder("numba:compile") as events:
+    for function in FUNCTIONS.values():
+        quiet(function, walks(9, 60))
+    for entry in all_entries().values():
+        entry.store()
+print(len(events.buffer))
+"""
+
+
+def test_after_compile_nothing_is_left_to_compile(cli):
+    run = cli("compile")
+    assert run.code == 0
+    assert f"{len(ahead.all_entries())} kernels" in run.err
+    assert python(NOTHING_COMPILES) == "0"
+
+
+@POSIX
+def test_compile_with_nowhere_to_write(cli, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"):
+        monkeypatch.setenv(name, str(tmp_path / "file"))
+    small = "fastur_kernels_batch_rows_group_rows"
+    monkeypatch.setattr(ahead, "all_entries", lambda: {small: None})
+    assert "set NUMBA_CACHE_DIR" in cli("compile").error
+
+
+def test_compile_says_why_a_process_ended(cli, monkeypatch):
+    monkeypatch.setattr(ahead, "all_entries", lambda: {"unknown": None})
+    assert "compiling unknown ended: KeyError" in cli("compile").error
