@@ -17,6 +17,14 @@ _compiled: dict[tuple[Any, Any], Any] = {}
 class _Part(JITCodeLibrary):  # type: ignore[misc]
     """The IR of one helper, and the libraries that it calls."""
 
+    always_inline = False
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self.always_inline and function.blocks and not function.linkage:
+                function.attributes.add("alwaysinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -53,11 +61,10 @@ class HelperCompiler(Compiler):  # type: ignore[misc]
     def _lowered(self, function: Any) -> Any:
         context = self.state.targetctx
         self.state.library = part = _Part(context.codegen(), function.__qualname__)
+        part.always_inline = self.always_inline
         self.state.flags = self.state.flags.copy()
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
-        if self.always_inline:
-            part.get_function(result.fndesc.llvm_func_name).add_function_attribute("alwaysinline")
         # Callers find a function by its entry point, which must be some builtin of its own.
         entry_point = object().__sizeof__
         context.insert_user_function(entry_point, result.fndesc, [part])
