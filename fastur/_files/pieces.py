@@ -25,7 +25,12 @@ class NotGroupedError(Exception):
 def without_empty_rows(table: Table) -> Table:
     if table.cells.is_empty() or table.column(0).dtype != pl.String:
         return table
-    suspects = (table.text(0) == "").arg_true().to_numpy()
+    if any(c.dtype != pl.String and not c.null_count() for c in table.cells[:, :30]):
+        return table
+    # Comparing is quicker than stripping, and any kind of space sorts outside these bounds.
+    first = table.column(0)
+    odd = (~first.is_between(pl.lit("!"), pl.lit("\x7f"))).fill_null(True).arg_true()
+    suspects = odd.filter(first.gather(odd).str.strip_chars().fill_null("") == "").to_numpy()
     if not len(suspects):
         return table
     rows = table.cells[suspects]
@@ -44,6 +49,9 @@ def without_empty_rows(table: Table) -> Table:
 def first_table(tables: Iterable[Table], report: Report) -> Iterator[Table]:
     """Stop where another table begins below this one."""
     for table in tables:
+        if table.rows[-1] - table.rows[0] < len(table.rows):
+            yield table
+            continue
         # A file with a blank line after every row has too many breaks to look at them all.
         breaks = np.flatnonzero(np.diff(table.rows) > 1)[:_BREAKS_LOOKED_AT] + 1
         for start in breaks.tolist():

@@ -39,7 +39,7 @@ from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
 
 # What is held in memory at once when streaming: characters of text, or numbers.
-TEXT_IN_A_PIECE = 2**25
+TEXT_IN_A_PIECE = 30_000_000
 CELLS_IN_A_PIECE = 2**22
 _MOST_WRAPPINGS = 2
 
@@ -90,11 +90,12 @@ def _unpacked(
     return path, kind
 
 
-def _tables(path: Path, kind: str, options: ReadOptions) -> Iterator[Table]:
+def _tables(path: Path, kind: str, options: ReadOptions, stream: bool) -> Iterator[Table]:
+    cells = CELLS_IN_A_PIECE if stream else sys.maxsize
     if kind == "parquet":
-        yield from parquet_tables(path, CELLS_IN_A_PIECE)
+        yield from parquet_tables(path, cells)
     elif kind.startswith("arrow"):
-        yield from arrow_tables(path, CELLS_IN_A_PIECE, kind == "arrow stream")
+        yield from arrow_tables(path, cells, kind == "arrow stream")
     elif kind in ("json", "stata"):
         yield json_table(path) if kind == "json" else stata_table(path)
     elif kind == "text":
@@ -123,7 +124,9 @@ def _raw_datasets(
             yield Dataset(panel, report), share
         return
     words = split_codes(options.na_values or ())[1]
-    tables = (without_words(without_empty_rows(t), words) for t in _tables(path, kind, options))
+    tables = (
+        without_words(without_empty_rows(t), words) for t in _tables(path, kind, options, stream)
+    )
     filled = first_table((table for table in tables if len(table.rows)), report)
     pieces = in_pieces(filled, CELLS_IN_A_PIECE // 8)
     first = next(pieces, None)

@@ -13,11 +13,18 @@ from fastur._inputs.columns import Columns
 from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
 from fastur._inputs.naming import identify, told_apart, with_variables
 from fastur._inputs.options import ReadError
+from fastur._inputs.patterns import Pattern, codes_of
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
 from fastur._inputs.times.calendar import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.times.checks import report_calendar, timeline_of, without_holidays
-from fastur._inputs.times.reading import ambiguity, finest_grain, read_times, starts_of_periods
+from fastur._inputs.times.reading import (
+    ambiguity,
+    distinct_times,
+    finest_grain,
+    read_times,
+    starts_of_periods,
+)
 from fastur._inputs.words import heading_time
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -115,6 +122,43 @@ class Arranger:
             self.report.remark("sorted by time")
         return order, offsets
 
+    def shared_times(self, table: Columns) -> Times | None:
+        """The times of every series, if a long table is balanced, sorted and without fault."""
+        roles = self.roles
+        if roles.rivals or not len(roles.ids) == len(roles.time) == len(roles.values) == 1:
+            return None
+        ((position, part),) = roles.time.items()
+        ids, time = table.coded(roles.ids[0]), table.coded(position)
+        across, down = ids.numbering, time.numbering
+        if not (isinstance(across, Pattern) and isinstance(down, Pattern)):
+            return None
+        crossed = (across.run, down.run) in ((down.count, 1), (1, across.count))
+        if not crossed or across.count * down.count != table.shape[0]:
+            return None
+        if ids.blank.any() or starts_of_periods(time) is not None:
+            return None
+        try:
+            times = distinct_times(time, part, self.date_order)
+        except AmbiguousDatesError:
+            return None
+        return times if times.valid.all() and (np.diff(times.ticks) > 0).all() else None
+
+    def balanced(self, table: Columns, values: NDArray[Any], times: Times) -> Panel:
+        """What `long` gives for a table with `shared_times`, without looking at each row."""
+        self._note_date_order(times)
+        numbering, names, _ = identify(table, self.roles.ids, self.report)
+        count, n = len(names), len(times.ticks)
+        order: Order = slice(None)
+        if isinstance(numbering, Pattern) and numbering.run < n:
+            self.report.remark("sorted by time")
+            order = (np.arange(count)[:, None] + count * np.arange(n)).ravel()
+            values = values.reshape(n, count).T.ravel()
+        lengths, offsets = np.full(count, n), np.arange(count + 1) * n
+        timeline = timeline_of(times, offsets[:2]).shared_by(count)
+        report_calendar(timeline, lengths, names, self.report, table.is_frame)
+        origin = Origin("long", order, self.roles.values)
+        return Panel(Ragged(values, offsets), lengths, names, timeline=timeline, origin=origin)
+
     def long(
         self,
         table: Columns,
@@ -123,7 +167,8 @@ class Arranger:
         blank: Flags | None,
     ) -> Panel:
         """`values` has the value columns. `blank` marks the rows of a file that have none."""
-        codes, names, nameless = identify(table, self.roles.ids, self.report)
+        numbering, names, nameless = identify(table, self.roles.ids, self.report)
+        codes = codes_of(numbering)
         if nameless.any():
             row = table.row_number(int(np.argmax(nameless[codes])))
             column = table.heading(self.roles.ids[0])

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fastur._base.text import listing
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
+from fastur._inputs.patterns import Numbering, codes_of
 from fastur._inputs.roles.headings import heading_key
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -20,10 +21,14 @@ SAMPLE = 200
 class Coded(NamedTuple):
     """A column as codes, by order of first appearance, for its distinct values."""
 
-    codes: Integers
+    numbering: Numbering
     distinct: NDArray[Any]
     blank: Flags  # which of them stand for an empty cell
     originals: Any = None  # the same in their own library's type, if NumPy has none like it
+
+    @property
+    def codes(self) -> Integers:
+        return codes_of(self.numbering)
 
     def merged(self, keys: Sequence[Any]) -> "Coded":
         """Values with equal keys become the first of them."""

@@ -5,9 +5,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fastur.kernels.batch.rows import group_rows, number_keys, tally_rows
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Integers
 
 Order: TypeAlias = Integers | slice  # a full slice if nothing has to move
+
+_FEW_SERIES = 8
 
 
 class RepeatedTimeError(Exception):
@@ -27,21 +29,9 @@ def numbered(keys: Any) -> tuple[Integers, Integers]:
     bits, count = 8, -1
     while count < 0:
         bits = min(bits + 4, len(keys).bit_length() + 1)
-        firsts = np.empty(2 ** (bits - 1), np.int64)
-        count = number_keys.call(keys, bits, np.full(2**bits, -1), firsts, codes)
+        known, firsts = np.empty((2, 2 ** (bits - 1)), np.int64)
+        count = number_keys.call(keys, bits, np.full(2**bits, -1), known, firsts, codes)
     return codes, firsts[:count]
-
-
-def comes_in_runs(changes: Flags) -> bool:
-    """By where the top of a column changes: whether it pays to number only the runs."""
-    return 4 * int(changes.sum()) < len(changes)
-
-
-def numbered_runs(
-    codes: Integers, firsts: Integers, starts: Integers, height: int
-) -> tuple[Integers, Integers]:
-    """From the numbering of the runs that begin at `starts` to that of their rows."""
-    return np.repeat(codes, np.diff(starts, append=height)), starts[firsts]
 
 
 def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Order, Integers]:
@@ -54,13 +44,27 @@ def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Ord
     grouped, rising = tally_rows.call(codes, keys, offsets[1:], np.empty(count, np.int64))
     offsets = offsets.cumsum()
     if ticks is not None and not rising:
-        order = np.lexsort((ticks, codes))
+        order = _sorted_rows(codes, keys, offsets)
         repeats = np.flatnonzero((np.diff(ticks[order]) == 0) & (np.diff(codes[order]) == 0))
         if len(repeats):
             raise RepeatedTimeError(int(order[repeats[0]]), int(order[repeats[0] + 1]))
         return order, offsets
     if grouped:
         return slice(None), offsets
+    return _grouped_rows(codes, offsets), offsets
+
+
+def _grouped_rows(codes: Integers, offsets: Integers) -> Integers:
     order = np.empty(len(codes), np.int64)
     group_rows.call(codes, offsets.copy(), order)
-    return order, offsets
+    return order
+
+
+def _sorted_rows(codes: Integers, ticks: Integers, offsets: Integers) -> Integers:
+    """Where series share their times, two counting sorts are quicker than comparing."""
+    if len(offsets) <= _FEW_SERIES:
+        return np.lexsort((ticks, codes))
+    times, firsts = numbered(ticks)
+    ranks = ticks[firsts].argsort().argsort()[times]
+    by_time = _grouped_rows(ranks, np.r_[0, np.bincount(ranks).cumsum()])
+    return by_time[_grouped_rows(codes[by_time], offsets)]

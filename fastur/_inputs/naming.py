@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from fastur._base.names import Names
 from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.patterns import Numbering
 from fastur._inputs.report import Report
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags
 
 _SEPARATOR = " / "
 
@@ -34,10 +35,10 @@ def names_of(ids: dict[Any, NDArray[Any]], types: dict[Any, Any] | None = None) 
 
 def identify(
     table: Columns, positions: Sequence[int], report: Report, each_row: bool = False
-) -> tuple[Integers, Names, Flags]:
+) -> tuple[Numbering, Names, Flags]:
     """Each row's series, the series' names, and which series have nothing but blank ids."""
     columns = [table.coded(position) for position in positions]
-    codes, chosen = columns[0].codes, [np.arange(len(columns[0].distinct))]
+    codes, chosen = columns[0].numbering, [np.arange(len(columns[0].distinct))]
     if each_row:
         chosen = [column.codes for column in columns]
     elif len(columns) > 1:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from fastur._base.timeline import BUSINESS_DAY_ZERO
 from fastur._inputs.columns import SAMPLE, Coded
-from fastur._inputs.grouping import comes_in_runs, numbered, numbered_runs
+from fastur._inputs.grouping import numbered
+from fastur._inputs.patterns import Numbered, Numbering, numbered_by_pattern
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
@@ -99,27 +100,25 @@ def polars_sample(column: pl.Series) -> NDArray[Any]:
     return _as_numpy(head)
 
 
-def _numbered(column: pl.Series) -> tuple[Integers, Integers]:
-    physical = column.to_physical()
-    if physical.dtype.is_integer() and physical.dtype != pl.Int128 and not column.null_count():
-        return numbered(physical.to_numpy())
+def _numbered(column: pl.Series) -> tuple[Numbering, Integers]:
     if column.dtype == pl.Object:
         seen: dict[Any, int] = {}
         return numbered([seen.setdefault(item, len(seen)) for item in column.to_list()])
-    head = physical.head(SAMPLE)
-    if len(column) > SAMPLE and comes_in_runs(head.ne_missing(head.shift(1)).to_numpy()):
-        starts = physical[1:].ne_missing(physical[:-1]).arg_true().to_numpy() + 1
-        starts = np.r_[0, starts.astype(np.int64)]
-        return numbered_runs(*_numbered_by_value(physical.gather(starts)), starts, len(column))
-    return _numbered_by_value(physical)
+    return numbered_by_pattern(column.to_physical(), _unequal, _numbered_by_value)
 
 
-def _numbered_by_value(column: pl.Series) -> tuple[Integers, Integers]:
-    if column.dtype == pl.String:
-        keys = column.cast(pl.Enum(column.unique().drop_nulls())).to_physical()
-    else:
-        keys = column.rank("dense")
-    return numbered(keys.cast(pl.Int64).fill_null(-1).to_numpy())
+def _unequal(left: pl.Series, right: pl.Series) -> Integers:
+    return left.ne_missing(right).arg_true().to_numpy().astype(np.int64)
+
+
+def _numbered_by_value(column: pl.Series) -> Numbered:
+    if column.dtype.is_integer() and column.dtype != pl.Int128 and not column.null_count():
+        return numbered(column.to_numpy())
+    if column.dtype == pl.String:  # hashing and then checking is quicker than a cast to categories
+        codes, firsts = numbered(column.hash().to_numpy().view(np.int64))
+        if column.gather(firsts).gather(codes).equals(column):
+            return codes, firsts
+    return numbered(column.rank("dense").cast(pl.Int64).fill_null(-1).to_numpy())
 
 
 def polars_coded(column: pl.Series) -> Coded:

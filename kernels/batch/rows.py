@@ -7,13 +7,14 @@ _READ, _WRITTEN = array("int64"), array("int64", writable=True)
 _GOLDEN = -7046029254386353131  # 2⁶⁴ over the golden ratio, which spreads evenly spaced keys
 
 
-@entry(_READ, INTEGER, _WRITTEN, _WRITTEN, _WRITTEN)
+@entry(_READ, INTEGER, _WRITTEN, _WRITTEN, _WRITTEN, _WRITTEN)
 def number_keys(
-    keys: Integers, bits: int, slots: Integers, firsts: Integers, codes: Integers
+    keys: Integers, bits: int, slots: Integers, known: Integers, firsts: Integers, codes: Integers
 ) -> int:
     """Number keys by first appearance, in a hash table of 2**bits slots that start as -1.
 
     Gives how many there are, or -1 if `firsts`, the row where each appears, has no more room.
+    `known` gets the keys themselves, close enough together to stay in the cache.
     """
     count, code, mask = 0, 0, (1 << bits) - 1
     key = 0
@@ -21,14 +22,14 @@ def number_keys(
         if row == 0 or keys[row] != key:
             key = keys[row]
             code += 1  # times mostly come again in the order that they first came in
-            if code >= count or keys[firsts[code]] != key:
+            if code >= count or known[code] != key:
                 slot = (key * _GOLDEN >> (64 - bits)) & mask
-                while slots[slot] >= 0 and keys[firsts[slots[slot]]] != key:
+                while slots[slot] >= 0 and known[slots[slot]] != key:
                     slot = (slot + 1) & mask
                 if slots[slot] < 0:
                     if count == len(firsts):
                         return -1
-                    slots[slot], firsts[count] = count, row
+                    slots[slot], known[count], firsts[count] = count, key, row
                     count += 1
                 code = slots[slot]
         codes[row] = code

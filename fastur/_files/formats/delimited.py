@@ -15,6 +15,7 @@ import polars as pl
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
 from fastur._files.formats.header import headings_of, locate_header
 from fastur._files.formats.lines import (
+    count_of,
     has_empty_cells_between_spaces,
     is_comment,
     parted_by_spaces,
@@ -73,11 +74,13 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
     width = len(headings) if headings else max(map(len, rows[first:]), default=1)
     piece = piece[len("".join(lines[:line]).encode()) :]
     for text, part in itertools.chain([(piece, share)], pieces):
-        cells, numbers = _parse(without_comments(tidy(text), delimiter, width), delimiter, width)
+        breaks, text = count_of(b"\n", text), without_comments(tidy(text), delimiter, width)
+        cells, numbers = _parse(text, breaks, delimiter, width)
+        numbers += line
         if padded and options.layout not in ("rows", "grid"):
-            _check_none_is_short(cells, numbers + line, width)
-        yield Table(headings, cells, numbers + line, delimiter, tuple(remarks), part)
-        line += text.count(b"\n")
+            _check_none_is_short(cells, numbers, width)
+        yield Table(headings, cells, numbers, delimiter, tuple(remarks), part)
+        line += breaks
 
 
 def _without_comments(lines: list[str], delimiter: str) -> list[str]:
@@ -165,13 +168,13 @@ def _sniff(lines: list[str], decimal: str | None) -> str:
     return ","
 
 
-def _parse(text: bytes, delimiter: str, width: int) -> tuple[pl.DataFrame, Integers]:
+def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.DataFrame, Integers]:
     """Every cell as text, and each row's line number. Nothing is cut off a row that is too long."""
-    lines = text.count(b"\n") + (not text.endswith(b"\n"))
+    lines = breaks + (not text.endswith(b"\n"))
     heading = delimiter.join(map(str, range(width))).encode() + b"\n"
     with contextlib.suppress(pl.exceptions.PolarsError):
         cells = pl.read_csv(heading + text, separator=delimiter, infer_schema=False)
-        if cells.height == lines and delimiter.encode() + b' "' not in text:
+        if cells.height == lines and not (b'"' in text and delimiter.encode() + b' "' in text):
             return cells, np.arange(1, lines + 1)
     # Ragged rows, stray quotes and line breaks inside cells: slower, and exact about lines.
     rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)

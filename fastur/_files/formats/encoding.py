@@ -2,11 +2,13 @@
 
 import codecs
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from fastur._files.formats.kinds import SUPPORTED
+from fastur._files.formats.lines import count_of
 from fastur._inputs.options import ReadError
 from fastur._inputs.words import is_value
 
@@ -18,6 +20,8 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1255, 1256, 932, 936, 949, 950)]
 _SAMPLE = 2**24
+_BARE_RETURN = re.compile(rb"\r[^\n]")
+_MOST_LINES_IN_A_CELL = 1000
 
 
 def detect_encoding(path: Path) -> str:
@@ -78,17 +82,50 @@ def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, f
     """Whole lines, ended by \\n, about `size` characters at a time, and their share of the file."""
     whole, done = max(path.stat().st_size, 1), 0
     try:
-        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as file:
-            text = file.read(size).lstrip("\ufeff")
-            while text:
-                text += file.readline()
-                # A line break inside quotes does not end a row.
-                for _ in range(1000 * (text.count('"') % 2)):
-                    text += (line := file.readline())
-                    if line.count('"') % 2:
-                        break
+        with path.open("rb") as raw:
+            for piece in _pieces(raw, encoding, size):
                 position = raw.tell()
-                yield text.rstrip("\x1a").encode(), (position - done) / whole
-                text, done = file.read(size), position
+                yield piece.rstrip(b"\x1a"), (position - done) / whole
+                done = position
     except UnicodeError as error:
         raise ReadError(f"its text is not {encoding} ({error}): name it with --encoding") from None
+
+
+def _pieces(raw: io.BufferedReader, encoding: str, size: int) -> Iterator[bytes]:
+    # Lines that end in \r alone are left to the decoder, which knows them for lines.
+    if encoding == "utf-8" and size > 0 and not _BARE_RETURN.search(raw.peek()):
+        yield from _undecoded_pieces(raw, size)
+        return
+    with io.TextIOWrapper(raw, encoding) as file:
+        text, lines = file.read(size).lstrip("\ufeff"), map(str.encode, iter(file.readline, ""))
+        while text:
+            yield _with_closed_quotes((text + file.readline()).encode(), lines)
+            text = file.read(size)
+
+
+def _undecoded_pieces(raw: io.BufferedReader, size: int) -> Iterator[bytes]:
+    while raw.peek().startswith(codecs.BOM_UTF8):
+        raw.read(len(codecs.BOM_UTF8))
+    while raw.peek():
+        start = raw.tell()
+        raw.seek(size, io.SEEK_CUR)  # to find the line's end first, and so save a copy
+        length = size + len(raw.readline())
+        raw.seek(start)
+        piece = _with_closed_quotes(raw.read(length), raw)
+        if not piece.isascii():
+            piece.decode()
+        if b"\r" in piece:
+            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield piece
+
+
+def _with_closed_quotes(piece: bytes, following: Iterator[bytes]) -> bytes:
+    """A line break inside quotes does not end a row."""
+    if b'"' not in piece or not count_of(b'"', piece) % 2:
+        return piece
+    lines = [piece]
+    for line in itertools.islice(following, _MOST_LINES_IN_A_CELL):
+        lines.append(line)
+        if line.count(b'"') % 2:
+            break
+    return b"".join(lines)

@@ -106,8 +106,8 @@ def _in_two_rows(headings: list[str], other: Row, above: bool) -> list[str]:
 
 def _is_subheading(row: Row, header: Row) -> bool:
     """Where a word such as TIME labels a row of years, the ids' own heading is on the next."""
-    labelled = bool(header and row) and heading_key(header[0]) in TIME_NAMES and _counts_up(header)
-    return labelled and is_word(row[0]) and not any(row[_first_value(header) :])
+    labelled = bool(header and row) and heading_key(header[0]) in TIME_NAMES and is_word(row[0])
+    return labelled and _counts_up(header) and not any(row[_first_value(header) :])
 
 
 def _head_of_metadata(rows: dict[int, list[str]], otherwise: int) -> int:

@@ -59,14 +59,14 @@ def _tables(
                 raise ReadError(f"the part {part.name} has other columns than the first part")
             for start in range(0, heights[part], size):
                 with keeping_periods():
-                    cells = scan.slice(start, size).collect()
+                    cells = (scan if size >= heights[part] else scan.slice(start, size)).collect()
                 cells = (
                     cells
                     if cells.columns == header
                     else cells.select(pl.nth([cells.columns.index(n) for n in header]))
                 )
                 cells = with_plain_periods(cells)
-                rows = np.arange(done, done + cells.height) + 1
+                rows = np.arange(done + 1, done + 1 + cells.height)
                 yield Table(header, cells, rows, share=cells.height / sum(heights.values()))
                 done += cells.height
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:

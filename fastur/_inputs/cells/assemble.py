@@ -11,7 +11,7 @@ from fastur._inputs.arrange import Arranger
 from fastur._inputs.cells.codes import blank_out, report_likely_codes, split_codes
 from fastur._inputs.cells.edges import data_rows, describe, report_left_out
 from fastur._inputs.cells.grid import looks_like_grid
-from fastur._inputs.cells.numbers import parse_numbers
+from fastur._inputs.cells.numbers import copy_numbers, parse_numbers
 from fastur._inputs.cells.table import Table
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
@@ -51,8 +51,11 @@ class Assembler:
         elif len(roles.time) == 2:
             table = self._without_summaries(table, self._within_years(table))
         values, words = self._numbers(table)
-        times = self._arranger.times(table)
-        kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
+        shared = self._shared_times(table, values, words)
+        times, kept = None, slice(0, len(table.rows))
+        if shared is None:
+            times = self._arranger.times(table)
+            kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
         report_left_out(table, kept, values, words, report)
         self._begun = True
         table, values, words = table.take(kept), values[:, kept], words[:, kept]
@@ -62,7 +65,9 @@ class Assembler:
         _check_width(table)
         blank_out(values, split_codes(self._options.na_values or ())[0])
         report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
-        if roles.layout == "long":
+        if shared is not None:
+            panel = self._arranger.balanced(table, values[0], shared)
+        elif roles.layout == "long":
             panel = self._long(table, values, words, times)
         elif roles.layout == "wide":
             panel = self._wide(table, values, words, times)
@@ -72,6 +77,14 @@ class Assembler:
             panel.source = Rows(np.ascontiguousarray(panel.source.array))
         panel.origin = None  # nothing is handed back to a file
         return Dataset(panel.with_absent_dates(holidays=False), report)
+
+    def _shared_times(self, table: Table, values: Floats, words: Flags) -> Times | None:
+        """Of a balanced long table that has no notes, stray words or blank holidays."""
+        if self.roles.layout != "long" or words.any():
+            return None
+        times = self._arranger.shared_times(table)
+        daily = times is not None and times.clock.unit in ("B", "D")
+        return None if daily and (self._options.na_values or np.isnan(values).any()) else times
 
     def _finest_block(self, table: Table) -> Flags:
         """Some sources list a series by year, then by quarter, then by month."""
@@ -97,7 +110,7 @@ class Assembler:
         """A row for each value column: its numbers, and where it has words instead."""
         every = table.cells.get_columns()
         columns = [every[position] for position in self.roles.values]
-        values = np.full((len(columns), len(table.rows)), np.nan)
+        values = np.empty((len(columns), len(table.rows)))
         words, texts = np.zeros(values.shape, bool), []
         for i, column in enumerate(columns):
             if column.dtype == pl.String and not table.delimiter:
@@ -108,19 +121,23 @@ class Assembler:
             if column.dtype in (pl.String, pl.Categorical, pl.Enum):
                 texts.append(i)
             elif column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null):
-                values[i] = column.cast(pl.Float64).to_numpy()
+                copy_numbers(column.cast(pl.Float64), values[i])
             else:
-                words[i] = True
+                values[i], words[i] = np.nan, True
         if texts:
             cells = pl.concat(
                 [
                     c if c.dtype == pl.String else c.cast(pl.String)
                     for c in (columns[i] for i in texts)
                 ],
-                rechunk=True,
+                rechunk=len(texts) > 1,
             )
             parsed = parse_numbers(cells, self._options.decimal, table.delimiter)
-            values[texts], words[texts] = (x.reshape(len(texts), -1) for x in parsed[:2])
+            shaped = parsed.values.reshape(len(texts), -1), parsed.words.reshape(len(texts), -1)
+            if len(texts) == len(columns):
+                values, words = shaped
+            else:
+                values[texts], words[texts] = shaped
             self._options.decimal = parsed.decimal
             if parsed.decimal == ",":
                 self._report.remark("decimal commas")
@@ -140,7 +157,7 @@ class Assembler:
         )
 
     def _long(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
-        for position, count in zip(self.roles.values, words.sum(axis=1), strict=True):
+        for position, count in zip(self.roles.values, map(np.count_nonzero, words), strict=True):
             if 2 * count > words.shape[1]:
                 raise ReadError(
                     f"column {table.heading(position)!r} holds no numbers: see --value-col"

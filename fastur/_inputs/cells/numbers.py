@@ -17,6 +17,11 @@ class Numbers(NamedTuple):
     decimal: str | None  # the mark, if the cells or the caller settled it
 
 
+def copy_numbers(column: pl.Series, out: Floats) -> Floats:
+    """A chunk at a time, since Polars would first join them in a copy of its own."""
+    return np.concatenate([chunk.to_numpy() for chunk in column.get_chunks() or [column]], out=out)
+
+
 def _under(cells: pl.Series, decimal: str) -> pl.Series:
     """The cells' values with this decimal mark; null where they break its rules."""
     groups = re.escape("," if decimal == "." else ".") + SPACES
@@ -39,7 +44,9 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
     """One decimal mark holds for all the cells: the one that explains more of them."""
     values = cells.cast(pl.Float64, strict=False)
     if values.null_count() == cells.null_count() and _means_point(cells, decimal, delimiter):
-        return Numbers(values.to_numpy(writable=True), np.zeros(len(cells), bool), decimal)
+        return Numbers(
+            copy_numbers(values, np.empty(len(cells))), np.zeros(len(cells), bool), decimal
+        )
 
     cells = cells.fill_null("").str.strip_chars()
     if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs

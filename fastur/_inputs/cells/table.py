@@ -51,7 +51,7 @@ class Table(Columns):
             return coded
         bare = list(map(str.strip, texts))
         distinct = np.array(bare, object)
-        coded = Coded(coded.codes, distinct, distinct == "")
+        coded = Coded(coded.numbering, distinct, distinct == "")
         return coded if bare == texts and coded.blank.sum() < 2 else coded.merged(bare)
 
     def row_number(self, row: int) -> int:

@@ -8,7 +8,6 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
-from fastur._inputs.frames.balanced import balanced_panel
 from fastur._inputs.frames.table import FrameTable, signs_of_reversal
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
@@ -40,9 +39,11 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     notes += _guesses(table, roles, layout)
     if roles.layout != "long":
         roles = _with_numbers_only(table, roles, layout, notes)
-    elif not roles.rivals and (panel := balanced_panel(table, roles, notes)) is not None:
-        return panel
     arranger = Arranger(roles, report)
+    if roles.layout == "long" and (shared := arranger.shared_times(table)) is not None:
+        panel = arranger.balanced(table, table.numbers(roles.values[0]), shared)
+        notes += report.problems
+        return panel
     sure = roles.layout == "long" or layout.time_col is not None
     times = arranger.times(table, must_parse=sure)
     if roles.layout == "long":

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fastur._base.panel import as_float64
 from fastur._inputs.columns import SAMPLE, Coded, Columns
-from fastur._inputs.grouping import comes_in_runs, numbered, numbered_runs
+from fastur._inputs.frames.numbering import pandas_numbered
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import (
@@ -68,20 +68,10 @@ def pandas_sample(column: Any) -> NDArray[Any]:
 def pandas_coded(column: Any) -> Coded:
     import pandas as pd
 
-    array, dtype = column.array, column.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in "iumM":
-        values = np.asarray(column)
-        codes, firsts = numbered(values.view(np.int64) if dtype.kind in "mM" else values)
-        return Coded(codes, values[firsts], values[firsts] != values[firsts])
-    if hasattr(array, "codes"):
-        codes, firsts = numbered(array.codes)
-    elif dtype.name == "object" and _in_runs(values := np.asarray(column)):
-        starts = np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1]
-        codes, firsts = numbered_runs(
-            *numbered(pd.factorize(values[starts])[0]), starts, len(values)
-        )
-    else:
-        codes, firsts = numbered(pd.factorize(column)[0])
+    array, (codes, firsts) = column.array, pandas_numbered(column)
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iumM":
+        values = np.asarray(column)[firsts]
+        return Coded(codes, values, values != values)
     distinct = array.take(firsts)
     if hasattr(array, "codes") and not distinct.isna().any():
         distinct = distinct.categories.array.take(distinct.codes)
@@ -96,18 +86,6 @@ def pandas_coded(column: Any) -> Coded:
     values = np.asarray(distinct)
     return Coded(
         codes, np.where(blank, np.array(None), values) if values.dtype == object else values, blank
-    )
-
-
-def _in_runs(values: NDArray[Any]) -> bool:
-    """Comparing neighbours is quicker than hashing them, if there are no NA to refuse it."""
-    import pandas as pd
-
-    head = values[:SAMPLE]
-    if len(values) <= SAMPLE or not all(type(item) is str for item in head):
-        return False
-    return (
-        comes_in_runs(head[1:] != head[:-1]) and pd.api.types.infer_dtype(values, False) == "string"
     )
 
 

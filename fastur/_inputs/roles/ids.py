@@ -37,7 +37,7 @@ class Keys:
 
     def _coded(self, position: int) -> Coded:
         coded = self._table.coded(position)
-        return coded._replace(codes=coded.codes[self._rows])
+        return coded._replace(numbering=coded.codes[self._rows])
 
     def _groups(self, positions: Sequence[int]) -> tuple[Integers, int]:
         if not positions:

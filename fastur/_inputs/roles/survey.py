@@ -63,9 +63,9 @@ class Column:
     @functools.cached_property
     def repeats(self) -> bool:
         """Not counting a stray row or two."""
-        codes, _, blank, _ = self._table.coded(self.position)
-        empty = np.count_nonzero(blank[codes]) if blank.any() else 0
-        return bool(10 * self.distinct < 9 * (len(codes) - empty))
+        coded = self._table.coded(self.position)
+        empty = np.count_nonzero(coded.blank[coded.codes]) if coded.blank.any() else 0
+        return bool(10 * self.distinct < 9 * (len(coded.numbering) - empty))
 
     @functools.cached_property
     def numbers(self) -> Floats:
@@ -76,7 +76,8 @@ class Column:
 
     def every_number(self) -> Floats:
         """One for each row, with NaN for whatever else it holds."""
-        codes, distinct, _, _ = self._table.coded(self.position)
+        coded = self._table.coded(self.position)
+        codes, distinct = coded.codes, coded.distinct
         if distinct.dtype.kind not in "fiub":
             distinct = np.array([_number(str(value)) for value in distinct])
         numbers: Floats = distinct.astype(np.float64)[codes]

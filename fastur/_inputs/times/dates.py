@@ -42,6 +42,7 @@ _FORMS = [
         rf"{_NAME}[-/ ]?{_SHORT_YEAR}",
     )
 ]
+_PLAINLY_NO_DATE = re.compile(r"^-|^\d*\.\d{5}|_")  # spares most numbers and names every form
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 # Climate records name three months running by their initials, and date them by the middle one.
 _SEASONS = ["djfmamjjasondj"[i : i + 3] for i in range(12)]
@@ -75,6 +76,8 @@ def _parts(text: str) -> Parts | dt.datetime | None:
     if len(text) >= 10 and text[4] == "-":
         with contextlib.suppress(ValueError, OverflowError):
             return dt.datetime.fromisoformat(text)
+    if _PLAINLY_NO_DATE.search(text):
+        return None
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
     for form in _FORMS:
         if match := form.fullmatch(text):
@@ -83,6 +86,8 @@ def _parts(text: str) -> Parts | dt.datetime | None:
 
 
 def looks_like_date(text: str) -> bool:
+    if not isinstance(parts := _parts(text), dict):
+        return parts is not None
     return any(date is not None for reading in date_readings([text]).values() for date in reading)
 
 

@@ -63,14 +63,20 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
         return times_of_texts([str(item) for item in items], date_order)
 
 
+def distinct_times(column: Coded, part: str | None, date_order: str | None) -> Times:
+    """One for each distinct value of a table's only time column."""
+    times = times_of_values(column, date_order)
+    return _across_2000(times) if part == "year" else times
+
+
 def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str | None) -> Times:
     """One for each row. `parts` is one column, or the parts of a date from the coarsest."""
     first = next(iter(parts))
     try:
         if len(parts) == 1:
-            times = times_of_values(table.coded(first), date_order)
-            times = _across_2000(times) if parts[first] == "year" else times
-            return times.take(table.coded(first).codes)
+            return distinct_times(table.coded(first), parts[first], date_order).take(
+                table.coded(first).codes
+            )
         times = _put_together(table, parts, date_order)
     except AmbiguousDatesError as error:
         raise ambiguity(table, f"column {table.heading(first)!r}", error) from None

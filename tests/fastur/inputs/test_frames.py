@@ -10,13 +10,9 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
-from numpy.testing import assert_array_equal, assert_equal
+from numpy.testing import assert_array_equal
 
 import fastur
-from fastur._base.panel import Ragged
-from fastur._inputs.forms import to_panel
-from fastur._inputs.frames import balanced
-from fastur._inputs.options import Layout
 from tests.support import ROOT, quiet, walks
 
 VALUES = walks(4, 48)
@@ -245,40 +241,6 @@ def test_two_columns_of_dates_that_disagree():
     with pytest.warns(fastur.FasturWarning, match="'ordered' was taken for the time"):
         assert_read(frame, list("wxyz"))
     assert_read(frame[::-1], list("wxyz"), time_col="ordered")
-
-
-FLAWS = {
-    "none": lambda f: f,
-    "a date absent from all": lambda f: f[f.ds != MONTHS[9]],
-    "a date absent from one": lambda f: f.drop(60),
-    "newest first": lambda f: f[::-1],
-    "one series later": lambda f: f.assign(
-        ds=f.ds.mask(f.unique_id == 3, f.ds + pd.DateOffset(years=1))
-    ),
-    "an id twice": lambda f: f.replace({"unique_id": {3: 1}}),
-    "a time twice": lambda f: f.replace({"ds": {MONTHS[9]: MONTHS[8]}}),
-    "no time": lambda f: f.assign(ds=f.ds.mask(f.ds == MONTHS[9])),
-    "text ids": lambda f: f.astype({"unique_id": str}).astype({"unique_id": "category"}),
-}
-
-
-@pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas])
-@pytest.mark.parametrize("flaw", FLAWS)
-def test_the_quick_path_for_grouped_frames_agrees(monkeypatch, convert, flaw):
-    def reading():
-        notes = []
-        try:
-            panel = to_panel(convert(FLAWS[flaw](long([1, 2, 3, 4]))), Layout(), notes)
-        except ValueError as error:
-            return str(error)
-        return notes, panel.names.ids, [(panel.series(i), panel.times(i)) for i in range(4)]
-
-    general, quick = reading(), []
-    monkeypatch.setattr(balanced, "_FEWEST_ROWS", 2)
-    monkeypatch.setattr(balanced, "Ragged", lambda *parts: quick.append(1) or Ragged(*parts))
-    assert_equal(reading(), general)
-    ragged = ("a date absent from one", "one series later")
-    assert bool(quick) == (flaw in ("none", "a date absent from all", "text ids", *ragged))
 
 
 def test_a_pandas_frame_does_not_start_polars():
