@@ -38,6 +38,10 @@ import importlib as _importlib
 import os as _os
 import typing as _typing
 
+from fastur._cli.process import startup as _startup
+
+if _startup.is_the_command():  # whose own first line comes after all the slow imports below
+    _startup.guard()
 if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
     # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
     __path__.append(_os.path.dirname(__path__[0]))
@@ -77,10 +81,9 @@ from fastur._statistics.tests.zivot_andrews import zivot_andrews
 from fastur._transform.stationarizer import Stationarizer
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
+from fastur._version import __version__ as __version__
 from fastur.tables.store import TableError
 from fastur.tables.verify import TableCheck
-
-__version__ = "0.1.0"
 
 __all__ = [
     "AdfRegression",

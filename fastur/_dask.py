@@ -18,8 +18,9 @@ from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
+from fastur._statistics.borrowed_tables import borrowing
 from fastur._verdicts.classify import classify
-from fastur.tables.lookup import folder_in_use, use
+from fastur.tables.lookup import folder_in_use
 from fastur.tables.store import SHIPPED
 
 _POINTS_IN_A_TASK = 2**24
@@ -41,9 +42,8 @@ class RemoteCall:
     times: str | None = None  # the kind of dtype that a lazy frame has promised for `break_time`
 
     def __call__(self, panel: Panel) -> Any:
-        if (self.tables or SHIPPED) != folder_in_use():
-            use(self.tables or SHIPPED)
-        with quietly():  # a worker's warnings reach nobody; the statuses say the same
+        # A worker's warnings reach nobody; the statuses say the same.
+        with borrowing(self.tables or SHIPPED), quietly():
             return self.test(panel, **{"threads": 1, **self.options})
 
     def _as_promised(self, result: Result) -> Any:

@@ -14,6 +14,7 @@ from fastur.tables.fit import with_straight_tails
 from fastur.tables.grid import SEED
 from fastur.tables.nulls import Null, Procedure
 from fastur.tables.sample import sample_null
+from fastur.tables.waiting.notices import announce_simulation
 
 # Beyond these, a distribution depends on the lags' share of the length alone.
 _MOST_CYCLES, MOST_LAGS = 64, 100
@@ -46,6 +47,7 @@ def procedure_quantiles(procedure: Procedure, length: int) -> Floats:
 def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
     null, lags, max_lags = procedure
     reps = min(max(_WORK // work, _FEWEST_REPS), _MOST_REPS)
+    announce_simulation(null.test, reps * work)
     values = sample_null(
         null,
         length,

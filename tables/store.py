@@ -1,13 +1,13 @@
 """Table files: one `.npz` for each test. docs/tables.md gives the format."""
 
+import io
 import json
-import tokenize
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
 from fastur.kernels.runtime.arrays import Floats
@@ -80,26 +80,37 @@ def write_tables(
     return path
 
 
+def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
+    """An `.npz` file. Unlike `np.load`, this parses no member before its checksum has matched."""
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+        if any(member.comment for member in members):  # a wrong length, hiding those after it
+            raise zipfile.BadZipFile("its directory is garbled")
+        return {
+            member.filename.removesuffix(".npy"): np.lib.format.read_array(
+                io.BytesIO(archive.read(member)), allow_pickle=False
+            )
+            for member in members
+        }
+
+
 def read_tables(folder: Path, test: str) -> TableFile:
     path = table_path(folder, test)
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            about = json.loads(archive["about"].tobytes())
-            if about["format_version"] not in _READABLE:
-                raise TableError(
-                    f"{path} has table format {about['format_version']}, and this fastur reads"
-                    f" formats up to {FORMAT_VERSION}: upgrade fastur, or regenerate the tables"
-                )
-            if about["test"] != test or about["probabilities"] != PROBABILITIES.tolist():
-                raise ValueError("it holds other tables than its name says")
-            return TableFile(about, _tables(archive, test), _procedures(archive, about))
+        archive = read_arrays(path)
+        about = json.loads(archive["about"].tobytes())
+        if about["format_version"] not in _READABLE:
+            raise TableError(
+                f"{path} has table format {about['format_version']}, and this fastur reads"
+                f" formats up to {FORMAT_VERSION}: upgrade fastur, or regenerate the tables"
+            )
+        if about["test"] != test or about["probabilities"] != PROBABILITIES.tolist():
+            raise ValueError("it holds other tables than its name says")
+        return TableFile(about, _tables(archive, test), _procedures(archive, about))
     except TableError:
         raise
-    except (
-        *(OSError, ValueError, KeyError, TypeError, IndexError, EOFError, RuntimeError),
-        *(AttributeError, SyntaxError, tokenize.TokenError, zipfile.BadZipFile, zlib.error),
-    ) as error:
-        cause = "not a table file" if "pickle" in str(error) else error
+    except Exception as error:  # the parsers of zip, deflate, npy and JSON each have their own
+        cause = "not a table file" if "not a zip" in str(error) else error
         raise TableError(
             f"the table file {path} is damaged or unreadable ({cause}):"
             " make it again with `fastur tables regenerate`"

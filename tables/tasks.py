@@ -2,19 +2,24 @@
 
 import contextlib
 import hashlib
-import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from fastur._version import __version__
+from fastur.kernels.batch.job import require_compiler
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
 from fastur.kernels.runtime.pool import for_each
+from fastur.tables.store import read_arrays
+from fastur.tables.waiting.cluster import as_finished
 
 # Told the share of the whole that has just been finished.
 Advance: TypeAlias = Callable[[float], None]
+# Another version may draw other numbers, or compute another statistic from them.
+_MADE_BY = f"fastur {__version__}, NumPy {np.__version__}"
 
 
 class Task(Protocol):
@@ -35,6 +40,7 @@ def run_tasks(
     client: Any = None,
 ) -> None:
     """Hand each task's position and result to `receive`, in any order and from any thread."""
+    require_compiler()
     whole = sum(task.cost for task in tasks)
 
     def deliver(position: int, result: Floats) -> None:
@@ -44,7 +50,7 @@ def run_tasks(
     def finish(position: int, result: Floats) -> None:
         if checkpoint is not None:
             with atomic_write(_file(checkpoint, tasks[position])) as file:
-                np.savez(file, result=result)
+                np.savez(file, result=result, made_by=_MADE_BY)
         deliver(position, result)
 
     if checkpoint is not None:
@@ -61,14 +67,10 @@ def run_tasks(
     if client is None:
         for_each(lambda position: finish(position, tasks[position].run()), pending, threads)
         return
-    from distributed import as_completed
-
-    futures = {client.submit(tasks[i].run, pure=False): i for i in pending}
-    try:
-        for future, result in as_completed(futures, with_results=True):
-            finish(futures[future], result)
-    finally:
-        client.cancel(list(futures))
+    futures = (client.submit(tasks[i].run, pure=False) for i in pending)
+    with contextlib.closing(as_finished(client, futures)) as results:
+        for number, result in results:
+            finish(pending[number], result)
 
 
 def discard_checkpoint(checkpoint: Path, tasks: Sequence[Task]) -> None:
@@ -84,8 +86,9 @@ def _file(checkpoint: Path, task: Task) -> Path:
 
 
 def _saved(path: Path) -> Floats | None:
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            return np.asarray(archive["result"], dtype=np.float64)
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
-        return None  # absent or damaged: simulate it again
+    """None if it is absent, damaged or another version's: it will be simulated again."""
+    with contextlib.suppress(Exception):
+        saved = read_arrays(path)
+        if saved["made_by"] == _MADE_BY:
+            return np.asarray(saved["result"], dtype=np.float64)
+    return None

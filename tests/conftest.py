@@ -31,8 +31,9 @@ class Run(NamedTuple):
 
 
 @pytest.fixture
-def cli(capsysbinary, tmp_path):
+def cli(capsysbinary, tmp_path, monkeypatch):
     """Runs the command line in this process, inside an empty folder."""
+    monkeypatch.setenv("FASTUR_TRACEBACK", "1")  # or a fault would pass for a refusal
 
     def run(*arguments):
         with contextlib.chdir(tmp_path):

@@ -28,6 +28,7 @@ kernels.likelihood kernels.statistics
 kernels.batch
 kernels.numerics
 kernels.runtime
+_version
 """
 DEPTHS = {name: i for i, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 FACADES = {"fastur", "fastur.kernels"}

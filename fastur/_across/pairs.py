@@ -1,9 +1,9 @@
 """The Engle-Granger test of every pair in a panel."""
 
+import contextlib
 import dataclasses
 import functools
 import importlib
-import itertools
 from collections.abc import Callable, Iterable
 from typing import Any, Unpack
 
@@ -27,6 +27,7 @@ from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.lookup import evaluate
+from fastur.tables.waiting.cluster import as_finished
 
 _BLOCKS_IN_A_TASK, _POINTS_IN_A_TASK = 32, 2**19
 _PLAINLY_STATIONARY = 0.01  # ADF's p-value, adjusted across the series
@@ -209,23 +210,14 @@ def _on_cluster(
     client: Any, aligned: Aligned, parts: Iterable[_Part], receive: Callable[[Any], None]
 ) -> None:
     """Only a few tasks for each worker are under way, so that results cannot pile up."""
-    from distributed import as_completed
-
     arrays = (None if array is None else _sent(client, array) for array in aligned)
     data = client.submit(Aligned, *arrays, pure=False)
     tasks = (client.submit(RemoteCall(p.in_blocks, {}), data, pure=False) for p in parts)
-    pending = set(itertools.islice(tasks, 2 * sum(client.nthreads().values()) + 2))
-    running = as_completed(pending, loop=client.loop)
-    try:
-        for done in running:
-            for found in done.result():
+    at_once = 2 * sum(client.nthreads().values()) + 2
+    with contextlib.closing(as_finished(client, tasks, at_once)) as results:
+        for _, blocks in results:
+            for found in blocks:
                 receive(found)
-            pending.remove(done)
-            for task in itertools.islice(tasks, 1):
-                pending.add(task)
-                running.add(task)
-    finally:
-        client.cancel([*pending, data])
 
 
 def _about_stationary_series(call: Call, aligned: Aligned, trend: Trend) -> list[str]:

@@ -1,6 +1,7 @@
 """Send pieces of a file to a Dask cluster."""
 
 import contextlib
+import logging
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -10,8 +11,10 @@ import numpy as np
 from fastur._across.rolling import names_of_rows
 from fastur._base.extras import require
 from fastur._base.panel import Panel
+from fastur._cli.process.failures import wants_traceback
 from fastur._dask import RemoteCall
 from fastur._engine.result import Result, concatenate
+from fastur.tables.waiting.cluster import as_finished, cluster_failures
 
 _POINTS_IN_A_TASK = 2**19  # small enough to travel inside the task, so that Dask can rerun it
 
@@ -26,15 +29,23 @@ def connected(address: str | None) -> Iterator[Any]:
         client = client_class(address, timeout=10, set_as_default=False)
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        yield client
+    # Dask logs a failure with its traceback, besides raising it.
+    logs = logging.getLogger("distributed")
+    level = logs.level
+    logs.setLevel(level if wants_traceback() else logging.CRITICAL + 1)
+    try:
+        with client, cluster_failures(client):
+            yield client
+    finally:
+        logs.setLevel(level)
 
 
 def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:
     count = math.ceil(panel.lengths.sum() / _POINTS_IN_A_TASK)
     parts = np.array_split(np.arange(len(panel)), max(min(count, len(panel)), 1))
-    futures = [client.submit(call, panel.subset(rows).packed(), pure=False) for rows in parts]
-    results = client.gather(futures)
+    futures = (client.submit(call, panel.subset(rows).packed(), pure=False) for rows in parts)
+    by_number = dict(as_finished(client, futures))
+    results = [by_number[number] for number in range(len(parts))]
     # A part's series are named by position, and each has a row for every window.
     series = np.concatenate([rows[own.names] for rows, own in zip(parts, results, strict=True)])
     return concatenate(results, names_of_rows(panel.names, series))

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fastur._base.text import cell, is_numeric, printable
+from fastur._cli.process.streams import tell
 
 
 def say(message: str) -> None:
     """One line, whatever the message holds."""
-    print("fastur:", printable(" ".join(message.splitlines())), file=sys.stderr)
+    tell(f"fastur: {printable(' '.join(message.splitlines()))}")
 
 
 def wants_progress() -> bool:
@@ -31,6 +32,8 @@ def show_table(columns: Mapping[str, Sequence[Any]], title: str = "") -> None:
     for row in zip(*columns.values(), strict=True):
         table.add_row(*(Text(cell(value)) for value in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
-    if title:
-        console.print(Text(title, style="bold"))
-    console.print(table)
+    with console.capture() as drawn:  # Rich would exit with 1 if the reader has left
+        if title:
+            console.print(Text(title, style="bold"))
+        console.print(table)
+    print(drawn.get(), end="")

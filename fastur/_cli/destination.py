@@ -3,18 +3,26 @@
 import argparse
 import contextlib
 import errno
+import io
+import itertools
+import json
 import os
+import re
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import polars as pl
+import polars.selectors as cs
 
 from fastur._base.extras import require
+from fastur._base.text import printable
 from fastur._cli.console import show_table
-from fastur.kernels.runtime.atomic import atomic_write
+from fastur._cli.process.failures import system_error_in
+from fastur._cli.process.interrupts import delivering
+from fastur.kernels.runtime.atomic import drafted, make_durable
 
 _FORMATS = ("csv", "parquet", "json")
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"
@@ -55,6 +63,31 @@ def _same_file(source: str, target: Path) -> bool:
     return False
 
 
+def write_files(writers: Mapping[Path, Callable[[BinaryIO], object]]) -> None:
+    """All or none, and none if the command is interrupted."""
+    with contextlib.ExitStack() as drafts:
+        deliveries = []
+        for path, write in writers.items():
+            file, deliver = drafts.enter_context(drafted(path))
+            with _failing_as(str(path)):
+                write(file)
+                make_durable(file)
+            deliveries.append(deliver)
+        with delivering():
+            for deliver in deliveries:
+                deliver()
+
+
+@contextlib.contextmanager
+def _failing_as(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        if (cause := system_error_in(error)) is None:
+            raise
+        raise OSError(cause.errno, cause.strerror, name) from error
+
+
 class Destination:
     """Takes frames one at a time. All but the first wait on disk."""
 
@@ -71,6 +104,7 @@ class Destination:
             self.picture = checked_target(arguments.plot, _PICTURES, inputs)
             require("matplotlib", "plot")
         self._parts: list[pl.LazyFrame] = []
+        self._drawing = io.BytesIO()
         self._folder: str | None = None
         self._cleanup = contextlib.ExitStack()
 
@@ -91,30 +125,37 @@ class Destination:
             tempfile.TemporaryDirectory(prefix="fastur-")
         )
         part = Path(self._folder, f"{len(self._parts)}.parquet")
-        frame.write_parquet(part, compression="lz4")
+        with _failing_as(f"{self._folder} (TMPDIR can name another place)"):
+            frame.write_parquet(part, compression="lz4")
         self._parts.append(pl.scan_parquet(part, glob=False))
 
     def write(self) -> None:
-        if self.path is None:
-            sys.stdout.flush()
-            self._write(sys.stdout.buffer)
-        else:
-            with atomic_write(self.path) as file:
-                self._write(file)
+        """The results, unless they are to be shown as a table, and any picture."""
+        files: dict[Path, Callable[[BinaryIO], object]] = {}
+        if self.picture:
+            files[self.picture] = lambda file: file.write(self._drawing.getbuffer())
+        if self.path:
+            files[self.path] = self._write
+        elif self.format != "table":
+            with contextlib.suppress(BrokenPipeError), _failing_as("standard output"):
+                sys.stdout.flush()
+                self._write(sys.stdout.buffer)
+                sys.stdout.flush()
+        if files:
+            write_files(files)
 
     def emit(self, columns: dict[str, Any], title: str = "") -> None:
         """A small table, in whichever form was asked for."""
         frame = pl.DataFrame(columns)
+        self.add(frame)
+        self.write()
         if self.format == "table":
             show_table(frame.to_dict(as_series=False), title)
-        else:
-            self.add(frame)
-            self.write()
 
     def draw(self, figure: Any) -> None:
+        """Before `write`, which delivers the picture with the results."""
         assert self.picture is not None
-        with atomic_write(self.picture) as file:
-            figure.savefig(file, format=self.picture.suffix.lower()[1:])
+        figure.savefig(self._drawing, format=self.picture.suffix.lower()[1:])
 
     def _frames(self) -> Iterator[pl.DataFrame]:
         """With NaN as null, in slices whose text is of a modest size."""
@@ -122,20 +163,22 @@ class Destination:
             yield from part.fill_nan(None).collect().iter_slices(20_000)
 
     def _write(self, file: BinaryIO) -> None:
+        is_seen = self.path is None and sys.stdout.isatty()
         if self.format == "parquet":
             pl.concat(self._parts).sink_parquet(file, row_group_size=2**16)
         elif self.format == "json":
             file.write(b"[")
             for i, frame in enumerate(self._frames()):
-                file.write(
-                    (b",\n" if i else b"\n")
-                    + frame.write_ndjson().encode().rstrip().replace(b"\n", b",\n")
-                )
+                text = frame.write_ndjson()
+                lines = (_escaped(text) if is_seen else text).encode().rstrip()
+                file.write((b",\n" if i else b"\n") + lines.replace(b"\n", b",\n"))
             file.write(b"\n]\n")
         else:
-            file.write(_inert_header(self._parts[0].head(0).collect()))
-            for frame in self._frames():
-                file.write(_inert(frame).write_csv(include_header=False).encode())
+            # An id column brings its heading from the input.
+            headings = pl.DataFrame([self._parts[0].collect_schema().names()], orient="row")
+            for frame in itertools.chain([headings], self._frames()):
+                inert = _spelled_out(_inert(frame)) if is_seen else _inert(frame)
+                file.write(inert.write_csv(include_header=False).encode())
 
 
 def _inert(frame: pl.DataFrame) -> pl.DataFrame:
@@ -144,7 +187,19 @@ def _inert(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(frame[name].str.replace(_FORMULA, "'${1}") for name in texts)
 
 
-def _inert_header(frame: pl.DataFrame) -> bytes:
-    """An id column brings its heading from the input."""
-    headings = _inert(pl.DataFrame({"heading": frame.columns})).transpose()
-    return headings.write_csv(include_header=False).encode()
+def _spelled_out(frame: pl.DataFrame) -> pl.DataFrame:
+    """For a terminal, which a name must not command."""
+    texts = frame.select(cs.string() | cs.categorical() | cs.enum()).cast(pl.String)
+    return frame.with_columns(
+        pl.Series(column.name, [text and printable(text) for text in column], pl.String)
+        for column in texts
+    )
+
+
+def _escaped(text: str) -> str:
+    """The same in JSON's own way. Polars escapes only the controls below the space."""
+
+    def escape(found: re.Match[str]) -> str:
+        return found[0] if found[0].isprintable() else json.dumps(found[0])[1:-1]
+
+    return re.sub(r"[^\n -~]", escape, text)

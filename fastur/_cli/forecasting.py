@@ -74,8 +74,8 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
         if arguments.log:
             numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
-        output.emit(columns | numbers)
         if output.picture:
             output.draw(
                 plot.forecast(result, name=f"logarithm of {name}" if arguments.log else name)
             )
+        output.emit(columns | numbers)

@@ -1,47 +1,70 @@
 """Parse the command line, run the command, and turn errors into one line."""
 
 import io
-import os
-import signal
 import sys
 from collections.abc import Sequence
 
 from fastur._cli.console import say
 from fastur._cli.parser import build_parser
+from fastur._cli.process import failures, streams
+from fastur._cli.process.interrupts import Watch, was_interrupted
 from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._statistics.regeneration import use_tables
-
-WRONG_CALL, INTERRUPTED = 2, 130
+from fastur.kernels.batch.job import require_compiler
+from fastur.kernels.runtime.atomic import DRAFTS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser().parse_args(
-            with_log_auto_joined(sys.argv[1:] if argv is None else argv)
-        )
-        if getattr(arguments, "tables", None):
-            use_tables(arguments.tables)
-        code: int = arguments.run(arguments) or 0
+        try:
+            return _run(sys.argv[1:] if argv is None else argv)
+        finally:
+            _flush()
+    except SystemExit:  # after --help
+        raise
+    except BaseException as error:  # a panic in Polars is no Exception
+        return _report(error)
+
+
+def _run(words: Sequence[str]) -> int:
+    arguments = build_parser().parse_args(with_log_auto_joined(words))
+    require_compiler()
+    if getattr(arguments, "tables", None):
+        use_tables(arguments.tables)
+    return arguments.run(arguments) or 0
+
+
+def _flush() -> None:
+    try:
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except KeyboardInterrupt:
-        say("interrupted")
-        return INTERRUPTED
     except OSError as error:
-        named = error.filename and error.strerror
-        say(f"error: {f'{error.filename}: {error.strerror}' if named else error}")
-        return WRONG_CALL
-    except (ValueError, ModuleNotFoundError, MemoryError) as error:
-        say(f"error: {str(error) or 'out of memory'}")
-        return WRONG_CALL
-    return code
+        streams.abandon(sys.stdout)
+        raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def _report(error: BaseException) -> int:
+    if isinstance(error, KeyboardInterrupt) or was_interrupted():
+        say("interrupted")
+        return failures.INTERRUPTED
+    if isinstance(error, BrokenPipeError):  # the reader has seen enough, as `head` does
+        streams.abandon(sys.stdout)
+        return 0
+    cause = failures.foreseen_cause(error)
+    if cause is None and failures.wants_traceback():
+        raise error
+    say(f"error: {cause or failures.unforeseen_cause(error)}")
+    return failures.FAILED
 
 
 def script() -> int:
-    """The `fastur` command. Being terminated cleans up as Ctrl-C does."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    return main()
+    """The `fastur` command."""
+    streams.stand_in_for_closed()
+    watch = Watch(DRAFTS)
+    try:
+        code = main()
+    except KeyboardInterrupt as error:  # while it was reporting something else
+        code = _report(error)
+    watch.end(code)
+    return code

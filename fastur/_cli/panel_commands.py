@@ -176,16 +176,15 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
     if output.picture and rolls and done.report.series > MOST_SERIES:
         say("the picture shows only the first few series; choose others with --columns")
 
+    if output.picture:
+        output.draw(done.figure())
+    output.write()
     if output.format == "table":
         show_table({heading: [row[heading] for row in done.head] for heading in done.head[0]})
         if count > len(done.head):
             print(f"... and {count - len(done.head):,} more; -o FILE writes them all")
         print()
-    else:
-        output.write()
     if output.format == "table" or (output.path and sys.stdout.isatty()):
         print(done.view.summary())
-    if output.picture:
-        output.draw(done.figure())
     for path in filter(None, (output.path, output.picture)):
         say(f"wrote {path}")

@@ -26,6 +26,7 @@ from fastur.kernels.numerics.sums import dot, square, sum_of_squares
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import WIDTH, fma
+from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
 from fastur.kernels.statistics.dickey_fuller import changes_of, noise_squares
 
@@ -144,7 +145,8 @@ class Sieve:
         n = len(series)
         self.shocks = series.copy()
         coefficients = np.empty(min(schwert_lags(n), (n - terms) // 4))
-        lags = _fit.call(self.shocks, terms, imposes_root, coefficients)
+        work = n * (4 + len(coefficients))
+        lags = interruptibly(work, _fit.call, self.shocks, terms, imposes_root, coefficients)
         self.coefficients = coefficients[:lags]
         self._weights = np.diff(np.concatenate([[-1.0], self.coefficients, [0.0]]))  # of levels
 
@@ -159,5 +161,6 @@ class Sieve:
         while True:
             words = bits.random_raw(math.ceil(groups * n / 8)).astype("<u8", copy=False)
             signs = words.view(np.uint8)[: groups * n].reshape(groups, n)
-            _draw.call(self.shocks, self._weights, signs, values)
+            work = groups * n * (WIDTH + len(self._weights))
+            interruptibly(work, _draw.call, self.shocks, self._weights, signs, values)
             yield block

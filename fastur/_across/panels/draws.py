@@ -21,6 +21,7 @@ from fastur.kernels.runtime.pool import for_each
 from fastur.tables.grid import SEED
 from fastur.tables.simulate import null_series
 from fastur.tables.tasks import Advance
+from fastur.tables.waiting.notices import announce_simulation
 
 _SERIES_STREAM, _PANEL_STREAM = 7, 8
 _POINTS_IN_A_TASK = 2**21
@@ -45,6 +46,7 @@ def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) ->
         for start in range(0, draw.reps, size)
     ]
     points = sum(draw.reps * draw.length for draw in draws)
+    _announce(points, max((draw.job.cost for draw in draws), default=0))
 
     def run(task: tuple[Draw, Output, range]) -> None:
         (job, length, _, differences), output, rows = task
@@ -57,6 +59,10 @@ def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) ->
 
     for_each(run, tasks, threads)
     return outputs
+
+
+def _announce(points: int, cost: int) -> None:
+    announce_simulation("panel_test", 2 * points * (cost + 8))  # a draw costs about 8
 
 
 def _series_in_a_task(length: int) -> int:
@@ -89,6 +95,7 @@ def draw_panels(
     moving[firsts == 0, 0] = True
     shares = moving / np.maximum(moving.sum(axis=0), 1)
     out, size = np.empty((reps, count)), 8 * math.ceil(2**17 / whole / count / 8)
+    _announce(reps * count * whole, job.cost)
 
     def run(start: int) -> None:
         panels = min(size, reps - start)

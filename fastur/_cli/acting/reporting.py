@@ -6,11 +6,10 @@ from fastur._base.warnings import quietly
 from fastur._cli.acting.flags import PAGES
 from fastur._cli.acting.whole_file import read_whole
 from fastur._cli.console import say
-from fastur._cli.destination import Destination, checked_target
+from fastur._cli.destination import Destination, checked_target, write_files
 from fastur._cli.options import given, read_options
 from fastur._cli.views import in_flags
 from fastur._reports.table import UnitRootReport, report
-from fastur.kernels.runtime.atomic import atomic_write
 
 _WRITERS = {
     "table": lambda table: f"{table}\n",
@@ -41,7 +40,6 @@ def report_file(arguments: argparse.Namespace) -> None:
     elif path is None:
         print(_WRITERS[form](table), end="")
     else:
-        with atomic_write(path) as file:
-            file.write(_WRITERS[form](table).encode())
+        write_files({path: lambda file: file.write(_WRITERS[form](table).encode())})
     if path:
         say(f"wrote {path}")

@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-import sys
 
 import numpy as np
 import polars as pl
@@ -15,6 +14,7 @@ from fastur._cli.acting.whole_file import read_whole
 from fastur._cli.console import say, show_table
 from fastur._cli.destination import Destination
 from fastur._cli.options import read_options
+from fastur._cli.process.streams import tell
 from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur._cli.views import ROWS_SHOWN, in_flags
 from fastur._inputs.dataset import Dataset
@@ -42,7 +42,7 @@ def transform_file(arguments: argparse.Namespace) -> None:
         else:
             output.add(frame)
             output.write()
-        print(in_flags(stationarizer.verdicts_.summary()), file=sys.stderr)
+        tell(in_flags(stationarizer.verdicts_.summary()))
         if output.path:
             say(f"wrote {output.path}")
 

@@ -1,0 +1,1 @@
+"""Long waits: for a cluster, or for a simulation that the caller did not ask for."""

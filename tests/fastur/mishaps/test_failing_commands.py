@@ -1,0 +1,120 @@
+"""One line with the cause, and exit code 2."""
+
+import errno
+import os
+import sys
+
+import numba
+import polars as pl
+import pytest
+
+import fastur
+from fastur._cli import panel_commands
+from tests.fastur.mishaps.support import NELSON_PLOSSER, finished
+from tests.support import walks
+
+KPSS = "test", "kpss", NELSON_PLOSSER
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and its like")
+
+
+@on_linux
+@pytest.mark.parametrize("name", ["out.parquet", "out.csv", "out.json"])
+def test_a_file_that_cannot_grow(cli, tmp_path, name):
+    import resource
+
+    (tmp_path / name).write_text("old")
+    assert cli(*KPSS).code == 0  # so that compiled code has been stored
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        run = cli(*KPSS, "-o", name)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (run.code, run.err.splitlines()[1:]) == (2, [f"fastur: error: {name}: File too large"])
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@on_linux
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_output_to_a_full_disk(cli, monkeypatch, form):
+    with open("/dev/full", "w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", full)
+        run = cli(*KPSS, "--format", form)
+    assert run.code == 2
+    assert run.err.splitlines()[1:] == ["fastur: error: standard output: No space left on device"]
+
+
+@on_linux
+@pytest.mark.parametrize("form", ["csv", "table"])
+def test_a_reader_that_has_left(cli, monkeypatch, form):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        run = cli(*KPSS, "--format", form)
+    assert (run.code, run.err.count("\n")) == (0, 1)
+
+
+@on_linux
+def test_messages_to_a_full_disk_do_not_stop_the_job(cli, monkeypatch):
+    with open("/dev/full", "w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", full)
+        assert len(cli(*KPSS).frame) == 14
+
+
+@on_linux
+def test_closed_streams(tmp_path):
+    def without(number):
+        return "-c", f"import os, sys; os.close({number}); os.execv(sys.executable, sys.argv[1:])"
+
+    command = sys.executable, "-m", "fastur", *KPSS
+    code, _, err = finished(tmp_path, *command, program=without(1))
+    assert (code, err.splitlines()[1:]) == (
+        2,
+        [f"fastur: error: standard output: {os.strerror(errno.EBADF)}"],
+    )
+    code, out, _ = finished(tmp_path, *command, program=without(2))
+    assert (code, out.count("\n"), out[:5]) == (0, 15, "name,")
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (KeyError("x"), "unexpected KeyError: 'x' (FASTUR_TRACEBACK=1 shows where)"),
+        (pl.exceptions.ComputeError("bad\n\nplan"), "unexpected ComputeError: bad ("),
+        (pl.exceptions.PanicException("bad"), "unexpected PanicException: bad ("),
+        (RecursionError(), "unexpected RecursionError ("),
+        (MemoryError(), "out of memory"),
+        (ImportError("libomp.so is missing"), "libomp.so is missing"),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_any_exception(cli, monkeypatch, error, cause):
+    def fail(*arguments):
+        raise error
+
+    monkeypatch.setattr(panel_commands, "datasets", fail)
+    if cause.startswith("unexpected"):
+        with pytest.raises(type(error)):
+            cli(*KPSS)
+    monkeypatch.delenv("FASTUR_TRACEBACK")
+    assert cli(*KPSS).error.startswith(f"fastur: error: {cause}")
+
+
+def test_a_library_that_does_not_load(tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('built for another CPU')")
+    code, _, err = finished(tmp_path, *KPSS)
+    assert (code, err.count("\n")) == (2, 1)
+    assert "could not start: unexpected ImportError: built for another CPU" in err
+
+
+def test_with_the_compiler_turned_off(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    assert "NUMBA_DISABLE_JIT" in cli(*KPSS).error
+    for call in (
+        lambda: fastur.classify(walks(50)),
+        lambda: fastur.critical_values("kpss", 50),
+        lambda: fastur.regenerate_tables(tmp_path, tests=["kpss"]),
+    ):
+        with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
+            call()
