@@ -49,6 +49,7 @@ def read(
     Stray words and missing dates become gaps, and give one FasturWarning that locates them.
     """
     from fastur._files.source import datasets, seekable
+    from fastur._inputs.forks import unless_polars_hangs
 
     options = ReadOptions(
         *(layout, id_col, time_col, value_col, columns, log, sheet),
@@ -56,7 +57,9 @@ def read(
     )
     with seekable(os.fspath(path)) as file:
         try:
-            ((dataset, _),) = datasets(file, options, Report(), stream=False)
+            ((dataset, _),) = unless_polars_hangs(
+                lambda: list(datasets(file, options, Report(), stream=False))
+            )
         except ReadError as error:
             raise ReadError(f"{os.fspath(path)}: {error}") from None
     if dataset.problems:

@@ -9,6 +9,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import polars as pl
+
+from fastur._files.formats.damage import refused_as
 from fastur._files.formats.delimited import delimited_tables
 from fastur._files.formats.kinds import PACKED, kind_of
 from fastur._files.formats.npy import npy_panels
@@ -67,7 +70,9 @@ def datasets(
     """The file's series, each piece with its share of the file. Without `stream`, one piece."""
     options = dataclasses.replace(options)  # what the first piece settles is noted in it
     preparer = Preparer(options, report)
-    with contextlib.ExitStack() as cleanup:
+    # Polars loads some damaged columns, and fails only when they are used.
+    damage = refused_as("its cells are not readable", pl.exceptions.PolarsError)
+    with contextlib.ExitStack() as cleanup, damage:
         path, kind = _unpacked(path, options, report, cleanup)
         for dataset, share in _raw_datasets(path, kind, options, report, stream):
             yield preparer.prepare(dataset), share

@@ -17,6 +17,7 @@ _ROUGHLY_A_NUMBER = re.compile(
     r"(?: [bcdefnprsuz]{1,2})?",
     re.I,
 )
+_LONGEST_NUMBER = 500  # the pattern's time grows with the square of a run of spaces
 # As R, the World Bank, Stata, pandas and footnotes write a year.
 _YEAR = re.compile(
     r"(?:X|F|y|Y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?)?"
@@ -25,7 +26,7 @@ _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01
 
 
 def looks_like_number(text: str) -> bool:
-    return _ROUGHLY_A_NUMBER.fullmatch(text) is not None
+    return len(text) <= _LONGEST_NUMBER and _ROUGHLY_A_NUMBER.fullmatch(text) is not None
 
 
 def is_value(cell: str) -> bool:

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fastur._files.formats.damage import check_not_hollow
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
 from fastur._files.formats.header import headings_of, locate_header
 from fastur._files.formats.lines import (
@@ -34,6 +35,7 @@ from fastur.kernels.runtime.arrays import Integers
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ROWS_LOOKED_AT = 200
 _BYTES_LOOKED_AT = 2**21
+_LONG_ROW = "look for a row that is far longer than the others"
 
 
 def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Iterator[Table]:
@@ -171,6 +173,7 @@ def _sniff(lines: list[str], decimal: str | None) -> str:
 def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.DataFrame, Integers]:
     """Every cell as text, and each row's line number. Nothing is cut off a row that is too long."""
     lines = breaks + (not text.endswith(b"\n"))
+    check_not_hollow(lines, width, len(text), _LONG_ROW)
     heading = delimiter.join(map(str, range(width))).encode() + b"\n"
     with contextlib.suppress(pl.exceptions.PolarsError):
         cells = pl.read_csv(heading + text, separator=delimiter, infer_schema=False)
@@ -178,6 +181,7 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
             return cells, np.arange(1, lines + 1)
     # Ragged rows, stray quotes and line breaks inside cells: slower, and exact about lines.
     rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)
+    check_not_hollow(len(rows), max(map(len, rows), default=0), len(text), _LONG_ROW)
     columns = itertools.zip_longest(*rows, [None] * width)
     cells = pl.DataFrame(
         {str(i): pl.Series(column[:-1], dtype=pl.String) for i, column in enumerate(columns)}

@@ -188,6 +188,6 @@ def _counts_up(row: Row) -> bool:
         ordered = sorted(set(years)) in (years, years[::-1])
         if ordered and 2 * steps.count(min(steps, default=0)) >= len(steps):
             return True
-    if len(cells) < 2 or not all(cell.isdecimal() for cell in cells):
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 100 for cell in cells):
         return list(row) == ["0"]
     return {int(b) - int(a) for a, b in itertools.pairwise(cells)} in ({1}, {-1})

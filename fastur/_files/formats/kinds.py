@@ -4,6 +4,7 @@ import re
 import zipfile
 from pathlib import Path
 
+from fastur._files.formats.damage import refused_as
 from fastur._inputs.options import ReadError
 
 PACKED = ("gzip", "bzip2", "xz", "zip")
@@ -64,11 +65,8 @@ def kind_of(path: Path) -> str:
     kind = next((kind for kind, signature in _KINDS.items() if re.match(signature, start)), "text")
     if kind != "zip":
         return kind
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = set(archive.namelist())
-    except (zipfile.BadZipFile, NotImplementedError) as error:
-        raise ReadError(f"it is not a readable xlsx workbook or zip: {error}") from None
+    with refused_as("it is not a readable xlsx workbook or zip"), zipfile.ZipFile(path) as archive:
+        members = set(archive.namelist())
     for member in members & _UNSUPPORTED_ZIPS.keys():
         raise _refusal(_UNSUPPORTED_ZIPS[member])
     return "xlsx" if "[Content_Types].xml" in members else "zip"

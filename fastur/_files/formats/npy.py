@@ -1,12 +1,12 @@
 """NumPy's own format, which is mapped and not loaded."""
 
-import tokenize
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from fastur._base.panel import Panel, Rows
+from fastur._files.formats.damage import refused_as
 from fastur._inputs.cells.codes import blank_out, split_codes
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -16,10 +16,8 @@ def npy_panels(
     path: Path, options: ReadOptions, report: Report, cells: int
 ) -> Iterator[tuple[Panel, float]]:
     """A piece for about every so many `cells`, or one piece for -1."""
-    try:
+    with refused_as("it is not a readable npy file of numbers"), np.errstate(over="raise"):
         array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, tokenize.TokenError) as error:
-        raise ReadError(f"it is not a readable npy file of numbers: {error}") from None
     report.layout = options.layout or "rows"
     if (
         array.ndim not in (1, 2)
@@ -32,6 +30,8 @@ def npy_panels(
         )
     array = array[None] if array.ndim == 1 else array.T if report.layout == "wide" else array
     count, n = array.shape
+    if not n and count > path.stat().st_size:
+        raise ReadError(f"its {count:,} series have no observations")
     if options.layout is None and n < 12 <= count:
         report.remark(f"if these are {n} series of {count:,} observations, pass --layout wide")
     size, codes = (

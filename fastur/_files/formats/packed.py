@@ -1,6 +1,7 @@
 """Compressed files, and archives that hold one table."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import re
@@ -21,7 +22,6 @@ _BESIDE_THE_TABLE = re.compile(
     r"(^|/)(\.|__MACOSX|read_?me|licen[cs]e|meta_?data)|[_.]meta_?data\.|\.(pdf|md|html?|docx?)$|/$",
     re.I,
 )
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, gzip.BadGzipFile, EOFError, RuntimeError)
 
 
 def unpack(path: Path, kind: str, target: Path, member: str | None) -> str:
@@ -36,9 +36,11 @@ def unpack(path: Path, kind: str, target: Path, member: str | None) -> str:
             with archive.open(info) as source:
                 _copy(source, target, lambda: 1.0)
         return f"{info.filename!r} in a zip"
-    except (*_DAMAGE, OSError) as error:
-        if isinstance(error, OSError) and error.errno is not None:
-            raise  # the disk's fault, not the file's
+    except ReadError:
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise  # the disk's fault, where EINVAL is a seek to an offset that the file made up
         raise ReadError(f"it is compressed, but is not readable as {kind}: {error}") from None
 
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fastur._files.formats.damage import refused_as
+from fastur._files.formats.typed import checked
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
-from fastur._inputs.polars_columns import keeping_periods, with_plain_periods
+from fastur._inputs.polars_columns import keeping_periods
 
 
 def parquet_parts(path: Path) -> list[Path]:
@@ -47,13 +49,15 @@ def arrow_tables(path: Path, cells_in_a_piece: int, is_stream: bool) -> Iterator
 def _tables(
     parts: list[Path], open_part: Callable[[Path], pl.LazyFrame], cells_in_a_piece: int, kind: str
 ) -> Iterator[Table]:
-    try:
+    with refused_as(f"it is not readable {kind}"):
         with keeping_periods():
             scans = {part: open_part(part) for part in parts}
             names = {part: scan.collect_schema().names() for part, scan in scans.items()}
             heights = {part: scan.select(pl.len()).collect().item() for part, scan in scans.items()}
         header, done = names[parts[0]], 0
-        size = max(cells_in_a_piece // max(len(header), 1), 1)
+        if not header:
+            raise ReadError("it has no columns")
+        size = max(cells_in_a_piece // len(header), 1)
         for part, scan in scans.items():
             if set(names[part]) != set(header):
                 raise ReadError(f"the part {part.name} has other columns than the first part")
@@ -65,12 +69,10 @@ def _tables(
                     if cells.columns == header
                     else cells.select(pl.nth([cells.columns.index(n) for n in header]))
                 )
-                cells = with_plain_periods(cells)
+                cells = checked(cells)
                 rows = np.arange(done + 1, done + 1 + cells.height)
                 yield Table(header, cells, rows, share=cells.height / sum(heights.values()))
                 done += cells.height
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise ReadError(f"it is not readable {kind}: {error}") from None
 
 
 def _scan(part: Path, root: Path) -> pl.LazyFrame:

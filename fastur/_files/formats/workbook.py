@@ -1,8 +1,5 @@
 """Excel workbooks."""
 
-import re
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -10,36 +7,25 @@ import numpy as np
 import polars as pl
 
 from fastur._base.text import listing
+from fastur._files.formats.damage import refused_as
 from fastur._files.formats.delimited import describe_header
 from fastur._files.formats.header import headings_of, locate_header
+from fastur._files.formats.workbook_size import check_size
 from fastur._inputs.cells.table import Table
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError, ReadOptions
 
-MAX_UNPACKED_BYTES = 2**30
-MAX_CELLS = 50_000_000
-_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["'][^<>]*+(?<!/)>""")
 _FEWEST_NUMBERS = 6  # a sheet with fewer holds notes
 
 
 def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
     import fastexcel
 
-    try:
-        if kind == "xlsx":  # an xls is not compressed, and its sheets are small
-            _check_size(path)
+    with refused_as(f"it is not a readable {kind} workbook, or is encrypted"):
+        check_size(path, kind, options.sheet)
         book = fastexcel.read_excel(path.read_bytes())
         name, numbers = _choose_sheet(book, options.sheet)
         cells = _exact_text(_load(book, name, "string"), numbers)
-    except (
-        fastexcel.FastExcelError,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        pl.exceptions.PanicException,
-    ) as error:
-        raise ReadError(f"it is not a readable {kind} workbook, or is encrypted: {error}") from None
     rows = [
         [cell or "" for cell in row] for row in cells.head(200 + (options.header_row or 0)).rows()
     ]
@@ -47,35 +33,6 @@ def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
     headings = headings_of(rows, header)
     remarks = (f"sheet {name!r}", *describe_header(header, first))
     return Table(headings, cells[first:], np.arange(first, cells.height) + 1, "", remarks)
-
-
-def _check_size(path: Path) -> None:
-    """The reader unpacks everything, and fills the whole rectangle up to the farthest cell."""
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > MAX_UNPACKED_BYTES:
-            raise ReadError(
-                f"the workbook unpacks to {size / 2**20:,.0f} MB, and the limit is"
-                f" {MAX_UNPACKED_BYTES // 2**20:,} MB: save the sheet as CSV"
-            )
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            rows = columns = 1
-            with archive.open(name) as sheet:
-                piece = b""
-                while more := sheet.read(2**24):
-                    piece = piece[-400:] + more
-                    used = re.findall(_FILLED_CELL, piece)
-                    rows = max([rows, *map(int, {row for _, row in used})])
-                    columns = max([columns, *map(_column_number, {column for column, _ in used})])
-            if rows * columns > MAX_CELLS:
-                raise ReadError(
-                    f"a sheet spans {rows:,} rows by {columns:,} columns, and the limit is"
-                    f" {MAX_CELLS:,} cells: delete stray cells far from the table, or save as CSV"
-                )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
 def _load(book: Any, name: str, kind: str) -> pl.DataFrame:
@@ -87,6 +44,8 @@ def _load(book: Any, name: str, kind: str) -> pl.DataFrame:
 
 def _choose_sheet(book: Any, wanted: str | None) -> tuple[str, pl.DataFrame]:
     names = book.sheet_names
+    if not names:
+        raise ReadError("the workbook has no sheets")
     if wanted is not None:
         names = [names[find_name(wanted, names, f"--sheet: no sheet is named {wanted!r}")]]
     sheets = {name: _load(book, name, "float") for name in names}

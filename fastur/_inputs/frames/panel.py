@@ -8,6 +8,7 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
+from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.table import FrameTable, signs_of_reversal
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
@@ -34,7 +35,13 @@ def _native(data: Any) -> Any:
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if layout.axis == 1:
         raise ValueError("a frame has one column a series; for one row a series, pass .to_numpy()")
-    table, report = FrameTable(_native(data)), Report()
+    if library_of(data) == "pandas":
+        return _panel(data, layout, notes)
+    return unless_polars_hangs(lambda: _panel(_native(data), layout, notes))
+
+
+def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
+    table, report = FrameTable(frame), Report()
     roles = decide_roles(table, layout)
     notes += _guesses(table, roles, layout)
     if roles.layout != "long":

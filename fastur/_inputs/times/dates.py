@@ -139,9 +139,9 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
         minute = dt.datetime(
             year, month, day, hour - 24 * (hour == 24), int(parts.get("minute", 0))
         )
-    except ValueError:
+        return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
+    except (ValueError, OverflowError):
         return None
-    return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
 
 
 def on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
@@ -150,5 +150,11 @@ def on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
         return dates
     known = set(filter(None, dates))
     daily = len({d.time() for d in known}) == 1 or len({d.date() for d in known}) == len(known)
-    shifts = [dt.timedelta() if daily or not d else d.utcoffset() or dt.timedelta() for d in dates]
-    return [d and d.replace(tzinfo=None) - shift for d, shift in zip(dates, shifts, strict=True)]
+    return [date and (date.replace(tzinfo=None) if daily else _in_utc(date)) for date in dates]
+
+
+def _in_utc(date: dt.datetime) -> dt.datetime | None:
+    try:
+        return date.replace(tzinfo=None) - (date.utcoffset() or dt.timedelta())
+    except OverflowError:  # it leaves the years 1 to 9999
+        return None

@@ -169,9 +169,9 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
     offsets: list[Any] = []
     for value in column.distinct.tolist():
         text = str(value).strip().removesuffix(".0")
-        if text.isdecimal() and int(text) <= (366 if part == "day" else 24):
+        if text.isdecimal() and float(text) <= (366 if part == "day" else 24):
             offsets.append(
-                dt.timedelta(int(text) - 1) if part == "day" else dt.timedelta(hours=int(text))
+                dt.timedelta(float(text) - 1) if part == "day" else dt.timedelta(hours=float(text))
             )
         else:
             (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]

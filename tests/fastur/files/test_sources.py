@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_equal
 
 import fastur
-from tests.fastur.files.test_files import xlsx
+from tests.fastur.files.saved import xlsx
 from tests.support import quiet
 
 NAN = np.nan

@@ -1,68 +1,26 @@
-"""Files as people save them, through the command line."""
+"""Text files as people save them, through the command line."""
 
 import datetime as dt
-import io
 import re
-import sys
-import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
-import polars as pl
 import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
-from fastur._files import source
-from fastur._files.formats import workbook
-from fastur._inputs.options import ReadOptions
-from fastur._inputs.report import Report
-from tests.support import quiet, walks
-
-NAMES = ["Zürich", "007", "b c"]
-VALUES = np.round(walks(3, 40) * [[700], [1], [0.01]] + [[2000], [0], [0]], 4)
-VALUES[1, :3] = np.nan
-MONTHS = [dt.date(1998 + i // 12, i % 12 + 1, 1) for i in range(40)]
-EXPECTED = fastur.pp(VALUES).stat
-FRAME = pd.DataFrame({"date": MONTHS, **dict(zip(NAMES, VALUES, strict=True))})
-STACKED = FRAME.melt("date", var_name="series", value_name="value")
-
-
-def table(layout, number=repr, date=dt.date.isoformat, blank=""):
-    cells = [[blank if np.isnan(x) else number(x) for x in row] for row in VALUES.tolist()]
-    dates = [date(month) for month in MONTHS]
-    if layout == "rows":
-        return [["id", *dates], *([name, *row] for name, row in zip(NAMES, cells, strict=True))]
-    if layout == "wide":
-        return [["date", *NAMES], *map(list, zip(dates, *cells, strict=True))]
-    body = (
-        [name, *pair]
-        for name, row in zip(NAMES, cells, strict=True)
-        for pair in zip(dates, row, strict=True)
-    )
-    return [["series", "date", "value"], *body]
-
-
-def text(rows, delimiter=",", end="\n"):
-    return "".join(
-        delimiter.join(f'"{c}"' if delimiter in c else c for c in row) + end for row in rows
-    )
-
-
-@pytest.fixture
-def run(cli, tmp_path):
-    def on(content, *flags, name="data.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return cli("test", "pp", name, *flags)
-
-    return on
-
-
-def assert_clean(result, names=NAMES):
-    assert result.frame["name"].to_list() == names
-    assert_array_equal(result.frame["stat"], EXPECTED)
-    assert "warning" not in result.err
+from tests.fastur.files.saved import (
+    EXPECTED,
+    FRAME,
+    MONTHS,
+    NAMES,
+    STACKED,
+    VALUES,
+    assert_clean,
+    table,
+    text,
+)
+from tests.support import walks
 
 
 def european(x):
@@ -333,129 +291,6 @@ def test_a_repeated_name_loses_no_series(run):
     ]
 
 
-def xlsx(sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
-@pytest.mark.parametrize("layout", ["wide", "long", "rows"])
-def test_xlsx(run, layout):
-    rows = [["A title"], [], *table(layout, float, lambda day: day, None), [], ["Source: us"]]
-    assert_clean(run(xlsx({"About": [["Words"]], "Data": rows}), name="data.xlsx"))
-
-
-def test_xlsx_keeps_every_digit_and_counts_rows_as_excel_does(run):
-    y = np.array([float(f"{x:.15g}") for x in walks(40) * 1e-12])
-    assert (
-        run(xlsx({"S": [["y"], *y[:, None].tolist()]}), name="x.xlsx").frame["stat"][0]
-        == fastur.pp(y).stat
-    )
-    rows = [[], [], *([None, *row] for row in table("wide", float))]
-    rows[9][2] = "oops"
-    assert "'oops' in row 10" in run(xlsx({"S": rows}), name="x.xlsx").err
-
-
-def test_xlsx_with_two_tables(run):
-    content = xlsx({"A": table("wide", lambda x: x * x), "B": table("wide", float)})
-    assert "--sheet" in run(content, name="x.xlsx").error
-    assert_clean(run(content, "--sheet", "b", name="x.xlsx"))
-
-
-def test_xlsx_limits(run, monkeypatch):
-    far = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(xlsx({"S": table("wide", float)}))) as source,
-        zipfile.ZipFile(far, "w") as target,
-    ):
-        for name in source.namelist():
-            stray = b'<row r="900000"><c r="XFD900000"><v>1</v></c></row></sheetData>'
-            target.writestr(name, source.read(name).replace(b"</sheetData>", stray))
-    assert "900,000 rows by 16,384 columns" in run(far.getvalue(), name="x.xlsx").error
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
-    assert "unpacks to" in run(xlsx({"S": table("wide", float)}), name="x.xlsx").error
-
-
-def test_parquet(cli, tmp_path):
-    FRAME.to_parquet(tmp_path / "wide.parquet")
-    FRAME.set_index(pd.to_datetime(FRAME.date).rename(None))[NAMES][::-1].to_parquet(
-        tmp_path / "indexed.parquet"
-    )
-    STACKED.to_parquet(tmp_path / "long[1].parquet")
-    (tmp_path / "parts").mkdir()
-    for i in range(12):
-        STACKED[10 * i : 10 * i + 10].reset_index(drop=True).to_parquet(
-            tmp_path / f"parts/part.{i}.parquet"
-        )
-    (tmp_path / "parts/_SUCCESS").touch()
-    for name in ("wide.parquet", "indexed.parquet", "long[1].parquet", "parts"):
-        assert_clean(cli("test", "pp", name))
-    STACKED.to_parquet(tmp_path / "hive", partition_cols="series")
-    result = cli("test", "pp", "hive").frame
-    assert dict(result.select("name", "stat").rows()) == dict(zip(NAMES, EXPECTED, strict=True))
-
-
-def test_npy(cli, tmp_path):
-    np.save(tmp_path / "rows.npy", VALUES)
-    np.save(tmp_path / "wide.npy", VALUES.T)
-    np.save(tmp_path / "objects.npy", VALUES.astype(object))
-    assert_clean(cli("test", "pp", "rows.npy"), ["0", "1", "2"])
-    assert_clean(cli("test", "pp", "wide.npy", "--layout", "wide"), ["0", "1", "2"])
-    assert "pass --layout wide" in cli("test", "pp", "wide.npy").err
-    assert "not a readable npy" in cli("test", "pp", "objects.npy").error
-
-
-@pytest.mark.parametrize(
-    "content", [text(table("long")).encode("utf-16"), FRAME.to_parquet()], ids=["csv", "parquet"]
-)
-def test_standard_input(cli, monkeypatch, content):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
-    assert_clean(cli("test", "pp", "-"))
-
-
-@pytest.mark.parametrize("kind", ["csv", "ungrouped csv", "parquet", "npy", "rows"])
-@pytest.mark.parametrize("out", ["out.csv", "out.parquet", "out.json"])
-def test_streaming_changes_nothing(cli, tmp_path, monkeypatch, kind, out):
-    panel = walks(120, 30)
-    panel[7, 9] = np.nan
-    frame = pl.DataFrame(
-        {"id": np.repeat(range(120), 30), "t": np.tile(range(30), 120), "y": panel.ravel()}
-    )
-    with (tmp_path / "in").open("wb") as file:
-        {
-            "csv": lambda: file.write((frame.write_csv() + "Source: us\n").encode()),
-            "ungrouped csv": lambda: frame.sort("t", "id").write_csv(file),
-            "parquet": lambda: frame.write_parquet(file, row_group_size=500),
-            "npy": lambda: np.save(file, panel),
-            "rows": lambda: pd.DataFrame(panel, columns=range(1990, 2020)).to_csv(
-                file, index_label="id"
-            ),
-        }[kind]()
-    read = getattr(pl, f"read_{out[4:]}")
-    assert cli("classify", "in", "-o", out).code == 0
-    whole = read(tmp_path / out)
-    assert_array_equal(whole["opp_stat"].to_numpy(), quiet(fastur.classify, panel).opp_stat)
-
-    sizes, classify = [], fastur.classify
-    monkeypatch.setattr(source, "TEXT_IN_A_PIECE", 5000)
-    monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 1000)
-    monkeypatch.setattr(
-        fastur,
-        "classify",
-        lambda data, **options: sizes.append(len(data)) or classify(data, **options),
-    )
-    result = cli("classify", "in", "-o", out)
-    assert read(tmp_path / out).equals(whole)
-    assert "120 series" in result.err
-    assert "1 of 120 series flagged" in result.err
-    assert ("not grouped" in result.err) == (max(sizes) > 30) == (kind == "ungrouped csv")
-
-
 def test_the_reader_in_python(tmp_path):
     path = tmp_path / "data.csv"
     path.write_text(text(table("long")), encoding="utf-8")
@@ -469,13 +304,3 @@ def test_the_reader_in_python(tmp_path):
         fastur.read(path)
     with pytest.raises(fastur.ReadError, match=r"data\.csv: no series is named 'x'"):
         fastur.read(path, columns=["x"])
-
-
-def test_many_small_parts_still_stream(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 16_000)
-    for i, y in enumerate(walks(60, 30)):
-        pl.DataFrame({"id": i, "t": range(30), "y": y}).write_parquet(tmp_path / f"{i}.parquet")
-    sizes = [
-        len(piece) for piece, _ in source.datasets(tmp_path, ReadOptions(), Report(), stream=True)
-    ]
-    assert (sum(sizes), len(sizes)) == (60, 2)
