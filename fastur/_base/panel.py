@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from fastur._base.timeline import Stamps, Timeline, stretches
-from fastur.kernels.batch.block import LENGTH, ROW, START, Block
+from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
 from fastur.kernels.batch.gaps import mend
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -26,12 +26,6 @@ def as_float64(values: Any) -> Floats:
     return result
 
 
-def _block(values: Floats, step: int, starts: Any, lengths: Any) -> Block:
-    index = np.empty((3, len(starts)), np.int64)
-    index[START], index[LENGTH] = starts, lengths
-    return Block(values, step, index)
-
-
 class Source(Protocol):
     def block(self, rows: Integers) -> Block:
         """These series, in this order, with a fresh index whose ROW is still to be filled."""
@@ -47,7 +41,7 @@ class Ragged:
 
     def block(self, rows: Integers) -> Block:
         starts = self.offsets[rows]
-        return _block(self.values, 1, starts, self.offsets[rows + 1] - starts)
+        return block_of(self.values, 1, starts, self.offsets[rows + 1] - starts)
 
 
 @dataclasses.dataclass(slots=True)
@@ -60,25 +54,12 @@ class Rows:
         array, (count, n) = self.array, self.array.shape
         if array.dtype == np.float64 and array.flags.aligned and not np.ma.isMaskedArray(array):
             if array.flags.c_contiguous:
-                return _block(array.reshape(-1), 1, rows * n, n)
+                return block_of(array.reshape(-1), 1, rows * n, n)
             if array.flags.f_contiguous:
-                return _block(array.T.reshape(-1), count, rows, n)
+                return block_of(array.T.reshape(-1), count, rows, n)
         consecutive = len(rows) > 0 and (np.diff(rows) == 1).all()
         chosen = array[rows[0] : rows[-1] + 1] if consecutive else array[rows]
-        return _block(as_float64(chosen).reshape(-1), 1, np.arange(len(rows)) * n, n)
-
-
-@dataclasses.dataclass(slots=True)
-class Separate:
-    """One array for each series, joined a block at a time."""
-
-    arrays: Sequence[Any]
-    lengths: Integers
-
-    def block(self, rows: Integers) -> Block:
-        lengths = self.lengths[rows]
-        values = np.concatenate([self.arrays[row] for row in rows.tolist()], dtype=np.float64)
-        return _block(values, 1, lengths.cumsum() - lengths, lengths)
+        return block_of(as_float64(chosen).reshape(-1), 1, np.arange(len(rows)) * n, n)
 
 
 class Origin(NamedTuple):

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from fastur._base.arguments import MAX_LENGTH
-from fastur._base.panel import Panel, Ragged, Rows, Separate, as_float64
+from fastur._base.panel import Panel, Ragged, Rows, as_float64
 from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, library_of
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout
+from fastur.kernels.batch.separate import NOT_PLAIN, Separate
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _FORMS = "a series, a 2-D array, a list or dict of series, or a data frame"
@@ -158,7 +159,11 @@ def _array_panel(array: Any, axis: int, notes: list[str]) -> Panel:
 
 def _separate(items: list[Any], names: list[Any] | None, notes: list[str]) -> Panel:
     indexes: dict[int, Any] = {}
-    for position, item in enumerate(items):
+    source = Separate(items)
+    lengths = source.plain_lengths()
+    others = np.flatnonzero(lengths == NOT_PLAIN).tolist()
+    for position in others:
+        item = items[position]
         if type(item) is np.ndarray and item.ndim == 1 and item.dtype.char in "df":
             continue
         what = f"series {position if names is None else names[position]!r}"
@@ -168,6 +173,7 @@ def _separate(items: list[Any], names: list[Any] | None, notes: list[str]) -> Pa
         if _has_index(item):
             indexes[position] = item.index
         items[position] = as_float64(array)
-    lengths = np.fromiter(map(len, items), np.int64, len(items))
-    panel = Panel(Separate(items, lengths), lengths, names)
+    if others:
+        source, lengths = Separate(items), np.fromiter(map(len, items), np.int64, len(items))
+    panel = Panel(source, lengths, names)
     return _on_indexes(panel, [*map(indexes.get, range(len(items)))], notes) if indexes else panel

@@ -4,11 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from fastur._base.panel import Panel, Separate
+from fastur._base.panel import Panel
 from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.gaps import DROP, FLAG
+from fastur.kernels.batch.separate import Separate
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _BUSINESS_WEEK = 5
@@ -39,7 +40,7 @@ class _Patched:
         arrays = [
             self.patches[r] if r in self.patches else self.panel.series(r) for r in rows.tolist()
         ]
-        return Separate(arrays, np.array([len(x) for x in arrays])).block(np.arange(len(rows)))
+        return Separate(arrays).block(np.arange(len(rows)))
 
 
 class Calendars:

@@ -109,7 +109,7 @@ def cointegrate(
 
 @inline
 def _on_residuals(options: CointegrationOptions) -> DickeyFullerOptions:
-    return DickeyFullerOptions(0, options.lags, options.max_lags, False, False, False)
+    return DickeyFullerOptions(0, options.lags, options.max_lags, False, False)
 
 
 @jit

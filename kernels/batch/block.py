@@ -1,6 +1,6 @@
 """Series as the kernels receive them: one array, and where each lies in it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ class Block(NamedTuple):
     values: Floats
     step: int
     index: Integers  # type: ignore[assignment]
+
+
+def block_of(values: Floats, step: int, starts: Any, lengths: Any) -> Block:
+    """With a fresh index, whose ROW is still to be filled."""
+    index = np.empty((3, len(starts)), np.int64)
+    index[START], index[LENGTH] = starts, lengths
+    return Block(values, step, index)
 
 
 def rows_block(rows: Floats, length: int) -> Block:

@@ -3,20 +3,34 @@
 import math
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.batch.load import points_at
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
-from fastur.kernels.runtime.span import span_of
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.lanes import WIDTH, any_lane
+from fastur.kernels.runtime.span import Span, prefetch, span_of
 
 MISSING_POLICIES = ("flag", "drop", "interpolate")
 FLAG, DROP, INTERPOLATE = range(3)
 
 
+@inline
+def _all_absent(series: Span, at: int, length: int) -> bool:
+    """Whether WIDTH points in a row are NaN. It fetches those of an array's later row."""
+    prefetch(series, at + 2 * length)
+    points = points_at(series, at)
+    return not any_lane(points == points)
+
+
 @jit
-def observed_range(values: Floats, start: int, step: int, n: int) -> tuple[int, int]:
+def observed_range(values: Floats, start: int, step: int, length: int) -> tuple[int, int]:
     """From the first observed point to just after the last."""
-    first, series = 0, span_of(values)[start:]
+    series, first, n = span_of(values)[start:], 0, length
+    while step == 1 and n - first >= WIDTH and _all_absent(series, first, length):
+        first += WIDTH
     while first < n and math.isnan(series[first * step]):
         first += 1
+    while step == 1 and n - first >= WIDTH and _all_absent(series, n - WIDTH, length):
+        n -= WIDTH
     while n > first and math.isnan(series[(n - 1) * step]):
         n -= 1
     return first, n

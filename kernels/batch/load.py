@@ -30,6 +30,17 @@ def _pointers(context: Any, builder: Any, values: Any, count: int) -> Any:
     return [builder.gep(data, [builder.add(offset, at)]) for offset in offsets]
 
 
+def _unaligned(builder: Any, pointer: Any) -> Any:
+    return builder.load(builder.bitcast(pointer, VECTOR.as_pointer()), align=1)
+
+
+def _points_at(_: Any, source: Any, at: Any) -> Any:
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _unaligned(builder, address(context, builder, *values))
+
+    return LANES(source, types.intp), lower
+
+
 def _gather(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         if like.item != LANES:
@@ -59,10 +70,7 @@ def _tile(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         if like.item == LANES:
-            pointers = _pointers(context, builder, values, WIDTH)
-            rows = [
-                builder.load(builder.bitcast(p, VECTOR.as_pointer()), align=1) for p in pointers
-            ]
+            rows = [_unaligned(builder, p) for p in _pointers(context, builder, values, WIDTH)]
             return context.make_tuple(builder, result, _transposed(builder, rows))
         (first,) = _pointers(context, builder, values, 1)
         cells = [builder.load(builder.gep(first, [values[3].type(t)])) for t in range(WIDTH)]
@@ -74,6 +82,8 @@ def _tile(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
 # One time step, and WIDTH consecutive time steps, of the series that begin at `starts`.
 gather: Callable[[Span, Span, Span, int], Real] = primitive(_gather)
 tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive(_tile)
+# WIDTH consecutive points of one series, one in each lane.
+points_at: Callable[[Span, int], Real] = primitive(_points_at)
 
 
 @inline

@@ -14,7 +14,7 @@ from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells
 from fastur.kernels.batch.kernel import Memory, call_kernel
 from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import UNPREPARED, Preparation, lost_points, prepare
-from fastur.kernels.numerics.series import Series, standardise
+from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
@@ -102,6 +102,7 @@ def _cause(source: Span, column: Any, count: int, regressors: int, step: int) ->
 
 def _block_loop(width: int) -> Entry:
     as_cells = lanes_of if width == WIDTH else span_of
+    while_loading = max(width - FETCHED_MEANWHILE, 0)
 
     def run(
         values: Floats,
@@ -141,7 +142,9 @@ def _block_loop(width: int) -> Entry:
             status = cells.zero + TOO_SHORT
             if usable >= admission.shortest:
                 adjoining = upcoming[width - 1] - upcoming[0] == (width - 1) * n
-                fetched = width // 4 if admission.fetches_ahead and adjoining else width
+                fetched = width  # of the next group, while this one loads
+                if adjoining:
+                    fetched = 0 if admission.fetches_ahead else while_loading
                 series, status = _loaded(
                     source, starts, step, upcoming, fetched, cells[results:][:n]
                 )

@@ -173,6 +173,15 @@ def _pareto_tail(curve: Span, upper: int, may_be_heavy: int) -> _Pareto:
 
 
 @jit
+def _follow_heavy_tail(curve: Span, upper: int, statistics: Span, odds_against: Span) -> None:
+    tail = _pareto_tail(curve, upper, 1)
+    for i in range(len(statistics) if tail.shape else 0):
+        distance = (statistics[i] - tail.edge) / tail.scale
+        if distance > 0:
+            odds_against[i] = LOG_ODDS[KNOTS - 1] + math.log1p(tail.shape * distance) / tail.shape
+
+
+@jit
 def _to_probabilities(odds_against: Span) -> None:
     """1 / (1 + eˣ) in place, bent below 1e-217 so that it still orders series and is never 0."""
     for i in range(len(odds_against)):
@@ -188,7 +197,7 @@ def to_tail_probabilities(values: Floats) -> None:
 
 
 @inline
-def _says_nothing(upper: int, rows: float, lags: int) -> bool:
+def _says_nothing(upper: int, rows: float, lags: float) -> bool:
     """With a bandwidth of T - 2 or more, KPSS and Canova-Hansen are the same for all data."""
     return upper != 0 and lags > 0 and lags >= rows - 2
 
@@ -228,23 +237,23 @@ def look_up(
         end = first + 1  # the run of series that share a curve
         while end < stop and nobs[end] == nobs[first] and keys[end] == keys[first]:
             end += 1
-        rows, lags, slot = math.inf, 0, 0
-        if option != LIMIT and nobs[first] - lost > 1:  # fewer, or negative lags, if flagged
+        rows, own_lags, slot = math.inf, 0, 0
+        is_finite = option != LIMIT and nobs[first] - lost > 1  # fewer if flagged
+        if is_finite:
             rows = float(nobs[first] - lost)
-            lags = max(keys[first], 0) if option == RECORDED else fixed_bandwidth(option, int(rows))
-            slot = (nobs[first] + 521 * lags * (option == RECORDED)) & (slots - 1)
+            own_lags = keys[first] if option == RECORDED and keys[first] > 0 else 0
+            slot = (nobs[first] + 521 * own_lags) & (slots - 1)
         curve = span_of(cache)[slot * _CURVE :]
-        if curve[_KEY] != rows or curve[_KEY + 1] != lags:
+        if curve[_KEY] != rows or (option == RECORDED and curve[_KEY + 1] != own_lags):
+            by_rule = is_finite and option != RECORDED
+            lags = fixed_bandwidth(option, nobs[first] - lost) if by_rule else own_lags
             _make_curve(table, rows, lags, curve)
-        blind = _says_nothing(upper, rows, lags)
+        blind = _says_nothing(upper, rows, curve[_KEY + 1])
         for i in range(first, end):
             below = values[i] * 0.0 - math.inf if blind else _log_odds(curve, values[i])
             odds[i] = below if upper else -below
-        tail = _pareto_tail(curve, upper, may_be_heavy * (not blind))
-        for i in range(first, end if tail.shape else first):
-            distance = (values[i] - tail.edge) / tail.scale
-            if distance > 0:
-                odds[i] = LOG_ODDS[KNOTS - 1] + math.log1p(tail.shape * distance) / tail.shape
+        if may_be_heavy and not blind:
+            _follow_heavy_tail(curve, upper, values[first:end], odds[first:end])
         for field in range(1, len(out)):
             knot = _LEVEL_KNOTS[field - 1]
             bound = math.inf if blind else curve[KNOTS - 1 - knot if upper else knot]

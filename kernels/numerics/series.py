@@ -7,10 +7,11 @@ from typing import NamedTuple
 from fastur.kernels.numerics.sums import shifted, square, total
 from fastur.kernels.runtime.compiler import inline
 from fastur.kernels.runtime.lanes import WIDTH, Mask, Real, absolute, fma, maximum, where
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.span import Span, prefetch
 from fastur.kernels.runtime.status import CONSTANT, NON_FINITE, OK
 
 _EPSILON = sys.float_info.epsilon
+FETCHED_MEANWHILE = 2  # the series of `ahead` that `standardise` has time to fetch
 
 
 class Series(NamedTuple):
@@ -41,12 +42,14 @@ def standardise(y: Span, extent: Extent, ahead: Span) -> tuple[Series, Real]:
     scale = 1.0 / unit
     centre = extent.total / len(y) * scale
     for t in range(len(y)):
+        prefetch(ahead, FETCHED_MEANWHILE * t)
         y[t] = fma(y[t] - extent.origin, scale, -centre)
     # The input's own last digits, and an allowance for how rounding builds up along a series.
     noise = input_noise * scale + _EPSILON * (24 + math.sqrt(len(y))) * (spread * scale)
     status = where(spread <= input_noise, CONSTANT, OK)
     status = where(absolute(extent.total) + spread < math.inf, status, NON_FINITE)
-    return Series(y, fma(extent.origin, scale, centre), unit, noise, ahead), status
+    further = ahead[FETCHED_MEANWHILE * len(y) :]
+    return Series(y, fma(extent.origin, scale, centre), unit, noise, further), status
 
 
 @inline

@@ -4,11 +4,16 @@ Each keeps several running sums, because one would leave the CPU waiting for the
 addition. The order of operations is fixed here, not by the compiler.
 """
 
+import operator
 from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
 
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, fma
 from fastur.kernels.runtime.span import Span
+
+Pair: TypeAlias = tuple[Real, Real]
+Total = TypeVar("Total")
 
 
 @inline
@@ -21,21 +26,39 @@ def add_square(value: Real, running: Real) -> Real:
     return fma(value, value, running)
 
 
-def _reduction(add_term: Callable[[Span, Span, int, Real], Real]) -> Callable[[Span, Span], Real]:
+@inline
+def _zero(x: Span) -> Real:
+    return x.zero
+
+
+@inline
+def _two_zeros(x: Span) -> Pair:
+    return x.zero, x.zero
+
+
+@inline
+def _plus_pair(x: Pair, y: Pair) -> Pair:
+    return x[0] + y[0], x[1] + y[1]
+
+
+def _reduction(
+    add_term: Callable[[Span, Span, int, Total], Total],
+    zero: Callable[[Span], Any] = _zero,
+    plus: Callable[[Total, Total], Total] = operator.add,
+) -> Callable[[Span, Span], Total]:
     """A function that sums a term over the length of its first argument."""
 
-    def reduce(x: Span, y: Span) -> Real:
-        a = b = c = d = e = f = g = h = x.zero
+    def reduce(x: Span, y: Span) -> Total:
+        a = b = c = d = e = f = g = h = rest = zero(x)
         whole = len(x) & -8
         for t in range(0, whole, 8):
             a, b = add_term(x, y, t, a), add_term(x, y, t + 1, b)
             c, d = add_term(x, y, t + 2, c), add_term(x, y, t + 3, d)
             e, f = add_term(x, y, t + 4, e), add_term(x, y, t + 5, f)
             g, h = add_term(x, y, t + 6, g), add_term(x, y, t + 7, h)
-        rest = x.zero
         for t in range(whole, len(x)):
             rest = add_term(x, y, t, rest)
-        return (((a + b) + (c + d)) + ((e + f) + (g + h))) + rest
+        return plus(plus(plus(plus(a, b), plus(c, d)), plus(plus(e, f), plus(g, h))), rest)
 
     reduce.__qualname__ = f"sum_of{add_term.__name__}"
     return inline(reduce)
@@ -86,6 +109,14 @@ def sum_of_squared_steps(x: Span) -> Real:
     return _squared_steps(x[1:], x)
 
 
+@inline
+def _product_one_apart(x: Span, y: Span, t: int, running: Pair) -> Pair:
+    return fma(x[t], y[t + 1], running[0]), fma(x[t], y[t], running[1])
+
+
+_dots_one_apart = _reduction(_product_one_apart, _two_zeros, _plus_pair)
+
+
 @jit
 def lagged_products(x: Span, first: int, out: Span) -> Span:
     """out[lag] = Σ x[t] x[t - lag] over t ≥ first, where no lag exceeds `first`.
@@ -104,8 +135,10 @@ def lagged_products(x: Span, first: int, out: Span) -> Span:
             x1, x2, x3, x4, x5, x6, x7 = x0, x1, x2, x3, x4, x5, x6
         out[lag], out[lag + 1], out[lag + 2], out[lag + 3] = a, b, c, d
         out[lag + 4], out[lag + 5], out[lag + 6], out[lag + 7] = e, f, g, h
-    for lag in range(whole, len(out)):
-        out[lag] = dot(x[first:], x[first - lag :])
+    for lag in range(len(out) - 2, whole - 1, -2):
+        out[lag], out[lag + 1] = _dots_one_apart(x[first:], x[first - lag - 1 :])
+    if len(out) % 2:
+        out[whole] = dot(x[first:], x[first - whole :]) if whole else sum_of_squares(x[first:])
     return out
 
 

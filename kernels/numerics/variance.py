@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.numerics.sums import dot, square, squared_distance, sum_of_squares
-from fastur.kernels.runtime.compiler import inline
+from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (
     Real,
     any_lane,
@@ -46,10 +46,15 @@ def fixed_bandwidth(option: int, rows: int) -> int:
 
 @inline
 def bandwidth(option: int, residuals: Span) -> Real:
+    if option == AUTO:
+        return _automatic_bandwidth(residuals)
+    return residuals.zero + fixed_bandwidth(option, len(residuals))
+
+
+@jit
+def _automatic_bandwidth(residuals: Span) -> Real:
+    """Newey and West (1994), with the pilot bandwidth of Hobijn, Franses and Ooms (2004)."""
     rows = len(residuals)
-    if option != AUTO:
-        return residuals.zero + fixed_bandwidth(option, rows)
-    # Newey and West (1994), with the pilot bandwidth of Hobijn, Franses and Ooms (2004).
     level, slope = sum_of_squares(residuals), residuals.zero
     for j in range(1, min(int(rows ** (2 / 9)), rows - 1) + 1):
         covariance = 2.0 * dot(residuals[j:], residuals)

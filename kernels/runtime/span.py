@@ -157,6 +157,16 @@ def _floats_of(_: Any, span: Any) -> Any:
     return kind(span), lower
 
 
+def _words_at(_: Any, location: Any, count: Any) -> Any:
+    kind = SpanType(types.int64)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = builder.inttoptr(values[0], ir.IntType(64).as_pointer())
+        return _pack(context, builder, kind, data, values[1])
+
+    return kind(types.int64, types.intp), lower
+
+
 def _prefetch(_: Any, source: Any, at: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
@@ -178,6 +188,8 @@ span_of: Callable[[Any], Span] = primitive(_span_of)
 lanes_of: Callable[[Any], Span] = primitive(_lanes_of)
 # The same memory as plain floats: lane i of cell t is at t * width + i.
 floats_of: Callable[[Span], Span] = primitive(_floats_of)
+# That many 64-bit words at a raw address.
+words_at: Callable[[int, int], Any] = primitive(_words_at)
 keep_alive: Callable[[Any], None] = primitive(_keep_alive)
 # Ask for source[at] to be brought into the cache. Harmless at any address.
 prefetch: Callable[[Span, int], None] = primitive(_prefetch)

@@ -32,8 +32,7 @@ class DickeyFullerOptions(NamedTuple):
     lags: int  # a number, or one of LAG_RULES
     max_lags: int
     checks_rho: bool = False  # it has a pole where the lag coefficients sum to 1
-    with_phi: bool = False
-    with_f: bool = False  # only together with phi
+    with_f: bool = False  # for the joint kernel, which always gives phi
 
 
 class DickeyFullerResults(Results):
@@ -67,8 +66,10 @@ class _Search(NamedTuple):
 
 @jit
 def changes_of(levels: Span, out: Span) -> Span:
+    now = levels[0]
     for t in range(len(levels) - 1):
-        out[t] = levels[t + 1] - levels[t]
+        previous, now = now, levels[t + 1]
+        out[t] = now - previous
     return out[: len(levels) - 1]
 
 
@@ -164,17 +165,31 @@ def _joint_tests(
         out.f_last_with_level = (without_power - rss) / (rss / freedom)
 
 
+@inline
+def _test(
+    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, work: Span
+) -> tuple[Design, Real]:
+    design, fit = adf_fit(series, options, work)
+    status = _store(fit, out)
+    if options.checks_rho:
+        bounded = absolute(out.rho) < 1e8 * len(series.y)
+        status = where((status != OK) | bounded, status, SINGULAR)
+    return design, status
+
+
 @jit
 def adf_kernel(
     series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
 ) -> Real:
-    n = len(series.y)
-    design, fit = adf_fit(series, options, memory.work)
-    status = _store(fit, out)
-    if options.checks_rho:
-        status = where((status != OK) | (absolute(out.rho) < 1e8 * n), status, SINGULAR)
-    if options.with_phi:
-        _joint_tests(series, design, fit.lags, options.with_f, memory.work[2 * n :], out)
+    return _test(series, options, out, memory.work)[1]
+
+
+@jit
+def joint_adf_kernel(
+    series: Series, options: DickeyFullerOptions, out: DickeyFullerResults, memory: Memory
+) -> Real:
+    design, status = _test(series, options, out, memory.work)
+    _joint_tests(series, design, out.lags, options.with_f, memory.work[2 * len(series.y) :], out)
     return status
 
 
@@ -242,6 +257,7 @@ def shortest_for_adf(terms: int, lags: int) -> int:
 
 
 _ADF = Kernel(adf_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
+_JOINT = Kernel(joint_adf_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
 _DFGLS = Kernel(dfgls_kernel, DickeyFullerOptions, DickeyFullerResults, dickey_fuller_work)
 
 
@@ -255,8 +271,8 @@ def adf_job(terms: int, lags: int, max_lags: int, wanted: str = "tau") -> Job:
     with_phi = with_f or wanted in ("phi_all", "phi_last")
     checks_rho = wanted == "rho" and lags != 0
     return Job(
-        _ADF,
-        DickeyFullerOptions(terms, lags, max_lags, checks_rho, with_phi, with_f),
+        _JOINT if with_phi else _ADF,
+        DickeyFullerOptions(terms, lags, max_lags, checks_rho, with_f),
         shortest_for_adf(terms, lags),
         last_real=None if with_f else "phi_last" if with_phi else "rho",
         cost=search_cost(lags, max_lags),

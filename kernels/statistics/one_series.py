@@ -93,7 +93,7 @@ def adf_stat(y: Floats, degree: int = 0, lags: int = -1) -> tuple[float, int]:
     """ADF's tau and its lag order, or NaN and -1. Negative `lags` are chosen by AIC."""
     terms, option = _terms(degree, -1), lags if lags >= 0 else AIC
     # Numba gets a NamedTuple's defaults wrong when they are of another type than the rest.
-    options = DickeyFullerOptions(terms, option, DEFAULT_MAX_LAGS, False, False, False)
+    options = DickeyFullerOptions(terms, option, DEFAULT_MAX_LAGS, False, False)
     if len(y) < shortest_for_adf(options.terms, options.lags):
         return math.nan, -1
     return _adf(y, options, dickey_fuller_work(len(y), options), _ADF_TAU)
