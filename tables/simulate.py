@@ -10,7 +10,7 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import joint_rows_block
 from fastur.kernels.numerics.walks import accumulate_rows
 from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.runtime.pool import stop_if_cancelled
+from fastur.kernels.runtime.pool import interruptibly, stop_if_cancelled
 from fastur.tables.nulls import Null
 
 _POINTS_IN_A_BLOCK = 2**16  # the steps and their walks stay in the CPU's second cache
@@ -55,13 +55,17 @@ def null_series(
     keys = (np.random.SeedSequence(seed, spawn_key=(length, *own)) for own in streams)
     generators = [np.random.Generator(np.random.SFC64(key)) for key in keys]
     series = {lags: np.empty((size * len(streams), length)) for lags in ((), *processes)}
-    for start in range(0, reps, size):
-        stop_if_cancelled()
+
+    def draw() -> None:
         for number, generator in enumerate(generators):
             generator.standard_normal(out=series[()][number * size :][:size])
         for lags, walks in series.items():
             for i, lag in enumerate(lags):
                 accumulate_rows.call(walks if i else series[()], lag, walks)
+
+    for start in range(0, reps, size):
+        stop_if_cancelled()
+        interruptibly(4 * series[()].size, draw)
         yield start, series
 
 

@@ -14,6 +14,7 @@ from fastur.kernels.batch.gaps import DROP, FLAG, INTERPOLATE
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
 
@@ -58,7 +59,8 @@ class Aligned(NamedTuple):
             index[START], index[ROW + 1 :] = starts[0], starts[1:]
         else:
             values = np.empty(members * lengths[0].sum())
-            copy_shared.call(self.values, self.slots, self.offsets, groups, values, index)
+            arguments = self.values, self.slots, self.offsets, groups, values, index
+            interruptibly(len(values), copy_shared.call, *arguments)
         if (index[LENGTH] != index[LENGTH, 0]).any():
             index = index.take(np.argsort(index[LENGTH], kind="stable"), axis=1)
         return Block(values, 1, index)

@@ -28,6 +28,7 @@ from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
@@ -112,7 +113,10 @@ def rolling(
 
     call = Call(data, reading)
     panel = call.panel if call.panel.skips is None else call.panel.packed()
-    windows = windows_of(without_gaps(panel, FLAG, call.threads), window, step, expanding)
+    trimmed = without_gaps(panel, FLAG, call.threads)
+    windows = interruptibly(
+        4 * int(trimmed.lengths.sum()) // step, windows_of, trimmed, window, step, expanding
+    )
     parts, points = [], windows.lengths.cumsum()
     holed = panel.timeline is not None and panel.timeline.absent.any()
     most = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL

@@ -29,15 +29,13 @@ def connected(address: str | None) -> Iterator[Any]:
         client = client_class(address, timeout=10, set_as_default=False)
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None
-    # Dask logs a failure with its traceback, besides raising it.
-    logs = logging.getLogger("distributed")
-    level = logs.level
-    logs.setLevel(level if wants_traceback() else logging.CRITICAL + 1)
+    if not wants_traceback():  # Dask logs a failure with its traceback, besides raising it
+        logging.disable()
     try:
         with client, cluster_failures(client):
             yield client
     finally:
-        logs.setLevel(level)
+        logging.disable(logging.NOTSET)
 
 
 def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:

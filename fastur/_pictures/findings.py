@@ -13,6 +13,7 @@ from fastur._verdicts.result import Classification
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.seasons import pattern_change_job
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.transform.outlier_places import mark_outliers
 
 
@@ -46,6 +47,6 @@ def _outliers(call: Call, row: Classification) -> Integers:
     if len(values) < periods[0] * changing + SHORTEST:
         raise ValueError("the verdict is not this series' own: the series is too short for it")
     marks = np.zeros(len(values), bool)
-    mark_outliers.call(values, periods[0], changing, theta, marks)
+    interruptibly(8 * len(values), mark_outliers.call, values, periods[0], changing, theta, marks)
     points = np.flatnonzero(marks)
     return calendars.positions_as_given(np.zeros_like(points), points, periods)

@@ -17,6 +17,7 @@ from fastur._statistics.bootstrap import REPS, SEED
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.tests.dickey_fuller import adf
 from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.pool import interruptibly
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -120,7 +121,9 @@ def adf_regression(
     columns = {"y.L1": y[order:-1]}
     columns |= {f"dy.L{k}": changes[order - k : -k] for k in range(1, order + 1)}
     columns |= {name: time**k for k, name in enumerate(powers)}
-    estimates, errors, residuals = _least_squares(np.c_[*columns.values()], changes[order:] / unit)
+    estimates, errors, residuals = interruptibly(
+        rows * len(columns) ** 2, _least_squares, columns, changes[order:] / unit
+    )
     squares = float(residuals @ residuals)
     centred = (changes[order:] - changes[order:].mean() * bool(terms)) / unit
 
@@ -138,8 +141,9 @@ def adf_regression(
     )
 
 
-def _least_squares(design: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
+def _least_squares(columns: dict[str, Floats], target: Floats) -> tuple[Floats, Floats, Floats]:
     """Estimates, standard errors and residuals. Columns are scaled, since their sizes differ."""
+    design = np.c_[*columns.values()]
     scales = abs(design).max(axis=0)
     q, r = np.linalg.qr(design / scales)
     inverse, projection = np.linalg.inv(r), q.T @ target

@@ -19,6 +19,7 @@ from fastur._engine.driver import for_each_block, without_gaps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.autocorrelation import (
     ORDINARY,
@@ -132,7 +133,7 @@ def detrend(
     places = offsets[usable]
 
     def work(block: Block) -> None:
-        write_residuals.call(*block, terms, call.gaps, places, out)
+        interruptibly(4 * block.points, write_residuals.call, *block, terms, call.gaps, places, out)
 
     for_each_block(panel.subset(usable), work, 4, call.threads, call.progress)
     if as_input and origin is not None:

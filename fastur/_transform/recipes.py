@@ -18,7 +18,7 @@ from fastur._verdicts.labels import (
 from fastur.kernels.batch.block import Block
 from fastur.kernels.likelihood.priors import SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.pool import for_each, interruptibly
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.transform import apply, recipe
 from fastur.kernels.transform.estimate import estimate
@@ -86,7 +86,8 @@ class Recipes(NamedTuple):
         out, mishaps = np.empty(panel.lengths.sum()), np.zeros((len(rows), apply.MISHAPS), np.int64)
 
         def work(block: Block) -> None:
-            apply.apply_recipes.call(*block, placement.places, where, undo, *self, out, mishaps)
+            arguments = *block, placement.places, where, undo, *self, out, mishaps
+            interruptibly(4 * block.points, apply.apply_recipes.call, *arguments)
 
         for_each_block(panel, work, 2, threads, progress)
         return out, mishaps
@@ -121,7 +122,8 @@ def learn(panel: Panel, verdicts: Columns, threads: int | None = 1) -> Recipes:
 
     def work(first: int) -> None:
         stop = min(first + _SERIES_IN_A_TASK, len(panel))
-        estimate.call(recipes.history, counts, first, stop, reals, recipes.patterns)
+        arguments = recipes.history, counts, first, stop, reals, recipes.patterns
+        interruptibly(8 * int(filled.lengths[first:stop].sum()), estimate.call, *arguments)
 
     for_each(work, range(0, len(panel), _SERIES_IN_A_TASK), threads)
     reals[has_no_recipe(verdicts)] = 0

@@ -6,9 +6,10 @@ import numpy as np
 
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
-from fastur.kernels.batch.block import LENGTH, Block
+from fastur.kernels.batch.block import Block
 from fastur.kernels.likelihood.scale import SCALE_JOB, copy_logged
 from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 # In log-likelihood. A series that varies little fits both scales alike, and is left as it is.
 _LEAST_GAIN = 2.0
@@ -23,8 +24,8 @@ class _Logged:
 
     def block(self, rows: Integers) -> Block:
         block = self.panel.block(rows)
-        values = np.empty(block.index[LENGTH].sum())
-        copy_logged.call(*block, self.chosen[rows], values)
+        values = np.empty(block.points)
+        interruptibly(4 * len(values), copy_logged.call, *block, self.chosen[rows], values)
         return Block(values, 1, block.index)
 
 

@@ -17,6 +17,10 @@ class Block(NamedTuple):
     step: int
     index: Integers  # type: ignore[assignment]
 
+    @property
+    def points(self) -> int:
+        return int(self.index[LENGTH].sum())
+
 
 def block_of(values: Floats, step: int, starts: Any, lengths: Any) -> Block:
     """With a fresh index, whose ROW is still to be filled."""

@@ -17,7 +17,7 @@ from fastur.kernels.batch.joint import REGRESSORS
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.walks import accumulate_rows
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.pool import for_each, interruptibly
 from fastur.tables.grid import SEED
 from fastur.tables.simulate import null_series
 from fastur.tables.tasks import Advance
@@ -97,8 +97,7 @@ def draw_panels(
     out, size = np.empty((reps, count)), 8 * math.ceil(2**17 / whole / count / 8)
     _announce(reps * count * whole, job.cost)
 
-    def run(start: int) -> None:
-        panels = min(size, reps - start)
+    def draw(start: int, panels: int) -> Floats:
         key = np.random.SeedSequence(SEED, spawn_key=(whole, _PANEL_STREAM, start))
         walks = np.random.Generator(np.random.SFC64(key)).standard_normal(
             (count + 1, panels, whole)
@@ -108,6 +107,11 @@ def draw_panels(
         walks[:count] *= (steps >= firsts[:, None])[:, None]
         rows = walks.reshape(-1, whole)
         accumulate_rows.call(rows, 1, rows)
+        return walks
+
+    def run(start: int) -> None:
+        panels = min(size, reps - start)
+        walks = interruptibly(8 * count * panels * whole, draw, start, panels)
         output = job.allocate(count * panels)
         job.run(_beside_the_last(walks, firsts, lengths), int(lengths.max()), output)
         out[start : start + panels] = output.tau.reshape(count, panels).T

@@ -1,5 +1,8 @@
 """On a scheduler in this process, which starts with no workers."""
 
+import gc
+import logging
+
 import pytest
 from distributed import Client, LocalCluster
 
@@ -17,6 +20,7 @@ def cluster(monkeypatch):
     settings = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **settings) as cluster:
         yield cluster
+    gc.collect()  # while this module's filters still cover the sockets that Dask leaves open
 
 
 @pytest.fixture
@@ -42,6 +46,19 @@ def test_a_command_loses_its_scheduler(cli, cluster, once_it_waits, command):
     run = cli(*command, "--scheduler", cluster.scheduler_address)
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 2), run
     assert "scheduler was lost" in run.err
+
+
+def test_dask_logs_no_traceback_beside_the_line(cli, cluster, once_it_waits, monkeypatch):
+    would_log = []
+
+    def lose():
+        would_log.append(logging.getLogger("distributed.client").isEnabledFor(logging.ERROR))
+        cluster.close()
+
+    monkeypatch.delenv("FASTUR_TRACEBACK")
+    once_it_waits(lose)
+    assert cli("test", "kpss", NELSON_PLOSSER, "--scheduler", cluster.scheduler_address).code == 2
+    assert would_log == [False]
 
 
 def test_a_function_loses_its_scheduler(cluster, once_it_waits):

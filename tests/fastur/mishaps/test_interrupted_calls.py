@@ -8,13 +8,20 @@ import numpy as np
 import pytest
 
 import fastur
+from fastur._reports import regression
 from fastur.kernels.batch import job
 from fastur.kernels.runtime import pool
+from fastur.kernels.statistics import sieve
 from tests.fastur.mishaps.support import GENEROUS, started, with_changes
 from tests.support import noise, walks
 
 MUCH = pool.MOST_WORK_IN_PLACE + 1
 on_posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+
+def leave(work, *call):
+    assert work >= MUCH
+    raise KeyboardInterrupt
 
 
 @pytest.mark.parametrize(
@@ -35,13 +42,23 @@ on_posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_heavy_work_goes_to_a_thread_that_can_be_left(monkeypatch, function, length, options):
-    def leave(work, *call):
-        assert work >= MUCH
-        raise KeyboardInterrupt
-
     monkeypatch.setattr(job, "interruptibly", leave)
     with pytest.raises(KeyboardInterrupt):
         function(walks(length), **options)
+
+
+@pytest.mark.parametrize(
+    ("module", "call"),
+    [
+        (sieve, lambda y: fastur.pp(y, pvalues="bootstrap", reps=99)),
+        (regression, lambda y: fastur.adf_regression(y, lags=12)),
+    ],
+    ids=["bootstrap", "adf_regression"],
+)
+def test_and_so_does_heavy_work_that_is_no_job(monkeypatch, module, call):
+    monkeypatch.setattr(module, "interruptibly", leave)
+    with pytest.raises(KeyboardInterrupt):
+        call(walks(200_000))
 
 
 def test_such_a_thread_gives_its_result_or_its_error():

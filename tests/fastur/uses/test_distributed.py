@@ -1,5 +1,6 @@
 """On a cluster of two processes on loopback."""
 
+import gc
 import os
 import signal
 import threading
@@ -32,6 +33,9 @@ def client():
     }
     with LocalCluster(**settings) as cluster, Client(cluster) as client:
         yield client
+        client.wait_for_workers(2)  # closing can time out on a killed one that is starting again
+    del cluster, client
+    gc.collect()  # while this module's filters still cover the sockets that Dask leaves open
 
 
 def assert_same(lazy, result):
