@@ -18,12 +18,13 @@ def times(ratio):
 
 
 def report(benchmarks):
-    peers, scaling, figures = defaultdict(dict), defaultdict(dict), {}
+    tables = {name: defaultdict(dict) for name in ("test_peers", "test_waiting", "test_scaling")}
+    (peers, waiting, scaling), figures = tables.values(), {}
     for benchmark in benchmarks:
         info = benchmark["extra_info"]
         figures |= info.get("figures", {})
         if "row" in info:
-            table = peers if "test_peers" in benchmark["fullname"] else scaling
+            (table,) = (rows for name, rows in tables.items() if name in benchmark["fullname"])
             row, seconds = table[info["row"]], benchmark["stats"]["min"] / info["count"]
             row[info["column"]] = min(seconds, row.get(info["column"], seconds))
 
@@ -48,6 +49,13 @@ def report(benchmarks):
         "Time over floor",
     ]
     print_table("Beside the peers", header, rows)
+    rows = [
+        [job, f"{row['fastur']:.3g}", other, times(row["fastur"] / seconds)]
+        for job, row in waiting.items()
+        for other, seconds in row.items()
+        if other != "fastur"
+    ]
+    print_table("What users wait for", ["Job", "Seconds", "Measured against", "Ratio"], rows)
     if base := scaling.pop(BASELINE, None):
         rows = [
             [form, *(f"{row[name] / base[name]:.2f}" for name in base)]
