@@ -8,7 +8,7 @@ import numpy as np
 from fastur._across.alignment import Aligned
 from fastur._across.panels.moments import Shape
 from fastur.kernels.across.cadf import standard_residuals
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.pool import for_each, interruptibly
 
 _POINTS_IN_A_BLOCK = 2**18
 
@@ -22,13 +22,14 @@ def cross_dependence(aligned: Aligned, terms: int, threads: int | None) -> tuple
     values, offsets = aligned.values, aligned.offsets
     residuals = np.empty(len(values))
     cuts = offsets.searchsorted(np.arange(0, len(values), _POINTS_IN_A_BLOCK))
-    for_each(
-        lambda rows: standard_residuals.call(
-            values, offsets[rows[0] : rows[1] + 1], terms, residuals
-        ),
-        list(itertools.pairwise([*cuts.tolist(), len(offsets) - 1])),
-        threads,
-    )
+
+    def work(rows: tuple[int, int]) -> None:
+        own = offsets[rows[0] : rows[1] + 1]
+        interruptibly(
+            4 * (own[-1] - own[0]), standard_residuals.call, values, own, terms, residuals
+        )
+
+    for_each(work, list(itertools.pairwise([*cuts.tolist(), len(offsets) - 1])), threads)
     known = ~np.isnan(residuals)
     slots, residuals = aligned.all_slots()[known], residuals[known]
     sums, present = np.bincount(slots, residuals), np.bincount(slots)
