@@ -5,7 +5,7 @@ import pytest
 
 import fastur
 from bench.test_processes import seconds
-from fastur.tables.lookup import forget_tables
+from fastur.tables.chosen import forget_tables
 from fastur.tables.on_demand import _quantiles
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -18,9 +18,8 @@ from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
-from fastur._statistics.borrowed_tables import borrowing
 from fastur._verdicts.classify import classify
-from fastur.tables.lookup import folder_in_use
+from fastur.tables.chosen import folder_in_use, using
 from fastur.tables.store import SHIPPED
 
 _POINTS_IN_A_TASK = 2**24
@@ -43,7 +42,7 @@ class RemoteCall:
 
     def __call__(self, panel: Panel) -> Any:
         # A worker's warnings reach nobody; the statuses say the same.
-        with borrowing(self.tables or SHIPPED), quietly():
+        with using(self.tables or SHIPPED), quietly():
             return self.test(panel, **{"threads": 1, **self.options})
 
     def _as_promised(self, result: Result) -> Any:

@@ -1,11 +1,8 @@
-"""The tables in use, and p-values and critical values from them."""
+"""P-values and critical values from the tables in use."""
 
-import functools
 import itertools
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -23,52 +20,16 @@ from fastur.kernels.numerics.distribution import (
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.calibration import calibrated_rows
+from fastur.tables.chosen import cached_by_folder, table_file
 from fastur.tables.grid import limit_length
-from fastur.tables.nulls import FAMILIES, Null, Procedure
+from fastur.tables.nulls import Null, Procedure
 from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
-from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
 
 _CHUNK = 2**16
 _FEW = 2**14  # too few to be worth a thread
-_chosen: list[Path] = []
 
 
-def use(folder: str | os.PathLike[str] | None) -> None:
-    _chosen[:] = [] if folder is None else [_checked(Path(folder).absolute())]
-    forget_tables()
-
-
-def forget_tables() -> None:
-    for cache in (folder_in_use, table_file, _stored, _by_share, _plan, _node, _joined):
-        cache.cache_clear()
-
-
-def _checked(folder: Path) -> Path:
-    present = [test for test in FAMILIES if table_path(folder, test).exists()]
-    if not present:
-        raise TableError(
-            f"{folder} holds no fastur tables: make them with `fastur tables regenerate {folder}`"
-        )
-    for test in present:
-        read_tables(folder, test)
-    return folder
-
-
-@functools.cache
-def folder_in_use() -> Path:
-    if _chosen:
-        return _chosen[0]
-    setting = os.environ.get("FASTUR_TABLES")
-    return _checked(Path(setting).absolute()) if setting else SHIPPED
-
-
-@functools.cache
-def table_file(test: str) -> TableFile:
-    folder = folder_in_use()
-    return read_tables(folder if table_path(folder, test).exists() else SHIPPED, test)
-
-
-@functools.cache
+@cached_by_folder(None)
 def _stored(null: Null) -> Floats:
     """The table of the stages. A null that has none gets one with only its limit."""
     file, family = table_file(null.test), null.family
@@ -99,7 +60,7 @@ def _table(null: Null, rows: float, lags: int) -> Floats:
     return _one_row(math.inf, seasonal_quantiles(null, int(rows), lags))
 
 
-@functools.cache
+@cached_by_folder(None)
 def _by_share(null: Null) -> Floats:
     """The long rows, as one endless length with the bandwidths' shares that they have.
 
@@ -129,7 +90,7 @@ class _Plan(NamedTuple):
     nodes: Floats
 
 
-@functools.lru_cache(maxsize=1024)
+@cached_by_folder(1024)
 def _plan(procedure: Procedure) -> _Plan | None:
     """None if the table of the stages serves as it is."""
     null, file = procedure.null, table_file(procedure.null.test)
@@ -144,7 +105,7 @@ def _plan(procedure: Procedure) -> _Plan | None:
     return _Plan(table, table[:, ROWS])
 
 
-@functools.lru_cache(maxsize=4096)
+@cached_by_folder(4096)
 def _node(procedure: Procedure, rows: float) -> Floats:
     null = procedure.null
     if null.family.bandwidths:
@@ -154,7 +115,7 @@ def _node(procedure: Procedure, rows: float) -> Floats:
     return _one_row(rows, procedure_quantiles(procedure, int(rows) + null.lost))
 
 
-@functools.lru_cache(maxsize=256)
+@cached_by_folder(256)
 def _joined(procedure: Procedure, nodes: tuple[float, ...], threads: int | None) -> Floats:
     for_each(lambda rows: _node(procedure, rows), nodes[::-1], threads)
     table = np.vstack([_node(procedure, rows) for rows in nodes])

@@ -9,7 +9,6 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from fastur._version import __version__
-from fastur.kernels.batch.job import require_compiler
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
 from fastur.kernels.runtime.pool import for_each
@@ -40,7 +39,6 @@ def run_tasks(
     client: Any = None,
 ) -> None:
     """Hand each task's position and result to `receive`, in any order and from any thread."""
-    require_compiler()
     whole = sum(task.cost for task in tasks)
 
     def deliver(position: int, result: Floats) -> None:

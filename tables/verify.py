@@ -9,8 +9,9 @@ import numpy as np
 
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.chosen import table_file
 from fastur.tables.grid import REPS
-from fastur.tables.lookup import procedure_quantile, table_file
+from fastur.tables.lookup import procedure_quantile
 from fastur.tables.nulls import (
     Null,
     Procedure,

@@ -10,8 +10,8 @@ from fastur._cli.process import failures, streams
 from fastur._cli.process.interrupts import Watch, was_interrupted
 from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._statistics.regeneration import use_tables
-from fastur.kernels.batch.job import require_compiler
 from fastur.kernels.runtime.atomic import DRAFTS
+from fastur.kernels.runtime.compiler import require_compiler
 
 
 def main(argv: Sequence[str] | None = None) -> int:

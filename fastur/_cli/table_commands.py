@@ -13,7 +13,8 @@ from fastur._cli.destination import Destination
 from fastur._cli.options import given
 from fastur._statistics.critical_values import fewest_nobs, needs_chosen_lags, spec_of
 from fastur._statistics.spec import Spec
-from fastur.tables.lookup import is_stored, table_file
+from fastur.tables.chosen import table_file
+from fastur.tables.lookup import is_stored
 from fastur.tables.sample import quantile_with_error
 from fastur.tables.store import SHIPPED
 

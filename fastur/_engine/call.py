@@ -12,7 +12,7 @@ from fastur._engine import driver
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout
 from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
-from fastur.kernels.batch.job import Job, require_compiler
+from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LIMIT
 from fastur.kernels.runtime import status
@@ -52,7 +52,6 @@ class Call:
     _raises = False
 
     def __init__(self, data: Any, common: Common) -> None:
-        require_compiler()
         self.notes: list[str] = []
         layout = self._read_keywords(common) if common else DEFAULT_LAYOUT
         self._axis = layout.axis if "axis" in common else None

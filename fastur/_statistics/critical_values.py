@@ -21,7 +21,6 @@ from fastur._base.arguments import (
 from fastur._base.progress import progress_bar
 from fastur._statistics.register import simulated_test
 from fastur._statistics.spec import Spec
-from fastur.kernels.batch.job import require_compiler
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.lookup import procedure_quantile, quantile
 from fastur.tables.nulls import fewest_rows
@@ -29,7 +28,6 @@ from fastur.tables.sample import sample_null
 
 
 def spec_of(test: object, options: dict[str, Any]) -> Spec:
-    require_compiler()
     record = simulated_test("test", test)
     name, make = record.name, record.spec
     assert make is not None

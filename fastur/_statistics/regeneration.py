@@ -15,8 +15,9 @@ from fastur._base.arguments import (
 )
 from fastur._base.progress import progress_bar
 from fastur._statistics.register import simulated_test, simulated_tests
-from fastur.tables import grid, lookup
+from fastur.tables import grid
 from fastur.tables.build import build_tables
+from fastur.tables.chosen import forget_tables, use
 from fastur.tables.nulls import family_names
 from fastur.tables.verify import LENGTHS, TableCheck, check_tables
 
@@ -38,7 +39,7 @@ def use_tables(folder: str | os.PathLike[str] | None) -> None:
     Tests that the folder has no file for keep the shipped tables. None goes back to the
     default: the folder in FASTUR_TABLES if that is set, or else the shipped tables.
     """
-    lookup.use(folder)
+    use(folder)
 
 
 def regenerate_tables(
@@ -65,7 +66,7 @@ def regenerate_tables(
         paths = build_tables(
             folder, chosen, reps=reps, seed=seed, threads=threads, advance=advance, client=client
         )
-    lookup.forget_tables()
+    forget_tables()
     return paths
 
 

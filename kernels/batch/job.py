@@ -3,7 +3,6 @@
 import functools
 from dataclasses import dataclass, replace
 
-import numba
 import numpy as np
 
 from fastur.kernels.batch.block import Block
@@ -18,14 +17,6 @@ from fastur.kernels.runtime.records import COMMON_COUNTS, packed
 
 # Beyond this many cells (64 MB as lanes), series go one at a time instead of eight.
 _MOST_WIDE_CELLS = 2**20
-
-
-def require_compiler() -> None:
-    """Lanes and spans exist only as compiled code, so no kernel can run as Python."""
-    if numba.config.DISABLE_JIT:
-        raise ValueError(
-            "fastur needs Numba's compiler, which NUMBA_DISABLE_JIT turns off: unset it"
-        )
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,14 @@ _OPTIONS = {
 }
 
 
+def require_compiler(*_: object, **__: object) -> None:
+    """Lanes and spans exist only as compiled code, so no kernel can run as Python."""
+    if numba.config.DISABLE_JIT:
+        raise ValueError(
+            "fastur needs Numba's compiler, which NUMBA_DISABLE_JIT turns off: unset it"
+        )
+
+
 def jit(function: Function) -> Function:
     """Make a function callable from compiled code, for whatever types it is given."""
     compiled_as_written.add(function)
@@ -45,6 +53,8 @@ def inline(function: Function) -> Function:
 
 def standalone(function: Function) -> Function:
     """A function for users' compiled code and for Python, specialised for the types it meets."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, require_compiler)
     return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
@@ -92,6 +102,7 @@ class Entry:
             return self._dispatcher
 
     def _load_or_compile(self) -> Any:
+        require_compiler()
         arguments = getattr(self._signature, "args", self._signature)
         layouts = [(kind, getattr(kind, "fields", ())) for kind in arguments]
         digest = fingerprint(self._function, repr(layouts))

@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
+from contextvars import copy_context
 from typing import TypeVar
 
 from fastur.kernels.runtime.quota import cpu_quota
@@ -111,7 +112,7 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
     started = []
     try:
         for _ in range(helpers):
-            thread = threading.Thread(target=take_items, name="fastur")
+            thread = threading.Thread(target=copy_context().run, args=[take_items], name="fastur")
             try:
                 thread.start()
             except RuntimeError:  # the system allows no more, so fewer do the work

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastur
-from fastur.tables import lookup, on_demand
+from fastur.tables import on_demand
+from fastur.tables.chosen import forget_tables
 from tests.support import assert_identical, noise, quiet, walks
 
 
@@ -88,7 +89,7 @@ def test_the_limit_ignores_the_lags():
 def test_a_simulated_distribution_does_not_depend_on_the_batch(test, options):
     series = [walks(n, seed=n) for n in (9, 41, 52, 53, 90, 3)]
     together = quiet(test, series, threads=2, **options)
-    lookup.forget_tables()
+    forget_tables()
     on_demand._quantiles.cache_clear()
     for i, y in enumerate(series):
         assert_identical(together, quiet(test, [y], **options), [i])

@@ -37,7 +37,8 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import MAIC, longest_lag
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.tables.lookup import Observed, evaluate, folder_in_use
+from fastur.tables.chosen import folder_in_use
+from fastur.tables.lookup import Observed, evaluate
 from fastur.tables.nulls import Null, Procedure
 
 # With this many draws for each series, their mean moves a standardised sum by about 0.04.

@@ -8,10 +8,9 @@ import numba
 import polars as pl
 import pytest
 
-import fastur
 from fastur._cli import panel_commands
 from tests.fastur.mishaps.support import NELSON_PLOSSER, finished
-from tests.support import walks
+from tests.support import python
 
 KPSS = "test", "kpss", NELSON_PLOSSER
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and its like")
@@ -108,13 +107,25 @@ def test_a_library_that_does_not_load(tmp_path):
     assert "could not start: unexpected ImportError: built for another CPU" in err
 
 
+WITHOUT_COMPILER = """
+import fastur, numpy as np, tempfile
+y = np.arange(50.0) % 7
+for call in (
+    lambda: fastur.classify(y),
+    lambda: fastur.classify(fastur.datasets.nelson_plosser()),
+    lambda: fastur.critical_values("kpss", 50),
+    lambda: fastur.regenerate_tables(tempfile.mkdtemp(), tests=["kpss"]),
+    lambda: fastur.kernels.kpss_stat(y),
+):
+    try:
+        call()
+    except ValueError as error:
+        print("NUMBA_DISABLE_JIT" in str(error))
+"""
+
+
 def test_with_the_compiler_turned_off(cli, monkeypatch, tmp_path):
+    variables = os.environ | {"NUMBA_DISABLE_JIT": "1", "TMPDIR": str(tmp_path)}
+    assert python(WITHOUT_COMPILER, env=variables).split() == ["True"] * 5
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
     assert "NUMBA_DISABLE_JIT" in cli(*KPSS).error
-    for call in (
-        lambda: fastur.classify(walks(50)),
-        lambda: fastur.critical_values("kpss", 50),
-        lambda: fastur.regenerate_tables(tmp_path, tests=["kpss"]),
-    ):
-        with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
-            call()

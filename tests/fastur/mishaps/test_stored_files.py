@@ -1,6 +1,8 @@
 """Damaged tables, old checkpoints, and a choice of tables that has changed."""
 
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import dask.array as da
 import numpy as np
@@ -8,7 +10,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
-from fastur.tables import lookup, sample, tasks
+from fastur.kernels.runtime.pool import for_each
+from fastur.tables import sample, tasks
+from fastur.tables.chosen import folder_in_use, using
 from fastur.tables.store import SHIPPED, read_tables
 from tests.support import ROOT, walks
 
@@ -71,7 +75,16 @@ def test_a_lazy_screen_keeps_its_tables_and_leaves_the_process_with_its_own():
             frames = da.compute(*lazy.values(), scheduler="threads", num_workers=3)
             for folder, frame in zip(lazy, frames, strict=True):
                 assert_array_equal(frame["pvalue"], expected[folder])
-            assert lookup.folder_in_use() == chosen
+            assert folder_in_use() == chosen
             assert_array_equal(fastur.dfgls(panel).pvalue, expected[chosen])
     finally:
         fastur.use_tables(None)
+
+
+def test_tables_for_one_call_reach_its_own_threads_and_no_others():
+    seen = []
+    with using(OWN_TABLES), ThreadPoolExecutor(1) as other:
+        both = threading.Barrier(2)
+        for_each(lambda _: (both.wait(10), seen.append(folder_in_use())), range(2), 2)
+        assert other.submit(folder_in_use).result() == SHIPPED
+    assert seen == [OWN_TABLES] * 2

@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 import fastur
 from fastur.kernels.batch.job import Job
 from fastur.tables import lookup
+from fastur.tables.chosen import forget_tables
 from tests.support import TESTS, noise, quiet, walks
 
 PASSENGERS = fastur.datasets.path("air_passengers")
@@ -56,7 +57,7 @@ def test_seasonal_tests_have_their_size(period):
 def test_ordinary_calls_need_no_simulation(monkeypatch):
     for name in ("procedure_quantiles", "seasonal_quantiles", "calibrated_rows"):
         monkeypatch.setattr(lookup, name, None)
-    lookup.forget_tables()
+    forget_tables()
     series = [walks(n) for n in (170, 333, 5000)]
     for period in (4, 7, 12, 24, 52):
         for test in (fastur.hegy, fastur.ocsb, fastur.canova_hansen):
