@@ -104,7 +104,10 @@ def _numbered(column: pl.Series) -> tuple[Numbering, Integers]:
     if column.dtype == pl.Object:
         seen: dict[Any, int] = {}
         return numbered([seen.setdefault(item, len(seen)) for item in column.to_list()])
-    return numbered_by_pattern(column.to_physical(), _unequal, _numbered_by_value)
+    physical = column.to_physical()
+    if physical.dtype.is_integer() and physical.dtype != pl.Int128 and not column.null_count():
+        return numbered_by_pattern(physical.to_numpy())
+    return numbered_by_pattern(physical, _unequal, _numbered_by_value)
 
 
 def _unequal(left: pl.Series, right: pl.Series) -> Integers:
@@ -112,8 +115,6 @@ def _unequal(left: pl.Series, right: pl.Series) -> Integers:
 
 
 def _numbered_by_value(column: pl.Series) -> Numbered:
-    if column.dtype.is_integer() and column.dtype != pl.Int128 and not column.null_count():
-        return numbered(column.to_numpy())
     if column.dtype == pl.String:  # hashing and then checking is quicker than a cast to categories
         codes, firsts = numbered(column.hash().to_numpy().view(np.int64))
         if column.gather(firsts).gather(codes).equals(column):

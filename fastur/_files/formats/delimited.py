@@ -35,6 +35,7 @@ from fastur.kernels.runtime.arrays import Integers
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ROWS_LOOKED_AT = 200
 _BYTES_LOOKED_AT = 2**21
+_MANY_COLUMNS = 1000
 _LONG_ROW = "look for a row that is far longer than the others"
 
 
@@ -174,6 +175,11 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
     """Every cell as text, and each row's line number. Nothing is cut off a row that is too long."""
     lines = breaks + (not text.endswith(b"\n"))
     check_not_hollow(lines, width, len(text), _LONG_ROW)
+    if (
+        width > max(lines, _MANY_COLUMNS)
+        and (cells := _parse_wide(text, delimiter, width)) is not None
+    ):
+        return cells, np.arange(1, lines + 1)
     heading = delimiter.join(map(str, range(width))).encode() + b"\n"
     with contextlib.suppress(pl.exceptions.PolarsError):
         cells = pl.read_csv(heading + text, separator=delimiter, infer_schema=False)
@@ -187,3 +193,16 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
         {str(i): pl.Series(column[:-1], dtype=pl.String) for i, column in enumerate(columns)}
     )
     return cells, np.array([0, *ends][:-1], np.int64) + 1
+
+
+def _parse_wide(text: bytes, delimiter: str, width: int) -> pl.DataFrame | None:
+    """As one column, since Polars' reader pays dearly for each. None for quotes or ragged rows."""
+    if b'"' in text:
+        return None
+    rows = pl.Series(text.decode().removesuffix("\n").split("\n")).str.split(delimiter)
+    if (rows.list.len() != width).any():
+        return None
+    height = len(rows)
+    cells = rows.explode().gather(np.arange(height * width).reshape(height, width).T.ravel())
+    cells = cells.set(cells == "", None).rechunk()
+    return pl.DataFrame([cells.slice(i * height, height).alias(str(i)) for i in range(width)])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fastur._base.panel import as_float64
 from fastur._inputs.columns import SAMPLE, Coded, Columns
+from fastur._inputs.forks import is_child
 from fastur._inputs.frames.numbering import pandas_numbered
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import ReadError
@@ -223,7 +224,8 @@ class FrameTable(Columns):
                 self._kinds[key]
                 for key in set(self._types if whole else map(self._types.__getitem__, positions))
             }
-            if "O" in kinds:
+            # After a fork, Polars 1's `to_numpy` hangs in a way that no other thread can notice.
+            if "O" in kinds or (positions and is_child()):
                 return np.array([self.numbers(i) for i in positions]).T, names
             frame = frame.cast(float) if "i" in kinds else frame
         values = frame.to_numpy() if len(positions) else np.empty((len(self.frame), 0))

@@ -9,6 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
+from fastur._files.formats import delimited
+from fastur._files.formats.encoding import utf8_pieces
 from tests.fastur.files.saved import (
     EXPECTED,
     FRAME,
@@ -120,6 +122,23 @@ def test_a_file_as_people_save_it(run, form, layout):
     assert_clean(result)
     assert result.err.startswith(f"fastur: read data.csv: {layout} layout")
     assert result.err.count("\n") == 1
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_very_wide_file_is_split_as_any_other(run, monkeypatch, form):
+    monkeypatch.setattr(delimited, "_MANY_COLUMNS", 10)
+    assert_clean(run(SAVED[form]("rows")))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_pieces_of_text_end_where_rows_do(tmp_path, encoding, end):
+    content = 'Zürich,1\n"a\nb\nc",2\n' * 5 + "last,3"
+    (path := tmp_path / "a.csv").write_bytes(content.replace("\n", end).encode(encoding))
+    for size in range(2, 30):
+        pieces = [piece for piece, _ in utf8_pieces(path, encoding.removesuffix("-sig"), size)]
+        assert b"".join(pieces).decode() == content
+        assert all(piece.endswith((b"1\n", b"2\n")) for piece in pieces[:-1])
 
 
 def test_the_line_on_how_it_was_read(run):
