@@ -1,5 +1,6 @@
 """Excel workbooks."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,9 @@ from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError, ReadOptions
 
 _FEWEST_NUMBERS = 6  # a sheet with fewer holds notes
+
+# Without a handler, Python prints the reader's remarks on a damaged file above our one line.
+logging.getLogger("calamine").addHandler(logging.NullHandler())
 
 
 def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
