@@ -1,5 +1,13 @@
+import importlib
+import os
+
 import numpy as np
 import pytest
+
+# Polars gets one thread here, as every peer does, but all of them in the processes that we start.
+os.environ["POLARS_MAX_THREADS"] = "1"
+importlib.import_module("polars").thread_pool_size()
+del os.environ["POLARS_MAX_THREADS"]
 
 
 def pytest_addoption(parser):

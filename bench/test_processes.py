@@ -40,6 +40,9 @@ def test_start_up(record, tmp_path):
             "import fastur, beyond Numba, s": both - numba,
             "first classify, compiling, s": seconds(*call, **cache),
             "first classify in a later process, s": seconds(*call, rounds=3, **cache),
+            "fastur compile, s": seconds(
+                "-m", "fastur", "compile", NUMBA_CACHE_DIR=str(tmp_path / "all")
+            ),
             "fastur classify on Nelson-Plosser, s": seconds(
                 "-m", "fastur", "classify", datasets.path("nelson_plosser"), rounds=3
             ),

@@ -1,7 +1,4 @@
-"""What users wait for around the kernels: long frames and long files.
-
-Polars has the same threads on both sides. Set POLARS_MAX_THREADS=1 to give it one.
-"""
+"""What users wait for around the kernels: long frames and long files."""
 
 import functools
 
@@ -41,7 +38,7 @@ FRAMES = {
 @pytest.mark.parametrize("row", FRAMES)
 def test_frames(measure, panel, long, row, column):
     data = FRAMES[row](long) if column == "fastur" else panel[:SERIES]
-    measure(row, column, lambda: tdt(data), SERIES)
+    measure(row, column, lambda: tdt(data), 1)
 
 
 @pytest.fixture(scope="module")
@@ -59,4 +56,4 @@ def folder(long, tmp_path_factory):
 def test_files(measure, folder, kind, ours):
     path, peer = folder / kind.lower(), f"read_{kind.lower()}"
     column, read = ("fastur", fastur.read) if ours else (f"polars.{peer}", getattr(pl, peer))
-    measure(f"`read` of long {kind}", column, lambda: read(path), SERIES, rounds=3)
+    measure(f"`read` of long {kind}", column, lambda: read(path), 1, rounds=3)

@@ -18,11 +18,12 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full a
 
 @on_linux
 @pytest.mark.parametrize("name", ["out.parquet", "out.csv", "out.json"])
-def test_a_file_that_cannot_grow(cli, tmp_path, name):
+def test_a_file_that_cannot_grow(cli, tmp_path, monkeypatch, name):
     import resource
 
     (tmp_path / name).write_text("old")
     assert cli(*KPSS).code == 0  # so that compiled code has been stored
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # a cut .pyc would break later imports
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
     try:
