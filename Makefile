@@ -1,14 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := pytest -q --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-oldest lint bench accuracy tables
+.PHONY: demo test test-oldest lint docs bench accuracy tables
 
 demo: $(VENV)/.core
-	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --method tdt --format table
+	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table
+	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table --method tdt
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m fastur compile
+	$(BIN)/python -m $(PYTEST)
 
 # The lowest versions of everything that pyproject.toml names.
 test-oldest:
@@ -16,12 +19,16 @@ test-oldest:
 	$(VENV)-oldest/bin/python -m pip install --quiet uv
 	$(VENV)-oldest/bin/uv pip install --quiet --python $(VENV)-oldest/bin/python \
 		--resolution lowest-direct --requirements pyproject.toml --extra test
-	$(VENV)-oldest/bin/python -m pytest -q
+	$(VENV)-oldest/bin/python -m fastur compile
+	$(VENV)-oldest/bin/python -m $(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	bash .ci/typecheck $(abspath $(BIN))/python
+
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m bench
@@ -37,6 +44,6 @@ $(VENV)/.core: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.core
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.docs: $(VENV)/.%: $(VENV)/.core
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -43,6 +43,7 @@ class TableCheck(NamedTuple):
 
     @property
     def passed(self) -> bool:
+        """Whether `rate` is within `allowed` of `level`."""
         return abs(self.rate - self.level) <= self.allowed
 
 

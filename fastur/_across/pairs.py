@@ -88,6 +88,7 @@ class PairsResult(Result):
 
     @property
     def null_hypothesis(self) -> str:
+        """In words. A small p-value speaks against it."""
         return str(self._options["null_hypothesis"])
 
 

@@ -92,6 +92,7 @@ class Result:
 
     @property
     def options(self) -> Mapping[str, Any]:
+        """The options of the call, defaults included."""
         return types.MappingProxyType(self._options)
 
     def __len__(self) -> int:

@@ -44,7 +44,8 @@ def read(
     na_values: further numbers or words that mean a value is missing, such as -99.99.
     sheet: of a workbook, or the file in a zip.
     header_row: counted from 1; 0 for none.
-    delimiter, decimal ("." or ","), encoding, date_order ("dmy" or "mdy"): for text.
+    delimiter, decimal, encoding, date_order: for text. `decimal` is "." or ",", and `date_order`
+        "dmy" or "mdy".
 
     Stray words and missing dates become gaps, and give one FasturWarning that locates them.
     """

@@ -19,7 +19,7 @@ def panel(data: Any, result: Classification | None = None, **options: Any) -> An
     """How many series fall in each class, with the first few of each.
 
     result: the verdicts; by default from `classify(data, **options)`. With a result, `options`
-    only say how to read `data`.
+        only say how to read `data`.
     """
     reading: Any = {
         k: options.pop(k) for k in ("axis", "id_col", "time_col", "value_col") if k in options

@@ -53,6 +53,7 @@ class AdfRegression:
         return math.log(self.nobs) * len(self.coefficients) - 2 * self.log_likelihood
 
     def to_dict(self) -> dict[str, list[Any]]:
+        """The columns of `to_pandas`."""
         return {
             "term": list(self.coefficients),
             "coefficient": list(self.coefficients.values()),
@@ -65,6 +66,7 @@ class AdfRegression:
         return require("pandas").DataFrame(self.to_dict())
 
     def to_polars(self) -> Any:
+        """As `to_pandas`, in Polars."""
         return require("polars").DataFrame(self.to_dict())
 
     def _notes(self) -> list[str]:

@@ -51,9 +51,11 @@ class UnitRootReport:
         return self._layout(ROWS_IN_HTML).html()
 
     def to_markdown(self) -> str:
+        """The table and its notes."""
         return self._layout().markdown()
 
     def to_html(self) -> str:
+        """The table and its notes, with every series."""
         return self._layout().html()
 
     def to_latex(self) -> str:
@@ -70,6 +72,7 @@ class UnitRootReport:
         return self._tidy().to_polars()
 
     def to_dict(self) -> dict[str, Any]:
+        """The columns of `to_pandas`."""
         return self._tidy().to_dict()
 
     def _tidy(self) -> TestResult:

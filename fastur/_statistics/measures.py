@@ -84,7 +84,7 @@ def pacf(
 
     lags: by default as for `acf`, and less than n/2. A series has NaN beyond lag n/2.
     method: "ywadjusted" divides each autocovariance by n - lag, as statsmodels does by
-    default; "ywm" divides by n, as R does, and always stays between -1 and 1.
+        default; "ywm" divides by n, as R does, and always stays between -1 and 1.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

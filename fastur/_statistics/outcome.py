@@ -53,6 +53,7 @@ class TestResult(Result):
 
     @property
     def null_hypothesis(self) -> str:
+        """In words. A small p-value speaks against it."""
         return str(self._options["null_hypothesis"])
 
     @functools.cached_property

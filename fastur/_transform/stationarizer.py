@@ -111,6 +111,7 @@ class Stationarizer:
         return self._run(data, common, start=start)
 
     def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Any:
+        """`fit`, then `transform` of the same data."""
         data = readable_twice(data)
         self.fit(data, y, **common)
         with quietly():  # `fit` has said all there is to say of this data
@@ -206,9 +207,11 @@ class Stationarizer:
     # The rest is scikit-learn's protocol.
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The options, as scikit-learn asks for them."""
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
 
     def set_params(self, **params: Any) -> Self:
+        """Change options. They take effect at the next `fit`."""
         for name in params:
             one_of("a parameter of Stationarizer", name, self.get_params())
         vars(self).update(params)

@@ -79,8 +79,8 @@ class Classification(Result):
         "'none', 'level' or 'slope'. `kind` is about the rest." + _LIKELIHOOD, BREAK_KINDS
     )
     break_at = Field("The position of the first point after the break, or -1." + _LIKELIHOOD)
-    break_time = Field("That point's time. Given if the series have times." + _LIKELIHOOD)
-    break_probability = Field("That of a break, if the class is right." + _LIKELIHOOD)
+    break_time = Field("The time of `break_at`, if the series have times." + _LIKELIHOOD)
+    break_probability = Field("The probability of a break, if the class is right." + _LIKELIHOOD)
     outliers = Field("How many stray values the verdict sets aside." + _LIKELIHOOD)
     doubt = Field("Why the verdict is ambiguous." + _LIKELIHOOD, DOUBTS)
 
@@ -88,13 +88,13 @@ class Classification(Result):
         "OPP on Z, OPP on ΔZ, KPSS on Z, KPSS on ΔZ: Alt if rejected." + _TDT, RESPONSES
     )
     opp_stat = Field("OPP on the series." + _TDT)
-    opp_pvalue = Field("Its p-value." + _TDT)
+    opp_pvalue = Field("The p-value of `opp_stat`." + _TDT)
     opp_diff_stat = Field("OPP on the first difference." + _TDT)
-    opp_diff_pvalue = Field("Its p-value." + _TDT)
+    opp_diff_pvalue = Field("The p-value of `opp_diff_stat`." + _TDT)
     kpss_stat = Field("Level KPSS on the series." + _TDT)
-    kpss_pvalue = Field("Its p-value." + _TDT)
+    kpss_pvalue = Field("The p-value of `kpss_stat`." + _TDT)
     kpss_diff_stat = Field("Level KPSS on the first difference." + _TDT)
-    kpss_diff_pvalue = Field("Its p-value." + _TDT)
+    kpss_diff_pvalue = Field("The p-value of `kpss_diff_stat`." + _TDT)
     opp_adjusted_pvalue = Field(_ADJUSTED)
     opp_diff_adjusted_pvalue = Field(_ADJUSTED)
     kpss_adjusted_pvalue = Field(_ADJUSTED)
@@ -103,10 +103,10 @@ class Classification(Result):
     probability = Field("The verdict's probability." + _LIKELIHOOD)
 
     step = Field("The number of the step that decided; 0 for a flagged series." + _STRATEGY)
-    finding = Field("That step's conclusion in words." + _STRATEGY, FINDINGS)
+    finding = Field("The conclusion of `step`, in words." + _STRATEGY, FINDINGS)
     adf_ct_pvalue = Field("The p-value of ADF's tau with a trend." + _STRATEGY)
     adf_c_pvalue = Field("The p-value of ADF's tau with a constant." + _STRATEGY)
-    adf_n_pvalue = Field("The p-value of ADF's tau with neither." + _STRATEGY)
+    adf_n_pvalue = Field("The p-value of ADF's tau with no constant or trend." + _STRATEGY)
 
     @functools.cached_property
     def probabilities(self) -> Mapping[str, Any]:

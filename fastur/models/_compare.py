@@ -52,6 +52,7 @@ class Comparison:
         return {s.label: s for s in self.scores}[key] if isinstance(key, str) else self.scores[key]
 
     def to_dict(self) -> dict[str, list[Any]]:
+        """The columns of `to_pandas`."""
         return {
             "label": [score.label for score in self.scores],
             "model": [str(score.model) for score in self.scores],

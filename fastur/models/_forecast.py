@@ -29,6 +29,7 @@ class Forecast:
     _skipped: int = 0  # the NaN before `history`
 
     def to_dict(self) -> dict[str, Any]:
+        """The columns of `to_pandas`."""
         columns: dict[str, Any] = {} if self.times is None else {"time": self.times}
         columns |= {"step": np.arange(1, len(self.mean) + 1), "forecast": self.mean}
         for level in self.lower:
@@ -40,6 +41,7 @@ class Forecast:
         return require("pandas").DataFrame(self.to_dict())
 
     def to_polars(self) -> Any:
+        """As `to_pandas`, in Polars."""
         columns = self.to_dict()
         if self.times is not None and self.times.dtype.str.endswith("[s]"):  # Polars lacks seconds
             columns["time"] = self.times.astype(self.times.dtype.str.replace("[s]", "[ms]"))

@@ -13,7 +13,7 @@ from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed
 from fastur.models._times import Calendar
-from fastur.models._verdict import Verdict
+from fastur.models._verdict import Verdict, name_coefficients
 
 
 class Candidate(NamedTuple):
@@ -68,7 +68,7 @@ class Model:
         They are about the series after any logs and differences, whose first point has trend 0.
         "season.1" is the effect of the series' first point, and the effects sum to zero.
         """
-        named = self.verdict.name_coefficients(self.coefficients, len(self.residuals), self.period)
+        named = name_coefficients(self.verdict, self.coefficients, len(self.residuals), self.period)
         if self.noise is None:
             return named | {"sigma2": 0.0}
         named |= zip(self.noise.model.param_names, self.noise.params.tolist(), strict=True)

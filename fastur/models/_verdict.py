@@ -48,10 +48,12 @@ class Verdict:
 
     @property
     def differences(self) -> int:
+        """ARIMA's d."""
         return self.order if self.kind == "stochastic" else 0
 
     @property
     def seasonal_differences(self) -> int:
+        """ARIMA's D."""
         return int(self.seasonality == "stochastic")
 
     def regressors(self, count: int, fitted: int, period: int) -> Floats:
@@ -69,22 +71,25 @@ class Verdict:
             columns = np.column_stack([columns, np.diff(shape, self.differences)])
         return np.asarray(columns)
 
-    def name_coefficients(self, coefficients: Floats, fitted: int, period: int) -> dict[str, float]:
-        """Those of `regressors`, as powers of time from 0 and an effect for every season."""
-        terms, named = int(self.drift) if self.kind == "stochastic" else self.order + 1, {}
-        if terms:
-            curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
-            powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
-            names = ["drift" if self.drift else "const", "trend", *map("trend^{}".format, "2345")]
-            named = dict(zip(names[:terms], powers.tolist(), strict=False))
-        if self.seasonality == "deterministic":
-            effects = coefficients[terms:][: period - 1].tolist()
-            effects.insert(0, -sum(effects))
-            first = self.differences % period  # the season that the regressors begin with
-            named |= {f"season.{i + 1}": effects[i - first] for i in range(period)}
-        if self.break_kind != "none":
-            named[f"{self.break_kind}_break"] = float(coefficients[-1])
-        return named
+
+def name_coefficients(
+    verdict: Verdict, coefficients: Floats, fitted: int, period: int
+) -> dict[str, float]:
+    """Those of its `regressors`, as powers of time from 0 and an effect for every season."""
+    terms, named = int(verdict.drift) if verdict.kind == "stochastic" else verdict.order + 1, {}
+    if terms:
+        curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
+        powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
+        names = ["drift" if verdict.drift else "const", "trend", *map("trend^{}".format, "2345")]
+        named = dict(zip(names[:terms], powers.tolist(), strict=False))
+    if verdict.seasonality == "deterministic":
+        effects = coefficients[terms:][: period - 1].tolist()
+        effects.insert(0, -sum(effects))
+        first = verdict.differences % period  # the season that the regressors begin with
+        named |= {f"season.{i + 1}": effects[i - first] for i in range(period)}
+    if verdict.break_kind != "none":
+        named[f"{verdict.break_kind}_break"] = float(coefficients[-1])
+    return named
 
 
 def verdict_of(result: Any) -> Verdict:

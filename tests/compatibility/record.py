@@ -34,6 +34,15 @@ def stored_objects():
         "forecast": model.forecast(3),
         "comparison": models.compare(panel["cpi"], ["tdt"], arma={"tdt": (0, 0)}),
         "call": functools.partial(fastur.adf, trend="ct"),
+        "zivot_andrews": fastur.zivot_andrews(panel),
+        "cointegration": fastur.engle_granger(panel["M"], panel["cpi"]),
+        "pairs": fastur.pairs(panel, top=3),
+        "panel_test": fastur.panel_test(panel, "hadri"),
+        "windows": fastur.rolling(air, fastur.kpss, window=100, step=20),
+        "verdicts_of_windows": fastur.rolling(air, fastur.classify, window=100, step=40),
+        "report": fastur.report(panel, tests=["kpss"]),
+        "regression": fastur.adf_regression(air),
+        "stationarizer": fastur.Stationarizer().fit(fastur.read(datasets.path("air_passengers"))),
         "errors": [fastur.ReadError("a"), fastur.TableError("b"), fastur.FasturWarning("c")],
     }
 
@@ -46,6 +55,8 @@ def contents(item):
     if isinstance(item, models.Model):
         fields = [str(item), item.order, item.bic, item.candidates, item.coefficients.tolist()]
         return contents({"fields": fields, "forecast": item.forecast(4), "errors": item.residuals})
+    if isinstance(item, fastur.Stationarizer):
+        return contents([item.verdicts_, item.inverse_forecast(np.zeros(3))])
     if hasattr(item, "to_dict"):
         return contents({"columns": item.to_dict(), "options": dict(getattr(item, "options", {}))})
     if isinstance(item, functools.partial):
@@ -56,6 +67,8 @@ def contents(item):
         return {key: contents(value) for key, value in item.items()}
     if isinstance(item, list | tuple | np.ndarray):
         return [contents(value) for value in item]
+    if isinstance(item, np.datetime64):
+        return str(item)
     item = item.item() if isinstance(item, np.generic) else item
     return None if item != item else item
 

@@ -25,6 +25,12 @@ COMMANDS = (
     "test canova-hansen AIR --period 12",
     "forecast NELSON --series cpi --horizon 2",
     "forecast NELSON --series cpi --horizon 2 --log",
+    "test zivot-andrews NELSON",
+    "test kpss AIR --window 100",
+    "pairs NELSON",
+    "panel hadri NELSON",
+    "report NELSON",
+    "transform AIR",
     "tables show kpss",
     "tables simulate kpss --nobs 50 --reps 1000",
 )

@@ -40,10 +40,12 @@ class PanelTestResult:
 
     @property
     def options(self) -> Mapping[str, Any]:
+        """The options of the call, defaults included."""
         return types.MappingProxyType(self._options)
 
     @property
     def null_hypothesis(self) -> str:
+        """In words. A small p-value speaks against it."""
         return str(self._options["null_hypothesis"])
 
     @property
@@ -52,6 +54,7 @@ class PanelTestResult:
         return types.MappingProxyType(dict(zip(LEVELS, self._critical, strict=True)))
 
     def reject(self, alpha: float = 0.05) -> bool:
+        """Whether the p-value is below `alpha`."""
         return self.pvalue < probability("alpha", alpha)
 
     def to_dict(self) -> dict[str, Any]:

@@ -123,7 +123,9 @@ def ers(
     """Elliott, Rothenberg and Stock's point-optimal test. Null hypothesis: a unit root.
 
     trend: "c" or "ct". `lags` and `max_lags` are as for `adf`, whose regression gives the
-    long-run variance. It rejects when the statistic is small.
+        long-run variance.
+
+    It rejects when the statistic is small.
 
     `help(fastur)` describes `data` and the shared keywords.
     """

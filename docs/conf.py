@@ -1,0 +1,100 @@
+"""Sphinx settings. The site is the README and these pages, which stay plain Markdown."""
+
+import contextlib
+import inspect
+import io
+import os
+import pkgutil
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+import fastur
+from fastur._cli.parser import build_parser
+
+project = html_title = "fastur"
+release = fastur.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+root_doc = "README"
+include_patterns = ["README.md", "docs/**.md"]
+html_theme = "furo"
+html_show_copyright = html_copy_source = False
+default_role = "code"
+myst_heading_anchors = 3
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+smartquotes = False  # quoted options can be copied
+
+# `name: meaning` in a docstring, where there may be several names, and they may be quoted.
+_TERM = re.compile(r'( *)((?:[a-z_0-9]+|"[\w-]+")(?:, (?:\w+|"[\w-]+"))*):(?: (.*)|$)')
+_POINTER = re.compile(r"`help\(fastur\)` describes (.*shared keywords)")
+
+
+def _sidebar(readme: str) -> str:
+    """Each table of pages in the README becomes a group."""
+    trees = []
+    for caption, rows in re.findall(r"^\| (.+?) \|.*\n\| ---.*\n((?:\| \[.*\n)+)", readme, re.M):
+        pages = "\n".join(re.findall(r"\]\((docs/[^)#]*)\.md\)", rows))
+        trees.append(f"```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n")
+    return "\n".join(trees)
+
+
+def _entry(name: str) -> str:
+    """The reference for a command, a module, a class or a function."""
+    if " " in name:
+        os.environ["COLUMNS"] = "90"
+        with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
+            build_parser().parse_args([*name.split()[1:], "--help"])
+        return f"### {name}\n\n```text\n{text.getvalue()}```\n"
+    item = pkgutil.resolve_name(name)
+    if inspect.ismodule(item):
+        directive = f"automodule:: {name}"
+    elif not inspect.isclass(item):
+        directive = f"autofunction:: {name}"
+    elif issubclass(item, Exception):
+        directive = f"autoexception:: {name}()"
+    else:
+        made_by_users = item in (fastur.Stationarizer, fastur.models.Verdict)
+        parents = [base.__name__ for base in item.__mro__[1:] if base.__name__ in fastur.__all__]
+        directive = (
+            f"autoclass:: {name}{'' if made_by_users else '()'}\n   :members:\n   :undoc-members:\n"
+            f"   :inherited-members: {', '.join([*parents, 'tuple', 'Mapping', 'object'])}"
+        )
+        directive += (
+            f"\n\n   It also has all the fields of :class:`{parents[0]}`." if parents else ""
+        )
+    return f"```{{eval-rst}}\n.. {directive}\n```\n"
+
+
+def _expand(app: Any, page: str, source: list[str]) -> None:
+    if page == root_doc:
+        source[0] += "\n" + _sidebar(source[0])
+    elif page.startswith("docs/reference/"):
+        source[0] = re.sub(r"^- `(.*)`$", lambda found: _entry(found[1]), source[0], flags=re.M)
+
+
+def _as_definitions(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """Docstrings are written for `help`. Their lists of options become definition lists."""
+    converted: list[str] = []
+    for line in lines:
+        line = _POINTER.sub(r":mod:`The top of this page <fastur>` describes \1", line)
+        if found := _TERM.fullmatch(line):
+            indent, terms, meaning = found.groups()
+            converted += ["", indent + ", ".join(f"`{term}`" for term in terms.split(", "))]
+            converted += [f"{indent}    {meaning}"] if meaning else []
+        elif line or not converted or converted[-1]:
+            converted.append(line)
+    # A term whose meaning is a list of terms may not be followed by an empty line.
+    lines[:] = re.sub(r"^(`.*`)\n\n(?= +`)", r"\1\n", "\n".join(converted), flags=re.M).split("\n")
+
+
+def _front_page(app: Any, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", _expand)
+    app.connect("autodoc-process-docstring", _as_definitions)
+    app.connect("build-finished", _front_page)

@@ -1,0 +1,157 @@
+"""The examples in the README, the docs and examples/ run, and give what the pages say."""
+
+import functools
+import pkgutil
+import re
+import runpy
+import shlex
+
+import numpy as np
+import pytest
+
+import fastur
+from fastur._cli.parser import build_parser
+from fastur._cli.verdict_flags import with_log_auto_joined
+from fastur._statistics.register import TESTS
+from tests.compatibility.surface import MODULES
+from tests.docs.pages import EXAMPLE, PAGES, copy_data, run_page, text_of
+from tests.support import ROOT, quiet, walks
+
+
+def commands(page, language="sh"):
+    blocks = re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
+    return [line for block in blocks for line in block.splitlines() if line.startswith("fastur ")]
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    return functools.cache(lambda page: run_page(page, tmp_path_factory.mktemp("page")))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))])
+def test_python_examples_give_the_output_shown(page, run):
+    for example, output in zip(EXAMPLE.finditer(text_of(page)), run(page).outputs, strict=True):
+        assert output or "print(" not in example["code"]
+        if example["shown"] is not None:
+            assert output.split() == example["shown"].split()
+
+
+def test_the_readmes_picture_gives_the_advice_printed_above_it(run):
+    names = run("README.md").names
+    verdict, figure = names["result"]["M"], names["picture"]
+    words = " ".join(text.get_text() for text in figure.findobj(lambda x: hasattr(x, "get_text")))
+    assert (verdict.kind, verdict.order) == ("stochastic", 1)
+    assert verdict.advice in " ".join(words.split())
+
+
+def test_the_sales_guide(run):
+    names = run("guides/sales-panel.md").names
+    verdicts, forecast, sales = names["verdicts"], names["forecast"], names["sales"]
+    assert set(verdicts.status) == {"ok"}
+    assert (verdicts.period == 12).all()
+    assert (verdicts.kind == "stochastic").mean() > 0.8
+    assert names["rejected"].mean() > 0.9
+    assert (forecast["sales"] / sales["sales"] - 1).abs().median() < 0.15
+
+
+def test_the_paper_guide(run):
+    names = run("guides/paper-table.md").names
+
+    def rejected(result):
+        return set(result.names[result.reject()])
+
+    tests = names["table"].results
+    assert "realgnp" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
+    assert "realgnp" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
+    assert set(names["data"]) - rejected(tests["KPSS", 0]) == {"unemploy"}
+    assert rejected(names["breaks"]) == {"indprod", "sp500"}
+
+
+def test_the_pairs_guide(run):
+    names = run("guides/pairs.md").names
+    pairs, windows = names["pairs"], names["windows"]
+    assert 3 <= pairs.reject().sum() < (pairs.pvalue < 0.05).sum()
+    assert windows.reject()[windows.end < np.datetime64("1988")].mean() < 0.05
+    assert windows.named("r6 - r36").reject()[-6:].all()
+
+
+def test_every_call_that_answers_a_question_runs_and_every_test_answers_one():
+    calls = re.findall(r"`(fastur\..*?\))`", text_of("which-test.md"))
+    names = {"fastur": fastur, "y": walks(120), "x": walks(120, seed=1), "panel": walks(5, 120)}
+    for call in calls:
+        quiet(eval, call, names)
+    assert {re.match(r"fastur.(\w+)", call)[1] for call in calls} >= TESTS.keys()
+
+
+def listed_in_the_reference():
+    pages = [page for page in PAGES if page.startswith("reference/")]
+    return {name for page in pages for name in re.findall(r"^- `(.*)`$", text_of(page), re.M)}
+
+
+def test_the_reference_has_every_public_name_and_command():
+    modules = [f"fastur{suffix}" for suffix in MODULES]
+    public = {f"{path}.{name}" for path in modules for name in pkgutil.resolve_name(path).__all__}
+    listed = listed_in_the_reference()
+    assert {name for name in listed if "." in name} == public
+    (offered,) = (action.choices for action in build_parser()._actions if action.dest == "command")
+    assert {name.split()[1] for name in listed if " " in name} == offered.keys()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page, "console")])
+def test_commands_on_the_readers_own_files_are_well_formed(page):
+    for command in commands(page, "console"):
+        if "von-neumann" not in command:  # test_recipe.py adds that test
+            assert build_parser().parse_args(with_log_auto_joined(shlex.split(command)[1:])).run
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
+def test_command_examples(page, tmp_path, cli):
+    copy_data(tmp_path)
+    for command in commands(page):
+        done = cli(*shlex.split(command)[1:])
+        assert done.code == 0, (command, done.err)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.is_file()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_a_kernel_inside_compiled_code():
+    example = runpy.run_path(str(ROOT / "examples/rolling_kpss.py"))
+    assert example["rejected"][:200].mean() < 0.2 < 0.6 < example["rejected"][300:].mean()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_choosing_d_for_statsforecast(capsys):
+    runpy.run_path(str(ROOT / "examples/statsforecast_orders.py"))
+    rows = re.findall(r"(\w+), d=(\d), last (\S+), next (\S+)", capsys.readouterr().out)
+    assert [row[:2] for row in rows] == [
+        ("stationary", "0"),
+        ("deterministic", "0"),
+        ("stochastic", "1"),
+    ]
+    assert all(abs(float(last) - float(forecast)) < 0.3 for *_, last, forecast in rows)
+
+
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+def test_forecasting_a_panel_with_scikit_learn():
+    example = runpy.run_path(str(ROOT / "examples/forecast_with_scikit_learn.py"))
+    scored, last = example["scored"], example["past"].groupby("unique_id")["y"].last()
+    assert len(scored) == len(example["held_out"]) == 70
+    errors, naive = scored["y"] - scored["y_forecast"], scored["y"] - scored["unique_id"].map(last)
+    assert errors.abs().median() < naive.abs().median() / 2
+
+
+@pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot"])
+def test_a_public_module_shows_only_what_it_promises(name):
+    module = getattr(fastur, name[1:]) if name else fastur
+    shown = {item for item in vars(module) if not item.startswith("_")}
+    assert shown - {"datasets", "distributed", "kernels", "models", "plot", "tables"} == set(
+        module.__all__
+    )
