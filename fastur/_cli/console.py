@@ -37,3 +37,10 @@ def show_table(columns: Mapping[str, Sequence[Any]], title: str = "") -> None:
             console.print(Text(title, style="bold"))
         console.print(table)
     print(drawn.get(), end="")
+
+
+def show_head(columns: Mapping[str, Sequence[Any]], count: int) -> None:
+    """The first rows of a table that has `count` in all."""
+    show_table(columns)
+    if more := count - max(map(len, columns.values()), default=0):
+        print(f"... and {more:,} more; -o FILE writes them all")

@@ -9,28 +9,13 @@ import numpy as np
 from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
-from fastur._base.text import listing
 from fastur._base.warnings import quietly
 from fastur._cli.console import say
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
-from fastur._cli.panel_commands import opened, tell_how_it_was_read
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, verdict_options
-from fastur._files.source import datasets
-from fastur._inputs.dataset import Dataset
-from fastur._inputs.options import ReadError, ReadOptions
-from fastur._inputs.report import Report
 from fastur.models._sample import classified
-
-
-def read_one_series(name: str, options: ReadOptions, flag: str, period_advice: bool) -> Dataset:
-    report = Report()
-    with opened(name) as path:
-        ((dataset, _),) = datasets(path, options, report, stream=False)
-        if len(dataset) != 1:
-            raise ReadError(f"it has {len(dataset):,} series ({listing(list(dataset))}): {flag}")
-    tell_how_it_was_read(name, report, period_advice)
-    return dataset
 
 
 def forecast_file(arguments: argparse.Namespace) -> None:
@@ -44,9 +29,8 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         value_col = options.value_col or next(iter(options.columns or ()), None)
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
     with Destination(arguments) as output, quietly() as notes:
-        dataset = read_one_series(
-            arguments.file, options, "choose with --series", needs_period(arguments)
-        )
+        dataset = read_whole(arguments.file, options, "choose with --series")
+        tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
         (name,) = dataset
         deciding: dict[str, Any] = {
             "method": "auto",

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fastur._base.arguments import PVALUES
+from fastur._base.arguments import PVALUES, probability
 from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
 from fastur.kernels.batch.gaps import MISSING_POLICIES
 
@@ -33,6 +33,11 @@ def comma_list(text: str) -> list[str]:
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The flags among `names` that were used. The others keep the function's own defaults."""
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def level(arguments: argparse.Namespace) -> float:
+    """`--alpha`, for a command that decides on the p-values itself."""
+    return probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
 
 
 def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:

@@ -1,11 +1,10 @@
 """`fastur classify` and `fastur test`: a file goes in a piece at a time, and results come out."""
 
 import argparse
-import contextlib
 import functools
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +15,20 @@ import fastur
 from fastur import plot
 from fastur._across.picture import MOST_SERIES
 from fastur._across.rolling import Windowed, in_windows
-from fastur._base.arguments import probability
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
 from fastur._cli.cluster import connected, run_remotely
-from fastur._cli.console import say, show_table, wants_progress
+from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
-from fastur._cli.options import given, read_options
+from fastur._cli.options import given, level, read_options
+from fastur._cli.reading import opened, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur._cli.views import ROWS_SHOWN, ClassificationView, TestView
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
 from fastur._files.pieces import NotGroupedError
-from fastur._files.source import datasets, seekable
+from fastur._files.source import datasets
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError
 from fastur._inputs.report import Report
@@ -45,38 +44,13 @@ def classify_file(arguments: argparse.Namespace) -> None:
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
-    alpha = probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
+    alpha = level(arguments)
     record: Record = arguments.record
     if arguments.plot and arguments.window is None:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = given(arguments, *record.flags, *SHARED_OPTIONS)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
     _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
-
-
-@contextlib.contextmanager
-def opened(name: str) -> Iterator[Path]:
-    """The file, with its name put into any complaint about it."""
-    if name == "-" and sys.stdin.isatty():
-        raise ValueError("FILE is -, but nothing is piped in")
-    with seekable(name) as path:
-        try:
-            yield path
-        except ReadError as error:
-            raise ReadError(f"{_shown(name)}: {error}") from None
-
-
-def _shown(name: str) -> str:
-    return "standard input" if name == "-" else name
-
-
-def tell_how_it_was_read(name: str, report: Report, period_advice: bool) -> None:
-    say(f"read {_shown(name)}: {report.description}")
-    for problem in report.problems:
-        say(f"warning: {problem}")
-    if period_advice and report.period:
-        kind = "monthly" if report.period == 12 else "quarterly"
-        say(f"the dates are {kind}: if the series are seasonal, pass --period {report.period}")
 
 
 class _Pass:
@@ -180,9 +154,7 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
         output.draw(done.figure())
     output.write()
     if output.format == "table":
-        show_table({heading: [row[heading] for row in done.head] for heading in done.head[0]})
-        if count > len(done.head):
-            print(f"... and {count - len(done.head):,} more; -o FILE writes them all")
+        show_head({name: [row[name] for row in done.head] for name in done.head[0]}, count)
         print()
     if output.format == "table" or (output.path and sys.stdout.isatty()):
         print(done.view.summary())

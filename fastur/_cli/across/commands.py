@@ -10,41 +10,30 @@ import polars as pl
 
 import fastur
 from fastur._across.panels.testing import PANEL_TESTS, panel_spec
-from fastur._base.arguments import probability
 from fastur._base.warnings import quietly
 from fastur._cli.cluster import connected
-from fastur._cli.console import say, show_table, wants_progress
+from fastur._cli.console import say, show_head, show_table, wants_progress
 from fastur._cli.destination import Destination
-from fastur._cli.options import given, read_options
-from fastur._cli.panel_commands import SHARED_OPTIONS, opened, tell_how_it_was_read
+from fastur._cli.options import given, level, read_options
+from fastur._cli.panel_commands import SHARED_OPTIONS
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.views import ROWS_SHOWN, in_flags
 from fastur._engine.result import Result
-from fastur._files.source import datasets
-from fastur._inputs.options import ReadError
-from fastur._inputs.report import Report
 
 _TEST_OPTIONS = ("trend", "lags", "max_lags", *SHARED_OPTIONS)
 
 
 def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
-    report = Report()
-    with opened(arguments.file) as path:
-        pieces = [dataset for dataset, _ in datasets(path, read_options(arguments), report, False)]
-        if not report.series:
-            raise ReadError("it holds no series")
+    dataset = read_whole(arguments.file, read_options(arguments))
     with quietly() as notes:
         try:
-            result = function(*pieces, progress=wants_progress(), **options)
+            result = function(dataset, progress=wants_progress(), **options)
         except ValueError as error:
             raise ValueError(in_flags(str(error))) from None
-    tell_how_it_was_read(arguments.file, report, False)
+    tell_how_it_was_read(arguments.file, dataset._report)
     for note in notes:
         say(f"warning: {in_flags(note)}")
     return result
-
-
-def _level(arguments: argparse.Namespace) -> float:
-    return probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
 
 
 def _give_rows(output: Destination, result: Result, rejected: Any) -> None:
@@ -53,9 +42,7 @@ def _give_rows(output: Destination, result: Result, rejected: Any) -> None:
         frame = frame.rename({"reject": "reject_id"}, strict=False)
         output.add(frame.with_columns(reject=pl.Series(rejected)))
         return
-    show_table(result._table(ROWS_SHOWN))
-    if len(result) > ROWS_SHOWN:
-        print(f"... and {len(result) - ROWS_SHOWN:,} more; -o FILE writes them all")
+    show_head(result._table(ROWS_SHOWN), len(result))
 
 
 def _conclude(output: Destination, summary: str) -> None:
@@ -70,7 +57,7 @@ def _conclude(output: Destination, summary: str) -> None:
 
 
 def screen_pairs(arguments: argparse.Namespace) -> None:
-    alpha, options = _level(arguments), given(arguments, *_TEST_OPTIONS, "top", "max_pvalue")
+    alpha, options = level(arguments), given(arguments, *_TEST_OPTIONS, "top", "max_pvalue")
     with quietly():
         fastur.pairs(np.empty((2, 0)), **options)  # a bad option should not wait for a large file
     with Destination(arguments) as output, connected(arguments.scheduler) as client:
@@ -86,7 +73,7 @@ def screen_pairs(arguments: argparse.Namespace) -> None:
 
 
 def run_panel_test(arguments: argparse.Namespace) -> None:
-    alpha, options = _level(arguments), given(arguments, *_TEST_OPTIONS)
+    alpha, options = level(arguments), given(arguments, *_TEST_OPTIONS)
     panel_spec(arguments.test, options.get("trend", "c"), arguments.lags, arguments.max_lags)
     with Destination(arguments) as output:
         result = _on_file(arguments, fastur.panel_test, test=arguments.test, **options)

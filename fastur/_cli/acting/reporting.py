@@ -4,10 +4,10 @@ import argparse
 
 from fastur._base.warnings import quietly
 from fastur._cli.acting.flags import PAGES
-from fastur._cli.acting.whole_file import read_whole
 from fastur._cli.console import say
 from fastur._cli.destination import Destination, checked_target, write_files
 from fastur._cli.options import given, read_options
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.views import in_flags
 from fastur._reports.table import UnitRootReport, report
 
@@ -30,6 +30,7 @@ def report_file(arguments: argparse.Namespace) -> None:
     names = ("tests", "trend", "differences", "period", "missing", "threads", "pvalues")
     with quietly() as notes:
         dataset = read_whole(arguments.file, read_options(arguments))
+        tell_how_it_was_read(arguments.file, dataset._report)
         table = report(dataset, **given(arguments, *names))
     for note in notes:
         say(f"warning: {in_flags(note)}")

@@ -10,11 +10,11 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.timeline import stretches
 from fastur._base.warnings import quietly
-from fastur._cli.acting.whole_file import read_whole
-from fastur._cli.console import say, show_table
+from fastur._cli.console import say, show_head
 from fastur._cli.destination import Destination
 from fastur._cli.options import read_options
 from fastur._cli.process.streams import tell
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur._cli.views import ROWS_SHOWN, in_flags
 from fastur._inputs.dataset import Dataset
@@ -30,15 +30,14 @@ def transform_file(arguments: argparse.Namespace) -> None:
     reading = dataclasses.replace(read_options(arguments), log=False)
     with Destination(arguments) as output:
         with quietly() as notes:
-            dataset = read_whole(arguments.file, reading, needs_period(arguments))
+            dataset = read_whole(arguments.file, reading)
+            tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
             stationarizer = Stationarizer(**options)
             frame = _as_frame(stationarizer.fit_transform(dataset))
         for note in notes:
             say(f"warning: {in_flags(note).replace('; `unchanged_` names them', '')}")
         if output.format == "table":
-            show_table(frame.head(ROWS_SHOWN).to_dict(as_series=False))
-            if len(frame) > ROWS_SHOWN:
-                print(f"... and {len(frame) - ROWS_SHOWN:,} more; -o FILE writes them all")
+            show_head(frame.head(ROWS_SHOWN).to_dict(as_series=False), len(frame))
         else:
             output.add(frame)
             output.write()

@@ -1,0 +1,50 @@
+"""Open the file that a command was given, and say how it was read."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from fastur._base.text import listing
+from fastur._cli.console import say
+from fastur._files.source import datasets, seekable
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
+
+
+@contextlib.contextmanager
+def opened(name: str) -> Iterator[Path]:
+    """The file, with its name put into any complaint about it."""
+    if name == "-" and sys.stdin.isatty():
+        raise ValueError("FILE is -, but nothing is piped in")
+    with seekable(name) as path:
+        try:
+            yield path
+        except ReadError as error:
+            raise ReadError(f"{_shown(name)}: {error}") from None
+
+
+def _shown(name: str) -> str:
+    return "standard input" if name == "-" else name
+
+
+def read_whole(name: str, options: ReadOptions, how_to_choose: str | None = None) -> Dataset:
+    """A command that takes exactly one series says `how_to_choose` it."""
+    with opened(name) as path:
+        ((dataset, _),) = datasets(path, options, Report(), stream=False)
+        if how_to_choose and len(dataset) != 1:
+            names = listing(list(dataset))
+            raise ReadError(f"it has {len(dataset):,} series ({names}): {how_to_choose}")
+        if not len(dataset):
+            raise ReadError("it holds no series")
+    return dataset
+
+
+def tell_how_it_was_read(name: str, report: Report, period_advice: bool = False) -> None:
+    say(f"read {_shown(name)}: {report.description}")
+    for problem in report.problems:
+        say(f"warning: {problem}")
+    if period_advice and report.period:
+        kind = "monthly" if report.period == 12 else "quarterly"
+        say(f"the dates are {kind}: if the series are seasonal, pass --period {report.period}")
