@@ -138,7 +138,10 @@ def _comparable_times(panels: Sequence[Panel], notes: list[str]) -> Integers:
             "the series have different frequencies, and meet only at the times that they share;"
             " bring them to one frequency first"
         )
-    if len(units) <= 1 and "rank" not in units:  # so a month's first day meets its last
+    # Week codes and elapsed times are counted from an input's own start, or in its own unit.
+    clocks = [clock for panel in panels if panel.timeline for clock in panel.timeline.clocks]
+    apart = len(panels) > 1 and any(c.unit == "count" and c.stamps is not None for c in clocks)
+    if len(units) <= 1 and "rank" not in units and not apart:  # a month's first day meets its last
         ticks = np.concatenate([np.empty(0, np.int64), *(p.ticks(row) for p, row in series)])
         by_calendar = units == {"M"} and steps in ({3}, {12})  # and so do a quarter's, or a year's
         return ticks // max(steps) if by_calendar else ticks

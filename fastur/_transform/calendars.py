@@ -8,20 +8,22 @@ from numpy.typing import NDArray
 from fastur._base.arguments import MAX_LENGTH
 from fastur._base.panel import Panel
 from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps, Timeline, stretches
+from fastur._inputs.times.weeks import WeekClock, week_numbers
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.adjustment import groups
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 
 class Calendars(NamedTuple):
-    """One entry a fitted series, but for `uneven`: the times of those whose step is 0."""
+    """One entry a fitted series, but for the last two."""
 
     units: NDArray[np.str_]
     dated: Flags  # its times are dates, and not numbers
-    zeros: Integers  # the first tick; for uneven times, where they begin in `uneven`
+    zeros: Integers  # the first tick or week code; for uneven times, where they begin in `uneven`
     steps: Integers
     holed: Flags  # some dates had no row
-    uneven: Floats
+    uneven: Floats  # the times of the series whose step is 0
+    weeks: Integers | None = None  # all the fitted times in order, if they are codes such as 201152
 
     @classmethod
     def of(cls, panel: Panel) -> "Calendars | None":
@@ -31,12 +33,14 @@ class Calendars(NamedTuple):
         units = np.array([_unit(clock, timeline) for clock in timeline.clocks])[timeline.kinds]
         dated = np.array([_is_dated(c.times(timeline.ticks[:0])) for c in timeline.clocks])
         zeros, uneven, used = timeline.ticks.take(timeline.starts, mode="clip"), [np.empty(0)], 0
-        rows = np.flatnonzero(timeline.steps == 0)
+        weeks, rows = None, np.flatnonzero(timeline.steps == 0)
+        if isinstance(clock := timeline.clocks[0], WeekClock):
+            weeks, zeros = clock.stamps, clock.times(zeros)
         for group in groups(timeline.starts[rows], panel.lengths[rows]):
             uneven.append(_as_numbers(_stamps(panel, timeline, rows[group[:1]])))
             zeros[rows[group]], used = used, used + len(uneven[-1])
         fields = dated[timeline.kinds], zeros, timeline.steps.copy(), timeline.absent > 0
-        return cls(units, *fields, np.concatenate(uneven))
+        return cls(units, *fields, np.concatenate(uneven), weeks)
 
     def place(self, panel: Panel, rows: Integers, recipes: Recipes) -> Placement:
         """`panel` has times, and its series are the fitted ones at `rows`.
@@ -83,9 +87,12 @@ class Calendars(NamedTuple):
             ]
             return stretches(np.array(origins, np.int64), lengths)
         ticks, exact = _as_ticks(stamps, str(self.units[rows[0]]))
-        places, rest = np.divmod(
-            ticks - self.zeros[rows].repeat(lengths), self.steps[rows].repeat(lengths)
-        )
+        zeros, weekly = self.zeros[rows], isinstance(panel.timeline.clock(own[0]), WeekClock)
+        if self.weeks is not None or (weekly and self.units[rows[0]] == "count"):
+            exact &= np.isin(ticks % 100, range(1, 54))
+            seen = self._weeks_seen(ticks)
+            ticks, zeros = week_numbers(ticks, seen), week_numbers(zeros, seen)
+        places, rest = np.divmod(ticks - zeros.repeat(lengths), self.steps[rows].repeat(lengths))
         rising = np.diff(places, prepend=0) > 0
         rising[firsts] = True
         if len(off := np.flatnonzero(~exact | (rest != 0) | ~rising | (abs(places) > MAX_LENGTH))):
@@ -95,6 +102,14 @@ class Calendars(NamedTuple):
                 " fitted with"
             )
         return places
+
+    def _weeks_seen(self, codes: Integers) -> Integers:
+        """A new 53rd week within the fitted sample would move the fitted weeks after it."""
+        if self.weeks is None:
+            return codes
+        return np.concatenate(
+            [self.weeks, codes[(codes < self.weeks[0]) | (codes > self.weeks[-1])]]
+        )
 
 
 def _unit(clock: Clock, timeline: Timeline) -> str:

@@ -23,6 +23,14 @@ class WeekClock(Clock):
         return str(self.times(np.array([tick]))[0])
 
 
+def week_numbers(codes: Integers, seen: Integers) -> Integers:
+    """Counted on from year to year. A year has a 53rd week only if that is among `seen`."""
+    years, weeks = np.divmod(codes, 100)
+    long_years = np.unique(seen[seen % 100 == 53]) // 100
+    numbers: Integers = 52 * years + weeks + np.searchsorted(long_years, years)
+    return numbers
+
+
 def counted_weeks(codes: Integers) -> tuple[Integers, Clock] | None:
     """None unless they leap at a year's end, where a count would pass through 201160."""
     years, weeks = np.divmod(codes, 100)
@@ -31,6 +39,6 @@ def counted_weeks(codes: Integers) -> tuple[Integers, Clock] | None:
     known, rows = np.unique(codes, return_index=True)
     if not np.ptp(years) or np.mean(np.diff(known) == 1) < 0.5:
         return None
-    ticks = 52 * years + weeks + np.searchsorted(np.unique(years[weeks == 53]), years)
+    ticks = week_numbers(codes, known)
     ticks += known[0] - ticks.min()
     return ticks, WeekClock("count", ticks[rows], known)
