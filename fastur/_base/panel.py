@@ -136,13 +136,6 @@ class Panel:
             times[inside & (kinds == kind)] = own
         return times
 
-    def future_times(self, position: int, count: int) -> Stamps | None:
-        """The times that follow the series' last; None without a regular calendar."""
-        if self.timeline is None or not self.timeline.steps[position] or not self.lengths[position]:
-            return None
-        ahead = self.timeline.steps[position] * np.arange(1, count + 1)
-        return self.timeline.clock(position).times(self.ticks(position)[-1] + ahead)
-
     def cycles(self) -> Integers:
         """For each series, the observations in the cycle that its dates imply; 0 for none."""
         if self.timeline is None:
@@ -221,7 +214,7 @@ class Mended:
 
     def block(self, rows: Integers) -> Block:
         block = self.panel.block(rows)
-        values = np.empty(block.index[LENGTH].sum())
+        values = np.empty(block.points)
         mend.call(*block, self.policy, values)
         return Block(values, 1, block.index)
 

@@ -134,8 +134,9 @@ def distinct_series(pieces: Iterable[Piece], ids: Sequence[int]) -> Iterator[Pie
     """For a table with a row a series: make sure that these ids go on telling them apart."""
     seen = _Seen(ids)
     for table, last in pieces:
-        rows = np.flatnonzero(table.text(table.cells.width // 2).to_numpy() != "") if last else None
-        rows = np.arange(len(table.rows)) if rows is None else rows  # notes may repeat each other
+        rows = np.arange(len(table.rows))
+        if last:  # notes may repeat each other
+            rows = rows[table.text(table.cells.width // 2).to_numpy() != ""]
         if seen.add(table, rows) < len(rows):
             raise NotGroupedError
         yield table, last

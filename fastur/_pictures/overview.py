@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastur._engine.call import Call
+from fastur._inputs.options import Layout
 from fastur._pictures.style import COLOURS, class_name, new_figure, set_title
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import KINDS, MOVING_SEASON
@@ -21,9 +22,7 @@ def panel(data: Any, result: Classification | None = None, **options: Any) -> An
     result: the verdicts; by default from `classify(data, **options)`. With a result, `options`
         only say how to read `data`.
     """
-    reading: Any = {
-        k: options.pop(k) for k in ("axis", "id_col", "time_col", "value_col") if k in options
-    }
+    reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     source = Call(data, reading).panel
     if result is not None and (options or len(result) != len(source)):
         raise ValueError("pass either the result of classify for these series, or its options")

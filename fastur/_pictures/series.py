@@ -11,6 +11,7 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
 from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import Layout
 from fastur._pictures.findings import Findings
 from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title, wrapped
 from fastur._pictures.time_axis import TimeAxis
@@ -19,8 +20,6 @@ from fastur._verdicts.advice import recipes
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
-
-_ABOUT_INPUT = ("axis", "id_col", "time_col", "value_col")
 
 
 def series(
@@ -38,7 +37,7 @@ def series(
     times: by default the data's own. A time or a label for each value as given, or for each
         observation from the first that is not NaN.
     """
-    reading: Any = {key: options.pop(key) for key in _ABOUT_INPUT if key in options}
+    reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     call = Call(data, reading | {"missing": missing})
     values, own_name = one_series(call.panel, missing)
     if result is not None and (options or len(result) != 1):

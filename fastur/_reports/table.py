@@ -16,6 +16,7 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
 from fastur._engine.result import concatenate
+from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._reports.layout import Entry, Layout
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import TESTS, Record
@@ -24,7 +25,6 @@ from fastur.kernels.batch.gaps import FLAG
 _STAR_LEVELS = (0.10, 0.05, 0.01)
 _ROWS_IN_A_REPR = 50
 _GROUPS = ("Levels", "First differences", "Second differences")
-_ABOUT_INPUT = ("axis", "id_col", "time_col", "value_col")
 _COLUMNS = ("stat", "pvalue", "lags", "nobs", "status")
 _LONGEST_ACRONYM = 5
 
@@ -160,7 +160,7 @@ def report(
     columns = _columns(tests, _listed(trend), period)
     if not orders or not columns:
         raise ValueError("tests, trend and differences must not be empty")
-    shared: dict[str, Any] = {k: v for k, v in common.items() if k not in _ABOUT_INPUT}
+    shared: dict[str, Any] = {k: v for k, v in common.items() if k not in DEFAULT_LAYOUT._fields}
     reading = common.copy()
     reading.pop("pvalues", None)  # each test checks that
     call = Call(data, reading)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fastur._inputs.options import ReadError
 
 MAX_CELLS = 50_000_000
+MAX_UNPACKED_BYTES = 2**30
 _CELLS_FOR_A_BYTE = 16
 
 

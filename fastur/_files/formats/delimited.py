@@ -14,7 +14,7 @@ import polars as pl
 
 from fastur._files.formats.damage import check_not_hollow
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
-from fastur._files.formats.header import headings_of, locate_header
+from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.lines import (
     count_of,
     has_empty_cells_between_spaces,
@@ -33,7 +33,6 @@ from fastur._inputs.words import is_value
 from fastur.kernels.runtime.arrays import Integers
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_ROWS_LOOKED_AT = 200
 _BYTES_LOOKED_AT = 2**21
 _MANY_COLUMNS = 1000
 _LONG_ROW = "look for a row that is far longer than the others"
@@ -119,20 +118,12 @@ def _check_none_is_short(cells: pl.DataFrame, rows: Integers, width: int) -> Non
             )
 
 
-def describe_header(header: int | None, first: int) -> list[str]:
-    if header is None:
-        return [f"no header, data from row {first + 1}" if first else "no header"]
-    if first > header + 1:
-        return [f"header in row {header + 1}, data from row {first + 1}"]
-    return [f"header in row {header + 1}"] * (header > 0)
-
-
 def _first_lines(piece: bytes, at_least: int) -> list[str]:
     stream, lines = io.BytesIO(piece), list[str]()
     for line in stream:
         lines.append(line.decode())
         at_least += line.startswith(b"#") and at_least < 10_000
-        if len(lines) >= _ROWS_LOOKED_AT + at_least:
+        if len(lines) >= ROWS_LOOKED_AT + at_least:
             break
         if stream.tell() > _BYTES_LOOKED_AT and len(lines) > at_least + 20:
             break

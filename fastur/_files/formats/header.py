@@ -11,7 +11,7 @@ from fastur._inputs.words import heading_time, is_value, is_word, looks_like_num
 
 _KNOWN_NAMES = TIME_NAMES | ID_NAMES | VALUE_NAMES
 _SERIES_KEYS = ("", "cdid", "series_id", "series_code", "unique_identifier", "mnemonic", "title")
-_CELLS_LOOKED_AT = 40
+ROWS_LOOKED_AT, _CELLS_LOOKED_AT = 200, 40
 
 Row = Sequence[str]
 
@@ -71,6 +71,14 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         lambda i: i not in valued and words[i] > usual_words, (i for i in filled if i > header)
     )
     return header, max([header, *units]) + 1
+
+
+def describe_header(header: int | None, first: int) -> list[str]:
+    if header is None:
+        return [f"no header, data from row {first + 1}" if first else "no header"]
+    if first > header + 1:
+        return [f"header in row {header + 1}, data from row {first + 1}"]
+    return [f"header in row {header + 1}"] * (header > 0)
 
 
 def headings_of(rows: Sequence[Row], header: int | None) -> list[str] | None:

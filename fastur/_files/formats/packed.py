@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from fastur._base.text import listing
+from fastur._files.formats.damage import MAX_UNPACKED_BYTES
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError
 
-MAX_UNPACKED_BYTES = 2**30
 _STEP = 2**22
 _OPENERS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _BESIDE_THE_TABLE = re.compile(

@@ -9,8 +9,7 @@ import polars as pl
 
 from fastur._base.text import listing
 from fastur._files.formats.damage import refused_as
-from fastur._files.formats.delimited import describe_header
-from fastur._files.formats.header import headings_of, locate_header
+from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.workbook_size import check_size
 from fastur._inputs.cells.table import Table
 from fastur._inputs.columns import find_name
@@ -30,9 +29,8 @@ def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
         book = fastexcel.read_excel(path.read_bytes())
         name, numbers = _choose_sheet(book, options.sheet)
         cells = _exact_text(_load(book, name, "string"), numbers)
-    rows = [
-        [cell or "" for cell in row] for row in cells.head(200 + (options.header_row or 0)).rows()
-    ]
+    top = cells.head(ROWS_LOOKED_AT + (options.header_row or 0))
+    rows = [[cell or "" for cell in row] for row in top.rows()]
     header, first = locate_header(rows, options.header_row)
     headings = headings_of(rows, header)
     remarks = (f"sheet {name!r}", *describe_header(header, first))

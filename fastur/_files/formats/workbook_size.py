@@ -8,10 +8,9 @@ import zipfile
 from pathlib import Path
 
 from fastur._files.formats import workbook_trial
-from fastur._files.formats.damage import MAX_CELLS
+from fastur._files.formats.damage import MAX_CELLS, MAX_UNPACKED_BYTES
 from fastur._inputs.options import ReadError
 
-MAX_UNPACKED_BYTES = 2**30
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["'][^<>]*+(?<!/)>""")
 _CURE = "delete stray cells far from the table, or save as CSV"
 

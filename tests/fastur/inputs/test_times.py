@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
+from fastur.models._times import Calendar
 
 CYCLES = {"MS": 12, "ME": 12, "QE": 4, "YS": 0, "W": 52, "D": 7, "B": 5, "h": 24, "30min": 48}
 
@@ -26,7 +27,7 @@ def test_times_cycles_and_absent_dates(frequency):
     for panel in (panel_of(holed[::-1]), panel_of(holed.to_frame()), both.subset(np.array([1]))):
         assert_array_equal(panel.times(0), holed.index)
         assert panel.cycles().tolist() == [CYCLES[frequency]]
-        assert_array_equal(panel.future_times(0, 3), dates[40:])
+        assert_array_equal(Calendar.of(panel, np.arange(len(holed))).future(3), dates[40:])
         filled = panel.with_absent_dates()
         assert_array_equal(filled.series(0), holed.reindex(y.index))
         assert_array_equal(filled.times(0), y.index)
@@ -36,7 +37,7 @@ def test_times_cycles_and_absent_dates(frequency):
 
 def test_an_array_has_no_times():
     panel = panel_of(np.ones((2, 9)))
-    assert panel.times(0) is panel.times_at(np.zeros(2, int)) is panel.future_times(0, 1) is None
+    assert panel.times(0) is panel.times_at(np.zeros(2, int)) is Calendar.of(panel, [0]) is None
     assert panel.cycles().tolist() == [0, 0]
 
 
