@@ -1,8 +1,11 @@
-"""Run the command line on a file with given content."""
+"""Read a file with given content, or run the command line on it."""
 
 import pytest
 
-pytest.register_assert_rewrite("tests.fastur.files.saved")
+import fastur
+from tests.support import quiet
+
+pytest.register_assert_rewrite("tests.fastur.files.saved", "tests.fastur.files.written")
 
 
 @pytest.fixture
@@ -12,3 +15,13 @@ def run(cli, tmp_path):
         return cli("test", "pp", name, *flags)
 
     return on
+
+
+@pytest.fixture
+def read(tmp_path):
+    def of(content, **options):
+        text = isinstance(content, str)
+        (tmp_path / "f").write_bytes(content.replace("|", "\n").encode() if text else content)
+        return quiet(fastur.read, tmp_path / "f", **options)
+
+    return of

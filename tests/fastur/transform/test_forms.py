@@ -1,0 +1,132 @@
+"""`Stationarizer` on every container, in a pipeline and on the command line."""
+
+import narwhals
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from fastur import Stationarizer, datasets
+from tests.fastur.transform.panels import (
+    DATES,
+    FITTED,
+    SERIES,
+    WIDE,
+    N,
+    assert_same,
+    fit,
+    long,
+    shuffled,
+)
+from tests.support import noise, python, quiet
+
+
+def cube(wide):
+    values = wide.to_numpy().reshape(len(wide), 3, 4).transpose(1, 0, 2)
+    return xr.DataArray(values, {"ds": wide.index}, ("x", "ds", "z"), attrs={"unit": "m"})
+
+
+def two_values(wide):
+    parts = (wide.iloc[:, i : i + 2].set_axis(["a", "b"], axis=1).assign(k=f"s{i}") for i in (1, 5))
+    return shuffled(pd.concat(parts).reset_index())
+
+
+# {name: (how to make it from a wide frame, its keywords)}
+FORMS = {
+    "array": (lambda w: np.ascontiguousarray(w.to_numpy().T), {}),
+    "array by time": (lambda w: w.to_numpy(), {"axis": 0}),
+    "masked": (lambda w: np.ma.masked_invalid(w.to_numpy().T), {}),
+    "one array": (lambda w: w["line"].to_numpy(), {}),
+    "one list": (lambda w: w["walk"].tolist(), {}),
+    "list": (lambda w: [w[c].to_numpy() for c in w], {}),
+    "dict": (lambda w: {c: shuffled(w[c]) for c in w}, {}),
+    "series": (lambda w: shuffled(w["growth"]), {}),
+    "indexed series": (lambda w: long(w).set_index(["unique_id", "ds"])["y"], {}),
+    "polars series": (lambda w: pl.Series("a", w["twice"]), {}),
+    "arrow array": (lambda w: pa.array(w["twice"].to_numpy()), {}),
+    "wide": (lambda w: shuffled(w.assign(note="a")[["line", "note", "jump", "season"]]), {}),
+    "elapsed": (lambda w: w.set_axis(pd.to_timedelta(DATES.get_indexer(w.index), "h")), {}),
+    "periods": (lambda w: w.to_period(), {}),
+    "rows": (lambda w: w.T.rename(columns=lambda t: f"{t:%Y-%m}").iloc[:, ::-1], {}),
+    "long": (long, {}),
+    "two values": (two_values, {"id_col": "k", "value_col": ["a", "b"]}),
+    "polars wide": (lambda w: pl.DataFrame(shuffled(w).reset_index().to_dict("list")), {}),
+    "polars lazy": (lambda w: pl.LazyFrame(long(w).to_dict("list")), {}),
+    "arrow": (lambda w: pa.table(long(w).to_dict("list")), {}),
+    "narwhals": (lambda w: narwhals.from_native(long(w)), {}),
+    "xarray": (cube, {}),
+    "xarray dataset": (lambda w: xr.Dataset.from_dataframe(w[::-1]), {}),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_comes_back_as_it_went_in(form):
+    make, keywords = FORMS[form]
+    fitted = fit(make(WIDE[:FITTED]), period=12, **keywords)
+    expected = fit(WIDE[:FITTED], period=12).transform(WIDE)
+    assert_same(fitted.transform(make(WIDE)), make(expected))
+    assert_same(fitted.inverse_transform(make(expected)), make(WIDE))
+    assert_same(fitted.inverse_forecast(make(expected[FITTED:])), make(WIDE[FITTED:]))
+
+
+def test_a_dataset_keeps_its_times():
+    data = datasets.nelson_plosser()
+    fitted = fit(data)
+    z = fitted.transform(data)
+    assert z.times("M") == data.times("M")
+    assert_allclose(list(fitted.inverse_transform(z).values()), list(data.values()), rtol=1e-12)
+
+
+@pytest.mark.parametrize("data", [WIDE, WIDE.to_numpy()], ids=["frame", "array"])
+def test_in_a_pipeline_rows_are_times(data):
+    pipeline = clone(make_pipeline(Stationarizer(period=12), StandardScaler()))
+    quiet(pipeline.fit, data[:FITTED])
+    z = pipeline.transform(data)
+    assert_allclose(np.nanstd(z[:FITTED], axis=0), np.ones(len(SERIES)))
+    assert_allclose(pipeline.inverse_transform(z), data, atol=1e-8)
+    names = list(SERIES) if data is WIDE else [f"x{i}" for i in range(len(SERIES))]
+    assert list(quiet(pipeline.set_output(transform="pandas").fit_transform, data)) == names
+
+
+def test_a_pipeline_predicts_from_later_rows():
+    features, target = WIDE[["line", "season"]], noise(N, seed=1)
+    pipeline = make_pipeline(Stationarizer(), LinearRegression())
+    pipeline.fit(features[:FITTED], target[:FITTED])
+    assert pipeline.score(features[FITTED:], target[FITTED:]) > 0.9
+
+
+def test_scikit_learn_is_not_imported():
+    code = (
+        "import sys, fastur; fastur.Stationarizer().get_params(); print('sklearn' in sys.modules)"
+    )
+    assert python(code) == "False"
+
+
+@pytest.mark.parametrize("layout", ["wide", "long"])
+def test_the_command_line(cli, tmp_path, layout):
+    data = WIDE.rename(columns={"noise": "=1+1"})
+    frame = data.reset_index() if layout == "wide" else long(data).sort_values(["unique_id", "ds"])
+    frame.to_csv(tmp_path / "in.csv", index=False)
+    run = cli("transform", "in.csv", "-o", "out.csv")
+    assert (run.code, "Take logs" in run.err) == (0, True)
+    written = pd.read_csv(tmp_path / "out.csv", parse_dates=["ds"])
+    assert set(written) == set(frame) - {"=1+1"} | ({"'=1+1"} if layout == "wide" else set())
+    if layout == "long":
+        written = written.pivot(index="ds", columns="unique_id", values="y").reset_index()
+    expected = fit(data).transform(data).rename(columns={"=1+1": "'=1+1"})
+    assert_array_equal(written["ds"], DATES)
+    assert_allclose(written[list(expected)], expected, atol=1e-8)
+
+
+def test_the_command_line_leaves_a_series_that_has_no_log(cli, tmp_path):
+    WIDE[["noise", "growth"]].to_csv(tmp_path / "in.csv")
+    run = cli("transform", "in.csv", "--log")
+    assert "'noise'" in run.err
+    assert_allclose(run.frame["noise"], SERIES["noise"])
