@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.kernel import Kernel
-from fastur.kernels.batch.loop import LOOPS, Admission
+from fastur.kernels.batch.loop import LOOPS, PREPARER, Admission
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.prepare import UNPREPARED, Preparation
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -65,9 +65,18 @@ class Job:
         if longest >= self.shortest:
             work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
         width = WIDTH if longest + work <= _MOST_WIDE_CELLS else 1
+        preparer = 0 if self.preparation == UNPREPARED else PREPARER.by_width[width].address
         address = kernel.by_width[width].address
         flagged: bool = LOOPS[width].call(
-            *block, address, self._settings, longest, work, plan, output.reals, output.counts
+            *block,
+            preparer,
+            address,
+            self._settings,
+            longest,
+            work,
+            plan,
+            output.reals,
+            output.counts,
         )
         return flagged
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells
-from fastur.kernels.batch.kernel import Memory, call_kernel
+from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
 from fastur.kernels.batch.load import load
-from fastur.kernels.numerics.prepare import UNPREPARED, Preparation, lost_points, prepare
+from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
-from fastur.kernels.runtime.records import NOBS, STATUS, unpacked
+from fastur.kernels.runtime.records import NOBS, STATUS, Results, unpacked
 from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
 from fastur.kernels.runtime.status import CONSTANT, MISSING, NON_FINITE, OK, TOO_SHORT
 
@@ -34,6 +34,21 @@ class Admission(NamedTuple):
 # A job's settings are its Admission, its Preparation and its options, one after the other.
 _PREPARATION_AT = len(Admission._fields)
 _OPTIONS_AT = _PREPARATION_AT + len(Preparation._fields)
+
+
+class _Prepared(Results):
+    mean: Real
+
+
+@jit
+def _preparing_kernel(series: Series, options: Preparation, out: _Prepared, memory: Memory) -> Real:
+    """A kernel of its own, so that calls that prepare nothing do not wait for it to compile."""
+    prepared, status = prepare(series, options)
+    out.mean = prepared.mean
+    return status
+
+
+PREPARER = Kernel(_preparing_kernel, Preparation, _Prepared)
 
 
 @inline
@@ -108,6 +123,7 @@ def _block_loop(width: int) -> Entry:
         values: Floats,
         step: int,
         index: Integers,
+        preparer: int,
         kernel: int,
         settings: Integers,
         longest: int,
@@ -128,7 +144,8 @@ def _block_loop(width: int) -> Entry:
         upcoming: Any = span_of(positions)[width:]
         source, words = span_of(values), span_of(settings)
         admission = unpacked(Admission, words)
-        preparation = unpacked(Preparation, words[_PREPARATION_AT:])
+        preparation = words[_PREPARATION_AT:]
+        lost = lost_points(unpacked(Preparation, preparation))
         table: Any = span_of(index)
         lengths, rows = table[LENGTH * count :][:count], table[ROW * count :]
 
@@ -138,7 +155,7 @@ def _block_loop(width: int) -> Entry:
             following = first + size if first + size < count else first
             _note_starts(table, first, size, starts)
             _note_starts(table, following, _group_size(lengths, following, width), upcoming)
-            usable = n - lost_points(preparation)
+            usable = n - lost
             status = cells.zero + TOO_SHORT
             if usable >= admission.shortest:
                 adjoining = upcoming[width - 1] - upcoming[0] == (width - 1) * n
@@ -154,8 +171,11 @@ def _block_loop(width: int) -> Entry:
                     regressor, found = _loaded(source, starts, step, starts, 0, own[:n])
                     keep_scales(regressor, own)
                     status = where(status == OK, found, status)
-                if preparation != UNPREPARED:
-                    series, status = prepare(series, status, preparation)
+                if preparer:  # its one result borrows the first cell
+                    found = call_kernel(preparer, series, preparation, cells, cells, memory)
+                    status = where(status == OK, found, status)
+                    y, _, unit, noise, ahead = series
+                    series = Series(y[:usable], cells[0], unit, noise, ahead)
                 status = where((status == CONSTANT) & admission.accepts_constant, OK, status)
                 if any_lane(status == OK):
                     lane_counts[NOBS], options = usable, words[_OPTIONS_AT:]
@@ -178,7 +198,7 @@ def _block_loop(width: int) -> Entry:
 
     signature = (
         *(array("float64"), INTEGER, array("int64", 2)),
-        *(INTEGER, array("int64"), INTEGER, INTEGER, INTEGER),
+        *(INTEGER, INTEGER, array("int64"), INTEGER, INTEGER, INTEGER),
         *(array("float64", 2, writable=True), array("int64", 2, writable=True)),
     )
     return Entry(run, signature, f"{__name__}_by_{width}")

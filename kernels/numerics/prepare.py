@@ -71,7 +71,7 @@ def _subtract_pattern_of_changes(y: Span, period: int) -> None:
 
 
 @jit
-def prepare(series: Series, status: Real, preparation: Preparation) -> tuple[Series, Real]:
+def prepare(series: Series, preparation: Preparation) -> tuple[Series, Real]:
     y, period = series.y, preparation.period
     if preparation.pattern != KEEP_PATTERN:
         if preparation.pattern == PATTERN_OF_LEVELS:
@@ -87,4 +87,4 @@ def prepare(series: Series, status: Real, preparation: Preparation) -> tuple[Ser
     for _ in range(preparation.differences):
         series = first_difference(series)
     flat = is_rounding_noise(sum_of_squares(series.y), len(series.y), series)
-    return series, where((status == OK) & flat, CONSTANT, status)
+    return series, where(flat, CONSTANT, OK)

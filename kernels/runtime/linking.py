@@ -4,11 +4,14 @@ Numba would optimise each helper and make machine code of it, and then do so aga
 its callers in turn, which takes three times as long.
 """
 
+import inspect
 from typing import Any
 
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 
 # Numba asks again for each set of options that a caller has, though helpers inherit none.
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -57,6 +60,14 @@ class HelperCompiler(Compiler):  # type: ignore[misc]
         if key not in _compiled:
             _compiled[key] = self._lowered(function)
         return _compiled[key]
+
+    def define_pipelines(self) -> Any:
+        """Without two slow passes: one fuses array expressions, and one inlines closures."""
+        (pipeline,) = super().define_pipelines()
+        has_closures = any(map(inspect.iscode, self.state.func_id.code.co_consts))
+        idle = {NopythonRewrites} if has_closures else {NopythonRewrites, InlineClosureLikes}
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in idle]
+        return [pipeline]
 
     def _lowered(self, function: Any) -> Any:
         context = self.state.targetctx

@@ -15,9 +15,9 @@ from fastur.kernels.runtime.span import keep_alive, span_of
 def mark_outliers(values: Floats, period: int, changing: int, theta: float, out: Flags) -> None:
     """`values` has no gaps. `period` is that of a season to remove first, or 0."""
     copy, work = values.copy(), np.empty(2 * len(values))
-    series, status = load_alone(span_of(copy), span_of(copy))
+    series, _ = load_alone(span_of(copy), span_of(copy))
     pattern = PATTERN_OF_CHANGES if period and not changing else KEEP_PATTERN
-    series, _ = prepare(series, status, Preparation(period, pattern, changing, 0))
+    series, _ = prepare(series, Preparation(period, pattern, changing, 0))
     y = series.y
     if theta:
         undo_seasonal_average(y, period, theta)

@@ -29,7 +29,6 @@ from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, fma, where
 from fastur.kernels.runtime.records import Count, Results
 from fastur.kernels.runtime.span import Span
-from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.dickey_fuller import adf_design, estimate, noise_squares, t_ratio
 
 _FEWEST_SPARE_ROWS = 4
@@ -147,7 +146,7 @@ def hegy_kernel(series: Series, options: HegyOptions, out: HegyResults, memory: 
     n, period, terms, zero = len(series.y), options.period, options.terms, series.y.zero
     seasons, noise = period if options.dummies else 1, noise_squares(series)
     if options.dummies:  # changes no statistic, but keeps a strong pattern out of XᵀX
-        series, _ = prepare(series, zero + OK, Preparation(period, PATTERN_OF_CHANGES, 0, 0))
+        series, _ = prepare(series, Preparation(period, PATTERN_OF_CHANGES, 0, 0))
     top = period - 1 + _longest_lag(n, options)
     own = _own_cells(terms + top + 2, period)
     scratch, work = memory.work[:own], memory.work[own:]
