@@ -4,10 +4,11 @@ import concurrent.futures
 import io
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+from fastur.kernels.runtime.pool import started
 
 Result = TypeVar("Result")
 
@@ -28,26 +29,13 @@ def unless_polars_hangs(work: Callable[[], Result]) -> Result:
     """
     if not is_child():
         return work()
-    outcome = _started(work)
-    if _stands_still(outcome) and _stands_still(_started(_trivial_query)) and not outcome.done():
+    outcome = started(work)
+    if _stands_still(outcome) and _stands_still(started(_trivial_query)) and not outcome.done():
         raise RuntimeError(
             "Polars cannot work in a process that was forked after it had been used: start the"
             " process with multiprocessing.get_context('spawn'), or read the data before forking"
         )
     return outcome.result()
-
-
-def _started(work: Callable[[], Result]) -> concurrent.futures.Future[Result]:
-    outcome: concurrent.futures.Future[Result] = concurrent.futures.Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()  # an executor would be waited for at exit
-    return outcome
 
 
 def _stands_still(outcome: concurrent.futures.Future[Any]) -> bool:

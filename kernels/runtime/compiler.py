@@ -3,7 +3,6 @@
 import functools
 import gc
 import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,6 +16,7 @@ from numba.extending import register_jitable
 from fastur.kernels.runtime.cache import DiskCache
 from fastur.kernels.runtime.fingerprint import compiled_as_written, fingerprint
 from fastur.kernels.runtime.linking import HelperCompiler, InlineCompiler
+from fastur.kernels.runtime.notices import notify_at_terminal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -143,5 +143,4 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 @functools.cache
 def _announce_compilation() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("fastur: compiling for this machine; later runs skip this step", file=sys.stderr)
+    notify_at_terminal("compiling for this machine; later runs skip this step")

@@ -53,6 +53,23 @@ def stop_if_cancelled() -> None:
             raise _CancelledError
 
 
+def started(work: Callable[[], Item]) -> Future[Item]:
+    """On a thread that can be abandoned. An executor's would be waited for at exit."""
+    result = Future[Item]()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    try:
+        threading.Thread(target=run, name="fastur", daemon=True).start()
+    except RuntimeError:  # the system allows no more threads
+        run()
+    return result
+
+
 def interruptibly(work: int, function: Callable[..., Item], *arguments: object) -> Item:
     """Compiled code cannot be interrupted, so much `work` runs on a thread that can be left.
 
@@ -60,19 +77,8 @@ def interruptibly(work: int, function: Callable[..., Item], *arguments: object) 
     """
     if work <= MOST_WORK_IN_PLACE:
         return function(*arguments)
-    result = Future[Item]()
-
-    def call() -> None:
-        try:
-            result.set_result(function(*arguments))
-        except BaseException as error:
-            result.set_exception(error)
-
     stop_if_cancelled()
-    try:
-        threading.Thread(target=call, name="fastur", daemon=True).start()
-    except RuntimeError:  # the system allows no more threads
-        call()
+    result = started(functools.partial(function, *arguments))
     while not wait([result], _SECONDS_BETWEEN_CHECKS).done:
         stop_if_cancelled()
     return result.result()
@@ -109,7 +115,7 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
         finally:
             _worker.cancellations = outer
 
-    started = []
+    running = []
     try:
         for _ in range(helpers):
             thread = threading.Thread(target=copy_context().run, args=[take_items], name="fastur")
@@ -117,16 +123,16 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
                 thread.start()
             except RuntimeError:  # the system allows no more, so fewer do the work
                 break
-            started.append(thread)
+            running.append(thread)
         take_items()
         if errors:
             raise errors[0]
-        for thread in started:
+        for thread in running:
             thread.join()
     except BaseException:
         cancelled.set()
         deadline = time.monotonic() + _SECONDS_TO_STOP  # one that is compiling cannot stop
-        for thread in started:
+        for thread in running:
             thread.join(max(deadline - time.monotonic(), 0))
         raise
     if errors:

@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
-from fastur.tables.waiting.notices import notify
+from fastur.kernels.runtime.notices import notify
 
 _SECONDS_BETWEEN_CHECKS = 1.0
 
