@@ -8,6 +8,7 @@ depend on its neighbours. LLVM splits the vectors on CPUs with narrower register
 import decimal
 import math
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
@@ -24,6 +25,10 @@ Mask: TypeAlias = bool
 
 _LOG_2_HEAD = round(math.log(2) * 2**32) / 2**32  # short enough to multiply exactly
 _LOG_2_REST = float(decimal.Decimal(2).ln(decimal.Context(40)) - decimal.Decimal(_LOG_2_HEAD))
+
+# Only x86 may lack the instruction, so only there may LLVM choose. On ARM it would split the sums
+# of one series and not those of eight, which changes their last digits.
+_FUSED = "fmuladd" if platform.machine().lower() in ("x86_64", "amd64") else "fma"
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -154,7 +159,7 @@ def _extreme(name: str, sign: str) -> Callable[[Real, Real], Real]:
 
 
 def _fma(_: Any, left: Any, right: Any, addend: Any) -> Any:
-    return _elementwise(lambda builder, *x: _call_llvm(builder, "fmuladd", *x), left, right, addend)
+    return _elementwise(lambda builder, *x: _call_llvm(builder, _FUSED, *x), left, right, addend)
 
 
 def _exp(builder: Any, x: Any) -> Any:
@@ -162,7 +167,7 @@ def _exp(builder: Any, x: Any) -> Any:
     integer = ir.IntType(64) if x.type != VECTOR else ir.VectorType(ir.IntType(64), WIDTH)
 
     def multiply_add(left: Any, right: Any, addend: Any) -> Any:
-        return _call_llvm(builder, "fmuladd", left, right, addend)
+        return _call_llvm(builder, _FUSED, left, right, addend)
 
     def constant(value: float, kind: Any = x.type) -> Any:
         return ir.Constant(kind, [value] * WIDTH if x.type == VECTOR else value)
