@@ -21,15 +21,17 @@ from numba.misc.appdirs import user_cache_dir
 
 from fastur.kernels.runtime.atomic import atomic_write
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(sys.modules["fastur"].__path__[0])
+_FIRST_RELEASE = Path(__file__).parent.parent / "__pycache__"  # where 0.1.0 left Numba's files
 _CHECKSUM = hashlib.sha256().digest_size
 
 
 def folders() -> tuple[Path, Path]:
     """Both are read, and the first that can be is written."""
     chosen = numba.config.CACHE_DIR
-    first = Path(chosen, "fastur") if chosen else _PACKAGE / "__pycache__"
-    return first, Path(user_cache_dir("numba", False), "fastur")
+    # Not inside the package: pip would leave that folder behind, and Python would import it.
+    first = Path(chosen) if chosen else _PACKAGE.with_name("__pycache__")
+    return first / "fastur", Path(user_cache_dir("numba", False), "fastur")
 
 
 def _digest(*parts: object) -> str:
@@ -71,7 +73,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
                     file.write(hashlib.sha256(payload).digest() + payload)
                 self.path = path
                 stale = _files(folder, f"{self._name}.*.{self._owner}.nbc")
-                for other in {*stale, *_files(folder, "*.py3*.nb[ci]")} - {path}:  # or of 0.1.0
+                for other in {*stale, *_files(_FIRST_RELEASE, "*.py3*.nb[ci]")} - {path}:
                     other.unlink(missing_ok=True)
             if self.path is not None:
                 return

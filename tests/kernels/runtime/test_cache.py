@@ -43,6 +43,7 @@ def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
     lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
     assert python(TAIL, **settings) == f"{2 / 3} 0"
     assert len(list(installed_copy.rglob("*.nbc"))) == 1  # the stale one is gone
+    assert not list((installed_copy / "fastur").rglob("*.nbc"))  # pip would leave them behind
 
 
 OWN_FILES = {
@@ -111,7 +112,7 @@ def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
 @POSIX
 def test_no_writable_cache_folder(installed_copy):
     # A file in each folder's place stops root too, which permissions would not.
-    blocker = installed_copy / "fastur/kernels/__pycache__"
+    blocker = installed_copy / "__pycache__"
     blocker.touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
     assert python(TAIL, cwd=installed_copy, env=os.environ | homes) == "0.5 0"
@@ -168,7 +169,8 @@ def test_the_second_folder_serves_if_the_first_cannot(folder):
     assert [was_loaded(), was_loaded()] == [False, True]
 
 
-def test_the_files_of_the_first_release_are_cleared_away(folder):
+def test_the_files_of_the_first_release_are_cleared_away(folder, monkeypatch):
+    monkeypatch.setattr(cache, "_FIRST_RELEASE", folder)
     folder.mkdir()
     for name in ("job.kpss_1f-70.py311.nbi", "job.kpss_1f-70.py311.1.nbc", "job.cpython-311.pyc"):
         (folder / name).touch()
