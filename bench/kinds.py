@@ -132,14 +132,14 @@ KINDS = {
         lambda d: np.exp(3 * d.size * d.t / d.n + 0.05 * d.noise()),
         lambda r, d: r.prefers_log,
     ),
-    "A line does not": Kind(
+    "A line does not prefer logs": Kind(
         240,
         95,
         lambda d: 20 + d.t + 3 * d.size * d.noise(),
         lambda r, d: LINE(r, d) & ~r.prefers_log,
     ),
     "Daily sine, hourly dates": Kind(168, 92, lambda d: hourly(d.sine()), STATIONARY),
-    "Daily sine, no dates; or ambiguous": Kind(
+    "Daily sine, no dates (ambiguous counts as right)": Kind(
         168, 90, Draw.sine, lambda r, d: STATIONARY(r, d) | r.ambiguous
     ),
     "Airline model": Kind(240, 80, Draw.airline, season("stochastic", WALK), {"period": 12}),

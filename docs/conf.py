@@ -1,8 +1,7 @@
 """Sphinx settings. The site is the README and these pages, which stay plain Markdown."""
 
-import contextlib
+import argparse
 import inspect
-import io
 import os
 import pkgutil
 import re
@@ -40,13 +39,23 @@ def _sidebar(readme: str) -> str:
     return "\n".join(trees)
 
 
+def _help(parser: argparse.ArgumentParser, folded: bool = False) -> str:
+    """A command's help, with that of each command under it folded away."""
+    text = f"```text\n{parser.format_help()}```\n"
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            text += "".join(_help(command, True) for command in action.choices.values())
+    if folded:
+        return f"\n<details><summary><code>{parser.prog}</code></summary>\n\n{text}\n</details>\n"
+    return f"### {parser.prog}\n\n{text}"
+
+
 def _entry(name: str) -> str:
     """The reference for a command, a module, a class or a function."""
     if " " in name:
-        os.environ["COLUMNS"] = "90"
-        with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-            build_parser().parse_args([*name.split()[1:], "--help"])
-        return f"### {name}\n\n```text\n{text.getvalue()}```\n"
+        os.environ["COLUMNS"] = "84"
+        commands: Any = build_parser()._actions[-1].choices
+        return _help(commands[name.split()[1]])
     item = pkgutil.resolve_name(name)
     if inspect.ismodule(item):
         directive = f"automodule:: {name}"

@@ -58,3 +58,8 @@ def time_text(time: Any) -> str | None:
     if isinstance(time, np.datetime64):
         return str(np.datetime_as_string(time, unit="auto"))
     return f"{time:.10g}" if isinstance(time, float) else str(time)
+
+
+def verb_for(count: int, text: str) -> str:
+    """`text` follows a number of series. If it begins with "have", that agrees with the number."""
+    return text.replace("have", "has", 1) if count == 1 and text.startswith("have ") else text

@@ -18,6 +18,7 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that -99,-999 is no flag
 
     def error(self, message: str) -> NoReturn:
+        message = message.replace("--auto-log", "--log auto")  # as it is mostly typed
         raise ValueError(f"{message} (see `{self.prog} --help`)")
 
 
@@ -130,5 +131,6 @@ def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = PVALUE
         "--pvalues",
         choices=choices,
         help="for each series' own length (default), or the limit"
-        + ", or by resampling the series" * ("bootstrap" in choices),
+        + ", or from a bootstrap that allows for autocorrelation and a changing variance"
+        * ("bootstrap" in choices),
     )

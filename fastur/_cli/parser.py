@@ -77,8 +77,8 @@ def build_parser() -> argparse.ArgumentParser:
         )
     )
     summary = "compile every kernel now, so that no later call waits for it"
-    options.add_running(
-        _command(commands, "compile", summary, "compiling.compile_kernels"), tables=False
+    _command(commands, "compile", summary, "compiling.compile_kernels").add_argument(
+        "--threads", type=int, metavar="N", help="processes (default: one a core, up to 8)"
     )
     return parser
 
@@ -102,7 +102,7 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
         test.add_argument(
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
         )
-        (record_flags.add_bootstrap_pvalues if record.has_bootstrap else options.add_pvalues)(test)
+        record_flags.add_pvalues(test, record)
         add_windows(test)
         options.add_output(test, plot=True)
         options.add_reading(test)

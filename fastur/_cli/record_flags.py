@@ -6,8 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 from fastur._base.arguments import PVALUES
+from fastur._cli import options
 from fastur._statistics.bootstrap import BOOTSTRAP
 from fastur._statistics.register import Record
+
+WITH_BOOTSTRAP = (*PVALUES, BOOTSTRAP)
 
 
 def number_or_word(text: str) -> int | float | str:
@@ -42,10 +45,8 @@ def add_test_options(
     parser.set_defaults(record=record)
 
 
-def add_bootstrap_pvalues(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--pvalues",
-        choices=(*PVALUES, BOOTSTRAP),
-        help="for each series' own length (default), the limit, or from a bootstrap that allows"
-        " for autocorrelation and a changing variance",
-    )
+def add_pvalues(parser: argparse.ArgumentParser, record: Record) -> None:
+    if record.family is None:
+        parser.add_argument("--pvalues", choices=PVALUES, help="no effect: it takes the limit")
+    else:
+        options.add_pvalues(parser, WITH_BOOTSTRAP if record.has_bootstrap else PVALUES)

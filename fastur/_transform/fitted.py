@@ -8,7 +8,7 @@ import numpy as np
 
 from fastur._base.names import Names
 from fastur._base.panel import Panel
-from fastur._base.text import listing
+from fastur._base.text import listing, verb_for
 from fastur._engine.call import Call
 from fastur._transform.calendars import Calendars
 from fastur._transform.recipes import Placement, Recipes
@@ -151,7 +151,7 @@ class Fitted:
         mishaps[:, apply.LONGEST_GAP] -= 0 if holidays is None else holidays
         for column, fault in _faults(undo).items():
             if names := [*map(call.panel.name, np.flatnonzero(mishaps[:, column] > 0).tolist())]:
-                note = f"{len(names):,} series ({listing(names, 3)}) {fault}"
+                note = f"{len(names):,} series ({listing(names, 3)}) {verb_for(len(names), fault)}"
                 if call._raises and column == apply.UNUSABLE:
                     raise ValueError(note.partition(";")[0])
                 call.notes.append(note)

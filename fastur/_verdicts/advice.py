@@ -45,7 +45,8 @@ class Recipe(NamedTuple):
     @property
     def verdict(self) -> str:
         if self.seasonality == MOVING_SEASON and self.kind != INCONCLUSIVE:
-            name = f"{KINDS[self.kind]} {self.order}" if self.order else KINDS[self.kind]
+            measure = "degree" if self.kind == DETERMINISTIC else "order"
+            name = KINDS[self.kind] + f" of {measure} {self.order}" * (self.order > 0)
             return f"{name} after a seasonal difference, which removes a trend too."
         if self.kind == STATIONARY:
             return "stationary: no trend."
@@ -62,7 +63,7 @@ class Recipe(NamedTuple):
     @property
     def steps(self) -> str:
         if self.kind == INCONCLUSIVE:
-            return "Plot before modelling."
+            return "Check the status, or plot before modelling."
         cycle = f" (period {self.period})" if self.period else ""
         steps = [
             *["take logs"] * self.logged,
@@ -101,6 +102,7 @@ _AMBIGUOUS = {
 }
 _OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
 _FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) if code != OK}
+_FLAGGED[status.MISSING] += " Mend the gaps with missing='interpolate'."
 
 
 def recipes(columns: Columns) -> tuple[list[Recipe], Integers]:

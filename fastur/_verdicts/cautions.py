@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.text import verb_for
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS, MOVING_SEASON
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.status import OK
@@ -17,7 +18,7 @@ _SHORT = (
 )
 _UNASKED = (
     "have a changing season, so their verdict is about the seasonal difference;"
-    " give the period to confirm that, or period=None to ignore seasons"
+    " name the period to accept that, or pass period=None to ignore seasons"
 )
 
 
@@ -32,7 +33,11 @@ def count_cautions(result: Classification) -> Counter[str]:
 
 
 def cautions(counts: Counter[str], whole: int) -> list[str]:
-    return [f"{count:,} of {whole:,} series {text}" for text, count in counts.items() if count]
+    return [
+        f"{count:,} of {whole:,} series {verb_for(count, text)}"
+        for text, count in counts.items()
+        if count
+    ]
 
 
 def idle_options(options: Mapping[str, Any], count: int) -> list[str]:

@@ -31,8 +31,10 @@ def text_of(page):
 
 
 def copy_data(folder):
+    (clone := Path(folder, "fastur/datasets")).mkdir(parents=True)
     for name in ("nelson_plosser", "air_passengers"):
         shutil.copy(fastur.datasets.path(name), folder)
+        shutil.copy(fastur.datasets.path(name), clone)
 
 
 def run_page(page, folder):
@@ -46,7 +48,7 @@ def run_page(page, folder):
         ):
             warnings.simplefilter("always", fastur.FasturWarning)
             exec(compile(example["code"], page, "exec"), run.names)
-        said = [textwrap.fill(f"{w.category.__name__}: {w.message}", 100) + "\n" for w in caught]
+        said = [textwrap.fill(f"{w.category.__name__}: {w.message}", 84) + "\n" for w in caught]
         run.outputs.append("".join(said) + printed.getvalue())
     return run
 

@@ -24,9 +24,9 @@ def add_pairs(parser: argparse.ArgumentParser) -> None:
 
 def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
     add = parser.add_argument
-    add("--trend", type=number_or_word, help="c (default) or ct; some tests take n")
+    add("--trend", type=number_or_word, help="c (default) or ct; or n, except for ips and hadri")
     add("--lags", type=number_or_word, help=f"a number or a rule (default: {record.lags})")
-    add("--max-lags", type=int, metavar="N", help="the top of a search for lags")
+    add("--max-lags", type=int, metavar="N", help="the top of a search for lags; hadri has none")
     add("--alpha", type=float, help="the level for the column `reject` (default: 0.05)")
     add("--each", action="store_true", help="give each series' own test instead of the panel's")
     if record.has_limit:

@@ -24,7 +24,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     add("--trend", type=_numbers_or_words, metavar="A,B", help="such as c (default), or c,ct")
     add("--differences", "--diff", type=_numbers_or_words, metavar="N,M", help="default: 0,1")
     add("--period", type=int, metavar="N", help="observations in a cycle, for seasonal tests")
-    record_flags.add_bootstrap_pvalues(parser)
+    options.add_pvalues(parser, record_flags.WITH_BOOTSTRAP)
     add = parser.add_argument_group("output").add_argument
     endings = ", ".join(f".{ending}" for ending in PAGES)
     add("-o", "--output", metavar="OUT", help=f"write to a {endings}, .csv, .parquet or .json file")
