@@ -46,6 +46,14 @@ def without_empty_rows(table: Table) -> Table:
     return table.take(kept)
 
 
+def report_cut_off(tables: Iterable[Table], report: Report) -> Iterator[Table]:
+    for table in tables:
+        if table.cut_off:
+            template = "{} row has too few cells and no line break, so the file may be cut off"
+            report.problem(template, 1, [describe(table, len(table.rows) - 1)])
+        yield table
+
+
 def first_table(tables: Iterable[Table], report: Report) -> Iterator[Table]:
     """Stop where another table begins below this one."""
     for table in tables:

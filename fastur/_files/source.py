@@ -27,6 +27,7 @@ from fastur._files.pieces import (
     first_table,
     in_pieces,
     joined,
+    report_cut_off,
     whole_series,
     without_empty_rows,
 )
@@ -132,7 +133,7 @@ def _raw_datasets(
     tables = (
         without_words(without_empty_rows(t), words) for t in _tables(path, kind, options, stream)
     )
-    filled = first_table((table for table in tables if len(table.rows)), report)
+    filled = first_table(report_cut_off((t for t in tables if len(t.rows)), report), report)
     pieces = in_pieces(filled, CELLS_IN_A_PIECE // 8)
     first = next(pieces, None)
     if first is None:

@@ -35,6 +35,7 @@ from fastur.kernels.runtime.arrays import Integers
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BYTES_LOOKED_AT = 2**21
 _MANY_COLUMNS = 1000
+_ROWS_COMPARED = 10
 _LONG_ROW = "look for a row that is far longer than the others"
 
 
@@ -81,7 +82,8 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
         numbers += line
         if padded and options.layout not in ("rows", "grid"):
             _check_none_is_short(cells, numbers, width)
-        yield Table(headings, cells, numbers, delimiter, tuple(remarks), part)
+        cut_off = _ends_inside_a_row(text, delimiter)
+        yield Table(headings, cells, numbers, delimiter, tuple(remarks), part, cut_off)
         line += breaks
 
 
@@ -116,6 +118,24 @@ def _check_none_is_short(cells: pl.DataFrame, rows: Integers, width: int) -> Non
                 f"row {rows[row]} has {len(found)} of {width} cells, and spaces cannot show which"
                 " are empty: write NA for them, or see --layout and --delimiter"
             )
+
+
+def _ends_inside_a_row(text: bytes, delimiter: str) -> bool:
+    """With no line break, and fewer cells than rows that all agree. A note is no row."""
+    if text.endswith(b"\n"):
+        return False
+    lines = [line.decode() for line in text.rsplit(b"\n", _ROWS_COMPARED + 1)[1:]]
+    try:
+        rows = [row for row in _split(lines, delimiter)[0] if row]
+    except ReadError:
+        return False
+    if len(rows) < 2 or len({len(row) for row in rows[:-1]}) > 1 or len(rows[-1]) >= len(rows[-2]):
+        return False
+    above, last = ([cell.strip() for cell in row] for row in rows[-2:])
+    if len(last) == 1:  # it must begin as the cell above does, but for its digits
+        whole, start = (re.sub(r"\d+", "0", row[0]) for row in (above, last))
+        return start != "" and whole.startswith(start)
+    return is_value(last[0]) or not is_value(above[0])
 
 
 def _first_lines(piece: bytes, at_least: int) -> list[str]:

@@ -30,6 +30,7 @@ class Table(Columns):
     delimiter: str = ""
     remarks: tuple[str, ...] = ()  # how it was read, where that is not obvious
     share: float = 1.0  # of the whole file
+    cut_off: bool = False  # whether the file seems to end inside the last row
     _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @property
