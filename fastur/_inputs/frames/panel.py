@@ -44,7 +44,7 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(frame), Report()
     roles = decide_roles(table, layout)
     notes += _guesses(table, roles, layout)
-    if roles.layout != "long":
+    if roles.layout != "long" or len(roles.values) > 1:
         roles = _with_numbers_only(table, roles, layout, notes)
     arranger = Arranger(roles, report)
     if roles.layout == "long" and (shared := arranger.shared_times(table)) is not None:
@@ -86,12 +86,13 @@ def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
 
 
 def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: list[str]) -> Roles:
-    suspects, words = set(table.of_kind("O")), []
+    suspects, words = set(table.of_kind("O")), list[int]()
     for position in sorted(suspects.intersection(roles.values)) if suspects else ():
         try:
             table.numbers(position)
         except TypeError:
-            if layout.value_col is not None:
+            none_left = roles.layout == "long" and len(words) + 1 == len(roles.values)
+            if layout.value_col is not None or none_left:
                 raise
             words.append(position)
     if not words:

@@ -20,6 +20,7 @@ from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
 from fastur._inputs.roles.stacked import as_stacked, signs_of_stacking
 from fastur._inputs.roles.survey import Survey
+from fastur._inputs.roles.unused import doubts_about_times, doubts_about_values
 from fastur._inputs.words import heading_time, is_value
 
 
@@ -65,6 +66,10 @@ def decide_roles(
     doubts = signs_of_stacking(survey) if layout == "wide" and not asked else []
     if layout == "long" and named.id_col is None and "unique_id" not in survey.keys:
         doubts = _doubts_about_ids(survey, ids, unseen=bool(stacked) and table.is_frame)
+    if layout != "rows" and named.time_col is None:
+        doubts += doubts_about_times(survey, ids, values)
+    if layout == "long" and not survey.values:
+        doubts += doubts_about_values(survey, values, _measures(survey, ids))
     rivals = () if named.time_col else _rivals(survey)
     return Roles(layout, ids, time, values, skipped, rivals, tuple(doubts))
 
@@ -135,21 +140,26 @@ def _time_within_series(survey: Survey, ids: tuple[int, ...]) -> tuple[int, ...]
     return tuple(i for i in cyclic if not Keys(survey.table, [i]).repeated(columns))[:1]
 
 
-def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str]) -> list[int]:
-    table, rest = survey.table, _rest(survey, ids)
-    keys, asked = {i: heading_key(table.heading(i)) for i in rest}, set(map(heading_key, wanted))
+def _measures(survey: Survey, ids: tuple[int, ...]) -> list[int]:
+    """The columns of a long table that could be series."""
     labels = {
         column.position
         for column in survey.columns
         if column.has_words or column.key in ID_NAMES or not column.filled or column.counts_rows
     }
+    return [i for i in _rest(survey, ids) if i not in labels]
+
+
+def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str]) -> list[int]:
+    table, rest = survey.table, _rest(survey, ids)
+    keys, asked = {i: heading_key(table.heading(i)) for i in rest}, set(map(heading_key, wanted))
     usual = (
         VALUE_NAMES & {"y"} if "unique_id" in survey.keys and "y" in survey.keys else VALUE_NAMES
     )
     values = (
         [i for i in rest if keys[i] in asked]
         or [i for i in rest if role_key(keys[i]) in usual]
-        or [i for i in rest if i not in labels]
+        or _measures(survey, ids)
         or rest[: len(rest) == 1]
     )
     if not values:

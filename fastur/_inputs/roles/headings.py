@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fastur._inputs.times.calendar import times_of_numbers
+
 ID_NAMES = frozenset(
     "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
 )
@@ -42,9 +44,12 @@ TIME_NAMES = frozenset(
         "yyyymmdd",
     ]
 )
+# Unlike "T" or "lap_time", these seldom head a measurement.
+PLAIN_TIME_NAMES = TIME_NAMES - INDEX_NAMES - {"t"}
 _TIME_WORDS = frozenset(
     [*_PART_OF, *"time date period wk mth mm fy seas season semester weekday dow".split()]
 )
+_FEWEST_TIMES = 5  # fewer numbers are evenly spaced by chance
 
 
 def heading_key(name: object) -> str:
@@ -77,7 +82,7 @@ def hints_at_time(name: object) -> bool:
 
 
 def numbers_are_times(name: object, numbers: Any) -> bool:
-    """For a column with a time's name, since a series may be called "T" or "Index" too."""
+    """By the top of a column with a time's name, since a series may be called "T" too."""
     key, distinct = heading_key(name), np.unique(numbers)
     whole, steps = bool((distinct == np.round(distinct)).all()), np.diff(distinct)
     if len(distinct) < 3 or (whole and (key in _PART_OF or key in ("ds", "date"))):
@@ -89,6 +94,32 @@ def numbers_are_times(name: object, numbers: Any) -> bool:
     uses = np.unique(numbers, return_counts=True)[1]
     in_runs = np.mean(moves == 0) > 0.5 or np.mean(abs(moves) == steps.min()) > 0.8
     return bool(whole and (in_runs or (np.ptp(uses) <= 1 and np.mean(steps == steps.min()) > 0.9)))
+
+
+def could_be_years(numbers: Any) -> bool:
+    return bool(len(numbers) and numbers.min() > 1000 and numbers.max() < 2200)
+
+
+def numbers_fill_a_calendar(name: object, numbers: Any, uses: Any) -> bool:
+    """By a column's distinct numbers and how many rows have each, so in any order of the rows."""
+    key, order = heading_key(name), np.argsort(numbers)
+    numbers, uses = numbers[order], uses[order]
+    # Series that were computed apart may differ in the last digits of one time.
+    firsts = np.flatnonzero(np.diff(numbers, prepend=-np.inf) > 1e-8 * np.ptp(numbers))
+    if len(firsts) < _FEWEST_TIMES:
+        return False
+    numbers, uses = numbers[firsts], np.add.reduceat(uses, firsts)
+    steps = np.diff(numbers)
+    usual = np.median(steps)
+    even = np.mean(abs(steps - usual) < usual / 4)  # decimal years are often rounded
+    if even > 0.9 and np.ptp(uses) <= 1:
+        return True
+    # Series may start and end apart, but so may a count be dense: it takes years or dates as well.
+    if key not in PLAIN_TIME_NAMES:
+        return False
+    if could_be_years(numbers):
+        return bool(even > 0.6 or key == "date" or part_of_date(key) == "year")
+    return numbers[0] > 20_000 and times_of_numbers(numbers).clock.unit not in ("count", "rank")
 
 
 def is_cyclic(name: object, numbers: Any) -> bool:

@@ -71,7 +71,7 @@ def _is_one_labelled_column(survey: Survey) -> bool:
         return False
     (label,) = survey.labels
     if survey.table.is_frame:
-        return label.key in ID_NAMES and _groups_rows(survey, label)
+        return label.key in ID_NAMES and (_groups_rows(survey, label) or _in_spells(survey, label))
     leads = label.position < survey.time[0] and label.distinct > 1
     return label.repeats and (label.key in ID_NAMES or leads)
 
@@ -84,6 +84,16 @@ def _groups_rows(survey: Survey, column: Column) -> bool:
     in_turn = (codes[count:] == codes[: len(codes) - count]).all()
     sure = column.has_words or column.key.endswith("id")  # a number called code may be a weekday
     return bool((in_turn and sure) or (np.diff(codes) >= 0).all())
+
+
+def _in_spells(survey: Survey, column: Column) -> bool:
+    """Whether its values would come in one run each, were the rows in the order of time."""
+    if len(survey.time) > 1 or not column.repeats or column.distinct == 1:
+        return False
+    table, time = survey.table, survey.column(survey.time[0])
+    order = np.argsort(time.distinct_times().ticks[table.coded(time.position).codes])
+    changes = np.count_nonzero(np.diff(table.coded(column.position).codes[order]))
+    return bool(changes == column.distinct - 1)
 
 
 def _is_only_id(survey: Survey, column: Column) -> bool:

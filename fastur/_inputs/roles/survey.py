@@ -6,24 +6,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._inputs.columns import Columns
+from fastur._inputs.columns import Columns, together
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.headings import (
     ID_NAMES,
     INDEX_NAMES,
     PARTS,
+    PLAIN_TIME_NAMES,
     ROW_NAMES,
     TIME_NAMES,
     VALUE_NAMES,
+    could_be_years,
     hints_at_time,
     is_cyclic,
     is_time_name,
     numbers_are_times,
+    numbers_fill_a_calendar,
     part_of_date,
     role_key,
 )
-from fastur._inputs.times.calendar import fiscal_year, times_of_numbers
+from fastur._inputs.times.calendar import AmbiguousDatesError, Times, fiscal_year, times_of_numbers
 from fastur._inputs.times.dates import is_part_of_year, is_season_or_weekday, looks_like_date
+from fastur._inputs.times.reading import times_of_values
 from fastur._inputs.words import MISSING, is_value
 from fastur.kernels.runtime.arrays import Floats
 
@@ -74,14 +78,40 @@ class Column:
         numbers: Floats = np.array([_number(text) for text in self._texts])
         return numbers[np.isfinite(numbers)]
 
-    def every_number(self) -> Floats:
-        """One for each row, with NaN for whatever else it holds."""
-        coded = self._table.coded(self.position)
-        codes, distinct = coded.codes, coded.distinct
+    @functools.cached_property
+    def _distinct_numbers(self) -> Floats:
+        distinct = self._table.coded(self.position).distinct
         if distinct.dtype.kind not in "fiub":
             distinct = np.array([_number(str(value)) for value in distinct])
-        numbers: Floats = distinct.astype(np.float64)[codes]
-        return numbers
+        return distinct.astype(np.float64)
+
+    def every_number(self) -> Floats:
+        """One for each row, with NaN for whatever else it holds."""
+        return self._distinct_numbers[self._table.coded(self.position).codes]
+
+    def distinct_times(self) -> Times:
+        """Day first, where both orders would do."""
+        coded = self._table.coded(self.position)
+        try:
+            return times_of_values(coded)
+        except AmbiguousDatesError:
+            return times_of_values(coded, "dmy")
+
+    def divides(self, other: "Column") -> bool:
+        """Whether it tells apart rows that are alike in the other."""
+        coded = [self._table.coded(column.position) for column in (other, self)]
+        return len(together(coded)[1]) > len(coded[0].distinct)
+
+    @property
+    def _fills_a_calendar(self) -> bool:
+        """The top of a shuffled or stacked column does not show it, so this looks at every row."""
+        measured = self.is_measured and not could_be_years(self.numbers)
+        if measured and self.key not in PLAIN_TIME_NAMES | {"t"}:
+            return False  # numbering a long column of lap_time would be slow, and in vain
+        numbers = self._distinct_numbers
+        uses = np.bincount(self._table.coded(self.position).codes, minlength=len(numbers))
+        known = np.isfinite(numbers)
+        return bool(known.any()) and numbers_fill_a_calendar(self.key, numbers[known], uses[known])
 
     @functools.cached_property
     def is_whole(self) -> bool:
@@ -105,7 +135,9 @@ class Column:
             return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
         if self.position in self._table.index:
             return is_time_name(self.key)
-        return is_time_name(self.key) and numbers_are_times(self.key, self.numbers)
+        if not is_time_name(self.key):
+            return False
+        return numbers_are_times(self.key, self.numbers) or self._fills_a_calendar
 
     @property
     def names_rows(self) -> bool:
@@ -150,7 +182,7 @@ class Column:
         numbers = self.numbers
         if len(numbers) < 3 or self.key in ID_NAMES or not self.is_whole:
             return False
-        if not 1000 < numbers.min() < numbers.max() < 2200:
+        if not (could_be_years(numbers) and np.ptp(numbers)):
             times = times_of_numbers(numbers)
             if numbers.min() <= 150_000 or times.clock.unit in ("count", "rank"):
                 return False
@@ -297,7 +329,7 @@ def _time_columns(times: list[Column]) -> list[Column]:
     if dated:
         best = max(dated, key=lambda c: (c.key == "ds", c.key in TIME_NAMES, c.distinct))
         clock = parts.get("hour") or others.get("time")
-        return [best, clock] if clock and clock is not best and best.repeats else [best]
+        return [best, clock] if clock and _needs_clock(best, clock) else [best]
     if "year" in parts:
         within = (
             parts.get("month") or parts.get("quarter") or parts.get("week") or others.get("period")
@@ -305,9 +337,33 @@ def _time_columns(times: list[Column]) -> list[Column]:
         chosen = [parts["year"], *filter(None, [within])]
         if "day" in parts and parts["day"].is_whole and (within and within.part) != "quarter":
             chosen += filter(None, [parts["day"], parts.get("hour")])
-        return chosen
+        if len(chosen) == 1 and chosen[0].is_whole:
+            chosen += [column for column in counted if _is_decimal_year(column, chosen[0])][:1]
+        return _without_needless_parts(chosen)
     usable = [c for c in times if not c.has_dates and not _starts_again(c)]
     return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words, c.part is not None))[:1]
+
+
+def _needs_clock(dates: Column, clock: Column) -> bool:
+    """Whether an hour or a time of day says what the dates do not."""
+    if clock is dates or not dates.repeats:
+        return False
+    times = dates.distinct_times()
+    if times.clock.unit in ("us", "rank"):  # several in a day
+        return False
+    stamps = times.clock.times(times.ticks)
+    timed = stamps.dtype.kind == "M" and (stamps != stamps.astype("M8[D]")).any()
+    is_no_hour = not clock.has_words and clock.numbers.max(initial=0) > PARTS["hour"]
+    return not (timed or is_no_hour) or clock.divides(dates)
+
+
+def _without_needless_parts(parts: list[Column]) -> list[Column]:
+    """A month such as 202001 has its year, and a year such as 2020.25 its month."""
+    for column in reversed(parts[1:]):
+        if column.part != "hour" and len(column.numbers) and column.numbers.min() > 1000:
+            return [column, *(c for c in parts if c.part == "hour")]
+    year = parts[0]
+    return [year] if year.is_measured and could_be_years(year.numbers) else parts
 
 
 def _starts_again(column: Column) -> bool:

@@ -118,7 +118,8 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
     if distinct[0] > 1000 and distinct[-1] < 3000:
         months = (numbers - 1970) * 12
         ticks = np.round(months).astype(np.int64)
-        if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == len(distinct):
+        count = 1 + np.count_nonzero(np.diff(distinct) > 1e-6)  # less is rounding
+        if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == count:
             return Times(ticks, Clock("M"), valid)
     return times_in_order(numbers, valid)
 

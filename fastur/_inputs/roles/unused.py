@@ -1,0 +1,75 @@
+"""Warnings about columns that a reading puts to no use, or to another than their names suggest."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from fastur._base.text import listing
+from fastur._inputs.columns import together
+from fastur._inputs.roles.headings import (
+    INDEX_NAMES,
+    PARTS,
+    PLAIN_TIME_NAMES,
+    is_cyclic,
+    is_time_name,
+)
+from fastur._inputs.roles.survey import Column, Survey
+
+
+def doubts_about_times(survey: Survey, ids: Sequence[int], values: Sequence[int]) -> list[str]:
+    table, doubts = survey.table, []
+    flag = table.option("time_col")
+    timed = not all(survey.column(position).numbers_rows for position in survey.time)
+    named = [
+        table.heading(c.position)
+        for c in survey.others
+        if (c.key in PLAIN_TIME_NAMES if timed else is_time_name(c.key))
+        and c.key not in INDEX_NAMES
+        and c.position in values
+        and not c.has_words
+        and c.filled
+    ]
+    if named:
+        doubts.append(
+            f"column {listing(named)} is named like a time, but its numbers follow no calendar,"
+            f" so it was taken for a series; see {flag} and {table.option('value_col')}"
+        )
+    cycles = [c for c in survey.times if c.position not in ids and is_cyclic(c.key, c.numbers)]
+    if cycles and not survey.time and not _follow_cycles(survey, cycles, ids):
+        parts = listing([table.heading(column.position) for column in cycles])
+        doubts.append(
+            f"the rows are not in the order of {parts}, which cannot sort them without a year,"
+            f" so they were taken as they stand; sort them, add a year, or see {flag}"
+        )
+    return doubts
+
+
+def _follow_cycles(survey: Survey, cycles: list[Column], ids: Sequence[int]) -> bool:
+    """Whether, in each series, months, days and the like only ever fall to start again."""
+    table = survey.table
+    series = together([table.coded(i) for i in ids])[0] if ids else np.zeros(table.shape[0], int)
+    order = np.argsort(series, kind="stable")
+    within, changes = np.diff(series[order]) == 0, []
+    for column in sorted(cycles, key=lambda c: list(PARTS).index(str(c.part))):
+        numbers = column.every_number()
+        steps = np.nan_to_num(np.diff(numbers[order])[within])
+        if ((steps < 0) & (-2 * steps < np.nanmax(numbers) - np.nanmin(numbers))).any():
+            return False
+        changes.append(np.count_nonzero(steps))
+    return all(coarse <= fine or not fine for coarse, fine in itertools.pairwise(changes))
+
+
+def doubts_about_values(survey: Survey, values: Sequence[int], numeric: Sequence[int]) -> list[str]:
+    """For a long frame: a file's description lists what was skipped, but a frame has none."""
+    table = survey.table
+    dropped = [table.heading(position) for position in sorted(set(numeric).difference(values))]
+    # Beside ds or unique_id, y is the series by convention, and the rest are its regressors.
+    by_convention = "y" in survey.keys and not survey.keys.keys().isdisjoint(["unique_id", "ds"])
+    if not table.is_frame or not dropped or by_convention:
+        return []
+    return [
+        f"column {listing([table.heading(i) for i in values])} was taken for the values, and"
+        f" {len(dropped)} other column(s) of numbers were left out: {listing(dropped, 5)};"
+        " see value_col"
+    ]
