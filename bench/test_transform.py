@@ -31,6 +31,9 @@ def test_transform_against_a_copy(panel, record, label, shape):
         }
         best = {name: min(timeit.repeat(call, number=1, repeat=3)) for name, call in calls.items()}
         copy = best.pop("copy")
-        return {f"{name} of {label}, in copies of the array": t / copy for name, t in best.items()}
+        return {
+            f"{name} of {label}, over the time to copy the array": t / copy
+            for name, t in best.items()
+        }
 
     record(ratios)
