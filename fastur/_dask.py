@@ -236,13 +236,22 @@ def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:
     numbered = frame.map_partitions(_number_rows, meta=frame._meta.assign(**{_PLACE: 0}))
     meta = call.frame(to_panel(frame._meta, layout, [])).assign(**{_PLACE: 0})
     kind = getattr(frame.dtypes[ids[0]], "categories", frame._meta[ids[0]]).dtype.kind
-    counted = kind in "iu" and len(ids) == len(table.find(layout.value_col, "value_col")) == 1
-    meta = meta.astype({"name": np.int64 if counted else object})
+    named_by_id = len(ids) == len(table.find(layout.value_col, "value_col")) == 1
+    meta = meta.astype({"name": np.int64 if named_by_id and kind in "iu" else object})
+    # pandas 3 has a type for text, which an empty frame cannot show, and Parquet needs to know.
+    others = [name for name in ids if not _holds_text(frame.dtypes[name])]
+    others += ["name"] * (named_by_id and bool(others))
+    text = [name for name in meta if meta[name].dtype == object and name not in others]
+    meta = meta.astype(dict.fromkeys(text, str))
     results = numbered.shuffle(on=ids).map_partitions(
         _screen_groups, call, tuple(layout), ids, meta, meta=meta
     )
     divisions = [partition << _BITS for partition in range(frame.npartitions + 1)]
     return results.set_index(_PLACE, divisions=divisions).reset_index(drop=True)
+
+
+def _holds_text(dtype: Any) -> bool:
+    return (dtype.categories.dtype if hasattr(dtype, "categories") else dtype).type is str
 
 
 def _number_rows(part: Any, partition_info: Any = None) -> Any:

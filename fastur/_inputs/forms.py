@@ -102,7 +102,7 @@ def _xarray(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
         return xarray_panel(data, time, notes)
     if len({frozenset(variable.dims) for variable in data.values()}) != 1:
         raise ValueError("the variables have different dimensions: pass one of them at a time")
-    return xarray_panel(data.to_array("variable"), time, notes).packed()  # type: ignore[attr-defined]
+    return xarray_panel(data.to_dataarray("variable"), time, notes).packed()  # type: ignore[attr-defined]
 
 
 def _is_sequence(item: Any) -> bool:

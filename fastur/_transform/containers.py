@@ -138,4 +138,4 @@ def _xarray(data: Any, panel: Panel, values: Floats, axis: int) -> Any:
 
 def stack_variables(data: Any) -> Any:
     """An xarray Dataset as one DataArray, as it is read."""
-    return data.to_array("variable") if hasattr(data, "data_vars") else data
+    return data.to_dataarray("variable") if hasattr(data, "data_vars") else data

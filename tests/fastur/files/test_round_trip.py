@@ -87,6 +87,7 @@ def assert_same(data, series, times):
     # Stata takes no date for a heading.
     [(k, layout) for k in FORMATS for layout in LAYOUTS if k != "stata" or "rows" not in layout],
 )
+@pytest.mark.filterwarnings("ignore:The default formatting of datetime")  # pandas' epoch times
 def test_a_file(tmp_path, kind, layout):
     path = tmp_path / ("panel.xlsx" if kind == "xlsx" else "panel")
     for seed in range(4 * len(kind), 4 * len(kind) + 4):
