@@ -80,6 +80,8 @@ from fastur._statistics.tests.white_noise import white_noise
 from fastur._statistics.tests.zivot_andrews import zivot_andrews
 from fastur._transform.stationarizer import Stationarizer
 from fastur._verdicts.classify import classify
+from fastur._verdicts.diagnose import diagnose
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._version import __version__ as __version__
 from fastur.tables.store import TableError
@@ -90,6 +92,7 @@ __all__ = [
     "Classification",
     "CointegrationResult",
     "Dataset",
+    "Diagnosis",
     "FasturWarning",
     "PairsResult",
     "PanelTestResult",
@@ -111,6 +114,7 @@ __all__ = [
     "critical_values",
     "detrend",
     "dfgls",
+    "diagnose",
     "engle_granger",
     "ers",
     "hegy",

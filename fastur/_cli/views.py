@@ -12,9 +12,9 @@ from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
-from fastur._verdicts.advice import Tally, advice_of, describe
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.result import Classification
+from fastur._verdicts.summary import Tally, describe
 
 ROWS_SHOWN = 100
 
@@ -45,8 +45,7 @@ class ClassificationView:
         self._tally += result._tally()
         self._cautions += count_cautions(result)
         self._count, self._options = self._count + len(result), result.options
-        texts, positions = advice_of(result._columns)
-        return {"advice": pl.Series([in_flags(text) for text in texts]).gather(positions)}
+        return {}
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
         cells = _labels(row) | {"verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind}

@@ -16,7 +16,6 @@ from fastur._pictures.findings import Findings
 from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title, wrapped
 from fastur._pictures.time_axis import TimeAxis
 from fastur._statistics.measures import acf
-from fastur._verdicts.advice import recipes
 from fastur._verdicts.classify import classify
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -78,11 +77,11 @@ def series(
     axis.draw(rest, 6)
     _correlogram(correlations, values, None if findings.left is None else left, row, colour)
 
-    name, verdict = own_name if name is None else name, recipes(row._columns)[0][0]
+    name, verdict = own_name if name is None else name, row._headings()[0][0]
     heading = (
         "" if name is None else f"{printable(str(name))[:40]}{f' ({scale})' * bool(scale)} is "
     )
-    lines = (wrapped(line, 88) for line in (heading + verdict.verdict, row.advice))
+    lines = (wrapped(line, 88) for line in (heading + verdict, row.advice))
     figure.suptitle("\n".join(lines), color=colour, fontweight="bold", parse_math=False)
     return figure
 

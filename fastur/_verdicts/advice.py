@@ -1,156 +1,127 @@
-"""Verdicts in plain words: one recipe for each group of series."""
+"""Each series' steps in a sentence."""
 
-from collections import Counter
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fastur._base.text import time_text
 from fastur._engine.result import Columns
-from fastur._verdicts.labels import (
-    BEYOND_FDR,
-    CLOSE,
-    DETERMINISTIC,
-    FIXED_SEASON,
-    INCONCLUSIVE,
-    KINDS,
-    MOVING_SEASON,
-    NO_SEASON,
-    OTHER_SHAPE,
-    PATTERN_LEFT,
-    STATIONARY,
-    STOCHASTIC,
-    UNTESTED,
-)
-from fastur.kernels.likelihood.priors import LEVEL_BREAK, NO_BREAK, SLOPE_BREAK
+from fastur._verdicts.steps import Steps
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.status import OK
 
-_MOST_RECIPES = 6  # for one class
+_EVENTS = {LEVEL_BREAK: "level shift", SLOPE_BREAK: "change of slope", SHOCK: "fading shock"}
+_SEVERAL = {LEVEL_BREAK: "level shifts", SLOPE_BREAK: "changes of slope", SHOCK: "fading shocks"}
+_WITHOUT_RECIPE = {
+    status.OK: "the tests disagree",
+    status.TOO_SHORT: "it is too short",
+    status.MISSING: "it has a gap, which missing='drop' or 'interpolate' mends",
+    status.NON_FINITE: "it has a value that is infinite, or has no logarithm",
+    status.CONSTANT: "it never changes",
+    status.EXACT_FIT: "it is an exact trend or pattern, with no noise",
+    status.SINGULAR: "the regressors of its tests are collinear",
+}
+AMBIGUOUS = " This is ambiguous."
 
 
 class Recipe(NamedTuple):
-    """A result's columns of these names, as codes."""
+    """What a group of series has in common: their steps, but for the events."""
 
-    kind: int
-    order: int
-    logged: int = 0
-    prefers_log: int = 0
-    seasonality: int = NO_SEASON
-    period: int = 0
-    break_kind: int = NO_BREAK
-    drift: int = 0
+    known: int
+    status: int
+    log: int
+    season: int
+    seasonal_differences: int
+    pattern: int
+    wave: int
+    degree: int
+    differences: int
+    drift: int
     white_noise: int = 0
+    prefers_log: int = 0
 
-    @property
-    def verdict(self) -> str:
-        if self.seasonality == MOVING_SEASON and self.kind != INCONCLUSIVE:
-            measure = "degree" if self.kind == DETERMINISTIC else "order"
-            name = KINDS[self.kind] + f" of {measure} {self.order}" * (self.order > 0)
-            return f"{name} after a seasonal difference, which removes a trend too."
-        if self.kind == STATIONARY:
-            return "stationary: no trend."
-        if self.kind == DETERMINISTIC:
-            return f"deterministic of degree {self.order}: shocks fade back to {self._shape}."
-        if self.kind == STOCHASTIC:
-            return f"stochastic of order {self.order}: shocks are permanent."
-        return "inconclusive: no verdict."
-
-    @property
-    def _shape(self) -> str:
-        return {1: "a straight line", 2: "a parabola"}.get(self.order, "a polynomial")
-
-    @property
-    def steps(self) -> str:
-        if self.kind == INCONCLUSIVE:
-            return "Check the status, or plot before modelling."
-        cycle = f" (period {self.period})" if self.period else ""
+    def sentence(self, events: str = "") -> str:
+        """`events` is the step that removes them."""
+        if not self.known:
+            return f"No recipe: {_WITHOUT_RECIPE[self.status]}."
+        shorter = self.season if self.season < self.pattern and not self.seasonal_differences else 0
+        patterns = f"s (periods {shorter} and" if shorter else " (period"
         steps = [
-            *["take logs"] * self.logged,
-            *[f"subtract the seasonal pattern{cycle}"] * (self.seasonality == FIXED_SEASON),
-            *[f"take the seasonal difference{cycle}"] * (self.seasonality == MOVING_SEASON),
-            *["remove the level shift"] * (self.break_kind == LEVEL_BREAK),
-            *["remove the change of slope"] * (self.break_kind == SLOPE_BREAK),
+            *["take logs"] * self.log,
+            *[f"subtract the seasonal pattern{patterns} {self.pattern})"] * (self.pattern > 0),
+            *[f"subtract the seasonal wave (period {self.wave})"] * (self.wave > 0),
+            *[events] * bool(events),
+            *[f"take the seasonal difference (period {self.season})"] * self.seasonal_differences,
         ]
-        text = "; ".join([*steps, self._trend_step(bool(steps))])
-        if self.prefers_log and not self.logged:
-            return f"Logs fit better: classify again with log='auto'. Without logs: {text}."
+        text = "; ".join([*steps, self._last_step(bool(steps))])
+        if self.prefers_log and not self.log:
+            return f"Logs fit better, and diagnose has that recipe. Without logs: {text}."
         return f"{text[0].upper()}{text[1:]}."
 
-    def _trend_step(self, follows: bool) -> str:
-        if self.kind == DETERMINISTIC:
-            return "detrend"
-        if self.kind == STOCHASTIC:
-            times = {1: "once", 2: "twice"}.get(self.order, f"{self.order} times")
+    def _last_step(self, follows: bool) -> str:
+        if self.degree:
+            shape = {1: "a straight line", 2: "a parabola"}.get(self.degree)
+            return f"subtract {shape or f'a polynomial of degree {self.degree}'}"
+        if self.differences:
+            times = {1: "once", 2: "twice"}.get(self.differences, f"{self.differences} times")
             return f"difference {times}" + ", and keep a constant for the drift" * self.drift
-        if follows:
-            return "what is left is white noise" if self.white_noise else "model the rest as is"
-        return (
-            "plain white noise: the mean is the best forecast"
-            if self.white_noise
-            else "model as is"
-        )
+        if self.drift:
+            return "keep a constant for the drift"
+        if self.white_noise:
+            alone = "plain white noise: the mean is the best forecast"
+            return "what is left is white noise" if follows else alone
+        return "model the rest as is" if follows else "model as is"
 
 
-Tally: TypeAlias = Counter[Recipe | str]
-
-_AMBIGUOUS = {
-    CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
-    PATTERN_LEFT: "ambiguous: no class fits, for a cycle or a second season is left. Plot them.",
-    OTHER_SHAPE: "ambiguous: no class fits as well as several breaks or a curve. Plot, or split.",
-    BEYOND_FDR: "ambiguous: too uncertain for the false discovery rate asked for.",
-}
-_OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
-_FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) if code != OK}
-_FLAGGED[status.MISSING] += " Mend the gaps with missing='interpolate'."
+def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
+    """The first position of each combination of whole numbers, and each one's place among those."""
+    code = np.zeros(len(keys[0]), np.int64)
+    for values in keys:
+        if code.max(initial=0) > 2**32:  # or the next product could overflow
+            code = np.unique(code, return_inverse=True)[1]
+        code = code * (int(values.max(initial=0)) + 2) + values + 1
+    return np.unique(code, return_index=True, return_inverse=True)[1:]
 
 
 def recipes(columns: Columns) -> tuple[list[Recipe], Integers]:
     """The distinct ones, and each series' position among them."""
-    zeros = np.zeros(len(columns["kind"]), np.int64)
-    codes = {name: columns.get(name, zeros).astype(np.int64) for name in Recipe._fields}
-    codes["seasonality"] *= codes["seasonality"] != UNTESTED
-    codes["period"] *= codes["seasonality"] != NO_SEASON
-    key = zeros
-    for values in codes.values():
-        key = key * (values.max(initial=0) + 2) + values + 1
-    _, firsts, positions = np.unique(key, return_index=True, return_inverse=True)
-    return [Recipe(*(int(values[i]) for values in codes.values())) for i in firsts], positions
+    known, zeros = columns | Steps.of(columns)._asdict(), np.zeros(len(columns["status"]))
+    codes = [np.rint(known.get(name, zeros)).astype(np.int64) for name in Recipe._fields]
+    firsts, places = distinct(*codes)
+    return [Recipe(*(int(values[i]) for values in codes)) for i in firsts], places
 
 
-def advice_of(columns: Columns) -> tuple[list[str], Integers]:
-    """The distinct texts, and each series' position among them."""
-    distinct, positions = recipes(columns)
-    texts = [recipe.steps + doubt for recipe in distinct for doubt in ("", " This is ambiguous.")]
-    return texts, 2 * positions + columns["ambiguous"]
+def advice_of(columns: Columns) -> NDArray[np.object_]:
+    steps, times, (shared, places) = Steps.of(columns), event_times(columns), recipes(columns)
+    texts = [recipe.sentence() + doubt for recipe in shared for doubt in ("", AMBIGUOUS)]
+    advice = np.array(texts, object)[2 * places + columns["ambiguous"]]
+    dates, at = (steps.event_at, "at position") if times is None else (times, "at")
+    for row in np.flatnonzero(steps.event_kind.any(axis=1)).tolist():
+        events = _removal(steps.event_kind[row].tolist(), dates[row], at)
+        doubt = AMBIGUOUS if columns["ambiguous"][row] else ""
+        advice[row] = shared[places[row]].sentence(events) + doubt
+    return advice
 
 
-def tally(columns: Columns) -> Tally:
-    distinct, positions = recipes(columns)
-    counts: Tally = Counter(dict(zip(distinct, np.bincount(positions).tolist(), strict=True)))
-    doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
-    for words, codes in ((_AMBIGUOUS, doubts), (_FLAGGED, columns["status"])):
-        counts.update({text: int(np.count_nonzero(codes == code)) for code, text in words.items()})
-    counts[_OUTLIERS] = int(np.count_nonzero(columns.get("outliers", 0)))
-    return counts
+def event_times(columns: Columns) -> NDArray[Any] | None:
+    """The time of each of `Steps.event_at`, if the series have times."""
+    if "_event_time" in columns:
+        return columns["_event_time"]
+    return columns["break_time"][:, None] if "break_time" in columns else None
 
 
-def describe(counts: Tally) -> str:
-    classes: dict[str, Counter[str]] = {}
-    found = [key for key in counts if isinstance(key, Recipe)]
-    for recipe in sorted(found, key=lambda r: (r.seasonality == MOVING_SEASON, r)):
-        classes.setdefault(recipe.verdict, Counter())[recipe.steps] += counts[recipe]
-    whole = sum(steps.total() for steps in classes.values())
-    width, lines = len(f"{whole:,}") + 2, [f"{whole:,} series:"]
-    for verdict, steps in classes.items():
-        lines.append(f"{steps.total():{width},} {verdict}")
-        if len(steps) == 1:
-            lines[-1] += f" {next(iter(steps))}"
-            continue
-        shown = steps.most_common(_MOST_RECIPES)
-        if rest := steps.total() - sum(count for _, count in shown):
-            shown.append(("with rarer recipes: `advice` has each series' own.", rest))
-        lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
-    among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
-    return "\n".join(lines + (["Among them:", *among] if among else []))
+def _removal(kinds: list[int], dates: NDArray[Any], at: str) -> str:
+    phrases = []
+    for kind, noun in _EVENTS.items():
+        own = [str(time_text(date)) for k, date in zip(kinds, dates, strict=True) if k == kind]
+        if len(own) > 1:
+            phrases.append(f"the {_SEVERAL[kind]} {at}{'s' * (at != 'at')} {_listed(own)}")
+        elif own:
+            phrases.append(f"the {noun} {at} {own[0]}")
+    return f"remove {_listed(phrases)}"
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

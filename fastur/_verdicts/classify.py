@@ -31,10 +31,10 @@ from fastur._verdicts.labels import (
 )
 from fastur._verdicts.likelihood import likelihood
 from fastur._verdicts.logs import prefers_log, with_logs
+from fastur._verdicts.published.strategies import dickey_fuller
+from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
 from fastur._verdicts.seasonality import likely_seasons, published_seasons, unasked_seasons
-from fastur._verdicts.strategies import dickey_fuller
-from fastur._verdicts.tdt import tdt
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,

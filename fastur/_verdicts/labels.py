@@ -4,6 +4,7 @@ from fastur.kernels.likelihood.priors import CLASSES
 
 KINDS = ("stationary", "deterministic", "stochastic", "inconclusive")
 STATIONARY, DETERMINISTIC, STOCHASTIC, INCONCLUSIVE = range(4)
+TRENDS = ("none", "deterministic", "stochastic", "unknown")  # a Diagnosis' words for the same
 METHODS = ("tdt", "likelihood", "dickey1986", "perron1988", "dolado1990", "adf-steps")
 LIKELIHOOD_METHODS = ("auto", "likelihood")
 

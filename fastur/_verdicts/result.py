@@ -6,15 +6,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fastur._base.markup import Summary
 from fastur._base.text import time_text
-from fastur._engine.result import Field, Result
-from fastur._verdicts.advice import Tally, advice_of, describe, tally
+from fastur._engine.result import Field
+from fastur._verdicts.advice import distinct
+from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (
     BREAK_KINDS,
+    DETERMINISTIC,
     DOUBTS,
     FINDINGS,
+    INCONCLUSIVE,
     KINDS,
     METHODS,
     MOVING_SEASON,
@@ -44,7 +47,7 @@ _UNREMARKABLE = {
 }
 
 
-class Classification(Result):
+class Classification(Advised):
     """The kind of trend of each series, and the evidence of the method that decided."""
 
     _shown = (
@@ -116,15 +119,11 @@ class Classification(Result):
         values = (self._public(self._columns[name]) for name in PROBABILITY_COLUMNS)
         return types.MappingProxyType(dict(zip(CLASSES, values, strict=True)))
 
-    def summary(self) -> str:
-        """Count the classes, and give one recipe for each group of series."""
-        return Summary(describe(self._tally()))
-
-    @functools.cached_property
-    def advice(self) -> Any:
-        """What to do with each series, in order: logs, season, break, trend."""
-        texts, positions = advice_of(self._columns)
-        return self._public(np.array(texts, object)[positions])
+    def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
+        kinds, orders = self._columns["kind"], self._columns["order"]
+        changing = self._columns.get("seasonality", 0 * kinds) == MOVING_SEASON
+        firsts, places = distinct(kinds.astype(np.int64), orders, changing.astype(np.int64))
+        return [_in_words(kinds[i], orders[i], changing[i]) for i in firsts], places
 
     def _remarks(self) -> list[str]:
         """What else there is to say of one series, in the order of its recipe."""
@@ -142,10 +141,6 @@ class Classification(Result):
         remarks += [f"{outliers} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
         remarks += ["drift"] * self.drift + ["white noise"] * self.white_noise
         return remarks + ["ambiguous"] * self.ambiguous + [self.status] * (self.status != "ok")
-
-    def _tally(self) -> Tally:
-        """What `describe` needs. The tallies of several results can be added."""
-        return tally(self._columns)
 
     def _table(self, most: int) -> dict[str, list[Any]]:
         """Without the columns that have nothing to say, or that did not decide."""
@@ -176,3 +171,14 @@ class Classification(Result):
 
     def _title(self) -> str:
         return f"classify({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+
+
+def _in_words(kind: int, order: int, changing: bool) -> str:
+    if kind == INCONCLUSIVE:
+        return "inconclusive: no verdict."
+    measure = "degree" if kind == DETERMINISTIC else "order"
+    name = KINDS[kind] + f" of {measure} {order}" * bool(order)
+    if changing:
+        return f"{name} after a seasonal difference, which removes a trend too."
+    shape = {1: "a straight line", 2: "a parabola"}.get(order, "a polynomial")
+    return f"{name}: {('no trend', f'shocks fade back to {shape}', 'shocks are permanent')[kind]}."

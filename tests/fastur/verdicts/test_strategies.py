@@ -9,7 +9,7 @@ from scipy import stats
 
 import fastur
 from fastur._verdicts.labels import KINDS
-from fastur._verdicts.tdt import iterated
+from fastur._verdicts.published.tdt import iterated
 from tests import naive
 from tests.support import assorted, noise, share, walks
 

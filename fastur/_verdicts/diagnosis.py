@@ -1,0 +1,153 @@
+"""The result of `diagnose`."""
+
+import functools
+import textwrap
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._engine.result import Columns, Field
+from fastur._verdicts.advice import advice_of, distinct, event_times
+from fastur._verdicts.advised import Advised
+from fastur._verdicts.labels import (
+    CLOSE,
+    DETERMINISTIC,
+    DOUBTS,
+    INCONCLUSIVE,
+    STATIONARY,
+    STOCHASTIC,
+    TRENDS,
+)
+from fastur._verdicts.steps import Steps
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
+from fastur.kernels.runtime.arrays import Flags
+
+_HEADINGS = [
+    "with no trend:",
+    "with a deterministic trend, to which they return after a shock:",
+    "with a stochastic trend, where shocks last:",
+    "unknown:",
+]
+_LINE_WIDTH = 100
+
+
+class Diagnosis(Advised):
+    """Each series' trend, and the one recipe that makes it stationary."""
+
+    _shown = ("trend", "probability", "advice")
+
+    trend = Field(
+        "'none', 'deterministic', 'stochastic' or 'unknown', of the series as a whole.", TRENDS
+    )
+    log = Field("Whether to take logarithms first.")
+    seasonal_differences = Field("ARIMA's D, 0 or 1. Its lag is the first of `periods`.")
+    differences = Field("ARIMA's d: 0, 1 or 2.")
+    degree = Field("That of the polynomial to subtract; 0 for none.")
+    drift = Field("Whether the differences, plain or seasonal, need a constant.")
+    outliers = Field("How many stray values were set aside to reach the verdict.")
+    probability = Field("The probability that `differences` and `degree` are right.")
+    ambiguous = Field("Whether another recipe fits nearly as well, or none fits.")
+    doubt = Field("Why the recipe is ambiguous.", DOUBTS)
+
+    @classmethod
+    def of(cls, verdicts: Advised) -> "Diagnosis":
+        """The recipes of a Classification, by any method."""
+        given, count = verdicts._columns, len(verdicts)
+        steps, kinds = Steps.of(given), (STOCHASTIC, DETERMINISTIC)
+        summed = steps.differences + steps.seasonal_differences > 0
+        trend = given.get("_trend", np.select([summed, steps.degree > 0], kinds, STATIONARY))
+        columns: Columns = {"trend": np.where(steps.known, trend, INCONCLUSIVE).astype(np.int8)}
+        for name in ("log", "seasonal_differences", "differences", "degree", "drift"):
+            columns[name] = getattr(steps, name)
+        columns |= {
+            "outliers": given.get("outliers", np.zeros(count, np.int64)),
+            "probability": given.get("probability", np.full(count, np.nan)),
+            "ambiguous": given["ambiguous"],
+            "doubt": given.get("doubt", (CLOSE * given["ambiguous"]).astype(np.int8)),
+            "nobs": given["nobs"],
+            "status": given["status"],
+        }
+        columns |= steps.as_columns()
+        if (times := event_times(given)) is not None:
+            columns["_event_time"] = times
+        options = {name: verdicts._options[name] for name in _OPTIONS if name in verdicts._options}
+        return cls(columns, verdicts._names, verdicts._single, options)
+
+    def _lists(self) -> dict[str, tuple[NDArray[Any], Flags]]:
+        """For each field that is a tuple: a row of values a series, and which of them count."""
+        steps, times = Steps.of(self._columns), event_times(self._columns)
+        longer = steps.pattern * (steps.pattern > steps.season)
+        periods = np.column_stack([steps.season, longer, np.rint(steps.wave).astype(np.int64)])
+        is_break = (steps.event_kind == LEVEL_BREAK) | (steps.event_kind == SLOPE_BREAK)
+        dated = is_break & (times is not None)
+        if times is None:
+            times = np.zeros(is_break.shape, "datetime64[us]")
+        return {
+            "periods": (periods, periods > 0),
+            "breaks": (steps.event_at, is_break),
+            "break_times": (times, dated),
+        }
+
+    @functools.cached_property
+    def _derived(self) -> Columns:
+        columns = {name: _tuples(*parts) for name, parts in self._lists().items()}
+        return columns | {"advice": advice_of(self._columns)}
+
+    def _derived_series(self, polars: Any) -> list[Any]:
+        made = super()._derived_series(polars)
+        for name, (values, counted) in self._lists().items():
+            if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("s", "m", "h"):
+                values = values.astype(f"{values.dtype.kind}8[us]")  # Polars has no seconds
+            cells = polars.Series(values.ravel()).scatter(np.flatnonzero(~counted), None)
+            columns = [cells.slice(i).gather_every(values.shape[1]) for i in range(values.shape[1])]
+            made.append(
+                polars.select(polars.concat_list(columns).list.drop_nulls().alias(name))[name]
+            )
+        return made
+
+    @property
+    def periods(self) -> Any:
+        """The cycles that the recipe removes, as a tuple, shortest first."""
+        return self._public(self._derived["periods"])
+
+    @property
+    def breaks(self) -> Any:
+        """The position of the first point after each change of level or slope, as a tuple."""
+        return self._public(self._derived["breaks"])
+
+    @property
+    def break_times(self) -> Any:
+        """The times of `breaks`; empty if the series have no times."""
+        return self._public(self._derived["break_times"])
+
+    def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
+        return _HEADINGS, self._columns["trend"]
+
+    def _title(self) -> str:
+        return f"diagnose({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+
+    def __repr__(self) -> str:
+        if not self._single:
+            return super().__repr__()
+        name = "" if self._names is None else f"{self.names!r}: "
+        sure = f" (probability {self.probability:.2f})" if self.probability > 0 else ""
+        return f"{name}trend: {self.trend}{sure}\n{textwrap.fill(self.advice, _LINE_WIDTH)}"
+
+
+_OPTIONS = ("period", "log", "pool", "missing")
+
+
+def _tuples(values: NDArray[Any], counted: Flags) -> NDArray[np.object_]:
+    """Rows that agree share a tuple. Times are as a Classification's `break_time` gives them."""
+    if values.dtype.kind in "mM" and values.dtype.str.endswith("[ns]"):
+        values = values.astype(f"{values.dtype.kind}8[us]")  # or Python would get integers
+    made, rows = np.empty(len(values), object), np.flatnonzero(counted.any(axis=1))
+    made.fill(())
+    if values.dtype.kind == "i":
+        firsts, places = distinct(*np.where(counted[rows], values[rows], -1).T)
+    else:
+        firsts = places = np.arange(len(rows))
+    shared = (tuple(values[row][counted[row]].tolist()) for row in rows[firsts].tolist())
+    made[rows] = np.fromiter(shared, object, len(firsts))[places]
+    return made

@@ -1,0 +1,1 @@
+"""The published strategies: TDT, and sequences of Dickey-Fuller tests."""

@@ -1,0 +1,84 @@
+"""A verdict as the steps that make its series stationary. Everything that acts on one reads these.
+
+With x the series or its logarithm, what is left is
+
+    (1 - L)ᵈ (1 - Lᵐ)ᴰ (x - polynomial - pattern - wave - events).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur._engine.result import Columns
+from fastur._verdicts.labels import (
+    DETERMINISTIC,
+    FIXED_SEASON,
+    INCONCLUSIVE,
+    MOVING_SEASON,
+    STOCHASTIC,
+)
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
+from fastur.kernels.runtime.arrays import Codes, Flags, Floats, Integers
+from fastur.kernels.runtime.status import OK
+
+
+class Steps(NamedTuple):
+    """One entry a series; for events, a row of them in order of date, with zeros after the last."""
+
+    known: Flags  # a flagged or inconclusive series has no steps
+    log: Flags
+    season: Integers  # the shortest cycle with a pattern, or 0. It is m
+    seasonal_differences: Integers
+    pattern: Integers  # the length of the fixed pattern, a multiple of `season`; or 0
+    wave: Floats  # the length of a smooth cycle, such as 365.25; or 0
+    harmonics: Integers  # of the wave: sines and cosines of 1 to this many turns in that length
+    event_kind: Codes
+    event_at: Integers  # positions in the series as given
+    event_decay: Floats  # the share of a shock that is left after one step
+    degree: Integers
+    differences: Integers
+    drift: Flags  # the differences, plain or seasonal, have a mean
+
+    def as_columns(self) -> Columns:
+        """A result keeps these out of sight, as it does any column whose name starts so."""
+        return {f"_{name}": values for name, values in self._asdict().items()}
+
+    @classmethod
+    def of(cls, columns: Columns) -> "Steps":
+        """From the columns of any Diagnosis or Classification."""
+        if "_known" in columns:
+            return cls(*(columns[f"_{name}"] for name in cls._fields))
+        return _from_fields(columns).only_where(
+            (columns["status"] == OK) & (columns["kind"] != INCONCLUSIVE)
+        )
+
+    def only_where(self, known: Flags) -> "Steps":
+        return Steps(
+            known, *(np.where(known, values.T, values.dtype.type()).T for values in self[1:])
+        )
+
+
+def _from_fields(columns: Columns) -> Steps:
+    """For the published strategies, and for verdicts stored by releases up to 0.2.0."""
+    kind, order = columns["kind"], columns["order"]
+    zeros = np.zeros(len(kind), np.int64)
+    seasonality = columns.get("seasonality", zeros)
+    changing, fixed = seasonality == MOVING_SEASON, seasonality == FIXED_SEASON
+    period, event = columns.get("period", zeros), columns.get("break_kind", zeros)
+    # There a break was one of the seasonal difference, whose shift is a bend in the series.
+    event = np.where(changing, SLOPE_BREAK * (event == LEVEL_BREAK), event).astype(np.int8)
+    return Steps(
+        known=zeros == 0,
+        log=columns.get("logged", zeros) != 0,
+        season=period * (changing | fixed),
+        seasonal_differences=changing.astype(np.int64),
+        pattern=period * fixed,
+        wave=zeros.astype(float),
+        harmonics=zeros,
+        event_kind=event[:, None],
+        event_at=(columns.get("break_at", zeros) * (event > 0))[:, None],
+        event_decay=np.zeros((len(kind), 1)),
+        degree=order * (kind == DETERMINISTIC),
+        differences=order * (kind == STOCHASTIC),
+        drift=columns["drift"] | (changing & (kind != STOCHASTIC)),
+    )
