@@ -9,11 +9,14 @@ import numpy as np
 from fastur._across.rolling import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
-from fastur._pictures.style import COLOURS, INK, class_name, new_figure, set_title, wrapped
+from fastur._pictures.classes import classes_of
+from fastur._pictures.style import INK, MARK, new_figure, set_title, wrapped
 from fastur._statistics.outcome import CRITICAL_COLUMNS
 from fastur._statistics.register import TESTS
-from fastur._verdicts.labels import KINDS
-from fastur._verdicts.result import Classification
+from fastur._verdicts.advised import Advised
+from fastur._verdicts.diagnosis import Diagnosis
+from fastur._verdicts.steps import Steps
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.tables.nulls import Tail
 
@@ -22,7 +25,7 @@ _CRITICAL, _REJECTED = "#D55E00", "#0072B2"
 
 
 def rolling(result: Any, *, alpha: float = 0.05) -> Any:
-    """The statistic against its critical value, by each window's end; for `classify`, the verdict.
+    """The statistic against its critical value, or the verdict, by each window's end.
 
     result: from `fastur.rolling`. Its first six series are drawn; choose others by indexing it.
     alpha: the level of the critical value: 0.01, 0.05 or 0.1.
@@ -39,12 +42,12 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
     rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(rows, shown, strict=True):
         own = result.named(name)
-        if isinstance(own, Classification):
+        if isinstance(own, Advised):
             _draw_verdicts(axes, own)
         else:
             _draw_statistic(axes, own, critical, alpha)
         set_title(axes, name if isinstance(name, str) else f"series {name}")
-    if not isinstance(result, Classification):
+    if not isinstance(result, Advised):
         figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     _label_ends(rows[-1], result)
     figure.suptitle(_heading(result, len(names)), x=0.01, ha="left", size=11, parse_math=False)
@@ -54,7 +57,8 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
 def _heading(result: Windowed, count: int) -> str:
     options = result.options
     windows = "windows that grow from" if options["expanding"] else "windows of"
-    text = f"{options.get('test', 'classify')} on {windows} {options['window']:,} observations"
+    test = options.get("test", "diagnose" if isinstance(result, Diagnosis) else "classify")
+    text = f"{test} on {windows} {options['window']:,} observations"
     text += f", for the first {MOST_SERIES} of {count:,} series" * (count > MOST_SERIES)
     null = options.get("null_hypothesis")
     return text + ("\n" + wrapped(f"Null hypothesis: {null}", 110) if null else "")
@@ -94,13 +98,13 @@ def _is_two_sided(options: Mapping[str, Any]) -> bool:
 
 
 def _draw_verdicts(axes: Any, own: Any) -> None:
-    classes = sorted({*zip(own.kind.tolist(), own.order.tolist(), strict=True)}, key=_rank)
-    for height, (kind, order) in enumerate(classes):
-        ends = own.end[(own.kind == kind) & (own.order == order)]
-        axes.plot(ends, np.full(len(ends), height), "|", color=COLOURS[kind], ms=12, mew=2)
-    axes.set_yticks(range(len(classes)), [class_name(*each) for each in classes])
-    axes.set_ylim(-0.6, len(classes) - 0.4)
-
-
-def _rank(verdict: tuple[str, int]) -> tuple[int, int]:
-    return KINDS.index(verdict[0]), verdict[1]
+    """A line for each class, and above those for the windows that hold a break or a shock."""
+    (classes, places), events = classes_of(own), Steps.of(own._columns).event_kind
+    lines = [(each.name, each.colour, places == classes.index(each)) for each in sorted(classes)]
+    for name, kinds in (("with a break", (LEVEL_BREAK, SLOPE_BREAK)), ("with a shock", (SHOCK,))):
+        if (found := np.isin(events, kinds).any(axis=1)).any():
+            lines.append((name, MARK, found))
+    for height, (_, colour, windows) in enumerate(lines):
+        axes.plot(own.end[windows], np.full(windows.sum(), height), "|", color=colour, ms=12, mew=2)
+    axes.set_yticks(range(len(lines)), [name for name, *_ in lines])
+    axes.set_ylim(-0.6, len(lines) - 0.4)

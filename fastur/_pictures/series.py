@@ -12,76 +12,88 @@ from fastur._engine.call import Call
 from fastur._engine.single import one_series
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import Layout
+from fastur._pictures.classes import classes_of
 from fastur._pictures.findings import Findings
-from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title, wrapped
+from fastur._pictures.style import INK, MARK, new_figure, set_title, wrapped
 from fastur._pictures.time_axis import TimeAxis
+from fastur._pictures.verdicts import mark_events, verdicts_for
 from fastur._statistics.measures import acf
-from fastur._verdicts.classify import classify
+from fastur._transform.regressors import event_column, wave_columns
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
+from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Floats, Integers
+
+_TRENDS = {
+    "none": "has no trend.",
+    "deterministic": "has a deterministic trend, to which it returns after a shock.",
+    "stochastic": "has a stochastic trend: shocks last.",
+    "unknown": "has an unknown trend.",
+}
 
 
 def series(
     data: Any,
-    result: Classification | None = None,
+    result: Diagnosis | Classification | None = None,
     *,
     name: str | None = None,
     times: Sequence[Any] | None = None,
     missing: Literal["flag", "drop", "interpolate"] = "flag",
     **options: Any,
 ) -> Any:
-    """One series with its verdict, trend, break and outliers, and what the advice leaves of it.
+    """One series with its trend, breaks, shocks and outliers, and what the advice leaves of it.
 
-    result: its verdict; by default from `classify(data, **options)`.
+    result: its verdict; by default from `diagnose(data, **options)`, or from `classify` if an
+        option is its alone.
     times: by default the data's own. A time or a label for each value as given, or for each
         observation from the first that is not NaN.
     """
     reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     call = Call(data, reading | {"missing": missing})
     values, own_name = one_series(call.panel, missing)
-    if result is not None and (options or len(result) != 1):
-        raise ValueError("pass either the result of classify for this one series, or its options")
-    row = (classify(data, missing=missing, **reading, **options) if result is None else result)[0]
-    logged = getattr(row, "logged", False) and row.status != "non_finite"
+    row = verdicts_for(data, result, options, 1, missing=missing, **reading)[0]
+    steps, (own,) = Steps.of(row._columns), classes_of(row)[0]
+    logged = bool(steps.log[0] or getattr(row, "logged", False)) and row.status != "non_finite"
     if logged and values.min() <= 0:
         raise ValueError("the verdict is about logarithms, and the series has a value of 0 or less")
     values = np.log(values) if logged else values
     observed = np.flatnonzero(~np.isnan(call.panel.series(0)))
     points = observed if missing == "drop" else observed[0] + np.arange(len(values))
+    happens = steps.event_kind[0] > 0
+    for at in steps.event_at[0, happens]:
+        if not points[0] <= at <= points[-1]:
+            raise ValueError(f"the verdict's event at {at} lies outside the series")
     axis, findings = _time_axis(call, times, points), Findings.of(call, row)
-    colour, figure = COLOURS[row.kind], new_figure(10, 6.4)
+    colour, figure = own.colour, new_figure(10, 6.4)
     level, correlations, rest = figure.subplot_mosaic("aa;bc").values()
 
     level.plot(axis.x, values, color=INK, linewidth=1.1)
     scale = data._report.scale if isinstance(data, Dataset) else ""
     level.set_ylabel(", ".join(filter(None, [scale, "logarithm" * logged])))
-    _trend_and_break(level, axis, values, points, row)
+    if not steps.seasonal_differences[0]:  # a changing season has no curve to draw
+        trend, label = _trend(values, points, findings.places, steps, max(own.order, 0))
+        level.plot(axis.x, trend, color=colour, linestyle="--", label=label)
+    dates = axis.x[np.searchsorted(points, steps.event_at[0, happens])]
+    mark_events(level, steps.event_kind[0, happens].tolist(), list(dates), 1.8)
     if len(strays := np.searchsorted(points, findings.outliers)):
         marks = {"color": MARK, "facecolors": "none", "linewidths": 1.6, "s": 70}
         level.scatter(axis.x[strays], values[strays], label="outlier", **marks)
     if level.get_legend_handles_labels()[0]:
         level.legend(frameon=False)
-    evidence = f"probability {row.probability:.2f}" if getattr(row, "probability", 0) > 0 else ""
-    remarks = [
-        f"decided by {row.method}",
-        evidence or getattr(row, "response", ""),
-        *row._remarks(),
-    ]
-    set_title(level, ", ".join(filter(None, remarks)))
+    set_title(level, ", ".join(filter(None, _remarks(row))))
     axis.draw(level, 10)
 
     left = np.diff(values, prepend=np.nan) if findings.left is None else findings.left[points]
     first = int(np.argmin(np.isnan(left)))
     rest.plot(axis.x[first:], left[first:], color=INK, linewidth=0.8)
-    set_title(rest, _what_is_left(row, findings), width=55)
+    set_title(rest, _what_is_left(steps), width=55)
     axis.draw(rest, 6)
-    _correlogram(correlations, values, None if findings.left is None else left, row, colour)
+    alpha = row.options.get("alpha", 0.05)
+    _correlogram(correlations, values, None if findings.left is None else left, alpha, colour)
 
-    name, verdict = own_name if name is None else name, row._headings()[0][0]
-    heading = (
-        "" if name is None else f"{printable(str(name))[:40]}{f' ({scale})' * bool(scale)} is "
-    )
-    lines = (wrapped(line, 88) for line in (heading + verdict, row.advice))
+    name = own_name if name is None else name
+    subject = "" if name is None else printable(str(name))[:40] + f" ({scale})" * bool(scale)
+    lines = (wrapped(line, 88) for line in (_heading(subject, row), row.advice))
     figure.suptitle("\n".join(lines), color=colour, fontweight="bold", parse_math=False)
     return figure
 
@@ -97,52 +109,61 @@ def _time_axis(call: Call, times: Sequence[Any] | None, points: Integers) -> Tim
     return TimeAxis.of([given[i] for i in points] if as_given else given, len(points))
 
 
-def _trend_and_break(
-    axes: Any, axis: TimeAxis, values: Floats, points: Integers, row: Classification
-) -> None:
-    """With a changing season the verdict is about the seasonal difference, so no trend is drawn."""
-    colour, kind = COLOURS[row.kind], getattr(row, "break_kind", "none")
-    on_difference = getattr(row, "seasonality", "none") == "stochastic"
-    time = np.interp(points, points[[0, -1]], [-1, 1])
-    terms = np.polynomial.legendre.legvander(time, max(row.order, 0))
-    if kind != "none":
-        if not points[0] < row.break_at <= points[-1]:
-            raise ValueError(f"the verdict's break, at {row.break_at}, lies outside the series")
-        since = np.maximum(points + 1 - row.break_at, 0)
-        terms = np.c_[terms, since if kind == "slope" else np.sign(since)]
-    if not on_difference:
-        shape = "mean" if row.order < 1 else f"polynomial of degree {row.order}"
-        shape += " with the break" * (kind != "none")
-        shape += ", for reference only" * (row.kind == "stochastic")
-        trend = terms @ np.linalg.lstsq(terms, values, rcond=None)[0]
-        axes.plot(axis.x, trend, color=colour, linestyle="--", label=shape)
-    if kind != "none":
-        label = f"{kind} break" + " of the seasonal difference" * on_difference
-        at = axis.x[np.searchsorted(points, row.break_at)]
-        axes.axvline(at, color=MARK, linestyle=":", linewidth=1.8, label=label)
+def _heading(subject: str, row: Diagnosis | Classification) -> str:
+    if isinstance(row, Diagnosis):
+        return f"{subject or 'The series'} {_TRENDS[row.trend]}"
+    return f"{subject} is " * bool(subject) + row._headings()[0][0]
 
 
-def _what_is_left(row: Classification, findings: Findings) -> str:
-    if findings.left is None:
+def _remarks(row: Diagnosis | Classification) -> list[str]:
+    sure = f"probability {row.probability:.2f}" if getattr(row, "probability", 0) > 0 else ""
+    if isinstance(row, Classification):
+        return [f"decided by {row.method}", sure or getattr(row, "response", ""), *row._remarks()]
+    outliers = f"{row.outliers} outlier{'s' * (row.outliers > 1)}" * (row.outliers > 0)
+    return [sure, outliers, row.doubt, row.status * (row.status != "ok")]
+
+
+def _trend(
+    values: Floats, points: Integers, places: Integers, steps: Steps, degree: int
+) -> tuple[Floats, str]:
+    """The least-squares polynomial with any wave and events, and its label."""
+    count, own, happens = int(places[-1]) + 1, places[points], steps.event_kind[0] > 0
+    terms: list[Any] = [
+        np.polynomial.legendre.legvander(np.interp(own, own[[0, -1]], [-1, 1]), degree)
+    ]
+    if wave := steps.wave[0]:
+        terms.append(wave_columns(count, wave, [*range(1, steps.harmonics[0] + 1)])[own])
+    for j in np.flatnonzero(happens):
+        event = steps.event_kind[0, j], places[steps.event_at[0, j]], steps.event_decay[0, j]
+        terms.append(event_column(count, *event)[own])
+    design = np.column_stack(terms)
+    parts = ["wave"] * bool(wave) + ["event" + "s" * int(happens.sum() > 1)] * bool(happens.any())
+    label = f"polynomial of degree {degree}" if degree else "mean"
+    label += f" with the {' and '.join(parts)}" * bool(parts)
+    label += ", for reference only" * bool(steps.differences[0])
+    return design @ np.linalg.lstsq(design, values, rcond=None)[0], label
+
+
+def _what_is_left(steps: Steps) -> str:
+    if not steps.known[0]:
         return "First difference"
-    season = getattr(row, "seasonality", "none")
-    if row.kind == "stochastic":
+    if steps.differences[0]:
         what = "differences"
-    elif row.order:
+    elif steps.degree[0]:
         what = "residuals"
-    elif season == "deterministic" or getattr(row, "break_kind", "none") != "none":
+    elif steps.seasonal_differences[0]:
+        what = "seasonal differences"
+    elif steps.pattern[0] or steps.wave[0] or steps.event_kind.any():
         what = "adjusted series"
     else:
-        what = "seasonal differences" if season == "stochastic" else "series"
-    return f"What the advice leaves: the {what}" + ", in logs" * getattr(row, "logged", False)
+        what = "series"
+    return f"What the advice leaves: the {what}" + ", in logs" * bool(steps.log[0])
 
 
-def _correlogram(
-    axes: Any, values: Floats, left: Floats | None, row: Classification, colour: str
-) -> None:
+def _correlogram(axes: Any, values: Floats, left: Floats | None, alpha: float, colour: str) -> None:
     with quietly():
         correlations = acf(values)[1:]
-        lags, alpha = np.arange(1, len(correlations) + 1), row.options["alpha"]
+        lags = np.arange(1, len(correlations) + 1)
         remaining = None if left is None else acf(left, len(lags), missing="drop")[1:]
     axes.bar(lags, correlations, width=0.4, color=colour, label="the series")
     if remaining is not None:

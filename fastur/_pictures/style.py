@@ -20,10 +20,6 @@ def new_figure(width: float, height: float) -> Any:
     return figure
 
 
-def class_name(kind: str, order: int) -> str:
-    return f"{kind} {order}" if order > 0 else kind
-
-
 def wrapped(text: object, width: int) -> str:
     return textwrap.fill(printable(str(text)), width)
 

@@ -12,6 +12,7 @@ from fastur._base.text import listing, verb_for
 from fastur._engine.call import Call
 from fastur._transform.calendars import Calendars
 from fastur._transform.recipes import Placement, Recipes
+from fastur._transform.stored import as_stored, from_stored
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform import apply
 
@@ -44,12 +45,12 @@ class Fitted:
 
     def as_plain_data(self) -> dict[str, Any]:
         calendars = self.calendars and self.calendars._asdict()
-        return vars(self) | {"recipes": self.recipes._asdict(), "calendars": calendars}
+        return vars(self) | {"recipes": as_stored(self.recipes), "calendars": calendars}
 
     @classmethod
     def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
         calendars = state["calendars"] and Calendars(**state["calendars"])
-        return cls(Recipes(**state["recipes"]), calendars, state["keys"], state["first_row"])
+        return cls(from_stored(state["recipes"]), calendars, state["keys"], state["first_row"])
 
     def rows_of(self, panel: Panel) -> Integers:
         """Which fitted series each of the panel's is: by name, or failing that by position."""

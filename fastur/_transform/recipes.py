@@ -5,21 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel, Ragged
-from fastur._base.timeline import stretches
 from fastur._engine.driver import for_each_block
-from fastur._engine.result import Columns
-from fastur._verdicts.labels import (
-    DETERMINISTIC,
-    FIXED_SEASON,
-    INCONCLUSIVE,
-    MOVING_SEASON,
-    STOCHASTIC,
-)
+from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
-from fastur.kernels.likelihood.priors import SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import for_each, interruptibly
-from fastur.kernels.runtime.status import OK
 from fastur.kernels.transform import apply, recipe
 from fastur.kernels.transform.estimate import estimate
 
@@ -47,7 +37,8 @@ class Recipes(NamedTuple):
 
     counts: Integers
     reals: Floats
-    patterns: Floats
+    cycles: Floats
+    events: Floats
     history: Floats
 
     @property
@@ -58,8 +49,8 @@ class Recipes(NamedTuple):
     def idle(self) -> Flags:
         """Whose recipe changes nothing, so that their times do not matter."""
         steps = [recipe.LOGGED, recipe.DIFFERENCES, recipe.SEASONAL_LAG, recipe.TERMS]
-        busy = self.counts[:, [*steps, recipe.PATTERN_LENGTH, recipe.BREAK_KIND]].any(axis=1)
-        return ~np.asarray(busy)
+        busy = self.counts[:, [*steps, recipe.PATTERN_LENGTH, recipe.HARMONICS, recipe.EVENTS]]
+        return ~np.asarray(busy.any(axis=1))
 
     def last_values(self, rows: Integers) -> Floats:
         ends: Integers = self.counts[rows, recipe.HISTORY_START] + self.lengths[rows]
@@ -97,76 +88,55 @@ class Recipes(NamedTuple):
         return self.run(sample, rows, Placement.consecutive(sample.lengths, 0 * rows))[0]
 
 
-def has_no_recipe(verdicts: Columns) -> Flags:
-    lacking: Flags = (verdicts["status"] != OK) | (verdicts["kind"] == INCONCLUSIVE)
-    return lacking
-
-
-def learn(panel: Panel, verdicts: Columns, threads: int | None = 1) -> Recipes:
+def learn(panel: Panel, steps: Steps, threads: int | None = 1) -> Recipes:
     """Place 0 is each series' first row, and every date of its calendar has a place."""
     filled = panel.with_absent_dates()
-    counts = _steps(verdicts)
-    counts[:, recipe.HISTORY_LENGTH] = filled.lengths
-    for start, length in (
-        (recipe.HISTORY_START, recipe.HISTORY_LENGTH),
-        (recipe.PATTERN_START, recipe.PATTERN_LENGTH),
-    ):
-        counts[:, start] = counts[:, length].cumsum() - counts[:, length]
-    moved = (filled.lengths > panel.lengths) & (counts[:, recipe.BREAK_KIND] > 0)
-    for row in np.flatnonzero(moved).tolist():
-        tick = panel.ticks(row)[counts[row, recipe.BREAK_AT]]
-        counts[row, recipe.BREAK_AT] = np.searchsorted(filled.ticks(row), tick)
-
-    reals, patterns = np.zeros((len(panel), recipe.REALS)), counts[:, recipe.PATTERN_LENGTH].sum()
-    recipes = Recipes(counts, reals, np.zeros(patterns), filled.end_to_end())
+    counts, reals = _counts(steps, filled.lengths), np.zeros((len(panel), recipe.REALS))
+    reals[:, recipe.WAVE_LENGTH] = steps.wave
+    cycles = np.zeros((steps.pattern + 2 * counts[:, recipe.HARMONICS]).sum())
+    recipes = Recipes(counts, reals, cycles, _events(steps, panel, filled), filled.end_to_end())
 
     def work(first: int) -> None:
         stop = min(first + _SERIES_IN_A_TASK, len(panel))
-        arguments = recipes.history, counts, first, stop, reals, recipes.patterns
+        arguments = recipes.history, counts, first, stop, reals, cycles, recipes.events
         interruptibly(8 * int(filled.lengths[first:stop].sum()), estimate.call, *arguments)
 
     for_each(work, range(0, len(panel), _SERIES_IN_A_TASK), threads)
-    reals[has_no_recipe(verdicts)] = 0
-    _size_breaks_across_gaps(recipes)
     return recipes
 
 
-def _steps(verdicts: Columns) -> Integers:
-    kind, order = verdicts["kind"], verdicts["order"]
-    zeros, counts = np.zeros_like(order), np.zeros((len(kind), recipe.COUNTS), np.int64)
-    season, period = verdicts.get("seasonality", zeros), verdicts.get("period", zeros)
-    break_kind = verdicts.get("break_kind", zeros)
-    counts[:, recipe.LOGGED] = verdicts.get("logged", zeros)
-    counts[:, recipe.DIFFERENCES] = order * (kind == STOCHASTIC)
-    counts[:, recipe.SEASONAL_LAG] = period * (season == MOVING_SEASON)
-    counts[:, recipe.TERMS] = (order + 1) * (kind == DETERMINISTIC)
-    counts[:, recipe.PATTERN_LENGTH] = period * (season == FIXED_SEASON)
-    counts[:, recipe.BREAK_KIND] = break_kind
-    counts[:, recipe.BREAK_AT] = verdicts.get("break_at", zeros)
-    drifts = verdicts["drift"] | (break_kind == SLOPE_BREAK)
-    counts[:, recipe.KEEPS_MEAN] = (kind != STOCHASTIC) | drifts
-    counts[has_no_recipe(verdicts)] = 0
+def _counts(steps: Steps, lengths: Integers) -> Integers:
+    counts = np.zeros((len(lengths), recipe.COUNTS), np.int64)
+    lag, harmonics = steps.season * steps.seasonal_differences, steps.harmonics * (steps.wave > 0)
+    events = np.count_nonzero(steps.event_kind, axis=1)
+    for column, values in {
+        recipe.LOGGED: steps.log,
+        recipe.DIFFERENCES: steps.differences,
+        recipe.SEASONAL_LAG: lag,
+        recipe.TERMS: (steps.degree + 1) * (steps.degree > 0),
+        recipe.PATTERN_LENGTH: steps.pattern,
+        recipe.EVENTS: events,
+        recipe.HISTORY_LENGTH: lengths,
+        recipe.KEEPS_MEAN: steps.known & (steps.drift | (steps.differences + lag == 0)),
+        recipe.HARMONICS: harmonics,
+        recipe.EVENT_LAG: lag,
+    }.items():
+        counts[:, column] = values
+    for start, sizes in {
+        recipe.CYCLES_START: steps.pattern + 2 * harmonics,
+        recipe.EVENTS_START: events,
+        recipe.HISTORY_START: lengths,
+    }.items():
+        counts[:, start] = sizes.cumsum() - sizes
     return counts
 
 
-def _size_breaks_across_gaps(recipes: Recipes) -> None:
-    """A jump just after a gap is in no complete difference, so fit it to the bridged ones."""
-    counts, sizes = recipes.counts, recipes.reals[:, recipe.BREAK_SIZE]
-    rows = np.flatnonzero(counts[:, recipe.BREAK_KIND] * counts[:, recipe.DIFFERENCES])
-    lengths = recipes.lengths[rows]
-    owners = np.repeat(np.arange(len(rows)), lengths)
-    gaps = np.isnan(recipes.history[stretches(counts[rows, recipe.HISTORY_START], lengths)])
-    rows = rows[np.unique(owners[gaps])]
-    if not len(rows):
-        return
-    lengths = recipes.lengths[rows]
-    starts, left = lengths.cumsum() - lengths, recipes.transformed_sample(rows)
-    # The transform is linear in the size. The step is of the series' own scale, to keep digits.
-    step = np.fmax.reduceat(abs(left), starts)
-    step = np.where(step > 0, step, 1.0)
-    sizes[rows] += step
-    shape = np.nan_to_num((left - recipes.transformed_sample(rows)) / step.repeat(lengths))
-    left = np.nan_to_num(left - recipes.reals[rows, recipe.MEAN].repeat(lengths))
-    squares = np.add.reduceat(shape * shape, starts)
-    change = np.add.reduceat(shape * left, starts) / np.where(squares > 1e-12, squares, np.inf)
-    sizes[rows] += change - step
+def _events(steps: Steps, panel: Panel, filled: Panel) -> Floats:
+    """Their dates move from positions in the series as given to places on its calendar."""
+    happens, at = steps.event_kind > 0, np.array(steps.event_at)
+    for row in np.flatnonzero((filled.lengths > panel.lengths) & happens.any(axis=1)).tolist():
+        at[row] = np.searchsorted(filled.ticks(row), panel.ticks(row)[at[row]])
+    events = np.zeros((happens.sum(), recipe.EVENT_COLUMNS))
+    events[:, recipe.KIND], events[:, recipe.AT] = steps.event_kind[happens], at[happens]
+    events[:, recipe.DECAY] = steps.event_decay[happens]
+    return events

@@ -3,13 +3,14 @@
 import importlib
 import inspect
 import sys
+from collections.abc import Sequence
 from typing import Any, Literal, Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.arguments import MAX_LENGTH, integer, one_of
-from fastur._base.markup import Summary, html_page
+from fastur._base.markup import html_page
 from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
@@ -23,10 +24,12 @@ from fastur._transform.containers import (
     stack_variables,
 )
 from fastur._transform.fitted import Fitted, first_row_number, keys_of
-from fastur._transform.recipes import Placement, has_no_recipe, learn
+from fastur._transform.recipes import Placement, learn
 from fastur._transform.zones import in_utc
 from fastur._verdicts.classify import classify
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
+from fastur._verdicts.steps import Steps
 
 _OF_VERDICTS = ("method", "period", "log", "pool", "alpha", "max_order")
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
@@ -35,15 +38,16 @@ _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 class Stationarizer:
     """Make each series of a panel stationary by its own recipe, and undo that.
 
-    The recipe is the `advice` of `classify`: logs, season, break, polynomial, differences. A drift
-    and any outliers stay in. The options are those of `classify`, and the shared keywords that
-    `help(fastur)` describes; each method also takes the latter.
+    The recipe is the `advice` of `diagnose`: logs, seasonal pattern and wave, breaks and shocks,
+    polynomial, differences. A drift and any outliers stay in. The options are those of `classify`,
+    and the shared keywords that `help(fastur)` describes; each method also takes the latter.
 
     axis: of time in a 2-D array. By default a row is a series, but when `fit` is given a `y`,
         as scikit-learn always does, a row is a time.
 
     After `fit`:
-    verdicts_: the Classification.
+    diagnosis_: the recipes, as `diagnose` gives them.
+    verdicts_: the Classification behind them.
     unchanged_: the names of the flagged and inconclusive series, which pass through as they are.
     """
 
@@ -52,7 +56,7 @@ class Stationarizer:
     def __init__(
         self,
         method: str = "auto",
-        period: int | Literal["auto"] | None = "auto",
+        period: int | Sequence[int] | Literal["auto"] | None = "auto",
         log: bool | Literal["auto"] = "auto",
         pool: bool = False,
         *,
@@ -86,7 +90,7 @@ class Stationarizer:
             verdicts = classify(data, **deciding, **options)
         call = Call(data, cast(Common, options))
         panel = call.panel
-        recipes = learn(panel, verdicts._columns, call.threads)
+        recipes = learn(panel, Steps.of(verdicts._columns), call.threads)
         self._fitted = Fitted(recipes, Calendars.of(panel), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
@@ -129,17 +133,21 @@ class Stationarizer:
         `future` has only the steps after the fitted sample's last row, in any form of input:
         a list or dict of series, a wide frame with a row a step, a long frame, or an array. An
         array is laid out as the fitted array or wide frame was, and otherwise has a row for each
-        series in the order of `verdicts_`. Any times in `future` say which steps these are.
+        series in the order of `diagnosis_`. Any times in `future` say which steps these are.
 
         After logs, a forecast of the mean becomes one of the median.
         """
         return self._run(future, common, undo=True, ahead=True)
 
     @property
+    def diagnosis_(self) -> Diagnosis:
+        """Each series' trend and recipe."""
+        return Diagnosis.of(self.verdicts_)
+
+    @property
     def unchanged_(self) -> list[Any]:
-        names: list[Any] = self.verdicts_._name_array[
-            has_no_recipe(self.verdicts_._columns)
-        ].tolist()
+        known = Steps.of(self.verdicts_._columns).known
+        names: list[Any] = self.verdicts_._name_array[~known].tolist()
         return names
 
     def _run(
@@ -202,7 +210,7 @@ class Stationarizer:
     def _repr_html_(self) -> str:
         if not self.__sklearn_is_fitted__():
             return html_page(repr(self), notes=["Not fitted yet."])
-        return html_page(repr(self)) + Summary(self.verdicts_.summary())._repr_html_()
+        return html_page(repr(self)) + self.diagnosis_._repr_html_()
 
     # The rest is scikit-learn's protocol.
 

@@ -10,26 +10,33 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
 from fastur.kernels.transform.recipe import (
-    BREAK_AT,
-    BREAK_KIND,
-    BREAK_SIZE,
+    AT,
+    CYCLES_START,
+    DECAY,
     DIFFERENCES,
+    EVENT_LAG,
+    EVENTS,
+    EVENTS_START,
+    HARMONICS,
     HISTORY_LENGTH,
     HISTORY_START,
     KEEPS_MEAN,
+    KIND,
     LOGGED,
     MEAN,
     MIDDLE,
     PATTERN_LENGTH,
-    PATTERN_START,
     PER_STEP,
     POLYNOMIAL,
     SEASONAL_LAG,
+    SIZE,
     TERMS,
-    break_shape,
+    WAVE_LENGTH,
     carried,
     reach,
+    subtracts,
 )
+from fastur.kernels.transform.terms import add_event, add_harmonic
 
 # Columns of `where`. Point i of a series is at places[PLACES_START + i] + SHIFT on its calendar.
 RECIPE, PLACES_START, SHIFT, OUT_START = range(4)
@@ -49,7 +56,7 @@ def _copy(source: Span, step: int, out: Span) -> None:
 
 @jit
 def _fill_subtracted(
-    counts: Integers, reals: Floats, patterns: Floats, first: int, out: Span
+    counts: Integers, reals: Floats, cycles: Floats, events: Floats, first: int, out: Span
 ) -> None:
     """The deterministic part, from the place `first` on."""
     period, middle, per_step = counts[PATTERN_LENGTH], reals[MIDDLE] - first, reals[PER_STEP]
@@ -60,12 +67,16 @@ def _fill_subtracted(
         for i in range(len(out)):
             out[i] = out[i] * ((i - middle) * per_step) + coefficient
     for season in range(min(period, len(out))):
-        effect = patterns[counts[PATTERN_START] + (first + season) % period]
+        effect = cycles[counts[CYCLES_START] + (first + season) % period]
         for i in range(season, len(out), period):
             out[i] += effect
-    kind, at, differences = counts[BREAK_KIND], counts[BREAK_AT], counts[DIFFERENCES]
-    for i in range(max(at - first, 0), len(out) if kind else 0):
-        out[i] += reals[BREAK_SIZE] * break_shape(kind, first + i - at, differences)
+    for k in range(counts[HARMONICS]):
+        cosine = counts[CYCLES_START] + period + 2 * k
+        add_harmonic(reals[WAVE_LENGTH], k + 1, cycles[cosine], cycles[cosine + 1], first, out)
+    for j in range(counts[EVENTS_START], counts[EVENTS_START] + counts[EVENTS]):
+        kind, at, differences = int(events[j, KIND]), int(events[j, AT]), counts[DIFFERENCES]
+        decay, size = events[j, DECAY], events[j, SIZE]
+        add_event(kind, at, decay, size, differences, counts[EVENT_LAG], first, out)
 
 
 @jit
@@ -151,8 +162,8 @@ def _walk(
 
 @entry(
     *(array("float64"), INTEGER, array("int64", 2), array("int64"), array("int64", 2), INTEGER),
-    *(array("int64", 2), array("float64", 2), array("float64"), array("float64")),
-    *(array("float64", writable=True), array("int64", 2, writable=True)),
+    *(array("int64", 2), array("float64", 2), array("float64"), array("float64", 2)),
+    *(array("float64"), array("float64", writable=True), array("int64", 2, writable=True)),
 )
 def apply_recipes(
     values: Floats,
@@ -163,7 +174,8 @@ def apply_recipes(
     undo: int,
     counts: Integers,
     reals: Floats,
-    patterns: Floats,
+    cycles: Floats,
+    events: Floats,
     history: Floats,
     out: Floats,
     mishaps: Integers,
@@ -174,8 +186,7 @@ def apply_recipes(
         row, start, n = index[ROW, i], index[START, i], index[LENGTH, i]
         own, numbers = counts[where[row, RECIPE]], reals[where[row, RECIPE]]
         source, result = span_of(values)[start:], span_of(out)[where[row, OUT_START] :][:n]
-        subtracts = own[TERMS] or own[PATTERN_LENGTH] or own[BREAK_KIND]
-        if not (own[LOGGED] or reach(own) or subtracts):
+        if not (own[LOGGED] or reach(own) or subtracts(own)):
             _copy(source, step, result)
             continue
         # On the way back, NaN at an end may be a point that differencing lost.
@@ -191,7 +202,7 @@ def apply_recipes(
         first = at[0] + shift
         if not undo and at[-1] - at[0] < len(x) and _is_whole(x, first, own, fitted):
             subtracted = span_of(work)[n:][: len(x)]
-            _fill_subtracted(own, numbers, patterns, first, subtracted)
+            _fill_subtracted(own, numbers, cycles, events, first, subtracted)
             _transform_whole(x, own, subtracted, result)
             continue
 
@@ -200,7 +211,7 @@ def apply_recipes(
         series, subtracted = span_of(room[0]), span_of(room[1])
         for t in range(len(x)):
             series[at[t] + shift - first] = x[t]
-        _fill_subtracted(own, numbers, patterns, first, subtracted)
+        _fill_subtracted(own, numbers, cycles, events, first, subtracted)
         mean = numbers[MEAN] * own[KEEPS_MEAN]
         _walk(series, first, undo != 0, own, mean, subtracted, fitted, mishaps[row])
         for t in range(len(x)):

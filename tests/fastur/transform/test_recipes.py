@@ -12,6 +12,8 @@ from sklearn.base import clone
 
 import fastur
 from fastur import FasturWarning, Stationarizer
+from fastur._verdicts.steps import Steps
+from tests.fastur.steps import CODES, naive_fit
 from tests.fastur.transform.panels import (
     ARRAY,
     FITTED,
@@ -26,38 +28,14 @@ from tests.fastur.transform.panels import (
 from tests.support import quiet, walks
 
 
-def naive(y, verdict):
-    """The advice in its own order, by one regression on the fitted sample."""
-    d = verdict.order * (verdict.kind == "stochastic")
-    x, columns = pd.Series(np.log(y) if verdict.logged else y), []
-    if verdict.seasonality == "stochastic":
-        x = x.diff(12)
-    if verdict.seasonality == "deterministic":
-        columns += [1.0 * (k == T % 12) - (T % 12 == 0) for k in range(1, 12)]
-    if verdict.break_kind != "none":
-        ramp = np.maximum(T + 1 - verdict.break_at, 0)
-        columns.append(ramp if verdict.break_kind == "slope" else np.sign(ramp))
-    if verdict.kind == "deterministic":
-        columns += [T**k for k in range(verdict.order + 1)]
-    table = pd.DataFrame(np.column_stack([x, *columns]))
-    for _ in range(d):
-        table = table.diff()
-    sample = table[:FITTED].dropna().to_numpy()
-    constant = np.ones((len(sample), int(verdict.kind != "deterministic")))
-    slopes = np.linalg.lstsq(np.c_[sample[:, 1:], constant], sample[:, 0], rcond=None)[0]
-    return table[0] - table.to_numpy()[:, 1:] @ slopes[: len(columns)]
-
-
 def test_each_series_gets_its_own_recipe(fitted, stationary):
-    verdicts = fitted.verdicts_
-    assert set(verdicts.break_kind) == {"none", "level", "slope"}
-    assert set(verdicts.seasonality) == {"none", "deterministic", "stochastic"}
-    assert (verdicts.logged.sum(), len(set(zip(verdicts.kind, verdicts.order, strict=True)))) == (
-        1,
-        5,
-    )
-    for name, y in SERIES.items():
-        assert_allclose(stationary[name], naive(y, verdicts[name]), atol=1e-9, err_msg=name)
+    steps, kinds = Steps.of(fitted.diagnosis_._columns), {v: k for k, v in CODES.items()}
+    assert len(set(fitted.diagnosis_.advice)) >= 10
+    for row, (name, y) in enumerate(SERIES.items()):
+        recipe = {field: values[row].tolist() for field, values in steps._asdict().items()}
+        events = zip(recipe["event_kind"], recipe["event_at"], recipe["event_decay"], strict=True)
+        recipe["events"] = [(kinds[kind], at, decay) for kind, at, decay in events if kind]
+        assert_allclose(stationary[name], naive_fit(y, recipe, FITTED)[0], atol=1e-9, err_msg=name)
 
 
 def test_flagged_series_pass_through_and_are_named():

@@ -90,7 +90,7 @@ def test_long_titles_fit_and_logs_are_named():
 def test_logarithms_that_the_reader_took_are_named():
     figure = quiet(plot.series, fastur.read(datasets.path("air_passengers"), log=True))
     assert figure.axes[0].get_ylabel() == "logarithm"
-    assert figure.get_suptitle().startswith("passengers (logarithm) is")
+    assert figure.get_suptitle().startswith("passengers (logarithm) has")
 
 
 def test_the_picture_of_a_panel():
@@ -102,7 +102,7 @@ def test_the_picture_of_a_panel():
         "inconclusive: 1 (6%)",
     )
     seasonal = quiet(plot.panel, [datasets.air_passengers()], period=12, log=True)
-    assert "seasonal" in seasonal.axes[0].get_title("left")
+    assert "D=1" in seasonal.axes[0].get_title("left")
 
 
 def test_the_picture_of_a_forecast():

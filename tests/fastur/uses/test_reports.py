@@ -136,7 +136,7 @@ def test_every_result_has_html_that_keeps_names_as_text(tmp_path):
         ),
         "y.L1": fastur.adf_regression(walks(50)),
         "4 series:": named[2].summary(),
-        "flagged too_short.": quiet(fastur.Stationarizer().fit, AWKWARD),
+        "No recipe: it is too short.": quiet(fastur.Stationarizer().fit, AWKWARD),
     }
     for text, item in others.items():
         assert text in Page(item._repr_html_()).texts
