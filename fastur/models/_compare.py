@@ -17,10 +17,11 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._fit import fit
 from fastur.models._forecast import Forecast
 from fastur.models._model import Model
+from fastur.models._readings import Decided, period_of, runner_up, verdict_of
 from fastur.models._sample import classified, sample_for
-from fastur.models._verdict import Verdict, period_of, runner_up, verdict_of
+from fastur.models._verdict import Verdict
 
-Rival = str | Verdict | Classification
+Rival = str | Decided
 
 
 class Score(NamedTuple):
@@ -80,7 +81,7 @@ def compare(
     rivals: Rival | Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),
     *,
     holdout: int | None = None,
-    period: int | Literal["auto"] | None = "auto",
+    period: int | Sequence[int] | Literal["auto"] | None = "auto",
     search: str = "bic",
     arma: Mapping[str, Sequence[int]] | None = None,
     alpha: float = 0.05,
@@ -88,8 +89,9 @@ def compare(
 ) -> Comparison:
     """Fit each rival verdict without the series' tail, and score its forecasts of that tail.
 
-    rivals: names of `classify` methods, Verdicts or results of `classify`; in a dict to label
-        them. An ambiguous verdict enters with both its readings.
+    rivals: names of `classify` methods, Verdicts, or results of `diagnose` or `classify`; in a
+        dict to label them. "auto" is `diagnose`'s recipe. An ambiguous verdict of `classify`
+        enters with both its readings.
     holdout: the tail's length; by default a tenth of the series.
     arma: {label: orders}, for rivals whose noise is not to be searched for.
 
@@ -108,14 +110,13 @@ def compare(
         raise ValueError(f"rivals must not be empty, and arma's keys must be among {list(rivals)}")
 
     readings: dict[str, tuple[Verdict, int | None]] = {}
-    stated = None if isinstance(period, str) else period
     for label, rival in rivals.items():
         if isinstance(rival, str):
             rival = classified(series, rival, None, period=period, alpha=alpha, missing=missing)
             if rival[0].kind == "inconclusive" and (readings or label != list(rivals)[-1]):
                 warn(f"{label} is inconclusive, so it has no model to score")
                 continue
-        own = stated or (period_of(rival) if isinstance(rival, Classification) else None)
+        own = period_of(rival, period)
         readings[label] = verdict_of(rival), own
         if isinstance(rival, Classification) and rival[0].ambiguous:
             readings[f"{label}, other reading"] = runner_up(rival), own
@@ -131,8 +132,7 @@ def compare(
             whole, verdict = sample.values, sample.verdict
             # The gaps that a seasonal model fills are forecast too, and not scored.
             tail = sample.observed[-holdout:]
-            if verdict.break_at >= tail[0]:
-                verdict = dataclasses.replace(verdict, break_kind="none", break_at=-1)
+            verdict = _before(verdict, int(tail[0]))
             model = fit(
                 whole[: tail[0]], verdict, period=own, search=search, arma=orders, alpha=alpha
             )
@@ -148,3 +148,8 @@ def compare(
         rmse = np.hypot.reduce(errors) / np.sqrt(holdout)
         scores.append(Score(label, model, forecast, float(rmse), float(mape)))
     return Comparison(tuple(scores), actual)
+
+
+def _before(verdict: Verdict, end: int) -> Verdict:
+    """Without the events that a fit up to `end` cannot see."""
+    return verdict._redated(lambda at: at if at < end else None)

@@ -6,22 +6,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastur._base.arguments import (
-    MAX_CANOVA_HANSEN_PERIOD,
-    integer,
-    one_of,
-    period_value,
-    probability,
-)
+from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
-from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._model import Candidate, Model, difference_filter
 from fastur.models._noise import Orders, all_orders, estimate, stepwise_orders
+from fastur.models._readings import Decided, period_of, verdict_of
 from fastur.models._sample import classified, sample_for
-from fastur.models._verdict import Verdict, period_of, verdict_of
+from fastur.models._verdict import Verdict
 
 SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
@@ -29,20 +23,20 @@ _FEWEST_RESIDUALS = 6
 
 def fit(
     series: Any,
-    verdict: Verdict | Classification | None = None,
+    verdict: Decided | None = None,
     *,
     method: str = "auto",
-    period: int | Literal["auto"] | None = "auto",
+    period: int | Sequence[int] | Literal["auto"] | None = "auto",
     log: bool | Literal["auto"] | None = None,
     search: str = "bic",
     arma: Sequence[int] | None = None,
     alpha: float = 0.05,
     missing: Literal["flag", "drop", "interpolate"] = "flag",
 ) -> Model:
-    """Fit one series with the logs, season, break and trend of a verdict, and ARMA noise.
+    """Fit one series with the logs, seasons, events and trend of a verdict, and ARMA noise.
 
-    verdict: a Verdict, or the result of `classify`. By default `classify` is called, with
-        `method`, `period`, `log` and `alpha`.
+    verdict: a Verdict, or the result of `diagnose` or `classify`. By default it is `diagnose`'s
+        recipe; `method`, `period`, `log` and `alpha` are as in `classify`.
     log: by default "auto", but False for TDT and the Dickey-Fuller strategies. Forecasts are
         on the series' own scale either way.
     search: "bic" takes the first by BIC, among orders up to 2, whose residuals pass as white
@@ -58,13 +52,13 @@ def fit(
         one_series(series, missing)  # its refusals name the cause
         verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
     elif log is not None and log != verdict_of(verdict).log:
-        raise ValueError("a verdict says itself whether it is about logs: pass log to classify")
-    if period in (None, "auto"):
-        period = period_of(verdict) if isinstance(verdict, Classification) else None
-    period = 1 if period is None else period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
+        raise ValueError("a verdict says itself whether it is about logs: pass log to diagnose")
+    period = period_of(verdict, period) or 1
     verdict = verdict_of(verdict)
     if verdict.seasonality != "none" and period == 1:
         raise ValueError("a seasonal verdict needs a period")
+    if verdict.pattern % period and verdict.seasonality != "none":
+        raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
     values, verdict, _, calendar, skipped = sample_for(series, verdict, period, missing)
     where = tuple(calendar) if calendar else None, skipped
     modelled = np.log(values) if verdict.log else values

@@ -66,7 +66,8 @@ class Model:
         """The deterministic part's, then the noise's as statsmodels names them, then "sigma2".
 
         They are about the series after any logs and differences, whose first point has trend 0.
-        "season.1" is the effect of the series' first point, and the effects sum to zero.
+        "season.1" is the effect of the series' first point, and the effects sum to zero. "cos.1"
+        and "sin.1" are the wave's. An event is sized in the series itself, as "shock.96" is.
         """
         named = name_coefficients(self.verdict, self.coefficients, len(self.residuals), self.period)
         if self.noise is None:
@@ -117,11 +118,11 @@ class Model:
         )
 
     def _title(self, calendar: Calendar | None) -> str:
-        """With a break's time in place of its position."""
-        at = self.verdict.break_at
-        if calendar is None or self.verdict.break_kind == "none":
+        """With each event's time in place of its position."""
+        if calendar is None:
             return str(self)
-        return str(self).replace(f"break at {at}", f"break at {time_text(calendar.past()[at])}")
+        dated = self.verdict._described(lambda at: time_text(calendar.past()[at]))
+        return str(self).replace(str(self.verdict), dated)
 
     def __str__(self) -> str:
         name = "ARIMA({},{},{})".format(*self.order)

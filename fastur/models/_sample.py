@@ -1,6 +1,5 @@
 """The one series that a model is fitted to, and its verdict."""
 
-import dataclasses
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -35,7 +34,7 @@ def classified(series: Any, method: str, log: bool | str | None, **options: Any)
 
 
 def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> Sample:
-    """The values, with every season on its dates, and the verdict with its break among them."""
+    """The values, with every season on its dates, and the verdict with its events among them."""
     values = plain = one_series(series, missing)[0]
     call = Call(series, {"missing": missing})
     if verdict.log and values.min() <= 0:
@@ -47,20 +46,30 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     places = observed - observed[0] if missing == "interpolate" else np.arange(len(observed))
     kept = observed if missing == "drop" else observed[0] + np.arange(len(values))
     calendar = Calendar.of(call.panel, kept)
-    if calendars.gapped[0] and verdict.seasonality != "none":
+    cycle = max(verdict.pattern, period if verdict.seasonality != "none" else 1)
+    if calendars.gapped[0] and (cycle > 1 or verdict.wave):
         values = calendars.trimmed(0)
         places = np.flatnonzero(~np.isnan(values))
         first = np.argmin(np.isnan(calendars.panel.series(0)))
         calendar = Calendar.of(calendars.panel, first + np.arange(len(values)))
-        values = (
-            np.exp(fill_seasonally(np.log(values), period))
-            if verdict.log
-            else fill_seasonally(values, period)
-        )
-    if verdict.break_kind != "none":
-        if not observed[0] < verdict.break_at <= observed[-1]:
-            raise ValueError(f"break_at={verdict.break_at} lies outside the series")
-        at = int(places[np.searchsorted(observed, verdict.break_at)])
-        verdict = dataclasses.replace(verdict, break_at=at)
-    places = places if values is not plain else np.arange(len(values))
-    return Sample(values, verdict, places, calendar, int(observed[0]))
+
+    for kind, at, _ in verdict._all_events:
+        if not observed[0] + (kind != "shock") <= at <= observed[-1]:
+            raise ValueError(f"the verdict's event at {at} lies outside the series")
+    verdict = verdict._redated(lambda at: int(places[np.searchsorted(observed, at)]))
+    scored = np.arange(len(values)) if values is plain else places
+    if len(places) < len(values) and (values is not plain or verdict._all_events):
+        values = _filled(values, places, cycle, verdict)
+    return Sample(values, verdict, scored, calendar, int(observed[0]))
+
+
+def _filled(values: Floats, known: Integers, cycle: int, verdict: Verdict) -> Floats:
+    """A gap that ends in a jump keeps the level before it, or part of the jump would be lost."""
+    holed = np.full(len(values), np.nan)
+    holed[known] = np.log(values[known]) if verdict.log else values[known]
+    filled = fill_seasonally(holed, cycle)
+    for kind, at, _ in verdict._all_events:
+        if kind != "slope" and at and np.isnan(holed[at - 1]):
+            gap = slice(known[known < at][-1] + 1, at)
+            filled[gap] = fill_seasonally(holed[:at], cycle)[gap]
+    return np.exp(filled) if verdict.log else filled

@@ -1,14 +1,33 @@
 """What a model needs to know of a verdict."""
 
 import dataclasses
-from typing import Any
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._base.arguments import (
+    MAX_CANOVA_HANSEN_PERIOD,
+    MAX_LENGTH,
+    integer,
+    one_of,
+    switch,
+)
+from fastur._transform.regressors import (
+    event_column,
+    pattern_columns,
+    remaining_harmonics,
+    wave_columns,
+)
 from fastur._verdicts.labels import BREAK_KINDS, KINDS, SEASONALITIES, UNTESTED
-from fastur._verdicts.result import Classification
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats
+
+Event: TypeAlias = tuple[str, int, float]
+EVENT_CODES = {"level": LEVEL_BREAK, "slope": SLOPE_BREAK, "shock": SHOCK}
+_MOST_HARMONICS = 50
 
 
 @dataclasses.dataclass(frozen=True)
@@ -17,6 +36,12 @@ class Verdict:
 
     log: it is about the series' logarithm.
     break_kind, break_at: a break of "level" or "slope", and the position of the first point after.
+        Like `kind`, it is about the seasonal difference where one is taken.
+    events: any further ones, each ("level", position), ("slope", position), or ("shock", position,
+        the share that is left after a step). They happen to the series itself.
+    pattern: the length of a fixed pattern that spans several periods, such as 168 beside 24.
+    wave, harmonics: the length of a smooth cycle, such as 365.25, and its number of sines.
+    constant: False for a stationary seasonal difference whose mean is zero.
     """
 
     kind: str
@@ -26,6 +51,11 @@ class Verdict:
     log: bool = False
     break_kind: str = "none"
     break_at: int = -1
+    events: Sequence[Sequence[Any]] = ()
+    pattern: int = 0
+    wave: float = 0.0
+    harmonics: int = 1
+    constant: bool = True
 
     def __post_init__(self) -> None:
         stationary = one_of("kind", self.kind, KINDS[:3]) == "stationary"
@@ -38,13 +68,46 @@ class Verdict:
             integer("break_at", self.break_at, 1, MAX_LENGTH)
         if self.drift and self.kind != "stochastic":
             raise ValueError("only a stochastic trend can have a drift")
+        if not switch("constant", self.constant) and not (stationary and self.seasonal_differences):
+            raise ValueError("constant=False is for a stationary seasonal difference")
+        if integer("pattern", self.pattern, 0, MAX_CANOVA_HANSEN_PERIOD) == 1:
+            raise ValueError("a pattern needs at least 2 seasons; 0 is none")
+        shortest = 2 * integer("harmonics", self.harmonics, 1, _MOST_HARMONICS)
+        if not isinstance(self.wave, numbers.Real) or (
+            self.wave and not shortest < float(self.wave) < math.inf
+        ):
+            raise ValueError(f"wave must be 0, or a length above {shortest}; got {self.wave!r}")
+        object.__setattr__(self, "events", tuple(map(_checked_event, self.events)))
 
     def __str__(self) -> str:
+        return self._described(str)
+
+    def _described(self, date: Callable[[int], Any]) -> str:
         text = self.kind if self.kind == "stationary" else f"{self.kind} {self.order}"
         text += " with drift" if self.drift else ""
         text += f", {self.seasonality} seasonality" * (self.seasonality != "none")
-        text += f", {self.break_kind} break at {self.break_at}" * (self.break_kind != "none")
+        text += ", no constant" * (not self.constant)
+        text += f", pattern of {self.pattern}" * (self.pattern > 0)
+        text += f", wave of {self.wave:g}" * (self.wave > 0)
+        for kind, at, _ in self._all_events:
+            text += f", {_noun(kind)} at {date(at)}"
         return text + ", in logs" * self.log
+
+    @property
+    def _all_events(self) -> list[Event]:
+        first = [(self.break_kind, self.break_at, 0.0)] * (self.break_kind != "none")
+        return first + [(kind, at, decay) for kind, at, decay in self.events]
+
+    def _redated(self, place: Callable[[int], int | None]) -> "Verdict":
+        """With each event at its new place. One that has none is left out."""
+        at = None if self.break_kind == "none" else place(self.break_at)
+        moved = [(kind, place(at), decay) for kind, at, decay in self.events]
+        return dataclasses.replace(
+            self,
+            break_kind="none" if at is None else self.break_kind,
+            break_at=-1 if at is None else at,
+            events=[event for event in moved if event[1] is not None],
+        )
 
     @property
     def differences(self) -> int:
@@ -56,75 +119,70 @@ class Verdict:
         """ARIMA's D."""
         return int(self.seasonality == "stochastic")
 
+    @property
+    def _powers(self) -> int:
+        """The terms of the differenced series' polynomial."""
+        return int(self.drift) if self.kind == "stochastic" else self.order + self.constant
+
+    def _pattern_length(self, period: int) -> int:
+        return self.pattern or period * (self.seasonality == "deterministic")
+
+    def _harmonics(self, period: int) -> list[int]:
+        cycles = self._pattern_length(period), period * self.seasonal_differences
+        return remaining_harmonics(self.wave, self.harmonics * (self.wave > 0), *cycles)
+
     def regressors(self, count: int, fitted: int, period: int) -> Floats:
         """The differenced series' deterministic part for `count` steps, `fitted` of them data."""
-        terms = self.drift if self.kind == "stochastic" else self.order + 1
-        time = np.arange(count) * (2 / max(fitted - 1, 1)) - 1
-        columns: Any = np.polynomial.legendre.legvander(time, 5)[:, : int(terms)]
-        if self.seasonality == "deterministic":
-            seasons = np.eye(period)[np.arange(count) % period]
-            columns = np.hstack([columns, seasons[:, 1:] - seasons[:, :1]])
-        if self.break_kind != "none":  # like the verdict, it is about any seasonal difference
-            since = np.arange(count + self.differences) + period * self.seasonal_differences
-            since = np.maximum(since + 1.0 - self.break_at, 0)
-            shape = since if self.break_kind == "slope" else np.sign(since)
-            columns = np.column_stack([columns, np.diff(shape, self.differences)])
-        return np.asarray(columns)
+        lag, time = period * self.seasonal_differences, np.arange(count) * (2 / max(fitted - 1, 1))
+        columns: list[Any] = [np.polynomial.legendre.legvander(time - 1, 5)[:, : self._powers]]
+        if length := self._pattern_length(period):
+            columns.append(pattern_columns(count, length, lag))
+        if self.wave:
+            columns.append(wave_columns(count, self.wave, self._harmonics(period)))
+        lost, events = self.differences + lag, self._all_events
+        for i, (kind, at, decay) in enumerate(events):
+            own_lag = lag * (i >= len(events) - len(self.events))
+            shape = EVENT_CODES[kind], at, decay, self.differences, own_lag
+            columns.append(event_column(lost + count, *shape)[lost:])
+        return np.column_stack(columns)
+
+
+def _noun(kind: str) -> str:
+    return kind if kind == "shock" else f"{kind} break"
+
+
+def _checked_event(event: Any) -> Event:
+    if not isinstance(event, tuple | list) or len(event) not in (2, 3):
+        raise ValueError(
+            f"an event is (kind, position) or ('shock', position, share); got {event!r}"
+        )
+    kind, decay = one_of("an event's kind", event[0], EVENT_CODES), (*event, 0.0)[2]
+    at = integer("an event's position", event[1], int(kind != "shock"), MAX_LENGTH)
+    if kind != "shock":
+        return kind, at, 0.0
+    if len(event) < 3 or not isinstance(decay, numbers.Real) or not 0 <= float(decay) < 1:
+        raise ValueError(f"a shock needs the share left after a step, from 0 to under 1: {event!r}")
+    return kind, at, float(decay)
 
 
 def name_coefficients(
     verdict: Verdict, coefficients: Floats, fitted: int, period: int
 ) -> dict[str, float]:
     """Those of its `regressors`, as powers of time from 0 and an effect for every season."""
-    terms, named = int(verdict.drift) if verdict.kind == "stochastic" else verdict.order + 1, {}
+    terms, lag, named = verdict._powers, period * verdict.seasonal_differences, {}
     if terms:
         curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
         powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
         names = ["drift" if verdict.drift else "const", "trend", *map("trend^{}".format, "2345")]
         named = dict(zip(names[:terms], powers.tolist(), strict=False))
-    if verdict.seasonality == "deterministic":
-        effects = coefficients[terms:][: period - 1].tolist()
-        effects.insert(0, -sum(effects))
-        first = verdict.differences % period  # the season that the regressors begin with
-        named |= {f"season.{i + 1}": effects[i - first] for i in range(period)}
-    if verdict.break_kind != "none":
-        named[f"{verdict.break_kind}_break"] = float(coefficients[-1])
-    return named
-
-
-def verdict_of(result: Any) -> Verdict:
-    if isinstance(result, Verdict):
-        return result
-    if not isinstance(result, Classification) or len(result) != 1:
-        raise TypeError("a verdict is a models.Verdict, or the result of classify for one series")
-    row = result[0]
-    if row.kind == "inconclusive":
-        cause = f"TDT's response is {row.response}" if row.status == "ok" else f"it is {row.status}"
-        raise ValueError(f"the series has no verdict to model ({cause})")
-    names = {
-        "seasonality": "seasonality",
-        "log": "logged",
-        "break_kind": "break_kind",
-        "break_at": "break_at",
-    }
-    known = {own: getattr(row, field) for own, field in names.items() if hasattr(row, field)}
-    if known.get("seasonality") == "untested":
-        del known["seasonality"]
-    return Verdict(row.kind, row.order, row.drift, **known)
-
-
-def period_of(result: Classification) -> int | None:
-    period = getattr(result[0], "period", 0) or result.options["period"]
-    return period if isinstance(period, int) else None
-
-
-def runner_up(result: Classification) -> Verdict:
-    """The other reading of an ambiguous verdict."""
-    row, first = result[0], verdict_of(result)
-    kind, order = first.kind, min(first.order + 1, 5)
-    if row.method == "likelihood":
-        second = sorted(row.probabilities, key=row.probabilities.__getitem__)[-2]
-        kind, order = second.split()[0], int(second[-1]) if second[-1].isdigit() else 0
-    # A trend that was plain under the first reading does not vanish under the second.
-    drift = (kind, order) == ("stochastic", 1) and first.kind != "stationary"
-    return dataclasses.replace(first, kind=kind, order=order, drift=drift)
+    rest = coefficients[terms:]
+    if length := verdict._pattern_length(period):
+        contrasts = pattern_columns(length, length, lag)
+        sizes, rest = np.split(rest, [contrasts.shape[1]])
+        # The regressors begin with the first point that the differences leave.
+        effects = np.roll(contrasts @ sizes, verdict.differences + lag).tolist()
+        named |= {f"season.{i + 1}": effect for i, effect in enumerate(effects)}
+    names = [f"{part}.{k}" for k in verdict._harmonics(period) for part in ("cos", "sin")]
+    names += [f"{verdict.break_kind}_break"] * (verdict.break_kind != "none")
+    names += [f"{_noun(kind).replace(' ', '_')}.{at}" for kind, at, _ in verdict.events]
+    return named | dict(zip(names, rest.tolist(), strict=True))
