@@ -52,6 +52,7 @@ from fastur._across.panels.result import PanelTestResult
 from fastur._across.panels.testing import panel_test
 from fastur._across.rolling import (
     RollingClassification,
+    RollingDiagnosis,
     RollingTestResult,
     RollingWhiteNoiseResult,
     rolling,
@@ -98,6 +99,7 @@ __all__ = [
     "PanelTestResult",
     "ReadError",
     "RollingClassification",
+    "RollingDiagnosis",
     "RollingTestResult",
     "RollingWhiteNoiseResult",
     "Stationarizer",

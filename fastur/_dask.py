@@ -18,7 +18,9 @@ from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
+from fastur._reports.lists import joined
 from fastur._verdicts.classify import classify
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur.tables.chosen import folder_in_use, using
 from fastur.tables.store import SHIPPED
 
@@ -48,6 +50,8 @@ class RemoteCall:
     def _as_promised(self, result: Result) -> Any:
         """Whether a frame's times are dates or numbers shows only once it is read."""
         frame = result.to_pandas()
+        if isinstance(result, Diagnosis):
+            return frame.assign(**_tuples_as_text(result))
         if "break_kind" not in frame or self.times is None:
             return frame.drop(columns="break_time", errors="ignore")
         if "break_time" not in frame or frame["break_time"].dtype.kind != np.dtype(self.times).kind:
@@ -62,7 +66,7 @@ class RemoteCall:
             if result.options.get("fdr"):
                 raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
             if result.options.get("pool"):
-                raise ValueError("pool=True needs all the series at once: call classify itself")
+                raise ValueError("pool=True needs all the series at once: call the function itself")
             return self._as_promised(result)
         if np.ndim(result) != 1 or not isinstance(result, np.ndarray):
             raise TypeError(
@@ -73,12 +77,19 @@ class RemoteCall:
         return require("pandas", "dask").DataFrame(columns | id_columns(panel.names, columns))
 
 
+def _tuples_as_text(result: Diagnosis) -> dict[str, Any]:
+    """Dask has no type for them: objects fail in Parquet, and Arrow's lists in a shuffle."""
+    frame = result.to_polars()
+    return {name: joined(frame[name]).to_numpy().astype(object) for name in result._lists()}
+
+
 def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> Any:
     """A lazy Dask frame of `test`'s results, one row a series, in the order of the input.
 
     data: a 2-D Dask array, or a wide or long Dask frame. A series that is split across chunks
         or partitions is put together first.
-    test: `classify`, a test, or a function that gives one number a series, such as `ndiffs`.
+    test: `diagnose`, `classify`, a test, or a function that gives one number a series, such as
+        `ndiffs`. The tuples of a Diagnosis become text, such as "24;168".
     options: its own, and the shared keywords. Each task uses one thread unless told otherwise.
 
     Results are bit-identical to those of a local call. Flagged series give no warning.

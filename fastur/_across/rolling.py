@@ -25,6 +25,8 @@ from fastur._statistics.register import JOINT_TESTS, TESTS
 from fastur._statistics.tests.dickey_fuller import adf
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
+from fastur._verdicts.diagnose import diagnose
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Integers
@@ -69,10 +71,15 @@ class RollingClassification(Windowed, Classification):
     """A verdict for each series and each window's `end`."""
 
 
+class RollingDiagnosis(Windowed, Diagnosis):
+    """A trend and a recipe for each series and each window's `end`."""
+
+
 _WINDOWED: dict[type, type[Windowed]] = {
     TestResult: RollingTestResult,
     WhiteNoiseResult: RollingWhiteNoiseResult,
     Classification: RollingClassification,
+    Diagnosis: RollingDiagnosis,
 }
 
 
@@ -91,18 +98,19 @@ def rolling(
 ) -> Any:
     """`test` on each window of each series: its usual result, with a row for each, and `end`.
 
-    test: any test of one series, or `classify`; or its name.
+    test: any test of one series, `diagnose` or `classify`; or its name.
     window: observations in a window. The first starts at a series' first observation.
     step: observations from one window to the next.
     expanding: keep the start, so that windows grow from `window` observations.
     options: the test's own, and the shared keywords.
 
-    A row is bit-identical to the call on that window alone, so `break_at` counts from the window's
-    start. Windows overlap, and their rejections are far from independent.
+    A row is bit-identical to the call on that window alone, so `breaks` and `break_at` count from
+    the window's start. Windows overlap, and their rejections are far from independent.
 
     `help(fastur)` describes `data` and the shared keywords.
     """
-    functions = {name: record.function for name, record in TESTS.items()} | {"classify": classify}
+    functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
+    functions |= {"diagnose": diagnose, "classify": classify}
     function: Any = test if callable(test) else functions[one_of("test", test, functions)]
     window, step = integer("window", window, 1, MAX_LENGTH), integer("step", step, 1, MAX_LENGTH)
     shape = {"window": window, "step": step, "expanding": switch("expanding", expanding)}
@@ -166,7 +174,9 @@ def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Re
         with quietly():
             sample = function(np.empty((0, 0)), **options)
     if type(sample) not in _WINDOWED:
-        raise TypeError("test must be a test of one series, such as fastur.adf, or fastur.classify")
+        raise TypeError(
+            "test must be a test of one series, such as fastur.adf, or diagnose or classify"
+        )
     for option in _ACROSS_SERIES:
         if sample.options.get(option):
             raise ValueError(

@@ -132,7 +132,7 @@ def test_choosing_d_for_statsforecast(capsys):
     runpy.run_path(str(ROOT / "examples/statsforecast_orders.py"))
     rows = re.findall(r"(\w+), d=(\d), last (\S+), next (\S+)", capsys.readouterr().out)
     assert [row[:2] for row in rows] == [
-        ("stationary", "0"),
+        ("none", "0"),
         ("deterministic", "0"),
         ("stochastic", "1"),
     ]
