@@ -1,6 +1,9 @@
 """What a person sees: messages on standard error, tables on standard output."""
 
+import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -37,6 +40,15 @@ def show_table(columns: Mapping[str, Sequence[Any]], title: str = "") -> None:
             console.print(Text(title, style="bold"))
         console.print(table)
     print(drawn.get(), end="")
+
+
+def show_lines(text: str) -> None:
+    """At a terminal, a long line goes on below its first word, clear of any count before that."""
+    for line in text.splitlines():
+        if sys.stdout.isatty():
+            indent = " " * len(re.split(r"[^\d, ]", line)[0])
+            line = textwrap.fill(line, shutil.get_terminal_size().columns, subsequent_indent=indent)
+        print(line)
 
 
 def show_head(columns: Mapping[str, Sequence[Any]], count: int) -> None:

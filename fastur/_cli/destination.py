@@ -22,6 +22,7 @@ from fastur._base.text import printable
 from fastur._cli.console import show_table
 from fastur._cli.process.failures import system_error_in
 from fastur._cli.process.interrupts import delivering
+from fastur._reports.lists import joined
 from fastur.kernels.runtime.atomic import drafted, make_durable
 
 _FORMATS = ("csv", "parquet", "json")
@@ -177,8 +178,15 @@ class Destination:
             # An id column brings its heading from the input.
             headings = pl.DataFrame([self._parts[0].collect_schema().names()], orient="row")
             for frame in itertools.chain([headings], self._frames()):
-                inert = _spelled_out(_inert(frame)) if is_seen else _inert(frame)
-                file.write(inert.write_csv(include_header=False).encode())
+                inert = _inert(_lists_as_text(frame))
+                shown = _spelled_out(inert) if is_seen else inert
+                file.write(shown.write_csv(include_header=False).encode())
+
+
+def _lists_as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    """An empty list is an empty cell."""
+    lists = [name for name, dtype in frame.schema.items() if dtype == pl.List]
+    return frame.with_columns(joined(frame[name]).replace("", None) for name in lists)
 
 
 def _inert(frame: pl.DataFrame) -> pl.DataFrame:

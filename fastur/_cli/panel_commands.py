@@ -1,4 +1,4 @@
-"""`fastur classify` and `fastur test`: a file goes in a piece at a time, and results come out."""
+"""`diagnose`, `classify` and `test`: a file goes in a piece at a time, and results come out."""
 
 import argparse
 import functools
@@ -19,24 +19,36 @@ from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
 from fastur._cli.cluster import connected, run_remotely
-from fastur._cli.console import say, show_head, wants_progress
+from fastur._cli.console import say, show_head, show_lines, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, level, read_options
 from fastur._cli.reading import opened, tell_how_it_was_read
-from fastur._cli.verdict_flags import needs_period, verdict_options
-from fastur._cli.views import ROWS_SHOWN, ClassificationView, TestView
+from fastur._cli.verdict_flags import needs_period, recipe_options, verdict_options
+from fastur._cli.views import (
+    ROWS_SHOWN,
+    ClassificationView,
+    DiagnosisView,
+    TestView,
+    frame_in_flags,
+)
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
+from fastur._engine.result import id_columns
 from fastur._files.pieces import NotGroupedError
 from fastur._files.source import datasets
 from fastur._inputs.dataset import Dataset
-from fastur._inputs.options import ReadError
+from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._pictures.overview import Overview
 from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
 SHARED_OPTIONS = ("missing", "threads", "pvalues")
+
+
+def diagnose_file(arguments: argparse.Namespace) -> None:
+    options, reading = recipe_options(arguments)
+    _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
 
 
 def classify_file(arguments: argparse.Namespace) -> None:
@@ -72,8 +84,8 @@ class _Pass:
             for i in range(min(len(result), ROWS_SHOWN - len(self.head))):
                 self.head.append(self.view.row(result[i], {k: v[i] for k, v in extra.items()}))
         else:
-            frame, own = result.to_polars(), 1 + len(result._columns)
-            columns = frame.get_columns()
+            columns = frame_in_flags(result).get_columns()
+            own = len(columns) - len(id_columns(result._names, ()))
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
@@ -95,7 +107,11 @@ class _Pass:
 
 
 def _screen(
-    arguments: argparse.Namespace, function: Any, options: dict[str, Any], view: Callable[[], Any]
+    arguments: argparse.Namespace,
+    function: Any,
+    options: dict[str, Any],
+    view: Callable[[], Any],
+    reading: ReadOptions | None = None,
 ) -> None:
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
@@ -106,7 +122,7 @@ def _screen(
             raise ValueError(
                 f"--{option} needs all the series at once, so it cannot go with --scheduler"
             )
-    reading = read_options(arguments)
+    reading = reading or read_options(arguments)
 
     def read_through(path: Path, stream: bool) -> _Pass:
         done = _Pass(view(), output)
@@ -129,7 +145,7 @@ def _screen(
         opened(arguments.file) as path,
     ):
         try:
-            done = read_through(path, stream=not (arguments.fdr or options.get("pool")))
+            done = read_through(path, stream=not any(given(arguments, "fdr", "pool").values()))
         except NotGroupedError:
             done = read_through(path, stream=False)
             done.report.remark("held in memory, because its rows are not grouped by id")
@@ -157,6 +173,6 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
         show_head({name: [row[name] for row in done.head] for name in done.head[0]}, count)
         print()
     if output.format == "table" or (output.path and sys.stdout.isatty()):
-        print(done.view.summary())
+        show_lines(done.view.summary())
     for path in filter(None, (output.path, output.picture)):
         say(f"wrote {path}")

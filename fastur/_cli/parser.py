@@ -10,7 +10,7 @@ from fastur._across.panels.testing import PANEL_TESTS
 from fastur._cli import options, record_flags
 from fastur._cli.across.flags import add_pairs, add_panel_test, add_windows
 from fastur._cli.acting.flags import add_report, add_transform
-from fastur._cli.verdict_flags import add_verdict_options
+from fastur._cli.verdict_flags import add_diagnosis_options, add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
@@ -43,6 +43,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fastur {fastur.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    summary = "say what trend each series has, and what to do with it"
+    _add_diagnose(_command(commands, "diagnose", summary, "panel_commands.diagnose_file"))
     _add_classify(
         _command(
             commands,
@@ -81,6 +83,14 @@ def build_parser() -> argparse.ArgumentParser:
         "--threads", type=int, metavar="N", help="processes (default: one a core, up to 8)"
     )
     return parser
+
+
+def _add_diagnose(parser: argparse.ArgumentParser) -> None:
+    add_diagnosis_options(parser)
+    add_windows(parser)
+    options.add_output(parser, plot=True)
+    options.add_reading(parser, diff=False)
+    options.add_running(parser, tables=False, cluster=True)
 
 
 def _add_classify(parser: argparse.ArgumentParser) -> None:

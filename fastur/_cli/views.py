@@ -12,7 +12,9 @@ from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
+from fastur._verdicts.advised import Advised
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.summary import Tally, describe
 
@@ -27,6 +29,20 @@ def in_flags(text: str) -> str:
     return text.replace("--period None", "--period none").replace("pool=True", "--pool")
 
 
+def frame_in_flags(result: Result) -> pl.DataFrame:
+    """Its frame, with any advice that names an option reworded."""
+    frame: pl.DataFrame = result.to_polars()
+    if not isinstance(result, Advised):
+        return frame
+    advice = frame["advice"]
+    naming = advice.filter(advice.str.contains("=", literal=True)).unique()
+    return frame.with_columns(advice.replace({text: in_flags(text) for text in naming}))
+
+
+def _probability(row: Diagnosis | Classification) -> str:
+    return f"{row.probability:.2f}" if row.probability > 0 else "-"
+
+
 def _labels(row: Result) -> dict[str, Any]:
     cells = {"name": str(row.names)}
     return cells | (
@@ -34,23 +50,45 @@ def _labels(row: Result) -> dict[str, Any]:
     )
 
 
-class ClassificationView:
+class _VerdictView:
     def __init__(self) -> None:
         self._tally: Tally = Counter()
-        self._cautions, self._count = Counter[str](), 0
         self._options: Mapping[str, Any] = {}
 
-    def add(self, result: Classification) -> dict[str, pl.Series]:
+    def add(self, result: Any) -> dict[str, pl.Series]:
         """Count the result in. Gives any columns that the output has beyond its fields."""
         self._tally += result._tally()
-        self._cautions += count_cautions(result)
-        self._count, self._options = self._count + len(result), result.options
+        self._options = result.options
         return {}
+
+    def cautions(self) -> list[str]:
+        return []
+
+    def summary(self) -> str:
+        text = in_flags(describe(self._tally))
+        return text.replace(" series:", " windows:", 1) if "window" in self._options else text
+
+
+class DiagnosisView(_VerdictView):
+    def row(self, row: Diagnosis, extra: dict[str, Any]) -> dict[str, Any]:
+        advice = in_flags(row.advice)
+        return _labels(row) | {"trend": row.trend, "advice": advice, "prob.": _probability(row)}
+
+
+class ClassificationView(_VerdictView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._cautions, self._count = Counter[str](), 0
+
+    def add(self, result: Classification) -> dict[str, pl.Series]:
+        self._cautions += count_cautions(result)
+        self._count += len(result)
+        return super().add(result)
 
     def row(self, row: Classification, extra: dict[str, Any]) -> dict[str, Any]:
         cells = _labels(row) | {"verdict": f"{row.kind} {row.order}" if row.order > 0 else row.kind}
         if hasattr(row, "probability"):  # TDT's response did not decide, and may disagree
-            cells["prob."] = f"{row.probability:.2f}" if row.probability > 0 else "-"
+            cells["prob."] = _probability(row)
         elif hasattr(row, "response"):
             cells["TDT response"] = row.response
         else:
@@ -60,10 +98,6 @@ class ClassificationView:
     def cautions(self) -> list[str]:
         notes = idle_options(self._options, self._count) + cautions(self._cautions, self._count)
         return [in_flags(note) for note in notes]
-
-    def summary(self) -> str:
-        text = in_flags(describe(self._tally))
-        return text.replace(" series:", " windows:", 1) if "window" in self._options else text
 
 
 class TestView:

@@ -3,7 +3,7 @@
 import argparse
 
 from fastur._cli import options, record_flags
-from fastur._cli.verdict_flags import add_verdict_options
+from fastur._cli.verdict_flags import add_pool, add_verdict_options
 
 # A table's form for a reader, by the ending of its file. Any other ending gets its numbers.
 PAGES = {"txt": "table", "md": "markdown", "html": "html", "tex": "latex"}
@@ -11,8 +11,7 @@ PAGES = {"txt": "table", "md": "markdown", "html": "html", "tex": "latex"}
 
 def add_transform(parser: argparse.ArgumentParser) -> None:
     add_verdict_options(parser, panel=False)
-    add = parser.add_argument
-    add("--pool", action="store_true", help="learn the odds of the classes from the panel")
+    add_pool(parser)
     options.add_output(parser)
     options.add_reading(parser, diff=False)
     options.add_running(parser)

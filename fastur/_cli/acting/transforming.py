@@ -1,33 +1,30 @@
 """`fastur transform`."""
 
 import argparse
-import dataclasses
 
 import numpy as np
 import polars as pl
 
 from fastur._base.names import Names
 from fastur._base.panel import Panel
+from fastur._base.text import printable
 from fastur._base.timeline import stretches
 from fastur._base.warnings import quietly
 from fastur._cli.console import say, show_head
 from fastur._cli.destination import Destination
-from fastur._cli.options import read_options
 from fastur._cli.process.streams import tell
 from fastur._cli.reading import read_whole, tell_how_it_was_read
-from fastur._cli.verdict_flags import needs_period, verdict_options
+from fastur._cli.verdict_flags import needs_period, recipe_options
 from fastur._cli.views import ROWS_SHOWN, in_flags
 from fastur._inputs.dataset import Dataset
 from fastur._transform.stationarizer import Stationarizer
+from fastur._verdicts.diagnosis import Diagnosis
+
+_RECIPES_LISTED = 20
 
 
 def transform_file(arguments: argparse.Namespace) -> None:
-    options = verdict_options(arguments)
-    if arguments.log and arguments.no_log:
-        raise ValueError("--log cannot go with --no-log")
-    # Not the reader's logarithms: a series that has none is to pass through whole.
-    options |= {"log": True} if arguments.log else {}
-    reading = dataclasses.replace(read_options(arguments), log=False)
+    options, reading = recipe_options(arguments)
     with Destination(arguments) as output:
         with quietly() as notes:
             dataset = read_whole(arguments.file, reading)
@@ -41,9 +38,19 @@ def transform_file(arguments: argparse.Namespace) -> None:
         else:
             output.add(frame)
             output.write()
-        tell(in_flags(stationarizer.verdicts_.summary()))
+        tell(_recipes(stationarizer.diagnosis_))
         if output.path:
             say(f"wrote {output.path}")
+
+
+def _recipes(diagnosis: Diagnosis) -> str:
+    """Each of a few series' own, or else their summary."""
+    if len(diagnosis) > _RECIPES_LISTED:
+        return in_flags(diagnosis.summary())
+    return "\n".join(
+        f"{printable(str(row.names))}: trend {row.trend}. {in_flags(row.advice)}"
+        for row in diagnosis
+    )
 
 
 def _as_frame(dataset: Dataset) -> pl.DataFrame:

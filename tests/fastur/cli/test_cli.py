@@ -35,7 +35,7 @@ def test_nelson_plosser(cli):
     )
     assert run.err.count("short for TDT") == 1
     expected = quiet(fastur.classify, datasets.nelson_plosser(), method="tdt").to_polars()
-    assert run.frame.drop("advice").equals(expected)
+    assert run.frame.equals(expected)
     assert run.frame["advice"][-1] == "Difference twice."
 
 

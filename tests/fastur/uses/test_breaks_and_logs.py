@@ -64,10 +64,10 @@ def test_the_command_line(cli, tmp_path):
     air = datasets.path("air_passengers")
     run = cli("classify", air, "--log", "auto")
     assert run.frame.select("logged", "period", "seasonality").row(0) == (True, 12, "stochastic")
-    assert "about the seasonal difference" in run.err
+    assert "take the seasonal difference" in run.frame["advice"][0]
     assert cli("classify", air, "--period", "none").frame["period"][0] == 0
     table = cli("classify", air, "--format", "table").out
-    assert ("--log auto" in table, "Alt" in table or "Null" in table) == (True, False)
+    assert ("Logs fit better" in table, "Alt" in table or "Null" in table) == (True, False)
     assert "--alpha 0.01 has no effect" in cli("classify", air, "--alpha", "0.01").err
 
     panel = pd.DataFrame(walks(200, 30).T, pd.RangeIndex(1990, 2020, name="year"))

@@ -91,6 +91,16 @@ def test_a_long_frame_is_read_as_in_a_local_call(client, form, tmp_path):
     assert len(pd.read_parquet(tmp_path)) == 90 * (1 + (form == "two values"))
 
 
+def test_a_diagnosis_comes_through_a_shuffle(client):
+    values = (PANEL + 40 * (np.arange(60) >= 30)).ravel()
+    frame = pd.DataFrame({"unique_id": np.repeat(NAMES, 60), "ds": [*range(60)] * 90, "y": values})
+    found = screen(dd.from_pandas(frame, npartitions=7), fastur.diagnose).compute()
+    local = quiet(fastur.diagnose, frame)
+    assert found["advice"].tolist() == local.advice.tolist()
+    assert found["breaks"].tolist() == [";".join(map(str, own)) for own in local.breaks]
+    assert any(local.breaks)
+
+
 def test_a_frame_with_dates_for_its_index_or_its_headings(client):
     frame = pd.DataFrame(PANEL.T, pd.date_range("2001", periods=60).date, NAMES)[::-1]
     lazy = screen(dd.from_pandas(frame, npartitions=3, sort=False), fastur.kpss)
@@ -114,10 +124,11 @@ def test_nothing_runs_until_asked_and_bad_options_raise_at_once():
             screen(array, **options)
 
 
-def test_the_command_line(client, cli, tmp_path):
+@pytest.mark.parametrize("command", ["diagnose", "classify"])
+def test_the_command_line(client, cli, tmp_path, command):
     np.save(tmp_path / "panel.npy", walks(6000, 250))
-    remote = cli("classify", "panel.npy", "--scheduler", client.scheduler.address)
-    assert (remote.code, remote.out) == (0, cli("classify", "panel.npy").out)
+    remote = cli(command, "panel.npy", "--scheduler", client.scheduler.address)
+    assert (remote.code, remote.out) == (0, cli(command, "panel.npy").out)
 
 
 def dying_once(marker):
