@@ -16,7 +16,7 @@ from fastur._verdicts.labels import (
     STOCHASTIC,
 )
 from fastur.kernels.batch.block import Block
-from fastur.kernels.likelihood.priors import SLOPE_BREAK
+from fastur.kernels.likelihood.events import SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import for_each, interruptibly
 from fastur.kernels.runtime.status import OK

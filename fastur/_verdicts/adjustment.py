@@ -1,7 +1,6 @@
 """Run kernels on what is left of each series without its season."""
 
 import dataclasses
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,20 +26,29 @@ class Seasons(NamedTuple):
     period: Integers  # 0 for none
     kind: Codes
     theta: Floats  # of a changing pattern: the share of it that the next cycle keeps
+    pattern: Integers  # the longest cycle with a pattern, a multiple of `period`; or 0
+    wave: Floats  # a cycle that may have a wave; or 0
 
     @classmethod
     def none(cls, count: int) -> "Seasons":
-        return cls(np.zeros(count, np.int64), np.zeros(count, np.int8), np.zeros(count))
+        kinds = np.int64, np.int8, np.float64, np.int64, np.float64
+        return cls(*(np.zeros(count, kind) for kind in kinds))
 
     @property
     def removed_period(self) -> Integers:
-        return self.period * np.isin(self.kind, (FIXED_SEASON, MOVING_SEASON))
+        return self.period * ((self.kind == FIXED_SEASON) | (self.kind == MOVING_SEASON))
+
+    @property
+    def filled_period(self) -> Integers:
+        """The pattern with which to fill gaps, so as to keep to the dates: 1 for none, 0 not to."""
+        return np.maximum(np.maximum(self.removed_period, self.pattern), self.wave > 0)
 
     def subset(self, rows: Integers) -> "Seasons":
-        return Seasons(self.period[rows], self.kind[rows], self.theta[rows])
+        return self._make(values[rows] for values in self)
 
     def put(self, rows: Integers, other: "Seasons") -> None:
-        self.period[rows], self.kind[rows], self.theta[rows] = other
+        for values, new in zip(self, other, strict=True):
+            values[rows] = new
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,10 +60,6 @@ class Adjustment:
     seasons: Seasons | None = None
     shortest: int = 0  # for the seasonal tests
     from_changes: Flags | bool = False  # for all series or for each: see `without_sawtooth`
-
-    @property
-    def removed_periods(self) -> Integers:
-        return (self.seasons or Seasons.none(len(self.panel))).removed_period
 
     def subset(self, rows: Integers) -> "Adjustment":
         part = dataclasses.replace(self, panel=self.panel.subset(rows))
@@ -70,22 +74,20 @@ class Adjustment:
         """Estimates a fixed pattern from the changes, so that none of the trend is taken for it."""
         return dataclasses.replace(self, from_changes=where)
 
-    def run(self, job: Job, for_changing: Callable[[int, float], Job] | None = None) -> Output:
-        """`for_changing` gives the job for a seasonal difference, from its period and theta."""
+    def run(self, job: Job) -> Output:
         plain = dataclasses.replace(job, shortest=max(job.shortest, self.shortest))
         if self.seasons is None or not (periods := self.seasons.removed_period).any():
             return self.call.run(plain, self.panel)
-        output, (_, kinds, thetas) = job.allocate(len(self.panel)), self.seasons
+        output, kinds = job.allocate(len(self.panel)), self.seasons.kind
         pattern = np.where(self.from_changes, PATTERN_OF_CHANGES, PATTERN_OF_LEVELS)
         pattern = np.where(kinds == FIXED_SEASON, pattern, KEEP_PATTERN)
-        for rows in groups(periods, pattern, thetas * (for_changing is not None)):
+        for rows in groups(periods, pattern):
             first, prepared = rows[0], plain
             period = int(periods[first])
             if kinds[first] == FIXED_SEASON:
                 prepared = job.after(Preparation(period, int(pattern[first])))
             elif kinds[first] == MOVING_SEASON:
-                own = for_changing(period, float(thetas[first])) if for_changing else job
-                prepared = own.after(Preparation(period, seasonal_differences=1))
+                prepared = job.after(Preparation(period, seasonal_differences=1))
             output.put(rows, self.call.run(prepared, self.panel.subset(rows)))
         return output
 

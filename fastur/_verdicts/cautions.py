@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastur._base.text import verb_for
-from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS, MOVING_SEASON
+from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.status import OK
 
@@ -16,10 +16,6 @@ _SHORT = (
     f"have under {TDT_FROM} observations, which is short for TDT;"
     " up to order 2, the method 'likelihood' is right more often"
 )
-_UNASKED = (
-    "have a changing season, so their verdict is about the seasonal difference;"
-    " name the period to accept that, or pass period=None to ignore seasons"
-)
 
 
 def count_cautions(result: Classification) -> Counter[str]:
@@ -27,8 +23,6 @@ def count_cautions(result: Classification) -> Counter[str]:
     columns, counts = result._columns, Counter[str]()
     if len(result) and columns["method"][0] == METHODS.index("tdt"):
         counts[_SHORT] = int(np.count_nonzero(columns["status"][columns["nobs"] < TDT_FROM] == OK))
-    if result.options["period"] == "auto":
-        counts[_UNASKED] = int(np.count_nonzero(columns["seasonality"] == MOVING_SEASON))
     return counts
 
 

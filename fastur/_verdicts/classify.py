@@ -1,15 +1,12 @@
 """Say what kind of trend each series has."""
 
-import dataclasses
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, NamedTuple, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import (
-    MAX_CANOVA_HANSEN_PERIOD,
     integer,
     one_of,
-    period_value,
     probability,
     switch,
 )
@@ -20,21 +17,25 @@ from fastur._statistics.tests.white_noise import checks, job_at_level
 from fastur._verdicts.adjustment import Adjustment, Seasons
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
+from fastur._verdicts.default.cycles import Period, checked_period
+from fastur._verdicts.default.likelihood import likelihood
+from fastur._verdicts.default.seasonality import find_seasons
 from fastur._verdicts.gaps import Calendars
 from fastur._verdicts.labels import (
     DETERMINISTIC,
+    FIXED_SEASON,
     INCONCLUSIVE,
     METHODS,
     STATIONARY,
     STOCHASTIC,
     UNTESTED,
 )
-from fastur._verdicts.likelihood import likelihood
 from fastur._verdicts.logs import prefers_log, with_logs
+from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
-from fastur._verdicts.seasonality import likely_seasons, published_seasons, unasked_seasons
+from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,
@@ -54,7 +55,7 @@ def classify(
     *,
     method: str = "auto",
     alpha: float = 0.05,
-    period: int | Literal["auto"] | None = "auto",
+    period: Period = "auto",
     log: bool | Literal["auto"] = False,
     pool: bool = False,
     max_order: int = 2,
@@ -85,62 +86,50 @@ def classify(
     """
     method, alpha = one_of("method", method, ("auto", *METHODS)), probability("alpha", alpha)
     max_order, fdr = integer("max_order", max_order, 2, 5), switch("fdr", fdr)
-    log, pool = (
-        "auto" if _is_auto(log) else switch("log (unless 'auto')", log),
-        switch("pool", pool),
-    )
-    decider = _decider(method, max_order, pool, fdr)
-    if _is_auto(period):
-        period = period if decider == "likelihood" else None
-    elif period is not None:
-        period = period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
+    options = Options(method, alpha, checked_period(period), log, pool, max_order, fdr)
+    return verdicts(data, options, common, checks_noise=True)
+
+
+class Options(NamedTuple):
+    method: str
+    alpha: float
+    period: Period
+    log: bool | str
+    pool: bool
+    max_order: int
+    fdr: bool
+
+
+def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) -> Classification:
+    log = "auto" if _is_auto(options.log) else switch("log (unless 'auto')", options.log)
+    options = options._replace(log=log, pool=switch("pool", options.pool))
+    decider = _decider(options)
+    if options.period == "auto" and decider != "likelihood":
+        options = options._replace(period=None)
 
     call = Call(data, common)
     scale = _scale_columns(call, log, decider)
     panel = with_logs(call.panel, scale["logged"])
-    calendars = Calendars(call, panel) if period or decider == "likelihood" else None
-    adjustment = Adjustment(call, panel)
-    if period is not None:
-        assert calendars is not None
-        adjustment = _adjustment(call, calendars, period, alpha, decider)
+    decide = _by_likelihood if decider == "likelihood" else _as_published
+    decisions, adjustment = decide(call, panel, options)
 
-    if decider == "likelihood":
-        assert calendars is not None
-        plain = adjustment
-        adjustment = dataclasses.replace(
-            plain, panel=calendars.without_leaps(plain.panel, plain.removed_periods)
-        )
-        decisions = likelihood(adjustment, pool, alpha if fdr else None)
-        if method == "auto":
-            beside = tdt(call, plain.without_sawtooth(), alpha, max_order, fdr)
-            decisions.evidence = beside.evidence | decisions.evidence
-    elif decider == "tdt":
-        if method == "auto" and period:
-            # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
-            clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
-            adjustment = adjustment.without_sawtooth(
-                (clean.kind == STOCHASTIC) | (clean.status != OK)
-            )
-        decisions = tdt(call, adjustment, alpha, max_order, fdr)
-    else:
-        decisions = dickey_fuller(call, adjustment, method, alpha)
-
-    columns = _verdict_columns(decisions, adjustment, alpha)
+    columns = _verdict_columns(decisions, adjustment, options.alpha if checks_noise else None)
     columns["method"] = np.full(len(panel), METHODS.index(decider), np.int8)
-    seasons = adjustment.seasons
-    if seasons is not None:
-        seasons.kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
-        columns |= {"seasonality": seasons.kind, "verdict_on": seasons.kind}
+    seasons = adjustment.seasons or Seasons.none(len(panel))
+    waves = np.rint(decisions.evidence.get("_wave", 0.0 * seasons.wave)).astype(np.int64)
+    only_wave = (waves > 0) & (seasons.removed_period == 0)
+    if options.period is not None:
+        kind = np.where(only_wave, FIXED_SEASON, seasons.kind).astype(np.int8)
+        kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
+        columns |= {"seasonality": kind, "verdict_on": kind}
     columns |= decisions.evidence | {"nobs": decisions.nobs, "status": decisions.status}
-    columns |= scale | {
-        "period": np.zeros(len(panel), np.int64) if seasons is None else seasons.period
-    }
-    if calendars is not None:
-        _as_given(columns, calendars, call.panel, adjustment.removed_periods)
+    columns |= scale | {"period": np.where(only_wave, waves, seasons.period)}
+    if decider == "likelihood":
+        steps = Steps.of(columns)._replace(log=scale["logged"]).only_where(decisions.status == OK)
+        columns |= _times_of_events(call.panel, columns["break_at"], steps) | steps.as_columns()
 
-    options = {"method": method, "alpha": alpha, "period": period, "log": log, "pool": pool}
-    options |= {"max_order": max_order, "fdr": fdr}
-    result = Classification(columns, call.panel.names, call.panel.single, options | call.options)
+    names, single = call.panel.names, call.panel.single
+    result = Classification(columns, names, single, options._asdict() | call.options)
     call.notes += idle_options(result.options, len(result)) + cautions(
         count_cautions(result), len(result)
     )
@@ -150,16 +139,53 @@ def classify(
     return result
 
 
+def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
+    calendars = Calendars(call, panel)
+    seasons = find_seasons(call, calendars, options.period or 1)
+    wrong_share = options.alpha if options.fdr else None
+    decisions = likelihood(call, calendars, seasons, options.pool, wrong_share)
+    adjustment = Adjustment(call, calendars.filled(seasons.removed_period), seasons, 0, True)
+    if options.method == "auto":
+        beside = tdt(call, adjustment, options.alpha, options.max_order, options.fdr)
+        decisions.evidence = beside.evidence | decisions.evidence
+    return decisions, adjustment
+
+
+def _as_published(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
+    method, alpha, period, _, _, max_order, fdr = options
+    adjustment, filled_points = Adjustment(call, panel), np.zeros(len(panel), np.int64)
+    if isinstance(period, int) and period > 1:
+        calendars = Calendars(call, panel)
+        seasons = published_seasons(
+            call, calendars.filled(np.full(len(panel), period)), period, alpha
+        )
+        filled, shortest = calendars.filled(seasons.removed_period), pattern_job(period).shortest
+        adjustment = Adjustment(call, filled, seasons, shortest)
+        filled_points = calendars.filled_points(seasons.removed_period)
+    if method == "auto" and period:
+        # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
+        clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
+        adjustment = adjustment.without_sawtooth((clean.kind == STOCHASTIC) | (clean.status != OK))
+    if method in ("auto", "tdt"):
+        decisions = tdt(call, adjustment, alpha, max_order, fdr)
+    else:
+        decisions = dickey_fuller(call, adjustment, method, alpha)
+    decisions.nobs = decisions.nobs - filled_points
+    return decisions, adjustment
+
+
 def _is_auto(value: object) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
-def _decider(method: str, max_order: int, pool: bool, fdr: bool) -> str:
+def _decider(options: Options) -> str:
+    method, _, period, _, pool, max_order, fdr = options
     decider = method if method != "auto" else "likelihood" if max_order == 2 else "tdt"
     for asked, option, able in (
         (max_order > 2, f"max_order={max_order}", ("tdt",)),
         (fdr, "fdr=True", ("tdt", "likelihood")),
         (pool, "pool=True", ("likelihood",)),
+        (isinstance(period, tuple), "a list of periods", ("likelihood",)),
     ):
         if asked and decider not in able:
             needed = ", ".join(map(repr, able))
@@ -177,40 +203,22 @@ def _scale_columns(call: Call, log: bool | str, decider: str) -> Columns:
     return columns
 
 
-def _adjustment(
-    call: Call, calendars: Calendars, period: int | str, alpha: float, decider: str
-) -> Adjustment:
-    count, shortest = len(call.panel), 0
-    if isinstance(period, str):
-        seasons = unasked_seasons(call, calendars)
-    elif period == 1:
-        seasons = Seasons.none(count)
-    else:
-        find = likely_seasons if decider == "likelihood" else published_seasons
-        seasons = find(call, calendars.filled(np.full(count, period)), period, alpha)
-        shortest = pattern_job(period).shortest
-    return Adjustment(call, calendars.filled(seasons.removed_period), seasons, shortest)
+def _times_of_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:
+    if panel.timeline is None:
+        return {}
+    positions = [break_at, *np.where(steps.event_kind > 0, steps.event_at, -1).T]
+    times: list[Any] = [panel.times_at(at) for at in positions]
+    return {"break_time": times[0], "_event_time": np.column_stack(times[1:])}
 
 
-def _as_given(columns: Columns, calendars: Calendars, panel: Panel, periods: Integers) -> None:
-    """Count and date the user's own points, not those that the kernels saw."""
-    columns["nobs"] -= calendars.filled_points(periods)
-    if "break_at" in columns:
-        at = columns["break_at"]
-        rows = np.flatnonzero(at >= 0)
-        at[rows] = calendars.positions_as_given(rows, at[rows], periods)
-        if (times := panel.times_at(at)) is not None:
-            columns["break_time"] = times
-
-
-def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float) -> Columns:
+def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float | None) -> Columns:
     """A flagged series is inconclusive, unless it is a constant or an exact polynomial."""
     kind, order, statuses = decisions.kind, decisions.order.astype(np.int64), decisions.status
     flagged = np.flatnonzero(statuses)
     kind[flagged], order[flagged], decisions.ambiguous[flagged] = INCONCLUSIVE, -1, False
     stationary = np.flatnonzero(kind == STATIONARY)
     white = np.zeros(len(kind), bool)
-    if len(stationary):
+    if len(stationary) and alpha is not None:
         output = adjustment.subset(stationary).run(job_at_level(USUAL_LAGS, alpha))
         white[stationary] = checks(output, alpha)["white"]
 

@@ -63,7 +63,7 @@ class Calendars:
 
     def filled(self, periods: Integers) -> Panel:
         """The panel as given, but with the gaps filled in series that have a period."""
-        rows = np.flatnonzero(self.gapped & (periods > 1)).tolist()
+        rows = np.flatnonzero(self.gapped & (periods > 0)).tolist()
         if not rows:
             return self._given
         with np.errstate(invalid="ignore"):  # an infinite value stays, and is flagged later
@@ -78,7 +78,7 @@ class Calendars:
             return panel
         holidays = self._given.cycles() == _BUSINESS_WEEK  # on which nothing moves
         patches = {}
-        for row in np.flatnonzero(self.gapped & (periods <= 1) & ~holidays).tolist():
+        for row in np.flatnonzero(self.gapped & (periods == 0) & ~holidays).tolist():
             values = np.array(self._given.series(row))
             observed = np.flatnonzero(~np.isnan(values))
             dates = np.flatnonzero(~np.isnan(self.panel.series(row)))
@@ -92,18 +92,20 @@ class Calendars:
 
     def filled_points(self, periods: Integers) -> Integers:
         counts = np.zeros(len(periods), np.int64)
-        for row in np.flatnonzero(self.gapped & (periods > 1)).tolist():
+        for row in np.flatnonzero(self.gapped & (periods > 0)).tolist():
             counts[row] = np.isnan(self.trimmed(row)).sum()
         return counts
 
     def positions_as_given(self, rows: Integers, points: Integers, periods: Integers) -> Integers:
         """From points of the series that the kernels saw."""
+        if not len(rows):
+            return points
         trimmed = without_gaps(self._given.subset(rows), FLAG, 1)
         assert trimmed.skips is not None
         positions = trimmed.skips + points
         for i in np.flatnonzero(self.gapped[rows]).tolist():
             row, point = int(rows[i]), points[i]
-            if periods[row] > 1:
+            if periods[row] > 0:
                 point = np.count_nonzero(~np.isnan(self.trimmed(row)[:point]))
             elif self._policy != DROP:
                 continue

@@ -7,12 +7,10 @@ import numpy as np
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
 from fastur.kernels.batch.block import Block
-from fastur.kernels.likelihood.scale import SCALE_JOB, copy_logged
+from fastur.kernels.likelihood import settings
+from fastur.kernels.likelihood.scale import copy_logged, scale_job
 from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.pool import interruptibly
-
-# In log-likelihood. A series that varies little fits both scales alike, and is left as it is.
-_LEAST_GAIN = 2.0
 
 
 @dataclasses.dataclass(slots=True)
@@ -37,10 +35,11 @@ def with_logs(panel: Panel, chosen: Flags) -> Panel:
 
 def prefers_log(call: Call) -> Flags:
     """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian."""
-    plain, prefers = call.run(SCALE_JOB), np.zeros(len(call.panel), bool)
+    job = scale_job(settings.SETTINGS.paired_from)
+    plain, prefers = call.run(job), np.zeros(len(call.panel), bool)
     rows = np.flatnonzero(plain.minimum > 0)
     if len(rows):
-        logs = call.run(SCALE_JOB, with_logs(call.panel.subset(rows), np.ones(len(rows), bool)))
+        logs = call.run(job, with_logs(call.panel.subset(rows), np.ones(len(rows), bool)))
         gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
-        prefers[rows] = logs.freedom * gain > _LEAST_GAIN
+        prefers[rows] = logs.freedom * gain > settings.SETTINGS.gain_of_logs
     return prefers

@@ -1,12 +1,12 @@
 """The evidence for each trend under one noise, from the cross-products.
 
-The series is level + rise · u/2 - bow · u² + size · (the break's shape) + noise. With the level
-and the scale integrated out, a model with k of the three other terms has the evidence
+The series is level + rise · u/2 - curvature · u² + its first k terms + noise. With the level and
+the scale integrated out, a model has the evidence
 
-    weight · Q^(-(n-1)/2) · |Σ|^(-1/2) · |XᵀX|^(-1/2) · (2π)^(k/2) · Π g(estimate),
+    weight · Q^(-(n-1)/2) · |Σ|^(-1/2) · |XᵀX|^(-1/2) · Π √(2π) g(estimate),
 
-where Q is the whitened residual sum of squares, and g is a term's prior, widened by the
-estimate's standard error. Here it is kept as Q and a factor.
+where Q is the whitened residual sum of squares, and g is the prior of the rise or the curvature,
+widened by the estimate's standard error. A term's prior is normal, and so is a ridge in XᵀX.
 """
 
 import math
@@ -16,60 +16,71 @@ from fastur.kernels.likelihood.noises import (
     DEVIATION,
     DIFFERENCES,
     IN_DIFFERENCES,
-    MEMORY,
     START_PRECISION,
     TABLE,
-    WEIGHT,
     WHITENER,
 )
 from fastur.kernels.likelihood.priors import (
     DOUBLE_WALK,
     DRIFT,
     DRIFTING_WALK,
-    FAINT,
     FIRST_SLOPE,
     LEADING_TERM,
-    LINEAR,
     OTHER_TERM,
-    PRIOR_OF_OUTCOME,
-    SHIFT,
+    OUTCOMES,
+    QUADRATIC,
+    STATIONARY,
     WALK,
-    share_of_weight,
 )
 from fastur.kernels.likelihood.products import (
-    BREAK,
     DATA,
+    FIRST_TERM,
+    GROUPS,
     TREND,
     Four,
     add_times,
     block_of,
     combined,
+    four_at,
     inner,
     times,
 )
+from fastur.kernels.likelihood.search.terms import MOST_TERMS
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, fma, maximum, sqrt, where
+from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, minimum, sqrt, where
 from fastur.kernels.runtime.span import Span
 
-# The rows and columns of the normal equations.
-_START, _LEVEL, _RISE, _BOW, _DATA, _SIZE, _ORDER = range(7)
-EQUATION_CELLS = 2 * _ORDER * _ORDER
-# What is stored for each model.
-SQUARES, FACTOR, BREAK_SIZE, MODEL_CELLS = range(4)
+# The normal equations are of the start, the level, each term, the rise, the curvature and the data.
+_WIDTH = GROUPS + 3
+EQUATION_CELLS = _WIDTH * _WIDTH + 4 * GROUPS
+# The evidence is summed for each outcome and number of terms, relative to the least Q so far.
+COUNTS = MOST_TERMS + 1
+LEAST = OUTCOMES * COUNTS
+SUM_CELLS = LEAST + 1
 NO_OUTCOME = -1
+_NEGLIGIBLE = 50.0  # in log-likelihood, which no prior makes up for
 
 
 class Data(NamedTuple):
     """The series less a least-squares parabola, whose terms are added back to the estimates."""
 
-    y: Span
+    columns: Span  # the series, then the shapes
+    n: int
     rise: Real
-    bow: Real
+    curvature: Real
     head_weight: Real  # the precision of the first observations
-    is_slope: Mask  # or else the break is one of level
-    break_odds: Real  # for this date; 0 where there is no break to weigh
+    forced: int  # how many of the shapes every model has
+    ridges: Span  # for each shape
+    prices: Span  # for each number of terms, their odds as a factor on Q; infinite for too many
+    first_bend: Real  # the number of terms from which one is a change of slope
+    negligible: float
+
+
+@inline
+def negligible_ratio(n: int) -> float:
+    return math.exp(-2 * _NEGLIGIBLE / (n - 1))
 
 
 @inline
@@ -78,35 +89,31 @@ def outcome_of(noise: int, degree: int) -> int:
     differences = TABLE[noise, DIFFERENCES]
     if differences == 0:
         return degree
-    if differences == 1 and degree < 2:
+    if differences == 1:
         return DRIFTING_WALK if degree else WALK
     return DOUBLE_WALK if degree == 1 else NO_OUTCOME
 
 
-@jit
-def prior_of(noise: int, degree: int, n: int) -> float:
-    outcome, memory = outcome_of(noise, degree), TABLE[noise, MEMORY]
-    if outcome == NO_OUTCOME:
-        return 0.0
-    share = share_of_weight(n / memory, outcome) if memory else 1.0
-    return float(PRIOR_OF_OUTCOME[outcome] * TABLE[noise, WEIGHT] * share)
-
-
 @inline
-def row_of(noise: int, at: int) -> Four:
+def _row_of(noise: int, at: int) -> Four:
     return TABLE[noise, at], TABLE[noise, at + 1], TABLE[noise, at + 2], TABLE[noise, at + 3]
 
 
 @inline
 def _whitened(noise: int, first: Real, second: Real, third: Real) -> Four:
-    head = add_times(row_of(noise, WHITENER + 4), second, times(row_of(noise, WHITENER), first))
-    return add_times(row_of(noise, WHITENER + 8), third, head)
+    head = add_times(_row_of(noise, WHITENER + 4), second, times(_row_of(noise, WHITENER), first))
+    return add_times(_row_of(noise, WHITENER + 8), third, head)
+
+
+@inline
+def _at(i: int, j: int) -> int:
+    return max(i, j) * _WIDTH + min(i, j)
 
 
 @jit
-def _normal_equations(data: Data, noise: int, products: Span, size: int, out: Span) -> None:
-    """Their lower triangle. The break lies beyond the head, so it has no share in that."""
-    c, h, y = row_of(noise, IN_DIFFERENCES), 2 / (len(data.y) - 1), data.y
+def _normal_equations(data: Data, noise: int, products: Span, shapes: int, out: Span) -> None:
+    """Their lower triangle."""
+    c, h, weight = _row_of(noise, IN_DIFFERENCES), 2 / (data.n - 1), data.head_weight
     # a(L) turns each regressor into a combination of the trend's group.
     bodies = (
         (-1.0, 0.0, 0.0, 0.0),
@@ -120,56 +127,42 @@ def _normal_equations(data: Data, noise: int, products: Span, size: int, out: Sp
         _whitened(noise, -0.5, h / 2 - 0.5, h - 0.5),
         _whitened(noise, -1.0, -square(h - 1.0), -square(2 * h - 1.0)),
     )
-    head = _whitened(noise, y[0], y[1], y[2])
-    with_data = combined(block_of(products, DATA, TREND), c)
-    for i in range(_DATA):
+    places, earlier_heads = (0, 1, shapes + 2, shapes + 3), out[_WIDTH * _WIDTH :]
+    for i in range(4):
         with_trend = combined(block_of(products, TREND, TREND), bodies[i])
         for j in range(i + 1):
             body = inner(with_trend, bodies[j])
-            out[i * _ORDER + j] = fma(data.head_weight, inner(heads[i], heads[j]), body)
-        out[_DATA * _ORDER + i] = fma(
-            data.head_weight, inner(head, heads[i]), inner(with_data, bodies[i])
-        )
-    body = inner(combined(block_of(products, DATA, DATA), c), c)
-    out[_DATA * _ORDER + _DATA] = fma(data.head_weight, inner(head, head), body)
-    if size > _SIZE:
-        row, with_break = out[_SIZE * _ORDER :], combined(block_of(products, BREAK, TREND), c)
-        for i in range(_DATA):
-            row[i] = inner(with_break, bodies[i])
-        row[_DATA] = inner(combined(block_of(products, BREAK, DATA), c), c)
-        row[_SIZE] = inner(combined(block_of(products, BREAK, BREAK), c), c)
+            out[places[i] * _WIDTH + places[j]] = fma(weight, inner(heads[i], heads[j]), body)
+    for group in range(DATA, FIRST_TERM + shapes):
+        x, row = data.columns[(group - DATA) * data.n :], shapes + 4 if group == DATA else group
+        head, own = _whitened(noise, x[0], x[1], x[2]), earlier_heads[4 * group :]
+        own[0], own[1], own[2], own[3] = head
+        with_trend = combined(block_of(products, group, TREND), c)
+        for i in range(4):
+            body = inner(with_trend, bodies[i])
+            out[_at(row, places[i])] = fma(weight, inner(head, heads[i]), body)
+        for other in range(DATA, group + 1):
+            body = inner(combined(block_of(products, group, other), c), c)
+            with_head = inner(head, four_at(earlier_heads, 4 * other))
+            out[_at(row, shapes + 4 if other == DATA else other)] = fma(weight, with_head, body)
 
 
 @inline
-def _at(i: int, j: int) -> int:
-    return max(i, j) * _ORDER + min(i, j)
-
-
-@inline
-def _sweep(m: Span, k: int, sign: float, first: int, size: int) -> Real:
-    """Put regressor k into the regression, or with sign -1 take it out (Goodnight 1979).
-
-    For those that are in, the data's row has the estimates and the diagonal minus their
-    variances. Gives the factor by which |XᵀX| changes.
-    """
-    pivot = m[_at(k, k)]
-    inverse = 1.0 / pivot
-    for i in range(first, size):
-        if i != k:
-            ratio = m[_at(i, k)] * inverse
-            for j in range(first, i + 1):
-                if j != k:
-                    m[_at(i, j)] = fma(-ratio, m[_at(j, k)], m[_at(i, j)])
-    for i in range(first, size):
-        m[_at(i, k)] *= inverse * sign
-    m[_at(k, k)] = -inverse
-    return absolute(pivot)
+def _eliminate(m: Span, k: int, size: int) -> Real:
+    """Put regressor k into the regression. Gives the factor by which |XᵀX| changes."""
+    pivot = m[k * _WIDTH + k]
+    inverse = -1.0 / pivot
+    for i in range(k + 1, size):
+        row, ratio = m[i * _WIDTH :], m[i * _WIDTH + k] * inverse
+        for j in range(k + 1, i + 1):
+            row[j] = fma(ratio, m[j * _WIDTH + k], row[j])
+    return pivot
 
 
 @jit
-def _density(prior: Floats, unit: Real, m: Span, k: int, variance: Real) -> Real:
-    """√(2π) g for regressor k. `unit` is its prior's, in deviations of the innovations."""
-    estimate, error, total = square(m[_at(_DATA, k)]) / variance, -m[_at(k, k)], variance * 0.0
+def _density(prior: Floats, unit: float, estimate: Real, error: Real) -> Real:
+    """√(2π) g, from the squares of an estimate and its error, in variances of the innovations."""
+    total = error * 0.0
     for row in range(len(prior)):
         width = square(unit * prior[row, 0]) + error
         total += prior[row, 1] * sqrt(width) / (width + estimate)
@@ -177,85 +170,102 @@ def _density(prior: Floats, unit: Real, m: Span, k: int, variance: Real) -> Real
 
 
 @jit
-def _visible_density(prior: Floats, unit: Real, m: Span, k: int, variance: Real) -> Real:
-    """In a long series even a negligible term is significant, so its prior falls off faster."""
-    size = square(m[_at(_DATA, k)]) / variance - m[_at(k, k)]
-    return _density(prior, unit, m, k, variance) * square(
-        square(size / fma(unit, FAINT * unit, size))
-    )
+def _half_power(base: Real, exponent: int) -> Real:
+    """base^(exponent/2), by repeated squaring."""
+    result = sqrt(base) if exponent % 2 else base * 0.0 + 1.0
+    while exponent > 1:
+        exponent //= 2
+        if exponent % 2:
+            result *= base
+        if exponent > 1:
+            base = square(base)
+    return result
+
+
+class _Trend(NamedTuple):
+    """Squared estimates, and their variances, as multiples of the innovations'."""
+
+    rise: Real
+    rise_error: Real
+    curvature: Real
+    curvature_error: Real
 
 
 @jit
-def _terms_density(data: Data, noise: int, degree: int, broken: bool, m: Span) -> Real:
-    """Π √(2π) g over the terms that are in."""
-    n, outcome = len(data.y), outcome_of(noise, degree)
-    variance, unit = m[_at(_DATA, _DATA)] / (n - 1), m.zero + TABLE[noise, DEVIATION]
-    density, steps = m.zero + 1.0, unit * (n - 1)
+def _trend_density(data: Data, noise: int, degree: int, bent: Mask, trend: _Trend) -> Real:
+    outcome, unit = outcome_of(noise, degree), TABLE[noise, DEVIATION]
     if outcome == DOUBLE_WALK:
-        density = _density(FIRST_SLOPE, steps, m, _RISE, variance)
-    elif outcome == DRIFTING_WALK:
-        density = _density(DRIFT, steps, m, _RISE, variance)
-    elif degree:
-        density = _visible_density(LEADING_TERM, unit, m, _BOW if degree == 2 else _RISE, variance)
+        return _density(FIRST_SLOPE, unit * (data.n - 1), trend.rise, trend.rise_error)
+    if outcome == DRIFTING_WALK:
+        density = _density(DRIFT, unit * (data.n - 1), trend.rise, trend.rise_error)
         if degree == 2:
-            density *= _density(OTHER_TERM, unit, m, _RISE, variance)
-    if not broken:
+            density *= _density(
+                DRIFT, unit * (data.n - 1) / 4, trend.curvature, trend.curvature_error
+            )
         return density
-    shifted, bent = density * _visible_density(SHIFT, unit, m, _SIZE, variance), m.zero
-    if any_lane(data.is_slope):
-        if outcome == LINEAR:  # a bent line may begin flat
-            bent = _density(OTHER_TERM, unit, m, _RISE, variance)
-            bent *= _density(OTHER_TERM, unit, m, _SIZE, variance)
-        elif outcome in (WALK, DRIFTING_WALK):
-            bent = density * _density(DRIFT, steps, m, _SIZE, variance)
-    return where(data.is_slope, bent, shifted) * data.break_odds
+    beside = _density(OTHER_TERM, unit, trend.rise, trend.rise_error)
+    if outcome == QUADRATIC:
+        return beside * _density(LEADING_TERM, unit, trend.curvature, trend.curvature_error)
+    # A bent line may begin flat.
+    return where(bent, beside, _density(LEADING_TERM, unit, trend.rise, trend.rise_error))
+
+
+@jit
+def _share_of_least(data: Data, squares: Real, sums: Span) -> Real:
+    """(least Q / this one)^((n-1)/2). A new least rescales the sums."""
+    if any_lane(squares < sums[LEAST]):
+        ratio = where(squares < sums[LEAST], squares / sums[LEAST], 1.0)
+        factor = _half_power(where(ratio > data.negligible, ratio, 0.0), data.n - 1)
+        for cell in range(LEAST):
+            sums[cell] *= factor
+        sums[LEAST] = minimum(squares, sums[LEAST])
+    ratio = sums[LEAST] / squares
+    return _half_power(where(ratio > data.negligible, ratio, 0.0), data.n - 1)
 
 
 @inline
-def _store_degrees(
-    data: Data, noise: int, priors: Span, broken: bool, m: Span, volume: Real, out: Span
+def _add_degrees(
+    data: Data, noise: int, priors: Span, count: int, m: Span, volume: Real, sums: Span
 ) -> None:
-    """From the parabola down, taking out one term at a time."""
-    size = _SIZE + broken
+    """`m` starts at what the level and the terms leave of the rise, the curvature and the data."""
+    rise_error, bent = 1.0 / m[0], data.first_bend <= count
+    slant, rise = m[_WIDTH] * rise_error, m[2 * _WIDTH] * rise_error
+    pivot, with_data = (
+        fma(-slant, m[_WIDTH], m[_WIDTH + 1]),
+        fma(-rise, m[_WIDTH], m[2 * _WIDTH + 1]),
+    )
+    curvature_error = 1.0 / pivot
+    curvature = with_data * curvature_error
+    squares = m[2 * _WIDTH + 2] - fma(rise, m[2 * _WIDTH], curvature * with_data)
+    curvature, rise = curvature + data.curvature, rise + fma(slant, data.curvature, data.rise)
     for degree in range(2, -1, -1):
-        prior, model = priors[degree], out[degree * MODEL_CELLS :]
-        factor = m.zero
-        if prior:
-            factor = _terms_density(data, noise, degree, broken, m) * prior / sqrt(volume)
-        usable = (factor > 0.0) & (m[_at(_DATA, _DATA)] > 0.0)
-        model[SQUARES] = where(usable, m[_at(_DATA, _DATA)], math.inf)
-        model[FACTOR] = where(usable, factor, 0.0)
-        model[BREAK_SIZE] = m[_at(_SIZE, _DATA)] if broken else m.zero
-        if degree == 2:
-            volume *= _sweep(m, _BOW, -1.0, _RISE, size)
-        elif degree == 1:
-            volume *= _sweep(m, _RISE, -1.0, _RISE, size)
+        outcome, priced = outcome_of(noise, degree), squares * data.prices[count]
+        usable = (squares > 0.0) & ((data.first_bend > count) | (outcome != STATIONARY))
+        priced = where(usable, priced, math.inf)
+        if priors[degree] and any_lane(priced * data.negligible < sums[LEAST]):
+            evidence, own = _share_of_least(data, priced, sums) * priors[degree], volume
+            if degree:
+                scale = (data.n - 1) / squares
+                trend = _Trend(
+                    square(rise) * scale, rise_error, square(curvature) * scale, curvature_error
+                )
+                evidence *= _trend_density(data, noise, degree, bent, trend)
+                own = volume * m[0] * (pivot if degree == 2 else m.zero + 1.0)
+            evidence /= sqrt(own)
+            sums[outcome * COUNTS + count] += where(evidence > 0.0, evidence, 0.0)
+        squares += square(curvature) * pivot if degree == 2 else square(rise) * m[0]
 
 
 @jit
-def weigh_noise(
-    data: Data,
-    noise: int,
-    priors: Span,
-    products: Span,
-    with_break: bool,
-    equations: Span,
-    out: Span,
-) -> None:
-    """Store the models of degree 0, 1 and 2, with these `priors`, then those with the break."""
-    m, size = equations, _SIZE + with_break
-    _normal_equations(data, noise, products, size, m)
-    volume = _sweep(m, _START, 1.0, _LEVEL, size) * _sweep(m, _LEVEL, 1.0, _RISE, size)
-    volume *= _sweep(m, _RISE, 1.0, _RISE, size) * _sweep(m, _BOW, 1.0, _RISE, size)
-    m[_at(_DATA, _RISE)] += data.rise
-    m[_at(_DATA, _BOW)] += data.bow
-    if with_break:
-        broken = equations[_ORDER * _ORDER :]
-        for cell in range(_RISE * _ORDER, _ORDER * _ORDER):
-            broken[cell] = m[cell]
-        factor = _sweep(broken, _SIZE, 1.0, _RISE, _ORDER)
-        # A huge break leaves a remainder that rounding could make zero.
-        least = 1e-14 * m[_at(_DATA, _DATA)]
-        broken[_at(_DATA, _DATA)] = maximum(broken[_at(_DATA, _DATA)], least)
-        _store_degrees(data, noise, priors, True, broken, volume * factor, out[3 * MODEL_CELLS :])
-    _store_degrees(data, noise, priors, False, m, volume, out)
+def weigh_noise(data: Data, noise: int, priors: Span, products: Span, m: Span, sums: Span) -> None:
+    """Add its models of degree 0, 1 and 2, with these `priors`, for each number of terms."""
+    shapes = len(data.columns) // data.n - 1
+    _normal_equations(data, noise, products, shapes, m)
+    volume = m.zero + 1.0
+    for k in range(shapes + 2):
+        if k >= 2:
+            m[_at(k, k)] += data.ridges[k - 2]
+        volume *= _eliminate(m, k, shapes + 5)
+        if k > data.forced:
+            rest = m[_at(shapes + 2, shapes + 2) :]
+            _add_degrees(data, noise, priors, k - 1 - data.forced, rest, volume, sums)

@@ -14,7 +14,7 @@ HEAD = 3
 # The columns of TABLE. The four from IN_DIFFERENCES give a(L) as Σ cₖ (1 - L)ᵏ. The twelve from
 # WHITENER give, for each of the first HEAD values, its share in their three innovations and in
 # the expected start over its deviation.
-THETA, DIFFERENCES, WEIGHT, MEMORY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(7)
+THETA, DIFFERENCES, WEIGHT, MEMORY, FAMILY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(8)
 WHITENER = IN_DIFFERENCES + HEAD + 1
 
 
@@ -29,7 +29,7 @@ def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
 
 
 def _table() -> Floats:
-    differences, ar, theta, weight, memory = map(np.array, zip(*NOISES, strict=True))
+    differences, ar, theta, weight, memory, family = map(np.array, zip(*NOISES, strict=True))
     covariance, with_start = _head_covariance(ar.astype(float), theta)
     deviation = np.sqrt(covariance[:, 0, 0])
 
@@ -49,7 +49,7 @@ def _table() -> Floats:
     in_differences = np.zeros((len(NOISES), HEAD + 3))
     stationary_part = ar @ np.array([[1, 0, 0], [1, -1, 0], [1, -2, 1]])  # L = 1 - (1 - L)
     np.put_along_axis(in_differences, differences[:, None] + np.arange(3), stationary_part, axis=1)
-    columns = [theta, differences, weight, memory, deviation, 1 / np.sqrt(variance)]
+    columns = [theta, differences, weight, memory, family, deviation, 1 / np.sqrt(variance)]
     shares = whitener.transpose(0, 2, 1).reshape(len(NOISES), -1)
     return np.ascontiguousarray(np.column_stack([*columns, in_differences[:, : HEAD + 1], shares]))
 

@@ -1,12 +1,12 @@
 """Find values that leap away from their neighbours and come back, and put them in line."""
 
+from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, any_lane, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
-THRESHOLD = 4.0  # in standard deviations of the other steps, both nearby and overall
-NEARBY = 12
+NEARBY = CONSTANTS.nearby
 ROUNDS = 3  # a large outlier hides a smaller one
 
 
@@ -48,7 +48,7 @@ def _mean_square(sums: Span, t: int, reach: int) -> Real:
 
 
 @jit
-def replace_outliers(y: Span, noise: Real, work: Span) -> Real:
+def replace_outliers(y: Span, noise: Real, threshold: float, work: Span) -> Real:
     """By the median of the five nearest values, in place. Gives their number. Needs 2n cells."""
     n, count = len(y), y.zero
     x, sums = work[:n], work[n:][:n]
@@ -63,10 +63,12 @@ def replace_outliers(y: Span, noise: Real, work: Span) -> Real:
             near = x[min(max(t - 2, 0), n - 5) :]
             leap = x[t] - _median_of_five(near[0], near[1], near[2], near[3], near[4])
             # An end has neighbours on one side only, which a smooth series also moves away from.
-            size = square(leap * (1 / THRESHOLD)) * (1.0 if 2 <= t < n - 2 else 0.25)
+            size = square(leap * (1 / threshold)) * (1.0 if 2 <= t < n - 2 else 0.25)
             far = (size * moving > _mean_square(sums, t, n)) & (size > square(noise))
             if any_lane(far):
                 far &= size > _mean_square(sums, t, NEARBY)
+                for i in range(5):  # the start of a shock that fades does not come back
+                    far &= (x[t] - near[i]) * leap < 2.0 * square(leap)
                 y[t] -= where(far, leap, 0.0)
                 found += where(far, 1.0, 0.0)
         count += found

@@ -1,264 +1,227 @@
 """The posterior probability of each kind of trend. docs/methods.md states the model."""
 
+import functools
 import math
 from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.likelihood.breaks import (
-    Break,
-    likeliest_break,
-    one_step_stands_out,
-    shape_at,
-    subtract_break,
-    weighted_line,
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
+from fastur.kernels.likelihood.evidence import COUNTS, LEAST, SUM_CELLS, Data, negligible_ratio
+from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
+from fastur.kernels.likelihood.priors import OUTCOMES
+from fastur.kernels.likelihood.search.greedy import SEARCH_COLUMNS, Sample, find_terms, sudden_date
+from fastur.kernels.likelihood.search.terms import (
+    MOST_TERMS,
+    TERM_CELLS,
+    block_means,
+    fill_shape,
+    term_at,
 )
-from fastur.kernels.likelihood.check import FITS, MOST_BREAKS, Winner, misfit
-from fastur.kernels.likelihood.evidence import (
-    BREAK_SIZE,
-    EQUATION_CELLS,
-    FACTOR,
-    MODEL_CELLS,
-    SQUARES,
-    Data,
-    outcome_of,
-    prior_of,
-    row_of,
-    weigh_noise,
-)
-from fastur.kernels.likelihood.noises import IN_DIFFERENCES, NOISE_COUNT, TABLE, THETA
-from fastur.kernels.likelihood.outliers import replace_outliers
-from fastur.kernels.likelihood.priors import (
-    LEVEL_BREAK,
-    LINEAR,
-    NO_BREAK,
-    ODDS_OF_BREAK,
-    OUTCOMES,
-    QUADRATIC,
-    SLOPE_BREAK,
-    STATIONARY,
-)
-from fastur.kernels.likelihood.products import (
-    BREAK,
-    PRODUCT_CELLS,
-    SCRATCH_CELLS,
-    add_times,
-    cross_products,
-)
-from fastur.kernels.likelihood.seasons import undo_seasonal_average
+from fastur.kernels.likelihood.seasons import seasonal_innovations
+from fastur.kernels.likelihood.settings import Settings, settled_length
 from fastur.kernels.likelihood.volatility import fill_scales
+from fastur.kernels.likelihood.weighing import (
+    PLAN_CELLS,
+    WEIGHING_CELLS,
+    favour_flat_shifts,
+    planned_noises,
+    price_terms,
+    weigh_all,
+)
 from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis, project, trend_of
+from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, Preparation, prepare
 from fastur.kernels.numerics.series import Series, is_rounding_noise
-from fastur.kernels.numerics.sums import square
+from fastur.kernels.numerics.sums import (
+    fill,
+    shifted,
+    square,
+    sum_of_squared_steps,
+    sum_of_squares,
+    total,
+)
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, fma, minimum, sqrt, where
-from fastur.kernels.runtime.records import Count, Results, repetition
+from fastur.kernels.runtime.lanes import Mask, Real, fma, maximum, sqrt, where
+from fastur.kernels.runtime.records import Count, Results, Several, packed, repetition, unpacked
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
 SHORTEST = 12
-_NEGLIGIBLE = 100.0  # in log-likelihood, which no prior makes up for
-_PLAN_LENGTH, _PLAN_END, _PLAN_NOISES = range(3)
-_ENTRY = 4
-_MODELS_OF_NOISE = 6  # three degrees, without the break and with it
+_STRETCHES = 12  # whose means are the slow movement
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_SMALL_CELLS = MOST_TERMS * TERM_CELLS + SUM_CELLS + 2 * COUNTS
+
+# Which set of results has each `fact` about the whole series.
+OUTLIERS = 0  # their number
+SUDDEN = 1  # the date of a step that stands out, or 0
+SLOW_SHARE = 2  # of the variance that is left without the fixed pattern and the outliers
+SHARE_OF_ALL = 3  # the same, of the variance of the series as it came
+GROWTH = 4  # the t-ratio of the slow movement's mean step
 
 
-class SeasonalAverage(NamedTuple):
-    """For a seasonal difference: the Θ of the (1 - Θ Lᵖᵉʳⁱᵒᵈ) in its noise."""
+class Model(NamedTuple):
+    """A length of 0 means that there is no such part."""
 
-    period: int
-    theta: float
+    pattern: int  # the length of the fixed pattern
+    lag: int  # of the seasonal difference
+    theta: float  # of the (1 - Θ Lˡᵃᵍ) in its noise
+    wave: float  # the length of a cycle that may have a wave
+    most_blocks: int
+    settings: Several
 
 
 class Posterior(Results):
-    """A set for each outcome in `priors`. The counts are of the whole series, in the first set."""
+    """There are six sets: one for each outcome, and for each term."""
 
-    probability: Real
-    with_break: Real  # the part of it that has the break
-    break_kind: Count
-    break_date: Count
-    outliers: Count
-    misfit: Count
-
-
-class _Parabola(NamedTuple):
-    rise: Real
-    bow: Real
-    squares: Real
-
-
-@jit
-def _remove_polynomial(series: Series, y: Span, terms: int, out: Span) -> _Parabola:
-    n, basis = len(y), gram_basis(len(y), terms)
-    trend = trend_of(basis, project(y, basis, series.ahead))
-    _, squares = detrend(Series(y, y.zero, series.unit, series.noise, series.ahead), n, basis, out)
-    return _Parabola(trend[1] * (n - 1), trend[2] * -square(basis.centre), squares)
-
-
-@jit
-def _planned_noises(n: int, plan: Span) -> Span:
-    """For each noise that has any weight at this length: its number, and its three priors."""
-    if plan[_PLAN_LENGTH] != n:
-        end = _PLAN_NOISES
-        for noise in range(NOISE_COUNT):
-            plan[end] = noise
-            for degree in range(3):
-                plan[end + 1 + degree] = prior_of(noise, degree, n)
-            end += _ENTRY * (plan[end + 1] + plan[end + 2] > 0)
-        plan[_PLAN_LENGTH], plan[_PLAN_END] = n, end
-    return plan[_PLAN_NOISES : int(plan[_PLAN_END])]
-
-
-@jit
-def _weigh_all(
-    data: Data, shape: Span, scales: Span, with_break: bool, noises: Span, work: Span, models: Span
-) -> None:
-    equations, products = work[:EQUATION_CELLS], work[EQUATION_CELLS:][:PRODUCT_CELLS]
-    scratch = work[EQUATION_CELLS + PRODUCT_CELLS :]
-    theta = math.nan
-    for at in range(0, len(noises), _ENTRY):
-        noise = int(noises[at])
-        if TABLE[noise, THETA] != theta:  # they are sorted by it
-            theta = TABLE[noise, THETA]
-            cross_products(data.y, shape, scales, theta, BREAK + with_break, scratch, products)
-        weigh_noise(data, noise, noises[at + 1 :], products, with_break, equations, models)
-        models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
+    probability: Real  # of the outcome
+    with_break: Real  # the part of it that has a break
+    kept: Count  # how many of the terms are more likely in than out, under the outcome
+    kind: Count  # of the term
+    date: Count
+    decay: Real
+    fact: Real
 
 
 @inline
-def _half_power(base: Real, exponent: int) -> Real:
-    """base^(exponent/2), by repeated squaring."""
-    result = sqrt(base) if exponent % 2 else base * 0.0 + 1.0
-    while exponent > 1:
-        exponent //= 2
-        if exponent % 2:
-            result *= base
-        if exponent > 1:
-            base = square(base)
-    return result
+def _like(series: Series, y: Span) -> Series:
+    return Series(y, y.zero, series.unit, series.noise, series.ahead)
 
 
 @jit
-def _add_up(noises: Span, models: Span, n: int, with_break: bool, out: Posterior) -> Winner:
-    """Sum the evidence by outcome. Relative to the least Q, no power needs a logarithm."""
-    zero, count = models.zero, 3 + 3 * with_break
-    least, negligible = zero + math.inf, math.exp(-2 * _NEGLIGIBLE / (n - 1))
-    for position in range(len(noises) // _ENTRY):
-        for i in range(count):
-            least = minimum(
-                models[(position * _MODELS_OF_NOISE + i) * MODEL_CELLS + SQUARES], least
-            )
-
-    best = best_noise = squares = size = zero
-    for at in range(0, len(noises), _ENTRY):
-        noise = int(noises[at])
-        for i in range(count):
-            model = models[i * MODEL_CELLS :]
-            ratio = least / model[SQUARES]
-            if any_lane(ratio > negligible):
-                evidence = model[FACTOR] * _half_power(where(ratio > negligible, ratio, 0.0), n - 1)
-                own, better = repetition(out, outcome_of(noise, i % 3)), evidence > best
-                own.probability = own.probability + evidence
-                own.with_break = own.with_break + evidence * (i >= 3)
-                best, best_noise = where(better, evidence, best), where(better, noise, best_noise)
-                squares = where(better, model[SQUARES], squares)
-                size = where(better, model[BREAK_SIZE], size)
-        models = models[_MODELS_OF_NOISE * MODEL_CELLS :]
-
-    in_differences, theta = (zero, zero, zero, zero), zero
-    for at in range(0, len(noises), _ENTRY):
-        noise = int(noises[at])
-        if any_lane(best_noise == noise):
-            share = where(best_noise == noise, 1.0, 0.0)
-            in_differences = add_times(row_of(noise, IN_DIFFERENCES), share, in_differences)
-            theta = fma(share, TABLE[noise, THETA], theta)
-    return Winner(in_differences, theta, squares, size)
+def _less_polynomial(series: Series, terms: int, out: Span) -> tuple[Real, Real, Real]:
+    """Gives the rise, the curvature, and the sum of squares that is left."""
+    n, basis = len(series.y), gram_basis(len(series.y), terms)
+    trend = trend_of(basis, project(series.y, basis, series.ahead))
+    return trend[1] * (n - 1), trend[2] * -square(basis.centre), detrend(series, n, basis, out)[1]
 
 
 @jit
-def _settle_exact(series: Series, found: Break, broken: Mask, work: Span, out: Posterior) -> Mask:
-    """A polynomial with nothing but outliers and a break has no noise to weigh."""
-    broken &= absolute(found.size) > 100.0 * series.noise
-    n, size = len(series.y), where(broken, found.size, 0.0)
-    own = Break(found.is_slope, found.date, size, found.gain, found.squares)
-    left = _remove_polynomial(series, subtract_break(series.y, own, work), 3, work)
-    noise = fma(absolute(size), 1e-9, 16.0 * series.noise)
-    exact = left.squares <= n * square(noise)
-    sloped = (absolute(left.rise) > 100.0 * noise) | (broken & found.is_slope)
-    degree = where(absolute(left.bow) > 100.0 * noise, QUADRATIC, where(sloped, LINEAR, STATIONARY))
-    for outcome in range(OUTCOMES):
-        result, share = repetition(out, outcome), where(degree == outcome, 1.0, 0.0)
-        result.probability = where(exact, share, result.probability)
-        result.with_break = where(exact, where(broken, share, 0.0), result.with_break)
-    return exact
+def _adjust(series: Series, pattern: int, settings: Settings, work: Span) -> tuple[Mask, Real]:
+    """Take out the fixed pattern and the outliers. Gives whether it fits exactly, and their count."""
+    if pattern:
+        prepare(series, Preparation(pattern, PATTERN_OF_CHANGES, 0, 0))
+    exact = is_rounding_noise(_less_polynomial(series, MAX_TERMS, work)[2], len(series.y), series)
+    return exact, replace_outliers(series.y, series.noise, settings.outlier_size, work)
 
 
 @jit
-def likelihood_kernel(
-    series: Series, options: SeasonalAverage, out: Posterior, memory: Memory
-) -> Real:
-    y, n = series.y, len(series.y)
-    residuals, scales = memory.work[:n], memory.work[n:][:n]
-    weights, shape, work = memory.work[2 * n :][:n], memory.work[3 * n :][:n], memory.work[4 * n :]
-    exact_fit = is_rounding_noise(_remove_polynomial(series, y, MAX_TERMS, work).squares, n, series)
-    if options.theta:
-        undo_seasonal_average(y, options.period, options.theta)
-    outliers = replace_outliers(y, series.noise, work)
-    trend = _remove_polynomial(series, y, 3, residuals)
-    fill_scales(series, residuals, scales, work)
+def _variance(x: Span) -> Real:
+    return sum_of_squares(x) / len(x) - square(total(x) / len(x))
 
-    unlined = work[:n]  # a steep line would cost the search its digits
-    for t in range(n):
-        weights[t] = square(scales[t])
-        unlined[t] = fma(trend.bow, -square(2 * t / (n - 1) - 1.0), residuals[t])
-    line = weighted_line(weights)
-    found, dates = likeliest_break(line, unlined, work[n:])
-    odds = where(found.is_slope, ODDS_OF_BREAK[SLOPE_BREAK], ODDS_OF_BREAK[LEVEL_BREAK]) * dates
-    for t in range(n):
-        shape[t] = shape_at(t, n, found.is_slope, found.date)
 
-    data = Data(residuals, trend.rise, trend.bow, weights[0], found.is_slope, odds)
-    with_break, models = any_lane(odds > 0.0), work[n + _SCRATCH :]
-    noises = _planned_noises(n, memory.plan)
-    _weigh_all(data, shape, scales, with_break, noises, work[n:], models)
+@jit
+def _measure_slow_movement(y: Span, lag: int, whole: Real, work: Span, out: Posterior) -> None:
+    slow = block_means(y, max(lag, len(y) // _STRETCHES), work)
+    rise, steps = slow[len(slow) - 1] - slow[0], len(slow) - 1
+    spread = (sum_of_squared_steps(slow) - rise * rise / steps) * (steps / (steps - 1))
+    repetition(out, SLOW_SHARE).fact = _variance(slow) / maximum(_variance(y), 1e-300)
+    repetition(out, SHARE_OF_ALL).fact = _variance(slow) / maximum(whole, 1e-300)
+    repetition(out, GROWTH).fact = rise / sqrt(maximum(spread, 1e-300))
+
+
+@jit
+def _dither(series: Series, work: Span) -> None:
+    """A series of nothing but terms has no noise to weigh, so every series gets a trace of one."""
+    y, squares = series.y, _less_polynomial(series, 3, work)[2]
+    size = fma(sqrt(squares / len(y)), 3e-5, 64.0 * series.noise)
+    for t in range(len(y)):
+        turns = t * t * _GOLDEN
+        y[t] = fma(size, turns - int(turns) - 0.5, y[t])
+
+
+@jit
+def _as_modelled(x: Span, model: Model, block: int, out: Span) -> Span:
+    """The block means of x, or under a changing season of its innovations. It overwrites x."""
+    return block_means(
+        seasonal_innovations(x, model.lag, model.theta) if model.lag else x, block, out
+    )
+
+
+@jit
+def _fill_shapes(terms: Span, count: int, model: Model, block: int, full: Span, out: Span) -> None:
+    """Under a changing season the first is its unknown level before the sample, which fades."""
+    rows = len(full) - model.lag
+    if model.theta:
+        for cycle in range((rows - 1) // model.lag + 1):
+            fill(full[cycle * model.lag :][: model.lag], max(model.theta**cycle, 1e-100))
+        out = out[len(block_means(full[:rows], block, out)) :]
+    for number in range(count):
+        out = out[
+            len(_as_modelled(fill_shape(term_at(terms, number), 1, full), model, block, out)) :
+        ]
+
+
+@jit
+def _report(sums: Span, terms: Span, out: Posterior) -> None:
+    whole, first_break = total(sums[:LEAST]), sums.zero + math.inf
+    for number in range(MOST_TERMS - 1, -1, -1):
+        own, term = repetition(out, number), term_at(terms, number)
+        own.kind, own.date, own.decay = term.kind, term.date, term.a
+        is_break = (term.kind == LEVEL_BREAK) | (term.kind == SLOPE_BREAK)
+        first_break = where(is_break, number, first_break)
     for outcome in range(OUTCOMES):
-        own = repetition(out, outcome)
-        own.probability = own.with_break = 0.0
-    winner, whole = _add_up(noises, models, n, with_break, out), y.zero
-    for outcome in range(OUTCOMES):
-        whole += repetition(out, outcome).probability
-    plain = found.is_slope | one_step_stands_out(residuals, scales)
-    for outcome in range(OUTCOMES):
-        own = repetition(out, outcome)
-        own.probability = own.probability / whole
-        own.with_break = where(
-            plain | (outcome in (STATIONARY, LINEAR, QUADRATIC)), own.with_break / whole, 0.0
-        )
-        own.break_kind = own.break_date = own.outliers = own.misfit = 0
-
-    reason = misfit(line, unlined, shape, scales, winner, work[n:])
-    out.misfit = where(_settle_exact(series, found, odds > 0.0, work, out), FITS, reason)
-    out.break_kind = where(odds > 0.0, where(found.is_slope, SLOPE_BREAK, LEVEL_BREAK), NO_BREAK)
-    out.break_date, out.outliers = found.date, outliers
-    return where(exact_fit, EXACT_FIT, OK)
+        own, by_count = repetition(out, outcome), sums[outcome * COUNTS :][:COUNTS]
+        own.probability, own.kept, own.with_break = total(by_count) / whole, 0.0, 0.0
+        more = sums.zero
+        for count in range(MOST_TERMS, 0, -1):
+            more += by_count[count] / whole
+            own.kept = own.kept + where(more > 0.5 * own.probability, 1.0, 0.0)
+            own.with_break = where(first_break < count, more, own.with_break)
 
 
-_SCRATCH = EQUATION_CELLS + PRODUCT_CELLS + SCRATCH_CELLS
+@jit
+def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memory) -> Real:
+    settings, given = unpacked(Settings, model.settings), len(series.y)
+    y = series.y[: settled_length(given, settings.paired_from)]
+    terms, rest = memory.work[: MOST_TERMS * TERM_CELLS], memory.work[MOST_TERMS * TERM_CELLS :]
+    sums, ridges, prices = rest[:SUM_CELLS], rest[SUM_CELLS:][:COUNTS], rest[SUM_CELLS + COUNTS :]
+    full, rest = memory.work[_SMALL_CELLS:][:given], memory.work[_SMALL_CELLS + given :]
+
+    whole, copy = _variance(y), shifted(series.y, 0.0, full)
+    exact, outliers = _adjust(_like(series, y), model.pattern, settings, rest)
+    if len(y) < given:  # these two are about every point
+        exact, outliers = _adjust(_like(series, copy), model.pattern, settings, rest)
+    _measure_slow_movement(y, model.lag, whole, rest, out)
+    # The still stretches of counts and rounded values are chance, and no sign of calm.
+    least_gain = where(moving_share(y, series.noise) > 0.5, settings.gain_of_volatility, math.inf)
+
+    block = (len(y) - 1) // (model.most_blocks // 2) + 1
+    means, sudden = block_means(y, block, rest), sudden_date(y, settings.stands_out)
+    _dither(_like(series, means), rest[len(means) :])
+    count = find_terms(
+        Sample(y, means, block, sudden, model.wave), settings, rest[len(means) :], terms
+    )
+    repetition(out, OUTLIERS).fact, repetition(out, SUDDEN).fact = outliers, sudden
+
+    block, forced = (len(y) - 1) // model.most_blocks + 1, int(model.theta > 0)
+    means = _as_modelled(y, model, block, rest)
+    n, columns = len(means), rest[: (1 + forced + count) * len(means)]
+    scales, work = rest[len(columns) :][:n], rest[len(columns) + n :]
+    _dither(_like(series, means), work)
+    rise, curvature, _ = _less_polynomial(_like(series, means), 3, means)
+    fill_scales(means, least_gain, scales, work)
+    _fill_shapes(terms, count, model, block, full[: len(y)], columns[n:])
+    ridges[0] = 1e-6
+    bend = price_terms(terms, len(y), n, settings, ridges[forced:], prices)
+    # After a seasonal difference a change of slope is one of level, which needs no trend.
+    bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])
+    data = Data(
+        columns, n, rise, curvature, head, forced, ridges, prices, bend, negligible_ratio(n)
+    )
+    weigh_all(data, scales, planned_noises(n, model.lag > 0, settings, memory.plan), work, sums)
+    favour_flat_shifts(terms, sudden, settings.odds_of_flat_shift, sums)
+    _report(sums, terms, out)
+    return where(exact, EXACT_FIT, OK)
 
 
-def _work(n: int, options: SeasonalAverage) -> int:
-    for_models = _SCRATCH + NOISE_COUNT * _MODELS_OF_NOISE * MODEL_CELLS
-    return 5 * n + max(for_models, (MOST_BREAKS + 2) * n)
+def _work(n: int, model: Model) -> int:
+    return _SMALL_CELLS + 3 * n + (SEARCH_COLUMNS + 1) * min(n, model.most_blocks) + WEIGHING_CELLS
 
 
-_KERNEL = Kernel(
-    likelihood_kernel,
-    SeasonalAverage,
-    Posterior,
-    _work,
-    lambda n, options: _PLAN_NOISES + _ENTRY * NOISE_COUNT,
-)
+_KERNEL = Kernel(likelihood_kernel, Model, Posterior, _work, lambda n, model: PLAN_CELLS)
 
 
-def likelihood_job(period: int = 0, seasonal_theta: float = 0.0) -> Job:
-    return Job(_KERNEL, SeasonalAverage(period, seasonal_theta), SHORTEST, OUTCOMES, cost=16)
+@functools.lru_cache(maxsize=256)
+def likelihood_job(settings: Settings, pattern: int, lag: int, theta: float, wave: float) -> Job:
+    model = Model(pattern, lag, theta, wave, settings.most_blocks, tuple(packed(settings).tolist()))
+    return Job(_KERNEL, model, SHORTEST + lag, OUTCOMES, cost=16)

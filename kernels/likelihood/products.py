@@ -2,12 +2,13 @@
 
 Every noise with that θ is a combination of these columns, so it needs no pass of its own. They
 come in groups of four: the start's echo with 1, u and u², where u runs from -1 to 1; the series
-and its three differences; and the same of the break's shape.
+and its three differences; and the same of each term's shape.
 """
 
 from typing import TypeAlias
 
 from fastur.kernels.likelihood.noises import HEAD
+from fastur.kernels.likelihood.search.terms import MOST_TERMS
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, fma
@@ -15,8 +16,9 @@ from fastur.kernels.runtime.span import Span
 
 Four: TypeAlias = tuple[Real, Real, Real, Real]
 
-TREND, DATA, BREAK, GROUPS = range(4)
-PRODUCT_CELLS = 16 * GROUPS * GROUPS
+TREND, DATA, FIRST_TERM = range(3)
+GROUPS = FIRST_TERM + MOST_TERMS + 1  # one more for the start of a changing season
+PRODUCT_CELLS = 8 * GROUPS * (GROUPS + 1)
 _ROWS = 32  # at a time, which fit the CPU's first cache
 SCRATCH_CELLS = 4 * GROUPS * (_ROWS + 1)
 _TINY = 1e-100  # keeps a fading echo from the subnormal numbers, which are slow
@@ -52,7 +54,7 @@ def inner(x: Four, y: Four) -> Real:
 @inline
 def block_of(products: Span, group: int, earlier: int) -> Span:
     """Row i has the products of that group's column i with the earlier group's four."""
-    return products[16 * (GROUPS * group + earlier) :]
+    return products[8 * group * (group + 1) + 16 * earlier :]
 
 
 @inline
@@ -102,19 +104,21 @@ def _add_products(x: Span, y: Span, rows: int, block: Span) -> None:
 
 @jit
 def cross_products(
-    y: Span, shape: Span, scales: Span, theta: float, groups: int, scratch: Span, products: Span
+    columns: Span, scales: Span, theta: float, scratch: Span, products: Span
 ) -> None:
-    """Of the first `groups` groups, over the rows from HEAD on, each times its scale."""
-    size = 4 * (_ROWS + 1)
-    fill(products[: 16 * GROUPS * groups], 0.0)
+    """Over the rows from HEAD on, each times its scale. `columns` has the series, then the shapes."""
+    n, size = len(scales), 4 * (_ROWS + 1)
+    groups = DATA + len(columns) // n
+    fill(products[: 8 * groups * (groups + 1)], 0.0)
     for group in range(groups):
         fill(scratch[group * size :][:4], 0.0)
     scratch[0] = 1.0
-    for first in range(HEAD, len(y), _ROWS):
+    for first in range(HEAD, n, _ROWS):
         own = scales[first:][:_ROWS]
         for group in range(groups):
             rows = scratch[group * size :]
-            _filter_rows(shape if group == BREAK else y, group == TREND, theta, first, own, rows)
+            column = columns[max(group - DATA, 0) * n :][:n]
+            _filter_rows(column, group == TREND, theta, first, own, rows)
             for earlier in range(group + 1):
                 block = block_of(products, group, earlier)
                 _add_products(rows, scratch[earlier * size :], len(own), block)

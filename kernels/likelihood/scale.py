@@ -1,10 +1,12 @@
 """How well a series' own scale suits it, to be compared with its logarithm's."""
 
 import math
+from typing import NamedTuple
 
 from fastur.kernels.batch.block import LENGTH, START
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.likelihood.settings import settled_length
 from fastur.kernels.numerics.autoregression import (
     design_cells,
     factorise,
@@ -16,10 +18,14 @@ from fastur.kernels.numerics.sums import square, total
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import Real, minimum, sqrt
-from fastur.kernels.runtime.records import NoOptions, Results
+from fastur.kernels.runtime.records import Results
 from fastur.kernels.runtime.status import OK
 
 MOST_LAGS = 4  # enough for a quarterly season
+
+
+class Pairing(NamedTuple):
+    start: int
 
 
 class ScaleResults(Results):
@@ -30,11 +36,14 @@ class ScaleResults(Results):
 
 
 @jit
-def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: Memory) -> Real:
-    y, n, lowest = series.y, len(series.y), series.y[0]
+def scale_kernel(series: Series, options: Pairing, out: ScaleResults, memory: Memory) -> Real:
+    n, lowest = settled_length(len(series.y), options.start), series.y[0]
+    for t in range(len(series.y)):
+        lowest = minimum(series.y[t], lowest)
+    y = series.y[:n]
     lags, changes = min(MOST_LAGS, n // 4 - 1), memory.work[: n - 1]
     for t in range(n - 1):
-        changes[t], lowest = y[t + 1] - y[t], minimum(y[t + 1], lowest)
+        changes[t] = y[t + 1] - y[t]
     rows = n - 1 - lags
     design, floor = (
         make_design(y, changes, 1, lags, False, memory.work[n:]),
@@ -48,9 +57,12 @@ def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: 
 
 
 _KERNEL = Kernel(
-    scale_kernel, NoOptions, ScaleResults, lambda n, options: n + design_cells(1, MOST_LAGS)
+    scale_kernel, Pairing, ScaleResults, lambda n, options: n + design_cells(1, MOST_LAGS)
 )
-SCALE_JOB = Job(_KERNEL, NoOptions(), shortest=8, cost=2)
+
+
+def scale_job(paired_from: int) -> Job:
+    return Job(_KERNEL, Pairing(paired_from), shortest=8, cost=2)
 
 
 @entry(

@@ -7,6 +7,7 @@ import numpy as np
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.outliers import moving_share
+from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
@@ -16,20 +17,15 @@ from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
 
-PERIODS = np.array([*range(2, 32), 36, 48, 52, 60, 96, 144, 168, 288, 365])
-USUAL_PERIODS = (4, 7, 12, 24, 52)  # these need fewer cycles, and less evidence
-COST_OF_SEASON = 1.25  # in log-likelihood
-LEAST_GAIN = 5.0
+PERIODS = np.array(CONSTANTS.periods)
+USUAL_PERIODS = CONSTANTS.usual_periods  # these need fewer cycles, and less evidence
+_COST_OF_SEASON, _GAIN_OF_PERIOD = CONSTANTS.cost_of_season, CONSTANTS.gain_of_period
 # The Θ in (1 - Lᵐ) xₜ = (1 - Θ Lᵐ) εₜ. At 1 the pattern is fixed, and at 0 a random walk.
-SEASONAL_THETAS = np.array([1.0, 0.9, 0.8, 0.65, 0.5, 0.3, 0.0])
+SEASONAL_THETAS = np.array([1.0, *CONSTANTS.seasonal_thetas])
 
 
 class ShownPeriod(Results):
     period: Count  # 0 for none
-
-
-class Wave(Results):
-    pvalue: Real
 
 
 class PatternChange(Results):
@@ -57,35 +53,13 @@ def shown_period_kernel(
     sparse = moving_share(series.y, series.noise) < 0.25  # a few sales line up by chance
     x = first_difference(series).y
     n, squares = len(x), sum_of_squares(x)
-    best, period = squares * math.exp(-2 * LEAST_GAIN / n), x.zero
+    best, period = squares * math.exp(-2 * _GAIN_OF_PERIOD / n), x.zero
     for candidate in PERIODS:
         if (4 if candidate in USUAL_PERIODS else 6) * candidate <= n + 1:
             left = maximum(squares - _explained_by_seasons(x, candidate), 1e-12 * squares)
-            score = left * math.exp(2 * COST_OF_SEASON * (candidate - 1) / (n - candidate))
+            score = left * math.exp(2 * _COST_OF_SEASON * (candidate - 1) / (n - candidate))
             best, period = minimum(score, best), where(score < best, candidate, period)
     out.period = where(sparse, 0.0, period)
-    return x.zero + OK
-
-
-@jit
-def wave_kernel(series: Series, options: Period, out: Wave, memory: Memory) -> Real:
-    """A long, smooth season is lost among its many means, but shows as a line in the spectrum."""
-    x = first_difference(series).y
-    own, around = x.zero, square(len(x) * series.noise)  # rounding errors repeat, too
-    for offset in range(-2, 4):
-        angle = 2 * math.pi * (1 / options.period + offset / len(x))
-        turn_cos, turn_sin, cos, sin = math.cos(angle), math.sin(angle), 1.0, 0.0
-        real = imaginary = x.zero
-        for t in range(len(x)):
-            real, imaginary = fma(x[t], cos, real), fma(x[t], sin, imaginary)
-            cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
-        if offset:
-            around += square(real) + square(imaginary)
-        else:
-            own = square(real) + square(imaginary)
-    # If the spectrum is smooth, five times their ratio has an F distribution with (2, 10) degrees.
-    share = around / (around + own)
-    out.pvalue = square(square(share)) * share
     return x.zero + OK
 
 
@@ -98,7 +72,6 @@ def _seasonal_contrasts(series: Series, period: int, work: Span) -> Span:
     squares = sum_of_squares(rest)
     phi = where(is_rounding_noise(squares, len(x), series), 0.0, dot(rest[1:], rest) / squares)
     contrasts = work[: (len(x) - 1) // period * period]
-    x = x[len(x) - len(contrasts) - 1 :]
     for t in range(len(contrasts)):
         contrasts[t] = fma(x[t], -phi, x[t + 1])
     for start in range(0, len(contrasts), period):
@@ -138,27 +111,33 @@ def pattern_change_kernel(
 
 
 @jit
-def undo_seasonal_average(y: Span, period: int, theta: float) -> None:
-    """Divide y by 1 - Θ Lᵐ, in place.
+def seasonal_innovations(x: Span, period: int, theta: float) -> Span:
+    """u, where (1 - Lᵐ) x = (1 - Θ Lᵐ) u, in place and less a constant. It is a cycle shorter.
 
-    Each season starts from the value that makes the differences smallest, which suits a
-    stationary series and a wandering one alike.
+    Each season starts from the value that makes the differences of u smallest. That settles the
+    contrasts between seasons whatever the trend, but not their common level: each class must
+    estimate that for itself.
     """
-    n = len(y)
-    drift = (y[n - 1] - y[0]) / (n - 1)
+    n = len(x) - period
+    u = x[:n]
+    for t in range(n):
+        u[t] = x[t + period] - x[t]
+    if not theta:
+        return u
     for t in range(n - 1, 0, -1):
-        y[t] = (y[t] - y[t - 1]) - drift
+        u[t] -= u[t - 1]
     for season in range(1, min(period + 1, n)):
-        value = projection = y.zero
+        value = projection = u.zero
         echo = length = 1.0
         for t in range(season, n, period):
-            value, echo = fma(value, theta, y[t]), max(echo * theta, 1e-100)
+            value, echo = fma(value, theta, u[t]), max(echo * theta, 1e-100)
             projection, length = fma(value, echo, projection), length + echo * echo
         value = -projection / length
         for t in range(season, n, period):
-            value = y[t] = fma(value, theta, y[t])
+            value = u[t] = fma(value, theta, u[t])
     for t in range(1, n):
-        y[t] += y[t - 1] + drift / (1 - theta)
+        u[t] += u[t - 1]
+    return u
 
 
 SHOWN_PERIOD_JOB = Job(
@@ -167,13 +146,6 @@ SHOWN_PERIOD_JOB = Job(
 _CHANGE = Kernel(
     pattern_change_kernel, Period, PatternChange, lambda n, options: n + options.period
 )
-
-
-_WAVE = Kernel(wave_kernel, Period, Wave)
-
-
-def wave_job(period: int) -> Job:
-    return Job(_WAVE, Period(period), 3 * period, cost=3)
 
 
 def pattern_change_job(period: int) -> Job:

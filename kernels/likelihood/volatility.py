@@ -1,17 +1,15 @@
 """How the size of the shocks changes along a series, whatever its class."""
 
 from fastur.kernels.likelihood.noises import HEAD
-from fastur.kernels.likelihood.outliers import moving_share
-from fastur.kernels.numerics.series import Series
+from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.sums import dot, fill, sum_of_squares
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.lanes import Real, absolute, any_lane, fma, log, sqrt, where
 from fastur.kernels.runtime.span import Span
 
-REACH = 12  # observations on each side
-FLOOR = 0.2  # of the overall size, so that a flat stretch cannot take all the weight
+REACH = CONSTANTS.nearby
+FLOOR = CONSTANTS.least_volatility  # so that a flat stretch cannot take all the weight
 SIBLINGS = 2  # one stray value shows in this many neighbouring residuals too
-LEAST_GAIN = 2.0  # in log-likelihood
 
 
 @jit
@@ -31,7 +29,7 @@ def _shock_sizes(y: Span, out: Span) -> Span:
 
 
 @jit
-def fill_scales(series: Series, y: Span, scales: Span, work: Span) -> None:
+def fill_scales(y: Span, least_gain: Real, scales: Span, work: Span) -> None:
     """1 / the local size of the shocks, if that foretells them better than their mean; else 1.
 
     `y` is the series, detrended. The score is Laplace's, which a lone jump does not sway.
@@ -55,8 +53,7 @@ def fill_scales(series: Series, y: Span, scales: Span, work: Span) -> None:
         if t % 32 == 31 or t == n - 1:  # one logarithm for many
             gain, product = gain - log(product), y.zero + 1.0
         scales[t + 2] = fma(window, (1 - FLOOR) / count, FLOOR)
-    # The still stretches of counts and rounded values are chance, and no sign of calm.
-    changing = (gain > LEAST_GAIN) & (moving_share(series.y, series.noise) > 0.5)
+    changing = gain > least_gain
     if not any_lane(changing):
         fill(scales, 1.0)
         return

@@ -5,7 +5,7 @@ With x the series or its logarithm, and t its place on the calendar:
     zₜ = (1 - L)ᵈ (1 - Lᵐ)ᴰ xₜ - polynomial(t) - pattern[t mod m] - size · (1 - L)ᵈ breakₜ
 """
 
-from fastur.kernels.likelihood.priors import SLOPE_BREAK
+from fastur.kernels.likelihood.events import SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.span import Span

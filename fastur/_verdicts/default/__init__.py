@@ -1,0 +1,1 @@
+"""The default method: seasons, and then the likelihood of each class."""

@@ -1,0 +1,126 @@
+"""Find each series' cycles, and whether its seasonal pattern is absent, fixed or changing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fastur._base.panel import Panel
+from fastur._engine import driver
+from fastur._engine.call import Call
+from fastur._verdicts.adjustment import Seasons, groups
+from fastur._verdicts.default.cycles import DAYS_IN_A_YEAR, candidates
+from fastur._verdicts.gaps import Calendars
+from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, UNTESTED
+from fastur.kernels.batch.gaps import FLAG, INTERPOLATE
+from fastur.kernels.batch.output import Output
+from fastur.kernels.likelihood import settings
+from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, USUAL_PERIODS, pattern_change_job
+from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, UNPREPARED, Preparation
+from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
+
+_CYCLES_FOR_A_PATTERN = 3
+_CYCLES_FOR_A_WAVE = 0.95
+_LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
+
+
+def has_pattern(
+    call: Call, panel: Panel, period: int, level: float, beyond: int = 0
+) -> tuple[Flags, Output]:
+    """`beyond` is a shorter cycle whose pattern does not count."""
+    from scipy.special import fdtrc
+
+    output = call.run(pattern_job(period).after(_less_pattern(beyond)), panel)
+    freedom = np.maximum(output.nobs - period - LOST_FREEDOM, 1)
+    added = period - max(beyond, 1)
+    statistic = np.maximum(output.f_statistic, 0) * ((period - 1) / added)
+    return fdtrc(added, freedom, statistic) < level, output
+
+
+def _less_pattern(period: int) -> Preparation:
+    return Preparation(period, PATTERN_OF_CHANGES) if period else UNPREPARED
+
+
+def likely_seasons(
+    call: Call, panel: Panel, period: int, level: float, known_cycle: bool = True, longer: int = 0
+) -> Seasons:
+    """A pattern is changing if that is much likelier than its being fixed.
+
+    Without a `known_cycle` the pattern itself must be plain, since any slow wave changes.
+    `longer` is a cycle whose fixed pattern these series are known to have.
+    """
+    chosen = settings.SETTINGS
+    panel = driver.without_gaps(panel, call.gaps, call.threads)
+    settled = settings.settled_length(panel.lengths, chosen.paired_from)
+    panel.lengths = np.where(settled < pattern_job(period).shortest, panel.lengths, settled)
+    present, tested = has_pattern(call, panel, period, level)
+    present |= longer > 0
+    change = call.run(pattern_change_job(period).after(_less_pattern(longer)), panel)
+    alone = chosen.gain_of_change_alone if known_cycle else np.inf
+    changing = change.gain > np.where(present, chosen.gain_of_change, alone)
+    changing &= tested.f_statistic > 0  # which it is not for an exact parabola
+    kind = np.select(
+        [tested.status != OK, changing, present], [UNTESTED, MOVING_SEASON, FIXED_SEASON]
+    )
+    seasons = Seasons.none(len(panel))
+    seasons.period[:], seasons.kind[:] = period, kind
+    seasons.theta[:] = np.where(kind == MOVING_SEASON, change.theta, 0.0)
+    seasons.pattern[:] = max(period, longer) * (seasons.removed_period > 0)
+    return seasons
+
+
+def find_seasons(call: Call, calendars: Calendars, period: int | Sequence[float] | str) -> Seasons:
+    """In the cycles that were named or that the dates imply; or, unasked, one that plainly shows."""
+    panel, chosen = calendars.panel, settings.SETTINGS
+    short, long, smooth = candidates(panel, period)
+    lengths = driver.without_gaps(panel, FLAG, call.threads).lengths
+    seasons = Seasons.none(len(panel))
+    seasons.period[:], seasons.kind[:] = short, UNTESTED * (short > 0)
+
+    def testable(periods: Integers) -> Integers:
+        return periods * (
+            lengths >= np.maximum(_CYCLES_FOR_A_PATTERN * periods, periods + SHORTEST)
+        )
+
+    longer = testable(long)
+    for rows, part in _by_period(calendars, longer, short):
+        cycles = int(longer[rows[0]]), int(short[rows[0]])
+        longer[rows] *= has_pattern(call, part, cycles[0], chosen.level_of_season, cycles[1])[0]
+    for rows, part in _by_period(calendars, testable(short), longer):
+        cycles = int(short[rows[0]]), int(longer[rows[0]])
+        found = likely_seasons(call, part, cycles[0], chosen.level_of_season, longer=cycles[1])
+        seasons.put(rows, found)
+
+    if period == "auto":
+        shown, rest = 0 * short, np.flatnonzero(seasons.pattern == 0)
+        job, part = SHOWN_PERIOD_JOB, panel if len(rest) == len(panel) else panel.subset(rest)
+        shown[rest] = driver.run(job, part, INTERPOLATE, call.threads, False).period
+        for rows, part in _by_period(calendars, testable(shown * (shown != short))):
+            own = int(shown[rows[0]])
+            usual = own in USUAL_PERIODS
+            level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
+            found = likely_seasons(call, part, own, level, usual)
+            kept = np.flatnonzero(found.pattern)
+            seasons.put(rows[kept], found.subset(kept))
+
+    if isinstance(period, int | str) and period != 1:  # years of undated data may well be days
+        daily = (smooth == 0) & np.isin(seasons.pattern, (0, 7)) & (lengths >= 3 * DAYS_IN_A_YEAR)
+        smooth = np.where(daily, DAYS_IN_A_YEAR, smooth)
+    # The longest cycle that the sample spans, and that no pattern has settled, may have a wave.
+    for cycle in (short, long, smooth):
+        whole = np.rint(cycle)
+        is_open = (whole > _LONG_PERIOD) | ((whole == short) & (seasons.kind == UNTESTED))
+        is_open &= (seasons.pattern < whole) & (lengths >= _CYCLES_FOR_A_WAVE * cycle)
+        seasons.wave[is_open] = cycle[is_open]
+    return seasons
+
+
+def _by_period(
+    calendars: Calendars, periods: Integers, *keys: Integers
+) -> list[tuple[Integers, Panel]]:
+    """The series that have a period, in groups that agree in it and in the keys."""
+    chosen, filled = np.flatnonzero(periods > 1), calendars.filled(periods)
+    parts = groups(*(key[chosen] for key in (periods, *keys)))
+    return [(chosen[rows], filled.subset(chosen[rows])) for rows in parts]

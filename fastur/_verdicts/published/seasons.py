@@ -1,0 +1,31 @@
+"""The TDT paper's treatment of a season."""
+
+import numpy as np
+
+from fastur._base.panel import Panel
+from fastur._engine.call import Call
+from fastur._statistics.tests.canova_hansen import canova_hansen_spec
+from fastur._verdicts.adjustment import Seasons
+from fastur._verdicts.default.seasonality import has_pattern, likely_seasons
+from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, UNTESTED
+from fastur.kernels.numerics.prepare import Preparation
+from fastur.kernels.runtime.status import EXACT_FIT, OK
+
+
+def published_seasons(call: Call, panel: Panel, period: int, alpha: float) -> Seasons:
+    """No pattern at all; or else a fixed one, unless Canova-Hansen rejects that."""
+    spec, seasons = canova_hansen_spec(period), Seasons.none(len(panel))
+    present, tested = has_pattern(call, panel, period, alpha)
+    seasons.period[:] = period
+    seasons.kind[:] = np.select([tested.status != OK, present], [UNTESTED, FIXED_SEASON])
+    rows = np.flatnonzero(present)
+    # Over a few cycles a trend alone makes it reject, so the differences must agree.
+    for differences in (0, 1):
+        output = call.run(spec.job.after(Preparation(differences=differences)), panel.subset(rows))
+        # An exact fit is a pattern that never changes. Any other failure is no finding.
+        failed = rows[~np.isin(output.status, (OK, EXACT_FIT))]
+        if len(failed):
+            seasons.put(failed, likely_seasons(call, panel.subset(failed), period, alpha))
+        rows = rows[call.p_values(spec.observed(output), spec.bandwidth)[0] < alpha]
+    seasons.kind[rows] = MOVING_SEASON
+    return seasons

@@ -1,0 +1,256 @@
+"""Choose the terms that are worth weighing, one at a time, the most telling first."""
+
+import math
+from typing import NamedTuple
+
+from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
+from fastur.kernels.likelihood.noises import HEAD
+from fastur.kernels.likelihood.search.regression import Filter, best_break, filtered, refit, remove
+from fastur.kernels.likelihood.search.terms import (
+    MOST_HARMONICS,
+    MOST_TERMS,
+    WAVE,
+    Term,
+    bend,
+    either,
+    fill_shape,
+    shift,
+    shock,
+    size_at,
+    store,
+    term_at,
+    wave,
+)
+from fastur.kernels.likelihood.settings import CONSTANTS, Settings
+from fastur.kernels.numerics.sums import dot, square, sum_of_squares
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.lanes import (
+    Real,
+    absolute,
+    any_lane,
+    maximum,
+    minimum,
+    sqrt,
+    where,
+)
+from fastur.kernels.runtime.span import Span
+
+_DECAYS = 16
+_FIRST_PHI, _LONGEST_SHOCK = CONSTANTS.first_phi, CONSTANTS.longest_shock
+_POINTS_FOR_A_TERM = 12
+_COST_OF_LINE = 3.0  # in log-likelihood
+# The residuals, a shock, the waves, and the terms that are in.
+SEARCH_COLUMNS = 2 + 2 * MOST_HARMONICS + MOST_TERMS
+
+
+class Sample(NamedTuple):
+    points: Span
+    means: Span  # of its blocks
+    block: int
+    sudden: Real  # the date of a step that stands out, or 0
+    wave: float  # the length of the cycle that may have one, or 0
+
+
+class _Path(NamedTuple):
+    score: Real  # a sum of squares, raised by what the terms cost
+    phi: Real
+    count: Real
+    squares: Real
+
+
+@jit
+def sudden_date(y: Span, ratio: float) -> Real:
+    """That of the largest step, if it is this many times any that is not beside it; else 0."""
+    drift = (y[len(y) - 1] - y[0]) / (len(y) - 1)
+    largest = others = date = y.zero
+    for t in range(1, len(y)):
+        step = absolute(y[t] - y[t - 1] - drift)
+        largest, date = maximum(step, largest), where(step > largest, t, date)
+    for t in range(1, len(y)):
+        step = absolute(y[t] - y[t - 1] - drift)
+        others = maximum(where(absolute(date - t) > 2.0, step, 0.0), others)
+    inside = (date > HEAD) & (date < len(y) - HEAD)
+    return where(inside & (largest > ratio * others), date, 0.0)
+
+
+@jit
+def odds_of(kind: Real, n: int, settings: Settings) -> Real:
+    """Against its absence. A shift or a shock pays for the choice of its date."""
+    odds = where(kind == SHOCK, settings.odds_of_shock / n, settings.odds_of_wave)
+    odds = where(kind == SLOPE_BREAK, settings.odds_of_bend, odds)
+    odds = where(kind == LEVEL_BREAK, settings.odds_of_shift / n, odds)
+    return where(kind == NO_EVENT, 0.0, odds)
+
+
+@jit
+def _price(kind: int, sample: Sample, settings: Settings) -> float:
+    """By how many times a term must cut the sum of squares. Its size costs 1 more."""
+    odds = max(odds_of(float(kind), len(sample.points), settings), 1e-300)
+    return math.exp(2 * (1.0 - math.log(odds)) / (len(sample.means) - 1))
+
+
+@jit
+def _exact_date(sample: Sample, block_date: Real) -> Real:
+    """Near a block's start, the point with the greatest change between the stretches around it."""
+    y, reach, near = sample.points, sample.block + 1, block_date * sample.block
+    if sample.block == 1:
+        return near
+    change = best = y.zero
+    for t in range(reach):
+        change += y[reach + t] - y[t]
+    date, trend = near, (y[len(y) - 1] - y[0]) * (reach * reach / len(y))
+    for t in range(reach, len(y) - reach):
+        size = where(absolute(near - t) <= sample.block, absolute(change - trend), 0.0)
+        best, date = maximum(size, best), where(size > best, t, date)
+        change += (y[t + reach] - y[t]) - (y[t] - y[t - reach])
+    return where(absolute(sample.sudden - near) <= sample.block, sample.sudden, date)
+
+
+@jit
+def _unit_column(term: Term, sample: Sample, by: Filter, earlier: Span, out: Span) -> Real:
+    """Fill `out` with what the term adds to the earlier columns. Gives 1 / that part's length."""
+    n = len(sample.means)
+    column = filtered(fill_shape(term, sample.block, out[:n]), by, out)
+    floor = 1e-6 * sum_of_squares(column) + 1e-200
+    for at in range(0, len(earlier), n):
+        remove(earlier[at:], column)
+    squares = sum_of_squares(column)
+    scale = where(squares > floor, 1.0 / sqrt(squares), 0.0)
+    for t in range(n - 1):
+        column[t] *= scale
+    return scale
+
+
+@jit
+def _best_shock(sample: Sample, residuals: Span, by: Filter, out: Span) -> Term:
+    """At the sudden date, with the decay that fits best. `out` gets its column."""
+    best = decay = residuals.zero
+    longest = max(len(sample.points) * _LONGEST_SHOCK, 1.0)
+    for i in range(_DECAYS):
+        own = residuals.zero + math.exp(-(longest ** (-i / (_DECAYS - 1))))
+        _unit_column(shock(sample.sudden, own), sample, by, out[:0], out)
+        gain = square(dot(residuals, out))
+        best, decay = maximum(gain, best), where(gain > best, own, decay)
+    _unit_column(shock(sample.sudden, decay), sample, by, out[:0], out)
+    return shock(sample.sudden, decay)
+
+
+@jit
+def _best_wave(sample: Sample, harmonic: int, residuals: Span, pair: Span) -> tuple[Term, Real]:
+    """From the filtered cosine and sine, the phase that fits best, and what it takes away."""
+    cosine, sine = pair[: len(residuals)], pair[len(sample.means) :][: len(residuals)]
+    cc, cs, ss = dot(cosine, cosine), dot(cosine, sine), dot(sine, sine)
+    cr, sr = dot(cosine, residuals), dot(sine, residuals)
+    a, b = ss * cr - cs * sr, cc * sr - cs * cr
+    scale = 1.0 / sqrt(a * a + b * b + 1e-300)
+    return wave(sample.wave, harmonic, a * scale, b * scale), (a * cr + b * sr) / (
+        cc * ss - cs * cs
+    )
+
+
+class _Choice(NamedTuple):
+    term: Term
+    price: Real
+    squares: Real  # what it would leave, times its price
+
+
+@inline
+def _cheaper(choice: _Choice, term: Term, price: float, left: Real) -> _Choice:
+    better = left * price < choice.squares
+    own = either(better, term, choice.term)
+    return _Choice(own, where(better, price, choice.price), minimum(left * price, choice.squares))
+
+
+@jit
+def _next_term(
+    sample: Sample, by: Filter, fading: Term, squares: Real, settings: Settings, work: Span
+) -> _Choice:
+    """`work` has the residuals, the shock's column and those of the waves."""
+    n, points = len(sample.means), len(sample.points)
+    residuals, price = work[: n - 1], _price(LEVEL_BREAK, sample, settings)
+    date, gain = best_break(residuals, by, False)
+    choice = _Choice(shift(_exact_date(sample, date)), work.zero + price, (squares - gain) * price)
+    if any_lane(by.sloped > 0.0):
+        date, gain = best_break(residuals, by, True)
+        term = bend(date * sample.block - sample.block // 2, points)
+        left = where(by.sloped > 0.0, squares - gain, math.inf)
+        choice = _cheaper(choice, term, _price(SLOPE_BREAK, sample, settings), left)
+    if any_lane(sample.sudden > 0.0):
+        left = where(sample.sudden > 0.0, squares - square(dot(residuals, work[n:])), math.inf)
+        choice = _cheaper(choice, fading, _price(SHOCK, sample, settings), left)
+    for harmonic in range(_harmonics(sample)):
+        term, gain = _best_wave(sample, harmonic, residuals, work[(2 + 2 * harmonic) * n :])
+        choice = _cheaper(choice, term, _price(WAVE, sample, settings), squares - gain)
+    return choice
+
+
+@inline
+def _harmonics(sample: Sample) -> int:
+    """Those whose turn takes at least four blocks."""
+    return min(MOST_HARMONICS, int(sample.wave / (4 * sample.block)))
+
+
+@jit
+def _path(
+    sample: Sample, by: Filter, is_final: bool, settings: Settings, work: Span, terms: Span
+) -> _Path:
+    """Add terms greedily, and say after how many the fit is best for its price."""
+    n, zero = len(sample.means), work.zero
+    residuals, columns = filtered(sample.means, by, work), work[(2 + 2 * MOST_HARMONICS) * n :]
+    for i in range(2 * _harmonics(sample)):
+        part, own = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2), work[(2 + i) * n :]
+        filtered(fill_shape(part, sample.block, own[:n]), by, own)
+    fading = shift(zero)
+    if any_lane(sample.sudden > 0.0):
+        fading = _best_shock(sample, residuals, by, work[n:])
+
+    squares, price, going = sum_of_squares(residuals), zero + 1.0, zero == 0.0
+    phi, score = (by.phi, squares) if is_final else refit(residuals, by)
+    best = _Path(score, phi, zero, squares)
+    for count in range(min(settings.most_terms, n // _POINTS_FOR_A_TERM)):
+        choice = _next_term(sample, by, fading, squares, settings, work)
+        going &= choice.squares < squares * sqrt(choice.price)  # even so, it may uncover another
+        if not any_lane(going):
+            break
+        column = columns[count * n :]
+        scale = _unit_column(choice.term, sample, by, columns[: count * n], column)
+        store(terms, count, choice.term, scale * remove(column, residuals))
+        squares, price = sum_of_squares(residuals), price * choice.price
+        phi, score = (by.phi, squares) if is_final else refit(residuals, by)
+        better = going & (score * price < best.score)
+        best = _Path(
+            where(better, score * price, best.score),
+            where(better, phi, best.phi),
+            where(better, count + 1.0, best.count),
+            where(better, squares, best.squares),
+        )
+    return best
+
+
+@jit
+def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> int:
+    """Fill in `terms`, with sizes in deviations of the innovations. Gives the most in any lane.
+
+    Breaks inflate φ, and a high φ hides them. So a low one is tried first, around a level and around
+    a line, and the better of those gives the φ for the search that counts.
+    """
+    zero, n = work.zero, len(sample.means)
+    flat = _path(sample, Filter(zero + _FIRST_PHI, zero), False, settings, work, terms)
+    line = _path(sample, Filter(zero + _FIRST_PHI, zero + 1.0), False, settings, work, terms)
+    sloped = (line.score * math.exp(2 * _COST_OF_LINE / n) < flat.score) | (flat.phi == 1.0)
+    by = Filter(where(sloped, line.phi, flat.phi), where(sloped, 1.0, 0.0))
+    found, most = _path(sample, by, True, settings, work, terms), 0
+    unit = sqrt((n - 1) / found.squares)
+    for number in range(MOST_TERMS):
+        kept = found.count > number
+        none = Term(zero, zero, zero, zero, zero, zero)
+        size = where(kept, size_at(terms, number) * unit, 0.0)
+        store(terms, number, either(kept, term_at(terms, number), none), size)
+        most += any_lane(kept)
+    for number in range(most - 1, 0, -1):  # a step that stands out is surest, so it goes first
+        earlier, later = term_at(terms, number - 1), term_at(terms, number)
+        sizes = size_at(terms, number - 1), size_at(terms, number)
+        swap = (later.date == sample.sudden) & (sample.sudden > 0.0)
+        store(terms, number - 1, either(swap, later, earlier), where(swap, sizes[1], sizes[0]))
+        store(terms, number, either(swap, earlier, later), where(swap, sizes[0], sizes[1]))
+    return most
