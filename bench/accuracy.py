@@ -4,13 +4,23 @@ import sys
 import warnings
 
 import fastur
-from bench import across_study, class_study, kind_study, m3_study, size_study
+from bench import (
+    across_study,
+    class_study,
+    field_study,
+    kind_study,
+    m3_study,
+    rule_study,
+    size_study,
+)
 
 STUDIES = {
     "across": across_study.run,
     "classes": class_study.run,
+    "field": field_study.run,
     "kinds": kind_study.run,
     "m3": m3_study.run,
+    "rules": rule_study.run,
     "size": size_study.run,
 }
 

@@ -1,16 +1,16 @@
-"""The default verdict on the kinds of series that real panels hold, and on real series."""
+"""The default verdict on the kinds of series that real panels hold."""
 
 import itertools
 
 import numpy as np
 
 import fastur
-from bench import real_series
+from bench.hard_kinds import HARD_KINDS
 from bench.kinds import KINDS, Draw
 from bench.markdown import print_table
 from bench.processes import CLASSES, five_classes
 
-COUNT = 2000
+COUNT = 1000
 SEED = 9000  # the priors were chosen on seeds below 1,100
 # Lengths and sizes, relative to each kind's own. None but the first was looked at beforehand.
 VARIANTS = {
@@ -34,7 +34,7 @@ CLASS_OF_KIND = {
 
 def share_right(kind, count, seed, length=1, size=1):
     draw = Draw(count, round(kind.n * length), seed, size)
-    return np.mean(kind.is_right(fastur.classify(kind.make(draw), **kind.options), draw))
+    return np.mean(kind.is_right(kind.function(kind.make(draw), **kind.options), draw))
 
 
 def kinds():
@@ -44,7 +44,7 @@ def kinds():
             f"{kind.n:,}",
             *(f"{100 * share_right(kind, COUNT, SEED + i, *v):.1f}" for v in VARIANTS.values()),
         ]
-        for i, (name, kind) in enumerate(KINDS.items())
+        for i, (name, kind) in enumerate((KINDS | HARD_KINDS).items())
     ]
     print_table("The default's verdicts, per cent right", ["Kind", "n", *VARIANTS], rows)
 
@@ -83,33 +83,6 @@ def calibration():
     print_table("Probability stated / share right, per cent", header, rows)
 
 
-def real():
-    rows = []
-    for label, group in (("studied", real_series.studied()), ("held out", real_series.held_out())):
-        found = [fastur.classify(s.values, period=s.period) for s in group]
-        wrong = [(s, r) for s, r in zip(group, found, strict=True) if (r.kind, r.order) != s.answer]
-        tdt = [fastur.classify(s.values, period=s.period, method="tdt") for s in group]
-        rows.append(
-            [
-                f"{label} ({len(group)})",
-                len(group) - len(wrong),
-                sum(r.ambiguous for r in found),
-                sum((r.kind, r.order) == s.answer for s, r in zip(group, tdt, strict=True)),
-                sum(
-                    fastur.adf(s.values).reject() == (s.answer == real_series.STATIONARY)
-                    for s in group
-                ),
-                "; ".join(
-                    f"{s.name}: {r.kind} {r.order}{', ambiguous' * r.ambiguous}" for s, r in wrong
-                ),
-            ]
-        )
-    print_table(
-        "Real series", ["Set", "Right", "Ambiguous", "TDT right", "ADF right", "Wrong"], rows
-    )
-
-
 def run():
     kinds()
     calibration()
-    real()

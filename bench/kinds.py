@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import fastur
 from bench.processes import BURN_IN, arma
 
 
@@ -20,9 +21,11 @@ class Draw:
     def white(self):
         return self.random.standard_normal((self.count, self.n))
 
+    def filtered(self, *polynomials):
+        return arma(polynomials, self.random.standard_normal((self.count, self.n + BURN_IN)))
+
     def noise(self, phi=0.5):
-        steps = self.random.standard_normal((self.count, self.n + BURN_IN))
-        return arma(([1], [1, -phi]), steps)
+        return self.filtered([1], [1, -phi])
 
     def walk(self):
         return self.white().cumsum(axis=1)
@@ -40,6 +43,21 @@ class Draw:
         phase = self.random.uniform(0, 2 * np.pi, (self.count, 1))
         return 10 * self.size * np.sin(2 * np.pi * self.t / 24 + phase) + 0.5 * self.white()
 
+    def ar(self, phi):
+        """With standard normal shocks."""
+        return self.noise(phi) / np.sqrt(1 - phi**2)
+
+    def wave(self, period):
+        return np.sin(2 * np.pi * self.t / period + self.random.uniform(0, 7, (self.count, 1)))
+
+    def shifts(self, number):
+        """Of 4 to 10 either way, at least a tenth of the sample from each other and the ends."""
+        gap, shape = self.n // 10, (number, self.count, 1)
+        dates = np.sort(self.random.integers(0, self.n - gap * (number + 1), shape), axis=0)
+        dates += gap * np.arange(1, number + 1)[:, None, None]
+        sizes = self.size * self.random.uniform(4, 10, shape) * self.random.choice([-1, 1], shape)
+        return (sizes * (self.t >= dates)).sum(axis=0)
+
     def airline(self):
         e = self.white()
         e[:, 1:] -= 0.4 * e[:, :-1]
@@ -53,6 +71,7 @@ class Kind(NamedTuple):
     make: Callable
     is_right: Callable
     options: dict = {}  # noqa: RUF012
+    function: Callable = fastur.classify
 
 
 def verdict(kind, order=0):
@@ -78,8 +97,8 @@ def season(kind, rest=lambda result, draw: True):
     return lambda result, draw: (result.seasonality == kind) & rest(result, draw)
 
 
-def hourly(values):
-    return pd.DataFrame(values.T, pd.date_range("2024-03-04", periods=values.shape[1], freq="h"))
+def dated(values, step):
+    return pd.DataFrame(values.T, pd.date_range("2001-01-01", periods=values.shape[1], freq=step))
 
 
 def without_six_months(d):
@@ -111,6 +130,12 @@ KINDS = {
     "White noise with changing volatility": Kind(
         1000, 97, lambda d: d.white() * np.exp(0.7 * d.size * d.noise(0.98)), STATIONARY
     ),
+    "Walk whose steps shrink fivefold": Kind(
+        200, 90, lambda d: (d.white() * np.where(d.t < d.n / 5, 5 * d.size, 1)).cumsum(axis=1), WALK
+    ),
+    "A cycle of 11, like sunspots": Kind(
+        100, 90, lambda d: d.filtered([1], [1, -1.55, 0.85]), STATIONARY
+    ),
     "Poisson counts, mean 0.2": Kind(
         300, 95, lambda d: d.random.poisson(0.2 / d.size, (d.count, d.n)), STATIONARY
     ),
@@ -138,7 +163,7 @@ KINDS = {
         lambda d: 20 + d.t + 3 * d.size * d.noise(),
         lambda r, d: LINE(r, d) & ~r.prefers_log,
     ),
-    "Daily sine, hourly dates": Kind(168, 92, lambda d: hourly(d.sine()), STATIONARY),
+    "Daily sine, hourly dates": Kind(168, 92, lambda d: dated(d.sine(), "h"), STATIONARY),
     "Daily sine, no dates (ambiguous counts as right)": Kind(
         168, 90, Draw.sine, lambda r, d: STATIONARY(r, d) | r.ambiguous
     ),
@@ -149,6 +174,9 @@ KINDS = {
         lambda d: d.noise().cumsum(axis=1) + 3 * d.size * d.pattern(12),
         season("deterministic", WALK),
         {"period": 12},
+    ),
+    "Fixed season, with no dates or period": Kind(
+        240, 90, lambda d: d.noise() + d.size * d.pattern(12), season("deterministic", STATIONARY)
     ),
     "Quarterly swing that grows as t²": Kind(
         108, 90, growing_swing, season("stochastic"), {"period": 4}

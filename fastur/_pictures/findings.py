@@ -39,12 +39,13 @@ class Findings(NamedTuple):
 
 def _outliers(call: Call, steps: Steps) -> Integers:
     """The series is prepared as the likelihood saw it."""
-    periods = np.maximum(steps.season, steps.pattern)
+    pattern = np.maximum(steps.season, steps.pattern)
+    periods = np.maximum(pattern, steps.wave > 0)
     calendars = Calendars(call, with_logs(call.panel, steps.log))
-    values = np.array(without_gaps(calendars.filled(periods), call.gaps, 1).series(0))
+    values = np.array(without_gaps(calendars.filled(periods, True), call.gaps, 1).series(0))
     if len(values) < max(periods[0], SHORTEST):
         raise ValueError("the verdict is not this series' own: the series is too short for it")
     marks = np.zeros(len(values), bool)
-    interruptibly(8 * len(values), mark_outliers.call, values, periods[0], marks)
+    interruptibly(8 * len(values), mark_outliers.call, values, pattern[0], marks)
     points = np.flatnonzero(marks)
     return calendars.positions_as_given(np.zeros_like(points), points, periods)

@@ -64,8 +64,10 @@ def classify(
 ) -> Classification:
     """Whether each series is stationary, or has a deterministic or a stochastic trend.
 
+    For what to do about it, `diagnose` is simpler.
+
     method:
-        "likelihood": the most probable of five classes, apart from any outliers and one break.
+        "likelihood": the most probable of five classes, apart from outliers and breaks.
             Works from 12 observations.
         "auto": the same, with TDT's response and p-values beside it. It may improve between
             releases.
@@ -74,7 +76,7 @@ def classify(
     alpha: the level of every test involved. The likelihood's verdicts involve none.
     period: observations in a seasonal cycle, or None. A season is tested for, and removed first.
         "auto" is the cycle that the dates imply or the data plainly show; for TDT and the
-        Dickey-Fuller strategies it means none.
+        Dickey-Fuller strategies it means none. The likelihood also takes a list, as `diagnose` does.
     log: True to classify logarithms, or "auto" to do so where they fit better.
     pool: learn the odds of the classes from the panel. A verdict then depends on the others.
     max_order: the highest degree or number of unit roots, 2 to 5. Above 2, only TDT applies.

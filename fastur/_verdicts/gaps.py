@@ -13,17 +13,33 @@ from fastur.kernels.batch.separate import Separate
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _BUSINESS_WEEK = 5
+_SHORT_GAP = 5
 
 
-def fill_seasonally(values: Floats, period: int) -> Floats:
-    """Each gap is a straight line plus the seasonal pattern of the other differences."""
+def fill_seasonally(values: Floats, period: int, mirrored: bool = False) -> Floats:
+    """Each gap is a straight line plus the seasonal pattern of the other differences.
+
+    A long line between two noisy points looks like a trend. `mirrored` puts in its place a blend of
+    the reflections of both sides, which is as rough as they are, and still a line if they are one.
+    """
     known, seasons = ~np.isnan(values), np.arange(len(values)) % period
     steps = np.diff(values, prepend=np.nan)
     seen = ~np.isnan(steps)
     counts = np.bincount(seasons[seen], minlength=period)
     means = np.bincount(seasons[seen], steps[seen], period) / np.maximum(counts, 1)
     pattern = np.cumsum(means - means.mean())[seasons]
-    line = np.interp(np.arange(len(values)), np.flatnonzero(known), (values - pattern)[known])
+    places, gaps = np.flatnonzero(known), np.flatnonzero(~known)
+    line = np.interp(np.arange(len(values)), places, (values - pattern)[known])
+    if mirrored:
+        after = np.searchsorted(places, gaps)
+        left, right = places[after - 1], places[after]
+        sides = [2 * left - gaps, 2 * right - gaps]
+        share = (gaps - left) / (right - left)
+        blend = (1 - share) * line.take(sides[0], mode="clip") + share * line.take(
+            sides[1], mode="clip"
+        )
+        inside = (2 * left - right + 1 >= 0) & (2 * right - left - 1 < len(line))
+        line[gaps] = np.where(inside & (right - left > _SHORT_GAP), blend, line[gaps])
     return np.where(known, values, line + pattern)
 
 
@@ -61,13 +77,13 @@ class Calendars:
         known = np.flatnonzero(~np.isnan(values))
         return values[known[0] : known[-1] + 1]
 
-    def filled(self, periods: Integers) -> Panel:
+    def filled(self, periods: Integers, mirrored: bool = False) -> Panel:
         """The panel as given, but with the gaps filled in series that have a period."""
         rows = np.flatnonzero(self.gapped & (periods > 0)).tolist()
         if not rows:
             return self._given
         with np.errstate(invalid="ignore"):  # an infinite value stays, and is flagged later
-            patches = {r: fill_seasonally(self.trimmed(r), int(periods[r])) for r in rows}
+            patches = {r: fill_seasonally(self.trimmed(r), int(periods[r]), mirrored) for r in rows}
         lengths = np.array(self._given.lengths)
         lengths[rows] = [len(values) for values in patches.values()]
         return Panel(_Patched(self._given, patches), lengths)

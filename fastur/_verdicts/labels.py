@@ -19,6 +19,7 @@ SEASONALITIES = ("none", "deterministic", "stochastic", "untested")
 NO_SEASON, FIXED_SEASON, MOVING_SEASON, UNTESTED = range(4)
 BREAK_KINDS = ("none", "level", "slope")
 
+# Only stored verdicts have the third and the fourth.
 DOUBTS = ("", "another class is close", "a pattern is left", "another shape", "beyond the fdr")
 NO_DOUBT, CLOSE, PATTERN_LEFT, OTHER_SHAPE, BEYOND_FDR = range(5)
 

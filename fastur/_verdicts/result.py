@@ -79,7 +79,8 @@ class Classification(Advised):
     )
 
     break_kind = Field(
-        "'none', 'level' or 'slope'. `kind` is about the rest." + _LIKELIHOOD, BREAK_KINDS
+        "'none', 'level' or 'slope', of the surest break. `advice` has them all." + _LIKELIHOOD,
+        BREAK_KINDS,
     )
     break_at = Field("The position of the first point after the break, or -1." + _LIKELIHOOD)
     break_time = Field("The time of `break_at`, if the series have times." + _LIKELIHOOD)
@@ -136,7 +137,10 @@ class Classification(Advised):
             remarks.append(f"{words} of {cycle}")
         if kind != "none":
             times = self._columns.get("break_time", self._columns["break_at"])
-            within = " of that difference" * (season == "stochastic")
+            # Verdicts stored before they held their steps had the seasonal difference's break.
+            within = " of that difference" * (
+                season == "stochastic" and "_known" not in self._columns
+            )
             remarks.append(f"{kind} break{within} at {time_text(times[0])}")
         remarks += [f"{outliers} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
         remarks += ["drift"] * self.drift + ["white noise"] * self.white_noise

@@ -2,7 +2,9 @@
 
 With x the series or its logarithm, what is left is
 
-    (1 - L)ᵈ (1 - Lᵐ)ᴰ (x - polynomial - pattern - wave - events).
+    (1 - L)ᵈ (1 - Lᵐ)ᴰ (x - pattern - wave - events) - polynomial.
+
+Only the published strategies give a polynomial together with a seasonal difference.
 """
 
 from typing import NamedTuple

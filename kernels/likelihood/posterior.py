@@ -123,7 +123,8 @@ def _measure_slow_movement(y: Span, lag: int, whole: Real, work: Span, out: Post
 def _dither(series: Series, work: Span) -> None:
     """A series of nothing but terms has no noise to weigh, so every series gets a trace of one."""
     y, squares = series.y, _less_polynomial(series, 3, work)[2]
-    size = fma(sqrt(squares / len(y)), 3e-5, 64.0 * series.noise)
+    size = fma(sqrt(squares / len(y)), 3e-5, 4.0 * series.noise)
+    size = where(work[0] < 0.0, -size, size)  # so that a series and its negative agree
     for t in range(len(y)):
         turns = t * t * _GOLDEN
         y[t] = fma(size, turns - int(turns) - 0.5, y[t])

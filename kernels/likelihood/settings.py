@@ -32,10 +32,12 @@ class Settings(NamedTuple):
     odds_of_flat_shift: Doc[float, "Factor on those with no trend, unless it stands out"] = 8.0
     odds_of_bend: Doc[float, "Odds of a change of slope, at the date found"] = 0.001
     odds_of_shock: Doc[float, "Odds of a shock that fades, at any date"] = 0.01
-    odds_of_wave: Doc[float, "Odds of each harmonic of a wave"] = 0.1
-    weight_of_curved_walk: Doc[float, "Odds that a walk's drift changes steadily"] = 0.3
+    odds_of_wave: Doc[float, "Odds of each harmonic of a wave"] = 0.05
+    weight_of_curved_walk: Doc[float, "Odds that a walk's drift changes steadily"] = 0.4
     weight_of_slow: Doc[float, "Odds of a slow root in stationary noise"] = 0.04
-    weight_of_hidden: Doc[float, "Odds of each noise whose slow part hides under a fast one"] = 0.01
+    weight_of_hidden: Doc[float, "Odds of each noise whose slow part hides under a fast one"] = (
+        0.015
+    )
     weight_of_cycle: Doc[float, "Odds of each noise with a cycle"] = 0.003
     spans_of_stationary: Doc[
         float, "Slow noise has half its odds at this many memories; twice that around a line"
@@ -111,6 +113,8 @@ class Constants(NamedTuple):
         0.01: 0.6,
         10: 0.4,
     }
+    cycles_for_pattern: Doc[int, "Cycles that a pattern needs"] = 3
+    cycles_for_wave: Doc[float, "Cycles that a wave needs"] = 0.7
     least_odds: Doc[float, "The slow share cuts a trend's odds to no less than this"] = 0.001
     least_growth: Doc[float, "t-ratio for a drift after the seasonal difference alone"] = 2.0
 

@@ -4,10 +4,13 @@ import numpy as np
 
 from fastur.kernels.batch.load import load_alone
 from fastur.kernels.likelihood.outliers import replace_outliers
+from fastur.kernels.likelihood.settings import SETTINGS
 from fastur.kernels.numerics.prepare import KEEP_PATTERN, PATTERN_OF_CHANGES, Preparation, prepare
 from fastur.kernels.runtime.arrays import Flags, Floats
 from fastur.kernels.runtime.compiler import INTEGER, array, entry
 from fastur.kernels.runtime.span import keep_alive, span_of
+
+_OUTLIER_SIZE = SETTINGS.outlier_size
 
 
 @entry(array("float64"), INTEGER, array("bool_", writable=True))
@@ -19,7 +22,7 @@ def mark_outliers(values: Floats, period: int, out: Flags) -> None:
     series, _ = prepare(series, Preparation(period, pattern, 0, 0))
     y = series.y
     before = np.array([y[t] for t in range(len(y))])
-    replace_outliers(y, series.noise, span_of(work))
+    replace_outliers(y, series.noise, _OUTLIER_SIZE, span_of(work))
     for t in range(len(y)):
         out[t] = y[t] != before[t]
     keep_alive(copy)

@@ -163,7 +163,9 @@ def _surest_break(terms: _Terms, probability: Floats) -> Columns:
 
 
 def _run(call: Call, calendars: Calendars, seasons: Seasons, lag: Integers) -> Output:
-    panel = calendars.without_leaps(calendars.filled(seasons.filled_period), seasons.filled_period)
+    panel = calendars.without_leaps(
+        calendars.filled(seasons.filled_period, True), seasons.filled_period
+    )
     keys = seasons.pattern, lag, seasons.theta, seasons.wave
     parts, chosen = groups(*keys), settings.SETTINGS
     if len(parts) == 1:

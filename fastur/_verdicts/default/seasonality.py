@@ -16,13 +16,13 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, USUAL_PERIODS, pattern_change_job
+from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, UNPREPARED, Preparation
 from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
 
-_CYCLES_FOR_A_PATTERN = 3
-_CYCLES_FOR_A_WAVE = 0.95
+_IN_A_DAY = (24, 48, 96, 144, 288)
 _LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
 
 
@@ -56,7 +56,6 @@ def likely_seasons(
     settled = settings.settled_length(panel.lengths, chosen.paired_from)
     panel.lengths = np.where(settled < pattern_job(period).shortest, panel.lengths, settled)
     present, tested = has_pattern(call, panel, period, level)
-    present |= longer > 0
     change = call.run(pattern_change_job(period).after(_less_pattern(longer)), panel)
     alone = chosen.gain_of_change_alone if known_cycle else np.inf
     changing = change.gain > np.where(present, chosen.gain_of_change, alone)
@@ -72,49 +71,53 @@ def likely_seasons(
 
 
 def find_seasons(call: Call, calendars: Calendars, period: int | Sequence[float] | str) -> Seasons:
-    """In the cycles that were named or that the dates imply; or, unasked, one that plainly shows."""
+    """In the cycles that were named or that the dates imply; unasked, also in one that shows."""
     panel, chosen = calendars.panel, settings.SETTINGS
     short, long, smooth = candidates(panel, period)
     lengths = driver.without_gaps(panel, FLAG, call.threads).lengths
     seasons = Seasons.none(len(panel))
     seasons.period[:], seasons.kind[:] = short, UNTESTED * (short > 0)
 
-    def testable(periods: Integers) -> Integers:
-        return periods * (
-            lengths >= np.maximum(_CYCLES_FOR_A_PATTERN * periods, periods + SHORTEST)
-        )
+    def testable(periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
+        needed = np.maximum(CONSTANTS.cycles_for_pattern * periods, periods + SHORTEST)
+        return _by_period(calendars, periods * (lengths >= needed), *keys)
 
-    longer = testable(long)
-    for rows, part in _by_period(calendars, longer, short):
-        cycles = int(longer[rows[0]]), int(short[rows[0]])
-        longer[rows] *= has_pattern(call, part, cycles[0], chosen.level_of_season, cycles[1])[0]
-    for rows, part in _by_period(calendars, testable(short), longer):
-        cycles = int(short[rows[0]]), int(longer[rows[0]])
-        found = likely_seasons(call, part, cycles[0], chosen.level_of_season, longer=cycles[1])
-        seasons.put(rows, found)
-
+    for rows, part in testable(short):
+        seasons.put(rows, likely_seasons(call, part, int(short[rows[0]]), chosen.level_of_season))
     if period == "auto":
         shown, rest = 0 * short, np.flatnonzero(seasons.pattern == 0)
         job, part = SHOWN_PERIOD_JOB, panel if len(rest) == len(panel) else panel.subset(rest)
         shown[rest] = driver.run(job, part, INTERPOLATE, call.threads, False).period
-        for rows, part in _by_period(calendars, testable(shown * (shown != short))):
-            own = int(shown[rows[0]])
-            usual = own in USUAL_PERIODS
+        for rows, part in testable(shown * (shown != short)):
+            usual = shown[rows[0]] in USUAL_PERIODS
             level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
-            found = likely_seasons(call, part, own, level, usual)
+            found = likely_seasons(call, part, int(shown[rows[0]]), level, usual)
             kept = np.flatnonzero(found.pattern)
             seasons.put(rows[kept], found.subset(kept))
 
-    if isinstance(period, int | str) and period != 1:  # years of undated data may well be days
-        daily = (smooth == 0) & np.isin(seasons.pattern, (0, 7)) & (lengths >= 3 * DAYS_IN_A_YEAR)
-        smooth = np.where(daily, DAYS_IN_A_YEAR, smooth)
+    if isinstance(period, int | str) and period != 1:
+        in_a_day = _undated_day(seasons, lengths) * (smooth == 0)
+        long, smooth = long + 7 * in_a_day * (in_a_day > 1), smooth + DAYS_IN_A_YEAR * in_a_day
+    base = np.maximum(seasons.period, 1)
+    for rows, part in testable(long * (long % base == 0) * (long > base), base):
+        own, longer = int(base[rows[0]]), int(long[rows[0]])
+        kept = np.flatnonzero(has_pattern(call, part, longer, chosen.level_of_season, own)[0])
+        seasons.put(rows[kept], likely_seasons(call, part.subset(kept), own, 1.0, longer=longer))
+
     # The longest cycle that the sample spans, and that no pattern has settled, may have a wave.
     for cycle in (short, long, smooth):
         whole = np.rint(cycle)
-        is_open = (whole > _LONG_PERIOD) | ((whole == short) & (seasons.kind == UNTESTED))
-        is_open &= (seasons.pattern < whole) & (lengths >= _CYCLES_FOR_A_WAVE * cycle)
+        is_open = (whole > _LONG_PERIOD) | (whole != short) | (seasons.kind == UNTESTED)
+        is_open &= (seasons.pattern < whole) & (lengths >= CONSTANTS.cycles_for_wave * cycle)
         seasons.wave[is_open] = cycle[is_open]
     return seasons
+
+
+def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
+    """The points in a day, as a weekly or daily pattern tells. Years of anything may be days."""
+    found = seasons.removed_period
+    daily = (found == 7) | ((found == 0) & (lengths >= 3 * DAYS_IN_A_YEAR))
+    return np.where(np.isin(found, _IN_A_DAY), found, daily)
 
 
 def _by_period(

@@ -254,7 +254,9 @@ def test_t_stat_with_no_significant_lag_gives_zero():
 def test_the_minimum_for_seasonal_tests():
     series = [walks(n) for n in (24, 25, 35, 36)]
     assert quiet(fastur.canova_hansen, series, 12).status.tolist() == ["too_short"] * 3 + ["ok"]
-    assert quiet(fastur.classify, series, period=12).status.tolist() == ["too_short"] * 3 + ["ok"]
+    published = quiet(fastur.classify, series, period=12, method="tdt")
+    assert published.status.tolist() == ["too_short"] * 3 + ["ok"]
+    assert fastur.classify(series, period=12).status.tolist() == ["ok"] * 4  # a wave needs less
     assert (quiet(fastur.nsdiffs, series, 12) == -1).tolist() == [True, False, False, False]
 
 
@@ -268,6 +270,7 @@ def test_any_period(period):
     assert np.mean((result.seasonality == "deterministic") & (result.kind == "stationary")) > 0.7
 
 
+OF_LOGS = ["prefers_log", "advice"]  # which depend on the level and the sign
 SCALE_FREE = {name: f for name, f in FUNCTIONS.items() if name != "long_run_variance"}
 
 
@@ -281,7 +284,7 @@ SCALE_FREE = {name: f for name, f in FUNCTIONS.items() if name != "long_run_vari
 def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
     scaled = quiet(function, panel * sign * 10.0**power)
-    assert_close(scaled, quiet(function, panel), 1e-6, but=["prefers_log"] * (sign < 0))
+    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0))
 
 
 @every(FUNCTIONS)
@@ -292,7 +295,7 @@ def test_shift_invariance(function, seed, n, shift):
     ours, theirs = (quiet(function, panel) for panel in (shifted, shifted - shift))
     if function is FUNCTIONS["adf-steps"]:  # its last regression has no constant
         ours, theirs = ours.adf_c_pvalue, theirs.adf_c_pvalue
-    assert_close(ours, theirs, 1e-6, but=["prefers_log"])  # a logarithm depends on the level
+    assert_close(ours, theirs, 1e-6, but=OF_LOGS)
 
 
 def test_scale_carries_into_variances_and_residuals():

@@ -1,4 +1,4 @@
-"""The likelihood method with dense matrices, and a regression for each date."""
+"""The likelihood method with dense matrices."""
 
 import functools
 
@@ -7,7 +7,8 @@ from scipy.linalg import solve_triangular, toeplitz
 from scipy.signal import lfilter
 from scipy.special import logsumexp
 
-from fastur.kernels.likelihood import breaks, outliers, priors, volatility
+from fastur.kernels.likelihood import outliers, priors, volatility
+from fastur.kernels.likelihood.settings import SETTINGS
 from tests.naive import detrend, least_squares
 
 BURN_IN = 400
@@ -23,11 +24,13 @@ def without_outliers(y):
         )
         squares, middles = np.diff(x) ** 2, np.arange(n - 1) + 0.5
         for t in range(n):
-            leap = x[t] - np.median(x[np.clip(t - 2, 0, n - 5) :][:5])
-            distance, bar = abs(middles - t), outliers.THRESHOLD * (1 if 2 <= t < n - 2 else 2)
+            near = x[np.clip(t - 2, 0, n - 5) :][:5]
+            leap = x[t] - np.median(near)
+            comes_back = np.all((x[t] - near) * leap < 2 * leap**2)
+            distance, bar = abs(middles - t), SETTINGS.outlier_size * (1 if 2 <= t < n - 2 else 2)
             others = [squares[(distance > 2) & (distance < far)] for far in (n, outliers.NEARBY)]
             overall, nearby = (part.mean() for part in others)
-            if leap**2 > bar**2 * max(overall / moving, nearby):
+            if comes_back and leap**2 > bar**2 * max(overall / moving, nearby):
                 y[t], count = y[t] - leap, count + 1
     return y, count
 
@@ -43,46 +46,10 @@ def scales_of(y):
 
     foretold = local((distance <= volatility.REACH) & (distance > volatility.SIBLINGS))
     gain = np.sum(sizes - sizes / foretold - np.log(foretold))
-    if gain <= volatility.LEAST_GAIN or np.count_nonzero(np.diff(y)) <= len(y) / 2:
+    if gain <= SETTINGS.gain_of_volatility or np.count_nonzero(np.diff(y)) <= len(y) / 2:
         return np.ones(len(y))
     size = local(distance <= volatility.REACH)[np.maximum(np.arange(len(y)), 3) - 2]
     return np.sqrt(np.mean(size**2)) / size
-
-
-def shape(n, is_slope, date):
-    steps = np.maximum(np.arange(n) + 1 - date, 0)
-    return steps / (n - 1) if is_slope else np.sign(steps)
-
-
-def likeliest_break(y, scales):
-    """Whether it is one of slope, its date, and its prior odds."""
-    n = len(y)
-
-    def fit(response, *regressors):
-        x = np.column_stack([np.ones(n - 1), np.arange(n - 1), *regressors])
-        beta, e, _ = least_squares(x * scales[1:, None], response * scales[1:])
-        return e @ e, beta[-1]
-
-    def autoregression(x):
-        squares, phi = fit(x[1:], x[:-1])
-        near_one = phi > 1 - min(breaks.NEAR_ONE, breaks.NEAR_ONE_SPANS / n)
-        return (fit(np.diff(x))[0], 1.0) if near_one else (squares, phi)
-
-    def search(is_slope, phi):
-        dates = range(breaks.margin(n, is_slope), n - breaks.margin(n, is_slope) + 1)
-        pairs = ([x[1:] - phi * x[:-1] for x in (y, shape(n, is_slope, date))] for date in dates)
-        squares, sizes = np.transpose([fit(*pair) for pair in pairs])
-        return squares, dates[squares.argmin()], sizes[squares.argmin()]
-
-    found = []
-    for is_slope in (False, True):
-        _, date, size = search(is_slope, breaks.FIRST_PHI)
-        squares, date, _ = search(is_slope, autoregression(y - size * shape(n, is_slope, date))[1])
-        share = np.mean(np.exp((n - 1) / 2 * (1 - squares / squares.min())))
-        found.append((squares.min(), is_slope, date, share * priors.ODDS_OF_BREAK[1 + is_slope]))
-    squares, is_slope, date, odds = min(found)
-    gain = (n - 1) / 2 * np.log(autoregression(y)[0] / squares)
-    return is_slope, date, odds * (gain > np.log(n) + breaks.LEAST_GAIN)
 
 
 @functools.lru_cache(maxsize=256)
@@ -96,64 +63,89 @@ def root_of_covariance(noise, scales):
     return np.linalg.cholesky(steps @ steps.T), np.linalg.norm(psi)
 
 
-def models(differences, n, is_slope):
-    """Each outcome, without and with the break: {term: (prior, unit, must be visible)}."""
-    leading, other = (priors.LEADING_TERM, 1, True), (priors.OTHER_TERM, 1, False)
-    drift = (priors.DRIFT, n - 1, False)
-    plain = [
-        {
-            priors.STATIONARY: {},
-            priors.LINEAR: {"rise": leading},
-            priors.QUADRATIC: {"rise": other, "bow": leading},
-        },
-        {priors.WALK: {}, priors.DRIFTING_WALK: {"rise": drift}},
-        {priors.DOUBLE_WALK: {"rise": (priors.FIRST_SLOPE, n - 1, False)}},
-    ][differences]
-    for outcome, terms in plain.items():
-        yield outcome, terms
-        if not is_slope:
-            yield outcome, terms | {"break": (priors.SHIFT, 1, True)}
-        elif outcome == priors.LINEAR:
-            yield outcome, {"rise": other, "break": other}
-        elif differences == 1:
-            yield outcome, terms | {"break": drift}
+def models(noise, n, bent):
+    """Each outcome, its odds, and the prior and unit of its rise and its curvature."""
+    leading, other, drift = (priors.LEADING_TERM, 1), (priors.OTHER_TERM, 1), (priors.DRIFT, n - 1)
+    curved = {"rise": drift, "curvature": (priors.DRIFT, (n - 1) / 4)}
+    every = [
+        [
+            (priors.STATIONARY, not bent, {}),
+            (priors.LINEAR, 1, {"rise": other if bent else leading}),
+            (priors.QUADRATIC, 1, {"rise": other, "curvature": leading}),
+        ],
+        [
+            (priors.WALK, 1, {}),
+            (priors.DRIFTING_WALK, 1, {"rise": drift}),
+            (priors.DRIFTING_WALK, SETTINGS.weight_of_curved_walk, curved),
+        ],
+        [(priors.DOUBLE_WALK, 1, {"rise": (priors.FIRST_SLOPE, n - 1)})],
+    ][noise.differences]
+    family = (1, SETTINGS.weight_of_slow, SETTINGS.weight_of_hidden, SETTINGS.weight_of_cycle)
+    for outcome, odds, trend in every:
+        half = SETTINGS.spans_of_stationary * (1 + len(trend))
+        half = SETTINGS.spans_of_walk if noise.differences else half
+        spans = (n / noise.memory / half) ** 4 if noise.memory else 1e99
+        odds *= priors.PRIOR_OF_OUTCOME[outcome] * noise.weight * family[noise.family]
+        if odds and spans > 0.1:
+            yield outcome, odds * spans / (1 + spans), trend
 
 
-def posterior(y):
-    """Each outcome's probability without the break and with it; the break's date; the outliers."""
-    y, count = without_outliers(y)
-    n, scales = len(y), scales_of(y)
-    is_slope, date, odds = likeliest_break(y, scales)
-    s = np.linspace(0, 1, n)
-    columns = {"y": y, "rise": s, "bow": 4 * s * (1 - s), "break": shape(n, is_slope, date)}
-    logs = np.full((priors.OUTCOMES, 2), -np.inf)
+def dithered(y):
+    noise = np.arange(len(y)) ** 2 * (np.sqrt(5) - 1) / 2 % 1 - 0.5
+    return y + 3e-5 * detrend(y, 3).std() * noise * np.sign(detrend(y, 3)[0])
+
+
+def block_means(y, block):
+    return y[: len(y) // block * block].reshape(-1, block).mean(axis=1)
+
+
+def seasonal_innovations(x, lag, theta):
+    """u, where (1 - Lᵐ) x = (1 - Θ Lᵐ) u, from the start that makes its differences smallest."""
+    divisor, steps = np.r_[1, np.zeros(lag - 1), -theta], np.diff(x[lag:] - x[:-lag])
+    starts = lfilter([1], divisor, np.eye(lag + len(steps), lag), axis=0)
+    errors = least_squares(starts, lfilter([1], divisor, np.r_[np.zeros(lag), steps]))[1]
+    return np.r_[0, errors[lag:].cumsum()]
+
+
+def posterior(y, terms=(), lag=0, theta=0.0):
+    """The probability of each outcome with each number of terms, before the odds of a faint trend."""
+    block = (len(y) - 1) // SETTINGS.most_blocks + 1
+
+    def modelled(x):
+        return block_means(seasonal_innovations(x, lag, theta) if lag else x, block)
+
+    forced = [block_means(theta ** (np.arange(len(y) - lag) // lag), block)] if lag else []
+    shapes, y = forced + [modelled(term.shape) for term in terms], dithered(modelled(y))
+    n, scales, s = len(y), scales_of(y), np.linspace(0, 1, len(y))
+    spreads = [1000] * len(forced) + [term.spread for term in terms]
+    logs = np.full((priors.OUTCOMES, len(terms) + 1), -np.inf)
     for noise in priors.NOISES:
-        spans = n / noise.memory if noise.memory else 1e9
-        if not any(
-            priors.share_of_weight(spans, o) for o, _ in models(noise.differences, n, False)
-        ):
+        if not list(models(noise, n, False)):
             continue
         root, deviation = root_of_covariance(noise, tuple(scales))
-        white = {
-            name: solve_triangular(root, np.diff(x), lower=True) for name, x in columns.items()
-        }
-        for outcome, terms in models(noise.differences, n, is_slope):
-            x = np.reshape([white[name] for name in terms], (len(terms), n - 1)).T
-            beta, e, inverse = least_squares(x, white["y"])
-            weight = (
-                priors.PRIOR_OF_OUTCOME[outcome] * noise.weight * np.sqrt(np.linalg.det(inverse))
-            )
-            weight *= priors.share_of_weight(spans, outcome) * (odds if "break" in terms else 1)
-            for estimate, error, (prior, unit, visible) in zip(
-                beta / np.sqrt(e @ e / (n - 1)), np.diag(inverse), terms.values(), strict=True
-            ):
-                widths = np.sqrt((prior[:, 0] * unit * deviation) ** 2 + error)
-                weight *= np.sqrt(2 / np.pi) * prior[:, 1] @ (widths / (widths**2 + estimate**2))
-                weight /= (1 + priors.FAINT * deviation**2 / (estimate**2 + error)) ** (4 * visible)
-            if weight:
-                evidence = (
-                    np.log(weight) - np.log(np.diag(root)).sum() - (n - 1) / 2 * np.log(e @ e)
-                )
-                place = outcome, int("break" in terms)
-                logs[place] = np.logaddexp(logs[place], evidence)
-    return np.exp(logs - logsumexp(logs)), date, count
+        columns = np.diff([y, s, 4 * s * (1 - s), *shapes]).T
+        data, rise, curvature, *white = solve_triangular(root, columns, lower=True).T
+        for count in range(len(terms) + 1):
+            bent = not lag and any(term.kind == "bend" for term in terms[:count])
+            used = len(forced) + count
+            for outcome, weight, trend in models(noise, n, bent):
+                if lag and outcome in (priors.LINEAR, priors.QUADRATIC):
+                    continue
+                # A normal prior is one more observation, of zero, for its coefficient.
+                x = np.reshape([rise, curvature][: len(trend)] + white[:used], (-1, n - 1)).T
+                ridge = np.c_[np.zeros((used, len(trend))), np.diag(1 / np.array(spreads[:used]))]
+                beta, e, inverse = least_squares(np.r_[x, ridge], np.r_[data, np.zeros(used)])
+                weight *= np.sqrt(np.linalg.det(inverse)) / np.prod(spreads[len(forced) : used])
+                for term in terms[:count]:
+                    weight *= term.odds * (term.flat_factor if outcome == priors.STATIONARY else 1)
+                for i, (prior, unit) in enumerate(trend.values()):
+                    estimate, error = beta[i], inverse[i, i]
+                    if i == 0 and len(trend) == 2:  # the rise is judged without the curvature
+                        estimate -= inverse[0, 1] / inverse[1, 1] * beta[1]
+                        error -= inverse[0, 1] ** 2 / inverse[1, 1]
+                    widths = np.sqrt((prior[:, 0] * unit * deviation) ** 2 + error)
+                    size = estimate**2 / (e @ e / (n - 1))
+                    weight *= np.sqrt(2 / np.pi) * prior[:, 1] @ (widths / (widths**2 + size))
+                evidence = np.log(weight / np.diag(root).prod()) - (n - 1) / 2 * np.log(e @ e)
+                logs[outcome, count] = np.logaddexp(logs[outcome, count], evidence)
+    return np.exp(logs - logsumexp(logs))

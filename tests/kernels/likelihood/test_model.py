@@ -8,50 +8,96 @@ from scipy.linalg import toeplitz
 
 import fastur
 from fastur._engine.call import Call
-from fastur.kernels.likelihood import priors, seasons
-from fastur.kernels.likelihood.scale import SCALE_JOB
-from tests.kernels.likelihood import naive
+from fastur.kernels.likelihood import posterior, priors, seasons
+from fastur.kernels.likelihood.scale import scale_job
+from fastur.kernels.likelihood.settings import SETTINGS
+from tests.kernels.likelihood import naive, naive_search
 from tests.naive import least_squares
 from tests.support import assert_identical, assorted, noise, walks
+
+KINDS = {"shift": 1, "bend": 2, "shock": 3}
 
 
 def awkward(n):
     t, e = np.arange(n), noise(n, seed=n, ar=0.3)
     return {
         "shift": e + 5 * (t >= n // 3),
+        "shifts": e + 6 * (t >= n // 3) - 9 * (t >= 2 * n // 3),
         "kink": e + 100 * np.maximum(t / n - 0.5, 0),
         "jump": e.cumsum() + 12 * (t >= n // 2),
+        "shock": e + t - 20 * 0.7 ** abs(t - n // 2) * (t >= n // 2),
         "outliers": e.cumsum() + 30 * (t == n // 2) - 400 * (t == 0),
         "volatility": (e * np.exp(4 * t / n)).cumsum(),
     }
 
 
-@pytest.mark.parametrize("n", [12, 60, 190])
-def test_probabilities_breaks_and_outliers(n):
+def run(panel, settings=SETTINGS, lag=0, theta=0.0, wave=0.0):
+    """Each field, with a row for each series."""
+    output = Call(panel, {}).run(posterior.likelihood_job(settings, 0, lag, theta, wave))
+    names = (*output.fields.reals, *output.fields.counts)
+    return {name: np.transpose([output.get(name, i) for i in range(6)]) for name in names}
+
+
+def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
+    found = run(panel, lag=lag, theta=theta, wave=wave)
+    for i, given in enumerate(panel):
+        y, outliers = naive.without_outliers(given)
+        terms = naive_search.find_terms(naive.dithered(y), wave)
+        assert found["fact"][i, posterior.OUTLIERS] == outliers
+        assert found["date"][i, found["kind"][i] > 0].tolist() == [term.date for term in terms]
+        assert np.minimum(found["kind"][i, : len(terms)], 4).tolist() == [
+            KINDS.get(term.kind, 4) for term in terms
+        ]
+        expected = naive.posterior(y, terms, lag, theta)
+        assert_allclose(found["probability"][i], expected.sum(axis=1), rtol=1e-5, atol=1e-12)
+        best = expected.sum(axis=1).argmax()
+        assert found["kept"][i, best] == np.argmax(
+            expected[best].cumsum() >= expected[best].sum() / 2
+        )
+
+
+@pytest.mark.parametrize("n", [12, 60, 192])
+def test_probabilities_terms_and_outliers(n):
     panel = [*assorted(n)[:5], *awkward(n).values()]
-    if n > 100:  # for the persistent roots; the twin is slow at this length
+    if n > 100:  # for the slow roots; the twin is slow at this length
         panel = [noise(n, ar=0.93) + 3 * (np.arange(n) > 60), awkward(n)["volatility"]]
-    result = fastur.classify(panel, method="likelihood", period=None)
-    for y, row in zip(panel, result, strict=True):
-        outcomes, date, outliers = naive.posterior(y)
-        drifting = outcomes[priors.DRIFTING_WALK].sum() > outcomes[priors.WALK].sum()
-        outcomes[priors.WALK] += outcomes[priors.DRIFTING_WALK]
-        classes = outcomes[:5].sum(axis=1)
-        assert_allclose(list(row.probabilities.values()), classes, rtol=1e-6, atol=1e-12)
-        assert (row.drift, row.outliers) == (drifting and classes.argmax() == priors.WALK, outliers)
-        if row.kind != "stochastic" or row.break_kind != "none":
-            broken = outcomes[classes.argmax(), 1] / classes.max()
-            assert row.break_probability == pytest.approx(broken, rel=1e-6)
-            assert row.break_at == (date if broken > 0.5 else -1)
+    assert_as_the_twin(panel)
+
+
+def test_waves():
+    t = np.arange(72)
+    wave = 3 * np.sin(2 * np.pi * t / 30.5 + 1) + 2 * np.cos(4 * np.pi * t / 30.5)
+    assert_as_the_twin([wave + noise(72), wave + awkward(72)["shift"], walks(72)], wave=30.5)
+
+
+def test_a_changing_season():
+    season = noise(18, 4, seed=3).cumsum(axis=0).ravel() * 0.3
+    panel = [season + y for y in (noise(72), walks(72), 2 * awkward(72)["shift"])]
+    assert_as_the_twin(panel, lag=4, theta=0.65)
+
+
+def test_a_long_series_is_weighed_by_its_block_means():
+    y = noise(1003, ar=0.98)
+    found = run([y], SETTINGS._replace(most_terms=0))["probability"][0]
+    assert_allclose(found, naive.posterior(y[:1000]).sum(axis=1), rtol=1e-5, atol=1e-12)
 
 
 def test_the_twin_meets_each_part_of_the_model():
     series = awkward(60)
-    result = fastur.classify(series, period=None)
-    assert result.break_kind.tolist() == ["level", "slope", "level", "none", "none"]
-    assert result.outliers.tolist() == [0, 0, 0, 2, 0]
+    terms = [[term.kind for term in naive_search.find_terms(y)] for y in series.values()]
+    assert terms[:5] == [["shift"], ["shift", "shift"], ["bend"], ["shift"], ["shock"]]
+    assert naive.without_outliers(series["outliers"])[1] == 2
     scales = naive.scales_of(series["volatility"])
     assert scales.max() > 3 * scales.min()
+
+
+def test_a_faint_trend_has_lower_odds():
+    y = noise(120) + np.linspace(0, 1.5, 120)
+    share = naive.block_means(y, 10).var() / y.var()
+    expected = run([y])["probability"][0]
+    expected[1:] /= 1 + (SETTINGS.plain_share / share) ** 4
+    found = fastur.classify(y).probabilities
+    assert found["stationary"] == pytest.approx(expected[0] / expected.sum())
 
 
 def test_each_prior_is_a_density():
@@ -61,7 +107,6 @@ def test_each_prior_is_a_density():
         priors.OTHER_TERM,
         priors.DRIFT,
         priors.FIRST_SLOPE,
-        priors.SHIFT,
     ):
         assert prior[:, 1].sum() == pytest.approx(1)
         assert (stats.cauchy.pdf(x, scale=prior[:, 0]) @ prior[:, 1]).min() > -1e-15
@@ -71,7 +116,7 @@ def test_a_changing_pattern_by_dense_likelihoods():
     period, y = 4, walks(20, 4).T.cumsum(axis=1).T.ravel() + noise(80)
     x = np.diff(y)
     rest = least_squares(np.eye(period)[np.arange(79) % period], x)[1]
-    cycles = (x[1:] - rest[1:] @ rest[:-1] / (rest @ rest) * x[:-1])[-76:].reshape(19, period)
+    cycles = (x[1:] - rest[1:] @ rest[:-1] / (rest @ rest) * x[:-1])[:76].reshape(19, period)
     changes = np.diff(cycles - cycles.mean(axis=1, keepdims=True), axis=0)
     scores = []
     for theta in seasons.SEASONAL_THETAS:
@@ -83,16 +128,11 @@ def test_a_changing_pattern_by_dense_likelihoods():
     assert found.theta[0] == seasons.SEASONAL_THETAS[1 + np.argmax(scores[1:])]
 
 
-def test_the_test_for_a_wave_has_its_size():
-    pvalues = Call(walks(4000, 400), {}).run(seasons.wave_job(52)).pvalue
-    assert stats.kstest(pvalues, "uniform").pvalue > 0.01
-
-
 def test_the_fit_of_a_scale():
     y = 50 + walks(60)
     lagged = np.lib.stride_tricks.sliding_window_view(np.diff(y), 5)
     errors = least_squares(np.c_[np.ones(55), lagged[:, :4]], lagged[:, 4])[1]
-    found = Call(y, {}).run(SCALE_JOB)
+    found = Call(y, {}).run(scale_job(48))
     assert_allclose(found.reals[:, 0], [errors.std(), y[5:].mean(), 50, y.min()])
 
 
