@@ -6,8 +6,8 @@ PYTEST := pytest -q --numprocesses logical --maxprocesses 4 --dist loadfile
 .PHONY: demo test test-oldest lint docs bench accuracy tables
 
 demo: $(VENV)/.core
-	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table
-	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table --method tdt
+	$(BIN)/fastur diagnose fastur/datasets/air_passengers.csv --format table
+	$(BIN)/fastur diagnose fastur/datasets/nelson_plosser.csv --format table
 
 test: $(VENV)/.dev
 	$(BIN)/python -m fastur compile

@@ -48,8 +48,12 @@ def _noises() -> Iterator[Noise]:
             yield Noise(
                 differences, (1, -phi, 0), theta, weight, cancelling * (differences > 0), PLAIN
             )
-        for root in CONSTANTS.slow_roots if -0.5 < phi < 0.6 else ():
-            yield Noise(0, (1, -phi - root, phi * root), theta, weight, 1 / (1 - root), SLOW)
+        for root, differences in itertools.product(
+            CONSTANTS.slow_roots, (0, 1) if -0.5 < phi < 0.6 else ()
+        ):
+            yield Noise(
+                differences, (1, -phi - root, phi * root), theta, weight, 1 / (1 - root), SLOW
+            )
     for (phi, theta), differences in itertools.product(CONSTANTS.hidden, (0, 1)):
         yield Noise(differences, (1, -phi, 0), theta, 1.0, 1 / (1 - phi), HIDDEN)
     for modulus, *lengths in CONSTANTS.cycles:

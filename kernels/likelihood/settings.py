@@ -34,13 +34,14 @@ class Settings(NamedTuple):
     odds_of_shock: Doc[float, "Odds of a shock that fades, at any date"] = 0.01
     odds_of_wave: Doc[float, "Odds of each harmonic of a wave"] = 0.05
     weight_of_curved_walk: Doc[float, "Odds that a walk's drift changes steadily"] = 0.4
-    weight_of_slow: Doc[float, "Odds of a slow root in stationary noise"] = 0.04
+    weight_of_slow: Doc[float, "Odds of a slow root, also beside one unit root"] = 0.04
     weight_of_hidden: Doc[float, "Odds of each noise whose slow part hides under a fast one"] = (
         0.015
     )
     weight_of_cycle: Doc[float, "Odds of each noise with a cycle"] = 0.003
     spans_of_stationary: Doc[
-        float, "Slow noise has half its odds at this many memories; twice that around a line"
+        float,
+        "Slow noise has half its odds at this many memories; half as many more for each degree",
     ] = 18.0
     spans_of_walk: Doc[float, "The same beside a unit root"] = 14.0
     plain_share: Doc[float, "A trend has half its odds when slow movement has this share"] = 0.3

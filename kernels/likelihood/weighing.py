@@ -49,7 +49,7 @@ def _prior_of(noise: int, degree: int, n: int, differenced: bool, settings: Sett
     weight *= settings.weight_of_curved_walk if roots and degree == 2 else 1.0
     if TABLE[noise, MEMORY]:
         # In a short sample, a slow noise cannot be told from another class, and so is left to it.
-        half = settings.spans_of_walk if roots else settings.spans_of_stationary * (1 + degree)
+        half = settings.spans_of_walk if roots else settings.spans_of_stationary * (1 + degree / 2)
         odds = (n / TABLE[noise, MEMORY] / half) ** 4
         weight *= odds / (1 + odds) if odds > 0.1 else 0.0
     return float(PRIOR_OF_OUTCOME[outcome] * TABLE[noise, WEIGHT] * weight)

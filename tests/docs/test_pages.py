@@ -14,6 +14,7 @@ from fastur._cli.parser import build_parser
 from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._statistics.register import TESTS
 from tests.compatibility.surface import MODULES
+from tests.docs import settings_table
 from tests.docs.pages import EXAMPLE, PAGES, copy_data, run_page, text_of
 from tests.support import ROOT, quiet, walks
 
@@ -38,18 +39,22 @@ def test_python_examples_give_the_output_shown(page, run):
 
 def test_the_readmes_picture_gives_the_advice_printed_above_it(run):
     names = run("README.md").names
-    verdict, figure = names["result"]["M"], names["picture"]
+    verdict, figure = names["recipe"], names["picture"]
     words = " ".join(text.get_text() for text in figure.findobj(lambda x: hasattr(x, "get_text")))
-    assert (verdict.kind, verdict.order) == ("stochastic", 1)
+    assert (verdict.log, verdict.seasonal_differences, verdict.differences) == (True, 1, 1)
     assert verdict.advice in " ".join(words.split())
+
+
+def test_the_table_of_settings_is_the_codes_own():
+    assert settings_table.TABLE.findall(text_of("methods.md")) == [settings_table.table()]
 
 
 def test_the_sales_guide(run):
     names = run("guides/sales-panel.md").names
-    verdicts, forecast, sales = names["verdicts"], names["forecast"], names["sales"]
+    verdicts, forecast, sales = names["recipes"], names["forecast"], names["sales"]
     assert set(verdicts.status) == {"ok"}
-    assert (verdicts.period == 12).all()
-    assert (verdicts.kind == "stochastic").mean() > 0.8
+    assert set(verdicts.periods) == {(12,)}
+    assert (verdicts.trend == "stochastic").mean() > 0.8
     assert names["rejected"].mean() > 0.9
     assert (forecast["sales"] / sales["sales"] - 1).abs().median() < 0.15
 

@@ -82,7 +82,7 @@ def models(noise, n, bent):
     ][noise.differences]
     family = (1, SETTINGS.weight_of_slow, SETTINGS.weight_of_hidden, SETTINGS.weight_of_cycle)
     for outcome, odds, trend in every:
-        half = SETTINGS.spans_of_stationary * (1 + len(trend))
+        half = SETTINGS.spans_of_stationary * (1 + len(trend) / 2)
         half = SETTINGS.spans_of_walk if noise.differences else half
         spans = (n / noise.memory / half) ** 4 if noise.memory else 1e99
         odds *= priors.PRIOR_OF_OUTCOME[outcome] * noise.weight * family[noise.family]
