@@ -31,12 +31,12 @@ class Seasons(NamedTuple):
 
     @classmethod
     def none(cls, count: int) -> "Seasons":
-        kinds = np.int64, np.int8, np.float64, np.int64, np.float64
+        kinds: tuple[Any, ...] = np.int64, np.int8, np.float64, np.int64, np.float64
         return cls(*(np.zeros(count, kind) for kind in kinds))
 
     @property
     def removed_period(self) -> Integers:
-        return self.period * ((self.kind == FIXED_SEASON) | (self.kind == MOVING_SEASON))
+        return np.where((self.kind == FIXED_SEASON) | (self.kind == MOVING_SEASON), self.period, 0)
 
     @property
     def filled_period(self) -> Integers:
@@ -44,11 +44,11 @@ class Seasons(NamedTuple):
         return np.maximum(np.maximum(self.removed_period, self.pattern), self.wave > 0)
 
     def subset(self, rows: Integers) -> "Seasons":
-        return self._make(values[rows] for values in self)
+        return Seasons(**{name: values[rows] for name, values in self._asdict().items()})
 
     def put(self, rows: Integers, other: "Seasons") -> None:
-        for values, new in zip(self, other, strict=True):
-            values[rows] = new
+        for name, values in self._asdict().items():
+            values[rows] = getattr(other, name)
 
 
 @dataclasses.dataclass(frozen=True)

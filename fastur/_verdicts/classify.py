@@ -76,7 +76,7 @@ def classify(
     alpha: the level of every test involved. The likelihood's verdicts involve none.
     period: observations in a seasonal cycle, or None. A season is tested for, and removed first.
         "auto" is the cycle that the dates imply or the data plainly show; for TDT and the
-        Dickey-Fuller strategies it means none. The likelihood also takes a list, as `diagnose` does.
+        Dickey-Fuller strategies it means none. The likelihood also takes a list of cycles.
     log: True to classify logarithms, or "auto" to do so where they fit better.
     pool: learn the odds of the classes from the panel. A verdict then depends on the others.
     max_order: the highest degree or number of unit roots, 2 to 5. Above 2, only TDT applies.

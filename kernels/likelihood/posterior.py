@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
@@ -97,7 +97,7 @@ def _less_polynomial(series: Series, terms: int, out: Span) -> tuple[Real, Real,
 
 @jit
 def _adjust(series: Series, pattern: int, settings: Settings, work: Span) -> tuple[Mask, Real]:
-    """Take out the fixed pattern and the outliers. Gives whether it fits exactly, and their count."""
+    """Take out the fixed pattern and the outliers. Gives whether it is exact, and their count."""
     if pattern:
         prepare(series, Preparation(pattern, PATTERN_OF_CHANGES, 0, 0))
     exact = is_rounding_noise(_less_polynomial(series, MAX_TERMS, work)[2], len(series.y), series)
@@ -172,7 +172,8 @@ def _report(sums: Span, terms: Span, out: Posterior) -> None:
 
 @jit
 def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memory) -> Real:
-    settings, given = unpacked(Settings, model.settings), len(series.y)
+    words: Any = model.settings
+    settings, given = unpacked(Settings, words), len(series.y)
     y = series.y[: settled_length(given, settings.paired_from)]
     terms, rest = memory.work[: MOST_TERMS * TERM_CELLS], memory.work[MOST_TERMS * TERM_CELLS :]
     sums, ridges, prices = rest[:SUM_CELLS], rest[SUM_CELLS:][:COUNTS], rest[SUM_CELLS + COUNTS :]

@@ -106,7 +106,7 @@ def _add_products(x: Span, y: Span, rows: int, block: Span) -> None:
 def cross_products(
     columns: Span, scales: Span, theta: float, scratch: Span, products: Span
 ) -> None:
-    """Over the rows from HEAD on, each times its scale. `columns` has the series, then the shapes."""
+    """Over the rows from HEAD on, each times its scale. `columns` are the series and the shapes."""
     n, size = len(scales), 4 * (_ROWS + 1)
     groups = DATA + len(columns) // n
     fill(products[: 8 * groups * (groups + 1)], 0.0)

@@ -66,7 +66,7 @@ def _of_dates(panel: Panel) -> Candidates:
     """The day, the week and the year, where each is some steps long."""
     short = panel.cycles()
     if panel.timeline is None:
-        return Candidates(short, 0 * short, 0.0 * short)
+        return Candidates(short, 0 * short, np.zeros(len(short)))
     units = np.array([clock.unit for clock in panel.timeline.clocks])[panel.timeline.kinds]
     of_day, of_week = units == "us", (short == 7) | (short == _WEEKDAYS)
     # 52 weeks are a day and a quarter short of a year.

@@ -97,7 +97,6 @@ def likelihood(
     wanders &= (lag > 0) & ~terms.kind.any(axis=0) & (terms.harmonics == 0)
 
     in_time = np.argsort(np.where(terms.kind > 0, terms.at, np.inf), axis=0, kind="stable")
-    events = (np.take_along_axis(values, in_time, 0).T for values in terms[:3])
     steps = Steps(
         known=output.status == OK,
         log=np.zeros(len(lag), bool),
@@ -106,9 +105,9 @@ def likelihood(
         pattern=seasons.pattern * (seasons.pattern > lag),
         wave=seasons.wave * (terms.harmonics > 0),
         harmonics=terms.harmonics,
-        event_kind=next(events).astype(np.int8),
-        event_at=next(events),
-        event_decay=next(events),
+        event_kind=np.take_along_axis(terms.kind, in_time, 0).T.astype(np.int8),
+        event_at=np.take_along_axis(terms.at, in_time, 0).T,
+        event_decay=np.take_along_axis(terms.decay, in_time, 0).T,
         degree=order.astype(np.int64) * (kind == DETERMINISTIC),
         differences=order.astype(np.int64) * (kind == STOCHASTIC),
         drift=drifts | grows,

@@ -54,7 +54,7 @@ class Sample(NamedTuple):
 class _Path(NamedTuple):
     score: Real  # a sum of squares, raised by what the terms cost
     phi: Real
-    count: Real
+    terms: Real
     squares: Real
 
 
@@ -221,7 +221,7 @@ def _path(
         best = _Path(
             where(better, score * price, best.score),
             where(better, phi, best.phi),
-            where(better, count + 1.0, best.count),
+            where(better, count + 1.0, best.terms),
             where(better, squares, best.squares),
         )
     return best
@@ -231,8 +231,8 @@ def _path(
 def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> int:
     """Fill in `terms`, with sizes in deviations of the innovations. Gives the most in any lane.
 
-    Breaks inflate φ, and a high φ hides them. So a low one is tried first, around a level and around
-    a line, and the better of those gives the φ for the search that counts.
+    Breaks inflate φ, and a high φ hides them. So a low one is tried first, around a level and
+    around a line, and the better of those gives the φ for the search that counts.
     """
     zero, n = work.zero, len(sample.means)
     flat = _path(sample, Filter(zero + _FIRST_PHI, zero), False, settings, work, terms)
@@ -242,7 +242,7 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> i
     found, most = _path(sample, by, True, settings, work, terms), 0
     unit = sqrt((n - 1) / found.squares)
     for number in range(MOST_TERMS):
-        kept = found.count > number
+        kept = found.terms > number
         none = Term(zero, zero, zero, zero, zero, zero)
         size = where(kept, size_at(terms, number) * unit, 0.0)
         store(terms, number, either(kept, term_at(terms, number), none), size)

@@ -10,7 +10,6 @@ import fastur
 from bench import kind_study
 from bench.kinds import KINDS, Draw
 from bench.processes import five_classes
-from fastur import datasets
 from tests.support import assert_identical, noise, quiet, share, walks
 
 T = np.arange(240.0)

@@ -167,7 +167,7 @@ def test_a_bad_series_is_unknown_and_the_rest_go_on():
         "ok",
     ]
     assert all(advice.startswith("No recipe: it ") for advice in result.advice[:5])
-    assert not (result.differences[:5].any() or result.degree[:5].any() or result.log[:5].any())
+    assert not (result.differences + result.degree + result.log)[:5].any()
     assert_array_equal(fastur.diagnose([panel["walk"]]).probability, result.probability[5:])
 
 

@@ -108,7 +108,7 @@ def seasonal_innovations(x, lag, theta):
 
 
 def posterior(y, terms=(), lag=0, theta=0.0):
-    """The probability of each outcome with each number of terms, before the odds of a faint trend."""
+    """Of each outcome with each number of terms, before the odds of a faint trend."""
     block = (len(y) - 1) // SETTINGS.most_blocks + 1
 
     def modelled(x):
