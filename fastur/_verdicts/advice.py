@@ -27,7 +27,7 @@ AMBIGUOUS = " This is ambiguous."
 
 
 class Recipe(NamedTuple):
-    """What a group of series has in common: their steps, but for the events."""
+    """What a group of series has in common: their steps, but for the events' dates."""
 
     known: int
     status: int
@@ -39,13 +39,19 @@ class Recipe(NamedTuple):
     degree: int
     differences: int
     drift: int
+    broken: int
+    shocked: int
     white_noise: int = 0
     prefers_log: int = 0
 
     def sentence(self, events: str = "") -> str:
-        """`events` is the step that removes them."""
+        """`events` is the step that removes them, with their dates."""
         if not self.known:
             return f"No recipe: {_WITHOUT_RECIPE[self.status]}."
+        undated = _listed(
+            ["the breaks"] * self.broken + ["the fading shock"] * self.shocked or [""]
+        )
+        events = events or (undated and f"remove {undated}")
         shorter = self.season if self.season < self.pattern and not self.seasonal_differences else 0
         patterns = f"s (periods {shorter} and" if shorter else " (period"
         steps = [
@@ -87,8 +93,10 @@ def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
 
 def recipes(columns: Columns) -> tuple[list[Recipe], Integers]:
     """The distinct ones, and each series' position among them."""
-    known, zeros = columns | Steps.of(columns)._asdict(), np.zeros(len(columns["status"]))
-    codes = [np.rint(known.get(name, zeros)).astype(np.int64) for name in Recipe._fields]
+    steps, zeros = Steps.of(columns), np.zeros(len(columns["status"]))
+    known = columns | steps._asdict() | {"shocked": (steps.event_kind == SHOCK).any(axis=1)}
+    known["broken"] = ((steps.event_kind > 0) & (steps.event_kind != SHOCK)).any(axis=1)
+    codes = [np.rint(known.get(name, zeros) * 1.0).astype(np.int64) for name in Recipe._fields]
     firsts, places = distinct(*codes)
     return [Recipe(*(int(values[i]) for values in codes)) for i in firsts], places
 

@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from fastur._engine.result import Columns
 from fastur._verdicts.advice import distinct, recipes
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
-from fastur._verdicts.steps import Steps
-from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime import status
 
 _MOST_RECIPES = 10  # in all, though each heading gets one
@@ -18,8 +16,6 @@ _MOST_RECIPES = 10  # in all, though each heading gets one
 # Series by (heading, recipe), and by remark. The tallies of several results can be added.
 Tally: TypeAlias = Counter[tuple[str, str] | str]
 
-_BREAKS = "with breaks to remove first. `advice` has their dates."
-_SHOCKS = "with a shock that fades, to remove first. `advice` has its date."
 _OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
 _AMBIGUOUS = {
     CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
@@ -37,13 +33,8 @@ def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) ->
     counts: Tally = Counter()
     for first, count in zip(firsts.tolist(), np.bincount(combined).tolist(), strict=True):
         counts[headings[groups[first]], shared[places[first]].sentence()] += count
-    events, doubts = (
-        Steps.of(columns).event_kind,
-        columns.get("doubt", CLOSE * columns["ambiguous"]),
-    )
+    doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
     marked = {
-        _BREAKS: ((events == LEVEL_BREAK) | (events == SLOPE_BREAK)).any(axis=1),
-        _SHOCKS: (events == SHOCK).any(axis=1),
         _OUTLIERS: columns.get("outliers", 0),
         **{text: doubts == code for code, text in _AMBIGUOUS.items()},
         **{text: columns["status"] == code for code, text in _FLAGGED.items()},
@@ -70,6 +61,6 @@ def describe(counts: Tally) -> str:
             shown.append(("with rarer recipes.", others))
         lines.append(f"{total:{width},} {heading}")
         lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_BREAKS, _SHOCKS, _OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
+    remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
     among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
     return "\n".join(lines + (["Among them:", *among] if among else []))

@@ -54,9 +54,10 @@ _SMALL_CELLS = MOST_TERMS * TERM_CELLS + SUM_CELLS + 2 * COUNTS
 # Which set of results has each `fact` about the whole series.
 OUTLIERS = 0  # their number
 SUDDEN = 1  # the date of a step that stands out, or 0
-SLOW_SHARE = 2  # of the variance that is left without the fixed pattern and the outliers
-SHARE_OF_ALL = 3  # the same, of the variance of the series as it came
+SLOW_SHARE = 2  # of the variance of what is classified: the adjusted series or seasonal difference
+SHARE_OF_ALL = 3  # of the series' own slow movement in its variance as it came
 GROWTH = 4  # the t-ratio of the slow movement's mean step
+LINE_SHARE = 5  # of a straight line in the variance of the adjusted series
 
 
 class Model(NamedTuple):
@@ -110,20 +111,31 @@ def _variance(x: Span) -> Real:
 
 
 @jit
-def _measure_slow_movement(y: Span, lag: int, whole: Real, work: Span, out: Posterior) -> None:
-    slow = block_means(y, max(lag, len(y) // _STRETCHES), work)
+def _slow_share(y: Span, work: Span) -> Real:
+    return _variance(block_means(y, len(y) // _STRETCHES, work)) / maximum(_variance(y), 1e-300)
+
+
+@jit
+def _measure_slow_movement(
+    series: Series, lag: int, whole: Real, work: Span, out: Posterior
+) -> None:
+    y, n = series.y, len(series.y)
+    line = square(_less_polynomial(series, 2, work)[0]) / 12
+    repetition(out, LINE_SHARE).fact = line / maximum(_variance(y), 1e-300)
+    slow = block_means(y, max(lag, n // _STRETCHES), work)
     rise, steps = slow[len(slow) - 1] - slow[0], len(slow) - 1
     spread = (sum_of_squared_steps(slow) - rise * rise / steps) * (steps / (steps - 1))
-    repetition(out, SLOW_SHARE).fact = _variance(slow) / maximum(_variance(y), 1e-300)
     repetition(out, SHARE_OF_ALL).fact = _variance(slow) / maximum(whole, 1e-300)
     repetition(out, GROWTH).fact = rise / sqrt(maximum(spread, 1e-300))
+    classified = seasonal_innovations(shifted(y, 0.0, work), lag, 0.0) if lag else y
+    repetition(out, SLOW_SHARE).fact = _slow_share(classified, work[n:])
 
 
 @jit
 def _dither(series: Series, work: Span) -> None:
     """A series of nothing but terms has no noise to weigh, so every series gets a trace of one."""
     y, squares = series.y, _less_polynomial(series, 3, work)[2]
-    size = fma(sqrt(squares / len(y)), 3e-5, 4.0 * series.noise)
+    size = maximum(sqrt(squares / len(y)) * 3e-5, 4.0 * series.noise)
     size = where(work[0] < 0.0, -size, size)  # so that a series and its negative agree
     for t in range(len(y)):
         turns = t * t * _GOLDEN
@@ -183,7 +195,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     exact, outliers = _adjust(_like(series, y), model.pattern, settings, rest)
     if len(y) < given:  # these two are about every point
         exact, outliers = _adjust(_like(series, copy), model.pattern, settings, rest)
-    _measure_slow_movement(y, model.lag, whole, rest, out)
+    _measure_slow_movement(_like(series, y), model.lag, whole, rest, out)
     # The still stretches of counts and rounded values are chance, and no sign of calm.
     least_gain = where(moving_share(y, series.noise) > 0.5, settings.gain_of_volatility, math.inf)
 

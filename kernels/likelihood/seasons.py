@@ -12,7 +12,7 @@ from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import jit
-from fastur.kernels.runtime.lanes import Real, fma, log, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Real, floor, fma, log, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
@@ -20,6 +20,7 @@ from fastur.kernels.runtime.status import OK
 PERIODS = np.array(CONSTANTS.periods)
 USUAL_PERIODS = CONSTANTS.usual_periods  # these need fewer cycles, and less evidence
 _COST_OF_SEASON, _GAIN_OF_PERIOD = CONSTANTS.cost_of_season, CONSTANTS.gain_of_period
+_BEYOND_USUAL = CONSTANTS.beyond_usual
 # The Θ in (1 - Lᵐ) xₜ = (1 - Θ Lᵐ) εₜ. At 1 the pattern is fixed, and at 0 a random walk.
 SEASONAL_THETAS = np.array([1.0, *CONSTANTS.seasonal_thetas])
 
@@ -54,11 +55,18 @@ def shown_period_kernel(
     x = first_difference(series).y
     n, squares = len(x), sum_of_squares(x)
     best, period = squares * math.exp(-2 * _GAIN_OF_PERIOD / n), x.zero
+    of_usual = x.zero  # what the best explains, if it is a usual one
     for candidate in PERIODS:
         if (4 if candidate in USUAL_PERIODS else 6) * candidate <= n + 1:
-            left = maximum(squares - _explained_by_seasons(x, candidate), 1e-12 * squares)
+            explained, is_usual = _explained_by_seasons(x, candidate), candidate in USUAL_PERIODS
+            left = maximum(squares - explained, 1e-12 * squares)
             score = left * math.exp(2 * _COST_OF_SEASON * (candidate - 1) / (n - candidate))
-            best, period = minimum(score, best), where(score < best, candidate, period)
+            # Holidays alone can make two weeks fit a little better than one.
+            is_multiple = floor(candidate / period) * period == candidate
+            is_plain = (explained > where(is_multiple, of_usual, 0.0) * _BEYOND_USUAL) | is_usual
+            better = (score < best) & is_plain
+            best, period = where(better, score, best), where(better, candidate, period)
+            of_usual = where(better, explained * is_usual, of_usual)
     out.period = where(sparse, 0.0, period)
     return x.zero + OK
 

@@ -59,6 +59,7 @@ class Constants(NamedTuple):
     usual_periods: Doc[Sequence[int], "The usual ones among them"] = (4, 7, 12, 24, 52)
     gain_of_period: Doc[float, "Gain for the data to suggest a cycle"] = 5.0
     cost_of_season: Doc[float, "Further gain for each of its seasons"] = 1.25
+    beyond_usual: Doc[float, "A multiple of a usual one must explain this times as much"] = 1.1
     seasonal_thetas: Doc[Sequence[float], "Θ of a changing pattern"] = (0.9, 0.8, 0.65, 0.5, 0.3, 0)
     nearby: Doc[int, "Points on each side that judge an outlier, and the volatility"] = 12
     least_volatility: Doc[float, "Volatility is at least this share of its mean"] = 0.2
@@ -118,6 +119,7 @@ class Constants(NamedTuple):
     cycles_for_wave: Doc[float, "Cycles that a wave needs"] = 0.7
     least_odds: Doc[float, "The slow share cuts a trend's odds to no less than this"] = 0.001
     least_growth: Doc[float, "t-ratio for a drift after the seasonal difference alone"] = 2.0
+    visible_line: Doc[float, "Share of the variance from which a line is a trend there"] = 0.1
 
 
 SETTINGS, CONSTANTS = Settings(), Constants()

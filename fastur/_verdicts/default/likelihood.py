@@ -26,6 +26,7 @@ from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
 from fastur.kernels.likelihood.posterior import (
     GROWTH,
+    LINE_SHARE,
     OUTLIERS,
     SHARE_OF_ALL,
     SHORTEST,
@@ -52,6 +53,7 @@ ORDER_OF_CLASS = np.array([0, 1, 2, 1, 2], np.int8)
 # Pooled odds start from this many imagined series, so that a small panel moves them little.
 _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
+_LEAST_PROBABILITY = 1e-6
 _YEARLY_PERIODS = (4, 12, 52)
 
 
@@ -71,6 +73,8 @@ def likelihood(
     lag = seasons.period * (seasons.kind == MOVING_SEASON)
     output = _run(call, calendars, seasons, lag)
     outcomes, odds = _sets(output, "probability"), _odds_of_outcomes(output, seasons)
+    # So that those odds can decide there, even against evidence beyond what the kernel keeps.
+    outcomes[STATIONARY] = np.maximum(outcomes[STATIONARY], _LEAST_PROBABILITY * (lag > 0))
     if pool and len(lag) > 1:
         plain = (outcomes * odds)[:, output.status == OK]
         odds *= _pooled_odds(plain / plain.sum(axis=0))[:, None]
@@ -92,9 +96,11 @@ def likelihood(
     drifts = (lag == 0) & (drifts | (bent & (best == WALK)))
     grows = bent | (abs(output.get("fact", GROWTH)) > CONSTANTS.least_growth)
     grows &= (lag > 0) & (kind == STATIONARY)
-    # The seasonal difference also takes out a slow wander, if no term accounts for that.
+    # The seasonal difference also takes out a slow rise or wander that no term accounts for.
     wanders = output.get("fact", SHARE_OF_ALL) > settings.SETTINGS.plain_share
-    wanders &= (lag > 0) & ~terms.kind.any(axis=0) & (terms.harmonics == 0)
+    wanders &= terms.harmonics == 0
+    wanders |= output.get("fact", LINE_SHARE) > CONSTANTS.visible_line
+    wanders &= (lag > 0) & ~terms.kind.any(axis=0)
 
     in_time = np.argsort(np.where(terms.kind > 0, terms.at, np.inf), axis=0, kind="stable")
     steps = Steps(
@@ -131,7 +137,10 @@ def likelihood(
 def _odds_of_outcomes(output: Output, seasons: Seasons) -> Floats:
     """Real noise has more slow movement than any in the grid, so a faint trend is seldom real."""
     chosen, share = settings.SETTINGS, np.maximum(output.get("fact", SLOW_SHARE), 1e-9)
-    of_trend = np.maximum(1 / (1 + (chosen.plain_share / share) ** 4), CONSTANTS.least_odds)
+    faintness = (chosen.plain_share / share) ** 4
+    of_trend = np.maximum(1 / (1 + faintness), CONSTANTS.least_odds)
+    # A needless difference on top of the seasonal one is worse: its forecasts run away.
+    of_trend = np.where(seasons.kind == MOVING_SEASON, 1 / (1 + faintness**2), of_trend)
     has_short_cycle = (seasons.pattern > 0) & ~np.isin(seasons.period, _YEARLY_PERIODS)
     of_trend[has_short_cycle] *= chosen.odds_under_short_cycle
     return np.vstack([np.ones_like(share), *[of_trend] * (OUTCOMES - 1)])

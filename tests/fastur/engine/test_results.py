@@ -103,7 +103,7 @@ def test_summary_says_what_to_do():
     for words in (
         "6 series",
         "the mean is the best forecast",
-        "a parabola. Detrend",
+        "Subtract a parabola",
         "Difference twice",
         "1 flagged too_short",
     ):
