@@ -132,7 +132,7 @@ def _array_parts(array: Any, call: RemoteCall, layout: Layout, dask: Any) -> lis
         raise ValueError(
             "the array needs one or two dimensions of known size; see compute_chunk_sizes"
         )
-    if layout[1:] != Layout()[1:]:
+    if layout.roles:
         raise ValueError("id_col, time_col and value_col apply only to data frames")
     across = integer("axis", layout.axis, -2, 1) in (0, -2)
     array = array[None] if array.ndim == 1 else array.T if across else array
@@ -210,7 +210,7 @@ def _long_layout(frame: Any, layout: Layout) -> Layout | None:
         split = frame[ids + words].drop_duplicates() if words and names >= {*ids} else None
         if split is not None and len(split) > len(split[ids].drop_duplicates()):
             raise ValueError(f"pass id_col: it could be {ids}, or include any of {words}")
-    return Layout(layout.axis, ids, time or None, values)
+    return Layout(layout.axis, ids, time or None, values, layout.repeats)
 
 
 def _could_be_id(name: Any, dtype: Any) -> bool:
@@ -238,8 +238,8 @@ def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:
     table = FrameTable(frame._meta)
     used = [  # this checks the column names at once
         position
-        for keyword, names in zip(layout._fields[1:], layout[1:], strict=True)
-        for position in (() if names is None else table.find(names, keyword))
+        for keyword, names in layout.roles.items()
+        for position in table.find(names, keyword)
     ]
     ids = [table.label(position) for position in table.find(layout.id_col, "id_col")]
     frame = frame.reset_index() if set(used) & set(table.index) else frame

@@ -13,7 +13,7 @@ from fastur.tables.verify import TableCheck
 _PANEL = "fastur._base.panel"
 _FORMER_MODULES: dict[str, dict[str, str]] = {
     "_panel": dict.fromkeys(("Panel", "Ragged", "Rows"), _PANEL),
-    "_files.dataset": {"Calendar": "fastur._inputs.dataset"},
+    "_files.dataset": {"Calendar": "fastur._inputs.dataset:FirstReleaseTimes"},
     "_files.report": {"Report": "fastur._inputs.report"},
     **{
         name: {} for name in "_call _classification _classify _differences _measures _nulls".split()
@@ -36,7 +36,8 @@ def _stand_in(former: str, private: dict[str, str], public: str) -> None:
     def find(name: str) -> object:
         if name.startswith("_"):
             raise AttributeError(name)
-        return getattr(importlib.import_module(private.get(name, public)), name)
+        module, _, renamed = private.get(name, public).partition(":")
+        return getattr(importlib.import_module(module), renamed or name)
 
     module = sys.modules[f"fastur.{former}"] = types.ModuleType(f"fastur.{former}")
     vars(module)["__getattr__"] = find

@@ -17,6 +17,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
+_THURSDAY = 3  # days from Monday, with which a week begins, to the first day of 1970
 
 
 class Aligned(NamedTuple):
@@ -125,27 +126,36 @@ def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:
 
 
 def _comparable_times(panels: Sequence[Panel], notes: list[str]) -> Integers:
-    """A number for each point, in the order of time, that is equal where the times are."""
-    series = [(panel, row) for panel in panels for row in np.flatnonzero(panel.lengths).tolist()]
-    units = {panel.timeline.clock(row).unit for panel, row in series if panel.timeline}
-    steps = {
-        int(panel.timeline.steps[row])
-        for panel, row in series
-        if panel.timeline and panel.lengths[row] > 1
-    } - {0}
-    if len(steps) > 1 or (len(units) > 1 and units != {"B", "D"}):
+    """A number for each point, in the order of time, that is equal where two series meet."""
+    series = [
+        (panel.timeline.calendar(row), panel.ticks(row), int(panel.timeline.steps[row]))
+        for panel in panels
+        if panel.timeline
+        for row in np.flatnonzero(panel.lengths).tolist()
+    ]
+    units = {calendar.unit.replace("week", "count") for calendar, _, _ in series}
+    steps = {own.spacing(step) for own, ticks, step in series if step and len(ticks) > 1}
+    if len(steps) > 1 or len(units) > 1:
         notes.append(
             "the series have different frequencies, and meet only at the times that they share;"
             " bring them to one frequency first"
         )
-    # Week codes and elapsed times are counted from an input's own start, or in its own unit.
-    clocks = [clock for panel in panels if panel.timeline for clock in panel.timeline.clocks]
-    apart = len(panels) > 1 and any(c.unit == "count" and c.stamps is not None for c in clocks)
-    if len(units) <= 1 and "rank" not in units and not apart:  # a month's first day meets its last
-        ticks = np.concatenate([np.empty(0, np.int64), *(p.ticks(row) for p, row in series)])
-        by_calendar = units == {"M"} and steps in ({3}, {12})  # and so do a quarter's, or a year's
-        return ticks // max(steps) if by_calendar else ticks
-    stamps = [times for panel, row in series if (times := panel.times(row)) is not None]
+    if not series:
+        return np.empty(0, np.int64)
+    if units == {"M"}:  # a month's first day meets its last, and so do a quarter's or a year's
+        months = np.concatenate([ticks for _, ticks, _ in series])
+        return months // max(steps) if steps in ({3}, {12}) else months
+    if units == {"D"}:
+        days = np.concatenate([calendar.moments(ticks) for calendar, ticks, _ in series])
+        if any(calendar.offsets is not None for calendar, _, _ in series):
+            instants = np.concatenate([calendar.instants(ticks) for calendar, ticks, _ in series])
+            # One instant on two dates is one set of times, shown in two zones.
+            if len(np.unique(instants)) < np.unique([instants, days], axis=1).shape[1]:
+                return instants
+        return (days + _THURSDAY) // 7 if steps == {7} else days
+    if units == {"us"}:
+        return np.concatenate([calendar.instants(ticks) for calendar, ticks, _ in series])
+    stamps = [calendar.times(ticks) for calendar, ticks, _ in series]
     if len({"f" if own.dtype.kind in "iu" else own.dtype.kind for own in stamps}) > 1:
         raise ValueError(
             "some series have dates and others have numbers or labels for their times, so they"

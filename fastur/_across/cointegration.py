@@ -15,7 +15,7 @@ from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._inputs.forms import to_panel
 from fastur._inputs.libraries import is_frame, library_of
-from fastur._inputs.options import Layout
+from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
@@ -207,12 +207,12 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
     if is_frame(x):
         present = set(x.column_names if hasattr(type(x), "column_names") else x.columns)
         present |= {*getattr(getattr(x, "index", None), "names", ())}
-    roles = {key: common.get(key) for key in Layout._fields[1:]}
+    roles = {key: common.get(key) for key in ROLE_KEYWORDS}
     roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
     axis = common.get("axis", -1)
     if isinstance(x, np.ndarray) and x.ndim == 2 and min(x.shape) <= MAX_REGRESSORS < max(x.shape):
         axis = int(np.argmax(x.shape))  # only one reading gives few enough regressors
-    panel = to_panel(x, Layout(axis, **roles), notes)
+    panel = to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
     if not 1 <= len(panel) <= MAX_REGRESSORS:
         raise ValueError(
             f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"

@@ -10,11 +10,11 @@ from fastur._across.pairs import pairs
 from fastur._across.panels.testing import panel_test
 from fastur._across.windows import Windows, last_times, window_panel, windows_of
 from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._base.calendar import Stamps
 from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
 from fastur._base.text import time_text
-from fastur._base.timeline import Stamps
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.driver import without_gaps

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastur._base.calendar import Stamps
 from fastur._base.panel import Panel
-from fastur._base.timeline import Stamps
 from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
 
@@ -87,8 +87,10 @@ def last_times(panel: Panel, windows: Windows) -> Stamps:
         return last
     known, kinds = last >= 0, timeline.kinds[windows.series]
     ticks = timeline.ticks.take(timeline.starts[windows.series] + last, mode="clip")
-    chosen = [known & (kinds == kind) for kind in range(len(timeline.clocks))]
-    found = [clock.times(ticks[own]) for clock, own in zip(timeline.clocks, chosen, strict=True)]
+    chosen = [known & (kinds == kind) for kind in range(len(timeline.calendars))]
+    found = [
+        calendar.times(ticks[own]) for calendar, own in zip(timeline.calendars, chosen, strict=True)
+    ]
     dtype = np.result_type(*found)
     if dtype.kind in "mM" and np.datetime_data(dtype)[0] in ("h", "m", "s"):
         dtype = np.dtype(f"{dtype.kind}8[us]")  # Polars has none of these units

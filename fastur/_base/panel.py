@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fastur._base.timeline import Stamps, Timeline, stretches
+from fastur._base.calendar import Stamps
+from fastur._base.timeline import Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
 from fastur.kernels.batch.gaps import mend
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -76,6 +77,7 @@ class Origin(NamedTuple):
     layout: str
     order: Integers | slice  # a full slice if nothing moved
     columns: Sequence[int] = ()
+    stand_ins: Integers | None = None  # for each row, the one in `order` that has its time
 
 
 @dataclasses.dataclass(slots=True)
@@ -102,8 +104,11 @@ class Panel:
         timeline = self.timeline and self.timeline.subset(positions)
         return Panel(self.source, self.lengths[positions], None, False, rows, skips, timeline)
 
-    def _first_ticks(self, timeline: Timeline) -> Integers:
-        return timeline.starts if self.skips is None else timeline.starts + self.skips
+    @property
+    def first_ticks(self) -> Integers:
+        """Where each series' ticks begin."""
+        assert self.timeline is not None
+        return self.timeline.starts if self.skips is None else self.timeline.starts + self.skips
 
     def ticks(self, position: int) -> Integers:
         assert self.timeline is not None
@@ -117,7 +122,7 @@ class Panel:
         return (
             None
             if self.timeline is None
-            else self.timeline.clock(position).times(self.ticks(position))
+            else self.timeline.calendar(position).times(self.ticks(position))
         )
 
     def times_at(self, offsets: Integers) -> Stamps | None:
@@ -125,10 +130,10 @@ class Panel:
         if self.timeline is None:
             return None
         inside = (offsets >= 0) & (offsets < self.lengths)
-        places, kinds = self._first_ticks(self.timeline) + offsets, self.timeline.kinds
+        places, kinds = self.first_ticks + offsets, self.timeline.kinds
         found = [
-            clock.times(self.timeline.ticks[places[inside & (kinds == kind)]])
-            for kind, clock in enumerate(self.timeline.clocks)
+            calendar.times(self.timeline.ticks[places[inside & (kinds == kind)]])
+            for kind, calendar in enumerate(self.timeline.calendars)
         ]
         dtype = np.result_type(*found) if found[0].dtype.kind in "mM" else np.dtype(float)
         times = np.full(len(self), "NaT" if dtype.kind in "mM" else np.nan, dtype)
@@ -136,26 +141,18 @@ class Panel:
             times[inside & (kinds == kind)] = own
         return times
 
-    def cycles(self) -> Integers:
-        """For each series, the observations in the cycle that its dates imply; 0 for none."""
-        if self.timeline is None:
-            return np.zeros(len(self), np.int64)
-        steps = self.timeline.steps * (self.lengths > 1)
-        cycles: Integers = np.choose(
-            self.timeline.kinds, [c.cycles(steps) for c in self.timeline.clocks]
-        )
-        return cycles
-
     def with_absent_dates(self, holidays: bool = True) -> "Panel":
         """With NaN wherever a regular calendar has a date that the input lacked, or a holiday."""
         timeline, old = self.timeline, self.lengths
         if timeline is None or not timeline.absent.any():
             return self
-        wanted = np.array([holidays or clock.unit != "B" for clock in timeline.clocks])
+        wanted = np.array(
+            [holidays or not calendar.has_holidays for calendar in timeline.calendars]
+        )
         holed = (timeline.absent > 0) & wanted[timeline.kinds] & (old > 0)
         if not holed.any():
             return self
-        starts, steps = self._first_ticks(timeline), np.maximum(timeline.steps, 1)
+        starts, steps = self.first_ticks, np.maximum(timeline.steps, 1)
         firsts = timeline.ticks.take(starts, mode="clip")
         spans = (timeline.ticks.take(starts + old - 1, mode="clip") - firsts) // steps + 1
         lengths = np.where(holed, spans, old)
@@ -197,7 +194,7 @@ class Panel:
         """A copy that is only these series, end to end."""
         offsets, timeline = np.concatenate([[0], self.lengths.cumsum()]), self.timeline
         if timeline is not None:
-            timeline = timeline._replace(starts=self._first_ticks(timeline))
+            timeline = timeline._replace(starts=self.first_ticks)
             if len(timeline.ticks) > offsets[-1]:
                 ticks = timeline.ticks[stretches(timeline.starts, self.lengths)]
                 timeline = timeline._replace(ticks=ticks, starts=offsets[:-1])
@@ -225,16 +222,19 @@ def in_input_order(panel: Panel, values: Floats) -> Floats:
     A long frame gets an entry for each row, or a row of them if it has several value columns.
     """
     assert panel.origin is not None
-    layout, order, columns = panel.origin
+    layout, order, columns, stand_ins = panel.origin
     if layout == "long" and len(columns) > 1:
         starts, count = panel.lengths.cumsum() - panel.lengths, len(columns)
         places = [stretches(starts[i::count], panel.lengths[i::count]) for i in range(count)]
         values = values[np.array(places).T]
     if isinstance(order, slice):
         return values
-    out = np.empty_like(values)
+    rows = len(order if stand_ins is None else stand_ins)
+    every = slice(None) if stand_ins is None else stand_ins
     if layout in ("long", "series"):
+        out = np.empty((rows, *values.shape[1:]))
         out[order] = values
-    else:
-        out.reshape(-1, len(order))[:, order] = values.reshape(-1, len(order))
-    return out
+        return out[every]
+    out = np.empty((len(values) // len(order), rows))
+    out[:, order] = values.reshape(-1, len(order))
+    return out[:, every].ravel()

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from fastur._base.arguments import PVALUES, probability
-from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, ReadOptions
+from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, REPEATS, ReadOptions
 from fastur.kernels.batch.gaps import MISSING_POLICIES
 
 
@@ -76,6 +76,12 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
         "--date-order",
         choices=DATE_ORDERS,
         help="whether 01/02/2020 has the day or the month first",
+    )
+    add(
+        "--repeats",
+        choices=REPEATS,
+        default="error",
+        help="how to make one value of those at a time that occurs twice in a series",
     )
     add = parser.add_argument_group("preparing the series").add_argument
     add(

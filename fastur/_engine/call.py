@@ -10,7 +10,7 @@ from fastur._base.panel import Panel, Rows
 from fastur._base.warnings import warn
 from fastur._engine import driver
 from fastur._inputs.forms import to_panel
-from fastur._inputs.options import DEFAULT_LAYOUT, Layout
+from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -29,6 +29,7 @@ class Common(TypedDict, total=False):
     value_col: Any
     missing: Literal["flag", "drop", "interpolate"]
     errors: Literal["flag", "raise"]
+    repeats: Literal["error", "last", "mean", "sum"]
     threads: int | None
     progress: bool
     pvalues: Literal["finite", "asymptotic", "bootstrap"]
@@ -71,7 +72,9 @@ class Call:
         self.progress = switch("progress", common.get("progress", False))
         self.pvalues = one_of("pvalues", common.get("pvalues", "finite"), PVALUES)
         axis = integer("axis", common.get("axis", -1), -2, 1)
-        return Layout(axis, common.get("id_col"), common.get("time_col"), common.get("value_col"))
+        repeats = one_of("repeats", common.get("repeats", "error"), REPEATS)
+        roles = common.get("id_col"), common.get("time_col"), common.get("value_col")
+        return Layout(axis, *roles, repeats)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -108,7 +111,7 @@ class Call:
                 " rows do not: pass axis=0 for a column a series, or axis=-1 if the rows are meant"
             )
         if self.notes:
-            warn(". ".join(self.notes))
+            warn(". ".join(dict.fromkeys(self.notes)))
 
     def _axis_hint(self, statuses: Integers) -> str:
         source = self.panel.source

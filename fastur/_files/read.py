@@ -26,6 +26,7 @@ def read(
     encoding: str | None = None,
     date_order: str | None = None,
     na_values: str | float | Iterable[str | float] | None = None,
+    repeats: str = "error",
 ) -> Dataset:
     """Read a file of series, as the command line does.
 
@@ -46,6 +47,7 @@ def read(
     header_row: counted from 1; 0 for none.
     delimiter, decimal, encoding, date_order: for text. `decimal` is "." or ",", and `date_order`
         "dmy" or "mdy".
+    repeats: "last", "mean" or "sum" makes one value of those at a time that occurs twice.
 
     Stray words and missing dates become gaps, and give one FasturWarning that locates them.
     """
@@ -54,7 +56,9 @@ def read(
 
     options = ReadOptions(
         *(layout, id_col, time_col, value_col, columns, log, sheet),
-        *(header_row, delimiter, decimal, encoding, date_order, na_values, diff),
+        *(header_row, delimiter, decimal, encoding, date_order, na_values),
+        diff=diff,
+        repeats=repeats,
     )
     with seekable(os.fspath(path)) as file:
         try:

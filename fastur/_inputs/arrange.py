@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from fastur._base.panel import Origin, Panel, Ragged, Rows
 from fastur._base.timeline import stretches
 from fastur._inputs.columns import Columns
-from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
+from fastur._inputs.grouping import Order, RepeatedTimeError
 from fastur._inputs.naming import identify, told_apart, with_variables
 from fastur._inputs.options import ReadError
 from fastur._inputs.patterns import Pattern, codes_of
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
-from fastur._inputs.times.calendar import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.times.checks import report_calendar, timeline_of, without_holidays
 from fastur._inputs.times.reading import (
     ambiguity,
@@ -25,6 +24,8 @@ from fastur._inputs.times.reading import (
     read_times,
     starts_of_periods,
 )
+from fastur._inputs.times.repeats import HOW_TO_MERGE, Ordered, in_order
+from fastur._inputs.times.ticks import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.words import heading_time
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -44,6 +45,7 @@ class Arranger:
     roles: Roles
     report: Report
     date_order: str | None = None
+    repeats: str = "error"
 
     def times(self, table: Columns, must_parse: bool = False) -> Times | None:
         """None if it has no time column, or one with no times in it."""
@@ -96,7 +98,7 @@ class Arranger:
 
     def _order(
         self, table: Columns, codes: Integers, times: Times | None, names: Sequence[Any] | None
-    ) -> tuple[Order, Integers]:
+    ) -> Ordered:
         if times is not None and not times.valid.all():
             row = int(np.argmin(times.valid))
             raise ReadError(
@@ -105,22 +107,25 @@ class Arranger:
                 f" mend it, or see {table.option('time_col')}"
             )
         try:
-            order, offsets = order_rows(codes, times and times.ticks, len(names or [0]))
+            rows = in_order(codes, times and times.ticks, len(names or [0]), self.repeats)
         except RepeatedTimeError as repeat:
             time = self.time_text(table, repeat.first)
-            rows = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
-            fault = f"{rows} both have the time {time!r}"
+            both = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
+            fault = f"{both} both have the time {time!r}"
             if names is not None:
                 name = f"series {names[codes[repeat.first]]!r}"
                 fault += f" for {name}"
-                fault = f"{name} has the time {time} twice, in {rows}" if table.is_frame else fault
+                fault = f"{name} has the time {time} twice, in {both}" if table.is_frame else fault
             raise RepeatedRowsError(
-                f"{fault}; remove one, name its {table.option('id_col')} if it holds several"
-                " series, or give UTC offsets if the clocks changed"
+                f"{fault}; name its {table.option('id_col')} if it holds several series, give UTC"
+                f" offsets if the clocks changed, or set {table.option('repeats')} to"
+                f" {HOW_TO_MERGE}"
             ) from None
-        if times is not None and not isinstance(order, slice):
+        if rows.every_row is not None:
+            self.report.remark(f"the {self.repeats} of the values at a repeated time")
+        elif times is not None and not isinstance(rows.order, slice):
             self.report.remark("sorted by time")
-        return order, offsets
+        return rows
 
     def shared_times(self, table: Columns) -> Times | None:
         """The times of every series, if a long table is balanced, sorted and without fault."""
@@ -176,8 +181,9 @@ class Arranger:
                 f"row {row} has no id: column {column!r} is empty in row {row};"
                 f" see {table.option('id_col')}"
             )
-        order, offsets = self._order(table, codes, times, names or None)
-        offsets, timeline = offsets[: len(names) + 1], None
+        rows = self._order(table, codes, times, names or None)
+        order, offsets, timeline = rows.order, rows.offsets[: len(names) + 1], None
+        values, blank = [rows.merged(column) for column in values], rows.still_blank(blank)
         if times is not None:
             order, offsets, times = without_holidays(order, offsets, times.take(order), blank)
             timeline = timeline_of(times, offsets)
@@ -191,7 +197,7 @@ class Arranger:
             names = with_variables(names, [table.label(i) for i in self.roles.values])
         if len(names.ids) > 1:
             told_apart(names, self.report)
-        origin = Origin("long", order, self.roles.values)
+        origin = Origin("long", order, self.roles.values, rows.stand_ins)
         return Panel(Ragged(ordered[0], offsets), lengths, names, timeline=timeline, origin=origin)
 
     def wide(
@@ -203,9 +209,10 @@ class Arranger:
         blank: Flags | None,
     ) -> Panel:
         """`rows` has one for each series."""
-        order, _ = self._order(table, np.zeros(table.shape[0], np.int64), times, None)
-        origin = Origin("wide", order, self.roles.values)
-        return dense_panel(rows, names, times, origin, blank, self.report)
+        ordered = self._order(table, np.zeros(table.shape[0], np.int64), times, None)
+        return dense_panel(
+            rows, names, times, ordered, ("wide", self.roles.values), blank, self.report
+        )
 
     def rows(self, table: Columns, rows: NDArray[Any], names: Any, blank: Flags | None) -> Panel:
         """`names` serve if there is no id column."""
@@ -222,19 +229,21 @@ class Arranger:
                 "{} column(s) of longer periods were left out", len(coarser), coarser
             )
         times = self._times_across(table, [texts[i] for i in kept]) if texts else None
-        order: Order = slice(None)
+        try:
+            ordered = in_order(
+                np.zeros(len(kept), np.int64), times and times.ticks, 1, self.repeats
+            )
+        except RepeatedTimeError as repeat:
+            raise ReadError(
+                f"the header has the time {texts[kept[repeat.first]]!r} twice;"
+                f" see {table.option('repeats')}"
+            ) from None
         if times is not None:
-            try:
-                order, _ = order_rows(np.zeros(len(kept), np.int64), times.ticks, 1)
-            except RepeatedTimeError as repeat:
-                raise ReadError(
-                    f"the header has the time {texts[kept[repeat.first]]!r} twice"
-                ) from None
             self.report.time_column = "the header"
         if len(kept) < len(texts):
             rows, blank = rows[:, kept], None if blank is None else blank[kept]
-        origin = Origin("rows", order, [self.roles.values[i] for i in kept])
-        return dense_panel(rows, names, times, origin, blank, self.report)
+        source = "rows", [self.roles.values[i] for i in kept]
+        return dense_panel(rows, names, times, ordered, source, blank, self.report)
 
     def _times_across(self, table: Columns, texts: list[str]) -> Times | None:
         try:
@@ -248,7 +257,7 @@ class Arranger:
             self.report.problem(template, 1, [f"{texts[0]!r} and {mixed[0]!r}"])
             return None
         self._note_date_order(times)
-        return times if times.valid.all() and times.clock.unit != "rank" else None
+        return times if times.valid.all() and times.calendar.unit != "rank" else None
 
 
 def _is_monotonic(ticks: Integers) -> bool:
@@ -259,14 +268,20 @@ def dense_panel(
     rows: NDArray[Any],
     names: Any,
     times: Times | None,
-    origin: Origin,
+    ordered: Ordered,
+    source: tuple[str, Sequence[int]],
     blank: Flags | None,
     report: Report,
 ) -> Panel:
-    """Series that share their times, which are in order after `origin.order`."""
-    order, timeline = origin.order, None
+    """Series that share their times, which are in order after `ordered.order`.
+
+    `source` has the layout and the columns of its Origin.
+    """
+    order, timeline = ordered.order, None
+    origin = Origin(source[0], order, source[1], ordered.stand_ins)
+    rows, blank = ordered.merged(rows), ordered.still_blank(blank)
     if times is not None:
-        whole = np.array([0, rows.shape[1]])
+        whole = ordered.offsets
         order, whole, times = without_holidays(order, whole, times.take(order), blank)
         timeline = timeline_of(times, whole)
         report_calendar(timeline, whole[1:], None, report, blank is None)

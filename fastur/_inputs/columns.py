@@ -25,6 +25,8 @@ class Coded(NamedTuple):
     distinct: NDArray[Any]
     blank: Flags  # which of them stand for an empty cell
     originals: Any = None  # the same in their own library's type, if NumPy has none like it
+    offsets: Integers | None = None  # of times with a zone: microseconds ahead of UTC
+    zone: str = ""
 
     @property
     def codes(self) -> Integers:

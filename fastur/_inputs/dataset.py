@@ -9,13 +9,12 @@ import numpy as np
 from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
-from fastur._base.timeline import Clock, Timeline
+from fastur._base.timeline import Timeline
 from fastur._inputs.report import Report
-from fastur._inputs.times.weeks import WeekClock
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
-class Calendar(NamedTuple):
+class FirstReleaseTimes(NamedTuple):
     """The times of a dataset, as pickles of release 0.1.0 hold them."""
 
     unit: str
@@ -45,12 +44,8 @@ class Dataset(Mapping[Any, Floats]):
             "dense": isinstance(self._panel.source, Rows) and self._panel.rows is None,
             "names": list(panel.names) if named else panel.names,
             "ids": panel.names.ids if named else None,
-            "weekly": [isinstance(c, WeekClock) for c in panel.timeline.clocks]
-            if panel.timeline
-            else [],
             "report": vars(self._report),
-            "timeline": panel.timeline
-            and ([*map(tuple, panel.timeline.clocks)], *panel.timeline[1:]),
+            "timeline": panel.timeline and panel.timeline.as_plain_data(),
         }
         return object.__new__, (type(self),), state
 
@@ -73,10 +68,9 @@ class Dataset(Mapping[Any, Floats]):
         names = Names(state["names"], state["ids"]) if state["ids"] else state["names"]
         self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
         if state["timeline"]:
-            clocks, *fields = state["timeline"]
-            kinds = (WeekClock if weekly else Clock for weekly in state["weekly"])
-            clocks = tuple(kind(*clock) for kind, clock in zip(kinds, clocks, strict=True))
-            self._panel.timeline = Timeline(clocks, *fields)
+            self._panel.timeline = Timeline.from_plain_data(
+                state["timeline"], state.get("weekly", ())
+            )
 
     def _as_panel(self) -> Panel:
         return self._panel
@@ -113,7 +107,7 @@ class Dataset(Mapping[Any, Floats]):
             return None
         ticks, step = self._panel.ticks(position).tolist(), int(timeline.steps[position])
         ticks += [ticks[-1] + step * t for t in range(1, ahead + 1)]
-        return [timeline.clock(position).label(tick, step) for tick in ticks]
+        return [timeline.calendar(position).label(tick, step) for tick in ticks]
 
     def _times_of_observations(self, name: Any, missing: str, ahead: int = 0) -> list[str] | None:
         """The same for what is left of the series after trimming and mending."""

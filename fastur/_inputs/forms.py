@@ -43,21 +43,23 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         from fastur._inputs.frames.panel import frame_panel
 
         return frame_panel(data, layout, notes)
-    if layout[1:] != DEFAULT_LAYOUT[1:]:
+    if layout.roles:
         raise ValueError("id_col, time_col and value_col apply only to data frames")
     if isinstance(data, Mapping):
-        return _separate(list(data.values()), list(data), notes)
+        return _separate(list(data.values()), list(data), notes, layout.repeats)
     if library_of(data) in FRAME_LIBRARIES:
         name = getattr(data, "name", None)
         panel = _one_series(_column(data), None if name in (None, "") else [name])
-        return _on_indexes(panel, [data.index], notes) if _has_index(data) else panel
+        return (
+            _on_indexes(panel, [data.index], notes, layout.repeats) if _has_index(data) else panel
+        )
     if not hasattr(data, "__array__"):
         if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
             hint = "; read a file with fastur.read" if isinstance(data, str) else ""
             raise TypeError(f"data must be {_FORMS}; got {type(data).__name__}{hint}")
         data = list(data)
         if data and _is_sequence(data[0]) and layout.axis != 0:
-            return _separate(data, None, notes)
+            return _separate(data, None, notes, layout.repeats)
         if data and _is_sequence(data[0]) and any(map(np.ma.isMaskedArray, data)):
             data = np.ma.stack(data)
     return _array_panel(data if np.ma.isMaskedArray(data) else np.asarray(data), layout.axis, notes)
@@ -83,10 +85,10 @@ def _has_index(data: Any) -> bool:
     return library_of(data) == "pandas" and hasattr(data, "index") and not is_frame(data)
 
 
-def _on_indexes(panel: Panel, indexes: list[Any], notes: list[str]) -> Panel:
+def _on_indexes(panel: Panel, indexes: list[Any], notes: list[str], repeats: str) -> Panel:
     from fastur._inputs.frames.labelled import on_their_indexes
 
-    return on_their_indexes(panel, indexes, notes)
+    return on_their_indexes(panel, indexes, notes, repeats)
 
 
 def _xarray(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
@@ -99,10 +101,10 @@ def _xarray(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
     if time is None:
         return None
     if not isinstance(data, Mapping):
-        return xarray_panel(data, time, notes)
+        return xarray_panel(data, time, notes, layout.repeats)
     if len({frozenset(variable.dims) for variable in data.values()}) != 1:
         raise ValueError("the variables have different dimensions: pass one of them at a time")
-    return xarray_panel(data.to_dataarray("variable"), time, notes).packed()  # type: ignore[attr-defined]
+    return xarray_panel(data.to_dataarray("variable"), time, notes, layout.repeats).packed()  # type: ignore[attr-defined]
 
 
 def _is_sequence(item: Any) -> bool:
@@ -157,7 +159,9 @@ def _array_panel(array: Any, axis: int, notes: list[str]) -> Panel:
     return Panel(Rows(array), np.broadcast_to(np.int64(array.shape[1]), len(array)))
 
 
-def _separate(items: list[Any], names: list[Any] | None, notes: list[str]) -> Panel:
+def _separate(
+    items: list[Any], names: list[Any] | None, notes: list[str], repeats: str = "error"
+) -> Panel:
     indexes: dict[int, Any] = {}
     source = Separate(items)
     lengths = source.plain_lengths()
@@ -176,4 +180,8 @@ def _separate(items: list[Any], names: list[Any] | None, notes: list[str]) -> Pa
     if others:
         source, lengths = Separate(items), np.fromiter(map(len, items), np.int64, len(items))
     panel = Panel(source, lengths, names)
-    return _on_indexes(panel, [*map(indexes.get, range(len(items)))], notes) if indexes else panel
+    return (
+        _on_indexes(panel, [*map(indexes.get, range(len(items)))], notes, repeats)
+        if indexes
+        else panel
+    )

@@ -34,7 +34,9 @@ def numbered(keys: Any) -> tuple[Integers, Integers]:
     return codes, firsts[:count]
 
 
-def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Order, Integers]:
+def order_rows(
+    codes: Integers, ticks: Integers | None, count: int, may_repeat: bool = False
+) -> tuple[Order, Integers]:
     """An index that sorts the rows, and the series' offsets.
 
     `codes` numbers the `count` series from 0. Without `ticks`, a series' rows keep their order.
@@ -46,7 +48,7 @@ def order_rows(codes: Integers, ticks: Integers | None, count: int) -> tuple[Ord
     if ticks is not None and not rising:
         order = _sorted_rows(codes, keys, offsets)
         repeats = np.flatnonzero((np.diff(ticks[order]) == 0) & (np.diff(codes[order]) == 0))
-        if len(repeats):
+        if len(repeats) and not may_repeat:
             raise RepeatedTimeError(int(order[repeats[0]]), int(order[repeats[0] + 1]))
         return order, offsets
     if grouped:

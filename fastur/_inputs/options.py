@@ -10,6 +10,8 @@ from fastur._base.differencing import MAX_DIFFERENCES
 
 LAYOUTS = ("wide", "long", "rows", "grid")
 DATE_ORDERS = ("dmy", "mdy")
+REPEATS = ("error", "last", "mean", "sum")
+ROLE_KEYWORDS = ("id_col", "time_col", "value_col")
 DECIMAL_MARKS = (".", ",")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
@@ -34,6 +36,7 @@ class ReadOptions:
     date_order: str | None = None
     na_values: Any = None
     diff: int = 0
+    repeats: str = "error"
 
     def __post_init__(self) -> None:
         for name, valid in (
@@ -43,6 +46,7 @@ class ReadOptions:
         ):
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), valid)
+        one_of("repeats", self.repeats, REPEATS)
         if self.header_row is not None:
             integer("header_row", self.header_row, 0, 1_000_000)
         self.diff = integer("diff", self.diff, 0, MAX_DIFFERENCES)
@@ -76,6 +80,12 @@ class Layout(NamedTuple):
     id_col: Any = None
     time_col: Any = None
     value_col: Any = None
+    repeats: str = "error"
+
+    @property
+    def roles(self) -> dict[str, Any]:
+        """The columns that were named, by keyword."""
+        return {key: name for key in ROLE_KEYWORDS if (name := getattr(self, key)) is not None}
 
 
 DEFAULT_LAYOUT = Layout()

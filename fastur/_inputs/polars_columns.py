@@ -11,7 +11,6 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fastur._base.timeline import BUSINESS_DAY_ZERO
 from fastur._inputs.columns import SAMPLE, Coded
 from fastur._inputs.grouping import numbered
 from fastur._inputs.patterns import Numbered, Numbering, numbered_by_pattern
@@ -66,7 +65,7 @@ def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
     elif unit == "W":
         dates = (7 * numbers - 10 + _WEEKDAYS.index(anchor or "SUN")).astype("M8[D]")
     elif unit == "B":
-        dates = np.busday_offset(BUSINESS_DAY_ZERO, numbers)
+        dates = np.busday_offset(np.datetime64(0, "D"), numbers)
     elif unit in _PERIOD_UNITS:
         dates = numbers.astype(f"M8[{_PERIOD_UNITS[unit]}]")
     else:
@@ -76,9 +75,7 @@ def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
 
 def _as_numpy(column: pl.Series) -> NDArray[Any]:
     if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:
-        local = column.dt.replace_time_zone(None)
-        daily = local.dt.date().n_unique() == column.n_unique()
-        column = local if daily else column
+        column = column.dt.replace_time_zone(None)
     elif column.dtype == pl.Time:
         column = column.to_physical().cast(pl.Duration("ns"))
     elif column.dtype.is_decimal() or column.dtype == pl.Int128:
@@ -128,4 +125,8 @@ def polars_coded(column: pl.Series) -> Coded:
     distinct = column.gather(firsts)
     blank = distinct.fill_nan(None).is_null() if distinct.dtype.is_float() else distinct.is_null()
     plain = distinct.dtype == pl.String or distinct.dtype.is_numeric()
-    return Coded(codes, _as_numpy(distinct), blank.to_numpy(), None if plain else distinct)
+    coded = Coded(codes, _as_numpy(distinct), blank.to_numpy(), None if plain else distinct)
+    if isinstance(distinct.dtype, pl.Datetime) and distinct.dtype.time_zone:
+        offsets = (coded.distinct - distinct.to_numpy()).astype("m8[us]").view(np.int64)
+        return coded._replace(offsets=offsets, zone=distinct.dtype.time_zone)
+    return coded

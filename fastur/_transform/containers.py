@@ -83,7 +83,7 @@ def _series(old: Any, values: Floats) -> Any:
 
 def _frame(data: Any, panel: Panel, values: Floats) -> Any:
     assert panel.origin is not None
-    layout, _, positions = panel.origin
+    layout, positions = panel.origin.layout, panel.origin.columns
     if not len(positions):
         return data
     columns = values.reshape(len(positions), -1) if layout == "wide" else values

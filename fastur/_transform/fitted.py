@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from fastur._base.names import Names
-from fastur._base.panel import Panel
+from fastur._base.panel import Panel, Ragged
 from fastur._base.text import listing, verb_for
+from fastur._base.timeline import Timeline, first_visits, stretches
 from fastur._engine.call import Call
-from fastur._transform.calendars import Calendars
+from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
-from fastur._transform.stored import as_stored, from_stored
+from fastur._transform.stored import as_stored, from_stored, stored_timeline
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform import apply
 
 _SERIES_COMPARED, _POINTS_COMPARED = 64, 8
-_LONGEST_HOLIDAY = 4  # in weekdays
 
 
 def keys_of(panel: Panel) -> list[Any] | None:
@@ -39,18 +39,19 @@ def first_row_number(data: Any) -> int | None:
 @dataclasses.dataclass
 class Fitted:
     recipes: Recipes
-    calendars: Calendars | None
+    timeline: Timeline | None
     keys: list[Any] | None
     first_row: int | None
 
     def as_plain_data(self) -> dict[str, Any]:
-        calendars = self.calendars and self.calendars._asdict()
-        return vars(self) | {"recipes": as_stored(self.recipes), "calendars": calendars}
+        timeline = self.timeline and self.timeline.as_plain_data()
+        return vars(self) | {"recipes": as_stored(self.recipes), "timeline": timeline}
 
     @classmethod
     def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
-        calendars = state["calendars"] and Calendars(**state["calendars"])
-        return cls(from_stored(state["recipes"]), calendars, state["keys"], state["first_row"])
+        return cls(
+            from_stored(state["recipes"]), stored_timeline(state), state["keys"], state["first_row"]
+        )
 
     def rows_of(self, panel: Panel) -> Integers:
         """Which fitted series each of the panel's is: by name, or failing that by position."""
@@ -73,9 +74,9 @@ class Fitted:
 
     def place_by_time(self, panel: Panel, rows: Integers) -> Placement | None:
         """None unless both the panel and the fitted sample have times."""
-        if self.calendars is None or panel.timeline is None:
+        if self.timeline is None or panel.timeline is None:
             return None
-        return self.calendars.place(panel, rows, self.recipes)
+        return place(self.timeline, panel, self.recipes, rows)
 
     def place_future(self, call: Call, rows: Integers) -> Placement:
         panel, ends = call.panel, self.recipes.lengths[rows]
@@ -113,7 +114,7 @@ class Fitted:
                     f" taken to {'follow' if follows else 'begin with'} that sample. Give it times,"
                     " or pass start"
                 )
-        if self.calendars and (self.calendars.holed[rows] & busy & (firsts < ends)).any():
+        if self.timeline and ((self.timeline.absent[rows] > 0) & busy & (firsts < ends)).any():
             raise ValueError("the fitted sample lacked some dates, so this data needs its times")
         return Placement.consecutive(panel.lengths, firsts)
 
@@ -145,11 +146,14 @@ class Fitted:
 
     def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""
-        values, mishaps = self.recipes.run(
-            call.panel, rows, placement, undo=undo, threads=call.threads, progress=call.progress
-        )
-        holidays = self.calendars and _LONGEST_HOLIDAY * (self.calendars.units[rows] == "B")
-        mishaps[:, apply.LONGEST_GAP] -= 0 if holidays is None else holidays
+        options: Any = {"undo": undo, "threads": call.threads, "progress": call.progress}
+        if self.timeline and any(own.repeats_an_hour for own in self.timeline.calendars):
+            values, mishaps = self._run_with_repeats(call.panel, rows, placement, options)
+        else:
+            values, mishaps = self.recipes.run(call.panel, rows, placement, **options)
+        if self.timeline is not None:
+            holidays = np.array([own.longest_holiday for own in self.timeline.calendars])
+            mishaps[:, apply.LONGEST_GAP] -= holidays[self.timeline.kinds[rows]]
         for column, fault in _faults(undo).items():
             if names := [*map(call.panel.name, np.flatnonzero(mishaps[:, column] > 0).tolist())]:
                 note = f"{len(names):,} series ({listing(names, 3)}) {verb_for(len(names), fault)}"
@@ -157,6 +161,27 @@ class Fitted:
                     raise ValueError(note.partition(";")[0])
                 call.notes.append(note)
         return values
+
+    def _run_with_repeats(
+        self, panel: Panel, rows: Integers, placement: Placement, options: dict[str, Any]
+    ) -> tuple[Floats, Integers]:
+        """The hour that the end of summer time repeats takes its place twice: once in each run."""
+        lengths, given = panel.lengths, panel.end_to_end()
+        own = stretches(placement.starts, lengths * ~self.recipes.idle[rows])
+        places = stretches(0 * lengths, lengths)
+        places[~self.recipes.idle[rows].repeat(lengths)] = placement.places[own]
+        first, last = (
+            first_visits(places, lengths),
+            first_visits(-places[::-1], lengths[::-1])[::-1],
+        )
+        values, owners = np.empty(len(given)), np.arange(len(rows)).repeat(lengths)
+        for kept in (first,) if first.all() else (last, first):
+            sizes = np.bincount(owners[kept], minlength=len(rows))
+            offsets = np.r_[0, sizes.cumsum()]
+            part = Placement(np.r_[places[kept], 0], offsets[:-1], placement.shifts)
+            series = Panel(Ragged(given[kept], offsets), sizes)
+            values[kept], mishaps = self.recipes.run(series, rows, part, **options)
+        return values, mishaps
 
 
 def _faults(undo: bool) -> dict[int, str]:

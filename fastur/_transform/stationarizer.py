@@ -15,7 +15,6 @@ from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._inputs.libraries import library_of
-from fastur._transform.calendars import Calendars
 from fastur._transform.containers import (
     has_columns,
     is_plain_array,
@@ -24,9 +23,10 @@ from fastur._transform.containers import (
     stack_variables,
 )
 from fastur._transform.fitted import Fitted, first_row_number, keys_of
+from fastur._transform.placing import origins
 from fastur._transform.recipes import Placement, learn
-from fastur._transform.zones import in_utc
 from fastur._verdicts.classify import classify
+from fastur._verdicts.default.local_clock import local_view
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
@@ -71,12 +71,13 @@ class Stationarizer:
         threads: int | None = None,
         progress: bool = False,
         pvalues: Literal["finite", "asymptotic"] = "finite",
+        repeats: Literal["error", "last", "mean", "sum"] = "error",
     ) -> None:
         self.method, self.period, self.log, self.pool = method, period, log, pool
         self.alpha, self.max_order, self.axis = alpha, max_order, axis
         self.id_col, self.time_col, self.value_col = id_col, time_col, value_col
         self.missing, self.errors, self.pvalues = missing, errors, pvalues
-        self.threads, self.progress = threads, progress
+        self.threads, self.progress, self.repeats = threads, progress, repeats
 
     def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Self:
         """Learn each series' recipe, and keep a copy of its values. `y` is not read."""
@@ -90,8 +91,11 @@ class Stationarizer:
             verdicts = classify(data, **deciding, **options)
         call = Call(data, cast(Common, options))
         panel = call.panel
-        recipes = learn(panel, Steps.of(verdicts._columns), call.threads)
-        self._fitted = Fitted(recipes, Calendars.of(panel), keys_of(panel), first_row_number(data))
+        steps = Steps.of(verdicts._columns)
+        # The published strategies know only the order of the points.
+        view = local_view(panel, (steps.season > 0) & ("_known" in verdicts._columns))
+        recipes = learn(view.panel, view.steps_in_view(steps), call.threads)
+        self._fitted = Fitted(recipes, origins(view.panel), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if names := self.unchanged_:
@@ -164,8 +168,7 @@ class Stationarizer:
         data, fitted = readable_twice(data), self._fitted
         options = self._options_for(data)
         options.update(common)
-        by_the_hour = fitted.calendars is not None and "us" in fitted.calendars.units
-        call = Call(in_utc(data) if by_the_hour else data, cast(Common, options))
+        call = Call(data, cast(Common, options))
         if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
             call = Call(stack_variables(data), cast(Common, options))
         call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
@@ -198,7 +201,7 @@ class Stationarizer:
         return vars(self) | fitted
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"repeats": "error"} | state)
         if "_fitted" in state:
             self._fitted = Fitted.from_plain_data(state["_fitted"])
 

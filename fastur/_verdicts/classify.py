@@ -5,8 +5,10 @@ from typing import Any, Literal, NamedTuple, Unpack
 import numpy as np
 
 from fastur._base.arguments import (
+    MAX_CANOVA_HANSEN_PERIOD,
     integer,
     one_of,
+    period_value,
     probability,
     switch,
 )
@@ -19,8 +21,9 @@ from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur._verdicts.default.likelihood import likelihood
+from fastur._verdicts.default.local_clock import LocalView, local_view
 from fastur._verdicts.default.seasonality import find_seasons
-from fastur._verdicts.gaps import Calendars
+from fastur._verdicts.gaps import Gaps
 from fastur._verdicts.labels import (
     DETERMINISTIC,
     FIXED_SEASON,
@@ -111,7 +114,10 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
 
     call = Call(data, common)
     scale = _scale_columns(call, log, decider)
-    panel = with_logs(call.panel, scale["logged"])
+    view = LocalView(call.panel, call.panel)
+    if decider == "likelihood" and options.period not in (None, 1):
+        view = local_view(call.panel)
+    panel = with_logs(view.panel, scale["logged"])
     decide = _by_likelihood if decider == "likelihood" else _as_published
     decisions, adjustment = decide(call, panel, options)
 
@@ -128,7 +134,9 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
     columns |= scale | {"period": np.where(only_wave, waves, seasons.period)}
     if decider == "likelihood":
         steps = Steps.of(columns)._replace(log=scale["logged"]).only_where(decisions.status == OK)
-        columns |= _times_of_events(call.panel, columns["break_at"], steps) | steps.as_columns()
+        columns |= steps.as_columns()
+        columns |= _dated_events(view, columns["break_at"], steps)
+        columns["nobs"] = columns["nobs"] + call.panel.lengths - panel.lengths
 
     names, single = call.panel.names, call.panel.single
     result = Classification(columns, names, single, options._asdict() | call.options)
@@ -142,11 +150,11 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
 
 
 def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
-    calendars = Calendars(call, panel)
-    seasons = find_seasons(call, calendars, options.period or 1)
+    gaps = Gaps(call, panel)
+    seasons = find_seasons(call, gaps, options.period or 1)
     wrong_share = options.alpha if options.fdr else None
-    decisions = likelihood(call, calendars, seasons, options.pool, wrong_share)
-    adjustment = Adjustment(call, calendars.filled(seasons.removed_period), seasons, 0, True)
+    decisions = likelihood(call, gaps, seasons, options.pool, wrong_share)
+    adjustment = Adjustment(call, gaps.filled(seasons.removed_period), seasons, 0, True)
     if options.method == "auto":
         beside = tdt(call, adjustment, options.alpha, options.max_order, options.fdr)
         decisions.evidence = beside.evidence | decisions.evidence
@@ -157,13 +165,11 @@ def _as_published(call: Call, panel: Panel, options: Options) -> tuple[Decisions
     method, alpha, period, _, _, max_order, fdr = options
     adjustment, filled_points = Adjustment(call, panel), np.zeros(len(panel), np.int64)
     if isinstance(period, int) and period > 1:
-        calendars = Calendars(call, panel)
-        seasons = published_seasons(
-            call, calendars.filled(np.full(len(panel), period)), period, alpha
-        )
-        filled, shortest = calendars.filled(seasons.removed_period), pattern_job(period).shortest
+        gaps, period = Gaps(call, panel), period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
+        seasons = published_seasons(call, gaps.filled(np.full(len(panel), period)), period, alpha)
+        filled, shortest = gaps.filled(seasons.removed_period), pattern_job(period).shortest
         adjustment = Adjustment(call, filled, seasons, shortest)
-        filled_points = calendars.filled_points(seasons.removed_period)
+        filled_points = gaps.filled_points(seasons.removed_period)
     if method == "auto" and period:
         # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
         clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
@@ -205,9 +211,13 @@ def _scale_columns(call: Call, log: bool | str, decider: str) -> Columns:
     return columns
 
 
-def _times_of_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:
+def _dated_events(view: LocalView, break_at: Integers, steps: Steps) -> Columns:
+    """Their times. Their positions are moved, in place, to those of the series as given."""
+    panel = view.given
     if panel.timeline is None:
         return {}
+    for at, real in ((break_at, break_at >= 0), (steps.event_at, steps.event_kind > 0)):
+        at[real] = view.as_given(np.nonzero(real)[0], at[real])
     positions = [break_at, *np.where(steps.event_kind > 0, steps.event_at, -1).T]
     times: list[Any] = [panel.times_at(at) for at in positions]
     return {"break_time": times[0], "_event_time": np.column_stack(times[1:])}

@@ -12,7 +12,6 @@ from fastur.kernels.batch.gaps import DROP, FLAG
 from fastur.kernels.batch.separate import Separate
 from fastur.kernels.runtime.arrays import Floats, Integers
 
-_BUSINESS_WEEK = 5
 _SHORT_GAP = 5
 
 
@@ -59,7 +58,7 @@ class _Patched:
         return Separate(arrays).block(np.arange(len(rows)))
 
 
-class Calendars:
+class Gaps:
     """Each series with a place for every date. `gapped` are those that `missing` would close up."""
 
     def __init__(self, call: Call, panel: Panel) -> None:
@@ -92,7 +91,8 @@ class Calendars:
         """Closing a dated gap would make a trend leap, so take out its rise during the gap."""
         if self._given.timeline is None or not self.gapped.any():
             return panel
-        holidays = self._given.cycles() == _BUSINESS_WEEK  # on which nothing moves
+        calendars, *_, kinds = self._given.timeline
+        holidays = np.array([own.has_holidays for own in calendars])[kinds]  # nothing moves then
         patches = {}
         for row in np.flatnonzero(self.gapped & (periods == 0) & ~holidays).tolist():
             values = np.array(self._given.series(row))

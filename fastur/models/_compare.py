@@ -137,9 +137,9 @@ def compare(
                 whole[: tail[0]], verdict, period=own, search=search, arma=orders, alpha=alpha
             )
             model = dataclasses.replace(model, _skipped=sample.skipped)
-            if sample.calendar:
-                known = sample.calendar._replace(ticks=sample.calendar.ticks[: tail[0]])
-                model = dataclasses.replace(model, _calendar=tuple(known))
+            if sample.timeline:
+                known = sample.timeline._replace(ticks=sample.timeline.ticks[: tail[0]])
+                model = dataclasses.replace(model, _calendar=known.as_plain_data())
             models[key] = model, tail - tail[0]
         model, steps = models[key]
         forecast = model.forecast(int(steps[-1]) + 1)

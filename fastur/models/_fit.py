@@ -59,8 +59,8 @@ def fit(
         raise ValueError("a seasonal verdict needs a period")
     if verdict.pattern % period and verdict.seasonality != "none":
         raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
-    values, verdict, _, calendar, skipped = sample_for(series, verdict, period, missing)
-    where = tuple(calendar) if calendar else None, skipped
+    values, verdict, _, timeline, skipped = sample_for(series, verdict, period, missing)
+    where = timeline and timeline.as_plain_data(), skipped
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
 

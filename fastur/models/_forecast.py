@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.calendar import Stamps
 from fastur._base.extras import require
 from fastur._base.markup import html_head_of
 from fastur._base.text import plain_table, time_text
-from fastur._base.timeline import Stamps
 from fastur.kernels.runtime.arrays import Floats
 
 

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.arguments import MAX_HORIZON, integer
+from fastur._base.calendar import Calendar, Stamps
 from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
 from fastur._base.text import coefficient, time_text
+from fastur._base.timeline import Timeline
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed
-from fastur.models._times import Calendar
 from fastur.models._verdict import Verdict, name_coefficients
 
 
@@ -111,17 +112,28 @@ class Model:
         if self.verdict.log:
             mean = np.exp(mean)
             lower, upper = ({k: np.exp(v) for k, v in bounds.items()} for bounds in (lower, upper))
-        calendar = Calendar(*self._calendar) if self._calendar else None
-        ahead, past = (calendar.future(horizon), calendar.past()) if calendar else (None, None)
+        past, ahead = self._times(horizon)
         return Forecast(
-            mean, lower, upper, self.series, self._title(calendar), ahead, past, self._skipped
+            mean, lower, upper, self.series, self._title(past), ahead, past, self._skipped
         )
 
-    def _title(self, calendar: Calendar | None) -> str:
+    def _times(self, horizon: int) -> tuple[Stamps | None, Stamps | None]:
+        """Those of the series, and those that follow if it has a step."""
+        if not (stored := self._calendar):
+            return None, None
+        if isinstance(stored[0], list):
+            timeline = Timeline.from_plain_data(stored)
+        else:  # as release 0.2.0 stored it
+            timeline = Timeline.of_one(Calendar.stored(stored[0], *stored[3:]), *stored[1:3])
+        calendar, ticks, step = timeline.calendar(0), timeline.ticks, timeline.steps[0]
+        ahead = ticks[-1] + step * np.arange(1, horizon + 1)
+        return calendar.times(ticks), calendar.times(ahead) if step else None
+
+    def _title(self, times: Stamps | None) -> str:
         """With each event's time in place of its position."""
-        if calendar is None:
+        if times is None:
             return str(self)
-        dated = self.verdict._described(lambda at: time_text(calendar.past()[at]))
+        dated = self.verdict._described(lambda at: time_text(times[at]))
         return str(self).replace(str(self.verdict), dated)
 
     def __str__(self) -> str:

@@ -4,15 +4,17 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from fastur._base.panel import Panel
+from fastur._base.timeline import Timeline
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
 from fastur._verdicts.classify import classify
-from fastur._verdicts.gaps import Calendars, fill_seasonally
+from fastur._verdicts.default.local_clock import local_view
+from fastur._verdicts.gaps import Gaps, fill_seasonally
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.models._times import Calendar
 from fastur.models._verdict import Verdict
 
 Missing: TypeAlias = Literal["flag", "drop", "interpolate"]
@@ -22,7 +24,7 @@ class Sample(NamedTuple):
     values: Floats
     verdict: Verdict
     observed: Integers  # the places of the values that were not filled in for a season
-    calendar: Calendar | None
+    timeline: Timeline | None
     skipped: int  # leading NaN
 
 
@@ -35,23 +37,27 @@ def classified(series: Any, method: str, log: bool | str | None, **options: Any)
 
 def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> Sample:
     """The values, with every season on its dates, and the verdict with its events among them."""
-    values = plain = one_series(series, missing)[0]
     call = Call(series, {"missing": missing})
+    if verdict.seasonality != "none" and len(call.panel) == 1:
+        view, row = local_view(call.panel), np.zeros(1, np.int64)
+        call.panel = view.panel
+        verdict = verdict._redated(lambda at: int(view.in_view(row, row + at)[0]))
+    values = plain = one_series(call.panel, missing)[0]
     if verdict.log and values.min() <= 0:
         raise ValueError(
             "the verdict is about logarithms, and the series has a value of zero or less"
         )
-    calendars, given = Calendars(call, call.panel), call.panel.series(0)
+    gaps, given = Gaps(call, call.panel), call.panel.series(0)
     observed = np.flatnonzero(~np.isnan(given))
     places = observed - observed[0] if missing == "interpolate" else np.arange(len(observed))
     kept = observed if missing == "drop" else observed[0] + np.arange(len(values))
-    calendar = Calendar.of(call.panel, kept)
+    timeline = _times_of(call.panel, kept)
     cycle = max(verdict.pattern, period if verdict.seasonality != "none" else 1)
-    if calendars.gapped[0] and (cycle > 1 or verdict.wave):
-        values = calendars.trimmed(0)
+    if gaps.gapped[0] and (cycle > 1 or verdict.wave):
+        values = gaps.trimmed(0)
         places = np.flatnonzero(~np.isnan(values))
-        first = np.argmin(np.isnan(calendars.panel.series(0)))
-        calendar = Calendar.of(calendars.panel, first + np.arange(len(values)))
+        first = np.argmin(np.isnan(gaps.panel.series(0)))
+        timeline = _times_of(gaps.panel, first + np.arange(len(values)))
 
     for kind, at, _ in verdict._all_events:
         if not observed[0] + (kind != "shock") <= at <= observed[-1]:
@@ -60,7 +66,12 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     scored = np.arange(len(values)) if values is plain else places
     if len(places) < len(values) and (values is not plain or verdict._all_events):
         values = _filled(values, places, cycle, verdict)
-    return Sample(values, verdict, scored, calendar, int(observed[0]))
+    return Sample(values, verdict, scored, timeline, int(observed[0]))
+
+
+def _times_of(panel: Panel, points: Integers) -> Timeline | None:
+    own = panel.timeline
+    return own and Timeline.of_one(own.calendar(0), panel.ticks(0)[points], int(own.steps[0]))
 
 
 def _filled(values: Floats, known: Integers, cycle: int, verdict: Verdict) -> Floats:

@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fastur
-from tests.compatibility import surface
+from tests.compatibility import calendars, surface
 from tests.compatibility.record import contents, stored_objects
 from tests.support import ROOT
 
@@ -119,3 +119,12 @@ def test_new_pickles_name_only_public_paths():
     ours = {path for path in named if path.startswith("fastur")}
     assert {"fastur.TestResult", "fastur.Dataset", "fastur.models.Model"} <= ours
     assert ours <= surface.python_names().keys()
+
+
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+@pytest.mark.parametrize("name", calendars.INDEXES)
+def test_stored_calendars_place_later_data_as_they_did(name):
+    stored = pickle.loads((ROOT / "tests/reference/calendars-1.pickle").read_bytes())
+    fitted, expected = stored[name]
+    for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
+        assert calendars.results(name, *copy) == expected

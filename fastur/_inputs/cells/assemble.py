@@ -17,8 +17,8 @@ from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
-from fastur._inputs.times.calendar import Times
 from fastur._inputs.times.reading import finest_grain
+from fastur._inputs.times.ticks import Times
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 _REMARKS = re.compile(r"(?:^|[\W_])(?:flags?|status|(?:foot)?notes?|comments?)(?:_codes?)?$", re.I)
@@ -30,7 +30,7 @@ class Assembler:
 
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
-        self._arranger = Arranger(roles, report, options.date_order)
+        self._arranger = Arranger(roles, report, options.date_order, options.repeats)
         self._unnamed, self._begun = 0, False
         self._decimal_given = options.decimal is not None
         report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
@@ -83,7 +83,7 @@ class Assembler:
         if self.roles.layout != "long" or words.any():
             return None
         times = self._arranger.shared_times(table)
-        daily = times is not None and times.clock.unit in ("B", "D")
+        daily = times is not None and times.calendar.unit == "D"
         return None if daily and (self._options.na_values or np.isnan(values).any()) else times
 
     def _finest_block(self, table: Table) -> Flags:

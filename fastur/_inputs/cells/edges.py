@@ -5,7 +5,7 @@ import numpy as np
 from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
-from fastur._inputs.times.calendar import Times
+from fastur._inputs.times.ticks import Times
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 _MOST_UNITS, _MOST_NOTES = 40, 200

@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 
 from fastur._base.panel import Origin, Panel, Ragged, as_float64
+from fastur._base.timeline import Timeline
 from fastur._inputs.arrange import dense_panel
 from fastur._inputs.frames.table import has_times, pandas_coded, signs_of_reversal
-from fastur._inputs.grouping import Order, RepeatedTimeError, order_rows
+from fastur._inputs.grouping import RepeatedTimeError
 from fastur._inputs.naming import names_of
 from fastur._inputs.options import Layout
 from fastur._inputs.report import Report
 from fastur._inputs.roles.headings import is_time_name
-from fastur._inputs.times.calendar import AmbiguousDatesError, Times
 from fastur._inputs.times.checks import report_calendar, timeline_of
 from fastur._inputs.times.reading import times_of_values
+from fastur._inputs.times.repeats import HOW_TO_MERGE, Ordered, in_order
+from fastur._inputs.times.ticks import AmbiguousDatesError, Times
 from fastur.kernels.runtime.arrays import Integers
 
 _LONG_HINT = "If this is a long frame, name its id_col, time_col and value_col"
 
 
-def _sorted_times(index: Any, lengths: Integers) -> tuple[Times, Order]:
+def _sorted_times(index: Any, lengths: Integers, repeats: str) -> tuple[Times, Ordered]:
     """`index` has the times of several series, end to end."""
     coded = pandas_coded(index)
     try:
@@ -33,13 +35,17 @@ def _sorted_times(index: Any, lengths: Integers) -> tuple[Times, Order]:
         raise ValueError(f"{bad!r} in the index is missing or is not a date: mend the index")
     try:
         codes = np.repeat(np.arange(len(lengths)), lengths)
-        return times, order_rows(codes, times.ticks, len(lengths))[0]
+        return times, in_order(codes, times.ticks, len(lengths), repeats)
     except RepeatedTimeError as repeat:
         time = index[repeat.first]
-        raise ValueError(f"the time {time} in the index is repeated. {_LONG_HINT}") from None
+        raise ValueError(
+            f"the time {time} in the index is repeated: set repeats to {HOW_TO_MERGE}. {_LONG_HINT}"
+        ) from None
 
 
-def on_their_indexes(panel: Panel, indexes: Sequence[Any], notes: list[str]) -> Panel:
+def on_their_indexes(
+    panel: Panel, indexes: Sequence[Any], notes: list[str], repeats: str = "error"
+) -> Panel:
     """Each series in the order of its pandas index, where that holds times. None is no index."""
     if any(index is not None and index.nlevels > 1 for index in indexes):
         raise ValueError(f"the index has several levels. {_LONG_HINT}")
@@ -49,28 +55,28 @@ def on_their_indexes(panel: Panel, indexes: Sequence[Any], notes: list[str]) -> 
     notes += signs_of_reversal(index for index, known in zip(own, dated, strict=True) if not known)
     if not any(dated):
         return panel
-    lengths, offsets = panel.lengths, np.r_[0, panel.lengths.cumsum()]
-    order: Order
+    lengths, report = panel.lengths, Report()
     if all(dated) and all(index.dtype == own[0].dtype for index in own):
-        count, report = len(own), Report()
-        joined = own[0].append(list(own[1:])) if count > 1 else own[0]
-        times, order = _sorted_times(joined, lengths[:count])
-        timeline = timeline_of(times.take(order), offsets[: count + 1])
-        names = None if shared else panel.names or range(count)
-        report_calendar(timeline, lengths, names, report, frame=True)
-        notes += report.problems
+        joined = own[0].append(list(own[1:])) if len(own) > 1 else own[0]
+        times, ordered = _sorted_times(joined, lengths[: len(own)], repeats)
+        timeline = timeline_of(times.take(ordered.order), ordered.offsets)
         panel.timeline = timeline.shared_by(len(panel)) if shared else timeline
-        if shared and not isinstance(order, slice):
-            order = (offsets[:-1, None] + order).ravel()
-    else:  # times of several kinds share no calendar, and only order their own series
-        order = np.arange(offsets[-1])
+        parts = [ordered] * (len(panel) if shared else 1)
+    else:  # in several zones or units, or not all with times
+        parts, timelines = [Ordered(slice(None), np.array([0, n])) for n in lengths], []
         for i in np.flatnonzero(dated).tolist():
-            rows = order[offsets[i] : offsets[i + 1]]
-            rows[:] = rows[_sorted_times(indexes[i], lengths[i : i + 1])[1]]
-        order = order if (np.diff(order) < 0).any() else slice(None)
-    if not isinstance(order, slice):
-        panel.source = Ragged(panel.end_to_end()[order], offsets)
-    panel.origin = Origin("series", order)
+            times, parts[i] = _sorted_times(indexes[i], lengths[i : i + 1], repeats)
+            timelines.append(timeline_of(times.take(parts[i].order), parts[i].offsets))
+        if all(dated) and all(each.calendar(0).is_dated for each in timelines):
+            panel.timeline = Timeline.joined(timelines)
+    ordered = Ordered.joined(parts, repeats)
+    if not isinstance(ordered.order, slice):
+        panel.source = Ragged(ordered.merged(panel.end_to_end())[ordered.order], ordered.offsets)
+        panel.lengths = np.diff(ordered.offsets)
+    if panel.timeline is not None:
+        report_calendar(panel.timeline, panel.lengths, None, report, frame=True)
+    notes += report.problems
+    panel.origin = Origin("series", ordered.order, (), ordered.stand_ins)
     return panel
 
 
@@ -90,7 +96,7 @@ def time_dimension(data: Any, layout: Layout) -> Any:
     return found[0] if found else None
 
 
-def xarray_panel(data: Any, time: Any, notes: list[str]) -> Panel:
+def xarray_panel(data: Any, time: Any, notes: list[str], repeats: str) -> Panel:
     """A DataArray. Each combination of its other dimensions is a series."""
     others, axis = [name for name in data.dims if name != time], data.dims.index(time)
     values = np.moveaxis(np.asarray(data), axis, -1)
@@ -99,15 +105,15 @@ def xarray_panel(data: Any, time: Any, notes: list[str]) -> Panel:
     places = [own.ravel() for own in np.indices(values.shape[:-1])]
     ids = {name: data[name].to_numpy()[own] for name, own in zip(others, places, strict=True)}
     names = names_of(ids) if ids else None if data.name is None else [data.name]
-    order: Order = slice(None)
+    ordered = Ordered(slice(None), np.array([0, values.shape[-1]]))
     times, report = None, Report()
     index = data.indexes.get(time)
     if index is not None and len(index) and (has_times(index) or index.dtype.kind in "iuf"):
-        times, order = _sorted_times(index, np.array([len(index)]))
+        times, ordered = _sorted_times(index, np.array([len(index)]), repeats)
     rows = values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
-    panel = dense_panel(rows, names, times, Origin("xarray", order, [axis]), None, report)
+    panel = dense_panel(rows, names, times, ordered, ("xarray", [axis]), None, report)
     notes += report.problems
     if not others:
-        panel.source = Ragged(as_float64(rows[0, order]), np.array([0, rows.shape[1]]))
+        panel.source = Ragged(as_float64(ordered.merged(rows)[0, ordered.order]), ordered.offsets)
         panel.single = True
     return panel

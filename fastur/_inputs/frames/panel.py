@@ -46,7 +46,7 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     notes += _guesses(table, roles, layout)
     if roles.layout != "long" or len(roles.values) > 1:
         roles = _with_numbers_only(table, roles, layout, notes)
-    arranger = Arranger(roles, report)
+    arranger = Arranger(roles, report, repeats=layout.repeats)
     if roles.layout == "long" and (shared := arranger.shared_times(table)) is not None:
         panel = arranger.balanced(table, table.numbers(roles.values[0]), shared)
         notes += report.problems

@@ -21,8 +21,8 @@ from fastur._inputs.roles.headings import (
     hints_at_time,
     is_time_name,
 )
-from fastur._inputs.times.calendar import times_of_numbers
 from fastur._inputs.times.dates import looks_like_date
+from fastur._inputs.times.ticks import times_of_numbers
 from fastur.kernels.runtime.arrays import Floats
 
 _ROLE_SPELLINGS = frozenset(
@@ -79,15 +79,20 @@ def pandas_coded(column: Any) -> Coded:
     blank = np.asarray(distinct.isna())
     if distinct.dtype.name.startswith("period"):
         return Coded(codes, np.asarray(distinct.to_timestamp()), blank, pd.Index(distinct))
-    if distinct.dtype.kind == "M" and getattr(distinct.dtype, "tz", None):
-        local = np.asarray(distinct.tz_localize(None))
-        daily = len(np.unique(local.astype("M8[D]"))) == len(local)
-        times = local if daily else np.asarray(distinct.tz_convert(None))
-        return Coded(codes, times, blank, pd.Index(distinct))
+    if distinct.dtype.kind == "M" and (zone := zone_of(distinct.dtype)) is not None:
+        index = pd.DatetimeIndex(pd.Index(distinct))
+        local, utc = np.asarray(index.tz_localize(None)), np.asarray(index.tz_convert(None))
+        return Coded(
+            codes, local, blank, index, (local - utc).astype("m8[us]").view(np.int64), str(zone)
+        )
     values = np.asarray(distinct)
     return Coded(
         codes, np.where(blank, np.array(None), values) if values.dtype == object else values, blank
     )
+
+
+def zone_of(dtype: Any) -> Any:
+    return getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None)
 
 
 def has_times(index: Any) -> bool:
@@ -109,8 +114,7 @@ def signs_of_reversal(indexes: Iterable[Any]) -> list[str]:
             continue
         if not index.is_monotonic_decreasing or not index[0] > index[-1] > 1000:
             continue
-        unit = times_of_numbers(np.asarray(index)).clock.unit
-        if index[0] < 2200 or unit not in ("count", "rank"):
+        if index[0] < 2200 or times_of_numbers(np.asarray(index)).calendar.is_dated:
             return [
                 f"the index falls from {index[0]} to {index[-1]}, and the values were taken in that"
                 " order; if it holds times, call .sort_index() first"

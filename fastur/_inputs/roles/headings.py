@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._inputs.times.calendar import times_of_numbers
+from fastur._inputs.times.ticks import times_of_numbers
 
 ID_NAMES = frozenset(
     "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
@@ -119,7 +119,7 @@ def numbers_fill_a_calendar(name: object, numbers: Any, uses: Any) -> bool:
         return False
     if could_be_years(numbers):
         return bool(even > 0.6 or key == "date" or part_of_date(key) == "year")
-    return numbers[0] > 20_000 and times_of_numbers(numbers).clock.unit not in ("count", "rank")
+    return numbers[0] > 20_000 and times_of_numbers(numbers).calendar.is_dated
 
 
 def is_cyclic(name: object, numbers: Any) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastur._inputs.columns import Columns, together
-from fastur._inputs.options import Layout
+from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._inputs.roles.headings import (
     ID_NAMES,
     INDEX_NAMES,
@@ -25,9 +25,9 @@ from fastur._inputs.roles.headings import (
     part_of_date,
     role_key,
 )
-from fastur._inputs.times.calendar import AmbiguousDatesError, Times, fiscal_year, times_of_numbers
 from fastur._inputs.times.dates import is_part_of_year, is_season_or_weekday, looks_like_date
 from fastur._inputs.times.reading import times_of_values
+from fastur._inputs.times.ticks import AmbiguousDatesError, Times, fiscal_year, times_of_numbers
 from fastur._inputs.words import MISSING, is_value
 from fastur.kernels.runtime.arrays import Floats
 
@@ -184,11 +184,11 @@ class Column:
             return False
         if not (could_be_years(numbers) and np.ptp(numbers)):
             times = times_of_numbers(numbers)
-            if numbers.min() <= 150_000 or times.clock.unit in ("count", "rank"):
+            if numbers.min() <= 150_000 or not times.calendar.is_dated:
                 return False
-            longest = 86_400 * 10**6 if times.clock.unit == "us" else 7
+            longest = 86_400 * 10**6 if times.calendar.unit == "us" else 7
             numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=longest), 1)
-            if times.clock.unit == "us" and not np.diff(numbers).all():  # a level that stalls
+            if times.calendar.unit == "us" and not np.diff(numbers).all():  # a level that stalls
                 return False
         return bool(np.mean(abs(np.diff(numbers)) <= 1) > 0.8)
 
@@ -211,8 +211,8 @@ class Survey:
     def __init__(self, table: Columns, named: Layout) -> None:
         self.table = table
         self.ids, self.time, self.values = (
-            () if name is None else table.find(name, keyword)
-            for keyword, name in zip(named._fields[1:], named[1:], strict=True)
+            table.find(named.roles[keyword], keyword) if keyword in named.roles else ()
+            for keyword in ROLE_KEYWORDS
         )
         self.columns = [Column(table, position) for position in table.telling()]
         self.keys = {column.key: column.position for column in reversed(self.columns)}
@@ -349,9 +349,9 @@ def _needs_clock(dates: Column, clock: Column) -> bool:
     if clock is dates or not dates.repeats:
         return False
     times = dates.distinct_times()
-    if times.clock.unit in ("us", "rank"):  # several in a day
+    if times.calendar.unit in ("us", "rank"):  # several in a day
         return False
-    stamps = times.clock.times(times.ticks)
+    stamps = times.calendar.times(times.ticks)
     timed = stamps.dtype.kind == "M" and (stamps != stamps.astype("M8[D]")).any()
     is_no_hour = not clock.has_words and clock.numbers.max(initial=0) > PARTS["hour"]
     return not (timed or is_no_hour) or clock.divides(dates)

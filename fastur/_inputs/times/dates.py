@@ -100,8 +100,7 @@ def date_readings(texts: Sequence[str]) -> dict[str, list[dt.datetime | None]]:
     fields = [part for part in parts if isinstance(part, dict)]
     pivot = century_pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
     orders = ("dmy", "mdy") if any(part.get("mark", ".") != "." for part in fields) else ("",)
-    readings = {order: [_date(part, order, pivot) for part in parts] for order in orders}
-    return {order: on_one_clock(dates) for order, dates in readings.items()}
+    return {order: [_date(part, order, pivot) for part in parts] for order in orders}
 
 
 def century_pivot(years: set[int]) -> int:
@@ -141,20 +140,4 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
         )
         return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
     except (ValueError, OverflowError):
-        return None
-
-
-def on_one_clock(dates: list[dt.datetime | None]) -> list[dt.datetime | None]:
-    """Daily times keep their local dates. Others go to UTC, where summer time leaves no gap."""
-    if all(date is None or date.tzinfo is None for date in dates):
-        return dates
-    known = set(filter(None, dates))
-    daily = len({d.time() for d in known}) == 1 or len({d.date() for d in known}) == len(known)
-    return [date and (date.replace(tzinfo=None) if daily else _in_utc(date)) for date in dates]
-
-
-def _in_utc(date: dt.datetime) -> dt.datetime | None:
-    try:
-        return date.replace(tzinfo=None) - (date.utcoffset() or dt.timedelta())
-    except OverflowError:  # it leaves the years 1 to 9999
         return None

@@ -8,21 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.timeline import Clock
+from fastur._base.calendar import Calendar
 from fastur._inputs.columns import Coded, Columns, together
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.times.calendar import (
+from fastur._inputs.times.dates import date_readings
+from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
     fiscal_year,
     full_years,
     times_in_order,
     times_of_dates,
+    times_of_datetimes,
     times_of_numbers,
     times_of_texts,
 )
-from fastur._inputs.times.dates import date_readings, on_one_clock
 from fastur.kernels.runtime.arrays import Flags
 
 _NOT_A_TIME = np.datetime64("NaT", "us")
@@ -37,10 +38,10 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
     """One for each distinct value."""
     values, valid = column.distinct, ~column.blank
     if values.dtype.kind == "M":
-        return times_of_dates(values)
+        return times_of_dates(values, column.offsets, column.zone)
     if values.dtype.kind == "m":
         ticks = values.astype(np.int64)
-        return Times(ticks, Clock("count", np.sort(ticks[valid]), np.sort(values[valid])), valid)
+        return Times(ticks, Calendar("count", np.sort(ticks[valid]), np.sort(values[valid])), valid)
     if values.dtype != object:
         return times_of_numbers(values.view(np.uint8) if values.dtype == bool else values)
     if (texts := column.texts()) is not None:
@@ -54,7 +55,7 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
             dt.datetime.combine(item, dt.time()) if type(item) is dt.date else item
             for item in items
         ]
-        return times_of_dates(np.array(on_one_clock(dates), "datetime64[us]"))
+        return times_of_datetimes(dates)
     if all(isinstance(item, int | float | np.number) for item in items):
         return times_of_numbers(np.array(items))
     try:
@@ -91,7 +92,9 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
 
 def _are_short_years(times: Times) -> bool:
     years = times.ticks[times.valid]
-    return times.clock.unit == "count" and len(years) > 0 and 0 <= years.min() <= years.max() < 100
+    return (
+        times.calendar.unit == "count" and len(years) > 0 and 0 <= years.min() <= years.max() < 100
+    )
 
 
 def _across_2000(times: Times) -> Times:
@@ -130,7 +133,7 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
         dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
     else:
         days = times_of_values(table.coded(first), order)
-        stamps = days.clock.times(days.ticks).astype("M8[us]")
+        stamps = days.calendar.times(days.ticks).astype("M8[us]")
         dates = np.where(days.valid, stamps, _NOT_A_TIME)[table.coded(first).codes]
         order = days.date_order
     for position in rest:
@@ -186,7 +189,7 @@ def starts_of_periods(column: Coded) -> Times | None:
         return None
     dated = [f"{text}-01" if _GRAINS[0].fullmatch(text) else text for text in texts]
     (dates, *others) = date_readings(dated).values()
-    times = times_of_dates(np.array(dates, "M8[us]"))
+    times = times_of_datetimes(dates)
     return None if others or 2 * times.valid.sum() < len(texts) else times
 
 

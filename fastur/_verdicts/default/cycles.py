@@ -6,14 +6,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_PERIOD, period_value
+from fastur._base.arguments import MAX_PERIOD, period_value
 from fastur._base.panel import Panel
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 Period: TypeAlias = int | Sequence[float] | Literal["auto"] | None
-
-DAYS_IN_A_YEAR = 365.25
-_WEEKDAYS = 5
 
 
 class Candidates(NamedTuple):
@@ -29,7 +26,7 @@ def checked_period(period: object) -> Period:
     if period is None or (isinstance(period, str) and period == "auto"):
         return None if period is None else "auto"
     if isinstance(period, str) or not np.ndim(period):  # type: ignore[arg-type]
-        return period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
+        return period_value(period, 1, MAX_PERIOD)
     given = np.asarray(period, object).ravel().tolist()
     if not all(isinstance(each, numbers.Real) and 2 <= float(each) <= MAX_PERIOD for each in given):
         raise ValueError(f"each period must be a number from 2 to {MAX_PERIOD:,}; got {period!r}")
@@ -59,16 +56,15 @@ def candidates(panel: Panel, period: int | Sequence[float] | str) -> Candidates:
     if isinstance(period, str):
         return implied
     same = np.any([np.rint(lengths) == period for lengths in implied], axis=0)
-    return Candidates(np.where(same, implied.short, period), implied.long * same, implied.smooth)
+    return Candidates(
+        np.where(same, implied.short, period), implied.long * same, implied.smooth * same
+    )
 
 
 def _of_dates(panel: Panel) -> Candidates:
-    """The day, the week and the year, where each is some steps long."""
-    short = panel.cycles()
-    if panel.timeline is None:
-        return Candidates(short, 0 * short, np.zeros(len(short)))
-    units = np.array([clock.unit for clock in panel.timeline.clocks])[panel.timeline.kinds]
-    of_day, of_week = units == "us", (short == 7) | (short == _WEEKDAYS)
-    # 52 weeks are a day and a quarter short of a year.
-    in_a_year = np.select([of_day, units == "M", of_week], [1, DAYS_IN_A_YEAR, 7], 364)
-    return Candidates(short, 7 * short * of_day, short * DAYS_IN_A_YEAR / in_a_year)
+    cycles, timeline = np.zeros((3, len(panel))), panel.timeline
+    for kind, calendar in enumerate(timeline.calendars if timeline else ()):
+        assert timeline is not None
+        own = (timeline.kinds == kind) & (panel.lengths > 1)
+        cycles[:, own] = calendar.cycles(timeline.steps[own])
+    return Candidates(cycles[0].astype(np.int64), cycles[1].astype(np.int64), cycles[2])

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fastur._base.calendar import DAYS_IN_A_YEAR
 from fastur._base.panel import Panel
 from fastur._engine import driver
 from fastur._engine.call import Call
 from fastur._verdicts.adjustment import Seasons, groups
-from fastur._verdicts.default.cycles import DAYS_IN_A_YEAR, candidates
-from fastur._verdicts.gaps import Calendars
+from fastur._verdicts.default.cycles import candidates
+from fastur._verdicts.gaps import Gaps
 from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, UNTESTED
 from fastur.kernels.batch.gaps import FLAG, INTERPOLATE
 from fastur.kernels.batch.output import Output
@@ -70,9 +71,9 @@ def likely_seasons(
     return seasons
 
 
-def find_seasons(call: Call, calendars: Calendars, period: int | Sequence[float] | str) -> Seasons:
+def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) -> Seasons:
     """In the cycles that were named or that the dates imply; unasked, also in one that shows."""
-    panel, chosen = calendars.panel, settings.SETTINGS
+    panel, chosen = gaps.panel, settings.SETTINGS
     short, long, smooth = candidates(panel, period)
     lengths = driver.without_gaps(panel, FLAG, call.threads).lengths
     seasons = Seasons.none(len(panel))
@@ -80,7 +81,7 @@ def find_seasons(call: Call, calendars: Calendars, period: int | Sequence[float]
 
     def testable(periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
         needed = np.maximum(CONSTANTS.cycles_for_pattern * periods, periods + SHORTEST)
-        return _by_period(calendars, periods * (lengths >= needed), *keys)
+        return _by_period(gaps, periods * (lengths >= needed), *keys)
 
     for rows, part in testable(short):
         seasons.put(rows, likely_seasons(call, part, int(short[rows[0]]), chosen.level_of_season))
@@ -120,10 +121,8 @@ def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
     return np.where(np.isin(found, _IN_A_DAY), found, daily)
 
 
-def _by_period(
-    calendars: Calendars, periods: Integers, *keys: Integers
-) -> list[tuple[Integers, Panel]]:
+def _by_period(gaps: Gaps, periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
     """The series that have a period, in groups that agree in it and in the keys."""
-    chosen, filled = np.flatnonzero(periods > 1), calendars.filled(periods)
+    chosen, filled = np.flatnonzero(periods > 1), gaps.filled(periods)
     parts = groups(*(key[chosen] for key in (periods, *keys)))
     return [(chosen[rows], filled.subset(chosen[rows])) for rows in parts]

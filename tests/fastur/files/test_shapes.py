@@ -152,7 +152,6 @@ KINDS = {
         ),
         {"u": A + B[:3], "v": A + B},
         {},
-        "holidays: 2021-03-10 in 'u'",
     ),
     "blank weekends": (
         "date,x|" + lines("{},{}", WEEK, [1, 2, ".", ".", 3, 4, 5, 6, 7, ".", ".", 8]),

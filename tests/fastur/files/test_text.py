@@ -249,7 +249,8 @@ def test_weekends_are_no_gaps_and_holidays_are_only_reported(run):
     days = pd.bdate_range("2021-03-01", periods=41)
     assert_clean(run(FRAME.assign(date=days[:40]).to_csv(index=False)))
     result = run(FRAME.assign(date=days.delete(24)).to_csv(index=False))
-    assert "holidays: 2021-04-02" in result.err
+    assert result.err.endswith("; holidays left out\n")
+    assert "warning" not in result.err
     assert_array_equal(result.frame["stat"], EXPECTED)
 
 

@@ -119,7 +119,7 @@ def test_a_groupby_or_a_window_names_the_call_to_use():
 )
 def test_absent_dates_give_a_warning_and_results(form):
     holed = WIDE.drop(MONTHS[[9, 20]])
-    with pytest.warns(fastur.FasturWarning, match="missing from the calendar.*2001-10.*2002-09"):
+    with pytest.warns(fastur.FasturWarning, match="dates are missing from the calendar"):
         result = fastur.kpss(form(holed))
     assert np.ravel(result.stat)[0] == fastur.kpss(holed.w.to_numpy()).stat
 

@@ -17,6 +17,7 @@ from fastur._inputs.frames.table import pandas_coded
 from fastur._inputs.grouping import order_rows
 from fastur._inputs.options import Layout
 from fastur._inputs.polars_columns import polars_coded
+from fastur._verdicts.default.cycles import candidates
 
 DAYS = pd.bdate_range("2021-03-01", periods=30)
 LONG = pd.DataFrame(
@@ -62,7 +63,7 @@ def reading(frame, form, path):
         return str(error)
     order = panel.origin and np.arange(len(frame))[panel.origin.order]
     series = [(panel.series(i), panel.times(i)) for i in range(len(panel))]
-    return notes, panel.names.ids, order, series, panel.cycles()
+    return notes, panel.names.ids, order, series, candidates(panel, "auto").short
 
 
 @pytest.mark.parametrize("form", ["pandas", "polars", "csv"])

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
+from fastur._verdicts.default.cycles import candidates
 from tests.support import quiet, walks
 
 VALUES = walks(3, 300).round(3)
@@ -38,7 +39,11 @@ def read(request, tmp_path):
             frame = frame if request.param == "pandas" else pl.from_pandas(frame)
             panel = to_panel(frame, Layout(**named), notes)
         series = {name: panel.series(i) for i, name in enumerate(panel.names)}
-        return dict(sorted(series.items())), " ".join(notes), panel.cycles().tolist()
+        return (
+            dict(sorted(series.items())),
+            " ".join(notes),
+            candidates(panel, "auto").short.tolist(),
+        )
 
     return read
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
-from fastur.models._times import Calendar
+from fastur._verdicts.default.cycles import candidates
 
 CYCLES = {"MS": 12, "ME": 12, "QE": 4, "YS": 0, "W": 52, "D": 7, "B": 5, "h": 24, "30min": 48}
 
@@ -26,8 +26,9 @@ def test_times_cycles_and_absent_dates(frequency):
     both = panel_of(long)
     for panel in (panel_of(holed[::-1]), panel_of(holed.to_frame()), both.subset(np.array([1]))):
         assert_array_equal(panel.times(0), holed.index)
-        assert panel.cycles().tolist() == [CYCLES[frequency]]
-        assert_array_equal(Calendar.of(panel, np.arange(len(holed))).future(3), dates[40:])
+        assert candidates(panel, "auto").short.tolist() == [CYCLES[frequency]]
+        ahead = panel.ticks(0)[-1] + panel.timeline.steps[0] * np.arange(1, 4)
+        assert_array_equal(panel.timeline.calendar(0).times(ahead), dates[40:])
         filled = panel.with_absent_dates()
         assert_array_equal(filled.series(0), holed.reindex(y.index))
         assert_array_equal(filled.times(0), y.index)
@@ -37,8 +38,8 @@ def test_times_cycles_and_absent_dates(frequency):
 
 def test_an_array_has_no_times():
     panel = panel_of(np.ones((2, 9)))
-    assert panel.times(0) is panel.times_at(np.zeros(2, int)) is Calendar.of(panel, [0]) is None
-    assert panel.cycles().tolist() == [0, 0]
+    assert panel.times(0) is panel.times_at(np.zeros(2, int)) is None
+    assert candidates(panel, "auto").short.tolist() == [0, 0]
 
 
 @pytest.mark.parametrize("form", ["dict", "frame", "file"])
@@ -51,7 +52,7 @@ def test_each_series_keeps_its_own_calendar(form, tmp_path):
         data.to_csv(tmp_path / "f.csv", index=False)
         data = fastur.read(tmp_path / "f.csv")
     panel = panel_of(data)
-    assert panel.cycles().tolist() == list(CYCLES.values())
+    assert candidates(panel, "auto").short.tolist() == list(CYCLES.values())
     assert panel.with_absent_dates() is panel
     assert_array_equal(
         panel.times_at(panel.lengths - 1), pd.DatetimeIndex([index[-1] for index in dates.values()])

@@ -1,20 +1,21 @@
 """Times as whole steps on a calendar."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fastur._base.timeline import BUSINESS_DAY_ZERO, Clock, Stamps
+from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar, Stamps, week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
-from fastur._inputs.times.weeks import counted_weeks
+from fastur._inputs.times.sessions import learned_calendar
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
 _MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
+_SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 
@@ -25,7 +26,7 @@ class AmbiguousDatesError(ValueError):
 
 class Times(NamedTuple):
     ticks: Integers
-    clock: Clock
+    calendar: Calendar
     valid: Flags
     date_order: str = ""
 
@@ -38,37 +39,68 @@ class Times(NamedTuple):
 
 def times_in_order(times: Stamps, valid: Flags) -> Times:
     distinct, ticks = np.unique(times, return_inverse=True)
-    return Times(ticks, Clock("rank", np.arange(len(distinct)), distinct), valid)
+    return Times(ticks, Calendar("rank", np.arange(len(distinct)), distinct), valid)
 
 
-def times_of_dates(dates: NDArray[np.datetime64]) -> Times:
-    """In the coarsest unit that tells these datetime64 values apart."""
+def times_of_datetimes(dates: Sequence[dt.datetime | None]) -> Times:
+    zones = {date.tzinfo for date in dates if date is not None}
+    if zones <= {None}:
+        return times_of_dates(np.array(dates, "M8[us]"))
+    local = np.array([date and date.replace(tzinfo=None) for date in dates], "M8[us]")
+    offsets = np.array([(date and date.utcoffset()) or dt.timedelta() for date in dates], "m8[us]")
+    return times_of_dates(local, offsets.view(np.int64), str(*zones) if len(zones) == 1 else "")
+
+
+def times_of_dates(dates: Stamps, offsets: Integers | None = None, zone: str = "") -> Times:
+    """In the coarsest unit that tells these datetime64 values apart.
+
+    `offsets` say how far each is ahead of UTC, in microseconds, if they have a zone.
+    """
     valid = ~np.isnat(dates)
     if not valid.all():
-        dates = np.where(valid, dates, dates[valid][0] if valid.any() else np.datetime64(0, "D"))
-    rising = (dates[1:] > dates[:-1]).all()
-    distinct, codes = (dates, slice(None)) if rising else np.unique(dates, return_inverse=True)
-    days = distinct.astype("datetime64[D]")
-    least = np.diff(days.view(np.int64)).min(initial=31)
-    if least >= 23 and _same_phase(distinct):
-        unit, ticks = "M", days.astype("datetime64[M]").view(np.int64)
-    elif least == 0:
-        exact = distinct.astype("datetime64[us]")
-        if (exact != distinct).any():
+        rows = np.where(valid, np.arange(len(dates)), valid.argmax())
+        dates = dates[rows] if valid.any() else np.zeros(len(dates), "M8[D]")
+        offsets = None if offsets is None else offsets[rows]
+    in_utc = offsets is not None and _has_times_of_day(dates, offsets)
+    if offsets is not None and in_utc:
+        dates = dates - offsets.astype("m8[us]")
+    firsts: Any = slice(None)
+    codes = firsts
+    if not (dates[1:] > dates[:-1]).all():
+        _, firsts, codes = np.unique(dates, return_index=True, return_inverse=True)
+    distinct, offsets = dates[firsts], None if offsets is None else offsets[firsts]
+    days = distinct.astype("datetime64[D]").view(np.int64)
+    if in_utc or not np.diff(days).all():
+        moments = distinct.astype("datetime64[us]").view(np.int64)
+        if (moments.view("M8[us]") != distinct).any():
             return times_in_order(dates, valid)
-        unit, ticks = "us", exact.view(np.int64)
-    elif len(days) > 5 and least == 1 and np.is_busday(days).all():
-        unit, ticks = "B", np.busday_count(BUSINESS_DAY_ZERO, days)
+        calendar = learned_calendar("us", moments + (0 if offsets is None else offsets))
+        moments = moments + (offsets if offsets is not None and calendar.has_holidays else 0)
+    elif _are_months(days):
+        calendar, moments = Calendar("M"), distinct.astype("datetime64[M]").view(np.int64)
     else:
-        unit, ticks = "D", days.view(np.int64)
-    return Times(ticks[codes], Clock(unit, ticks, distinct), valid)
+        calendar, moments = learned_calendar("D", days), days
+    ticks = calendar.ticks_at(moments)[0]
+    calendar = calendar._replace(known=ticks, stamps=distinct, offsets=offsets, zone=zone)
+    return Times(ticks[codes], calendar, valid)
 
 
-def _same_phase(dates: NDArray[np.datetime64]) -> bool:
-    """Whether all fall in the same week of their months, and no two in one month."""
-    months = dates.astype("datetime64[M]")
-    days = (dates.astype("datetime64[D]") - months).astype(np.int64)
-    return len(np.unique(months)) == len(dates) and (not len(days) or bool(np.ptp(days) < 7))
+def _has_times_of_day(local: Stamps, offsets: Integers) -> bool:
+    """Whether a day can have several, so that their instants matter and not only their dates."""
+    days, instants = local.astype("M8[D]"), local - offsets.astype("m8[us]")
+    return len(np.unique(local - days)) > 1 and len(np.unique(days)) < len(np.unique(instants))
+
+
+def _are_months(days: Integers) -> bool:
+    """No two are in one month, and they keep to one week of it or come every so many months."""
+    months = days.astype("M8[D]").astype("M8[M]")
+    gaps, steps = np.diff(days), np.diff(months.view(np.int64))
+    if not steps.all():
+        return False
+    if not len(days) or np.ptp(days - months.astype("M8[D]").view(np.int64)) < 7:
+        return bool(gaps.min(initial=31) >= _SHORTEST_MONTH)
+    by_days = not (gaps % gaps.min()).any()  # such as every four weeks
+    return not by_days and len(steps) > 3 and bool(np.mean(steps == steps.min()) > 0.9)
 
 
 def times_of_numbers(numbers: Any) -> Times:
@@ -96,15 +128,25 @@ def times_of_numbers(numbers: Any) -> Times:
             return times_of_dates((whole // second).astype("datetime64[s]"))._replace(valid=valid)
     if 366 < high < 80_000 and len(np.unique(whole)) > 2:
         dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
-        steps = np.diff(np.unique(whole))
-        if (
-            dated.clock.unit in ("M", "B")
-            and len(np.unique(steps)) > 1
-            and (dated.clock.unit == "M" or low > 20_000)
-        ):
+        sessions = () if dated.calendar.sessions is None else dated.calendar.sessions
+        weekdays = np.array_equal(sessions, MONDAY_TO_FRIDAY) and low > 20_000
+        if (dated.calendar.unit == "M" or weekdays) and np.ptp(np.diff(np.unique(whole))):
             return dated._replace(valid=valid)
-    ticks, clock = counted_weeks(whole) or (whole, Clock("count"))
-    return Times(ticks, clock, valid)
+    ticks, calendar = _counted_weeks(whole) or (whole, Calendar("count"))
+    return Times(ticks, calendar, valid)
+
+
+def _counted_weeks(codes: Integers) -> tuple[Integers, Calendar] | None:
+    """Codes such as 201152. None unless they leap at a year's end, where a count would go on."""
+    years, weeks = np.divmod(codes, 100)
+    if not len(codes) or weeks.min() < 1 or not 52 <= weeks.max() <= 53 or years.min() < 1:
+        return None
+    known, rows = np.unique(codes, return_index=True)
+    if not np.ptp(years) or np.mean(np.diff(known) == 1) < 0.5:
+        return None
+    ticks = week_numbers(codes, known)
+    ticks += known[0] - ticks.min()
+    return ticks, Calendar("week", ticks[rows], known)
 
 
 def full_years(years: Integers) -> Integers:
@@ -120,7 +162,7 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
         ticks = np.round(months).astype(np.int64)
         count = 1 + np.count_nonzero(np.diff(distinct) > 1e-6)  # less is rounding
         if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == count:
-            return Times(ticks, Clock("M"), valid)
+            return Times(ticks, Calendar("M"), valid)
     return times_in_order(numbers, valid)
 
 
@@ -152,7 +194,7 @@ def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times
     if len(spans) > 1 and all((int(match[1]) + 1) % 100 == int(match[2]) for match in spans):
         texts = [text[:4] if _FISCAL_YEAR.fullmatch(text) else text for text in texts]
     readings = {
-        order: times_of_dates(np.array(dates, "datetime64[us]"))._replace(date_order=order)
+        order: times_of_datetimes(dates)._replace(date_order=order)
         for order, dates in date_readings(texts).items()
         if not (order and date_order) or order == date_order
     }
@@ -173,4 +215,4 @@ def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times
 
 def _is_calendar(times: Times) -> bool:
     steps = np.diff(np.unique(times.ticks[times.valid]))
-    return times.clock.unit == "M" or bool((steps == steps[0]).all())
+    return times.calendar.unit == "M" or bool((steps == steps[0]).all())
