@@ -23,7 +23,7 @@ missing="flag"
     is "drop" or "interpolate".
 errors="flag"
     A bad series gets a status and NaN, and the call gives one FasturWarning. With "raise",
-    the first one raises ValueError.
+    the first one raises ValueError. With "ignore", it is flagged and there is no warning for it.
 threads=None
     By default FASTUR_THREADS, or every core this process may use.
 progress=False
@@ -34,56 +34,54 @@ pvalues="finite"
     a changing variance.
 """
 
-import importlib as _importlib
 import os as _os
 import typing as _typing
 
-from fastur._cli.process import startup as _startup
+from fastur import _lazy
+from fastur import _pickles as _pickles
+from fastur._version import __version__ as __version__
 
-if _startup.is_the_command():  # whose own first line comes after all the slow imports below
-    _startup.guard()
 if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
     # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
     __path__.append(_os.path.dirname(__path__[0]))
 
-from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
-from fastur._across.pairs import PairsResult, pairs
-from fastur._across.panels.result import PanelTestResult
-from fastur._across.panels.testing import panel_test
-from fastur._across.rolling import (
-    RollingClassification,
-    RollingTestResult,
-    RollingWhiteNoiseResult,
-    rolling,
-)
-from fastur._base.warnings import FasturWarning
-from fastur._files.read import read
-from fastur._inputs.dataset import Dataset
-from fastur._inputs.options import ReadError
-from fastur._pickles import publish as _publish
-from fastur._reports.regression import AdfRegression, adf_regression
-from fastur._reports.table import UnitRootReport, report
-from fastur._statistics.critical_values import critical_values, simulate_null
-from fastur._statistics.differences import ndiffs, nsdiffs
-from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
-from fastur._statistics.outcome import TestResult, WhiteNoiseResult
-from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
-from fastur._statistics.tests.canova_hansen import canova_hansen
-from fastur._statistics.tests.dickey_fuller import adf, dfgls
-from fastur._statistics.tests.efficient import ers, ng_perron
-from fastur._statistics.tests.hegy import hegy
-from fastur._statistics.tests.kpss import kpss
-from fastur._statistics.tests.ocsb import ocsb
-from fastur._statistics.tests.phillips_perron import opp, pp
-from fastur._statistics.tests.variance_ratio import variance_ratio
-from fastur._statistics.tests.white_noise import white_noise
-from fastur._statistics.tests.zivot_andrews import zivot_andrews
-from fastur._transform.stationarizer import Stationarizer
-from fastur._verdicts.classify import classify
-from fastur._verdicts.result import Classification
-from fastur._version import __version__ as __version__
-from fastur.tables.store import TableError
-from fastur.tables.verify import TableCheck
+if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
+    from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
+    from fastur._across.pairs import PairsResult, pairs
+    from fastur._across.panels.result import PanelTestResult
+    from fastur._across.panels.testing import panel_test
+    from fastur._across.rolling import (
+        RollingClassification,
+        RollingTestResult,
+        RollingWhiteNoiseResult,
+        rolling,
+    )
+    from fastur._base.warnings import FasturWarning
+    from fastur._files.read import read
+    from fastur._inputs.dataset import Dataset
+    from fastur._inputs.options import ReadError
+    from fastur._reports.regression import AdfRegression, adf_regression
+    from fastur._reports.table import UnitRootReport, report
+    from fastur._statistics.critical_values import critical_values, simulate_null
+    from fastur._statistics.differences import ndiffs, nsdiffs
+    from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
+    from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+    from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
+    from fastur._statistics.tests.canova_hansen import canova_hansen
+    from fastur._statistics.tests.dickey_fuller import adf, dfgls
+    from fastur._statistics.tests.efficient import ers, ng_perron
+    from fastur._statistics.tests.hegy import hegy
+    from fastur._statistics.tests.kpss import kpss
+    from fastur._statistics.tests.ocsb import ocsb
+    from fastur._statistics.tests.phillips_perron import opp, pp
+    from fastur._statistics.tests.variance_ratio import variance_ratio
+    from fastur._statistics.tests.white_noise import white_noise
+    from fastur._statistics.tests.zivot_andrews import zivot_andrews
+    from fastur._transform.stationarizer import Stationarizer
+    from fastur._verdicts.classify import classify
+    from fastur._verdicts.result import Classification
+    from fastur.tables.store import TableError
+    from fastur.tables.verify import TableCheck
 
 __all__ = [
     "AdfRegression",
@@ -139,12 +137,8 @@ __all__ = [
     "zivot_andrews",
 ]
 
-_publish(__name__)
-
 if not _typing.TYPE_CHECKING:
+    __getattr__ = _lazy.find
 
-    def __getattr__(name: str) -> object:
-        """Subpackages with heavy or optional dependencies load on first use."""
-        if name in ("datasets", "distributed", "models", "plot"):
-            return _importlib.import_module(f"fastur.{name}")
-        raise AttributeError(f"module 'fastur' has no attribute {name!r}")
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -7,7 +7,7 @@ import importlib
 import sys
 import types
 
-from fastur.tables.verify import TableCheck
+from fastur._lazy import publish_loaded
 
 # Modules that are gone, and where the private classes that they held are now.
 _PANEL = "fastur._base.panel"
@@ -30,6 +30,7 @@ def publish(module: str) -> None:
     namespace = vars(sys.modules[module])
     for name in namespace["__all__"]:
         namespace[name].__module__ = module
+    publish_loaded()
 
 
 def _stand_in(former: str, private: dict[str, str], public: str) -> None:
@@ -46,4 +47,3 @@ for _name, _private in _FORMER_MODULES.items():
     _stand_in(_name, _private, "fastur")
 for _name, _public in _FORMER_FACADES.items():
     _stand_in(_name, {}, _public)
-vars(sys.modules["fastur.tables.verify"])["Check"] = TableCheck

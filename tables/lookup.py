@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from fastur.kernels.runtime.pool import for_each
 from fastur.tables.calibration import calibrated_rows
 from fastur.tables.chosen import cached_by_folder, table_file
 from fastur.tables.grid import limit_length
-from fastur.tables.nulls import Null, Procedure
+from fastur.tables.nulls import Null, Procedure, Tail
 from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
 
 _CHUNK = 2**16
@@ -177,6 +177,28 @@ def evaluate(
     return out
 
 
+def one_at_a_time(procedure: Procedure, bandwidth: int) -> Callable[..., Floats] | None:
+    """`evaluate` for one statistic, its `nobs` and its `lags`, with the table chosen once.
+
+    None if the choice depends on the series.
+    """
+    null, plan = procedure.null, _plan(procedure)
+    if null.family.simulates_on_demand or (plan is not None and plan.table is None):
+        return None
+    table = _table(null, math.inf, 0) if plan is None else plan.table
+    searched = None if plan is None else null.family.lags
+    upper, heavy, adds_lags = null.upper_tail, bool(searched), searched and searched.cost_rows
+    two_sided, shape, call = null.tail is Tail.BOTH, (1 + len(LEVELS), 1), look_up.call
+
+    def tail(statistic: Floats, nobs: Integers, lags: Integers) -> Floats:
+        out, rows = np.empty(shape), nobs + lags if adds_lags else nobs
+        folded = null.folded(statistic) if two_sided else statistic
+        call(table, upper, folded, rows, lags, 0, bandwidth, 0, 1, out, heavy)
+        return out
+
+    return tail
+
+
 def _with_lags(
     found: Observed, procedure: Procedure, plan: _Plan, threads: int | None
 ) -> tuple[Floats, Observed]:
@@ -210,7 +232,8 @@ def _in_chunks(
     threads: int | None,
 ) -> None:
     count = outs[0].shape[1]
-    bounds = np.linspace(0, count, 2 * math.ceil(count / _CHUNK / 2) + 1).astype(int).tolist()
+    parts = 2 * math.ceil(count / _CHUNK / 2) if count > _FEW else 1
+    bounds = [count * part // parts for part in range(parts + 1)]
     calls = [
         (table, each, bandwidth, start, stop, out)
         for table, each, out in zip(tables, found, outs, strict=True)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._lazy import Register
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.kernels.numerics.polynomial import MAX_TERMS
@@ -190,11 +191,11 @@ class Family:
         return self.lags is not None and (lags != 0 or not self.stages)
 
 
-FAMILIES: dict[str, Family] = {}
+FAMILIES = Register[Family]()
 
 
 def register_family(family: Family) -> Family:
-    FAMILIES[family.name] = family
+    FAMILIES.enter(family.name, family)
     return family
 
 

@@ -151,8 +151,9 @@ def _decode(archive: Any, name: str) -> Floats:
 
 def _in_order(table: Floats, name: str) -> Floats:
     """The look-up kernel trusts this order, and checks no bounds."""
-    order = [tuple(node) for node in table[:, :QUANTILES].tolist()]
-    is_sorted = order == sorted(set(order)) and order[0][ROWS] > 1
+    before, after = table[:-1], table[1:]
+    wider = (before[:, ROWS] == after[:, ROWS]) & (before[:, SHARE] < after[:, SHARE])
+    is_sorted = len(table) > 0 and ((before[:, ROWS] < after[:, ROWS]) | wider).all()
     if not (is_sorted and np.isfinite(table[:, SHARE:]).all() and (table[:, ROWS] > 1).all()):
         raise ValueError(f"{name} is out of order")
     return table

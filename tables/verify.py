@@ -47,6 +47,9 @@ class TableCheck(NamedTuple):
         return abs(self.rate - self.level) <= self.allowed
 
 
+Check = TableCheck  # its name in pickles of release 0.1.0
+
+
 class _Case(NamedTuple):
     wanted: Wanted
     procedure: Procedure

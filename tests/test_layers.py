@@ -25,10 +25,11 @@ tables
 kernels.transform
 kernels.across
 kernels.likelihood kernels.statistics
+kernels.compiling
 kernels.batch
 kernels.numerics
 kernels.runtime
-_version
+_lazy _version
 """
 DEPTHS = {name: i for i, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 FACADES = {"fastur", "fastur.kernels"}

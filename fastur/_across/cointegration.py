@@ -264,7 +264,7 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
     )
     output = run_groups(spec.job, aligned, groups, call)
-    if output.status.any():
+    if output.status.any() and call.errors != "ignore":
         call.notes.append("a status is about the series with its regressors, on their shared times")
     call.finish(output.status, spec.job.shortest)
     columns = result_columns(spec, output, call)

@@ -190,7 +190,7 @@ def pairs(
             _on_cluster(client, aligned, map(part, starts), receive)
 
     call.notes += _about_stationary_series(call, aligned, trend)
-    _report(call, shortlist.statuses, spec.job.shortest, common.get("errors") == "raise")
+    _report(call, shortlist.statuses, spec.job.shortest)
     columns = shortlist.finish()
     names = np.arange(len(call.panel)) if call.panel.names is None else name_array(call.panel.names)
     columns |= {key: names[columns[key]] for key in _NAMES}
@@ -233,7 +233,7 @@ def _about_stationary_series(call: Call, aligned: Aligned, trend: Trend) -> list
     return [note] if names else []
 
 
-def _report(call: Call, tally: Integers, shortest: int, raises: bool) -> None:
+def _report(call: Call, tally: Integers, shortest: int) -> None:
     if tally[1:].any():
         causes = {
             status.TOO_SHORT: f"share fewer than the {shortest} observations needed",
@@ -245,8 +245,5 @@ def _report(call: Call, tally: Integers, shortest: int, raises: bool) -> None:
         }
         found = [f"{status.NAMES[code]} pairs {why}" for code, why in causes.items() if tally[code]]
         message = "; ".join([count_statuses(tally).replace("series", "pairs"), *found])
-        message += call._axis_hint(np.flatnonzero(tally))
-        if raises:
-            raise ValueError(message)
-        call.notes.insert(0, message)
+        call.report_flagged(message + call._axis_hint(np.flatnonzero(tally)))
     call.finish(np.zeros(len(call.panel), np.int64), shortest)

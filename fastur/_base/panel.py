@@ -1,6 +1,7 @@
 """The one form that every input takes: series that can be handed out in blocks of float64."""
 
 import dataclasses
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -12,9 +13,14 @@ from fastur.kernels.batch.gaps import mend
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
+def is_masked(values: Any) -> bool:
+    """Asking `np.ma` would import it, which is slow."""
+    return isinstance(values, getattr(sys.modules.get("numpy.ma"), "MaskedArray", ()))
+
+
 def as_float64(values: Any) -> Floats:
     """A contiguous native array, with NaN for whatever is missing. Copies only if it must."""
-    if isinstance(values, np.ma.MaskedArray):
+    if is_masked(values):
         return np.where(np.ma.getmaskarray(values), np.nan, as_float64(np.ma.filled(values, 0)))
     if values.dtype == object:
         try:
@@ -52,7 +58,7 @@ class Rows:
 
     def block(self, rows: Integers) -> Block:
         array, (count, n) = self.array, self.array.shape
-        if array.dtype == np.float64 and array.flags.aligned and not np.ma.isMaskedArray(array):
+        if array.dtype == np.float64 and array.flags.aligned and not is_masked(array):
             if array.flags.c_contiguous:
                 return block_of(array.reshape(-1), 1, rows * n, n)
             if array.flags.f_contiguous:
@@ -95,6 +101,11 @@ class Panel:
     def name(self, position: int) -> Any:
         name = position if self.names is None else self.names[position]
         return name.item() if isinstance(name, np.generic) else name
+
+    def lone_values(self) -> Floats | None:
+        """Those of a user's one series, while they are as given."""
+        is_whole = self.single and self.skips is None
+        return self.source.values if is_whole and isinstance(self.source, Ragged) else None
 
     def subset(self, positions: Integers) -> "Panel":
         rows = positions if self.rows is None else self.rows[positions]

@@ -11,7 +11,6 @@ from fastur._cli.process.interrupts import Watch, was_interrupted
 from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._statistics.regeneration import use_tables
 from fastur.kernels.runtime.atomic import DRAFTS
-from fastur.kernels.runtime.compiler import require_compiler
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +29,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: Sequence[str]) -> int:
     arguments = build_parser().parse_args(with_log_auto_joined(words))
-    require_compiler()
     if getattr(arguments, "tables", None):
         use_tables(arguments.tables)
     return arguments.run(arguments) or 0

@@ -1,4 +1,4 @@
-"""Compile every kernel before it is needed.
+"""Compile every kernel before it is needed: for this machine, or for a wheel.
 
 Numba compiles under one lock, so the work is shared among processes. Each reads the names of
 kernels from its standard input, and answers with the file that it stored.
@@ -13,29 +13,40 @@ import sys
 from pathlib import Path
 
 from fastur._base.progress import progress_bar
-from fastur.kernels.runtime.cache import folders
 from fastur.kernels.runtime.compiler import ENTRIES, Entry
+from fastur.kernels.runtime.native import built, cache
+from fastur.kernels.runtime.native.targets import CPUS, Target
 from fastur.kernels.runtime.pool import default_threads, for_each
 
 _MOST_PROCESSES = 8  # each takes some 400 MB, and repeats what kernels share
+_IMPORT_NUMBA = ("fastur.kernels.compiling", "fastur.kernels.statistics.one_series")
 
 
 def all_entries() -> dict[str, Entry]:
     package = importlib.import_module("fastur.kernels")
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        importlib.import_module(module.name)
+        if not module.name.startswith(_IMPORT_NUMBA):  # those hold no entry
+            importlib.import_module(module.name)
     return {entry.name: entry for entry in ENTRIES if entry.name.startswith("fastur_kernels_")}
 
 
-def serve() -> None:
+def _build(entry: Entry) -> Path:
+    targets = [Target(cpu) for cpu in CPUS]
+    codes = zip(targets, entry.compile(targets), strict=True)
+    return [built.save(entry.name, target, code) for target, code in codes][-1]
+
+
+def serve(for_wheel: bool) -> None:
     entries = all_entries()
     for name in sys.stdin:
-        path = entries[name.strip()].store()
+        entry = entries[name.strip()]
+        path = _build(entry) if for_wheel else entry.store()
         print(json.dumps(path and str(path)), flush=True)
 
 
-def compile_all(processes: int | None, progress: bool) -> list[Path]:
-    """Gives the file of each kernel."""
+def compile_all(processes: int | None, progress: bool, for_wheel: bool = False) -> list[Path]:
+    """Gives the file of each kernel. For a wheel, all instruction sets go inside the package."""
+    cache.clear_former_releases()
     # Those of one width share their helpers. The likelihood is the longest, so it starts first.
     names = sorted(all_entries(), key=lambda n: (n.endswith("_by_1"), "likelihood" not in n))
     waiting, paths = iter(names), list[Path]()
@@ -47,13 +58,15 @@ def compile_all(processes: int | None, progress: bool) -> list[Path]:
                 paths.append(_stored_by(worker, name))
                 advance(1 / len(names))
 
-        started = [_start(workers) for _ in names[:count]]
+        started = [_start(workers, for_wheel) for _ in names[:count]]
         for_each(keep_busy, started, len(started))
     return paths
 
 
-def _start(workers: contextlib.ExitStack) -> subprocess.Popen[str]:
-    code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
+def _start(workers: contextlib.ExitStack, for_wheel: bool) -> subprocess.Popen[str]:
+    code = (
+        f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve({for_wheel})"
+    )
     worker = subprocess.Popen(
         [sys.executable, "-c", code],
         stdin=subprocess.PIPE,
@@ -76,9 +89,10 @@ def _stored_by(worker: subprocess.Popen[str], name: str) -> Path:
     said = "it may have run out of memory; try fewer --threads"
     for line in worker.stdout:  # warnings, or a traceback, may come too
         if line == "null\n":
-            tried = " nor ".join(map(str, folders()))
+            tried = " or ".join(map(str, cache.folders()))
             raise OSError(
-                f"neither {tried} can be written: set NUMBA_CACHE_DIR to a folder that can"
+                f"compiled code cannot be kept in {tried}: set NUMBA_CACHE_DIR to a folder that"
+                " you can write, and other users cannot"
             )
         if line.startswith('"'):
             return Path(json.loads(line))

@@ -28,11 +28,13 @@ class Common(TypedDict, total=False):
     time_col: Any
     value_col: Any
     missing: Literal["flag", "drop", "interpolate"]
-    errors: Literal["flag", "raise"]
+    errors: Literal["flag", "raise", "ignore"]
     threads: int | None
     progress: bool
     pvalues: Literal["finite", "asymptotic", "bootstrap"]
 
+
+USUAL_OPTIONS = {"missing": "flag", "pvalues": "finite"}
 
 _EXPLANATIONS = {
     status.TOO_SHORT: "it has fewer than the {shortest} observations needed",
@@ -49,7 +51,7 @@ class Call:
     threads: int | None = None
     progress = False
     pvalues = "finite"
-    _raises = False
+    errors = "flag"
 
     def __init__(self, data: Any, common: Common) -> None:
         self.notes: list[str] = []
@@ -64,14 +66,26 @@ class Call:
                 f"unexpected keyword argument {keyword!r}; besides the function's own, the valid"
                 f" ones are {', '.join(Common.__annotations__)}"
             )
-        missing = one_of("missing", common.get("missing", "flag"), MISSING_POLICIES)
-        self.gaps = MISSING_POLICIES.index(missing)
-        self._raises = one_of("errors", common.get("errors", "flag"), ("flag", "raise")) == "raise"
-        self.threads = thread_count(common.get("threads"))
-        self.progress = switch("progress", common.get("progress", False))
-        self.pvalues = one_of("pvalues", common.get("pvalues", "finite"), PVALUES)
+        if "missing" in common:
+            self.gaps = MISSING_POLICIES.index(
+                one_of("missing", common["missing"], MISSING_POLICIES)
+            )
+        if "errors" in common:
+            self.errors = one_of("errors", common["errors"], ("flag", "raise", "ignore"))
+        if "threads" in common:
+            self.threads = thread_count(common["threads"])
+        if "progress" in common:
+            self.progress = switch("progress", common["progress"])
+        if "pvalues" in common:
+            self.pvalues = one_of("pvalues", common["pvalues"], PVALUES)
+        if common.keys().isdisjoint(Layout._fields):
+            return DEFAULT_LAYOUT  # itself, which has the quick ways for one series
         axis = integer("axis", common.get("axis", -1), -2, 1)
         return Layout(axis, common.get("id_col"), common.get("time_col"), common.get("value_col"))
+
+    @property
+    def _raises(self) -> bool:
+        return self.errors == "raise"
 
     @property
     def options(self) -> dict[str, Any]:
@@ -90,23 +104,36 @@ class Call:
         option = bandwidth if self.pvalues == "finite" else LIMIT
         return evaluate_several(found, option, self.threads)
 
+    def report_flagged(self, message: str) -> None:
+        """Raise it, warn of it at the `finish`, or drop it, as `errors` asks."""
+        if self._raises:
+            raise ValueError(message)
+        if self.errors == "flag":
+            self.notes.insert(0, message)
+
+    def about_flagged(self, statuses: Integers, shortest: int) -> str:
+        """The first flagged series and its cause; and unless that is to be raised, their count."""
+        first = int(np.flatnonzero(statuses)[0])
+        code, hint = int(statuses[first]), self._axis_hint(statuses)
+        example = (
+            f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
+            f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
+        )
+        counts = count_statuses(np.bincount(statuses))
+        return example if self._raises else f"{counts}; {example}"
+
     def finish(self, statuses: Integers, shortest: int) -> None:
         """Raise for the first flagged series if asked to, or else give at most one warning."""
         if statuses[0] if self.panel.single else np.count_nonzero(statuses):
-            first = int(np.flatnonzero(statuses)[0])
-            code, hint = int(statuses[first]), self._axis_hint(statuses)
-            example = (
-                f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
-                f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
-            )
-            if self._raises:
-                raise ValueError(example)
-            self.notes.insert(0, f"{count_statuses(np.bincount(statuses))}; {example}")
+            self.report_flagged(self.about_flagged(statuses, shortest))
         elif not self.panel.single and self._axis is None and _columns_look_like_series(self._data):
             self.notes.append(
                 "each row was taken for a series, but the array's columns look like series and its"
                 " rows do not: pass axis=0 for a column a series, or axis=-1 if the rows are meant"
             )
+        self.warn()
+
+    def warn(self) -> None:
         if self.notes:
             warn(". ".join(self.notes))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._base.panel import Mended, Panel, Ragged
+from fastur._base.panel import Mended, Panel
 from fastur._base.progress import progress_bar
 from fastur.kernels.batch.block import LENGTH, Block
 from fastur.kernels.batch.gaps import FLAG, measure
@@ -82,8 +82,8 @@ def run(job: Job, panel: Panel, gaps: int, threads: int | None, progress: bool) 
     if len(panel) > _SAMPLE**2 and panel.skips is None and _is_padded(panel):
         panel = without_gaps(panel, gaps, threads)
     output = job.allocate(len(panel))
-    if panel.single and panel.skips is None and isinstance(panel.source, Ragged):
-        flagged = job.run_alone(panel.source.values, output)
+    if (values := panel.lone_values()) is not None:
+        flagged = job.run_alone(values, output)
     else:
         tallies = []
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from fastur._base.extras import require
 from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
+from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur.kernels.runtime import status
 
@@ -148,6 +149,15 @@ class Result:
         for values in columns.values():
             values.flags.writeable = False
         return columns
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Each row of `to_pandas` as a dict of plain Python values, fit for `json.dumps`.
+
+        NaN, NaT and infinity become None, times become ISO 8601 text, and tuples become lists.
+        """
+        columns = self.to_dict()
+        ids = {str(heading): own for heading, own in id_columns(self._names, columns).items()}
+        return to_records(columns | ids)
 
     def to_pandas(self) -> Any:
         """A row for each series. Any id columns come last, so that it merges with the input."""

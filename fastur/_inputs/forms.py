@@ -7,23 +7,36 @@ from typing import Any
 import numpy as np
 
 from fastur._base.arguments import MAX_LENGTH
-from fastur._base.panel import Panel, Ragged, Rows, as_float64
+from fastur._base.panel import Panel, Ragged, Rows, as_float64, is_masked
 from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, library_of
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout
+from fastur._inputs.series import on_plain_index
 from fastur.kernels.batch.separate import NOT_PLAIN, Separate
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _FORMS = "a series, a 2-D array, a list or dict of series, or a data frame"
+_FLOAT = np.dtype(np.float64)
 
 
 def to_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     """`notes` collects what the user should be told about the input."""
     if type(data) is np.ndarray and data.ndim == 1 and layout is DEFAULT_LAYOUT:
         return _array_panel(data, -1, notes) if data.dtype == object else _one_series(data)
+    if layout is DEFAULT_LAYOUT and (plain := _plain_series(data)) is not None:
+        return plain
     panel = _any_form(data, layout, notes)
     if len(panel) and panel.lengths.max() > MAX_LENGTH:
         raise _too_long(panel.lengths.max())
     return panel
+
+
+def _plain_series(data: Any) -> Panel | None:
+    if type(data).__name__ != "Series" or library_of(data) != "pandas":
+        return None
+    values, name = data.values, data.name
+    if type(values) is not np.ndarray or values.dtype.kind not in "fiu":
+        return None
+    return on_plain_index(_one_series(values, None if name in (None, "") else [name]), data.index)
 
 
 def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
@@ -58,9 +71,9 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         data = list(data)
         if data and _is_sequence(data[0]) and layout.axis != 0:
             return _separate(data, None, notes)
-        if data and _is_sequence(data[0]) and any(map(np.ma.isMaskedArray, data)):
+        if data and _is_sequence(data[0]) and any(map(is_masked, data)):
             data = np.ma.stack(data)
-    return _array_panel(data if np.ma.isMaskedArray(data) else np.asarray(data), layout.axis, notes)
+    return _array_panel(data if is_masked(data) else np.asarray(data), layout.axis, notes)
 
 
 def _refuse_unfinished(data: Any) -> None:
@@ -115,7 +128,7 @@ def _too_long(length: int) -> ValueError:
 
 def _column(data: Any) -> Any:
     if library_of(data) not in FRAME_LIBRARIES:
-        return data if np.ma.isMaskedArray(data) else np.asarray(data)
+        return data if is_masked(data) else np.asarray(data)
     from fastur._inputs.frames.table import column_values
 
     return column_values(data)
@@ -138,10 +151,18 @@ def _extent(n: int) -> tuple[Integers, Integers]:
     return np.array([0, n]), np.array([n])
 
 
+def is_plain_array(data: Any) -> bool:
+    """Whether it is one series that a kernel can read as it is."""
+    if type(data) is not np.ndarray or data.dtype != _FLOAT or data.ndim != 1:
+        return False
+    flags = data.flags
+    return flags.c_contiguous and flags.aligned and len(data) <= MAX_LENGTH
+
+
 def _one_series(array: Any, names: list[Any] | None = None) -> Panel:
     offsets, lengths = _extent(len(array))
     values: Floats = array
-    if type(array) is not np.ndarray or array.dtype != np.float64 or not array.flags.carray:
+    if not is_plain_array(array):
         values = as_float64(_real(array, "data"))
     return Panel(Ragged(values, offsets), lengths, names, True)
 

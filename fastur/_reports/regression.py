@@ -9,6 +9,7 @@ import numpy as np
 from fastur._base.arguments import Trend, trend_terms
 from fastur._base.extras import require
 from fastur._base.markup import html_page, html_table
+from fastur._base.records import to_records
 from fastur._base.text import cell, coefficient, plain_table
 from fastur._base.warnings import warn
 from fastur._engine.call import Call, Common
@@ -60,6 +61,10 @@ class AdfRegression:
             "standard_error": list(self.standard_errors.values()),
             "t_ratio": list(self.t_ratios.values()),
         }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Each term as a dict of plain Python values, fit for `json.dumps`."""
+        return to_records(self.to_dict())
 
     def to_pandas(self) -> Any:
         """A row for each term."""

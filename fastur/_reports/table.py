@@ -75,6 +75,10 @@ class UnitRootReport:
         """The columns of `to_pandas`."""
         return self._tidy().to_dict()
 
+    def to_records(self) -> list[dict[str, Any]]:
+        """Each row of `to_pandas` as a dict of plain Python values, fit for `json.dumps`."""
+        return self._tidy().to_records()
+
     def _tidy(self) -> TestResult:
         parts = []
         for (test, differences), result in self.results.items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from fastur._base.arguments import one_of, trend_terms
+from fastur._lazy import Register
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.tables.nulls import family_names
@@ -53,8 +54,8 @@ class Record:
         return self.spec(**self.example).null.test if self.spec else None
 
 
-TESTS: dict[str, Record] = {}
-JOINT_TESTS: dict[str, Record] = {}  # they need other series too, so only their tables are shared
+TESTS = Register[Record]()
+JOINT_TESTS = Register[Record]()  # they need other series too, so only their tables are shared
 
 
 def register(
@@ -68,7 +69,7 @@ def register(
 ) -> Callable[[Function], Function]:
     def enter(function: Function) -> Function:
         record = Record(function, summary, flags, advice, spec, example)
-        (JOINT_TESTS if joint else TESTS)[record.name] = record
+        (JOINT_TESTS if joint else TESTS).enter(record.name, record)
         return function
 
     return enter
@@ -77,8 +78,9 @@ def register(
 def simulated_tests() -> dict[str, Record]:
     """Those with a null distribution to look up or simulate, in the order of their tables."""
     order = family_names()
-    records = [record for record in (TESTS | JOINT_TESTS).values() if record.spec]
-    return {r.name: r for r in sorted(records, key=lambda r: order.index(str(r.family)))}
+    records = [record for record in (*TESTS.values(), *JOINT_TESTS.values()) if record.spec]
+    records.sort(key=lambda record: (order.index(str(record.family)), record.name != record.family))
+    return {record.name: record for record in records}
 
 
 def simulated_test(what: str, name: object) -> Record:

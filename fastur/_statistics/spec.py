@@ -12,9 +12,11 @@ from fastur._base.arguments import (
     integer,
     lag_option,
 )
-from fastur._engine.call import Call, Common
+from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.bootstrap import BOOTSTRAP, Draws, bootstrap, chosen_draws
+from fastur._inputs.forms import is_plain_array
+from fastur._statistics.alone import lone_test
+from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, bootstrap, chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -69,8 +71,19 @@ def run_test(
     draws: Draws | None = None,
 ) -> TestResult:
     """`further` gives the test's own columns. A test that has a bootstrap passes its `draws`."""
+    is_usual = not (common or further) and (draws is None or draws[:2] == (REPS, SEED))
+    if (
+        is_usual
+        and is_plain_array(data)
+        and (alone := lone_test(spec.procedure, spec.bandwidth)(data))
+    ):
+        return TestResult(alone, None, True, spec.options | USUAL_OPTIONS)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
     call = Call(data, {**common, "pvalues": "finite"} if draws else common)
+    values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
+    if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
+        call.warn()
+        return TestResult(alone, call.panel.names, True, spec.options | call.options)
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
     call.finish(statuses, spec.job.shortest)

@@ -5,9 +5,12 @@ from pathlib import Path as _Path
 from fastur._base.arguments import one_of as _one_of
 from fastur._files.read import read as _read
 from fastur._inputs.dataset import Dataset as _Dataset
+from fastur._lazy import publish_loaded as _publish_loaded
 from fastur.kernels.runtime.arrays import Floats as _Floats
 
 __all__ = ["air_passengers", "co2", "nelson_plosser", "path"]
+
+_publish_loaded()
 
 _FILES = {
     "nelson_plosser": "nelson_plosser.csv",

@@ -1,7 +1,9 @@
 """A kernel with its options: what Python hands a block of series to."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from fastur.kernels.runtime.records import COMMON_COUNTS, packed
 
 # Beyond this many cells (64 MB as lanes), series go one at a time instead of eight.
 _MOST_WIDE_CELLS = 2**20
+_MOST_LENGTHS_KNOWN = 1024
 
 
 @dataclass(frozen=True)
@@ -60,30 +63,35 @@ class Job:
         return interruptibly(effort, self._run, block, longest, output)
 
     def _run(self, block: Block, longest: int, output: Output) -> bool:
+        loop, arguments = self._loop(longest, WIDTH)
+        return loop(*block, *arguments, output.reals, output.counts)
+
+    def _loop(self, longest: int, most_lanes: int) -> tuple[Callable[..., bool], tuple[Any, ...]]:
+        """The block loop, and its arguments between the block and the results."""
         kernel = self.kernel
         work = plan = 1
         if longest >= self.shortest:
             work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
-        width = WIDTH if longest + work <= _MOST_WIDE_CELLS else 1
+        width = most_lanes if longest + work <= _MOST_WIDE_CELLS else 1
         preparer = 0 if self.preparation == UNPREPARED else PREPARER.by_width[width].address
         address = kernel.by_width[width].address
-        flagged: bool = LOOPS[width].call(
-            *block,
-            preparer,
-            address,
-            self._settings,
-            longest,
-            work,
-            plan,
-            output.reals,
-            output.counts,
-        )
-        return flagged
+        return LOOPS[width].call, (preparer, address, self._settings, longest, work, plan)
+
+    @functools.cached_property
+    def _lone_loops(self) -> dict[int, tuple[Callable[..., bool], tuple[Any, ...]]]:
+        return {}
 
     def run_alone(self, values: Floats, output: Output) -> bool:
-        return self.run(Block(values, 1, _lone_index(len(values))), len(values), output)
+        return self.fill_alone(values, output.reals, output.counts)
 
-
-@functools.lru_cache(maxsize=256)
-def _lone_index(length: int) -> Integers:
-    return np.array([[0], [length], [0]], np.int64)
+    def fill_alone(self, values: Floats, reals: Floats, counts: Integers) -> bool:
+        """One series, in one lane, which takes half the time of eight."""
+        length, known = len(values), self._lone_loops
+        if (found := known.get(length)) is None:
+            loop, arguments = self._loop(length, 1)
+            if (effort := length * self.cost * WIDTH) > MOST_WORK_IN_PLACE:
+                loop = functools.partial(interruptibly, effort, loop)
+            if len(known) >= _MOST_LENGTHS_KNOWN:
+                known.clear()
+            found = known[length] = loop, (1, np.array([[0], [length], [0]], np.int64), *arguments)
+        return found[0](values, *found[1], reals, counts)

@@ -7,13 +7,11 @@ from the loop, behind one signature, so that the loop is compiled once for all o
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from numba import types
-
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.runtime.compiler import Entry, full_name
-from fastur.kernels.runtime.lanes import LANES, WIDTH, Real, primitive
+from fastur.kernels.runtime.compiler import Addressed, Entry, full_name, inline, primitive
+from fastur.kernels.runtime.lanes import WIDTH, Real
 from fastur.kernels.runtime.records import Results, fields_of, results_in, unpacked
-from fastur.kernels.runtime.span import Span, SpanType
+from fastur.kernels.runtime.span import Span
 
 Options = TypeVar("Options")
 Out = TypeVar("Out", bound=Results)
@@ -27,33 +25,18 @@ class Memory(NamedTuple):
 
 Compute: TypeAlias = Callable[[Series, Any, Any, Memory], Real]
 
-
-def _signature(real: Any) -> Any:
-    cells, floats = SpanType(real), SpanType(types.float64)
-    series = types.BaseTuple.from_types([cells, real, real, real, floats], Series)
-    memory = types.BaseTuple.from_types([cells, floats, types.int64], Memory)
-    return real(series, SpanType(types.int64), cells, cells, memory)
+# Whether the kernel at this address raised, and its status.
+call_at: Callable[[int, Series, Span, Span, Span, Memory], tuple[int, Real]] = primitive("call_at")
 
 
-def _call_kernel(
-    _: Any, at: Any, series: Any, words: Any, reals: Any, counts: Any, memory: Any
-) -> Any:
-    signature = _signature(reals.item)
-    result, arguments = signature.return_type, signature.args
-
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        convention = context.call_conv
-        prototype = convention.get_function_type(result, arguments)
-        kernel = builder.inttoptr(values[0], prototype.as_pointer())
-        outcome, status = convention.call_function(builder, kernel, result, arguments, values[1:])
-        with builder.if_then(outcome.is_error, likely=False):
-            convention.return_status_propagate(builder, outcome)
-        return status
-
-    return result(types.int64, *arguments), lower
-
-
-call_kernel: Callable[[int, Series, Span, Span, Span, Memory], Real] = primitive(_call_kernel)
+@inline
+def call_kernel(
+    address: int, series: Series, words: Span, reals: Span, counts: Span, memory: Memory
+) -> Real:
+    raised, status = call_at(address, series, words, reals, counts, memory)
+    if raised:
+        raise RuntimeError
+    return status
 
 
 def _entry(compute: Compute, options_class: type, results_class: type, width: int) -> Entry:
@@ -61,8 +44,8 @@ def _entry(compute: Compute, options_class: type, results_class: type, width: in
         options: Any = unpacked(options_class, words)
         return compute(series, options, results_in(results_class, reals, counts), memory)
 
-    real = LANES if width == WIDTH else types.float64
-    return Entry(run, _signature(real), f"{full_name(compute)}_by_{width}")
+    signature = Addressed(width, (Series._fields, Memory._fields))
+    return Entry(run, signature, f"{full_name(compute)}_by_{width}")
 
 
 class Kernel:

@@ -1,89 +1,19 @@
 """Copy series from the caller's memory into lanes."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
 
 from fastur.kernels.numerics.series import Extent, Series, standardise
-from fastur.kernels.runtime.compiler import inline
-from fastur.kernels.runtime.lanes import (
-    LANES,
-    VECTOR,
-    WIDTH,
-    Real,
-    maximum,
-    minimum,
-    primitive,
-    shuffle,
-)
-from fastur.kernels.runtime.span import Span, address, keep_alive, prefetch, span_of
-
-
-def _pointers(context: Any, builder: Any, values: Any, count: int) -> Any:
-    """The address of source[starts[i] + at] for each of the first `count` series."""
-    _, source, starts, at = values
-    data = builder.extract_value(source, 0)
-    offsets = [builder.load(address(context, builder, starts, at.type(i))) for i in range(count)]
-    return [builder.gep(data, [builder.add(offset, at)]) for offset in offsets]
-
-
-def _unaligned(builder: Any, pointer: Any) -> Any:
-    return builder.load(builder.bitcast(pointer, VECTOR.as_pointer()), align=1)
-
-
-def _points_at(_: Any, source: Any, at: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return _unaligned(builder, address(context, builder, *values))
-
-    return LANES(source, types.intp), lower
-
-
-def _gather(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        if like.item != LANES:
-            return builder.load(_pointers(context, builder, values, 1)[0])
-        cell = ir.Constant(VECTOR, ir.Undefined)
-        for i, pointer in enumerate(_pointers(context, builder, values, WIDTH)):
-            cell = builder.insert_element(cell, builder.load(pointer), ir.IntType(32)(i))
-        return cell
-
-    return like.item(like, source, starts, types.intp), lower
-
-
-def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Swap off-diagonal blocks of size 1, 2 and 4."""
-    rows = list(rows)
-    for size in (1, 2, 4):
-        low = [WIDTH + j - size if j & size else j for j in range(WIDTH)]
-        high = [WIDTH + j if j & size else j + size for j in range(WIDTH)]
-        for i in (i for i in range(WIDTH) if not i & size):
-            pair = rows[i], rows[i + size]
-            rows[i], rows[i + size] = shuffle(builder, *pair, low), shuffle(builder, *pair, high)
-    return rows
-
-
-def _tile(_: Any, like: Any, source: Any, starts: Any, at: Any) -> Any:
-    result = types.UniTuple(like.item, WIDTH)
-
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        if like.item == LANES:
-            rows = [_unaligned(builder, p) for p in _pointers(context, builder, values, WIDTH)]
-            return context.make_tuple(builder, result, _transposed(builder, rows))
-        (first,) = _pointers(context, builder, values, 1)
-        cells = [builder.load(builder.gep(first, [values[3].type(t)])) for t in range(WIDTH)]
-        return context.make_tuple(builder, result, cells)
-
-    return result(like, source, starts, types.intp), lower
-
+from fastur.kernels.runtime.compiler import inline, primitive
+from fastur.kernels.runtime.lanes import WIDTH, Real, maximum, minimum
+from fastur.kernels.runtime.span import Span, keep_alive, prefetch, span_of
 
 # One time step, and WIDTH consecutive time steps, of the series that begin at `starts`.
-gather: Callable[[Span, Span, Span, int], Real] = primitive(_gather)
-tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive(_tile)
+gather: Callable[[Span, Span, Span, int], Real] = primitive("gather")
+tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive("tile")
 # WIDTH consecutive points of one series, one in each lane.
-points_at: Callable[[Span, int], Real] = primitive(_points_at)
+points_at: Callable[[Span, int], Real] = primitive("points_at")
 
 
 @inline

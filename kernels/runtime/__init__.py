@@ -1,1 +1,1 @@
-"""What kernels are written in and run on: the compiler, SIMD lanes, spans and threads."""
+"""What kernels are written in and run on: decorators, SIMD lanes, spans and threads."""

@@ -1,144 +1,139 @@
-"""How kernels are compiled. Every Numba option is set here."""
+"""What kernels are declared with. These only take notes: `kernels/compiling` acts on them."""
 
 import functools
-import gc
+import importlib
 import re
+import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
-from numba import types
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+import numpy as np
 
-from fastur.kernels.runtime.cache import DiskCache
-from fastur.kernels.runtime.fingerprint import compiled_as_written, fingerprint
-from fastur.kernels.runtime.linking import HelperCompiler, InlineCompiler
+from fastur.kernels.runtime.native import built, cache, loader
+from fastur.kernels.runtime.native.code import Code
+from fastur.kernels.runtime.native.fingerprint import compiled_as_written, fingerprint
+from fastur.kernels.runtime.native.targets import Target, this_target
 from fastur.kernels.runtime.notices import notify_at_terminal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# An unset option is inherited from whichever caller compiles first, so all are spelled out.
-# fastmath would delete the NaN checks, and reorder sums differently for each vector width.
-_OPTIONS = {
-    "error_model": "numpy",
-    "fastmath": False,
-    "forceinline": False,
-    "nogil": True,
-    "no_cfunc_wrapper": True,
-}
+INTEGER, FLOAT = "int64", "float64"
 
-
-def require_compiler(*_: object, **__: object) -> None:
-    """Lanes and spans exist only as compiled code, so no kernel can run as Python."""
-    if numba.config.DISABLE_JIT:
-        raise ValueError(
-            "fastur needs Numba's compiler, which NUMBA_DISABLE_JIT turns off: unset it"
-        )
+HELPERS: dict[Callable[..., Any], bool] = {}  # and whether each is always inlined
+ENTRIES: list["Entry"] = []
+_lock = threading.RLock()
 
 
 def jit(function: Function) -> Function:
     """Make a function callable from compiled code, for whatever types it is given."""
     compiled_as_written.add(function)
-    return cast(Function, register_jitable(pipeline_class=HelperCompiler, **_OPTIONS)(function))
+    HELPERS[function] = False
+    return function
 
 
 def inline(function: Function) -> Function:
     """Like `jit`, for the fast path, where even a call is a measurable cost."""
-    compiled_as_written.add(function)
-    return cast(Function, register_jitable(pipeline_class=InlineCompiler, **_OPTIONS)(function))
+    HELPERS[jit(function)] = True
+    return function
 
 
-def standalone(function: Function) -> Function:
-    """A function for users' compiled code and for Python, specialised for the types it meets."""
-    if numba.config.DISABLE_JIT:
-        return cast(Function, require_compiler)
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+def primitive(name: str) -> Callable[..., Any]:
+    """An operation with no source of its own: a function in `kernels/compiling` emits its IR."""
+
+    def stand_in(*_: object) -> None:
+        raise TypeError(f"only compiled code can call {name}")
+
+    stand_in.__name__ = stand_in.__qualname__ = name
+    return stand_in
 
 
-def array(dtype: str, ndim: int = 1, *, writable: bool = False) -> Any:
+class Array(NamedTuple):
+    dtype: str
+    ndim: int
+    writable: bool
+
+    def __str__(self) -> str:
+        return f"a contiguous{' writable' * self.writable} {self.ndim}-D array of {self.dtype}"
+
+
+def array(dtype: str, ndim: int = 1, *, writable: bool = False) -> Array:
     """A contiguous array in a signature. A read-only one accepts writable arrays too."""
-    return types.Array(getattr(types, dtype), ndim, "C", readonly=not writable)
+    return Array(dtype, ndim, writable)
 
 
-INTEGER = types.int64
-FLOAT = types.float64
+class Addressed(NamedTuple):
+    """The signature of a kernel of this many lanes, which `call_kernel` calls by its address."""
 
-ENTRIES: list["Entry"] = []
+    width: int
+    layouts: tuple[tuple[str, ...], ...]  # of its arguments, so that a change recompiles it
 
 
 class Entry:
-    """A function with one signature, compiled on first use and cached on disk.
+    """A function with one signature, as machine code: built with the wheel, or on first use.
 
-    Python can `call` it if the signature is a tuple of argument types. If it is a whole Numba
-    signature, only compiled code can, by its `address`.
+    Python can `call` it if the signature is a tuple of INTEGER, FLOAT and arrays. It may return
+    nothing, a number, a bool or a tuple of those.
     """
 
-    def __init__(self, function: Callable[..., Any], signature: Any, name: str) -> None:
-        self._function, self._signature = function, signature
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        signature: tuple[str | Array, ...] | Addressed,
+        name: str,
+    ) -> None:
+        self.function, self.signature = function, signature
         self.name = re.sub(r"\W", "_", name)
-        self._dispatcher: Any = None
         ENTRIES.append(self)
 
     @functools.cached_property
     def call(self) -> Callable[..., Any]:
-        return cast(Callable[..., Any], self._compiled())
+        dtypes = [np.dtype(kind.dtype) for kind in self.signature if isinstance(kind, Array)]
+        return loader.as_function(self.address, self.name, self._fail, dtypes)
 
     @functools.cached_property
     def address(self) -> int:
-        (compiled,) = self._compiled().overloads.values()
-        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+        with _lock:
+            return loader.load(self._code)
 
     def store(self) -> Path | None:
         """Compile it unless that is done. Gives its file, if there was anywhere to write one."""
-        return cast(Path | None, self._compiled()._cache.path)
+        with _lock:
+            return self._code.path
 
-    def _compiled(self) -> Any:
-        with global_compiler_lock:
-            if self._dispatcher is None:
-                self._dispatcher = self._load_or_compile()
-            return self._dispatcher
+    @functools.cached_property
+    def _code(self) -> Code:
+        target = this_target()
+        if code := built.find(self.name, target):
+            return code
+        digest = fingerprint(self.function, repr(self.signature))
+        if code := cache.find(self.name, digest, target):
+            return code
+        _announce_compilation()
+        (code,) = self.compile([target])
+        return cache.save(self.name, digest, target, code)
 
-    def _load_or_compile(self) -> Any:
-        require_compiler()
-        arguments = getattr(self._signature, "args", self._signature)
-        layouts = [(kind, getattr(kind, "fields", ())) for kind in arguments]
-        digest = fingerprint(self._function, repr(layouts))
-        # The name of its machine code, which must differ from that of any other loaded with it.
-        self._function.__qualname__ = f"{self.name}_{digest}"
-        for_python = isinstance(self._signature, tuple)
-        dispatcher = numba.njit(no_cpython_wrapper=not for_python, **_OPTIONS)(self._function)
-        dispatcher._cache = DiskCache(self.name, digest, dispatcher.targetctx)
-        collects = gc.isenabled()
-        gc.disable()  # Numba makes millions of small objects, and keeps most
-        try:
-            with event.install_listener("numba:compile", _CompileNotice()):
-                dispatcher.compile(self._signature)
-        finally:
-            if collects:
-                gc.enable()
-        dispatcher.disable_compile()
-        return dispatcher
+    def compile(self, targets: list[Target]) -> list[Code]:
+        pipeline = importlib.import_module("fastur.kernels.compiling.pipeline")
+        return cast(list[Code], pipeline.compile_entry(self, targets))
+
+    def _fail(self, position: int) -> None:
+        """The machine code calls this with the position of a wrong argument, or a `Failure`."""
+        if position == loader.Failure.COUNT:
+            raise TypeError(f"{self.name} takes {len(self.signature)} arguments")
+        if position == loader.Failure.RAISED:
+            raise loader.error_in(self.name)
+        raise TypeError(
+            f"argument {position + 1} of {self.name} must be {self.signature[position]}"
+        )
 
 
-def entry(*signature: Any) -> Callable[[Callable[..., Any]], Entry]:
+def entry(*signature: str | Array) -> Callable[[Callable[..., Any]], Entry]:
     return lambda function: Entry(function, signature, full_name(function))
 
 
 def full_name(function: Callable[..., Any]) -> str:
     return f"{function.__module__}.{function.__name__}"
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the pause at a terminal. Numba sends no event when it loads from its cache."""
-
-    def on_start(self, _: object) -> None:
-        _announce_compilation()
-
-    def on_end(self, _: object) -> None:
-        pass
 
 
 @functools.cache

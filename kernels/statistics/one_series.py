@@ -12,11 +12,12 @@ import numpy as np
 
 from fastur.kernels.batch.kernel import Compute, Memory
 from fastur.kernels.batch.load import load_alone
+from fastur.kernels.compiling.frontend import standalone
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import MAX_TERMS, shortest_series
 from fastur.kernels.numerics.variance import SHORT, TrendAndBandwidths
 from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.runtime.compiler import jit, standalone
+from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.records import COMMON_COUNTS, fields_of, results_in
 from fastur.kernels.runtime.span import keep_alive, span_of
 from fastur.kernels.runtime.status import OK

@@ -9,6 +9,7 @@ from typing import Any
 from fastur._base.arguments import probability
 from fastur._base.extras import require
 from fastur._base.markup import html_head_of
+from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
 from fastur.kernels.numerics.distribution import LEVELS
@@ -63,6 +64,10 @@ class PanelTestResult:
         figures |= dict(zip(CRITICAL_COLUMNS, self._critical, strict=True))
         rest = ("unadjusted_stat", "tested", "flagged", "cd_stat", "cd_pvalue")
         return figures | {name: getattr(self, name) for name in rest}
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The one row as a dict of plain Python values, fit for `json.dumps`."""
+        return to_records({name: [value] for name, value in self.to_dict().items()})
 
     def to_pandas(self) -> Any:
         """One row."""

@@ -116,10 +116,13 @@ def _usable(
         statuses[rows] = own._columns["status"]
         if not statuses[rows].any():
             return rows, aligned, own, statuses
-    with quietly() as causes:
-        call.finish(statuses, shortest)
+    causes = [call.about_flagged(statuses, shortest)] if statuses.any() else []
+    if causes and call.errors == "raise":
+        raise ValueError(causes[0])
+    with quietly() as notes:
+        call.finish(0 * statuses, shortest)
     message = f"a panel test needs at least two series that can be tested; got {len(rows)}"
-    raise ValueError(". ".join([message, *causes]))
+    raise ValueError(". ".join([message, *causes, *notes]))
 
 
 def _with_flagged(

@@ -1,4 +1,4 @@
-"""Cover the half second in which the package loads, before the command's own code can run."""
+"""Cover the moment in which the libraries load, before the command's own code can run."""
 
 import os
 import signal
@@ -21,18 +21,6 @@ def guard() -> None:
         signal.signal(number, _stop)
     if not wants_traceback():
         sys.excepthook = _fail
-
-
-def is_the_command() -> bool:
-    """Whether the interpreter was given the script `fastur`, or `-m fastur`.
-
-    Any other program that imports fastur keeps its own handlers.
-    """
-    if not 0 < len(sys.argv) < len(sys.orig_argv) or sys.argv[0] == "-c":
-        return False
-    program = os.path.basename(sys.orig_argv[-len(sys.argv)])
-    is_unchanged = sys.argv[0] == "-m" or os.path.basename(sys.argv[0]).startswith("fastur")
-    return is_unchanged and program in ("fastur", "fastur.exe", "-mfastur")
 
 
 def _stop(*_: object) -> None:

@@ -1,5 +1,6 @@
 """Whether a series is plain white noise."""
 
+import math
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,6 +13,7 @@ from fastur._statistics.outcome import CRITICAL_COLUMNS, WhiteNoiseResult
 from fastur._statistics.register import Advice, Flag, register
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics import tails
 from fastur.kernels.numerics.distribution import LEVELS, to_tail_probabilities
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import OK
@@ -63,12 +65,10 @@ def job_at_level(lags: int, alpha: float) -> Job:
 
 
 def checks(output: Output, alpha: float) -> Columns:
-    from scipy.special import bdtrc, erfc
-
     flagged, lags = output.status != OK, np.maximum(output.lags, 1)
-    binomial = np.where(flagged, np.nan, bdtrc(np.maximum(output.outside, 0) - 1, lags, alpha))
+    binomial = np.where(flagged, np.nan, tails.binomial_tail(output.outside, lags, alpha))
     with np.errstate(divide="ignore"):
-        sidak = -np.expm1(lags * np.log1p(-erfc(output.largest / np.sqrt(2))))
+        sidak = -np.expm1(lags * np.log1p(-2 * tails.normal_tail(output.largest)))
     ljung_box = chi_square_tail(output.ljung_box, lags)
     return {
         "white": (binomial >= alpha) & (sidak >= alpha) & (ljung_box >= alpha),
@@ -81,14 +81,14 @@ def checks(output: Output, alpha: float) -> Columns:
 
 
 def chi_square_tail(statistic: Floats, freedom: Integers) -> Floats:
-    """Never 0: where SciPy would underflow, the tail's leading term takes over."""
-    from scipy.special import chdtrc, gammaln
-
-    pvalues: Floats = chdtrc(freedom, statistic)
+    """Never 0: where it would underflow, the tail's leading term takes over."""
+    pvalues = tails.chi_square_tail(statistic, freedom)
     far = pvalues < 1e-200
     if far.any():
         x, shape = statistic[far] / 2, freedom[far] / 2
-        odds = x - shape * np.log(x) + np.log(x - shape + 1) + gammaln(shape)
+        distinct, position = np.unique(shape, return_inverse=True)
+        log_gamma = np.array([math.lgamma(each) for each in distinct])[position]
+        odds = x - shape * np.log(x) + np.log(x - shape + 1) + log_gamma
         to_tail_probabilities.call(odds)
         pvalues[far] = odds
     return pvalues

@@ -252,7 +252,7 @@ def test_detrend_keeps_the_shape_of_its_input():
         (fastur.kpss, {"lags": 2.5}, "'short', 'long', 'sqrt', 'auto'"),
         (fastur.opp, {"degree": 6}, "from 0 to 5"),
         (fastur.pp, {"missing": "fill"}, "'flag', 'drop', 'interpolate'"),
-        (fastur.pp, {"errors": "ignore"}, "'flag', 'raise'"),
+        (fastur.pp, {"errors": "coerce"}, "'flag', 'raise', 'ignore'"),
         (fastur.pp, {"pvalues": "exact"}, "'finite', 'asymptotic'"),
         (fastur.pp, {"threads": 0}, "threads must be"),
         (fastur.pp, {"axis": 2}, "axis must be"),

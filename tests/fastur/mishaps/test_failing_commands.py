@@ -4,7 +4,6 @@ import errno
 import os
 import sys
 
-import numba
 import polars as pl
 import pytest
 
@@ -125,8 +124,15 @@ for call in (
 """
 
 
-def test_with_the_compiler_turned_off(cli, monkeypatch, tmp_path):
-    variables = os.environ | {"NUMBA_DISABLE_JIT": "1", "TMPDIR": str(tmp_path)}
+def test_with_the_compiler_turned_off(tmp_path):
+    folders = dict.fromkeys(("TMPDIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(tmp_path))
+    variables = os.environ | folders | {"NUMBA_DISABLE_JIT": "1"}
     assert python(WITHOUT_COMPILER, env=variables).split() == ["True"] * 5
-    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
-    assert "NUMBA_DISABLE_JIT" in cli(*KPSS).error
+    code, out, err = finished(tmp_path, *KPSS, environment=variables)
+    assert (code, out) == (2, "")
+    assert "NUMBA_DISABLE_JIT" in err.splitlines()[-1]
+
+
+def test_code_that_is_compiled_needs_no_compiler():
+    call = "import fastur; print(fastur.kpss([1.0, 3, 2, 5, 4, 7, 9, 8]).stat)"
+    assert python(call) == python(call, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
 INTERRUPTED = 130, "", "fastur: interrupted\n"
 KPSS = "test", "kpss", NELSON_PLOSSER, "-o", "out.csv"
-SCRIPT = "from fastur._cli.main import script\nraise SystemExit(script())"
+SCRIPT = "from fastur.__main__ import script\nraise SystemExit(script())"
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
@@ -28,7 +28,7 @@ def test_another_program_keeps_its_handlers(tmp_path):
     (tmp_path / "numpy.py").write_text(
         "import signal, sys\nsys.exit(signal.getsignal(signal.SIGTERM).name)"
     )
-    (tmp_path / "mine.py").write_text("import fastur")
+    (tmp_path / "mine.py").write_text("from fastur import kpss")
     assert finished(tmp_path, "fastur", program=("-m", "mine")) == (1, "", "SIG_DFL\n")
 
 

@@ -203,7 +203,7 @@ def test_ctrl_c_does_not_wait_for_a_heavy_block(monkeypatch):
         released.wait(60)
         finished.set()
 
-    monkeypatch.setattr(Job, "run", endless)
+    monkeypatch.setattr(Job, "_loop", lambda *_: (endless, ()))
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -2,14 +2,16 @@
 
 import os
 import shutil
+from unittest import mock
 
-import numba
 import numpy as np
 import pytest
 
 from fastur._engine import ahead
-from fastur.kernels.runtime import cache
+from fastur.kernels.runtime import compiler
 from fastur.kernels.runtime.compiler import INTEGER, Entry
+from fastur.kernels.runtime.native import built, cache
+from fastur.kernels.runtime.native.targets import this_target
 from tests.support import ROOT, python
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX paths")
@@ -27,23 +29,70 @@ def installed_copy(tmp_path):
     return tmp_path
 
 
-WITHOUT_CACHE_DIR = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+def in_copy(folder):
+    """Settings for a process whose user has a cache folder of their own."""
+    ours = ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK")
+    variables = {k: v for k, v in os.environ.items() if k not in ours}
+    return {"cwd": folder, "env": variables | {"XDG_CACHE_HOME": str(folder / "home")}}
+
+
 TAIL = """
-import numpy as np
+import sys, numpy as np
 from fastur.kernels.numerics import distribution
 x = np.zeros(1); distribution.to_tail_probabilities.call(x)
-print(x[0], sum(distribution.to_tail_probabilities.call.stats.cache_hits.values()))
+print(x[0], "compiled" if "numba" in sys.modules else "loaded")
+"""
+BUILD = """
+from fastur._engine.ahead import _build
+from fastur.kernels.numerics import distribution
+_build(distribution.to_tail_probabilities)
 """
 
 
-def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
-    settings = {"cwd": installed_copy, "env": WITHOUT_CACHE_DIR}
-    assert [python(TAIL, **settings) for _ in range(2)] == ["0.5 0", "0.5 1"]
-    lanes = installed_copy / "fastur/kernels/runtime/lanes.py"
+def with_another_exp(folder):
+    lanes = folder / "fastur/kernels/compiling/lanes.py"
     lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
-    assert python(TAIL, **settings) == f"{2 / 3} 0"
-    assert len(list(installed_copy.rglob("*.nbc"))) == 1  # the stale one is gone
-    assert not list((installed_copy / "fastur").rglob("*.nbc"))  # pip would leave them behind
+
+
+@POSIX
+def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
+    settings = in_copy(installed_copy)
+    assert [python(TAIL, **settings) for _ in range(2)] == ["0.5 compiled", "0.5 loaded"]
+    with_another_exp(installed_copy)
+    assert python(TAIL, **settings) == f"{2 / 3} compiled"
+    (file,) = installed_copy.rglob("*.bin")  # the stale one is gone
+    assert file.parent == installed_copy / "home/fastur"  # not where pip would leave it behind
+
+
+@POSIX
+def test_built_code_serves_until_it_is_damaged_missing_or_outdated(installed_copy):
+    settings = in_copy(installed_copy)
+    python(BUILD, **settings)
+    assert python(TAIL, **settings) == "0.5 loaded"
+    assert not (installed_copy / "home").exists()
+
+    (file,) = installed_copy.glob(f"fastur/kernels/built/{this_target().cpu}/*")
+    content = file.read_bytes()
+    for spoil in (lambda: file.write_bytes(flipped(content)), file.unlink):
+        spoil()
+        assert python(TAIL, **settings) == "0.5 compiled"
+        shutil.rmtree(installed_copy / "home")
+    file.write_bytes(content)
+    with_another_exp(installed_copy)
+    assert python(TAIL, **settings) == f"{2 / 3} compiled"
+
+
+def test_built_code_serves_only_its_own_entry_and_target(tmp_path, monkeypatch):
+    monkeypatch.setattr(built, "FOLDER", tmp_path)
+    target = this_target()
+    (code,) = Entry(tripled, (INTEGER,), "tripled").compile([target])
+    path = built.save("tripled", target, code)
+    shutil.copytree(path.parent, tmp_path / "other")
+    shutil.copy(path, path.with_stem("doubled"))
+    assert built.find("tripled", target) == code._replace(path=path)
+    assert built.find("doubled", target) is None
+    for field in target._fields:
+        assert built.find("tripled", target._replace(**{field: "other"})) is None
 
 
 OWN_FILES = {
@@ -59,7 +108,7 @@ def compiled_part():
     return lambda: 10000
 """,
     "own.py": """
-import numpy as np, parts.plain
+import sys, numpy as np, parts.plain
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel
 from fastur.kernels.runtime.compiler import jit
@@ -74,12 +123,12 @@ def kernel(series, options, out, memory):
     return series.y.zero
 KERNEL = Kernel(kernel, NoOptions, Sum)
 def digest():
-    from fastur.kernels.runtime.fingerprint import fingerprint
-    return fingerprint(KERNEL.by_width[8]._function)
+    from fastur.kernels.runtime.native.fingerprint import fingerprint
+    return fingerprint(KERNEL.by_width[1].function)
 def main():
     job = Job(KERNEL, NoOptions(), 6)
     job.run_alone(np.arange(9.0), output := job.allocate(1))
-    print(int(output.value[0]), sum(KERNEL.by_width[8].call.stats.cache_hits.values()))
+    print(int(output.value[0]), int("fastur.kernels.compiling" not in sys.modules))
 """,
 }
 
@@ -112,11 +161,11 @@ def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
 @POSIX
 def test_no_writable_cache_folder(installed_copy):
     # A file in each folder's place stops root too, which permissions would not.
-    blocker = installed_copy / "__pycache__"
+    blocker = installed_copy / "file"
     blocker.touch()
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
-    assert python(TAIL, cwd=installed_copy, env=os.environ | homes) == "0.5 0"
-    assert not list(installed_copy.rglob("*.nbc"))
+    assert python(TAIL, cwd=installed_copy, env=os.environ | homes) == "0.5 compiled"
+    assert not list(installed_copy.rglob("*.bin"))
 
 
 def tripled(x):
@@ -131,9 +180,10 @@ def folder(tmp_path, monkeypatch):
 
 def was_loaded():
     """Whether a new process would find `tripled` compiled."""
-    call = Entry(tripled, (INTEGER,), "tripled").call
-    assert call(14) == 42
-    return bool(call.stats.cache_hits)
+    entry = Entry(tripled, (INTEGER,), "tripled")
+    with mock.patch.object(entry, "compile", wraps=entry.compile) as compiling:
+        assert entry.call(14) == 42
+    return not compiling.called
 
 
 def flipped(content):
@@ -151,7 +201,7 @@ def test_a_damaged_file_is_replaced(folder, damage):
 
 def test_a_moved_install_that_cannot_be_written_still_uses_its_code(folder, monkeypatch):
     assert not was_loaded()
-    monkeypatch.setattr(cache, "_PACKAGE", folder / "elsewhere")
+    monkeypatch.setattr(cache, "_PACKAGE", folder)
     monkeypatch.setattr(cache, "atomic_write", lambda path: open(folder, "wb"))  # noqa: SIM115
     assert was_loaded()
 
@@ -159,7 +209,7 @@ def test_a_moved_install_that_cannot_be_written_still_uses_its_code(folder, monk
 def test_another_cpu_compiles_its_own_code_and_keeps_the_first(folder, monkeypatch):
     assert not was_loaded()
     with monkeypatch.context() as other:
-        other.setattr(numba.core.codegen.JITCPUCodegen, "magic_tuple", lambda self: "other")
+        other.setattr(compiler, "this_target", lambda: this_target()._replace(system="other"))
         assert [was_loaded(), was_loaded()] == [False, True]
     assert was_loaded()
 
@@ -169,25 +219,58 @@ def test_the_second_folder_serves_if_the_first_cannot(folder):
     assert [was_loaded(), was_loaded()] == [False, True]
 
 
-def test_the_files_of_the_first_release_are_cleared_away(folder, monkeypatch):
-    monkeypatch.setattr(cache, "_FIRST_RELEASE", folder)
-    folder.mkdir()
+@POSIX
+@pytest.mark.parametrize("mode", [0o020, 0o002], ids=["group", "others"])
+def test_what_other_users_can_write_is_not_trusted(folder, mode):
+    assert not was_loaded()
+    (file,) = folder.iterdir()
+    file.chmod(0o644 | mode)
+    assert [was_loaded(), was_loaded()] == [False, True]
+    folder.chmod(0o755 | mode)
+    assert [was_loaded(), was_loaded()] == [False, True]
+    assert len(list(folder.with_name("second").iterdir())) == 1
+
+
+@POSIX
+def test_what_another_user_owns_is_not_trusted(folder):
+    if os.geteuid():
+        pytest.skip("only root can give a file away")
+    assert not was_loaded()
+    (file,) = folder.iterdir()
+    os.chown(file, 54321, -1)
+    assert not was_loaded()
+
+
+@POSIX
+def test_a_generous_umask_does_not_spoil_the_cache(folder):
+    usual = os.umask(0)
+    try:
+        assert [was_loaded(), was_loaded()] == [False, True]
+    finally:
+        os.umask(usual)
+
+
+def test_the_files_of_former_releases_are_cleared_away(folder, monkeypatch):
+    patterns = zip((folder, folder.parent), cache._FORMER.values(), strict=True)
+    monkeypatch.setattr(cache, "_FORMER", dict(patterns))
+    folder.mkdir(0o755)
     for name in ("job.kpss_1f-70.py311.nbi", "job.kpss_1f-70.py311.1.nbc", "job.cpython-311.pyc"):
         (folder / name).touch()
+    (folder.parent / "kpss.1f.70.nbc").touch()
     was_loaded()
     assert sorted(file.name.partition(".")[0] for file in folder.iterdir()) == ["job", "tripled"]
+    assert list(folder.parent.iterdir()) == [folder]
 
 
 NOTHING_COMPILES = """
-import numba.core.event, numpy as np, fastur
+import sys
 from fastur._engine.ahead import all_entries
 from tests.support import FUNCTIONS, quiet, walks
-with numba.core.event.install_recorder("numba:compile") as events:
-    for function in FUNCTIONS.values():
-        quiet(function, walks(9, 60))
-    for entry in all_entries().values():
-        entry.store()
-print(len(events.buffer))
+for function in FUNCTIONS.values():
+    quiet(function, walks(9, 60))
+for entry in all_entries().values():
+    entry.address
+print("numba" in sys.modules)
 """
 
 
@@ -195,7 +278,7 @@ def test_after_compile_nothing_is_left_to_compile(cli):
     run = cli("compile")
     assert run.code == 0
     assert f"{len(ahead.all_entries())} kernels" in run.err
-    assert python(NOTHING_COMPILES) == "0"
+    assert python(NOTHING_COMPILES) == "False"
 
 
 @POSIX

@@ -96,17 +96,3 @@ for size in (1, 20_000_000):
             assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
         finally:
             process.kill()
-
-
-def test_importing_loads_no_heavy_dependency():
-    heavy = {
-        "pandas",
-        "polars",
-        "narwhals",
-        "rich",
-        "matplotlib",
-        "scipy.stats",
-        "scipy.special",
-        "dask",
-    }
-    assert python(f"import sys, fastur; print(sorted({heavy} & set(sys.modules)))") == "[]"

@@ -1,7 +1,8 @@
 """Compile a helper only as far as LLVM's IR, to be optimised once inside whatever calls it.
 
 Numba would optimise each helper and make machine code of it, and then do so again within each of
-its callers in turn, which takes three times as long.
+its callers in turn, which takes three times as long. This leans on Numba's private names, so it is
+imported only for the versions that it was tested with.
 """
 
 import inspect
@@ -12,6 +13,9 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.typed_passes import NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes
+
+if not hasattr(JITCodeLibrary, "_get_module_for_linking"):  # LLVM would abort without it
+    raise ImportError("this Numba links its libraries in another way")
 
 # Numba asks again for each set of options that a caller has, though helpers inherit none.
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -24,12 +28,16 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            if self.always_inline and function.blocks and not function.linkage:
+            is_own = function.blocks and not function.linkage
+            if self.always_inline and is_own and "noinline" not in function.attributes:
                 function.attributes.add("alwaysinline")
         super().add_ir_module(module)
 
     def finalize(self) -> None:
         self._finalized = True
+
+    def get_llvm_str(self) -> str:
+        return str(self._get_module_for_linking())
 
     def _get_module_for_linking(self) -> Any:
         """It and all that it calls, each once, for the caller to keep or drop as it needs."""
@@ -51,7 +59,7 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
 
 
 class HelperCompiler(Compiler):  # type: ignore[misc]
-    """A `pipeline_class` for functions that only compiled code calls."""
+    """A `pipeline_class` for functions of which Numba need make no machine code."""
 
     always_inline = False
 

@@ -14,16 +14,19 @@ from typing import Any
 
 import numpy as np
 
+from fastur.kernels.runtime.native.sources import KERNELS, digest_of
+
 _LIBRARIES = {"numba", "llvmlite", "numpy", "scipy", *sys.stdlib_module_names}
-# Operators and attributes reach this folder's code without naming it.
-_RUNTIME = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_RUNTIME = "fastur.kernels.runtime."
+# Operators, attributes and primitives reach these folders' code without naming it.
+_COMPILER = digest_of(KERNELS / "runtime", KERNELS / "compiling")
 
 # The functions whose body is what gets compiled. Any other may be a stub for an `overload`.
 compiled_as_written: set[Callable[..., Any]] = set()
 
 
 def fingerprint(function: Callable[..., Any], signature: str = "") -> str:
-    digest = hashlib.sha256(_RUNTIME + signature.encode())
+    digest = hashlib.sha256((_COMPILER + signature).encode())
     seen: dict[int, object] = {}  # it keeps each value alive, so that no id comes twice
     waiting: list[object] = [function]
     while waiting:
@@ -59,7 +62,7 @@ def _parts(value: Any, is_root: bool) -> Iterator[object]:
         yield getattr(value, "__name__", type(value).__name__)
     elif is_root or value in compiled_as_written:
         yield from _written(value)
-    elif value.__module__.startswith(__package__):
+    elif value.__module__.startswith(_RUNTIME):
         yield value.__qualname__
     else:
         source = Path(value.__code__.co_filename)

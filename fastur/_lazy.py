@@ -1,0 +1,76 @@
+"""Import a module only when one of its names is first used."""
+
+import ast
+import functools
+import importlib
+import pkgutil
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+_SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
+_TESTS = "fastur._statistics.tests"
+_JOINT_TESTS = ("fastur._across.cointegration", "fastur._across.panels.cadf")
+
+
+@functools.cache
+def _homes() -> dict[str, str]:
+    """The module of each public name, by the imports that `__init__.py` shows type checkers."""
+    source = ast.parse(Path(__file__).with_name("__init__.py").read_bytes())
+    blocks = (node.body for node in source.body if isinstance(node, ast.If))
+    imports = (node for block in blocks for node in block if isinstance(node, ast.ImportFrom))
+    return {alias.name: str(node.module) for node in imports for alias in node.names}
+
+
+def find(name: str) -> object:
+    """`fastur.name`, the first time."""
+    if name not in (*_SUBPACKAGES, *_homes()):
+        raise AttributeError(f"module 'fastur' has no attribute {name!r}")
+    module = importlib.import_module(_homes().get(name, f"fastur.{name}"))
+    publish_loaded()
+    return module if name in _SUBPACKAGES else getattr(module, name)
+
+
+def publish_loaded() -> None:
+    """Make the public names that exist by now say that they come from `fastur`, for pickles."""
+    for name, home in _homes().items():
+        if (item := getattr(sys.modules.get(home), name, None)) is not None:
+            item.__module__ = "fastur"
+            vars(sys.modules["fastur"]).setdefault(name, item)
+
+
+@functools.cache
+def _import_tests() -> None:
+    own = pkgutil.iter_modules(importlib.import_module(_TESTS).__path__, f"{_TESTS}.")
+    for name in (*(module.name for module in own), *_JOINT_TESTS):
+        importlib.import_module(name)
+    publish_loaded()
+
+
+class Register(Mapping[str, Item]):
+    """What the modules of tests enter as they load. They all load before any is found missing."""
+
+    def __init__(self) -> None:
+        self._items: dict[str, Item] = {}
+
+    def enter(self, name: str, item: Item) -> None:
+        self._items[name] = item
+
+    def __getitem__(self, name: str) -> Item:
+        if name not in self._items:
+            _import_tests()
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        _import_tests()
+        return iter(sorted(self._items))
+
+    def __len__(self) -> int:
+        _import_tests()
+        return len(self._items)
+
+    def __ror__(self, other: Mapping[str, Item]) -> dict[str, Item]:
+        return {**other, **self}

@@ -1,0 +1,69 @@
+"""From LLVM's IR to an object file that needs only the C library and Python."""
+
+import re
+from typing import Any
+
+from fastur.kernels.compiling.support import SUPPORT
+from fastur.kernels.runtime.native.code import SYMBOL, Code
+from fastur.kernels.runtime.native.targets import llvm, machine_for
+
+# Numba pickles the exceptions that code may raise. An entry catches them all, and reads none.
+_PICKLES = re.compile(r'^(@"?\.const\.pickledata\S* = .*? x i8\]) c".*?"', re.MULTILINE)
+_NUMBAS_OWN = ("NRT_", "numba_", "_ZN", "__svml")
+# LLVM prefers 256 bits for the loops that it vectorises under both, so they can share that work.
+_OPTIMISED_AS = {"x86-64-v4": "x86-64-v3"}
+
+
+def linked(text: str, root: str, wrapper: str | None) -> Any:
+    """A module that exports `wrapper`, or else `root`, and has nothing that this does not reach."""
+    module = llvm().parse_assembly(_PICKLES.sub(r"\1 zeroinitializer", text))
+    for part in filter(None, (SUPPORT, wrapper)):
+        other = llvm().parse_assembly(part)
+        other.triple, other.data_layout = module.triple, module.data_layout
+        module.link_in(other)
+    if wrapper is None:
+        module.get_function(root).name = SYMBOL
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and not value.name.startswith("llvm."):
+            value.linkage = "external" if value.name == SYMBOL else "internal"
+    module.verify()
+    return module
+
+
+def _optimise(module: Any, machine: Any, level: int, *further: str) -> None:
+    tuning = llvm().create_pipeline_tuning_options(speed_level=level)
+    tuning.loop_vectorization, tuning.slp_vectorization = level > 0, False
+    builder = llvm().create_pass_builder(machine, tuning)
+    passes = builder.getModulePassManager()
+    for name in further:
+        getattr(passes, f"add_{name}_pass")()
+    passes.run(module, builder)
+
+
+def _optimised(module: Any, cpu: str) -> Any:
+    module, machine = module.clone(), machine_for(cpu)
+    # Inlining first lets the counting of references cancel out, and then loops can be vectorised.
+    _optimise(
+        module, machine, 0, "loop_rotate", "instruction_combine", "jump_threading", "refprune"
+    )
+    _optimise(module, machine, 3, "refprune")
+    return module
+
+
+def _imports(name: str, module: Any) -> tuple[str, ...]:
+    declared = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
+    imports = tuple(sorted(own for own in declared if not own.startswith("llvm.")))
+    if needed := ", ".join(own for own in imports if own.startswith(_NUMBAS_OWN)):
+        raise ImportError(f"{name} cannot be compiled to run without Numba: it calls {needed}")
+    return imports
+
+
+def machine_code(name: str, module: Any, cpus: list[str]) -> list[Code]:
+    models = [_OPTIMISED_AS.get(cpu, cpu) for cpu in cpus]
+    optimised = {model: _optimised(module, model) for model in set(models)}
+    return [
+        Code(
+            machine_for(cpu).emit_object(optimised[model].clone()), _imports(name, optimised[model])
+        )
+        for cpu, model in zip(cpus, models, strict=True)
+    ]

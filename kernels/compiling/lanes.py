@@ -1,0 +1,223 @@
+"""The machine code of `runtime/lanes.py`."""
+
+import decimal
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from fastur.kernels.compiling.primitives import implements
+from fastur.kernels.runtime import lanes
+from fastur.kernels.runtime.lanes import WIDTH
+from fastur.kernels.runtime.native.targets import IS_X86
+
+_LOG_2_HEAD = round(math.log(2) * 2**32) / 2**32  # short enough to multiply exactly
+_LOG_2_REST = float(decimal.Decimal(2).ln(decimal.Context(40)) - decimal.Decimal(_LOG_2_HEAD))
+
+# Only x86 may lack the instruction, so only there may LLVM choose. On ARM it would split the sums
+# of one series and not those of eight, which changes their last digits.
+_FUSED = "fmuladd" if IS_X86 else "fma"
+
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+LANES = VectorType("fastur.lanes")
+MASKS = VectorType("fastur.masks")
+
+
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(
+            manager, kind, VECTOR if kind == LANES else ir.VectorType(ir.IntType(1), WIDTH)
+        )
+
+
+register_model(VectorType)(_VectorModel)
+
+
+def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    order = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), picks)
+    return builder.shuffle_vector(first, second, order)
+
+
+def convert(context: Any, builder: Any, value: Any, source: Any, target: Any) -> Any:
+    """`value` as `target`, repeated in every lane if it is a plain number."""
+    if not isinstance(target, VectorType):
+        return context.cast(builder, value, source, target)
+    if source == target:
+        return value
+    scalar = context.cast(builder, value, source, types.float64 if target == LANES else types.bool_)
+    empty = ir.Constant(context.get_value_type(target), ir.Undefined)
+    first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
+    return shuffle(builder, first, empty, [0] * WIDTH)
+
+
+def _widest(*kinds: Any) -> Any:
+    return LANES if any(isinstance(kind, VectorType) for kind in kinds) else types.float64
+
+
+def _operands(context: Any, builder: Any, values: Any, kinds: Any, target: Any) -> list[Any]:
+    return [convert(context, builder, *pair, target) for pair in zip(values, kinds, strict=True)]
+
+
+def _define_operator(symbol: Any, operand: Any, result: Any, emit: Callable[..., Any]) -> None:
+    def accepts(kind: Any) -> bool:
+        return kind == operand or isinstance(kind, types.Float | types.Integer | types.Boolean)
+
+    def typer(left: Any, right: Any) -> Any:
+        return result if operand in (left, right) and accepts(left) and accepts(right) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *_operands(context, builder, values, signature.args, operand))
+
+    type_callable(symbol)(lambda _: typer)
+    lower_builtin(symbol, VectorType, VectorType)(lower)
+    for scalar in (types.Float, types.Integer, types.Boolean):
+        lower_builtin(symbol, VectorType, scalar)(lower)
+        lower_builtin(symbol, scalar, VectorType)(lower)
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    """As for plain floats, NaN is unequal to everything and fails every other comparison."""
+    compare = ir.IRBuilder.fcmp_unordered if sign == "!=" else ir.IRBuilder.fcmp_ordered
+    return lambda builder, left, right: compare(builder, sign, left, right)
+
+
+for _name, _kind, _emit in [
+    ("add", LANES, ir.IRBuilder.fadd),
+    ("sub", LANES, ir.IRBuilder.fsub),
+    ("mul", LANES, ir.IRBuilder.fmul),
+    ("truediv", LANES, ir.IRBuilder.fdiv),
+    ("and", MASKS, ir.IRBuilder.and_),
+    ("or", MASKS, ir.IRBuilder.or_),
+]:
+    _define_operator(getattr(operator, f"__{_name}__"), _kind, _kind, _emit)
+    _define_operator(getattr(operator, f"__i{_name}__"), _kind, _kind, _emit)
+
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+    _define_operator(getattr(operator, _name), LANES, MASKS, _comparison(_sign))
+
+type_callable(operator.neg)(lambda _: lambda value: LANES if value == LANES else None)
+lower_builtin(operator.neg, VectorType)(lambda _, builder, __, values: builder.fneg(values[0]))
+
+
+def _call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    kind = values[0].type
+    suffix = f"v{WIDTH}f64" if kind == VECTOR else "f64"
+    prototype = ir.FunctionType(kind, [kind] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.{suffix}")
+    return builder.call(function, values)
+
+
+def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
+    result = _widest(*kinds)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return emit(builder, *_operands(context, builder, values, kinds, result))
+
+    return result(*kinds), lower
+
+
+def _unary(name: str) -> Callable[..., Any]:
+    return lambda value: _elementwise(lambda builder, x: _call_llvm(builder, name, x), value)
+
+
+def _extreme(sign: str) -> Callable[..., Any]:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(sign, left, right), left, right)
+
+    return lambda left, right: _elementwise(emit, left, right)
+
+
+implements(lanes.sqrt)(_unary("sqrt"))
+implements(lanes.log)(_unary("log"))
+implements(lanes.floor)(_unary("floor"))
+implements(lanes.absolute)(_unary("fabs"))
+implements(lanes.minimum)(_extreme("<"))
+implements(lanes.maximum)(_extreme(">"))
+
+
+@implements(lanes.fma)
+def _fma(left: Any, right: Any, addend: Any) -> Any:
+    return _elementwise(lambda builder, *x: _call_llvm(builder, _FUSED, *x), left, right, addend)
+
+
+def _exp(builder: Any, x: Any) -> Any:
+    """eˣ to two units in the last place, for |x| ≤ 708. libm's takes one number at a time."""
+    integer = ir.IntType(64) if x.type != VECTOR else ir.VectorType(ir.IntType(64), WIDTH)
+
+    def multiply_add(left: Any, right: Any, addend: Any) -> Any:
+        return _call_llvm(builder, _FUSED, left, right, addend)
+
+    def constant(value: float, kind: Any = x.type) -> Any:
+        return ir.Constant(kind, [value] * WIDTH if x.type == VECTOR else value)
+
+    # x = k log 2 + r. Adding 1.5 · 2⁵² rounds k into the low bits; log 2 comes in two parts.
+    rounded = multiply_add(x, constant(1 / math.log(2)), constant(1.5 * 2**52))
+    k = builder.fsub(rounded, constant(1.5 * 2**52))
+    r = multiply_add(k, constant(-_LOG_2_REST), multiply_add(k, constant(-_LOG_2_HEAD), x))
+    series = constant(1 / math.factorial(13))
+    for power in range(12, -1, -1):
+        series = multiply_add(series, r, constant(1 / math.factorial(power)))
+    exponent = builder.add(builder.bitcast(rounded, integer), constant(1023, integer))
+    return builder.fmul(
+        series, builder.bitcast(builder.shl(exponent, constant(52, integer)), x.type)
+    )
+
+
+@implements(lanes.exp)
+def _exponential(value: Any) -> Any:
+    return _elementwise(_exp, value)
+
+
+@implements(lanes.where)
+def _where(mask: Any, chosen: Any, otherwise: Any) -> Any:
+    result = _widest(mask, chosen, otherwise)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        branches = _operands(context, builder, values[1:], signature.args[1:], result)
+        return builder.select(values[0], *branches)
+
+    return result(mask, chosen, otherwise), lower
+
+
+@implements(lanes.any_lane)
+def _any_lane(mask: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        if mask != MASKS:
+            return values[0]
+        bits = builder.bitcast(values[0], ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), lower
+
+
+@implements(lanes.lane)
+def _lane(value: Any, position: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.extract_element(*values) if value == LANES else values[0]
+
+    return types.float64(value, types.intp), lower
+
+
+@implements(lanes.largest_lane)
+def _largest_lane(value: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        if value != LANES:
+            return values[0]
+        largest = ir.DoubleType()(float("-inf"))
+        for position in range(WIDTH):
+            item = builder.extract_element(values[0], ir.IntType(32)(position))
+            largest = builder.select(builder.fcmp_ordered(">", item, largest), item, largest)
+        return largest
+
+    return types.float64(value), lower

@@ -1,0 +1,1 @@
+"""Find and load machine code. Nothing here imports Numba."""

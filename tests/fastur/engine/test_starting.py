@@ -1,0 +1,67 @@
+"""What a new process loads, and that nothing depends on what it has loaded so far."""
+
+import pickle
+
+import pytest
+
+import fastur
+from fastur import _lazy
+from tests.support import python
+
+HEAVY = {"numba", "scipy", "polars", "pandas", "narwhals", "rich", "matplotlib", "dask"}
+
+
+def loaded(code):
+    python(code)  # which may have to compile
+    return set(python(f"{code}\nimport sys; print(*sys.modules)").split())
+
+
+def test_importing_loads_next_to_nothing():
+    modules = loaded("import fastur")
+    assert not modules & {*HEAVY, "numpy", "llvmlite", "fastur.kernels", "fastur._cli"}
+
+
+@pytest.mark.parametrize("call", ["adf(y)", "kpss(y[0])", "ndiffs(y)", "classify(y, period=None)"])
+def test_a_call_on_an_array_loads_no_heavy_library(call):
+    data = "y = numpy.random.default_rng(0).normal(size=(9, 80))"
+    assert not loaded(f"import fastur, numpy; {data}; fastur.{call}") & HEAVY
+
+
+def test_every_public_name_is_found_and_listed():
+    assert sorted(_lazy._homes()) == sorted(fastur.__all__)
+    assert set(fastur.__all__) <= set(python("import fastur; print(*dir(fastur))").split())
+    assert {getattr(fastur, name).__module__ for name in fastur.__all__} == {"fastur"}
+    with pytest.raises(AttributeError, match="no attribute 'nothing'"):
+        _ = fastur.nothing
+
+
+@pytest.mark.parametrize("made", ["kpss([1.0, 3, 2, 5, 4, 7, 9])", "datasets.nelson_plosser()"])
+def test_the_first_pickle_of_a_process_names_public_paths(made):
+    content = python(f"import fastur, pickle; print(pickle.dumps(fastur.{made}).hex())")
+    assert b"fastur._" not in bytes.fromhex(content)
+
+
+def test_a_test_that_is_not_loaded_yet_is_found_by_its_name():
+    code = "import fastur; print(fastur.critical_values('engle_granger', 100)[0.05])"
+    assert float(python(code)) == fastur.critical_values("engle_granger", 100)[0.05]
+
+
+def test_a_worker_finds_the_family_of_a_null():
+    from fastur.tables.nulls import Null
+
+    content = pickle.dumps(Null("cadf", "tau", 1))
+    assert python(f"import pickle; print(pickle.loads({content!r}).family.name)") == "cadf"
+
+
+def test_many_threads_may_be_the_first():
+    code = """
+import fastur, numpy as np
+from concurrent.futures import ThreadPoolExecutor
+y = np.random.default_rng(0).normal(size=(9, 80))
+names = ["adf", "classify", "report", "kpss", "pp", "ndiffs", "white_noise", "zivot_andrews"]
+with ThreadPoolExecutor(len(names) + 3) as threads:
+    others = [threads.submit(getattr, fastur, n) for n in ("rolling", "pairs", "Stationarizer")]
+    print(*threads.map(lambda name: len(getattr(fastur, name)(y)), names))
+    [each.result() for each in others]
+"""
+    assert python(code).split() == ["9"] * 8
