@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := pytest -q --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-oldest lint docs bench accuracy tables
+.PHONY: demo test test-oldest lint docs bench bench-start accuracy tables
 
 demo: $(VENV)/.core
 	$(BIN)/fastur classify fastur/datasets/nelson_plosser.csv --format table
@@ -32,6 +32,10 @@ docs: $(VENV)/.docs
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m bench
+
+# Only starting up, installing, and one series at a time.
+bench-start: $(VENV)/.bench
+	$(BIN)/python -m bench -k "test_starting or (one and series and call)"
 
 accuracy: $(VENV)/.dev
 	$(BIN)/python -m bench.accuracy

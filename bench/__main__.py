@@ -18,8 +18,10 @@ def times(ratio):
 
 
 def report(benchmarks):
-    tables = {name: defaultdict(dict) for name in ("test_peers", "test_waiting", "test_scaling")}
-    (peers, waiting, scaling), figures = tables.values(), {}
+    tables = {
+        f"test_{name}": defaultdict(dict) for name in ("peers", "waiting", "starting", "scaling")
+    }
+    (peers, waiting, starting, scaling), figures = tables.values(), {}
     for benchmark in benchmarks:
         info = benchmark["extra_info"]
         figures |= info.get("figures", {})
@@ -49,13 +51,14 @@ def report(benchmarks):
         "Time over floor",
     ]
     print_table("Beside the peers", header, rows)
-    rows = [
-        [job, f"{row['fastur']:.3g}", other, times(row["fastur"] / seconds)]
-        for job, row in waiting.items()
-        for other, seconds in row.items()
-        if other != "fastur"
-    ]
-    print_table("What users wait for", ["Job", "Seconds", "Measured against", "Ratio"], rows)
+    for title, table in {"What users wait for": waiting, "Starting up": starting}.items():
+        rows = [
+            [job, f"{row['fastur']:.3g}", other, times(row["fastur"] / seconds)]
+            for job, row in table.items()
+            for other, seconds in row.items()
+            if other != "fastur"
+        ]
+        print_table(title, ["Job", "Seconds", "Measured against", "Ratio"], rows)
     if base := scaling.pop(BASELINE, None):
         rows = [
             [form, *(f"{row[name] / base[name]:.2f}" for name in base)]

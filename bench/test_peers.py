@@ -5,6 +5,7 @@ import subprocess
 
 import bunker_stats
 import numpy as np
+import pandas as pd
 import pytest
 import tsecon
 from arch import unitroot
@@ -22,6 +23,18 @@ LAGS = 5  # fastur's default bandwidth at this length; the peers get the same
 
 def each(call):
     return lambda panel: [call(y) for y in panel]
+
+
+# Each has an index of its own with no frequency set, as after reading a file or in a `groupby`.
+MONTHS = pd.date_range("2000", periods=300, freq="MS").to_numpy()
+DATED = [
+    pd.Series(y, pd.DatetimeIndex(MONTHS))
+    for y in np.random.default_rng(0).standard_normal((2000, 300)).cumsum(axis=1)
+]
+
+
+def each_dated(call):
+    return lambda panel: each(call)(DATED)
 
 
 def four_tests(phillips_perron, kpss):
@@ -160,6 +173,14 @@ JOBS = {
     "adf, one series a call": {
         "fastur": (each(fastur.adf), 2000),
         "tsecon": (each(tsecon.adf), 200),
+    },
+    "adf, one series a call, in pandas with dates": {
+        "fastur": (each_dated(fastur.adf), len(DATED)),
+        "the same as an array": (each(fastur.adf), len(DATED)),
+    },
+    "the default verdict, one series a call": {
+        "fastur": (each(fastur.classify), 200),
+        "tsecon's adf": (each(tsecon.adf), 200),
     },
     "reading the panel once": {"floor": (np.max, 100_000)},
 }

@@ -1,4 +1,4 @@
-"""Whole processes: starting up, and screening files."""
+"""Whole processes that screen files."""
 
 import os
 import re
@@ -11,18 +11,16 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fastur import datasets
-
-FIRST_CALL = "import fastur, numpy; fastur.classify(numpy.random.default_rng(0).normal(size=({})))"
 LARGE = 4 * 10**9
 
 
-def seconds(*arguments, rounds=1, **variables):
+def seconds(*arguments, rounds=1, python=sys.executable, folder=None, **variables):
     times = []
     for _ in range(rounds):
         start = time.perf_counter()
         subprocess.run(
-            [sys.executable, *map(str, arguments)],
+            [python, *map(str, arguments)],
+            cwd=folder,
             env=os.environ | variables,
             check=True,
             capture_output=True,
@@ -31,24 +29,8 @@ def seconds(*arguments, rounds=1, **variables):
     return min(times)
 
 
-def test_start_up(record, tmp_path):
-    def figures():
-        numba, both = (seconds("-c", f"import {name}", rounds=10) for name in ("numba", "fastur"))
-        # Short white noise takes the most kernels: TDT, likelihood and white noise.
-        call, cache = ("-c", FIRST_CALL.format("9, 100")), {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return {
-            "import fastur, beyond Numba, s": both - numba,
-            "first classify, compiling, s": seconds(*call, **cache),
-            "first classify in a later process, s": seconds(*call, rounds=3, **cache),
-            "fastur compile, s": seconds(
-                "-m", "fastur", "compile", NUMBA_CACHE_DIR=str(tmp_path / "all")
-            ),
-            "fastur classify on Nelson-Plosser, s": seconds(
-                "-m", "fastur", "classify", datasets.path("nelson_plosser"), rounds=3
-            ),
-        }
-
-    record(figures)
+def empty_cache(folder):
+    return dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(folder))
 
 
 def long_table(panel, first=0):

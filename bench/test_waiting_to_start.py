@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fastur
-from bench.test_processes import seconds
+from bench.test_processes import empty_cache, seconds
 from fastur.tables.chosen import forget_tables
 from fastur.tables.on_demand import _quantiles
 
@@ -20,9 +20,15 @@ PROCESSES = {
 @pytest.mark.parametrize("column", PROCESSES)
 def test_compiling(measure, tmp_path_factory, column):
     def process():
-        seconds("-c", PROCESSES[column], NUMBA_CACHE_DIR=str(tmp_path_factory.mktemp("empty")))
+        seconds("-c", PROCESSES[column], **empty_cache(tmp_path_factory.mktemp("empty")))
 
-    measure("A first `kpss`, `adf` and `pp` with an empty cache", column, process, 1, rounds=1)
+    measure(
+        "A first `kpss`, `adf` and `pp` in a checkout",
+        column,
+        process,
+        1,
+        rounds=1,
+    )
 
 
 @pytest.mark.parametrize("column", ["fastur", "the second call"])
