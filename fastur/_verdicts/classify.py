@@ -143,7 +143,7 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
     call.notes += idle_options(result.options, len(result)) + cautions(
         count_cautions(result), len(result)
     )
-    if log is True and (decisions.status == NON_FINITE).any():
+    if log is True and call.errors == "flag" and (decisions.status == NON_FINITE).any():
         call.notes.append("a value of zero or less has no log, and counts as infinite")
     call.finish(decisions.status, max(decisions.shortest, adjustment.shortest))
     return result

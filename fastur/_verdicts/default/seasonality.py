@@ -19,6 +19,7 @@ from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, USUAL_PERIODS, pattern_change_job
 from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, UNPREPARED, Preparation
+from fastur.kernels.numerics.tails import f_tail
 from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
@@ -31,13 +32,11 @@ def has_pattern(
     call: Call, panel: Panel, period: int, level: float, beyond: int = 0
 ) -> tuple[Flags, Output]:
     """`beyond` is a shorter cycle whose pattern does not count."""
-    from scipy.special import fdtrc
-
     output = call.run(pattern_job(period).after(_less_pattern(beyond)), panel)
     freedom = np.maximum(output.nobs - period - LOST_FREEDOM, 1)
     added = period - max(beyond, 1)
     statistic = np.maximum(output.f_statistic, 0) * ((period - 1) / added)
-    return fdtrc(added, freedom, statistic) < level, output
+    return f_tail(statistic, added, freedom) < level, output
 
 
 def _less_pattern(period: int) -> Preparation:
