@@ -162,6 +162,10 @@ JOBS = {
             100_000,
         ),
     },
+    "diagnose": {
+        "fastur": (ours(fastur.diagnose), 20_000),
+        "tsecon's adf": (each(_core.adf), 200),
+    },
     "classify, the default": {
         "fastur": (ours(fastur.classify), 20_000),
         "tsecon's adf": (each(_core.adf), 200),
@@ -179,7 +183,7 @@ JOBS = {
         "the same as an array": (each(fastur.adf), len(DATED)),
     },
     "the default verdict, one series a call": {
-        "fastur": (each(fastur.classify), 200),
+        "fastur": (each(fastur.diagnose), 200),
         "tsecon's adf": (each(tsecon.adf), 200),
     },
     "reading the panel once": {"floor": (np.max, 100_000)},

@@ -17,11 +17,11 @@ from fastur import datasets
 ROOT = Path(__file__).parent.parent
 ARRAY = "import numpy; y = numpy.random.default_rng(0).standard_normal((1000, 300)).cumsum(axis=1)"
 ONLY_THE_ARRAY = "making the array", ("-c", ARRAY)
-VERDICTS = "-c", f"{ARRAY}; import fastur; fastur.classify(y)"
+VERDICTS = "-c", f"{ARRAY}; import fastur; fastur.diagnose(y)"
 
 # {job: (our arguments to Python, what that is measured against, its arguments)}
 JOBS = {
-    "Import, and `classify` 1,000 series": (VERDICTS, *ONLY_THE_ARRAY),
+    "Import, and `diagnose` 1,000 series": (VERDICTS, *ONLY_THE_ARRAY),
     "Import, and `adf` of them": (
         ("-c", f"{ARRAY}; import fastur; fastur.adf(y)"),
         "a loop over tsecon",

@@ -128,7 +128,8 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
     only_wave = (waves > 0) & (seasons.removed_period == 0)
     if options.period is not None:
         kind = np.where(only_wave, FIXED_SEASON, seasons.kind).astype(np.int8)
-        kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
+        if decisions.status.any():
+            kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
         columns |= {"seasonality": kind, "verdict_on": kind}
     columns |= decisions.evidence | {"nobs": decisions.nobs, "status": decisions.status}
     columns |= scale | {"period": np.where(only_wave, waves, seasons.period)}
@@ -226,23 +227,19 @@ def _dated_events(view: LocalView, break_at: Integers, steps: Steps) -> Columns:
 def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float | None) -> Columns:
     """A flagged series is inconclusive, unless it is a constant or an exact polynomial."""
     kind, order, statuses = decisions.kind, decisions.order.astype(np.int64), decisions.status
-    flagged = np.flatnonzero(statuses)
+    flagged, white = np.flatnonzero(statuses), np.zeros(len(kind), bool)
     kind[flagged], order[flagged], decisions.ambiguous[flagged] = INCONCLUSIVE, -1, False
-    stationary = np.flatnonzero(kind == STATIONARY)
-    white = np.zeros(len(kind), bool)
-    if len(stationary) and alpha is not None:
+    if alpha is not None and len(stationary := np.flatnonzero(kind == STATIONARY)):
         output = adjustment.subset(stationary).run(job_at_level(USUAL_LAGS, alpha))
         white[stationary] = checks(output, alpha)["white"]
-
-    order[flagged[statuses[flagged] == CONSTANT]] = 0
-    exact = flagged[np.isin(statuses[flagged], DEGENERATE)]
-    if len(exact):
-        order[exact] = adjustment.subset(exact).without_sawtooth().run(DEGREE_JOB).degree
-    kind[flagged] = np.choose(
-        np.sign(order[flagged]) + 1, (INCONCLUSIVE, STATIONARY, DETERMINISTIC)
-    )
-    if adjustment.seasons is not None:  # nothing but a season
-        statuses[(statuses == CONSTANT) & (adjustment.seasons.removed_period > 0)] = EXACT_FIT
+    if len(flagged):
+        order[flagged[statuses[flagged] == CONSTANT]] = 0
+        if len(exact := flagged[np.isin(statuses[flagged], DEGENERATE)]):
+            order[exact] = adjustment.subset(exact).without_sawtooth().run(DEGREE_JOB).degree
+        kinds = INCONCLUSIVE, STATIONARY, DETERMINISTIC
+        kind[flagged] = np.choose(np.sign(order[flagged]) + 1, kinds)
+        if adjustment.seasons is not None:  # nothing but a season
+            statuses[(statuses == CONSTANT) & (adjustment.seasons.removed_period > 0)] = EXACT_FIT
     drift = decisions.drift & (kind == STOCHASTIC) & (order == 1)
     columns: Columns = {"kind": kind, "order": order, "ambiguous": decisions.ambiguous}
     return columns | {"drift": drift, "white_noise": white}

@@ -54,9 +54,10 @@ class Diagnosis(Advised):
     def of(cls, verdicts: Advised) -> "Diagnosis":
         """The recipes of a Classification, by any method."""
         given, count = verdicts._columns, len(verdicts)
-        steps, kinds = Steps.of(given), (STOCHASTIC, DETERMINISTIC)
-        summed = steps.differences + steps.seasonal_differences > 0
-        trend = given.get("_trend", np.select([summed, steps.degree > 0], kinds, STATIONARY))
+        steps, trend = Steps.of(given), given.get("_trend")
+        if trend is None:
+            summed = steps.differences + steps.seasonal_differences > 0
+            trend = np.select([summed, steps.degree > 0], (STOCHASTIC, DETERMINISTIC), STATIONARY)
         columns: Columns = {"trend": np.where(steps.known, trend, INCONCLUSIVE).astype(np.int8)}
         for name in ("log", "seasonal_differences", "differences", "degree", "drift"):
             columns[name] = getattr(steps, name)

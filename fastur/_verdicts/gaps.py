@@ -78,6 +78,8 @@ class Gaps:
 
     def filled(self, periods: Integers, mirrored: bool = False) -> Panel:
         """The panel as given, but with the gaps filled in series that have a period."""
+        if not self.gapped.any():
+            return self._given
         rows = np.flatnonzero(self.gapped & (periods > 0)).tolist()
         if not rows:
             return self._given

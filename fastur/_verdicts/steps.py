@@ -55,6 +55,8 @@ class Steps(NamedTuple):
         )
 
     def only_where(self, known: Flags) -> "Steps":
+        if known.all():
+            return self._replace(known=known)
         return Steps(
             known, *(np.where(known, values.T, values.dtype.type()).T for values in self[1:])
         )

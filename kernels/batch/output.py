@@ -26,6 +26,13 @@ class Output:
             return self.counts[COMMON_COUNTS + repetition * len(counts) + counts.index(name), :]
         raise AttributeError(f"the kernel gives no {name!r}, only {', '.join(reals + counts)}")
 
+    def sets(self, name: str) -> NDArray[Any]:
+        """A row for each repetition."""
+        reals, counts = self.fields
+        if name in reals:
+            return self.reals[reals.index(name) :: len(reals)]
+        return self.counts[COMMON_COUNTS + counts.index(name) :: len(counts)]
+
     def __getattr__(self, name: str) -> NDArray[Any]:
         return self.get(name)
 

@@ -1,5 +1,6 @@
 """How well a series' own scale suits it, to be compared with its logarithm's."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -61,6 +62,7 @@ _KERNEL = Kernel(
 )
 
 
+@functools.cache
 def scale_job(paired_from: int) -> Job:
     return Job(_KERNEL, Pairing(paired_from), shortest=8, cost=2)
 

@@ -54,7 +54,7 @@ ORDER_OF_CLASS = np.array([0, 1, 2, 1, 2], np.int8)
 _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
 _LEAST_PROBABILITY = 1e-6
-_YEARLY_PERIODS = (4, 12, 52)
+_YEARLY_PERIODS = np.array([[4], [12], [52]])
 
 
 class _Terms(NamedTuple):
@@ -72,7 +72,7 @@ def likelihood(
     """Its evidence has the steps, but for `log`."""
     lag = seasons.period * (seasons.kind == MOVING_SEASON)
     output = _run(call, gaps, seasons, lag)
-    outcomes, odds = _sets(output, "probability"), _odds_of_outcomes(output, seasons)
+    outcomes, odds = output.sets("probability"), _odds_of_outcomes(output, seasons)
     # So that those odds can decide there, even against evidence beyond what the kernel keeps.
     outcomes[STATIONARY] = np.maximum(outcomes[STATIONARY], _LEAST_PROBABILITY * (lag > 0))
     if pool and len(lag) > 1:
@@ -102,7 +102,8 @@ def likelihood(
     wanders |= output.get("fact", LINE_SHARE) > CONSTANTS.visible_line
     wanders &= (lag > 0) & ~terms.kind.any(axis=0)
 
-    in_time = np.argsort(np.where(terms.kind > 0, terms.at, np.inf), axis=0, kind="stable")
+    in_time = np.where(terms.kind > 0, terms.at, np.inf).argsort(axis=0, kind="stable").T
+    events = in_time, np.arange(len(lag))[:, None]
     steps = Steps(
         known=output.status == OK,
         log=np.zeros(len(lag), bool),
@@ -111,20 +112,20 @@ def likelihood(
         pattern=seasons.pattern * (seasons.pattern > lag),
         wave=seasons.wave * (terms.harmonics > 0),
         harmonics=terms.harmonics,
-        event_kind=np.take_along_axis(terms.kind, in_time, 0).T.astype(np.int8),
-        event_at=np.take_along_axis(terms.at, in_time, 0).T,
-        event_decay=np.take_along_axis(terms.decay, in_time, 0).T,
+        event_kind=terms.kind[events].astype(np.int8),
+        event_at=terms.at[events],
+        event_decay=terms.decay[events],
         degree=order.astype(np.int64) * (kind == DETERMINISTIC),
         differences=order.astype(np.int64) * (kind == STOCHASTIC),
         drift=drifts | grows,
     )
-    with_break = np.choose(best, _by_class(_sets(output, "with_break") * odds)) / probability
+    with_break = _pick(best, _by_class(output.sets("with_break") * odds)) / probability
     evidence: Columns = {
         "probability": probability,
         **dict(zip(PROBABILITY_COLUMNS, classes, strict=True)),
         "doubt": doubt,
         **_surest_break(terms, np.minimum(with_break, 1.0)),
-        "outliers": np.nan_to_num(output.get("fact", OUTLIERS)).astype(np.int64),
+        "outliers": np.fmax(output.get("fact", OUTLIERS), 0).astype(np.int64),
         "_trend": np.where(grows | wanders, STOCHASTIC, kind).astype(np.int8),
         **steps.as_columns(),
     }
@@ -141,29 +142,33 @@ def _odds_of_outcomes(output: Output, seasons: Seasons) -> Floats:
     of_trend = np.maximum(1 / (1 + faintness), CONSTANTS.least_odds)
     # A needless difference on top of the seasonal one is worse: its forecasts run away.
     of_trend = np.where(seasons.kind == MOVING_SEASON, 1 / (1 + faintness**2), of_trend)
-    has_short_cycle = (seasons.pattern > 0) & ~np.isin(seasons.period, _YEARLY_PERIODS)
+    has_short_cycle = (seasons.pattern > 0) & (seasons.period != _YEARLY_PERIODS).all(axis=0)
     of_trend[has_short_cycle] *= chosen.odds_under_short_cycle
-    return np.vstack([np.ones_like(share), *[of_trend] * (OUTCOMES - 1)])
+    odds = np.ones((OUTCOMES, len(share)))
+    odds[1:] = of_trend
+    return odds
 
 
 def _kept_terms(output: Output, outcome: Integers, gaps: Gaps, seasons: Seasons) -> _Terms:
-    kinds, dates = _sets(output, "kind"), _sets(output, "date")
-    kinds *= np.arange(len(kinds))[:, None] < np.choose(outcome, _sets(output, "kept"))
+    kinds, dates = output.sets("kind"), output.sets("date")
+    kinds = kinds * (np.arange(len(kinds))[:, None] < _pick(outcome, output.sets("kept")))
+    if not kinds.any():
+        return _Terms(kinds, kinds, 0.0 * kinds, kinds[0])
     # A walk's largest steps are its heavy-tailed shocks, unless one stands out.
     kinds *= (outcome < WALK) | (kinds != LEVEL_BREAK) | (dates == output.get("fact", SUDDEN))
     harmonics = np.maximum(kinds.max(axis=0) + 1 - WAVE, 0)
     kinds *= kinds < WAVE
     at, rows = np.zeros_like(dates), np.nonzero(kinds)[1]
     at[kinds > 0] = gaps.positions_as_given(rows, dates[kinds > 0], seasons.filled_period)
-    return _Terms(kinds, at, np.where(kinds == SHOCK, _sets(output, "decay"), 0.0), harmonics)
+    return _Terms(kinds, at, np.where(kinds == SHOCK, output.sets("decay"), 0.0), harmonics)
 
 
 def _surest_break(terms: _Terms, probability: Floats) -> Columns:
     is_break = (terms.kind == LEVEL_BREAK) | (terms.kind == SLOPE_BREAK)
     first, broken = is_break.argmax(axis=0), is_break.any(axis=0)
     return {
-        "break_kind": np.where(broken, np.choose(first, terms.kind), NO_EVENT).astype(np.int8),
-        "break_at": np.where(broken, np.choose(first, terms.at), -1),
+        "break_kind": np.where(broken, _pick(first, terms.kind), NO_EVENT).astype(np.int8),
+        "break_at": np.where(broken, _pick(first, terms.at), -1),
         "break_probability": np.where(broken | ~(probability > 0.5), probability, 0.0),
     }
 
@@ -181,9 +186,10 @@ def _run(call: Call, gaps: Gaps, seasons: Seasons, lag: Integers) -> Output:
     return output
 
 
-def _sets(output: Output, name: str) -> NDArray[Any]:
-    """A row for each outcome, or for each term."""
-    return np.array([output.get(name, number) for number in range(OUTCOMES)])
+def _pick(rows: Integers, values: NDArray[Any]) -> NDArray[Any]:
+    """From each column, the entry in its own row."""
+    picked: NDArray[Any] = values[rows, np.arange(len(rows))]
+    return picked
 
 
 def _by_class(outcomes: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Find each series' cycles, and whether its seasonal pattern is absent, fixed or changing."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,6 +26,7 @@ from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
 
 _IN_A_DAY = (24, 48, 96, 144, 288)
+_UNDATED_YEARS = 3 * DAYS_IN_A_YEAR
 _LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
 
 
@@ -74,13 +76,18 @@ def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) ->
     """In the cycles that were named or that the dates imply; unasked, also in one that shows."""
     panel, chosen = gaps.panel, settings.SETTINGS
     short, long, smooth = candidates(panel, period)
-    lengths = driver.without_gaps(panel, FLAG, call.threads).lengths
     seasons = Seasons.none(len(panel))
     seasons.period[:], seasons.kind[:] = short, UNTESTED * (short > 0)
 
+    @functools.cache
+    def lengths() -> Integers:
+        return driver.without_gaps(panel, FLAG, call.threads).lengths
+
     def testable(periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
+        if not periods.any():
+            return []
         needed = np.maximum(CONSTANTS.cycles_for_pattern * periods, periods + SHORTEST)
-        return _by_period(gaps, periods * (lengths >= needed), *keys)
+        return _by_period(gaps, periods * (lengths() >= needed), *keys)
 
     for rows, part in testable(short):
         seasons.put(rows, likely_seasons(call, part, int(short[rows[0]]), chosen.level_of_season))
@@ -95,8 +102,10 @@ def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) ->
             kept = np.flatnonzero(found.pattern)
             seasons.put(rows[kept], found.subset(kept))
 
+    if not (seasons.period.any() or smooth.any() or (panel.lengths >= _UNDATED_YEARS).any()):
+        return seasons
     if isinstance(period, int | str) and period != 1:
-        in_a_day = _undated_day(seasons, lengths) * (smooth == 0)
+        in_a_day = _undated_day(seasons, lengths()) * (smooth == 0)
         long, smooth = long + 7 * in_a_day * (in_a_day > 1), smooth + DAYS_IN_A_YEAR * in_a_day
     base = np.maximum(seasons.period, 1)
     for rows, part in testable(long * (long % base == 0) * (long > base), base):
@@ -108,7 +117,7 @@ def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) ->
     for cycle in (short, long, smooth):
         whole = np.rint(cycle)
         is_open = (whole > _LONG_PERIOD) | (whole != short) | (seasons.kind == UNTESTED)
-        is_open &= (seasons.pattern < whole) & (lengths >= CONSTANTS.cycles_for_wave * cycle)
+        is_open &= (seasons.pattern < whole) & (lengths() >= CONSTANTS.cycles_for_wave * cycle)
         seasons.wave[is_open] = cycle[is_open]
     return seasons
 
@@ -116,7 +125,7 @@ def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) ->
 def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
     """The points in a day, as a weekly or daily pattern tells. Years of anything may be days."""
     found = seasons.removed_period
-    daily = (found == 7) | ((found == 0) & (lengths >= 3 * DAYS_IN_A_YEAR))
+    daily = (found == 7) | ((found == 0) & (lengths >= _UNDATED_YEARS))
     return np.where(np.isin(found, _IN_A_DAY), found, daily)
 
 
