@@ -43,6 +43,8 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         result = model.forecast(horizon)
         method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])
         say(f"{name}: {model} (decided by {method}{doubt})")
+        if not model.white_residuals:
+            say("the model's residuals do not pass as white noise")
         if arguments.log:
             say("the forecasts are of the logarithm; the columns *_original undo it")
         if arguments.compare:

@@ -1,6 +1,7 @@
 """A recipe's terms as columns of NumPy, a row a place, for fits outside the kernels."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,38 @@ def event_column(
     return column
 
 
-def pattern_columns(count: int, length: int, lag: int = 0) -> Floats:
-    """Contrasts of seasons. After a seasonal difference, only of those that lie `lag` apart."""
-    apart, seasons = math.gcd(length, lag) if lag else 1, np.eye(length)
-    contrasts = seasons[:, apart:] - seasons[:, np.arange(apart, length) % apart]
-    return contrasts[np.arange(count) % length]
+class Cycle(NamedTuple):
+    """A pattern whose effects sum to zero. After a seasonal difference, so do those `lag` apart.
+
+    Its coefficients are the effects of all the seasons but the first of each such sum.
+    """
+
+    length: int  # 0 for no pattern
+    lag: int
+
+    @property
+    def _sums(self) -> int:
+        return math.gcd(self.length, self.lag) if self.lag else 1
+
+    @property
+    def contrasts(self) -> int:
+        return self.length and self.length - self._sums
+
+    def fit(self, values: Floats) -> Floats:
+        """The coefficients by least squares."""
+        if not self.length:
+            return np.empty(0)
+        seasons, shape = np.arange(len(values)) % self.length, (-1, self._sums)
+        # A season that is never seen is free to make up its sum.
+        variances = 1 / np.maximum(np.bincount(seasons, None, self.length), 1e-100).reshape(shape)
+        means = np.bincount(seasons, values, self.length).reshape(shape) * variances
+        effects: Floats = means - means.sum(axis=0) * (variances / variances.sum(axis=0))
+        return effects[1:].ravel()
+
+    def repeated(self, coefficients: Floats, count: int) -> Floats:
+        """The effects at `count` places."""
+        firsts = -coefficients.reshape(-1, self._sums).sum(axis=0)
+        return np.resize(np.r_[firsts, coefficients], count)
 
 
 def remaining_harmonics(length: float, harmonics: int, *cycles: int) -> list[int]:

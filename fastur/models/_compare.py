@@ -18,7 +18,7 @@ from fastur.models._fit import fit
 from fastur.models._forecast import Forecast
 from fastur.models._model import Model
 from fastur.models._readings import Decided, period_of, runner_up, verdict_of
-from fastur.models._sample import classified, sample_for
+from fastur.models._sample import Repeats, classified, merged, sample_for
 from fastur.models._verdict import Verdict
 
 Rival = str | Decided
@@ -86,6 +86,7 @@ def compare(
     arma: Mapping[str, Sequence[int]] | None = None,
     alpha: float = 0.05,
     missing: Literal["flag", "drop", "interpolate"] = "flag",
+    repeats: Repeats = "error",
 ) -> Comparison:
     """Fit each rival verdict without the series' tail, and score its forecasts of that tail.
 
@@ -98,6 +99,7 @@ def compare(
     As in the TDT paper, a method gives its verdict on the whole series, tail included.
     The other arguments are those of `fit`.
     """
+    series = merged(series, repeats)
     values = one_series(series, missing)[0]
     holdout = max(len(values) // 10, 1) if holdout is None else holdout
     holdout = integer("holdout", holdout, 1, len(values) - 1)

@@ -11,10 +11,11 @@ from fastur._base.extras import require
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
 from fastur.kernels.runtime.arrays import Floats
+from fastur.models._conditional import Orders
 from fastur.models._model import Candidate, Model, difference_filter
-from fastur.models._noise import Orders, all_orders, estimate, stepwise_orders
+from fastur.models._noise import all_orders, estimates, stepwise_orders
 from fastur.models._readings import Decided, period_of, verdict_of
-from fastur.models._sample import classified, sample_for
+from fastur.models._sample import Repeats, classified, merged, sample_for
 from fastur.models._verdict import Verdict
 
 SEARCHES = ("bic", "stepwise")
@@ -32,6 +33,7 @@ def fit(
     arma: Sequence[int] | None = None,
     alpha: float = 0.05,
     missing: Literal["flag", "drop", "interpolate"] = "flag",
+    repeats: Repeats = "error",
 ) -> Model:
     """Fit one series with the logs, seasons, events and trend of a verdict, and ARMA noise.
 
@@ -42,12 +44,15 @@ def fit(
     search: "bic" takes the first by BIC, among orders up to 2, whose residuals pass as white
         noise at `alpha`; "stepwise" is the auto-ARIMA search, with d and D from the verdict.
     arma: (p, q) or (p, q, P, Q), instead of a search.
+    repeats: what to do with a time that occurs twice, as `help(fastur)` describes.
 
     The deterministic part is estimated first, by least squares on the differenced series.
-    Fits that do not converge give a FasturWarning, and stay listed in `candidates`.
+    The noise is estimated by exact likelihood, or beyond 600 points by conditional least squares.
+    A chosen model that did not converge gives a FasturWarning. `candidates` lists every fit.
     """
     require("statsmodels", "models")
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
+    series = merged(series, repeats)
     if verdict is None:
         one_series(series, missing)  # its refusals name the cause
         verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
@@ -80,19 +85,18 @@ def fit(
     offset += 2 * modelled[-len(noise) :].sum() * verdict.log
     candidates: list[Candidate] = []
     best = results = None
-    for orders in [given] if given else all_orders(len(noise), period):
-        candidate, estimated = estimate(noise, orders, period, alpha)
+    every = [given] if given else all_orders(len(noise), period)
+    for candidate, estimated in estimates(noise, every, period, alpha):
         candidates.append(candidate._replace(bic=candidate.bic + offset))
         if estimated is not None and (best is None or _rank(candidates[-1]) < _rank(best)):
             best, results = candidates[-1], estimated
-    if best is None:
+    if best is None or results is None:
         raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
     candidates.sort(key=lambda candidate: candidate.bic)
-    model = Model(
-        verdict, period, *best[:4], tuple(candidates), values, coefficients, scale, results, *where
-    )
-    _report(model)
-    return model
+    if not best.converged:
+        warn("the estimation did not converge: try lower orders in arma, or another verdict")
+    fitted = values, coefficients, scale, results()
+    return Model(verdict, period, *best[:4], tuple(candidates), *fitted, *where)
 
 
 def _rank(candidate: Candidate) -> tuple[bool, bool, float]:
@@ -112,27 +116,16 @@ def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[
     """Its coefficients, and the noise that is left."""
     differences = difference_filter(verdict, period)
     rows = max(len(values) - len(differences) + 1, 0)
-    regressors = verdict.regressors(rows, rows, period)
-    if rows < regressors.shape[1] + _FEWEST_RESIDUALS:
-        needed = len(differences) - 1 + regressors.shape[1] + _FEWEST_RESIDUALS
+    regressors, cycle = verdict._terms(rows, rows, period), verdict._cycle(period)
+    terms = regressors.shape[1] + cycle.contrasts
+    if rows < terms + _FEWEST_RESIDUALS:
+        needed = len(differences) - 1 + terms + _FEWEST_RESIDUALS
         raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
     changes = np.convolve(values, differences, mode="valid")
-    coefficients: Any = np.linalg.lstsq(regressors, changes, rcond=None)[0]
-    return coefficients, changes - regressors @ coefficients
-
-
-def _report(model: Model) -> None:
-    failed = [candidate.arma for candidate in model.candidates if not candidate.converged]
-    notes = []
-    if not model.converged:
-        notes.append("the estimation did not converge")
-    elif failed:
-        shown = ", ".join(str(arma if model.period > 1 else arma[:2]) for arma in failed[:5])
-        notes.append(
-            f"{len(failed)} of the {len(model.candidates)} noise models tried did not converge,"
-            f" and were passed over ({shown}{', ...' if len(failed) > 5 else ''})"
-        )
-    if not model.white_residuals:
-        notes.append("its residuals do not pass as white noise")
-    if notes:
-        warn(f"{model}: {'; '.join(notes)}")
+    # The pattern is taken out of both sides (Frisch-Waugh): it may have thousands of seasons.
+    both = np.column_stack([changes, regressors])
+    patterns = np.column_stack([cycle.fit(column) for column in both.T])
+    rest = both - np.column_stack([cycle.repeated(own, rows) for own in patterns.T])
+    sizes: Any = np.linalg.lstsq(rest[:, 1:], rest[:, 0], rcond=None)[0]
+    contrasts = patterns[:, 0] - patterns[:, 1:] @ sizes
+    return np.insert(sizes, verdict._powers, contrasts), rest[:, 0] - rest[:, 1:] @ sizes

@@ -92,10 +92,8 @@ class Model:
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)
         differences = difference_filter(self.verdict, self.period)
         fitted = len(self.series) - len(differences) + 1
-        changes = (
-            self.verdict.regressors(fitted + horizon, fitted, self.period)[fitted:]
-            @ self.coefficients
-        )
+        changes = self.verdict._expected(self.coefficients, fitted + horizon, fitted, self.period)
+        changes = changes[fitted:]
         deviation = np.zeros(horizon)
         if self.noise is not None:
             with hushed(), np.errstate(invalid="ignore"):  # it estimates a scale from no data
@@ -143,7 +141,9 @@ class Model:
         return f"{name}, {self.verdict}"
 
     def __repr__(self) -> str:
-        return f"<fastur Model: {self}{'' if self.converged else '; did not converge'}>"
+        faults = ["did not converge"] * (not self.converged)
+        faults += ["residuals not white"] * (not self.white_residuals)
+        return f"<fastur Model: {'; '.join([str(self), *faults])}>"
 
     def _repr_html_(self) -> str:
         named = self.named_coefficients

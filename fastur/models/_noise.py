@@ -1,8 +1,10 @@
 """Choose and estimate the ARMA model of a centred, stationary series."""
 
+import functools
 import itertools
 import math
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,14 +12,15 @@ from fastur._base.extras import require
 from fastur._base.warnings import quietly
 from fastur._statistics.tests.white_noise import white_noise
 from fastur.kernels.runtime.arrays import Floats
+from fastur.models._conditional import Orders, least_squares
 from fastur.models._hush import hushed
 from fastur.models._model import Candidate
-
-Orders = tuple[int, int, int, int]
 
 _HIGHEST_ORDER = 2
 # The state of a seasonal ARMA grows with the period, and estimation with its cube.
 _LONGEST_SEASONAL_LAG = 24
+# The exact likelihood takes minutes beyond this length, and gains next to nothing.
+_LONGEST_EXACT = 600
 
 
 def _library(module: str) -> Any:
@@ -52,29 +55,62 @@ def stepwise_orders(noise: Floats, period: int) -> Orders:
     return p, q, sp, sq
 
 
-def estimate(noise: Floats, orders: Orders, period: int, alpha: float) -> tuple[Candidate, Any]:
-    """The candidate, and statsmodels' results unless the fit failed outright."""
-    sarimax = _library("statsmodels.tsa.statespace.sarimax")
+def estimates(
+    noise: Floats, every: list[Orders], period: int, alpha: float
+) -> Iterator[tuple[Candidate, Callable[[], Any] | None]]:
+    """Each candidate, and what gives statsmodels' results unless the fit failed outright."""
+    given = max(p + sp * period for p, _, sp, _ in every)
+    is_long = len(noise) > max(_LONGEST_EXACT, 2 * given)
+    for orders in every:
+        try:
+            with hushed():  # convergence is read from the results instead
+                bic, errors, converged, results = (
+                    _conditional(noise, orders, period, given)
+                    if is_long
+                    else _exact(noise, orders, period)
+                )
+            if not np.isfinite(bic):
+                raise ValueError("the likelihood is not finite")
+        except (np.linalg.LinAlgError, ValueError, IndexError) as error:
+            yield Candidate(orders, math.inf, False, False, str(error)), None
+            continue
+        with quietly():
+            white = white_noise(errors, alpha=alpha).white
+        yield Candidate(orders, bic, converged, white), results
+
+
+class _Estimate(NamedTuple):
+    bic: float
+    errors: Floats
+    converged: bool
+    results: Callable[[], Any]
+
+
+def _sarimax(noise: Floats, orders: Orders, period: int) -> Any:
     p, q, sp, sq = orders
-    try:
-        with hushed():  # convergence is read from the results instead
-            model = sarimax.SARIMAX(
-                noise,
-                order=(p, 0, q),
-                seasonal_order=(sp, 0, sq, period if sp or sq else 0),
-                concentrate_scale=True,
-            )
-            results = (
-                model.fit(disp=False, maxiter=200, cov_type="none")
-                if any(orders)
-                else model.filter([])
-            )
-            bic, errors = float(results.bic), results.standardized_forecasts_error[0]
-    except (np.linalg.LinAlgError, ValueError, IndexError) as error:
-        return Candidate(orders, math.inf, False, False, str(error)), None
-    if not np.isfinite(bic):
-        return Candidate(orders, math.inf, False, False, "the likelihood is not finite"), None
-    converged = not any(orders) or bool(results.mle_retvals["converged"])
-    with quietly():
-        white = white_noise(errors, alpha=alpha).white
-    return Candidate(orders, bic, converged, white), results
+    return _library("statsmodels.tsa.statespace.sarimax").SARIMAX(
+        noise,
+        order=(p, 0, q),
+        seasonal_order=(sp, 0, sq, period if sp or sq else 0),
+        concentrate_scale=True,
+    )
+
+
+def _exact(noise: Floats, orders: Orders, period: int) -> _Estimate:
+    model = _sarimax(noise, orders, period)
+    fit = model.fit(disp=False, maxiter=200, cov_type="none") if any(orders) else model.filter([])
+    converged = not any(orders) or bool(fit.mle_retvals["converged"])
+    return _Estimate(float(fit.bic), fit.standardized_forecasts_error[0], converged, lambda: fit)
+
+
+def _conditional(noise: Floats, orders: Orders, period: int, given: int) -> _Estimate:
+    coefficients, errors, converged = least_squares(noise, orders, period, given)
+    n, variance = len(noise), np.mean(errors * errors)
+    bic = n * (np.log(2 * np.pi * variance) + 1) + (sum(orders) + 1) * math.log(n)
+    results = functools.partial(_filtered, noise, orders, period, coefficients)
+    return _Estimate(float(bic), errors, converged, results)
+
+
+def _filtered(noise: Floats, orders: Orders, period: int, coefficients: Floats) -> Any:
+    with hushed():
+        return _sarimax(noise, orders, period).filter(coefficients, cov_type="none")

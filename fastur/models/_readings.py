@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, period_value
+from fastur._base.arguments import MAX_PERIOD, period_value
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.labels import KINDS
 from fastur._verdicts.result import Classification
@@ -68,7 +68,7 @@ def period_of(verdict: Decided, stated: Any) -> int | None:
             stated = getattr(verdict[0], "period", 0) or verdict.options.get("period")
         if isinstance(stated, Sequence) and not _is_open(stated):
             stated = min(stated, default=None)
-    return None if _is_open(stated) else period_value(stated, 1, MAX_CANOVA_HANSEN_PERIOD)
+    return None if _is_open(stated) else period_value(stated, 1, MAX_PERIOD)
 
 
 def _is_open(period: Any) -> bool:

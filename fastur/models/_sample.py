@@ -18,6 +18,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._verdict import Verdict
 
 Missing: TypeAlias = Literal["flag", "drop", "interpolate"]
+Repeats: TypeAlias = Literal["error", "last", "mean", "sum"]
 
 
 class Sample(NamedTuple):
@@ -26,6 +27,11 @@ class Sample(NamedTuple):
     observed: Integers  # the places of the values that were not filled in for a season
     timeline: Timeline | None
     skipped: int  # leading NaN
+
+
+def merged(series: Any, repeats: Repeats) -> Panel:
+    """Read once, so that every later step sees the same values."""
+    return Call(series, {"repeats": repeats}).panel
 
 
 def classified(series: Any, method: str, log: bool | str | None, **options: Any) -> Classification:

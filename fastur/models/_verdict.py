@@ -9,15 +9,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fastur._base.arguments import (
-    MAX_CANOVA_HANSEN_PERIOD,
     MAX_LENGTH,
+    MAX_PERIOD,
     integer,
     one_of,
     switch,
 )
 from fastur._transform.regressors import (
+    Cycle,
     event_column,
-    pattern_columns,
     remaining_harmonics,
     wave_columns,
 )
@@ -70,7 +70,7 @@ class Verdict:
             raise ValueError("only a stochastic trend can have a drift")
         if not switch("constant", self.constant) and not (stationary and self.seasonal_differences):
             raise ValueError("constant=False is for a stationary seasonal difference")
-        if integer("pattern", self.pattern, 0, MAX_CANOVA_HANSEN_PERIOD) == 1:
+        if integer("pattern", self.pattern, 0, MAX_PERIOD) == 1:
             raise ValueError("a pattern needs at least 2 seasons; 0 is none")
         shortest = 2 * integer("harmonics", self.harmonics, 1, _MOST_HARMONICS)
         if not isinstance(self.wave, numbers.Real) or (
@@ -124,19 +124,35 @@ class Verdict:
         """The terms of the differenced series' polynomial."""
         return int(self.drift) if self.kind == "stochastic" else self.order + self.constant
 
-    def _pattern_length(self, period: int) -> int:
-        return self.pattern or period * (self.seasonality == "deterministic")
+    def _cycle(self, period: int) -> Cycle:
+        length = self.pattern or period * (self.seasonality == "deterministic")
+        return Cycle(length, period * self.seasonal_differences)
 
     def _harmonics(self, period: int) -> list[int]:
-        cycles = self._pattern_length(period), period * self.seasonal_differences
-        return remaining_harmonics(self.wave, self.harmonics * (self.wave > 0), *cycles)
+        cycle = self._cycle(period)
+        return remaining_harmonics(self.wave, self.harmonics * (self.wave > 0), *cycle)
+
+    def _split(self, coefficients: Floats, period: int) -> tuple[Floats, Floats]:
+        """Those of the `_terms`, and those of the pattern, which follow the polynomial's."""
+        pattern = slice(self._powers, self._powers + self._cycle(period).contrasts)
+        return np.delete(coefficients, pattern), coefficients[pattern]
+
+    def _expected(self, coefficients: Floats, count: int, fitted: int, period: int) -> Floats:
+        """The differenced series' deterministic part for `count` steps, `fitted` of them data."""
+        sizes, pattern = self._split(coefficients, period)
+        seasons = self._cycle(period).repeated(pattern, count)
+        return self._terms(count, fitted, period) @ sizes + seasons
 
     def regressors(self, count: int, fitted: int, period: int) -> Floats:
-        """The differenced series' deterministic part for `count` steps, `fitted` of them data."""
+        """A column for each of a model's `coefficients`: `count` steps, `fitted` of them data."""
+        terms, cycle = self._terms(count, fitted, period), self._cycle(period)
+        seasons = [cycle.repeated(unit, count) for unit in np.eye(cycle.contrasts)]
+        return np.column_stack([terms[:, : self._powers], *seasons, terms[:, self._powers :]])
+
+    def _terms(self, count: int, fitted: int, period: int) -> Floats:
+        """The differenced series' polynomial, wave and events."""
         lag, time = period * self.seasonal_differences, np.arange(count) * (2 / max(fitted - 1, 1))
         columns: list[Any] = [np.polynomial.legendre.legvander(time - 1, 5)[:, : self._powers]]
-        if length := self._pattern_length(period):
-            columns.append(pattern_columns(count, length, lag))
         if self.wave:
             columns.append(wave_columns(count, self.wave, self._harmonics(period)))
         lost, events = self.differences + lag, self._all_events
@@ -168,19 +184,18 @@ def _checked_event(event: Any) -> Event:
 def name_coefficients(
     verdict: Verdict, coefficients: Floats, fitted: int, period: int
 ) -> dict[str, float]:
-    """Those of its `regressors`, as powers of time from 0 and an effect for every season."""
+    """Those of its deterministic part, as powers of time from 0 and an effect for every season."""
     terms, lag, named = verdict._powers, period * verdict.seasonal_differences, {}
     if terms:
         curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
         powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
         names = ["drift" if verdict.drift else "const", "trend", *map("trend^{}".format, "2345")]
         named = dict(zip(names[:terms], powers.tolist(), strict=False))
-    rest = coefficients[terms:]
-    if length := verdict._pattern_length(period):
-        contrasts = pattern_columns(length, length, lag)
-        sizes, rest = np.split(rest, [contrasts.shape[1]])
-        # The regressors begin with the first point that the differences leave.
-        effects = np.roll(contrasts @ sizes, verdict.differences + lag).tolist()
+    (sizes, pattern), cycle = verdict._split(coefficients, period), verdict._cycle(period)
+    rest = sizes[terms:]
+    if cycle.length:
+        # The pattern begins with the first point that the differences leave.
+        effects = np.roll(cycle.repeated(pattern, cycle.length), verdict.differences + lag).tolist()
         named |= {f"season.{i + 1}": effect for i, effect in enumerate(effects)}
     names = [f"{part}.{k}" for k in verdict._harmonics(period) for part in ("cos", "sin")]
     names += [f"{verdict.break_kind}_break"] * (verdict.break_kind != "none")

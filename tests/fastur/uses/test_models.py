@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 from statsmodels.tsa.statespace import sarimax
 
 import fastur
@@ -102,8 +103,7 @@ def test_a_fit_that_fails_to_converge_is_reported(monkeypatch):
     )
     with pytest.warns(fastur.FasturWarning, match="the estimation did not converge"):
         assert not fit(MONEY, arma=(2, 2)).converged
-    with pytest.warns(fastur.FasturWarning, match="of the 9 noise models tried did not converge"):
-        assert not all(candidate.converged for candidate in fit(MONEY).candidates)
+    assert not all(candidate.converged for candidate in fit(MONEY).candidates)
 
 
 @pytest.mark.parametrize(
@@ -176,3 +176,47 @@ def test_the_command_line_undoes_its_logarithms(cli):
     assert list(frame["time"]) == [1989, 1990]
     assert_allclose(frame["forecast_original"], MONEY[-1], rtol=0.03)
     assert_allclose(frame["upper_95_original"], np.exp(frame["upper_95"]))
+
+
+def test_a_long_series_is_never_searched_by_exact_likelihood(monkeypatch):
+    ar, ma = np.convolve([1, -0.6], np.r_[1, np.zeros(23), -0.4]), [1, 0.5]
+    y = lfilter(ma, ar, noise(3000))
+    monkeypatch.delattr(sarimax.SARIMAX.__mro__[1], "fit")
+    model = fit(y, Verdict("stationary"), period=24)
+    assert (model.arma, len(model.candidates)) == ((1, 1, 1, 0), 81)
+    assert_allclose(model.noise.params, [0.6, 0.5, 0.4], atol=0.04)
+
+
+def test_least_squares_agrees_with_the_exact_likelihood_on_a_long_series():
+    y = lfilter(np.convolve([1, 0.4], [1, 0, 0, 0, -0.5]), [1, -0.9, 0.3], noise(2000))
+    model = fit(y, Verdict("stationary"), period=4, arma=(2, 1, 0, 1))
+    exact = sarimax.SARIMAX(y - y.mean(), order=(2, 0, 1), seasonal_order=(0, 0, 1, 4)).fit(disp=0)
+    assert_allclose(model.noise.params, exact.params[:-1], atol=0.01)
+    assert_allclose(model.forecast(8).mean, exact.forecast(8) + y.mean(), atol=0.03)
+    assert model.bic == pytest.approx(exact.bic + np.log(2000), abs=5)
+
+
+def test_a_day_of_minutes():
+    day = 5 * np.sin(np.arange(1440) * np.pi / 720) + 4 * (np.arange(1440) % 480 < 60)
+    times = pd.date_range("2024-01-01", periods=1440 * 10, freq="min")
+    model = fit(pd.Series(np.tile(day, 10) + noise(len(times)), times), period=1440)
+    assert model.period == 1440
+    assert np.std(model.forecast(1440).mean - day) < 0.4
+
+
+@pytest.mark.parametrize("seasonality", ["deterministic", "stochastic"])
+def test_the_pattern_is_that_of_a_regression_on_its_columns(seasonality):
+    verdict, y = Verdict("deterministic", 1, seasonality=seasonality, pattern=12), walks(103)
+    changes = y[4:] - y[:-4] if seasonality == "stochastic" else y
+    columns = verdict.regressors(len(changes), len(changes), 4)
+    expected = np.linalg.lstsq(columns, changes, rcond=None)[0]
+    assert_allclose(fit(y, verdict, period=4, arma=(0, 0)).coefficients, expected, atol=1e-10)
+
+
+def test_repeated_times_are_merged_on_request():
+    once = pd.Series(walks(60), pd.date_range("1960", periods=60, freq="YS"))
+    twice = pd.concat([once - 1, once + 1])
+    with pytest.raises(ValueError, match="repeats"):
+        fit(twice)
+    assert_allclose(fit(twice, repeats="mean", arma=(1, 0)).series, once)
+    assert_allclose(compare(twice, "auto", repeats="mean").actual, once[-6:])
