@@ -14,12 +14,19 @@ from fastur.kernels.runtime.arrays import Floats
 
 
 def readable_twice(data: Any) -> Any:
+    if type(data).__module__.startswith("scipy.sparse"):
+        raise TypeError("sparse data is not supported: pass data.toarray()")
     return list(data) if isinstance(data, Iterator) else data
 
 
 def is_plain_array(data: Any) -> bool:
     """Whether only `axis` can say which way its time runs."""
     return isinstance(data, np.ndarray | list | tuple)
+
+
+def is_tall(data: Any, widest: int) -> bool:
+    """Whether it is an array of up to `widest` columns, and more rows than that."""
+    return isinstance(data, np.ndarray) and data.ndim == 2 and data.shape[1] <= widest < len(data)
 
 
 def has_columns(data: Any) -> bool:
@@ -73,7 +80,7 @@ def _series(old: Any, values: Floats) -> Any:
         new = arrow.array(values, mask=np.asarray(old.is_null()) & np.isnan(values))
         return arrow.chunked_array([new]) if isinstance(old, arrow.ChunkedArray) else new
     if library == "xarray":
-        return old.copy(data=values.reshape(old.shape))
+        return _refilled(old, values.reshape(old.shape))
     if np.ma.isMaskedArray(old):
         return np.ma.masked_array(values, np.isnan(values))
     if isinstance(old, list | tuple):
@@ -123,17 +130,25 @@ def _xarray(data: Any, panel: Panel, values: Floats, axis: int) -> Any:
     if panel.origin is None:  # it has no time dimension, and was read as an array or a dict
         if isinstance(data, Mapping):
             pieces = np.split(values, len(panel))
-            return data.copy(data=dict(zip(data, pieces, strict=True)))  # type: ignore[attr-defined]
+            return _refilled(data, dict(zip(data, pieces, strict=True)))
         rows = values.reshape(len(panel), -1)
         return _series(data, rows.T if axis in (0, -2) else rows)
     stacked = stack_variables(data)
     (time,), shape = panel.origin.columns, list(stacked.shape)
     shape.append(shape.pop(time))
-    new = stacked.copy(data=np.moveaxis(in_input_order(panel, values).reshape(shape), -1, time))
+    new = _refilled(stacked, np.moveaxis(in_input_order(panel, values).reshape(shape), -1, time))
     if stacked is data:
         return new
     own = {name: new[i].transpose(*data[name].dims).to_numpy() for i, name in enumerate(data)}
-    return data.copy(data=own)
+    return _refilled(data, own)
+
+
+def _refilled(old: Any, values: Any) -> Any:
+    """Without the encoding that packed the old values, which would spoil these when saved."""
+    new = old.copy(data=values)
+    for variable in new.data_vars.values() if hasattr(new, "data_vars") else [new]:
+        variable.encoding = {}
+    return new
 
 
 def stack_variables(data: Any) -> Any:

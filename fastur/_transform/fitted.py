@@ -1,6 +1,7 @@
 """A fitted panel: match later series to it, place them in time, and run their recipes."""
 
 import dataclasses
+import re
 from collections import Counter
 from typing import Any
 
@@ -11,13 +12,15 @@ from fastur._base.panel import Panel, Ragged
 from fastur._base.text import listing, verb_for
 from fastur._base.timeline import Timeline, first_visits, stretches
 from fastur._engine.call import Call
+from fastur._inputs.naming import names_of
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
 from fastur._transform.stored import as_stored, from_stored, stored_timeline
+from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform import apply
 
-_SERIES_COMPARED, _POINTS_COMPARED = 64, 8
+_BOUND = re.compile(r"-(lo|hi)-[\d.]+$")  # as statsforecast and its kin head them
 
 
 def keys_of(panel: Panel) -> list[Any] | None:
@@ -26,14 +29,6 @@ def keys_of(panel: Panel) -> list[Any] | None:
     if isinstance(names, Names) and len(names.ids) > 1:
         return list(zip(*(map(str, ids.tolist()) for ids in names.ids.values()), strict=True))
     return None if names is None else names.tolist() if hasattr(names, "tolist") else list(names)
-
-
-def first_row_number(data: Any) -> int | None:
-    """A pandas index that only numbers the rows still says where a slice of them begins."""
-    index = getattr(data, "index", None)
-    if getattr(getattr(index, "dtype", None), "kind", "") != "i" or index is None or not len(index):
-        return None
-    return int(index[0]) if (np.diff(index) == 1).all() else None
 
 
 @dataclasses.dataclass
@@ -72,6 +67,20 @@ class Fitted:
                 raise ValueError(f"{len(names):,} series were {fault}: {listing(names)}")
         return np.array([positions[key] for key in keys], np.int64)
 
+    def rows_of_forecasts(self, call: Call) -> Integers:
+        """A long frame may have a column for each of several models of the same series."""
+        panel = call.panel
+        several = panel.origin and panel.origin.layout == "long" and len(panel.origin.columns) > 1
+        if not several or not set(self.keys or ()).isdisjoint(keys_of(panel) or ()):
+            return self.rows_of(panel)
+        *ids, (_, models) = panel.names.ids.items()
+        if any(_BOUND.search(str(model)) for model in set(models)):
+            call.notes.append(
+                "the bounds of intervals were undone as if they were forecasts, which is too wide"
+                " after differences; name the forecasts with value_col"
+            )
+        return self.rows_of(dataclasses.replace(panel, names=names_of(dict(ids))))
+
     def place_by_time(self, panel: Panel, rows: Integers) -> Placement | None:
         """None unless both the panel and the fitted sample have times."""
         if self.timeline is None or panel.timeline is None:
@@ -98,51 +107,18 @@ class Fitted:
         return placement
 
     def place_undated(self, call: Call, rows: Integers, data: Any, undo: bool) -> Placement:
-        """From the sample's first row, unless row numbers or the values themselves say not."""
-        panel, ends, firsts = call.panel, self.recipes.lengths[rows], np.zeros_like(rows)
-        busy, shift = ~self.recipes.idle[rows], self._shift_of_row_numbers(panel, data)
-        opens = self._opens_as_fitted(panel, rows, undo)
-        # Numbers that begin earlier may only have been reset, so the values must bear them out.
-        if shift and not opens and (shift > 0 or self._opens_as_fitted(panel, rows, undo, -shift)):
-            firsts += shift
-        elif opens is False and busy.any():
-            follows = bool((panel.lengths < ends)[busy].all())
-            firsts += ends * follows
-            if follows or not undo:
-                call.notes.append(
-                    "the data has no times and does not begin as the fitted sample did; it was"
-                    f" taken to {'follow' if follows else 'begin with'} that sample. Give it times,"
-                    " or pass start"
-                )
-        if self.timeline and ((self.timeline.absent[rows] > 0) & busy & (firsts < ends)).any():
+        undated = Undated(call.panel, self.recipes, rows, transformed=undo)
+        placement = undated.place(self._shift_of_row_numbers(call.panel, data), call.notes)
+        inside = ~self.recipes.idle[rows] & (placement.firsts < self.recipes.lengths[rows])
+        if self.timeline and ((self.timeline.absent[rows] > 0) & inside).any():
             raise ValueError("the fitted sample lacked some dates, so this data needs its times")
-        return Placement.consecutive(panel.lengths, firsts)
+        return placement
 
     def _shift_of_row_numbers(self, panel: Panel, data: Any) -> int:
         number, layout = first_row_number(data), panel.origin and panel.origin.layout
         if number is None or self.first_row is None or layout in ("long", "rows"):
             return 0
         return number - self.first_row
-
-    def _opens_as_fitted(
-        self, panel: Panel, rows: Integers, transformed: bool, skip: int = 0
-    ) -> bool | None:
-        """After `skip` rows, by most of a few series. None if they are too flat to tell."""
-        votes = []
-        for i in range(0, len(rows), len(rows) // _SERIES_COMPARED + 1):
-            row, new = rows[i : i + 1], panel.series(i)[skip:]
-            old = self.recipes.sample(row).series(0)
-            old = self.recipes.transformed_sample(row) if transformed else old
-            points = np.flatnonzero(np.isfinite(old))
-            if not len(points) or not (moves := old[points] != old[points[0]]).any():
-                continue
-            points = points[: moves.argmax() + _POINTS_COMPARED]
-            if len(points := points[points < len(new)]):
-                alike = np.isclose(new[points], old[points], rtol=1e-6, atol=0)
-                votes.append(bool(alike.all()))
-            else:
-                votes.append(not skip and not np.isfinite(new).any())
-        return 2 * sum(votes) >= len(votes) if votes else None
 
     def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""

@@ -1,8 +1,6 @@
 """The public transformer."""
 
-import importlib
 import inspect
-import sys
 from collections.abc import Sequence
 from typing import Any, Literal, Self, Unpack, cast
 
@@ -15,16 +13,19 @@ from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._inputs.libraries import library_of
+from fastur._transform import estimator
 from fastur._transform.containers import (
     has_columns,
     is_plain_array,
+    is_tall,
     like,
     readable_twice,
     stack_variables,
 )
-from fastur._transform.fitted import Fitted, first_row_number, keys_of
+from fastur._transform.fitted import Fitted, keys_of
 from fastur._transform.placing import origins
 from fastur._transform.recipes import Placement, learn
+from fastur._transform.undated import first_row_number
 from fastur._verdicts.classify import classify
 from fastur._verdicts.default.local_clock import local_view
 from fastur._verdicts.diagnosis import Diagnosis
@@ -32,6 +33,7 @@ from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
 
 _OF_VERDICTS = ("method", "period", "log", "pool", "alpha", "max_order")
+_TOO_FEW_FOR_A_SERIES = 6  # points, for any method
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
@@ -42,16 +44,19 @@ class Stationarizer:
     polynomial, differences. A drift and any outliers stay in. The options are those of `classify`,
     and the shared keywords that `help(fastur)` describes; each method also takes the latter.
 
-    axis: of time in a 2-D array. By default a row is a series, but when `fit` is given a `y`,
-        as scikit-learn always does, a row is a time.
+    axis: of time in a 2-D array. By default a row is a series. It is a time when `fit` is given a
+        `y`, as in a pipeline, and when the rows are too short to be series, as in shape (n, 1).
 
     After `fit`:
     diagnosis_: the recipes, as `diagnose` gives them.
     verdicts_: the Classification behind them.
     unchanged_: the names of the flagged and inconclusive series, which pass through as they are.
+    n_features_in_, feature_names_in_: a frame's columns, with its ids and times. Other data has
+        a feature for each series, and no names.
     """
 
     verdicts_: Classification
+    _headings: list[Any] | None = None  # of a fitted frame
 
     def __init__(
         self,
@@ -85,7 +90,9 @@ class Stationarizer:
         deciding = {name: options.pop(name) for name in _OF_VERDICTS}
         options = {name: value for name, value in options.items() if value is not None}
         options.update(common)
-        if y is not _NO_TARGET and is_plain_array(data):
+        if y is not _NO_TARGET:
+            estimator.check_not_empty(data)
+        if (y is not _NO_TARGET and is_plain_array(data)) or is_tall(data, _TOO_FEW_FOR_A_SERIES):
             options.setdefault("axis", 0)
         with quietly() as notes:
             verdicts = classify(data, **deciding, **options)
@@ -97,6 +104,7 @@ class Stationarizer:
         recipes = learn(view.panel, view.steps_in_view(steps), call.threads)
         self._fitted = Fitted(recipes, origins(view.panel), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
+        self._headings = estimator.headings_of(data)
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if names := self.unchanged_:
             notes.append(
@@ -111,7 +119,7 @@ class Stationarizer:
         """The stationary series, in the container, labels and row order of `data`.
 
         `data` may have any of the fitted series, and any stretch of their times, later ones too.
-        A point that differencing loses is NaN.
+        A point that differencing loses is NaN. Data without times is placed by its values.
 
         start: for data without times, the place of its first row: 0 is the fitted sample's first,
             and that sample's length is the row after its last.
@@ -138,6 +146,7 @@ class Stationarizer:
         a list or dict of series, a wide frame with a row a step, a long frame, or an array. An
         array is laid out as the fitted array or wide frame was, and otherwise has a row for each
         series in the order of `diagnosis_`. Any times in `future` say which steps these are.
+        A long frame may have a column for each of several models.
 
         After logs, a forecast of the mean becomes one of the median.
         """
@@ -154,6 +163,16 @@ class Stationarizer:
         names: list[Any] = self.verdicts_._name_array[~known].tolist()
         return names
 
+    @property
+    def n_features_in_(self) -> int:
+        return len(self.verdicts_ if self._headings is None else self._headings)
+
+    @property
+    def feature_names_in_(self) -> NDArray[np.object_]:
+        if not self._headings or not all(isinstance(name, str) for name in self._headings):
+            raise AttributeError("feature_names_in_ needs a fitted frame with text for headings")
+        return np.array(self._headings, object)
+
     def _run(
         self,
         data: Any,
@@ -164,16 +183,20 @@ class Stationarizer:
         ahead: bool = False,
     ) -> Any:
         if not self.__sklearn_is_fitted__():
-            raise ValueError("this Stationarizer is not fitted yet: call fit first")
+            raise estimator.not_fitted()
         data, fitted = readable_twice(data), self._fitted
         options = self._options_for(data)
+        if ahead and not _has_values(data, options.get("value_col")):
+            del options["value_col"]  # forecasts are headed by their models
         options.update(common)
+        if options.get("axis") == self._common.get("axis") == 0:
+            estimator.check_width(data, len(self.verdicts_))
         call = Call(data, cast(Common, options))
         if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
             call = Call(stack_variables(data), cast(Common, options))
         call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
         panel = call.panel
-        rows = fitted.rows_of(panel)
+        rows = fitted.rows_of_forecasts(call) if ahead else fitted.rows_of(panel)
         placement = fitted.place_future(call, rows) if ahead else fitted.place_by_time(panel, rows)
         if start is not None:
             if placement is not None:
@@ -193,7 +216,9 @@ class Stationarizer:
         idle += ["time_col"] * (bool(idle) and library_of(data) != "xarray")
         idle += ["axis"] * (not is_plain_array(data) and library_of(data) != "xarray")
         options = {name: value for name, value in self._common.items() if name not in idle}
-        return options | ({"axis": 0} if self._was_wide and isinstance(data, np.ndarray) else {})
+        is_one_column = len(self.verdicts_) == 1 and is_tall(data, 1)
+        by_time = is_one_column or (self._was_wide and isinstance(data, np.ndarray))
+        return options | ({"axis": 0} if by_time else {})
 
     def __getstate__(self) -> dict[str, Any]:
         """As plain data, so that a pickle names no private class."""
@@ -229,35 +254,43 @@ class Stationarizer:
         return self
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """The series' names, which are the columns of a wide frame or of an array by time."""
-        names = self._fitted.keys and self.verdicts_._name_array
-        if names is None:
-            numbered = (f"x{i}" for i in range(len(self.verdicts_)))
-            names = numbered if input_features is None else input_features
-        return np.array([str(name) for name in names], object)
+        """The columns that `transform` gives: all of a frame's, or else the series' names."""
+        if not self.__sklearn_is_fitted__():
+            raise estimator.not_fitted()
+        own = self._series_names() if self._headings is None else self._headings
+        checked = hasattr(self, "feature_names_in_")
+        return estimator.feature_names(own, input_features, self.n_features_in_, checked)
+
+    def _series_names(self) -> list[Any] | None:
+        return self._fitted.keys and self.verdicts_._name_array.tolist()
 
     def set_output(self, *, transform: str | None = None) -> Self:
-        """With "pandas" or "polars", `transform` gives a frame for an array with a row a time."""
+        """The library, "pandas" or "polars", of what `transform` gives for a table by time."""
         if transform is not None:
-            kind = one_of("transform", transform, ("default", "pandas", "polars"))
+            kind = one_of("transform", transform, estimator.OUTPUTS)
             self._sklearn_output_config = {"transform": kind}  # the name that `clone` copies
         return self
 
     def _as_asked(self, result: Any, axis: int) -> Any:
-        kind = getattr(self, "_sklearn_output_config", {}).get("transform", "default")
-        if kind == "default" or not isinstance(result, np.ndarray) or axis not in (0, -2):
+        kind = estimator.wanted_output(getattr(self, "_sklearn_output_config", {}))
+        if kind == "default":
             return result
-        columns = zip(self.get_feature_names_out(), np.atleast_2d(result.T), strict=True)
-        return importlib.import_module(kind).DataFrame(dict(columns))
+        headings, count = estimator.headings_of(result), len(self.verdicts_)
+        if headings is None and not (isinstance(result, np.ndarray) and axis in (0, -2)):
+            return result
+        if headings is None or (self._fitted.keys is None and len(headings) == count):
+            headings = list(estimator.feature_names(self._series_names(), None, count, False))
+        return estimator.as_frame(result, kind, [str(name) for name in headings])
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_fitted" in vars(self)
 
     def __sklearn_tags__(self) -> Any:
-        utils = sys.modules["sklearn.utils"]  # only scikit-learn asks, so it is loaded
-        return utils.Tags(
-            estimator_type=None,
-            target_tags=utils.TargetTags(required=False),
-            transformer_tags=utils.TransformerTags(),
-            input_tags=utils.InputTags(allow_nan=True),
-        )
+        return estimator.tags()
+
+
+def _has_values(data: Any, value_col: Any) -> bool:
+    """Whether a frame has any of the columns that `value_col` names, if it names some."""
+    wanted = value_col if isinstance(value_col, list | tuple) else [value_col]
+    headings = estimator.headings_of(data)
+    return value_col is None or headings is None or any(name in headings for name in wanted)

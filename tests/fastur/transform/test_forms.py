@@ -13,7 +13,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from fastur import Stationarizer, datasets
+from fastur import FasturWarning, Stationarizer, datasets
 from tests.fastur.transform.panels import (
     DATES,
     FITTED,
@@ -130,3 +130,28 @@ def test_the_command_line_leaves_a_series_that_has_no_log(cli, tmp_path):
     run = cli("transform", "in.csv", "--log")
     assert "'noise'" in run.err
     assert_allclose(run.frame["noise"], SERIES["noise"])
+
+
+@pytest.mark.parametrize("keywords", [{}, {"value_col": "y"}])
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.from_pandas])
+def test_forecasts_of_two_models_in_a_long_frame(stationary, make, keywords):
+    fitted, future = fit(make(long(WIDE[:FITTED])), **keywords), long(stationary[FITTED:])
+    both = fitted.inverse_forecast(make(future.rename(columns={"y": "exact"}).assign(naive=0.0)))
+    assert_allclose(both["exact"], long(WIDE[FITTED:])["y"])
+    assert_allclose(both["naive"], fitted.inverse_forecast(make(future.assign(y=0.0)))["y"])
+
+
+def test_bounds_among_the_forecasts_give_a_warning(fitted, stationary):
+    future = long(stationary[FITTED:]).rename(columns={"y": "ets"}).assign(**{"ets-lo-95": -1.0})
+    with pytest.warns(FasturWarning, match="value_col"):
+        fitted.inverse_forecast(future)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_an_xarray_loses_the_packing_of_its_old_values(dated):
+    packing = {"dtype": "int16", "scale_factor": 0.01, "add_offset": 280.0}
+    array = xr.DataArray(SERIES["walk"], {"ds": DATES} if dated else None, name="walk")
+    array.encoding = dict(packing)
+    assert fit(array).transform(array).encoding == {}
+    assert fit(dataset := array.to_dataset()).transform(dataset)["walk"].encoding == {}
+    assert array.encoding == dataset["walk"].encoding == packing

@@ -51,8 +51,7 @@ def test_rows_without_times_are_placed_by_number_or_with_a_warning():
     z = fitted.transform(plain)
     assert_same(fitted.transform(plain[100:]), z[100:])
     assert_allclose(fitted.transform(ARRAY.T[100:], start=100), z[100:])
-    with pytest.warns(FasturWarning, match="taken to follow"):
-        assert_allclose(fitted.transform(ARRAY.T[FITTED:]), z[FITTED:])
+    assert_allclose(fitted.transform(ARRAY.T[FITTED:]), z[FITTED:])
     with pytest.warns(FasturWarning, match="taken to follow"):
         assert_allclose(fitted.inverse_transform(z[FITTED:].to_numpy()), ARRAY.T[FITTED:])
 
@@ -125,8 +124,7 @@ def test_row_numbers_that_were_reset_are_not_trusted():
     z = fitted.transform(line)
     assert abs(z).max() < 4
     assert_allclose(fitted.transform(line[20:].reset_index(drop=True)), z[20:])
-    with pytest.warns(FasturWarning, match="taken to follow"):
-        assert_allclose(fitted.transform(line[200:].reset_index(drop=True)), z[200:])
+    assert_allclose(fitted.transform(line[200:].reset_index(drop=True)), z[200:])
 
 
 def test_a_later_value_with_no_logarithm(fitted):

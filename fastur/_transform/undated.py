@@ -1,0 +1,199 @@
+"""Place data that have no times, by their row numbers or else by their values."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastur._base.panel import Panel, Ragged, Rows
+from fastur._transform.recipes import Placement, Recipes
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+
+_SERIES_COMPARED, _POINTS_COMPARED, _OFFSETS_COMPARED = 64, 8, 64
+_NO_COINCIDENCE = math.log(1e6)  # the log odds against a match by chance
+_LEAST_SCORE = 4.0  # standard errors, for a correlation with the sample
+_LEAD = 1.5  # of that correlation, over the best one at any other offset
+_WIDEST_SPREAD = 2.0  # of the first transformed values, in the sample's standard deviations
+
+
+def first_row_number(data: Any) -> int | None:
+    """A pandas index that only numbers the rows still says where a slice of them begins."""
+    index = getattr(data, "index", None)
+    if getattr(getattr(index, "dtype", None), "kind", "") != "i" or index is None or not len(index):
+        return None
+    return int(index[0]) if (np.diff(index) == 1).all() else None
+
+
+class _Match(NamedTuple):
+    places: Integers
+    evidence: float  # the log odds against chance
+
+
+class Undated:
+    """A panel whose series are the fitted ones at `rows`. A few of them speak for all."""
+
+    def __init__(self, panel: Panel, recipes: Recipes, rows: Integers, transformed: bool) -> None:
+        self._panel, self._recipes, self._rows = panel, recipes, rows
+        self._transformed = transformed
+        self._busy = np.flatnonzero(~recipes.idle[rows] & (panel.lengths > 0))
+        self._few: list[int] = self._busy[:: len(self._busy) // _SERIES_COMPARED + 1].tolist()
+
+    def place(self, shift: int, notes: list[str]) -> Placement:
+        """`shift` is that of the row numbers from the fitted sample's."""
+        lengths, ends = self._panel.lengths, self._recipes.lengths[self._rows]
+        opens, zeros = self._opens_as_fitted(), np.zeros_like(ends)
+        # Numbers that begin earlier may only have been reset, so the values must bear them out.
+        if shift and not opens and (shift > 0 or self._opens_as_fitted(-shift)):
+            return Placement.consecutive(lengths, zeros + shift)
+        if opens is None or (opens and (lengths >= ends).all()):
+            return Placement.consecutive(lengths, zeros)
+        matches = [self._match(i) for i in self._few]
+        if (found := self._within_sample(matches)) is not None:
+            return found
+        if opens or _most([self._resembles_sample(i) for i in self._few]):
+            return Placement.consecutive(lengths, zeros)
+        if self._transformed or all(matches) or not self._joins_on():
+            notes.append(
+                "the data has no times, and its values do not show where it lies; it was taken to"
+                " follow the fitted sample. Give it times, or pass start"
+            )
+        return Placement.consecutive(lengths, ends)
+
+    def _sample(self, i: int) -> Floats:
+        """On the scale of the data."""
+        row = self._rows[i : i + 1]
+        if self._transformed:
+            return self._recipes.transformed_sample(row)
+        return self._recipes.sample(row).series(0)
+
+    def _stationary(self, i: int, first: int, count: int) -> Floats:
+        """The first values on the transformed scale, if they begin at the place `first`."""
+        values = np.array(self._panel.series(i)[:count])
+        if self._transformed:
+            return values
+        alone = Panel(Ragged(values, np.array([0, len(values)])), np.array([len(values)]))
+        placement = Placement.consecutive(alone.lengths, np.array([first]))
+        return self._recipes.run(alone, self._rows[i : i + 1], placement)[0]
+
+    def _opens_as_fitted(self, skip: int = 0) -> bool | None:
+        """After `skip` rows. None if the series are too flat to tell."""
+        votes = []
+        for i in self._few:
+            new, old = self._panel.series(i)[skip:], self._sample(i)
+            points = np.flatnonzero(np.isfinite(old))
+            if not len(points) or not (moves := old[points] != old[points[0]]).any():
+                continue
+            points = points[: moves.argmax() + _POINTS_COMPARED]
+            if len(points := points[points < len(new)]):
+                votes.append(bool(_equal(new[points], old[points]).all()))
+            else:
+                votes.append(not skip and not np.isfinite(new).any())
+        return _most(votes) if votes else None
+
+    def _match(self, i: int) -> _Match | None:
+        return _best_match(self._panel.series(i), self._sample(i))
+
+    def _within_sample(self, matches: list[_Match | None]) -> Placement | None:
+        """Where the values are the sample's own, beyond any coincidence."""
+        best = max(filter(None, matches), key=lambda match: match.evidence, default=None)
+        if best is None or best.evidence < _NO_COINCIDENCE:
+            return None
+        starts, shifts = np.zeros_like(self._rows), np.zeros_like(self._rows)
+        if isinstance(self._panel.source, Rows):  # its series share their rows
+            agree = (
+                _agrees(self._panel.series(i), self._sample(i), best.places) for i in self._few
+            )
+            return Placement(best.places, starts, shifts) if all(agree) else None
+        each = []
+        for i in self._busy.tolist():
+            if (match := self._match(i)) is None:
+                return None
+            each.append(match.places)
+        lengths = self._panel.lengths[self._busy]
+        starts[self._busy] = lengths.cumsum() - lengths
+        return Placement(np.concatenate(each), starts, shifts)
+
+    def _resembles_sample(self, i: int) -> bool:
+        """As revised data or a model's fitted values do, row for row."""
+        old = self._recipes.transformed_sample(self._rows[i : i + 1])
+        new = self._stationary(i, 0, len(old))
+        lost = np.isfinite(old).argmax()
+        if self._transformed and lost and np.isfinite(new).argmax() == lost:
+            return True
+        return _move_together(new, old[: len(new)])
+
+    def _joins_on(self) -> bool:
+        """Whether the first values are of the usual size, if they follow the sample."""
+        scores = []
+        for i in self._few:
+            old = self._recipes.transformed_sample(self._rows[i : i + 1])
+            new, old = self._stationary(i, len(old), _POINTS_COMPARED), old[np.isfinite(old)]
+            if len(old) and old.std():
+                scores += ((new[np.isfinite(new)] - old.mean()) / old.std()).tolist()
+        return bool(scores) and math.hypot(*scores) < _WIDEST_SPREAD * math.sqrt(len(scores))
+
+
+def _most(votes: list[bool]) -> bool:
+    return 2 * sum(votes) >= len(votes)
+
+
+def _equal(new: Any, old: Floats) -> Flags:
+    """But for the rounding of single precision."""
+    return np.asarray(np.isclose(new, old, rtol=1e-6, atol=0))
+
+
+def _at(values: Floats, places: Integers) -> Floats:
+    return np.where(places < len(values), values.take(places, mode="clip"), np.nan)
+
+
+def _compatible(new: Any, old: Floats) -> Flags:
+    return np.asarray(_equal(new, old) | np.isnan(new) | np.isnan(old))
+
+
+def _agrees(new: Floats, old: Floats, places: Integers) -> bool:
+    return bool(_compatible(new, _at(old, places)).all())
+
+
+def _selections(new: Floats, old: Floats) -> Iterator[Integers]:
+    """The places that `new` may have: a stretch, one with its NaN dropped, or every k-th row."""
+    count, given = len(new), np.flatnonzero(~np.isnan(new))
+    every, observed = np.arange(len(old)), np.flatnonzero(~np.isnan(old))
+    for rows in (every, observed)[: 1 + (len(observed) < len(old))]:
+        places, offsets = np.r_[rows, len(old) + np.arange(count)], np.arange(len(rows))
+        for point in given[: 4 * _POINTS_COMPARED]:
+            offsets = offsets[_compatible(new[point], _at(old, places[offsets + point]))]
+        yield from (places[offset:][:count] for offset in offsets[:_OFFSETS_COMPARED])
+    if count > _POINTS_COMPARED:  # as scikit-learn takes them, to check an inverse
+        steps = range(max(-(-len(old) // count), 2), (len(old) - 1) // (count - 1) + 1)
+        yield from (every[::step].copy() for step in steps[:_OFFSETS_COMPARED])
+
+
+def _best_match(new: Floats, old: Floats) -> _Match | None:
+    """Counts and rounded prices match by chance, so a point counts by how rare its change is."""
+    found = {own.tobytes(): own for own in _selections(new, old) if _agrees(new, old, own)}
+    found = {key: own for key, own in found.items() if _equal(new, _at(old, own)).any()}
+    if not found:
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        changes = (np.diff(old, prepend=np.nan) / np.nanmax(abs(old))).astype(np.float32)
+    _, kinds, counts = np.unique(changes, return_inverse=True, return_counts=True)
+    rarities = np.log(len(old) / counts[kinds]) * ~np.isnan(changes)
+    weights = [np.nansum(_at(rarities, own[~np.isnan(new)])) for own in found.values()]
+    rival = sorted([0.0, *weights])[-2]
+    evidence = max(weights) - max(rival, math.log(len(old)))
+    return _Match(list(found.values())[int(np.argmax(weights))], evidence)
+
+
+def _move_together(new: Floats, old: Floats) -> bool:
+    """At this offset and no other: a season would look alike a whole cycle later, too."""
+    both = np.isfinite(new) & np.isfinite(old)
+    changes = np.diff([new[both], old[both]])
+    if (count := changes.shape[1]) < _LEAST_SCORE**2 or not np.ptp(changes, axis=1).all():
+        return False
+    changes /= abs(changes).max(axis=1, keepdims=True)
+    changes -= changes.mean(axis=1, keepdims=True)
+    first, second = np.fft.rfft(changes / np.linalg.norm(changes, axis=1, keepdims=True))
+    correlations = np.fft.irfft(first * second.conj(), count)
+    least = max(_LEAST_SCORE / math.sqrt(count), _LEAD * correlations[1:].max())
+    return bool(correlations[0] > least)
