@@ -20,6 +20,7 @@ from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
+from fastur._transform.containers import is_tall
 from fastur.kernels.across.cointegration import (
     MAX_REGRESSORS,
     SLOPES,
@@ -246,7 +247,8 @@ def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
 
 def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> CointegrationResult:
     chosen_draws(spec_for(1).options["test"], common, None)
-    call = Call(y, common)
+    is_column = "axis" not in common and is_tall(y, 1)
+    call = Call(y[:, 0] if is_column else y, common)
     regressors, count = _regressor_panel(x, common, call.notes), len(call.panel)
     spec, number = spec_for(len(regressors)), len(regressors)
     labelled = library_of(y) == library_of(x) == "pandas"

@@ -12,6 +12,7 @@ import numpy as np
 from fastur._across.alignment import Aligned, align
 from fastur._across.cointegration import CointegrationResult, engle_granger_spec, half_life
 from fastur._across.shortlist import MOST_ROWS, Shortlist, too_many_rows
+from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import Trend, integer, probability, share
 from fastur._base.progress import progress_bar
 from fastur._base.text import listing
@@ -163,6 +164,7 @@ def pairs(
     top = None if top is None else integer("top", top, 1, MOST_ROWS)
     chosen_draws("pairs", common, None)
     call = Call(data, common)
+    call.notes += about_mixed_variables(data, call, common)
     count = len(call.panel) * (len(call.panel) - 1) // 2
     if not count:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")

@@ -25,6 +25,7 @@ def in_flags(text: str) -> str:
     """Python's keywords, as they are typed on the command line."""
     text = text.replace("missing='drop' or 'interpolate'", "--missing drop or interpolate")
     text = text.replace("with top,", "with --top,").replace("max_pvalue", "--max-pvalue")
+    text = text.replace("with value_col", "with --value-col")
     text = re.sub(r"\b(log|period|pvalues|alpha|missing)='?([\w.]*\w)'?", r"--\1 \2", text)
     return text.replace("--period None", "--period none").replace("pool=True", "--pool")
 

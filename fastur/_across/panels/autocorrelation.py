@@ -28,6 +28,6 @@ def fading_autocorrelation(spec: Spec, aligned: Aligned, call: Call) -> list[str
     if typical < max(_HARMLESS, noise) or np.median(rho) > terms * _NO_UNIT_ROOT_BELOW:
         return []
     return [
-        f"the series are autocorrelated (the median is {typical:.2f} at lag 1), so hadri rejects"
-        " too often even if all are stationary; 'cips' and 'ips' allow for autocorrelation"
+        "the series are autocorrelated, so hadri rejects too often even if all are stationary;"
+        " 'cips' and 'ips' allow for autocorrelation"
     ]

@@ -11,6 +11,7 @@ from fastur._across.panels.dependence import cross_dependence
 from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
+from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import Trend, one_of
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
@@ -63,6 +64,7 @@ def panel_test(
     spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
     chosen_draws(test, common, None)
     call = Call(data, common)
+    call.notes += about_mixed_variables(data, call, common)
     if call.pvalues != "finite" and not record.has_limit:
         raise ValueError(f"{test} has no textbook limit: pvalues must be 'finite'")
     if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:
@@ -73,7 +75,7 @@ def panel_test(
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
     if record.assumes_independence and cd_pvalue < _DEPENDENT_BELOW:
         call.notes.append(
-            f"the series are correlated (Pesaran's CD is {cd_stat:.1f}), and {test} assumes that"
+            f"the series are correlated, by Pesaran's CD, and {test} assumes that"
             " they are not, so its p-value cannot be trusted; 'cips' allows for a common factor"
         )
     if record.caution:

@@ -113,11 +113,8 @@ def test_cd_against_its_twin_and_its_warning():
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_hadri_warns_of_the_autocorrelation_that_misleads_it(trend):
     steps = noise(60, 200, seed=5)
-    fading, terms = signal.lfilter([1], [1, -0.4], steps), len(trend)
-    design = np.vander(np.arange(199.0), terms)
-    slopes = [np.linalg.lstsq(np.c_[y[:-1], design], y[1:], rcond=None)[0][0] for y in fading]
-    expected = np.median(slopes) + terms / 199
-    with pytest.warns(fastur.FasturWarning, match=f"the median is {expected:.2f} at lag 1"):
+    fading = signal.lfilter([1], [1, -0.4], steps)
+    with pytest.warns(fastur.FasturWarning, match="the series are autocorrelated"):
         fastur.panel_test(fading, "hadri", trend=trend)
     some_walks = np.r_[steps[:50], steps[50:].cumsum(axis=1)]
     with warnings.catch_warnings(action="error"):
