@@ -22,7 +22,12 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     add("--tests", type=options.comma_list, metavar="A,B", help="default: adf,pp,kpss")
     add("--trend", type=_numbers_or_words, metavar="A,B", help="such as c (default), or c,ct")
     add("--differences", "--diff", type=_numbers_or_words, metavar="N,M", help="default: 0,1")
-    add("--period", type=int, metavar="N", help="observations in a cycle, for seasonal tests")
+    add(
+        "--period",
+        type=_one_period,
+        metavar="N",
+        help="observations in a cycle, for seasonal tests",
+    )
     options.add_pvalues(parser, record_flags.WITH_BOOTSTRAP)
     add = parser.add_argument_group("output").add_argument
     endings = ", ".join(f".{ending}" for ending in PAGES)
@@ -34,6 +39,16 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     )
     options.add_reading(parser, diff=False)
     options.add_running(parser)
+
+
+def _one_period(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"a seasonal test examines one cycle, so give one whole number; got {text!r}."
+            " For several cycles, make a report for each"
+        ) from None
 
 
 def _numbers_or_words(text: str) -> list[int | float | str]:

@@ -1,6 +1,7 @@
 """`fastur report`."""
 
 import argparse
+import sys
 
 from fastur._base.warnings import quietly
 from fastur._cli.acting.flags import PAGES
@@ -38,9 +39,11 @@ def report_file(arguments: argparse.Namespace) -> None:
         with Destination(arguments) as output:
             output.add(table.to_polars())
             output.write()
-    elif path is None:
-        print(_WRITERS[form](table), end="")
-    else:
+    elif path is not None:
         write_files({path: lambda file: file.write(_WRITERS[form](table).encode())})
+    elif form == "table" or sys.stdout.isatty():
+        print(_WRITERS[form](table), end="")
+    else:  # a document is UTF-8 in any locale, as it is with -o
+        sys.stdout.buffer.write(_WRITERS[form](table).encode())
     if path:
         say(f"wrote {path}")

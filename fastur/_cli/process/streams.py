@@ -1,9 +1,24 @@
 """Standard streams that are closed, full, or no longer read."""
 
 import contextlib
+import errno
+import io
 import os
+import stat
 import sys
-from typing import TextIO
+from typing import Any, TextIO
+
+
+class _Pipe(io.FileIO):
+    """Windows says EINVAL when a pipe's reader has left. Only here can it mean nothing else."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return os.write(self.fileno(), data)
+        except OSError as error:
+            if error.errno != errno.EINVAL:
+                raise
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
 
 
 def stand_in_for_closed() -> None:
@@ -15,6 +30,16 @@ def stand_in_for_closed() -> None:
     ):
         if getattr(sys, name) is None:
             setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode, encoding="utf-8"))
+    if os.name == "nt":
+        sys.stdout = with_broken_pipes(sys.stdout)
+
+
+def with_broken_pipes(stream: Any) -> Any:
+    """The same text stream, but that a pipe with no reader raises BrokenPipeError."""
+    if not stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):
+        return stream
+    pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(pipe, stream.encoding, stream.errors, None, stream.line_buffering)
 
 
 def abandon(stream: TextIO) -> None:

@@ -225,3 +225,9 @@ def test_a_break_is_given_by_its_year(cli):
     path = datasets.path("nelson_plosser")
     out = cli("test", "zivot-andrews", path, "--columns", "nomgnp", "--format", "table").out
     assert ("1930" in out, "0 not rejected" in out) == (True, False)
+
+
+def test_several_periods_are_refused_with_the_reason(cli):
+    run = cli("report", fastur.datasets.path("air_passengers"), "--period", "24,168")
+    assert run.code == 2
+    assert "a seasonal test examines one cycle" in run.err
