@@ -48,7 +48,7 @@ class Undated:
             return Placement.consecutive(lengths, zeros + shift)
         if opens is None or (opens and (lengths >= ends).all()):
             return Placement.consecutive(lengths, zeros)
-        matches = [self._match(i) for i in self._few]
+        matches = [_best_match(self._panel.series(i), self._sample(i)) for i in self._few]
         if (found := self._within_sample(matches)) is not None:
             return found
         if opens or _most([self._resembles_sample(i) for i in self._few]):
@@ -60,12 +60,14 @@ class Undated:
             )
         return Placement.consecutive(lengths, ends)
 
-    def _sample(self, i: int) -> Floats:
-        """On the scale of the data."""
-        row = self._rows[i : i + 1]
+    def _samples(self, rows: Integers) -> Floats:
+        """End to end, on the scale of the data."""
         if self._transformed:
-            return self._recipes.transformed_sample(row)
-        return self._recipes.sample(row).series(0)
+            return self._recipes.transformed_sample(rows)
+        return self._recipes.sample(rows).end_to_end()
+
+    def _sample(self, i: int) -> Floats:
+        return self._samples(self._rows[i : i + 1])
 
     def _stationary(self, i: int, first: int, count: int) -> Floats:
         """The first values on the transformed scale, if they begin at the place `first`."""
@@ -91,9 +93,6 @@ class Undated:
                 votes.append(not skip and not np.isfinite(new).any())
         return _most(votes) if votes else None
 
-    def _match(self, i: int) -> _Match | None:
-        return _best_match(self._panel.series(i), self._sample(i))
-
     def _within_sample(self, matches: list[_Match | None]) -> Placement | None:
         """Where the values are the sample's own, beyond any coincidence."""
         best = max(filter(None, matches), key=lambda match: match.evidence, default=None)
@@ -105,14 +104,24 @@ class Undated:
                 _agrees(self._panel.series(i), self._sample(i), best.places) for i in self._few
             )
             return Placement(best.places, starts, shifts) if all(agree) else None
-        each = []
-        for i in self._busy.tolist():
-            if (match := self._match(i)) is None:
-                return None
-            each.append(match.places)
+        if (each := self._places_of_each()) is None:
+            return None
         lengths = self._panel.lengths[self._busy]
         starts[self._busy] = lengths.cumsum() - lengths
         return Placement(np.concatenate(each), starts, shifts)
+
+    def _places_of_each(self) -> list[Integers] | None:
+        """A search is slow, so what held for a series of the same lengths is tried first."""
+        rows, each, known = self._rows[self._busy], [], dict[tuple[int, int], Integers]()
+        samples = np.split(self._samples(rows), self._recipes.lengths[rows].cumsum()[:-1])
+        for i, old in zip(self._busy.tolist(), samples, strict=True):
+            new = self._panel.series(i)
+            if (key := (len(new), len(old))) not in known or not _agrees(new, old, known[key]):
+                if (match := _best_match(new, old)) is None:
+                    return None
+                known[key] = match.places
+            each.append(known[key])
+        return each
 
     def _resembles_sample(self, i: int) -> bool:
         """As revised data or a model's fitted values do, row for row."""
