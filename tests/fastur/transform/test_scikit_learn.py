@@ -10,7 +10,7 @@ from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.utils import estimator_checks
 
 from fastur import FasturWarning, Stationarizer
@@ -76,6 +76,12 @@ def test_the_features_are_those_of_the_last_fit():
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.from_pandas])
 def test_a_column_transformer_keeps_the_dates(make, output):
     frame, chosen = WIDE.reset_index(), ["ds", "line", "walk"]
+    try:
+        ColumnTransformer([("z", StandardScaler(), ["walk"])]).set_output(transform=output).fit(
+            make(frame)
+        )
+    except (AttributeError, ValueError):
+        pytest.skip("this scikit-learn does not know this Polars")
     steps = ColumnTransformer([("z", Stationarizer(), chosen), ("raw", "passthrough", ["noise"])])
     with sklearn.config_context(transform_output=output):
         result = steps.fit(make(frame[:FITTED])).transform(make(frame[FITTED:]))
