@@ -36,7 +36,7 @@ MEASURES = {
     "seasonal_strength": functools.partial(fastur.seasonal_strength, period=4),
 }
 WITH_STATUS = TESTS | CLASSIFIERS
-FUNCTIONS = WITH_STATUS | MEASURES
+FUNCTIONS = WITH_STATUS | MEASURES | {"diagnose": functools.partial(fastur.diagnose, log=False)}
 
 
 def noise(*shape, seed=0, ar=0.0, ma=0.0):

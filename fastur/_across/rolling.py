@@ -144,10 +144,7 @@ def rolling(
     names = names_of_rows(panel.names, windows.series)
     result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape)
     if columns["status"].any():
-        message = _about_flagged(result, function, options, panel, windows)
-        if reading.get("errors") == "raise":
-            raise ValueError(message)
-        call.notes.insert(0, message)
+        call.report_flagged(_about_flagged(result, function, options, panel, windows))
     if isinstance(result, Classification):
         found = idle_options(result.options, len(result))
         call.notes += found + in_windows(cautions(count_cautions(result), len(result)))

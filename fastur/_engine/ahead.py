@@ -84,7 +84,7 @@ def _start(workers: contextlib.ExitStack, for_wheel: bool) -> subprocess.Popen[s
 def _stored_by(worker: subprocess.Popen[str], name: str) -> Path:
     assert worker.stdin is not None
     assert worker.stdout is not None
-    with contextlib.suppress(BrokenPipeError):
+    with contextlib.suppress(OSError):  # a closed pipe, which on Windows is no BrokenPipeError
         print(name, file=worker.stdin, flush=True)
     said = "it may have run out of memory; try fewer --threads"
     for line in worker.stdout:  # warnings, or a traceback, may come too

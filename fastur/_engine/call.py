@@ -87,10 +87,6 @@ class Call:
         return Layout(axis, *roles, repeats)
 
     @property
-    def _raises(self) -> bool:
-        return self.errors == "raise"
-
-    @property
     def options(self) -> dict[str, Any]:
         """The shared keywords that can change a result."""
         return {"missing": MISSING_POLICIES[self.gaps], "pvalues": self.pvalues}
@@ -109,7 +105,7 @@ class Call:
 
     def report_flagged(self, message: str) -> None:
         """Raise it, warn of it at the `finish`, or drop it, as `errors` asks."""
-        if self._raises:
+        if self.errors == "raise":
             raise ValueError(message)
         if self.errors == "flag":
             self.notes.insert(0, message)
@@ -123,7 +119,7 @@ class Call:
             f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
         )
         counts = count_statuses(np.bincount(statuses))
-        return example if self._raises else f"{counts}; {example}"
+        return example if self.errors == "raise" else f"{counts}; {example}"
 
     def finish(self, statuses: Integers, shortest: int) -> None:
         """Raise for the first flagged series if asked to, or else give at most one warning."""

@@ -78,6 +78,8 @@ class Result:
 
     def _public(self, values: NDArray[Any]) -> Any:
         if self._single:
+            if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] == "ns":
+                values = values.astype(f"{values.dtype.kind}8[us]")  # or Python gets an integer
             return values.tolist()[0]
         values.flags.writeable = False
         return values

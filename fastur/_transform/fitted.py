@@ -133,9 +133,10 @@ class Fitted:
         for column, fault in _faults(undo).items():
             if names := [*map(call.panel.name, np.flatnonzero(mishaps[:, column] > 0).tolist())]:
                 note = f"{len(names):,} series ({listing(names, 3)}) {verb_for(len(names), fault)}"
-                if call._raises and column == apply.UNUSABLE:
-                    raise ValueError(note.partition(";")[0])
-                call.notes.append(note)
+                if column != apply.UNUSABLE:
+                    call.notes.append(note)
+                else:
+                    call.report_flagged(note.partition(";")[0] if call.errors == "raise" else note)
         return values
 
     def _run_with_repeats(

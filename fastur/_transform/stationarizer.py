@@ -72,7 +72,7 @@ class Stationarizer:
         time_col: Any = None,
         value_col: Any = None,
         missing: Literal["flag", "drop", "interpolate"] = "flag",
-        errors: Literal["flag", "raise"] = "flag",
+        errors: Literal["flag", "raise", "ignore"] = "flag",
         threads: int | None = None,
         progress: bool = False,
         pvalues: Literal["finite", "asymptotic"] = "finite",
@@ -106,7 +106,7 @@ class Stationarizer:
         self.verdicts_, self._common = verdicts, options
         self._headings = estimator.headings_of(data)
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
-        if names := self.unchanged_:
+        if call.errors != "ignore" and (names := self.unchanged_):
             notes.append(
                 f"{len(names):,} series ({listing(names, 3)}) have no recipe, and pass through"
                 " unchanged; `unchanged_` names them"

@@ -9,6 +9,7 @@ import numpy as np
 from fastur._base.arguments import integer
 from fastur._base.extras import require
 from fastur._base.markup import html_page, html_table
+from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
@@ -61,6 +62,10 @@ class Comparison:
             "mape": [score.mape for score in self.scores],
             "converged": [score.model.converged for score in self.scores],
         }
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The rows of `to_pandas`, as dicts of plain Python values."""
+        return to_records(self.to_dict())
 
     def to_pandas(self) -> Any:
         """A row for each rival."""

@@ -8,6 +8,7 @@ import numpy as np
 from fastur._base.calendar import Stamps
 from fastur._base.extras import require
 from fastur._base.markup import html_head_of
+from fastur._base.records import to_records
 from fastur._base.text import plain_table, time_text
 from fastur.kernels.runtime.arrays import Floats
 
@@ -35,6 +36,10 @@ class Forecast:
         for level in self.lower:
             columns |= {f"lower_{level}": self.lower[level], f"upper_{level}": self.upper[level]}
         return columns
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The rows of `to_pandas`, as dicts of plain Python values."""
+        return to_records(self.to_dict())
 
     def to_pandas(self) -> Any:
         """A row for each step."""

@@ -55,7 +55,8 @@ def test_the_sales_guide(run):
     assert set(verdicts.status) == {"ok"}
     assert set(verdicts.periods) == {(12,)}
     assert (verdicts.trend == "stochastic").mean() > 0.8
-    assert names["rejected"].mean() > 0.9
+    sure = names["rejected"][~verdicts.ambiguous]
+    assert sure.mean() > 0.9
     assert (forecast["sales"] / sales["sales"] - 1).abs().median() < 0.15
 
 

@@ -100,7 +100,7 @@ def test_ignore_flags_without_a_warning(name):
 
 def test_ignore_keeps_warnings_about_anything_else():
     dates = pd.date_range("2020-01-01", periods=81).delete(40)
-    with pytest.warns(fastur.FasturWarning, match=r"^1 date\(s\) are missing"):
+    with pytest.warns(fastur.FasturWarning, match="^dates are missing"):
         assert fastur.kpss(pd.Series(1.0, dates), errors="ignore").status == "constant"
 
 
@@ -114,3 +114,21 @@ def test_inside_groupby_apply():
     groups = pd.Series(PANEL.ravel(), index).groupby(np.repeat(range(len(PANEL)), 80))
     records = groups.apply(lambda y: fastur.adf(y, errors="ignore").to_records()).explode()
     assert records.tolist() == quiet(fastur.adf, PANEL).to_records()
+
+
+def test_ignore_in_windows_and_transforms():
+    assert "constant" in fastur.rolling(PANEL, window=60, step=10, errors="ignore").status
+    fitted = fastur.Stationarizer(errors="ignore").fit(PANEL)
+    assert fitted.unchanged_ == [4, 5]
+    assert np.isnan(fitted.transform(np.where(np.arange(80) == 70, np.inf, PANEL))[1, 70])
+
+
+def test_records_of_a_diagnosis_and_of_a_forecast():
+    shifted = pd.Series(
+        np.diff(walks(81)) + 9 * (np.arange(80) >= 40), pd.date_range("2020", periods=80)
+    )
+    (record,) = as_strict_json(fastur.diagnose(shifted, log=False).to_records())
+    assert (record["breaks"], record["break_times"][0][:10]) == ([40], "2020-02-10")
+    assert record["advice"].startswith("Remove the level shift at 2020-02-10")
+    forecast = fastur.models.fit(shifted, arma=(0, 0), log=False).forecast(2)
+    assert [row["forecast"] for row in as_strict_json(forecast.to_records())] == [*forecast.mean]

@@ -100,7 +100,7 @@ FORMS = {
 def test_every_form_gives_the_same_bits(form):
     for name, function in FUNCTIONS.items():
         # Unasked, these take a period from the dates, which an array lacks.
-        options = {"period": None} if name in ("auto", "likelihood") else {}
+        options = {"period": None} if name in ("auto", "likelihood", "diagnose") else {}
         found, expected = (fields(quiet(function, x, **options)) for x in (FORMS[form], PANEL))
         found.pop("break_time", None)
         if "break_at" in found and form in ("masked", "pandas nullable"):  # two blanks lead them
