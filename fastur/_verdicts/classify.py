@@ -39,6 +39,7 @@ from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
+from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,
@@ -153,6 +154,9 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
 def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
     gaps = Gaps(call, panel)
     seasons = find_seasons(call, gaps, options.period or 1)
+    unused = (seasons.kind == UNTESTED) & (seasons.wave == 0)
+    if options.period != "auto" and len(panel) and unused.all() and panel.lengths.max() >= SHORTEST:
+        call.notes.append("period is too long for the data, so no season was looked for")
     wrong_share = options.alpha if options.fdr else None
     decisions = likelihood(call, gaps, seasons, options.pool, wrong_share)
     adjustment = Adjustment(call, gaps.filled(seasons.removed_period), seasons, 0, True)

@@ -134,7 +134,7 @@ def test_an_interrupted_write_leaves_the_old_file(cli, tmp_path, monkeypatch):
         (["classify", "."], "no Parquet files"),
         (["classify", PASSENGERS, "--method", "best"], "invalid choice"),
         (["classify", PASSENGERS, "--alpha", "5"], "between 0 and 1"),
-        (["classify", PASSENGERS, "--period", "99999"], "from 1 to 1,000"),
+        (["classify", PASSENGERS, "--period", "99999", "--method", "tdt"], "from 1 to 1,000"),
         (["classify", PASSENGERS, "-o", "out.txt"], ".csv, .parquet, .json"),
         (["classify", PASSENGERS, "-o", "no/out.csv"], "No such folder"),
         (["classify", PASSENGERS, "--tables", "."], "holds no fastur tables"),

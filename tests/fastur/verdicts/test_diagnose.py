@@ -107,6 +107,12 @@ def test_a_bad_period(period):
         fastur.diagnose(walks(100), period=period)
 
 
+def test_a_period_that_no_series_is_long_enough_for_says_so():
+    with pytest.warns(fastur.FasturWarning, match="period is too long for the data"):
+        assert fastur.diagnose(walks(100), period=365).periods == ()
+    assert fastur.diagnose([walks(100), walks(400)], period=365).status.tolist() == ["ok"] * 2
+
+
 def test_a_list_of_periods_needs_the_likelihood():
     with pytest.raises(ValueError, match="a list of periods needs method 'likelihood'"):
         fastur.classify(walks(100), period=[4, 12], method="tdt")
