@@ -1,12 +1,13 @@
 """Compressed files, and archives that hold one table."""
 
 import bz2
+import copy
 import errno
 import gzip
 import lzma
+import math
 import re
 import zipfile
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
@@ -16,7 +17,7 @@ from fastur._files.formats.damage import MAX_UNPACKED_BYTES
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError
 
-_STEP = 2**22
+_STEP, _STEP_IN_A_ZIP = 2**22, 2**12  # zipfile unpacks all the LZMA that it reads at once
 _OPENERS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _BESIDE_THE_TABLE = re.compile(
     r"(^|/)(\.|__MACOSX|read_?me|licen[cs]e|meta_?data)|[_.]meta_?data\.|\.(pdf|md|html?|docx?)$|/$",
@@ -28,13 +29,12 @@ def unpack(path: Path, kind: str, target: Path, member: str | None) -> str:
     """Write what is inside to `target`, and say what that was."""
     try:
         if kind != "zip":
-            _unpack_stream(path, kind, target)
+            _copy(_OPENERS[kind](path), target)
             return kind
         with zipfile.ZipFile(path) as archive:
             info = _the_table(archive, member)
             _check(info.file_size)
-            with archive.open(info) as source:
-                _copy(source, target, lambda: 1.0)
+            _copy(_opened(archive, info), target, declared=info.file_size)
         return f"{info.filename!r} in a zip"
     except ReadError:
         raise
@@ -44,20 +44,14 @@ def unpack(path: Path, kind: str, target: Path, member: str | None) -> str:
         raise ReadError(f"it is compressed, but is not readable as {kind}: {error}") from None
 
 
-def _unpack_stream(path: Path, kind: str, target: Path) -> None:
-    size = path.stat().st_size
-    with path.open("rb") as raw:
-        if kind == "gzip" and size > 18:
-            # The last four bytes give the size, unless the file was cut. They are believed only
-            # if the start unpacks at a rate that bears them out.
-            raw.seek(-4, 2)
-            declared = int.from_bytes(raw.read(), "little")
-            raw.seek(0)
-            start = zlib.decompressobj(31).decompress(raw.read(2**14))
-            _check(min(declared, 2 * len(start) * max(size >> 14, 1)))
-            raw.seek(0)
-        with _OPENERS[kind](raw) as source:
-            _copy(source, target, lambda: raw.tell() / size)
+def _opened(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> IO[bytes]:
+    if info.compress_type != zipfile.ZIP_BZIP2:
+        return archive.open(info)
+    # A few bytes of bzip2 can hold gigabytes, and only its own module unpacks them bit by bit.
+    stored = copy.copy(info)
+    stored.compress_type, stored.file_size = zipfile.ZIP_STORED, info.compress_size
+    del stored.CRC  # which is of the unpacked bytes; bzip2 has its own
+    return bz2.open(archive.open(stored))
 
 
 def _the_table(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
@@ -82,10 +76,10 @@ def _check(size: float) -> None:
         )
 
 
-def _copy(source: IO[bytes], target: Path, share_read: Callable[[], float]) -> None:
-    """Refuses as soon as the rate so far is on course for twice the limit."""
-    with target.open("wb") as file:
-        while piece := source.read(_STEP):
-            _check(file.tell() + len(piece))
-            _check(file.tell() / share_read() / 2 if file.tell() > 8 * _STEP else 0)
-            file.write(piece)
+def _copy(source: IO[bytes], target: Path, declared: float = math.inf) -> None:
+    with source, target.open("wb") as file:
+        size = 0
+        while piece := source.read(_STEP_IN_A_ZIP if declared < math.inf else _STEP):
+            _check(size := size + file.write(piece))
+            if size > declared:
+                raise ValueError("a file in it is larger than it declares")

@@ -20,6 +20,9 @@ def check_size(path: Path, kind: str, sheet: str | None) -> None:
     size = path.stat().st_size
     if kind == "xlsx":
         with zipfile.ZipFile(path) as archive:
+            # The format allows no other packing, and zipfile would unpack others without bound.
+            if any(m.compress_type > zipfile.ZIP_DEFLATED for m in archive.infolist()):
+                raise ReadError("the workbook is not packed as spreadsheets do: save it again")
             size = sum(member.file_size for member in archive.infolist())
             if size > MAX_UNPACKED_BYTES:
                 raise ReadError(

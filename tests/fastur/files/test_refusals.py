@@ -5,8 +5,11 @@ import gzip
 import io
 import lzma
 import pickle
+import struct
+import tracemalloc
 import zipfile
 
+import numpy as np
 import pytest
 
 import fastur
@@ -14,9 +17,9 @@ from fastur._files.formats import packed
 from tests.fastur.files.written import YEARS, A, B, lines
 
 
-def zipped(members):
+def zipped(members, method=zipfile.ZIP_DEFLATED):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(file, "w", method) as archive:
         for name, content in members.items():
             archive.writestr(name, content)
     return file.getvalue()
@@ -81,3 +84,31 @@ def test_the_limit_is_on_the_unpacked_size(read, monkeypatch, pack):
     assert read(pack(PLAIN))["x"].tolist() == A
     with pytest.raises(fastur.ReadError, match="unpacks to more than"):
         read(pack(PLAIN + b"\n" * 10_000))
+
+
+def test_the_size_is_not_guessed_from_the_start(read, monkeypatch):
+    monkeypatch.setattr(packed, "MAX_UNPACKED_BYTES", 45_000_000)
+    array, file = np.zeros((5_000, 1000)), io.BytesIO()
+    array[-400:] = np.random.default_rng(0).normal(size=(400, 1000))
+    np.save(file, array)
+    assert read(gzip.compress(file.getvalue(), 1))[4_999].tolist() == array[-1].tolist()
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_member_of_a_zip_that_understates_its_size(read, method):
+    assert read(zipped({"t.csv": PLAIN}, method))["x"].tolist() == A
+    data = bytearray(zipped({"t.csv": PLAIN + bytes(80_000_000)}, method))
+    struct.pack_into("<I", data, data.rindex(b"PK\x01\x02") + 24, len(PLAIN))
+    tracemalloc.start()
+    try:
+        with pytest.raises(fastur.ReadError, match="not readable as zip"):
+            read(data)
+        assert tracemalloc.get_traced_memory()[1] < 75_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_workbook_packed_with_bzip2_is_not_unpacked(read):
+    members = {"[Content_Types].xml": "", "xl/worksheets/sheet1.xml": " " * 1000}
+    with pytest.raises(fastur.ReadError, match="not packed as spreadsheets do"):
+        read(zipped(members, zipfile.ZIP_BZIP2))
