@@ -16,7 +16,7 @@ from fastur._files.formats.delimited import delimited_tables
 from fastur._files.formats.kinds import PACKED, kind_of
 from fastur._files.formats.npy import npy_panels
 from fastur._files.formats.packed import unpack
-from fastur._files.formats.parquet import arrow_tables, parquet_tables
+from fastur._files.formats.parquet import columnar_tables
 from fastur._files.formats.tsf import tsf_panels
 from fastur._files.formats.typed import json_table, stata_table
 from fastur._files.formats.workbook import workbook_table
@@ -97,11 +97,8 @@ def _unpacked(
 
 
 def _tables(path: Path, kind: str, options: ReadOptions, stream: bool) -> Iterator[Table]:
-    cells = CELLS_IN_A_PIECE if stream else sys.maxsize
-    if kind == "parquet":
-        yield from parquet_tables(path, cells)
-    elif kind.startswith("arrow"):
-        yield from arrow_tables(path, cells, kind == "arrow stream")
+    if kind.startswith(("parquet", "arrow")):
+        yield from columnar_tables(path, kind, CELLS_IN_A_PIECE if stream else sys.maxsize)
     elif kind in ("json", "stata"):
         yield json_table(path) if kind == "json" else stata_table(path)
     elif kind == "text":

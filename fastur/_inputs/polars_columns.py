@@ -2,10 +2,11 @@
 
 import contextlib
 import datetime as dt
+import os
 import re
 import threading
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
@@ -18,29 +19,35 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 
 _PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
 _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
+_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
+_ANY_ZONE = "POLARS_IGNORE_TIMEZONE_PARSE_ERROR"
 _PERIOD_TYPE = "pandas.period"
-_REGISTRY_LOCK = threading.RLock()
+_SETTINGS_LOCK = threading.RLock()
 
 
 @contextlib.contextmanager
-def keeping_periods() -> Iterator[None]:
-    """Polars 1 loads pandas' periods as bare numbers, unless their type is registered.
+def keeping_arrow_types() -> Iterator[None]:
+    """Polars panics at a zone such as +05:30, and Polars 1 loads pandas' periods as bare numbers.
 
-    The registry is the whole process's, so it is left as it was found.
+    The settings that prevent this are the whole process's, so they are left as they were found.
     """
-    if not pl.__version__.startswith("1."):
-        yield
-        return
-    with _REGISTRY_LOCK, contextlib.ExitStack() as undo:
-        if pl.get_extension_type(_PERIOD_TYPE) is None:
+    with _SETTINGS_LOCK, contextlib.ExitStack() as undo:
+        if _ANY_ZONE not in os.environ:
+            os.environ[_ANY_ZONE] = "1"
+            undo.callback(os.environ.pop, _ANY_ZONE)
+        if pl.__version__.startswith("1.") and pl.get_extension_type(_PERIOD_TYPE) is None:
             pl.register_extension_type(_PERIOD_TYPE, pl.Extension)
             undo.callback(pl.unregister_extension_type, _PERIOD_TYPE)
         yield
 
 
-def from_arrow(table: Any) -> Any:
-    with keeping_periods():
-        return pl.from_arrow(table)
+def from_arrow(table: Any) -> pl.DataFrame:
+    for position, kind in enumerate(table.schema.types):
+        if type(kind).__name__ == "Decimal256Type":  # which Polars lacks
+            name = table.schema.names[position]
+            table = table.set_column(position, name, table[position].cast("float64"))
+    with keeping_arrow_types():
+        return cast(pl.DataFrame, pl.from_arrow(table))
 
 
 def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
@@ -61,7 +68,8 @@ def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
 def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
     numbers = counts.fill_null(0).to_numpy()
     if unit[0] in "MQYA":
-        dates = (numbers * {"M": 1, "Q": 3}.get(unit[0], 12)).astype("M8[M]")
+        early = 11 - _MONTHS.index(anchor or "DEC")  # a fiscal year is named for its end
+        dates = (numbers * {"M": 1, "Q": 3}.get(unit[0], 12) - early).astype("M8[M]")
     elif unit == "W":
         dates = (7 * numbers - 10 + _WEEKDAYS.index(anchor or "SUN")).astype("M8[D]")
     elif unit == "B":
@@ -75,6 +83,8 @@ def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
 
 def _as_numpy(column: pl.Series) -> NDArray[Any]:
     if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:
+        if re.fullmatch(r"[-+]\d\d:\d\d", zone := column.dtype.time_zone):
+            return column.to_numpy() + np.timedelta64(dt.datetime.strptime(zone, "%z").utcoffset())
         column = column.dt.replace_time_zone(None)
     elif column.dtype == pl.Time:
         column = column.to_physical().cast(pl.Duration("ns"))

@@ -117,7 +117,7 @@ def stata_table(path: Path) -> Table:
         labelled = _with_labels(pandas, path, frame)
     columns = {}
     for name, column in labelled.items():
-        values = column.to_numpy()
+        values = column.to_numpy("M8[us]" if column.dtype.kind == "M" else None)  # not seconds
         columns[name] = pl.Series(values.tolist() if values.dtype == object else values)
     return table_of(pl.DataFrame(columns), "Stata")
 

@@ -73,7 +73,9 @@ class Table(Columns):
         return self.cells.to_series(position)
 
     def text(self, position: int) -> pl.Series:
-        return self.column(position).cast(pl.String).str.strip_chars().fill_null("")
+        column = self.column(position)
+        column = column.to_physical() if column.dtype.is_temporal() else column
+        return column.cast(pl.String).str.strip_chars().fill_null("")
 
     def take(self, positions: Any) -> "Table":
         if isinstance(positions, slice) and len(self.rows[positions]) == len(self.rows):

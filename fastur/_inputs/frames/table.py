@@ -78,7 +78,9 @@ def pandas_coded(column: Any) -> Coded:
         distinct = distinct.categories.array.take(distinct.codes)
     blank = np.asarray(distinct.isna())
     if distinct.dtype.name.startswith("period"):
-        return Coded(codes, np.asarray(distinct.to_timestamp()), blank, pd.Index(distinct))
+        unit = "ns" if distinct.freqstr.endswith("ns") else "us"  # which reaches before 1677
+        starts = distinct.asfreq(unit, "start").asi8.view(f"M8[{unit}]")
+        return Coded(codes, starts, blank, pd.Index(distinct))
     if distinct.dtype.kind == "M" and (zone := zone_of(distinct.dtype)) is not None:
         index = pd.DatetimeIndex(pd.Index(distinct))
         local, utc = np.asarray(index.tz_localize(None)), np.asarray(index.tz_convert(None))
