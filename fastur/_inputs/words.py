@@ -1,23 +1,30 @@
-"""Tell at a glance whether a cell's text is a number, a date, a word or nothing."""
+"""The grammar of numbers, and whether a cell is a number, a date, a word or nothing."""
 
+import math
 import re
 
 from fastur._inputs.times.dates import looks_like_date
 
 MISSING = frozenset(
-    [
-        "",
-        *". .. ... - -- – — … : *** **** ***** na n/a n.a. #n/a #na #nv <na> nan null none".split(),
-    ]
+    "|.|..|...|-|--|–|—|…|:|***|****|*****|na|n/a|n.a.|#n/a|#na|#nv|<na>|nan|null|none".split("|")
 )
+# The parts of a number, written so that both Python and Polars can match them.
 SPACES = " \u00a0\u202f\u2009'\u2019"
 CURRENCIES = "$€£¥"
-_ROUGHLY_A_NUMBER = re.compile(
-    rf"[-+\u2212({CURRENCIES} ]*(?:inf|[.,]?\d[\d.,{SPACES}]*(?:e[-+]?\d+)?)[)%{CURRENCIES} ]*"
-    r"(?: [bcdefnprsuz]{1,2})?",
-    re.I,
+FLAGS = " [bcdefnprsuz]{1,2}"  # Eurostat's
+MULTIPLES = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
+SCALED = rf"[.,]\d+[{''.join(MULTIPLES)}]"  # without decimals, 3M may be a name or a maturity
+SEPARATORS = {".": "," + SPACES, ",": "." + SPACES}  # of thousands, for each decimal mark
+DIGITS = {
+    mark: rf"(?i:(?:(?:\d+|[1-9]\d{{0,2}}(?:[{between}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+    rf"(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)"
+    for mark, between in SEPARATORS.items()
+}
+_NUMBER = re.compile(
+    rf"[-+\u2212({CURRENCIES}\s]*(?:{'|'.join(DIGITS.values())}|\d+{SCALED})"
+    rf"[)%{CURRENCIES}\s]*(?i:{FLAGS})?"
 )
-_LONGEST_NUMBER = 500  # the pattern's time grows with the square of a run of spaces
+_LONGEST_NUMBER = 500  # characters; more digits are beyond any float
 # As R, the World Bank, Stata, pandas and footnotes write a year.
 _YEAR = re.compile(
     r"(?:X|F|y|Y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?)?"
@@ -26,7 +33,15 @@ _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01
 
 
 def looks_like_number(text: str) -> bool:
-    return len(text) <= _LONGEST_NUMBER and _ROUGHLY_A_NUMBER.fullmatch(text) is not None
+    return len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text) is not None
+
+
+def bare_number(text: str) -> float:
+    """Of a time or a code, which has no separators or units. NaN for anything else."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def is_value(cell: str) -> bool:

@@ -160,10 +160,15 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
     return [row for row, _ in pairs], [end for _, end in pairs]
 
 
+def _stand_in(quoted: re.Match[str]) -> str:
+    """For a cell in quotes, whose own commas and spaces part nothing."""
+    return "0" if is_value(quoted[1].strip()) else "x"
+
+
 def _sniff(lines: list[str], decimal: str | None) -> str:
     """The first candidate that splits most lines alike. Commas come last: numbers have them too."""
     heads = [line[:2000] for line in lines if line.strip() and not is_comment(line)]
-    bare = [re.sub(r'"[^"]*"', "x", line) for line in heads]
+    bare = [re.sub(r'"([^"]*)"', _stand_in, line) for line in heads]
     data = [line for line in bare if re.search(r"\d", line)]
     for delimiter in "\t;|":
         parted = [line for line in data if delimiter in line]
@@ -194,7 +199,7 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
     heading = delimiter.join(map(str, range(width))).encode() + b"\n"
     with contextlib.suppress(pl.exceptions.PolarsError):
         cells = pl.read_csv(heading + text, separator=delimiter, infer_schema=False)
-        if cells.height == lines and not (b'"' in text and delimiter.encode() + b' "' in text):
+        if cells.height == lines and not _has_spaces_before_quotes(text, delimiter):
             return cells, np.arange(1, lines + 1)
     # Ragged rows, stray quotes and line breaks inside cells: slower, and exact about lines.
     rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)
@@ -204,6 +209,12 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
         {str(i): pl.Series(column[:-1], dtype=pl.String) for i, column in enumerate(columns)}
     )
     return cells, np.array([0, *ends][:-1], np.int64) + 1
+
+
+def _has_spaces_before_quotes(text: bytes, delimiter: str) -> bool:
+    """Polars would take such quotes for part of the cell."""
+    pattern = rb'[\n%s] +"' % re.escape(delimiter.encode())
+    return b'"' in text and b' "' in text and re.search(pattern, b"\n" + text) is not None
 
 
 def _parse_wide(text: bytes, delimiter: str, width: int) -> pl.DataFrame | None:

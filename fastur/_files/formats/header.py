@@ -22,8 +22,7 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         if header_row > len(rows):
             raise ReadError(f"--header-row {header_row}: the file has only {len(rows)} rows")
         return (header_row - 1, header_row) if header_row else (None, 0)
-    filled = {i: [cell.strip() for cell in row[:_CELLS_LOOKED_AT]] for i, row in enumerate(rows)}
-    filled = {i: row for i, row in filled.items() if any(row)}
+    filled = {i: cells for i, cells in enumerate(map(_glimpse, rows)) if any(cells)}
     if not filled:
         raise ReadError("the file is empty")
     words = {i: sum(map(is_word, row)) for i, row in filled.items()}
@@ -71,6 +70,15 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         lambda i: i not in valued and words[i] > usual_words, (i for i in filled if i > header)
     )
     return header, max([header, *units]) + 1
+
+
+def _glimpse(row: Row) -> list[str]:
+    """Its first cells, and its first values if a series starts too late to be among those."""
+    cells, half = [cell.strip() for cell in row[:_CELLS_LOOKED_AT]], _CELLS_LOOKED_AT // 2
+    later = list(itertools.islice(filter(None, row[_CELLS_LOOKED_AT:]), half))
+    if any(map(is_value, later)) and not any(map(is_value, cells[half:])):
+        return cells[:half] + [cell.strip() for cell in later]
+    return cells
 
 
 def describe_header(header: int | None, first: int) -> list[str]:

@@ -10,7 +10,6 @@ from fastur._inputs.words import is_value, looks_like_number
 
 _COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
 _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
-_GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 
 
 def count_of(byte: bytes, text: bytes) -> int:
@@ -47,12 +46,11 @@ def parted_by_spaces(lines: Sequence[str]) -> bool:
 
     def is_parted(line: str) -> bool:
         cells = line.split()
-        if len(cells) < 2 or _GROUPED_DIGITS.fullmatch(line.strip()):
+        if len(cells) < 2 or is_value(line.strip()):
             return False
         if "," in line and any(is_value(cell.strip()) for cell in line.split(",")):
             return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
-        dated = is_value(line.strip()) and not looks_like_number(line.strip())
-        return not dated and is_value(cells[-1])
+        return is_value(cells[-1])
 
     return 2 * sum(map(is_parted, lines)) > len(lines)
 
@@ -61,8 +59,8 @@ def parted_by_tabs_and_spaces(lines: Sequence[str]) -> bool:
     """Whether what lies between tabs is, in most of these lines, still several numbers."""
 
     def is_several(cell: str) -> bool:
-        numbers = all(re.fullmatch(r"[-+]?\d+(\.\d+)?", part) for part in cell.split())
-        return numbers and len(cell.split()) > 1 and not _GROUPED_DIGITS.fullmatch(cell.strip())
+        parts = cell.split()
+        return len(parts) > 1 and all(map(looks_like_number, parts)) and not is_value(cell.strip())
 
     return 2 * sum(any(map(is_several, line.split("\t")[:40])) for line in lines) > len(lines)
 

@@ -1,5 +1,6 @@
 """Excel workbooks."""
 
+import itertools
 import logging
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from fastur._files.formats.workbook_size import check_size
 from fastur._inputs.cells.table import Table
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.words import is_word
 
 _FEWEST_NUMBERS = 6  # a sheet with fewer holds notes
+_FEWER_IN_CONTENTS = 4  # times as many numbers has a sheet, at least, as the list of its series
 
 # Without a handler, Python prints the reader's remarks on a damaged file above our one line.
 logging.getLogger("calamine").addHandler(logging.NullHandler())
@@ -51,15 +54,22 @@ def _choose_sheet(book: Any, wanted: str | None) -> tuple[str, pl.DataFrame]:
     if wanted is not None:
         names = [names[find_name(wanted, names, f"--sheet: no sheet is named {wanted!r}")]]
     sheets = {name: _load(book, name, "float") for name in names}
-    with_data = [
-        name
-        for name, sheet in sheets.items()
-        if sheet.width and sum(sheet.count().row(0)) >= _FEWEST_NUMBERS
-    ]
+    counts = {name: sum(sheet.count().row(0)) for name, sheet in sheets.items() if sheet.width}
+    with_data = [name for name, count in counts.items() if count >= _FEWEST_NUMBERS]
+    for name, other in itertools.permutations(with_data, 2):
+        if _FEWER_IN_CONTENTS * counts[name] < counts[other] and _lists(book, name, other):
+            with_data = [kept for kept in with_data if kept != name]
     if len(with_data) > 1:
         raise ReadError(f"several sheets hold numbers ({listing(with_data)}): choose with --sheet")
     name = (with_data or names)[0]
     return name, sheets[name]
+
+
+def _lists(book: Any, contents: str, other: str) -> bool:
+    """Whether a column of one sheet names most of the other's columns."""
+    tops = [set(filter(None, c)) for c in _load(book, other, "string").head(ROWS_LOOKED_AT)]
+    columns = (set(filter(is_word, c.drop_nulls())) for c in _load(book, contents, "string"))
+    return any(2 * len({min(top & c) for top in tops if top & c}) > len(tops) for c in columns)
 
 
 def _exact_text(text: pl.DataFrame, numbers: pl.DataFrame) -> pl.DataFrame:

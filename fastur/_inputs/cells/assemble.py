@@ -139,10 +139,8 @@ class Assembler:
             else:
                 values[texts], words[texts] = shaped
             self._options.decimal = parsed.decimal
-            if parsed.decimal == ",":
-                self._report.remark("decimal commas")
-            elif parsed.decimal and cells.str.contains(r"\d,\d{3}").any():
-                self._report.remark("commas as thousands separators")
+            for remark in ["decimal commas"] * (parsed.decimal == ",") + parsed.remarks:
+                self._report.remark(remark)
         return values, words
 
     def _report_words(self, table: Table, words: Flags, columns: list[int]) -> None:

@@ -9,6 +9,7 @@ import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
+from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Floats
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
@@ -16,13 +17,9 @@ _USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
 
 
 def split_codes(na_values: Sequence[Any]) -> tuple[list[float], list[str]]:
-    numbers, words = [], []
-    for code in na_values:
-        try:
-            numbers.append(float(str(code).replace(",", ".")))
-        except ValueError:
-            words.append(str(code).strip())
-    return numbers, words
+    codes = {str(code).strip(): bare_number(str(code)) for code in na_values}
+    words = [text for text, number in codes.items() if np.isnan(number)]
+    return [number for text, number in codes.items() if text not in words], words
 
 
 def without_words(table: Table, words: list[str]) -> Table:

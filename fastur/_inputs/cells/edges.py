@@ -33,12 +33,18 @@ def data_rows(
             found = numbers > words[:, rows].sum(axis=0)
             below = len(found) - 1 - int(found[::-1].argmax())
             apart = part.rows - np.arange(len(found)) > part.rows[below] - below
-            found |= ~prose & ~apart
+            prose[:below] = False
+            found |= ~np.logical_or.accumulate(prose) & ~apart  # notes go on to the end
         else:
             found = (numbers > 0) | ~words[:, rows].any(axis=0)
         return np.asarray(found, bool)
 
-    units = int(is_data(slice(_MOST_UNITS + 1)).argmax()) if first and times is not None else 0
+    top = slice(_MOST_UNITS + 1)
+    begun = ~np.isnan(values[:, top]).all(axis=0)
+    for position in roles.ids:  # where each row is a series, its units have no name
+        begun |= (table.take(top).text(position) != "").to_numpy()
+    headed = first and (times is not None or bool(roles.ids))
+    units = int((begun if times is None else is_data(top)).argmax()) if headed else 0
     notes = int(is_data(slice(-_MOST_NOTES, None))[::-1].argmax()) if last else 0
     return slice(units, len(table.rows) - notes)
 

@@ -10,21 +10,14 @@ import polars as pl
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.survey import Column
-from fastur._inputs.times.dates import month_number
+from fastur._inputs.times.dates import part_of_year
 from fastur._inputs.words import heading_time
 
-_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])", re.I)
 _MONTH = re.compile(r"m?0?([1-9]|1[0-2])", re.I)
 
 
 def _part(text: str) -> str | None:
-    """What follows a year to make a date of it."""
-    if quarter := _QUARTER.fullmatch(text):
-        return f"Q{quarter[1]}"
-    month = (
-        int(found[1]) if (found := _MONTH.fullmatch(text)) else len(text) > 2 and month_number(text)
-    )
-    return f"{month:02}" if month else None
+    return f"{month[1]:0>2}" if (month := _MONTH.fullmatch(text)) else part_of_year(text)
 
 
 def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:

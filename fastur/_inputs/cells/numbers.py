@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from fastur._inputs.options import ReadError
-from fastur._inputs.words import CURRENCIES, MISSING, SPACES
+from fastur._inputs.words import CURRENCIES, DIGITS, FLAGS, MISSING, MULTIPLES, SCALED, SEPARATORS
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 
@@ -15,6 +15,7 @@ class Numbers(NamedTuple):
     values: Floats  # NaN for a missing value or a word
     words: Flags  # where a cell is neither a number nor a sign for a missing one
     decimal: str | None  # the mark, if the cells or the caller settled it
+    remarks: list[str]
 
 
 def copy_numbers(column: pl.Series, out: Floats) -> Floats:
@@ -24,12 +25,8 @@ def copy_numbers(column: pl.Series, out: Floats) -> Floats:
 
 def _under(cells: pl.Series, decimal: str) -> pl.Series:
     """The cells' values with this decimal mark; null where they break its rules."""
-    groups = re.escape("," if decimal == "." else ".") + SPACES
-    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    fits = cells.str.contains(
-        rf"(?i)^[-+]?(?:(?:{whole})(?:\{decimal}\d*)?(?:e[-+]?\d+)?|inf(?:inity)?)$"
-    )
-    plain = cells.str.replace_all(f"[{groups}]", "").str.replace(",", ".", literal=True)
+    fits = cells.str.contains(f"^[-+]?{DIGITS[decimal]}$")
+    plain = cells.str.replace_all(f"[{SEPARATORS[decimal]}]", "").str.replace(",", ".")
     return plain.cast(pl.Float64, strict=False).set(~fits, None)
 
 
@@ -44,14 +41,13 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
     """One decimal mark holds for all the cells: the one that explains more of them."""
     values = cells.cast(pl.Float64, strict=False)
     if values.null_count() == cells.null_count() and _means_point(cells, decimal, delimiter):
-        return Numbers(
-            copy_numbers(values, np.empty(len(cells))), np.zeros(len(cells), bool), decimal
-        )
+        numbers = copy_numbers(values, np.empty(len(cells)))
+        return Numbers(numbers, np.zeros(len(cells), bool), decimal, [])
 
     cells = cells.fill_null("").str.strip_chars()
     if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs
         cells = cells.str.normalize("NFKC")
-    cells = cells.str.replace(r"([\d:]) [bcdefnprsuz]{1,2}$", "${1}")  # Eurostat's flags
+    cells = cells.str.replace(rf"([\d:]){FLAGS}$", "${1}")
     absent = cells.str.to_lowercase().is_in(list(MISSING))
     cells = cells.set(absent, "")
     scale: Any = 1.0
@@ -60,11 +56,19 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
         cells = cells.str.replace(r"^\((.*)\)$", "-${1}")
         scale = np.where(cells.str.ends_with("%").to_numpy(), 100.0, 1.0)
         cells = cells.str.replace(r"\s*%$", "")
+    remarks = []
+    if cells.str.contains(f"{SCALED}$").any():
+        remarks.append("K, M and B as thousands, millions and billions")
+        for letter, power in MULTIPLES.items():
+            cells = cells.str.replace(f"{letter}$", power)
     readings = {mark: _under(cells, mark) for mark in ([decimal] if decimal else ".,")}
     if decimal is None:
         decimal = _likelier_mark(cells, readings, delimiter)
     values = readings[decimal or "."]
-    return Numbers(values.to_numpy() / scale, (values.is_null() & ~absent).to_numpy(), decimal)
+    if decimal == "." and cells.str.contains(r"\d,\d{3}").any():
+        remarks.append("commas as thousands separators")
+    words = (values.is_null() & ~absent).to_numpy()
+    return Numbers(values.to_numpy() / scale, words, decimal, remarks)
 
 
 def _likelier_mark(cells: pl.Series, readings: dict[str, pl.Series], delimiter: str) -> str | None:

@@ -80,13 +80,13 @@ def _doubts_about_ids(survey: Survey, ids: tuple[int, ...], unseen: bool) -> lis
     names, flag = listing([table.heading(i) for i in ids]), table.option("id_col")
     if unseen or (table.is_frame and not survey.time and not set(ids) <= set(table.index)):
         doubts.append(f"column {names} was taken to name the series; see {flag}")
-    if len(survey.time) == 1 and (year := survey.column(survey.time[0])).part == "year":
+    if len(survey.time) == 1 and (year := survey.column(survey.time[0])).holds_years:
         doubts += [
             f"column {table.heading(i)!r} was taken to name series, but may divide each year;"
             f" if so, join it with {table.heading(year.position)!r} into a date,"
             f" and if not, pass it as {flag}"
             for i in ids
-            if survey.column(i).is_calendar and survey.column(i).distinct > 1
+            if ((c := survey.column(i)).is_calendar or c.divides_years) and c.distinct > 1
         ]
     if not survey.time and not table.is_frame:
         own = [table.coded(i) for i in ids]

@@ -25,9 +25,15 @@ from fastur._inputs.roles.headings import (
     part_of_date,
     role_key,
 )
-from fastur._inputs.times.dates import is_part_of_year, is_season_or_weekday, looks_like_date
+from fastur._inputs.times.dates import is_calendar_word, looks_like_date, part_of_year
 from fastur._inputs.times.reading import times_of_values
-from fastur._inputs.times.ticks import AmbiguousDatesError, Times, fiscal_year, times_of_numbers
+from fastur._inputs.times.ticks import (
+    AmbiguousDatesError,
+    Times,
+    fiscal_year,
+    time_number,
+    times_of_numbers,
+)
 from fastur._inputs.words import MISSING, is_value
 from fastur.kernels.runtime.arrays import Floats
 
@@ -75,14 +81,14 @@ class Column:
     def numbers(self) -> Floats:
         if self._kind in "fiub":
             return self._sample.astype(np.float64)
-        numbers: Floats = np.array([_number(text) for text in self._texts])
+        numbers: Floats = np.array([time_number(text) for text in self._texts])
         return numbers[np.isfinite(numbers)]
 
     @functools.cached_property
     def _distinct_numbers(self) -> Floats:
         distinct = self._table.coded(self.position).distinct
         if distinct.dtype.kind not in "fiub":
-            distinct = np.array([_number(str(value)) for value in distinct])
+            distinct = np.array([time_number(str(value)) for value in distinct])
         return distinct.astype(np.float64)
 
     def every_number(self) -> Floats:
@@ -145,23 +151,27 @@ class Column:
         return self.key.startswith("__") or self.key in ROW_NAMES
 
     @property
+    def holds_years(self) -> bool:
+        by_numbers = self.is_whole and could_be_years(self.numbers)
+        return (self.part == "year" or by_numbers) and not self.has_dates
+
+    @property
     def has_fiscal_years(self) -> bool:
         return self._mostly(lambda text: fiscal_year(text) != text)
 
     @property
     def divides_years(self) -> bool:
-        """Whether it holds nothing but the likes of Jan or DJF."""
-        if len(set(self._texts)) < 4 or not all(map(is_part_of_year, set(self._texts))):
+        """Whether it holds nothing but the likes of Jan, DJF or Q1."""
+        if len(set(self._texts)) < 4 or not all(map(part_of_year, set(self._texts))):
             return False
-        texts = self._table.coded(self.position).texts() or ()
-        return all(map(is_part_of_year, filter(None, texts)))
+        return all(map(part_of_year, filter(None, self._table.coded(self.position).texts() or ())))
 
     @property
     def is_calendar(self) -> bool:
         """Whether its heading or its words suggest a part of the time, and so no id."""
         # Words under day_type or time_zone are no times, but numbers under week_no are.
         named = hints_at_time(self.key.rpartition("_")[2] if self.has_words else self.key)
-        return named or self._mostly(lambda t: is_season_or_weekday(t) or is_part_of_year(t))
+        return named or self._mostly(is_calendar_word)
 
     @property
     def numbers_rows(self) -> bool:
@@ -196,13 +206,6 @@ class Column:
         numbers = self.numbers
         fits = self.is_whole and numbers.min() >= (part != "hour") and numbers.max() <= PARTS[part]
         return bool(fits and len(numbers) > 2 and np.mean(abs(np.diff(numbers)) <= 1) > 0.7)
-
-
-def _number(text: str) -> float:
-    try:
-        return float(fiscal_year(text).replace(",", "."))
-    except ValueError:
-        return np.nan
 
 
 class Survey:
@@ -260,8 +263,13 @@ class Survey:
         chosen = _time_columns(indexed) or _time_columns(usable)
         if not chosen and len(table.index) > 1:  # pandas puts time innermost
             chosen = [c for c in free if c.position == table.index[-1] and c.is_whole]
-        if len(chosen) == 1 and chosen[0].part == "year" and not chosen[0].has_dates:
-            chosen += [c for c in free if c not in chosen and c.divides_years][:1]
+        if len(chosen) == 1 and (year := chosen[0]).holds_years:
+            # Under a heading of their own, Q1 to Q4 may be quartiles.
+            within = (c for c in free if c.divides_years and (c.is_calendar or not c.key))
+            if part := next(within, None):
+                year.part, chosen = "year", [year, part]
+        if chosen and chosen[0].has_dates:
+            self.times = [c for c in self.times if c in chosen or not _only_abbreviates(c)]
         self.times += [column for column in chosen if column not in self.times]
         self.time = tuple(column.position for column in chosen)
         if chosen and chosen[0].is_whole:
@@ -272,6 +280,12 @@ class Survey:
     def column(self, position: int) -> Column:
         found = (column for column in self.columns if column.position == position)
         return next(found, None) or Column(self.table, position)
+
+
+def _only_abbreviates(column: Column) -> bool:
+    """Whether a heading such as MO or HR stands over numbers that are no months or hours."""
+    short = len(column.key) == 2 and column.part not in (None, "year") and column.is_whole
+    return short and not (is_cyclic(column.key, column.numbers) and column.numbers.min() >= 0)
 
 
 def _starts_a_date(year: Column, columns: list[Column]) -> bool:

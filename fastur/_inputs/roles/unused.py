@@ -30,7 +30,7 @@ def doubts_about_times(survey: Survey, ids: Sequence[int], values: Sequence[int]
         and not c.has_words
         and c.filled
     ]
-    if named:
+    if named and not any(survey.column(position).has_dates for position in survey.time):
         doubts.append(
             f"column {listing(named)} is named like a time, but its numbers follow no calendar,"
             f" so it was taken for a series; see {flag} and {table.option('value_col')}"

@@ -49,27 +49,26 @@ _SEASONS = ["djfmamjjasondj"[i : i + 3] for i in range(12)]
 _SEASON_OR_WEEKDAY = re.compile(
     r"winter|spring|summer|autumn|fall|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.I
 )
+_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])|([1-4])(?:\.|st|nd|rd|th) quart(?:er|al)", re.I)
 Parts = dict[str, str]
 
 
-def month_number(name: str) -> int:
-    """0 if it is no month."""
+def _month_number(name: str) -> int:
+    """0 if it is no month, or season such as DJF."""
     name = name.lower().rstrip(".")
     matches = (i for i, names in enumerate(_MONTHS, 1) if any(n.startswith(name) for n in names))
-    return next(matches, 0)
+    return _SEASONS.index(name) + 1 if name in _SEASONS else next(matches, 0)
 
 
-def _month_or_season(name: str) -> int:
-    return _SEASONS.index(name) + 1 if name in _SEASONS else month_number(name)
+def part_of_year(text: str) -> str | None:
+    """For a month's or a quarter's name: what follows a year to make a date of it."""
+    if quarter := _QUARTER.fullmatch(text):
+        return f"Q{quarter[1] or quarter[2]}"
+    return f"{month:02}" if len(text) > 2 and (month := _month_number(text)) else None
 
 
-def is_part_of_year(text: str) -> bool:
-    """Such as Jan or DJF."""
-    return len(text) > 2 and _month_or_season(text.lower()) > 0
-
-
-def is_season_or_weekday(text: str) -> bool:
-    return _SEASON_OR_WEEKDAY.fullmatch(text) is not None
+def is_calendar_word(text: str) -> bool:
+    return bool(_SEASON_OR_WEEKDAY.fullmatch(text) or (len(text) > 2 and _month_number(text)))
 
 
 def _parts(text: str) -> Parts | dt.datetime | None:
@@ -128,7 +127,7 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     elif "semester" in parts:
         month = 6 * int(parts["semester"]) - 5
     elif "name" in parts:
-        month = _month_or_season(parts["name"])
+        month = _month_number(parts["name"])
     hour = int(parts.get("hour", 0))
     if "half" in parts:
         hour = hour % 12 + 12 * (parts["half"] == "pm")

@@ -12,7 +12,7 @@ from fastur._base.calendar import Calendar
 from fastur._inputs.columns import Coded, Columns, together
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.times.dates import date_readings
+from fastur._inputs.times.dates import date_readings, part_of_year
 from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
@@ -160,6 +160,8 @@ def _years(table: Columns, position: int, next_part: str | None) -> list[str] | 
 
 def _part_text(table: Columns, within: list[int], parts: Mapping[int, str | None], row: int) -> str:
     text = table.cell(within[0], row).removesuffix(".0") if within else "1"
+    if named := part_of_year(text):
+        return named
     if within and parts[within[0]] in ("quarter", "week"):
         text = str(parts[within[0]])[0] + text.lstrip("QqWw")
     return text

@@ -10,6 +10,7 @@ import numpy as np
 from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar, Stamps, week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.sessions import learned_calendar
+from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
@@ -57,6 +58,8 @@ def times_of_dates(dates: Stamps, offsets: Integers | None = None, zone: str = "
     `offsets` say how far each is ahead of UTC, in microseconds, if they have a zone.
     """
     valid = ~np.isnat(dates)
+    if offsets is not None:
+        valid &= (dates - offsets.astype("m8[us]")).astype("M8[D]") >= np.datetime64("0001-01-01")
     if not valid.all():
         rows = np.where(valid, np.arange(len(dates)), valid.argmax())
         dates = dates[rows] if valid.any() else np.zeros(len(dates), "M8[D]")
@@ -181,11 +184,9 @@ def fiscal_year(text: str) -> str:
     return match[1] if len(match[1]) == 4 else ("20" if match[1] < "50" else "19") + match[1]
 
 
-def _number(text: str) -> float:
-    try:
-        return float(_FOOTNOTE.sub("", fiscal_year(text)).replace(",", "."))
-    except ValueError:
-        return np.nan
+def time_number(text: str) -> float:
+    """A count, or a year however it is marked. NaN for anything else."""
+    return bare_number(_FOOTNOTE.sub("", fiscal_year(text)))
 
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:
@@ -200,7 +201,7 @@ def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times
     }
     most = max(times.valid.sum() for times in readings.values())
     if most < len(texts):
-        numbers = np.array([_number(text) for text in texts])
+        numbers = np.array([time_number(text) for text in texts])
         if np.isfinite(numbers).sum() > most:
             return times_of_numbers(numbers)
     best = [times for times in readings.values() if times.valid.sum() == most]

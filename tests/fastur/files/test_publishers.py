@@ -1,0 +1,128 @@
+"""The ways in which statistical offices, central banks and brokers lay out their tables."""
+
+import calendar
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastur
+from fastur._inputs.words import looks_like_number
+from tests.fastur.files.saved import xlsx
+from tests.fastur.files.written import YEARS, A, assert_problems, lines
+
+Y = [round(50 + (i * i % 17) / 4, 2) for i in range(24)]
+MONTHS = [f"{2001 + i // 12}-{i % 12 + 1:02}" for i in range(24)]
+
+
+def assert_series(data, expected):
+    assert {name: values.tolist() for name, values in data.items()} == expected
+    assert not data.problems
+
+
+@pytest.mark.parametrize("heading", [";;kelp", "Time;;kelp", "year;;kelp"])
+@pytest.mark.parametrize(
+    ("parts", "last"),
+    [
+        (calendar.month_name[1:], "2002-12"),
+        (["Q1", "Q2", "Q3", "Q4"], "2006Q4"),
+        ([f"{i}. Quartal" for i in range(1, 5)], "2006Q4"),
+        (["1st quarter", "2nd quarter", "3rd quarter", "4th quarter"], "2006Q4"),
+    ],
+)
+def test_years_beside_their_parts_with_no_headings(read, heading, parts, last):
+    rows = [f"{2001 + i // len(parts)};{parts[i % len(parts)]};{y}" for i, y in enumerate(Y)]
+    data = read("|".join([heading, *rows]))
+    assert_series(data, {"kelp": Y})
+    assert data.times("kelp")[-1] == last
+
+
+def test_quartiles_stay_series_with_a_warning(read):
+    rows = [f"{2001 + i // 4},Q{i % 4 + 1},{y}" for i, y in enumerate(Y)]
+    data = read("|".join(["year,quartile,income", *rows]))
+    assert data["Q2"].tolist() == Y[1::4]
+    assert_problems(data, ["may divide each year"])
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t", ",", " "])
+def test_every_cell_in_quotes(read, delimiter):
+    text = '"when";"kelp"|' + lines('"{}";"{}"', MONTHS, Y)
+    assert_series(read(text.replace(";", delimiter)), {"kelp": Y})
+
+
+def test_long_titles_with_flags_and_dates_of_revision(read):
+    names = [f"Kelp at pier {i} (base 100 in 2010, or so)" for i in range(60)]
+    rows = [
+        ["Label", *(cell for name in names for cell in (name, "Flags"))],
+        ["Last revised", *["2020-01-15 09:30", ""] * 60],
+        ["Period", *[""] * 120],
+        *([month, *[y, "A"] * 60] for month, y in zip(MONTHS, Y, strict=True)),
+    ]
+    text = "|".join(";".join(f'"{cell}"' for cell in row) for row in rows)
+    assert_series(read(text), dict.fromkeys(names, Y))
+
+
+@pytest.mark.parametrize("notes", ["", '|"Note: made up."|"Office of Kelp"'])
+def test_spaces_before_quotes_and_notes_that_go_on(read, notes):
+    values = ",".join(map(str, A))
+    text = f'Code,Place,2001,2002,2003,2004| "00","Avalon",{values}| "01","Brigg",{values}'
+    assert_series(read(text + notes), {"00": A, "01": A})
+
+
+def test_units_below_a_header_of_dates(read):
+    rows = [["Product", *MONTHS], ["", "2010=100"], ["Reed"], ["Kelp", *map(str, Y)]]
+    data = read("|".join(map(",".join, rows)))
+    assert (list(data), data["Kelp"].tolist(), data.problems) == (["Reed", "Kelp"], Y, [])
+
+
+def test_rows_that_start_late_below_metadata(read):
+    quarters = [f"{1990 + i // 4}-Q{i % 4 + 1}" for i in range(100)]
+    top = 'Dataset,"Toy prices"|Retrieved on,Mon Jan 05 2015|Frequency,Quarterly|Area,Time Period,'
+    rows = [f"{area},Q:{area}" + "," * 77 + ",".join(map(str, Y)) for area in ("AV", "BR", "CO")]
+    data = read("|".join([top + ",".join(quarters), *rows]))
+    assert (list(data), data.times("BR")[76]) == (["AV", "BR", "CO"], "2009Q1")
+    np.testing.assert_array_equal(data["BR"], [np.nan] * 76 + Y)
+
+
+@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ",")])
+def test_thousands_millions_and_billions(read, delimiter, mark):
+    text = "year;traded|" + lines("{};{}", YEARS, ["48.71K", "-49.4M", "2B", "950"])
+    data = read(text.replace(";", delimiter).replace(".", mark))
+    assert_series(data, {"traded": [48_710, -49_400_000, 2e9, 950]})
+    assert "K, M and B" in data.description
+
+
+def test_maturities_are_no_millions(read):
+    assert_series(read("year,term,rate|" + lines("{},3M,{}", YEARS, A)), {"rate": A})
+    assert_series(read(",1M,3M|" + lines("{0},{1},{1}", YEARS, A)), {"1M": A, "3M": A})
+
+
+@pytest.mark.parametrize(
+    "cell", ["1,234.5", "1 234,5", "(2.5)", "$3", "4.5%", "1.5 p", "1.5K", "1.2.3", "1,23,4", "4K5"]
+)
+def test_a_glance_and_the_parser_agree_on_numbers(read, cell):
+    data = read("year;x|" + lines("{};{}", YEARS, [1, 2, cell, 4]))
+    assert np.isfinite(data["x"][2]) == looks_like_number(cell)
+
+
+def data_sheet(codes):
+    dates = map(dt.datetime.fromisoformat, (f"{month}-01" for month in MONTHS))
+    return [["Code", *codes], *([date, *[y] * 4] for date, y in zip(dates, Y, strict=True))]
+
+
+def test_a_sheet_that_only_lists_the_series(read):
+    codes = ["K1", "R1", "M1", "F1"]
+    contents = [["Item", "Code", "Count", "Month"], *(["Landed", code, 24, 3] for code in codes)]
+    sheets = {"Index": contents, "Data1": data_sheet(codes)}
+    assert_series(read(xlsx(sheets)), dict.fromkeys(codes, Y))
+    with pytest.raises(fastur.ReadError, match=r"\('Data1', 'Short'\)"):
+        read(xlsx(sheets | {"Short": data_sheet(codes)[:3]}))
+
+
+@pytest.mark.parametrize("name", ["dy", "MO", "HR"])
+@pytest.mark.parametrize("values", [Y, np.round(np.multiply(Y, 40))])
+def test_a_series_with_a_short_name_beside_dates(read, name, values):
+    frame = pd.DataFrame({name: values, "x": Y}, pd.to_datetime(MONTHS))
+    assert fastur.kpss(frame).names.tolist() == [name, "x"]
+    assert_series(read(frame.to_csv(index_label="date")), {name: list(values), "x": Y})
