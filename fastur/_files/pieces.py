@@ -6,14 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from fastur._inputs.cells.edges import describe
 from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.words import is_value, is_word, looks_like_number
 from fastur.kernels.runtime.arrays import Integers
-
-Piece = tuple[Table, bool]  # and whether it is the file's last
-
 
 _BREAKS_LOOKED_AT, _MOST_TITLES = 200, 8
 
@@ -40,32 +36,19 @@ def without_empty_rows(table: Table) -> Table:
     ]
     filled = (pl.concat(texts).str.strip_chars().fill_null("") != "").to_numpy()
     empty = suspects[~filled.reshape(rows.width, -1).any(axis=0)]
-    if not len(empty):
-        return table
-    kept = np.setdiff1d(np.arange(len(table.rows)), empty, assume_unique=True)
-    return table.take(kept)
-
-
-def report_cut_off(tables: Iterable[Table], report: Report) -> Iterator[Table]:
-    for table in tables:
-        if table.cut_off:
-            template = "{} row has too few cells and no line break, so the file may be cut off"
-            report.problem(template, 1, [describe(table, len(table.rows) - 1)])
-        yield table
+    return table.take(np.delete(np.arange(len(table.rows)), empty)) if len(empty) else table
 
 
 def first_table(tables: Iterable[Table], report: Report) -> Iterator[Table]:
     """Stop where another table begins below this one."""
     for table in tables:
-        if table.rows[-1] - table.rows[0] < len(table.rows):
-            yield table
-            continue
         # A file with a blank line after every row has too many breaks to look at them all.
-        breaks = np.flatnonzero(np.diff(table.rows) > 1)[:_BREAKS_LOOKED_AT] + 1
-        for start in breaks.tolist():
+        broken = table.rows[-1] - table.rows[0] >= len(table.rows)
+        breaks = np.flatnonzero(np.diff(table.rows) > 1 if broken else []) + 1
+        for start in breaks[:_BREAKS_LOOKED_AT].tolist():
             if (header := _next_header(table, start)) is not None:
-                cure = f"from {describe(table, start)}; --header-row {table.rows[header]} reads it"
-                report.problem("{} more table below the first was left out", 1, [cure])
+                cure = f"from {table.describe(start)}; --header-row {table.rows[header]} reads it"
+                report.problem("{} more table below the first was left out", [cure])
                 yield table.take(slice(start))
                 return
         yield table
@@ -94,29 +77,27 @@ def _next_header(table: Table, start: int) -> int | None:
 
 
 def joined(tables: Iterable[Table]) -> Table:
-    first, *rest = tables
+    first, *rest = tables = list(tables)
     if not rest:
         return first
-    cells = pl.concat([table.cells for table in (first, *rest)], how="diagonal_relaxed")
-    rows = np.concatenate([table.rows for table in (first, *rest)])
-    return dataclasses.replace(
-        first, cells=cells, rows=rows, share=first.share + sum(t.share for t in rest)
-    )
+    cells = pl.concat([table.cells for table in tables], how="diagonal_relaxed")
+    rows, share = np.concatenate([t.rows for t in tables]), sum(t.share for t in tables)
+    return dataclasses.replace(first, cells=cells, rows=rows, share=share, is_last=rest[-1].is_last)
 
 
-def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Piece]:
+def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Table]:
     """Join small tables, such as a folder's parts. A small rest joins the piece before it."""
     ready: list[Table] = []
     waiting: list[Table] = []
     cells = 0
-    for table in tables:
+    for number, table in enumerate(tables):
         waiting.append(table)
-        cells += table.cells.height * table.cells.width
+        table.is_first, cells = number == 0, cells + table.cells.height * table.cells.width
         if cells >= fewest_cells:
-            yield from ((piece, False) for piece in ready)
+            yield from (dataclasses.replace(piece, is_last=False) for piece in ready)
             ready, waiting, cells = [joined(waiting)], [], 0
     if ready or waiting:
-        yield joined(ready + waiting), True
+        yield joined(ready + waiting)
 
 
 class _Seen:
@@ -138,33 +119,34 @@ class _Seen:
         return len(hashes)
 
 
-def distinct_series(pieces: Iterable[Piece], ids: Sequence[int]) -> Iterator[Piece]:
+def distinct_series(pieces: Iterable[Table], ids: Sequence[int]) -> Iterator[Table]:
     """For a table with a row a series: make sure that these ids go on telling them apart."""
     seen = _Seen(ids)
-    for table, last in pieces:
+    for table in pieces:
         rows = np.arange(len(table.rows))
-        if last:  # notes may repeat each other
+        if table.is_last:  # notes may repeat each other
             rows = rows[table.text(table.cells.width // 2).to_numpy() != ""]
         if seen.add(table, rows) < len(rows):
             raise NotGroupedError
-        yield table, last
+        yield table
 
 
-def whole_series(pieces: Iterable[Piece], ids: Sequence[int]) -> Iterator[Piece]:
+def whole_series(pieces: Iterable[Table], ids: Sequence[int]) -> Iterator[Table]:
     """For a long table: carry each piece's last series over to the next piece."""
     carried: list[Table] = []
     seen = _Seen(ids)
-    for piece, last in pieces:
-        table = joined([*carried, piece])
+    for piece in pieces:
+        table, last = joined([*carried, piece]), piece.is_last
         changes = np.zeros(len(table.rows) - 1, bool)
         for position in ids:
             codes = table.coded(position).codes
             changes |= codes[1:] != codes[:-1]
         starts = np.r_[0, np.flatnonzero(changes) + 1]
         seen.add(table, starts if last else starts[:-1])
-        cut, share = len(table.rows) if last else int(starts[-1]), table.share
-        carried = [dataclasses.replace(table.take(slice(cut, None)), share=0.0 if cut else share)]
+        cut = len(table.rows) if last else int(starts[-1])
+        rest = table.take(slice(cut, None))
+        carried = [dataclasses.replace(rest, share=0.0, is_first=False) if cut else rest]
         table = table.take(slice(cut))
         del piece, codes
         if cut:
-            yield table, last
+            yield table

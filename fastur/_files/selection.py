@@ -27,8 +27,7 @@ class Preparer:
         keys = set(map(heading_key, self._report.value_columns))
         return [str(name) for name in self._options.columns or () if heading_key(name) not in keys]
 
-    def prepare(self, dataset: Dataset) -> Dataset:
-        panel = dataset._panel
+    def prepare(self, panel: Panel) -> Dataset:
         if isinstance(panel.names, list):
             told_apart(panel.names, self._report)
         if self._wanted():
@@ -59,11 +58,9 @@ class Preparer:
         return np.array(list(dict.fromkeys(rows)), np.int64)
 
     def check_all_found(self) -> None:
-        absent = [name for name in self._wanted() if name not in self._found]
-        if absent:
-            raise ReadError(
-                f"no series is named {listing(absent)}; the file has {listing(self._examples)}"
-            )
+        if absent := [name for name in self._wanted() if name not in self._found]:
+            known = listing(self._examples)
+            raise ReadError(f"no series is named {listing(absent)}; the file has {known}")
 
     def _logged(self, panel: Panel) -> Panel:
         """A value of zero or less becomes -inf, which gives its series the status non_finite."""
@@ -71,11 +68,9 @@ class Preparer:
         assert isinstance(panel.source, Ragged)
         values, offsets = panel.source.values, panel.source.offsets
         bad = np.unique(np.searchsorted(offsets, np.flatnonzero(values <= 0), side="right") - 1)
-        self._report.problem(
-            "{} series have a value of zero or less, which has no log, and are flagged non_finite",
-            len(bad),
-            [repr(panel.name(int(position))) for position in bad[:5]],
-        )
+        fault = "have a value of zero or less, which has no log, and are flagged non_finite"
+        examples = [repr(panel.name(position)) for position in bad[:5].tolist()]
+        self._report.problem("{} series " + fault, examples, len(bad))
         with np.errstate(divide="ignore"):
             np.log(np.maximum(values, 0, out=values), out=values)
         return panel

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastur._base.panel import Origin, Panel, Ragged, Rows
 from fastur._base.timeline import stretches
@@ -27,7 +26,9 @@ from fastur._inputs.times.reading import (
 from fastur._inputs.times.repeats import HOW_TO_MERGE, Ordered, in_order
 from fastur._inputs.times.ticks import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.words import heading_time
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+
+_DATE_ORDERS = {"dmy": "day before month", "mdy": "month before day"}
 
 
 class RepeatedRowsError(ReadError):
@@ -42,74 +43,64 @@ class Arranger:
     value for each of its rows.
     """
 
+    table: Columns
     roles: Roles
     report: Report
     date_order: str | None = None
     repeats: str = "error"
 
-    def times(self, table: Columns, must_parse: bool = False) -> Times | None:
+    def times(self, must_parse: bool = False) -> Times | None:
         """None if it has no time column, or one with no times in it."""
-        if not self.roles.time or not table.shape[0]:
+        table, time, times = self.table, self.roles.time, None
+        if not time or not table.shape[0]:
             return None
-        times = self._mixed_periods(table) or read_times(table, self.roles.time, self.date_order)
+        if self.roles.layout == "long" and len(time) == 1:
+            # It may hold yearly series beside quarterly or monthly ones.
+            periods = starts_of_periods(column := table.coded(*time))
+            times = periods and periods.take(column.codes)
+        times = times or read_times(table, time, self.date_order)
         self._note_date_order(times)
         if must_parse or times.valid.any():
-            self._report_rivals(table, times)
+            self._report_rivals(times)
             return times
-        example = [f"{self.time_text(table, 0)!r:.40} in column {self._time_heading(table)!r}"]
-        self.report.problem(
-            "{} time(s) are not understood, so rows keep their order", len(times.valid), example
-        )
+        template = "{} time(s) are not understood, so rows keep their order"
+        example = f"{self._time_text(0)!r:.40} in column {self.time_heading!r}"
+        self.report.problem(template, [example], len(times.valid))
         return None
-
-    def _mixed_periods(self, table: Columns) -> Times | None:
-        """A long table may hold yearly series beside quarterly or monthly ones."""
-        if self.roles.layout != "long" or len(self.roles.time) > 1:
-            return None
-        column = table.coded(next(iter(self.roles.time)))
-        periods = starts_of_periods(column)
-        return periods and periods.take(column.codes)
 
     def _note_date_order(self, times: Times) -> None:
         if times.date_order:
             self.date_order = times.date_order  # for a file's later pieces
-            self.report.remark(
-                "day before month" if times.date_order == "dmy" else "month before day"
-            )
+            self.report.remark(_DATE_ORDERS[times.date_order])
 
-    def _report_rivals(self, table: Columns, times: Times) -> None:
+    def _report_rivals(self, times: Times) -> None:
+        template = "{} other column(s) of dates would order the rows differently"
         for position in self.roles.rivals:
-            rival = read_times(table, {position: None}, self.date_order or "dmy")
+            rival = read_times(self.table, {position: None}, self.date_order or "dmy")
             if (np.sign(np.diff(rival.ticks)) != np.sign(np.diff(times.ticks))).any():
-                self.report.problem(
-                    "{} other column(s) of dates would order the rows differently",
-                    1,
-                    [
-                        f"{self._time_heading(table)!r} was taken for the time and not"
-                        f" {table.heading(position)!r}, which {table.option('time_col')} can choose"
-                    ],
-                )
+                other, flag = self.table.heading(position), self.table.option("time_col")
+                taken = f"{self.time_heading!r} was taken for the time and not {other!r}"
+                self.report.problem(template, [f"{taken}, which {flag} can choose"])
 
-    def _time_heading(self, table: Columns) -> str:
-        return " and ".join(map(table.heading, self.roles.time))
+    @property
+    def time_heading(self) -> str:
+        return " and ".join(map(self.table.heading, self.roles.time))
 
-    def time_text(self, table: Columns, row: int) -> str:
-        return " ".join(table.cell(position, row) for position in self.roles.time).strip()
+    def _time_text(self, row: int) -> str:
+        return " ".join(self.table.cell(position, row) for position in self.roles.time).strip()
 
-    def _order(
-        self, table: Columns, codes: Integers, times: Times | None, names: Sequence[Any] | None
-    ) -> Ordered:
+    def _order(self, codes: Integers, times: Times | None, names: Sequence[Any] | None) -> Ordered:
+        table = self.table
         if times is not None and not times.valid.all():
             row = int(np.argmin(times.valid))
             raise ReadError(
-                f"row {table.row_number(row)}: {self.time_text(table, row)!r} in column"
-                f" {self._time_heading(table)!r} is not a date;"
-                f" mend it, or see {table.option('time_col')}"
+                f"row {table.row_number(row)}: {self._time_text(row)!r} in column"
+                f" {self.time_heading!r} is not a date; mend it, or see {table.option('time_col')}"
             )
         try:
             rows = in_order(codes, times and times.ticks, len(names or [0]), self.repeats)
         except RepeatedTimeError as repeat:
-            time = self.time_text(table, repeat.first)
+            time = self._time_text(repeat.first)
             both = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
             fault = f"{both} both have the time {time!r}"
             if names is not None:
@@ -127,9 +118,9 @@ class Arranger:
             self.report.remark("sorted by time")
         return rows
 
-    def shared_times(self, table: Columns) -> Times | None:
+    def shared_times(self) -> Times | None:
         """The times of every series, if a long table is balanced, sorted and without fault."""
-        roles = self.roles
+        table, roles = self.table, self.roles
         if roles.rivals or not len(roles.ids) == len(roles.time) == len(roles.values) == 1:
             return None
         ((position, part),) = roles.time.items()
@@ -148,10 +139,10 @@ class Arranger:
             return None
         return times if times.valid.all() and (np.diff(times.ticks) > 0).all() else None
 
-    def balanced(self, table: Columns, values: NDArray[Any], times: Times) -> Panel:
+    def balanced(self, values: Floats, times: Times) -> Panel:
         """What `long` gives for a table with `shared_times`, without looking at each row."""
         self._note_date_order(times)
-        numbering, names, _ = identify(table, self.roles.ids, self.report)
+        numbering, names, _ = identify(self.table, self.roles.ids, self.report)
         count, n = len(names), len(times.ticks)
         order: Order = slice(None)
         if isinstance(numbering, Pattern) and numbering.run < n:
@@ -160,28 +151,20 @@ class Arranger:
             values = values.reshape(n, count).T.ravel()
         lengths, offsets = np.full(count, n), np.arange(count + 1) * n
         timeline = timeline_of(times, offsets[:2]).shared_by(count)
-        report_calendar(timeline, lengths, names, self.report, table.is_frame)
+        report_calendar(timeline, lengths, names, self.report, self.table.is_frame)
         origin = Origin("long", order, self.roles.values)
         return Panel(Ragged(values, offsets), lengths, names, timeline=timeline, origin=origin)
 
-    def long(
-        self,
-        table: Columns,
-        values: Sequence[NDArray[Any]],
-        times: Times | None,
-        blank: Flags | None,
-    ) -> Panel:
+    def long(self, values: list[Floats], times: Times | None, blank: Flags | None = None) -> Panel:
         """`values` has the value columns. `blank` marks the rows of a file that have none."""
+        table = self.table
         numbering, names, nameless = identify(table, self.roles.ids, self.report)
         codes = codes_of(numbering)
         if nameless.any():
             row = table.row_number(int(np.argmax(nameless[codes])))
-            column = table.heading(self.roles.ids[0])
-            raise ReadError(
-                f"row {row} has no id: column {column!r} is empty in row {row};"
-                f" see {table.option('id_col')}"
-            )
-        rows = self._order(table, codes, times, names or None)
+            fault = f"column {table.heading(self.roles.ids[0])!r} is empty in row {row}"
+            raise ReadError(f"row {row} has no id: {fault}; see {table.option('id_col')}")
+        rows = self._order(codes, times, names or None)
         order, offsets, timeline = rows.order, rows.offsets[: len(names) + 1], None
         values, blank = [rows.merged(column) for column in values], rows.still_blank(blank)
         if times is not None:
@@ -200,78 +183,59 @@ class Arranger:
         origin = Origin("long", order, self.roles.values, rows.stand_ins)
         return Panel(Ragged(ordered[0], offsets), lengths, names, timeline=timeline, origin=origin)
 
-    def wide(
-        self,
-        table: Columns,
-        rows: NDArray[Any],
-        names: Any,
-        times: Times | None,
-        blank: Flags | None,
-    ) -> Panel:
+    def wide(self, rows: Floats, names: Any, times: Times | None, blank: Flags | None) -> Panel:
         """`rows` has one for each series."""
-        ordered = self._order(table, np.zeros(table.shape[0], np.int64), times, None)
-        return dense_panel(
-            rows, names, times, ordered, ("wide", self.roles.values), blank, self.report
-        )
+        ordered = self._order(np.zeros(self.table.shape[0], np.int64), times, None)
+        source = "wide", self.roles.values
+        return dense_panel(rows, names, times, ordered, source, self.report, blank)
 
-    def rows(self, table: Columns, rows: NDArray[Any], names: Any, blank: Flags | None) -> Panel:
+    def rows(self, rows: Floats, names: Any, blank: Flags | None) -> Panel:
         """`names` serve if there is no id column."""
         if self.roles.ids:
-            names = identify(table, self.roles.ids, self.report, each_row=True)[1]
-        headings = [table.heading(position) for position in self.roles.values]
-        texts = [heading_time(heading) or heading for heading in headings]
-        kept = np.flatnonzero(
-            finest_grain(texts, np.array([heading_time(t) is not None for t in texts], bool))
-        )
-        if len(kept) < len(texts):
-            coarser = [repr(texts[i]) for i in np.setdiff1d(range(len(texts)), kept)]
-            self.report.problem(
-                "{} column(s) of longer periods were left out", len(coarser), coarser
-            )
-        times = self._times_across(table, [texts[i] for i in kept]) if texts else None
+            names = identify(self.table, self.roles.ids, self.report, each_row=True)[1]
+        headings = [self.table.heading(position) for position in self.roles.values]
+        dates = list(map(heading_time, headings))
+        texts = [date or heading for date, heading in zip(dates, headings, strict=True)]
+        finest = finest_grain(texts, np.array(dates, bool))
+        kept, coarser = np.flatnonzero(finest), [repr(texts[i]) for i in np.flatnonzero(~finest)]
+        if coarser:
+            self.report.problem("{} column(s) of longer periods were left out", coarser)
+            rows, blank = rows[:, kept], None if blank is None else blank[kept]
+        times = self._times_across([texts[i] for i in kept]) if texts else None
         try:
-            ordered = in_order(
-                np.zeros(len(kept), np.int64), times and times.ticks, 1, self.repeats
-            )
+            ordered = in_order(np.zeros_like(kept), times and times.ticks, 1, self.repeats)
         except RepeatedTimeError as repeat:
-            raise ReadError(
-                f"the header has the time {texts[kept[repeat.first]]!r} twice;"
-                f" see {table.option('repeats')}"
-            ) from None
+            time, flag = texts[kept[repeat.first]], self.table.option("repeats")
+            raise ReadError(f"the header has the time {time!r} twice; see {flag}") from None
         if times is not None:
             self.report.time_column = "the header"
-        if len(kept) < len(texts):
-            rows, blank = rows[:, kept], None if blank is None else blank[kept]
         source = "rows", [self.roles.values[i] for i in kept]
-        return dense_panel(rows, names, times, ordered, source, blank, self.report)
+        return dense_panel(rows, names, times, ordered, source, self.report, blank)
 
-    def _times_across(self, table: Columns, texts: list[str]) -> Times | None:
+    def _times_across(self, texts: list[str]) -> Times | None:
         try:
             times = times_of_texts(texts, self.date_order)
         except AmbiguousDatesError as error:
-            raise ambiguity(table, "the header", error) from None
+            raise ambiguity(self.table, "the header", error) from None
         mixed = [text for text in texts if ("/" in text) != ("/" in texts[0])]
-        if mixed and times.valid.all() and not _is_monotonic(times.ticks):
+        turns = set(np.sign(np.diff(times.ticks)).tolist()) not in ({1}, {-1})
+        if mixed and times.valid.all() and turns:
             # A spreadsheet has turned some of the dates into others.
             template = "{} header mixes two ways of writing dates, so its columns keep their order"
-            self.report.problem(template, 1, [f"{texts[0]!r} and {mixed[0]!r}"])
+            self.report.problem(template, [f"{texts[0]!r} and {mixed[0]!r}"])
             return None
         self._note_date_order(times)
         return times if times.valid.all() and times.calendar.unit != "rank" else None
 
 
-def _is_monotonic(ticks: Integers) -> bool:
-    return bool((np.diff(ticks) > 0).all() or (np.diff(ticks) < 0).all())
-
-
 def dense_panel(
-    rows: NDArray[Any],
+    rows: Floats,
     names: Any,
     times: Times | None,
     ordered: Ordered,
     source: tuple[str, Sequence[int]],
-    blank: Flags | None,
     report: Report,
+    blank: Flags | None = None,
 ) -> Panel:
     """Series that share their times, which are in order after `ordered.order`.
 
@@ -281,8 +245,7 @@ def dense_panel(
     origin = Origin(source[0], order, source[1], ordered.stand_ins)
     rows, blank = ordered.merged(rows), ordered.still_blank(blank)
     if times is not None:
-        whole = ordered.offsets
-        order, whole, times = without_holidays(order, whole, times.take(order), blank)
+        order, whole, times = without_holidays(order, ordered.offsets, times.take(order), blank)
         timeline = timeline_of(times, whole)
         report_calendar(timeline, whole[1:], None, report, blank is None)
         timeline = timeline.shared_by(len(rows))

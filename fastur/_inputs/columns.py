@@ -2,7 +2,7 @@
 
 import abc
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fastur._base.text import listing
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.patterns import Numbering, codes_of
+from fastur._inputs.patterns import Numbered, Numbering, codes_of
 from fastur._inputs.roles.headings import heading_key
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -32,6 +32,11 @@ class Coded(NamedTuple):
     def codes(self) -> Integers:
         return codes_of(self.numbering)
 
+    @property
+    def filled(self) -> Flags:
+        """For each row."""
+        return ~self.blank[self.codes]
+
     def merged(self, keys: Sequence[Any]) -> "Coded":
         """Values with equal keys become the first of them."""
         seen: dict[Any, int] = {}
@@ -46,16 +51,6 @@ class Coded(NamedTuple):
             return None
         texts: list[str] = np.where(self.blank, "", self.distinct).tolist()
         return texts if set(map(type, texts)) <= {str, np.str_} else None
-
-
-def together(columns: Sequence[Coded]) -> tuple[Integers, Integers]:
-    """Codes for the columns' combinations, and the row where each first appears."""
-    codes = columns[0].codes
-    if len(columns) == 1:
-        return numbered(codes)
-    for column in columns[1:]:
-        codes, firsts = numbered(codes * len(column.distinct) + column.codes)
-    return codes, firsts
 
 
 class Columns(abc.ABC):
@@ -81,9 +76,9 @@ class Columns(abc.ABC):
     @abc.abstractmethod
     def _code(self, position: int) -> Coded: ...
 
-    @abc.abstractmethod
     def row_number(self, row: int) -> int:
         """As its owner would count it."""
+        return row
 
     def coded(self, position: int) -> Coded:
         """Text that Unicode can spell in two ways is one value."""
@@ -94,6 +89,18 @@ class Columns(abc.ABC):
                 coded = coded.merged([unicodedata.normalize("NFC", text) for text in texts])
             self._coded[position] = coded
         return self._coded[position]
+
+    def groups(self, *positions: int, rows: Flags | slice = slice(None)) -> Numbered:
+        """Codes for the columns' combinations in these rows, and where each first appears."""
+        first, *rest = map(self.coded, positions)
+        codes = first.codes[rows]
+        for column in rest:
+            codes, firsts = numbered(codes * len(column.distinct) + column.codes[rows])
+        return (codes, firsts) if rest else numbered(codes)
+
+    def divides(self, position: int, *others: int) -> bool:
+        """Whether a column tells apart rows that are alike in the others."""
+        return len(self.groups(*others, position)[1]) > len(self.groups(*others)[1])
 
     def cell(self, position: int, row: int) -> str:
         coded = self.coded(position)
@@ -114,6 +121,9 @@ class Columns(abc.ABC):
     def heading(self, position: int) -> str:
         label = self.label(position)
         return " / ".join(filter(None, map(str, label))) if type(label) is tuple else str(label)
+
+    def listed(self, positions: Iterable[int], *most: int) -> str:
+        return listing(list(map(self.heading, positions)), *most)
 
     def option(self, keyword: str) -> str:
         return keyword if self.is_frame else "--" + keyword.replace("_", "-")

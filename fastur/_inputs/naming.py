@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.names import Names
-from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.patterns import Numbering
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Flags
@@ -28,9 +28,8 @@ def names_of(ids: dict[Any, NDArray[Any]], types: dict[Any, Any] | None = None) 
     if len(columns) == 1:
         return Names(columns[0], ids, types)
     texts = [["" if x is None or x != x else str(x) for x in column] for column in columns]
-    return Names(
-        (_SEPARATOR.join(filter(None, row)) for row in zip(*texts, strict=True)), ids, types
-    )
+    names = (_SEPARATOR.join(filter(None, row)) for row in zip(*texts, strict=True))
+    return Names(names, ids, types)
 
 
 def identify(
@@ -42,7 +41,7 @@ def identify(
     if each_row:
         chosen = [column.codes for column in columns]
     elif len(columns) > 1:
-        codes, firsts = together(columns)
+        codes, firsts = table.groups(*positions)
         chosen = [column.codes[firsts] for column in columns]
     ids, types, blank = {}, {}, np.ones(len(chosen[0]), bool)
     for position, column, own in zip(positions, columns, chosen, strict=True):
@@ -62,13 +61,9 @@ def _report_lookalikes(column: Coded, report: Report) -> None:
     keys = list(map(str.strip, map(str.casefold, texts)))
     if len(set(keys)) < len(keys):
         first = dict(zip(reversed(keys), reversed(texts), strict=True))
-        pairs = [(first[key], text) for key, text in zip(keys, texts, strict=True)]
-        examples = [f"{a!r:.40} and {b!r:.40}" for a, b in pairs if a != b]
-        report.problem(
-            "{} id(s) differ from another only in case or spaces, and were kept apart",
-            len(examples),
-            examples,
-        )
+        pairs = zip(map(first.get, keys), texts, strict=True)
+        template = "{} id(s) differ from another only in case or spaces, and were kept apart"
+        report.problem(template, [f"{a!r:.40} and {b!r:.40}" for a, b in pairs if a != b])
 
 
 def with_variables(names: Names, variables: list[Any]) -> Names:
@@ -95,4 +90,4 @@ def told_apart(names: list[Any], report: Report) -> None:
             taken.add(names[position])
             renamed.append(repr(names[position]))
         seen.add(name)
-    report.problem("{} series repeat a name, and were numbered", len(renamed), renamed)
+    report.problem("{} series repeat a name, and were numbered", renamed)

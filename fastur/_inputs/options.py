@@ -39,11 +39,8 @@ class ReadOptions:
     repeats: str = "error"
 
     def __post_init__(self) -> None:
-        for name, valid in (
-            ("layout", LAYOUTS),
-            ("decimal", DECIMAL_MARKS),
-            ("date_order", DATE_ORDERS),
-        ):
+        choices = {"layout": LAYOUTS, "decimal": DECIMAL_MARKS, "date_order": DATE_ORDERS}
+        for name, valid in choices.items():
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), valid)
         one_of("repeats", self.repeats, REPEATS)
@@ -54,24 +51,20 @@ class ReadOptions:
             self.columns = [self.columns]
         if isinstance(self.na_values, Mapping):
             raise ValueError("na_values must be a value or a list of them, for all the series")
-        if self.na_values is not None:
-            several = isinstance(self.na_values, Iterable) and not isinstance(self.na_values, str)
-            self.na_values = list(self.na_values) if several else [self.na_values]
+        several = isinstance(self.na_values, Iterable) and not isinstance(self.na_values, str)
+        codes = self.na_values if several else [] if self.na_values is None else [self.na_values]
+        self.na_values = [str(code).strip() for code in codes]
         if self.delimiter is not None:
-            self.delimiter = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
-        if self.delimiter is not None and (
-            len(self.delimiter.encode()) != 1 or self.delimiter in '"\r\n'
-        ):
-            raise ValueError(
-                f"delimiter must be one ASCII character, 'tab' or 'space'; got {self.delimiter!r}"
-            )
+            self.delimiter = mark = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
+            if len(mark.encode()) != 1 or mark in '"\r\n':
+                wanted = "one ASCII character, 'tab' or 'space'"
+                raise ValueError(f"delimiter must be {wanted}; got {mark!r}")
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "ignore")
             except LookupError:
-                raise ValueError(
-                    f"encoding must be a name such as 'utf-8' or 'cp1252'; got {self.encoding!r}"
-                ) from None
+                wanted = "a name such as 'utf-8' or 'cp1252'"
+                raise ValueError(f"encoding must be {wanted}; got {self.encoding!r}") from None
             self.encoding = codecs.lookup(self.encoding).name
 
 

@@ -27,13 +27,12 @@ class Report:
         if text not in self.remarks:
             self.remarks.append(text)
 
-    def problem(self, template: str, count: int, examples: list[str]) -> None:
-        """`template` has a place for the count."""
-        if count:
+    def problem(self, template: str, examples: list[str], count: int | None = None) -> None:
+        """`template` has a place for the count, which is that of the examples unless given."""
+        if count := len(examples) if count is None else count:
             self._counts[template] += count
-            self._examples[template] = list(
-                dict.fromkeys(self._examples.get(template, []) + examples[:_EXAMPLES])
-            )[:_EXAMPLES]
+            known = self._examples.get(template, []) + examples[:_EXAMPLES]
+            self._examples[template] = list(dict.fromkeys(known))[:_EXAMPLES]
 
     @property
     def period(self) -> int | None:

@@ -28,6 +28,7 @@ from fastur._files.formats.lines import (
 )
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
 from fastur._inputs.roles.headings import is_time_name
 from fastur._inputs.words import is_value
 from fastur.kernels.runtime.arrays import Integers
@@ -39,9 +40,11 @@ _ROWS_COMPARED = 10
 _LONG_ROW = "look for a row that is far longer than the others"
 
 
-def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Iterator[Table]:
+def delimited_tables(
+    path: Path, options: ReadOptions, report: Report, size: int
+) -> Iterator[Table]:
     encoding = options.encoding or detect_encoding(path)
-    pieces = utf8_pieces(path, encoding, piece_size)
+    pieces = utf8_pieces(path, encoding, size)
     piece, share = next(pieces, (b"", 1.0))
     lines = _first_lines(piece, options.header_row or 0)
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
@@ -53,9 +56,7 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
         top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
     rows, ends = _split(_without_comments(top, delimiter), delimiter)
     rows = with_empty_corners(rows) if padded else rows
-    header, first = locate_header(
-        [[] if declared else rows[0], *rows[1:]] if rows else [], options.header_row
-    )
+    header, first = locate_header([[], *rows[1:]] if declared else rows, options.header_row)
     if header is None and options.header_row is None:
         header = _header_in_a_comment(top[: ends[first] - 1], rows, first, delimiter)
     line = ends[first - 1] if first else 0
@@ -82,8 +83,11 @@ def delimited_tables(path: Path, options: ReadOptions, piece_size: int) -> Itera
         numbers += line
         if padded and options.layout not in ("rows", "grid"):
             _check_none_is_short(cells, numbers, width)
-        cut_off = _ends_inside_a_row(text, delimiter)
-        yield Table(headings, cells, numbers, delimiter, tuple(remarks), part, cut_off)
+        table = Table(headings, cells, numbers, delimiter, tuple(remarks), part)
+        if _ends_inside_a_row(text, delimiter):
+            template = "{} row has too few cells and no line break, so the file may be cut off"
+            report.problem(template, [table.describe(len(numbers) - 1)])
+        yield table
         line += breaks
 
 
@@ -160,22 +164,15 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
     return [row for row, _ in pairs], [end for _, end in pairs]
 
 
-def _stand_in(quoted: re.Match[str]) -> str:
-    """For a cell in quotes, whose own commas and spaces part nothing."""
-    return "0" if is_value(quoted[1].strip()) else "x"
-
-
 def _sniff(lines: list[str], decimal: str | None) -> str:
     """The first candidate that splits most lines alike. Commas come last: numbers have them too."""
     heads = [line[:2000] for line in lines if line.strip() and not is_comment(line)]
-    bare = [re.sub(r'"([^"]*)"', _stand_in, line) for line in heads]
+    # The commas and spaces of a cell in quotes part nothing.
+    bare = [re.sub(r'"([^"]*)"', lambda m: "0" if is_value(m[1]) else "x", line) for line in heads]
     data = [line for line in bare if re.search(r"\d", line)]
     for delimiter in "\t;|":
-        parted = [line for line in data if delimiter in line]
-        valued = sum(
-            any(is_value(cell.strip()) for cell in line.split(delimiter)[:40]) for line in parted
-        )
-        if 2 * valued > len(data):
+        parted = (line.split(delimiter)[:40] for line in data if delimiter in line)
+        if 2 * sum(any(is_value(cell.strip()) for cell in row) for row in parted) > len(data):
             return " " if delimiter == "\t" and parted_by_tabs_and_spaces(data) else delimiter
     if parted_by_spaces(data):
         return " "
@@ -191,10 +188,8 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
     """Every cell as text, and each row's line number. Nothing is cut off a row that is too long."""
     lines = breaks + (not text.endswith(b"\n"))
     check_not_hollow(lines, width, len(text), _LONG_ROW)
-    if (
-        width > max(lines, _MANY_COLUMNS)
-        and (cells := _parse_wide(text, delimiter, width)) is not None
-    ):
+    wide = width > max(lines, _MANY_COLUMNS)
+    if wide and (cells := _parse_wide(text, delimiter, width)) is not None:
         return cells, np.arange(1, lines + 1)
     heading = delimiter.join(map(str, range(width))).encode() + b"\n"
     with contextlib.suppress(pl.exceptions.PolarsError):
@@ -205,9 +200,7 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
     rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)
     check_not_hollow(len(rows), max(map(len, rows), default=0), len(text), _LONG_ROW)
     columns = itertools.zip_longest(*rows, [None] * width)
-    cells = pl.DataFrame(
-        {str(i): pl.Series(column[:-1], dtype=pl.String) for i, column in enumerate(columns)}
-    )
+    cells = pl.DataFrame([pl.Series(str(i), c[:-1], pl.String) for i, c in enumerate(columns)])
     return cells, np.array([0, *ends][:-1], np.int64) + 1
 
 

@@ -12,13 +12,14 @@ from fastur._files.formats.lines import count_of
 from fastur._inputs.options import ReadError
 from fastur._inputs.words import is_value
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1255, 1256, 932, 936, 949, 950)]
+_UNLIKE_CP1252 = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|(?<![^a-z]m)(?<=[a-z])[\xb3\xb9\xbf][a-z]"
+)
 _SAMPLE = 2**24
 _BARE_RETURN = re.compile(rb"\r[^\n]")
 _MOST_LINES_IN_A_CELL = 1000
@@ -27,8 +28,8 @@ _MOST_LINES_IN_A_CELL = 1000
 def detect_encoding(path: Path) -> str:
     with path.open("rb") as file:
         head = file.read(4096)
-        for mark, encoding in _MARKS:
-            if head.startswith(mark):
+        for encoding, marks in _MARKS.items():
+            if head.startswith(marks):
                 return encoding
         for encoding, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
             if head[zeros::2].count(0) > len(head) / 4 > 8 * head[others::2].count(0):
@@ -60,17 +61,12 @@ def _code_page(sample: bytes) -> str:
         )
     odd = [cell.strip(b'" ') for cell in list(cells)[:500]]
     text = b" ".join(odd)
-    parsed = {
-        page: sum(is_value(cell.decode(page, "replace")) for cell in odd) for page in _CODE_PAGES
-    }
+    parsed = {page: sum(is_value(c.decode(page, "replace")) for c in odd) for page in _CODE_PAGES}
     pages = [page for page, count in parsed.items() if count == max(parsed.values())]
     if len(pages) == 1 or (pages[0] == "cp1252" and parsed["cp1252"]):
         return pages[0]
     # A few accents among plain letters are too little for statistics: take the commonest page.
-    if not re.search(
-        rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}|(?<![^a-z]m)(?<=[a-z])[\xb3\xb9\xbf][a-z]",
-        b" " + text,
-    ):
+    if not _UNLIKE_CP1252.search(b" " + text):
         return "cp1252"
     best = from_bytes(text, cp_isolation=pages).best()
     if best is None:

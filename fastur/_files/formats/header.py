@@ -33,20 +33,17 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
     width = statistics.median_high(_extent(filled[i]) for i in valued)
     first = _first_data_row(filled, [i for i in valued if words[i] <= usual_words] or valued)
     wide = [i for i, row in filled.items() if 2 * (_count(row) + (not row[0])) > width]
-    candidates = [
-        i for i in filled if i < first and (i in wide or _has_known_name(filled[i], width))
-    ]
-    order = list(filled)
-    below = dict(itertools.pairwise(order))
+    above = [i for i in filled if i < first]
+    candidates = [i for i in above if i in wide or _has_known_name(filled[i], width)]
+    below = dict(itertools.pairwise(filled))
     series = [i for i in candidates if i in below and _are_alike(filled[i], filled[below[i]])]
     candidates = [i for i in candidates if words[i] and i not in series]
     first = min([first, *series])
 
     # A header of years or positions would otherwise pass for data.
     top = next((i for i in wide if i in valued and (i >= first or _counts_up(filled[i]))), first)
-    has_rival = any(
-        i < top and _count(filled[i]) >= max(width - 1, min(width, 2)) for i in candidates
-    )
+    full = max(width - 1, min(width, 2))
+    has_rival = any(i < top and _count(filled[i]) >= full for i in candidates)
     if not has_rival and _is_header_of_numbers(filled[top], [filled[i] for i in valued if i > top]):
         subheaded = top in below and _is_subheading(filled[below[top]], filled[top])
         return top, (below[top] if subheaded else top) + 1
@@ -54,21 +51,15 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         return None, first
 
     def merit(i: int) -> tuple[int, bool, bool, bool, int]:
-        distinct = len(set(filled[i]) - {""}) + (not filled[i][0])
-        return (
-            min(distinct, width),
-            _has_known_name(filled[i], width),
-            _extent(filled[i]) <= width,
-            not _holds_codes(filled[i]),
-            i,
-        )
+        row = filled[i]
+        distinct = min(len(set(row) - {""}) + (not row[0]), width)
+        return distinct, _has_known_name(row, width), _extent(row) <= width, not _is_codes(row), i
 
     header = max(candidates, key=merit)
     if not _has_known_name(filled[header], width):
         header = _head_of_metadata({i: filled[i] for i in candidates}, header)
-    units = itertools.takewhile(
-        lambda i: i not in valued and words[i] > usual_words, (i for i in filled if i > header)
-    )
+    later = (i for i in filled if i > header)
+    units = itertools.takewhile(lambda i: i not in valued and words[i] > usual_words, later)
     return header, max([header, *units]) + 1
 
 
@@ -112,12 +103,11 @@ def _in_two_rows(headings: list[str], other: Row, above: bool) -> list[str]:
     cells = [cell.strip() for cell in other] + [""] * len(headings)
     for position in range(1, len(headings) if above else 0):
         cells[position] = cells[position] or cells[position - 1]
-    pairs = zip(cells, headings, strict=False) if above else zip(headings, cells, strict=False)
-    joined = [" / ".join(filter(None, pair)) for pair in pairs]
-    kept = [
-        i == 0 or not name or heading_key(name) in _KNOWN_NAMES for i, name in enumerate(headings)
-    ]
-    return [a if keep else b for a, b, keep in zip(headings, joined, kept, strict=True)]
+    joined = []
+    for i, (name, cell) in enumerate(zip(headings, cells, strict=False)):
+        kept = i == 0 or not name or heading_key(name) in _KNOWN_NAMES or not cell
+        joined.append(name if kept else f"{cell} / {name}" if above else f"{name} / {cell}")
+    return joined
 
 
 def _is_subheading(row: Row, header: Row) -> bool:
@@ -139,14 +129,12 @@ def _first_value(row: Row) -> int:
 
 def _are_alike(row: Row, other: Row) -> bool:
     """Whether both have values, and in the same places: then neither heads the other."""
-    values = [list(map(is_value, cells)) for cells in (row, other)]
+    alike = list(map(is_value, row)) == list(map(is_value, other))
     measured = any(looks_like_number(cell) and not heading_time(cell) for cell in row)
-    return (
-        values[0] == values[1] and measured and not _has_known_name(row, 2) and not _counts_up(row)
-    )
+    return alike and measured and not _has_known_name(row, 2) and not _counts_up(row)
 
 
-def _holds_codes(row: Row) -> bool:
+def _is_codes(row: Row) -> bool:
     """Such as `transform,5,2`: a label, then only numbers that are neither times nor positions."""
     cells = [cell for cell in row[1:] if cell]
     numbers = all(looks_like_number(cell) and not heading_time(cell) for cell in cells)
@@ -169,9 +157,8 @@ def _first_data_row(filled: dict[int, list[str]], plain: list[int]) -> int:
     """The first of three rows running that hold values, and no more words than is usual."""
     order = list(filled)
     for position, i in enumerate(order):
-        if i in plain and all(
-            any(map(is_value, filled[j])) or j == order[-1] for j in order[position : position + 3]
-        ):
+        running = [j for j in order[position : position + 3] if j != order[-1]]
+        if i in plain and all(any(map(is_value, filled[j])) for j in running):
             return i
     return plain[0]
 

@@ -15,9 +15,8 @@ _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
 def count_of(byte: bytes, text: bytes) -> int:
     """Three times as quick as `bytes.count`."""
     codes, step = np.frombuffer(text, np.uint8), 2**18
-    return sum(
-        int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in range(0, len(text), step)
-    )
+    starts = range(0, len(text), step)
+    return sum(int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in starts)
 
 
 def is_comment(line: str) -> bool:
@@ -69,11 +68,8 @@ def has_empty_cells_between_spaces(lines: Sequence[str]) -> bool:
     """Whether each single space parts two cells, as a program writes them, and none is padding."""
     lines = [line.rstrip("\n") for line in lines if line.strip() and not is_comment(line)]
     counts = {line.count(" ") for line in lines}
-    return (
-        len(counts) == 1
-        and len({len(line.split()) for line in lines}) > 1
-        and (max(len(line.split()) for line in lines) == counts.pop() + 1)
-    )
+    widths = {len(line.split()) for line in lines}
+    return len(widths) > 1 and counts == {max(widths) - 1}
 
 
 def with_empty_corners(rows: list[list[str]]) -> list[list[str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._base.panel import Panel, Rows
 from fastur._files.formats.damage import refused_as
-from fastur._inputs.cells.codes import blank_out, split_codes
+from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 
@@ -19,11 +19,8 @@ def npy_panels(
     with refused_as("it is not a readable npy file of numbers"), np.errstate(over="raise"):
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     report.layout = options.layout or "rows"
-    if (
-        array.ndim not in (1, 2)
-        or array.dtype.kind not in "fiub"
-        or report.layout in ("long", "grid")
-    ):
+    laid_out = array.ndim in (1, 2) and report.layout in ("rows", "wide")
+    if not laid_out or array.dtype.kind not in "fiub":
         raise ReadError(
             "an npy file must hold real numbers in one or two dimensions, laid out as rows or wide;"
             f" this one has {array.ndim} dimensions of {array.dtype}"
@@ -34,13 +31,10 @@ def npy_panels(
         raise ReadError(f"its {count:,} series have no observations")
     if options.layout is None and n < 12 <= count:
         report.remark(f"if these are {n} series of {count:,} observations, pass --layout wide")
-    size, codes = (
-        max(cells // (n + 100) if cells > 0 else count, 1),
-        split_codes(options.na_values or ())[0],
-    )
+    size = max(cells // (n + 100) if cells > 0 else count, 1)
     for start in range(0, max(count, 1), size):
         rows = np.asarray(array[start : start + size])
-        if codes:
-            blank_out(rows := rows.astype(np.float64), codes)
+        if options.na_values:
+            blank_out(rows := rows.astype(np.float64), options.na_values)
         lengths, names = np.broadcast_to(np.int64(n), len(rows)), np.arange(len(rows)) + start
         yield Panel(Rows(rows), lengths, names), len(rows) / max(count, 1)

@@ -10,7 +10,8 @@ import polars as pl
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import Timeline
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
-from fastur._inputs.cells.codes import blank_out, split_codes
+from fastur._inputs.cells.codes import blank_out
+from fastur._inputs.cells.numbers import NOT_NUMBERS, parse_numbers
 from fastur._inputs.naming import names_of
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -63,15 +64,10 @@ def _panel(head: str, lines: pl.Series, before: int, options: ReadOptions, repor
     lists = fields.list.last().str.split(",")
     lengths = lists.list.len().to_numpy().astype(np.int64)
     cells = lines.head(0).append(lists.explode()).str.strip_chars()
-    numbers, (codes, words) = (
-        cells.cast(pl.Float64, strict=False),
-        split_codes(options.na_values or ()),
-    )
-    strays = cells.filter(numbers.is_null() & ~cells.is_in(["?", "", *words]))
-    examples = [f"{cell!r:.40}" for cell in strays.head(5)]
-    report.problem("{} cell(s) are not numbers, and count as missing", len(strays), examples)
-    values = numbers.to_numpy(writable=True)
-    blank_out(values, codes)
+    cells = cells.set(cells.is_in(["?", "", *options.na_values]), None)
+    values, words, *_ = parse_numbers(cells, ".", ",")
+    report.problem(NOT_NUMBERS, [f"{cell!r:.40}" for cell in cells.filter(words)])
+    blank_out(values, options.na_values)
 
     columns = {name: fields.list.get(i) for i, (name, _) in enumerate(attributes)}
     dated = [name for name, kind in attributes if kind == "date"]
@@ -85,10 +81,8 @@ def _panel(head: str, lines: pl.Series, before: int, options: ReadOptions, repor
     frequency = re.search(r"(?m)^@frequency\s+(\S+)", head)
     if dated and frequency and frequency[1] in _STEPS:
         unit, step = _STEPS[frequency[1]]
-        panel.timeline, report.time_column = (
-            _timeline(columns[dated[0]], lengths, unit, step),
-            dated[0],
-        )
+        panel.timeline = _timeline(columns[dated[0]], lengths, unit, step)
+        report.time_column = dated[0]
         report.periods |= {12 // step} if unit == "M" else set()
     return panel
 

@@ -54,18 +54,18 @@ def json_table(path: Path) -> Table:
     try:
         cells = (pl.read_ndjson if lines else pl.read_json)(text, infer_schema_length=None)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, RuntimeError) as error:
-        if _is_json(text):
+        with contextlib.suppress(json.JSONDecodeError, UnicodeError, RecursionError):
+            json.loads(text, parse_int=str)
             raise ReadError(_NOT_RECORDS) from None
         raise ReadError(f"it is not readable JSON: {str(error).splitlines()[0]}") from None
     # A web service often wraps its records in one object, beside notes on the request.
     lists = [c for c in cells if isinstance(c.dtype, pl.List) and c.dtype.inner == pl.Struct]
+    remark = "JSON"
     if cells.height == 1 and len(lists) == 1:
-        return table_of(
-            _as_written(lists[0][0].struct.unnest(), text), f"JSON records in {lists[0].name!r}"
-        )
-    if cells.height == 1 and any(dtype.is_nested() for dtype in cells.dtypes):
+        cells, remark = lists[0][0].struct.unnest(), f"JSON records in {lists[0].name!r}"
+    elif cells.height == 1 and any(dtype.is_nested() for dtype in cells.dtypes):
         raise ReadError(_NOT_RECORDS)
-    return table_of(_as_written(cells, text), "JSON")
+    return table_of(_as_written(cells, text), remark)
 
 
 def _is_too_deep(text: bytes) -> bool:
@@ -96,14 +96,6 @@ def _as_written(cells: pl.DataFrame, text: bytes) -> pl.DataFrame:
         if len(places) == len(names):
             break
     return cells[:, sorted(cells.columns, key=lambda name: places.get(name, len(places)))]
-
-
-def _is_json(text: bytes) -> bool:
-    try:
-        json.loads(text)
-    except (ValueError, RecursionError):
-        return False
-    return True
 
 
 def stata_table(path: Path) -> Table:

@@ -3,7 +3,7 @@
 import itertools
 import logging
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
@@ -41,10 +41,8 @@ def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
 
 
 def _load(book: Any, name: str, kind: str) -> pl.DataFrame:
-    frame: pl.DataFrame = book.load_sheet(
-        name, header_row=None, skip_rows=0, dtypes=kind
-    ).to_polars()
-    return frame
+    sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
+    return cast(pl.DataFrame, sheet.to_polars())
 
 
 def _choose_sheet(book: Any, wanted: str | None) -> tuple[str, pl.DataFrame]:
@@ -79,6 +77,5 @@ def _exact_text(text: pl.DataFrame, numbers: pl.DataFrame) -> pl.DataFrame:
     cells, values = pl.concat(text.get_columns()), pl.concat(numbers.get_columns())
     rounded = (cells.cast(pl.Float64, strict=False) != values).fill_null(False)
     cells = values.cast(pl.String).zip_with(rounded, cells).str.strip_suffix(" 00:00:00")
-    return pl.DataFrame(
-        {str(i): cells.slice(i * text.height, text.height) for i in range(text.width)}
-    )
+    height = text.height
+    return pl.DataFrame({str(i): cells.slice(i * height, height) for i in range(text.width)})

@@ -8,12 +8,11 @@ import polars as pl
 from fastur._base.panel import Panel, Rows
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
-from fastur._inputs.cells.codes import blank_out, report_likely_codes, split_codes
-from fastur._inputs.cells.edges import data_rows, describe, report_left_out
+from fastur._inputs.cells.codes import blank_out, report_likely_codes
+from fastur._inputs.cells.edges import without_notes
 from fastur._inputs.cells.grid import looks_like_grid
-from fastur._inputs.cells.numbers import copy_numbers, parse_numbers
+from fastur._inputs.cells.numbers import NOT_NUMBERS, copy_numbers, parse_numbers
 from fastur._inputs.cells.table import Table
-from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
@@ -22,51 +21,46 @@ from fastur._inputs.times.ticks import Times
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 _REMARKS = re.compile(r"(?:^|[\W_])(?:flags?|status|(?:foot)?notes?|comments?)(?:_codes?)?$", re.I)
+_PERIOD = re.compile(r"\d{4}(\b|[A-Z])|Q")
 _WHOLE_YEARS = ["M13", "Q05", "S03"]
 
 
 class Assembler:
-    """Turns the pieces of one file into datasets, reading each piece as it read the first."""
+    """Turns the pieces of one file into panels, reading each piece as it read the first."""
 
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
-        self._arranger = Arranger(roles, report, options.date_order, options.repeats)
-        self._unnamed, self._begun = 0, False
+        self._arranger = Arranger(table, roles, report, options.date_order, options.repeats)
+        self._unnamed = 0
         self._decimal_given = options.decimal is not None
         report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
         report.id_column = " and ".join(map(table.heading, roles.ids)) or None
-        report.time_column = " and ".join(map(table.heading, roles.time)) or None
+        report.time_column = self._arranger.time_heading or None
         if roles.layout == "long":
             report.value_columns = [table.heading(position) for position in roles.values]
         report.skipped = [table.heading(position) for position in roles.skipped]
         report.doubts = list(roles.doubts)
         if options.layout is None and looks_like_grid(table, list(roles.time)):
             hint = ["if each row is a year of one series, pass --layout grid"]
-            report.problem("{} header has the months or quarters of a year", 1, hint)
+            report.problem("{} header has the months or quarters of a year", hint)
 
-    def assemble(self, table: Table, last: bool) -> Dataset:
-        roles, report = self.roles, self._report
-        if roles.layout == "wide" and len(roles.time) == 1:
-            table = self._without_summaries(table, self._finest_block(table))
-        elif len(roles.time) == 2:
-            table = self._without_summaries(table, self._within_years(table))
+    def assemble(self, table: Table) -> Panel:
+        roles, report, arranger = self.roles, self._report, self._arranger
+        arranger.table = table = self._without_summaries(table)
         values, words = self._numbers(table)
-        shared = self._shared_times(table, values, words)
-        times, kept = None, slice(0, len(table.rows))
+        shared, times, kept = self._shared_times(values, words), None, slice(None)
         if shared is None:
-            times = self._arranger.times(table)
-            kept = data_rows(table, roles, values, words, times, first=not self._begun, last=last)
-        report_left_out(table, kept, values, words, report)
-        self._begun = True
+            times = arranger.times()
+            kept = without_notes(table, roles, values, words, times, report)
         table, values, words = table.take(kept), values[:, kept], words[:, kept]
-        times = times and times.take(kept)
+        arranger.table, times = table, times and times.take(kept)
         if not len(table.rows):
             raise ReadError("it has no rows of numbers")
         _check_width(table)
-        blank_out(values, split_codes(self._options.na_values or ())[0])
+        blank_out(values, self._options.na_values)
         report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if shared is not None:
-            panel = self._arranger.balanced(table, values[0], shared)
+            panel = arranger.balanced(values[0], shared)
         elif roles.layout == "long":
             panel = self._long(table, values, words, times)
         elif roles.layout == "wide":
@@ -76,42 +70,39 @@ class Assembler:
         if isinstance(panel.source, Rows):
             panel.source = Rows(np.ascontiguousarray(panel.source.array))
         panel.origin = None  # nothing is handed back to a file
-        return Dataset(panel.with_absent_dates(holidays=False), report)
+        return panel.with_absent_dates(holidays=False)
 
-    def _shared_times(self, table: Table, values: Floats, words: Flags) -> Times | None:
+    def _shared_times(self, values: Floats, words: Flags) -> Times | None:
         """Of a balanced long table that has no notes, stray words or blank holidays."""
         if self.roles.layout != "long" or words.any():
             return None
-        times = self._arranger.shared_times(table)
+        times = self._arranger.shared_times()
         daily = times is not None and times.calendar.unit == "D"
         return None if daily and (self._options.na_values or np.isnan(values).any()) else times
 
-    def _finest_block(self, table: Table) -> Flags:
-        """Some sources list a series by year, then by quarter, then by month."""
-        coded = table.coded(next(iter(self.roles.time)))
-        texts = coded.texts() or []
-        if len(set(map(len, texts))) < 2 and not any("Q" in text for text in texts[:99]):
-            return np.ones(len(table.rows), bool)
-        dated = np.array([re.match(r"\d{4}(\b|[A-Z])|Q", text) is not None for text in texts])
-        return finest_grain(texts, dated)[coded.codes]
-
-    def _within_years(self, table: Table) -> Flags:
-        """Others write a year's average as one period more than a year has."""
-        coded = table.coded(list(self.roles.time)[1])
-        return ~np.isin(coded.distinct.astype(str), _WHOLE_YEARS)[coded.codes]
-
-    def _without_summaries(self, table: Table, kept: Flags) -> Table:
-        coarser = np.flatnonzero(~kept)
-        examples = [describe(table, int(row)) for row in coarser[:5]]
-        self._report.problem("{} row(s) of longer periods were left out", len(coarser), examples)
-        return table.take(np.flatnonzero(kept)) if len(coarser) else table
+    def _without_summaries(self, table: Table) -> Table:
+        time = list(self.roles.time)
+        if len(time) == 2:  # a year's average may be written as one period more than a year has
+            coded = table.coded(time[1])
+            kept = ~np.isin(coded.distinct.astype(str), _WHOLE_YEARS)
+        elif len(time) == 1 and self.roles.layout == "wide":  # by year, then by quarter or month
+            texts = (coded := table.coded(time[0])).texts() or []
+            if len(set(map(len, texts))) < 2 and not any("Q" in text for text in texts[:99]):
+                return table
+            kept = finest_grain(texts, np.array([bool(_PERIOD.match(text)) for text in texts]))
+        else:
+            return table
+        coarser = np.flatnonzero(~kept[coded.codes])
+        examples = list(map(table.describe, coarser[:5].tolist()))
+        self._report.problem("{} row(s) of longer periods were left out", examples, len(coarser))
+        return table.take(np.flatnonzero(kept[coded.codes])) if examples else table
 
     def _numbers(self, table: Table) -> tuple[Floats, Flags]:
         """A row for each value column: its numbers, and where it has words instead."""
         every = table.cells.get_columns()
         columns = [every[position] for position in self.roles.values]
         values = np.empty((len(columns), len(table.rows)))
-        words, texts = np.zeros(values.shape, bool), []
+        words, texts = np.zeros(values.shape, bool), {}
         for i, column in enumerate(columns):
             if column.dtype == pl.String and not table.delimiter:
                 # A workbook's own numbers have a point, whatever mark its text cells use.
@@ -119,25 +110,19 @@ class Assembler:
                 native = numbers.null_count() == column.null_count() and not self._decimal_given
                 column = numbers if native else column
             if column.dtype in (pl.String, pl.Categorical, pl.Enum):
-                texts.append(i)
+                texts[i] = column if column.dtype == pl.String else column.cast(pl.String)
             elif column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null):
                 copy_numbers(column.cast(pl.Float64), values[i])
             else:
                 values[i], words[i] = np.nan, True
         if texts:
-            cells = pl.concat(
-                [
-                    c if c.dtype == pl.String else c.cast(pl.String)
-                    for c in (columns[i] for i in texts)
-                ],
-                rechunk=len(texts) > 1,
-            )
+            cells = pl.concat(texts.values(), rechunk=len(texts) > 1)
             parsed = parse_numbers(cells, self._options.decimal, table.delimiter)
             shaped = parsed.values.reshape(len(texts), -1), parsed.words.reshape(len(texts), -1)
             if len(texts) == len(columns):
                 values, words = shaped
             else:
-                values[texts], words[texts] = shaped
+                values[[*texts]], words[[*texts]] = shaped
             self._options.decimal = parsed.decimal
             for remark in ["decimal commas"] * (parsed.decimal == ",") + parsed.remarks:
                 self._report.remark(remark)
@@ -150,26 +135,21 @@ class Assembler:
             f" column {table.heading(columns[i])!r}"
             for row, i in positions[:5]
         ]
-        self._report.problem(
-            "{} cell(s) are not numbers, and count as missing", len(positions), examples
-        )
+        self._report.problem(NOT_NUMBERS, examples, len(positions))
 
     def _long(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
         for position, count in zip(self.roles.values, map(np.count_nonzero, words), strict=True):
             if 2 * count > words.shape[1]:
-                raise ReadError(
-                    f"column {table.heading(position)!r} holds no numbers: see --value-col"
-                )
+                name = table.heading(position)
+                raise ReadError(f"column {name!r} holds no numbers: see --value-col")
         self._report_words(table, words, self.roles.values)
-        return self._arranger.long(table, list(values), times, _blank(values, words))
+        return self._arranger.long(list(values), times, _blank(values, words))
 
     def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
         if times is None:
             skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
-            examples = [f"row {row}" for row in skipped[:5]]
-            self._report.problem(
-                "{} empty row(s) were left out; write NA for a gap", len(skipped), examples
-            )
+            template = "{} empty row(s) were left out; write NA for a gap"
+            self._report.problem(template, [f"row {row}" for row in skipped[:5]], len(skipped))
         numbers, texts = (~np.isnan(values)).sum(axis=1), words.sum(axis=1)
         columns, kept = np.array(self.roles.values, np.int64), texts <= numbers
         for i in np.flatnonzero(numbers == 0):  # an empty series, unless it is there for remarks
@@ -177,20 +157,18 @@ class Assembler:
         self._report.skipped += [table.heading(i) for i in columns[~kept].tolist()]
         kept &= (numbers > 0) | np.array([not table.is_unnamed(i) for i in self.roles.values], bool)
         if not kept.any():
-            raise ReadError(
-                f"none of its columns ({listing(table.header or [])}) holds a series:"
-                " see --delimiter and --layout"
-            )
+            fault = f"none of its columns ({listing(table.header or [])}) holds a series"
+            raise ReadError(f"{fault}: see --delimiter and --layout")
         values, words = values[kept], words[kept]
         self._report_words(table, words, columns[kept].tolist())
         names = [table.heading(position) for position in columns[kept].tolist()]
-        return self._arranger.wide(table, values, names, times, _blank(values, words))
+        return self._arranger.wide(values, names, times, _blank(values, words))
 
     def _rows(self, table: Table, values: Floats, words: Flags) -> Panel:
         self._report_words(table, words, self.roles.values)
         names = range(self._unnamed, self._unnamed + len(table.rows))
         self._unnamed += len(table.rows)
-        return self._arranger.rows(table, values.T, names, _blank(values.T, words.T))
+        return self._arranger.rows(values.T, names, _blank(values.T, words.T))
 
 
 def _blank(values: Floats, words: Flags) -> Flags:

@@ -1,8 +1,6 @@
 """Numbers and words that stand for a missing value."""
 
 import dataclasses
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,28 +14,20 @@ _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for par
 _USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
 
 
-def split_codes(na_values: Sequence[Any]) -> tuple[list[float], list[str]]:
-    codes = {str(code).strip(): bare_number(str(code)) for code in na_values}
-    words = [text for text, number in codes.items() if np.isnan(number)]
-    return [number for text, number in codes.items() if text not in words], words
-
-
-def without_words(table: Table, words: list[str]) -> Table:
+def without_words(table: Table, codes: list[str]) -> Table:
     """With these words as NA. Numbers wait until values are told from ids and years."""
-    if not words:
+    if not (words := [code for code in codes if np.isnan(bare_number(code))]):
         return table
     text = pl.col(pl.String)
-    cells = table.cells.with_columns(
-        pl.when(text.str.strip_chars().is_in(words)).then(pl.lit("NA")).otherwise(text).name.keep()
-    )
-    return dataclasses.replace(table, cells=cells)
+    replaced = pl.when(text.str.strip_chars().is_in(words)).then(pl.lit("NA")).otherwise(text)
+    return dataclasses.replace(table, cells=table.cells.with_columns(replaced.name.keep()))
 
 
-def blank_out(values: Floats, codes: list[float]) -> None:
+def blank_out(values: Floats, codes: list[str]) -> None:
     """Also as a code reads after it was stored in single precision."""
-    if codes:
+    if numbers := list(map(bare_number, codes)):
         with np.errstate(over="ignore"):
-            values[np.isin(values, [*codes, *np.array(codes, np.float32).tolist()])] = np.nan
+            values[np.isin(values, [*numbers, *np.array(numbers, np.float32).tolist()])] = np.nan
 
 
 def report_likely_codes(groups: Floats, report: Report) -> None:
@@ -58,4 +48,4 @@ def report_likely_codes(groups: Floats, report: Report) -> None:
             if (below or code > high + 2 * (high - low)) and (code < 0 or code > 100 or count > 1):
                 text = f"{code:.11g}"
                 template = f"{{}} value(s) are {text}, which looks like a code for missing"
-                report.problem(template, int(count), [f"if it is, pass --na-values {text}"])
+                report.problem(template, [f"if it is, pass --na-values {text}"], int(count))

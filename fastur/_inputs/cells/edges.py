@@ -11,17 +11,10 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 _MOST_UNITS, _MOST_NOTES = 40, 200
 
 
-def data_rows(
-    table: Table,
-    roles: Roles,
-    values: Floats,
-    words: Flags,
-    times: Times | None,
-    *,
-    first: bool,
-    last: bool,
+def without_notes(
+    table: Table, roles: Roles, values: Floats, words: Flags, times: Times | None, report: Report
 ) -> slice:
-    """`values` and `words` have a row for each value column; `first` and `last` are of the file."""
+    """The rows of data. `values` and `words` have a row for each value column."""
 
     def is_data(rows: slice) -> Flags:
         numbers, part = (~np.isnan(values[:, rows])).sum(axis=0), table.take(rows)
@@ -43,25 +36,14 @@ def data_rows(
     begun = ~np.isnan(values[:, top]).all(axis=0)
     for position in roles.ids:  # where each row is a series, its units have no name
         begun |= (table.take(top).text(position) != "").to_numpy()
-    headed = first and (times is not None or bool(roles.ids))
+    headed = table.is_first and (times is not None or bool(roles.ids))
     units = int((begun if times is None else is_data(top)).argmax()) if headed else 0
-    notes = int(is_data(slice(-_MOST_NOTES, None))[::-1].argmax()) if last else 0
-    return slice(units, len(table.rows) - notes)
-
-
-def report_left_out(
-    table: Table, kept: slice, values: Floats, words: Flags, report: Report
-) -> None:
-    rows = [*range(kept.start), *range(kept.stop, len(table.rows))]
-    if rows:
-        report.remark(f"{len(rows)} row(s) of notes left out, from {describe(table, rows[0])}")
+    notes = int(is_data(slice(-_MOST_NOTES, None))[::-1].argmax()) if table.is_last else 0
+    kept = slice(units, len(table.rows) - notes)
+    if rows := [*range(units), *range(kept.stop, len(table.rows))]:
+        report.remark(f"{len(rows)} row(s) of notes left out, from {table.describe(rows[0])}")
     # A year in a note can fall in a value column. A row of nothing but numbers is worth a warning.
-    full = [
-        describe(table, i) for i in rows if not (np.isnan(values[:, i]).all() or words[:, i].any())
-    ]
-    report.problem("{} row(s) have numbers but no date, and were left out", len(full), full)
-
-
-def describe(table: Table, row: int) -> str:
-    text = next((str(cell) for cell in table.cells.row(row) if cell), "")
-    return f"row {table.rows[row]} ({text[:40]!r})"
+    full = [i for i in rows if not (np.isnan(values[:, i]).all() or words[:, i].any())]
+    template = "{} row(s) have numbers but no date, and were left out"
+    report.problem(template, list(map(table.describe, full)))
+    return kept

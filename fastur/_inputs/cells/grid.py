@@ -9,6 +9,7 @@ import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import FIRST_YEAR, LAST_YEAR
 from fastur._inputs.roles.survey import Column
 from fastur._inputs.times.dates import part_of_year
 from fastur._inputs.words import heading_time
@@ -31,7 +32,7 @@ def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
 
 
 def _holds_years(column: Column) -> bool:
-    years = np.isin(column.numbers, np.arange(1000, 2200))
+    years = np.isin(column.numbers, np.arange(FIRST_YEAR, LAST_YEAR))
     return len(years) > 1 and 2 * int(years.sum()) > column.filled and bool(np.ptp(column.numbers))
 
 
@@ -56,9 +57,7 @@ def unfolded(table: Table) -> Table:
         dates = [text + f"-{part}" for part in across.values()]
         kept = text.str.contains(r"^\d").to_numpy(writable=True)
         # Some sources begin with a line of the first and the last year.
-        kept[0] &= not (
-            table.header is None and down == 0 and text.head(2).n_unique() == 1 < len(text)
-        )
+        kept[0] &= not (table.header is None and down == 0 and text[:2].n_unique() == 1 < len(text))
     else:
         across = {i: year for i, name in enumerate(header) if (year := heading_time(name))}
         down, parts = 0, _parts_of_a_year(table.text(0).head(40).to_list())

@@ -10,6 +10,8 @@ from fastur._inputs.options import ReadError
 from fastur._inputs.words import CURRENCIES, DIGITS, FLAGS, MISSING, MULTIPLES, SCALED, SEPARATORS
 from fastur.kernels.runtime.arrays import Flags, Floats
 
+NOT_NUMBERS = "{} cell(s) are not numbers, and count as missing"
+
 
 class Numbers(NamedTuple):
     values: Floats  # NaN for a missing value or a word

@@ -30,7 +30,8 @@ class Table(Columns):
     delimiter: str = ""
     remarks: tuple[str, ...] = ()  # how it was read, where that is not obvious
     share: float = 1.0  # of the whole file
-    cut_off: bool = False  # whether the file seems to end inside the last row
+    is_first: bool = True  # of the file's pieces
+    is_last: bool = True
     _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -76,6 +77,10 @@ class Table(Columns):
         column = self.column(position)
         column = column.to_physical() if column.dtype.is_temporal() else column
         return column.cast(pl.String).str.strip_chars().fill_null("")
+
+    def describe(self, row: int) -> str:
+        text = next((str(cell) for cell in self.cells.row(row) if cell), "")
+        return f"row {self.rows[row]} ({text[:40]!r})"
 
     def take(self, positions: Any) -> "Table":
         if isinstance(positions, slice) and len(self.rows[positions]) == len(self.rows):

@@ -37,10 +37,8 @@ def _sorted_times(index: Any, lengths: Integers, repeats: str) -> tuple[Times, O
         codes = np.repeat(np.arange(len(lengths)), lengths)
         return times, in_order(codes, times.ticks, len(lengths), repeats)
     except RepeatedTimeError as repeat:
-        time = index[repeat.first]
-        raise ValueError(
-            f"the time {time} in the index is repeated: set repeats to {HOW_TO_MERGE}. {_LONG_HINT}"
-        ) from None
+        fault = f"the time {index[repeat.first]} in the index is repeated"
+        raise ValueError(f"{fault}: set repeats to {HOW_TO_MERGE}. {_LONG_HINT}") from None
 
 
 def on_their_indexes(
@@ -61,15 +59,18 @@ def on_their_indexes(
         times, ordered = _sorted_times(joined, lengths[: len(own)], repeats)
         timeline = timeline_of(times.take(ordered.order), ordered.offsets)
         panel.timeline = timeline.shared_by(len(panel)) if shared else timeline
-        parts = [ordered] * (len(panel) if shared else 1)
+        ticks = [times.ticks] * len(panel) * (shared and not isinstance(ordered.order, slice))
     else:  # in several zones or units, or not all with times
-        parts, timelines = [Ordered(slice(None), np.array([0, n])) for n in lengths], []
+        ticks, timelines = list(map(np.arange, lengths)), []
         for i in np.flatnonzero(dated).tolist():
-            times, parts[i] = _sorted_times(indexes[i], lengths[i : i + 1], repeats)
-            timelines.append(timeline_of(times.take(parts[i].order), parts[i].offsets))
+            times, ordered = _sorted_times(indexes[i], lengths[i : i + 1], repeats)
+            ticks[i] = times.ticks
+            timelines.append(timeline_of(times.take(ordered.order), ordered.offsets))
         if all(dated) and all(each.calendar(0).is_dated for each in timelines):
             panel.timeline = Timeline.joined(timelines)
-    ordered = Ordered.joined(parts, repeats)
+    if len(ticks) > 1:  # so far, only one series is in order
+        codes = np.repeat(np.arange(len(panel)), lengths)
+        ordered = in_order(codes, np.concatenate(ticks), len(panel), repeats)
     if not isinstance(ordered.order, slice):
         panel.source = Ragged(ordered.merged(panel.end_to_end())[ordered.order], ordered.offsets)
         panel.lengths = np.diff(ordered.offsets)
@@ -111,7 +112,7 @@ def xarray_panel(data: Any, time: Any, notes: list[str], repeats: str) -> Panel:
     if index is not None and len(index) and (has_times(index) or index.dtype.kind in "iuf"):
         times, ordered = _sorted_times(index, np.array([len(index)]), repeats)
     rows = values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
-    panel = dense_panel(rows, names, times, ordered, ("xarray", [axis]), None, report)
+    panel = dense_panel(rows, names, times, ordered, ("xarray", [axis]), report)
     notes += report.problems
     if not others:
         panel.source = Ragged(as_float64(ordered.merged(rows)[0, ordered.order]), ordered.offsets)

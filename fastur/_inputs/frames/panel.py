@@ -6,7 +6,6 @@ import numpy as np
 
 from fastur._base.names import Names
 from fastur._base.panel import Panel
-from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.table import FrameTable, signs_of_reversal
@@ -46,22 +45,19 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     notes += _guesses(table, roles, layout)
     if roles.layout != "long" or len(roles.values) > 1:
         roles = _with_numbers_only(table, roles, layout, notes)
-    arranger = Arranger(roles, report, repeats=layout.repeats)
-    if roles.layout == "long" and (shared := arranger.shared_times(table)) is not None:
-        panel = arranger.balanced(table, table.numbers(roles.values[0]), shared)
-        notes += report.problems
-        return panel
-    sure = roles.layout == "long" or layout.time_col is not None
-    times = arranger.times(table, must_parse=sure)
-    if roles.layout == "long":
-        values = [table.numbers(position) for position in roles.values]
-        panel = arranger.long(table, values, times, None)
+    arranger = Arranger(table, roles, report, repeats=layout.repeats)
+    if roles.layout == "long" and (shared := arranger.shared_times()) is not None:
+        panel = arranger.balanced(table.numbers(roles.values[0]), shared)
+    elif roles.layout == "long":
+        times = arranger.times(must_parse=True)
+        panel = arranger.long(list(map(table.numbers, roles.values)), times)
+    elif roles.layout == "rows":
+        index = table.frame.index if table.pandas else None
+        panel = arranger.rows(table.block(roles.values)[0], index, None)
     else:
+        times = arranger.times(must_parse=layout.time_col is not None)
         block, names = table.block(roles.values)
-        if roles.layout == "rows":
-            panel = arranger.rows(table, block, table.frame.index if table.pandas else None, None)
-        else:
-            panel = arranger.wide(table, block.T, _with_levels(names), times, None)
+        panel = arranger.wide(block.T, _with_levels(names), times, None)
     notes += report.problems
     return panel
 
@@ -77,11 +73,9 @@ def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
             " if the columns are the series, pass .to_numpy() with axis=0"
         )
     for position in list(roles.time)[: layout.time_col is None]:
-        counted = position not in table.index and position in table.of_kind("i")
-        if counted and not is_time_name(table.heading(position)):
-            guesses.append(
-                f"column {table.heading(position)!r} was taken for the time; see time_col"
-            )
+        name = table.heading(position)
+        if position in table.of_kind("i") and not is_time_name(name):
+            guesses.append(f"column {name!r} was taken for the time; see time_col")
     return guesses
 
 
@@ -97,7 +91,7 @@ def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: l
             words.append(position)
     if not words:
         return roles
-    shown = listing([table.heading(position) for position in words], 5)
+    shown = table.listed(words, 5)
     notes.append(f"{len(words)} column(s) do not hold numbers and were left out: {shown}")
     return roles._replace(values=np.setdiff1d(roles.values, words).tolist())
 

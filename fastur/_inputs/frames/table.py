@@ -14,8 +14,10 @@ from fastur._inputs.frames.numbering import pandas_numbered
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import (
+    FIRST_YEAR,
     ID_NAMES,
     INDEX_NAMES,
+    LAST_YEAR,
     TIME_NAMES,
     heading_key,
     hints_at_time,
@@ -81,20 +83,15 @@ def pandas_coded(column: Any) -> Coded:
         unit = "ns" if distinct.freqstr.endswith("ns") else "us"  # which reaches before 1677
         starts = distinct.asfreq(unit, "start").asi8.view(f"M8[{unit}]")
         return Coded(codes, starts, blank, pd.Index(distinct))
-    if distinct.dtype.kind == "M" and (zone := zone_of(distinct.dtype)) is not None:
+    zone = getattr(getattr(distinct.dtype, "pyarrow_dtype", distinct.dtype), "tz", None)
+    if distinct.dtype.kind == "M" and zone is not None:
         index = pd.DatetimeIndex(pd.Index(distinct))
         local, utc = np.asarray(index.tz_localize(None)), np.asarray(index.tz_convert(None))
-        return Coded(
-            codes, local, blank, index, (local - utc).astype("m8[us]").view(np.int64), str(zone)
-        )
+        offsets = (local - utc).astype("m8[us]").view(np.int64)
+        return Coded(codes, local, blank, index, offsets, str(zone))
     values = np.asarray(distinct)
-    return Coded(
-        codes, np.where(blank, np.array(None), values) if values.dtype == object else values, blank
-    )
-
-
-def zone_of(dtype: Any) -> Any:
-    return getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None)
+    values = np.where(blank, np.array(None), values) if values.dtype == object else values
+    return Coded(codes, values, blank)
 
 
 def has_times(index: Any) -> bool:
@@ -114,9 +111,10 @@ def signs_of_reversal(indexes: Iterable[Any]) -> list[str]:
     for index in indexes:
         if index is None or index.dtype.kind not in "iuf" or len(index) < 3:
             continue
-        if not index.is_monotonic_decreasing or not index[0] > index[-1] > 1000:
-            continue
-        if index[0] < 2200 or times_of_numbers(np.asarray(index)).calendar.is_dated:
+        falls = index.is_monotonic_decreasing and index[0] > index[-1] > FIRST_YEAR
+        if falls and (
+            index[0] < LAST_YEAR or times_of_numbers(np.asarray(index)).calendar.is_dated
+        ):
             return [
                 f"the index falls from {index[0]} to {index[-1]}, and the values were taken in that"
                 " order; if it holds times, call .sort_index() first"
@@ -153,9 +151,8 @@ class FrameTable(Columns):
             self.frame = with_plain_periods(frame)
             dtypes = self.frame.dtypes
         self._types = dtypes if self.pandas else list(map(type, dtypes))  # these compare faster
-        self._kinds = {
-            key: _kind(one) for key, one in dict(zip(self._types, dtypes, strict=True)).items()
-        }
+        one_of_each = dict(zip(self._types, dtypes, strict=True))
+        self._kinds = {key: _kind(dtype) for key, dtype in one_of_each.items()}
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -195,17 +192,13 @@ class FrameTable(Columns):
 
         return polars_coded(self.column(position))
 
-    def row_number(self, row: int) -> int:
-        return row
-
     def find(self, names: Any, keyword: str) -> tuple[int, ...]:
         several = isinstance(names, list) or (isinstance(names, tuple) and names not in self.header)
-        for name in names if several else [names]:
+        for name in (names := names if several else [names]):
             if name not in self.header:
-                raise ReadError(
-                    f"{keyword}={name!r} is not a column; the frame has {self.header[:20]}"
-                )
-        return tuple(dict.fromkeys(map(self.header.index, names if several else [names])))
+                shown = self.header[:20]
+                raise ReadError(f"{keyword}={name!r} is not a column; the frame has {shown}")
+        return tuple(dict.fromkeys(map(self.header.index, names)))
 
     def numbers(self, position: int) -> Floats:
         values = column_values(self.column(position))
@@ -226,10 +219,8 @@ class FrameTable(Columns):
         else:
             frame = frame if whole else frame[:, positions]
             names = self.header if whole else frame.columns
-            kinds = {
-                self._kinds[key]
-                for key in set(self._types if whole else map(self._types.__getitem__, positions))
-            }
+            types = set(self._types if whole else map(self._types.__getitem__, positions))
+            kinds = {self._kinds[key] for key in types}
             # After a fork, Polars 1's `to_numpy` hangs in a way that no other thread can notice.
             if "O" in kinds or (positions and is_child()):
                 return np.array([self.numbers(i) for i in positions]).T, names

@@ -5,17 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.text import listing
-from fastur._inputs.columns import Columns, together
+from fastur._inputs.columns import Columns
 from fastur._inputs.options import Layout, ReadError
-from fastur._inputs.roles.headings import (
-    ID_NAMES,
-    TIME_NAMES,
-    VALUE_NAMES,
-    heading_key,
-    is_cyclic,
-    role_key,
-)
+from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key, role_key
 from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
 from fastur._inputs.roles.stacked import as_stacked, signs_of_stacking
@@ -46,10 +38,7 @@ def decide_roles(
     if layout == "long":
         ids = survey.ids or ids_of_long(survey)
         if not ids and (asked or not survey.time):
-            headings = listing([table.heading(c.position) for c in survey.labels or survey.columns])
-            raise ReadError(
-                f"it is a long table: name its id column ({headings}) with {table.option('id_col')}"
-            )
+            raise _unnamed(table, "id", [c.position for c in survey.labels or survey.columns])
         layout = "long" if ids else "wide"  # whose repeated time is then named
     if layout == "rows":
         survey.time, (ids, values) = (), _ids_and_values_of_rows(survey)
@@ -74,10 +63,15 @@ def decide_roles(
     return Roles(layout, ids, time, values, skipped, rivals, tuple(doubts))
 
 
+def _unnamed(table: Columns, role: str, candidates: Sequence[int]) -> ReadError:
+    shown, flag = table.listed(candidates), table.option(f"{role}_col")
+    return ReadError(f"it is a long table: name its {role} column ({shown}) with {flag}")
+
+
 def _doubts_about_ids(survey: Survey, ids: tuple[int, ...], unseen: bool) -> list[str]:
     """`unseen`: the ids are only likely, and no description of the reading will show them."""
     table, doubts = survey.table, []
-    names, flag = listing([table.heading(i) for i in ids]), table.option("id_col")
+    names, flag = table.listed(ids), table.option("id_col")
     if unseen or (table.is_frame and not survey.time and not set(ids) <= set(table.index)):
         doubts.append(f"column {names} was taken to name the series; see {flag}")
     if len(survey.time) == 1 and (year := survey.column(survey.time[0])).holds_years:
@@ -89,14 +83,11 @@ def _doubts_about_ids(survey: Survey, ids: tuple[int, ...], unseen: bool) -> lis
             if ((c := survey.column(i)).is_calendar or c.divides_years) and c.distinct > 1
         ]
     if not survey.time and not table.is_frame:
-        own = [table.coded(i) for i in ids]
         doubts += [
             f"column {table.heading(c.position)!r} divides the series of {names}, and was skipped;"
             f" see {flag} and {table.option('time_col')}"
             for c in survey.labels
-            if c.repeats
-            and not c.is_calendar
-            and len(together([*own, table.coded(c.position)])[1]) > len(together(own)[1])
+            if c.repeats and not c.is_calendar and table.divides(c.position, *ids)
         ]
     return doubts
 
@@ -136,26 +127,21 @@ def _rivals(survey: Survey) -> tuple[int, ...]:
 def _time_within_series(survey: Survey, ids: tuple[int, ...]) -> tuple[int, ...]:
     """A day or a month with no year is the time if no series has one twice."""
     columns = [survey.column(position) for position in ids]
-    cyclic = [column.position for column in survey.times if is_cyclic(column.key, column.numbers)]
+    cyclic = [column.position for column in survey.times if column.is_cyclic]
     return tuple(i for i in cyclic if not Keys(survey.table, [i]).repeated(columns))[:1]
 
 
 def _measures(survey: Survey, ids: tuple[int, ...]) -> list[int]:
     """The columns of a long table that could be series."""
-    labels = {
-        column.position
-        for column in survey.columns
-        if column.has_words or column.key in ID_NAMES or not column.filled or column.counts_rows
-    }
-    return [i for i in _rest(survey, ids) if i not in labels]
+    labels = [c for c in survey.columns if c.has_words or c.key in ID_NAMES or c.counts_rows]
+    empty = [column for column in survey.columns if not column.filled]
+    return _rest(survey, [*ids, *(column.position for column in labels + empty)])
 
 
 def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str]) -> list[int]:
     table, rest = survey.table, _rest(survey, ids)
     keys, asked = {i: heading_key(table.heading(i)) for i in rest}, set(map(heading_key, wanted))
-    usual = (
-        VALUE_NAMES & {"y"} if "unique_id" in survey.keys and "y" in survey.keys else VALUE_NAMES
-    )
+    usual = {"y"} if survey.keys.keys() >= {"unique_id", "y"} else VALUE_NAMES
     values = (
         [i for i in rest if keys[i] in asked]
         or [i for i in rest if role_key(keys[i]) in usual]
@@ -163,11 +149,7 @@ def _values_of_long(survey: Survey, ids: tuple[int, ...], wanted: Sequence[str])
         or rest[: len(rest) == 1]
     )
     if not values:
-        headings = listing([table.heading(i) for i in rest or range(table.shape[1])])
-        raise ReadError(
-            f"it is a long table: name its value column ({headings})"
-            f" with {table.option('value_col')}"
-        )
+        raise _unnamed(table, "value", rest or range(table.shape[1]))
     return values
 
 
@@ -182,8 +164,7 @@ def _ids_and_values_of_rows(survey: Survey) -> tuple[tuple[int, ...], list[int]]
     columns = [survey.column(i) for i in leading or labels[:30]]
     data = np.zeros(table.shape[0], bool)
     for position in values[:: len(values) // 8 + 1] if len(columns) > 1 else ():
-        coded = table.coded(position)
-        data |= ~coded.blank[coded.codes]
+        data |= table.coded(position).filled
     data[: len(data) - int(data[::-1].argmax())] = True  # all but the notes below
     return ids_of_rows(table, columns, data), values
 

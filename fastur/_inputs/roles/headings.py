@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._inputs.times.ticks import times_of_numbers
+from fastur._inputs.times.ticks import LEAST_DAY_NUMBER, times_of_numbers
 
 ID_NAMES = frozenset(
     "unique_id id series series_id series_name item_id name ticker symbol variable key code".split()
@@ -31,25 +31,18 @@ _PART_OF = {
     for name in names.split()
 }
 _WHOLE_TIMES = frozenset(
-    "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha unix".split()
+    "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha unix"
+    " observation_date time_period yyyymm yyyymmdd".split()
 )
-TIME_NAMES = frozenset(
-    [
-        *_PART_OF,
-        *_WHOLE_TIMES,
-        *INDEX_NAMES,
-        "observation_date",
-        "time_period",
-        "yyyymm",
-        "yyyymmdd",
-    ]
-)
+TIME_NAMES = _WHOLE_TIMES.union(_PART_OF, INDEX_NAMES)
 # Unlike "T" or "lap_time", these seldom head a measurement.
 PLAIN_TIME_NAMES = TIME_NAMES - INDEX_NAMES - {"t"}
 _TIME_WORDS = frozenset(
     [*_PART_OF, *"time date period wk mth mm fy seas season semester weekday dow".split()]
 )
 _FEWEST_TIMES = 5  # fewer numbers are evenly spaced by chance
+FIRST_YEAR, LAST_YEAR = 1000, 2200  # between which a bare number may be a year
+MORE_THAN_HALF, MOST, NEARLY_ALL = 0.6, 0.8, 0.9  # shares of a column's steps
 
 
 def heading_key(name: object) -> str:
@@ -92,12 +85,13 @@ def numbers_are_times(name: object, numbers: Any) -> bool:
         return True
     # Out of order, or repeated for each series: they lie on an even grid, and use it evenly.
     uses = np.unique(numbers, return_counts=True)[1]
-    in_runs = np.mean(moves == 0) > 0.5 or np.mean(abs(moves) == steps.min()) > 0.8
-    return bool(whole and (in_runs or (np.ptp(uses) <= 1 and np.mean(steps == steps.min()) > 0.9)))
+    in_runs = np.mean(moves == 0) > 0.5 or np.mean(abs(moves) == steps.min()) > MOST
+    on_a_grid = np.ptp(uses) <= 1 and np.mean(steps == steps.min()) > NEARLY_ALL
+    return bool(whole and (in_runs or on_a_grid))
 
 
 def could_be_years(numbers: Any) -> bool:
-    return bool(len(numbers) and numbers.min() > 1000 and numbers.max() < 2200)
+    return bool(len(numbers) and numbers.min() > FIRST_YEAR and numbers.max() < LAST_YEAR)
 
 
 def numbers_fill_a_calendar(name: object, numbers: Any, uses: Any) -> bool:
@@ -112,17 +106,11 @@ def numbers_fill_a_calendar(name: object, numbers: Any, uses: Any) -> bool:
     steps = np.diff(numbers)
     usual = np.median(steps)
     even = np.mean(abs(steps - usual) < usual / 4)  # decimal years are often rounded
-    if even > 0.9 and np.ptp(uses) <= 1:
+    if even > NEARLY_ALL and np.ptp(uses) <= 1:
         return True
     # Series may start and end apart, but so may a count be dense: it takes years or dates as well.
     if key not in PLAIN_TIME_NAMES:
         return False
     if could_be_years(numbers):
-        return bool(even > 0.6 or key == "date" or part_of_date(key) == "year")
-    return numbers[0] > 20_000 and times_of_numbers(numbers).calendar.is_dated
-
-
-def is_cyclic(name: object, numbers: Any) -> bool:
-    """Whether it is a month, a day or the like, which starts again and cannot order rows."""
-    part = part_of_date(name)
-    return part not in (None, "year") and len(numbers) > 0 and numbers.max() <= PARTS[str(part)]
+        return bool(even > MORE_THAN_HALF or key == "date" or part_of_date(key) == "year")
+    return numbers[0] > LEAST_DAY_NUMBER and times_of_numbers(numbers).calendar.is_dated

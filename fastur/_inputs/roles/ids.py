@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastur._base.text import listing
-from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.columns import Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import ID_NAMES
@@ -17,6 +16,7 @@ from fastur.kernels.runtime.arrays import Flags, Integers
 # So few repeated rows are a slip in the data, which no further id column may explain away.
 _SLIPS = 2
 SHORTEST, _LONG_ENOUGH = 3, 8
+_FULL = 0.85  # share of all the times that a series has, if it is as good as complete
 _BEYOND_CHANCE = 15  # repeats that chance would give, where there are none
 
 
@@ -25,34 +25,29 @@ class Keys:
 
     def __init__(self, table: Columns, time: Sequence[int], data: Flags | None = None) -> None:
         self._table = table
-        if time:
-            first = table.coded(time[0])
-            data = ~first.blank[first.codes] if first.blank.any() else None
+        if time and (first := table.coded(time[0])).blank.any():
+            data = first.filled
         self._rows = slice(None) if data is None else data
         self.height = table.shape[0] if data is None else int(data.sum())
         self._times, self.times = self._groups(time)
         if len(time) == 1 and (periods := starts_of_periods(table.coded(time[0]))) is not None:
-            self._times, firsts = numbered(periods.ticks[self._coded(time[0]).codes])
+            self._times, firsts = numbered(periods.ticks[first.codes[self._rows]])
             self.times = len(firsts)
-
-    def _coded(self, position: int) -> Coded:
-        coded = self._table.coded(position)
-        return coded._replace(numbering=coded.codes[self._rows])
 
     def _groups(self, positions: Sequence[int]) -> tuple[Integers, int]:
         if not positions:
             return np.zeros(self.height, np.int64), 1
         if len(positions) == 1 and isinstance(self._rows, slice):
-            return self._coded(positions[0]).codes, len(self._coded(positions[0]).distinct)
-        codes, firsts = together([self._coded(position) for position in positions])
+            coded = self._table.coded(positions[0])
+            return coded.codes, len(coded.distinct)
+        codes, firsts = self._table.groups(*positions, rows=self._rows)
         return codes, len(firsts)
 
     def count(self, columns: Sequence[Column]) -> int:
         return self._groups([column.position for column in columns])[1]
 
     def has_blanks(self, column: Column) -> bool:
-        coded = self._coded(column.position)
-        return bool(coded.blank.any() and coded.blank[coded.codes].any())
+        return bool(column.coded.blank.any() and not column.coded.filled[self._rows].all())
 
     def repeated(self, columns: Sequence[Column]) -> int:
         codes, count = self._groups([column.position for column in columns])
@@ -109,8 +104,8 @@ def _with_outer_labels(survey: Survey, inner: Column) -> tuple[int, ...]:
     """With no time: an item that comes again for each store needs the store to name its series."""
     ids = [inner.position]
     for outer in [c for c in survey.labels if c is not inner and c.repeats and not c.is_calendar]:
-        own = together([survey.table.coded(position) for position in ids])[0]
-        both = together([survey.table.coded(position) for position in (*ids, outer.position)])[0]
+        own = survey.table.groups(*ids)[0]
+        both = survey.table.groups(*ids, outer.position)[0]
         changes = np.diff(own) != 0
         if (np.diff(own) < 0).any() and (np.diff(both) == changes).all():
             ids.append(outer.position)
@@ -120,7 +115,7 @@ def _with_outer_labels(survey: Survey, inner: Column) -> tuple[int, ...]:
 def _with_whole_numbers(keys: Keys, labels: list[Column], whole: list[Column]) -> list[Column]:
     """Counts tell rows apart by chance. Ids make series that are long, or full, or very many."""
     unlikely = max(SHORTEST, 1 + 2 * _BEYOND_CHANCE * keys.times / max(keys.height, 1))
-    most = keys.height / min(0.85 * keys.times, _LONG_ENOUGH, unlikely)
+    most = keys.height / min(_FULL * keys.times, _LONG_ENOUGH, unlikely)
     whole = [column for column in whole if 1 < column.distinct <= most]
     growing: list[Column] = []
     for column in whole:
@@ -138,11 +133,9 @@ def _refuse_rivals(keys: Keys, chosen: list[Column], labels: list[Column], table
         if rival in chosen or keys.has_blanks(rival) or keys.repeated([rival]):
             continue
         if keys.count([*chosen, rival]) > max(keys.count(chosen), keys.count([rival])):
-            names = listing([table.heading(column.position) for column in (*chosen, rival)])
-            raise ReadError(
-                f"its rows fall into series in more than one way ({names}):"
-                f" name its {table.option('id_col')}"
-            )
+            names = table.listed(column.position for column in (*chosen, rival))
+            fault = f"its rows fall into series in more than one way ({names})"
+            raise ReadError(f"{fault}: name its {table.option('id_col')}")
 
 
 def ids_of_rows(table: Columns, labels: list[Column], data: Flags) -> tuple[int, ...]:

@@ -5,9 +5,8 @@ import statistics
 
 import numpy as np
 
-from fastur._inputs.columns import together
 from fastur._inputs.options import ReadError
-from fastur._inputs.roles.headings import ID_NAMES
+from fastur._inputs.roles.headings import ID_NAMES, NEARLY_ALL
 from fastur._inputs.roles.survey import Column, Survey
 from fastur._inputs.words import heading_time
 
@@ -16,7 +15,8 @@ _HEADINGS_LOOKED_AT = 60
 
 def detect_layout(survey: Survey) -> str:
     table = survey.table
-    named = survey.ids or (survey.keys["unique_id"],) if survey.ids or _is_keyed(survey) else ()
+    keyed = "unique_id" in survey.keys and (survey.time or "y" in survey.keys or table.is_frame)
+    named = survey.ids or ((survey.keys["unique_id"],) if keyed else ())
     if has_times_for_headings(survey) and not _runs_down(survey):
         return "rows"
     if named:
@@ -28,11 +28,6 @@ def detect_layout(survey: Survey) -> str:
     if survey.time:
         return "long" if _times_repeat(survey) or _is_one_labelled_column(survey) else "wide"
     return _without_times(survey)
-
-
-def _is_keyed(survey: Survey) -> bool:
-    keys = survey.keys
-    return "unique_id" in keys and bool(survey.time or "y" in keys or survey.table.is_frame)
 
 
 def has_times_for_headings(survey: Survey) -> bool:
@@ -60,9 +55,9 @@ def _runs_down(survey: Survey) -> bool:
 
 def _times_repeat(survey: Survey) -> bool:
     """In more than a stray row or two."""
-    coded = [survey.table.coded(position) for position in survey.time]
-    count = len(coded[0].distinct if len(coded) == 1 else together(coded)[1])
-    return 10 * count < 9 * survey.table.shape[0]
+    table, time = survey.table, survey.time
+    count = len(table.coded(*time).distinct if len(time) == 1 else table.groups(*time)[1])
+    return count < NEARLY_ALL * table.shape[0]
 
 
 def _is_one_labelled_column(survey: Survey) -> bool:
@@ -78,7 +73,7 @@ def _is_one_labelled_column(survey: Survey) -> bool:
 
 def _groups_rows(survey: Survey, column: Column) -> bool:
     """Whether its values come in one run each, or take turns, as ids do and counts do not."""
-    codes, count = survey.table.coded(column.position).codes, column.distinct
+    codes, count = column.coded.codes, column.distinct
     if not column.repeats or (count == 1 and survey.table.is_frame):
         return False
     in_turn = (codes[count:] == codes[: len(codes) - count]).all()
@@ -90,25 +85,22 @@ def _in_spells(survey: Survey, column: Column) -> bool:
     """Whether its values would come in one run each, were the rows in the order of time."""
     if len(survey.time) > 1 or not column.repeats or column.distinct == 1:
         return False
-    table, time = survey.table, survey.column(survey.time[0])
-    order = np.argsort(time.distinct_times().ticks[table.coded(time.position).codes])
-    changes = np.count_nonzero(np.diff(table.coded(column.position).codes[order]))
-    return bool(changes == column.distinct - 1)
+    time = survey.column(survey.time[0])
+    order = np.argsort(time.distinct_times().ticks[time.coded.codes])
+    return bool(np.count_nonzero(np.diff(column.coded.codes[order])) == column.distinct - 1)
 
 
 def _is_only_id(survey: Survey, column: Column) -> bool:
     """With no time to confirm it, no other label may divide its rows. A frame gets a warning."""
-    own, labels = survey.table.coded(column.position), survey.labels
-    counts = (len(together([own, survey.table.coded(c.position)])[1]) for c in labels if c.repeats)
-    return survey.table.is_frame or all(count == len(own.distinct) for count in counts)
+    table, others = survey.table, (c.position for c in survey.labels if c.repeats)
+    return table.is_frame or not any(table.divides(i, column.position) for i in others)
 
 
 def numbered_headings(survey: Survey) -> list[bool] | None:
     """Which columns are headed alike but for a number, as W1, W2, W3 are, if most of them are."""
     table = survey.table
-    shapes = [
-        re.sub(r"\d+", "0", table.heading(i)) for i in range(table.shape[1] - len(table.index))
-    ]
+    width = table.shape[1] - len(table.index)
+    shapes = [re.sub(r"\d+", "0", table.heading(i)) for i in range(width)]
     usual = statistics.mode(shapes[::-1])
     if table.header is None or "0" not in usual or 2 * shapes.count(usual) <= len(shapes):
         return None

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from fastur._inputs.columns import together
 from fastur._inputs.grouping import RepeatedTimeError, order_rows
 from fastur._inputs.options import ReadError
-from fastur._inputs.roles.headings import ID_NAMES, hints_at_time, is_time_name
+from fastur._inputs.roles.headings import ID_NAMES, MORE_THAN_HALF, hints_at_time, is_time_name
 from fastur._inputs.roles.ids import SHORTEST, ids_of_long
 from fastur._inputs.roles.layout import has_times_for_headings
 from fastur._inputs.roles.survey import Column, Survey
@@ -39,7 +38,7 @@ def as_stacked(survey: Survey) -> Survey | None:
 
 
 def _orders_series(survey: Survey, count: Column) -> bool:
-    codes, firsts = together([survey.table.coded(position) for position in survey.ids])
+    codes, firsts = survey.table.groups(*survey.ids)
     values = count.every_number()
     counted = np.isfinite(values)  # a file may have units above its rows, and notes below
     if survey.table.is_frame and not counted.all():
@@ -65,7 +64,7 @@ def signs_of_stacking(survey: Survey) -> list[str]:
             continue
         rows = np.isfinite(count.every_number())
         for other in [c for c in (*survey.labels, *survey.whole_numbers()) if not c.is_calendar]:
-            if other is not count and _changes_at(survey, other, rows, restarts):
+            if other is not count and _changes_at(other, rows, restarts):
                 return [
                     f"column {table.heading(count.position)!r} starts again where"
                     f" {table.heading(other.position)!r} changes, yet each column was taken for one"
@@ -79,15 +78,15 @@ def _restarts(count: Column) -> Flags | None:
     """Between which rows it turns back, if it otherwise counts on."""
     steps = np.diff(count.numbers)
     usual = np.median(steps) if len(steps) > SHORTEST else 0
-    if not usual or not (hints_at_time(count.key) or np.mean(steps == usual) > 0.6):
+    if not usual or not (hints_at_time(count.key) or np.mean(steps == usual) > MORE_THAN_HALF):
         return None
     values = count.every_number()
     restarts: Flags = np.diff(values[np.isfinite(values)]) * usual < 0
     return restarts if 0 < SHORTEST * restarts.sum() < len(restarts) else None
 
 
-def _changes_at(survey: Survey, column: Column, rows: Flags, restarts: Flags) -> bool:
-    changes = np.diff(survey.table.coded(column.position).codes[rows]) != 0
+def _changes_at(column: Column, rows: Flags, restarts: Flags) -> bool:
+    changes = np.diff(column.coded.codes[rows]) != 0
     if not changes.any() or (changes & ~restarts).any():
         return False
     is_dummy = column.is_whole and set(column.every_number()[rows].tolist()) == {0, 1}

@@ -6,11 +6,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._inputs.columns import Columns, together
+from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._inputs.roles.headings import (
+    FIRST_YEAR,
     ID_NAMES,
     INDEX_NAMES,
+    LAST_YEAR,
+    MOST,
+    NEARLY_ALL,
     PARTS,
     PLAIN_TIME_NAMES,
     ROW_NAMES,
@@ -18,7 +22,6 @@ from fastur._inputs.roles.headings import (
     VALUE_NAMES,
     could_be_years,
     hints_at_time,
-    is_cyclic,
     is_time_name,
     numbers_are_times,
     numbers_fill_a_calendar,
@@ -28,9 +31,9 @@ from fastur._inputs.roles.headings import (
 from fastur._inputs.times.dates import is_calendar_word, looks_like_date, part_of_year
 from fastur._inputs.times.reading import times_of_values
 from fastur._inputs.times.ticks import (
+    MARKED_FISCAL_YEAR,
     AmbiguousDatesError,
     Times,
-    fiscal_year,
     time_number,
     times_of_numbers,
 )
@@ -38,13 +41,15 @@ from fastur._inputs.words import MISSING, is_value
 from fastur.kernels.runtime.arrays import Floats
 
 _FLOATS_LOOKED_AT = 6
+_LEAST_DATE_CODE = 150_000  # January 1500 is 150001
+_IN_A_CYCLE = 0.7  # share of steps that are one at most; every fourth quarter's is a fall
 
 
 class Column:
     """What the top of a column shows."""
 
     def __init__(self, table: Columns, position: int) -> None:
-        self._table, self.position = table, position
+        self.table, self.position = table, position
         self.key = "" if table.is_unnamed(position) else role_key(table.heading(position))
         self.part = part_of_date(self.key)
         self._sample = table.sample(position)
@@ -53,29 +58,32 @@ class Column:
         self._texts = [text for text in texts if text.lower() not in MISSING]
         self.filled = len(self._texts if texts else self._sample)
 
-    def _mostly(self, test: Callable[[str], bool]) -> bool:
+    @property
+    def coded(self) -> Coded:
+        return self.table.coded(self.position)
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
         passed = set(filter(test, set(self._texts)))
         return 2 * sum(text in passed for text in self._texts) > self.filled
 
     @functools.cached_property
     def has_dates(self) -> bool:
-        return self._kind == "M" or self._mostly(looks_like_date)
+        return self._kind == "M" or self.mostly(looks_like_date)
 
     @functools.cached_property
     def has_words(self) -> bool:
         padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self._texts)
-        return padded or self._mostly(lambda cell: not is_value(cell))
+        return padded or self.mostly(lambda cell: not is_value(cell))
 
     @property
     def distinct(self) -> int:
-        return int(np.count_nonzero(~self._table.coded(self.position).blank))
+        return int(np.count_nonzero(~self.coded.blank))
 
     @functools.cached_property
     def repeats(self) -> bool:
         """Not counting a stray row or two."""
-        coded = self._table.coded(self.position)
-        empty = np.count_nonzero(coded.blank[coded.codes]) if coded.blank.any() else 0
-        return bool(10 * self.distinct < 9 * (len(coded.numbering) - empty))
+        rows = self.coded.filled.sum() if self.coded.blank.any() else self.table.shape[0]
+        return bool(self.distinct < NEARLY_ALL * rows)
 
     @functools.cached_property
     def numbers(self) -> Floats:
@@ -86,27 +94,21 @@ class Column:
 
     @functools.cached_property
     def _distinct_numbers(self) -> Floats:
-        distinct = self._table.coded(self.position).distinct
+        distinct = self.coded.distinct
         if distinct.dtype.kind not in "fiub":
             distinct = np.array([time_number(str(value)) for value in distinct])
         return distinct.astype(np.float64)
 
     def every_number(self) -> Floats:
         """One for each row, with NaN for whatever else it holds."""
-        return self._distinct_numbers[self._table.coded(self.position).codes]
+        return self._distinct_numbers[self.coded.codes]
 
     def distinct_times(self) -> Times:
         """Day first, where both orders would do."""
-        coded = self._table.coded(self.position)
         try:
-            return times_of_values(coded)
+            return times_of_values(self.coded)
         except AmbiguousDatesError:
-            return times_of_values(coded, "dmy")
-
-    def divides(self, other: "Column") -> bool:
-        """Whether it tells apart rows that are alike in the other."""
-        coded = [self._table.coded(column.position) for column in (other, self)]
-        return len(together(coded)[1]) > len(coded[0].distinct)
+            return times_of_values(self.coded, "dmy")
 
     @property
     def _fills_a_calendar(self) -> bool:
@@ -115,7 +117,7 @@ class Column:
         if measured and self.key not in PLAIN_TIME_NAMES | {"t"}:
             return False  # numbering a long column of lap_time would be slow, and in vain
         numbers = self._distinct_numbers
-        uses = np.bincount(self._table.coded(self.position).codes, minlength=len(numbers))
+        uses = np.bincount(self.coded.codes, minlength=len(numbers))
         known = np.isfinite(numbers)
         return bool(known.any()) and numbers_fill_a_calendar(self.key, numbers[known], uses[known])
 
@@ -137,12 +139,10 @@ class Column:
         if 2 * len(self.numbers) <= self.filled:
             return self.key in TIME_NAMES - INDEX_NAMES
         if self.names_rows or (self.position == 0 and not self.key):
-            headed = self._table.header is not None
+            headed = self.table.header is not None
             return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
-        if self.position in self._table.index:
+        if not is_time_name(self.key) or self.position in self.table.index:
             return is_time_name(self.key)
-        if not is_time_name(self.key):
-            return False
         return numbers_are_times(self.key, self.numbers) or self._fills_a_calendar
 
     @property
@@ -156,29 +156,23 @@ class Column:
         return (self.part == "year" or by_numbers) and not self.has_dates
 
     @property
-    def has_fiscal_years(self) -> bool:
-        return self._mostly(lambda text: fiscal_year(text) != text)
-
-    @property
     def divides_years(self) -> bool:
         """Whether it holds nothing but the likes of Jan, DJF or Q1."""
         if len(set(self._texts)) < 4 or not all(map(part_of_year, set(self._texts))):
             return False
-        return all(map(part_of_year, filter(None, self._table.coded(self.position).texts() or ())))
+        return all(map(part_of_year, filter(None, self.coded.texts() or ())))
 
     @property
     def is_calendar(self) -> bool:
         """Whether its heading or its words suggest a part of the time, and so no id."""
         # Words under day_type or time_zone are no times, but numbers under week_no are.
         named = hints_at_time(self.key.rpartition("_")[2] if self.has_words else self.key)
-        return named or self._mostly(is_calendar_word)
+        return named or self.mostly(is_calendar_word)
 
     @property
     def numbers_rows(self) -> bool:
         """For a time column: whether it merely counts the rows."""
-        return (
-            (not self.key or self.key in INDEX_NAMES) and self._kind != "m" and not self.has_dates
-        )
+        return self.key in {"", *INDEX_NAMES} and self._kind != "m" and not self.has_dates
 
     @property
     def counts_rows(self) -> bool:
@@ -194,18 +188,24 @@ class Column:
             return False
         if not (could_be_years(numbers) and np.ptp(numbers)):
             times = times_of_numbers(numbers)
-            if numbers.min() <= 150_000 or not times.calendar.is_dated:
+            if numbers.min() <= _LEAST_DATE_CODE or not times.calendar.is_dated:
                 return False
             longest = 86_400 * 10**6 if times.calendar.unit == "us" else 7
             numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=longest), 1)
             if times.calendar.unit == "us" and not np.diff(numbers).all():  # a level that stalls
                 return False
-        return bool(np.mean(abs(np.diff(numbers)) <= 1) > 0.8)
+        return bool(np.mean(abs(np.diff(numbers)) <= 1) > MOST)
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether it is a month, a day or the like, which starts again and cannot order rows."""
+        part = part_of_date(self.key) or "year"
+        return part != "year" and len(self.numbers) > 0 and self.numbers.max() <= PARTS[part]
 
     def cycles_through(self, part: str) -> bool:
         numbers = self.numbers
         fits = self.is_whole and numbers.min() >= (part != "hour") and numbers.max() <= PARTS[part]
-        return bool(fits and len(numbers) > 2 and np.mean(abs(np.diff(numbers)) <= 1) > 0.7)
+        return bool(fits and len(numbers) > 2 and np.mean(abs(np.diff(numbers)) <= 1) > _IN_A_CYCLE)
 
 
 class Survey:
@@ -252,7 +252,9 @@ class Survey:
         table = self.table
         usable = [c for c in self.times if not (c.names_rows and c.numbers_rows)]
         if all(column.numbers_rows or column.distinct == 1 for column in usable):
-            counting = [c for c in free if not c.has_words or c.has_fiscal_years][:3]
+            counting = [
+                c for c in free if not c.has_words or c.mostly(MARKED_FISCAL_YEAR.fullmatch)
+            ][:3]
             if table.is_frame and not any(column.has_words for column in free):
                 # With nothing to tell series apart, a count that stalls is only a slow series.
                 counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
@@ -273,9 +275,8 @@ class Survey:
         self.times += [column for column in chosen if column not in self.times]
         self.time = tuple(column.position for column in chosen)
         if chosen and chosen[0].is_whole:
-            self.times += [
-                c for c in free if c not in self.times and _is_decimal_year(c, chosen[0])
-            ]
+            rest = [column for column in free if column not in self.times]
+            self.times += [column for column in rest if _is_decimal_year(column, chosen[0])]
 
     def column(self, position: int) -> Column:
         found = (column for column in self.columns if column.position == position)
@@ -285,12 +286,12 @@ class Survey:
 def _only_abbreviates(column: Column) -> bool:
     """Whether a heading such as MO or HR stands over numbers that are no months or hours."""
     short = len(column.key) == 2 and column.part not in (None, "year") and column.is_whole
-    return short and not (is_cyclic(column.key, column.numbers) and column.numbers.min() >= 0)
+    return short and not (column.is_cyclic and column.numbers.min() >= 0)
 
 
 def _starts_a_date(year: Column, columns: list[Column]) -> bool:
     """For daily rows, whose first hundreds may all have one year."""
-    plausible = not year.key and year.is_whole and 1500 < year.numbers.min() < 2200
+    plausible = not year.key and year.is_whole and 1500 < year.numbers.min() < LAST_YEAR
     return plausible and len(_unnamed_parts(year, columns)) > 1
 
 
@@ -304,19 +305,15 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
         quarters = part == "month" and column.numbers.max() == 4 and np.ptp(year.numbers) > 1
         year.part, column.part = "year", "quarter" if quarters else part
         parts.append(column)
-        if not _repeat_together(year, parts):  # what follows a whole date is a series
+        rows = list(zip(*(c.numbers.tolist() for c in (year, *parts)), strict=False))
+        if len(set(rows)) == len(rows):  # what follows a whole date is a series
             break
     return parts
 
 
-def _repeat_together(year: Column, parts: list[Column]) -> bool:
-    rows = list(zip(*(column.numbers.tolist() for column in (year, *parts)), strict=False))
-    return len(set(rows)) < len(rows)
-
-
 def _is_decimal_year(column: Column, year: Column) -> bool:
     numbers = column.numbers
-    if len(numbers) != len(year.numbers) or year.numbers.min() < 1000 or column.is_whole:
+    if len(numbers) != len(year.numbers) or year.numbers.min() < FIRST_YEAR or column.is_whole:
         return False
     return bool((np.floor(numbers) == year.numbers).all())
 
@@ -325,29 +322,21 @@ def _time_columns(times: list[Column]) -> list[Column]:
     """One column, or the parts of a date from the coarsest."""
     parts = {column.part: column for column in reversed(times)}
     others = {column.key: column for column in times if not column.has_dates}
-    counted = [
-        column
-        for column in others.values()
-        if column.filled and not column.numbers_rows and column.part in (None, "year")
-    ]
-    # A stamp such as the last update changes less often than the time does.
-    dated = [
-        column
-        for column in times
-        if column.has_dates
-        and (
-            column.key in TIME_NAMES
-            or not any(c.is_whole and c.distinct > column.distinct for c in counted)
-        )
-    ]
+    whole_times = [c for c in others.values() if c.part in (None, "year")]
+    counted = [column for column in whole_times if column.filled and not column.numbers_rows]
+
+    def is_stamp(dates: Column) -> bool:
+        """Such as the last update, which changes less often than the time does."""
+        return any(c.is_whole and c.distinct > dates.distinct for c in counted)
+
+    dated = [c for c in times if c.has_dates and (c.key in TIME_NAMES or not is_stamp(c))]
     if dated:
         best = max(dated, key=lambda c: (c.key == "ds", c.key in TIME_NAMES, c.distinct))
         clock = parts.get("hour") or others.get("time")
         return [best, clock] if clock and _needs_clock(best, clock) else [best]
     if "year" in parts:
-        within = (
-            parts.get("month") or parts.get("quarter") or parts.get("week") or others.get("period")
-        )
+        finer = filter(None, map(parts.get, ("month", "quarter", "week")))
+        within = next(finer, others.get("period"))
         chosen = [parts["year"], *filter(None, [within])]
         if "day" in parts and parts["day"].is_whole and (within and within.part) != "quarter":
             chosen += filter(None, [parts["day"], parts.get("hour")])
@@ -368,13 +357,13 @@ def _needs_clock(dates: Column, clock: Column) -> bool:
     stamps = times.calendar.times(times.ticks)
     timed = stamps.dtype.kind == "M" and (stamps != stamps.astype("M8[D]")).any()
     is_no_hour = not clock.has_words and clock.numbers.max(initial=0) > PARTS["hour"]
-    return not (timed or is_no_hour) or clock.divides(dates)
+    return not (timed or is_no_hour) or dates.table.divides(clock.position, dates.position)
 
 
 def _without_needless_parts(parts: list[Column]) -> list[Column]:
     """A month such as 202001 has its year, and a year such as 2020.25 its month."""
     for column in reversed(parts[1:]):
-        if column.part != "hour" and len(column.numbers) and column.numbers.min() > 1000:
+        if column.part != "hour" and len(column.numbers) and column.numbers.min() > FIRST_YEAR:
             return [column, *(c for c in parts if c.part == "hour")]
     year = parts[0]
     return [year] if year.is_measured and could_be_years(year.numbers) else parts
@@ -382,7 +371,6 @@ def _without_needless_parts(parts: list[Column]) -> list[Column]:
 
 def _starts_again(column: Column) -> bool:
     """As months or weeks without a year do, which cannot order the rows."""
-    if not is_cyclic(column.key, column.numbers):
-        return False
     steps = np.diff(column.numbers)
-    return column.repeats or bool(2 * np.sum(steps == 1) > len(steps) and steps.min() < 0)
+    falls = 2 * np.sum(steps == 1) > len(steps) and steps.min() < 0
+    return column.is_cyclic and bool(falls or column.repeats)

@@ -130,7 +130,7 @@ def report_calendar(
 
     examples = ["from " + place(i, int(timeline.ticks[timeline.starts[i]])) for i in uneven[:5]]
     template = "{} set(s) of times are unevenly spaced, and were taken in order"
-    report.problem(template, len(uneven), examples)
+    report.problem(template, examples, len(uneven))
     closes = np.array([calendar.has_holidays for calendar in timeline.calendars])[timeline.kinds]
     if np.count_nonzero(timeline.absent * closes) > np.count_nonzero(closes[holed]):
         report.remark("holidays left out")
@@ -143,7 +143,7 @@ def report_calendar(
                 lacking = range(ticks[before] + step, ticks[before + 1], step)[:5]
                 examples += [place(i, tick) for tick in lacking]
         template = "{} date(s) are missing from the calendar, and " + fate
-        report.problem(template, int(timeline.absent[own].sum()), examples)
+        report.problem(template, examples, int(timeline.absent[own].sum()))
 
 
 def _with_missing_dates(timeline: Timeline, lengths: Integers) -> Integers:

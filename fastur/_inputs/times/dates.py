@@ -15,11 +15,8 @@ _MONTHS = [
     )
 ]
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d{2})"
-_MONTH, _DAY, _NAME = (
-    r"(?P<month>\d{1,2})",
-    r"(?P<day>\d{1,2})(?:st|nd|rd|th)?",
-    r"(?P<name>[a-zäéû]{3,9})\.?",
-)
+_MONTH, _DAY = r"(?P<month>\d{1,2})", r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_NAME = r"(?P<name>[a-zäéû]{3,9})\.?"
 _CLOCK = (
     r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>am|pm)?(?: ?utc)?)?"
@@ -134,9 +131,9 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     try:
         if "week" in parts:
             return dt.datetime.fromisocalendar(year, int(parts["week"]), 1)
-        minute = dt.datetime(
-            year, month, day, hour - 24 * (hour == 24), int(parts.get("minute", 0))
+        start = dt.datetime(
+            year, month, day, 0 if hour == 24 else hour, int(parts.get("minute", 0))
         )
-        return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
+        return start + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
     except (ValueError, OverflowError):
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.calendar import Calendar
-from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
 from fastur._inputs.times.dates import date_readings, part_of_year
@@ -46,15 +46,9 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
         return times_of_numbers(values.view(np.uint8) if values.dtype == bool else values)
     if (texts := column.texts()) is not None:
         return times_of_texts([text.strip() for text in texts], date_order)
-    items: list[Any] = [
-        getattr(item, "start_time", item) if known else None
-        for item, known in zip(values, valid, strict=True)
-    ]
+    items = [getattr(item, "start_time", item) for item in np.where(valid, values, np.array(None))]
     if all(item is None or isinstance(item, dt.date) for item in items):
-        dates = [
-            dt.datetime.combine(item, dt.time()) if type(item) is dt.date else item
-            for item in items
-        ]
+        dates = [dt.datetime.combine(x, dt.time()) if type(x) is dt.date else x for x in items]
         return times_of_datetimes(dates)
     if all(isinstance(item, int | float | np.number) for item in items):
         return times_of_numbers(np.array(items))
@@ -75,9 +69,8 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
     first = next(iter(parts))
     try:
         if len(parts) == 1:
-            return distinct_times(table.coded(first), parts[first], date_order).take(
-                table.coded(first).codes
-            )
+            column = table.coded(first)
+            return distinct_times(column, parts[first], date_order).take(column.codes)
         times = _put_together(table, parts, date_order)
     except AmbiguousDatesError as error:
         raise ambiguity(table, f"column {table.heading(first)!r}", error) from None
@@ -91,10 +84,8 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
 
 
 def _are_short_years(times: Times) -> bool:
-    years = times.ticks[times.valid]
-    return (
-        times.calendar.unit == "count" and len(years) > 0 and 0 <= years.min() <= years.max() < 100
-    )
+    years = times.ticks[times.valid] if times.calendar.unit == "count" else np.empty(0)
+    return len(years) > 0 and 0 <= years.min() <= years.max() < 100
 
 
 def _across_2000(times: Times) -> Times:
@@ -125,7 +116,7 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
     years = _years(table, first, parts[rest[0]]) if parts[first] == "year" else None
     if years is not None:
         within = [] if parts[rest[0]] == "day" else [rest.pop(0)]
-        codes, rows = together([table.coded(position) for position in (first, *within)])
+        codes, rows = table.groups(first, *within)
         texts = [
             f"{years[table.coded(first).codes[row]]}-{_part_text(table, within, parts, row)}"
             for row in rows.tolist()
@@ -175,9 +166,8 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
     for value in column.distinct.tolist():
         text = str(value).strip().removesuffix(".0")
         if text.isdecimal() and float(text) <= (366 if part == "day" else 24):
-            offsets.append(
-                dt.timedelta(float(text) - 1) if part == "day" else dt.timedelta(hours=float(text))
-            )
+            hours = 24 * (float(text) - 1) if part == "day" else float(text)
+            offsets.append(dt.timedelta(hours=hours))
         else:
             (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]
             offsets.append(time and time - dt.datetime(2000, 1, 1))
@@ -197,10 +187,8 @@ def starts_of_periods(column: Coded) -> Times | None:
 
 def finest_grain(texts: Sequence[str], is_time: Flags) -> Flags:
     """Among years, quarters and months side by side: all but those coarser than the finest."""
-    grains = np.array(
-        [next((i for i, form in enumerate(_GRAINS) if form.fullmatch(text)), 3) for text in texts],
-        np.int64,
-    )
+    found = [next((i for i, form in enumerate(_GRAINS) if form.fullmatch(t)), 3) for t in texts]
+    grains = np.array(found, np.int64)
     counts = np.bincount(grains[is_time], minlength=4)
     finest = max(np.flatnonzero(counts > 2), default=0)
     # One year among months is more likely a slip than a summary.

@@ -1,6 +1,5 @@
 """Put rows in order of time, and make one point of the rows that have the same."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,26 +20,6 @@ class Ordered(NamedTuple):
     rule: str = "error"
     every_row: Integers | None = None  # in order, if any were merged
     starts: Integers | None = None  # of each point among those
-
-    @classmethod
-    def joined(cls, parts: Sequence["Ordered"], rule: str) -> "Ordered":
-        """For the rows of each in turn."""
-        if len(parts) == 1:
-            return parts[0]
-        offsets = np.r_[0, np.concatenate([np.diff(part.offsets) for part in parts]).cumsum()]
-        if all(isinstance(part.order, slice) for part in parts):
-            return cls(slice(None), offsets)
-        rows, starts, used = [], [], 0
-        for part in parts:
-            own = (
-                np.arange(part.offsets[-1])[part.order]
-                if part.every_row is None
-                else part.every_row
-            )
-            rows.append(used + own)
-            starts.append(used + (np.arange(len(own)) if part.starts is None else part.starts))
-            used += len(own)
-        return _merging(np.concatenate(rows), np.concatenate(starts), offsets, rule)
 
     def merged(self, values: NDArray[Any]) -> NDArray[Any]:
         """With each point's value in its row, which is the last axis. NaN counts as no value."""
@@ -82,13 +61,8 @@ def in_order(codes: Integers, ticks: Integers | None, count: int, rule: str) -> 
     order, offsets = order_rows(codes, ticks, count, may_repeat=rule != "error")
     if rule == "error" or ticks is None or isinstance(order, slice):
         return Ordered(order, offsets)
-    starts = np.flatnonzero(
-        np.r_[True, (np.diff(ticks[order]) != 0) | (np.diff(codes[order]) != 0)]
-    )
-    return _merging(order, starts, starts.searchsorted(offsets), rule)
-
-
-def _merging(rows: Integers, starts: Integers, offsets: Integers, rule: str) -> Ordered:
-    if len(starts) == len(rows):
-        return Ordered(rows, offsets)
-    return Ordered(rows[np.r_[starts[1:], len(rows)] - 1], offsets, rule, rows, starts)
+    changes = (np.diff(ticks[order]) != 0) | (np.diff(codes[order]) != 0)
+    if changes.all():
+        return Ordered(order, offsets)
+    starts = np.flatnonzero(np.r_[True, changes])
+    return Ordered(order[np.r_[changes, True]], starts.searchsorted(offsets), rule, order, starts)

@@ -15,10 +15,11 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
-_MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
+MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
 _SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
+LEAST_DAY_NUMBER = 20_000  # in 1954; a smaller number is more likely a count
 
 
 class AmbiguousDatesError(ValueError):
@@ -132,7 +133,7 @@ def times_of_numbers(numbers: Any) -> Times:
     if 366 < high < 80_000 and len(np.unique(whole)) > 2:
         dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
         sessions = () if dated.calendar.sessions is None else dated.calendar.sessions
-        weekdays = np.array_equal(sessions, MONDAY_TO_FRIDAY) and low > 20_000
+        weekdays = np.array_equal(sessions, MONDAY_TO_FRIDAY) and low > LEAST_DAY_NUMBER
         if (dated.calendar.unit == "M" or weekdays) and np.ptp(np.diff(np.unique(whole))):
             return dated._replace(valid=valid)
     ticks, calendar = _counted_weeks(whole) or (whole, Calendar("count"))
@@ -179,7 +180,7 @@ def _compact_dates(numbers: Integers) -> Any:
 
 def fiscal_year(text: str) -> str:
     """The year of FY2019 or FY19. Any other text stays as it is."""
-    if not (match := _MARKED_FISCAL_YEAR.fullmatch(text)):
+    if not (match := MARKED_FISCAL_YEAR.fullmatch(text)):
         return text
     return match[1] if len(match[1]) == 4 else ("20" if match[1] < "50" else "19") + match[1]
 
