@@ -51,7 +51,10 @@ def parted_by_spaces(lines: Sequence[str]) -> bool:
             return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
         return is_value(cells[-1])
 
-    return 2 * sum(map(is_parted, lines)) > len(lines)
+    # "15 100.4" may be one number or two, so it has no say once several lines are plainly parted.
+    parted = sum(map(is_parted, lines))
+    unsure = sum(len(line.split()) > 1 and looks_like_number(line) for line in lines)
+    return 2 * parted > len(lines) - unsure * (parted > 2)
 
 
 def parted_by_tabs_and_spaces(lines: Sequence[str]) -> bool:

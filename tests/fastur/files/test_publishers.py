@@ -126,3 +126,12 @@ def test_a_series_with_a_short_name_beside_dates(read, name, values):
     frame = pd.DataFrame({name: values, "x": Y}, pd.to_datetime(MONTHS))
     assert fastur.kpss(frame).names.tolist() == [name, "x"]
     assert_series(read(frame.to_csv(index_label="date")), {name: list(values), "x": Y})
+
+
+def test_two_columns_that_often_look_like_grouped_digits(read):
+    flow = [65.5, 71.5, 80.5, *(100.5 + i * i % 17 for i in range(20))]
+    assert_series(read("t flow|" + lines("{} {}", range(1, 24), flow)), {"flow": flow})
+    assert_series(
+        read("GDP 2020|1 100.5|2 300.5|950.5|1 200.5"),
+        {"GDP 2020": [1100.5, 2300.5, 950.5, 1200.5]},
+    )
