@@ -12,6 +12,7 @@ from fastur._inputs.words import is_value, is_word, looks_like_number
 from fastur.kernels.runtime.arrays import Integers
 
 _BREAKS_LOOKED_AT, _MOST_TITLES = 200, 8
+_AS_TEXT = {True: "", False: "x"}  # for whether a cell of another type is null
 
 
 class NotGroupedError(Exception):
@@ -30,10 +31,7 @@ def without_empty_rows(table: Table) -> Table:
     if not len(suspects):
         return table
     rows = table.cells[suspects]
-    texts = [
-        c if c.dtype == pl.String else c.is_null().replace_strict({True: "", False: "x"})
-        for c in rows.get_columns()
-    ]
+    texts = [c if c.dtype == pl.String else c.is_null().replace_strict(_AS_TEXT) for c in rows]
     filled = (pl.concat(texts).str.strip_chars().fill_null("") != "").to_numpy()
     empty = suspects[~filled.reshape(rows.width, -1).any(axis=0)]
     return table.take(np.delete(np.arange(len(table.rows)), empty)) if len(empty) else table

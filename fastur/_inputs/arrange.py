@@ -102,11 +102,10 @@ class Arranger:
         except RepeatedTimeError as repeat:
             time = self._time_text(repeat.first)
             both = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
-            fault = f"{both} both have the time {time!r}"
-            if names is not None:
-                name = f"series {names[codes[repeat.first]]!r}"
-                fault += f" for {name}"
-                fault = f"{name} has the time {time} twice, in {both}" if table.is_frame else fault
+            name = "" if names is None else f"series {names[codes[repeat.first]]!r}"
+            fault = f"{both} both have the time {time!r} for {name}".removesuffix(" for ")
+            if name and table.is_frame:
+                fault = f"{name} has the time {time} twice, in {both}"
             raise RepeatedRowsError(
                 f"{fault}; name its {table.option('id_col')} if it holds several series, give UTC"
                 f" offsets if the clocks changed, or set {table.option('repeats')} to"

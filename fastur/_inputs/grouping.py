@@ -51,9 +51,7 @@ def order_rows(
         if len(repeats) and not may_repeat:
             raise RepeatedTimeError(int(order[repeats[0]]), int(order[repeats[0] + 1]))
         return order, offsets
-    if grouped:
-        return slice(None), offsets
-    return _grouped_rows(codes, offsets), offsets
+    return slice(None) if grouped else _grouped_rows(codes, offsets), offsets
 
 
 def _grouped_rows(codes: Integers, offsets: Integers) -> Integers:

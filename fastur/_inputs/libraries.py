@@ -14,9 +14,8 @@ def library_of(data: object) -> str:
 @functools.lru_cache(maxsize=64)
 def _library_of_class(own: type) -> str:
     libraries = [kind.__module__.partition(".")[0] for kind in own.__mro__]
-    return next(
-        (name for name in libraries if name in (*FRAME_LIBRARIES, "dask", "xarray")), libraries[0]
-    )
+    known = (name for name in libraries if name in (*FRAME_LIBRARIES, "dask", "xarray"))
+    return next(known, libraries[0])
 
 
 def is_frame(data: object) -> bool:

@@ -78,16 +78,15 @@ def with_variables(names: Names, variables: list[Any]) -> Names:
 
 def told_apart(names: list[Any], report: Report) -> None:
     """A name that still repeats gets a number, so that each series can be found by name."""
-    taken, seen, renamed = set(names), set(), []
-    if len(taken) == len(names):
+    if len(taken := set(names)) == len(names):
         return
-    copies: dict[Any, int] = {}
+    copies, renamed = dict[Any, int](), []
     for position, name in enumerate(names):
-        if name in seen:
+        if name in copies:
             while names[position] in taken:
-                copies[name] = copies.get(name, 1) + 1
+                copies[name] += 1
                 names[position] = f"{name} ({copies[name]})"
             taken.add(names[position])
             renamed.append(repr(names[position]))
-        seen.add(name)
+        copies.setdefault(name, 1)
     report.problem("{} series repeat a name, and were numbered", renamed)

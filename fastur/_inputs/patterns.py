@@ -27,9 +27,6 @@ class Pattern:
     run: int
     height: int
 
-    def __len__(self) -> int:
-        return self.height
-
     @functools.cached_property
     def codes(self) -> Integers:
         turn = np.arange(self.count).repeat(self.run)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from fastur._inputs.columns import SAMPLE, Coded
 from fastur._inputs.grouping import numbered
 from fastur._inputs.patterns import Numbered, Numbering, numbered_by_pattern
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Integers
 
 _PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
 _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
@@ -52,16 +52,12 @@ def from_arrow(table: Any) -> pl.DataFrame:
 
 def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:
     """pandas stores a period as the number of them since 1970, under an Arrow type of its own."""
-    kinds = list(map(type, cells.dtypes))
-    if pl.Extension not in kinds:
-        return cells
-    cells = cells.clone()
-    for position in [i for i, kind in enumerate(kinds) if kind is pl.Extension]:
+    for position in [i for i, kind in enumerate(cells.dtypes) if type(kind) is pl.Extension]:
         extension: Any = cells.to_series(position).dtype
         column = cells.to_series(position).ext.storage()
         if unit := re.search(r'"freq": *"\d*([A-Za-z]+)-?(\w*)', extension.ext_metadata() or ""):
             column = _period_starts(column, unit[1], unit[2])
-        cells.replace_column(position, column)
+        cells = cells.clone().replace_column(position, column)
     return cells
 
 
@@ -84,7 +80,8 @@ def _period_starts(counts: pl.Series, unit: str, anchor: str) -> pl.Series:
 def _as_numpy(column: pl.Series) -> NDArray[Any]:
     if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:
         if re.fullmatch(r"[-+]\d\d:\d\d", zone := column.dtype.time_zone):
-            return column.to_numpy() + np.timedelta64(dt.datetime.strptime(zone, "%z").utcoffset())
+            offset = np.timedelta64(dt.datetime.strptime(zone, "%z").utcoffset())
+            return np.asarray(column.to_numpy() + offset)
         column = column.dt.replace_time_zone(None)
     elif column.dtype == pl.Time:
         column = column.to_physical().cast(pl.Duration("ns"))
@@ -102,8 +99,7 @@ def polars_sample(column: pl.Series) -> NDArray[Any]:
         items = head.to_list()
         return np.array([str(x) if isinstance(x, dt.date) else "?" for x in items], object)
     if head.dtype.is_numeric() or head.dtype == pl.Null:
-        numbers: Floats = head.cast(pl.Float64).to_numpy()
-        return numbers[~np.isnan(numbers)]
+        head = head.cast(pl.Float64).drop_nans()
     return _as_numpy(head)
 
 

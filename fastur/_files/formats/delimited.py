@@ -61,9 +61,8 @@ def delimited_tables(
         header = _header_in_a_comment(top[: ends[first] - 1], rows, first, delimiter)
     line = ends[first - 1] if first else 0
 
-    remarks = [f"{encoding} text"] * (encoding != "utf-8")
-    if encoding.startswith(("cp", "gb")) and not options.encoding:
-        remarks = [f"{encoding} text (a guess; see --encoding)"]
+    guessed = encoding.startswith(("cp", "gb")) and not options.encoding
+    remarks = [f"{encoding} text" + " (a guess; see --encoding)" * guessed] * (encoding != "utf-8")
     remarks += [_DELIMITERS.get(delimiter, repr(delimiter))] * (delimiter != ",")
     remarks += describe_header(header, first)
     headings = headings_of(rows, header)

@@ -167,9 +167,7 @@ def _is_header_of_numbers(row: Row, below: Sequence[Row]) -> bool:
     """Such as `country,1960,1961,1962` or `,0,1,2`."""
     if not below:
         return False
-    if any(heading_key(cell) in _KNOWN_NAMES for cell in row):
-        return True
-    if not row[0] and all(other[0] for other in below[:20]):
+    if _has_known_name(row, 1) or (not row[0] and all(other[0] for other in below[:20])):
         return True
     values = [position for position, cell in enumerate(row) if is_value(cell)]
     if len(values) > 1 and all(heading_time(row[i]) for i in values):

@@ -60,11 +60,9 @@ def _the_table(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
     names = [info.filename for info in files]
     if member is not None and (len(tables) > 1 or member in names):
         return files[find_name(member, names, f"--sheet: nothing in the zip is named {member!r}")]
-    if not tables:
-        raise ReadError("it is an empty zip")
-    if len(tables) > 1:
-        shown = listing([info.filename for info in tables])
-        raise ReadError(f"the zip holds several files ({shown}): choose with --sheet")
+    if len(tables) != 1:
+        fault = f"the zip holds several files ({listing([info.filename for info in tables])})"
+        raise ReadError(f"{fault}: choose with --sheet" if tables else "it is an empty zip")
     return tables[0]
 
 
@@ -78,8 +76,8 @@ def _check(size: float) -> None:
 
 def _copy(source: IO[bytes], target: Path, declared: float = math.inf) -> None:
     with source, target.open("wb") as file:
-        size = 0
         while piece := source.read(_STEP_IN_A_ZIP if declared < math.inf else _STEP):
-            _check(size := size + file.write(piece))
+            _check(size := file.tell() + len(piece))
             if size > declared:
                 raise ValueError("a file in it is larger than it declares")
+            file.write(piece)

@@ -106,21 +106,13 @@ def stata_table(path: Path) -> Table:
     with refused_as("it is not a readable Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about its labels and its encoding
         frame = pandas.read_stata(path, convert_categoricals=False)
-        labelled = _with_labels(pandas, path, frame)
+        # A column whose every value has a label, such as a country's code, becomes those labels.
+        with contextlib.suppress(ValueError):  # two values share a label
+            for name, column in pandas.read_stata(path).select_dtypes("category").items():
+                if all(isinstance(label, str) for label in column.cat.categories):
+                    frame[name] = column.astype(object).where(column.notna(), None)
     columns = {}
-    for name, column in labelled.items():
+    for name, column in frame.items():
         values = column.to_numpy("M8[us]" if column.dtype.kind == "M" else None)  # not seconds
         columns[name] = pl.Series(values.tolist() if values.dtype == object else values)
     return table_of(pl.DataFrame(columns), "Stata")
-
-
-def _with_labels(pandas: Any, path: Path, frame: Any) -> Any:
-    """A column whose every value has a label, such as a country's code, becomes those labels."""
-    try:
-        labelled = pandas.read_stata(path)
-    except ValueError:  # two values share a label
-        return frame
-    for name, column in labelled.select_dtypes("category").items():
-        if all(isinstance(label, str) for label in column.cat.categories):
-            frame[name] = column.astype(object).where(column.notna(), None)
-    return frame

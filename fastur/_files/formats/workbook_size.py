@@ -79,8 +79,7 @@ def _try_apart(path: Path, sheet: str | None, size: int) -> None:
     for rows, columns in spans:
         _check_span(int(rows), int(columns))
     if spans and b"memory allocation" in trial.stderr:
-        raise ReadError(
-            f"it is damaged, or a sheet is beyond the limit of {MAX_CELLS:,} cells: {_CURE}"
-        )
+        fault = f"it is damaged, or a sheet is beyond the limit of {MAX_CELLS:,} cells"
+        raise ReadError(f"{fault}: {_CURE}")
     if spans and trial.returncode:
         raise ReadError("the workbook is damaged: open it in a spreadsheet, and save it again")

@@ -179,8 +179,7 @@ def _blank(values: Floats, words: Flags) -> Flags:
 def _check_width(table: Table) -> None:
     """A cell beyond the header means that the row's other cells may have shifted too."""
     for position in range(len(table.header or ()) or table.cells.width, table.cells.width):
-        filled = (table.text(position) != "").arg_true()
-        if len(filled):
+        if len(filled := (table.text(position) != "").arg_true()):
             raise ReadError(
                 f"row {table.rows[filled[0]]} has more cells than the header;"
                 " quote numbers that have commas in them, or see --delimiter and --header-row"

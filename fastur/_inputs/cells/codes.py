@@ -32,10 +32,8 @@ def blank_out(values: Floats, codes: list[str]) -> None:
 
 def report_likely_codes(groups: Floats, report: Report) -> None:
     """A row of nines that lies far outside all else in its group, which is a row of `groups`."""
-    if not groups.size:
-        return
-    ends = np.array([np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)])
-    ends = np.round(np.clip(ends, -1e9, 1e9), 3)
+    extremes = [end.reduce(groups, axis=1, initial=np.nan) for end in (np.fmin, np.fmax)]
+    ends = np.round(np.clip(extremes, -1e9, 1e9), 3)
     for group in groups[np.isin(ends, _USUAL_CODES).any(axis=0)]:
         rounded = np.round(np.clip(group, -1e9, 1e9), 3)
         coded = np.isin(rounded, _USUAL_CODES)

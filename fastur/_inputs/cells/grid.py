@@ -17,13 +17,10 @@ from fastur._inputs.words import heading_time
 _MONTH = re.compile(r"m?0?([1-9]|1[0-2])", re.I)
 
 
-def _part(text: str) -> str | None:
-    return f"{month[1]:0>2}" if (month := _MONTH.fullmatch(text)) else part_of_year(text)
-
-
 def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
     """By position: all twelve months, or else all four quarters, or else nothing."""
-    parts = {i: part for i, text in enumerate(texts) if (part := _part(text))}
+    found = (f"{m[1]:0>2}" if (m := _MONTH.fullmatch(t)) else part_of_year(t) for t in texts)
+    parts = {i: part for i, part in enumerate(found) if part}
     for quarters, count in ((False, 12), (True, 4)):
         own = {i: part for i, part in parts.items() if part.startswith("Q") == quarters}
         if len(own) == len(set(own.values())) == count:

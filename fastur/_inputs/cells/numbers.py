@@ -28,7 +28,8 @@ def copy_numbers(column: pl.Series, out: Floats) -> Floats:
 def _under(cells: pl.Series, decimal: str) -> pl.Series:
     """The cells' values with this decimal mark; null where they break its rules."""
     fits = cells.str.contains(f"^[-+]?{DIGITS[decimal]}$")
-    plain = cells.str.replace_all(f"[{SEPARATORS[decimal]}]", "").str.replace(",", ".")
+    plain = cells.str.replace_all(f"[{SEPARATORS[decimal]}]", "")
+    plain = plain.str.replace(",", ".", literal=True)
     return plain.cast(pl.Float64, strict=False).set(~fits, None)
 
 
@@ -49,7 +50,8 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
     cells = cells.fill_null("").str.strip_chars()
     if cells.str.contains("[\uff01-\uff5e]").any():  # full-width digits and signs
         cells = cells.str.normalize("NFKC")
-    cells = cells.str.replace(rf"([\d:]){FLAGS}$", "${1}")
+    lettered = cells.str.contains("[a-zA-Z]").any()
+    cells = cells.str.replace(rf"([\d:]){FLAGS}$", "${1}") if lettered else cells
     absent = cells.str.to_lowercase().is_in(list(MISSING))
     cells = cells.set(absent, "")
     scale: Any = 1.0
@@ -59,7 +61,7 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str) -> Numb
         scale = np.where(cells.str.ends_with("%").to_numpy(), 100.0, 1.0)
         cells = cells.str.replace(r"\s*%$", "")
     remarks = []
-    if cells.str.contains(f"{SCALED}$").any():
+    if lettered and cells.str.contains(f"{SCALED}$").any():
         remarks.append("K, M and B as thousands, millions and billions")
         for letter, power in MULTIPLES.items():
             cells = cells.str.replace(f"{letter}$", power)

@@ -48,8 +48,7 @@ class Table(Columns):
 
     def _code(self, position: int) -> Coded:
         coded = polars_coded(self.column(position))._replace(originals=None)
-        texts = coded.texts()
-        if texts is None:
+        if (texts := coded.texts()) is None:
             return coded
         bare = list(map(str.strip, texts))
         distinct = np.array(bare, object)

@@ -35,10 +35,9 @@ def _factorized(values: Any) -> Numbered:
 
 
 def _unequal(left: Any, right: Any) -> Integers:
-    found = left != right
-    return np.flatnonzero(
-        found if isinstance(found, np.ndarray) else found.to_numpy(bool, na_value=True)
-    )
+    flags = left != right
+    masked = not isinstance(flags, np.ndarray)
+    return np.flatnonzero(flags.to_numpy(bool, na_value=True) if masked else flags)
 
 
 def _addresses(objects: NDArray[Any]) -> NDArray[np.intp]:
@@ -55,9 +54,8 @@ def _unequal_objects(left: NDArray[Any], right: NDArray[Any]) -> Integers:
 
 
 def _by_address(objects: NDArray[Any]) -> Numbered:
-    if len(objects) <= _ADDRESSES_LOOKED_AT:
-        return _factorized(objects)
-    if 4 * len(numbered(_addresses(objects[-_ADDRESSES_LOOKED_AT:]))[1]) > 3 * _ADDRESSES_LOOKED_AT:
+    last = _addresses(objects[-_ADDRESSES_LOOKED_AT:])
+    if len(objects) == len(last) or 4 * len(numbered(last)[1]) > 3 * len(last):
         return _factorized(objects)
     codes, firsts = numbered(_addresses(objects))
     merged, kept = _factorized(objects[firsts])

@@ -59,10 +59,8 @@ def pandas_sample(column: Any) -> NDArray[Any]:
     head = np.asarray(column.array.dropna()[:SAMPLE] if head.isna().any() else head)
     if head.dtype != object or not len(head):
         return head
-    if isinstance(head[0], dt.date) or hasattr(head[0], "start_time"):
-        return np.zeros(len(head), "M8[D]")
-    if isinstance(head[0], dt.timedelta):
-        return np.zeros(len(head), "m8[D]")
+    if isinstance(head[0], dt.date | dt.timedelta) or hasattr(head[0], "start_time"):
+        return np.zeros(len(head), "m8[D]" if isinstance(head[0], dt.timedelta) else "M8[D]")
     if all(isinstance(item, int | float | np.number | np.bool_) for item in head):
         return head.astype(np.float64)
     return np.array(list(map(str, head)), object)

@@ -46,7 +46,7 @@ def decide_roles(
         survey.time = survey.time or _time_within_series(survey, ids)
         values = list(survey.values) or _values_of_long(survey, ids, wanted)
     else:
-        values = list(survey.values) or _rest(survey, _stations(survey))
+        values = list(survey.values) or _rest(survey, _constant_codes(survey))
 
     seen = {c.position: bool(c.key or c.filled) for c in survey.columns}
     unused = _all_but(table, [*ids, *survey.time], values)
@@ -105,13 +105,12 @@ def _rest(survey: Survey, taken: Collection[int]) -> list[int]:
     return _all_but(survey.table, taken, survey.ids, survey.time, times)
 
 
-def _stations(survey: Survey) -> list[int]:
+def _constant_codes(survey: Survey) -> list[int]:
     """In a file, a whole number that stands before the time and never changes is a label."""
-    if survey.table.is_frame or not survey.time:
-        return []
-    before = [column for column in survey.others if column.position < survey.time[0]]
+    first = survey.time[0] if survey.time and not survey.table.is_frame else 0
+    before = [column for column in survey.others if column.position < first]
     constant = [column.position for column in before if column.is_whole and column.distinct == 1]
-    return constant if _rest(survey, constant) else []
+    return constant if constant and _rest(survey, constant) else []
 
 
 def _rivals(survey: Survey) -> tuple[int, ...]:

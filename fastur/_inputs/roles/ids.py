@@ -96,7 +96,7 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     if keys.repeated(chosen) > _SLIPS:
         chosen = _with_whole_numbers(keys, varying, whole) or chosen
     if chosen and not set(chosen) <= set(named):
-        _refuse_rivals(keys, chosen, [c for c in varying if c in labels], table)
+        _refuse_rivals(keys, chosen, varying, table)
     return tuple(column.position for column in chosen or labels[:1])
 
 

@@ -95,9 +95,9 @@ class Column:
     @functools.cached_property
     def _distinct_numbers(self) -> Floats:
         distinct = self.coded.distinct
-        if distinct.dtype.kind not in "fiub":
-            distinct = np.array([time_number(str(value)) for value in distinct])
-        return distinct.astype(np.float64)
+        if distinct.dtype.kind in "fiub":
+            return distinct.astype(np.float64)
+        return np.array([time_number(str(value)) for value in distinct], np.float64)
 
     def every_number(self) -> Floats:
         """One for each row, with NaN for whatever else it holds."""
@@ -218,6 +218,7 @@ class Survey:
             for keyword in ROLE_KEYWORDS
         )
         self.columns = [Column(table, position) for position in table.telling()]
+        self._by_position = {column.position: column for column in self.columns}
         self.keys = {column.key: column.position for column in reversed(self.columns)}
         if not self.time and "ds" in self.keys and (self.ids or "unique_id" in self.keys):
             self.time = (self.keys["ds"],)
@@ -234,7 +235,7 @@ class Survey:
 
     def whole_numbers(self) -> list[Column]:
         """The other columns that could be ids. A frame may hold them as floats."""
-        known = {*self.ids, *self.time, *self.values, *(c.position for c in self.columns)}
+        known = {*self.ids, *self.time, *self.values, *self._by_position}
         first = range(min(self.table.shape[1], _FLOATS_LOOKED_AT))
         floats = [Column(self.table, i) for i in first if i not in known]
         columns = [c for c in (*self.others, *floats) if c not in self.labels]
@@ -279,8 +280,7 @@ class Survey:
             self.times += [column for column in rest if _is_decimal_year(column, chosen[0])]
 
     def column(self, position: int) -> Column:
-        found = (column for column in self.columns if column.position == position)
-        return next(found, None) or Column(self.table, position)
+        return self._by_position.get(position) or Column(self.table, position)
 
 
 def _only_abbreviates(column: Column) -> bool:
@@ -312,10 +312,8 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
 
 
 def _is_decimal_year(column: Column, year: Column) -> bool:
-    numbers = column.numbers
-    if len(numbers) != len(year.numbers) or year.numbers.min() < FIRST_YEAR or column.is_whole:
-        return False
-    return bool((np.floor(numbers) == year.numbers).all())
+    within = np.array_equal(np.floor(column.numbers), year.numbers) and column.is_measured
+    return bool(within and year.numbers.min() >= FIRST_YEAR)
 
 
 def _time_columns(times: list[Column]) -> list[Column]:

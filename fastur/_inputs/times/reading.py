@@ -1,6 +1,7 @@
 """Read the times in a table's columns or headings."""
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -58,12 +59,6 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
         return times_of_texts([str(item) for item in items], date_order)
 
 
-def distinct_times(column: Coded, part: str | None, date_order: str | None) -> Times:
-    """One for each distinct value of a table's only time column."""
-    times = times_of_values(column, date_order)
-    return _across_2000(times) if part == "year" else times
-
-
 def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str | None) -> Times:
     """One for each row. `parts` is one column, or the parts of a date from the coarsest."""
     first = next(iter(parts))
@@ -88,18 +83,17 @@ def _are_short_years(times: Times) -> bool:
     return len(years) > 0 and 0 <= years.min() <= years.max() < 100
 
 
-def _across_2000(times: Times) -> Times:
-    """`times` are distinct, as they first appear. Years that may be a count are kept."""
-    if not _are_short_years(times) or times.valid.sum() < 3:
+def distinct_times(column: Coded, part: str | None, date_order: str | None) -> Times:
+    """For each value of a table's only time column. Two-digit years run on across 2000."""
+    times = times_of_values(column, date_order)
+    if part != "year" or not _are_short_years(times) or times.valid.sum() < 3:
         return times
     short = times.ticks[times.valid]
     years = full_years(short)
-    if not years.min() < 2000 <= years.max():
-        return times
     steps, ordered = np.sign(np.diff(years)), np.sort(short)
     gaps = np.diff(ordered)
     runs_on = ordered[0] + 100 - ordered[-1] <= np.median(gaps) and gaps.max() > 10 * gaps.min()
-    if not runs_on and np.ptp(steps):
+    if not years.min() < 2000 <= years.max() or (not runs_on and np.ptp(steps)):  # or a count
         return times
     ticks = times.ticks.copy()
     ticks[times.valid] = years
@@ -117,10 +111,9 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
     if years is not None:
         within = [] if parts[rest[0]] == "day" else [rest.pop(0)]
         codes, rows = table.groups(first, *within)
-        texts = [
-            f"{years[table.coded(first).codes[row]]}-{_part_text(table, within, parts, row)}"
-            for row in rows.tolist()
-        ]
+        ends = [_part_text(table.cell(i, row), parts[i]) for i in within for row in rows.tolist()]
+        starts = [years[code] for code in table.coded(first).codes[rows]]
+        texts = [f"{a}-{b}" for a, b in itertools.zip_longest(starts, ends, fillvalue="1")]
         dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
     else:
         days = times_of_values(table.coded(first), order)
@@ -149,13 +142,11 @@ def _years(table: Columns, position: int, next_part: str | None) -> list[str] | 
     return None
 
 
-def _part_text(table: Columns, within: list[int], parts: Mapping[int, str | None], row: int) -> str:
-    text = table.cell(within[0], row).removesuffix(".0") if within else "1"
-    if named := part_of_year(text):
-        return named
-    if within and parts[within[0]] in ("quarter", "week"):
-        text = str(parts[within[0]])[0] + text.lstrip("QqWw")
-    return text
+def _part_text(cell: str, part: str | None) -> str:
+    """What follows a year to make a date of it."""
+    text = cell.removesuffix(".0")
+    marked = part[0] + text.lstrip("QqWw") if part in ("quarter", "week") else text
+    return part_of_year(text) or marked
 
 
 def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:

@@ -116,16 +116,16 @@ def times_of_numbers(numbers: Any) -> Times:
     if (numbers != np.round(numbers)).any() or max(-float(low), float(high)) > 2.0**62:
         return _decimal_years(numbers, valid)
     whole = numbers.astype(np.int64)
-    if low >= 100_001 and high <= 29_991_231 and (high < 300_000 or low > 10_000_000):
-        dated = _compact_dates(whole if high > 300_000 else whole * 100 + 1)
-        if dated is not None and (high > 300_000 or high - low > 88):
-            return times_of_dates(dated)._replace(valid=valid)
-    # A year above 31 is no day, and 9912 beside 0001 is no count.
-    if low > 0 and (320_000 < high < 10**6 or (low < 1000 and 9000 < high < 10_000)):
-        days = whole if high > 10_000 else whole * 100 + 1
-        dated = _compact_dates(full_years(days // 10_000) * 10_000 + days % 10_000)
-        if dated is not None:
-            return times_of_dates(dated)._replace(valid=valid)
+    compact = None  # as 20200131
+    if low > 10_000_000 and high <= 29_991_231:
+        compact = whole
+    elif low >= 100_001 and high - low > 88 and high < 300_000:  # months of more than one year
+        compact = whole * 100 + 1
+    elif low > 0 and (320_000 < high < 10**6 or (low < 1000 and 9000 < high < 10_000)):
+        days = whole if high > 10_000 else whole * 100 + 1  # a year above 31 is no day
+        compact = full_years(days // 10_000) * 10_000 + days % 10_000
+    if compact is not None and (dated := _compact_dates(compact)) is not None:
+        return times_of_dates(dated)._replace(valid=valid)
     for second in (10**9, 10**6, 10**3, 1):  # whole minutes, counted from 1970
         days = max(-float(low), float(high)) / (86_400 * second)
         if 366 < days < 60_000 and not (whole % (60 * second)).any():
