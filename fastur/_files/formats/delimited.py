@@ -52,8 +52,7 @@ def delimited_tables(
     padded = delimiter == " " and not has_empty_cells_between_spaces(lines)
     tidy = with_single_spaces if padded else bytes
     top = io.StringIO(tidy("".join(lines).encode()).decode()).readlines()
-    if options.header_row:
-        top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
+    top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
     rows, ends = _split(_without_comments(top, delimiter), delimiter)
     rows = with_empty_corners(rows) if padded else rows
     header, first = locate_header([[], *rows[1:]] if declared else rows, options.header_row)

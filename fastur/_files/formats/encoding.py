@@ -79,7 +79,9 @@ def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, f
     whole, done = max(path.stat().st_size, 1), 0
     try:
         with path.open("rb") as raw:
-            for piece in _pieces(raw, encoding, size):
+            # Lines that end in \r alone are left to the decoder, which knows them for lines.
+            plain = encoding == "utf-8" and size > 0 and not _BARE_RETURN.search(raw.peek())
+            for piece in _undecoded(raw, size) if plain else _decoded(raw, encoding, size):
                 position = raw.tell()
                 yield piece.rstrip(b"\x1a"), (position - done) / whole
                 done = position
@@ -87,11 +89,7 @@ def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, f
         raise ReadError(f"its text is not {encoding} ({error}): name it with --encoding") from None
 
 
-def _pieces(raw: io.BufferedReader, encoding: str, size: int) -> Iterator[bytes]:
-    # Lines that end in \r alone are left to the decoder, which knows them for lines.
-    if encoding == "utf-8" and size > 0 and not _BARE_RETURN.search(raw.peek()):
-        yield from _undecoded_pieces(raw, size)
-        return
+def _decoded(raw: io.BufferedReader, encoding: str, size: int) -> Iterator[bytes]:
     with io.TextIOWrapper(raw, encoding) as file:
         text, lines = file.read(size).lstrip("\ufeff"), map(str.encode, iter(file.readline, ""))
         while text:
@@ -99,7 +97,7 @@ def _pieces(raw: io.BufferedReader, encoding: str, size: int) -> Iterator[bytes]
             text = file.read(size)
 
 
-def _undecoded_pieces(raw: io.BufferedReader, size: int) -> Iterator[bytes]:
+def _undecoded(raw: io.BufferedReader, size: int) -> Iterator[bytes]:
     while raw.peek().startswith(codecs.BOM_UTF8):
         raw.read(len(codecs.BOM_UTF8))
     while raw.peek():

@@ -50,23 +50,18 @@ _UNSUPPORTED_ZIPS = {
 }
 
 
-def _refusal(what: str) -> ReadError:
-    return ReadError(f"it is {what}, which is not supported; fastur reads {SUPPORTED}")
-
-
 def kind_of(path: Path) -> str:
     if path.is_dir():
         return "parquet"
     with path.open("rb") as file:
         start = file.read(2**16).removeprefix(b"\xef\xbb\xbf")
-    for what, signature in _UNSUPPORTED.items():
-        if re.match(signature, start):
-            raise _refusal(what)
+    foreign = [what for what, signature in _UNSUPPORTED.items() if re.match(signature, start)]
     kind = next((kind for kind, signature in _KINDS.items() if re.match(signature, start)), "text")
-    if kind != "zip":
-        return kind
-    with refused_as("it is not a readable xlsx workbook or zip"), zipfile.ZipFile(path) as archive:
-        members = set(archive.namelist())
-    for member in members & _UNSUPPORTED_ZIPS.keys():
-        raise _refusal(_UNSUPPORTED_ZIPS[member])
-    return "xlsx" if "[Content_Types].xml" in members else "zip"
+    if kind == "zip" and not foreign:
+        with refused_as("it is not a readable xlsx workbook or zip"), zipfile.ZipFile(path) as file:
+            members = file.namelist()
+        foreign = [what for member, what in _UNSUPPORTED_ZIPS.items() if member in members]
+        kind = "xlsx" if "[Content_Types].xml" in members else kind
+    if foreign:
+        raise ReadError(f"it is {foreign[0]}, which is not supported; fastur reads {SUPPORTED}")
+    return kind

@@ -39,8 +39,7 @@ def checked(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def table_of(cells: pl.DataFrame, remark: str) -> Table:
-    cells = checked(cells)
-    return Table(cells.columns, cells, np.arange(cells.height) + 1, remarks=(remark,))
+    return Table(cells.columns, checked(cells), np.arange(cells.height) + 1, remarks=(remark,))
 
 
 def json_table(path: Path) -> Table:

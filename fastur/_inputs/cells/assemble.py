@@ -61,12 +61,16 @@ class Assembler:
         report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if shared is not None:
             panel = arranger.balanced(values[0], shared)
-        elif roles.layout == "long":
-            panel = self._long(table, values, words, times)
         elif roles.layout == "wide":
             panel = self._wide(table, values, words, times)
+        elif roles.layout == "long":
+            self._report_words(table, words, roles.values)
+            panel = arranger.long(list(values), times, _blank(values, words))
         else:
-            panel = self._rows(table, values, words)
+            self._report_words(table, words, roles.values)
+            names = range(self._unnamed, self._unnamed + len(table.rows))
+            self._unnamed = names.stop
+            panel = arranger.rows(values.T, names, _blank(values.T, words.T))
         if isinstance(panel.source, Rows):
             panel.source = Rows(np.ascontiguousarray(panel.source.array))
         panel.origin = None  # nothing is handed back to a file
@@ -129,21 +133,18 @@ class Assembler:
         return values, words
 
     def _report_words(self, table: Table, words: Flags, columns: list[int]) -> None:
-        positions = np.argwhere(words.T) if words.any() else np.empty((0, 2), np.int64)
+        if not words.any():
+            return
+        if self.roles.layout == "long" and (wordy := words.mean(axis=1) > 0.5).any():
+            name = table.heading(columns[wordy.argmax()])
+            raise ReadError(f"column {name!r} holds no numbers: see --value-col")
+        positions = np.argwhere(words.T)
         examples = [
             f"{table.column(columns[i])[int(row)]!r:.40} in row {table.rows[row]},"
             f" column {table.heading(columns[i])!r}"
             for row, i in positions[:5]
         ]
         self._report.problem(NOT_NUMBERS, examples, len(positions))
-
-    def _long(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
-        for position, count in zip(self.roles.values, map(np.count_nonzero, words), strict=True):
-            if 2 * count > words.shape[1]:
-                name = table.heading(position)
-                raise ReadError(f"column {name!r} holds no numbers: see --value-col")
-        self._report_words(table, words, self.roles.values)
-        return self._arranger.long(list(values), times, _blank(values, words))
 
     def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
         if times is None:
@@ -163,12 +164,6 @@ class Assembler:
         self._report_words(table, words, columns[kept].tolist())
         names = [table.heading(position) for position in columns[kept].tolist()]
         return self._arranger.wide(values, names, times, _blank(values, words))
-
-    def _rows(self, table: Table, values: Floats, words: Flags) -> Panel:
-        self._report_words(table, words, self.roles.values)
-        names = range(self._unnamed, self._unnamed + len(table.rows))
-        self._unnamed += len(table.rows)
-        return self._arranger.rows(values.T, names, _blank(values.T, words.T))
 
 
 def _blank(values: Floats, words: Flags) -> Flags:

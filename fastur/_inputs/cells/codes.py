@@ -37,8 +37,7 @@ def report_likely_codes(groups: Floats, report: Report) -> None:
     for group in groups[np.isin(ends, _USUAL_CODES).any(axis=0)]:
         rounded = np.round(np.clip(group, -1e9, 1e9), 3)
         coded = np.isin(rounded, _USUAL_CODES)
-        rest = group[~coded & np.isfinite(group)]
-        if not len(rest):
+        if not len(rest := group[~coded & np.isfinite(group)]):
             continue
         low, high = rest.min(), rest.max()
         for code, count in zip(*np.unique(rounded[coded], return_counts=True), strict=True):

@@ -273,11 +273,10 @@ class Survey:
                 year.part, chosen = "year", [year, part]
         if chosen and chosen[0].has_dates:
             self.times = [c for c in self.times if c in chosen or not _only_abbreviates(c)]
-        self.times += [column for column in chosen if column not in self.times]
         self.time = tuple(column.position for column in chosen)
         if chosen and chosen[0].is_whole:
-            rest = [column for column in free if column not in self.times]
-            self.times += [column for column in rest if _is_decimal_year(column, chosen[0])]
+            chosen += [column for column in free if _is_decimal_year(column, chosen[0])]
+        self.times += [column for column in dict.fromkeys(chosen) if column not in self.times]
 
     def column(self, position: int) -> Column:
         return self._by_position.get(position) or Column(self.table, position)
