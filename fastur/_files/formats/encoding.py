@@ -81,7 +81,9 @@ def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, f
         with path.open("rb") as raw:
             # Lines that end in \r alone are left to the decoder, which knows them for lines.
             plain = encoding == "utf-8" and size > 0 and not _BARE_RETURN.search(raw.peek())
-            for piece in _undecoded(raw, size) if plain else _decoded(raw, encoding, size):
+            for piece in (
+                _undecoded(raw, size) if plain else _decoded(raw, encoding, min(size, whole))
+            ):
                 position = raw.tell()
                 yield piece.rstrip(b"\x1a"), (position - done) / whole
                 done = position

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import struct
+import tracemalloc
 
 import numpy as np
 import polars as pl
@@ -130,3 +131,14 @@ def test_brackets_in_json_text_are_no_nesting(tmp_path):
     records = [{"band": "[0, 5)", "year": 1950 + i, "y": i * i % 7} for i in range(60)]
     (path := tmp_path / "bands.json").write_text(json.dumps(records))
     assert [len(values) for values in fastur.read(path).values()] == [60]
+
+
+def test_a_small_file_to_decode_takes_little_memory(read):
+    content = (b"t,y\n" + ROWS).decode().encode("utf-16")
+    read(content)
+    tracemalloc.start()
+    try:
+        assert len(read(content)["y"]) == 300
+        assert tracemalloc.get_traced_memory()[1] < 20_000_000
+    finally:
+        tracemalloc.stop()
