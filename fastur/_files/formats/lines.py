@@ -10,15 +10,13 @@ from fastur._inputs.words import is_value, looks_like_number
 
 _COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
 _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
-_GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 
 
 def count_of(byte: bytes, text: bytes) -> int:
     """Three times as quick as `bytes.count`."""
     codes, step = np.frombuffer(text, np.uint8), 2**18
-    return sum(
-        int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in range(0, len(text), step)
-    )
+    starts = range(0, len(text), step)
+    return sum(int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in starts)
 
 
 def is_comment(line: str) -> bool:
@@ -47,22 +45,24 @@ def parted_by_spaces(lines: Sequence[str]) -> bool:
 
     def is_parted(line: str) -> bool:
         cells = line.split()
-        if len(cells) < 2 or _GROUPED_DIGITS.fullmatch(line.strip()):
+        if len(cells) < 2 or is_value(line.strip()):
             return False
         if "," in line and any(is_value(cell.strip()) for cell in line.split(",")):
             return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
-        dated = is_value(line.strip()) and not looks_like_number(line.strip())
-        return not dated and is_value(cells[-1])
+        return is_value(cells[-1])
 
-    return 2 * sum(map(is_parted, lines)) > len(lines)
+    # "15 100.4" may be one number or two, so it has no say once several lines are plainly parted.
+    parted = sum(map(is_parted, lines))
+    unsure = sum(len(line.split()) > 1 and looks_like_number(line) for line in lines)
+    return 2 * parted > len(lines) - unsure * (parted > 2)
 
 
 def parted_by_tabs_and_spaces(lines: Sequence[str]) -> bool:
     """Whether what lies between tabs is, in most of these lines, still several numbers."""
 
     def is_several(cell: str) -> bool:
-        numbers = all(re.fullmatch(r"[-+]?\d+(\.\d+)?", part) for part in cell.split())
-        return numbers and len(cell.split()) > 1 and not _GROUPED_DIGITS.fullmatch(cell.strip())
+        parts = cell.split()
+        return len(parts) > 1 and all(map(looks_like_number, parts)) and not is_value(cell.strip())
 
     return 2 * sum(any(map(is_several, line.split("\t")[:40])) for line in lines) > len(lines)
 
@@ -71,11 +71,8 @@ def has_empty_cells_between_spaces(lines: Sequence[str]) -> bool:
     """Whether each single space parts two cells, as a program writes them, and none is padding."""
     lines = [line.rstrip("\n") for line in lines if line.strip() and not is_comment(line)]
     counts = {line.count(" ") for line in lines}
-    return (
-        len(counts) == 1
-        and len({len(line.split()) for line in lines}) > 1
-        and (max(len(line.split()) for line in lines) == counts.pop() + 1)
-    )
+    widths = {len(line.split()) for line in lines}
+    return len(widths) > 1 and counts == {max(widths) - 1}
 
 
 def with_empty_corners(rows: list[list[str]]) -> list[list[str]]:

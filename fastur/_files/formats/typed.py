@@ -39,8 +39,7 @@ def checked(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def table_of(cells: pl.DataFrame, remark: str) -> Table:
-    cells = checked(cells)
-    return Table(cells.columns, cells, np.arange(cells.height) + 1, remarks=(remark,))
+    return Table(cells.columns, checked(cells), np.arange(cells.height) + 1, remarks=(remark,))
 
 
 def json_table(path: Path) -> Table:
@@ -54,18 +53,18 @@ def json_table(path: Path) -> Table:
     try:
         cells = (pl.read_ndjson if lines else pl.read_json)(text, infer_schema_length=None)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, RuntimeError) as error:
-        if _is_json(text):
+        with contextlib.suppress(json.JSONDecodeError, UnicodeError, RecursionError):
+            json.loads(text, parse_int=str)
             raise ReadError(_NOT_RECORDS) from None
         raise ReadError(f"it is not readable JSON: {str(error).splitlines()[0]}") from None
     # A web service often wraps its records in one object, beside notes on the request.
     lists = [c for c in cells if isinstance(c.dtype, pl.List) and c.dtype.inner == pl.Struct]
+    remark = "JSON"
     if cells.height == 1 and len(lists) == 1:
-        return table_of(
-            _as_written(lists[0][0].struct.unnest(), text), f"JSON records in {lists[0].name!r}"
-        )
-    if cells.height == 1 and any(dtype.is_nested() for dtype in cells.dtypes):
+        cells, remark = lists[0][0].struct.unnest(), f"JSON records in {lists[0].name!r}"
+    elif cells.height == 1 and any(dtype.is_nested() for dtype in cells.dtypes):
         raise ReadError(_NOT_RECORDS)
-    return table_of(_as_written(cells, text), "JSON")
+    return table_of(_as_written(cells, text), remark)
 
 
 def _is_too_deep(text: bytes) -> bool:
@@ -98,14 +97,6 @@ def _as_written(cells: pl.DataFrame, text: bytes) -> pl.DataFrame:
     return cells[:, sorted(cells.columns, key=lambda name: places.get(name, len(places)))]
 
 
-def _is_json(text: bytes) -> bool:
-    try:
-        json.loads(text)
-    except (ValueError, RecursionError):
-        return False
-    return True
-
-
 def stata_table(path: Path) -> Table:
     try:
         pandas = require("pandas")
@@ -114,21 +105,13 @@ def stata_table(path: Path) -> Table:
     with refused_as("it is not a readable Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about its labels and its encoding
         frame = pandas.read_stata(path, convert_categoricals=False)
-        labelled = _with_labels(pandas, path, frame)
+        # A column whose every value has a label, such as a country's code, becomes those labels.
+        with contextlib.suppress(ValueError):  # two values share a label
+            for name, column in pandas.read_stata(path).select_dtypes("category").items():
+                if all(isinstance(label, str) for label in column.cat.categories):
+                    frame[name] = column.astype(object).where(column.notna(), None)
     columns = {}
-    for name, column in labelled.items():
-        values = column.to_numpy()
+    for name, column in frame.items():
+        values = column.to_numpy("M8[us]" if column.dtype.kind == "M" else None)  # not seconds
         columns[name] = pl.Series(values.tolist() if values.dtype == object else values)
     return table_of(pl.DataFrame(columns), "Stata")
-
-
-def _with_labels(pandas: Any, path: Path, frame: Any) -> Any:
-    """A column whose every value has a label, such as a country's code, becomes those labels."""
-    try:
-        labelled = pandas.read_stata(path)
-    except ValueError:  # two values share a label
-        return frame
-    for name, column in labelled.select_dtypes("category").items():
-        if all(isinstance(label, str) for label in column.cat.categories):
-            frame[name] = column.astype(object).where(column.notna(), None)
-    return frame

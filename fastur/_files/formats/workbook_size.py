@@ -20,6 +20,9 @@ def check_size(path: Path, kind: str, sheet: str | None) -> None:
     size = path.stat().st_size
     if kind == "xlsx":
         with zipfile.ZipFile(path) as archive:
+            # The format allows no other packing, and zipfile would unpack others without bound.
+            if any(m.compress_type > zipfile.ZIP_DEFLATED for m in archive.infolist()):
+                raise ReadError("the workbook is not packed as spreadsheets do: save it again")
             size = sum(member.file_size for member in archive.infolist())
             if size > MAX_UNPACKED_BYTES:
                 raise ReadError(
@@ -76,8 +79,7 @@ def _try_apart(path: Path, sheet: str | None, size: int) -> None:
     for rows, columns in spans:
         _check_span(int(rows), int(columns))
     if spans and b"memory allocation" in trial.stderr:
-        raise ReadError(
-            f"it is damaged, or a sheet is beyond the limit of {MAX_CELLS:,} cells: {_CURE}"
-        )
+        fault = f"it is damaged, or a sheet is beyond the limit of {MAX_CELLS:,} cells"
+        raise ReadError(f"{fault}: {_CURE}")
     if spans and trial.returncode:
         raise ReadError("the workbook is damaged: open it in a spreadsheet, and save it again")

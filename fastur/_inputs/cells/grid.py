@@ -9,27 +9,18 @@ import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.headings import FIRST_YEAR, LAST_YEAR
 from fastur._inputs.roles.survey import Column
-from fastur._inputs.times.dates import month_number
+from fastur._inputs.times.dates import part_of_year
 from fastur._inputs.words import heading_time
 
-_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])", re.I)
 _MONTH = re.compile(r"m?0?([1-9]|1[0-2])", re.I)
-
-
-def _part(text: str) -> str | None:
-    """What follows a year to make a date of it."""
-    if quarter := _QUARTER.fullmatch(text):
-        return f"Q{quarter[1]}"
-    month = (
-        int(found[1]) if (found := _MONTH.fullmatch(text)) else len(text) > 2 and month_number(text)
-    )
-    return f"{month:02}" if month else None
 
 
 def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
     """By position: all twelve months, or else all four quarters, or else nothing."""
-    parts = {i: part for i, text in enumerate(texts) if (part := _part(text))}
+    found = (f"{m[1]:0>2}" if (m := _MONTH.fullmatch(t)) else part_of_year(t) for t in texts)
+    parts = {i: part for i, part in enumerate(found) if part}
     for quarters, count in ((False, 12), (True, 4)):
         own = {i: part for i, part in parts.items() if part.startswith("Q") == quarters}
         if len(own) == len(set(own.values())) == count:
@@ -38,7 +29,7 @@ def _parts_of_a_year(texts: Sequence[str]) -> dict[int, str]:
 
 
 def _holds_years(column: Column) -> bool:
-    years = np.isin(column.numbers, np.arange(1000, 2200))
+    years = np.isin(column.numbers, np.arange(FIRST_YEAR, LAST_YEAR))
     return len(years) > 1 and 2 * int(years.sum()) > column.filled and bool(np.ptp(column.numbers))
 
 
@@ -63,9 +54,7 @@ def unfolded(table: Table) -> Table:
         dates = [text + f"-{part}" for part in across.values()]
         kept = text.str.contains(r"^\d").to_numpy(writable=True)
         # Some sources begin with a line of the first and the last year.
-        kept[0] &= not (
-            table.header is None and down == 0 and text.head(2).n_unique() == 1 < len(text)
-        )
+        kept[0] &= not (table.header is None and down == 0 and text[:2].n_unique() == 1 < len(text))
     else:
         across = {i: year for i, name in enumerate(header) if (year := heading_time(name))}
         down, parts = 0, _parts_of_a_year(table.text(0).head(40).to_list())

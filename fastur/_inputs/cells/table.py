@@ -30,7 +30,8 @@ class Table(Columns):
     delimiter: str = ""
     remarks: tuple[str, ...] = ()  # how it was read, where that is not obvious
     share: float = 1.0  # of the whole file
-    cut_off: bool = False  # whether the file seems to end inside the last row
+    is_first: bool = True  # of the file's pieces
+    is_last: bool = True
     _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -47,8 +48,7 @@ class Table(Columns):
 
     def _code(self, position: int) -> Coded:
         coded = polars_coded(self.column(position))._replace(originals=None)
-        texts = coded.texts()
-        if texts is None:
+        if (texts := coded.texts()) is None:
             return coded
         bare = list(map(str.strip, texts))
         distinct = np.array(bare, object)
@@ -73,7 +73,13 @@ class Table(Columns):
         return self.cells.to_series(position)
 
     def text(self, position: int) -> pl.Series:
-        return self.column(position).cast(pl.String).str.strip_chars().fill_null("")
+        column = self.column(position)
+        column = column.to_physical() if column.dtype.is_temporal() else column
+        return column.cast(pl.String).str.strip_chars().fill_null("")
+
+    def describe(self, row: int) -> str:
+        text = next((str(cell) for cell in self.cells.row(row) if cell), "")
+        return f"row {self.rows[row]} ({text[:40]!r})"
 
     def take(self, positions: Any) -> "Table":
         if isinstance(positions, slice) and len(self.rows[positions]) == len(self.rows):

@@ -15,11 +15,8 @@ _MONTHS = [
     )
 ]
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d{2})"
-_MONTH, _DAY, _NAME = (
-    r"(?P<month>\d{1,2})",
-    r"(?P<day>\d{1,2})(?:st|nd|rd|th)?",
-    r"(?P<name>[a-zäéû]{3,9})\.?",
-)
+_MONTH, _DAY = r"(?P<month>\d{1,2})", r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_NAME = r"(?P<name>[a-zäéû]{3,9})\.?"
 _CLOCK = (
     r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>am|pm)?(?: ?utc)?)?"
@@ -49,27 +46,26 @@ _SEASONS = ["djfmamjjasondj"[i : i + 3] for i in range(12)]
 _SEASON_OR_WEEKDAY = re.compile(
     r"winter|spring|summer|autumn|fall|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.I
 )
+_QUARTER = re.compile(r"(?:q|qtr|quarter) ?([1-4])|([1-4])(?:\.|st|nd|rd|th) quart(?:er|al)", re.I)
 Parts = dict[str, str]
 
 
-def month_number(name: str) -> int:
-    """0 if it is no month."""
+def _month_number(name: str) -> int:
+    """0 if it is no month, or season such as DJF."""
     name = name.lower().rstrip(".")
     matches = (i for i, names in enumerate(_MONTHS, 1) if any(n.startswith(name) for n in names))
-    return next(matches, 0)
+    return _SEASONS.index(name) + 1 if name in _SEASONS else next(matches, 0)
 
 
-def _month_or_season(name: str) -> int:
-    return _SEASONS.index(name) + 1 if name in _SEASONS else month_number(name)
+def part_of_year(text: str) -> str | None:
+    """For a month's or a quarter's name: what follows a year to make a date of it."""
+    if quarter := _QUARTER.fullmatch(text):
+        return f"Q{quarter[1] or quarter[2]}"
+    return f"{month:02}" if len(text) > 2 and (month := _month_number(text)) else None
 
 
-def is_part_of_year(text: str) -> bool:
-    """Such as Jan or DJF."""
-    return len(text) > 2 and _month_or_season(text.lower()) > 0
-
-
-def is_season_or_weekday(text: str) -> bool:
-    return _SEASON_OR_WEEKDAY.fullmatch(text) is not None
+def is_calendar_word(text: str) -> bool:
+    return bool(_SEASON_OR_WEEKDAY.fullmatch(text) or (len(text) > 2 and _month_number(text)))
 
 
 def _parts(text: str) -> Parts | dt.datetime | None:
@@ -128,16 +124,16 @@ def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datet
     elif "semester" in parts:
         month = 6 * int(parts["semester"]) - 5
     elif "name" in parts:
-        month = _month_or_season(parts["name"])
+        month = _month_number(parts["name"])
     hour = int(parts.get("hour", 0))
     if "half" in parts:
         hour = hour % 12 + 12 * (parts["half"] == "pm")
     try:
         if "week" in parts:
             return dt.datetime.fromisocalendar(year, int(parts["week"]), 1)
-        minute = dt.datetime(
-            year, month, day, hour - 24 * (hour == 24), int(parts.get("minute", 0))
+        start = dt.datetime(
+            year, month, day, 0 if hour == 24 else hour, int(parts.get("minute", 0))
         )
-        return minute + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
+        return start + dt.timedelta(days=hour == 24, seconds=float(parts.get("second", 0)))
     except (ValueError, OverflowError):
         return None

@@ -1,6 +1,7 @@
 """Read the times in a table's columns or headings."""
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.calendar import Calendar
-from fastur._inputs.columns import Coded, Columns, together
+from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.times.dates import date_readings
+from fastur._inputs.times.dates import date_readings, part_of_year
 from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
@@ -46,15 +47,9 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
         return times_of_numbers(values.view(np.uint8) if values.dtype == bool else values)
     if (texts := column.texts()) is not None:
         return times_of_texts([text.strip() for text in texts], date_order)
-    items: list[Any] = [
-        getattr(item, "start_time", item) if known else None
-        for item, known in zip(values, valid, strict=True)
-    ]
+    items = [getattr(item, "start_time", item) for item in np.where(valid, values, np.array(None))]
     if all(item is None or isinstance(item, dt.date) for item in items):
-        dates = [
-            dt.datetime.combine(item, dt.time()) if type(item) is dt.date else item
-            for item in items
-        ]
+        dates = [dt.datetime.combine(x, dt.time()) if type(x) is dt.date else x for x in items]
         return times_of_datetimes(dates)
     if all(isinstance(item, int | float | np.number) for item in items):
         return times_of_numbers(np.array(items))
@@ -64,20 +59,13 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
         return times_of_texts([str(item) for item in items], date_order)
 
 
-def distinct_times(column: Coded, part: str | None, date_order: str | None) -> Times:
-    """One for each distinct value of a table's only time column."""
-    times = times_of_values(column, date_order)
-    return _across_2000(times) if part == "year" else times
-
-
 def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str | None) -> Times:
     """One for each row. `parts` is one column, or the parts of a date from the coarsest."""
     first = next(iter(parts))
     try:
         if len(parts) == 1:
-            return distinct_times(table.coded(first), parts[first], date_order).take(
-                table.coded(first).codes
-            )
+            column = table.coded(first)
+            return distinct_times(column, parts[first], date_order).take(column.codes)
         times = _put_together(table, parts, date_order)
     except AmbiguousDatesError as error:
         raise ambiguity(table, f"column {table.heading(first)!r}", error) from None
@@ -91,24 +79,21 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
 
 
 def _are_short_years(times: Times) -> bool:
-    years = times.ticks[times.valid]
-    return (
-        times.calendar.unit == "count" and len(years) > 0 and 0 <= years.min() <= years.max() < 100
-    )
+    years = times.ticks[times.valid] if times.calendar.unit == "count" else np.empty(0)
+    return len(years) > 0 and 0 <= years.min() <= years.max() < 100
 
 
-def _across_2000(times: Times) -> Times:
-    """`times` are distinct, as they first appear. Years that may be a count are kept."""
-    if not _are_short_years(times) or times.valid.sum() < 3:
+def distinct_times(column: Coded, part: str | None, date_order: str | None) -> Times:
+    """For each value of a table's only time column. Two-digit years run on across 2000."""
+    times = times_of_values(column, date_order)
+    if part != "year" or not _are_short_years(times) or times.valid.sum() < 3:
         return times
     short = times.ticks[times.valid]
     years = full_years(short)
-    if not years.min() < 2000 <= years.max():
-        return times
     steps, ordered = np.sign(np.diff(years)), np.sort(short)
     gaps = np.diff(ordered)
     runs_on = ordered[0] + 100 - ordered[-1] <= np.median(gaps) and gaps.max() > 10 * gaps.min()
-    if not runs_on and np.ptp(steps):
+    if not years.min() < 2000 <= years.max() or (not runs_on and np.ptp(steps)):  # or a count
         return times
     ticks = times.ticks.copy()
     ticks[times.valid] = years
@@ -125,11 +110,10 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
     years = _years(table, first, parts[rest[0]]) if parts[first] == "year" else None
     if years is not None:
         within = [] if parts[rest[0]] == "day" else [rest.pop(0)]
-        codes, rows = together([table.coded(position) for position in (first, *within)])
-        texts = [
-            f"{years[table.coded(first).codes[row]]}-{_part_text(table, within, parts, row)}"
-            for row in rows.tolist()
-        ]
+        codes, rows = table.groups(first, *within)
+        ends = [_part_text(table.cell(i, row), parts[i]) for i in within for row in rows.tolist()]
+        starts = [years[code] for code in table.coded(first).codes[rows]]
+        texts = [f"{a}-{b}" for a, b in itertools.zip_longest(starts, ends, fillvalue="1")]
         dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
     else:
         days = times_of_values(table.coded(first), order)
@@ -158,11 +142,11 @@ def _years(table: Columns, position: int, next_part: str | None) -> list[str] | 
     return None
 
 
-def _part_text(table: Columns, within: list[int], parts: Mapping[int, str | None], row: int) -> str:
-    text = table.cell(within[0], row).removesuffix(".0") if within else "1"
-    if within and parts[within[0]] in ("quarter", "week"):
-        text = str(parts[within[0]])[0] + text.lstrip("QqWw")
-    return text
+def _part_text(cell: str, part: str | None) -> str:
+    """What follows a year to make a date of it."""
+    text = cell.removesuffix(".0")
+    marked = part[0] + text.lstrip("QqWw") if part in ("quarter", "week") else text
+    return part_of_year(text) or marked
 
 
 def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
@@ -173,9 +157,8 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
     for value in column.distinct.tolist():
         text = str(value).strip().removesuffix(".0")
         if text.isdecimal() and float(text) <= (366 if part == "day" else 24):
-            offsets.append(
-                dt.timedelta(float(text) - 1) if part == "day" else dt.timedelta(hours=float(text))
-            )
+            hours = 24 * (float(text) - 1) if part == "day" else float(text)
+            offsets.append(dt.timedelta(hours=hours))
         else:
             (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]
             offsets.append(time and time - dt.datetime(2000, 1, 1))
@@ -195,10 +178,8 @@ def starts_of_periods(column: Coded) -> Times | None:
 
 def finest_grain(texts: Sequence[str], is_time: Flags) -> Flags:
     """Among years, quarters and months side by side: all but those coarser than the finest."""
-    grains = np.array(
-        [next((i for i, form in enumerate(_GRAINS) if form.fullmatch(text)), 3) for text in texts],
-        np.int64,
-    )
+    found = [next((i for i, form in enumerate(_GRAINS) if form.fullmatch(t)), 3) for t in texts]
+    grains = np.array(found, np.int64)
     counts = np.bincount(grains[is_time], minlength=4)
     finest = max(np.flatnonzero(counts > 2), default=0)
     # One year among months is more likely a slip than a summary.

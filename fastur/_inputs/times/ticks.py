@@ -10,14 +10,16 @@ import numpy as np
 from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar, Stamps, week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.sessions import learned_calendar
+from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
-_MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
+MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
 _SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
+LEAST_DAY_NUMBER = 20_000  # in 1954; a smaller number is more likely a count
 
 
 class AmbiguousDatesError(ValueError):
@@ -57,6 +59,8 @@ def times_of_dates(dates: Stamps, offsets: Integers | None = None, zone: str = "
     `offsets` say how far each is ahead of UTC, in microseconds, if they have a zone.
     """
     valid = ~np.isnat(dates)
+    if offsets is not None:
+        valid &= (dates - offsets.astype("m8[us]")).astype("M8[D]") >= np.datetime64("0001-01-01")
     if not valid.all():
         rows = np.where(valid, np.arange(len(dates)), valid.argmax())
         dates = dates[rows] if valid.any() else np.zeros(len(dates), "M8[D]")
@@ -112,16 +116,16 @@ def times_of_numbers(numbers: Any) -> Times:
     if (numbers != np.round(numbers)).any() or max(-float(low), float(high)) > 2.0**62:
         return _decimal_years(numbers, valid)
     whole = numbers.astype(np.int64)
-    if low >= 100_001 and high <= 29_991_231 and (high < 300_000 or low > 10_000_000):
-        dated = _compact_dates(whole if high > 300_000 else whole * 100 + 1)
-        if dated is not None and (high > 300_000 or high - low > 88):
-            return times_of_dates(dated)._replace(valid=valid)
-    # A year above 31 is no day, and 9912 beside 0001 is no count.
-    if low > 0 and (320_000 < high < 10**6 or (low < 1000 and 9000 < high < 10_000)):
-        days = whole if high > 10_000 else whole * 100 + 1
-        dated = _compact_dates(full_years(days // 10_000) * 10_000 + days % 10_000)
-        if dated is not None:
-            return times_of_dates(dated)._replace(valid=valid)
+    compact = None  # as 20200131
+    if low > 10_000_000 and high <= 29_991_231:
+        compact = whole
+    elif low >= 100_001 and high - low > 88 and high < 300_000:  # months of more than one year
+        compact = whole * 100 + 1
+    elif low > 0 and (320_000 < high < 10**6 or (low < 1000 and 9000 < high < 10_000)):
+        days = whole if high > 10_000 else whole * 100 + 1  # a year above 31 is no day
+        compact = full_years(days // 10_000) * 10_000 + days % 10_000
+    if compact is not None and (dated := _compact_dates(compact)) is not None:
+        return times_of_dates(dated)._replace(valid=valid)
     for second in (10**9, 10**6, 10**3, 1):  # whole minutes, counted from 1970
         days = max(-float(low), float(high)) / (86_400 * second)
         if 366 < days < 60_000 and not (whole % (60 * second)).any():
@@ -129,7 +133,7 @@ def times_of_numbers(numbers: Any) -> Times:
     if 366 < high < 80_000 and len(np.unique(whole)) > 2:
         dated = times_of_dates(_EXCEL_DAY_ZERO + whole * _DAY)
         sessions = () if dated.calendar.sessions is None else dated.calendar.sessions
-        weekdays = np.array_equal(sessions, MONDAY_TO_FRIDAY) and low > 20_000
+        weekdays = np.array_equal(sessions, MONDAY_TO_FRIDAY) and low > LEAST_DAY_NUMBER
         if (dated.calendar.unit == "M" or weekdays) and np.ptp(np.diff(np.unique(whole))):
             return dated._replace(valid=valid)
     ticks, calendar = _counted_weeks(whole) or (whole, Calendar("count"))
@@ -176,16 +180,14 @@ def _compact_dates(numbers: Integers) -> Any:
 
 def fiscal_year(text: str) -> str:
     """The year of FY2019 or FY19. Any other text stays as it is."""
-    if not (match := _MARKED_FISCAL_YEAR.fullmatch(text)):
+    if not (match := MARKED_FISCAL_YEAR.fullmatch(text)):
         return text
     return match[1] if len(match[1]) == 4 else ("20" if match[1] < "50" else "19") + match[1]
 
 
-def _number(text: str) -> float:
-    try:
-        return float(_FOOTNOTE.sub("", fiscal_year(text)).replace(",", "."))
-    except ValueError:
-        return np.nan
+def time_number(text: str) -> float:
+    """A count, or a year however it is marked. NaN for anything else."""
+    return bare_number(_FOOTNOTE.sub("", fiscal_year(text)))
 
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:
@@ -200,7 +202,7 @@ def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times
     }
     most = max(times.valid.sum() for times in readings.values())
     if most < len(texts):
-        numbers = np.array([_number(text) for text in texts])
+        numbers = np.array([time_number(text) for text in texts])
         if np.isfinite(numbers).sum() > most:
             return times_of_numbers(numbers)
     best = [times for times in readings.values() if times.valid.sum() == most]
