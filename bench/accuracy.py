@@ -6,6 +6,7 @@ import warnings
 import fastur
 from bench import (
     across_study,
+    breaks_study,
     class_study,
     field_study,
     kind_study,
@@ -16,6 +17,7 @@ from bench import (
 
 STUDIES = {
     "across": across_study.run,
+    "breaks": breaks_study.run,
     "classes": class_study.run,
     "field": field_study.run,
     "kinds": kind_study.run,

@@ -83,6 +83,8 @@ def with_default_options():
     for record in simulated_tests().values():
         for options in [{"period": m} for m in PERIODS] if "period" in record.example else [{}]:
             spec = record.spec(**options)
+            if spec.job.cost_of_length:  # too slow for these lengths: see breaks_study.py
+                continue
             shortest = max(spec.job.shortest, 20)
             rates = [
                 100 * record.function(null_series(generator, spec, n), **options).reject().mean()

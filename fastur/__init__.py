@@ -32,8 +32,8 @@ progress=False
     A progress bar on standard error.
 pvalues="finite"
     P-values for this series' length and lag options. "asymptotic" gives the textbook limit.
-    `adf`, `dfgls`, `pp` and `opp` also take "bootstrap", which allows for autocorrelation and
-    a changing variance.
+    `adf`, `dfgls`, `pp`, `opp` and `gsadf` also take "bootstrap", which allows for a changing
+    variance, and in the first four for autocorrelation.
 """
 
 import os as _os
@@ -60,6 +60,8 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
         rolling,
     )
     from fastur._base.warnings import FasturWarning
+    from fastur._breaks.regimes import BreaksResult, breaks
+    from fastur._breaks.slope import trend_slope
     from fastur._files.read import read
     from fastur._inputs.dataset import Dataset
     from fastur._inputs.options import ReadError
@@ -73,8 +75,10 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._statistics.tests.canova_hansen import canova_hansen
     from fastur._statistics.tests.dickey_fuller import adf, dfgls
     from fastur._statistics.tests.efficient import ers, ng_perron
+    from fastur._statistics.tests.gsadf import gsadf
     from fastur._statistics.tests.hegy import hegy
     from fastur._statistics.tests.kpss import kpss
+    from fastur._statistics.tests.lee_strazicich import lee_strazicich
     from fastur._statistics.tests.ocsb import ocsb
     from fastur._statistics.tests.phillips_perron import opp, pp
     from fastur._statistics.tests.variance_ratio import variance_ratio
@@ -90,6 +94,7 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
 
 __all__ = [
     "AdfRegression",
+    "BreaksResult",
     "Classification",
     "CointegrationResult",
     "Dataset",
@@ -111,6 +116,7 @@ __all__ = [
     "acf",
     "adf",
     "adf_regression",
+    "breaks",
     "canova_hansen",
     "classify",
     "critical_values",
@@ -119,8 +125,10 @@ __all__ = [
     "diagnose",
     "engle_granger",
     "ers",
+    "gsadf",
     "hegy",
     "kpss",
+    "lee_strazicich",
     "long_run_variance",
     "ndiffs",
     "ng_perron",
@@ -138,6 +146,7 @@ __all__ = [
     "rolling",
     "seasonal_strength",
     "simulate_null",
+    "trend_slope",
     "use_tables",
     "variance_ratio",
     "verify_tables",

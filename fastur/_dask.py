@@ -12,13 +12,13 @@ from fastur._base.arguments import integer
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
-from fastur._engine.result import Result, id_columns, name_array
+from fastur._engine.result import Result, Tuples, id_columns, name_array
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
-from fastur._reports.lists import joined
+from fastur._reports.intervals import as_text
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur.tables.chosen import folder_in_use, using
@@ -50,8 +50,8 @@ class RemoteCall:
     def _as_promised(self, result: Result) -> Any:
         """Whether a frame's times are dates or numbers shows only once it is read."""
         frame = result.to_pandas()
-        if isinstance(result, Diagnosis):
-            return frame.assign(**_tuples_as_text(result))
+        if texts := _tuples_as_text(result):
+            return frame.assign(**texts)
         if "break_kind" not in frame or self.times is None:
             return frame.drop(columns="break_time", errors="ignore")
         if "break_time" not in frame or frame["break_time"].dtype.kind != np.dtype(self.times).kind:
@@ -77,10 +77,12 @@ class RemoteCall:
         return require("pandas", "dask").DataFrame(columns | id_columns(panel.names, columns))
 
 
-def _tuples_as_text(result: Diagnosis) -> dict[str, Any]:
+def _tuples_as_text(result: Result) -> dict[str, Any]:
     """Dask has no type for them: objects fail in Parquet, and Arrow's lists in a shuffle."""
-    frame = result.to_polars()
-    return {name: joined(frame[name]).to_numpy().astype(object) for name in result._lists()}
+    names = [n for n in result._columns if isinstance(getattr(type(result), n, None), Tuples)]
+    names += result._lists() if isinstance(result, Diagnosis) else []
+    frame: Any = result.to_polars() if names else None
+    return {name: as_text(frame[name]).to_numpy().astype(object) for name in names}
 
 
 def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> Any:
@@ -89,7 +91,7 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
     data: a 2-D Dask array, or a wide or long Dask frame. A series that is split across chunks
         or partitions is put together first.
     test: `diagnose`, `classify`, a test, or a function that gives one number a series, such as
-        `ndiffs`. The tuples of a Diagnosis become text, such as "24;168".
+        `ndiffs`. Tuples, as of a Diagnosis, become text, such as "24;168".
     options: its own, and the shared keywords. Each task uses one thread unless told otherwise.
 
     Results are bit-identical to those of a local call. Flagged series give no warning.

@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
 _TESTS = "fastur._statistics.tests"
 _JOINT_TESTS = ("fastur._across.cointegration", "fastur._across.panels.cadf")
+_SEASONALLY_ADJUSTED = ("fastur._breaks.slope",)  # these need the layer of verdicts
 
 
 @functools.cache
@@ -45,7 +46,7 @@ def publish_loaded() -> None:
 @functools.cache
 def _import_tests() -> None:
     own = pkgutil.iter_modules(importlib.import_module(_TESTS).__path__, f"{_TESTS}.")
-    for name in (*(module.name for module in own), *_JOINT_TESTS):
+    for name in (*(module.name for module in own), *_SEASONALLY_ADJUSTED, *_JOINT_TESTS):
         importlib.import_module(name)
     publish_loaded()
 

@@ -5,11 +5,12 @@ Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(pa
 
 from fastur._across.picture import rolling
 from fastur._pickles import publish as _publish
+from fastur._pictures.changes import breaks, bubbles, slope
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
 from fastur._pictures.series import series
 
-__all__ = ["forecast", "panel", "rolling", "series"]
+__all__ = ["breaks", "bubbles", "forecast", "panel", "rolling", "series", "slope"]
 
 
 _publish(__name__)

@@ -101,12 +101,19 @@ class _ProcedureTask:
 
     @property
     def cost(self) -> float:
-        passes = 8 + sum(job.cost for job in {procedure.job for procedure in self.procedures})
-        return len(self.batches.numbers) * self.batches.size * (self.length + 40) * passes
+        runs = {(column.job, column.length) for column in self.columns()}
+        passes = 8 + sum(job.cost_at(length) for job, length in runs)
+        longest = max(length for _, length in runs)
+        return len(self.batches.numbers) * self.batches.size * (longest + 40) * passes
+
+    def columns(self) -> list[Wanted]:
+        length = math.inf if self.is_limit else self.length
+        chosen = (each.simulated_as(length) for each in self.procedures)
+        return [Wanted(each.null, each.job, own) for each, own in chosen]
 
     def run(self) -> Floats:
-        columns = [Wanted(each.null, each.job, self.length) for each in self.procedures]
-        return self.batches.summed_quantiles(columns, self.length)
+        columns = self.columns()
+        return self.batches.summed_quantiles(columns, max(column.length for column in columns))
 
 
 def _quantiles(values: NDArray[np.float32]) -> Floats:
@@ -145,10 +152,10 @@ def _procedure_tasks(test: str, reps: int, seed: int) -> Iterator[_ProcedureTask
     groups: dict[tuple[int, bool, int], list[Procedure]] = defaultdict(list)
     for procedure in tabulated_procedures(test):
         for length in procedure.lengths:
-            groups[length, False, procedure_reps(procedure.null, reps)].append(procedure)
+            groups[length, False, procedure_reps(procedure.null, reps, length)].append(procedure)
     for null in tabulated_limits(test):
         length = limit_length(null.job(0).shortest)
-        groups[length, True, procedure_reps(null, reps)].append(Procedure(null, 0))
+        groups[length, True, procedure_reps(null, reps, length)].append(Procedure(null, 0))
     for (length, is_limit, count), procedures in sorted(groups.items()):
         for batches in _in_tasks(count, seed, PROCEDURE_STREAM):
             yield _ProcedureTask(tuple(procedures), length, is_limit, batches)
@@ -166,16 +173,17 @@ def _procedure_tables(
     done: Iterable[tuple[_ProcedureTask, Floats]], reps: int
 ) -> dict[Procedure, Floats]:
     """A limit is the one row of its null's procedure with no lags."""
-    means: dict[Procedure, dict[float, Floats]] = defaultdict(dict)
+    means: dict[Procedure, dict[tuple[float, int], Floats]] = defaultdict(dict)
     for task, summed in done:
         for each, share in zip(task.procedures, summed / task.batches.total, strict=True):
             rows = math.inf if task.is_limit else task.length - each.null.lost
-            means[each][rows] = means[each].get(rows, 0.0) + share
+            key = rows, procedure_reps(each.null, reps, task.length)
+            means[each][key] = means[each].get(key, 0.0) + share
     return {
         each: np.array(
             [
-                [rows, 0.0, *with_straight_tails(quantiles, procedure_reps(each.null, reps))]
-                for rows, quantiles in sorted(by_rows.items())
+                [rows, 0.0, *with_straight_tails(quantiles, count)]
+                for (rows, count), quantiles in sorted(by_rows.items())
             ]
         )
         for each, by_rows in means.items()

@@ -47,15 +47,16 @@ def seasonal_reps_factor(period: int) -> float:
     return 0.1 if period <= 12 else 0.04
 
 
-def procedure_lengths(shortest: int, roomy: int) -> tuple[int, ...]:
+def procedure_lengths(shortest: int, roomy: int, reach: int) -> tuple[int, ...]:
     """The series lengths at which a test is simulated with its lags.
 
     `roomy` is the shortest series that has room for all of them. Until well past that, each
-    further observation or lag changes the distribution, so no length is left out.
+    further observation or lag changes the distribution, so no length is left out. The last
+    is about `reach` beyond it.
     """
     base, beyond = 12 * math.ceil(roomy / 12), 30  # rounded, so that tests share their draws
     lengths = list(range(shortest, base + beyond + 1))
-    while beyond < max(800, 10 * base):
+    while beyond < max(reach, 10 * base):
         beyond += beyond // (4 if beyond < 120 else 2)
         lengths.append(base + beyond)
     return tuple(lengths)

@@ -21,7 +21,6 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.calibration import calibrated_rows
 from fastur.tables.chosen import cached_by_folder, table_file
-from fastur.tables.grid import limit_length
 from fastur.tables.nulls import Null, Procedure, Tail
 from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
 
@@ -40,7 +39,7 @@ def _stored(null: Null) -> Floats:
     plain = Procedure(null, 0)
     if plain.name in file.procedures and file.procedures[plain.name][-1, ROWS] == math.inf:
         return file.procedures[plain.name][-1:]
-    return _one_row(math.inf, procedure_quantiles(plain, limit_length(plain.job.shortest)))
+    return _one_row(math.inf, procedure_quantiles(plain, math.inf))
 
 
 def _one_row(rows: float, quantiles: Floats) -> Floats:

@@ -19,7 +19,7 @@ from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import AUTO, LONG, SHORT, SQRT, fixed_bandwidth
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.grid import Stage, procedure_lengths, scaled_reps
+from fastur.tables.grid import Stage, limit_length, procedure_lengths, scaled_reps
 
 _Float = TypeVar("_Float", bound=np.floating[Any])
 
@@ -130,7 +130,17 @@ class Procedure(NamedTuple):
     def lengths(self) -> tuple[int, ...]:
         """Those at which it is simulated."""
         roomy = self.null.job(max(self.lags, self.max_lags, 0))
-        return procedure_lengths(self.job.shortest, roomy.shortest)
+        return procedure_lengths(self.job.shortest, roomy.shortest, self._lags.reach)
+
+    @property
+    def _lags(self) -> "Lags":
+        return self.null.family.lags or Lags(())
+
+    def simulated_as(self, length: float) -> tuple["Procedure", int]:
+        """What stands for it at this length, which is infinite for its limit."""
+        if stand_in := self._lags.stand_in:
+            return stand_in(self, length)
+        return self, limit_length(self.job.shortest) if length == math.inf else int(length)
 
 
 class Statistic(NamedTuple):
@@ -160,6 +170,10 @@ class Lags(NamedTuple):
     reps_factor: Callable[[Null], float] = lambda null: 0.1
     cost_rows: bool = True  # whether each lag takes one from a result's `nobs`
     rules: Mapping[str, int] = LAG_RULES  # the names of the options that are no number
+    # For a search whose time grows with the square of the length:
+    reach: int = 800  # see `procedure_lengths`
+    full_reps_to: float = math.inf  # beyond this length, they fall in inverse proportion
+    stand_in: Callable[[Procedure, float], tuple[Procedure, int]] | None = None  # a shorter series
 
 
 @dataclass(frozen=True)
@@ -219,10 +233,10 @@ def tabulated_procedures(test: str) -> tuple[Procedure, ...]:
     return lags.tabulated if lags else ()
 
 
-def procedure_reps(null: Null, base: int) -> int:
+def procedure_reps(null: Null, base: int, length: float = 1) -> int:
     lags = null.family.lags
     assert lags is not None
-    return scaled_reps(base, lags.reps_factor(null))
+    return scaled_reps(base, lags.reps_factor(null) * min(1, lags.full_reps_to / length))
 
 
 def tabulated_limits(test: str) -> list[Null]:

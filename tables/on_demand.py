@@ -19,6 +19,7 @@ from fastur.tables.waiting.notices import announce_simulation
 # Beyond these, a distribution depends on the lags' share of the length alone.
 _MOST_CYCLES, MOST_LAGS = 64, 100
 _MOST_REPS, _FEWEST_REPS = 20_000, 1000
+_FEWEST_FOR_A_SEARCH = 4000  # of all pairs of points, whose stand-ins are short
 _WORK = 10**9  # in multiplications, roughly
 _WORK_OF_A_DRAW = 8  # in the units of `Job.cost`, each of which is about two multiplications
 
@@ -30,8 +31,9 @@ def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
     return _quantiles(Procedure(null, lags, 0), length, null.terms**3 + length * (lags + 100))
 
 
-def procedure_quantiles(procedure: Procedure, length: int) -> Floats:
-    """At PROBABILITIES, for series of this length."""
+def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
+    """At PROBABILITIES, for series of this length, or in the limit."""
+    procedure, length = procedure.simulated_as(wanted)
     null, lags, max_lags = procedure
     longest = min(max(lags, max_lags), length // 2)
     if longest > MOST_LAGS:
@@ -40,13 +42,16 @@ def procedure_quantiles(procedure: Procedure, length: int) -> Floats:
         length = max(length * MOST_LAGS // longest, procedure.job.shortest)
     elif max_lags > length // 2:  # more than any series of this length has room for
         procedure = Procedure(null, lags, longest)
-    return _quantiles(procedure, length, 2 * length * (procedure.job.cost + _WORK_OF_A_DRAW))
+    return _quantiles(
+        procedure, length, 2 * length * (procedure.job.cost_at(length) + _WORK_OF_A_DRAW)
+    )
 
 
 @functools.lru_cache(maxsize=4096)
 def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
     null, lags, max_lags = procedure
-    reps = min(max(_WORK // work, _FEWEST_REPS), _MOST_REPS)
+    fewest = _FEWEST_FOR_A_SEARCH if procedure.job.cost_of_length else _FEWEST_REPS
+    reps = min(max(_WORK // work, fewest), _MOST_REPS)
     announce_simulation(null.test, reps * work)
     values = sample_null(
         null,

@@ -27,6 +27,7 @@ from fastur.tables.tasks import Advance, run_tasks
 LENGTHS = (20, 27, 38, 61, 93, 175, 350, 900)
 _STREAM = 4
 _REPS_IN_A_TASK = 25_000
+_MOST_SEARCH = 2**20  # for one series. Beyond it, checking a search of all pairs takes minutes
 
 
 class TableCheck(NamedTuple):
@@ -73,8 +74,11 @@ def _cases(tests: tuple[str, ...], length: int) -> Iterator[_Case]:
         for null in tabulated(test):
             yield from _stage_cases(null, length)
         for each in tabulated_procedures(test):
-            if length >= each.job.shortest and each.name in table_file(test).procedures:
-                reps = procedure_reps(each.null, REPS)
+            fits = (
+                length >= each.job.shortest and each.job.cost_of_length * length**2 < _MOST_SEARCH
+            )
+            if fits and each.name in table_file(test).procedures:
+                reps = procedure_reps(each.null, REPS, length)
                 yield _Case(Wanted(each.null, each.job, length), each, reps)
 
 

@@ -14,7 +14,7 @@ _cli
 datasets distributed models plot
 _across
 _dask _pictures
-_reports _transform
+_breaks _reports _transform
 _verdicts
 _statistics
 _engine

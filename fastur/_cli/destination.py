@@ -22,7 +22,7 @@ from fastur._base.text import printable
 from fastur._cli.console import show_table
 from fastur._cli.process.failures import system_error_in
 from fastur._cli.process.interrupts import delivering
-from fastur._reports.lists import joined
+from fastur._reports.intervals import as_text
 from fastur.kernels.runtime.atomic import drafted, make_durable
 
 _FORMATS = ("csv", "parquet", "json")
@@ -166,7 +166,8 @@ class Destination:
     def _write(self, file: BinaryIO) -> None:
         is_seen = self.path is None and sys.stdout.isatty()
         if self.format == "parquet":
-            pl.concat(self._parts).sink_parquet(file, row_group_size=2**16)
+            parts = pl.concat(self._parts, how="vertical_relaxed")  # empty lists have no type
+            parts.sink_parquet(file, row_group_size=2**16)
         elif self.format == "json":
             file.write(b"[")
             for i, frame in enumerate(self._frames()):
@@ -186,7 +187,7 @@ class Destination:
 def _lists_as_text(frame: pl.DataFrame) -> pl.DataFrame:
     """An empty list is an empty cell."""
     lists = [name for name, dtype in frame.schema.items() if dtype == pl.List]
-    return frame.with_columns(joined(frame[name]).replace("", None) for name in lists)
+    return frame.with_columns(as_text(frame[name]).replace("", None) for name in lists)
 
 
 def _inert(frame: pl.DataFrame) -> pl.DataFrame:

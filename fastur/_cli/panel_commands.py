@@ -18,6 +18,7 @@ from fastur._across.rolling import Windowed, in_windows
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
+from fastur._cli.acting.breaks import BreaksView
 from fastur._cli.cluster import connected, run_remotely
 from fastur._cli.console import say, show_head, show_lines, wants_progress
 from fastur._cli.destination import Destination
@@ -44,6 +45,12 @@ from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
 SHARED_OPTIONS = ("missing", "threads", "pvalues")
+_PICTURES: dict[Any, Callable[..., Any]] = {
+    fastur.breaks: plot.breaks,
+    fastur.lee_strazicich: plot.breaks,
+    fastur.gsadf: plot.bubbles,
+    fastur.trend_slope: plot.slope,
+}
 
 
 def diagnose_file(arguments: argparse.Namespace) -> None:
@@ -55,10 +62,15 @@ def classify_file(arguments: argparse.Namespace) -> None:
     _screen(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
 
 
+def date_breaks_in_file(arguments: argparse.Namespace) -> None:
+    options = given(arguments, "trend", "count", "max_breaks", "trim", "period", *SHARED_OPTIONS)
+    _screen(arguments, fastur.breaks, options, BreaksView)
+
+
 def run_test_on_file(arguments: argparse.Namespace) -> None:
     alpha = level(arguments)
     record: Record = arguments.record
-    if arguments.plot and arguments.window is None:
+    if arguments.plot and arguments.window is None and record.function not in _PICTURES:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = given(arguments, *record.flags, *SHARED_OPTIONS)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
@@ -68,11 +80,11 @@ def run_test_on_file(arguments: argparse.Namespace) -> None:
 class _Pass:
     """One pass over the file, and all that is kept of it."""
 
-    def __init__(self, view: Any, output: Destination) -> None:
+    def __init__(self, view: Any, output: Destination, picture: Any) -> None:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self.head: list[dict[str, Any]] = []
-        self._overview = Overview()
+        self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
         self.windows: Windowed | None = None  # those of the first piece, for the picture
         output.clear()
@@ -91,6 +103,8 @@ class _Pass:
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
         if self._output.picture and isinstance(result, Windowed):
             self.windows = self.windows or result
+        elif self._output.picture and self._picture:
+            self._last = self._last or (dataset, result)
         elif self._output.picture:
             self._overview.add(dataset._panel, result)
             self._last = dataset, result
@@ -100,6 +114,8 @@ class _Pass:
             return plot.rolling(self.windows)
         assert self._last is not None
         dataset, result = self._last
+        if self._picture:
+            return self._picture(dataset, result)
         if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
             return self._overview.figure()
         times = dataset._times_of_observations(result.names[0], result.options["missing"])
@@ -125,7 +141,7 @@ def _screen(
     reading = reading or read_options(arguments)
 
     def read_through(path: Path, stream: bool) -> _Pass:
-        done = _Pass(view(), output)
+        done = _Pass(view(), output, _PICTURES.get(function))
         with progress_bar(wants_progress(), arguments.command) as advance, quietly():
             for dataset, share in datasets(path, reading, done.report, stream):
                 if len(dataset) and client is not None:

@@ -9,7 +9,7 @@ import fastur
 from fastur._across.panels.testing import PANEL_TESTS
 from fastur._cli import options, record_flags
 from fastur._cli.across.flags import add_pairs, add_panel_test, add_windows
-from fastur._cli.acting.flags import add_report, add_transform
+from fastur._cli.acting.flags import add_breaks, add_report, add_transform
 from fastur._cli.verdict_flags import add_diagnosis_options, add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur.tables import grid, verify
@@ -63,6 +63,8 @@ def build_parser() -> argparse.ArgumentParser:
             "forecasting.forecast_file",
         )
     )
+    summary = "date the breaks in each series' mean or trend"
+    add_breaks(_command(commands, "breaks", summary, "panel_commands.date_breaks_in_file"))
     summary = "make each series stationary by its own recipe"
     add_transform(_command(commands, "transform", summary, "acting.transforming.transform_file"))
     summary = "a table of tests in levels and differences, for a paper"

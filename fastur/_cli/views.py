@@ -10,6 +10,7 @@ import polars as pl
 
 from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
+from fastur._statistics.findings import found_besides
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
 from fastur._verdicts.advised import Advised
@@ -123,9 +124,9 @@ class TestView:
             else {"5% critical": row.critical_values[0.05]}
         )
         ok = row.status == "ok"
-        cells |= {
-            name: value if ok else None for name, value in (extra | {"lags": row.lags}).items()
-        }
+        cells |= {name: value if ok else None for name, value in extra.items()}
+        cells |= {"lags": row.lags if ok else None} if hasattr(row, "lags") else {}
+        cells |= {name: own[0] for name, own in found_besides(row).items()}
         cells |= {"ratio": row.ratio} if hasattr(row, "ratio") else {}
         cells |= {"break": row._breaks()[0]} if hasattr(row, "break_at") else {}
         return cells | {"nobs": row.nobs, "status": row.status}

@@ -44,6 +44,10 @@ _EXPLANATIONS = {
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "the regression fits it exactly",
     status.SINGULAR: "its regressors are collinear",
+    status.TOO_LONG: (
+        "it has more than {longest:,} observations, and the search takes time that grows with"
+        " their square: keep one in every few, such as a value a week, or test a part of it"
+    ),
 }
 
 
@@ -110,21 +114,21 @@ class Call:
         if self.errors == "flag":
             self.notes.insert(0, message)
 
-    def about_flagged(self, statuses: Integers, shortest: int) -> str:
+    def about_flagged(self, statuses: Integers, shortest: int, longest: int = 0) -> str:
         """The first flagged series and its cause; and unless that is to be raised, their count."""
         first = int(np.flatnonzero(statuses)[0])
         code, hint = int(statuses[first]), self._axis_hint(statuses)
         example = (
             f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
-            f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
+            f" {_EXPLANATIONS[code].format(shortest=shortest, longest=longest)}{hint}"
         )
         counts = count_statuses(np.bincount(statuses))
         return example if self.errors == "raise" else f"{counts}; {example}"
 
-    def finish(self, statuses: Integers, shortest: int) -> None:
+    def finish(self, statuses: Integers, shortest: int, longest: int = 0) -> None:
         """Raise for the first flagged series if asked to, or else give at most one warning."""
         if statuses[0] if self.panel.single else np.count_nonzero(statuses):
-            self.report_flagged(self.about_flagged(statuses, shortest))
+            self.report_flagged(self.about_flagged(statuses, shortest, longest))
         elif not self.panel.single and self._axis is None and _columns_look_like_series(self._data):
             self.notes.append(
                 "each row was taken for a series, but the array's columns look like series and its"

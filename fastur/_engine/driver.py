@@ -90,7 +90,8 @@ def run(job: Job, panel: Panel, gaps: int, threads: int | None, progress: bool) 
         def work(block: Block) -> None:
             tallies.append(job.run(block, int(block.index[LENGTH].max()), output))
 
-        for_each_block(panel, work, job.cost, threads, progress)
+        cost = job.cost_at(int(panel.lengths.max(initial=0))) if job.cost_of_length else job.cost
+        for_each_block(panel, work, cost, threads, progress)
         flagged = any(tallies)
     if flagged and panel.skips is None:
         again = np.flatnonzero(np.isin(output.status, MAY_COME_OF_GAPS))

@@ -41,6 +41,22 @@ class Field:
         return value
 
 
+class Tuples(Field):
+    """A field with a tuple for each series. Polars gets lists, of `kind` if all are empty."""
+
+    def __init__(self, doc: str, kind: Any = None, paired: bool = False) -> None:
+        super().__init__(doc)
+        self.kind, self.paired = kind, paired
+
+    def as_lists(self, values: NDArray[Any]) -> Any:
+        polars, rows = importlib.import_module("polars"), values.tolist()
+        item = next((row[0][0] if self.paired else row[0] for row in rows if row), None)
+        dtype = polars.List(polars.Series([item if self.kind is None else self.kind()]).dtype)
+        if self.paired:
+            rows, dtype = [[*map(list, row)] for row in rows], polars.List(dtype)
+        return polars.Series([*map(list, rows)], dtype=dtype)
+
+
 class Result:
     """Index by position, name, slice or mask. `options` records how it was computed."""
 
@@ -171,8 +187,10 @@ class Result:
         polars = importlib.import_module("polars")
         columns: dict[str, Any] = {"name": _uniform(self._name_array)} | self._columns
         for name, values in self._columns.items():
-            labels = getattr(getattr(type(self), name, None), "labels", None)
-            if labels is not None:
+            field = getattr(type(self), name, None)
+            if isinstance(field, Tuples):
+                columns[name] = field.as_lists(values)
+            elif (labels := getattr(field, "labels", None)) is not None:
                 columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
             elif values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("s", "m", "h"):
                 columns[name] = values.astype(f"{values.dtype.kind}8[us]")  # Polars has no seconds

@@ -70,7 +70,7 @@ def bootstrap(call: Call, procedure: Procedure, statistics: Floats, draws: Draws
             wanted = values[start:][:size]
             wanted[:] = output.get(null.result)[: len(wanted)]
             advance(len(wanted) * n / points)
-        out[:, position] = _lower_tail(sign * values, sign * statistics[position])
+        out[:, position] = lower_tail(sign * values, sign * statistics[position])
 
     with progress_bar(call.progress, BOOTSTRAP) as advance:
         for_each(one_series, range(len(panel)), call.threads)
@@ -78,7 +78,7 @@ def bootstrap(call: Call, procedure: Procedure, statistics: Floats, draws: Draws
     return out
 
 
-def _lower_tail(values: Floats, statistic: float) -> list[float]:
+def lower_tail(values: Floats, statistic: float) -> list[float]:
     """The p-value, and for each level the value below which a statistic has a smaller one."""
     values = np.sort(values[~np.isnan(values)])
     count = len(values) + 1  # the series itself is one more draw

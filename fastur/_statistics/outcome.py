@@ -9,7 +9,8 @@ import numpy as np
 
 from fastur._base.arguments import probability
 from fastur._base.text import time_text
-from fastur._engine.result import Field, Result
+from fastur._engine.result import Field, Result, Tuples
+from fastur._statistics.findings import BUBBLE_DOUBTS, findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 
@@ -50,6 +51,15 @@ class TestResult(Result):
     )
     break_time = Field("Given by zivot_andrews if the series have times: that of `break_at`.")
     ratio = Field("Given by variance_ratio: above 1 if moves persist, below 1 if they reverse.")
+    breaks = Tuples("Given by lee_strazicich: the first point after each break.", int)
+    break_times = Tuples("Given by lee_strazicich: the times of `breaks`, if there are any.")
+    episodes = Tuples("Given by gsadf: (start, end) positions, the end excluded.", int, True)
+    episode_times = Tuples("Given by gsadf: the times of their first and last points.", None, True)
+    doubt = Field("Given by gsadf: what else could have made it reject.", BUBBLE_DOUBTS)
+    slope = Field("Given by trend_slope: the trend's rise from one observation to the next.")
+    low = Field("Given by trend_slope: the lower end of the slope's interval.")
+    high = Field("Given by trend_slope: the upper end of the slope's interval.")
+    period = Field("Given by trend_slope: the longest cycle that was taken out; 0 for none.")
 
     @property
     def null_hypothesis(self) -> str:
@@ -82,7 +92,7 @@ class TestResult(Result):
         table = super()._table(most)
         if "break_time" in table:
             table["break_time"] = self[:most]._breaks()
-        return {short.get(name, name): values for name, values in table.items()}
+        return findings({short.get(name, name): own for name, own in table.items()}, self[:most])
 
     def _breaks(self) -> list[str | None]:
         """Each one's time if it has one, or else its position."""

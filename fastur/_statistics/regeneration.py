@@ -89,5 +89,5 @@ def verify_tables(
     with progress_bar(switch("progress", progress), "simulating") as advance:
         checks = check_tables(_families(tests), sizes, reps, seed, thread_count(threads), advance)
     if not checks:
-        raise ValueError(f"the lengths {sizes} are too short for these tests")
+        raise ValueError(f"the lengths {sizes} are too short for these tests, or too long")
     return checks

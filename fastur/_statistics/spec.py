@@ -86,7 +86,7 @@ def run_test(
         return TestResult(alone, call.panel.names, True, spec.options | call.options)
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
-    call.finish(statuses, spec.job.shortest)
+    call.finish(statuses, spec.job.shortest, spec.job.longest)
     options = spec.options | call.options
     if draws:
         tail = bootstrap(call, spec.procedure, found.statistics, draws)

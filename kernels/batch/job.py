@@ -32,6 +32,11 @@ class Job:
     preparation: Preparation = UNPREPARED
     cost: int = 1  # time for a point, where KPSS is 1; it sizes blocks and keeps Ctrl-C prompt
     accepts_constant: bool = False
+    cost_of_length: float = 0.0  # for a search of all pairs of points: what each adds to `cost`
+    longest: int = 0  # the length beyond which such a kernel gives TOO_LONG
+
+    def cost_at(self, length: int) -> int:
+        return self.cost + int(self.cost_of_length * length)
 
     @functools.cached_property
     def _settings(self) -> Integers:
@@ -57,7 +62,8 @@ class Job:
 
     def run(self, block: Block, longest: int, output: Output) -> bool:
         """Fill in the block's series. Gives whether any was flagged."""
-        effort = longest * self.cost * (block.index.shape[1] + WIDTH - 1)  # idle lanes count too
+        lanes = block.index.shape[1] + WIDTH - 1  # idle ones count too
+        effort = longest * self.cost_at(longest) * lanes
         if effort <= MOST_WORK_IN_PLACE:
             return self._run(block, longest, output)
         return interruptibly(effort, self._run, block, longest, output)
@@ -89,7 +95,7 @@ class Job:
         length, known = len(values), self._lone_loops
         if (found := known.get(length)) is None:
             loop, arguments = self._loop(length, 1)
-            if (effort := length * self.cost * WIDTH) > MOST_WORK_IN_PLACE:
+            if (effort := length * self.cost_at(length) * WIDTH) > MOST_WORK_IN_PLACE:
                 loop = functools.partial(interruptibly, effort, loop)
             if len(known) >= _MOST_LENGTHS_KNOWN:
                 known.clear()

@@ -51,7 +51,7 @@ def subtract_seasonal_means(y: Span, period: int) -> None:
 
 
 @jit
-def _subtract_pattern_of_changes(y: Span, period: int) -> None:
+def subtract_pattern_of_changes(y: Span, period: int) -> None:
     """Remove the pattern in the mean changes from one season to the next.
 
     The means of the levels take in part of a trend, and leave a sawtooth behind. These do not.
@@ -77,7 +77,7 @@ def prepare(series: Series, preparation: Preparation) -> tuple[Series, Real]:
         if preparation.pattern == PATTERN_OF_LEVELS:
             subtract_seasonal_means(y, period)
         else:
-            _subtract_pattern_of_changes(y, period)
+            subtract_pattern_of_changes(y, period)
         series = Series(centred(y, series).y, y.zero, series.unit, series.noise, series.ahead)
     for _ in range(preparation.seasonal_differences):
         y = series.y

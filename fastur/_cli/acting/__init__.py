@@ -1,1 +1,1 @@
-"""`fastur transform` and `fastur report`."""
+"""`fastur breaks`, `fastur transform` and `fastur report`."""

@@ -1,4 +1,4 @@
-"""The flags of `transform` and `report`."""
+"""The flags of `breaks`, `transform` and `report`."""
 
 import argparse
 
@@ -53,3 +53,16 @@ def _one_period(text: str) -> int:
 
 def _numbers_or_words(text: str) -> list[int | float | str]:
     return [record_flags.number_or_word(item) for item in options.comma_list(text)]
+
+
+def add_breaks(parser: argparse.ArgumentParser) -> None:
+    add, either = parser.add_argument, record_flags.number_or_word
+    add("--trend", choices=("c", "ct"), help="each regime has a mean (default), or a line")
+    add("--count", type=either, metavar="N", help="the number of breaks (default: auto)")
+    add("--max-breaks", type=int, metavar="N", help="the most that auto may choose (default: 5)")
+    add("--trim", type=float, metavar="SHARE", help="the shortest regime (default: 0.15)")
+    add("--period", type=either, metavar="N", help="of a season to take out: auto, or 1 for none")
+    parser.set_defaults(window=None, expanding=False)
+    options.add_output(parser, plot=True)
+    options.add_reading(parser)
+    options.add_running(parser, tables=False, cluster=True)

@@ -6,12 +6,11 @@ import numpy as np
 
 from fastur._base.arguments import one_of, share
 from fastur._engine.call import Call, Common
-from fastur._engine.driver import without_gaps
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.positions import as_given
 from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC
@@ -71,17 +70,8 @@ def zivot_andrews_spec(
 
 
 def _break_as_given(call: Call, output: Output) -> Columns:
-    """The kernel saw the series without the points that were trimmed or dropped."""
-    positions, seen = output.break_at.copy(), output.nobs + output.lags + 1
-    shortened = np.flatnonzero((output.status == OK) & (seen != call.panel.lengths))
-    if len(shortened):
-        given = call.panel.subset(shortened)
-        trimmed = without_gaps(given, FLAG, call.threads)
-        for i in np.flatnonzero(trimmed.lengths != seen[shortened]).tolist():
-            kept = np.flatnonzero(~np.isnan(trimmed.series(i)))
-            positions[shortened[i]] = kept[positions[shortened[i]]]
-        assert trimmed.skips is not None
-        positions[shortened] += trimmed.skips - (0 if given.skips is None else given.skips)
+    positions, rows = output.break_at.copy(), np.flatnonzero(output.status == OK)
+    positions[rows] = as_given(call, rows, positions[rows], output.nobs + output.lags + 1)
     times = call.panel.times_at(positions)
     return {"break_at": positions} | ({} if times is None else {"break_time": times})
 

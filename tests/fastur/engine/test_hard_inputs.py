@@ -178,11 +178,24 @@ def test_only_lags_of_full_rank_are_searched(rule):
     assert result.lags[4] <= 1  # with the first 1 three from the end, later lags are all zero
 
 
+def moved_tuples(column, position):
+    def moved(row, item):
+        if isinstance(item, tuple):
+            return moved(row, item[0]), moved(row, item[1] - 1) + 1
+        return position(np.full(len(column), item))[row]
+
+    rows = (tuple(moved(row, item) for item in own) for row, own in enumerate(column))
+    return np.fromiter(rows, object)
+
+
 def among_the_given(result, position):
     """Its fields, with any `break_at` moved to where that point was before trimming or mending."""
     found = fields(result)
     if "break_at" in found:
         found["break_at"] = np.where(found["break_at"] < 0, -1, position(found["break_at"]))
+    for name in ("breaks", "episodes") if isinstance(result, fastur.TestResult) else ():
+        if name in found:
+            found[name] = moved_tuples(found[name], position)
     return found
 
 
@@ -229,6 +242,7 @@ def test_the_documented_minimums():
     documented |= {"opp": 11, "kpss_auto": 7, "adf-steps": 7}
     documented |= dict.fromkeys(("ng_perron", "ers", "variance_ratio"), 6)
     documented |= {"zivot_andrews": 12, "hegy": 16, "ocsb": 13}
+    documented |= {"lee_strazicich": 16, "gsadf": 12, "trend_slope": 10}
     assert {name: stated_minimum(WITH_STATUS[name]) for name in documented} == documented
 
 
@@ -284,7 +298,8 @@ SCALE_FREE = {name: f for name, f in FUNCTIONS.items() if name != "long_run_vari
 def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
     scaled = quiet(function, panel * sign * 10.0**power)
-    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0))
+    signed = ["stat", "slope", "low", "high"] * (function is FUNCTIONS["trend_slope"])
+    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0) + signed)
 
 
 @every(FUNCTIONS)

@@ -111,7 +111,7 @@ def test_memory_does_not_grow_with_the_draws():
     assert peak < 5_000_000  # all the draws would take 320 MB
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {test.__name__ for test in TESTS}))
+@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"gsadf", *(t.__name__ for t in TESTS)}))
 def test_a_function_without_a_bootstrap_refuses(name):
     with pytest.raises(ValueError, match=r"pvalues must be .*'finite'"):
         FUNCTIONS[name](walks(50), pvalues="bootstrap")

@@ -1,0 +1,144 @@
+"""Bai and Perron's dates of the breaks in a mean or a line."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import integer, one_of, share
+from fastur._breaks.seasons import run_without_seasons
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns, Field, Result, Tuples
+from fastur._statistics.findings import dates_listed, listed, number_text
+from fastur._statistics.positions import times_of, tuples
+from fastur._verdicts.default.cycles import Period, checked_period
+from fastur.kernels.statistics.breaks.bai_perron import (
+    CHOSEN,
+    DOUBTS,
+    TREND,
+    UNIT_ROOT,
+    BreakOptions,
+    breaks_job,
+)
+
+_MOST_BREAKS = 50
+_NOTES = {
+    UNIT_ROOT: "unit root: wandering explains the series about as well, and needs no break.",
+    TREND: "trend: one straight line fits better than flat regimes. Try trend='ct'.",
+}
+
+
+class BreaksResult(Result):
+    """Each series' regimes. A flagged series has a `count` of -1, and empty tuples."""
+
+    count = Field("The number of breaks.")
+    breaks = Tuples("The position of the first point after each break.", int)
+    break_times = Tuples("The times of `breaks`; empty if the series have no times.")
+    levels = Tuples("Each regime's mean, or its line at its first point.", float)
+    slopes = Tuples("Each regime's rise from one observation to the next.", float)
+    ssr = Field("The sum of the squared residuals.")
+    doubt = Field("'unit root' or 'trend', if the series looks like that instead; or ''.", DOUBTS)
+    period = Field("The longest cycle that was taken out; 0 for none.")
+
+    def _title(self) -> str:
+        return f"breaks({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        table = self._readable(most)
+        return {k: own for k, own in table.items() if any(own) or k not in ("doubt", "period")}
+
+    def _readable(self, most: int) -> dict[str, list[Any]]:
+        head = {name: values.tolist() for name, values in self[:most].to_dict().items()}
+        table = {name: head[name] for name in ("name", "count")}
+        table["breaks"] = list(map(dates_listed, head["breaks"], head["break_times"]))
+        for name in ("levels", "slopes")[: len(self._options["trend"])]:
+            table[name] = [listed([*map(number_text, own)]) for own in head[name]]
+        return table | {name: head[name] for name in ("doubt", "period", "nobs", "status")}
+
+    def _footnotes(self) -> list[str]:
+        return doubts_explained(np.unique(self._columns["doubt"]).tolist())
+
+
+def doubts_explained(codes: Sequence[int]) -> list[str]:
+    return [note for code, note in _NOTES.items() if code in codes]
+
+
+def breaks(
+    data: Any,
+    *,
+    trend: str = "c",
+    count: int | str = "auto",
+    max_breaks: int = 5,
+    trim: float = 0.15,
+    period: Period = "auto",
+    **common: Unpack[Common],
+) -> BreaksResult:
+    """When did the series' mean, or its trend, change?
+
+    Parameters
+    ----------
+    data
+        `help(fastur)` describes it, and the shared keywords. A series may have up to 100,000
+        observations.
+    trend
+        "c" gives each regime a mean, and "ct" a line.
+    count
+        The number of breaks. "auto" chooses it, allowing for autocorrelation.
+    max_breaks
+        The most that "auto" may choose, up to 50.
+    trim
+        The shortest regime, as a share of the series, up to 1/2.
+    period
+        As for `diagnose`. With a given `count`, "auto" takes out no season.
+
+    Returns
+    -------
+    BreaksResult
+        `count`, `breaks`, `break_times`, each regime's `levels` and `slopes`, and `ssr`. `doubt`
+        says when the series looks like a unit root, or a steady trend, instead.
+
+    Examples
+    --------
+    >>> fastur.breaks([0, 1, 0, 1, 1, 0, 0, 1, 7, 8, 8, 7, 7, 8, 7, 8]).breaks
+    (8,)
+
+    References
+    ----------
+    Bai and Perron (2003), "Computation and analysis of multiple structural change models", Journal
+    of Applied Econometrics 18.
+    """
+    terms, cycles = len(one_of("trend", trend, ("c", "ct"))), checked_period(period)
+    most, least = integer("max_breaks", max_breaks, 0, _MOST_BREAKS), share("trim", trim, 0.5)
+    given = CHOSEN
+    if not (isinstance(count, str) and count == "auto"):
+        given = most = integer("count (unless it is 'auto')", count, 0, _MOST_BREAKS)
+        cycles = None if cycles == "auto" else cycles
+        if (given + 1) * least > 1:
+            raise ValueError(
+                f"{given + 1} regimes of {least:g} of the series do not fit in it: lower trim to"
+                f" {100 // (given + 1) / 100:g}, or count"
+            )
+    call = Call(data, common)
+    found = run_without_seasons(
+        call, cycles, lambda *own: breaks_job(BreakOptions(terms, given, most, least, *own))
+    )
+    output, size = found.output, len(call.panel)
+    exists = np.arange(most + 1) <= output.count[:, None]
+    regimes, numbers = np.nonzero(exists)
+    rows = regimes[numbers > 0]
+    positions = found.as_given(rows, output.sets("start").T[exists][numbers > 0])
+    columns: Columns = {
+        "count": output.count.copy(),
+        "breaks": tuples(size, rows, positions.tolist()),
+        "break_times": tuples(size, rows, times_of(call.panel, rows, positions)),
+        "levels": tuples(size, regimes, output.sets("level").T[exists].tolist()),
+        "slopes": tuples(size, regimes, (output.sets("slope").T[exists] + 0.0).tolist()),
+        "ssr": output.ssr.copy(),
+        "doubt": np.maximum(output.doubt, 0).astype(np.int8),
+        "period": found.period,
+        "nobs": output.nobs.copy(),
+        "status": output.status.copy(),
+    }
+    options = {"trend": trend, "count": count, "max_breaks": max_breaks, "trim": trim}
+    options |= {"period": cycles, "missing": call.options["missing"]}
+    return BreaksResult(columns, call.panel.names, call.panel.single, options)

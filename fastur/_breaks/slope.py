@@ -1,0 +1,78 @@
+"""The slope of a trend, with an interval that holds with or without a unit root."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import probability
+from fastur._base.normal import normal_band
+from fastur._breaks.seasons import run_without_seasons
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns
+from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.register import Advice, Flag, register
+from fastur._verdicts.default.cycles import Period, checked_period
+from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.breaks.slope import SlopeOptions, slope_job
+
+PERIOD = Flag("observations in a seasonal cycle, auto, or 1 for none", "N")
+_LEAST_ALPHA = 1e-6
+
+
+@register(
+    summary="the trend's slope, with or without a unit root; null: it is 0",
+    flags={"period": PERIOD},
+    advice=lambda _: Advice(
+        "a trend, beyond what wandering would give.", "no clear trend. See the slope's interval."
+    ),
+    spec=None,
+)
+def trend_slope(
+    data: Any, *, alpha: float = 0.05, period: Period = "auto", **common: Unpack[Common]
+) -> TestResult:
+    """How fast does the series rise or fall, and could that be chance?
+
+    The answer holds whether the noise around the trend is white, autocorrelated or a random walk.
+
+    Parameters
+    ----------
+    data
+        `help(fastur)` describes it, and the shared keywords.
+    alpha
+        The interval misses the true slope with this probability.
+    period
+        As for `diagnose`. A season is taken out first where there is one.
+
+    Returns
+    -------
+    TestResult
+        With the `slope` from one observation to the next, its interval from `low` to `high`, and
+        the `period` taken out. `pvalue` is two-sided, for a slope of 0, and `stat` is the normal
+        score that has this p-value.
+
+    Examples
+    --------
+    >>> result = fastur.trend_slope(fastur.datasets.co2())
+    >>> round(12 * result.slope, 1), result.period
+    (1.3, 12)
+
+    References
+    ----------
+    The question is that of Harvey, Leybourne and Taylor (2007), "A simple, robust and powerful
+    test of the trend hypothesis", Journal of Econometrics 141. The method is fastur's own.
+    """
+    level, cycles = probability("alpha", alpha), checked_period(period)
+    if level < _LEAST_ALPHA:
+        raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g}; got {alpha!r}")
+    call = Call(data, common)
+    found = run_without_seasons(call, cycles, lambda *own: slope_job(SlopeOptions(level, *own)))
+    output, tested = found.output, found.output.status == OK
+    columns: Columns = {name: output.get(name) for name in ("slope", "low", "high")}
+    columns |= {"stat": output.score, "pvalue": output.pvalue}
+    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
+        columns[name] = np.where(tested, normal_band(each), np.nan)
+    columns |= {"period": found.period, "nobs": output.nobs, "status": output.status}
+    options = {"test": "trend_slope", "alpha": alpha, "period": cycles, **call.options}
+    options["null_hypothesis"] = "the trend's slope is 0, whether or not there is a unit root"
+    return TestResult(columns, call.panel.names, call.panel.single, options)

@@ -1,0 +1,160 @@
+"""The pictures of breaks, bubbles and slopes: a row for each of the first few series."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastur._base.panel import Panel
+from fastur._breaks import regimes
+from fastur._breaks.slope import trend_slope
+from fastur._engine.call import Call
+from fastur._engine.driver import without_gaps
+from fastur._engine.result import Result
+from fastur._inputs.options import Layout
+from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title
+from fastur._pictures.time_axis import TimeAxis
+from fastur._statistics import bubbles as dating
+from fastur._statistics.findings import dates_listed, episodes_listed, number_text
+from fastur._statistics.tests.gsadf import dating_paths, gsadf
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+MOST_SERIES = 4
+_FIT, _BOUND = COLOURS["deterministic"], COLOURS["stochastic"]
+
+
+class _Shown(NamedTuple):
+    """One series as the kernel saw it."""
+
+    panel: Panel
+    values: Floats
+    points: Integers  # the position of each value in the series as given
+    x: Any
+    result: Any
+
+
+def breaks(data: Any, result: Any = None, **options: Any) -> Any:
+    """The first four series, with their breaks and the fit in each regime.
+
+    result: from `fastur.breaks` or `fastur.lee_strazicich`; by default `breaks(data, **options)`.
+    """
+    return _figure(data, result, options, regimes.breaks, "breaks", _draw_breaks, 1)
+
+
+def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
+    """The first four series with their explosive episodes, over the statistic that dates them.
+
+    result: from `fastur.gsadf`; by default `gsadf(data, **options)`.
+    """
+    return _figure(data, result, options, gsadf, "episodes", _draw_bubbles, 2)
+
+
+def slope(data: Any, result: Any = None, **options: Any) -> Any:
+    """The first four series, with their trend and the slopes that its interval allows.
+
+    result: from `fastur.trend_slope`; by default `trend_slope(data, **options)`.
+    """
+    return _figure(data, result, options, trend_slope, "slope", _draw_slope, 1)
+
+
+def _figure(
+    data: Any,
+    result: Any,
+    options: dict[str, Any],
+    function: Callable[..., Result],
+    field: str,
+    draw: Callable[..., str],
+    height: int,
+) -> Any:
+    reading: Any = {key: options[key] for key in Layout._fields if key in options}
+    if result is None:
+        result = function(data, **options)
+    elif unused := options.keys() - reading.keys():
+        raise TypeError(
+            f"{min(unused)} cannot change a result that is given: pass one or the other"
+        )
+    if not isinstance(result, Result) or field not in result._columns or "log" in result._columns:
+        raise TypeError(f"result must come from fastur.{function.__name__}")
+    call = Call(data, reading | {"missing": result.options["missing"]})
+    if len(result) != len(call.panel) or not len(result):
+        raise ValueError(f"the result has {len(result):,} rows, for {len(call.panel):,} series")
+    count = min(len(result), MOST_SERIES)
+    figure = new_figure(10, 1 + count * (1.2 + 1.4 * height))
+    grid = figure.subplots(count * height, squeeze=False).reshape(count, height)
+    for row, axes in enumerate(grid):
+        own, given = result[row], call.panel.subset(np.array([row]))
+        seen, known = without_gaps(given, call.gaps, 1), np.flatnonzero(~np.isnan(given.series(0)))
+        values = np.array(seen.series(0))
+        points = known if len(known) == len(values) else known[0] + np.arange(len(values))
+        times = given.times(0)
+        axis = TimeAxis(points, name="observation")
+        axis = axis if times is None else TimeAxis.of(times[points], len(points))
+        axes[0].plot(axis.x, values, color=INK, linewidth=0.9)
+        found = own.status
+        if found == "ok":
+            found = draw(_Shown(seen, values, points, axis.x, own), *axes)
+        named = call.panel.names is not None or len(result) > 1
+        name = f"{'series ' * (call.panel.names is None)}{call.panel.name(row)}: " * named
+        set_title(axes[0], name + found)
+        for each in axes:
+            axis.draw(each, 10)
+    if len(result) > count:
+        figure.suptitle(f"The first {count} series", x=0.01, ha="left", size=11)
+    return figure
+
+
+def _draw_breaks(shown: _Shown, axes: Any) -> str:
+    own, n = shown.result, len(shown.values)
+    starts, steps = np.searchsorted(shown.points, own.breaks).tolist(), np.arange(n)
+    bounds = list(itertools.pairwise([0, *starts, n]))
+    dates = dates_listed(own.breaks, own.break_times)
+    if isinstance(own, regimes.BreaksResult):
+        lines = zip(bounds, own.levels, own.slopes, strict=True)
+        fit = np.concatenate([level + rise * steps[: b - a] for (a, b), level, rise in lines])
+        title = f"{own.count} break{'s' * (own.count > 1)}, at {dates}" if dates else "no break"
+        title += f"; but it looks like a {own.doubt}" * bool(own.doubt)
+    else:
+        shifts = [steps >= start for start in (0, *starts)]
+        bends = shifts if own.options["model"] == "break" else shifts[:1]
+        design = np.column_stack([*shifts, *(steps / n * after for after in bends)])
+        fit = design @ np.linalg.lstsq(design, shown.values - shown.values[0], rcond=None)[0]
+        fit += shown.values[0]
+        title = f"p = {own.pvalue:.3f} for a unit root, against a trend that breaks at {dates}"
+    for start, stop in bounds:
+        axes.plot(shown.x[start:stop], fit[start:stop], color=_FIT, linewidth=2)
+    for start in starts:
+        axes.axvline(shown.x[start], color=MARK, linestyle=":", linewidth=1.6)
+    return title
+
+
+def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
+    own = shown.result
+    path, critical = dating_paths(shown.panel, own)
+    defined, alpha = np.isfinite(path), own.options["alpha"]
+    below.sharex(axes)
+    below.plot(shown.x[defined], path[defined], color=INK, linewidth=0.9, label="statistic")
+    style = {"color": _BOUND, "linestyle": "--", "linewidth": 1}
+    label = f"{100 * alpha:g}% critical value"
+    below.plot(shown.x[defined], critical[defined], label=label, **style)
+    below.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
+    set_title(below, "The greatest t-ratio of the windows that end at each point")
+    for start, end in dating.episodes(path, critical) if own.episodes else ():
+        for each in (axes, below):
+            each.axvspan(shown.x[start], shown.x[end - 1], color=_BOUND, alpha=0.2, linewidth=0)
+    dates = episodes_listed(own.episodes, own.episode_times)
+    found = "explosive too briefly to date" if own.reject(alpha) else "no sign of a bubble"
+    doubt = f"; {own.doubt} could explain it" * bool(own.doubt)
+    return f"p = {own.pvalue:.3f}, {f'explosive {dates}' if dates else found}{doubt}"
+
+
+def _draw_slope(shown: _Shown, axes: Any) -> str:
+    own, mean = shown.result, shown.values.mean()
+    steps = np.arange(len(shown.values)) - (len(shown.values) - 1) / 2
+    interval = f"{100 * (1 - own.options['alpha']):g}% interval"
+    axes.plot(shown.x, mean + own.slope * steps, color=_FIT, linewidth=2, label="trend")
+    edges = (mean + edge * steps for edge in (own.low, own.high))
+    axes.fill_between(shown.x, *edges, color=_FIT, alpha=0.2, linewidth=0, label=interval)
+    axes.legend(frameon=False)
+    middle, low, high = map(number_text, (own.slope, own.low, own.high))
+    return f"slope {middle} a step, from {low} to {high}; p = {own.pvalue:.3f}"

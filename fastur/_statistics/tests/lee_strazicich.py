@@ -1,0 +1,157 @@
+"""The Lee-Strazicich test of a unit root, with one or two breaks under both hypotheses."""
+
+import math
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import integer, one_of, share
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.positions import as_given, times_of, tuples
+from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
+from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.lag_selection import AIC
+from fastur.kernels.runtime.status import OK
+from fastur.kernels.statistics.breaks.lee_strazicich import LeeStrazicichOptions, lee_strazicich_job
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_MODELS = {"break": "level and slope", "crash": "level"}
+_USUAL_TRIM = 0.1
+_MOST_LAGS = 36
+_LIMIT_LENGTHS = {1: 4000, 2: 1500}  # by the number of breaks
+
+
+def _null(model: str, breaks: int, trim: float) -> Null:
+    return Null("lee_strazicich", model, 2, (breaks, trim))
+
+
+def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    (breaks, trim), slope = null.variant, null.statistic == "break"
+    return lee_strazicich_job(LeeStrazicichOptions(int(breaks), slope, lags[0], max_lags, trim))
+
+
+def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
+    breaks = int(procedure.null.variant[0])
+    return procedure, _LIMIT_LENGTHS[breaks] if length == math.inf else int(length)
+
+
+LEE_STRAZICICH = register_family(
+    Family(
+        "lee_strazicich",
+        job=_job,
+        statistics={model: Statistic("tau", Tail.LOWER) for model in _MODELS},
+        process=Process.RANDOM_WALK,
+        lags=Lags(
+            tuple(
+                Procedure(_null(model, breaks, _USUAL_TRIM), lags)
+                for model in _MODELS
+                for breaks in (1, 2)
+                for lags in (AIC, 0)
+            ),
+            reps_factor=lambda null: 0.05,
+            reach=200,
+            full_reps_to=60,
+            stand_in=_stand_in,
+        ),
+    )
+)
+
+
+@cached
+def lee_strazicich_spec(
+    breaks: int = 2,
+    model: str = "break",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    trim: float = _USUAL_TRIM,
+) -> Spec:
+    count = integer("breaks", breaks, 1, 2)
+    null = _null(one_of("model", model, _MODELS), count, share("trim", trim, 1 / 3))
+    hypothesis = (
+        "the series has a unit root, and is not stationary around a linear trend with"
+        f" {('one break', 'two breaks')[count - 1]} in its {_MODELS[model]}"
+    )
+    options = {"breaks": breaks, "model": model, "lags": lags, "max_lags": max_lags, "trim": trim}
+    search = lag_search(lags, max_lags, most=_MOST_LAGS)
+    return make_spec(null, *search, test="lee_strazicich", **options, null_hypothesis=hypothesis)
+
+
+@register(
+    summary="Lee-Strazicich, against a trend with one or two breaks; null: a unit root",
+    flags={
+        "breaks": Flag("1 or 2", "N"),
+        "model": Flag("what breaks: crash for the level, or break for the level and the slope"),
+        **LAG_SEARCH,
+        "trim": Flag("the share at each end where no break is sought", "SHARE"),
+    },
+    advice=lambda _: Advice("no unit root. Detrend, allowing for the breaks.", UNIT_ROOT_POSSIBLE),
+    spec=lee_strazicich_spec,
+)
+def lee_strazicich(
+    data: Any,
+    *,
+    breaks: int = 2,
+    model: str = "break",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    trim: float = _USUAL_TRIM,
+    **common: Unpack[Common],
+) -> TestResult:
+    """Has the series a unit root, if its trend may have broken once or twice?
+
+    Parameters
+    ----------
+    data
+        `help(fastur)` describes it, and the shared keywords. For two breaks, a series may have up
+        to 20,000 observations.
+    breaks
+        1 or 2.
+    model
+        "crash" lets the level break, and "break" the slope too.
+    lags, max_lags
+        As for `adf`, up to 36. Lags are chosen once, without a break, and by default up to 8.
+    trim
+        The share of the series at each end in which no break is sought, from 0 to 1/3.
+
+    Returns
+    -------
+    TestResult
+        With `breaks`, the position of the first point after each, and `break_times`. Every series
+        gets them: they are the dates least favourable to a unit root, and no proof of a break.
+
+    Examples
+    --------
+    >>> output = fastur.datasets.nelson_plosser()["indprod"]
+    >>> fastur.lee_strazicich(output, lags=2).reject()
+    True
+
+    References
+    ----------
+    Lee and Strazicich (2003), "Minimum Lagrange multiplier unit root test with two structural
+    breaks", Review of Economics and Statistics 85.
+    """
+
+    def dates(call: Call, output: Output) -> Columns:
+        tested, count = np.flatnonzero(output.status == OK), len(call.panel)
+        points = np.column_stack([output.first, output.second])[tested, :breaks].ravel()
+        rows = tested.repeat(breaks)
+        positions = as_given(call, rows, points, output.nobs + output.lags + 1)
+        return {
+            "breaks": tuples(count, rows, positions.tolist()),
+            "break_times": tuples(count, rows, times_of(call.panel, rows, positions)),
+        }
+
+    return run_test(lee_strazicich_spec(breaks, model, lags, max_lags, trim), data, common, dates)

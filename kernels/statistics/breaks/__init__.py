@@ -1,0 +1,1 @@
+"""Breaks, bubbles and the slope of a trend."""
