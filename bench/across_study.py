@@ -21,6 +21,16 @@ SHAPES = (
     (1000, 300, "c", 1200),
     (100, 100, "c", 1000, False, 0.5),
 )
+# Series, their true rank, their length, the first one's drift, and the changes' autocorrelation.
+SYSTEMS = (
+    *((3, 0, 45, drift, 0) for drift in (0, 0.1, 0.3, 1)),
+    *((3, 0, 250, drift, 0) for drift in (0, 0.15, 1)),
+    *((2, 0, 100, 0, 0), (6, 0, 100, 0, 0), (12, 0, 100, 0.5, 0)),
+    *((3, 1, 100, 0, 0), (3, 2, 100, 0.3, 0)),
+    *((3, 0, n, 0, ar) for ar in (0.5, -0.4) for n in (45, 100, 250)),
+    (3, 0, 100, 0, 0.8),
+)
+SYSTEM_DRAWS = 20_000
 PANEL_TESTS = ("ips", "llc", "fisher", "hadri", "cips")
 
 
@@ -37,6 +47,29 @@ def cointegration():
         for label, by_length in rates.items()
     ]
     print_table("Least and most rejected at 5%, per cent", ["Test", *map(str, LENGTHS)], rows)
+
+
+def system_row(size, rank, n, drift, ar):
+    """The last `rank` series follow the first. The drift is in deviations a step."""
+    generator = np.random.default_rng([SEED, size, rank, n])
+    steps = lfilter([1], [1, -ar], generator.standard_normal((SYSTEM_DRAWS, size, n + 30)))[
+        ..., 30:
+    ]
+    systems = (steps + drift * np.eye(size, 1)).cumsum(axis=-1)
+    systems[:, size - rank :] = systems[:, :1] + steps[:, size - rank :]
+    baskets = np.arange(SYSTEM_DRAWS * size).reshape(-1, size)
+    textbook = {"trend": "c", "lags": 1, "pvalues": "asymptotic"}
+    results = (
+        fastur.johansen(systems.reshape(-1, n), baskets=baskets, **options)
+        for options in ({}, {"lags": "aic"}, textbook)
+    )
+    rates = [f"{100 * np.mean(own.trace_pvalue[:, rank] < 0.05):.1f}" for own in results]
+    return [size, rank, n, drift, ar, *rates]
+
+
+def systems():
+    header = ["Series", "Rank", "Length", "Drift", "AR", "Default", '`lags="aic"`', "Textbook"]
+    print_table("True ranks rejected at 5%, per cent", header, [system_row(*s) for s in SYSTEMS])
 
 
 def panel_row(count, n, trend, panels, unbalanced=False, ar=0.0):
@@ -68,4 +101,5 @@ def panels(shapes=SHAPES):
 
 def run():
     cointegration()
+    systems()
     panels()

@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
-from fastur._statistics.register import simulated_tests
+from fastur._statistics.register import TESTS, simulated_tests
 from fastur.tables.grid import PERIODS
 
 REPS = 40_000
@@ -80,7 +80,7 @@ def null_series(generator, spec, n):
 def with_default_options():
     """Through the public functions, mostly at lengths that were not simulated."""
     generator, rows = np.random.default_rng(1), []
-    for record in simulated_tests().values():
+    for record in (TESTS[name] for name in simulated_tests() if name in TESTS):
         for options in [{"period": m} for m in PERIODS] if "period" in record.example else [{}]:
             spec = record.spec(**options)
             shortest = max(spec.job.shortest, 20)

@@ -1,5 +1,6 @@
-"""`pairs` and `rolling` beside a loop over a peer, and the memory and time of a wide screen."""
+"""`pairs`, `johansen` and `rolling` beside a peer's loop, and the cost of a wide screen."""
 
+import itertools
 import json
 import subprocess
 import sys
@@ -19,6 +20,21 @@ def peer_pairs(panel):
     return [tsecon.engle_granger(np.column_stack([y, panel[0]])) for y in panel[1:201]]
 
 
+def peer_baskets(panel):
+    triples = itertools.combinations(range(20), 3)
+    return [tsecon.johansen(panel[list(triple)].T, 1) for triple in triples]
+
+
+def peer_pair_windows(panel):
+    pair = panel[:14].reshape(2, -1).T
+    return [tsecon.engle_granger(pair[t : t + WINDOW]) for t in range(200)]
+
+
+def pair_windows(panel):
+    y, x = panel[:14].reshape(2, -1)
+    return fastur.rolling(y, fastur.engle_granger, window=WINDOW, x=x, threads=1)
+
+
 def peer_windows(panel):
     return [tsecon.adf(y[t : t + WINDOW]) for y in panel[:4] for t in range(51)]
 
@@ -28,6 +44,14 @@ JOBS = {
     "pairs, AIC, 500 series (a pair)": {
         "fastur": (lambda panel: fastur.pairs(panel[:500], threads=1), 500 * 499 // 2),
         "tsecon": (peer_pairs, 200),
+    },
+    "johansen, all triples of 40 series, 1 lag (a basket)": {
+        "fastur": (lambda panel: fastur.johansen(panel[:40], baskets=3, lags=1, threads=1), 9880),
+        "tsecon": (peer_baskets, 1140),
+    },
+    "rolling engle_granger of one pair, window 250 (a window)": {
+        "fastur": (pair_windows, 7 * 300 - WINDOW + 1),
+        "tsecon": (peer_pair_windows, 200),
     },
     "rolling adf, window 250 (a window)": {
         "fastur": (lambda panel: fastur.rolling(panel[:2000], window=WINDOW, threads=1), 2000 * 51),
@@ -42,10 +66,11 @@ def peak():  # ru_maxrss would begin at the parent's
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
 panel = np.random.default_rng(0).standard_normal((5000, 300))
 np.cumsum(panel, axis=1, out=panel)
-fastur.pairs(panel[:3])
+screen, options = getattr(fastur, sys.argv[1]), json.loads(sys.argv[3])
+screen(panel[:3])
 held = peak()
 before, start = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter()
-fastur.pairs(panel, **json.loads(sys.argv[1]))
+screen(panel[: int(sys.argv[2])], **options)
 seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF)
 busy = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 print(seconds, busy, peak() - held)
@@ -58,15 +83,23 @@ def test_speed(measure, panel, job, who):
     measure(job, who, lambda: call(panel), count)
 
 
-def wide_screen(option, value):
-    command = [sys.executable, "-c", WIDE_SCREEN, json.dumps({option: value})]
+def wide_screen(test, count, options):
+    command = [sys.executable, "-c", WIDE_SCREEN, test, str(count), json.dumps(options)]
     figures = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    described = ", ".join(f"{option}={value}" for option, value in options.items())
     return {
-        f"pairs of 5,000 series, {option}={value}, {unit}": float(figure)
+        f"{test} of {count:,} series, {described}, {unit}": float(figure)
         for unit, figure in zip(("s", "CPU s", "working MB"), figures, strict=True)
     }
 
 
-@pytest.mark.parametrize(("option", "value"), [("top", 1000), ("max_pvalue", 0.05)])
-def test_a_wide_screen(record, option, value):
-    record(lambda: wide_screen(option, value))
+@pytest.mark.parametrize(
+    "job",
+    [
+        ("pairs", 5000, {"top": 1000}),
+        ("pairs", 5000, {"max_pvalue": 0.05}),
+        ("johansen", 200, {"baskets": 3, "top": 1000}),
+    ],
+)
+def test_a_wide_screen(record, job):
+    record(lambda: wide_screen(*job))

@@ -49,16 +49,21 @@ if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
 
 if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
     from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
-    from fastur._across.pairs import PairsResult, pairs
+    from fastur._across.groups.pairs import PairsResult, pairs
     from fastur._across.panels.result import PanelTestResult
     from fastur._across.panels.testing import panel_test
     from fastur._across.rolling import (
         RollingClassification,
+        RollingCointegrationResult,
         RollingDiagnosis,
+        RollingJohansenResult,
+        RollingPairsResult,
         RollingTestResult,
         RollingWhiteNoiseResult,
         rolling,
     )
+    from fastur._across.systems.johansen import johansen
+    from fastur._across.systems.result import JohansenResult
     from fastur._base.warnings import FasturWarning
     from fastur._files.read import read
     from fastur._inputs.dataset import Dataset
@@ -95,11 +100,15 @@ __all__ = [
     "Dataset",
     "Diagnosis",
     "FasturWarning",
+    "JohansenResult",
     "PairsResult",
     "PanelTestResult",
     "ReadError",
     "RollingClassification",
+    "RollingCointegrationResult",
     "RollingDiagnosis",
+    "RollingJohansenResult",
+    "RollingPairsResult",
     "RollingTestResult",
     "RollingWhiteNoiseResult",
     "Stationarizer",
@@ -120,6 +129,7 @@ __all__ = [
     "engle_granger",
     "ers",
     "hegy",
+    "johansen",
     "kpss",
     "long_run_variance",
     "ndiffs",

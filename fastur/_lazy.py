@@ -13,7 +13,11 @@ Item = TypeVar("Item")
 
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
 _TESTS = "fastur._statistics.tests"
-_JOINT_TESTS = ("fastur._across.cointegration", "fastur._across.panels.cadf")
+_JOINT_TESTS = (
+    "fastur._across.cointegration",
+    "fastur._across.panels.cadf",
+    "fastur._across.systems.johansen",
+)
 
 
 @functools.cache

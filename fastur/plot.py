@@ -1,4 +1,4 @@
-"""Pictures of a series, a panel and a forecast. Needs the extra `plot`.
+"""Pictures of a series, a panel, windows, a spread and a forecast. Needs the extra `plot`.
 
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
@@ -8,8 +8,9 @@ from fastur._pickles import publish as _publish
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
 from fastur._pictures.series import series
+from fastur._pictures.spread import spread
 
-__all__ = ["forecast", "panel", "rolling", "series"]
+__all__ = ["forecast", "panel", "rolling", "series", "spread"]
 
 
 _publish(__name__)

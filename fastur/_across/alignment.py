@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastur._across.windows import Windows, window_panel
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import stretches
 from fastur._engine.driver import without_gaps
 from fastur.kernels.across.shared_times import copy_shared
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block
-from fastur.kernels.batch.gaps import DROP, FLAG, INTERPOLATE
+from fastur.kernels.batch.gaps import FLAG, INTERPOLATE, mend
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -46,6 +47,41 @@ class Aligned(NamedTuple):
         points = stretches(self.offsets[rows], lengths)
         return _on_slots(self.values[points], lengths, self.all_slots()[points])
 
+    def mended(self, policy: int, threads: int | None) -> "Aligned":
+        """With its gaps dropped or interpolated."""
+        if policy == FLAG:
+            return self
+        if policy == INTERPOLATE:
+            return self._replace(values=_end_to_end(without_gaps(self.panel(), policy, threads)))
+        observed = ~np.isnan(self.values)
+        lengths = np.diff(_offsets(observed.astype(np.int64))[self.offsets])
+        return _on_slots(self.values[observed], lengths, self.all_slots()[observed])
+
+    def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
+        """What each of these has from a slot up to another, as a trimmed series of its own."""
+        if self.slots is None:
+            firsts, lengths = self.firsts[series], self.lengths[series]
+            starts, stops = (np.clip(at - firsts, 0, lengths) for at in (lows, highs))
+        else:
+            span = int(highs.max(initial=0) + self.slots.max(initial=0)) + 1
+            keys = self.slots + (span * np.arange(len(self.firsts))).repeat(self.lengths)
+            found = (keys.searchsorted(at + span * series) for at in (lows, highs))
+            starts, stops = (points - self.offsets[series] for points in found)
+        windows = window_panel(self.panel(), Windows(series, starts, stops - starts))
+        trimmed = without_gaps(windows, FLAG, 1)
+        values, offsets = _end_to_end(trimmed), _offsets(trimmed.lengths)
+        starts = starts + trimmed.skips
+        if self.slots is None:
+            return Aligned(values, offsets, firsts + starts, None)
+        points = stretches(self.offsets[series] + starts, trimmed.lengths)
+        return _on_slots(values, trimmed.lengths, self.slots[points])
+
+    def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
+        """The slots that each group's series all have, end to end, and how many they are."""
+        values, _, index = self._replace(values=self.all_slots().astype(float)).block(groups)
+        starts, lengths = index[[START, LENGTH]][:, np.argsort(index[ROW])]
+        return values[stretches(starts, lengths)].astype(np.int64), lengths
+
     def block(self, groups: Integers) -> Block:
         """A column of `groups` is a series and its regressors. Equal lengths come together."""
         members, count = groups.shape
@@ -79,24 +115,19 @@ class Aligned(NamedTuple):
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:
     """The series of all these panels: on their times if all have some, or else by position."""
     trimmed = [without_gaps(panel, FLAG, threads) for panel in panels]
-    sources = trimmed
-    if policy == INTERPOLATE:
-        sources = [without_gaps(panel, policy, threads) for panel in panels]
-    values = np.concatenate([_end_to_end(panel) for panel in sources])
+    return align_trimmed(trimmed, panels, notes).mended(policy, threads)
+
+
+def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[str]) -> Aligned:
+    """Without times, a slot is a position in the series as given."""
+    parts = [_end_to_end(panel) for panel in trimmed]
+    values = parts[0] if len(parts) == 1 else np.concatenate(parts)
     lengths = np.concatenate([panel.lengths for panel in trimmed])
-    if all(panel.timeline is not None for panel in panels):
-        times = _comparable_times(trimmed, notes)
-    else:
-        _check_positions(panels, notes)
-        skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
-        if policy != DROP:
-            return Aligned(values, _offsets(lengths), skips, None)
-        times = stretches(skips, lengths)
-    if policy == DROP:
-        observed = ~np.isnan(values)
-        lengths = np.diff(_offsets(observed.astype(np.int64))[_offsets(lengths)])
-        values, times = values[observed], times[observed]
-    return _on_slots(values, lengths, times)
+    if all(panel.timeline is not None for panel in given):
+        return _on_slots(values, lengths, _comparable_times(trimmed, notes))
+    _check_positions(given, notes)
+    skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
+    return Aligned(values, _offsets(lengths), skips, None)
 
 
 def _offsets(lengths: Integers) -> Integers:
@@ -107,9 +138,8 @@ def _end_to_end(panel: Panel) -> Floats:
     values, offsets = np.empty(panel.lengths.sum()), _offsets(panel.lengths)
     count = max(2**17 // int(panel.lengths.max(initial=1)), 1)
     for first in range(0, len(panel), count):
-        source, step, index = panel.block(np.arange(first, min(first + count, len(panel))))
-        points = stretches(index[START], index[LENGTH], np.full(index.shape[1], step))
-        values[offsets[first] :][: len(points)] = source[points]
+        block = panel.block(np.arange(first, min(first + count, len(panel))))
+        interruptibly(block.points, mend.call, *block, FLAG, values[offsets[first] :])
     return values
 
 

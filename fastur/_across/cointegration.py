@@ -7,24 +7,24 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._across.alignment import Aligned, align
+from fastur._across.alignment import Aligned
+from fastur._across.regressors import call_and_regressors
+from fastur._across.sample import Sample, Spans, unwrapped
+from fastur._across.spread import Relation, WithSpread
+from fastur._across.windows import Shape, in_windows, names_of_rows
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
-from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.result import Columns, Field
-from fastur._inputs.forms import to_panel
-from fastur._inputs.libraries import is_frame, library_of
-from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
-from fastur._transform.containers import is_tall
 from fastur.kernels.across.cointegration import (
     MAX_REGRESSORS,
     SLOPES,
     CointegrationOptions,
+    either_way_job,
     engle_granger_job,
     phillips_ouliaris_job,
 )
@@ -46,6 +46,7 @@ from fastur.tables.nulls import (
 )
 
 _MOST_TERMS = 3
+_LEAST_TAU = "least_tau"  # of the two regressions of a pair
 _HYPOTHESIS = "the series are not cointegrated: the residuals of their regression have a unit root"
 TREND_FLAG = Flag("n, c, ct or ctt")
 _REGRESSORS_FLAG = Flag(f"how many, from 1 to {MAX_REGRESSORS}", "N")
@@ -61,6 +62,7 @@ def _family(
     job: Callable[[CointegrationOptions], Job],
     statistics: tuple[str, ...],
     usual: int,
+    *further: Null,
     **lags: Any,
 ) -> Family:
     """It has tables for the `usual` lags option, with no trend, a constant or a line."""
@@ -70,12 +72,16 @@ def _family(
         for terms in range(_MOST_TERMS)
         for number in range(1, MAX_REGRESSORS + 1)
     ]
+    nulls += further
     family = Family(
         name,
-        job=lambda null, lags, top: job(
+        job=lambda null, lags, top: (either_way_job if null.statistic == _LEAST_TAU else job)(
             CointegrationOptions(null.terms, _regressors(null), lags[0], top)
         ),
-        statistics={statistic: Statistic(statistic, Tail.LOWER) for statistic in statistics},
+        statistics={
+            null.statistic: Statistic(null.statistic.removeprefix("least_"), Tail.LOWER)
+            for null in nulls
+        },
         process=Process.RANDOM_WALK,
         lags=Lags(tuple(Procedure(null, usual) for null in nulls), **lags),
         regressors=_regressors,
@@ -83,7 +89,10 @@ def _family(
     return register_family(family)
 
 
-ENGLE_GRANGER = _family("engle_granger", engle_granger_job, ("tau",), AIC)
+ENGLE_GRANGER = _family(
+    *("engle_granger", engle_granger_job, ("tau",), AIC),
+    *(Null("engle_granger", _LEAST_TAU, terms, (1,)) for terms in range(_MOST_TERMS)),
+)
 PHILLIPS_OULIARIS = _family(
     *("phillips_ouliaris", phillips_ouliaris_job, ("tau", "rho"), SHORT),
     cost_rows=False,
@@ -91,7 +100,7 @@ PHILLIPS_OULIARIS = _family(
 )
 
 
-class CointegrationResult(TestResult):
+class CointegrationResult(WithSpread, TestResult):
     """A test's result, with the regression of each series on the regressors."""
 
     _shown = ("stat", "pvalue", *SLOPES, "intercept", "half_life", "lags", "nobs", "status")
@@ -105,6 +114,19 @@ class CointegrationResult(TestResult):
         """{regressor's name: its coefficient}."""
         named = zip(self._options["regressors"], SLOPES, strict=False)
         return types.MappingProxyType({x: self._public(self._columns[own]) for x, own in named})
+
+    def _relation(self, vector: int) -> Relation:
+        return regression_relation(self, (self.names,), self.slopes, vector)
+
+
+def regression_relation(
+    row: Any, tested: tuple[Any, ...], slopes: Mapping[Any, float], vector: int
+) -> Relation:
+    """The residuals of the first of the `tested` series."""
+    integer("vector", vector, 0, 0)
+    weights = np.array([1.0, *(-slope for slope in slopes.values())])
+    terms = trend_terms(row.options["trend"])
+    return Relation(tested, weights, -row.intercept, terms, (tested[0], *slopes))
 
 
 def half_life(persistence: Floats) -> Floats:
@@ -122,10 +144,19 @@ def _null(family: Family, statistic: str, trend: Trend, regressors: int) -> Null
 
 @cached
 def engle_granger_spec(
-    trend: Trend = "c", lags: str | int = "aic", max_lags: int | None = None, regressors: int = 1
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    regressors: int = 1,
+    direction: str = "first",
 ) -> Spec:
-    null, search = _null(ENGLE_GRANGER, "tau", trend, regressors), lag_search(lags, max_lags)
+    is_both = one_of("direction", direction, ("first", "both")) == "both"
+    if is_both and regressors != 1:
+        raise ValueError("direction='both' is for a pair, which has one regressor")
+    null = _null(ENGLE_GRANGER, _LEAST_TAU if is_both else "tau", trend, regressors)
+    search = lag_search(lags, max_lags)
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "regressors": regressors}
+    options |= {"direction": direction} if is_both else {}
     return make_spec(null, *search, test=null.test, **options, null_hypothesis=_HYPOTHESIS)
 
 
@@ -141,7 +172,12 @@ def phillips_ouliaris_spec(
 
 @register(
     summary="Engle-Granger; null: no cointegration",
-    flags={"trend": TREND_FLAG, **LAG_SEARCH, "regressors": _REGRESSORS_FLAG},
+    flags={
+        "trend": TREND_FLAG,
+        **LAG_SEARCH,
+        "regressors": _REGRESSORS_FLAG,
+        "direction": Flag("first: the earlier series on the later; both: the stronger way round"),
+    },
     advice=lambda _: ADVICE,
     spec=engle_granger_spec,
     joint=True,
@@ -202,31 +238,13 @@ def phillips_ouliaris(
     return _test(functools.partial(phillips_ouliaris_spec, trend, lags, statistic), y, x, common)
 
 
-def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
-    """The keywords that describe `y` describe `x` too, where it has such columns."""
-    present = set()
-    if is_frame(x):
-        present = set(x.column_names if hasattr(type(x), "column_names") else x.columns)
-        present |= {*getattr(getattr(x, "index", None), "names", ())}
-    roles = {key: common.get(key) for key in ROLE_KEYWORDS}
-    roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
-    axis = common.get("axis", -1)
-    if isinstance(x, np.ndarray) and x.ndim == 2 and min(x.shape) <= MAX_REGRESSORS < max(x.shape):
-        axis = int(np.argmax(x.shape))  # only one reading gives few enough regressors
-    panel = to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
-    if not 1 <= len(panel) <= MAX_REGRESSORS:
-        raise ValueError(
-            f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"
-            " in a panel, use fastur.pairs"
-        )
-    return panel
-
-
-def run_groups(job: Job, aligned: Aligned, groups: Integers, call: Call) -> Output:
+def run_groups(
+    job: Job, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
+) -> Output:
     """A column of `groups` is a series and its regressors."""
     count, size = groups.shape[1], aligned.groups_in_a_block(job)
     output, order = job.allocate(count), np.argsort(aligned.lengths[groups[0]], kind="stable")
-    with progress_bar(call.progress) as advance:
+    with progress_bar(call.progress and shown) as advance:
 
         def one_block(start: int) -> None:
             rows = order[start : start + size]
@@ -245,35 +263,51 @@ def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
     return columns | {"nobs": output.nobs, "status": output.status}
 
 
+def _in_windows(
+    job: Job, sample: Sample, groups: Integers, shape: Shape, call: Call
+) -> tuple[Output, Spans]:
+    spans = sample.spans(shape, groups)
+    output, done = job.allocate(len(spans.groups)), 0
+    with progress_bar(call.progress, "rolling") as advance:
+        for which, lows, highs in spans.in_batches(len(groups)):
+            members, bounds = groups[:, which], (np.tile(at, len(groups)) for at in (lows, highs))
+            copies = sample.aligned.between(members.ravel(), *bounds).mended(
+                call.gaps, call.threads
+            )
+            own = np.arange(members.size).reshape(members.shape)
+            output.put(done + own[0], run_groups(job, copies, own, call, False))
+            done += len(which)
+            advance(len(which) / len(spans.groups))
+    return output, spans
+
+
 def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> CointegrationResult:
     chosen_draws(spec_for(1).options["test"], common, None)
-    is_column = "axis" not in common and is_tall(y, 1)
-    call = Call(y[:, 0] if is_column else y, common)
-    regressors, count = _regressor_panel(x, common, call.notes), len(call.panel)
-    spec, number = spec_for(len(regressors)), len(regressors)
-    labelled = library_of(y) == library_of(x) == "pandas"
-    if (
-        labelled
-        and not (call.panel.timeline and regressors.timeline)
-        and not y.index.equals(x.index)
-    ):
-        call.notes.append(
-            "y and x have different indexes, which are not times, and were matched by position;"
-            " to match their rows by label, call y.align(x, axis=0) first"
-        )
-    aligned = align([call.panel, regressors], call.gaps, call.threads, call.notes)
+    y, shape = unwrapped(y)
+    call, regressors = call_and_regressors(y, x, common)
+    spec, number, count = spec_for(len(regressors)), len(regressors), len(call.panel)
+    sample, names, columns = Sample.of(call, y, regressors), call.panel.names, {}
     groups = np.vstack(
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
     )
-    output = run_groups(spec.job, aligned, groups, call)
+    if shape is None:
+        output = run_groups(spec.job, sample.aligned.mended(call.gaps, call.threads), groups, call)
+        statuses, counts = output.status, ""
+    else:
+        output, spans = _in_windows(spec.job, sample, groups, shape, call)
+        names, columns = names_of_rows(names, spans.groups), {"end": sample.times(spans.highs - 1)}
+        statuses = np.zeros(count, np.int64)
+        np.maximum.at(statuses, spans.groups, output.status)
+        counts = in_windows([count_statuses(np.bincount(output.status, minlength=1))])[0] + ", and "
     if output.status.any() and call.errors != "ignore":
-        call.notes.append("a status is about the series with its regressors, on their shared times")
-    call.finish(output.status, spec.job.shortest)
-    columns = result_columns(spec, output, call)
+        about = "a status is about the series with its regressors, on their shared times"
+        call.notes.append(counts + about)
+    call.finish(statuses, spec.job.shortest)
+    columns |= result_columns(spec, output, call)
     columns |= {name: output.get(name) for name in (*SLOPES[:number], "intercept")}
     columns["half_life"] = half_life(output.persistence)
     columns |= {name: columns.pop(name) for name in ("nobs", "status")}
-    names = tuple(map(regressors.name, range(number)))
-    names = names if len(set(names)) == number else tuple(range(number))
-    options = spec.options | {"regressors": names} | call.options
-    return CointegrationResult(columns, call.panel.names, call.panel.single, options)
+    own = tuple(map(regressors.name, range(number)))
+    own = own if len(set(own)) == number else tuple(range(number))
+    options = spec.options | {"regressors": own} | call.options
+    return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

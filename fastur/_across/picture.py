@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._across.groups.result import GroupResult
 from fastur._across.rolling import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
@@ -27,6 +28,8 @@ _CRITICAL, _REJECTED = "#D55E00", "#0072B2"
 def rolling(result: Any, *, alpha: float = 0.05) -> Any:
     """The statistic against its critical value, or the verdict, by each window's end.
 
+    For pairs and baskets it is the p-value, not adjusted.
+
     result: from `fastur.rolling`. Its first six series are drawn; choose others by indexing it.
     alpha: the level of the critical value: 0.01, 0.05 or 0.1.
     """
@@ -36,21 +39,25 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
         raise ValueError("the result has no windows")
     levels = [f"{level:g}" for level in LEVELS]
     critical = CRITICAL_COLUMNS[levels.index(one_of("alpha", str(alpha), levels))]
-    names = list(dict.fromkeys(result._name_array.tolist()))
-    shown = names[:MOST_SERIES]
+    subjects = result._subjects.tolist()
+    firsts = sorted({own: row for row, own in reversed(list(enumerate(subjects)))}.values())
+    shown = [result._subject(row) for row in firsts[:MOST_SERIES]]
     figure = new_figure(10, 1.6 + 1.9 * len(shown))
     rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(rows, shown, strict=True):
         own = result.named(name)
         if isinstance(own, Advised):
             _draw_verdicts(axes, own)
+        elif isinstance(own, GroupResult):
+            _draw_pvalue(axes, own, alpha)
+            name = ", ".join(map(str, name))
         else:
             _draw_statistic(axes, own, critical, alpha)
         set_title(axes, name if isinstance(name, str) else f"series {name}")
     if not isinstance(result, Advised):
         figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     _label_ends(rows[-1], result)
-    figure.suptitle(_heading(result, len(names)), x=0.01, ha="left", size=11, parse_math=False)
+    figure.suptitle(_heading(result, len(firsts)), x=0.01, ha="left", size=11, parse_math=False)
     return figure
 
 
@@ -59,7 +66,8 @@ def _heading(result: Windowed, count: int) -> str:
     windows = "windows that grow from" if options["expanding"] else "windows of"
     test = options.get("test", "diagnose" if isinstance(result, Diagnosis) else "classify")
     text = f"{test} on {windows} {options['window']:,} observations"
-    text += f", for the first {MOST_SERIES} of {count:,} series" * (count > MOST_SERIES)
+    text += f", for the first {MOST_SERIES} of {count:,}" * (count > MOST_SERIES)
+    text += " series" * (count > MOST_SERIES and not isinstance(result, GroupResult))
     null = options.get("null_hypothesis")
     return text + ("\n" + wrapped(f"Null hypothesis: {null}", 110) if null else "")
 
@@ -76,21 +84,32 @@ def _label_ends(axes: Any, result: Windowed) -> None:
 
 def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
     ends, statistic, bound = own.end, own.stat, own._columns[critical]
-    rejected = own.reject(alpha)
     marker = "." if len(own) < 30 else None
     axes.plot(ends, statistic, color=INK, linewidth=1.1, marker=marker, label="statistic")
     style = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
     axes.plot(ends, bound, label=f"{alpha:.0%} critical value", **style)
     if _is_two_sided(own.options):
         axes.plot(ends, -bound, **style)
+    _shade_rejections(axes, own, own.reject(alpha))
+
+
+def _draw_pvalue(axes: Any, own: Any, alpha: float) -> None:
+    axes.plot(own.end, own.pvalue, ".-", color=INK, linewidth=1.1, ms=2, label="p-value")
+    axes.axhline(alpha, color=_CRITICAL, linestyle="--", linewidth=1, label=f"{alpha:.0%}")
+    axes.set_yscale("log")
+    axes.set_ylim(min(max(np.nanmin([*own.pvalue, 1]), 1e-8), alpha) / 2, 1.3)
+    _shade_rejections(axes, own, own.reject(alpha, fdr=False))
+
+
+def _shade_rejections(axes: Any, own: Any, rejected: Any) -> None:
     band = {"transform": axes.get_xaxis_transform(), "color": _REJECTED, "alpha": 0.15}
-    axes.fill_between(ends, 0, 1, rejected, step="mid", linewidth=1, label="rejected", **band)
-    if np.isnan(statistic).all():
+    axes.fill_between(own.end, 0, 1, rejected, step="mid", linewidth=1, label="rejected", **band)
+    if np.isnan(own.pvalue).all():
         axes.text(0.5, 0.5, own.status[0], ha="center", transform=axes.transAxes)
 
 
 def _is_two_sided(options: Mapping[str, Any]) -> bool:
-    spec = TESTS[options["test"]].spec
+    spec = TESTS[options["test"]].spec if options["test"] in TESTS else None
     if spec is None:
         return False
     own = {name: options[name] for name in inspect.signature(spec).parameters}

@@ -1,24 +1,37 @@
 """A test or a verdict for each window of each series."""
 
+import functools
 import itertools
 from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
-from fastur._across.pairs import pairs
+from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
+from fastur._across.groups.pairs import PairsResult, pairs
+from fastur._across.groups.result import GroupResult
 from fastur._across.panels.testing import panel_test
-from fastur._across.windows import Windows, last_times, window_panel, windows_of
+from fastur._across.sample import InWindows
+from fastur._across.systems.johansen import johansen
+from fastur._across.systems.result import JohansenResult
+from fastur._across.windows import (
+    Shape,
+    Windows,
+    in_windows,
+    last_times,
+    names_of_rows,
+    window_panel,
+    windows_of,
+)
 from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
 from fastur._base.calendar import Stamps
-from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
 from fastur._base.text import time_text
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.driver import without_gaps
-from fastur._engine.result import Field, Result, name_array
+from fastur._engine.result import Field, Result
 from fastur._inputs.options import Layout
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
@@ -29,12 +42,11 @@ from fastur._verdicts.diagnose import diagnose
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur.kernels.batch.gaps import FLAG
-from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
-_OF_SEVERAL = (pairs, panel_test, *(record.function for record in JOINT_TESTS.values()))
+_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
 _ACROSS_SERIES = ("fdr", "pool")
 
 
@@ -46,17 +58,29 @@ class Windowed(Result):
     def named(self, name: Any) -> Self:
         """The windows of the series with this name, even if the name is an integer."""
         first = self._position(name)
-        return self._rows(self._name_array == self._name_array[first : first + 1], False)
+        return self._rows(self._subjects == self._subjects[first : first + 1], False)
+
+    @property
+    def _subjects(self) -> Any:
+        """Equal for the windows of one series."""
+        return self._name_array
+
+    def _subject(self, row: int) -> Any:
+        """The name that finds this row."""
+        return self._name_array[row : row + 1].tolist()[0]
 
     def __getitem__(self, key: Any) -> Self:
-        if isinstance(key, list) and key and np.asarray(key).dtype.kind not in "biu":
+        if isinstance(key, list) and not all(
+            isinstance(k, int | np.integer | np.bool_) for k in key
+        ):
             firsts = [self._position(name) for name in key]
-            return self._rows(np.isin(self._name_array, self._name_array[firsts]), False)
+            return self._rows(np.isin(self._subjects, self._subjects[firsts]), False)
         return super().__getitem__(key)
 
     def _table(self, most: int) -> dict[str, list[Any]]:
         table = super()._table(most)
-        return {"name": table["name"], "end": end_labels(self._columns["end"][:most])} | table
+        name = {"name": table["name"]} if "name" in table else {}
+        return name | {"end": end_labels(self._columns["end"][:most])} | table
 
 
 class RollingTestResult(Windowed, TestResult):
@@ -75,7 +99,31 @@ class RollingDiagnosis(Windowed, Diagnosis):
     """A trend and a recipe for each series and each window's `end`."""
 
 
+class RollingCointegrationResult(Windowed, CointegrationResult):
+    """A test and its regression for each series and each window's `end`."""
+
+
+class _WindowedGroups(Windowed, GroupResult):
+    @functools.cached_property
+    def _subjects(self) -> Any:
+        return np.array([self._positions[frozenset(own)] for own in self._groups()], np.int64)
+
+    def _subject(self, row: int) -> Any:
+        return self[row]._groups()[0]
+
+
+class RollingPairsResult(_WindowedGroups, PairsResult):
+    """The pairs of each window in turn, with its `end`. Two names select all of a pair's rows."""
+
+
+class RollingJohansenResult(_WindowedGroups, JohansenResult):
+    """The system or the baskets of each window in turn, with its `end`."""
+
+
 _WINDOWED: dict[type, type[Windowed]] = {
+    CointegrationResult: RollingCointegrationResult,
+    PairsResult: RollingPairsResult,
+    JohansenResult: RollingJohansenResult,
     TestResult: RollingTestResult,
     WhiteNoiseResult: RollingWhiteNoiseResult,
     Classification: RollingClassification,
@@ -98,7 +146,8 @@ def rolling(
 ) -> Any:
     """`test` on each window of each series: its usual result, with a row for each, and `end`.
 
-    test: any test of one series, `diagnose` or `classify`; or its name.
+    test: any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
+        or `phillips_ouliaris`, with `x=`. Its name will do.
     window: observations in a window. The first starts at a series' first observation.
     step: observations from one window to the next.
     expanding: keep the start, so that windows grow from `window` observations.
@@ -110,10 +159,14 @@ def rolling(
     `help(fastur)` describes `data` and the shared keywords.
     """
     functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
-    functions |= {"diagnose": diagnose, "classify": classify}
+    functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}
     function: Any = test if callable(test) else functions[one_of("test", test, functions)]
     window, step = integer("window", window, 1, MAX_LENGTH), integer("step", step, 1, MAX_LENGTH)
-    shape = {"window": window, "step": step, "expanding": switch("expanding", expanding)}
+    shape = Shape(window, step, switch("expanding", expanding))
+    if function in _OF_SEVERAL:
+        found = function(InWindows(data, shape), **options)
+        described = found._options | shape._asdict()
+        return _WINDOWED[type(found)](found._columns, found._names, False, described)
     reading: Any = {k: options.pop(k) for k in (*Layout._fields, "progress") if k in options}
     reading |= {key: options[key] for key in ("threads", "errors") if key in options}
     sample = _checked_sample(function, options)
@@ -123,7 +176,7 @@ def rolling(
     panel = call.panel if call.panel.skips is None else call.panel.packed()
     trimmed = without_gaps(panel, FLAG, call.threads)
     windows = interruptibly(
-        4 * int(trimmed.lengths.sum()) // step, windows_of, trimmed, window, step, expanding
+        4 * int(trimmed.lengths.sum()) // step, windows_of, trimmed.lengths, trimmed.skips, shape
     )
     parts, points = [], windows.lengths.cumsum()
     holed = panel.timeline is not None and panel.timeline.absent.any()
@@ -142,37 +195,26 @@ def rolling(
         pieces = [each.pop(name) for each in parts]
         columns[name] = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
     names = names_of_rows(panel.names, windows.series)
-    result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape)
+    result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
     if columns["status"].any():
         call.report_flagged(_about_flagged(result, function, options, panel, windows))
     if isinstance(result, Classification):
-        found = idle_options(result.options, len(result))
-        call.notes += found + in_windows(cautions(count_cautions(result), len(result)))
+        idle = idle_options(result.options, len(result))
+        call.notes += idle + in_windows(cautions(count_cautions(result), len(result)))
     call.finish(np.zeros(max(len(panel), 1), np.int64), window)
     return result
-
-
-def in_windows(notes: list[str]) -> list[str]:
-    """Notes that count series, for rows that are windows."""
-    return [note.replace(" series ", " windows ", 1) for note in notes]
-
-
-def names_of_rows(names: Any, series: Integers) -> Any:
-    """The name of the series at each of these positions."""
-    if names is None:
-        return series
-    return names.take(series) if isinstance(names, Names) else name_array(names)[series]
 
 
 def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Result:
     """The result for no series, which checks the options before any work is done."""
     sample: Any = None
-    if function not in _OF_SEVERAL:
+    if function not in (panel_test, *(record.function for record in JOINT_TESTS.values())):
         with quietly():
             sample = function(np.empty((0, 0)), **options)
     if type(sample) not in _WINDOWED:
         raise TypeError(
-            "test must be a test of one series, such as fastur.adf, or diagnose or classify"
+            "test must be a test of one series, such as fastur.adf, or of cointegration, or"
+            " diagnose or classify"
         )
     for option in _ACROSS_SERIES:
         if sample.options.get(option):

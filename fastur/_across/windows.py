@@ -1,12 +1,14 @@
 """A panel whose series are stretches of another's, read in place."""
 
 import dataclasses
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastur._base.calendar import Stamps
+from fastur._base.names import Names
 from fastur._base.panel import Panel
+from fastur._engine.result import name_array
 from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
 
@@ -24,22 +26,28 @@ class Windows(NamedTuple):
         return Windows(self.series[rows], self.starts[rows], self.lengths[rows])
 
 
-def windows_of(trimmed: Panel, window: int, step: int, expanding: bool) -> Windows:
+class Shape(NamedTuple):
+    window: int
+    step: int
+    expanding: bool
+
+
+def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:
     """A series that is too short for any gets an empty one, so that it is flagged and not lost."""
-    assert trimmed.skips is not None
-    counts = np.maximum((trimmed.lengths - window) // step + 1, 1)
+    window, step, expanding = shape
+    counts = np.maximum((lengths - window) // step + 1, 1)
     if counts.sum() > MOST_WINDOWS:
         raise ValueError(
             f"there are {counts.sum():,} windows, and a result holds at most {MOST_WINDOWS:,}:"
             " take a greater step, or fewer series at a time"
         )
-    series, short = np.arange(len(trimmed)).repeat(counts), trimmed.lengths < window
-    firsts = np.where(trimmed.lengths > 0, trimmed.skips, 0) + trimmed.lengths * short
+    series, short = np.arange(len(lengths)).repeat(counts), lengths < window
+    firsts = np.where(lengths > 0, skips, 0) + lengths * short
     moves = np.arange(0, step * len(series), step) - (step * (counts.cumsum() - counts))[series]
-    lengths = np.where(short, 0, window)[series]
+    sizes = np.where(short, 0, window)[series]
     if expanding:
-        return Windows(series, firsts[series], lengths + moves)
-    return Windows(series, firsts[series] + moves, lengths)
+        return Windows(series, firsts[series], sizes + moves)
+    return Windows(series, firsts[series] + moves, sizes)
 
 
 @dataclasses.dataclass(slots=True)
@@ -98,3 +106,15 @@ def last_times(panel: Panel, windows: Windows) -> Stamps:
     for own, stamps in zip(chosen, found, strict=True):
         times[own] = stamps
     return times
+
+
+def in_windows(notes: list[str]) -> list[str]:
+    """Notes that count series, for rows that are windows."""
+    return [note.replace(" series ", " windows ", 1) for note in notes]
+
+
+def names_of_rows(names: Any, series: Integers) -> Any:
+    """The name of the series at each of these positions."""
+    if names is None:
+        return series
+    return names.take(series) if isinstance(names, Names) else name_array(names)[series]

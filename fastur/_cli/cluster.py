@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._across.rolling import names_of_rows
+from fastur._across.windows import names_of_rows
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._cli.process.failures import wants_traceback

@@ -14,7 +14,8 @@ import polars as pl
 import fastur
 from fastur import plot
 from fastur._across.picture import MOST_SERIES
-from fastur._across.rolling import Windowed, in_windows
+from fastur._across.rolling import Windowed
+from fastur._across.windows import in_windows
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options

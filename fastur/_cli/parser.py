@@ -8,7 +8,7 @@ from typing import Any
 import fastur
 from fastur._across.panels.testing import PANEL_TESTS
 from fastur._cli import options, record_flags
-from fastur._cli.across.flags import add_pairs, add_panel_test, add_windows
+from fastur._cli.across.flags import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.acting.flags import add_report, add_transform
 from fastur._cli.verdict_flags import add_diagnosis_options, add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
@@ -122,6 +122,8 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
 def _add_across(commands: Any) -> None:
     summary = "find the pairs of series that are cointegrated"
     add_pairs(_command(commands, "pairs", summary, "across.commands.screen_pairs"))
+    summary = "count the cointegrating relations of a system, or of many baskets"
+    add_johansen(_command(commands, "johansen", summary, "across.commands.run_johansen"))
     panel = _command(commands, "panel", "test all the series together")
     tests = panel.add_subparsers(dest="test", required=True, metavar="TEST")
     for name, own in PANEL_TESTS.items():

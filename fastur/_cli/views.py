@@ -24,7 +24,9 @@ ROWS_SHOWN = 100
 def in_flags(text: str) -> str:
     """Python's keywords, as they are typed on the command line."""
     text = text.replace("missing='drop' or 'interpolate'", "--missing drop or interpolate")
-    text = text.replace("with top,", "with --top,").replace("max_pvalue", "--max-pvalue")
+    text = text.replace("max_pvalue", "--max-pvalue")
+    text = text.replace("with top", "with --top").replace("baskets=", "--baskets ")
+    text = text.replace("with lags='aic'", "with --lags aic")
     text = text.replace("with value_col", "with --value-col")
     text = re.sub(r"\b(log|period|pvalues|alpha|missing)='?([\w.]*\w)'?", r"--\1 \2", text)
     return text.replace("--period None", "--period none").replace("pool=True", "--pool")

@@ -17,12 +17,12 @@ CRITICAL_COLUMNS = tuple(f"critical_{round(100 * level)}pct" for level in LEVELS
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:
-    """Adjusted among the series that have a p-value."""
-    from scipy.stats import false_discovery_control
-
-    adjusted, tested = pvalues.copy(), ~np.isnan(pvalues)
-    if tested.sum() > 1:
-        adjusted[tested] = false_discovery_control(pvalues[tested])
+    """Adjusted along the last axis, among those that are not NaN."""
+    order = np.argsort(np.fmin(pvalues, 2.0))  # NaN would take NumPy's slow sort
+    tested = np.count_nonzero(~np.isnan(pvalues), axis=-1, keepdims=True)
+    ranked = np.take_along_axis(pvalues, order, -1) * (tested / np.arange(1, order.shape[-1] + 1))
+    adjusted = np.empty_like(pvalues)
+    np.put_along_axis(adjusted, order, np.fmin.accumulate(ranked[..., ::-1], -1)[..., ::-1], -1)
     return adjusted
 
 

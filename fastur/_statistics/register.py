@@ -6,11 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from fastur._base.arguments import one_of, trend_terms
 from fastur._lazy import Register
-from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.tables.nulls import family_names
 
-Function = TypeVar("Function", bound=Callable[..., TestResult])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Flag(NamedTuple):
@@ -29,7 +28,7 @@ class Advice(NamedTuple):
 class Record:
     """Its name is its function's. `spec` is None if its p-values need no simulation."""
 
-    function: Callable[..., TestResult]
+    function: Callable[..., Any]
     summary: str
     flags: Mapping[str, Flag]
     advice: Callable[[Mapping[str, Any]], Advice]  # for a result's options

@@ -2,9 +2,20 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from fastur.kernels.across.moments import LEAST_UNEXPLAINED
+from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.job import Job
-from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
+from fastur.kernels.batch.joint import (
+    REGRESSORS,
+    Regressors,
+    regressor,
+    regressor_cells,
+    regressors_and_work,
+)
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
@@ -28,8 +39,6 @@ from fastur.kernels.statistics.phillips_perron import regress
 
 SLOPES = ("slope", "slope_2", "slope_3", "slope_4", "slope_5")
 MAX_REGRESSORS = len(SLOPES)
-# A multiple that was stored in single precision leaves less than this share of its squares.
-_LEAST_UNEXPLAINED = 1e-10
 
 
 class CointegrationOptions(NamedTuple):
@@ -50,6 +59,7 @@ class CointegrationResults(Results):
     slope_4: Real
     slope_5: Real
     lags: Count
+    is_reversed: Count  # by `_EitherWay`
 
 
 _SLOPES_AT = list(CointegrationResults.__annotations__).index(SLOPES[0])
@@ -103,7 +113,8 @@ def cointegrate(
 
     residuals, rss = Series(y, y.zero, series.unit, noise, series.ahead), sum_of_squares(y)
     out.intercept, out.persistence = intercept, dot(y[1:], y) / (rss - square(y[len(y) - 1]))
-    exact = rss <= maximum(noise_squares(residuals), _LEAST_UNEXPLAINED * whole)
+    out.is_reversed = 0
+    exact = rss <= maximum(noise_squares(residuals), LEAST_UNEXPLAINED * whole)
     return residuals, where(exact, EXACT_FIT, status)
 
 
@@ -165,6 +176,26 @@ def _job(kernel: Kernel, options: CointegrationOptions, shortest: int, cost: int
 def engle_granger_job(options: CointegrationOptions) -> Job:
     lags, max_lags = options.lags, options.max_lags
     return _job(_ENGLE_GRANGER, options, shortest_for_adf(0, lags), search_cost(lags, max_lags))
+
+
+class _EitherWay(Job):
+    """Each of two series on the other. The regression with the lower tau is kept."""
+
+    def _run(self, block: Block, longest: int, output: Output) -> bool:
+        other, index = self.allocate(len(output.status)), block.index
+        swapped = Block(block.values, block.step, index[[REGRESSORS, LENGTH, ROW, START]])
+        flagged = super()._run(block, longest, output) | super()._run(swapped, longest, other)
+        other.is_reversed[:] = other.status == OK
+        taken = (other.tau < output.tau) | (other.status > output.status)
+        np.copyto(output.reals, other.reals, where=taken)
+        np.copyto(output.counts, other.counts, where=taken)
+        return flagged
+
+
+def either_way_job(options: CointegrationOptions) -> Job:
+    """It fills all of its output, so that must be for one block."""
+    job = engle_granger_job(options)
+    return _EitherWay(job.kernel, options, job.shortest, last_real=job.last_real, cost=2 * job.cost)
 
 
 def phillips_ouliaris_job(options: CointegrationOptions) -> Job:

@@ -32,6 +32,7 @@ class Job:
     preparation: Preparation = UNPREPARED
     cost: int = 1  # time for a point, where KPSS is 1; it sizes blocks and keeps Ctrl-C prompt
     accepts_constant: bool = False
+    further_reals: int = 0  # after the named ones, for results whose number the options give
 
     @functools.cached_property
     def _settings(self) -> Integers:
@@ -44,7 +45,7 @@ class Job:
     def _rows(self) -> tuple[int, int]:
         reals, counts = self.kernel.fields
         used = reals.index(self.last_real) + 1 if self.last_real else len(reals) * self.repetitions
-        return used, COMMON_COUNTS + len(counts) * self.repetitions
+        return used + self.further_reals, COMMON_COUNTS + len(counts) * self.repetitions
 
     def after(self, preparation: Preparation) -> "Job":
         return replace(self, preparation=preparation)

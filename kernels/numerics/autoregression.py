@@ -79,7 +79,7 @@ def _cross_products(design: Design) -> None:
     terms, first, last = design.basis.terms, design.max_lags, len(d) - 1
     rows, level = len(d) - first, terms
     fill(products[: (terms + 1) * design.size], 0.0)
-    autocovariances = lagged_products(d, first, design.scratch[: design.max_lags + 1])
+    autocovariances = lagged_products(d, d, first, design.scratch[: design.max_lags + 1])
     for gap in range(design.max_lags + 1):
         product = autocovariances[gap]
         for i in range(design.max_lags + 1 - gap):

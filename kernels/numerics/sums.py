@@ -118,14 +118,14 @@ _dots_one_apart = _reduction(_product_one_apart, _two_zeros, _plus_pair)
 
 
 @jit
-def lagged_products(x: Span, first: int, out: Span) -> Span:
-    """out[lag] = Σ x[t] x[t - lag] over t ≥ first, where no lag exceeds `first`.
+def lagged_products(x: Span, y: Span, first: int, out: Span) -> Span:
+    """out[lag] = Σ x[t] y[t - lag] over t ≥ first, where no lag exceeds `first`.
 
     A dot product waits on its two loads a step. Eight lags at a time share one.
     """
     whole = len(out) & -8
     for lag in range(0, whole, 8):
-        past = x[first - lag - 7 :]
+        past = y[first - lag - 7 :]
         a = b = c = d = e = f = g = h = x.zero
         x7, x6, x5, x4, x3, x2, x1 = past[0], past[1], past[2], past[3], past[4], past[5], past[6]
         for t in range(len(x) - first):
@@ -136,9 +136,9 @@ def lagged_products(x: Span, first: int, out: Span) -> Span:
         out[lag], out[lag + 1], out[lag + 2], out[lag + 3] = a, b, c, d
         out[lag + 4], out[lag + 5], out[lag + 6], out[lag + 7] = e, f, g, h
     for lag in range(len(out) - 2, whole - 1, -2):
-        out[lag], out[lag + 1] = _dots_one_apart(x[first:], x[first - lag - 1 :])
+        out[lag], out[lag + 1] = _dots_one_apart(x[first:], y[first - lag - 1 :])
     if len(out) % 2:
-        out[whole] = dot(x[first:], x[first - whole :]) if whole else sum_of_squares(x[first:])
+        out[whole] = dot(x[first:], y[first - whole :])
     return out
 
 

@@ -1,7 +1,11 @@
 """Why a series has no statistic. A code is its name's position in NAMES."""
 
-NAMES = ("ok", "too_short", "missing", "non_finite", "constant", "exact_fit", "singular")
-OK, TOO_SHORT, MISSING, NON_FINITE, CONSTANT, EXACT_FIT, SINGULAR = range(len(NAMES))
+NAMES = (
+    *("ok", "too_short", "missing", "non_finite", "constant", "exact_fit", "singular"),
+    *("short_overlap", "too_many_series"),
+)
+OK, TOO_SHORT, MISSING, NON_FINITE, CONSTANT, EXACT_FIT, SINGULAR = range(7)
+SHORT_OVERLAP, TOO_MANY_SERIES = range(7, len(NAMES))
 
 # Trimming NaN from a series' ends, or mending its gaps, may change these.
 MAY_COME_OF_GAPS = (TOO_SHORT, MISSING, NON_FINITE)

@@ -1,6 +1,7 @@
-"""`fastur pairs` and `fastur panel`, which need all of a file's series at once."""
+"""`fastur pairs`, `johansen` and `panel`, which need all of a file's series at once."""
 
 import argparse
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,7 @@ import polars as pl
 import fastur
 from fastur._across.panels.testing import PANEL_TESTS, panel_spec
 from fastur._base.warnings import quietly
+from fastur._cli.across.flags import window_options
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_head, show_table, wants_progress
 from fastur._cli.destination import Destination
@@ -46,30 +48,51 @@ def _give_rows(output: Destination, result: Result, rejected: Any) -> None:
 
 
 def _conclude(output: Destination, summary: str) -> None:
+    output.write()
     if output.format == "table":
         print()
-    else:
-        output.write()
     if output.format == "table" or (output.path and sys.stdout.isatty()):
         print(summary)
-    if output.path:
-        say(f"wrote {output.path}")
+    for path in filter(None, (output.path, output.picture)):
+        say(f"wrote {path}")
+
+
+def _screen(
+    arguments: argparse.Namespace, function: Callable[..., Any], noun: str, options: dict[str, Any]
+) -> None:
+    alpha, windows = level(arguments), window_options(arguments)
+    if windows:
+        function = functools.partial(fastur.rolling, test=function, **windows)
+    with quietly():  # a bad option should not wait for a large file
+        function(np.empty((2, 0)), **{k: v for k, v in options.items() if k != "baskets"})
+    with Destination(arguments) as output, connected(arguments.scheduler) as client:
+        result = _on_file(arguments, function, client=client, **options)
+        if output.picture:
+            output.draw((fastur.plot.rolling if windows else fastur.plot.spread)(result))
+        rejected = np.atleast_1d(result.reject(alpha))
+        if result._single and output.format == "table":
+            output.write()
+            print(result)
+            return
+        _give_rows(output, result, rejected)
+        rate = f"a false discovery rate of {100 * alpha:g}%{' in each window' * bool(windows)}"
+        _conclude(
+            output,
+            f"Null hypothesis: {result.null_hypothesis}.\n{rejected.sum():,} of the {len(result):,}"
+            f" {'rows' if windows else noun} listed are cointegrated, at {rate}. That presumes a"
+            " unit root in each series: see `fastur diagnose`.",
+        )
 
 
 def screen_pairs(arguments: argparse.Namespace) -> None:
-    alpha, options = level(arguments), given(arguments, *_TEST_OPTIONS, "top", "max_pvalue")
-    with quietly():
-        fastur.pairs(np.empty((2, 0)), **options)  # a bad option should not wait for a large file
-    with Destination(arguments) as output, connected(arguments.scheduler) as client:
-        result = _on_file(arguments, fastur.pairs, client=client, **options)
-        rejected = result.reject(alpha)
-        _give_rows(output, result, rejected)
-        _conclude(
-            output,
-            f"Null hypothesis: {result.null_hypothesis}.\n{rejected.sum():,} of the"
-            f" {len(result):,} pairs listed are cointegrated, at a false discovery rate of"
-            f" {100 * alpha:g}%. That presumes a unit root in each series: see `fastur classify`.",
-        )
+    options = given(arguments, *_TEST_OPTIONS, "direction", "top", "max_pvalue")
+    _screen(arguments, fastur.pairs, "pairs", options)
+
+
+def run_johansen(arguments: argparse.Namespace) -> None:
+    options = given(arguments, *_TEST_OPTIONS, "baskets", "top", "alpha")
+    options |= {"baskets": arguments.basket} if arguments.basket else {}
+    _screen(arguments, fastur.johansen, "baskets", options)
 
 
 def run_panel_test(arguments: argparse.Namespace) -> None:

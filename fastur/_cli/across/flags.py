@@ -1,4 +1,4 @@
-"""The flags of `fastur pairs` and `fastur panel`, and those that roll a test or a verdict."""
+"""The flags of `fastur pairs`, `johansen` and `panel`, and those that roll a test."""
 
 import argparse
 from typing import Any
@@ -16,8 +16,30 @@ def add_pairs(parser: argparse.ArgumentParser) -> None:
     add("--top", type=int, metavar="N", help="keep only the strongest N pairs")
     add("--max-pvalue", type=float, metavar="P", help="keep only those with a p-value up to P")
     add("--alpha", type=float, help="the false discovery rate for `reject` (default: 0.05)")
+    _add_screening(parser)
+
+
+def add_johansen(parser: argparse.ArgumentParser) -> None:
+    add_test_options(parser, JOINT_TESTS[fastur.johansen.__name__], fastur.johansen)
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--baskets", type=int, metavar="K", help="test every K of the series")
+    add(
+        "--basket",
+        type=options.comma_list,
+        action="append",
+        metavar="A,B,C",
+        help="test these; may be repeated",
+    )
+    add = parser.add_argument
+    add("--top", type=int, metavar="N", help="keep only the strongest N baskets")
+    add("--alpha", type=float, help="the level for `rank` and `reject` (default: 0.05)")
+    _add_screening(parser)
+
+
+def _add_screening(parser: argparse.ArgumentParser) -> None:
     options.add_pvalues(parser)
-    options.add_output(parser)
+    add_windows(parser)
+    options.add_output(parser, plot=True)
     options.add_reading(parser)
     options.add_running(parser, cluster=True)
 

@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 import fastur
-from fastur._across import pairs
+from fastur._across.groups import screening
 from fastur._cli import cluster
 from tests.support import assert_identical, quiet, walks
 
@@ -28,12 +28,33 @@ def test_pairs(cli):
     assert cli("pairs", FILE, "--max-pvalue", 0).frame.shape == (0, 12)
 
 
+def test_johansen(cli, tmp_path):
+    names = ["M", "nomgnp", "interest"]
+    result = fastur.johansen({name: DATA[name] for name in names}, lags=1)
+    chosen = "johansen", FILE, "--columns", ",".join(names), "--lags", 1
+    assert "trace test finds" in cli(*chosen, "--format", "table", "--plot", "a.png").out
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    listed = cli("johansen", FILE, "--basket", ",".join(names), "--basket", "cpi,M", "--lags", 1)
+    assert listed.frame["trace_1"][0] == result.trace[1]
+    assert listed.frame["series_2"].to_list() == ["interest", None]
+    assert len(cli("johansen", FILE, "--baskets", 3, "--top", 5).frame) == 5
+    assert cli(*chosen, "--window", 60, "--plot", "b.png").frame["end"][-1] == 1988
+    assert "--baskets 3" in cli("johansen", FILE).error
+    assert "no series is named 'x'" in cli("johansen", FILE, "--basket", "M,x").error
+
+
 def test_names_stay_text(cli, tmp_path):
     names = ["=1+1", "@x", "[red]\x1b[2J"]
     pl.DataFrame(dict(zip(names, walks(3, 50), strict=True))).write_parquet(tmp_path / "in.parquet")
     frame = cli("pairs", "in.parquet").frame
     assert {*frame["first"], *frame["second"]} == {"'=1+1", "'@x", names[2]}
-    for command in (["pairs"], ["panel", "ips", "--each"], ["test", "kpss", "--window", 49]):
+    for command in (
+        ["pairs"],
+        ["johansen"],
+        ["johansen", "--baskets", 2],
+        ["panel", "ips", "--each"],
+        ["test", "kpss", "--window", 49],
+    ):
         table = cli(*command, "in.parquet", "--format", "table").out
         assert "[red]\\x1b[2J" in table
 
@@ -70,7 +91,7 @@ def test_tables(cli):
 
 
 def test_a_cluster_gives_the_same(cli, monkeypatch):
-    monkeypatch.setattr(pairs, "_BLOCKS_IN_A_TASK", 1)
+    monkeypatch.setattr(screening, "_BLOCKS_IN_A_TASK", 1)
     monkeypatch.setattr(cluster, "_POINTS_IN_A_TASK", 500)
     panel = walks(300, 200)
     panel[3, 30] = panel[5, :7] = np.nan
@@ -79,7 +100,11 @@ def test_a_cluster_gives_the_same(cli, monkeypatch):
         for options in ({}, {"top": 50, "missing": "drop"}):
             remote = quiet(fastur.pairs, panel, client=client, **options)
             assert_identical(remote, quiet(fastur.pairs, panel, **options))
-        for command in (["pairs", FILE], ["test", "adf", FILE, "--window", 75]):
+        for options in ({"baskets": 3}, {"baskets": 3, "top": 9}):
+            remote = quiet(fastur.johansen, panel[:50], client=client, lags=1, **options)
+            assert_identical(remote, quiet(fastur.johansen, panel[:50], lags=1, **options))
+        rolled = ["johansen", FILE, "--baskets", 2, "--window", 127]
+        for command in (["pairs", FILE], rolled, ["test", "adf", FILE, "--window", 75]):
             local = cli(*command)
             assert cli(*command, "--scheduler", own.scheduler_address) == local
             assert len(local.frame) > 90

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control
 
 import fastur
-from fastur._across import shortlist
+from fastur._across.groups import pairs
 from tests.support import assert_close, assert_identical, noise, quiet, walks
 
 
@@ -68,6 +68,25 @@ def test_unrelated_walks_give_no_discoveries():
     assert result.reject().sum() <= 2
 
 
+def test_both_directions_do_not_depend_on_the_order():
+    data = dict(enumerate(related(9, 80, 3))) | {"flat": np.ones(80)}
+    result = quiet(fastur.pairs, data, direction="both")
+    turned = quiet(fastur.pairs, dict(reversed(data.items())), direction="both")
+    assert_identical(result, turned[:36], slice(36))
+    assert set(result.status[36:]) == {"constant"}
+    for row in result[:36]:
+        kept = fastur.engle_granger(data[row.first], data[row.second])
+        assert (row.stat, row.slope, row.lags) == (kept.stat, kept.slope, kept.lags)
+        assert row.stat < fastur.engle_granger(data[row.second], data[row.first]).stat
+        assert row.pvalue > kept.pvalue or row.pvalue < 1e-4
+
+
+def test_both_directions_have_their_size():
+    results = (fastur.pairs(walks(12, 60, seed=i), direction="both") for i in range(300))
+    rejected = np.mean([result.reject(fdr=False) for result in results])
+    assert rejected == pytest.approx(0.05, abs=0.008)
+
+
 def test_a_stationary_series_is_pointed_out():
     with pytest.warns(fastur.FasturWarning, match="no unit root in 'calm'. A pair"):
         result = fastur.pairs(
@@ -106,9 +125,9 @@ def test_too_many_rows_are_refused(monkeypatch):
     for options in ({}, {"max_pvalue": 0.5}):
         with pytest.raises(ValueError, match=r"at most 5,000,000.*top"):
             fastur.pairs(np.broadcast_to(0.0, (100_000, 1000)), **options)
-    monkeypatch.setattr(shortlist, "MOST_ROWS", 100)
+    monkeypatch.setattr(pairs, "MOST_ROWS", 1000)
     with pytest.raises(ValueError, match="max_pvalue keeps at least"):
-        fastur.pairs(noise(30, 100), max_pvalue=0.01)
+        fastur.pairs(noise(200, 100), max_pvalue=0.01)
 
 
 @pytest.mark.parametrize(

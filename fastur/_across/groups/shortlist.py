@@ -1,25 +1,46 @@
-"""Keep the strongest of very many pairs, and adjust their p-values for all, in bounded memory."""
+"""Keep the strongest of very many tests, and adjust their p-values for all, in bounded memory."""
 
 import math
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
 from fastur._engine.result import Columns
-from fastur.kernels.runtime import status
+from fastur._statistics.outcome import benjamini_hochberg
 from fastur.kernels.runtime.arrays import Floats, Integers
 
-MOST_ROWS = 5_000_000
 _BINS = 2**18
 _PER_BIN = (_BINS - 1) / math.log1p(710)  # no p-value is below e⁻⁷¹⁰
-_SPARE_ROWS = 2**14
+_SPARE_ROWS = 2**12
 
 
-def too_many_rows(count: int, reason: str) -> ValueError:
-    return ValueError(
-        f"{reason} {count:,} pairs, and a result holds at most {MOST_ROWS:,}: keep the strongest"
-        " with top, or with a small max_pvalue"
-    )
+class Wanted(NamedTuple):
+    """Which rows a result keeps."""
+
+    max_pvalue: float  # at 1, flagged rows are kept too
+    top: int | None
+    most: int  # that it can hold
+    is_sorted: bool  # strongest first, and not in the order of their `number`
+
+    def refusal(self, count: int, reason: str) -> ValueError:
+        other = ", or with a small max_pvalue" * (self.is_sorted and self.top is None)
+        return ValueError(
+            f"{reason} {count:,} rows, and a result holds at most {self.most:,}: keep the strongest"
+            f" with top{other}"
+        )
+
+
+def strongest_of_each(columns: Columns, sets: int, wanted: Wanted) -> Columns:
+    """What `Shortlist` gives, for sets of rows of one size that are all at hand."""
+    pvalues = columns["pvalue"].reshape(sets, -1)
+    columns["adjusted_pvalue"] = benjamini_hochberg(pvalues).ravel()
+    if not wanted.is_sorted:
+        return columns
+    order = np.lexsort([columns["stat"].reshape(sets, -1), pvalues])[:, : wanted.top]
+    rows = (order + pvalues.shape[1] * np.arange(sets)[:, None]).ravel()
+    rows = rows[(columns["pvalue"][rows] <= wanted.max_pvalue) | (wanted.max_pvalue == 1)]
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def _bins(pvalues: Floats) -> Integers:
@@ -34,7 +55,7 @@ def _strongest_first(columns: Columns) -> Integers:
     pvalues = pvalues[order]
     equal = pvalues[1:] == pvalues[:-1]
     tied = np.flatnonzero(np.append(equal, False) | np.append(False, equal))
-    keys = [columns[key][order[tied]] for key in ("second", "first", "stat")]
+    keys = [columns[key][order[tied]] for key in ("number", "stat")]
     order[tied] = order[tied[np.lexsort([*keys, pvalues[tied]])]]
     return order
 
@@ -42,24 +63,23 @@ def _strongest_first(columns: Columns) -> Integers:
 class Shortlist:
     """Takes parts in any order and from any thread, and always ends with the same rows."""
 
-    def __init__(self, max_pvalue: float, top: int | None, pairs: int, in_a_part: int) -> None:
-        self.cutoff = max_pvalue  # no greater p-value can be kept; at 1, flagged pairs can
-        self.statuses = np.zeros(len(status.NAMES), np.int64)
-        self._top, self._rows, self._lock = top, 0, threading.Lock()
-        self._most = MOST_ROWS if top is None else 2 * top + _SPARE_ROWS
-        self._room = min(pairs, self._most + in_a_part)  # only what is filled takes memory
+    def __init__(self, wanted: Wanted, count: int, in_a_part: int) -> None:
+        self.cutoff = wanted.max_pvalue  # no greater p-value can be kept
+        self._wanted, self._rows, self._lock = wanted, 0, threading.Lock()
+        self._most = wanted.most if wanted.top is None else 2 * wanted.top + _SPARE_ROWS
+        self._room = min(count, self._most + in_a_part)  # only what is filled takes memory
         self._columns: Columns = {}
         self._counts, self._greatest = np.zeros(_BINS, np.int64), np.zeros(_BINS)
 
-    def add(self, rows: Columns, pvalues: Floats, statuses: Integers) -> None:
-        """`rows` may be kept. `pvalues`, and the tally `statuses`, are of all the part's pairs."""
+    def add(self, rows: Columns, pvalues: Floats) -> None:
+        """`rows` may be kept. `pvalues` are of all the part's tests."""
         bins = _bins(pvalues)
         with self._lock:
-            self.statuses += statuses
             np.add.at(self._counts, bins, 1)
             np.maximum.at(self._greatest, bins, pvalues)
-            if self._top is None and (kept := self._rows + len(rows["pvalue"])) > self._most:
-                raise too_many_rows(kept, "max_pvalue keeps at least")
+            kept = self._rows + len(rows["pvalue"])
+            if self._wanted.top is None and kept > self._most:
+                raise self._wanted.refusal(kept, "max_pvalue keeps at least")
             self._append(rows)
             if self._rows > self._most:
                 self._append(best := self._take_sorted())
@@ -67,7 +87,8 @@ class Shortlist:
 
     def _append(self, rows: Columns) -> None:
         if not self._columns:
-            self._columns = {name: np.empty(self._room, own.dtype) for name, own in rows.items()}
+            for name, own in rows.items():
+                self._columns[name] = np.empty((self._room, *own.shape[1:]), own.dtype)
         for name, values in rows.items():
             self._columns[name][self._rows :][: len(values)] = values
         self._rows += len(rows["pvalue"])
@@ -76,13 +97,13 @@ class Shortlist:
         """A column at a time, so that no second copy of them all exists."""
         columns = {name: values[: self._rows] for name, values in self._columns.items()}
         self._columns, self._rows = {}, 0
-        order = _strongest_first(columns)[: self._top]
+        order = _strongest_first(columns)[: self._wanted.top]
         return {name: columns.pop(name)[order] for name in list(columns)}
 
     def finish(self) -> Columns:
         """Strongest first and flagged last, with Benjamini and Hochberg's `adjusted_pvalue`.
 
-        That is the least of m p / rank over this pair and all weaker ones. Of those that were not
+        That is the least of m p / rank over this row and all weaker ones. Of those that were not
         kept, each bin's weakest stands for the bin, which errs upwards by at most its width.
         """
         columns = self._take_sorted()
@@ -93,4 +114,8 @@ class Shortlist:
         adjusted = tested * pvalues / np.arange(1, len(pvalues) + 1)
         known = adjusted[:kept][::-1]
         np.minimum(np.minimum.accumulate(known), beyond, out=known)
-        return columns | {"adjusted_pvalue": adjusted}
+        columns["adjusted_pvalue"] = adjusted
+        if self._wanted.is_sorted:
+            return columns
+        order = np.argsort(columns["number"])
+        return {name: columns.pop(name)[order] for name in list(columns)}

@@ -1,0 +1,138 @@
+"""The Engle-Granger test of every pair in a panel."""
+
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from fastur._across.alignment import Aligned
+from fastur._across.cointegration import (
+    CointegrationResult,
+    engle_granger_spec,
+    half_life,
+    regression_relation,
+)
+from fastur._across.groups.members import Subsets
+from fastur._across.groups.result import GroupResult, names_of_members
+from fastur._across.groups.screening import Screen
+from fastur._across.groups.shortlist import Wanted
+from fastur._across.sample import Sample, unwrapped
+from fastur._across.spread import Relation
+from fastur._across.variables import about_mixed_variables
+from fastur._base.arguments import Trend, integer, share
+from fastur._engine.call import Call, Common
+from fastur._engine.result import Columns, Field
+from fastur._statistics.bootstrap import chosen_draws
+from fastur.kernels.batch.job import Job
+from fastur.kernels.numerics.distribution import LIMIT
+from fastur.kernels.runtime import status
+from fastur.kernels.runtime.arrays import Integers
+from fastur.tables.lookup import evaluate
+
+MOST_ROWS = 5_000_000
+_NAMES = ("first", "second")
+_ORDER = (
+    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "slope", "intercept", "half_life"),
+    *("lags", "nobs", "status"),
+)
+
+
+class PairsResult(GroupResult):
+    """A row for each pair, strongest first. `result[first, second]` finds one, in either order."""
+
+    _shown = _ORDER
+
+    first = Field("The name of the series that is regressed on `second`.")
+    second = Field("The name of the other: the later in the input, unless `direction` is 'both'.")
+    stat = Field("The Engle-Granger statistic.")
+    slope = Field("The spread is first - slope * second - intercept.")
+    intercept = Field(str(CointegrationResult.intercept.__doc__))
+    half_life = Field(str(CointegrationResult.half_life.__doc__))
+    lags = Field("The lag order used; -1 for a flagged pair.")
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        return list(zip(*(self._columns[name].tolist() for name in _NAMES), strict=True))
+
+    def _relation(self, vector: int) -> Relation:
+        return regression_relation(self, self._groups()[0], {self.second: self.slope}, vector)
+
+
+class _PairTest(NamedTuple):
+    options: tuple[Any, ...]  # of `engle_granger_spec`
+    asymptotic: bool
+
+    @property
+    def job(self) -> Job:
+        return engle_granger_spec(*self.options).job
+
+    def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
+        spec = engle_granger_spec(*self.options)
+        output, bandwidth = aligned.run(spec.job, members), LIMIT if self.asymptotic else 0
+        columns = {"pvalue": evaluate(spec.observed(output), bandwidth, threads=threads)[0]}
+        columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
+        return columns | {
+            "half_life": half_life(output.persistence),
+            "is_reversed": output.is_reversed == 1,
+            "lags": output.lags.astype(np.int32),
+            "nobs": output.nobs.astype(np.int32),
+            "status": output.status.astype(np.int8),
+        }
+
+
+def pairs(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    direction: str = "first",
+    max_pvalue: float = 1.0,
+    top: int | None = None,
+    client: Any = None,
+    **common: Unpack[Common],
+) -> PairsResult:
+    """`engle_granger` for every pair of series, strongest first.
+
+    Each pair is tested on the times that both series have, or by position if there are no times.
+
+    trend, lags, max_lags: as for `engle_granger`.
+    direction: "first" regresses the earlier series on the later. "both" keeps the stronger of the
+        two regressions, with a p-value that allows for the choice, so the order does not matter.
+    max_pvalue: keep only the pairs with a p-value up to this.
+    top: keep only this many. A result holds at most 5,000,000, which 3,163 series exceed.
+    client: a Dask client to run on, instead of this machine's threads.
+
+    Among many pairs, small p-values come by chance: go by `adjusted_pvalue`. The test presumes
+    that both series have a unit root, and the call warns of any that plainly have none.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
+    limit = share("max_pvalue", max_pvalue, 1)
+    top = None if top is None else integer("top", top, 1, MOST_ROWS)
+    chosen_draws("pairs", common, None)
+    data, shape = unwrapped(data)
+    call = Call(data, common)
+    call.notes += about_mixed_variables(data, call, common)
+    if len(call.panel) < 2:
+        raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
+    test, wanted = _PairTest(own, call.pvalues != "finite"), Wanted(limit, top, MOST_ROWS, True)
+    screen = Screen(test, Subsets(len(call.panel), 2), wanted, call, client, "pairs")
+    columns = screen.run(sample := Sample.of(call, data), shape)
+
+    effect = "A pair with such a series can reject though the two are unrelated"
+    call.notes += screen.about_stationary_series(sample, trend, f"{effect}, so leave it out")
+    screen.finish(
+        {
+            status.TOO_SHORT: f"share fewer than the {spec.job.shortest} observations needed",
+            status.EXACT_FIT: "are duplicates or exact multiples, or fit exactly",
+            status.SINGULAR: "have collinear regressors",
+        }
+    )
+    members, turned = columns["members"], columns["is_reversed"]
+    members[turned] = members[turned, ::-1]
+    columns |= {key: names_of_members(call.panel, members[:, i]) for i, key in enumerate(_NAMES)}
+    options: dict[str, Any] = {"test": "pairs", "trend": trend, "lags": lags, "max_lags": max_lags}
+    options |= {"direction": direction, "max_pvalue": limit, "top": top, **call.options}
+    options["null_hypothesis"] = spec.options["null_hypothesis"]
+    columns = {key: columns[key] for key in ("end", *_ORDER) if key in columns}
+    return PairsResult(columns, None, False, options)._keeping(sample)

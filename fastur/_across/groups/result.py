@@ -1,0 +1,79 @@
+"""What the results of pairs and of baskets share."""
+
+import functools
+import importlib
+from typing import Any
+
+import numpy as np
+
+from fastur._across.groups.members import ABSENT
+from fastur._across.spread import WithSpread
+from fastur._base.arguments import probability
+from fastur._base.panel import Panel
+from fastur._engine.result import Field, Result, name_array
+from fastur._statistics.outcome import call_title
+
+
+def names_of_members(panel: Panel, members: Any) -> Any:
+    """None where a group has no such member."""
+    names = np.arange(len(panel)) if panel.names is None else name_array(panel.names)
+    return (
+        np.append(names.astype(object), np.full(1, None)) if (members == ABSENT).any() else names
+    )[members]
+
+
+class GroupResult(WithSpread):
+    """A row for each group. The names of its series, in any order, find it."""
+
+    pvalue = Field("The probability of a statistic this extreme, without cointegration.")
+    adjusted_pvalue = Field("Benjamini and Hochberg's, over all that were tested, kept or not.")
+
+    def reject(self, alpha: float = 0.05, *, fdr: bool = True) -> Any:
+        """Whether each is cointegrated, at a false discovery rate of `alpha`.
+
+        Without `fdr`, a share `alpha` of all the unrelated ones is rejected too.
+        """
+        return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
+
+    @property
+    def null_hypothesis(self) -> str:
+        """In words. A small p-value speaks against it."""
+        return str(self._options["null_hypothesis"])
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        raise NotImplementedError
+
+    @functools.cached_property
+    def _positions(self) -> dict[Any, int]:
+        return {frozenset(own): i for i, own in reversed(list(enumerate(self._groups())))}
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, tuple) and frozenset(name) in self._positions
+
+    def _position(self, name: Any) -> int:
+        if name not in self:
+            raise KeyError(f"no row has just the series {name!r}")
+        return self._positions[frozenset(name)]
+
+    def _flat(self) -> Result:
+        """With the columns of a frame."""
+        return Result(self._columns, None, False, self._options)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The columns of `to_pandas`, each as an array."""
+        return {name: values for name, values in self._flat().to_dict().items() if name != "name"}
+
+    def to_polars(self) -> Any:
+        """As `to_pandas`. Names that are not integers become text."""
+        polars, columns = importlib.import_module("polars"), self._flat()._columns
+        names = {
+            key: polars.Series([None if name is None else str(name) for name in own], dtype=str)
+            for key, own in columns.items()
+            if own.dtype == object
+        }
+        rest = {key: own for key, own in columns.items() if key not in names}
+        frame = Result(rest, None, False, self._options).to_polars()
+        return frame.with_columns(**names).select(list(columns))
+
+    def _title(self) -> str:
+        return call_title(self._options)

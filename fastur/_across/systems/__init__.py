@@ -1,0 +1,1 @@
+"""Johansen's test of one system, or of many baskets."""

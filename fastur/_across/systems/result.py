@@ -1,0 +1,146 @@
+"""The result of Johansen's test."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._across.groups.result import GroupResult
+from fastur._across.spread import Relation
+from fastur._base.arguments import integer
+from fastur._base.markup import html_page, html_table
+from fastur._base.text import coefficient, listing, plain_table
+from fastur._engine.result import Field, Result
+from fastur.kernels.across.johansen import CASES, terms_of
+
+_BY_RANK = (
+    *("trace", "trace_pvalue", "trace_critical"),
+    *("max_eigen", "max_eigen_pvalue", "max_eigen_critical", "eigenvalues"),
+)
+FIELDS = (
+    *("series", "rank", "pvalue", "adjusted_pvalue", *_BY_RANK),
+    *("vectors", "loadings", "intercepts", "trend_slopes", "trend", "lags", "nobs", "status"),
+)
+_TRENDS_IN_WORDS = (
+    "no constant",
+    "a constant in the relations, and no drift",
+    "a constant, so the series may drift",
+    "a constant, and a trend in the relations",
+    "a constant and a trend",
+)
+
+
+class JohansenResult(GroupResult):
+    """One system, or a row for each basket. `result["a", "b", "c"]` finds one by its series.
+
+    Entry r of a statistic tests the null hypothesis that the rank is r. Smaller baskets among
+    larger ones are filled up with NaN. A frame has a column for each entry, such as `trace_0`, and
+    only the first of the vectors, with its loadings.
+    """
+
+    series = Field("The names of the series, in the order of the vectors' entries.")
+    rank = Field("The first rank that the trace test does not reject at alpha; -1 if flagged.")
+    pvalue = Field("That of the trace test of rank 0, which is no cointegration.")
+    trace = Field("The statistic against any greater rank.")
+    trace_pvalue = Field("Its p-value, which allows for the length and the lags.")
+    trace_critical = Field("Its critical value at 5%.")
+    max_eigen = Field("The statistic against a rank that is greater by one.")
+    max_eigen_pvalue = Field("Its p-value.")
+    max_eigen_critical = Field("Its critical value at 5%.")
+    eigenvalues = Field("The largest first.")
+    vectors = Field("β: a column for each eigenvalue, scaled to a first entry of 1.")
+    loadings = Field("α: how each series (a row) changes with each relation (a column).")
+    intercepts = Field("What centres each relation on zero; with 'rc', its restricted constant.")
+    trend_slopes = Field("With 'rt', each relation's coefficient of time; otherwise 0.")
+    trend = Field("The case that was used; empty if flagged.", (*CASES, ""))
+    lags = Field("The lagged differences used; -1 if flagged.")
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        rows = self._columns["series"].tolist()
+        return [tuple(name for name in row if name is not None) for row in rows]
+
+    def _public(self, values: NDArray[Any]) -> Any:
+        if not self._single or values.ndim == 1:
+            return super()._public(values)
+        (names,) = self._groups()
+        if values is self._columns["series"]:
+            return names
+        values.flags.writeable = False
+        return values[0][(slice(len(names)),) * (values.ndim - 1)]
+
+    def _relation(self, vector: int) -> Relation:
+        column = integer("vector", vector, 0, len(self.series) - 1)
+        weights, terms = self.vectors[:, column], terms_of(CASES.index(self.trend))
+        return Relation(self.series, weights, self.intercepts[column], terms, self.series)
+
+    def _flat(self) -> Result:
+        flat = {}
+        for name, values in self._columns.items():
+            if name in ("vectors", "loadings", "intercepts", "trend_slopes"):
+                name, values = name.removesuffix("s"), values[..., 0]
+            if values.ndim == 1:
+                flat[name] = self._column(name) if name == "trend" else values
+            else:
+                name = "eigenvalue" if name == "eigenvalues" else name
+                flat |= {f"{name}_{i}": own for i, own in enumerate(values.T)}
+        return Result(flat, None, False, self._options)
+
+    def _table(self, most: int) -> dict[str, list[Any]]:
+        head = self[:most]
+        table: dict[str, list[Any]] = {"series": [", ".join(map(str, g)) for g in head._groups()]}
+        table |= {"rank": head.rank.tolist(), "trace": head.trace[:, 0].tolist()}
+        table |= {name: head._column(name).tolist() for name in ("pvalue", "adjusted_pvalue")}
+        weights = (row[~np.isnan(row)].tolist() for row in head.vectors[:, :, 0])
+        table["first vector"] = [", ".join(f"{w:.3g}" for w in row) or None for row in weights]
+        return table | {name: head._column(name).tolist() for name in FIELDS[-4:]}
+
+    def _ranks(self) -> dict[str, list[Any]]:
+        headings = ("trace", "p-value", "5% critical", "max eigen", "p-value ", "5% critical ")
+        table = {"rank": list(range(len(self.series))), "eigenvalue": self.eigenvalues.tolist()}
+        return table | {
+            h: getattr(self, n).tolist() for h, n in zip(headings, _BY_RANK, strict=False)
+        }
+
+    def _relations(self) -> dict[str, list[Any]]:
+        """None where there are no relations, or nothing but."""
+        table: dict[str, list[Any]] = {"series": [*map(str, self.series), "(intercept)"]}
+        for k in range(self.rank % len(self.series)):
+            table[f"vector {k}"] = [*self.vectors[:, k].tolist(), float(self.intercepts[k])]
+            table[f"loading {k}"] = [*self.loadings[:, k].tolist(), None]
+            if self.trend == "rt":
+                table[f"vector {k}"].append(float(self.trend_slopes[k]))
+                table[f"loading {k}"].append(None)
+        table["series"] += ["(time)"] * (self.trend == "rt")
+        return table if len(table) > 1 else {}
+
+    def _heading(self) -> str:
+        lags = f"{self.lags} lagged difference{'s' * (self.lags != 1)}"
+        return (
+            f"Johansen's test of {listing(self.series, len(self.series))}\n"
+            f"{self.nobs:,} observations, {lags}, and"
+            f" {_TRENDS_IN_WORDS[CASES.index(self.trend)]} (trend={self.trend!r})"
+        )
+
+    def _finding(self) -> str:
+        rank, size, level = self.rank, len(self.series), f"{100 * self._options['alpha']:g}%"
+        if rank == size:
+            return f"The trace test finds full rank at {level}: none of the series has a unit root."
+        if not rank:
+            return f"The trace test finds no cointegration at {level}: the rank is 0."
+        relations = f"{rank} cointegrating relation{'s' * (rank > 1)}"
+        return f"The trace test finds {relations} at {level}, among {size} series."
+
+    def _is_one_system(self) -> bool:
+        return self._single and self.status == "ok"
+
+    def __repr__(self) -> str:
+        if not self._is_one_system():
+            return super().__repr__()
+        tables = plain_table(self._ranks()), plain_table(self._relations(), coefficient)
+        return "\n\n".join(filter(None, [self._heading(), *tables, self._finding()]))
+
+    def _repr_html_(self) -> str:
+        if not self._is_one_system():
+            return super()._repr_html_()
+        relations = html_table(self._relations(), coefficient) if self._relations() else ""
+        return html_page(self._heading(), html_table(self._ranks()) + relations, [self._finding()])

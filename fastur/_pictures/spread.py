@@ -1,0 +1,65 @@
+"""The picture of the spreads of pairs or baskets."""
+
+from typing import Any
+
+import numpy as np
+
+from fastur._base.text import cell
+from fastur._pictures.style import INK, new_figure, set_title
+from fastur._pictures.time_axis import TimeAxis
+
+MOST_SPREADS = 4
+_BAND = "#0072B2"
+
+
+def spread(result: Any, data: Any = None, x: Any = None, *, vector: int = 0, **common: Any) -> Any:
+    """A spread, with bands of one and two standard deviations around its mean.
+
+    result: from `pairs`, `johansen`, `engle_granger` or `phillips_ouliaris`. Its first four rows
+        that are not flagged are drawn; choose others by indexing it.
+    data, x, vector: as for `result.spread`. Over other data, the bands stay those of the tested.
+    """
+    if not hasattr(result, "_spread"):
+        raise TypeError(f"result must be of a test of cointegration; got a {type(result).__name__}")
+    rows = np.flatnonzero(result._column("status") == "ok")[:MOST_SPREADS]
+    if not len(rows):
+        raise ValueError("there is no spread to draw: the result has no row that is not flagged")
+    figure = new_figure(10, 0.8 + 2.3 * len(rows))
+    for axes, row in zip(
+        figure.subplots(len(rows), squeeze=False)[:, 0], result[rows], strict=True
+    ):
+        shown = row._spread(data, x, vector, common)
+        is_other = data is not None and row._sample is not None
+        tested = row._spread(None, None, vector, {}) if is_other else shown
+        times = TimeAxis.of(shown.times, len(shown.values))
+        axes.plot(times.x, shown.values, color=INK, linewidth=1.1)
+        _draw_bands(axes, tested.values[np.isfinite(tested.values)])
+        times.draw(axes, 8)
+        axes.set_xlabel(times.name if shown.sample.is_dated else "observation")
+        set_title(axes, _title(row, vector))
+    whose = "tested data" if is_other else "data shown"
+    caption = f"Bands: 1 and 2 standard deviations around the mean of the {whose}"
+    figure.supxlabel(caption, x=0.01, ha="left", size=9)
+    return figure
+
+
+def _draw_bands(axes: Any, values: Any) -> None:
+    if len(values):
+        mean, deviation = values.mean(), values.std()
+        axes.axhline(mean, color=_BAND, linewidth=0.8)
+        for width in (deviation, 2 * deviation):
+            axes.axhspan(mean - width, mean + width, color=_BAND, alpha=0.1, linewidth=0)
+
+
+def _title(row: Any, vector: int) -> str:
+    relation = row._relation(vector)
+    first, *names = (own if isinstance(own, str) else f"series {own}" for own in relation.labels)
+    terms = zip(relation.weights[1:], names, strict=True)
+    formula = first + "".join(f" {'−+'[int(w >= 0)]} {abs(w):.3g} {name}" for w, name in terms)
+    adjusted = row._columns.get("adjusted_pvalue", [row.pvalue])[0]
+    tests = f"p = {cell(row.pvalue)}" + f", adjusted {cell(float(adjusted))}" * bool(
+        adjusted != row.pvalue
+    )
+    if "rank" in row._columns and vector:
+        tests = f"p = {cell(float(row.trace_pvalue[vector]))}"
+    return f"{formula}{', less its trend' * (relation.terms > 1)} ({tests})"
