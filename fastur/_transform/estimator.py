@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,6 +38,14 @@ def headings_of(data: Any) -> list[Any] | None:
     if hasattr(type(data), "collect_schema"):
         return list(data.collect_schema().names())
     return list(data.column_names if library_of(data) == "pyarrow" else data.columns)
+
+
+def in_order_of(fitted: list[Any] | None, data: Any) -> Any:
+    """A frame that has the fitted columns in another order, with them put back."""
+    given = headings_of(data)
+    if not fitted or not given or given == fitted or Counter(given) != Counter(set(fitted)):
+        return data
+    return data.select(fitted) if hasattr(type(data), "select") else data[fitted]
 
 
 def check_not_empty(data: Any) -> None:

@@ -57,6 +57,7 @@ class Stationarizer:
 
     verdicts_: Classification
     _headings: list[Any] | None = None  # of a fitted frame
+    _is_a_step = False  # of a pipeline, whose next step may go by the columns' positions
 
     def __init__(
         self,
@@ -104,7 +105,7 @@ class Stationarizer:
         recipes = learn(view.panel, view.steps_in_view(steps), call.threads)
         self._fitted = Fitted(recipes, origins(view.panel), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
-        self._headings = estimator.headings_of(data)
+        self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if call.errors != "ignore" and (names := self.unchanged_):
             notes.append(
@@ -124,6 +125,8 @@ class Stationarizer:
         start: for data without times, the place of its first row: 0 is the fitted sample's first,
             and that sample's length is the row after its last.
         """
+        if self._is_a_step:
+            data = estimator.in_order_of(self._headings, data)
         return self._run(data, common, start=start)
 
     def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Any:

@@ -140,3 +140,11 @@ def test_every_fold_of_a_time_series_split_scores_alike(make):
     features = make(0.5 * T[:, None] + DRIVER)
     scores = cross_val_score(pipeline, features, DRIVER[:, 0], cv=TimeSeriesSplit(2))
     assert scores.min() > 0.8
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_pipeline_gets_its_columns_in_the_fitted_order(library):
+    frame = library.DataFrame({"driver": DRIVER[:, 0], "line": T + noise(N, seed=22)})
+    steps = Stationarizer(), FunctionTransformer(np.asarray), LinearRegression()
+    model = make_pipeline(*steps).fit(frame, TARGET)
+    assert_allclose(model.predict(frame[["line", "driver"]]), model.predict(frame))
