@@ -16,6 +16,7 @@ UNITS_IN_A_DAY = {"D": 1, "us": 24 * HOUR}
 DAYS_IN_A_YEAR = 365.25
 # Weeks are counted from 1 January 1970, a Thursday.
 MONDAY_TO_FRIDAY = np.array([0, 1, 4, 5, 6])
+SINCE_MONDAY = 3  # days, on that Thursday
 NO_TIMES = np.empty(0, np.int64)
 _DAY = np.timedelta64(1, "D")
 _DAYS_OF_HOLIDAY = 4  # that a transform bridges without a word

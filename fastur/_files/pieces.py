@@ -12,7 +12,6 @@ from fastur._inputs.words import is_value, is_word, looks_like_number
 from fastur.kernels.runtime.arrays import Integers
 
 _BREAKS_LOOKED_AT, _MOST_TITLES = 200, 8
-_AS_TEXT = {True: "", False: "x"}  # for whether a cell of another type is null
 
 
 class NotGroupedError(Exception):
@@ -30,10 +29,11 @@ def without_empty_rows(table: Table) -> Table:
     suspects = odd.filter(first.gather(odd).str.strip_chars().fill_null("") == "").to_numpy()
     if not len(suspects):
         return table
-    rows = table.cells[suspects]
-    texts = [c if c.dtype == pl.String else c.is_null().replace_strict(_AS_TEXT) for c in rows]
-    filled = (pl.concat(texts).str.strip_chars().fill_null("") != "").to_numpy()
-    empty = suspects[~filled.reshape(rows.width, -1).any(axis=0)]
+    blanks = (
+        pl.col(pl.String).str.strip_chars().fill_null("") == "",
+        pl.exclude(pl.String).is_null(),
+    )
+    empty = suspects[table.cells[suspects].select(pl.all_horizontal(blanks)).to_series().to_numpy()]
     return table.take(np.delete(np.arange(len(table.rows)), empty)) if len(empty) else table
 
 

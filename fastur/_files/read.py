@@ -55,10 +55,8 @@ def read(
     from fastur._inputs.forks import unless_polars_hangs
 
     options = ReadOptions(
-        *(layout, id_col, time_col, value_col, columns, log, sheet),
-        *(header_row, delimiter, decimal, encoding, date_order, na_values),
-        diff=diff,
-        repeats=repeats,
+        *(layout, id_col, time_col, value_col, columns, log, diff, sheet),
+        *(header_row, delimiter, decimal, encoding, date_order, na_values, repeats),
     )
     with seekable(os.fspath(path)) as file:
         try:

@@ -30,7 +30,7 @@ from fastur._files.pieces import (
     whole_series,
     without_empty_rows,
 )
-from fastur._files.selection import Preparer
+from fastur._files.selection import prepared
 from fastur._inputs.arrange import RepeatedRowsError
 from fastur._inputs.cells.assemble import Assembler
 from fastur._inputs.cells.codes import without_words
@@ -69,7 +69,6 @@ def datasets(
 ) -> Iterator[tuple[Dataset, float]]:
     """The file's series, each piece with its share of the file. Without `stream`, one piece."""
     options = dataclasses.replace(options)  # what the first piece settles is noted in it
-    preparer = Preparer(options, report)
     # Polars loads some damaged columns, and fails only when they are used.
     damage = refused_as("its cells are not readable", pl.exceptions.PolarsError)
     with contextlib.ExitStack() as cleanup, damage:
@@ -80,9 +79,7 @@ def datasets(
             panels = tsf_panels(path, options, report, TEXT_IN_A_PIECE if stream else -1)
         else:
             panels = _panels(_tables(path, kind, options, report, stream), options, report, stream)
-        for panel, share in panels:
-            yield preparer.prepare(panel), share
-    preparer.check_all_found()
+        yield from prepared(panels, options, report)
 
 
 def _unpacked(

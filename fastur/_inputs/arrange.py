@@ -9,13 +9,13 @@ import numpy as np
 from fastur._base.panel import Origin, Panel, Ragged, Rows
 from fastur._base.timeline import stretches
 from fastur._inputs.columns import Columns
-from fastur._inputs.grouping import Order, RepeatedTimeError
+from fastur._inputs.grouping import HOW_TO_MERGE, Order, Ordered, RepeatedTimeError, in_order
 from fastur._inputs.naming import identify, told_apart, with_variables
 from fastur._inputs.options import ReadError
 from fastur._inputs.patterns import Pattern, codes_of
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
-from fastur._inputs.times.checks import report_calendar, timeline_of, without_holidays
+from fastur._inputs.times.checks import on_calendar, report_calendar, timeline_of
 from fastur._inputs.times.reading import (
     ambiguity,
     distinct_times,
@@ -23,7 +23,6 @@ from fastur._inputs.times.reading import (
     read_times,
     starts_of_periods,
 )
-from fastur._inputs.times.repeats import HOW_TO_MERGE, Ordered, in_order
 from fastur._inputs.times.ticks import AmbiguousDatesError, Times, times_of_texts
 from fastur._inputs.words import heading_time
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -94,22 +93,22 @@ class Arranger:
         if times is not None and not times.valid.all():
             row = int(np.argmin(times.valid))
             raise ReadError(
-                f"row {table.row_number(row)}: {self._time_text(row)!r} in column"
+                f"row {table.rows[row]}: {self._time_text(row)!r} in column"
                 f" {self.time_heading!r} is not a date; mend it, or see {table.option('time_col')}"
             )
         try:
             rows = in_order(codes, times and times.ticks, len(names or [0]), self.repeats)
         except RepeatedTimeError as repeat:
-            time = self._time_text(repeat.first)
-            both = f"rows {table.row_number(repeat.first)} and {table.row_number(repeat.second)}"
-            name = "" if names is None else f"series {names[codes[repeat.first]]!r}"
+            time = self._time_text(repeat.args[0])
+            both = "rows " + " and ".join(str(table.rows[row]) for row in repeat.args)
+            name = "" if names is None else f"series {names[codes[repeat.args[0]]]!r}"
             fault = f"{both} both have the time {time!r} for {name}".removesuffix(" for ")
             if name and table.is_frame:
                 fault = f"{name} has the time {time} twice, in {both}"
             raise RepeatedRowsError(
-                f"{fault}; name its {table.option('id_col')} if it holds several series, give UTC"
-                f" offsets if the clocks changed, or set {table.option('repeats')} to"
-                f" {HOW_TO_MERGE}"
+                f"{fault}; name its {table.option('id_col')} if it holds several series, or its"
+                f" {table.option('time_col')} if that is another column, give UTC offsets if the"
+                f" clocks changed, or set {table.option('repeats')} to {HOW_TO_MERGE}"
             ) from None
         if rows.every_row is not None:
             self.report.remark(f"the {self.repeats} of the values at a repeated time")
@@ -160,17 +159,14 @@ class Arranger:
         numbering, names, nameless = identify(table, self.roles.ids, self.report)
         codes = codes_of(numbering)
         if nameless.any():
-            row = table.row_number(int(np.argmax(nameless[codes])))
+            row = table.rows[np.argmax(nameless[codes])]
             fault = f"column {table.heading(self.roles.ids[0])!r} is empty in row {row}"
-            raise ReadError(f"row {row} has no id: {fault}; see {table.option('id_col')}")
+            cure = f"fill it in, also where cells are merged, or see {table.option('id_col')}"
+            raise ReadError(f"row {row} has no id: {fault}; {cure}")
         rows = self._order(codes, times, names or None)
-        order, offsets, timeline = rows.order, rows.offsets[: len(names) + 1], None
-        values, blank = [rows.merged(column) for column in values], rows.still_blank(blank)
-        if times is not None:
-            order, offsets, times = without_holidays(order, offsets, times.take(order), blank)
-            timeline = timeline_of(times, offsets)
-            report_calendar(timeline, np.diff(offsets), names, self.report, table.is_frame)
-        ordered, lengths = [column[order] for column in values], np.diff(offsets)
+        order, offsets, timeline = on_calendar(rows, times, blank, names, self.report)
+        ordered = [rows.merged(column)[order] for column in values]
+        lengths = np.diff(offsets := offsets[: len(names) + 1])
         if len(values) > 1:
             owners, turns = np.divmod(np.arange(len(names) * len(values)), len(values))
             places = stretches(offsets[owners] + turns * offsets[-1], lengths[owners])
@@ -204,7 +200,7 @@ class Arranger:
         try:
             ordered = in_order(np.zeros_like(kept), times and times.ticks, 1, self.repeats)
         except RepeatedTimeError as repeat:
-            time, flag = texts[kept[repeat.first]], self.table.option("repeats")
+            time, flag = texts[kept[repeat.args[0]]], self.table.option("repeats")
             raise ReadError(f"the header has the time {time!r} twice; see {flag}") from None
         if times is not None:
             self.report.time_column = "the header"
@@ -240,14 +236,8 @@ def dense_panel(
 
     `source` has the layout and the columns of its Origin.
     """
-    order, timeline = ordered.order, None
-    origin = Origin(source[0], order, source[1], ordered.stand_ins)
-    rows, blank = ordered.merged(rows), ordered.still_blank(blank)
-    if times is not None:
-        order, whole, times = without_holidays(order, ordered.offsets, times.take(order), blank)
-        timeline = timeline_of(times, whole)
-        report_calendar(timeline, whole[1:], None, report, blank is None)
-        timeline = timeline.shared_by(len(rows))
-    rows = rows[:, order]
+    order, _, timeline = on_calendar(ordered, times, blank, None, report)
+    origin = Origin(source[0], ordered.order, source[1], ordered.stand_ins)
+    rows, timeline = ordered.merged(rows)[:, order], timeline and timeline.shared_by(len(rows))
     lengths = np.broadcast_to(np.int64(rows.shape[1]), len(rows))
     return Panel(Rows(rows), lengths, names, timeline=timeline, origin=origin)

@@ -59,11 +59,9 @@ class Columns(abc.ABC):
     is_frame: ClassVar[bool]
     header: Sequence[Any] | None
     index: Sequence[int] = ()  # the positions of a frame's index levels, which are never values
+    shape: tuple[int, int]
+    rows: Any  # each row's number, as its owner would count it
     _coded: dict[int, Coded]
-
-    @property
-    @abc.abstractmethod
-    def shape(self) -> tuple[int, int]: ...
 
     @abc.abstractmethod
     def telling(self) -> list[int]:
@@ -75,10 +73,6 @@ class Columns(abc.ABC):
 
     @abc.abstractmethod
     def _code(self, position: int) -> Coded: ...
-
-    def row_number(self, row: int) -> int:
-        """As its owner would count it."""
-        return row
 
     def coded(self, position: int) -> Coded:
         """Text that Unicode can spell in two ways is one value."""

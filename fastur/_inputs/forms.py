@@ -50,8 +50,11 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
     _refuse_unfinished(data)
     if _has_index(data) and data.index.nlevels > 1:  # a long frame's one column
         data = data.to_frame(layout.value_col if isinstance(layout.value_col, str) else "y")
-    if library_of(data) == "xarray" and (found := _xarray(data, layout, notes)) is not None:
-        return found
+    if library_of(data) == "xarray":
+        from fastur._inputs.frames.labelled import xarray_panel
+
+        if (found := xarray_panel(data, layout, notes)) is not None:
+            return found
     if is_frame(data):
         from fastur._inputs.frames.panel import frame_panel
 
@@ -102,22 +105,6 @@ def _on_indexes(panel: Panel, indexes: list[Any], notes: list[str], repeats: str
     from fastur._inputs.frames.labelled import on_their_indexes
 
     return on_their_indexes(panel, indexes, notes, repeats)
-
-
-def _xarray(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
-    """None if it has no time dimension, and so is read as any array or dict is."""
-    from fastur._inputs.frames.labelled import time_dimension, xarray_panel
-
-    if layout.id_col is not None or layout.value_col is not None:
-        raise ValueError("id_col and value_col apply only to data frames; select with xarray")
-    time = time_dimension(data, layout)
-    if time is None:
-        return None
-    if not isinstance(data, Mapping):
-        return xarray_panel(data, time, notes, layout.repeats)
-    if len({frozenset(variable.dims) for variable in data.values()}) != 1:
-        raise ValueError("the variables have different dimensions: pass one of them at a time")
-    return xarray_panel(data.to_dataarray("variable"), time, notes, layout.repeats).packed()  # type: ignore[attr-defined]
 
 
 def _is_sequence(item: Any) -> bool:

@@ -28,6 +28,7 @@ class ReadOptions:
     value_col: str | Sequence[str] | None = None
     columns: Sequence[str] | None = None
     log: bool = False
+    diff: int = 0
     sheet: str | None = None
     header_row: int | None = None
     delimiter: str | None = None
@@ -35,7 +36,6 @@ class ReadOptions:
     encoding: str | None = None
     date_order: str | None = None
     na_values: Any = None
-    diff: int = 0
     repeats: str = "error"
 
     def __post_init__(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastur._base.arguments import MAX_LENGTH
-from fastur._base.calendar import Calendar, Stamps
+from fastur._base.calendar import SINCE_MONDAY, Calendar, Stamps
 from fastur._base.panel import Panel
 from fastur._base.timeline import Timeline, stretches
 from fastur._transform.recipes import Placement, Recipes
@@ -67,7 +67,11 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
         then = then._replace(unit="week", known=zeros[:1], stamps=zeros[:1])
         zeros = then.ticks_of(Calendar("count"), zeros)[0]
     counted, exact = then.ticks_of(now, ticks)
-    places, rest = np.divmod(counted - zeros.repeat(lengths), fitted.steps.repeat(lengths))
+    zeros = zeros.repeat(lengths)
+    if then.unit == "D" and not then.has_holidays:  # any day may stamp a week, as it may a month
+        moved = (counted + SINCE_MONDAY) % 7 - (zeros + SINCE_MONDAY) % 7
+        counted = counted - moved * (fitted.steps == 7).repeat(lengths)
+    places, rest = np.divmod(counted - zeros, fitted.steps.repeat(lengths))
     # A local clock goes back at the end of summer time.
     rising = np.diff(places, prepend=0) > (-then.longest_holiday if then.repeats_an_hour else 0)
     rising[firsts] = True

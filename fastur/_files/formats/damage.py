@@ -10,13 +10,20 @@ MAX_UNPACKED_BYTES = 2**30
 _CELLS_FOR_A_BYTE = 16
 
 
-def check_not_hollow(rows: int, columns: int, size: int, cure: str) -> None:
+def check_span(rows: int, columns: int, cure: str, size: int = 0) -> None:
     """Short rows are filled up to the longest, so `size` bytes can make billions of cells."""
     if rows * columns > MAX_CELLS + _CELLS_FOR_A_BYTE * size:
+        hollow = ", nearly all of them empty" if size else ""
         raise ReadError(
-            f"it spans {rows:,} rows by {columns:,} columns, nearly all of them empty, and the"
-            f" limit is {MAX_CELLS:,} such cells: {cure}"
+            f"it spans {rows:,} rows by {columns:,} columns{hollow},"
+            f" and the limit is {MAX_CELLS:,} cells: {cure}"
         )
+
+
+def check_unpacked(size: int, cure: str) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES // 2**20:,} MB"
+        raise ReadError(f"it unpacks to more than the limit of {limit}: {cure}")
 
 
 @contextlib.contextmanager

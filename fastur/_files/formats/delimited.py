@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fastur._files.formats.damage import check_not_hollow
+from fastur._files.formats.damage import check_span
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
 from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.lines import (
@@ -185,7 +185,7 @@ def _sniff(lines: list[str], decimal: str | None) -> str:
 def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.DataFrame, Integers]:
     """Every cell as text, and each row's line number. Nothing is cut off a row that is too long."""
     lines = breaks + (not text.endswith(b"\n"))
-    check_not_hollow(lines, width, len(text), _LONG_ROW)
+    check_span(lines, width, _LONG_ROW, len(text))
     wide = width > max(lines, _MANY_COLUMNS)
     if wide and (cells := _parse_wide(text, delimiter, width)) is not None:
         return cells, np.arange(1, lines + 1)
@@ -196,7 +196,7 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
             return cells, np.arange(1, lines + 1)
     # Ragged rows, stray quotes and line breaks inside cells: slower, and exact about lines.
     rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)
-    check_not_hollow(len(rows), max(map(len, rows), default=0), len(text), _LONG_ROW)
+    check_span(len(rows), max(map(len, rows), default=0), _LONG_ROW, len(text))
     columns = itertools.zip_longest(*rows, [None] * width)
     cells = pl.DataFrame([pl.Series(str(i), c[:-1], pl.String) for i, c in enumerate(columns)])
     return cells, np.array([0, *ends][:-1], np.int64) + 1

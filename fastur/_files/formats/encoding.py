@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from fastur._files.formats.kinds import SUPPORTED
 from fastur._files.formats.lines import count_of
@@ -78,41 +79,24 @@ def utf8_pieces(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, f
     """Whole lines, ended by \\n, about `size` characters at a time, and their share of the file."""
     whole, done = max(path.stat().st_size, 1), 0
     try:
-        with path.open("rb") as raw:
+        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as decoded:
             # Lines that end in \r alone are left to the decoder, which knows them for lines.
-            plain = encoding == "utf-8" and size > 0 and not _BARE_RETURN.search(raw.peek())
-            for piece in (
-                _undecoded(raw, size) if plain else _decoded(raw, encoding, min(size, whole))
-            ):
-                position = raw.tell()
-                yield piece.rstrip(b"\x1a"), (position - done) / whole
-                done = position
+            plain = encoding == "utf-8" and not _BARE_RETURN.search(raw.peek())
+            file: Any = raw if plain else decoded
+            as_bytes: Any = bytes if plain else str.encode
+            while text := file.read(min(size, whole)):
+                lines = map(as_bytes, iter(file.readline, text[:0]))
+                text = _with_closed_quotes(as_bytes(text + file.readline()), lines)
+                while not done and text.startswith(codecs.BOM_UTF8):
+                    text = text.removeprefix(codecs.BOM_UTF8)
+                if not text.isascii():
+                    text.decode()
+                if b"\r" in text:
+                    text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+                yield text.rstrip(b"\x1a"), (raw.tell() - done) / whole
+                done = raw.tell()
     except UnicodeError as error:
         raise ReadError(f"its text is not {encoding} ({error}): name it with --encoding") from None
-
-
-def _decoded(raw: io.BufferedReader, encoding: str, size: int) -> Iterator[bytes]:
-    with io.TextIOWrapper(raw, encoding) as file:
-        text, lines = file.read(size).lstrip("\ufeff"), map(str.encode, iter(file.readline, ""))
-        while text:
-            yield _with_closed_quotes((text + file.readline()).encode(), lines)
-            text = file.read(size)
-
-
-def _undecoded(raw: io.BufferedReader, size: int) -> Iterator[bytes]:
-    while raw.peek().startswith(codecs.BOM_UTF8):
-        raw.read(len(codecs.BOM_UTF8))
-    while raw.peek():
-        start = raw.tell()
-        raw.seek(size, io.SEEK_CUR)  # to find the line's end first, and so save a copy
-        length = size + len(raw.readline())
-        raw.seek(start)
-        piece = _with_closed_quotes(raw.read(length), raw)
-        if not piece.isascii():
-            piece.decode()
-        if b"\r" in piece:
-            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield piece
 
 
 def _with_closed_quotes(piece: bytes, following: Iterator[bytes]) -> bytes:

@@ -105,7 +105,8 @@ def _in_two_rows(headings: list[str], other: Row, above: bool) -> list[str]:
         cells[position] = cells[position] or cells[position - 1]
     joined = []
     for i, (name, cell) in enumerate(zip(headings, cells, strict=False)):
-        kept = i == 0 or not name or heading_key(name) in _KNOWN_NAMES or not cell
+        has_role = heading_key(name) in _KNOWN_NAMES and headings.count(name) == 1
+        kept = i == 0 or not name or has_role or not cell
         joined.append(name if kept else f"{cell} / {name}" if above else f"{name} / {cell}")
     return joined
 

@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from fastur._base.text import listing
-from fastur._files.formats.damage import MAX_UNPACKED_BYTES
+from fastur._files.formats.damage import check_unpacked
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError
 
 _STEP, _STEP_IN_A_ZIP = 2**22, 2**12  # zipfile unpacks all the LZMA that it reads at once
+_CURE = "unpack it yourself, or pipe it in unpacked and name the file -"
 _OPENERS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _BESIDE_THE_TABLE = re.compile(
     r"(^|/)(\.|__MACOSX|read_?me|licen[cs]e|meta_?data)|[_.]meta_?data\.|\.(pdf|md|html?|docx?)$|/$",
@@ -33,7 +34,7 @@ def unpack(path: Path, kind: str, target: Path, member: str | None) -> str:
             return kind
         with zipfile.ZipFile(path) as archive:
             info = _the_table(archive, member)
-            _check(info.file_size)
+            check_unpacked(info.file_size, _CURE)
             _copy(_opened(archive, info), target, declared=info.file_size)
         return f"{info.filename!r} in a zip"
     except ReadError:
@@ -66,18 +67,10 @@ def _the_table(archive: zipfile.ZipFile, member: str | None) -> zipfile.ZipInfo:
     return tables[0]
 
 
-def _check(size: float) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise ReadError(
-            f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20:,} MB:"
-            " unpack it yourself, or pipe it in unpacked and name the file -"
-        )
-
-
 def _copy(source: IO[bytes], target: Path, declared: float = math.inf) -> None:
     with source, target.open("wb") as file:
         while piece := source.read(_STEP_IN_A_ZIP if declared < math.inf else _STEP):
-            _check(size := file.tell() + len(piece))
+            check_unpacked(size := file.tell() + len(piece), _CURE)
             if size > declared:
                 raise ValueError("a file in it is larger than it declares")
             file.write(piece)

@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 from fastur._files.formats import workbook_trial
-from fastur._files.formats.damage import MAX_CELLS, MAX_UNPACKED_BYTES
+from fastur._files.formats.damage import MAX_CELLS, check_span, check_unpacked
 from fastur._inputs.options import ReadError
 
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["'][^<>]*+(?<!/)>""")
@@ -24,22 +24,10 @@ def check_size(path: Path, kind: str, sheet: str | None) -> None:
             if any(m.compress_type > zipfile.ZIP_DEFLATED for m in archive.infolist()):
                 raise ReadError("the workbook is not packed as spreadsheets do: save it again")
             size = sum(member.file_size for member in archive.infolist())
-            if size > MAX_UNPACKED_BYTES:
-                raise ReadError(
-                    f"the workbook unpacks to {size / 2**20:,.0f} MB, and the limit is"
-                    f" {MAX_UNPACKED_BYTES // 2**20:,} MB: save the sheet as CSV"
-                )
+            check_unpacked(size, "save the sheet as CSV")
             for name in (name for name in archive.namelist() if "worksheets/" in name):
-                _check_span(*_declared_span(archive, name))
+                check_span(*_declared_span(archive, name), _CURE)
     _try_apart(path, sheet, size)
-
-
-def _check_span(rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS:
-        raise ReadError(
-            f"a sheet spans {rows:,} rows by {columns:,} columns, and the limit is"
-            f" {MAX_CELLS:,} cells: {_CURE}"
-        )
 
 
 def _declared_span(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
@@ -77,7 +65,7 @@ def _try_apart(path: Path, sheet: str | None, size: int) -> None:
         raise ReadError("the workbook is damaged: opening it does not end") from None
     spans = re.findall(rb"(?m)^(\d+) (\d+)\r?$", trial.stdout)
     for rows, columns in spans:
-        _check_span(int(rows), int(columns))
+        check_span(int(rows), int(columns), _CURE)
     if spans and b"memory allocation" in trial.stderr:
         fault = f"it is damaged, or a sheet is beyond the limit of {MAX_CELLS:,} cells"
         raise ReadError(f"{fault}: {_CURE}")

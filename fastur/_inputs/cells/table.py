@@ -32,11 +32,9 @@ class Table(Columns):
     share: float = 1.0  # of the whole file
     is_first: bool = True  # of the file's pieces
     is_last: bool = True
-    _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.cells.shape
+    def __post_init__(self) -> None:
+        self.shape, self._coded = self.cells.shape, {}
 
     def telling(self) -> list[int]:
         later = enumerate((self.header or [])[_COLUMNS_LOOKED_AT:], _COLUMNS_LOOKED_AT)
@@ -54,9 +52,6 @@ class Table(Columns):
         distinct = np.array(bare, object)
         coded = Coded(coded.numbering, distinct, distinct == "")
         return coded if bare == texts and coded.blank.sum() < 2 else coded.merged(bare)
-
-    def row_number(self, row: int) -> int:
-        return int(self.rows[row])
 
     def find(self, names: Any, keyword: str) -> tuple[int, ...]:
         """A name that is no heading may be a list with commas, as it is typed after a flag."""

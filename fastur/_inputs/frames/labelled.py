@@ -9,14 +9,13 @@ from fastur._base.panel import Origin, Panel, Ragged, as_float64
 from fastur._base.timeline import Timeline
 from fastur._inputs.arrange import dense_panel
 from fastur._inputs.frames.table import has_times, pandas_coded, signs_of_reversal
-from fastur._inputs.grouping import RepeatedTimeError
+from fastur._inputs.grouping import HOW_TO_MERGE, Ordered, RepeatedTimeError, in_order
 from fastur._inputs.naming import names_of
 from fastur._inputs.options import Layout
 from fastur._inputs.report import Report
 from fastur._inputs.roles.headings import is_time_name
 from fastur._inputs.times.checks import report_calendar, timeline_of
 from fastur._inputs.times.reading import times_of_values
-from fastur._inputs.times.repeats import HOW_TO_MERGE, Ordered, in_order
 from fastur._inputs.times.ticks import AmbiguousDatesError, Times
 from fastur.kernels.runtime.arrays import Integers
 
@@ -37,7 +36,7 @@ def _sorted_times(index: Any, lengths: Integers, repeats: str) -> tuple[Times, O
         codes = np.repeat(np.arange(len(lengths)), lengths)
         return times, in_order(codes, times.ticks, len(lengths), repeats)
     except RepeatedTimeError as repeat:
-        fault = f"the time {index[repeat.first]} in the index is repeated"
+        fault = f"the time {index[repeat.args[0]]} in the index is repeated"
         raise ValueError(f"{fault}: set repeats to {HOW_TO_MERGE}. {_LONG_HINT}") from None
 
 
@@ -81,9 +80,11 @@ def on_their_indexes(
     return panel
 
 
-def time_dimension(data: Any, layout: Layout) -> Any:
+def _time_dimension(data: Any, layout: Layout) -> Any:
     """Of an xarray object; None if none is named, or plainly the time."""
     dimensions = list(data.dims)
+    if layout.id_col is not None or layout.value_col is not None:
+        raise ValueError("id_col and value_col apply only to data frames; select with xarray")
     if layout.time_col is not None and layout.time_col not in dimensions:
         raise ValueError(f"time_col={layout.time_col!r} is not one of the dimensions {dimensions}")
     if layout.time_col is not None:
@@ -97,8 +98,14 @@ def time_dimension(data: Any, layout: Layout) -> Any:
     return found[0] if found else None
 
 
-def xarray_panel(data: Any, time: Any, notes: list[str], repeats: str) -> Panel:
-    """A DataArray. Each combination of its other dimensions is a series."""
+def xarray_panel(data: Any, layout: Layout, notes: list[str]) -> Panel | None:
+    """A series for each combination of the other dimensions. None if it has none for time."""
+    if (time := _time_dimension(data, layout)) is None:
+        return None
+    if several := hasattr(data, "data_vars"):
+        if len({frozenset(variable.dims) for variable in data.values()}) != 1:
+            raise ValueError("the variables have different dimensions: pass one of them at a time")
+        data = data.to_dataarray("variable")
     others, axis = [name for name in data.dims if name != time], data.dims.index(time)
     values = np.moveaxis(np.asarray(data), axis, -1)
     if values.dtype.kind not in "fiub":
@@ -110,11 +117,11 @@ def xarray_panel(data: Any, time: Any, notes: list[str], repeats: str) -> Panel:
     times, report = None, Report()
     index = data.indexes.get(time)
     if index is not None and len(index) and (has_times(index) or index.dtype.kind in "iuf"):
-        times, ordered = _sorted_times(index, np.array([len(index)]), repeats)
+        times, ordered = _sorted_times(index, np.array([len(index)]), layout.repeats)
     rows = values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
     panel = dense_panel(rows, names, times, ordered, ("xarray", [axis]), report)
     notes += report.problems
     if not others:
         panel.source = Ragged(as_float64(ordered.merged(rows)[0, ordered.order]), ordered.offsets)
         panel.single = True
-    return panel
+    return panel.packed() if several else panel

@@ -89,11 +89,11 @@ def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: l
             if layout.value_col is not None or none_left:
                 raise
             words.append(position)
-    if not words:
-        return roles
-    shown = table.listed(words, 5)
-    notes.append(f"{len(words)} column(s) do not hold numbers and were left out: {shown}")
-    return roles._replace(values=np.setdiff1d(roles.values, words).tolist())
+    # One word throughout, as in a group of `groupby`, only labels the numbers beside it.
+    if lost := [i for i in words if len(table.coded(i).distinct) > 1 or words == roles.values]:
+        shown = table.listed(lost, 5)
+        notes.append(f"{len(lost)} column(s) do not hold numbers and were left out: {shown}")
+    return roles._replace(values=np.setdiff1d(roles.values, words).tolist()) if words else roles
 
 
 def _with_levels(names: Any) -> Any:

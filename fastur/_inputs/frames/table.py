@@ -109,14 +109,11 @@ def signs_of_reversal(indexes: Iterable[Any]) -> list[str]:
     for index in indexes:
         if index is None or index.dtype.kind not in "iuf" or len(index) < 3:
             continue
-        falls = index.is_monotonic_decreasing and index[0] > index[-1] > FIRST_YEAR
-        if falls and (
-            index[0] < LAST_YEAR or times_of_numbers(np.asarray(index)).calendar.is_dated
-        ):
-            return [
-                f"the index falls from {index[0]} to {index[-1]}, and the values were taken in that"
-                " order; if it holds times, call .sort_index() first"
-            ]
+        if not index.is_monotonic_decreasing or not index[0] > index[-1] > FIRST_YEAR:
+            continue
+        if index[0] < LAST_YEAR or times_of_numbers(np.asarray(index)).calendar.is_dated:
+            fault = "the index falls from first to last, and the values were taken in that order"
+            return [f"{fault}; if it holds times, call .sort_index() first"]
     return []
 
 
@@ -142,19 +139,23 @@ class FrameTable(Columns):
             default if level.name is None else level.name
             for level, default in zip(self._levels, unnamed, strict=False)
         ]
+        self.shape, self.rows = (len(frame), len(self.header)), range(len(frame))
         dtypes = frame.dtypes.to_numpy().tolist() if self.pandas else frame.dtypes
-        if not self.pandas and "Extension" in {kind.__name__ for kind in set(map(type, dtypes))}:
-            from fastur._inputs.polars_columns import with_plain_periods
+        self._sample_of, self._coded_of = pandas_sample, pandas_coded
+        if not self.pandas:
+            from fastur._inputs.polars_columns import (
+                polars_coded,
+                polars_sample,
+                with_plain_periods,
+            )
 
-            self.frame = with_plain_periods(frame)
-            dtypes = self.frame.dtypes
+            self._sample_of, self._coded_of = polars_sample, polars_coded
+            if "Extension" in {kind.__name__ for kind in set(map(type, dtypes))}:
+                self.frame = with_plain_periods(frame)
+                dtypes = self.frame.dtypes
         self._types = dtypes if self.pandas else list(map(type, dtypes))  # these compare faster
         one_of_each = dict(zip(self._types, dtypes, strict=True))
         self._kinds = {key: _kind(dtype) for key, dtype in one_of_each.items()}
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.frame), len(self.header)
 
     def is_unnamed(self, position: int) -> bool:
         return False
@@ -177,18 +178,10 @@ class FrameTable(Columns):
         return self.frame.iloc[:, position] if self.pandas else self.frame.to_series(position)
 
     def sample(self, position: int) -> NDArray[Any]:
-        if self.pandas:
-            return pandas_sample(self.column(position))
-        from fastur._inputs.polars_columns import polars_sample
-
-        return polars_sample(self.column(position))
+        return self._sample_of(self.column(position))
 
     def _code(self, position: int) -> Coded:
-        if self.pandas:
-            return pandas_coded(self.column(position))
-        from fastur._inputs.polars_columns import polars_coded
-
-        return polars_coded(self.column(position))
+        return self._coded_of(self.column(position))
 
     def find(self, names: Any, keyword: str) -> tuple[int, ...]:
         several = isinstance(names, list) or (isinstance(names, tuple) and names not in self.header)

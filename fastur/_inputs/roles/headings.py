@@ -35,8 +35,9 @@ _WHOLE_TIMES = frozenset(
     " observation_date time_period yyyymm yyyymmdd".split()
 )
 TIME_NAMES = _WHOLE_TIMES.union(_PART_OF, INDEX_NAMES)
+ABBREVIATIONS = frozenset(["mo", "mon", "mes", "kw", "dy", "hr"])  # tickers and units as well
 # Unlike "T" or "lap_time", these seldom head a measurement.
-PLAIN_TIME_NAMES = TIME_NAMES - INDEX_NAMES - {"t"}
+PLAIN_TIME_NAMES = TIME_NAMES - INDEX_NAMES - ABBREVIATIONS - {"t"}
 _TIME_WORDS = frozenset(
     [*_PART_OF, *"time date period wk mth mm fy seas season semester weekday dow".split()]
 )

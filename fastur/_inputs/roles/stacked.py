@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastur._inputs.grouping import RepeatedTimeError, order_rows
+from fastur._inputs.grouping import in_order
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import ID_NAMES, MORE_THAN_HALF, hints_at_time, is_time_name
 from fastur._inputs.roles.ids import SHORTEST, ids_of_long
@@ -46,13 +46,10 @@ def _orders_series(survey: Survey, count: Column) -> bool:
     codes, values = codes[counted], values[counted]
     if not 1 < np.count_nonzero(np.bincount(codes)) <= len(codes) / SHORTEST:
         return False
-    try:
-        order, _ = order_rows(codes, values.astype(np.int64), len(firsts))
-    except RepeatedTimeError:
-        return False
+    order, _, _, merged, _ = in_order(codes, values.astype(np.int64), len(firsts), "last")
     # A mere hint, such as days_left, is no ground for turning a series round.
-    if isinstance(order, slice) or is_time_name(count.key):
-        return True
+    if merged is not None or isinstance(order, slice) or is_time_name(count.key):
+        return merged is None
     return bool((np.diff(order)[np.diff(codes[order]) == 0] > 0).all())
 
 

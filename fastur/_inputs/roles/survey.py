@@ -9,6 +9,7 @@ import numpy as np
 from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._inputs.roles.headings import (
+    ABBREVIATIONS,
     FIRST_YEAR,
     ID_NAMES,
     INDEX_NAMES,
@@ -224,7 +225,8 @@ class Survey:
             self.time = (self.keys["ds"],)
         taken = (*self.ids, *self.time, *self.values)
         free = [column for column in self.columns if column.position not in taken]
-        self.times = [column for column in free if column.is_time]
+        times = [*(column for column in free if column.is_time), *map(self.column, self.time)]
+        self.times = [c for c in times if c.position not in taken and not _is_series(c, times)]
         if not self.time:
             self._find_time(free)
         self.others = [column for column in free if column not in self.times]
@@ -271,8 +273,6 @@ class Survey:
             within = (c for c in free if c.divides_years and (c.is_calendar or not c.key))
             if part := next(within, None):
                 year.part, chosen = "year", [year, part]
-        if chosen and chosen[0].has_dates:
-            self.times = [c for c in self.times if c in chosen or not _only_abbreviates(c)]
         self.time = tuple(column.position for column in chosen)
         if chosen and chosen[0].is_whole:
             chosen += [column for column in free if _is_decimal_year(column, chosen[0])]
@@ -282,10 +282,20 @@ class Survey:
         return self._by_position.get(position) or Column(self.table, position)
 
 
-def _only_abbreviates(column: Column) -> bool:
-    """Whether a heading such as MO or HR stands over numbers that are no months or hours."""
-    short = len(column.key) == 2 and column.part not in (None, "year") and column.is_whole
-    return short and not (column.is_cyclic and column.numbers.min() >= 0)
+def _is_series(column: Column, times: list[Column]) -> bool:
+    """Whether a heading such as MO, HR or kW stands over numbers that are no part of a time."""
+    if column.key not in ABBREVIATIONS or not column.is_whole:
+        return False
+    numbers, steps = column.numbers, np.diff(column.numbers)
+    fits = numbers.min() >= 0 and (
+        column.is_cyclic or (column.part == "day" and max(numbers) < 367)
+    )
+    wholes = [c for c in times if c.part == "year" or (c.has_dates and column.part == "hour")]
+    if fits and any(c.repeats for c in wholes):  # it may divide them, in any order of the rows
+        return False
+    small = steps[2 * abs(steps) < np.ptp(numbers)]  # a time turns back only to start again
+    wanders = (small > 0).any() and (small < 0).any()
+    return bool(wanders or (not fits and any(c.has_dates for c in times)))
 
 
 def _starts_a_date(year: Column, columns: list[Column]) -> bool:
@@ -340,6 +350,10 @@ def _time_columns(times: list[Column]) -> list[Column]:
         if len(chosen) == 1 and chosen[0].is_whole:
             chosen += [column for column in counted if _is_decimal_year(column, chosen[0])][:1]
         return _without_needless_parts(chosen)
+    if "day" in parts and "time" in others:  # with no year to put them together, rows stay in order
+        days, hours = (np.diff(c.every_number()) for c in (parts["day"], others["time"]))
+        if days.any() and np.array_equal(np.sign(days), hours < 0):
+            return []
     usable = [c for c in times if not c.has_dates and not _starts_again(c)]
     return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words, c.part is not None))[:1]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
 from fastur._base.timeline import Timeline, stretches
-from fastur._inputs.grouping import Order, numbered
+from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
 from fastur._inputs.times.sessions import learned_calendar
 from fastur._inputs.times.ticks import Times, times_of_dates
@@ -81,15 +81,26 @@ def _on_their_own_calendars(timeline: Timeline, lengths: Integers) -> Timeline:
     return Timeline(tuple(calendars), ticks, starts, steps, absent, kinds)
 
 
-def without_holidays(
-    order: Order, offsets: Integers, times: Times, blank: Flags | None
-) -> tuple[Order, Integers, Times]:
-    """Leave out the blank rows of data that are closed on some days, as if they were absent.
+def on_calendar(
+    rows: Ordered, times: Times | None, blank: Flags | None, names: Any, report: Report
+) -> tuple[Order, Integers, Timeline | None]:
+    """Only a file has `blank`, for rows with no value. `names` is None where times are shared."""
+    order, offsets = rows.order, rows.offsets
+    if times is None:
+        return order, offsets, None
+    times = times.take(order)
+    if blank is not None and times.calendar.unit == "D" and blank.any():
+        blank = np.isnan(rows.merged(np.where(blank, np.nan, 0.0)))
+        order, offsets, times = _without_holidays(order, offsets, times, blank)
+    timeline = timeline_of(times, offsets)
+    report_calendar(timeline, np.diff(offsets), names, report, frame=blank is None)
+    return order, offsets, timeline
 
-    `times` are already in `order`, and `blank` is not.
-    """
-    if blank is None or times.calendar.unit != "D" or not blank.any():
-        return order, offsets, times
+
+def _without_holidays(
+    order: Order, offsets: Integers, times: Times, blank: Flags
+) -> tuple[Order, Integers, Times]:
+    """Leave out the blank rows of data that are closed on some days, as if they were absent."""
     rows, empty = np.arange(len(blank))[order], blank[order]
     if not times.calendar.has_holidays:
         calendar = learned_calendar("D", np.unique(times.ticks[~empty]))

@@ -25,6 +25,7 @@ _FORMS = [
     re.compile(form)
     for form in (
         rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_CLOCK}",
+        rf"{_YEAR}-{_MONTH}-{_DAY}/\d{{4}}-\d\d-\d\d",  # pandas' weeks
         rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
         rf"{_YEAR}[-/ :]?q0?(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar, Stamps, week_numbers
+from fastur._base.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, Calendar, Stamps, week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.sessions import learned_calendar
 from fastur._inputs.words import bare_number
@@ -15,8 +15,10 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
+_STATA_WEEK = re.compile(r"\d{4}w\d\d?")  # of which every year has 52
 MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
 _SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
+_USUAL = 0.75  # share of weekly dates that fall on one day of the week
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 LEAST_DAY_NUMBER = 20_000  # in 1954; a smaller number is more likely a count
@@ -83,7 +85,7 @@ def times_of_dates(dates: Stamps, offsets: Integers | None = None, zone: str = "
     elif _are_months(days):
         calendar, moments = Calendar("M"), distinct.astype("datetime64[M]").view(np.int64)
     else:
-        calendar, moments = learned_calendar("D", days), days
+        calendar = learned_calendar("D", moments := _on_their_weekday(days))
     ticks = calendar.ticks_at(moments)[0]
     calendar = calendar._replace(known=ticks, stamps=distinct, offsets=offsets, zone=zone)
     return Times(ticks[codes], calendar, valid)
@@ -105,6 +107,14 @@ def _are_months(days: Integers) -> bool:
         return bool(gaps.min(initial=31) >= _SHORTEST_MONTH)
     by_days = not (gaps % gaps.min()).any()  # such as every four weeks
     return not by_days and len(steps) > 3 and bool(np.mean(steps == steps.min()) > 0.9)
+
+
+def _on_their_weekday(days: Integers) -> Integers:
+    """With one in every week from Monday, those that a holiday moved count as on the usual day."""
+    weeks, weekdays = np.divmod(days + SINCE_MONDAY, 7)
+    if (np.diff(weeks) != 1).any() or (counts := np.bincount(weekdays)).max() < _USUAL * len(days):
+        return days
+    return days - weekdays + int(counts.argmax())
 
 
 def times_of_numbers(numbers: Any) -> Times:
@@ -192,6 +202,8 @@ def time_number(text: str) -> float:
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:
     """`texts` are distinct. Raises AmbiguousDatesError if the order of day and month matters."""
+    if texts and all(map(_STATA_WEEK.fullmatch, texts)):
+        return times_of_numbers(np.array([100 * int(text[:4]) + int(text[5:]) for text in texts]))
     spans = [match for text in texts if (match := _FISCAL_YEAR.fullmatch(text))]
     if len(spans) > 1 and all((int(match[1]) + 1) % 100 == int(match[2]) for match in spans):
         texts = [text[:4] if _FISCAL_YEAR.fullmatch(text) else text for text in texts]

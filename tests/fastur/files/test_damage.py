@@ -117,7 +117,6 @@ DAMAGED = {
     "countless empty series": (empty_npy(), "no observations"),
     "an offset before a zip's start": (patched("long.zip", -6, b"\xff\xff"), "not readable as zip"),
     "countless Stata rows": (patched("24_stata.dta", 6, b"\xff\xff\xff\x7f"), "Stata"),
-    "countless xls sectors": (patched("27_old_excel.xls", 44, b"\xff" * 4), "damaged"),
 }
 
 
@@ -127,14 +126,27 @@ def test_damage_is_refused(refusal, damage):
     assert cause in refusal(content)
 
 
+def test_countless_xls_sectors(read):
+    """Some versions of fastexcel ask for that much memory, and 0.22 ignores the count."""
+    try:
+        found = read(patched("27_old_excel.xls", 44, b"\xff" * 4))
+    except fastur.ReadError as error:
+        found = str(error)
+    if isinstance(found, str):
+        assert "damaged" in found
+    else:
+        np.testing.assert_equal(dict(found), dict(read(SAMPLES["27_old_excel.xls"])))
+
+
 def test_brackets_in_json_text_are_no_nesting(tmp_path):
     records = [{"band": "[0, 5)", "year": 1950 + i, "y": i * i % 7} for i in range(60)]
     (path := tmp_path / "bands.json").write_text(json.dumps(records))
     assert [len(values) for values in fastur.read(path).values()] == [60]
 
 
-def test_a_small_file_to_decode_takes_little_memory(read):
-    content = (b"t,y\n" + ROWS).decode().encode("utf-16")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_small_file_takes_little_memory(read, encoding):
+    content = (b"t,y\n" + ROWS).decode().encode(encoding)
     read(content)
     tracemalloc.start()
     try:

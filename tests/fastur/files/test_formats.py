@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fastur
-from fastur._files.formats import workbook_size
+from fastur._files.formats import damage
 from tests.fastur.files.saved import (
     EXPECTED,
     FRAME,
@@ -57,7 +57,7 @@ def test_xlsx_limits(run, monkeypatch):
             stray = b'<row r="900000"><c r="XFD900000"><v>1</v></c></row></sheetData>'
             target.writestr(name, source.read(name).replace(b"</sheetData>", stray))
     assert "900,000 rows by 16,384 columns" in run(far.getvalue(), name="x.xlsx").error
-    monkeypatch.setattr(workbook_size, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(damage, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to" in run(xlsx({"S": table("wide", float)}), name="x.xlsx").error
 
 

@@ -120,12 +120,51 @@ def test_a_sheet_that_only_lists_the_series(read):
         read(xlsx(sheets | {"Short": data_sheet(codes)[:3]}))
 
 
-@pytest.mark.parametrize("name", ["dy", "MO", "HR"])
-@pytest.mark.parametrize("values", [Y, np.round(np.multiply(Y, 40))])
-def test_a_series_with_a_short_name_beside_dates(read, name, values):
-    frame = pd.DataFrame({name: values, "x": Y}, pd.to_datetime(MONTHS))
-    assert fastur.kpss(frame).names.tolist() == [name, "x"]
-    assert_series(read(frame.to_csv(index_label="date")), {name: list(values), "x": Y})
+@pytest.mark.parametrize("name", ["dy", "MO", "HR", "MON", "kW"])
+@pytest.mark.parametrize("values", [Y, np.round(np.multiply(Y, 40)), np.arange(24) ** 2 % 11])
+@pytest.mark.parametrize(
+    "time",
+    [
+        {"date": pd.to_datetime(MONTHS)},
+        {"year": range(1990, 2014)},
+        {"date": range(800102, 800126)},
+    ],
+)
+def test_a_series_with_a_short_name_beside_a_time(read, name, values, time):
+    frame = pd.DataFrame(time | {name: values, "x": Y})
+    for data in (frame, frame.set_index(*time)):
+        assert fastur.kpss(data).names.tolist() == [name, "x"]
+    assert_series(read(frame.to_csv(index=False)), {name: list(values), "x": Y})
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_short_names_over_the_parts_of_a_date(read, shuffled):
+    hours, values = pd.date_range("2020-12-29", periods=240, freq="h"), Y * 10
+    parts = {"YR": hours.year, "MO": hours.month, "DY": hours.day, "HR": hours.hour}
+    for time in (parts, {"date": hours.date, "HR": hours.hour}):
+        frame = pd.DataFrame(time | {"x": values})
+        data = read(
+            (frame.sample(frac=1, random_state=0) if shuffled else frame).to_csv(index=False)
+        )
+        assert_series(data, {"x": values})
+        assert data.times("x")[-1] == "2021-01-07T23:00:00"
+
+
+def test_a_day_and_a_clock_with_no_year_keep_their_order(read):
+    days, clock = [346] * 14 + [347] * 10, [100 * (hour % 24) for hour in range(10, 34)]
+    assert_series(read("day,time,temp|" + lines("{},{},{}", days, clock, Y)), {"temp": Y})
+
+
+def test_row_numbers_name_no_series(read):
+    rows = lines("{},{},{},1.5,2.5,4.5", range(1, 5), "AABB", ["urban", "rural"] * 2)
+    data = read("rownames,country,kind,2000,2001,2002|" + rows)
+    assert list(data) == ["A / urban", "A / rural", "B / urban", "B / rural"]
+
+
+def test_two_rows_of_headings_with_a_ticker_named_like_a_time(read):
+    head = "Price,Close,Close,Open,Open|Ticker,KO,MO,KO,MO|Date,,,,|"
+    data = read(head + lines("{},{},{},{},{}", MONTHS, *[Y] * 4))
+    assert_series(data, dict.fromkeys(["Close / KO", "Close / MO", "Open / KO", "Open / MO"], Y))
 
 
 def test_two_columns_that_often_look_like_grouped_digits(read):

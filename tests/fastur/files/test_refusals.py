@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import fastur
-from fastur._files.formats import packed
+from fastur._files.formats import damage
 from tests.fastur.files.written import YEARS, A, B, lines
 
 
@@ -80,14 +80,14 @@ def test_the_table_in_a_zip(read):
     ],
 )
 def test_the_limit_is_on_the_unpacked_size(read, monkeypatch, pack):
-    monkeypatch.setattr(packed, "MAX_UNPACKED_BYTES", 10_000)
+    monkeypatch.setattr(damage, "MAX_UNPACKED_BYTES", 10_000)
     assert read(pack(PLAIN))["x"].tolist() == A
     with pytest.raises(fastur.ReadError, match="unpacks to more than"):
         read(pack(PLAIN + b"\n" * 10_000))
 
 
 def test_the_size_is_not_guessed_from_the_start(read, monkeypatch):
-    monkeypatch.setattr(packed, "MAX_UNPACKED_BYTES", 45_000_000)
+    monkeypatch.setattr(damage, "MAX_UNPACKED_BYTES", 45_000_000)
     array, file = np.zeros((5_000, 1000)), io.BytesIO()
     array[-400:] = np.random.default_rng(0).normal(size=(400, 1000))
     np.save(file, array)

@@ -126,3 +126,11 @@ def test_stata_dates(tmp_path, form, step, second):
     frame.to_stata(tmp_path / "f", convert_dates={"when": form}, write_index=False)
     data = fastur.read(tmp_path / "f")
     assert (data["x"].tolist(), data.times("x")[1]) == (Y, second)
+
+
+def test_stata_weeks_over_several_years(tmp_path):
+    starts = [pd.Timestamp(2003 + i // 52, 1, 1) + pd.Timedelta(weeks=i % 52) for i in range(120)]
+    frame = pd.DataFrame({"when": starts, "x": Y * 3})
+    frame.to_stata(tmp_path / "f", convert_dates={"when": "tw"}, write_index=False)
+    data = fastur.read(tmp_path / "f")
+    assert (data["x"].tolist(), data.times("x")[103:105]) == (Y * 3, ["200452", "200501"])

@@ -112,3 +112,20 @@ def test_json_keeps_the_order_of_many_keys(read, lines):
 def test_json_of_another_shape(read):
     with pytest.raises(fastur.ReadError, match="not a list of records"):
         read(json.dumps([{"page": 1}, [{"date": "2001", "value": 1.5}]]))
+
+
+def test_weeks_as_pandas_and_stata_write_them(read):
+    data = read({"week": pd.period_range("2020-01-06", periods=24, freq="W"), "x": VALUES})
+    assert (data.problems, data.times("x")[:2]) == ([], ["2020-01-06", "2020-01-13"])
+    weeks = [f"{2020 + i // 52}w{i % 52 + 1}" for i in range(40, 64)]  # ISO's 2020 has a 53rd
+    data = read({"t": weeks[::-1], "x": VALUES[::-1]})
+    assert (data.problems, data.times("x")[11:13]) == ([], ["202052", "202101"])
+    assert_array_equal(data["x"], VALUES)
+
+
+def test_json_cells_of_every_type(read):
+    cells = [1, 2.5, None, "4.5", 10**30, 6]
+    records = [{"year": 2000 + i, "x": x, "unit": {"id": [1]}} for i, x in enumerate(cells)]
+    wrapped = json.dumps({"notes": ["a"], "rows": records}, indent=1)
+    for text in (json.dumps(records), "\r\n".join(map(json.dumps, records)), wrapped):
+        assert_array_equal(read(text)["x"], [1, 2.5, np.nan, 4.5, 1e30, 6])

@@ -210,3 +210,27 @@ def test_one_later_hour_is_read_by_the_fitted_clock(form, tmp_path):
     }[form]()
     expected = fitted.transform(series.reset_index())["y"].iloc[-1]
     assert np.asarray(fitted.transform(data)["y"])[0] == pytest.approx(expected)
+
+
+def test_each_weeks_last_trading_day_is_weekly(tmp_path):
+    fridays = pd.date_range("2022-01-07", periods=90, freq="7D")
+    closes = fridays - pd.to_timedelta(1 * np.isin(np.arange(90), [14, 50, 65]), "D")
+    series, plain = (on(dates, np.arange(90) + noise(90)) for dates in (closes, fridays))
+    assert as_file(series, tmp_path).times("y", 1)[-1] == "2023-09-29"
+    expected = fastur.Stationarizer(log=False).fit(plain[:40]).transform(plain).to_numpy()
+    fitted = fastur.Stationarizer(log=False).fit(series[:40])
+    assert_array_equal(fitted.transform(series), expected)
+    assert_array_equal(fitted.transform(series[50:51]), expected[50:51])
+    assert abs(expected).max() < 9  # the line is gone
+    with pytest.raises(ValueError, match="not on the calendar"):
+        fitted.transform(on(DAYS))
+    x = on(fridays, 3 * walks(90, seed=1))
+    assert fastur.engle_granger(series, x).stat == fastur.engle_granger(plain, x).stat
+
+
+def test_one_group_of_a_long_frame_gives_no_warning():
+    group = on(WEEKDAYS).reset_index().assign(city="Austin")
+    for frame in (group, pl.from_pandas(group)):
+        assert fastur.adf(frame, errors="ignore").to_records()[0]["name"] == "y"
+    with pytest.warns(fastur.FasturWarning, match="left out: 'city'"):
+        fastur.adf(group.drop(columns="y"))

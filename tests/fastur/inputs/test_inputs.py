@@ -191,8 +191,9 @@ def test_a_missing_id_or_an_unreadable_time_is_an_error():
 
 
 def test_a_text_column_is_left_out_with_a_warning():
+    comments = ["late", *["fine"] * (len(WIDE) - 1)]
     with pytest.warns(fastur.FasturWarning, match="left out: 'comment'"):
-        assert fastur.kpss(WIDE.assign(comment="fine")).names.tolist() == NAMES
+        assert fastur.kpss(WIDE.assign(comment=comments)).names.tolist() == NAMES
 
 
 def test_a_series_that_is_merely_called_t():

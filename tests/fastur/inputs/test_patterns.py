@@ -14,7 +14,7 @@ from fastur._inputs.arrange import Arranger
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames import numbering
 from fastur._inputs.frames.table import pandas_coded
-from fastur._inputs.grouping import order_rows
+from fastur._inputs.grouping import in_order
 from fastur._inputs.options import Layout
 from fastur._inputs.polars_columns import polars_coded
 from fastur._verdicts.default.cycles import candidates
@@ -114,4 +114,4 @@ def test_ids_with_one_hash_stay_apart(monkeypatch):
 
 def test_shuffled_rows_are_sorted():
     codes, ticks = np.divmod(np.random.default_rng(0).permutation(2000)[:1500], 50)
-    assert_array_equal(order_rows(codes, 7 * ticks - 99, 40)[0], np.lexsort((ticks, codes)))
+    assert_array_equal(in_order(codes, 7 * ticks - 99, 40)[0], np.lexsort((ticks, codes)))
