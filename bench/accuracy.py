@@ -7,6 +7,7 @@ import fastur
 from bench import (
     across_study,
     class_study,
+    conclusion_study,
     field_study,
     kind_study,
     m3_study,
@@ -17,6 +18,7 @@ from bench import (
 STUDIES = {
     "across": across_study.run,
     "classes": class_study.run,
+    "conclusions": conclusion_study.run,
     "field": field_study.run,
     "kinds": kind_study.run,
     "m3": m3_study.run,

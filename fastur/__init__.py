@@ -64,7 +64,8 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._inputs.dataset import Dataset
     from fastur._inputs.options import ReadError
     from fastur._reports.regression import AdfRegression, adf_regression
-    from fastur._reports.table import UnitRootReport, report
+    from fastur._reports.report import report
+    from fastur._reports.table import UnitRootReport
     from fastur._statistics.critical_values import critical_values, simulate_null
     from fastur._statistics.differences import ndiffs, nsdiffs
     from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength

@@ -11,6 +11,7 @@ import polars as pl
 from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+from fastur._statistics.power import NO_POWER, lacks_power
 from fastur._statistics.register import Record
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
@@ -25,8 +26,10 @@ def in_flags(text: str) -> str:
     """Python's keywords, as they are typed on the command line."""
     text = text.replace("missing='drop' or 'interpolate'", "--missing drop or interpolate")
     text = text.replace("with top,", "with --top,").replace("max_pvalue", "--max-pvalue")
-    text = text.replace("with value_col", "with --value-col")
-    text = re.sub(r"\b(log|period|pvalues|alpha|missing)='?([\w.]*\w)'?", r"--\1 \2", text)
+    text = text.replace("with value_col", "with --value-col").replace("max_lags=", "--max-lags ")
+    text = re.sub(
+        r"\b(log|period|pvalues|alpha|missing|statistic)='?([\w.]*\w)'?", r"--\1 \2", text
+    )
     return text.replace("--period None", "--period none").replace("pool=True", "--pool")
 
 
@@ -106,10 +109,12 @@ class TestView:
         self._record, self._alpha, self._fdr = record, alpha, fdr
         self._tested = self._rejected = 0
         self._first: Result | None = None
+        self._lacks_power = False
 
     def add(self, result: TestResult) -> dict[str, pl.Series]:
         rejected = result.reject(self._alpha, fdr=self._fdr)
         self._first = result[:0]
+        self._lacks_power |= bool(lacks_power(result.options, result._columns).any())
         self._tested += int(np.count_nonzero(~np.isnan(result.pvalue)))
         self._rejected += int(rejected.sum())
         adjusted = {"adjusted_pvalue": pl.Series(result.adjusted_pvalue)} if self._fdr else {}
@@ -131,16 +136,16 @@ class TestView:
         return cells | {"nobs": row.nobs, "status": row.status}
 
     def cautions(self) -> list[str]:
-        return []
+        return [in_flags(NO_POWER)] * self._lacks_power
 
     def summary(self) -> str:
         assert self._first is not None
         options = self._first.options
-        if_rejected, if_not = self._record.advice(options)
+        advice = self._record.advice(options)
         level = f"{'a false discovery rate of ' * self._fdr}{100 * self._alpha:g}%"
         width = len(f"{self._tested:,}") + 2
-        groups = {f"rejected at {level}: {if_rejected}": self._rejected}
-        groups[f"not rejected: {if_not}"] = self._tested - self._rejected
+        groups = {f"rejected at {level}: {in_flags(advice.if_rejected)}": self._rejected}
+        groups[f"not rejected: {advice.if_not}"] = self._tested - self._rejected
         lines = [f"{count:{width},} {text}" for text, count in groups.items() if count]
         if options.get("pvalues") == "bootstrap" and self._rejected < self._tested:
             lines.append(

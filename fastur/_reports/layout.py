@@ -1,12 +1,11 @@
-"""One table, with its columns in groups, as text, Markdown, HTML and LaTeX."""
+"""One table, with its columns in groups, as text, Markdown and HTML."""
 
 from typing import NamedTuple
 
-from fastur._base.markup import RULED, as_latex, as_markdown, html_cell, html_page, html_rows
+from fastur._base.markup import RULED, as_markdown, html_cell, html_page, html_rows
 from fastur._base.text import printable
 
-_STARS = 3
-_ROWS_ON_A_PAGE, _COLUMNS_ON_A_PAGE = 20, 6
+STARS = 3
 
 
 class Entry(NamedTuple):
@@ -21,29 +20,17 @@ class Entry(NamedTuple):
             return self.text
         if not lag_width:
             return f"{self.text}{'*' * self.stars} ({self.lags})"
-        return f"{self.text}{'*' * self.stars:{_STARS}} {f'({self.lags})':>{lag_width}}"
-
-    def latex(self) -> tuple[str, str]:
-        """Its two lines. Both leave room for all the stars, so that the digits line up."""
-        if self.lags is None:
-            return as_latex(self.text), ""
-        mantissa, _, exponent = self.text.partition("e")
-        number = f"{{{mantissa}\\times10^{{{int(exponent)}}}}}" if exponent else mantissa
-        return f"${number}{_raised(self.stars)}$", f"$({self.lags}){_raised(0)}$"
-
-
-def _raised(stars: int) -> str:
-    room = f"\\phantom{{{'*' * (_STARS - stars)}}}" * (stars < _STARS)
-    return f"^{{{'*' * stars}{room}}}"
+        return f"{self.text}{'*' * self.stars:{STARS}} {f'({self.lags})':>{lag_width}}"
 
 
 class Layout(NamedTuple):
-    """Each of `groups` has all the `headings` under it."""
+    """Each of `groups` has all the `headings` under it. Columns of `remarks` come last."""
 
     groups: list[str]
     headings: list[str]
     names: list[str]
     rows: list[list[Entry]]
+    remarks: dict[str, list[str]]
     notes: list[str]
 
     @property
@@ -62,6 +49,10 @@ class Layout(NamedTuple):
             widths[i * span] += max(len(group) + 2 - room, 0)
             top.append(f" {group} ".center(room, "-"))
         body = [[name.ljust(first), *map(str.rjust, rest, widths)] for name, *rest in lines]
+        for heading, texts in self.remarks.items():
+            width = max(map(len, [heading, *texts]))
+            for line, text in zip(body, [heading, *texts], strict=True):
+                line.append(text.ljust(width))
         return "\n".join([*("  ".join(line).rstrip() for line in (top, *body)), "", *self.notes])
 
     def markdown(self) -> str:
@@ -69,6 +60,9 @@ class Layout(NamedTuple):
         lines = [["Series", *map(as_markdown, headings)], [":--", *["--:"] * len(headings)]]
         for name, row in zip(self.names, self.rows, strict=True):
             lines.append([as_markdown(text) for text in (name, *(entry.plain() for entry in row))])
+        for heading, texts in self.remarks.items():
+            for line, text in zip(lines, [heading, ":--", *texts], strict=True):
+                line.append(text)
         table = [f"| {' | '.join(line)} |" for line in lines]
         return "\n".join([*table, "", *map(as_markdown, self.notes)]) + "\n"
 
@@ -88,26 +82,9 @@ class Layout(NamedTuple):
             ]
             for name, row in zip(self.names, self.rows, strict=True)
         ]
+        for heading, texts in self.remarks.items():
+            cells = [html_cell("", "left", "th"), html_cell(heading, "left", "th", RULED)]
+            cells += [html_cell(text, "left", style="white-space:nowrap") for text in texts]
+            for line, last in zip([*head, *body], cells, strict=True):
+                line.append(last)
         return html_page("", html_rows(head, body), self.notes) + "\n"
-
-    def latex(self) -> str:
-        """It needs no package. A table too long or wide for a page comes in several parts."""
-        lines = [r"{\footnotesize\setlength{\tabcolsep}{3pt}"]
-        across = max(_COLUMNS_ON_A_PAGE // len(self.headings), 1)
-        for row in range(0, max(len(self.rows), 1), _ROWS_ON_A_PAGE):
-            for group in range(0, len(self.groups), across):
-                lines += self._tabular(slice(row, row + _ROWS_ON_A_PAGE), group, across)
-        return "\n".join([*lines, r"\noindent", *map(as_latex, self.notes), "\\par}\n"])
-
-    def _tabular(self, rows: slice, first_group: int, most_groups: int) -> list[str]:
-        span, groups = len(self.headings), self.groups[first_group:][:most_groups]
-        top = [f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}" for group in groups]
-        second = [f"\\multicolumn{{1}}{{c}}{{{as_latex(text)}}}" for text in self.headings]
-        cells = [["", *top], ["Series", *second * len(top)]]
-        for name, row in zip(self.names[rows], self.rows[rows], strict=True):
-            pairs = [entry.latex() for entry in row[span * first_group :][: span * len(top)]]
-            cells += map(list, zip((as_latex(name), ""), *pairs, strict=True))
-        lines = [" & ".join(line) + r" \\" for line in cells]
-        opening = f"\\noindent\\begin{{tabular}}{{l{'r' * span * len(top)}}}"
-        rule, closing = r"\hline", r"\end{tabular}\par\smallskip"
-        return [opening, rule, *lines[:2], rule, *lines[2:], rule, closing]

@@ -11,7 +11,7 @@ from fastur._base.extras import require
 from fastur._base.markup import html_page, html_table
 from fastur._base.records import to_records
 from fastur._base.text import cell, coefficient, plain_table
-from fastur._base.warnings import warn
+from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
 from fastur._statistics.bootstrap import REPS, SEED
@@ -84,6 +84,7 @@ class AdfRegression:
             f" BIC {cell(self.bic)}",
             f"{test.options['statistic']} {cell(test.stat)}, p-value {cell(test.pvalue)};"
             f" critical values {', '.join(critical)}",
+            *test._footnotes(),
         ]
 
     def __repr__(self) -> str:
@@ -116,7 +117,8 @@ def adf_regression(
     y = one_series(call.panel, missing)[0]
     options: dict[str, Any] = {k: v for k, v in common.items() if k in ("pvalues", "threads")}
     options |= {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
-    test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
+    with quietly():
+        test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
     if call.notes:
         warn(". ".join(call.notes))
 

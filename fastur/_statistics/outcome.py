@@ -10,6 +10,7 @@ import numpy as np
 from fastur._base.arguments import probability
 from fastur._base.text import time_text
 from fastur._engine.result import Field, Result
+from fastur._statistics.findings import findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 
@@ -93,6 +94,9 @@ class TestResult(Result):
     def _title(self) -> str:
         return call_title(self._options)
 
+    def _footnotes(self) -> list[str]:
+        return findings(self._options, self._columns["pvalue"])
+
 
 class WhiteNoiseResult(TestResult):
     """`stat` and `pvalue` are Ljung and Box's. `white` takes all three checks into account."""
@@ -106,3 +110,6 @@ class WhiteNoiseResult(TestResult):
     outside = Field("How many autocorrelations lie outside ±z/√n.")
     binomial_pvalue = Field("The probability of at least that many.")
     sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")
+
+    def _footnotes(self) -> list[str]:
+        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._footnotes()]

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from fastur._base.arguments import one_of, trend_terms
 from fastur._lazy import Register
+from fastur._statistics.findings import ADVISERS
+from fastur._statistics.findings import Advice as Advice
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.tables.nulls import family_names
@@ -18,11 +20,6 @@ class Flag(NamedTuple):
 
     help: str
     metavar: str | None = None
-
-
-class Advice(NamedTuple):
-    if_rejected: str
-    if_not: str
 
 
 @dataclass(frozen=True)
@@ -70,6 +67,7 @@ def register(
     def enter(function: Function) -> Function:
         record = Record(function, summary, flags, advice, spec, example)
         (JOINT_TESTS if joint else TESTS).enter(record.name, record)
+        ADVISERS.enter(record.name, advice)
         return function
 
     return enter
@@ -104,11 +102,14 @@ UNIT_ROOT_POSSIBLE = "a unit root is possible. Consider differencing."
 
 def unit_root_advice(options: Mapping[str, Any]) -> Advice:
     """The regression's trend is the option `trend`, or else `degree`."""
-    if trend_terms(options.get("trend", options.get("degree", "c"))) > 1:
-        return Advice(
-            "no unit root around the trend. Detrend; do not difference.", UNIT_ROOT_POSSIBLE
-        )
-    return Advice("no unit root. Do not difference.", UNIT_ROOT_POSSIBLE)
+    trend = options.get("trend", options.get("degree", "c"))
+    if isinstance(trend, Mapping):  # in a report, each series may have its own
+        found = "no unit root around its trend. Do not difference."
+    elif trend_terms(trend) > 1:
+        found = "no unit root around the trend. Detrend; do not difference."
+    else:
+        found = "no unit root. Do not difference."
+    return Advice(found, UNIT_ROOT_POSSIBLE, "unit root")
 
 
 def seasonal_root_advice(options: Mapping[str, Any]) -> Advice:

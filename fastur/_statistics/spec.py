@@ -18,6 +18,7 @@ from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
 from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, bootstrap, chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.power import NO_POWER, lacks_power, shortest_with_power
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
@@ -36,6 +37,7 @@ class Spec(NamedTuple):
     bandwidth: int  # the option under which p-values are looked up
     options: dict[str, Any]
     procedure: Procedure
+    shortest_with_power: int
 
     def observed(self, output: Output) -> Observed:
         statistics = self.null.folded(output.get(self.null.result))
@@ -60,7 +62,16 @@ def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
     """`options` are recorded in the result. They must include `test` and `null_hypothesis`."""
     bandwidth = RECORDED if null.family.bandwidths else 0
     procedure = Procedure(null, lags, max_lags)
-    return Spec(null, lags, max_lags, procedure.job, bandwidth, options, procedure)
+    return Spec(
+        null,
+        lags,
+        max_lags,
+        procedure.job,
+        bandwidth,
+        options,
+        procedure,
+        shortest_with_power(options),
+    )
 
 
 def run_test(
@@ -75,6 +86,7 @@ def run_test(
     if (
         is_usual
         and is_plain_array(data)
+        and len(data) >= spec.shortest_with_power
         and (alone := lone_test(spec.procedure, spec.bandwidth)(data))
     ):
         return TestResult(alone, None, True, spec.options | USUAL_OPTIONS)
@@ -82,10 +94,16 @@ def run_test(
     call = Call(data, {**common, "pvalues": "finite"} if draws else common)
     values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
+        if len(values) < spec.shortest_with_power:
+            call.notes.append(NO_POWER)
         call.warn()
         return TestResult(alone, call.panel.names, True, spec.options | call.options)
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
+    if lacks_power(
+        spec.options, {"nobs": found.nobs, "lags": found.lags, "status": statuses}
+    ).any():
+        call.notes.append(NO_POWER)
     call.finish(statuses, spec.job.shortest)
     options = spec.options | call.options
     if draws:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._across.cointegration import result_columns
-from fastur._across.panels.autocorrelation import fading_autocorrelation
+from fastur._across.panels.autocorrelation import autocorrelated_changes, fading_autocorrelation
 from fastur._across.panels.draws import Draw, draw_series
 from fastur._across.panels.moments import Shape, shape_of_sum
 from fastur._across.panels.record import (
@@ -249,12 +249,14 @@ LLC = IPS._replace(
     summary="Levin-Lin-Chu, against one root for all; null: all have a unit root",
     spec=functools.partial(_adf_spec, 0),
     combine=_llc,
+    caution=autocorrelated_changes,
 )
 FISHER = LLC._replace(
     summary="Maddala and Wu's combination of ADF p-values; null: all have a unit root",
     shortest=lambda spec: spec.job.shortest,
     each=functools.partial(_each, _as_given),
     combine=_fisher,
+    caution=None,
 )
 HADRI = FISHER._replace(
     summary="Hadri; null: all are stationary",

@@ -38,6 +38,7 @@ class PanelTestResult:
     series: TestResult
     _critical: tuple[float, ...]
     _options: dict[str, Any]
+    _findings: tuple[str, ...] = ()
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -82,7 +83,7 @@ class PanelTestResult:
         return {name: [figures[name]] for name in _SHOWN}
 
     def _repr_html_(self) -> str:
-        return html_head_of(call_title(self._options), self._table(), 1)
+        return html_head_of(call_title(self._options), self._table(), 1, self._findings)
 
     def __repr__(self) -> str:
-        return f"{call_title(self._options)}\n{plain_table(self._table())}"
+        return "\n".join([call_title(self._options), plain_table(self._table()), *self._findings])

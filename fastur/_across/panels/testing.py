@@ -8,6 +8,7 @@ import numpy as np
 from fastur._across.alignment import Aligned, align
 from fastur._across.panels.cips import CIPS
 from fastur._across.panels.dependence import cross_dependence
+from fastur._across.panels.duplicates import about_duplicates
 from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
@@ -18,6 +19,7 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.findings import finding
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.kernels.runtime.arrays import Integers
@@ -71,6 +73,7 @@ def panel_test(
         raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
     everything = align([call.panel], call.gaps, call.threads, call.notes)
     rows, aligned, own, statuses = _usable(record, spec, everything, call)
+    call.notes += about_duplicates(aligned, own.stat, lambda row: call.panel.name(rows[row]))
 
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
     if record.assumes_independence and cd_pvalue < _DEPENDENT_BELOW:
@@ -99,6 +102,7 @@ def panel_test(
         series=TestResult(columns, call.panel.names, False, own._options),
         _critical=tuple(critical),
         _options=options,
+        _findings=(finding(record.advice, pvalue),),
     )
 
 

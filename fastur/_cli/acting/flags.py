@@ -20,13 +20,30 @@ def add_transform(parser: argparse.ArgumentParser) -> None:
 def add_report(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--tests", type=options.comma_list, metavar="A,B", help="default: adf,pp,kpss")
-    add("--trend", type=_numbers_or_words, metavar="A,B", help="such as c (default), or c,ct")
+    add(
+        "--trend",
+        type=_numbers_or_words,
+        metavar="A,B",
+        help="c (default); c,ct for a column each; or ct,c for one for each of --differences",
+    )
+    add(
+        "--trend-of",
+        type=_named_trends,
+        action="append",
+        metavar="NAME=A,B",
+        help="one series' own, such as gdp=ct,c; repeat it for others",
+    )
     add("--differences", "--diff", type=_numbers_or_words, metavar="N,M", help="default: 0,1")
     add(
         "--period",
         type=_one_period,
         metavar="N",
         help="observations in a cycle, for seasonal tests",
+    )
+    add(
+        "--conclusion",
+        action=argparse.BooleanOptionalAction,
+        help="a last column with the order of integration (default: yes)",
     )
     options.add_pvalues(parser, record_flags.WITH_BOOTSTRAP)
     add = parser.add_argument_group("output").add_argument
@@ -49,6 +66,13 @@ def _one_period(text: str) -> int:
             f"a seasonal test examines one cycle, so give one whole number; got {text!r}."
             " For several cycles, make a report for each"
         ) from None
+
+
+def _named_trends(text: str) -> tuple[str, list[int | float | str]]:
+    name, _, trends = text.rpartition("=")
+    if not name or not trends:
+        raise argparse.ArgumentTypeError(f"give a name and its trend, as in gdp=ct; got {text!r}")
+    return name, _numbers_or_words(trends)
 
 
 def _numbers_or_words(text: str) -> list[int | float | str]:

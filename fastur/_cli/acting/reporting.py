@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
+from typing import Any
 
 from fastur._base.warnings import quietly
 from fastur._cli.acting.flags import PAGES
@@ -10,7 +12,8 @@ from fastur._cli.destination import Destination, checked_target, write_files
 from fastur._cli.options import given, read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.views import in_flags
-from fastur._reports.table import UnitRootReport, report
+from fastur._reports.report import report
+from fastur._reports.table import UnitRootReport
 
 _WRITERS = {
     "table": lambda table: f"{table}\n",
@@ -18,6 +21,12 @@ _WRITERS = {
     "html": lambda table: f'<!DOCTYPE html>\n<meta charset="utf-8">\n{table.to_html()}',
     "latex": UnitRootReport.to_latex,
 }
+
+
+def _trends_by_series(arguments: argparse.Namespace, names: Iterable[Any]) -> dict[Any, Any]:
+    typed = {str(name): name for name in names}
+    others = dict.fromkeys(typed.values(), arguments.trend) if arguments.trend else {}
+    return others | {typed.get(name, name): trends for name, trends in arguments.trend_of}
 
 
 def report_file(arguments: argparse.Namespace) -> None:
@@ -32,7 +41,10 @@ def report_file(arguments: argparse.Namespace) -> None:
     with quietly() as notes:
         dataset = read_whole(arguments.file, read_options(arguments))
         tell_how_it_was_read(arguments.file, dataset._report)
-        table = report(dataset, **given(arguments, *names))
+        options = given(arguments, *names, "conclusion")
+        if arguments.trend_of:
+            options["trend"] = _trends_by_series(arguments, dataset)
+        table = report(dataset, **options)
     for note in notes:
         say(f"warning: {in_flags(note)}")
     if form not in _WRITERS:

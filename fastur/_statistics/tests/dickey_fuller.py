@@ -107,7 +107,7 @@ def adf_spec(
 def _adf_advice(options: Mapping[str, Any]) -> Advice:
     advice = unit_root_advice(options)
     if options["statistic"] in _JOINT_NULLS:
-        return advice._replace(if_rejected="no unit root, or one with a drift or trend. See tau.")
+        return Advice("no unit root, or one with a drift or trend. See tau.", advice.if_not)
     return advice
 
 
@@ -138,7 +138,7 @@ def adf(
     trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
     lags: a number of lagged differences, or "aic", "bic", "maic" or "t-stat" to choose one.
     max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series. Under
-        25 observations it leaves the test almost no power: pass a small one, such as 2.
+        24 observations, or 26 with "ct", that leaves the test almost no power, and it warns.
     statistic: "tau" or "rho"; or the joint tests "phi1" (trend "c"), "phi2" and "phi3" ("ct").
     reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
 

@@ -119,7 +119,7 @@ def _advice(options: Mapping[str, Any]) -> Advice:
         return Advice("no unit root at this cycle.", "a unit root at this cycle is possible.")
     return seasonal_root_advice(options)._replace(
         if_rejected="at least one of these roots is absent, and others may remain."
-        " Test each harmonic with --statistic N."
+        " Test each harmonic with statistic=N."
     )
 
 

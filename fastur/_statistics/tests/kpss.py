@@ -45,7 +45,7 @@ def kpss_spec(trend: Trend = "c", lags: str | int = "short") -> Spec:
     summary="KPSS; null: stationary",
     flags={"trend": Flag("c, ct, ctt, or a degree from 0 to 5"), "lags": BANDWIDTH},
     advice=lambda _: Advice(
-        "not stationary. Detrend or difference.", "no sign against stationarity."
+        "not stationary. Detrend or difference.", "no sign against stationarity.", "stationary"
     ),
     spec=kpss_spec,
 )

@@ -93,7 +93,9 @@ def _break_as_given(call: Call, output: Output) -> Columns:
         **LAG_SEARCH,
         "trim": Flag("the share at each end where no break is sought", "SHARE"),
     },
-    advice=lambda _: Advice("no unit root. Detrend, allowing for the break.", UNIT_ROOT_POSSIBLE),
+    advice=lambda _: Advice(
+        "no unit root. Detrend, allowing for the break.", UNIT_ROOT_POSSIBLE, "unit root"
+    ),
     spec=zivot_andrews_spec,
 )
 def zivot_andrews(

@@ -122,6 +122,39 @@ def test_hadri_warns_of_the_autocorrelation_that_misleads_it(trend):
             assert fastur.panel_test(panel, "hadri", trend=trend).pvalue < 0.01
 
 
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+def test_llc_warns_of_autocorrelated_changes(trend):
+    steps = noise(30, 80, seed=6)
+    for moving, regressive in (([1], [1, -0.5]), ([1, -0.3], [1])):
+        panel = signal.lfilter(moving, regressive, steps).cumsum(axis=1)
+        with pytest.warns(fastur.FasturWarning, match="changes are autocorrelated, so llc"):
+            fastur.panel_test(panel, "llc", trend=trend)
+    with warnings.catch_warnings(action="error"):
+        fastur.panel_test(panel, "fisher", trend=trend, lags=0)
+        for harmless in (steps.cumsum(axis=1), steps, signal.lfilter([1], [1, -0.5], steps)):
+            fastur.panel_test(harmless, "llc", trend=trend)
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_duplicates_are_named(test):
+    panel = dict(enumerate(noise(8, 60, seed=7).cumsum(axis=1)))
+    scale = 3 if test == "cips" else 1e120  # which would be all of the panel's mean
+    for copy in (panel[2], scale * (5 - panel[2]), panel[2].astype(np.float32)):
+        with pytest.warns(fastur.FasturWarning, match="series 'copy' duplicates 2;"):
+            fastur.panel_test({"flat": np.ones(60), **panel, "copy": copy}, test)
+
+
+def test_duplicates_are_counted_and_lookalikes_are_not():
+    steps = noise(3000, 60, seed=8)
+    with pytest.warns(fastur.FasturWarning, match="series 3000 duplicates 0, and 2,999 more"):
+        fastur.panel_test(np.r_[steps, steps], "hadri", pvalues="asymptotic")
+    lagged = [np.r_[steps[0], np.nan], np.r_[np.nan, steps[0]]]
+    for panel in (steps, 1e4 * np.arange(60) + steps[:20], lagged):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            fastur.panel_test(panel, "hadri", pvalues="asymptotic")
+        assert not any("duplicates" in str(warning.message) for warning in caught)
+
+
 @pytest.mark.parametrize("test", TESTS)
 def test_size_and_power(test):
     steps = noise(1200, 12, 36, seed=3)
@@ -187,7 +220,7 @@ def test_a_skewed_tail_is_close_to_the_gamma(skewness):
 
 def test_the_result_prints_converts_and_pickles():
     result = fastur.panel_test(fastur.datasets.nelson_plosser())
-    assert len(repr(result).splitlines()) == 4
+    assert len(repr(result).splitlines()) == 5
     assert f">{result.stat:.3f}</td>" in result._repr_html_()
     assert result.to_polars().to_dicts() == result.to_pandas().to_dict("records")
     assert b"fastur._" not in pickle.dumps(result)

@@ -13,7 +13,7 @@ from statsmodels.tsa.stattools import adfuller
 
 import fastur
 from fastur import datasets, models
-from tests.support import quiet, real_series, walks
+from tests.support import noise, quiet, real_series, walks
 
 NELSON, PATH = datasets.nelson_plosser(), datasets.path("nelson_plosser")
 NAMES = ["a_b & 5%", "<b>x</b>", "[1] $x$ #{y} \\z", "*c--d|e"]
@@ -45,7 +45,7 @@ def test_each_cell_is_that_test_on_that_difference():
         assert len(row.stars) == sum(own.reject(level) for level in (0.1, 0.05, 0.01))
     line = next(line for line in str(table).splitlines() if line.startswith("cpi"))
     cpi = rows[rows["name"] == "cpi"].itertuples()
-    assert line.split()[1:] == [x for r in cpi for x in (f"{r.stat:.3f}{r.stars}", f"({r.lags})")]
+    assert line.split()[1:13] == [x for r in cpi for x in (f"{r.stat:.3f}{r.stars}", f"({r.lags})")]
 
 
 def test_options_trends_and_ids():
@@ -101,12 +101,16 @@ def test_names_stay_text_in_markdown():
     text = quiet(fastur.report, AWKWARD).to_markdown()
     page = Page(MarkdownIt().enable("table").render(text))
     assert set(NAMES) <= set(page.texts)
-    assert (page.tags.count("td"), {"b", "em", "strong"} & set(page.tags)) == (4 * 7, set())
+    assert (page.tags.count("td"), {"b", "em", "strong"} & set(page.tags)) == (4 * 8, set())
 
 
 @pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no TeX")
 def test_the_latex_compiles_with_names_as_typed(tmp_path):
     tables = [quiet(fastur.report, AWKWARD), fastur.report(walks(45, 50), trend=("c", "ct"))]
+    wide = ("adf", "pp", "kpss", "zivot_andrews"), {"M": "ct"}, (0, 1, 2)
+    long = {"W" * 50: noise(9000), "Gross domestic product at market prices": walks(60)}
+    tables += [fastur.report(NELSON), fastur.report(NELSON, *wide), fastur.report(long)]
+    assert tables[2].to_latex().count("begin{tabular}") == 1
     body = "".join(table.to_latex() for table in tables)
     (tmp_path / "t.tex").write_text(
         rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
@@ -116,6 +120,8 @@ def test_the_latex_compiles_with_names_as_typed(tmp_path):
     text = "".join((tmp_path / "t.txt").read_text(encoding="utf-8").split())
     for name in NAMES:  # TeX draws an underscore as a rule, and old fonts hide their dollar
         assert all(part in text for part in name.replace("_", " ").replace("$", " ").split())
+    assert "Overfull" not in (tmp_path / "t.log").read_text(encoding="latin-1")
+    assert all(f"{abs(stat):.3f}" in text for stat in tables[3].to_dict()["stat"])
     assert r"a\_b \& 5\%" in body
 
 

@@ -1,0 +1,56 @@
+"""Series that a panel holds twice, perhaps in other units, and so counts twice."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._across.alignment import Aligned
+from fastur._base.timeline import stretches
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_SAME_STATISTIC = 1e-4  # with room for a copy in single precision
+_UNEXPLAINED = 1e-8  # the share of a copy's squared changes that the original may leave
+_POINTS_IN_A_BLOCK = 2**17
+
+
+def about_duplicates(aligned: Aligned, stats: Floats, name: Callable[[int], Any]) -> list[str]:
+    """A warning if there are any. Copies have one statistic, so only neighbours are compared."""
+    lengths, firsts = aligned.lengths, aligned.firsts
+    order = np.lexsort((stats, lengths, firsts))
+    alike = (np.diff(firsts[order]) == 0) & (np.diff(lengths[order]) == 0)
+    alike &= np.diff(stats[order]) <= _SAME_STATISTIC
+    pairs = np.sort([order[:-1][alike], order[1:][alike]], axis=0)
+    if not pairs.size:
+        return []
+    cuts = np.flatnonzero(np.diff(lengths[pairs[0]].cumsum() // _POINTS_IN_A_BLOCK)) + 1
+    blocks = np.split(pairs, cuts, axis=1)
+    copies = pairs[:, np.concatenate([_are_copies(aligned, block, lengths) for block in blocks])]
+    if not copies.size:
+        return []
+    first, second = copies[:, copies[0].argmin()].tolist()
+    more = f", and {copies.shape[1] - 1:,} more repeat others" * (copies.shape[1] > 1)
+    return [
+        f"series {name(second)!r} duplicates {name(first)!r}{more}; a series that counts twice"
+        " makes the p-value too sure, so keep one of each"
+    ]
+
+
+def _are_copies(aligned: Aligned, pairs: Integers, lengths: Integers) -> NDArray[np.bool_]:
+    """By their changes about the mean change, since any two steep trends look alike in levels."""
+    counts = lengths[pairs[0]] - 1
+    starts = counts.cumsum() - counts
+
+    def unit_changes(rows: Integers) -> Floats:
+        points = stretches(aligned.offsets[rows], counts)
+        changes: Floats = aligned.values[points + 1] - aligned.values[points]
+        changes -= (np.add.reduceat(changes, starts) / counts).repeat(counts)
+        changes /= np.maximum.reduceat(abs(changes), starts).repeat(counts)  # or squares overflow
+        changes /= np.sqrt(np.add.reduceat(changes * changes, starts)).repeat(counts)
+        return changes
+
+    with np.errstate(all="ignore"):
+        correlations = np.add.reduceat(unit_changes(pairs[0]) * unit_changes(pairs[1]), starts)
+    copies: NDArray[np.bool_] = 1 - correlations**2 < _UNEXPLAINED
+    return copies

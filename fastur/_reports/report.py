@@ -1,0 +1,193 @@
+"""Run several tests on each series, in levels and differences."""
+
+import functools
+import inspect
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from fastur._base.arguments import Trend, integer, one_of, switch
+from fastur._base.differencing import MAX_DIFFERENCES, differenced
+from fastur._base.panel import Panel
+from fastur._base.warnings import quietly
+from fastur._engine.call import Call, Common
+from fastur._engine.driver import without_gaps
+from fastur._engine.result import concatenate
+from fastur._inputs.options import DEFAULT_LAYOUT
+from fastur._reports.conclusion import DISAGREE, Reading, conclusions, null_of, readings
+from fastur._reports.notes import common_hypothesis
+from fastur._reports.table import Key, UnitRootReport
+from fastur._reports.trends import USUAL_TREND, Plan, listed, plans
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.power import NO_POWER, lacks_power
+from fastur._statistics.register import TESTS, Record
+from fastur._statistics.tests.kpss import kpss
+from fastur._statistics.tests.phillips_perron import pp
+from fastur.kernels.batch.gaps import FLAG
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_LONGEST_ACRONYM = 5
+
+
+class _Test(NamedTuple):
+    name: str
+    record: Record
+    options: dict[str, Any]
+    takes_trend: bool  # the table's
+
+    def heading(self, trend: Trend, among: Sequence[Trend]) -> str:
+        return f"{self.name} {trend}" if self.takes_trend and len(among) > 1 else self.name
+
+
+class _Block(NamedTuple):
+    """The tests of one plan's series after one number of differences."""
+
+    results: dict[str, TestResult]
+    shown: dict[str, str]  # the result under each heading
+    readings: Integers | None
+
+
+def report(
+    data: Any,
+    tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = ("adf", "pp", "kpss"),
+    trend: Trend | Sequence[Trend] | Mapping[Any, Trend | Sequence[Trend]] = USUAL_TREND,
+    differences: int | Sequence[int] = (0, 1),
+    *,
+    period: int | None = None,
+    conclusion: bool = True,
+    **common: Unpack[Common],
+) -> UnitRootReport:
+    """A table of tests on each series and its differences, with lags, stars and a conclusion.
+
+    tests: their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
+    trend: for every test that takes one. Trends that fall as differencing lowers them, such as
+        ("ct", "c"), are one for each of `differences`. Others, such as ("c", "ct"), give a column
+        each. {series: its trend, or one for each of `differences`} leaves the rest with "c".
+    differences: how many times to difference, for each group of columns. To tell I(2) from
+        "I(2) or more", pass (0, 1, 2).
+    period: for the seasonal tests.
+    conclusion: a last column with the order of integration that the tests agree on at 5%, such as
+        I(1), or "tests disagree". A question mark means that the evidence is weak.
+
+    `help(fastur)` describes `data` and the shared keywords.
+    """
+    given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
+    orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)
+    shared: dict[str, Any] = {k: v for k, v in common.items() if k not in DEFAULT_LAYOUT._fields}
+    chosen = [_test(test, tests, period, shared) for test in dict.fromkeys(listed(tests))]
+    if not orders or not chosen or not (isinstance(trend, Mapping) or listed(trend)):
+        raise ValueError("tests, trend and differences must not be empty")
+    reading = common.copy()
+    reading.pop("pvalues", None)  # each test checks that
+    call = Call(data, reading)
+    planned = plans(trend, orders, call.panel)
+    mended = call.panel if call.gaps == FLAG else without_gaps(call.panel, call.gaps, call.threads)
+    blocks: dict[int, list[_Block]] = defaultdict(list)
+    flagged: list[str] = []
+    for order in orders:
+        panel = differenced(mended, order) if order else call.panel
+        for plan in planned:
+            own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
+            blocks[order].append(_block(own, plan, order, chosen, concludes, call, flagged))
+    call.notes += flagged[:1] + [f"{len(flagged) - 1} more columns warn"] * (len(flagged) > 1)
+    call.finish(np.zeros(len(call.panel), np.int64), 0)
+    return _assembled(blocks, planned, call.panel, any(test.takes_trend for test in chosen))
+
+
+def _test(test: Any, tests: Any, period: int | None, shared: dict[str, Any]) -> _Test:
+    name = getattr(test, "__name__", str(test)).replace("-", "_")
+    record, own = TESTS[one_of("each test", name, TESTS)], shared.copy()
+    takes = inspect.signature(record.function).parameters
+    if "period" in takes and period is not None:
+        own["period"] = period
+    own |= tests[test] if isinstance(tests, Mapping) else {}
+    if lacking := record.example.keys() - own.keys():
+        wanted = " and ".join(f"{option} (--{option})" for option in lacking)
+        raise ValueError(f"the test {name} needs {wanted}")
+    if own.get("pvalues") == "bootstrap" and not record.has_bootstrap:
+        del own["pvalues"]  # the table's notes say which p-values each test has
+    heading = name.upper() if len(name) <= _LONGEST_ACRONYM else record.command.title()
+    return _Test(heading, record, own, "trend" in takes and "trend" not in own)
+
+
+def _named_subset(panel: Panel, rows: Integers) -> Panel:
+    part = panel.subset(rows)
+    part.names = [panel.name(row) for row in rows.tolist()]
+    return part
+
+
+def _block(
+    panel: Panel,
+    plan: Plan,
+    order: int,
+    tests: list[_Test],
+    concludes: bool,
+    call: Call,
+    flagged: list[str],
+) -> _Block:
+    results, tested, shown = {}, plan.tested[order], plan.shown[order]
+    for test in tests:
+        for trend in tested if test.takes_trend else tested[:1]:
+            heading, own = test.heading(trend, tested), {"trend": trend} if test.takes_trend else {}
+            with quietly() as notes:
+                results[heading] = test.record.function(panel, **test.options, **own)
+            # The table has a note of its own for a lack of power.
+            rest = filter(None, (note.removesuffix(NO_POWER).removesuffix(". ") for note in notes))
+            flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in rest]
+    keys = {t.heading(trend, shown): t.heading(trend, tested) for t in tests for trend in shown}
+    if not concludes or not any(map(null_of, results.values())):
+        return _Block(results, keys, None)
+    by_trend = [[results[test.heading(trend, tested)] for test in tests] for trend in shown]
+    return _Block(results, keys, readings(by_trend, functools.partial(_around_a_line, panel, call)))
+
+
+def _around_a_line(panel: Panel, call: Call) -> tuple[Floats, Floats]:
+    options = {"trend": "ct", "missing": call.options["missing"], "threads": call.threads}
+    with quietly():
+        return pp(panel, **options)._columns["pvalue"], kpss(panel, **options)._columns["pvalue"]
+
+
+def _assembled(
+    blocks: Mapping[int, list[_Block]], planned: list[Plan], panel: Panel, has_trends: bool
+) -> UnitRootReport:
+    places = np.concatenate([plan.rows for plan in planned]).argsort(kind="stable")
+    owners = np.arange(len(planned)).repeat([len(plan.rows) for plan in planned])[places]
+    results: dict[Key, TestResult] = {}
+    shown, found, powerless = {}, {}, False
+    for order, own in blocks.items():
+        for heading in own[0].results:
+            parts = [block.results[heading] for block in own]
+            results[heading, order] = _merged(parts, places, owners, panel)
+        for heading, key in own[0].shown.items():
+            shown[heading, order] = key, order
+            parts = [block.results[key] for block in own]
+            powerless |= any(lacks_power(part.options, part._columns).any() for part in parts)
+        if known := [block.readings for block in own if block.readings is not None]:
+            found[order] = np.concatenate(known)[places]
+    trends: list[tuple[Trend, ...]] = []
+    if has_trends and all(len(own) == 1 for own in planned[0].shown.values()):
+        choices = [tuple(trend for [trend] in plan.shown.values()) for plan in planned]
+        trends = choices if len(planned) == 1 else [choices[owner] for owner in owners]
+    if not found:
+        return UnitRootReport(results, None, shown, trends, (), powerless)
+    words = conclusions(found)
+    words.flags.writeable = False
+    trending = (np.array(list(found.values())) == Reading.TREND).any(axis=0) & (words == DISAGREE)
+    return UnitRootReport(
+        results, words, shown, trends, np.flatnonzero(trending).tolist(), powerless
+    )
+
+
+def _merged(
+    parts: list[TestResult], places: Integers, owners: Integers, panel: Panel
+) -> TestResult:
+    """One test's results for each plan, in the order of the series."""
+    if len(parts) == 1:
+        return parts[0]
+    options = parts[0]._options | {"null_hypothesis": common_hypothesis(parts)}
+    if len({part.options.get("trend") for part in parts}) > 1:
+        trends = (parts[owner].options["trend"] for owner in owners)
+        options["trend"] = {panel.name(row): trend for row, trend in enumerate(trends)}
+    return type(parts[0])(concatenate(parts, None)[places]._columns, panel.names, False, options)

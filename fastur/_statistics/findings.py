@@ -1,0 +1,42 @@
+"""What a test found, in a sentence."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fastur._lazy import Register
+from fastur.kernels.runtime.arrays import Floats
+
+ALPHA = 0.05
+
+
+class Advice(NamedTuple):
+    if_rejected: str
+    if_not: str
+    null: Literal["unit root", "stationary"] | None = None  # if it bears on the order I(d)
+
+
+ADVISERS = Register[Callable[[Mapping[str, Any]], Advice]]()  # by a test's name, for its options
+
+
+def finding(advice: Advice, pvalue: float) -> str:
+    if pvalue < ALPHA:
+        return f"Rejected at {ALPHA:.0%}: {advice.if_rejected}"
+    return f"Not rejected at {ALPHA:.0%}: {advice.if_not}"
+
+
+def findings(options: Mapping[str, Any], pvalues: Floats) -> list[str]:
+    """For one series, its finding. For several, how many have each. Flagged series have none."""
+    tested, rejected = int(np.sum(~np.isnan(pvalues))), int(np.sum(pvalues < ALPHA))
+    if not tested or options.get("test") not in ADVISERS:
+        return []
+    advice = ADVISERS[options["test"]](options)
+    if len(pvalues) == 1:
+        return [finding(advice, pvalues[0])]
+    rows = ("windows" if "window" in options else "series") + " tested" * (tested < len(pvalues))
+    if not rejected:
+        return [f"Not rejected at {ALPHA:.0%} for any of {tested:,} {rows}: {advice.if_not}"]
+    first = f"Rejected at {ALPHA:.0%} for {rejected:,} of {tested:,} {rows}: {advice.if_rejected}"
+    rest = f"Not rejected for the other {tested - rejected:,}: {advice.if_not}"
+    return [first, rest] if rejected < tested else [first]
