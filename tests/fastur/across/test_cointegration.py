@@ -175,7 +175,7 @@ def test_short_unrelated_series_give_few_false_discoveries(n):
 
 
 def test_a_heavy_tail_agrees_with_its_critical_values():
-    result = fastur.adf(walks(200_000, 20, seed=4))
+    result = quiet(fastur.adf, walks(200_000, 20, seed=4))
     worst = result[int(result.stat.argmin())]
     assert 1e-8 < worst.pvalue < 1e-4
     options = {"lags": "aic", "levels": [worst.pvalue]}

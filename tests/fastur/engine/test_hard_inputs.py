@@ -237,7 +237,7 @@ def test_a_degree_of_freedom_always_remains(trend):
     terms = {"n": 0, "c": 1, "ct": 2, 5: 6}[trend]
     series = [walks(n, seed=seed) for n in range(11, 26) for seed in range(20)]
     for options in ({}, {"max_lags": 100}):
-        result = fastur.adf(series, trend=trend, **options)
+        result = quiet(fastur.adf, series, trend=trend, **options)
         freedom = result.nobs - result.lags - terms - 1
         assert freedom.min() >= 1
     assert freedom.min() == 1

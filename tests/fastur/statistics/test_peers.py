@@ -11,7 +11,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
 
 import fastur
-from tests.support import assorted, computed, m3, real_series, reference
+from tests.support import assorted, computed, m3, quiet, real_series, reference
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::FutureWarning", "ignore::statsmodels.tools.sm_exceptions.InterpolationWarning"
@@ -84,7 +84,7 @@ def test_adf_equals_statsmodels_on_m3(trend, rule, every):
     # With no trend, statsmodels' search on a short series of even length ends at a lag that
     # leaves no degree of freedom. fastur stops one earlier.
     series = [y for y in m3()[::every] if trend != "n" or len(y) > 20 or len(y) % 2]
-    result = fastur.adf(series, trend=trend, lags=rule)
+    result = quiet(fastur.adf, series, trend=trend, lags=rule)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         expected = np.array(
