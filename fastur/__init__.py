@@ -49,16 +49,21 @@ if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
 
 if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
     from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
-    from fastur._across.pairs import PairsResult, pairs
+    from fastur._across.groups.pairs import PairsResult, pairs
     from fastur._across.panels.result import PanelTestResult
     from fastur._across.panels.testing import panel_test
     from fastur._across.rolling import (
         RollingClassification,
+        RollingCointegrationResult,
         RollingDiagnosis,
+        RollingJohansenResult,
+        RollingPairsResult,
         RollingTestResult,
         RollingWhiteNoiseResult,
         rolling,
     )
+    from fastur._across.systems.johansen import johansen
+    from fastur._across.systems.result import JohansenResult
     from fastur._base.warnings import FasturWarning
     from fastur._breaks.regimes import BreaksResult, breaks
     from fastur._breaks.slope import trend_slope
@@ -66,7 +71,8 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._inputs.dataset import Dataset
     from fastur._inputs.options import ReadError
     from fastur._reports.regression import AdfRegression, adf_regression
-    from fastur._reports.table import UnitRootReport, report
+    from fastur._reports.report import report
+    from fastur._reports.table import UnitRootReport
     from fastur._statistics.critical_values import critical_values, simulate_null
     from fastur._statistics.differences import ndiffs, nsdiffs
     from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
@@ -100,11 +106,15 @@ __all__ = [
     "Dataset",
     "Diagnosis",
     "FasturWarning",
+    "JohansenResult",
     "PairsResult",
     "PanelTestResult",
     "ReadError",
     "RollingClassification",
+    "RollingCointegrationResult",
     "RollingDiagnosis",
+    "RollingJohansenResult",
+    "RollingPairsResult",
     "RollingTestResult",
     "RollingWhiteNoiseResult",
     "Stationarizer",
@@ -127,6 +137,7 @@ __all__ = [
     "ers",
     "gsadf",
     "hegy",
+    "johansen",
     "kpss",
     "lee_strazicich",
     "long_run_variance",

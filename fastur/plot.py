@@ -1,4 +1,4 @@
-"""Pictures of a series, a panel and a forecast. Needs the extra `plot`.
+"""Pictures of a series, a panel, windows, a spread and a forecast. Needs the extra `plot`.
 
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
@@ -9,8 +9,9 @@ from fastur._pictures.changes import breaks, bubbles, slope
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
 from fastur._pictures.series import series
+from fastur._pictures.spread import spread
 
-__all__ = ["breaks", "bubbles", "forecast", "panel", "rolling", "series", "slope"]
+__all__ = ["breaks", "bubbles", "forecast", "panel", "rolling", "series", "slope", "spread"]
 
 
 _publish(__name__)

@@ -8,8 +8,8 @@ import numpy as np
 from fastur._base.arguments import integer, one_of, share
 from fastur._breaks.seasons import run_without_seasons
 from fastur._engine.call import Call, Common
+from fastur._engine.listing import dates_listed, listed, number_text
 from fastur._engine.result import Columns, Field, Result, Tuples
-from fastur._statistics.findings import dates_listed, listed, number_text
 from fastur._statistics.positions import times_of, tuples
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.statistics.breaks.bai_perron import (

@@ -11,12 +11,12 @@ from fastur._breaks import regimes
 from fastur._breaks.slope import trend_slope
 from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
+from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
 from fastur._inputs.options import Layout
 from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title
 from fastur._pictures.time_axis import TimeAxis
 from fastur._statistics import bubbles as dating
-from fastur._statistics.findings import dates_listed, episodes_listed, number_text
 from fastur._statistics.tests.gsadf import dating_paths, gsadf
 from fastur.kernels.runtime.arrays import Floats, Integers
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from fastur._base.panel import Panel
 from fastur._engine import driver
+from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._statistics.bootstrap import Draws, lower_tail
-from fastur._statistics.findings import BUBBLE_DOUBTS
 from fastur.kernels.batch.block import rows_block
 from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Floats, Integers

@@ -1,62 +1,42 @@
-"""Slopes, breaks and episodes as the columns of a printed table."""
+"""What a test found, in a sentence."""
 
-import datetime as dt
-import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fastur._base.text import coefficient, time_text
-from fastur._engine.result import Result
+from fastur._lazy import Register
+from fastur.kernels.runtime.arrays import Floats
 
-BUBBLE_DOUBTS = ("", "steady growth", "changing volatility")
-_MOST_LISTED = 5
-
-
-def number_text(value: float) -> str:
-    return "-" if math.isnan(value) else coefficient(value + 0.0)
+ALPHA = 0.05
 
 
-def point_text(point: Any) -> str:
-    """A time, or a position."""
-    return str(time_text(np.datetime64(point) if isinstance(point, dt.date) else point))
+class Advice(NamedTuple):
+    if_rejected: str
+    if_not: str
+    null: Literal["unit root", "stationary"] | None = None  # if it bears on the order I(d)
 
 
-def listed(texts: Sequence[str]) -> str | None:
-    more = len(texts) - _MOST_LISTED
-    return ", ".join(texts[:_MOST_LISTED]) + f" and {more} more" * (more > 0) or None
+ADVISERS = Register[Callable[[Mapping[str, Any]], Advice]]()  # by a test's name, for its options
 
 
-def dates_listed(positions: Sequence[int], times: Sequence[Any]) -> str | None:
-    return listed([point_text(point) for point in times or positions])
+def finding(advice: Advice, pvalue: float) -> str:
+    if pvalue < ALPHA:
+        return f"Rejected at {ALPHA:.0%}: {advice.if_rejected}"
+    return f"Not rejected at {ALPHA:.0%}: {advice.if_not}"
 
 
-def episodes_listed(spans: Sequence[Any], times: Sequence[Any]) -> str | None:
-    ends = times or [(start, end - 1) for start, end in spans]
-    return listed([" to ".join(map(point_text, pair)) for pair in ends])
-
-
-def found_besides(result: Result) -> dict[str, list[Any]]:
-    """What a test found besides its statistic."""
-    columns, found = result._columns, dict[str, list[Any]]()
-    if "slope" in columns:
-        for name in ("slope", "low", "high"):
-            found[name] = [number_text(value).rjust(9) for value in columns[name].tolist()]
-        found["period"] = columns["period"].tolist()
-    if "breaks" in columns:
-        found["breaks"] = [*map(dates_listed, columns["breaks"], columns["break_times"])]
-    if "episodes" in columns:
-        found["episodes"] = [*map(episodes_listed, columns["episodes"], columns["episode_times"])]
-        found["doubt"] = result._column("doubt").tolist()
-    return found
-
-
-def findings(table: dict[str, list[Any]], result: Result) -> dict[str, list[Any]]:
-    """A test's table, with those in the room of the critical values that matter least."""
-    if not (found := found_besides(result)):
-        return table
-    found = {k: own for k, own in found.items() if any(own) or k not in ("doubt", "period")}
-    spared = ("1% critical", "10% critical", *["5% critical"] * ("slope" in found))
-    first = {name: own for name, own in table.items() if name not in (*spared, "nobs", "status")}
-    return first | found | {name: table[name] for name in ("nobs", "status")}
+def findings(options: Mapping[str, Any], pvalues: Floats) -> list[str]:
+    """For one series, its finding. For several, how many have each. Flagged series have none."""
+    tested, rejected = int(np.sum(~np.isnan(pvalues))), int(np.sum(pvalues < ALPHA))
+    if not tested or options.get("test") not in ADVISERS:
+        return []
+    advice = ADVISERS[options["test"]](options)
+    if len(pvalues) == 1:
+        return [finding(advice, pvalues[0])]
+    rows = ("windows" if "window" in options else "series") + " tested" * (tested < len(pvalues))
+    if not rejected:
+        return [f"Not rejected at {ALPHA:.0%} for any of {tested:,} {rows}: {advice.if_not}"]
+    first = f"Rejected at {ALPHA:.0%} for {rejected:,} of {tested:,} {rows}: {advice.if_rejected}"
+    rest = f"Not rejected for the other {tested - rejected:,}: {advice.if_not}"
+    return [first, rest] if rejected < tested else [first]

@@ -9,8 +9,9 @@ import numpy as np
 
 from fastur._base.arguments import probability
 from fastur._base.text import time_text
+from fastur._engine.listing import BUBBLE_DOUBTS, with_found
 from fastur._engine.result import Field, Result, Tuples
-from fastur._statistics.findings import BUBBLE_DOUBTS, findings
+from fastur._statistics.findings import findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 
@@ -18,12 +19,12 @@ CRITICAL_COLUMNS = tuple(f"critical_{round(100 * level)}pct" for level in LEVELS
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:
-    """Adjusted among the series that have a p-value."""
-    from scipy.stats import false_discovery_control
-
-    adjusted, tested = pvalues.copy(), ~np.isnan(pvalues)
-    if tested.sum() > 1:
-        adjusted[tested] = false_discovery_control(pvalues[tested])
+    """Adjusted along the last axis, among those that are not NaN."""
+    order = np.argsort(np.fmin(pvalues, 2.0))  # NaN would take NumPy's slow sort
+    tested = np.count_nonzero(~np.isnan(pvalues), axis=-1, keepdims=True)
+    ranked = np.take_along_axis(pvalues, order, -1) * (tested / np.arange(1, order.shape[-1] + 1))
+    adjusted = np.empty_like(pvalues)
+    np.put_along_axis(adjusted, order, np.fmin.accumulate(ranked[..., ::-1], -1)[..., ::-1], -1)
     return adjusted
 
 
@@ -92,7 +93,7 @@ class TestResult(Result):
         table = super()._table(most)
         if "break_time" in table:
             table["break_time"] = self[:most]._breaks()
-        return findings({short.get(name, name): own for name, own in table.items()}, self[:most])
+        return with_found({short.get(name, name): own for name, own in table.items()}, self[:most])
 
     def _breaks(self) -> list[str | None]:
         """Each one's time if it has one, or else its position."""
@@ -102,6 +103,9 @@ class TestResult(Result):
 
     def _title(self) -> str:
         return call_title(self._options)
+
+    def _footnotes(self) -> list[str]:
+        return findings(self._options, self._columns["pvalue"])
 
 
 class WhiteNoiseResult(TestResult):
@@ -116,3 +120,6 @@ class WhiteNoiseResult(TestResult):
     outside = Field("How many autocorrelations lie outside ±z/√n.")
     binomial_pvalue = Field("The probability of at least that many.")
     sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")
+
+    def _footnotes(self) -> list[str]:
+        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._footnotes()]

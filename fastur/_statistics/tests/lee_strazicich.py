@@ -97,7 +97,9 @@ def lee_strazicich_spec(
         **LAG_SEARCH,
         "trim": Flag("the share at each end where no break is sought", "SHARE"),
     },
-    advice=lambda _: Advice("no unit root. Detrend, allowing for the breaks.", UNIT_ROOT_POSSIBLE),
+    advice=lambda _: Advice(
+        "no unit root. Detrend, allowing for the breaks.", UNIT_ROOT_POSSIBLE, "unit root"
+    ),
     spec=lee_strazicich_spec,
 )
 def lee_strazicich(
