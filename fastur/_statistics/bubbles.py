@@ -24,21 +24,22 @@ from fastur.kernels.statistics.breaks.explosive import (
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
 from fastur.tables.simulate import null_series
 
-_AMPLE_WINDOW = 50  # from these rows on, only the length over the window moves the distribution
+# From these rows on, only the length over the window moves the distribution. SADF settles later.
+AMPLE_WINDOW, AMPLE_FOR_SADF = 50, 600
 _REPS, _STOPS = 2000, 40
 _POINTS_IN_A_BLOCK = 2**18
 _NO_DOUBT, _GROWTH, _VOLATILITY = range(len(BUBBLE_DOUBTS))
 
 
-def scaled_down(options: ExplosiveOptions, n: int) -> tuple[ExplosiveOptions, int]:
-    """Options and a length whose null distribution is the same, with a window of few rows."""
+def scaled_down(options: ExplosiveOptions, n: int, ample: int) -> tuple[ExplosiveOptions, int]:
+    """Options and a length whose null distribution is the same, with a window of `ample` rows."""
     window = smallest_window(n, options)
-    if window <= _AMPLE_WINDOW:
+    if window <= ample:
         return options, n
-    scale = _AMPLE_WINDOW / window
-    lags = min(round(options.lags * scale), _AMPLE_WINDOW - fewest_rows(0))
+    scale = ample / window
+    lags = min(round(options.lags * scale), ample - fewest_rows(0))
     rows = round((n - 1 - options.lags) * scale)
-    return ExplosiveOptions(options.every_start, lags, _AMPLE_WINDOW), rows + 1 + lags
+    return ExplosiveOptions(options.every_start, lags, ample), rows + 1 + lags
 
 
 def _paths_of_rows(rows: Floats, options: ExplosiveOptions) -> Floats:
@@ -66,7 +67,7 @@ def _null_records(lags: int, window: int, windows: int) -> tuple[Floats, Floats]
 def critical_path(options: ExplosiveOptions, n: int, alpha: float) -> Floats:
     """For each point, the critical value of SADF on the series up to it."""
     window = smallest_window(n, options)
-    small, _ = scaled_down(options._replace(window=window), n)
+    small, _ = scaled_down(options._replace(window=window), n, AMPLE_WINDOW)
     sizes = (np.arange(n) - options.lags) / window
     stops, records = _null_records(
         small.lags, small.window, 2 ** math.ceil(math.log2(sizes[-1] + 1))
@@ -97,15 +98,16 @@ def episodes(path: Floats, critical: Floats) -> list[tuple[int, int]]:
     return found
 
 
-def other_cause(values: Floats, bootstrapped: bool) -> int:
-    """What a test that knows only of a walk without drift may have taken for a bubble."""
-    steps = np.diff(values / np.ptp(values))
-    rises = [half.sum() / math.sqrt(half @ half or 1) for half in np.array_split(steps, 2)]
-    if min(rises) > 2 or max(rises) < -2:
-        return _GROWTH
-    spreads = [quarter.std() for quarter in np.array_split(steps, 4)]
-    changes = max(spreads) > min(spreads) * max(1.5, math.exp(7 / math.sqrt(len(steps))))
-    return _VOLATILITY if changes and not bootstrapped else _NO_DOUBT
+def other_causes(rows: Floats, bootstrapped: bool) -> Integers:
+    """What a test that knows only of a walk without drift may have taken for a bubble, in each."""
+    steps = np.diff(rows / np.ptp(rows, axis=1, keepdims=True))
+    halves, quarters = (np.array_split(steps, parts, axis=1) for parts in (2, 4))
+    rises = np.array([h.sum(axis=1) / np.sqrt(np.square(h).sum(axis=1) + 1e-300) for h in halves])
+    grows = (rises.min(axis=0) > 2) | (rises.max(axis=0) < -2)
+    spreads = np.array([quarter.std(axis=1) for quarter in quarters])
+    by_chance = max(1.5, math.exp(7 / math.sqrt(steps.shape[1])))
+    changes = (spreads.max(axis=0) > spreads.min(axis=0) * by_chance) & (not bootstrapped)
+    return np.select([grows, changes], [_GROWTH, _VOLATILITY], _NO_DOUBT)
 
 
 def wild_bootstrap(

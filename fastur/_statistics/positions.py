@@ -38,6 +38,9 @@ def times_of(panel: Panel, rows: Integers, positions: Integers) -> list[Any]:
 
 def tuples(count: int, rows: Integers, items: list[Any]) -> NDArray[np.object_]:
     """For each of `count` series, the items whose row it is. `rows` is sorted."""
-    bounds = rows.searchsorted(np.arange(count + 1)).tolist() if items else [0] * (count + 1)
-    whole = tuple(items)
-    return np.fromiter((whole[a:b] for a, b in itertools.pairwise(bounds)), object, count)
+    found, whole = np.empty(count, object), tuple(items)
+    found.fill(())
+    owners, starts = np.unique(rows[: len(whole)], return_index=True)
+    bounds = itertools.pairwise([*starts.tolist(), len(whole)])
+    found[owners] = np.fromiter((whole[a:b] for a, b in bounds), object, len(owners))
+    return found

@@ -54,7 +54,8 @@ def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
             f"with a min_window, the statistic has no limit, and p-values end at {LONGEST:,}"
             " observations: leave it out"
         )
-    small, n = bubbles.scaled_down(options, int(min(length, _ENDLESS)))
+    ample = bubbles.AMPLE_WINDOW if options.every_start else bubbles.AMPLE_FOR_SADF
+    small, n = bubbles.scaled_down(options, int(min(length, _ENDLESS)), ample)
     return Procedure(procedure.null._replace(variant=(small.window,)), small.lags), n
 
 
@@ -127,7 +128,8 @@ def _dated(
         usual = bubbles.critical_path(own, paths.shape[1], alpha)
         for row, path in zip(part.tolist(), paths, strict=True):
             spans += [(row, *span) for span in bubbles.episodes(path, critical.get(row, usual))]
-            doubts[row] = bubbles.other_cause(seen.series(row), row in critical)
+        values = np.array([seen.series(row) for row in part.tolist()])
+        doubts[part] = bubbles.other_causes(values, bool(critical))
     rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
     firsts, lasts = (as_given(call, rows, points, seen.lengths) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)

@@ -63,7 +63,7 @@ LEE_STRAZICICH = register_family(
             ),
             reps_factor=lambda null: 0.05,
             reach=200,
-            full_reps_to=60,
+            full_reps_to=120,
             stand_in=_stand_in,
         ),
     )

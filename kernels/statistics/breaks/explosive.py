@@ -60,23 +60,24 @@ def _signed_square(xx: Real, xd: Real, dd: Real, freedom: float) -> Real:
 
 @inline
 def _plain_windows(
-    y: Span, d: Span, first: int, way: int, window: int, floor: Real, plan: Span, each: Span
+    y: Span, squares: Span, first: int, way: int, window: int, floor: Real, plan: Span, each: Span
 ) -> Real:
     """The best of the windows that grow from row `first`, forwards or backwards by `way`.
 
-    The sums of Δy and of y Δy follow from the window's ends.
+    The sums of Δy and of y Δy follow from the window's ends and the `squares` of Δy. The sums of
+    products are all doubled, which saves multiplications and leaves the t-ratio as it is.
     """
-    sx, sxx, sdd = y.zero, floor, floor
+    sx, sxx, sdd = y.zero, floor, y.zero
     best, origin = y.zero - math.inf, y[first + (way < 0)]
-    for rows in range(1, (first + 1 if way < 0 else len(d)) + 1):
+    for rows in range(1, (first + 1 if way < 0 else len(squares)) + 1):
         t = first + way * (rows - 1)
         x = y[t] - origin
-        sx, sxx, sdd = sx + x, fma(x, x, sxx), fma(d[t], d[t], sdd)
+        sx, sxx, sdd = sx + x, sxx + x * x, sdd + squares[t]
         if rows >= window:
             sd, share = -x if way < 0 else y[t + 1] - origin, plan[2 * rows]
-            level, ends = sx * share, sd * sd
-            xd = fma(-level, sd, 0.5 * ((floor - sdd) + (ends if way > 0 else -ends)))
-            xx, dd = fma(-level, sx, sxx), fma(ends, -share, sdd)
+            level, ends = sx * share, x * x if way < 0 else sd * sd
+            xd = fma(-level, sd, (ends if way > 0 else -ends) - sdd)
+            xx, dd = fma(-level, sx, sxx + sxx), fma(ends, -share, sdd + (sdd + floor))
             ratio = _signed_square(xx, xd, dd, plan[2 * rows + 1])
             best = maximum(ratio, best)
             if way > 0:
@@ -131,7 +132,8 @@ def explosive_kernel(
     window, d, each = smallest_window(n, options), changes_of(y, memory.work), memory.work[n:]
     floor, earliest = window * square(4.0 * series.noise), lags + window - 1
     for rows in range(1, n):
-        plan[2 * rows], plan[2 * rows + 1] = _NEARLY_ALL / rows, rows - 2.0
+        plan[2 * rows], plan[2 * rows + 1] = 2 * _NEARLY_ALL / rows, rows - 2.0
+        d[rows - 1] = d[rows - 1] if lags else square(d[rows - 1])
     if options.every_start:
         for last in range(earliest, n - 1):
             if lags:

@@ -20,8 +20,8 @@ from fastur.kernels.runtime.lanes import (
 from fastur.kernels.runtime.span import Span
 
 CELLS = 4  # for each part: its centre, 1 / (its scale · √freedom), its weight, and a spare
-_NEGLIGIBLE = 1e-4  # a weight, as a share of the tail so far, or of the one that is sought
-_CLOSE = 0.01  # in the tail's logarithm, before a last step of Newton's squares it
+_NEGLIGIBLE = 1e-3  # a weight, as a share of the tail so far, or of the one that is sought
+_CLOSE = 0.1  # in the tail's logarithm, before a last step cubes it
 _MOST_STEPS = 60
 
 
@@ -58,44 +58,62 @@ def _log_of_one_plus(x: Real) -> Real:
 
 
 @jit
-def tail(mixture: Mixture, at: Real, way: Real, sought: float) -> tuple[Real, Real]:
-    """The chance above `at`, or below it if `way` is -1, and the density there.
+def tail(mixture: Mixture, at: Real, way: Real) -> tuple[Real, Real, Real]:
+    """The chance above `at`, or below it if `way` is -1, the density there, and its fall.
 
     A t becomes a normal by Wallace's (1959) rule.
     """
     cells, freedom = mixture
     factor = math.sqrt(freedom) * (8 * freedom + 1) / (8 * freedom + 3)
-    chance = density = cells.zero
+    chance = density = fall = cells.zero
     for i in range(0, len(cells), CELLS):
-        counts = cells[i + 2] > _NEGLIGIBLE * maximum(chance, sought)
+        counts = cells[i + 2] > _NEGLIGIBLE * chance
         if any_lane(counts):
             weight, x = where(counts, cells[i + 2], 0.0), (at - cells[i]) * way * cells[i + 1]
             size = maximum(absolute(x), 1e-7)
             grown, root = fma(size, size, 1.0), sqrt(_log_of_one_plus(square(size)))
             beyond, height = _normal(root * factor)
             chance = fma(weight, where(x < 0.0, 1.0 - beyond, beyond), chance)
-            density = fma(weight * height, cells[i + 1] * size / (grown * root), density)
-    return chance, density * factor
+            rate = cells[i + 1] / (grown * root)
+            own = weight * height * rate * size
+            density, fall = density + own, fma(own * rate, x * root, fall)
+    return chance, density * factor, fall * (factor * (freedom + 1))
 
 
 @jit
-def bound(mixture: Mixture, mean: Real, way: float, chance: float) -> Real:
-    """The point beyond which this chance lies, by Newton's method inside a bracket."""
-    cells, freedom = mixture
-    spread, score = cells.zero, normal_score(chance)
-    for i in range(0, len(cells), CELLS):
-        spread += cells[i + 2] / cells[i + 1]
-    distance = spread * math.sqrt(math.expm1(min(square(score) / (freedom - 0.5), 50.0)))
-    near, far, going = -spread, cells.zero + math.inf, cells.zero == 0.0
+def _distance(
+    mixture: Mixture, mean: Real, way: float, chance: float, distance: Real, spread: Real
+) -> Real:
+    """To the point beyond which this chance lies, by Halley's method inside a bracket."""
+    zero = mixture.cells.zero
+    near, far, going = -spread, zero + math.inf, zero == 0.0
     for _ in range(_MOST_STEPS):
-        at = fma(distance, way, mean)
-        beyond, density = tail(mixture, at, cells.zero + way, chance)
-        gap = log(beyond / chance)
+        beyond, density, fall = tail(mixture, fma(distance, way, mean), zero + way)
+        gap, reach = log(beyond / chance), beyond / density
         near, far = where(gap > 0.0, distance, near), where(gap > 0.0, far, distance)
-        step = fma(gap, beyond / density, distance)
+        bend = 0.5 * gap * (1.0 - reach * fall / density)
+        step = distance + gap * reach / maximum(1.0 + bend, 0.5)
         halved = minimum(0.5 * (near + far), fma(absolute(near), 4.0, spread))
-        distance = where(going, where((step >= near) & (step <= far), step, halved), distance)
-        going &= absolute(gap) > _CLOSE
+        inside = (step >= near) & (step <= far)
+        distance = where(going, where(inside, step, halved), distance)
+        going &= where(inside, absolute(gap) + absolute(bend), 1.0) > _CLOSE
         if not any_lane(going):
             break
-    return fma(distance, way, mean)
+    return distance
+
+
+@jit
+def interval(mixture: Mixture, mean: Real, chance: float) -> tuple[Real, Real]:
+    """The points below and above which this chance lies. The mixture is spent."""
+    cells, freedom = mixture
+    variance, kept = cells.zero, 0
+    for i in range(0, len(cells), CELLS):
+        counts = cells[i + 2] > _NEGLIGIBLE * chance
+        if any_lane(counts):
+            cells[kept], cells[kept + 1] = cells[i], cells[i + 1]
+            cells[kept + 2] = where(counts, cells[i + 2], 0.0)
+            variance, kept = variance + cells[kept + 2] / square(cells[i + 1]), kept + CELLS
+    likely, spread = Mixture(cells[:kept], freedom), sqrt(variance)
+    guess = spread * math.sqrt(math.expm1(min(square(normal_score(chance)) / (freedom - 0.5), 50)))
+    below = _distance(likely, mean, -1.0, chance, guess, spread)
+    return mean - below, mean + _distance(likely, mean, 1.0, chance, below, spread)

@@ -9,7 +9,7 @@ from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 from scipy.signal import lfilter
 
-from fastur.kernels.statistics.breaks import slope as model
+from fastur.kernels.statistics.breaks import noises as model
 from tests.naive import adf, least_squares
 
 
