@@ -11,7 +11,7 @@ from fastur._base.text import coefficient, time_text
 from fastur._engine.result import Result
 
 BUBBLE_DOUBTS = ("", "steady growth", "changing volatility")
-_MOST_LISTED = 5
+_MOST_EPISODES = 3
 
 
 def number_text(value: float) -> str:
@@ -23,9 +23,9 @@ def point_text(point: Any) -> str:
     return str(time_text(np.datetime64(point) if isinstance(point, dt.date) else point))
 
 
-def listed(texts: Sequence[str]) -> str | None:
-    more = len(texts) - _MOST_LISTED
-    return ", ".join(texts[:_MOST_LISTED]) + f" and {more} more" * (more > 0) or None
+def listed(texts: Sequence[str], most: int = 6) -> str | None:
+    more = len(texts) - most
+    return ", ".join(texts[:most]) + f" and {more} more" * (more > 0) or None
 
 
 def dates_listed(positions: Sequence[int], times: Sequence[Any]) -> str | None:
@@ -34,7 +34,7 @@ def dates_listed(positions: Sequence[int], times: Sequence[Any]) -> str | None:
 
 def episodes_listed(spans: Sequence[Any], times: Sequence[Any]) -> str | None:
     ends = times or [(start, end - 1) for start, end in spans]
-    return listed([" to ".join(map(point_text, pair)) for pair in ends])
+    return listed([" to ".join(map(point_text, pair)) for pair in ends], _MOST_EPISODES)
 
 
 def found_besides(result: Result) -> dict[str, list[Any]]:
@@ -42,7 +42,7 @@ def found_besides(result: Result) -> dict[str, list[Any]]:
     columns, found = result._columns, dict[str, list[Any]]()
     if "slope" in columns:
         for name in ("slope", "low", "high"):
-            found[name] = [number_text(value).rjust(9) for value in columns[name].tolist()]
+            found[name] = [number_text(value) for value in columns[name].tolist()]
         found["period"] = columns["period"].tolist()
     if "breaks" in columns:
         found["breaks"] = [*map(dates_listed, columns["breaks"], columns["break_times"])]

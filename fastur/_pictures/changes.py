@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel
+from fastur._base.text import cell
 from fastur._breaks import regimes
 from fastur._breaks.slope import trend_slope
 from fastur._engine.call import Call
@@ -120,7 +121,7 @@ def _draw_breaks(shown: _Shown, axes: Any) -> str:
         design = np.column_stack([*shifts, *(steps / n * after for after in bends)])
         fit = design @ np.linalg.lstsq(design, shown.values - shown.values[0], rcond=None)[0]
         fit += shown.values[0]
-        title = f"p = {own.pvalue:.3f} for a unit root, against a trend that breaks at {dates}"
+        title = f"p = {cell(own.pvalue)} for a unit root, against a trend that breaks at {dates}"
     for start, stop in bounds:
         axes.plot(shown.x[start:stop], fit[start:stop], color=_FIT, linewidth=2)
     for start in starts:
@@ -145,7 +146,7 @@ def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     dates = episodes_listed(own.episodes, own.episode_times)
     found = "explosive too briefly to date" if own.reject(alpha) else "no sign of a bubble"
     doubt = f"; {own.doubt} could explain it" * bool(own.doubt)
-    return f"p = {own.pvalue:.3f}, {f'explosive {dates}' if dates else found}{doubt}"
+    return f"p = {cell(own.pvalue)}, {f'explosive {dates}' if dates else found}{doubt}"
 
 
 def _draw_slope(shown: _Shown, axes: Any) -> str:
@@ -157,4 +158,4 @@ def _draw_slope(shown: _Shown, axes: Any) -> str:
     axes.fill_between(shown.x, *edges, color=_FIT, alpha=0.2, linewidth=0, label=interval)
     axes.legend(frameon=False)
     middle, low, high = map(number_text, (own.slope, own.low, own.high))
-    return f"slope {middle} a step, from {low} to {high}; p = {own.pvalue:.3f}"
+    return f"slope {middle} a step, from {low} to {high}; p = {cell(own.pvalue)}"
