@@ -81,7 +81,7 @@ def regimes(count=4000):
     print_table("breaks: any break, and exactly two shifts, per cent", header, [*rows, usual])
 
 
-def walks_rejected(lengths=((25, 20_000), (88, 10_000), (190, 5000), (600, 2000))):
+def walks_rejected(lengths=((25, 20_000), (88, 20_000), (190, 10_000), (600, 4000))):
     calls = {
         f"lee_strazicich, {model}, {k}": (fastur.lee_strazicich, {"model": model, "breaks": k})
         for model in ("break", "crash")
@@ -101,10 +101,10 @@ def long_walks_rejected():
     rows = [
         [label, f"{count:,} of {n:,}", per_cent(test(with_root(count, n, 1), **own).reject())]
         for label, test, n, count, own in (
-            ("gsadf", fastur.gsadf, 5000, 4000, {}),
-            ("sadf", fastur.gsadf, 5000, 4000, {"statistic": "sadf"}),
-            ("lee_strazicich, 1", fastur.lee_strazicich, 5000, 4000, {"breaks": 1}),
-            ("lee_strazicich, no lags", fastur.lee_strazicich, 2500, 2000, {"lags": 0}),
+            ("gsadf", fastur.gsadf, 5000, 8000, {}),
+            ("sadf", fastur.gsadf, 5000, 20_000, {"statistic": "sadf"}),
+            ("lee_strazicich, 1", fastur.lee_strazicich, 5000, 8000, {"breaks": 1}),
+            ("lee_strazicich, no lags", fastur.lee_strazicich, 2500, 4000, {"lags": 0}),
         )
     ]
     print_table("Long random walks rejected at 5%", ["Test", "Walks", "Per cent"], rows)

@@ -21,9 +21,9 @@ from fastur.kernels.statistics.dickey_fuller import changes_of
 
 LONGEST = 50_000
 USUAL_WINDOW = 0
-# Taking out not quite all of a mean, and starting each sum of squares above 0, gives a t-ratio near
-# 0 to a window in which prices are stale or interpolated, where it would be rounding error alone.
-_NEARLY_ALL = 1 - 1e-12
+# Leaving this share in each sum of squares, and starting it above 0, gives a t-ratio near 0 to a
+# window in which prices are stale or interpolated, where it would be rounding error alone.
+_RIDGE = 1e-12
 _EXACT = 1e9  # a squared t-ratio that only this keeps finite
 
 
@@ -101,13 +101,14 @@ def _windows_with_lags(
         row[RESPONSE], row[LEVEL] = d[t], y[t] - y[first]
         for lag in range(1, lags + 1):
             row[LEVEL + lag] = d[t - lag]
-        share = -_NEARLY_ALL / rows
+        share = -1.0 / rows
         for i in range(size):
             sums[i] += row[i]
             value, mean = row[i], sums[i] * share
             for j in range(i + 1):
                 cell = raw[i * size + j] = fma(value, row[j], raw[i * size + j])
                 products[i * size + j] = fma(mean, sums[j], cell)
+            products[i * size + i] = fma(cell, _RIDGE, products[i * size + i])
         if rows >= window:
             xx, xd, dd = without_lags(products, size, y.zero + lags, y.zero)
             ratio = _signed_square(xx, xd, dd, rows - 2.0 - lags)
@@ -132,7 +133,7 @@ def explosive_kernel(
     window, d, each = smallest_window(n, options), changes_of(y, memory.work), memory.work[n:]
     floor, earliest = window * square(4.0 * series.noise), lags + window - 1
     for rows in range(1, n):
-        plan[2 * rows], plan[2 * rows + 1] = 2 * _NEARLY_ALL / rows, rows - 2.0
+        plan[2 * rows], plan[2 * rows + 1] = 2 * (1 - _RIDGE) / rows, rows - 2.0
         d[rows - 1] = d[rows - 1] if lags else square(d[rows - 1])
     if options.every_start:
         for last in range(earliest, n - 1):
