@@ -10,7 +10,7 @@ import numpy as np
 from fastur._base.text import coefficient, time_text
 from fastur._engine.result import Result
 
-BUBBLE_DOUBTS = ("", "steady growth", "changing volatility")
+BUBBLE_DOUBTS = ("", "steady growth", "changing volatility", "a straight stretch")
 _MOST_EPISODES = 3
 
 

@@ -28,7 +28,9 @@ from fastur.tables.simulate import null_series
 AMPLE_WINDOW, AMPLE_FOR_SADF = 50, 600
 _REPS, _STOPS = 2000, 40
 _POINTS_IN_A_BLOCK = 2**18
-_NO_DOUBT, _GROWTH, _VOLATILITY = range(len(BUBBLE_DOUBTS))
+_FEWEST_IN_A_LINE = 4
+_ROUNDING = 1e-10  # as a share of the series' range
+_NO_DOUBT, _GROWTH, _VOLATILITY, _STRAIGHT = range(len(BUBBLE_DOUBTS))
 
 
 def scaled_down(options: ExplosiveOptions, n: int, ample: int) -> tuple[ExplosiveOptions, int]:
@@ -98,7 +100,7 @@ def episodes(path: Floats, critical: Floats) -> list[tuple[int, int]]:
     return found
 
 
-def other_causes(rows: Floats, bootstrapped: bool) -> Integers:
+def other_causes(rows: Floats, options: ExplosiveOptions, bootstrapped: bool) -> Integers:
     """What a test that knows only of a walk without drift may have taken for a bubble, in each."""
     steps = np.diff(rows / np.ptp(rows, axis=1, keepdims=True))
     halves, quarters = (np.array_split(steps, parts, axis=1) for parts in (2, 4))
@@ -107,7 +109,11 @@ def other_causes(rows: Floats, bootstrapped: bool) -> Integers:
     spreads = np.array([quarter.std(axis=1) for quarter in quarters])
     by_chance = max(1.5, math.exp(7 / math.sqrt(steps.shape[1])))
     changes = (spreads.max(axis=0) > spreads.min(axis=0) * by_chance) & (not bootstrapped)
-    return np.select([grows, changes], [_GROWTH, _VOLATILITY], _NO_DOUBT)
+    # Stale or interpolated values leave a window almost no errors, and so a huge t-ratio.
+    run = max(smallest_window(rows.shape[1], options) // 4, _FEWEST_IN_A_LINE)
+    bends = np.cumsum(np.abs(np.diff(steps, prepend=np.inf)) > _ROUNDING, axis=1)
+    straight = (bends[:, run:] == bends[:, :-run]).any(axis=1)
+    return np.select([straight, grows, changes], [_STRAIGHT, _GROWTH, _VOLATILITY], _NO_DOUBT)
 
 
 def wild_bootstrap(

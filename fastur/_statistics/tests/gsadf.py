@@ -129,7 +129,7 @@ def _dated(
         for row, path in zip(part.tolist(), paths, strict=True):
             spans += [(row, *span) for span in bubbles.episodes(path, critical.get(row, usual))]
         values = np.array([seen.series(row) for row in part.tolist()])
-        doubts[part] = bubbles.other_causes(values, bool(critical))
+        doubts[part] = bubbles.other_causes(values, own, bool(critical))
     rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
     firsts, lasts = (as_given(call, rows, points, seen.lengths) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)
@@ -197,8 +197,8 @@ def gsadf(
     -------
     TestResult
         Where it rejects at `alpha`, `episodes` has (start, end) positions, the end excluded, and
-        `episode_times` the times of each one's first and last point. `doubt` names "steady growth"
-        or "changing volatility" if the series has that, since either can make the test reject.
+        `episode_times` the times of each one's first and last point. `doubt` names "steady growth",
+        "changing volatility" or "a straight stretch", since each can make the test reject.
 
     Examples
     --------

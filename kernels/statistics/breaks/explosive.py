@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.numerics.autoregression import design_cells
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import fill, square, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit
@@ -17,7 +18,7 @@ from fastur.kernels.runtime.records import Count, Results, real_results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, TOO_LONG
 from fastur.kernels.statistics.breaks.elimination import LEVEL, RESPONSE, without_lags
-from fastur.kernels.statistics.dickey_fuller import changes_of
+from fastur.kernels.statistics.dickey_fuller import adf_design, changes_of, fit_lags, noise_squares
 
 LONGEST = 50_000
 USUAL_WINDOW = 0
@@ -151,13 +152,17 @@ def explosive_kernel(
     for t in range(len(path)):  # row t explains point t + 1
         path[t] = _signed_root(each[t - 1]) if t > earliest else y.zero - math.inf
     out.tau, out.lags, out.nobs = _signed_root(best), lags, n - 1 - lags
+    exact = absolute(best) > _EXACT
+    if lags:
+        whole = adf_design(series, 1, lags, memory.work)
+        exact |= fit_lags(whole, y.zero + lags, noise_squares(series)).status == EXACT_FIT
     first_difference(series)
     straight = is_rounding_noise(sum_of_squares(y[: n - 1]), 16.0 * n, series)
-    return where(straight | (absolute(best) > _EXACT), EXACT_FIT, OK)
+    return where(straight | exact, EXACT_FIT, OK)
 
 
 def _work(n: int, options: ExplosiveOptions) -> int:
-    return 2 * n + 2 * (options.lags + 2) * (options.lags + 3)
+    return 2 * n + design_cells(1, options.lags)  # the windows' own sums take less
 
 
 _KERNEL = Kernel(

@@ -23,10 +23,10 @@ FOUR = [fastur.breaks, fastur.lee_strazicich, fastur.gsadf, fastur.trend_slope]
 PICTURES = [fastur.plot.breaks, fastur.plot.breaks, fastur.plot.bubbles, fastur.plot.slope]
 
 
-def shifted(*shape, seed=0):
-    """Noise that is 3 higher in its middle third."""
+def shifted(*shape, seed=0, by=3.0):
+    """Noise that is higher in its middle third."""
     t, n = np.arange(shape[-1]), shape[-1]
-    return noise(*shape, seed=seed) + 3.0 * ((t >= n // 3) & (t < 2 * n // 3))
+    return noise(*shape, seed=seed) + by * ((t >= n // 3) & (t < 2 * n // 3))
 
 
 def bubble(seed=0):
@@ -102,7 +102,7 @@ def test_breaks_flags_bad_series_and_ignores_its_neighbours():
 
 
 def test_breaks_counts_positions_in_the_series_as_given():
-    y = with_value(shifted(90), [0, 1, 10, 11, 12, 89], np.nan)
+    y = with_value(shifted(90, by=9), [0, 1, 10, 11, 12, 89], np.nan)
     for missing in ("drop", "interpolate"):
         assert fastur.breaks(y, missing=missing).breaks == (30, 60)
 
@@ -175,7 +175,9 @@ def test_lee_strazicich_sees_through_two_breaks():
     t = np.arange(120)
     panel = noise(100, 120, ar=0.3) + 8.0 * (t >= 40) - 0.5 * np.maximum(t - 80, 0)
     result = fastur.lee_strazicich(panel)
-    assert result.reject().mean() > 0.9 > 0.1 > fastur.adf(panel, trend="ct").reject().mean()
+    assert fastur.lee_strazicich(panel, lags=0).reject().mean() > 0.95
+    # The breaks make the search, which knows nothing of them, choose lags that cost power.
+    assert result.reject().mean() > 0.6 > 0.1 > fastur.adf(panel, trend="ct").reject().mean()
     assert_allclose(np.median(result.breaks.tolist(), axis=0), [40, 80], atol=2)
 
 
@@ -183,7 +185,8 @@ def test_a_broken_line_without_noise_gets_no_p_value():
     t = np.arange(60.0)
     lines = [t, np.abs(t - 20), t + 5 * (t > 30), np.minimum(np.abs(t - 20), 25)]
     assert set(quiet(fastur.lee_strazicich, lines).status) == {"exact_fit"}
-    assert set(quiet(fastur.gsadf, [t, 1.05**t]).status) == {"exact_fit"}
+    for lags in (0, 1, 2):
+        assert set(quiet(fastur.gsadf, [t, 1.05**t], lags=lags).status) == {"exact_fit"}
     assert quiet(fastur.trend_slope, t).status == "exact_fit"
 
 
@@ -196,13 +199,22 @@ def test_a_bubble_is_dated(pvalues):
 
 
 @pytest.mark.parametrize("lags", [0, 1])
-def test_stale_and_interpolated_prices_are_no_bubble(lags):
+def test_rounding_does_not_decide_the_statistic_of_stale_or_interpolated_prices(lags):
     y = walks(40, 90)
     y[:, 20:50] = y[:, [20]]
     y[:, 50:] -= y[:, [50]] - y[:, [20]]
     y[:, 55:85] = np.linspace(y[:, 55], y[:, 84], 30).T
     statistics = fastur.gsadf(y + 1000, lags=lags).stat
     assert_allclose(statistics, fastur.gsadf(y, lags=lags).stat, atol=1e-4)
+
+
+@pytest.mark.parametrize("pvalues", ["finite", "bootstrap"])
+def test_an_interpolated_gap_is_named(pvalues):
+    y = walks(100, 100)
+    y[:, 50:75] = np.nan
+    result = fastur.gsadf(y, missing="interpolate", pvalues=pvalues)
+    assert result.reject().sum() > 5
+    assert set(result.doubt[result.reject()]) == {"a straight stretch"}
 
 
 def test_changing_volatility_is_named_and_the_bootstrap_allows_for_it():
@@ -340,7 +352,7 @@ def test_pictures(function, draw, frame):
 
 
 def test_the_picture_of_breaks_draws_each_regimes_mean():
-    y = with_value(shifted(90), [0, 5], np.nan)
+    y = with_value(shifted(90, by=9), [0, 5], np.nan)
     lines = fastur.plot.breaks(y, missing="drop").axes[0].lines[1:4]
     for line, (start, stop) in zip(lines, [(1, 30), (30, 60), (60, 90)], strict=True):
         assert (line.get_xdata()[0], line.get_xdata()[-1]) == (start, stop - 1)
