@@ -39,7 +39,7 @@ def test_it_is_the_residuals_of_the_regression(trend):
 def test_it_has_the_dates_of_a_pandas_frame(index):
     frame = prices(index)
     frame.iloc[:3, 1] = np.nan
-    pair, system = fastur.pairs(frame)["a", "b"], fastur.johansen(frame)
+    pair, system = fastur.pairs(frame)["a", "b"], fastur.johansen(frame, trend="rc", lags=1)
     expected = (frame.a - pair.slope * frame.b - pair.intercept).dropna().sort_index()
     pd.testing.assert_series_equal(pair.spread(), expected.rename("spread"), check_freq=False)
     regression = fastur.phillips_ouliaris(frame.a, frame.b).spread()
