@@ -3,10 +3,10 @@
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
 
-from fastur._across.picture import rolling
 from fastur._pickles import publish as _publish
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
+from fastur._pictures.rolling import rolling
 from fastur._pictures.series import series
 from fastur._pictures.spread import spread
 

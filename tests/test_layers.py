@@ -12,8 +12,9 @@ LAYERS = """
 __main__
 _cli
 datasets distributed models plot
+_pictures
 _across
-_dask _pictures
+_dask
 _reports _transform
 _verdicts
 _statistics

@@ -13,7 +13,6 @@ import polars as pl
 
 import fastur
 from fastur import plot
-from fastur._across.picture import MOST_SERIES
 from fastur._across.rolling import Windowed
 from fastur._across.windows import in_windows
 from fastur._base.progress import progress_bar
@@ -41,6 +40,7 @@ from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._pictures.overview import Overview
+from fastur._pictures.rolling import MOST_SERIES
 from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
