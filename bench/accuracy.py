@@ -12,6 +12,7 @@ from bench import (
     kind_study,
     m3_study,
     rule_study,
+    sales_study,
     size_study,
 )
 
@@ -23,6 +24,7 @@ STUDIES = {
     "kinds": kind_study.run,
     "m3": m3_study.run,
     "rules": rule_study.run,
+    "sales": sales_study.run,
     "size": size_study.run,
 }
 

@@ -46,4 +46,4 @@ def _of_diagnosis(kind: int, seasonal: int, order: int, differences: int) -> str
 
 
 def _of_classification(kind: int, seasonal: int, order: int, differences: int) -> str:
-    return KINDS[kind] + f" {order}" * (order > 0) + " after a seasonal difference" * seasonal
+    return KINDS[kind] + f" of order {order}" * (order > 0) + ", D=1" * seasonal

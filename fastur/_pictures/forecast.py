@@ -5,9 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from fastur._pictures.style import COLOURS, INK, new_figure, set_title
+from fastur._pictures.style import (
+    COLOURS,
+    INK,
+    legend_under_title,
+    new_figure,
+    set_title,
+    shortened,
+)
 from fastur._pictures.time_axis import TimeAxis
 from fastur.kernels.runtime.arrays import Floats
+
+# A longer history would squeeze the forecast into a sliver.
+_LEAST_HISTORY, _HISTORY_PER_STEP = 200, 8
 
 
 def forecast(
@@ -17,14 +27,44 @@ def forecast(
     name: str | None = None,
     times: Sequence[Any] | None = None,
 ) -> Any:
-    """A fan of 80% and 95% intervals, from `fastur.models.fit(...).forecast(...)`.
+    """A forecast with its 80% and 95% intervals, after the series that it continues.
 
-    actual: what came to pass, if known.
-    times: times or labels for the history, then the forecasts; by default the series' own.
+    Of a long series, the last 200 observations are drawn, or 8 for each step ahead if that is more.
+
+    Parameters
+    ----------
+    result
+        From `fastur.models.fit(...).forecast(...)`.
+    actual
+        The values that followed, if they are known.
+    name
+        For the title.
+    times
+        For the axis: times or labels for the series, then for the forecasts. By default its own.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and `.savefig(path)` stores it.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> money = fastur.datasets.nelson_plosser()["M"]
+    >>> model = fastur.models.fit(money[:-10], arma=(1, 0))
+    >>> figure = fastur.plot.forecast(model.forecast(10), actual=money[-10:], name="Money")
     """
-    n, horizon, colour = len(result.history), len(result.mean), COLOURS["deterministic"]
-    count = n + max(horizon, 0 if actual is None else len(actual))
-    axis, figure = TimeAxis.of(_times(result, times, count), count), new_figure(10, 4.5)
+    whole, horizon, colour = len(result.history), len(result.mean), COLOURS["deterministic"]
+    count = whole + max(horizon, 0 if actual is None else len(actual))
+    n, known = (
+        min(whole, max(_LEAST_HISTORY, _HISTORY_PER_STEP * horizon)),
+        _times(result, times, count),
+    )
+    if known is None:  # positions as given, as in the picture of the series
+        axis = TimeAxis(result._skipped + np.arange(whole - n, count), name="observation")
+    else:
+        axis = TimeAxis.of(known[whole - n :], count - whole + n)
+    figure = new_figure(10, 4.5)
     axes, ahead = figure.subplots(), axis.x[n - 1 : n + horizon]
 
     def from_last(values: Floats) -> Floats:
@@ -35,13 +75,16 @@ def forecast(
         axes.fill_between(
             ahead, *band, color=colour, alpha=opacity, linewidth=0, label=f"{level}% interval"
         )
-    axes.plot(axis.x[:n], result.history, color=INK, linewidth=1.1)
+        if horizon == 1:  # the band has no width to see
+            axes.vlines(ahead[1], band[0][1], band[1][1], colour, alpha=opacity, linewidth=7)
+    axes.plot(axis.x[:n], result.history[-n:], color=INK, linewidth=1.1)
     axes.plot(ahead, from_last(result.mean), color=colour, label="forecast")
     if actual is not None:
         after = axis.x[n:][: len(actual)]
         axes.plot(after, np.asarray(actual), ".", color=COLOURS["stochastic"], label="actual")
-    axes.legend(frameon=False)
-    set_title(axes, result.model if name is None else f"{name}: {result.model}", 11, 100)
+    title = result.model if name is None else f"{shortened(name, 48)}: {result.model}"
+    set_title(axes, title + f" (the last {n:,} of {whole:,} observations are drawn)" * (n < whole))
+    legend_under_title(axes)
     axis.draw(axes, 10)
     return figure
 

@@ -11,7 +11,17 @@ from fastur._across.rolling import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
 from fastur._pictures.classes import classes_of
-from fastur._pictures.style import INK, MARK, new_figure, set_title, wrapped
+from fastur._pictures.style import (
+    INK,
+    MARK,
+    in_words,
+    legend_below,
+    new_figure,
+    series_label,
+    set_heading,
+    set_title,
+    wrapped,
+)
 from fastur._statistics.outcome import CRITICAL_COLUMNS
 from fastur._statistics.register import TESTS
 from fastur._verdicts.advised import Advised
@@ -22,16 +32,35 @@ from fastur.kernels.numerics.distribution import LEVELS
 from fastur.tables.nulls import Tail
 
 MOST_SERIES = 6
-_CRITICAL, _REJECTED = "#D55E00", "#0072B2"
+_CRITICAL, _REJECTED, _UNTESTED = "#D55E00", "#0072B2", "#777777"
+_LEAST_PVALUE = 1e-8
 
 
 def rolling(result: Any, *, alpha: float = 0.05) -> Any:
-    """The statistic against its critical value, or the verdict, by each window's end.
+    """A test through time: its statistic and critical value, by the end of each window.
 
-    For pairs and baskets it is the p-value, not adjusted.
+    The windows that reject are shaded. For pairs and baskets the line is the p-value, not
+    adjusted for their number. For `diagnose` and `classify`, each verdict has a row of marks.
 
-    result: from `fastur.rolling`. Its first six series are drawn; choose others by indexing it.
-    alpha: the level of the critical value: 0.01, 0.05 or 0.1.
+    Parameters
+    ----------
+    result
+        From `fastur.rolling`. Its first six series are drawn; choose others by indexing it.
+    alpha
+        The level of the test: 0.01, 0.05 or 0.1.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and `.savefig(path)` stores it.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> windows = fastur.rolling(fastur.datasets.nelson_plosser(), fastur.adf, window=60)
+    >>> figure = fastur.plot.rolling(windows[["unemploy", "interest"]])
+    >>> len(figure.axes)
+    2
     """
     if not isinstance(result, Windowed):
         raise TypeError(f"result must come from fastur.rolling; got a {type(result).__name__}")
@@ -42,22 +71,30 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
     subjects = result._subjects.tolist()
     firsts = sorted({own: row for row, own in reversed(list(enumerate(subjects)))}.values())
     shown = [result._subject(row) for row in firsts[:MOST_SERIES]]
-    figure = new_figure(10, 1.6 + 1.9 * len(shown))
+    figure = new_figure(10, 1.6 + (1.2 if isinstance(result, Advised) else 1.9) * len(shown))
     rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(rows, shown, strict=True):
         own = result.named(name)
-        if isinstance(own, Advised):
-            _draw_verdicts(axes, own)
-        elif isinstance(own, GroupResult):
-            _draw_pvalue(axes, own, alpha)
-            name = ", ".join(map(str, name))
+        untested = own.status != "ok"
+        causes = ", ".join(map(in_words, dict.fromkeys(own.status[untested].tolist())))
+        if untested.all():
+            axes.text(0.5, 0.5, f"not tested: {causes}", ha="center", transform=axes.transAxes)
+            axes.set_yticks([])
         else:
-            _draw_statistic(axes, own, critical, alpha)
-        set_title(axes, name if isinstance(name, str) else f"series {name}")
-    if not isinstance(result, Advised):
-        figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+            if isinstance(own, Advised):
+                _draw_verdicts(axes, own)
+            elif isinstance(own, GroupResult):
+                _draw_pvalue(axes, own, alpha)
+            else:
+                _draw_statistic(axes, own, critical, alpha)
+            _shade(axes, own.end, untested, _UNTESTED, f"not tested: {causes}")
+        members = name if isinstance(own, GroupResult) else [name]
+        most = max(104 // len(members), 24)
+        joint = " and " if len(members) == 2 else ", "
+        set_title(axes, joint.join(series_label(member, most) for member in members))
+    legend_below(figure)
     _label_ends(rows[-1], result)
-    figure.suptitle(_heading(result, len(firsts)), x=0.01, ha="left", size=11, parse_math=False)
+    set_heading(figure, _heading(result, len(firsts)))
     return figure
 
 
@@ -66,8 +103,9 @@ def _heading(result: Windowed, count: int) -> str:
     windows = "windows that grow from" if options["expanding"] else "windows of"
     test = options.get("test", "diagnose" if isinstance(result, Diagnosis) else "classify")
     text = f"{test} on {windows} {options['window']:,} observations"
-    text += f", for the first {MOST_SERIES} of {count:,}" * (count > MOST_SERIES)
-    text += " series" * (count > MOST_SERIES and not isinstance(result, GroupResult))
+    groups = "pairs" if test == "pairs" else "baskets"
+    noun = groups if isinstance(result, GroupResult) else "series"
+    text += f", for the first {MOST_SERIES} of {count:,} {noun}" * (count > MOST_SERIES)
     null = options.get("null_hypothesis")
     return text + ("\n" + wrapped(f"Null hypothesis: {null}", 110) if null else "")
 
@@ -75,7 +113,9 @@ def _heading(result: Windowed, count: int) -> str:
 def _label_ends(axes: Any, result: Windowed) -> None:
     axes.set_xlabel("end of the window")
     kind = result._columns["end"].dtype.kind
-    if kind == "M":
+    if not any(each.has_data() for each in axes.figure.axes):
+        axes.set_xticks([])
+    elif kind == "M":
         dates = require("matplotlib.dates", "plot")
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
     elif kind in "iu":
@@ -86,26 +126,31 @@ def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
     ends, statistic, bound = own.end, own.stat, own._columns[critical]
     marker = "." if len(own) < 30 else None
     axes.plot(ends, statistic, color=INK, linewidth=1.1, marker=marker, label="statistic")
-    style = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
+    style: dict[str, Any] = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
+    style |= {"marker": "_", "markersize": 30} if len(own) == 1 else {}
     axes.plot(ends, bound, label=f"{alpha:.0%} critical value", **style)
     if _is_two_sided(own.options):
         axes.plot(ends, -bound, **style)
-    _shade_rejections(axes, own, own.reject(alpha))
+    _shade(axes, ends, own.reject(alpha), _REJECTED, "rejected")
 
 
 def _draw_pvalue(axes: Any, own: Any, alpha: float) -> None:
-    axes.plot(own.end, own.pvalue, ".-", color=INK, linewidth=1.1, ms=2, label="p-value")
+    pvalues = np.maximum(own.pvalue, _LEAST_PVALUE)
+    axes.plot(own.end, pvalues, ".-", color=INK, linewidth=1.1, ms=2, label="p-value, down to 1e-8")
     axes.axhline(alpha, color=_CRITICAL, linestyle="--", linewidth=1, label=f"{alpha:.0%}")
     axes.set_yscale("log")
-    axes.set_ylim(min(max(np.nanmin([*own.pvalue, 1]), 1e-8), alpha) / 2, 1.3)
-    _shade_rejections(axes, own, own.reject(alpha, fdr=False))
+    axes.set_ylim(np.nanmin([*pvalues, alpha]) / 2, 1.3)
+    _shade(axes, own.end, own.reject(alpha, fdr=False), _REJECTED, "rejected")
 
 
-def _shade_rejections(axes: Any, own: Any, rejected: Any) -> None:
-    band = {"transform": axes.get_xaxis_transform(), "color": _REJECTED, "alpha": 0.15}
-    axes.fill_between(own.end, 0, 1, rejected, step="mid", linewidth=1, label="rejected", **band)
-    if np.isnan(own.pvalue).all():
-        axes.text(0.5, 0.5, own.status[0], ha="center", transform=axes.transAxes)
+def _shade(axes: Any, ends: Any, chosen: Any, colour: str, label: str) -> None:
+    """Each chosen window, halfway to its neighbours, so that one alone has a width too."""
+    if chosen.any():
+        x = np.asarray(axes.convert_xunits(ends), float)
+        edges = np.r_[x[0], (x[:-1] + x[1:]) / 2, x[-1]]
+        runs = edges[np.flatnonzero(np.diff(np.r_[False, chosen, False]))].reshape(-1, 2)
+        look = {"color": colour, "alpha": 0.15, "transform": axes.get_xaxis_transform()}
+        axes.broken_barh([(a, b - a) for a, b in runs], (0, 1), label=label, **look)
 
 
 def _is_two_sided(options: Mapping[str, Any]) -> bool:
@@ -119,7 +164,9 @@ def _is_two_sided(options: Mapping[str, Any]) -> bool:
 def _draw_verdicts(axes: Any, own: Any) -> None:
     """A line for each class, and above those for the windows that hold a break or a shock."""
     (classes, places), events = classes_of(own), Steps.of(own._columns).event_kind
+    places = np.where(own.status == "ok", places, -1)
     lines = [(each.name, each.colour, places == classes.index(each)) for each in sorted(classes)]
+    lines = [line for line in lines if line[2].any()]
     for name, kinds in (("with a break", (LEVEL_BREAK, SLOPE_BREAK)), ("with a shock", (SHOCK,))):
         if (found := np.isin(events, kinds).any(axis=1)).any():
             lines.append((name, MARK, found))

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 
 from fastur._base.normal import normal_band
-from fastur._base.text import printable
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
@@ -14,7 +13,16 @@ from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import Layout
 from fastur._pictures.classes import classes_of
 from fastur._pictures.findings import Findings
-from fastur._pictures.style import INK, MARK, new_figure, set_title, wrapped
+from fastur._pictures.style import (
+    INK,
+    MARK,
+    legend_under_title,
+    new_figure,
+    set_heading,
+    set_title,
+    shortened,
+    wrapped,
+)
 from fastur._pictures.time_axis import TimeAxis
 from fastur._pictures.verdicts import mark_events, verdicts_for
 from fastur._statistics.measures import acf
@@ -30,6 +38,7 @@ _TRENDS = {
     "stochastic": "has a stochastic trend: shocks last.",
     "unknown": "has an unknown trend.",
 }
+_SHAPES = {0: "mean", 1: "straight line", 2: "parabola"}
 
 
 def series(
@@ -41,12 +50,37 @@ def series(
     missing: Literal["flag", "drop", "interpolate"] = "flag",
     **options: Any,
 ) -> Any:
-    """One series with its trend, breaks, shocks and outliers, and what the advice leaves of it.
+    """One series with its verdict: the trend, breaks, shocks and outliers that were found.
 
-    result: its verdict; by default from `diagnose(data, **options)`, or from `classify` if an
-        option is its alone.
-    times: by default the data's own. A time or a label for each value as given, or for each
-        observation from the first that is not NaN.
+    Below it are the series after the advised steps, and the autocorrelations of both.
+
+    Parameters
+    ----------
+    data
+        One series, in any form.
+    result
+        Its verdict, from `diagnose` or `classify`. By default `diagnose(data, **options)`.
+    name
+        For the heading. By default the series' own.
+    times
+        For the axis: a time or a label for each value, or for each from the first that is not
+        NaN. By default the series' own.
+    missing
+        "drop" or "interpolate" mends gaps. With "flag", a gap is an error.
+    **options
+        Those of `diagnose`. With `method`, `alpha`, `max_order` or `fdr`, `classify` decides.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and `.savefig(path)` stores it.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> passengers = fastur.datasets.air_passengers()
+    >>> fastur.plot.series(passengers, period=12, name="Air travel").get_suptitle()
+    'Air travel has a stochastic trend: shocks last.'
     """
     reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     call = Call(data, reading | {"missing": missing})
@@ -78,9 +112,9 @@ def series(
     if len(strays := np.searchsorted(points, findings.outliers)):
         marks = {"color": MARK, "facecolors": "none", "linewidths": 1.6, "s": 70}
         level.scatter(axis.x[strays], values[strays], label="outlier", **marks)
-    if level.get_legend_handles_labels()[0]:
-        level.legend(frameon=False)
-    set_title(level, ", ".join(filter(None, _remarks(row))))
+    remarks = ", ".join(filter(None, _remarks(row)))
+    set_title(level, row.advice + f" ({remarks})" * bool(remarks), width=118)
+    legend_under_title(level)
     axis.draw(level, 10)
 
     left = np.diff(values, prepend=np.nan) if findings.left is None else findings.left[points]
@@ -92,9 +126,9 @@ def series(
     _correlogram(correlations, values, None if findings.left is None else left, alpha, colour)
 
     name = own_name if name is None else name
-    subject = "" if name is None else printable(str(name))[:40] + f" ({scale})" * bool(scale)
-    lines = (wrapped(line, 88) for line in (_heading(subject, row), row.advice))
-    figure.suptitle("\n".join(lines), color=colour, fontweight="bold", parse_math=False)
+    subject = "" if name is None else shortened(name, 36) + f" ({scale})" * bool(scale)
+    heading = wrapped(_heading(subject or "The series", row), 104)
+    set_heading(figure, heading, color=colour, fontweight="bold")
     return figure
 
 
@@ -111,8 +145,8 @@ def _time_axis(call: Call, times: Sequence[Any] | None, points: Integers) -> Tim
 
 def _heading(subject: str, row: Diagnosis | Classification) -> str:
     if isinstance(row, Diagnosis):
-        return f"{subject or 'The series'} {_TRENDS[row.trend]}"
-    return f"{subject} is " * bool(subject) + row._headings()[0][0]
+        return f"{subject} {_TRENDS[row.trend]}"
+    return f"{subject} is {row._headings()[0][0]}"
 
 
 def _remarks(row: Diagnosis | Classification) -> list[str]:
@@ -120,7 +154,7 @@ def _remarks(row: Diagnosis | Classification) -> list[str]:
     if isinstance(row, Classification):
         return [f"decided by {row.method}", sure or getattr(row, "response", ""), *row._remarks()]
     outliers = f"{row.outliers} outlier{'s' * (row.outliers > 1)}" * (row.outliers > 0)
-    return [sure, outliers, row.doubt, row.status * (row.status != "ok")]
+    return [sure, outliers, row.doubt]
 
 
 def _trend(
@@ -137,8 +171,8 @@ def _trend(
         event = steps.event_kind[0, j], places[steps.event_at[0, j]], steps.event_decay[0, j]
         terms.append(event_column(count, *event)[own])
     design = np.column_stack(terms)
-    parts = ["wave"] * bool(wave) + ["event" + "s" * int(happens.sum() > 1)] * bool(happens.any())
-    label = f"polynomial of degree {degree}" if degree else "mean"
+    label = _SHAPES.get(degree, f"polynomial of degree {degree}")
+    parts = ["wave"] * bool(wave) + ["marked changes"] * bool(happens.any())
     label += f" with the {' and '.join(parts)}" * bool(parts)
     label += ", for reference only" * bool(steps.differences[0])
     return design @ np.linalg.lstsq(design, values, rcond=None)[0], label
@@ -157,7 +191,7 @@ def _what_is_left(steps: Steps) -> str:
         what = "adjusted series"
     else:
         what = "series"
-    return f"What the advice leaves: the {what}" + ", in logs" * bool(steps.log[0])
+    return f"After the advised steps: the {what}" + ", in logs" * bool(steps.log[0])
 
 
 def _correlogram(axes: Any, values: Floats, left: Floats | None, alpha: float, colour: str) -> None:
@@ -165,16 +199,16 @@ def _correlogram(axes: Any, values: Floats, left: Floats | None, alpha: float, c
         correlations = acf(values)[1:]
         lags = np.arange(1, len(correlations) + 1)
         remaining = None if left is None else acf(left, len(lags), missing="drop")[1:]
-    axes.bar(lags, correlations, width=0.4, color=colour, label="the series")
+    axes.bar(lags, correlations, width=0.4, color=colour, label="before")
     if remaining is not None:
-        axes.scatter(lags, remaining, s=10, color=INK, zorder=3, label="what is left")
-    jointly = 1 - (1 - alpha) ** (1 / max(len(lags), 1))
-    for label, level, style in (("each lag", alpha, "--"), ("all lags (Šidák)", jointly, ":")):
+        axes.scatter(lags, remaining, s=10, color=INK, zorder=3, label="after")
+    jointly = 1 - (1 - alpha) ** (1 / max(len(lags), 1))  # Šidák's correction
+    for label, level, style in (("each lag", alpha, "--"), ("all lags", jointly, ":")):
         edge = normal_band(level) / np.sqrt(len(values))
         look = {"color": INK, "linestyle": style, "linewidth": 0.9}
         axes.axhline(edge, label=f"{1 - alpha:.0%}, {label}", **look)
         axes.axhline(-edge, **look)
-    axes.set(xlabel="lag", ylim=(-1, 1))
+    axes.set(xlabel="lag", xlim=(0, len(lags) + 1), ylim=(-1, 1))
     axes.locator_params(axis="x", integer=True)
-    axes.legend(frameon=False, loc="lower right", fontsize=8, ncols=2)
-    set_title(axes, "Autocorrelations")
+    set_title(axes, "Autocorrelations" + ", before and after the steps" * (left is not None))
+    legend_under_title(axes, 8)

@@ -3,6 +3,8 @@
 import textwrap
 from typing import Any
 
+import numpy as np
+
 from fastur._base.extras import require
 from fastur._base.text import printable
 from fastur._verdicts.labels import KINDS
@@ -24,7 +26,48 @@ def wrapped(text: object, width: int) -> str:
     return textwrap.fill(printable(str(text)), width)
 
 
+def shortened(name: object, most: int) -> str:
+    """Cut in the middle, since long names often differ only at their ends."""
+    text, half = printable(str(name)), (most - 1) // 2
+    return text if len(text) <= most else f"{text[:half].rstrip()}…{text[-half:].lstrip()}"
+
+
+def series_label(name: object, most: int) -> str:
+    """A series without a name is known by its position."""
+    return shortened(f"series {name}" if isinstance(name, int | np.integer) else name, most)
+
+
+def in_words(status: str) -> str:
+    return {"missing": "has a gap", "non_finite": "not finite"}.get(
+        status, status.replace("_", " ")
+    )
+
+
 def set_title(axes: Any, text: object, size: int = 10, width: int = 110) -> None:
     """Names are never read as TeX. `width` is in characters."""
     axes.set_title(wrapped(text, width), loc="left", fontsize=size, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def set_heading(figure: Any, text: str, **style: Any) -> None:
+    figure.suptitle(text, x=0.01, ha="left", size=11, parse_math=False, **style)
+
+
+def legend_under_title(axes: Any, size: int = 9) -> None:
+    """In one row above the axes, where it hides no data. Set the title first."""
+    if labels := axes.get_legend_handles_labels()[1]:
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+        tight = {"columnspacing": 1, "handlelength": 1.6, "handletextpad": 0.4, "borderpad": 0.3}
+        axes.legend(frameon=False, fontsize=size, ncols=len(labels), **place, **tight)
+        look = {"fontsize": 10, "parse_math": False}
+        axes.set_title(axes.get_title("left"), loc="left", pad=2.4 * size, **look)
+
+
+def legend_below(figure: Any) -> None:
+    """One for all the axes, which names each label once."""
+    found: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        found |= zip(labels, handles, strict=True)
+    if found:
+        figure.legend(found.values(), found, loc="outside lower center", ncols=5, frameon=False)

@@ -12,8 +12,8 @@ from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 
 _ONLY_OF_CLASSIFY = {"method", "alpha", "max_order", "fdr"}
 _EVENT_LINES = {
-    LEVEL_BREAK: ("level break", ":"),
-    SLOPE_BREAK: ("slope break", "-."),
+    LEVEL_BREAK: ("level shift", ":"),
+    SLOPE_BREAK: ("change of slope", "-."),
     SHOCK: ("fading shock", (0, (4, 2))),
 }
 

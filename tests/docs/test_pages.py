@@ -51,13 +51,17 @@ def test_the_table_of_settings_is_the_codes_own():
 
 def test_the_sales_guide(run):
     names = run("guides/sales-panel.md").names
-    verdicts, forecast, sales = names["recipes"], names["forecast"], names["sales"]
+    verdicts, by_city = names["recipes"], names["by_city"]
     assert set(verdicts.status) == {"ok"}
     assert set(verdicts.periods) == {(12,)}
     assert (verdicts.trend == "stochastic").mean() > 0.8
-    sure = names["rejected"][~verdicts.ambiguous]
-    assert sure.mean() > 0.9
-    assert (forecast["sales"] / sales["sales"] - 1).abs().median() < 0.15
+    assert (
+        fastur.adf(names["stationary"], missing="drop").reject()[~verdicts.ambiguous].mean() > 0.9
+    )
+    assert names["forecast"]["sales"].notna().all()
+    assert len(by_city) == 46
+    assert by_city["arma"].mean() < 0.95 * by_city["seasonal_naive"].mean()
+    assert names["wins"].mean() > 0.6
 
 
 def test_the_paper_guide(run):

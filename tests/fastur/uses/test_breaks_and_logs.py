@@ -57,7 +57,7 @@ def test_a_verdict_that_does_not_suit_the_series():
 
 def test_the_picture_says_what_the_verdict_says():
     figure = plot.series(np.exp(0.3 * noise(212) + 3 * (T >= 120)), log="auto")
-    assert "Take logs; remove the level shift" in figure.get_suptitle()
+    assert "Take logs; remove the level shift" in figure.axes[0].get_title("left")
 
 
 def test_the_command_line(cli, tmp_path):

@@ -155,17 +155,18 @@ def test_a_picture_has_every_event():
     assert_allclose(trend.get_ydata(), y, atol=1e-9)
     assert [mark.get_xdata()[0] for mark in marks] == [y.index[at] for _, at, _ in EVENTS]
     legend = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
-    assert legend[1:4] == ["level break", "fading shock", "slope break"]
-    assert " ".join(figure.get_suptitle().split()) == f"load has no trend. {diagnosis.advice}"
+    assert legend[1:4] == ["level shift", "fading shock", "change of slope"]
+    assert figure.get_suptitle() == "load has no trend."
+    assert " ".join(figure.axes[0].get_title("left").split()).startswith(diagnosis.advice)
     marks = plot.panel(y, diagnosis).axes[1].lines[1:]
     assert [mark.get_xdata()[0] for mark in marks] == [at for _, at, _ in EVENTS]
 
 
 def test_a_picture_diagnoses_unless_an_option_is_of_classify():
     air = datasets.air_passengers()
-    assert "Take logs" in quiet(plot.series, air, period=12).get_suptitle()
+    assert "Take logs" in quiet(plot.series, air, period=12).axes[0].get_title("left")
     assert "decided by tdt" in quiet(plot.series, air, method="tdt").axes[0].get_title("left")
-    assert quiet(plot.panel, PANEL).axes[0].get_title("left") == "no trend: 2 (67%)"
+    assert quiet(plot.panel, PANEL).axes[0].get_title("left") == "no trend: 2 series (67%)"
     with pytest.raises(TypeError, match="from diagnose or classify"):
         plot.series(air, fastur.adf(air))
 
