@@ -103,8 +103,11 @@ class _Pass:
         dataset, result = self._last
         if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
             return self._overview.figure()
-        times = dataset._times_of_observations(result.names[0], result.options["missing"])
-        return plot.series(dataset, result, times=times, missing=result.options["missing"])
+        missing, timeline = result.options["missing"], dataset._panel.timeline
+        # Dates make a better axis than the file's labels, but those keep the local time.
+        is_plain = timeline is not None and not timeline.calendar(0).zone
+        times = None if is_plain else dataset._times_of_observations(result.names[0], missing)
+        return plot.series(dataset, result, times=times, missing=missing)
 
 
 def _screen(

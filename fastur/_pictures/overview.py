@@ -19,6 +19,7 @@ from fastur._pictures.style import (
     set_heading,
     set_title,
 )
+from fastur._pictures.time_axis import placeable
 from fastur._pictures.verdicts import mark_events, verdicts_for
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
@@ -74,7 +75,9 @@ class _Example(NamedTuple):
         values, times = np.array(source.series(row)), source.times(row)
         values[np.isinf(values)] = np.nan
         known = np.flatnonzero(~np.isnan(values)).tolist()
-        ends = {i: str(i if times is None else time_text(times[i])) for i in known[:1] + known[-1:]}
+        unit = " s" * (times is not None and times.dtype.kind == "m")
+        times = np.arange(len(values)) if times is None else placeable(times)
+        ends = {i: f"{time_text(times[i])}{unit}" for i in known[:1] + known[-1:]}
         kinds, at = steps.event_kind[row], steps.event_at[row]
         events = kinds[kinds > 0].tolist(), at[kinds > 0].tolist()
         return cls(source.name(row), status, values, ends, *events)

@@ -22,6 +22,7 @@ from fastur._pictures.style import (
     set_title,
     wrapped,
 )
+from fastur._pictures.time_axis import placeable
 from fastur._statistics.outcome import CRITICAL_COLUMNS
 from fastur._statistics.register import TESTS
 from fastur._verdicts.advised import Advised
@@ -87,7 +88,7 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
                 _draw_pvalue(axes, own, alpha)
             else:
                 _draw_statistic(axes, own, critical, alpha)
-            _shade(axes, own.end, untested, _UNTESTED, f"not tested: {causes}")
+            _shade(axes, placeable(own.end), untested, _UNTESTED, f"not tested: {causes}")
         members = name if isinstance(own, GroupResult) else [name]
         most = max(104 // len(members), 24)
         joint = " and " if len(members) == 2 else ", "
@@ -111,8 +112,8 @@ def _heading(result: Windowed, count: int) -> str:
 
 
 def _label_ends(axes: Any, result: Windowed) -> None:
-    axes.set_xlabel("end of the window")
     kind = result._columns["end"].dtype.kind
+    axes.set_xlabel("end of the window" + ", in seconds" * (kind == "m"))
     if not any(each.has_data() for each in axes.figure.axes):
         axes.set_xticks([])
     elif kind == "M":
@@ -123,7 +124,7 @@ def _label_ends(axes: Any, result: Windowed) -> None:
 
 
 def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
-    ends, statistic, bound = own.end, own.stat, own._columns[critical]
+    ends, statistic, bound = placeable(own.end), own.stat, own._columns[critical]
     marker = "." if len(own) < 30 else None
     axes.plot(ends, statistic, color=INK, linewidth=1.1, marker=marker, label="statistic")
     style: dict[str, Any] = {"color": _CRITICAL, "linestyle": "--", "linewidth": 1}
@@ -136,11 +137,19 @@ def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
 
 def _draw_pvalue(axes: Any, own: Any, alpha: float) -> None:
     pvalues = np.maximum(own.pvalue, _LEAST_PVALUE)
-    axes.plot(own.end, pvalues, ".-", color=INK, linewidth=1.1, ms=2, label="p-value, down to 1e-8")
+    axes.plot(
+        placeable(own.end),
+        pvalues,
+        ".-",
+        color=INK,
+        linewidth=1.1,
+        ms=2,
+        label="p-value, down to 1e-8",
+    )
     axes.axhline(alpha, color=_CRITICAL, linestyle="--", linewidth=1, label=f"{alpha:.0%}")
     axes.set_yscale("log")
     axes.set_ylim(np.nanmin([*pvalues, alpha]) / 2, 1.3)
-    _shade(axes, own.end, own.reject(alpha, fdr=False), _REJECTED, "rejected")
+    _shade(axes, placeable(own.end), own.reject(alpha, fdr=False), _REJECTED, "rejected")
 
 
 def _shade(axes: Any, ends: Any, chosen: Any, colour: str, label: str) -> None:
@@ -170,7 +179,8 @@ def _draw_verdicts(axes: Any, own: Any) -> None:
     for name, kinds in (("with a break", (LEVEL_BREAK, SLOPE_BREAK)), ("with a shock", (SHOCK,))):
         if (found := np.isin(events, kinds).any(axis=1)).any():
             lines.append((name, MARK, found))
+    ends = placeable(own.end)
     for height, (_, colour, windows) in enumerate(lines):
-        axes.plot(own.end[windows], np.full(windows.sum(), height), "|", color=colour, ms=12, mew=2)
+        axes.plot(ends[windows], np.full(windows.sum(), height), "|", color=colour, ms=12, mew=2)
     axes.set_yticks(range(len(lines)), [name for name, *_ in lines])
     axes.set_ylim(-0.6, len(lines) - 0.4)

@@ -32,9 +32,7 @@ class TimeAxis(NamedTuple):
             local = [t.replace(tzinfo=None) if isinstance(t, dt.datetime) else t for t in given]
             given = np.array(local, "datetime64[us]")
         if len(given) == count and given.dtype.kind in "mMiuf" and (given[1:] > given[:-1]).all():
-            if given.dtype.kind == "m":
-                return cls(given / np.timedelta64(1, "s"), name="seconds")
-            return cls(given)
+            return cls(placeable(given), name="seconds" * (given.dtype.kind == "m"))
         return cls(np.arange(count), [printable(str(time)) for time in list(times)[:count]])
 
     def draw(self, axes: Any, most: int) -> None:
@@ -51,6 +49,11 @@ class TimeAxis(NamedTuple):
         else:
             axes.locator_params(axis="x", integer=True, nbins=most, steps=[1, 2, 5, 10])
             axes.ticklabel_format(axis="x", useOffset=False, style="plain")
+
+
+def placeable(times: Stamps) -> Stamps:
+    """Durations become seconds, since Matplotlib would show their raw counts."""
+    return times / np.timedelta64(1, "s") if times.dtype.kind == "m" else times
 
 
 def _label_ticks(labels: list[str], most: int) -> list[int]:

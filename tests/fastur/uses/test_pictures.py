@@ -176,7 +176,8 @@ def shaded(axes, label):
 def test_windows_that_were_not_tested_say_why(test):
     figure = plot.rolling(quiet(fastur.rolling, flagged_frame(), test, window=60))
     gap, flat, short = figure.axes
-    edges = date2num(MONTHS[[99, 100, 159, 160]]).reshape(2, 2).mean(axis=1)
+    # A window that begins or ends with the gap is trimmed, and tested.
+    edges = date2num(MONTHS[[100, 101, 158, 159]]).reshape(2, 2).mean(axis=1)
     assert_allclose(shaded(gap, "not tested: has a gap"), [edges])
     assert flat.texts[0].get_text() == "not tested: constant"
     assert short.texts[0].get_text() == "not tested: too short"
@@ -236,6 +237,23 @@ def test_the_interval_of_one_step_is_drawn():
     forecast = quiet(fit, MONEY, arma=(1, 0)).forecast(1)
     (bar,) = plot.forecast(forecast).axes[0].collections[1].get_segments()
     assert_allclose(bar, [[100, forecast.lower[95][0]], [100, forecast.upper[95][0]]])
+
+
+def test_durations_are_in_seconds():
+    y = pd.Series(walks(180), pd.to_timedelta(T, "min"))
+    ends = plot.panel(y).axes[1].get_xticklabels()
+    assert [end.get_text() for end in ends] == ["0 s", "10740 s"]
+    (axes,) = plot.rolling(fastur.rolling(y, window=50)).axes
+    assert_array_equal(axes.lines[0].get_xdata(), 60 * T[49:])
+    assert axes.get_xlabel().endswith("seconds")
+
+
+def test_the_command_line_draws_dates_as_python_does(cli, tmp_path):
+    y = pd.Series(walks(180), pd.date_range("2020", periods=180, freq="h"), name="load")
+    y.to_csv(tmp_path / "load.csv", index_label="time")
+    assert cli("diagnose", tmp_path / "load.csv", "--plot", tmp_path / "file.png").code == 0
+    plot.series(y).savefig(tmp_path / "python.png")
+    assert (tmp_path / "file.png").read_bytes() == (tmp_path / "python.png").read_bytes()
 
 
 @pytest.mark.parametrize("name", ["series", "panel", "rolling", "spread", "forecast"])
