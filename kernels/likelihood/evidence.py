@@ -12,6 +12,7 @@ widened by the estimate's standard error. A term's prior is normal, and so is a 
 import math
 from typing import NamedTuple
 
+from fastur.kernels.likelihood.bound import least_squares
 from fastur.kernels.likelihood.noises import (
     DEVIATION,
     DIFFERENCES,
@@ -49,7 +50,7 @@ from fastur.kernels.likelihood.search.terms import MOST_TERMS
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, minimum, sqrt, where
+from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, maximum, minimum, sqrt, where
 from fastur.kernels.runtime.span import Span
 
 # The normal equations are of the start, the level, each term, the rise, the curvature and the data.
@@ -57,10 +58,13 @@ _WIDTH = GROUPS + 3
 EQUATION_CELLS = _WIDTH * _WIDTH + 4 * GROUPS
 # The evidence is summed for each outcome and number of terms, relative to the least Q so far.
 COUNTS = MOST_TERMS + 1
-LEAST = OUTCOMES * COUNTS
+WHOLE = OUTCOMES * COUNTS
+LEAST = WHOLE + 1
 SUM_CELLS = LEAST + 1
 NO_OUTCOME = -1
 _NEGLIGIBLE = 50.0  # in log-likelihood, which no prior makes up for
+_NO_CHANCE = 1e-6  # a noise is skipped if at best it would add this share to the evidence
+_ROUNDING = 1e-13
 
 
 class Data(NamedTuple):
@@ -116,10 +120,10 @@ def _normal_equations(data: Data, noise: int, products: Span, shapes: int, out: 
     c, h, weight = _row_of(noise, IN_DIFFERENCES), 2 / (data.n - 1), data.head_weight
     # a(L) turns each regressor into a combination of the trend's group.
     bodies = (
-        (-1.0, 0.0, 0.0, 0.0),
-        (0.0, c[0], 0.0, 0.0),
-        (0.0, c[1] * h / 2, c[0] / 2, 0.0),
-        (0.0, (c[1] - 2 * c[2]) * h * h, -2 * c[1] * h, -c[0]),
+        (0.0, 0.0, 0.0, -1.0),
+        (c[0], 0.0, 0.0, 0.0),
+        (c[1] * h / 2, c[0] / 2, 0.0, 0.0),
+        ((c[1] - 2 * c[2]) * h * h, -2 * c[1] * h, -c[0], 0.0),
     )
     heads = (
         (0.0, 0.0, 0.0, TABLE[noise, START_PRECISION]),
@@ -145,6 +149,10 @@ def _normal_equations(data: Data, noise: int, products: Span, shapes: int, out: 
             body = inner(combined(block_of(products, group, other), c), c)
             with_head = inner(head, four_at(earlier_heads, 4 * other))
             out[_at(row, shapes + 4 if other == DATA else other)] = fma(weight, with_head, body)
+        # The columns may nearly cancel, and their rounding must not pass for a good fit.
+        block = block_of(products, group, group)
+        sizes = block[0] * c[0], block[5] * c[1], block[10] * c[2], block[15] * c[3]
+        out[_at(row, row)] += _ROUNDING * inner(sizes, c)
 
 
 @inline
@@ -225,7 +233,14 @@ def _share_of_least(data: Data, squares: Real, sums: Span) -> Real:
 
 @inline
 def _add_degrees(
-    data: Data, noise: int, priors: Span, count: int, m: Span, volume: Real, sums: Span
+    data: Data,
+    noise: int,
+    priors: Span,
+    count: int,
+    m: Span,
+    volume: Real,
+    wanted: Mask,
+    sums: Span,
 ) -> None:
     """`m` starts at what the level and the terms leave of the rise, the curvature and the data."""
     rise_error, bent = 1.0 / m[0], data.first_bend <= count
@@ -240,7 +255,7 @@ def _add_degrees(
     curvature, rise = curvature + data.curvature, rise + fma(slant, data.curvature, data.rise)
     for degree in range(2, -1, -1):
         outcome, priced = outcome_of(noise, degree), squares * data.prices[count]
-        usable = (squares > 0.0) & ((data.first_bend > count) | (outcome != STATIONARY))
+        usable = wanted & (squares > 0.0) & ((data.first_bend > count) | (outcome != STATIONARY))
         priced = where(usable, priced, math.inf)
         if priors[degree] and any_lane(priced * data.negligible < sums[LEAST]):
             evidence, own = _share_of_least(data, priced, sums) * priors[degree], volume
@@ -252,12 +267,26 @@ def _add_degrees(
                 evidence *= _trend_density(data, noise, degree, bent, trend)
                 own = volume * m[0] * (pivot if degree == 2 else m.zero + 1.0)
             evidence /= sqrt(own)
-            sums[outcome * COUNTS + count] += where(evidence > 0.0, evidence, 0.0)
+            evidence = where(evidence > 0.0, evidence, 0.0)
+            sums[outcome * COUNTS + count] += evidence
+            sums[WHOLE] += evidence
         squares += square(curvature) * pivot if degree == 2 else square(rise) * m[0]
 
 
+@inline
+def has_a_chance(data: Data, noise: int, priors: Span, bounds: Span, sums: Span) -> Mask:
+    """The factors that this leaves out of the evidence are at most about 1."""
+    squares = least_squares(bounds, _row_of(noise, IN_DIFFERENCES))
+    ratio = sums[LEAST] / squares
+    best = _half_power(maximum(minimum(ratio, 1.0), data.negligible), data.n - 1)
+    least = sums[WHOLE] * (_NO_CHANCE / (priors[0] + priors[1] + priors[2]))
+    return (squares <= sums[LEAST]) | (best > least)
+
+
 @jit
-def weigh_noise(data: Data, noise: int, priors: Span, products: Span, m: Span, sums: Span) -> None:
+def weigh_noise(
+    data: Data, noise: int, priors: Span, products: Span, wanted: Mask, m: Span, sums: Span
+) -> None:
     """Add its models of degree 0, 1 and 2, with these `priors`, for each number of terms."""
     shapes = len(data.columns) // data.n - 1
     _normal_equations(data, noise, products, shapes, m)
@@ -268,4 +297,4 @@ def weigh_noise(data: Data, noise: int, priors: Span, products: Span, m: Span, s
         volume *= _eliminate(m, k, shapes + 5)
         if k > data.forced:
             rest = m[_at(shapes + 2, shapes + 2) :]
-            _add_degrees(data, noise, priors, k - 1 - data.forced, rest, volume, sums)
+            _add_degrees(data, noise, priors, k - 1 - data.forced, rest, volume, wanted, sums)

@@ -2,20 +2,28 @@
 
 From t = HEAD on, εₜ = a(L) uₜ - θ εₜ₋₁. That leaves the first HEAD values, which have a known
 covariance, and the innovation that the recursion starts from, which is one more unknown.
+
+Dividing a(L) by 1 + θL leaves a remainder, so that with Δ = 1 - L
+
+    εₜ = c₀ uₜ + c₁ Δuₜ + c₂ Δ²uₜ + c₃ zₜ + start · (-θ)ᵗ⁻²,    where zₜ = Δ³uₜ - θ zₜ₋₁.
+
+Only z and the start's echo then depend on θ.
 """
 
 import numpy as np
 
 from fastur.kernels.likelihood.priors import NOISES
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 
 HEAD = 3
+THETAS = np.array([*dict.fromkeys(noise.theta for noise in NOISES)], float)  # 0 is the first
 
-# The columns of TABLE. The four from IN_DIFFERENCES give a(L) as Σ cₖ (1 - L)ᵏ. The twelve from
-# WHITENER give, for each of the first HEAD values, its share in their three innovations and in
-# the expected start over its deviation.
+# The columns of TABLE. THETA is a position in THETAS, and the four from IN_DIFFERENCES are c. The
+# twelve from WHITENER give, for each of the first HEAD values, its share in their three innovations
+# and in the expected start over its deviation.
 THETA, DIFFERENCES, WEIGHT, MEMORY, FAMILY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(8)
 WHITENER = IN_DIFFERENCES + HEAD + 1
+_POWERS = np.array([[1, 0, 0], [1, -1, 0], [1, -2, 1]])  # of Δ in L, and of L in Δ
 
 
 def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
@@ -26,6 +34,15 @@ def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
     gamma = np.linalg.solve(equations, right[..., None])[..., 0]
     lags = abs(np.arange(HEAD) - np.arange(HEAD)[:, None])
     return gamma[:, lags], np.tile(np.eye(HEAD)[-1], (len(ar), 1))
+
+
+def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:
+    c = np.zeros((len(NOISES), HEAD + 3))
+    np.put_along_axis(c, differences[:, None] + np.arange(3), ar @ _POWERS, axis=1)
+    for k in range(HEAD):  # long division by (1 + θ) - θΔ
+        c[:, k] /= 1 + theta
+        c[:, k + 1] += theta * c[:, k]
+    return c[:, : HEAD + 1]
 
 
 def _table() -> Floats:
@@ -43,15 +60,16 @@ def _table() -> Floats:
     whitener = np.linalg.inv(np.linalg.cholesky(covariance))
     expected = np.linalg.solve(covariance, with_start[..., None])[..., 0] * (theta != 0)[:, None]
     variance = 1 - (expected * with_start).sum(axis=1)
-    whitener = np.concatenate([whitener, (expected / np.sqrt(variance)[:, None])[:, None]], axis=1)
     weight = weight / np.sqrt(np.linalg.det(covariance) * variance)
 
-    in_differences = np.zeros((len(NOISES), HEAD + 3))
-    stationary_part = ar @ np.array([[1, 0, 0], [1, -1, 0], [1, -2, 1]])  # L = 1 - (1 - L)
-    np.put_along_axis(in_differences, differences[:, None] + np.arange(3), stationary_part, axis=1)
-    columns = [theta, differences, weight, memory, family, deviation, 1 / np.sqrt(variance)]
+    c = _in_differences(differences, ar, theta)
+    # z starts from zero, so the start makes up for what the quotient has by then.
+    expected -= c[:, :HEAD] @ _POWERS[:, ::-1] * (theta != 0)[:, None]
+    whitener = np.concatenate([whitener, (expected / np.sqrt(variance)[:, None])[:, None]], axis=1)
+    places = (theta[:, None] == THETAS).argmax(axis=1)
+    columns = [places, differences, weight, memory, family, deviation, 1 / np.sqrt(variance)]
     shares = whitener.transpose(0, 2, 1).reshape(len(NOISES), -1)
-    return np.ascontiguousarray(np.column_stack([*columns, in_differences[:, : HEAD + 1], shares]))
+    return np.ascontiguousarray(np.column_stack([*columns, c, shares]))
 
 
 TABLE = _table()

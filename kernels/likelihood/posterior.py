@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
-from fastur.kernels.likelihood.evidence import COUNTS, LEAST, SUM_CELLS, Data, negligible_ratio
+from fastur.kernels.likelihood.evidence import COUNTS, SUM_CELLS, WHOLE, Data, negligible_ratio
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.priors import OUTCOMES
 from fastur.kernels.likelihood.search.greedy import SEARCH_COLUMNS, Sample, find_terms, sudden_date
@@ -166,7 +166,7 @@ def _fill_shapes(terms: Span, count: int, model: Model, block: int, full: Span, 
 
 @jit
 def _report(sums: Span, terms: Span, out: Posterior) -> None:
-    whole, first_break = total(sums[:LEAST]), sums.zero + math.inf
+    whole, first_break = total(sums[:WHOLE]), sums.zero + math.inf
     for number in range(MOST_TERMS - 1, -1, -1):
         own, term = repetition(out, number), term_at(terms, number)
         own.kind, own.date, own.decay = term.kind, term.date, term.a

@@ -63,7 +63,10 @@ def _noises() -> Iterator[Noise]:
                 yield Noise(differences, ar, theta, 1.0, length / 8, CYCLE)
 
 
-NOISES = sorted(_noises(), key=lambda noise: (abs(noise.theta), noise.theta))
+# For each θ the likeliest go first, so that the rest can often be skipped.
+NOISES = sorted(
+    _noises(), key=lambda noise: (abs(noise.theta), noise.theta, noise.family, -noise.weight)
+)
 
 
 def _away_from_zero(gap: float, scales: Mapping[float, float]) -> Floats:

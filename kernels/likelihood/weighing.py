@@ -2,6 +2,7 @@
 
 import math
 
+from fastur.kernels.likelihood.bound import BOUND_CELLS, fill_bounds
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
 from fastur.kernels.likelihood.evidence import (
     COUNTS,
@@ -9,6 +10,7 @@ from fastur.kernels.likelihood.evidence import (
     LEAST,
     NO_OUTCOME,
     Data,
+    has_a_chance,
     outcome_of,
     weigh_noise,
 )
@@ -22,19 +24,19 @@ from fastur.kernels.likelihood.noises import (
     WEIGHT,
 )
 from fastur.kernels.likelihood.priors import LINEAR, PRIOR_OF_OUTCOME, QUADRATIC, STATIONARY
-from fastur.kernels.likelihood.products import PRODUCT_CELLS, SCRATCH_CELLS, cross_products
+from fastur.kernels.likelihood.products import PRODUCT_CELLS, SCRATCH_CELLS, cross_products, turn_to
 from fastur.kernels.likelihood.search.greedy import odds_of
 from fastur.kernels.likelihood.search.terms import MOST_TERMS, size_at, term_at
 from fastur.kernels.likelihood.settings import CONSTANTS, Settings
 from fastur.kernels.numerics.sums import fill, square
 from fastur.kernels.runtime.compiler import jit
-from fastur.kernels.runtime.lanes import Real, exp, log, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Real, any_lane, exp, log, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
 _PLAN_LENGTH, _PLAN_END, _PLAN_NOISES = range(3)
 _ENTRY = 4
 PLAN_CELLS = _PLAN_NOISES + _ENTRY * NOISE_COUNT
-WEIGHING_CELLS = EQUATION_CELLS + PRODUCT_CELLS + SCRATCH_CELLS
+WEIGHING_CELLS = EQUATION_CELLS + BOUND_CELLS + PRODUCT_CELLS + SCRATCH_CELLS
 _TERM_SCALE, _BEND_SCALE = CONSTANTS.term_scales
 
 
@@ -90,16 +92,22 @@ def price_terms(
 
 @jit
 def weigh_all(data: Data, scales: Span, noises: Span, work: Span, sums: Span) -> None:
-    equations, products = work[:EQUATION_CELLS], work[EQUATION_CELLS:][:PRODUCT_CELLS]
-    scratch, theta = work[EQUATION_CELLS + PRODUCT_CELLS :], math.nan
+    equations, bounds = work[:EQUATION_CELLS], work[EQUATION_CELLS:][:BOUND_CELLS]
+    scratch = work[EQUATION_CELLS + BOUND_CELLS :]
+    products, groups, theta = scratch[SCRATCH_CELLS:], 1 + len(data.columns) // data.n, 0
     fill(sums, 0.0)
     sums[LEAST] = 1e300
+    cross_products(data.columns, scales, scratch, products)
+    fill_bounds(products, groups, scratch, bounds)
     for at in range(0, len(noises), _ENTRY):
-        noise = int(noises[at])
+        noise, priors = int(noises[at]), noises[at + 1 :]
         if TABLE[noise, THETA] != theta:  # those that share it are together
-            theta = TABLE[noise, THETA]
-            cross_products(data.columns, scales, theta, scratch, products)
-        weigh_noise(data, noise, noises[at + 1 :], products, equations, sums)
+            theta = int(TABLE[noise, THETA])
+            turn_to(theta, groups, products)
+            fill_bounds(products, groups, scratch, bounds)
+        wanted = has_a_chance(data, noise, priors, bounds, sums)
+        if any_lane(wanted):
+            weigh_noise(data, noise, priors, products, wanted, equations, sums)
 
 
 @jit

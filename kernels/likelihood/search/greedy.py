@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
 from fastur.kernels.likelihood.noises import HEAD
-from fastur.kernels.likelihood.search.regression import Filter, best_break, filtered, refit, remove
+from fastur.kernels.likelihood.search.regression import (
+    Filter,
+    best_break,
+    fill_precisions,
+    filtered,
+    refit,
+    remove,
+)
 from fastur.kernels.likelihood.search.terms import (
     MOST_HARMONICS,
     MOST_TERMS,
@@ -39,8 +46,10 @@ _DECAYS = 16
 _FIRST_PHI, _LONGEST_SHOCK = CONSTANTS.first_phi, CONSTANTS.longest_shock
 _POINTS_FOR_A_TERM = 12
 _COST_OF_LINE = 3.0  # in log-likelihood
-# The residuals, a shock, the waves, and the terms that are in.
-SEARCH_COLUMNS = 2 + 2 * MOST_HARMONICS + MOST_TERMS
+# The columns after the residuals. Dates and precisions are for shifts, and then for bends.
+_SHOCK, _DATES, _PRECISIONS, _WAVES = 1, 2, 4, 6
+_KEPT = _WAVES + 2 * MOST_HARMONICS
+SEARCH_COLUMNS = _KEPT + MOST_TERMS
 
 
 class Sample(NamedTuple):
@@ -90,20 +99,26 @@ def _price(kind: int, sample: Sample, settings: Settings) -> float:
 
 
 @jit
-def _exact_date(sample: Sample, block_date: Real) -> Real:
-    """Near a block's start, the point with the greatest change between the stretches around it."""
-    y, reach, near = sample.points, sample.block + 1, block_date * sample.block
-    if sample.block == 1:
-        return near
-    change = best = y.zero
+def _fill_dates(sample: Sample, changes: Span, shifts: Span, bends: Span) -> None:
+    """Those of a break at each block's start.
+
+    A shift is at the nearby point with the greatest change between the stretches around it.
+    """
+    y, block, reach = sample.points, sample.block, sample.block + 1
+    change, trend = y.zero, (y[len(y) - 1] - y[0]) * (reach * reach / len(y))
     for t in range(reach):
         change += y[reach + t] - y[t]
-    date, trend = near, (y[len(y) - 1] - y[0]) * (reach * reach / len(y))
-    for t in range(reach, len(y) - reach):
-        size = where(absolute(near - t) <= sample.block, absolute(change - trend), 0.0)
-        best, date = maximum(size, best), where(size > best, t, date)
+    for t in range(reach, len(y) - reach if block > 1 else 0):
+        changes[t] = absolute(change - trend)
         change += (y[t + reach] - y[t]) - (y[t] - y[t - reach])
-    return where(absolute(sample.sudden - near) <= sample.block, sample.sudden, date)
+    for i in range(len(sample.means)):
+        near, best = i * block, y.zero
+        date, bends[i] = y.zero + near, near - block // 2
+        if block > 1:
+            for t in range(max(near - block, reach), min(near + reach, len(y) - reach)):
+                best, date = maximum(changes[t], best), where(changes[t] > best, t, date)
+            date = where(absolute(sample.sudden - near) <= block, sample.sudden, date)
+        shifts[i] = date
 
 
 @jit
@@ -165,21 +180,22 @@ def _cheaper(choice: _Choice, term: Term, price: float, left: Real) -> _Choice:
 def _next_term(
     sample: Sample, by: Filter, fading: Term, squares: Real, settings: Settings, work: Span
 ) -> _Choice:
-    """`work` has the residuals, the shock's column and those of the waves."""
     n, points = len(sample.means), len(sample.points)
     residuals, price = work[: n - 1], _price(LEVEL_BREAK, sample, settings)
-    date, gain = best_break(residuals, by, False)
-    choice = _Choice(shift(_exact_date(sample, date)), work.zero + price, (squares - gain) * price)
+    dates, precisions = work[_DATES * n :], work[_PRECISIONS * n :]
+    date, gain = best_break(residuals, by, False, precisions, dates)
+    choice = _Choice(shift(date), work.zero + price, (squares - gain) * price)
     if any_lane(by.sloped > 0.0):
-        date, gain = best_break(residuals, by, True)
-        term = bend(date * sample.block - sample.block // 2, points)
+        date, gain = best_break(residuals, by, True, precisions[n:], dates[n:])
+        term = bend(date, points)
         left = where(by.sloped > 0.0, squares - gain, math.inf)
         choice = _cheaper(choice, term, _price(SLOPE_BREAK, sample, settings), left)
     if any_lane(sample.sudden > 0.0):
-        left = where(sample.sudden > 0.0, squares - square(dot(residuals, work[n:])), math.inf)
+        gain = square(dot(residuals, work[_SHOCK * n :]))
+        left = where(sample.sudden > 0.0, squares - gain, math.inf)
         choice = _cheaper(choice, fading, _price(SHOCK, sample, settings), left)
     for harmonic in range(_harmonics(sample)):
-        term, gain = _best_wave(sample, harmonic, residuals, work[(2 + 2 * harmonic) * n :])
+        term, gain = _best_wave(sample, harmonic, residuals, work[(_WAVES + 2 * harmonic) * n :])
         choice = _cheaper(choice, term, _price(WAVE, sample, settings), squares - gain)
     return choice
 
@@ -196,13 +212,17 @@ def _path(
 ) -> _Path:
     """Add terms greedily, and say after how many the fit is best for its price."""
     n, zero = len(sample.means), work.zero
-    residuals, columns = filtered(sample.means, by, work), work[(2 + 2 * MOST_HARMONICS) * n :]
+    residuals, columns = filtered(sample.means, by, work), work[_KEPT * n :]
+    fill_precisions(by, False, work[_PRECISIONS * n :][: n - 1])
+    if any_lane(by.sloped > 0.0):
+        fill_precisions(by, True, work[(_PRECISIONS + 1) * n :][: n - 1])
     for i in range(2 * _harmonics(sample)):
-        part, own = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2), work[(2 + i) * n :]
+        part = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2)
+        own = work[(_WAVES + i) * n :]
         filtered(fill_shape(part, sample.block, own[:n]), by, own)
     fading = shift(zero)
     if any_lane(sample.sudden > 0.0):
-        fading = _best_shock(sample, residuals, by, work[n:])
+        fading = _best_shock(sample, residuals, by, work[_SHOCK * n :])
 
     squares, price, going = sum_of_squares(residuals), zero + 1.0, zero == 0.0
     phi, score = (by.phi, squares) if is_final else refit(residuals, by)
@@ -235,6 +255,7 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> i
     around a line, and the better of those gives the φ for the search that counts.
     """
     zero, n = work.zero, len(sample.means)
+    _fill_dates(sample, work[_PRECISIONS * n :], work[_DATES * n :], work[(_DATES + 1) * n :])
     flat = _path(sample, Filter(zero + _FIRST_PHI, zero), False, settings, work, terms)
     line = _path(sample, Filter(zero + _FIRST_PHI, zero + 1.0), False, settings, work, terms)
     sloped = (line.score * math.exp(2 * _COST_OF_LINE / n) < flat.score) | (flat.phi == 1.0)

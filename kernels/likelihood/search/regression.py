@@ -68,29 +68,43 @@ def refit(residuals: Span, by: Filter) -> tuple[Real, Real]:
     return 1.0 + pi, dd - pi * (2.0 * xd - pi * xx)
 
 
-@jit
-def best_break(residuals: Span, by: Filter, is_slope: bool) -> tuple[Real, Real]:
-    """The date of the break that takes most from the sum of squares, and what it takes.
+@inline
+def _filtered_break(by: Filter, is_slope: bool) -> tuple[Real, Real, Real]:
+    """It is an impulse, a step and a ramp, whose products with anything are sums from the end."""
+    zero = by.phi * 0.0
+    return (zero, zero + 1.0, 1.0 - by.phi) if is_slope else (by.phi, 1.0 - by.phi, zero)
 
-    The filter turns a break into an impulse, a step and a ramp, whose products with anything are
-    running sums from the end.
-    """
-    rows, zero = len(residuals), residuals.zero
-    margin = max(HEAD + 1, int((rows + 1) * (_MARGIN_OF_BEND if is_slope else _MARGIN_OF_SHIFT)))
-    impulse, step = (zero, zero + 1.0) if is_slope else (by.phi, 1.0 - by.phi)
-    ramp, per_spread = (1.0 - by.phi) * is_slope, by.sloped * _per_spread(rows)
-    r0 = r1 = best = date = zero
+
+@inline
+def _margin(rows: int, is_slope: bool) -> int:
+    return max(HEAD + 1, int((rows + 1) * (_MARGIN_OF_BEND if is_slope else _MARGIN_OF_SHIFT)))
+
+
+@jit
+def fill_precisions(by: Filter, is_slope: bool, out: Span) -> None:
+    """For a break in each row, 1 / the squares of its column; 0 where it is too near the end."""
+    rows, (impulse, step, ramp) = len(out), _filtered_break(by, is_slope)
+    margin, per_spread = _margin(rows, is_slope), by.sloped * _per_spread(rows)
     w0 = w1 = w2 = t0 = t1 = 0.0
     for t in range(rows - 1, margin - 2, -1):
         time = t - (rows - 1) / 2
-        w2, w1, w0 = w2 + (w1 + w1 + w0), w1 + w0, w0 + 1.0
-        r1, r0, t1, t0 = r1 + r0, r0 + residuals[t], t1 + t0, t0 + time
-        with_residuals = fma(impulse, residuals[t], fma(step, r0, ramp * r1))
+        w2, w1, w0, t1, t0 = w2 + (w1 + w1 + w0), w1 + w0, w0 + 1.0, t1 + t0, t0 + time
         with_mean = fma(step, w0, fma(ramp, w1, impulse))
         with_time = fma(impulse, time, fma(step, t0, ramp * t1))
         length = fma(step, with_mean, fma(ramp, fma(ramp, w2, w1), impulse))
         length -= fma(square(with_mean), 1 / rows, square(with_time) * per_spread)
-        gain = square(with_residuals) / length
-        if t <= rows - margin:
-            best, date = maximum(gain, best), where(gain > best, t + 1.0, date)
+        out[t] = (1.0 if t <= rows - margin else 0.0) / length
+
+
+@jit
+def best_break(
+    residuals: Span, by: Filter, is_slope: bool, precisions: Span, dates: Span
+) -> tuple[Real, Real]:
+    """The date of the break that takes most from the sum of squares, and what it takes."""
+    rows, (impulse, step, ramp) = len(residuals), _filtered_break(by, is_slope)
+    r0 = r1 = best = date = residuals.zero
+    for t in range(rows - 1, _margin(rows, is_slope) - 2, -1):
+        r1, r0 = r1 + r0, r0 + residuals[t]
+        gain = square(fma(impulse, residuals[t], fma(step, r0, ramp * r1))) * precisions[t]
+        best, date = maximum(gain, best), where(gain > best, dates[t + 1], date)
     return date, best

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, fma, where
+from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
 MOST_TERMS = 6
@@ -90,15 +90,21 @@ def size_at(cells: Span, number: int) -> Real:
 @jit
 def fill_shape(term: Term, block: int, out: Span) -> Span:
     """Its means over blocks of this many points."""
+    rise, is_line = term.second - term.first, term.kind <= SLOPE_BREAK
+    for i in range(len(out)):  # a shift or a bend is a line from its date on
+        since = (i + 1) * block - term.date
+        points = minimum(maximum(since, 0.0), block)
+        middle = fma(points, -0.5, since - 0.5)
+        out[i] = fma(rise, middle, term.first) * (points * (1 / block))
     now = before = out.zero
-    for i in range(len(out)):
+    for i in range(len(out) if any_lane(term.kind > SLOPE_BREAK) else 0):
         whole = out.zero
         for t in range(i * block, (i + 1) * block):
             later = fma(term.a, now, fma(-term.b, before, _TINY))
             later = where(term.date + 1.0 == t, term.second, where(term.date < t, later, 0.0))
             before, now = now, where(term.date == t, term.first, later)
             whole += now
-        out[i] = whole * (1 / block)
+        out[i] = where(is_line, out[i], whole * (1 / block))
     return out
 
 
