@@ -11,7 +11,7 @@ from fastur._base.timeline import stretches
 from fastur._engine.driver import without_gaps
 from fastur.kernels.across.shared_times import copy_shared
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block
-from fastur.kernels.batch.gaps import FLAG, INTERPOLATE, mend
+from fastur.kernels.batch.gaps import FLAG, INTERPOLATE
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -52,7 +52,7 @@ class Aligned(NamedTuple):
         if policy == FLAG:
             return self
         if policy == INTERPOLATE:
-            return self._replace(values=_end_to_end(without_gaps(self.panel(), policy, threads)))
+            return self._replace(values=without_gaps(self.panel(), policy, threads).end_to_end())
         observed = ~np.isnan(self.values)
         lengths = np.diff(_offsets(observed.astype(np.int64))[self.offsets])
         return _on_slots(self.values[observed], lengths, self.all_slots()[observed])
@@ -69,7 +69,7 @@ class Aligned(NamedTuple):
             starts, stops = (points - self.offsets[series] for points in found)
         windows = window_panel(self.panel(), Windows(series, starts, stops - starts))
         trimmed = without_gaps(windows, FLAG, 1)
-        values, offsets = _end_to_end(trimmed), _offsets(trimmed.lengths)
+        values, offsets = trimmed.end_to_end(), _offsets(trimmed.lengths)
         starts = starts + trimmed.skips
         if self.slots is None:
             return Aligned(values, offsets, firsts + starts, None)
@@ -120,7 +120,7 @@ def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list
 
 def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[str]) -> Aligned:
     """Without times, a slot is a position in the series as given."""
-    parts = [_end_to_end(panel) for panel in trimmed]
+    parts = [panel.end_to_end() for panel in trimmed]
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
     lengths = np.concatenate([panel.lengths for panel in trimmed])
     if all(panel.timeline is not None for panel in given):
@@ -132,15 +132,6 @@ def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[
 
 def _offsets(lengths: Integers) -> Integers:
     return np.concatenate([[0], lengths.cumsum()])
-
-
-def _end_to_end(panel: Panel) -> Floats:
-    values, offsets = np.empty(panel.lengths.sum()), _offsets(panel.lengths)
-    count = max(2**17 // int(panel.lengths.max(initial=1)), 1)
-    for first in range(0, len(panel), count):
-        block = panel.block(np.arange(first, min(first + count, len(panel))))
-        interruptibly(block.points, mend.call, *block, FLAG, values[offsets[first] :])
-    return values
 
 
 def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:

@@ -10,8 +10,9 @@ import numpy as np
 from fastur._base.calendar import Stamps
 from fastur._base.timeline import Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
-from fastur.kernels.batch.gaps import mend
+from fastur.kernels.batch.gaps import FLAG, mend
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 
 def is_masked(values: Any) -> bool:
@@ -199,7 +200,12 @@ class Panel:
             return self.source.values.copy()
         if self.rows is None and self.skips is None and isinstance(self.source, Rows):
             return as_float64(self.source.array).flatten()
-        return np.concatenate([np.empty(0), *map(self.series, range(len(self)))])
+        values, starts = np.empty(self.lengths.sum()), self.lengths.cumsum() - self.lengths
+        count = max(2**17 // int(self.lengths.max(initial=1)), 1)
+        for first in range(0, len(self), count):
+            block = self.block(np.arange(first, min(first + count, len(self))))
+            interruptibly(block.points, mend.call, *block, FLAG, values[starts[first] :])
+        return values
 
     def packed(self) -> "Panel":
         """A copy that is only these series, end to end."""

@@ -14,6 +14,7 @@ from fastur._base.arguments import (
 )
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
+from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._statistics.tests.white_noise import checks, job_at_level
 from fastur._verdicts.adjustment import Adjustment, Seasons
@@ -114,7 +115,29 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
         options = options._replace(period=None)
 
     call = Call(data, common)
-    scale = _scale_columns(call, log, decider)
+    if decider != "likelihood" or options.pool or options.fdr:
+        columns, shortest = _decide(call, options, decider, checks_noise)
+    else:
+        columns = in_parts(call, lambda part: _decide(part, options, decider, checks_noise)[0])
+        shortest = SHORTEST
+    untested, lengths = columns.pop("_untested", np.zeros(1, bool)), call.panel.lengths
+    if options.period != "auto" and untested.all() and lengths.max(initial=0) >= SHORTEST:
+        call.notes.append("period is too long for the data, so no season was looked for")
+
+    names, single = call.panel.names, call.panel.single
+    result = Classification(columns, names, single, options._asdict() | call.options)
+    call.notes += idle_options(result.options, len(result)) + cautions(
+        count_cautions(result), len(result)
+    )
+    if log is True and call.errors == "flag" and (columns["status"] == NON_FINITE).any():
+        call.notes.append("a value of zero or less has no log, and counts as infinite")
+    call.finish(columns["status"], shortest)
+    return result
+
+
+def _decide(call: Call, options: Options, decider: str, checks_noise: bool) -> tuple[Columns, int]:
+    """Also gives the fewest observations that a series needs."""
+    scale = _scale_columns(call, options.log, decider)
     view = LocalView(call.panel, call.panel)
     if decider == "likelihood" and options.period not in (None, 1):
         view = local_view(call.panel)
@@ -139,24 +162,13 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
         columns |= steps.as_columns()
         columns |= _dated_events(view, columns["break_at"], steps)
         columns["nobs"] = columns["nobs"] + call.panel.lengths - panel.lengths
-
-    names, single = call.panel.names, call.panel.single
-    result = Classification(columns, names, single, options._asdict() | call.options)
-    call.notes += idle_options(result.options, len(result)) + cautions(
-        count_cautions(result), len(result)
-    )
-    if log is True and call.errors == "flag" and (decisions.status == NON_FINITE).any():
-        call.notes.append("a value of zero or less has no log, and counts as infinite")
-    call.finish(decisions.status, max(decisions.shortest, adjustment.shortest))
-    return result
+        columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
+    return columns, max(decisions.shortest, adjustment.shortest)
 
 
 def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
     gaps = Gaps(call, panel)
     seasons = find_seasons(call, gaps, options.period or 1)
-    unused = (seasons.kind == UNTESTED) & (seasons.wave == 0)
-    if options.period != "auto" and len(panel) and unused.all() and panel.lengths.max() >= SHORTEST:
-        call.notes.append("period is too long for the data, so no season was looked for")
     wrong_share = options.alpha if options.fdr else None
     decisions = likelihood(call, gaps, seasons, options.pool, wrong_share)
     adjustment = Adjustment(call, gaps.filled(seasons.removed_period), seasons, 0, True)

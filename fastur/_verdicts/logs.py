@@ -4,8 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from fastur._base.panel import Panel
+from fastur._base.panel import Panel, Ragged, Source
 from fastur._engine.call import Call
+from fastur._engine.parts import POINTS_IN_A_PART
 from fastur.kernels.batch.block import Block
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.scale import copy_logged, scale_job
@@ -30,7 +31,10 @@ class _Logged:
 def with_logs(panel: Panel, chosen: Flags) -> Panel:
     if not chosen.any():
         return panel
-    return dataclasses.replace(panel, source=_Logged(panel, chosen), rows=None)
+    source: Source = _Logged(panel, chosen)
+    if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
+        source = Ragged(source.block(np.arange(len(panel))).values, np.append(0, lengths.cumsum()))
+    return dataclasses.replace(panel, source=source, rows=None)
 
 
 def prefers_log(call: Call) -> Flags:

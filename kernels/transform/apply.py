@@ -50,8 +50,12 @@ MISHAPS = 3
 
 @jit
 def _copy(source: Span, step: int, out: Span) -> None:
-    for t in range(len(out)):
-        out[t] = source[t * step]
+    if step == 1:  # a loop of its own, which compiles to SIMD
+        for t in range(len(out)):
+            out[t] = source[t]
+    else:
+        for t in range(len(out)):
+            out[t] = source[t * step]
 
 
 @jit
@@ -96,13 +100,46 @@ def _transform_whole(x: Span, counts: Integers, subtracted: Span, out: Span) -> 
 
 
 @jit
-def _is_whole(x: Span, first: int, counts: Integers, history: Span) -> bool:
-    """Whether all values are usable, and any differences begin as the fitted sample's did."""
-    lowest, usable, back = 0.0 if counts[LOGGED] else -math.inf, 0, reach(counts)
+def _undo_whole(z: Span, counts: Integers, subtracted: Span, history: Span, x: Span) -> None:
+    """The same, on the way back."""
+    differences, lag, back = counts[DIFFERENCES], counts[SEASONAL_LAG], reach(counts)
+    for t in range(back):
+        x[t] = math.log(history[t]) if counts[LOGGED] else history[t]
+    if differences == 1 and not lag:
+        level = x[0]
+        for t in range(1, len(x)):
+            level = x[t] = (z[t] + subtracted[t]) + level
+    else:
+        for t in range(back, len(x)):
+            x[t] = (z[t] + subtracted[t]) + carried(x, t, differences, lag)
+    for t in range(len(x) if counts[LOGGED] else 0):
+        x[t] = math.exp(x[t]) if t >= back else history[t]
+
+
+@jit
+def _all_above(x: Span, lowest: float) -> bool:
+    """And finite."""
+    usable = 0
     for t in range(len(x)):
         usable += (x[t] > lowest) & (x[t] < math.inf)
-    if usable < len(x) or not back:
-        return usable == len(x)
+    return usable == len(x)
+
+
+@jit
+def _is_whole(x: Span, first: int, undo: bool, counts: Integers, history: Span) -> bool:
+    """Whether all values are usable, and any differences begin as the fitted sample's did."""
+    lowest, back = 0.0 if counts[LOGGED] else -math.inf, reach(counts)
+    if undo:
+        if back and (first or back > min(len(x), len(history))):
+            return False
+        lost = 0
+        for t in range(back):
+            lost += math.isnan(x[t])
+        anchored = lost == back and _all_above(history[:back], lowest)
+        return anchored and _all_above(x[back:], -math.inf)
+    usable = _all_above(x, lowest)
+    if not usable or not back:
+        return usable
     if first < 0 or first + back > len(history) or back > len(x):
         return False
     alike = 0
@@ -200,10 +237,13 @@ def apply_recipes(
         at, shift = places[where[row, PLACES_START] :][low:high], where[row, SHIFT]
         fitted = span_of(history)[own[HISTORY_START] :][: own[HISTORY_LENGTH]]
         first = at[0] + shift
-        if not undo and at[-1] - at[0] < len(x) and _is_whole(x, first, own, fitted):
+        if at[-1] - at[0] < len(x) and _is_whole(x, first, undo != 0, own, fitted):
             subtracted = span_of(work)[n:][: len(x)]
             _fill_subtracted(own, numbers, cycles, events, first, subtracted)
-            _transform_whole(x, own, subtracted, result)
+            if undo:
+                _undo_whole(x, own, subtracted, fitted, result)
+            else:
+                _transform_whole(x, own, subtracted, result)
             continue
 
         first = min(first, 0) if reach(own) else first

@@ -1,0 +1,32 @@
+"""Work through a large panel a part at a time, so that working memory does not grow with it."""
+
+import copy
+from collections.abc import Callable
+
+import numpy as np
+
+from fastur._base.progress import progress_bar
+from fastur._engine.call import Call
+from fastur._engine.result import Columns
+
+POINTS_IN_A_PART = 2**22
+_POINTS_FOR_A_SERIES = 128  # what its own results weigh
+
+
+def in_parts(call: Call, work: Callable[[Call], Columns]) -> Columns:
+    """`work` must treat each series by itself. A part's series are of similar length."""
+    lengths, columns = call.panel.lengths, Columns()
+    if len(lengths) < 2 or lengths.sum() + _POINTS_FOR_A_SERIES * len(lengths) <= POINTS_IN_A_PART:
+        return work(call)
+    order = np.argsort(lengths, kind="stable")
+    numbers = (lengths[order] + _POINTS_FOR_A_SERIES).cumsum() // POINTS_IN_A_PART
+    with progress_bar(call.progress) as advance:
+        for rows in np.split(order, np.flatnonzero(np.diff(numbers)) + 1):
+            part = copy.copy(call)
+            part.panel, part.progress = call.panel.subset(rows), False
+            for name, values in work(part).items():
+                if name not in columns:
+                    columns[name] = np.empty((len(lengths), *values.shape[1:]), values.dtype)
+                columns[name][rows] = values
+            advance(len(rows) / len(lengths))
+    return columns
