@@ -86,10 +86,10 @@ class Aligned(NamedTuple):
         """A column of `groups` is a series and its regressors. Equal lengths come together."""
         members, count = groups.shape
         index, values = np.empty((ROW + members, count), np.int64), self.values
-        index[ROW], starts = np.arange(count), self.offsets[groups]
-        lengths = self.offsets[groups + 1] - starts
+        index[ROW], starts = np.arange(count), self.offsets.take(groups)
+        lengths = self.lengths.take(groups)
         if self.slots is None:
-            firsts = self.firsts[groups]
+            firsts = self.firsts.take(groups)
             first, stop = firsts.max(axis=0), (firsts + lengths).min(axis=0)
             index[LENGTH] = np.maximum(stop - first, 0)
             starts += first - firsts

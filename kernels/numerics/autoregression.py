@@ -128,29 +128,32 @@ def data_row(design: Design, t: int, lags: Real, used: int, row: Span) -> None:
     """Row t of the regression, with zeros wherever a lane has no such row or column."""
     terms, present = design.basis.terms, lags <= t
     polynomials = basis_at(design.basis, t - design.max_lags)
-    for column in range(used):
-        value = row.zero
-        if column < terms:
-            value += polynomials[column]
-        elif column == terms:
-            value = design.levels[t]
-        elif column - terms <= t:
-            value = design.changes[t - (column - terms)]
-        row[column] = where(present & _is_regressor(design, column, lags), value, 0.0)
+    for column in range(terms):
+        row[column] = where(present, row.zero + polynomials[column], 0.0)
+    row[terms] = where(present & design.with_level, design.levels[t], 0.0)
+    for lag in range(1, used - terms):
+        row[terms + lag] = where(present & (lags >= lag), design.changes[max(t - lag, 0)], 0.0)
     row[used] = where(present, design.changes[t], 0.0)
 
 
 @jit
 def add_early_rows(design: Design, lags: Real, used: int) -> None:
     """Extend XᵀX to the rows that a lane's own lag order allows."""
-    row = design.scratch
-    for t in range(int(-largest_lane(-lags)), design.max_lags):
-        data_row(design, t, lags, used, row)
-        for i in range(used + 1):
+    size, rows = used + 1, design.scratch
+    for first in range(int(-largest_lane(-lags)), design.max_lags, 4):
+        for k in range(4):  # four at a time, since storing a product costs more than adding to it
+            if first + k < design.max_lags:
+                data_row(design, first + k, lags, used, rows[k * size :])
+            else:
+                fill(rows[k * size :][:size], 0.0)
+        a, b, c, d = rows, rows[size:], rows[2 * size :], rows[3 * size :]
+        for i in range(size):
             products = design.products[column_at(design, i, used) * design.size :]
+            ai, bi, ci, di = a[i], b[i], c[i], d[i]
             for j in range(i + 1):
                 column = column_at(design, j, used)
-                products[column] = fma(row[i], row[j], products[column])
+                half = fma(bi, b[j], fma(ai, a[j], products[column]))
+                products[column] = fma(di, d[j], fma(ci, c[j], half))
 
 
 @jit
@@ -173,9 +176,17 @@ def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
         root = sqrt(pivot)
         factor[column * size + column] = where(active, root, 0.0)
         inverse = where(active, 1.0 / root, 0.0)
-        for j in range(i + 1, used + 1):
-            start = column_at(design, j, used) * size
-            factor[start + i] = (products[start + i] - ordered_dot(own, factor[start:])) * inverse
+        for j in range(i + 1, used + 1, 3):  # three rows share each load; the last may repeat
+            a, b = column_at(design, j, used) * size, column_at(design, j + 1, used) * size
+            c = column_at(design, j + 2, used) * size
+            with_a = with_b = with_c = own.zero
+            for k in range(i):
+                with_a = fma(own[k], factor[a + k], with_a)
+                with_b = fma(own[k], factor[b + k], with_b)
+                with_c = fma(own[k], factor[c + k], with_c)
+            factor[a + i] = (products[a + i] - with_a) * inverse
+            factor[b + i] = (products[b + i] - with_b) * inverse
+            factor[c + i] = (products[c + i] - with_c) * inverse
     return inexact
 
 

@@ -27,7 +27,7 @@ class Subsets(NamedTuple):
             binomials.append(binomials[-1].cumsum() - binomials[-1])
         rest, members = self.total - 1 - numbers, np.empty((self.size, len(numbers)), np.int64)
         for row, own in zip(members, reversed(binomials), strict=True):
-            row[:] = own.searchsorted(rest, "right") - 1
+            row[:] = rest if own is binomials[0] else own.searchsorted(rest, "right") - 1
             rest -= own[row]
         return self.series - 1 - members
 

@@ -57,9 +57,12 @@ class _Part:
 
     def __call__(self, aligned: Aligned, threads: int = 1) -> _Found:
         numbers = np.arange(self.numbers.start, self.numbers.stop)
-        windows, within = np.divmod(numbers, self.groups.total)
-        members = self.groups.members(within)
-        copies = np.where(members == ABSENT, ABSENT, members + self.series * windows)
+        if self.numbers.stop <= self.groups.total:
+            members = copies = self.groups.members(numbers)
+        else:
+            windows, within = np.divmod(numbers, self.groups.total)
+            members = self.groups.members(within)
+            copies = np.where(members == ABSENT, ABSENT, members + self.series * windows)
         columns = self.test(aligned, copies, threads)
         columns |= {"number": numbers, "members": members.T.astype(np.int32)}
         pvalues, statuses = columns["pvalue"], columns["status"]

@@ -69,10 +69,13 @@ class Shortlist:
         self._most = wanted.most if wanted.top is None else 2 * wanted.top + _SPARE_ROWS
         self._room = min(count, self._most + in_a_part)  # only what is filled takes memory
         self._columns: Columns = {}
-        self._counts, self._greatest = np.zeros(_BINS, np.int64), np.zeros(_BINS)
+        self._keeps_all = wanted.top is None and wanted.max_pvalue == 1  # then it needs no bins
+        bins = 1 if self._keeps_all else _BINS
+        self._counts, self._greatest = np.zeros(bins, np.int64), np.zeros(bins)
 
     def add(self, rows: Columns, pvalues: Floats) -> None:
         """`rows` may be kept. `pvalues` are of all the part's tests."""
+        pvalues = pvalues[:0] if self._keeps_all else pvalues
         bins = _bins(pvalues)
         with self._lock:
             np.add.at(self._counts, bins, 1)
@@ -98,7 +101,7 @@ class Shortlist:
         columns = {name: values[: self._rows] for name, values in self._columns.items()}
         self._columns, self._rows = {}, 0
         order = _strongest_first(columns)[: self._wanted.top]
-        return {name: columns.pop(name)[order] for name in list(columns)}
+        return {name: columns.pop(name).take(order, axis=0) for name in list(columns)}
 
     def finish(self) -> Columns:
         """Strongest first and flagged last, with Benjamini and Hochberg's `adjusted_pvalue`.
@@ -108,7 +111,8 @@ class Shortlist:
         """
         columns = self._take_sorted()
         pvalues, ranks = columns["pvalue"], self._counts.cumsum()
-        kept, tested = np.count_nonzero(~np.isnan(pvalues)), ranks[-1]
+        kept = int(np.count_nonzero(~np.isnan(pvalues)))
+        tested = max(kept, ranks[-1])
         weaker = (ranks > kept) & (self._counts > 0)
         beyond = (tested * self._greatest[weaker] / ranks[weaker]).min(initial=1.0)
         adjusted = tested * pvalues / np.arange(1, len(pvalues) + 1)
