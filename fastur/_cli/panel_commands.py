@@ -13,7 +13,6 @@ import polars as pl
 
 import fastur
 from fastur import plot
-from fastur._across.picture import MOST_SERIES
 from fastur._across.rolling import Windowed
 from fastur._across.windows import in_windows
 from fastur._base.progress import progress_bar
@@ -41,6 +40,7 @@ from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._pictures.overview import Overview
+from fastur._pictures.rolling import MOST_SERIES
 from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
@@ -103,8 +103,11 @@ class _Pass:
         dataset, result = self._last
         if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
             return self._overview.figure()
-        times = dataset._times_of_observations(result.names[0], result.options["missing"])
-        return plot.series(dataset, result, times=times, missing=result.options["missing"])
+        missing, timeline = result.options["missing"], dataset._panel.timeline
+        # Dates make a better axis than the file's labels, but those keep the local time.
+        is_plain = timeline is not None and not timeline.calendar(0).zone
+        times = None if is_plain else dataset._times_of_observations(result.names[0], missing)
+        return plot.series(dataset, result, times=times, missing=missing)
 
 
 def _screen(
