@@ -63,7 +63,6 @@ LEAST = WHOLE + 1
 SUM_CELLS = LEAST + 1
 NO_OUTCOME = -1
 _NEGLIGIBLE = 50.0  # in log-likelihood, which no prior makes up for
-_NO_CHANCE = 1e-6  # a noise is skipped if at best it would add this share to the evidence
 _ROUNDING = 1e-13
 
 
@@ -80,6 +79,7 @@ class Data(NamedTuple):
     prices: Span  # for each number of terms, their odds as a factor on Q; infinite for too many
     first_bend: Real  # the number of terms from which one is a change of slope
     negligible: float
+    no_chance: float
 
 
 @inline
@@ -279,7 +279,7 @@ def has_a_chance(data: Data, noise: int, priors: Span, bounds: Span, sums: Span)
     squares = least_squares(bounds, _row_of(noise, IN_DIFFERENCES))
     ratio = sums[LEAST] / squares
     best = _half_power(maximum(minimum(ratio, 1.0), data.negligible), data.n - 1)
-    least = sums[WHOLE] * (_NO_CHANCE / (priors[0] + priors[1] + priors[2]))
+    least = sums[WHOLE] * (data.no_chance / (priors[0] + priors[1] + priors[2]))
     return (squares <= sums[LEAST]) | (best > least)
 
 

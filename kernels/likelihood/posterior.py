@@ -219,9 +219,8 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     bend = price_terms(terms, len(y), n, settings, ridges[forced:], prices)
     # After a seasonal difference a change of slope is one of level, which needs no trend.
     bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])
-    data = Data(
-        columns, n, rise, curvature, head, forced, ridges, prices, bend, negligible_ratio(n)
-    )
+    least, no_chance = negligible_ratio(n), settings.no_chance
+    data = Data(columns, n, rise, curvature, head, forced, ridges, prices, bend, least, no_chance)
     weigh_all(data, scales, planned_noises(n, model.lag > 0, settings, memory.plan), work, sums)
     favour_flat_shifts(terms, sudden, settings.odds_of_flat_shift, sums)
     _report(sums, terms, out)

@@ -44,6 +44,7 @@ class Settings(NamedTuple):
         "Slow noise has half its odds at this many memories; half as many more for each degree",
     ] = 18.0
     spans_of_walk: Doc[float, "The same beside a unit root"] = 14.0
+    no_chance: Doc[float, "A noise is skipped if at best it adds this share of the evidence"] = 1e-6
     plain_share: Doc[float, "A trend has half its odds when slow movement has this share"] = 0.3
     odds_under_short_cycle: Doc[float, "Odds of a trend beside a daily or weekly pattern"] = 0.2
     clear_lead: Doc[float, "A verdict is ambiguous under this many times the next"] = 3.0

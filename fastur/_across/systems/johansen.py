@@ -158,7 +158,7 @@ def johansen(
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.johansen({name: data[name] for name in ("M", "nomgnp", "interest")}).rank
+    >>> fastur.johansen({name: data[name] for name in ("wages", "cpi", "realwag")}).rank
     1
 
     References

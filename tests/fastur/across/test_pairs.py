@@ -82,7 +82,7 @@ def test_both_directions_do_not_depend_on_the_order():
 
 
 def test_both_directions_have_their_size():
-    results = (fastur.pairs(walks(12, 60, seed=i), direction="both") for i in range(300))
+    results = (quiet(fastur.pairs, walks(12, 60, seed=i), direction="both") for i in range(300))
     rejected = np.mean([result.reject(fdr=False) for result in results])
     assert rejected == pytest.approx(0.05, abs=0.008)
 

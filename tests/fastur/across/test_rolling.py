@@ -95,8 +95,8 @@ def test_windows_are_not_copied():
     ("test", "options", "message"),
     [
         (fastur.ndiffs, {}, "test must be a test of one series"),
-        (fastur.pairs, {}, "test must be a test of one series"),
-        (fastur.engle_granger, {}, "test must be a test of one series"),
+        (fastur.pairs, {}, "at least two series"),
+        (fastur.engle_granger, {}, "argument: 'x'"),
         ("afd", {}, "test must be one of"),
         (fastur.classify, {"pool": True}, "later windows"),
         (fastur.adf, {"step": 0}, "step must be"),

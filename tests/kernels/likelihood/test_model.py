@@ -16,6 +16,7 @@ from tests.naive import least_squares
 from tests.support import assert_identical, assorted, noise, walks
 
 KINDS = {"shift": 1, "bend": 2, "shock": 3}
+EVERY_NOISE = SETTINGS._replace(no_chance=0.0)
 
 
 def awkward(n):
@@ -39,7 +40,7 @@ def run(panel, settings=SETTINGS, lag=0, theta=0.0, wave=0.0):
 
 
 def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
-    found = run(panel, lag=lag, theta=theta, wave=wave)
+    found = run(panel, EVERY_NOISE, lag=lag, theta=theta, wave=wave)
     for i, given in enumerate(panel):
         y, outliers = naive.without_outliers(given)
         terms = naive_search.find_terms(naive.dithered(y), wave)
@@ -76,9 +77,22 @@ def test_a_changing_season():
     assert_as_the_twin(panel, lag=4, theta=0.65)
 
 
+@pytest.mark.parametrize("n", [20, 120, 600])
+def test_the_skipped_noises_had_no_chance(n):
+    panel = [*assorted(n), *awkward(n).values()]
+    some, every = (run(panel, settings)["probability"] for settings in (SETTINGS, EVERY_NOISE))
+    assert 0 < np.nanmax(abs(some - every)) < 1e-5
+
+
+def test_a_step_with_no_noise_is_not_a_trend():
+    """Its residuals are so small that the filters' rounding errors could decide."""
+    steps = np.arange(240) >= np.array([[48], [55], [132]])
+    assert (run(10.0 * steps)["probability"][:, priors.STATIONARY] > 0.9).all()
+
+
 def test_a_long_series_is_weighed_by_its_block_means():
     y = noise(1003, ar=0.98)
-    found = run([y], SETTINGS._replace(most_terms=0))["probability"][0]
+    found = run([y], EVERY_NOISE._replace(most_terms=0))["probability"][0]
     assert_allclose(found, naive.posterior(y[:1000]).sum(axis=1), rtol=1e-5, atol=1e-12)
 
 
