@@ -137,6 +137,6 @@ def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = PVALUE
         "--pvalues",
         choices=choices,
         help="for each series' own length (default), or the limit"
-        + ", or from a bootstrap that allows for autocorrelation and a changing variance"
+        + ", or from a wild bootstrap, which allows for a changing variance"
         * ("bootstrap" in choices),
     )

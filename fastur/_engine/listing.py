@@ -10,7 +10,13 @@ import numpy as np
 from fastur._base.text import coefficient, time_text
 from fastur._engine.result import Result
 
-BUBBLE_DOUBTS = ("", "steady growth", "changing volatility", "a straight stretch")
+BUBBLE_DOUBTS = (
+    "",
+    "steady growth",
+    "changing volatility",
+    "a straight stretch",
+    "autocorrelated steps",
+)
 _MOST_EPISODES = 3
 
 

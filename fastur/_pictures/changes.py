@@ -15,7 +15,17 @@ from fastur._engine.driver import without_gaps
 from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
 from fastur._inputs.options import Layout
-from fastur._pictures.style import COLOURS, INK, MARK, new_figure, set_title
+from fastur._pictures.style import (
+    COLOURS,
+    INK,
+    MARK,
+    in_words,
+    legend_below,
+    new_figure,
+    series_label,
+    set_heading,
+    set_title,
+)
 from fastur._pictures.time_axis import TimeAxis
 from fastur._statistics import bubbles as dating
 from fastur._statistics.tests.gsadf import dating_paths, gsadf
@@ -36,25 +46,70 @@ class _Shown(NamedTuple):
 
 
 def breaks(data: Any, result: Any = None, **options: Any) -> Any:
-    """The first four series, with their breaks and the fit in each regime.
+    """Each series with its breaks, and the fit in each regime.
 
-    result: from `fastur.breaks` or `fastur.lee_strazicich`; by default `breaks(data, **options)`.
+    Parameters
+    ----------
+    data
+        Series in any form. The first four are drawn.
+    result
+        From `fastur.breaks` or `fastur.lee_strazicich`. By default `breaks(data, **options)`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fastur
+    >>> len(fastur.plot.breaks(fastur.datasets.nelson_plosser()["velocity"], trend="ct").axes)
+    1
     """
     return _figure(data, result, options, regimes.breaks, "breaks", _draw_breaks, 1)
 
 
 def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
-    """The first four series with their explosive episodes, over the statistic that dates them.
+    """Each series with its explosive episodes, over the statistic that dates them.
 
-    result: from `fastur.gsadf`; by default `gsadf(data, **options)`.
+    Parameters
+    ----------
+    data
+        Series in any form. The first four are drawn.
+    result
+        From `fastur.gsadf`. By default `gsadf(data, **options)`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fastur
+    >>> len(fastur.plot.bubbles(fastur.datasets.nelson_plosser()["interest"]).axes)
+    2
     """
     return _figure(data, result, options, gsadf, "episodes", _draw_bubbles, 2)
 
 
 def slope(data: Any, result: Any = None, **options: Any) -> Any:
-    """The first four series, with their trend and the slopes that its interval allows.
+    """Each series with its trend, and the slopes that its interval allows.
 
-    result: from `fastur.trend_slope`; by default `trend_slope(data, **options)`.
+    Parameters
+    ----------
+    data
+        Series in any form. The first four are drawn.
+    result
+        From `fastur.trend_slope`. By default `trend_slope(data, **options)`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import fastur
+    >>> len(fastur.plot.slope(fastur.datasets.co2()).axes)
+    1
     """
     return _figure(data, result, options, trend_slope, "slope", _draw_slope, 1)
 
@@ -92,16 +147,17 @@ def _figure(
         axis = TimeAxis(points, name="observation")
         axis = axis if times is None else TimeAxis.of(times[points], len(points))
         axes[0].plot(axis.x, values, color=INK, linewidth=0.9)
-        found = own.status
-        if found == "ok":
+        found = in_words(own.status)
+        if own.status == "ok":
             found = draw(_Shown(seen, values, points, axis.x, own), *axes)
         named = call.panel.names is not None or len(result) > 1
-        name = f"{'series ' * (call.panel.names is None)}{call.panel.name(row)}: " * named
+        name = f"{series_label(call.panel.name(row), 30)}: " * named
         set_title(axes[0], name + found)
         for each in axes:
             axis.draw(each, 10)
     if len(result) > count:
-        figure.suptitle(f"The first {count} series", x=0.01, ha="left", size=11)
+        set_heading(figure, f"The first {count} of {len(result):,} series")
+    legend_below(figure)
     return figure
 
 
@@ -138,7 +194,6 @@ def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     style = {"color": _BOUND, "linestyle": "--", "linewidth": 1}
     label = f"{100 * alpha:g}% critical value"
     below.plot(shown.x[defined], critical[defined], label=label, **style)
-    below.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
     set_title(below, "The greatest t-ratio of the windows that end at each point")
     for start, end in dating.episodes(path, critical) if own.episodes else ():
         for each in (axes, below):
@@ -156,6 +211,5 @@ def _draw_slope(shown: _Shown, axes: Any) -> str:
     axes.plot(shown.x, mean + own.slope * steps, color=_FIT, linewidth=2, label="trend")
     edges = (mean + edge * steps for edge in (own.low, own.high))
     axes.fill_between(shown.x, *edges, color=_FIT, alpha=0.2, linewidth=0, label=interval)
-    axes.legend(frameon=False)
     middle, low, high = map(number_text, (own.slope, own.low, own.high))
     return f"slope {middle} a step, from {low} to {high}; p = {cell(own.pvalue)}"

@@ -24,7 +24,8 @@ _TRENDS = {
     "ct": "a constant and a linear trend",
     "ctt": "a constant and a quadratic trend",
 }
-_UNSAID = ("test", "null_hypothesis", "trend", "degree")  # the hypothesis names the trend
+# The hypothesis names the trend and its breaks.
+_UNSAID = ("test", "null_hypothesis", "trend", "degree", "breaks", "model", "alpha")
 _SETTINGS = {
     ("lags", "aic"): "lags chosen by AIC",
     ("lags", "bic"): "lags chosen by BIC",
@@ -101,8 +102,9 @@ def about_trends(orders: Sequence[int], trends: Collection[tuple[Trend, ...]]) -
 def about_breaks(heading: str, order: int, result: TestResult) -> str:
     pairs = zip(result._name_array, result._breaks(), strict=True)
     where = f"difference {order}" if order else "levels"
+    which = "each" if result.options.get("breaks") == 2 else "the"
     return (
-        f"{heading}, first point after the break in {where}: "
+        f"{heading}, first point after {which} break in {where}: "
         + "; ".join(f"{name} {time}" for name, time in pairs if time)
         + "."
     )

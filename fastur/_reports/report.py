@@ -98,6 +98,10 @@ def report(
 
 def _test(test: Any, tests: Any, period: int | None, shared: dict[str, Any]) -> _Test:
     name = getattr(test, "__name__", str(test)).replace("-", "_")
+    if name == "trend_slope":
+        raise ValueError(
+            "a report has no room for a slope and its interval: call trend_slope alone"
+        )
     record, own = TESTS[one_of("each test", name, TESTS)], shared.copy()
     takes = inspect.signature(record.function).parameters
     if "period" in takes and period is not None:

@@ -112,7 +112,7 @@ class UnitRootReport:
         said += [
             notes.about_breaks(*place, result)
             for place, result in cells.items()
-            if hasattr(result, "break_at")
+            if result._columns.keys() & {"break_at", "breaks"}
         ]
         remarks, trends = {}, dict.fromkeys(self._trends)
         said += notes.about_trends(orders, trends)

@@ -30,7 +30,7 @@ _REPS, _STOPS = 2000, 40
 _POINTS_IN_A_BLOCK = 2**18
 _FEWEST_IN_A_LINE = 4
 _ROUNDING = 1e-10  # as a share of the series' range
-_NO_DOUBT, _GROWTH, _VOLATILITY, _STRAIGHT = range(len(BUBBLE_DOUBTS))
+_NO_DOUBT, _GROWTH, _VOLATILITY, _STRAIGHT, _AUTOCORRELATED = range(len(BUBBLE_DOUBTS))
 
 
 def scaled_down(options: ExplosiveOptions, n: int, ample: int) -> tuple[ExplosiveOptions, int]:
@@ -100,8 +100,13 @@ def episodes(path: Floats, critical: Floats) -> list[tuple[int, int]]:
     return found
 
 
-def other_causes(rows: Floats, options: ExplosiveOptions, bootstrapped: bool) -> Integers:
-    """What a test that knows only of a walk without drift may have taken for a bubble, in each."""
+def other_causes(
+    rows: Floats, peaks: Integers, options: ExplosiveOptions, bootstrapped: bool
+) -> Integers:
+    """What a test that knows only of a walk without drift may have taken for a bubble, in each.
+
+    `peaks` has the point at which each one's statistic is greatest.
+    """
     steps = np.diff(rows / np.ptp(rows, axis=1, keepdims=True))
     halves, quarters = (np.array_split(steps, parts, axis=1) for parts in (2, 4))
     rises = np.array([h.sum(axis=1) / np.sqrt(np.square(h).sum(axis=1) + 1e-300) for h in halves])
@@ -110,10 +115,17 @@ def other_causes(rows: Floats, options: ExplosiveOptions, bootstrapped: bool) ->
     by_chance = max(1.5, math.exp(7 / math.sqrt(steps.shape[1])))
     changes = (spreads.max(axis=0) > spreads.min(axis=0) * by_chance) & (not bootstrapped)
     # Stale or interpolated values leave a window almost no errors, and so a huge t-ratio.
-    run = max(smallest_window(rows.shape[1], options) // 4, _FEWEST_IN_A_LINE)
+    window = smallest_window(rows.shape[1], options)
+    run = max(window // 4, _FEWEST_IN_A_LINE)
     bends = np.cumsum(np.abs(np.diff(steps, prepend=np.inf)) > _ROUNDING, axis=1)
-    straight = (bends[:, run:] == bends[:, :-run]).any(axis=1)
-    return np.select([straight, grows, changes], [_STRAIGHT, _GROWTH, _VOLATILITY], _NO_DOUBT)
+    ago = peaks[:, None] - np.arange(steps.shape[1] - run)
+    near = (ago >= 0) & (ago < 2 * window)
+    straight = ((bends[:, run:] == bends[:, :-run]) & near).any(axis=1)
+    own = steps - steps.mean(axis=1, keepdims=True)
+    products = own[:, 1:] * own[:, :-1]
+    persists = products.sum(axis=1) > 2 * np.sqrt(np.square(products).sum(axis=1))
+    causes = [straight, grows, changes, persists & (options.lags == 0)]
+    return np.select(causes, [_STRAIGHT, _GROWTH, _VOLATILITY, _AUTOCORRELATED], _NO_DOUBT)
 
 
 def wild_bootstrap(

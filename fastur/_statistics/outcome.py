@@ -9,7 +9,7 @@ import numpy as np
 
 from fastur._base.arguments import probability
 from fastur._base.text import time_text
-from fastur._engine.listing import BUBBLE_DOUBTS, with_found
+from fastur._engine.listing import BUBBLE_DOUBTS, found_besides, with_found
 from fastur._engine.result import Field, Result, Tuples
 from fastur._statistics.findings import findings
 from fastur.kernels.numerics.distribution import LEVELS
@@ -97,6 +97,8 @@ class TestResult(Result):
 
     def _breaks(self) -> list[str | None]:
         """Each one's time if it has one, or else its position."""
+        if "breaks" in self._columns:
+            return found_besides(self)["breaks"]
         at = self._columns["break_at"]
         times = self._columns.get("break_time", np.where(at < 0, np.nan, at))
         return [time_text(time) for time in times]

@@ -129,7 +129,7 @@ def _dated(
         for row, path in zip(part.tolist(), paths, strict=True):
             spans += [(row, *span) for span in bubbles.episodes(path, critical.get(row, usual))]
         values = np.array([seen.series(row) for row in part.tolist()])
-        doubts[part] = bubbles.other_causes(values, own, bool(critical))
+        doubts[part] = bubbles.other_causes(values, paths.argmax(axis=1), own, bool(critical))
     rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
     firsts, lasts = (as_given(call, rows, points, seen.lengths) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)
@@ -197,14 +197,14 @@ def gsadf(
     -------
     TestResult
         Where it rejects at `alpha`, `episodes` has (start, end) positions, the end excluded, and
-        `episode_times` the times of each one's first and last point. `doubt` names "steady growth",
-        "changing volatility" or "a straight stretch", since each can make the test reject.
+        `episode_times` the times of each one's first and last point. `doubt` names what else could
+        have made the test reject, such as "steady growth" or "changing volatility".
 
     Examples
     --------
-    >>> prices = fastur.datasets.nelson_plosser()["sp500"]
-    >>> fastur.gsadf(prices, statistic="sadf").reject()
-    False
+    >>> rate = fastur.datasets.nelson_plosser()["interest"]
+    >>> fastur.gsadf(rate).episodes  # 1979 to 1982
+    ((119, 123),)
 
     References
     ----------
