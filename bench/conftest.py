@@ -19,6 +19,11 @@ def panel():
     return np.random.default_rng(0).standard_normal((100_000, 300)).cumsum(axis=1)
 
 
+@pytest.fixture(scope="session")
+def install(tmp_path_factory):
+    return importlib.import_module("bench.installing").installed(tmp_path_factory.mktemp("install"))
+
+
 @pytest.fixture
 def measure(benchmark, sweep):
     """Times a call after a warm-up, and files it under a row and a column of the report."""

@@ -28,7 +28,7 @@ def arma(polynomials, steps):
 
 
 def with_trend(index, noise, generator, sizes=(3, 100)):
-    """Trends rise, or bow, by a log-uniform number of noise deviations. Half the walks drift."""
+    """Trends rise, or curve, by a log-uniform number of noise deviations. Half the walks drift."""
     count, n = noise.shape
     s = np.linspace(0, 1, n)
 

@@ -15,6 +15,7 @@ from statsmodels.tsa import stattools
 from tsecon import _core
 
 import fastur
+from bench import sales_study
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -31,6 +32,9 @@ DATED = [
     pd.Series(y, pd.DatetimeIndex(MONTHS))
     for y in np.random.default_rng(0).standard_normal((2000, 300)).cumsum(axis=1)
 ]
+
+
+MONTHLY = {"M3's monthly series": sales_study.m3(), "US employment": sales_study.employment()}
 
 
 def each_dated(call):
@@ -165,6 +169,16 @@ JOBS = {
     "diagnose": {
         "fastur": (ours(fastur.diagnose), 20_000),
         "tsecon's adf": (each(_core.adf), 200),
+    },
+    **{
+        f"diagnose, {label}": {
+            "fastur": (
+                lambda _, own=series: fastur.diagnose(own, period=12, threads=1),
+                len(series),
+            ),
+            "tsecon's adf": (lambda _, own=series: each(_core.adf)(own), len(series)),
+        }
+        for label, series in MONTHLY.items()
     },
     "classify, the default": {
         "fastur": (ours(fastur.classify), 20_000),

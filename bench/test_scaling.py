@@ -79,6 +79,11 @@ def working_megabytes(call):
     return (peak - kept) / 1e6
 
 
+def test_memory_of_recipes(record, panel):
+    many, label = np.tile(panel, (10, 1)), "diagnose: working memory for 1,000,000 × 300, MB"
+    record(lambda: {label: working_megabytes(lambda: fastur.diagnose(many))})
+
+
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_memory(record, panel, name):
     many, long = np.tile(panel, (10, 1)), np.diff(panel, prepend=0).ravel()[:10_000_000].cumsum()

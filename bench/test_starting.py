@@ -1,20 +1,14 @@
 """Whole processes after a plain install with no cache anywhere, and the install itself."""
 
-import shutil
 import sys
-import sysconfig
-import time
-import venv
 import zipfile
-from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
+from bench.installing import ROOT
 from bench.test_processes import empty_cache, seconds
 from fastur import datasets
 
-ROOT = Path(__file__).parent.parent
 ARRAY = "import numpy; y = numpy.random.default_rng(0).standard_normal((1000, 300)).cumsum(axis=1)"
 ONLY_THE_ARRAY = "making the array", ("-c", ARRAY)
 VERDICTS = "-c", f"{ARRAY}; import fastur; fastur.diagnose(y)"
@@ -33,31 +27,6 @@ JOBS = {
         ("-c", "import numpy, polars"),
     ),
 }
-
-
-class Install(NamedTuple):
-    python: Path
-    wheel: Path
-    seconds: float  # to build the wheel
-
-
-@pytest.fixture(scope="session")
-def install(tmp_path_factory):
-    """fastur's wheel in an environment of its own, which borrows every other package from this."""
-    folder = tmp_path_factory.mktemp("install")
-    for name in ("building", "fastur", "kernels", "tables"):
-        shutil.copytree(ROOT / name, folder / "source" / name)
-    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, folder / "source")
-    start = time.perf_counter()
-    seconds("-m", "pip", "wheel", "--no-deps", "./source", folder=folder, FASTUR_BUILD="require")
-    elapsed, (wheel,) = time.perf_counter() - start, folder.glob("*.whl")
-    venv.create(folder / "venv")
-    python = folder / "venv/bin/python"
-    seconds("-m", "pip", "--python", python, "install", "--no-deps", wheel)
-    (packages,) = folder.glob("venv/lib/*/site-packages")
-    (packages / "others.pth").write_text(sysconfig.get_path("purelib"))
-    return Install(python, wheel, elapsed)
 
 
 @pytest.mark.parametrize("is_ours", [True, False])

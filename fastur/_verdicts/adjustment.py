@@ -59,7 +59,7 @@ class Adjustment:
     panel: Panel
     seasons: Seasons | None = None
     shortest: int = 0  # for the seasonal tests
-    from_changes: Flags | bool = False  # for all series or for each: see `without_sawtooth`
+    from_changes: Flags | bool = False  # for all series or for each
 
     def subset(self, rows: Integers) -> "Adjustment":
         part = dataclasses.replace(self, panel=self.panel.subset(rows))
@@ -70,7 +70,7 @@ class Adjustment:
             part, seasons=self.seasons.subset(rows), from_changes=from_changes
         )
 
-    def without_sawtooth(self, where: Flags | bool = True) -> "Adjustment":
+    def estimated_from_changes(self, where: Flags | bool = True) -> "Adjustment":
         """Estimates a fixed pattern from the changes, so that none of the trend is taken for it."""
         return dataclasses.replace(self, from_changes=where)
 

@@ -188,9 +188,11 @@ def _as_published(call: Call, panel: Panel, options: Options) -> tuple[Decisions
         adjustment = Adjustment(call, filled, seasons, shortest)
         filled_points = gaps.filled_points(seasons.removed_period)
     if method == "auto" and period:
-        # The paper's adjustment can hide a unit root, or an exact fit, behind a sawtooth.
-        clean = tdt(call, adjustment.without_sawtooth(), alpha, max_order, False)
-        adjustment = adjustment.without_sawtooth((clean.kind == STOCHASTIC) | (clean.status != OK))
+        # The paper's means leave a false season, which can hide a unit root or an exact fit.
+        clean = tdt(call, adjustment.estimated_from_changes(), alpha, max_order, False)
+        adjustment = adjustment.estimated_from_changes(
+            (clean.kind == STOCHASTIC) | (clean.status != OK)
+        )
     if method in ("auto", "tdt"):
         decisions = tdt(call, adjustment, alpha, max_order, fdr)
     else:
@@ -251,7 +253,7 @@ def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float 
     if len(flagged):
         order[flagged[statuses[flagged] == CONSTANT]] = 0
         if len(exact := flagged[np.isin(statuses[flagged], DEGENERATE)]):
-            order[exact] = adjustment.subset(exact).without_sawtooth().run(DEGREE_JOB).degree
+            order[exact] = adjustment.subset(exact).estimated_from_changes().run(DEGREE_JOB).degree
         kinds = INCONCLUSIVE, STATIONARY, DETERMINISTIC
         kind[flagged] = np.choose(np.sign(order[flagged]) + 1, kinds)
         if adjustment.seasons is not None:  # nothing but a season

@@ -54,7 +54,7 @@ def subtract_seasonal_means(y: Span, period: int) -> None:
 def _subtract_pattern_of_changes(y: Span, period: int) -> None:
     """Remove the pattern in the mean changes from one season to the next.
 
-    The means of the levels take in part of a trend, and leave a sawtooth behind. These do not.
+    The means of the levels take in part of a trend, which then shows as a false season. These do not.
     """
     drift = y.zero
     for t in range(len(y) - 1, 0, -1):

@@ -132,7 +132,7 @@ def _time_within_series(survey: Survey, ids: tuple[int, ...]) -> tuple[int, ...]
 
 def _measures(survey: Survey, ids: tuple[int, ...]) -> list[int]:
     """The columns of a long table that could be series."""
-    labels = [c for c in survey.columns if c.has_words or c.key in ID_NAMES or c.counts_rows]
+    labels = [c for c in survey.columns if c.has_words or c.key in ID_NAMES or c.is_running_count]
     empty = [column for column in survey.columns if not column.filled]
     return _rest(survey, [*ids, *(column.position for column in labels + empty)])
 

@@ -144,7 +144,9 @@ def ids_of_rows(table: Columns, labels: list[Column], data: Flags) -> tuple[int,
     if len(labels) < 2:
         return tuple(column.position for column in labels)
     keys = Keys(table, (), data)
-    counts = [c for c in labels if (c.names_rows or not c.key) and c.is_time and c.numbers_rows]
+    counts = [
+        c for c in labels if (c.is_stored_index or not c.key) and c.is_time and c.is_row_number
+    ]
     real = [column for column in labels if column not in counts] or labels
     usable = [column for column in real if column.has_words or not column.is_measured] or real
     for column in usable:

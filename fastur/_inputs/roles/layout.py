@@ -49,7 +49,7 @@ def has_times_for_headings(survey: Survey) -> bool:
 def _runs_down(survey: Survey) -> bool:
     """Whether a column does hold the times, so that the headings only look like them."""
     columns = [survey.column(position) for position in survey.time]
-    real = [c for c in columns if (c.has_dates or not c.has_words) and not c.numbers_rows]
+    real = [c for c in columns if (c.has_dates or not c.has_words) and not c.is_row_number]
     return bool(real) and real[0].distinct > 1 and not _times_repeat(survey)
 
 

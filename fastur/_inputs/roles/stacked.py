@@ -13,10 +13,10 @@ from fastur.kernels.runtime.arrays import Flags
 
 def _counts(survey: Survey) -> list[Column]:
     """The columns of whole numbers that could be the time, if nothing better is."""
-    if "unique_id" in survey.keys or not all(survey.column(i).numbers_rows for i in survey.time):
+    if "unique_id" in survey.keys or not all(survey.column(i).is_row_number for i in survey.time):
         return []
     free = [c for c in (*survey.times, *survey.others) if c.key not in ID_NAMES]
-    return [c for c in free if c.is_whole and not c.numbers_rows]
+    return [c for c in free if c.is_whole and not c.is_row_number]
 
 
 def as_stacked(survey: Survey) -> Survey | None:

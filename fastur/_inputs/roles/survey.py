@@ -139,7 +139,7 @@ class Column:
             return True
         if 2 * len(self.numbers) <= self.filled:
             return self.key in TIME_NAMES - INDEX_NAMES
-        if self.names_rows or (self.position == 0 and not self.key):
+        if self.is_stored_index or (self.position == 0 and not self.key):
             headed = self.table.header is not None
             return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
         if not is_time_name(self.key) or self.position in self.table.index:
@@ -147,7 +147,7 @@ class Column:
         return numbers_are_times(self.key, self.numbers) or self._fills_a_calendar
 
     @property
-    def names_rows(self) -> bool:
+    def is_stored_index(self) -> bool:
         """Whether it is a stored index, of pandas or of R."""
         return self.key.startswith("__") or self.key in ROW_NAMES
 
@@ -171,12 +171,12 @@ class Column:
         return named or self.mostly(is_calendar_word)
 
     @property
-    def numbers_rows(self) -> bool:
+    def is_row_number(self) -> bool:
         """For a time column: whether it merely counts the rows."""
         return self.key in {"", *INDEX_NAMES} and self._kind != "m" and not self.has_dates
 
     @property
-    def counts_rows(self) -> bool:
+    def is_running_count(self) -> bool:
         """For a first column, whatever its name."""
         counting = self.position == 0 and len(self.numbers) > 2 and self.numbers[0] in (0, 1)
         return bool(counting and (np.diff(self.numbers) == 1).all() and not self.repeats)
@@ -253,8 +253,8 @@ class Survey:
 
     def _find_time(self, free: list[Column]) -> None:
         table = self.table
-        usable = [c for c in self.times if not (c.names_rows and c.numbers_rows)]
-        if all(column.numbers_rows or column.distinct == 1 for column in usable):
+        usable = [c for c in self.times if not (c.is_stored_index and c.is_row_number)]
+        if all(column.is_row_number or column.distinct == 1 for column in usable):
             counting = [
                 c for c in free if not c.has_words or c.mostly(MARKED_FISCAL_YEAR.fullmatch)
             ][:3]
@@ -330,7 +330,7 @@ def _time_columns(times: list[Column]) -> list[Column]:
     parts = {column.part: column for column in reversed(times)}
     others = {column.key: column for column in times if not column.has_dates}
     whole_times = [c for c in others.values() if c.part in (None, "year")]
-    counted = [column for column in whole_times if column.filled and not column.numbers_rows]
+    counted = [column for column in whole_times if column.filled and not column.is_row_number]
 
     def is_stamp(dates: Column) -> bool:
         """Such as the last update, which changes less often than the time does."""
@@ -355,7 +355,7 @@ def _time_columns(times: list[Column]) -> list[Column]:
         if days.any() and np.array_equal(np.sign(days), hours < 0):
             return []
     usable = [c for c in times if not c.has_dates and not _starts_again(c)]
-    return sorted(usable, key=lambda c: (c.numbers_rows, c.has_words, c.part is not None))[:1]
+    return sorted(usable, key=lambda c: (c.is_row_number, c.has_words, c.part is not None))[:1]
 
 
 def _needs_clock(dates: Column, clock: Column) -> bool:

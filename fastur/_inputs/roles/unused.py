@@ -12,7 +12,7 @@ from fastur._inputs.roles.survey import Column, Survey
 def doubts_about_times(survey: Survey, ids: Sequence[int], values: Sequence[int]) -> list[str]:
     table, doubts = survey.table, []
     flag = table.option("time_col")
-    timed = not all(survey.column(position).numbers_rows for position in survey.time)
+    timed = not all(survey.column(position).is_row_number for position in survey.time)
     named = [c for c in survey.others if is_time_name(c.key) and c.key not in INDEX_NAMES]
     named = [c for c in named if c.key in PLAIN_TIME_NAMES or not timed]
     series = [c.position for c in named if c.position in values and c.filled and not c.has_words]
