@@ -36,16 +36,12 @@ pvalues="finite"
     a changing variance.
 """
 
-import os as _os
 import typing as _typing
 
+from fastur import _checkout as _checkout
 from fastur import _lazy
 from fastur import _pickles as _pickles
 from fastur._version import __version__ as __version__
-
-if not _os.path.isdir(_os.path.join(__path__[0], "kernels")):
-    # In a checkout, kernels/ and tables/ lie beside this package instead of inside it.
-    __path__.append(_os.path.dirname(__path__[0]))
 
 if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
     from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris

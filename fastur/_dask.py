@@ -13,6 +13,7 @@ from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
 from fastur._engine.result import Result, id_columns, name_array
+from fastur._help.public import public
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
@@ -83,6 +84,7 @@ def _tuples_as_text(result: Diagnosis) -> dict[str, Any]:
     return {name: joined(frame[name]).to_numpy().astype(object) for name in result._lists()}
 
 
+@public
 def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> Any:
     """A lazy Dask frame of `test`'s results, one row a series, in the order of the input.
 

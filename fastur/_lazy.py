@@ -32,10 +32,18 @@ def _homes() -> dict[str, str]:
 def find(name: str) -> object:
     """`fastur.name`, the first time."""
     if name not in (*_SUBPACKAGES, *_homes()):
-        raise AttributeError(f"module 'fastur' has no attribute {name!r}")
+        raise AttributeError(f"module 'fastur' has no attribute {name!r}{_hint(name)}", name=name)
     module = importlib.import_module(_homes().get(name, f"fastur.{name}"))
     publish_loaded()
     return module if name in _SUBPACKAGES else getattr(module, name)
+
+
+def _hint(name: str) -> str:
+    if name.startswith("_"):  # tools ask for many of these
+        return ""
+    from fastur._help.names import hint_for_name
+
+    return hint_for_name(name, (*_SUBPACKAGES, *_homes()))
 
 
 def publish_loaded() -> None:

@@ -4,6 +4,7 @@ Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(pa
 """
 
 from fastur._across.picture import rolling
+from fastur._help.public import public as _public
 from fastur._pickles import publish as _publish
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel
@@ -13,4 +14,5 @@ from fastur._pictures.spread import spread
 __all__ = ["forecast", "panel", "rolling", "series", "spread"]
 
 
+globals().update({name: _public(globals()[name]) for name in __all__})
 _publish(__name__)

@@ -29,7 +29,8 @@ kernels.compiling
 kernels.batch
 kernels.numerics
 kernels.runtime
-_lazy _version
+_checkout _lazy _version
+_help
 """
 DEPTHS = {name: i for i, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 FACADES = {"fastur", "fastur.kernels"}

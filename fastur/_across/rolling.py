@@ -32,6 +32,7 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.driver import without_gaps
 from fastur._engine.result import Field, Result
+from fastur._help.public import public
 from fastur._inputs.options import Layout
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
@@ -135,6 +136,7 @@ def end_labels(ends: Stamps) -> list[Any]:
     return ends.tolist() if ends.dtype.kind in "iu" else [time_text(end) for end in ends]
 
 
+@public
 def rolling(
     data: Any,
     test: Callable[..., Any] | str = adf,

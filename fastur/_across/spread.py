@@ -12,6 +12,7 @@ from fastur._base.extras import require
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Result
+from fastur._help.public import public
 from fastur.kernels.batch.gaps import INTERPOLATE, MISSING_POLICIES
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -56,6 +57,7 @@ class WithSpread(Result):
         """That of its one row."""
         raise NotImplementedError
 
+    @public
     def spread(
         self, data: Any = None, x: Any = None, *, vector: int = 0, **common: Unpack[Common]
     ) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
+from fastur._help.spelling import option
 from fastur._inputs.dataset import Dataset
 
 
@@ -19,5 +20,5 @@ def about_mixed_variables(data: Any, call: Call, common: Common) -> list[str]:
         return []
     return [
         f"the columns {listing(variables)} were taken together, as if they were one variable;"
-        " choose one with value_col"
+        f" choose one with {option('value_col')}"
     ]

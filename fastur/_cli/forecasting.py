@@ -15,7 +15,6 @@ from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, verdict_options
-from fastur._cli.views import in_flags
 from fastur.models._sample import classified
 
 
@@ -53,7 +52,7 @@ def forecast_file(arguments: argparse.Namespace) -> None:
                 errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
                 say(f"on the last tenth, {score.label}: {score.model}: {errors}")
         for note in notes:
-            say(f"warning: {in_flags(note)}")
+            say(f"warning: {note}")
 
         times = dataset._times_of_observations(name, verdict.options["missing"], horizon)
         columns: dict[str, Any] = {"name": [name] * horizon}

@@ -9,6 +9,7 @@ from fastur._cli.parser import build_parser
 from fastur._cli.process import failures, streams
 from fastur._cli.process.interrupts import Watch, was_interrupted
 from fastur._cli.verdict_flags import with_log_auto_joined
+from fastur._help.spelling import options_as_flags
 from fastur._statistics.regeneration import use_tables
 from fastur.kernels.runtime.atomic import DRAFTS
 
@@ -31,7 +32,8 @@ def _run(words: Sequence[str]) -> int:
     arguments = build_parser().parse_args(with_log_auto_joined(words))
     if getattr(arguments, "tables", None):
         use_tables(arguments.tables)
-    return arguments.run(arguments) or 0
+    with options_as_flags():
+        return arguments.run(arguments) or 0
 
 
 def _flush() -> None:

@@ -30,7 +30,6 @@ from fastur._cli.views import (
     ClassificationView,
     DiagnosisView,
     TestView,
-    frame_in_flags,
 )
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
@@ -85,7 +84,7 @@ class _Pass:
             for i in range(min(len(result), ROWS_SHOWN - len(self.head))):
                 self.head.append(self.view.row(result[i], {k: v[i] for k, v in extra.items()}))
         else:
-            columns = frame_in_flags(result).get_columns()
+            columns = result.to_polars().get_columns()
             own = len(columns) - len(id_columns(result._names, ()))
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]

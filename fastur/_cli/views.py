@@ -1,6 +1,5 @@
 """Results as tables and summaries for a person at a terminal."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -11,38 +10,14 @@ import polars as pl
 from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
-from fastur._statistics.power import NO_POWER, lacks_power
+from fastur._statistics.power import lacks_power, no_power
 from fastur._statistics.register import Record
-from fastur._verdicts.advised import Advised
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.summary import Tally, describe
 
 ROWS_SHOWN = 100
-
-
-def in_flags(text: str) -> str:
-    """Python's keywords, as they are typed on the command line."""
-    text = text.replace("missing='drop' or 'interpolate'", "--missing drop or interpolate")
-    text = text.replace("max_pvalue", "--max-pvalue").replace("max_lags=", "--max-lags ")
-    text = text.replace("with top", "with --top").replace("baskets=", "--baskets ")
-    text = text.replace("with lags='aic'", "with --lags aic")
-    text = text.replace("with value_col", "with --value-col")
-    text = re.sub(
-        r"\b(log|period|pvalues|alpha|missing|statistic)='?([\w.]*\w)'?", r"--\1 \2", text
-    )
-    return text.replace("--period None", "--period none").replace("pool=True", "--pool")
-
-
-def frame_in_flags(result: Result) -> pl.DataFrame:
-    """Its frame, with any advice that names an option reworded."""
-    frame: pl.DataFrame = result.to_polars()
-    if not isinstance(result, Advised):
-        return frame
-    advice = frame["advice"]
-    naming = advice.filter(advice.str.contains("=", literal=True)).unique()
-    return frame.with_columns(advice.replace({text: in_flags(text) for text in naming}))
 
 
 def _probability(row: Diagnosis | Classification) -> str:
@@ -71,14 +46,13 @@ class _VerdictView:
         return []
 
     def summary(self) -> str:
-        text = in_flags(describe(self._tally))
+        text = describe(self._tally)
         return text.replace(" series:", " windows:", 1) if "window" in self._options else text
 
 
 class DiagnosisView(_VerdictView):
     def row(self, row: Diagnosis, extra: dict[str, Any]) -> dict[str, Any]:
-        advice = in_flags(row.advice)
-        return _labels(row) | {"trend": row.trend, "advice": advice, "prob.": _probability(row)}
+        return _labels(row) | {"trend": row.trend, "advice": row.advice, "prob.": _probability(row)}
 
 
 class ClassificationView(_VerdictView):
@@ -102,8 +76,7 @@ class ClassificationView(_VerdictView):
         return cells | {"n": row.nobs, "notes": ", ".join(row._remarks())}
 
     def cautions(self) -> list[str]:
-        notes = idle_options(self._options, self._count) + cautions(self._cautions, self._count)
-        return [in_flags(note) for note in notes]
+        return idle_options(self._options, self._count) + cautions(self._cautions, self._count)
 
 
 class TestView:
@@ -138,7 +111,7 @@ class TestView:
         return cells | {"nobs": row.nobs, "status": row.status}
 
     def cautions(self) -> list[str]:
-        return [in_flags(NO_POWER)] * self._lacks_power
+        return [no_power()] * self._lacks_power
 
     def summary(self) -> str:
         assert self._first is not None
@@ -146,7 +119,7 @@ class TestView:
         advice = self._record.advice(options)
         level = f"{'a false discovery rate of ' * self._fdr}{100 * self._alpha:g}%"
         width = len(f"{self._tested:,}") + 2
-        groups = {f"rejected at {level}: {in_flags(advice.if_rejected)}": self._rejected}
+        groups = {f"rejected at {level}: {advice.if_rejected}": self._rejected}
         groups[f"not rejected: {advice.if_not}"] = self._tested - self._rejected
         lines = [f"{count:{width},} {text}" for text, count in groups.items() if count]
         if options.get("pvalues") == "bootstrap" and self._rejected < self._tested:

@@ -1,7 +1,7 @@
 """One call of a public function: the keywords that all share, and what is said at the end."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from fastur._base.arguments import PVALUES, integer, one_of, switch, thread_coun
 from fastur._base.panel import Panel, Rows
 from fastur._base.warnings import warn
 from fastur._engine import driver
+from fastur._help.keywords import check_keywords
+from fastur._help.spelling import gap_mending
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
@@ -21,25 +23,25 @@ from fastur.tables.lookup import Observed, evaluate, evaluate_several
 
 
 class Common(TypedDict, total=False):
-    """The keywords that every function takes. `help(fastur)` explains them."""
+    """The keywords that every function takes, with their defaults. `help(fastur)` explains them."""
 
-    axis: int
-    id_col: Any
-    time_col: Any
-    value_col: Any
-    missing: Literal["flag", "drop", "interpolate"]
-    errors: Literal["flag", "raise", "ignore"]
-    repeats: Literal["error", "last", "mean", "sum"]
-    threads: int | None
-    progress: bool
-    pvalues: Literal["finite", "asymptotic", "bootstrap"]
+    axis: Annotated[int | None, None]
+    id_col: Annotated[Any, None]
+    time_col: Annotated[Any, None]
+    value_col: Annotated[Any, None]
+    missing: Annotated[Literal["flag", "drop", "interpolate"], "flag"]
+    errors: Annotated[Literal["flag", "raise", "ignore"], "flag"]
+    repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
+    threads: Annotated[int | None, None]
+    progress: Annotated[bool, False]
+    pvalues: Annotated[Literal["finite", "asymptotic", "bootstrap"], "finite"]
 
 
 USUAL_OPTIONS = {"missing": "flag", "pvalues": "finite"}
 
 _EXPLANATIONS = {
     status.TOO_SHORT: "it has fewer than the {shortest} observations needed",
-    status.MISSING: "it has a gap; missing='drop' or 'interpolate' mends it",
+    status.MISSING: "it has a gap; {mending} mends it",
     status.NON_FINITE: "it has an infinite value",
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "the regression fits it exactly",
@@ -62,11 +64,8 @@ class Call:
         self._data = data
 
     def _read_keywords(self, common: Common) -> Layout:
-        for keyword in common.keys() - Common.__annotations__.keys():
-            raise TypeError(
-                f"unexpected keyword argument {keyword!r}; besides the function's own, the valid"
-                f" ones are {', '.join(Common.__annotations__)}"
-            )
+        if not Common.__optional_keys__.issuperset(common):
+            check_keywords("fastur", common, Common.__annotations__)
         if "missing" in common:
             self.gaps = MISSING_POLICIES.index(
                 one_of("missing", common["missing"], MISSING_POLICIES)
@@ -116,7 +115,7 @@ class Call:
         code, hint = int(statuses[first]), self._axis_hint(statuses)
         example = (
             f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
-            f" {_EXPLANATIONS[code].format(shortest=shortest)}{hint}"
+            f" {_EXPLANATIONS[code].format(shortest=shortest, mending=gap_mending())}{hint}"
         )
         counts = count_statuses(np.bincount(statuses))
         return example if self.errors == "raise" else f"{counts}; {example}"

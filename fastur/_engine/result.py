@@ -54,7 +54,9 @@ class Result:
     nobs = Field("The observations used; for a test, the rows of its regression.")
 
     def __init__(self, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> None:
-        self.__dict__.update(_columns=columns, _names=names, _single=single, _options=options)
+        own = self.__dict__  # `update` would take twice as long, which shows on one series
+        own["_columns"], own["_names"] = columns, names
+        own["_single"], own["_options"] = single, options
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("results are frozen")

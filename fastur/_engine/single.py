@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
+from fastur._help.spelling import gap_mending
 from fastur.kernels.runtime.arrays import Floats
 
 
@@ -18,7 +19,7 @@ def one_series(data: Any, missing: Any) -> tuple[Floats, Any]:
     if np.isinf(values).any():
         raise ValueError("the series has an infinite value")
     if np.isnan(values).any():
-        raise ValueError("the series has a gap: pass missing='drop' or 'interpolate'")
+        raise ValueError(f"the series has a gap: pass {gap_mending()}")
     if not len(values):
         raise ValueError("the series is empty")
     return values, None if call.panel.names is None else call.panel.name(0)

@@ -10,6 +10,7 @@ from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Timeline
+from fastur._help.public import public
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -100,6 +101,7 @@ class Dataset(Mapping[Any, Floats]):
     def __getitem__(self, name: Any) -> Floats:
         return np.array(self._panel.series(self._positions[name]))
 
+    @public
     def times(self, name: Any, ahead: int = 0) -> list[str] | None:
         """The dates of a series' values, and of `ahead` more; None without a regular calendar."""
         position, timeline = self._positions[name], self._panel.timeline

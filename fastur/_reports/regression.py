@@ -14,6 +14,7 @@ from fastur._base.text import cell, coefficient, plain_table
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
+from fastur._help.public import public
 from fastur._statistics.bootstrap import REPS, SEED
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.tests.dickey_fuller import adf
@@ -96,6 +97,7 @@ class AdfRegression:
         return html_page(self.test._title(), html_table(self.to_dict(), coefficient), self._notes())
 
 
+@public
 def adf_regression(
     series: Any,
     *,

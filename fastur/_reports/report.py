@@ -15,13 +15,14 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
 from fastur._engine.result import concatenate
+from fastur._help.public import public
 from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._reports.conclusion import DISAGREE, Reading, conclusions, null_of, readings
 from fastur._reports.notes import common_hypothesis
 from fastur._reports.table import Key, UnitRootReport
 from fastur._reports.trends import USUAL_TREND, Plan, listed, plans
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.power import NO_POWER, lacks_power
+from fastur._statistics.power import lacks_power, no_power
 from fastur._statistics.register import TESTS, Record
 from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
@@ -49,6 +50,7 @@ class _Block(NamedTuple):
     readings: Integers | None
 
 
+@public
 def report(
     data: Any,
     tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = ("adf", "pp", "kpss"),
@@ -134,7 +136,9 @@ def _block(
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options, **own)
             # The table has a note of its own for a lack of power.
-            rest = filter(None, (note.removesuffix(NO_POWER).removesuffix(". ") for note in notes))
+            rest = filter(
+                None, (note.removesuffix(no_power()).removesuffix(". ") for note in notes)
+            )
             flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in rest]
     keys = {t.heading(trend, shown): t.heading(trend, tested) for t in tests for trend in shown}
     if not concludes or not any(map(null_of, results.values())):

@@ -9,6 +9,7 @@ from fastur._base.arguments import MAX_BOOTSTRAP_REPS, PVALUES, integer, one_of,
 from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
+from fastur._help.spelling import option
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.lanes import WIDTH
@@ -42,7 +43,10 @@ def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None
         reps = integer("reps", draws.reps, _FEWEST_REPS, MAX_BOOTSTRAP_REPS)
         return Draws(reps, seed_value(draws.seed), draws.imposes_root)
     if draws.reps != REPS or draws.seed != SEED:
-        raise ValueError(f"reps and seed are for pvalues='bootstrap'; got pvalues={pvalues!r}")
+        raise ValueError(
+            f"{option('reps')} and {option('seed')} are for {option('pvalues', BOOTSTRAP)};"
+            f" got {option('pvalues', pvalues)}"
+        )
     return None
 
 

@@ -19,6 +19,8 @@ from fastur._base.arguments import (
     thread_count,
 )
 from fastur._base.progress import progress_bar
+from fastur._help.keywords import check_keywords
+from fastur._help.public import public
 from fastur._statistics.register import simulated_test
 from fastur._statistics.spec import Spec
 from fastur.kernels.runtime.arrays import Floats
@@ -32,6 +34,7 @@ def spec_of(test: object, options: dict[str, Any]) -> Spec:
     name, make = record.name, record.spec
     assert make is not None
     signature = inspect.signature(make)
+    check_keywords(name, options, signature.parameters)
     try:
         signature.bind(**options)
     except TypeError as error:
@@ -71,6 +74,7 @@ def _lags_used(spec: Spec, rows: int, chosen_lags: int | None) -> int:
     return rules.lags(spec.null, spec.lags, rows) if rules else max(spec.lags, 0)
 
 
+@public
 def critical_values(
     test: str,
     nobs: float,
@@ -101,6 +105,7 @@ def critical_values(
     return {level: quantile(spec.null, math.inf, 0, level) for level in checked}
 
 
+@public
 def simulate_null(
     test: str,
     nobs: int,

@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._base.arguments import MAX_PERIOD, integer, one_of, period_value, probability
 from fastur._engine.call import Call, Common
+from fastur._help.public import public
 from fastur._statistics.spec import Spec
 from fastur._statistics.tests.canova_hansen import canova_hansen_spec
 from fastur._statistics.tests.dickey_fuller import adf_spec
@@ -39,6 +40,7 @@ def _calls_for_a_difference(call: Call, spec: Spec, alpha: float) -> Callable[[O
     return decide
 
 
+@public
 def ndiffs(
     data: Any, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2, **common: Unpack[Common]
 ) -> Any:
@@ -66,6 +68,7 @@ def ndiffs(
     return _answer(call, orders, statuses, spec.job)
 
 
+@public
 def nsdiffs(
     data: Any,
     period: int,

@@ -16,6 +16,7 @@ from fastur._base.arguments import (
 from fastur._base.panel import Rows, in_input_order
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import for_each_block, without_gaps
+from fastur._help.public import public
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
@@ -44,6 +45,7 @@ def _number(call: Call, job: Job) -> Any:
     return float(values) if call.panel.single else values
 
 
+@public
 def long_run_variance(
     data: Any, lags: str | int = "short", *, trend: Trend = "c", **common: Unpack[Common]
 ) -> Any:
@@ -57,6 +59,7 @@ def long_run_variance(
     return _number(Call(data, common), job)
 
 
+@public
 def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
     """From 0 to 1: the seasonal part's share of the detrended variance, by STL as in R's mstl.
 
@@ -67,6 +70,7 @@ def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
     return _number(Call(data, common), job)
 
 
+@public
 def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
     """Sample autocorrelations at lags 0 to `lags`, one row a series.
 
@@ -77,6 +81,7 @@ def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
     return _correlogram(data, ORDINARY, lags, common)
 
 
+@public
 def pacf(
     data: Any, lags: int | None = None, *, method: str = "ywadjusted", **common: Unpack[Common]
 ) -> Any:
@@ -102,6 +107,7 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
     return _measure(call, correlogram_job(form, lags))
 
 
+@public
 def detrend(
     data: Any, trend: Trend = "ct", *, order: str = "time", **common: Unpack[Common]
 ) -> Any:

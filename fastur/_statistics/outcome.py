@@ -10,6 +10,7 @@ import numpy as np
 from fastur._base.arguments import probability
 from fastur._base.text import time_text
 from fastur._engine.result import Field, Result
+from fastur._help.public import public
 from fastur._statistics.findings import findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
@@ -68,6 +69,7 @@ class TestResult(Result):
         """Benjamini-Hochberg p-values, adjusted across the series in this result."""
         return self._public(benjamini_hochberg(self._columns["pvalue"]))
 
+    @public
     def reject(self, alpha: float = 0.05, *, fdr: bool = False) -> Any:
         """Whether the null is rejected; False for a flagged series.
 

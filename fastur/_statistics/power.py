@@ -12,13 +12,17 @@ from numpy.typing import NDArray
 
 from fastur._base.arguments import trend_terms
 from fastur._engine.result import Columns
+from fastur._help.spelling import option
 from fastur.kernels.runtime.status import OK
 
-NO_POWER = (
-    "a series is so short that the default search for lags leaves adf almost no power;"
-    " bound the search, as with max_lags=1"
-)
 _MISLED_RULES = ("aic", "bic", "t-stat")  # MAIC's penalty keeps it from the longest orders
+
+
+def no_power() -> str:
+    return (
+        "a series is so short that the default search for lags leaves adf almost no power;"
+        f" bound the search, as with {option('max_lags', 1)}"
+    )
 
 
 def shortest_with_power(options: Mapping[str, Any]) -> int:

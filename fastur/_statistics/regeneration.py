@@ -14,6 +14,7 @@ from fastur._base.arguments import (
     thread_count,
 )
 from fastur._base.progress import progress_bar
+from fastur._help.public import public
 from fastur._statistics.register import simulated_test, simulated_tests
 from fastur.tables import grid
 from fastur.tables.build import build_tables
@@ -33,6 +34,7 @@ def _families(tests: Iterable[str] | None) -> tuple[str, ...]:
     return tuple(name for name in family_names() if name in wanted)
 
 
+@public
 def use_tables(folder: str | os.PathLike[str] | None) -> None:
     """Take p-values and critical values from the tables in `folder`, for this whole process.
 
@@ -42,6 +44,7 @@ def use_tables(folder: str | os.PathLike[str] | None) -> None:
     use(folder)
 
 
+@public
 def regenerate_tables(
     folder: str | os.PathLike[str],
     *,
@@ -70,6 +73,7 @@ def regenerate_tables(
     return paths
 
 
+@public
 def verify_tables(
     *,
     tests: Iterable[str] | None = None,

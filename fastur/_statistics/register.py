@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from fastur._base.arguments import one_of, trend_terms
+from fastur._help.public import Function, public
 from fastur._lazy import Register
 from fastur._statistics.findings import ADVISERS
 from fastur._statistics.findings import Advice as Advice
 from fastur._statistics.spec import Spec
 from fastur.tables.nulls import family_names
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Flag(NamedTuple):
@@ -64,6 +63,7 @@ def register(
     joint: bool = False,
 ) -> Callable[[Function], Function]:
     def enter(function: Function) -> Function:
+        function = public(function)
         record = Record(function, summary, flags, advice, spec, example)
         (JOINT_TESTS if joint else TESTS).enter(record.name, record)
         ADVISERS.enter(record.name, advice)

@@ -18,7 +18,7 @@ from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
 from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, bootstrap, chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
-from fastur._statistics.power import NO_POWER, lacks_power, shortest_with_power
+from fastur._statistics.power import lacks_power, no_power, shortest_with_power
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
@@ -38,6 +38,7 @@ class Spec(NamedTuple):
     options: dict[str, Any]
     procedure: Procedure
     shortest_with_power: int
+    usual_options: dict[str, Any]  # `options`, with the shared keywords at their defaults
 
     def observed(self, output: Output) -> Observed:
         statistics = self.null.folded(output.get(self.null.result))
@@ -71,6 +72,7 @@ def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
         options,
         procedure,
         shortest_with_power(options),
+        options | USUAL_OPTIONS,
     )
 
 
@@ -89,13 +91,13 @@ def run_test(
         and len(data) >= spec.shortest_with_power
         and (alone := lone_test(spec.procedure, spec.bandwidth)(data))
     ):
-        return TestResult(alone, None, True, spec.options | USUAL_OPTIONS)
+        return TestResult(alone, None, True, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
     call = Call(data, {**common, "pvalues": "finite"} if draws else common)
     values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
         if len(values) < spec.shortest_with_power:
-            call.notes.append(NO_POWER)
+            call.notes.append(no_power())
         call.warn()
         return TestResult(alone, call.panel.names, True, spec.options | call.options)
     output = call.run(spec.job)
@@ -103,7 +105,7 @@ def run_test(
     if lacks_power(
         spec.options, {"nobs": found.nobs, "lags": found.lags, "status": statuses}
     ).any():
-        call.notes.append(NO_POWER)
+        call.notes.append(no_power())
     call.finish(statuses, spec.job.shortest)
     options = spec.options | call.options
     if draws:

@@ -12,6 +12,8 @@ from fastur._base.markup import html_page
 from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
+from fastur._help.public import public
+from fastur._help.spelling import spelled
 from fastur._inputs.libraries import library_of
 from fastur._transform import estimator
 from fastur._transform.containers import (
@@ -59,6 +61,7 @@ class Stationarizer:
     _headings: list[Any] | None = None  # of a fitted frame
     _is_a_step = False  # of a pipeline, whose next step may go by the columns' positions
 
+    @public
     def __init__(
         self,
         method: str = "auto",
@@ -85,6 +88,7 @@ class Stationarizer:
         self.missing, self.errors, self.pvalues = missing, errors, pvalues
         self.threads, self.progress, self.repeats = threads, progress, repeats
 
+    @public
     def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Self:
         """Learn each series' recipe, and keep a copy of its values. `y` is not read."""
         data, options = readable_twice(data), self.get_params()
@@ -110,12 +114,13 @@ class Stationarizer:
         if call.errors != "ignore" and (names := self.unchanged_):
             notes.append(
                 f"{len(names):,} series ({listing(names, 3)}) have no recipe, and pass through"
-                " unchanged; `unchanged_` names them"
+                f" unchanged{spelled('; `unchanged_` names them', '')}"
             )
         if notes:
             warn(". ".join(notes))
         return self
 
+    @public
     def transform(self, data: Any, *, start: int | None = None, **common: Unpack[Common]) -> Any:
         """The stationary series, in the container, labels and row order of `data`.
 
@@ -129,6 +134,7 @@ class Stationarizer:
             data = estimator.in_order_of(self._headings, data)
         return self._run(data, common, start=start)
 
+    @public
     def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Any:
         """`fit`, then `transform` of the same data."""
         data = readable_twice(data)
@@ -136,12 +142,14 @@ class Stationarizer:
         with quietly():  # `fit` has said all there is to say of this data
             return self.transform(data)
 
+    @public
     def inverse_transform(
         self, data: Any, *, start: int | None = None, **common: Unpack[Common]
     ) -> Any:
         """Undo `transform`. The points that differencing lost come from the fitted sample."""
         return self._run(data, common, start=start, undo=True)
 
+    @public
     def inverse_forecast(self, future: Any, **common: Unpack[Common]) -> Any:
         """Forecasts of the transformed series, put on the original scale in the same container.
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastur._base.text import verb_for
+from fastur._help.spelling import option
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.status import OK
@@ -38,11 +39,12 @@ def idle_options(options: Mapping[str, Any], count: int) -> list[str]:
     """Those that were set, and cannot change a verdict of this method."""
     if options["method"] not in LIKELIHOOD_METHODS or options["max_order"] > 2:
         return []
-    idle = [f"alpha={options['alpha']:g}"] * (options["alpha"] != 0.05 and not options["fdr"])
-    idle += [f"pvalues={options['pvalues']!r}"] * (options["pvalues"] != "finite")
+    idle = [option("alpha", options["alpha"])] * (options["alpha"] != 0.05 and not options["fdr"])
+    idle += [option("pvalues", options["pvalues"])] * (options["pvalues"] != "finite")
     notes = [
-        f"{option} has no effect on the likelihood's kind and order, which rest on no test;"
+        f"{each} has no effect on the likelihood's kind and order, which rest on no test;"
         " it does under the method 'tdt'"
-        for option in idle
+        for each in idle
     ]
-    return notes + ["pool=True has no effect on one series"] * (options["pool"] and count == 1)
+    lone = f"{option('pool', True)} has no effect on one series"
+    return notes + [lone] * (options["pool"] and count == 1)

@@ -15,6 +15,8 @@ from fastur._base.arguments import (
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._help.public import public
+from fastur._help.spelling import option
 from fastur._statistics.tests.white_noise import checks, job_at_level
 from fastur._verdicts.adjustment import Adjustment, Seasons
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
@@ -54,6 +56,7 @@ from fastur.kernels.statistics.residuals import DEGREE_JOB
 from fastur.kernels.statistics.seasonal_pattern import pattern_job
 
 
+@public
 def classify(
     data: Any,
     *,
@@ -194,16 +197,16 @@ def _is_auto(value: object) -> bool:
 def _decider(options: Options) -> str:
     method, _, period, _, pool, max_order, fdr = options
     decider = method if method != "auto" else "likelihood" if max_order == 2 else "tdt"
-    for asked, option, able in (
-        (max_order > 2, f"max_order={max_order}", ("tdt",)),
-        (fdr, "fdr=True", ("tdt", "likelihood")),
-        (pool, "pool=True", ("likelihood",)),
+    for asked, what, able in (
+        (max_order > 2, option("max_order", max_order), ("tdt",)),
+        (fdr, option("fdr", True), ("tdt", "likelihood")),
+        (pool, option("pool", True), ("likelihood",)),
         (isinstance(period, tuple), "a list of periods", ("likelihood",)),
     ):
         if asked and decider not in able:
             needed = ", ".join(map(repr, able))
             raise ValueError(
-                f"{option} needs method {needed} or 'auto'; {decider!r} does not support it"
+                f"{what} needs method {needed} or 'auto'; {decider!r} does not support it"
             )
     return decider
 

@@ -3,11 +3,13 @@
 from typing import Any, Literal, Unpack
 
 from fastur._engine.call import Common
+from fastur._help.public import public
 from fastur._verdicts.classify import Options, verdicts
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur._verdicts.diagnosis import Diagnosis
 
 
+@public
 def diagnose(
     data: Any,
     *,

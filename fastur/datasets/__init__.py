@@ -4,6 +4,7 @@ from pathlib import Path as _Path
 
 from fastur._base.arguments import one_of as _one_of
 from fastur._files.read import read as _read
+from fastur._help.public import public as _public
 from fastur._inputs.dataset import Dataset as _Dataset
 from fastur._lazy import publish_loaded as _publish_loaded
 from fastur.kernels.runtime.arrays import Floats as _Floats
@@ -19,11 +20,13 @@ _FILES = {
 }
 
 
+@_public
 def path(name: str) -> _Path:
     """The CSV file behind "nelson_plosser", "co2" or "air_passengers"."""
     return _Path(__file__).with_name(_FILES[_one_of("name", name, _FILES)])
 
 
+@_public
 def nelson_plosser() -> _Dataset:
     """14 annual US series by name, 1860-1988, with NaN before each begins.
 
@@ -33,6 +36,7 @@ def nelson_plosser() -> _Dataset:
     return _read(path("nelson_plosser"))
 
 
+@_public
 def co2() -> _Floats:
     """Monthly CO2 at Mauna Loa in parts per million, 1959-1997.
 
@@ -41,6 +45,7 @@ def co2() -> _Floats:
     return _read(path("co2"))["co2"]
 
 
+@_public
 def air_passengers() -> _Floats:
     """Monthly international airline passengers in thousands, 1949-1960.
 

@@ -13,6 +13,7 @@ from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
+from fastur._help.public import public
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._fit import fit
@@ -81,6 +82,7 @@ class Comparison:
         return html_page(self._title(), html_table(self.to_dict()))
 
 
+@public
 def compare(
     series: Any,
     rivals: Rival | Sequence[Rival] | Mapping[str, Rival] = ("tdt", "adf-steps"),

@@ -10,6 +10,7 @@ from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
 from fastur._base.warnings import warn
 from fastur._engine.single import one_series
+from fastur._help.public import public
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders
 from fastur.models._model import Candidate, Model, difference_filter
@@ -22,6 +23,7 @@ SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
 
 
+@public
 def fit(
     series: Any,
     verdict: Decided | None = None,

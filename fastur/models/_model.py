@@ -11,6 +11,7 @@ from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
 from fastur._base.text import coefficient, time_text
 from fastur._base.timeline import Timeline
+from fastur._help.public import public
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed
@@ -85,6 +86,7 @@ class Model:
             )
         return np.asarray(self.noise.resid * self.scale)
 
+    @public
     def forecast(self, horizon: int) -> Forecast:
         """The intervals take the coefficients as known. After logs, `mean` is the median."""
         from scipy.signal import lfilter, lfiltic

@@ -15,6 +15,7 @@ from fastur._base.arguments import (
     one_of,
     switch,
 )
+from fastur._help.public import public
 from fastur._transform.regressors import (
     Cycle,
     event_column,
@@ -30,6 +31,7 @@ EVENT_CODES = {"level": LEVEL_BREAK, "slope": SLOPE_BREAK, "shock": SHOCK}
 _MOST_HARMONICS = 50
 
 
+@public
 @dataclasses.dataclass(frozen=True)
 class Verdict:
     """A kind of trend, such as Verdict("stochastic", 1, drift=True).

@@ -21,6 +21,8 @@ from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import Trend, integer, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
+from fastur._help.public import public
+from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LIMIT
@@ -78,6 +80,7 @@ class _PairTest(NamedTuple):
         }
 
 
+@public
 def pairs(
     data: Any,
     *,
@@ -107,7 +110,7 @@ def pairs(
     `help(fastur)` describes `data` and the shared keywords.
     """
     spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
-    limit = share("max_pvalue", max_pvalue, 1)
+    limit = share(option("max_pvalue"), max_pvalue, 1)
     top = None if top is None else integer("top", top, 1, MOST_ROWS)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)

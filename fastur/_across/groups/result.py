@@ -11,6 +11,7 @@ from fastur._across.spread import WithSpread
 from fastur._base.arguments import probability
 from fastur._base.panel import Panel
 from fastur._engine.result import Field, Result, name_array
+from fastur._help.public import public
 from fastur._statistics.outcome import call_title
 
 
@@ -28,6 +29,7 @@ class GroupResult(WithSpread):
     pvalue = Field("The probability of a statistic this extreme, without cointegration.")
     adjusted_pvalue = Field("Benjamini and Hochberg's, over all that were tested, kept or not.")
 
+    @public
     def reject(self, alpha: float = 0.05, *, fdr: bool = True) -> Any:
         """Whether each is cointegrated, at a false discovery rate of `alpha`.
 

@@ -20,6 +20,7 @@ from fastur._dask import RemoteCall
 from fastur._engine import driver
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.result import Columns
+from fastur._help.spelling import gap_mending
 from fastur._statistics.outcome import benjamini_hochberg
 from fastur._statistics.tests.dickey_fuller import adf_spec
 from fastur.kernels.batch.job import Job
@@ -149,7 +150,7 @@ class Screen:
         tally, call, noun = self._tally, self.call, self.noun
         if tally[1:].any():
             causes = {
-                status.MISSING: "have a gap, which missing='drop' or 'interpolate' mends",
+                status.MISSING: f"have a gap, which {gap_mending()} mends",
                 status.NON_FINITE: "have an infinite value",
                 status.CONSTANT: "have a series that never changes",
                 **causes,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._engine.result import Columns
+from fastur._help.spelling import option
 from fastur._statistics.outcome import benjamini_hochberg
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -24,10 +25,10 @@ class Wanted(NamedTuple):
     is_sorted: bool  # strongest first, and not in the order of their `number`
 
     def refusal(self, count: int, reason: str) -> ValueError:
-        other = ", or with a small max_pvalue" * (self.is_sorted and self.top is None)
+        other = f", or with a small {option('max_pvalue')}" * (self.is_sorted and self.top is None)
         return ValueError(
             f"{reason} {count:,} rows, and a result holds at most {self.most:,}: keep the strongest"
-            f" with top{other}"
+            f" with {option('top')}{other}"
         )
 
 
@@ -79,7 +80,7 @@ class Shortlist:
             np.maximum.at(self._greatest, bins, pvalues)
             kept = self._rows + len(rows["pvalue"])
             if self._wanted.top is None and kept > self._most:
-                raise self._wanted.refusal(kept, "max_pvalue keeps at least")
+                raise self._wanted.refusal(kept, f"{option('max_pvalue')} keeps at least")
             self._append(rows)
             if self._rows > self._most:
                 self._append(best := self._take_sorted())

@@ -11,6 +11,7 @@ from fastur._base.extras import require
 from fastur._base.markup import html_head_of
 from fastur._base.records import to_records
 from fastur._base.text import plain_table
+from fastur._help.public import public
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
 from fastur.kernels.numerics.distribution import LEVELS
 
@@ -55,6 +56,7 @@ class PanelTestResult:
         """{level: value}, from the same distribution as the p-value."""
         return types.MappingProxyType(dict(zip(LEVELS, self._critical, strict=True)))
 
+    @public
     def reject(self, alpha: float = 0.05) -> bool:
         """Whether the p-value is below `alpha`."""
         return self.pvalue < probability("alpha", alpha)

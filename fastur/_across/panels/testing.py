@@ -18,6 +18,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._help.public import public
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.findings import finding
 from fastur._statistics.outcome import TestResult
@@ -37,6 +38,7 @@ def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | 
     return record.spec(trend, record.lags if lags is None else lags, max_lags)
 
 
+@public
 def panel_test(
     data: Any,
     test: str = "cips",

@@ -10,6 +10,7 @@ import numpy as np
 from fastur._across.groups.members import ABSENT, Listed, Subsets
 from fastur._base.arguments import integer
 from fastur._base.panel import Panel
+from fastur._help.spelling import option
 from fastur.kernels.across.johansen import MOST_SERIES
 
 MOST_BASKETS = 200_000_000
@@ -22,7 +23,7 @@ def baskets_of(baskets: Any, panel: Panel) -> Subsets | Listed:
     if baskets is None and count > MOST_SERIES:
         raise ValueError(
             f"a system has at most {MOST_SERIES} series; got {count:,}. Choose some, or test every"
-            " three of them with baskets=3"
+            f" three of them with {option('baskets', 3)}"
         )
     if isinstance(baskets, Iterable) and not isinstance(baskets, str):
         return _listed(list(baskets), panel)

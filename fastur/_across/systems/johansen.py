@@ -18,6 +18,7 @@ from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import integer, one_of, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.register import Advice, Flag, register
 from fastur._statistics.spec import lag_search
@@ -208,6 +209,6 @@ def _about_lags(columns: Columns, alpha: float) -> list[str]:
     found = columns["needs_lags"][columns["adjusted_pvalue"] < alpha]
     note = (
         "one more lag than was chosen is significant at 1%, and too few lags can overstate the"
-        " rank: check it with lags='aic', or with a number"
+        f" rank: check it with {option('lags', 'aic')}, or with a number"
     )
     return [note] * bool(4 * found.sum() > len(found))

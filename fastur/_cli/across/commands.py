@@ -19,7 +19,7 @@ from fastur._cli.destination import Destination
 from fastur._cli.options import given, level, read_options
 from fastur._cli.panel_commands import SHARED_OPTIONS
 from fastur._cli.reading import read_whole, tell_how_it_was_read
-from fastur._cli.views import ROWS_SHOWN, in_flags
+from fastur._cli.views import ROWS_SHOWN
 from fastur._engine.result import Result
 
 _TEST_OPTIONS = ("trend", "lags", "max_lags", *SHARED_OPTIONS)
@@ -28,13 +28,10 @@ _TEST_OPTIONS = ("trend", "lags", "max_lags", *SHARED_OPTIONS)
 def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
     dataset = read_whole(arguments.file, read_options(arguments))
     with quietly() as notes:
-        try:
-            result = function(dataset, progress=wants_progress(), **options)
-        except ValueError as error:
-            raise ValueError(in_flags(str(error))) from None
+        result = function(dataset, progress=wants_progress(), **options)
     tell_how_it_was_read(arguments.file, dataset._report)
     for note in notes:
-        say(f"warning: {in_flags(note)}")
+        say(f"warning: {note}")
     return result
 
 

@@ -11,7 +11,6 @@ from fastur._cli.console import say
 from fastur._cli.destination import Destination, checked_target, write_files
 from fastur._cli.options import given, read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
-from fastur._cli.views import in_flags
 from fastur._reports.report import report
 from fastur._reports.table import UnitRootReport
 
@@ -46,7 +45,7 @@ def report_file(arguments: argparse.Namespace) -> None:
             options["trend"] = _trends_by_series(arguments, dataset)
         table = report(dataset, **options)
     for note in notes:
-        say(f"warning: {in_flags(note)}")
+        say(f"warning: {note}")
     if form not in _WRITERS:
         with Destination(arguments) as output:
             output.add(table.to_polars())

@@ -15,7 +15,7 @@ from fastur._cli.destination import Destination
 from fastur._cli.process.streams import tell
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, recipe_options
-from fastur._cli.views import ROWS_SHOWN, in_flags
+from fastur._cli.views import ROWS_SHOWN
 from fastur._inputs.dataset import Dataset
 from fastur._transform.stationarizer import Stationarizer
 from fastur._verdicts.diagnosis import Diagnosis
@@ -32,7 +32,7 @@ def transform_file(arguments: argparse.Namespace) -> None:
             stationarizer = Stationarizer(**options)
             frame = _as_frame(stationarizer.fit_transform(dataset))
         for note in notes:
-            say(f"warning: {in_flags(note).replace('; `unchanged_` names them', '')}")
+            say(f"warning: {note}")
         if output.format == "table":
             show_head(frame.head(ROWS_SHOWN).to_dict(as_series=False), len(frame))
         else:
@@ -46,10 +46,9 @@ def transform_file(arguments: argparse.Namespace) -> None:
 def _recipes(diagnosis: Diagnosis) -> str:
     """Each of a few series' own, or else their summary."""
     if len(diagnosis) > _RECIPES_LISTED:
-        return in_flags(diagnosis.summary())
+        return diagnosis.summary()
     return "\n".join(
-        f"{printable(str(row.names))}: trend {row.trend}. {in_flags(row.advice)}"
-        for row in diagnosis
+        f"{printable(str(row.names))}: trend {row.trend}. {row.advice}" for row in diagnosis
     )
 
 

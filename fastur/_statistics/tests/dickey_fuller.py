@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import Trend, one_of, trend_terms
 from fastur._engine.call import Common
+from fastur._help import spelling
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import (
@@ -96,7 +97,9 @@ def adf_spec(
     if one_of("statistic", statistic, ADF.statistics) in _JOINT_NULLS:
         needed, hypothesis = _JOINT_NULLS[statistic]
         if terms != trend_terms(needed):
-            raise ValueError(f"statistic {statistic!r} needs trend={needed!r}; got {trend!r}")
+            raise ValueError(
+                f"statistic {statistic!r} needs {spelling.option('trend', needed)}; got {trend!r}"
+            )
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
     null = Null(ADF.name, statistic, terms)
     return make_spec(

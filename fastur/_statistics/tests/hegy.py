@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._base.arguments import MAX_HEGY_PERIOD, Trend, period_value, switch, trend_terms
 from fastur._engine.call import Common
+from fastur._help.spelling import spelled
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import (
     LAG_SEARCH,
@@ -119,7 +120,7 @@ def _advice(options: Mapping[str, Any]) -> Advice:
         return Advice("no unit root at this cycle.", "a unit root at this cycle is possible.")
     return seasonal_root_advice(options)._replace(
         if_rejected="at least one of these roots is absent, and others may remain."
-        " Test each harmonic with statistic=N."
+        f" Test each harmonic with {spelled('statistic=N', '--statistic N')}."
     )
 
 

@@ -1,0 +1,33 @@
+"""A message names an option as its reader types it: `max_lags=1`, or `--max-lags 1`."""
+
+import contextlib
+from collections.abc import Iterator
+
+_as_flags = False  # for the whole process, since a command's threads make messages too
+
+
+@contextlib.contextmanager
+def options_as_flags() -> Iterator[None]:
+    global _as_flags
+    before, _as_flags = _as_flags, True
+    try:
+        yield
+    finally:
+        _as_flags = before
+
+
+def spelled(in_python: str, at_the_shell: str) -> str:
+    return at_the_shell if _as_flags else in_python
+
+
+def option(name: str, *values: object) -> str:
+    """With any values to choose from. Call it as the message is made, and not at import."""
+    flag = "--" + name.replace("_", "-")
+    if not values:
+        return spelled(name, flag)
+    words = flag if values[0] is True else f"{flag} {' or '.join(map(str, values))}"
+    return spelled(f"{name}={' or '.join(map(repr, values))}", words)
+
+
+def gap_mending() -> str:
+    return option("missing", "drop", "interpolate")
