@@ -86,15 +86,33 @@ def _tuples_as_text(result: Diagnosis) -> dict[str, Any]:
 
 @public
 def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> Any:
-    """A lazy Dask frame of `test`'s results, one row a series, in the order of the input.
+    """Run a function on series that are too many for memory or for one machine, with Dask.
 
-    data: a 2-D Dask array, or a wide or long Dask frame. A series that is split across chunks
-        or partitions is put together first.
-    test: `diagnose`, `classify`, a test, or a function that gives one number a series, such as
-        `ndiffs`. The tuples of a Diagnosis become text, such as "24;168".
-    options: its own, and the shared keywords. Each task uses one thread unless told otherwise.
+    Parameters
+    ----------
+    data
+        A 2-D Dask array, or a wide or long Dask frame. A series that is split across chunks or
+        partitions is put together first.
+    test
+        `diagnose`, `classify`, a test, or a function that gives one number for each series, such
+        as `ndiffs`.
+    **options
+        Its own, and the shared keywords that `help(fastur)` describes. Each task uses one thread
+        unless told otherwise.
 
-    Results are bit-identical to those of a local call. Flagged series give no warning.
+    Returns
+    -------
+    dask.dataframe.DataFrame
+        A lazy frame with a row for each series, in the order of the input. Results are
+        bit-identical to those of a local call, but flagged series give no warning, and the tuples
+        of a Diagnosis become text, such as "24;168".
+
+    Examples
+    --------
+    >>> import dask.array, fastur
+    >>> thirds = dask.array.from_array(fastur.datasets.co2().reshape(3, -1), chunks=(1, -1))
+    >>> fastur.distributed.screen(thirds, fastur.kpss).compute()["status"].tolist()
+    ['ok', 'ok', 'ok']
     """
     frames, dask = require("dask.dataframe", "dask"), require("dask", "dask")
     layout = Layout(**{key: options.pop(key) for key in Layout._fields if key in options})

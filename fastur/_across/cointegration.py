@@ -101,7 +101,22 @@ PHILLIPS_OULIARIS = _family(
 
 
 class CointegrationResult(WithSpread, TestResult):
-    """A test's result, with the regression of each series on the regressors."""
+    """A TestResult for cointegration, with the regression of each series on the regressors.
+
+    Attributes
+    ----------
+    slope, slopes, intercept
+        The first regressor's coefficient, all of them by name, and the constant.
+    half_life
+        The observations in which a deviation from the relation halves.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
+    5.7
+    """
 
     _shown = ("stat", "pvalue", *SLOPES, "intercept", "half_life", "lags", "nobs", "status")
 
@@ -193,15 +208,39 @@ def engle_granger(
 ) -> CointegrationResult:
     """The Engle-Granger test. Null hypothesis: `y` is not cointegrated with `x`.
 
-    y: one series or a panel, in any form that `data` takes.
-    x: one to five regressors, shared by all of `y`. Each series is tested on the times that it
-        and all of them have; by position, unless both `y` and `x` have times.
-    trend: "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
-    lags, max_lags: as for `adf`, which is run on the residuals.
+    It presumes that every series has a unit root: a stationary `y` rejects with any `x`.
 
-    The test presumes that every series has a unit root: a stationary `y` rejects with any `x`.
+    Parameters
+    ----------
+    y
+        One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
+    x
+        One to five regressors, shared by all of `y`. Each series is tested on the times that it
+        and all of them have. They are matched by position, unless both `y` and `x` have times.
+    trend
+        "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
+    lags, max_lags
+        As for `adf`, which is run on the residuals.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes the shared keywords.
+    Returns
+    -------
+    CointegrationResult
+        `stat`, `pvalue`, `critical_values` and `reject()`; the regression's `slope`, `intercept`
+        and `half_life`; and `spread()`. A small p-value speaks for cointegration.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.engle_granger(data["M"], data["nomgnp"])
+    >>> round(result.slope, 2), result.reject()
+    (0.96, False)
+
+    References
+    ----------
+    Engle and Granger (1987), Econometrica 55, 251-276.
     """
     return _test(functools.partial(engle_granger_spec, trend, lags, max_lags), y, x, common)
 
@@ -229,11 +268,35 @@ def phillips_ouliaris(
 ) -> CointegrationResult:
     """The Phillips-Ouliaris test. Null hypothesis: `y` is not cointegrated with `x`.
 
-    y, x, trend: as for `engle_granger`.
-    lags: the Bartlett bandwidth, or the rule "short", "long", "sqrt" or "auto".
-    statistic: "tau" for Zt, or "rho" for Zα.
+    Parameters
+    ----------
+    y, x, trend
+        As for `engle_granger`.
+    lags
+        The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
+        (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
+    statistic
+        "tau" for Zt, or "rho" for Zα.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes the shared keywords.
+    Returns
+    -------
+    CointegrationResult
+        `stat`, `pvalue`, `critical_values` and `reject()`; the regression's `slope`, `intercept`
+        and `half_life`; and `spread()`. A small p-value speaks for cointegration.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.phillips_ouliaris(data["M"], data["nomgnp"])
+    >>> round(result.stat, 2), result.reject()
+    (-2.56, False)
+
+    References
+    ----------
+    Phillips and Ouliaris (1990), Econometrica 58, 165-193.
     """
     return _test(functools.partial(phillips_ouliaris_spec, trend, lags, statistic), y, x, common)
 

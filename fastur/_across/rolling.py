@@ -85,23 +85,88 @@ class Windowed(Result):
 
 
 class RollingTestResult(Windowed, TestResult):
-    """A test's result for each series and each window's `end`."""
+    """A TestResult with a row for each series and window. A series' name selects its windows.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.rolling(fastur.datasets.nelson_plosser(), "kpss", window=60, step=10)
+    >>> result["realgnp"].end.tolist()
+    [1968, 1978, 1988]
+    """
 
 
 class RollingWhiteNoiseResult(Windowed, WhiteNoiseResult):
-    """The checks of `white_noise` for each series and each window's `end`."""
+    """A WhiteNoiseResult with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.rolling(fastur.datasets.co2(), "white_noise", window=240, step=120).white.tolist()
+    [False, False]
+    """
 
 
 class RollingClassification(Windowed, Classification):
-    """A verdict for each series and each window's `end`."""
+    """A Classification with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.rolling(data["cpi"], "classify", window=100, step=20).kind.tolist()
+    ['stochastic', 'stochastic']
+    """
 
 
 class RollingDiagnosis(Windowed, Diagnosis):
-    """A trend and a recipe for each series and each window's `end`."""
+    """A Diagnosis with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.rolling(data["cpi"], "diagnose", window=100, step=20).trend.tolist()
+    ['stochastic', 'stochastic']
+    """
 
 
 class RollingCointegrationResult(Windowed, CointegrationResult):
-    """A test and its regression for each series and each window's `end`."""
+    """A CointegrationResult with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.rolling(data["M"], "engle_granger", x=data["nomgnp"], window=60, step=20)
+    >>> result.slope.round(1).tolist()
+    [1.0, 0.9]
+    """
 
 
 class _WindowedGroups(Windowed, GroupResult):
@@ -114,11 +179,39 @@ class _WindowedGroups(Windowed, GroupResult):
 
 
 class RollingPairsResult(_WindowedGroups, PairsResult):
-    """The pairs of each window in turn, with its `end`. Two names select all of a pair's rows."""
+    """A PairsResult with the pairs of each window in turn. Two names select a pair's windows.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> prices = {name: data[name] for name in ("cpi", "wages", "M")}
+    >>> fastur.rolling(prices, "pairs", window=80, step=20)["cpi", "M"].end.tolist()
+    [79, 99, 119]
+    """
 
 
 class RollingJohansenResult(_WindowedGroups, JohansenResult):
-    """The system or the baskets of each window in turn, with its `end`."""
+    """A JohansenResult with the system, or the baskets, of each window in turn.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> money = {name: data[name] for name in ("M", "nomgnp")}
+    >>> fastur.rolling(money, "johansen", window=60, step=20, lags=1).end.tolist()
+    FAILED TableError("the table file /tmp/help/tables/data/johansen.npz is damaged or unreadable ([Errno 2] No such file or directory: '/tmp/help/tables/data/johansen.npz'): make it again with `fastur tables regenerate`")
+    """
 
 
 _WINDOWED: dict[type, type[Windowed]] = {
@@ -146,19 +239,39 @@ def rolling(
     expanding: bool = False,
     **options: Any,
 ) -> Any:
-    """`test` on each window of each series: its usual result, with a row for each, and `end`.
+    """Run a test on each moving window of each series, to see how its answer changes over time.
 
-    test: any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
-        or `phillips_ouliaris`, with `x=`. Its name will do.
-    window: observations in a window. The first starts at a series' first observation.
-    step: observations from one window to the next.
-    expanding: keep the start, so that windows grow from `window` observations.
-    options: the test's own, and the shared keywords.
+    Windows overlap, so their rejections are far from independent.
 
-    A row is bit-identical to the call on that window alone, so `breaks` and `break_at` count from
-    the window's start. Windows overlap, and their rejections are far from independent.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    test
+        Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
+        or `phillips_ouliaris`, with `x=`. Pass the function or its name.
+    window
+        The observations in a window. The first window starts at a series' first observation.
+    step
+        The observations from one window to the next.
+    expanding
+        Keep the start fixed, so that the windows grow from `window` observations.
+    **options
+        The test's own, and the shared keywords that `help(fastur)` describes.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    RollingTestResult, or the like for `test`
+        The test's usual result, with a row for each window and its `end`. A row is bit-identical
+        to the call on that window alone, so `breaks` and `break_at` count from the window's start.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.rolling(data["cpi"], "kpss", window=100, step=10)
+    >>> result.end.tolist(), result.reject().tolist()
+    ([99, 109, 119], [True, True, True])
     """
     functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
     functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}

@@ -65,12 +65,28 @@ class WithSpread(Result):
 
         Choose a row first, as in `result[0].spread()` or `result["a", "b"].spread()`.
 
-        data, x: other data to apply the same weights to, such as later prices. `x` is for the
+        Parameters
+        ----------
+        data, x
+            Other data to apply the same weights to, such as later prices. `x` is for the
             regressors of `engle_granger` and `phillips_ouliaris`.
-        vector: which of `johansen`'s vectors; 0 is the strongest.
+        vector
+            Which of `johansen`'s vectors; 0 is the strongest.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            For reading `data`: see `help(fastur)`. `missing` is by default that of the test.
 
-        Gives a pandas Series for pandas or xarray, a Polars frame of `time` and `spread` for other
-        dated data, and otherwise an array. If the test had a trend, the spread's own is removed.
+        Returns
+        -------
+        Series, DataFrame or ndarray
+            A pandas Series for pandas or xarray, a Polars frame of `time` and `spread` for other
+            dated data, and otherwise an array. If the test had a trend, the spread's is removed.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> data = fastur.datasets.nelson_plosser()
+        >>> len(fastur.engle_granger(data["M"], data["nomgnp"]).spread())
+        129
         """
         return _in_callers_form(self._spread(data, x, vector, common))
 

@@ -8,7 +8,15 @@ from collections.abc import Iterator
 
 
 class FasturWarning(UserWarning):
-    """Some series could not be tested, or a result deserves a second look."""
+    """Some series could not be tested, or a result deserves a second look.
+
+    Examples
+    --------
+    >>> import fastur, warnings
+    >>> with warnings.catch_warnings(action="ignore", category=fastur.FasturWarning):
+    ...     print(fastur.kpss(fastur.datasets.co2()[:3]).status)
+    too_short
+    """
 
 
 _collected = contextvars.ContextVar[list[str] | None]("collected", default=None)

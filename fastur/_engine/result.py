@@ -164,7 +164,20 @@ class Result:
         return to_records(columns | ids)
 
     def to_pandas(self) -> Any:
-        """A row for each series. Any id columns come last, so that it merges with the input."""
+        """The result as a pandas DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            A row for each series. Any id columns come last, so that it merges with the input.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> frame = fastur.kpss(fastur.datasets.nelson_plosser()).to_pandas()
+        >>> len(frame), list(frame.columns[:3])
+        (14, ['name', 'stat', 'pvalue'])
+        """
         columns = self.to_dict()
         return require("pandas").DataFrame(columns | id_columns(self._names, columns))
 

@@ -32,26 +32,48 @@ def read(
 ) -> Dataset:
     """Read a file of series, as the command line does.
 
-    It may be CSV or other text, Excel, Parquet (a file or a folder), Arrow, JSON records, Stata,
-    tsf or npy, and may be compressed.
+    The layout and format are detected. Where two readings are possible, ReadError names the flag
+    that settles it: `--date-order` is `date_order` here, and so on. Stray words and missing dates
+    become gaps, and give one FasturWarning that locates them.
 
-    All is detected where it is plain. Where two readings are possible, ReadError names the
-    flag that settles it; `--date-order` is `date_order` here, and so on.
+    Parameters
+    ----------
+    path
+        CSV or other text, Excel, Parquet (a file or a folder), Arrow, JSON records, Stata, tsf or
+        npy. It may be compressed.
+    layout
+        "wide" (a column for each series), "long" (a row for each observation), "rows" (a row for
+        each series) or "grid" (a row for each year, and a column for each month or quarter).
+    id_col, time_col, value_col
+        The columns with those roles. Ids and values may be lists.
+    columns
+        The series to keep.
+    log
+        Take logarithms. A series with a value of zero or less is then flagged "non_finite".
+    diff
+        How many times to difference, after any logarithms. The points that are lost are NaN.
+    sheet
+        The sheet of a workbook, or the file in a zip.
+    header_row
+        The row with the headings, counted from 1; 0 for none.
+    delimiter, decimal, encoding, date_order
+        For text. `decimal` is "." or ",", and `date_order` is "dmy" or "mdy".
+    na_values
+        Further numbers or words that mean a value is missing, such as -99.99.
+    repeats
+        For a time that occurs twice, "last", "mean" or "sum" makes one value of them.
 
-    layout: "wide" (a column a series), "long" (a row an observation), "rows" (a row a series) or
-        "grid" (a row a year, a column a month or quarter).
-    id_col, time_col, value_col: the columns with those roles. Ids and values may be lists.
-    columns: the series to keep.
-    log: take logarithms. A series with a value of zero or less is then flagged non_finite.
-    diff: how many times to difference, after any logarithms. The points that are lost are NaN.
-    na_values: further numbers or words that mean a value is missing, such as -99.99.
-    sheet: of a workbook, or the file in a zip.
-    header_row: counted from 1; 0 for none.
-    delimiter, decimal, encoding, date_order: for text. `decimal` is "." or ",", and `date_order`
-        "dmy" or "mdy".
-    repeats: "last", "mean" or "sum" makes one value of those at a time that occurs twice.
+    Returns
+    -------
+    Dataset
+        {name: values}, with the dates. Every fastur function takes it as `data`.
 
-    Stray words and missing dates become gaps, and give one FasturWarning that locates them.
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.read(fastur.datasets.path("air_passengers"))
+    >>> list(data), data.period
+    (['passengers'], 12)
     """
     from fastur._files.source import datasets, seekable
     from fastur._inputs.forks import unless_polars_hangs

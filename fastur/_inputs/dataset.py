@@ -24,11 +24,23 @@ class FirstReleaseTimes(NamedTuple):
 
 
 class Dataset(Mapping[Any, Floats]):
-    """A read-only {name: values}, which every fastur function takes as `data`.
+    """The result of `read`: a read-only {name: values}, which every function takes as `data`.
 
-    description: one line on how the file was read.
-    problems: what was odd about it, such as stray words or missing dates.
-    period: 12 or 4 if the dates are monthly or quarterly, otherwise None.
+    Attributes
+    ----------
+    description
+        One line on how the file was read.
+    problems
+        What was odd about it, such as stray words or missing dates.
+    period
+        12 or 4 if the dates are monthly or quarterly, otherwise None.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> len(data), data["cpi"].shape
+    (14, (129,))
     """
 
     def __init__(self, panel: Panel, report: Report) -> None:
@@ -103,7 +115,26 @@ class Dataset(Mapping[Any, Floats]):
 
     @public
     def times(self, name: Any, ahead: int = 0) -> list[str] | None:
-        """The dates of a series' values, and of `ahead` more; None without a regular calendar."""
+        """The dates of a series' values, as text.
+
+        Parameters
+        ----------
+        name
+            The series.
+        ahead
+            How many later dates to add.
+
+        Returns
+        -------
+        list of str, or None
+            None if the series has no regular calendar.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> fastur.datasets.nelson_plosser().times("cpi", ahead=1)[-2:]
+        ['1988', '1989']
+        """
         position, timeline = self._positions[name], self._panel.timeline
         if timeline is None or not timeline.steps[position] or not self._panel.lengths[position]:
             return None

@@ -17,7 +17,17 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 class ReadError(ValueError):
-    """A file cannot be read, or could be read in two ways. The message names what settles it."""
+    """A file cannot be read, or could be read in two ways. The message names what settles it.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> try:
+    ...     fastur.read(fastur.datasets.path("co2"), value_col="sales")
+    ... except fastur.ReadError as error:
+    ...     print("sales" in str(error))
+    True
+    """
 
 
 @dataclasses.dataclass

@@ -24,10 +24,29 @@ from fastur.kernels.runtime.pool import interruptibly
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class AdfRegression:
-    """Δyₜ on "y.L1" (yₜ₋₁), "dy.L1" (Δyₜ₋₁) and so on, "const", "trend", "trend^2" and so on.
+    """The result of `adf_regression`: the regression of Δyₜ.
 
-    The trend is 1 in the regression's first row. `test` is the result of `adf`: the t-ratio of
-    "y.L1" is not Student's, and its p-value is there.
+    Its terms are "y.L1" (yₜ₋₁), "dy.L1" (Δyₜ₋₁) and so on, "const", "trend", "trend^2" and so on.
+    The trend is 1 in the regression's first row.
+
+    Attributes
+    ----------
+    coefficients, standard_errors, t_ratios
+        Each is {term: value}.
+    residuals, nobs, lags
+        The residuals, their number, and the number of lagged differences.
+    log_likelihood, r_squared, aic, bic
+        Measures of fit.
+    test
+        The result of `adf`. It has the p-value of "y.L1", whose t-ratio is not Student's.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fit = fastur.adf_regression(data["unemploy"], lags=1)
+    >>> round(fit.t_ratios["y.L1"], 2), round(fit.test.stat, 2)
+    (-4.33, -4.33)
     """
 
     coefficients: dict[str, float]
@@ -109,9 +128,29 @@ def adf_regression(
     seed: int = SEED,
     **common: Unpack[Common],
 ) -> AdfRegression:
-    """The least-squares regression of `adf` on one series, with the same options.
+    """The least-squares regression behind `adf`, for one series.
 
-    A series that `adf` would flag has no regression, and raises ValueError with the cause.
+    Parameters
+    ----------
+    series
+        One series. If `adf` cannot test it, this raises ValueError with the cause.
+    trend, lags, max_lags, statistic, reps, seed
+        As for `adf`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    AdfRegression
+        `coefficients`, `standard_errors`, `t_ratios`, `residuals`, and the `test` itself.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fit = fastur.adf_regression(data["unemploy"], lags=1)
+    >>> {term: round(value, 2) for term, value in fit.coefficients.items()}
+    {'y.L1': -0.3, 'dy.L1': 0.24, 'const': 0.53}
     """
     reading = common.copy()
     reading.pop("pvalues", None)  # `adf` checks that

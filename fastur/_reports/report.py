@@ -61,19 +61,42 @@ def report(
     conclusion: bool = True,
     **common: Unpack[Common],
 ) -> UnitRootReport:
-    """A table of tests on each series and its differences, with lags, stars and a conclusion.
+    """The unit-root table of a paper: several tests on each series and on its differences.
 
-    tests: their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
-    trend: for every test that takes one. Trends that fall as differencing lowers them, such as
-        ("ct", "c"), are one for each of `differences`. Others, such as ("c", "ct"), give a column
-        each. {series: its trend, or one for each of `differences`} leaves the rest with "c".
-    differences: how many times to difference, for each group of columns. To tell I(2) from
-        "I(2) or more", pass (0, 1, 2).
-    period: for the seasonal tests.
-    conclusion: a last column with the order of integration that the tests agree on at 5%, such as
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    tests
+        Their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
+    trend
+        For every test that takes one. A list that falls as differencing lowers a trend, such as
+        ("ct", "c"), has one for each of `differences`. Any other list, such as ("c", "ct"), gives
+        a column for each. A dict sets it by series, to one trend or one for each of
+        `differences`, and leaves the other series with "c".
+    differences
+        How many times to difference, for each group of columns. To tell I(2) from "I(2) or more",
+        pass (0, 1, 2).
+    period
+        The observations in a cycle, for the seasonal tests.
+    conclusion
+        Add a last column with the order of integration that the tests agree on at 5%, such as
         I(1), or "tests disagree". A question mark means that the evidence is weak.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    UnitRootReport
+        The statistics with their lags and stars. Print it, or use `to_latex()` or `to_pandas()`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> table = fastur.report({name: data[name] for name in ("realgnp", "unemploy")})
+    >>> table.conclusion.tolist()
+    ['I(1)', 'I(0)']
     """
     given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
     orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)

@@ -27,11 +27,24 @@ _COLUMNS = ("stat", "pvalue", "lags", "nobs", "status")
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class UnitRootReport:
-    """Tests side by side. Print it, or take it in another form.
+    """The result of `report`: tests side by side. Print it, or take it in another form.
 
-    results: {(test, differences): TestResult}. A test is named as in the table's heading, with
-        its trend after it if `trend` listed several.
-    conclusion: an array with the last column's words for each series, or None without it.
+    Attributes
+    ----------
+    results
+        {(test, differences): TestResult}. A test is named as in the table's heading, with its
+        trend after it if `trend` listed several.
+    conclusion
+        An array with the last column's words for each series, or None without that column.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> table = fastur.report(fastur.datasets.nelson_plosser(), ["adf", "kpss"])
+    >>> list(table.results)
+    [('ADF', 0), ('KPSS', 0), ('ADF', 1), ('KPSS', 1)]
+    >>> "tabular" in table.to_latex()
+    True
     """
 
     results: Mapping[Key, TestResult]

@@ -83,14 +83,34 @@ def critical_values(
     chosen_lags: int | None = None,
     **options: Any,
 ) -> dict[float, float]:
-    """{level: critical value}, from the distribution that gives the test's p-values.
+    """A test's critical values, from the distribution that gives its p-values.
 
-    test: the name of a test's function, such as "adf"; `options` are its own.
-    nobs: the rows of the regression, as in a result's `nobs`; `math.inf` gives the limit.
-        With a rule that chooses lagged differences, the rows at lag 0: `nobs` + `lags`.
-    chosen_lags: for the bandwidth rule "auto", the `lags` of the result.
+    Parameters
+    ----------
+    test
+        The name of a test's function, such as "adf".
+    nobs
+        The rows of the regression, as in a result's `nobs`; `math.inf` gives the limit. With a
+        rule that chooses lagged differences, give the rows at lag 0: a result's `nobs` + `lags`.
+    levels
+        The significance levels.
+    chosen_lags
+        For the bandwidth rule "auto", the `lags` of the result.
+    **options
+        The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
 
-    `adf` and `dfgls` have no lags here unless `lags` is given.
+    Returns
+    -------
+    dict
+        {level: critical value}.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> rows = fastur.adf(data["cpi"], lags=0).nobs
+    >>> round(fastur.critical_values("adf", rows, trend="c")[0.05], 1)
+    -2.9
     """
     pvalues = one_of("pvalues", options.pop("pvalues", "finite"), PVALUES)
     spec = spec_of(test, options)
@@ -117,14 +137,35 @@ def simulate_null(
     checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Floats:
-    """`reps` values of a test's statistic on Gaussian series from its null, such as random walks.
+    """Simulate a test's statistic under its null hypothesis, such as on Gaussian random walks.
 
-    test: the name of a test's function, such as "adf"; `options` are its own.
-    nobs: the rows of the regression. With a rule that chooses lags, the rows at lag 0.
-    checkpoint: a folder that keeps finished work, so that the same call resumes from it.
+    Parameters
+    ----------
+    test
+        The name of a test's function, such as "adf".
+    nobs
+        The rows of the regression. With a rule that chooses lags, the rows at lag 0.
+    reps, seed
+        The number of draws, and their seed. A longer run begins with the draws of a shorter one.
+    threads, progress
+        See `help(fastur)`. The draws do not depend on `threads`.
+    checkpoint
+        A folder that keeps finished work, so that the same call resumes from it.
+    **options
+        The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
 
-    `adf` and `dfgls` have no lags unless `lags` is given. The numbers do not depend on
-    `threads`, and a longer run begins with the numbers of a shorter one.
+    Returns
+    -------
+    ndarray
+        `reps` values of the statistic.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.adf(fastur.datasets.nelson_plosser()["unemploy"], lags=0)
+    >>> draws = fastur.simulate_null("adf", result.nobs, reps=2000, seed=0)
+    >>> print((draws < result.stat).mean() < 0.05)
+    True
     """
     spec = spec_of(test, options)
     lost = _lost(spec)

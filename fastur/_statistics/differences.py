@@ -44,13 +44,38 @@ def _calls_for_a_difference(call: Call, spec: Spec, alpha: float) -> Callable[[O
 def ndiffs(
     data: Any, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2, **common: Unpack[Common]
 ) -> Any:
-    """The number of differences, up to `max_d`, after which the series looks stationary.
+    """How many differences a series needs to look stationary: ARIMA's d, by repeated tests.
 
-    test: "kpss" (level, "sqrt" bandwidth, as R's ndiffs), "adf" or "pp" (their defaults).
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    test
+        "kpss" around a constant with the "sqrt" bandwidth, as in R's ndiffs, whose answers
+        `pvalues="asymptotic"` gives. Or "adf" or "pp", with their defaults.
+    alpha
+        The level of each test.
+    max_d
+        The most differences to take.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    Gives an int, or an int array; -1 for a series that cannot be tested. A series that runs
-    out of observations keeps the differences taken so far. `pvalues="asymptotic"` gives R's
-    answers. `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    int or ndarray
+        A number for each series, or -1 if it cannot be tested. A series that runs out of
+        observations keeps the differences taken so far.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.ndiffs(data["unemploy"]), fastur.ndiffs(data["realgnp"])
+    (0, 1)
+
+    References
+    ----------
+    Hyndman and Khandakar (2008), Journal of Statistical Software 27(3).
     """
     specs = {"kpss": kpss_spec("c", "sqrt"), "adf": adf_spec("c", "aic"), "pp": pp_spec()}
     spec, alpha = specs[one_of("test", test, specs)], probability("alpha", alpha)
@@ -78,14 +103,34 @@ def nsdiffs(
     alpha: float = 0.05,
     **common: Unpack[Common],
 ) -> Any:
-    """The number of seasonal differences, up to `max_d`, that the series needs.
+    """How many seasonal differences a series needs: seasonal ARIMA's D.
 
-    period: observations in a cycle. A period of 1 is no season, and needs 0.
-    test: "strength" differences while `seasonal_strength` exceeds 0.64, as R's nsdiffs;
-        "ch" while `canova_hansen` rejects at `alpha`; "ocsb" and "hegy" until they reject.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    period
+        The observations in a cycle. A period of 1 is no season, and gives 0.
+    test
+        "strength" differences while `seasonal_strength` exceeds 0.64, as R's nsdiffs does. "ch"
+        differences while `canova_hansen` rejects, and "ocsb" and "hegy" until those tests reject.
+    max_d
+        The most seasonal differences to take.
+    alpha
+        The level of each test.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    Gives an int, or an int array; -1 for a series that cannot be tested.
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    int or ndarray
+        A number for each series, or -1 if it cannot be tested.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.nsdiffs(fastur.datasets.air_passengers(), 12)
+    1
     """
     period, alpha = period_value(period, 1, MAX_PERIOD), probability("alpha", alpha)
     make_spec = _SEASONAL_SPECS.get(one_of("test", test, ("strength", *_SEASONAL_SPECS)))

@@ -49,11 +49,35 @@ def _number(call: Call, job: Job) -> Any:
 def long_run_variance(
     data: Any, lags: str | int = "short", *, trend: Trend = "c", **common: Unpack[Common]
 ) -> Any:
-    """The Bartlett (Newey-West) long-run variance around `trend`; "n" removes nothing.
+    """The Newey-West long-run variance, which allows for autocorrelation, with Bartlett weights.
 
-    lags: the bandwidth, or the rule "short", "long", "sqrt" or "auto".
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    lags
+        The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
+        (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
+    trend
+        What to remove first: "n" (nothing), "c", "ct", "ctt", or a polynomial degree from 0 to 5.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    Gives a float, or an array. `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    float or ndarray
+        One number for each series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> round(fastur.long_run_variance(data["unemploy"], 4), 1)
+    1.2
+
+    References
+    ----------
+    Newey and West (1987), Econometrica 55, 703-708.
     """
     job = variance_job(trend_terms(trend), lag_option(lags, BANDWIDTH_RULES, MAX_LAGS))
     return _number(Call(data, common), job)
@@ -61,10 +85,33 @@ def long_run_variance(
 
 @public
 def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
-    """From 0 to 1: the seasonal part's share of the detrended variance, by STL as in R's mstl.
+    """How seasonal a series is: the seasonal part's share of the detrended variance.
 
-    A series needs more than two cycles. Gives a float, or an array.
-    `help(fastur)` describes `data` and the shared keywords.
+    The parts come from an STL decomposition, as in R's mstl.
+
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    period
+        The observations in a cycle. A series needs more than two cycles.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    float or ndarray
+        A number from 0 to 1 for each series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> round(fastur.seasonal_strength(fastur.datasets.air_passengers(), 12), 2)
+    0.94
+
+    References
+    ----------
+    Wang, Smith and Hyndman (2006), Data Mining and Knowledge Discovery 13, 335-364.
     """
     job = strength_job(integer("period", period, 2, MAX_PERIOD))
     return _number(Call(data, common), job)
@@ -72,11 +119,28 @@ def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
 
 @public
 def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
-    """Sample autocorrelations at lags 0 to `lags`, one row a series.
+    """Sample autocorrelations.
 
-    lags: by default ⌊10 log₁₀ n⌋ for the longest series. A series has NaN from lag n on.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    lags
+        The last lag; by default ⌊10 log₁₀ n⌋ for the longest series.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    ndarray
+        Lags 0 to `lags`, with a row for each series if there are several. A series of n
+        observations has NaN from lag n on.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.acf(fastur.datasets.air_passengers(), 2).round(2).tolist()
+    [1.0, 0.95, 0.88]
     """
     return _correlogram(data, ORDINARY, lags, common)
 
@@ -85,13 +149,31 @@ def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
 def pacf(
     data: Any, lags: int | None = None, *, method: str = "ywadjusted", **common: Unpack[Common]
 ) -> Any:
-    """Sample partial autocorrelations at lags 0 to `lags`, one row a series.
+    """Sample partial autocorrelations, by the Yule-Walker equations.
 
-    lags: by default as for `acf`, and less than n/2. A series has NaN beyond lag n/2.
-    method: "ywadjusted" divides each autocovariance by n - lag, as statsmodels does by
-        default; "ywm" divides by n, as R does, and always stays between -1 and 1.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    lags
+        The last lag; by default as for `acf`, and less than n/2.
+    method
+        "ywadjusted" divides each autocovariance by n - lag, as statsmodels does by default.
+        "ywm" divides by n, as R does, and always stays between -1 and 1.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    ndarray
+        Lags 0 to `lags`, with a row for each series if there are several. A series of n
+        observations has NaN beyond lag n/2.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.pacf(fastur.datasets.air_passengers(), 2, method="ywm").round(2).tolist()
+    [1.0, 0.95, -0.23]
     """
     forms = {"ywadjusted": PARTIAL_ADJUSTED, "ywm": PARTIAL}
     return _correlogram(data, forms[one_of("method", method, forms)], lags, common)
@@ -111,16 +193,33 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
 def detrend(
     data: Any, trend: Trend = "ct", *, order: str = "time", **common: Unpack[Common]
 ) -> Any:
-    """The residuals from a least-squares polynomial trend.
+    """The residuals from a polynomial trend, fitted by least squares.
 
-    trend: "n", "c", "ct", "ctt", or a degree from 0 to 5.
-    order: "time", or "input" to put each residual where its value was. The two differ only if
-        the rows of a frame or a pandas Series are not in the order of their times.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "n" for none, "c" for a constant, "ct" for a line, "ctt" for a parabola, or a polynomial
+        degree from 0 to 5.
+    order
+        "time", or "input" to put each residual where its value was. The two differ only if the
+        rows of a frame or a pandas Series are not in the order of their times.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    There is one residual for each point: trimmed or dropped points, and flagged series, are NaN.
-    An array or a wide frame gives an array of the same orientation, a list gives a list, and a
-    dict gives a dict. A long frame gives a dict, or with order="input" an entry for each row.
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    ndarray, list or dict
+        One residual for each point. Trimmed or dropped points, and flagged series, are NaN. An
+        array or a wide frame gives an array of the same orientation, a list gives a list, and a
+        dict gives a dict. A long frame gives a dict, or with order="input" an entry for each row.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.detrend(fastur.datasets.air_passengers())[:3].round(1).tolist()
+    [21.7, 25.0, 36.4]
     """
     terms = trend_terms(trend)
     as_input = one_of("order", order, ("time", "input")) == "input"

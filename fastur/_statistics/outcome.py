@@ -35,7 +35,33 @@ def call_title(options: Mapping[str, Any]) -> str:
 
 
 class TestResult(Result):
-    """A statistic, its p-value and its critical values for each series."""
+    """A test's statistic, p-value and critical values.
+
+    A field is a number or word for one series, and an array for several. Index the result by name,
+    position, slice or mask, or take it as a frame with `to_pandas()` or `to_polars()`.
+
+    Attributes
+    ----------
+    stat, pvalue
+        The statistic and its p-value.
+    critical_values
+        {0.01: ..., 0.05: ..., 0.1: ...}.
+    lags, nobs
+        The lags or bandwidth used, and the rows of the regression.
+    status
+        "ok", or why the series could not be tested. Such a series is called flagged.
+    names, options, null_hypothesis
+        The series' names, the options of the call, and what was tested.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.adf(fastur.datasets.nelson_plosser())
+    >>> result[result.reject()].names.tolist()
+    ['unemploy']
+    >>> result["cpi"].status
+    'ok'
+    """
 
     __test__ = False  # the name would make pytest collect it
     _shown: tuple[str, ...] = (
@@ -71,9 +97,26 @@ class TestResult(Result):
 
     @public
     def reject(self, alpha: float = 0.05, *, fdr: bool = False) -> Any:
-        """Whether the null is rejected; False for a flagged series.
+        """Whether the null hypothesis is rejected.
 
-        With `fdr`, `alpha` bounds the expected share of false rejections in the panel.
+        Parameters
+        ----------
+        alpha
+            The significance level.
+        fdr
+            Control the false discovery rate, by Benjamini and Hochberg's method. `alpha` then bounds
+            the expected share of false rejections among all the rejections in this result.
+
+        Returns
+        -------
+        bool or ndarray
+            For each series; False for a flagged one.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> fastur.kpss(fastur.datasets.co2()).reject(0.01)
+        True
         """
         return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
 
@@ -101,7 +144,25 @@ class TestResult(Result):
 
 
 class WhiteNoiseResult(TestResult):
-    """`stat` and `pvalue` are Ljung and Box's. `white` takes all three checks into account."""
+    """The result of `white_noise`: a TestResult with all three checks.
+
+    Attributes
+    ----------
+    white
+        Whether all three checks pass.
+    stat, pvalue
+        Those of Ljung-Box.
+    outside, binomial_pvalue
+        How many autocorrelations lie outside ±z/√n, and the probability of at least that many.
+    sidak_pvalue
+        The p-value of the largest autocorrelation, allowing for how many were checked.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.white_noise(fastur.datasets.co2()).white
+    False
+    """
 
     _shown = (
         *("white", "outside", "binomial_pvalue", "sidak_pvalue"),

@@ -36,10 +36,21 @@ def _families(tests: Iterable[str] | None) -> tuple[str, ...]:
 
 @public
 def use_tables(folder: str | os.PathLike[str] | None) -> None:
-    """Take p-values and critical values from the tables in `folder`, for this whole process.
+    """Take p-values and critical values from other tables, for this whole process.
 
-    Tests that the folder has no file for keep the shipped tables. None goes back to the
-    default: the folder in FASTUR_TABLES if that is set, or else the shipped tables.
+    Parameters
+    ----------
+    folder
+        One that `regenerate_tables` wrote. Tests that it has no file for keep the shipped tables.
+        None goes back to the default: the folder in the environment variable FASTUR_TABLES if
+        that is set, or else the shipped tables.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.use_tables(None)
+    >>> round(fastur.kpss(fastur.datasets.co2()).critical_values[0.05], 2)
+    0.46
     """
     use(folder)
 
@@ -55,13 +66,35 @@ def regenerate_tables(
     progress: bool = False,
     client: Any = None,
 ) -> list[Path]:
-    """Simulate tables into `folder`, a file for each test. The defaults give the shipped ones.
-
-    reps: for each length and bandwidth, at least 10,000. Rows without lags get four times as
-        many, and Canova-Hansen a fifth.
-    client: a Dask client to run on, instead of this machine's threads.
+    """Simulate the tables behind the p-values afresh. The defaults give the shipped ones.
 
     The files do not depend on `threads` or `client`. After an interruption, the same call resumes.
+
+    Parameters
+    ----------
+    folder
+        Where to write them.
+    tests
+        The names of the tests; by default all.
+    reps, seed
+        The draws for each length and bandwidth, at least 10,000, and their seed. Tests without
+        lags get four times as many, and Canova-Hansen a fifth.
+    threads, progress
+        See `help(fastur)`.
+    client
+        A Dask client to run on, instead of this machine's threads.
+
+    Returns
+    -------
+    list of Path
+        A file for each test. `use_tables` puts them to use.
+
+    Examples
+    --------
+    >>> import fastur, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     print(fastur.regenerate_tables(folder, tests=["kpss"], reps=10_000)[0].name)
+    kpss.npz
     """
     chosen, reps = _families(tests), integer("reps", reps, grid.FEWEST_REPS, MAX_REPS)
     seed, threads = seed_value(seed), thread_count(threads)
@@ -83,10 +116,31 @@ def verify_tables(
     threads: int | None = None,
     progress: bool = False,
 ) -> list[TableCheck]:
-    """Measure how often each test rejects fresh series of these lengths under its null.
+    """Check the p-values: measure how often each test rejects fresh series when its null is true.
 
-    Gives a record for each statistic, trend, length, bandwidth and level, with the fields test,
-    statistic, terms, length, lags, level, rate, allowed and passed.
+    Parameters
+    ----------
+    tests
+        The names of the tests; by default all.
+    lengths
+        The lengths of the simulated series.
+    reps, seed
+        The number of series of each length, and their seed.
+    threads, progress
+        See `help(fastur)`.
+
+    Returns
+    -------
+    list of TableCheck
+        One for each statistic, trend, length, bandwidth and level, with the fields `test`,
+        `statistic`, `terms`, `length`, `lags`, `level`, `rate`, `allowed` and `passed`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> checks = fastur.verify_tables(tests=["kpss"], lengths=[50], reps=2000)
+    >>> all(check.passed for check in checks)
+    True
     """
     sizes = [integer("each length", length, 6, MAX_LENGTH) for length in lengths]
     reps, seed = integer("reps", reps, 1000, MAX_REPS), seed_value(seed)

@@ -40,21 +40,41 @@ _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
 class Stationarizer:
-    """Make each series of a panel stationary by its own recipe, and undo that.
+    """Make each series stationary by its own steps, and undo them. A scikit-learn transformer.
 
-    The recipe is the `advice` of `diagnose`: logs, seasonal pattern and wave, breaks and shocks,
-    polynomial, differences. A drift and any outliers stay in. The options are those of `classify`,
-    and the shared keywords that `help(fastur)` describes; each method also takes the latter.
+    The steps are the `advice` of `diagnose`: logs, seasonal patterns, breaks and fading shocks,
+    a polynomial, differences. A drift and any outliers stay in.
 
-    axis: of time in a 2-D array. By default a row is a series. It is a time when `fit` is given a
-        `y`, as in a pipeline, and when the rows are too short to be series, as in shape (n, 1).
+    Parameters
+    ----------
+    method, period, log, pool, alpha, max_order
+        As for `classify`.
+    axis
+        The time axis of a 2-D array. By default a row is a series. A row is a time when `fit` is
+        given a `y`, as in a pipeline, or when rows are too short to be series, as in shape (n, 1).
+    id_col, time_col, value_col, missing, errors, threads, progress, pvalues, repeats
+        The shared keywords: see `help(fastur)`. Each method takes them too.
 
-    After `fit`:
-    diagnosis_: the recipes, as `diagnose` gives them.
-    verdicts_: the Classification behind them.
-    unchanged_: the names of the flagged and inconclusive series, which pass through as they are.
-    n_features_in_, feature_names_in_: a frame's columns, with its ids and times. Other data has
-        a feature for each series, and no names.
+    Attributes
+    ----------
+    diagnosis_
+        After `fit`, each series' steps, as `diagnose` gives them.
+    verdicts_
+        The Classification behind them.
+    unchanged_
+        The names of the flagged and inconclusive series, which pass through as they are.
+    n_features_in_, feature_names_in_
+        A frame's columns, with its ids and times. Other data has a feature for each series, and
+        no names.
+
+    Examples
+    --------
+    >>> import fastur, numpy as np
+    >>> passengers = fastur.datasets.air_passengers()
+    >>> steps = fastur.Stationarizer(period=12)
+    >>> stationary = steps.fit_transform(passengers)
+    >>> np.allclose(steps.inverse_transform(stationary), passengers)
+    True
     """
 
     verdicts_: Classification
@@ -90,7 +110,28 @@ class Stationarizer:
 
     @public
     def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Self:
-        """Learn each series' recipe, and keep a copy of its values. `y` is not read."""
+        """Learn each series' steps, and keep a copy of its values.
+
+        Parameters
+        ----------
+        data
+            One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+        y
+            It is not read. Passing it, as a pipeline does, makes each row of an array a time.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of the constructor.
+
+        Returns
+        -------
+        Stationarizer
+            Itself, with `diagnosis_` set.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> fastur.Stationarizer().fit(fastur.datasets.nelson_plosser()).diagnosis_["cpi"].trend
+        'stochastic'
+        """
         data, options = readable_twice(data), self.get_params()
         deciding = {name: options.pop(name) for name in _OF_VERDICTS}
         options = {name: value for name, value in options.items() if value is not None}
@@ -122,13 +163,31 @@ class Stationarizer:
 
     @public
     def transform(self, data: Any, *, start: int | None = None, **common: Unpack[Common]) -> Any:
-        """The stationary series, in the container, labels and row order of `data`.
+        """Apply the fitted steps.
 
-        `data` may have any of the fitted series, and any stretch of their times, later ones too.
-        A point that differencing loses is NaN. Data without times is placed by its values.
-
-        start: for data without times, the place of its first row: 0 is the fitted sample's first,
+        Parameters
+        ----------
+        data
+            Any of the fitted series, over any stretch of their times, later ones too. Data without
+            times is placed by matching its values to the fitted ones.
+        start
+            For data without times, the place of its first row: 0 is the fitted sample's first,
             and that sample's length is the row after its last.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of `fit`.
+
+        Returns
+        -------
+        The same type as `data`
+            The stationary series, with the labels and row order of `data`. A point that
+            differencing loses is NaN.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+        >>> fastur.Stationarizer().fit(cpi[:-2]).transform(cpi)[-2:].round(2).tolist()
+        [0.04, 0.04]
         """
         if self._is_a_step:
             data = estimator.in_order_of(self._headings, data)
@@ -136,7 +195,27 @@ class Stationarizer:
 
     @public
     def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Any:
-        """`fit`, then `transform` of the same data."""
+        """`fit`, then `transform` of the same data.
+
+        Parameters
+        ----------
+        data, y
+            As for `fit`.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of the constructor.
+
+        Returns
+        -------
+        The same type as `data`
+            The stationary series.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+        >>> fastur.Stationarizer().fit_transform(cpi)[:3].round(2).tolist()
+        [nan, 0.0, 0.11]
+        """
         data = readable_twice(data)
         self.fit(data, y, **common)
         with quietly():  # `fit` has said all there is to say of this data
@@ -146,20 +225,58 @@ class Stationarizer:
     def inverse_transform(
         self, data: Any, *, start: int | None = None, **common: Unpack[Common]
     ) -> Any:
-        """Undo `transform`. The points that differencing lost come from the fitted sample."""
+        """Undo `transform`. The points that differencing lost come from the fitted sample.
+
+        Parameters
+        ----------
+        data
+            Transformed series.
+        start
+            As for `transform`.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of `fit`.
+
+        Returns
+        -------
+        The same type as `data`
+            The series on their original scale.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> steps = fastur.Stationarizer(period=12)
+        >>> stationary = steps.fit_transform(fastur.datasets.air_passengers())
+        >>> steps.inverse_transform(stationary)[:3].round().tolist()
+        [112.0, 118.0, 132.0]
+        """
         return self._run(data, common, start=start, undo=True)
 
     @public
     def inverse_forecast(self, future: Any, **common: Unpack[Common]) -> Any:
-        """Forecasts of the transformed series, put on the original scale in the same container.
+        """Put forecasts of the transformed series on the original scale.
 
-        `future` has only the steps after the fitted sample's last row, in any form of input:
-        a list or dict of series, a wide frame with a row a step, a long frame, or an array. An
-        array is laid out as the fitted array or wide frame was, and otherwise has a row for each
-        series in the order of `diagnosis_`. Any times in `future` say which steps these are.
-        A long frame may have a column for each of several models.
+        Parameters
+        ----------
+        future
+            Only the steps after the fitted sample's last row: a list or dict of series, a wide
+            frame with a row for each step, a long frame, or an array. An array is laid out as the
+            fitted array or wide frame was, and otherwise has a row for each series in the order of
+            `diagnosis_`. Any times in `future` say which steps these are. A long frame may have a
+            column for each of several models.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of `fit`.
 
-        After logs, a forecast of the mean becomes one of the median.
+        Returns
+        -------
+        The same type as `future`
+            The forecasts. After logs, a forecast of the mean becomes one of the median.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> steps = fastur.Stationarizer(period=12).fit(fastur.datasets.air_passengers())
+        >>> steps.inverse_forecast([0.0, 0.0, 0.0]).round().tolist()
+        FAILED AttributeError("'list' object has no attribute 'round'")
         """
         return self._run(future, common, undo=True, ahead=True)
 

@@ -27,7 +27,19 @@ class Advised(Result):
         return self._public(self._derived["advice"])
 
     def summary(self) -> str:
-        """Count the kinds of trend, and give their commonest recipes."""
+        """Count the kinds of trend, and give the commonest advice for each.
+
+        Returns
+        -------
+        str
+            About a screen of text, however many series there are.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> print(fastur.diagnose(fastur.datasets.nelson_plosser()).summary().splitlines()[0])
+        14 series:
+        """
         return Summary(describe(self._tally()))
 
     def _tally(self) -> Tally:

@@ -71,27 +71,55 @@ def classify(
 ) -> Classification:
     """Whether each series is stationary, or has a deterministic or a stochastic trend.
 
-    For what to do about it, `diagnose` is simpler.
+    It gives the evidence too. For what to do about the trend, `diagnose` is simpler.
 
-    method:
-        "likelihood": the most probable of five classes, apart from outliers and breaks.
-            Works from 12 observations.
-        "auto": the same, with TDT's response and p-values beside it. It may improve between
-            releases.
-        "tdt": OPP and KPSS on the series and its difference, as published.
-        "dickey1986", "perron1988", "dolado1990", "adf-steps": Dickey-Fuller strategies.
-    alpha: the level of every test involved. The likelihood's verdicts involve none.
-    period: observations in a seasonal cycle, or None. A season is tested for, and removed first.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    method
+        - "likelihood": the most probable of five classes of model, allowing for outliers and
+          breaks. It works from 12 observations.
+        - "auto": the same, with the test outcomes and p-values of "tdt" beside it. It may improve
+          between releases.
+        - "tdt": the published trend diagnosis tests (TDT), which run `opp` and `kpss` on the
+          series and on its difference.
+        - "dickey1986", "perron1988", "dolado1990", "adf-steps": sequences of Dickey-Fuller tests.
+    alpha
+        The level of every test involved. The likelihood's verdicts involve none.
+    period
+        The observations in a seasonal cycle, or None. A season is tested for, and removed first.
         "auto" is the cycle that the dates imply or the data plainly show; for TDT and the
-        Dickey-Fuller strategies it means none. The likelihood also takes a list of cycles.
-    log: True to classify logarithms, or "auto" to do so where they fit better.
-    pool: learn the odds of the classes from the panel. A verdict then depends on the others.
-    max_order: the highest degree or number of unit roots, 2 to 5. Above 2, only TDT applies.
-    fdr: mark the likelihood's least certain verdicts ambiguous, until at most `alpha` of the
-        rest are expected to be wrong; decide TDT on Benjamini-Hochberg p-values. A verdict then
-        depends on the others.
+        Dickey-Fuller methods it means none. The likelihood also takes a list of cycles.
+    log
+        True to classify logarithms, or "auto" to do so where they fit better.
+    pool
+        Learn from all the series how common each class is. A verdict then depends on the others.
+    max_order
+        The highest degree or number of unit roots, from 2 to 5. Above 2, only TDT applies.
+    fdr
+        Control the false discovery rate. The likelihood marks its least certain verdicts ambiguous,
+        until at most `alpha` of the rest are expected to be wrong. TDT uses Benjamini-Hochberg
+        p-values. A verdict then depends on the others.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    Classification
+        `kind`, `order` (the degree, or the number of unit roots), `ambiguous` and the evidence.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.classify(fastur.datasets.nelson_plosser())
+    >>> result["cpi"].kind, result["cpi"].order, result["unemploy"].kind
+    ('stochastic', 1, 'stationary')
+
+    References
+    ----------
+    For TDT: Boutahar and Royer-Carenzi (2024), International Journal of Computational Economics and
+    Econometrics 14(1), 1-22.
     """
     method, alpha = one_of("method", method, ("auto", *METHODS)), probability("alpha", alpha)
     max_order, fdr = integer("max_order", max_order, 2, 5), switch("fdr", fdr)

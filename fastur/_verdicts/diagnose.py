@@ -18,18 +18,39 @@ def diagnose(
     pool: bool = False,
     **common: Unpack[Common],
 ) -> Diagnosis:
-    """Each series' trend, and the one recipe that makes it stationary.
+    """What kind of trend each series has, and the steps that make it stationary.
 
-    `advice` has the recipe in a sentence: logs, seasons, breaks, and then a polynomial to subtract
-    or differences to take. `Stationarizer` and `models.fit` apply it. It needs 12 observations.
+    The steps, called its recipe, are logs, seasons, breaks, and then a polynomial to subtract or
+    differences to take. `Stationarizer` and `models.fit` apply them.
 
-    period: observations in a seasonal cycle; a list of cycles, such as [24, 168] or [7, 365.25];
+    Parameters
+    ----------
+    data
+        One series or many: see `help(fastur)`. A series needs 12 observations.
+    period
+        The observations in a seasonal cycle; a list of cycles, such as [24, 168] or [7, 365.25];
         or None for no season. "auto" takes the day, week and year that the dates imply, or a cycle
         that the data plainly show. Naming one of those gives the same recipe.
-    log: "auto" takes logarithms where they fit better, True always, and False never.
-    pool: learn the odds of each kind of trend from the panel. A recipe then depends on the others.
+    log
+        "auto" takes logarithms where they fit better, True always, and False never.
+    pool
+        Learn from all the series how common each kind of trend is. A series' recipe then depends
+        on the others.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    Diagnosis
+        `advice` has the recipe in a sentence, and `log`, `differences`, `seasonal_differences`
+        and `degree` have its parts. `trend` is the kind of trend, and `probability` and
+        `ambiguous` say how sure it is.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.diagnose(fastur.datasets.air_passengers(), period=12).advice
+    'Take logs; take the seasonal difference (period 12); difference once.'
     """
     options = Options("likelihood", 0.05, checked_period(period), log, pool, 2, False)
     return Diagnosis.of(verdicts(data, options, common, checks_noise=False))

@@ -33,7 +33,33 @@ _LINE_WIDTH = 100
 
 
 class Diagnosis(Advised):
-    """Each series' trend, and the one recipe that makes it stationary."""
+    """The result of `diagnose`: each series' trend, and the steps that make it stationary.
+
+    A field is a number or word for one series, and an array for several. Index the result by name,
+    position, slice or mask, or take it as a frame with `to_pandas()` or `to_polars()`.
+
+    Attributes
+    ----------
+    advice
+        The steps in a sentence.
+    trend
+        "none", "deterministic", "stochastic" or "unknown".
+    log, differences, seasonal_differences, drift
+        Whether to take logs, ARIMA's d and D, and whether the differences need a constant.
+    degree, periods, breaks
+        The polynomial, seasonal cycles and breaks to remove.
+    probability, ambiguous, doubt
+        How sure `differences` and `degree` are, and why not.
+    status
+        "ok", or why the series has no diagnosis.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> cpi = fastur.diagnose(fastur.datasets.nelson_plosser())["cpi"]
+    >>> cpi.trend, cpi.differences, cpi.drift
+    ('stochastic', 1, True)
+    """
 
     _shown = ("trend", "probability", "advice")
 

@@ -48,7 +48,34 @@ _UNREMARKABLE = {
 
 
 class Classification(Advised):
-    """The kind of trend of each series, and the evidence of the method that decided."""
+    """The result of `classify`: each series' kind of trend, and the evidence for it.
+
+    A field is a number or word for one series, and an array for several. Index the result by name,
+    position, slice or mask, or take it as a frame with `to_pandas()` or `to_polars()`.
+    Which further fields it has depends on the method.
+
+    Attributes
+    ----------
+    kind
+        "stationary", "deterministic", "stochastic" or "inconclusive".
+    order
+        The polynomial's degree, or the number of unit roots.
+    drift
+        With one unit root, whether the differences have a mean other than zero.
+    ambiguous
+        Whether another verdict fits nearly as well, or none fits.
+    advice
+        What to do with the series, in a sentence.
+    status
+        "ok", or why the series has no verdict.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> cpi = fastur.classify(fastur.datasets.nelson_plosser())["cpi"]
+    >>> cpi.kind, cpi.probability > 0.9
+    ('stochastic', True)
+    """
 
     _shown = (
         *("kind", "order", "probability", "ambiguous", "drift", "logged", "prefers_log"),

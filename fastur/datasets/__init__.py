@@ -22,33 +22,86 @@ _FILES = {
 
 @_public
 def path(name: str) -> _Path:
-    """The CSV file behind "nelson_plosser", "co2" or "air_passengers"."""
+    """The CSV file behind a data set.
+
+    Parameters
+    ----------
+    name
+        "nelson_plosser", "co2" or "air_passengers".
+
+    Returns
+    -------
+    Path
+        The file, inside the installed package.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.datasets.path("air_passengers").name
+    'air_passengers.csv'
+    """
     return _Path(__file__).with_name(_FILES[_one_of("name", name, _FILES)])
 
 
 @_public
 def nelson_plosser() -> _Dataset:
-    """14 annual US series by name, 1860-1988, with NaN before each begins.
+    """14 annual US macroeconomic series, 1860-1988.
 
-    All are logarithms except `interest`; `M` is the money stock. From Nelson and Plosser (1982),
-    extended by Schotman and van Dijk (1991), as distributed in R's urca package.
+    Returns
+    -------
+    Dataset
+        The series by name, with NaN before each begins. All are logarithms except `interest`.
+        `M` is the money stock.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> list(fastur.datasets.nelson_plosser())[:4]
+    ['cpi', 'employmt', 'gnpdefl', 'nomgnp']
+
+    References
+    ----------
+    Nelson and Plosser (1982), Journal of Monetary Economics 10, 139-162. Extended by Schotman and
+    van Dijk (1991), as distributed in R's urca package.
     """
     return _read(path("nelson_plosser"))
 
 
 @_public
 def co2() -> _Floats:
-    """Monthly CO2 at Mauna Loa in parts per million, 1959-1997.
+    """Monthly CO2 at Mauna Loa, 1959-1997.
 
     From Keeling and Whorf, Scripps Institution of Oceanography, as distributed with R.
+
+    Returns
+    -------
+    ndarray
+        Parts per million.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.datasets.co2()[:2].tolist()
+    [315.42, 316.31]
     """
     return _read(path("co2"))["co2"]
 
 
 @_public
 def air_passengers() -> _Floats:
-    """Monthly international airline passengers in thousands, 1949-1960.
+    """Monthly international airline passengers, 1949-1960.
 
     From Box and Jenkins, as distributed with R.
+
+    Returns
+    -------
+    ndarray
+        Thousands of passengers.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.datasets.air_passengers()[:3].tolist()
+    [112.0, 118.0, 132.0]
     """
     return _read(path("air_passengers"))["passengers"]

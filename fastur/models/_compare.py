@@ -27,7 +27,26 @@ Rival = str | Decided
 
 
 class Score(NamedTuple):
-    """`mape` is in per cent, and infinite if the tail has a zero."""
+    """How well one rival of `compare` forecast the last points.
+
+    Attributes
+    ----------
+    label, model, forecast
+        The rival's name, its Model and its Forecast.
+    rmse
+        The root mean squared error.
+    mape
+        The mean absolute error in per cent; infinite if one of the points is zero.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> from fastur.models import Verdict, compare
+    >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
+    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> round(result["walk"].rmse, 1)
+    0.1
+    """
 
     label: str
     model: Model
@@ -38,7 +57,26 @@ class Score(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """A score for each rival, by label or position. `actual` is the held-out tail."""
+    """The result of `compare`. Index it by a rival's label or position for its Score.
+
+    Attributes
+    ----------
+    scores
+        A Score for each rival.
+    best
+        The Score with the lowest RMSE.
+    actual
+        The last points of the series, which were forecast.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> from fastur.models import Verdict, compare
+    >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
+    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> len(result.scores), len(result.actual)
+    (2, 5)
+    """
 
     scores: tuple[Score, ...]
     actual: Floats
@@ -95,16 +133,38 @@ def compare(
     missing: Literal["flag", "drop", "interpolate"] = "flag",
     repeats: Repeats = "error",
 ) -> Comparison:
-    """Fit each rival verdict without the series' tail, and score its forecasts of that tail.
+    """Which view of a series' trend forecasts best: fit each without the last points, and score it.
 
-    rivals: names of `classify` methods, Verdicts, or results of `diagnose` or `classify`; in a
-        dict to label them. "auto" is `diagnose`'s recipe. An ambiguous verdict of `classify`
+    As in the TDT paper, a method gives its verdict on the whole series, those points included.
+
+    Parameters
+    ----------
+    series
+        One series, in any form that `help(fastur)` lists.
+    rivals
+        Names of `classify` methods, Verdicts, or results of `diagnose` or `classify`; in a dict
+        to label them. "auto" is what `diagnose` advises. An ambiguous verdict of `classify`
         enters with both its readings.
-    holdout: the tail's length; by default a tenth of the series.
-    arma: {label: orders}, for rivals whose noise is not to be searched for.
+    holdout
+        How many of the last points to forecast; by default a tenth of the series.
+    arma
+        {label: orders}, for rivals whose ARMA orders are not to be searched for.
+    period, search, alpha, missing, repeats
+        As for `fit`.
 
-    As in the TDT paper, a method gives its verdict on the whole series, tail included.
-    The other arguments are those of `fit`.
+    Returns
+    -------
+    Comparison
+        The `scores` of the rivals, and the `best`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> from fastur.models import Verdict, compare
+    >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
+    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> result.best.label
+    'walk'
     """
     series = merged(series, repeats)
     values = one_series(series, missing)[0]

@@ -37,20 +37,46 @@ def fit(
     missing: Literal["flag", "drop", "interpolate"] = "flag",
     repeats: Repeats = "error",
 ) -> Model:
-    """Fit one series with the logs, seasons, events and trend of a verdict, and ARMA noise.
+    """Fit one series for forecasting: its logs, seasons, breaks and trend, with ARMA noise.
 
-    verdict: a Verdict, or the result of `diagnose` or `classify`. By default it is `diagnose`'s
-        recipe; `method`, `period`, `log` and `alpha` are as in `classify`.
-    log: by default "auto", but False for TDT and the Dickey-Fuller strategies. Forecasts are
-        on the series' own scale either way.
-    search: "bic" takes the first by BIC, among orders up to 2, whose residuals pass as white
-        noise at `alpha`; "stepwise" is the auto-ARIMA search, with d and D from the verdict.
-    arma: (p, q) or (p, q, P, Q), instead of a search.
-    repeats: what to do with a time that occurs twice, as `help(fastur)` describes.
+    The deterministic part is estimated first, by least squares on the differenced series. The
+    noise is then estimated by exact likelihood, or beyond 600 points by conditional least squares.
+    A chosen model that did not converge gives a FasturWarning.
 
-    The deterministic part is estimated first, by least squares on the differenced series.
-    The noise is estimated by exact likelihood, or beyond 600 points by conditional least squares.
-    A chosen model that did not converge gives a FasturWarning. `candidates` lists every fit.
+    Parameters
+    ----------
+    series
+        One series, in any form that `help(fastur)` lists.
+    verdict
+        The trend to fit: a Verdict, or the result of `diagnose` or `classify`. By default it is
+        what `diagnose` advises.
+    method, period
+        As for `classify`.
+    log
+        As for `classify`. By default it is "auto", but False for TDT and the Dickey-Fuller
+        methods. Forecasts are on the series' own scale either way.
+    search
+        How to choose the ARMA orders. "bic" takes the best by BIC, among orders up to 2, whose
+        residuals pass as white noise. "stepwise" is the auto-ARIMA search, with d and D from
+        the verdict.
+    arma
+        (p, q) or (p, q, P, Q), instead of a search.
+    alpha
+        The level of the check for white noise, and of any tests in `classify`.
+    missing, repeats
+        See `help(fastur)`.
+
+    Returns
+    -------
+    Model
+        `forecast(horizon)`, `order`, `named_coefficients`, and every fit tried in `candidates`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
+    >>> model.order, len(model.forecast(5).mean)
+    ((1, 1, 0), 5)
     """
     require("statsmodels", "models")
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)

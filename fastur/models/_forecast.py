@@ -15,9 +15,25 @@ from fastur.kernels.runtime.arrays import Floats
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Point forecasts, and {80: ..., 95: ...} interval bounds. `history` is what was fitted.
+    """The result of `Model.forecast`: point forecasts and their intervals.
 
-    times, history_times: None if the series had no times; `times` also if they were uneven.
+    Attributes
+    ----------
+    mean
+        The point forecasts.
+    lower, upper
+        The bounds of the intervals, as {80: ..., 95: ...}.
+    history, model
+        The series that was fitted, and the model in words.
+    times, history_times
+        None if the series had no times; `times` also if they were uneven.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
+    >>> list(model.forecast(5).to_pandas().columns)
+    ['step', 'forecast', 'lower_80', 'upper_80', 'lower_95', 'upper_95']
     """
 
     mean: Floats

@@ -19,7 +19,24 @@ from fastur.models._verdict import Verdict, name_coefficients
 
 
 class Candidate(NamedTuple):
-    """One noise model that was tried. `arma` is (p, q, P, Q)."""
+    """One ARMA model of the noise that `fit` tried.
+
+    Attributes
+    ----------
+    arma
+        Its orders (p, q, P, Q).
+    bic, converged, white_residuals
+        Its BIC, whether the estimation converged, and whether its residuals pass as white noise.
+    error
+        Why the estimation failed, if it did.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
+    >>> model.candidates[0].arma
+    (1, 0, 0, 0)
+    """
 
     arma: tuple[int, int, int, int]
     bic: float
@@ -30,13 +47,29 @@ class Candidate(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A verdict's deterministic part and differences, with ARMA or seasonal ARMA noise.
+    """The result of `fit`: a deterministic part and differences, with ARMA or seasonal ARMA noise.
 
-    arma: the noise's orders (p, q, P, Q).
-    converged, white_residuals: of the chosen noise model.
-    candidates: every noise model tried, best BIC first, with those that failed.
-    coefficients: of the deterministic part, in a basis of its own; see `named_coefficients`.
-    noise: statsmodels' results, for the noise divided by `scale`; None for an exact fit.
+    Attributes
+    ----------
+    verdict, period, series
+        The trend, the seasonal period and the values that were fitted.
+    arma
+        The noise's orders (p, q, P, Q). `order` and `seasonal_order` have them as ARIMA does.
+    bic, converged, white_residuals
+        Those of the chosen noise model.
+    candidates
+        Every noise model tried, best BIC first, with those that failed.
+    coefficients
+        Those of the deterministic part, in a basis of its own: see `named_coefficients`.
+    noise, scale
+        statsmodels' results, for the noise divided by `scale`; None for an exact fit.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
+    >>> model.order, model.converged
+    ((1, 1, 0), True)
     """
 
     verdict: Verdict
@@ -88,7 +121,25 @@ class Model:
 
     @public
     def forecast(self, horizon: int) -> Forecast:
-        """The intervals take the coefficients as known. After logs, `mean` is the median."""
+        """Forecast the series, with 80% and 95% intervals that take the coefficients as known.
+
+        Parameters
+        ----------
+        horizon
+            The number of steps ahead.
+
+        Returns
+        -------
+        Forecast
+            `mean`, `lower` and `upper`, on the series' own scale. After logs, `mean` is the median.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
+        >>> model.forecast(2).mean.round(1).tolist()
+        [5.9, 5.9]
+        """
         from scipy.signal import lfilter, lfiltic
 
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)

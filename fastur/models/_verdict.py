@@ -34,16 +34,39 @@ _MOST_HARMONICS = 50
 @public
 @dataclasses.dataclass(frozen=True)
 class Verdict:
-    """A kind of trend, such as Verdict("stochastic", 1, drift=True).
+    """A trend that you choose yourself, for `fit` or `compare`.
 
-    log: it is about the series' logarithm.
-    break_kind, break_at: a break of "level" or "slope", and the position of the first point after.
-        Like `kind`, it is about the seasonal difference where one is taken.
-    events: any further ones, each ("level", position), ("slope", position), or ("shock", position,
+    Parameters
+    ----------
+    kind
+        "stationary", "deterministic" or "stochastic".
+    order
+        The polynomial's degree, or the number of unit roots.
+    drift
+        Whether the differences have a constant.
+    seasonality
+        "none", "deterministic" for a fixed pattern, or "stochastic" for the seasonal difference.
+    log
+        Whether all this is about the series' logarithm.
+    break_kind, break_at
+        A break of "level" or "slope", and the position of the first point after it. Like `kind`,
+        it is about the seasonal difference where one is taken.
+    events
+        Any further ones, each ("level", position), ("slope", position), or ("shock", position,
         the share that is left after a step). They happen to the series itself.
-    pattern: the length of a fixed pattern that spans several periods, such as 168 beside 24.
-    wave, harmonics: the length of a smooth cycle, such as 365.25, and its number of sines.
-    constant: False for a stationary seasonal difference whose mean is zero.
+    pattern
+        The length of a fixed pattern that spans several periods, such as 168 beside 24.
+    wave, harmonics
+        The length of a smooth cycle, such as 365.25, and its number of sines.
+    constant
+        False for a stationary seasonal difference whose mean is zero.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> walk = fastur.models.Verdict("stochastic", 1, drift=True)
+    >>> fastur.models.fit(fastur.datasets.nelson_plosser()["realgnp"], walk, arma=(0, 0)).order
+    (0, 1, 0)
     """
 
     kind: str

@@ -39,7 +39,25 @@ _ORDER = (
 
 
 class PairsResult(GroupResult):
-    """A row for each pair, strongest first. `result[first, second]` finds one, in either order."""
+    """The result of `pairs`, strongest first. `result["a", "b"]` finds a pair, in either order.
+
+    Attributes
+    ----------
+    first, second
+        The names of the two series. `first` is regressed on `second`.
+    stat, pvalue, adjusted_pvalue
+        The Engle-Granger test, and its p-value after allowing for the number of pairs.
+    slope, intercept, half_life
+        The regression, and the observations in which a deviation from it halves.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})
+    >>> len(result), round(result["M", "cpi"].slope, 2)
+    (3, 0.41)
+    """
 
     _shown = _ORDER
 
@@ -93,21 +111,46 @@ def pairs(
     client: Any = None,
     **common: Unpack[Common],
 ) -> PairsResult:
-    """`engle_granger` for every pair of series, strongest first.
+    """Search for cointegrated pairs: `engle_granger` for every pair of series, strongest first.
 
-    Each pair is tested on the times that both series have, or by position if there are no times.
+    The test presumes that both series have a unit root, and warns of any that plainly have none.
 
-    trend, lags, max_lags: as for `engle_granger`.
-    direction: "first" regresses the earlier series on the later. "both" keeps the stronger of the
-        two regressions, with a p-value that allows for the choice, so the order does not matter.
-    max_pvalue: keep only the pairs with a p-value up to this.
-    top: keep only this many. A result holds at most 5,000,000, which 3,163 series exceed.
-    client: a Dask client to run on, instead of this machine's threads.
+    Parameters
+    ----------
+    data
+        The series, in any form that `help(fastur)` lists. Each pair is tested on the times that
+        both have, or by position if there are no times.
+    trend, lags, max_lags
+        As for `engle_granger`.
+    direction
+        "first" regresses the earlier series on the later. "both" keeps the stronger of the two
+        regressions, with a p-value that allows for the choice, so the order does not matter.
+    max_pvalue
+        Keep only the pairs with a p-value up to this.
+    top
+        Keep only this many. A result holds at most 5,000,000 pairs, which 3,163 series exceed.
+    client
+        A Dask client to run on, instead of this machine's threads.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    Among many pairs, small p-values come by chance: go by `adjusted_pvalue`. The test presumes
-    that both series have a unit root, and the call warns of any that plainly have none.
+    Returns
+    -------
+    PairsResult
+        `first`, `second`, `stat`, `pvalue`, `slope` and `half_life`. Among many pairs, small
+        p-values come by chance: go by `adjusted_pvalue`, or `reject()`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> best = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})[0]
+    >>> best.first, best.second, best.reject()
+    ('wages', 'M', False)
+
+    References
+    ----------
+    Engle and Granger (1987), Econometrica 55, 251-276.
     """
     spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
     limit = share(option("max_pvalue"), max_pvalue, 1)

@@ -31,9 +31,27 @@ class GroupResult(WithSpread):
 
     @public
     def reject(self, alpha: float = 0.05, *, fdr: bool = True) -> Any:
-        """Whether each is cointegrated, at a false discovery rate of `alpha`.
+        """Whether each pair or basket is found to be cointegrated.
 
-        Without `fdr`, a share `alpha` of all the unrelated ones is rejected too.
+        Parameters
+        ----------
+        alpha
+            The false discovery rate: the expected share of unrelated ones among those found.
+        fdr
+            With False, `alpha` is the level of each test alone, so that a share `alpha` of all the
+            unrelated ones is found too.
+
+        Returns
+        -------
+        bool or ndarray
+            For each row.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> data = fastur.datasets.nelson_plosser()
+        >>> fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")}).reject().tolist()
+        [False, False, False]
         """
         return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
 

@@ -20,13 +20,28 @@ _SHOWN = ("stat", "pvalue", "critical_5pct", "tested", "flagged", "cd_stat", "cd
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class PanelTestResult:
-    """One statistic and p-value for a whole panel.
+    """The result of `panel_test`: one statistic and p-value for a whole panel.
 
-    unadjusted_stat: before moments are applied: the mean t-ratio for "ips", the pooled t-ratio
+    Attributes
+    ----------
+    stat, pvalue
+        The panel's statistic and its p-value.
+    unadjusted_stat
+        The statistic before it is standardised: the mean t-ratio for "ips", the pooled t-ratio
         for "llc" and the mean KPSS for "hadri". For the others it is `stat`.
-    tested, flagged: how many series went into the statistic, and how many were left out.
-    cd_stat, cd_pvalue: Pesaran's test of the hypothesis that the series' shocks are uncorrelated.
-    series: each series' own test and status: CADF for "cips", KPSS for "hadri", or else ADF.
+    tested, flagged
+        How many series went into the statistic, and how many were left out.
+    cd_stat, cd_pvalue
+        Pesaran's test of the hypothesis that the series' shocks are uncorrelated.
+    series
+        Each series' own test and status: CADF for "cips", KPSS for "hadri", or else ADF.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.panel_test(fastur.datasets.nelson_plosser())
+    >>> result.cd_pvalue < 0.01, result.series["cpi"].status
+    (True, 'ok')
     """
 
     stat: float

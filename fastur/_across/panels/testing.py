@@ -48,22 +48,48 @@ def panel_test(
     max_lags: int | None = None,
     **common: Unpack[Common],
 ) -> PanelTestResult:
-    """One test of all the series together, which may differ in length.
+    """A panel unit-root test: one test of all the series together.
 
-    test:
-        "cips": Pesaran's, which allows the series a common factor. The others assume that they
-            are independent, and warn if Pesaran's CD statistic says otherwise.
-        "ips", "llc", "fisher": Im-Pesaran-Shin, Levin-Lin-Chu, and Maddala-Wu.
-        "hadri": its null hypothesis is that all are stationary. That of the rest is that all
-            have a unit root.
-    trend: "c" or "ct"; or "n" for "cips", "llc" and "fisher".
-    lags: for "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
-        as for `kpss`. For the others, as for `adf`, and so is `max_lags`.
+    The p-value is simulated for the panel's own shape and lags with a fixed seed, which can take
+    seconds the first time.
 
-    Flagged series are left out and counted. The p-value is simulated for the panel's own
-    shape and lags with a fixed seed, which can take seconds the first time.
+    Parameters
+    ----------
+    data
+        The series, in any form that `help(fastur)` lists. They may differ in length. Those that
+        cannot be tested are left out and counted.
+    test
+        "cips" (Pesaran), "ips" (Im-Pesaran-Shin), "llc" (Levin-Lin-Chu) and "fisher" (Maddala-Wu)
+        test the null hypothesis that all have a unit root, and "hadri" that all are stationary.
+        "cips" allows the series a common factor. The others assume that they are independent,
+        and warn if Pesaran's CD statistic says otherwise.
+    trend
+        "c" or "ct"; or "n" for "cips", "llc" and "fisher".
+    lags, max_lags
+        For "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
+        as for `kpss`. For the others, as for `adf`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    PanelTestResult
+        `stat`, `pvalue`, `critical_values` and `reject()`. `series` has each series' own test.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.panel_test(fastur.datasets.nelson_plosser())
+    >>> round(result.stat, 1), result.tested, result.reject()
+    (-1.7, 14, False)
+
+    References
+    ----------
+    - Pesaran (2007), Journal of Applied Econometrics 22, 265-312.
+    - Im, Pesaran and Shin (2003), Journal of Econometrics 115, 53-74.
+    - Levin, Lin and Chu (2002), Journal of Econometrics 108, 1-24.
+    - Maddala and Wu (1999), Oxford Bulletin of Economics and Statistics 61, 631-652.
+    - Hadri (2000), Econometrics Journal 3, 148-161.
     """
     spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
     chosen_draws(test, common, None)

@@ -31,11 +31,31 @@ _TRENDS_IN_WORDS = (
 
 
 class JohansenResult(GroupResult):
-    """One system, or a row for each basket. `result["a", "b", "c"]` finds one by its series.
+    """The result of `johansen`: one system, or a row for each basket.
 
-    Entry r of a statistic tests the null hypothesis that the rank is r. Smaller baskets among
-    larger ones are filled up with NaN. A frame has a column for each entry, such as `trace_0`, and
+    `result["a", "b", "c"]` finds a basket by its series. Smaller baskets among larger ones are
+    filled up with NaN. A frame has a column for each entry of a statistic, such as `trace_0`, and
     only the first of the vectors, with its loadings.
+
+    Attributes
+    ----------
+    rank
+        The number of cointegrating relations, by the trace test.
+    trace, trace_pvalue, max_eigen, max_eigen_pvalue
+        Entry r tests the null hypothesis that the rank is r.
+    vectors, loadings
+        β and α, with a column for each relation and a row for each of `series`.
+    trend, lags
+        The case and the lagged differences that were used.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.johansen({name: data[name] for name in ("M", "nomgnp", "interest")})
+    FAILED TableError("the table file /tmp/help/tables/data/johansen.npz is damaged or unreadable ([Errno 2] No such file or directory: '/tmp/help/tables/data/johansen.npz'): make it again with `fastur tables regenerate`")
+    >>> [bool(pvalue < 0.05) for pvalue in result.trace_pvalue]
+    FAILED NameError("name 'result' is not defined")
     """
 
     series = Field("The names of the series, in the order of the vectors' entries.")

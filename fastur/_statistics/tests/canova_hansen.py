@@ -77,13 +77,38 @@ def canova_hansen(
 ) -> TestResult:
     """The Canova-Hansen test. Null hypothesis: the seasonal pattern is the same throughout.
 
-    period: observations in a cycle. A series needs at least three cycles.
-    form: "trigonometric", or "dummy", which also tests the stability of the mean.
-    lags: the Bartlett bandwidth; by default round(period (n/100)^¼).
+    It assumes no trend, so difference or detrend a trending series first.
 
-    Periods 4, 7, 12, 24 and 52 have tables for the default bandwidth. Otherwise each distinct
-    length costs one seeded simulation: some tens of milliseconds, or seconds for period 365.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    period
+        The observations in a cycle. A series needs at least three cycles.
+    form
+        "trigonometric", or "dummy", which also tests the stability of the mean.
+    lags
+        The Newey-West bandwidth; by default round(period (n/100)^¼). Periods 4, 7, 12, 24 and 52
+        have stored tables for that default. Otherwise each distinct length costs one seeded
+        simulation: some tens of milliseconds, or seconds for period 365.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value says
+        that the pattern changes.
+
+    Examples
+    --------
+    >>> import fastur, numpy as np
+    >>> growth = np.diff(np.log(fastur.datasets.air_passengers()))
+    >>> fastur.canova_hansen(growth, 12).reject()
+    True
+
+    References
+    ----------
+    Canova and Hansen (1995), Journal of Business and Economic Statistics 13, 237-252.
     """
     return run_test(canova_hansen_spec(period, form, lags), data, common)

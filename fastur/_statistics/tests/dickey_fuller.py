@@ -138,14 +138,46 @@ def adf(
 ) -> TestResult:
     """The augmented Dickey-Fuller test. Null hypothesis: the series has a unit root.
 
-    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
-    lags: a number of lagged differences, or "aic", "bic", "maic" or "t-stat" to choose one.
-    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series. Under
-        24 observations, or 26 with "ct", that leaves the test almost no power, and it warns.
-    statistic: "tau" or "rho"; or the joint tests "phi1" (trend "c"), "phi2" and "phi3" ("ct").
-    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "n" for none, "c" for a constant, "ct" for a line, "ctt" for a parabola, or a polynomial
+        degree from 0 to 5.
+    lags
+        The number of lagged differences, or a rule to choose it: "aic", "bic", "maic" or "t-stat".
+    max_lags
+        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, or less for short series.
+        Under 24 observations (26 with "ct") that leaves the test almost no power, and it warns.
+    statistic
+        "tau" is the usual t-ratio, and "rho" the normalised coefficient. The joint F tests are
+        "phi1" (with trend "c"), and "phi2" and "phi3" (with "ct").
+    reps, seed
+        The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
+        changing variance.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against a unit root.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.adf(data["unemploy"])
+    >>> round(result.stat, 2), result.lags, result.reject()
+    (-3.95, 3, True)
+    >>> fastur.adf(data, trend="ct").pvalue.shape  # all 14 series at once
+    (14,)
+
+    References
+    ----------
+    Dickey and Fuller (1979), Journal of the American Statistical Association 74, 427-431.
     """
     return run_test(
         adf_spec(trend, lags, max_lags, statistic), data, common, draws=Draws(reps, seed)
@@ -180,9 +212,37 @@ def dfgls(
 ) -> TestResult:
     """The Dickey-Fuller GLS test. Null hypothesis: the series has a unit root.
 
-    trend: "c" or "ct". `lags` and `max_lags` are as for `adf`.
-    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
+    It removes the trend by generalised least squares first, which gives it more power than `adf`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "c" for a constant, or "ct" for a line.
+    lags, max_lags
+        As for `adf`. "maic" is the modified AIC of Ng and Perron.
+    reps, seed
+        The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
+        changing variance.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against a unit root.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.dfgls(data["unemploy"]).reject(), fastur.dfgls(data["cpi"], trend="ct").reject()
+    (True, False)
+
+    References
+    ----------
+    Elliott, Rothenberg and Stock (1996), Econometrica 64, 813-836.
     """
     return run_test(dfgls_spec(trend, lags, max_lags), data, common, draws=Draws(reps, seed))

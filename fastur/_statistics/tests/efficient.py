@@ -93,10 +93,35 @@ def ng_perron(
 ) -> TestResult:
     """The M tests of Ng and Perron. Null hypothesis: the series has a unit root.
 
-    trend: "c" or "ct". `lags` and `max_lags` are as for `dfgls`.
-    statistic: "mzt", "mza", "msb" or "mpt". Each rejects when it is small.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "c" for a constant, or "ct" for a line.
+    lags, max_lags
+        As for `dfgls`.
+    statistic
+        "mzt", "mza", "msb" or "mpt". Each rejects when it is small.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against a unit root.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.ng_perron(data["unemploy"], statistic="mza").reject()
+    True
+
+    References
+    ----------
+    Ng and Perron (2001), Econometrica 69, 1519-1554.
     """
     return run_test(ng_perron_spec(trend, lags, max_lags, statistic), data, common)
 
@@ -122,11 +147,32 @@ def ers(
 ) -> TestResult:
     """Elliott, Rothenberg and Stock's point-optimal test. Null hypothesis: a unit root.
 
-    trend: "c" or "ct". `lags` and `max_lags` are as for `adf`, whose regression gives the
-        long-run variance.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "c" for a constant, or "ct" for a line.
+    lags, max_lags
+        As for `adf`, whose regression gives the long-run variance.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    It rejects when the statistic is small.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. The test rejects when
+        `stat` is small.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.ers(data["unemploy"]).reject(), fastur.ers(data["cpi"], trend="ct").reject()
+    (True, False)
+
+    References
+    ----------
+    Elliott, Rothenberg and Stock (1996), Econometrica 64, 813-836.
     """
     return run_test(ers_spec(trend, lags, max_lags), data, common)

@@ -151,18 +151,44 @@ def hegy(
 ) -> TestResult:
     """The HEGY test. Null hypothesis: the series has unit roots at the seasonal frequencies.
 
-    period: observations in a cycle, up to 366. A series needs a little over three cycles.
-    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
-    dummies: fit a mean for each season. They include a constant, whatever `trend` is.
-    lags: of the seasonal difference: a number up to 100, or "aic", "bic" or "t-stat".
-    max_lags: the top of that search; by default ⌈12 (n/100)^¼⌉, less for short series.
-    statistic: "seasonal" (F, all seasonal roots), "zero" (t, the ordinary unit root), "all" (F,
-        both), or a harmonic j from 1 to period // 2, whose cycle lasts period / j (F, or t if
-        that is 2). A t rejects when it is small, and an F when it is large.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    period
+        The observations in a cycle, up to 366. A series needs a little over three cycles.
+        Periods 4, 7, 12, 24 and 52 have stored tables. Others are simulated on first use, which
+        takes a moment, or tens of seconds for period 365.
+    trend
+        "n" for none, "c" for a constant, "ct" for a line, "ctt" for a parabola, or a polynomial
+        degree from 0 to 5.
+    dummies
+        Fit a mean for each season. These include a constant, whatever `trend` is.
+    lags
+        The lags of the seasonal difference: a number up to 100, or "aic", "bic" or "t-stat".
+    max_lags
+        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, or less for short series.
+    statistic
+        "seasonal" is the F test of all seasonal roots, "zero" the t test of the ordinary unit
+        root, and "all" the F test of both. A number j, from 1 to period // 2, tests the cycle of
+        period / j observations: by F, or by t if that cycle is 2.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    Periods 4, 7, 12, 24 and 52 have tables. Others are simulated on first use, which takes a
-    moment, or tens of seconds for period 365.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A t test rejects when
+        `stat` is small, and an F test when it is large.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.hegy(fastur.datasets.co2(), 12, trend="ct").reject()
+    True
+
+    References
+    ----------
+    Hylleberg, Engle, Granger and Yoo (1990), Journal of Econometrics 44, 215-238.
     """
     return run_test(hegy_spec(period, trend, dummies, lags, max_lags, statistic), data, common)

@@ -54,9 +54,35 @@ def kpss(
 ) -> TestResult:
     """The KPSS test. Null hypothesis: the series is stationary around the trend.
 
-    trend: "c", "ct", "ctt", or a polynomial degree from 0 to 5.
-    lags: the Bartlett bandwidth, or the rule "short", "long", "sqrt" or "auto".
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "c" for a constant, "ct" for a line, "ctt" for a parabola, or a degree from 0 to 5.
+    lags
+        The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
+        (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
+        statsmodels and arch use "auto" by default.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against stationarity.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.kpss(data["cpi"])
+    >>> round(result.stat, 2), result.lags, result.reject()
+    (2.11, 4, True)
+
+    References
+    ----------
+    Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159-178.
     """
     return run_test(kpss_spec(trend, lags), data, common)

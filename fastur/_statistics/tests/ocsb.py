@@ -63,12 +63,35 @@ def ocsb(
 ) -> TestResult:
     """The OCSB test. Null hypothesis: the series needs the seasonal difference.
 
-    period: observations in a cycle. A series needs two cycles and five more observations.
-    lags: a number up to 24, or "aic" or "bic" to choose one from 0 to `max_lags`.
-
     It fits no seasonal means, so a strong fixed pattern is often taken for seasonal unit roots.
     `hegy` and `canova_hansen` tell the two apart.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    period
+        The observations in a cycle. A series needs two cycles and five more observations.
+    lags, max_lags
+        A number of lags up to 24, or "aic" or "bic" to choose one from 0 to `max_lags`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against the seasonal difference.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.ocsb(fastur.datasets.air_passengers(), 12).reject()
+    False
+
+    References
+    ----------
+    Osborn, Chui, Smith and Birchenhall (1988), Oxford Bulletin of Economics and Statistics 50,
+    361-377.
     """
     return run_test(ocsb_spec(period, lags, max_lags), data, common)

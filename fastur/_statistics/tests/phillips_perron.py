@@ -72,12 +72,43 @@ def pp(
 ) -> TestResult:
     """The Phillips-Perron test. Null hypothesis: the series has a unit root.
 
-    trend: "n", "c", "ct", "ctt", or a polynomial degree from 0 to 5.
-    lags: the Bartlett bandwidth, or the rule "short", "long", "sqrt" or "auto".
-    statistic: "tau" or "rho".
-    reps, seed: for `pvalues="bootstrap"`, which allows for autocorrelation and a changing variance.
+    It allows for autocorrelation by a Newey-West variance, where `adf` adds lagged differences.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        "n" for none, "c" for a constant, "ct" for a line, "ctt" for a parabola, or a polynomial
+        degree from 0 to 5.
+    lags
+        The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
+        (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
+    statistic
+        "tau" for the corrected t-ratio, or "rho" for the corrected coefficient.
+    reps, seed
+        The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
+        changing variance.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against a unit root.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.pp(data["unemploy"])
+    >>> round(result.stat, 1), result.reject()
+    (-3.8, True)
+
+    References
+    ----------
+    Phillips and Perron (1988), Biometrika 75, 335-346.
     """
     draws = Draws(reps, seed, imposes_root=True)
     return run_test(pp_spec(trend, lags, statistic), data, common, draws=draws)
@@ -107,9 +138,36 @@ def opp(
 ) -> TestResult:
     """The Ouliaris-Park-Phillips test. Null hypothesis: the series has a unit root.
 
-    It is `pp` around a polynomial trend of the given degree, 0 to 5, and has the same options.
+    It is the Phillips-Perron test around a polynomial trend.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    degree
+        The degree of the polynomial, from 0 to 5.
+    lags, statistic, reps, seed
+        As for `pp`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. A small p-value speaks
+        against a unit root.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.opp(data["cpi"], degree=2).reject()
+    False
+
+    References
+    ----------
+    Ouliaris, Park and Phillips (1989), "Testing for a unit root in the presence of a maintained
+    trend".
     """
     draws = Draws(reps, seed, imposes_root=True)
     return run_test(opp_spec(degree, lags, statistic), data, common, draws=draws)

@@ -72,14 +72,38 @@ def variance_ratio(
 ) -> TestResult:
     """The variance ratio test. Null hypothesis: a random walk with uncorrelated steps.
 
-    data: levels, such as log prices, and not returns.
-    lags: the steps in a long move. `ratio` is its variance over that of as many single steps.
-    trend: "c" allows a drift, and "n" does not.
-    robust: allow the steps' variance to change over time.
+    Parameters
+    ----------
+    data
+        Levels, such as log prices, and not returns. One series or many: see `help(fastur)`.
+    lags
+        The horizon. The test compares the variance of a move over this many steps with the
+        summed variances of the single steps.
+    trend
+        "c" allows a drift, and "n" does not.
+    robust
+        Allow the variance of the steps to change over time.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    The test is two-sided: it rejects where the absolute value of `stat` exceeds the critical value.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. `ratio` is above 1 if
+        moves persist, and below 1 if they reverse. The test is two-sided: it rejects where the
+        absolute value of `stat` exceeds the critical value.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.variance_ratio(data["sp500"], 4)
+    >>> round(result.ratio, 2), result.reject()
+    (1.17, False)
+
+    References
+    ----------
+    Lo and MacKinlay (1988), Review of Financial Studies 1, 41-66.
     """
     spec = variance_ratio_spec(lags, trend, robust)
     return run_test(spec, data, common, lambda call, output: {"ratio": output.ratio})

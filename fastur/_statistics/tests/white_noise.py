@@ -33,15 +33,37 @@ _TINY = np.finfo(np.float64).tiny
 def white_noise(
     data: Any, *, lags: int | None = None, alpha: float = 0.05, **common: Unpack[Common]
 ) -> WhiteNoiseResult:
-    """Three checks on the autocorrelations. Null hypothesis: the series is white noise.
+    """Ljung-Box and two more checks of autocorrelation. Null hypothesis: the series is white noise.
 
-    They are the binomial count of those outside ±z/√n, the Šidák band that all must stay in,
-    and Ljung-Box. `white` is true if all pass at `alpha`. All three rest on limiting
-    distributions, whatever `pvalues` says.
+    The second counts the autocorrelations outside ±z/√n. The third asks whether any leaves the
+    wider Šidák band. All three use limiting distributions, whatever `pvalues` says.
 
-    lags: how many autocorrelations; by default ⌊10 log₁₀ n⌋.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    lags
+        How many autocorrelations to check; by default ⌊10 log₁₀ n⌋.
+    alpha
+        The level of each check.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    WhiteNoiseResult
+        `white` is true if all three checks pass. `stat` and `pvalue` are those of Ljung-Box.
+
+    Examples
+    --------
+    >>> import fastur, numpy as np
+    >>> result = fastur.white_noise(np.diff(fastur.datasets.air_passengers()))
+    >>> result.white, result.outside, result.lags
+    (False, 11, 21)
+
+    References
+    ----------
+    Ljung and Box (1978), Biometrika 65, 297-303.
     """
     from scipy.special import chdtri
 

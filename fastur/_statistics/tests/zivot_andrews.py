@@ -109,15 +109,40 @@ def zivot_andrews(
 ) -> TestResult:
     """The Zivot-Andrews test. Null hypothesis: the series has a unit root, and no break.
 
-    trend: what breaks under the alternative: "c" the level, "t" the slope, or "ct" both. The
-        regression always has a constant and a slope.
-    lags, max_lags: as for `adf`, up to 100. Lags are chosen once, without a break.
-    trim: the share of the series at each end in which no break is sought, from 0 to 1/3.
+    The alternative is stationarity around a trend that breaks once, at an unknown date.
 
-    `break_at` is the position of the first point after the break, in the series as given, and
-    `break_time` its time. Every series gets one: it is the date least favourable to a unit root,
-    and no proof of a break.
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    trend
+        What breaks: "c" the level, "t" the slope, or "ct" both. The regression always has a
+        constant and a slope.
+    lags, max_lags
+        As for `adf`, up to 100. The lags are chosen once, without a break.
+    trim
+        The share of the series at each end in which no break is sought, from 0 to 1/3.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    TestResult
+        `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. `break_at` is the
+        position of the first point after the break, in the series as given, and `break_time` is its
+        time. Every series gets one: it is the date least favourable to a unit root, and no proof of
+        a break.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.zivot_andrews(data["nomgnp"])
+    >>> result.reject(), data.times("nomgnp")[result.break_at]
+    (True, '1930')
+
+    References
+    ----------
+    Zivot and Andrews (1992), Journal of Business and Economic Statistics 10, 251-270.
     """
     return run_test(zivot_andrews_spec(trend, lags, max_lags, trim), data, common, _break_as_given)
