@@ -14,7 +14,7 @@ from fastur._cli.parser import build_parser
 
 project = html_title = "fastur"
 release = fastur.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md"]
 html_theme = "furo"
@@ -25,9 +25,8 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 smartquotes = False  # quoted options can be copied
 
-# `name: meaning` in a docstring, where there may be several names, and they may be quoted.
-_TERM = re.compile(r'( *)((?:[a-z_0-9]+|"[\w-]+")(?:, (?:\w+|"[\w-]+"))*):(?: (.*)|$)')
-_POINTER = re.compile(r"`help\(fastur\)` describes (.*shared keywords)")
+napoleon_google_docstring = napoleon_use_param = napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]  # or each would be listed twice
 
 
 def _sidebar(readme: str) -> str:
@@ -67,7 +66,7 @@ def _entry(name: str) -> str:
         made_by_users = item in (fastur.Stationarizer, fastur.models.Verdict)
         parents = [base.__name__ for base in item.__mro__[1:] if base.__name__ in fastur.__all__]
         directive = (
-            f"autoclass:: {name}{'' if made_by_users else '()'}\n   :members:\n   :undoc-members:\n"
+            f"autoclass:: {name}{'' if made_by_users else '()'}\n   :members:\n"
             f"   :inherited-members: {', '.join([*parents, 'tuple', 'Mapping', 'object'])}"
         )
         directive += (
@@ -83,19 +82,9 @@ def _expand(app: Any, page: str, source: list[str]) -> None:
         source[0] = re.sub(r"^- `(.*)`$", lambda found: _entry(found[1]), source[0], flags=re.M)
 
 
-def _as_definitions(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
-    """Docstrings are written for `help`. Their lists of options become definition lists."""
-    converted: list[str] = []
-    for line in lines:
-        line = _POINTER.sub(r":mod:`The top of this page <fastur>` describes \1", line)
-        if found := _TERM.fullmatch(line):
-            indent, terms, meaning = found.groups()
-            converted += ["", indent + ", ".join(f"`{term}`" for term in terms.split(", "))]
-            converted += [f"{indent}    {meaning}"] if meaning else []
-        elif line or not converted or converted[-1]:
-            converted.append(line)
-    # A term whose meaning is a list of terms may not be followed by an empty line.
-    lines[:] = re.sub(r"^(`.*`)\n\n(?= +`)", r"\1\n", "\n".join(converted), flags=re.M).split("\n")
+def _link_shared(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """Docstrings are written for `help`. Here, a link serves better."""
+    lines[:] = [line.replace("`help(fastur)`", ":mod:`the overview <fastur>`") for line in lines]
 
 
 def _front_page(app: Any, error: Exception | None) -> None:
@@ -105,5 +94,5 @@ def _front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _expand)
-    app.connect("autodoc-process-docstring", _as_definitions)
+    app.connect("autodoc-process-docstring", _link_shared)
     app.connect("build-finished", _front_page)

@@ -1,5 +1,8 @@
 """Fast unit-root tests and trend classification for one series, or millions.
 
+To learn what to do about a series' trend, start with `diagnose`. For one test, start with `adf`
+or `kpss`.
+
 Every function takes `data` in any of these forms, and never modifies it:
 
 - one series: a 1-D array, a list, or a pandas or Polars Series;
@@ -11,19 +14,21 @@ Every function takes `data` in any of these forms, and never modifies it:
 - an xarray DataArray or Dataset with a time dimension;
 - a file, through `fastur.read`.
 
-And these keywords:
+They share these keywords:
 
-axis=-1
-    The time axis of a 2-D array. By default each row is a series.
+axis=None
+    The time axis of a 2-D array. By default each row is a series, as with -1. Pass 0 for a column
+    for each series. `johansen`, and `x` in a cointegration test, take a narrow array's long side.
 id_col, time_col, value_col
-    A frame's columns, which are found unasked where they are plain. Ids and values may be lists.
+    A frame's columns, which are detected where that is clear. Ids and values may be lists.
     A result's `to_pandas()` and `to_polars()` end with the id columns.
 missing="flag"
     NaN at either end is always trimmed. A gap inside gets the status "missing", unless this
     is "drop" or "interpolate".
 errors="flag"
-    A bad series gets a status and NaN, and the call gives one FasturWarning. With "raise",
-    the first one raises ValueError. With "ignore", it is flagged and there is no warning for it.
+    A series that cannot be tested is flagged: it gets NaN and a `status` that says why, and the
+    call gives one FasturWarning. With "raise", the first such series raises ValueError. With
+    "ignore", it is flagged without a warning.
 repeats="error"
     For a time that occurs twice in a series, "last", "mean" or "sum" makes one value of them.
 threads=None

@@ -210,7 +210,7 @@ class RollingJohansenResult(_WindowedGroups, JohansenResult):
     >>> data = fastur.datasets.nelson_plosser()
     >>> money = {name: data[name] for name in ("M", "nomgnp")}
     >>> fastur.rolling(money, "johansen", window=60, step=20, lags=1).end.tolist()
-    FAILED TableError("the table file /tmp/help/tables/data/johansen.npz is damaged or unreadable ([Errno 2] No such file or directory: '/tmp/help/tables/data/johansen.npz'): make it again with `fastur tables regenerate`")
+    [59, 79, 99, 119]
     """
 
 

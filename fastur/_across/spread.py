@@ -85,8 +85,8 @@ class WithSpread(Result):
         --------
         >>> import fastur
         >>> data = fastur.datasets.nelson_plosser()
-        >>> len(fastur.engle_granger(data["M"], data["nomgnp"]).spread())
-        129
+        >>> fastur.engle_granger(data["M"], data["nomgnp"]).spread()[-2:].round(2).tolist()
+        [0.03, 0.0]
         """
         return _in_callers_form(self._spread(data, x, vector, common))
 

@@ -43,7 +43,7 @@ _VALUES: dict[str, Mapping[Any, Any]] = {
 _ONLY_LISTED = ("det_order", "deterministic", "autolag", "nan_policy")
 _DEGREES = {"c": 0, "ct": 1, "ctt": 2}
 _TRENDS = ("n", "nc", "c", "ct", "ctt", "t", "rc", "rt")
-_ELSEWHERE = {
+_ELSEWHERE = {  # for tests, which are the functions with lags
     "store": "fastur.adf_regression gives the regression of adf",
     "regresults": "fastur.adf_regression gives the regression of adf",
     "alpha": "A test's result takes the level, as in result.reject(0.01)",
@@ -59,7 +59,7 @@ def check_keywords(function: str, given: Mapping[str, Any], valid: Collection[st
     meant = dict.fromkeys(filter(None, (suggestion(each, given, valid) for each in wrong)))
     unknown = [each for each in wrong if not suggestion(each, given, valid)]
     text = f"{function}() got an unexpected keyword argument {(unknown or wrong)[0]!r}."
-    if unknown and unknown[0] in _ELSEWHERE:
+    if unknown and unknown[0] in _ELSEWHERE and "lags" in valid:
         text += f" {_ELSEWHERE[unknown[0]]}."
     elif unknown:
         text += f" It takes {', '.join(valid) or 'none'}."
@@ -75,7 +75,7 @@ def suggestion(keyword: str, given: Mapping[str, Any], valid: Collection[str]) -
     value = given[keyword] if _is_short(given[keyword]) else ...
     ours = next((name for name in _OURS.get(keyword, ()) if name in valid), None)
     if ours is None or (keyword == "method" and value not in _LAG_RULES):
-        ours = closest(keyword, valid) if keyword not in _OURS else None
+        ours = closest(keyword, valid)
         return ours and _written(ours, value)
     if keyword in ("maxlag", "autolag") and given.get("autolag", "") is None:
         return _written("lags", given.get("maxlag", ...))  # their way to fix the lags

@@ -104,8 +104,8 @@ class TestResult(Result):
         alpha
             The significance level.
         fdr
-            Control the false discovery rate, by Benjamini and Hochberg's method. `alpha` then bounds
-            the expected share of false rejections among all the rejections in this result.
+            Control the false discovery rate, by Benjamini and Hochberg's method. `alpha` then
+            bounds the expected share of false rejections among all the rejections in this result.
 
         Returns
         -------

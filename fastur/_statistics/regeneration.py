@@ -93,8 +93,9 @@ def regenerate_tables(
     --------
     >>> import fastur, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     print(fastur.regenerate_tables(folder, tests=["kpss"], reps=10_000)[0].name)
-    kpss.npz
+    ...     paths = fastur.regenerate_tables(folder, tests=["variance_ratio"], reps=10_000)
+    >>> paths[0].name
+    'variance_ratio.npz'
     """
     chosen, reps = _families(tests), integer("reps", reps, grid.FEWEST_REPS, MAX_REPS)
     seed, threads = seed_value(seed), thread_count(threads)

@@ -273,10 +273,10 @@ class Stationarizer:
 
         Examples
         --------
-        >>> import fastur
+        >>> import fastur, numpy as np
         >>> steps = fastur.Stationarizer(period=12).fit(fastur.datasets.air_passengers())
-        >>> steps.inverse_forecast([0.0, 0.0, 0.0]).round().tolist()
-        FAILED AttributeError("'list' object has no attribute 'round'")
+        >>> steps.inverse_forecast(np.zeros(3)).round().tolist()
+        [445.0, 417.0, 447.0]
         """
         return self._run(future, common, undo=True, ahead=True)
 

@@ -43,7 +43,8 @@ class Score(NamedTuple):
     >>> import fastur
     >>> from fastur.models import Verdict, compare
     >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
-    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+    >>> result = compare(cpi, rivals, holdout=5, arma={"walk": (1, 0), "line": (1, 0)})
     >>> round(result["walk"].rmse, 1)
     0.1
     """
@@ -73,7 +74,8 @@ class Comparison:
     >>> import fastur
     >>> from fastur.models import Verdict, compare
     >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
-    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+    >>> result = compare(cpi, rivals, holdout=5, arma={"walk": (1, 0), "line": (1, 0)})
     >>> len(result.scores), len(result.actual)
     (2, 5)
     """
@@ -162,7 +164,8 @@ def compare(
     >>> import fastur
     >>> from fastur.models import Verdict, compare
     >>> rivals = {"walk": Verdict("stochastic", 1), "line": Verdict("deterministic", 1)}
-    >>> result = compare(fastur.datasets.nelson_plosser()["cpi"], rivals, holdout=5)
+    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+    >>> result = compare(cpi, rivals, holdout=5, arma={"walk": (1, 0), "line": (1, 0)})
     >>> result.best.label
     'walk'
     """

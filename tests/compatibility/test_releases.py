@@ -9,6 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fastur
+from fastur._engine.call import Common
 from tests.compatibility import calendars, surface
 from tests.compatibility.record import contents, stored_objects
 from tests.support import ROOT
@@ -47,6 +48,9 @@ def test_names_and_parameters(release):
         assert path in today
         now = {name: rest for name, *rest in today[path] or ()}
         for position, (name, kind, *default) in enumerate(then or ()):
+            if name == "common":  # signatures now spell out what it stood for
+                assert now.keys() >= Common.__annotations__.keys(), path
+                continue
             assert now[name][0] == kind, (path, name)
             assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[position] == name, (path, name)
             assert not default or now[name][1:] == default or (path, name) in NEW_DEFAULTS

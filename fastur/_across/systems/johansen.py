@@ -146,8 +146,8 @@ def johansen(
         Keep only this many baskets, strongest first.
     client
         A Dask client to run on, instead of this machine's threads.
-    **common
-        See `help(fastur)`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
     Returns
     -------

@@ -1,0 +1,147 @@
+"""Signatures, and what a wrong keyword, argument or name is told."""
+
+import inspect
+import pkgutil
+import re
+import warnings
+
+import numpy as np
+import pytest
+from arch.unitroot import ADF, PhillipsPerron
+from statsmodels.tsa import stattools
+
+import fastur
+from fastur._engine.call import Common
+from fastur._help.names import _THEIRS
+from tests.docs.test_docstrings import CALLED
+from tests.support import ROOT, assert_identical, python, walks
+
+Y = fastur.datasets.nelson_plosser()["cpi"]
+SYSTEM = walks(3, 100)
+
+
+def refusal(function, *arguments, **keywords):
+    with pytest.raises(TypeError) as caught:
+        function(*arguments, **keywords)
+    return str(caught.value)
+
+
+def meant(*arguments, **keywords):
+    return re.search(r"id you mean (.*)\?$", refusal(*arguments, **keywords))[1]
+
+
+def defaults(function):
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+
+@pytest.mark.parametrize(
+    ("function", "data"),
+    [
+        (fastur.adf, Y),
+        (fastur.kpss, SYSTEM),
+        (fastur.diagnose, SYSTEM),
+        (fastur.johansen, SYSTEM.T),  # which axis=-1 would take for 100 series
+    ],
+)
+def test_passing_the_defaults_shown_changes_nothing(function, data):
+    assert defaults(function).keys() >= Common.__annotations__.keys()
+    assert_identical(function(data, **defaults(function)), function(data))
+
+
+def test_a_methods_defaults_keep_the_options_of_its_object():
+    steps = fastur.Stationarizer(axis=0).fit(SYSTEM.T)
+    found = steps.transform(SYSTEM.T, **defaults(steps.transform))
+    np.testing.assert_array_equal(found, steps.transform(SYSTEM.T))
+
+
+@pytest.mark.parametrize("path", [p for p in CALLED if not p.startswith("fastur.kernels.")])
+def test_every_function_explains_a_wrong_call(path):
+    function = pkgutil.resolve_name(path)
+    parameters = inspect.signature(function).parameters.values()
+    if not any(p.kind is p.VAR_KEYWORD for p in parameters):
+        for name in (p.name for p in parameters if len(p.name) > 4):
+            assert meant(function, **{name + name[-1]: 1}) == f"{name}=1"
+    if not path.endswith(("summary", "to_pandas")):
+        assert "by position" in refusal(function, *range(20))
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "keywords"),
+    [
+        (fastur.adf, stattools.adfuller, {"regression": "ct", "autolag": "BIC", "maxlag": 2}),
+        (fastur.adf, stattools.adfuller, {"maxlag": 5, "autolag": None}),
+        (fastur.adf, stattools.adfuller, {"autolag": None, "maxlag": 0}),
+        (fastur.kpss, stattools.kpss, {"regression": "ct", "nlags": 7}),
+        (fastur.adf, lambda y, **k: [ADF(y, **k).stat], {"method": "bic"}),
+        (fastur.pp, lambda y, **k: [PhillipsPerron(y, 4, **k).stat], {"test_type": "rho"}),
+    ],
+)
+def test_the_suggested_call_gives_the_other_packages_statistic(ours, theirs, keywords):
+    suggested = eval(f"dict({meant(ours, Y, **keywords)})")
+    with warnings.catch_warnings(action="ignore"):
+        assert ours(Y, **suggested).stat == pytest.approx(theirs(Y, **keywords)[0])
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "keywords", "expected"),
+    [
+        (fastur.adf, [Y], {"regression": "nc"}, "trend='n'"),
+        (fastur.adf, [Y], {"autolag": None}, "lags=..."),
+        (fastur.adf, [], {"x": Y}, "data=..."),
+        (fastur.opp, [Y], {"trend": "ct"}, "degree=1"),
+        (fastur.johansen, [SYSTEM], {"det_order": -1, "k_ar_diff": 2}, "trend='n', lags=2"),
+        (fastur.johansen, [SYSTEM], {"det_order": 1}, "trend=..."),  # none of Johansen's cases
+        (fastur.nsdiffs, [Y], {"m": 12, "max_D": 1}, "period=12, max_d=1"),
+        (fastur.rolling, [Y], {"windows": 50}, "window=50"),
+        (fastur.rolling, [Y], {"window": 50, "steps": 5, "maxlag": 1}, "step=5, max_lags=1"),
+        (fastur.critical_values, ["adf", 100], {"regression": "ct"}, "trend='ct'"),
+        (fastur.critical_values, ["adf", 100], {"level": 0.05}, "levels=0.05"),
+        (fastur.report, [Y, {"adf": {"autolag": "AIC"}}], {}, "lags='aic'"),
+        (fastur.plot.series, [Y], {"perod": 12}, "period=12"),
+        (fastur.adf, [Y, "ct"], {}, "trend='ct'"),
+        (fastur.kpss, [Y, "ct", 4], {}, "trend='ct', lags=4"),
+        (fastur.diagnose, [Y, 12], {}, "period=12"),
+        (fastur.johansen, [SYSTEM, 0, 2], {}, "trend='c', lags=2"),
+    ],
+)
+def test_what_is_suggested(function, arguments, keywords, expected):
+    assert meant(function, *arguments, **keywords) == expected
+
+
+def test_without_a_suggestion_it_says_what_there_is():
+    assert "'colour'. It takes data, trend, lags, axis," in refusal(fastur.kpss, Y, colour=1)
+    assert "result.reject(0.01)" in refusal(fastur.adf, Y, alpha=0.01)
+    assert "fastur.engle_granger(y, x)" in refusal(fastur.adf, Y, Y)
+    assert "you mean" not in refusal(fastur.kpss, Y, method="qs")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("adfuller", "adf"),
+        ("coint", "engle_granger"),
+        ("KPSS", "kpss"),
+        ("ZivotAndrews", "zivot_andrews"),
+        ("coint_johansen", "johansen"),
+        ("diagnoze", "diagnose"),
+        ("fit", "models.fit"),
+    ],
+)
+def test_a_wrong_name_suggests_the_right_one(wrong, right):
+    with pytest.raises(AttributeError, match=rf"'{wrong}'\. Did you mean fastur\.{right}\?$"):
+        getattr(fastur, wrong)
+
+
+def test_every_suggested_name_exists():
+    assert all(callable(pkgutil.resolve_name(f"fastur.{name}")) for name in _THEIRS)
+
+
+def test_a_checkout_lends_the_package_only_its_kernels_and_tables():
+    code = (
+        "import importlib.util as u, fastur.kernels as k, fastur.tables as t\n"
+        "print([u.find_spec(f'fastur.{n}') for n in ('tests', 'bench', 'docs', 'setup')])\n"
+        "print(*k.__path__, *t.__path__, sep='\\n')"
+    )
+    expected = [str([None] * 4), str(ROOT / "kernels"), str(ROOT / "tables")]
+    assert python(code, cwd=ROOT).splitlines() == expected
