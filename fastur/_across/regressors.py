@@ -31,7 +31,8 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
         present |= {*getattr(getattr(x, "index", None), "names", ())}
     roles = {key: common.get(key) for key in ROLE_KEYWORDS}
     roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
-    axis = axis_of_few(x, MAX_REGRESSORS, common.get("axis", -1))
+    given = common.get("axis")
+    axis = axis_of_few(x, MAX_REGRESSORS, -1 if given is None else given)
     panel = to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
     if not 1 <= len(panel) <= MAX_REGRESSORS:
         raise ValueError(

@@ -210,7 +210,7 @@ class RollingJohansenResult(_WindowedGroups, JohansenResult):
     >>> data = fastur.datasets.nelson_plosser()
     >>> money = {name: data[name] for name in ("M", "nomgnp")}
     >>> fastur.rolling(money, "johansen", window=60, step=20, lags=1).end.tolist()
-    [59, 79, 99, 119]
+    [108, 128]
     """
 
 

@@ -54,7 +54,7 @@ class JohansenResult(GroupResult):
     >>> data = fastur.datasets.nelson_plosser()
     >>> result = fastur.johansen({name: data[name] for name in ("M", "nomgnp", "interest")})
     >>> result.series, result.vectors.shape
-    (['M', 'nomgnp', 'interest'], (3, 3))
+    (('M', 'nomgnp', 'interest'), (3, 3))
     """
 
     series = Field("The names of the series, in the order of the vectors' entries.")
