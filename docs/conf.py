@@ -9,12 +9,14 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from sphinx.ext import napoleon
+
 import fastur
 from fastur._cli.parser import build_parser
 
 project = html_title = "fastur"
 release = fastur.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md"]
 html_theme = "furo"
@@ -25,8 +27,11 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 smartquotes = False  # quoted options can be copied
 
-napoleon_google_docstring = napoleon_use_param = napoleon_use_rtype = False
-napoleon_custom_sections = [("Attributes", "params_style")]  # or each would be listed twice
+_NUMPYDOC = napoleon.Config(
+    napoleon_use_param=False,
+    napoleon_use_rtype=False,
+    napoleon_custom_sections=[("Attributes", "params_style")],  # or each is indexed twice
+)
 
 
 def _sidebar(readme: str) -> str:
@@ -82,9 +87,14 @@ def _expand(app: Any, page: str, source: list[str]) -> None:
         source[0] = re.sub(r"^- `(.*)`$", lambda found: _entry(found[1]), source[0], flags=re.M)
 
 
-def _link_shared(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
-    """Docstrings are written for `help`. Here, a link serves better."""
-    lines[:] = [line.replace("`help(fastur)`", ":mod:`the overview <fastur>`") for line in lines]
+def _sections(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """As an extension, Napoleon would take all before a colon in a field's text for its type."""
+    linked = [line.replace("`help(fastur)`", ":mod:`the overview <fastur>`") for line in lines]
+    lines[:] = napoleon.NumpyDocstring(linked, _NUMPYDOC, what="function").lines()
+
+
+def _is_hidden(app: Any, what: str, name: str, item: Any, skip: bool, _: Any) -> bool:
+    return skip or str(item.__doc__).startswith("Alias for field")  # a NamedTuple's
 
 
 def _front_page(app: Any, error: Exception | None) -> None:
@@ -94,5 +104,6 @@ def _front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _expand)
-    app.connect("autodoc-process-docstring", _link_shared)
+    app.connect("autodoc-process-docstring", _sections)
+    app.connect("autodoc-skip-member", _is_hidden)
     app.connect("build-finished", _front_page)
