@@ -65,6 +65,8 @@ def check_keywords(function: str, given: Mapping[str, Any], valid: Collection[st
         text += f" It takes {', '.join(valid) or 'none'}."
     if meant:
         text += f" {'For the rest, did' if unknown else 'Did'} you mean {', '.join(meant)}?"
+    if "det_order" in wrong and "trend=..." in meant:
+        text += " Only det_order -1 and 0 are among Johansen's cases: see help(fastur.johansen)."
     error = TypeError(text)
     vars(error)["valid_keywords"] = list(valid)
     raise error
@@ -96,6 +98,8 @@ def too_many_arguments(
     else:
         named = [name for name in valid if name not in positional]
         meant = [_named(value, named) for value in extra]
+    if "max_lags" in valid and meant == [_written("lags", extra[0])] and type(extra[0]) is int:
+        meant = [f"{meant[0]}, or max_{meant[0]} to search up to it"]  # as adfuller(y, 4) does
     if all(meant):
         return TypeError(f"{text} Did you mean {', '.join(map(str, meant))}?")
     names = ", ".join(name for name in valid if name not in positional)

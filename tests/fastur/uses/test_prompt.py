@@ -91,7 +91,6 @@ def test_the_suggested_call_gives_the_other_packages_statistic(ours, theirs, key
         (fastur.adf, [], {"x": Y}, "data=..."),
         (fastur.opp, [Y], {"trend": "ct"}, "degree=1"),
         (fastur.johansen, [SYSTEM], {"det_order": -1, "k_ar_diff": 2}, "trend='n', lags=2"),
-        (fastur.johansen, [SYSTEM], {"det_order": 1}, "trend=..."),  # none of Johansen's cases
         (fastur.nsdiffs, [Y], {"m": 12, "max_D": 1}, "period=12, max_d=1"),
         (fastur.rolling, [Y], {"windows": 50}, "window=50"),
         (fastur.rolling, [Y], {"window": 50, "steps": 5, "maxlag": 1}, "step=5, max_lags=1"),
@@ -101,6 +100,7 @@ def test_the_suggested_call_gives_the_other_packages_statistic(ours, theirs, key
         (fastur.plot.series, [Y], {"perod": 12}, "period=12"),
         (fastur.adf, [Y, "ct"], {}, "trend='ct'"),
         (fastur.kpss, [Y, "ct", 4], {}, "trend='ct', lags=4"),
+        (fastur.adf, [Y, 4], {}, "lags=4, or max_lags=4 to search up to it"),
         (fastur.diagnose, [Y, 12], {}, "period=12"),
         (fastur.johansen, [SYSTEM, 0, 2], {}, "trend='c', lags=2"),
     ],
@@ -113,6 +113,7 @@ def test_without_a_suggestion_it_says_what_there_is():
     assert "'colour'. It takes data, trend, lags, axis," in refusal(fastur.kpss, Y, colour=1)
     assert "result.reject(0.01)" in refusal(fastur.adf, Y, alpha=0.01)
     assert "fastur.engle_granger(y, x)" in refusal(fastur.adf, Y, Y)
+    assert "Only det_order -1 and 0" in refusal(fastur.johansen, SYSTEM, det_order=1)
     assert "you mean" not in refusal(fastur.kpss, Y, method="qs")
 
 
