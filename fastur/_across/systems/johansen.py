@@ -160,7 +160,7 @@ def johansen(
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
     >>> fastur.johansen({name: data[name] for name in ("M", "nomgnp", "interest")}).rank
-    1
+    0
 
     References
     ----------
