@@ -50,7 +50,8 @@ def test_the_documented_parameters_are_the_signatures(path):
     taken = ["**" * (p.kind is p.VAR_KEYWORD) + p.name for p in signature.parameters.values()]
     assert sorted(entries(item, "Parameters")) == sorted(set(taken) - {"self"})
     assert bool(entries(item, "Returns")) == (signature.return_annotation is not None)
-    assert not re.search(r"Unpack|Common|<class|typing\.|numpy\.|fastur\._", str(signature))
+    if not path.startswith("fastur.kernels."):  # Numba's own objects, which `public` cannot wrap
+        assert not re.search(r"Unpack|Common|<class|typing\.|numpy\.|fastur\._", str(signature))
 
 
 @pytest.mark.parametrize("path", CLASSES)
