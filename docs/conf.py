@@ -9,6 +9,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from sphinx.ext import napoleon
+
 import fastur
 from fastur._cli.parser import build_parser
 
@@ -25,9 +27,11 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 smartquotes = False  # quoted options can be copied
 
-# `name: meaning` in a docstring, where there may be several names, and they may be quoted.
-_TERM = re.compile(r'( *)((?:[a-z_0-9]+|"[\w-]+")(?:, (?:\w+|"[\w-]+"))*):(?: (.*)|$)')
-_POINTER = re.compile(r"`help\(fastur\)` describes (.*shared keywords)")
+_NUMPYDOC = napoleon.Config(
+    napoleon_use_param=False,
+    napoleon_use_rtype=False,
+    napoleon_custom_sections=[("Attributes", "params_style")],  # or each is indexed twice
+)
 
 
 def _sidebar(readme: str) -> str:
@@ -67,7 +71,7 @@ def _entry(name: str) -> str:
         made_by_users = item in (fastur.Stationarizer, fastur.models.Verdict)
         parents = [base.__name__ for base in item.__mro__[1:] if base.__name__ in fastur.__all__]
         directive = (
-            f"autoclass:: {name}{'' if made_by_users else '()'}\n   :members:\n   :undoc-members:\n"
+            f"autoclass:: {name}{'' if made_by_users else '()'}\n   :members:\n"
             f"   :inherited-members: {', '.join([*parents, 'tuple', 'Mapping', 'object'])}"
         )
         directive += (
@@ -83,19 +87,14 @@ def _expand(app: Any, page: str, source: list[str]) -> None:
         source[0] = re.sub(r"^- `(.*)`$", lambda found: _entry(found[1]), source[0], flags=re.M)
 
 
-def _as_definitions(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
-    """Docstrings are written for `help`. Their lists of options become definition lists."""
-    converted: list[str] = []
-    for line in lines:
-        line = _POINTER.sub(r":mod:`The top of this page <fastur>` describes \1", line)
-        if found := _TERM.fullmatch(line):
-            indent, terms, meaning = found.groups()
-            converted += ["", indent + ", ".join(f"`{term}`" for term in terms.split(", "))]
-            converted += [f"{indent}    {meaning}"] if meaning else []
-        elif line or not converted or converted[-1]:
-            converted.append(line)
-    # A term whose meaning is a list of terms may not be followed by an empty line.
-    lines[:] = re.sub(r"^(`.*`)\n\n(?= +`)", r"\1\n", "\n".join(converted), flags=re.M).split("\n")
+def _sections(app: Any, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """As an extension, Napoleon would take all before a colon in a field's text for its type."""
+    linked = [line.replace("`help(fastur)`", ":mod:`the overview <fastur>`") for line in lines]
+    lines[:] = napoleon.NumpyDocstring(linked, _NUMPYDOC, what="function").lines()
+
+
+def _is_hidden(app: Any, what: str, name: str, item: Any, skip: bool, _: Any) -> bool:
+    return skip or str(item.__doc__).startswith("Alias for field")  # a NamedTuple's
 
 
 def _front_page(app: Any, error: Exception | None) -> None:
@@ -105,5 +104,6 @@ def _front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _expand)
-    app.connect("autodoc-process-docstring", _as_definitions)
+    app.connect("autodoc-process-docstring", _sections)
+    app.connect("autodoc-skip-member", _is_hidden)
     app.connect("build-finished", _front_page)

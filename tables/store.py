@@ -26,7 +26,17 @@ _PROCEDURES = "procedures"
 
 
 class TableError(ValueError):
-    """A table file cannot be used."""
+    """A file of tables for p-values cannot be used.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> try:
+    ...     fastur.use_tables("no such folder")
+    ... except fastur.TableError:
+    ...     print("refused")
+    refused
+    """
 
 
 class TableFile(NamedTuple):

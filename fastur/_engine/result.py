@@ -54,7 +54,9 @@ class Result:
     nobs = Field("The observations used; for a test, the rows of its regression.")
 
     def __init__(self, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> None:
-        self.__dict__.update(_columns=columns, _names=names, _single=single, _options=options)
+        own = self.__dict__  # `update` would take twice as long, which shows on one series
+        own["_columns"], own["_names"] = columns, names
+        own["_single"], own["_options"] = single, options
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("results are frozen")
@@ -162,7 +164,20 @@ class Result:
         return to_records(columns | ids)
 
     def to_pandas(self) -> Any:
-        """A row for each series. Any id columns come last, so that it merges with the input."""
+        """The result as a pandas DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            A row for each series. Any id columns come last, so that it merges with the input.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> frame = fastur.kpss(fastur.datasets.nelson_plosser()).to_pandas()
+        >>> len(frame), list(frame.columns[:3])
+        (14, ['name', 'stat', 'pvalue'])
+        """
         columns = self.to_dict()
         return require("pandas").DataFrame(columns | id_columns(self._names, columns))
 

@@ -10,6 +10,7 @@ from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Timeline
+from fastur._help.public import public
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -23,11 +24,23 @@ class FirstReleaseTimes(NamedTuple):
 
 
 class Dataset(Mapping[Any, Floats]):
-    """A read-only {name: values}, which every fastur function takes as `data`.
+    """The result of `read`: a read-only {name: values}, which every function takes as `data`.
 
-    description: one line on how the file was read.
-    problems: what was odd about it, such as stray words or missing dates.
-    period: 12 or 4 if the dates are monthly or quarterly, otherwise None.
+    Attributes
+    ----------
+    description
+        One line on how the file was read.
+    problems
+        What was odd about it, such as stray words or missing dates.
+    period
+        12 or 4 if the dates are monthly or quarterly, otherwise None.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> len(data), data["cpi"].shape
+    (14, (129,))
     """
 
     def __init__(self, panel: Panel, report: Report) -> None:
@@ -100,8 +113,28 @@ class Dataset(Mapping[Any, Floats]):
     def __getitem__(self, name: Any) -> Floats:
         return np.array(self._panel.series(self._positions[name]))
 
+    @public
     def times(self, name: Any, ahead: int = 0) -> list[str] | None:
-        """The dates of a series' values, and of `ahead` more; None without a regular calendar."""
+        """The dates of a series' values, as text.
+
+        Parameters
+        ----------
+        name
+            The series.
+        ahead
+            How many later dates to add.
+
+        Returns
+        -------
+        list of str, or None
+            None if the series has no regular calendar.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> fastur.datasets.nelson_plosser().times("cpi", ahead=1)[-2:]
+        ['1988', '1989']
+        """
         position, timeline = self._positions[name], self._panel.timeline
         if timeline is None or not timeline.steps[position] or not self._panel.lengths[position]:
             return None

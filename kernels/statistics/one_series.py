@@ -72,7 +72,28 @@ def _terms(degree: int, lowest: int) -> int:
 
 @standalone
 def kpss_stat(y: Floats, degree: int = 0, lags: int = -1) -> float:
-    """KPSS around a polynomial of this degree. Negative `lags` mean the "short" bandwidth."""
+    """The KPSS statistic of one series, for your own `@numba.njit` code.
+
+    Parameters
+    ----------
+    y
+        A 1-D array of floats, without gaps.
+    degree
+        The degree of the polynomial trend, from 0 for a constant to 5.
+    lags
+        The Newey-West bandwidth. If negative, the rule "short" sets it.
+
+    Returns
+    -------
+    float
+        NaN if the series cannot be tested.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> round(fastur.kernels.kpss_stat(fastur.datasets.air_passengers()), 2)
+    2.74
+    """
     terms = _terms(degree, 0)
     if len(y) < shortest_series(terms):
         return math.nan
@@ -81,7 +102,30 @@ def kpss_stat(y: Floats, degree: int = 0, lags: int = -1) -> float:
 
 @standalone
 def pp_stat(y: Floats, degree: int = 0, lags: int = -1, rho: bool = False) -> float:
-    """Phillips-Perron's tau, or rho; OPP is degree 5 with rho. Degree -1 is no trend at all."""
+    """The Phillips-Perron statistic of one series, for your own `@numba.njit` code.
+
+    Parameters
+    ----------
+    y
+        A 1-D array of floats, without gaps.
+    degree
+        The degree of the polynomial trend: -1 for none, 0 for a constant, up to 5.
+    lags
+        The Newey-West bandwidth. If negative, the rule "short" sets it.
+    rho
+        Give rho instead of tau. With degree 5, that is the statistic of `fastur.opp`.
+
+    Returns
+    -------
+    float
+        NaN if the series cannot be tested.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> round(fastur.kernels.pp_stat(fastur.datasets.air_passengers()), 1)
+    -1.8
+    """
     terms = _terms(degree, -1)
     if len(y) < shortest_series(terms):
         return math.nan
@@ -91,7 +135,29 @@ def pp_stat(y: Floats, degree: int = 0, lags: int = -1, rho: bool = False) -> fl
 
 @standalone
 def adf_stat(y: Floats, degree: int = 0, lags: int = -1) -> tuple[float, int]:
-    """ADF's tau and its lag order, or NaN and -1. Negative `lags` are chosen by AIC."""
+    """The augmented Dickey-Fuller t-ratio of one series, for your own `@numba.njit` code.
+
+    Parameters
+    ----------
+    y
+        A 1-D array of floats, without gaps.
+    degree
+        The degree of the polynomial trend: -1 for none, 0 for a constant, up to 5.
+    lags
+        The number of lagged differences. If negative, AIC chooses it.
+
+    Returns
+    -------
+    tuple of float and int
+        The statistic and the lags used, or NaN and -1 if the series cannot be tested.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> stat, lags = fastur.kernels.adf_stat(fastur.datasets.air_passengers())
+    >>> round(stat, 1), lags
+    (0.8, 13)
+    """
     terms, option = _terms(degree, -1), lags if lags >= 0 else AIC
     # Numba gets a NamedTuple's defaults wrong when they are of another type than the rest.
     options = DickeyFullerOptions(terms, option, DEFAULT_MAX_LAGS, False, False)
