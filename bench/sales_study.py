@@ -21,7 +21,8 @@ def guides_model():
 
 
 def m3():
-    return [np.r_[M3[i].x, M3[i].xx] for i in range(1, len(M3) + 1) if M3[i].type == "monthly"]
+    monthly = (M3[i] for i in range(1, len(M3) + 1) if M3[i].type == "monthly")
+    return [np.r_[series.x, series.xx].astype(float) for series in monthly]
 
 
 def employment():
