@@ -3,6 +3,7 @@
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
 
+from fastur._help.public import public as _public
 from fastur._pickles import publish as _publish
 from fastur._pictures.changes import breaks, bubbles, slope
 from fastur._pictures.forecast import forecast
@@ -14,4 +15,5 @@ from fastur._pictures.spread import spread
 __all__ = ["breaks", "bubbles", "forecast", "panel", "rolling", "series", "slope", "spread"]
 
 
+globals().update({name: _public(globals()[name]) for name in __all__})
 _publish(__name__)

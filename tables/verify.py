@@ -31,7 +31,24 @@ _MOST_SEARCH = 2**20  # for one series. Beyond it, checking a search of all pair
 
 
 class TableCheck(NamedTuple):
-    """How often a test at `level` rejected a true null."""
+    """One row of `verify_tables`: how often a test rejected a true null hypothesis.
+
+    Attributes
+    ----------
+    test, statistic, terms, length, lags
+        What was checked. `terms` counts the trend's terms, and `length` the observations.
+    level, rate
+        The significance level, and the share of series that were rejected at it.
+    allowed, passed
+        How far `rate` may lie from `level`, and whether it lies within that.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> check = fastur.verify_tables(tests=["kpss"], lengths=[50], reps=2000)[0]
+    >>> check.test, check.length, check.passed
+    ('kpss', 50, True)
+    """
 
     test: str
     statistic: str  # followed by any further options, as numbers

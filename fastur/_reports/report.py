@@ -15,13 +15,14 @@ from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
 from fastur._engine.result import concatenate
+from fastur._help.public import public
 from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._reports.conclusion import DISAGREE, Reading, conclusions, null_of, readings
 from fastur._reports.notes import common_hypothesis
 from fastur._reports.table import Key, UnitRootReport
 from fastur._reports.trends import USUAL_TREND, Plan, listed, plans
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.power import NO_POWER, lacks_power
+from fastur._statistics.power import lacks_power, no_power
 from fastur._statistics.register import TESTS, Record
 from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
@@ -49,6 +50,7 @@ class _Block(NamedTuple):
     readings: Integers | None
 
 
+@public
 def report(
     data: Any,
     tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = ("adf", "pp", "kpss"),
@@ -59,19 +61,42 @@ def report(
     conclusion: bool = True,
     **common: Unpack[Common],
 ) -> UnitRootReport:
-    """A table of tests on each series and its differences, with lags, stars and a conclusion.
+    """The unit-root table of a paper: several tests on each series and on its differences.
 
-    tests: their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
-    trend: for every test that takes one. Trends that fall as differencing lowers them, such as
-        ("ct", "c"), are one for each of `differences`. Others, such as ("c", "ct"), give a column
-        each. {series: its trend, or one for each of `differences`} leaves the rest with "c".
-    differences: how many times to difference, for each group of columns. To tell I(2) from
-        "I(2) or more", pass (0, 1, 2).
-    period: for the seasonal tests.
-    conclusion: a last column with the order of integration that the tests agree on at 5%, such as
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    tests
+        Their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
+    trend
+        For every test that takes one. A list that falls as differencing lowers a trend, such as
+        ("ct", "c"), has one for each of `differences`. Any other list, such as ("c", "ct"), gives
+        a column for each. A dict sets it by series, to one trend or one for each of
+        `differences`, and leaves the other series with "c".
+    differences
+        How many times to difference, for each group of columns. To tell I(2) from "I(2) or more",
+        pass (0, 1, 2).
+    period
+        The observations in a cycle, for the seasonal tests.
+    conclusion
+        Add a last column with the order of integration that the tests agree on at 5%, such as
         I(1), or "tests disagree". A question mark means that the evidence is weak.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
-    `help(fastur)` describes `data` and the shared keywords.
+    Returns
+    -------
+    UnitRootReport
+        The statistics with their lags and stars. Print it, or use `to_latex()` or `to_pandas()`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> table = fastur.report({name: data[name] for name in ("realgnp", "unemploy")})
+    >>> table.conclusion.tolist()
+    ['I(1)', 'I(0)']
     """
     given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
     orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)
@@ -138,7 +163,9 @@ def _block(
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options, **own)
             # The table has a note of its own for a lack of power.
-            rest = filter(None, (note.removesuffix(NO_POWER).removesuffix(". ") for note in notes))
+            rest = filter(
+                None, (note.removesuffix(no_power()).removesuffix(". ") for note in notes)
+            )
             flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in rest]
     keys = {t.heading(trend, shown): t.heading(trend, tested) for t in tests for trend in shown}
     if not concludes or not any(map(null_of, results.values())):
