@@ -10,6 +10,8 @@ from fastur._breaks.seasons import run_without_seasons
 from fastur._engine.call import Call, Common
 from fastur._engine.listing import dates_listed, listed, number_text
 from fastur._engine.result import Columns, Field, Result, Tuples
+from fastur._help.public import public
+from fastur._help.spelling import option
 from fastur._statistics.positions import times_of, tuples
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.statistics.breaks.bai_perron import (
@@ -24,12 +26,29 @@ from fastur.kernels.statistics.breaks.bai_perron import (
 _MOST_BREAKS = 50
 _NOTES = {
     UNIT_ROOT: "unit root: wandering explains the series about as well, and needs no break.",
-    TREND: "trend: one straight line fits better than flat regimes. Try trend='ct'.",
+    TREND: "trend: one straight line fits better than flat regimes. Try {line}.",
 }
 
 
 class BreaksResult(Result):
-    """Each series' regimes. A flagged series has a `count` of -1, and empty tuples."""
+    """The result of `breaks`. A flagged series has a `count` of -1, and empty tuples.
+
+    Attributes
+    ----------
+    count, breaks, break_times
+        The number of breaks, the position of the first point after each, and its time.
+    levels, slopes, ssr
+        Each regime's fit at its first point, and its slope; and the sum of the squared residuals.
+    doubt
+        "unit root" or "trend", if the series looks like that instead.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.breaks(fastur.datasets.nelson_plosser(), trend="ct")["velocity"]
+    >>> result.count, result.doubt
+    (1, 'unit root')
+    """
 
     count = Field("The number of breaks.")
     breaks = Tuples("The position of the first point after each break.", int)
@@ -60,9 +79,12 @@ class BreaksResult(Result):
 
 
 def doubts_explained(codes: Sequence[int]) -> list[str]:
-    return [note for code, note in _NOTES.items() if code in codes]
+    return [
+        note.format(line=option("trend", "ct")) for code, note in _NOTES.items() if code in codes
+    ]
 
 
+@public
 def breaks(
     data: Any,
     *,
@@ -78,8 +100,8 @@ def breaks(
     Parameters
     ----------
     data
-        `help(fastur)` describes it, and the shared keywords. A series may have up to 100,000
-        observations.
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+        Each may have up to 100,000 observations.
     trend
         "c" gives each regime a mean, and "ct" a line.
     count
@@ -90,6 +112,8 @@ def breaks(
         The shortest regime, as a share of the series, up to 1/2.
     period
         As for `diagnose`. With a given `count`, "auto" takes out no season.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
     Returns
     -------
@@ -99,6 +123,7 @@ def breaks(
 
     Examples
     --------
+    >>> import fastur
     >>> fastur.breaks([0, 1, 0, 1, 1, 0, 0, 1, 7, 8, 8, 7, 7, 8, 7, 8]).breaks
     (8,)
 

@@ -38,11 +38,13 @@ def trend_slope(
     Parameters
     ----------
     data
-        `help(fastur)` describes it, and the shared keywords.
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
     alpha
         The interval misses the true slope with this probability.
     period
         As for `diagnose`. A season is taken out first where there is one.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
     Returns
     -------
@@ -53,6 +55,7 @@ def trend_slope(
 
     Examples
     --------
+    >>> import fastur
     >>> result = fastur.trend_slope(fastur.datasets.co2())
     >>> round(12 * result.slope, 1), result.period
     (1.3, 12)

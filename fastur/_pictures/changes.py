@@ -14,6 +14,7 @@ from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
 from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
+from fastur._help.public import public
 from fastur._inputs.options import Layout
 from fastur._pictures.style import (
     COLOURS,
@@ -45,6 +46,7 @@ class _Shown(NamedTuple):
     result: Any
 
 
+@public
 def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its breaks, and the fit in each regime.
 
@@ -53,7 +55,9 @@ def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     data
         Series in any form. The first four are drawn.
     result
-        From `fastur.breaks` or `fastur.lee_strazicich`. By default `breaks(data, **options)`.
+        From `fastur.breaks` or `fastur.lee_strazicich`. By default `breaks` is called.
+    **options
+        For that call. With a `result`, only those that say how to read `data`.
 
     Returns
     -------
@@ -68,6 +72,7 @@ def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     return _figure(data, result, options, regimes.breaks, "breaks", _draw_breaks, 1)
 
 
+@public
 def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its explosive episodes, over the statistic that dates them.
 
@@ -76,7 +81,9 @@ def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
     data
         Series in any form. The first four are drawn.
     result
-        From `fastur.gsadf`. By default `gsadf(data, **options)`.
+        From `fastur.gsadf`. By default `gsadf` is called.
+    **options
+        For that call. With a `result`, only those that say how to read `data`.
 
     Returns
     -------
@@ -91,6 +98,7 @@ def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
     return _figure(data, result, options, gsadf, "episodes", _draw_bubbles, 2)
 
 
+@public
 def slope(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its trend, and the slopes that its interval allows.
 
@@ -99,7 +107,9 @@ def slope(data: Any, result: Any = None, **options: Any) -> Any:
     data
         Series in any form. The first four are drawn.
     result
-        From `fastur.trend_slope`. By default `trend_slope(data, **options)`.
+        From `fastur.trend_slope`. By default `trend_slope` is called.
+    **options
+        For that call. With a `result`, only those that say how to read `data`.
 
     Returns
     -------

@@ -29,5 +29,4 @@ class BreaksView:
             f"  {series:,} with {count or 'no'} break{'s' * (count > 1)}"
             for count, series in sorted(self._counts.items())
         ]
-        notes = doubts_explained(list(self._doubts))
-        return "\n".join([*lines, *(note.replace("trend='ct'", "--trend ct") for note in notes)])
+        return "\n".join([*lines, *doubts_explained(list(self._doubts))])

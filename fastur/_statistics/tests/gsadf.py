@@ -89,13 +89,6 @@ def gsadf_spec(lags: int = 0, min_window: int | None = None, statistic: str = "g
     )
 
 
-def _advice(options: Any) -> Advice:
-    causes = "Steady growth" + ", or changing volatility," * (options["pvalues"] != BOOTSTRAP)
-    check = " The bootstrap allows for the second." * (options["pvalues"] != BOOTSTRAP)
-    rejected = f"explosive at some time. {causes} can also cause this.{check}"
-    return Advice(rejected, "no sign of a bubble.")
-
-
 def _bootstrapped(
     call: Call, seen: Panel, own: ExplosiveOptions, stat: Floats, draws: Draws, alpha: float
 ) -> tuple[Floats, dict[int, Floats]]:
@@ -161,7 +154,9 @@ def dating_paths(seen: Panel, result: TestResult) -> tuple[Floats, Floats]:
         "statistic": Flag("gsadf, or sadf for windows that all start at the first point"),
         **DRAWS,
     },
-    advice=_advice,
+    advice=lambda _: Advice(
+        "explosive at some time, unless a doubt explains it.", "no sign of a bubble."
+    ),
     spec=gsadf_spec,
 )
 def gsadf(
@@ -180,8 +175,9 @@ def gsadf(
     Parameters
     ----------
     data
-        `help(fastur)` describes it, and the shared keywords. A series may have up to 50,000
-        observations. Steady growth counts as explosive, so test a ratio, such as price to dividend.
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+        Each may have up to 50,000 observations. Steady growth counts as explosive, so
+        test a ratio, such as price to dividend.
     lags
         The lagged differences in each regression, up to 36.
     min_window
@@ -192,6 +188,8 @@ def gsadf(
         The level at which episodes are dated.
     reps, seed
         For `pvalues="bootstrap"`, the wild bootstrap, which allows for changing volatility.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
     Returns
     -------
@@ -202,6 +200,7 @@ def gsadf(
 
     Examples
     --------
+    >>> import fastur
     >>> rate = fastur.datasets.nelson_plosser()["interest"]
     >>> fastur.gsadf(rate).episodes  # 1979 to 1982
     ((119, 123),)

@@ -117,8 +117,8 @@ def lee_strazicich(
     Parameters
     ----------
     data
-        `help(fastur)` describes it, and the shared keywords. For two breaks, a series may have up
-        to 20,000 observations.
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+        For two breaks, each may have up to 20,000 observations.
     breaks
         1 or 2.
     model
@@ -127,6 +127,8 @@ def lee_strazicich(
         As for `adf`, up to 36. Lags are chosen once, without a break, and by default up to 8.
     trim
         The share of the series at each end in which no break is sought, from 0 to 1/3.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
 
     Returns
     -------
@@ -136,6 +138,7 @@ def lee_strazicich(
 
     Examples
     --------
+    >>> import fastur
     >>> output = fastur.datasets.nelson_plosser()["indprod"]
     >>> fastur.lee_strazicich(output, lags=2).reject()
     True

@@ -1,7 +1,6 @@
 """`breaks`, `lee_strazicich`, `gsadf` and `trend_slope`, as a user meets them."""
 
 import datetime as dt
-import doctest
 import json
 import math
 import pickle
@@ -299,13 +298,6 @@ def test_in_a_report(frame):
     assert "shift {:%F}, {:%F}.".format(*times) in " ".join(str(table).split())
     with pytest.raises(ValueError, match="call trend_slope alone"):
         fastur.report(frame, tests="trend_slope")
-
-
-@pytest.mark.parametrize("function", FOUR)
-def test_the_docstrings_example(function):
-    (example,) = doctest.DocTestFinder().find(function, globs={"fastur": fastur})
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert failed == 0 < attempted
 
 
 def test_a_map_of_slopes():

@@ -256,7 +256,7 @@ def test_the_command_line_draws_dates_as_python_does(cli, tmp_path):
     assert (tmp_path / "file.png").read_bytes() == (tmp_path / "python.png").read_bytes()
 
 
-@pytest.mark.parametrize("name", plot.__all__)
+@pytest.mark.parametrize("name", ["series", "panel", "rolling", "spread", "forecast"])
 def test_the_example_in_the_docstring(name):
     example = doctest.DocTestParser().get_doctest(getattr(plot, name).__doc__, {}, name, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)
