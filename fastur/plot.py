@@ -1,4 +1,4 @@
-"""Pictures of a series, a panel, windows, a spread and a forecast. Needs the extra `plot`.
+"""Pictures of a series, a panel, windows, spreads, breaks and forecasts. Needs the extra `plot`.
 
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """

@@ -63,7 +63,10 @@ def test_frames(result):
     assert list(pandas) == polars.columns == list(result.to_dict())
     for name, values in result.to_dict().items():
         assert_array_equal(pandas[name], values)
-        assert_array_equal(polars[name].to_numpy(), values)
+        if isinstance(values[0], tuple):
+            assert [tuple(items) for items in polars[name].to_list()] == values.tolist()
+        else:
+            assert_array_equal(polars[name].to_numpy(), values)
 
 
 def test_repr_is_short_and_shows_no_control_characters():
