@@ -164,6 +164,11 @@ def breaks(
         "nobs": output.nobs.copy(),
         "status": output.status.copy(),
     }
-    options = {"trend": trend, "count": count, "max_breaks": max_breaks, "trim": trim}
+    options: dict[str, Any] = {
+        "trend": trend,
+        "count": count,
+        "max_breaks": max_breaks,
+        "trim": trim,
+    }
     options |= {"period": cycles, "missing": call.options["missing"]}
     return BreaksResult(columns, call.panel.names, call.panel.single, options)

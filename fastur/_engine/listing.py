@@ -46,7 +46,7 @@ def episodes_listed(spans: Sequence[Any], times: Sequence[Any]) -> str | None:
 def found_besides(result: Result) -> dict[str, list[Any]]:
     """What a test found besides its statistic."""
     columns, found = result._columns, dict[str, list[Any]]()
-    if "slope" in columns:
+    if "low" in columns:  # a regression has a slope too
         for name in ("slope", "low", "high"):
             found[name] = [number_text(value) for value in columns[name].tolist()]
         found["period"] = columns["period"].tolist()
