@@ -119,7 +119,8 @@ def test_notes_are_in_words():
 @pytest.mark.parametrize("name", TESTS)
 def test_every_test_has_a_note_and_a_finding(name):
     record = TESTS[name]
-    assert "=" not in str(fastur.report(CALM[0], {name: dict(record.example)}, differences=0))
+    if name != "trend_slope":  # which a report refuses
+        assert "=" not in str(fastur.report(CALM[0], {name: dict(record.example)}, differences=0))
     result = record.function(CALM[0], **record.example)
     advice = record.advice(result.options)
     assert repr(result).endswith(advice.if_rejected if result.reject() else advice.if_not)
