@@ -19,6 +19,7 @@ def stored_objects():
     panel, air = datasets.nelson_plosser(), np.log(datasets.air_passengers())
     model = models.fit(panel["M"], models.Verdict("stochastic", 1, drift=True), arma=(1, 0))
     ragged = fastur.read(datasets.path("nelson_plosser"), columns=["cpi", "M"], log=True)
+    few = {name: panel[name] for name in ("cpi", "M", "interest")}
     return {
         "adf": fastur.adf(panel),
         "kpss_of_one": fastur.kpss(air),
@@ -43,6 +44,19 @@ def stored_objects():
         "report": fastur.report(panel, tests=["kpss"]),
         "regression": fastur.adf_regression(air),
         "stationarizer": fastur.Stationarizer().fit(fastur.read(datasets.path("air_passengers"))),
+        "diagnosis": fastur.diagnose(panel),
+        "recipes_of_windows": fastur.rolling(air, fastur.diagnose, window=100, step=40),
+        "system": fastur.johansen(few),
+        "baskets": fastur.johansen(few, baskets=2),
+        "pairs_of_windows": fastur.rolling(few, fastur.pairs, window=100, step=20),
+        "systems_of_windows": fastur.rolling(few, fastur.johansen, window=60, step=20),
+        "regressions_of_windows": fastur.rolling(
+            few["M"], fastur.engle_granger, window=80, step=20, x=few["cpi"]
+        ),
+        "breaks": fastur.breaks(panel),
+        "slopes": fastur.trend_slope(panel),
+        "lee_strazicich": fastur.lee_strazicich(panel),
+        "bubbles": fastur.gsadf(panel),
         "errors": [fastur.ReadError("a"), fastur.TableError("b"), fastur.FasturWarning("c")],
     }
 

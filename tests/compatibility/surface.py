@@ -31,6 +31,10 @@ COMMANDS = (
     "panel hadri NELSON",
     "report NELSON",
     "transform AIR",
+    "diagnose AIR",
+    "johansen NELSON --columns cpi,M",
+    "breaks NELSON",
+    *(f"test {name} NELSON" for name in ("trend-slope", "lee-strazicich", "gsadf")),
     "tables show kpss",
     "tables simulate kpss --nobs 50 --reps 1000",
 )
