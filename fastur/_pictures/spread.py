@@ -1,10 +1,12 @@
 """The picture of the spreads of pairs or baskets."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from fastur._base.text import cell
+from fastur._engine.call import Common
+from fastur._help.public import public
 from fastur._pictures.style import (
     INK,
     MARK,
@@ -19,7 +21,10 @@ MOST_SPREADS = 4
 _BAND = "#0072B2"
 
 
-def spread(result: Any, data: Any = None, x: Any = None, *, vector: int = 0, **common: Any) -> Any:
+@public
+def spread(
+    result: Any, data: Any = None, x: Any = None, *, vector: int = 0, **common: Unpack[Common]
+) -> Any:
     """The spread of cointegrated series, with bands of one and two standard deviations.
 
     Parameters
@@ -32,8 +37,8 @@ def spread(result: Any, data: Any = None, x: Any = None, *, vector: int = 0, **c
         the tested data. `x` holds the regressors of `engle_granger` or `phillips_ouliaris`.
     vector
         Which of `johansen`'s vectors; 0 is the strongest.
-    **common
-        How to read `data`. See `help(fastur)`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords, which say how to read `data`: see `help(fastur)`.
 
     Returns
     -------

@@ -63,7 +63,7 @@ def test_every_statistic_has_its_size():
         if c.level == 0.05
     ]
     assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
-    assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - {"gsadf"}
+    assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - {"gsadf", "johansen"}
     assert max(abs(check.rate - 0.05) for check in checks) < 0.005
 
 

@@ -115,7 +115,7 @@ def test_a_shipped_row_is_what_the_code_gives_today(stage):
 
 @pytest.mark.parametrize("test", [test for test in FAMILIES if FAMILIES[test].lags])
 def test_a_shipped_row_with_lags_is_what_the_code_gives_today(test):
-    (task,) = (t for t in build._procedure_tasks(test, grid.REPS, grid.SEED) if t.length == 17)
+    task = next(t for t in build._procedure_tasks(test, grid.REPS, grid.SEED) if t.length == 17)
     stored = read_tables(SHIPPED, test).procedures
     assert {each.name for each in tabulated_procedures(test)} <= stored.keys()
     fresh = build._procedure_tables([(task, task.run())], grid.REPS)
@@ -246,7 +246,7 @@ def test_the_standard_error_of_a_quantile():
         (lambda: fastur.critical_values("adf", 100, levels=[5]), "between 0 and 1"),
         (lambda: fastur.critical_values("kpss", 100, lags="auto"), "depends on the data"),
         (lambda: fastur.critical_values("adf", 100, chosen_lags=2), "only for the bandwidth rule"),
-        (lambda: fastur.critical_values("kpss", 100, degree=2), "kpss takes trend, lags"),
+        (lambda: fastur.critical_values("kpss", 100, degree=2), "It takes .*, trend, lags"),
         (lambda: fastur.simulate_null("adf", 100, reps=10**12, seed=0), "from 1 to 1,000,000,000"),
         (lambda: fastur.simulate_null("adf", 100, reps=10, seed=-1), "seed must be"),
         (lambda: fastur.regenerate_tables("unused", reps=10), "from 10,000"),
