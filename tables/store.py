@@ -1,4 +1,4 @@
-"""Table files: one `.npz` for each test. docs/table-internals.md gives the format."""
+"""Table files: one `.npz` for each test. docs/tables.md gives the format."""
 
 import io
 import json
