@@ -14,7 +14,6 @@ from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
 from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
-from fastur._help.public import public
 from fastur._inputs.options import Layout
 from fastur._pictures.style import (
     COLOURS,
@@ -46,7 +45,6 @@ class _Shown(NamedTuple):
     result: Any
 
 
-@public
 def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its breaks, and the fit in each regime.
 
@@ -72,7 +70,6 @@ def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     return _figure(data, result, options, regimes.breaks, "breaks", _draw_breaks, 1)
 
 
-@public
 def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its explosive episodes, over the statistic that dates them.
 
@@ -98,7 +95,6 @@ def bubbles(data: Any, result: Any = None, **options: Any) -> Any:
     return _figure(data, result, options, gsadf, "episodes", _draw_bubbles, 2)
 
 
-@public
 def slope(data: Any, result: Any = None, **options: Any) -> Any:
     """Each series with its trend, and the slopes that its interval allows.
 
