@@ -71,18 +71,20 @@ def test_the_paper_guide(run):
         return set(result.names[result.reject()])
 
     tests = names["table"].results
-    assert "realgnp" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
-    assert "realgnp" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
-    assert set(names["data"]) - rejected(tests["KPSS", 0]) == {"unemploy"}
+    assert "realgnp" in rejected(tests["ADF c", 1]) & rejected(tests["KPSS ct", 0])
+    assert "realgnp" not in rejected(tests["ADF ct", 0]) | rejected(tests["KPSS c", 1])
+    assert set(names["data"]) - rejected(tests["KPSS ct", 0]) == {"unemploy"}
     assert rejected(names["breaks"]) == {"indprod", "sp500"}
 
 
 def test_the_pairs_guide(run):
     names = run("guides/pairs.md").names
-    pairs, windows = names["pairs"], names["windows"]
+    pairs, own = names["pairs"], names["own"]
     assert 3 <= pairs.reject().sum() < (pairs.pvalue < 0.05).sum()
-    assert windows.reject()[windows.end < np.datetime64("1988")].mean() < 0.05
-    assert windows.named("r6 - r36").reject()[-6:].all()
+    assert (names["best"].first, names["best"].second) == ("r6", "r36")
+    rejected, years = own.pvalue < 0.05, np.array([int(str(end)[:4]) for end in own.end])
+    assert rejected[years // 10 == 196].mean() > 0.75
+    assert rejected[years > 1970].mean() < 0.01
 
 
 def test_every_call_that_answers_a_question_runs_and_every_test_answers_one():
