@@ -64,7 +64,12 @@ def test_every_statistic_has_its_size():
     ]
     assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
     assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - {"gsadf", "johansen"}
-    assert max(abs(check.rate - 0.05) for check in checks) < 0.005
+    assert max(abs(c.rate - 0.05) for c in checks if c.test != "johansen") < 0.005
+    # Its larger systems have 25,000 replications, so each of 297 errors has a deviation of 0.0016.
+    errors = np.array([c.rate - 0.05 for c in checks if c.test == "johansen"])
+    assert abs(errors.mean()) < 0.001
+    assert errors.std() < 0.002
+    assert all(check.passed for check in checks)
 
 
 @pytest.mark.parametrize("n", [20, 30, 1500])
