@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from fastur._help.public import public
 from fastur._pictures.style import (
     COLOURS,
     INK,
@@ -21,7 +20,6 @@ from fastur.kernels.runtime.arrays import Floats
 _LEAST_HISTORY, _HISTORY_PER_STEP = 200, 8
 
 
-@public
 def forecast(
     result: Any,
     actual: Any = None,

@@ -10,7 +10,6 @@ from fastur._across.groups.result import GroupResult
 from fastur._across.rolling import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
-from fastur._help.public import public
 from fastur._pictures.classes import classes_of
 from fastur._pictures.style import (
     INK,
@@ -38,7 +37,6 @@ _CRITICAL, _REJECTED, _UNTESTED = "#D55E00", "#0072B2", "#777777"
 _LEAST_PVALUE = 1e-8
 
 
-@public
 def rolling(result: Any, *, alpha: float = 0.05) -> Any:
     """A test through time: its statistic and critical value, by the end of each window.
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from fastur._base.text import cell
 from fastur._engine.call import Common
-from fastur._help.public import public
 from fastur._pictures.style import (
     INK,
     MARK,
@@ -21,7 +20,6 @@ MOST_SPREADS = 4
 _BAND = "#0072B2"
 
 
-@public
 def spread(
     result: Any, data: Any = None, x: Any = None, *, vector: int = 0, **common: Unpack[Common]
 ) -> Any:
