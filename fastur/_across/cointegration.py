@@ -1,7 +1,6 @@
 """Whether a series and its regressors share their stochastic trends."""
 
 import functools
-import types
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
@@ -13,7 +12,9 @@ from fastur._across.sample import Sample, Spans, unwrapped
 from fastur._across.spread import Relation, WithSpread
 from fastur._across.windows import Shape, in_windows, names_of_rows
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
+from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
+from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.result import Columns, Field
 from fastur._statistics.bootstrap import chosen_draws
@@ -124,11 +125,11 @@ class CointegrationResult(WithSpread, TestResult):
     intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
     half_life = Field("The observations in which the spread halves, taken as an AR(1).")
 
-    @functools.cached_property
+    @property
     def slopes(self) -> Mapping[Any, Any]:
         """{regressor's name: its coefficient}."""
         named = zip(self._options["regressors"], SLOPES, strict=False)
-        return types.MappingProxyType({x: self._public(self._columns[own]) for x, own in named})
+        return {x: self._public(self._columns[own]) for x, own in named}
 
     def _relation(self, vector: int) -> Relation:
         return regression_relation(self, (self.names,), self.slopes, vector)
@@ -344,6 +345,15 @@ def _in_windows(
     return output, spans
 
 
+def _about_constants(regressors: Panel) -> str:
+    """A column of ones is a habit from statsmodels."""
+    columns = enumerate(map(regressors.series, range(len(regressors))))
+    flat = [regressors.name(i) for i, x in columns if len(x) > 1 and (x == x[0]).all()]
+    return f". Leave {listing(flat)} out of x: it never changes, and trend has the constant" * bool(
+        flat
+    )
+
+
 def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> CointegrationResult:
     chosen_draws(spec_for(1).options["test"], common, None)
     y, shape = unwrapped(y)
@@ -364,7 +374,7 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
         counts = in_windows([count_statuses(np.bincount(output.status, minlength=1))])[0] + ", and "
     if output.status.any() and call.errors != "ignore":
         about = "a status is about the series with its regressors, on their shared times"
-        call.notes.append(counts + about)
+        call.notes.append(counts + about + _about_constants(sample.panels[1]))
     call.finish(statuses, spec.job.shortest)
     columns |= result_columns(spec, output, call)
     columns |= {name: output.get(name) for name in (*SLOPES[:number], "intercept")}

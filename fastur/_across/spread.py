@@ -79,7 +79,7 @@ class WithSpread(Result):
         -------
         Series, DataFrame or ndarray
             A pandas Series for pandas or xarray, a Polars frame of `time` and `spread` for other
-            dated data, and otherwise an array. If the test had a trend, the spread's is removed.
+            dated data, and otherwise an array. Any trend is that of the tested data.
 
         Examples
         --------
@@ -103,11 +103,26 @@ class WithSpread(Result):
         sample = self._sample if data is None else self._read(data, x, common)
         if sample is None:
             raise ValueError("this result does not hold its data: pass them, as in spread(data)")
-        return _combine(sample, relation, common["missing"] == MISSING_POLICIES[INTERPOLATE])
+        spread = _combine(sample, relation, common["missing"])
+        if relation.terms <= 1:
+            return spread
+        if self._sample is not None:
+            return _detrended(
+                spread, _combine(self._sample, relation, self._options["missing"]), relation.terms
+            )
+        lags = 0 if self._options["test"] == "phillips_ouliaris" else self[0].lags  # type: ignore[attr-defined]
+        if np.isfinite(spread.values).sum() != self[0].nobs + lags + 1:
+            raise ValueError(
+                "the test had a trend, and this result does not hold the data that it was fitted"
+                " to: pass exactly those, or run the test on them again"
+            )
+        return _detrended(spread, spread, relation.terms)
 
     def _read(self, data: Any, x: Any, common: Common) -> Sample:
-        if (x is None) == ("regressors" in self._options):
-            raise ValueError("x goes with the data if the test had regressors, and only then")
+        if x is None and "regressors" in self._options:
+            raise ValueError("this test had regressors, so pass both: spread(y, x)")
+        if x is not None and "regressors" not in self._options:
+            raise ValueError("this test had no x, so pass all the series together: spread(data)")
         call, *others = (Call(data, common),) if x is None else call_and_regressors(data, x, common)
         sample = Sample.of(call, data, *others)
         call.warn()
@@ -122,25 +137,52 @@ def _members(sample: Sample, relation: Relation) -> list[int]:
         raise ValueError(
             f"the data must have one series of each name, and not so {listing(unclear)}"
         )
-    members = [*map(names.index, wanted), *range(len(panel), count)]
-    if len(members) != len(relation.weights):
+    members, order = [*map(names.index, wanted)], list(range(count - len(panel)))
+    if len(members) + len(order) != len(relation.weights):
         raise ValueError(f"x must hold the {len(relation.weights) - 1} regressors of the test")
-    return members
+    fitted, given = list(relation.labels[1:]), [sample.panels[-1].name(i) for i in order]
+    if len(order) > 1 and order not in (fitted, given):  # both have names
+        if set(given) != set(fitted):
+            raise ValueError(f"x must hold {listing(fitted)}, or be an array; got {listing(given)}")
+        order = [*map(given.index, fitted)]
+    return members + [len(panel) + i for i in order]
 
 
-def _combine(sample: Sample, relation: Relation, interpolates: bool) -> Spread:
+def _combine(sample: Sample, relation: Relation, missing: str) -> Spread:
     members, aligned = _members(sample, relation), sample.aligned
-    aligned = aligned.mended(INTERPOLATE, None) if interpolates else aligned
+    if missing == MISSING_POLICIES[INTERPOLATE]:
+        aligned = aligned.mended(INTERPOLATE, None)
     slots, _ = aligned.shared_slots(np.c_[members])
     values, every = np.full(len(slots), relation.constant), aligned.all_slots()
     for member, weight in zip(members, relation.weights, strict=True):
         own = slice(*aligned.offsets[member : member + 2])
         values += weight * aligned.values[own][every[own].searchsorted(slots)]
-    known = np.isfinite(values)
-    if relation.terms > 1 and (count := known.sum()) > relation.terms:
-        time = np.arange(count)
-        values[known] -= np.polynomial.Polynomial.fit(time, values[known], relation.terms - 1)(time)
     return Spread(values, slots, sample, members[0])
+
+
+def _detrended(spread: Spread, tested: Spread, terms: int) -> Spread:
+    """By the tested spread's trend. One fitted to later data would hide a tie that broke."""
+    fitted, known = tested.values[np.isfinite(tested.values)], np.isfinite(spread.values)
+    trend = np.polynomial.Polynomial.fit(np.arange(len(fitted)), fitted, terms - 1)
+    if known.any():
+        spread.values[known] -= trend(_first_step(spread, tested) + np.arange(known.sum()))
+    return spread
+
+
+def _first_step(spread: Spread, tested: Spread) -> int:
+    """Where the spread begins, in observations from the tested one's first."""
+    new, old = np.isfinite(spread.values), np.isfinite(tested.values)
+    if spread.sample.is_dated and tested.sample.is_dated:
+        first, times = spread.times[new][0], tested.times[old]
+        if (first.dtype.kind == "M") == (times.dtype.kind == "M"):
+            nearest = min(int(times.searchsorted(first)), len(times) - 1)
+            if times[0] <= first <= times[-1]:
+                return nearest
+            steps = (first - times[nearest]) / (times[-1] - times[0]) * (len(times) - 1)
+            return nearest + int(np.sign(steps)) * max(round(abs(steps)), 1)
+    count = min(new.sum(), old.sum())
+    opens_alike = np.allclose(spread.values[new][:count], tested.values[old][:count], atol=0)
+    return 0 if opens_alike else int(old.sum())
 
 
 def _in_callers_form(spread: Spread) -> Any:
@@ -157,9 +199,13 @@ def _in_callers_form(spread: Spread) -> Any:
         return whole
     assert panel.timeline is not None
     times, zone = spread.times, panel.timeline.calendar(first).zone
-    is_utc = bool(zone) and panel.timeline.calendar(first).unit == "us"
+    counted_in = "UTC" if panel.timeline.calendar(first).unit == "us" else zone
     if sample.is_pandas:
         series = require("pandas").Series(values, times, name="spread")
-        return series.tz_localize("UTC") if is_utc else series
-    frame = importlib.import_module("polars").DataFrame({"time": times, "spread": values})
-    return frame.with_columns(frame["time"].dt.replace_time_zone("UTC")) if is_utc else frame
+        return series.tz_localize(counted_in).tz_convert(zone) if zone else series
+    polars = importlib.import_module("polars")
+    frame = polars.DataFrame({"time": times, "spread": values})
+    if not zone:
+        return frame
+    stamps = frame["time"].cast(polars.Datetime)
+    return frame.with_columns(stamps.dt.replace_time_zone(counted_in).dt.convert_time_zone(zone))

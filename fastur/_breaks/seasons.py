@@ -38,6 +38,12 @@ def run_without_seasons(call: Call, period: Period, job: Callable[[int, float], 
         for rows in groups(patterns, seasons.wave):
             own = job(int(patterns[rows[0]]), float(seasons.wave[rows[0]]))
             output.put(rows, call.run(own, panel.subset(rows)))
+        if timeline := call.panel.timeline:  # holidays were filled only for a season's sake
+            closes = np.array([own.has_holidays for own in timeline.calendars])[timeline.kinds]
+            rows = np.flatnonzero(gaps.gapped & closes & (patterns == 0) & (output.harmonics < 1))
+            filled[rows] = 0
+            output.put(rows, call.run(plain, call.panel.subset(rows)))
+        output.nobs[:] -= gaps.filled_points(filled)
     call.finish(output.status, plain.shortest, plain.longest)
     longest = np.where(output.harmonics > 0, np.rint(seasons.wave).astype(np.int64), patterns)
     return Adjusted(output, longest * (output.status == OK), gaps, filled)

@@ -3,7 +3,6 @@
 import functools
 import importlib
 import operator
-import types
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeAlias
 
@@ -114,7 +113,7 @@ class Result:
     @property
     def options(self) -> Mapping[str, Any]:
         """The options of the call, defaults included."""
-        return types.MappingProxyType(self._options)
+        return dict(self._options)
 
     def __len__(self) -> int:
         return len(self._columns["status"])

@@ -15,6 +15,7 @@ _OURS = {
         "test_type": "statistic",
         "data series x y y0 endog": "data series y",
         "y1 exog": "x",
+        "breaks n_breaks n_bkps": "count breaks",
         "m sp seasonal_periods season_length": "period",
         "h steps n_periods": "horizon",
         "signif significance level": "alpha levels",
@@ -36,7 +37,7 @@ _VALUES: dict[str, Mapping[Any, Any]] = {
     "deterministic": {"n": "n", "ci": "rc", "co": "c", "coli": "rt", "colo": "ct"},
     "autolag": _LAG_RULES,
     "method": _LAG_RULES,
-    "nlags": {"legacy": "long"},
+    "nlags": {"legacy": "long", None: "auto"},
     "test_type": {"Zt": "tau", "Za": "rho"},
     "nan_policy": {"omit": "drop", "propagate": "flag"},
 }
@@ -80,7 +81,9 @@ def suggestion(keyword: str, given: Mapping[str, Any], valid: Collection[str]) -
         ours = closest(keyword, valid)
         return ours and _written(ours, value)
     if keyword in ("maxlag", "autolag") and given.get("autolag", "") is None:
-        return _written("lags", given.get("maxlag", ...))  # their way to fix the lags
+        return _written(
+            "lags", given.get("maxlag", given.get("max_lags", ...))
+        )  # their way to fix the lags
     value = _VALUES.get(keyword, {}).get(value, ... if keyword in _ONLY_LISTED else value)
     return _written(ours, _DEGREES.get(value, value) if ours == "degree" else value)
 

@@ -9,7 +9,13 @@ import numpy as np
 from fastur._base.panel import Origin, Panel, Ragged, Rows
 from fastur._base.timeline import stretches
 from fastur._inputs.columns import Columns
-from fastur._inputs.grouping import HOW_TO_MERGE, Order, Ordered, RepeatedTimeError, in_order
+from fastur._inputs.grouping import (
+    HOW_TO_MERGE,
+    Order,
+    Ordered,
+    RepeatedTimeError,
+    in_order,
+)
 from fastur._inputs.naming import identify, told_apart, with_variables
 from fastur._inputs.options import ReadError
 from fastur._inputs.patterns import Pattern, codes_of

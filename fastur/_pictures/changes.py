@@ -149,6 +149,12 @@ def _figure(
         seen, known = without_gaps(given, call.gaps, 1), np.flatnonzero(~np.isnan(given.series(0)))
         values = np.array(seen.series(0))
         points = known if len(known) == len(values) else known[0] + np.arange(len(values))
+        lost = own._columns["lags"][0] + 1 if "lags" in own._columns else 0
+        if own.status == "ok" and own.nobs + lost not in (len(values), len(known)):
+            raise ValueError(
+                f"the result is of {own.nobs + lost:,} observations, and the series has"
+                f" {len(known):,}: pass the data that were tested, and zoom with the axes' set_xlim"
+            )
         times = given.times(0)
         axis = TimeAxis(points, name="observation")
         axis = axis if times is None else TimeAxis.of(times[points], len(points))
@@ -176,7 +182,7 @@ def _draw_breaks(shown: _Shown, axes: Any) -> str:
         lines = zip(bounds, own.levels, own.slopes, strict=True)
         fit = np.concatenate([level + rise * steps[: b - a] for (a, b), level, rise in lines])
         title = f"{own.count} break{'s' * (own.count > 1)}, at {dates}" if dates else "no break"
-        title += f"; but it looks like a {own.doubt}" * bool(own.doubt)
+        title += f"; a {own.doubt} would also explain it" * bool(own.doubt)
     else:
         shifts = [steps >= start for start in (0, *starts)]
         bends = shifts if own.options["model"] == "break" else shifts[:1]

@@ -85,7 +85,7 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
             if isinstance(own, Advised):
                 _draw_verdicts(axes, own)
             elif isinstance(own, GroupResult):
-                _draw_pvalue(axes, own, alpha)
+                _draw_pvalue(axes, own, np.unique(result._columns["end"]), alpha)
             else:
                 _draw_statistic(axes, own, critical, alpha)
             _shade(axes, placeable(own.end), untested, _UNTESTED, f"not tested: {causes}")
@@ -135,10 +135,12 @@ def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:
     _shade(axes, ends, own.reject(alpha), _REJECTED, "rejected")
 
 
-def _draw_pvalue(axes: Any, own: Any, alpha: float) -> None:
-    pvalues = np.maximum(own.pvalue, _LEAST_PVALUE)
+def _draw_pvalue(axes: Any, own: Any, ends: Any, alpha: float) -> None:
+    """A window in which `top` dropped the group is a gap."""
+    pvalues = np.full(len(ends), np.nan)
+    pvalues[ends.searchsorted(own.end)] = np.maximum(own.pvalue, _LEAST_PVALUE)
     axes.plot(
-        placeable(own.end),
+        placeable(ends),
         pvalues,
         ".-",
         color=INK,
@@ -149,7 +151,7 @@ def _draw_pvalue(axes: Any, own: Any, alpha: float) -> None:
     axes.axhline(alpha, color=_CRITICAL, linestyle="--", linewidth=1, label=f"{alpha:.0%}")
     axes.set_yscale("log")
     axes.set_ylim(np.nanmin([*pvalues, alpha]) / 2, 1.3)
-    _shade(axes, placeable(own.end), own.reject(alpha, fdr=False), _REJECTED, "rejected")
+    _shade(axes, placeable(ends), pvalues < alpha, _REJECTED, "rejected")
 
 
 def _shade(axes: Any, ends: Any, chosen: Any, colour: str, label: str) -> None:

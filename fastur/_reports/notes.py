@@ -6,7 +6,7 @@ from typing import Any
 
 from fastur._base.arguments import Trend
 from fastur._base.text import listing
-from fastur._reports.conclusion import NONE
+from fastur._reports.conclusion import DISAGREE, NONE
 from fastur._statistics.outcome import TestResult
 
 STARS = (
@@ -118,6 +118,8 @@ def about_conclusions(shown: Sequence[str], trending: Sequence[Any], tests: list
         " around a trend. A break, or a slow return to the trend, can pass for a unit root.": True,
         "?: weak evidence. A step of it has no rejection at 1%, is contradicted at 10%, or could be"
         " due to a linear trend.": any(text.endswith("?") for text in shown),
+        "Tests disagree: one finds a unit root and another none. Logs, a trend or a break often"
+        " explain that, and diagnose allows for all three.": DISAGREE in shown,
         "Or more: no further differences were tested.": any("or more" in text for text in shown),
         "No conclusion: a test failed on that series, or had no power.": NONE in shown,
         f"No test here allows for a linear trend. With one, Phillips-Perron rejects the unit root"

@@ -27,7 +27,9 @@ from fastur._statistics.register import TESTS, Record
 from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
 from fastur.kernels.batch.gaps import FLAG
+from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.status import TOO_SHORT
 
 _LONGEST_ACRONYM = 5
 
@@ -116,6 +118,8 @@ def report(
         for plan in planned:
             own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
             blocks[order].append(_block(own, plan, order, chosen, concludes, call, flagged))
+    if flagged and (call.panel.lengths < SHORTEST).all():
+        flagged[0] += call._axis_hint(np.array([TOO_SHORT]))
     call.notes += flagged[:1] + [f"{len(flagged) - 1} more columns warn"] * (len(flagged) > 1)
     call.finish(np.zeros(len(call.panel), np.int64), 0)
     return _assembled(blocks, planned, call.panel, any(test.takes_trend for test in chosen))

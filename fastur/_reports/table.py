@@ -150,6 +150,8 @@ def _stars(pvalues: Any) -> Any:
 def _entries(result: TestResult) -> list[Entry]:
     columns = result.stat, _stars(result.pvalue), result.lags, result.status
     return [
-        Entry(cell(stat), stars, lags) if status == "ok" else Entry(status.replace("_", " "))
+        Entry(cell(round(stat, 3) + 0.0), stars, lags)
+        if status == "ok"
+        else Entry(status.replace("_", " "))
         for stat, stars, lags, status in zip(*(column.tolist() for column in columns), strict=True)
     ]

@@ -1,7 +1,6 @@
 """The result of a test."""
 
 import functools
-import types
 from collections.abc import Mapping
 from typing import Any
 
@@ -94,11 +93,11 @@ class TestResult(Result):
         """In words. A small p-value speaks against it."""
         return str(self._options["null_hypothesis"])
 
-    @functools.cached_property
+    @property
     def critical_values(self) -> Mapping[float, Any]:
         """{level: values}, from the same distribution as the p-values."""
         values = (self._public(self._columns[name]) for name in CRITICAL_COLUMNS)
-        return types.MappingProxyType(dict(zip(LEVELS, values, strict=True)))
+        return dict(zip(LEVELS, values, strict=True))
 
     @functools.cached_property
     def adjusted_pvalue(self) -> Any:

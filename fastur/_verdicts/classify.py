@@ -20,7 +20,7 @@ from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.tests.white_noise import checks, job_at_level
 from fastur._verdicts.adjustment import Adjustment, Seasons
-from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.cautions import about_stray_times, cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur._verdicts.default.likelihood import likelihood
@@ -200,6 +200,7 @@ def _decide(call: Call, options: Options, decider: str, checks_noise: bool) -> t
 def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
     gaps = Gaps(call, panel)
     seasons = find_seasons(call, gaps, options.period or 1)
+    call.notes += about_stray_times(panel, seasons.removed_period > 0)
     wrong_share = options.alpha if options.fdr else None
     decisions = likelihood(call, gaps, seasons, options.pool, wrong_share)
     adjustment = Adjustment(call, gaps.filled(seasons.removed_period), seasons, 0, True)

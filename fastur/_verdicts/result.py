@@ -1,7 +1,5 @@
 """The result of `classify`."""
 
-import functools
-import types
 from collections.abc import Mapping
 from typing import Any
 
@@ -139,13 +137,13 @@ class Classification(Advised):
     adf_c_pvalue = Field("The p-value of ADF's tau with a constant." + _STRATEGY)
     adf_n_pvalue = Field("The p-value of ADF's tau with no constant or trend." + _STRATEGY)
 
-    @functools.cached_property
+    @property
     def probabilities(self) -> Mapping[str, Any]:
         """{class: probability} for all five classes. Given by 'likelihood' and 'auto'."""
         if PROBABILITY_COLUMNS[0] not in self._columns:
             raise AttributeError("only the methods 'likelihood' and 'auto' give probabilities")
         values = (self._public(self._columns[name]) for name in PROBABILITY_COLUMNS)
-        return types.MappingProxyType(dict(zip(CLASSES, values, strict=True)))
+        return dict(zip(CLASSES, values, strict=True))
 
     def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
         kinds, orders = self._columns["kind"], self._columns["order"]

@@ -40,6 +40,7 @@ MOST_SERIES = 12
 BY_EIGENVALUE = ("eigenvalues", "trace", "max_eigen", "intercepts", "trend_slopes")
 _EIGENVALUES, _TRACE, _MAX_EIGEN, _INTERCEPTS, _TREND_SLOPES, _VECTORS = range(6)
 _USUAL_MOST_LAGS = 12
+_PLAIN_DRIFT = 5.0  # a t-ratio
 _ROWS_FOR_A_REGRESSOR = 3  # that the usual search leaves
 
 
@@ -209,16 +210,22 @@ def _chi_square_point(freedom: int) -> float:
 
 
 @jit
-def _persistence(system: System, factor: Span, layout: Layout) -> Real:
-    """The mean of 2φ / (1 - φ), where φ is the first autocorrelation of a series' changes."""
-    n, size, summed = system.length, layout.size, factor.zero
+def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
+    """The mean of 2φ / (1 - φ), where φ is the first autocorrelation of a series' changes.
+
+    Also the greatest squared t-ratio of a series' mean change, with an allowance for its φ.
+    """
+    n, size, summed, greatest = system.length, layout.size, factor.zero, factor.zero
     for i in range(system.series):
         now, before = factor[(layout.changes_at + i) * size :], factor[i * size :][: i + 1]
         y, squares = system.levels[i * n :], ordered_dot(now[: layout.changes_at + i + 1], now)
         steps = squares + ordered_dot(before, before) - 2.0 * ordered_dot(before, now)
-        squares -= square(y[n - 1] - y[layout.lags]) / (n - 1 - layout.lags)
-        summed += 4.0 * squares / steps - 2.0
-    return summed / system.series
+        rise = square(y[n - 1] - y[layout.lags])
+        squares -= rise / (n - 1 - layout.lags)
+        own = 4.0 * squares / steps - 2.0
+        summed += own
+        greatest = maximum(rise / (squares * (1.0 + maximum(own, 0.0))), greatest)
+    return summed / system.series, greatest
 
 
 @jit
@@ -242,10 +249,12 @@ def johansen_kernel(
         factorise(system, layout, factor)
         found = where(any_collinear(factor, layout.size, 0, layout.size), EXACT_FIT, OK)
         found = where(any_collinear(factor, layout.size, 0, layout.changes_at), SINGULAR, found)
-        if case == BY_DRIFT:
-            drift = _drift_statistic(factor, layout, n - 1 - order)
-            own = where(drift > _chi_square_point(count), CONSTANT, RESTRICTED_CONSTANT)
-        persistence = _persistence(system, factor, layout) if order else work.zero
+        persistence = steepest = work.zero
+        if order:
+            persistence, steepest = _about_changes(system, factor, layout)
+        if case == BY_DRIFT:  # seasonal lags can absorb a drift that is plain without them
+            drifts = _drift_statistic(factor, layout, n - 1 - order) > _chi_square_point(count)
+            own = where(drifts | (steepest > _PLAIN_DRIFT**2), CONSTANT, RESTRICTED_CONSTANT)
         out.persistence = where(wanted, maximum(persistence, -1.0), out.persistence)
         restricted = (own == RESTRICTED_CONSTANT) | (own == RESTRICTED_TREND)
         _relations(series, others, factor, layout, restricted, wanted, arrays)

@@ -19,6 +19,7 @@ from fastur.kernels.likelihood.noises import (
     IN_DIFFERENCES,
     START_PRECISION,
     TABLE,
+    THETA,
     WHITENER,
 )
 from fastur.kernels.likelihood.priors import (
@@ -149,10 +150,10 @@ def _normal_equations(data: Data, noise: int, products: Span, shapes: int, out: 
             body = inner(combined(block_of(products, group, other), c), c)
             with_head = inner(head, four_at(earlier_heads, 4 * other))
             out[_at(row, shapes + 4 if other == DATA else other)] = fma(weight, with_head, body)
-        # The columns may nearly cancel, and their rounding must not pass for a good fit.
+        # With a θ the columns may nearly cancel, and their rounding must not pass for a good fit.
         block = block_of(products, group, group)
         sizes = block[0] * c[0], block[5] * c[1], block[10] * c[2], block[15] * c[3]
-        out[_at(row, row)] += _ROUNDING * inner(sizes, c)
+        out[_at(row, row)] += inner(sizes, c) * (_ROUNDING * (TABLE[noise, THETA] > 0))
 
 
 @inline

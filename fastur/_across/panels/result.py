@@ -2,7 +2,6 @@
 
 import dataclasses
 import importlib
-import types
 from collections.abc import Mapping
 from typing import Any
 
@@ -59,7 +58,7 @@ class PanelTestResult:
     @property
     def options(self) -> Mapping[str, Any]:
         """The options of the call, defaults included."""
-        return types.MappingProxyType(self._options)
+        return dict(self._options)
 
     @property
     def null_hypothesis(self) -> str:
@@ -69,7 +68,7 @@ class PanelTestResult:
     @property
     def critical_values(self) -> Mapping[float, float]:
         """{level: value}, from the same distribution as the p-value."""
-        return types.MappingProxyType(dict(zip(LEVELS, self._critical, strict=True)))
+        return dict(zip(LEVELS, self._critical, strict=True))
 
     @public
     def reject(self, alpha: float = 0.05) -> bool:

@@ -11,6 +11,7 @@ from fastur._base.arguments import integer
 from fastur._base.markup import html_page, html_table
 from fastur._base.text import coefficient, listing, plain_table
 from fastur._engine.result import Field, Result
+from fastur._help.spelling import option
 from fastur.kernels.across.johansen import CASES, terms_of
 
 _BY_RANK = (
@@ -144,10 +145,16 @@ class JohansenResult(GroupResult):
         rank, size, level = self.rank, len(self.series), f"{100 * self._options['alpha']:g}%"
         if rank == size:
             return f"The trace test finds full rank at {level}: none of the series has a unit root."
-        if not rank:
-            return f"The trace test finds no cointegration at {level}: the rank is 0."
         relations = f"{rank} cointegrating relation{'s' * (rank > 1)}"
-        return f"The trace test finds {relations} at {level}, among {size} series."
+        finding = f"The trace test finds {relations} at {level}, among {size} series."
+        if not rank:
+            finding = f"The trace test finds no cointegration at {level}: the rank is 0."
+        if self._options["pvalues"] == "finite":
+            finding += (
+                "\nCritical values allow for the length and the lags;"
+                f" {option('pvalues', 'asymptotic')} gives the textbook ones."
+            )
+        return finding
 
     def _is_one_system(self) -> bool:
         return self._single and self.status == "ok"

@@ -9,7 +9,12 @@ from fastur._base.panel import Origin, Panel, Ragged, as_float64
 from fastur._base.timeline import Timeline
 from fastur._inputs.arrange import dense_panel
 from fastur._inputs.frames.table import has_times, pandas_coded, signs_of_reversal
-from fastur._inputs.grouping import HOW_TO_MERGE, Ordered, RepeatedTimeError, in_order
+from fastur._inputs.grouping import (
+    HOW_TO_MERGE,
+    Ordered,
+    RepeatedTimeError,
+    in_order,
+)
 from fastur._inputs.naming import names_of
 from fastur._inputs.options import Layout
 from fastur._inputs.report import Report
@@ -56,6 +61,9 @@ def on_their_indexes(
     if all(dated) and all(index.dtype == own[0].dtype for index in own):
         joined = own[0].append(list(own[1:])) if len(own) > 1 else own[0]
         times, ordered = _sorted_times(joined, lengths[: len(own)], repeats)
+        falls = np.count_nonzero(np.diff(times.ticks) < 0)  # as weeks do at New Year
+        if len(own) == 1 and joined.dtype.kind not in "mM" and 0 < 20 * falls <= len(joined):
+            notes.append("the index falls back in places, and was sorted; if wrongly, drop it")
         timeline = timeline_of(times.take(ordered.order), ordered.offsets)
         panel.timeline = timeline.shared_by(len(panel)) if shared else timeline
         ticks = [times.ticks] * len(panel) * (shared and not isinstance(ordered.order, slice))

@@ -284,7 +284,7 @@ class Survey:
 
 def _is_series(column: Column, times: list[Column]) -> bool:
     """Whether a heading such as MO, HR or kW stands over numbers that are no part of a time."""
-    if column.key not in ABBREVIATIONS or not column.is_whole:
+    if not column.is_whole or column.is_row_number:
         return False
     numbers, steps = column.numbers, np.diff(column.numbers)
     fits = numbers.min() >= 0 and (
@@ -294,8 +294,10 @@ def _is_series(column: Column, times: list[Column]) -> bool:
     if fits and any(c.repeats for c in wholes):  # it may divide them, in any order of the rows
         return False
     small = steps[2 * abs(steps) < np.ptp(numbers)]  # a time turns back only to start again
-    wanders = (small > 0).any() and (small < 0).any()
-    return bool(wanders or (not fits and any(c.has_dates for c in times)))
+    wanders = bool((small > 0).any() and (small < 0).any())
+    if column.key not in ABBREVIATIONS:  # such as DAY, but only beside a whole set of dates
+        return wanders and any(c.has_dates and not c.repeats for c in times if c is not column)
+    return wanders or (not fits and any(c.has_dates for c in times))
 
 
 def _starts_a_date(year: Column, columns: list[Column]) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 
 from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
 from fastur._base.timeline import Timeline, stretches
-from fastur._help.spelling import spelled
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
 from fastur._inputs.times.sessions import learned_calendar
@@ -20,7 +19,7 @@ _MISFIT_SHARE = 1 / 8  # of its dates, a series lacks more if it is closed on ot
 _UNEVEN = "the times are unevenly spaced, and were taken in order"
 _MISSING = (
     "dates are missing from the calendar, and the values around them were taken as neighbours;"
-    " give each such date a row with NaN to have it flagged, or mended with "
+    " give each such date a row with NaN, which is then a gap like any other"
 )
 _HOLIDAYS = "were taken for holidays, though they are many"
 
@@ -133,8 +132,7 @@ def report_calendar(
     uneven = np.flatnonzero((timeline.steps == 0) & ~ordered)
     holed = _with_missing_dates(timeline, lengths)
     if frame:  # with no dates or counts, so that a loop over windows shows each warning once
-        missing = _MISSING + spelled("missing=", "--missing")
-        report.doubts += [_UNEVEN] * bool(len(uneven)) + [missing] * bool(len(holed))
+        report.doubts += [_UNEVEN] * bool(len(uneven)) + [_MISSING] * bool(len(holed))
         return
 
     def place(series: int, tick: int) -> str:

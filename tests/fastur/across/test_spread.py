@@ -89,7 +89,56 @@ def test_refusals():
         (pickle.loads(pickle.dumps(result[0])).spread, "pass them"),
         (lambda: result[0].spread(frame[["a", "c"]]), "not so 'b'"),
         (lambda: result[0].spread(vector=1), "vector must be"),
-        (lambda: fastur.engle_granger(frame.a, frame.b).spread(frame.a), "x goes with"),
+        (lambda: fastur.engle_granger(frame.a, frame.b).spread(frame.a), "pass both"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_named_regressors_are_matched_by_name():
+    frame = prices(pd.date_range("2020", periods=90))
+    result = fastur.engle_granger(frame.a, frame[["b", "c"]])
+    assert_allclose(result.spread(frame.a, frame[["c", "b"]]), result.spread())
+    assert_allclose(result.spread(frame.a.values, frame[["b", "c"]].values), result.spread())
+    with pytest.raises(ValueError, match="x must hold 'b', 'c'"):
+        result.spread(frame.a, frame[["b", "a"]])
+
+
+@pytest.mark.parametrize("is_dated", [True, False])
+def test_the_tested_trend_goes_on_over_later_data(is_dated):
+    frame = prices(pd.date_range("2020", periods=120) if is_dated else pd.RangeIndex(120))
+    frame["a"] += 0.1 * np.arange(120) + np.maximum(np.arange(120) - 80, 0)  # the tie breaks
+    pair = fastur.pairs(frame[["a", "b"]][:80], trend="ct")[0]
+    raw = (frame.a - pair.slope * frame.b).to_numpy()
+    expected = raw - np.polyval(np.polyfit(np.arange(80), raw[:80], 1), np.arange(120))
+    for rows in (slice(None), slice(80, None), *[slice(95, 97), slice(79, 80)] * is_dated):
+        assert_allclose(quiet(pair.spread, frame[rows]), expected[rows], atol=1e-9)
+    stored = pickle.loads(pickle.dumps(pair))
+    assert_allclose(stored.spread(frame[:80]), expected[:80], atol=1e-9)
+    with pytest.raises(ValueError, match="pass exactly those"):
+        stored.spread(frame[80:])
+
+
+@pytest.mark.parametrize(
+    ("start", "step"), [("2020", "B"), ("2020-01-02 16:00", "B"), ("2021-03-12", "h")]
+)
+def test_a_long_frames_spread_keeps_its_zone(start, step):
+    frame = prices(pd.date_range(start, periods=90, freq=step, tz="America/New_York", name="date"))
+    long = frame.reset_index().melt("date", var_name="id")
+    found = fastur.pairs(long)[0].spread().index
+    assert (str(found.tz), found.tolist()) == ("America/New_York", frame.index.tolist())
+    assert fastur.pairs(pl.from_pandas(long))[0].spread()["time"].to_list() == frame.index.tolist()
+
+
+def test_a_column_of_ones_among_the_regressors_is_named():
+    frame = prices(pd.RangeIndex(60)).assign(const=1.0)
+    with pytest.warns(fastur.FasturWarning, match="Leave 'const' out of x"):
+        fastur.engle_granger(frame.a, frame[["const", "b"]])
+
+
+def test_windows_that_top_dropped_are_gaps_in_the_picture():
+    windows = quiet(fastur.rolling, walks(4, 200), fastur.pairs, window=40, step=10, top=1)
+    drawn = fastur.plot.rolling(windows).axes[0].lines[0].get_ydata()
+    own = windows[windows[0].first, windows[0].second]
+    assert_array_equal(np.isfinite(drawn), np.isin(windows.end, own.end))
+    assert len(own) < len(windows)

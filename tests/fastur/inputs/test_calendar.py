@@ -73,7 +73,9 @@ def test_later_data_and_forecasts_keep_to_the_schedule(name):
         index,
         5 * np.resize(np.arange(short), len(index)) + np.arange(len(index)) + noise(len(index)),
     )
-    fitted = pickle.loads(pickle.dumps(fastur.Stationarizer(log=False).fit(series[:-9])))
+    fit = fastur.Stationarizer(log=False).fit
+    fitted = quiet(fit, series[:-9]) if "one Sunday" in name else fit(series[:-9])
+    fitted = pickle.loads(pickle.dumps(fitted))
     whole = fitted.transform(series)
     assert_allclose(fitted.transform(series[-9:]), whole[-9:])
     assert_allclose(fitted.inverse_forecast(whole[-9:]), series[-9:])
@@ -234,3 +236,25 @@ def test_one_group_of_a_long_frame_gives_no_warning():
         assert fastur.adf(frame, errors="ignore").to_records()[0]["name"] == "y"
     with pytest.warns(fastur.FasturWarning, match="left out: 'city'"):
         fastur.adf(group.drop(columns="y"))
+
+
+def test_a_stray_saturday_in_a_weekly_pattern_is_pointed_out():
+    values = np.resize([9.0, 2, 30, 14, 5], 350) + np.random.default_rng(0).standard_normal(350)
+    sales = pd.Series(values, pd.bdate_range("2023-01-02", periods=350))
+    assert fastur.diagnose(sales).periods == (5,)
+    sales[pd.Timestamp("2024-05-04")] = 5.0
+    with pytest.warns(fastur.FasturWarning, match="usually closed"):
+        fastur.Stationarizer().fit(sales)
+
+
+def test_weeks_that_cross_new_year_are_not_sorted_in_silence():
+    weeks = pd.date_range("2021-07-05", periods=52, freq="W-MON").isocalendar().week
+    with pytest.warns(fastur.FasturWarning, match="falls back in places"):
+        fastur.kpss(pd.Series(np.arange(52.0) ** 2, weeks))
+
+
+@pytest.mark.parametrize("name", ["DAY", "QTR", "Week", "period"])
+def test_a_series_named_like_a_time_stays_beside_real_dates(name):
+    dates, counts = pd.date_range("2020", periods=200), np.random.default_rng(0).integers(1, 5, 200)
+    frame = pd.DataFrame({"ATL": counts[::-1] + 40, name: counts, "month": dates.month}, dates)
+    assert fastur.kpss(frame).names.tolist() == ["ATL", name]

@@ -101,9 +101,14 @@ def test_every_form_gives_the_same_bits(form):
     for name, function in FUNCTIONS.items():
         # Unasked, these take a period from the dates, which an array lacks.
         options = {"period": None} if name in ("auto", "likelihood", "diagnose") else {}
+        is_padded = form in ("masked", "pandas nullable")  # two blanks lead them
         found, expected = (fields(quiet(function, x, **options)) for x in (FORMS[form], PANEL))
-        found.pop("break_time", None)
-        if "break_at" in found and form in ("masked", "pandas nullable"):  # two blanks lead them
+        for times in ("break_time", "break_times", "episode_times"):
+            found.pop(times, None), expected.pop(times, None)
+        for key in {"breaks", "episodes"} & found.keys() if is_padded else ():
+            moved = [(np.array(own) - 2).tolist() for own in found.pop(key)]
+            assert moved == [np.array(own).tolist() for own in expected.pop(key)]
+        if "break_at" in found and is_padded:
             found["break_at"] = np.where(found["break_at"] < 0, -1, found["break_at"] - 2)
         assert_identical(found, expected)
     named = form.startswith(("pandas", "polars", "arrow", "dict"))

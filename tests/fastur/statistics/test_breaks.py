@@ -389,3 +389,33 @@ def test_the_picture_of_breaks_draws_each_regimes_mean():
     for line, (start, stop) in zip(lines, [(1, 30), (30, 60), (60, 90)], strict=True):
         assert (line.get_xdata()[0], line.get_xdata()[-1]) == (start, stop - 1)
         assert math.isclose(line.get_ydata()[0], np.nanmean(y[start:stop]), abs_tol=1e-9)
+
+
+def test_holidays_are_not_filled_without_a_season():
+    days = pd.bdate_range("2015", periods=1200).delete(np.arange(20, 1200, 29))
+    returns = pd.Series(np.random.default_rng(0).standard_normal(len(days)), days)
+    result = fastur.breaks(returns)
+    assert (result.nobs, result.levels) == (len(days), pytest.approx((returns.mean(),)))
+    assert (
+        fastur.trend_slope(returns).slope
+        == fastur.trend_slope(returns.to_numpy(), period=None).slope
+    )
+
+
+@pytest.mark.parametrize(
+    ("test", "picture"),
+    [
+        ("breaks", "breaks"),
+        ("lee_strazicich", "breaks"),
+        ("gsadf", "bubbles"),
+        ("trend_slope", "slope"),
+    ],
+)
+def test_a_picture_refuses_other_data_than_were_tested(test, picture):
+    y = np.random.default_rng(0).standard_normal(120).cumsum()
+    result, draw = getattr(fastur, test)(y), getattr(fastur.plot, picture)
+    assert draw(y, result).axes
+    with pytest.raises(
+        ValueError, match="the result is of 120 observations, and the series has 90"
+    ):
+        draw(y[30:], result)
