@@ -33,6 +33,8 @@ def report(benchmarks):
     floor, rows = peers.pop("reading the panel once", {}).get("floor"), []
     for job, others in peers.items():
         ours = others.pop("fastur")
+        if not others:  # its one peer is not installed
+            continue
         fastest = min(others, key=others.get)
         known = [
             times(others[who] / ours) if who in others else "" for who in ("statsmodels", "arch")

@@ -31,7 +31,8 @@ def measure(benchmark, sweep):
     def run(row, column, call, count, rounds=5):
         benchmark.group = row
         benchmark.extra_info.update(row=row, column=column, count=count)
-        benchmark.pedantic(call, rounds=rounds, warmup_rounds=1)
+        call()  # outside the benchmark, which cannot be skipped once it has begun
+        benchmark.pedantic(call, rounds=rounds)
 
     return run
 

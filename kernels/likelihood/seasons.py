@@ -11,13 +11,15 @@ from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
-from fastur.kernels.runtime.compiler import jit
+from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, floor, fma, log, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
 
 PERIODS = np.array(CONSTANTS.periods)
+_STARTS = PERIODS.cumsum() - PERIODS
+_DOUBLES = (2 * PERIODS[:, None] == PERIODS).argmax(axis=1)  # 0 for none
 USUAL_PERIODS = CONSTANTS.usual_periods  # these need fewer cycles, and less evidence
 _COST_OF_SEASON, _GAIN_OF_PERIOD = CONSTANTS.cost_of_season, CONSTANTS.gain_of_period
 _BEYOND_USUAL = CONSTANTS.beyond_usual
@@ -34,16 +36,27 @@ class PatternChange(Results):
     theta: Real
 
 
+@inline
+def _has_room(period: int, n: int) -> bool:
+    return (4 if period in USUAL_PERIODS else 6) * period <= n + 1
+
+
 @jit
-def _explained_by_seasons(x: Span, period: int) -> Real:
-    explained = x.zero
-    for season in range(period):
-        sum_of_season = x.zero
-        for t in range(season, len(x), period):
-            sum_of_season += x[t]
-        count = (len(x) - 1 - season) // period + 1
-        explained = fma(sum_of_season, sum_of_season * (1 / count), explained)
-    return explained
+def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
+    """By each period's seasonal means. Its sums follow from those of twice the period, if any."""
+    for i in range(len(PERIODS) - 1, -1, -1):
+        period, double, source = PERIODS[i], _DOUBLES[i], x
+        if double and _has_room(2 * period, len(x)):
+            source = sums[_STARTS[double] :][: 2 * period]
+        own, whole, (cycles, rest) = sums[_STARTS[i] :], x.zero, divmod(len(x), period)
+        shares = 1 / max(cycles, 1), 1 / (cycles + 1)
+        for season in range(period if _has_room(period, len(x)) else 0):
+            summed = x.zero
+            for t in range(season, len(source), period):
+                summed += source[t]
+            own[season] = summed
+            whole = fma(summed, summed * (shares[1] if season < rest else shares[0]), whole)
+        explained[i] = whole
 
 
 @jit
@@ -56,9 +69,10 @@ def shown_period_kernel(
     n, squares = len(x), sum_of_squares(x)
     best, period = squares * math.exp(-2 * _GAIN_OF_PERIOD / n), x.zero
     of_usual = x.zero  # what the best explains, if it is a usual one
-    for candidate in PERIODS:
-        if (4 if candidate in USUAL_PERIODS else 6) * candidate <= n + 1:
-            explained, is_usual = _explained_by_seasons(x, candidate), candidate in USUAL_PERIODS
+    _fill_explained(x, memory.work, memory.work[len(PERIODS) :])
+    for i, candidate in enumerate(PERIODS):
+        if _has_room(candidate, n):
+            explained, is_usual = memory.work[i], candidate in USUAL_PERIODS
             left = maximum(squares - explained, 1e-12 * squares)
             score = left * math.exp(2 * _COST_OF_SEASON * (candidate - 1) / (n - candidate))
             # Holidays alone can make two weeks fit a little better than one.
@@ -148,9 +162,9 @@ def seasonal_innovations(x: Span, period: int, theta: float) -> Span:
     return u
 
 
-SHOWN_PERIOD_JOB = Job(
-    Kernel(shown_period_kernel, NoOptions, ShownPeriod), NoOptions(), shortest=12, cost=4
-)
+_SHOWN_CELLS = len(PERIODS) + int(PERIODS.sum())
+_SHOWN = Kernel(shown_period_kernel, NoOptions, ShownPeriod, lambda n, options: _SHOWN_CELLS)
+SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=4)
 _CHANGE = Kernel(
     pattern_change_kernel, Period, PatternChange, lambda n, options: n + options.period
 )

@@ -14,7 +14,7 @@ import fastur
 from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar
 from fastur._engine.call import Call
 from fastur._verdicts.default.cycles import candidates
-from tests.support import noise, walks
+from tests.support import noise, quiet, walks
 
 DAYS, HOURS = (
     pd.date_range("2022-01-03", periods=400),
