@@ -47,8 +47,8 @@ def test_frozen(result):
         result.nobs[0] = 1
     with pytest.raises(ValueError, match="read-only"):
         result[:].to_dict()["nobs"][0] = 1
-    with pytest.raises(TypeError):
-        result.options["missing"] = "drop"
+    result.options["missing"] = "drop"  # changes a copy
+    assert result.options["missing"] == "flag"
 
 
 def test_pickle(result):
