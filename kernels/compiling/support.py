@@ -1,13 +1,14 @@
-"""What Numba's code calls in its runtime, over the C library, so that it runs without Numba."""
+"""What Numba's code calls in its runtime, so that it runs without Numba."""
 
 from fastur.kernels.runtime.native.loader import OUT_OF_MEMORY
 
 # An allocation starts with a header. Numba's own code counts references in its first word, and
 # reads the address of the data from its fourth. The data starts on a cache line after it.
+# Python's raw allocator needs no GIL, and unlike malloc it lets tracemalloc see a kernel's memory.
 _ALLOCATION = f"""
 @{OUT_OF_MEMORY} = external global i8
-declare i8* @malloc(i64)
-declare void @free(i8*)
+declare i8* @PyMem_RawMalloc(i64)
+declare void @PyMem_RawFree(i8*)
 
 define i8* @checked(i8* %block) {{
   %failed = icmp eq i8* %block, null
@@ -20,13 +21,13 @@ done:
 }}
 
 define i8* @NRT_Allocate(i64 %size) {{
-  %block = call i8* @malloc(i64 %size)
+  %block = call i8* @PyMem_RawMalloc(i64 %size)
   %noted = call i8* @checked(i8* %block)
   ret i8* %noted
 }}
 
 define void @NRT_Free(i8* %block) {{
-  call void @free(i8* %block)
+  call void @PyMem_RawFree(i8* %block)
   ret void
 }}
 
@@ -61,21 +62,21 @@ define void @NRT_MemInfo_call_dtor(i8* %block) {{
   %fields = bitcast i8* %block to i8**
   %apart_field = getelementptr i8*, i8** %fields, i64 1
   %apart = load i8*, i8** %apart_field
-  call void @free(i8* %apart)
-  call void @free(i8* %block)
+  call void @PyMem_RawFree(i8* %apart)
+  call void @PyMem_RawFree(i8* %block)
   ret void
 }}
 """
 
 # A list of numbers, such as sorting keeps. Its data is apart, and the header's second word owns it.
 _LISTS = """
-declare i8* @realloc(i8*, i64)
+declare i8* @PyMem_RawRealloc(i8*, i64)
 
 define i8* @NRT_MemInfo_varsize_realloc(i8* %block, i64 %size) noinline {
   %fields = bitcast i8* %block to i8**
   %apart_field = getelementptr i8*, i8** %fields, i64 1
   %old = load i8*, i8** %apart_field
-  %data = call i8* @realloc(i8* %old, i64 %size)
+  %data = call i8* @PyMem_RawRealloc(i8* %old, i64 %size)
   %failed = icmp eq i8* %data, null
   br i1 %failed, label %done, label %keep
 keep:
@@ -99,7 +100,7 @@ grow:
 done:
   ret i8* %block
 fail:
-  call void @free(i8* %block)
+  call void @PyMem_RawFree(i8* %block)
   ret i8* null
 }
 """

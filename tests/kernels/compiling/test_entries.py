@@ -4,6 +4,7 @@ import ctypes
 import math
 import sys
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -136,6 +137,15 @@ resource.setrlimit(resource.RLIMIT_AS, (used + 2**26, -1))
 print(sum(call(2**20) for _ in range(50)))
 """
     assert python(code) == "50.0"
+
+
+def test_tracemalloc_sees_a_kernels_memory():
+    call = compiled(allocate, INTEGER).call
+    tracemalloc.start()
+    call(2**20)
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak - kept == pytest.approx(8 * 2**20, rel=0.01)
 
 
 def with_a_dict(x):
