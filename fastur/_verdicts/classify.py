@@ -125,7 +125,7 @@ def classify(
     method, alpha = one_of("method", method, ("auto", *METHODS)), probability("alpha", alpha)
     max_order, fdr = integer("max_order", max_order, 2, 5), switch("fdr", fdr)
     options = Options(method, alpha, checked_period(period), log, pool, max_order, fdr)
-    return verdicts(data, options, common, checks_noise=True)
+    return verdicts(data, options, common, with_evidence=True)
 
 
 class Options(NamedTuple):
@@ -138,7 +138,7 @@ class Options(NamedTuple):
     fdr: bool
 
 
-def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) -> Classification:
+def verdicts(data: Any, options: Options, common: Common, with_evidence: bool) -> Classification:
     log = "auto" if _is_auto(options.log) else switch("log (unless 'auto')", options.log)
     options = options._replace(log=log, pool=switch("pool", options.pool))
     decider = _decider(options)
@@ -147,9 +147,9 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
 
     call = Call(data, common)
     if decider != "likelihood" or options.pool or options.fdr:
-        columns, shortest = _decide(call, options, decider, checks_noise)
+        columns, shortest = _decide(call, options, decider, with_evidence)
     else:
-        columns = in_parts(call, lambda part: _decide(part, options, decider, checks_noise)[0])
+        columns = in_parts(call, lambda part: _decide(part, options, decider, with_evidence)[0])
         shortest = SHORTEST
     untested, lengths = columns.pop("_untested", np.zeros(1, bool)), call.panel.lengths
     if options.period != "auto" and untested.all() and lengths.max(initial=0) >= SHORTEST:
@@ -166,7 +166,7 @@ def verdicts(data: Any, options: Options, common: Common, checks_noise: bool) ->
     return result
 
 
-def _decide(call: Call, options: Options, decider: str, checks_noise: bool) -> tuple[Columns, int]:
+def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> tuple[Columns, int]:
     """Also gives the fewest observations that a series needs."""
     scale = _scale_columns(call, options.log, decider)
     view = LocalView(call.panel, call.panel)
@@ -176,7 +176,7 @@ def _decide(call: Call, options: Options, decider: str, checks_noise: bool) -> t
     decide = _by_likelihood if decider == "likelihood" else _as_published
     decisions, adjustment = decide(call, panel, options)
 
-    columns = _verdict_columns(decisions, adjustment, options.alpha if checks_noise else None)
+    columns = _verdict_columns(decisions, adjustment, options.alpha if with_evidence else None)
     columns["method"] = np.full(len(panel), METHODS.index(decider), np.int8)
     seasons = adjustment.seasons or Seasons.none(len(panel))
     waves = np.rint(decisions.evidence.get("_wave", 0.0 * seasons.wave)).astype(np.int64)
@@ -194,6 +194,8 @@ def _decide(call: Call, options: Options, decider: str, checks_noise: bool) -> t
         columns |= _dated_events(view, columns["break_at"], steps)
         columns["nobs"] = columns["nobs"] + call.panel.lengths - panel.lengths
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
+    if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
+        columns = {name: own for name, own in columns.items() if "probability_" not in name}
     return columns, max(decisions.shortest, adjustment.shortest)
 
 

@@ -53,4 +53,4 @@ def diagnose(
     'Take logs; take the seasonal difference (period 12); difference once.'
     """
     options = Options("likelihood", 0.05, checked_period(period), log, pool, 2, False)
-    return Diagnosis.of(verdicts(data, options, common, checks_noise=False))
+    return Diagnosis.of(verdicts(data, options, common, with_evidence=False))
