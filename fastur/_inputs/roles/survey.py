@@ -124,8 +124,8 @@ class Column:
 
     @functools.cached_property
     def is_whole(self) -> bool:
-        numbers = self.numbers
-        return 2 * len(numbers) > self.filled and bool((numbers == np.round(numbers)).all())
+        whole = np.round(self.numbers).clip(-1e100, 1e100)  # no code is so large, and sums overflow
+        return 2 * len(whole) > self.filled and bool((self.numbers == whole).all())
 
     @property
     def is_measured(self) -> bool:

@@ -126,6 +126,12 @@ def test_damage_is_refused(refusal, damage):
     assert cause in refusal(content)
 
 
+@pytest.mark.parametrize("huge", ["-1e308", "1e308"])
+def test_a_huge_part_of_a_date_is_named(refusal, huge):
+    days = "".join(f"2020,2,{day},0.{day * day}\n" for day in range(2, 20))
+    assert "row 2" in refusal(f"year,month,day,x\n2020,{huge},1,0.5\n{days}".encode())
+
+
 def test_countless_xls_sectors(read):
     """Some versions of fastexcel ask for that much memory, and 0.22 ignores the count."""
     try:
