@@ -56,7 +56,7 @@ CROSSING = zip("uuuuvvvv", "ppqqqqpp", [*YEARS] * 2, A + B, strict=True)
         (b"\xd0\xcf\x11\xe0 broken", "not a readable xls"),
         ("@relation r|@attribute a numeric|@attribute b numeric|@data|1,2", "ARFF"),
     ],
-    ids=lambda value: str(value)[:20],
+    ids=lambda value: value[:20] if isinstance(value, str) else "bytes",  # archives hold the time
 )
 def test_a_refusal_names_its_cause(read, content, cause):
     with pytest.raises(fastur.ReadError, match=cause):
