@@ -77,7 +77,9 @@ def test_later_data_keep_the_weights_and_the_bands():
     axes = fastur.plot.spread(result, late).axes
     assert len(axes) == 3
     assert_allclose(axes[0].lines[0].get_ydata(), expected)
-    assert axes[0].patches[1].get_height() == pytest.approx(4 * pair.spread().std(ddof=0))
+    band = axes[0].patches[1]  # a rectangle, or in Matplotlib 3.8 a polygon
+    height = band.get_path().get_extents(band.get_patch_transform()).height
+    assert height == pytest.approx(4 * pair.spread().std(ddof=0))
 
 
 def test_refusals():

@@ -1,6 +1,7 @@
 """`fastur diagnose`."""
 
 import json
+import re
 import sys
 
 import numpy as np
@@ -80,9 +81,8 @@ def test_advice_names_flags(cli, panel, command):
 def test_the_table_fits_the_terminal(cli, panel, monkeypatch, width):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setenv("COLUMNS", str(width))
-    monkeypatch.setenv("TTY_COMPATIBLE", "0")  # no codes for bold, which take no room
     monkeypatch.setenv("TERM", "xterm")
-    lines = cli("diagnose", panel).out.splitlines()
+    lines = re.sub(r"\x1b\[\d+m", "", cli("diagnose", panel).out).splitlines()  # bold takes no room
     assert lines[0].split() == ["name", "trend", "advice", "prob."]
     assert max(map(len, lines)) <= width
     assert ["[red]walk", "stochastic"] in [line.split()[:2] for line in lines]

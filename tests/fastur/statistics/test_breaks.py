@@ -269,7 +269,7 @@ def test_the_slope_has_most_of_the_power_of_a_test_that_knows_the_root():
     t, steps = np.arange(100), noise(3000, 100, seed=4)
     level, walk = steps + 0.007 * t, steps.cumsum(axis=1) + 0.2 * t
     knowing = [
-        stats.pearsonr(level, np.broadcast_to(t, level.shape), axis=1).pvalue,
+        np.array([stats.linregress(t, y).pvalue for y in level]),
         stats.ttest_1samp(np.diff(walk), 0, axis=1).pvalue,
     ]
     for panel, pvalues in zip((level, walk), knowing, strict=True):
