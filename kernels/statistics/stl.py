@@ -41,6 +41,9 @@ def _set_weights(weights: Span, at: int, extra: int, least_spread: float) -> Non
     whole, centre, spread = total(weights), 0.0, 0.0
     for j in range(len(weights)):
         weights[j] /= whole
+    if least_spread == math.inf:
+        return
+    for j in range(len(weights)):
         centre += weights[j] * j
     for j in range(len(weights)):
         spread += weights[j] * (j - centre) ** 2
