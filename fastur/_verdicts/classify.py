@@ -195,7 +195,7 @@ def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> 
         columns["nobs"] = columns["nobs"] + call.panel.lengths - panel.lengths
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
-        columns = {name: own for name, own in columns.items() if "probability_" not in name}
+        columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)
 
 

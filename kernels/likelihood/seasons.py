@@ -46,11 +46,13 @@ def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
     """By each period's seasonal means. Its sums follow from those of twice the period, if any."""
     for i in range(len(PERIODS) - 1, -1, -1):
         period, double, source = PERIODS[i], _DOUBLES[i], x
+        if not _has_room(period, len(x)):
+            continue
         if double and _has_room(2 * period, len(x)):
             source = sums[_STARTS[double] :][: 2 * period]
         own, whole, (cycles, rest) = sums[_STARTS[i] :], x.zero, divmod(len(x), period)
-        shares = 1 / max(cycles, 1), 1 / (cycles + 1)
-        for season in range(period if _has_room(period, len(x)) else 0):
+        shares = 1 / cycles, 1 / (cycles + 1)
+        for season in range(period):
             summed = x.zero
             for t in range(season, len(source), period):
                 summed += source[t]
