@@ -35,6 +35,7 @@ from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
+from fastur.tables.lookup import evaluate
 from fastur.tables.nulls import (
     Family,
     Lags,
@@ -323,6 +324,7 @@ def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
     """Those that every `TestResult` has."""
     tail = call.p_values(spec.observed(output), spec.bandwidth, True)
     columns: Columns = {"stat": output.get(spec.null.result), "pvalue": tail[0]}
+    columns["finite_pvalue"] = evaluate(spec.observed(output), spec.bandwidth)[0]
     columns |= {"lags": output.lags, **dict(zip(CRITICAL_COLUMNS, tail[1:], strict=True))}
     return columns | {"nobs": output.nobs, "status": output.status}
 

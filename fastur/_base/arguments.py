@@ -20,7 +20,8 @@ MAX_HORIZON = 100_000
 MAX_REPS = 1_000_000_000
 MAX_BOOTSTRAP_REPS = 1_000_000
 
-PVALUES = ("finite", "asymptotic")
+ROBUST, FINITE, ASYMPTOTIC = TEST_PVALUES = ("robust", "finite", "asymptotic")
+TABLE_PVALUES = (FINITE, ASYMPTOTIC)  # for the published strategies, and for critical values
 
 Trend: TypeAlias = str | int
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fastur._base.arguments import PVALUES, probability
+from fastur._base.arguments import TEST_PVALUES, probability
 from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, REPEATS, ReadOptions
 from fastur.kernels.batch.gaps import MISSING_POLICIES
 
@@ -132,11 +132,13 @@ def add_running(
         add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
 
 
-def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = PVALUES) -> None:
-    parser.add_argument(
-        "--pvalues",
-        choices=choices,
-        help="for each series' own length (default), or the limit"
-        + ", or from a wild bootstrap, which allows for a changing variance"
-        * ("bootstrap" in choices),
-    )
+def add_pvalues(parser: argparse.ArgumentParser, choices: Sequence[str] = TEST_PVALUES) -> None:
+    """The first of `choices` is the default."""
+    meanings = {
+        "robust": "allow for autocorrelation and changing volatility",
+        "finite": "for white noise of each series' own length",
+        "asymptotic": "the textbook limit",
+        "bootstrap": "from draws for each series",
+    }
+    listed = "; ".join(f"{choice}: {meanings[choice]}" for choice in choices)
+    parser.add_argument("--pvalues", choices=choices, help=f"{listed} (default: {choices[0]})")

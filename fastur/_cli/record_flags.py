@@ -5,12 +5,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from fastur._base.arguments import PVALUES
+from fastur._base.arguments import TEST_PVALUES
 from fastur._cli import options
 from fastur._statistics.bootstrap import BOOTSTRAP
 from fastur._statistics.register import Record
 
-WITH_BOOTSTRAP = (*PVALUES, BOOTSTRAP)
+WITH_BOOTSTRAP = (*TEST_PVALUES, BOOTSTRAP)
 
 
 def number_or_word(text: str) -> int | float | str:
@@ -46,7 +46,4 @@ def add_test_options(
 
 
 def add_pvalues(parser: argparse.ArgumentParser, record: Record) -> None:
-    if record.family is None:
-        parser.add_argument("--pvalues", choices=PVALUES, help="no effect: it takes the limit")
-    else:
-        options.add_pvalues(parser, WITH_BOOTSTRAP if record.has_bootstrap else PVALUES)
+    options.add_pvalues(parser, WITH_BOOTSTRAP if record.has_bootstrap else TEST_PVALUES)

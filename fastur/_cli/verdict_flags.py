@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+from fastur._base.arguments import TABLE_PVALUES
 from fastur._cli.options import add_pvalues, given, read_options
 from fastur._cli.record_flags import number_or_word
 from fastur._inputs.options import ReadOptions
@@ -30,7 +31,7 @@ def add_verdict_options(parser: argparse.ArgumentParser, *, panel: bool) -> None
         metavar="N",
         help="the highest degree or number of unit roots, 2 (default) to 5",
     )
-    add_pvalues(parser)
+    add_pvalues(parser, TABLE_PVALUES)
     if panel:
         add_pool(parser)
         add(

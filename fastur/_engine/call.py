@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
-from fastur._base.arguments import PVALUES, integer, one_of, switch, thread_count
+from fastur._base.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, switch, thread_count
 from fastur._base.panel import Panel, Rows
 from fastur._base.warnings import warn
 from fastur._engine import driver
@@ -22,7 +22,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.lookup import Observed, evaluate, evaluate_several
 
 
-class Common(TypedDict, total=False):
+class _Shared(TypedDict, total=False):
     """The keywords that every function takes, with their defaults. `help(fastur)` explains them."""
 
     axis: Annotated[int | None, None]
@@ -34,10 +34,21 @@ class Common(TypedDict, total=False):
     repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
     threads: Annotated[int | None, None]
     progress: Annotated[bool, False]
-    pvalues: Annotated[Literal["finite", "asymptotic", "bootstrap"], "finite"]
 
 
-USUAL_OPTIONS = {"missing": "flag", "pvalues": "finite"}
+class Common(_Shared, total=False):
+    """Those of a test."""
+
+    pvalues: Annotated[Literal["robust", "finite", "asymptotic", "bootstrap"], "robust"]
+
+
+class Tabled(_Shared, total=False):
+    """Those of any other function. If it takes p-values at all, they are the tables'."""
+
+    pvalues: Annotated[Literal["finite", "asymptotic"], "finite"]
+
+
+USUAL_OPTIONS = {"missing": "flag", "pvalues": "robust"}
 
 _EXPLANATIONS = {
     status.TOO_SHORT: "it has fewer than the {shortest} observations needed",
@@ -57,17 +68,20 @@ class Call:
     gaps = FLAG
     threads: int | None = None
     progress = False
-    pvalues = "finite"
     errors = "flag"
 
-    def __init__(self, data: Any, common: Common) -> None:
+    def __init__(
+        self, data: Any, common: Common | Tabled, kinds: Sequence[str] = TABLE_PVALUES
+    ) -> None:
+        """`kinds` are the p-values that the function offers, its default first."""
         self.notes: list[str] = []
-        layout = self._read_keywords(common) if common else DEFAULT_LAYOUT
+        self.pvalues = kinds[0]
+        layout = self._read_keywords(common, kinds) if common else DEFAULT_LAYOUT
         self._axis = layout.axis if "axis" in common else None
         self.panel = to_panel(data, layout, self.notes)
         self._data = data
 
-    def _read_keywords(self, common: Common) -> Layout:
+    def _read_keywords(self, common: Common | Tabled, kinds: Sequence[str]) -> Layout:
         if not Common.__optional_keys__.issuperset(common):
             check_keywords("fastur", common, Common.__annotations__)
         if "missing" in common:
@@ -81,7 +95,7 @@ class Call:
         if "progress" in common:
             self.progress = switch("progress", common["progress"])
         if "pvalues" in common:
-            self.pvalues = one_of("pvalues", common["pvalues"], PVALUES)
+            self.pvalues = one_of("pvalues", common["pvalues"], kinds)
         if common.keys().isdisjoint(Layout._fields):
             return DEFAULT_LAYOUT  # itself, which has the quick ways for one series
         axis = integer("axis", common.get("axis", -1), -2, 1)
@@ -99,11 +113,11 @@ class Call:
         return driver.run(job, panel, self.gaps, self.threads, self.progress)
 
     def p_values(self, found: Observed, bandwidth: int, critical: bool = False) -> Floats:
-        option = bandwidth if self.pvalues == "finite" else LIMIT
+        option = LIMIT if self.pvalues == ASYMPTOTIC else bandwidth
         return evaluate(found, option, critical, self.threads)
 
     def p_values_of_several(self, found: Sequence[Observed], bandwidth: int) -> Floats:
-        option = bandwidth if self.pvalues == "finite" else LIMIT
+        option = LIMIT if self.pvalues == ASYMPTOTIC else bandwidth
         return evaluate_several(found, option, self.threads)
 
     def report_flagged(self, message: str) -> None:

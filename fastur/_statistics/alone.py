@@ -33,6 +33,7 @@ def lone_test(procedure: Procedure, bandwidth: int) -> Callable[[Floats], Column
         return {
             "stat": stat,
             "pvalue": tail[0],
+            "finite_pvalue": tail[0],
             "lags": lags,
             first: tail[1],
             second: tail[2],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.arguments import MAX_BOOTSTRAP_REPS, PVALUES, integer, one_of, seed_value
+from fastur._base.arguments import MAX_BOOTSTRAP_REPS, TEST_PVALUES, integer, one_of, seed_value
 from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
@@ -34,12 +34,14 @@ class Draws(NamedTuple):
 
 def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None:
     """`draws`, checked, if the call asks for a bootstrap. A test that has none passes None."""
-    pvalues = common.get("pvalues", PVALUES[0])
+    pvalues = common.get("pvalues", TEST_PVALUES[0])
     if draws is None:
         if isinstance(pvalues, str) and pvalues == BOOTSTRAP:
-            raise ValueError(f"{test} has no bootstrap: pvalues must be 'finite' or 'asymptotic'")
+            raise ValueError(
+                f"{test} has no bootstrap: pvalues must be 'robust', 'finite' or 'asymptotic'"
+            )
         return None
-    if one_of("pvalues", pvalues, (*PVALUES, BOOTSTRAP)) == BOOTSTRAP:
+    if one_of("pvalues", pvalues, (*TEST_PVALUES, BOOTSTRAP)) == BOOTSTRAP:
         reps = integer("reps", draws.reps, _FEWEST_REPS, MAX_BOOTSTRAP_REPS)
         return Draws(reps, seed_value(draws.seed), draws.imposes_root)
     if draws.reps != REPS or draws.seed != SEED:

@@ -10,7 +10,7 @@ from typing import Any
 from fastur._base.arguments import (
     MAX_LENGTH,
     MAX_REPS,
-    PVALUES,
+    TABLE_PVALUES,
     integer,
     one_of,
     probability,
@@ -112,7 +112,7 @@ def critical_values(
     >>> round(fastur.critical_values("adf", rows, trend="c")[0.05], 1)
     -2.9
     """
-    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), PVALUES)
+    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), TABLE_PVALUES)
     spec = spec_of(test, options)
     chosen = levels if isinstance(levels, Iterable) else [levels]
     checked = [probability("each level", level) for level in chosen]

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._base.arguments import MAX_PERIOD, integer, one_of, period_value, probability
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Tabled
 from fastur._help.public import public
 from fastur._statistics.spec import Spec
 from fastur._statistics.tests.canova_hansen import canova_hansen_spec
@@ -42,7 +42,7 @@ def _calls_for_a_difference(call: Call, spec: Spec, alpha: float) -> Callable[[O
 
 @public
 def ndiffs(
-    data: Any, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2, **common: Unpack[Common]
+    data: Any, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2, **common: Unpack[Tabled]
 ) -> Any:
     """How many differences a series needs to look stationary: ARIMA's d, by repeated tests.
 
@@ -101,7 +101,7 @@ def nsdiffs(
     test: str = "strength",
     max_d: int = 1,
     alpha: float = 0.05,
-    **common: Unpack[Common],
+    **common: Unpack[Tabled],
 ) -> Any:
     """How many seasonal differences a series needs: seasonal ARIMA's D.
 

@@ -14,7 +14,7 @@ from fastur._base.arguments import (
     trend_terms,
 )
 from fastur._base.panel import Rows, in_input_order
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Tabled
 from fastur._engine.driver import for_each_block, without_gaps
 from fastur._help.public import public
 from fastur.kernels.batch.block import Block
@@ -47,7 +47,7 @@ def _number(call: Call, job: Job) -> Any:
 
 @public
 def long_run_variance(
-    data: Any, lags: str | int = "short", *, trend: Trend = "c", **common: Unpack[Common]
+    data: Any, lags: str | int = "short", *, trend: Trend = "c", **common: Unpack[Tabled]
 ) -> Any:
     """The Newey-West long-run variance, which allows for autocorrelation, with Bartlett weights.
 
@@ -84,7 +84,7 @@ def long_run_variance(
 
 
 @public
-def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
+def seasonal_strength(data: Any, period: int, **common: Unpack[Tabled]) -> Any:
     """How seasonal a series is: the seasonal part's share of the detrended variance.
 
     The parts come from an STL decomposition, as in R's mstl.
@@ -118,7 +118,7 @@ def seasonal_strength(data: Any, period: int, **common: Unpack[Common]) -> Any:
 
 
 @public
-def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
+def acf(data: Any, lags: int | None = None, **common: Unpack[Tabled]) -> Any:
     """Sample autocorrelations.
 
     Parameters
@@ -147,7 +147,7 @@ def acf(data: Any, lags: int | None = None, **common: Unpack[Common]) -> Any:
 
 @public
 def pacf(
-    data: Any, lags: int | None = None, *, method: str = "ywadjusted", **common: Unpack[Common]
+    data: Any, lags: int | None = None, *, method: str = "ywadjusted", **common: Unpack[Tabled]
 ) -> Any:
     """Sample partial autocorrelations, by the Yule-Walker equations.
 
@@ -179,7 +179,7 @@ def pacf(
     return _correlogram(data, forms[one_of("method", method, forms)], lags, common)
 
 
-def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
+def _correlogram(data: Any, form: int, lags: int | None, common: Tabled) -> Any:
     lags = None if lags is None else integer("lags", lags, 0, MAX_LAGS)
     call = Call(data, common)
     if lags is None:
@@ -191,7 +191,7 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Common) -> Any:
 
 @public
 def detrend(
-    data: Any, trend: Trend = "ct", *, order: str = "time", **common: Unpack[Common]
+    data: Any, trend: Trend = "ct", *, order: str = "time", **common: Unpack[Tabled]
 ) -> Any:
     """The residuals from a polynomial trend, fitted by least squares.
 

@@ -71,6 +71,7 @@ class TestResult(Result):
 
     stat = Field("The test statistic.")
     pvalue = Field("The probability, under the null hypothesis, of a statistic this extreme.")
+    finite_pvalue = Field("The same if the noise is white and Gaussian, as other packages assume.")
     lags = Field("The lag order or bandwidth used; -1 for a flagged series.")
     break_at = Field(
         "Given by zivot_andrews: the position of the first point after the break, in the series"

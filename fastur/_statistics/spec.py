@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, ParamSpec, cast
 
 from fastur._base.arguments import (
     MAX_REGRESSION_LAGS,
+    TEST_PVALUES,
     integer,
     lag_option,
 )
@@ -23,7 +24,7 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
-from fastur.tables.lookup import Observed
+from fastur.tables.lookup import Observed, evaluate
 from fastur.tables.nulls import Null, Procedure
 
 Arguments = ParamSpec("Arguments")
@@ -93,7 +94,7 @@ def run_test(
     ):
         return TestResult(alone, None, True, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
-    call = Call(data, {**common, "pvalues": "finite"} if draws else common)
+    call = Call(data, {**common, "pvalues": "finite"} if draws else common, TEST_PVALUES)
     values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
         if len(values) < spec.shortest_with_power:
@@ -114,6 +115,7 @@ def run_test(
     else:
         tail = call.p_values(found, spec.bandwidth, True)
     columns: Columns = {"stat": output.get(spec.null.result), "pvalue": tail[0], "lags": found.lags}
+    columns["finite_pvalue"] = evaluate(found, spec.bandwidth, threads=call.threads)[0]
     for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
         columns[name] = tail[row]
     if further:

@@ -11,7 +11,7 @@ from fastur._base.arguments import MAX_LENGTH, integer, one_of
 from fastur._base.markup import html_page
 from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Tabled
 from fastur._help.public import public
 from fastur._help.spelling import spelled
 from fastur._inputs.libraries import library_of
@@ -109,7 +109,7 @@ class Stationarizer:
         self.threads, self.progress, self.repeats = threads, progress, repeats
 
     @public
-    def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Self:
+    def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Tabled]) -> Self:
         """Learn each series' steps, and keep a copy of its values.
 
         Parameters
@@ -142,7 +142,7 @@ class Stationarizer:
             options.setdefault("axis", 0)
         with quietly() as notes:
             verdicts = classify(data, **deciding, **options)
-        call = Call(data, cast(Common, options))
+        call = Call(data, cast(Tabled, options))
         panel = call.panel
         steps = Steps.of(verdicts._columns)
         # The published strategies know only the order of the points.
@@ -162,7 +162,7 @@ class Stationarizer:
         return self
 
     @public
-    def transform(self, data: Any, *, start: int | None = None, **common: Unpack[Common]) -> Any:
+    def transform(self, data: Any, *, start: int | None = None, **common: Unpack[Tabled]) -> Any:
         """Apply the fitted steps.
 
         Parameters
@@ -194,7 +194,7 @@ class Stationarizer:
         return self._run(data, common, start=start)
 
     @public
-    def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Common]) -> Any:
+    def fit_transform(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Tabled]) -> Any:
         """`fit`, then `transform` of the same data.
 
         Parameters
@@ -223,7 +223,7 @@ class Stationarizer:
 
     @public
     def inverse_transform(
-        self, data: Any, *, start: int | None = None, **common: Unpack[Common]
+        self, data: Any, *, start: int | None = None, **common: Unpack[Tabled]
     ) -> Any:
         """Undo `transform`. The points that differencing lost come from the fitted sample.
 
@@ -252,7 +252,7 @@ class Stationarizer:
         return self._run(data, common, start=start, undo=True)
 
     @public
-    def inverse_forecast(self, future: Any, **common: Unpack[Common]) -> Any:
+    def inverse_forecast(self, future: Any, **common: Unpack[Tabled]) -> Any:
         """Put forecasts of the transformed series on the original scale.
 
         Parameters
@@ -304,7 +304,7 @@ class Stationarizer:
     def _run(
         self,
         data: Any,
-        common: Common,
+        common: Tabled,
         *,
         start: int | None = None,
         undo: bool = False,
@@ -319,9 +319,9 @@ class Stationarizer:
         options.update(common)
         if options.get("axis") == self._common.get("axis") == 0:
             estimator.check_width(data, len(self.verdicts_))
-        call = Call(data, cast(Common, options))
+        call = Call(data, cast(Tabled, options))
         if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
-            call = Call(stack_variables(data), cast(Common, options))
+            call = Call(stack_variables(data), cast(Tabled, options))
         call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
         panel = call.panel
         rows = fitted.rows_of_forecasts(call) if ahead else fitted.rows_of(panel)

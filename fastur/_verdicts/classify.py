@@ -13,7 +13,7 @@ from fastur._base.arguments import (
     switch,
 )
 from fastur._base.panel import Panel
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Tabled
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._help.public import public
@@ -68,7 +68,7 @@ def classify(
     pool: bool = False,
     max_order: int = 2,
     fdr: bool = False,
-    **common: Unpack[Common],
+    **common: Unpack[Tabled],
 ) -> Classification:
     """Whether each series is stationary, or has a deterministic or a stochastic trend.
 
@@ -138,7 +138,7 @@ class Options(NamedTuple):
     fdr: bool
 
 
-def verdicts(data: Any, options: Options, common: Common, with_evidence: bool) -> Classification:
+def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -> Classification:
     log = "auto" if _is_auto(options.log) else switch("log (unless 'auto')", options.log)
     options = options._replace(log=log, pool=switch("pool", options.pool))
     decider = _decider(options)

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Unpack
 
-from fastur._engine.call import Common
+from fastur._engine.call import Tabled
 from fastur._help.public import public
 from fastur._verdicts.classify import Options, verdicts
 from fastur._verdicts.default.cycles import Period, checked_period
@@ -16,7 +16,7 @@ def diagnose(
     period: Period = "auto",
     log: bool | Literal["auto"] = "auto",
     pool: bool = False,
-    **common: Unpack[Common],
+    **common: Unpack[Tabled],
 ) -> Diagnosis:
     """What kind of trend each series has, and the steps that make it stationary.
 
