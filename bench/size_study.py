@@ -1,5 +1,7 @@
 """How often 5% tests reject a true null, within the tables' assumptions and beyond."""
 
+import math
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -11,6 +13,7 @@ from fastur.tables.grid import PERIODS
 REPS = 40_000
 BOOTSTRAPPED = 3000
 LENGTHS = (30, 100, 300)
+SHORT_LENGTHS = (12, 16, 20, 25, 29, 30, 50)
 BEYOND_THE_SHORTEST = (0, 1, 6, 13, 25, 33, 44, 57, 71, 115, 163, 241, 566, 1480)
 NOISES = {
     "white": ([1], [1]),
@@ -145,12 +148,15 @@ def of_the_bootstrap():
 
 def on_short_series():
     generator = np.random.default_rng(3)
-    panels = {f"n = {n}": generator.standard_normal((REPS, n)) for n in (20, 23, 25, 30, 50)}
-    rows = [
-        [
-            ", ".join(f"{name}={value!r}" for name, value in options.items()),
-            *(f"{100 * fastur.adf(y, **options).reject().mean():.0f}" for y in panels.values()),
-        ]
-        for options in ({"lags": "aic"}, {"max_lags": 2}, {"lags": 0})
-    ]
-    print_table("White noise that adf calls stationary, per cent", ["Options", *panels], rows)
+    panels = [generator.standard_normal((REPS, n)) for n in SHORT_LENGTHS]
+    searches = {
+        "The default": lambda n: {},
+        "statsmodels' `max_lags`": lambda n: {"max_lags": math.ceil(12 * (n / 100) ** 0.25)},
+        "`lags=0`": lambda n: {"lags": 0},
+    }
+    rows = []
+    for name, options in searches.items():
+        rates = (fastur.adf(y, **options(y.shape[1])).reject().mean() for y in panels)
+        rows.append([name, *(f"{100 * rate:.0f}" for rate in rates)])
+    headings = ["Lags", *(f"n = {n}" for n in SHORT_LENGTHS)]
+    print_table("White noise that adf calls stationary, per cent", headings, rows)

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
+from fastur.kernels.numerics.lag_selection import FULL_SEARCH_FROM
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
-from fastur.tables.nulls import FAMILIES, Null, tabulated
+from fastur.tables.nulls import FAMILIES, Null, tabulated, tabulated_procedures
 
-FORMAT_VERSION = 2
-_READABLE = (1, 2)
+FORMAT_VERSION = 3
+_READABLE = (1, 2, 3)
 SHIPPED = Path(__file__).parent / "data"
 
 # Gaps between quantiles are stored as 512 log₂(gap) in 16 bits. That keeps them positive,
@@ -23,6 +24,7 @@ SHIPPED = Path(__file__).parent / "data"
 _STEPS_PER_DOUBLING = 512
 _MEDIAN = KNOTS // 2
 _PROCEDURES = "procedures"
+_SEARCH_SHRANK_IN_FORMAT_3 = ("adf", "dfgls", "engle_granger", "ers", "ng_perron", "zivot_andrews")
 
 
 class TableError(ValueError):
@@ -116,7 +118,10 @@ def read_tables(folder: Path, test: str) -> TableFile:
             )
         if about["test"] != test or about["probabilities"] != PROBABILITIES.tolist():
             raise ValueError("it holds other tables than its name says")
-        return TableFile(about, _tables(archive, test), _procedures(archive, about))
+        procedures = _procedures(archive, about)
+        if about["format_version"] == 2 and test in _SEARCH_SHRANK_IN_FORMAT_3:
+            procedures |= _with_shipped_short_rows(procedures, test)
+        return TableFile(about, _tables(archive, test), procedures)
     except TableError:
         raise
     except Exception as error:  # the parsers of zip, deflate, npy and JSON each have their own
@@ -146,6 +151,19 @@ def _procedures(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
     if len(rest) or [len(part) for part in parts] != list(sizes.values()):
         raise ValueError(f"{_PROCEDURES} has the wrong shape")
     return {name: _in_order(part, name) for name, part in zip(sizes, parts, strict=True)}
+
+
+def _with_shipped_short_rows(stored: dict[str, Floats], test: str) -> dict[str, Floats]:
+    """Format 2's rows for short series are for a longer default search than is run now."""
+    shipped, mended = read_tables(SHIPPED, test).procedures, {}
+    for procedure in tabulated_procedures(test):
+        if procedure.lags < 0 and procedure.name in stored:
+            fewest_kept = FULL_SEARCH_FROM - procedure.null.lost
+            short, long = shipped[procedure.name], stored[procedure.name]
+            mended[procedure.name] = np.vstack(
+                [short[short[:, ROWS] < fewest_kept], long[long[:, ROWS] >= fewest_kept]]
+            )
+    return mended
 
 
 def _decode(archive: Any, name: str) -> Floats:

@@ -11,7 +11,6 @@ from fastur._across.rolling import Windowed, end_labels
 from fastur._engine.listing import found_besides
 from fastur._engine.result import Result
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
-from fastur._statistics.power import lacks_power, no_power
 from fastur._statistics.register import Record
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.diagnosis import Diagnosis
@@ -85,12 +84,10 @@ class TestView:
         self._record, self._alpha, self._fdr = record, alpha, fdr
         self._tested = self._rejected = 0
         self._first: Result | None = None
-        self._lacks_power = False
 
     def add(self, result: TestResult) -> dict[str, pl.Series]:
         rejected = result.reject(self._alpha, fdr=self._fdr)
         self._first = result[:0]
-        self._lacks_power |= bool(lacks_power(result.options, result._columns).any())
         self._tested += int(np.count_nonzero(~np.isnan(result.pvalue)))
         self._rejected += int(rejected.sum())
         adjusted = {"adjusted_pvalue": pl.Series(result.adjusted_pvalue)} if self._fdr else {}
@@ -112,7 +109,7 @@ class TestView:
         return cells | {"nobs": row.nobs, "status": row.status}
 
     def cautions(self) -> list[str]:
-        return [no_power()] * self._lacks_power
+        return []
 
     def summary(self) -> str:
         assert self._first is not None

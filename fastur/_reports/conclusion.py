@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from fastur._statistics.findings import ADVISERS, ALPHA
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.power import lacks_power
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 DISAGREE, NONE = "tests disagree", "no conclusion"
@@ -74,13 +73,13 @@ def _allows_a_line(result: TestResult) -> bool:
 
 def _agreed(results: Sequence[TestResult]) -> Integers:
     pvalues = np.array([result._columns["pvalue"] for result in results])
-    heard = ~np.array([lacks_power(result.options, result._columns) for result in results])
     null_is_root = np.array([[null_of(result) == "unit root"] for result in results])
     rejects = pvalues < ALPHA
     says_root = rejects != null_is_root
-    root, stationary = ((heard & says).any(axis=0) for says in (says_root, ~says_root))
-    firm = (heard & (pvalues < _FIRM)).any(axis=0)
-    firm &= ~(heard & ~rejects & (pvalues < _NEARLY)).any(axis=0)
+    root = says_root.any(axis=0)
+    stationary = ~says_root.all(axis=0)
+    firm = (pvalues < _FIRM).any(axis=0)
+    firm &= ~(~rejects & (pvalues < _NEARLY)).any(axis=0)
     cases = {
         Reading.FLAGGED: np.isnan(pvalues).any(axis=0),
         Reading.CONFLICT: root & stationary,

@@ -13,10 +13,6 @@ STARS = (
     "*, ** and ***: the null hypothesis is rejected at 10%, 5% and 1%."
     " In parentheses: the lags or the bandwidth."
 )
-NO_POWER = (
-    "On the shortest series here, the search for lags leaves ADF almost no power, so no conclusion"
-    " rests on it: give it a small max_lags."
-)
 _GROUPS = ("Levels", "First differences", "Second differences")
 _TRENDS = {
     "n": "no constant",
@@ -121,7 +117,7 @@ def about_conclusions(shown: Sequence[str], trending: Sequence[Any], tests: list
         "Tests disagree: one finds a unit root and another none. Logs, a trend or a break often"
         " explain that, and diagnose allows for all three.": DISAGREE in shown,
         "Or more: no further differences were tested.": any("or more" in text for text in shown),
-        "No conclusion: a test failed on that series, or had no power.": NONE in shown,
+        "No conclusion: a test failed on that series.": NONE in shown,
         f"No test here allows for a linear trend. With one, Phillips-Perron rejects the unit root"
         f" in {listing(trending)}.": bool(trending),
     }

@@ -22,7 +22,6 @@ from fastur._reports.notes import common_hypothesis
 from fastur._reports.table import Key, UnitRootReport
 from fastur._reports.trends import USUAL_TREND, Plan, listed, plans
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.power import lacks_power, no_power
 from fastur._statistics.register import TESTS, Record
 from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
@@ -166,11 +165,7 @@ def _block(
             heading, own = test.heading(trend, tested), {"trend": trend} if test.takes_trend else {}
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options, **own)
-            # The table has a note of its own for a lack of power.
-            rest = filter(
-                None, (note.removesuffix(no_power()).removesuffix(". ") for note in notes)
-            )
-            flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in rest]
+            flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in notes]
     keys = {t.heading(trend, shown): t.heading(trend, tested) for t in tests for trend in shown}
     if not concludes or not any(map(null_of, results.values())):
         return _Block(results, keys, None)
@@ -190,15 +185,13 @@ def _assembled(
     places = np.concatenate([plan.rows for plan in planned]).argsort(kind="stable")
     owners = np.arange(len(planned)).repeat([len(plan.rows) for plan in planned])[places]
     results: dict[Key, TestResult] = {}
-    shown, found, powerless = {}, {}, False
+    shown, found = {}, {}
     for order, own in blocks.items():
         for heading in own[0].results:
             parts = [block.results[heading] for block in own]
             results[heading, order] = _merged(parts, places, owners, panel)
         for heading, key in own[0].shown.items():
             shown[heading, order] = key, order
-            parts = [block.results[key] for block in own]
-            powerless |= any(lacks_power(part.options, part._columns).any() for part in parts)
         if known := [block.readings for block in own if block.readings is not None]:
             found[order] = np.concatenate(known)[places]
     trends: list[tuple[Trend, ...]] = []
@@ -206,13 +199,11 @@ def _assembled(
         choices = [tuple(trend for [trend] in plan.shown.values()) for plan in planned]
         trends = choices if len(planned) == 1 else [choices[owner] for owner in owners]
     if not found:
-        return UnitRootReport(results, None, shown, trends, (), powerless)
+        return UnitRootReport(results, None, shown, trends)
     words = conclusions(found)
     words.flags.writeable = False
     trending = (np.array(list(found.values())) == Reading.TREND).any(axis=0) & (words == DISAGREE)
-    return UnitRootReport(
-        results, words, shown, trends, np.flatnonzero(trending).tolist(), powerless
-    )
+    return UnitRootReport(results, words, shown, trends, np.flatnonzero(trending).tolist())
 
 
 def _merged(

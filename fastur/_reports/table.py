@@ -52,7 +52,6 @@ class UnitRootReport:
     _shown: Mapping[Key, Key] | None = None  # the result under each heading
     _trends: Sequence[tuple[Trend, ...]] = ()  # each series', if it has one for each group
     _trending: Sequence[int] = ()  # the series whose unit root a linear trend would remove
-    _lacks_power: bool = False
 
     def __len__(self) -> int:
         return len(next(iter(self.results.values())))
@@ -139,7 +138,6 @@ class UnitRootReport:
             voters = [test for test in tests if null_of(cells[test, orders[0]])]
             trending = [names[row] for row in self._trending if row < len(names)]
             said += notes.about_conclusions(remarks["Conclusion"], trending, voters)
-        said += [notes.NO_POWER] * self._lacks_power
         return Layout(list(map(notes.group_title, orders)), tests, names, rows, remarks, said)
 
 

@@ -19,7 +19,6 @@ from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
 from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, bootstrap, chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
-from fastur._statistics.power import lacks_power, no_power, shortest_with_power
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
@@ -38,7 +37,6 @@ class Spec(NamedTuple):
     bandwidth: int  # the option under which p-values are looked up
     options: dict[str, Any]
     procedure: Procedure
-    shortest_with_power: int
     usual_options: dict[str, Any]  # `options`, with the shared keywords at their defaults
 
     def observed(self, output: Output) -> Observed:
@@ -72,7 +70,6 @@ def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
         bandwidth,
         options,
         procedure,
-        shortest_with_power(options),
         options | USUAL_OPTIONS,
     )
 
@@ -89,7 +86,6 @@ def run_test(
     if (
         is_usual
         and is_plain_array(data)
-        and len(data) >= spec.shortest_with_power
         and (alone := lone_test(spec.procedure, spec.bandwidth)(data))
     ):
         return TestResult(alone, None, True, spec.usual_options)
@@ -97,16 +93,10 @@ def run_test(
     call = Call(data, {**common, "pvalues": "finite"} if draws else common, TEST_PVALUES)
     values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
-        if len(values) < spec.shortest_with_power:
-            call.notes.append(no_power())
         call.warn()
         return TestResult(alone, call.panel.names, True, spec.options | call.options)
     output = call.run(spec.job)
     found, statuses = spec.observed(output), output.status
-    if lacks_power(
-        spec.options, {"nobs": found.nobs, "lags": found.lags, "status": statuses}
-    ).any():
-        call.notes.append(no_power())
     call.finish(statuses, spec.job.shortest, spec.job.longest)
     options = spec.options | call.options
     if draws:

@@ -17,7 +17,10 @@ from fastur.kernels.runtime.lanes import Real, exp, fma, maximum, minimum, where
 # A lags option is a number of lags, or one of these.
 LAG_RULES = {"aic": -1, "bic": -2, "maic": -3, "t-stat": -4}
 AIC, BIC, MAIC, T_STAT = LAG_RULES.values()
+# A max_lags option is a number, or one of these.
 DEFAULT_MAX_LAGS = -1
+SCHWERT_MAX_LAGS = -2  # Schwert's rule at every length, as the published strategies have it
+FULL_SEARCH_FROM = 30  # observations
 
 _NORMAL_95TH_PERCENTILE = 1.6448536269514722
 
@@ -42,7 +45,11 @@ def longest_lag(n: int, terms: int, option: int, max_lags: int, like_arch: bool)
     """
     if option >= 0:
         return option
-    if max_lags == DEFAULT_MAX_LAGS:
+    if max_lags == DEFAULT_MAX_LAGS and n < FULL_SEARCH_FROM:
+        # Schwert's rule would reach regressions with hardly a degree of freedom. They often win,
+        # and a p-value that allows for that leaves the test no power.
+        max_lags = (n - 1) // 10
+    elif max_lags < 0:
         half = (n - 1) // 2 if like_arch else n // 2
         max_lags = min(schwert_lags(n), half - terms - 1)
     return max(min(max_lags, (n - 3 - terms) // 2), 0)  # one residual degree of freedom remains

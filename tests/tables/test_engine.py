@@ -126,7 +126,7 @@ def test_a_shipped_row_with_lags_is_what_the_code_gives_today(test):
 def test_files_say_how_they_were_made(own_tables):
     about = read_tables(own_tables, "dfgls").about
     assert (about["format_version"], about["seed"], about["replications"]) == (
-        2,
+        3,
         5,
         {"no_lags": 40_000, "with_lags": 10_000},
     )
@@ -169,6 +169,37 @@ def test_a_table_stored_in_format_2_gives_what_it_gave():
     assert pvalues == pytest.approx([0.990459565538, 0.994395155111, 0.999020214011], rel=1e-9)
 
 
+@pytest.mark.parametrize("n", [12, 20, 29])
+def test_format_2_has_the_right_size_for_the_search_on_short_series(n):
+    fastur.use_tables(ROOT / "tests/reference/release-0.3.0/tables")
+    y = walks(40_000, n, seed=n)
+    for result in (fastur.adf(y, pvalues="finite"), fastur.dfgls(y, lags="aic", pvalues="finite")):
+        assert result.reject().mean() == pytest.approx(0.05, abs=0.004)
+
+
+def test_format_2_keeps_every_row_that_is_still_right():
+    def values():
+        cases = [("aic", 28), ("aic", 29), (2, 19)]  # the rows are one fewer than the points
+        return [fastur.critical_values("adf", rows, lags=lags) for lags, rows in cases]
+
+    shipped = values()
+    fastur.use_tables(ROOT / "tests/reference/release-0.3.0/tables")
+    assert [own == usual for own, usual in zip(values(), shipped, strict=True)] == [
+        True,
+        False,
+        False,
+    ]
+
+
+def test_format_3_is_read_as_it_is_stored():
+    y = walks(40_000, 20)
+    shipped = fastur.dfgls(y, pvalues="finite")
+    fastur.use_tables(ROOT / "tests/reference/format-3")
+    own = fastur.dfgls(y, pvalues="finite")
+    assert (own.pvalue != shipped.pvalue).all()
+    assert own.reject().mean() == pytest.approx(0.05, abs=0.008)
+
+
 def rewritten(source, target, **changes):
     with np.load(source) as archive:
         np.savez(
@@ -209,9 +240,9 @@ def test_a_damaged_file_gives_a_clear_error(damage, tmp_path):
 def test_a_newer_format_or_an_empty_folder(tmp_path):
     with pytest.raises(fastur.TableError, match="holds no fastur tables"):
         fastur.use_tables(tmp_path)
-    about = np.frombuffer(json.dumps({"format_version": 3}).encode(), np.uint8)
+    about = np.frombuffer(json.dumps({"format_version": 4}).encode(), np.uint8)
     rewritten(SHIPPED / "adf.npz", tmp_path / "adf.npz", about=lambda _: about)
-    with pytest.raises(fastur.TableError, match=r"format 3.*upgrade"):
+    with pytest.raises(fastur.TableError, match=r"format 4.*upgrade"):
         fastur.use_tables(tmp_path)
 
 

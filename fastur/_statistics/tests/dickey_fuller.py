@@ -148,8 +148,8 @@ def adf(
     lags
         The number of lagged differences, or a rule to choose it: "aic", "bic", "maic" or "t-stat".
     max_lags
-        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, or less for short series.
-        Under 24 observations (26 with "ct") that leaves the test almost no power, and it warns.
+        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, as in statsmodels. Under
+        30 observations it is one lag for every ten differences, which keeps the test's power.
     statistic
         "tau" is the usual t-ratio, and "rho" the normalised coefficient. The joint F tests are
         "phi1" (with trend "c"), and "phi2" and "phi3" (with "ct").

@@ -12,7 +12,7 @@ from fastur._statistics.tests.dickey_fuller import ADF
 from fastur._verdicts.adjustment import Adjustment
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, STATIONARY, STOCHASTIC
-from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.lag_selection import AIC, SCHWERT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import shortest_series
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
@@ -29,7 +29,7 @@ class _Regression:
     """One ADF regression for every series, with lags chosen by AIC."""
 
     def __init__(self, call: Call, adjustment: Adjustment, terms: int, alpha: float) -> None:
-        job = adf_job(terms, AIC, DEFAULT_MAX_LAGS, "f_last_with_level" if terms else "tau")
+        job = adf_job(terms, AIC, SCHWERT_MAX_LAGS, "f_last_with_level" if terms else "tau")
         self.output = adjustment.run(job)
         self._call, self._terms, self._alpha = call, terms, alpha
 

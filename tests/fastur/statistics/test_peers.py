@@ -76,19 +76,22 @@ def test_kpss_equals_statsmodels(trend, lags):
     assert_array_equal(result.lags, expected[:, 2])
 
 
+def short_search(y):
+    """fastur's default max_lags, where it is not the peers'."""
+    return (len(y) - 1) // 10 if len(y) < 30 else None
+
+
 @pytest.mark.parametrize(
     ("trend", "rule", "every"),
     [("c", "aic", 1), ("ct", "aic", 10), ("ctt", "bic", 10), ("c", "t-stat", 10), ("n", "bic", 10)],
 )
 def test_adf_equals_statsmodels_on_m3(trend, rule, every):
-    # With no trend, statsmodels' search on a short series of even length ends at a lag that
-    # leaves no degree of freedom. fastur stops one earlier.
-    series = [y for y in m3()[::every] if trend != "n" or len(y) > 20 or len(y) % 2]
+    series = m3()[::every]
     result = quiet(fastur.adf, series, trend=trend, lags=rule)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         expected = np.array(
-            [stattools.adfuller(y, regression=trend, autolag=rule)[:4] for y in series]
+            [stattools.adfuller(y, short_search(y), trend, rule)[:4] for y in series]
         )
     assert_array_equal(result.lags, expected[:, 2])
     assert_array_equal(result.nobs, expected[:, 3])
@@ -109,7 +112,10 @@ def test_adf_equals_statsmodels_on_m3(trend, rule, every):
 def test_dfgls_and_maic_equal_arch_on_m3(test, trend, rule, every):
     series = m3()[::every]
     result = getattr(fastur, test)(series, trend=trend, lags=rule)
-    peers = (getattr(unitroot, test.upper())(y, trend=trend, method=rule) for y in series)
+    peers = (
+        getattr(unitroot, test.upper())(y, trend=trend, method=rule, max_lags=short_search(y))
+        for y in series
+    )
     stat, lags = np.array([(peer.stat, peer.lags) for peer in peers]).T
     assert_array_equal(result.lags, lags)
     assert_allclose(result.stat, stat, rtol=1e-6)

@@ -89,13 +89,9 @@ def test_a_flagged_cell_leaves_no_conclusion():
     assert table.conclusion.tolist() == [*["no conclusion"] * 4, "I(0)"]
 
 
-def test_adf_without_power_takes_no_part():
-    short = SHOCKS[:, :20]
-    table = fastur.report(short)
-    assert_array_equal(table.conclusion, fastur.report(short, ("pp", "kpss")).conclusion)
-    assert "give it a small max_lags" in str(table)
-    assert set(fastur.report(short, "adf").conclusion) == {"no conclusion"}
-    assert "I(0)" in fastur.report(short, {"adf": {"max_lags": 1}}).conclusion
+def test_adf_has_its_say_on_short_series():
+    words = np.char.rstrip(fastur.report(SHOCKS[:, :20], "adf").conclusion, "?")
+    assert np.mean(words == "I(0)") > 0.75
 
 
 def test_the_column_is_in_every_form_unless_it_is_declined(cli):

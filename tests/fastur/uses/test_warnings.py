@@ -9,7 +9,7 @@ import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 import fastur
-from tests.support import noise, quiet, walks
+from tests.support import noise, walks
 
 DAYS = pd.date_range(
     "2019-01-02", periods=900, freq=pd.offsets.CDay(calendar=USFederalHolidayCalendar())
@@ -84,35 +84,3 @@ def test_a_warning_has_the_same_text_in_every_window(cause):
     found = texts(CAUSES[cause], [PRICES[start:][:150] for start in range(0, 700, 100)])
     assert len(found) > 1
     assert len(set(found)) == 1
-
-
-@pytest.mark.parametrize(("trend", "shortest"), [("n", 22), ("c", 24), ("ct", 26)])
-def test_adf_warns_where_its_default_search_leaves_no_power(trend, shortest):
-    adf = functools.partial(fastur.adf, trend=trend)
-    short, enough = noise(1000, shortest - 1), noise(1000, shortest)
-    padded = np.r_[np.nan, np.nan, short[0]]
-    forms = [short, short[0], pd.Series(short[0]), padded, [noise(99), short[0, 3:]]]
-    found = texts(adf, forms)
-    assert (len(found), len(set(found))) == (len(forms), 1)
-    assert "max_lags" in found[0]
-    assert texts(adf, [enough, enough[0], pd.Series(enough[0])]) == []
-    assert quiet(adf, short).reject().mean() < 0.25 < adf(enough).reject().mean()
-    assert adf(short, max_lags=1).reject().mean() > 0.75
-
-
-def test_only_adf_itself_warns_of_its_power(cli, tmp_path):
-    y = noise(20)
-    others = [functools.partial(fastur.adf, lags=lags) for lags in (1, "maic")]
-    others += [fastur.report, fastur.adf_regression, functools.partial(fastur.rolling, window=15)]
-    others += [functools.partial(fastur.ndiffs, test="adf")]
-    assert [text for function in others for text in texts(function, [y])] == []
-    (both,), (ignoring,) = (
-        texts(functools.partial(fastur.adf, errors=errors), [[y, np.ones(20)]])
-        for errors in ("flag", "ignore")
-    )
-    assert ("constant" in both, "constant" in ignoring, ignoring in both) == (True, False, True)
-    assert "max_lags" not in texts(fastur.adf, [np.ones(20)])[0]
-    assert "max_lags" not in texts(fastur.report, [[y, np.ones(20)]])[0]
-    pd.DataFrame({"y": y}).to_csv(tmp_path / "in.csv", index=False)
-    assert "--max-lags 1" in cli("test", "adf", "in.csv").err
-    assert "warning" not in cli("test", "adf", "in.csv", "--max-lags", 1).err
