@@ -35,6 +35,7 @@ from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.status import OK
 from fastur.tables.lookup import evaluate
 from fastur.tables.nulls import (
     Family,
@@ -117,14 +118,14 @@ class CointegrationResult(WithSpread, TestResult):
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
     >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
-    5.7
+    4.3
     """
 
     _shown = ("stat", "pvalue", *SLOPES, "intercept", "half_life", "lags", "nobs", "status")
 
     slope = Field("The coefficient of the first regressor. `slopes` has them all.")
     intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
-    half_life = Field("The observations in which the spread halves, taken as an AR(1).")
+    half_life = Field("The observations in which the spread halves, by its largest root.")
 
     @property
     def slopes(self) -> Mapping[Any, Any]:
@@ -147,9 +148,9 @@ def regression_relation(
 
 
 def half_life(persistence: Floats) -> Floats:
-    """0 if the spread overshoots at once, and infinite if it does not shrink."""
+    """From the largest root of the spread. It is infinite if the spread does not shrink."""
     with np.errstate(divide="ignore"):
-        lives: Floats = np.log(2) / np.abs(np.log(np.clip(persistence, 0, 1)))
+        lives: Floats = np.log(2) / np.abs(np.log(np.minimum(persistence, 1)))
     return lives
 
 
@@ -320,6 +321,17 @@ def run_groups(
     return output
 
 
+def _regressions(
+    spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
+) -> Output:
+    output = run_groups(spec.job, aligned, groups, call, shown)
+    if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
+        search = engle_granger_spec(spec.options["trend"], regressors=len(groups) - 1)
+        roots = run_groups(search.job, aligned, groups, call, False).persistence
+        output.persistence[:] = np.where(output.status == OK, roots, np.nan)
+    return output
+
+
 def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
     """Those that every `TestResult` has."""
     tail = call.p_values(spec.observed(output), spec.bandwidth, True)
@@ -330,10 +342,10 @@ def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
 
 
 def _in_windows(
-    job: Job, sample: Sample, groups: Integers, shape: Shape, call: Call
+    spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call
 ) -> tuple[Output, Spans]:
     spans = sample.spans(shape, groups)
-    output, done = job.allocate(len(spans.groups)), 0
+    output, done = spec.job.allocate(len(spans.groups)), 0
     with progress_bar(call.progress, "rolling") as advance:
         for which, lows, highs in spans.in_batches(len(groups)):
             members, bounds = groups[:, which], (np.tile(at, len(groups)) for at in (lows, highs))
@@ -341,7 +353,7 @@ def _in_windows(
                 call.gaps, call.threads
             )
             own = np.arange(members.size).reshape(members.shape)
-            output.put(done + own[0], run_groups(job, copies, own, call, False))
+            output.put(done + own[0], _regressions(spec, copies, own, call, False))
             done += len(which)
             advance(len(which) / len(spans.groups))
     return output, spans
@@ -366,10 +378,10 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
     )
     if shape is None:
-        output = run_groups(spec.job, sample.aligned.mended(call.gaps, call.threads), groups, call)
+        output = _regressions(spec, sample.aligned.mended(call.gaps, call.threads), groups, call)
         statuses, counts = output.status, ""
     else:
-        output, spans = _in_windows(spec.job, sample, groups, shape, call)
+        output, spans = _in_windows(spec, sample, groups, shape, call)
         names, columns = names_of_rows(names, spans.groups), {"end": sample.times(spans.highs - 1)}
         statuses = np.zeros(count, np.int64)
         np.maximum.at(statuses, spans.groups, output.status)

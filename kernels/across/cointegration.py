@@ -16,10 +16,12 @@ from fastur.kernels.batch.joint import (
 )
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.autoregression import in_levels, regressors_used
+from fastur.kernels.numerics.largest_root import largest_root
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import dot, partial_sums, shifted, square, sum_of_squares
+from fastur.kernels.numerics.sums import partial_sums, shifted, square, sum_of_squares
 from fastur.kernels.numerics.variance import bandwidth, long_run_variance
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, maximum, sqrt, where
@@ -51,7 +53,7 @@ class CointegrationOptions(NamedTuple):
 class CointegrationResults(Results):
     tau: Real
     rho: Real  # Phillips and Ouliaris' alone
-    persistence: Real  # the residuals' first-order autoregressive coefficient
+    persistence: Real  # Engle and Granger's alone: the largest root of their autoregression
     intercept: Real
     slope: Real
     slope_2: Real
@@ -112,7 +114,7 @@ def cointegrate(
         intercept -= slopes[i] * levels[i]
 
     residuals, rss = Series(y, y.zero, series.unit, noise, series.ahead), sum_of_squares(y)
-    out.intercept, out.persistence = intercept, dot(y[1:], y) / (rss - square(y[len(y) - 1]))
+    out.intercept = intercept
     out.is_reversed = 0
     exact = rss <= maximum(noise_squares(residuals), LEAST_UNEXPLAINED * whole)
     return residuals, where(exact, EXACT_FIT, status)
@@ -129,7 +131,9 @@ def engle_granger_kernel(
 ) -> Real:
     regressors, work = regressors_and_work(memory, len(series.y))
     residuals, status = cointegrate(series, regressors, options.terms, out, work)
-    _, fit = adf_fit(residuals, _on_residuals(options), work)
+    design, fit = adf_fit(residuals, _on_residuals(options), work)
+    autoregression = in_levels(design, regressors_used(design, fit.lags), design.scratch)
+    out.persistence = largest_root(autoregression, design.products)
     out.tau, out.rho = t_ratio(fit.pi, fit.variance, fit.rss, fit.freedom), 0.0
     out.nobs, out.lags = fit.rows, fit.lags
     return where(status == OK, fit.status, status)
@@ -151,6 +155,7 @@ def phillips_ouliaris_kernel(
     variance = long_run_variance(sums, out.lags) * ((n - 1) / n)
     z = fit.pi - (n * variance - fit.rss) / (2.0 * fit.sxx)
     out.tau, out.rho = z * sqrt(fit.sxx / variance), n * z
+    out.persistence = 0.0
     return where(status == OK, fit.status, status)
 
 

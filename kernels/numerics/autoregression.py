@@ -293,3 +293,20 @@ def solve(design: Design, first: int, w: Span) -> Span:
 def explained_along(design: Design, w: Span) -> Real:
     """Σ wⱼ explained(j): for w = L⁻¹c, the combination c of the coefficients."""
     return ordered_dot(w, design.factor[(design.size - 1) * design.size :])
+
+
+@jit
+def in_levels(design: Design, used: int, out: Span) -> Span:
+    """The fitted regression as an autoregression of the levels, which has one more lag."""
+    level = design.basis.terms
+    a = out[: used - level]
+    for j in range(used - 1, level - 1, -1):  # solve Lᵀ β = explained
+        rest = explained(design, j)
+        for later in range(j + 1, used):
+            rest = fma(-design.factor[later * design.size + j], a[later - level], rest)
+        a[j - level] = where(pivot(design, j) > 0.0, rest / pivot(design, j), 0.0)
+    a[0] += 1.0
+    for lag in range(1, len(a)):  # β Δxₜ₋ₗ is β xₜ₋ₗ - β xₜ₋ₗ₋₁
+        a[lag - 1] += a[lag]
+        a[lag] = -a[lag]
+    return a

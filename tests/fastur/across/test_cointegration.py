@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.stattools import coint
 
 import fastur
+from tests import naive
 from tests.fastur.across.support import balanced, from_r
 from tests.support import assert_close, assert_identical, noise, quiet, walks
 
@@ -77,6 +78,33 @@ def test_a_known_relation_is_found(test):
     assert result.half_life == pytest.approx(5, abs=0.6)
     assert result.intercept == pytest.approx(3, abs=1)
     assert pickle.loads(pickle.dumps(result)).slopes == result.slopes
+
+
+@pytest.mark.parametrize("lags", ["aic", 0, 1, 9])
+def test_the_half_life_is_that_of_the_largest_root(lags):
+    """Among these are real, negative, complex and explosive ones."""
+    x = walks(120, seed=9)
+    spreads = [noise(20, 120, seed=1, ar=ar, ma=ma) for ar, ma in [(0, 0), (-0.8, 0), (0.9, -0.5)]]
+    spreads += [walks(20, 120, ar=0.7), 3 * np.sin(np.arange(120)) + noise(20, 120)]
+    panel = 3 * x + np.vstack([*spreads, 1.06 ** np.arange(120) + noise(3, 120)])
+    result = fastur.engle_granger(panel, x, lags=lags)
+    for y, row in zip(panel, result, strict=True):
+        spread = y - np.polyval(np.polyfit(x, y, 1), x)
+        regressors, changes = naive.dickey_fuller_design(spread, 0, row.lags, row.lags)
+        pi, *betas = naive.least_squares(regressors, changes)[0]
+        polynomial = np.polymul([1.0, -1.0], [1, *-np.array(betas)])
+        polynomial[1] -= pi
+        root = np.abs(np.roots(polynomial)).max()
+        assert 0.5 ** (1 / row.half_life) == pytest.approx(min(root, 1), abs=1e-8)
+        assert row.half_life == fastur.engle_granger(y, x, lags=lags).half_life
+
+
+@BOTH
+def test_a_little_noise_does_not_shorten_the_half_life(test):
+    x = walks(5000, seed=1)
+    spreads = noise(60, 5000, seed=2, ar=0.98) + noise(60, 5000, seed=3)
+    lives = test(x + spreads, x).half_life
+    assert np.median(lives) == pytest.approx(np.log(0.5) / np.log(0.98), rel=0.12)
 
 
 @BOTH
