@@ -42,7 +42,10 @@ def peer_windows(panel):
 # {job: {who: (call, number of pairs or windows)}}
 JOBS = {
     "pairs, AIC, 500 series (a pair)": {
-        "fastur": (lambda panel: fastur.pairs(panel[:500], threads=1), 500 * 499 // 2),
+        "fastur": (
+            lambda panel: fastur.pairs(panel[:500], direction="first", threads=1),
+            500 * 499 // 2,
+        ),
         "tsecon": (peer_pairs, 200),
     },
     "johansen, all triples of 40 series, 1 lag (a basket)": {

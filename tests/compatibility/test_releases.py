@@ -19,6 +19,7 @@ RELEASES = sorted((ROOT / "tests/reference").glob("release-*"))
 NEW_DEFAULTS = {
     (f"fastur.{name}", "period") for name in ("classify", "models.fit", "models.compare")
 }
+NEW_DEFAULTS |= {("fastur.pairs", "direction"), ("fastur.report", "trend")}
 
 
 def facts(name):

@@ -62,7 +62,7 @@ class PairsResult(GroupResult):
     _shown = _ORDER
 
     first = Field("The name of the series that is regressed on `second`.")
-    second = Field("The name of the other: the later in the input, unless `direction` is 'both'.")
+    second = Field("The name of the other. With direction='first', it is the later in the input.")
     stat = Field("The Engle-Granger statistic.")
     slope = Field("The spread is first - slope * second - intercept.")
     intercept = Field(str(CointegrationResult.intercept.__doc__))
@@ -105,7 +105,7 @@ def pairs(
     trend: Trend = "c",
     lags: str | int = "aic",
     max_lags: int | None = None,
-    direction: str = "first",
+    direction: str = "both",
     max_pvalue: float = 1.0,
     top: int | None = None,
     client: Any = None,
@@ -123,8 +123,8 @@ def pairs(
     trend, lags, max_lags
         As for `engle_granger`.
     direction
-        "first" regresses the earlier series on the later. "both" keeps the stronger of the two
-        regressions, with a p-value that allows for the choice, so the order does not matter.
+        "both" keeps the stronger of the two regressions, with a p-value that allows for the
+        choice, so the order does not matter. "first" regresses the earlier series on the later.
     max_pvalue
         Keep only the pairs with a p-value up to this.
     top

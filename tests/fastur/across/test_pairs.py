@@ -24,7 +24,7 @@ def related(count, n, tied=6):
 def test_each_pair_is_engle_granger_on_the_shared_points(missing):
     panel = related(12, 70, 2)
     panel[1, :9] = panel[2, 55:] = panel[3, :52] = panel[4, 20] = panel[5, [20, 31]] = np.nan
-    result = quiet(fastur.pairs, panel, missing=missing, trend="ct")
+    result = quiet(fastur.pairs, panel, missing=missing, trend="ct", direction="first")
     assert len(result) == 66
     for i, j in itertools.combinations(range(12), 2):
         both = np.flatnonzero(~np.isnan(panel[i] + panel[j]))
@@ -68,10 +68,10 @@ def test_unrelated_walks_give_no_discoveries():
     assert result.reject().sum() <= 2
 
 
-def test_both_directions_do_not_depend_on_the_order():
+def test_the_result_does_not_depend_on_the_order():
     data = dict(enumerate(related(9, 80, 3))) | {"flat": np.ones(80)}
-    result = quiet(fastur.pairs, data, direction="both")
-    turned = quiet(fastur.pairs, dict(reversed(data.items())), direction="both")
+    result = quiet(fastur.pairs, data)
+    turned = quiet(fastur.pairs, dict(reversed(data.items())))
     assert_identical(result, turned[:36], slice(36))
     assert set(result.status[36:]) == {"constant"}
     for row in result[:36]:
@@ -81,8 +81,19 @@ def test_both_directions_do_not_depend_on_the_order():
         assert row.pvalue > kept.pvalue or row.pvalue < 1e-4
 
 
+def test_windows_and_files_do_not_depend_on_the_order(cli, tmp_path):
+    frame = pd.DataFrame(related(5, 90, 2).T, columns=list("abcde"))
+    turned = frame[list("edcba")]
+    assert_identical(*(fastur.rolling(own, "pairs", window=60, step=10) for own in (frame, turned)))
+    frame.to_csv(tmp_path / "frame.csv", index=False)
+    turned.to_csv(tmp_path / "turned.csv", index=False)
+    for flags, is_same in (((), True), (("--direction", "first"), False)):
+        first, second = (cli("pairs", name, *flags).frame for name in ("frame.csv", "turned.csv"))
+        assert first.equals(second) == is_same
+
+
 def test_both_directions_have_their_size():
-    results = (quiet(fastur.pairs, walks(12, 60, seed=i), direction="both") for i in range(300))
+    results = (quiet(fastur.pairs, walks(12, 60, seed=i)) for i in range(300))
     rejected = np.mean([result.reject(fdr=False) for result in results])
     assert rejected == pytest.approx(0.05, abs=0.008)
 
