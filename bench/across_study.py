@@ -49,6 +49,37 @@ def cointegration():
     print_table("Least and most rejected at 5%, per cent", ["Test", *map(str, LENGTHS)], rows)
 
 
+def stationary_members():
+    """Each series is paired with a walk, which is unrelated unless it is the series' partner."""
+    rates = {}
+    for n in (50, 100, 250, 1000):
+        generator = np.random.default_rng([SEED, n])
+        for _ in range(100):
+            walk = generator.standard_normal(n).cumsum()
+            shocks = generator.standard_normal((50, n))
+            kinds = {
+                "Random walk": shocks.cumsum(1),
+                "Walk, MA -0.5 steps": lfilter([1, -0.5], [1], shocks).cumsum(1),
+                "Walk, falling volatility": (shocks * np.where(np.arange(n) < n / 4, 3, 1)).cumsum(
+                    1
+                ),
+                "Its partner + AR 0.5": walk + lfilter([1], [1, -0.5], shocks),
+                "Its partner + noise of 3 steps": walk + 3 * shocks,
+                "White noise": shocks,
+                "AR 0.5": lfilter([1], [1, -0.5], shocks),
+                "AR 0.9": lfilter([1], [1, -0.9], shocks),
+            }
+            for name, y in kinds.items():
+                flagged = fastur.engle_granger(y, walk).status == "stationary_member"
+                rates.setdefault(name, {}).setdefault(n, []).append(flagged.mean())
+    rows = [
+        [name, *(f"{100 * np.mean(own):.1f}" for own in by_length.values())]
+        for name, by_length in rates.items()
+    ]
+    header = ["Series, by length", *map(str, rates["Random walk"])]
+    print_table("Pairs with the status stationary_member, per cent", header, rows)
+
+
 def system_row(size, rank, n, drift, ar):
     """The last `rank` series follow the first. The drift is in deviations a step."""
     generator = np.random.default_rng([SEED, size, rank, n])
@@ -103,3 +134,4 @@ def run():
     cointegration()
     systems()
     panels()
+    stationary_members()

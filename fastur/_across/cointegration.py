@@ -10,6 +10,7 @@ from fastur._across.alignment import Aligned
 from fastur._across.regressors import call_and_regressors
 from fastur._across.sample import Sample, Spans, unwrapped
 from fastur._across.spread import Relation, WithSpread
+from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.windows import Shape, in_windows, names_of_rows
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
 from fastur._base.panel import Panel
@@ -207,11 +208,10 @@ def engle_granger(
     trend: Trend = "c",
     lags: str | int = "aic",
     max_lags: int | None = None,
+    stationary: str = "flag",
     **common: Unpack[Common],
 ) -> CointegrationResult:
     """The Engle-Granger test. Null hypothesis: `y` is not cointegrated with `x`.
-
-    It presumes that every series has a unit root: a stationary `y` rejects with any `x`.
 
     Parameters
     ----------
@@ -224,6 +224,9 @@ def engle_granger(
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
         As for `adf`, which is run on the residuals.
+    stationary
+        A stationary `y` would reject with any `x`. So "flag" gives the status "stationary_member"
+        where `y` or a regressor plainly has no unit root. "test" tests them all the same.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -245,7 +248,8 @@ def engle_granger(
     ----------
     Engle and Granger (1987), Econometrica 55, 251-276.
     """
-    return _test(functools.partial(engle_granger_spec, trend, lags, max_lags), y, x, common)
+    spec_for = functools.partial(engle_granger_spec, trend, lags, max_lags)
+    return _test(spec_for, y, x, stationary, common)
 
 
 @register(
@@ -267,6 +271,7 @@ def phillips_ouliaris(
     trend: Trend = "c",
     lags: str | int = "short",
     statistic: str = "tau",
+    stationary: str = "flag",
     **common: Unpack[Common],
 ) -> CointegrationResult:
     """The Phillips-Ouliaris test. Null hypothesis: `y` is not cointegrated with `x`.
@@ -280,6 +285,8 @@ def phillips_ouliaris(
         (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
     statistic
         "tau" for Zt, or "rho" for Zα.
+    stationary
+        As for `engle_granger`.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -301,7 +308,8 @@ def phillips_ouliaris(
     ----------
     Phillips and Ouliaris (1990), Econometrica 58, 165-193.
     """
-    return _test(functools.partial(phillips_ouliaris_spec, trend, lags, statistic), y, x, common)
+    spec_for = functools.partial(phillips_ouliaris_spec, trend, lags, statistic)
+    return _test(spec_for, y, x, stationary, common)
 
 
 def run_groups(
@@ -322,13 +330,17 @@ def run_groups(
 
 
 def _regressions(
-    spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
+    spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
 ) -> Output:
+    """With `checks`, those that have a stationary member are flagged."""
     output = run_groups(spec.job, aligned, groups, call, shown)
+    trend = spec.options["trend"]
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
-        search = engle_granger_spec(spec.options["trend"], regressors=len(groups) - 1)
+        search = engle_granger_spec(trend, regressors=len(groups) - 1)
         roots = run_groups(search.job, aligned, groups, call, False).persistence
         output.persistence[:] = np.where(output.status == OK, roots, np.nan)
+    if checks:
+        flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     return output
 
 
@@ -342,7 +354,7 @@ def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
 
 
 def _in_windows(
-    spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call
+    spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call, checks: bool
 ) -> tuple[Output, Spans]:
     spans = sample.spans(shape, groups)
     output, done = spec.job.allocate(len(spans.groups)), 0
@@ -353,7 +365,7 @@ def _in_windows(
                 call.gaps, call.threads
             )
             own = np.arange(members.size).reshape(members.shape)
-            output.put(done + own[0], _regressions(spec, copies, own, call, False))
+            output.put(done + own[0], _regressions(spec, copies, own, call, checks, False))
             done += len(which)
             advance(len(which) / len(spans.groups))
     return output, spans
@@ -368,7 +380,10 @@ def _about_constants(regressors: Panel) -> str:
     )
 
 
-def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> CointegrationResult:
+def _test(
+    spec_for: Callable[[int], Spec], y: Any, x: Any, stationary: str, common: Common
+) -> CointegrationResult:
+    checks = flags_stationary(stationary)
     chosen_draws(spec_for(1).options["test"], common, None)
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
@@ -378,10 +393,11 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
     )
     if shape is None:
-        output = _regressions(spec, sample.aligned.mended(call.gaps, call.threads), groups, call)
+        aligned = sample.aligned.mended(call.gaps, call.threads)
+        output = _regressions(spec, aligned, groups, call, checks)
         statuses, counts = output.status, ""
     else:
-        output, spans = _in_windows(spec, sample, groups, shape, call)
+        output, spans = _in_windows(spec, sample, groups, shape, call, checks)
         names, columns = names_of_rows(names, spans.groups), {"end": sample.times(spans.highs - 1)}
         statuses = np.zeros(count, np.int64)
         np.maximum.at(statuses, spans.groups, output.status)
@@ -396,5 +412,5 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
     columns |= {name: columns.pop(name) for name in ("nobs", "status")}
     own = tuple(map(regressors.name, range(number)))
     own = own if len(set(own)) == number else tuple(range(number))
-    options = spec.options | {"regressors": own} | call.options
+    options = spec.options | {"regressors": own, "stationary": stationary} | call.options
     return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

@@ -57,6 +57,10 @@ _EXPLANATIONS = {
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "the regression fits it exactly",
     status.SINGULAR: "its regressors are collinear",
+    status.STATIONARY_MEMBER: (
+        "it or a regressor plainly has no unit root, and cointegration is a tie between series that"
+        " have one"
+    ),
     status.TOO_LONG: (
         "it has more than {longest:,} observations, and the search takes time that grows with"
         " their square: keep one in every few, such as a value a week, or test a part of it"

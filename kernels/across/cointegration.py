@@ -54,6 +54,7 @@ class CointegrationResults(Results):
     tau: Real
     rho: Real  # Phillips and Ouliaris' alone
     persistence: Real  # Engle and Granger's alone: the largest root of their autoregression
+    explained: Real  # the regressors' sum of squares over the residuals'
     intercept: Real
     slope: Real
     slope_2: Real
@@ -115,6 +116,7 @@ def cointegrate(
 
     residuals, rss = Series(y, y.zero, series.unit, noise, series.ahead), sum_of_squares(y)
     out.intercept = intercept
+    out.explained = whole / rss - 1.0
     out.is_reversed = 0
     exact = rss <= maximum(noise_squares(residuals), LEAST_UNEXPLAINED * whole)
     return residuals, where(exact, EXACT_FIT, status)

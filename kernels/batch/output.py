@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -35,6 +36,12 @@ class Output:
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         return self.get(name)
+
+    def flag(self, positions: Integers, status: int) -> None:
+        """Blank these series' results, as the block loop does with those that it flags."""
+        self.status[positions] = status
+        self.reals[:, positions] = np.nan
+        self.counts[COMMON_COUNTS:, positions] = -1
 
     def put(self, positions: Integers, other: "Output") -> None:
         """Replace these series' results."""

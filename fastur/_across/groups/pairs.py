@@ -17,8 +17,10 @@ from fastur._across.groups.screening import Screen
 from fastur._across.groups.shortlist import Wanted
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
+from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import Trend, integer, share
+from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._help.public import public
@@ -27,7 +29,7 @@ from fastur._statistics.bootstrap import chosen_draws
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LIMIT
 from fastur.kernels.runtime import status
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.tables.lookup import evaluate
 
 MOST_ROWS = 5_000_000
@@ -79,6 +81,7 @@ class PairsResult(GroupResult):
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
     asymptotic: bool
+    stationary: Flags | None = None  # for each series, if its pairs are to be flagged
 
     @property
     def job(self) -> Job:
@@ -87,6 +90,8 @@ class _PairTest(NamedTuple):
     def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
         spec = engle_granger_spec(*self.options)
         output, bandwidth = aligned.run(spec.job, members), LIMIT if self.asymptotic else 0
+        if self.stationary is not None:
+            flag_stationary_members(output, self.stationary[members])
         columns = {"pvalue": evaluate(spec.observed(output), bandwidth, threads=threads)[0]}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
@@ -106,14 +111,13 @@ def pairs(
     lags: str | int = "aic",
     max_lags: int | None = None,
     direction: str = "both",
+    stationary: str = "flag",
     max_pvalue: float = 1.0,
     top: int | None = None,
     client: Any = None,
     **common: Unpack[Common],
 ) -> PairsResult:
     """Search for cointegrated pairs: `engle_granger` for every pair of series, strongest first.
-
-    The test presumes that both series have a unit root, and warns of any that plainly have none.
 
     Parameters
     ----------
@@ -125,6 +129,9 @@ def pairs(
     direction
         "both" keeps the stronger of the two regressions, with a p-value that allows for the
         choice, so the order does not matter. "first" regresses the earlier series on the later.
+    stationary
+        A stationary series would seem cointegrated with every other. So "flag" gives the pairs of
+        a series that plainly has no unit root the status "stationary_member". "test" tests them.
     max_pvalue
         Keep only the pairs with a p-value up to this.
     top
@@ -155,6 +162,7 @@ def pairs(
     spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
     limit = share(option("max_pvalue"), max_pvalue, 1)
     top = None if top is None else integer("top", top, 1, MOST_ROWS)
+    checks = flags_stationary(stationary)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
     call = Call(data, common)
@@ -162,23 +170,32 @@ def pairs(
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
     test, wanted = _PairTest(own, call.pvalues != "finite"), Wanted(limit, top, MOST_ROWS, True)
-    screen = Screen(test, Subsets(len(call.panel), 2), wanted, call, client, "pairs")
+    culprits: set[int] = set()  # the series that are stationary, in any window
+
+    def prepare(aligned: Aligned) -> _PairTest:
+        found = plainly_stationary(aligned, trend, call.threads)
+        culprits.update((np.flatnonzero(found) % len(call.panel)).tolist())
+        return test._replace(stationary=found)
+
+    groups = Subsets(len(call.panel), 2)
+    screen = Screen(test, groups, wanted, call, client, "pairs", prepare if checks else None)
     columns = screen.run(sample := Sample.of(call, data), shape)
 
-    effect = "A pair with such a series can reject though the two are unrelated"
-    call.notes += screen.about_stationary_series(sample, trend, f"{effect}, so leave it out")
+    names = listing([call.panel.name(row) for row in sorted(culprits)])
     screen.finish(
         {
             status.TOO_SHORT: f"share fewer than the {spec.job.shortest} observations needed",
             status.EXACT_FIT: "are duplicates or exact multiples, or fit exactly",
             status.SINGULAR: "have collinear regressors",
+            status.STATIONARY_MEMBER: f"have a series that plainly has no unit root: {names}",
         }
     )
     members, turned = columns["members"], columns["is_reversed"]
     members[turned] = members[turned, ::-1]
     columns |= {key: names_of_members(call.panel, members[:, i]) for i, key in enumerate(_NAMES)}
     options: dict[str, Any] = {"test": "pairs", "trend": trend, "lags": lags, "max_lags": max_lags}
-    options |= {"direction": direction, "max_pvalue": limit, "top": top, **call.options}
+    options |= {"direction": direction, "stationary": stationary}
+    options |= {"max_pvalue": limit, "top": top, **call.options}
     options["null_hypothesis"] = spec.options["null_hypothesis"]
     columns = {key: columns[key] for key in ("end", *_ORDER) if key in columns}
     return PairsResult(columns, None, False, options)._keeping(sample)

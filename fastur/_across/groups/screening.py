@@ -12,27 +12,23 @@ from fastur._across.alignment import Aligned
 from fastur._across.groups.members import ABSENT, Listed, Subsets
 from fastur._across.groups.shortlist import Shortlist, Wanted, strongest_of_each
 from fastur._across.sample import Sample
+from fastur._across.stationary import plainly_stationary
 from fastur._across.windows import Shape
 from fastur._base.arguments import Trend
 from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._dask import RemoteCall
-from fastur._engine import driver
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.result import Columns
 from fastur._help.spelling import gap_mending
-from fastur._statistics.outcome import benjamini_hochberg
-from fastur._statistics.tests.dickey_fuller import adf_spec
 from fastur.kernels.batch.job import Job
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
-from fastur.tables.lookup import evaluate
 from fastur.tables.waiting.cluster import as_finished
 
 _BLOCKS_IN_A_TASK, _POINTS_IN_A_TASK = 32, 2**19
 _MOST_AT_HAND = 2**14  # rows that are ranked all at once
-_PLAINLY_STATIONARY = 0.01  # ADF's p-value, adjusted across the series
 
 # The rows that may be kept, the p-values of all, and the count of each status.
 _Found: TypeAlias = tuple[Columns, Floats, Integers]
@@ -87,6 +83,8 @@ class Screen:
     call: Call
     client: Any
     noun: str  # for the groups
+    # For a test that first learns something of each series: it gives the test to run on them.
+    prepare: Callable[[Aligned], GroupTest] | None = None
 
     def __post_init__(self) -> None:
         self._tally, self._lock = np.zeros(len(status.NAMES), np.int64), threading.Lock()
@@ -122,11 +120,12 @@ class Screen:
         count, in_a_block = self.groups.total, aligned.groups_in_a_block(self.test.job)
         shortlist = Shortlist(self.wanted, count, in_a_block) if count > _MOST_AT_HAND else None
         size, parts = in_a_block * (1 if self.client is None else _BLOCKS_IN_A_TASK), []
+        test = self.prepare(aligned) if self.prepare else self.test
 
         def part(start: int) -> _Part:
             numbers = range(start, min(start + size, count * windows))
             cutoff = shortlist.cutoff if shortlist else 1.0
-            return _Part(self.test, self.groups, len(self.call.panel), numbers, cutoff)
+            return _Part(test, self.groups, len(self.call.panel), numbers, cutoff)
 
         def receive(found: _Found) -> None:
             rows, pvalues, tally = found
@@ -166,13 +165,12 @@ class Screen:
         call.finish(np.zeros(len(call.panel), np.int64), 0)
 
     def about_stationary_series(self, sample: Sample, trend: Trend, effect: str) -> list[str]:
-        call, spec, tested = self.call, adf_spec(trend, "aic"), np.arange(len(self.call.panel))
+        call, tested = self.call, np.arange(len(self.call.panel))
         if isinstance(self.groups, Listed):
             tested = np.setdiff1d(self.groups.table, ABSENT)
-        panel = sample.aligned.panel().subset(tested)
-        output = driver.run(spec.job, panel, call.gaps, call.threads, False)
-        adjusted = benjamini_hochberg(evaluate(spec.observed(output), spec.bandwidth)[0])
-        names = [call.panel.name(i) for i in tested[adjusted < _PLAINLY_STATIONARY].tolist()]
+        aligned = sample.aligned.subset(tested).mended(call.gaps, call.threads)
+        stationary = tested[plainly_stationary(aligned, trend, call.threads)]
+        names = [call.panel.name(i) for i in stationary.tolist()]
         return [f"ADF finds no unit root in {listing(names)}. {effect}"] if names else []
 
 

@@ -82,7 +82,7 @@ def _screen(
 
 
 def screen_pairs(arguments: argparse.Namespace) -> None:
-    options = given(arguments, *_TEST_OPTIONS, "direction", "top", "max_pvalue")
+    options = given(arguments, *_TEST_OPTIONS, "direction", "stationary", "top", "max_pvalue")
     _screen(arguments, fastur.pairs, "pairs", options)
 
 

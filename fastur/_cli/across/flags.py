@@ -13,6 +13,11 @@ from fastur._statistics.register import JOINT_TESTS
 def add_pairs(parser: argparse.ArgumentParser) -> None:
     add_test_options(parser, JOINT_TESTS[fastur.engle_granger.__name__], fastur.pairs)
     add = parser.add_argument
+    add(
+        "--stationary",
+        choices=("flag", "test"),
+        help="what to do with the pairs of a series that plainly has no unit root (default: flag)",
+    )
     add("--top", type=int, metavar="N", help="keep only the strongest N pairs")
     add("--max-pvalue", type=float, metavar="P", help="keep only those with a p-value up to P")
     add("--alpha", type=float, help="the false discovery rate for `reject` (default: 0.05)")

@@ -1,3 +1,4 @@
+import functools
 import pickle
 
 import numpy as np
@@ -63,7 +64,9 @@ def test_limits_against_mackinnon(trend, number):
 @pytest.mark.parametrize(("n", "number"), [(30, 1), (33, 5), (140, 2)])
 def test_size_through_the_public_function(test, n, number):
     draws = walks(1000, 20 + number, n, seed=n)
-    rate = np.mean([test(draw[number:], draw[:number]).reject() for draw in draws])
+    rate = np.mean(
+        [test(draw[number:], draw[:number], stationary="test").reject() for draw in draws]
+    )
     assert rate == pytest.approx(0.05, abs=0.008)
 
 
@@ -87,7 +90,7 @@ def test_the_half_life_is_that_of_the_largest_root(lags):
     spreads = [noise(20, 120, seed=1, ar=ar, ma=ma) for ar, ma in [(0, 0), (-0.8, 0), (0.9, -0.5)]]
     spreads += [walks(20, 120, ar=0.7), 3 * np.sin(np.arange(120)) + noise(20, 120)]
     panel = 3 * x + np.vstack([*spreads, 1.06 ** np.arange(120) + noise(3, 120)])
-    result = fastur.engle_granger(panel, x, lags=lags)
+    result = fastur.engle_granger(panel, x, lags=lags, stationary="test")
     for y, row in zip(panel, result, strict=True):
         spread = y - np.polyval(np.polyfit(x, y, 1), x)
         regressors, changes = naive.dickey_fuller_design(spread, 0, row.lags, row.lags)
@@ -96,7 +99,7 @@ def test_the_half_life_is_that_of_the_largest_root(lags):
         polynomial[1] -= pi
         root = np.abs(np.roots(polynomial)).max()
         assert 0.5 ** (1 / row.half_life) == pytest.approx(min(root, 1), abs=1e-8)
-        assert row.half_life == fastur.engle_granger(y, x, lags=lags).half_life
+        assert row.half_life == fastur.engle_granger(y, x, lags=lags, stationary="test").half_life
 
 
 @BOTH
@@ -110,6 +113,7 @@ def test_a_little_noise_does_not_shorten_the_half_life(test):
 @BOTH
 def test_bad_series_are_named_and_change_no_other(test):
     y, x = walks(20, 60), walks(60, seed=1)
+    test = functools.partial(test, stationary="test")
     clean = test(y, x)
     y[1], y[2], y[3, 30], y[4, 9], y[5, 4:] = 0.1, 3 * x - 7, np.nan, np.inf, np.nan
     y[6] = (1.1 * x + 50).astype(np.float32)

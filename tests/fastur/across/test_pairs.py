@@ -24,12 +24,13 @@ def related(count, n, tied=6):
 def test_each_pair_is_engle_granger_on_the_shared_points(missing):
     panel = related(12, 70, 2)
     panel[1, :9] = panel[2, 55:] = panel[3, :52] = panel[4, 20] = panel[5, [20, 31]] = np.nan
-    result = quiet(fastur.pairs, panel, missing=missing, trend="ct", direction="first")
+    options = {"trend": "ct", "stationary": "test"}  # a series is judged on all of its points
+    result = quiet(fastur.pairs, panel, missing=missing, direction="first", **options)
     assert len(result) == 66
     for i, j in itertools.combinations(range(12), 2):
         both = np.flatnonzero(~np.isnan(panel[i] + panel[j]))
         span = both if missing == "drop" else slice(both[0], both[-1] + 1)
-        alone = quiet(fastur.engle_granger, panel[i, span], panel[j, span], trend="ct")
+        alone = quiet(fastur.engle_granger, panel[i, span], panel[j, span], **options)
         for name in ("stat", "pvalue", "slope", "intercept", "half_life", "lags", "nobs", "status"):
             assert_array_equal(getattr(result[i, j], name), getattr(alone, name), name)
     tested = result.status == "ok"
@@ -54,16 +55,17 @@ def test_a_long_frame_is_aligned_on_its_dates():
 @pytest.mark.parametrize("kept", [{"top": 1}, {"top": 300}, {"max_pvalue": 0.02}], ids=str)
 def test_a_shortlist_is_the_head_of_the_whole_list(kept):
     panel = related(330, 40)
-    whole, short = fastur.pairs(panel, threads=1), fastur.pairs(panel, threads=3, **kept)
+    whole = quiet(fastur.pairs, panel, threads=1)
+    short = quiet(fastur.pairs, panel, threads=3, **kept)
     head = whole[: kept.get("top") or np.sum(whole.pvalue <= 0.02)]
     assert_close(short, head, 0, but=("adjusted_pvalue",))
     assert (short.adjusted_pvalue >= head.adjusted_pvalue).all()
     assert_allclose(short.adjusted_pvalue, head.adjusted_pvalue, 1e-3)
-    assert_identical(short, fastur.pairs(panel, threads=1, **kept))
+    assert_identical(short, quiet(fastur.pairs, panel, threads=1, **kept))
 
 
 def test_unrelated_walks_give_no_discoveries():
-    result = fastur.pairs(walks(300, 100))
+    result = quiet(fastur.pairs, walks(300, 100))
     assert result.reject(fdr=False).mean() == pytest.approx(0.05, abs=0.015)
     assert result.reject().sum() <= 2
 
@@ -82,9 +84,11 @@ def test_the_result_does_not_depend_on_the_order():
 
 
 def test_windows_and_files_do_not_depend_on_the_order(cli, tmp_path):
-    frame = pd.DataFrame(related(5, 90, 2).T, columns=list("abcde"))
+    frame = pd.DataFrame(related(5, 150, 2).T, columns=list("abcde"))
     turned = frame[list("edcba")]
-    assert_identical(*(fastur.rolling(own, "pairs", window=60, step=10) for own in (frame, turned)))
+    assert_identical(
+        *(fastur.rolling(own, "pairs", window=120, step=10) for own in (frame, turned))
+    )
     frame.to_csv(tmp_path / "frame.csv", index=False)
     turned.to_csv(tmp_path / "turned.csv", index=False)
     for flags, is_same in (((), True), (("--direction", "first"), False)):
@@ -93,17 +97,9 @@ def test_windows_and_files_do_not_depend_on_the_order(cli, tmp_path):
 
 
 def test_both_directions_have_their_size():
-    results = (quiet(fastur.pairs, walks(12, 60, seed=i)) for i in range(300))
+    results = (fastur.pairs(walks(12, 60, seed=i), stationary="test") for i in range(300))
     rejected = np.mean([result.reject(fdr=False) for result in results])
     assert rejected == pytest.approx(0.05, abs=0.008)
-
-
-def test_a_stationary_series_is_pointed_out():
-    with pytest.warns(fastur.FasturWarning, match="no unit root in 'calm'. A pair"):
-        result = fastur.pairs(
-            {"calm": noise(200, seed=1), "a": walks(200), "b": walks(200, seed=2)}
-        )
-    assert result.reject().tolist() == [True, True, False]
 
 
 def test_duplicates_and_multiples_come_last():
@@ -123,7 +119,7 @@ def test_memory_does_not_grow_with_the_pairs():
     def peak(count):
         panel = walks(count, 20)
         tracemalloc.start()
-        fastur.pairs(panel, top=10, threads=1)
+        quiet(fastur.pairs, panel, top=10, threads=1)
         with_result = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return with_result
@@ -138,7 +134,7 @@ def test_too_many_rows_are_refused(monkeypatch):
             fastur.pairs(np.broadcast_to(0.0, (100_000, 1000)), **options)
     monkeypatch.setattr(pairs, "MOST_ROWS", 1000)
     with pytest.raises(ValueError, match="max_pvalue keeps at least"):
-        fastur.pairs(noise(200, 100), max_pvalue=0.01)
+        fastur.pairs(noise(200, 100), max_pvalue=0.01, stationary="test")
 
 
 @pytest.mark.parametrize(

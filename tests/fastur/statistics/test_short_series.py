@@ -25,7 +25,9 @@ def test_the_search_is_the_documented_one(n, top):
 def test_every_test_with_that_search_shrinks_it_and_keeps_its_size(name):
     y = walks(20_000, 20)
     if name == "engle_granger":
-        found = [fastur.engle_granger(part[1:], part[0]) for part in np.split(y, 200)]
+        found = [
+            fastur.engle_granger(part[1:], part[0], stationary="test") for part in np.split(y, 200)
+        ]
     else:
         found = [SEARCHES[name](y)]
     assert max(result.lags.max() for result in found) == 1

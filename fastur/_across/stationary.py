@@ -1,0 +1,60 @@
+"""Series that plainly have no unit root, which a test of cointegration cannot use.
+
+A stationary series leaves stationary residuals whatever it is regressed on, so it would seem
+cointegrated with everything.
+"""
+
+import numpy as np
+
+from fastur._across.alignment import Aligned
+from fastur._base.arguments import Trend, one_of
+from fastur._base.panel import Panel, Ragged
+from fastur._statistics.tests.dickey_fuller import adf
+from fastur.kernels.batch.output import Output
+from fastur.kernels.runtime.arrays import Flags
+from fastur.kernels.runtime.status import OK, STATIONARY_MEMBER
+
+_PLAINLY = 0.01  # ADF's p-value
+_TIED = 4.0  # the t-ratio of a regression that is no accident
+
+
+def flags_stationary(option: str) -> bool:
+    return one_of("stationary", option, ("flag", "test")) == "flag"
+
+
+def plainly_stationary(aligned: Aligned, trend: Trend, threads: int | None) -> Flags:
+    """ADF must reject on the series, and on the series in reverse (Leybourne 1995).
+
+    A stationary series looks the same both ways. One whose growth or volatility dies away passes
+    for stationary only forwards.
+    """
+
+    def rejects(panel: Panel) -> Flags:
+        found: Flags = adf(panel, trend=trend, errors="ignore", threads=threads).pvalue < _PLAINLY
+        return found
+
+    stationary = rejects(aligned.panel())
+    suspects = np.flatnonzero(stationary)
+    if len(suspects):
+        stationary[suspects] = rejects(_in_reverse(aligned.subset(suspects)))[::-1]
+    return stationary
+
+
+def _in_reverse(aligned: Aligned) -> Panel:
+    """The last series comes first."""
+    offsets = aligned.offsets[-1] - aligned.offsets[::-1]
+    return Panel(Ragged(aligned.values[::-1].copy(), offsets), np.diff(offsets))
+
+
+def flag_stationary_members(output: Output, stationary: Flags) -> None:
+    """`stationary` has a column for each regression: its series, and then its regressors.
+
+    A walk under much noise looks stationary too. So a regression keeps its result if it is too
+    strong to be an accident, unless both of its sides look stationary.
+    """
+    rows = np.flatnonzero(stationary.any(axis=0) & (output.status == OK))
+    root = output.persistence[rows]
+    independent_points = output.nobs[rows] * (1 - root) / (1 + root)
+    is_tied = output.explained[rows] * independent_points > _TIED**2
+    on_both_sides = stationary[0, rows] & stationary[1:, rows].any(axis=0)
+    output.flag(rows[on_both_sides | ~is_tied], STATIONARY_MEMBER)
