@@ -5,9 +5,10 @@ its size. One distribution for all bandwidths would have the size too, but hardl
 short series its tail belongs to the rare huge bandwidths.
 """
 
+import math
+
 import numpy as np
 
-from fastur.kernels.batch.block import rows_block
 from fastur.kernels.numerics.distribution import (
     LOG_ODDS,
     PROBABILITIES,
@@ -19,7 +20,7 @@ from fastur.kernels.numerics.distribution import (
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
 from fastur.tables.nulls import Procedure
-from fastur.tables.simulate import null_series
+from fastur.tables.simulate import Run, block_size, null_outputs
 
 _REPS = 50_000
 _LONGEST = 500  # from here on, the levels move by less than the simulation's own error
@@ -46,13 +47,13 @@ def calibrated_rows(procedure: Procedure, table: Floats, rows: float) -> Floats:
 
 def _null_pvalues(procedure: Procedure, table: Floats, rows: int) -> Floats:
     """What the uncorrected table gives for true nulls."""
-    null, job = procedure.null, procedure.job
-    length, parts = rows + null.lost, []
-    for _, series in null_series({null.differences}, length, _REPS, SEED, (PROCEDURE_STREAM,)):
-        drawn = series[null.differences]
-        output, pvalues = job.allocate(len(drawn)), np.empty((1, len(drawn)))
-        job.run(rows_block(drawn, length), length, output)
+    null, parts = procedure.null, []
+    run = Run(procedure.job, rows + null.lost, null.differences)
+    size = block_size(run.length)
+    reps = size * math.ceil(_REPS / size)
+    for _, (output,) in null_outputs([run], reps, SEED, (PROCEDURE_STREAM,)):
+        pvalues = np.empty((1, size))
         found = (output.get(null.result), output.nobs, output.lags)
-        look_up.call(table, null.upper_tail, *found, 0, RECORDED, 0, len(drawn), pvalues, False)
+        look_up.call(table, null.upper_tail, *found, 0, RECORDED, 0, size, pvalues, False)
         parts.append(pvalues[0, ~np.isnan(pvalues[0])])
     return np.concatenate(parts)

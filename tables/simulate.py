@@ -1,19 +1,22 @@
 """Draw series under the null, and run the users' own kernels on them."""
 
-from collections.abc import Iterator, Sequence, Set
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence, Set
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import joint_rows_block
+from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.walks import accumulate_rows
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.pool import interruptibly, stop_if_cancelled
 from fastur.tables.nulls import Null
 
 _POINTS_IN_A_BLOCK = 2**16  # the steps and their walks stay in the CPU's second cache
+
+# Changes a block of white shocks in place, before they are summed. A row is a series.
+Reshape: TypeAlias = Callable[[Floats], object]
 
 
 class Wanted(NamedTuple):
@@ -25,32 +28,39 @@ class Wanted(NamedTuple):
     repetition: int = 0
 
 
-class _Run(NamedTuple):
+class Run(NamedTuple):
+    """A job, and the series to run it on."""
+
     job: Job
     length: int
-    differences: tuple[int, ...]
-    regressors: int
+    differences: tuple[int, ...]  # as `Null.differences`
+    regressors: int = 0
+
+    @classmethod
+    def of(cls, null: Null, job: Job, length: int) -> "Run":
+        return cls(job, length, null.differences, null.family.regressors(null))
 
 
-def _block_size(length: int) -> int:
+def block_size(length: int) -> int:
     return max(_POINTS_IN_A_BLOCK // length // 8 * 8, 8 if length <= 2**18 else 1)
 
 
 def null_series(
     processes: Set[tuple[int, ...]],
-    length: int,
+    shape: tuple[int, int],
     reps: int,
     seed: int,
     stream: tuple[int, ...],
     regressors: int = 0,
+    reshape: Reshape | None = None,
 ) -> Iterator[tuple[int, dict[tuple[int, ...], Floats]]]:
-    """Blocks of at least `reps` series in all, each with the number of its first.
+    """Blocks of this shape, with at least `reps` series in all, each with the number of its first.
 
     A block has an array for each `Null.differences` in `processes`, all made from the same draws.
     The next block overwrites them. The numbers depend on the arguments alone. Each regressor
     adds as many rows again, from a stream of its own.
     """
-    size = _block_size(length)
+    size, length = shape
     streams = [stream, *((*stream, 1 + number) for number in range(regressors))]
     keys = (np.random.SeedSequence(seed, spawn_key=(length, *own)) for own in streams)
     generators = [np.random.Generator(np.random.SFC64(key)) for key in keys]
@@ -59,6 +69,8 @@ def null_series(
     def draw() -> None:
         for number, generator in enumerate(generators):
             generator.standard_normal(out=series[()][number * size :][:size])
+        if reshape:
+            reshape(series[()])
         for lags, walks in series.items():
             for i, lag in enumerate(lags):
                 accumulate_rows.call(walks if i else series[()], lag, walks)
@@ -69,33 +81,46 @@ def null_series(
         yield start, series
 
 
+def null_outputs(
+    runs: Sequence[Run],
+    reps: int,
+    seed: int,
+    stream: tuple[int, ...],
+    reshape: Reshape | None = None,
+    length: int | None = None,
+) -> Iterator[tuple[int, list[Output]]]:
+    """Each run's results on the same `reps` draws, by blocks, with the number of a block's first.
+
+    The draws have `length` points, by default those of the longest run. `reshape` gets
+    `block_size(length)` rows, and as many again for each regressor, even in the last block.
+    """
+    length = length or max(run.length for run in runs)
+    size = block_size(length)
+    processes = {run.differences for run in runs}
+    most = max(run.regressors for run in runs)
+    for start, series in null_series(processes, (size, length), reps, seed, stream, most, reshape):
+        count = min(size, reps - start)
+        outputs = [run.job.allocate(count) for run in runs]
+        for run, output in zip(runs, outputs, strict=True):
+            block = joint_rows_block(series[run.differences], size, run.length, run.regressors)
+            wanted = np.ascontiguousarray(block.index[:, :count])
+            run.job.run(block._replace(index=wanted), run.length, output)
+        yield start, outputs
+
+
 def blocks(
     columns: Sequence[Wanted], length: int, reps: int, seed: int, stream: tuple[int, ...]
 ) -> Iterator[tuple[int, Floats]]:
     """`reps` values of each column, a block at a time, all from the same draws."""
-    size = _block_size(length)
-    runs: dict[_Run, list[int]] = {}
-    for position, column in enumerate(columns):
-        null = column.null
-        run = _Run(column.job, column.length, null.differences, null.family.regressors(null))
-        runs.setdefault(run, []).append(position)
-    outputs = {run: run.job.allocate(size) for run in runs}
-    rows = {
-        run: [outputs[run].get(columns[i].null.result, columns[i].repetition) for i in positions]
-        for run, positions in runs.items()
-    }
-    sources: dict[_Run, Block] = {}
-    processes, most = {run.differences for run in runs}, max(run.regressors for run in runs)
-    for start, series in null_series(processes, length, reps, seed, stream, most):
-        sources = sources or {
-            run: joint_rows_block(series[run.differences], size, run.length, run.regressors)
-            for run in runs
-        }
-        values = np.empty((len(columns), size))
-        for run, positions in runs.items():
-            run.job.run(sources[run], run.length, outputs[run])
-            values[positions] = rows[run]
-        yield start, values[:, : reps - start]
+    needed = [Run.of(column.null, column.job, column.length) for column in columns]
+    runs = list(dict.fromkeys(needed))
+    places = [runs.index(run) for run in needed]
+    for start, outputs in null_outputs(runs, reps, seed, stream, length=length):
+        values = [
+            outputs[place].get(column.null.result, column.repetition)
+            for column, place in zip(columns, places, strict=True)
+        ]
+        yield start, np.array(values, np.float64)
 
 
 def simulate(

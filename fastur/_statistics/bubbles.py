@@ -22,7 +22,7 @@ from fastur.kernels.statistics.breaks.explosive import (
     smallest_window,
 )
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
-from fastur.tables.simulate import null_series
+from fastur.tables.simulate import Run, null_outputs
 
 # From these rows on, only the length over the window moves the distribution. SADF settles later.
 AMPLE_WINDOW, AMPLE_FOR_SADF = 50, 600
@@ -58,10 +58,10 @@ def _null_records(lags: int, window: int, windows: int) -> tuple[Floats, Floats]
     """Some lengths, in windows, and at each the SADF statistics of random walks."""
     options, n = ExplosiveOptions(False, lags, window), windows * window + lags + 1
     stops = np.unique(np.rint(window * np.geomspace(1, windows, _STOPS))).astype(np.int64)
-    parts = [
-        np.maximum.accumulate(_paths_of_rows(series[1,], options)[1 + lags :])[stops]
-        for _, series in null_series({(1,)}, n, _REPS, SEED, (PROCEDURE_STREAM,))
-    ]
+    drawn = null_outputs(
+        [Run(explosive_job(options, n), n, (1,))], _REPS, SEED, (PROCEDURE_STREAM,)
+    )
+    parts = [np.maximum.accumulate(output.reals[1 + lags :])[stops] for _, (output,) in drawn]
     return stops / window, np.hstack(parts)
 
 

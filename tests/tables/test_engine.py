@@ -9,7 +9,8 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import fastur
-from fastur.tables import build, grid, sample
+from fastur.kernels.statistics.dickey_fuller import adf_job
+from fastur.tables import build, grid, sample, simulate
 from fastur.tables.nulls import FAMILIES, tabulated_procedures
 from fastur.tables.store import SHIPPED, read_tables
 from tests.support import ROOT, noise, walks
@@ -255,3 +256,16 @@ def test_the_standard_error_of_a_quantile():
 def test_bad_arguments(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_shocks_can_be_reshaped_before_they_are_summed():
+    def falling(shocks):
+        shocks[:, :15] *= 4
+
+    run = simulate.Run(adf_job(1, 0, -1), 60, (1,))
+    found = [output.tau for _, (output,) in simulate.null_outputs([run], 3001, 0, (), falling)]
+    steps = noise(3001, 60)
+    falling(steps)
+    expected = fastur.adf(steps.cumsum(axis=1), lags=0).stat
+    assert len(np.concatenate(found)) == 3001
+    assert stats.ks_2samp(np.concatenate(found), expected).pvalue > 0.001

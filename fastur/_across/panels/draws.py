@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch.block import LENGTH, ROW, START, Block, rows_block
+from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import REGRESSORS
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.walks import accumulate_rows
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.pool import for_each, interruptibly
+from fastur.kernels.runtime.pool import for_each
 from fastur.tables.grid import SEED
-from fastur.tables.simulate import null_series
+from fastur.tables.simulate import Run, null_outputs, null_series
 from fastur.tables.tasks import Advance
 from fastur.tables.waiting.notices import announce_simulation
 
@@ -51,10 +50,9 @@ def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) ->
     def run(task: tuple[Draw, Output, range]) -> None:
         (job, length, _, differences), output, rows = task
         stream = (_SERIES_STREAM, rows.start)
-        for start, series in null_series({differences}, length, len(rows), SEED, stream):
-            block = rows_block(series[differences][: len(rows) - start], length)
-            block.index[ROW] += rows.start + start
-            job.run(block, length, output)
+        own = [Run(job, length, differences)]
+        for start, (found,) in null_outputs(own, len(rows), SEED, stream):
+            output.put(rows.start + start + np.arange(len(found.nobs)), found)
         advance(len(rows) * length / points)
 
     for_each(run, tasks, threads)
@@ -97,21 +95,17 @@ def draw_panels(
     out, size = np.empty((reps, count)), 8 * math.ceil(2**17 / whole / count / 8)
     _announce(reps * count * whole, job.cost)
 
-    def draw(start: int, panels: int) -> Floats:
-        key = np.random.SeedSequence(SEED, spawn_key=(whole, _PANEL_STREAM, start))
-        walks = np.random.Generator(np.random.SFC64(key)).standard_normal(
-            (count + 1, panels, whole)
-        )
+    def reshape(shocks: Floats) -> None:
+        by_series = shocks.reshape(count + 1, -1, whole)
         if own_mean:
-            walks[count] = np.einsum("it,ipt->pt", shares, walks[:count])
-        walks[:count] *= (steps >= firsts[:, None])[:, None]
-        rows = walks.reshape(-1, whole)
-        accumulate_rows.call(rows, 1, rows)
-        return walks
+            by_series[count] = np.einsum("it,ipt->pt", shares, by_series[:count])
+        by_series[:count] *= (steps >= firsts[:, None])[:, None]
 
     def run(start: int) -> None:
         panels = min(size, reps - start)
-        walks = interruptibly(8 * count * panels * whole, draw, start, panels)
+        rows, stream = (count + 1) * panels, (_PANEL_STREAM, start)
+        ((_, series),) = null_series({(1,)}, (rows, whole), rows, SEED, stream, reshape=reshape)
+        walks = series[1,].reshape(count + 1, panels, whole)
         output = job.allocate(count * panels)
         job.run(_beside_the_last(walks, firsts, lengths), int(lengths.max()), output)
         out[start : start + panels] = output.tau.reshape(count, panels).T
