@@ -82,7 +82,7 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._statistics.tests.canova_hansen import canova_hansen
     from fastur._statistics.tests.dickey_fuller import adf, dfgls
     from fastur._statistics.tests.efficient import ers, ng_perron
-    from fastur._statistics.tests.gsadf import gsadf
+    from fastur._statistics.tests.gsadf import BubbleResult, gsadf
     from fastur._statistics.tests.hegy import hegy
     from fastur._statistics.tests.kpss import kpss
     from fastur._statistics.tests.lee_strazicich import lee_strazicich
@@ -102,6 +102,7 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
 __all__ = [
     "AdfRegression",
     "BreaksResult",
+    "BubbleResult",
     "Classification",
     "CointegrationResult",
     "Dataset",

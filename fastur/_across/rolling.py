@@ -37,6 +37,7 @@ from fastur._inputs.options import Layout
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
 from fastur._statistics.tests.dickey_fuller import adf
+from fastur._statistics.tests.gsadf import BubbleResult
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
@@ -219,6 +220,7 @@ _WINDOWED: dict[type, type[Windowed]] = {
     PairsResult: RollingPairsResult,
     JohansenResult: RollingJohansenResult,
     TestResult: RollingTestResult,
+    BubbleResult: RollingTestResult,
     WhiteNoiseResult: RollingWhiteNoiseResult,
     Classification: RollingClassification,
     Diagnosis: RollingDiagnosis,

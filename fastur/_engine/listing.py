@@ -10,6 +10,7 @@ import numpy as np
 from fastur._base.text import coefficient, time_text
 from fastur._engine.result import Result
 
+# Only a straight stretch is still given. Stored results have the others, by these positions.
 BUBBLE_DOUBTS = (
     "",
     "steady growth",

@@ -27,8 +27,7 @@ from fastur._pictures.style import (
     set_title,
 )
 from fastur._pictures.time_axis import TimeAxis
-from fastur._statistics import bubbles as dating
-from fastur._statistics.tests.gsadf import dating_paths, gsadf
+from fastur._statistics.tests.gsadf import BubbleResult, gsadf
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 MOST_SERIES = 4
@@ -38,7 +37,7 @@ _FIT, _BOUND = COLOURS["deterministic"], COLOURS["stochastic"]
 class _Shown(NamedTuple):
     """One series as the kernel saw it."""
 
-    panel: Panel
+    given: Panel
     values: Floats
     points: Integers  # the position of each value in the series as given
     x: Any
@@ -161,7 +160,7 @@ def _figure(
         axes[0].plot(axis.x, values, color=INK, linewidth=0.9)
         found = in_words(own.status)
         if own.status == "ok":
-            found = draw(_Shown(seen, values, points, axis.x, own), *axes)
+            found = draw(_Shown(given, values, points, axis.x, own), *axes)
         named = call.panel.names is not None or len(result) > 1
         name = f"{series_label(call.panel.name(row), 30)}: " * named
         set_title(axes[0], name + found)
@@ -199,7 +198,10 @@ def _draw_breaks(shown: _Shown, axes: Any) -> str:
 
 def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     own = shown.result
-    path, critical = dating_paths(shown.panel, own)
+    sequence = BubbleResult._of(own).sequence(shown.given)  # release 0.3.0 stored a TestResult
+    path, critical = (
+        sequence[name].to_numpy()[shown.points] for name in ("stat", "critical_value")
+    )
     defined, alpha = np.isfinite(path), own.options["alpha"]
     below.sharex(axes)
     below.plot(shown.x[defined], path[defined], color=INK, linewidth=0.9, label="statistic")
@@ -207,7 +209,7 @@ def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     label = f"{100 * alpha:g}% critical value"
     below.plot(shown.x[defined], critical[defined], label=label, **style)
     set_title(below, "The greatest t-ratio of the windows that end at each point")
-    for start, end in dating.episodes(path, critical) if own.episodes else ():
+    for start, end in np.searchsorted(shown.points, own.episodes):
         for each in (axes, below):
             each.axvspan(shown.x[start], shown.x[end - 1], color=_BOUND, alpha=0.2, linewidth=0)
     dates = episodes_listed(own.episodes, own.episode_times)

@@ -1,6 +1,8 @@
-"""P-values and critical values from a bootstrap of each series."""
+"""The wild bootstrap: run a test on draws from a sieve, of one series or of a panel."""
 
+import functools
 import math
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +12,16 @@ from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
 from fastur._help.spelling import option
+from fastur.kernels.batch.block import START, Block
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.pool import for_each, stop_if_cancelled
-from fastur.kernels.statistics.sieve import Sieve
+from fastur.kernels.statistics.sieve import Sieve, Signs, aligned_cells, sieve_of
 from fastur.tables.nulls import Procedure
+from fastur.tables.tasks import Advance
 
 BOOTSTRAP = "bootstrap"
 REPS, SEED = 999, 0
@@ -29,7 +35,8 @@ class Draws(NamedTuple):
 
     reps: int
     seed: int
-    imposes_root: bool = False  # see `Sieve`
+    imposes_root: bool = False  # see `sieve_of`
+    keeps_drift: bool = False
 
 
 def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None:
@@ -43,7 +50,7 @@ def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None
         return None
     if one_of("pvalues", pvalues, (*TEST_PVALUES, BOOTSTRAP)) == BOOTSTRAP:
         reps = integer("reps", draws.reps, _FEWEST_REPS, MAX_BOOTSTRAP_REPS)
-        return Draws(reps, seed_value(draws.seed), draws.imposes_root)
+        return draws._replace(reps=reps, seed=seed_value(draws.seed))
     if draws.reps != REPS or draws.seed != SEED:
         raise ValueError(
             f"{option('reps')} and {option('seed')} are for {option('pvalues', BOOTSTRAP)};"
@@ -52,30 +59,90 @@ def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None
     return None
 
 
+class Part(NamedTuple):
+    """Some series, the job to run on their draws, and what to take from its results."""
+
+    sieve: Sieve
+    job: Job
+    terms: Callable[[Output], Sequence[Floats]]  # each has the first series' draws, and so on
+
+    def sums(self, signs: Signs, regressor: Floats | None) -> Floats:
+        """Over its series: a row for each term, and a column for each draw."""
+        sieve, index = self.sieve, self.sieve.block_index(len(signs))
+        points = len(signs) * len(sieve.shocks)
+        values = aligned_cells(points if regressor is None else 2 * points)
+        sieve.draw(signs, values)
+        if regressor is not None:
+            beside = values[points * WIDTH : -WIDTH].reshape(len(signs), -1, WIDTH)
+            regressor.take(sieve.slots, axis=1, out=beside, mode="clip")  # "raise" would copy
+            index = np.vstack([index, index[START] + points * WIDTH])
+        output = self.job.allocate(index.shape[1])
+        self.job.run(Block(values, WIDTH, index), int(np.diff(sieve.offsets).max()), output)
+        terms = np.array(self.terms(output))
+        sums: Floats = terms.reshape(len(terms), len(sieve.drifts), -1).sum(axis=1)
+        return sums
+
+
+def _signs(parts: Sequence[Part], reps: int, seed: int) -> Iterator[Signs]:
+    """For at least `reps` draws, in blocks of equal size."""
+    dates = 1 + max(int(part.sieve.slots.max()) for part in parts)
+    points = max(len(part.sieve.shocks) for part in parts)
+    cost = max(part.job.cost_at(int(np.diff(part.sieve.offsets).max())) for part in parts)
+    most = max(min(_POINTS_IN_A_BLOCK, _WORK_IN_A_BLOCK // cost) // points, 1)
+    groups = math.ceil(reps / math.ceil(reps / most) / WIDTH)
+    bits = np.random.SFC64(seed)
+    for _ in range(0, reps, groups * WIDTH):
+        words = bits.random_raw(math.ceil(groups * dates / 8)).astype("<u8", copy=False)
+        yield words.view(np.uint8)[: groups * dates].reshape(groups, dates)
+
+
+def drawn_sums(
+    parts: Sequence[Part],
+    reps: int,
+    seed: int,
+    threads: int | None,
+    advance: Advance,
+    regressor: Callable[[Signs], Floats] | None = None,
+) -> Floats:
+    """A row for each term, with its sum over all the series in each of `reps` draws.
+
+    A draw has one sign for each date, so whatever the series share on a date stays shared.
+    `regressor` gives a series to go beside each, by group of draws, date and draw.
+    """
+    blocks, found = list[Floats](), dict[int, Floats]()
+
+    def one_part(signs: Signs, beside: Floats | None, position: int) -> None:
+        found[position] = parts[position].sums(signs, beside)
+
+    for signs in _signs(parts, reps, seed):
+        stop_if_cancelled()
+        work = functools.partial(one_part, signs, regressor(signs) if regressor else None)
+        for_each(work, range(len(parts)), threads)
+        block = np.sum([found[position] for position in range(len(parts))], axis=0)
+        blocks.append(block[:, : reps - len(blocks) * block.shape[1]])
+        advance(blocks[-1].shape[1] / reps)
+    return np.hstack(blocks)
+
+
 def bootstrap(call: Call, procedure: Procedure, statistics: Floats, draws: Draws) -> Floats:
-    """A row of p-values, then a row of critical values for each of LEVELS.
+    """Of each series alone: a row of p-values, then a row of critical values for each of LEVELS.
 
     Every series gets the same stream of signs, so its results depend on nothing but itself.
     """
     null, job = procedure.null, procedure.job
     panel, tested = without_gaps(call.panel, call.gaps, call.threads), ~np.isnan(statistics)
     out, sign = np.full((1 + len(LEVELS), len(panel)), np.nan), -1.0 if null.upper_tail else 1.0
-    points = int(panel.lengths[tested].sum()) * draws.reps
+    points = int(panel.lengths[tested].sum())
 
     def one_series(position: int) -> None:
         if not tested[position]:
             return
-        sieve = Sieve(panel.series(position), null.terms, draws.imposes_root)
-        n, values = len(sieve.shocks), np.empty(draws.reps)
-        most = min(_POINTS_IN_A_BLOCK, _WORK_IN_A_BLOCK // job.cost) // n
-        size = WIDTH * math.ceil(draws.reps / math.ceil(draws.reps / max(most, 1)) / WIDTH)
-        output, blocks = job.allocate(size), sieve.draws(draws.seed, size // WIDTH)
-        for start in range(0, draws.reps, size):
-            stop_if_cancelled()
-            job.run(next(blocks), n, output)
-            wanted = values[start:][:size]
-            wanted[:] = output.get(null.result)[: len(wanted)]
-            advance(len(wanted) * n / points)
+        sieve = sieve_of(panel.series(position), null.terms, draws.imposes_root, draws.keeps_drift)
+        part = Part(sieve, job, lambda output: [output.get(null.result)])
+        share = len(sieve.shocks) / points
+        (values,) = drawn_sums(
+            [part], draws.reps, draws.seed, 1, lambda done: advance(done * share)
+        )
         out[:, position] = lower_tail(sign * values, sign * statistics[position])
 
     with progress_bar(call.progress, BOOTSTRAP) as advance:

@@ -81,10 +81,13 @@ def run_test(
     spec: Spec,
     data: Any,
     common: Common,
-    further: Callable[[Call, Output], Columns] | None = None,
+    further: Callable[[Call, Output, Columns], Columns] | None = None,
     draws: Draws | None = None,
 ) -> TestResult:
-    """`further` gives the test's own columns. A test that has a bootstrap passes its `draws`."""
+    """`further` gives the test's own columns, and sees those with p-values and critical values.
+
+    A test that has a bootstrap passes its `draws`.
+    """
     is_usual = not (common or further) and (draws is None or draws[:2] == (REPS, SEED))
     if (
         is_usual
@@ -119,7 +122,7 @@ def run_test(
     for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
         columns[name] = tail[row]
     if further:
-        columns |= further(call, output)
+        columns |= further(call, output, columns)
     columns["nobs"], columns["status"] = found.nobs, statuses
     return TestResult(columns, call.panel.names, call.panel.single, options)
 

@@ -5,12 +5,11 @@ places and get random signs, which preserves any pattern in their variance.
 """
 
 import math
-from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.load import load_alone
 from fastur.kernels.numerics.autoregression import (
     contrast,
@@ -23,7 +22,7 @@ from fastur.kernels.numerics.lag_selection import MAIC, choose_lags, schwert_lag
 from fastur.kernels.numerics.polynomial import detrend, gram_basis
 from fastur.kernels.numerics.series import Series, centred
 from fastur.kernels.numerics.sums import dot, square, sum_of_squares
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import WIDTH, fma
 from fastur.kernels.runtime.pool import interruptibly
@@ -33,6 +32,10 @@ from fastur.kernels.statistics.dickey_fuller import changes_of, noise_squares
 _VOLATILITY_WINDOW = 0.07  # as a share of the series: weights fall by a factor of e over it
 _CHI_SQUARE_99TH_PERCENTILE = 6.635
 _SIGN_PATTERNS = 2**WIDTH
+_WRITTEN = array("float64", writable=True)
+
+# A row for each group of WIDTH draws, a column for each date, and a bit for each draw.
+Signs: TypeAlias = NDArray[np.uint8]
 
 
 @jit
@@ -79,14 +82,26 @@ def _is_stationary(coefficients: Span, work: Span) -> bool:
     return True
 
 
-@entry(array("float64", writable=True), INTEGER, INTEGER, array("float64", writable=True))
-def _fit(values: Floats, terms: int, imposes_root: int, coefficients: Floats) -> int:
+@entry(_WRITTEN, INTEGER, INTEGER, INTEGER, _WRITTEN, _WRITTEN)
+def _fit(
+    values: Floats,
+    terms: int,
+    imposes_root: int,
+    keeps_drift: int,
+    coefficients: Floats,
+    drift: Floats,
+) -> int:
     """Replace the values by the first of them and the residuals. Gives the number of lags."""
     n, top = len(values), len(coefficients)
     memory = np.empty(3 * n + design_cells(0, top))
     work, y = span_of(memory), span_of(values)
     series, _ = load_alone(y, y)
     start, noise = 0.0 if terms else y[0] + series.mean, noise_squares(series)
+    if keeps_drift:
+        drift[0] = (y[n - 1] - y[0]) / (n - 1)
+        for t in range(n):
+            y[t] -= drift[0] * t
+        series = centred(y, series)
     levels = _detrended(series, terms)
     changes, matrices = changes_of(levels, work), work[3 * n :]
 
@@ -115,52 +130,90 @@ def _fit(values: Floats, terms: int, imposes_root: int, coefficients: Floats) ->
     return lags
 
 
-@entry(array("float64"), array("float64"), array("uint8", 2), array("float64", writable=True))
-def _draw(shocks: Floats, weights: Floats, signs: NDArray[np.uint8], out: Floats) -> None:
-    """Each byte of `signs` has a bit for each of the series that lie side by side in `out`."""
+@entry(
+    array("float64"),
+    array("int64"),
+    array("int64"),
+    array("float64", 2),
+    array("float64"),
+    INTEGER,
+    array("uint8", 2),
+    _WRITTEN,
+)
+def _draw(
+    shocks: Floats,
+    offsets: Integers,
+    slots: Integers,
+    weights: Floats,
+    drifts: Floats,
+    integrated: int,
+    signs: Signs,
+    out: Floats,
+) -> None:
     memory = np.empty((_SIGN_PATTERNS + 1) * WIDTH)
-    patterns, n = lanes_of(memory), len(shocks)
+    patterns, order = lanes_of(memory), weights.shape[1]
     for i in range(_SIGN_PATTERNS * WIDTH):
         floats_of(patterns)[i] = 1 - 2 * ((i // WIDTH >> i % WIDTH) & 1)
-    shock, weight = span_of(shocks), span_of(weights)
     for group in range(len(signs)):
-        y, bits = lanes_of(out)[group * n :], span_of(signs)[group * n :]
-        y[0] = shock[0]
-        for t in range(1, n):
-            value = patterns[int(bits[t])] * shock[t]
-            for j in range(len(weight), 0, -1):  # the latest point last, since it is awaited
-                value = fma(y[max(t - j, 0)], weight[j - 1], value)
-            y[t] = value
+        bits = span_of(signs)[group * signs.shape[1] :]
+        for i in range(len(drifts)):
+            first, n = offsets[i], offsets[i + 1] - offsets[i]
+            shock, slot = span_of(shocks)[first:], span_of(slots)[first:]
+            y, weight = lanes_of(out)[group * len(shocks) + first :], span_of(weights)[i * order :]
+            before = y.zero + (shock[0] if integrated else 0.0)
+            y[0] = before if integrated else patterns[int(bits[slot[0]])] * shock[0]
+            for t in range(1, n):
+                value = patterns[int(bits[slot[t]])] * shock[t]
+                for j in range(order, 0, -1):  # the latest point last, since it is awaited
+                    value = fma(y[t - j] if j <= t else before, weight[j - 1], value)
+                y[t] = value
+            for t in range(n if drifts[i] else 0):
+                y[t] += drifts[i] * (slot[t] - slot[0])
     keep_alive(memory)
 
 
-class Sieve:
+def aligned_cells(points: int) -> Floats:
+    """WIDTH floats for each point and one spare, placed in memory as lanes are."""
+    cells = np.empty((points + 2) * WIDTH)
+    return cells[-cells.ctypes.data // cells.itemsize % WIDTH :][: (points + 1) * WIDTH]
+
+
+class Sieve(NamedTuple):
+    """Series as autoregressions and their residuals, end to end."""
+
+    shocks: Floats  # the first of an integrated series is where it starts
+    offsets: Integers
+    slots: Integers  # each point's date. Points of one date get one sign
+    coefficients: Floats  # a row for each series
+    drifts: Floats
+    integrated: bool = True  # whether the autoregressions are of the changes
+
+    def draw(self, signs: Signs, out: Floats) -> None:
+        """For each group of `signs`, all the series in turn, with its draws side by side."""
+        weights = self.coefficients
+        if self.integrated:
+            weights = np.diff(weights, prepend=-1.0, append=0.0)  # those of the levels
+        work = len(signs) * len(self.shocks) * (WIDTH + weights.shape[1])
+        series = (self.shocks, self.offsets, self.slots, weights, self.drifts, self.integrated)
+        interruptibly(work, _draw.call, *series, signs, out)
+
+    def block_index(self, groups: int) -> Integers:
+        """That of a `Block` of what `draw` writes. Results come by series, and then by draw."""
+        series, group, lane = np.indices((len(self.drifts), groups, WIDTH)).reshape(3, -1)
+        starts = (group * len(self.shocks) + self.offsets[series]) * WIDTH + lane
+        return np.array([starts, np.diff(self.offsets)[series], np.arange(len(starts))])
+
+
+def sieve_of(series: Floats, terms: int, imposes_root: bool, keeps_drift: bool = False) -> Sieve:
     """Random walks with the autocorrelation and the volatility of one series.
 
     With `imposes_root`, the autoregression leaves out yₜ₋₁. That costs power, but a test with no
-    lags of its own needs it under negative autocorrelation.
+    lags of its own needs it under negative autocorrelation. With `keeps_drift`, the walks have the
+    series' mean step.
     """
-
-    def __init__(self, series: Floats, terms: int, imposes_root: bool) -> None:
-        n = len(series)
-        self.shocks = series.copy()
-        coefficients = np.empty(min(schwert_lags(n), (n - terms) // 4))
-        work = n * (4 + len(coefficients))
-        lags = interruptibly(work, _fit.call, self.shocks, terms, imposes_root, coefficients)
-        self.coefficients = coefficients[:lags]
-        self._weights = np.diff(np.concatenate([[-1.0], self.coefficients, [0.0]]))  # of levels
-
-    def draws(self, seed: int, groups: int) -> Iterator[Block]:
-        """Endless blocks of `groups` times WIDTH series. Each overwrites the one before."""
-        n, bits = len(self.shocks), np.random.SFC64(seed)
-        values = np.empty((groups * n + 2) * WIDTH)
-        values = values[-values.ctypes.data // values.itemsize % WIDTH :]  # aligned, as lanes are
-        numbers = np.arange(groups * WIDTH)
-        starts = numbers // WIDTH * (n * WIDTH) + numbers % WIDTH
-        block = Block(values, WIDTH, np.array([starts, np.full(len(numbers), n), numbers]))
-        while True:
-            words = bits.random_raw(math.ceil(groups * n / 8)).astype("<u8", copy=False)
-            signs = words.view(np.uint8)[: groups * n].reshape(groups, n)
-            work = groups * n * (WIDTH + len(self._weights))
-            interruptibly(work, _draw.call, self.shocks, self._weights, signs, values)
-            yield block
+    n, shocks = len(series), series.copy()
+    coefficients, drift = np.empty(min(schwert_lags(n), (n - terms) // 4)), np.zeros(1)
+    options = (terms, imposes_root, keeps_drift)
+    work = n * (4 + len(coefficients))
+    lags = interruptibly(work, _fit.call, shocks, *options, coefficients, drift)
+    return Sieve(shocks, np.array([0, n]), np.arange(n), coefficients[None, :lags], drift)

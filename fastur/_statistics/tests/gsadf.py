@@ -1,25 +1,30 @@
 """Phillips, Shi and Yu's test of a unit root against explosive episodes."""
 
+import importlib
 import math
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import integer, one_of, probability
+from fastur._base.extras import require
 from fastur._base.panel import Panel
-from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
+from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._engine.result import Columns
+from fastur._help.public import public
+from fastur._inputs.libraries import library_of
 from fastur._statistics import bubbles
-from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
-from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.bootstrap import REPS, SEED, Draws
+from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import as_given, times_of, tuples
 from fastur._statistics.register import DRAWS, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, make_spec
+from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
-from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.statistics.breaks.explosive import (
     LONGEST,
     USUAL_WINDOW,
@@ -27,6 +32,7 @@ from fastur.kernels.statistics.breaks.explosive import (
     explosive_job,
     fewest_rows,
 )
+from fastur.tables.lookup import Observed, evaluate
 from fastur.tables.nulls import (
     Family,
     Lags,
@@ -41,6 +47,8 @@ from fastur.tables.nulls import (
 _STATISTICS = ("gsadf", "sadf")
 _MOST_LAGS = 36
 _ENDLESS = 10**8  # where the usual window is 1.02% of the series, as good as its limit of 1%
+_MOST_POINTS_KEPT = 2**24
+_STRAIGHT = BUBBLE_DOUBTS.index("a straight stretch")
 
 
 def _options(null: Null, lags: int) -> ExplosiveOptions:
@@ -83,46 +91,31 @@ def gsadf_spec(lags: int = 0, min_window: int | None = None, statistic: str = "g
         window = integer("min_window", min_window, fewest_rows(order), LONGEST // 2)
     null = Null("gsadf", one_of("statistic", statistic, _STATISTICS), 1, (window,))
     options = {"lags": lags, "min_window": min_window, "statistic": statistic}
-    hypothesis = "the series is a random walk without drift, and is never explosive"
+    hypothesis = "the series has a unit root, and is never explosive"
     return make_spec(
         null, order, DEFAULT_MAX_LAGS, test="gsadf", **options, null_hypothesis=hypothesis
     )
 
 
-def _bootstrapped(
-    call: Call, seen: Panel, own: ExplosiveOptions, stat: Floats, draws: Draws, alpha: float
-) -> tuple[Floats, dict[int, Floats]]:
-    """P-values and critical values, and the critical paths of the series that reject."""
-    tail, critical = np.full((1 + len(CRITICAL_COLUMNS), len(stat)), np.nan), {}
-    tested = np.flatnonzero(~np.isnan(stat)).tolist()
-
-    def one_series(row: int) -> None:
-        tail[:, row], path = bubbles.wild_bootstrap(seen.series(row), own, stat[row], draws, alpha)
-        if tail[0, row] < alpha:
-            critical[row] = path
-        advance(1 / len(tested))
-
-    with progress_bar(call.progress, BOOTSTRAP) as advance:
-        for_each(one_series, tested, call.threads)
-    return tail, critical
+def _rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
+    """How far the 5% critical values lie above the table's. The dating follows them by as much."""
+    found = Observed(spec.null, columns["stat"], nobs, columns["lags"], 0, spec.procedure)
+    tabled = evaluate(found, spec.bandwidth, True)[1 + LEVELS.index(0.05)]
+    rise: Floats = columns["critical_5pct"] - tabled
+    return rise
 
 
-def _dated(
-    call: Call,
-    seen: Panel,
-    own: ExplosiveOptions,
-    pvalues: Floats,
-    critical: dict[int, Floats],
-    alpha: float,
-) -> Columns:
+def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Columns) -> Columns:
+    own, seen = _options(spec.null, spec.lags), without_gaps(call.panel, call.gaps, call.threads)
     count, spans = len(seen), list[tuple[int, int, int]]()
-    doubts = np.zeros(count, np.int8)
-    for part, paths in bubbles.paths(seen, np.flatnonzero(pvalues < alpha), own, call.threads):
-        usual = bubbles.critical_path(own, paths.shape[1], alpha)
+    doubts, rise = np.zeros(count, np.int8), _rise(spec, columns, output.nobs)
+    rejected = np.flatnonzero(columns["pvalue"] < alpha)
+    for part, paths in bubbles.paths(seen, rejected, own, call.threads):
+        critical = bubbles.critical_path(own, paths.shape[1], alpha)
         for row, path in zip(part.tolist(), paths, strict=True):
-            spans += [(row, *span) for span in bubbles.episodes(path, critical.get(row, usual))]
+            spans += [(row, *span) for span in bubbles.episodes(path, critical + rise[row])]
         values = np.array([seen.series(row) for row in part.tolist()])
-        doubts[part] = bubbles.other_causes(values, paths.argmax(axis=1), own, bool(critical))
+        doubts[part[bubbles.follows_a_line(values, paths.argmax(axis=1), own)]] = _STRAIGHT
     rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
     firsts, lasts = (as_given(call, rows, points, seen.lengths) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)
@@ -134,16 +127,121 @@ def _dated(
     }
 
 
-def dating_paths(seen: Panel, result: TestResult) -> tuple[Floats, Floats]:
-    """For one series, the statistic and the critical value at each point that gave `result`."""
-    options, values = result.options, seen.series(0)
-    spec = gsadf_spec(options["lags"], options["min_window"], options["statistic"])
-    own, alpha = _options(spec.null, spec.lags), options["alpha"]
-    ((_, (path,)),) = bubbles.paths(seen, np.zeros(1, np.int64), own, 1)
-    if options["pvalues"] != BOOTSTRAP:
-        return path, bubbles.critical_path(own, len(values), alpha)
-    draws = Draws(options["reps"], options["seed"])
-    return path, bubbles.wild_bootstrap(values, own, result.stat, draws, alpha)[1]
+class _Kept(NamedTuple):
+    """The tested series as given, and which of them a result's rows are."""
+
+    panel: Panel
+    rows: Integers
+    is_pandas: bool
+
+
+def _is_pandas(data: Any) -> bool:
+    first = next(iter(data.values()), None) if isinstance(data, dict) else data
+    return library_of(first) in ("pandas", "xarray")
+
+
+class BubbleResult(TestResult):
+    """The result of `gsadf`: a TestResult with the episodes, and the sequence that dates them.
+
+    Attributes
+    ----------
+    episodes, episode_times
+        Each episode's (start, end) positions, the end excluded, and its first and last times.
+    doubt
+        "a straight stretch" if stale or interpolated values could have made the test reject.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.gsadf(fastur.datasets.nelson_plosser())["interest"].doubt
+    ''
+    """
+
+    _kept: _Kept | None = None  # not pickled
+
+    @classmethod
+    def _of(cls, result: TestResult) -> Self:
+        return cls(result._columns, result._names, result._single, result._options)
+
+    def _rows(self, key: Any, single: bool) -> Self:
+        rows = super()._rows(key, single)
+        if self._kept:
+            rows.__dict__["_kept"] = self._kept._replace(rows=self._kept.rows[key])
+        return rows
+
+    @public
+    def sequence(self, data: Any = None, **common: Unpack[Common]) -> Any:
+        """At each date, the greatest t-ratio of the windows that end there, and its critical value.
+
+        Choose a series first, as in `result["a"].sequence()`.
+
+        Parameters
+        ----------
+        data
+            The tested data, for a result that does not hold them: one that was pickled, or that
+            is of over 16 million points.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            For reading `data`: see `help(fastur)`. `missing` is by default that of the test.
+
+        Returns
+        -------
+        DataFrame
+            `stat` and `critical_value`, with a row for each point as given, and NaN until the
+            first window ends. It is pandas' for pandas or xarray, with any times as its index.
+            Otherwise it is Polars', with any times in `time`.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> result = fastur.gsadf(fastur.datasets.nelson_plosser()["interest"])
+        >>> result.sequence()["stat"].arg_max()  # 1981
+        121
+        """
+        if len(self) != 1 or isinstance(data, str):
+            raise ValueError(
+                "a sequence is of one series, so choose it first: result[0].sequence()"
+            )
+        kept = self._kept if data is None else self._read(data, common)
+        if kept is None:
+            raise ValueError("this result does not hold its data: pass them, as in sequence(data)")
+        given = kept.panel.subset(kept.rows)
+        missing = common.get("missing", self._options["missing"])
+        columns = dict(zip(("stat", "critical_value"), self._paths(given, missing), strict=True))
+        times = given.times(0)
+        if kept.is_pandas:
+            return require("pandas").DataFrame(columns, times)
+        if times is not None and times.dtype.str.endswith(("[h]", "[m]", "[s]")):
+            times = times.astype(f"{times.dtype.kind}8[us]")  # Polars has none of these units
+        dated = columns if times is None else {"time": times} | columns
+        return importlib.import_module("polars").DataFrame(dated)
+
+    def _read(self, data: Any, common: Common) -> _Kept:
+        call = Call(data, common)
+        call.warn()
+        (name,), count = self._name_array.tolist(), len(call.panel)
+        rows = [row for row in range(count) if count == 1 or call.panel.name(row) == name]
+        if len(rows) != 1:
+            raise ValueError(f"the data must be the tested series, or have one named {name!r}")
+        return _Kept(call.panel, np.array(rows), _is_pandas(data))
+
+    def _paths(self, given: Panel, missing: Any) -> Floats:
+        """For its one row: the statistic and the critical value at each point as given."""
+        if (status := self[0].status) != "ok":
+            raise ValueError(f"this series is {status}, so it has no sequence")
+        options, call = self._options, Call(given, {"missing": missing})
+        spec = gsadf_spec(options["lags"], options["min_window"], options["statistic"])
+        own, seen = _options(spec.null, spec.lags), without_gaps(given, call.gaps, 1)
+        ((_, (path,)),) = bubbles.paths(seen, np.zeros(1, np.int64), own, 1)
+        if not math.isclose(path.max(initial=-math.inf), self[0].stat, rel_tol=1e-4, abs_tol=1e-4):
+            raise ValueError("these data give another statistic: pass those that were tested")
+        critical = bubbles.critical_path(own, len(path), options["alpha"])
+        critical = critical + _rise(spec, self._columns, self._columns["nobs"])
+        points = np.flatnonzero(np.isfinite(path))
+        known = np.flatnonzero(~np.isnan(given.series(0)))
+        positions = known[points] if len(known) == len(path) else known[0] + points
+        out = np.full((2, given.lengths[0]), np.nan)
+        out[:, positions] = path[points], critical[points]
+        return out
 
 
 @register(
@@ -169,15 +267,15 @@ def gsadf(
     reps: int = REPS,
     seed: int = SEED,
     **common: Unpack[Common],
-) -> TestResult:
+) -> BubbleResult:
     """Was the series ever explosive, as in a bubble, and when?
 
     Parameters
     ----------
     data
         One series or many, as an array, list, dict or data frame: see `help(fastur)`.
-        Each may have up to 50,000 observations. Steady growth counts as explosive, so
-        test a ratio, such as price to dividend.
+        Each may have up to 50,000 observations. Growth at a steady rate is explosive, so
+        test logs, or a ratio such as price to dividend.
     lags
         The lagged differences in each regression, up to 36.
     min_window
@@ -187,16 +285,16 @@ def gsadf(
     alpha
         The level at which episodes are dated.
     reps, seed
-        For `pvalues="bootstrap"`, the wild bootstrap, which allows for changing volatility.
+        For `pvalues="bootstrap"`, the draws for each series and their seed.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
     Returns
     -------
-    TestResult
+    BubbleResult
         Where it rejects at `alpha`, `episodes` has (start, end) positions, the end excluded, and
-        `episode_times` the times of each one's first and last point. `doubt` names what else could
-        have made the test reject, such as "steady growth" or "changing volatility".
+        `episode_times` the times of each one's first and last point. `sequence()` has the
+        statistic and critical value that date them.
 
     Examples
     --------
@@ -210,19 +308,16 @@ def gsadf(
     Phillips, Shi and Yu (2015), "Testing for multiple bubbles", International Economic Review 56.
     """
     spec, level = gsadf_spec(lags, min_window, statistic), probability("alpha", alpha)
-    draws = chosen_draws("gsadf", common, Draws(reps, seed))
-    call = Call(data, {**common, "pvalues": "finite"} if draws else common)
-    own, output = _options(spec.null, spec.lags), call.run(spec.job)
-    call.finish(output.status, spec.job.shortest, spec.job.longest)
-    seen = without_gaps(call.panel, call.gaps, call.threads)
-    options = spec.options | {"alpha": alpha} | call.options
-    if draws:
-        tail, critical = _bootstrapped(call, seen, own, output.tau, draws, level)
-        options |= {"pvalues": BOOTSTRAP, "reps": draws.reps, "seed": draws.seed}
-    else:
-        tail, critical = call.p_values(spec.observed(output), spec.bandwidth, True), {}
-    columns: Columns = {"stat": output.tau, "pvalue": tail[0], "lags": output.lags}
-    columns |= dict(zip(CRITICAL_COLUMNS, tail[1:], strict=True))
-    columns |= _dated(call, seen, own, tail[0], critical, level)
-    columns |= {"nobs": output.nobs, "status": output.status}
-    return TestResult(columns, call.panel.names, call.panel.single, options)
+    spec = spec._replace(options=spec.options | {"alpha": alpha})
+    kept = None
+
+    def further(call: Call, output: Output, columns: Columns) -> Columns:
+        nonlocal kept
+        if call.panel.lengths.sum() <= _MOST_POINTS_KEPT:
+            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), _is_pandas(data))
+        return _dated(spec, level, call, output, columns)
+
+    draws = Draws(reps, seed, imposes_root=True, keeps_drift=True)
+    result = BubbleResult._of(run_test(spec, data, common, further, draws))
+    result.__dict__["_kept"] = kept
+    return result

@@ -149,7 +149,7 @@ def lee_strazicich(
     breaks", Review of Economics and Statistics 85.
     """
 
-    def dates(call: Call, output: Output) -> Columns:
+    def dates(call: Call, output: Output, _: Columns) -> Columns:
         tested, count = np.flatnonzero(output.status == OK), len(call.panel)
         points = np.column_stack([output.first, output.second])[tested, :breaks].ravel()
         rows = tested.repeat(breaks)

@@ -106,4 +106,4 @@ def variance_ratio(
     Lo and MacKinlay (1988), Review of Financial Studies 1, 41-66.
     """
     spec = variance_ratio_spec(lags, trend, robust)
-    return run_test(spec, data, common, lambda call, output: {"ratio": output.ratio})
+    return run_test(spec, data, common, lambda call, output, _: {"ratio": output.ratio})

@@ -69,7 +69,7 @@ def zivot_andrews_spec(
     return make_spec(null, *search, test="zivot_andrews", **options, null_hypothesis=hypothesis)
 
 
-def _break_as_given(call: Call, output: Output) -> Columns:
+def _break_as_given(call: Call, output: Output, _: Columns) -> Columns:
     positions, rows = output.break_at.copy(), np.flatnonzero(output.status == OK)
     positions[rows] = as_given(call, rows, positions[rows], output.nobs + output.lags + 1)
     times = call.panel.times_at(positions)

@@ -32,6 +32,7 @@ class ExplosiveOptions(NamedTuple):
     every_start: bool  # if not, all windows start at the first point
     lags: int
     window: int  # the fewest rows of a regression
+    sparse: bool = False  # if so, windows end at ever fewer points, and the rest get -inf
 
 
 class ExplosiveResults(Results):
@@ -129,7 +130,7 @@ def explosive_kernel(
     series: Series, options: ExplosiveOptions, out: ExplosiveResults, memory: Memory
 ) -> Real:
     y, n, lags, plan = series.y, len(series.y), options.lags, memory.plan
-    if options.every_start and n > LONGEST:
+    if options.every_start and not options.sparse and n > LONGEST:
         return y.zero + TOO_LONG
     window, d, each = smallest_window(n, options), changes_of(y, memory.work), memory.work[n:]
     floor, earliest = window * square(4.0 * series.noise), lags + window - 1
@@ -137,7 +138,12 @@ def explosive_kernel(
         plan[2 * rows], plan[2 * rows + 1] = 2 * (1 - _RIDGE) / rows, rows - 2.0
         d[rows - 1] = d[rows - 1] if lags else square(d[rows - 1])
     if options.every_start:
+        due = earliest
         for last in range(earliest, n - 1):
+            if last < due:
+                each[last] = -math.inf
+                continue
+            due += 1 + (last - earliest) // 4 if options.sparse else 1
             if lags:
                 each[last] = _windows_with_lags(y, d, last, -1, window, lags, floor, each)
             else:
@@ -177,4 +183,6 @@ def explosive_job(options: ExplosiveOptions, path: int = 0) -> Job:
     cost = 1 + (lags + 3) ** 3 // 16 * (lags > 0)
     if not options.every_start:
         return Job(_KERNEL, options, shortest, 1 + path, cost=2 * cost)
+    if options.sparse:
+        return Job(_KERNEL, options, shortest, 1 + path, cost=8 * cost)
     return Job(_KERNEL, options, shortest, 1 + path, cost_of_length=cost / 3, longest=LONGEST)

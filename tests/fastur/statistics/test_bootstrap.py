@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 
 import fastur
-from fastur.kernels.statistics.sieve import Sieve
+from fastur.kernels.statistics.sieve import aligned_cells, sieve_of
 from tests import naive
 from tests.support import FUNCTIONS, assert_identical, assorted, noise, quiet, walks
 
@@ -47,15 +47,16 @@ def test_power_and_agreement_with_critical_values(statistic):
 @pytest.mark.parametrize("terms", [1, 3])
 def test_the_sieve_is_its_regression_and_draws_flip_its_residuals(terms, imposes_root):
     y = walks(150, ma=-0.6)
-    sieve, x = Sieve(y, terms, imposes_root), naive.detrend(y, terms) / np.ptp(y)
-    lags = len(sieve.coefficients)
+    sieve, x = sieve_of(y, terms, imposes_root), naive.detrend(y, terms) / np.ptp(y)
+    lags = len(sieve.coefficients[0])
     design, d = naive.dickey_fuller_design(x, 0, lags, lags)
     expected = naive.least_squares(design[:, int(imposes_root) :], d)[0][-lags:]
     assert lags > 0
-    assert_allclose(sieve.coefficients, expected, rtol=1e-8)
+    assert_allclose(sieve.coefficients[0], expected, rtol=1e-8)
     residuals = lfilter(np.r_[1, -expected], 1, np.diff(x))
-    values, step, (starts, _, _) = next(sieve.draws(0, 25))
-    draws = values[starts[:, None] + step * np.arange(150)]
+    values = aligned_cells(25 * 150)
+    sieve.draw(np.random.default_rng(0).integers(256, size=(25, 150), dtype=np.uint8), values)
+    draws = values[sieve.block_index(25)[0, :, None] + 8 * np.arange(150)]
     signs = lfilter(np.r_[1, -expected], 1, np.diff(draws)) / residuals
     assert_allclose(abs(signs), 1, rtol=1e-6)
     assert abs(np.corrcoef(signs) - np.eye(200)).max() < 0.45
@@ -64,14 +65,14 @@ def test_the_sieve_is_its_regression_and_draws_flip_its_residuals(terms, imposes
 
 def test_a_volatile_stretch_does_not_choose_the_lags():
     def mean_lags(steps):
-        return np.mean([len(Sieve(y, 1, False).coefficients) for y in steps.cumsum(axis=1)])
+        return np.mean([len(sieve_of(y, 1, False).coefficients[0]) for y in steps.cumsum(axis=1)])
 
     assert mean_lags(noise(300, 100) * FALLING) < mean_lags(noise(300, 100)) + 1
 
 
 def test_an_explosive_series_gets_a_stationary_sieve():
     for y in (1.2 ** np.arange(80) + noise(80), (-1.1) ** np.arange(80) + noise(80)):
-        assert abs(np.roots(np.r_[1, -Sieve(y, 1, True).coefficients])).max(initial=0) < 1
+        assert abs(np.roots(np.r_[1, -sieve_of(y, 1, True).coefficients[0]])).max(initial=0) < 1
 
 
 @pytest.mark.parametrize("test", TESTS)
