@@ -2,6 +2,7 @@
 
 import math
 import os
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.chosen import using
 from fastur.tables.fit import fit_table, with_straight_tails
 from fastur.tables.grid import PROCEDURE_STREAM, Stage, limit_length
 from fastur.tables.nulls import (
@@ -25,8 +27,9 @@ from fastur.tables.nulls import (
     tabulated_limits,
     tabulated_procedures,
 )
+from fastur.tables.robust.build import correction_tasks, corrections_of
 from fastur.tables.simulate import Wanted, blocks
-from fastur.tables.store import write_tables
+from fastur.tables.store import add_corrections, write_tables
 from fastur.tables.tasks import Advance, Task, discard_checkpoint, run_tasks
 
 # Quantiles are taken within batches and averaged, which bounds the memory.
@@ -211,25 +214,38 @@ def build_tables(
     staged = list(_stage_tasks(tests, reps, seed))
     whole = [task for test in tests for task in _procedure_tasks(test, reps, seed)]
     tasks: list[Task] = [*staged, *whole]
-    results: dict[int, Floats] = {}
-    checkpoint = Path(folder, CHECKPOINT)
-    run_tasks(
-        tasks,
-        results.__setitem__,
-        threads=threads,
-        advance=advance,
-        checkpoint=checkpoint,
-        client=client,
-    )
+    fits = [task for test in tests for task in correction_tasks(test, reps, seed)]
+    checkpoint, cost = Path(folder, CHECKPOINT), sum(task.cost for task in (*tasks, *fits))
 
-    ordered = [results[i] for i in range(len(tasks))]  # so that the sums have a fixed order too
+    def run(own: Sequence[Task], client: Any) -> list[Floats]:
+        """In the order of the tasks, so that sums have a fixed order too."""
+        results: dict[int, Floats] = {}
+        part = sum(task.cost for task in own) / cost
+        run_tasks(
+            own,
+            results.__setitem__,
+            threads=threads,
+            advance=lambda share: advance(share * part),
+            checkpoint=checkpoint,
+            client=client,
+        )
+        return [results[i] for i in range(len(own))]
+
+    ordered = run(tasks, client)
     tables = _stage_tables(zip(staged, ordered, strict=False))
     procedures = _procedure_tables(zip(whole, ordered[len(staged) :], strict=True), reps)
-    paths = []
-    for test in tests:
-        own = {null: tables[null] for null in tabulated(test)}
-        with_lags = {p.name: table for p, table in procedures.items() if p.null.test == test}
-        counts = _replications(test, reps)
-        paths.append(write_tables(Path(folder), test, own, with_lags, seed, counts))
-    discard_checkpoint(checkpoint, tasks)
+    with tempfile.TemporaryDirectory() as scratch:
+        drafts = {}
+        for test in tests:
+            own = {null: tables[null] for null in tabulated(test)}
+            with_lags = {p.name: table for p, table in procedures.items() if p.null.test == test}
+            counts = _replications(test, reps)
+            drafts[test] = write_tables(Path(scratch), test, own, with_lags, seed, counts)
+        with using(Path(scratch)):  # which a cluster's workers cannot read
+            fitted = list(zip(fits, run(fits, None), strict=True))
+        paths = [
+            add_corrections(draft, Path(folder), corrections_of(test, fitted))
+            for test, draft in drafts.items()
+        ]
+    discard_checkpoint(checkpoint, [*tasks, *fits])
     return paths

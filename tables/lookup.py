@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import (
     LEVELS,
     LIMIT,
@@ -147,6 +148,12 @@ class Observed(NamedTuple):
     may_be_heavy: bool = False
 
 
+def observed(procedure: Procedure, output: Output) -> Observed:
+    null = procedure.null
+    statistics = null.folded(output.get(null.result))
+    return Observed(null, statistics, output.nobs, output.get("lags"), 0, procedure)
+
+
 def _look_up(
     table: Floats, found: Observed, option: int, start: int, stop: int, out: Floats
 ) -> None:
@@ -176,12 +183,12 @@ def evaluate(
     return out
 
 
-def one_at_a_time(procedure: Procedure, bandwidth: int) -> Callable[..., Floats] | None:
+def one_at_a_time(procedure: Procedure) -> Callable[..., Floats] | None:
     """`evaluate` for one statistic, its `nobs` and its `lags`, with the table chosen once.
 
     None if the choice depends on the series.
     """
-    null, plan = procedure.null, _plan(procedure)
+    null, plan, bandwidth = procedure.null, _plan(procedure), procedure.bandwidth
     if null.family.simulates_on_demand or (plan is not None and plan.table is None):
         return None
     table = _table(null, math.inf, 0) if plan is None else plan.table

@@ -7,7 +7,7 @@ import enum
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -15,10 +15,20 @@ from numpy.typing import NDArray
 
 from fastur._lazy import Register
 from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.distribution import RECORDED
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.kernels.numerics.polynomial import MAX_TERMS
-from fastur.kernels.numerics.variance import AUTO, LONG, SHORT, SQRT, fixed_bandwidth
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.numerics.variance import (
+    AUTO,
+    BANDWIDTH_RULES,
+    LONG,
+    SHORT,
+    SQRT,
+    fixed_bandwidth,
+)
+from fastur.kernels.robust.summaries import Noise
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.grid import Stage, limit_length, procedure_lengths, scaled_reps
 
 _Float = TypeVar("_Float", bound=np.floating[Any])
@@ -106,6 +116,14 @@ class Null(NamedTuple):
     def result(self) -> str:
         return FAMILIES[self.test].statistics[self.statistic].result
 
+    @property
+    def is_positive(self) -> bool:
+        return FAMILIES[self.test].statistics[self.statistic].is_positive
+
+    @property
+    def noise(self) -> Noise:
+        return self.family.noise(self)
+
     def job(self, *lags: int, max_lags: int = DEFAULT_MAX_LAGS) -> Job:
         """A test with a bandwidth takes several, and gives a set of results for each."""
         return self.family.job(self, lags, max_lags)
@@ -127,6 +145,21 @@ class Procedure(NamedTuple):
         return self.null.job(self.lags, max_lags=self.max_lags)
 
     @property
+    def bandwidth(self) -> int:
+        """The option under which its p-values are looked up."""
+        return RECORDED if self.null.family.bandwidths else 0
+
+    def series_lengths(self, nobs: Integers, lags: Integers) -> Integers:
+        """Behind results with these `nobs` and `lags`."""
+        searched = self.null.family.lags
+        return nobs + (lags + self.null.lost if searched and searched.cost_rows else self.null.lost)
+
+    @property
+    def robust_job(self) -> Job:
+        """Its last reals are the summaries that a correction reads."""
+        return _robust_job(self)
+
+    @property
     def lengths(self) -> tuple[int, ...]:
         """Those at which it is simulated."""
         roomy = self.null.job(max(self.lags, self.max_lags, 0))
@@ -143,10 +176,23 @@ class Procedure(NamedTuple):
         return self, limit_length(self.job.shortest) if length == math.inf else int(length)
 
 
+@functools.lru_cache(maxsize=1024)
+def _robust_job(procedure: Procedure) -> Job:
+    if own := procedure.null.family.robust_job:
+        return own(procedure)
+    return replace(procedure.job, noise=procedure.null.noise)
+
+
+def usual_noise(null: Null) -> Noise:
+    """For a test whose `terms` are those of its trend."""
+    return Noise(null.terms, 0, null.family.unit_root, False)
+
+
 class Statistic(NamedTuple):
     result: str  # its name among the kernel's results
     tail: Tail
     tabulated: tuple[int, ...] = ()  # the values of `Null.terms` that the stages simulate
+    is_positive: bool = False  # always, so that a correction can work on its logarithm
 
 
 class Bandwidths(NamedTuple):
@@ -189,10 +235,20 @@ class Family:
     lags: Lags | None = None
     limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
     regressors: Callable[[Null], int] = lambda null: 0  # further series, drawn independently
+    # For robust p-values:
+    noise: Callable[[Null], Noise] = usual_noise
+    corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for
+    robust_job: Callable[[Procedure], Job] | None = None  # if its kernel takes the summaries itself
+    finite_tail: Callable[[Procedure, Output], Floats] | None = None  # if that is no mere look-up
 
     @property
     def unit_root(self) -> bool:
         return self.process is not Process.WHITE_NOISE
+
+    @property
+    def has_bandwidth(self) -> bool:
+        """As its lags option, whether or not its tables are by bandwidth."""
+        return self.lags is None or self.lags.rules is BANDWIDTH_RULES
 
     @functools.cached_property
     def simulates_on_demand(self) -> bool:

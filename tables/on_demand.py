@@ -21,7 +21,7 @@ _MOST_CYCLES, MOST_LAGS = 64, 100
 _MOST_REPS, _FEWEST_REPS = 20_000, 1000
 _FEWEST_FOR_A_SEARCH = 4000  # of all pairs of points, whose stand-ins are short
 _WORK = 10**9  # in multiplications, roughly
-_WORK_OF_A_DRAW = 8  # in the units of `Job.cost`, each of which is about two multiplications
+WORK_OF_A_DRAW = 8  # in the units of `Job.cost`, each of which is about two multiplications
 
 
 def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
@@ -31,8 +31,8 @@ def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
     return _quantiles(Procedure(null, lags, 0), length, null.terms**3 + length * (lags + 100))
 
 
-def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
-    """At PROBABILITIES, for series of this length, or in the limit."""
+def affordable(procedure: Procedure, wanted: float) -> tuple[Procedure, int]:
+    """A procedure and a length that can be simulated, with the distribution of those given."""
     procedure, length = procedure.simulated_as(wanted)
     null, lags, max_lags = procedure
     longest = min(max(lags, max_lags), length // 2)
@@ -42,8 +42,14 @@ def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
         length = max(length * MOST_LAGS // longest, procedure.job.shortest)
     elif max_lags > length // 2:  # more than any series of this length has room for
         procedure = Procedure(null, lags, longest)
+    return procedure, length
+
+
+def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
+    """At PROBABILITIES, for series of this length, or in the limit."""
+    procedure, length = affordable(procedure, wanted)
     return _quantiles(
-        procedure, length, 2 * length * (procedure.job.cost_at(length) + _WORK_OF_A_DRAW)
+        procedure, length, 2 * length * (procedure.job.cost_at(length) + WORK_OF_A_DRAW)
     )
 
 

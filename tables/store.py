@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
 from fastur.kernels.numerics.lag_selection import FULL_SEARCH_FROM
+from fastur.kernels.robust.correction import MODEL, MODEL_CELLS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
 from fastur.tables.nulls import FAMILIES, Null, tabulated, tabulated_procedures
@@ -23,7 +24,7 @@ SHIPPED = Path(__file__).parent / "data"
 # and within 0.07%: far below the Monte Carlo error.
 _STEPS_PER_DOUBLING = 512
 _MEDIAN = KNOTS // 2
-_PROCEDURES = "procedures"
+_PROCEDURES, _CORRECTIONS = "procedures", "corrections"
 _SEARCH_SHRANK_IN_FORMAT_3 = ("adf", "dfgls", "engle_granger", "ers", "ng_perron", "zivot_andrews")
 
 
@@ -45,6 +46,7 @@ class TableFile(NamedTuple):
     about: dict[str, Any]
     tables: dict[Null, Floats]
     procedures: dict[str, Floats]  # by `Procedure.name`
+    corrections: dict[str, Floats]  # the same
 
     @property
     def ignores_lag_options(self) -> bool:
@@ -72,7 +74,7 @@ def write_tables(
         "probabilities": PROBABILITIES.tolist(),
         "procedures": {name: len(table) for name, table in procedures.items()},
     }
-    members = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
+    members = {"about": _as_bytes(about)}
     named = {null.name: table for null, table in tables.items()}
     if procedures:  # as one table, because opening a member takes longer than decoding it
         named[_PROCEDURES] = np.vstack(list(procedures.values()))
@@ -82,7 +84,25 @@ def write_tables(
         members[f"{name}.nodes"] = table[:, :QUANTILES].astype("<f8")
         members[f"{name}.medians"] = quantiles[:, _MEDIAN].astype("<f4")
         members[f"{name}.gaps"] = np.rint(gaps).astype("<i2")
-    path = table_path(folder, test)
+    return _write_arrays(table_path(folder, test), members)
+
+
+def add_corrections(source: Path, folder: Path, corrections: dict[str, Floats]) -> Path:
+    """Write the file `source` into this folder, with these corrections."""
+    members = read_arrays(source)
+    about = json.loads(members["about"].tobytes())
+    about[_CORRECTIONS] = {name: len(rows) for name, rows in corrections.items()}
+    members["about"] = _as_bytes(about)
+    if corrections:
+        members[_CORRECTIONS] = np.vstack(list(corrections.values())).astype("<f4")
+    return _write_arrays(folder / source.name, members)
+
+
+def _as_bytes(about: dict[str, Any]) -> NDArray[Any]:
+    return np.frombuffer(json.dumps(about).encode(), np.uint8)
+
+
+def _write_arrays(path: Path, members: dict[str, NDArray[Any]]) -> Path:
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, values in members.items():
             member = zipfile.ZipInfo(f"{name}.npy")  # no date, so equal tables are equal files
@@ -121,7 +141,7 @@ def read_tables(folder: Path, test: str) -> TableFile:
         procedures = _procedures(archive, about)
         if about["format_version"] == 2 and test in _SEARCH_SHRANK_IN_FORMAT_3:
             procedures |= _with_shipped_short_rows(procedures, test)
-        return TableFile(about, _tables(archive, test), procedures)
+        return TableFile(about, _tables(archive, test), procedures, _corrections(archive, about))
     except TableError:
         raise
     except Exception as error:  # the parsers of zip, deflate, npy and JSON each have their own
@@ -144,12 +164,22 @@ def _tables(archive: Any, test: str) -> dict[Null, Floats]:
 
 
 def _procedures(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
-    sizes = about.get("procedures")
-    if not sizes:
+    sizes = about.get(_PROCEDURES)
+    return _split(_decode(archive, _PROCEDURES), sizes, _PROCEDURES) if sizes else {}
+
+
+def _corrections(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
+    if not (sizes := about.get(_CORRECTIONS)):
         return {}
-    *parts, rest = np.split(_decode(archive, _PROCEDURES), np.cumsum(list(sizes.values())))
+    if archive[_CORRECTIONS].shape[1:] != (MODEL + MODEL_CELLS,):
+        raise ValueError(f"{_CORRECTIONS} has the wrong shape")
+    return _split(archive[_CORRECTIONS].astype(np.float64), sizes, _CORRECTIONS)
+
+
+def _split(rows: Floats, sizes: dict[str, int], member: str) -> dict[str, Floats]:
+    *parts, rest = np.split(rows, np.cumsum(list(sizes.values())))
     if len(rest) or [len(part) for part in parts] != list(sizes.values()):
-        raise ValueError(f"{_PROCEDURES} has the wrong shape")
+        raise ValueError(f"{member} has the wrong shape")
     return {name: _in_order(part, name) for name, part in zip(sizes, parts, strict=True)}
 
 

@@ -28,6 +28,7 @@ kernels.across
 kernels.likelihood kernels.statistics
 kernels.compiling
 kernels.batch
+kernels.robust
 kernels.numerics
 kernels.runtime
 _checkout _lazy _version

@@ -33,6 +33,7 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.kernels.runtime.status import OK
@@ -88,6 +89,10 @@ def _family(
         process=Process.RANDOM_WALK,
         lags=Lags(tuple(Procedure(null, usual) for null in nulls), **lags),
         regressors=_regressors,
+        noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
+        corrected=tuple(
+            Procedure(null, usual) for null in nulls if null.terms and null.statistic != "rho"
+        ),
     )
     return register_family(family)
 

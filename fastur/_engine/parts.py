@@ -13,13 +13,15 @@ POINTS_IN_A_PART = 2**22
 _POINTS_FOR_A_SERIES = 128  # what its own results weigh
 
 
-def in_parts(call: Call, work: Callable[[Call], Columns]) -> Columns:
+def in_parts(
+    call: Call, work: Callable[[Call], Columns], points: int = POINTS_IN_A_PART
+) -> Columns:
     """`work` must treat each series by itself. A part's series are of similar length."""
     lengths, columns = call.panel.lengths, Columns()
-    if len(lengths) < 2 or lengths.sum() + _POINTS_FOR_A_SERIES * len(lengths) <= POINTS_IN_A_PART:
+    if len(lengths) < 2 or lengths.sum() + _POINTS_FOR_A_SERIES * len(lengths) <= points:
         return work(call)
     order = np.argsort(lengths, kind="stable")
-    numbers = (lengths[order] + _POINTS_FOR_A_SERIES).cumsum() // POINTS_IN_A_PART
+    numbers = (lengths[order] + _POINTS_FOR_A_SERIES).cumsum() // points
     with progress_bar(call.progress) as advance:
         for rows in np.split(order, np.flatnonzero(np.diff(numbers)) + 1):
             part = copy.copy(call)

@@ -6,18 +6,21 @@ import numpy as np
 
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import CRITICAL_COLUMNS
+from fastur.kernels.robust.summaries import SUMMARIES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS
 from fastur.tables.chosen import cached_by_folder
 from fastur.tables.lookup import one_at_a_time
 from fastur.tables.nulls import Procedure
+from fastur.tables.robust.lookup import robust_tail_of_one
 
 
 @cached_by_folder(1024)
-def lone_test(procedure: Procedure, bandwidth: int) -> Callable[[Floats], Columns | None]:
+def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Columns | None]:
     """It gives None for a series that is flagged, or whose table is not stored."""
-    evaluate, job = one_at_a_time(procedure, bandwidth), procedure.job
-    if evaluate is None:
+    evaluate, job = one_at_a_time(procedure), procedure.robust_job if is_robust else procedure.job
+    correct = robust_tail_of_one(procedure) if is_robust else None
+    if evaluate is None or (is_robust and correct is None):
         return lambda values: None
     sample, (first, second, third) = job.allocate(1), CRITICAL_COLUMNS
     real_shape, count_shape, integer = sample.reals.shape, sample.counts.shape, sample.counts.dtype
@@ -29,11 +32,13 @@ def lone_test(procedure: Procedure, bandwidth: int) -> Callable[[Floats], Column
         if job.fill_alone(values, reals, counts):
             return None
         stat, lags, nobs = reals[stat_row], counts[lags_row], counts[NOBS]
-        tail = evaluate(stat, nobs, lags)
+        tail = finite = evaluate(stat, nobs, lags)
+        if correct:
+            tail = correct(len(values), stat, reals[-SUMMARIES:], finite)
         return {
             "stat": stat,
             "pvalue": tail[0],
-            "finite_pvalue": tail[0],
+            "finite_pvalue": finite[0],
             "lags": lags,
             first: tail[1],
             second: tail[2],

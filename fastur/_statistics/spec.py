@@ -8,22 +8,24 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, ParamSpec, cast
 
 from fastur._base.arguments import (
+    ASYMPTOTIC,
+    FINITE,
     MAX_REGRESSION_LAGS,
+    ROBUST,
     TEST_PVALUES,
     integer,
     lag_option,
 )
 from fastur._engine.call import USUAL_OPTIONS, Call, Common
-from fastur._engine.result import Columns
 from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
-from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, bootstrap, chosen_draws
-from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.pvalues import Further, tested
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.distribution import RECORDED
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
-from fastur.tables.lookup import Observed, evaluate
+from fastur.tables.lookup import Observed, observed
 from fastur.tables.nulls import Null, Procedure
 
 Arguments = ParamSpec("Arguments")
@@ -40,8 +42,7 @@ class Spec(NamedTuple):
     usual_options: dict[str, Any]  # `options`, with the shared keywords at their defaults
 
     def observed(self, output: Output) -> Observed:
-        statistics = self.null.folded(output.get(self.null.result))
-        return Observed(self.null, statistics, output.nobs, output.get("lags"), 0, self.procedure)
+        return observed(self.procedure, output)
 
 
 def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
@@ -60,14 +61,13 @@ def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
 
 def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
     """`options` are recorded in the result. They must include `test` and `null_hypothesis`."""
-    bandwidth = RECORDED if null.family.bandwidths else 0
     procedure = Procedure(null, lags, max_lags)
     return Spec(
         null,
         lags,
         max_lags,
         procedure.job,
-        bandwidth,
+        procedure.bandwidth,
         options,
         procedure,
         options | USUAL_OPTIONS,
@@ -78,7 +78,7 @@ def run_test(
     spec: Spec,
     data: Any,
     common: Common,
-    further: Callable[[Call, Output, Columns], Columns] | None = None,
+    further: Further | None = None,
     draws: Draws | None = None,
 ) -> TestResult:
     """`further` gives the test's own columns, and sees those with p-values and critical values.
@@ -86,34 +86,19 @@ def run_test(
     A test that has a bootstrap passes its `draws`.
     """
     is_usual = not (common or further) and (draws is None or draws[:2] == (REPS, SEED))
-    if (
-        is_usual
-        and is_plain_array(data)
-        and (alone := lone_test(spec.procedure, spec.bandwidth)(data))
-    ):
+    if is_usual and is_plain_array(data) and (alone := lone_test(spec.procedure, True)(data)):
         return TestResult(alone, None, True, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
-    call = Call(data, {**common, "pvalues": "finite"} if draws else common, TEST_PVALUES)
-    values = None if draws or further or call.pvalues != "finite" else call.panel.lone_values()
-    if values is not None and (alone := lone_test(spec.procedure, spec.bandwidth)(values)):
-        call.warn()
-        return TestResult(alone, call.panel.names, True, spec.options | call.options)
-    output = call.run(spec.job)
-    found, statuses = spec.observed(output), output.status
-    call.finish(statuses, spec.job.shortest, spec.job.longest)
+    call = Call(data, {**common, "pvalues": FINITE} if draws else common, TEST_PVALUES)
     options = spec.options | call.options
+    values = None if draws or further or call.pvalues == ASYMPTOTIC else call.panel.lone_values()
+    if values is not None and (alone := lone_test(spec.procedure, call.pvalues == ROBUST)(values)):
+        call.warn()
+        return TestResult(alone, call.panel.names, True, options)
+    columns = tested(spec.procedure, call, further, draws)
+    call.finish(columns["status"], spec.job.shortest, spec.job.longest)
     if draws:
-        tail = bootstrap(call, spec.procedure, found.statistics, draws)
         options |= {"pvalues": BOOTSTRAP, "reps": draws.reps, "seed": draws.seed}
-    else:
-        tail = call.p_values(found, spec.bandwidth, True)
-    columns: Columns = {"stat": output.get(spec.null.result), "pvalue": tail[0], "lags": found.lags}
-    columns["finite_pvalue"] = evaluate(found, spec.bandwidth, threads=call.threads)[0]
-    for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
-        columns[name] = tail[row]
-    if further:
-        columns |= further(call, output, columns)
-    columns["nobs"], columns["status"] = found.nobs, statuses
     return TestResult(columns, call.panel.names, call.panel.single, options)
 
 

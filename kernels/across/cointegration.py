@@ -149,7 +149,7 @@ def phillips_ouliaris_kernel(
     """
     regressors, work = regressors_and_work(memory, len(series.y))
     residuals, status = cointegrate(series, regressors, options.terms, out, work)
-    fit, n = regress(residuals, 0, residuals.y), len(residuals.y)
+    fit, n = regress(residuals, 0, work), len(residuals.y)
     out.nobs, out.lags = n - 1, bandwidth(options.lags, fit.residuals)
     sums = partial_sums(fit.residuals, fit.residuals)
     variance = long_run_variance(sums, out.lags) * ((n - 1) / n)
@@ -160,7 +160,7 @@ def phillips_ouliaris_kernel(
 
 
 def _regression_work(n: int, options: CointegrationOptions) -> int:
-    return regressor_cells(n, options.regressors) + _CELLS
+    return regressor_cells(n, options.regressors) + max(_CELLS, n)
 
 
 def _search_work(n: int, options: CointegrationOptions) -> int:

@@ -9,9 +9,10 @@ import numpy as np
 
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.kernel import Kernel
-from fastur.kernels.batch.loop import LOOPS, PREPARER, Admission
+from fastur.kernels.batch.loop import LOOPS, PREPARER, SUMMARISER, Admission
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.prepare import UNPREPARED, Preparation
+from fastur.kernels.robust.summaries import SUMMARIES, Noise, needs_work
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.pool import MOST_WORK_IN_PLACE, interruptibly
@@ -35,6 +36,7 @@ class Job:
     further_reals: int = 0  # after the named ones, for results whose number the options give
     cost_of_length: float = 0.0  # for a search of all pairs of points: what each adds to `cost`
     longest: int = 0  # the length beyond which such a kernel gives TOO_LONG
+    noise: Noise | None = None  # to get its summaries too, as the last reals
 
     def cost_at(self, length: int) -> int:
         return self.cost + int(self.cost_of_length * length)
@@ -42,15 +44,16 @@ class Job:
     @functools.cached_property
     def _settings(self) -> Integers:
         admission = Admission(self.shortest, self.accepts_constant, self.kernel.fetches_ahead)
-        return np.concatenate(
-            [packed(part) for part in (admission, self.preparation, self.options)]
-        )
+        noise = self.noise or Noise(0, 0, False, False)
+        parts = admission, self.preparation, noise, self.options
+        return np.concatenate([packed(part) for part in parts])
 
     @functools.cached_property
     def _rows(self) -> tuple[int, int]:
         reals, counts = self.kernel.fields
         used = reals.index(self.last_real) + 1 if self.last_real else len(reals) * self.repetitions
-        return used + self.further_reals, COMMON_COUNTS + len(counts) * self.repetitions
+        used += self.further_reals + (SUMMARIES if self.noise else 0)
+        return used, COMMON_COUNTS + len(counts) * self.repetitions
 
     def after(self, preparation: Preparation) -> "Job":
         return replace(self, preparation=preparation)
@@ -79,10 +82,12 @@ class Job:
         work = plan = 1
         if longest >= self.shortest:
             work, plan = kernel.work(longest, self.options), kernel.plan(longest, self.options)
+            work += longest if self.noise and needs_work(self.noise) else 0
         width = most_lanes if longest + work <= _MOST_WIDE_CELLS else 1
         preparer = 0 if self.preparation == UNPREPARED else PREPARER.by_width[width].address
-        address = kernel.by_width[width].address
-        return LOOPS[width].call, (preparer, address, self._settings, longest, work, plan)
+        summariser = SUMMARISER.by_width[width].address if self.noise else 0
+        addresses = preparer, summariser, kernel.by_width[width].address
+        return LOOPS[width].call, (*addresses, self._settings, longest, work, plan)
 
     @functools.cached_property
     def _lone_loops(self) -> dict[int, tuple[Callable[..., bool], tuple[Any, ...]]]:

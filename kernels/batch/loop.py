@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
-from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells
+from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
 from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
+from fastur.kernels.robust.summaries import SUMMARIES, Noise, summarise_series
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
-from fastur.kernels.runtime.records import NOBS, STATUS, Results, unpacked
+from fastur.kernels.runtime.records import NOBS, STATUS, Results, real_results, unpacked
 from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
 from fastur.kernels.runtime.status import CONSTANT, MISSING, NON_FINITE, OK, TOO_SHORT
 
@@ -31,9 +32,10 @@ class Admission(NamedTuple):
     fetches_ahead: bool
 
 
-# A job's settings are its Admission, its Preparation and its options, one after the other.
+# A job's settings are its Admission, its Preparation, its Noise and its options, in that order.
 _PREPARATION_AT = len(Admission._fields)
-_OPTIONS_AT = _PREPARATION_AT + len(Preparation._fields)
+_NOISE_AT = _PREPARATION_AT + len(Preparation._fields)
+_OPTIONS_AT = _NOISE_AT + len(Noise._fields)
 
 
 class _Prepared(Results):
@@ -48,7 +50,19 @@ def _preparing_kernel(series: Series, options: Preparation, out: _Prepared, memo
     return status
 
 
+class _Summaries(Results):
+    summary: Real  # a set for each
+
+
+@jit
+def _summarising_kernel(series: Series, options: Noise, out: _Summaries, memory: Memory) -> Real:
+    work = regressors_and_work(memory, len(series.y))[1]
+    summarise_series(series, options, real_results(out), work)
+    return series.y.zero + OK
+
+
 PREPARER = Kernel(_preparing_kernel, Preparation, _Prepared)
+SUMMARISER = Kernel(_summarising_kernel, Noise, _Summaries)
 
 
 @inline
@@ -124,6 +138,7 @@ def _block_loop(width: int) -> Entry:
         step: int,
         index: Integers,
         preparer: int,
+        summariser: int,
         kernel: int,
         settings: Integers,
         longest: int,
@@ -138,6 +153,8 @@ def _block_loop(width: int) -> Entry:
         cells, floats = as_cells(arena), span_of(arena)
         memory = Memory(cells[results + longest :][:work], floats[len(floats) - plan :], regressors)
         lane_reals, lane_counts = cells[: len(reals)], cells[len(reals) : results]
+        own_reals = lane_reals[: len(reals) - (SUMMARIES if summariser else 0)]
+        summaries = lane_reals[len(own_reals) :]
         memory.plan[0] = 0.0
         positions = np.empty(2 * width, np.int64)
         starts: Any = span_of(positions)[:width]
@@ -146,6 +163,8 @@ def _block_loop(width: int) -> Entry:
         admission = unpacked(Admission, words)
         preparation = words[_PREPARATION_AT:]
         lost = lost_points(unpacked(Preparation, preparation))
+        about_noise = words[_NOISE_AT:]
+        summarises_last = unpacked(Noise, about_noise).of_residuals
         table: Any = span_of(index)
         lengths, rows = table[LENGTH * count :][:count], table[ROW * count :]
 
@@ -179,7 +198,11 @@ def _block_loop(width: int) -> Entry:
                 status = where((status == CONSTANT) & admission.accepts_constant, OK, status)
                 if any_lane(status == OK):
                     lane_counts[NOBS], options = usable, words[_OPTIONS_AT:]
-                    found = call_kernel(kernel, series, options, lane_reals, lane_counts, memory)
+                    if summariser and not summarises_last:
+                        call_kernel(summariser, series, about_noise, summaries, lane_counts, memory)
+                    found = call_kernel(kernel, series, options, own_reals, lane_counts, memory)
+                    if summariser and summarises_last:
+                        call_kernel(summariser, series, about_noise, summaries, lane_counts, memory)
                     status = where(status == OK, found, status)
             lane_counts[STATUS] = status
             if any_lane(status != OK):
@@ -198,7 +221,7 @@ def _block_loop(width: int) -> Entry:
 
     signature = (
         *(array("float64"), INTEGER, array("int64", 2)),
-        *(INTEGER, INTEGER, array("int64"), INTEGER, INTEGER, INTEGER),
+        *(INTEGER, INTEGER, INTEGER, array("int64"), INTEGER, INTEGER, INTEGER),
         *(array("float64", 2, writable=True), array("int64", 2, writable=True)),
     )
     return Entry(run, signature, f"{__name__}_by_{width}")

@@ -23,7 +23,7 @@ PROBABILITIES = np.array([*_TAIL, 0.5, *(1 - p for p in reversed(_TAIL))])
 KNOTS = len(PROBABILITIES)
 # The levels of a result's critical values. Each is a knot, so they need no search.
 LEVELS = (0.01, 0.05, 0.10)
-_LEVEL_KNOTS = tuple(_TAIL.index(level) for level in LEVELS)
+LEVEL_KNOTS = tuple(_TAIL.index(level) for level in LEVELS)
 LOG_ODDS = np.log(PROBABILITIES / (1 - PROBABILITIES))
 _PER_RISE = 1 / np.diff(LOG_ODDS)
 _NEARNESS = _PER_RISE[1:] / (_PER_RISE[1:] + _PER_RISE[:-1])
@@ -36,12 +36,12 @@ LIMIT, RECORDED = -9, -8
 # A cubic is its origin and four coefficients.
 _CUBICS, _CUBIC = KNOTS, 5
 _KEY = _CUBICS + _CUBIC * (KNOTS + 1)
-_CURVE = _KEY + 2
+CURVE_CELLS = _KEY + 2
 _BEND = 500.0
 
 
 @jit
-def _last_row_up_to(table: Floats, rows: float, share: float) -> int:
+def last_row_up_to(table: Floats, rows: float, share: float) -> int:
     low, high = 0, len(table)
     while high - low > 1:
         middle = (low + high) // 2
@@ -58,7 +58,7 @@ def _add_quantiles(
     table: Floats, rows: float, share: float, weight: float, points: int, curve: Span
 ) -> None:
     """Lagrange interpolation through the nearest `points` bandwidths of one simulated length."""
-    first = last = _last_row_up_to(table, rows, share)
+    first = last = last_row_up_to(table, rows, share)
     for step in range(0 if table[first, SHARE] == share else points - 1):
         can_rise = last + 1 < len(table) and table[last + 1, ROWS] == rows
         can_fall = first > 0 and table[first - 1, ROWS] == rows
@@ -78,7 +78,7 @@ def _add_quantiles(
 @jit
 def _interpolate(table: Floats, rows: float, share: float, points: int, curve: Span) -> bool:
     """Fill the knots. Gives whether they increase, which only two points guarantee."""
-    below = _last_row_up_to(table, rows, math.inf)
+    below = last_row_up_to(table, rows, math.inf)
     shorter, weight = table[below, ROWS], 0.0
     for k in range(KNOTS):
         curve[k] = 0.0
@@ -94,7 +94,7 @@ def _interpolate(table: Floats, rows: float, share: float, points: int, curve: S
 
 
 @jit
-def _make_curve(table: Floats, rows: float, lags: int, curve: Span) -> None:
+def make_curve(table: Floats, rows: float, lags: int, curve: Span) -> None:
     curve[_KEY], curve[_KEY + 1] = rows, lags
     share = lags / (rows - 1) if lags else 0.0
     for points in (4, 2):
@@ -141,7 +141,7 @@ def _tail_slope(curve: Span, end: int) -> float:
 
 
 @inline
-def _log_odds(curve: Span, statistic: float) -> float:
+def log_odds(curve: Span, statistic: float) -> float:
     """Of a value below `statistic`."""
     passed = 16 * (curve[15] <= statistic)  # a search of the 31 knots with no branch to mispredict
     passed += 8 * (curve[passed + 7] <= statistic)
@@ -182,7 +182,7 @@ def _follow_heavy_tail(curve: Span, upper: int, statistics: Span, odds_against: 
 
 
 @jit
-def _to_probabilities(odds_against: Span) -> None:
+def to_probabilities(odds_against: Span) -> None:
     """1 / (1 + eˣ) in place, bent below 1e-217 so that it still orders series and is never 0."""
     for i in range(len(odds_against)):
         if odds_against[i] > _BEND:
@@ -193,7 +193,7 @@ def _to_probabilities(odds_against: Span) -> None:
 
 @entry(array("float64", writable=True))
 def to_tail_probabilities(values: Floats) -> None:
-    _to_probabilities(span_of(values))
+    to_probabilities(span_of(values))
 
 
 @inline
@@ -226,9 +226,9 @@ def look_up(
     slots = 1
     while slots < min(stop - start, 1024):
         slots *= 2
-    cache = np.empty(slots * _CURVE)
+    cache = np.empty(slots * CURVE_CELLS)
     for slot in range(slots):
-        cache[slot * _CURVE + _KEY] = 0.0
+        cache[slot * CURVE_CELLS + _KEY] = 0.0
     values, odds, width = span_of(statistics), span_of(out), out.shape[1]
     nobs: Any = span_of(lengths)
     keys: Any = span_of(recorded) if option == RECORDED else nobs
@@ -243,24 +243,24 @@ def look_up(
             rows = float(nobs[first] - lost)
             own_lags = keys[first] if option == RECORDED and keys[first] > 0 else 0
             slot = (nobs[first] + 521 * own_lags) & (slots - 1)
-        curve = span_of(cache)[slot * _CURVE :]
+        curve = span_of(cache)[slot * CURVE_CELLS :]
         if curve[_KEY] != rows or (option == RECORDED and curve[_KEY + 1] != own_lags):
             by_rule = is_finite and option != RECORDED
             lags = fixed_bandwidth(option, nobs[first] - lost) if by_rule else own_lags
-            _make_curve(table, rows, lags, curve)
+            make_curve(table, rows, lags, curve)
         blind = _says_nothing(upper, rows, curve[_KEY + 1])
         for i in range(first, end):
-            below = values[i] * 0.0 - math.inf if blind else _log_odds(curve, values[i])
+            below = values[i] * 0.0 - math.inf if blind else log_odds(curve, values[i])
             odds[i] = below if upper else -below
         if may_be_heavy and not blind:
             _follow_heavy_tail(curve, upper, values[first:end], odds[first:end])
         for field in range(1, len(out)):
-            knot = _LEVEL_KNOTS[field - 1]
+            knot = LEVEL_KNOTS[field - 1]
             bound = math.inf if blind else curve[KNOTS - 1 - knot if upper else knot]
             for i in range(first, end):
                 odds[field * width + i] = math.nan if math.isnan(values[i]) else bound
         first = end
-    _to_probabilities(odds[start:stop])
+    to_probabilities(odds[start:stop])
     keep_alive(cache)
 
 
@@ -271,9 +271,9 @@ def critical_value(
     """The statistic whose p-value is `level`."""
     if _says_nothing(upper, rows, lags):
         return math.inf
-    memory = np.empty(_CURVE)
+    memory = np.empty(CURVE_CELLS)
     curve = span_of(memory)
-    _make_curve(table, rows, lags, curve)
+    make_curve(table, rows, lags, curve)
     odds = math.log(level / (1 - level)) * (-1 if upper else 1)
     low, high = curve[0], curve[KNOTS - 1]
     if abs(odds) >= LOG_ODDS[KNOTS - 1]:
@@ -290,6 +290,6 @@ def critical_value(
             low = high = curve[k]
     while low < (low + high) / 2 < high:
         middle = (low + high) / 2
-        low, high = (middle, high) if _log_odds(curve, middle) < odds else (low, middle)
+        low, high = (middle, high) if log_odds(curve, middle) < odds else (low, middle)
     keep_alive(memory)
     return high

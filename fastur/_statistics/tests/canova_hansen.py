@@ -7,13 +7,23 @@ from fastur._engine.call import Common
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import PERIOD, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.canova_hansen import (
     SEASONAL_RULE,
     canova_hansen_job,
     seasonal_bandwidth,
 )
 from fastur.tables.grid import BANDWIDTH_STEPS, LONG_CYCLES, PERIODS, SEASONAL
-from fastur.tables.nulls import Bandwidths, Family, Null, Process, Statistic, Tail, register_family
+from fastur.tables.nulls import (
+    Bandwidths,
+    Family,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
 from fastur.tables.von_mises import von_mises_quantiles
 
 
@@ -26,8 +36,8 @@ CANOVA_HANSEN = register_family(
         "canova_hansen",
         job=lambda null, lags, _: canova_hansen_job(null.terms, _freedom(null), *lags),
         statistics={
-            "trigonometric": Statistic("stat", Tail.UPPER, PERIODS),
-            "dummy": Statistic("stat", Tail.UPPER, PERIODS),
+            "trigonometric": Statistic("stat", Tail.UPPER, PERIODS, is_positive=True),
+            "dummy": Statistic("stat", Tail.UPPER, PERIODS, is_positive=True),
         },
         process=Process.WHITE_NOISE,
         stages=(SEASONAL, *BANDWIDTH_STEPS, *LONG_CYCLES),
@@ -37,6 +47,11 @@ CANOVA_HANSEN = register_family(
             interpolated=False,
         ),
         limit=lambda null: von_mises_quantiles(_freedom(null)),
+        noise=lambda null: Noise(0, null.terms, False, False),
+        corrected=tuple(
+            Procedure(Null("canova_hansen", "trigonometric", period), SEASONAL_RULE, 0)
+            for period in PERIODS
+        ),
     )
 )
 

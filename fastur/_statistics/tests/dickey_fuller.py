@@ -61,13 +61,14 @@ ADF = register_family(
         statistics={
             "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
             "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
-            "phi1": Statistic("phi_all", Tail.UPPER, (1,)),
-            "phi2": Statistic("phi_all", Tail.UPPER, (2,)),
-            "phi3": Statistic("phi_last", Tail.UPPER, (2,)),
+            "phi1": Statistic("phi_all", Tail.UPPER, (1,), is_positive=True),
+            "phi2": Statistic("phi_all", Tail.UPPER, (2,), is_positive=True),
+            "phi3": Statistic("phi_last", Tail.UPPER, (2,), is_positive=True),
         },
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_ADF, lambda null: 0.2),
+        corrected=(*_USUAL_ADF, *(Procedure(Null("adf", "tau", terms), 0) for terms in (1, 2))),
     )
 )
 DFGLS = register_family(
@@ -78,6 +79,7 @@ DFGLS = register_family(
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_DFGLS, lambda null: 0.2),
+        corrected=_USUAL_DFGLS,
     )
 )
 

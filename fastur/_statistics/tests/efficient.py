@@ -31,27 +31,32 @@ _M_TESTS = ("mzt", "mza", "msb", "mpt")
 _FLAGS = {"trend": Flag("c or ct"), **LAG_SEARCH}
 
 
-def _usual(test: str, *statistics: str) -> Lags:
+def _usual(test: str, *statistics: str) -> tuple[Procedure, ...]:
     nulls = (Null(test, name, terms) for name in statistics for terms in (1, 2))
-    return Lags(tuple(Procedure(null, MAIC) for null in nulls))
+    return tuple(Procedure(null, MAIC) for null in nulls)
 
 
 NG_PERRON = register_family(
     Family(
         "ng_perron",
         job=lambda null, lags, top: ng_perron_job(null.terms, lags[0], top),
-        statistics={name: Statistic(name, Tail.LOWER) for name in _M_TESTS},
+        statistics={
+            name: Statistic(name, Tail.LOWER, is_positive=name in ("msb", "mpt"))
+            for name in _M_TESTS
+        },
         process=Process.RANDOM_WALK,
-        lags=_usual("ng_perron", *_M_TESTS),
+        lags=Lags(_usual("ng_perron", *_M_TESTS)),
+        corrected=_usual("ng_perron", *_M_TESTS),
     )
 )
 ERS = register_family(
     Family(
         "ers",
         job=lambda null, lags, top: point_optimal_job(null.terms, lags[0], top),
-        statistics={"pt": Statistic("pt", Tail.LOWER)},
+        statistics={"pt": Statistic("pt", Tail.LOWER, is_positive=True)},
         process=Process.RANDOM_WALK,
-        lags=_usual("ers", "pt"),
+        lags=Lags(_usual("ers", "pt")),
+        corrected=_usual("ers", "pt"),
     )
 )
 

@@ -24,6 +24,7 @@ from fastur._statistics.spec import Spec, cached, make_spec, run_test
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.statistics.breaks.explosive import (
     LONGEST,
@@ -79,6 +80,12 @@ GSADF = register_family(
             reach=LONGEST,
             full_reps_to=200,
             stand_in=_stand_in,
+        ),
+        # Whether one large step raises the statistic depends on its sign and on what came before.
+        # No summary says that, so the correction is for the series with such steps cut down.
+        noise=lambda null: Noise(1, 0, True, False, may_drift=True, is_tamed=True),
+        corrected=(
+            *(Procedure(Null("gsadf", name, 1, (USUAL_WINDOW,)), 0) for name in _STATISTICS),
         ),
     )
 )

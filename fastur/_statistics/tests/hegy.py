@@ -22,6 +22,7 @@ from fastur._statistics.register import (
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.seasonal.hegy import HegyOptions, hegy_job
 from fastur.tables.grid import PERIODS, seasonal_reps_factor
 from fastur.tables.nulls import (
@@ -65,14 +66,20 @@ HEGY = register_family(
         "hegy",
         job=_job,
         statistics={
-            "seasonal": Statistic("seasonal", Tail.UPPER),
+            "seasonal": Statistic("seasonal", Tail.UPPER, is_positive=True),
             "zero": Statistic("zero", Tail.LOWER),
-            "all": Statistic("every", Tail.UPPER),
-            "pair": Statistic("harmonic", Tail.UPPER),
+            "all": Statistic("every", Tail.UPPER, is_positive=True),
+            "pair": Statistic("harmonic", Tail.UPPER, is_positive=True),
             "nyquist": Statistic("harmonic", Tail.LOWER),
         },
         process=Process.SEASONAL_WALK,
         lags=Lags(_USUAL, lambda null: seasonal_reps_factor(null.terms)),
+        noise=lambda null: Noise(int(null.variant[0]), null.terms, False, True),
+        corrected=tuple(
+            each
+            for each in _USUAL
+            if each.null.statistic == "seasonal" or each.null.terms in (4, 12)
+        ),
     )
 )
 

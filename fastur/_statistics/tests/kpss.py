@@ -15,6 +15,7 @@ from fastur.tables.nulls import (
     NEWEY_WEST,
     Family,
     Null,
+    Procedure,
     Process,
     Statistic,
     Tail,
@@ -25,10 +26,15 @@ KPSS = register_family(
     Family(
         "kpss",
         job=lambda null, lags, _: kpss_job(null.terms, *lags),
-        statistics={"eta": Statistic("eta", Tail.UPPER, ALL_TRENDS[1:])},
+        statistics={"eta": Statistic("eta", Tail.UPPER, ALL_TRENDS[1:], is_positive=True)},
         process=Process.WHITE_NOISE,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
+        corrected=tuple(
+            Procedure(Null("kpss", "eta", terms), rule, 0)
+            for terms in (1, 2)
+            for rule in BANDWIDTH_RULES.values()
+        ),
     )
 )
 

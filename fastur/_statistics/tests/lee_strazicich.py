@@ -66,6 +66,11 @@ LEE_STRAZICICH = register_family(
             full_reps_to=120,
             stand_in=_stand_in,
         ),
+        corrected=tuple(
+            Procedure(_null(model, breaks, _USUAL_TRIM), AIC)
+            for model in _MODELS
+            for breaks in (1, 2)
+        ),
     )
 )
 

@@ -8,6 +8,7 @@ from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import LAG_SEARCH, PERIOD, Flag, register, seasonal_root_advice
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
 from fastur.kernels.numerics.lag_selection import AIC, BIC
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.seasonal.ocsb import MOST_LAGS, ocsb_job
 from fastur.tables.grid import PERIODS, seasonal_reps_factor
 from fastur.tables.nulls import (
@@ -32,6 +33,8 @@ OCSB = register_family(
         statistics={"t": Statistic("t", Tail.LOWER)},
         process=Process.INTEGRATED_SEASONAL_WALK,
         lags=Lags(_USUAL, lambda null: seasonal_reps_factor(null.terms)),
+        noise=lambda null: Noise(0, null.terms, True, True),
+        corrected=_USUAL,
     )
 )
 

@@ -9,7 +9,7 @@ from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import BANDWIDTH, DRAWS, TREND, Flag, register, unit_root_advice
 from fastur._statistics.spec import Spec, cached, make_spec, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.polynomial import MAX_TERMS
-from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES, LONG, SHORT
 from fastur.kernels.statistics.phillips_perron import phillips_perron_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
 from fastur.tables.nulls import (
@@ -17,6 +17,7 @@ from fastur.tables.nulls import (
     NEWEY_WEST,
     Family,
     Null,
+    Procedure,
     Process,
     Statistic,
     Tail,
@@ -34,6 +35,11 @@ PP = register_family(
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
+        corrected=(
+            *(Procedure(Null("pp", "tau", terms), SHORT, 0) for terms in (0, 1, 2)),
+            *(Procedure(Null("pp", "tau", terms), LONG, 0) for terms in (1, 2)),
+            *(Procedure(Null("pp", "rho", terms), SHORT, 0) for terms in ALL_TRENDS[1:]),
+        ),
     )
 )
 _FLAGS = {"lags": BANDWIDTH, "statistic": Flag("tau or rho"), **DRAWS}

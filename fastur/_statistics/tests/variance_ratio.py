@@ -12,6 +12,7 @@ from fastur._statistics.register import Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, make_spec, run_test
 from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.variance_ratio import variance_ratio_job
 from fastur.tables.nulls import (
     Family,
@@ -40,6 +41,8 @@ VARIANCE_RATIO = register_family(
         process=Process.RANDOM_WALK,
         lags=Lags(_USUAL, cost_rows=False),
         limit=lambda null: np.array([normal_band(1 - p) for p in PROBABILITIES]),
+        noise=lambda null: Noise(0, 0, True, False, may_correlate=False),
+        corrected=_USUAL,
     )
 )
 

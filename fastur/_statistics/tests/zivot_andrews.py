@@ -41,13 +41,16 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
     return zivot_andrews_job(ZivotAndrewsOptions(level, slope, lags[0], max_lags, trim))
 
 
+_USUAL = tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)
+
 ZIVOT_ANDREWS = register_family(
     Family(
         "zivot_andrews",
         job=_job,
         statistics={trend: Statistic("tau", Tail.LOWER) for trend in _BREAKS},
         process=Process.RANDOM_WALK,
-        lags=Lags(tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)),
+        lags=Lags(_USUAL),
+        corrected=_USUAL,
     )
 )
 

@@ -1,0 +1,73 @@
+"""Turn Gaussian white noise into noise with autocorrelation, changing volatility and a drift."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastur.kernels.numerics.sums import sum_of_squares
+from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.compiler import array, entry, jit
+from fastur.kernels.runtime.lanes import exp
+from fastur.kernels.runtime.span import Span, keep_alive, span_of
+
+
+class Colour(NamedTuple):
+    """One series' noise. Sizes add to the logarithm of its deviation, and times go from 0 to 1."""
+
+    step: float
+    step_time: float
+    trend: float
+    burst: float
+    burst_time: float
+    burst_reach: float
+    wandering: float
+    wandering_rate: float
+    tails: float
+    place: float  # in the pools of random numbers, from which the last two take theirs
+    ar: float
+    ma: float
+    drift: float  # as the t-ratio of the mean step
+
+
+@jit
+def _log_deviations(own: Colour, normals: Span, exponentials: Span, out: Span) -> None:
+    n = len(out)
+    for t in range(n):
+        time = (t + 0.5) / n
+        in_burst = abs(time - own.burst_time) < own.burst_reach + 0.5 / n
+        out[t] = own.step * (time < own.step_time) + own.trend * time + own.burst * in_burst
+        out[t] += own.tails * exponentials[t]
+    if own.wandering:
+        root, level = 1.0 - own.wandering_rate, normals[0]
+        spread = math.sqrt(1.0 - root * root)
+        for t in range(n):
+            out[t] += own.wandering * level
+            level = root * level + spread * normals[t + 1]
+
+
+@entry(array("float64", 2), array("float64", 2), array("float64", 2, writable=True))
+def colour_rows(colours: Floats, pools: Floats, shocks: Floats) -> None:
+    """In place. `pools` has a long row of normal numbers, and one of exponential ones."""
+    n, size = shocks.shape[1], pools.shape[1]
+    memory = np.empty(n)
+    logs = span_of(memory)
+    for row in range(len(shocks)):
+        c, x = span_of(colours)[row * colours.shape[1] :], span_of(shocks)[row * n :][:n]
+        own = Colour(
+            c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12]
+        )
+        normals = span_of(pools)[int(own.place * (size - n - 1)) :]
+        if own.step or own.trend or own.burst or own.wandering or own.tails:
+            _log_deviations(own, normals, normals[size:], logs)
+            for t in range(n):
+                x[t] *= exp(logs[t])
+        value = shock = 0.0
+        for t in range(n if own.ar or own.ma else 0):
+            value = own.ar * value + (x[t] + own.ma * shock)
+            shock, x[t] = x[t], value
+        if own.drift:
+            mean = own.drift * math.sqrt(sum_of_squares(x)) / n
+            for t in range(n):
+                x[t] += mean
+    keep_alive(memory)

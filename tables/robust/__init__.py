@@ -1,0 +1,1 @@
+"""Corrections that make the tables hold under autocorrelation and changing volatility."""

@@ -1,0 +1,107 @@
+"""The noises that corrections are fitted to, and so hold for.
+
+Each series draws its own. A wider range of autocorrelation would cost power: the steps of white
+noise are an MA(1) with a coefficient of -1, and a random walk is an AR(1) with one of 1. A longer
+series tells those apart more finely, so its range is wider.
+"""
+
+import math
+
+import numpy as np
+
+from fastur.kernels.robust.colouring import Colour, colour_rows
+from fastur.kernels.robust.summaries import FIRST_LAG, SLOW, SUMMARIES, Noise
+from fastur.kernels.runtime.arrays import Flags, Floats
+
+_POOL = 2**15
+_FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
+_SHARED = 0.65  # how often the series of a system have one volatility, or one autocorrelation
+
+
+def _shortness(length: int) -> float:
+    return min(math.sqrt(length / _FULL_RANGE_FROM), 1.0)
+
+
+def _most_reversal(length: int) -> float:
+    """The size of the most negative MA coefficient."""
+    return _shortness(length) * (1 - 0.36 * min(_WIDER_FROM / length, 1.0) ** 0.25)
+
+
+def _most_persistence(length: int) -> float:
+    """The greatest AR coefficient."""
+    return _shortness(length) * (1 - 0.2 * min(_WIDER_FROM / length, 1.0) ** 0.5)
+
+
+def least_summaries(noise: Noise, length: int) -> Floats:
+    """Beyond the range, a series gets the correction of its edge, so that a plain case rejects."""
+    least = np.full(SUMMARIES, -math.inf)
+    if noise.has_root or noise.has_seasonal_roots:
+        ma = _most_reversal(length)
+        least[FIRST_LAG] = -0.97 * ma / (1 + ma * ma)
+    else:
+        least[SLOW] = (2 * (1 - _most_persistence(length))) ** 0.25
+    return least
+
+
+class RealisticNoise:
+    """Gives each row of white shocks a noise of its own, in place.
+
+    With several `members`, the rows are in that many equal parts, and a system has one from each.
+    """
+
+    def __init__(
+        self, noise: Noise, length: int, members: int, key: np.random.SeedSequence
+    ) -> None:
+        self._noise, self._length, self._members = noise, length, members
+        self._generator = generator = np.random.Generator(np.random.SFC64(key))
+        size = _POOL + length
+        self._pools = np.array([generator.standard_normal(size), generator.exponential(size=size)])
+
+    def __call__(self, shocks: Floats) -> None:
+        self._shape = self._members, len(shocks) // self._members
+        fields = self._shared(self._volatility()) | self._shared(self._autocorrelation())
+        drifts = self._happens(0.5 * self._noise.may_drift)[:1]
+        fields["drift"] = drifts * np.exp(self._between(-0.5, 4.0)[:1]) * self._between(-1, 1)
+        colours = np.column_stack([fields[name].ravel() for name in Colour._fields])
+        colour_rows.call(colours, self._pools, shocks)
+
+    def _between(self, low: float, high: float) -> Floats:
+        return self._generator.uniform(low, high, self._shape)
+
+    def _happens(self, chance: float) -> Flags:
+        return self._between(0, 1) < chance
+
+    def _sometimes(self, chance: float, values: Floats) -> Floats:
+        return np.where(self._happens(chance), values, 0.0)
+
+    def _shared(self, fields: dict[str, Floats]) -> dict[str, Floats]:
+        shares = self._happens(_SHARED)[:1]
+        return {name: np.where(shares, values[:1], values) for name, values in fields.items()}
+
+    def _volatility(self) -> dict[str, Floats]:
+        between, varies = self._between, self._happens(0.7)
+        return {
+            "step": self._sometimes(0.45, between(-1.7, 1.7)) * varies,
+            "step_time": between(0, 1),
+            "trend": self._sometimes(0.3, between(-2.2, 2.2)) * varies,
+            "burst": self._sometimes(0.25, 4.2 * between(0, 1) ** 1.5) * varies,
+            "burst_time": between(0, 1),
+            "burst_reach": 0.2 * between(0, 1) ** 3,
+            "wandering": self._sometimes(0.3, between(0, 0.8)) * varies,
+            "wandering_rate": np.exp(between(math.log(0.01), math.log(0.3))),
+            "tails": self._sometimes(0.3, between(0, 0.45)) * varies,
+            "place": between(0, 1),
+        }
+
+    def _autocorrelation(self) -> dict[str, Floats]:
+        """Half are white. The rest are AR(1) or MA(1), and a few both."""
+        between, length = self._between, self._length
+        scale, kind = _shortness(length), between(0, 1)
+        kind *= self._noise.may_correlate
+        ar = between(0, 1) * np.where(self._happens(0.4), -0.65 * scale, _most_persistence(length))
+        ma = between(0, 1) * np.where(self._happens(0.7), -_most_reversal(length), 0.65 * scale)
+        kinds = [kind < 0.5, kind < 0.7, kind < 0.95]
+        return {
+            "ar": np.select(kinds, [0.0, ar, 0.0], between(-0.3, 0.6) * scale),
+            "ma": np.select(kinds, [0.0, 0.0, ma], between(-0.3, 0.4) * scale),
+        }
