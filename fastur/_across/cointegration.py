@@ -19,6 +19,7 @@ from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.result import Columns, Field
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
 from fastur.kernels.across.cointegration import (
@@ -126,7 +127,17 @@ class CointegrationResult(WithSpread, TestResult):
     4.3
     """
 
-    _shown = ("stat", "pvalue", *SLOPES, "intercept", "half_life", "lags", "nobs", "status")
+    _shown = (
+        "stat",
+        "pvalue",
+        "finite_pvalue",
+        *SLOPES,
+        "intercept",
+        "half_life",
+        "lags",
+        "nobs",
+        "status",
+    )
 
     slope = Field("The coefficient of the first regressor. `slopes` has them all.")
     intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
@@ -329,7 +340,7 @@ def run_groups(
 def _regressions(
     spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
 ) -> Output:
-    output = run_groups(spec.job, aligned, groups, call, shown)
+    output = run_groups(job_for(spec.procedure, call.pvalues), aligned, groups, call, shown)
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
         search = engle_granger_spec(spec.options["trend"], regressors=len(groups) - 1)
         roots = run_groups(search.job, aligned, groups, call, False).persistence
@@ -350,7 +361,7 @@ def _in_windows(
     spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call
 ) -> tuple[Output, Spans]:
     spans = sample.spans(shape, groups)
-    output, done = spec.job.allocate(len(spans.groups)), 0
+    output, done = job_for(spec.procedure, call.pvalues).allocate(len(spans.groups)), 0
     with progress_bar(call.progress, "rolling") as advance:
         for which, lows, highs in spans.in_batches(len(groups)):
             members, bounds = groups[:, which], (np.tile(at, len(groups)) for at in (lows, highs))
@@ -395,8 +406,8 @@ def _test(spec_for: Callable[[int], Spec], y: Any, x: Any, common: Common) -> Co
         about = "a status is about the series with its regressors, on their shared times"
         call.notes.append(counts + about + _about_constants(sample.panels[1]))
     call.finish(statuses, spec.job.shortest)
-    columns |= result_columns(spec, output, call)
-    columns |= {name: output.get(name) for name in (*SLOPES[:number], "intercept")}
+    columns |= columns_of(spec.procedure, output, call.pvalues, call.threads)
+    columns |= {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
     columns["half_life"] = half_life(output.persistence)
     columns |= {name: columns.pop(name) for name in ("nobs", "status")}
     own = tuple(map(regressors.name, range(number)))

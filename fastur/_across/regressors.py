@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.arguments import TEST_PVALUES
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
 from fastur._inputs.forms import to_panel
@@ -44,7 +45,7 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
 
 def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
     is_column = "axis" not in common and is_tall(y, 1)
-    call = Call(y[:, 0] if is_column else y, common)
+    call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
     regressors = _regressor_panel(x, common, call.notes)
     is_dated = call.panel.timeline and regressors.timeline
     if library_of(y) == library_of(x) == "pandas" and not is_dated and not y.index.equals(x.index):

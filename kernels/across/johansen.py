@@ -23,9 +23,20 @@ from fastur.kernels.numerics.autoregression import ordered_dot
 from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.orthogonal import orthogonalise_rows
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import Pair, shifted, square
+from fastur.kernels.numerics.sums import Pair, fill, shifted, square
+from fastur.kernels.robust.summaries import SUMMARIES, Noise, summarise
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, any_lane, largest_lane, log, maximum, where
+from fastur.kernels.runtime.lanes import (
+    Mask,
+    Real,
+    absolute,
+    any_lane,
+    fma,
+    largest_lane,
+    log,
+    maximum,
+    where,
+)
 from fastur.kernels.runtime.records import Count, Results, real_results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
@@ -50,18 +61,18 @@ class JohansenOptions(NamedTuple):
     lags: int  # a number, AIC or BIC
     max_lags: int
     is_null: bool = False  # the first series gets the strong trend that cases 3 and 5 presume
+    summarises: bool = False  # the last reals are the noise summaries of each rank, with 0 last
 
 
 class JohansenResults(Results):
     trace: Real  # for rank 0
     max_eigen: Real
     persistence: Real
-    next_lag: Real  # the likelihood ratio for one more lag than a search chose
     lags: Count
     case: Count
 
 
-NAMED_REALS = 4
+NAMED_REALS = 3
 
 
 @inline
@@ -106,21 +117,19 @@ def _system(series: Series, others: Regressors, options: JohansenOptions, work: 
 
 
 @jit
-def _chosen_lags(system: System, terms: int, top: int, rule: int, work: Span) -> Pair:
-    """For the VAR in levels, all orders on the same rows; and the statistic for one more."""
+def _chosen_lags(system: System, terms: int, top: int, rule: int, work: Span) -> Real:
+    """For the VAR in levels, all orders on the same rows."""
     layout, rows = lags_last(system.series, terms, top), system.length - 1 - top
     factorise(system, layout, work)
     penalty = (math.log(rows) if rule == BIC else 2.0) * system.series**2 / rows
-    chosen, next_lag, before, best = work.zero, work.zero, work.zero, work.zero + math.inf
+    chosen, best = work.zero, work.zero + math.inf
     for lags in range(top + 1):
         kept = layout.lags_at + lags * system.series
         misfit = log_determinant(work, layout, kept, work[layout.size**2 :])
         score = where(any_collinear(work, layout.size, 0, kept), math.inf, misfit + penalty * lags)
-        next_lag = where(chosen == lags - 1, (rows - kept) * (before - misfit), next_lag)
-        better, before = score < best, misfit
+        better = score < best
         chosen, best = where(better, lags, chosen), where(better, score, best)
-        next_lag = where(better, 0.0, next_lag)
-    return chosen, next_lag
+    return chosen
 
 
 @jit
@@ -229,6 +238,28 @@ def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
 
 
 @jit
+def _summarise_ranks(
+    series: Series, others: Regressors, vectors: Span, out: Span, combined: Span
+) -> None:
+    """If the rank is r, the combinations from r on are the common trends. It gets their mean."""
+    count, noise = others.number + 1, Noise(0, 0, True, False, True, True, False, False)
+    for done in range(count):
+        k, own = count - 1 - done, out[done * SUMMARIES :]
+        size = combined.zero
+        for i in range(count):
+            size += absolute(vectors[i * count + k] * _member(series, others, i).unit)
+        fill(combined, 0.0)
+        for i in range(count):
+            member = _member(series, others, i)
+            weight = vectors[i * count + k] * member.unit / size
+            for t in range(len(combined)):
+                combined[t] = fma(member.y[t], weight, combined[t])
+        summarise(combined, noise, own)
+        for j in range(SUMMARIES if done else 0):
+            own[j] = fma(out[(done - 1) * SUMMARIES + j], float(done), own[j]) / (done + 1)
+
+
+@jit
 def johansen_kernel(
     series: Series, options: JohansenOptions, out: JohansenResults, memory: Memory
 ) -> Real:
@@ -238,9 +269,9 @@ def johansen_kernel(
     others, work = regressors_and_work(memory, n)
     system, factor = _system(series, others, options, work), work[_system_cells(n, count) :]
     top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
-    lags, status, out.next_lag = work.zero + top, work.zero + OK, 0.0
+    lags, status = work.zero + top, work.zero + OK
     if options.lags < 0 and top > 0:
-        lags, out.next_lag = _chosen_lags(system, terms, top, options.lags, factor)
+        lags = _chosen_lags(system, terms, top, options.lags, factor)
     for order in range(int(largest_lane(lags)) + 1):
         wanted = lags == order
         if not any_lane(wanted):
@@ -261,6 +292,9 @@ def johansen_kernel(
         status, out.case = where(wanted, found, status), where(wanted, own, out.case)
     out.trace, out.max_eigen = arrays[_TRACE * count], arrays[_MAX_EIGEN * count]
     out.nobs, out.lags = (n - 1) - lags, lags
+    if options.summarises:
+        own = arrays[(_VECTORS + 2 * count) * count :]
+        _summarise_ranks(series, others, arrays[_VECTORS * count :], own, work[:n])
     return status
 
 
@@ -288,5 +322,5 @@ def johansen_job(options: JohansenOptions) -> Job:
         options,
         shortest_system(count, options.case, options.lags),
         cost=2 * count + count**2 * (lags + 3) // 8 + (count * lags) ** 2 // 200,
-        further_reals=(_VECTORS + 2 * count) * count,
+        further_reals=(_VECTORS + 2 * count + (SUMMARIES if options.summarises else 0)) * count,
     )

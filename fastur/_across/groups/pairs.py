@@ -18,23 +18,22 @@ from fastur._across.groups.shortlist import Wanted
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
 from fastur._across.variables import about_mixed_variables
-from fastur._base.arguments import Trend, integer, share
+from fastur._base.arguments import TEST_PVALUES, Trend, integer, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.distribution import LIMIT
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
-from fastur.tables.lookup import evaluate
 
 MOST_ROWS = 5_000_000
 _NAMES = ("first", "second")
 _ORDER = (
-    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "slope", "intercept", "half_life"),
-    *("lags", "nobs", "status"),
+    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
+    *("slope", "intercept", "half_life", "lags", "nobs", "status"),
 )
 
 
@@ -78,16 +77,17 @@ class PairsResult(GroupResult):
 
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
-    asymptotic: bool
+    pvalues: str
 
     @property
     def job(self) -> Job:
-        return engle_granger_spec(*self.options).job
+        return job_for(engle_granger_spec(*self.options).procedure, self.pvalues)
 
     def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
-        spec = engle_granger_spec(*self.options)
-        output, bandwidth = aligned.run(spec.job, members), LIMIT if self.asymptotic else 0
-        columns = {"pvalue": evaluate(spec.observed(output), bandwidth, threads=threads)[0]}
+        procedure = engle_granger_spec(*self.options).procedure
+        output = aligned.run(self.job, members)
+        tested = columns_of(procedure, output, self.pvalues, threads)
+        columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
             "half_life": half_life(output.persistence),
@@ -157,11 +157,11 @@ def pairs(
     top = None if top is None else integer("top", top, 1, MOST_ROWS)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
-    call = Call(data, common)
+    call = Call(data, common, TEST_PVALUES)
     call.notes += about_mixed_variables(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test, wanted = _PairTest(own, call.pvalues != "finite"), Wanted(limit, top, MOST_ROWS, True)
+    test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)
     screen = Screen(test, Subsets(len(call.panel), 2), wanted, call, client, "pairs")
     columns = screen.run(sample := Sample.of(call, data), shape)
 

@@ -12,7 +12,7 @@ from fastur._base.arguments import probability
 from fastur._base.panel import Panel
 from fastur._engine.result import Field, Result, name_array
 from fastur._help.public import public
-from fastur._statistics.outcome import call_title
+from fastur._statistics.outcome import TestResult, call_title
 
 
 def names_of_members(panel: Panel, members: Any) -> Any:
@@ -27,6 +27,7 @@ class GroupResult(WithSpread):
     """A row for each group. The names of its series, in any order, find it."""
 
     pvalue = Field("The probability of a statistic this extreme, without cointegration.")
+    finite_pvalue = Field(str(TestResult.finite_pvalue.__doc__))
     adjusted_pvalue = Field("Benjamini and Hochberg's, over all that were tested, kept or not.")
 
     @public

@@ -15,10 +15,9 @@ from fastur._across.systems.baskets import baskets_of
 from fastur._across.systems.pvalues import HYPOTHESIS, STATISTICS, johansen_spec, tails
 from fastur._across.systems.result import FIELDS, JohansenResult
 from fastur._across.variables import about_mixed_variables
-from fastur._base.arguments import integer, one_of, probability
+from fastur._base.arguments import ROBUST, TEST_PVALUES, integer, one_of, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.register import Advice, Flag, register
 from fastur._statistics.spec import lag_search
@@ -33,13 +32,11 @@ from fastur.kernels.across.johansen import (
 )
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import AIC, BIC
-from fastur.kernels.numerics.tails import chi_square_tail
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
 
 MOST_ROWS, MOST_LAGS = 1_000_000, 100
 _TRENDS = (*CASES, "auto")
-_PLAINLY_NEEDED = 0.01  # the p-value of one more lag
 _CAUSES = {
     status.TOO_SHORT: "have a series that is too short",
     status.SHORT_OVERLAP: "have series that are long enough, but share too few times",
@@ -52,7 +49,7 @@ _CAUSES = {
 class _BasketTest(NamedTuple):
     options: JohansenOptions  # for the largest basket
     alpha: float
-    asymptotic: bool
+    pvalues: str
 
     @property
     def job(self) -> Job:
@@ -77,10 +74,13 @@ class _BasketTest(NamedTuple):
         output = aligned.run(job, members)
         arrays = output.reals[NAMED_REALS:].reshape(-1, size, members.shape[1])
         found = dict(zip(BY_EIGENVALUE, arrays, strict=False))
+        finite = {}
         for name in STATISTICS:
-            pvalues, critical = tails(name, found[name], output, self.asymptotic)
+            pvalues, finite[name], critical = tails(
+                name, found[name], output, self.options, self.pvalues
+            )
             found |= {f"{name}_pvalue": pvalues, f"{name}_critical": critical}
-        found["vectors"], found["loadings"] = np.split(arrays[len(BY_EIGENVALUE) :], 2)
+        found["vectors"], found["loadings"] = np.split(arrays[len(BY_EIGENVALUE) :][: 2 * size], 2)
         rank = (found["trace_pvalue"] < self.alpha).cumprod(axis=0).sum(axis=0)
 
         statuses, shortest = output.status, aligned.lengths[members].min(axis=0)
@@ -91,9 +91,9 @@ class _BasketTest(NamedTuple):
             "rank": np.where(statuses == status.OK, rank, -1),
             "stat": -output.trace,
             "pvalue": found["trace_pvalue"][0],
+            "finite_pvalue": finite["trace"][0],
             "trend": output.case,
             "lags": output.lags,
-            "needs_lags": chi_square_tail(output.next_lag, size**2) < _PLAINLY_NEEDED,
             "nobs": output.nobs,
             "status": statuses,
         }
@@ -116,7 +116,7 @@ def johansen(
     data: Any,
     *,
     trend: str = "auto",
-    lags: str | int = "bic",
+    lags: str | int = "aic",
     max_lags: int | None = None,
     baskets: Any = None,
     alpha: float = 0.05,
@@ -135,8 +135,8 @@ def johansen(
         the series drift; "rt" adds a trend in the relations; "ct" lets the drifts grow. "auto" is
         "c" if the series drift, and otherwise "rc".
     lags, max_lags
-        The lagged differences, which are one fewer than the VAR's order: a number, or "bic" or
-        "aic" to search up to `max_lags`. By default that is 12, or fewer for short series.
+        The lagged differences, which are one fewer than the VAR's order: a number, or "aic" or
+        "bic" to search up to `max_lags`. By default that is 12, or fewer for short series.
     baskets
         To test many systems: a list of tuples of names or positions, or a size, for all the
         subsets of that size. Rows follow the order given.
@@ -176,11 +176,12 @@ def johansen(
     data, shape = unwrapped(data)
     if baskets is None and "axis" not in common:
         common["axis"] = axis_of_few(data, MOST_SERIES, -1)
-    call = Call(data, common)
+    call = Call(data, common, TEST_PVALUES)
     groups = baskets_of(baskets, call.panel)
     if isinstance(baskets, int):
         call.notes += about_mixed_variables(data, call, common)
-    test = _BasketTest(JohansenOptions(groups.size, case, *search), alpha, call.pvalues != "finite")
+    largest = JohansenOptions(groups.size, case, *search, summarises=call.pvalues == ROBUST)
+    test = _BasketTest(largest, alpha, call.pvalues)
     wanted, noun = (
         Wanted(1.0, top, MOST_ROWS, top is not None),
         "systems" if baskets is None else "baskets",
@@ -190,7 +191,6 @@ def johansen(
 
     effect = "Each such series adds one to the rank, though it is tied to no other"
     call.notes += screen.about_stationary_series(sample, "ct" if trend[-1] == "t" else "c", effect)
-    call.notes += _about_lags(columns, alpha)
     screen.finish(_CAUSES)
     columns["series"] = names_of_members(call.panel, columns["members"])
     columns = {key: columns[key] for key in ("end", *FIELDS) if key in columns}
@@ -202,13 +202,3 @@ def johansen(
     }
     options |= {"alpha": alpha, "top": top, **call.options, "null_hypothesis": HYPOTHESIS}
     return JohansenResult(columns, None, baskets is None, options)._keeping(sample)
-
-
-def _about_lags(columns: Columns, alpha: float) -> list[str]:
-    """Autocorrelation that the lags leave over looks like cointegration."""
-    found = columns["needs_lags"][columns["adjusted_pvalue"] < alpha]
-    note = (
-        "one more lag than was chosen is significant at 1%, and too few lags can overstate the"
-        f" rank: check it with {option('lags', 'aic')}, or with a number"
-    )
-    return [note] * bool(4 * found.sum() > len(found))

@@ -19,9 +19,13 @@ _BY_RANK = (
     *("max_eigen", "max_eigen_pvalue", "max_eigen_critical", "eigenvalues"),
 )
 FIELDS = (
-    *("series", "rank", "pvalue", "adjusted_pvalue", *_BY_RANK),
+    *("series", "rank", "pvalue", "adjusted_pvalue", "finite_pvalue", *_BY_RANK),
     *("vectors", "loadings", "intercepts", "trend_slopes", "trend", "lags", "nobs", "status"),
 )
+_ALLOWANCES = {
+    "robust": "the length, autocorrelation and changing volatility",
+    "finite": "the length and the lags",
+}
 _TRENDS_IN_WORDS = (
     "no constant",
     "a constant in the relations, and no drift",
@@ -62,7 +66,7 @@ class JohansenResult(GroupResult):
     rank = Field("The first rank that the trace test does not reject at alpha; -1 if flagged.")
     pvalue = Field("That of the trace test of rank 0, which is no cointegration.")
     trace = Field("The statistic against any greater rank.")
-    trace_pvalue = Field("Its p-value, which allows for the length and the lags.")
+    trace_pvalue = Field("Its p-value.")
     trace_critical = Field("Its critical value at 5%.")
     max_eigen = Field("The statistic against a rank that is greater by one.")
     max_eigen_pvalue = Field("Its p-value.")
@@ -149,9 +153,9 @@ class JohansenResult(GroupResult):
         finding = f"The trace test finds {relations} at {level}, among {size} series."
         if not rank:
             finding = f"The trace test finds no cointegration at {level}: the rank is 0."
-        if self._options["pvalues"] == "finite":
+        if allowance := _ALLOWANCES.get(self._options["pvalues"]):
             finding += (
-                "\nCritical values allow for the length and the lags;"
+                f"\nP-values and critical values allow for {allowance};"
                 f" {option('pvalues', 'asymptotic')} gives the textbook ones."
             )
         return finding
