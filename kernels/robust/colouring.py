@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur.kernels.numerics.sums import sum_of_squares
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import array, entry, jit
 from fastur.kernels.runtime.lanes import exp
+from fastur.kernels.runtime.records import unpacked
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
+
+
+_DEPTH_OF_A_LULL = 4.0
 
 
 class Colour(NamedTuple):
@@ -24,9 +28,12 @@ class Colour(NamedTuple):
     wandering: float
     wandering_rate: float
     tails: float
-    place: float  # in the pools of random numbers, from which the last two take theirs
+    lull: float  # a shock all but vanishes if its exponential number is below this
+    place: float  # in the pools of random numbers, from which the last three take theirs
     ar: float
     ma: float
+    spike: float  # in the sum of the noise, at one point alone, in mean absolute steps
+    spike_time: float
     drift: float  # as the t-ratio of the mean step
 
 
@@ -37,7 +44,7 @@ def _log_deviations(own: Colour, normals: Span, exponentials: Span, out: Span) -
         time = (t + 0.5) / n
         in_burst = abs(time - own.burst_time) < own.burst_reach + 0.5 / n
         out[t] = own.step * (time < own.step_time) + own.trend * time + own.burst * in_burst
-        out[t] += own.tails * exponentials[t]
+        out[t] += own.tails * exponentials[t] - _DEPTH_OF_A_LULL * (exponentials[t] < own.lull)
     if own.wandering:
         root, level = 1.0 - own.wandering_rate, normals[0]
         spread = math.sqrt(1.0 - root * root)
@@ -46,19 +53,20 @@ def _log_deviations(own: Colour, normals: Span, exponentials: Span, out: Span) -
             level = root * level + spread * normals[t + 1]
 
 
-@entry(array("float64", 2), array("float64", 2), array("float64", 2, writable=True))
-def colour_rows(colours: Floats, pools: Floats, shocks: Floats) -> None:
-    """In place. `pools` has a long row of normal numbers, and one of exponential ones."""
+@entry(array("int64", 2), array("float64", 2), array("float64", 2, writable=True))
+def colour_rows(colours: Integers, pools: Floats, shocks: Floats) -> None:
+    """In place. A row of `colours` is a `Colour`, packed.
+
+    `pools` has a long row of normal numbers, and one of exponential ones.
+    """
     n, size = shocks.shape[1], pools.shape[1]
     memory = np.empty(n)
     logs = span_of(memory)
     for row in range(len(shocks)):
-        c, x = span_of(colours)[row * colours.shape[1] :], span_of(shocks)[row * n :][:n]
-        own = Colour(
-            c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12]
-        )
+        own = unpacked(Colour, span_of(colours)[row * colours.shape[1] :])
+        x = span_of(shocks)[row * n :][:n]
         normals = span_of(pools)[int(own.place * (size - n - 1)) :]
-        if own.step or own.trend or own.burst or own.wandering or own.tails:
+        if own.step or own.trend or own.burst or own.wandering or own.tails or own.lull:
             _log_deviations(own, normals, normals[size:], logs)
             for t in range(n):
                 x[t] *= exp(logs[t])
@@ -66,6 +74,12 @@ def colour_rows(colours: Floats, pools: Floats, shocks: Floats) -> None:
         for t in range(n if own.ar or own.ma else 0):
             value = own.ar * value + (x[t] + own.ma * shock)
             shock, x[t] = x[t], value
+        if own.spike:
+            size, at = 0.0, 1 + int(own.spike_time * (n - 2))
+            for t in range(n):
+                size += abs(x[t])
+            x[at] += own.spike * size / n
+            x[at + 1] -= own.spike * size / n
         if own.drift:
             mean = own.drift * math.sqrt(sum_of_squares(x)) / n
             for t in range(n):

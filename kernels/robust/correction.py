@@ -43,6 +43,12 @@ MODEL = QUANTILES + KNOTS  # where it starts in a row
 _BEND = -0.2  # the first autocorrelation below which the correction grows fast
 _TAIL_ROWS = 1 + len(LEVELS)
 _ONE_PER_CENT, _TEN_PER_CENT = 1 + LEVELS.index(0.01), 1 + LEVELS.index(0.10)
+_ONE_PER_CENT_KNOT, _TEN_PER_CENT_KNOT = (
+    KNOTS - 1 - LEVEL_KNOTS[row - 1] for row in (_ONE_PER_CENT, _TEN_PER_CENT)
+)
+# No critical value is lowered by more than this excess. Noise of a kind that was never simulated,
+# such as a season, could otherwise turn a statistic that is far from rejecting into a rejection.
+_MOST_LENIENCE = 0.55
 
 
 @jit
@@ -115,7 +121,11 @@ def _correct_lanes(
     """Replace the table's p-values and critical values."""
     start = _on_its_scale(tail[_TEN_PER_CENT], is_positive)
     unit = _on_its_scale(tail[_ONE_PER_CENT], is_positive) - start
-    origin, stretch = fma(shift, unit, start), scale * unit
+    near, far = curve[_TEN_PER_CENT_KNOT], curve[_ONE_PER_CENT_KNOT]
+    ten_per_cent = maximum(fma(scale, near, shift), -_MOST_LENIENCE)
+    one_per_cent = maximum(fma(scale, far, shift), 1.0 - _MOST_LENIENCE)
+    stretch = (one_per_cent - ten_per_cent) * unit / (far - near)
+    origin = fma(stretch, -near, fma(ten_per_cent, unit, start))
     standardised = (_on_its_scale(statistic, is_positive) - origin) / stretch
     says_nothing = tail[_TEN_PER_CENT] == math.inf  # as the table has it, for a huge bandwidth
     pvalue, odds = tail[0], floats_of(tail)[:WIDTH]

@@ -30,7 +30,7 @@ def _endless(rows: Floats) -> Floats:
 
 @cached_by_folder(1024)
 def _stored(procedure: Procedure) -> Floats | None:
-    """Format 2 has none, and takes the shipped. They would not suit format 1, which ignores lags."""
+    """Format 2 takes the shipped ones. They do not suit format 1, which ignores lags."""
     file = table_file(procedure.null.test)
     if file.about["format_version"] == 2:
         with using(SHIPPED):

@@ -15,7 +15,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 
 _POOL = 2**15
 _FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
-_SHARED = 0.65  # how often the series of a system have one volatility, or one autocorrelation
+_SHARED = 1.0  # how often the series of a system have one volatility, or one autocorrelation
 
 
 def _shortness(length: int) -> float:
@@ -60,10 +60,14 @@ class RealisticNoise:
     def __call__(self, shocks: Floats) -> None:
         self._shape = self._members, len(shocks) // self._members
         fields = self._shared(self._volatility()) | self._shared(self._autocorrelation())
-        drifts = self._happens(0.5 * self._noise.may_drift)[:1]
+        noise = self._noise
+        may_spike = noise.may_correlate and noise.has_root and not noise.has_seasonal_roots
+        fields["spike"] = self._sometimes(0.04 * may_spike, self._between(-30, 30))
+        fields["spike_time"] = self._between(0, 1)
+        drifts = self._happens(0.5 * noise.may_drift)[:1]
         fields["drift"] = drifts * np.exp(self._between(-0.5, 4.0)[:1]) * self._between(-1, 1)
         colours = np.column_stack([fields[name].ravel() for name in Colour._fields])
-        colour_rows.call(colours, self._pools, shocks)
+        colour_rows.call(colours.view(np.int64), self._pools, shocks)
 
     def _between(self, low: float, high: float) -> Floats:
         return self._generator.uniform(low, high, self._shape)
@@ -90,6 +94,7 @@ class RealisticNoise:
             "wandering": self._sometimes(0.3, between(0, 0.8)) * varies,
             "wandering_rate": np.exp(between(math.log(0.01), math.log(0.3))),
             "tails": self._sometimes(0.3, between(0, 0.45)) * varies,
+            "lull": self._sometimes(0.1, between(0.3, 3.0)) * varies,
             "place": between(0, 1),
         }
 
