@@ -20,6 +20,7 @@ from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.result import Columns, Field
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
 from fastur.kernels.across.cointegration import (
@@ -34,6 +35,7 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
+from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.kernels.runtime.status import OK
@@ -89,6 +91,10 @@ def _family(
         process=Process.RANDOM_WALK,
         lags=Lags(tuple(Procedure(null, usual) for null in nulls), **lags),
         regressors=_regressors,
+        noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
+        corrected=tuple(
+            Procedure(null, usual) for null in nulls if null.terms and null.statistic != "rho"
+        ),
     )
     return register_family(family)
 
@@ -122,7 +128,17 @@ class CointegrationResult(WithSpread, TestResult):
     4.3
     """
 
-    _shown = ("stat", "pvalue", *SLOPES, "intercept", "half_life", "lags", "nobs", "status")
+    _shown = (
+        "stat",
+        "pvalue",
+        "finite_pvalue",
+        *SLOPES,
+        "intercept",
+        "half_life",
+        "lags",
+        "nobs",
+        "status",
+    )
 
     slope = Field("The coefficient of the first regressor. `slopes` has them all.")
     intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
@@ -333,7 +349,7 @@ def _regressions(
     spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
 ) -> Output:
     """With `checks`, those that have a stationary member are flagged."""
-    output = run_groups(spec.job, aligned, groups, call, shown)
+    output = run_groups(job_for(spec.procedure, call.pvalues), aligned, groups, call, shown)
     trend = spec.options["trend"]
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
         search = engle_granger_spec(trend, regressors=len(groups) - 1)
@@ -357,7 +373,7 @@ def _in_windows(
     spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call, checks: bool
 ) -> tuple[Output, Spans]:
     spans = sample.spans(shape, groups)
-    output, done = spec.job.allocate(len(spans.groups)), 0
+    output, done = job_for(spec.procedure, call.pvalues).allocate(len(spans.groups)), 0
     with progress_bar(call.progress, "rolling") as advance:
         for which, lows, highs in spans.in_batches(len(groups)):
             members, bounds = groups[:, which], (np.tile(at, len(groups)) for at in (lows, highs))
@@ -406,8 +422,8 @@ def _test(
         about = "a status is about the series with its regressors, on their shared times"
         call.notes.append(counts + about + _about_constants(sample.panels[1]))
     call.finish(statuses, spec.job.shortest)
-    columns |= result_columns(spec, output, call)
-    columns |= {name: output.get(name) for name in (*SLOPES[:number], "intercept")}
+    columns |= columns_of(spec.procedure, output, call.pvalues, call.threads)
+    columns |= {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
     columns["half_life"] = half_life(output.persistence)
     columns |= {name: columns.pop(name) for name in ("nobs", "status")}
     own = tuple(map(regressors.name, range(number)))

@@ -19,24 +19,23 @@ from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.variables import about_mixed_variables
-from fastur._base.arguments import Trend, integer, share
+from fastur._base.arguments import TEST_PVALUES, Trend, integer, share
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.distribution import LIMIT
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Flags, Integers
-from fastur.tables.lookup import evaluate
 
 MOST_ROWS = 5_000_000
 _NAMES = ("first", "second")
 _ORDER = (
-    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "slope", "intercept", "half_life"),
-    *("lags", "nobs", "status"),
+    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
+    *("slope", "intercept", "half_life", "lags", "nobs", "status"),
 )
 
 
@@ -80,19 +79,20 @@ class PairsResult(GroupResult):
 
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
-    asymptotic: bool
+    pvalues: str
     stationary: Flags | None = None  # for each series, if its pairs are to be flagged
 
     @property
     def job(self) -> Job:
-        return engle_granger_spec(*self.options).job
+        return job_for(engle_granger_spec(*self.options).procedure, self.pvalues)
 
     def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
-        spec = engle_granger_spec(*self.options)
-        output, bandwidth = aligned.run(spec.job, members), LIMIT if self.asymptotic else 0
+        procedure = engle_granger_spec(*self.options).procedure
+        output = aligned.run(self.job, members)
         if self.stationary is not None:
             flag_stationary_members(output, self.stationary[members])
-        columns = {"pvalue": evaluate(spec.observed(output), bandwidth, threads=threads)[0]}
+        tested = columns_of(procedure, output, self.pvalues, threads)
+        columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
             "half_life": half_life(output.persistence),
@@ -165,11 +165,11 @@ def pairs(
     checks = flags_stationary(stationary)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
-    call = Call(data, common)
+    call = Call(data, common, TEST_PVALUES)
     call.notes += about_mixed_variables(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test, wanted = _PairTest(own, call.pvalues != "finite"), Wanted(limit, top, MOST_ROWS, True)
+    test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)
     culprits: set[int] = set()  # the series that are stationary, in any window
 
     def prepare(aligned: Aligned) -> _PairTest:

@@ -66,6 +66,11 @@ LEE_STRAZICICH = register_family(
             full_reps_to=120,
             stand_in=_stand_in,
         ),
+        corrected=tuple(
+            Procedure(_null(model, breaks, _USUAL_TRIM), AIC)
+            for model in _MODELS
+            for breaks in (1, 2)
+        ),
     )
 )
 
@@ -149,7 +154,7 @@ def lee_strazicich(
     breaks", Review of Economics and Statistics 85.
     """
 
-    def dates(call: Call, output: Output) -> Columns:
+    def dates(call: Call, output: Output, _: Columns) -> Columns:
         tested, count = np.flatnonzero(output.status == OK), len(call.panel)
         points = np.column_stack([output.first, output.second])[tested, :breaks].ravel()
         rows = tested.repeat(breaks)
