@@ -9,6 +9,7 @@ from bench.markdown import print_table
 REPS, BURN_IN = 2000, 100
 TABLES = {
     "Default": {},
+    '`"c"`': {"trend": "c"},
     '`"ct"` in levels': {"trend": ("ct", "c", "c")},
     "ADF alone": {"tests": "adf"},
     "KPSS alone": {"tests": "kpss"},

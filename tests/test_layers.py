@@ -15,7 +15,8 @@ datasets distributed models plot
 _pictures
 _across
 _dask
-_breaks _reports _transform
+_reports
+_breaks _transform
 _verdicts
 _statistics
 _engine

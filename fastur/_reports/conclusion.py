@@ -44,11 +44,13 @@ def null_of(result: TestResult) -> str | None:
 
 
 def readings(
-    trends: Sequence[Sequence[TestResult]], around_a_line: Callable[[], tuple[Floats, Floats]]
+    trends: Sequence[Sequence[TestResult]],
+    around_a_line: Callable[[], tuple[Floats, Floats]] | None,
 ) -> Integers:
     """From the tests under each trend: a unit root must survive them all, and stationarity one.
 
     `around_a_line` gives the p-values of a unit root and of stationarity, with a linear trend.
+    It is None where the trends were chosen from the data.
     """
     voters = [[result for result in results if null_of(result)] for results in trends]
     each = np.array([_agreed(results) for results in voters])
@@ -59,7 +61,8 @@ def readings(
     for settled in (Reading.PERHAPS_STATIONARY, Reading.STATIONARY, Reading.FLAGGED):
         found[(each == settled).any(axis=0)] = settled
     roots = np.isin(found, _ROOTS)
-    if roots.any() and not any(_allows_a_line(r) for results in voters for r in results):
+    has_a_line = any(_allows_a_line(result) for results in voters for result in results)
+    if around_a_line and roots.any() and not has_a_line:
         of_root, of_stationarity = around_a_line()
         doubted = (of_root < _NEARLY) | (of_stationarity >= ALPHA)
         found[roots & doubted] = Reading.PERHAPS_UNIT_ROOT

@@ -13,6 +13,10 @@ STARS = (
     "*, ** and ***: the null hypothesis is rejected at 10%, 5% and 1%."
     " In parentheses: the lags or the bandwidth."
 )
+CHOSEN_TRENDS = (
+    "The levels have a linear trend where its slope is significant at 5%, with or without a unit"
+    " root, or where Phillips-Perron rejects only with it."
+)
 _GROUPS = ("Levels", "First differences", "Second differences")
 _TRENDS = {
     "n": "no constant",

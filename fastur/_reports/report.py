@@ -1,5 +1,6 @@
 """Run several tests on each series, in levels and differences."""
 
+import dataclasses
 import functools
 import inspect
 from collections import defaultdict
@@ -12,7 +13,7 @@ from fastur._base.arguments import Trend, integer, one_of, switch
 from fastur._base.differencing import MAX_DIFFERENCES, differenced
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
-from fastur._engine.call import Call, Common
+from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.driver import without_gaps
 from fastur._engine.result import concatenate
 from fastur._help.public import public
@@ -20,17 +21,21 @@ from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._reports.conclusion import DISAGREE, Reading, conclusions, null_of, readings
 from fastur._reports.notes import common_hypothesis
 from fastur._reports.table import Key, UnitRootReport
-from fastur._reports.trends import USUAL_TREND, Plan, listed, plans
+from fastur._reports.trends import AUTO, Plan, listed, plans
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import TESTS, Record
 from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
+from fastur._statistics.tests.variance_ratio import variance_ratio
+from fastur._statistics.tests.zivot_andrews import zivot_andrews
 from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import TOO_SHORT
 
 _LONGEST_ACRONYM = 5
+# They allow for a line as they are, and "ct" is not what gives them one.
+_OWN_TREND = (variance_ratio, zivot_andrews)
 
 
 class _Test(NamedTuple):
@@ -47,7 +52,6 @@ class _Block(NamedTuple):
     """The tests of one plan's series after one number of differences."""
 
     results: dict[str, TestResult]
-    shown: dict[str, str]  # the result under each heading
     readings: Integers | None
 
 
@@ -55,7 +59,7 @@ class _Block(NamedTuple):
 def report(
     data: Any,
     tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = ("adf", "pp", "kpss"),
-    trend: Trend | Sequence[Trend] | Mapping[Any, Trend | Sequence[Trend]] = USUAL_TREND,
+    trend: Trend | Sequence[Trend] | Mapping[Any, Trend | Sequence[Trend]] = AUTO,
     differences: int | Sequence[int] = (0, 1),
     *,
     period: int | None = None,
@@ -71,10 +75,11 @@ def report(
     tests
         Their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
     trend
-        For every test that takes one. A list that falls as differencing lowers a trend, such as
+        For every test that takes one. "auto" gives "ct" in levels to each series that plainly has
+        a trend, and otherwise "c". A list that falls as differencing lowers a trend, such as
         ("ct", "c"), has one for each of `differences`. Any other list, such as ("c", "ct"), gives
         a column for each. A dict sets it by series, to one trend or one for each of
-        `differences`, and leaves the other series with "c".
+        `differences`, and leaves the other series with "auto".
     differences
         How many times to difference, for each group of columns. To tell I(2) from "I(2) or more",
         pass (0, 1, 2).
@@ -108,20 +113,36 @@ def report(
     reading = common.copy()
     reading.pop("pvalues", None)  # each test checks that
     call = Call(data, reading)
-    planned = plans(trend, orders, call.panel)
+    has_trends = any(test.takes_trend for test in chosen)
+    planned = plans(trend if has_trends else "c", orders, call)
     mended = call.panel if call.gaps == FLAG else without_gaps(call.panel, call.gaps, call.threads)
     blocks: dict[int, list[_Block]] = defaultdict(list)
-    flagged: list[str] = []
+    warned: dict[Key, str] = {}
     for order in orders:
         panel = differenced(mended, order) if order else call.panel
         for plan in planned:
             own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
-            blocks[order].append(_block(own, plan, order, chosen, concludes, call, flagged))
-    if flagged and (call.panel.lengths < SHORTEST).all():
-        flagged[0] += call._axis_hint(np.array([TOO_SHORT]))
-    call.notes += flagged[:1] + [f"{len(flagged) - 1} more columns warn"] * (len(flagged) > 1)
+            blocks[order].append(_block(own, plan, order, chosen, concludes, call, warned))
+    table = _assembled(blocks, planned, call.panel, has_trends)
+    call.notes += _about_columns(warned, table, call)
     call.finish(np.zeros(len(call.panel), np.int64), 0)
-    return _assembled(blocks, planned, call.panel, any(test.takes_trend for test in chosen))
+    return table
+
+
+def _about_columns(warned: Mapping[Key, str], table: UnitRootReport, call: Call) -> list[str]:
+    """The first column's warning, and the number of the others."""
+    if not warned:
+        return []
+    (heading, order), note = next(iter(warned.items()))
+    statuses = table.results[heading, order]._columns["status"]
+    if statuses.any() and call.errors == "flag":  # the test counted only the series of one plan
+        note = f"{count_statuses(np.bincount(statuses))}; {note.partition('; ')[2]}"
+    if (call.panel.lengths < SHORTEST).all():
+        note += call._axis_hint(np.array([TOO_SHORT]))
+    notes = [f"{heading}{' on differences' * bool(order)}: {note}"]
+    if len(warned) > 1:
+        notes.append(f"{len(warned) - 1} more columns warn")
+    return notes
 
 
 def _test(test: Any, tests: Any, period: int | None, shared: dict[str, Any]) -> _Test:
@@ -157,20 +178,23 @@ def _block(
     tests: list[_Test],
     concludes: bool,
     call: Call,
-    flagged: list[str],
+    warned: dict[Key, str],
 ) -> _Block:
-    results, tested, shown = {}, plan.tested[order], plan.shown[order]
+    results, trends = {}, plan.trends[order]
     for test in tests:
-        for trend in tested if test.takes_trend else tested[:1]:
-            heading, own = test.heading(trend, tested), {"trend": trend} if test.takes_trend else {}
+        follows = test.takes_trend and not (plan.is_chosen and test.record.function in _OWN_TREND)
+        for trend in trends if test.takes_trend else trends[:1]:
+            heading = test.heading(trend, trends)
+            own = {"trend": trend} if follows else {}
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options, **own)
-            flagged += [f"{heading}{' on differences' * bool(order)}: {note}" for note in notes]
-    keys = {t.heading(trend, shown): t.heading(trend, tested) for t in tests for trend in shown}
+            if notes:
+                warned.setdefault((heading, order), notes[0])
     if not concludes or not any(map(null_of, results.values())):
-        return _Block(results, keys, None)
-    by_trend = [[results[test.heading(trend, tested)] for test in tests] for trend in shown]
-    return _Block(results, keys, readings(by_trend, functools.partial(_around_a_line, panel, call)))
+        return _Block(results, None)
+    by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
+    around_a_line = None if plan.is_chosen else functools.partial(_around_a_line, panel, call)
+    return _Block(results, readings(by_trend, around_a_line))
 
 
 def _around_a_line(panel: Panel, call: Call) -> tuple[Floats, Floats]:
@@ -185,25 +209,25 @@ def _assembled(
     places = np.concatenate([plan.rows for plan in planned]).argsort(kind="stable")
     owners = np.arange(len(planned)).repeat([len(plan.rows) for plan in planned])[places]
     results: dict[Key, TestResult] = {}
-    shown, found = {}, {}
+    found = {}
     for order, own in blocks.items():
         for heading in own[0].results:
             parts = [block.results[heading] for block in own]
             results[heading, order] = _merged(parts, places, owners, panel)
-        for heading, key in own[0].shown.items():
-            shown[heading, order] = key, order
         if known := [block.readings for block in own if block.readings is not None]:
             found[order] = np.concatenate(known)[places]
     trends: list[tuple[Trend, ...]] = []
-    if has_trends and all(len(own) == 1 for own in planned[0].shown.values()):
-        choices = [tuple(trend for [trend] in plan.shown.values()) for plan in planned]
-        trends = choices if len(planned) == 1 else [choices[owner] for owner in owners]
+    if has_trends and all(len(own) == 1 for own in planned[0].trends.values()):
+        choices = [tuple(trend for [trend] in plan.trends.values()) for plan in planned]
+        trends = [choices[owner] for owner in owners]
+    is_chosen = 0 in blocks and any(plan.is_chosen for plan in planned)
+    table = UnitRootReport(results, _trends=trends, _has_chosen_trends=is_chosen)
     if not found:
-        return UnitRootReport(results, None, shown, trends)
+        return table
     words = conclusions(found)
     words.flags.writeable = False
     trending = (np.array(list(found.values())) == Reading.TREND).any(axis=0) & (words == DISAGREE)
-    return UnitRootReport(results, words, shown, trends, np.flatnonzero(trending).tolist())
+    return dataclasses.replace(table, conclusion=words, _trending=np.flatnonzero(trending).tolist())
 
 
 def _merged(

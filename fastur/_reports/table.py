@@ -33,7 +33,7 @@ class UnitRootReport:
     ----------
     results
         {(test, differences): TestResult}. A test is named as in the table's heading, with its
-        trend after it if `trend` listed several.
+        trend after it if each trend has a column.
     conclusion
         An array with the last column's words for each series, or None without that column.
 
@@ -49,9 +49,10 @@ class UnitRootReport:
 
     results: Mapping[Key, TestResult]
     conclusion: NDArray[Any] | None = None
-    _shown: Mapping[Key, Key] | None = None  # the result under each heading
+    _shown: Mapping[Key, Key] | None = None  # release 0.3.0 stored results that it did not show
     _trends: Sequence[tuple[Trend, ...]] = ()  # each series', if it has one for each group
     _trending: Sequence[int] = ()  # the series whose unit root a linear trend would remove
+    _has_chosen_trends: bool = False
 
     def __len__(self) -> int:
         return len(next(iter(self.results.values())))
@@ -96,6 +97,7 @@ class UnitRootReport:
 
     def _tidy(self) -> TestResult:
         parts = []
+        orders = list(dict.fromkeys(order for _, order in self.results))
         for (test, differences), result in self.results.items():
             stars = np.array(["", "*", "**", "***"])[_stars(result._columns["pvalue"])]
             keys = {
@@ -104,6 +106,9 @@ class UnitRootReport:
             }
             own = {name: result._columns[name] for name in _COLUMNS}
             own |= {"stars": stars}
+            if self._has_chosen_trends:
+                group = orders.index(differences)
+                own["trend"] = np.array([trends[group] for trends in self._trends], str)
             own |= {} if self.conclusion is None else {"conclusion": self.conclusion}
             parts.append(TestResult(keys | own, None, False, {}))
         series, turns = np.divmod(np.arange(len(self) * len(parts)), len(parts))
@@ -128,7 +133,9 @@ class UnitRootReport:
         ]
         remarks, trends = {}, dict.fromkeys(self._trends)
         said += notes.about_trends(orders, trends)
-        if len(trends) > 1:
+        if self._has_chosen_trends:
+            said.append(notes.CHOSEN_TRENDS)
+        if len(trends) > 1 or self._has_chosen_trends:
             remarks["Trend"] = [
                 ", ".join(map(str, own if len(set(own)) > 1 else own[:1]))
                 for own in self._trends[:most]

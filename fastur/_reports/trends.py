@@ -10,31 +10,67 @@ import numpy as np
 from fastur._base.arguments import Trend, trend_terms
 from fastur._base.panel import Panel
 from fastur._base.text import listing
-from fastur.kernels.runtime.arrays import Integers
+from fastur._base.warnings import quietly
+from fastur._breaks.slope import trend_slope
+from fastur._engine.call import Call
+from fastur._statistics.findings import ALPHA
+from fastur._statistics.tests.phillips_perron import pp
+from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.status import EXACT_FIT
 
-USUAL_TREND = "c"
+AUTO = "auto"
 
 
 class Plan(NamedTuple):
     """Some series, and their trends for each number of differences."""
 
     rows: Integers
-    shown: dict[int, list[Trend]]
-    tested: dict[int, list[Trend]]
+    trends: dict[int, list[Trend]]
+    is_chosen: bool = False  # from the data
 
 
 def listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def plans(trend: Any, orders: list[int], panel: Panel) -> list[Plan]:
+def plans(trend: Any, orders: list[int], call: Call) -> list[Plan]:
+    rows = np.arange(len(call.panel))
     if isinstance(trend, Mapping):
-        return _by_series(trend, orders, panel)
+        return _by_series(trend, orders, call) or _chosen(rows, orders, call)
     trends = listed(trend)
-    every = {order: list(dict.fromkeys(trends)) for order in orders}
-    # Several trends have always given `results` an entry each, so all are still tested.
-    shown = _paired(trends, orders) if _falls(trends, orders) else every
-    return [Plan(np.arange(len(panel)), shown, every)]
+    if trends == [AUTO]:
+        return _chosen(rows, orders, call)
+    if _falls(trends, orders):
+        return [Plan(rows, _paired(trends, orders))]
+    return [Plan(rows, {order: list(dict.fromkeys(trends)) for order in orders})]
+
+
+def _chosen(rows: Integers, orders: list[int], call: Call) -> list[Plan]:
+    """Differencing leaves a line's slope as a constant, so only the levels get the line."""
+    constants: dict[int, list[Trend]] = {order: ["c"] for order in orders}
+    if 0 not in orders or not len(rows):
+        return [Plan(rows, constants, True)]
+    trending = _has_a_trend(call.panel.subset(rows), call)
+    both = (
+        Plan(rows[~trending], constants, True),
+        Plan(rows[trending], constants | {0: ["ct"]}, True),
+    )
+    return [plan for plan in both if len(plan.rows)]
+
+
+def _has_a_trend(panel: Panel, call: Call) -> Flags:
+    """A slope that no wandering would give, or a line without which it has a unit root.
+
+    The slope's test cannot rule out wandering where the series returns slowly to its line.
+    """
+    options = {"missing": call.options["missing"], "threads": call.threads}
+    with quietly():
+        slope = trend_slope(panel, period=1, **options)._columns
+        around_a_line = pp(panel, trend="ct", **options)._columns["pvalue"] < ALPHA
+        around_a_constant = pp(panel, **options)._columns["pvalue"] < ALPHA
+    has_a_slope: Flags = (slope["pvalue"] < ALPHA) | (slope["status"] == EXACT_FIT)
+    needs_a_line: Flags = around_a_line & ~around_a_constant
+    return has_a_slope | needs_a_line
 
 
 def _paired(trends: Iterable[Trend], orders: list[int]) -> dict[int, list[Trend]]:
@@ -49,24 +85,25 @@ def _falls(trends: list[Trend], orders: list[int]) -> bool:
     return all(earlier >= later for earlier, later in itertools.pairwise(terms))
 
 
-def _by_series(given: Mapping[Any, Any], orders: list[int], panel: Panel) -> list[Plan]:
-    names = [panel.name(row) for row in range(len(panel))]
+def _by_series(given: Mapping[Any, Any], orders: list[int], call: Call) -> list[Plan]:
+    names = [call.panel.name(row) for row in range(len(call.panel))]
     known = set(names)
     if unknown := [name for name in given if name not in known]:
         raise ValueError(
             f"trend names {listing(unknown)}, but no series is called that; they are"
             f" {listing(names)}"
         )
-    groups = defaultdict(list)
+    groups, to_choose = defaultdict(list), []
     for row, name in enumerate(names):
-        own = listed(given.get(name, USUAL_TREND))
-        if len(own) not in (1, len(orders)):
+        own = listed(given.get(name, AUTO))
+        if own == [AUTO]:
+            to_choose.append(row)
+        elif len(own) in (1, len(orders)):
+            groups[tuple(own * (len(orders) // len(own)))].append(row)
+        else:
             raise ValueError(
                 f"series {name!r} needs one trend, or one for each of the {len(orders)} in"
                 f" differences; got {given[name]!r}"
             )
-        groups[tuple(own * (len(orders) // len(own)))].append(row)
-    if not groups:
-        return plans(USUAL_TREND, orders, panel)
-    paired = ((np.array(rows), _paired(own, orders)) for own, rows in groups.items())
-    return [Plan(rows, trends, trends) for rows, trends in paired]
+    planned = [Plan(np.array(rows), _paired(own, orders)) for own, rows in groups.items()]
+    return planned + (_chosen(np.array(to_choose), orders, call) if to_choose else [])

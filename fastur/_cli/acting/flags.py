@@ -24,7 +24,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
         "--trend",
         type=_numbers_or_words,
         metavar="A,B",
-        help="c (default); c,ct for a column each; or ct,c for one for each of --differences",
+        help="auto (default); c; c,ct for a column each; or ct,c for one for each of --differences",
     )
     add(
         "--trend-of",

@@ -41,8 +41,11 @@ THRICE = {"differences": (0, 1, 2)}
         ("I(0)", {"tests": "kpss"}, "I(0)?"),
         ("I(1)", {"tests": "kpss"}, "I(1)?"),
         ("I(1)", {"tests": ("adf", "kpss", "white_noise", "variance_ratio")}, "I(1)"),
-        ("line", {}, "tests disagree"),
-        ("line", {"tests": "adf"}, "tests disagree"),
+        ("line", {}, "I(0)"),
+        ("line", {"tests": "adf"}, "I(0)"),
+        ("line", {"trend": "c"}, "tests disagree"),
+        ("line", {"tests": "adf", "trend": "c"}, "tests disagree"),
+        ("line", {"tests": {"adf": {"trend": "c"}}}, "tests disagree"),
         ("line", {"trend": "ct"}, "I(0)"),
         ("line", {"trend": ("c", "ct")}, "I(0)"),
         ("line", {"trend": ("ct", "c")}, "I(0)"),
@@ -77,8 +80,44 @@ def test_nelson_and_plossers_series():
     assert words["realgnp"] == "I(1)?"  # ADF rejects at 10%
 
 
+def test_a_series_gets_a_trend_where_it_plainly_has_one():
+    slow = 0.05 * np.arange(200) + lfilter([1], [1, -0.88], SHOCKS[:60])
+    panel = np.vstack([slow, *(kind[:20] for kind in KINDS.values())])
+    has_a_slope = fastur.trend_slope(panel, period=1).reject()
+    needs_a_line = fastur.pp(panel, trend="ct").reject() & ~fastur.pp(panel).reject()
+    assert (needs_a_line & ~has_a_slope).any()
+    trending, table = has_a_slope | needs_a_line, fastur.report(panel, "adf")
+    trends = table.to_dict()["trend"].reshape(-1, 2)
+    assert trends.tolist() == [["ct" if own else "c", "c"] for own in trending]
+    stats = np.where(trending, fastur.adf(panel, trend="ct").stat, fastur.adf(panel).stat)
+    assert_array_equal(table.results["ADF", 0].stat, stats)
+    assert_array_equal(table.results["ADF", 1].stat, fastur.adf(np.diff(panel)).stat)
+    for row in range(0, len(panel), 7):
+        assert fastur.report(panel[row], "adf").conclusion[0] == table.conclusion[row]
+
+
+def test_the_table_shows_each_trend(cli):
+    data = {"sales": KINDS["line"][0], "calm": CALM[0]}
+    lines = str(fastur.report(data)).splitlines()
+    assert [line.rsplit(")  ", 1)[1].split()[:-1] for line in lines[2:4]] == [["ct,", "c"], ["c"]]
+    assert "Trend" in str(fastur.report(CALM[0])).splitlines()[1]
+    assert "Trend" not in str(fastur.report(data, trend="c"))
+    assert "Trend" not in str(fastur.report(data, "white_noise"))
+    for trend in ("auto", "c"):
+        assert (
+            cli("report", PATH, "--trend", trend).out == f"{fastur.report(NELSON, trend=trend)}\n"
+        )
+
+
+@pytest.mark.parametrize("name", ["variance_ratio", "zivot_andrews"])
+def test_a_test_that_allows_for_a_line_keeps_its_own_trend(name):
+    y = KINDS["line"][:3]
+    found, _ = fastur.report(y, (name, "adf"), differences=0).results.values()
+    assert_array_equal(found.stat, getattr(fastur, name)(y).stat)
+
+
 def test_a_trend_that_passes_for_a_unit_root_is_named():
-    text = str(fastur.report({"sales": KINDS["line"][0], "calm": CALM[0]}))
+    text = str(fastur.report({"sales": KINDS["line"][0], "calm": CALM[0]}, trend="c"))
     assert "With one, Phillips-Perron rejects the unit root in 'sales'." in text
 
 
@@ -90,7 +129,7 @@ def test_a_flagged_cell_leaves_no_conclusion():
 
 
 def test_adf_has_its_say_on_short_series():
-    words = np.char.rstrip(fastur.report(SHOCKS[:, :20], "adf").conclusion, "?")
+    words = np.char.rstrip(fastur.report(SHOCKS[:, :20], "adf", pvalues="finite").conclusion, "?")
     assert np.mean(words == "I(0)") > 0.75
 
 
@@ -128,13 +167,16 @@ def test_falling_trends_are_one_for_each_difference(cli):
     expected = fastur.adf(NELSON["cpi"], trend="ct"), fastur.adf(np.diff(NELSON["cpi"]))
     assert [row[1], row[3].rstrip("*")] == [f"{own.stat:.3f}" for own in expected]
     assert "a constant and a linear trend for levels; a constant for first diff" in str(table)
-    assert set(table.results) == {(test, d) for test in ("ADF c", "ADF ct") for d in (0, 1)}
+    assert set(table.results) == {("ADF", 0), ("ADF", 1)}
     assert cli("report", PATH, "--tests", "adf", "--trend", "ct,c").out == f"{table}\n"
     assert "ADF ct" in str(fastur.report(NELSON, "adf", ("c", "ct"))).splitlines()[1]
 
 
 def test_a_trend_for_each_series(cli):
-    trends, tests = {"M": ("ct", "c"), "cpi": "ct"}, ("adf", "kpss", "zivot_andrews")
+    trends, tests = (
+        {"M": ("ct", "c"), "cpi": "ct", "unemploy": "c"},
+        ("adf", "kpss", "zivot_andrews"),
+    )
     table = fastur.report(NELSON, tests, trends)
     for name, own in (("M", ("ct", "c")), ("cpi", ("ct", "ct")), ("unemploy", ("c", "c"))):
         for order, trend in enumerate(own):
@@ -147,13 +189,14 @@ def test_a_trend_for_each_series(cli):
     assert "around its trend. Do not difference." in repr(table.results["ADF", 0])
     assert " ct, c " in next(line for line in str(table).splitlines() if line.startswith("M "))
     flags = ("--tests", ",".join(tests), "--trend-of", "M=ct,c", "--trend-of", "cpi=ct")
+    flags += ("--trend-of", "unemploy=c")
     assert cli("report", PATH, *flags).out == f"{table}\n"
 
 
 def test_series_with_their_own_trends_keep_their_ids_and_warnings():
     frame = pd.DataFrame({"shop": np.repeat([*"abc"], 60), "t": np.tile(range(60), 3)})
     frame["v"] = np.r_[walks(2, 60).ravel(), np.ones(60)]
-    with pytest.warns(fastur.FasturWarning, match="series 'c' is constant"):
+    with pytest.warns(fastur.FasturWarning, match="1 of 3 series flagged.*series 'c' is constant"):
         table = fastur.report(frame, "kpss", {"b": "ct"}, 0, id_col="shop", time_col="t")
     assert list(table.to_polars()["shop"]) == [*"abc"]
 

@@ -77,7 +77,7 @@ def test_an_object_array_of_series():
 
 def test_rounding_noise_is_not_tested():
     with pytest.warns(fastur.FasturWarning, match="constant"):
-        table = fastur.report(1000 + 0.1 * np.arange(80), "kpss")
+        table = fastur.report(1000 + 0.1 * np.arange(80), "kpss", "c")
     assert list(table.to_dict()["status"]) == ["ok", "constant"]
 
 
