@@ -101,7 +101,7 @@ def test_names_stay_text_in_markdown():
     text = quiet(fastur.report, AWKWARD).to_markdown()
     page = Page(MarkdownIt().enable("table").render(text))
     assert set(NAMES) <= set(page.texts)
-    assert (page.tags.count("td"), {"b", "em", "strong"} & set(page.tags)) == (4 * 8, set())
+    assert (page.tags.count("td"), {"b", "em", "strong"} & set(page.tags)) == (4 * 9, set())
 
 
 @pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no TeX")
