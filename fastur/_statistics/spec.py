@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, ParamSpec, cast
 
 from fastur._base.arguments import (
     ASYMPTOTIC,
-    FINITE,
     MAX_REGRESSION_LAGS,
     ROBUST,
     TEST_PVALUES,
@@ -89,7 +88,7 @@ def run_test(
     if is_usual and is_plain_array(data) and (alone := lone_test(spec.procedure, True)(data)):
         return TestResult(alone, None, True, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
-    call = Call(data, {**common, "pvalues": FINITE} if draws else common, TEST_PVALUES)
+    call = Call(data, common, (BOOTSTRAP,) if draws else TEST_PVALUES)
     options = spec.options | call.options
     values = None if draws or further or call.pvalues == ASYMPTOTIC else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, call.pvalues == ROBUST)(values)):
@@ -98,7 +97,7 @@ def run_test(
     columns = tested(spec.procedure, call, further, draws)
     call.finish(columns["status"], spec.job.shortest, spec.job.longest)
     if draws:
-        options |= {"pvalues": BOOTSTRAP, "reps": draws.reps, "seed": draws.seed}
+        options |= {"reps": draws.reps, "seed": draws.seed}
     return TestResult(columns, call.panel.names, call.panel.single, options)
 
 

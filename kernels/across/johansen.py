@@ -293,8 +293,8 @@ def johansen_kernel(
     out.trace, out.max_eigen = arrays[_TRACE * count], arrays[_MAX_EIGEN * count]
     out.nobs, out.lags = (n - 1) - lags, lags
     if options.summarises:
-        own = arrays[(_VECTORS + 2 * count) * count :]
-        _summarise_ranks(series, others, arrays[_VECTORS * count :], own, work[:n])
+        summaries = arrays[(_VECTORS + 2 * count) * count :]
+        _summarise_ranks(series, others, arrays[_VECTORS * count :], summaries, work[:n])
     return status
 
 

@@ -53,6 +53,15 @@ def _log_deviations(own: Colour, normals: Span, exponentials: Span, out: Span) -
             level = root * level + spread * normals[t + 1]
 
 
+@jit
+def _add_spike(steps: Span, height: float, at: int) -> None:
+    sizes = 0.0
+    for t in range(len(steps)):
+        sizes += abs(steps[t])
+    steps[at] += height * sizes / len(steps)
+    steps[at + 1] -= height * sizes / len(steps)
+
+
 @entry(array("int64", 2), array("float64", 2), array("float64", 2, writable=True))
 def colour_rows(colours: Integers, pools: Floats, shocks: Floats) -> None:
     """In place. A row of `colours` is a `Colour`, packed.
@@ -75,11 +84,7 @@ def colour_rows(colours: Integers, pools: Floats, shocks: Floats) -> None:
             value = own.ar * value + (x[t] + own.ma * shock)
             shock, x[t] = x[t], value
         if own.spike:
-            size, at = 0.0, 1 + int(own.spike_time * (n - 2))
-            for t in range(n):
-                size += abs(x[t])
-            x[at] += own.spike * size / n
-            x[at + 1] -= own.spike * size / n
+            _add_spike(x, own.spike, 1 + int(own.spike_time * (n - 2)))
         if own.drift:
             mean = own.drift * math.sqrt(sum_of_squares(x)) / n
             for t in range(n):

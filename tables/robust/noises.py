@@ -15,6 +15,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 
 _POOL = 2**15
 _FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
+_NARROWING = 0.055  # for each power beyond a line, since those make a walk look more like noise
 _SHARED = 1.0  # how often the series of a system have one volatility, or one autocorrelation
 
 
@@ -24,19 +25,19 @@ def _shortness(length: int) -> float:
 
 def _most_reversal(length: int) -> float:
     """The size of the most negative MA coefficient."""
-    return _shortness(length) * (1 - 0.36 * min(_WIDER_FROM / length, 1.0) ** 0.25)
+    return _shortness(length) * (1 - 0.36 * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
 
 
 def _most_persistence(length: int) -> float:
     """The greatest AR coefficient."""
-    return _shortness(length) * (1 - 0.2 * min(_WIDER_FROM / length, 1.0) ** 0.5)
+    return _shortness(length) * (1 - 0.2 * math.sqrt(min(_WIDER_FROM / length, 1.0)))
 
 
 def least_summaries(noise: Noise, length: int) -> Floats:
     """Beyond the range, a series gets the correction of its edge, so that a plain case rejects."""
     least = np.full(SUMMARIES, -math.inf)
     if noise.has_root or noise.has_seasonal_roots:
-        ma = _most_reversal(length)
+        ma = _most_reversal(length) * (1 - _NARROWING * max(noise.terms - 2, 0))
         least[FIRST_LAG] = -0.97 * ma / (1 + ma * ma)
     else:
         least[SLOW] = (2 * (1 - _most_persistence(length))) ** 0.25
