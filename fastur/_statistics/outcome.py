@@ -165,7 +165,7 @@ class WhiteNoiseResult(TestResult):
     stat, pvalue
         Those of Ljung-Box.
     outside, binomial_pvalue
-        How many autocorrelations lie outside ±z/√n, and the probability of at least that many.
+        How many autocorrelations lie outside their band, and the probability of at least that many.
     sidak_pvalue
         The p-value of the largest autocorrelation, allowing for how many were checked.
 
@@ -181,8 +181,8 @@ class WhiteNoiseResult(TestResult):
         *("stat", "pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "status"),
     )
 
-    white = Field("Whether the count, the Šidák band and Ljung-Box all pass at alpha.")
-    outside = Field("How many autocorrelations lie outside ±z/√n.")
+    white = Field("Whether Ljung-Box, the count and the Šidák band all pass.")
+    outside = Field("How many autocorrelations lie outside ±z standard errors.")
     binomial_pvalue = Field("The probability of at least that many.")
     sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")
 

@@ -75,7 +75,7 @@ def estimates(
             yield Candidate(orders, math.inf, False, False, str(error)), None
             continue
         with quietly():
-            white = white_noise(errors, alpha=alpha).white
+            white = white_noise(errors, alpha=alpha, pvalues="finite").white
         yield Candidate(orders, bic, converged, white), results
 
 

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import MAX_LAGS, integer, probability
+from fastur._base.arguments import ASYMPTOTIC, MAX_LAGS, ROBUST, TEST_PVALUES, integer, probability
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
@@ -17,9 +17,13 @@ from fastur.kernels.numerics import tails
 from fastur.kernels.numerics.distribution import LEVELS, to_tail_probabilities
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.statistics.autocorrelation import USUAL_LAGS, white_noise_job
+from fastur.kernels.statistics.white_noise import USUAL_LAGS, WhiteNoiseOptions, white_noise_job
 
 _TINY = np.finfo(np.float64).tiny
+# Of alpha, for each of the two lesser checks. They then add little to Ljung-Box's false alarms.
+_LESSER_SHARE = 0.2
+# Ljung-Box has no spread at all under random signs if only one pair of values is not zero.
+_LEAST_SPREAD = 1e-6
 
 
 @register(
@@ -35,8 +39,9 @@ def white_noise(
 ) -> WhiteNoiseResult:
     """Ljung-Box and two more checks of autocorrelation. Null hypothesis: the series is white noise.
 
-    The second counts the autocorrelations outside ±z/√n. The third asks whether any leaves the
-    wider Šidák band. All three use limiting distributions, whatever `pvalues` says.
+    The second counts the autocorrelations outside their band. The third asks whether any leaves
+    the wider Šidák band. By default all three allow for changing volatility and heavy tails.
+    `pvalues="finite"` and `"asymptotic"` both give the textbook's limiting distributions.
 
     Parameters
     ----------
@@ -45,7 +50,8 @@ def white_noise(
     lags
         How many autocorrelations to check; by default ⌊10 log₁₀ n⌋.
     alpha
-        The level of each check.
+        The level of Ljung-Box in `white`. The other two checks get a fifth of it, so that `white`
+        is false for about this share of white noise. With textbook p-values each gets all of it.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -59,47 +65,78 @@ def white_noise(
     >>> import fastur, numpy as np
     >>> result = fastur.white_noise(np.diff(fastur.datasets.air_passengers()))
     >>> result.white, result.outside, result.lags
-    (False, 11, 21)
+    (False, 10, 21)
 
     References
     ----------
     Ljung and Box (1978), Biometrika 65, 297-303.
     """
-    from scipy.special import chdtri
-
     option = USUAL_LAGS if lags is None else integer("lags", lags, 1, MAX_LAGS)
-    job = job_at_level(option, probability("alpha", alpha))
-    call = Call(data, common)
+    level = probability("alpha", alpha)
+    call = Call(data, common, TEST_PVALUES)
+    robust = call.pvalues == ROBUST
+    job = job_at_level(option, level, robust)
     output = call.run(job)
     call.finish(output.status, job.shortest)
-    columns = checks(output, alpha) | {"lags": output.lags}
-    distinct, position = np.unique(output.lags, return_inverse=True)
-    for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
-        columns[name] = chdtri(np.where(distinct > 0, distinct, np.nan), level)[position]
+    columns = checks(output, level, robust) | {"lags": output.lags}
+    critical_value = _robust_critical_value if robust else _textbook_critical_value
+    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
+        columns[name] = critical_value(output, each)
     columns |= {"nobs": output.nobs, "status": output.status}
     options = {"test": "white_noise", "lags": lags, "alpha": alpha, **call.options}
-    options |= {"pvalues": "asymptotic", "null_hypothesis": "the series is white noise"}
+    options["pvalues"] = ROBUST if robust else ASYMPTOTIC
+    options["null_hypothesis"] = "the series is white noise"
     return WhiteNoiseResult(columns, call.panel.names, call.panel.single, options)
 
 
-def job_at_level(lags: int, alpha: float) -> Job:
-    return white_noise_job(lags, normal_band(alpha))
+def job_at_level(lags: int, alpha: float, robust: bool = False) -> Job:
+    return white_noise_job(WhiteNoiseOptions(lags, normal_band(alpha), robust))
 
 
-def checks(output: Output, alpha: float) -> Columns:
+def checks(output: Output, alpha: float, robust: bool = False) -> Columns:
     flagged, lags = output.status != OK, np.maximum(output.lags, 1)
     binomial = np.where(flagged, np.nan, tails.binomial_tail(output.outside, lags, alpha))
     with np.errstate(divide="ignore"):
         sidak = -np.expm1(lags * np.log1p(-2 * tails.normal_tail(output.largest)))
-    ljung_box = chi_square_tail(output.ljung_box, lags)
+    textbook = chi_square_tail(output.ljung_box, lags)
+    ljung_box = _robust_pvalue(output) if robust else textbook
+    lesser_alpha = _LESSER_SHARE * alpha if robust else alpha
     return {
-        "white": (binomial >= alpha) & (sidak >= alpha) & (ljung_box >= alpha),
+        "white": (ljung_box >= alpha) & (binomial >= lesser_alpha) & (sidak >= lesser_alpha),
         "outside": output.outside,
         "binomial_pvalue": np.maximum(binomial, _TINY),
         "sidak_pvalue": np.maximum(sidak, _TINY),
         "stat": output.ljung_box,
         "pvalue": ljung_box,
+        "finite_pvalue": textbook,
     }
+
+
+def _cube_root_of_ljung_box(output: Output) -> tuple[Floats, Floats]:
+    """Its centre and spread. The cube root of a gamma is nearly normal (Wilson and Hilferty)."""
+    mean = np.maximum(output.mean, _TINY)
+    spread = np.maximum(np.sqrt(output.variance) / (3 * mean), _LEAST_SPREAD)
+    return np.cbrt(mean) * (1 - spread**2), np.cbrt(mean) * spread
+
+
+def _robust_pvalue(output: Output) -> Floats:
+    centre, spread = _cube_root_of_ljung_box(output)
+    score = (np.cbrt(output.ljung_box) - centre) / spread
+    beyond = chi_square_tail(score**2, np.ones(len(score), np.int64)) / 2  # which is never 0
+    return np.where(score > 0, beyond, 1 - beyond)
+
+
+def _robust_critical_value(output: Output, level: float) -> Floats:
+    centre, spread = _cube_root_of_ljung_box(output)
+    return (centre + normal_band(2 * level) * spread) ** 3
+
+
+def _textbook_critical_value(output: Output, level: float) -> Floats:
+    from scipy.special import chdtri
+
+    distinct, position = np.unique(output.lags, return_inverse=True)
+    values: Floats = chdtri(np.where(distinct > 0, distinct, np.nan), level)
+    return values[position]
 
 
 def chi_square_tail(statistic: Floats, freedom: Integers) -> Floats:

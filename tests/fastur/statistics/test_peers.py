@@ -127,7 +127,7 @@ def test_ljung_box_equals_statsmodels():
         result = fastur.white_noise(y)
         expected = acorr_ljungbox(y, [20]).iloc[0]
         assert result.lags == 20
-        assert_allclose([result.stat, result.pvalue], expected, rtol=1e-9, atol=1e-200)
+        assert_allclose([result.stat, result.finite_pvalue], expected, rtol=1e-9, atol=1e-200)
 
 
 def r_cases(function):

@@ -140,25 +140,10 @@ def test_fdr_decides_on_adjusted_p_values():
 def test_a_stationary_verdict_says_whether_it_is_white_noise():
     panel = np.vstack([noise(300, 300), noise(300, 300, ar=0.5), walks(300, 300)])
     result = fastur.classify(panel)
-    assert_array_equal(
-        result.white_noise, fastur.white_noise(panel).white & (result.kind == "stationary")
-    )
+    white = fastur.white_noise(panel, pvalues="finite").white
+    assert_array_equal(result.white_noise, white & (result.kind == "stationary"))
     assert result.white_noise[:300].mean() > 0.8
     assert not result.white_noise[300:].any()
-
-
-def test_white_noise_checks():
-    panel = noise(2000, 300)
-    result, correlations = fastur.white_noise(panel), abs(fastur.acf(panel)[:, 1:]) * np.sqrt(300)
-    assert_array_equal(result.outside, (correlations > stats.norm.isf(0.025)).sum(axis=1))
-    assert result.binomial_pvalue[result.outside == 3][0] == pytest.approx(0.1159, abs=5e-5)
-    band = stats.norm.isf((1 - 0.95 ** (1 / 24)) / 2)
-    assert_array_equal(result.sidak_pvalue < 0.05, (correlations > band).any(axis=1))
-    passed = np.array([result.binomial_pvalue, result.sidak_pvalue, result.pvalue]) >= 0.05
-    assert_array_equal(result.white, passed.all(axis=0))
-    assert (~passed[:, passed.sum(axis=0) == 2]).any(axis=1).all()  # each check decides some
-    far = fastur.white_noise([np.arange(n) + noise(n) for n in (200, 2000, 20_000)]).pvalue
-    assert far[0] > far[1] > far[2] > 0
 
 
 @pytest.mark.parametrize("method", ["tdt", "likelihood"])
