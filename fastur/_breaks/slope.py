@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import probability
+from fastur._base.arguments import ROBUST, TEST_PVALUES, probability
 from fastur._base.normal import normal_band
 from fastur._breaks.seasons import run_without_seasons
 from fastur._engine.call import Call, Common
@@ -34,6 +34,8 @@ def trend_slope(
     """How fast does the series rise or fall, and could that be chance?
 
     The answer holds whether the noise around the trend is white, autocorrelated or a random walk.
+    By default it also allows for changing volatility, and for a walk hidden under white noise.
+    `pvalues="finite"` does not, and so has more power and a narrower interval on short series.
 
     Parameters
     ----------
@@ -68,11 +70,15 @@ def trend_slope(
     level, cycles = probability("alpha", alpha), checked_period(period)
     if level < _LEAST_ALPHA:
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g}; got {alpha!r}")
-    call = Call(data, common)
-    found = run_without_seasons(call, cycles, lambda *own: slope_job(SlopeOptions(level, *own)))
+    call = Call(data, common, TEST_PVALUES)
+    robust = call.pvalues == ROBUST
+    found = run_without_seasons(
+        call, cycles, lambda *season: slope_job(SlopeOptions(level, robust, *season))
+    )
     output, tested = found.output, found.output.status == OK
     columns: Columns = {name: output.get(name) for name in ("slope", "low", "high")}
     columns |= {"stat": output.score, "pvalue": output.pvalue}
+    columns["finite_pvalue"] = output.finite_pvalue
     for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
         columns[name] = np.where(tested, normal_band(each), np.nan)
     columns |= {"period": found.period, "nobs": output.nobs, "status": output.status}

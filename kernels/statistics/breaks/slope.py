@@ -5,6 +5,9 @@ are mixed, each by its restricted likelihood and a prior: (1 - ρL)(1 - φL) u =
 (1 - ρL) u = (1 - θL) ε, with ρ up to 1. The mixture's tails are the p-value and the interval.
 Averaged over the prior they are exact at every level and length, so a unit root, which has most of
 the prior, cannot be rejected much too often.
+
+The robust mixture has one more noise, a walk hidden under white noise, and widens each t
+distribution by White's (1980) rule where the series is more volatile towards its ends.
 """
 
 import functools
@@ -14,14 +17,16 @@ from typing import NamedTuple
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import square, sum_of_squared_steps, sum_of_squares
+from fastur.kernels.numerics.sums import dot, square, sum_of_squared_steps, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, any_lane, fma, minimum, sqrt, where
+from fastur.kernels.runtime.lanes import Real, any_lane, fma, maximum, minimum, sqrt, where
 from fastur.kernels.runtime.records import Count, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 from fastur.kernels.statistics.breaks.mixture import CELLS, Mixture, interval, normal_score, tail
 from fastur.kernels.statistics.breaks.noises import (
+    HIDDEN_THETA,
+    IN_LEVELS,
     MEAN,
     MOST_ROOTS,
     OWN,
@@ -33,17 +38,20 @@ from fastur.kernels.statistics.breaks.noises import (
     most_theta,
     plan_autoregressions,
     plan_moving_averages,
+    prior_of_hidden_walk,
     roots,
 )
 from fastur.kernels.statistics.breaks.removal import remove_season, without_line
 from fastur.kernels.statistics.dickey_fuller import changes_of, noise_squares
 
 _FADED = math.log(1e-17)
+_LEAST_EXCESS = -0.5  # so that one shock in the middle cannot make the ends seem free of noise
 _HOPELESS = 1e-12  # a likelihood, as a share of the greatest
 
 
 class SlopeOptions(NamedTuple):
     alpha: float
+    robust: bool
     period: int  # of a seasonal pattern; or 0
     wave: float  # the length of a cycle that may have one; or 0
 
@@ -54,6 +62,7 @@ class SlopeResults(Results):
     high: Real
     score: Real
     pvalue: Real
+    finite_pvalue: Real
     harmonics: Count
 
 
@@ -95,9 +104,8 @@ def _autoregressions(y: Span, d: Span, yy: Real, records: Span, cells: Span) -> 
 
 
 @jit
-def _filtered(y: Span, d: Span, thetas: Span, out: Span) -> None:
+def _filtered(y: Span, d: Span, p: float, q: float, r: float, s: float, out: Span) -> None:
     """For each of four θ, largest first: Σ Δz², the last Δz, and Σ θᵗ y. One alone would stall."""
-    p, q, r, s = thetas[0], thetas[2], thetas[4], thetas[6]
     a = b = c = e = y[0]
     aa = bb = cc = ee = square(y[0])
     for t in range(len(d)):
@@ -111,33 +119,68 @@ def _filtered(y: Span, d: Span, thetas: Span, out: Span) -> None:
 
 
 @jit
+def _with_theta(y: Span, yy: Real, theta: float, sums: Span, records: Span, cells: Span) -> None:
+    """The noises that share this θ, from its three `sums` of `_filtered`.
+
+    Those of zₜ₊₁ = yₜ + θ zₜ and of Δz, with 1, t, θᵗ and each other, follow by parts again.
+    """
+    n, gain = len(y), 1 / (1 - theta)
+    fading, inverse = records[OWN + 4], 1 / (1 - theta * theta)
+    dd, z = sums[0], fma(sums[1], -theta, y[n - 1]) * gain
+    zz = (yy - fma(dd, theta, square(z) * (1 - theta))) * (gain * gain)
+    dz, d1, dt, z1 = square(z) - dd, z, z * (n - 1 + gain), z * -gain
+    zt, zh = dt * -gain, fma(sums[2], theta, z * -fading) * inverse
+    dh = fma(zh, 1 / theta - 1, z * (fading / theta))
+    for i in range(len(records) // RECORD):
+        record = records[RECORD * i :]
+        a, u, v, pull = record[OWN], record[OWN + 1], record[OWN + 2], record[OWN + 3]
+        x1, xt, xh = fma(z1, a, d1), fma(zt, a, dt), fma(zh, a, dh)
+        cy, ty = fma(x1, u, xh * record[OWN + 5]), fma(xt, u, fma(x1, v, xh * record[OWN + 6]))
+        squares = fma(square(xh), -pull, fma(fma(zz, a, dz), a, dd))
+        _add(cy, ty, squares, record, cells[CELLS * i :])
+
+
+@jit
 def _moving_averages(
     y: Span, d: Span, yy: Real, grid: Span, records: Span, cells: Span, work: Span
 ) -> int:
-    """The sums are of zₜ₊₁ = yₜ + θ zₜ and of Δz, with 1, t, θᵗ and each other, again by parts."""
-    n, count, done = len(y), 0, 0
+    """Those of the grid. Gives their count."""
+    count = done = 0
     for j in range(2, len(grid), 2):
         theta = grid[j]
-        if not 0.0 < theta <= most_theta(n):
+        if not 0.0 < theta <= most_theta(len(y)):
             continue
-        if done % 4 == 0:
-            _filtered(y, d, grid[j:], work)  # the grid goes on below 0, so there are four
-        own, gain, done = work[3 * (done % 4) :], 1 / (1 - theta), done + 1
-        fading, inverse = records[RECORD * count + OWN + 4], 1 / (1 - theta * theta)
-        dd, z = own[0], fma(own[1], -theta, y[n - 1]) * gain
-        zz = (yy - fma(dd, theta, square(z) * (1 - theta))) * (gain * gain)
-        dz, d1, dt, z1 = square(z) - dd, z, z * (n - 1 + gain), z * -gain
-        zt, zh = dt * -gain, fma(own[2], theta, z * -fading) * inverse
-        dh = fma(zh, 1 / theta - 1, z * (fading / theta))
-        for _ in range(j // 2):
-            record = records[RECORD * count :]
-            a, u, v, pull = record[OWN], record[OWN + 1], record[OWN + 2], record[OWN + 3]
-            x1, xt, xh = fma(z1, a, d1), fma(zt, a, dt), fma(zh, a, dh)
-            cy, ty = fma(x1, u, xh * record[OWN + 5]), fma(xt, u, fma(x1, v, xh * record[OWN + 6]))
-            squares = fma(square(xh), -pull, fma(fma(zz, a, dz), a, dd))
-            _add(cy, ty, squares, record, cells[CELLS * count :])
-            count += 1
+        if done % 4 == 0:  # the grid goes on below 0, so there are four
+            _filtered(y, d, theta, grid[j + 2], grid[j + 4], grid[j + 6], work)
+        sharing = records[RECORD * count :][: RECORD * (j // 2)]
+        _with_theta(y, yy, theta, work[3 * (done % 4) :], sharing, cells[CELLS * count :])
+        count += j // 2
+        done += 1
     return count
+
+
+@jit
+def _hidden_walk(y: Span, d: Span, yy: Real, record: Span, cells: Span, work: Span) -> None:
+    _filtered(y, d, HIDDEN_THETA, 0.0, 0.0, 0.0, work)
+    _with_theta(y, yy, HIDDEN_THETA, work, record[:RECORD], cells)
+
+
+@jit
+def _allow_for_volatility(y: Span, yy: Real, records: Span, cells: Span) -> None:
+    """Lower each precision by as much as the shocks' variance is greater where levels tell most."""
+    n = len(y)
+    centre = (n - 1) / 2
+    rho = dot(y[1:], y) / maximum(yy, 1e-300)
+    plain = square(y[0]) * (1.0 - square(rho))
+    weighted = plain * square(centre)
+    for t in range(1, n):
+        squared_shock = square(fma(y[t - 1], -rho, y[t]))
+        plain += squared_shock
+        weighted = fma(squared_shock, square(t - centre), weighted)
+    excess = weighted * (12 / (float(n) * n - 1)) / maximum(plain, 1e-300) - 1.0
+    excess = maximum(excess, _LEAST_EXCESS)
+    for i in range(len(cells) // CELLS):
+        cells[CELLS * i + 2] /= fma(excess, records[RECORD * i + IN_LEVELS], 1.0)
 
 
 @inline
@@ -151,7 +194,7 @@ def _half_power(base: Real, exponent: int) -> Real:
 
 
 @jit
-def _weighed(cells: Span, line: Real, freedom: int) -> tuple[Mixture, Real]:
+def _weighed(cells: Span, line: Real, freedom: int, out: Span) -> tuple[Mixture, Real]:
     """The mixture of the noises that stand any chance, and the least squared errors of all."""
     least, total, kept = cells.zero + math.inf, cells.zero, 0
     for i in range(0, len(cells), CELLS):
@@ -162,12 +205,25 @@ def _weighed(cells: Span, line: Real, freedom: int) -> tuple[Mixture, Real]:
         if any_lane(counts):
             inverse = 1.0 / minimum(cells[i + 1], most)
             weight = where(counts, cells[i + 3] * _half_power(least * inverse, freedom), 0.0)
-            cells[kept], cells[kept + 1] = cells[i] + line, sqrt(inverse * cells[i + 2])
-            cells[kept + 2], total, kept = weight, total + weight, kept + CELLS
+            out[kept], out[kept + 1] = cells[i] + line, sqrt(inverse * cells[i + 2])
+            out[kept + 2], total, kept = weight, total + weight, kept + CELLS
     scale = 1.0 / total
     for i in range(0, kept, CELLS):
-        cells[i + 2] *= scale
-    return Mixture(cells[:kept], freedom), least
+        out[i + 2] *= scale
+    return Mixture(out[:kept], freedom), least
+
+
+@jit
+def _against_no_slope(mixture: Mixture) -> tuple[Real, Real, Real]:
+    """The mean slope, the two-sided p-value of 0, and the side of 0 that is the likelier."""
+    cells = mixture.cells
+    slope = cells.zero
+    for i in range(0, len(cells), CELLS):
+        slope = fma(cells[i], cells[i + 2], slope)
+    sign = where(slope < 0.0, -1.0, 1.0)
+    beyond = tail(mixture, cells.zero, -sign)[0]
+    pvalue = maximum(2.0 * minimum(beyond, 1.0 - beyond), 1e-300)
+    return slope, pvalue, where(beyond < 0.5, sign, -sign)
 
 
 @jit
@@ -179,27 +235,27 @@ def slope_kernel(series: Series, options: SlopeOptions, out: SlopeResults, memor
         count = plan_autoregressions(n, grid[:size], records)
         plan_moving_averages(n, grid[:size], records[RECORD * count :])
         plan[0], plan[1], plan[2] = n, size, count
-    grid, count, cells, noise = (
-        grid[: int(plan[1])],
-        int(plan[2]),
-        work[3 * n :],
-        noise_squares(series),
-    )
+    grid, count, cells = grid[: int(plan[1])], int(plan[2]), work[3 * n :]
+    noise, freedom = noise_squares(series), n - 1 - max(options.period, 1)
     out.harmonics = remove_season(y, options.period, options.wave, work)
     line = without_line(y, y, True)[1]
     d, squares = changes_of(y, work), sum_of_squares(y)
     _autoregressions(y, d, squares, records[: RECORD * count], cells)
     later = records[RECORD * count :]
     count += _moving_averages(y, d, squares, grid, later, cells[CELLS * count :], work[n:])
-    mixture, least = _weighed(cells[: CELLS * count], line, n - 1 - max(options.period, 1))
-    slope = y.zero
-    for i in range(0, len(mixture.cells), CELLS):
-        slope = fma(cells[i], cells[i + 2], slope)
-    sign = where(slope < 0.0, -1.0, 1.0)
-    beyond = tail(mixture, y.zero, -sign)[0]
-    pvalue = 2.0 * minimum(beyond, 1.0 - beyond)
-    out.pvalue = where(pvalue > 1e-300, pvalue, 1e-300)
-    out.score = where(beyond < 0.5, sign, -sign) * normal_score(0.5 * out.pvalue)
+    parts = cells[CELLS * (count + 1) :]
+    mixture, least = _weighed(cells[: CELLS * count], line, freedom, parts)
+    slope, pvalue, side = _against_no_slope(mixture)
+    out.finite_pvalue = pvalue
+    if options.robust:
+        if prior_of_hidden_walk(n) > 0.0:
+            _hidden_walk(y, d, squares, records[RECORD * count :], cells[CELLS * count :], work[n:])
+            count += 1
+        _allow_for_volatility(y, squares, records, cells[: CELLS * count])
+        mixture = _weighed(cells[: CELLS * count], line, freedom, parts)[0]
+        slope, pvalue, side = _against_no_slope(mixture)
+    out.pvalue = pvalue
+    out.score = side * normal_score(0.5 * pvalue)
     out.slope = slope * series.unit
     low, high = interval(mixture, slope, options.alpha / 2)
     out.low, out.high = low * series.unit, high * series.unit
@@ -216,7 +272,7 @@ _KERNEL = Kernel(
     slope_kernel,
     SlopeOptions,
     SlopeResults,
-    lambda n, options: 3 * n + CELLS * _most_noises(n),
+    lambda n, options: 3 * n + 2 * CELLS * _most_noises(n),
     lambda n, options: 3 + 2 * MOST_ROOTS + RECORD * _most_noises(n),
 )
 

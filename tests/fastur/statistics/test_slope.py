@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import fastur
+from tests.fastur.statistics.volatility import uneven
 from tests.support import noise, walks
 
 
@@ -16,6 +17,28 @@ def test_the_slope_holds_at_any_root(root):
     panel = walks(3000, 100, seed=3) if root == 1 else noise(3000, 100, ar=root, seed=3)
     result = fastur.trend_slope(panel + 0.3 * np.arange(100))
     assert np.mean((result.low > 0.3) | (result.high < 0.3)) < 0.08
+
+
+@pytest.mark.parametrize(("n", "noise_size"), [(30, 3), (40, 2), (40, 4), (40, 7), (60, 4)])
+def test_a_walk_under_noise_is_seldom_a_trend(n, noise_size):
+    result = fastur.trend_slope(walks(6000, n, seed=5) + noise_size * noise(6000, n, seed=6))
+    assert result.reject().mean() < 0.1 < np.mean(result.finite_pvalue < 0.05)
+    clear = abs(result.pvalue - 0.05) > 1e-4
+    assert_array_equal(result.reject()[clear], ((result.low > 0) | (result.high < 0))[clear])
+
+
+@pytest.mark.parametrize("kind", ["falls", "rises", "garch", "t(4)"])
+def test_the_slope_holds_when_volatility_changes(kind):
+    shocks = uneven(kind, 4000, 300, seed=7)
+    for panel in (shocks, shocks.cumsum(axis=1)):
+        assert 0.03 < fastur.trend_slope(panel).reject().mean() < 0.07
+
+
+def test_the_finite_p_value_is_always_there():
+    panel = uneven("falls", 50, 60) + 0.03 * np.arange(60)
+    robust, finite = fastur.trend_slope(panel), fastur.trend_slope(panel, pvalues="finite")
+    assert_array_equal(robust.finite_pvalue, finite.pvalue)
+    assert np.median(robust.pvalue / finite.pvalue) > 1.2
 
 
 def test_the_slope_has_most_of_the_power_of_a_test_that_knows_the_root():

@@ -53,7 +53,7 @@ def regimes(y, terms, count, shortest):
     return min(found)
 
 
-def _noises(n):
+def _noises(n, robust):
     """(ρ, φ, θ) and the prior of each."""
     cells = [0.0] * 256
     count = model.roots(n, cells)
@@ -63,12 +63,24 @@ def _noises(n):
             yield rho, second, 0.0, model.prior(rho, width, second, other, False)
         if 0 < second < rho and second <= model.most_theta(n):
             yield rho, 0.0, second, model.prior(rho, width, second, other, True)
+    if robust and model.prior_of_hidden_walk(n):
+        yield 1.0, 0.0, model.HIDDEN_THETA, model.prior_of_hidden_walk(n)
 
 
-def trend_slope(y, alpha):
+def _volatility_of_the_ends(y):
+    """White's variance of a slope over the usual one, for the shocks of an AR(1) about a line."""
+    t = np.arange(len(y)) - (len(y) - 1) / 2
+    e = y - np.polyval(np.polyfit(t, y, 1), t)
+    rho = e[1:] @ e[:-1] / (e @ e)
+    shocks = np.r_[e[0] * math.sqrt(1 - rho**2), e[1:] - rho * e[:-1]]
+    return max(np.average(shocks**2, weights=t**2) / np.mean(shocks**2), 0.5)
+
+
+def trend_slope(y, alpha, robust):
     """The slope, its interval and its p-value, by GLS on the differences with dense matrices."""
     d, ones, freedom, parts = np.diff(y), np.ones(len(y) - 1), len(y) - 2, []
-    for rho, phi, theta, prior in _noises(len(y)):
+    excess = _volatility_of_the_ends(y) - 1 if robust else 0
+    for rho, phi, theta, prior in _noises(len(y), robust):
         above, below = np.convolve([1, -1], [1, -theta]), np.convolve([1, -rho], [1, -phi])
         response = lfilter(above, below, np.arange(6000) == 0)
         covariance = toeplitz([response[j:] @ response[: 6000 - j] for j in range(len(d))])
@@ -78,6 +90,8 @@ def trend_slope(y, alpha):
         squares = (d - slope) @ inverse @ (d - slope)
         volume = np.linalg.slogdet(covariance)[1] + math.log(precision)
         weight = math.log(prior) - (volume + freedom * math.log(squares)) / 2
+        in_levels = ((1 - rho) * (1 - phi) / (1 - theta)) ** 2 * len(y) * np.var(np.arange(len(y)))
+        squares *= 1 + excess * min(in_levels / precision, 1)
         parts.append((slope, math.sqrt(squares / freedom / precision), weight))
     slopes, errors, weights = np.array(parts).T
     weights = np.exp(weights - weights.max())

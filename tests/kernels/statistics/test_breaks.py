@@ -92,13 +92,15 @@ def test_regimes(trend, count):
         assert_allclose(np.transpose([result.levels, result.slopes]), lines, atol=1e-9)
 
 
+@pytest.mark.parametrize("pvalues", ["robust", "finite"])
 @pytest.mark.parametrize(("n", "alpha"), [(14, 0.05), (45, 0.01), (110, 0.1)])
-def test_trend_slope(n, alpha):
-    panel = [noise(n), noise(n, ar=0.7), walks(n, ma=-0.5), walks(n, ar=0.5)]
+def test_trend_slope(n, alpha, pvalues):
+    fading = noise(n) * np.linspace(2, 1, n) ** 3
+    panel = [fading, noise(n, ar=0.7), walks(n, ma=-0.5), walks(n, ar=0.5)]
     panel += 0.05 * np.arange(n)
-    results = fastur.trend_slope(panel, alpha=alpha, period=None)
+    results = fastur.trend_slope(panel, alpha=alpha, period=None, pvalues=pvalues)
     for y, result in zip(panel, results, strict=True):
-        slope, low, high, pvalue = naive_breaks.trend_slope(y, alpha)
+        slope, low, high, pvalue = naive_breaks.trend_slope(y, alpha, pvalues == "robust")
         assert result.slope == pytest.approx(slope, rel=1e-8)
         # The kernel's t distribution is Wallace's approximation.
         assert_allclose([result.low, result.high], [low, high], atol=1e-3 * (high - low))
