@@ -18,6 +18,7 @@ from fastur.kernels.statistics.breaks.bai_perron import (
     CHOSEN,
     DOUBTS,
     TREND,
+    TRIM,
     UNIT_ROOT,
     BreakOptions,
     breaks_job,
@@ -27,6 +28,7 @@ _MOST_BREAKS = 50
 _NOTES = {
     UNIT_ROOT: "unit root: wandering explains the series about as well, and needs no break.",
     TREND: "trend: one straight line fits better than flat regimes. Try {line}.",
+    TRIM: "trim: the series shifts too near an end for a break. Lower {trim} to date it.",
 }
 
 
@@ -40,7 +42,8 @@ class BreaksResult(Result):
     levels, slopes, ssr
         Each regime's fit at its first point, and its slope; and the sum of the squared residuals.
     doubt
-        "unit root" or "trend", if the series looks like that instead.
+        "unit root" or "trend", if the series looks like that instead. "trim" if it shifts nearer
+        an end than `trim` allows a break.
 
     Examples
     --------
@@ -56,7 +59,7 @@ class BreaksResult(Result):
     levels = Tuples("Each regime's mean, or its line at its first point.", float)
     slopes = Tuples("Each regime's rise from one observation to the next.", float)
     ssr = Field("The sum of the squared residuals.")
-    doubt = Field("'unit root' or 'trend', if the series looks like that instead; or ''.", DOUBTS)
+    doubt = Field("What explains the series better: 'unit root', 'trend', 'trim' or ''.", DOUBTS)
     period = Field("The longest cycle that was taken out; 0 for none.")
 
     def _title(self) -> str:
@@ -79,9 +82,8 @@ class BreaksResult(Result):
 
 
 def doubts_explained(codes: Sequence[int]) -> list[str]:
-    return [
-        note.format(line=option("trend", "ct")) for code, note in _NOTES.items() if code in codes
-    ]
+    spelled = {"line": option("trend", "ct"), "trim": option("trim")}
+    return [note.format(**spelled) for code, note in _NOTES.items() if code in codes]
 
 
 @public
@@ -105,7 +107,8 @@ def breaks(
     trend
         "c" gives each regime a mean, and "ct" a line.
     count
-        The number of breaks. "auto" chooses it, allowing for autocorrelation.
+        The number of breaks. "auto" chooses it, allowing for autocorrelation and spikes. It gives
+        none where one straight line explains the series better.
     max_breaks
         The most that "auto" may choose, up to 50.
     trim
@@ -119,7 +122,8 @@ def breaks(
     -------
     BreaksResult
         `count`, `breaks`, `break_times`, each regime's `levels` and `slopes`, and `ssr`. `doubt`
-        says when the series looks like a unit root, or a steady trend, instead.
+        says when the series looks like a unit root or a steady trend instead, or shifts nearer an
+        end than `trim` allows.
 
     Examples
     --------

@@ -2,7 +2,8 @@
 
 A regime's fit follows from running sums, so memory is linear in the length. The count is chosen by
 how well an ARMA predicts what each count leaves: regimes that only follow the swings of
-autocorrelated noise do not help it.
+autocorrelated noise do not help it. Three rival accounts are scored in the same way: a unit root,
+one line, and a further break nearer an end than `trim` allows.
 """
 
 import math
@@ -10,31 +11,22 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.numerics.autoregression import (
-    Design,
-    design_cells,
-    explained,
-    factorise,
-    make_design,
-    residual_squares,
-)
+from fastur.kernels.numerics.autoregression import design_cells
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import Pair, fill, square, sum_of_squares
+from fastur.kernels.numerics.sums import Pair, fill, shifted, square, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, any_lane, fma, log, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, Results, repetition
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK, TOO_LONG
-from fastur.kernels.statistics.breaks.removal import remove_season, without_line
-from fastur.kernels.statistics.dickey_fuller import changes_of, noise_squares
+from fastur.kernels.statistics.breaks.removal import remove_season, remove_spikes, without_line
+from fastur.kernels.statistics.breaks.surprise import MOST_LAGS, surprise
+from fastur.kernels.statistics.dickey_fuller import noise_squares
 
 LONGEST = 100_000
 CHOSEN = -1
-DOUBTS = ("", "unit root", "trend")
-NO_DOUBT, UNIT_ROOT, TREND = range(len(DOUBTS))
-MOST_LAGS, THETAS = 3, (0.5, 0.75)
-_POINTS_FOR_THETA = 20  # times 1 / (1 - θ): with fewer, a shift cannot be told from a walk in noise
-_BACKCAST = 24  # the points from which a moving average gets its start
+DOUBTS = ("", "unit root", "trend", "trim")
+NO_DOUBT, UNIT_ROOT, TREND, TRIM = range(len(DOUBTS))
 # Squares of the Dickey-Fuller test's 5% points, around a mean and around a line.
 ROOT_BOUNDS = (2.86**2, 3.41**2)
 
@@ -95,66 +87,71 @@ def _partition(sums: Span, plan: Span, h: int, most: int, terms: int, work: Span
 
 
 @jit
-def _fit(y: Span, starts: Span, count: int, terms: int, lines: Span, residuals: Span) -> None:
-    """`lines` gets each regime's start, level and slope."""
+def _running_sums(y: Span, sums: Span, plan: Span) -> None:
+    """Of y and t y. `plan` gets the inverse squares of a constant and of time, for each size."""
+    fill(sums[:2], 0.0)
+    for t in range(len(y)):
+        sums[2 * t + 2], sums[2 * t + 3] = sums[2 * t] + y[t], fma(y[t], t, sums[2 * t + 1])
+        plan[2 * t + 2], plan[2 * t + 3] = 1 / (t + 1), 12 / max((t + 1.0) * t * (t + 2.0), 1.0)
+
+
+@jit
+def _trace(starts: Span, n: int, count: int, lines: Span) -> None:
+    """`lines` has each regime's start, level and slope. This gives it the best starts."""
+    stop = lines.zero + n
+    for k in range(count, 0, -1):
+        start = lines.zero
+        for t in range(n + 1):
+            start = where(stop == t, starts[k * (n + 1) + t], start)
+        lines[3 * k] = stop = start
+    lines[0] = 0.0
+
+
+@jit
+def _fit(y: Span, count: int, terms: int, lines: Span, residuals: Span) -> None:
+    """From its starts, `lines` gets the levels and slopes."""
     n, stop = len(y), y.zero + len(y)
     for k in range(count, -1, -1):
-        start = total = moment = y.zero
-        for t in range(n + 1 if k else 0):
-            start = where(stop == t, starts[k * (n + 1) + t], start)
+        start, total, moment = lines[3 * k], y.zero, y.zero
         size = stop - start
         centre = start + 0.5 * (size - 1.0)
         for t in range(n):
             value = where((start <= t) & (stop > t), y[t], 0.0)
             total, moment = total + value, fma(value, t - centre, moment)
-        mean, slope = total / size, moment * (12.0 * (terms - 1)) / (size * (square(size) - 1.0))
+        mean = total / size
+        slope = moment * (12.0 * (terms - 1)) / maximum(size * (square(size) - 1.0), 1.0)
         for t in range(n):
             residuals[t] = where(stop > t, y[t] - fma(slope, t - centre, mean), residuals[t])
-        lines[3 * k], lines[3 * k + 1] = start, fma(slope, start - centre, mean)
-        lines[3 * k + 2], stop = slope, start
-
-
-@inline
-def _with_moving_average(x: Span, theta: float, first: int) -> Pair:
-    """The squared errors of an ARMA(1, 1) from row `first` on; and with a unit root."""
-    z = sz = sd = szz = szd = sdd = x.zero
-    for t in range(min(len(x), _BACKCAST) - 1, -1, -1):
-        z = fma(z, theta, x[t])
-    for t in range(len(x)):
-        if t == first + 1:
-            sz = sd = szz = szd = sdd = x.zero
-        d = fma(z, theta - 1, x[t])
-        sz, sd, szz, szd, sdd = sz + z, sd + d, fma(z, z, szz), fma(z, d, szd), fma(d, d, sdd)
-        z = fma(z, theta, x[t])
-    share = -1 / (len(x) - 1 - first)
-    zz, zd, dd = fma(sz * share, sz, szz), fma(sz * share, sd, szd), fma(sd * share, sd, sdd)
-    return dd - square(zd) / maximum(zz, 1e-300), dd
-
-
-@inline
-def _with_lags(design: Design, noise: Real) -> Real:
-    top, n = design.max_lags, len(design.levels)
-    factorise(design, noise * 0.0 + top, noise)
-    squares, least, price = residual_squares(design), noise + math.inf, n ** (1 / n)
-    for lag in range(top, -1, -1):
-        least = minimum(squares * price**lag, least)
-        squares += square(explained(design, 1 + lag))
-    return least
+        lines[3 * k + 1], lines[3 * k + 2] = fma(slope, start - centre, mean), slope
+        stop = start
 
 
 @jit
-def _surprise(residuals: Span, noise: Real, work: Span) -> Pair:
-    """The log of the squared errors of the ARMA that Schwarz's rule likes; and with a unit root."""
+def _best_near_an_end(residuals: Span, h: int, terms: int, plan: Span) -> Pair:
+    """Among regimes of under h points at either end: the most squares explained, and the break."""
     n = len(residuals)
-    top, price = min(MOST_LAGS, n // 25), n ** (1 / n)
-    own = make_design(residuals, changes_of(residuals, work), 1, top, True, work[n:])
-    free = _with_lags(own, noise)
-    walk = _with_lags(Design(own[0], own[1], own[2], top, False, *own[5:]), noise)
-    for theta in THETAS:
-        if theta <= 1 - _POINTS_FOR_THETA / n:
-            squares = _with_moving_average(residuals, theta, top)
-            free, walk = minimum(squares[0] * price, free), minimum(squares[1] * price, walk)
-    return log(maximum(free, noise)), log(maximum(walk, noise))
+    most = at = residuals.zero
+    for from_last in (False, True):
+        total = moment = residuals.zero
+        for size in range(1, h):
+            value = residuals[n - size if from_last else size - 1]
+            total += value
+            moment = fma(value, size - 1, moment)
+            gain = square(total) * plan[2 * size]
+            if terms == 2:
+                gain += square(fma(total, (1 - size) * 0.5, moment)) * plan[2 * size + 1]
+            if size > terms:
+                at = where(gain > most, n - size if from_last else size, at)
+                most = maximum(gain, most)
+    return most, at
+
+
+@inline
+def _add_start(start: Real, count: int, lines: Span) -> None:
+    """In order, among those of `count` breaks."""
+    for k in range(1, count + 1):
+        lines[3 * k], start = minimum(lines[3 * k], start), maximum(lines[3 * k], start)
+    lines[3 * (count + 1)] = start
 
 
 @inline
@@ -163,57 +160,137 @@ def price_of_break(n: int, terms: int) -> float:
     return max((terms + 1) * math.log(n), 6.0 + 4.0 * terms + 60.0 * terms / n)
 
 
-@jit
-def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memory: Memory) -> Real:
-    y, n, terms, work, plan = series.y, len(series.y), options.terms, memory.work, memory.plan
-    if n > LONGEST:
-        return y.zero + TOO_LONG
-    out.harmonics = remove_season(y, options.period, options.wave, work)
-    origin, tilt = without_line(y, y, terms == 2)
-    h, noise = shortest_regime(n, options), noise_squares(series)
-    most, sums = min(options.most, n // h - 1), work[: 2 * n + 2]
-    fill(sums[:2], 0.0)
-    for t in range(n):
-        sums[2 * t + 2], sums[2 * t + 3] = sums[2 * t] + y[t], fma(y[t], t, sums[2 * t + 1])
-        plan[2 * t + 2], plan[2 * t + 3] = 1 / (t + 1), 12 / max((t + 1.0) * t * (t + 2.0), 1.0)
-    starts = _partition(sums, plan, h, most, terms, work[2 * n + 2 :])
-    residuals, lines = work[:n], starts[(most + 1) * (n + 1) :]
-    scratch = lines[3 * (most + 1) :]
+class _Search(NamedTuple):
+    """What every fit of one series needs."""
 
-    weight, price = float(n - max(options.period, 1)), price_of_break(n, terms)
-    best, bound = y.zero + math.inf, ROOT_BOUNDS[terms - 1]
+    starts: Span  # from `_partition`
+    lines: Span
+    residuals: Span
+    scratch: Span
+    noise: Real  # squares that may be rounding error alone
+    weight: float  # the points that count in a likelihood
+
+
+@jit
+def _score(y: Span, count: int, terms: int, search: _Search) -> tuple[Real, Mask]:
+    """Of the regimes that start as in `lines`, the less the better; and if they leave a walk."""
+    _fit(y, count, terms, search.lines, search.residuals)
+    squares = sum_of_squares(search.residuals)
+    free, rooted = surprise(search.residuals, search.noise, search.scratch)
+    score = fma(free, search.weight, count * price_of_break(len(y), terms))
+    wanders = ((rooted - free) * search.weight < ROOT_BOUNDS[terms - 1]) & (squares > search.noise)
+    return where(squares <= search.noise, -1e300, score), wanders
+
+
+@jit
+def _backwards(search: _Search) -> Real:
+    """The part of a score that the residuals give, when they are predicted from last to first."""
+    n = len(search.residuals)
+    for t in range(n):
+        search.scratch[t] = search.residuals[n - 1 - t]
+    return surprise(search.scratch[:n], search.noise, search.scratch[n:])[0] * search.weight
+
+
+@jit
+def _score_without_trim(
+    y: Span, count: int, trimmed: Real, options: BreakOptions, search: _Search, plan: Span
+) -> Real:
+    """Of the regimes that just scored `trimmed`, and a short one at an end. Or else infinite."""
+    n, terms, residuals = len(y), options.terms, search.residuals
+    h, price = shortest_regime(n, options), price_of_break(n, terms)
+    squares = sum_of_squares(residuals)
+    gain, start = _best_near_an_end(residuals, h, terms, plan)
+    worth_a_fit = (gain * n > 0.5 * price * squares) & (squares > search.noise)
+    if not any_lane(worth_a_fit):
+        return y.zero + math.inf
+    before = _backwards(search)
+    _add_start(where(worth_a_fit, start, 1.0), count, search.lines)
+    score, wanders = _score(y, count + 1, terms, search)
+    # A prediction takes the first points as given, so it would not see that they stand apart.
+    is_early = start < h
+    score = where(is_early, minimum(trimmed + price + _backwards(search) - before, score), score)
+    # An end that is only more volatile has not shifted.
+    nearby = where(is_early, sum_of_squares(residuals[:h]), sum_of_squares(residuals[n - h :]))
+    stands_out = worth_a_fit & (gain * h > price * nearby)
+    # A few points are odd by chance more easily than a whole regime, so they pay more.
+    return where(stands_out, where(wanders, math.inf, score + 0.5 * math.log(n)), math.inf)
+
+
+@jit
+def _choose(y: Span, most: int, options: BreakOptions, search: _Search, plan: Span) -> Pair:
+    """The count of breaks, and the doubt."""
+    n, terms, noise = len(y), options.terms, search.noise
+    best = untrimmed = y.zero + math.inf
+    chosen = chosen_untrimmed = y.zero
     wanders = y.zero > 0.0
     for count in range(max(options.breaks, 0), most + 1):
-        _fit(y, starts, count, terms, lines, residuals)
-        ssr, (surprise, rooted) = sum_of_squares(residuals), _surprise(residuals, noise, scratch)
-        score = fma(surprise, weight, count * price)
-        score = where(ssr <= noise, -1e300, score)
-        better = score < best
-        if any_lane(better):
-            pull = (rooted - surprise) * weight
-            wanders = (better & (pull < bound) & (ssr > noise)) | (wanders & (score >= best))
-            best, out.count = minimum(score, best), where(better, count, out.count)
-            out.ssr = where(better, where(ssr <= noise, 0.0, ssr * square(series.unit)), out.ssr)
+        _trace(search.starts, n, count, search.lines)
+        score, leaves_a_walk = _score(y, count, terms, search)
+        wanders = ((score < best) & leaves_a_walk) | ((score >= best) & wanders)
+        chosen = where(score < best, count, chosen)
+        best = minimum(score, best)
+        score = _score_without_trim(y, count, score, options, search, plan)
+        chosen_untrimmed = where(score < untrimmed, count, chosen_untrimmed)
+        untrimmed = minimum(score, untrimmed)
+
+    # Two accounts that need no break: a unit root, and for regimes that are flat, one line.
+    bound = ROOT_BOUNDS[terms - 1]
+    walk = fma(surprise(y, noise, search.scratch)[1], search.weight, -bound)
+    without_line(y, search.residuals, True)
+    line = fma(surprise(search.residuals, noise, search.scratch)[0], search.weight, math.log(n))
+    line = where(sum_of_squares(search.residuals) <= noise, -1e299, line)
+    rival = minimum(where(chosen > 0.0, best, best - math.log(n)), untrimmed)
+    is_line = (line < minimum(rival, walk + (bound - ROOT_BOUNDS[1] + math.log(n)))) & (terms == 1)
+    is_trimmed = untrimmed < minimum(best, walk)
+
+    doubt = where(wanders | (walk < best), UNIT_ROOT, NO_DOUBT)
+    doubt = where(is_line, TREND, where(is_trimmed, TRIM, doubt))
+    # Breaks that only stand in for the line, or for the one beyond `trim`, are none.
+    chosen = where(is_trimmed, minimum(chosen_untrimmed, chosen), chosen)
+    return where(is_line, max(options.breaks, 0), chosen), doubt
+
+
+@jit
+def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memory: Memory) -> Real:
+    y, n, terms, plan = series.y, len(series.y), options.terms, memory.plan
+    if n > LONGEST:
+        return y.zero + TOO_LONG
+    work, noise = memory.work[n:], noise_squares(series)
+    out.harmonics = remove_season(y, options.period, options.wave, work)
+    origin, tilt = without_line(y, y, terms == 2)
+    h = shortest_regime(n, options)
+    searched = shifted(y, 0.0, memory.work)
+    if options.breaks == CHOSEN:
+        remove_spikes(searched, h, work)
+        remove_season(searched, options.period, options.wave, work)  # what the spikes put into it
+
+    most, sums = min(options.most, n // h - 1), work[: 2 * n + 2]
+    _running_sums(searched, sums, plan)
+    starts = _partition(sums, plan, h, most, terms, work[2 * n + 2 :])
+    residuals, lines = work[:n], starts[(most + 1) * (n + 1) :]
+    weight = float(n - max(options.period, 1))
+    search = _Search(starts, lines, residuals, lines[3 * (most + 2) :], noise, weight)
+    chosen, doubt = _choose(searched, most, options, search, plan)
+    out.count, out.doubt = chosen, doubt
+
+    for count in range(most + 1):
+        wanted = chosen == count
+        if any_lane(wanted):
+            _trace(starts, n, count, lines)
+            _fit(y, count, terms, lines, residuals)
+            ssr = sum_of_squares(residuals)
+            out.ssr = where(wanted, where(ssr <= noise, 0.0, ssr * square(series.unit)), out.ssr)
             for k in range(count + 1):
                 own, start = repetition(out, k), lines[3 * k]
                 level = fma(tilt, start, lines[3 * k + 1] + origin) + series.mean
-                own.start = where(better, start, own.start)
-                own.level = where(better, level * series.unit, own.level)
-                own.slope = where(better, (lines[3 * k + 2] + tilt) * series.unit, own.slope)
-
-    # Two accounts that need no break: a unit root, and for regimes that are flat, one line.
-    walk = fma(_surprise(y, noise, scratch)[1], weight, -bound)
-    without_line(y, residuals, True)
-    line = fma(_surprise(residuals, noise, scratch)[0], weight, math.log(n))
-    line = where(sum_of_squares(residuals) <= noise, -1e299, line)
-    rival = where(out.count > 0.0, best, best - math.log(n))
-    is_line = (line < minimum(rival, walk + (bound - ROOT_BOUNDS[1] + math.log(n)))) & (terms == 1)
-    out.doubt = where(is_line, TREND, where(wanders | (walk < best), UNIT_ROOT, NO_DOUBT))
+                own.start = where(wanted, start, own.start)
+                own.level = where(wanted, level * series.unit, own.level)
+                own.slope = where(wanted, (lines[3 * k + 2] + tilt) * series.unit, own.slope)
     return y.zero + OK
 
 
 def _work(n: int, options: BreakOptions) -> int:
-    return (options.most + 5) * (n + 4) + design_cells(1, MOST_LAGS) if n <= LONGEST else 0
+    return (options.most + 7) * (n + 4) + design_cells(1, MOST_LAGS) if n <= LONGEST else 0
 
 
 _KERNEL = Kernel(breaks_kernel, BreakOptions, BreakResults, _work, lambda n, options: 2 * n + 2)

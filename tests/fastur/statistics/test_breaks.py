@@ -9,6 +9,7 @@ from statsmodels.datasets import macrodata
 
 import fastur
 from tests.fastur.engine.test_hard_inputs import BAD, with_value
+from tests.fastur.statistics.volatility import uneven
 from tests.support import assert_identical, assorted, noise, quiet, walks
 
 
@@ -51,6 +52,70 @@ def test_a_walk_or_a_line_is_named_as_such():
     rising = noise(200, 170) + 0.05 * np.arange(170)
     assert np.mean(fastur.breaks(rising).doubt == "trend") > 0.9
     assert np.mean(fastur.breaks(rising, trend="ct").count == 0) > 0.9
+
+
+@pytest.mark.parametrize(("n", "rise"), [(60, 4), (170, 3), (600, 1.5)])
+def test_a_gentle_line_has_no_break_unless_the_count_is_given(n, rise):
+    panel = noise(300, n) + rise * np.arange(n) / n
+    result = fastur.breaks(panel)
+    assert np.mean((result.count == 0) & (result.doubt == "trend")) > 0.92
+    assert set(fastur.breaks(panel, count=1).count) == {1}
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize(("n", "share"), [(60, 0.08), (60, 0.92), (170, 0.92), (600, 0.98)])
+@pytest.mark.parametrize("size", [7, 100])
+def test_a_shift_near_an_end_names_trim(trend, n, share, size):
+    at = round(share * n)
+    panel = noise(200, n, ar=0.3) + size * (np.arange(n) >= at)
+    result = fastur.breaks(panel, trend=trend)
+    assert np.mean(result.doubt == "trim") > 0.9
+    assert "Lower trim" in repr(result)
+    assert np.mean([at in own for own in fastur.breaks(panel, trend=trend, trim=0.01).breaks]) > 0.9
+
+
+def test_a_shift_near_an_end_leaves_the_other_breaks():
+    result = fastur.breaks(shifted(200, 170) + 3.0 * (np.arange(170) >= 160))
+    assert np.mean((result.count == 2) & (result.doubt == "trim")) > 0.85
+
+
+def test_a_volatile_end_seldom_names_trim():
+    assert np.mean(fastur.breaks(uneven("rises", 1000, 170)).doubt == "trim") < 0.08
+
+
+@pytest.mark.parametrize("n", [60, 300])
+@pytest.mark.parametrize(
+    "spikes", [{5: 80}, {0: -1e6}, {-1: 80}, {7: 80, 8: 60}, {5: 1000, -9: -40}, {9: 15}]
+)
+def test_spikes_hide_no_shift(n, spikes):
+    panel = noise(200, n) + 4.0 * (np.arange(n) >= n // 2)
+    panel[:, list(spikes)] += list(spikes.values())
+    result = fastur.breaks(panel)
+    assert np.mean([len(own) == 1 and abs(own[0] - n // 2) <= 2 for own in result.breaks]) > 0.9
+    regimes = np.split(panel[0], result[0].breaks)  # the levels are still those of the data
+    assert_allclose(result[0].levels, [regime.mean() for regime in regimes])
+
+
+def test_a_crash_and_its_rebound_are_no_break():
+    panel = noise(200, 290)
+    panel[:, 243:248] += [-80, 14, 20, 9, 12]
+    assert np.mean(fastur.breaks(panel).count > 0) < 0.08
+
+
+def test_frequent_events_are_no_spikes():
+    events = np.random.default_rng(0).random((200, 800)) < np.repeat([0.002, 0.1], 400)
+    result = fastur.breaks(events.astype(float))
+    assert np.mean((result.count > 0) | (result.doubt == "trend")) > 0.97
+
+
+def test_spikes_and_ends_do_not_touch_a_neighbour():
+    panel = np.vstack([assorted(90), shifted(9, 90)])
+    panel[::3, 20] += 500
+    panel[1::4, 84:] += 9
+    together = fastur.breaks(panel, period=None)
+    assert "trim" in together.doubt
+    for row, y in enumerate(panel):
+        assert_identical(together, fastur.breaks(y, period=None), [row])
 
 
 def test_exact_regimes():
