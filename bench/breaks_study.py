@@ -1,8 +1,9 @@
-"""Size and power of `trend_slope`, `breaks`, `lee_strazicich` and `gsadf`, with default options."""
+"""Size and power of `white_noise`, `trend_slope`, `breaks`, `lee_strazicich` and `gsadf`."""
 
 import numpy as np
 from scipy import stats
 from scipy.signal import lfilter
+from statsmodels.datasets import macrodata
 
 import fastur
 from bench.markdown import print_table
@@ -23,6 +24,49 @@ def with_root(count, n, root):
 
 def per_cent(flags):
     return f"{100 * np.mean(flags):.1f}"
+
+
+def garch(shocks):
+    scaled, variance = shocks.copy(), np.ones(len(shocks))
+    for column in scaled.T:
+        column *= np.sqrt(variance)
+        variance = 0.05 + 0.15 * column**2 + 0.8 * variance
+    return scaled
+
+
+def uneven_shocks(count, n):
+    """Uncorrelated, but not of one size. "Flipped" are US quarterly changes with random signs."""
+    shocks, share = draws(count, n), np.arange(n) / n
+    generator = np.random.default_rng([SEED, n])
+    levels = macrodata.load_pandas().data.drop(columns=["year", "quarter", "infl", "realint"])
+    changes = np.diff(np.log(levels.to_numpy().T))
+    windows = np.lib.stride_tricks.sliding_window_view(changes, n, axis=1).reshape(-1, n)
+    return {
+        "Steady": shocks,
+        "Falls": shocks * np.where(share < 1 / 3, 3, 1),
+        "Rises": shocks * np.where(share >= 0.8, 3, 1),
+        "Grows": shocks * 5**share,
+        "GARCH": garch(shocks),
+        "t(4)": generator.standard_t(4, (count, n)),
+        "Flipped": generator.choice(windows, count) * np.sign(shocks),
+    }
+
+
+def robust_and_finite(result):
+    return f"{per_cent(result.reject())} ({per_cent(result.finite_pvalue < 0.05)})"
+
+
+def white_noise(count=10_000):
+    rows = []
+    for n in (50, 100, 200):
+        panels = uneven_shocks(count, n) | {"Power: AR 0.3": with_root(count, n, 0.3)}
+        rejected, not_white = [f"`reject()`, {n}"], [f"Not `white`, {n}"]
+        for panel in panels.values():
+            robust, finite = fastur.white_noise(panel), fastur.white_noise(panel, pvalues="finite")
+            rejected.append(robust_and_finite(robust))
+            not_white.append(f"{per_cent(~robust.white)} ({per_cent(~finite.white)})")
+        rows += [rejected, not_white]
+    print_table("white_noise: per cent, robust (finite)", ["Field, length", *panels], rows)
 
 
 def least_squares_rejects(panel):
@@ -52,6 +96,29 @@ def slope(count=10_000):
     print_table("trend_slope: power, as a share of a test's that knows the root", header, powers)
 
 
+def slope_on_real_noise(count=10_000):
+    rows = []
+    for n in (50, 100, 200):
+        shocks = uneven_shocks(count, n)
+        rows.append(
+            [f"Noise, {n}", *(robust_and_finite(fastur.trend_slope(e)) for e in shocks.values())]
+        )
+        walks = [e.cumsum(axis=1) for e in shocks.values()]
+        rows.append([f"Walk, {n}", *(robust_and_finite(fastur.trend_slope(y)) for y in walks)])
+    print_table("trend_slope: per cent, robust (finite)", ["Series, length", *shocks], rows)
+
+
+def slope_of_hidden_walks(count=10_000):
+    sizes, rows = (1, 2, 4, 8), []
+    for n in (30, 40, 60, 100, 300):
+        steps, noise = np.split(draws(2 * count, n), 2)
+        panels = [steps.cumsum(axis=1) + size * noise for size in sizes]
+        panels.append(noise + 3 * np.sqrt(12 / (n**3 - n)) * np.arange(n))
+        rows.append([n, *(robust_and_finite(fastur.trend_slope(y)) for y in panels)])
+    header = ["Length", *(f"Noise of {size}" for size in sizes), "Power"]
+    print_table("trend_slope on a walk plus noise: per cent, robust (finite)", header, rows)
+
+
 def by_schwarz(panel):
     """The usual count, which takes the noise for white."""
     n = panel.shape[1]
@@ -79,6 +146,25 @@ def regimes(count=4000):
     header = ["Length", "White", "AR 0.5", "AR 0.9", "Walk", "Walk, MA -0.5"]
     header += ["Two shifts, white", "Two shifts, AR 0.5"]
     print_table("breaks: any break, and exactly two shifts, per cent", header, [*rows, usual])
+
+
+def awkward_regimes(count=2000):
+    rows = []
+    for n in (60, 170, 600):
+        noise, t = draws(count, n), np.arange(n)
+        lines = [fastur.breaks(noise + rise * t / n) for rise in (1.5, 3)]
+        ends = [fastur.breaks(noise + 3.0 * (t >= round(share * n))) for share in (0.08, 0.92)]
+        shifts = [
+            fastur.breaks(noise + 3.0 * (t >= n // 2) + size * (t == n // 3)) for size in (0, 80)
+        ]
+        row = [n, *(per_cent((own.count == 0) & (own.doubt == "trend")) for own in lines)]
+        row += [per_cent(own.doubt == "trim") for own in ends]
+        for own in shifts:
+            row.append(per_cent([len(at) == 1 and abs(at[0] - n // 2) <= 3 for at in own.breaks]))
+        rows.append([*row, per_cent(fastur.breaks(noise + 1.5 * (t >= n // 2)).doubt == "trend")])
+    header = ["Length", "Line, 1.5", "Line, 3", "Early shift", "Late shift", "Shift"]
+    header += ["Shift and spike", "Small shift taken for a line"]
+    print_table("breaks: right answers, per cent", header, rows)
 
 
 def walks_rejected(lengths=((25, 20_000), (88, 20_000), (190, 10_000), (600, 4000))):
@@ -158,5 +244,7 @@ def bubbles(count=2000, n=120):
 
 
 def run():
-    for study in (slope, regimes, walks_rejected, long_walks_rejected, broken_trends, bubbles):
+    for study in (white_noise, slope, slope_on_real_noise, slope_of_hidden_walks, awkward_regimes):
+        study()
+    for study in (regimes, walks_rejected, long_walks_rejected, broken_trends, bubbles):
         study()

@@ -34,13 +34,10 @@ CALLS = {
         for lags in ("short", "auto")
     },
     "kpss, long": (fastur.kpss, {"lags": "long"}),
-    "white_noise, all three": (fastur.white_noise, {}),
 }
 
 
 def rejection_rate(test, options, noise):
-    if test is fastur.white_noise:
-        return 1 - test(noise).white.mean()
     return test(noise if test is fastur.kpss else noise.cumsum(axis=1), **options).reject().mean()
 
 
@@ -108,8 +105,6 @@ def with_autocorrelation():
             label,
             *(
                 " / ".join(f"{100 * rejection_rate(*call, e):.1f}" for e in draws[name])
-                if name == "white" or call[0] is not fastur.white_noise
-                else ""
                 for name in NOISES
             ),
         ]
