@@ -18,23 +18,22 @@ from fastur._across.groups.shortlist import Wanted
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
 from fastur._across.variables import about_mixed_variables
-from fastur._base.arguments import Trend, integer, share
+from fastur._base.arguments import TEST_PVALUES, Trend, integer, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
 from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.distribution import LIMIT
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
-from fastur.tables.lookup import evaluate
 
 MOST_ROWS = 5_000_000
 _NAMES = ("first", "second")
 _ORDER = (
-    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "slope", "intercept", "half_life"),
-    *("lags", "nobs", "status"),
+    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
+    *("slope", "intercept", "half_life", "lags", "nobs", "status"),
 )
 
 
@@ -62,7 +61,7 @@ class PairsResult(GroupResult):
     _shown = _ORDER
 
     first = Field("The name of the series that is regressed on `second`.")
-    second = Field("The name of the other: the later in the input, unless `direction` is 'both'.")
+    second = Field("The name of the other. With direction='first', it is the later in the input.")
     stat = Field("The Engle-Granger statistic.")
     slope = Field("The spread is first - slope * second - intercept.")
     intercept = Field(str(CointegrationResult.intercept.__doc__))
@@ -78,16 +77,17 @@ class PairsResult(GroupResult):
 
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
-    asymptotic: bool
+    pvalues: str
 
     @property
     def job(self) -> Job:
-        return engle_granger_spec(*self.options).job
+        return job_for(engle_granger_spec(*self.options).procedure, self.pvalues)
 
     def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
-        spec = engle_granger_spec(*self.options)
-        output, bandwidth = aligned.run(spec.job, members), LIMIT if self.asymptotic else 0
-        columns = {"pvalue": evaluate(spec.observed(output), bandwidth, threads=threads)[0]}
+        procedure = engle_granger_spec(*self.options).procedure
+        output = aligned.run(self.job, members)
+        tested = columns_of(procedure, output, self.pvalues, threads)
+        columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
             "half_life": half_life(output.persistence),
@@ -105,7 +105,7 @@ def pairs(
     trend: Trend = "c",
     lags: str | int = "aic",
     max_lags: int | None = None,
-    direction: str = "first",
+    direction: str = "both",
     max_pvalue: float = 1.0,
     top: int | None = None,
     client: Any = None,
@@ -123,8 +123,8 @@ def pairs(
     trend, lags, max_lags
         As for `engle_granger`.
     direction
-        "first" regresses the earlier series on the later. "both" keeps the stronger of the two
-        regressions, with a p-value that allows for the choice, so the order does not matter.
+        "both" keeps the stronger of the two regressions, with a p-value that allows for the
+        choice, so the order does not matter. "first" regresses the earlier series on the later.
     max_pvalue
         Keep only the pairs with a p-value up to this.
     top
@@ -157,11 +157,11 @@ def pairs(
     top = None if top is None else integer("top", top, 1, MOST_ROWS)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
-    call = Call(data, common)
+    call = Call(data, common, TEST_PVALUES)
     call.notes += about_mixed_variables(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test, wanted = _PairTest(own, call.pvalues != "finite"), Wanted(limit, top, MOST_ROWS, True)
+    test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)
     screen = Screen(test, Subsets(len(call.panel), 2), wanted, call, client, "pairs")
     columns = screen.run(sample := Sample.of(call, data), shape)
 
