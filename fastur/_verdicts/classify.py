@@ -52,9 +52,9 @@ from fastur.kernels.runtime.status import (
     NON_FINITE,
     OK,
 )
+from fastur.kernels.statistics.autocorrelation import USUAL_LAGS
 from fastur.kernels.statistics.residuals import DEGREE_JOB
 from fastur.kernels.statistics.seasonal_pattern import pattern_job
-from fastur.kernels.statistics.white_noise import USUAL_LAGS
 
 
 @public

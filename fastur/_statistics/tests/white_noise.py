@@ -17,7 +17,7 @@ from fastur.kernels.numerics import tails
 from fastur.kernels.numerics.distribution import LEVELS, to_tail_probabilities
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.statistics.white_noise import USUAL_LAGS, WhiteNoiseOptions, white_noise_job
+from fastur.kernels.statistics.autocorrelation import USUAL_LAGS, WhiteNoiseOptions, white_noise_job
 
 _TINY = np.finfo(np.float64).tiny
 # Of alpha, for each of the two lesser checks. They then add little to Ljung-Box's false alarms.
