@@ -91,7 +91,7 @@ def draw(
     for given in procedures:
         procedure, own_length = _stand_in(given, length)
         null = procedure.null
-        noise = null.noise._replace(terms=0)
+        noise = null.noise._replace(terms=max(null.noise.terms, 3))  # fewer draw alike
         groups[noise, own_length, null.family.regressors(null)].append((given, procedure))
     for (noise, own_length, regressors), group in groups.items():
         needed = [Run.of(each.null, each.robust_job, own_length) for _, each in group]

@@ -15,7 +15,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 
 _POOL = 2**15
 _FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
-_NARROWING = 0.055  # for each power beyond a line, since those make a walk look more like noise
+_NARROWING = 0.04  # for each power beyond a parabola, since those make a walk look more like noise
 _SHARED = 1.0  # how often the series of a system have one volatility, or one autocorrelation
 
 
@@ -23,9 +23,10 @@ def _shortness(length: int) -> float:
     return min(math.sqrt(length / _FULL_RANGE_FROM), 1.0)
 
 
-def _most_reversal(length: int) -> float:
+def _most_reversal(noise: Noise, length: int) -> float:
     """The size of the most negative MA coefficient."""
-    return _shortness(length) * (1 - 0.36 * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
+    most = _shortness(length) * (1 - 0.36 * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
+    return most * (1 - _NARROWING * max(noise.terms - 3, 0))
 
 
 def _most_persistence(length: int) -> float:
@@ -37,7 +38,7 @@ def least_summaries(noise: Noise, length: int) -> Floats:
     """Beyond the range, a series gets the correction of its edge, so that a plain case rejects."""
     least = np.full(SUMMARIES, -math.inf)
     if noise.has_root or noise.has_seasonal_roots:
-        ma = _most_reversal(length) * (1 - _NARROWING * max(noise.terms - 2, 0))
+        ma = _most_reversal(noise, length)
         least[FIRST_LAG] = -0.97 * ma / (1 + ma * ma)
     else:
         least[SLOW] = (2 * (1 - _most_persistence(length))) ** 0.25
@@ -105,7 +106,8 @@ class RealisticNoise:
         scale, kind = _shortness(length), between(0, 1)
         kind *= self._noise.may_correlate
         ar = between(0, 1) * np.where(self._happens(0.4), -0.65 * scale, _most_persistence(length))
-        ma = between(0, 1) * np.where(self._happens(0.7), -_most_reversal(length), 0.65 * scale)
+        reversal = _most_reversal(self._noise, length)
+        ma = between(0, 1) * np.where(self._happens(0.7), -reversal, 0.65 * scale)
         kinds = [kind < 0.5, kind < 0.7, kind < 0.95]
         return {
             "ar": np.select(kinds, [0.0, ar, 0.0], between(-0.3, 0.6) * scale),
