@@ -161,9 +161,9 @@ def _draw(
             shock, slot = span_of(shocks)[first:], span_of(slots)[first:]
             y, weight = lanes_of(out)[group * len(shocks) + first :], span_of(weights)[i * order :]
             before = y.zero + (shock[0] if integrated else 0.0)
-            y[0] = before if integrated else patterns[int(bits[slot[0]])] * shock[0]
+            y[0] = before if integrated else patterns[int(bits[int(slot[0])])] * shock[0]
             for t in range(1, n):
-                value = patterns[int(bits[slot[t]])] * shock[t]
+                value = patterns[int(bits[int(slot[t])])] * shock[t]
                 for j in range(order, 0, -1):  # the latest point last, since it is awaited
                     value = fma(y[t - j] if j <= t else before, weight[j - 1], value)
                 y[t] = value
