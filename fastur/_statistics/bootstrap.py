@@ -83,7 +83,7 @@ class Part(NamedTuple):
         return sums
 
 
-def _signs(parts: Sequence[Part], reps: int, seed: int) -> Iterator[Signs]:
+def _signs(parts: Sequence[Part], reps: int, seed: int, dates_to_a_sign: int) -> Iterator[Signs]:
     """For at least `reps` draws, in blocks of equal size."""
     dates = 1 + max(int(part.sieve.slots.max()) for part in parts)
     points = max(len(part.sieve.shocks) for part in parts)
@@ -93,7 +93,8 @@ def _signs(parts: Sequence[Part], reps: int, seed: int) -> Iterator[Signs]:
     bits = np.random.SFC64(seed)
     for _ in range(0, reps, groups * WIDTH):
         words = bits.random_raw(math.ceil(groups * dates / 8)).astype("<u8", copy=False)
-        yield words.view(np.uint8)[: groups * dates].reshape(groups, dates)
+        signs = words.view(np.uint8)[: groups * dates].reshape(groups, dates)
+        yield signs.take(np.arange(dates) // dates_to_a_sign, axis=1)
 
 
 def drawn_sums(
@@ -103,6 +104,7 @@ def drawn_sums(
     threads: int | None,
     advance: Advance,
     regressor: Callable[[Signs], Floats] | None = None,
+    dates_to_a_sign: int = 1,
 ) -> Floats:
     """A row for each term, with its sum over all the series in each of `reps` draws.
 
@@ -114,7 +116,7 @@ def drawn_sums(
     def one_part(signs: Signs, beside: Floats | None, position: int) -> None:
         found[position] = parts[position].sums(signs, beside)
 
-    for signs in _signs(parts, reps, seed):
+    for signs in _signs(parts, reps, seed, dates_to_a_sign):
         stop_if_cancelled()
         work = functools.partial(one_part, signs, regressor(signs) if regressor else None)
         for_each(work, range(len(parts)), threads)

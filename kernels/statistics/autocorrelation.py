@@ -48,7 +48,7 @@ def usual_lags(n: int) -> int:
 
 
 @jit
-def _autocorrelations(y: Span, out: Span) -> None:
+def autocorrelations(y: Span, out: Span) -> None:
     scale = 1.0 / sum_of_squares(y)
     out[0] = 1.0
     for lag in range(1, len(out)):
@@ -56,7 +56,7 @@ def _autocorrelations(y: Span, out: Span) -> None:
 
 
 @jit
-def _durbin_levinson(r: Span, phi: Span, out: Span) -> None:
+def durbin_levinson(r: Span, phi: Span, out: Span) -> None:
     """out[k] is the last coefficient of the Yule-Walker autoregression of order k."""
     out[0], variance = 1.0, r[0]
     for k in range(1, len(r)):
@@ -77,14 +77,14 @@ def correlogram_kernel(
     y, n, form, out = series.y, len(series.y), options.form, real_results(results)
     fill(out, math.nan)
     if form == ORDINARY:
-        _autocorrelations(y, out[:n])
+        autocorrelations(y, out[:n])
         return y.zero + OK
     r = memory.work[: min(len(out), n // 2 + 1)]
-    _autocorrelations(y, r)
+    autocorrelations(y, r)
     if form == PARTIAL_ADJUSTED:
         for lag in range(len(r)):
             r[lag] *= n / (n - lag)
-    _durbin_levinson(r, memory.work[len(r) :], out)
+    durbin_levinson(r, memory.work[len(r) :], out)
     return y.zero + OK
 
 
@@ -95,7 +95,7 @@ def white_noise_kernel(
     y, n = series.y, len(series.y)
     lags = usual_lags(n) if options.lags == USUAL_LAGS else options.lags
     r = memory.work[: lags + 1]
-    _autocorrelations(y, r)
+    autocorrelations(y, r)
     weighted = largest = outside = y.zero
     for lag in range(1, lags + 1):
         weighted += square(r[lag]) / (n - lag)

@@ -15,6 +15,7 @@ from fastur._across.panels.record import (
     SOME_ARE_STATIONARY,
     Combined,
     PanelTest,
+    Redrawn,
     Running,
     all_have_unit_roots,
 )
@@ -74,7 +75,13 @@ def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runni
     table = np.array([[math.inf, 0.0, *_quantiles(spec.job, spans, len(own), running) + shift]])
     tail, unused = np.empty((1 + len(LEVELS), 1)), np.zeros(1, np.int64)
     look_up.call(table, False, np.array([stat]), unused, unused, 0, LIMIT, 0, 1, tail, False)
-    return Combined(stat, stat, tail[:, 0])
+    redrawn = Redrawn(
+        [(spec.job, np.arange(len(own)))],
+        lambda _, output: [output.tau],
+        lambda sums: sums[0] / len(own),
+        1 / math.sqrt(len(own)),
+    )
+    return Combined(stat, stat, tail[:, 0], redrawn)
 
 
 CIPS = PanelTest(
@@ -86,6 +93,5 @@ CIPS = PanelTest(
     _cips,
     all_have_unit_roots,
     SOME_ARE_STATIONARY,
-    assumes_independence=False,
     has_limit=False,
 )

@@ -1,27 +1,27 @@
-"""The panel tests that take their series to be independent: IPS, LLC, Fisher and Hadri."""
+"""IPS, LLC, Fisher and Hadri, whose finite p-values take the series to be independent."""
 
 import functools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._across.cointegration import result_columns
-from fastur._across.panels.autocorrelation import autocorrelated_changes, fading_autocorrelation
 from fastur._across.panels.draws import Draw, draw_series
 from fastur._across.panels.moments import Shape, shape_of_sum
 from fastur._across.panels.record import (
     SOME_ARE_STATIONARY,
     Combined,
     PanelTest,
+    Redrawn,
     Running,
     all_have_unit_roots,
 )
-from fastur._base.arguments import Trend, trend_terms
+from fastur._base.arguments import ASYMPTOTIC, Trend, trend_terms
 from fastur._engine.call import Call
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import TestResult
@@ -132,41 +132,51 @@ def _null_of_sum(plan: _Plan, running: Running) -> Shape:
     return shape_of_sum(plan.counts, [output.get(plan.null.result) for output in outputs])
 
 
-def _tail(shape: Shape, stat: float, upper: bool, call: Call) -> Floats:
-    return (shape if call.pvalues == "finite" else Shape()).tail(stat, upper)
-
-
-def _ips(spec: Spec, aligned: Aligned, own: TestResult, call: Call, running: Running) -> Combined:
+def _ips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
     """Im, Pesaran and Shin (2003): W = (Σ t - Σ E t) / √Σ Var t."""
     plan = _plan(spec, aligned.lengths, lambda n: _with_moments(spec, n).job)
     null = _null_of_sum(plan, running)
+    redrawn = Redrawn(
+        [(each.job, rows) for each, rows in _groups(spec, aligned.lengths, _with_moments)],
+        lambda _, output: [output.tau],
+        lambda sums: (sums[0] - null.mean) / null.deviation,
+    )
     stat = (own.stat.sum() - null.mean) / null.deviation
-    shape = null.standardised(null.mean, null.deviation)
-    return Combined(stat, own.stat.mean(), _tail(shape, stat, False, call))
+    finite = null.standardised(null.mean, null.deviation).tail(stat, False)
+    return Combined(stat, own.stat.mean(), finite, redrawn, Shape().tail(stat, False))
 
 
-def _hadri(spec: Spec, aligned: Aligned, own: TestResult, call: Call, running: Running) -> Combined:
+def _hadri(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
     """Hadri (2000): Z = √N (mean η - ξ) / ζ, with each series' own long-run variance."""
     mean, variance = _KPSS_LIMITS[spec.null.terms]
     centre, scale = len(own) * mean, math.sqrt(len(own) * variance)
-    stat, shape = (own.stat.sum() - centre) / scale, Shape()
-    if call.pvalues == "finite":
-        null = _null_of_sum(_plan(spec, aligned.lengths, lambda n: spec.job), running)
-        if not null.deviation > 1e-9 * scale:
-            raise ValueError(
-                "with a bandwidth this near their length, all series have one statistic"
-            )
-        shape = null.standardised(centre, scale)
-    return Combined(stat, own.stat.mean(), shape.tail(stat, True))
+    null = _null_of_sum(_plan(spec, aligned.lengths, lambda n: spec.job), running)
+    if not null.deviation > 1e-9 * scale:
+        raise ValueError("with a bandwidth this near their length, all series have one statistic")
+    redrawn = Redrawn(
+        [(spec.job, np.arange(len(own)))],
+        lambda _, output: [output.get(spec.null.result)],
+        lambda sums: (sums[0] - centre) / scale,
+        null.deviation / scale,
+        upper=True,
+    )
+    stat = (own.stat.sum() - centre) / scale
+    finite = null.standardised(centre, scale).tail(stat, True)
+    return Combined(stat, own.stat.mean(), finite, redrawn, Shape().tail(stat, True))
+
+
+def _fisher_terms(procedure: Procedure, threads: int | None, output: Output) -> Floats:
+    found = Observed(procedure.null, output.tau, output.nobs, output.lags, 0, procedure)
+    terms: Floats = -2 * np.log(evaluate(found, 0, threads=threads)[0])
+    return terms
 
 
 @functools.lru_cache(maxsize=64)
 def _null_of_logs(plan: _Plan, procedure: Procedure, tables: Path, running: Running) -> Shape:
     """`tables` is the folder in use, so that a change of tables is simulated afresh."""
     outputs = draw_series(plan.draws, running.threads, running.advance)
-    found = (Observed(plan.null, each.tau, each.nobs, each.lags, 0, procedure) for each in outputs)
-    pvalues = (evaluate(each, 0, threads=running.threads)[0] for each in found)
-    return shape_of_sum(plan.counts, [-2 * np.log(each) for each in pvalues])
+    terms = [_fisher_terms(procedure, running.threads, output) for output in outputs]
+    return shape_of_sum(plan.counts, terms)
 
 
 def _fisher(
@@ -178,13 +188,20 @@ def _fisher(
     """
     from scipy.special import chdtri
 
-    stat, freedom = -2 * np.log(own.pvalue).sum(), 2 * len(own)
-    if call.pvalues == "finite":
-        plan = _plan(spec, aligned.lengths, lambda n: spec.job)
-        null = _null_of_logs(plan, spec.procedure, folder_in_use(), running)
-        return Combined(stat, stat, null.tail(stat, True))
+    plan = _plan(spec, aligned.lengths, lambda n: spec.job)
+    null = _null_of_logs(plan, spec.procedure, folder_in_use(), running)
+    redrawn = Redrawn(
+        [(spec.job, np.arange(len(own)))],
+        lambda _, output: [_fisher_terms(spec.procedure, 1, output)],
+        lambda sums: sums[0],
+        null.deviation,
+        upper=True,
+    )
+    finite_stat, freedom = -2 * np.log(own.finite_pvalue).sum(), 2 * len(own)
+    stat = -2 * np.log(own.pvalue).sum() if call.pvalues == ASYMPTOTIC else finite_stat
     pvalue = chi_square_tail(np.array([stat]), np.array([freedom]))
-    return Combined(stat, stat, np.append(pvalue, chdtri(freedom, LEVELS)))
+    limit = np.append(pvalue, chdtri(freedom, LEVELS))
+    return Combined(stat, stat, null.tail(finite_stat, True), redrawn, limit)
 
 
 class _PooledNull(NamedTuple):
@@ -193,19 +210,21 @@ class _PooledNull(NamedTuple):
     shape: Shape
 
 
-def _pooled_scale(counts: Sequence[int], outputs: Sequence[Output]) -> tuple[float, float]:
-    """Σ v², and the pooled regression's σ √Σ v², if `counts[i]` series are like `outputs[i]`."""
-    ev, vv, ee, rows = (
-        sum(count * getattr(each, name).mean() for count, each in zip(counts, outputs, strict=True))
-        for name in ("ev", "vv", "ee", "nobs")
-    )
-    return vv, math.sqrt((ee - ev * ev / vv) / rows * vv)
+def _pooled_terms(parts: Output, means: Floats | float) -> list[Floats]:
+    adjusted = parts.ev - means * parts.nobs * parts.deviations
+    return [adjusted, parts.ev, parts.vv, parts.ee, parts.nobs.astype(float)]
+
+
+def _pooled_scale(sums: Floats) -> Any:
+    """The pooled regression's σ √Σ v², from the sums of `_pooled_terms`."""
+    _, ev, vv, ee, rows = sums
+    return np.sqrt((ee - ev * ev / vv) / rows * vv)
 
 
 def pooled_t(parts: Output, means: Floats | float = 0.0, deviation: float = 1.0) -> float:
     """Levin, Lin and Chu (2002): t* = (Σ e v - μ* Σ T s) / (σ* σ √Σ v²). By default, plain t."""
-    scale = _pooled_scale([len(parts.nobs)], [parts])[1]
-    return float(np.sum(parts.ev - means * parts.nobs * parts.deviations) / (scale * deviation))
+    sums = np.sum(_pooled_terms(parts, means), axis=1)
+    return float(sums[0] / (_pooled_scale(sums) * deviation))
 
 
 @functools.lru_cache(maxsize=64)
@@ -214,7 +233,9 @@ def _pooled_null(plan: _Plan, running: Running) -> _PooledNull:
     weights = [each.nobs * each.deviations for each in outputs]
     means = [each.ev.mean() / own.mean() for each, own in zip(outputs, weights, strict=True)]
     terms = [each.ev - mean * own for each, mean, own in zip(outputs, means, weights, strict=True)]
-    numerator, (vv, scale) = shape_of_sum(plan.counts, terms), _pooled_scale(plan.counts, outputs)
+    numerator = shape_of_sum(plan.counts, terms)
+    sums = np.dot(plan.counts, [np.mean(_pooled_terms(each, 0.0), axis=1) for each in outputs])
+    vv, scale = sums[2], _pooled_scale(sums)
     # The denominator moves with the numerator, which shifts and skews t* as it does Student's t.
     covariances = [np.mean(own * each.vv) for own, each in zip(terms, outputs, strict=True)]
     link = float(np.dot(plan.counts, covariances)) / (numerator.deviation * vv)
@@ -227,12 +248,20 @@ def _llc(spec: Spec, aligned: Aligned, _: TestResult, call: Call, running: Runni
         return pooled_parts_job(own.null.terms, own.lags, own.max_lags)
 
     panel, parts = aligned.panel(), job(spec).allocate(len(aligned.lengths))
-    for own, rows in _groups(spec, panel.lengths, _with_moments):
-        parts.put(rows, call.run(job(own), panel.subset(rows)))
+    jobs = [(job(own), rows) for own, rows in _groups(spec, panel.lengths, _with_moments)]
+    for own, rows in jobs:
+        parts.put(rows, call.run(own, panel.subset(rows)))
     null = _pooled_null(_plan(spec, panel.lengths, lambda n: job(_with_moments(spec, n))), running)
     drawn = np.unique(_drawn_lengths(spec, panel.lengths), return_inverse=True)[1]
-    stat = pooled_t(parts, null.means[drawn], null.deviation)
-    return Combined(stat, pooled_t(parts), _tail(null.shape, stat, False, call))
+    means = null.means[drawn]
+    redrawn = Redrawn(
+        jobs,
+        lambda rows, output: _pooled_terms(output, means[rows].repeat(len(output.ev) // len(rows))),
+        lambda sums: sums[0] / (_pooled_scale(sums) * null.deviation),
+    )
+    stat = pooled_t(parts, means, null.deviation)
+    finite, limit = (shape.tail(stat, False) for shape in (null.shape, Shape()))
+    return Combined(stat, pooled_t(parts), finite, redrawn, limit)
 
 
 IPS = PanelTest(
@@ -249,24 +278,21 @@ LLC = IPS._replace(
     summary="Levin-Lin-Chu, against one root for all; null: all have a unit root",
     spec=functools.partial(_adf_spec, 0),
     combine=_llc,
-    caution=autocorrelated_changes,
 )
 FISHER = LLC._replace(
     summary="Maddala and Wu's combination of ADF p-values; null: all have a unit root",
     shortest=lambda spec: spec.job.shortest,
     each=functools.partial(_each, _as_given),
     combine=_fisher,
-    caution=None,
 )
 HADRI = FISHER._replace(
     summary="Hadri; null: all are stationary",
     lags="short",
     spec=_kpss_spec,
     combine=_hadri,
-    caution=fading_autocorrelation,
     hypothesis=lambda terms: f"every series is stationary around {around(terms)}",
     advice=Advice(
-        "some of the series are not stationary, or are autocorrelated.",
+        "some of the series are not stationary. Their own tests suggest which.",
         "no sign against stationarity.",
     ),
 )

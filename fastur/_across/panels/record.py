@@ -1,7 +1,7 @@
 """What `panel_test` needs to know of each test."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fastur._across.alignment import Aligned
@@ -10,14 +10,29 @@ from fastur._engine.call import Call
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import Advice
 from fastur._statistics.spec import Spec, around
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.tasks import Advance
+
+
+class Redrawn(NamedTuple):
+    """How to compute a panel's statistic in bootstrap draws."""
+
+    jobs: Sequence[tuple[Job, Integers]]  # each with the series that get it
+    # Of these series, whose draws lie together in the output. Each term is summed over the panel.
+    terms: Callable[[Integers, Output], Sequence[Floats]]
+    total: Callable[[Floats], Floats]  # from a row of sums for each term
+    deviation: float = 1.0  # the statistic's, if the series are independent
+    upper: bool = False  # whether large values reject
 
 
 class Combined(NamedTuple):
     stat: float
     unadjusted: float  # before any moments are applied
-    tail: Floats  # the p-value, then the critical values at LEVELS
+    finite: Floats  # the p-value, then the critical values at LEVELS
+    redrawn: Redrawn
+    limit: Floats | None = None  # as `finite`
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,6 +41,10 @@ class Running:
 
     threads: int | None = dataclasses.field(compare=False)
     advance: Advance = dataclasses.field(compare=False)
+
+    def part(self, share: float) -> "Running":
+        """For a step that is this share of the work."""
+        return Running(self.threads, lambda done: self.advance(done * share))
 
 
 class PanelTest(NamedTuple):
@@ -37,9 +56,7 @@ class PanelTest(NamedTuple):
     combine: Callable[[Spec, Aligned, TestResult, Call, Running], Combined]
     hypothesis: Callable[[int], str]  # for a number of trend terms
     advice: Advice
-    assumes_independence: bool = True
     has_limit: bool = True  # for pvalues="asymptotic"
-    caution: Callable[[Spec, Aligned, Call], list[str]] | None = None  # why it may mislead here
 
 
 def all_have_unit_roots(terms: int) -> str:

@@ -2,10 +2,11 @@
 
 import dataclasses
 import importlib
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from fastur._base.arguments import probability
+from fastur._base.arguments import FINITE, probability
 from fastur._base.extras import require
 from fastur._base.markup import html_head_of
 from fastur._base.records import to_records
@@ -14,7 +15,16 @@ from fastur._help.public import public
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
 from fastur.kernels.numerics.distribution import LEVELS
 
-_SHOWN = ("stat", "pvalue", "critical_5pct", "tested", "flagged", "cd_stat", "cd_pvalue")
+_SHOWN = (
+    "stat",
+    "pvalue",
+    "finite_pvalue",
+    "critical_5pct",
+    "tested",
+    "flagged",
+    "cd_stat",
+    "cd_pvalue",
+)
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -25,6 +35,9 @@ class PanelTestResult:
     ----------
     stat, pvalue
         The panel's statistic and its p-value.
+    finite_pvalue
+        The p-value if the noise is white and Gaussian, as other packages assume, and the series
+        are independent or, for "cips", share one factor.
     unadjusted_stat
         The statistic before it is standardised: the mean t-ratio for "ips", the pooled t-ratio
         for "llc" and the mean KPSS for "hadri". For the others it is `stat`.
@@ -45,6 +58,7 @@ class PanelTestResult:
 
     stat: float
     pvalue: float
+    finite_pvalue: float
     unadjusted_stat: float
     tested: int
     flagged: int
@@ -54,6 +68,11 @@ class PanelTestResult:
     _critical: tuple[float, ...]
     _options: dict[str, Any]
     _findings: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Up to release 0.3.0, a result had one p-value."""
+        was_finite = state["_options"]["pvalues"] == FINITE
+        self.__dict__.update({"finite_pvalue": state["pvalue"] if was_finite else math.nan} | state)
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -79,7 +98,7 @@ class PanelTestResult:
         """The panel's figures. Those of each series are in `series`."""
         figures = {"test": self._options["test"], "stat": self.stat, "pvalue": self.pvalue}
         figures |= dict(zip(CRITICAL_COLUMNS, self._critical, strict=True))
-        rest = ("unadjusted_stat", "tested", "flagged", "cd_stat", "cd_pvalue")
+        rest = ("unadjusted_stat", "tested", "flagged", "cd_stat", "cd_pvalue", "finite_pvalue")
         return figures | {name: getattr(self, name) for name in rest}
 
     def to_records(self) -> list[dict[str, Any]]:

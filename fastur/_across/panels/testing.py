@@ -12,14 +12,15 @@ from fastur._across.panels.duplicates import about_duplicates
 from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
+from fastur._across.panels.robust import robust_tail
 from fastur._across.variables import about_mixed_variables
-from fastur._base.arguments import Trend, one_of
+from fastur._base.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend, one_of
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._help.public import public
-from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.bootstrap import BOOTSTRAP, chosen_draws
 from fastur._statistics.findings import finding
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
@@ -29,7 +30,6 @@ from fastur.kernels.statistics.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
 _LONGEST = 1_000_000
-_DEPENDENT_BELOW = 0.01  # CD's p-value, at which to warn
 
 
 def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | None) -> Spec:
@@ -50,8 +50,8 @@ def panel_test(
 ) -> PanelTestResult:
     """A panel unit-root test: one test of all the series together.
 
-    The p-value is simulated for the panel's own shape and lags with a fixed seed, which can take
-    seconds the first time.
+    The default p-value is from a bootstrap of the whole panel, with a fixed seed. It allows for
+    autocorrelation, changing volatility, heavy tails, drifts and common factors.
 
     Parameters
     ----------
@@ -61,8 +61,7 @@ def panel_test(
     test
         "cips" (Pesaran), "ips" (Im-Pesaran-Shin), "llc" (Levin-Lin-Chu) and "fisher" (Maddala-Wu)
         test the null hypothesis that all have a unit root, and "hadri" that all are stationary.
-        "cips" allows the series a common factor. The others assume that they are independent,
-        and warn if Pesaran's CD statistic says otherwise.
+        "cips" takes a common factor out first, so it tests what is each series' own.
     trend
         "c" or "ct"; or "n" for "cips", "llc" and "fisher".
     lags, max_lags
@@ -74,7 +73,8 @@ def panel_test(
     Returns
     -------
     PanelTestResult
-        `stat`, `pvalue`, `critical_values` and `reject()`. `series` has each series' own test.
+        `stat`, `pvalue`, `critical_values` and `reject()`. `finite_pvalue` is for independent
+        series with white noise. `series` has each series' own test.
 
     Examples
     --------
@@ -93,10 +93,10 @@ def panel_test(
     """
     spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
     chosen_draws(test, common, None)
-    call = Call(data, common)
+    call = Call(data, common, TEST_PVALUES)
     call.notes += about_mixed_variables(data, call, common)
-    if call.pvalues != "finite" and not record.has_limit:
-        raise ValueError(f"{test} has no textbook limit: pvalues must be 'finite'")
+    if call.pvalues == ASYMPTOTIC and not record.has_limit:
+        raise ValueError(f"{test} has no textbook limit: pvalues must be 'robust' or 'finite'")
     if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:
         raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
     everything = align([call.panel], call.gaps, call.threads, call.notes)
@@ -104,24 +104,26 @@ def panel_test(
     call.notes += about_duplicates(aligned, own.stat, lambda row: call.panel.name(rows[row]))
 
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
-    if record.assumes_independence and cd_pvalue < _DEPENDENT_BELOW:
-        call.notes.append(
-            f"the series are correlated, by Pesaran's CD, and {test} assumes that"
-            " they are not, so its p-value cannot be trusted; 'cips' allows for a common factor"
-        )
-    if record.caution:
-        call.notes += record.caution(spec, aligned, call)
     call.finish(statuses, record.shortest(spec))
     with progress_bar(call.progress, "simulating") as advance:
         combined = record.combine(spec, aligned, own, call, Running(call.threads, advance))
+    tail = combined.finite
+    if call.pvalues == ROBUST:
+        with progress_bar(call.progress, BOOTSTRAP) as advance:
+            running = Running(call.threads, advance)
+            tail = robust_tail(combined.stat, combined.redrawn, spec.null, aligned, running)
+    elif call.pvalues == ASYMPTOTIC:
+        assert combined.limit is not None
+        tail = combined.limit
 
     columns = _with_flagged(own._columns, rows, statuses, everything.lengths)
     options = {"test": test, "trend": trend, "lags": spec.options["lags"], "max_lags": max_lags}
     options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
-    pvalue, *critical = combined.tail.tolist()
+    pvalue, *critical = tail.tolist()
     return PanelTestResult(
         stat=float(combined.stat),
         pvalue=pvalue,
+        finite_pvalue=float(combined.finite[0]),
         unadjusted_stat=float(combined.unadjusted),
         tested=len(rows),
         flagged=len(statuses) - len(rows),

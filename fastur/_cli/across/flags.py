@@ -5,6 +5,7 @@ from typing import Any
 
 import fastur
 from fastur._across.panels.record import PanelTest
+from fastur._base.arguments import FINITE, ROBUST, TEST_PVALUES
 from fastur._cli import options
 from fastur._cli.record_flags import add_test_options, number_or_word
 from fastur._statistics.register import JOINT_TESTS
@@ -51,8 +52,7 @@ def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
     add("--max-lags", type=int, metavar="N", help="the top of a search for lags; hadri has none")
     add("--alpha", type=float, help="the level for the column `reject` (default: 0.05)")
     add("--each", action="store_true", help="give each series' own test instead of the panel's")
-    if record.has_limit:
-        options.add_pvalues(parser)
+    options.add_pvalues(parser, TEST_PVALUES if record.has_limit else (ROBUST, FINITE))
     options.add_output(parser)
     options.add_reading(parser)
     options.add_running(parser)
