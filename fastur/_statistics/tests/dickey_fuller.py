@@ -61,13 +61,14 @@ ADF = register_family(
         statistics={
             "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
             "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
-            "phi1": Statistic("phi_all", Tail.UPPER, (1,)),
-            "phi2": Statistic("phi_all", Tail.UPPER, (2,)),
-            "phi3": Statistic("phi_last", Tail.UPPER, (2,)),
+            "phi1": Statistic("phi_all", Tail.UPPER, (1,), is_positive=True),
+            "phi2": Statistic("phi_all", Tail.UPPER, (2,), is_positive=True),
+            "phi3": Statistic("phi_last", Tail.UPPER, (2,), is_positive=True),
         },
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_ADF, lambda null: 0.2),
+        corrected=(*_USUAL_ADF, *(Procedure(Null("adf", "tau", terms), 0) for terms in (1, 2))),
     )
 )
 DFGLS = register_family(
@@ -78,6 +79,7 @@ DFGLS = register_family(
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_DFGLS, lambda null: 0.2),
+        corrected=_USUAL_DFGLS,
     )
 )
 
@@ -148,8 +150,8 @@ def adf(
     lags
         The number of lagged differences, or a rule to choose it: "aic", "bic", "maic" or "t-stat".
     max_lags
-        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, or less for short series.
-        Under 24 observations (26 with "ct") that leaves the test almost no power, and it warns.
+        The most lags that a rule tries. By default it is ⌈12 (n/100)^¼⌉, as in statsmodels. Under
+        30 observations it is one lag for every ten differences, which keeps the test's power.
     statistic
         "tau" is the usual t-ratio, and "rho" the normalised coefficient. The joint F tests are
         "phi1" (with trend "c"), and "phi2" and "phi3" (with "ct").
