@@ -12,7 +12,6 @@ from fastur.kernels.runtime.lanes import exp
 from fastur.kernels.runtime.records import unpacked
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
 
-
 _DEPTH_OF_A_LULL = 4.0
 
 

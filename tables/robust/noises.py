@@ -15,7 +15,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 
 _POOL = 2**15
 _FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
-_NARROWING = 0.04  # for each power beyond a parabola, since those make a walk look more like noise
+_NARROWING = 0.04  # for each power beyond a parabola, which makes a short walk look more like noise
 _SHARED = 1.0  # how often the series of a system have one volatility, or one autocorrelation
 
 
@@ -26,7 +26,7 @@ def _shortness(length: int) -> float:
 def _most_reversal(noise: Noise, length: int) -> float:
     """The size of the most negative MA coefficient."""
     most = _shortness(length) * (1 - 0.36 * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
-    return most * (1 - _NARROWING * max(noise.terms - 3, 0))
+    return most * (1 - _NARROWING * max(noise.terms - 3, 0) * min(100 / length, 1.0))
 
 
 def _most_persistence(length: int) -> float:
