@@ -54,9 +54,9 @@ def stationary_members():
     rates = {}
     for n in (50, 100, 250, 1000):
         generator = np.random.default_rng([SEED, n])
-        for _ in range(100):
+        for _ in range(1000):
             walk = generator.standard_normal(n).cumsum()
-            shocks = generator.standard_normal((50, n))
+            shocks = generator.standard_normal((5, n))
             kinds = {
                 "Random walk": shocks.cumsum(1),
                 "Walk, MA -0.5 steps": lfilter([1, -0.5], [1], shocks).cumsum(1),

@@ -71,9 +71,9 @@ def test_the_paper_guide(run):
         return set(result.names[result.reject()])
 
     tests = names["table"].results
-    assert "realgnp" in rejected(tests["ADF c", 1]) & rejected(tests["KPSS ct", 0])
-    assert "realgnp" not in rejected(tests["ADF ct", 0]) | rejected(tests["KPSS c", 1])
-    assert set(names["data"]) - rejected(tests["KPSS ct", 0]) == {"unemploy"}
+    assert "realgnp" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
+    assert "realgnp" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
+    assert set(names["data"]) - rejected(tests["KPSS", 0]) == {"unemploy"}
     assert rejected(names["breaks"]) == {"indprod", "sp500"}
 
 

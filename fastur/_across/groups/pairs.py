@@ -57,7 +57,7 @@ class PairsResult(GroupResult):
     >>> data = fastur.datasets.nelson_plosser()
     >>> result = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})
     >>> len(result), round(result["M", "cpi"].slope, 2)
-    (3, 0.41)
+    (3, 2.29)
     """
 
     _shown = _ORDER
@@ -153,7 +153,7 @@ def pairs(
     >>> data = fastur.datasets.nelson_plosser()
     >>> best = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})[0]
     >>> best.first, best.second, best.reject()
-    ('wages', 'M', False)
+    ('M', 'wages', False)
 
     References
     ----------

@@ -89,7 +89,7 @@ def test_refusals():
         (result.spread, "choose it first"),
         (result[-1].spread, "is constant, so it has no spread"),
         (pickle.loads(pickle.dumps(result[0])).spread, "pass them"),
-        (lambda: result[0].spread(frame[["a", "c"]]), "not so 'b'"),
+        (lambda: result["a", "b"].spread(frame[["a", "c"]]), "not so 'b'"),
         (lambda: result[0].spread(vector=1), "vector must be"),
         (lambda: fastur.engle_granger(frame.a, frame.b).spread(frame.a), "pass both"),
     ]:

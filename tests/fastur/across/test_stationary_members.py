@@ -36,7 +36,7 @@ def test_either_side_is_flagged_unless_it_is_to_be_tested(test):
     assert (result.status, result.lags, result.reject()) == (FLAG, -1, False)
     assert quiet(test, walk, CALM).status == FLAG
     assert quiet(test, CALM + noise(250, seed=3), CALM).status == FLAG
-    assert test(CALM, walk, stationary="test").pvalue < 1e-6
+    assert test(CALM, walk, stationary="test").finite_pvalue < 1e-6
     with pytest.raises(ValueError, match=FLAG):
         test(CALM, walk, errors="raise")
     with pytest.raises(ValueError, match="stationary must be"):

@@ -31,7 +31,7 @@ def test_every_test_with_that_search_shrinks_it_and_keeps_its_size(name):
     else:
         found = [SEARCHES[name](y)]
     assert max(result.lags.max() for result in found) == 1
-    rejected = np.concatenate([result.reject() for result in found])
+    rejected = np.concatenate([result.finite_pvalue < 0.05 for result in found])
     assert rejected.mean() == pytest.approx(0.05, abs=0.008)
 
 
