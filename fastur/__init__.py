@@ -35,10 +35,11 @@ threads=None
     By default FASTUR_THREADS, or every core this process may use.
 progress=False
     A progress bar on standard error.
-pvalues="finite"
-    P-values for this series' length and lag options. "asymptotic" gives the textbook limit.
-    `adf`, `dfgls`, `pp`, `opp` and `gsadf` also take "bootstrap", which allows for a changing
-    variance, and in the first four for autocorrelation.
+pvalues="robust"
+    A test's p-value allows for the series' length, autocorrelation, changing volatility and heavy
+    tails. "finite" assumes Gaussian white noise, as other packages do, and "asymptotic" gives the
+    textbook limit. `adf`, `dfgls`, `pp`, `opp` and `gsadf` also take "bootstrap". `classify`,
+    `ndiffs` and `nsdiffs` follow published rules, and so default to "finite".
 """
 
 import typing as _typing

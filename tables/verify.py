@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.chosen import table_file
 from fastur.tables.grid import REPS
 from fastur.tables.lookup import procedure_quantile
 from fastur.tables.nulls import (
+    FAMILIES,
     Null,
     Procedure,
     fewest_rows,
@@ -20,6 +22,9 @@ from fastur.tables.nulls import (
     tabulated,
     tabulated_procedures,
 )
+from fastur.tables.robust.build import correction_reps
+from fastur.tables.robust.draws import draw, fitted_lengths
+from fastur.tables.robust.lookup import robust_tail
 from fastur.tables.simulate import Wanted, simulate
 from fastur.tables.tasks import Advance, run_tasks
 
@@ -27,6 +32,9 @@ from fastur.tables.tasks import Advance, run_tasks
 LENGTHS = (20, 27, 38, 61, 93, 175, 350, 900)
 _STREAM = 4
 _REPS_IN_A_TASK = 25_000
+_ROBUST_STREAM = 10
+_ROBUST_SHARE, _FEWEST_ROBUST = 0.2, 1000  # of the replications
+_SLACK, _ROBUST_SLACK = 0.05, 0.2  # as shares of the level. Corrections have fewer lengths
 _MOST_SEARCH = 2**20  # for one series. Beyond it, checking a search of all pairs takes minutes
 
 
@@ -41,6 +49,9 @@ class TableCheck(NamedTuple):
         The significance level, and the share of series that were rejected at it.
     allowed, passed
         How far `rate` may lie from `level`, and whether it lies within that.
+    pvalues
+        "finite" for a table, on Gaussian white noise; "robust" for its correction, on series that
+        each have their own autocorrelation and volatility.
 
     Examples
     --------
@@ -58,6 +69,7 @@ class TableCheck(NamedTuple):
     level: float
     rate: float
     allowed: float  # the largest distance from `level` that passes
+    pvalues: str = "finite"
 
     @property
     def passed(self) -> bool:
@@ -86,15 +98,17 @@ def _stage_cases(null: Null, length: int) -> Iterator[_Case]:
         yield _Case(Wanted(null, null.job(*lags), length, i), Procedure(null, lag), reps)
 
 
+def _can_check(procedure: Procedure, length: int) -> bool:
+    job = procedure.job
+    return length >= job.shortest and job.cost_of_length * length**2 < _MOST_SEARCH
+
+
 def _cases(tests: tuple[str, ...], length: int) -> Iterator[_Case]:
     for test in tests:
         for null in tabulated(test):
             yield from _stage_cases(null, length)
         for each in tabulated_procedures(test):
-            fits = (
-                length >= each.job.shortest and each.job.cost_of_length * length**2 < _MOST_SEARCH
-            )
-            if fits and each.name in table_file(test).procedures:
+            if _can_check(each, length) and each.name in table_file(test).procedures:
                 reps = procedure_reps(each.null, REPS, length)
                 yield _Case(Wanted(each.null, each.job, length), each, reps)
 
@@ -130,6 +144,56 @@ class _RejectionTask:
         return rejections
 
 
+def _corrected(test: str, length: int) -> list[Procedure]:
+    return [
+        each
+        for each in FAMILIES[test].corrected
+        if each.name in table_file(test).corrections
+        and _can_check(each, length)
+        and length >= fitted_lengths(each)[0]
+    ]
+
+
+@dataclass(frozen=True)
+class _RobustTask:
+    procedures: tuple[Procedure, ...]
+    length: int
+    seed: int
+    reps: int
+
+    @property
+    def cost(self) -> float:
+        return self.reps * self.length
+
+    def run(self) -> Floats:
+        """The share rejected at each of LEVELS, for each procedure."""
+        rates = {}
+        for each, drawn in draw(self.procedures, self.length, self.reps, self.seed, _ROBUST_STREAM):
+            pvalues = robust_tail(each, *drawn)[0]
+            rates[each] = np.mean(pvalues[~np.isnan(pvalues)] < np.c_[list(LEVELS)], axis=1)
+        return np.array([rates[each] for each in self.procedures])
+
+    def checks(self, rates: Floats) -> Iterator[TableCheck]:
+        for each, row in zip(self.procedures, rates.tolist(), strict=True):
+            fitted = correction_reps(each, self.length, REPS)
+            for level, rate in zip(LEVELS, row, strict=True):
+                allowed = _allowed(level, _ROBUST_SLACK, self.reps, fitted)
+                yield TableCheck(*_described(each, self.length), level, rate, allowed, "robust")
+
+
+def _described(procedure: Procedure, length: int) -> tuple[str, str, int, int, int | str]:
+    null, lags, _ = procedure
+    rules = null.family.lags.rules if null.family.lags else BANDWIDTH_RULES
+    names = {code: name for name, code in rules.items()}
+    statistic = " ".join(map(str, (null.statistic, *null.variant)))
+    return null.test, statistic, null.terms, length, names.get(lags, lags)
+
+
+def _allowed(level: float, slack: float, reps: int, table_reps: int) -> float:
+    """Room for the tables' own error, and for chance among thousands of checks."""
+    return slack * level + 4.5 * math.sqrt(level * (1 - level) * (1 / reps + 1 / table_reps))
+
+
 def check_tables(
     tests: tuple[str, ...],
     lengths: Sequence[int],
@@ -144,22 +208,24 @@ def check_tables(
         for n in lengths
         for number, start in enumerate(range(0, reps, _REPS_IN_A_TASK))
     ]
+    robust_reps = max(round(reps * _ROBUST_SHARE), _FEWEST_ROBUST)
+    robust = [
+        _RobustTask(procedures, n, seed, robust_reps)
+        for n in lengths
+        for test in tests
+        if (procedures := tuple(_corrected(test, n)))
+    ]
     results: dict[int, Floats] = {}
-    run_tasks(tasks, results.__setitem__, threads=threads, advance=advance)
+    run_tasks([*tasks, *robust], results.__setitem__, threads=threads, advance=advance)
     checks = []
     for n in lengths:
         rates = (
             np.sum([results[i] for i, task in enumerate(tasks) if task.length == n], axis=0) / reps
         )
         for case, row in zip(_cases(tests, n), rates.tolist(), strict=True):
-            null, lags, _ = case.procedure
-            statistic = " ".join(map(str, (null.statistic, *null.variant)))
-            rules = null.family.lags.rules if null.family.lags else {}
-            names = {code: name for name, code in rules.items()}
             for level, rate in zip(LEVELS, row, strict=True):
-                # Room for the tables' own error, and for chance among thousands of checks.
-                variance = level * (1 - level) * (1 / reps + 1 / case.table_reps)
-                allowed = level / 20 + 4.5 * math.sqrt(variance)
-                described = (null.test, statistic, null.terms, n, names.get(lags, lags))
-                checks.append(TableCheck(*described, level, rate, allowed))
+                allowed = _allowed(level, _SLACK, reps, case.table_reps)
+                checks.append(TableCheck(*_described(case.procedure, n), level, rate, allowed))
+    for position, task in enumerate(robust, len(tasks)):
+        checks += task.checks(results[position])
     return checks

@@ -17,9 +17,9 @@ from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
-from fastur._engine.result import Columns, Field
+from fastur._engine.result import Field
 from fastur._statistics.bootstrap import chosen_draws
-from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.outcome import TestResult
 from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
@@ -39,7 +39,6 @@ from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.kernels.runtime.status import OK
-from fastur.tables.lookup import evaluate
 from fastur.tables.nulls import (
     Family,
     Lags,
@@ -358,15 +357,6 @@ def _regressions(
     if checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     return output
-
-
-def result_columns(spec: Spec, output: Output, call: Call) -> Columns:
-    """Those that every `TestResult` has."""
-    tail = call.p_values(spec.observed(output), spec.bandwidth, True)
-    columns: Columns = {"stat": output.get(spec.null.result), "pvalue": tail[0]}
-    columns["finite_pvalue"] = evaluate(spec.observed(output), spec.bandwidth)[0]
-    columns |= {"lags": output.lags, **dict(zip(CRITICAL_COLUMNS, tail[1:], strict=True))}
-    return columns | {"nobs": output.nobs, "status": output.status}
 
 
 def _in_windows(

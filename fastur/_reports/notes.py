@@ -39,6 +39,7 @@ _SETTINGS = {
     ("lags", 1): "1 lag",
     ("max_lags", 1): "at most 1 lag",
     ("statistic", "tau"): "",
+    ("pvalues", "robust"): "p-values robust to autocorrelation and changing volatility",
     ("pvalues", "finite"): "finite-sample p-values",
     ("missing", "flag"): "",
     ("missing", "drop"): "gaps dropped",

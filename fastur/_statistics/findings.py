@@ -20,6 +20,18 @@ class Advice(NamedTuple):
 ADVISERS = Register[Callable[[Mapping[str, Any]], Advice]]()  # by a test's name, for its options
 
 
+_MEANINGS = {
+    "robust": "allows for the series' own noise",
+    "asymptotic": "is the textbook limit",
+    "bootstrap": "is from a bootstrap of the series",
+}
+
+
+def about_pvalues(options: Mapping[str, Any]) -> str:
+    meaning = _MEANINGS[options["pvalues"]]
+    return f"pvalue {meaning}; finite_pvalue assumes Gaussian white noise."
+
+
 def finding(advice: Advice, pvalue: float) -> str:
     if pvalue < ALPHA:
         return f"Rejected at {ALPHA:.0%}: {advice.if_rejected}"

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import probability
+from fastur._base.arguments import FINITE, probability
 from fastur._base.text import time_text
 from fastur._engine.listing import BUBBLE_DOUBTS, found_besides, with_found
 from fastur._engine.result import Field, Result, Tuples
 from fastur._help.public import public
-from fastur._statistics.findings import findings
+from fastur._statistics.findings import about_pvalues, findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 
@@ -44,6 +44,8 @@ class TestResult(Result):
     ----------
     stat, pvalue
         The statistic and its p-value.
+    finite_pvalue
+        The p-value if the noise is Gaussian and white: the one to compare with other packages.
     critical_values
         {0.01: ..., 0.05: ..., 0.1: ...}.
     lags, nobs
@@ -65,7 +67,7 @@ class TestResult(Result):
 
     __test__ = False  # the name would make pytest collect it
     _shown: tuple[str, ...] = (
-        *("stat", "pvalue", *CRITICAL_COLUMNS),
+        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS),
         *("ratio", "break_at", "break_time", "lags", "nobs", "status"),
     )
 
@@ -136,6 +138,8 @@ class TestResult(Result):
             for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True)
         }
         table = super()._table(most)
+        if not self._shows_both_pvalues():
+            table.pop("finite_pvalue", None)
         if "break_time" in table:
             table["break_time"] = self[:most]._breaks()
         return with_found({short.get(name, name): own for name, own in table.items()}, self[:most])
@@ -152,7 +156,11 @@ class TestResult(Result):
         return call_title(self._options)
 
     def _footnotes(self) -> list[str]:
-        return findings(self._options, self._columns["pvalue"])
+        found = findings(self._options, self._columns["pvalue"])
+        return [*found, about_pvalues(self._options)] if self._shows_both_pvalues() else found
+
+    def _shows_both_pvalues(self) -> bool:
+        return "finite_pvalue" in self._columns and self._options["pvalues"] != FINITE
 
 
 class WhiteNoiseResult(TestResult):

@@ -48,7 +48,7 @@ _ONE_PER_CENT_KNOT, _TEN_PER_CENT_KNOT = (
 )
 # No critical value is lowered by more than this excess. Noise of a kind that was never simulated,
 # such as a season, could otherwise turn a statistic that is far from rejecting into a rejection.
-_MOST_LENIENCE = 0.55
+_MOST_LENIENCE = 0.75
 
 
 @jit

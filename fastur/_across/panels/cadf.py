@@ -3,10 +3,11 @@
 import numpy as np
 
 from fastur._across.alignment import Aligned
-from fastur._across.cointegration import result_columns, run_groups
+from fastur._across.cointegration import run_groups
 from fastur._base.arguments import Trend, trend_terms
 from fastur._engine.call import Call
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import LAG_SEARCH, Flag, register, unit_root_advice
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, unit_root_hypothesis
 from fastur.kernels.across.cadf import BY_LENGTH, CADF_RULES, CadfOptions, cadf_job
@@ -23,6 +24,7 @@ from fastur.tables.nulls import (
 )
 
 _MOST_LAGS = 24
+_USUAL = tuple(Procedure(Null("cadf", "tau", terms), BY_LENGTH) for terms in (1, 2))
 
 # The regression is the same for a series less any multiple of the mean, and some such difference
 # is independent of the mean. So one distribution serves panels of every width.
@@ -32,11 +34,9 @@ CADF = register_family(
         job=lambda null, lags, top: cadf_job(CadfOptions(null.terms, lags[0], top)),
         statistics={"tau": Statistic("tau", Tail.LOWER)},
         process=Process.RANDOM_WALK,
-        lags=Lags(
-            tuple(Procedure(Null("cadf", "tau", terms), BY_LENGTH) for terms in (1, 2)),
-            rules=CADF_RULES,
-        ),
+        lags=Lags(_USUAL, rules=CADF_RULES),
         regressors=lambda null: 1,
+        corrected=_USUAL,
     )
 )
 
@@ -87,5 +87,7 @@ def cadf(spec: Spec, aligned: Aligned, call: Call) -> TestResult:
         np.append(aligned.firsts, 0),
         None if aligned.slots is None else np.concatenate([aligned.slots, np.arange(len(mean))]),
     )
-    output = run_groups(spec.job, both, np.array([np.arange(count), np.full(count, count)]), call)
-    return TestResult(result_columns(spec, output, call), None, False, spec.options | call.options)
+    groups = np.array([np.arange(count), np.full(count, count)])
+    output = run_groups(job_for(spec.procedure, call.pvalues), both, groups, call)
+    columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
+    return TestResult(columns, None, False, spec.options | call.options)

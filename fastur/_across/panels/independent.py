@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._across.alignment import Aligned
-from fastur._across.cointegration import result_columns
 from fastur._across.panels.draws import Draw, draw_series
 from fastur._across.panels.moments import Shape, shape_of_sum
 from fastur._across.panels.record import (
@@ -25,6 +24,7 @@ from fastur._base.arguments import ASYMPTOTIC, Trend, trend_terms
 from fastur._engine.call import Call
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import Advice
 from fastur._statistics.spec import Spec, around
 from fastur._statistics.tests.dickey_fuller import adf_spec
@@ -96,7 +96,8 @@ def _each(adapt: _Adapt, spec: Spec, aligned: Aligned, call: Call) -> TestResult
     panel = aligned.panel()
     columns: Columns = {}
     for own, rows in _groups(spec, panel.lengths, adapt):
-        found = result_columns(own, call.run(own.job, panel.subset(rows)), call)
+        output = call.run(job_for(own.procedure, call.pvalues), panel.subset(rows))
+        found = columns_of(own.procedure, output, call.pvalues, call.threads)
         for name, values in found.items():
             columns.setdefault(name, np.empty(len(panel), values.dtype))[rows] = values
     return TestResult(columns, None, False, spec.options | call.options)
