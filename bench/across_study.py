@@ -39,7 +39,7 @@ def cointegration():
     tests = ("engle_granger", "phillips_ouliaris")
     checks = fastur.verify_tables(tests=tests, lengths=LENGTHS, reps=40_000, seed=SEED)
     rates = {}
-    for check in (check for check in checks if check.level == 0.05):
+    for check in (check for check in checks if (check.level, check.pvalues) == (0.05, "finite")):
         label = f"{check.test}, {check.statistic.split()[0]}"
         rates.setdefault(label, {}).setdefault(check.length, []).append(100 * check.rate)
     rows = [
@@ -92,14 +92,14 @@ def system_row(size, rank, n, drift, ar):
     textbook = {"trend": "c", "lags": 1, "pvalues": "asymptotic"}
     results = (
         fastur.johansen(systems.reshape(-1, n), baskets=baskets, **options)
-        for options in ({}, {"lags": "aic"}, textbook)
+        for options in ({}, {"lags": "bic", "pvalues": "finite"}, textbook)
     )
     rates = [f"{100 * np.mean(own.trace_pvalue[:, rank] < 0.05):.1f}" for own in results]
     return [size, rank, n, drift, ar, *rates]
 
 
 def systems():
-    header = ["Series", "Rank", "Length", "Drift", "AR", "Default", '`lags="aic"`', "Textbook"]
+    header = ["Series", "Rank", "Length", "Drift", "AR", "Default", "BIC, finite", "Textbook"]
     print_table("True ranks rejected at 5%, per cent", header, [system_row(*s) for s in SYSTEMS])
 
 

@@ -1,4 +1,4 @@
-"""How often 5% tests reject a true null, within the tables' assumptions and beyond."""
+"""How often 5% tests reject a true null on white noise, and what the bootstrap does."""
 
 import math
 
@@ -12,42 +12,18 @@ from fastur.tables.grid import PERIODS
 
 REPS = 40_000
 BOOTSTRAPPED = 3000
-LENGTHS = (30, 100, 300)
 SHORT_LENGTHS = (12, 16, 20, 25, 29, 30, 50)
 BEYOND_THE_SHORTEST = (0, 1, 6, 13, 25, 33, 44, 57, 71, 115, 163, 241, 566, 1480)
 NOISES = {
     "white": ([1], [1]),
     "AR 0.5": ([1], [1, -0.5]),
-    "AR -0.5": ([1], [1, 0.5]),
-    "MA 0.5": ([1, 0.5], [1]),
     "MA -0.5": ([1, -0.5], [1]),
 }
-CALLS = {
-    **{
-        f"adf, {lags}": (fastur.adf, {"lags": lags}) for lags in ("aic", "bic", "maic", "t-stat", 4)
-    },
-    "adf rho, aic": (fastur.adf, {"statistic": "rho"}),
-    "dfgls, maic": (fastur.dfgls, {}),
-    "ng_perron, maic": (fastur.ng_perron, {}),
-    "ers, maic": (fastur.ers, {}),
-    "zivot_andrews, aic": (fastur.zivot_andrews, {}),
-    **{
-        f"{test.__name__}, {lags}": (test, {"lags": lags})
-        for test in (fastur.pp, fastur.opp, fastur.kpss)
-        for lags in ("short", "auto")
-    },
-    "kpss, long": (fastur.kpss, {"lags": "long"}),
-}
-
-
-def rejection_rate(test, options, noise):
-    return test(noise if test is fastur.kpss else noise.cumsum(axis=1), **options).reject().mean()
 
 
 def run():
     of_the_tables()
     with_default_options()
-    with_autocorrelation()
     of_the_bootstrap()
     on_short_series()
 
@@ -55,6 +31,7 @@ def run():
 def of_the_tables():
     lengths = (20, 21, 27, 35, 38, 43, 53, 61, 79, 93, 135, 175, 225, 350, 900)
     checks = fastur.verify_tables(lengths=lengths, reps=50_000)
+    checks = [check for check in checks if check.pvalues == "finite"]
     rows = []
     for test in dict.fromkeys(check.test for check in checks):
         rates = [
@@ -86,34 +63,17 @@ def with_default_options():
             if spec.job.cost_of_length:  # too slow for these lengths: see breaks_study.py
                 continue
             shortest = max(spec.job.shortest, 20)
-            rates = [
-                100 * record.function(null_series(generator, spec, n), **options).reject().mean()
-                for n in (shortest + beyond for beyond in BEYOND_THE_SHORTEST)
+            results = [
+                record.function(null_series(generator, spec, shortest + beyond), **options)
+                for beyond in BEYOND_THE_SHORTEST
             ]
+            rates = [[np.mean(r.pvalue < 0.05), np.mean(r.finite_pvalue < 0.05)] for r in results]
+            ranges = (f"{min(own):.1f}-{max(own):.1f}" for own in 100 * np.transpose(rates))
             label = " ".join(map(str, [record.name, *options.values()]))
-            rows.append([label, shortest, f"{min(rates):.1f}-{max(rates):.1f}"])
+            rows.append([label, shortest, *ranges])
     print_table(
-        "Default options: rejected at 5%, per cent", ["Test", "From n", "Least and most"], rows
+        "Default options: rejected at 5%, per cent", ["Test", "From n", "Robust", "Finite"], rows
     )
-
-
-def with_autocorrelation():
-    generator = np.random.default_rng(0)
-    draws = {
-        name: [lfilter(*ab, generator.standard_normal((REPS, n + 50)))[:, 50:] for n in LENGTHS]
-        for name, ab in NOISES.items()
-    }
-    rows = [
-        [
-            label,
-            *(
-                " / ".join(f"{100 * rejection_rate(*call, e):.1f}" for e in draws[name])
-                for name in NOISES
-            ),
-        ]
-        for label, call in CALLS.items()
-    ]
-    print_table("Rejected at 5%, per cent, at n = 30 / 100 / 300", ["Test, lags", *NOISES], rows)
 
 
 def of_the_bootstrap():
@@ -131,14 +91,14 @@ def of_the_bootstrap():
             *(
                 " / ".join(
                     f"{100 * test(y, pvalues=kind).reject().mean():.1f}"
-                    for kind in ("finite", "bootstrap")
+                    for kind in ("robust", "bootstrap")
                 )
                 for y in panels.values()
             ),
         ]
         for test in (fastur.adf, fastur.dfgls, fastur.pp, fastur.opp)
     ]
-    print_table("Rejected at 5%, per cent, at n = 100: tables / bootstrap", ["Test", *panels], rows)
+    print_table("Rejected at 5%, per cent, at n = 100: robust / bootstrap", ["Test", *panels], rows)
 
 
 def on_short_series():

@@ -79,8 +79,12 @@ def _agreed(results: Sequence[TestResult]) -> Integers:
     null_is_root = np.array([[null_of(result) == "unit root"] for result in results])
     rejects = pvalues < ALPHA
     says_root = rejects != null_is_root
-    root = says_root.any(axis=0)
-    stationary = ~says_root.all(axis=0)
+    # One that would reject but for its allowance for the noise cannot tell, and gives way.
+    finite = np.array([result._columns["finite_pvalue"] for result in results])
+    heard = rejects | (finite >= ALPHA)
+    heard |= ~heard.any(axis=0)
+    root = (heard & says_root).any(axis=0)
+    stationary = (heard & ~says_root).any(axis=0)
     firm = (pvalues < _FIRM).any(axis=0)
     firm &= ~(~rejects & (pvalues < _NEARLY)).any(axis=0)
     cases = {
