@@ -64,20 +64,22 @@ def null_series(
     streams = [stream, *((*stream, 1 + number) for number in range(regressors))]
     keys = (np.random.SeedSequence(seed, spawn_key=(length, *own)) for own in streams)
     generators = [np.random.Generator(np.random.SFC64(key)) for key in keys]
-    series = {lags: np.empty((size * len(streams), length)) for lags in ((), *processes)}
+    shocks = np.empty((size * len(streams), length))
+    in_place = len(processes) == 1  # no other process needs the shocks
+    series = {lags: shocks if in_place or not lags else np.empty_like(shocks) for lags in processes}
 
     def draw() -> None:
         for number, generator in enumerate(generators):
-            generator.standard_normal(out=series[()][number * size :][:size])
+            generator.standard_normal(out=shocks[number * size :][:size])
         if reshape:
-            reshape(series[()])
+            reshape(shocks)
         for lags, walks in series.items():
             for i, lag in enumerate(lags):
-                accumulate_rows.call(walks if i else series[()], lag, walks)
+                accumulate_rows.call(walks if i else shocks, lag, walks)
 
     for start in range(0, reps, size):
         stop_if_cancelled()
-        interruptibly(4 * series[()].size, draw)
+        interruptibly(4 * shocks.size, draw)
         yield start, series
 
 

@@ -20,7 +20,7 @@ from fastur.kernels.numerics.sums import dot, square, sum_of_squares
 from fastur.kernels.numerics.variance import SHORT, fixed_bandwidth
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, largest_lane, maximum, where
+from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, largest_lane, maximum, where
 from fastur.kernels.runtime.records import Count, Results
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
@@ -31,6 +31,10 @@ CADF_RULES = {"short": BY_LENGTH, "aic": AIC, "bic": BIC}
 _MOST_BY_LENGTH = 12  # each lag takes two columns as long as the series
 # With fewer degrees of freedom, a t-ratio lacks the moments that its average needs.
 LEAST_FREEDOM = 6
+# Cross-products square the condition number, so they serve while each column keeps this share of
+# its sum of squares.
+_LEAST_PIVOT_SHARE = 1e-4
+_SPARE = 3  # cells after each of their rows, since they are written four at a time
 
 
 class CadfOptions(NamedTuple):
@@ -140,6 +144,73 @@ def shortest_for_cadf(terms: int, lags: int) -> int:
     return 3 * max(lags, 0) + terms + 4 + LEAST_FREEDOM
 
 
+class _Fit(NamedTuple):
+    """What is left of yₜ₋₁ and Δyₜ once the other columns are partialled out."""
+
+    rank: Real  # of those others
+    inverse: Real  # of the level's sum of squares
+    pi: Real
+    rss: Real
+
+
+@jit
+def _fit_by_columns(columns: _Columns) -> _Fit:
+    last = columns.number - 1
+    rank, level, change = (
+        _eliminate(columns, 0, last - 1),
+        _column(columns, last - 1),
+        _column(columns, last),
+    )
+    inverse = inverse_squares(level, _floor(columns, last))
+    pi = partial_out(level, inverse, change)
+    return _Fit(rank, inverse, pi, sum_of_squares(change))
+
+
+@jit
+def _cross_products(columns: _Columns, out: Span) -> None:
+    """The upper triangle of XᵀX. Two columns meet four at a time, which saves most of the loads."""
+    size, last = columns.number, columns.number - 1
+    for i in range(0, size, 2):
+        u, v = _column(columns, i), _column(columns, min(i + 1, last))
+        for j in range(i, size, 4):
+            a, b = _column(columns, j), _column(columns, min(j + 1, last))
+            c, d = _column(columns, min(j + 2, last)), _column(columns, min(j + 3, last))
+            ua = ub = uc = ud = va = vb = vc = vd = u.zero
+            for t in range(columns.rows):
+                ua, va = fma(u[t], a[t], ua), fma(v[t], a[t], va)
+                ub, vb = fma(u[t], b[t], ub), fma(v[t], b[t], vb)
+                uc, vc = fma(u[t], c[t], uc), fma(v[t], c[t], vc)
+                ud, vd = fma(u[t], d[t], ud), fma(v[t], d[t], vd)
+            upper, lower = out[i * (size + _SPARE) + j :], out[(i + 1) * (size + _SPARE) + j :]
+            upper[0], upper[1], upper[2], upper[3] = ua, ub, uc, ud
+            lower[0], lower[1], lower[2], lower[3] = va, vb, vc, vd
+
+
+@jit
+def _fit_by_products(columns: _Columns, work: Span) -> tuple[_Fit, Mask]:
+    """Twice as fast. It also gives the lanes in which it is too inexact."""
+    size, width = columns.number, columns.number + _SPARE
+    least, products = work[:size], work[size:]
+    _cross_products(columns, products)
+    for i in range(size):
+        least[i] = products[i * width + i] * _LEAST_PIVOT_SHARE
+    rank, inverse, pi, inexact = work.zero, work.zero, work.zero, work.zero < 0.0
+    for i in range(size):
+        row = products[i * width :]
+        used = least[i] > 0.0  # a lag that a lane does not use is all zero
+        inexact |= used & (row[i] <= maximum(least[i], _floor(columns, i)))
+        if i < size - 2:
+            rank += where(used, 1.0, 0.0)
+        if i < size - 1:
+            inverse = where(used, 1.0 / row[i], 0.0)
+            pi = row[size - 1] * inverse
+        for j in range(i + 1, size):
+            slope = row[j] * inverse
+            for k in range(j, size):
+                products[j * width + k] = fma(row[k], -slope, products[j * width + k])
+    return _Fit(rank, inverse, pi, products[(size - 1) * (width + 1)]), inexact
+
+
 @jit
 def cadf_kernel(series: Series, options: CadfOptions, out: CadfResults, memory: Memory) -> Real:
     regressors, work = regressors_and_work(memory, len(series.y))
@@ -148,20 +219,22 @@ def cadf_kernel(series: Series, options: CadfOptions, out: CadfResults, memory: 
     if options.lags in (AIC, BIC):
         lags = _best_lags(_design(series, mean, True, terms, lags, work), options.lags, terms, top)
     columns = _design(series, mean, True, terms, lags, work)
-    last = columns.number - 1
-    rank, noise = _eliminate(columns, 0, last - 1), _floor(columns, last)
-    level, change = _column(columns, last - 1), _column(columns, last)
-    inverse = inverse_squares(level, noise)
-    pi = partial_out(level, inverse, change)
-    rss, rows = sum_of_squares(change), columns.rows - lags
+    fit, inexact = _fit_by_products(columns, work[columns.number * len(series.y) :])
+    rank, inverse, pi, rss = fit
+    if any_lane(inexact):
+        exact = _fit_by_columns(columns)
+        rank, inverse = where(inexact, exact.rank, rank), where(inexact, exact.inverse, inverse)
+        pi, rss = where(inexact, exact.pi, pi), where(inexact, exact.rss, rss)
+    rows = columns.rows - lags
     out.tau, out.nobs, out.lags = t_ratio(pi, inverse, rss, rows - rank - 1.0), rows, lags
     collinear = (inverse == 0.0) | (rank < terms + 2 + 2.0 * lags)
-    return where(rss <= noise, EXACT_FIT, where(collinear, SINGULAR, OK))
+    return where(rss <= noise_squares(series), EXACT_FIT, where(collinear, SINGULAR, OK))
 
 
 @jit
 def _cadf_work(n: int, options: CadfOptions) -> int:
-    return regressor_cells(n, 1) + n * (options.terms + 2 * _most_lags(n, options) + 4)
+    size = options.terms + 2 * _most_lags(n, options) + 4
+    return regressor_cells(n, 1) + n * size + (size + 2) * (size + _SPARE)
 
 
 _CADF = Kernel(cadf_kernel, CadfOptions, CadfResults, _cadf_work)

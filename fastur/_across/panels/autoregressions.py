@@ -93,26 +93,33 @@ def autoregressions(fitting: Fitting, terms: int) -> Floats:
     top = min(usual, _MOST_LAGS, most_lags(int(lengths.max()), terms))
     if not top:
         return np.zeros((len(lengths), 0))
-    trial = _match(fitting, MemoryOptions(terms, top, integrated, False), np.zeros(top), top)
+    trial = _match(fitting, MemoryOptions(terms, top, integrated, False), top, top, np.zeros(top))
     order = _order(trial.centres, trial.drawn_centres, _CENTRE_PENALTY)
     varied = _order(trial.variances, trial.drawn_variances, _VARIANCE_PENALTY)
+    if trial.centres[0] - 2 * trial.drawn_centres[0].std() < _REVERSING:
+        order = max(order, 1)  # the panel is too small to rule it out
     if order:  # the lags too weak to be seen still add up, and most of all if the noise reverses
         order += 1 + order if trial.centres[:order].sum() < _REVERSING else 1
     lags = min(max(order, varied), top)
     if not lags:
         return np.zeros((len(lengths), 0))
-    fit = _match(
-        fitting, MemoryOptions(terms, lags, integrated, True), trial.centres[:order], varied
-    )
+    start = None if integrated else trial.centres[:order]  # then the trial's estimates are the same
+    fit = _match(fitting, MemoryOptions(terms, lags, integrated, True), order, varied, start)
     return _coefficients(fit.found.shrunk(fit.centres, fit.variances), lengths, integrated)
 
 
-def _match(fitting: Fitting, options: MemoryOptions, start: Floats, varied: int) -> _Match:
-    """The centres beyond those of `start` stay zero, and so do the variances beyond lag `varied`."""
+def _match(
+    fitting: Fitting, options: MemoryOptions, order: int, varied: int, start: Floats | None
+) -> _Match:
+    """The centres beyond lag `order` stay zero, and so do the variances beyond lag `varied`.
+
+    The centres begin at `start`, or else at the estimates.
+    """
     aligned, parts, reps, running = fitting
-    job, lengths, order = memory_job(options), aligned.lengths, len(start)
+    job, lengths = memory_job(options), aligned.lengths
     found = _Estimates.of(driver.run(job, aligned.panel(), FLAG, running.threads, False), lengths)
-    centres, variances = np.pad(start, (0, options.lags - order)), np.zeros(options.lags)
+    centres, variances = np.zeros((2, options.lags))
+    centres[:order] = found.centres[:order] if start is None else start
     for _ in range(_ROUNDS_TO_MATCH):
         own = _coefficients(found.shrunk(centres, variances), lengths, options.integrated)
         drawn = [

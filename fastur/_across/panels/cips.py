@@ -78,6 +78,7 @@ def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runni
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [output.tau],
+        [own.stat],
         lambda sums: sums[0] / len(own),
         1 / math.sqrt(len(own)),
     )

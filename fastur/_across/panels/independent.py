@@ -139,6 +139,7 @@ def _ips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runnin
     redrawn = Redrawn(
         [(each.job, rows) for each, rows in _groups(spec, aligned.lengths, _with_moments)],
         lambda _, output: [output.tau],
+        [own.stat],
         lambda sums: (sums[0] - null.mean) / null.deviation,
     )
     stat = (own.stat.sum() - null.mean) / null.deviation
@@ -156,6 +157,7 @@ def _hadri(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runn
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [output.get(spec.null.result)],
+        [own.stat],
         lambda sums: (sums[0] - centre) / scale,
         null.deviation / scale,
         upper=True,
@@ -188,16 +190,18 @@ def _fisher(
     """
     from scipy.special import chdtri
 
+    terms = -2 * np.log(own.finite_pvalue)
     plan = _plan(spec, aligned.lengths, lambda n: spec.job)
     null = _null_of_logs(plan, spec.procedure, folder_in_use(), running)
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [_fisher_terms(spec.procedure, 1, output)],
+        [terms],
         lambda sums: sums[0],
         null.deviation,
         upper=True,
     )
-    finite_stat, freedom = -2 * np.log(own.finite_pvalue).sum(), 2 * len(own)
+    finite_stat, freedom = terms.sum(), 2 * len(own)
     stat = -2 * np.log(own.pvalue).sum() if call.pvalues == ASYMPTOTIC else finite_stat
     pvalue = chi_square_tail(np.array([stat]), np.array([freedom]))
     limit = np.append(pvalue, chdtri(freedom, LEVELS))
@@ -257,6 +261,7 @@ def _llc(spec: Spec, aligned: Aligned, _: TestResult, call: Call, running: Runni
     redrawn = Redrawn(
         jobs,
         lambda rows, output: _pooled_terms(output, means[rows].repeat(len(output.ev) // len(rows))),
+        _pooled_terms(parts, means),
         lambda sums: sums[0] / (_pooled_scale(sums) * null.deviation),
     )
     stat = pooled_t(parts, means, null.deviation)

@@ -22,6 +22,7 @@ class Redrawn(NamedTuple):
     jobs: Sequence[tuple[Job, Integers]]  # each with the series that get it
     # Of these series, whose draws lie together in the output. Each term is summed over the panel.
     terms: Callable[[Integers, Output], Sequence[Floats]]
+    observed: Sequence[Floats]  # the terms of all the series themselves
     total: Callable[[Floats], Floats]  # from a row of sums for each term
     deviation: float = 1.0  # the statistic's, if the series are independent
     upper: bool = False  # whether large values reject

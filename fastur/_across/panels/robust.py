@@ -15,14 +15,19 @@ from fastur._across.panels.moments import Shape
 from fastur._across.panels.noise import dates_to_a_sign, noises
 from fastur._across.panels.record import Redrawn, Running
 from fastur._statistics.bootstrap import SEED, Part, drawn_sums
+from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH
+from fastur.kernels.runtime.status import OK
 from fastur.tables.nulls import Null
 
 _POINTS_DRAWN = 12_000_000
 _FEWEST_REPS, _MOST_REPS = 32, 1000
 _REPS_FOR_ONE_IN_A_FIT = 16
 _BIAS_LEFT = 0.3  # in deviations of a series' statistic, times the root of its length
+_NARROWEST = (
+    0.25  # of the deviation for independent series: signs hardly move a series of few steps
+)
 
 
 def robust_tail(
@@ -42,13 +47,24 @@ def robust_tail(
         mean = DrawnMean(aligned, fitting.parts, sieves, running.threads)
         sieves = mean.sieves
     parts = [
-        Part(sieve, job, functools.partial(redrawn.terms, noise.rows))
+        Part(sieve, job, functools.partial(_terms, redrawn, noise.rows))
         for sieve, (job, noise) in zip(sieves, tasks, strict=True)
     ]
     advance = running.part(1 - ROUNDS * share).advance
     sums = drawn_sums(parts, reps, SEED, running.threads, advance, mean, dates_to_a_sign(sieves))
+    shape = _shape(redrawn.total(sums))
     allowance = redrawn.deviation * _bias_allowed(coefficients, aligned.lengths)
-    return _shape(redrawn.total(sums), allowance).tail(stat, redrawn.upper)
+    deviation = max(math.hypot(shape.deviation, allowance), _NARROWEST * redrawn.deviation)
+    return shape._replace(deviation=deviation).tail(stat, redrawn.upper)
+
+
+def _terms(redrawn: Redrawn, rows: Integers, output: Output) -> list[Floats]:
+    """A draw that cannot be tested gets the series' own terms, and so is no evidence."""
+    draws = len(output.status) // len(rows)
+    return [
+        np.where(output.status == OK, drawn, own[rows].repeat(draws))
+        for drawn, own in zip(redrawn.terms(rows, output), redrawn.observed, strict=True)
+    ]
 
 
 def _bias_allowed(coefficients: Floats, lengths: Integers) -> float:
@@ -61,8 +77,8 @@ def _bias_allowed(coefficients: Floats, lengths: Integers) -> float:
     return _BIAS_LEFT * min(2 * reversal, 1) * math.sqrt(len(lengths) / lengths.mean())
 
 
-def _shape(values: Floats, allowance: float) -> Shape:
+def _shape(values: Floats) -> Shape:
+    """Widened for the error of its own moments, about as Student's t is at 5%."""
     centred, deviation = values - values.mean(), float(values.std())
-    skewness = float(np.mean((centred / deviation) ** 3))
-    deviation *= 1 + 2 / len(values)  # for the error of these moments, as Student's t has at 5%
-    return Shape(float(values.mean()), math.hypot(deviation, allowance), skewness)
+    skewness = float(np.mean((centred / deviation) ** 3)) if deviation else 0.0
+    return Shape(float(values.mean()), deviation * (1 + 2 / len(values)), skewness)
