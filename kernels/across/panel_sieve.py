@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.numerics.autoregression import design_cells
+from fastur.kernels.numerics.autoregression import design_cells, explained, pivot
 from fastur.kernels.numerics.polynomial import detrend, gram_basis
-from fastur.kernels.numerics.series import Series, centred, first_difference
+from fastur.kernels.numerics.series import Series, first_difference
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
-from fastur.kernels.runtime.lanes import Real, fma
+from fastur.kernels.runtime.lanes import Real
 from fastur.kernels.runtime.records import real_results
 from fastur.kernels.runtime.span import lanes_of, span_of
 from fastur.kernels.runtime.status import OK
@@ -44,25 +44,25 @@ def memory_kernel(
 ) -> Real:
     """Partial autocorrelations from lag 0, of the noise. They are NaN where the series is short.
 
-    An integrated series' noise is Δyₜ with `imposes_root`, and otherwise Δyₜ - π yₜ₋₁.
+    An integrated series' noise is its changes. Without `imposes_root`, yₜ₋₁ is partialled out of
+    them too: each is then the last coefficient of a Dickey-Fuller regression.
     """
     n, terms, out = len(series.y), max(options.terms, 1), real_results(results)
-    lags, status = min(options.lags, most_lags(n, terms)), series.y.zero + OK
-    if options.integrated and options.imposes_root:
-        noise = first_difference(series).y
-    elif options.integrated:
+    lags = min(options.lags, most_lags(n, terms))
+    fill(out, math.nan)
+    if options.integrated and not options.imposes_root:
         design = adf_design(series, terms, lags, memory.work)
         fit = fit_lags(design, series.y.zero + lags, noise_squares(series))
-        for t in range(n - 1):
-            design.changes[t] = fma(design.levels[t], -fit.pi, design.changes[t])
-        noise, status = centred(design.changes, series).y, fit.status
+        for lag in range(1, lags + 1):
+            out[lag] = explained(design, terms + lag) / pivot(design, terms + lag)
+        return fit.status
+    if options.integrated:
+        noise = first_difference(series).y
     else:
         noise, _ = detrend(series, n, gram_basis(n, terms), series.y)
-    work = memory.work[2 * n :]
-    fill(out, math.nan)
-    autocorrelations(noise, work[: lags + 1])
-    durbin_levinson(work[: lags + 1], work[lags + 1 :], out)
-    return status
+    autocorrelations(noise, memory.work[: lags + 1])
+    durbin_levinson(memory.work[: lags + 1], memory.work[lags + 1 :], out)
+    return series.y.zero + OK
 
 
 def _work(n: int, options: MemoryOptions) -> int:

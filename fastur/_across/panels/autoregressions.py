@@ -27,6 +27,7 @@ ROUNDS = 2 * _ROUNDS_TO_MATCH
 _MOST_LAGS = 24
 _CENTRE_PENALTY, _VARIANCE_PENALTY = 3.0, 4.0  # for a lag, in squared standard errors
 _REVERSING = -0.2  # a sum of partial autocorrelations
+_TRIAL_BIAS = 0.1  # what its rounds may leave in such a sum
 _LARGEST_PARTIAL = 0.98
 _TINY = 1e-300
 
@@ -100,12 +101,30 @@ def autoregressions(fitting: Fitting, terms: int) -> Floats:
         order = max(order, 1)  # the panel is too small to rule it out
     if order:  # the lags too weak to be seen still add up, and most of all if the noise reverses
         order += 1 + order if trial.centres[:order].sum() < _REVERSING else 1
-    lags = min(max(order, varied), top)
+    if varied:
+        order = varied = max(order, varied + 1)
+    lags = min(order, top)
     if not lags:
         return np.zeros((len(lengths), 0))
     start = None if integrated else trial.centres[:order]  # then the trial's estimates are the same
     fit = _match(fitting, MemoryOptions(terms, lags, integrated, True), order, varied, start)
-    return _coefficients(fit.found.shrunk(fit.centres, fit.variances), lengths, integrated)
+    centres = _within_reach(fit.centres, trial, order) if integrated else fit.centres
+    return _coefficients(fit.found.shrunk(centres, fit.variances), lengths, integrated)
+
+
+def _within_reach(centres: Floats, trial: _Match, order: int) -> Floats:
+    """With no more reversal than the trial leaves room for.
+
+    Once a unit root is imposed on plainly stationary series, their changes reverse almost wholly,
+    and the draws would be as stationary as they are.
+    """
+    error = trial.drawn_centres[:order].sum(axis=0).std()
+    least = trial.centres[:order].sum() - 2 * error - _TRIAL_BIAS
+    least = min(least, 2 * least)  # the trial takes up to half of any reversal for stationarity
+    rising, reversing = np.maximum(centres, 0), np.minimum(centres, 0)
+    share = np.clip((least - rising.sum()) / min(reversing.sum(), -_TINY), 0, 1)
+    bounded: Floats = rising + share * reversing
+    return bounded
 
 
 def _match(

@@ -22,7 +22,7 @@ from fastur.kernels.runtime.status import OK
 from fastur.tables.nulls import Null
 
 _POINTS_DRAWN = 12_000_000
-_FEWEST_REPS, _MOST_REPS = 32, 1000
+_FEWEST_REPS, _MOST_REPS = 32, 512
 _REPS_FOR_ONE_IN_A_FIT = 16
 _BIAS_LEFT = 0.3  # in deviations of a series' statistic, times the root of its length
 _NARROWEST = (
@@ -70,11 +70,12 @@ def _terms(redrawn: Redrawn, rows: Integers, output: Output) -> list[Floats]:
 def _bias_allowed(coefficients: Floats, lengths: Integers) -> float:
     """In deviations of a sum over independent series.
 
-    No finite autoregression quite matches noise that reverses, and the tests are at their most
-    sensitive to it. What is left in each series adds up in a wide, short panel.
+    The sieve does not quite match noise that reverses, or that differs from series to series.
+    What is left in each series adds up in a wide, short panel.
     """
-    reversal = math.sqrt(np.mean(np.minimum(coefficients.sum(axis=1), 0) ** 2))
-    return _BIAS_LEFT * min(2 * reversal, 1) * math.sqrt(len(lengths) / lengths.mean())
+    sums = coefficients.sum(axis=1)
+    difficulty = min(2 * math.hypot(min(sums.mean(), 0), sums.std()), 1)
+    return _BIAS_LEFT * difficulty * math.sqrt(len(lengths) / lengths.mean())
 
 
 def _shape(values: Floats) -> Shape:
