@@ -18,7 +18,7 @@ project = html_title = "fastur"
 release = fastur.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/**.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/**.md"]
 html_theme = "furo"
 html_show_copyright = html_copy_source = False
 default_role = "code"
@@ -38,7 +38,7 @@ def _sidebar(readme: str) -> str:
     """Each table of pages in the README becomes a group."""
     trees = []
     for caption, rows in re.findall(r"^\| (.+?) \|.*\n\| ---.*\n((?:\| \[.*\n)+)", readme, re.M):
-        pages = "\n".join(re.findall(r"\]\((docs/[^)#]*)\.md\)", rows))
+        pages = "\n".join(re.findall(r"\]\(([^)#]*)\.md\)", rows))
         trees.append(f"```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n")
     return "\n".join(trees)
 
