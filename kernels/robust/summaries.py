@@ -169,7 +169,10 @@ def needs_work(noise: Noise) -> bool:
 def summarise_series(series: Series, noise: Noise, out: Span, work: Span) -> None:
     y = _without_trend_or_season(series, noise, work) if needs_work(noise) else series.y
     size = summarise(y, noise, out)
-    if noise.is_tamed:  # a bubble's rise would pass for autocorrelation, were it not for its crash
+    if noise.is_tamed:
         first_lag, second_lag = out[FIRST_LAG], out[SECOND_LAG]
         summarise(_tamed(series, size), noise, out)
-        out[FIRST_LAG], out[SECOND_LAG] = first_lag, second_lag
+        # Without its crash, a bubble's rise would pass for autocorrelation. So the large steps
+        # count here, except to make it negative, as the two sides of a spike would.
+        out[FIRST_LAG] = maximum(first_lag, minimum(out[FIRST_LAG], 0.0))
+        out[SECOND_LAG] = second_lag

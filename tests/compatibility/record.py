@@ -94,11 +94,13 @@ def record(folder):
         (folder / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(item))
     for suffix in ("csv", "json", "parquet"):
         surface.run("classify NELSON --method tdt", folder / f"verdicts.{suffix}")
-        surface.run("test kpss NELSON", folder / f"kpss.{suffix}")
+        surface.run("test kpss NELSON --pvalues finite", folder / f"kpss.{suffix}")
     tests = ["adf", "dfgls"]
     fastur.regenerate_tables(folder / "tables", tests=tests, reps=10_000, seed=7)
     fastur.use_tables(folder / "tables")
-    pvalues = {test: getattr(fastur, test)(datasets.nelson_plosser()).pvalue for test in tests}
+    pvalues = {
+        test: getattr(fastur, test)(datasets.nelson_plosser()).finite_pvalue for test in tests
+    }
     fastur.use_tables(None)
     facts = {
         "names": surface.python_names(),

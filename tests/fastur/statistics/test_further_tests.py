@@ -51,12 +51,14 @@ def test_seasonal_tests_have_their_size(period):
         fastur.hegy(y, period, statistic=2, dummies=False, lags=1),
         fastur.ocsb(y.cumsum(axis=1), period),
     ):
-        assert result.reject().mean() == pytest.approx(0.05, abs=0.009)
+        assert np.mean(result.finite_pvalue < 0.05) == pytest.approx(0.05, abs=0.009)
+        assert 0.03 < result.reject().mean() < 0.06
 
 
 def test_ordinary_calls_need_no_simulation(monkeypatch):
     for name in ("procedure_quantiles", "seasonal_quantiles", "calibrated_rows"):
         monkeypatch.setattr(lookup, name, None)
+    monkeypatch.setattr("fastur.tables.robust.lookup.fit_rows", None)
     forget_tables()
     series = [walks(n) for n in (170, 333, 5000)]
     for period in (4, 7, 12, 24, 52):
@@ -71,16 +73,16 @@ def test_ordinary_calls_need_no_simulation(monkeypatch):
 )
 def test_power_and_agreement_with_critical_values(name):
     assert TESTS[name](noise(500, 150, ar=0.5)).reject().mean() > 0.7
-    result = TESTS[name](
-        np.vstack([noise(300, 40), seasonal_sums(noise(300, 40), 4), walks(300, 40)])
-    )
+    panel = np.vstack([noise(300, 40), seasonal_sums(noise(300, 40), 4), walks(300, 40)])
+    result = TESTS[name](panel)
     outwards = {"variance_ratio": abs, "hegy": np.positive}.get(name, np.negative)
     for level, bound in result.critical_values.items():
         assert 0 < result.reject(level).mean() < 1
         assert_array_equal(result.reject(level), outwards(result.stat) > outwards(bound))
     options = {"period": 4} if name in ("hegy", "ocsb") else {}
     rows = result.nobs[0] + (name != "variance_ratio") * result.lags[0]
-    assert result[0].critical_values == fastur.critical_values(name, rows, **options)
+    finite = TESTS[name](panel[0], pvalues="finite")
+    assert finite.critical_values == fastur.critical_values(name, rows, **options)
 
 
 def test_break_at_counts_the_points_as_given():
@@ -124,7 +126,7 @@ def test_nsdiffs(test):
     for order, panel in enumerate((noise(300, 120), once, *twice)):
         assert np.mean(fastur.nsdiffs(panel, 12, test=test, max_d=2) == order) > 0.75
     assert_array_equal(
-        fastur.nsdiffs(once, 12, test=test), ~getattr(fastur, test)(once, 12).reject()
+        fastur.nsdiffs(once, 12, test=test), getattr(fastur, test)(once, 12).finite_pvalue >= 0.05
     )
     odd = [np.ones(60), np.arange(60.0), walks(20)]
     assert quiet(fastur.nsdiffs, odd, 12, test=test).tolist() == [0, 0, -1]

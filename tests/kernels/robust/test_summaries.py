@@ -71,13 +71,14 @@ def test_the_formulas(noise, n):
 
 
 def test_a_tamed_series_keeps_its_autocorrelations():
-    rows = shocks(3, 90).cumsum(axis=1) - 30 * (np.arange(90) > 50)
+    rows = shocks(9, 90).cumsum(axis=1) - 30 * (np.arange(90) > 50) + 20 * (np.arange(90) == 9)
     found = summaries(rows, Noise(1, 0, True, False, is_tamed=True))
     for y, own in zip(rows, found, strict=True):
         steps = np.diff(y)
         bound = 1.6 * np.abs(steps - steps.mean()).mean()
         tamed = np.cumsum([0, *np.clip(steps, steps.mean() - bound, steps.mean() + bound)])
-        np.testing.assert_allclose(own, [*naive(y)[:2], *naive(tamed)[2:]], atol=1e-10)
+        first = max(naive(y)[0], min(naive(tamed)[0], 0))
+        np.testing.assert_allclose(own, [first, naive(y)[1], *naive(tamed)[2:]], atol=1e-10)
 
 
 def test_a_straight_line_has_finite_summaries():
