@@ -8,18 +8,34 @@ from bench.markdown import print_table
 
 SEED = 8191
 LENGTHS = (30, 37, 55, 104, 260, 600)
-# Series, their length, the trend, how many panels are drawn, whether some series start late, and
-# the autocorrelation of their own noise.
-SHAPES = (
-    (10, 30, "c", 4000),
-    (10, 30, "ct", 4000),
-    (10, 300, "c", 3000),
-    (40, 77, "c", 3000, True),
-    (200, 135, "ct", 2000),
-    (1000, 30, "c", 2000),
-    (1000, 58, "ct", 2000),
-    (1000, 300, "c", 1200),
-    (100, 100, "c", 1000, False, 0.5),
+# What is drawn, its series, their length, the trend, and how many panels.
+PANELS = (
+    ("White noise", 24, 110, "c", 400),
+    ("Volatility falls", 24, 110, "c", 400),
+    ("Volatility rises", 24, 110, "ct", 400),
+    ("GARCH with t(4) shocks", 24, 110, "c", 400),
+    ("AR 0.8", 24, 110, "c", 400),
+    ("MA -0.45", 24, 110, "c", 400),
+    ("ARMA, each its own", 24, 110, "ct", 400),
+    ("Unequal drifts", 24, 110, "c", 400),
+    ("Three factors", 24, 110, "c", 400),
+    ("A persistent factor", 24, 110, "c", 400),
+    ("Late starts, factors, falls", 40, 80, "c", 400),
+    ("Nelson-Plosser, flipped", 14, 129, "ct", 400),
+    ("White noise", 12, 25, "c", 400),
+    ("MA -0.45", 12, 25, "c", 400),
+    ("White noise", 250, 70, "c", 200),
+    ("ARMA, each its own", 250, 70, "ct", 200),
+    ("Volatility falls", 800, 45, "c", 150),
+    ("MA -0.45", 800, 45, "c", 150),
+    ("Skewed shocks", 800, 45, "c", 150),
+)
+# The root of every series, or for Hadri's test the share that are random walks; then as above.
+ALTERNATIVES = (
+    (0.95, 0.25, "White noise", 24, 110, "c", 300),
+    (0.9, 0.5, "AR 0.45", 24, 110, "ct", 300),
+    (0.9, 0.5, "Three factors", 24, 110, "c", 300),
+    (0.7, 1.0, "White noise", 12, 25, "c", 300),
 )
 # Series, their true rank, their length, the first one's drift, and the changes' autocorrelation.
 SYSTEMS = (
@@ -31,7 +47,8 @@ SYSTEMS = (
     (3, 0, 100, 0, 0.8),
 )
 SYSTEM_DRAWS = 20_000
-PANEL_TESTS = ("ips", "llc", "fisher", "hadri", "cips")
+PANEL_TESTS = ("cips", "ips", "llc", "fisher", "hadri")
+WARM_UP = 30
 
 
 def cointegration():
@@ -103,31 +120,76 @@ def systems():
     print_table("True ranks rejected at 5%, per cent", header, [system_row(*s) for s in SYSTEMS])
 
 
-def panel_row(count, n, trend, panels, unbalanced=False, ar=0.0):
-    generator = np.random.default_rng([SEED, count, n])
-    rejected, warned = np.zeros(len(PANEL_TESTS) + 1), 0
-    absent = np.arange(n) < np.linspace(0, n // 2, count)[:, None] * unbalanced
+def garch(shocks):
+    variance = np.ones(len(shocks))
+    for t in range(shocks.shape[1]):
+        shocks[:, t] *= np.sqrt(variance)
+        variance = 0.05 + 0.15 * shocks[:, t] ** 2 + 0.8 * variance
+    return shocks
+
+
+def flipped_nelson_plosser(generator):
+    """Real changes, with one random sign for each year."""
+    changes = np.diff(list(fastur.datasets.nelson_plosser().values()), prepend=np.nan)
+    return (changes - np.nanmean(changes, axis=1, keepdims=True)) * generator.choice([-1, 1], 129)
+
+
+def panel_noise(kind, generator, count, n):
+    """NaN before a series starts."""
+    shape, time = (count, WARM_UP + n), np.arange(-WARM_UP, n) / n
+    white, falling = generator.standard_normal(shape), np.where(time < 1 / 3, 3, 1)
+
+    def with_factors(number, ar=0.0):
+        factors = lfilter([1], [1, -ar], generator.standard_normal((number, len(time))))
+        return white + generator.uniform(-1, 2, (count, number)) @ factors
+
+    def each_its_own():
+        pairs = zip(white, *generator.uniform(-0.5, 0.5, (2, count)), strict=True)
+        return np.array([lfilter([1, ma], [1, -ar], shocks) for shocks, ar, ma in pairs])
+
+    def late(noise):
+        return np.where(time < np.linspace(0, 0.5, count)[:, None], np.nan, noise)
+
+    kinds = {
+        "White noise": lambda: white,
+        "Volatility falls": lambda: white * falling,
+        "Volatility rises": lambda: white * falling[::-1],
+        "GARCH with t(4) shocks": lambda: garch(generator.standard_t(4, shape) / np.sqrt(2)),
+        "Skewed shocks": lambda: generator.exponential(size=shape) - 1,
+        "AR 0.45": lambda: lfilter([1], [1, -0.45], white),
+        "AR 0.8": lambda: lfilter([1], [1, -0.8], white),
+        "MA -0.45": lambda: lfilter([1, -0.45], [1], white),
+        "ARMA, each its own": each_its_own,
+        "Unequal drifts": lambda: white + generator.uniform(0, 0.5, (count, 1)),
+        "Three factors": lambda: with_factors(3),
+        "A persistent factor": lambda: with_factors(1, 0.45),
+        "Late starts, factors, falls": lambda: late(with_factors(2) * falling),
+        "Nelson-Plosser, flipped": lambda: flipped_nelson_plosser(generator),
+    }
+    return kinds[kind]()
+
+
+def panel_row(kind, count, n, trend, panels, root=1.0, walking=0.0):
+    generator = np.random.default_rng([SEED, count, n, *kind.encode()])
+    rejected = np.zeros((len(PANEL_TESTS), 2))
     for _ in range(panels):
-        steps = np.where(
-            absent, np.nan, lfilter([1], [1, -ar], generator.standard_normal((count, n)))
-        )
-        common = generator.uniform(-1, 3, (count, 1)) * generator.standard_normal(n)
-        walks, linked = (np.nancumsum(each, axis=1) + 0 * steps for each in (steps, steps + common))
-        panels_for = [steps if test == "hadri" else walks for test in PANEL_TESTS] + [linked]
-        results = [
-            fastur.panel_test(data, test, trend=trend, threads=1, axis=-1)
-            for data, test in zip(panels_for, (*PANEL_TESTS, "cips"), strict=True)
-        ]
-        rejected += [result.reject() for result in results]
-        warned += results[0].cd_pvalue < 0.05
-    shape = f"{count:,} × {f'{n - n // 2}-' * unbalanced}{n}" + f", AR {ar}" * bool(ar)
-    return [shape, trend, f"{panels:,}", *(f"{100 * x / panels:.1f}" for x in (*rejected, warned))]
+        noise = panel_noise(kind, generator, count, n)
+        levels = (lfilter([1], [1, -root], np.nan_to_num(noise)) + 0 * noise)[:, -n:]
+        mixed, walks = noise[:, -n:].copy(), round(walking * count)
+        mixed[:walks] = mixed[:walks].cumsum(axis=1)
+        for own, test in zip(rejected, PANEL_TESTS, strict=True):
+            data = mixed if test == "hadri" else levels
+            result = fastur.panel_test(data, test, trend=trend, threads=1, axis=-1)
+            own += np.array([result.pvalue, result.finite_pvalue]) < 0.05
+    return [kind, f"{count} × {n}", trend, *(f"{100 * x / panels:.0f}" for x in rejected.ravel())]
 
 
-def panels(shapes=SHAPES):
-    rows = [panel_row(*shape) for shape in shapes]
-    header = ["Series × length", "Trend", "Panels", *PANEL_TESTS, "cips, a factor", "CD"]
-    print_table("Panels rejected at 5%, per cent", header, rows)
+def panels():
+    header = ["Noise", "Series × length", "Trend"]
+    header += [name for test in PANEL_TESTS for name in (test, "finite")]
+    print_table("True nulls rejected at 5%, per cent", header, [panel_row(*p) for p in PANELS])
+    rows = [[root, share, *panel_row(*rest, root, share)] for root, share, *rest in ALTERNATIVES]
+    print_table("False nulls rejected at 5%, per cent", ["Root", "Walks", *header], rows)
 
 
 def run():

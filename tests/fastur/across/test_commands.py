@@ -63,7 +63,10 @@ def test_panel(cli):
     run = cli("panel", "ips", FILE, "--lags", 1)
     result = quiet(fastur.panel_test, DATA, "ips", lags=1)
     assert run.frame.to_dicts() == [result.to_dict() | {"reject": False}]
-    assert "warning: the series are correlated" in run.err
+    finite = cli("panel", "cips", FILE, "--pvalues", "finite").frame
+    assert (
+        finite["pvalue"][0] == finite["finite_pvalue"][0] == fastur.panel_test(DATA).finite_pvalue
+    )
     each = cli("panel", "ips", FILE, "--lags", 1, "--each").frame
     assert each["stat"].to_list() == result.series.stat.tolist()
     assert "Rejected at 5%" in cli("panel", "hadri", FILE, "--format", "table").out

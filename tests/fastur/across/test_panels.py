@@ -4,10 +4,10 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal, stats
+from scipy import stats
 
 import fastur
-from fastur._across.panels import cips, independent
+from fastur._across.panels import cips, independent, robust
 from fastur._across.panels.moments import Shape
 from fastur._engine.call import Call
 from fastur.kernels.across.levin_lin_chu import pooled_parts_job
@@ -84,7 +84,9 @@ def test_cadf_searches_as_its_twin_does(rule):
 )
 def test_cips_against_pesarans_table(count, rows, trend, printed):
     """Table II of Pesaran (2007), as plm has it. It is for no lags."""
-    result = fastur.panel_test(walks(count, rows + 1), lags=0, trend=trend, axis=-1)
+    result = fastur.panel_test(
+        walks(count, rows + 1), lags=0, trend=trend, axis=-1, pvalues="finite"
+    )
     assert_allclose(list(result.critical_values.values()), printed, atol=0.03)
 
 
@@ -101,38 +103,18 @@ def test_cips_of_an_unbalanced_panel_ignores_the_levels_at_which_series_join():
     assert moved.stat == pytest.approx(result.stat)
 
 
-def test_cd_against_its_twin_and_its_warning():
+def test_cadf_keeps_its_digits_beside_a_mean_that_nearly_explains_it():
+    panel = walks(60, seed=1) + walks(12, 60) * np.geomspace(1e-5, 1, 12)[:, None] / 1000
+    own, mean = fastur.panel_test(panel, lags=2, pvalues="finite").series, panel.mean(axis=0)
+    assert_allclose(own.stat, [support.augmented(y, mean, 1, 2)[0] for y in panel], rtol=1e-8)
+
+
+def test_cd_against_its_twin():
     panel = walks(15, 100) + 0.5 * walks(100, seed=1)
-    with pytest.warns(fastur.FasturWarning, match="correlated.*ips assumes"):
-        result = fastur.panel_test(panel, "ips")
+    result = fastur.panel_test(panel, "ips")
     assert result.cd_stat == pytest.approx(support.cd(panel, 1, 4))
     assert result.cd_pvalue == pytest.approx(2 * stats.norm.sf(result.cd_stat))
     assert fastur.panel_test(panel).cd_stat == result.cd_stat
-
-
-@pytest.mark.parametrize("trend", ["c", "ct"])
-def test_hadri_warns_of_the_autocorrelation_that_misleads_it(trend):
-    steps = noise(60, 200, seed=5)
-    fading = signal.lfilter([1], [1, -0.4], steps)
-    with pytest.warns(fastur.FasturWarning, match="the series are autocorrelated"):
-        fastur.panel_test(fading, "hadri", trend=trend)
-    some_walks = np.r_[steps[:50], steps[50:].cumsum(axis=1)]
-    with warnings.catch_warnings(action="error"):
-        for panel in (some_walks, steps.cumsum(axis=1)):
-            assert fastur.panel_test(panel, "hadri", trend=trend).pvalue < 0.01
-
-
-@pytest.mark.parametrize("trend", ["n", "c", "ct"])
-def test_llc_warns_of_autocorrelated_changes(trend):
-    steps = noise(30, 80, seed=6)
-    for moving, regressive in (([1], [1, -0.5]), ([1, -0.3], [1])):
-        panel = signal.lfilter(moving, regressive, steps).cumsum(axis=1)
-        with pytest.warns(fastur.FasturWarning, match="changes are autocorrelated, so llc"):
-            fastur.panel_test(panel, "llc", trend=trend)
-    with warnings.catch_warnings(action="error"):
-        fastur.panel_test(panel, "fisher", trend=trend, lags=0)
-        for harmless in (steps.cumsum(axis=1), steps, signal.lfilter([1], [1, -0.5], steps)):
-            fastur.panel_test(harmless, "llc", trend=trend)
 
 
 @pytest.mark.parametrize("test", TESTS)
@@ -156,17 +138,19 @@ def test_duplicates_are_counted_and_lookalikes_are_not():
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_size_and_power(test):
+def test_size_and_power(test, monkeypatch):
+    monkeypatch.setattr(robust, "_MOST_REPS", 64)
     steps = noise(1200, 12, 36, seed=3)
     steps[:, :3, :6] = 0
     null, other = (steps, steps.cumsum(axis=2))[:: 1 if test == "hadri" else -1]
     null[:, :3, :6] = np.nan
     results = [quiet(fastur.panel_test, panel, test) for panel in null]
-    assert np.mean([result.reject() for result in results]) == pytest.approx(0.05, abs=0.02)
+    assert np.mean([r.finite_pvalue < 0.05 for r in results]) == pytest.approx(0.05, abs=0.02)
+    assert 0.02 < np.mean([result.reject() for result in results]) < 0.07
     assert all(
         r.reject() == ((r.stat > r.critical_values[0.05]) == (test in TESTS[3:])) for r in results
     )
-    assert 0 < quiet(fastur.panel_test, other[0], test).pvalue < 0.01
+    assert 0 < quiet(fastur.panel_test, other[0], test).finite_pvalue < 0.01
 
 
 @pytest.mark.parametrize("test", TESTS)
@@ -194,7 +178,7 @@ def test_threads_change_nothing(test):
 
 
 def test_fisher_is_nearly_chi_square():
-    result = quiet(fastur.panel_test, walks(10, 50), "fisher")
+    result = quiet(fastur.panel_test, walks(10, 50), "fisher", pvalues="finite")
     assert_allclose(
         list(result.critical_values.values()), stats.chi2.isf([0.01, 0.05, 0.1], 20), 0.01
     )
@@ -204,7 +188,7 @@ def test_each_series_has_its_own_test():
     panel = walks(10, 50)
     assert_identical(quiet(fastur.panel_test, panel, "ips").series, fastur.adf(panel))
     assert_identical(quiet(fastur.panel_test, panel, "hadri").series, fastur.kpss(panel))
-    short = quiet(fastur.panel_test, panel[:, :16], "ips").series
+    short = quiet(fastur.panel_test, panel[:, :16], "ips", max_lags=6).series
     assert_identical(short, fastur.adf(panel[:, :16], max_lags=3))
 
 

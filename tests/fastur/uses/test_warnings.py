@@ -72,8 +72,6 @@ CAUSES = {
     "flagged pairs": lambda data: fastur.pairs(with_a_flat_series(data)),
     "flagged in a report": lambda data: fastur.report(with_a_flat_series(data)),
     "short for TDT": lambda data: fastur.classify(data, method="tdt"),
-    "correlated": lambda data: fastur.panel_test(data.add(3 * data["AA"], axis=0), "ips"),
-    "autocorrelated": lambda data: fastur.panel_test(data.diff(2)[2:], "hadri"),
     "duplicate": lambda data: fastur.panel_test(data.assign(copy=data["BA"])),
     "undated": lambda data: fastur.Stationarizer().fit(data["AA"].values).inverse_transform([0, 1]),
 }
