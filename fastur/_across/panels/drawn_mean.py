@@ -72,10 +72,10 @@ def _present(aligned: Aligned, dates: int) -> Integers:
 
 
 def _beyond_chance(estimate: float, errors: Floats) -> float:
-    """Its square less its variance. `errors` has each date's part in its error."""
+    """Its square loses twice its variance. `errors` has each date's part in its error."""
     window = round(math.cbrt(len(errors)))
     variance = np.sum(np.convolve(errors, np.ones(window)) ** 2) / window
-    return math.copysign(math.sqrt(max(estimate**2 - variance, 0)), estimate)
+    return math.copysign(math.sqrt(max(estimate**2 - 2 * variance, 0)), estimate)
 
 
 def _loadings(noise: Noise, shocks: Floats) -> Floats:
