@@ -221,25 +221,26 @@ def bubbles(count=2000, n=120):
     for i in range(1, n):
         before = bubble[:, 59] if i == 80 else bubble[:, i - 1] * (1.03 if 60 <= i < 80 else 1)
         bubble[:, i] = before + steps[:, i]
+    growing = np.full((count, n), 50.0)
+    for i in range(1, n):
+        growing[:, i] = growing[:, i - 1] * (1.03 if i >= n - 20 else 1) + steps[:, i]
     panels = {
         "Walk": steps.cumsum(axis=1),
         "Steps treble": (steps * np.where(t < 80, 1, 3)).cumsum(axis=1),
         "Drift 0.5": (steps + 0.5).cumsum(axis=1),
         "Steps AR 0.5": draws(count, n, *STEPS["AR 0.5"]).cumsum(axis=1),
-        "Power: a bubble": bubble,
+        "Power: burst": bubble,
+        "Power: still growing": growing,
     }
     calls = {
         "Default": {},
-        "lags=1": {"lags": 1},
+        "Finite": {"pvalues": "finite"},
         "Bootstrap": {"pvalues": "bootstrap", "reps": 199},
     }
     rows = []
     for label, options in calls.items():
         found = [fastur.gsadf(y, **options) for y in panels.values()]
-        cells = (
-            f"{per_cent(r.reject())} ({per_cent(r.reject() & (r.doubt == ''))})" for r in found
-        )
-        rows.append([label, *cells])
+        rows.append([label, *(per_cent(result.reject()) for result in found)])
     print_table(f"gsadf: rejected at 5%, per cent, at n = {n}", ["Options", *panels], rows)
 
 

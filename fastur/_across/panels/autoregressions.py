@@ -27,7 +27,7 @@ ROUNDS = 2 * _ROUNDS_TO_MATCH
 _MOST_LAGS = 24
 _CENTRE_PENALTY, _VARIANCE_PENALTY = 3.0, 4.0  # for a lag, in squared standard errors
 _REVERSING = -0.2  # a sum of partial autocorrelations
-_TRIAL_BIAS = 0.1  # what its rounds may leave in such a sum
+_TRIAL_BIAS = 0.1  # what the trial's few rounds may leave in such a sum
 _LARGEST_PARTIAL = 0.98
 _TINY = 1e-300
 
@@ -106,7 +106,7 @@ def autoregressions(fitting: Fitting, terms: int) -> Floats:
     lags = min(order, top)
     if not lags:
         return np.zeros((len(lengths), 0))
-    start = None if integrated else trial.centres[:order]  # then the trial's estimates are the same
+    start = None if integrated else trial.centres[:order]  # with no root, it carries the trial on
     fit = _match(fitting, MemoryOptions(terms, lags, integrated, True), order, varied, start)
     centres = _within_reach(fit.centres, trial, order) if integrated else fit.centres
     return _coefficients(fit.found.shrunk(centres, fit.variances), lengths, integrated)
@@ -145,9 +145,8 @@ def _match(
             Part(part.sieve(own), job, functools.partial(found.drawn_terms, part.rows))
             for part in parts
         ]
-        means, squares = np.split(
-            drawn_sums(drawn, reps, SEED, running.threads, running.advance), 2
-        )
+        sums = drawn_sums(drawn, reps, SEED, running.threads, running.advance)
+        means, squares = np.split(sums, 2)
         spreads = squares - means**2
         centres[:order] += (found.centres - means.mean(axis=1))[:order]
         variances[:varied] += (found.variances - spreads.mean(axis=1))[:varied]

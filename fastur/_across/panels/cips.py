@@ -86,7 +86,7 @@ def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runni
 
 
 CIPS = PanelTest(
-    "Pesaran's CIPS, which allows for a common factor; null: all have a unit root",
+    "Pesaran's CIPS, which takes out a common factor; null: all have a unit root",
     "short",
     cadf_spec,
     lambda spec: spec.job.shortest,

@@ -25,9 +25,8 @@ _POINTS_DRAWN = 12_000_000
 _FEWEST_REPS, _MOST_REPS = 32, 512
 _REPS_FOR_ONE_IN_A_FIT = 16
 _BIAS_LEFT = 0.3  # in deviations of a series' statistic, times the root of its length
-_NARROWEST = (
-    0.25  # of the deviation for independent series: signs hardly move a series of few steps
-)
+# A share of the deviation for independent series. Signs hardly move a series of few steps.
+_NARROWEST = 0.25
 
 
 def robust_tail(

@@ -307,8 +307,8 @@ def gsadf(
     --------
     >>> import fastur
     >>> rate = fastur.datasets.nelson_plosser()["interest"]
-    >>> fastur.gsadf(rate).episodes  # 1979 to 1982
-    ((119, 123),)
+    >>> fastur.gsadf(rate, pvalues="finite").episodes  # 1967 to 1970, and 1978 to 1985
+    ((107, 111), (118, 126))
 
     References
     ----------
