@@ -38,7 +38,7 @@ class DrawnMean:
         self._present = _present(aligned, len(mean))
         changes = np.diff(mean, prepend=mean[0])
         changes /= max(abs(changes).max(), _TINY)  # or squares could overflow
-        drift = np.average(changes, weights=self._present)
+        drift = float(np.average(changes, weights=self._present))
         shocks = changes - drift
         drift = _beyond_chance(drift, shocks * self._present / self._present.sum())
         self.sieves = [
