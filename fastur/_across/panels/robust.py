@@ -24,6 +24,7 @@ from fastur.tables.nulls import Null
 _POINTS_DRAWN = 12_000_000
 _FEWEST_REPS, _MOST_REPS = 32, 512
 _REPS_FOR_ONE_IN_A_FIT = 16
+_REPS_FOR_A_THIN_TAIL = 100  # in fewer, a skew that all but ends the tail may be chance
 _BIAS_LEFT = 0.3  # in deviations of a series' statistic, times the root of its length
 # A share of the deviation for independent series. Signs hardly move a series of few steps.
 _NARROWEST = 0.25
@@ -51,7 +52,7 @@ def robust_tail(
     ]
     advance = running.part(1 - ROUNDS * share).advance
     sums = drawn_sums(parts, reps, SEED, running.threads, advance, mean, dates_to_a_sign(sieves))
-    shape = _shape(redrawn.total(sums))
+    shape = _shape(redrawn.total(sums), redrawn.upper)
     allowance = redrawn.deviation * _bias_allowed(coefficients, aligned.lengths)
     deviation = max(math.hypot(shape.deviation, allowance), _NARROWEST * redrawn.deviation)
     return shape._replace(deviation=deviation).tail(stat, redrawn.upper)
@@ -77,8 +78,10 @@ def _bias_allowed(coefficients: Floats, lengths: Integers) -> float:
     return _BIAS_LEFT * difficulty * math.sqrt(len(lengths) / lengths.mean())
 
 
-def _shape(values: Floats) -> Shape:
+def _shape(values: Floats, upper: bool) -> Shape:
     """Widened for the error of its own moments, about as Student's t is at 5%."""
     centred, deviation = values - values.mean(), float(values.std())
     skewness = float(np.mean((centred / deviation) ** 3)) if deviation else 0.0
+    if len(values) < _REPS_FOR_A_THIN_TAIL and (skewness < 0) == upper:
+        skewness = 0.0
     return Shape(float(values.mean()), deviation * (1 + 2 / len(values)), skewness)

@@ -172,3 +172,10 @@ def test_draws_flip_each_date_of_every_series_alike_and_have_their_own_mean():
         drawn[row, dates] = expected + sieve.drifts[i] * (dates - dates[0])
         assert_allclose(cells[3::8][part.offsets[i] :][: len(dates)], drawn[row, dates], atol=1e-9)
     assert_allclose(np.diff(mean(signs)[0, :, 3]), np.diff(panel_mean(aligned_of(drawn))))
+
+
+def test_the_few_draws_of_a_huge_panel_do_not_end_its_tail():
+    draws = noise(2000, 32)
+    pvalues = [robust._shape(values, False).tail(-2.33, False)[0] for values in draws]
+    assert np.median(pvalues) == pytest.approx(0.015, abs=0.008)
+    assert np.mean(np.less(pvalues, 1e-4)) < 0.005
