@@ -33,6 +33,7 @@ LENGTHS = (20, 27, 38, 61, 93, 175, 350, 900)
 _STREAM = 4
 _REPS_IN_A_TASK = 25_000
 _ROBUST_STREAM = 10
+_CORRECTED = ", corrected"
 _ROBUST_SHARE, _FEWEST_ROBUST = 0.2, 1000  # of the replications
 _SLACK, _ROBUST_SLACK = 0.05, 0.2  # as shares of the level. Corrections have fewer lengths
 _MOST_SEARCH = 2**20  # for one series. Beyond it, checking a search of all pairs takes minutes
@@ -62,14 +63,18 @@ class TableCheck(NamedTuple):
     """
 
     test: str
-    statistic: str  # followed by any further options, as numbers
+    statistic: str  # followed by any further options, as numbers, and by _CORRECTED
     terms: int
     length: int
     lags: int | str  # a number, or the name of a rule
     level: float
     rate: float
     allowed: float  # the largest distance from `level` that passes
-    pvalues: str = "finite"
+
+    @property
+    def pvalues(self) -> str:
+        """The kind that was checked."""
+        return "robust" if self.statistic.endswith(_CORRECTED) else "finite"
 
     @property
     def passed(self) -> bool:
@@ -178,15 +183,17 @@ class _RobustTask:
             fitted = correction_reps(each, self.length, REPS)
             for level, rate in zip(LEVELS, row, strict=True):
                 allowed = _allowed(level, _ROBUST_SLACK, self.reps, fitted)
-                yield TableCheck(*_described(each, self.length), level, rate, allowed, "robust")
+                yield TableCheck(*_described(each, self.length, _CORRECTED), level, rate, allowed)
 
 
-def _described(procedure: Procedure, length: int) -> tuple[str, str, int, int, int | str]:
+def _described(
+    procedure: Procedure, length: int, suffix: str = ""
+) -> tuple[str, str, int, int, int | str]:
     null, lags, _ = procedure
     rules = null.family.lags.rules if null.family.lags else BANDWIDTH_RULES
     names = {code: name for name, code in rules.items()}
     statistic = " ".join(map(str, (null.statistic, *null.variant)))
-    return null.test, statistic, null.terms, length, names.get(lags, lags)
+    return null.test, statistic + suffix, null.terms, length, names.get(lags, lags)
 
 
 def _allowed(level: float, slack: float, reps: int, table_reps: int) -> float:

@@ -105,12 +105,11 @@ def verify(arguments: argparse.Namespace) -> int:
     options = given(arguments, "tests", "lengths", "reps", "seed", "threads")
     checks = fastur.verify_tables(progress=wants_progress(), **options)
     columns: dict[str, list[Any]] = {}
-    groups: dict[tuple[str, str, str], list[fastur.TableCheck]] = {}
+    groups: dict[tuple[str, str], list[fastur.TableCheck]] = {}
     for check in checks:
-        groups.setdefault((check.test, check.statistic, check.pvalues), []).append(check)
-    for (test, statistic, pvalues), own in groups.items():
-        row: dict[str, Any] = {"test": test, "statistic": statistic, "pvalues": pvalues}
-        row["checks"] = len(own)
+        groups.setdefault((check.test, check.statistic), []).append(check)
+    for (test, statistic), own in groups.items():
+        row: dict[str, Any] = {"test": test, "statistic": statistic, "checks": len(own)}
         for level in dict.fromkeys(check.level for check in own):
             rates = [100 * check.rate for check in own if check.level == level]
             row[f"at {level:.0%}"] = f"{min(rates):.2f}-{max(rates):.2f}"
@@ -121,7 +120,7 @@ def verify(arguments: argparse.Namespace) -> int:
     for check in failed[:10]:
         say(
             f"{check.test} {check.statistic}"
-            f" (terms {check.terms}, length {check.length}, lags {check.lags}, {check.pvalues})"
+            f" (terms {check.terms}, length {check.length}, lags {check.lags})"
             f" rejects {check.rate:.2%} at {check.level:.0%}"
         )
     say(

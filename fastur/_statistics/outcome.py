@@ -156,8 +156,11 @@ class TestResult(Result):
         return call_title(self._options)
 
     def _footnotes(self) -> list[str]:
-        found = findings(self._options, self._columns["pvalue"])
-        return [*found, about_pvalues(self._options)] if self._shows_both_pvalues() else found
+        found = self._findings()
+        return [about_pvalues(self._options), *found] if self._shows_both_pvalues() else found
+
+    def _findings(self) -> list[str]:
+        return findings(self._options, self._columns["pvalue"])
 
     def _shows_both_pvalues(self) -> bool:
         return "finite_pvalue" in self._columns and self._options["pvalues"] != FINITE
@@ -194,5 +197,5 @@ class WhiteNoiseResult(TestResult):
     binomial_pvalue = Field("The probability of at least that many.")
     sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")
 
-    def _footnotes(self) -> list[str]:
-        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._footnotes()]
+    def _findings(self) -> list[str]:
+        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._findings()]

@@ -49,7 +49,7 @@ def use_tables(folder: str | os.PathLike[str] | None) -> None:
     --------
     >>> import fastur
     >>> fastur.use_tables(None)
-    >>> round(fastur.kpss(fastur.datasets.co2()).critical_values[0.05], 2)
+    >>> round(fastur.critical_values("kpss", 468)[0.05], 2)
     0.46
     """
     use(folder)
@@ -134,7 +134,7 @@ def verify_tables(
     -------
     list of TableCheck
         One for each statistic, trend, length, bandwidth and level, with the fields `test`,
-        `statistic`, `terms`, `length`, `lags`, `level`, `rate`, `allowed` and `passed`.
+        `statistic`, `terms`, `length`, `lags`, `level`, `rate`, `allowed`, `passed` and `pvalues`.
 
     Examples
     --------

@@ -42,7 +42,8 @@ def _stored(procedure: Procedure) -> Floats | None:
 @cached_by_folder(4096)
 def _row(procedure: Procedure, length: int) -> Floats:
     work = work_of_a_draw(procedure, length)
-    reps = min(max(_WORK // work, _FEWEST_REPS), _MOST_REPS)
+    members = 1 + procedure.null.family.regressors(procedure.null)  # a system has a row for each
+    reps = min(max(_WORK // work // members, _FEWEST_REPS), _MOST_REPS)
     announce_simulation(procedure.null.test, 2 * reps * work)
     return fit_rows([procedure], length, reps, SEED)
 

@@ -57,11 +57,13 @@ def test_von_mises_against_its_series(freedom):
 
 
 def test_every_statistic_has_its_size():
-    checks = [
+    every = [
         c
         for c in fastur.verify_tables(lengths=(20, 43, 135), reps=60_000, seed=7)
         if c.level == 0.05
     ]
+    checks = [c for c in every if c.pvalues == "finite"]
+    assert {c.test for c in every if c.pvalues == "robust"} == set(FAMILIES)
     assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
     assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - {"gsadf", "johansen"}
     assert max(abs(c.rate - 0.05) for c in checks if c.test != "johansen") < 0.005
@@ -69,7 +71,7 @@ def test_every_statistic_has_its_size():
     errors = np.array([c.rate - 0.05 for c in checks if c.test == "johansen"])
     assert abs(errors.mean()) < 0.001
     assert errors.std() < 0.002
-    assert all(check.passed for check in checks)
+    assert [check for check in every if not check.passed] == []
 
 
 @pytest.mark.parametrize("n", [20, 30, 1500])
@@ -77,13 +79,14 @@ def test_size_through_the_public_functions(n):
     steps = noise(30_000 if n < 100 else 10_000, n, seed=n)
     margin = 0.005 if n < 100 else 0.008
     for result in (fastur.opp(steps.cumsum(axis=1)), fastur.kpss(steps, trend="ct", lags="long")):
-        assert result.reject().mean() == pytest.approx(0.05, abs=margin)
-        assert np.mean(result.pvalue < 0.5) == pytest.approx(0.5, abs=3 * margin)
+        assert result.reject().mean() < 0.06
+        assert np.mean(result.finite_pvalue < 0.05) == pytest.approx(0.05, abs=margin)
+        assert np.mean(result.finite_pvalue < 0.5) == pytest.approx(0.5, abs=3 * margin)
 
 
 @pytest.mark.parametrize(("period", "n"), [(2, 40), (5, 1000), (24, 100), (26, 110), (52, 208)])
 def test_size_for_periods_with_and_without_a_table(period, n):
-    result = fastur.canova_hansen(noise(10_000, n), period)
+    result = fastur.canova_hansen(noise(10_000, n), period, pvalues="finite")
     assert result.reject().mean() == pytest.approx(0.05, abs=0.012)
     assert result[0].critical_values == fastur.critical_values("canova_hansen", n, period=period)
 

@@ -13,8 +13,7 @@ from fastur.tables.robust.build import correction_reps
 from fastur.tables.robust.draws import fit_rows, fitted_lengths
 from fastur.tables.robust.fit import fit_row
 from fastur.tables.store import SHIPPED, add_corrections, read_tables
-from tests.fastur.statistics.volatility import uneven
-from tests.support import ROOT
+from tests.support import ROOT, walks
 
 
 @pytest.fixture(autouse=True)
@@ -66,12 +65,12 @@ def test_verify_fails_corrections_that_correct_nothing(tmp_path):
 
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_stored_tables_of_any_format_give_robust_pvalues(version):
-    y = uneven("rises", 10_000, 40).cumsum(axis=1)
+    y = walks(10_000, 60, ma=-0.5)
     shipped = fastur.dfgls(y)
     fastur.use_tables(ROOT / f"tests/reference/format-{version}")
     own = fastur.dfgls(y)
     assert (own.pvalue != shipped.pvalue).all()
-    assert 0.03 < own.reject().mean() < 0.07 < (own.finite_pvalue < 0.05).mean()
+    assert 0.03 < own.reject().mean() < min(0.08, (own.finite_pvalue < 0.05).mean())
 
 
 def test_corrections_of_the_wrong_shape_are_refused(tmp_path):

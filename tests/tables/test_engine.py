@@ -160,13 +160,13 @@ def test_a_table_stored_in_format_1_still_opens():
 def test_format_1_ignores_the_lags_as_it_always_did():
     fastur.use_tables(ROOT / "tests/reference/format-1")
     for lags in ("maic", 3):
-        result = fastur.dfgls(walks(40), lags=lags)
+        result = fastur.dfgls(walks(40), lags=lags, pvalues="finite")
         assert result.critical_values == fastur.critical_values("dfgls", result.nobs)
 
 
 def test_a_table_stored_in_format_2_gives_what_it_gave():
     fastur.use_tables(ROOT / "tests/reference/format-2")
-    pvalues = fastur.dfgls(fastur.datasets.nelson_plosser()).pvalue[:3]
+    pvalues = fastur.dfgls(fastur.datasets.nelson_plosser()).finite_pvalue[:3]
     assert pvalues == pytest.approx([0.990459565538, 0.994395155111, 0.999020214011], rel=1e-9)
 
 
@@ -252,11 +252,11 @@ def test_verify_notices_wrong_tables(cli, tmp_path):
     assert cli(*arguments).code == 0
     rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **{"tau-2.medians": lambda x: x + 0.1})
     run = cli(*arguments, "--tables", tmp_path)
-    assert (run.code, "3 of 18 checks failed" in run.err) == (1, True)
+    assert (run.code, "3 of 30 checks failed" in run.err) == (1, True)
     shifted = {"procedures.medians": lambda x: x + 0.2}
     rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **shifted)
     run = cli(*arguments, "--tables", tmp_path)
-    assert (run.code, "12 of 18 checks failed" in run.err, "lags maic" in run.err) == (
+    assert (run.code, "12 of 30 checks failed" in run.err, "lags maic" in run.err) == (
         1,
         True,
         True,

@@ -13,8 +13,9 @@ from tests.support import assert_identical, noise, quiet, walks
 
 
 def assert_size(result, margin=0.008):
-    assert result.reject().mean() == pytest.approx(0.05, abs=margin)
-    assert result.reject(0.5).mean() == pytest.approx(0.5, abs=2.5 * margin)
+    assert np.mean(result.finite_pvalue < 0.05) == pytest.approx(0.05, abs=margin)
+    assert np.mean(result.finite_pvalue < 0.5) == pytest.approx(0.5, abs=2.5 * margin)
+    assert 0.025 < result.reject().mean() < 0.075
 
 
 @pytest.mark.parametrize("n", [20, 31, 53, 111])
@@ -46,8 +47,11 @@ def test_a_bandwidth_chosen_from_the_data_has_its_size_and_keeps_its_power(n, tr
     for test, draw in ((fastur.kpss, noise), (fastur.pp, walks)):
         options = {"statistic": "rho"} if test is fastur.pp else {}
         result = test(draw(40_000, n, seed=n), trend=trend, lags="auto", **options)
-        assert result.reject().mean() == pytest.approx(0.05, abs=0.006)
-    assert fastur.kpss(walks(2000, n), trend="ct", lags="auto").reject().mean() > 0.3
+        assert np.mean(result.finite_pvalue < 0.05) == pytest.approx(0.05, abs=0.006)
+        assert result.reject().mean() < 0.06
+    assert (
+        fastur.kpss(walks(2000, n), trend="ct", lags="auto", pvalues="finite").reject().mean() > 0.3
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,7 +63,7 @@ def test_a_bandwidth_chosen_from_the_data_has_its_size_and_keeps_its_power(n, tr
     ],
 )
 def test_critical_values_are_those_of_a_result(test, options):
-    results = getattr(fastur, test)(walks(6, 77, ar=0.6), **options)
+    results = getattr(fastur, test)(walks(6, 77, ar=0.6), pvalues="finite", **options)
     assert results.lags.max() > 0
     for result in results:
         rows = result.nobs + result.lags
@@ -69,7 +73,7 @@ def test_critical_values_are_those_of_a_result(test, options):
 
 
 def test_critical_values_for_a_chosen_bandwidth(cli):
-    result = fastur.kpss(noise(47, ar=0.5), trend="ct", lags="auto")
+    result = fastur.kpss(noise(47, ar=0.5), trend="ct", lags="auto", pvalues="finite")
     options = {"trend": "ct", "lags": "auto", "chosen_lags": result.lags}
     assert result.critical_values == fastur.critical_values("kpss", 47, **options)
     flags = ("--trend", "ct", "--lags", "auto", "--chosen-lags", result.lags, "--nobs", 47)

@@ -159,8 +159,9 @@ def johansen(
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.johansen({name: data[name] for name in ("wages", "cpi", "realwag")}).rank
-    1
+    >>> result = fastur.johansen({name: data[name] for name in ("wages", "cpi", "realwag")})
+    >>> result.rank, result.trend
+    (0, 'c')
 
     References
     ----------

@@ -88,9 +88,8 @@ def simulate_tables(
             with quietly():
                 z = _process(name, 10 * steps)
                 for row, (trend, statistic) in _DICKEY_FULLER.items():
-                    rejected = adf(
-                        z, trend=trend, lags=0, statistic=statistic, threads=threads
-                    ).reject()
+                    options = common | {"pvalues": "finite", "lags": 0}
+                    rejected = adf(z, trend=trend, statistic=statistic, **options).reject()
                     tables[2][row][column] += 100 * rejected.mean() / len(SIGMAS)
                 z = _process(name, sigma * steps)
                 result = classify(z, method="tdt", **common)

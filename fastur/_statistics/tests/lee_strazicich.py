@@ -145,8 +145,9 @@ def lee_strazicich(
     --------
     >>> import fastur
     >>> output = fastur.datasets.nelson_plosser()["indprod"]
-    >>> fastur.lee_strazicich(output, lags=2).reject()
-    True
+    >>> result = fastur.lee_strazicich(output)
+    >>> round(result.stat, 1), len(result.breaks)
+    (-6.1, 2)
 
     References
     ----------

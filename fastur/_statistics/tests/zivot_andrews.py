@@ -131,8 +131,8 @@ def zivot_andrews(
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
     >>> result = fastur.zivot_andrews(data["nomgnp"])
-    >>> result.reject(), data.times("nomgnp")[result.break_at]
-    (True, '1930')
+    >>> round(result.stat, 1), data.times("nomgnp")[result.break_at]
+    (-5.6, '1930')
 
     References
     ----------

@@ -64,10 +64,9 @@ def test_limits_against_mackinnon(trend, number):
 @pytest.mark.parametrize(("n", "number"), [(30, 1), (33, 5), (140, 2)])
 def test_size_through_the_public_function(test, n, number):
     draws = walks(1000, 20 + number, n, seed=n)
-    rate = np.mean(
-        [test(draw[number:], draw[:number], stationary="test").reject() for draw in draws]
-    )
-    assert rate == pytest.approx(0.05, abs=0.008)
+    results = [test(draw[number:], draw[:number], stationary="test") for draw in draws]
+    assert np.mean([own.finite_pvalue < 0.05 for own in results]) == pytest.approx(0.05, abs=0.008)
+    assert 0.025 < np.mean([own.reject() for own in results]) < 0.06
 
 
 @BOTH
@@ -207,7 +206,7 @@ def test_short_unrelated_series_give_few_false_discoveries(n):
 
 
 def test_a_heavy_tail_agrees_with_its_critical_values():
-    result = quiet(fastur.adf, walks(200_000, 20, seed=4))
+    result = quiet(fastur.adf, walks(200_000, 20, seed=4), pvalues="finite")
     worst = result[int(result.stat.argmin())]
     assert 1e-8 < worst.pvalue < 1e-4
     options = {"lags": "aic", "levels": [worst.pvalue]}

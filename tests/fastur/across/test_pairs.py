@@ -162,4 +162,4 @@ def test_the_result_prints_converts_and_pickles():
     assert b"fastur._" not in pickle.dumps(result)
     assert_identical(pickle.loads(pickle.dumps(result)), result)
     empty = fastur.pairs(walks(3, 50), max_pvalue=0)
-    assert (len(empty), empty.to_polars().shape) == (0, (0, 11))
+    assert (len(empty), empty.to_polars().shape) == (0, (0, 12))

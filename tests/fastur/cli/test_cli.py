@@ -182,9 +182,11 @@ def test_regenerate_then_use(cli):
         == 0
     )
     assert "seed 3" in cli("tables", "show", "dfgls", "--tables", "mine").err
-    own = cli("test", "dfgls", NELSON_PLOSSER, "--tables", "mine").frame["pvalue"]
+    own = cli("test", "dfgls", NELSON_PLOSSER, "--tables", "mine").frame["finite_pvalue"]
     fastur.use_tables(None)
-    assert 0 < (own - cli("test", "dfgls", NELSON_PLOSSER).frame["pvalue"]).abs().max() < 0.01
+    assert (
+        0 < (own - cli("test", "dfgls", NELSON_PLOSSER).frame["finite_pvalue"]).abs().max() < 0.01
+    )
 
 
 def test_forecast(cli, tmp_path):

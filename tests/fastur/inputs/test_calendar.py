@@ -155,7 +155,7 @@ MEETINGS = {
 def test_series_of_one_frequency_meet(name):
     y, x = cointegrated(*MEETINGS[name])
     expected = fastur.engle_granger(y.to_numpy(), x.to_numpy())
-    for found in (fastur.engle_granger(y, x), fastur.pairs({"y": y, "x": x})[0]):
+    for found in (fastur.engle_granger(y, x), fastur.pairs({"y": y, "x": x}, direction="first")[0]):
         assert (found.nobs, found.stat) == (expected.nobs, pytest.approx(expected.stat))
 
 

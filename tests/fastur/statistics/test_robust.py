@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 import fastur
 from tests.fastur.statistics.volatility import uneven
-from tests.support import TESTS, noise, walks
+from tests.support import TESTS, noise, quiet, walks
 
 COUNT = 4000
 NOISES = {
@@ -147,7 +147,7 @@ def test_a_bandwidth_that_says_nothing_stays_silent():
 @pytest.mark.parametrize("kind", ["falls", "ma"])
 def test_cointegration(kind):
     series = NOISES[kind](3 * 1500, 100).cumsum(axis=1)
-    systems = fastur.johansen(series, baskets=np.arange(len(series)).reshape(-1, 3))
+    systems = quiet(fastur.johansen, series, baskets=np.arange(len(series)).reshape(-1, 3))
     assert (systems.pvalue < 0.05).mean() < 0.1 < (systems.finite_pvalue < 0.05).mean()
     np.testing.assert_array_equal(
         systems.trace_pvalue < 0.05, systems.trace > systems.trace_critical

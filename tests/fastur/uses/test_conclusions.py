@@ -60,16 +60,25 @@ def test_the_conclusion_claims_what_the_tests_show(kind, options, usual):
 
 def test_an_order_is_given_only_where_every_test_supports_it():
     panel = lfilter([1], [1, -0.92], SHOCKS)
-    words = np.char.rstrip(fastur.report(panel, trend="ct").conclusion, "?")
+    options = {"trend": "ct", "pvalues": "finite"}
+    words = np.char.rstrip(fastur.report(panel, **options).conclusion, "?")
 
     def says_root(y):
-        adf, pp, kpss = (f(y, trend="ct").reject() for f in (fastur.adf, fastur.pp, fastur.kpss))
+        adf, pp, kpss = (f(y, **options).reject() for f in (fastur.adf, fastur.pp, fastur.kpss))
         return np.array([~adf, ~pp, kpss])
 
     levels, changes = says_root(panel), says_root(np.diff(panel))
     assert_array_equal(words == "I(0)", ~levels.any(axis=0))
     assert_array_equal(words == "I(1)", levels.all(axis=0) & ~changes.any(axis=0))
     assert set(words) == {"I(0)", "I(1)", "tests disagree"}
+
+
+def test_a_test_that_cannot_tell_gives_way():
+    panel = SHOCKS.cumsum(axis=1)
+    kpss = fastur.kpss(panel)
+    words = fastur.report(panel, ("adf", "kpss"), "c", 0).conclusion
+    undecided = ~kpss.reject() & (kpss.finite_pvalue < 0.05) & ~fastur.adf(panel).reject()
+    assert set(words[undecided]) == {"I(1) or more?"}
 
 
 def test_nelson_and_plossers_series():
@@ -147,8 +156,8 @@ def test_the_column_is_in_every_form_unless_it_is_declined(cli):
 
 def test_notes_are_in_words():
     text = str(fastur.report(NELSON, {"adf": {"lags": "bic", "max_lags": 4}, "kpss": {"lags": 2}}))
-    assert "ADF: lags chosen by BIC, at most 4 lags, finite-sample p-values. Null" in text
-    assert "KPSS: 2 lags, finite-sample p-values. Null" in text
+    assert "ADF: lags chosen by BIC, at most 4 lags, p-values robust to" in text
+    assert "KPSS: 2 lags, p-values robust to" in text
 
 
 @pytest.mark.parametrize("name", TESTS)

@@ -197,7 +197,8 @@ def tied(count, names=None):
 
 
 def test_tiny_pvalues_stay_in_sight():
-    windows = fastur.rolling(tied(2, [LONG + "a", LONG + "b"]), fastur.pairs, window=170, lags=0)
+    data = tied(2, [LONG + "a", LONG + "b"])
+    windows = fastur.rolling(data, fastur.pairs, window=170, lags=0, pvalues="finite")
     assert windows.pvalue.max() < 1e-10
     figure = plot.rolling(windows)
     assert figure.axes[0].lines[0].get_ydata().min() > figure.axes[0].get_ylim()[0]

@@ -37,7 +37,7 @@ def test_tdt_has_the_p_values_of_the_tests_themselves():
     for suffix, z in (("", panel), ("_diff", np.diff(panel))):
         for test in (fastur.opp, fastur.kpss):
             found = getattr(result, f"{test.__name__}{suffix}_pvalue")
-            assert_allclose(found, test(z).pvalue, rtol=1e-6)
+            assert_allclose(found, test(z).finite_pvalue, rtol=1e-6)
 
 
 def test_each_response_is_read_as_in_the_paper():

@@ -63,9 +63,11 @@ def test_tdt_statistics(n):
             [naive.kpss(y, 1, "short")[0] for y in data],
             rtol=1e-8,
         )
-        assert_allclose(getattr(result, f"opp{suffix}_pvalue"), fastur.opp(data).pvalue, rtol=1e-7)
         assert_allclose(
-            getattr(result, f"kpss{suffix}_pvalue"), fastur.kpss(data).pvalue, rtol=1e-7
+            getattr(result, f"opp{suffix}_pvalue"), fastur.opp(data).finite_pvalue, rtol=1e-7
+        )
+        assert_allclose(
+            getattr(result, f"kpss{suffix}_pvalue"), fastur.kpss(data).finite_pvalue, rtol=1e-7
         )
 
 
