@@ -29,6 +29,7 @@ from fastur.kernels.numerics.variance import (
 )
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.records import COMMON_COUNTS
 from fastur.tables.grid import Stage, limit_length, procedure_lengths, scaled_reps
 
 _Float = TypeVar("_Float", bound=np.floating[Any])
@@ -180,7 +181,10 @@ class Procedure(NamedTuple):
 def _robust_job(procedure: Procedure) -> Job:
     if own := procedure.null.family.robust_job:
         return own(procedure)
-    return replace(procedure.job, noise=procedure.null.noise)
+    job, noise = procedure.job, procedure.null.noise
+    if procedure.lags < 0 and not procedure.null.family.has_bandwidth:
+        noise = noise._replace(lags_at=COMMON_COUNTS + job.kernel.fields.counts.index("lags"))
+    return replace(job, noise=noise)
 
 
 def usual_noise(null: Null) -> Noise:

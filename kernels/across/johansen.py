@@ -242,7 +242,7 @@ def _summarise_ranks(
     series: Series, others: Regressors, vectors: Span, out: Span, combined: Span
 ) -> None:
     """If the rank is r, the combinations from r on are the common trends. It gets their mean."""
-    count, noise = others.number + 1, Noise(0, 0, True, False, True, True, False, False)
+    count, noise = others.number + 1, Noise(0, 0, True, False, True, True, False, False, 0)
     for done in range(count):
         k, own = count - 1 - done, out[done * SUMMARIES :]
         size = combined.zero

@@ -15,7 +15,13 @@ from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
 from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
-from fastur.kernels.robust.summaries import SUMMARIES, Noise, summarise_series
+from fastur.kernels.robust.summaries import (
+    OF_THE_TEST,
+    SUMMARIES,
+    Noise,
+    summarise_series,
+    summary_of_lags,
+)
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
@@ -164,7 +170,7 @@ def _block_loop(width: int) -> Entry:
         preparation = words[_PREPARATION_AT:]
         lost = lost_points(unpacked(Preparation, preparation))
         about_noise = words[_NOISE_AT:]
-        summarises_last = unpacked(Noise, about_noise).of_residuals
+        noise = unpacked(Noise, about_noise)
         table: Any = span_of(index)
         lengths, rows = table[LENGTH * count :][:count], table[ROW * count :]
 
@@ -193,16 +199,18 @@ def _block_loop(width: int) -> Entry:
                 if preparer:  # its one result borrows the first cell
                     found = call_kernel(preparer, series, preparation, cells, cells, memory)
                     status = where(status == OK, found, status)
-                    y, _, unit, noise, ahead = series
-                    series = Series(y[:usable], cells[0], unit, noise, ahead)
+                    y, _, unit, rounding, ahead = series
+                    series = Series(y[:usable], cells[0], unit, rounding, ahead)
                 status = where((status == CONSTANT) & admission.accepts_constant, OK, status)
                 if any_lane(status == OK):
                     lane_counts[NOBS], options = usable, words[_OPTIONS_AT:]
-                    if summariser and not summarises_last:
+                    if summariser and not noise.of_residuals:
                         call_kernel(summariser, series, about_noise, summaries, lane_counts, memory)
                     found = call_kernel(kernel, series, options, own_reals, lane_counts, memory)
-                    if summariser and summarises_last:
+                    if summariser and noise.of_residuals:
                         call_kernel(summariser, series, about_noise, summaries, lane_counts, memory)
+                    if noise.lags_at:
+                        summaries[OF_THE_TEST] = summary_of_lags(lane_counts[noise.lags_at])
                     status = where(status == OK, found, status)
             lane_counts[STATUS] = status
             if any_lane(status != OK):

@@ -26,7 +26,7 @@ from fastur.kernels.numerics.distribution import (
     to_probabilities,
 )
 from fastur.kernels.numerics.sums import Pair, dot, fill, square
-from fastur.kernels.robust.summaries import FIRST_LAG, SECOND_LAG, SLOW, SUMMARIES
+from fastur.kernels.robust.summaries import FIRST_LAG, OF_THE_TEST, SECOND_LAG, SUMMARIES
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, log, maximum, minimum, where
@@ -63,7 +63,7 @@ def polynomial_terms(summaries: Span, model: Span, out: Span) -> None:
     reversal = square(4.0 * minimum(maximum(summaries[FIRST_LAG], model[LOWS]) - _BEND, 0.0))
     rest[0], rest[1] = reversal, reversal * second
     rest[2], rest[3] = first * square(second), square(square(first))
-    rest[4] = z[SLOW] * square(z[SLOW])
+    rest[4] = z[OF_THE_TEST] * square(z[OF_THE_TEST])
     count = 5
     for i in range(SUMMARIES):
         for j in range(i, SUMMARIES):

@@ -15,9 +15,10 @@ from fastur.kernels.runtime.lanes import Real, absolute, fma, maximum, minimum, 
 from fastur.kernels.runtime.span import Span
 
 SUMMARIES = 11
-# The steps' autocorrelations at two lags; the levels' persistence, or the drift; five weights that
-# say when the variance came; and three measures of large shocks.
-FIRST_LAG, SECOND_LAG, SLOW, _PROFILE = range(4)
+# The steps' autocorrelations at two lags; one that depends on the test, which is the levels'
+# persistence, the drift or the lags; five weights that say when the variance came; and three
+# measures of large shocks.
+FIRST_LAG, SECOND_LAG, OF_THE_TEST, _PROFILE = range(4)
 _KURTOSIS, _MEAN_SIZE, _CLUSTERING = range(_PROFILE + 5, SUMMARIES)
 
 _MOST_PULL = 0.15
@@ -36,6 +37,7 @@ class Noise(NamedTuple):
     may_drift: bool = False  # and the statistic depends on the drift
     is_tamed: bool = False  # the correction is for the statistic of the series with `_tamed` steps
     of_residuals: bool = False  # which the test's kernel leaves in place of the series
+    lags_at: int = 0  # the place among the counts of the lags that a search chose, if any
 
 
 class _Sums(NamedTuple):
@@ -113,20 +115,26 @@ def summarise(y: Span, noise: Noise, out: Span) -> Real:
     sums = _sums(y, mean, out[_PROFILE:])
     share, roughness = 1.0 / sums.squares, sums.squares / sums.levels
     out[FIRST_LAG], out[SECOND_LAG] = sums.first_lag * share, sums.second_lag * share
-    out[SLOW] = _fourth_root(roughness)
+    out[OF_THE_TEST] = _fourth_root(roughness)
     if noise.has_root or noise.has_seasonal_roots:
         # A pull to the mean makes the steps of a stationary series autocorrelated too. Taking that
         # out of the second lag keeps power. The first lag needs it, to tell an MA(1) by.
         pull = minimum(0.5 * roughness, _MOST_PULL)
         out[SECOND_LAG] += 0.5 * pull * (1.0 - pull)
         t_ratio = absolute(mean) * rows * sqrt(share)
-        out[SLOW] = t_ratio / (t_ratio + 4.0) if noise.may_drift else y.zero
+        out[OF_THE_TEST] = t_ratio / (t_ratio + 4.0) if noise.may_drift else y.zero
     if not noise.may_correlate:
-        out[FIRST_LAG] = out[SECOND_LAG] = 0.0
+        out[FIRST_LAG] = out[SECOND_LAG] = out[OF_THE_TEST] = 0.0
     out[_KURTOSIS] = _fourth_root(square(sums.squares) / (sums.fourth_powers * rows))
     out[_MEAN_SIZE] = sums.sizes * sqrt(share / rows)
     out[_CLUSTERING] = sqrt(sums.neighbouring_squares / sums.fourth_powers)
     return sums.sizes / rows
+
+
+@inline
+def summary_of_lags(lags: Real) -> Real:
+    """Enough lags take up the autocorrelation, which then needs no correction."""
+    return square(lags) / (square(lags) + 6.0)
 
 
 @jit

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fastur.kernels.robust.colouring import Colour, colour_rows
-from fastur.kernels.robust.summaries import FIRST_LAG, SLOW, SUMMARIES, Noise
+from fastur.kernels.robust.summaries import FIRST_LAG, OF_THE_TEST, SUMMARIES, Noise
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 _POOL = 2**15
@@ -41,7 +41,7 @@ def least_summaries(noise: Noise, length: int) -> Floats:
         ma = _most_reversal(noise, length)
         least[FIRST_LAG] = -0.97 * ma / (1 + ma * ma)
     else:
-        least[SLOW] = (2 * (1 - _most_persistence(length))) ** 0.25
+        least[OF_THE_TEST] = (2 * (1 - _most_persistence(length))) ** 0.25
     return least
 
 
