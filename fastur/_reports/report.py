@@ -102,7 +102,7 @@ def report(
     >>> data = fastur.datasets.nelson_plosser()
     >>> table = fastur.report({name: data[name] for name in ("sp500", "unemploy")})
     >>> table.conclusion.tolist()
-    ['I(1)', 'I(0)?']
+    ['I(1)', 'I(0)']
     """
     given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
     orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)

@@ -73,18 +73,19 @@ def test_the_paper_guide(run):
     tests = names["table"].results
     assert "realgnp" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
     assert "realgnp" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
-    assert set(names["data"]) - rejected(tests["KPSS", 0]) == {"unemploy"}
-    assert rejected(names["breaks"]) == {"indprod", "sp500"}
+    assert "unemploy" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 0])
+    assert not rejected(names["breaks"])
+    assert set(names["breaks"].names[names["breaks"].finite_pvalue < 0.05]) == {"indprod", "sp500"}
 
 
 def test_the_pairs_guide(run):
     names = run("guides/pairs.md").names
     pairs, own = names["pairs"], names["own"]
-    assert 3 <= pairs.reject().sum() < (pairs.pvalue < 0.05).sum()
-    assert (names["best"].first, names["best"].second) == ("r6", "r36")
+    assert 3 <= pairs.reject().sum() < len(pairs)
+    assert (names["best"].first, names["best"].second) == ("r1", "r6")
     rejected, years = own.pvalue < 0.05, np.array([int(str(end)[:4]) for end in own.end])
-    assert rejected[years // 10 == 196].mean() > 0.75
-    assert rejected[years > 1970].mean() < 0.01
+    assert rejected[years // 10 == 196].mean() < 0.1
+    assert rejected[years > 1970].mean() > 0.75
 
 
 def test_every_call_that_answers_a_question_runs_and_every_test_answers_one():

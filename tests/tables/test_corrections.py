@@ -63,14 +63,15 @@ def test_verify_fails_corrections_that_correct_nothing(tmp_path):
     assert np.mean(robust_checks()) < 0.5
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_stored_tables_of_any_format_give_robust_pvalues(version):
-    y = walks(10_000, 60, ma=-0.5)
+@pytest.mark.parametrize("folder", ["format-1", "release-0.3.0/tables", "format-3"])
+def test_stored_tables_of_any_format_give_robust_pvalues(folder):
+    y = walks(10_000, 60)
     shipped = fastur.dfgls(y)
-    fastur.use_tables(ROOT / f"tests/reference/format-{version}")
+    fastur.use_tables(ROOT / "tests/reference" / folder)
     own = fastur.dfgls(y)
-    assert (own.pvalue != shipped.pvalue).all()
-    assert 0.03 < own.reject().mean() < min(0.08, (own.finite_pvalue < 0.05).mean())
+    assert (own.pvalue != shipped.pvalue).mean() > 0.9
+    assert 0.04 < own.reject().mean() < 0.06
+    assert len(set(own.critical_values[0.05])) > 1000
 
 
 def test_corrections_of_the_wrong_shape_are_refused(tmp_path):

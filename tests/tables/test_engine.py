@@ -256,11 +256,9 @@ def test_verify_notices_wrong_tables(cli, tmp_path):
     shifted = {"procedures.medians": lambda x: x + 0.2}
     rewritten(SHIPPED / "dfgls.npz", tmp_path / "dfgls.npz", **shifted)
     run = cli(*arguments, "--tables", tmp_path)
-    assert (run.code, "12 of 30 checks failed" in run.err, "lags maic" in run.err) == (
-        1,
-        True,
-        True,
-    )
+    assert (run.code, "lags maic" in run.err) == (1, True)
+    failed = {line.split()[1]: line.split()[-1] for line in run.out.splitlines() if "tau" in line}
+    assert failed["tau"] == "12"
 
 
 def test_the_standard_error_of_a_quantile():

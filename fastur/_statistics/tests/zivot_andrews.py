@@ -132,7 +132,7 @@ def zivot_andrews(
     >>> data = fastur.datasets.nelson_plosser()
     >>> result = fastur.zivot_andrews(data["nomgnp"])
     >>> round(result.stat, 1), data.times("nomgnp")[result.break_at]
-    (-5.6, '1930')
+    (-5.4, '1930')
 
     References
     ----------

@@ -161,7 +161,8 @@ def test_breaks_at_every_short_length(trend):
 def test_lee_strazicich_sees_through_two_breaks():
     t = np.arange(120)
     panel = noise(100, 120, ar=0.3) + 8.0 * (t >= 40) - 0.5 * np.maximum(t - 80, 0)
-    result = fastur.lee_strazicich(panel)
+    result = fastur.lee_strazicich(panel, pvalues="finite")
+    assert fastur.lee_strazicich(panel, lags=0).reject().mean() > 0.85
     assert fastur.lee_strazicich(panel, lags=0, pvalues="finite").reject().mean() > 0.95
     # The breaks make the search, which knows nothing of them, choose lags that cost power.
     assert result.reject().mean() > 0.6 > 0.1 > fastur.adf(panel, trend="ct").reject().mean()

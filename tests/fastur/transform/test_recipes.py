@@ -100,5 +100,5 @@ def test_all_of_m3():
     assert_allclose(fitted.inverse_transform(z)["y"], values, rtol=0, atol=1e-8)
     assert_allclose(fitted.inverse_forecast(z[~past])["y"], values[~past], rtol=0, atol=1e-8)
     monthly = z[past & np.repeat([s.type == "monthly" for s in parts], lengths)]
-    assert fastur.adf(monthly).reject().mean() >= 0.85
-    assert fastur.kpss(monthly).reject().mean() <= 0.15
+    assert fastur.adf(monthly, pvalues="finite").reject().mean() >= 0.85
+    assert fastur.kpss(monthly, pvalues="finite").reject().mean() <= 0.15
