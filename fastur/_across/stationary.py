@@ -36,14 +36,15 @@ def plainly_stationary(aligned: Aligned, trend: Trend, threads: int | None) -> F
     stationary = rejects(aligned.panel())
     suspects = np.flatnonzero(stationary)
     if len(suspects):
-        stationary[suspects] = rejects(_in_reverse(aligned.subset(suspects)))[::-1]
+        stationary[suspects] = rejects(_in_reverse(aligned.panel().subset(suspects)))[::-1]
     return stationary
 
 
-def _in_reverse(aligned: Aligned) -> Panel:
+def _in_reverse(panel: Panel) -> Panel:
     """The last series comes first."""
-    offsets = aligned.offsets[-1] - aligned.offsets[::-1]
-    return Panel(Ragged(aligned.values[::-1].copy(), offsets), np.diff(offsets))
+    lengths = panel.lengths[::-1].copy()
+    offsets = np.concatenate([[0], lengths.cumsum()])
+    return Panel(Ragged(panel.end_to_end()[::-1].copy(), offsets), lengths)
 
 
 def flag_stationary_members(output: Output, stationary: Flags) -> None:
