@@ -8,8 +8,10 @@ import numpy as np
 import polars as pl
 
 from fastur._across.rolling import Windowed, end_labels
+from fastur._base.arguments import FINITE
 from fastur._engine.listing import found_besides
 from fastur._engine.result import Result
+from fastur._statistics.findings import about_pvalues, count_explained
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import Record
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
@@ -82,7 +84,7 @@ class ClassificationView(_VerdictView):
 class TestView:
     def __init__(self, record: Record, alpha: float, fdr: bool) -> None:
         self._record, self._alpha, self._fdr = record, alpha, fdr
-        self._tested = self._rejected = 0
+        self._tested = self._rejected = self._explained = 0
         self._first: Result | None = None
 
     def add(self, result: TestResult) -> dict[str, pl.Series]:
@@ -90,16 +92,18 @@ class TestView:
         self._first = result[:0]
         self._tested += int(np.count_nonzero(~np.isnan(result.pvalue)))
         self._rejected += int(rejected.sum())
+        self._explained += count_explained(result.pvalue, result.finite_pvalue, self._alpha)
         adjusted = {"adjusted_pvalue": pl.Series(result.adjusted_pvalue)} if self._fdr else {}
         return adjusted | {"reject": pl.Series(rejected)}
 
     def row(self, row: TestResult, extra: dict[str, Any]) -> dict[str, Any]:
         cells = _labels(row) | {"stat": row.stat, "pvalue": row.pvalue}
-        cells |= (
-            {"white": row.white}
-            if isinstance(row, WhiteNoiseResult)
-            else {"5% critical": row.critical_values[0.05]}
-        )
+        if row.options["pvalues"] != FINITE:
+            cells["finite_pvalue"] = row.finite_pvalue
+        if isinstance(row, WhiteNoiseResult):
+            cells["white"] = row.white
+        elif not self._fdr:  # under which it does not decide
+            cells["5% critical"] = row.critical_values[0.05]
         ok = row.status == "ok"
         cells |= {name: value if ok else None for name, value in extra.items()}
         cells |= {"lags": row.lags if ok else None} if hasattr(row, "lags") else {}
@@ -124,4 +128,5 @@ class TestView:
             lines.append(
                 "The bootstrap has less power than the tables, so not rejecting says less."
             )
-        return "\n".join([f"Null hypothesis: {options['null_hypothesis']}.", *lines])
+        notes = about_pvalues(options["pvalues"], self._explained, self._tested == 1)
+        return "\n".join([f"Null hypothesis: {options['null_hypothesis']}.", *lines, *notes])

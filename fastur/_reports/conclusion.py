@@ -89,6 +89,7 @@ def _agreed(results: Sequence[TestResult]) -> Integers:
     firm &= ~(~rejects & (pvalues < _NEARLY)).any(axis=0)
     cases = {
         Reading.FLAGGED: np.isnan(pvalues).any(axis=0),
+        Reading.SILENT: root & stationary & ~rejects.any(axis=0),
         Reading.CONFLICT: root & stationary,
         Reading.UNIT_ROOT: root & firm,
         Reading.STATIONARY: stationary & firm,

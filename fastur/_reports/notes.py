@@ -121,8 +121,8 @@ def about_conclusions(shown: Sequence[str], trending: Sequence[Any], tests: list
         " due to a linear trend.": any(text.endswith("?") for text in shown),
         "Tests disagree: one finds a unit root and another none. Logs, a trend or a break often"
         " explain that, and diagnose allows for all three.": DISAGREE in shown,
-        "Or more: no further differences were tested.": any("or more" in text for text in shown),
-        "No conclusion: a test failed on that series.": NONE in shown,
+        "Or more: no difference was found stationary.": any("or more" in text for text in shown),
+        "No conclusion: a test failed on that series, or none rejects.": NONE in shown,
         f"No test here allows for a linear trend. With one, Phillips-Perron rejects the unit root"
         f" in {listing(trending)}.": bool(trending),
     }

@@ -22,7 +22,7 @@ Key = tuple[str, int]
 
 _STAR_LEVELS = (0.10, 0.05, 0.01)
 _ROWS_IN_A_REPR = 50
-_COLUMNS = ("stat", "pvalue", "lags", "nobs", "status")
+_COLUMNS = ("stat", "pvalue", "finite_pvalue", "lags", "nobs", "status")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +104,7 @@ class UnitRootReport:
                 "test": np.full(len(self), test),
                 "differences": np.full(len(self), differences),
             }
-            own = {name: result._columns[name] for name in _COLUMNS}
+            own = {name: result._columns[name] for name in _COLUMNS if name in result._columns}
             own |= {"stars": stars}
             if self._has_chosen_trends:
                 group = orders.index(differences)

@@ -21,15 +21,26 @@ ADVISERS = Register[Callable[[Mapping[str, Any]], Advice]]()  # by a test's name
 
 
 _MEANINGS = {
-    "robust": "allows for the series' own noise",
+    "robust": "allows for autocorrelation and changing volatility",
     "asymptotic": "is the textbook limit",
-    "bootstrap": "is from a bootstrap of the series",
+    "bootstrap": "is from a bootstrap",
 }
 
 
-def about_pvalues(options: Mapping[str, Any]) -> str:
-    meaning = _MEANINGS[options["pvalues"]]
-    return f"pvalue {meaning}; finite_pvalue assumes Gaussian white noise."
+def count_explained(pvalues: Any, finite: Any, alpha: float = ALPHA) -> int:
+    """Those that only the finite p-value rejects."""
+    return int(np.sum((finite < alpha) & (pvalues >= alpha)))
+
+
+def about_pvalues(kind: str, explained: int, alone: bool) -> list[str]:
+    """What tells the two p-values apart, unless the finite one was asked for."""
+    if kind not in _MEANINGS:
+        return []
+    lines = [f"pvalue {_MEANINGS[kind]}; finite_pvalue assumes white noise."]
+    if explained and kind != "asymptotic":
+        which = "" if alone else f" for {explained:,} more"
+        lines.append(f"finite_pvalue would reject{which}, but noise like this can do that alone.")
+    return lines
 
 
 def finding(advice: Advice, pvalue: float) -> str:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import FINITE, probability
+from fastur._base.arguments import probability
 from fastur._base.text import time_text
 from fastur._engine.listing import BUBBLE_DOUBTS, found_besides, with_found
 from fastur._engine.result import Field, Result, Tuples
 from fastur._help.public import public
-from fastur._statistics.findings import about_pvalues, findings
+from fastur._statistics.findings import about_pvalues, count_explained, findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 
@@ -32,6 +32,13 @@ def call_title(options: Mapping[str, Any]) -> str:
     hidden = ("test", "null_hypothesis")
     shown = ", ".join(f"{k}={v!r}" for k, v in options.items() if k not in hidden)
     return f"{options['test']}({shown})\nNull hypothesis: {options['null_hypothesis']}"
+
+
+def pvalue_notes(result: Result) -> list[str]:
+    if "finite_pvalue" not in result._columns:  # an older release stored it
+        return []
+    explained = count_explained(result._columns["pvalue"], result._columns["finite_pvalue"])
+    return about_pvalues(result._options["pvalues"], explained, len(result) == 1)
 
 
 class TestResult(Result):
@@ -138,7 +145,7 @@ class TestResult(Result):
             for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True)
         }
         table = super()._table(most)
-        if not self._shows_both_pvalues():
+        if not pvalue_notes(self[:0]):
             table.pop("finite_pvalue", None)
         if "break_time" in table:
             table["break_time"] = self[:most]._breaks()
@@ -156,14 +163,10 @@ class TestResult(Result):
         return call_title(self._options)
 
     def _footnotes(self) -> list[str]:
-        found = self._findings()
-        return [about_pvalues(self._options), *found] if self._shows_both_pvalues() else found
+        return [*pvalue_notes(self), *self._findings()]
 
     def _findings(self) -> list[str]:
         return findings(self._options, self._columns["pvalue"])
-
-    def _shows_both_pvalues(self) -> bool:
-        return "finite_pvalue" in self._columns and self._options["pvalues"] != FINITE
 
 
 class WhiteNoiseResult(TestResult):
@@ -189,7 +192,7 @@ class WhiteNoiseResult(TestResult):
 
     _shown = (
         *("white", "outside", "binomial_pvalue", "sidak_pvalue"),
-        *("stat", "pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "status"),
+        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "status"),
     )
 
     white = Field("Whether Ljung-Box, the count and the Šidák band all pass.")

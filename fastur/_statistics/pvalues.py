@@ -26,6 +26,7 @@ Further: TypeAlias = Callable[[Call, Output, Columns], Columns]
 
 _MOST_SERIES_AT_ONCE = 2**17  # their summaries take 12 MB
 _POINTS_IN_A_PART = 2**24
+_MOST_GAIN_BY_TAMING = 0.5  # or cutting off a season's peaks could make a bubble of steady growth
 
 
 def job_for(procedure: Procedure, pvalues: str) -> Job:
@@ -60,8 +61,9 @@ def _judged_when_tamed(procedure: Procedure, call: Call) -> tuple[Output, Column
     output, tamed = call.run(procedure.job), call.run(procedure.robust_job)
     failed = (output.status == OK) & (tamed.status != OK)
     output.put(np.flatnonzero(failed), _without_summaries(tamed, failed))
+    found, judged = observed(procedure, output), tamed.get(procedure.null.result)
+    np.minimum(judged, found.statistics + _MOST_GAIN_BY_TAMING, out=judged)
     robust = columns_of(procedure, tamed, ROBUST, call.threads)
-    found = observed(procedure, output)
     rise = found.statistics - robust["stat"]
     pvalues = np.where(output.status == OK, robust["pvalue"], np.nan)
     tail = np.array([pvalues, *(robust[name] + rise for name in CRITICAL_COLUMNS)])

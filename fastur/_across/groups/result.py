@@ -12,7 +12,7 @@ from fastur._base.arguments import probability
 from fastur._base.panel import Panel
 from fastur._engine.result import Field, Result, name_array
 from fastur._help.public import public
-from fastur._statistics.outcome import TestResult, call_title
+from fastur._statistics.outcome import TestResult, call_title, pvalue_notes
 
 
 def names_of_members(panel: Panel, members: Any) -> Any:
@@ -98,3 +98,6 @@ class GroupResult(WithSpread):
 
     def _title(self) -> str:
         return call_title(self._options)
+
+    def _footnotes(self) -> list[str]:
+        return pvalue_notes(self)

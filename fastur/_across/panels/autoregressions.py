@@ -29,6 +29,7 @@ _CENTRE_PENALTY, _VARIANCE_PENALTY = 3.0, 4.0  # for a lag, in squared standard 
 _REVERSING = -0.2  # a sum of partial autocorrelations
 _TRIAL_BIAS = 0.1  # what the trial's few rounds may leave in such a sum
 _LARGEST_PARTIAL = 0.98
+_SHORT = 64  # observations
 _TINY = 1e-300
 
 
@@ -161,13 +162,21 @@ def _order(estimates: Floats, drawn: Floats, penalty: float) -> int:
     return int(np.argmax(np.cumsum([0, *(estimates**2 / errors - penalty)])))
 
 
+def most_persistence(lengths: Integers) -> Floats:
+    """The greatest sum of a stationary series' coefficients.
+
+    A null that came as near a unit root as the data do would leave no power against one. A short
+    series needs less still, or its draws would give the statistic of a straight line.
+    """
+    most: Floats = (1 - 1 / np.sqrt(lengths)) * np.minimum(lengths / _SHORT, 1) ** 0.25
+    return most
+
+
 def _coefficients(partials: Floats, lengths: Integers, integrated: bool) -> Floats:
     """By Levinson's recursion, so each autoregression is stationary."""
     found = np.clip(partials, -_LARGEST_PARTIAL, _LARGEST_PARTIAL)
     if not integrated:
-        # A null that came as near a unit root as the data do would leave no power against one,
-        # so the coefficients add up to at most 1 - 1/√n.
-        nearest = 1 - 1 / np.sqrt(lengths) / np.prod(1 - found[:, 1:], axis=1)
+        nearest = 1 - (1 - most_persistence(lengths)) / np.prod(1 - found[:, 1:], axis=1)
         found[:, 0] = np.minimum(found[:, 0], np.maximum(nearest, 0))
     for lag in range(1, found.shape[1]):
         found[:, :lag] -= found[:, [lag]] * found[:, lag - 1 :: -1]

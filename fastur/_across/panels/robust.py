@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fastur._across.alignment import Aligned
-from fastur._across.panels.autoregressions import ROUNDS, Fitting, autoregressions
+from fastur._across.panels.autoregressions import ROUNDS, Fitting, autoregressions, most_persistence
 from fastur._across.panels.drawn_mean import DrawnMean
 from fastur._across.panels.moments import Shape
 from fastur._across.panels.noise import dates_to_a_sign, noises
@@ -51,7 +51,10 @@ def robust_tail(
         for sieve, (job, noise) in zip(sieves, tasks, strict=True)
     ]
     advance = running.part(1 - ROUNDS * share).advance
-    sums = drawn_sums(parts, reps, SEED, running.threads, advance, mean, dates_to_a_sign(sieves))
+    # Signs that last would put back the persistence that was kept out of the null.
+    is_bounded = coefficients.sum(axis=1) > most_persistence(aligned.lengths) - 1e-9
+    dates = dates_to_a_sign(sieves) if null.family.unit_root or is_bounded.mean() < 0.5 else 1
+    sums = drawn_sums(parts, reps, SEED, running.threads, advance, mean, dates)
     shape = _shape(redrawn.total(sums), redrawn.upper)
     allowance = redrawn.deviation * _bias_allowed(coefficients, aligned.lengths)
     deviation = max(math.hypot(shape.deviation, allowance), _NARROWEST * redrawn.deviation)

@@ -21,7 +21,7 @@ from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._help.public import public
 from fastur._statistics.bootstrap import BOOTSTRAP, chosen_draws
-from fastur._statistics.findings import finding
+from fastur._statistics.findings import about_pvalues, count_explained, finding
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.kernels.runtime.arrays import Integers
@@ -120,6 +120,7 @@ def panel_test(
     options = {"test": test, "trend": trend, "lags": spec.options["lags"], "max_lags": max_lags}
     options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
     pvalue, *critical = tail.tolist()
+    explained = count_explained(pvalue, combined.finite[0])
     return PanelTestResult(
         stat=float(combined.stat),
         pvalue=pvalue,
@@ -132,7 +133,7 @@ def panel_test(
         series=TestResult(columns, call.panel.names, False, own._options),
         _critical=tuple(critical),
         _options=options,
-        _findings=(finding(record.advice, pvalue),),
+        _findings=(*about_pvalues(call.pvalues, explained, True), finding(record.advice, pvalue)),
     )
 
 

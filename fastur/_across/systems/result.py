@@ -18,8 +18,9 @@ _BY_RANK = (
     *("trace", "trace_pvalue", "trace_critical"),
     *("max_eigen", "max_eigen_pvalue", "max_eigen_critical", "eigenvalues"),
 )
+_PVALUES = ("pvalue", "adjusted_pvalue", "finite_pvalue")
 FIELDS = (
-    *("series", "rank", "pvalue", "adjusted_pvalue", "finite_pvalue", *_BY_RANK),
+    *("series", "rank", *_PVALUES, *_BY_RANK),
     *("vectors", "loadings", "intercepts", "trend_slopes", "trend", "lags", "nobs", "status"),
 )
 _ALLOWANCES = {
@@ -113,7 +114,8 @@ class JohansenResult(GroupResult):
         head = self[:most]
         table: dict[str, list[Any]] = {"series": [", ".join(map(str, g)) for g in head._groups()]}
         table |= {"rank": head.rank.tolist(), "trace": head.trace[:, 0].tolist()}
-        table |= {name: head._column(name).tolist() for name in ("pvalue", "adjusted_pvalue")}
+        pvalues = [name for name in head._columns if name in _PVALUES]
+        table |= {name: head._column(name).tolist() for name in pvalues}
         weights = (row[~np.isnan(row)].tolist() for row in head.vectors[:, :, 0])
         table["first vector"] = [", ".join(f"{w:.3g}" for w in row) or None for row in weights]
         return table | {name: head._column(name).tolist() for name in FIELDS[-4:]}

@@ -21,6 +21,7 @@ from fastur._cli.panel_commands import SHARED_OPTIONS
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.views import ROWS_SHOWN
 from fastur._engine.result import Result
+from fastur._statistics.findings import about_pvalues, count_explained
 
 _TEST_OPTIONS = ("trend", "lags", "max_lags", *SHARED_OPTIONS)
 
@@ -44,7 +45,10 @@ def _give_rows(output: Destination, result: Result, rejected: Any) -> None:
     show_head(result._table(ROWS_SHOWN), len(result))
 
 
-def _conclude(output: Destination, summary: str) -> None:
+def _conclude(output: Destination, result: Any, alpha: float, finding: str) -> None:
+    explained = count_explained(result.pvalue, result.finite_pvalue, alpha)
+    notes = about_pvalues(result.options["pvalues"], explained, np.size(result.pvalue) == 1)
+    summary = "\n".join([f"Null hypothesis: {result.null_hypothesis}.", *notes, finding])
     output.write()
     if output.format == "table":
         print()
@@ -75,7 +79,9 @@ def _screen(
         rate = f"a false discovery rate of {100 * alpha:g}%{' in each window' * bool(windows)}"
         _conclude(
             output,
-            f"Null hypothesis: {result.null_hypothesis}.\n{rejected.sum():,} of the {len(result):,}"
+            result,
+            alpha,
+            f"{rejected.sum():,} of the {len(result):,}"
             f" {'rows' if windows else noun} listed are cointegrated, at {rate}. That presumes a"
             " unit root in each series: see `fastur diagnose`.",
         )
@@ -106,7 +112,8 @@ def run_panel_test(arguments: argparse.Namespace) -> None:
             output.add(result.to_polars().with_columns(reject=rejected))
         _conclude(
             output,
-            f"Null hypothesis: {result.null_hypothesis}.\n"
+            result,
+            alpha,
             f"{'Rejected' if rejected else 'Not rejected'} at {100 * alpha:g}%:"
             f" {advice.if_rejected if rejected else advice.if_not}",
         )

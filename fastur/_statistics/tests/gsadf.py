@@ -108,7 +108,7 @@ def _rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
     """How far the 5% critical values lie above the table's. The dating follows them by as much."""
     found = Observed(spec.null, columns["stat"], nobs, columns["lags"], 0, spec.procedure)
     tabled = evaluate(found, spec.bandwidth, True)[1 + LEVELS.index(0.05)]
-    rise: Floats = columns["critical_5pct"] - tabled
+    rise: Floats = np.maximum(columns["critical_5pct"] - tabled, 0.0)
     return rise
 
 

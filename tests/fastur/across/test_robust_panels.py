@@ -179,3 +179,8 @@ def test_the_few_draws_of_a_huge_panel_do_not_end_its_tail():
     pvalues = [robust._shape(values, False).tail(-2.33, False)[0] for values in draws]
     assert np.median(pvalues) == pytest.approx(0.015, abs=0.008)
     assert np.mean(np.less(pvalues, 1e-4)) < 0.005
+
+
+def test_hadri_rejects_short_series_that_share_a_trend():
+    lines = np.arange(26) + 0.3 * noise(50, 26)
+    assert fastur.panel_test(lines, "hadri", axis=-1).pvalue < 0.02

@@ -87,6 +87,14 @@ def test_gsadf_tells_a_burst_bubble_from_a_drift_and_from_a_spike():
     assert fastur.gsadf(steps.cumsum(axis=1) + 15 * (np.arange(120) == 70)).reject().mean() < 0.1
 
 
+def test_cutting_off_a_seasons_peaks_makes_no_bubble():
+    t = np.arange(200)
+    sales = np.exp(0.01 * t + 0.5 * (t % 12 == 0) - 0.3 * (t % 12 == 1) + 0.03 * noise(50, 200))
+    result = fastur.gsadf(sales)
+    assert (result.stat < 0).all()
+    assert (result.critical_values[0.05] > 0).all()
+
+
 @pytest.mark.parametrize("name", CORRECTED)
 def test_pvalues_and_critical_values_agree(name):
     shocks = np.vstack([draw(100, 77) for draw in NOISES.values()])
@@ -165,6 +173,20 @@ def test_a_printed_result_says_which_pvalue_it_shows():
     assert "finite_pvalue" in repr(fastur.adf(y))
     assert "finite_pvalue" not in repr(fastur.adf(y, pvalues="finite"))
     assert "robust" in repr(fastur.report(y))
+    assert "finite_pvalue" in fastur.report(y).to_dict()
+    for function in (fastur.pairs, fastur.panel_test, fastur.white_noise):
+        assert repr(quiet(function, walks(3, 80))).count("finite_pvalue") >= 2  # a column, a note
+
+
+def test_it_is_said_when_only_the_finite_pvalue_rejects(cli, tmp_path):
+    panel = walks(200, 100, ma=-0.5)
+    result = fastur.pp(panel)
+    only = (result.finite_pvalue < 0.05) & ~result.reject()
+    said = f"finite_pvalue would reject for {only.sum()} more"
+    assert said in repr(result)
+    assert "would reject" not in repr(result[~only])
+    np.save(tmp_path / "panel.npy", panel)
+    assert said in cli("test", "pp", "panel.npy", "--format", "table").out
 
 
 @pytest.mark.parametrize("function", [fastur.classify, fastur.ndiffs])

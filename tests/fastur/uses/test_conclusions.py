@@ -70,7 +70,9 @@ def test_an_order_is_given_only_where_every_test_supports_it():
     levels, changes = says_root(panel), says_root(np.diff(panel))
     assert_array_equal(words == "I(0)", ~levels.any(axis=0))
     assert_array_equal(words == "I(1)", levels.all(axis=0) & ~changes.any(axis=0))
-    assert set(words) == {"I(0)", "I(1)", "tests disagree"}
+    assert set(words) == {"I(0)", "I(1)", "I(0) or I(1)", "tests disagree"}
+    is_open = levels[0] & levels[1] & ~levels[2] & ~changes.any(axis=0)  # nothing is rejected
+    assert_array_equal(words == "I(0) or I(1)", is_open)
 
 
 def test_a_test_that_cannot_tell_gives_way():
