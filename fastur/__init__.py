@@ -50,10 +50,11 @@ from fastur import _pickles as _pickles
 from fastur._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
-    from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
+    from fastur._across.cointegration import engle_granger, phillips_ouliaris
     from fastur._across.groups.pairs import PairsResult, pairs
     from fastur._across.panels.result import PanelTestResult
     from fastur._across.panels.testing import panel_test
+    from fastur._across.regression import CointegrationResult
     from fastur._across.rolling import (
         RollingClassification,
         RollingCointegrationResult,

@@ -1,15 +1,15 @@
 """Whether a series and its regressors share their stochastic trends."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
 
 from fastur._across.alignment import Aligned
+from fastur._across.regression import CointegrationResult, half_life
 from fastur._across.regressors import call_and_regressors
 from fastur._across.sample import Sample, Spans, unwrapped
-from fastur._across.spread import Relation, WithSpread
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.windows import Shape, in_windows, names_of_rows
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
@@ -17,9 +17,7 @@ from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
-from fastur._engine.result import Field
 from fastur._statistics.bootstrap import chosen_draws
-from fastur._statistics.outcome import TestResult
 from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
@@ -36,7 +34,7 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.robust.summaries import Noise
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.kernels.runtime.status import OK
 from fastur.tables.nulls import (
@@ -107,67 +105,6 @@ PHILLIPS_OULIARIS = _family(
     cost_rows=False,
     rules=BANDWIDTH_RULES,
 )
-
-
-class CointegrationResult(WithSpread, TestResult):
-    """A TestResult for cointegration, with the regression of each series on the regressors.
-
-    Attributes
-    ----------
-    slope, slopes, intercept
-        The first regressor's coefficient, all of them by name, and the constant.
-    half_life
-        The observations in which a deviation from the relation halves.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
-    4.3
-    """
-
-    _shown = (
-        "stat",
-        "pvalue",
-        "finite_pvalue",
-        *SLOPES,
-        "intercept",
-        "half_life",
-        "lags",
-        "nobs",
-        "status",
-    )
-
-    slope = Field("The coefficient of the first regressor. `slopes` has them all.")
-    intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
-    half_life = Field("The observations in which the spread halves, by its largest root.")
-
-    @property
-    def slopes(self) -> Mapping[Any, Any]:
-        """{regressor's name: its coefficient}."""
-        named = zip(self._options["regressors"], SLOPES, strict=False)
-        return {x: self._public(self._columns[own]) for x, own in named}
-
-    def _relation(self, vector: int) -> Relation:
-        return regression_relation(self, (self.names,), self.slopes, vector)
-
-
-def regression_relation(
-    row: Any, tested: tuple[Any, ...], slopes: Mapping[Any, float], vector: int
-) -> Relation:
-    """The residuals of the first of the `tested` series."""
-    integer("vector", vector, 0, 0)
-    weights = np.array([1.0, *(-slope for slope in slopes.values())])
-    terms = trend_terms(row.options["trend"])
-    return Relation(tested, weights, -row.intercept, terms, (tested[0], *slopes))
-
-
-def half_life(persistence: Floats) -> Floats:
-    """From the largest root of the spread. It is infinite if the spread does not shrink."""
-    with np.errstate(divide="ignore"):
-        lives: Floats = np.log(2) / np.abs(np.log(np.minimum(persistence, 1)))
-    return lives
 
 
 def _null(family: Family, statistic: str, trend: Trend, regressors: int) -> Null:

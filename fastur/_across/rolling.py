@@ -7,10 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from fastur._across.cointegration import CointegrationResult, engle_granger, phillips_ouliaris
+from fastur._across.cointegration import engle_granger, phillips_ouliaris
 from fastur._across.groups.pairs import PairsResult, pairs
 from fastur._across.groups.result import GroupResult
 from fastur._across.panels.testing import panel_test
+from fastur._across.regression import CointegrationResult
 from fastur._across.sample import InWindows
 from fastur._across.systems.johansen import johansen
 from fastur._across.systems.result import JohansenResult

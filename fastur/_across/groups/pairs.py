@@ -5,16 +5,12 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from fastur._across.alignment import Aligned
-from fastur._across.cointegration import (
-    CointegrationResult,
-    engle_granger_spec,
-    half_life,
-    regression_relation,
-)
+from fastur._across.cointegration import engle_granger_spec
 from fastur._across.groups.members import Subsets
 from fastur._across.groups.result import GroupResult, names_of_members
 from fastur._across.groups.screening import Screen
 from fastur._across.groups.shortlist import Wanted
+from fastur._across.regression import CointegrationResult, half_life, regression_relation
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary

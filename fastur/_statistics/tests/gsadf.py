@@ -68,6 +68,8 @@ def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
     return Procedure(procedure.null._replace(variant=(small.window,)), small.lags), n
 
 
+_USUAL = tuple(Procedure(Null("gsadf", name, 1, (USUAL_WINDOW,)), 0) for name in _STATISTICS)
+
 GSADF = register_family(
     Family(
         "gsadf",
@@ -75,7 +77,7 @@ GSADF = register_family(
         statistics={name: Statistic("tau", Tail.UPPER) for name in _STATISTICS},
         process=Process.RANDOM_WALK,
         lags=Lags(
-            tuple(Procedure(Null("gsadf", name, 1, (USUAL_WINDOW,)), 0) for name in _STATISTICS),
+            _USUAL,
             rules={},
             reach=LONGEST,
             full_reps_to=200,
@@ -84,9 +86,7 @@ GSADF = register_family(
         # Whether one large step raises the statistic depends on its sign and on what came before.
         # No summary says that, so the correction is for the series with such steps cut down.
         noise=lambda null: Noise(1, 0, True, False, may_drift=True, is_tamed=True),
-        corrected=(
-            *(Procedure(Null("gsadf", name, 1, (USUAL_WINDOW,)), 0) for name in _STATISTICS),
-        ),
+        corrected=_USUAL,
     )
 )
 

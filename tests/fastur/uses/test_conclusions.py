@@ -86,7 +86,7 @@ def test_a_test_that_cannot_tell_gives_way():
 def test_nelson_and_plossers_series():
     table = fastur.report(NELSON, trend=("ct", "c"))
     words = dict(zip(NELSON, table.conclusion, strict=True))
-    assert [name for name in words if "I(0)" in words[name]] == ["unemploy"]
+    assert [name for name in words if words[name].rstrip("?") == "I(0)"] == ["unemploy"]
     assert (words["sp500"], words["cpi"]) == ("I(1)", "tests disagree")
     assert words["realgnp"] == "I(1)?"  # ADF rejects at 10%
 
