@@ -1,6 +1,7 @@
 """Check the tables in use against a fresh simulation."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -36,6 +37,8 @@ _ROBUST_STREAM = 10
 _CORRECTED = ", corrected"
 _ROBUST_SHARE, _FEWEST_ROBUST = 0.2, 1000  # of the replications
 _SLACK, _ROBUST_SLACK = 0.05, 0.2  # as shares of the level. Corrections have fewer lengths
+_ROBUST_LEAST = 0.5  # of the level. A correction lowers a critical value only so far
+_SMOOTH_FROM = 100  # observations. Under it, the lags that a search can afford change in jumps
 _MOST_SEARCH = 2**20  # for one series. Beyond it, checking a search of all pairs takes minutes
 
 
@@ -49,7 +52,8 @@ class TableCheck(NamedTuple):
     level, rate
         The significance level, and the share of series that were rejected at it.
     allowed, passed
-        How far `rate` may lie from `level`, and whether it lies within that.
+        How far `rate` may lie from `level`, and whether it lies within that. A robust rate may also
+        lie that far below half the level.
     pvalues
         "finite" for a table, on Gaussian white noise; "robust" for its correction, on series that
         each have their own autocorrelation and volatility.
@@ -78,8 +82,9 @@ class TableCheck(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        """Whether `rate` is within `allowed` of `level`."""
-        return abs(self.rate - self.level) <= self.allowed
+        """Whether `rate` is near enough to `level`."""
+        least = self.level * (_ROBUST_LEAST if self.pvalues == "robust" else 1)
+        return least - self.allowed <= self.rate <= self.level + self.allowed
 
 
 Check = TableCheck  # its name in pickles of release 0.1.0
@@ -149,14 +154,19 @@ class _RejectionTask:
         return rejections
 
 
-def _corrected(test: str, length: int) -> list[Procedure]:
-    return [
-        each
-        for each in FAMILIES[test].corrected
-        if each.name in table_file(test).corrections
-        and _can_check(each, length)
-        and length >= fitted_lengths(each)[0]
-    ]
+def _corrected(test: str, lengths: Sequence[int]) -> dict[int, list[Procedure]]:
+    """By the length to check them at, which for a short series is the nearest fitted one."""
+    found: dict[int, list[Procedure]] = defaultdict(list)
+    for each in FAMILIES[test].corrected:
+        fitted = np.array(fitted_lengths(each))
+        checked = {
+            n if n >= _SMOOTH_FROM else int(fitted[np.abs(fitted - n).argmin()])
+            for n in lengths
+            if n >= fitted[0] and _can_check(each, n) and each.name in table_file(test).corrections
+        }
+        for length in sorted(checked):
+            found[length].append(each)
+    return found
 
 
 @dataclass(frozen=True)
@@ -217,10 +227,9 @@ def check_tables(
     ]
     robust_reps = max(round(reps * _ROBUST_SHARE), _FEWEST_ROBUST)
     robust = [
-        _RobustTask(procedures, n, seed, robust_reps)
-        for n in lengths
+        _RobustTask(tuple(procedures), n, seed, robust_reps)
         for test in tests
-        if (procedures := tuple(_corrected(test, n)))
+        for n, procedures in _corrected(test, lengths).items()
     ]
     results: dict[int, Floats] = {}
     run_tasks([*tasks, *robust], results.__setitem__, threads=threads, advance=advance)

@@ -14,7 +14,7 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Flags
 from fastur.kernels.runtime.status import OK, STATIONARY_MEMBER
 
-_PLAINLY = 0.01  # ADF's p-value
+_PLAINLY = 0.01  # both of ADF's p-values
 _TIED = 4.0  # the t-ratio of a regression that is no accident
 
 
@@ -30,7 +30,8 @@ def plainly_stationary(aligned: Aligned, trend: Trend, threads: int | None) -> F
     """
 
     def rejects(panel: Panel) -> Flags:
-        found: Flags = adf(panel, trend=trend, errors="ignore", threads=threads).pvalue < _PLAINLY
+        result = adf(panel, trend=trend, errors="ignore", threads=threads)
+        found: Flags = np.maximum(result.pvalue, result.finite_pvalue) < _PLAINLY
         return found
 
     stationary = rejects(aligned.panel())

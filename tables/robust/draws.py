@@ -20,7 +20,9 @@ from fastur.tables.robust.noises import RealisticNoise, least_summaries
 from fastur.tables.simulate import Run, null_outputs
 
 _FITTING_STREAM = 9
-_LENGTHS = (8, 11, 15, 21, FULL_SEARCH_FROM - 1, FULL_SEARCH_FROM, 38, 52, 75, 110, 170, 300, 600)
+# Where the search of a short series gains lags, the distribution jumps: both sides are fitted.
+_SHORT_LENGTHS = (8, 10, 11, 15, 20, 21, FULL_SEARCH_FROM - 1, FULL_SEARCH_FROM)
+_LENGTHS = (*_SHORT_LENGTHS, 38, 52, 75, 110, 170, 300, 600)
 _LONG_LENGTHS = (1500, 4000)
 _MULTIPLES_OF_A_LONG_SHORTEST = (1.1, 1.3, 2, 4)
 _SHORTEST_WITH_A_BANDWIDTH = 12  # below it, a rule's bandwidth may be nearly the whole series

@@ -18,6 +18,7 @@ from fastur.tables.waiting.notices import announce_simulation
 
 _MOST_REPS, _FEWEST_REPS = 30_000, 1000
 _WORK = 5 * 10**8  # for one length, in the units of `Job.cost`
+_AMPLE_FOR_A_LAG = 3  # observations
 _SERIES_IN_A_TASK = 2**14
 
 
@@ -56,7 +57,9 @@ def _joined(procedure: Procedure, lengths: tuple[int, ...], threads: int | None)
 
 @cached_by_folder(1024)
 def _nodes(procedure: Procedure) -> Integers:
-    return np.array(fitted_lengths(procedure))
+    """A search that leaves few degrees of freedom differs too much from one length to the next."""
+    usual = fitted_lengths(procedure)
+    return np.union1d(usual, np.arange(usual[0], _AMPLE_FOR_A_LAG * (procedure.max_lags + 2)))
 
 
 def _on_demand(procedure: Procedure, lengths: Integers, threads: int | None) -> Floats:

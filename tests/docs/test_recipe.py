@@ -20,7 +20,8 @@ def run(*words):
 run(*{regenerate}, "--reps", "10000")
 noise = np.random.default_rng(0).standard_normal((20_000, 90))
 print(json.dumps({{
-    "size": fastur.von_neumann(noise).reject().mean(),
+    "size": (fastur.von_neumann(noise).finite_pvalue < 0.05).mean(),
+    "robust": fastur.von_neumann(noise * np.repeat([3, 1, 1], 30)).reject().mean(),
     "stat": fastur.von_neumann([1.0, 2, 4, 3, 6, 8]).stat,
     "test": run("test", "von-neumann", str(fastur.datasets.path("co2")), "--format", "table"),
     "show": run("tables", "show", "von-neumann", "--nobs", "50", "--format", "table"),
@@ -44,6 +45,7 @@ def test_the_recipe_gives_a_working_test_in_four_files(tmp_path):
     found = json.loads(python(SESSION.format(regenerate=shlex.split(command)), cwd=tmp_path))
 
     assert found["size"] == pytest.approx(0.05, abs=0.007)
+    assert 0.03 < found["robust"] < 0.07
     assert found["stat"] == pytest.approx(19 / 34)
     assert "1 rejected at 5%: neighbours move together" in found["test"]
     assert all("reject below" in found[action] for action in ("show", "simulate"))

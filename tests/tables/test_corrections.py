@@ -49,6 +49,11 @@ def test_the_shipped_corrections_are_what_regenerating_gives(test):
     np.testing.assert_allclose(row, stored[procedure.name][2], atol=0.02)
 
 
+@pytest.mark.parametrize(("length", "max_lags"), [(12, 4), (16, 12), (22, 9), (66, 24)])
+def test_a_search_that_leaves_few_degrees_of_freedom_holds_its_level(length, max_lags):
+    assert 0.02 < fastur.adf(walks(5000, length), max_lags=max_lags).reject().mean() < 0.07
+
+
 def test_verify_fails_corrections_that_correct_nothing(tmp_path):
     def robust_checks():
         checks = fastur.verify_tables(tests=["pp"], lengths=[93], reps=20_000)

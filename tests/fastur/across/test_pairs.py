@@ -153,7 +153,7 @@ def test_refusals(data, options, message):
 
 def test_the_result_prints_converts_and_pickles():
     result = fastur.pairs(dict(zip(["a\x1b[31m", ("b", 1), *range(8)], walks(10, 50), strict=True)))
-    assert len(repr(result).splitlines()) == 24
+    assert len(repr(result).splitlines()) == 26
     assert "and 25 more" in result._repr_html_()
     assert "\x1b" not in repr(result[result.first == "a\x1b[31m"])
     assert list(result.to_pandas()) == result.to_polars().columns == list(result.to_dict())

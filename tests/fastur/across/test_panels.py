@@ -204,7 +204,7 @@ def test_a_skewed_tail_is_close_to_the_gamma(skewness):
 
 def test_the_result_prints_converts_and_pickles():
     result = fastur.panel_test(fastur.datasets.nelson_plosser())
-    assert len(repr(result).splitlines()) == 5
+    assert len(repr(result).splitlines()) == 6
     assert f">{result.stat:.3f}</td>" in result._repr_html_()
     assert result.to_polars().to_dicts() == result.to_pandas().to_dict("records")
     assert b"fastur._" not in pickle.dumps(result)
