@@ -47,7 +47,8 @@ def test_the_rule_is_the_documented_one():
     x, sizes = walks(100, seed=5), np.linspace(1, 12, 200)[:, None]
     panel = np.vstack([x + sizes * noise(200, 100), noise(100, 100, seed=1, ar=0.8)])
     tested = fastur.engle_granger(panel, x, stationary="test")
-    looks = fastur.adf(panel).reject(0.01) & fastur.adf(panel[:, ::-1]).reject(0.01)
+    both_ways = fastur.adf(panel), fastur.adf(panel[:, ::-1])
+    looks = np.max([(each.pvalue, each.finite_pvalue) for each in both_ways], axis=(0, 1)) < 0.01
     share, root = np.corrcoef(x, panel)[0, 1:] ** 2, 0.5 ** (1 / tested.half_life)
     is_tied = tested.nobs * share * (1 - root) / ((1 - share) * (1 + root)) > 16
     assert (looks & is_tied).any()
