@@ -9,9 +9,7 @@ from fastur._across.spread import Relation, WithSpread
 from fastur._base.arguments import integer, trend_terms
 from fastur._engine.result import Field
 from fastur._statistics.outcome import TestResult
-from fastur.kernels.across.cointegration import (
-    SLOPES,
-)
+from fastur.kernels.across.cointegration import SLOPES
 from fastur.kernels.runtime.arrays import Floats
 
 

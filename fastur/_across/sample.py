@@ -12,7 +12,7 @@ from fastur._base.calendar import Stamps
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
-from fastur._inputs.libraries import library_of
+from fastur._inputs.libraries import library_of, wants_pandas
 from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Integers
 
@@ -61,9 +61,7 @@ class Sample(NamedTuple):
             align_trimmed(trimmed, given, call.notes),
             call.panel.lengths.max(initial=0),
         )
-        first = next(iter(data.values()), None) if isinstance(data, dict) else data
-        is_pandas = library_of(first) in ("pandas", "xarray")
-        return cls(aligned, trimmed, int(length), is_pandas, _index_of(data, call.panel))
+        return cls(aligned, trimmed, int(length), wants_pandas(data), _index_of(data, call.panel))
 
     @property
     def is_dated(self) -> bool:

@@ -20,3 +20,9 @@ def _library_of_class(own: type) -> str:
 
 def is_frame(data: object) -> bool:
     return library_of(data) in FRAME_LIBRARIES and hasattr(type(data), "columns")
+
+
+def wants_pandas(data: object) -> bool:
+    """Whether a frame made from these data should be pandas', and not Polars'."""
+    first = next(iter(data.values()), None) if isinstance(data, dict) else data
+    return library_of(first) in ("pandas", "xarray")

@@ -14,7 +14,7 @@ from fastur._engine.driver import without_gaps
 from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._engine.result import Columns
 from fastur._help.public import public
-from fastur._inputs.libraries import library_of
+from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
@@ -142,11 +142,6 @@ class _Kept(NamedTuple):
     is_pandas: bool
 
 
-def _is_pandas(data: Any) -> bool:
-    first = next(iter(data.values()), None) if isinstance(data, dict) else data
-    return library_of(first) in ("pandas", "xarray")
-
-
 class BubbleResult(TestResult):
     """The result of `gsadf`: a TestResult with the episodes, and the sequence that dates them.
 
@@ -229,7 +224,7 @@ class BubbleResult(TestResult):
         rows = [row for row in range(count) if count == 1 or call.panel.name(row) == name]
         if len(rows) != 1:
             raise ValueError(f"the data must be the tested series, or have one named {name!r}")
-        return _Kept(call.panel, np.array(rows), _is_pandas(data))
+        return _Kept(call.panel, np.array(rows), wants_pandas(data))
 
     def _paths(self, given: Panel, missing: Any) -> Floats:
         """For its one row: the statistic and the critical value at each point as given."""
@@ -244,8 +239,7 @@ class BubbleResult(TestResult):
         critical = bubbles.critical_path(own, len(path), options["alpha"])
         critical = critical + _rise(spec, self._columns, self._columns["nobs"])
         points = np.flatnonzero(np.isfinite(path))
-        known = np.flatnonzero(~np.isnan(given.series(0)))
-        positions = known[points] if len(known) == len(path) else known[0] + points
+        positions = as_given(call, np.zeros_like(points), points, seen.lengths)
         out = np.full((2, given.lengths[0]), np.nan)
         out[:, positions] = path[points], critical[points]
         return out
@@ -321,7 +315,7 @@ def gsadf(
     def further(call: Call, output: Output, columns: Columns) -> Columns:
         nonlocal kept
         if call.panel.lengths.sum() <= _MOST_POINTS_KEPT:
-            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), _is_pandas(data))
+            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), wants_pandas(data))
         return _dated(spec, level, call, output, columns)
 
     draws = Draws(reps, seed, imposes_root=True, keeps_drift=True)
