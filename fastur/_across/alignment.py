@@ -8,10 +8,17 @@ import numpy as np
 from fastur._across.windows import Windows, window_panel
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import stretches
-from fastur._engine.driver import without_gaps
+from fastur._engine.gaps import (
+    AUTO,
+    FLAG,
+    INTERPOLATE,
+    completed,
+    count_gaps,
+    lacks_too_much,
+    trimmed,
+)
 from fastur.kernels.across.shared_times import copy_shared
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block
-from fastur.kernels.batch.gaps import FLAG, INTERPOLATE
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -28,6 +35,7 @@ class Aligned(NamedTuple):
     offsets: Integers
     firsts: Integers  # each series' first slot
     slots: Integers | None  # each point's, unless no series skips any
+    gaps: Integers | None = None  # what each lacked as given, absent dates too
 
     @property
     def lengths(self) -> Integers:
@@ -45,17 +53,32 @@ class Aligned(NamedTuple):
             return self
         lengths = self.lengths[rows]
         points = stretches(self.offsets[rows], lengths)
-        return _on_slots(self.values[points], lengths, self.all_slots()[points])
+        part = _on_slots(self.values[points], lengths, self.all_slots()[points])
+        return part._replace(gaps=None if self.gaps is None else self.gaps[rows])
+
+    def gaps_of(self, groups: Integers) -> Integers:
+        """In all the members of each column."""
+        if self.gaps is None or not self.gaps.any():
+            return np.zeros(groups.shape[1], np.int64)
+        gaps: Integers = self.gaps[groups].sum(axis=0)
+        return gaps
 
     def mended(self, policy: int, threads: int | None) -> "Aligned":
-        """With its gaps dropped or interpolated."""
-        if policy == FLAG:
-            return self
-        if policy == INTERPOLATE:
-            return self._replace(values=without_gaps(self.panel(), policy, threads).end_to_end())
+        """A time that a series lacks is one that it shares with no other, unless interpolated."""
         observed = ~np.isnan(self.values)
+        if self.gaps is not None and not self.gaps.any() and observed.all():
+            return self
         lengths = np.diff(_offsets(observed.astype(np.int64))[self.offsets])
-        return _on_slots(self.values[observed], lengths, self.all_slots()[observed])
+        gaps = self.lengths - lengths if self.gaps is None else self.gaps
+        if policy == FLAG:
+            return self._replace(gaps=gaps)
+        if policy == INTERPOLATE:
+            values = completed(self.panel(), policy, threads).panel.end_to_end()
+            return self._replace(values=values, gaps=gaps)
+        values = self.values[observed]
+        if policy == AUTO:
+            values[lacks_too_much(gaps, lengths).repeat(lengths)] = np.nan
+        return _on_slots(values, lengths, self.all_slots()[observed])._replace(gaps=gaps)
 
     def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
         """What each of these has from a slot up to another, as a trimmed series of its own."""
@@ -68,13 +91,13 @@ class Aligned(NamedTuple):
             found = (keys.searchsorted(at + span * series) for at in (lows, highs))
             starts, stops = (points - self.offsets[series] for points in found)
         windows = window_panel(self.panel(), Windows(series, starts, stops - starts))
-        trimmed = without_gaps(windows, FLAG, 1)
-        values, offsets = trimmed.end_to_end(), _offsets(trimmed.lengths)
-        starts = starts + trimmed.skips
+        own = trimmed(windows, 1)
+        values, offsets = own.end_to_end(), _offsets(own.lengths)
+        starts = starts + own.skips
         if self.slots is None:
             return Aligned(values, offsets, firsts + starts, None)
-        points = stretches(self.offsets[series] + starts, trimmed.lengths)
-        return _on_slots(values, trimmed.lengths, self.slots[points])
+        points = stretches(self.offsets[series] + starts, own.lengths)
+        return _on_slots(values, own.lengths, self.slots[points])
 
     def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
         """The slots that each group's series all have, end to end, and how many they are."""
@@ -105,6 +128,7 @@ class Aligned(NamedTuple):
     def run(self, job: Job, groups: Integers) -> Output:
         block, output = self.block(groups), job.allocate(groups.shape[1])
         job.run(block, int(block.index[LENGTH, -1]), output)
+        output.gaps = self.gaps_of(groups)
         return output
 
     def groups_in_a_block(self, job: Job) -> int:
@@ -114,8 +138,9 @@ class Aligned(NamedTuple):
 
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:
     """The series of all these panels: on their times if all have some, or else by position."""
-    trimmed = [without_gaps(panel, FLAG, threads) for panel in panels]
-    return align_trimmed(trimmed, panels, notes).mended(policy, threads)
+    own = [trimmed(panel, threads) for panel in panels]
+    gaps = np.concatenate([count_gaps(panel, threads) for panel in own])
+    return align_trimmed(own, panels, notes)._replace(gaps=gaps).mended(policy, threads)
 
 
 def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[str]) -> Aligned:

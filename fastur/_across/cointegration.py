@@ -352,7 +352,7 @@ def _test(
     columns |= columns_of(spec.procedure, output, call.pvalues, call.threads)
     columns |= {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
     columns["half_life"] = half_life(output.persistence)
-    columns |= {name: columns.pop(name) for name in ("nobs", "status")}
+    columns |= {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
     own = tuple(map(regressors.name, range(number)))
     own = own if len(set(own)) == number else tuple(range(number))
     options = spec.options | {"regressors": own, "stationary": stationary} | call.options

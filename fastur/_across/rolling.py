@@ -31,7 +31,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.text import time_text
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
-from fastur._engine.driver import without_gaps
+from fastur._engine.gaps import trimmed
 from fastur._engine.result import Field, Result
 from fastur._help.public import public
 from fastur._inputs.options import Layout
@@ -44,7 +44,6 @@ from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
@@ -292,9 +291,9 @@ def rolling(
 
     call = Call(data, reading)
     panel = call.panel if call.panel.skips is None else call.panel.packed()
-    trimmed = without_gaps(panel, FLAG, call.threads)
+    inner = trimmed(panel, call.threads)
     windows = interruptibly(
-        4 * int(trimmed.lengths.sum()) // step, windows_of, trimmed.lengths, trimmed.skips, shape
+        4 * int(inner.lengths.sum()) // step, windows_of, inner.lengths, inner.skips, shape
     )
     parts, points = [], windows.lengths.cumsum()
     holed = panel.timeline is not None and panel.timeline.absent.any()

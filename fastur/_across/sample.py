@@ -11,9 +11,8 @@ from fastur._across.windows import Shape, windows_of
 from fastur._base.calendar import Stamps
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.driver import without_gaps
+from fastur._engine.gaps import count_gaps, trimmed
 from fastur._inputs.libraries import library_of, wants_pandas
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Integers
 
 _POINTS_IN_A_BATCH = 2**21
@@ -56,12 +55,11 @@ class Sample(NamedTuple):
     @classmethod
     def of(cls, call: Call, data: Any, *others: Panel) -> "Sample":
         given = [call.panel, *others]
-        trimmed = [without_gaps(panel, FLAG, call.threads) for panel in given]
-        aligned, length = (
-            align_trimmed(trimmed, given, call.notes),
-            call.panel.lengths.max(initial=0),
-        )
-        return cls(aligned, trimmed, int(length), wants_pandas(data), _index_of(data, call.panel))
+        own = [trimmed(panel, call.threads) for panel in given]
+        gaps = np.concatenate([count_gaps(panel, call.threads) for panel in own])
+        aligned = align_trimmed(own, given, call.notes)._replace(gaps=gaps)
+        length = call.panel.lengths.max(initial=0)
+        return cls(aligned, own, int(length), wants_pandas(data), _index_of(data, call.panel))
 
     @property
     def is_dated(self) -> bool:

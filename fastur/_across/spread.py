@@ -11,9 +11,9 @@ from fastur._base.calendar import Stamps
 from fastur._base.extras import require
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
+from fastur._engine.gaps import INTERPOLATE, MISSING_POLICIES
 from fastur._engine.result import Result
 from fastur._help.public import public
-from fastur.kernels.batch.gaps import INTERPOLATE, MISSING_POLICIES
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _MOST_POINTS_KEPT = 2**24

@@ -78,12 +78,7 @@ def window_panel(panel: Panel, windows: Windows) -> Panel:
         timeline = timeline.subset(windows.series)
         starts, absent = timeline.starts + windows.starts, timeline.absent
         if absent.any():
-            first, last = (
-                timeline.ticks.take(at, mode="clip")
-                for at in (starts, starts + windows.lengths - 1)
-            )
-            dates = (last - first) // np.maximum(timeline.steps, 1) + 1
-            absent = np.where((absent > 0) & (windows.lengths > 0), dates - windows.lengths, 0)
+            absent = timeline.spans(starts, windows.lengths) - windows.lengths
         timeline = timeline._replace(starts=starts, absent=absent)
     return Panel(_Stretches(panel, windows), windows.lengths, timeline=timeline)
 

@@ -20,6 +20,12 @@ SINCE_MONDAY = 3  # days, on that Thursday
 NO_TIMES = np.empty(0, np.int64)
 _DAY = np.timedelta64(1, "D")
 _DAYS_OF_HOLIDAY = 4  # that a transform bridges without a word
+_SPANS = {  # longest first
+    "M": {12: "year", 3: "quarter", 1: "month"},
+    "D": {7: "week", 1: "day"},
+    "week": {1: "week"},
+    "us": {24 * HOUR: "day", HOUR: "hour", 6 * 10**7: "minute", 10**6: "second", 1: "microsecond"},
+}
 _LEAST_CYCLE = 4  # points in a year, for it to have a wave
 
 
@@ -158,6 +164,16 @@ class Calendar(NamedTuple):
             return str(np.int64(tick).astype("datetime64[M]"))
         shown = self.times if self.unit == "week" else self._starts
         return str(shown(np.array([tick]))[0]).removesuffix(".000000")
+
+    def step_in_words(self, step: int) -> str:
+        """As it follows "per": "quarter", "5 minutes", "open day"."""
+        if self.unit == "D" and self.has_holidays:
+            return "open day"
+        length, names = self.spacing(step), _SPANS.get(self.unit, {1: "unit of time"})
+        size = next(each for each in names if not length % each)
+        count, name = length // size, names[size]
+        head, of, tail = name.partition(" of ")
+        return name if count == 1 else f"{count} {head}s{of}{tail}"
 
     def cycles(self, steps: Integers) -> Floats:
         """Rows of the steps in the shortest cycle, in a week of several days, and in a year.

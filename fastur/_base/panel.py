@@ -10,9 +10,11 @@ import numpy as np
 from fastur._base.calendar import Stamps
 from fastur._base.timeline import Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
-from fastur.kernels.batch.gaps import FLAG, mend
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.gaps.places import copy_series
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
+
+NO_SERIES = np.empty(0, np.int64)
 
 
 def is_masked(values: Any) -> bool:
@@ -87,6 +89,20 @@ class Origin(NamedTuple):
     stand_ins: Integers | None = None  # for each row, the one in `order` that has its time
 
 
+class Trace(NamedTuple):
+    """Point t of series i stands for the parent's point `points[starts[i] + t]`.
+
+    A point that the parent lacks stands for the next that it has. Without `points`, none moved.
+    """
+
+    parent: "Panel"
+    starts: Integers
+    points: Integers | None = None
+
+    def subset(self, rows: Integers) -> "Trace":
+        return Trace(self.parent.subset(rows), self.starts[rows], self.points)
+
+
 @dataclasses.dataclass(slots=True)
 class Panel:
     source: Source
@@ -97,6 +113,7 @@ class Panel:
     skips: Integers | None = None  # once series are trimmed, the points cut from each one's start
     timeline: Timeline | None = None  # of the series as given, before any trimming
     origin: Origin | None = None
+    trace: Trace | None = None  # of a derived panel, the way back to the series as given
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -107,14 +124,70 @@ class Panel:
 
     def lone_values(self) -> Floats | None:
         """Those of a user's one series, while they are as given."""
-        is_whole = self.single and self.skips is None
+        is_whole = self.single and self.skips is None and not len(self.off_calendar())
         return self.source.values if is_whole and isinstance(self.source, Ragged) else None
 
     def subset(self, positions: Integers) -> "Panel":
         rows = positions if self.rows is None else self.rows[positions]
         skips = None if self.skips is None else self.skips[positions]
         timeline = self.timeline and self.timeline.subset(positions)
-        return Panel(self.source, self.lengths[positions], None, False, rows, skips, timeline)
+        trace = self.trace and self.trace.subset(positions)
+        lengths = self.lengths[positions]
+        return Panel(self.source, lengths, None, False, rows, skips, timeline, None, trace)
+
+    def off_calendar(self) -> Integers:
+        """The series whose rows may not be one step apart."""
+        return NO_SERIES if self.timeline is None else np.flatnonzero(self.timeline.is_broken)
+
+    def as_given(self, rows: Integers, points: Integers) -> Integers:
+        """The position, in the series as given, of each point of the series at `rows`."""
+        if self.skips is not None:
+            points = points + self.skips[rows]
+        if self.trace is None:
+            return points
+        parent, starts, sources = self.trace
+        return parent.as_given(rows, points if sources is None else sources[starts[rows] + points])
+
+    def from_given(self, rows: Integers, positions: Integers) -> Integers:
+        """The inverse. A row that was left out stands for the point before it."""
+        if self.trace is None:
+            return positions if self.skips is None else positions - self.skips[rows]
+        everyone = np.arange(len(self))
+        owners = everyone.repeat(self.lengths)
+        given = self.as_given(owners, stretches(0 * everyone, self.lengths))
+        room = max(given.max(initial=0), positions.max(initial=0)) + 1
+        found = (room * owners + given).searchsorted(room * rows + positions, "right") - 1
+        points: Integers = found - (self.lengths.cumsum() - self.lengths)[rows]
+        return np.maximum(points, 0)
+
+    def with_source(self, source: Source) -> "Panel":
+        """The same points with other values, which are in the order of these series."""
+        trace = None
+        if self.skips is not None or self.trace is not None:
+            trace = Trace(self, np.zeros(len(self), np.int64))
+        timeline = self.timeline and self.timeline._replace(starts=self.first_ticks)
+        skips = None if self.skips is None else 0 * self.skips
+        return Panel(
+            source, self.lengths, self.names, self.single, None, skips, timeline, self.origin, trace
+        )
+
+    def redated(self, kept: Flags, timeline: Timeline) -> "Panel":
+        """Only these points, on other calendars. `kept` and the ticks are end to end."""
+        offsets = np.r_[0, kept.cumsum()][np.r_[0, self.lengths.cumsum()]]
+        starts, lengths = offsets[:-1], np.diff(offsets)
+        timeline = timeline._replace(ticks=timeline.ticks[kept], starts=starts)
+        timeline = timeline._replace(absent=timeline.spans(starts, lengths) - lengths)
+        trace = Trace(self, starts, stretches(0 * lengths, self.lengths)[kept])
+        source = Ragged(self.end_to_end()[kept], offsets)
+        skips = None if self.skips is None else 0 * lengths
+        return Panel(source, lengths, self.names, self.single, None, skips, timeline, None, trace)
+
+    def places(self, rows: Integers, points: Integers) -> Integers:
+        """In steps since each series' first row, so that absent dates count too."""
+        if self.timeline is None:
+            return points
+        spans = self.timeline.subset(rows).spans(self.first_ticks[rows], points + 1)
+        return spans - 1
 
     @property
     def first_ticks(self) -> Integers:
@@ -166,8 +239,7 @@ class Panel:
             return self
         starts, steps = self.first_ticks, np.maximum(timeline.steps, 1)
         firsts = timeline.ticks.take(starts, mode="clip")
-        spans = (timeline.ticks.take(starts + old - 1, mode="clip") - firsts) // steps + 1
-        lengths = np.where(holed, spans, old)
+        lengths = np.where(holed, timeline.spans(starts, old), old)
         offsets = np.concatenate([[0], lengths.cumsum()])
         given, ticks = timeline.ticks[stretches(starts, old)], stretches(firsts, lengths, steps)
         places = np.where(
@@ -204,33 +276,24 @@ class Panel:
         count = max(2**17 // int(self.lengths.max(initial=1)), 1)
         for first in range(0, len(self), count):
             block = self.block(np.arange(first, min(first + count, len(self))))
-            interruptibly(block.points, mend.call, *block, FLAG, values[starts[first] :])
+            interruptibly(block.points, copy_series.call, *block, values[starts[first] :])
         return values
 
     def packed(self) -> "Panel":
         """A copy that is only these series, end to end."""
-        offsets, timeline = np.concatenate([[0], self.lengths.cumsum()]), self.timeline
-        if timeline is not None:
-            timeline = timeline._replace(starts=self.first_ticks)
-            if len(timeline.ticks) > offsets[-1]:
-                ticks = timeline.ticks[stretches(timeline.starts, self.lengths)]
-                timeline = timeline._replace(ticks=ticks, starts=offsets[:-1])
+        offsets = np.concatenate([[0], self.lengths.cumsum()])
         source = Ragged(self.end_to_end(), offsets)
-        return Panel(source, np.diff(offsets), self.names, timeline=timeline)
+        return Panel(source, np.diff(offsets), self.names, timeline=self.own_timeline())
 
-
-@dataclasses.dataclass(slots=True)
-class Mended:
-    """A trimmed panel's series, with their gaps dropped or interpolated a block at a time."""
-
-    panel: Panel
-    policy: int
-
-    def block(self, rows: Integers) -> Block:
-        block = self.panel.block(rows)
-        values = np.empty(block.points)
-        mend.call(*block, self.policy, values)
-        return Block(values, 1, block.index)
+    def own_timeline(self) -> Timeline | None:
+        """Of the points that it has now, with no more ticks than those."""
+        if self.timeline is None:
+            return None
+        timeline, lengths = self.timeline._replace(starts=self.first_ticks), self.lengths
+        if len(timeline.ticks) <= lengths.sum():
+            return timeline
+        ticks = timeline.ticks[stretches(timeline.starts, lengths)]
+        return timeline._replace(ticks=ticks, starts=lengths.cumsum() - lengths)
 
 
 def in_input_order(panel: Panel, values: Floats) -> Floats:

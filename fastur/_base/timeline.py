@@ -55,6 +55,24 @@ class Timeline(NamedTuple):
     def calendar(self, position: int) -> Calendar:
         return self.calendars[int(self.kinds[position])]
 
+    @property
+    def is_broken(self) -> Flags:
+        """For each series: whether it lacks dates, or may have rows that are off its calendar."""
+        are_ranks = np.array([own.unit == "rank" for own in self.calendars])
+        have_strays = np.array([len(own.extra) > 0 for own in self.calendars])
+        is_uneven = (self.steps == 0) & ~are_ranks[self.kinds]
+        broken: Flags = (self.absent > 0) | is_uneven | have_strays[self.kinds]
+        return broken
+
+    def spans(self, starts: Integers, lengths: Integers) -> Integers:
+        """The places from the first to the last of these ticks, or if uneven their number."""
+        if not len(self.ticks):
+            return lengths
+        rise = self.ticks.take(starts + lengths - 1, mode="clip")
+        rise -= self.ticks.take(starts, mode="clip")
+        is_even = (self.steps > 0) & (lengths > 0)
+        return np.where(is_even, rise // np.maximum(self.steps, 1) + 1, lengths)
+
     def subset(self, positions: Integers) -> "Timeline":
         return Timeline(self.calendars, self.ticks, *(field[positions] for field in self[2:]))
 

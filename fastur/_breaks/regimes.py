@@ -1,12 +1,14 @@
 """Bai and Perron's dates of the breaks in a mean or a line."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import integer, one_of, share
-from fastur._breaks.seasons import run_without_seasons
+from fastur._breaks.refit import fit_to_observed
+from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
 from fastur._engine.listing import dates_listed, listed, number_text
 from fastur._engine.result import Columns, Field, Result, Tuples
@@ -14,6 +16,7 @@ from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.positions import times_of, tuples
 from fastur._verdicts.default.cycles import Period, checked_period
+from fastur.kernels.batch.job import Job
 from fastur.kernels.statistics.breaks.bai_perron import (
     CHOSEN,
     DOUBTS,
@@ -57,7 +60,8 @@ class BreaksResult(Result):
     breaks = Tuples("The position of the first point after each break.", int)
     break_times = Tuples("The times of `breaks`; empty if the series have no times.")
     levels = Tuples("Each regime's mean, or its line at its first point.", float)
-    slopes = Tuples("Each regime's rise from one observation to the next.", float)
+    slopes = Tuples("Each regime's rise in the time that `per` names.", float)
+    per = Field("The series' step, such as 'month', or 'observation'.")
     ssr = Field("The sum of the squared residuals.")
     doubt = Field("What explains the series better: 'unit root', 'trend', 'trim' or ''.", DOUBTS)
     period = Field("The longest cycle that was taken out; 0 for none.")
@@ -67,7 +71,8 @@ class BreaksResult(Result):
 
     def _table(self, most: int) -> dict[str, list[Any]]:
         table = self._readable(most)
-        return {k: own for k, own in table.items() if any(own) or k not in ("doubt", "period")}
+        optional = ("doubt", "period", "gaps")
+        return {k: own for k, own in table.items() if any(own) or k not in optional}
 
     def _readable(self, most: int) -> dict[str, list[Any]]:
         head = {name: values.tolist() for name, values in self[:most].to_dict().items()}
@@ -75,7 +80,10 @@ class BreaksResult(Result):
         table["breaks"] = list(map(dates_listed, head["breaks"], head["break_times"]))
         for name in ("levels", "slopes")[: len(self._options["trend"])]:
             table[name] = [listed([*map(number_text, own)]) for own in head[name]]
-        return table | {name: head[name] for name in ("doubt", "period", "nobs", "status")}
+        rest = ["doubt", "period", "nobs", "gaps", "status"]
+        if "slopes" in table:
+            rest.insert(0, "per")
+        return table | {name: head[name] for name in rest if name in head}
 
     def _footnotes(self) -> list[str]:
         return doubts_explained(np.unique(self._columns["doubt"]).tolist())
@@ -148,26 +156,11 @@ def breaks(
                 f" {100 // (given + 1) / 100:g}, or count"
             )
     call = Call(data, common)
-    found = run_without_seasons(
-        call, cycles, lambda *own: breaks_job(BreakOptions(terms, given, most, least, *own))
-    )
-    output, size = found.output, len(call.panel)
-    exists = np.arange(most + 1) <= output.count[:, None]
-    regimes, numbers = np.nonzero(exists)
-    rows = regimes[numbers > 0]
-    positions = found.as_given(rows, output.sets("start").T[exists][numbers > 0])
-    columns: Columns = {
-        "count": output.count.copy(),
-        "breaks": tuples(size, rows, positions.tolist()),
-        "break_times": tuples(size, rows, times_of(call.panel, rows, positions)),
-        "levels": tuples(size, regimes, output.sets("level").T[exists].tolist()),
-        "slopes": tuples(size, regimes, (output.sets("slope").T[exists] + 0.0).tolist()),
-        "ssr": output.ssr.copy(),
-        "doubt": np.maximum(output.doubt, 0).astype(np.int8),
-        "period": found.period,
-        "nobs": output.nobs.copy(),
-        "status": output.status.copy(),
-    }
+
+    def job(pattern: int, wave: float, excess: float) -> Job:
+        return breaks_job(BreakOptions(terms, given, most, least, pattern, wave))
+
+    columns = by_place(call, cycles, job, functools.partial(_columns, terms))
     options: dict[str, Any] = {
         "trend": trend,
         "count": count,
@@ -176,3 +169,22 @@ def breaks(
     }
     options |= {"period": cycles, "missing": call.options["missing"]}
     return BreaksResult(columns, call.panel.names, call.panel.single, options)
+
+
+def _columns(terms: int, call: Call, found: Adjusted) -> Columns:
+    output, panel, size = found.output, found.placed.panel, len(found.given)
+    fit = fit_to_observed(found, terms)
+    exists = np.arange(fit.starts.shape[1]) <= output.count[:, None]
+    regimes, numbers = np.nonzero(exists)
+    rows = regimes[numbers > 0]
+    positions = panel.as_given(rows, fit.starts[exists][numbers > 0])
+    slopes = fit.slopes / found.steps[:, None] + 0.0
+    return {
+        "count": output.count.copy(),
+        "breaks": tuples(size, rows, positions.tolist()),
+        "break_times": tuples(size, rows, times_of(call.panel, found.given[rows], positions)),
+        "levels": tuples(size, regimes, fit.levels[exists].tolist()),
+        "slopes": tuples(size, regimes, slopes[exists].tolist()),
+        "ssr": fit.ssr,
+        "doubt": np.maximum(output.doubt, 0).astype(np.int8),
+    }

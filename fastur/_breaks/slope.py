@@ -6,18 +6,23 @@ import numpy as np
 
 from fastur._base.arguments import ROBUST, TEST_PVALUES, probability
 from fastur._base.normal import normal_band
-from fastur._breaks.seasons import run_without_seasons
+from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
+from fastur._engine.gaps import Placed
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
 from fastur._statistics.register import Advice, Flag, register
 from fastur._verdicts.default.cycles import Period, checked_period
+from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.breaks.slope import SlopeOptions, slope_job
 
 PERIOD = Flag("observations in a seasonal cycle, auto, or 1 for none", "N")
 _LEAST_ALPHA = 1e-6
+_LEAST_KEPT = 1e-4  # of what a whole series tells of its line
+_GRADES = 8  # for each doubling of the variance
 
 
 @register(
@@ -51,7 +56,7 @@ def trend_slope(
     Returns
     -------
     TestResult
-        With the `slope` from one observation to the next, its interval from `low` to `high`, and
+        With the `slope`, the unit of time that it is `per`, its interval from `low` to `high`, and
         the `period` taken out. `pvalue` is two-sided, for a slope of 0, and `stat` is the normal
         score that has this p-value.
 
@@ -72,16 +77,42 @@ def trend_slope(
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g}; got {alpha!r}")
     call = Call(data, common, TEST_PVALUES)
     robust = call.pvalues == ROBUST
-    found = run_without_seasons(
-        call, cycles, lambda *season: slope_job(SlopeOptions(level, robust, *season))
-    )
-    output, tested = found.output, found.output.status == OK
-    columns: Columns = {name: output.get(name) for name in ("slope", "low", "high")}
-    columns |= {"stat": output.score, "pvalue": output.pvalue}
-    columns["finite_pvalue"] = output.finite_pvalue
-    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
-        columns[name] = np.where(tested, normal_band(each), np.nan)
-    columns |= {"period": found.period, "nobs": output.nobs, "status": output.status}
+
+    def job(pattern: int, wave: float, excess: float) -> Job:
+        return slope_job(SlopeOptions(level, robust, pattern, wave, excess))
+
+    columns = by_place(call, cycles, job, _columns, _excess_variance)
     options = {"test": "trend_slope", "alpha": alpha, "period": cycles, **call.options}
     options["null_hypothesis"] = "the trend's slope is 0, whether or not there is a unit root"
     return TestResult(columns, call.panel.names, call.panel.single, options)
+
+
+def _columns(call: Call, found: Adjusted) -> Columns:
+    output = found.output
+    columns: Columns = {name: output.get(name) / found.steps for name in ("slope", "low", "high")}
+    columns |= {"stat": output.score, "pvalue": output.pvalue}
+    columns["finite_pvalue"] = output.finite_pvalue
+    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
+        columns[name] = np.where(output.status == OK, normal_band(each), np.nan)
+    return columns
+
+
+def _excess_variance(placed: Placed) -> Floats:
+    """Drawn values tell nothing of the line, and add noise of their own.
+
+    It is rounded, so that series with like gaps can be run together.
+    """
+    excess, rows = np.zeros(len(placed.drawn)), np.flatnonzero(placed.drawn)
+    if not len(rows):
+        return excess
+    panel = placed.panel.subset(rows)
+    n, holes = panel.lengths.astype(float), np.flatnonzero(np.isnan(panel.end_to_end()))
+    middles = panel.lengths.cumsum() - (n + 1) / 2
+    owners = panel.lengths.cumsum().searchsorted(holes, "right")
+    count, moment, squares = (
+        np.bincount(owners, (holes - middles[owners]) ** power, len(rows)) for power in range(3)
+    )
+    lost = (squares + moment**2 / (n - count)) / (n * (n * n - 1) / 12)
+    variance = 1 / np.maximum(1 - lost, _LEAST_KEPT) + lost
+    excess[rows] = 2 ** (np.rint(np.log2(variance) * _GRADES) / _GRADES) - 1
+    return excess

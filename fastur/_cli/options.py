@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from fastur._base.arguments import TEST_PVALUES, probability
+from fastur._engine.gaps import MISSING_POLICIES
 from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, REPEATS, ReadOptions
-from fastur.kernels.batch.gaps import MISSING_POLICIES
 
 
 class Parser(argparse.ArgumentParser):
@@ -97,7 +97,7 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
     add(
         "--missing",
         choices=MISSING_POLICIES,
-        help="what to do about a gap inside a series (default: flag)",
+        help="what to do about a gap inside a series (default: auto, which allows for it)",
     )
 
 

@@ -36,6 +36,7 @@ from fastur._engine.call import count_statuses
 from fastur._engine.result import id_columns
 from fastur._files.pieces import NotGroupedError
 from fastur._files.source import datasets
+from fastur._help.spelling import about_gaps
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -178,8 +179,9 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
     )
     notes = done.view.cautions()
     if done.statuses[1:].any():
-        mend = "; --missing drop or interpolate mends gaps" * bool(done.statuses[status.MISSING])
-        notes.insert(0, count_statuses(done.statuses) + mend)
+        notes.insert(0, count_statuses(done.statuses))
+        if done.statuses[status.MISSING]:
+            notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
     for note in in_windows(notes) if rolls else notes:
         say(f"warning: {note}")
     if output.picture and rolls and done.report.series > MOST_SERIES:

@@ -9,11 +9,11 @@ from fastur._base.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, s
 from fastur._base.panel import Panel, Rows
 from fastur._base.warnings import warn
 from fastur._engine import driver
+from fastur._engine.gaps import AUTO, MISSING_POLICIES, Placed, completed, place
 from fastur._help.keywords import check_keywords
-from fastur._help.spelling import gap_mending
+from fastur._help.spelling import about_gaps
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
-from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LIMIT
@@ -29,7 +29,7 @@ class _Shared(TypedDict, total=False):
     id_col: Annotated[Any, None]
     time_col: Annotated[Any, None]
     value_col: Annotated[Any, None]
-    missing: Annotated[Literal["flag", "drop", "interpolate"], "flag"]
+    missing: Annotated[Literal["auto", "flag", "drop", "interpolate"], "auto"]
     errors: Annotated[Literal["flag", "raise", "ignore"], "flag"]
     repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
     threads: Annotated[int | None, None]
@@ -48,11 +48,11 @@ class Tabled(_Shared, total=False):
     pvalues: Annotated[Literal["finite", "asymptotic"], "finite"]
 
 
-USUAL_OPTIONS = {"missing": "flag", "pvalues": "robust"}
+USUAL_OPTIONS = {"missing": "auto", "pvalues": "robust"}
 
 _EXPLANATIONS = {
     status.TOO_SHORT: "it has fewer than the {shortest} observations needed",
-    status.MISSING: "it has a gap; {mending} mends it",
+    status.MISSING: "{about_gaps}",
     status.NON_FINITE: "it has an infinite value",
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "the regression fits it exactly",
@@ -69,7 +69,7 @@ _EXPLANATIONS = {
 
 
 class Call:
-    gaps = FLAG
+    gaps = AUTO
     threads: int | None = None
     progress = False
     errors = "flag"
@@ -116,6 +116,13 @@ class Call:
         panel = self.panel if panel is None else panel
         return driver.run(job, panel, self.gaps, self.threads, self.progress)
 
+    def placed(self, by_date: bool = False, local: bool = False) -> Placed:
+        return place(self.panel, self.gaps, self.threads, by_date, local)
+
+    def completed(self, season: int = 0) -> Panel:
+        """The series as `run` hands them to a job."""
+        return completed(self.panel, self.gaps, self.threads, season).panel
+
     def p_values(self, found: Observed, bandwidth: int, critical: bool = False) -> Floats:
         option = LIMIT if self.pvalues == ASYMPTOTIC else bandwidth
         return evaluate(found, option, critical, self.threads)
@@ -136,9 +143,10 @@ class Call:
         first = int(np.flatnonzero(statuses)[0])
         code, hint = int(statuses[first]), self._axis_hint(statuses)
         limits = {"shortest": shortest, "longest": longest}
+        gaps = about_gaps(self.options["missing"])
         example = (
             f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
-            f" {_EXPLANATIONS[code].format(**limits, mending=gap_mending())}{hint}"
+            f" {_EXPLANATIONS[code].format(**limits, about_gaps=gaps)}{hint}"
         )
         counts = count_statuses(np.bincount(statuses))
         return example if self.errors == "raise" else f"{counts}; {example}"

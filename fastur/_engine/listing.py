@@ -50,6 +50,8 @@ def found_besides(result: Result) -> dict[str, list[Any]]:
     if "low" in columns:  # a regression has a slope too
         for name in ("slope", "low", "high"):
             found[name] = [number_text(value) for value in columns[name].tolist()]
+        if "per" in columns:  # which an older release did not store
+            found["per"] = columns["per"].tolist()
         found["period"] = columns["period"].tolist()
     if "breaks" in columns:
         found["breaks"] = [*map(dates_listed, columns["breaks"], columns["break_times"])]
@@ -65,5 +67,6 @@ def with_found(table: dict[str, list[Any]], result: Result) -> dict[str, list[An
         return table
     found = {k: own for k, own in found.items() if any(own) or k not in ("doubt", "period")}
     spared = ("1% critical", "10% critical", *["5% critical"] * ("slope" in found))
-    first = {name: own for name, own in table.items() if name not in (*spared, "nobs", "status")}
-    return first | found | {name: table[name] for name in ("nobs", "status")}
+    last = {name: table[name] for name in ("nobs", "gaps", "status") if name in table}
+    first = {name: own for name, own in table.items() if name not in (*spared, *last)}
+    return first | found | last

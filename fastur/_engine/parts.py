@@ -6,11 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fastur._base.progress import progress_bar
+from fastur._engine.blocks import POINTS_IN_A_PART, parts_of
 from fastur._engine.call import Call
 from fastur._engine.result import Columns
-
-POINTS_IN_A_PART = 2**22
-_POINTS_FOR_A_SERIES = 128  # what its own results weigh
 
 
 def in_parts(
@@ -18,12 +16,10 @@ def in_parts(
 ) -> Columns:
     """`work` must treat each series by itself. A part's series are of similar length."""
     lengths, columns = call.panel.lengths, Columns()
-    if len(lengths) < 2 or lengths.sum() + _POINTS_FOR_A_SERIES * len(lengths) <= points:
+    if len(parts := parts_of(lengths, points)) == 1:
         return work(call)
-    order = np.argsort(lengths, kind="stable")
-    numbers = (lengths[order] + _POINTS_FOR_A_SERIES).cumsum() // points
     with progress_bar(call.progress) as advance:
-        for rows in np.split(order, np.flatnonzero(np.diff(numbers)) + 1):
+        for rows in parts:
             part = copy.copy(call)
             part.panel, part.progress = call.panel.subset(rows), False
             for name, values in work(part).items():

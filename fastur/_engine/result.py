@@ -67,6 +67,7 @@ class Result:
 
     status = Field("'ok', or why the series has no statistic.", status.NAMES)
     nobs = Field("The observations used; for a test, the rows of its regression.")
+    gaps = Field("How many values inside the series were missing.")
 
     def __init__(self, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> None:
         own = self.__dict__  # `update` would take twice as long, which shows on one series
@@ -222,7 +223,8 @@ class Result:
     def _table(self, most: int) -> dict[str, list[Any]]:
         """The main columns of the first rows, for a person to read."""
         head = self[:most].to_dict()
-        return {name: head[name].tolist() for name in ("name", *self._shown) if name in head}
+        shown = [name for name in ("name", *self._shown) if name in head]
+        return {name: head[name].tolist() for name in shown if name != "gaps" or head[name].any()}
 
     def __repr__(self) -> str:
         more = len(self) - _ROWS_IN_A_REPR

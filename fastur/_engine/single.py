@@ -1,25 +1,40 @@
 """For models and pictures, which take exactly one series."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from fastur._engine.call import Call
-from fastur._engine.driver import without_gaps
-from fastur._help.spelling import gap_mending
-from fastur.kernels.runtime.arrays import Floats
+from fastur._engine.gaps import DRAWN, REFUSED, Placed
+from fastur._help.spelling import about_gaps
+from fastur.kernels.runtime.arrays import Floats, Integers
 
 
-def one_series(data: Any, missing: Any) -> tuple[Floats, Any]:
-    """Its values, trimmed and mended, and its name if it has one."""
-    call = Call(data, {"missing": missing})
+class Observed(NamedTuple):
+    values: Floats  # those that were given, and any that the user had interpolated
+    positions: Integers  # in the series as given
+    places: Integers
+
+
+def observed_values(placed: Placed) -> Observed:
+    values = np.array((placed.panel if placed.fates[0] == DRAWN else placed.filled()).series(0))
+    points = np.flatnonzero(~np.isnan(values))
+    positions = placed.panel.as_given(0 * points, points)
+    # An absent date has no row to be shown on.
+    has_a_row = np.diff(positions, append=-1) != 0
+    return Observed(values[points[has_a_row]], positions[has_a_row], points[has_a_row])
+
+
+def one_series(call: Call, by_date: bool = False, local: bool = False) -> Placed:
+    """With a plain refusal if it is not fit for use."""
     if len(call.panel) != 1:
         raise ValueError(f"this takes one series; got {len(call.panel):,}")
-    values = np.array(without_gaps(call.panel, call.gaps, 1).series(0))
+    placed = call.placed(by_date, local)
+    values = placed.panel.series(0)
     if np.isinf(values).any():
         raise ValueError("the series has an infinite value")
-    if np.isnan(values).any():
-        raise ValueError(f"the series has a gap: pass {gap_mending()}")
+    if placed.fates[0] == REFUSED:
+        raise ValueError(f"the series cannot be used: {about_gaps(call.options['missing'])}")
     if not len(values):
         raise ValueError("the series is empty")
-    return values, None if call.panel.names is None else call.panel.name(0)
+    return placed

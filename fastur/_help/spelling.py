@@ -29,5 +29,8 @@ def option(name: str, *values: object) -> str:
     return spelled(f"{name}={' or '.join(map(repr, values))}", words)
 
 
-def gap_mending() -> str:
-    return option("missing", "drop", "interpolate")
+def about_gaps(missing: str) -> str:
+    """Why a series is flagged as missing under this policy, and what would test it."""
+    if missing == "flag":
+        return f"it has a gap, which {option('missing', 'auto')} allows for"
+    return f"over a third of it is missing; {option('missing', 'drop')} takes what there is"

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import Origin, Panel, Ragged
+from fastur._base.panel import NO_SERIES, Origin, Panel, Ragged
 from fastur.kernels.batch.dates import is_plain_calendar
+from fastur.kernels.runtime.arrays import Integers
 
 _TICKS_IN_A_DAY = {
     np.dtype(f"datetime64[{unit}]"): 86_400 * 1000**power
@@ -20,6 +21,9 @@ _UNMOVED = Origin("series", slice(None))
 class _DatedOnDemand(Panel):
     __slots__ = ("pandas_index",)
     pandas_index: Any
+
+    def off_calendar(self) -> Integers:
+        return NO_SERIES
 
     def __getattr__(self, name: str) -> Any:
         """Python comes here only while the slot is empty."""

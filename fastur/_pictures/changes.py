@@ -10,10 +10,12 @@ from fastur._base.panel import Panel
 from fastur._base.text import cell
 from fastur._breaks import regimes
 from fastur._breaks.slope import trend_slope
+from fastur._breaks.uneven import times_and_unit
 from fastur._engine.call import Call
-from fastur._engine.driver import without_gaps
+from fastur._engine.gaps import CLOSED, place
 from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
+from fastur._engine.single import observed_values
 from fastur._inputs.options import Layout
 from fastur._pictures.style import (
     COLOURS,
@@ -35,11 +37,12 @@ _FIT, _BOUND = COLOURS["deterministic"], COLOURS["stochastic"]
 
 
 class _Shown(NamedTuple):
-    """One series as the kernel saw it."""
+    """One series without its gaps."""
 
     given: Panel
     values: Floats
     points: Integers  # the position of each value in the series as given
+    places: Floats  # in the unit of a slope
     x: Any
     result: Any
 
@@ -145,14 +148,17 @@ def _figure(
     grid = figure.subplots(count * height, squeeze=False).reshape(count, height)
     for row, axes in enumerate(grid):
         own, given = result[row], call.panel.subset(np.array([row]))
-        seen, known = without_gaps(given, call.gaps, 1), np.flatnonzero(~np.isnan(given.series(0)))
-        values = np.array(seen.series(0))
-        points = known if len(known) == len(values) else known[0] + np.arange(len(values))
+        placed = place(given, call.gaps, 1, by_date="lags" not in own._columns)
+        values, points, places = observed_values(placed)
+        in_time = places.astype(float)
+        if placed.fates[0] == CLOSED and "per" in own._columns:
+            in_time = times_and_unit(placed.panel, 0)[0]
         lost = own._columns["lags"][0] + 1 if "lags" in own._columns else 0
-        if own.status == "ok" and own.nobs + lost not in (len(values), len(known)):
+        counts = len(values), placed.panel.lengths[0]
+        if own.status == "ok" and own.nobs + lost not in counts and placed.fates[0] != CLOSED:
             raise ValueError(
                 f"the result is of {own.nobs + lost:,} observations, and the series has"
-                f" {len(known):,}: pass the data that were tested, and zoom with the axes' set_xlim"
+                f" {len(values):,}: pass the data that were tested, and zoom with set_xlim"
             )
         times = given.times(0)
         axis = TimeAxis(points, name="observation")
@@ -160,7 +166,7 @@ def _figure(
         axes[0].plot(axis.x, values, color=INK, linewidth=0.9)
         found = in_words(own.status)
         if own.status == "ok":
-            found = draw(_Shown(given, values, points, axis.x, own), *axes)
+            found = draw(_Shown(given, values, points, in_time, axis.x, own), *axes)
         named = call.panel.names is not None or len(result) > 1
         name = f"{series_label(call.panel.name(row), 30)}: " * named
         set_title(axes[0], name + found)
@@ -174,18 +180,19 @@ def _figure(
 
 def _draw_breaks(shown: _Shown, axes: Any) -> str:
     own, n = shown.result, len(shown.values)
-    starts, steps = np.searchsorted(shown.points, own.breaks).tolist(), np.arange(n)
+    starts, places = np.searchsorted(shown.points, own.breaks).tolist(), shown.places
     bounds = list(itertools.pairwise([0, *starts, n]))
     dates = dates_listed(own.breaks, own.break_times)
     if isinstance(own, regimes.BreaksResult):
-        lines = zip(bounds, own.levels, own.slopes, strict=True)
-        fit = np.concatenate([level + rise * steps[: b - a] for (a, b), level, rise in lines])
+        since = (places[a:b] - places[a : a + 1] for a, b in bounds)
+        lines = zip(since, own.levels, own.slopes, strict=True)
+        fit = np.concatenate([level + rise * steps for steps, level, rise in lines])
         title = f"{own.count} break{'s' * (own.count > 1)}, at {dates}" if dates else "no break"
         title += f"; a {own.doubt} would also explain it" * bool(own.doubt)
     else:
-        shifts = [steps >= start for start in (0, *starts)]
+        shifts = [places >= places[start] for start in (0, *starts)]
         bends = shifts if own.options["model"] == "break" else shifts[:1]
-        design = np.column_stack([*shifts, *(steps / n * after for after in bends)])
+        design = np.column_stack([*shifts, *(places / n * after for after in bends)])
         fit = design @ np.linalg.lstsq(design, shown.values - shown.values[0], rcond=None)[0]
         fit += shown.values[0]
         title = f"p = {cell(own.pvalue)} for a unit root, against a trend that breaks at {dates}"
@@ -220,7 +227,7 @@ def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
 
 def _draw_slope(shown: _Shown, axes: Any) -> str:
     own, mean = shown.result, shown.values.mean()
-    steps = np.arange(len(shown.values)) - (len(shown.values) - 1) / 2
+    steps = shown.places - shown.places.mean()
     interval = f"{100 * (1 - own.options['alpha']):g}% interval"
     axes.plot(shown.x, mean + own.slope * steps, color=_FIT, linewidth=2, label="trend")
     edges = (mean + edge * steps for edge in (own.low, own.high))

@@ -1,14 +1,15 @@
 """The picture of one series and its verdict."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fastur._base.normal import normal_band
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
-from fastur._engine.single import one_series
+from fastur._engine.gaps import Missing
+from fastur._engine.single import observed_values, one_series
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import Layout
 from fastur._pictures.classes import classes_of
@@ -47,7 +48,7 @@ def series(
     *,
     name: str | None = None,
     times: Sequence[Any] | None = None,
-    missing: Literal["flag", "drop", "interpolate"] = "flag",
+    missing: Missing = "auto",
     **options: Any,
 ) -> Any:
     """One series with its verdict: the trend, breaks, shocks and outliers that were found.
@@ -84,15 +85,14 @@ def series(
     """
     reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     call = Call(data, reading | {"missing": missing})
-    values, own_name = one_series(call.panel, missing)
+    values, points, _ = observed_values(one_series(call, by_date=True))
+    own_name = None if call.panel.names is None else call.panel.name(0)
     row = verdicts_for(data, result, options, 1, missing=missing, **reading)[0]
     steps, (own,) = Steps.of(row._columns), classes_of(row)[0]
     logged = bool(steps.log[0] or getattr(row, "logged", False)) and row.status != "non_finite"
     if logged and values.min() <= 0:
         raise ValueError("the verdict is about logarithms, and the series has a value of 0 or less")
     values = np.log(values) if logged else values
-    observed = np.flatnonzero(~np.isnan(call.panel.series(0)))
-    points = observed if missing == "drop" else observed[0] + np.arange(len(values))
     happens = steps.event_kind[0] > 0
     for at in steps.event_at[0, happens]:
         if not points[0] <= at <= points[-1]:

@@ -41,6 +41,7 @@ _SETTINGS = {
     ("statistic", "tau"): "",
     ("pvalues", "robust"): "p-values robust to autocorrelation and changing volatility",
     ("pvalues", "finite"): "finite-sample p-values",
+    ("missing", "auto"): "",
     ("missing", "flag"): "",
     ("missing", "drop"): "gaps dropped",
     ("missing", "interpolate"): "gaps interpolated",

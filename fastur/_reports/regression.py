@@ -154,8 +154,8 @@ def adf_regression(
     """
     reading = common.copy()
     reading.pop("pvalues", None)  # `adf` checks that
-    call, missing = Call(series, reading), common.get("missing", "flag")
-    y = one_series(call.panel, missing)[0]
+    call, missing = Call(series, reading), common.get("missing", "auto")
+    y = np.array(one_series(call).filled().series(0))
     options: dict[str, Any] = {k: v for k, v in common.items() if k in ("pvalues", "threads")}
     options |= {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
     with quietly():

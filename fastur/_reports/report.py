@@ -14,7 +14,6 @@ from fastur._base.differencing import MAX_DIFFERENCES, differenced
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, Common, count_statuses
-from fastur._engine.driver import without_gaps
 from fastur._engine.result import concatenate
 from fastur._help.public import public
 from fastur._inputs.options import DEFAULT_LAYOUT
@@ -28,7 +27,6 @@ from fastur._statistics.tests.kpss import kpss
 from fastur._statistics.tests.phillips_perron import pp
 from fastur._statistics.tests.variance_ratio import variance_ratio
 from fastur._statistics.tests.zivot_andrews import zivot_andrews
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import TOO_SHORT
@@ -115,7 +113,7 @@ def report(
     call = Call(data, reading)
     has_trends = any(test.takes_trend for test in chosen)
     planned = plans(trend if has_trends else "c", orders, call)
-    mended = call.panel if call.gaps == FLAG else without_gaps(call.panel, call.gaps, call.threads)
+    mended = call.completed() if any(orders) else call.panel
     blocks: dict[int, list[_Block]] = defaultdict(list)
     warned: dict[Key, str] = {}
     for order in orders:

@@ -14,6 +14,9 @@ from fastur.tables.lookup import one_at_a_time
 from fastur.tables.nulls import Procedure
 from fastur.tables.robust.lookup import robust_tail_of_one
 
+_NO_GAPS = np.zeros(1, np.int64)
+_NO_GAPS.flags.writeable = False
+
 
 @cached_by_folder(1024)
 def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Columns | None]:
@@ -44,6 +47,7 @@ def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Colum
             second: tail[2],
             third: tail[3],
             "nobs": nobs,
+            "gaps": _NO_GAPS,
             "status": counts[STATUS],
         }
 

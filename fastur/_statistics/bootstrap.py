@@ -10,7 +10,6 @@ import numpy as np
 from fastur._base.arguments import MAX_BOOTSTRAP_REPS, TEST_PVALUES, integer, one_of, seed_value
 from fastur._base.progress import progress_bar
 from fastur._engine.call import Call, Common
-from fastur._engine.driver import without_gaps
 from fastur._help.spelling import option
 from fastur.kernels.batch.block import START, Block
 from fastur.kernels.batch.job import Job
@@ -132,7 +131,7 @@ def bootstrap(call: Call, procedure: Procedure, statistics: Floats, draws: Draws
     Every series gets the same stream of signs, so its results depend on nothing but itself.
     """
     null, job = procedure.null, procedure.job
-    panel, tested = without_gaps(call.panel, call.gaps, call.threads), ~np.isnan(statistics)
+    panel, tested = call.completed(job.season), ~np.isnan(statistics)
     out, sign = np.full((1 + len(LEVELS), len(panel)), np.nan), -1.0 if null.upper_tail else 1.0
     points = int(panel.lengths[tested].sum())
 

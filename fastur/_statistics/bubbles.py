@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from fastur._base.panel import Panel
 from fastur._engine import driver
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.statistics.breaks.explosive import (
@@ -73,7 +72,7 @@ def paths(
         own, size = rows[panel.lengths[rows] == n], max(_POINTS_IN_A_BLOCK // n, 2 * WIDTH)
         for start in range(0, len(own), size):
             part = own[start : start + size]
-            output = driver.run(explosive_job(options, n), panel.subset(part), FLAG, threads, False)
+            output = driver.run_as_it_is(explosive_job(options, n), panel.subset(part), threads)
             yield part, output.reals[1:].T
 
 

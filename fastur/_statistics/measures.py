@@ -15,13 +15,10 @@ from fastur._base.arguments import (
 )
 from fastur._base.panel import Rows, in_input_order
 from fastur._engine.call import Call, Tabled
-from fastur._engine.driver import for_each_block, without_gaps
 from fastur._help.public import public
-from fastur.kernels.batch.block import Block
+from fastur._statistics.detrending import residuals
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
-from fastur.kernels.runtime.pool import interruptibly
-from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.autocorrelation import (
     ORDINARY,
     PARTIAL,
@@ -29,7 +26,7 @@ from fastur.kernels.statistics.autocorrelation import (
     correlogram_job,
     usual_lags,
 )
-from fastur.kernels.statistics.residuals import variance_job, write_residuals
+from fastur.kernels.statistics.residuals import variance_job
 from fastur.kernels.statistics.stl import strength_job
 
 
@@ -183,8 +180,7 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Tabled) -> Any:
     lags = None if lags is None else integer("lags", lags, 0, MAX_LAGS)
     call = Call(data, common)
     if lags is None:
-        call.panel = without_gaps(call.panel, call.gaps, call.threads)
-        n = int(call.panel.lengths.max(initial=2))
+        n = int(call.placed().panel.lengths.max(initial=2))
         lags = usual_lags(n) if form == ORDINARY else min(usual_lags(n), max(n // 2 - 1, 1))
     return _measure(call, correlogram_job(form, lags))
 
@@ -224,23 +220,14 @@ def detrend(
     terms = trend_terms(trend)
     as_input = one_of("order", order, ("time", "input")) == "input"
     call = Call(data, common)
-    panel, job = call.panel, variance_job(terms, 0)
+    panel = call.panel
     origin = panel.origin
     if origin and origin.layout != "long" and not isinstance(origin.order, slice) and not as_input:
         call.notes.append(
             "the input is not in the order of its times, and the residuals are;"
             " order='input' puts each where its value was"
         )
-    statuses = call.run(job).status
-    call.finish(statuses, job.shortest)
-    offsets = np.concatenate([[0], panel.lengths.cumsum()])
-    out, usable = np.full(offsets[-1], np.nan), np.flatnonzero(statuses == OK)
-    places = offsets[usable]
-
-    def work(block: Block) -> None:
-        interruptibly(4 * block.points, write_residuals.call, *block, terms, call.gaps, places, out)
-
-    for_each_block(panel.subset(usable), work, 4, call.threads, call.progress)
+    out, offsets = residuals(call, terms), np.concatenate([[0], panel.lengths.cumsum()])
     if as_input and origin is not None:
         out = in_input_order(panel, out)
         if origin.layout == "long":

@@ -75,7 +75,7 @@ class TestResult(Result):
     __test__ = False  # the name would make pytest collect it
     _shown: tuple[str, ...] = (
         *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS),
-        *("ratio", "break_at", "break_time", "lags", "nobs", "status"),
+        *("ratio", "break_at", "break_time", "lags", "nobs", "gaps", "status"),
     )
 
     stat = Field("The test statistic.")
@@ -93,7 +93,8 @@ class TestResult(Result):
     episodes = Tuples("Given by gsadf: (start, end) positions, the end excluded.", int, True)
     episode_times = Tuples("Given by gsadf: the times of their first and last points.", None, True)
     doubt = Field("Given by gsadf: what else could have made it reject.", BUBBLE_DOUBTS)
-    slope = Field("Given by trend_slope: the trend's rise from one observation to the next.")
+    slope = Field("Given by trend_slope: the trend's rise in the time that `per` names.")
+    per = Field("Given by trend_slope: the series' step, such as 'month', or 'observation'.")
     low = Field("Given by trend_slope: the lower end of the slope's interval.")
     high = Field("Given by trend_slope: the upper end of the slope's interval.")
     period = Field("Given by trend_slope: the longest cycle that was taken out; 0 for none.")
@@ -192,7 +193,7 @@ class WhiteNoiseResult(TestResult):
 
     _shown = (
         *("white", "outside", "binomial_pvalue", "sidak_pvalue"),
-        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "status"),
+        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "gaps", "status"),
     )
 
     white = Field("Whether Ljung-Box, the count and the Šidák band all pass.")

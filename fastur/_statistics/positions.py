@@ -1,4 +1,4 @@
-"""Points that a kernel found, as positions and times in the series as given."""
+"""Positions that a kernel found, as a result's times and tuples."""
 
 import itertools
 from typing import Any
@@ -7,25 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.panel import Panel
-from fastur._engine.call import Call
-from fastur._engine.driver import without_gaps
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.runtime.arrays import Integers
-
-
-def as_given(call: Call, rows: Integers, points: Integers, seen: Integers) -> Integers:
-    """Point i is of series `rows[i]`, of which the kernel saw only `seen[rows[i]]` points."""
-    positions = points.copy()
-    shortened = np.flatnonzero(seen[rows] != call.panel.lengths[rows])
-    if len(shortened):
-        given = call.panel.subset(rows[shortened])
-        trimmed = without_gaps(given, FLAG, call.threads)
-        for i in np.flatnonzero(trimmed.lengths != seen[rows[shortened]]).tolist():
-            kept = np.flatnonzero(~np.isnan(trimmed.series(i)))
-            positions[shortened[i]] = kept[positions[shortened[i]]]
-        assert trimmed.skips is not None
-        positions[shortened] += trimmed.skips - (0 if given.skips is None else given.skips)
-    return positions
 
 
 def times_of(panel: Panel, rows: Integers, positions: Integers) -> list[Any]:

@@ -53,7 +53,7 @@ def _columns(procedure: Procedure, output: Output, tail: Floats, finite: Floats)
     columns["lags"] = output.get("lags")
     for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
         columns[name] = tail[row]
-    return columns | {"nobs": output.nobs, "status": output.status}
+    return columns | {"nobs": output.nobs, "gaps": output.gaps, "status": output.status}
 
 
 def _judged_when_tamed(procedure: Procedure, call: Call) -> tuple[Output, Columns]:
@@ -61,6 +61,7 @@ def _judged_when_tamed(procedure: Procedure, call: Call) -> tuple[Output, Column
     output, tamed = call.run(procedure.job), call.run(procedure.robust_job)
     failed = (output.status == OK) & (tamed.status != OK)
     output.put(np.flatnonzero(failed), _without_summaries(tamed, failed))
+    output.gaps = tamed.gaps
     found, judged = observed(procedure, output), tamed.get(procedure.null.result)
     np.minimum(judged, found.statistics + _MOST_GAIN_BY_TAMING, out=judged)
     robust = columns_of(procedure, tamed, ROBUST, call.threads)
@@ -91,7 +92,7 @@ def tested(
             columns |= dict(zip(("pvalue", *CRITICAL_COLUMNS), tail, strict=True))
         if further:
             columns |= further(part, output, columns)
-            columns |= {name: columns.pop(name) for name in ("nobs", "status")}
+            columns |= {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
         return columns
 
     if further or call.pvalues != ROBUST or len(call.panel) <= _MOST_SERIES_AT_ONCE:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from fastur._base.names import Names
-from fastur._base.panel import Panel, Ragged
+from fastur._base.panel import Panel
 from fastur._base.text import listing, verb_for
-from fastur._base.timeline import Timeline, first_visits, stretches
+from fastur._base.timeline import Timeline
 from fastur._engine.call import Call
 from fastur._inputs.naming import names_of
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
 from fastur._transform.stored import as_stored, from_stored, stored_timeline
+from fastur._transform.strays import run_with_strays
 from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform import apply
@@ -123,8 +124,10 @@ class Fitted:
     def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""
         options: Any = {"undo": undo, "threads": call.threads, "progress": call.progress}
-        if self.timeline and any(own.repeats_an_hour for own in self.timeline.calendars):
-            values, mishaps = self._run_with_repeats(call.panel, rows, placement, options)
+        if self.timeline and placement.are_exact is not None:
+            closes = np.array([own.has_holidays for own in self.timeline.calendars])
+            arguments = self.recipes, call.panel, rows, placement, closes[self.timeline.kinds[rows]]
+            values, mishaps = run_with_strays(*arguments, **options)
         else:
             values, mishaps = self.recipes.run(call.panel, rows, placement, **options)
         if self.timeline is not None:
@@ -138,27 +141,6 @@ class Fitted:
                 else:
                     call.report_flagged(note.partition(";")[0] if call.errors == "raise" else note)
         return values
-
-    def _run_with_repeats(
-        self, panel: Panel, rows: Integers, placement: Placement, options: dict[str, Any]
-    ) -> tuple[Floats, Integers]:
-        """The hour that the end of summer time repeats takes its place twice: once in each run."""
-        lengths, given = panel.lengths, panel.end_to_end()
-        own = stretches(placement.starts, lengths * ~self.recipes.idle[rows])
-        places = stretches(0 * lengths, lengths)
-        places[~self.recipes.idle[rows].repeat(lengths)] = placement.places[own]
-        first, last = (
-            first_visits(places, lengths),
-            first_visits(-places[::-1], lengths[::-1])[::-1],
-        )
-        values, owners = np.empty(len(given)), np.arange(len(rows)).repeat(lengths)
-        for kept in (first,) if first.all() else (last, first):
-            sizes = np.bincount(owners[kept], minlength=len(rows))
-            offsets = np.r_[0, sizes.cumsum()]
-            part = Placement(np.r_[places[kept], 0], offsets[:-1], placement.shifts)
-            series = Panel(Ragged(given[kept], offsets), sizes)
-            values[kept], mishaps = self.recipes.run(series, rows, part, **options)
-        return values, mishaps
 
 
 def _faults(undo: bool) -> dict[int, str]:

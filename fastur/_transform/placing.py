@@ -6,9 +6,27 @@ from fastur._base.arguments import MAX_LENGTH
 from fastur._base.calendar import SINCE_MONDAY, Calendar, Stamps
 from fastur._base.panel import Panel
 from fastur._base.timeline import Timeline, stretches
+from fastur._engine.blocks import groups
+from fastur._engine.call import Call
+from fastur._engine.gaps import on_own_calendars
+from fastur._engine.local_clock import on_local_clock
 from fastur._transform.recipes import Placement, Recipes
-from fastur._verdicts.adjustment import groups
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur._verdicts.steps import Steps
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+
+
+def on_fitted_calendars(call: Call, steps: Steps, by_clock: bool) -> tuple[Panel, Steps]:
+    """The series on their own calendars, and their events among those points.
+
+    Only a season needs stray rows left out, or the local clock. Without `by_clock`, as for the
+    published strategies, it goes by the order of the hours.
+    """
+    is_seasonal = (steps.season > 0) | (steps.wave > 0)
+    view = on_own_calendars(call.panel, call.gaps, call.threads, steps.known, is_seasonal)
+    view = on_local_clock(view, (steps.season > 0) & by_clock, ahead=True)
+    happens, points = steps.event_kind > 0, np.zeros_like(steps.event_at)
+    points[happens] = view.from_given(np.nonzero(happens)[0], steps.event_at[happens])
+    return view, steps._replace(event_at=points)
 
 
 def origins(panel: Panel) -> Timeline | None:
@@ -19,6 +37,10 @@ def origins(panel: Panel) -> Timeline | None:
     needed = np.where(timeline.steps > 0, 1, panel.lengths)
     shared, copies = np.unique([timeline.starts, needed], axis=1, return_inverse=True)
     ticks = timeline.ticks.take(stretches(*shared), mode="clip")
+    if panel.trace is not None:  # undated data cannot be told where rows were left out
+        rows = np.arange(len(panel))
+        left_out = panel.as_given(rows, np.maximum(panel.lengths - 1, 0)) + 1 - panel.lengths
+        timeline = timeline._replace(absent=timeline.absent + left_out)
     return timeline._replace(ticks=ticks, starts=(shared[1].cumsum() - shared[1])[copies.ravel()])
 
 
@@ -30,6 +52,7 @@ def place(fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers) -> P
     timeline, fitted = panel.timeline, fitted.subset(rows)
     assert timeline is not None
     starts, parts, used = np.zeros(len(rows), np.int64), [np.zeros(1, np.int64)], 1
+    exact, has_strays = [np.ones(1, bool)], False
     needed = np.flatnonzero((panel.lengths > 0) & ~recipes.idle[rows])
     zeros = np.where(fitted.steps > 0, fitted.ticks.take(fitted.starts, mode="clip"), fitted.starts)
     for group in groups(timeline.kinds[needed], fitted.kinds[needed], fitted.steps[needed] > 0):
@@ -37,14 +60,23 @@ def place(fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers) -> P
         keys = np.column_stack([timeline.starts, panel.lengths, zeros, fitted.steps])[needed[group]]
         _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         own = needed[group[firsts]]
-        parts.append(_places(fitted.subset(own), recipes.lengths[rows[own]], panel, own))
+        places, are_exact = _places(fitted.subset(own), recipes.lengths[rows[own]], panel, own)
+        parts.append(places)
+        exact.append(np.ones(len(places), bool) if are_exact is None else are_exact)
+        has_strays |= are_exact is not None
         ends = used + panel.lengths[own].cumsum()
         starts[needed[group]], used = (ends - panel.lengths[own])[copies.ravel()], int(ends[-1])
-    return Placement(np.concatenate(parts), starts, np.zeros_like(starts))
+    are_exact = np.concatenate(exact) if has_strays else None
+    return Placement(np.concatenate(parts), starts, np.zeros_like(starts), are_exact)
 
 
-def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integers) -> Integers:
-    """Of the points of the series `own`, end to end. They share a calendar, then and now."""
+def _places(
+    fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integers
+) -> tuple[Integers, Flags | None]:
+    """Of the points of the series `own`, end to end. They share a calendar, then and now.
+
+    A time that is off the calendar gets the place before it.
+    """
     assert panel.timeline is not None
     then, now, lengths = fitted.calendar(0), panel.timeline.calendar(own[0]), panel.lengths[own]
     ticks = panel.timeline.ticks[stretches(panel.timeline.starts[own], lengths)]
@@ -60,7 +92,7 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
             _first_place(_in_order(then, fitted.ticks[start:][:n]), _in_order(now, later))
             for start, n, later in pairs
         ]
-        return stretches(np.array(beginnings, np.int64), lengths)
+        return stretches(np.array(beginnings, np.int64), lengths), None
 
     zeros = fitted.ticks[fitted.starts]
     if then.unit == "count" and now.unit == "week":  # the fitted codes all lay in one year
@@ -71,17 +103,31 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
     if then.unit == "D" and not then.has_holidays:  # any day may stamp a week, as it may a month
         moved = (counted + SINCE_MONDAY) % 7 - (zeros + SINCE_MONDAY) % 7
         counted = counted - moved * (fitted.steps == 7).repeat(lengths)
+    if then.has_holidays:
+        counted = counted - ~exact
     places, rest = np.divmod(counted - zeros, fitted.steps.repeat(lengths))
-    # A local clock goes back at the end of summer time.
-    rising = np.diff(places, prepend=0) > (-then.longest_holiday if then.repeats_an_hour else 0)
-    rising[firsts] = True
-    if len(off := np.flatnonzero(~exact | (rest != 0) | ~rising | (abs(places) > MAX_LENGTH))):
-        name = panel.name(own[np.searchsorted(firsts, off[0], "right") - 1])
-        raise ValueError(
-            f"the time {now.times(ticks[off[:1]])[0]} of series {name!r} is not on the calendar"
-            " that it was fitted with"
-        )
-    return places
+    if len(far := np.flatnonzero(abs(places) > MAX_LENGTH)):
+        series = np.searchsorted(firsts, far[0], "right") - 1
+        raise off_calendar(panel, int(own[series]), int(far[0] - firsts[series]))
+    exact &= rest == 0
+    repeats = np.diff(places, prepend=0) <= 0
+    repeats[firsts] = False
+    if exact.all() and not repeats.any():
+        return places, None
+    if then.unit in ("M", "D") and now.is_dated:  # of several days, the one that stamps the place
+        shares = repeats | np.roll(repeats, -1)
+        stamps = then.times(zeros + places * fitted.steps.repeat(lengths))
+        exact &= ~shares | (stamps == now.times(ticks))
+    return places, exact
+
+
+def off_calendar(panel: Panel, row: int, point: int) -> ValueError:
+    times = panel.times(row)
+    assert times is not None
+    return ValueError(
+        f"the time {times[point]} of series {panel.name(row)!r} is not on the calendar that it was"
+        " fitted with"
+    )
 
 
 def _in_order(calendar: Calendar, ticks: Integers) -> Floats:

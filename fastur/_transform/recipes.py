@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel, Ragged
-from fastur._engine.driver import for_each_block
+from fastur._engine.blocks import for_each_block
 from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -22,6 +22,8 @@ class Placement(NamedTuple):
     places: Integers
     starts: Integers
     shifts: Integers
+    # Beside `places`, if any row is off the calendar or shares its place: which rows are on it.
+    are_exact: Flags | None = None
 
     @classmethod
     def consecutive(cls, lengths: Integers, firsts: Integers) -> "Placement":
@@ -73,7 +75,7 @@ class Recipes(NamedTuple):
     ) -> tuple[Floats, Integers]:
         """The results end to end, and each series' mishaps. `rows` say whose recipe each gets."""
         ends = panel.lengths.cumsum()
-        where = np.column_stack([rows, *placement[1:], ends - panel.lengths])
+        where = np.column_stack([rows, placement.starts, placement.shifts, ends - panel.lengths])
         out, mishaps = np.empty(panel.lengths.sum()), np.zeros((len(rows), apply.MISHAPS), np.int64)
 
         def work(block: Block) -> None:
@@ -94,7 +96,7 @@ def learn(panel: Panel, steps: Steps, threads: int | None = 1) -> Recipes:
     counts, reals = _counts(steps, filled.lengths), np.zeros((len(panel), recipe.REALS))
     reals[:, recipe.WAVE_LENGTH] = steps.wave
     cycles = np.zeros((steps.pattern + 2 * counts[:, recipe.HARMONICS]).sum())
-    recipes = Recipes(counts, reals, cycles, _events(steps, panel, filled), filled.end_to_end())
+    recipes = Recipes(counts, reals, cycles, _events(steps, panel), filled.end_to_end())
 
     def work(first: int) -> None:
         stop = min(first + _SERIES_IN_A_TASK, len(panel))
@@ -131,12 +133,11 @@ def _counts(steps: Steps, lengths: Integers) -> Integers:
     return counts
 
 
-def _events(steps: Steps, panel: Panel, filled: Panel) -> Floats:
-    """Their dates move from positions in the series as given to places on its calendar."""
-    happens, at = steps.event_kind > 0, np.array(steps.event_at)
-    for row in np.flatnonzero((filled.lengths > panel.lengths) & happens.any(axis=1)).tolist():
-        at[row] = np.searchsorted(filled.ticks(row), panel.ticks(row)[at[row]])
+def _events(steps: Steps, panel: Panel) -> Floats:
+    """Their dates move from the panel's points to places on its calendar."""
+    happens = steps.event_kind > 0
+    places = panel.places(np.nonzero(happens)[0], steps.event_at[happens])
     events = np.zeros((happens.sum(), recipe.EVENT_COLUMNS))
-    events[:, recipe.KIND], events[:, recipe.AT] = steps.event_kind[happens], at[happens]
+    events[:, recipe.KIND], events[:, recipe.AT] = steps.event_kind[happens], places
     events[:, recipe.DECAY] = steps.event_decay[happens]
     return events

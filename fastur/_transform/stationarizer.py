@@ -12,6 +12,7 @@ from fastur._base.markup import html_page
 from fastur._base.text import listing
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
+from fastur._engine.gaps import Missing
 from fastur._help.public import public
 from fastur._help.spelling import spelled
 from fastur._inputs.libraries import library_of
@@ -25,11 +26,10 @@ from fastur._transform.containers import (
     stack_variables,
 )
 from fastur._transform.fitted import Fitted, keys_of
-from fastur._transform.placing import origins
+from fastur._transform.placing import on_fitted_calendars, origins
 from fastur._transform.recipes import Placement, learn
 from fastur._transform.undated import first_row_number
 from fastur._verdicts.classify import classify
-from fastur._verdicts.default.local_clock import local_view
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
@@ -95,7 +95,7 @@ class Stationarizer:
         id_col: Any = None,
         time_col: Any = None,
         value_col: Any = None,
-        missing: Literal["flag", "drop", "interpolate"] = "flag",
+        missing: Missing = "auto",
         errors: Literal["flag", "raise", "ignore"] = "flag",
         threads: int | None = None,
         progress: bool = False,
@@ -145,10 +145,9 @@ class Stationarizer:
         call = Call(data, cast(Tabled, options))
         panel = call.panel
         steps = Steps.of(verdicts._columns)
-        # The published strategies know only the order of the points.
-        view = local_view(panel, (steps.season > 0) & ("_known" in verdicts._columns))
-        recipes = learn(view.panel, view.steps_in_view(steps), call.threads)
-        self._fitted = Fitted(recipes, origins(view.panel), keys_of(panel), first_row_number(data))
+        view, steps = on_fitted_calendars(call, steps, "_known" in verdicts._columns)
+        recipes = learn(view, steps, call.threads)
+        self._fitted = Fitted(recipes, origins(view), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
         self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"

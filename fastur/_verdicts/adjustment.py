@@ -4,9 +4,9 @@ import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastur._base.panel import Panel
+from fastur._engine.blocks import groups
 from fastur._engine.call import Call
 from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON
 from fastur.kernels.batch.job import Job
@@ -37,11 +37,6 @@ class Seasons(NamedTuple):
     @property
     def removed_period(self) -> Integers:
         return np.where((self.kind == FIXED_SEASON) | (self.kind == MOVING_SEASON), self.period, 0)
-
-    @property
-    def filled_period(self) -> Integers:
-        """The pattern with which to fill gaps, so as to keep to the dates: 1 for none, 0 not to."""
-        return np.maximum(np.maximum(self.removed_period, self.pattern), self.wave > 0)
 
     def subset(self, rows: Integers) -> "Seasons":
         return Seasons(**{name: values[rows] for name, values in self._asdict().items()})
@@ -90,12 +85,3 @@ class Adjustment:
                 prepared = job.after(Preparation(period, seasonal_differences=1))
             output.put(rows, self.call.run(prepared, self.panel.subset(rows)))
         return output
-
-
-def groups(*keys: NDArray[Any]) -> list[Integers]:
-    """The positions that agree in every key."""
-    if len(keys[0]) < 2:
-        return [np.zeros(1, np.int64)] * len(keys[0])
-    order = np.lexsort(keys)
-    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    return np.split(order, np.flatnonzero(changes) + 1)

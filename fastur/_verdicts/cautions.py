@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import Panel
 from fastur._base.text import verb_for
 from fastur._help.spelling import option
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 from fastur._verdicts.result import Classification
-from fastur.kernels.runtime.arrays import Flags
 from fastur.kernels.runtime.status import OK
 
 TDT_FROM = 200
@@ -35,18 +33,6 @@ def cautions(counts: Counter[str], whole: int) -> list[str]:
         for text, count in counts.items()
         if count
     ]
-
-
-def about_stray_times(panel: Panel, seasonal: Flags) -> list[str]:
-    """A season is counted in the calendar's steps, and a stray time is one step more."""
-    if panel.timeline is None:
-        return []
-    strays = np.array([len(own.extra) > 0 for own in panel.timeline.calendars])
-    note = (
-        "some rows fall on days or hours that are usually closed, and each puts the seasonal"
-        " pattern out of step from there on: drop those rows, or give every such time a row"
-    )
-    return [note] * bool((strays[panel.timeline.kinds] & seasonal).any())
 
 
 def idle_options(options: Mapping[str, Any], count: int) -> list[str]:

@@ -14,19 +14,18 @@ from fastur._base.arguments import (
 )
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Tabled
+from fastur._engine.gaps import Placed
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._help.public import public
 from fastur._help.spelling import option
 from fastur._statistics.tests.white_noise import checks, job_at_level
 from fastur._verdicts.adjustment import Adjustment, Seasons
-from fastur._verdicts.cautions import about_stray_times, cautions, count_cautions, idle_options
+from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.default.cycles import Period, checked_period
+from fastur._verdicts.default.cycles import Period, candidates, checked_period
 from fastur._verdicts.default.likelihood import likelihood
-from fastur._verdicts.default.local_clock import LocalView, local_view
 from fastur._verdicts.default.seasonality import find_seasons
-from fastur._verdicts.gaps import Gaps
 from fastur._verdicts.labels import (
     DETERMINISTIC,
     FIXED_SEASON,
@@ -36,7 +35,7 @@ from fastur._verdicts.labels import (
     STOCHASTIC,
     UNTESTED,
 )
-from fastur._verdicts.logs import prefers_log, with_logs
+from fastur._verdicts.logs import logged, prefers_log
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
@@ -168,13 +167,12 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
 
 def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> tuple[Columns, int]:
     """Also gives the fewest observations that a series needs."""
-    scale = _scale_columns(call, options.log, decider)
-    view = LocalView(call.panel, call.panel)
-    if decider == "likelihood" and options.period not in (None, 1):
-        view = local_view(call.panel)
-    panel = with_logs(view.panel, scale["logged"])
-    decide = _by_likelihood if decider == "likelihood" else _as_published
-    decisions, adjustment = decide(call, panel, options)
+    is_default, period = decider == "likelihood", options.period or 1
+    placed = call.placed(by_date=is_default or period != 1, local=is_default and period != 1)
+    panel = placed.panel
+    scale = _scale_columns(call, placed, options, decider)
+    decide = _by_likelihood if is_default else _as_published
+    decisions, adjustment = decide(call, logged(placed, scale["logged"]), options)
 
     columns = _verdict_columns(decisions, adjustment, options.alpha if with_evidence else None)
     columns["method"] = np.full(len(panel), METHODS.index(decider), np.int8)
@@ -186,41 +184,39 @@ def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> 
         if decisions.status.any():
             kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
         columns |= {"seasonality": kind, "verdict_on": kind}
-    columns |= decisions.evidence | {"nobs": decisions.nobs, "status": decisions.status}
+    columns |= decisions.evidence | {"nobs": np.maximum(decisions.nobs - placed.drawn, 0)}
+    columns |= {"gaps": placed.gaps, "status": decisions.status}
     columns |= scale | {"period": np.where(only_wave, waves, seasons.period)}
-    if decider == "likelihood":
+    if is_default:
         steps = Steps.of(columns)._replace(log=scale["logged"]).only_where(decisions.status == OK)
         columns |= steps.as_columns()
-        columns |= _dated_events(view, columns["break_at"], steps)
-        columns["nobs"] = columns["nobs"] + call.panel.lengths - panel.lengths
+        columns |= _dated_events(call.panel, columns["break_at"], steps)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)
 
 
-def _by_likelihood(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
-    gaps = Gaps(call, panel)
-    seasons = find_seasons(call, gaps, options.period or 1)
-    call.notes += about_stray_times(panel, seasons.removed_period > 0)
-    wrong_share = options.alpha if options.fdr else None
-    decisions = likelihood(call, gaps, seasons, options.pool, wrong_share)
-    adjustment = Adjustment(call, gaps.filled(seasons.removed_period), seasons, 0, True)
+def _by_likelihood(call: Call, placed: Placed, options: Options) -> tuple[Decisions, Adjustment]:
+    seasons, cycles = find_seasons(call, placed, options.period or 1)
+    panel, wrong_share = placed.filled(cycles), options.alpha if options.fdr else None
+    decisions = likelihood(call, panel, seasons, options.pool, wrong_share)
+    adjustment = Adjustment(call, panel, seasons, 0, True)
     if options.method == "auto":
         beside = tdt(call, adjustment, options.alpha, options.max_order, options.fdr)
         decisions.evidence = beside.evidence | decisions.evidence
     return decisions, adjustment
 
 
-def _as_published(call: Call, panel: Panel, options: Options) -> tuple[Decisions, Adjustment]:
+def _as_published(call: Call, placed: Placed, options: Options) -> tuple[Decisions, Adjustment]:
     method, alpha, period, _, _, max_order, fdr = options
-    adjustment, filled_points = Adjustment(call, panel), np.zeros(len(panel), np.int64)
     if isinstance(period, int) and period > 1:
-        gaps, period = Gaps(call, panel), period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
-        seasons = published_seasons(call, gaps.filled(np.full(len(panel), period)), period, alpha)
-        filled, shortest = gaps.filled(seasons.removed_period), pattern_job(period).shortest
-        adjustment = Adjustment(call, filled, seasons, shortest)
-        filled_points = gaps.filled_points(seasons.removed_period)
+        period = period_value(period, 1, MAX_CANOVA_HANSEN_PERIOD)
+        panel = placed.filled((period, 0, 0))
+        seasons = published_seasons(call, panel, period, alpha)
+        adjustment = Adjustment(call, panel, seasons, pattern_job(period).shortest)
+    else:
+        adjustment = Adjustment(call, placed.filled())
     if method == "auto" and period:
         # The paper's means leave a false season, which can hide a unit root or an exact fit.
         clean = tdt(call, adjustment.estimated_from_changes(), alpha, max_order, False)
@@ -231,7 +227,6 @@ def _as_published(call: Call, panel: Panel, options: Options) -> tuple[Decisions
         decisions = tdt(call, adjustment, alpha, max_order, fdr)
     else:
         decisions = dickey_fuller(call, adjustment, method, alpha)
-    decisions.nobs = decisions.nobs - filled_points
     return decisions, adjustment
 
 
@@ -256,21 +251,20 @@ def _decider(options: Options) -> str:
     return decider
 
 
-def _scale_columns(call: Call, log: bool | str, decider: str) -> Columns:
-    columns: Columns = {"logged": np.full(len(call.panel), log is True)}
-    if log == "auto" or decider == "likelihood":
-        columns["prefers_log"] = prefers_log(call)
-        columns["logged"] |= columns["prefers_log"] & (log == "auto")
+def _scale_columns(call: Call, placed: Placed, options: Options, decider: str) -> Columns:
+    columns: Columns = {"logged": np.full(len(call.panel), options.log is True)}
+    if options.log == "auto" or decider == "likelihood":
+        cycles = np.zeros((len(call.panel), 3))
+        if placed.drawn.any():
+            cycles = candidates(placed.panel, options.period or 1).cycles
+        columns["prefers_log"] = prefers_log(call, placed, cycles)
+        columns["logged"] |= columns["prefers_log"] & (options.log == "auto")
     return columns
 
 
-def _dated_events(view: LocalView, break_at: Integers, steps: Steps) -> Columns:
-    """Their times. Their positions are moved, in place, to those of the series as given."""
-    panel = view.given
+def _dated_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:
     if panel.timeline is None:
         return {}
-    for at, real in ((break_at, break_at >= 0), (steps.event_at, steps.event_kind > 0)):
-        at[real] = view.as_given(np.nonzero(real)[0], at[real])
     positions = [break_at, *np.where(steps.event_kind > 0, steps.event_at, -1).T]
     times: list[Any] = [panel.times_at(at) for at in positions]
     return {"break_time": times[0], "_event_time": np.column_stack(times[1:])}

@@ -93,8 +93,10 @@ class Diagnosis(Advised):
             "ambiguous": given["ambiguous"],
             "doubt": given.get("doubt", (CLOSE * given["ambiguous"]).astype(np.int8)),
             "nobs": given["nobs"],
-            "status": given["status"],
         }
+        if "gaps" in given:  # which an older release did not store
+            columns["gaps"] = given["gaps"]
+        columns["status"] = given["status"]
         columns |= steps.as_columns()
         if (times := event_times(given)) is not None:
             columns["_event_time"] = times

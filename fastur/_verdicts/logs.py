@@ -5,12 +5,13 @@ import dataclasses
 import numpy as np
 
 from fastur._base.panel import Panel, Ragged, Source
+from fastur._engine.blocks import POINTS_IN_A_PART
 from fastur._engine.call import Call
-from fastur._engine.parts import POINTS_IN_A_PART
+from fastur._engine.gaps import Placed
 from fastur.kernels.batch.block import Block
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.scale import copy_logged, scale_job
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 
@@ -34,16 +35,24 @@ def with_logs(panel: Panel, chosen: Flags) -> Panel:
     source: Source = _Logged(panel, chosen)
     if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
         source = Ragged(source.block(np.arange(len(panel))).values, np.append(0, lengths.cumsum()))
-    return dataclasses.replace(panel, source=source, rows=None)
+    return panel.with_source(source)
 
 
-def prefers_log(call: Call) -> Flags:
-    """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian."""
+def logged(placed: Placed, chosen: Flags) -> Placed:
+    return placed.with_panel(with_logs(placed.panel, chosen), chosen) if chosen.any() else placed
+
+
+def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Flags:
+    """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian.
+
+    Gaps are filled on each scale by itself, so that neither is favoured.
+    """
     job = scale_job(settings.SETTINGS.paired_from)
-    plain, prefers = call.run(job), np.zeros(len(call.panel), bool)
-    rows = np.flatnonzero(plain.minimum > 0)
+    plain, prefers = call.run(job, placed.filled(cycles)), np.zeros(len(call.panel), bool)
+    rows = np.flatnonzero((plain.minimum > 0) | (placed.drawn > 0))  # a draw may be negative
     if len(rows):
-        logs = call.run(job, with_logs(call.panel.subset(rows), np.ones(len(rows), bool)))
+        in_logs = logged(placed.subset(rows), np.ones(len(rows), bool))
+        logs = call.run(job, in_logs.filled(cycles[rows]))
         gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
         prefers[rows] = logs.freedom * gain > settings.SETTINGS.gain_of_logs
     return prefers

@@ -78,7 +78,7 @@ class Classification(Advised):
     _shown = (
         *("kind", "order", "probability", "ambiguous", "drift", "logged", "prefers_log"),
         *("seasonality", "period", "break_kind", "break_time", "break_at", "outliers"),
-        *("doubt", "response", "step", "nobs", "status"),
+        *("doubt", "response", "step", "nobs", "gaps", "status"),
     )
 
     kind = Field("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)

@@ -9,6 +9,8 @@ import numpy as np
 from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
 from fastur._base.warnings import warn
+from fastur._engine.call import Call
+from fastur._engine.gaps import Missing
 from fastur._engine.single import one_series
 from fastur._help.public import public
 from fastur.kernels.runtime.arrays import Floats
@@ -34,7 +36,7 @@ def fit(
     search: str = "bic",
     arma: Sequence[int] | None = None,
     alpha: float = 0.05,
-    missing: Literal["flag", "drop", "interpolate"] = "flag",
+    missing: Missing = "auto",
     repeats: Repeats = "error",
 ) -> Model:
     """Fit one series for forecasting: its logs, seasons, breaks and trend, with ARMA noise.
@@ -82,7 +84,7 @@ def fit(
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
     series = merged(series, repeats)
     if verdict is None:
-        one_series(series, missing)  # its refusals name the cause
+        one_series(Call(series, {"missing": missing}))  # its refusals name the cause
         verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
     elif log is not None and log != verdict_of(verdict).log:
         raise ValueError("a verdict says itself whether it is about logs: pass log to diagnose")
@@ -92,7 +94,7 @@ def fit(
         raise ValueError("a seasonal verdict needs a period")
     if verdict.pattern % period and verdict.seasonality != "none":
         raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
-    values, verdict, _, timeline, skipped = sample_for(series, verdict, period, missing)
+    values, verdict, timeline, skipped = sample_for(series, verdict, period, missing)
     where = timeline and timeline.as_plain_data(), skipped
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)

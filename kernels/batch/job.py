@@ -37,6 +37,7 @@ class Job:
     cost_of_length: float = 0.0  # for a search of all pairs of points: what each adds to `cost`
     longest: int = 0  # the length beyond which such a kernel gives TOO_LONG
     noise: Noise | None = None  # to get its summaries too, as the last reals
+    season: int = 0  # the period that it tests, whose seasons must stay on their dates
 
     def cost_at(self, length: int) -> int:
         return self.cost + int(self.cost_of_length * length)

@@ -12,12 +12,13 @@ from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS, Fields
 class Output:
     """Each field of the kernel's `Results` is an attribute, with one entry a series."""
 
-    __slots__ = ("counts", "fields", "nobs", "reals", "status")
+    __slots__ = ("counts", "fields", "gaps", "nobs", "reals", "status")
 
     def __init__(self, fields: Fields, reals: Floats, counts: Integers) -> None:
         self.fields, self.reals, self.counts = fields, reals, counts
         self.status: Integers = counts[STATUS]
         self.nobs: Integers = counts[NOBS]
+        self.gaps: Integers = np.zeros(counts.shape[1], np.int64)  # no kernel knows of these
 
     def get(self, name: str, repetition: int = 0) -> NDArray[Any]:
         reals, counts = self.fields
@@ -46,3 +47,4 @@ class Output:
     def put(self, positions: Integers, other: "Output") -> None:
         """Replace these series' results."""
         self.reals[:, positions], self.counts[:, positions] = other.reals, other.counts
+        self.gaps[positions] = other.gaps

@@ -117,4 +117,5 @@ _KERNEL = Kernel(canova_hansen_kernel, CanovaHansenOptions, CanovaHansenResults,
 
 def canova_hansen_job(period: int, freedom: int, *bandwidths: int) -> Job:
     options = CanovaHansenOptions(period, freedom, bandwidths)
-    return Job(_KERNEL, options, 3 * period, len(bandwidths), cost=period * period // 16 + 2)
+    cost = period * period // 16 + 2
+    return Job(_KERNEL, options, 3 * period, len(bandwidths), cost=cost, season=period)

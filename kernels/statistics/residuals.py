@@ -1,12 +1,8 @@
 """What is left after a polynomial trend: the residuals, their long-run variance, or nothing."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
 from fastur.kernels.batch.block import LENGTH, ROW, START
-from fastur.kernels.batch.gaps import DROP, copy_mended, observed_range
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.load import load_alone
@@ -18,7 +14,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import Real, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
-from fastur.kernels.runtime.span import Span, keep_alive, span_of
+from fastur.kernels.runtime.span import Span, span_of
 from fastur.kernels.runtime.status import OK
 
 
@@ -81,27 +77,18 @@ def variance_job(terms: int, lags: int) -> Job:
 
 
 @entry(
-    *(array("float64"), INTEGER, array("int64", 2), INTEGER, INTEGER),
+    *(array("float64"), INTEGER, array("int64", 2), INTEGER),
     *(array("int64"), array("float64", writable=True)),
 )
 def write_residuals(
-    values: Floats,
-    step: int,
-    index: Integers,
-    terms: int,
-    policy: int,
-    places: Integers,
-    out: Floats,
+    values: Floats, step: int, index: Integers, terms: int, places: Integers, out: Floats
 ) -> None:
-    """Series i's residuals go to out[places[row]:], each beside its observation."""
+    """Series i has no NaN. Its residuals go to out[places[row]:]."""
     for i in range(index.shape[1]):
-        first, stop = observed_range(values, index[START, i], step, index[LENGTH, i])
-        start, copy = index[START, i] + first * step, np.empty(stop - first)
-        y = span_of(copy)[: copy_mended(values, start, step, stop - first, policy, copy)]
+        y = span_of(out)[places[index[ROW, i]] :][: index[LENGTH, i]]
+        for t in range(len(y)):
+            y[t] = values[index[START, i] + t * step]
         series, _ = load_alone(y, y)
-        residuals, taken = residuals_of(series, terms), 0
-        for t in range(stop - first):
-            if policy != DROP or not math.isnan(values[start + t * step]):
-                out[places[index[ROW, i]] + first + t] = residuals[taken] * series.unit
-                taken += 1
-        keep_alive(copy)
+        residuals = residuals_of(series, terms)
+        for t in range(len(y)):
+            y[t] = residuals[t] * series.unit

@@ -133,4 +133,5 @@ _KERNEL = Kernel(
 
 
 def strength_job(period: int) -> Job:
-    return Job(_KERNEL, Period(period), max(2 * period + 1, shortest_series(1)), cost=8)
+    shortest = max(2 * period + 1, shortest_series(1))
+    return Job(_KERNEL, Period(period), shortest, cost=8, season=period)

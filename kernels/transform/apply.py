@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
-from fastur.kernels.batch.gaps import observed_range
+from fastur.kernels.gaps.places import observed_range
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.span import Span, keep_alive, span_of

@@ -31,7 +31,7 @@ MOST_ROWS = 5_000_000
 _NAMES = ("first", "second")
 _ORDER = (
     *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
-    *("slope", "intercept", "half_life", "lags", "nobs", "status"),
+    *("slope", "intercept", "half_life", "lags", "nobs", "gaps", "status"),
 )
 
 
@@ -95,6 +95,7 @@ class _PairTest(NamedTuple):
             "is_reversed": output.is_reversed == 1,
             "lags": output.lags.astype(np.int32),
             "nobs": output.nobs.astype(np.int32),
+            "gaps": output.gaps.astype(np.int32),
             "status": output.status.astype(np.int8),
         }
 

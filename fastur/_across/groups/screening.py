@@ -20,7 +20,7 @@ from fastur._base.text import listing
 from fastur._dask import RemoteCall
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.result import Columns
-from fastur._help.spelling import gap_mending
+from fastur._help.spelling import about_gaps
 from fastur.kernels.batch.job import Job
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -151,8 +151,9 @@ class Screen:
         """Tell of flagged groups, and give the call's one warning."""
         tally, call, noun = self._tally, self.call, self.noun
         if tally[1:].any():
+            gaps = about_gaps(call.options["missing"])
             causes = {
-                status.MISSING: f"have a gap, which {gap_mending()} mends",
+                status.MISSING: f"have a series that cannot be used: {gaps}",
                 status.NON_FINITE: "have an infinite value",
                 status.CONSTANT: "have a series that never changes",
                 **causes,

@@ -17,7 +17,6 @@ from fastur._across.panels.record import Running
 from fastur._engine import driver
 from fastur._statistics.bootstrap import SEED, Part, drawn_sums
 from fastur.kernels.across.panel_sieve import MemoryOptions, memory_job, most_lags
-from fastur.kernels.batch.gaps import FLAG
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import schwert_lags
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -137,7 +136,7 @@ def _match(
     """
     aligned, parts, reps, running = fitting
     job, lengths = memory_job(options), aligned.lengths
-    found = _Estimates.of(driver.run(job, aligned.panel(), FLAG, running.threads, False), lengths)
+    found = _Estimates.of(driver.run_as_it_is(job, aligned.panel(), running.threads), lengths)
     centres, variances = np.zeros((2, options.lags))
     centres[:order] = found.centres[:order] if start is None else start
     for _ in range(_ROUNDS_TO_MATCH):

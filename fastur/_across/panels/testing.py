@@ -117,6 +117,7 @@ def panel_test(
         tail = combined.limit
 
     columns = _with_flagged(own._columns, rows, statuses, everything.lengths)
+    columns["gaps"] = everything.gaps_of(np.arange(len(statuses))[None])
     options = {"test": test, "trend": trend, "lags": spec.options["lags"], "max_lags": max_lags}
     options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
     pvalue, *critical = tail.tolist()

@@ -95,6 +95,7 @@ class _BasketTest(NamedTuple):
             "trend": output.case,
             "lags": output.lags,
             "nobs": output.nobs,
+            "gaps": output.gaps,
             "status": statuses,
         }
 

@@ -21,7 +21,8 @@ _BY_RANK = (
 _PVALUES = ("pvalue", "adjusted_pvalue", "finite_pvalue")
 FIELDS = (
     *("series", "rank", *_PVALUES, *_BY_RANK),
-    *("vectors", "loadings", "intercepts", "trend_slopes", "trend", "lags", "nobs", "status"),
+    *("vectors", "loadings", "intercepts", "trend_slopes", "trend"),
+    *("lags", "nobs", "gaps", "status"),
 )
 _ALLOWANCES = {
     "robust": "the length, autocorrelation and changing volatility",

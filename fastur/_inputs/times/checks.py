@@ -9,26 +9,24 @@ from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
 from fastur._base.timeline import Timeline, stretches
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
-from fastur._inputs.times.sessions import learned_calendar
+from fastur._inputs.times.sessions import Grids, day_of, learned_calendar
 from fastur._inputs.times.ticks import Times, times_of_dates
+from fastur.kernels.batch.block import ROW, block_of
 from fastur.kernels.batch.rows import find_steps
+from fastur.kernels.gaps.grid import FIELDS, find_grids
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 _LONGEST_HOLIDAY = 10  # in open days; a longer blank stretch is a gap
 _MISFIT_SHARE = 1 / 8  # of its dates, a series lacks more if it is closed on other days
-_UNEVEN = "the times are unevenly spaced, and were taken in order"
-_MISSING = (
-    "dates are missing from the calendar, and the values around them were taken as neighbours;"
-    " give each such date a row with NaN, which is then a gap like any other"
-)
-_HOLIDAYS = "were taken for holidays, though they are many"
+UNEVEN = "the times are unevenly spaced, and were taken in order"
 
 
 def timeline_of(times: Times, offsets: Integers) -> Timeline:
     """`times` are sorted within each stretch of `offsets`."""
     timeline = _on_one_calendar(times, offsets)
     if len(offsets) > 2 and times.calendar.unit in UNITS_IN_A_DAY:
-        return _on_their_own_calendars(timeline, np.diff(offsets))
+        lengths = np.diff(offsets)
+        return in_their_own_units(timeline, lengths, _misfits(timeline, lengths))
     return timeline
 
 
@@ -50,16 +48,27 @@ def _recounted(calendar: Calendar, ticks: Integers, once_a_day: bool = False) ->
     return times.take(codes)
 
 
-def _on_their_own_calendars(timeline: Timeline, lengths: Integers) -> Timeline:
-    """Beside a daily series, a monthly one would seem uneven, and weekdays would lack weekends."""
-    (shared,), ticks, starts, steps, absent, kinds = timeline
+def _misfits(timeline: Timeline, lengths: Integers) -> Flags:
+    """The series that may keep to another calendar than the one that all their times make."""
+    (shared,), _, _, steps, absent, _ = timeline
     coarser = steps > 1 if shared.has_holidays else (steps >= 23 * HOUR) & (shared.unit == "us")
-    misfits = np.flatnonzero(
-        (coarser | (steps == 0) | (absent > _MISFIT_SHARE * lengths)) & (lengths > 2)
-    )
-    if not len(misfits):
-        return timeline
-    sizes, calendars, ticks = lengths[misfits], [shared], ticks.copy()
+    misfits: Flags = coarser | (steps == 0) | (absent > _MISFIT_SHARE * lengths)
+    return misfits
+
+
+def in_their_own_units(timeline: Timeline, lengths: Integers, wanted: Flags) -> Timeline:
+    """Beside a daily series, a monthly one would seem uneven, and weekdays would lack weekends."""
+    for kind in range(len(timeline.calendars)):
+        if len(rows := np.flatnonzero(wanted & (timeline.kinds == kind) & (lengths > 2))):
+            timeline = _with_recounted(timeline, lengths, rows)
+    return timeline
+
+
+def _with_recounted(timeline: Timeline, lengths: Integers, misfits: Integers) -> Timeline:
+    """They share a calendar, and no ticks."""
+    shared, calendars = timeline.calendar(misfits[0]), [*timeline.calendars]
+    sizes = lengths[misfits]
+    ticks, starts, steps, absent, kinds = map(np.array, timeline[1:])
     days = shared.on_the_wall(ticks[stretches(starts[misfits], sizes)])[0].astype("datetime64[D]")
     firsts, gaps = sizes.cumsum() - sizes, np.diff(days.view(np.int64), prepend=0)
     gaps[firsts] = 31
@@ -128,11 +137,14 @@ def report_calendar(
         members = np.flatnonzero(timeline.kinds == kind)
         for step in np.unique(timeline.steps[members]).tolist():
             report.periods.add(12 // step if calendar.unit == "M" and step in (1, 3) else 1)
-    ordered = np.array([calendar.unit == "rank" for calendar in timeline.calendars])[timeline.kinds]
-    uneven = np.flatnonzero((timeline.steps == 0) & ~ordered)
-    holed = _with_missing_dates(timeline, lengths)
+    suspects = timeline.is_broken & ((timeline.steps == 0) | (not frame))
+    if not suspects.any():
+        return
+    grids = _grids_of_rows(timeline, lengths, suspects)
+    uneven = np.flatnonzero(suspects & (grids.step == 0))
     if frame:  # with no dates or counts, so that a loop over windows shows each warning once
-        report.doubts += [_UNEVEN] * bool(len(uneven)) + [_MISSING] * bool(len(holed))
+        if len(uneven):
+            report.doubts.append(UNEVEN)
         return
 
     def place(series: int, tick: int) -> str:
@@ -140,32 +152,32 @@ def report_calendar(
         return text if names is None else f"{text} in {names[series]!r}"
 
     examples = ["from " + place(i, int(timeline.ticks[timeline.starts[i]])) for i in uneven[:5]]
-    template = "{} set(s) of times are unevenly spaced, and were taken in order"
+    template = "{} set(s) of times are unevenly spaced, which only a slope allows for"
     report.problem(template, examples, len(uneven))
-    closes = np.array([calendar.has_holidays for calendar in timeline.calendars])[timeline.kinds]
-    if np.count_nonzero(timeline.absent * closes) > np.count_nonzero(closes[holed]):
+    holidays = grids.lack_only_holidays(lengths)
+    if (holidays & (grids.gaps > 0)).any():
         report.remark("holidays left out")
-    for own, fate in ((holed[~closes[holed]], "count as gaps"), (holed[closes[holed]], _HOLIDAYS)):
-        examples = []
-        for i in own[:5]:
-            ticks, step = timeline.ticks[timeline.starts[i] :][: lengths[i]], int(timeline.steps[i])
-            gaps = np.diff(ticks)
-            for before in np.flatnonzero(gaps == gaps.max() if closes[i] else gaps > step)[:5]:
-                lacking = range(ticks[before] + step, ticks[before + 1], step)[:5]
-                examples += [place(i, tick) for tick in lacking]
-        template = "{} date(s) are missing from the calendar, and " + fate
-        report.problem(template, examples, int(timeline.absent[own].sum()))
+    holed, examples = np.flatnonzero((grids.gaps > 0) & ~holidays), []
+    for i in holed[timeline.steps[holed] > 0][:5]:
+        ticks, step = timeline.ticks[timeline.starts[i] :][: lengths[i]], int(timeline.steps[i])
+        gaps = np.diff(ticks)
+        for before in np.flatnonzero(gaps == gaps.max() if grids.closures[i] else gaps > step)[:5]:
+            lacking = range(ticks[before] + step, ticks[before + 1], step)[:5]
+            examples += [place(i, tick) for tick in lacking]
+    for i in holed[timeline.steps[holed] == 0][:5]:
+        ticks = timeline.ticks[timeline.starts[i] :][: lengths[i]]
+        examples.append("after " + place(i, int(ticks[np.diff(ticks).argmax()])))
+    template = "{} date(s) are missing from the calendar, and count as gaps"
+    report.problem(template, examples, int(grids.gaps[holed].sum()))
 
 
-def _with_missing_dates(timeline: Timeline, lengths: Integers) -> Integers:
-    """The series that lack more than ordinary holidays."""
-    holed = timeline.absent > 0
+def _grids_of_rows(timeline: Timeline, lengths: Integers, wanted: Flags) -> Grids:
+    """As if every row had a value. Zeros for the other series."""
+    found = np.zeros((FIELDS, len(lengths)), np.int64)
     for kind, calendar in enumerate(timeline.calendars):
-        rows = np.flatnonzero(holed & (timeline.kinds == kind))
-        if calendar.has_holidays and len(rows):
-            most = _LONGEST_HOLIDAY * calendar.in_a_day
-            leaps = np.flatnonzero(np.diff(timeline.ticks) > most + 1)
-            ends = timeline.starts[rows], timeline.starts[rows] + lengths[rows] - 1
-            holed[rows] = leaps.searchsorted(ends[0]) < leaps.searchsorted(ends[1])
-            holed[rows] |= timeline.absent[rows] > _MISFIT_SHARE * lengths[rows] + most
-    return np.flatnonzero(holed)
+        if len(rows := np.flatnonzero(wanted & (timeline.kinds == kind))):
+            block = block_of(np.zeros(1), 0, 0 * rows, lengths[rows])
+            block.index[ROW] = rows
+            moments, starts = calendar.moments(timeline.ticks), np.array(timeline.starts)
+            find_grids.call(*block, moments, starts, day_of(calendar), found)
+    return Grids(*found)

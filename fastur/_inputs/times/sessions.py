@@ -1,50 +1,51 @@
 """Learn from the dates themselves on which days, or at which hours, there is regularly nothing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fastur._base.calendar import UNITS_IN_A_DAY, Calendar
+from fastur.kernels.gaps.grid import MOST_IN_A_WEEK, find_sessions
 from fastur.kernels.runtime.arrays import Flags, Integers
 
-_FEWEST_TIMES = 6
-_LONGEST_STEP = 3  # in days, between the closest two
-_MOST_IN_A_WEEK = 1_000_000
-_WEEKEND = [2, 3]  # days after Thursday
-# A time is closed if it came round this often, and had a value at most this share of those times.
-_FEWEST_ROUNDS, _RARE = 3, 0.2
-# Scattered events are no schedule: most open times must have a value, and few closed ones.
-_LEAST_FILLED, _MOST_EXTRA = 0.8, 0.05
+_MOST_HOLIDAYS = 0.07  # of the open days. Few markets close on more
+_DAYS_OF_GRACE = 3  # so that a short series can have a long weekend
+_LONGEST_HOLIDAY = 2  # in weeks
 
 
-def _rare(seen: Integers, rounds: Integers) -> Flags:
-    return (rounds >= _FEWEST_ROUNDS) & (seen <= _RARE * rounds)
+class Grids(NamedTuple):
+    """One entry a series, in the order of `kernels.gaps.grid`, which explains them."""
+
+    step: Integers
+    phase: Integers
+    closures: Integers
+    strays: Integers
+    gaps: Integers
+    longest_gap: Integers
+    in_a_week: Integers
+    slows: Integers
+
+    def lack_only_holidays(self, observed: Integers) -> Flags:
+        most = _MOST_HOLIDAYS * (observed + self.gaps) + _DAYS_OF_GRACE * self.in_a_week / 5
+        are_short = self.longest_gap <= _LONGEST_HOLIDAY * self.in_a_week
+        holidays: Flags = (self.closures != 0) & (self.gaps <= most) & are_short
+        return holidays
+
+
+def day_of(calendar: Calendar) -> int:
+    """In its unit; 0 where no closures can be seen, as when a zone's times are counted in UTC."""
+    is_in_utc = calendar.unit == "us" and calendar.offsets is not None and not calendar.has_holidays
+    return 0 if is_in_utc else UNITS_IN_A_DAY.get(calendar.unit, 0)
+
+
+def sessions_of(moments: Integers, day: int) -> Integers | None:
+    """The open moments of each week, unless all are."""
+    room = np.empty(7 if day == 1 else MOST_IN_A_WEEK, np.int64)
+    count = find_sessions.call(np.require(moments, np.int64, ["C", "A"]), day, room)
+    return room[:count].copy() if count else None
 
 
 def learned_calendar(unit: str, moments: Integers) -> Calendar:
     """`moments` rise, and are in the unit."""
-    day, gaps, always_open = UNITS_IN_A_DAY[unit], np.diff(moments), Calendar(unit)
-    if len(moments) < _FEWEST_TIMES or not 0 < (least := int(gaps.min())) < gaps.max():
-        return always_open
-    step = 1 if unit == "D" else least
-    in_a_week = 7 * day // step
-    if (
-        least > _LONGEST_STEP * day
-        or day % step
-        or in_a_week > _MOST_IN_A_WEEK
-        or (gaps % step).any()
-    ):
-        return always_open
-
-    # A row for each day of the week, and a column for each time of day.
-    places, slots = moments // step, np.arange(in_a_week).reshape(7, -1)
-    seen = np.bincount(places % in_a_week, minlength=in_a_week).reshape(7, -1)
-    rounds = (places[-1] - slots) // in_a_week - (places[0] - 1 - slots) // in_a_week
-    weekend = np.zeros(slots.shape, bool)
-    weekend[_WEEKEND] = least == step and rounds[_WEEKEND].any() and not seen[_WEEKEND].any()
-    closed = weekend | _rare(seen, rounds) | _rare(seen.sum(axis=0), rounds.sum(axis=0))
-    filled, extra = seen[~closed].sum(), seen[closed].sum()
-    if filled < _LEAST_FILLED * rounds[~closed].sum() or extra > _MOST_EXTRA * len(moments):
-        closed = weekend
-    if not closed.any():
-        return always_open
-    sessions = slots[~closed] * step + moments[0] % step
-    return Calendar(unit, sessions=sessions, extra=moments[closed.ravel()[places % in_a_week]])
+    calendar = Calendar(unit, sessions=sessions_of(moments, UNITS_IN_A_DAY[unit]))
+    return calendar._replace(extra=moments[~calendar.ticks_at(moments)[1]])

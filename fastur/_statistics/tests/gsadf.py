@@ -10,7 +10,6 @@ from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
-from fastur._engine.driver import without_gaps
 from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._engine.result import Columns
 from fastur._help.public import public
@@ -18,7 +17,7 @@ from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.positions import as_given, times_of, tuples
+from fastur._statistics.positions import times_of, tuples
 from fastur._statistics.register import DRAWS, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, make_spec, run_test
 from fastur.kernels.batch.output import Output
@@ -113,7 +112,7 @@ def _rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
 
 
 def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Columns) -> Columns:
-    own, seen = _options(spec.null, spec.lags), without_gaps(call.panel, call.gaps, call.threads)
+    own, seen = _options(spec.null, spec.lags), call.completed()
     count, spans = len(seen), list[tuple[int, int, int]]()
     doubts, rise = np.zeros(count, np.int8), _rise(spec, columns, output.nobs)
     rejected = np.flatnonzero(columns["pvalue"] < alpha)
@@ -124,7 +123,7 @@ def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Column
         values = np.array([seen.series(row) for row in part.tolist()])
         doubts[part[bubbles.follows_a_line(values, paths.argmax(axis=1), own)]] = _STRAIGHT
     rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
-    firsts, lasts = (as_given(call, rows, points, seen.lengths) for points in (starts, ends - 1))
+    firsts, lasts = (seen.as_given(rows, points) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)
     positions = zip(firsts.tolist(), (lasts + 1).tolist(), strict=True)
     return {
@@ -232,14 +231,14 @@ class BubbleResult(TestResult):
             raise ValueError(f"this series is {status}, so it has no sequence")
         options, call = self._options, Call(given, {"missing": missing})
         spec = gsadf_spec(options["lags"], options["min_window"], options["statistic"])
-        own, seen = _options(spec.null, spec.lags), without_gaps(given, call.gaps, 1)
+        own, seen = _options(spec.null, spec.lags), call.completed()
         ((_, (path,)),) = bubbles.paths(seen, np.zeros(1, np.int64), own, 1)
         if not math.isclose(path.max(initial=-math.inf), self[0].stat, rel_tol=1e-4, abs_tol=1e-4):
             raise ValueError("these data give another statistic: pass those that were tested")
         critical = bubbles.critical_path(own, len(path), options["alpha"])
         critical = critical + _rise(spec, self._columns, self._columns["nobs"])
         points = np.flatnonzero(np.isfinite(path))
-        positions = as_given(call, np.zeros_like(points), points, seen.lengths)
+        positions = seen.as_given(np.zeros_like(points), points)
         out = np.full((2, given.lengths[0]), np.nan)
         out[:, positions] = path[points], critical[points]
         return out

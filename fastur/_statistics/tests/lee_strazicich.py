@@ -9,7 +9,7 @@ from fastur._base.arguments import integer, one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.positions import as_given, times_of, tuples
+from fastur._statistics.positions import times_of, tuples
 from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
 from fastur.kernels.batch.job import Job
@@ -159,7 +159,7 @@ def lee_strazicich(
         tested, count = np.flatnonzero(output.status == OK), len(call.panel)
         points = np.column_stack([output.first, output.second])[tested, :breaks].ravel()
         rows = tested.repeat(breaks)
-        positions = as_given(call, rows, points, output.nobs + output.lags + 1)
+        positions = call.placed().panel.as_given(rows, points)
         return {
             "breaks": tuples(count, rows, positions.tolist()),
             "break_times": tuples(count, rows, times_of(call.panel, rows, positions)),

@@ -82,7 +82,7 @@ def white_noise(
     critical_value = _robust_critical_value if robust else _textbook_critical_value
     for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
         columns[name] = critical_value(output, each)
-    columns |= {"nobs": output.nobs, "status": output.status}
+    columns |= {"nobs": output.nobs, "gaps": output.gaps, "status": output.status}
     options = {"test": "white_noise", "lags": lags, "alpha": alpha, **call.options}
     options["pvalues"] = ROBUST if robust else ASYMPTOTIC
     options["null_hypothesis"] = "the series is white noise"

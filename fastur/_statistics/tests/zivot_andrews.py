@@ -8,7 +8,6 @@ from fastur._base.arguments import one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.positions import as_given
 from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
 from fastur.kernels.batch.job import Job
@@ -74,7 +73,7 @@ def zivot_andrews_spec(
 
 def _break_as_given(call: Call, output: Output, _: Columns) -> Columns:
     positions, rows = output.break_at.copy(), np.flatnonzero(output.status == OK)
-    positions[rows] = as_given(call, rows, positions[rows], output.nobs + output.lags + 1)
+    positions[rows] = call.placed().panel.as_given(rows, positions[rows])
     times = call.panel.times_at(positions)
     return {"break_at": positions} | ({} if times is None else {"break_time": times})
 

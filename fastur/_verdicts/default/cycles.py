@@ -20,6 +20,11 @@ class Candidates(NamedTuple):
     long: Integers  # a multiple of it, which may have a fixed pattern too
     smooth: Floats  # may have a wave
 
+    @property
+    def cycles(self) -> Floats:
+        """As `Placed.filled` takes them."""
+        return np.column_stack(self).astype(float)
+
 
 def checked_period(period: object) -> Period:
     """A list comes back as a tuple, shortest first."""

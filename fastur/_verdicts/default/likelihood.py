@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.panel import Panel
+from fastur._engine.blocks import groups
 from fastur._engine.call import Call
 from fastur._engine.result import Columns
-from fastur._verdicts.adjustment import Seasons, groups
+from fastur._verdicts.adjustment import Seasons
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.gaps import Gaps
 from fastur._verdicts.labels import (
     BEYOND_FDR,
     CLOSE,
@@ -67,11 +68,11 @@ class _Terms(NamedTuple):
 
 
 def likelihood(
-    call: Call, gaps: Gaps, seasons: Seasons, pool: bool, wrong_share: float | None
+    call: Call, panel: Panel, seasons: Seasons, pool: bool, wrong_share: float | None
 ) -> Decisions:
     """Its evidence has the steps, but for `log`."""
     lag = seasons.period * (seasons.kind == MOVING_SEASON)
-    output = _run(call, gaps, seasons, lag)
+    output = _run(call, panel, seasons, lag)
     outcomes, odds = output.sets("probability"), _odds_of_outcomes(output, seasons)
     # So that those odds can decide there, even against evidence beyond what the kernel keeps.
     outcomes[STATIONARY] = np.maximum(outcomes[STATIONARY], _LEAST_PROBABILITY * (lag > 0))
@@ -90,7 +91,7 @@ def likelihood(
         doubt[_beyond_the_share(probability, doubt == NO_DOUBT, wrong_share)] = BEYOND_FDR
 
     drifts = (best == WALK) & (outcomes[DRIFTING_WALK] > outcomes[WALK])
-    terms = _kept_terms(output, np.where(drifts, DRIFTING_WALK, best), gaps, seasons)
+    terms = _kept_terms(output, np.where(drifts, DRIFTING_WALK, best), panel)
     bent = (terms.kind == SLOPE_BREAK).any(axis=0)
     # After both differences, a constant would forecast a parabola.
     drifts = (lag == 0) & (drifts | (bent & (best == WALK)))
@@ -129,7 +130,7 @@ def likelihood(
         "_trend": np.where(grows | wanders, STOCHASTIC, kind).astype(np.int8),
         **steps.as_columns(),
     }
-    nobs = np.maximum(output.nobs - lag - gaps.filled_points(seasons.filled_period), 0)
+    nobs = np.maximum(output.nobs - lag, 0)
     return Decisions(
         kind, order, doubt != NO_DOUBT, drifts, evidence, output.status, nobs, SHORTEST
     )
@@ -149,7 +150,7 @@ def _odds_of_outcomes(output: Output, seasons: Seasons) -> Floats:
     return odds
 
 
-def _kept_terms(output: Output, outcome: Integers, gaps: Gaps, seasons: Seasons) -> _Terms:
+def _kept_terms(output: Output, outcome: Integers, panel: Panel) -> _Terms:
     kinds, dates = output.sets("kind"), output.sets("date")
     kinds = kinds * (np.arange(len(kinds))[:, None] < _pick(outcome, output.sets("kept")))
     if not kinds.any():
@@ -159,7 +160,7 @@ def _kept_terms(output: Output, outcome: Integers, gaps: Gaps, seasons: Seasons)
     harmonics = np.maximum(kinds.max(axis=0) + 1 - WAVE, 0)
     kinds *= kinds < WAVE
     at, rows = np.zeros_like(dates), np.nonzero(kinds)[1]
-    at[kinds > 0] = gaps.positions_as_given(rows, dates[kinds > 0], seasons.filled_period)
+    at[kinds > 0] = panel.as_given(rows, dates[kinds > 0])
     return _Terms(kinds, at, np.where(kinds == SHOCK, output.sets("decay"), 0.0), harmonics)
 
 
@@ -173,8 +174,7 @@ def _surest_break(terms: _Terms, probability: Floats) -> Columns:
     }
 
 
-def _run(call: Call, gaps: Gaps, seasons: Seasons, lag: Integers) -> Output:
-    panel = gaps.without_leaps(gaps.filled(seasons.filled_period, True), seasons.filled_period)
+def _run(call: Call, panel: Panel, seasons: Seasons, lag: Integers) -> Output:
     keys = seasons.pattern, lag, seasons.theta, seasons.wave
     parts, chosen = groups(*keys), settings.SETTINGS
     if len(parts) == 1:

@@ -1,19 +1,19 @@
 """Find each series' cycles, and whether its seasonal pattern is absent, fixed or changing."""
 
-import functools
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from fastur._base.calendar import DAYS_IN_A_YEAR
 from fastur._base.panel import Panel
-from fastur._engine import driver
+from fastur._engine.blocks import groups
 from fastur._engine.call import Call
-from fastur._verdicts.adjustment import Seasons, groups
+from fastur._engine.driver import run_as_it_is
+from fastur._engine.gaps import Placed
+from fastur._verdicts.adjustment import Seasons
 from fastur._verdicts.default.cycles import candidates
-from fastur._verdicts.gaps import Gaps
 from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, UNTESTED
-from fastur.kernels.batch.gaps import FLAG, INTERPOLATE
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.posterior import SHORTEST
@@ -21,7 +21,7 @@ from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, USUAL_PERIODS, p
 from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, UNPREPARED, Preparation
 from fastur.kernels.numerics.tails import f_tail
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.seasonal_pattern import LOST_FREEDOM, pattern_job
 
@@ -51,12 +51,12 @@ def likely_seasons(
     """A pattern is changing if that is much likelier than its being fixed.
 
     Without a `known_cycle` the pattern itself must be plain, since any slow wave changes.
-    `longer` is a cycle whose fixed pattern these series are known to have.
+    `longer` is a cycle whose fixed pattern these series are known to have. They have no gaps.
     """
     chosen = settings.SETTINGS
-    panel = driver.without_gaps(panel, call.gaps, call.threads)
     settled = settings.settled_length(panel.lengths, chosen.paired_from)
-    panel.lengths = np.where(settled < pattern_job(period).shortest, panel.lengths, settled)
+    lengths = np.where(settled < pattern_job(period).shortest, panel.lengths, settled)
+    panel = dataclasses.replace(panel, lengths=lengths)
     present, tested = has_pattern(call, panel, period, level)
     change = call.run(pattern_change_job(period).after(_less_pattern(longer)), panel)
     alone = chosen.gain_of_change_alone if known_cycle else np.inf
@@ -72,43 +72,53 @@ def likely_seasons(
     return seasons
 
 
-def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) -> Seasons:
-    """In the cycles that were named or that the dates imply; unasked, also in one that shows."""
-    panel, chosen = gaps.panel, settings.SETTINGS
-    short, long, smooth = candidates(panel, period)
-    seasons = Seasons.none(len(panel))
+def find_seasons(
+    call: Call, placed: Placed, period: int | Sequence[float] | str
+) -> tuple[Seasons, Floats]:
+    """In the cycles that were named or that the dates imply; unasked, also in one that shows.
+
+    Also gives the cycles with which to fill the series' gaps.
+    """
+    panel, chosen = placed.panel, settings.SETTINGS
+    short, long, smooth = implied = candidates(panel, period)
+    seasons, cycles = Seasons.none(len(panel)), implied.cycles
     seasons.period[:], seasons.kind[:] = short, UNTESTED * (short > 0)
 
-    @functools.cache
-    def lengths() -> Integers:
-        return driver.without_gaps(panel, FLAG, call.threads).lengths
-
-    def testable(periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
-        if not periods.any():
-            return []
+    def testable(
+        periods: Integers, cycles: Floats, *keys: Integers
+    ) -> list[tuple[Integers, Panel]]:
+        """The series that have room for their period, in groups that agree in it and the keys."""
         needed = np.maximum(CONSTANTS.cycles_for_pattern * periods, periods + SHORTEST)
-        return _by_period(gaps, periods * (lengths() >= needed), *keys)
+        if not len(rows := np.flatnonzero((periods > 1) & (panel.lengths >= needed))):
+            return []
+        parts, filled = groups(*(key[rows] for key in (periods, *keys))), placed.filled(cycles)
+        return [(rows[part], filled.subset(rows[part])) for part in parts]
 
-    for rows, part in testable(short):
+    for rows, part in testable(short, cycles):
         seasons.put(rows, likely_seasons(call, part, int(short[rows[0]]), chosen.level_of_season))
     if period == "auto":
         shown, rest = 0 * short, np.flatnonzero(seasons.pattern == 0)
-        job, part = SHOWN_PERIOD_JOB, panel if len(rest) == len(panel) else panel.subset(rest)
-        shown[rest] = driver.run(job, part, INTERPOLATE, call.threads, False).period
-        for rows, part in testable(shown * (shown != short)):
+        filled, tried = placed.filled(cycles), cycles.copy()
+        part = filled if len(rest) == len(panel) else filled.subset(rest)
+        shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, part, call.threads).period
+        shown *= (shown != short) & (shown > 0)
+        tried[shown > 0, 0] = shown[shown > 0]
+        for rows, part in testable(shown, tried):
             usual = shown[rows[0]] in USUAL_PERIODS
             level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
             found = likely_seasons(call, part, int(shown[rows[0]]), level, usual)
             kept = np.flatnonzero(found.pattern)
             seasons.put(rows[kept], found.subset(kept))
+            cycles[rows[kept]] = tried[rows[kept]]
 
     if not (seasons.period.any() or smooth.any() or (panel.lengths >= _UNDATED_YEARS).any()):
-        return seasons
+        return seasons, cycles
     if isinstance(period, int | str) and period != 1:
-        in_a_day = _undated_day(seasons, lengths()) * (smooth == 0)
+        in_a_day = _undated_day(seasons, panel.lengths) * (smooth == 0)
         long, smooth = long + 7 * in_a_day * (in_a_day > 1), smooth + DAYS_IN_A_YEAR * in_a_day
     base = np.maximum(seasons.period, 1)
-    for rows, part in testable(long * (long % base == 0) * (long > base), base):
+    cycles[:, 1], cycles[:, 2] = long, smooth
+    for rows, part in testable(long * (long % base == 0) * (long > base), cycles, base):
         own, longer = int(base[rows[0]]), int(long[rows[0]])
         kept = np.flatnonzero(has_pattern(call, part, longer, chosen.level_of_season, own)[0])
         seasons.put(rows[kept], likely_seasons(call, part.subset(kept), own, 1.0, longer=longer))
@@ -117,9 +127,9 @@ def find_seasons(call: Call, gaps: Gaps, period: int | Sequence[float] | str) ->
     for cycle in (short, long, smooth):
         whole = np.rint(cycle)
         is_open = (whole > _LONG_PERIOD) | (whole != short) | (seasons.kind == UNTESTED)
-        is_open &= (seasons.pattern < whole) & (lengths() >= CONSTANTS.cycles_for_wave * cycle)
+        is_open &= (seasons.pattern < whole) & (panel.lengths >= CONSTANTS.cycles_for_wave * cycle)
         seasons.wave[is_open] = cycle[is_open]
-    return seasons
+    return seasons, cycles
 
 
 def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
@@ -127,10 +137,3 @@ def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
     found = seasons.removed_period
     daily = (found == 7) | ((found == 0) & (lengths >= _UNDATED_YEARS))
     return np.where(np.isin(found, _IN_A_DAY), found, daily)
-
-
-def _by_period(gaps: Gaps, periods: Integers, *keys: Integers) -> list[tuple[Integers, Panel]]:
-    """The series that have a period, in groups that agree in it and in the keys."""
-    chosen, filled = np.flatnonzero(periods > 1), gaps.filled(periods)
-    parts = groups(*(key[chosen] for key in (periods, *keys)))
-    return [(chosen[rows], filled.subset(chosen[rows])) for rows in parts]

@@ -54,6 +54,7 @@ class SlopeOptions(NamedTuple):
     robust: bool
     period: int  # of a seasonal pattern; or 0
     wave: float  # the length of a cycle that may have one; or 0
+    excess: float = 0.0  # in a line's variance, as a share, because some values were drawn
 
 
 class SlopeResults(Results):
@@ -179,6 +180,12 @@ def _allow_for_volatility(y: Span, yy: Real, records: Span, cells: Span) -> None
         weighted = fma(squared_shock, square(t - centre), weighted)
     excess = weighted * (12 / (float(n) * n - 1)) / maximum(plain, 1e-300) - 1.0
     excess = maximum(excess, _LEAST_EXCESS)
+    _widen(excess, records, cells)
+
+
+@jit
+def _widen(excess: Real, records: Span, cells: Span) -> None:
+    """Of a slope's variance in so far as it rests on levels. A walk's rests on its ends."""
     for i in range(len(cells) // CELLS):
         cells[CELLS * i + 2] /= fma(excess, records[RECORD * i + IN_LEVELS], 1.0)
 
@@ -244,6 +251,8 @@ def slope_kernel(series: Series, options: SlopeOptions, out: SlopeResults, memor
     later = records[RECORD * count :]
     count += _moving_averages(y, d, squares, grid, later, cells[CELLS * count :], work[n:])
     parts = cells[CELLS * (count + 1) :]
+    if options.excess:
+        _widen(y.zero + options.excess, records, cells[: CELLS * count])
     mixture, least = _weighed(cells[: CELLS * count], line, freedom, parts)
     slope, pvalue, side = _against_no_slope(mixture)
     out.finite_pvalue = pvalue

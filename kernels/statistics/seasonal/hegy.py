@@ -182,4 +182,4 @@ _KERNEL = Kernel(hegy_kernel, HegyOptions, HegyResults, _work)
 def hegy_job(options: HegyOptions) -> Job:
     shortest = max(_FEWEST_SPARE_ROWS, 2 * options.lags + 1) - _spare_rows(0, options)
     columns = options.period + max(options.lags, options.max_lags, 8)
-    return Job(_KERNEL, options, shortest, cost=columns + columns**2 // 100)
+    return Job(_KERNEL, options, shortest, cost=columns + columns**2 // 100, season=options.period)

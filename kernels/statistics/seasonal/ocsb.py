@@ -183,4 +183,5 @@ _KERNEL = Kernel(ocsb_kernel, OcsbOptions, OcsbResults, _work)
 def ocsb_job(period: int, lags: int, max_lags: int) -> Job:
     top = lags if lags >= 0 else MOST_LAGS if max_lags == DEFAULT_MAX_LAGS else max_lags
     shortest = max(2 * period + 5, period + 2 * lags + 4)
-    return Job(_KERNEL, OcsbOptions(period, lags, max_lags), shortest, cost=(top + 4) ** 2 // 3)
+    options = OcsbOptions(period, lags, max_lags)
+    return Job(_KERNEL, options, shortest, cost=(top + 4) ** 2 // 3, season=period)

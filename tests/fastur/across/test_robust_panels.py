@@ -15,10 +15,10 @@ from fastur._across.panels.drawn_mean import DrawnMean
 from fastur._across.panels.noise import noises
 from fastur._across.panels.record import Running
 from fastur._engine.call import Call
+from fastur._engine.gaps import MISSING_POLICIES
 from fastur._statistics.tests.dickey_fuller import adf_spec
 from fastur._statistics.tests.kpss import kpss_spec
 from fastur.kernels.across.panel_sieve import MemoryOptions, memory_job
-from fastur.kernels.batch.gaps import MISSING_POLICIES
 from fastur.kernels.statistics.sieve import aligned_cells
 from tests import naive
 from tests.support import noise, quiet, walks

@@ -14,7 +14,6 @@ from bench import field_series, field_study, kind_study
 from bench.hard_kinds import HARD_KINDS, lockdown, quiet_weekends, weather
 from bench.kinds import Draw, dated
 from fastur import datasets
-from fastur._verdicts.gaps import fill_seasonally
 from tests.support import assert_identical, noise, quiet, walks
 
 T = np.arange(240.0)

@@ -1,0 +1,262 @@
+"""Learn from a series' own times how often it has a value, and when it regularly has none.
+
+Moments rise. `day` is how many of their unit a day has, or 0 where no closures are looked for.
+"""
+
+import math
+
+import numpy as np
+
+from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.gaps.noise import mixed
+from fastur.kernels.gaps.places import blanks_in
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.span import span_of
+
+# Rows of the results, with a column for each series.
+STEP = 0  # in the unit; 0 if the times are uneven
+PHASE = 1  # what is left of a moment after whole steps
+CLOSURES = 2  # a digest of the closed times of the week; 0 for none
+STRAYS = 3  # values off the grid, or at closed times
+GAPS = 4  # open times with no value
+LONGEST_GAP = 5
+IN_A_WEEK = 6  # the open times of a calendar that closes
+SLOWS = 7  # 1 if it is uneven because its rate changes
+FIELDS = 8
+
+MOST_IN_A_WEEK = 1_000_000
+_FEWEST_TIMES = 6
+_LONGEST_STEP = 3  # in days, between the closest two of a calendar that closes
+_SATURDAY, _SUNDAY = 2, 3  # days after a Thursday, with which weeks begin
+# A time is closed if it came round this often, and had a value at most this share of those times.
+_FEWEST_ROUNDS, _RARE = 3, 0.2
+_ROUNDS_FOR_A_LONE_TIME = 8  # between two open ones, where a few gaps could pass for a closure
+# Scattered events are no schedule: most open times must have a value, and few closed ones.
+_LEAST_FILLED, _MOST_STRAYS = 2 / 3, 0.05
+_SHORTEST_NIGHT = 0.25  # of a day
+_LEAST_SINGLE_STEPS = 0.25
+
+
+@jit
+def _majority(numbers: Integers) -> tuple[int, int]:
+    """The number that over half of them are, if any is, by Boyer and Moore's vote; its count."""
+    leader = lead = 0
+    for number in numbers:
+        leader = leader if lead else number
+        lead += 1 if number == leader else -1
+    count = 0
+    for number in numbers:
+        count += number == leader
+    return leader, count
+
+
+@jit
+def _step_and_phase(moments: Integers, day: int) -> tuple[int, int, bool]:
+    """Also gives whether every step is that one."""
+    n = len(moments)
+    if n < 2:
+        return 1, 0, True
+    work = np.empty(n, np.int64)
+    least = moments[1] - moments[0]
+    for t in range(1, n):
+        work[t] = moments[t] - moments[t - 1]
+        least = min(least, work[t])
+    if least <= 0:
+        return 0, 0, False
+    usual, count = _majority(work[1:])
+    for step in (usual if 2 * count >= n else least, least):
+        if step == 1 or count == n - 1:
+            return step, moments[0] % step, count == n - 1
+        for t in range(n):
+            work[t] = moments[t] % step
+        phase, on_grid = _majority(work)
+        if n - on_grid <= max(_MOST_STRAYS * n, n > 2 * _FEWEST_TIMES):
+            return step, phase, False
+    return int(day == 1 and least <= _LONGEST_STEP), 0, False
+
+
+@inline
+def _is_rare(seen: int, rounds: int) -> bool:
+    return rounds >= _FEWEST_ROUNDS and seen <= _RARE * rounds
+
+
+@jit
+def _mark_rare(seen: Integers, rounds: Integers, are_days: bool, closed: Flags) -> None:
+    """In every cycle of `closed`."""
+    count = len(seen)
+    for slot in range(count):
+        if _is_rare(seen[slot], rounds[slot]):
+            later = (slot + 1) % count
+            has_company = _is_rare(seen[slot - 1], rounds[slot - 1])
+            has_company |= _is_rare(seen[later], rounds[later])
+            if are_days or has_company or rounds[slot] >= _ROUNDS_FOR_A_LONE_TIME:
+                for each in range(slot, len(closed), count):
+                    closed[each] = True
+
+
+@jit
+def _mark_nights(seen: Integers, closed: Flags) -> None:
+    """A long part of the day that never has a value is closed, even if it came round only once."""
+    count = len(seen)
+    run = 0
+    for slot in range(2 * count):
+        if seen[slot % count]:
+            for dark in range(slot - run, slot if run >= _SHORTEST_NIGHT * count else 0):
+                for each in range(dark % count, len(closed), count):
+                    closed[each] = True
+            run = 0
+        else:
+            run += 1
+
+
+@jit
+def _fits(closed: Flags, seen: Integers, rounds: Integers) -> bool:
+    strays = filled = open_rounds = 0
+    for slot in range(len(closed)):
+        if closed[slot]:
+            strays += seen[slot]
+        else:
+            filled += seen[slot]
+            open_rounds += rounds[slot]
+    return filled >= _LEAST_FILLED * open_rounds and strays <= _MOST_STRAYS * (strays + filled)
+
+
+@jit
+def _closed_slots(places: Integers, in_a_day: int) -> Flags:
+    """For each step of the week. `places` count steps."""
+    in_a_week = 7 * in_a_day
+    seen = np.zeros(in_a_week, np.int64)
+    rounds = np.empty(in_a_week, np.int64)
+    seen_daily = np.zeros(in_a_day, np.int64)
+    rounds_daily = np.zeros(in_a_day, np.int64)
+    for place in places:
+        seen[place % in_a_week] += 1
+    weekend_seen = weekend_rounds = 0
+    for slot in range(in_a_week):
+        rounds[slot] = (places[-1] - slot) // in_a_week - (places[0] - 1 - slot) // in_a_week
+        seen_daily[slot % in_a_day] += seen[slot]
+        rounds_daily[slot % in_a_day] += rounds[slot]
+        if _SATURDAY <= slot // in_a_day <= _SUNDAY:
+            weekend_seen += seen[slot]
+            weekend_rounds += rounds[slot]
+    never_seen = np.zeros(in_a_week, np.bool_)
+    for slot in range(_SATURDAY * in_a_day, (_SUNDAY + 1) * in_a_day):
+        never_seen[slot] = weekend_rounds > 0 and weekend_seen == 0
+    _mark_nights(seen_daily, never_seen)
+    closed = never_seen.copy()
+    _mark_rare(seen, rounds, in_a_day == 1, closed)
+    _mark_rare(seen_daily, rounds_daily, in_a_day == 1, closed)
+    return closed if _fits(closed, seen, rounds) else never_seen
+
+
+@jit
+def _among_open(places: Integers, closed: Flags, out: Integers) -> int:
+    """Count only open slots, in place. Gives how many of the places are open."""
+    before = np.empty(len(closed), np.int64)
+    in_a_week = digest = 0
+    for slot in range(len(closed)):
+        before[slot] = in_a_week
+        if closed[slot]:
+            digest = mixed(digest, slot)
+        else:
+            in_a_week += 1
+    count = 0
+    for t in range(len(places)):
+        weeks, slot = divmod(places[t], len(closed))
+        places[count] = weeks * in_a_week + before[slot]
+        count += not closed[slot]
+    out[CLOSURES] = digest
+    out[IN_A_WEEK] = in_a_week if digest else 0
+    return count
+
+
+@jit
+def _count_gaps(places: Integers, out: Integers) -> None:
+    """Where most times lack a value, the series may instead be uneven, or change its rate."""
+    single = at_a_slower_rate = previous = 0
+    for t in range(1, len(places)):
+        gap = places[t] - places[t - 1] - 1
+        out[GAPS] += gap
+        out[LONGEST_GAP] = max(out[LONGEST_GAP], gap)
+        single += gap == 0
+        at_a_slower_rate += gap if gap == previous else 0
+        previous = gap
+    is_sparse = 2 * out[GAPS] > len(places)
+    is_scattered = single < _LEAST_SINGLE_STEPS * (len(places) - 1)
+    slows = 2 * at_a_slower_rate > out[GAPS]
+    if is_sparse and (is_scattered or slows):
+        for field in range(FIELDS):
+            out[field] = 0
+        out[SLOWS] = slows
+
+
+@jit
+def _find_grid(moments: Integers, day: int, out: Integers) -> Flags:
+    """Gives the closed slots, if it looked for any. `moments` are overwritten."""
+    for field in range(FIELDS):
+        out[field] = 0
+    closed = np.zeros(0, np.bool_)
+    step, phase, is_even = _step_and_phase(moments, day)
+    out[STEP] = step
+    out[PHASE] = phase
+    if is_even or not step:
+        return closed
+    span = moments[-1] - moments[0]
+    count = len(moments) if step == 1 else 0
+    for t in range(count, len(moments)):
+        place, rest = divmod(moments[t], step)
+        moments[count] = place
+        count += rest == phase
+    may_close = day >= step and day % step == 0 and 7 * (day // step) <= MOST_IN_A_WEEK
+    if may_close and count >= _FEWEST_TIMES and span > _SHORTEST_NIGHT * day:
+        closed = _closed_slots(moments[:count], day // step)
+        count = _among_open(moments[:count], closed, out)
+    out[STRAYS] = len(moments) - count
+    _count_gaps(moments[:count], out)
+    return closed
+
+
+@entry(array("int64"), INTEGER, array("int64", writable=True))
+def find_sessions(moments: Integers, day: int, out: Integers) -> int:
+    """The open moments of the week. Gives their number, or 0 if it never closes."""
+    grid = np.empty(FIELDS, np.int64)
+    closed = _find_grid(moments.copy(), day, grid)
+    count = 0
+    for slot in range(len(closed) if grid[CLOSURES] else 0):
+        if not closed[slot]:
+            out[count] = slot * grid[STEP] + grid[PHASE]
+            count += 1
+    return count
+
+
+@entry(
+    *(array("float64"), INTEGER, array("int64", 2), array("int64"), array("int64"), INTEGER),
+    array("int64", 2, writable=True),
+)
+def find_grids(
+    values: Floats,
+    step: int,
+    index: Integers,
+    moments: Integers,
+    starts: Integers,
+    day: int,
+    out: Integers,
+) -> None:
+    """From the moments at which each series has a value. `starts` say where its moments begin."""
+    observed = np.empty(index[LENGTH].max(), np.int64)
+    grid = np.empty(FIELDS, np.int64)
+    known = -1, -1  # the last times with no NaN, which the next series may share
+    for i in range(index.shape[1]):
+        row = index[ROW, i]
+        series = span_of(values)[index[START, i] :]
+        times = starts[row], index[LENGTH, i]
+        if times != known or blanks_in(series, step, times[1]):
+            count = 0
+            for t in range(times[1]):
+                observed[count] = moments[starts[row] + t]
+                count += not math.isnan(series[t * step])
+            _find_grid(observed[:count], day, grid)
+            known = times if count == times[1] else (-1, -1)
+        for field in range(FIELDS):
+            out[field, row] = grid[field]
