@@ -15,6 +15,7 @@ from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.verdict_flags import needs_period, verdict_options
+from fastur.models._holdout import hold_out
 from fastur.models._sample import classified
 
 
@@ -47,7 +48,9 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         if arguments.log:
             say("the forecasts are of the logarithm; the columns *_original undo it")
         if arguments.compare:
-            rivals: dict[str, Any] = {method: verdict, "adf-steps": "adf-steps"}
+            known = hold_out(dataset._panel, None, verdict.options["missing"]).known
+            earlier = classified(known, **deciding)
+            rivals: dict[str, Any] = {method: earlier, "adf-steps": "adf-steps"}
             for score in models.compare(dataset, rivals, **fitting).scores:
                 errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
                 say(f"on the last tenth, {score.label}: {score.model}: {errors}")

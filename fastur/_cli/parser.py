@@ -145,7 +145,7 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
     add(
         "--compare",
         action="store_true",
-        help="also score the verdict against Dickey-Fuller's on the last tenth",
+        help="also score the method against Dickey-Fuller's on the last tenth",
     )
     add_verdict_options(parser, panel=False)
     options.add_output(parser, plot=True)

@@ -6,21 +6,20 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fastur._base.arguments import integer
 from fastur._base.extras import require
 from fastur._base.markup import html_page, html_table
 from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur._base.warnings import warn
-from fastur._engine.single import one_series
 from fastur._help.public import public
 from fastur._verdicts.result import Classification
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Floats
 from fastur.models._fit import fit
 from fastur.models._forecast import Forecast
+from fastur.models._holdout import hold_out
 from fastur.models._model import Model
 from fastur.models._readings import Decided, period_of, runner_up, verdict_of
-from fastur.models._sample import Repeats, classified, merged, sample_for
+from fastur.models._sample import Repeats, classified, merged
 from fastur.models._verdict import Verdict
 
 Rival = str | Decided
@@ -137,7 +136,8 @@ def compare(
 ) -> Comparison:
     """Which view of a series' trend forecasts best: fit each without the last points, and score it.
 
-    As in the TDT paper, a method gives its verdict on the whole series, those points included.
+    A method reaches its verdict without those points too, and so do the choice of logs and of the
+    period, and the filling of gaps.
 
     Parameters
     ----------
@@ -146,9 +146,10 @@ def compare(
     rivals
         Names of `classify` methods, Verdicts, or results of `diagnose` or `classify`; in a dict
         to label them. "auto" is what `diagnose` advises. An ambiguous verdict of `classify`
-        enters with both its readings.
+        enters with both its readings. A verdict that you pass is taken as it is, so for a fair
+        score reach it without the last points.
     holdout
-        How many of the last points to forecast; by default a tenth of the series.
+        How many of the last observations to forecast; by default a tenth of them.
     arma
         {label: orders}, for rivals whose ARMA orders are not to be searched for.
     period, search, alpha, missing, repeats
@@ -169,10 +170,8 @@ def compare(
     >>> result.best.label
     'walk'
     """
-    series = merged(series, repeats)
-    values = one_series(series, missing)[0]
-    holdout = max(len(values) // 10, 1) if holdout is None else holdout
-    holdout = integer("holdout", holdout, 1, len(values) - 1)
+    split = hold_out(merged(series, repeats), holdout, missing)
+    known, actual = split.known, split.actual
     if not isinstance(rivals, Mapping):
         listed = [rivals] if isinstance(rivals, Rival) else rivals
         rivals = {
@@ -184,41 +183,33 @@ def compare(
     readings: dict[str, tuple[Verdict, int | None]] = {}
     for label, rival in rivals.items():
         if isinstance(rival, str):
-            rival = classified(series, rival, None, period=period, alpha=alpha, missing=missing)
-            if rival[0].kind == "inconclusive" and (readings or label != list(rivals)[-1]):
-                warn(f"{label} is inconclusive, so it has no model to score")
-                continue
+            rival = classified(known, rival, None, period=period, alpha=alpha, missing=missing)
+        is_inconclusive = isinstance(rival, Classification) and rival[0].kind == "inconclusive"
+        if is_inconclusive and (readings or label != list(rivals)[-1]):
+            warn(f"{label} is inconclusive, so it has no model to score")
+            continue
         own = period_of(rival, period)
         readings[label] = verdict_of(rival), own
         if isinstance(rival, Classification) and rival[0].ambiguous:
             readings[f"{label}, other reading"] = runner_up(rival), own
 
-    actual, scores = values[-holdout:], []
+    scores = []
     any_period = next((own for _, own in readings.values() if own), None)
-    models: dict[Any, tuple[Model, Integers]] = {}  # rivals often agree
+    models: dict[Any, Model] = {}  # rivals often agree
     for label, (verdict, own) in readings.items():
         orders, own = (arma or {}).get(label), own or any_period
         key = verdict, own, orders and tuple(orders)
         if key not in models:
-            sample = sample_for(series, verdict, own or 1, missing)
-            whole, verdict = sample.values, sample.verdict
-            # The gaps that a seasonal model fills are forecast too, and not scored.
-            tail = sample.observed[-holdout:]
-            verdict = _before(verdict, int(tail[0]))
-            model = fit(
-                whole[: tail[0]], verdict, period=own, search=search, arma=orders, alpha=alpha
+            verdict = _before(verdict, int(known.lengths[0]))
+            models[key] = fit(
+                known, verdict, period=own, search=search, arma=orders, alpha=alpha, missing=missing
             )
-            model = dataclasses.replace(model, _skipped=sample.skipped)
-            if sample.timeline:
-                known = sample.timeline._replace(ticks=sample.timeline.ticks[: tail[0]])
-                model = dataclasses.replace(model, _calendar=known.as_plain_data())
-            models[key] = model, tail - tail[0]
-        model, steps = models[key]
-        forecast = model.forecast(int(steps[-1]) + 1)
+        steps = split.steps_in(models[key])
+        forecast = models[key].forecast(int(steps.max()) + 1)
         errors = abs(forecast.mean[steps] - actual)
         mape = 100 * np.mean(errors / abs(actual)) if actual.all() else np.inf
-        rmse = np.hypot.reduce(errors) / np.sqrt(holdout)
-        scores.append(Score(label, model, forecast, float(rmse), float(mape)))
+        rmse = np.hypot.reduce(errors) / np.sqrt(len(actual))
+        scores.append(Score(label, models[key], forecast, float(rmse), float(mape)))
     return Comparison(tuple(scores), actual)
 
 

@@ -24,7 +24,7 @@ def _polynomial(plain: Floats, seasonal: Floats, period: int) -> Floats:
 
 
 def least_squares(
-    noise: Floats, orders: Orders, period: int, given: int
+    noise: Floats, orders: Orders, period: int, given: int, most_steps: int
 ) -> tuple[Floats, Floats, bool]:
     """The coefficients as SARIMAX orders them, the errors, and whether the search converged.
 
@@ -43,7 +43,7 @@ def least_squares(
     free, converged = np.zeros(sum(orders)), True
     if any(orders):
         # It stops when a step gains a hundredth in the log likelihood.
-        found = optimize.least_squares(errors, free, ftol=0.02 / len(noise), max_nfev=100)
+        found = optimize.least_squares(errors, free, ftol=0.02 / len(noise), max_nfev=most_steps)
         free, converged = found.x, bool(found.success)
     ar, ma, seasonal_ar, seasonal_ma = parts(free)
     return np.concatenate([ar, -ma, seasonal_ar, -seasonal_ma]), errors(free), converged

@@ -8,9 +8,9 @@ import numpy as np
 
 from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
-from fastur._base.warnings import warn
 from fastur._engine.single import one_series
 from fastur._help.public import public
+from fastur._help.spelling import option
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders
 from fastur.models._model import Candidate, Model, difference_filter
@@ -21,6 +21,7 @@ from fastur.models._verdict import Verdict
 
 SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
+_MOST_FILTER_CELLS = 200_000_000  # statsmodels keeps several matrices of the lags for each point
 
 
 @public
@@ -41,7 +42,7 @@ def fit(
 
     The deterministic part is estimated first, by least squares on the differenced series. The
     noise is then estimated by exact likelihood, or beyond 600 points by conditional least squares.
-    A chosen model that did not converge gives a FasturWarning.
+    The search passes over a model that does not converge; with given orders that is an error.
 
     Parameters
     ----------
@@ -92,7 +93,7 @@ def fit(
         raise ValueError("a seasonal verdict needs a period")
     if verdict.pattern % period and verdict.seasonality != "none":
         raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
-    values, verdict, _, timeline, skipped = sample_for(series, verdict, period, missing)
+    values, verdict, timeline, skipped = sample_for(series, verdict, period, missing)
     where = timeline and timeline.as_plain_data(), skipped
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
@@ -103,8 +104,8 @@ def fit(
         return Model(verdict, period, *exact[:4], (), values, coefficients, 0.0, None, *where)
     scale = float(abs(noise).max() * np.std(noise / abs(noise).max())) or float(abs(noise).max())
     noise /= scale
-    if given and 2 * sum(given) > len(noise):
-        raise ValueError(f"arma has {sum(given)} coefficients, too many for {len(noise)} points")
+    if given:
+        _check_size(given, period, len(noise))
     if given is None and search == "stepwise":
         given = stepwise_orders(noise, period)
 
@@ -122,7 +123,10 @@ def fit(
         raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
     candidates.sort(key=lambda candidate: candidate.bic)
     if not best.converged:
-        warn("the estimation did not converge: try lower orders in arma, or another verdict")
+        raise ValueError(
+            f"the estimation of ARMA orders {best.arma} did not converge: pass lower ones in arma,"
+            f" or search for them with {option('search', 'bic')}"
+        )
     fitted = values, coefficients, scale, results()
     return Model(verdict, period, *best[:4], tuple(candidates), *fitted, *where)
 
@@ -138,6 +142,18 @@ def _orders(arma: Sequence[int], period: int) -> Orders:
     if (sp or sq) and period == 1:
         raise ValueError("seasonal orders need a period")
     return p, q, sp, sq
+
+
+def _check_size(orders: Orders, period: int, n: int) -> None:
+    if 2 * sum(orders) > n:
+        raise ValueError(f"arma has {sum(orders)} coefficients, too many for {n} points")
+    p, q, sp, sq = orders
+    reach = max(p + sp * period, q + sq * period)
+    if reach * reach * n > _MOST_FILTER_CELLS:
+        raise ValueError(
+            f"arma reaches back {reach:,} steps, and over {n:,} points the limit is"
+            f" {math.isqrt(_MOST_FILTER_CELLS // n):,}: pass lower orders"
+        )
 
 
 def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[Floats, Floats]:

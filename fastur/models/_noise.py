@@ -61,13 +61,14 @@ def estimates(
     """Each candidate, and what gives statsmodels' results unless the fit failed outright."""
     given = max(p + sp * period for p, _, sp, _ in every)
     is_long = len(noise) > max(_LONGEST_EXACT, 2 * given)
+    insists = len(every) == 1  # a search has other candidates to turn to
     for orders in every:
         try:
             with hushed():  # convergence is read from the results instead
                 bic, errors, converged, results = (
-                    _conditional(noise, orders, period, given)
+                    _conditional(noise, orders, period, given, insists)
                     if is_long
-                    else _exact(noise, orders, period)
+                    else _exact(noise, orders, period, insists)
                 )
             if not np.isfinite(bic):
                 raise ValueError("the likelihood is not finite")
@@ -96,15 +97,23 @@ def _sarimax(noise: Floats, orders: Orders, period: int) -> Any:
     )
 
 
-def _exact(noise: Floats, orders: Orders, period: int) -> _Estimate:
+def _exact(noise: Floats, orders: Orders, period: int, insists: bool) -> _Estimate:
     model = _sarimax(noise, orders, period)
     fit = model.fit(disp=False, maxiter=200, cov_type="none") if any(orders) else model.filter([])
     converged = not any(orders) or bool(fit.mle_retvals["converged"])
+    if insists and not converged:  # gradients fail on a ridge and at the edge; Powell needs none
+        fit = model.fit(
+            start_params=fit.params, method="powell", disp=False, maxiter=200, cov_type="none"
+        )
+        converged = bool(fit.mle_retvals["converged"])
     return _Estimate(float(fit.bic), fit.standardized_forecasts_error[0], converged, lambda: fit)
 
 
-def _conditional(noise: Floats, orders: Orders, period: int, given: int) -> _Estimate:
-    coefficients, errors, converged = least_squares(noise, orders, period, given)
+def _conditional(
+    noise: Floats, orders: Orders, period: int, given: int, insists: bool
+) -> _Estimate:
+    most_steps = 2000 if insists else 100
+    coefficients, errors, converged = least_squares(noise, orders, period, given, most_steps)
     n, variance = len(noise), np.mean(errors * errors)
     bic = n * (np.log(2 * np.pi * variance) + 1) + (sum(orders) + 1) * math.log(n)
     results = functools.partial(_filtered, noise, orders, period, coefficients)

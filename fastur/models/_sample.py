@@ -24,7 +24,6 @@ Repeats: TypeAlias = Literal["error", "last", "mean", "sum"]
 class Sample(NamedTuple):
     values: Floats
     verdict: Verdict
-    observed: Integers  # the places of the values that were not filled in for a season
     timeline: Timeline | None
     skipped: int  # leading NaN
 
@@ -69,10 +68,9 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
         if not observed[0] + (kind != "shock") <= at <= observed[-1]:
             raise ValueError(f"the verdict's event at {at} lies outside the series")
     verdict = verdict._redated(lambda at: int(places[np.searchsorted(observed, at)]))
-    scored = np.arange(len(values)) if values is plain else places
     if len(places) < len(values) and (values is not plain or verdict._all_events):
         values = _filled(values, places, cycle, verdict)
-    return Sample(values, verdict, scored, timeline, int(observed[0]))
+    return Sample(values, verdict, timeline, int(observed[0]))
 
 
 def _times_of(panel: Panel, points: Integers) -> Timeline | None:

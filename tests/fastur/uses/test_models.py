@@ -33,8 +33,8 @@ def test_tdt_beats_dickey_fuller_with_searched_orders_too():
 @pytest.mark.parametrize("method", ["tdt", "likelihood"])
 def test_an_ambiguous_verdict_enters_with_both_readings(method):
     data = datasets.nelson_plosser()
-    verdicts = quiet(fastur.classify, data, method=method)
-    result = quiet(compare, data[verdicts.names[verdicts.ambiguous][0]], [method])
+    verdicts = quiet(fastur.classify, {name: y[:-5] for name, y in data.items()}, method=method)
+    result = quiet(compare, data[verdicts.names[verdicts.ambiguous][0]], [method], holdout=5)
     assert [score.label for score in result.scores] == [method, f"{method}, other reading"]
     assert result[0].model.verdict != result[1].model.verdict
 
@@ -96,14 +96,26 @@ def test_scale_does_not_matter():
     assert_allclose(small.upper[95] * 1e150, large.upper[95] / 1e150, rtol=1e-6)
 
 
-def test_a_fit_that_fails_to_converge_is_reported(monkeypatch):
+def test_a_fit_that_fails_to_converge_is_never_used(monkeypatch):
     estimate = sarimax.SARIMAX.fit
     monkeypatch.setattr(
         sarimax.SARIMAX, "fit", lambda self, **options: estimate(self, **options | {"maxiter": 1})
     )
-    with pytest.warns(fastur.FasturWarning, match="the estimation did not converge"):
-        assert not fit(MONEY, arma=(2, 2)).converged
-    assert not all(candidate.converged for candidate in fit(MONEY).candidates)
+    with pytest.raises(ValueError, match=r"did not converge.* arma"):
+        fit(MONEY, arma=(2, 2))
+    searched = fit(MONEY)
+    assert searched.converged
+    assert not all(candidate.converged for candidate in searched.candidates)
+
+
+def test_given_orders_get_a_second_search(monkeypatch):
+    expected, estimate = fit(MONEY, arma=(1, 1)), sarimax.SARIMAX.fit
+
+    def failing_at_first(self, **options):
+        return estimate(self, **options | ({} if "method" in options else {"maxiter": 1}))
+
+    monkeypatch.setattr(sarimax.SARIMAX, "fit", failing_at_first)
+    assert fit(MONEY, arma=(1, 1)).bic == pytest.approx(expected.bic, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +127,7 @@ def test_a_fit_that_fails_to_converge_is_reported(monkeypatch):
         (lambda: fit(MONEY, Verdict("stationary", 0, seasonality="stochastic")), "needs a period"),
         (lambda: fit(MONEY[:12], arma=(24, 24)), "too many"),
         (lambda: Verdict("stochastic"), "from 1 to 5"),
-        (lambda: compare(MONEY, holdout=97), "needs 8 observations"),
+        (lambda: compare(MONEY, Verdict("stochastic", 2), holdout=97), "needs 8 observations"),
         (lambda: compare(MONEY, arma={"other": (1, 1)}), "keys must be among"),
     ],
 )
