@@ -46,6 +46,7 @@ import typing as _typing
 
 from fastur import _checkout as _checkout
 from fastur import _lazy
+from fastur import _locks as _locks  # before any import that a fork must wait for
 from fastur import _pickles as _pickles
 from fastur._version import __version__ as __version__
 

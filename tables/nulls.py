@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._lazy import Register
+from fastur._locks import cached_property
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
@@ -254,7 +255,7 @@ class Family:
         """As its lags option, whether or not its tables are by bandwidth."""
         return self.lags is None or self.lags.rules is BANDWIDTH_RULES
 
-    @functools.cached_property
+    @cached_property
     def simulates_on_demand(self) -> bool:
         return self.bandwidths is not None and not self.bandwidths.interpolated
 

@@ -32,7 +32,7 @@ kernels.batch
 kernels.robust
 kernels.numerics
 kernels.runtime
-_checkout _lazy _version
+_checkout _lazy _locks _version
 _help
 """
 DEPTHS = {name: i for i, line in enumerate(LAYERS.splitlines()) for name in line.split()}

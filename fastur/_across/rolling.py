@@ -1,6 +1,5 @@
 """A test or a verdict for each window of each series."""
 
-import functools
 import itertools
 from collections.abc import Callable
 from typing import Any, Self
@@ -35,6 +34,7 @@ from fastur._engine.driver import without_gaps
 from fastur._engine.result import Field, Result
 from fastur._help.public import public
 from fastur._inputs.options import Layout
+from fastur._locks import cached_property
 from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
 from fastur._statistics.tests.dickey_fuller import adf
@@ -172,7 +172,7 @@ class RollingCointegrationResult(Windowed, CointegrationResult):
 
 
 class _WindowedGroups(Windowed, GroupResult):
-    @functools.cached_property
+    @cached_property
     def _subjects(self) -> Any:
         return np.array([self._positions[frozenset(own)] for own in self._groups()], np.int64)
 

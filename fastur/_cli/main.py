@@ -12,6 +12,7 @@ from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._help.spelling import options_as_flags
 from fastur._statistics.regeneration import use_tables
 from fastur.kernels.runtime.atomic import DRAFTS
+from fastur.kernels.runtime.native.loader import check_memory_may_execute
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: Sequence[str]) -> int:
     arguments = build_parser().parse_args(with_log_auto_joined(words))
+    check_memory_may_execute()  # before Polars is imported, which fails there without saying why
     if getattr(arguments, "tables", None):
         use_tables(arguments.tables)
     with options_as_flags():
@@ -61,6 +63,7 @@ def _report(error: BaseException) -> int:
 def script() -> int:
     """The `fastur` command."""
     streams.stand_in_for_closed()
+    streams.buffer_output()
     watch = Watch(DRAFTS)
     try:
         code = main()

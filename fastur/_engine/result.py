@@ -1,6 +1,5 @@
 """What all results share: frozen columns with one entry a series."""
 
-import functools
 import importlib
 import operator
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -14,6 +13,7 @@ from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.records import to_records
 from fastur._base.text import plain_table
+from fastur._locks import cached_property
 from fastur.kernels.runtime import status
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -101,7 +101,7 @@ class Result:
         values.flags.writeable = False
         return values
 
-    @functools.cached_property
+    @cached_property
     def _name_array(self) -> Any:
         return np.arange(len(self)) if self._names is None else name_array(self._names)
 
@@ -124,7 +124,7 @@ class Result:
     def __contains__(self, name: object) -> bool:
         return name in self._positions
 
-    @functools.cached_property
+    @cached_property
     def _positions(self) -> dict[Any, int]:
         names = self._name_array.tolist()
         return dict(zip(reversed(names), range(len(names) - 1, -1, -1), strict=True))

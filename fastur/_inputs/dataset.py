@@ -1,6 +1,5 @@
 """Series read from a file."""
 
-import functools
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from fastur._base.panel import Panel, Ragged, Rows, Source
 from fastur._base.timeline import Timeline
 from fastur._help.public import public
 from fastur._inputs.report import Report
+from fastur._locks import cached_property
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 
@@ -100,7 +100,7 @@ class Dataset(Mapping[Any, Floats]):
     def period(self) -> int | None:
         return self._report.period
 
-    @functools.cached_property
+    @cached_property
     def _positions(self) -> dict[Any, int]:
         return {self._panel.name(position): position for position in range(len(self))}
 

@@ -5,13 +5,13 @@ or one turn of the cycle, then has to be looked up.
 """
 
 import dataclasses
-import functools
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastur._inputs.grouping import numbered
+from fastur._locks import cached_property
 from fastur.kernels.runtime.arrays import Integers
 
 Numbered: TypeAlias = tuple[Integers, Integers]  # codes, and the row where each first appears
@@ -27,7 +27,7 @@ class Pattern:
     run: int
     height: int
 
-    @functools.cached_property
+    @cached_property
     def codes(self) -> Integers:
         turn = np.arange(self.count).repeat(self.run)
         return np.tile(turn, self.height // len(turn)) if len(turn) < self.height else turn

@@ -4,7 +4,6 @@ import contextlib
 import datetime as dt
 import os
 import re
-import threading
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from fastur._inputs.columns import SAMPLE, Coded
 from fastur._inputs.grouping import numbered
 from fastur._inputs.patterns import Numbered, Numbering, numbered_by_pattern
+from fastur._locks import fork_safe_lock
 from fastur.kernels.runtime.arrays import Integers
 
 _PERIOD_UNITS = {"D": "D", "h": "h", "H": "h", "min": "m", "T": "m", "s": "s", "S": "s"}
@@ -22,7 +22,7 @@ _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
 _ANY_ZONE = "POLARS_IGNORE_TIMEZONE_PARSE_ERROR"
 _PERIOD_TYPE = "pandas.period"
-_SETTINGS_LOCK = threading.RLock()
+_SETTINGS_LOCK = fork_safe_lock()
 
 
 @contextlib.contextmanager

@@ -1,6 +1,5 @@
 """The result of a test."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ from fastur._base.text import time_text
 from fastur._engine.listing import BUBBLE_DOUBTS, found_besides, with_found
 from fastur._engine.result import Field, Result, Tuples
 from fastur._help.public import public
+from fastur._locks import cached_property
 from fastur._statistics.findings import about_pvalues, count_explained, findings
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
@@ -109,7 +109,7 @@ class TestResult(Result):
         values = (self._public(self._columns[name]) for name in CRITICAL_COLUMNS)
         return dict(zip(LEVELS, values, strict=True))
 
-    @functools.cached_property
+    @cached_property
     def adjusted_pvalue(self) -> Any:
         """Benjamini-Hochberg p-values, adjusted across the series in this result."""
         return self._public(benjamini_hochberg(self._columns["pvalue"]))

@@ -1,6 +1,5 @@
 """What the results of `classify` and `diagnose` share."""
 
-import functools
 import importlib
 from typing import Any
 
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from fastur._base.markup import Summary
 from fastur._engine.result import Columns, Result
+from fastur._locks import cached_property
 from fastur._verdicts.advice import advice_of
 from fastur._verdicts.summary import Tally, describe, tally
 
@@ -16,7 +16,7 @@ from fastur._verdicts.summary import Tally, describe, tally
 class Advised(Result):
     """A result that holds `Steps`. Its frames leave those out, and end with what they say."""
 
-    @functools.cached_property
+    @cached_property
     def _derived(self) -> Columns:
         """Columns of Python objects, which are made only when they are asked for."""
         return {"advice": advice_of(self._columns)}

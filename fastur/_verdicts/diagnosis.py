@@ -1,6 +1,5 @@
 """The result of `diagnose`."""
 
-import functools
 import textwrap
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._engine.result import Columns, Field
+from fastur._locks import cached_property
 from fastur._verdicts.advice import advice_of, distinct, event_times
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (
@@ -116,7 +116,7 @@ class Diagnosis(Advised):
             "break_times": (times, dated),
         }
 
-    @functools.cached_property
+    @cached_property
     def _derived(self) -> Columns:
         columns = {name: _tuples(*parts) for name, parts in self._lists().items()}
         return columns | {"advice": advice_of(self._columns)}

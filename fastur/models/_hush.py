@@ -1,13 +1,14 @@
 """Call the estimating libraries without their warnings, and leave the filters as they were."""
 
 import contextlib
-import threading
 import warnings
 from collections.abc import Iterator
 
+from fastur._locks import fork_safe_lock
+
 # The filters belong to the whole process, and statsmodels too saves and restores them. Two
 # threads doing that at once restore each other's.
-_TURN = threading.RLock()
+_TURN = fork_safe_lock()
 _LIBRARIES = r"(statsmodels|statsforecast|scipy|numpy|fastur\.models)\b"
 
 

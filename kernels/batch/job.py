@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._locks import cached_property
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.kernel import Kernel
 from fastur.kernels.batch.loop import LOOPS, PREPARER, SUMMARISER, Admission
@@ -41,14 +42,14 @@ class Job:
     def cost_at(self, length: int) -> int:
         return self.cost + int(self.cost_of_length * length)
 
-    @functools.cached_property
+    @cached_property
     def _settings(self) -> Integers:
         admission = Admission(self.shortest, self.accepts_constant, self.kernel.fetches_ahead)
         noise = self.noise or Noise(0, 0, False, False)
         parts = admission, self.preparation, noise, self.options
         return np.concatenate([packed(part) for part in parts])
 
-    @functools.cached_property
+    @cached_property
     def _rows(self) -> tuple[int, int]:
         reals, counts = self.kernel.fields
         used = reals.index(self.last_real) + 1 if self.last_real else len(reals) * self.repetitions
@@ -89,7 +90,7 @@ class Job:
         addresses = preparer, summariser, kernel.by_width[width].address
         return LOOPS[width].call, (*addresses, self._settings, longest, work, plan)
 
-    @functools.cached_property
+    @cached_property
     def _lone_loops(self) -> dict[int, tuple[Callable[..., bool], tuple[Any, ...]]]:
         return {}
 

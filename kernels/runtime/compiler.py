@@ -3,13 +3,13 @@
 import functools
 import importlib
 import re
-import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from fastur._locks import cached_property, fork_safe_lock
 from fastur.kernels.runtime.native import built, cache, loader
 from fastur.kernels.runtime.native.code import Code
 from fastur.kernels.runtime.native.fingerprint import compiled_as_written, fingerprint
@@ -22,7 +22,7 @@ INTEGER, FLOAT = "int64", "float64"
 
 HELPERS: dict[Callable[..., Any], bool] = {}  # and whether each is always inlined
 ENTRIES: list["Entry"] = []
-_lock = threading.RLock()
+_lock = fork_safe_lock()
 
 
 def jit(function: Function) -> Function:
@@ -86,22 +86,28 @@ class Entry:
         self.name = re.sub(r"\W", "_", name)
         ENTRIES.append(self)
 
-    @functools.cached_property
+    @cached_property
     def call(self) -> Callable[..., Any]:
         dtypes = [np.dtype(kind.dtype) for kind in self.signature if isinstance(kind, Array)]
         return loader.as_function(self.address, self.name, self._fail, dtypes)
 
-    @functools.cached_property
+    @cached_property
     def address(self) -> int:
         with _lock:
-            return loader.load(self._code)
+            return self._loaded
+
+    @cached_property
+    def _loaded(self) -> int:
+        """Once, though several threads may be waiting for the address."""
+        loader.check_memory_may_execute()
+        return loader.load(self._code)
 
     def store(self) -> Path | None:
         """Compile it unless that is done. Gives its file, if there was anywhere to write one."""
         with _lock:
             return self._code.path
 
-    @functools.cached_property
+    @cached_property
     def _code(self) -> Code:
         target = this_target()
         if code := built.find(self.name, target):

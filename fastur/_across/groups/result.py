@@ -1,6 +1,5 @@
 """What the results of pairs and of baskets share."""
 
-import functools
 import importlib
 from typing import Any
 
@@ -12,6 +11,7 @@ from fastur._base.arguments import probability
 from fastur._base.panel import Panel
 from fastur._engine.result import Field, Result, name_array
 from fastur._help.public import public
+from fastur._locks import cached_property
 from fastur._statistics.outcome import TestResult, call_title, pvalue_notes
 
 
@@ -64,7 +64,7 @@ class GroupResult(WithSpread):
     def _groups(self) -> list[tuple[Any, ...]]:
         raise NotImplementedError
 
-    @functools.cached_property
+    @cached_property
     def _positions(self) -> dict[Any, int]:
         return {frozenset(own): i for i, own in reversed(list(enumerate(self._groups())))}
 

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM end the command within a second, and its exit code tells what it wrote.
+"""A signal to stop ends the command within a second, and its exit code tells what it wrote.
 
 The first signal raises KeyboardInterrupt. LLVM and Polars can delay that for long, and LLVM's
 callbacks can swallow it, so a thread ends the process if it is still there a moment later.

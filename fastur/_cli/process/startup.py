@@ -8,11 +8,14 @@ from types import TracebackType
 from fastur._cli.process.failures import FAILED, INTERRUPTED, unforeseen_cause, wants_traceback
 from fastur._cli.process.streams import stand_in_for_closed, tell
 
+# What a person, a terminal, a scheduler or a limit sends to end a job. No system has them all.
+_STOPPING = "SIGINT SIGTERM SIGHUP SIGQUIT SIGBREAK SIGXCPU SIGALRM SIGUSR1 SIGUSR2".split()
+
 
 def stopping_signals() -> list[signal.Signals]:
     """Not those that are ignored, as Ctrl-C is for a script's background job."""
-    both = (signal.SIGINT, signal.SIGTERM)
-    return [number for number in both if signal.getsignal(number) != signal.SIG_IGN]
+    known = [number for number in signal.Signals if number.name in _STOPPING]
+    return [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
 
 
 def guard() -> None:

@@ -34,6 +34,13 @@ def stand_in_for_closed() -> None:
         sys.stdout = with_broken_pipes(sys.stdout)
 
 
+def buffer_output() -> None:
+    """Under PYTHONUNBUFFERED, what the system does not take in one write is lost in silence."""
+    stream = sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and stream.write_through:
+        sys.stdout = os.fdopen(stream.fileno(), "w", 1, stream.encoding, closefd=False)
+
+
 def with_broken_pipes(stream: Any) -> Any:
     """The same text stream, but that a pipe with no reader raises BrokenPipeError."""
     if not stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):

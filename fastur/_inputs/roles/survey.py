@@ -1,7 +1,6 @@
 """What a table's columns look like, before their roles are known."""
 
 import copy
-import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -39,6 +38,7 @@ from fastur._inputs.times.ticks import (
     times_of_numbers,
 )
 from fastur._inputs.words import MISSING, is_value
+from fastur._locks import cached_property
 from fastur.kernels.runtime.arrays import Floats
 
 _FLOATS_LOOKED_AT = 6
@@ -67,11 +67,11 @@ class Column:
         passed = set(filter(test, set(self._texts)))
         return 2 * sum(text in passed for text in self._texts) > self.filled
 
-    @functools.cached_property
+    @cached_property
     def has_dates(self) -> bool:
         return self._kind == "M" or self.mostly(looks_like_date)
 
-    @functools.cached_property
+    @cached_property
     def has_words(self) -> bool:
         padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self._texts)
         return padded or self.mostly(lambda cell: not is_value(cell))
@@ -80,20 +80,20 @@ class Column:
     def distinct(self) -> int:
         return int(np.count_nonzero(~self.coded.blank))
 
-    @functools.cached_property
+    @cached_property
     def repeats(self) -> bool:
         """Not counting a stray row or two."""
         rows = self.coded.filled.sum() if self.coded.blank.any() else self.table.shape[0]
         return bool(self.distinct < NEARLY_ALL * rows)
 
-    @functools.cached_property
+    @cached_property
     def numbers(self) -> Floats:
         if self._kind in "fiub":
             return self._sample.astype(np.float64)
         numbers: Floats = np.array([time_number(text) for text in self._texts])
         return numbers[np.isfinite(numbers)]
 
-    @functools.cached_property
+    @cached_property
     def _distinct_numbers(self) -> Floats:
         distinct = self.coded.distinct
         if distinct.dtype.kind in "fiub":
@@ -122,7 +122,7 @@ class Column:
         known = np.isfinite(numbers)
         return bool(known.any()) and numbers_fill_a_calendar(self.key, numbers[known], uses[known])
 
-    @functools.cached_property
+    @cached_property
     def is_whole(self) -> bool:
         whole = np.round(self.numbers).clip(-1e100, 1e100)  # no code is so large, and sums overflow
         return 2 * len(whole) > self.filled and bool((self.numbers == whole).all())
@@ -132,7 +132,7 @@ class Column:
         """Whether it has fractions, as a latitude has and a code has not."""
         return bool((self.numbers != np.round(self.numbers)).any())
 
-    @functools.cached_property
+    @cached_property
     def is_time(self) -> bool:
         """By its dates, or by its name. Row numbers count, since they are no series."""
         if self.has_dates or self._kind == "m":
@@ -181,7 +181,7 @@ class Column:
         counting = self.position == 0 and len(self.numbers) > 2 and self.numbers[0] in (0, 1)
         return bool(counting and (np.diff(self.numbers) == 1).all() and not self.repeats)
 
-    @functools.cached_property
+    @cached_property
     def counts_dates(self) -> bool:
         """Whether its numbers step through years, dates such as 200101, or seconds since 1970."""
         numbers = self.numbers
@@ -231,7 +231,7 @@ class Survey:
             self._find_time(free)
         self.others = [column for column in free if column not in self.times]
 
-    @functools.cached_property
+    @cached_property
     def labels(self) -> list[Column]:
         return [c for c in self.others if c.has_words or (c.key in ID_NAMES and c.repeats)]
 

@@ -1,6 +1,5 @@
 """General-to-specific Dickey-Fuller strategies. The first step that holds decides."""
 
-import functools
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call
+from fastur._locks import cached_property
 from fastur._statistics.tests.dickey_fuller import ADF
 from fastur._verdicts.adjustment import Adjustment
 from fastur._verdicts.decisions import Decisions
@@ -38,7 +38,7 @@ class _Regression:
         found = Observed(null, output.get(null.result), output.nobs, output.lags)
         return self._call.p_values(found, 0)[0, :]
 
-    @functools.cached_property
+    @cached_property
     def tau_pvalue(self) -> Floats:
         return self.pvalue("tau")
 

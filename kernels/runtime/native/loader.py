@@ -47,6 +47,17 @@ _new_function = ctypes.PYFUNCTYPE(
 )(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
+def check_memory_may_execute() -> None:
+    """LLVM's loader does not report it, and the first call of the code would crash."""
+    try:
+        llvm().check_jit_execution()
+    except OSError as error:
+        raise ImportError(
+            "fastur cannot load its kernels, because this process may not make memory executable:"
+            " lift that restriction, such as systemd's MemoryDenyWriteExecute or SELinux's execmem"
+        ) from error
+
+
 def load(code: Code) -> int:
     """The address of its function. It stays for good: an abandoned thread may be inside it."""
     binding = llvm()

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from fastur._cli import panel_commands
-from tests.fastur.mishaps.support import NELSON_PLOSSER, finished
+from tests.fastur.mishaps.support import NELSON_PLOSSER, finished, with_changes
 from tests.support import python
 
 KPSS = "test", "kpss", NELSON_PLOSSER
@@ -136,3 +136,23 @@ def test_with_the_compiler_turned_off(tmp_path):
 def test_code_that_is_compiled_needs_no_compiler():
     call = "import fastur; print(fastur.kpss([1.0, 3, 2, 5, 4, 7, 9, 8]).stat)"
     assert python(call) == python(call, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+
+
+WITHOUT_EXECUTABLE_MEMORY = """
+import ctypes, fastur, sys
+PR_SET_MDWE, REFUSE_EXEC_GAIN = 65, 1
+if ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, [REFUSE_EXEC_GAIN, 0, 0, 0])):
+    sys.exit(77)
+"""
+
+
+@on_linux
+def test_a_process_that_may_not_make_memory_executable(tmp_path):
+    code, out, err = finished(tmp_path, *KPSS, program=with_changes(WITHOUT_EXECUTABLE_MEMORY))
+    if code == 77:
+        pytest.skip("needs Linux 6.3")
+    assert (code, out) == (2, "")
+    assert "may not make memory executable" in err
+    call = WITHOUT_EXECUTABLE_MEMORY + "fastur.kpss([1.0, 3, 2, 5, 4, 7, 9, 8])"
+    code, _, err = finished(tmp_path, program=("-c", call))
+    assert (code, "may not make memory executable" in err) == (1, True)

@@ -48,6 +48,18 @@ Destination._write = write
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGQUIT", "SIGXCPU", "SIGUSR1"])
+def test_any_signal_to_stop_leaves_no_draft(tmp_path, name):
+    program = with_changes(f"""
+import signal
+from fastur._cli.destination import Destination
+signal.signal(signal.{name}, signal.SIG_DFL)  # the tests may run under nohup
+Destination._write = lambda self, file: signal.raise_signal(signal.{name})
+""")
+    assert finished(tmp_path, *KPSS, program=program)[0] == 130
+    assert not list(tmp_path.iterdir())
+
+
 def test_too_late_to_stop_the_files_it_is_no_interruption(tmp_path):
     program = with_changes(f"""
 import os, pathlib
