@@ -60,38 +60,62 @@ def shortest_regime(n: int, options: BreakOptions) -> int:
 @inline
 def _explained(sums: Span, plan: Span, start: int, stop: int, terms: int) -> Real:
     """The squares that a mean, or a line, explains from `start` up to `stop`."""
-    total, shares = sums[2 * stop] - sums[2 * start], plan[2 * (stop - start) :]
+    total, shares = sums[3 * stop] - sums[3 * start], plan[2 * (stop - start) :]
     if terms == 1:
         return total * total * shares[0]
-    moment = fma(total, (1 - start - stop) * 0.5, sums[2 * stop + 1] - sums[2 * start + 1])
+    moment = fma(total, (1 - start - stop) * 0.5, sums[3 * stop + 1] - sums[3 * start + 1])
     return fma(moment * moment, shares[1], total * total * shares[0])
 
 
+@inline
+def _sum_outwards(y: Span, first: int, shared: tuple[int, int], terms: int, sums: Span) -> None:
+    """Running sums from `first` on, for the regimes that hold both the `shared` points.
+
+    They are of d, t d and d², where d is the deviation from the level or line of those points,
+    and are zero at the former. Sums over the whole series would lose a small shift in the
+    rounding of a huge one.
+    """
+    anchor, other = shared
+    slope = (y[other] - y[anchor]) * ((terms - 1) / (other - anchor))
+    fill(sums[3 * anchor :][:3], 0.0)
+    for t in range(anchor, len(y)):
+        d, own = fma(slope, anchor - t, y[t] - y[anchor]), sums[3 * t :]
+        own[3], own[4], own[5] = own[0] + d, fma(d, t, own[1]), fma(d, d, own[2])
+    for t in range(anchor - 1, first - 1, -1):
+        d, own = fma(slope, anchor - t, y[t] - y[anchor]), sums[3 * t :]
+        own[0], own[1], own[2] = own[3] - d, fma(d, -t, own[4]), own[5] - d * d
+
+
 @jit
-def _partition(sums: Span, plan: Span, h: int, most: int, terms: int, work: Span) -> Span:
+def _partition(y: Span, plan: Span, h: int, most: int, terms: int, work: Span) -> Span:
     """Row k has, for the first j points in k + 1 regimes, where the last best starts."""
-    n = len(sums) // 2 - 1
-    best, starts = work[: n + 1], work[n + 1 :]
+    n = len(y)
+    sums, least, starts = work[: 3 * n + 3], work[3 * n + 3 :], work[4 * n + 4 :]
+    _sum_outwards(y, 0, (0, h - 1), terms, sums)
     for stop in range(h, n + 1):
-        best[stop] = _explained(sums, plan, 0, stop, terms)
+        least[stop] = sums[3 * stop + 2] - _explained(sums, plan, 0, stop, terms)
     for k in range(1, most + 1):
         stop = n
-        while stop >= (k + 1) * h:  # downwards, so that `best` still has those of k - 1 breaks
+        summed = n + 1  # the sums serve the stops from here up
+        while stop >= (k + 1) * h:  # downwards, so that `least` still has those of k - 1 breaks
+            if stop < summed:
+                summed = stop + 1 - h // 2
+                _sum_outwards(y[:stop], k * h, (stop - h, summed - 1), terms, sums)
+                for start in range(k * h, stop - h + 1):
+                    sums[3 * start + 2] -= least[start]
             top, at = sums.zero - math.inf, sums.zero
             for start in range(k * h, stop - h + 1):
-                gain = best[start] + _explained(sums, plan, start, stop, terms)
+                gain = sums[3 * start + 2] + _explained(sums, plan, start, stop, terms)
                 top, at = maximum(gain, top), where(gain > top, start, at)
-            best[stop], starts[k * (n + 1) + stop] = top, at
+            least[stop], starts[k * (n + 1) + stop] = sums[3 * stop + 2] - top, at
             stop = 0 if k == most else min(stop - 1, n - h)
     return starts
 
 
 @jit
-def _running_sums(y: Span, sums: Span, plan: Span) -> None:
-    """Of y and t y. `plan` gets the inverse squares of a constant and of time, for each size."""
-    fill(sums[:2], 0.0)
-    for t in range(len(y)):
-        sums[2 * t + 2], sums[2 * t + 3] = sums[2 * t] + y[t], fma(y[t], t, sums[2 * t + 1])
+def _plan_sizes(n: int, plan: Span) -> None:
+    """The inverse squares of a constant and of time, for each size."""
+    for t in range(n):
         plan[2 * t + 2], plan[2 * t + 3] = 1 / (t + 1), 12 / max((t + 1.0) * t * (t + 2.0), 1.0)
 
 
@@ -264,9 +288,9 @@ def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memo
         remove_spikes(searched, h, work)
         remove_season(searched, options.period, options.wave, work)  # what the spikes put into it
 
-    most, sums = min(options.most, n // h - 1), work[: 2 * n + 2]
-    _running_sums(searched, sums, plan)
-    starts = _partition(sums, plan, h, most, terms, work[2 * n + 2 :])
+    most = min(options.most, n // h - 1)
+    _plan_sizes(n, plan)
+    starts = _partition(searched, plan, h, most, terms, work)
     residuals, lines = work[:n], starts[(most + 1) * (n + 1) :]
     weight = float(n - max(options.period, 1))
     search = _Search(starts, lines, residuals, lines[3 * (most + 2) :], noise, weight)
@@ -290,7 +314,7 @@ def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memo
 
 
 def _work(n: int, options: BreakOptions) -> int:
-    return (options.most + 7) * (n + 4) + design_cells(1, MOST_LAGS) if n <= LONGEST else 0
+    return (options.most + 8) * (n + 4) + design_cells(1, MOST_LAGS) if n <= LONGEST else 0
 
 
 _KERNEL = Kernel(breaks_kernel, BreakOptions, BreakResults, _work, lambda n, options: 2 * n + 2)

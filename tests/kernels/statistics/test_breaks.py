@@ -105,3 +105,15 @@ def test_trend_slope(n, alpha, pvalues):
         # The kernel's t distribution is Wallace's approximation.
         assert_allclose([result.low, result.high], [low, high], atol=1e-3 * (high - low))
         assert result.pvalue == pytest.approx(pvalue, rel=0.01, abs=1e-6)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize(("huge_at", "small_at"), [(60, 140), (140, 60)])
+@pytest.mark.parametrize("size", [1e6, 1e9, 1e12])
+def test_a_huge_step_does_not_blur_a_small_one(trend, huge_at, small_at, size):
+    t = np.arange(200)
+    small = noise(20, 200) + 5 * (t >= small_at)
+    expected = fastur.breaks(small + 1000 * (t >= huge_at), trend=trend, count=2).breaks
+    assert abs(np.array(list(expected)) - [60, 140]).max() <= 1
+    found = fastur.breaks(small + size * (t >= huge_at), trend=trend, count=2).breaks
+    assert list(found) == list(expected)
