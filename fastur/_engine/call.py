@@ -61,6 +61,7 @@ _EXPLANATIONS = {
         "it or a regressor plainly has no unit root, and cointegration is a tie between series that"
         " have one"
     ),
+    status.DUPLICATE: "it repeats an earlier series, perhaps in other units, and would count twice",
     status.TOO_LONG: (
         "it has more than {longest:,} observations, and the search takes time that grows with"
         " their square: keep one in every few, such as a value a week, or test a part of it"

@@ -1,7 +1,4 @@
-"""Series that a panel holds twice, perhaps in other units, and so counts twice."""
-
-from collections.abc import Callable
-from typing import Any
+"""Series that a panel holds twice, perhaps in other units. Counted twice, they sway a p-value."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,26 +12,19 @@ _UNEXPLAINED = 1e-8  # the share of a copy's squared changes that the original m
 _POINTS_IN_A_BLOCK = 2**17
 
 
-def about_duplicates(aligned: Aligned, stats: Floats, name: Callable[[int], Any]) -> list[str]:
-    """A warning if there are any. Copies have one statistic, so only neighbours are compared."""
+def later_copies(aligned: Aligned, stats: Floats) -> Integers:
+    """Their rows. Copies have one statistic, so only neighbours are compared."""
     lengths, firsts = aligned.lengths, aligned.firsts
     order = np.lexsort((stats, lengths, firsts))
     alike = (np.diff(firsts[order]) == 0) & (np.diff(lengths[order]) == 0)
     alike &= np.diff(stats[order]) <= _SAME_STATISTIC
     pairs = np.sort([order[:-1][alike], order[1:][alike]], axis=0)
     if not pairs.size:
-        return []
+        return np.empty(0, np.int64)
     cuts = np.flatnonzero(np.diff(lengths[pairs[0]].cumsum() // _POINTS_IN_A_BLOCK)) + 1
     blocks = np.split(pairs, cuts, axis=1)
-    copies = pairs[:, np.concatenate([_are_copies(aligned, block, lengths) for block in blocks])]
-    if not copies.size:
-        return []
-    first, second = copies[:, copies[0].argmin()].tolist()
-    more = f", and {copies.shape[1] - 1:,} more repeat others" * (copies.shape[1] > 1)
-    return [
-        f"series {name(second)!r} duplicates {name(first)!r}{more}; a series that counts twice"
-        " makes the p-value too sure, so keep one of each"
-    ]
+    are_copies = np.concatenate([_are_copies(aligned, block, lengths) for block in blocks])
+    return pairs[1, are_copies]
 
 
 def _are_copies(aligned: Aligned, pairs: Integers, lengths: Integers) -> NDArray[np.bool_]:

@@ -8,7 +8,7 @@ import numpy as np
 from fastur._across.alignment import Aligned, align
 from fastur._across.panels.cips import CIPS
 from fastur._across.panels.dependence import cross_dependence
-from fastur._across.panels.duplicates import about_duplicates
+from fastur._across.panels.duplicates import later_copies
 from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
@@ -25,7 +25,7 @@ from fastur._statistics.findings import about_pvalues, count_explained, finding
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.spec import Spec
 from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.status import OK
+from fastur.kernels.runtime.status import DUPLICATE, OK
 from fastur.kernels.statistics.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
@@ -101,7 +101,6 @@ def panel_test(
         raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
     everything = align([call.panel], call.gaps, call.threads, call.notes)
     rows, aligned, own, statuses = _usable(record, spec, everything, call)
-    call.notes += about_duplicates(aligned, own.stat, lambda row: call.panel.name(rows[row]))
 
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
     call.finish(statuses, record.shortest(spec))
@@ -142,7 +141,7 @@ def _usable(
 ) -> tuple[Integers, Aligned, TestResult, Integers]:
     """The positions of the series that can be tested, those series, their tests, and all statuses.
 
-    A series' test may depend on the others, so it is run again without any that it flags.
+    A series' test may depend on the others, so it is run again without any flagged or duplicate.
     """
     shortest = record.shortest(spec)
     screen = dataclasses.replace(kpss_job(1, 0), shortest=shortest)
@@ -151,6 +150,8 @@ def _usable(
         aligned = everything.subset(rows)
         own = record.each(spec, aligned, call)
         statuses[rows] = own._columns["status"]
+        if not statuses[rows].any():
+            statuses[rows[later_copies(aligned, own.stat)]] = DUPLICATE
         if not statuses[rows].any():
             return rows, aligned, own, statuses
     causes = [call.about_flagged(statuses, shortest)] if statuses.any() else []

@@ -1,5 +1,4 @@
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -118,23 +117,24 @@ def test_cd_against_its_twin():
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_duplicates_are_named(test):
+def test_a_duplicate_counts_once(test):
     panel = dict(enumerate(noise(8, 60, seed=7).cumsum(axis=1)))
+    expected = fastur.panel_test(panel, test)
     scale = 3 if test == "cips" else 1e120  # which would be all of the panel's mean
     for copy in (panel[2], scale * (5 - panel[2]), panel[2].astype(np.float32)):
-        with pytest.warns(fastur.FasturWarning, match="series 'copy' duplicates 2;"):
-            fastur.panel_test({"flat": np.ones(60), **panel, "copy": copy}, test)
+        with pytest.warns(fastur.FasturWarning, match="series 'copy' is duplicate"):
+            result = fastur.panel_test({**panel, "copy": copy, "again": 2 * copy}, test)
+        assert (result.stat, result.pvalue) == (expected.stat, expected.pvalue)
+        assert list(result.series.status) == ["ok"] * 8 + ["duplicate"] * 2
 
 
 def test_duplicates_are_counted_and_lookalikes_are_not():
     steps = noise(3000, 60, seed=8)
-    with pytest.warns(fastur.FasturWarning, match="series 3000 duplicates 0, and 2,999 more"):
+    with pytest.warns(fastur.FasturWarning, match="3,000 duplicate.*series 3000 is"):
         fastur.panel_test(np.r_[steps, steps], "hadri", pvalues="asymptotic")
     lagged = [np.r_[steps[0], np.nan], np.r_[np.nan, steps[0]]]
     for panel in (steps, 1e4 * np.arange(60) + steps[:20], lagged):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            fastur.panel_test(panel, "hadri", pvalues="asymptotic")
-        assert not any("duplicates" in str(warning.message) for warning in caught)
+        assert fastur.panel_test(panel, "hadri", pvalues="asymptotic").flagged == 0
 
 
 @pytest.mark.parametrize("test", TESTS)
