@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from fastur._inputs.libraries import is_frame, library_of
 
 OUTPUTS = ("default", "pandas", "polars")
+# Cross-validation, and TransformedTargetRegressor.
+_SPLITTERS = ("sklearn.model_selection.", "sklearn.compose._target")
 
 
 def not_fitted() -> ValueError:
@@ -29,6 +32,12 @@ def tags() -> Any:
         transformer_tags=utils.TransformerTags(),
         input_tags=utils.InputTags(allow_nan=True),
     )
+
+
+def is_split_by_scikit_learn() -> bool:
+    """Whether the rows come from a tool that passes those after the fitted ones, and no `start`."""
+    callers = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None))
+    return any(caller.startswith(_SPLITTERS) for caller in callers)
 
 
 def headings_of(data: Any) -> list[Any] | None:

@@ -1,7 +1,6 @@
 """A fitted panel: match later series to it, place them in time, and run their recipes."""
 
 import dataclasses
-import re
 from collections import Counter
 from typing import Any
 
@@ -17,10 +16,8 @@ from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
 from fastur._transform.stored import as_stored, from_stored, stored_timeline
 from fastur._transform.undated import Undated, first_row_number
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform import apply
-
-_BOUND = re.compile(r"-(lo|hi)-[\d.]+$")  # as statsforecast and its kin head them
 
 
 def keys_of(panel: Panel) -> list[Any] | None:
@@ -73,12 +70,7 @@ class Fitted:
         several = panel.origin and panel.origin.layout == "long" and len(panel.origin.columns) > 1
         if not several or not set(self.keys or ()).isdisjoint(keys_of(panel) or ()):
             return self.rows_of(panel)
-        *ids, (_, models) = panel.names.ids.items()
-        if any(_BOUND.search(str(model)) for model in set(models)):
-            call.notes.append(
-                "the bounds of intervals were undone as if they were forecasts, which is too wide"
-                " after differences; name the forecasts with value_col"
-            )
+        *ids, _ = panel.names.ids.items()
         return self.rows_of(dataclasses.replace(panel, names=names_of(dict(ids))))
 
     def place_by_time(self, panel: Panel, rows: Integers) -> Placement | None:
@@ -92,12 +84,6 @@ class Fitted:
         busy = (panel.lengths > 0) & ~self.recipes.idle[rows]
         placement = self.place_by_time(panel, rows)
         if placement is None:
-            padded = np.flatnonzero(busy)[np.isnan(self.recipes.last_values(rows[busy]))].tolist()
-            if padded:
-                call.notes.append(
-                    f"{len(padded):,} series ({listing([*map(panel.name, padded)], 3)}) were fitted"
-                    " with NaN at the end, and their forecasts were taken to follow those rows"
-                )
             return Placement.consecutive(panel.lengths, ends)
         if len(early := np.flatnonzero((placement.firsts < ends) & busy)):
             raise ValueError(
@@ -106,10 +92,27 @@ class Fitted:
             )
         return placement
 
+    def ended_early(self, call: Call, rows: Integers) -> Flags:
+        """Whose undated forecasts may follow either their last value or the NaN after it."""
+        panel = call.panel
+        wanted = panel.lengths > 0
+        early = wanted & (self.recipes.timed | self.recipes.differenced)[rows]
+        early[early] = np.isnan(self.recipes.last_values(rows[early]))
+        if names := [*map(panel.name, np.flatnonzero(early).tolist())]:
+            message = (
+                f"{len(names):,} series ({listing(names, 3)}) ended in NaN when fitted, so the"
+                " place of their forecasts is unknown: give the forecasts times, or pass start"
+            )
+            if np.array_equal(early, wanted):
+                raise ValueError(message)
+            call.report_flagged(message)
+        return early
+
     def place_undated(self, call: Call, rows: Integers, data: Any, undo: bool) -> Placement:
         undated = Undated(call.panel, self.recipes, rows, transformed=undo)
         placement = undated.place(self._shift_of_row_numbers(call.panel, data), call.notes)
         inside = ~self.recipes.idle[rows] & (placement.firsts < self.recipes.lengths[rows])
+        inside &= placement.firsts + call.panel.lengths > 0
         if self.timeline and ((self.timeline.absent[rows] > 0) & inside).any():
             raise ValueError("the fitted sample lacked some dates, so this data needs its times")
         return placement

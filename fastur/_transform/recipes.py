@@ -46,11 +46,20 @@ class Recipes(NamedTuple):
         return self.counts[:, recipe.HISTORY_LENGTH]
 
     @property
+    def timed(self) -> Flags:
+        """Whose recipe subtracts something that goes by the time."""
+        terms = [recipe.TERMS, recipe.PATTERN_LENGTH, recipe.HARMONICS, recipe.EVENTS]
+        return np.asarray(self.counts[:, terms].any(axis=1))
+
+    @property
+    def differenced(self) -> Flags:
+        return np.asarray(self.counts[:, [recipe.DIFFERENCES, recipe.SEASONAL_LAG]].any(axis=1))
+
+    @property
     def idle(self) -> Flags:
         """Whose recipe changes nothing, so that their times do not matter."""
-        steps = [recipe.LOGGED, recipe.DIFFERENCES, recipe.SEASONAL_LAG, recipe.TERMS]
-        busy = self.counts[:, [*steps, recipe.PATTERN_LENGTH, recipe.HARMONICS, recipe.EVENTS]]
-        return ~np.asarray(busy.any(axis=1))
+        logged = self.counts[:, recipe.LOGGED].astype(bool)
+        return ~(self.timed | self.differenced | logged)
 
     def last_values(self, rows: Integers) -> Floats:
         ends: Integers = self.counts[rows, recipe.HISTORY_START] + self.lengths[rows]

@@ -7,15 +7,16 @@ from typing import Any, Literal, Self, Unpack, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.arguments import MAX_LENGTH, integer, one_of
+from fastur._base.arguments import integer, one_of
 from fastur._base.markup import html_page
-from fastur._base.text import listing
+from fastur._base.text import listing, verb_for
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
 from fastur._help.public import public
 from fastur._help.spelling import spelled
 from fastur._inputs.libraries import library_of
 from fastur._transform import estimator
+from fastur._transform.bounds import refuse_bounds
 from fastur._transform.containers import (
     has_columns,
     is_plain_array,
@@ -33,9 +34,11 @@ from fastur._verdicts.default.local_clock import local_view
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
+from fastur.kernels.runtime.arrays import Flags
 
 _OF_VERDICTS = ("method", "period", "log", "pool", "alpha", "max_order")
 _TOO_FEW_FOR_A_SERIES = 6  # points, for any method
+_FARTHEST_START = 1_000_000  # from the fitted sample; every step in between is worked through
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
@@ -62,7 +65,8 @@ class Stationarizer:
     verdicts_
         The Classification behind them.
     unchanged_
-        The names of the flagged and inconclusive series, which pass through as they are.
+        The names of the flagged and inconclusive series, which have no recipe. Every method
+        gives NaN for them.
     n_features_in_, feature_names_in_
         A frame's columns, with its ids and times. Other data has a feature for each series, and
         no names.
@@ -153,10 +157,7 @@ class Stationarizer:
         self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if call.errors != "ignore" and (names := self.unchanged_):
-            notes.append(
-                f"{len(names):,} series ({listing(names, 3)}) have no recipe, and pass through"
-                f" unchanged{spelled('; `unchanged_` names them', '')}"
-            )
+            notes.append(_without_recipe(names))
         if notes:
             warn(". ".join(notes))
         return self
@@ -252,7 +253,9 @@ class Stationarizer:
         return self._run(data, common, start=start, undo=True)
 
     @public
-    def inverse_forecast(self, future: Any, **common: Unpack[Tabled]) -> Any:
+    def inverse_forecast(
+        self, future: Any, *, start: int | None = None, **common: Unpack[Tabled]
+    ) -> Any:
         """Put forecasts of the transformed series on the original scale.
 
         Parameters
@@ -262,7 +265,10 @@ class Stationarizer:
             frame with a row for each step, a long frame, or an array. An array is laid out as the
             fitted array or wide frame was, and otherwise has a row for each series in the order of
             `diagnosis_`. Any times in `future` say which steps these are. A long frame may have a
-            column for each of several models.
+            column for each of several models. The bounds of intervals are refused.
+        start
+            For forecasts without times, the place of the first, as for `transform`. It is needed
+            only for a series whose fitted sample ended in NaN.
         axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
             By default those of `fit`.
 
@@ -278,7 +284,7 @@ class Stationarizer:
         >>> steps.inverse_forecast(np.zeros(3)).round().tolist()
         [445.0, 417.0, 447.0]
         """
-        return self._run(future, common, undo=True, ahead=True)
+        return self._run(future, common, start=start, undo=True, ahead=True)
 
     @property
     def diagnosis_(self) -> Diagnosis:
@@ -287,9 +293,12 @@ class Stationarizer:
 
     @property
     def unchanged_(self) -> list[Any]:
-        known = Steps.of(self.verdicts_._columns).known
-        names: list[Any] = self.verdicts_._name_array[~known].tolist()
+        names: list[Any] = self.verdicts_._name_array[~self._has_recipe].tolist()
         return names
+
+    @property
+    def _has_recipe(self) -> Flags:
+        return Steps.of(self.verdicts_._columns).known
 
     @property
     def n_features_in_(self) -> int:
@@ -324,15 +333,29 @@ class Stationarizer:
             call = Call(stack_variables(data), cast(Tabled, options))
         call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
         panel = call.panel
+        if ahead:
+            refuse_bounds(data, panel, [*(self._headings or ()), *(fitted.keys or ())])
         rows = fitted.rows_of_forecasts(call) if ahead else fitted.rows_of(panel)
-        placement = fitted.place_future(call, rows) if ahead else fitted.place_by_time(panel, rows)
+        blank = ~self._has_recipe[rows]
+        if blank.any():
+            call.report_flagged(_without_recipe([*map(panel.name, np.flatnonzero(blank).tolist())]))
+        is_dated = fitted.timeline is not None and panel.timeline is not None
         if start is not None:
-            if placement is not None:
+            if is_dated:
                 raise ValueError("start is for data without times, and this data has them")
-            firsts = np.full(len(rows), integer("start", start, -MAX_LENGTH, MAX_LENGTH))
+            latest = int(fitted.recipes.lengths.max(initial=0)) + _FARTHEST_START
+            firsts = np.full(len(rows), integer("start", start, -_FARTHEST_START, latest))
             placement = Placement.consecutive(panel.lengths, firsts)
-        placement = placement or fitted.place_undated(call, rows, data, undo)
+        elif ahead:
+            placement = fitted.place_future(call, rows)
+            if not is_dated:
+                blank |= fitted.ended_early(call, rows)
+        else:
+            by_time = fitted.place_by_time(panel, rows)
+            placement = by_time or fitted.place_undated(call, rows, data, undo)
         values = fitted.run(call, rows, placement, undo)
+        if blank.any():
+            values[blank.repeat(panel.lengths)] = np.nan
         if call.notes:
             warn(". ".join(call.notes))
         result = like(data, panel, values, options.get("axis", -1))
@@ -415,6 +438,12 @@ class Stationarizer:
 
     def __sklearn_tags__(self) -> Any:
         return estimator.tags()
+
+
+def _without_recipe(names: list[Any]) -> str:
+    fault = verb_for(len(names), "have no recipe, so the results are NaN")
+    where = spelled("; `unchanged_` names them", "")
+    return f"{len(names):,} series ({listing(names, 3)}) {fault}{where}"
 
 
 def _has_values(data: Any, value_col: Any) -> bool:

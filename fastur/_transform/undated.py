@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel, Ragged, Rows
+from fastur._transform.estimator import is_split_by_scikit_learn
 from fastur._transform.recipes import Placement, Recipes
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
@@ -53,12 +54,33 @@ class Undated:
             return found
         if opens or _most([self._resembles_sample(i) for i in self._few]):
             return Placement.consecutive(lengths, zeros)
-        if self._transformed or all(matches) or not self._joins_on():
-            notes.append(
-                "the data has no times, and its values do not show where it lies; it was taken to"
-                " follow the fitted sample. Give it times, or pass start"
-            )
-        return Placement.consecutive(lengths, ends)
+        joins_on = not self._transformed and not all(matches) and self._joins_on()
+        # A few values would fit in many places, and may be one batch of a stream.
+        if joins_on and lengths.max() >= _POINTS_COMPARED:
+            return Placement.consecutive(lengths, ends)
+        if is_split_by_scikit_learn():
+            if not joins_on:
+                notes.append(
+                    "scikit-learn passed rows without their times, and they were taken to follow"
+                    " the fitted sample"
+                )
+            return Placement.consecutive(lengths, ends)
+        return self._nowhere(notes)
+
+    def _nowhere(self, notes: list[str]) -> Placement:
+        """Differences need no place, but for the first. All else does."""
+        fault = "the data has no times, and its values do not show where it lies"
+        remedy = (
+            "give it times, or pass start, the place of its first row: 0 is the fitted sample's"
+            " first, and the sample's length is the row after its last"
+        )
+        rows = self._rows[self._busy]
+        is_differenced = self._recipes.differenced[rows].any()
+        if self._recipes.timed[rows].any() or (is_differenced and self._transformed):
+            raise ValueError(f"{fault}: {remedy}")
+        if is_differenced:
+            notes.append(f"{fault}, so the first differences are NaN: {remedy}")
+        return Placement.consecutive(self._panel.lengths, -self._panel.lengths)
 
     def _samples(self, rows: Integers) -> Floats:
         """End to end, on the scale of the data."""

@@ -33,6 +33,8 @@ def transform_file(arguments: argparse.Namespace) -> None:
             frame = _as_frame(stationarizer.fit_transform(dataset))
         for note in notes:
             say(f"warning: {note}")
+        if len(stationarizer.unchanged_) == len(dataset):
+            raise ValueError("no series has a recipe, so nothing could be transformed")
         if output.format == "table":
             show_head(frame.head(ROWS_SHOWN).to_dict(as_series=False), len(frame))
         else:

@@ -13,7 +13,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from fastur import FasturWarning, Stationarizer, datasets
+from fastur import Stationarizer, datasets
 from tests.fastur.transform.panels import (
     DATES,
     FITTED,
@@ -125,11 +125,22 @@ def test_the_command_line(cli, tmp_path, layout):
     assert_allclose(written[list(expected)], expected, atol=1e-8)
 
 
-def test_the_command_line_leaves_a_series_that_has_no_log(cli, tmp_path):
+def test_the_command_line_gives_nothing_for_a_series_that_has_no_log(cli, tmp_path):
     WIDE[["noise", "growth"]].to_csv(tmp_path / "in.csv")
     run = cli("transform", "in.csv", "--log")
-    assert "'noise'" in run.err
-    assert_allclose(run.frame["noise"], SERIES["noise"])
+    assert "('noise') has no recipe" in run.err
+    assert (run.frame["noise"].count(), run.frame["growth"].count()) == (0, N - 1)
+
+
+def test_the_command_line_fails_if_it_can_transform_nothing(cli, tmp_path):
+    WIDE[["noise", "walk"]][:5].to_csv(tmp_path / "in.csv")
+    run = cli("transform", "in.csv", "-o", "out.csv")
+    assert (run.code, "too_short" in run.err, "no series has a recipe" in run.err) == (
+        2,
+        True,
+        True,
+    )
+    assert not (tmp_path / "out.csv").exists()
 
 
 @pytest.mark.parametrize("keywords", [{}, {"value_col": "y"}])
@@ -141,10 +152,24 @@ def test_forecasts_of_two_models_in_a_long_frame(stationary, make, keywords):
     assert_allclose(both["naive"], fitted.inverse_forecast(make(future.assign(y=0.0)))["y"])
 
 
-def test_bounds_among_the_forecasts_give_a_warning(fitted, stationary):
-    future = long(stationary[FITTED:]).rename(columns={"y": "ets"}).assign(**{"ets-lo-95": -1.0})
-    with pytest.warns(FasturWarning, match="value_col"):
-        fitted.inverse_forecast(future)
+@pytest.mark.parametrize(
+    "heading",
+    ["ets-lo-95", "hi_80", "yhat_lower", "upper_95", "Lo 80", "lwr", "q0.1", "p90", "0.9", "2.5%"],
+)
+def test_bounds_among_the_forecasts_are_refused(fitted, stationary, heading):
+    future = long(stationary[FITTED:]).rename(columns={"y": "ets"}).assign(**{heading: -1.0})
+    for options in ({}, {"value_col": heading}):
+        with pytest.raises(ValueError, match=r"bounds of intervals.*value_col"):
+            fitted.inverse_forecast(future, **options)
+    assert_allclose(fitted.inverse_forecast(future, value_col="ets")["ets"], long(WIDE[FITTED:]).y)
+    with pytest.raises(ValueError, match="bounds of intervals"):
+        fit(WIDE["walk"]).inverse_forecast(pd.Series([0.0], name=heading))
+
+
+@pytest.mark.parametrize("heading", ["HoltWinters", "lower_saxony", "q50", "0.5", "low", "logit"])
+def test_a_median_a_model_or_a_fitted_name_is_no_bound(heading):
+    walk = WIDE["walk"].rename("lower_saxony")
+    assert_allclose(fit(walk).inverse_forecast(pd.Series([0.0], name=heading)), walk.iloc[-1])
 
 
 @pytest.mark.parametrize("dated", [True, False])

@@ -45,15 +45,16 @@ def test_forecasts_need_no_labels(fitted, stationary):
     )
 
 
-def test_rows_without_times_are_placed_by_number_or_with_a_warning():
+def test_rows_without_times_are_placed_by_number_or_by_start():
     plain = WIDE.reset_index(drop=True)
     fitted = fit(plain[:FITTED])
     z = fitted.transform(plain)
     assert_same(fitted.transform(plain[100:]), z[100:])
     assert_allclose(fitted.transform(ARRAY.T[100:], start=100), z[100:])
     assert_allclose(fitted.transform(ARRAY.T[FITTED:]), z[FITTED:])
-    with pytest.warns(FasturWarning, match="taken to follow"):
-        assert_allclose(fitted.inverse_transform(z[FITTED:].to_numpy()), ARRAY.T[FITTED:])
+    with pytest.raises(ValueError, match="pass start"):
+        fitted.inverse_transform(z[FITTED:].to_numpy())
+    assert_allclose(fitted.inverse_transform(z[FITTED:].to_numpy(), start=FITTED), ARRAY.T[FITTED:])
 
 
 @pytest.mark.parametrize("missing", ["drop", "interpolate"])
@@ -108,14 +109,20 @@ def test_a_flagged_series_needs_no_calendar():
         (LONG.unique_id == "walk") | ((LONG.unique_id == "line") & (LONG.index % 99 == 0))
     ]
     both = LONG[LONG.unique_id.isin(["walk", "line"])]
-    assert_array_equal(fit(sparse).transform(both)["y"][:N], SERIES["line"])
+    z = quiet(fit(sparse).transform, both)["y"]
+    assert_array_equal(z, np.r_[np.full(N + 1, np.nan), np.diff(SERIES["walk"])])
 
 
-def test_forecasts_after_trailing_nan_follow_the_last_row():
+def test_forecasts_after_trailing_nan_need_their_place():
     line = SERIES["line"]
-    fitted = fit(np.r_[line[:200], np.nan, np.nan])
-    with pytest.warns(FasturWarning, match="NaN at the end"):
-        assert_allclose(fitted.inverse_forecast([0.0]), 3 + 0.5 * 202, atol=0.3)
+    padded = np.r_[line[:200], np.nan, np.nan]
+    with pytest.raises(ValueError, match="pass start"):
+        fit(padded).inverse_forecast([0.0])
+    for start in (200, 202):
+        assert_allclose(fit(padded).inverse_forecast([0.0], start=start), 3 + start / 2, atol=0.3)
+    with pytest.warns(FasturWarning, match="ended in NaN"):
+        forecasts = fit([padded, line[:202]]).inverse_forecast([[0.0], [0.0]])
+    assert_allclose(forecasts, [[np.nan], [104]], atol=0.3)
 
 
 def test_row_numbers_that_were_reset_are_not_trusted():

@@ -25,7 +25,7 @@ from tests.fastur.transform.panels import (
     assert_same,
     fit,
 )
-from tests.support import quiet, walks
+from tests.support import noise, quiet, walks
 
 
 def test_each_series_gets_its_own_recipe(fitted, stationary):
@@ -38,14 +38,30 @@ def test_each_series_gets_its_own_recipe(fitted, stationary):
         assert_allclose(stationary[name], naive_fit(y, recipe, FITTED)[0], atol=1e-9, err_msg=name)
 
 
-def test_flagged_series_pass_through_and_are_named():
+def test_flagged_series_become_nan_and_are_named():
     data = {"walk": walks(80), "short": T[:5], "gap": np.r_[T[:30], np.nan, np.inf], "flat": T * 0}
-    with pytest.warns(FasturWarning, match="3 series .* pass through unchanged"):
+    with pytest.warns(FasturWarning, match="3 series .* have no recipe"):
         fitted = Stationarizer().fit(data)
     assert fitted.unchanged_ == ["short", "gap", "flat"]
-    for call in (fitted.transform, fitted.inverse_transform, fitted.inverse_forecast):
-        for name in fitted.unchanged_:
-            assert_array_equal(call(data)[name], data[name])
+    given = data | {"walk": np.diff(data["walk"], prepend=np.nan)}
+    for call, own in (
+        (fitted.transform, data),
+        (fitted.inverse_transform, given),
+        (fitted.inverse_forecast, data),
+    ):
+        with pytest.warns(FasturWarning, match="3 series .* have no recipe"):
+            results = call(own)
+        assert [name for name in data if np.isnan(results[name]).all()] == fitted.unchanged_
+        with pytest.raises(ValueError, match="no recipe"):
+            call(own, errors="raise")
+
+
+def test_an_inconclusive_series_becomes_nan():
+    steps = Stationarizer(method="tdt", errors="ignore")
+    panel = np.r_[walks(200, 30), noise(200, 30)]
+    is_blank = np.isnan(quiet(steps.fit_transform, panel)).all(axis=1)
+    assert is_blank.any()
+    assert_array_equal(is_blank, steps.verdicts_.kind == "inconclusive")
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def test_a_transformed_target(split, columns):
     rest = LinearRegression().fit(DRIVER[:split], (TARGET - trend)[:split]).predict(DRIVER)
     expected = np.outer(trend + rest, np.ones(columns)).reshape(N, *columns)
     assert_allclose(model.predict(DRIVER[:split]), expected[:split])
-    with pytest.warns(FasturWarning, match="pass start"):
+    with pytest.warns(FasturWarning, match="taken to follow"):
         assert_allclose(model.predict(DRIVER[split:]), expected[split:])
 
 
@@ -117,7 +117,7 @@ def test_predictions_that_repeat_with_a_season_are_not_taken_for_the_samples():
     model = TransformedTargetRegressor(transformer=transformer, check_inverse=False)
     model.set_params(transformer=make_pipeline(transformer, _zero_for_nan()))
     model.fit(months[:120], target[:120])
-    with pytest.warns(FasturWarning, match="pass start"):
+    with pytest.warns(FasturWarning, match="taken to follow"):
         assert model.predict(months[120:]).min() > 50
 
 
@@ -148,3 +148,20 @@ def test_a_pipeline_gets_its_columns_in_the_fitted_order(library):
     steps = Stationarizer(), FunctionTransformer(np.asarray), LinearRegression()
     model = make_pipeline(*steps).fit(frame, TARGET)
     assert_allclose(model.predict(frame[["line", "driver"]]), model.predict(frame))
+
+
+def test_folds_of_one_row_follow_their_sample():
+    pipeline = make_pipeline(Stationarizer(), LinearRegression())
+    features, folds = 0.5 * T[:, None] + DRIVER, TimeSeriesSplit(20, test_size=1)
+    options = {"cv": folds, "scoring": "neg_mean_absolute_error", "error_score": "raise"}
+    assert quiet(cross_val_score, pipeline, features, DRIVER[:, 0], **options).min() > -0.5
+
+
+def test_a_pipeline_fed_row_by_row_needs_row_numbers():
+    features = pd.DataFrame(0.5 * T[:, None] + DRIVER)
+    model = make_pipeline(Stationarizer(), LinearRegression())
+    model.fit(features[:FITTED], DRIVER[:FITTED, 0])
+    for row in range(FITTED, N):
+        assert_allclose(model.predict(features[row : row + 1]), DRIVER[row], atol=0.5)
+        with pytest.raises(ValueError, match="pass start"):
+            model.predict(features[row : row + 1].to_numpy())

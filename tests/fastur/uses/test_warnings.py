@@ -73,7 +73,9 @@ CAUSES = {
     "flagged in a report": lambda data: fastur.report(with_a_flat_series(data)),
     "short for TDT": lambda data: fastur.classify(data, method="tdt"),
     "duplicate": lambda data: fastur.panel_test(data.assign(copy=data["BA"])),
-    "undated": lambda data: fastur.Stationarizer().fit(data["AA"].values).inverse_transform([0, 1]),
+    "undated": lambda data: (
+        fastur.Stationarizer().fit(PRICES["AA"].values).transform(data["BA"].values[:2])
+    ),
 }
 
 
