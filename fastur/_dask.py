@@ -41,25 +41,11 @@ class RemoteCall:
     tables: Path | None = dataclasses.field(
         default_factory=lambda: None if folder_in_use() == SHIPPED else folder_in_use()
     )
-    times: str | None = None  # the kind of dtype that a lazy frame has promised for `break_time`
 
     def __call__(self, panel: Panel) -> Any:
         # A worker's warnings reach nobody; the statuses say the same.
         with using(self.tables or SHIPPED), quietly():
             return self.test(panel, **{"threads": 1, **self.options})
-
-    def _as_promised(self, result: Result) -> Any:
-        """Whether a frame's times are dates or numbers shows only once it is read."""
-        frame = result.to_pandas()
-        if texts := _tuples_as_text(result):
-            return frame.assign(**texts)
-        if "break_kind" not in frame or self.times is None:
-            return frame.drop(columns="break_time", errors="ignore")
-        if "break_time" not in frame or frame["break_time"].dtype.kind != np.dtype(self.times).kind:
-            frame = frame.drop(columns="break_time", errors="ignore")
-            empty = np.full(len(frame), None, self.times)
-            frame.insert(frame.columns.get_loc("period") + 1, "break_time", empty)
-        return frame
 
     def frame(self, panel: Panel) -> Any:
         result = self(panel)
@@ -68,7 +54,7 @@ class RemoteCall:
                 raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
             if result.options.get("pool"):
                 raise ValueError("pool=True needs all the series at once: call the function itself")
-            return self._as_promised(result)
+            return result.to_pandas().assign(**_tuples_as_text(result))
         if np.ndim(result) != 1 or not isinstance(result, np.ndarray):
             raise TypeError(
                 "screen needs a function that gives a result, or a number, for each series"
@@ -128,25 +114,34 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
     elif not isinstance(data, frames.DataFrame):
         raise TypeError(f"data must be a Dask array or frame; got {type(data).__name__}")
     elif (named := _long_layout(data, layout)) is not None:
-        return _long(data, dataclasses.replace(call, times=_time_type(data, named)), named)
+        return _long(data, call, named)
     else:
-        call = dataclasses.replace(call, times=_time_type(data, layout))
-        meta = call.frame(sample)
         parts = _wide_parts(data, call, layout, dask)
-        series = [name for name in data.columns if name not in _possible_times(data, layout)]
+        times = _possible_times(data, layout)
+        series = [name for name in data.columns if name not in times]
+        meta = _empty_result(call, sample, data[times + series[:1]], layout)
         meta = meta.astype({"name": name_array(series).dtype})
     return frames.from_delayed(parts, meta=meta, verify_meta=False)
 
 
-def _time_type(frame: Any, layout: Layout) -> str | None:
-    """Of the column, or the index, that looks most like the time."""
+def _empty_result(call: RemoteCall, empty: Panel, frame: Any, layout: Layout) -> Any:
+    """The columns and types that Dask is promised, where `break_time` takes those of the times."""
+    result = call.frame(empty)
+    if "break_at" not in result:
+        return result
+    timeline = to_panel(_rows_to_show_times(frame, layout), layout, []).timeline
+    no_series = np.empty(0, np.int64)
+    return call.frame(dataclasses.replace(empty, timeline=timeline and timeline.subset(no_series)))
+
+
+def _rows_to_show_times(frame: Any, layout: Layout) -> Any:
+    """Numbers and text may be dates or counts, so only for those is a partition read."""
     dtypes = {frame.index.name: frame.index.dtype} | dict(frame.dtypes.items())
-    named = [] if layout.time_col is None else np.array(layout.time_col, object, ndmin=1).tolist()
-    found = [dtypes[name] for name in named if name in dtypes]
-    found = found or [d for name, d in dtypes.items() if d.kind == "M" or is_time_name(name)]
-    if not found:
-        return None
-    return "float64" if len(found) == 1 and found[0].kind in "fiu" else "datetime64[ns]"
+    named = dtypes if layout.time_col is None else np.array(layout.time_col, object, ndmin=1)
+    if any(dtypes[name].kind == "M" for name in named if name in dtypes):
+        return frame._meta_nonempty[:1]
+    parts = (part.compute() for part in frame.partitions)
+    return next((part for part in parts if len(part)), frame._meta)
 
 
 def _array_parts(array: Any, call: RemoteCall, layout: Layout, dask: Any) -> list[Any]:
@@ -267,7 +262,8 @@ def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:
     frame = frame.reset_index() if set(used) & set(table.index) else frame
     frame = frame[[table.label(position) for position in used]]
     numbered = frame.map_partitions(_number_rows, meta=frame._meta.assign(**{_PLACE: 0}))
-    meta = call.frame(to_panel(frame._meta, layout, [])).assign(**{_PLACE: 0})
+    meta = _empty_result(call, to_panel(frame._meta, layout, []), frame, layout)
+    meta = meta.assign(**{_PLACE: 0})
     kind = getattr(frame.dtypes[ids[0]], "categories", frame._meta[ids[0]]).dtype.kind
     named_by_id = len(ids) == len(table.find(layout.value_col, "value_col")) == 1
     meta = meta.astype({"name": np.int64 if named_by_id and kind in "iu" else object})

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import fastur
 from fastur._dask import screen
-from tests.support import quiet, walks
+from tests.support import noise, quiet, walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 
@@ -170,3 +170,33 @@ def test_a_worker_killed_while_regenerating(client, tmp_path):
     (local,) = fastur.regenerate_tables(tmp_path / "local", **options)
     assert killed
     assert remote.read_bytes() == local.read_bytes()
+
+
+MONTHS = pd.date_range("2001-01-01", periods=80, freq="MS")
+TIMES = {
+    "dates": MONTHS,
+    "zoned": pd.date_range("2001-01-01", periods=80, freq="h", tz="Asia/Tokyo"),
+    "days as integers": MONTHS.strftime("%Y%m%d").astype(int),
+    "months as integers": MONTHS.strftime("%Y%m").astype(int),
+    "years": np.arange(1931, 2011),
+    "text": MONTHS.strftime("%Y-%m-%d"),
+    "durations": pd.to_timedelta(np.arange(80), "min"),
+}
+
+
+@pytest.mark.parametrize("test", [fastur.classify, fastur.zivot_andrews])
+@pytest.mark.parametrize("layout", ["wide", "indexed", "long"])
+@pytest.mark.parametrize("times", TIMES)
+def test_breaks_are_dated_as_without_dask(times, layout, test):
+    shifted = noise(80, 3) + 9 * (np.arange(80) >= 50)[:, None]
+    frame = pd.DataFrame(shifted, columns=list("abc")).assign(time=TIMES[times])
+    if layout == "long":
+        frame = frame.melt("time", var_name="unique_id", value_name="y")
+    if layout == "indexed":
+        frame = frame.set_index("time")
+    expected = test(frame).to_pandas()
+    assert expected["break_time"].notna().all()
+    lazy = screen(dd.from_pandas(frame, npartitions=3), test)
+    assert list(lazy.columns) == list(expected.columns)
+    assert lazy.dtypes["break_time"].kind == expected["break_time"].dtype.kind
+    assert list(lazy.compute()["break_time"]) == list(expected["break_time"])
