@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur._base.arguments import MAX_WORK
 from fastur._base.calendar import Stamps
 from fastur._base.names import Names
 from fastur._base.panel import Panel
@@ -40,6 +41,12 @@ def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:
         raise ValueError(
             f"there are {counts.sum():,} windows, and a result holds at most {MOST_WINDOWS:,}:"
             " take a greater step, or fewer series at a time"
+        )
+    mean_sizes = (window + lengths) / 2 if expanding else window
+    if (work := int((counts * mean_sizes).max(initial=0))) > MAX_WORK:
+        raise ValueError(
+            f"the windows of one series hold {work:,} points, and at most {MAX_WORK:,} are"
+            " tested: take a greater step"
         )
     series, short = np.arange(len(lengths)).repeat(counts), lengths < window
     firsts = np.where(lengths > 0, skips, 0) + lengths * short

@@ -19,6 +19,7 @@ MAX_OCSB_PERIOD = 10_000
 MAX_HORIZON = 100_000
 MAX_REPS = 1_000_000_000
 MAX_BOOTSTRAP_REPS = 1_000_000
+MAX_WORK = 100_000_000_000  # for one series: its points, times the lags or windows that read them
 
 ROBUST, FINITE, ASYMPTOTIC = TEST_PVALUES = ("robust", "finite", "asymptotic")
 TABLE_PVALUES = (FINITE, ASYMPTOTIC)  # for the published strategies, and for critical values
@@ -104,6 +105,15 @@ def trend_terms(trend: object, fewest: int = 0, most: int = MAX_TERMS) -> int:
             f" got {trend!r}"
         )
     return terms
+
+
+def check_work_of_lags(lags: int, longest: int) -> None:
+    """Each lag of an autocorrelation takes a pass over the series."""
+    if longest * min(lags, longest) > MAX_WORK:
+        raise ValueError(
+            f"lags must be at most {MAX_WORK // longest:,} for {longest:,} observations, or the"
+            f" work is enormous; got {lags:,}"
+        )
 
 
 def lag_option(lags: object, rules: Mapping[str, int], most: int) -> int:

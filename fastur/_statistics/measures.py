@@ -8,6 +8,7 @@ from fastur._base.arguments import (
     MAX_LAGS,
     MAX_PERIOD,
     Trend,
+    check_work_of_lags,
     integer,
     lag_option,
     one_of,
@@ -20,6 +21,7 @@ from fastur._help.public import public
 from fastur.kernels.batch.block import Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.autocorrelation import (
@@ -31,6 +33,8 @@ from fastur.kernels.statistics.autocorrelation import (
 )
 from fastur.kernels.statistics.residuals import variance_job, write_residuals
 from fastur.kernels.statistics.stl import strength_job
+
+_SMALL_RESULT = 10_000_000  # numbers
 
 
 def _measure(call: Call, job: Job) -> Any:
@@ -186,7 +190,20 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Tabled) -> Any:
         call.panel = without_gaps(call.panel, call.gaps, call.threads)
         n = int(call.panel.lengths.max(initial=2))
         lags = usual_lags(n) if form == ORDINARY else min(usual_lags(n), max(n // 2 - 1, 1))
+    else:
+        _check_lags(lags, call.panel.lengths)
     return _measure(call, correlogram_job(form, lags))
+
+
+def _check_lags(lags: int, lengths: Integers) -> None:
+    """Lags beyond a series' length are only NaN, which must not fill the memory."""
+    check_work_of_lags(lags, int(lengths.max(initial=0)))
+    most_cells = max(int(lengths.sum()), _SMALL_RESULT)
+    if lags * len(lengths) > most_cells:
+        raise ValueError(
+            f"lags must be at most {most_cells // len(lengths):,} for these {len(lengths):,}"
+            f" series, or the result is enormous and mostly NaN; got {lags:,}"
+        )
 
 
 @public

@@ -5,7 +5,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import ASYMPTOTIC, MAX_LAGS, ROBUST, TEST_PVALUES, integer, probability
+from fastur._base.arguments import (
+    ASYMPTOTIC,
+    MAX_LAGS,
+    ROBUST,
+    TEST_PVALUES,
+    check_work_of_lags,
+    integer,
+    probability,
+)
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
@@ -74,6 +82,8 @@ def white_noise(
     option = USUAL_LAGS if lags is None else integer("lags", lags, 1, MAX_LAGS)
     level = probability("alpha", alpha)
     call = Call(data, common, TEST_PVALUES)
+    if lags is not None:
+        check_work_of_lags(option, int(call.panel.lengths.max(initial=0)))
     robust = call.pvalues == ROBUST
     job = job_at_level(option, level, robust)
     output = call.run(job)
