@@ -58,7 +58,7 @@ class Recipes(NamedTuple):
     @property
     def idle(self) -> Flags:
         """Whose recipe changes nothing, so that their times do not matter."""
-        logged = self.counts[:, recipe.LOGGED].astype(bool)
+        logged: Flags = self.counts[:, recipe.LOGGED].astype(bool)
         return ~(self.timed | self.differenced | logged)
 
     def last_values(self, rows: Integers) -> Floats:
