@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fastur.kernels.batch.block import LENGTH, START, rows_block
-from fastur.kernels.batch.gaps import FLAG, measure
 from fastur.kernels.batch.separate import NOT_PLAIN, Separate
+from fastur.kernels.gaps.places import measure
 
 VALUES = np.arange(24.0)
 NOT_PLAIN_ARRAYS = [
@@ -55,6 +55,6 @@ def test_any_amount_of_padding_is_measured():
     for row, (first, stop) in zip(rows, bounds, strict=False):
         row[[first, stop - 1]] = 1.0
     found = np.empty((3, len(rows)), np.int64)
-    measure.call(*rows_block(rows, n), FLAG, found)
+    measure.call(*rows_block(rows, n), found)
     assert found[:2, :-1].T.tolist() == [[first, stop - first] for first, stop in bounds]
     assert found[1, -1] == 0
