@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import Stamps
+from fastur._base.calendar import Stamps, no_time
 from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._engine.result import name_array
@@ -102,7 +102,7 @@ def last_times(panel: Panel, windows: Windows) -> Stamps:
     dtype = np.result_type(*found)
     if dtype.kind in "mM" and np.datetime_data(dtype)[0] in ("h", "m", "s"):
         dtype = np.dtype(f"{dtype.kind}8[us]")  # Polars has none of these units
-    times = np.full(len(last), "NaT" if dtype.kind in "mM" else -1, dtype)
+    times = np.full(len(last), no_time(dtype, -1), dtype)
     for own, stamps in zip(chosen, found, strict=True):
         times[own] = stamps
     return times

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.periods import codes_after, days_by_rule, last_days, week_numbers
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 Stamps: TypeAlias = NDArray[Any]  # datetime64 for dates; numbers for years and counts
@@ -18,16 +19,29 @@ DAYS_IN_A_YEAR = 365.25
 MONDAY_TO_FRIDAY = np.array([0, 1, 4, 5, 6])
 SINCE_MONDAY = 3  # days, on that Thursday
 NO_TIMES = np.empty(0, np.int64)
-_DAY = np.timedelta64(1, "D")
+WALL_CLOCK = "wall clock"  # in place of a zone
+_HOUR = np.timedelta64(1, "h")
+_LATEST = 1 / 50  # of a step: how far later times may be off the grid of punctual ones
 _DAYS_OF_HOLIDAY = 4  # that a transform bridges without a word
 _LEAST_CYCLE = 4  # points in a year, for it to have a wave
+
+
+def kind_of(stamps: Stamps) -> str:
+    """Times of two kinds cannot be compared."""
+    return "f" if stamps.dtype.kind in "iu" else stamps.dtype.kind
+
+
+def no_time(dtype: np.dtype[Any], number: float) -> Any:
+    """What stands for no time among those of this type; `number` if they are numbers."""
+    return {"m": "NaT", "M": "NaT", "O": None}.get(dtype.kind, number)
 
 
 class Calendar(NamedTuple):
     """`unit` is "M", "D", "us", "week" for codes such as 201152, "count", or "rank" for an order.
 
     `known` are the input's ticks in order, and `stamps` its own times for them, such as months'
-    last days. Without them, a tick stands for the start of its unit.
+    last days, or readings that are a second off their grid. Without them, a tick stands for the
+    start of its unit.
 
     With `sessions`, only those moments of each week are open, and the `extra` ones. Ticks count
     open moments, and one without a value is a holiday and no gap.
@@ -35,6 +49,9 @@ class Calendar(NamedTuple):
     With `offsets` the times had a zone, and each is how far a known tick's clock was ahead of UTC.
     Days, months and sessions are counted on that clock. Other times of day are counted in UTC,
     where summer time leaves no gap, and all times of day have their stamps in UTC.
+
+    If the `zone` is WALL_CLOCK the times had none, but showed summer time. Standard time then
+    takes the part of UTC, except that the stamps are the local ones as given.
     """
 
     unit: str
@@ -54,8 +71,39 @@ class Calendar(NamedTuple):
         return calendar._replace(unit="week") if weekly else calendar
 
     @property
+    def kind(self) -> str:
+        """Whether its times are dates ("M"), durations ("m"), numbers ("f") or objects ("O")."""
+        return kind_of(self.times(NO_TIMES))
+
+    @property
     def is_dated(self) -> bool:
-        return self.times(NO_TIMES).dtype.kind == "M"
+        return self.kind == "M"
+
+    @property
+    def is_wall_clock(self) -> bool:
+        return self.zone == WALL_CLOCK
+
+    @property
+    def named_zone(self) -> str:
+        """The zone that the input had, if any."""
+        return "" if self.is_wall_clock else self.zone
+
+    @property
+    def is_punctual(self) -> bool:
+        """Whether its times of day, or its durations, were given exactly on their grid."""
+        if self.stamps is not None and self.kind == "m":
+            return bool((self.stamps.view(np.int64) == self.known).all())
+        if self.unit != "us" or self.known is None:
+            return True
+        return bool((self.scheduled(self.known) == self.stamps).all())
+
+    @property
+    def _straddles_midnight(self) -> bool:
+        """Whether some of its days were stamped just before they began."""
+        if self.unit != "D" or self.known is None or self.stamps is None:
+            return False
+        early = self._starts(self.known) - self.stamps
+        return bool(((early > 0 * _HOUR) & (early <= _HOUR)).any())
 
     @property
     def has_holidays(self) -> bool:
@@ -119,23 +167,44 @@ class Calendar(NamedTuple):
         return np.maximum(self.known.searchsorted(ticks, side="right") - 1, 0)
 
     def times(self, ticks: Integers) -> Stamps:
-        """A tick that the input lacked gets the day of the month, and the hour, of one it had."""
+        """A tick that the input lacked gets a time by the rule of those that it had."""
         if self.known is None or self.stamps is None or not len(self.known):
             return self._starts(ticks)
         nearest = self._nearest(ticks)
         times: Stamps = self.stamps[nearest]
         if not (new := self.known[nearest] != ticks).any():
             return times
-        ahead = self._starts(ticks[new]) - self._starts(self.known[nearest[new]])
+        earlier = self.known[nearest[new]]
         if self.unit == "week":
-            years, weeks = np.divmod(np.minimum(times[new] % 100, 52) + ahead - 1, 52)
-            times[new] = 100 * (times[new] // 100 + years) + weeks + 1
-            return times
-        times[new] += ahead
-        if self.unit == "M":
-            beyond = times[new].astype("datetime64[D]") - (self._starts(ticks[new] + 1) - _DAY)
-            month_ends = (self.stamps + _DAY).astype("datetime64[M]").astype(np.int64) > self.known
-            times[new] -= beyond if month_ends.all() else np.maximum(beyond, 0 * _DAY)
+            times[new] = codes_after(times[new], ticks[new] - earlier, self.stamps)
+        elif self.unit == "M":
+            times[new] = self._in_months(times[new], ticks[new])
+        elif self.unit == "us":
+            times[new] = self.scheduled(ticks[new])
+        elif self._straddles_midnight:
+            times[new] = self._starts(ticks[new])
+        else:
+            times[new] += self._starts(ticks[new]) - self._starts(earlier)
+        return times
+
+    def _in_months(self, earlier: Stamps, months: Integers) -> Stamps:
+        """At the hours of the `earlier` times, and on their days if no rule gives others."""
+        assert self.stamps is not None
+        earlier_days = earlier.astype("M8[D]")
+        days = days_by_rule(self.stamps.astype("M8[D]"), months)
+        if days is None:
+            same_day = self._starts(months) + (earlier_days - earlier.astype("M8[M]"))
+            days = np.minimum(same_day, last_days(months))
+        times: Stamps = days + (earlier - earlier_days)
+        return times
+
+    def scheduled(self, ticks: Integers) -> Stamps:
+        """Times of day as `times` has them, but exactly on their grid."""
+        starts = self._starts(ticks)
+        if self.offsets is None or self.is_wall_clock == self.has_holidays:
+            return starts  # ticks and stamps are on the same clock
+        offsets = self.offsets[self._nearest(ticks)].astype("m8[us]")
+        times: Stamps = starts + offsets if self.is_wall_clock else starts - offsets
         return times
 
     def on_the_wall(self, ticks: Integers) -> tuple[Stamps, Integers | None]:
@@ -143,7 +212,8 @@ class Calendar(NamedTuple):
         if self.offsets is None:
             return self.times(ticks), None
         offsets = self.offsets[self._nearest(ticks)]
-        return self.times(ticks) + (offsets * (self.unit == "us")).astype("m8[us]"), offsets
+        in_utc = self.unit in ("us", "rank") and not self.is_wall_clock
+        return self.times(ticks) + (offsets if in_utc else 0 * offsets).astype("m8[us]"), offsets
 
     def instants(self, ticks: Integers) -> Integers:
         """In microseconds. Times without a zone are taken for UTC."""
@@ -156,8 +226,11 @@ class Calendar(NamedTuple):
             return year if step % 12 == 0 else f"{year}Q{tick % 12 // 3 + 1}"
         if self.unit == "M":
             return str(np.int64(tick).astype("datetime64[M]"))
+        ticks = np.array([tick])
+        if self.unit == "us" and (self.offsets is None or self.is_wall_clock):
+            return str(self.times(ticks).astype("M8[us]")[0]).removesuffix(".000000")
         shown = self.times if self.unit == "week" else self._starts
-        return str(shown(np.array([tick]))[0]).removesuffix(".000000")
+        return str(shown(ticks)[0]).removesuffix(".000000")
 
     def cycles(self, steps: Integers) -> Floats:
         """Rows of the steps in the shortest cycle, in a week of several days, and in a year.
@@ -199,13 +272,40 @@ class Calendar(NamedTuple):
         """Where another calendar's ticks fall on this one, and whether each really is on it."""
         if not self.is_dated:
             return self._ticks_of_numbers(other.times(ticks))
-        if self.unit == "us" and self.sessions is None:
-            return self.ticks_at(other.instants(ticks))
+        times = self._on_own_clock(other, ticks)
+        if self.unit == "D" and (self._straddles_midnight or other._straddles_midnight):
+            times = times + _HOUR
+        moments = times.astype(f"datetime64[{self.unit}]").view(np.int64)
+        return self.ticks_at(self._on_own_grid(moments) if self.unit == "us" else moments)
+
+    def _on_own_clock(self, other: "Calendar", ticks: Integers) -> Stamps:
+        """Another calendar's times, on the clock that this one's ticks are counted on."""
         local, offsets = other.on_the_wall(ticks)
-        if offsets is not None and self.offsets is not None:
-            instants = other.instants(ticks)
-            local = (instants + self._offsets_at(instants, offsets, other.zone)).astype("M8[us]")
-        return self.ticks_at(local.astype(f"datetime64[{self.unit}]").view(np.int64))
+        if other.is_wall_clock and not self.is_wall_clock:
+            return local
+        instants = other.instants(ticks)
+        if self.unit == "us" and self.sessions is None:
+            if self.is_wall_clock and offsets is None:
+                assert self.stamps is not None
+                assert self.offsets is not None
+                following = np.maximum.accumulate(self.stamps).searchsorted(local)
+                instants = instants - self.offsets.take(following, mode="clip")
+            return instants.astype("M8[us]")
+        if offsets is None or self.offsets is None or self.is_wall_clock:
+            return local
+        return (instants + self._offsets_at(instants, offsets, other.zone)).astype("M8[us]")
+
+    def _on_own_grid(self, moments: Integers) -> Integers:
+        """Those that are near it. Any is near enough if the known times were off it too."""
+        if self.known is None or len(self.known) < 2:
+            return moments
+        own = self.moments(self.known)
+        step = int(np.gcd.reduce(np.diff(own)))
+        errors = (moments - own[0] + step // 2) % step - step // 2
+        if not errors.any():
+            return moments
+        is_near = (abs(errors) <= _LATEST * step) | (not self.is_punctual)
+        return np.where(is_near, moments - errors, moments)
 
     def _offsets_at(self, instants: Integers, given: Integers, zone: str) -> Integers:
         """This calendar's, at instants that came with those of some zone."""
@@ -228,18 +328,10 @@ class Calendar(NamedTuple):
         whole = numbers.astype(np.int64)
         exact: Flags = whole == numbers
         if self.unit != "week":
-            return whole, exact
+            return self._on_own_grid(whole) if own.kind == "m" else whole, exact
         assert self.known is not None
         assert self.stamps is not None
         # A new 53rd week among the known ones would move those after it.
         seen = np.r_[self.stamps, whole[(whole < self.stamps[0]) | (whole > self.stamps[-1])]]
         ticks = week_numbers(whole, seen) - week_numbers(self.stamps[:1], seen) + self.known[0]
-        return ticks, exact & (whole % 100 >= 1) & (whole % 100 <= 53)
-
-
-def week_numbers(codes: Integers, seen: Integers) -> Integers:
-    """Counted on from year to year. A year has a 53rd week only if that is among `seen`."""
-    years, weeks = np.divmod(codes, 100)
-    long_years = np.unique(seen[seen % 100 == 53]) // 100
-    numbers: Integers = 52 * years + weeks + np.searchsorted(long_years, years)
-    return numbers
+        return ticks, exact & (whole % 100 <= 53)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fastur._base.calendar import Stamps
+from fastur._base.calendar import Stamps, no_time
 from fastur._base.timeline import Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
 from fastur.kernels.batch.gaps import FLAG, mend
@@ -138,7 +138,7 @@ class Panel:
         )
 
     def times_at(self, offsets: Integers) -> Stamps | None:
-        """For each series, the time of its point `offsets[i]`; NaT or NaN for -1."""
+        """For each series, the time of its point `offsets[i]`; NaT, NaN or None for -1."""
         if self.timeline is None:
             return None
         inside = (offsets >= 0) & (offsets < self.lengths)
@@ -147,8 +147,8 @@ class Panel:
             calendar.times(self.timeline.ticks[places[inside & (kinds == kind)]])
             for kind, calendar in enumerate(self.timeline.calendars)
         ]
-        dtype = np.result_type(*found) if found[0].dtype.kind in "mM" else np.dtype(float)
-        times = np.full(len(self), "NaT" if dtype.kind in "mM" else np.nan, dtype)
+        dtype = np.result_type(*found) if found[0].dtype.kind in "mMO" else np.dtype(float)
+        times = np.full(len(self), no_time(dtype, np.nan), dtype)
         for kind, own in enumerate(found):
             times[inside & (kinds == kind)] = own
         return times

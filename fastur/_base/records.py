@@ -16,6 +16,22 @@ def to_records(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
+def for_polars(times: Any) -> Any:
+    """An array or tuple of times in Polars' own units, and as text where it has no such type."""
+    if isinstance(times, tuple):
+        return [for_polars(time) if isinstance(time, tuple) else _known(time) for time in times]
+    if times.dtype == object:
+        return for_polars(tuple(times))
+    if times.dtype.kind in "mM" and np.datetime_data(times.dtype)[0] in ("s", "m", "h"):
+        return times.astype(f"{times.dtype.kind}8[us]")
+    return times
+
+
+def _known(time: Any) -> Any:
+    is_known = isinstance(time, int | float | np.generic | dt.date | dt.time | dt.timedelta | None)
+    return time if is_known else str(time)
+
+
 def _plain_column(values: Any) -> list[Any]:
     if isinstance(values, np.ndarray) and values.ndim == 1:
         if values.dtype.kind in "biuU":

@@ -52,8 +52,8 @@ def listing(names: Sequence[Any], most: int = 8) -> str:
 
 
 def time_text(time: Any) -> str | None:
-    """As a person writes it; None for NaT or NaN."""
-    if time != time:
+    """As a person writes it; None for NaT, NaN or None."""
+    if time is None or time != time:
         return None
     if isinstance(time, np.datetime64):
         return str(np.datetime_as_string(time, unit="auto"))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fastur._base.extras import require
 from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
-from fastur._base.records import to_records
+from fastur._base.records import for_polars, to_records
 from fastur._base.text import plain_table
 from fastur.kernels.runtime import status
 
@@ -48,7 +48,8 @@ class Tuples(Field):
         self.kind, self.paired = kind, paired
 
     def as_lists(self, values: NDArray[Any]) -> Any:
-        polars, rows = importlib.import_module("polars"), values.tolist()
+        polars = importlib.import_module("polars")
+        rows = values.tolist() if self.kind else for_polars(values)
         item = next((row[0][0] if self.paired else row[0] for row in rows if row), None)
         dtype = polars.List(polars.Series([item if self.kind is None else self.kind()]).dtype)
         if self.paired:
@@ -206,8 +207,8 @@ class Result:
                 columns[name] = field.as_lists(values)
             elif (labels := getattr(field, "labels", None)) is not None:
                 columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
-            elif values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("s", "m", "h"):
-                columns[name] = values.astype(f"{values.dtype.kind}8[us]")  # Polars has no seconds
+            elif values.dtype.kind in "mM" or name in ("break_time", "end"):
+                columns[name] = for_polars(values)
         types = getattr(self._names, "types", {})
         for heading, ids in id_columns(self._names, columns).items():
             columns[str(heading)] = _id_series(ids, types.get(heading))

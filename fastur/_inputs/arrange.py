@@ -22,6 +22,7 @@ from fastur._inputs.patterns import Pattern, codes_of
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
 from fastur._inputs.times.checks import on_calendar, report_calendar, timeline_of
+from fastur._inputs.times.clocks import in_order_of_time
 from fastur._inputs.times.reading import (
     ambiguity,
     distinct_times,
@@ -94,7 +95,9 @@ class Arranger:
     def _time_text(self, row: int) -> str:
         return " ".join(self.table.cell(position, row) for position in self.roles.time).strip()
 
-    def _order(self, codes: Integers, times: Times | None, names: Sequence[Any] | None) -> Ordered:
+    def _order(
+        self, codes: Integers, times: Times | None, names: Sequence[Any] | None
+    ) -> tuple[Times | None, Ordered]:
         table = self.table
         if times is not None and not times.valid.all():
             row = int(np.argmin(times.valid))
@@ -103,7 +106,7 @@ class Arranger:
                 f" {self.time_heading!r} is not a date; mend it, or see {table.option('time_col')}"
             )
         try:
-            rows = in_order(codes, times and times.ticks, len(names or [0]), self.repeats)
+            times, rows = in_order_of_time(codes, times, len(names or [0]), self.repeats)
         except RepeatedTimeError as repeat:
             time = self._time_text(repeat.args[0])
             both = "rows " + " and ".join(str(table.rows[row]) for row in repeat.args)
@@ -120,7 +123,7 @@ class Arranger:
             self.report.remark(f"the {self.repeats} of the values at a repeated time")
         elif times is not None and not isinstance(rows.order, slice):
             self.report.remark("sorted by time")
-        return rows
+        return times, rows
 
     def shared_times(self) -> Times | None:
         """The times of every series, if a long table is balanced, sorted and without fault."""
@@ -169,7 +172,7 @@ class Arranger:
             fault = f"column {table.heading(self.roles.ids[0])!r} is empty in row {row}"
             cure = f"fill it in, also where cells are merged, or see {table.option('id_col')}"
             raise ReadError(f"row {row} has no id: {fault}; {cure}")
-        rows = self._order(codes, times, names or None)
+        times, rows = self._order(codes, times, names or None)
         order, offsets, timeline = on_calendar(rows, times, blank, names, self.report)
         ordered = [rows.merged(column)[order] for column in values]
         lengths = np.diff(offsets := offsets[: len(names) + 1])
@@ -186,7 +189,7 @@ class Arranger:
 
     def wide(self, rows: Floats, names: Any, times: Times | None, blank: Flags | None) -> Panel:
         """`rows` has one for each series."""
-        ordered = self._order(np.zeros(self.table.shape[0], np.int64), times, None)
+        times, ordered = self._order(np.zeros(self.table.shape[0], np.int64), times, None)
         source = "wide", self.roles.values
         return dense_panel(rows, names, times, ordered, source, self.report, blank)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastur._base.arguments import MAX_LENGTH
 from fastur._base.panel import Panel, Ragged, Rows, as_float64, is_masked
-from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, library_of
+from fastur._inputs.libraries import FRAME_LIBRARIES, index_of, is_frame, library_of
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout
 from fastur._inputs.series import on_plain_index
 from fastur.kernels.batch.separate import NOT_PLAIN, Separate
@@ -182,8 +182,8 @@ def _separate(
         array = np.empty(0) if item is None else _real(_column(item), what)
         if array.ndim != 1:
             raise ValueError(f"{what} must have one dimension, not {array.ndim}")
-        if _has_index(item):
-            indexes[position] = item.index
+        if (index := index_of(item)) is not None:
+            indexes[position] = index
         items[position] = as_float64(array)
     if others:
         source, lengths = Separate(items), np.fromiter(map(len, items), np.int64, len(items))

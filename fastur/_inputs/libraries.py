@@ -1,6 +1,7 @@
 """Tell which library an object comes from, without importing any."""
 
 import functools
+from typing import Any
 
 FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "narwhals", "modin", "cudf")
 
@@ -20,6 +21,14 @@ def _library_of_class(own: type) -> str:
 
 def is_frame(data: object) -> bool:
     return library_of(data) in FRAME_LIBRARIES and hasattr(type(data), "columns")
+
+
+def index_of(series: Any) -> Any:
+    """That of a pandas Series, or of a DataArray with one dimension; or else None."""
+    library = library_of(series)
+    if library == "xarray" and getattr(series, "ndim", 0) == 1:
+        return series.indexes.get(series.dims[0])
+    return getattr(series, "index", None) if library == "pandas" and not is_frame(series) else None
 
 
 def wants_pandas(data: object) -> bool:

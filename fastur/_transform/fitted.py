@@ -123,7 +123,10 @@ class Fitted:
     def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""
         options: Any = {"undo": undo, "threads": call.threads, "progress": call.progress}
-        if self.timeline and any(own.repeats_an_hour for own in self.timeline.calendars):
+        calendars = [
+            c for own in (self.timeline, call.panel.timeline) if own for c in own.calendars
+        ]
+        if self.timeline and any(own.repeats_an_hour or own.is_wall_clock for own in calendars):
             values, mishaps = self._run_with_repeats(call.panel, rows, placement, options)
         else:
             values, mishaps = self.recipes.run(call.panel, rows, placement, **options)

@@ -6,6 +6,8 @@ from fastur._base.arguments import MAX_LENGTH
 from fastur._base.calendar import SINCE_MONDAY, Calendar, Stamps
 from fastur._base.panel import Panel
 from fastur._base.timeline import Timeline, stretches
+from fastur._inputs.times.ticks import times_of_dates
+from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.adjustment import groups
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -49,6 +51,12 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
     then, now, lengths = fitted.calendar(0), panel.timeline.calendar(own[0]), panel.lengths[own]
     ticks = panel.timeline.ticks[stretches(panel.timeline.starts[own], lengths)]
     firsts = lengths.cumsum() - lengths
+    # A few readings may not show that their numbers are dates, though more of them do.
+    if then.is_dated and now.kind == "f":
+        now, ticks = _as_dates(now, ticks)
+    elif now.is_dated and then.kind == "f" and not fitted.steps[0]:
+        then, fitted_ticks = _as_dates(then, fitted.ticks)
+        fitted = fitted._replace(ticks=fitted_ticks)
     if then.is_dated != now.is_dated:
         before, after = ("numbers", "dates") if now.is_dated else ("dates", "numbers")
         raise ValueError(
@@ -74,6 +82,8 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
     places, rest = np.divmod(counted - zeros, fitted.steps.repeat(lengths))
     # A local clock goes back at the end of summer time.
     rising = np.diff(places, prepend=0) > (-then.longest_holiday if then.repeats_an_hour else 0)
+    if now.is_wall_clock:
+        rising[1:] |= np.diff(now.scheduled(ticks).view(np.int64)) <= 0
     rising[firsts] = True
     if len(off := np.flatnonzero(~exact | (rest != 0) | ~rising | (abs(places) > MAX_LENGTH))):
         name = panel.name(own[np.searchsorted(firsts, off[0], "right") - 1])
@@ -84,12 +94,20 @@ def _places(fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integ
     return places
 
 
+def _as_dates(calendar: Calendar, ticks: Integers) -> tuple[Calendar, Integers]:
+    """If its numbers can be seconds since 1970; or else as they are."""
+    if (dates := dates_since_1970(calendar.times(ticks))) is None:
+        return calendar, ticks
+    times = times_of_dates(dates)
+    return times.calendar, times.ticks
+
+
 def _in_order(calendar: Calendar, ticks: Integers) -> Floats:
     """Numbers that compare as the times do."""
     stamps: Stamps = calendar.instants(ticks) if calendar.is_dated else calendar.times(ticks)
     if stamps.dtype.kind == "m":
         stamps = stamps.astype("m8[us]").view(np.int64)
-    return stamps.astype(np.float64)
+    return stamps if stamps.dtype == object else stamps.astype(np.float64)
 
 
 def _first_place(fitted: Floats, times: Floats) -> int:

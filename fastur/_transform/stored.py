@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.calendar import Calendar, week_numbers
+from fastur._base.calendar import Calendar
+from fastur._base.periods import week_numbers
 from fastur._base.timeline import Timeline
 from fastur._transform.recipes import Recipes
 from fastur.kernels.transform import recipe

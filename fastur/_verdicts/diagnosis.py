@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.records import for_polars
 from fastur._engine.result import Columns, Field
 from fastur._verdicts.advice import advice_of, distinct, event_times
 from fastur._verdicts.advised import Advised
@@ -124,9 +125,8 @@ class Diagnosis(Advised):
     def _derived_series(self, polars: Any) -> list[Any]:
         made = super()._derived_series(polars)
         for name, (values, counted) in self._lists().items():
-            if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] in ("s", "m", "h"):
-                values = values.astype(f"{values.dtype.kind}8[us]")  # Polars has no seconds
-            cells = polars.Series(values.ravel()).scatter(np.flatnonzero(~counted), None)
+            cells = polars.Series(for_polars(values.ravel()))
+            cells = cells.scatter(np.flatnonzero(~counted), None)
             columns = [cells.slice(i).gather_every(values.shape[1]) for i in range(values.shape[1])]
             made.append(
                 polars.select(polars.concat_list(columns).list.drop_nulls().alias(name))[name]

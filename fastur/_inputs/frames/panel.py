@@ -8,7 +8,7 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
-from fastur._inputs.frames.table import FrameTable, signs_of_reversal
+from fastur._inputs.frames.table import FrameTable, falls_through_times
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout
 from fastur._inputs.report import Report
@@ -42,6 +42,10 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
 def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(frame), Report()
     roles = decide_roles(table, layout)
+    is_undated = table.pandas and roles.layout == "wide" and not roles.time
+    if is_undated and falls_through_times(frame.index):
+        table = FrameTable(frame.rename_axis("time"))
+        roles = roles._replace(time={table.index[0]: None})
     notes += _guesses(table, roles, layout)
     if roles.layout != "long" or len(roles.values) > 1:
         roles = _with_numbers_only(table, roles, layout, notes)
@@ -65,8 +69,6 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
 def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
     """What is only likely. A file's reading is always described, but a frame's is not."""
     guesses = list(roles.doubts)
-    if table.pandas and not roles.time and roles.layout != "rows":
-        guesses += signs_of_reversal([table.frame.index])
     if roles.layout == "rows" and all(str(table.label(i)).isdecimal() for i in roles.values):
         guesses.append(
             "the headings were taken for times, and each row for a series;"

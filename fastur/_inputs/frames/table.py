@@ -1,7 +1,6 @@
 """A pandas or Polars frame as the columns that the rules for ids and times look at."""
 
 import datetime as dt
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -33,6 +32,7 @@ _ROLE_SPELLINGS = frozenset(
     for spelling in (name, name.upper(), name.title(), name.title().replace("_", " "))
 )
 _WHOLE_COLUMNS_LOOKED_AT = 6
+_DATED = ("M", "week", "D", "us")
 
 
 def column_values(data: Any) -> NDArray[Any]:
@@ -104,17 +104,13 @@ def has_times(index: Any) -> bool:
     return all(isinstance(x, dt.date) or (isinstance(x, str) and looks_like_date(x)) for x in ends)
 
 
-def signs_of_reversal(indexes: Iterable[Any]) -> list[str]:
-    """Falling years in an unnamed index. Row numbers can look the same, so it is not sorted."""
-    for index in indexes:
-        if index is None or index.dtype.kind not in "iuf" or len(index) < 3:
-            continue
-        if not index.is_monotonic_decreasing or not index[0] > index[-1] > FIRST_YEAR:
-            continue
-        if index[0] < LAST_YEAR or times_of_numbers(np.asarray(index)).calendar.is_dated:
-            fault = "the index falls from first to last, and the values were taken in that order"
-            return [f"{fault}; if it holds times, call .sort_index() first"]
-    return []
+def falls_through_times(index: Any) -> bool:
+    """Whether its numbers fall from first to last, and are years or dates such as 202001."""
+    if index.dtype.kind not in "iuf" or len(index) < 3 or not index[0] > index[-1] > FIRST_YEAR:
+        return False
+    if not (index.is_monotonic_decreasing and index.is_unique):
+        return False
+    return bool(index[0] < LAST_YEAR or times_of_numbers(np.asarray(index)).calendar.unit in _DATED)
 
 
 class FrameTable(Columns):

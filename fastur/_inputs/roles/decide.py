@@ -11,6 +11,7 @@ from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, hea
 from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
 from fastur._inputs.roles.stacked import as_stacked, signs_of_stacking
+from fastur._inputs.roles.staggered import staggered_ids
 from fastur._inputs.roles.survey import Survey
 from fastur._inputs.roles.unused import doubts_about_times, doubts_about_values
 from fastur._inputs.words import heading_time, is_value
@@ -33,6 +34,8 @@ def decide_roles(
     survey = Survey(table, named)
     stacked = as_stacked(survey) if layout in (None, "long") and named.time_col is None else None
     survey = stacked or survey
+    if layout is None and not survey.ids and "unique_id" not in survey.keys:
+        survey.ids = staggered_ids(survey)
     asked, layout = layout, layout or ("long" if stacked else detect_layout(survey))
     ids: tuple[int, ...] = ()
     if layout == "long":

@@ -9,6 +9,7 @@ from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import ID_NAMES
 from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.times.clocks import in_repeated_hours
 from fastur._inputs.times.reading import starts_of_periods
 from fastur.kernels.batch.rows import tally_rows
 from fastur.kernels.runtime.arrays import Flags, Integers
@@ -88,7 +89,7 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     if len(labels) == 1 and not whole:
         return (labels[0].position,)
 
-    keys = Keys(table, survey.time)
+    keys = Keys(table, survey.time, _outside_repeated_hours(survey))
     # A remark or a row's own number tells all the rows apart, and names no series.
     varying = [c for c in labels if 1 < keys.count([c]) <= max(keys.height / 2, 2) or c in named]
     varying.sort(key=lambda c: (not c.repeats, keys.has_blanks(c), c not in named))
@@ -98,6 +99,19 @@ def ids_of_long(survey: Survey) -> tuple[int, ...]:
     if chosen and not set(chosen) <= set(named):
         _refuse_rivals(keys, chosen, varying, table)
     return tuple(column.position for column in chosen or labels[:1])
+
+
+def _outside_repeated_hours(survey: Survey) -> Flags | None:
+    """The rows to go by, if the end of summer time may have given a few times twice the usual."""
+    time = survey.column(survey.time[0])
+    if len(survey.time) > 1 or not time.has_dates:
+        return None
+    uses = np.bincount(time.coded.codes)
+    crowded = uses > 1.5 * np.median(uses)
+    if not crowded.any():
+        return None
+    crowded &= in_repeated_hours(time.distinct_times())
+    return ~crowded[time.coded.codes] if crowded.any() else None
 
 
 def _with_outer_labels(survey: Survey, inner: Column) -> tuple[int, ...]:

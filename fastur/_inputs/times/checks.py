@@ -9,6 +9,7 @@ from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
 from fastur._base.timeline import Timeline, stretches
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
+from fastur._inputs.times.clocks import own_times
 from fastur._inputs.times.sessions import learned_calendar
 from fastur._inputs.times.ticks import Times, times_of_dates
 from fastur.kernels.batch.rows import find_steps
@@ -28,8 +29,22 @@ def timeline_of(times: Times, offsets: Integers) -> Timeline:
     """`times` are sorted within each stretch of `offsets`."""
     timeline = _on_one_calendar(times, offsets)
     if len(offsets) > 2 and times.calendar.unit in UNITS_IN_A_DAY:
-        return _on_their_own_calendars(timeline, np.diff(offsets))
-    return timeline
+        timeline = _on_their_own_calendars(timeline, np.diff(offsets))
+    return _on_their_own_clocks(timeline, np.diff(offsets))
+
+
+def _on_their_own_clocks(timeline: Timeline, lengths: Integers) -> Timeline:
+    if not (found := list(own_times(timeline, lengths))):
+        return timeline
+    calendars, ticks = list(timeline.calendars), timeline.ticks.copy()
+    steps, absent, kinds = (np.array(field) for field in timeline[3:])
+    for own, times in found:
+        ticks[stretches(timeline.starts[own], lengths[own])] = np.tile(times.ticks, len(own))
+        alone = _on_one_calendar(times, np.array([0, len(times.ticks)]))
+        steps[own], absent[own], kinds[own] = alone.steps, alone.absent, len(calendars)
+        calendars.append(times.calendar)
+    used, kinds = np.unique(kinds, return_inverse=True)
+    return Timeline(tuple(calendars[i] for i in used), ticks, timeline.starts, steps, absent, kinds)
 
 
 def _on_one_calendar(times: Times, offsets: Integers) -> Timeline:

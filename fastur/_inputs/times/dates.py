@@ -26,7 +26,7 @@ _FORMS = [
     for form in (
         rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_CLOCK}",
         rf"{_YEAR}-{_MONTH}-{_DAY}/\d{{4}}-\d\d-\d\d",  # pandas' weeks
-        rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
+        rf"{_YEAR}(?:[-/:]|[- ]?m){_MONTH}",
         rf"{_YEAR}[-/ :]?q0?(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
         rf"{_YEAR}[-/ ]?[hs]0?(?P<semester>[12])",

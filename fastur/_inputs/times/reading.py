@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.calendar import Calendar
 from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
@@ -22,6 +21,7 @@ from fastur._inputs.times.ticks import (
     times_in_order,
     times_of_dates,
     times_of_datetimes,
+    times_of_durations,
     times_of_numbers,
     times_of_texts,
 )
@@ -41,8 +41,7 @@ def times_of_values(column: Coded, date_order: str | None = None) -> Times:
     if values.dtype.kind == "M":
         return times_of_dates(values, column.offsets, column.zone)
     if values.dtype.kind == "m":
-        ticks = values.astype(np.int64)
-        return Times(ticks, Calendar("count", np.sort(ticks[valid]), np.sort(values[valid])), valid)
+        return times_of_durations(values, valid)
     if values.dtype != object:
         return times_of_numbers(values.view(np.uint8) if values.dtype == bool else values)
     if (texts := column.texts()) is not None:
@@ -114,6 +113,8 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
         ends = [_part_text(table.cell(i, row), parts[i]) for i in within for row in rows.tolist()]
         starts = [years[code] for code in table.coded(first).codes[rows]]
         texts = [f"{a}-{b}" for a, b in itertools.zip_longest(starts, ends, fillvalue="1")]
+        if any(text.endswith(("-w0", "-w00")) for text in texts):  # weeks as strftime counts them
+            return times_of_texts(texts).take(codes)
         dates, order = np.array(next(iter(date_readings(texts).values())), "M8[us]")[codes], ""
     else:
         days = times_of_values(table.coded(first), order)

@@ -7,18 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, Calendar, Stamps, week_numbers
+from fastur._base.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, WALL_CLOCK, Calendar, Stamps
+from fastur._base.periods import week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
+from fastur._inputs.times.grid import days_of, on_grid
+from fastur._inputs.times.numbered import week_codes, with_periods_named
 from fastur._inputs.times.sessions import learned_calendar
+from fastur._inputs.times.unix import come_by_the_minute, dates_since_1970
 from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
-_STATA_WEEK = re.compile(r"\d{4}w\d\d?")  # of which every year has 52
 MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
 _SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _USUAL = 0.75  # share of weekly dates that fall on one day of the week
+_WEEKDAYS = Calendar("D", sessions=MONDAY_TO_FRIDAY)
+_FEWEST_WEEKDAYS = 6
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 LEAST_DAY_NUMBER = 20_000  # in 1954; a smaller number is more likely a count
@@ -75,26 +80,56 @@ def times_of_dates(dates: Stamps, offsets: Integers | None = None, zone: str = "
     if not (dates[1:] > dates[:-1]).all():
         _, firsts, codes = np.unique(dates, return_index=True, return_inverse=True)
     distinct, offsets = dates[firsts], None if offsets is None else offsets[firsts]
-    days = distinct.astype("datetime64[D]").view(np.int64)
+    days = days_of(distinct)
     if in_utc or not np.diff(days).all():
-        moments = distinct.astype("datetime64[us]").view(np.int64)
-        if (moments.view("M8[us]") != distinct).any():
-            return times_in_order(dates, valid)
-        calendar = learned_calendar("us", moments + (0 if offsets is None else offsets))
-        moments = moments + (offsets if offsets is not None and calendar.has_holidays else 0)
-    elif _are_months(days):
-        calendar, moments = Calendar("M"), distinct.astype("datetime64[M]").view(np.int64)
+        calendar = _calendar_of_moments(distinct, offsets)
     else:
-        calendar = learned_calendar("D", moments := _on_their_weekday(days))
-    ticks = calendar.ticks_at(moments)[0]
-    calendar = calendar._replace(known=ticks, stamps=distinct, offsets=offsets, zone=zone)
-    return Times(ticks[codes], calendar, valid)
+        calendar = _calendar_of_days(days)
+    if zone == WALL_CLOCK and offsets is not None and in_utc:
+        distinct = distinct + offsets.astype("m8[us]")
+    elif zone == WALL_CLOCK:
+        offsets, zone = None, ""
+    calendar = calendar._replace(stamps=distinct, offsets=offsets, zone=zone)
+    assert calendar.known is not None
+    return Times(calendar.known[codes], calendar, valid)
+
+
+def _calendar_of_moments(distinct: Stamps, offsets: Integers | None) -> Calendar:
+    """With their ticks as `known`. They are in UTC if they have `offsets`."""
+    moments = distinct.astype("datetime64[us]").view(np.int64)
+    if (scheduled := on_grid(moments)) is not None:
+        moments = scheduled
+    elif (moments.view("M8[us]") != distinct).any():
+        return Calendar("rank", np.arange(len(distinct)))
+    local = moments if offsets is None else moments + offsets
+    calendar = learned_calendar("us", local)
+    return calendar._replace(
+        known=calendar.ticks_at(local if calendar.has_holidays else moments)[0]
+    )
+
+
+def _calendar_of_days(days: Integers) -> Calendar:
+    """With their ticks as `known`."""
+    if _are_months(days):
+        return Calendar("M", days.astype("M8[D]").astype("M8[M]").view(np.int64))
+    days = _on_their_weekday(days)
+    calendar = _WEEKDAYS if _skip_weekdays_evenly(days) else learned_calendar("D", days)
+    return calendar._replace(known=calendar.ticks_at(days)[0])
+
+
+def _skip_weekdays_evenly(days: Integers) -> bool:
+    """As every second business day does, which no one week's schedule describes."""
+    if len(days) < _FEWEST_WEEKDAYS or days[1] - days[0] == 1:
+        return False
+    ticks, is_open = _WEEKDAYS.ticks_at(days)
+    return bool(is_open.all() and np.ptp(np.diff(days)) and not np.ptp(np.diff(ticks)))
 
 
 def _has_times_of_day(local: Stamps, offsets: Integers) -> bool:
     """Whether a day can have several, so that their instants matter and not only their dates."""
-    days, instants = local.astype("M8[D]"), local - offsets.astype("m8[us]")
-    return len(np.unique(local - days)) > 1 and len(np.unique(days)) < len(np.unique(instants))
+    clock = local - local.astype("M8[D]")
+    instants = local - offsets.astype("m8[us]")
+    return len(np.unique(clock)) > 1 and len(np.unique(days_of(local))) < len(np.unique(instants))
 
 
 def _are_months(days: Integers) -> bool:
@@ -117,12 +152,25 @@ def _on_their_weekday(days: Integers) -> Integers:
     return days - weekdays + int(counts.argmax())
 
 
+def times_of_durations(durations: Stamps, valid: Flags) -> Times:
+    """Distinct timedelta64 values, counted in their own unit."""
+    ticks = durations.astype(np.int64)
+    rows = np.flatnonzero(valid)[np.argsort(ticks[valid])]
+    if (scheduled := on_grid(durations[rows].astype("m8[us]").view(np.int64))) is not None:
+        in_own_unit = scheduled.view("m8[us]").astype(durations.dtype)
+        if (in_own_unit == scheduled.view("m8[us]")).all():
+            ticks[rows] = in_own_unit.view(np.int64)
+    return Times(ticks, Calendar("count", ticks[rows], durations[rows]), valid)
+
+
 def times_of_numbers(numbers: Any) -> Times:
     """Years or counts; or dates written as 20200131, 991231, 202001, 2020.25 or day numbers."""
     valid = np.isfinite(numbers)
     known = numbers[valid]
     numbers = np.where(valid, numbers, known[0] if len(known) else 0)
     low, high = (known.min(), known.max()) if len(known) else (0, 0)
+    if (readings := dates_since_1970(numbers)) is not None and come_by_the_minute(readings):
+        return times_of_dates(readings)._replace(valid=valid)
     if (numbers != np.round(numbers)).any() or max(-float(low), float(high)) > 2.0**62:
         return _decimal_years(numbers, valid)
     whole = numbers.astype(np.int64)
@@ -153,7 +201,11 @@ def times_of_numbers(numbers: Any) -> Times:
 def _counted_weeks(codes: Integers) -> tuple[Integers, Calendar] | None:
     """Codes such as 201152. None unless they leap at a year's end, where a count would go on."""
     years, weeks = np.divmod(codes, 100)
-    if not len(codes) or weeks.min() < 1 or not 52 <= weeks.max() <= 53 or years.min() < 1:
+    if not len(codes):
+        return None
+    # With a week 00 a year may end at 51, and shorter codes could be years such as 2000.
+    least_year, last_week = (1000, 51) if weeks.min() == 0 else (1, 52)
+    if years.min() < least_year or not last_week <= weeks.max() <= 53:
         return None
     known, rows = np.unique(codes, return_index=True)
     if not np.ptp(years) or np.mean(np.diff(known) == 1) < 0.5:
@@ -202,8 +254,9 @@ def time_number(text: str) -> float:
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:
     """`texts` are distinct. Raises AmbiguousDatesError if the order of day and month matters."""
-    if texts and all(map(_STATA_WEEK.fullmatch, texts)):
-        return times_of_numbers(np.array([100 * int(text[:4]) + int(text[5:]) for text in texts]))
+    if (codes := week_codes(texts)) is not None:
+        return times_of_numbers(codes)
+    texts = with_periods_named(texts)
     spans = [match for text in texts if (match := _FISCAL_YEAR.fullmatch(text))]
     if len(spans) > 1 and all((int(match[1]) + 1) % 100 == int(match[2]) for match in spans):
         texts = [text[:4] if _FISCAL_YEAR.fullmatch(text) else text for text in texts]

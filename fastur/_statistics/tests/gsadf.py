@@ -9,6 +9,7 @@ import numpy as np
 from fastur._base.arguments import integer, one_of, probability
 from fastur._base.extras import require
 from fastur._base.panel import Panel
+from fastur._base.records import for_polars
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import without_gaps
 from fastur._engine.listing import BUBBLE_DOUBTS
@@ -212,9 +213,7 @@ class BubbleResult(TestResult):
         times = given.times(0)
         if kept.is_pandas:
             return require("pandas").DataFrame(columns, times)
-        if times is not None and times.dtype.str.endswith(("[h]", "[m]", "[s]")):
-            times = times.astype(f"{times.dtype.kind}8[us]")  # Polars has none of these units
-        dated = columns if times is None else {"time": times} | columns
+        dated = columns if times is None else {"time": for_polars(times)} | columns
         return importlib.import_module("polars").DataFrame(dated)
 
     def _read(self, data: Any, common: Common) -> _Kept:

@@ -59,11 +59,10 @@ def test_weeks_keep_their_codes_and_their_true_gaps(read):
 
 
 @pytest.mark.parametrize("years", [range(1990, 2014), MONTHS.year * 100 + MONTHS.month])
-def test_an_unnamed_index_of_falling_years_is_reported(years):
+def test_an_unnamed_index_of_falling_years_is_sorted(years):
     falling = pd.Series(VALUES, years)[::-1]
-    for data in (falling, falling.to_frame("x"), {"x": falling}):
-        with pytest.warns(fastur.FasturWarning, match="index falls from .* call .sort_index"):
-            assert fastur.adf(data).stat == fastur.adf(VALUES[::-1]).stat
+    for data in (falling, falling.to_frame("x"), {"x": falling}, falling.to_xarray()):
+        assert fastur.adf(data).stat == fastur.adf(VALUES).stat
 
 
 def test_a_reversed_series_is_taken_as_it_is():

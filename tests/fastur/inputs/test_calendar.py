@@ -247,10 +247,10 @@ def test_a_stray_saturday_in_a_weekly_pattern_is_pointed_out():
         fastur.Stationarizer().fit(sales)
 
 
-def test_weeks_that_cross_new_year_are_not_sorted_in_silence():
+def test_weeks_that_cross_new_year_keep_their_order():
     weeks = pd.date_range("2021-07-05", periods=52, freq="W-MON").isocalendar().week
-    with pytest.warns(fastur.FasturWarning, match="falls back in places"):
-        fastur.kpss(pd.Series(np.arange(52.0) ** 2, weeks))
+    values = np.arange(52.0) ** 2
+    assert fastur.kpss(pd.Series(values, weeks)).stat == fastur.kpss(values).stat
 
 
 @pytest.mark.parametrize("name", ["DAY", "QTR", "Week", "period"])
