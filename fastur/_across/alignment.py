@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastur._across.meeting import comparable_times
 from fastur._across.windows import Windows, window_panel
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import stretches
@@ -18,7 +19,6 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
-_THURSDAY = 3  # days from Monday, with which a week begins, to the first day of 1970
 
 
 class Aligned(NamedTuple):
@@ -124,8 +124,7 @@ def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
     lengths = np.concatenate([panel.lengths for panel in trimmed])
     if all(panel.timeline is not None for panel in given):
-        return _on_slots(values, lengths, _comparable_times(trimmed, notes))
-    _check_positions(given, notes)
+        return _on_slots(values, lengths, comparable_times(trimmed, notes))
     skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
     return Aligned(values, _offsets(lengths), skips, None)
 
@@ -146,54 +145,33 @@ def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:
     return Aligned(values, offsets, firsts, None if unbroken else times)
 
 
-def _comparable_times(panels: Sequence[Panel], notes: list[str]) -> Integers:
-    """A number for each point, in the order of time, that is equal where two series meet."""
-    series = [
-        (panel.timeline.calendar(row), panel.ticks(row), int(panel.timeline.steps[row]))
-        for panel in panels
-        if panel.timeline
-        for row in np.flatnonzero(panel.lengths).tolist()
-    ]
-    units = {calendar.unit.replace("week", "count") for calendar, _, _ in series}
-    steps = {own.spacing(step) for own, ticks, step in series if step and len(ticks) > 1}
-    if len(steps) > 1 or len(units) > 1:
-        notes.append(
-            "the series have different frequencies, and meet only at the times that they share;"
-            " bring them to one frequency first"
-        )
-    if not series:
-        return np.empty(0, np.int64)
-    if units == {"M"}:  # a month's first day meets its last, and so do a quarter's or a year's
-        months = np.concatenate([ticks for _, ticks, _ in series])
-        return months // max(steps) if steps in ({3}, {12}) else months
-    if units == {"D"}:
-        days = np.concatenate([calendar.moments(ticks) for calendar, ticks, _ in series])
-        if any(calendar.offsets is not None for calendar, _, _ in series):
-            instants = np.concatenate([calendar.instants(ticks) for calendar, ticks, _ in series])
-            # One instant on two dates is one set of times, shown in two zones.
-            if len(np.unique(instants)) < np.unique([instants, days], axis=1).shape[1]:
-                return instants
-        return (days + _THURSDAY) // 7 if steps == {7} else days
-    if units == {"us"}:
-        return np.concatenate([calendar.instants(ticks) for calendar, ticks, _ in series])
-    stamps = [calendar.times(ticks) for calendar, ticks, _ in series]
-    if len({"f" if own.dtype.kind in "iu" else own.dtype.kind for own in stamps}) > 1:
-        raise ValueError(
-            "some series have dates and others have numbers or labels for their times, so they"
-            " cannot be aligned: give them all the same kind, or pass arrays to go by position"
-        )
-    return np.unique(np.concatenate(stamps), return_inverse=True)[1].astype(np.int64)
+def differ_in_length(panels: Sequence[Panel]) -> bool:
+    """Whether they lack times, and their lengths leave it open where each begins."""
+    if all(panel.timeline is not None for panel in panels):
+        return False
+    lengths = np.concatenate([panel.lengths for panel in panels])
+    return len(np.unique(lengths[lengths > 0])) > 1
 
 
-def _check_positions(panels: Sequence[Panel], notes: list[str]) -> None:
+def check_positions(panels: Sequence[Panel]) -> None:
+    """Refuse series that cannot be matched by position, unless all have times."""
+    if all(panel.timeline is not None for panel in panels):
+        return
     for panel in panels:
-        if panel.timeline and panel.origin and not isinstance(panel.origin.order, slice):
+        if panel.origin and not isinstance(panel.origin.order, slice) and _was_sorted(panel):
             raise ValueError(
                 "one input was sorted by its times and the other has none, so they cannot be"
                 " aligned: give both their times, or neither"
             )
-    if len(set(np.concatenate([panel.lengths for panel in panels]).tolist()) - {0}) > 1:
-        notes.append(
-            "the series differ in length and do not all have times, so they were aligned at their"
-            " first points; give them dates, or NaN at the start of those that begin later"
+    if differ_in_length(panels):
+        raise ValueError(
+            "the series differ in length and do not all have times, so they cannot be aligned: give"
+            " them times, or pad them to one length with NaN, at the start of those that begin"
+            " later and the end of those that end sooner"
         )
+
+
+def _was_sorted(panel: Panel) -> bool:
+    """The rows of a long table with no times are only grouped."""
+    assert panel.origin is not None
+    return panel.timeline is not None or panel.origin.layout == "series"

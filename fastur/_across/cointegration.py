@@ -171,7 +171,7 @@ def engle_granger(
         One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
     x
         One to five regressors, shared by all of `y`. Each series is tested on the times that it
-        and all of them have. They are matched by position, unless both `y` and `x` have times.
+        and all of them have. They are matched by their times or labels, or else by position.
     trend
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
@@ -331,7 +331,7 @@ def _test(
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
     spec, number, count = spec_for(len(regressors)), len(regressors), len(call.panel)
-    sample, names, columns = Sample.of(call, y, regressors), call.panel.names, {}
+    sample, names, columns = Sample.of(call, y, (regressors, x)), call.panel.names, {}
     groups = np.vstack(
         [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
     )

@@ -8,7 +8,7 @@ from fastur._base.arguments import TEST_PVALUES
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Common
 from fastur._inputs.forms import to_panel
-from fastur._inputs.libraries import is_frame, library_of
+from fastur._inputs.libraries import is_frame
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._transform.containers import is_tall
 from fastur.kernels.across.cointegration import MAX_REGRESSORS
@@ -46,11 +46,4 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
 def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
     is_column = "axis" not in common and is_tall(y, 1)
     call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
-    regressors = _regressor_panel(x, common, call.notes)
-    is_dated = call.panel.timeline and regressors.timeline
-    if library_of(y) == library_of(x) == "pandas" and not is_dated and not y.index.equals(x.index):
-        call.notes.append(
-            "y and x have different indexes, which are not times, and were matched by position;"
-            " to match their rows by label, call y.align(x, axis=0) first"
-        )
-    return call, regressors
+    return call, _regressor_panel(x, common, call.notes)

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._across.alignment import Aligned, align_trimmed
+from fastur._across.alignment import Aligned, align_trimmed, check_positions
+from fastur._across.labels import on_their_labels
 from fastur._across.windows import Shape, windows_of
-from fastur._base.calendar import Stamps
+from fastur._base.calendar import Stamps, no_time
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
 from fastur._engine.driver import without_gaps
@@ -54,8 +55,10 @@ class Sample(NamedTuple):
     index: Any  # if a pandas index has the times, or there are none: its label for each point
 
     @classmethod
-    def of(cls, call: Call, data: Any, *others: Panel) -> "Sample":
-        given = [call.panel, *others]
+    def of(cls, call: Call, data: Any, *others: tuple[Panel, Any]) -> "Sample":
+        """Each of the `others` is a panel and the data that it was read from."""
+        given = on_their_labels([(call.panel, data), *others])
+        check_positions(given)
         trimmed = [without_gaps(panel, FLAG, call.threads) for panel in given]
         aligned, length = (
             align_trimmed(trimmed, given, call.notes),
@@ -76,7 +79,7 @@ class Sample(NamedTuple):
         if stamps.dtype.kind in "mM" and np.datetime_data(stamps.dtype)[0] in ("h", "m", "s"):
             stamps = stamps.astype(f"{stamps.dtype.kind}8[us]")  # Polars has none of these units
         firsts = np.unique(self.aligned.all_slots(), return_index=True)[1]
-        none = np.full(1, "NaT" if stamps.dtype.kind in "mM" else -1, stamps.dtype)
+        none = np.full(1, no_time(stamps.dtype, -1), stamps.dtype)
         times: Stamps = np.concatenate([stamps[firsts], none])[slots]
         return times
 

@@ -9,6 +9,7 @@ from fastur._across.regressors import call_and_regressors
 from fastur._across.sample import Sample
 from fastur._base.calendar import Stamps
 from fastur._base.extras import require
+from fastur._base.records import for_polars
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Result
@@ -123,8 +124,12 @@ class WithSpread(Result):
             raise ValueError("this test had regressors, so pass both: spread(y, x)")
         if x is not None and "regressors" not in self._options:
             raise ValueError("this test had no x, so pass all the series together: spread(data)")
-        call, *others = (Call(data, common),) if x is None else call_and_regressors(data, x, common)
-        sample = Sample.of(call, data, *others)
+        if x is None:
+            call = Call(data, common)
+            sample = Sample.of(call, data)
+        else:
+            call, regressors = call_and_regressors(data, x, common)
+            sample = Sample.of(call, data, (regressors, x))
         call.warn()
         return sample
 
@@ -198,13 +203,13 @@ def _in_callers_form(spread: Spread) -> Any:
         whole[slots] = values
         return whole
     assert panel.timeline is not None
-    times, zone = spread.times, panel.timeline.calendar(first).zone
-    counted_in = "UTC" if panel.timeline.calendar(first).unit == "us" else zone
+    times, zone = spread.times, panel.timeline.calendar(first).named_zone
+    counted_in = "UTC" if panel.timeline.calendar(first).unit in ("us", "rank") else zone
     if sample.is_pandas:
         series = require("pandas").Series(values, times, name="spread")
         return series.tz_localize(counted_in).tz_convert(zone) if zone else series
     polars = importlib.import_module("polars")
-    frame = polars.DataFrame({"time": times, "spread": values})
+    frame = polars.DataFrame({"time": for_polars(times), "spread": values})
     if not zone:
         return frame
     stamps = frame["time"].cast(polars.Datetime)

@@ -164,8 +164,8 @@ def test_series_meet_on_their_dates():
 
 def test_series_without_dates_meet_by_position():
     y, x = walks(2, 90)
-    with pytest.warns(fastur.FasturWarning, match="aligned at their first points"):
-        assert_identical(fastur.engle_granger(y, x[:70]), fastur.engle_granger(y[:70], x[:70]))
+    with pytest.raises(ValueError, match="differ in length"):
+        fastur.engle_granger(y, x[:70])
     late, holed = y.copy(), x.copy()
     late[:10] = holed[40] = np.nan
     assert_identical(fastur.engle_granger(late, x), fastur.engle_granger(y[10:], x[10:]))
@@ -213,7 +213,7 @@ def test_a_heavy_tail_agrees_with_its_critical_values():
     assert fastur.critical_values("adf", 19, **options)[worst.pvalue] == pytest.approx(worst.stat)
 
 
-def test_quarters_meet_and_other_mismatches_warn():
+def test_quarters_meet_and_other_frequencies_warn():
     y, x = (pd.Series(z, pd.date_range("2000", periods=240, freq="MS")) for z in walks(2, 240))
     quarters = y.resample("QE").mean(), x.resample("QS").mean()
     assert (
@@ -222,8 +222,6 @@ def test_quarters_meet_and_other_mismatches_warn():
     )
     with pytest.warns(fastur.FasturWarning, match="different frequencies"):
         fastur.engle_granger(y.resample("YS").mean(), x)
-    with pytest.warns(fastur.FasturWarning, match="by position"):
-        fastur.engle_granger(y.reset_index(drop=True)[8:], x.reset_index(drop=True)[:-8])
 
 
 def test_a_pair_is_found_in_either_order():
