@@ -23,7 +23,8 @@ def staggered_ids(survey: Survey) -> tuple[int, ...]:
     if times.calendar.unit not in ("us", "rank") or not times.calendar.is_dated:
         return ()
     moments: Integers = times.calendar.instants(times.ticks)[time.coded.codes]
-    is_one_grid = _are_steady(np.ediff1d(np.sort(moments)))
+    in_time: Integers = np.sort(moments)
+    is_one_grid = _are_steady(in_time[1:] - in_time[:-1])
     for label in sorted(labels, key=lambda column: -column.distinct):
         codes = label.coded.codes
         # Under one steady step, a label that takes turns may be no more than a shift's name.

@@ -92,6 +92,7 @@ def test_growth_that_slows_is_not_stationarity():
 
 def test_a_status_depends_only_on_the_pair():
     panel = [noise(n, seed=n, ar=0.8) for n in range(100, 130, 3)] + list(walks(4, 130))
+    panel = [np.r_[own, np.full(130 - len(own), np.nan)] for own in panel]
     whole = quiet(fastur.pairs, panel)
     assert 0.1 < np.mean(whole.status == FLAG) < 0.9
     for row in whole:
