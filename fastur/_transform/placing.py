@@ -10,6 +10,8 @@ from fastur._engine.blocks import groups
 from fastur._engine.call import Call
 from fastur._engine.gaps import on_own_calendars
 from fastur._engine.local_clock import on_local_clock
+from fastur._inputs.times.ticks import times_of_dates
+from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -81,6 +83,12 @@ def _places(
     then, now, lengths = fitted.calendar(0), panel.timeline.calendar(own[0]), panel.lengths[own]
     ticks = panel.timeline.ticks[stretches(panel.timeline.starts[own], lengths)]
     firsts = lengths.cumsum() - lengths
+    # A few readings may not show that their numbers are dates, though more of them do.
+    if then.is_dated and now.kind == "f":
+        now, ticks = _as_dates(now, ticks)
+    elif now.is_dated and then.kind == "f" and not fitted.steps[0]:
+        then, fitted_ticks = _as_dates(then, fitted.ticks)
+        fitted = fitted._replace(ticks=fitted_ticks)
     if then.is_dated != now.is_dated:
         before, after = ("numbers", "dates") if now.is_dated else ("dates", "numbers")
         raise ValueError(
@@ -116,7 +124,7 @@ def _places(
         return places, None
     if then.unit in ("M", "D") and now.is_dated:  # of several days, the one that stamps the place
         shares = repeats | np.roll(repeats, -1)
-        stamps = then.times(zeros + places * fitted.steps.repeat(lengths))
+        stamps = then.times(counted - rest.astype(np.int64))
         exact &= ~shares | (stamps == now.times(ticks))
     return places, exact
 
@@ -130,12 +138,20 @@ def off_calendar(panel: Panel, row: int, point: int) -> ValueError:
     )
 
 
+def _as_dates(calendar: Calendar, ticks: Integers) -> tuple[Calendar, Integers]:
+    """If its numbers can be seconds since 1970; or else as they are."""
+    if (dates := dates_since_1970(calendar.times(ticks))) is None:
+        return calendar, ticks
+    times = times_of_dates(dates)
+    return times.calendar, times.ticks
+
+
 def _in_order(calendar: Calendar, ticks: Integers) -> Floats:
     """Numbers that compare as the times do."""
     stamps: Stamps = calendar.instants(ticks) if calendar.is_dated else calendar.times(ticks)
     if stamps.dtype.kind == "m":
         stamps = stamps.astype("m8[us]").view(np.int64)
-    return stamps.astype(np.float64)
+    return stamps if stamps.dtype == object else stamps.astype(np.float64)
 
 
 def _first_place(fitted: Floats, times: Floats) -> int:

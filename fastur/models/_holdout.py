@@ -26,7 +26,8 @@ class Split(NamedTuple):
     def steps_in(self, model: Model) -> Integers:
         """The place of each held-out observation in the forecasts of a model of `known`."""
         given = self.whole.timeline
-        own = model._calendar and Timeline.from_plain_data(model._calendar)  # the series' own
+        stored = model._calendar
+        own = None if stored is None else Timeline.from_plain_data(stored)  # the series' own
         if given is None or not own or not own.steps[0]:
             return self.held - int(self.known.lengths[0])
         ticks = own.calendar(0).ticks_of(given.calendar(0), self.whole.ticks(0)[self.held])[0]
