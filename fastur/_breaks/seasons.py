@@ -50,7 +50,7 @@ def by_place(
         return columns_of(part, Adjusted(output, placed, pattern, wave, given, steps)) | {
             "per": _steps_in_words(placed),
             "period": longest * (output.status == OK),
-            "nobs": np.maximum(output.nobs - placed.drawn, 0),
+            "nobs": placed.without_draws(output.nobs),
             "gaps": placed.gaps,
             "status": output.status.copy(),
         }

@@ -62,5 +62,6 @@ def on_even_grid(closed: Placed) -> EvenGrid:
     every_tick = np.concatenate([zeros[:0], *ticks])
     timeline = Timeline((Calendar("count"),), every_tick, zeros, zeros + 1, zeros, zeros)
     regridded = panel.subset(chosen).redated(np.concatenate([zeros[:0] > 0, *kept]), timeline)
-    placed = laid_out(regridded, closed.gaps[chosen], zeros + DRAWN, closed.threads)
+    about = closed.gaps[chosen], regridded.lengths, zeros + DRAWN
+    placed = laid_out(regridded, *about, closed.threads)
     return EvenGrid(chosen, placed, np.array(steps, float), np.array(units, object))

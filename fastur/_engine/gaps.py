@@ -40,11 +40,17 @@ class Placed:
     gaps: Integers  # how many values inside each series are missing
     fates: Integers
     drawn: Integers  # how many of its cells are to be drawn
+    observed: Integers  # its values as given, with any that were left out as strays
     threads: int | None
     _last: tuple[Floats, Floats] | None = None  # the last cycles, and the values drawn with them
 
+    def without_draws(self, nobs: Integers) -> Integers:
+        """A kernel's count of points, as one of observations."""
+        surplus = np.where(self.fates == DRAWN, self.panel.lengths - self.observed, 0)
+        return np.maximum(nobs - surplus, 0)
+
     def subset(self, rows: Integers) -> "Placed":
-        about = self.gaps[rows], self.fates[rows], self.drawn[rows]
+        about = self.gaps[rows], self.fates[rows], self.drawn[rows], self.observed[rows]
         return Placed(self.panel.subset(rows), *about, self.threads)
 
     def with_panel(self, panel: Panel, changed: Flags) -> "Placed":
@@ -200,15 +206,20 @@ def place(
     if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
         panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)
     if not fates.any():
-        return Placed(panel, survey.gaps, fates, np.zeros(len(fates), np.int64), threads)
+        return Placed(panel, survey.gaps, fates, 0 * fates, survey.observed, threads)
     if policy == INTERPOLATE and survey.grids is not None:
         is_closed = (survey.grids.closures != 0) & (not by_date)
-        return laid_out(panel, survey.gaps, fates, threads, is_closed)
-    return laid_out(panel, survey.gaps, fates, threads)
+        return laid_out(panel, survey.gaps, survey.observed, fates, threads, is_closed)
+    return laid_out(panel, survey.gaps, survey.observed, fates, threads)
 
 
 def laid_out(
-    panel: Panel, gaps: Integers, fates: Integers, threads: int | None, by_row: Flags | None = None
+    panel: Panel,
+    gaps: Integers,
+    observed: Integers,
+    fates: Integers,
+    threads: int | None,
+    by_row: Flags | None = None,
 ) -> Placed:
     """Series that are on their own calendars. Those `by_row` keep just their rows."""
     extents = _measured(panel, 3, threads)
@@ -226,7 +237,7 @@ def laid_out(
     sizes += is_marked
     drawn = np.where(fates == DRAWN, sizes - (lengths - blanks), 0)
     if (sizes == lengths).all() and not drawn.any():
-        return Placed(panel, gaps, fates, drawn, threads)
+        return Placed(panel, gaps, fates, drawn, observed, threads)
     offsets = np.r_[0, sizes.cumsum()]
     plan[places.OUT_START] = offsets[:-1]
     plan[places.TREATMENT] = np.select(
@@ -248,7 +259,7 @@ def laid_out(
     if timeline is not None:
         timeline = timeline._replace(ticks=new_ticks, starts=offsets[:-1])
         laid.timeline = timeline._replace(absent=timeline.spans(offsets[:-1], sizes) - sizes)
-    return Placed(laid, gaps, fates, drawn, threads)
+    return Placed(laid, gaps, fates, drawn, observed, threads)
 
 
 def completed(panel: Panel, policy: int, threads: int | None, season: int = 0) -> Placed:

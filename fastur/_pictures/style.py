@@ -38,7 +38,7 @@ def series_label(name: object, most: int) -> str:
 
 
 def in_words(status: str) -> str:
-    return {"missing": "has too many gaps", "non_finite": "not finite"}.get(
+    return {"missing": "has a gap", "non_finite": "not finite"}.get(
         status, status.replace("_", " ")
     )
 

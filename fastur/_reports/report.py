@@ -117,7 +117,7 @@ def report(
     blocks: dict[int, list[_Block]] = defaultdict(list)
     warned: dict[Key, str] = {}
     for order in orders:
-        panel = differenced(mended, order) if order else call.panel
+        panel = _differences(mended, order) if order else call.panel
         for plan in planned:
             own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
             blocks[order].append(_block(own, plan, order, chosen, concludes, call, warned))
@@ -193,6 +193,13 @@ def _block(
     by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
     around_a_line = None if plan.is_chosen else functools.partial(_around_a_line, panel, call)
     return _Block(results, readings(by_trend, around_a_line))
+
+
+def _differences(whole: Panel, order: int) -> Panel:
+    """Of series whose gaps have been seen to. Each is at the later of its points."""
+    lost = np.minimum(order, whole.lengths)
+    panel = whole.with_source(differenced(whole, order).source)
+    return dataclasses.replace(panel, lengths=whole.lengths - lost, skips=lost)
 
 
 def _around_a_line(panel: Panel, call: Call) -> tuple[Floats, Floats]:

@@ -126,6 +126,8 @@ def _places(
         shares = repeats | np.roll(repeats, -1)
         stamps = then.times(counted - rest.astype(np.int64))
         exact &= ~shares | (stamps == now.times(ticks))
+    elif then.unit != "us":  # only a clock goes back
+        exact &= ~repeats
     return places, exact
 
 

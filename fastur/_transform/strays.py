@@ -15,6 +15,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform.recipe import LOGGED
 
 _MOST_STRAYS = 0.05  # of a series' values. More are another calendar
+_FEWEST_FOR_A_STRAY = 12
 _WEEKEND = 2  # rows that are never too many, where the calendar closes
 
 
@@ -66,7 +67,9 @@ def _check_few(
 ) -> None:
     strays = np.bincount(owners, observed & ~are_exact, len(panel))
     counts = np.bincount(owners, observed, len(panel))
-    allowed = np.maximum(_MOST_STRAYS * counts, np.where(closes, _WEEKEND, counts > _WEEKEND))
+    allowed = np.maximum(
+        _MOST_STRAYS * counts, np.where(closes, _WEEKEND, counts >= _FEWEST_FOR_A_STRAY)
+    )
     if len(too_many := np.flatnonzero(strays > allowed)):
         row = int(too_many[0])
         raise off_calendar(panel, row, int(np.argmax((observed & ~are_exact)[owners == row])))

@@ -184,7 +184,7 @@ def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> 
         if decisions.status.any():
             kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
         columns |= {"seasonality": kind, "verdict_on": kind}
-    columns |= decisions.evidence | {"nobs": np.maximum(decisions.nobs - placed.drawn, 0)}
+    columns |= decisions.evidence | {"nobs": placed.without_draws(decisions.nobs)}
     columns |= {"gaps": placed.gaps, "status": decisions.status}
     columns |= scale | {"period": np.where(only_wave, waves, seasons.period)}
     if is_default:

@@ -8,7 +8,7 @@ from fastur._base.panel import Panel
 from fastur._base.timeline import Timeline
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call
-from fastur._engine.gaps import Missing
+from fastur._engine.gaps import JOINED, Missing
 from fastur._engine.single import one_series
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
@@ -52,13 +52,19 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
         )
     cycles = period * has_season, verdict.pattern, verdict.wave or 0
     panel = logged(placed, np.array([verdict.log])).filled(cycles)
-    drawn = np.exp(panel.series(0)) if verdict.log else panel.series(0)
     row = np.zeros(1, np.int64)
     first, last = panel.as_given(row.repeat(2), np.array([0, len(given) - 1])).tolist()
     for kind, at, _ in verdict._all_events:
         if not first + (kind != "shock") <= at <= last:
             raise ValueError(f"the verdict's event at {at} lies outside the series")
     verdict = verdict._redated(lambda at: int(panel.from_given(row, row + at)[0]))
+    drawn = np.array(panel.series(0))
+    for kind, at, _ in verdict._all_events:
+        # A line through a gap that ends in a jump would take a part of the jump.
+        if placed.fates[0] == JOINED and kind != "slope" and at and np.isnan(given[at - 1]):
+            before = np.flatnonzero(~np.isnan(given[:at]))[-1]
+            drawn[before:at] = drawn[before]
+    drawn = np.exp(drawn) if verdict.log else drawn
     own = panel.timeline
     timeline = own and Timeline.of_one(own.calendar(0), panel.ticks(0), int(own.steps[0]))
     return Sample(np.where(np.isnan(given), drawn, given), verdict, timeline, first)

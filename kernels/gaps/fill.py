@@ -21,6 +21,7 @@ from fastur.kernels.gaps.noise import (
 from fastur.kernels.gaps.terms import (
     move_pattern,
     project_out,
+    take_hidden_jumps,
     take_pattern,
     take_terms,
     triples,
@@ -101,6 +102,7 @@ def _drawn(y: Floats, seen: Floats, gaps: Integers, cycles: Floats, seed: int) -
         if take_pattern(u, seen, rows, cycle, period, pattern):
             period = cycle
     take_terms(u, seen, rows, cycles[2])
+    take_hidden_jumps(u, seen, rows)
     trend = np.empty(n)
     for t in range(n):
         trend[t] = y[t] - u[t] - pattern[t]

@@ -20,6 +20,8 @@ _MOST_COLUMNS = 3 + 2 * _HARMONICS + _MOST_EVENTS
 _ROUNDING = 1e-30  # of a squared value, where the series has a range of 1
 _COLLINEAR = 1e-9
 _FEWEST_ROWS = 8
+_PLAIN_JUMP = 8.0  # times the mean size of a walk's rise across the gap
+_BEYOND_A_DRIFT = 3.0  # times the rise if the steps on either side had gone on
 
 
 @jit
@@ -261,3 +263,29 @@ def take_terms(u: Floats, seen: Floats, rows: Integers, wave: float) -> None:
             left[_LINE] = 0
         if best >= _SHIFT:
             left[_SHIFT] = left[_BEND] = left[best]
+
+
+@jit
+def take_hidden_jumps(u: Floats, seen: Floats, rows: Integers) -> None:
+    """A leap across a gap that its steps could never add up to is one shift, at the gap's end."""
+    usual = 0.0
+    for i in range(len(rows)):
+        usual += abs(u[rows[i, 0]] - u[rows[i, 1]]) / len(rows)
+    last = 0
+    last_step = taken = 0.0
+    for t in range(1, len(u)):
+        u[t] -= taken
+        if not seen[t]:
+            continue
+        rise = u[t] - u[last]
+        width = t - last
+        if width > 1 and abs(rise) > _PLAIN_JUMP * usual * math.sqrt(width):
+            later = t + 1
+            while later < len(u) and not seen[later]:
+                later += 1
+            next_step = (u[later] - taken - u[t]) / (later - t) if later < len(u) else 0.0
+            if abs(rise) > _BEYOND_A_DRIFT * width * max(abs(last_step), abs(next_step)):
+                taken += rise
+                u[t] -= rise
+        last_step = (u[t] - u[last]) / width
+        last = t

@@ -56,6 +56,7 @@ def test_names_and_parameters(release):
             assert now[name][0] == kind, (path, name)
             assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[position] == name, (path, name)
             is_new = (path, name) in NEW_DEFAULTS or now[name][1:] == ["'robust'"]
+            is_new |= name == "missing" and now[name][1:] == ["'auto'"]
             assert not default or now[name][1:] == default or is_new
         for name in now.keys() - {name for name, *_ in then or ()}:
             assert len(now[name]) == 2 or now[name][0].startswith("VAR"), f"{path} needs {name}"

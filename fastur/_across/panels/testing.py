@@ -5,8 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._across.alignment import Aligned, align, check_positions, differ_in_length
-from fastur._across.labels import on_their_labels
+from fastur._across.alignment import Aligned
 from fastur._across.panels.cips import CIPS
 from fastur._across.panels.dependence import cross_dependence
 from fastur._across.panels.duplicates import later_copies
@@ -14,6 +13,7 @@ from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
 from fastur._across.panels.robust import robust_tail
+from fastur._across.panels.units import aligned_units
 from fastur._across.variables import about_mixed_variables
 from fastur._base.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend, one_of
 from fastur._base.progress import progress_bar
@@ -57,8 +57,8 @@ def panel_test(
     Parameters
     ----------
     data
-        The series, in any form that `help(fastur)` lists. They may differ in length if they have
-        times. Those that cannot be tested are left out and counted.
+        The series, in any form that `help(fastur)` lists. They may differ in length. Those that
+        cannot be tested are left out and counted.
     test
         "cips" (Pesaran), "ips" (Im-Pesaran-Shin), "llc" (Levin-Lin-Chu) and "fisher" (Maddala-Wu)
         test the null hypothesis that all have a unit root, and "hadri" that all are stationary.
@@ -100,15 +100,10 @@ def panel_test(
         raise ValueError(f"{test} has no textbook limit: pvalues must be 'robust' or 'finite'")
     if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:
         raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
-    given = on_their_labels([(call.panel, data)])
-    if test == "cips" or call.pvalues == ROBUST:  # the others take each series by itself
-        check_positions(given)
-    everything = align(given, call.gaps, call.threads, call.notes)
+    everything = aligned_units(call, data, spec.null.terms)
     rows, aligned, own, statuses = _usable(record, spec, everything, call)
 
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
-    if differ_in_length(given):
-        cd_stat = cd_pvalue = np.nan
     call.finish(statuses, record.shortest(spec))
     with progress_bar(call.progress, "simulating") as advance:
         combined = record.combine(spec, aligned, own, call, Running(call.threads, advance))

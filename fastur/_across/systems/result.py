@@ -119,7 +119,8 @@ class JohansenResult(GroupResult):
         table |= {name: head._column(name).tolist() for name in pvalues}
         weights = (row[~np.isnan(row)].tolist() for row in head.vectors[:, :, 0])
         table["first vector"] = [", ".join(f"{w:.3g}" for w in row) or None for row in weights]
-        return table | {name: head._column(name).tolist() for name in FIELDS[-4:]}
+        last = ("trend", "lags", "nobs", "status")
+        return table | {name: head._column(name).tolist() for name in last}
 
     def _ranks(self) -> dict[str, list[Any]]:
         headings = ("trace", "p-value", "5% critical", "max eigen", "p-value ", "5% critical ")

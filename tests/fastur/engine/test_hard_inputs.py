@@ -41,7 +41,7 @@ BAD = [
     (np.full(60, 0.1), "constant"),
     (np.zeros(60), "constant"),
     (np.array([0.1 + 0.2, 0.3] * 30), "constant"),
-    (with_value(walks(60), 30, np.nan), "missing"),
+    (with_value(walks(60), slice(20, 41), np.nan), "missing"),
     (with_value(walks(60), 30, np.inf), "non_finite"),
     (with_value(walks(60), 0, -np.inf), "non_finite"),
     (np.full(60, np.nan), "too_short"),
@@ -83,7 +83,11 @@ def test_bad_neighbours_change_nothing(function):
 
 @every(FUNCTIONS)
 def test_errors_raise_names_the_first_bad_series(function):
-    data = {"fine": walks(250), "gappy": with_value(walks(250), 9, np.nan), "tiny": walks(2)}
+    data = {
+        "fine": walks(250),
+        "gappy": with_value(walks(250), slice(9, 99), np.nan),
+        "tiny": walks(2),
+    }
     with pytest.raises(ValueError, match="'gappy' is missing"):
         function(data, errors="raise")
 
@@ -210,15 +214,32 @@ def test_nan_at_the_ends_is_trimmed(function):
     assert_identical(quiet(function, np.asfortranarray(padded)), expected)
 
 
+GAPPED = with_value(walks(80), [0, 10, 11, 12, 40, 79], np.nan)
+KNOWN = np.flatnonzero(~np.isnan(GAPPED))
+BY_DATE = ("auto", "likelihood", "seasonal", "diagnose", "trend_slope", "nsdiffs", "hegy", "ocsb")
+BY_DATE += ("canova_hansen", "seasonal_strength")
+
+
+def with_four_gaps(found):
+    return found | {"gaps": np.array([4])} if "gaps" in found else found
+
+
+@every({name: function for name, function in FUNCTIONS.items() if name not in BY_DATE})
+def test_gaps_are_closed_on_request(function):
+    dropped = among_the_given(quiet(function, GAPPED[KNOWN]), KNOWN.take)
+    assert_identical(quiet(function, GAPPED, missing="drop"), with_four_gaps(dropped))
+
+
+@every({name: FUNCTIONS[name] for name in BY_DATE})
+def test_what_goes_by_the_date_closes_no_gap(function):
+    assert_identical(quiet(function, GAPPED, missing="drop"), quiet(function, GAPPED))
+
+
 @every(FUNCTIONS)
-def test_gaps_are_mended_on_request(function):
-    y = with_value(walks(80), [0, 10, 11, 12, 40, 79], np.nan)
-    known = np.flatnonzero(~np.isnan(y))
-    dropped = among_the_given(quiet(function, y[known]), known.take)
-    assert_identical(quiet(function, y, missing="drop"), dropped)
-    joined = np.interp(np.arange(1, 79), known, y[known])
+def test_gaps_are_interpolated_on_request(function):
+    joined = np.interp(np.arange(1, 79), KNOWN, GAPPED[KNOWN])
     expected = among_the_given(quiet(function, joined), lambda at: at + 1)
-    assert_close(quiet(function, y, missing="interpolate"), expected, 1e-9)
+    assert_close(quiet(function, GAPPED, missing="interpolate"), with_four_gaps(expected), 1e-9)
 
 
 def stated_minimum(function):

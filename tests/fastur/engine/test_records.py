@@ -13,7 +13,7 @@ from fastur._engine.result import Result
 from tests.support import FUNCTIONS, WITH_STATUS, assert_identical, quiet, walks
 
 PANEL = np.vstack([walks(5, 80), np.ones(80)])
-PANEL[4, 40] = np.nan
+PANEL[4, 30:60] = np.nan
 ACROSS = {
     "pairs": functools.partial(fastur.pairs, max_pvalue=1),
     "report": fastur.report,
@@ -91,7 +91,7 @@ def test_a_column_of_times():
 @pytest.mark.parametrize("name", FUNCTIONS | ACROSS)
 def test_ignore_flags_without_a_warning(name):
     function, panel = (FUNCTIONS | ACROSS)[name], np.vstack([walks(5, 240), np.ones(240)])
-    panel[4, 40] = np.nan
+    panel[4, 40:140] = np.nan
     with pytest.warns(fastur.FasturWarning, match="flagged"):
         flagged = function(panel)
     ignored = function(panel, errors="ignore")  # a warning would be an error here
@@ -99,8 +99,8 @@ def test_ignore_flags_without_a_warning(name):
 
 
 def test_ignore_keeps_warnings_about_anything_else():
-    dates = pd.date_range("2020-01-01", periods=81).delete(40)
-    with pytest.warns(fastur.FasturWarning, match="^dates are missing"):
+    dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(80) ** 2, "D")
+    with pytest.warns(fastur.FasturWarning, match="^the times are unevenly spaced"):
         assert fastur.kpss(pd.Series(1.0, dates), errors="ignore").status == "constant"
 
 

@@ -48,7 +48,7 @@ def test_frozen(result):
     with pytest.raises(ValueError, match="read-only"):
         result[:].to_dict()["nobs"][0] = 1
     result.options["missing"] = "drop"  # changes a copy
-    assert result.options["missing"] == "flag"
+    assert result.options["missing"] == "auto"
 
 
 def test_pickle(result):

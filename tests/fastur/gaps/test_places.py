@@ -211,3 +211,26 @@ def test_samples_that_were_yearly_and_then_monthly_have_a_slope_in_time(years, m
     assert_allclose(result.slope, 1, atol=0.02)
     assert np.mean((result.low < 1) & (result.high > 1)) >= 0.9
     assert np.mean(fastur.breaks(series, trend="ct").count > 0) <= 0.15
+
+
+def test_a_jump_inside_a_gap_is_one_break():
+    rows = walks(100, 300) + 60 * (T >= 150)
+    rows[:, 147:153] = np.nan
+    assert np.mean([own == (153,) for own in fastur.diagnose(rows, log=False).breaks]) >= 0.9
+
+
+@pytest.mark.parametrize("test", ["hadri", "ips"])
+def test_a_steep_trend_does_not_leap_in_a_panel(test):
+    rows = (noise if test == "hadri" else walks)(8, 200)
+    level, steep = (without(rows + rise * T[:200], 0.1) for rise in (0, 50))
+    found = [fastur.panel_test(each, test, trend="ct", pvalues="finite") for each in (level, steep)]
+    assert found[1].stat == pytest.approx(found[0].stat, rel=1e-6)
+    assert found[0].pvalue > 0.05
+
+
+def test_series_of_unequal_lengths_are_aligned_where_they_move_together():
+    rows = walks(12, 150) + 2 * walks(150, seed=5)
+    padded = np.where(T[:150] < 4 * T[:12, None], np.nan, rows)
+    with pytest.warns(fastur.FasturWarning, match="aligned at their last points"):
+        ragged = fastur.panel_test([row[~np.isnan(row)] for row in padded])
+    assert ragged.stat == pytest.approx(fastur.panel_test(padded).stat)

@@ -102,9 +102,9 @@ def test_counting_open_days_as_numpy_does():
 def test_scattered_dates_and_long_absences_are_still_reported(tmp_path):
     scattered = DAYS[np.random.default_rng(0).random(400) < 0.85]
     for index in (scattered, WEEKDAYS.delete(range(100, 130))):
-        with pytest.warns(fastur.FasturWarning, match="dates are missing from the calendar"):
-            fastur.kpss(on(index))
-    with pytest.warns(fastur.FasturWarning, match="30 date.* taken for holidays.*: 2022-05-23"):
+        whole = pd.date_range(index[0], index[-1], freq="D" if index is scattered else "B")
+        assert fastur.kpss(on(index)).gaps == len(whole) - len(index)
+    with pytest.warns(fastur.FasturWarning, match="30 date.* count as gaps: 2022-05-23"):
         as_file(on(WEEKDAYS.delete(range(100, 130))), tmp_path)
 
 
@@ -118,13 +118,13 @@ def test_each_market_of_a_panel_has_its_own_week():
 
 
 def test_a_warning_is_the_same_in_every_window_and_says_each_thing_once():
-    series = on(DAYS.delete([50, 70, 71, 120]))
+    series = on(DAYS[0] + pd.to_timedelta(np.arange(200) ** 2, "D"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for start in range(0, 100, 3):
             fastur.engle_granger(series[start:][:60], series[start:][:60] ** 2)
     (text,) = {str(warning.message) for warning in caught}
-    assert text.count("dates are missing") == 1
+    assert text.count("unevenly spaced") == 1
 
 
 def cointegrated(first, second):
@@ -238,13 +238,12 @@ def test_one_group_of_a_long_frame_gives_no_warning():
         fastur.adf(group.drop(columns="y"))
 
 
-def test_a_stray_saturday_in_a_weekly_pattern_is_pointed_out():
+def test_a_stray_saturday_in_a_weekly_pattern_is_passed_over():
     values = np.resize([9.0, 2, 30, 14, 5], 350) + np.random.default_rng(0).standard_normal(350)
     sales = pd.Series(values, pd.bdate_range("2023-01-02", periods=350))
     assert fastur.diagnose(sales).periods == (5,)
     sales[pd.Timestamp("2024-05-04")] = 5.0
-    with pytest.warns(fastur.FasturWarning, match="usually closed"):
-        fastur.Stationarizer().fit(sales)
+    assert fastur.Stationarizer().fit(sales).diagnosis_.periods == (5,)
 
 
 def test_weeks_that_cross_new_year_keep_their_order():

@@ -117,11 +117,10 @@ def test_a_groupby_or_a_window_names_the_call_to_use():
         xr.DataArray,
     ],
 )
-def test_absent_dates_give_a_warning_and_results(form):
-    holed = WIDE.drop(MONTHS[[9, 20]])
-    with pytest.warns(fastur.FasturWarning, match="dates are missing from the calendar"):
-        result = fastur.kpss(form(holed))
-    assert np.ravel(result.stat)[0] == fastur.kpss(holed.w.to_numpy()).stat
+def test_absent_dates_are_gaps(form):
+    result = fastur.kpss(form(WIDE.drop(MONTHS[[9, 20]])))
+    blank = fastur.kpss(WIDE.w.mask(MONTHS.isin(MONTHS[[9, 20]])).to_numpy())
+    assert (np.ravel(result.stat)[0], np.ravel(result.gaps)[0]) == (blank.stat, 2)
 
 
 def test_dates_as_headings_make_each_row_a_series():
@@ -201,10 +200,10 @@ def test_nothing_missing_is_read_as_a_value():
     with pytest.raises(ValueError, match="row 5: '' in column 'ds'"):
         fastur.kpss(pl.from_pandas(long(list("wxyz"))).with_columns(ds=times))
     masked = np.ma.masked_array(VALUES.T, np.arange(192).reshape(48, 4) == 40)
-    assert quiet(fastur.kpss, list(masked), axis=0).status.tolist() == ["missing", "ok", "ok", "ok"]
+    assert fastur.kpss(list(masked), axis=0).gaps.tolist() == [1, 0, 0, 0]
     encoded = pa.array(VALUES[0], mask=np.arange(48) == 10).dictionary_encode()
     for data in (encoded, pa.chunked_array([encoded]), pa.table({"x": encoded})):
-        assert np.all(quiet(fastur.kpss, data).status == "missing")
+        assert np.all(fastur.kpss(data).gaps == 1)
 
 
 def test_types_that_arrow_and_polars_add():

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastur
-from fastur._engine import driver
+from fastur._engine import blocks
 from tests import naive
 from tests.support import FUNCTIONS, assert_identical, assorted, fields, quiet, walks
 
@@ -103,7 +103,7 @@ def test_every_form_gives_the_same_bits(form):
         options = {"period": None} if name in ("auto", "likelihood", "diagnose") else {}
         is_padded = form in ("masked", "pandas nullable")  # two blanks lead them
         found, expected = (fields(quiet(function, x, **options)) for x in (FORMS[form], PANEL))
-        for times in ("break_time", "break_times", "episode_times"):
+        for times in ("break_time", "break_times", "episode_times", "per"):
             found.pop(times, None), expected.pop(times, None)
         for key in {"breaks", "episodes"} & found.keys() if is_padded else ():
             moved = [(np.array(own) - 2).tolist() for own in found.pop(key)]
@@ -153,7 +153,7 @@ def test_a_result_depends_on_neither_batch_nor_threads(function, seed, threads, 
     chosen = generator.integers(len(pool), size=generator.integers(1, 60))
     expected = quiet(function, pool, threads=1)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(driver, "_POINTS_IN_A_BLOCK", points)
+        patch.setattr(blocks, "_POINTS_IN_A_BLOCK", points)
         assert_identical(
             expected, quiet(function, [pool[i] for i in chosen], threads=threads), chosen
         )
@@ -238,7 +238,9 @@ def test_detrend_keeps_the_shape_of_its_input():
     assert_allclose(fastur.detrend(BY_TIME)["s11"], expected[0], atol=1e-9)
     y = np.r_[np.nan, PANEL[0, :30], np.nan, PANEL[0, 30:]]
     dropped, infinite = quiet(fastur.detrend, [y, np.r_[y, np.inf]], missing="drop")
-    assert_allclose(dropped, np.r_[np.nan, expected[0, :30], np.nan, expected[0, 30:]], atol=1e-9)
+    places = np.flatnonzero(~np.isnan(y))
+    line = np.polynomial.Polynomial.fit(places, PANEL[0], 1)
+    assert_allclose(dropped, y - line(np.arange(len(y))), atol=1e-9)
     assert np.isnan(infinite).all()
 
 

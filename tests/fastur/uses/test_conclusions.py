@@ -134,7 +134,7 @@ def test_a_trend_that_passes_for_a_unit_root_is_named():
 
 def test_a_flagged_cell_leaves_no_conclusion():
     gap = KINDS["I(1)"][0].copy()
-    gap[50] = np.nan
+    gap[10:-10] = np.nan
     table = quiet(fastur.report, [np.ones(50), np.arange(50.0), gap, CALM[0, :6], CALM[1]])
     assert table.conclusion.tolist() == [*["no conclusion"] * 4, "I(0)"]
 

@@ -69,7 +69,7 @@ def test_a_verdicts_own_break_is_still_one_of_the_seasonal_difference():
     assert named == pytest.approx({"const": 1, "level_break": 4, "sigma2": 0}, abs=1e-9)
 
 
-@pytest.mark.parametrize("missing", ["drop", "interpolate"])
+@pytest.mark.parametrize("missing", ["auto", "drop", "interpolate"])
 def test_a_models_jump_after_a_gap_keeps_its_size(missing):
     y = 0.1 * walks(120) + 30 * (T >= 50)
     y[47:50] = np.nan

@@ -123,7 +123,7 @@ def test_given_orders_get_a_second_search(monkeypatch):
     [
         (lambda: fit(walks(2, 50)), "one series; got 2"),
         (lambda: fit(walks(8)), "too_short"),
-        (lambda: fit(np.r_[walks(20), np.nan, walks(20)]), "has a gap"),
+        (lambda: fit(np.r_[walks(20), [np.nan] * 21, walks(20)]), "over a third"),
         (lambda: fit(MONEY, Verdict("stationary", 0, seasonality="stochastic")), "needs a period"),
         (lambda: fit(MONEY[:12], arma=(24, 24)), "too many"),
         (lambda: Verdict("stochastic"), "from 1 to 5"),

@@ -162,7 +162,7 @@ def flagged_frame():
 
 
 def test_a_panel_says_why_a_series_has_no_verdict():
-    figure = quiet(plot.panel, flagged_frame())
+    figure = quiet(plot.panel, flagged_frame(), missing="flag")
     assert [axes.get_xlabel() for axes in figure.axes[1:]] == ["has a gap", "constant", "too short"]
     assert_tidy(figure)
 
@@ -174,7 +174,7 @@ def shaded(axes, label):
 
 @pytest.mark.parametrize("test", [fastur.adf, fastur.diagnose])
 def test_windows_that_were_not_tested_say_why(test):
-    figure = plot.rolling(quiet(fastur.rolling, flagged_frame(), test, window=60))
+    figure = plot.rolling(quiet(fastur.rolling, flagged_frame(), test, window=60, missing="flag"))
     gap, flat, short = figure.axes
     # A window that begins or ends with the gap is trimmed, and tested.
     edges = date2num(MONTHS[[100, 101, 158, 159]]).reshape(2, 2).mean(axis=1)

@@ -91,7 +91,9 @@ def test_a_season_follows_the_date(method):
             "stationary",
             235,
         )
-    assert quiet(fastur.classify, blank, method=method, period=12).status == "missing"
+    for form in (absent, blank):
+        flagged = quiet(fastur.classify, form, method=method, period=12, missing="flag")
+        assert flagged.status == "missing"
 
 
 @pytest.mark.parametrize("missing", ["drop", "interpolate"])
@@ -111,7 +113,10 @@ def test_a_seasonal_test_that_failed_is_no_finding(method):
         > 0.9
     )
     bad = quiet(
-        fastur.classify, [noise(15), np.r_[noise(50), np.nan, noise(50)]], method=method, period=7
+        fastur.classify,
+        [noise(15), np.r_[noise(50), [np.nan] * 60, noise(50)]],
+        method=method,
+        period=7,
     )
     assert bad.seasonality.tolist() == ["untested"] * 2
 
@@ -223,7 +228,7 @@ def test_ordinary_sales_among_zeros_are_no_outliers():
 def test_absent_dates_make_no_break_in_a_trend():
     whole = monthly(3 * T + noise(240))
     gaps = (T % 100 >= 60) & (T % 100 < 65)
-    for series, missing in ((whole[~gaps], "flag"), (whole.mask(gaps), "drop")):
+    for series, missing in ((whole[~gaps], "auto"), (whole.mask(gaps), "drop")):
         result = quiet(fastur.classify, series, missing=missing)
         assert (result.kind, result.order, result.break_kind) == ("deterministic", 1, "none")
 

@@ -149,7 +149,7 @@ def test_a_long_gap_makes_no_trend():
 
 
 def test_a_bad_series_is_unknown_and_the_rest_go_on():
-    gap = np.where(T == 9, np.nan, noise(240))
+    gap = np.where(abs(T - 99) < 50, np.nan, noise(240))
     panel = {
         "short": T[:5],
         "flat": 0 * T,
