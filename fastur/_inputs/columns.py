@@ -2,6 +2,7 @@
 
 import abc
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
@@ -16,6 +17,10 @@ from fastur._inputs.roles.headings import heading_key
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 SAMPLE = 200
+_PLAIN_SPACES = {
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
+    **dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF], ""),
+}
 
 
 class Coded(NamedTuple):
@@ -75,12 +80,12 @@ class Columns(abc.ABC):
     def _code(self, position: int) -> Coded: ...
 
     def coded(self, position: int) -> Coded:
-        """Text that Unicode can spell in two ways is one value."""
+        """Texts that look the same are one value."""
         if position not in self._coded:
             coded = self._code(position)
             texts = coded.texts()
             if texts and not "".join(texts).isascii():
-                coded = coded.merged([unicodedata.normalize("NFC", text) for text in texts])
+                coded = _in_plain_spelling(coded, texts)
             self._coded[position] = coded
         return self._coded[position]
 
@@ -125,6 +130,16 @@ class Columns(abc.ABC):
     @abc.abstractmethod
     def find(self, names: Any, keyword: str) -> tuple[int, ...]:
         """The positions of one named column, or of a list of them."""
+
+
+def _in_plain_spelling(coded: Coded, texts: list[str]) -> Coded:
+    """Unicode has two ways to write an accent, many spaces, and marks that do not show."""
+    plain = [unicodedata.normalize("NFC", text).translate(_PLAIN_SPACES) for text in texts]
+    merged = coded.merged(plain)
+    for position, (text, spellings) in enumerate(Counter(plain).items()):
+        if spellings > 1 and text:
+            merged.distinct[position] = text
+    return merged
 
 
 def find_name(name: str, names: Sequence[Any], failure: str) -> int:

@@ -6,12 +6,14 @@ import re
 from fastur._inputs.times.dates import looks_like_date
 
 MISSING = frozenset(
-    "|.|..|...|-|--|–|—|…|:|***|****|*****|na|n/a|n.a.|#n/a|#na|#nv|<na>|nan|null|none".split("|")
+    "|.|..|...|-|--|---|----|–|—|…|:|***|****|*****"
+    "|na|n/a|n.a.|#n/a|#na|#nv|<na>|nan|null|none".split("|")
 )
 # The parts of a number, written so that both Python and Polars can match them.
 SPACES = " \u00a0\u202f\u2009'\u2019"
 CURRENCIES = "$€£¥"
-FLAGS = " [bcdefnprsuz]{1,2}"  # Eurostat's
+FOOTNOTES = "*#†‡"
+FLAGS = f"(?: [bcdefnprsuz]{{1,2}}| ?[{FOOTNOTES}]{{1,3}})"  # the letters are Eurostat's
 MULTIPLES = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
 SCALED = rf"[.,]\d+[{''.join(MULTIPLES)}]"  # without decimals, 3M may be a name or a maturity
 SEPARATORS = {".": "," + SPACES, ",": "." + SPACES}  # of thousands, for each decimal mark
@@ -21,14 +23,16 @@ DIGITS = {
     for mark, between in SEPARATORS.items()
 }
 _NUMBER = re.compile(
-    rf"[-+\u2212({CURRENCIES}\s]*(?:{'|'.join(DIGITS.values())}|\d+{SCALED})"
+    rf"<?[-+\u2212({CURRENCIES}\s]*(?:{'|'.join(DIGITS.values())}|\d+{SCALED})"
     rf"[)%{CURRENCIES}\s]*(?i:{FLAGS})?"
 )
 _LONGEST_NUMBER = 500  # characters; more digits are beyond any float
 # As R, the World Bank, Stata, pandas and footnotes write a year.
 _YEAR = re.compile(
-    r"(?:X|F|y|Y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?)?"
+    r"(?:X|F|y|Y|yr|YR)?(1[5-9]\d\d|2[01]\d\d)"
+    r"(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?|年度?|년)?"
 )
+_YEAR_MARKS = ("年", "年度", "년")
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])?")
 
 
@@ -46,7 +50,9 @@ def bare_number(text: str) -> float:
 
 def is_value(cell: str) -> bool:
     """A number or a date."""
-    return looks_like_number(cell) or (any(map(str.isdigit, cell)) and looks_like_date(cell))
+    if looks_like_number(cell):
+        return True
+    return any(map(str.isdigit, cell)) and (looks_like_date(cell) or cell[4:] in _YEAR_MARKS)
 
 
 def is_word(cell: str) -> bool:

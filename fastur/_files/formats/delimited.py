@@ -25,12 +25,13 @@ from fastur._files.formats.lines import (
     with_empty_corners,
     with_single_spaces,
     without_comments,
+    without_prose,
 )
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._inputs.roles.headings import is_time_name
-from fastur._inputs.words import is_value
+from fastur._inputs.words import is_value, is_word
 from fastur.kernels.runtime.arrays import Integers
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -54,7 +55,8 @@ def delimited_tables(
     top = io.StringIO(tidy("".join(lines).encode()).decode()).readlines()
     top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
     rows, ends = _split(_without_comments(top, delimiter), delimiter)
-    rows = with_empty_corners(rows) if padded else rows
+    if padded:
+        rows = with_empty_corners(rows if options.header_row else without_prose(rows))
     header, first = locate_header([[], *rows[1:]] if declared else rows, options.header_row)
     if header is None and options.header_row is None:
         header = _header_in_a_comment(top[: ends[first] - 1], rows, first, delimiter)
@@ -64,7 +66,7 @@ def delimited_tables(
     remarks = [f"{encoding} text" + " (a guess; see --encoding)" * guessed] * (encoding != "utf-8")
     remarks += [_DELIMITERS.get(delimiter, repr(delimiter))] * (delimiter != ",")
     remarks += describe_header(header, first)
-    headings = headings_of(rows, header)
+    headings = headings_of(rows, header, first)
     if (
         headings
         and delimiter != ","
@@ -81,6 +83,7 @@ def delimited_tables(
         numbers += line
         if padded and options.layout not in ("rows", "grid"):
             _check_none_is_short(cells, numbers, width)
+            cells = _without_last_words(cells, width)
         table = Table(headings, cells, numbers, delimiter, tuple(remarks), part)
         if _ends_inside_a_row(text, delimiter):
             template = "{} row has too few cells and no line break, so the file may be cut off"
@@ -120,6 +123,15 @@ def _check_none_is_short(cells: pl.DataFrame, rows: Integers, width: int) -> Non
                 f"row {rows[row]} has {len(found)} of {width} cells, and spaces cannot show which"
                 " are empty: write NA for them, or see --layout and --delimiter"
             )
+
+
+def _without_last_words(cells: pl.DataFrame, width: int) -> pl.DataFrame:
+    """Words after a row's last number, such as Provisional, are a remark on it."""
+    if cells.width == width:
+        return cells
+    longer = cells.filter(cells.to_series(width).is_not_null())
+    last, following = (longer.to_series(i).unique().fill_null("") for i in (width - 1, width))
+    return cells if any(map(is_word, last)) or any(map(is_value, following)) else cells[:, :width]
 
 
 def _ends_inside_a_row(text: bytes, delimiter: str) -> bool:

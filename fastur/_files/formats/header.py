@@ -1,6 +1,7 @@
 """Find the header among the first rows of a sheet or a text file."""
 
 import itertools
+import re
 import statistics
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ from fastur._inputs.words import heading_time, is_value, is_word, looks_like_num
 _KNOWN_NAMES = TIME_NAMES | ID_NAMES | VALUE_NAMES
 _SERIES_KEYS = ("", "cdid", "series_id", "series_code", "unique_identifier", "mnemonic", "title")
 ROWS_LOOKED_AT, _CELLS_LOOKED_AT = 200, 40
+_FEWEST_IN_TALL = 3  # with two rows, the upper more likely names groups, or the lower units
 
 Row = Sequence[str]
 
@@ -27,6 +29,8 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         raise ReadError("the file is empty")
     words = {i: sum(map(is_word, row)) for i, row in filled.items()}
     valued = [i for i, row in filled.items() if any(map(is_value, row))]
+    if _ends_with_its_header(list(filled.values()), bool(valued)):
+        raise ReadError("it has no rows of numbers")
     if not valued:
         raise ReadError("its first rows hold no numbers; if they should, pass --delimiter")
     usual_words = statistics.median_low(words[i] for i in valued)
@@ -55,12 +59,21 @@ def locate_header(rows: Sequence[Row], header_row: int | None) -> tuple[int | No
         distinct = min(len(set(row) - {""}) + (not row[0]), width)
         return distinct, _has_known_name(row, width), _extent(row) <= width, not _is_codes(row), i
 
+    last = max(above, default=candidates[-1])
+    if qualified := [i for i in candidates if _qualifies(filled[last], filled[i])]:
+        return qualified[-1], last + 1
     header = max(candidates, key=merit)
     if not _has_known_name(filled[header], width):
         header = _head_of_metadata({i: filled[i] for i in candidates}, header)
     later = (i for i in filled if i > header)
     units = itertools.takewhile(lambda i: i not in valued and words[i] > usual_words, later)
     return header, max([header, *units]) + 1
+
+
+def _ends_with_its_header(rows: Sequence[Row], has_values: bool) -> bool:
+    if len(rows) == 1:
+        return not has_values or (_has_known_name(rows[0], 2) and _counts_up(rows[0]))
+    return not has_values and not re.search(r"\d", "".join(rows[-1]))
 
 
 def _glimpse(row: Row) -> list[str]:
@@ -80,14 +93,19 @@ def describe_header(header: int | None, first: int) -> list[str]:
     return [f"header in row {header + 1}"] * (header > 0)
 
 
-def headings_of(rows: Sequence[Row], header: int | None) -> list[str] | None:
+def headings_of(rows: Sequence[Row], header: int | None, first: int) -> list[str] | None:
+    """`first` is the first row of data."""
     if header is None:
         return None
+    if tall := _tall_headings(rows[:first], header):
+        return tall
     headings = [cell.strip() for cell in rows[header]]
     following = [cell.strip() for row in rows[header + 1 : header + 2] for cell in row]
     if _is_subheading(following, headings):
         labels = min(_first_value(headings), len(following))
         headings[:labels] = following[:labels]
+    if first > header + 1 and _qualifies(last := [c.strip() for c in rows[first - 1]], headings):
+        headings = _in_two_rows(headings, last, above=False)
     named = [heading for heading in headings if heading]
     if len(set(named)) < len(named):  # the row above or below may tell them apart
         for other in (header - 1, header + 1):
@@ -96,6 +114,31 @@ def headings_of(rows: Sequence[Row], header: int | None) -> list[str] | None:
                 if len(set(filter(None, joined))) == len(named):
                     return joined
     return headings
+
+
+def _qualifies(row: Row, header: Row) -> bool:
+    """Whether it has nothing under a heading, and a word such as "quality" under its repeat."""
+    pairs = zip(itertools.pairwise(header[1:]), itertools.pairwise(row[1:]), strict=False)
+    return any(a and a == b and not under_a and under_b for (a, b), (under_a, under_b) in pairs)
+
+
+def _tall_headings(above: Sequence[Row], header: int) -> list[str] | None:
+    """Headings that are wrapped over as many rows as each needs, and all end in the last."""
+    block: list[list[str]] = []
+    for row in reversed(above):
+        cells = [cell.strip() for cell in row]
+        if not any(cells[1:]) or any(map(is_value, cells[:_CELLS_LOOKED_AT])):
+            break
+        block.append(cells)
+    if len(block) < _FEWEST_IN_TALL or header < len(above) - len(block):
+        return None
+    columns = list(itertools.zip_longest(*block, fillvalue=""))
+    wrapped = [list(itertools.takewhile(bool, column))[::-1] for column in columns]
+    heights = list(map(len, wrapped))
+    if len(set(heights) - {0}) < _FEWEST_IN_TALL or heights[1:] != list(map(_count, columns[1:])):
+        return None
+    headings = list(map(" ".join, wrapped))
+    return headings if len(set(headings) - {""}) == _count(headings) else None
 
 
 def _in_two_rows(headings: list[str], other: Row, above: bool) -> list[str]:

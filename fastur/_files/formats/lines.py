@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastur._inputs.words import is_value, looks_like_number
+from fastur._inputs.words import is_value, is_word, looks_like_number
 
 _COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
 _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
@@ -49,7 +49,8 @@ def parted_by_spaces(lines: Sequence[str]) -> bool:
             return False
         if "," in line and any(is_value(cell.strip()) for cell in line.split(",")):
             return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
-        return is_value(cells[-1])
+        values = sum(map(is_value, cells))
+        return is_value(cells[-1]) or values > sum(map(is_word, cells))
 
     # "15 100.4" may be one number or two, so it has no say once several lines are plainly parted.
     parted = sum(map(is_parted, lines))
@@ -82,6 +83,17 @@ def with_empty_corners(rows: list[list[str]]) -> list[list[str]]:
         ["", *row] if row and len(row) == width - 1 and not any(map(is_value, row)) else row
         for row in rows
     ]
+
+
+def without_prose(rows: list[list[str]]) -> list[list[str]]:
+    """Above a heading with a word for each column, a line of more words is a sentence."""
+    width = statistics.median_high([len(row) for row in rows if row] or [0])
+    for position, row in enumerate(rows):
+        if len(row) == width and 2 * sum(map(is_value, row)) > width:
+            break
+        if len(row) == width and all(map(is_word, row)):
+            return [[] if len(line) > width else line for line in rows[:position]] + rows[position:]
+    return rows
 
 
 def with_single_spaces(text: bytes) -> bytes:

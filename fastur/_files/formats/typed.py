@@ -87,7 +87,7 @@ def stata_table(path: Path) -> Table:
     columns = {}
     for name, column in frame.items():
         if column.dtype.kind == "M" and _are_stata_weeks(column.dt):
-            column = column.dt.strftime("%Yw") + (column.dt.dayofyear // 7 + 1).astype(str)
+            column = column.dt.strftime("%Yw") + (column.dt.day_of_year // 7 + 1).astype(str)
         values = column.to_numpy("M8[us]" if column.dtype.kind == "M" else None)  # not seconds
         columns[name] = pl.Series(values.tolist() if values.dtype == object else values)
     return table_of(pl.DataFrame(columns), "Stata")
@@ -95,5 +95,5 @@ def stata_table(path: Path) -> Table:
 
 def _are_stata_weeks(dates: Any) -> bool:
     """They start anew on each 1 January, so as dates they are uneven."""
-    days = dates.dayofyear
-    return bool((days % 7 == 1).all() and days.nunique() == 52 and dates.dayofweek.nunique() > 1)
+    days = dates.day_of_year
+    return bool((days % 7 == 1).all() and days.nunique() == 52 and dates.day_of_week.nunique() > 1)

@@ -18,6 +18,7 @@ from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.words import is_word
 
 _FEWEST_NUMBERS = 6  # a sheet with fewer holds notes
+_MIDNIGHT = "1899-12-31 00:00:00"  # as a time of day
 _FEWER_IN_CONTENTS = 4  # times as many numbers has a sheet, at least, as the list of its series
 
 # Without a handler, Python prints the reader's remarks on a damaged file above our one line.
@@ -32,12 +33,15 @@ def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
         book = fastexcel.read_excel(path.read_bytes())
         name, numbers = _choose_sheet(book, options.sheet)
         cells = _exact_text(_load(book, name, "string"), numbers)
+        # As floats, the reader also takes text such as "1.771". As truth values, only numbers.
+        stored = _load(book, name, "boolean").select(pl.all().is_not_null()).to_numpy()
     top = cells.head(ROWS_LOOKED_AT + (options.header_row or 0))
     rows = [[cell or "" for cell in row] for row in top.rows()]
     header, first = locate_header(rows, options.header_row)
-    headings = headings_of(rows, header)
+    headings = headings_of(rows, header, first)
     remarks = (f"sheet {name!r}", *describe_header(header, first))
-    return Table(headings, cells[first:], np.arange(first, cells.height) + 1, "", remarks)
+    numbered = np.arange(first, cells.height) + 1
+    return Table(headings, cells[first:], numbered, "", remarks, stored=stored[first:])
 
 
 def _load(book: Any, name: str, kind: str) -> pl.DataFrame:
@@ -76,6 +80,7 @@ def _exact_text(text: pl.DataFrame, numbers: pl.DataFrame) -> pl.DataFrame:
         return text
     cells, values = pl.concat(text.get_columns()), pl.concat(numbers.get_columns())
     rounded = (cells.cast(pl.Float64, strict=False) != values).fill_null(False)
-    cells = values.cast(pl.String).zip_with(rounded, cells).str.strip_suffix(" 00:00:00")
+    cells = values.cast(pl.String).zip_with(rounded, cells)
+    cells = cells.zip_with(cells.eq_missing(_MIDNIGHT), cells.str.strip_suffix(" 00:00:00"))
     height = text.height
     return pl.DataFrame({str(i): cells.slice(i * height, height) for i in range(text.width)})

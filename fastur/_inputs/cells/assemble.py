@@ -3,15 +3,14 @@
 import re
 
 import numpy as np
-import polars as pl
 
 from fastur._base.panel import Panel, Rows
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
-from fastur._inputs.cells.codes import blank_out, report_likely_codes
+from fastur._inputs.cells.codes import accept_words_for_missing, blank_out, report_likely_codes
 from fastur._inputs.cells.edges import without_notes
 from fastur._inputs.cells.grid import looks_like_grid
-from fastur._inputs.cells.numbers import NOT_NUMBERS, copy_numbers, parse_numbers
+from fastur._inputs.cells.numbers import NOT_NUMBERS, numbers_of
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -32,7 +31,6 @@ class Assembler:
         self.roles, self._options, self._report = roles, options, report
         self._arranger = Arranger(table, roles, report, options.date_order, options.repeats)
         self._unnamed = 0
-        self._decimal_given = options.decimal is not None
         report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
         report.id_column = " and ".join(map(table.heading, roles.ids)) or None
         report.time_column = self._arranger.time_heading or None
@@ -57,6 +55,7 @@ class Assembler:
         if not len(table.rows):
             raise ReadError("it has no rows of numbers")
         _check_width(table)
+        accept_words_for_missing(table, roles.values, values, words, report)
         blank_out(values, self._options.na_values)
         report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if shared is not None:
@@ -102,35 +101,11 @@ class Assembler:
         return table.take(np.flatnonzero(kept[coded.codes])) if examples else table
 
     def _numbers(self, table: Table) -> tuple[Floats, Flags]:
-        """A row for each value column: its numbers, and where it has words instead."""
-        every = table.cells.get_columns()
-        columns = [every[position] for position in self.roles.values]
-        values = np.empty((len(columns), len(table.rows)))
-        words, texts = np.zeros(values.shape, bool), {}
-        for i, column in enumerate(columns):
-            if column.dtype == pl.String and not table.delimiter:
-                # A workbook's own numbers have a point, whatever mark its text cells use.
-                numbers = column.cast(pl.Float64, strict=False)
-                native = numbers.null_count() == column.null_count() and not self._decimal_given
-                column = numbers if native else column
-            if column.dtype in (pl.String, pl.Categorical, pl.Enum):
-                texts[i] = column if column.dtype == pl.String else column.cast(pl.String)
-            elif column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null):
-                copy_numbers(column.cast(pl.Float64), values[i])
-            else:
-                values[i], words[i] = np.nan, True
-        if texts:
-            cells = pl.concat(texts.values(), rechunk=len(texts) > 1)
-            parsed = parse_numbers(cells, self._options.decimal, table.delimiter)
-            shaped = parsed.values.reshape(len(texts), -1), parsed.words.reshape(len(texts), -1)
-            if len(texts) == len(columns):
-                values, words = shaped
-            else:
-                values[[*texts]], words[[*texts]] = shaped
-            self._options.decimal = parsed.decimal
-            for remark in ["decimal commas"] * (parsed.decimal == ",") + parsed.remarks:
-                self._report.remark(remark)
-        return values, words
+        parsed = numbers_of(table, self.roles.values, self._options.decimal)
+        self._options.decimal = parsed.decimal
+        for remark in parsed.remarks:
+            self._report.remark(remark)
+        return parsed.values, parsed.words
 
     def _report_words(self, table: Table, words: Flags, columns: list[int]) -> None:
         if not words.any():
@@ -155,6 +130,7 @@ class Assembler:
         columns, kept = np.array(self.roles.values, np.int64), texts <= numbers
         for i in np.flatnonzero(numbers == 0):  # an empty series, unless it is there for remarks
             kept[i] &= not _REMARKS.search(table.heading(columns[i]))
+        kept &= ~_are_quality_marks([table.heading(i) for i in self.roles.values], values)
         self._report.skipped += [table.heading(i) for i in columns[~kept].tolist()]
         kept &= (numbers > 0) | np.array([not table.is_unnamed(i) for i in self.roles.values], bool)
         if not kept.any():
@@ -169,6 +145,17 @@ class Assembler:
 def _blank(values: Floats, words: Flags) -> Flags:
     """For each time: whether no series has anything, not even a stray word."""
     return np.asarray(np.isnan(values).all(axis=0) & ~words.any(axis=0))
+
+
+def _are_quality_marks(headings: list[str], values: Floats) -> Flags:
+    """Columns under another series' own heading, as "rain / quality", of one digit mostly."""
+    names, marks = set(headings), np.zeros(len(headings), bool)
+    for i, heading in enumerate(headings):
+        if heading.rpartition(" / ")[0] in names:
+            found, counts = np.unique(values[i][~np.isnan(values[i])], return_counts=True)
+            are_digits = np.isin(found, range(10)).all()
+            marks[i] = are_digits and 2 * counts.max(initial=0) >= counts.sum()
+    return marks
 
 
 def _check_width(table: Table) -> None:

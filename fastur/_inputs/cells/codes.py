@@ -1,6 +1,7 @@
 """Numbers and words that stand for a missing value."""
 
 import dataclasses
+from collections import Counter
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.words import bare_number
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Flags, Floats
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
 _USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
@@ -21,6 +22,25 @@ def without_words(table: Table, codes: list[str]) -> Table:
     text = pl.col(pl.String)
     replaced = pl.when(text.str.strip_chars().is_in(words)).then(pl.lit("NA")).otherwise(text)
     return dataclasses.replace(table, cells=table.cells.with_columns(replaced.name.keep()))
+
+
+def accept_words_for_missing(
+    table: Table, positions: list[int], values: Floats, words: Flags, report: Report
+) -> None:
+    """One word that fills whole rows, such as ND on holidays, is taken out of `words`."""
+    if not words.any():
+        return
+    whole = words.any(axis=0) & np.isnan(values).all(axis=0)
+    if not whole.any() or 2 * whole.sum() > len(whole):
+        return
+    numeric = np.flatnonzero(words.any(axis=1) & ~np.isnan(values).all(axis=1))
+    texts = {i: table.text(positions[i]) for i in numeric.tolist()}
+    found = Counter(word for i, text in texts.items() for word in text.filter(whole & words[i]))
+    for word, count in found.items():
+        if count > 1 and not any(map(str.isdigit, word)):
+            report.remark(f"{word!r:.40} as missing")
+            for i, text in texts.items():
+                words[i] &= (text != word).to_numpy()
 
 
 def blank_out(values: Floats, codes: list[str]) -> None:

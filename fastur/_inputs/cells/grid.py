@@ -9,8 +9,8 @@ import polars as pl
 
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import FIRST_YEAR, LAST_YEAR
-from fastur._inputs.roles.survey import Column
 from fastur._inputs.times.dates import part_of_year
 from fastur._inputs.words import heading_time
 
@@ -69,8 +69,13 @@ def unfolded(table: Table) -> Table:
     values = [table.column(i).cast(pl.String) for i in across]
     cells += [pl.concat(dates), pl.concat(values)]
     order = (np.flatnonzero(kept)[:, None] + len(kept) * np.arange(len(across))).ravel()
+    stored = None
+    if table.stored is not None:
+        stored = np.zeros((len(order), len(cells)), bool)
+        stored[:, -1] = table.stored[:, list(across)].T.ravel()[order]
     return dataclasses.replace(
         table,
+        stored=stored,
         header=[*map(table.heading, labels), "date", "value"],
         cells=pl.DataFrame({str(i): column for i, column in enumerate(cells)})[order],
         rows=np.tile(table.rows, len(across))[order],

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fastur._inputs.columns import Coded, Columns, find_name
 from fastur._inputs.polars_columns import polars_coded, polars_sample
 from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, heading_key
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Flags, Integers
 
 # Beyond this many, only a column's heading can make it anything but values.
 _COLUMNS_LOOKED_AT = 30
@@ -32,6 +32,7 @@ class Table(Columns):
     share: float = 1.0  # of the whole file
     is_first: bool = True  # of the file's pieces
     is_last: bool = True
+    stored: Flags | None = None  # of a workbook: the cells that it holds as numbers, not as text
 
     def __post_init__(self) -> None:
         self.shape, self._coded = self.cells.shape, {}
@@ -79,4 +80,6 @@ class Table(Columns):
     def take(self, positions: Any) -> "Table":
         if isinstance(positions, slice) and len(self.rows[positions]) == len(self.rows):
             return self
-        return dataclasses.replace(self, cells=self.cells[positions], rows=self.rows[positions])
+        stored = None if self.stored is None else self.stored[positions]
+        cells, rows = self.cells[positions], self.rows[positions]
+        return dataclasses.replace(self, cells=cells, rows=rows, stored=stored)

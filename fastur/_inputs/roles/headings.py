@@ -21,18 +21,18 @@ PARTS = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31, "hour":
 _PART_OF = {
     name: names.split()[0]
     for names in (
-        "year years yr jahr année annee año anno",
+        "year years yr jahr année annee año anno yyyy 年 年度 년",
         "quarter qtr quartal trimestre",
-        "month mon mo monat mois mes",
+        "month mon mo monat mois mes 月 월",
         "week woche kw semaine",
-        "day dy jour",
-        "hour hr stunde heure",
+        "day dy jour 日 일",
+        "hour hr hour_ending stunde heure hora uur saat godzina 時",
     )
     for name in names.split()
 }
 _WHOLE_TIMES = frozenset(
     "ds t time timestamp datetime date dates period yearmon yearqtr datum zeit fecha unix"
-    " observation_date time_period yyyymm yyyymmdd".split()
+    " observation_date time_period yyyymm yyyymmdd 年月日 年月 日付 日期".split()
 )
 TIME_NAMES = _WHOLE_TIMES.union(_PART_OF, INDEX_NAMES)
 ABBREVIATIONS = frozenset(["mo", "mon", "mes", "kw", "dy", "hr"])  # tickers and units as well

@@ -7,8 +7,9 @@ import numpy as np
 from fastur._inputs.columns import Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES
-from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.roles.survey import Survey
 from fastur._inputs.times.reading import starts_of_periods
 from fastur.kernels.batch.rows import tally_rows
 from fastur.kernels.runtime.arrays import Flags, Integers

@@ -6,8 +6,9 @@ import statistics
 import numpy as np
 
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES, NEARLY_ALL
-from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.roles.survey import Survey
 from fastur._inputs.words import heading_time
 
 _HEADINGS_LOOKED_AT = 60

@@ -4,10 +4,11 @@ import numpy as np
 
 from fastur._inputs.grouping import in_order
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES, MORE_THAN_HALF, hints_at_time, is_time_name
 from fastur._inputs.roles.ids import SHORTEST, ids_of_long
 from fastur._inputs.roles.layout import has_times_for_headings
-from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.roles.survey import Survey
 from fastur.kernels.runtime.arrays import Flags
 
 

@@ -1,212 +1,30 @@
-"""What a table's columns look like, before their roles are known."""
+"""Sort a table's columns into times, labels and the rest."""
 
 import copy
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
-from fastur._inputs.columns import Coded, Columns
+from fastur._inputs.columns import Columns
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
+from fastur._inputs.roles.clocks import clock_of
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import (
     ABBREVIATIONS,
     FIRST_YEAR,
     ID_NAMES,
-    INDEX_NAMES,
     LAST_YEAR,
-    MOST,
-    NEARLY_ALL,
     PARTS,
-    PLAIN_TIME_NAMES,
-    ROW_NAMES,
     TIME_NAMES,
     VALUE_NAMES,
     could_be_years,
-    hints_at_time,
-    is_time_name,
-    numbers_are_times,
-    numbers_fill_a_calendar,
-    part_of_date,
-    role_key,
 )
-from fastur._inputs.times.dates import is_calendar_word, looks_like_date, part_of_year
-from fastur._inputs.times.reading import times_of_values
 from fastur._inputs.times.ticks import (
-    MARKED_FISCAL_YEAR,
-    AmbiguousDatesError,
-    Times,
-    time_number,
-    times_of_numbers,
+    MARKED_YEAR,
 )
-from fastur._inputs.words import MISSING, is_value
-from fastur.kernels.runtime.arrays import Floats
 
 _FLOATS_LOOKED_AT = 6
-_LEAST_DATE_CODE = 150_000  # January 1500 is 150001
-_IN_A_CYCLE = 0.7  # share of steps that are one at most; every fourth quarter's is a fall
-
-
-class Column:
-    """What the top of a column shows."""
-
-    def __init__(self, table: Columns, position: int) -> None:
-        self.table, self.position = table, position
-        self.key = "" if table.is_unnamed(position) else role_key(table.heading(position))
-        self.part = part_of_date(self.key)
-        self._sample = table.sample(position)
-        self._kind = self._sample.dtype.kind
-        texts = [cell.strip() for cell in self._sample.tolist()] if self._kind == "O" else []
-        self._texts = [text for text in texts if text.lower() not in MISSING]
-        self.filled = len(self._texts if texts else self._sample)
-
-    @property
-    def coded(self) -> Coded:
-        return self.table.coded(self.position)
-
-    def mostly(self, test: Callable[[str], object]) -> bool:
-        passed = set(filter(test, set(self._texts)))
-        return 2 * sum(text in passed for text in self._texts) > self.filled
-
-    @functools.cached_property
-    def has_dates(self) -> bool:
-        return self._kind == "M" or self.mostly(looks_like_date)
-
-    @functools.cached_property
-    def has_words(self) -> bool:
-        padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self._texts)
-        return padded or self.mostly(lambda cell: not is_value(cell))
-
-    @property
-    def distinct(self) -> int:
-        return int(np.count_nonzero(~self.coded.blank))
-
-    @functools.cached_property
-    def repeats(self) -> bool:
-        """Not counting a stray row or two."""
-        rows = self.coded.filled.sum() if self.coded.blank.any() else self.table.shape[0]
-        return bool(self.distinct < NEARLY_ALL * rows)
-
-    @functools.cached_property
-    def numbers(self) -> Floats:
-        if self._kind in "fiub":
-            return self._sample.astype(np.float64)
-        numbers: Floats = np.array([time_number(text) for text in self._texts])
-        return numbers[np.isfinite(numbers)]
-
-    @functools.cached_property
-    def _distinct_numbers(self) -> Floats:
-        distinct = self.coded.distinct
-        if distinct.dtype.kind in "fiub":
-            return distinct.astype(np.float64)
-        return np.array([time_number(str(value)) for value in distinct], np.float64)
-
-    def every_number(self) -> Floats:
-        """One for each row, with NaN for whatever else it holds."""
-        return self._distinct_numbers[self.coded.codes]
-
-    def distinct_times(self) -> Times:
-        """Day first, where both orders would do."""
-        try:
-            return times_of_values(self.coded)
-        except AmbiguousDatesError:
-            return times_of_values(self.coded, "dmy")
-
-    @property
-    def _fills_a_calendar(self) -> bool:
-        """The top of a shuffled or stacked column does not show it, so this looks at every row."""
-        measured = self.is_measured and not could_be_years(self.numbers)
-        if measured and self.key not in PLAIN_TIME_NAMES | {"t"}:
-            return False  # numbering a long column of lap_time would be slow, and in vain
-        numbers = self._distinct_numbers
-        uses = np.bincount(self.coded.codes, minlength=len(numbers))
-        known = np.isfinite(numbers)
-        return bool(known.any()) and numbers_fill_a_calendar(self.key, numbers[known], uses[known])
-
-    @functools.cached_property
-    def is_whole(self) -> bool:
-        whole = np.round(self.numbers).clip(-1e100, 1e100)  # no code is so large, and sums overflow
-        return 2 * len(whole) > self.filled and bool((self.numbers == whole).all())
-
-    @property
-    def is_measured(self) -> bool:
-        """Whether it has fractions, as a latitude has and a code has not."""
-        return bool((self.numbers != np.round(self.numbers)).any())
-
-    @functools.cached_property
-    def is_time(self) -> bool:
-        """By its dates, or by its name. Row numbers count, since they are no series."""
-        if self.has_dates or self._kind == "m":
-            return True
-        if 2 * len(self.numbers) <= self.filled:
-            return self.key in TIME_NAMES - INDEX_NAMES
-        if self.is_stored_index or (self.position == 0 and not self.key):
-            headed = self.table.header is not None
-            return self.is_whole and (headed or bool((np.diff(self.numbers) == 1).all()))
-        if not is_time_name(self.key) or self.position in self.table.index:
-            return is_time_name(self.key)
-        return numbers_are_times(self.key, self.numbers) or self._fills_a_calendar
-
-    @property
-    def is_stored_index(self) -> bool:
-        """Whether it is a stored index, of pandas or of R."""
-        return self.key.startswith("__") or self.key in ROW_NAMES
-
-    @property
-    def holds_years(self) -> bool:
-        by_numbers = self.is_whole and could_be_years(self.numbers)
-        return (self.part == "year" or by_numbers) and not self.has_dates
-
-    @property
-    def divides_years(self) -> bool:
-        """Whether it holds nothing but the likes of Jan, DJF or Q1."""
-        if len(set(self._texts)) < 4 or not all(map(part_of_year, set(self._texts))):
-            return False
-        return all(map(part_of_year, filter(None, self.coded.texts() or ())))
-
-    @property
-    def is_calendar(self) -> bool:
-        """Whether its heading or its words suggest a part of the time, and so no id."""
-        # Words under day_type or time_zone are no times, but numbers under week_no are.
-        named = hints_at_time(self.key.rpartition("_")[2] if self.has_words else self.key)
-        return named or self.mostly(is_calendar_word)
-
-    @property
-    def is_row_number(self) -> bool:
-        """For a time column: whether it merely counts the rows."""
-        return self.key in {"", *INDEX_NAMES} and self._kind != "m" and not self.has_dates
-
-    @property
-    def is_running_count(self) -> bool:
-        """For a first column, whatever its name."""
-        counting = self.position == 0 and len(self.numbers) > 2 and self.numbers[0] in (0, 1)
-        return bool(counting and (np.diff(self.numbers) == 1).all() and not self.repeats)
-
-    @functools.cached_property
-    def counts_dates(self) -> bool:
-        """Whether its numbers step through years, dates such as 200101, or seconds since 1970."""
-        numbers = self.numbers
-        if len(numbers) < 3 or self.key in ID_NAMES or not self.is_whole:
-            return False
-        if not (could_be_years(numbers) and np.ptp(numbers)):
-            times = times_of_numbers(numbers)
-            if numbers.min() <= _LEAST_DATE_CODE or not times.calendar.is_dated:
-                return False
-            longest = 86_400 * 10**6 if times.calendar.unit == "us" else 7
-            numbers = times.ticks / max(np.diff(np.unique(times.ticks)).min(initial=longest), 1)
-            if times.calendar.unit == "us" and not np.diff(numbers).all():  # a level that stalls
-                return False
-        return bool(np.mean(abs(np.diff(numbers)) <= 1) > MOST)
-
-    @property
-    def is_cyclic(self) -> bool:
-        """Whether it is a month, a day or the like, which starts again and cannot order rows."""
-        part = part_of_date(self.key) or "year"
-        return part != "year" and len(self.numbers) > 0 and self.numbers.max() <= PARTS[part]
-
-    def cycles_through(self, part: str) -> bool:
-        numbers = self.numbers
-        fits = self.is_whole and numbers.min() >= (part != "hour") and numbers.max() <= PARTS[part]
-        return bool(fits and len(numbers) > 2 and np.mean(abs(np.diff(numbers)) <= 1) > _IN_A_CYCLE)
+_PLACEHOLDERS = {"month": "mm", "day": "dd", "hour": "hh"}  # as headings, after a year
 
 
 class Survey:
@@ -255,9 +73,7 @@ class Survey:
         table = self.table
         usable = [c for c in self.times if not (c.is_stored_index and c.is_row_number)]
         if all(column.is_row_number or column.distinct == 1 for column in usable):
-            counting = [
-                c for c in free if not c.has_words or c.mostly(MARKED_FISCAL_YEAR.fullmatch)
-            ][:3]
+            counting = [c for c in free if not c.has_words or c.mostly(MARKED_YEAR.fullmatch)][:3]
             if table.is_frame and not any(column.has_words for column in free):
                 # With nothing to tell series apart, a count that stalls is only a slow series.
                 counting = [c for c in counting if c.counts_dates and c.distinct == table.shape[0]]
@@ -273,9 +89,15 @@ class Survey:
             within = (c for c in free if c.divides_years and (c.is_calendar or not c.key))
             if part := next(within, None):
                 year.part, chosen = "year", [year, part]
+            elif year in free:
+                chosen += _unnamed_parts(year, free)
+        rest = [column for column in free if column not in chosen]
+        if chosen and (clock := clock_of(chosen, rest, self.ids)):
+            clock.part = "hour"
+            chosen.append(clock)
         self.time = tuple(column.position for column in chosen)
-        if chosen and chosen[0].is_whole:
-            chosen += [column for column in free if _is_decimal_year(column, chosen[0])]
+        if chosen and could_be_years(chosen[0].numbers):
+            chosen += [column for column in rest if _is_decimal_year(column, chosen[0])]
         self.times += [column for column in dict.fromkeys(chosen) if column not in self.times]
 
     def column(self, position: int) -> Column:
@@ -311,7 +133,8 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
     parts: list[Column] = []
     following = columns[columns.index(year) + 1 :]
     for column, part in zip(following, ("month", "day", "hour"), strict=False):
-        if not year.repeats or column.key or not column.cycles_through(part):
+        unnamed = column.key in ("", _PLACEHOLDERS[part])
+        if not year.repeats or not unnamed or not column.cycles_through(part):
             break
         quarters = part == "month" and column.numbers.max() == 4 and np.ptp(year.numbers) > 1
         year.part, column.part = "year", "quarter" if quarters else part
@@ -323,8 +146,8 @@ def _unnamed_parts(year: Column, columns: list[Column]) -> list[Column]:
 
 
 def _is_decimal_year(column: Column, year: Column) -> bool:
-    within = np.array_equal(np.floor(column.numbers), year.numbers) and column.is_measured
-    return bool(within and year.numbers.min() >= FIRST_YEAR)
+    within = np.array_equal(np.floor(column.numbers), np.floor(year.numbers))
+    return bool(within and column.is_measured and year.numbers.min() >= FIRST_YEAR)
 
 
 def _time_columns(times: list[Column]) -> list[Column]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import INDEX_NAMES, PARTS, PLAIN_TIME_NAMES, is_time_name
-from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.roles.survey import Survey
 
 
 def doubts_about_times(survey: Survey, ids: Sequence[int], values: Sequence[int]) -> list[str]:

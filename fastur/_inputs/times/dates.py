@@ -21,11 +21,14 @@ _CLOCK = (
     r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>am|pm)?(?: ?utc)?)?"
 )
+# The year before the first of each Japanese era.
+_ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _FORMS = [
     re.compile(form)
     for form in (
         rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_CLOCK}",
-        rf"{_YEAR}-{_MONTH}-{_DAY}/\d{{4}}-\d\d-\d\d",  # pandas' weeks
+        rf"{_YEAR} ?[年년] ?{_MONTH} ?[月월](?: ?{_DAY} ?[日일]{_CLOCK})?",
+        rf"(?P<era>{'|'.join(_ERAS)})(?P<year>\d\d?|元)[.年]{_MONTH}(?:[.月]{_DAY}日?|月)",
         rf"{_YEAR}(?:[-/]|[- ]?m){_MONTH}",
         rf"{_YEAR}[-/ :]?q0?(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
@@ -41,6 +44,14 @@ _FORMS = [
     )
 ]
 _PLAINLY_NO_DATE = re.compile(r"^-|^\d*\.\d{5}|_")  # spares most numbers and names every form
+_TIME_OF_DAY = re.compile(
+    r"(?:1899-12-3[01] )?"  # Excel's day zero
+    r"((?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?(?: ?[ap]m)?)"
+    r"(?: ?(?:uhr|h))?(?: ?[-–~] ?\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?",
+    re.I,
+)
+_UNTIL = re.compile(r" (?:[-–—~/]|to|bis) |[–~]|/(?=\d{4}-\d\d)")
+_ZONE_IN_BRACKETS = re.compile(r" ?\([a-z/]+\)$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 # Climate records name three months running by their initials, and date them by the middle one.
 _SEASONS = ["djfmamjjasondj"[i : i + 3] for i in range(12)]
@@ -69,7 +80,21 @@ def is_calendar_word(text: str) -> bool:
     return bool(_SEASON_OR_WEEKDAY.fullmatch(text) or (len(text) > 2 and _month_number(text)))
 
 
+def time_of_day(text: str) -> str | None:
+    """The time on the clock that a cell is, or that it starts at."""
+    match = _TIME_OF_DAY.fullmatch(text)
+    return match and match[1]
+
+
 def _parts(text: str) -> Parts | dt.datetime | None:
+    """Of a date, or of the start of an interval."""
+    if (whole := _parts_of_one(text)) or len(ends := _UNTIL.split(text)) != 2:
+        return whole
+    start, end = (_ZONE_IN_BRACKETS.sub("", part.strip()) for part in ends)
+    return _parts_of_one(start) if time_of_day(end) or _parts_of_one(end) else None
+
+
+def _parts_of_one(text: str) -> Parts | dt.datetime | None:
     if len(text) >= 10 and text[4] == "-":
         with contextlib.suppress(ValueError, OverflowError):
             return dt.datetime.fromisoformat(text)
@@ -95,7 +120,8 @@ def date_readings(texts: Sequence[str]) -> dict[str, list[dt.datetime | None]]:
     """
     parts = [_parts(text) for text in texts]
     fields = [part for part in parts if isinstance(part, dict)]
-    pivot = century_pivot({int(part["year"]) for part in fields if len(part["year"]) == 2})
+    years = {part["year"] for part in fields if "era" not in part}
+    pivot = century_pivot({int(year) for year in years if len(year) == 2})
     orders = ("dmy", "mdy") if any(part.get("mark", ".") != "." for part in fields) else ("",)
     return {order: [_date(part, order, pivot) for part in parts] for order in orders}
 
@@ -113,8 +139,10 @@ def century_pivot(years: set[int]) -> int:
 def _date(parts: Parts | dt.datetime | None, order: str, pivot: int) -> dt.datetime | None:
     if not isinstance(parts, dict):
         return parts
-    year = int(parts["year"])
-    if len(parts["year"]) == 2:
+    year = int(parts["year"].replace("元", "1"))
+    if "era" in parts:
+        year += _ERAS[parts["era"]]
+    elif len(parts["year"]) == 2:
         year += 1900 if year >= pivot else 2000
     day, month = int(parts.get("day", 1)), int(parts.get("month", 1))
     if "first" in parts:

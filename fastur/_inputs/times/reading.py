@@ -13,17 +13,17 @@ from fastur._base.calendar import Calendar
 from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
-from fastur._inputs.times.dates import date_readings, part_of_year
+from fastur._inputs.times.dates import date_readings, part_of_year, time_of_day
 from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
-    fiscal_year,
     full_years,
     times_in_order,
     times_of_dates,
     times_of_datetimes,
     times_of_numbers,
     times_of_texts,
+    unmarked_year,
 )
 from fastur.kernels.runtime.arrays import Flags
 
@@ -133,7 +133,7 @@ def _put_together(table: Columns, parts: Mapping[int, str | None], order: str | 
 def _years(table: Columns, position: int, next_part: str | None) -> list[str] | None:
     """Four digits for each distinct value, if the column holds years that this part can follow."""
     column = table.coded(position)
-    texts = [fiscal_year(str(value).strip().removesuffix(".0")) for value in column.distinct]
+    texts = [unmarked_year(str(value).strip().removesuffix(".0")) for value in column.distinct]
     if next_part != "hour" and any(re.fullmatch(r"\d{4}", text) for text in texts):
         return texts
     if next_part in ("month", "quarter") and _are_short_years(times := times_of_values(column)):
@@ -144,7 +144,7 @@ def _years(table: Columns, position: int, next_part: str | None) -> list[str] | 
 
 def _part_text(cell: str, part: str | None) -> str:
     """What follows a year to make a date of it."""
-    text = cell.removesuffix(".0")
+    text = cell.removesuffix(".0").rstrip("月월")
     marked = part[0] + text.lstrip("QqWw") if part in ("quarter", "week") else text
     return part_of_year(text) or marked
 
@@ -160,7 +160,7 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
             hours = 24 * (float(text) - 1) if part == "day" else float(text)
             offsets.append(dt.timedelta(hours=hours))
         else:
-            (time,) = date_readings([f"2000-01-01 {text.removeprefix('1899-12-31 ')}"])[""]
+            (time,) = date_readings([f"2000-01-01 {time_of_day(text) or text}"])[""]
             offsets.append(time and time - dt.datetime(2000, 1, 1))
     return np.array(offsets, "m8[us]")
 

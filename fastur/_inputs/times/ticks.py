@@ -16,7 +16,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
 _STATA_WEEK = re.compile(r"\d{4}w\d\d?")  # of which every year has 52
-MARKED_FISCAL_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?", re.I)
+MARKED_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?|(\d{4}) ?(?:年度?|년)", re.I)
 _SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _USUAL = 0.75  # share of weekly dates that fall on one day of the week
 _DAY = np.timedelta64(1, "D")
@@ -136,6 +136,8 @@ def times_of_numbers(numbers: Any) -> Times:
         compact = full_years(days // 10_000) * 10_000 + days % 10_000
     if compact is not None and (dated := _compact_dates(compact)) is not None:
         return times_of_dates(dated)._replace(valid=valid)
+    if (dated := compact_times(whole)) is not None:
+        return times_of_dates(dated)._replace(valid=valid)
     for second in (10**9, 10**6, 10**3, 1):  # whole minutes, counted from 1970
         days = max(-float(low), float(high)) / (86_400 * second)
         if 366 < days < 60_000 and not (whole % (60 * second)).any():
@@ -170,6 +172,8 @@ def full_years(years: Integers) -> Integers:
 
 def _decimal_years(numbers: Floats, valid: Flags) -> Times:
     """Months, if that is what they are; otherwise only their order is known."""
+    if (dotted := dotted_months(numbers)) is not None:
+        return Times(dotted, Calendar("M"), valid)
     distinct = np.unique(numbers)
     if distinct[0] > 1000 and distinct[-1] < 3000:
         months = (numbers - 1970) * 12
@@ -180,6 +184,37 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
     return times_in_order(numbers, valid)
 
 
+def dotted_months(numbers: Floats) -> Integers | None:
+    """Months since 1970, if the numbers are written as 2012.01 to 2012.12, or 2012.1 to 2012.4."""
+    if not len(numbers) or numbers.min() < 1000 or numbers.max() > 3000:
+        return None
+    for scale, count in ((10, 4), (100, 12)):
+        codes = np.round(numbers * scale).astype(np.int64)
+        years, parts = np.divmod(codes, scale)
+        exact = abs(codes / scale - numbers).max() < 2e-4  # as single precision keeps them
+        if exact and parts.min() == 1 and parts.max() == count and np.ptp(years):
+            return (years - 1970) * 12 + (parts - 1) * (12 // count)
+    return None
+
+
+def compact_times(numbers: Integers) -> Stamps | None:
+    """If they are all written as 2020013123, or with minutes, or with seconds too."""
+    digits = len(str(numbers[0])) if len(numbers) else 0
+    if digits not in (10, 12, 14):
+        return None
+    days, clock = np.divmod(numbers, 10 ** (digits - 8))
+    if days.min() < 18_000_101 or days.max() > 21_001_231:
+        return None
+    clock = clock * 10 ** (14 - digits)
+    hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100
+    if clock.max() > 240_000 or max(minutes.max(), seconds.max()) > 59:
+        return None
+    dates = _compact_dates(days)
+    return (
+        None if dates is None else dates + (3600 * hours + 60 * minutes + seconds).astype("m8[s]")
+    )
+
+
 def _compact_dates(numbers: Integers) -> Any:
     year, month, day = numbers // 10_000, numbers // 100 % 100, numbers % 100
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
@@ -188,16 +223,17 @@ def _compact_dates(numbers: Integers) -> Any:
     return dates if real.all() else None
 
 
-def fiscal_year(text: str) -> str:
-    """The year of FY2019 or FY19. Any other text stays as it is."""
-    if not (match := MARKED_FISCAL_YEAR.fullmatch(text)):
+def unmarked_year(text: str) -> str:
+    """The year of FY2019, FY19 or 2019年. Any other text stays as it is."""
+    if not (match := MARKED_YEAR.fullmatch(text)):
         return text
-    return match[1] if len(match[1]) == 4 else ("20" if match[1] < "50" else "19") + match[1]
+    year = match[1] or match[2]
+    return year if len(year) == 4 else ("20" if year < "50" else "19") + year
 
 
 def time_number(text: str) -> float:
     """A count, or a year however it is marked. NaN for anything else."""
-    return bare_number(_FOOTNOTE.sub("", fiscal_year(text)))
+    return bare_number(_FOOTNOTE.sub("", unmarked_year(text)))
 
 
 def times_of_texts(texts: Sequence[str], date_order: str | None = None) -> Times:

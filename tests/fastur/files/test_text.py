@@ -264,7 +264,7 @@ def test_series_of_different_frequencies_in_one_file(run):
     ("content", "cause"),
     [
         ("", "empty"),
-        ("date,a,b\n", "no numbers"),
+        ("date,a,b\n", "no rows"),
         (b"\x00\x01\x02\x03" * 50, "not CSV"),
         (b"\x1f\x8b\x08", "compressed"),
         (text(table("long")).encode().replace(b"\n007", b"\n0\xff7", 1), "stray byte near row 42"),
