@@ -8,17 +8,19 @@ from fastur._help.spelling import option
 from fastur._inputs.dataset import Dataset
 
 
-def about_mixed_variables(data: Any, call: Call, common: Common) -> list[str]:
-    """A warning if a long table has several value columns, and the caller did not name them."""
-    origin, variables = call.panel.origin, []
+def check_one_variable(data: Any, call: Call, common: Common, fewest_ids: int = 1) -> None:
+    """Refuse a long table with several value columns, unless the caller named them."""
+    panel = call.panel
     if isinstance(data, Dataset):
-        variables = data._report.value_columns if data._report.layout == "long" else []
-    elif origin and origin.layout == "long" and len(origin.columns) > 1:
-        *_, each = call.panel.names.ids.values()
-        variables = each[: len(origin.columns)].tolist()
-    if len(variables) < 2 or common.get("value_col") is not None:
-        return []
-    return [
-        f"the columns {listing(variables)} were taken together, as if they were one variable;"
-        f" choose one with {option('value_col')}"
-    ]
+        mixed = len(data._report.value_columns) > 1 and not data._report.values_were_named
+    else:
+        mixed = bool(panel.origin and panel.origin.layout == "long" and panel.origin.columns[1:])
+    if not mixed or common.get("value_col") is not None:
+        return
+    *_, each = panel.names.ids.values()
+    variables = list(dict.fromkeys(each.tolist()))
+    if len(panel) >= fewest_ids * len(variables):
+        raise ValueError(
+            f"the columns {listing(variables)} would be taken together, as if they were one"
+            f" variable: choose one with {option('value_col')}, or name several if that is meant"
+        )

@@ -65,7 +65,7 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
         type=comma_list,
         action="extend",
         metavar="A,B",
-        help="numbers or words that mean missing, such as -99.99",
+        help="numbers or words that mean missing, such as -99.99; none to guess no such codes",
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip")
     add("--header-row", type=int, metavar="N", help="the row of headings, from 1; 0 for none")

@@ -13,6 +13,7 @@ from fastur._help.keywords import check_keywords
 from fastur._help.spelling import gap_mending
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
+from fastur._inputs.orientation import columns_look_like_series
 from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -84,6 +85,11 @@ class Call:
         self._axis = layout.axis if "axis" in common else None
         self.panel = to_panel(data, layout, self.notes)
         self._data = data
+        if not self.panel.single and self._axis is None and columns_look_like_series(data):
+            raise ValueError(
+                "the array's columns look like series and its rows do not: pass axis=0 for a column"
+                " a series, or axis=-1 for a row a series"
+            )
 
     def _read_keywords(self, common: Common | Tabled, kinds: Sequence[str]) -> Layout:
         if not Common.__optional_keys__.issuperset(common):
@@ -147,11 +153,6 @@ class Call:
         """Raise for the first flagged series if asked to, or else give at most one warning."""
         if statuses[0] if self.panel.single else np.count_nonzero(statuses):
             self.report_flagged(self.about_flagged(statuses, shortest, longest))
-        elif not self.panel.single and self._axis is None and _columns_look_like_series(self._data):
-            self.notes.append(
-                "each row was taken for a series, but the array's columns look like series and its"
-                " rows do not: pass axis=0 for a column a series, or axis=-1 if the rows are meant"
-            )
         self.warn()
 
     def warn(self) -> None:
@@ -167,23 +168,6 @@ class Call:
             return ""
         other = -1 if self._axis in (0, -2) else 0
         return f". If the array is {n} series of {count} observations, pass axis={other}"
-
-
-def _columns_look_like_series(data: Any) -> bool:
-    """Whether an array's corner changes smoothly down its columns, and at random along rows."""
-    if type(data) is not np.ndarray and not isinstance(data, np.memmap):
-        return False
-    if data.ndim != 2 or data.shape[0] < 20 or data.shape[1] < 4 or data.dtype.kind not in "fiu":
-        return False
-    corner = np.array(data[:128, :32], np.float64)
-    with np.errstate(all="ignore"):
-        # Without the rows' own levels, or rows that are merely sorted by size would seem smooth.
-        corner -= corner.mean(axis=0)
-        corner /= np.sqrt((corner * corner).mean(axis=0))
-        corner -= corner.mean(axis=1, keepdims=True)
-        down, along = corner[1:] - corner[:-1], corner[:, 1:] - corner[:, :-1]
-        spread = np.vdot(corner, corner)  # the squared steps of noise come to twice this
-        return bool(np.vdot(down, down) < 0.7 * spread < 0.6 * np.vdot(along, along))
 
 
 def count_statuses(tally: Integers) -> str:

@@ -1,12 +1,15 @@
 """Cut a file's tables into pieces that hold whole series."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
 from fastur._inputs.cells.table import Table
+from fastur._inputs.columns import Coded
+from fastur._inputs.naming import spellings_of
 from fastur._inputs.report import Report
 from fastur._inputs.words import is_value, is_word, looks_like_number
 from fastur.kernels.runtime.arrays import Integers
@@ -43,13 +46,29 @@ def first_table(tables: Iterable[Table], report: Report) -> Iterator[Table]:
         # A file with a blank line after every row has too many breaks to look at them all.
         broken = table.rows[-1] - table.rows[0] >= len(table.rows)
         breaks = np.flatnonzero(np.diff(table.rows) > 1 if broken else []) + 1
+        kept = np.ones(len(table.rows), bool)
         for start in breaks[:_BREAKS_LOOKED_AT].tolist():
-            if (header := _next_header(table, start)) is not None:
+            if _goes_on_below(table, start):
+                kept[start] = False
+            elif (header := _next_header(table, start)) is not None:
                 cure = f"from {table.describe(start)}; --header-row {table.rows[header]} reads it"
                 report.problem("{} more table below the first was left out", [cure])
-                yield table.take(slice(start))
+                yield table.take(np.flatnonzero(kept[:start]))
                 return
-        yield table
+        yield table if kept.all() else table.take(np.flatnonzero(kept))
+
+
+def _goes_on_below(table: Table, start: int) -> bool:
+    """Whether this row is the header again, as on a new page, above new rows of the same kind."""
+    if start + 1 == len(table.rows) or table.column(0).dtype != pl.String or not table.header:
+        return False
+    cells = [(cell or "").strip() for cell in table.cells[start, :40].row(0)]
+    if cells != table.header[:40]:
+        return False
+    keys = table.text(0)
+    before, after = (re.sub(r"\d", "0", keys[row]) for row in (start - 1, start + 1))
+    are_alike = before == after or all(is_word(keys[row]) for row in (start - 1, start + 1))
+    return are_alike and keys[start + 1] not in keys[:start]
 
 
 def _next_header(table: Table, start: int) -> int | None:
@@ -80,7 +99,11 @@ def joined(tables: Iterable[Table]) -> Table:
         return first
     cells = pl.concat([table.cells for table in tables], how="diagonal_relaxed")
     rows, share = np.concatenate([t.rows for t in tables]), sum(t.share for t in tables)
-    return dataclasses.replace(first, cells=cells, rows=rows, share=share, is_last=rest[-1].is_last)
+    empty = [table.empty_rows for table in tables if table.empty_rows is not None]
+    whole = dataclasses.replace(first, cells=cells, rows=rows, share=share)
+    whole.is_last = rest[-1].is_last
+    whole.empty_rows = np.concatenate(empty) if empty else None
+    return whole
 
 
 def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Table]:
@@ -101,14 +124,16 @@ def in_pieces(tables: Iterable[Table], fewest_cells: int) -> Iterator[Table]:
 class _Seen:
     """The ids of earlier pieces, as sorted hashes."""
 
-    def __init__(self, ids: Sequence[int]) -> None:
-        self._ids, self._hashes = ids, np.empty(0, np.int64)
+    def __init__(self, ids: Sequence[int], keys_of: Callable[[Coded], Iterable[str]]) -> None:
+        self._ids = ids
+        self._keys_of = keys_of
+        self._hashes = np.empty(0, np.int64)
 
     def add(self, table: Table, rows: Integers) -> int:
         """Gives how many distinct ids these rows have."""
         hashes, seen = np.zeros(len(rows), np.int64), self._hashes
         for column in map(table.coded, self._ids):
-            own = np.fromiter(map(hash, map(str, column.distinct.tolist())), np.int64)
+            own = np.fromiter(map(hash, self._keys_of(column)), np.int64)
             hashes = hashes * 1_000_003 + own[column.codes[rows]]
         hashes = np.unique(hashes)
         if len(seen) and (seen[np.searchsorted(seen, hashes) % len(seen)] == hashes).any():
@@ -119,7 +144,7 @@ class _Seen:
 
 def distinct_series(pieces: Iterable[Table], ids: Sequence[int]) -> Iterator[Table]:
     """For a table with a row a series: make sure that these ids go on telling them apart."""
-    seen = _Seen(ids)
+    seen = _Seen(ids, lambda column: map(str, column.distinct.tolist()))
     for table in pieces:
         rows = np.arange(len(table.rows))
         if table.is_last:  # notes may repeat each other
@@ -132,12 +157,13 @@ def distinct_series(pieces: Iterable[Table], ids: Sequence[int]) -> Iterator[Tab
 def whole_series(pieces: Iterable[Table], ids: Sequence[int]) -> Iterator[Table]:
     """For a long table: carry each piece's last series over to the next piece."""
     carried: list[Table] = []
-    seen = _Seen(ids)
+    seen = _Seen(ids, spellings_of)  # which may turn out to be one series
     for piece in pieces:
         table, last = joined([*carried, piece]), piece.is_last
         changes = np.zeros(len(table.rows) - 1, bool)
         for position in ids:
-            codes = table.coded(position).codes
+            column = table.coded(position)
+            codes = column.merged(spellings_of(column)).codes
             changes |= codes[1:] != codes[:-1]
         starts = np.r_[0, np.flatnonzero(changes) + 1]
         seen.add(table, starts if last else starts[:-1])

@@ -59,7 +59,8 @@ def read(
     delimiter, decimal, encoding, date_order
         For text. `decimal` is "." or ",", and `date_order` is "dmy" or "mdy".
     na_values
-        Further numbers or words that mean a value is missing, such as -99.99.
+        Further numbers or words that mean a value is missing, such as -99.99. A usual code that
+        lies far from all of a series' other values is missing anyway, unless "none" is given.
     repeats
         For a time that occurs twice, "last", "mean" or "sum" makes one value of them.
 

@@ -34,7 +34,7 @@ from fastur._files.selection import prepared
 from fastur._inputs.arrange import RepeatedRowsError
 from fastur._inputs.cells.assemble import Assembler
 from fastur._inputs.cells.codes import without_words
-from fastur._inputs.cells.grid import unfolded
+from fastur._inputs.cells.grid import is_grid, unfolded
 from fastur._inputs.cells.table import Table
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import Layout, ReadError, ReadOptions
@@ -125,6 +125,9 @@ def _panels(
     pieces = in_pieces(tables, CELLS_IN_A_PIECE // 8)
     if (table := next(pieces, None)) is None:
         raise ReadError("it has no rows of numbers")
+    named = options.layout or options.time_col or options.value_col or options.columns
+    if not named and is_grid(table):
+        options.layout = "grid"
     in_parts = stream and not table.is_last and options.layout != "grid"
     roles = _roles(table, options) if in_parts else None
     pieces = itertools.chain(iter([table]), pieces)

@@ -16,7 +16,7 @@ from fastur._inputs.grouping import (
     RepeatedTimeError,
     in_order,
 )
-from fastur._inputs.naming import identify, told_apart, with_variables
+from fastur._inputs.naming import identify, join_spellings, told_apart, with_variables
 from fastur._inputs.options import ReadError
 from fastur._inputs.patterns import Pattern, codes_of
 from fastur._inputs.report import Report
@@ -30,9 +30,11 @@ from fastur._inputs.times.reading import (
     starts_of_periods,
 )
 from fastur._inputs.times.ticks import AmbiguousDatesError, Times, times_of_texts
+from fastur._inputs.times.unread import seem_out_of_order
 from fastur._inputs.words import heading_time
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
+_SERIES_LOOKED_AT, _TIMES_LOOKED_AT = 5, 10_000
 _DATE_ORDERS = {"dmy": "day before month", "mdy": "month before day"}
 
 
@@ -53,6 +55,7 @@ class Arranger:
     report: Report
     date_order: str | None = None
     repeats: str = "error"
+    keeps_order: bool = False  # even if times that cannot be read suggest another
 
     def times(self, must_parse: bool = False) -> Times | None:
         """None if it has no time column, or one with no times in it."""
@@ -66,26 +69,48 @@ class Arranger:
         times = times or read_times(table, time, self.date_order)
         self._note_date_order(times)
         if must_parse or times.valid.any():
-            self._report_rivals(times)
+            self._check_rivals(times)
             return times
-        template = "{} time(s) are not understood, so rows keep their order"
         example = f"{self._time_text(0)!r:.40} in column {self.time_heading!r}"
+        if not self.keeps_order and seem_out_of_order(self._first_time_texts()):
+            otherwise = (
+                "drop the column" if table.is_frame else "pass --layout " + self.roles.layout
+            )
+            raise ReadError(
+                f"dates such as {example} cannot be read, and the rows do not seem to be in their"
+                f" order: write them as 2020-01-31, or {otherwise} to keep the order"
+            )
+        template = "{} time(s) are not understood, so rows keep their order"
         self.report.problem(template, [example], len(times.valid))
         return None
+
+    def _series_of_rows(self) -> Integers:
+        table, ids = self.table, self.roles.ids
+        return table.groups(*ids)[0] if ids else np.zeros(table.shape[0], np.int64)
+
+    def _first_time_texts(self) -> list[list[str]]:
+        """For each of the first few series."""
+        series = self._series_of_rows()
+        rows = (np.flatnonzero(series == i)[:_TIMES_LOOKED_AT] for i in range(_SERIES_LOOKED_AT))
+        return [list(map(self._time_text, own.tolist())) for own in rows]
 
     def _note_date_order(self, times: Times) -> None:
         if times.date_order:
             self.date_order = times.date_order  # for a file's later pieces
             self.report.remark(_DATE_ORDERS[times.date_order])
 
-    def _report_rivals(self, times: Times) -> None:
-        template = "{} other column(s) of dates would order the rows differently"
+    def _check_rivals(self, times: Times) -> None:
         for position in self.roles.rivals:
             rival = read_times(self.table, {position: None}, self.date_order or "dmy")
-            if (np.sign(np.diff(rival.ticks)) != np.sign(np.diff(times.ticks))).any():
-                other, flag = self.table.heading(position), self.table.option("time_col")
-                taken = f"{self.time_heading!r} was taken for the time and not {other!r}"
-                self.report.problem(template, [f"{taken}, which {flag} can choose"])
+            rows = np.flatnonzero(rival.valid & times.valid)
+            series = self._series_of_rows()
+            rows = rows[np.lexsort((rival.ticks[rows], times.ticks[rows], series[rows]))]
+            if ((np.diff(rival.ticks[rows]) < 0) & (np.diff(series[rows]) == 0)).any():
+                both = self.table.listed([*self.roles.time, position])
+                raise ReadError(
+                    f"the dates in {both} put the rows in different orders:"
+                    f" name the {self.table.option('time_col')}"
+                )
 
     @property
     def time_heading(self) -> str:
@@ -162,6 +187,8 @@ class Arranger:
     def long(self, values: list[Floats], times: Times | None, blank: Flags | None = None) -> Panel:
         """`values` has the value columns. `blank` marks the rows of a file that have none."""
         table = self.table
+        if times is not None and not table.is_frame:  # a frame's ids are keys to merge results on
+            join_spellings(table, self.roles.ids, times.ticks, self.report)
         numbering, names, nameless = identify(table, self.roles.ids, self.report)
         codes = codes_of(numbering)
         if nameless.any():
@@ -186,7 +213,7 @@ class Arranger:
 
     def wide(self, rows: Floats, names: Any, times: Times | None, blank: Flags | None) -> Panel:
         """`rows` has one for each series."""
-        ordered = self._order(np.zeros(self.table.shape[0], np.int64), times, None)
+        ordered = self._order(np.zeros(rows.shape[1], np.int64), times, None)
         source = "wide", self.roles.values
         return dense_panel(rows, names, times, ordered, source, self.report, blank)
 
@@ -218,15 +245,33 @@ class Arranger:
             times = times_of_texts(texts, self.date_order)
         except AmbiguousDatesError as error:
             raise ambiguity(self.table, "the header", error) from None
-        mixed = [text for text in texts if ("/" in text) != ("/" in texts[0])]
-        turns = set(np.sign(np.diff(times.ticks)).tolist()) not in ({1}, {-1})
-        if mixed and times.valid.all() and turns:
-            # A spreadsheet has turned some of the dates into others.
+        slashed = np.array(["/" in text for text in texts])
+        if np.ptp(slashed.view(np.int8)) and times.valid.all() and not _keep_one_way(times.ticks):
+            examples = f"{texts[0]!r} and {texts[np.argmax(slashed != slashed[0])]!r}"
+            if not _are_in_place_of_others(slashed, times.ticks):
+                raise ReadError(
+                    f"the header has dates out of order, and written in two ways, as {examples}:"
+                    " write them all in one"
+                )
             template = "{} header mixes two ways of writing dates, so its columns keep their order"
-            self.report.problem(template, [f"{texts[0]!r} and {mixed[0]!r}"])
+            self.report.problem(template, [examples])
             return None
         self._note_date_order(times)
         return times if times.valid.all() and times.calendar.unit != "rank" else None
+
+
+def _keep_one_way(ticks: Integers) -> bool:
+    return set(np.sign(np.diff(ticks)).tolist()) in ({1}, {-1})
+
+
+def _are_in_place_of_others(slashed: Flags, ticks: Integers) -> bool:
+    """Whether dates in order leave room for those among them, which a spreadsheet has changed."""
+    for kind in (slashed, ~slashed):
+        leaps = np.diff(np.flatnonzero(kind)) > 1
+        if leaps.any() and _keep_one_way(ticks[kind]):
+            steps = abs(np.diff(ticks[kind]))
+            return bool((steps[leaps] > steps.min()).all())
+    return False
 
 
 def dense_panel(

@@ -89,6 +89,10 @@ class Columns(abc.ABC):
             self._coded[position] = coded
         return self._coded[position]
 
+    def merge(self, position: int, keys: Sequence[Any]) -> None:
+        """From now on, the column's values with equal keys are one."""
+        self._coded[position] = self.coded(position).merged(keys)
+
     def groups(self, *positions: int, rows: Flags | slice = slice(None)) -> Numbered:
         """Codes for the columns' combinations in these rows, and where each first appears."""
         first, *rest = map(self.coded, positions)

@@ -10,7 +10,7 @@ from fastur._base.names import Names
 from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.patterns import Numbering
 from fastur._inputs.report import Report
-from fastur.kernels.runtime.arrays import Flags
+from fastur.kernels.runtime.arrays import Flags, Integers
 
 _SEPARATOR = " / "
 
@@ -56,14 +56,44 @@ def identify(
     return codes, names_of(ids, types), blank
 
 
+def spellings_of(column: Coded) -> list[str]:
+    """What is left of each value without its case and spacing."""
+    return [" ".join(str(value).casefold().split()) for value in column.distinct.tolist()]
+
+
+def _spelling_keys(column: Coded) -> list[str] | None:
+    """None unless two texts are alike in them."""
+    keys = spellings_of(column) if column.texts() else []
+    return keys if len(set(keys)) < len(keys) else None
+
+
+def _lookalikes(column: Coded, keys: Sequence[Any]) -> list[str]:
+    texts = column.distinct.tolist()
+    first = dict(zip(reversed(keys), reversed(texts), strict=True))
+    pairs = zip(map(first.get, keys), texts, strict=True)
+    return [f"{a!r:.40} and {b!r:.40}" for a, b in pairs if a != b]
+
+
 def _report_lookalikes(column: Coded, report: Report) -> None:
-    texts = column.texts() or []
-    keys = list(map(str.strip, map(str.casefold, texts)))
-    if len(set(keys)) < len(keys):
-        first = dict(zip(reversed(keys), reversed(texts), strict=True))
-        pairs = zip(map(first.get, keys), texts, strict=True)
+    if keys := _spelling_keys(column):
         template = "{} id(s) differ from another only in case or spaces, and were kept apart"
-        report.problem(template, [f"{a!r:.40} and {b!r:.40}" for a, b in pairs if a != b])
+        report.problem(template, _lookalikes(column, keys))
+
+
+def join_spellings(table: Columns, ids: Sequence[int], ticks: Integers, report: Report) -> None:
+    """Ids that differ only in case or spaces, and never have one time, name one series."""
+    for position in ids:
+        if not (keys := _spelling_keys(column := table.coded(position))):
+            continue
+        alike = np.unique(keys, return_inverse=True)[1]
+        others = [table.coded(i).codes for i in ids if i != position]
+        rows = np.unique([alike[column.codes], *others, ticks, column.codes], axis=1)
+        shared = (rows[:-1, 1:] == rows[:-1, :-1]).all(axis=0)
+        apart = np.isin(alike, rows[0, 1:][shared])
+        joined = np.where(apart, -1 - np.arange(len(keys)), alike).tolist()
+        template = "{} id(s) differ from another only in case or spaces, and continue its series"
+        report.problem(template, _lookalikes(column, joined))
+        table.merge(position, joined)
 
 
 def with_variables(names: Names, variables: list[Any]) -> Names:

@@ -14,7 +14,7 @@ from fastur._across.regression import CointegrationResult, half_life, regression
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.spread import Relation
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
-from fastur._across.variables import about_mixed_variables
+from fastur._across.variables import check_one_variable
 from fastur._base.arguments import TEST_PVALUES, Trend, integer, share
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
@@ -162,7 +162,7 @@ def pairs(
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
     call = Call(data, common, TEST_PVALUES)
-    call.notes += about_mixed_variables(data, call, common)
+    check_one_variable(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
     test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)

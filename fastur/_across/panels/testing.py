@@ -13,7 +13,7 @@ from fastur._across.panels.independent import FISHER, HADRI, IPS, LLC
 from fastur._across.panels.record import PanelTest, Running
 from fastur._across.panels.result import PanelTestResult
 from fastur._across.panels.robust import robust_tail
-from fastur._across.variables import about_mixed_variables
+from fastur._across.variables import check_one_variable
 from fastur._base.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend, one_of
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
@@ -94,7 +94,7 @@ def panel_test(
     spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
     chosen_draws(test, common, None)
     call = Call(data, common, TEST_PVALUES)
-    call.notes += about_mixed_variables(data, call, common)
+    check_one_variable(data, call, common)
     if call.pvalues == ASYMPTOTIC and not record.has_limit:
         raise ValueError(f"{test} has no textbook limit: pvalues must be 'robust' or 'finite'")
     if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:

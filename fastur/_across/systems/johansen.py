@@ -14,7 +14,7 @@ from fastur._across.sample import Sample, unwrapped
 from fastur._across.systems.baskets import baskets_of
 from fastur._across.systems.pvalues import HYPOTHESIS, STATISTICS, johansen_spec, tails
 from fastur._across.systems.result import FIELDS, JohansenResult
-from fastur._across.variables import about_mixed_variables
+from fastur._across.variables import check_one_variable
 from fastur._base.arguments import ROBUST, TEST_PVALUES, integer, one_of, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
@@ -178,9 +178,9 @@ def johansen(
     if baskets is None and "axis" not in common:
         common["axis"] = axis_of_few(data, MOST_SERIES, -1)
     call = Call(data, common, TEST_PVALUES)
+    if baskets is None or isinstance(baskets, int):
+        check_one_variable(data, call, common, fewest_ids=2)  # one id's variables are a system
     groups = baskets_of(baskets, call.panel)
-    if isinstance(baskets, int):
-        call.notes += about_mixed_variables(data, call, common)
     largest = JohansenOptions(groups.size, case, *search, summarises=call.pvalues == ROBUST)
     test = _BasketTest(largest, alpha, call.pvalues)
     wanted, noun = (

@@ -1,7 +1,6 @@
 """CSV, TSV and their like."""
 
 import contextlib
-import csv
 import io
 import itertools
 import re
@@ -12,15 +11,18 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fastur._files.formats.cut_off import ends_inside_a_row
 from fastur._files.formats.damage import check_span
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
 from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.lines import (
     count_of,
+    empty_records,
     has_empty_cells_between_spaces,
     is_comment,
     parted_by_spaces,
     parted_by_tabs_and_spaces,
+    split_rows,
     uncommented,
     with_empty_corners,
     with_single_spaces,
@@ -37,7 +39,7 @@ from fastur.kernels.runtime.arrays import Integers
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BYTES_LOOKED_AT = 2**21
 _MANY_COLUMNS = 1000
-_ROWS_COMPARED = 10
+_CUT_OFF = "{} row was left out, since the file seems to be cut off in it"
 _LONG_ROW = "look for a row that is far longer than the others"
 
 
@@ -54,7 +56,7 @@ def delimited_tables(
     tidy = with_single_spaces if padded else bytes
     top = io.StringIO(tidy("".join(lines).encode()).decode()).readlines()
     top = [uncommented(x) if i == options.header_row else x for i, x in enumerate(top, 1)]
-    rows, ends = _split(_without_comments(top, delimiter), delimiter)
+    rows, ends = split_rows(_without_comments(top, delimiter), delimiter)
     if padded:
         rows = with_empty_corners(rows if options.header_row else without_prose(rows))
     header, first = locate_header([[], *rows[1:]] if declared else rows, options.header_row)
@@ -78,16 +80,21 @@ def delimited_tables(
     width = len(headings) if headings else max(map(len, rows[first:]), default=1)
     piece = piece[len("".join(lines[:line]).encode()) :]
     for text, part in itertools.chain([(piece, share)], pieces):
-        breaks, text = count_of(b"\n", text), without_comments(tidy(text), delimiter, width)
-        cells, numbers = _parse(text, breaks, delimiter, width)
+        breaks = count_of(b"\n", text)
+        bare = without_comments(tidy(text), delimiter, width)
+        if ends_inside_a_row(bare, delimiter):
+            bare, _, cut = bare.rpartition(b"\n")
+            bare += b"\n"
+            example = f"row {line + breaks + 1} ({cut.decode()[:40]!r})"
+            report.problem(_CUT_OFF, [f"{example}; if it is whole, end it with a line break"])
+        cells, numbers = _parse(bare, breaks, delimiter, width)
         numbers += line
         if padded and options.layout not in ("rows", "grid"):
             _check_none_is_short(cells, numbers, width)
             cells = _without_last_words(cells, width)
         table = Table(headings, cells, numbers, delimiter, tuple(remarks), part)
-        if _ends_inside_a_row(text, delimiter):
-            template = "{} row has too few cells and no line break, so the file may be cut off"
-            report.problem(template, [table.describe(len(numbers) - 1)])
+        if not cells.to_series(0).str.len_bytes().fill_null(0).min() and (width == 1 or not padded):
+            table.empty_rows = line + empty_records(text, delimiter, width)
         yield table
         line += breaks
 
@@ -105,7 +112,7 @@ def _header_in_a_comment(
     comments = [i for i, line in enumerate(above) if is_comment(line) and line.strip("# \t\n")]
     if not comments or len(above) != first:
         return None
-    (names,), _ = _split([uncommented(above[comments[-1]])], delimiter)
+    (names,), _ = split_rows([uncommented(above[comments[-1]])], delimiter)
     prose = delimiter == " " and len(comments) > 1 and not any(map(is_time_name, names))
     if prose or len(names) != len(rows[first]) or len(names) < 2:
         return None
@@ -134,24 +141,6 @@ def _without_last_words(cells: pl.DataFrame, width: int) -> pl.DataFrame:
     return cells if any(map(is_word, last)) or any(map(is_value, following)) else cells[:, :width]
 
 
-def _ends_inside_a_row(text: bytes, delimiter: str) -> bool:
-    """With no line break, and fewer cells than rows that all agree. A note is no row."""
-    if text.endswith(b"\n"):
-        return False
-    lines = [line.decode() for line in text.rsplit(b"\n", _ROWS_COMPARED + 1)[1:]]
-    try:
-        rows = [row for row in _split(lines, delimiter)[0] if row]
-    except ReadError:
-        return False
-    if len(rows) < 2 or len({len(row) for row in rows[:-1]}) > 1 or len(rows[-1]) >= len(rows[-2]):
-        return False
-    above, last = ([cell.strip() for cell in row] for row in rows[-2:])
-    if len(last) == 1:  # it must begin as the cell above does, but for its digits
-        whole, start = (re.sub(r"\d+", "0", row[0]) for row in (above, last))
-        return start != "" and whole.startswith(start)
-    return is_value(last[0]) or not is_value(above[0])
-
-
 def _first_lines(piece: bytes, at_least: int) -> list[str]:
     stream, lines = io.BytesIO(piece), list[str]()
     for line in stream:
@@ -162,16 +151,6 @@ def _first_lines(piece: bytes, at_least: int) -> list[str]:
         if stream.tell() > _BYTES_LOOKED_AT and len(lines) > at_least + 20:
             break
     return lines
-
-
-def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
-    """The rows, and the line on which each ends."""
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        pairs = [(row, reader.line_num) for row in reader]
-    except csv.Error as error:
-        raise ReadError(f"row {reader.line_num} cannot be split into cells: {error}") from None
-    return [row for row, _ in pairs], [end for _, end in pairs]
 
 
 def _sniff(lines: list[str], decimal: str | None) -> str:
@@ -207,7 +186,7 @@ def _parse(text: bytes, breaks: int, delimiter: str, width: int) -> tuple[pl.Dat
         if cells.height == lines and not _has_spaces_before_quotes(text, delimiter):
             return cells, np.arange(1, lines + 1)
     # Ragged rows, stray quotes and line breaks inside cells: slower, and exact about lines.
-    rows, ends = _split(io.StringIO(text.decode()).readlines(), delimiter)
+    rows, ends = split_rows(io.StringIO(text.decode()).readlines(), delimiter)
     check_span(len(rows), max(map(len, rows), default=0), _LONG_ROW, len(text))
     columns = itertools.zip_longest(*rows, [None] * width)
     cells = pl.DataFrame([pl.Series(str(i), c[:-1], pl.String) for i, c in enumerate(columns)])

@@ -1,12 +1,15 @@
 """Lines of text before they are cells: comments, and columns lined up with spaces."""
 
+import csv
 import re
 import statistics
 from collections.abc import Sequence
 
 import numpy as np
 
+from fastur._inputs.options import ReadError
 from fastur._inputs.words import is_value, is_word, looks_like_number
+from fastur.kernels.runtime.arrays import Integers
 
 _COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
 _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
@@ -17,6 +20,16 @@ def count_of(byte: bytes, text: bytes) -> int:
     codes, step = np.frombuffer(text, np.uint8), 2**18
     starts = range(0, len(text), step)
     return sum(int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in starts)
+
+
+def split_rows(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the line on which each ends."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        pairs = [(row, reader.line_num) for row in reader]
+    except csv.Error as error:
+        raise ReadError(f"row {reader.line_num} cannot be split into cells: {error}") from None
+    return [row for row, _ in pairs], [end for _, end in pairs]
 
 
 def is_comment(line: str) -> bool:
@@ -38,6 +51,14 @@ def without_comments(text: bytes, delimiter: str, width: int) -> bytes:
         return match[0] if named and rest and is_value(rest[-1]) else b""  # "# sold,1,2" is a row
 
     return _COMMENT.sub(blanked, text)
+
+
+def empty_records(text: bytes, delimiter: str, width: int) -> Integers:
+    """The lines, counted from 1, that have their cells but nothing in them."""
+    cells = rb'(?:"")?(?:%s(?:"")?){%d}' % (re.escape(delimiter.encode()), width - 1)
+    starts = [match.end() for match in re.finditer(rb"\n(?=%s\n)" % cells, text)]
+    breaks = np.flatnonzero(np.frombuffer(text if starts else b"", np.uint8) == ord("\n"))
+    return np.searchsorted(breaks, starts) + 1
 
 
 def parted_by_spaces(lines: Sequence[str]) -> bool:

@@ -9,6 +9,7 @@ from fastur._base.panel import Panel, Rows
 from fastur._files.formats.damage import refused_as
 from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.orientation import columns_look_like_series
 from fastur._inputs.report import Report
 
 
@@ -24,6 +25,11 @@ def npy_panels(
         raise ReadError(
             "an npy file must hold real numbers in one or two dimensions, laid out as rows or wide;"
             f" this one has {array.ndim} dimensions of {array.dtype}"
+        )
+    if options.layout is None and columns_look_like_series(array):
+        raise ReadError(
+            "its columns look like series and its rows do not: pass --layout wide for a column a"
+            " series, or --layout rows for a row a series"
         )
     array = array[None] if array.ndim == 1 else array.T if report.layout == "wide" else array
     count, n = array.shape

@@ -41,7 +41,9 @@ def workbook_table(path: Path, kind: str, options: ReadOptions) -> Table:
     headings = headings_of(rows, header, first)
     remarks = (f"sheet {name!r}", *describe_header(header, first))
     numbered = np.arange(first, cells.height) + 1
-    return Table(headings, cells[first:], numbered, "", remarks, stored=stored[first:])
+    table = Table(headings, cells[first:], numbered, "", remarks, stored=stored[first:])
+    table.empty_rows = np.flatnonzero(cells.select(pl.all_horizontal(pl.all().is_null()))) + 1
+    return table
 
 
 def _load(book: Any, name: str, kind: str) -> pl.DataFrame:

@@ -7,10 +7,10 @@ import numpy as np
 from fastur._base.panel import Panel, Rows
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
-from fastur._inputs.cells.codes import accept_words_for_missing, blank_out, report_likely_codes
-from fastur._inputs.cells.edges import without_notes
-from fastur._inputs.cells.grid import looks_like_grid
+from fastur._inputs.cells.codes import accept_words_for_missing, blank_out
+from fastur._inputs.cells.edges import rows_that_are_gaps, without_notes
 from fastur._inputs.cells.numbers import NOT_NUMBERS, numbers_of
+from fastur._inputs.cells.sentinels import KEEP_ALL, blank_out_sentinels
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -30,17 +30,15 @@ class Assembler:
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
         self._arranger = Arranger(table, roles, report, options.date_order, options.repeats)
+        self._arranger.keeps_order = options.layout is not None
         self._unnamed = 0
         report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
         report.id_column = " and ".join(map(table.heading, roles.ids)) or None
         report.time_column = self._arranger.time_heading or None
         if roles.layout == "long":
             report.value_columns = [table.heading(position) for position in roles.values]
+            report.values_were_named = bool(options.value_col or options.columns)
         report.skipped = [table.heading(position) for position in roles.skipped]
-        report.doubts = list(roles.doubts)
-        if options.layout is None and looks_like_grid(table, list(roles.time)):
-            hint = ["if each row is a year of one series, pass --layout grid"]
-            report.problem("{} header has the months or quarters of a year", hint)
 
     def assemble(self, table: Table) -> Panel:
         roles, report, arranger = self.roles, self._report, self._arranger
@@ -57,7 +55,6 @@ class Assembler:
         _check_width(table)
         accept_words_for_missing(table, roles.values, values, words, report)
         blank_out(values, self._options.na_values)
-        report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if shared is not None:
             panel = arranger.balanced(values[0], shared)
         elif roles.layout == "wide":
@@ -72,6 +69,8 @@ class Assembler:
             panel = arranger.rows(values.T, names, _blank(values.T, words.T))
         if isinstance(panel.source, Rows):
             panel.source = Rows(np.ascontiguousarray(panel.source.array))
+        if KEEP_ALL not in self._options.na_values:
+            blank_out_sentinels(panel, report)
         panel.origin = None  # nothing is handed back to a file
         return panel.with_absent_dates(holidays=False)
 
@@ -122,10 +121,6 @@ class Assembler:
         self._report.problem(NOT_NUMBERS, examples, len(positions))
 
     def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
-        if times is None:
-            skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
-            template = "{} empty row(s) were left out; write NA for a gap"
-            self._report.problem(template, [f"row {row}" for row in skipped[:5]], len(skipped))
         numbers, texts = (~np.isnan(values)).sum(axis=1), words.sum(axis=1)
         columns, kept = np.array(self.roles.values, np.int64), texts <= numbers
         for i in np.flatnonzero(numbers == 0):  # an empty series, unless it is there for remarks
@@ -139,6 +134,11 @@ class Assembler:
         values, words = values[kept], words[kept]
         self._report_words(table, words, columns[kept].tolist())
         names = [table.heading(position) for position in columns[kept].tolist()]
+        if times is None and len(gaps := rows_that_are_gaps(table)):
+            template = "{} empty row(s) count as gaps"
+            self._report.problem(template, [f"row {row}" for row in gaps[:5]], len(gaps))
+            values = np.insert(values, table.rows.searchsorted(gaps), np.nan, axis=1)
+            return self._arranger.wide(values, names, None, None)
         return self._arranger.wide(values, names, times, _blank(values, words))
 
 

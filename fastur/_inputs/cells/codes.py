@@ -1,4 +1,4 @@
-"""Numbers and words that stand for a missing value."""
+"""Words that stand for a missing value, and the numbers that the user says do."""
 
 import dataclasses
 from collections import Counter
@@ -10,9 +10,6 @@ from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Flags, Floats
-
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
-_USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
 
 
 def without_words(table: Table, codes: list[str]) -> Table:
@@ -48,21 +45,3 @@ def blank_out(values: Floats, codes: list[str]) -> None:
     if numbers := list(map(bare_number, codes)):
         with np.errstate(over="ignore"):
             values[np.isin(values, [*numbers, *np.array(numbers, np.float32).tolist()])] = np.nan
-
-
-def report_likely_codes(groups: Floats, report: Report) -> None:
-    """A row of nines that lies far outside all else in its group, which is a row of `groups`."""
-    extremes = [end.reduce(groups, axis=1, initial=np.nan) for end in (np.fmin, np.fmax)]
-    ends = np.round(np.clip(extremes, -1e9, 1e9), 3)
-    for group in groups[np.isin(ends, _USUAL_CODES).any(axis=0)]:
-        rounded = np.round(np.clip(group, -1e9, 1e9), 3)
-        coded = np.isin(rounded, _USUAL_CODES)
-        if not len(rest := group[~coded & np.isfinite(group)]):
-            continue
-        low, high = rest.min(), rest.max()
-        for code, count in zip(*np.unique(rounded[coded], return_counts=True), strict=True):
-            below = code < low - (high - low) / 2 or code < 0 <= low
-            if (below or code > high + 2 * (high - low)) and (code < 0 or code > 100 or count > 1):
-                text = f"{code:.11g}"
-                template = f"{{}} value(s) are {text}, which looks like a code for missing"
-                report.problem(template, [f"if it is, pass --na-values {text}"], int(count))

@@ -6,7 +6,7 @@ from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles
 from fastur._inputs.times.ticks import Times
-from fastur.kernels.runtime.arrays import Flags, Floats
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _MOST_UNITS, _MOST_NOTES = 40, 200
 
@@ -47,3 +47,11 @@ def without_notes(
     template = "{} row(s) have numbers but no date, and were left out"
     report.problem(template, list(map(table.describe, full)))
     return kept
+
+
+def rows_that_are_gaps(table: Table) -> Integers:
+    """With no times, a row of empty cells keeps a place, unless one follows every few rows."""
+    empty = np.empty(0, np.int64) if table.empty_rows is None else table.empty_rows
+    inside = empty[(empty > table.rows[0]) & (empty < table.rows[-1])]
+    blocks = np.diff(np.unique(table.rows.searchsorted(inside)), prepend=0)
+    return inside[:0] if len(blocks) > 1 and not np.ptp(blocks) else inside

@@ -14,6 +14,7 @@ from fastur._inputs.roles.headings import FIRST_YEAR, LAST_YEAR
 from fastur._inputs.times.dates import part_of_year
 from fastur._inputs.words import heading_time
 
+_WIDEST = 40
 _MONTH = re.compile(r"m?0?([1-9]|1[0-2])", re.I)
 
 
@@ -33,11 +34,32 @@ def _holds_years(column: Column) -> bool:
     return len(years) > 1 and 2 * int(years.sum()) > column.filled and bool(np.ptp(column.numbers))
 
 
-def looks_like_grid(table: Table, time: Sequence[int]) -> bool:
-    """Where the rows have months or dates of their own, such headings are seasonal dummies."""
-    if table.cells.width >= 40 or not _parts_of_a_year(table.header or []):
+def is_grid(table: Table) -> bool:
+    """By the months' names. Raises where 1 to 12, or Q1 to Q4, may as well name series."""
+    if not table.header:
         return False
-    return len(time) < 2 and not any(Column(table, position).has_dates for position in time)
+    if table.cells.width >= _WIDEST or not (across := _parts_of_a_year(table.header)):
+        return _has_months_down(table)
+    others = [Column(table, i) for i in range(table.cells.width) if i not in across]
+    # Where the rows have months or dates of their own, such headings are seasonal dummies.
+    dated = any(c.has_dates or (c.part or "year") != "year" or c.divides_years for c in others)
+    are_dummies = np.isin(Column(table, min(across)).numbers, (0, 1)).all()
+    if dated or are_dummies or not any(c.part == "year" or _holds_years(c) for c in others):
+        return False
+    if len(across) == 12 and all(part_of_year(table.header[i]) for i in across):
+        return True
+    raise ReadError(
+        f"its headings {table.listed(across, 4)} may be the parts of each year: pass --layout grid"
+        " if they are, or --layout wide or long if each is a series"
+    )
+
+
+def _has_months_down(table: Table) -> bool:
+    if not 12 <= len(table.rows) < _WIDEST or table.column(0).dtype != pl.String:
+        return False
+    names = [name for name in table.text(0) if part_of_year(name)]
+    years = [name for name in table.header or () if heading_time(name)]
+    return len(names) == len(_parts_of_a_year(names)) == 12 and 2 * len(years) > table.cells.width
 
 
 def unfolded(table: Table) -> Table:

@@ -69,7 +69,8 @@ def _parse_sheet(cells: pl.Series, stored: Flags, decimal: str | None) -> Number
     values = _copy_numbers(cells.cast(pl.Float64, strict=False), np.empty(len(cells)))
     typed = ~stored & cells.is_not_null().to_numpy().reshape(stored.shape)
     # A spreadsheet turns 808 into a number, and leaves the 1.771 below it as text.
-    mixed = (typed & np.isfinite(values).reshape(stored.shape)).any(axis=1).repeat(stored.shape[1])
+    marked = cells.str.contains(r"\d[.,]\d").fill_null(False).to_numpy().reshape(stored.shape)
+    mixed = (typed & marked).any(axis=1).repeat(stored.shape[1])
     telling = np.flatnonzero(typed.ravel() | (mixed & (values == np.round(values))))
     parsed = parse_numbers(cells.gather(telling), decimal, None)
     words = np.zeros(len(cells), bool)

@@ -32,6 +32,7 @@ class Table(Columns):
     share: float = 1.0  # of the whole file
     is_first: bool = True  # of the file's pieces
     is_last: bool = True
+    empty_rows: Integers | None = None  # the numbers of rows that have cells, all of them empty
     stored: Flags | None = None  # of a workbook: the cells that it holds as numbers, not as text
 
     def __post_init__(self) -> None:

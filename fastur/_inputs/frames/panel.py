@@ -10,7 +10,8 @@ from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.table import FrameTable, signs_of_reversal
 from fastur._inputs.libraries import library_of
-from fastur._inputs.options import Layout
+from fastur._inputs.options import Layout, ReadError
+from fastur._inputs.orientation import columns_look_like_series
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
 from fastur._inputs.roles.headings import is_time_name
@@ -53,7 +54,9 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
         panel = arranger.long(list(map(table.numbers, roles.values)), times)
     elif roles.layout == "rows":
         index = table.frame.index if table.pandas else None
-        panel = arranger.rows(table.block(roles.values)[0], index, None)
+        block = table.block(roles.values)[0]
+        _check_headings_are_times(table, roles, block)
+        panel = arranger.rows(block, index, None)
     else:
         times = arranger.times(must_parse=layout.time_col is not None)
         block, names = table.block(roles.values)
@@ -63,20 +66,30 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
 
 
 def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
-    """What is only likely. A file's reading is always described, but a frame's is not."""
-    guesses = list(roles.doubts)
+    """How the frame was read, where that is not obvious. A file's reading is always described."""
+    guesses = list(roles.notes)
     if table.pandas and not roles.time and roles.layout != "rows":
         guesses += signs_of_reversal([table.frame.index])
-    if roles.layout == "rows" and all(str(table.label(i)).isdecimal() for i in roles.values):
-        guesses.append(
-            "the headings were taken for times, and each row for a series;"
-            " if the columns are the series, pass .to_numpy() with axis=0"
-        )
     for position in list(roles.time)[: layout.time_col is None]:
         name = table.heading(position)
         if position in table.of_kind("i") and not is_time_name(name):
             guesses.append(f"column {name!r} was taken for the time; see time_col")
     return guesses
+
+
+def _check_headings_are_times(table: FrameTable, roles: Roles, block: Any) -> None:
+    """Bare numbers such as 1801 and 2002 may be the codes of shops or shares."""
+    headings = (str(table.label(position)) for position in roles.values)
+    if not all(map(str.isdecimal, headings)):
+        return
+    steps = np.diff([int(table.label(position)) for position in roles.values])
+    in_order = (steps > 0).all() or (steps < 0).all()
+    is_even = 2 * np.unique(steps, return_counts=True)[1].max(initial=0) >= len(steps)
+    if not (roles.ids or (in_order and is_even)) or columns_look_like_series(block):
+        raise ReadError(
+            f"the headings {table.listed(roles.values, 3)} may be times, or name series: pass"
+            " .to_numpy() with axis=0 for a column a series, or with axis=-1 for a row a series"
+        )
 
 
 def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: list[str]) -> Roles:

@@ -54,16 +54,16 @@ class Column:
         self._sample = table.sample(position)
         self._kind = self._sample.dtype.kind
         texts = [cell.strip() for cell in self._sample.tolist()] if self._kind == "O" else []
-        self._texts = [text for text in texts if text.lower() not in MISSING]
-        self.filled = len(self._texts if texts else self._sample)
+        self.texts = [text for text in texts if text.lower() not in MISSING]
+        self.filled = len(self.texts if texts else self._sample)
 
     @property
     def coded(self) -> Coded:
         return self.table.coded(self.position)
 
     def mostly(self, test: Callable[[str], object]) -> bool:
-        passed = set(filter(test, set(self._texts)))
-        return 2 * sum(text in passed for text in self._texts) > self.filled
+        passed = set(filter(test, set(self.texts)))
+        return 2 * sum(text in passed for text in self.texts) > self.filled
 
     @functools.cached_property
     def has_dates(self) -> bool:
@@ -77,7 +77,7 @@ class Column:
 
     @functools.cached_property
     def has_words(self) -> bool:
-        padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self._texts)
+        padded = any(cell.isdecimal() and cell[0] == "0" and len(cell) > 1 for cell in self.texts)
         return padded or self.mostly(lambda cell: not is_value(cell))
 
     @property
@@ -94,7 +94,7 @@ class Column:
     def numbers(self) -> Floats:
         if self._kind in "fiub":
             return self._sample.astype(np.float64)
-        numbers: Floats = np.array([time_number(text) for text in self._texts])
+        numbers: Floats = np.array([time_number(text) for text in self.texts])
         return numbers[np.isfinite(numbers)]
 
     @functools.cached_property
@@ -163,7 +163,7 @@ class Column:
     @property
     def divides_years(self) -> bool:
         """Whether it holds nothing but the likes of Jan, DJF or Q1."""
-        if len(set(self._texts)) < 4 or not all(map(part_of_year, set(self._texts))):
+        if len(set(self.texts)) < 4 or not all(map(part_of_year, set(self.texts))):
             return False
         return all(map(part_of_year, filter(None, self.coded.texts() or ())))
 

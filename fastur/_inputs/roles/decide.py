@@ -7,12 +7,12 @@ import numpy as np
 
 from fastur._inputs.columns import Columns
 from fastur._inputs.options import Layout, ReadError
+from fastur._inputs.roles.doubts import about_unused_numbers, check_ids, check_times
 from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key, role_key
 from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
-from fastur._inputs.roles.stacked import as_stacked, signs_of_stacking
+from fastur._inputs.roles.stacked import as_stacked, check_not_stacked
 from fastur._inputs.roles.survey import Survey
-from fastur._inputs.roles.unused import doubts_about_times, doubts_about_values
 from fastur._inputs.words import heading_time, is_value
 
 
@@ -23,7 +23,7 @@ class Roles(NamedTuple):
     values: list[int]
     skipped: list[int]
     rivals: tuple[int, ...] = ()  # columns with as good a claim to be the time
-    doubts: tuple[str, ...] = ()  # warnings that another reading is possible
+    notes: tuple[str, ...] = ()  # for a frame, whose reading nothing else describes
 
 
 def decide_roles(
@@ -52,44 +52,24 @@ def decide_roles(
     unused = _all_but(table, [*ids, *survey.time], values)
     skipped = [i for i in unused if seen.get(i, not table.is_unnamed(i))]
     time = {position: survey.column(position).part for position in survey.time}
-    doubts = signs_of_stacking(survey) if layout == "wide" and not asked else []
+    if layout == "wide" and not asked:
+        check_not_stacked(survey)
+    if layout != "rows" and named.time_col is None and asked != "wide":
+        check_times(survey, ids, values)
+    notes = []
     if layout == "long" and named.id_col is None and "unique_id" not in survey.keys:
-        doubts = _doubts_about_ids(survey, ids, unseen=bool(stacked) and table.is_frame)
-    if layout != "rows" and named.time_col is None:
-        doubts += doubts_about_times(survey, ids, values)
+        check_ids(survey, ids)
+        if table.is_frame and (stacked or not (survey.time or set(ids) <= set(table.index))):
+            notes.append(f"column {table.listed(ids)} was taken to name the series; see id_col")
     if layout == "long" and not survey.values:
-        doubts += doubts_about_values(survey, values, _measures(survey, ids))
+        notes += about_unused_numbers(survey, values, _measures(survey, ids))
     rivals = () if named.time_col else _rivals(survey)
-    return Roles(layout, ids, time, values, skipped, rivals, tuple(doubts))
+    return Roles(layout, ids, time, values, skipped, rivals, tuple(notes))
 
 
 def _unnamed(table: Columns, role: str, candidates: Sequence[int]) -> ReadError:
     shown, flag = table.listed(candidates), table.option(f"{role}_col")
     return ReadError(f"it is a long table: name its {role} column ({shown}) with {flag}")
-
-
-def _doubts_about_ids(survey: Survey, ids: tuple[int, ...], unseen: bool) -> list[str]:
-    """`unseen`: the ids are only likely, and no description of the reading will show them."""
-    table, doubts = survey.table, []
-    names, flag = table.listed(ids), table.option("id_col")
-    if unseen or (table.is_frame and not survey.time and not set(ids) <= set(table.index)):
-        doubts.append(f"column {names} was taken to name the series; see {flag}")
-    if len(survey.time) == 1 and (year := survey.column(survey.time[0])).holds_years:
-        doubts += [
-            f"column {table.heading(i)!r} was taken to name series, but may divide each year;"
-            f" if so, join it with {table.heading(year.position)!r} into a date,"
-            f" and if not, pass it as {flag}"
-            for i in ids
-            if ((c := survey.column(i)).is_calendar or c.divides_years) and c.distinct > 1
-        ]
-    if not survey.time and not table.is_frame:
-        doubts += [
-            f"column {table.heading(c.position)!r} divides the series of {names}, and was skipped;"
-            f" see {flag} and {table.option('time_col')}"
-            for c in survey.labels
-            if c.repeats and not c.is_calendar and table.divides(c.position, *ids)
-        ]
-    return doubts
 
 
 def _all_but(table: Columns, *groups: Collection[int]) -> list[int]:

@@ -9,6 +9,7 @@ from fastur._inputs.options import ReadError
 from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES, NEARLY_ALL
 from fastur._inputs.roles.survey import Survey
+from fastur._inputs.times.unread import looks_like_unread_dates
 from fastur._inputs.words import heading_time
 
 _HEADINGS_LOOKED_AT = 60
@@ -132,6 +133,12 @@ def _without_times(survey: Survey) -> str:
         counts_on = numbered is not None and (numbered[0] or width > max(height, 12))
         if not headed or labels[0].key in ID_NAMES or counts_on:
             return "rows"
+    if first in labels and looks_like_unread_dates(first.texts):
+        raise ReadError(
+            f"dates such as {first.texts[0]!r:.40} in column {table.heading(0)!r} cannot be read:"
+            " write them as 2020-01-31, or pass --layout wide to take the rows in their order"
+            " (--layout rows if they are names)"
+        )
     raise ReadError(
         "it has no time column, so its layout is not plain: pass --layout wide (a column a series),"
         " long (a row an observation) or rows (a row a series), or name its --time-col"

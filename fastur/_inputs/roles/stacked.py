@@ -54,8 +54,8 @@ def _orders_series(survey: Survey, count: Column) -> bool:
     return bool((np.diff(order)[np.diff(codes[order]) == 0] > 0).all())
 
 
-def signs_of_stacking(survey: Survey) -> list[str]:
-    """For a table read as wide: a count that starts again wherever another column changes."""
+def check_not_stacked(survey: Survey) -> None:
+    """For a table read as wide: no count may start again wherever another column changes."""
     table = survey.table
     for count in _counts(survey):
         if (restarts := _restarts(count)) is None:
@@ -63,13 +63,13 @@ def signs_of_stacking(survey: Survey) -> list[str]:
         rows = np.isfinite(count.every_number())
         for other in [c for c in (*survey.labels, *survey.whole_numbers()) if not c.is_calendar]:
             if other is not count and _changes_at(other, rows, restarts):
-                return [
+                otherwise = "drop one of the two" if table.is_frame else "pass --layout wide"
+                raise ReadError(
                     f"column {table.heading(count.position)!r} starts again where"
-                    f" {table.heading(other.position)!r} changes, yet each column was taken for one"
-                    f" series; if series are stacked, name their {table.option('id_col')}"
-                    f" and {table.option('time_col')}"
-                ]
-    return []
+                    f" {table.heading(other.position)!r} changes: if series are stacked, name their"
+                    f" {table.option('id_col')}, and any {table.option('time_col')};"
+                    f" if not, {otherwise}"
+                )
 
 
 def _restarts(count: Column) -> Flags | None:

@@ -47,6 +47,8 @@ class Survey:
         self.times = [c for c in times if c.position not in taken and not _is_series(c, times)]
         if not self.time:
             self._find_time(free)
+        elif len(self.time) > 1 and (first := self.column(self.time[0])).holds_years:
+            first.part = "year"
         self.others = [column for column in free if column not in self.times]
 
     @functools.cached_property

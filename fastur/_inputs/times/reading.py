@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
     full_years,
+    time_number,
     times_in_order,
     times_of_dates,
     times_of_datetimes,
@@ -25,7 +26,7 @@ from fastur._inputs.times.ticks import (
     times_of_texts,
     unmarked_year,
 )
-from fastur.kernels.runtime.arrays import Flags
+from fastur.kernels.runtime.arrays import Flags, Floats
 
 _NOT_A_TIME = np.datetime64("NaT", "us")
 _MOST_PERIODS = 10_000
@@ -66,16 +67,39 @@ def read_times(table: Columns, parts: Mapping[int, str | None], date_order: str 
         if len(parts) == 1:
             column = table.coded(first)
             return distinct_times(column, parts[first], date_order).take(column.codes)
+        if _are_not_of_a_date(table, parts, date_order):
+            return _in_order_of(table, parts)
         times = _put_together(table, parts, date_order)
     except AmbiguousDatesError as error:
         raise ambiguity(table, f"column {table.heading(first)!r}", error) from None
     columns = [table.coded(position) for position in parts]
     counted = all(c.distinct.dtype.kind in "iuf" and not c.blank.any() for c in columns)
     if table.is_frame and counted and not times.valid.all():  # a firm's own weeks or periods
-        keys = np.array([column.distinct[column.codes] for column in columns])
-        ranks = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
-        return times_in_order(ranks, np.ones(len(ranks), bool))
+        return _in_order_of(table, parts)
     return times
+
+
+def _are_not_of_a_date(table: Columns, parts: Mapping[int, str | None], order: str | None) -> bool:
+    """As months and days with no year, or a year and words such as spring."""
+    first, second, *_ = parts
+    if parts[first] != "year":
+        return not times_of_values(table.coded(first), order).calendar.is_dated
+    words = list(filter(None, table.coded(second).texts() or ()))
+    return bool(words) and not any(part_of_year(word) or re.search(r"\d", word) for word in words)
+
+
+def _in_order_of(table: Columns, positions: Iterable[int]) -> Times:
+    """Numbers rise. Words keep the order that they have in the first year that has the most."""
+    keys: list[Floats] = []
+    for column in map(table.coded, positions):
+        numbers = np.array([time_number(str(value)) for value in column.distinct])
+        if keys and np.isnan(numbers).all():
+            years, counts = np.unique(keys[0], return_counts=True)
+            codes = column.codes[keys[0] == years[counts.argmax()]]
+            numbers[codes[::-1]] = np.arange(len(codes))[::-1]
+        keys.append(np.where(column.blank, np.nan, numbers)[column.codes])
+    ranks = np.unique(np.nan_to_num(keys), axis=1, return_inverse=True)[1].ravel()
+    return times_in_order(ranks, np.isfinite(keys).all(axis=0))
 
 
 def _are_short_years(times: Times) -> bool:

@@ -84,9 +84,9 @@ def test_what_the_command_line_says_of_them(cli):
 
     assert "rows 2 and 3 both have the time '2001-01-01'" in run("29").error
     assert "--layout" in run("30").error
-    assert "pass --na-values -99.99" in run("09").err
+    assert run("09").frame["nobs"].to_list() == [20, 30]
     assert run("09", "--na-values", "-99.99,-999").frame["nobs"].to_list() == [20, 30]
-    assert "pass --layout grid" in run("11").err
+    assert run("11").frame["nobs"].to_list() == [288]
     assert run("28").frame["status"].to_list() == ["ok"]
     assert run("20").frame["nobs"].to_list() == [24, 30, 27]
     assert run("18", "--header-row", 36).frame["nobs"].to_list() == [29, 29]

@@ -10,7 +10,7 @@ import pytest
 import fastur
 from fastur._inputs.words import looks_like_number
 from tests.fastur.files.saved import xlsx
-from tests.fastur.files.written import YEARS, A, assert_problems, lines
+from tests.fastur.files.written import YEARS, A, lines
 
 Y = [round(50 + (i * i % 17) / 4, 2) for i in range(24)]
 MONTHS = [f"{2001 + i // 12}-{i % 12 + 1:02}" for i in range(24)]
@@ -38,11 +38,13 @@ def test_years_beside_their_parts_with_no_headings(read, heading, parts, last):
     assert data.times("kelp")[-1] == last
 
 
-def test_quartiles_stay_series_with_a_warning(read):
+def test_quartiles_or_quarters(read):
     rows = [f"{2001 + i // 4},Q{i % 4 + 1},{y}" for i, y in enumerate(Y)]
-    data = read("|".join(["year,quartile,income", *rows]))
-    assert data["Q2"].tolist() == Y[1::4]
-    assert_problems(data, ["may divide each year"])
+    content = "|".join(["year,quartile,income", *rows])
+    with pytest.raises(fastur.ReadError, match=r"--id-col.*--time-col"):
+        read(content)
+    assert read(content, id_col="quartile")["Q2"].tolist() == Y[1::4]
+    assert_series(read(content, time_col="year,quartile"), {"income": Y})
 
 
 @pytest.mark.parametrize("delimiter", [";", "\t", ",", " "])

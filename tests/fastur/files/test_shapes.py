@@ -122,9 +122,9 @@ KINDS = {
     ),
     "nines far above": (
         "year,x|" + lines("{},{}", YEARS, [3, 9999, 2, 7]),
-        {"x": [3, 9999, 2, 7]},
+        {"x": [3, NAN, 2, 7]},
         {},
-        "--na-values 9999",
+        "9999, far from all others",
     ),
     "a grid of quarters for each id": (
         "geo,Year,Q1,Q2,Q3,Q4,Total|u,2002,3,1,2,7,13|u,2001,1.5,1.7,1.6,1.9,6.7|v,2001,3,1,2,7,13",

@@ -76,7 +76,7 @@ CASES = {
     "epochs": ("open_time,x|1600000120,1.6|1600000060,1.7|1600000000,1.5", {"x": ABC}),
     "leading NA": ("x,y|NA,NA|1.5,3|1.7,1|1.6,2", {"x": [NAN, *ABC], "y": [NAN, 3, 1, 2]}),
     "leading NA, one column": ("x|NA|1.5|1.7|1.6", {"x": [NAN, *ABC]}),
-    "an empty row and no times": ('x|1.5|""|1.7|1.6', {"x": ABC}, "empty row.*row 3"),
+    "an empty row and no times": ('x|1.5|""|1.7|1.6', {"x": [1.5, NAN, 1.7, 1.6]}, "gaps: row 3"),
     "times that do not overlap": (
         "country,year,x|A,2000,1.5|A,2001,1.7|A,2002,1.6|B,2003,3|B,2004,1",
         {"A": ABC, "B": [3, 1]},

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
+from scipy.signal import lfilter
 
 import fastur
 from tests.support import ROOT, quiet, walks
@@ -127,8 +128,10 @@ def test_absent_dates_give_a_warning_and_results(form):
 def test_dates_as_headings_make_each_row_a_series():
     assert_read(WIDE[::-1].T, list("wxyz"))
     assert_read(pl.from_pandas(WIDE.T.rename(columns=str).reset_index(names="shop")), list("wxyz"))
-    with pytest.warns(fastur.FasturWarning, match="headings were taken for times"):
-        assert_read(pd.DataFrame(VALUES, columns=range(1960, 2008)), [0, 1, 2, 3])
+    assert_read(pd.DataFrame(VALUES, columns=range(1960, 2008)), [0, 1, 2, 3])
+    for codes in ([1928, 1605, 2002, 1801], range(2001, 2005)):
+        with pytest.raises(ValueError, match=r"may be times, or name series.*axis=0"):
+            fastur.kpss(pd.DataFrame(walks(4, 200).T, columns=codes))
     assert_read(pd.DataFrame(VALUES).add_prefix("d_").assign(id=list("wxyz")), list("wxyz"))
     assert_read(WIDE.set_axis(range(2001, 2005), axis=1), [2001, 2002, 2003, 2004])
 
@@ -136,13 +139,28 @@ def test_dates_as_headings_make_each_row_a_series():
 def test_an_array_whose_columns_look_like_the_series():
     panel = walks(30, 500)
     for columns in (panel.T, panel.T + 50 * walks(500)[:, None] + np.arange(30) * 100):
-        with pytest.warns(fastur.FasturWarning, match="pass axis=0"):
-            assert len(fastur.kpss(columns)) == 500
+        for function in (fastur.kpss, fastur.diagnose, fastur.panel_test, fastur.pairs):
+            with pytest.raises(ValueError, match="pass axis=0"):
+                function(columns)
+        assert len(fastur.kpss(columns, axis=0)) == 30
     noise = np.diff(walks(200, 41))
     windows = np.lib.stride_tricks.sliding_window_view(walks(300), 40)
     for rows in (panel, noise, noise + np.arange(200)[:, None], windows):
         assert len(fastur.kpss(rows)) == len(rows)
     assert len(fastur.kpss(panel.T, axis=-1)) == 500
+
+
+@pytest.mark.parametrize("size", [0.0, 0.01, 0.3, 1.0])
+def test_rows_that_are_like_their_neighbours_are_still_series(size):
+    rng = np.random.default_rng(3)
+    own, loadings = size * rng.normal(size=(200, 60)), np.linspace(-3, 3, 200)[:, None]
+    factors = rng.normal(size=(20, 60))
+    one_factor = loadings * factors[0] + own
+    two_factors = one_factor + loadings**2 * factors[1]
+    sectors = 3 * factors.repeat(10, axis=0) + own
+    sweep = np.array([lfilter([1], [1, -phi], factors[0]) for phi in np.linspace(-0.5, 0.5, 200)])
+    for rows in (one_factor, two_factors, sectors, sweep + own / 100):
+        assert_array_equal(fastur.kpss(rows).stat, fastur.kpss(rows, axis=-1).stat)
 
 
 def test_xarray():
@@ -238,8 +256,9 @@ def test_spellings_of_an_id(convert):
 
 def test_two_columns_of_dates_that_disagree():
     frame = WIDE.reset_index(names="ordered").assign(shipped=MONTHS[::-1])
-    with pytest.warns(fastur.FasturWarning, match="'ordered' was taken for the time"):
-        assert_read(frame, list("wxyz"))
+    with pytest.raises(ValueError, match=r"'ordered', 'shipped'.*name the time_col"):
+        fastur.kpss(frame)
+    assert_read(frame.assign(shipped=MONTHS.shift(1)), list("wxyz"))
     assert_read(frame[::-1], list("wxyz"), time_col="ordered")
 
 

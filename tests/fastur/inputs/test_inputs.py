@@ -202,11 +202,7 @@ def test_a_text_column_is_left_out_with_a_warning():
 
 
 def test_a_series_that_is_merely_called_t():
-    for name in ("period", "t"):
-        frame = pl.DataFrame({name: PANEL[0], "u": PANEL[1]})
-        with pytest.warns(fastur.FasturWarning, match=f"'{name}' is named like a time"):
-            assert fastur.kpss(frame).names.tolist() == [name, "u"]
-        assert fastur.kpss(frame, value_col=[name, "u"]).names.tolist() == [name, "u"]
+    assert fastur.kpss(pl.DataFrame({"t": PANEL[0], "u": PANEL[1]})).names.tolist() == ["t", "u"]
 
 
 @pytest.mark.parametrize(

@@ -90,10 +90,12 @@ def test_series_whose_times_never_overlap(read, arrange):
     assert not notes
 
 
-def test_a_time_that_follows_no_calendar_is_reported(read):
-    series, notes, _ = read(pd.DataFrame({"time": VALUES[0], "x": VALUES[1]}))
-    assert list(series) == ["time", "x"]
-    assert "'time' is named like a time" in notes
+def test_a_time_that_follows_no_calendar_must_be_named(read):
+    frame = pd.DataFrame({"time": shuffled(pd.Series(np.sqrt(STEPS))), "x": VALUES[1]})
+    with pytest.raises(fastur.ReadError, match=r"'time' is named like a time.*time.col.*value.col"):
+        read(frame)
+    assert_array_equal(read(frame, time_col="time")[0]["x"], frame.sort_values("time").x)
+    assert_array_equal(list(read(frame, value_col=["time", "x"])[0].values()), frame.T)
 
 
 def test_a_measure_beside_dates_is_not_doubted(read):
@@ -128,13 +130,17 @@ def test_months_and_days_that_cannot_sort_the_rows(read):
     frame = pd.DataFrame({"Month": days.month, "Day": days.day, "Temp": VALUES[0]})
     assert not read(frame)[1]
     for keys in (["Temp"], ["Month", "Temp"], ["Day", "Month"]):
-        assert "not in the order of 'Month', 'Day'" in read(frame.sort_values(keys))[1]
+        with pytest.raises(fastur.ReadError, match="not in the order of 'Month', 'Day'"):
+            read(frame.sort_values(keys))
+    mixed = shuffled(frame[:90])
+    assert_array_equal(read(mixed, time_col=["Month", "Day"])[0]["Temp"], VALUES[0, :90])
+    assert_array_equal(read(mixed, value_col=list(frame))[0]["Temp"], mixed.Temp)
 
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas])
 def test_a_frame_names_the_numbers_that_it_leaves_out(convert):
     frame = cities(date=MONTHS).assign(value=VALUES.ravel() ** 2, note="fine")
-    with pytest.warns(fastur.FasturWarning, match="1 other.*left out: 'sales'; see value_col"):
+    with pytest.warns(fastur.FasturWarning, match=r"1 other.*left out: 'sales'; see value_col"):
         assert len(fastur.kpss(convert(frame))) == 3
     assert len(fastur.kpss(convert(frame), value_col="value")) == 3
     usual = frame.rename(columns={"city": "unique_id", "date": "ds", "value": "y"})

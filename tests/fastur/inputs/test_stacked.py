@@ -39,7 +39,9 @@ def of_file(tmp_path):
 @pytest.fixture(params=["file", "pandas", "polars"])
 def read(request, of_file):
     readers = {"file": of_file, "pandas": of_frame}
-    return readers.get(request.param, lambda frame: of_frame(pl.from_pandas(frame)))
+    return readers.get(
+        request.param, lambda frame, **named: of_frame(pl.from_pandas(frame), **named)
+    )
 
 
 @pytest.mark.parametrize("ids", [(4, 7, 9), (4.0, 7.0, 9.0), ("a", "b", "c")])
@@ -62,7 +64,8 @@ def test_units_and_notes_hide_no_stack(of_file):
         return pd.concat([units, frame, pd.DataFrame({"store": ["Source: our books"]})])
 
     assert_array_equal(list(of_file(with_units(stacked().astype(str)))[0].values()), VALUES)
-    assert "starts again" in of_file(with_units(stacked("visit").astype(str)))[1]
+    with pytest.raises(fastur.ReadError, match="starts again"):
+        of_file(with_units(stacked("visit").astype(str)))
 
 
 def test_a_frame_says_which_ids_it_guessed():
@@ -78,10 +81,11 @@ def test_a_frame_says_which_ids_it_guessed():
         stacked("week", counts=[*range(1, 7)] * 2),
     ],
 )
-def test_a_restart_that_settles_nothing_is_reported(read, frame):
-    series, notes = read(frame)
-    assert_array_equal(series["sales"], VALUES.ravel())
-    assert "starts again where 'store' changes" in notes
+def test_a_restart_that_settles_nothing_is_refused(read, of_file, frame):
+    with pytest.raises(fastur.ReadError, match=r"starts again where 'store' changes.*id.col"):
+        read(frame)
+    assert_array_equal(list(read(frame, id_col="store", value_col="sales")[0].values()), VALUES)
+    assert_array_equal(of_file(frame, layout="wide")[0]["sales"], VALUES.ravel())
 
 
 @pytest.mark.parametrize(
@@ -116,7 +120,9 @@ def test_items_within_stores_with_no_time(of_file):
     ).assign(price=VALUES.ravel())
     assert list(of_file(frame, layout="long")[0]) == ["a / x", "a / y", "b / x", "b / y"]
     mixed = frame.sample(frac=1, random_state=0)
-    assert "'store_id' divides the series" in of_file(mixed, layout="long")[1]
+    with pytest.raises(fastur.ReadError, match=r"'store_id' divides the series.*--id-col"):
+        of_file(mixed, layout="long")
+    assert len(of_file(mixed, id_col="store_id,item_id")[0]) == 4
     with pytest.raises(fastur.ReadError, match="--time-col"):
         of_file(frame)
 
@@ -133,13 +139,15 @@ def test_seasons_divide_their_years(read, seasons):
     assert not notes
 
 
-@pytest.mark.parametrize(
-    ("ids", "doubted"), [("spring summer fall", True), ("Chad Peru Mali", False)]
-)
-def test_ids_that_may_divide_a_year(read, ids, doubted):
-    series, notes = read(stacked("year", ids.split(), range(2001, 2013)).sort_values("year"))
-    assert len(series) == 3
-    assert ("may divide each year" in notes) == doubted
+def test_ids_that_may_divide_a_year(read):
+    frame = stacked("year", ["spring", "summer", "fall"], range(2001, 2013))
+    with pytest.raises(fastur.ReadError, match=r"divide each year.*id.col.*time.col"):
+        read(frame)
+    assert_array_equal(list(read(frame, id_col="store")[0].values()), VALUES)
+    late = frame[1:].sort_values("year", kind="stable")
+    assert_array_equal(read(late, time_col=["year", "store"])[0]["sales"], VALUES.T.ravel()[1:])
+    countries = stacked("year", ["Chad", "Peru", "Mali"], range(2001, 2013))
+    assert_array_equal(list(read(countries)[0].values()), VALUES)
 
 
 def test_row_names_are_neither_a_series_nor_the_time(read):
