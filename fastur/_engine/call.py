@@ -13,7 +13,7 @@ from fastur._help.keywords import check_keywords
 from fastur._help.spelling import gap_mending
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
-from fastur._inputs.orientation import columns_look_like_series
+from fastur._inputs.roles.orientation import columns_look_like_series
 from fastur.kernels.batch.gaps import FLAG, MISSING_POLICIES
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

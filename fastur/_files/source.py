@@ -11,7 +11,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fastur._base.panel import Panel
+from fastur._base.panel import Panel, Ragged
 from fastur._files.formats.damage import refused_as
 from fastur._files.formats.delimited import delimited_tables
 from fastur._files.formats.kinds import PACKED, kind_of
@@ -33,10 +33,12 @@ from fastur._files.pieces import (
 from fastur._files.selection import prepared
 from fastur._inputs.arrange import RepeatedRowsError
 from fastur._inputs.cells.assemble import Assembler
-from fastur._inputs.cells.codes import without_words
+from fastur._inputs.cells.codes import blank_out, without_words
 from fastur._inputs.cells.grid import is_grid, unfolded
+from fastur._inputs.cells.sentinels import KEEP_ALL, blank_out_sentinels
 from fastur._inputs.cells.table import Table
 from fastur._inputs.dataset import Dataset
+from fastur._inputs.frames.lists import Lists, find_lists, lists_panel
 from fastur._inputs.options import Layout, ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
@@ -110,11 +112,30 @@ def _tables(
         yield workbook_table(path, kind, options)
 
 
+def _named(options: ReadOptions) -> Layout:
+    return Layout(-1, options.id_col, options.time_col, options.value_col)
+
+
 def _roles(table: Table, options: ReadOptions) -> Roles:
     if options.layout == "grid":
         return decide_roles(table, Layout(-1, options.id_col, "date", "value"))
-    named = Layout(-1, options.id_col, options.time_col, options.value_col)
-    return decide_roles(table, named, options.layout, options.columns or ())
+    return decide_roles(table, _named(options), options.layout, options.columns or ())
+
+
+def _from_lists(table: Table, lists: Lists, options: ReadOptions, report: Report) -> Panel:
+    report.layout = "rows"
+    report.id_column = " and ".join(map(table.heading, lists.ids)) or None
+    report.time_column = " and ".join(map(table.heading, lists.time)) or None
+    report.value_columns = list(map(table.heading, lists.values))
+    report.values_were_named = bool(options.value_col or options.columns)
+    unused = set(range(table.shape[1])).difference(*lists)
+    report.skipped = list(map(table.heading, sorted(unused)))
+    panel = lists_panel(table, lists, range(len(table.rows)), options.repeats, report).packed()
+    assert isinstance(panel.source, Ragged)
+    blank_out(panel.source.values, options.na_values)
+    if KEEP_ALL not in options.na_values:
+        blank_out_sentinels(panel, report)
+    return panel.with_absent_dates(holidays=False)
 
 
 def _panels(
@@ -125,8 +146,11 @@ def _panels(
     pieces = in_pieces(tables, CELLS_IN_A_PIECE // 8)
     if (table := next(pieces, None)) is None:
         raise ReadError("it has no rows of numbers")
-    named = options.layout or options.time_col or options.value_col or options.columns
-    if not named and is_grid(table):
+    if (lists := find_lists(table, _named(options))) is not None:
+        yield _from_lists(joined([table, *pieces]), lists, options, report), 1.0
+        return
+    chosen = options.layout or options.time_col or options.value_col or options.columns
+    if not chosen and is_grid(table):
         options.layout = "grid"
     in_parts = stream and not table.is_last and options.layout != "grid"
     roles = _roles(table, options) if in_parts else None

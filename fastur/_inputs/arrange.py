@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.names import Names
 from fastur._base.panel import Origin, Panel, Ragged, Rows
 from fastur._base.timeline import stretches
 from fastur._inputs.columns import Columns
@@ -196,6 +197,18 @@ class Arranger:
             fault = f"column {table.heading(self.roles.ids[0])!r} is empty in row {row}"
             cure = f"fill it in, also where cells are merged, or see {table.option('id_col')}"
             raise ReadError(f"row {row} has no id: {fault}; {cure}")
+        return self.grouped(values, codes, names, times, blank)
+
+    def grouped(
+        self,
+        values: list[Floats],
+        codes: Integers,
+        names: Names,
+        times: Times | None,
+        blank: Flags | None,
+    ) -> Panel:
+        """`codes` say which of the `names` each row belongs to."""
+        table = self.table
         rows = self._order(codes, times, names or None)
         order, offsets, timeline = on_calendar(rows, times, blank, names, self.report)
         ordered = [rows.merged(column)[order] for column in values]

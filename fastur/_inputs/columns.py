@@ -73,6 +73,14 @@ class Columns(abc.ABC):
         """The columns that could be anything but values."""
 
     @abc.abstractmethod
+    def nested(self) -> list[int]:
+        """The columns whose type could hold lists."""
+
+    @abc.abstractmethod
+    def column(self, position: int) -> Any:
+        """As its own library has it."""
+
+    @abc.abstractmethod
     def sample(self, position: int) -> NDArray[Any]:
         """The first cells that are not empty: numbers, datetime64, timedelta64, or else texts."""
 

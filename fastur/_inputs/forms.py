@@ -8,7 +8,8 @@ import numpy as np
 
 from fastur._base.arguments import MAX_LENGTH
 from fastur._base.panel import Panel, Ragged, Rows, as_float64, is_masked
-from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, library_of
+from fastur._inputs.frames.nested import as_frame, holds_lists
+from fastur._inputs.libraries import FRAME_LIBRARIES, is_frame, is_stream, library_of
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout
 from fastur._inputs.series import on_plain_index
 from fastur.kernels.batch.separate import NOT_PLAIN, Separate
@@ -48,6 +49,12 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if library_of(data) == "dask":
         raise TypeError("for Dask arrays and frames, use fastur.distributed.screen")
     _refuse_unfinished(data)
+    if is_stream(data):
+        from fastur._inputs.polars_columns import from_stream
+
+        data = from_stream(data)
+    if library_of(data) in FRAME_LIBRARIES and not is_frame(data) and holds_lists(data):
+        data = as_frame(data)
     if _has_index(data) and data.index.nlevels > 1:  # a long frame's one column
         data = data.to_frame(layout.value_col if isinstance(layout.value_col, str) else "y")
     if library_of(data) == "xarray":

@@ -22,6 +22,13 @@ def is_frame(data: object) -> bool:
     return library_of(data) in FRAME_LIBRARIES and hasattr(type(data), "columns")
 
 
+def is_stream(data: object) -> bool:
+    """Whether it offers its rows only as an Arrow stream, as a DuckDB relation does."""
+    if not hasattr(type(data), "__arrow_c_stream__") or library_of(data) == "xarray":
+        return False
+    return library_of(data) not in FRAME_LIBRARIES or hasattr(type(data), "read_all")
+
+
 def wants_pandas(data: object) -> bool:
     """Whether a frame made from these data should be pandas', and not Polars'."""
     first = next(iter(data.values()), None) if isinstance(data, dict) else data

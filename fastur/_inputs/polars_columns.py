@@ -13,6 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from fastur._inputs.columns import SAMPLE, Coded
+from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.grouping import numbered
 from fastur._inputs.patterns import Numbered, Numbering, numbered_by_pattern
 from fastur.kernels.runtime.arrays import Integers
@@ -48,6 +49,17 @@ def from_arrow(table: Any) -> pl.DataFrame:
             table = table.set_column(position, name, table[position].cast("float64"))
     with keeping_arrow_types():
         return cast(pl.DataFrame, pl.from_arrow(table))
+
+
+def from_stream(stream: Any) -> pl.DataFrame | pl.Series:
+    """A stream of records is a frame, and any other is one column."""
+
+    def read() -> pl.DataFrame | pl.Series:
+        with keeping_arrow_types():
+            column = pl.Series(stream)
+        return column.struct.unnest() if column.dtype == pl.Struct else column
+
+    return unless_polars_hangs(read)
 
 
 def with_plain_periods(cells: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,8 @@ MISSING = frozenset(
 SPACES = " \u00a0\u202f\u2009'\u2019"
 CURRENCIES = "$€£¥"
 FOOTNOTES = "*#†‡"
-FLAGS = f"(?: [bcdefnprsuz]{{1,2}}| ?[{FOOTNOTES}]{{1,3}})"  # the letters are Eurostat's
+# Eurostat's letters; estimated, provisional or revised; and footnotes.
+FLAGS = rf"(?: [bcdefnprsuz]{{1,2}}| [EPR]| ?[(\[][eprEPR][)\]]| ?[{FOOTNOTES}]{{1,3}})"
 MULTIPLES = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
 SCALED = rf"[.,]\d+[{''.join(MULTIPLES)}]"  # without decimals, 3M may be a name or a maturity
 SEPARATORS = {".": "," + SPACES, ",": "." + SPACES}  # of thousands, for each decimal mark
@@ -23,8 +24,8 @@ DIGITS = {
     for mark, between in SEPARATORS.items()
 }
 _NUMBER = re.compile(
-    rf"<?[-+\u2212({CURRENCIES}\s]*(?:{'|'.join(DIGITS.values())}|\d+{SCALED})"
-    rf"[)%{CURRENCIES}\s]*(?i:{FLAGS})?"
+    rf"[<>]?[-+\u2212({CURRENCIES}\s]*(?:{'|'.join(DIGITS.values())}|\d+{SCALED})"
+    rf"-?[)%{CURRENCIES}\s]*(?i:{FLAGS})?"
 )
 _LONGEST_NUMBER = 500  # characters; more digits are beyond any float
 # As R, the World Bank, Stata, pandas and footnotes write a year.

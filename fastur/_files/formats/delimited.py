@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fastur._files.formats.cut_off import ends_inside_a_row
+from fastur._files.cut_off import ends_inside_a_row
 from fastur._files.formats.damage import check_span
 from fastur._files.formats.encoding import detect_encoding, utf8_pieces
 from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header

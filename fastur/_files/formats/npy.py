@@ -9,8 +9,8 @@ from fastur._base.panel import Panel, Rows
 from fastur._files.formats.damage import refused_as
 from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.options import ReadError, ReadOptions
-from fastur._inputs.orientation import columns_look_like_series
 from fastur._inputs.report import Report
+from fastur._inputs.roles.orientation import columns_look_like_series
 
 
 def npy_panels(

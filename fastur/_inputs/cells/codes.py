@@ -28,7 +28,7 @@ def accept_words_for_missing(
     if not words.any():
         return
     whole = words.any(axis=0) & np.isnan(values).all(axis=0)
-    if not whole.any() or 2 * whole.sum() > len(whole):
+    if not whole.any() or whole.mean() > 0.5:
         return
     numeric = np.flatnonzero(words.any(axis=1) & ~np.isnan(values).all(axis=1))
     texts = {i: table.text(positions[i]) for i in numeric.tolist()}

@@ -52,6 +52,6 @@ def without_notes(
 def rows_that_are_gaps(table: Table) -> Integers:
     """With no times, a row of empty cells keeps a place, unless one follows every few rows."""
     empty = np.empty(0, np.int64) if table.empty_rows is None else table.empty_rows
-    inside = empty[(empty > table.rows[0]) & (empty < table.rows[-1])]
+    inside: Integers = empty[(empty > table.rows[0]) & (empty < table.rows[-1])]
     blocks = np.diff(np.unique(table.rows.searchsorted(inside)), prepend=0)
     return inside[:0] if len(blocks) > 1 and not np.ptp(blocks) else inside

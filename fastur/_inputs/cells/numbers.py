@@ -118,10 +118,12 @@ def parse_numbers(cells: pl.Series, decimal: str | None, delimiter: str | None) 
     cells = cells.set(absent, "")
     scale: Any = 1.0
     remarks = []
-    if (below := cells.str.starts_with("<")).any():
-        cells = cells.str.replace(r"^<\s*", "")
-        scale = np.where(below.to_numpy(), 2.0, 1.0)
-        remarks.append("a value below a limit, such as <1, as half of it")
+    if cells.str.contains("^[<>]").any():
+        scale = np.where(cells.str.starts_with("<").to_numpy(), 2.0, 1.0)
+        cells = cells.str.replace(r"^[<>]\s*", "")
+        remarks.append("values such as <1 as half their limit, and such as >9 as their limit")
+    if cells.str.ends_with("-").any():
+        cells = cells.str.replace(r"^(.*\d)-$", "-${1}")
     if cells.str.contains(f"[\u2212(%{CURRENCIES}]").any():
         cells = cells.str.replace_all(rf"\s*[{CURRENCIES}]\s*", "").str.replace_all("\u2212", "-")
         cells = cells.str.replace(r"^\((.*)\)$", "-${1}")

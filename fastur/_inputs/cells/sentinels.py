@@ -58,7 +58,7 @@ def _codes_in(series: Floats) -> list[float]:
     suspect = _CODES.take(_CODES.searchsorted(series), mode="clip") == series
     if not len(rest := np.sort(series[~suspect])):
         return []
-    is_varied = np.count_nonzero(np.diff(rest)) + 1 >= _VARIED
+    is_varied = len(np.unique(rest)) >= _VARIED
     outside = [x for x in np.unique(series[suspect]).tolist() if not rest[0] <= x <= rest[-1]]
     far = [code for code in outside if _is_far(code, rest, is_varied)]
     plain = [code for code in far if code in _PLAIN]
@@ -83,4 +83,4 @@ def _is_far(code: float, rest: Floats, is_varied: bool) -> bool:
 def _recurs(series: Floats, code: float) -> bool:
     """One stretch at either end is a level that the series started from, or came to."""
     coded = series == code
-    return np.count_nonzero(coded) > 1 and np.count_nonzero(np.diff(coded)) > 1
+    return bool(coded.sum() > 1 and np.diff(coded).sum() > 1)

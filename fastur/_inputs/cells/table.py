@@ -43,6 +43,9 @@ class Table(Columns):
         named = [position for position, name in later if heading_key(name) in _ROLE_NAMES]
         return [*range(min(self.cells.width, _COLUMNS_LOOKED_AT)), *named]
 
+    def nested(self) -> list[int]:
+        return [i for i, dtype in enumerate(self.cells.dtypes) if dtype.is_nested()]
+
     def sample(self, position: int) -> NDArray[Any]:
         return polars_sample(self.column(position))
 

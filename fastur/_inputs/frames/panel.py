@@ -8,13 +8,14 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
+from fastur._inputs.frames.lists import find_lists, lists_panel
 from fastur._inputs.frames.table import FrameTable, signs_of_reversal
 from fastur._inputs.libraries import library_of
 from fastur._inputs.options import Layout, ReadError
-from fastur._inputs.orientation import columns_look_like_series
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
 from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.roles.orientation import columns_look_like_series
 
 
 def _native(data: Any) -> Any:
@@ -42,6 +43,11 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
 
 def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(frame), Report()
+    if (lists := find_lists(table, layout)) is not None:
+        index = frame.index if table.pandas else range(len(frame))
+        panel = lists_panel(table, lists, index, layout.repeats, report)
+        notes += report.problems
+        return panel
     roles = decide_roles(table, layout)
     notes += _guesses(table, roles, layout)
     if roles.layout != "long" or len(roles.values) > 1:

@@ -172,6 +172,10 @@ class FrameTable(Columns):
             chosen |= {i for i in range(len(self._types)) if hints_at_time(self.header[i])}
         return [*self.index, *sorted(chosen.difference(self.index))]
 
+    def nested(self) -> list[int]:
+        kinds = {key for key in self._kinds if _may_hold_lists(key)}
+        return [i for i, key in enumerate(self._types) if key in kinds] if kinds else []
+
     def column(self, position: int) -> Any:
         if position in self.index:
             return self._levels[position - self.index[0]]
@@ -218,6 +222,13 @@ class FrameTable(Columns):
             frame = frame.cast(float) if "i" in kinds else frame
         values = frame.to_numpy() if len(positions) else np.empty((len(self.frame), 0))
         return as_float64(values) if values.dtype == object else values, names
+
+
+def _may_hold_lists(kind: Any) -> bool:
+    """`kind` is a dtype of pandas, or the class of one of Polars."""
+    if isinstance(kind, type):
+        return kind.__name__ in ("List", "Array")
+    return bool(kind.name == "object" or "list<" in kind.name)
 
 
 def _kind(dtype: Any) -> str:

@@ -99,7 +99,7 @@ def _in_order_of(table: Columns, positions: Iterable[int]) -> Times:
             numbers[codes[::-1]] = np.arange(len(codes))[::-1]
         keys.append(np.where(column.blank, np.nan, numbers)[column.codes])
     ranks = np.unique(np.nan_to_num(keys), axis=1, return_inverse=True)[1].ravel()
-    return times_in_order(ranks, np.isfinite(keys).all(axis=0))
+    return times_in_order(ranks, np.asarray(np.isfinite(keys).all(axis=0)))
 
 
 def _are_short_years(times: Times) -> bool:

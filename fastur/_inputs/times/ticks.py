@@ -193,7 +193,7 @@ def dotted_months(numbers: Floats) -> Integers | None:
         years, parts = np.divmod(codes, scale)
         exact = abs(codes / scale - numbers).max() < 2e-4  # as single precision keeps them
         if exact and parts.min() == 1 and parts.max() == count and np.ptp(years):
-            return (years - 1970) * 12 + (parts - 1) * (12 // count)
+            return np.asarray((years - 1970) * 12 + (parts - 1) * (12 // count))
     return None
 
 

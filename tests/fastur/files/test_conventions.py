@@ -174,8 +174,18 @@ def test_a_word_that_fills_whole_rows(read, word):
     assert_read(read("id,date,x|" + long), {"a": kept, "b": kept})
 
 
-def test_a_value_below_a_limit(read):
-    data = read("year;x;z|" + lines("{};{};{}", YEARS, ["<1", "< 0,5", "<1", 7], ["<4%", *"123"]))
+def test_a_minus_or_a_flag_after_the_number(read):
+    data = read(
+        "year;x;z|"
+        + lines("{};{};{}", YEARS, ["1,5-", "1.200-", 3, "4-"], ["3 E", "1(p)", "2 [r]", "7†"])
+    )
+    assert_read(data, {"x": [-1.5, -1200, 3, -4], "z": B})
+
+
+def test_a_value_beyond_a_limit(read):
+    data = read(
+        "year;x;z|" + lines("{};{};{}", YEARS, ["<1", "< 0,5", "<1", ">7"], ["<4%", *"123"])
+    )
     assert_read(data, {"x": [0.5, 0.25, 0.5, 7], "z": [0.02, 1, 2, 3]})
 
 

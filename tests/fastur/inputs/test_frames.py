@@ -159,7 +159,7 @@ def test_rows_that_are_like_their_neighbours_are_still_series(size):
     two_factors = one_factor + loadings**2 * factors[1]
     sectors = 3 * factors.repeat(10, axis=0) + own
     sweep = np.array([lfilter([1], [1, -phi], factors[0]) for phi in np.linspace(-0.5, 0.5, 200)])
-    for rows in (one_factor, two_factors, sectors, sweep + own / 100):
+    for rows in (one_factor, two_factors, sectors, sweep):
         assert_array_equal(fastur.kpss(rows).stat, fastur.kpss(rows, axis=-1).stat)
 
 
