@@ -72,7 +72,8 @@ class Arranger:
         if must_parse or times.valid.any():
             self._check_rivals(times)
             return times
-        example = f"{self._time_text(0)!r:.40} in column {self.time_heading!r}"
+        filled = int(table.coded(next(iter(time))).filled.argmax())
+        example = f"{self._time_text(filled)!r:.40} in column {self.time_heading!r}"
         if not self.keeps_order and seem_out_of_order(self._first_time_texts()):
             otherwise = (
                 "drop the column" if table.is_frame else "pass --layout " + self.roles.layout

@@ -58,13 +58,14 @@ def identify(
 
 def spellings_of(column: Coded) -> list[str]:
     """What is left of each value without its case and spacing."""
-    return [" ".join(str(value).casefold().split()) for value in column.distinct.tolist()]
+    keys = list(map(str.strip, map(str.casefold, map(str, column.distinct.tolist()))))
+    return [" ".join(key.split()) for key in keys] if "  " in "".join(keys) else keys
 
 
 def _spelling_keys(column: Coded) -> list[str] | None:
     """None unless two texts are alike in them."""
-    keys = spellings_of(column) if column.texts() else []
-    return keys if len(set(keys)) < len(keys) else None
+    keys = spellings_of(column) if column.distinct.dtype == object else []
+    return keys if len(set(keys)) < len(keys) and column.texts() else None
 
 
 def _lookalikes(column: Coded, keys: Sequence[Any]) -> list[str]:

@@ -91,12 +91,17 @@ def unfolded(table: Table) -> Table:
     values = [table.column(i).cast(pl.String) for i in across]
     cells += [pl.concat(dates), pl.concat(values)]
     order = (np.flatnonzero(kept)[:, None] + len(kept) * np.arange(len(across))).ravel()
+    unused = [
+        i for i in range(width) if i not in (*labels, down, *across) and not table.is_unnamed(i)
+    ]
+    remarks = [f"{table.listed(unused)} left out"] if unused else []
     stored = None
     if table.stored is not None:
         stored = np.zeros((len(order), len(cells)), bool)
         stored[:, -1] = table.stored[:, list(across)].T.ravel()[order]
     return dataclasses.replace(
         table,
+        remarks=(*table.remarks, *remarks),
         stored=stored,
         header=[*map(table.heading, labels), "date", "value"],
         cells=pl.DataFrame({str(i): column for i, column in enumerate(cells)})[order],

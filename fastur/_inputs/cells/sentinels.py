@@ -11,8 +11,9 @@ _VARIED = 8  # distinct values; a series with fewer may be a price list or a swi
 
 
 def _also_in_single_precision(codes: list[float]) -> Floats:
-    rounded = [float(np.float32(code)) for code in codes if code % 1 or abs(code) > 1e19]
-    return np.unique([*codes, *rounded])
+    rounded = np.array(codes, np.float32).astype(np.float64)
+    telling = (rounded % 1 > 0) | (abs(rounded) > 1e19)  # 999999.99 would become a plain million
+    return np.union1d(codes, rounded[telling])
 
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(1, 10) for part in range(4)]
@@ -41,8 +42,10 @@ def blank_out_sentinels(panel: Panel, report: Report) -> None:
     values = source.array.reshape(-1) if isinstance(source, Rows) else source.values
     filled = np.flatnonzero(panel.lengths)
     starts = (panel.lengths.cumsum() - panel.lengths)[filled]
-    ends = [end.reduceat(values, starts) for end in (np.fmin, np.fmax)]
-    for i in np.flatnonzero(np.isin(ends, _CODES).any(axis=0)).tolist():
+    lows, highs = (end.reduceat(values, starts) for end in (np.fmin, np.fmax))
+    if (lows == -1).any():  # as in many series of counts, whose zeros are near it
+        lows[(lows == -1) & np.logical_or.reduceat(values == 0, starts)] = 0
+    for i in np.flatnonzero(np.isin([lows, highs], _CODES).any(axis=0)).tolist():
         series = values[starts[i] :][: panel.lengths[filled[i]]]
         for code in _codes_in(series[np.isfinite(series)]):
             coded = series == code

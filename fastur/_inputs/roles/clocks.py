@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES
 
+_SEVERAL = 1.5  # rows in a day; with fewer, a repeated date is more likely a slip
+
 
 def clock_of(date: Sequence[Column], others: Sequence[Column], ids: Sequence[int]) -> Column | None:
     """`date` is one column or its parts. The time of sunrise in each town is no such clock."""
@@ -12,7 +14,10 @@ def clock_of(date: Sequence[Column], others: Sequence[Column], ids: Sequence[int
     if clock is None or clock.distinct < 2 or not _are_days(date):
         return None
     table, day = clock.table, [column.position for column in date]
-    most = 2 * table.shape[0] / len(table.groups(*day)[1])  # series, if the dates were the time
+    in_a_day = table.shape[0] / len(table.groups(*day)[1])
+    if in_a_day < _SEVERAL:
+        return None
+    most = 2 * in_a_day  # series, if the dates alone were the time
     rest = [c for c in others if not c.has_clock_times and not c.is_time]
     labels = [c for c in rest if (c.has_words or c.key in ID_NAMES) and c.distinct <= most]
     known = [*day, *ids, *(c.position for c in labels)]

@@ -75,6 +75,12 @@ def test_a_clock_time_that_is_only_recorded_for_each_day(read, towns):
     assert_read(read("town,date,sunrise,x|" + rows), {str(towns[0]): Y[:36], str(towns[1]): Y[36:]})
 
 
+def test_a_clock_time_does_not_excuse_a_repeated_date(read):
+    days = [*MONTHS.date[:71], MONTHS.date[70]]
+    with pytest.raises(fastur.ReadError, match="rows 72 and 73 both"):
+        read("date,pace,miles|" + lines("{},7:{:02},{}", days, np.arange(72) % 60, Y))
+
+
 @pytest.mark.parametrize(
     ("start", "between", "end"),
     [

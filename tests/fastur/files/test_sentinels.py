@@ -65,6 +65,7 @@ REAL = {
     "a switch": changed(np.ones(200), HOLE, -1),
     "returns of one item": changed(COUNTS, [5, 77, 140], -1),
     "bulk orders": changed(COUNTS, [5, 77, 140], 500),
+    "a round million": changed(HEAT, [5, 77], 1e6),
     "one spike of 99": changed(COUNTS, 77, 99),
     "one loss": changed(HEAT, 77, -200),
     "equal losses": changed(HEAT, [5, 77, 140], -237.5),

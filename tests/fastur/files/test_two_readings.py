@@ -30,6 +30,7 @@ def test_the_names_of_the_months_make_a_grid(read):
     for content in (across.to_csv(index=False), down.to_csv(), sheet):
         data = read(content)
         assert (data["value"].tolist(), data.times("value")[-1]) == (Y.tolist(), "2003-12")
+    assert "'Annual' left out" in read(sheet).description
     assert read(grid(MONTH_NAMES).to_csv(), layout="wide")["Feb"].tolist() == Y[1::12].tolist()
 
 
