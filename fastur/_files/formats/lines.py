@@ -1,12 +1,15 @@
 """Lines of text before they are cells: comments, and columns lined up with spaces."""
 
+import csv
 import re
 import statistics
 from collections.abc import Sequence
 
 import numpy as np
 
-from fastur._inputs.words import is_value, looks_like_number
+from fastur._inputs.options import ReadError
+from fastur._inputs.words import is_value, is_word, looks_like_number
+from fastur.kernels.runtime.arrays import Integers
 
 _COMMENT = re.compile(rb"^#(?:[ \t#][^\n]*)?$", re.M)
 _HASHES = re.compile(r"^#+\s*(?!\s|of\b)")  # but "# of sales" is a name
@@ -17,6 +20,16 @@ def count_of(byte: bytes, text: bytes) -> int:
     codes, step = np.frombuffer(text, np.uint8), 2**18
     starts = range(0, len(text), step)
     return sum(int(np.count_nonzero(codes[i : i + step] == byte[0])) for i in starts)
+
+
+def split_rows(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the line on which each ends."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        pairs = [(row, reader.line_num) for row in reader]
+    except csv.Error as error:
+        raise ReadError(f"row {reader.line_num} cannot be split into cells: {error}") from None
+    return [row for row, _ in pairs], [end for _, end in pairs]
 
 
 def is_comment(line: str) -> bool:
@@ -40,6 +53,14 @@ def without_comments(text: bytes, delimiter: str, width: int) -> bytes:
     return _COMMENT.sub(blanked, text)
 
 
+def empty_records(text: bytes, delimiter: str, width: int) -> Integers:
+    """The lines, counted from 1, that have their cells but nothing in them."""
+    cells = rb'(?:"")?(?:%s(?:"")?){%d}' % (re.escape(delimiter.encode()), width - 1)
+    starts = [match.end() for match in re.finditer(rb"\n(?=%s\n)" % cells, text)]
+    breaks = np.flatnonzero(np.frombuffer(text if starts else b"", np.uint8) == ord("\n"))
+    return np.searchsorted(breaks, starts) + 1
+
+
 def parted_by_spaces(lines: Sequence[str]) -> bool:
     """Whether most of these lines, which hold digits, are several cells with spaces between."""
 
@@ -49,7 +70,8 @@ def parted_by_spaces(lines: Sequence[str]) -> bool:
             return False
         if "," in line and any(is_value(cell.strip()) for cell in line.split(",")):
             return all(re.fullmatch(r"[-+]?\d[\d.:/-]*(,\d+)?", cell) for cell in cells)
-        return is_value(cells[-1])
+        values = sum(map(is_value, cells))
+        return is_value(cells[-1]) or values > sum(map(is_word, cells))
 
     # "15 100.4" may be one number or two, so it has no say once several lines are plainly parted.
     parted = sum(map(is_parted, lines))
@@ -82,6 +104,17 @@ def with_empty_corners(rows: list[list[str]]) -> list[list[str]]:
         ["", *row] if row and len(row) == width - 1 and not any(map(is_value, row)) else row
         for row in rows
     ]
+
+
+def without_prose(rows: list[list[str]]) -> list[list[str]]:
+    """Above a heading with a word for each column, a line of more words is a sentence."""
+    width = statistics.median_high([len(row) for row in rows if row] or [0])
+    for position, row in enumerate(rows):
+        if len(row) == width and 2 * sum(map(is_value, row)) > width:
+            break
+        if len(row) == width and all(map(is_word, row)):
+            return [[] if len(line) > width else line for line in rows[:position]] + rows[position:]
+    return rows
 
 
 def with_single_spaces(text: bytes) -> bytes:

@@ -3,15 +3,14 @@
 import re
 
 import numpy as np
-import polars as pl
 
 from fastur._base.panel import Panel, Rows
 from fastur._base.text import listing
 from fastur._inputs.arrange import Arranger
-from fastur._inputs.cells.codes import blank_out, report_likely_codes
-from fastur._inputs.cells.edges import without_notes
-from fastur._inputs.cells.grid import looks_like_grid
-from fastur._inputs.cells.numbers import NOT_NUMBERS, copy_numbers, parse_numbers
+from fastur._inputs.cells.codes import accept_words_for_missing, blank_out
+from fastur._inputs.cells.edges import rows_that_are_gaps, without_notes
+from fastur._inputs.cells.numbers import NOT_NUMBERS, numbers_of
+from fastur._inputs.cells.sentinels import KEEP_ALL, blank_out_sentinels
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
@@ -31,18 +30,15 @@ class Assembler:
     def __init__(self, table: Table, roles: Roles, options: ReadOptions, report: Report) -> None:
         self.roles, self._options, self._report = roles, options, report
         self._arranger = Arranger(table, roles, report, options.date_order, options.repeats)
+        self._arranger.keeps_order = options.layout is not None
         self._unnamed = 0
-        self._decimal_given = options.decimal is not None
         report.layout, report.remarks = roles.layout, [*report.remarks, *table.remarks]
         report.id_column = " and ".join(map(table.heading, roles.ids)) or None
         report.time_column = self._arranger.time_heading or None
         if roles.layout == "long":
             report.value_columns = [table.heading(position) for position in roles.values]
+            report.values_were_named = bool(options.value_col or options.columns)
         report.skipped = [table.heading(position) for position in roles.skipped]
-        report.doubts = list(roles.doubts)
-        if options.layout is None and looks_like_grid(table, list(roles.time)):
-            hint = ["if each row is a year of one series, pass --layout grid"]
-            report.problem("{} header has the months or quarters of a year", hint)
 
     def assemble(self, table: Table) -> Panel:
         roles, report, arranger = self.roles, self._report, self._arranger
@@ -57,8 +53,8 @@ class Assembler:
         if not len(table.rows):
             raise ReadError("it has no rows of numbers")
         _check_width(table)
+        accept_words_for_missing(table, roles.values, values, words, report)
         blank_out(values, self._options.na_values)
-        report_likely_codes(values.reshape(1, -1) if roles.layout == "rows" else values, report)
         if shared is not None:
             panel = arranger.balanced(values[0], shared)
         elif roles.layout == "wide":
@@ -73,6 +69,8 @@ class Assembler:
             panel = arranger.rows(values.T, names, _blank(values.T, words.T))
         if isinstance(panel.source, Rows):
             panel.source = Rows(np.ascontiguousarray(panel.source.array))
+        if KEEP_ALL not in self._options.na_values:
+            blank_out_sentinels(panel, report)
         panel.origin = None  # nothing is handed back to a file
         return panel.with_absent_dates(holidays=False)
 
@@ -102,35 +100,11 @@ class Assembler:
         return table.take(np.flatnonzero(kept[coded.codes])) if examples else table
 
     def _numbers(self, table: Table) -> tuple[Floats, Flags]:
-        """A row for each value column: its numbers, and where it has words instead."""
-        every = table.cells.get_columns()
-        columns = [every[position] for position in self.roles.values]
-        values = np.empty((len(columns), len(table.rows)))
-        words, texts = np.zeros(values.shape, bool), {}
-        for i, column in enumerate(columns):
-            if column.dtype == pl.String and not table.delimiter:
-                # A workbook's own numbers have a point, whatever mark its text cells use.
-                numbers = column.cast(pl.Float64, strict=False)
-                native = numbers.null_count() == column.null_count() and not self._decimal_given
-                column = numbers if native else column
-            if column.dtype in (pl.String, pl.Categorical, pl.Enum):
-                texts[i] = column if column.dtype == pl.String else column.cast(pl.String)
-            elif column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null):
-                copy_numbers(column.cast(pl.Float64), values[i])
-            else:
-                values[i], words[i] = np.nan, True
-        if texts:
-            cells = pl.concat(texts.values(), rechunk=len(texts) > 1)
-            parsed = parse_numbers(cells, self._options.decimal, table.delimiter)
-            shaped = parsed.values.reshape(len(texts), -1), parsed.words.reshape(len(texts), -1)
-            if len(texts) == len(columns):
-                values, words = shaped
-            else:
-                values[[*texts]], words[[*texts]] = shaped
-            self._options.decimal = parsed.decimal
-            for remark in ["decimal commas"] * (parsed.decimal == ",") + parsed.remarks:
-                self._report.remark(remark)
-        return values, words
+        parsed = numbers_of(table, self.roles.values, self._options.decimal)
+        self._options.decimal = parsed.decimal
+        for remark in parsed.remarks:
+            self._report.remark(remark)
+        return parsed.values, parsed.words
 
     def _report_words(self, table: Table, words: Flags, columns: list[int]) -> None:
         if not words.any():
@@ -147,14 +121,11 @@ class Assembler:
         self._report.problem(NOT_NUMBERS, examples, len(positions))
 
     def _wide(self, table: Table, values: Floats, words: Flags, times: Times | None) -> Panel:
-        if times is None:
-            skipped = np.setdiff1d(np.arange(table.rows[0], table.rows[-1]), table.rows)
-            template = "{} empty row(s) were left out; write NA for a gap"
-            self._report.problem(template, [f"row {row}" for row in skipped[:5]], len(skipped))
         numbers, texts = (~np.isnan(values)).sum(axis=1), words.sum(axis=1)
         columns, kept = np.array(self.roles.values, np.int64), texts <= numbers
         for i in np.flatnonzero(numbers == 0):  # an empty series, unless it is there for remarks
             kept[i] &= not _REMARKS.search(table.heading(columns[i]))
+        kept &= ~_are_quality_marks([table.heading(i) for i in self.roles.values], values)
         self._report.skipped += [table.heading(i) for i in columns[~kept].tolist()]
         kept &= (numbers > 0) | np.array([not table.is_unnamed(i) for i in self.roles.values], bool)
         if not kept.any():
@@ -163,12 +134,28 @@ class Assembler:
         values, words = values[kept], words[kept]
         self._report_words(table, words, columns[kept].tolist())
         names = [table.heading(position) for position in columns[kept].tolist()]
+        if times is None and len(gaps := rows_that_are_gaps(table)):
+            template = "{} empty row(s) count as gaps"
+            self._report.problem(template, [f"row {row}" for row in gaps[:5]], len(gaps))
+            values = np.insert(values, table.rows.searchsorted(gaps), np.nan, axis=1)
+            return self._arranger.wide(values, names, None, None)
         return self._arranger.wide(values, names, times, _blank(values, words))
 
 
 def _blank(values: Floats, words: Flags) -> Flags:
     """For each time: whether no series has anything, not even a stray word."""
     return np.asarray(np.isnan(values).all(axis=0) & ~words.any(axis=0))
+
+
+def _are_quality_marks(headings: list[str], values: Floats) -> Flags:
+    """Columns under another series' own heading, as "rain / quality", of one digit mostly."""
+    names, marks = set(headings), np.zeros(len(headings), bool)
+    for i, heading in enumerate(headings):
+        if heading.rpartition(" / ")[0] in names:
+            found, counts = np.unique(values[i][~np.isnan(values[i])], return_counts=True)
+            are_digits = np.isin(found, range(10)).all()
+            marks[i] = are_digits and 2 * counts.max(initial=0) >= counts.sum()
+    return marks
 
 
 def _check_width(table: Table) -> None:

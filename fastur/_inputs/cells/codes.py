@@ -1,6 +1,7 @@
-"""Numbers and words that stand for a missing value."""
+"""Words that stand for a missing value, and the numbers that the user says do."""
 
 import dataclasses
+from collections import Counter
 
 import numpy as np
 import polars as pl
@@ -8,10 +9,7 @@ import polars as pl
 from fastur._inputs.cells.table import Table
 from fastur._inputs.report import Report
 from fastur._inputs.words import bare_number
-from fastur.kernels.runtime.arrays import Floats
-
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
-_USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -9.99, -32768.0])
+from fastur.kernels.runtime.arrays import Flags, Floats
 
 
 def without_words(table: Table, codes: list[str]) -> Table:
@@ -23,26 +21,27 @@ def without_words(table: Table, codes: list[str]) -> Table:
     return dataclasses.replace(table, cells=table.cells.with_columns(replaced.name.keep()))
 
 
+def accept_words_for_missing(
+    table: Table, positions: list[int], values: Floats, words: Flags, report: Report
+) -> None:
+    """One word that fills whole rows, such as ND on holidays, is taken out of `words`."""
+    if not words.any():
+        return
+    whole = words.any(axis=0) & np.isnan(values).all(axis=0)
+    if not whole.any() or whole.mean() > 0.5:
+        return
+    numeric = np.flatnonzero(words.any(axis=1) & ~np.isnan(values).all(axis=1))
+    texts = {i: table.text(positions[i]) for i in numeric.tolist()}
+    found = Counter(word for i, text in texts.items() for word in text.filter(whole & words[i]))
+    for word, count in found.items():
+        if count > 1 and not any(map(str.isdigit, word)):
+            report.remark(f"{word!r:.40} as missing")
+            for i, text in texts.items():
+                words[i] &= (text != word).to_numpy()
+
+
 def blank_out(values: Floats, codes: list[str]) -> None:
     """Also as a code reads after it was stored in single precision."""
     if numbers := list(map(bare_number, codes)):
         with np.errstate(over="ignore"):
             values[np.isin(values, [*numbers, *np.array(numbers, np.float32).tolist()])] = np.nan
-
-
-def report_likely_codes(groups: Floats, report: Report) -> None:
-    """A row of nines that lies far outside all else in its group, which is a row of `groups`."""
-    extremes = [end.reduce(groups, axis=1, initial=np.nan) for end in (np.fmin, np.fmax)]
-    ends = np.round(np.clip(extremes, -1e9, 1e9), 3)
-    for group in groups[np.isin(ends, _USUAL_CODES).any(axis=0)]:
-        rounded = np.round(np.clip(group, -1e9, 1e9), 3)
-        coded = np.isin(rounded, _USUAL_CODES)
-        if not len(rest := group[~coded & np.isfinite(group)]):
-            continue
-        low, high = rest.min(), rest.max()
-        for code, count in zip(*np.unique(rounded[coded], return_counts=True), strict=True):
-            below = code < low - (high - low) / 2 or code < 0 <= low
-            if (below or code > high + 2 * (high - low)) and (code < 0 or code > 100 or count > 1):
-                text = f"{code:.11g}"
-                template = f"{{}} value(s) are {text}, which looks like a code for missing"
-                report.problem(template, [f"if it is, pass --na-values {text}"], int(count))

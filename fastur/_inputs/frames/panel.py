@@ -8,12 +8,14 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
+from fastur._inputs.frames.lists import find_lists, lists_panel
 from fastur._inputs.frames.table import FrameTable, falls_through_times
 from fastur._inputs.libraries import library_of
-from fastur._inputs.options import Layout
+from fastur._inputs.options import Layout, ReadError
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
 from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.roles.orientation import columns_look_like_series
 
 
 def _native(data: Any) -> Any:
@@ -41,6 +43,11 @@ def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
 
 def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     table, report = FrameTable(frame), Report()
+    if (lists := find_lists(table, layout)) is not None:
+        index = frame.index if table.pandas else range(len(frame))
+        panel = lists_panel(table, lists, index, layout.repeats, report)
+        notes += report.problems
+        return panel
     roles = decide_roles(table, layout)
     is_undated = table.pandas and roles.layout == "wide" and not roles.time
     if is_undated and falls_through_times(frame.index):
@@ -57,7 +64,9 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
         panel = arranger.long(list(map(table.numbers, roles.values)), times)
     elif roles.layout == "rows":
         index = table.frame.index if table.pandas else None
-        panel = arranger.rows(table.block(roles.values)[0], index, None)
+        block = table.block(roles.values)[0]
+        _check_headings_are_times(table, roles, block)
+        panel = arranger.rows(block, index, None)
     else:
         times = arranger.times(must_parse=layout.time_col is not None)
         block, names = table.block(roles.values)
@@ -67,18 +76,28 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
 
 
 def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:
-    """What is only likely. A file's reading is always described, but a frame's is not."""
-    guesses = list(roles.doubts)
-    if roles.layout == "rows" and all(str(table.label(i)).isdecimal() for i in roles.values):
-        guesses.append(
-            "the headings were taken for times, and each row for a series;"
-            " if the columns are the series, pass .to_numpy() with axis=0"
-        )
+    """How the frame was read, where that is not obvious. A file's reading is always described."""
+    guesses = list(roles.notes)
     for position in list(roles.time)[: layout.time_col is None]:
         name = table.heading(position)
         if position in table.of_kind("i") and not is_time_name(name):
             guesses.append(f"column {name!r} was taken for the time; see time_col")
     return guesses
+
+
+def _check_headings_are_times(table: FrameTable, roles: Roles, block: Any) -> None:
+    """Bare numbers such as 1801 and 2002 may be the codes of shops or shares."""
+    headings = (str(table.label(position)) for position in roles.values)
+    if not all(map(str.isdecimal, headings)):
+        return
+    steps = np.diff([int(table.label(position)) for position in roles.values])
+    in_order = (steps > 0).all() or (steps < 0).all()
+    is_even = 2 * np.unique(steps, return_counts=True)[1].max(initial=0) >= len(steps)
+    if not (roles.ids or (in_order and is_even)) or columns_look_like_series(block):
+        raise ReadError(
+            f"the headings {table.listed(roles.values, 3)} may be times, or name series: pass"
+            " .to_numpy() with axis=0 for a column a series, or with axis=-1 for a row a series"
+        )
 
 
 def _with_numbers_only(table: FrameTable, roles: Roles, layout: Layout, notes: list[str]) -> Roles:

@@ -4,10 +4,11 @@ import numpy as np
 
 from fastur._inputs.grouping import in_order
 from fastur._inputs.options import ReadError
+from fastur._inputs.roles.column import Column
 from fastur._inputs.roles.headings import ID_NAMES, MORE_THAN_HALF, hints_at_time, is_time_name
 from fastur._inputs.roles.ids import SHORTEST, ids_of_long
 from fastur._inputs.roles.layout import has_times_for_headings
-from fastur._inputs.roles.survey import Column, Survey
+from fastur._inputs.roles.survey import Survey
 from fastur.kernels.runtime.arrays import Flags
 
 
@@ -53,8 +54,8 @@ def _orders_series(survey: Survey, count: Column) -> bool:
     return bool((np.diff(order)[np.diff(codes[order]) == 0] > 0).all())
 
 
-def signs_of_stacking(survey: Survey) -> list[str]:
-    """For a table read as wide: a count that starts again wherever another column changes."""
+def check_not_stacked(survey: Survey) -> None:
+    """For a table read as wide: no count may start again wherever another column changes."""
     table = survey.table
     for count in _counts(survey):
         if (restarts := _restarts(count)) is None:
@@ -62,13 +63,13 @@ def signs_of_stacking(survey: Survey) -> list[str]:
         rows = np.isfinite(count.every_number())
         for other in [c for c in (*survey.labels, *survey.whole_numbers()) if not c.is_calendar]:
             if other is not count and _changes_at(other, rows, restarts):
-                return [
+                otherwise = "drop one of the two" if table.is_frame else "pass --layout wide"
+                raise ReadError(
                     f"column {table.heading(count.position)!r} starts again where"
-                    f" {table.heading(other.position)!r} changes, yet each column was taken for one"
-                    f" series; if series are stacked, name their {table.option('id_col')}"
-                    f" and {table.option('time_col')}"
-                ]
-    return []
+                    f" {table.heading(other.position)!r} changes: if series are stacked, name their"
+                    f" {table.option('id_col')}, and any {table.option('time_col')};"
+                    f" if not, {otherwise}"
+                )
 
 
 def _restarts(count: Column) -> Flags | None:
