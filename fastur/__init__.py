@@ -22,9 +22,10 @@ axis=None
 id_col, time_col, value_col
     A frame's columns, which are detected where that is clear. Ids and values may be lists.
     A result's `to_pandas()` and `to_polars()` end with the id columns.
-missing="flag"
-    NaN at either end is always trimmed. A gap inside gets the status "missing", unless this
-    is "drop" or "interpolate".
+missing="auto"
+    NaN at either end is always trimmed. A gap inside, as NaN or as an absent date, is allowed for
+    and counted in `gaps`, unless over a third of the series is missing. "flag" gives any such
+    series the status "missing", "drop" closes its gaps in a test, and "interpolate" joins them.
 errors="flag"
     A series that cannot be tested is flagged: it gets NaN and a `status` that says why, and the
     call gives one FasturWarning. With "raise", the first such series raises ValueError. With

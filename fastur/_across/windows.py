@@ -92,22 +92,11 @@ def window_panel(panel: Panel, windows: Windows) -> Panel:
 
 def last_times(panel: Panel, windows: Windows) -> Stamps:
     """Or positions, if there are no times. A series with no points gets NaT or -1."""
-    last, timeline = windows.starts + windows.lengths - 1, panel.timeline
-    if timeline is None or not len(last):
-        return last
-    known, kinds = last >= 0, timeline.kinds[windows.series]
-    ticks = timeline.ticks.take(timeline.starts[windows.series] + last, mode="clip")
-    chosen = [known & (kinds == kind) for kind in range(len(timeline.calendars))]
-    found = [
-        calendar.times(ticks[own]) for calendar, own in zip(timeline.calendars, chosen, strict=True)
-    ]
-    dtype = np.result_type(*found)
-    if dtype.kind in "mM" and np.datetime_data(dtype)[0] in ("h", "m", "s"):
-        dtype = np.dtype(f"{dtype.kind}8[us]")  # Polars has none of these units
-    times = np.full(len(last), no_time(dtype, -1), dtype)
-    for own, stamps in zip(chosen, found, strict=True):
-        times[own] = stamps
-    return times
+    last = windows.starts + windows.lengths - 1
+    times = panel.subset(windows.series).times_at(last, -1) if len(last) else None
+    if times is not None and times.dtype.str.endswith(("[h]", "[m]", "[s]")):
+        return times.astype(f"{times.dtype.kind}8[us]")  # Polars has none of these units
+    return last if times is None else times
 
 
 def in_windows(notes: list[str]) -> list[str]:

@@ -210,8 +210,8 @@ class Panel:
             else self.timeline.calendar(position).times(self.ticks(position))
         )
 
-    def times_at(self, offsets: Integers) -> Stamps | None:
-        """For each series, the time of its point `offsets[i]`; NaT, NaN or None for -1."""
+    def times_at(self, offsets: Integers, none: float = np.nan) -> Stamps | None:
+        """For each series, the time of its point `offsets[i]`; for -1, NaT, None or `none`."""
         if self.timeline is None:
             return None
         inside = (offsets >= 0) & (offsets < self.lengths)
@@ -220,8 +220,10 @@ class Panel:
             calendar.times(self.timeline.ticks[places[inside & (kinds == kind)]])
             for kind, calendar in enumerate(self.timeline.calendars)
         ]
-        dtype = np.result_type(*found) if found[0].dtype.kind in "mMO" else np.dtype(float)
-        times = np.full(len(self), no_time(dtype, np.nan), dtype)
+        dtype = np.result_type(*found)
+        if dtype.kind not in "mMO":
+            dtype = np.result_type(dtype, type(none))
+        times = np.full(len(self), no_time(dtype, none), dtype)
         for kind, own in enumerate(found):
             times[inside & (kinds == kind)] = own
         return times

@@ -10,6 +10,7 @@ from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
 from fastur._base.warnings import quietly
+from fastur._base.timeline import Timeline
 from fastur._cli.console import say
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options
@@ -57,9 +58,9 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         for note in notes:
             say(f"warning: {note}")
 
-        times = dataset._times_of_observations(name, verdict.options["missing"], horizon)
+        times = _labels_ahead(model, horizon)
         columns: dict[str, Any] = {"name": [name] * horizon}
-        columns |= {"time": times[-horizon:]} if times else {}
+        columns |= {"time": times} if times else {}
         numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
         if arguments.log:
             numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
@@ -68,3 +69,13 @@ def forecast_file(arguments: argparse.Namespace) -> None:
                 plot.forecast(result, name=f"logarithm of {name}" if arguments.log else name)
             )
         output.emit(columns | numbers)
+
+
+def _labels_ahead(model: models.Model, horizon: int) -> list[str]:
+    """On the series' own calendar, if it has one."""
+    if model._calendar is None:
+        return []
+    timeline = Timeline.from_plain_data(model._calendar)
+    last, step = int(timeline.ticks[-1]), int(timeline.steps[0])
+    ahead = range(1, horizon + 1) if step else ()
+    return [timeline.calendar(0).label(last + step * each, step) for each in ahead]

@@ -122,7 +122,7 @@ class _Pass:
         missing, timeline = result.options["missing"], dataset._panel.timeline
         # Dates make a better axis than the file's labels, but those keep the local time.
         is_plain = timeline is not None and not timeline.calendar(0).named_zone
-        times = None if is_plain else dataset._times_of_observations(result.names[0], missing)
+        times = None if is_plain else dataset.times(result.names[0])
         return plot.series(dataset, result, times=times, missing=missing)
 
 

@@ -142,14 +142,6 @@ class Dataset(Mapping[Any, Floats]):
         ticks += [ticks[-1] + step * t for t in range(1, ahead + 1)]
         return [timeline.calendar(position).label(tick, step) for tick in ticks]
 
-    def _times_of_observations(self, name: Any, missing: str, ahead: int = 0) -> list[str] | None:
-        """The same for what is left of the series after trimming and mending."""
-        times, observed = self.times(name, ahead), np.flatnonzero(~np.isnan(self[name]))
-        if times is None or not len(observed):
-            return None
-        kept = observed.tolist() if missing == "drop" else range(observed[0], observed[-1] + 1)
-        return [times[t] for t in kept] + times[observed[-1] + 1 :][:ahead]
-
     def __repr__(self) -> str:
         return f"<fastur.Dataset: {self.description}>"
 

@@ -18,7 +18,7 @@ _SEVERAL = {LEVEL_BREAK: "level shifts", SLOPE_BREAK: "changes of slope", SHOCK:
 _WITHOUT_RECIPE = {
     status.OK: "the tests disagree",
     status.TOO_SHORT: "it is too short",
-    status.MISSING: "it has more gaps than {missing} allows",
+    status.MISSING: "it has too many gaps, though {missing} takes what there is",
     status.NON_FINITE: "it has a value that is infinite, or has no logarithm",
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "it is an exact trend or pattern, with no noise",
@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
     def sentence(self, events: str = "") -> str:
         """`events` is the step that removes them, with their dates."""
         if not self.known:
-            return f"No recipe: {_WITHOUT_RECIPE[self.status].format(missing=option('missing'))}."
+            return f"No recipe: {_WITHOUT_RECIPE[self.status].format(missing=option('missing', 'drop'))}."
         undated = _listed(
             ["the breaks"] * self.broken + ["the fading shock"] * self.shocked or [""]
         )
