@@ -34,7 +34,9 @@ _YEAR = re.compile(
     r"(?: \[YR\d{4}\]|\.0+| ?\*+| ?\(?[efpr]\)?|年度?|년)?"
 )
 _YEAR_MARKS = ("年", "年度", "년")
-_COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])?")
+_COMPACT_DATE = re.compile(
+    r"(?:19|20)\d\d(?:(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])?|\.(?:0[1-9]|1[0-2]?))"
+)
 
 
 def looks_like_number(text: str) -> bool:

@@ -29,6 +29,7 @@ from fastur._inputs.times.ticks import (
 from fastur.kernels.runtime.arrays import Flags, Floats
 
 _NOT_A_TIME = np.datetime64("NaT", "us")
+_DOTTED_CLOCK = re.compile(r"^(\d\d?)\.(\d\d)\.(\d\d)$")
 _MOST_PERIODS = 10_000
 _GRAINS = [
     re.compile(form, re.I)
@@ -184,6 +185,7 @@ def _offsets(column: Coded, part: str | None) -> NDArray[np.timedelta64]:
             hours = 24 * (float(text) - 1) if part == "day" else float(text)
             offsets.append(dt.timedelta(hours=hours))
         else:
+            text = _DOTTED_CLOCK.sub(r"\1:\2:\3", text)
             (time,) = date_readings([f"2000-01-01 {time_of_day(text) or text}"])[""]
             offsets.append(time and time - dt.datetime(2000, 1, 1))
     return np.array(offsets, "m8[us]")

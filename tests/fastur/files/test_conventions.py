@@ -118,6 +118,17 @@ def test_a_year_with_its_month_or_quarter_after_a_point(read, heading):
     assert_read(read(f"{heading},x|" + lines("{},{}", quarters, Y)), {"x": Y}, "2017Q4")
 
 
+def test_such_months_as_headings(read):
+    headings = ",".join(MONTHS.strftime("%Y.%m"))
+    values = ",".join(map(str, Y))
+    assert_read(read(f"town,{headings}|u,{values}|v,{values}"), {"u": Y, "v": Y}, LAST_MONTH)
+
+
+def test_a_time_of_day_with_points(read):
+    rows = lines("{};{};{}", HOURS.strftime("%d/%m/%Y"), HOURS.strftime("%H.%M.%S"), Y)
+    assert_read(read("Date;Time;x|" + rows), {"x": Y}, LAST_HOUR)
+
+
 @pytest.mark.parametrize("mark", ["年", "年度", "년"])
 def test_years_with_the_sign_for_a_year(read, mark):
     years = [f"{year}{mark}" for year in YEARS]
