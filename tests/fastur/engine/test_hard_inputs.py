@@ -322,6 +322,8 @@ def test_scale_carries_into_variances_and_residuals():
 @every(FUNCTIONS)
 def test_300_by_5_suggests_the_other_axis(function):
     with pytest.warns(fastur.FasturWarning, match="300 too_short.*axis=0"):
+        function(noise(5, 300).T)
+    with pytest.raises(ValueError, match="axis=0"):
         function(walks(5, 300).T)
 
 
