@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.arguments import MAX_WORK
-from fastur._base.calendar import Stamps, no_time
+from fastur._base.calendar import Stamps
 from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._engine.result import name_array

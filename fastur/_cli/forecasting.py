@@ -9,8 +9,8 @@ import numpy as np
 from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
-from fastur._base.warnings import quietly
 from fastur._base.timeline import Timeline
+from fastur._base.warnings import quietly
 from fastur._cli.console import say
 from fastur._cli.destination import Destination
 from fastur._cli.options import given, read_options

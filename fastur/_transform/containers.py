@@ -9,13 +9,18 @@ import numpy as np
 
 from fastur._base.panel import Panel, Ragged, Rows, in_input_order
 from fastur._inputs.dataset import Dataset
-from fastur._inputs.libraries import is_frame, library_of
+from fastur._inputs.frames.nested import as_frame, flattened, holds_lists
+from fastur._inputs.libraries import is_frame, is_stream, library_of
 from fastur.kernels.runtime.arrays import Floats
 
 
 def readable_twice(data: Any) -> Any:
     if type(data).__module__.startswith("scipy.sparse"):
         raise TypeError("sparse data is not supported: pass data.toarray()")
+    if is_stream(data):
+        from fastur._inputs.polars_columns import from_stream
+
+        return from_stream(data)
     return list(data) if isinstance(data, Iterator) else data
 
 
@@ -49,6 +54,8 @@ def like(data: Any, panel: Panel, values: Floats, axis: int) -> Any:
         values = in_input_order(panel, values)
     if is_frame(data):
         return _frame(data, panel, values)
+    if holds_lists(data):
+        return _series(data, values)
     if panel.single or has_columns(data):
         return _series(data, values)
     if isinstance(panel.source, Rows):
@@ -70,6 +77,8 @@ def _each(data: Any, pieces: Sequence[Floats] | Floats) -> Any:
 
 def _series(old: Any, values: Floats) -> Any:
     library = library_of(old)
+    if holds_lists(old):
+        return _lists(old, values)
     if library in ("pandas", "modin", "cudf") and hasattr(old, "index"):
         return type(old)(values, index=old.index, name=old.name)
     if library == "polars":
@@ -86,6 +95,18 @@ def _series(old: Any, values: Floats) -> Any:
     if isinstance(old, list | tuple):
         return values.tolist() if isinstance(old, list) else tuple(values.tolist())
     return None if old is None else values
+
+
+def _lists(old: Any, values: Floats) -> Any:
+    """With lists as long as those of the old column."""
+    if library_of(old) == "pyarrow":
+        from fastur._inputs.polars_columns import from_arrow
+
+        return _lists(from_arrow(as_frame(old)).to_series(), values).to_arrow()
+    pieces = np.split(values, flattened(old)[1].cumsum()[:-1])[: len(old)]
+    if library_of(old) == "polars":
+        return type(old)(old.name, pieces, dtype=importlib.import_module("polars").List(float))
+    return type(old)(pieces, index=old.index, name=old.name, dtype=object)
 
 
 def _frame(data: Any, panel: Panel, values: Floats) -> Any:
@@ -107,6 +128,11 @@ def _frame(data: Any, panel: Panel, values: Floats) -> Any:
         for position, column in zip(positions, columns, strict=True):
             arrays[position] = _series(arrays[position], column)
         return type(data).from_arrays(arrays, names=data.schema.names)
+    if library == "pandas" and holds_lists(data.iloc[:, positions[0]]):
+        frame = data.copy()
+        for position, column in zip(positions, columns, strict=True):
+            frame.isetitem(position, _lists(data.iloc[:, position], column))
+        return frame
     if library == "pandas":
         return _pandas(data, positions, columns)
     plain = (data.modin if library == "modin" else data).to_pandas()

@@ -163,3 +163,25 @@ def test_a_stream_of_numbers_is_a_series():
     assert (
         fastur.kpss(OnlyAStream(pa.chunked_array(VALUES))).stat == fastur.kpss(VALUES.ravel()).stat
     )
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: NESTED,
+        NESTED.to_pandas,
+        NESTED.to_arrow,
+        lambda: pl.Series(VALUES.tolist()),
+        lambda: pa.array(VALUES.tolist()),
+        lambda: pd.Series(VALUES.tolist()),
+        lambda: LONG.to_arrow().to_reader(),
+        lambda: duckdb.from_arrow(LONG.to_arrow()),
+    ],
+)
+def test_a_stationarizer_gives_them_back(make):
+    stationarizer = fastur.Stationarizer(log=False)
+    changed = stationarizer.fit_transform(make())
+    expected = fastur.Stationarizer(log=False).fit_transform(VALUES)
+    assert np.allclose(fastur.kpss(changed).stat, fastur.kpss(expected).stat)
+    restored = stationarizer.inverse_transform(changed)
+    assert np.allclose(fastur.kpss(restored).stat, fastur.kpss(VALUES).stat)
