@@ -22,7 +22,7 @@ from fastur.kernels.across.shared_times import copy_shared
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
@@ -36,6 +36,7 @@ class Aligned(NamedTuple):
     firsts: Integers  # each series' first slot
     slots: Integers | None  # each point's, unless no series skips any
     gaps: Integers | None = None  # what each lacked as given, absent dates too
+    places: Integers | None = None  # each point's on its calendar, if any dates are absent
 
     @property
     def lengths(self) -> Integers:
@@ -77,7 +78,9 @@ class Aligned(NamedTuple):
             return self._replace(values=values, gaps=gaps)
         values = self.values[observed]
         if policy == AUTO:
-            values[lacks_too_much(gaps, lengths).repeat(lengths)] = np.nan
+            refused = np.flatnonzero(lacks_too_much(gaps, lengths) & (lengths > 2))
+            # Not their ends, or trimming would leave nothing to flag.
+            values[stretches(_offsets(lengths)[refused] + 1, lengths[refused] - 2)] = np.nan
         return _on_slots(values, lengths, self.all_slots()[observed])._replace(gaps=gaps)
 
     def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
@@ -94,10 +97,22 @@ class Aligned(NamedTuple):
         own = trimmed(windows, 1)
         values, offsets = own.end_to_end(), _offsets(own.lengths)
         starts = starts + own.skips
+        gaps = self._gaps_between(series, self.offsets[series] + starts, own.lengths)
         if self.slots is None:
-            return Aligned(values, offsets, firsts + starts, None)
+            return Aligned(values, offsets, firsts + starts, None, gaps)
         points = stretches(self.offsets[series] + starts, own.lengths)
-        return _on_slots(values, own.lengths, self.slots[points])
+        return _on_slots(values, own.lengths, self.slots[points])._replace(gaps=gaps)
+
+    def _gaps_between(self, series: Integers, starts: Integers, lengths: Integers) -> Integers:
+        """No more than the whole series has, since its NaN may be no gaps at all."""
+        if self.gaps is None or not self.gaps.any():
+            return np.zeros(len(series), np.int64)
+        starts = np.where(lengths > 0, starts, 0)
+        blanks, last = _offsets(np.isnan(self.values)), starts + np.maximum(lengths - 1, 0)
+        gaps: Integers = blanks[last] - blanks[starts]
+        if self.places is not None:
+            gaps += self.places[last] - self.places[starts] - (last - starts)
+        return np.minimum(gaps, self.gaps[series])
 
     def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
         """The slots that each group's series all have, end to end, and how many they are."""
@@ -119,7 +134,14 @@ class Aligned(NamedTuple):
             index[START], index[ROW + 1 :] = starts[0], starts[1:]
         else:
             values = np.empty(members * lengths[0].sum())
-            arguments = self.values, self.slots, self.offsets, groups, values, index
+            arguments = (
+                self.values,
+                self.slots,
+                self.offsets,
+                np.ascontiguousarray(groups),
+                values,
+                index,
+            )
             interruptibly(len(values), copy_shared.call, *arguments)
         if (index[LENGTH] != index[LENGTH, 0]).any():
             index = index.take(np.argsort(index[LENGTH], kind="stable"), axis=1)
@@ -139,22 +161,33 @@ class Aligned(NamedTuple):
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:
     """The series of all these panels: on their times if all have some, or else by position."""
     own = [trimmed(panel, threads) for panel in panels]
-    gaps = np.concatenate([count_gaps(panel, threads) for panel in own])
-    return align_trimmed(own, panels, notes)._replace(gaps=gaps).mended(policy, threads)
+    return align_trimmed(own, panels, notes, threads).mended(policy, threads)
 
 
-def align_trimmed(trimmed: Sequence[Panel], given: Sequence[Panel], notes: list[str]) -> Aligned:
+def align_trimmed(
+    panels: Sequence[Panel], given: Sequence[Panel], notes: list[str], threads: int | None
+) -> Aligned:
     """Without times, a slot is a position in the series as given."""
-    parts = [panel.end_to_end() for panel in trimmed]
+    parts = [panel.end_to_end() for panel in panels]
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    lengths = np.concatenate([panel.lengths for panel in trimmed])
+    lengths = np.concatenate([panel.lengths for panel in panels])
     if all(panel.timeline is not None for panel in given):
-        return _on_slots(values, lengths, comparable_times(trimmed, notes))
-    skips = np.concatenate([panel.skips for panel in trimmed if panel.skips is not None])
-    return Aligned(values, _offsets(lengths), skips, None)
+        aligned = _on_slots(values, lengths, comparable_times(panels, notes))
+    else:
+        skips = np.concatenate([panel.skips for panel in panels if panel.skips is not None])
+        aligned = Aligned(values, _offsets(lengths), skips, None)
+    gaps = np.concatenate([count_gaps(panel, threads) for panel in panels])
+    lacks_dates = any(len(panel.off_calendar()) for panel in panels)
+    places = np.concatenate([*map(_places_of, panels)]) if lacks_dates else None
+    return aligned._replace(gaps=gaps, places=places)
 
 
-def _offsets(lengths: Integers) -> Integers:
+def _places_of(panel: Panel) -> Integers:
+    rows = np.arange(len(panel))
+    return panel.places(rows.repeat(panel.lengths), stretches(0 * rows, panel.lengths))
+
+
+def _offsets(lengths: Integers | Flags) -> Integers:
     return np.concatenate([[0], lengths.cumsum()])
 
 

@@ -12,7 +12,7 @@ from fastur._across.windows import Shape, windows_of
 from fastur._base.calendar import Stamps, no_time
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.gaps import count_gaps, trimmed
+from fastur._engine.gaps import trimmed
 from fastur._inputs.libraries import library_of, wants_pandas
 from fastur.kernels.runtime.arrays import Integers
 
@@ -59,8 +59,7 @@ class Sample(NamedTuple):
         given = on_their_labels([(call.panel, data), *others])
         check_positions(given)
         own = [trimmed(panel, call.threads) for panel in given]
-        gaps = np.concatenate([count_gaps(panel, call.threads) for panel in own])
-        aligned = align_trimmed(own, given, call.notes)._replace(gaps=gaps)
+        aligned = align_trimmed(own, given, call.notes, call.threads)
         length = call.panel.lengths.max(initial=0)
         return cls(aligned, own, int(length), wants_pandas(data), _index_of(data, call.panel))
 

@@ -48,7 +48,8 @@ class Recipe(NamedTuple):
     def sentence(self, events: str = "") -> str:
         """`events` is the step that removes them, with their dates."""
         if not self.known:
-            return f"No recipe: {_WITHOUT_RECIPE[self.status].format(missing=option('missing', 'drop'))}."
+            cause = _WITHOUT_RECIPE[self.status].format(missing=option("missing", "drop"))
+            return f"No recipe: {cause}."
         undated = _listed(
             ["the breaks"] * self.broken + ["the fading shock"] * self.shocked or [""]
         )

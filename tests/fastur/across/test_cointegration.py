@@ -11,7 +11,7 @@ from statsmodels.tsa.stattools import coint
 import fastur
 from tests import naive
 from tests.fastur.across.support import balanced, from_r
-from tests.support import assert_close, assert_identical, noise, quiet, walks
+from tests.support import assert_close, assert_identical, fields, noise, quiet, walks
 
 BOTH = pytest.mark.parametrize("test", [fastur.engle_granger, fastur.phillips_ouliaris])
 GROUPS = ["nomgnp M", "realgnp indprod employmt", "M realgnp gnpdefl interest sp500 wages"]
@@ -114,7 +114,7 @@ def test_bad_series_are_named_and_change_no_other(test):
     y, x = walks(20, 60), walks(60, seed=1)
     test = functools.partial(test, stationary="test")
     clean = test(y, x)
-    y[1], y[2], y[3, 30], y[4, 9], y[5, 4:] = 0.1, 3 * x - 7, np.nan, np.inf, np.nan
+    y[1], y[2], y[3, 20:45], y[4, 9], y[5, 4:] = 0.1, 3 * x - 7, np.nan, np.inf, np.nan
     y[6] = (1.1 * x + 50).astype(np.float32)
     with pytest.warns(fastur.FasturWarning, match="6 of 20 series flagged"):
         result = test(y, x, threads=2)
@@ -170,10 +170,12 @@ def test_series_without_dates_meet_by_position():
     late[:10] = holed[40] = np.nan
     assert_identical(fastur.engle_granger(late, x), fastur.engle_granger(y[10:], x[10:]))
     dropped = fastur.engle_granger(late, holed, missing="drop")
-    assert_identical(dropped, fastur.engle_granger(*np.delete([y, x], 40, 1)[:, 10:]))
+    closed, one_gap = fastur.engle_granger(*np.delete([y, x], 40, 1)[:, 10:]), {"gaps": np.ones(1)}
+    assert_identical(dropped, fields(closed) | one_gap)
+    assert_identical(fastur.engle_granger(late, holed), dropped)
     x[40] = (x[39] + x[41]) / 2
     mended = fastur.engle_granger(late, holed, missing="interpolate")
-    assert_close(mended, fastur.engle_granger(late, x), 1e-9)
+    assert_close(mended, fields(fastur.engle_granger(late, x)) | one_gap, 1e-9)
 
 
 def test_a_long_frame_on_a_wide_one():

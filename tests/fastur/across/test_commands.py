@@ -25,7 +25,7 @@ def test_pairs(cli):
     assert "of the 91 pairs listed are cointegrated" in table
     assert "top must be" in cli("pairs", FILE, "--top", 0).error
     assert "at least two series" in cli("pairs", FILE, "--columns", "M").error
-    assert cli("pairs", FILE, "--max-pvalue", 0).frame.shape == (0, 13)
+    assert cli("pairs", FILE, "--max-pvalue", 0).frame.shape == (0, 14)
 
 
 def test_johansen(cli, tmp_path):

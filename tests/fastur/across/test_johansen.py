@@ -213,7 +213,7 @@ def test_a_bad_basket_names_its_cause_and_the_others_go_on():
     data |= {"copy": a.astype(np.float32), "sum": 1e3 + a - 2 * b, "flat": 0 * a}
     data["brief"] = np.where(np.arange(24) < 5, a, np.nan)
     data |= {"early": np.where(np.arange(24) < 14, a, np.nan), "late": np.r_[[np.nan] * 10, b[10:]]}
-    data |= {"gap": np.r_[a[:9], np.nan, a[10:]], "infinite": np.r_[a[1:], np.inf]}
+    data |= {"gap": np.r_[a[:5], [np.nan] * 9, a[14:]], "infinite": np.r_[a[1:], np.inf]}
     data["follower"] = np.r_[0, a[:-1]]
     causes = {
         (0, "copy"): "singular",

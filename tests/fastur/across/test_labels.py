@@ -76,8 +76,6 @@ HOURS = pd.date_range("2020", periods=150, freq="h")
 @pytest.mark.parametrize(
     ("series", "message"),
     [
-        ([Y, X[:-10]], "differ in length"),
-        ([pd.Series(Y, DAYS[:150]), X[:-10]], "differ in length"),
         ([pd.Series(Y), pd.Series(X).sample(frac=1, random_state=0)], "nor rising numbers"),
         ([pd.Series(Y).add_prefix("a"), pd.Series(X).add_prefix("b")], "nor rising numbers"),
         ([pd.Series(Y, DAYS[:150]), pd.Series(X, DAYS[10:]), X], "same kind of index"),
@@ -90,8 +88,16 @@ def test_what_cannot_be_matched_is_refused(test, series, message):
         test(series)
 
 
-def test_a_panel_test_that_takes_each_series_by_itself_needs_no_matching():
-    found = fastur.panel_test([Y, X[10:]], "fisher", pvalues="finite")
+@pytest.mark.parametrize("first", [Y, pd.Series(Y, DAYS[:150])])
+@pytest.mark.parametrize("test", [fastur.pairs, fastur.johansen])
+def test_series_of_unequal_lengths_with_no_times_are_refused(test, first):
+    with pytest.raises(ValueError, match="differ in length"):
+        test([first, X[:-10]])
+
+
+def test_a_panel_test_aligns_them_where_they_move_together():
+    with pytest.warns(fastur.FasturWarning, match="at their last points"):
+        found = fastur.panel_test([Y, X[10:]], "fisher", pvalues="finite")
     padded = [Y, np.where(STEPS < 10, np.nan, X)]
     assert found.pvalue == fastur.panel_test(padded, "fisher", pvalues="finite").pvalue
-    assert np.isnan(found.cd_stat)
+    assert found.cd_stat > 3

@@ -20,7 +20,7 @@ def related(count, n, tied=6):
     return panel
 
 
-@pytest.mark.parametrize("missing", ["flag", "drop"])
+@pytest.mark.parametrize("missing", ["auto", "flag", "drop"])
 def test_each_pair_is_engle_granger_on_the_shared_points(missing):
     panel = related(12, 70, 2)
     panel[1, :9] = panel[2, 55:] = panel[3, :52] = panel[4, 20] = panel[5, [20, 31]] = np.nan
@@ -29,8 +29,10 @@ def test_each_pair_is_engle_granger_on_the_shared_points(missing):
     assert len(result) == 66
     for i, j in itertools.combinations(range(12), 2):
         both = np.flatnonzero(~np.isnan(panel[i] + panel[j]))
-        span = both if missing == "drop" else slice(both[0], both[-1] + 1)
-        alone = quiet(fastur.engle_granger, panel[i, span], panel[j, span], **options)
+        span = slice(both[0], both[-1] + 1) if missing == "flag" else both
+        alone = quiet(
+            fastur.engle_granger, panel[i, span], panel[j, span], missing=missing, **options
+        )
         for name in ("stat", "pvalue", "slope", "intercept", "half_life", "lags", "nobs", "status"):
             assert_array_equal(getattr(result[i, j], name), getattr(alone, name), name)
     tested = result.status == "ok"
@@ -162,4 +164,4 @@ def test_the_result_prints_converts_and_pickles():
     assert b"fastur._" not in pickle.dumps(result)
     assert_identical(pickle.loads(pickle.dumps(result)), result)
     empty = fastur.pairs(walks(3, 50), max_pvalue=0)
-    assert (len(empty), empty.to_polars().shape) == (0, (0, 12))
+    assert (len(empty), empty.to_polars().shape) == (0, (0, 13))

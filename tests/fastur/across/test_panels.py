@@ -156,7 +156,11 @@ def test_size_and_power(test, monkeypatch):
 @pytest.mark.parametrize("test", TESTS)
 def test_flagged_series_are_left_out_and_counted(test):
     good, t = walks(9, 40), np.arange(40.0)
-    bad = [np.full(40, 0.1), np.where(t == 7, np.nan, good[0]), np.where(t == 7, np.inf, t)]
+    bad = [
+        np.full(40, 0.1),
+        np.where(abs(t - 20) < 8, np.nan, good[0]),
+        np.where(t == 7, np.inf, t),
+    ]
     bad += [np.where(t < 4, t, np.nan), 3 * t]
     with pytest.warns(fastur.FasturWarning, match="5 of 14 series flagged"):
         result = fastur.panel_test(np.vstack([bad, good]), test, trend="ct", axis=-1)

@@ -29,7 +29,7 @@ def assert_rows(rolled, alone):
             assert_array_equal(rolled.to_dict()[name], values, name)
 
 
-@pytest.mark.parametrize("missing", ["flag", "drop", "interpolate"])
+@pytest.mark.parametrize("missing", ["auto", "flag", "drop", "interpolate"])
 @pytest.mark.parametrize("test", [fastur.engle_granger, fastur.phillips_ouliaris])
 def test_a_regression_in_each_window_of_the_shared_times(monkeypatch, test, missing):
     monkeypatch.setattr(sample, "_POINTS_IN_A_BATCH", 1000)

@@ -23,7 +23,7 @@ AIR = datasets.path("air_passengers")
 SERIES = {
     "=shift": noise(120) + 9 * (T >= 50),
     "[red]walk": walks(120),
-    "gap": np.where(T == 60, np.nan, noise(120)),
+    "gap": np.where(abs(T - 60) < 25, np.nan, noise(120)),
 }
 
 
@@ -74,7 +74,7 @@ def test_several_items_in_a_cell_of_csv(cli, tmp_path, monkeypatch, times, writt
 
 @pytest.mark.parametrize("command", ["diagnose", "classify"])
 def test_advice_names_flags(cli, panel, command):
-    assert "which --missing drop or interpolate mends" in cli(command, panel).frame["advice"][2]
+    assert "though --missing drop takes" in cli(command, panel).frame["advice"][2]
 
 
 @pytest.mark.parametrize("width", [80, 120])

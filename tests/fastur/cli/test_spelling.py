@@ -12,9 +12,9 @@ NAMES = ("log=1", "max_pvalue", "pool=True with top")
 
 @pytest.fixture
 def gapped(tmp_path):
-    """Its first series has a gap."""
+    """Its first series lacks over a third."""
     values = walks(3, 60)
-    values[0, 30] = np.nan
+    values[0, 20:45] = np.nan
     columns = {"year": np.arange(1950, 2010), **dict(zip(NAMES, values, strict=True))}
     pl.DataFrame(columns).write_csv(path := tmp_path / "gapped.csv")
     return path
@@ -24,7 +24,7 @@ def gapped(tmp_path):
 def test_a_warning_has_the_series_name_as_it_is_and_the_option_as_a_flag(cli, gapped, command):
     run = cli(*command.split(), gapped)
     assert "series 'log=1' is missing" in run.err
-    assert "--missing drop or interpolate" in run.err
+    assert "--missing drop" in run.err
     assert "--log" not in run.err
 
 
@@ -36,7 +36,7 @@ def test_an_error_has_the_flag(cli, gapped):
 def test_python_has_keywords_again_after_a_command(cli, gapped):
     frame = cli("diagnose", gapped).frame
     assert tuple(frame["name"]) == NAMES
-    assert "--missing drop or interpolate" in frame["advice"][0]
+    assert "--missing drop" in frame["advice"][0]
     cli("classify", gapped, "--pool", "--method", "tdt")  # which fails
     advice = quiet(lambda: fastur.diagnose(fastur.read(gapped))).advice[0]
-    assert "missing='drop' or 'interpolate'" in advice
+    assert "missing='drop'" in advice

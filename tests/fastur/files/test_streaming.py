@@ -17,7 +17,7 @@ from tests.support import quiet, walks
 @pytest.mark.parametrize("out", ["out.csv", "out.parquet", "out.json"])
 def test_streaming_changes_nothing(cli, tmp_path, monkeypatch, kind, out):
     panel = walks(120, 30)
-    panel[7, 9] = np.nan
+    panel[6, 9] = panel[7, 9:21] = np.nan
     frame = pl.DataFrame(
         {"id": np.repeat(range(120), 30), "t": np.tile(range(30), 120), "y": panel.ravel()}
     )

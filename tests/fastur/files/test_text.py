@@ -221,27 +221,28 @@ def test_two_readings_of_a_date_stop_with_the_flag(run):
     days = [dt.date(2020, 1 + i // 10, 1 + i % 10) for i in range(40)]
     content = text(table("wide", date=lambda month: days[MONTHS.index(month)].strftime("%d/%m/%Y")))
     assert "--date-order" in run(content).error
-    assert_array_equal(run(content, "--date-order", "dmy").frame["stat"], EXPECTED)
+    result = run(content, "--date-order", "dmy", "--missing", "drop")
+    assert_array_equal(result.frame["stat"], EXPECTED)
 
 
 @pytest.mark.parametrize(
     ("layout", "row", "column"), [("wide", 20, 1), ("long", 20, 2), ("rows", 1, 20)]
 )
-def test_a_stray_word_is_reported_with_its_row_and_costs_one_series(run, layout, row, column):
+def test_a_stray_word_is_reported_with_its_row_and_is_a_gap(run, layout, row, column):
     rows = table(layout)
     rows[row][column] = "twelve"
     result = run("A title\n\n" + text(rows))
     assert f"'twelve' in row {row + 3}" in result.err
-    assert result.frame["status"].to_list() == ["missing", "ok", "ok"]
+    assert result.frame["gaps"].to_list() == [1, 0, 0]
 
 
 def test_missing_dates_are_reported_and_become_gaps(run):
-    for layout, statuses in (("wide", ["missing"] * 3), ("long", ["missing", "ok", "ok"])):
+    for layout, gaps in (("wide", [2, 2, 2]), ("long", [2, 0, 0])):
         rows = table(layout)
         del rows[11:13]
         result = run(text(rows))
         assert re.search("2 date.* missing.*1998-11.*1998-12", result.err)
-        assert result.frame["status"].to_list() == statuses
+        assert result.frame["gaps"].to_list() == gaps
         assert run(text(rows), "--missing", "interpolate").frame["nobs"][0] == 39
 
 

@@ -215,8 +215,8 @@ def test_samples_that_were_yearly_and_then_monthly_have_a_slope_in_time(years, m
 
 def test_a_jump_inside_a_gap_is_one_break():
     rows = walks(100, 300) + 60 * (T >= 150)
-    rows[:, 147:153] = np.nan
-    assert np.mean([own == (153,) for own in fastur.diagnose(rows, log=False).breaks]) >= 0.9
+    rows[:, 147:154] = np.nan
+    assert np.mean([own == (154,) for own in fastur.diagnose(rows, log=False).breaks]) >= 0.9
 
 
 @pytest.mark.parametrize("test", ["hadri", "ips"])

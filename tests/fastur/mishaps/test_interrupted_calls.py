@@ -115,7 +115,7 @@ from fastur.kernels.batch import job
 run = job.interruptibly
 job.interruptibly = lambda *call: (print("under way", flush=True), run(*call))[1]
 """)
-    command = "test", "white-noise", "long.npy", "--lags", "900000", "-o", "out.csv"
+    command = "test", "white-noise", "long.npy", "--lags", "99000", "-o", "out.csv"
     with started(tmp_path, *command, program=program) as process:
         assert process.stdout.readline() == "under way\n"
         process.terminate()

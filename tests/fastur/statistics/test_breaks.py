@@ -178,12 +178,10 @@ def test_a_broken_line_without_noise_gets_no_p_value():
     assert quiet(fastur.trend_slope, t).status == "exact_fit"
 
 
-def test_holidays_are_not_filled_without_a_season():
+def test_holidays_keep_their_places_and_add_no_values():
     days = pd.bdate_range("2015", periods=1200).delete(np.arange(20, 1200, 29))
     returns = pd.Series(np.random.default_rng(0).standard_normal(len(days)), days)
     result = fastur.breaks(returns)
     assert (result.nobs, result.levels) == (len(days), pytest.approx((returns.mean(),)))
-    assert (
-        fastur.trend_slope(returns).slope
-        == fastur.trend_slope(returns.to_numpy(), period=None).slope
-    )
+    rising = fastur.trend_slope(returns + pd.bdate_range("2015", periods=1200).get_indexer(days))
+    assert (rising.slope, rising.per) == (pytest.approx(1, abs=3e-4), "open day")

@@ -89,7 +89,7 @@ def test_break_at_counts_the_points_as_given():
     y = noise(120) + 12 * (np.arange(120) >= 70)
     late, gappy = np.r_[np.full(9, np.nan), y, np.nan], np.insert(y, [0, 30, 30, 70, 90], np.nan)
     panel = [y, late, gappy, np.ones(120)]
-    assert quiet(fastur.zivot_andrews, panel).break_at.tolist() == [70, 79, -1, -1]
+    assert quiet(fastur.zivot_andrews, panel).break_at.tolist() == [70, 79, 74, -1]
     assert quiet(fastur.zivot_andrews, panel, missing="drop").break_at.tolist() == [70, 79, 74, -1]
     late[40] = np.nan
     assert fastur.zivot_andrews(late, missing="interpolate").break_at == 79

@@ -128,7 +128,7 @@ def test_a_result_does_not_depend_on_the_batch(options):
 
 def test_a_panel_that_is_taken_in_parts():
     panel = walks(140_000, 16)
-    panel[5, :3] = panel[-1, 7] = np.nan
+    panel[5, :3] = panel[-2, 7] = panel[-1, 4:10] = np.nan
     whole, ends = (fastur.pp(own, errors="ignore") for own in (panel, panel[np.r_[:9, -9:0]]))
     assert whole.status[-1] == "missing"
     np.testing.assert_array_equal(whole.pvalue[np.r_[:9, -9:0]], ends.pvalue)
