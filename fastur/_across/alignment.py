@@ -176,8 +176,10 @@ def align_trimmed(
     else:
         skips = np.concatenate([panel.skips for panel in panels if panel.skips is not None])
         aligned = Aligned(values, _offsets(lengths), skips, None)
-    gaps = np.concatenate([count_gaps(panel, threads) for panel in panels])
     lacks_dates = any(len(panel.off_calendar()) for panel in panels)
+    if not lacks_dates and not np.isnan(values).any():
+        return aligned._replace(gaps=0 * lengths)
+    gaps = np.concatenate([count_gaps(panel, threads) for panel in panels])
     places = np.concatenate([*map(_places_of, panels)]) if lacks_dates else None
     return aligned._replace(gaps=gaps, places=places)
 

@@ -155,11 +155,12 @@ class Calendar(NamedTuple):
         if self.sessions is None:
             return ticks
         of_extra = self.ticks_at(self.extra)[0]
-        earlier = of_extra.searchsorted(ticks)
+        earlier = of_extra.searchsorted(ticks) if len(of_extra) else 0
         weeks, places = np.divmod(ticks - earlier, len(self.sessions))
         moments: Integers = weeks * (7 * UNITS_IN_A_DAY[self.unit]) + self.sessions[places]
-        is_extra = np.isin(ticks, of_extra)
-        moments[is_extra] = self.extra[earlier[is_extra]]
+        if len(of_extra):
+            is_extra = np.isin(ticks, of_extra)
+            moments[is_extra] = self.extra[of_extra.searchsorted(ticks[is_extra])]
         return moments
 
     def _starts(self, ticks: Integers) -> Stamps:

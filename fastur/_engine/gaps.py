@@ -46,6 +46,8 @@ class Placed:
 
     def without_draws(self, nobs: Integers) -> Integers:
         """A kernel's count of points, as one of observations."""
+        if not self.fates.any():
+            return nobs
         surplus = np.where(self.fates == DRAWN, self.panel.lengths - self.observed, 0)
         return np.maximum(nobs - surplus, 0)
 
@@ -53,13 +55,20 @@ class Placed:
         about = self.gaps[rows], self.fates[rows], self.drawn[rows], self.observed[rows]
         return Placed(self.panel.subset(rows), *about, self.threads)
 
-    def with_panel(self, panel: Panel, changed: Flags) -> "Placed":
-        """Other values in the same places."""
-        last = self._last and (np.where(changed[:, None], -1.0, self._last[0]), self._last[1])
+    def with_panel(self, panel: Panel, changed: Flags, like: "Placed | None" = None) -> "Placed":
+        """Other values in the same places. What `like` drew for those that changed is kept."""
+        last = self._last
+        if last and like and like._last:
+            cycles = np.where(changed[:, None], like._last[0], last[0])
+            last = cycles, np.where(changed.repeat(panel.lengths), like._last[1], last[1])
+        elif last:
+            last = np.where(changed[:, None], np.nan, last[0]), last[1]
         return dataclasses.replace(self, panel=panel, _last=last)
 
     def filled(self, cycles: Floats | tuple[float, float, float] = (0, 0, 0)) -> Panel:
         """`cycles` may have a season: two that may have a pattern, and one that may have a wave."""
+        if not self.fates.any():
+            return self.panel
         joined, is_drawn = np.flatnonzero(self.fates == JOINED), self.drawn > 0
         if not len(joined) and not is_drawn.any():
             return self.panel
@@ -84,6 +93,12 @@ class Placed:
         return self.panel.with_source(Ragged(values, offsets))
 
 
+def as_if_whole(panel: Panel, threads: int | None) -> Placed:
+    """Without reading more than their ends. A kernel flags any series that is not whole."""
+    inner, zeros = trimmed(panel, threads), np.zeros(len(panel), np.int64)
+    return Placed(inner, zeros, zeros, zeros, inner.lengths, threads)
+
+
 def trimmed(panel: Panel, threads: int | None) -> Panel:
     """Without the NaN at either end."""
     return _trimmed(panel, _measured(panel, 2, threads))
@@ -91,7 +106,10 @@ def trimmed(panel: Panel, threads: int | None) -> Panel:
 
 def _measured(panel: Panel, fields: int, threads: int | None) -> Integers:
     extents = np.empty((fields, len(panel)), np.int64)
-    for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
+    if len(panel) == 1:
+        places.measure.call(*panel.block(np.zeros(1, np.int64)), extents)
+    else:
+        for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
     return extents
 
 
@@ -205,7 +223,7 @@ def place(
         panel = on_grids(panel, survey.grids, _may_move(survey, fates))
     if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
         panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)
-    if not fates.any():
+    if not fates.any() or (np.isin(fates, (NO_GAPS, CLOSED)).all() and not survey.blanks.any()):
         return Placed(panel, survey.gaps, fates, 0 * fates, survey.observed, threads)
     if policy == INTERPOLATE and survey.grids is not None:
         is_closed = (survey.grids.closures != 0) & (not by_date)

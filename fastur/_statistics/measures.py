@@ -16,6 +16,7 @@ from fastur._base.arguments import (
 )
 from fastur._base.panel import Rows, in_input_order
 from fastur._engine.call import Call, Tabled
+from fastur._engine.gaps import DROP, trimmed
 from fastur._help.public import public
 from fastur._statistics.detrending import residuals
 from fastur.kernels.batch.job import Job
@@ -184,7 +185,9 @@ def _correlogram(data: Any, form: int, lags: int | None, common: Tabled) -> Any:
     lags = None if lags is None else integer("lags", lags, 0, MAX_LAGS)
     call = Call(data, common)
     if lags is None:
-        n = int(call.placed().panel.lengths.max(initial=2))
+        keeps_lengths = call.panel.timeline is None and call.gaps != DROP
+        seen = trimmed(call.panel, call.threads) if keeps_lengths else call.placed().panel
+        n = int(seen.lengths.max(initial=2))
         lags = usual_lags(n) if form == ORDINARY else min(usual_lags(n), max(n // 2 - 1, 1))
     else:
         _check_lags(lags, call.panel.lengths)

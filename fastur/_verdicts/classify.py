@@ -14,7 +14,7 @@ from fastur._base.arguments import (
 )
 from fastur._base.panel import Panel
 from fastur._engine.call import Call, Tabled
-from fastur._engine.gaps import Placed
+from fastur._engine.gaps import Placed, as_if_whole
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._help.public import public
@@ -167,12 +167,24 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
 
 def _decide(call: Call, options: Options, decider: str, with_evidence: bool) -> tuple[Columns, int]:
     """Also gives the fewest observations that a series needs."""
-    is_default, period = decider == "likelihood", options.period or 1
-    placed = call.placed(by_date=is_default or period != 1, local=is_default and period != 1)
-    panel = placed.panel
-    scale = _scale_columns(call, placed, options, decider)
-    decide = _by_likelihood if is_default else _as_published
-    decisions, adjustment = decide(call, logged(placed, scale["logged"]), options)
+    is_default, is_seasonal = decider == "likelihood", (options.period or 1) != 1
+    if not (is_default or is_seasonal or len(call.panel.off_calendar())):
+        # These are so quick that a search for gaps would show, and most panels have none.
+        whole = as_if_whole(call.panel, call.threads)
+        columns, shortest = _decide_placed(call, whole, options, decider, with_evidence)
+        statuses = columns["status"]
+        if not statuses.any() or not np.isin(statuses, MAY_COME_OF_GAPS).any():
+            return columns, shortest
+    placed = call.placed(by_date=is_default or is_seasonal, local=is_default and is_seasonal)
+    return _decide_placed(call, placed, options, decider, with_evidence)
+
+
+def _decide_placed(
+    call: Call, placed: Placed, options: Options, decider: str, with_evidence: bool
+) -> tuple[Columns, int]:
+    panel, is_default = placed.panel, decider == "likelihood"
+    scale, scaled = _on_their_scales(call, placed, options, decider)
+    decisions, adjustment = (_by_likelihood if is_default else _as_published)(call, scaled, options)
 
     columns = _verdict_columns(decisions, adjustment, options.alpha if with_evidence else None)
     columns["method"] = np.full(len(panel), METHODS.index(decider), np.int8)
@@ -251,15 +263,18 @@ def _decider(options: Options) -> str:
     return decider
 
 
-def _scale_columns(call: Call, placed: Placed, options: Options, decider: str) -> Columns:
+def _on_their_scales(
+    call: Call, placed: Placed, options: Options, decider: str
+) -> tuple[Columns, Placed]:
     columns: Columns = {"logged": np.full(len(call.panel), options.log is True)}
+    in_logs = None
     if options.log == "auto" or decider == "likelihood":
         cycles = np.zeros((len(call.panel), 3))
         if placed.drawn.any():
             cycles = candidates(placed.panel, options.period or 1).cycles
-        columns["prefers_log"] = prefers_log(call, placed, cycles)
+        columns["prefers_log"], in_logs = prefers_log(call, placed, cycles)
         columns["logged"] |= columns["prefers_log"] & (options.log == "auto")
-    return columns
+    return columns, logged(placed, columns["logged"], None if options.log is True else in_logs)
 
 
 def _dated_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:

@@ -38,21 +38,30 @@ def with_logs(panel: Panel, chosen: Flags) -> Panel:
     return panel.with_source(source)
 
 
-def logged(placed: Placed, chosen: Flags) -> Placed:
-    return placed.with_panel(with_logs(placed.panel, chosen), chosen) if chosen.any() else placed
+def logged(placed: Placed, chosen: Flags, like: Placed | None = None) -> Placed:
+    """`like` has the logs of at least these series."""
+    if not chosen.any():
+        return placed
+    return placed.with_panel(with_logs(placed.panel, chosen), chosen, like)
 
 
-def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Flags:
+def prefers_log(call: Call, placed: Placed, cycles: Floats) -> tuple[Flags, Placed | None]:
     """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian.
 
-    Gaps are filled on each scale by itself, so that neither is favoured.
+    Gaps are filled on each scale by itself, so that neither is favoured. If there were any, it
+    also gives the logs, whose draws need not be made again.
     """
     job = scale_job(settings.SETTINGS.paired_from)
     plain, prefers = call.run(job, placed.filled(cycles)), np.zeros(len(call.panel), bool)
-    rows = np.flatnonzero((plain.minimum > 0) | (placed.drawn > 0))  # a draw may be negative
-    if len(rows):
-        in_logs = logged(placed.subset(rows), np.ones(len(rows), bool))
-        logs = call.run(job, in_logs.filled(cycles[rows]))
-        gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
-        prefers[rows] = logs.freedom * gain > settings.SETTINGS.gain_of_logs
-    return prefers
+    may_have_logs = (plain.minimum > 0) | (placed.drawn > 0)  # a draw may be negative
+    if not len(rows := np.flatnonzero(may_have_logs)):
+        return prefers, None
+    if placed.fates.any():
+        in_logs = logged(placed, may_have_logs)
+        panel = in_logs.filled(cycles).subset(rows)
+    else:
+        in_logs, panel = None, with_logs(placed.panel.subset(rows), may_have_logs[rows])
+    logs = call.run(job, panel)
+    gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
+    prefers[rows] = logs.freedom * gain > settings.SETTINGS.gain_of_logs
+    return prefers, in_logs

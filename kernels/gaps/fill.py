@@ -35,6 +35,7 @@ FEWEST_OBSERVED = 6  # that a series needs to be filled
 _ROWS_IN_A_SEED = 48
 _TIE = 1e-9
 _PRICE_OF_A_SEASON = 4.0  # a seasonal walk's means gain about 3 each, in twice the log-likelihood
+_SHARE_OF_A_WAVE = 0.02  # the autoregression follows it across a shorter gap
 _MOST_ROUNDS = 6
 _ROUNDS_FOR_A_SHARE = 25  # times the share that is missing
 
@@ -89,6 +90,15 @@ def _gives_back(u: Floats, pattern: Floats, candidates: Integers, period: int, c
 
 
 @jit
+def _longest_run(gaps: Integers) -> int:
+    longest = run = 1
+    for i in range(1, len(gaps)):
+        run = run + 1 if gaps[i] == gaps[i - 1] + 1 else 1
+        longest = max(longest, run)
+    return longest
+
+
+@jit
 def _drawn(y: Floats, seen: Floats, gaps: Integers, cycles: Floats, seed: int) -> Floats:
     """The whole series. `y` has a range of 1, and zeros in its gaps."""
     n = len(y)
@@ -101,7 +111,8 @@ def _drawn(y: Floats, seen: Floats, gaps: Integers, cycles: Floats, seed: int) -
     for cycle in (short, int(cycles[1])):
         if take_pattern(u, seen, rows, cycle, period, pattern):
             period = cycle
-    take_terms(u, seen, rows, cycles[2])
+    is_wave_needed = _longest_run(gaps) > _SHARE_OF_A_WAVE * cycles[2]
+    take_terms(u, seen, rows, cycles[2] if is_wave_needed else 0.0)
     take_hidden_jumps(u, seen, rows)
     trend = np.empty(n)
     for t in range(n):
