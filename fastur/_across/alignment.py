@@ -15,6 +15,7 @@ from fastur._engine.gaps import (
     INTERPOLATE,
     completed,
     count_gaps,
+    in_own_frequencies,
     lacks_too_much,
     trimmed,
 )
@@ -160,7 +161,7 @@ class Aligned(NamedTuple):
 
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:
     """The series of all these panels: on their times if all have some, or else by position."""
-    own = [trimmed(panel, threads) for panel in panels]
+    own = [trimmed(in_own_frequencies(panel, policy, threads), threads) for panel in panels]
     return align_trimmed(own, panels, notes, threads).mended(policy, threads)
 
 

@@ -30,7 +30,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.text import time_text
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
-from fastur._engine.gaps import trimmed
+from fastur._engine.gaps import MISSING_POLICIES, trimmed, with_a_row_for_each_place
 from fastur._engine.result import Field, Result
 from fastur._help.public import public
 from fastur._inputs.options import Layout
@@ -253,7 +253,7 @@ def rolling(
         Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
         or `phillips_ouliaris`, with `x=`. Pass the function or its name.
     window
-        The observations in a window. The first window starts at a series' first observation.
+        The observations in a window, with any gaps. The first window starts at a series' first.
     step
         The observations from one window to the next.
     expanding
@@ -290,7 +290,9 @@ def rolling(
     options.pop("errors", None)
 
     call = Call(data, reading)
-    panel = call.panel if call.panel.skips is None else call.panel.packed()
+    policy = MISSING_POLICIES.index(sample.options["missing"])
+    panel = with_a_row_for_each_place(call.panel, policy, call.threads)
+    panel = panel if panel.skips is None else panel.packed()
     inner = trimmed(panel, call.threads)
     windows = interruptibly(
         4 * int(inner.lengths.sum()) // step, windows_of, inner.lengths, inner.skips, shape

@@ -12,7 +12,7 @@ from fastur._across.windows import Shape, windows_of
 from fastur._base.calendar import Stamps, no_time
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.gaps import trimmed
+from fastur._engine.gaps import in_own_frequencies, trimmed
 from fastur._inputs.libraries import library_of, wants_pandas
 from fastur.kernels.runtime.arrays import Integers
 
@@ -58,7 +58,10 @@ class Sample(NamedTuple):
         """Each of the `others` is a panel and the data that it was read from."""
         given = on_their_labels([(call.panel, data), *others])
         check_positions(given)
-        own = [trimmed(panel, call.threads) for panel in given]
+        own = [
+            trimmed(in_own_frequencies(panel, call.gaps, call.threads), call.threads)
+            for panel in given
+        ]
         aligned = align_trimmed(own, given, call.notes, call.threads)
         length = call.panel.lengths.max(initial=0)
         return cls(aligned, own, int(length), wants_pandas(data), _index_of(data, call.panel))

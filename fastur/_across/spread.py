@@ -194,9 +194,8 @@ def _in_callers_form(spread: Spread) -> Any:
     values, slots, sample, first = spread
     panel, aligned = sample.panels[0], sample.aligned
     if sample.index is not None:
-        assert panel.skips is not None
         own = aligned.all_slots()[slice(*aligned.offsets[first : first + 2])]
-        index = sample.index[panel.skips[first] + own.searchsorted(slots)]
+        index = sample.index[panel.as_given(np.full(len(slots), first), own.searchsorted(slots))]
         return require("pandas").Series(values, index, name="spread")
     if not sample.is_dated:
         whole = np.full(max(sample.length, slots.max(initial=-1) + 1), np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 from fastur._breaks.uneven import on_even_grid
 from fastur._engine.blocks import groups
 from fastur._engine.call import Call
-from fastur._engine.gaps import CLOSED, Placed
+from fastur._engine.gaps import CLOSED, Placed, place
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._inputs.times.checks import UNEVEN
@@ -56,7 +56,8 @@ def by_place(
         }
 
     def of_a_part(part: Call) -> Columns:
-        placed, count = part.placed(by_date=True), len(part.panel)
+        placed = place(part.panel, part.gaps, part.threads, by_date=True, regrids=True)
+        count = len(part.panel)
         columns = of_placed(part, placed, np.arange(count), np.ones(count))
         if len(uneven := np.flatnonzero(placed.fates == CLOSED)):
             rows, regridded, steps, units = on_even_grid(placed.subset(uneven))

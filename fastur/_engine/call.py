@@ -9,12 +9,13 @@ from fastur._base.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, s
 from fastur._base.panel import Panel, Rows
 from fastur._base.warnings import warn
 from fastur._engine import driver
-from fastur._engine.gaps import AUTO, MISSING_POLICIES, Placed, completed, place
+from fastur._engine.gaps import AUTO, MISSING_POLICIES, Placed, are_uneven, completed, place
 from fastur._help.keywords import check_keywords
 from fastur._help.spelling import about_gaps
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur._inputs.roles.orientation import columns_look_like_series
+from fastur._inputs.times.checks import UNEVEN
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LIMIT
@@ -86,6 +87,9 @@ class Call:
         self._axis = layout.axis if "axis" in common else None
         self.panel = to_panel(data, layout, self.notes)
         self._data = data
+        # The rows of a table may be uneven though each of its series is not.
+        if UNEVEN in self.notes and not are_uneven(self.panel, self.threads).any():
+            self.notes.remove(UNEVEN)
         if not self.panel.single and self._axis is None and columns_look_like_series(data):
             raise ValueError(
                 "the array's columns look like series and its rows do not: pass axis=0 for a column"

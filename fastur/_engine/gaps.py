@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastur._base.calendar import NO_TIMES, UNITS_IN_A_DAY
+from fastur._base.calendar import NO_TIMES
 from fastur._base.panel import Panel, Ragged, Trace
 from fastur._engine.blocks import for_each_block, parts_of
 from fastur._engine.local_clock import on_local_clock
-from fastur._engine.own_calendars import grids_of, in_own_units, on_grids
+from fastur._engine.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
 from fastur.kernels.batch.block import Block
 from fastur.kernels.gaps import fill, places
@@ -149,17 +149,21 @@ def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
     grids = Grids(*table)
     grids.step[:] = _AS_GIVEN
     table[:, suspects] = grids_of(panel.subset(suspects), threads)
-    are_days = np.array([own.unit in UNITS_IN_A_DAY for own in panel.timeline.calendars])
-    is_coarser = (blanks > observed) & are_days[panel.timeline.kinds] & (policy in (AUTO, DROP))
+    is_coarser = may_be_coarser(panel.timeline, grids, blanks > observed) & (policy in (AUTO, DROP))
     if is_coarser.any():
         panel = in_own_units(panel, is_coarser)
         table[:, is_coarser] = grids_of(panel.subset(np.flatnonzero(is_coarser)), threads)
-    gaps = np.where(grids.step > 0, grids.gaps, np.where(grids.slows, 0, blanks))
+    gaps = np.where(grids.step > 0, grids.gaps, blanks)
     return _Survey(panel, observed, blanks, gaps, is_coarser, grids)
 
 
 def count_gaps(panel: Panel, threads: int | None) -> Integers:
     return _survey(panel, AUTO, threads).gaps
+
+
+def are_uneven(panel: Panel, threads: int | None) -> Flags:
+    """Which series have times that keep to no calendar."""
+    return _survey(panel, AUTO, threads).is_uneven
 
 
 def lacks_too_much(gaps: Integers, observed: Integers) -> Flags:
@@ -208,18 +212,50 @@ def on_own_calendars(
     return on_grids(in_own_units(panel, survey.is_coarser & moves), survey.grids, moves)
 
 
+def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
+    """Series that are coarser than their rows, such as quarterly ones among monthly, lose those."""
+    if panel.timeline is None or not np.isnan(panel.end_to_end()).any():
+        return panel
+    if (survey := _survey(panel, policy, threads)).grids is None:
+        return panel
+    moves = (survey.is_coarser | (survey.blanks > survey.gaps)) & (policy in (AUTO, DROP))
+    moves &= (survey.grids.strays == 0) & (survey.gaps <= 2 * survey.observed)
+    return on_grids(in_own_units(panel, survey.is_coarser), survey.grids, moves)
+
+
+def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) -> Panel:
+    """To be cut into windows, which then hold the same times in any form of the data."""
+    if panel.timeline is None or policy not in (AUTO, DROP):
+        return panel
+    if (survey := _survey(panel, policy, threads)).grids is None:
+        return panel
+    fates = _fates(survey, AUTO, by_date=False)
+    is_open = (fates == REFUSED) & ~survey.is_uneven & (survey.gaps <= 2 * survey.observed)
+    fates = np.where(is_open, DRAWN, np.where(fates == REFUSED, NO_GAPS, fates))
+    moved = on_grids(survey.panel, survey.grids, _may_move(survey, fates))
+    return laid_out(moved, survey.gaps, survey.observed, fates, threads).panel.packed()
+
+
 def place(
-    panel: Panel, policy: int, threads: int | None, by_date: bool = False, local: bool = False
+    panel: Panel,
+    policy: int,
+    threads: int | None,
+    by_date: bool = False,
+    local: bool = False,
+    regrids: bool = False,
 ) -> Placed:
     """A test without a season passes over holidays, as a market does, and "drop" closes its gaps.
 
     `by_date` is for whatever finds a trend, a season or a break, and keeps all of those open.
-    `local` lets a daily pattern follow the local clock.
+    `local` lets a daily pattern follow the local clock. A caller that `regrids` uneven series
+    gets one that changes its rate closed, and not refused.
     """
     survey = _survey(panel, policy, threads)
     is_whole = survey.grids is None and not survey.gaps.any()
     panel, fates = survey.panel, 0 * survey.gaps if is_whole else _fates(survey, policy, by_date)
     if survey.grids is not None:
+        if regrids and policy in (AUTO, DROP):
+            fates = np.where(survey.grids.changes_rate, CLOSED, fates)
         panel = on_grids(panel, survey.grids, _may_move(survey, fates))
     if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
         panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)

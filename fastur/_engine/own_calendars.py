@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fastur._base.calendar import NO_TIMES, Calendar
+from fastur._base.calendar import NO_TIMES, UNITS_IN_A_DAY, Calendar
 from fastur._base.panel import Panel
-from fastur._base.timeline import stretches
+from fastur._base.timeline import Timeline, stretches
 from fastur._engine.blocks import for_each_block, groups
 from fastur._inputs.times.checks import in_their_own_units
-from fastur._inputs.times.sessions import Grids, day_of, sessions_of
+from fastur._inputs.times.sessions import Grids, day_of, off_their_months, sessions_of
 from fastur.kernels.gaps import grid
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -31,6 +31,28 @@ def _on_one_calendar(panel: Panel, threads: int | None) -> Integers:
     return found
 
 
+def may_be_coarser(timeline: Timeline, grids: Grids, is_mostly_blank: Flags) -> Flags:
+    """Whether each series, by itself, might be counted in days or months where its rows are not."""
+    day = np.array([UNITS_IN_A_DAY.get(own.unit, 0) for own in timeline.calendars])[timeline.kinds]
+    is_weekly = (grids.step == 7) & (grids.strays == 0)
+    is_sparse = np.where(day == 1, (grids.spacing > 4) & ~is_weekly, grids.spacing >= 0.9 * day)
+    coarser: Flags = (day > 0) & (is_mostly_blank | is_sparse)
+    return coarser
+
+
+def _off_their_months(panel: Panel, wanted: Flags) -> Flags:
+    """Of a panel whose ticks are end to end."""
+    assert panel.timeline is not None
+    strays = np.zeros(panel.lengths.sum(), bool)
+    for members in groups(panel.timeline.kinds[wanted]):
+        rows = np.flatnonzero(wanted)[members]
+        lengths = panel.lengths[rows]
+        points = stretches(panel.first_ticks[rows], lengths)
+        days = panel.timeline.calendar(rows[0]).on_the_wall(panel.timeline.ticks[points])[0]
+        strays[points] = off_their_months(days, lengths)
+    return strays
+
+
 def in_own_units(panel: Panel, wanted: Flags) -> Panel:
     """A monthly series among daily rows is counted in months, as it would be without its NaN."""
     if panel.timeline is None or not wanted.any():
@@ -38,6 +60,9 @@ def in_own_units(panel: Panel, wanted: Flags) -> Panel:
     kept = ~(np.isnan(panel.end_to_end()) & wanted.repeat(panel.lengths))
     ticks = panel.timeline.ticks[stretches(panel.first_ticks, panel.lengths)]
     observed = panel.redated(kept, panel.timeline._replace(ticks=ticks))
+    if (strays := _off_their_months(observed, wanted)).any():
+        assert observed.timeline is not None
+        observed = observed.redated(~strays, observed.timeline)
     assert observed.timeline is not None
     observed.timeline = in_their_own_units(observed.timeline, observed.lengths, wanted)
     return observed

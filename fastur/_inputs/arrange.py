@@ -304,8 +304,9 @@ def dense_panel(
 
     `source` has the layout and the columns of its Origin.
     """
-    order, _, timeline = on_calendar(ordered, times, blank, None, report)
+    rows = ordered.merged(rows)
+    order, _, timeline = on_calendar(ordered, times, blank, None, report, rows)
     origin = Origin(source[0], ordered.order, source[1], ordered.stand_ins)
-    rows, timeline = ordered.merged(rows)[:, order], timeline and timeline.shared_by(len(rows))
+    rows, timeline = rows[:, order], timeline and timeline.shared_by(len(rows))
     lengths = np.broadcast_to(np.int64(rows.shape[1]), len(rows))
     return Panel(Rows(rows), lengths, names, timeline=timeline, origin=origin)

@@ -148,13 +148,14 @@ def _figure(
     grid = figure.subplots(count * height, squeeze=False).reshape(count, height)
     for row, axes in enumerate(grid):
         own, given = result[row], call.panel.subset(np.array([row]))
-        placed = place(given, call.gaps, 1, by_date="lags" not in own._columns)
+        by_date = "lags" not in own._columns
+        placed = place(given, call.gaps, 1, by_date, regrids=by_date)
         values, points, places = observed_values(placed)
         in_time = places.astype(float)
         if placed.fates[0] == CLOSED and "per" in own._columns:
             in_time = times_and_unit(placed.panel, 0)[0]
         lost = own._columns["lags"][0] + 1 if "lags" in own._columns else 0
-        counts = len(values), placed.panel.lengths[0]
+        counts = placed.observed[0], placed.panel.lengths[0]
         if own.status == "ok" and own.nobs + lost not in counts and placed.fates[0] != CLOSED:
             raise ValueError(
                 f"the result is of {own.nobs + lost:,} observations, and the series has"

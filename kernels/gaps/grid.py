@@ -22,8 +22,9 @@ STRAYS = 3  # values off the grid, or at closed times
 GAPS = 4  # open times with no value
 LONGEST_GAP = 5
 IN_A_WEEK = 6  # the open times of a calendar that closes
-SLOWS = 7  # 1 if it is uneven because its rate changes
-FIELDS = 8
+CHANGES_RATE = 7  # 1 if that is why over a third of its places have no value
+SPACING = 8  # the mean distance between its moments
+FIELDS = 9
 
 MOST_IN_A_WEEK = 1_000_000
 _FEWEST_TIMES = 6
@@ -174,21 +175,24 @@ def _among_open(places: Integers, closed: Flags, out: Integers) -> int:
 @jit
 def _count_gaps(places: Integers, out: Integers) -> None:
     """Where most times lack a value, the series may instead be uneven, or change its rate."""
-    single = at_a_slower_rate = previous = 0
+    single = single_in_runs = at_a_slower_rate = 0
+    previous = -1
     for t in range(1, len(places)):
         gap = places[t] - places[t - 1] - 1
         out[GAPS] += gap
         out[LONGEST_GAP] = max(out[LONGEST_GAP], gap)
         single += gap == 0
+        single_in_runs += gap == 0 and previous == 0
         at_a_slower_rate += gap if gap == previous else 0
         previous = gap
-    is_sparse = 2 * out[GAPS] > len(places)
-    is_scattered = single < _LEAST_SINGLE_STEPS * (len(places) - 1)
-    slows = 2 * at_a_slower_rate > out[GAPS]
-    if is_sparse and (is_scattered or slows):
-        for field in range(FIELDS):
+    if 2 * out[GAPS] <= len(places):
+        return
+    has_a_faster_rate = single_in_runs >= max(_FEWEST_TIMES, single / 2)
+    if has_a_faster_rate and 2 * at_a_slower_rate > out[GAPS]:
+        out[CHANGES_RATE] = 1
+    elif single < _LEAST_SINGLE_STEPS * (len(places) - 1):
+        for field in range(SPACING):
             out[field] = 0
-        out[SLOWS] = slows
 
 
 @jit
@@ -197,12 +201,13 @@ def _find_grid(moments: Integers, day: int, out: Integers) -> Flags:
     for field in range(FIELDS):
         out[field] = 0
     closed = np.zeros(0, np.bool_)
+    span = moments[-1] - moments[0] if len(moments) else 0
+    out[SPACING] = span // max(len(moments) - 1, 1)
     step, phase, is_even = _step_and_phase(moments, day)
     out[STEP] = step
     out[PHASE] = phase
     if is_even or not step:
         return closed
-    span = moments[-1] - moments[0]
     count = len(moments) if step == 1 else 0
     for t in range(count, len(moments)):
         place, rest = divmod(moments[t], step)

@@ -10,12 +10,12 @@ from fastur._base.timeline import Timeline, stretches
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
 from fastur._inputs.times.clocks import own_times
-from fastur._inputs.times.sessions import Grids, day_of, learned_calendar
+from fastur._inputs.times.sessions import Grids, day_of, learned_calendar, off_their_months
 from fastur._inputs.times.ticks import Times, times_of_dates
 from fastur.kernels.batch.block import ROW, block_of
 from fastur.kernels.batch.rows import find_steps
 from fastur.kernels.gaps.grid import FIELDS, find_grids
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _LONGEST_HOLIDAY = 10  # in open days; a longer blank stretch is a gap
 _MISFIT_SHARE = 1 / 8  # of its dates, a series lacks more if it is closed on other days
@@ -105,9 +105,18 @@ def _with_recounted(timeline: Timeline, lengths: Integers, misfits: Integers) ->
 
 
 def on_calendar(
-    rows: Ordered, times: Times | None, blank: Flags | None, names: Any, report: Report
+    rows: Ordered,
+    times: Times | None,
+    blank: Flags | None,
+    names: Any,
+    report: Report,
+    shared: Floats | None = None,
 ) -> tuple[Order, Integers, Timeline | None]:
-    """Only a file has `blank`, for rows with no value. `names` is None where times are shared."""
+    """Only a file has `blank`, for rows with no value. `names` is None where times are shared.
+
+    The times of series that are `shared` are judged by the fullest, since they may be of several
+    frequencies.
+    """
     order, offsets = rows.order, rows.offsets
     if times is None:
         return order, offsets, None
@@ -116,7 +125,16 @@ def on_calendar(
         blank = np.isnan(rows.merged(np.where(blank, np.nan, 0.0)))
         order, offsets, times = _without_holidays(order, offsets, times, blank)
     timeline = timeline_of(times, offsets)
-    report_calendar(timeline, np.diff(offsets), names, report, frame=blank is None)
+    judged, lengths = timeline, np.diff(offsets)
+    in_days = times.calendar.unit in UNITS_IN_A_DAY
+    if blank is not None and shared is not None and in_days and timeline.is_broken.any():
+        observed = ~np.isnan(shared[:, order])
+        ticks = times.ticks[observed[observed.sum(axis=1).argmax()]] if len(shared) else times.ticks
+        ticks = ticks[~off_their_months(times.calendar.times(ticks), np.array([len(ticks)]))]
+        if 2 < len(ticks) < len(times.ticks):
+            lengths = np.array([len(ticks)])
+            judged = timeline_of(_recounted(times.calendar, ticks), np.r_[0, lengths])
+    report_calendar(judged, lengths, names, report, frame=blank is None)
     return order, offsets, timeline
 
 

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import UNITS_IN_A_DAY, Calendar
+from fastur._base.calendar import UNITS_IN_A_DAY, Calendar, Stamps
 from fastur.kernels.gaps.grid import MOST_IN_A_WEEK, find_sessions
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 _MOST_HOLIDAYS = 0.07  # of the open days. Few markets close on more
 _DAYS_OF_GRACE = 3  # so that a short series can have a long weekend
 _LONGEST_HOLIDAY = 2  # in weeks
+_DAYS_IN_A_MONTH = 30.5
+_SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
+_MOST_CLOSE_PAIRS = 0.1  # of a monthly series' steps; a stray makes two
 
 
 class Grids(NamedTuple):
@@ -23,7 +26,8 @@ class Grids(NamedTuple):
     gaps: Integers
     longest_gap: Integers
     in_a_week: Integers
-    slows: Integers
+    changes_rate: Integers
+    spacing: Integers
 
     def lack_only_holidays(self, observed: Integers) -> Flags:
         most = _MOST_HOLIDAYS * (observed + self.gaps) + _DAYS_OF_GRACE * self.in_a_week / 5
@@ -49,3 +53,19 @@ def learned_calendar(unit: str, moments: Integers) -> Calendar:
     """`moments` rise, and are in the unit."""
     calendar = Calendar(unit, sessions=sessions_of(moments, UNITS_IN_A_DAY[unit]))
     return calendar._replace(extra=moments[~calendar.ticks_at(moments)[1]])
+
+
+def off_their_months(times: Stamps, lengths: Integers) -> Flags:
+    """The few times of monthly series that fall between their months, as a latest value may."""
+    days, owners = times.astype("M8[D]"), np.arange(len(lengths)).repeat(lengths)
+    angles = 2 * np.pi * (days - days.astype("M8[M]")).astype(float) / _DAYS_IN_A_MONTH
+    is_close = (np.diff(days).astype(int) < _SHORTEST_MONTH) & (np.diff(owners) == 0)
+    pairs, strays = np.flatnonzero(is_close), np.zeros(len(days), bool)
+    counts = np.bincount(owners[pairs], minlength=len(lengths))
+    pairs = pairs[(counts <= _MOST_CLOSE_PAIRS * lengths)[owners[pairs]]]
+    # Of each pair, the one that is further from the series' usual day of the month.
+    nearness = np.zeros(len(days))
+    for side in (np.cos(angles), np.sin(angles)):
+        nearness += side * np.bincount(owners, side)[owners]
+    strays[pairs + (np.diff(nearness)[pairs] < 0)] = True
+    return strays

@@ -45,13 +45,14 @@ def test_dated_windows_with_absent_dates_in_several_calls(monkeypatch):
     monkeypatch.setattr(module, "_POINTS_IN_A_DATED_CALL", 200)
     values = noise(90) + 6 * np.sin(np.arange(90) * np.pi / 6) + 9 * (np.arange(90) > 50)
     y = pd.Series(values, pd.date_range("2001", periods=90, freq="ME"), name="sales")
-    y = y.drop(y.index[75])
+    months, y = y.index, y.drop(y.index[73])
     result = quiet(fastur.rolling, y, fastur.classify, window=60, step=4)
-    assert_array_equal(result.end, y.index[59::4])
+    assert_array_equal(result.end, months[59::4])
     assert (result.period == 12).all()
     assert (result.break_time == y.index[51]).any()
     for row, end in enumerate(result.end):
-        assert_identical(without_end(result), quiet(fastur.classify, y[:end][-60:]), [row])
+        window = y[months[4 * row] : end]
+        assert_identical(without_end(result), quiet(fastur.classify, window), [row])
 
 
 def test_a_long_frame_keeps_its_ids_and_a_short_series_is_flagged():

@@ -127,3 +127,64 @@ def test_two_days_of_market_minutes_have_no_gap():
     series = pd.Series(walks(2880), minutes).between_time("09:30", "15:59")
     result = fastur.adf(series)
     assert (result.stat, result.gaps) == (fastur.adf(series.to_numpy()).stat, 0)
+
+
+MONTHS = pd.date_range("1990-01-01", periods=240, freq="MS", name="date")
+MONTHLY = pd.Series(walks(240) + 5 * np.sin(np.arange(240) * np.pi / 6), MONTHS)
+OTHERS = {
+    "month ends": pd.Series(walks(240, seed=1), MONTHS + pd.offsets.MonthEnd(0)),
+    "a stray": pd.concat([MONTHLY, pd.Series([3.0], [pd.Timestamp("2000-03-17")])]).sort_index(),
+    "later weeks": pd.Series(walks(300), pd.date_range("2015", periods=300, freq="W")),
+    "later hours": pd.Series(walks(300), pd.date_range("2015", periods=300, freq="h")),
+}
+
+
+@pytest.mark.parametrize("other", OTHERS)
+def test_a_monthly_series_is_monthly_beside_any_other(other, tmp_path):
+    table = pd.DataFrame({"monthly": MONTHLY, "other": OTHERS[other]}).rename_axis("date")
+    table.to_csv(tmp_path / "wide.csv")
+    for form in (table, fastur.read(tmp_path / "wide.csv")):
+        slopes, recipes = fastur.trend_slope(form), fastur.diagnose(form)
+        for name, alone in (("monthly", MONTHLY), ("other", OTHERS[other])):
+            expected = fastur.trend_slope(alone)
+            assert (slopes[name].slope, slopes[name].per) == (expected.slope, expected.per)
+            assert (recipes[name].advice, recipes[name].gaps) == (fastur.diagnose(alone).advice, 0)
+    left = fastur.Stationarizer().fit_transform(table)["monthly"]
+    assert_allclose(left[MONTHS], fastur.Stationarizer().fit_transform(MONTHLY))
+
+
+def test_a_value_in_the_middle_of_a_month_does_not_hide_the_year():
+    assert fastur.diagnose(OTHERS["a stray"]).advice == fastur.diagnose(MONTHLY).advice
+    steps = fastur.Stationarizer().fit(OTHERS["a stray"])
+    assert_allclose(steps.inverse_transform(steps.transform(OTHERS["a stray"])), OTHERS["a stray"])
+
+
+def test_month_starts_meet_month_ends_in_one_table():
+    named = {"a": MONTHLY, "b": OTHERS["month ends"]}
+    found, expected = (fastur.pairs(form)[0] for form in (pd.DataFrame(named), named))
+    assert (found.stat, found.nobs, found.gaps) == (expected.stat, expected.nobs, 0)
+    assert_allclose(found.spread(), expected.spread())
+
+
+def test_windows_hold_the_same_times_in_any_form():
+    prices = pd.Series(walks(500), WEEKDAYS)[~IS_HOLIDAY]
+    holed = MONTHLY.drop(MONTHS[[30, 31, 100]])
+    for series, frequency in ((prices, "B"), (prices, "D"), (holed, "MS"), (MONTHLY[::3], "MS")):
+        forms = series, series.asfreq(frequency)
+        absent, blank = (fastur.rolling(own, window=40, step=20) for own in forms)
+        assert absent.end.tolist() == blank.end.tolist()
+        assert absent.stat.tolist() == blank.stat.tolist()
+
+
+def test_a_series_that_changes_its_rate_is_not_taken_in_order():
+    line = pd.Series(np.arange(240) + noise(240), MONTHS)
+    series = pd.concat([line[:180:3], line[180:]])
+    with pytest.warns(fastur.FasturWarning, match="over a third of it is missing"):
+        assert fastur.diagnose(series).status == "missing"
+    assert fastur.trend_slope(series).slope == pytest.approx(1, abs=0.01)
+
+
+def test_a_stray_row_does_not_stop_a_picture():
+    series = with_saturday(pd.Series(np.arange(500) + noise(500), WEEKDAYS))
+    (_, trend) = fastur.plot.slope(series).axes[0].lines
+    assert np.ptp(trend.get_ydata()) == pytest.approx(499, abs=1)
