@@ -57,18 +57,23 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._across.panels.result import PanelTestResult
     from fastur._across.panels.testing import panel_test
     from fastur._across.regression import CointegrationResult
-    from fastur._across.rolling import (
+    from fastur._across.rolling import rolling
+    from fastur._across.systems.johansen import johansen
+    from fastur._across.systems.result import JohansenResult
+    from fastur._across.windowed import (
+        RollingBubbleResult,
         RollingClassification,
         RollingCointegrationResult,
         RollingDiagnosis,
         RollingJohansenResult,
+        RollingLeeStrazicichResult,
         RollingPairsResult,
+        RollingSlopeResult,
         RollingTestResult,
+        RollingVarianceRatioResult,
         RollingWhiteNoiseResult,
-        rolling,
+        RollingZivotAndrewsResult,
     )
-    from fastur._across.systems.johansen import johansen
-    from fastur._across.systems.result import JohansenResult
     from fastur._base.warnings import FasturWarning
     from fastur._breaks.regimes import BreaksResult, breaks
     from fastur._breaks.slope import trend_slope
@@ -78,15 +83,16 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._reports.regression import AdfRegression, adf_regression
     from fastur._reports.report import report
     from fastur._reports.table import UnitRootReport
+    from fastur._statistics.bubble_result import BubbleResult
     from fastur._statistics.critical_values import critical_values, simulate_null
     from fastur._statistics.differences import ndiffs, nsdiffs
     from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
-    from fastur._statistics.outcome import TestResult, WhiteNoiseResult
+    from fastur._statistics.outcome import TestResult
     from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
     from fastur._statistics.tests.canova_hansen import canova_hansen
     from fastur._statistics.tests.dickey_fuller import adf, dfgls
     from fastur._statistics.tests.efficient import ers, ng_perron
-    from fastur._statistics.tests.gsadf import BubbleResult, gsadf
+    from fastur._statistics.tests.gsadf import gsadf
     from fastur._statistics.tests.hegy import hegy
     from fastur._statistics.tests.kpss import kpss
     from fastur._statistics.tests.lee_strazicich import lee_strazicich
@@ -95,6 +101,13 @@ if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its n
     from fastur._statistics.tests.variance_ratio import variance_ratio
     from fastur._statistics.tests.white_noise import white_noise
     from fastur._statistics.tests.zivot_andrews import zivot_andrews
+    from fastur._statistics.typed_results import (
+        LeeStrazicichResult,
+        SlopeResult,
+        VarianceRatioResult,
+        WhiteNoiseResult,
+        ZivotAndrewsResult,
+    )
     from fastur._transform.stationarizer import Stationarizer
     from fastur._verdicts.classify import classify
     from fastur._verdicts.diagnose import diagnose
@@ -113,22 +126,31 @@ __all__ = [
     "Diagnosis",
     "FasturWarning",
     "JohansenResult",
+    "LeeStrazicichResult",
     "PairsResult",
     "PanelTestResult",
     "ReadError",
+    "RollingBubbleResult",
     "RollingClassification",
     "RollingCointegrationResult",
     "RollingDiagnosis",
     "RollingJohansenResult",
+    "RollingLeeStrazicichResult",
     "RollingPairsResult",
+    "RollingSlopeResult",
     "RollingTestResult",
+    "RollingVarianceRatioResult",
     "RollingWhiteNoiseResult",
+    "RollingZivotAndrewsResult",
+    "SlopeResult",
     "Stationarizer",
     "TableCheck",
     "TableError",
     "TestResult",
     "UnitRootReport",
+    "VarianceRatioResult",
     "WhiteNoiseResult",
+    "ZivotAndrewsResult",
     "acf",
     "adf",
     "adf_regression",

@@ -10,9 +10,10 @@ import numpy as np
 
 from fastur._base.arguments import integer
 from fastur._base.extras import require
+from fastur._base.frame import Lists
 from fastur._base.panel import Panel
 from fastur._base.warnings import quietly
-from fastur._engine.result import Result, Tuples, id_columns, name_array
+from fastur._engine.result import Result, id_columns, name_array
 from fastur._help.public import public
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
@@ -21,7 +22,6 @@ from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
 from fastur._reports.intervals import as_text
 from fastur._verdicts.classify import classify
-from fastur._verdicts.diagnosis import Diagnosis
 from fastur.tables.chosen import folder_in_use, using
 from fastur.tables.store import SHIPPED
 
@@ -66,10 +66,11 @@ class RemoteCall:
 
 def _tuples_as_text(result: Result) -> dict[str, Any]:
     """Dask has no type for them: objects fail in Parquet, and Arrow's lists in a shuffle."""
-    names = [n for n in result._columns if isinstance(getattr(type(result), n, None), Tuples)]
-    names += result._lists() if isinstance(result, Diagnosis) else []
-    frame: Any = result.to_polars() if names else None
-    return {name: as_text(frame[name]).to_numpy().astype(object) for name in names}
+    return {
+        name: as_text(column.for_polars()).to_numpy().astype(object)
+        for name, column in result._frame().columns.items()
+        if isinstance(column, Lists)
+    }
 
 
 @public

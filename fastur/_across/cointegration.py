@@ -18,6 +18,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.outcome import extended
 from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec
@@ -350,9 +351,9 @@ def _test(
         call.notes.append(counts + about + _about_constants(sample.panels[1]))
     call.finish(statuses, spec.job.shortest)
     columns |= columns_of(spec.procedure, output, call.pvalues, call.threads)
-    columns |= {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
-    columns["half_life"] = half_life(output.persistence)
-    columns |= {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
+    regression = {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
+    regression["half_life"] = half_life(output.persistence)
+    columns = extended(columns, regression)
     own = tuple(map(regressors.name, range(number)))
     own = own if len(set(own)) == number else tuple(range(number))
     options = spec.options | {"regressors": own, "stationary": stationary} | call.options

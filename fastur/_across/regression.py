@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._across.spread import Relation, WithSpread
 from fastur._base.arguments import integer, trend_terms
+from fastur._base.field_types import Reals
 from fastur._engine.result import Field
 from fastur._statistics.outcome import TestResult
 from fastur.kernels.across.cointegration import SLOPES
@@ -43,12 +44,14 @@ class CointegrationResult(WithSpread, TestResult):
         "status",
     )
 
-    slope = Field("The coefficient of the first regressor. `slopes` has them all.")
-    intercept = Field("The constant; with a trend, the trend's value at the first shared time.")
-    half_life = Field("The observations in which the spread halves, by its largest root.")
+    slope = Field[Reals]("The coefficient of the first regressor. `slopes` has them all.")
+    intercept = Field[Reals](
+        "The constant; with a trend, the trend's value at the first shared time."
+    )
+    half_life = Field[Reals]("The observations in which the spread halves, by its largest root.")
 
     @property
-    def slopes(self) -> Mapping[Any, Any]:
+    def slopes(self) -> Mapping[Any, Reals]:
         """{regressor's name: its coefficient}."""
         named = zip(self._options["regressors"], SLOPES, strict=False)
         return {x: self._public(self._columns[own]) for x, own in named}

@@ -2,18 +2,16 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from fastur._across.cointegration import engle_granger, phillips_ouliaris
-from fastur._across.groups.pairs import PairsResult, pairs
-from fastur._across.groups.result import GroupResult
+from fastur._across.groups.pairs import pairs
 from fastur._across.panels.testing import panel_test
-from fastur._across.regression import CointegrationResult
 from fastur._across.sample import InWindows
 from fastur._across.systems.johansen import johansen
-from fastur._across.systems.result import JohansenResult
+from fastur._across.windowed import WINDOWED, Windowed, end_labels
 from fastur._across.windows import (
     Shape,
     Windows,
@@ -24,25 +22,19 @@ from fastur._across.windows import (
     windows_of,
 )
 from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
-from fastur._base.calendar import Stamps
 from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
-from fastur._base.text import time_text
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.gaps import MISSING_POLICIES, trimmed, with_a_row_for_each_place
-from fastur._engine.result import Field, Result
+from fastur._engine.result import Result
 from fastur._help.public import public
 from fastur._inputs.options import Layout
-from fastur._locks import cached_property
-from fastur._statistics.outcome import TestResult, WhiteNoiseResult
 from fastur._statistics.register import JOINT_TESTS, TESTS
 from fastur._statistics.tests.dickey_fuller import adf
-from fastur._statistics.tests.gsadf import BubbleResult
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
-from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -50,185 +42,6 @@ _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
 _OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
 _ACROSS_SERIES = ("fdr", "pool")
-
-
-class Windowed(Result):
-    """A row for each window. A series' name selects all its windows."""
-
-    end = Field("The window's last time; without times, that point's position in the series.")
-
-    def named(self, name: Any) -> Self:
-        """The windows of the series with this name, even if the name is an integer."""
-        first = self._position(name)
-        return self._rows(self._subjects == self._subjects[first : first + 1], False)
-
-    @property
-    def _subjects(self) -> Any:
-        """Equal for the windows of one series."""
-        return self._name_array
-
-    def _subject(self, row: int) -> Any:
-        """The name that finds this row."""
-        return self._name_array[row : row + 1].tolist()[0]
-
-    def __getitem__(self, key: Any) -> Self:
-        if isinstance(key, list) and not all(
-            isinstance(k, int | np.integer | np.bool_) for k in key
-        ):
-            firsts = [self._position(name) for name in key]
-            return self._rows(np.isin(self._subjects, self._subjects[firsts]), False)
-        return super().__getitem__(key)
-
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        table = super()._table(most)
-        name = {"name": table["name"]} if "name" in table else {}
-        return name | {"end": end_labels(self._columns["end"][:most])} | table
-
-
-class RollingTestResult(Windowed, TestResult):
-    """A TestResult with a row for each series and window. A series' name selects its windows.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> result = fastur.rolling(fastur.datasets.nelson_plosser(), "kpss", window=60, step=10)
-    >>> result["realgnp"].end.tolist()
-    [1968, 1978, 1988]
-    """
-
-
-class RollingWhiteNoiseResult(Windowed, WhiteNoiseResult):
-    """A WhiteNoiseResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> fastur.rolling(fastur.datasets.co2(), "white_noise", window=240, step=120).white.tolist()
-    [False, False]
-    """
-
-
-class RollingClassification(Windowed, Classification):
-    """A Classification with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.rolling(data["cpi"], "classify", window=100, step=20).kind.tolist()
-    ['stochastic', 'stochastic']
-    """
-
-
-class RollingDiagnosis(Windowed, Diagnosis):
-    """A Diagnosis with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.rolling(data["cpi"], "diagnose", window=100, step=20).trend.tolist()
-    ['stochastic', 'stochastic']
-    """
-
-
-class RollingCointegrationResult(Windowed, CointegrationResult):
-    """A CointegrationResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> result = fastur.rolling(data["M"], "engle_granger", x=data["nomgnp"], window=60, step=20)
-    >>> result.slope.round(1).tolist()
-    [1.0, 0.9]
-    """
-
-
-class _WindowedGroups(Windowed, GroupResult):
-    @cached_property
-    def _subjects(self) -> Any:
-        return np.array([self._positions[frozenset(own)] for own in self._groups()], np.int64)
-
-    def _subject(self, row: int) -> Any:
-        return self[row]._groups()[0]
-
-
-class RollingPairsResult(_WindowedGroups, PairsResult):
-    """A PairsResult with the pairs of each window in turn. Two names select a pair's windows.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> prices = {name: data[name] for name in ("cpi", "wages", "M")}
-    >>> fastur.rolling(prices, "pairs", window=80, step=20)["cpi", "M"].end.tolist()
-    [79, 99, 119]
-    """
-
-
-class RollingJohansenResult(_WindowedGroups, JohansenResult):
-    """A JohansenResult with the system, or the baskets, of each window in turn.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> data = fastur.datasets.nelson_plosser()
-    >>> money = {name: data[name] for name in ("M", "nomgnp")}
-    >>> fastur.rolling(money, "johansen", window=60, step=20, lags=1).end.tolist()
-    [108, 128]
-    """
-
-
-_WINDOWED: dict[type, type[Windowed]] = {
-    CointegrationResult: RollingCointegrationResult,
-    PairsResult: RollingPairsResult,
-    JohansenResult: RollingJohansenResult,
-    TestResult: RollingTestResult,
-    BubbleResult: RollingTestResult,
-    WhiteNoiseResult: RollingWhiteNoiseResult,
-    Classification: RollingClassification,
-    Diagnosis: RollingDiagnosis,
-}
-
-
-def end_labels(ends: Stamps) -> list[Any]:
-    return ends.tolist() if ends.dtype.kind in "iu" else [time_text(end) for end in ends]
 
 
 @public
@@ -283,7 +96,7 @@ def rolling(
     if function in _OF_SEVERAL:
         found = function(InWindows(data, shape), **options)
         described = found._options | shape._asdict()
-        return _WINDOWED[type(found)](found._columns, found._names, False, described)
+        return WINDOWED[type(found)](found._columns, found._names, False, described)
     reading: Any = {k: options.pop(k) for k in (*Layout._fields, "progress") if k in options}
     reading |= {key: options[key] for key in ("threads", "errors") if key in options}
     sample = _checked_sample(function, options)
@@ -314,7 +127,7 @@ def rolling(
         pieces = [each.pop(name) for each in parts]
         columns[name] = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
     names = names_of_rows(panel.names, windows.series)
-    result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
+    result = WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
     if columns["status"].any():
         call.report_flagged(_about_flagged(result, function, options, panel, windows))
     if isinstance(result, Classification):
@@ -330,7 +143,7 @@ def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Re
     if function not in (panel_test, *(record.function for record in JOINT_TESTS.values())):
         with quietly():
             sample = function(np.empty((0, 0)), **options)
-    if type(sample) not in _WINDOWED:
+    if type(sample) not in WINDOWED:
         raise TypeError(
             "test must be a test of one series, such as fastur.adf, or of cointegration, or"
             " diagnose or classify"

@@ -2,12 +2,10 @@
 
 import html
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from fastur._base.text import cell, is_numeric, printable
-
-ROWS_IN_HTML = 20
+from fastur._base.text import printable
 
 # The classes keep a notebook from reading a name between dollar signs as mathematics.
 _OPENING = '<div class="fastur tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
@@ -58,16 +56,6 @@ def html_rows(head: Sequence[Sequence[str]], body: Sequence[Sequence[str]]) -> s
     )
 
 
-def html_table(columns: Mapping[str, Sequence[Any]], show: Callable[[Any], str] = cell) -> str:
-    sides = ["right" if is_numeric(values) else "left" for values in columns.values()]
-    head = [html_cell(text, side, "th", RULED) for text, side in zip(columns, sides, strict=True)]
-    body = [
-        [html_cell(show(value), side) for value, side in zip(row, sides, strict=True)]
-        for row in zip(*columns.values(), strict=True)
-    ]
-    return html_rows([head], body)
-
-
 def html_page(title: str, table: str = "", notes: Sequence[str] = ()) -> str:
     """The title's first line is bold. `table` is HTML already."""
     first, *others = title.split("\n")
@@ -77,15 +65,6 @@ def html_page(title: str, table: str = "", notes: Sequence[str] = ()) -> str:
         text = "<br>".join(map(as_html, notes))
         parts.append(f'<p style="margin:0.4em 0;font-size:90%">{text}</p>')
     return "\n".join(filter(None, [*parts, "</div>"]))
-
-
-def html_head_of(
-    title: str, columns: Mapping[str, Sequence[Any]], count: int, notes: Sequence[str] = ()
-) -> str:
-    """The first rows of a table that has `count` in all."""
-    shown = {heading: values[:ROWS_IN_HTML] for heading, values in columns.items()}
-    more = count - ROWS_IN_HTML
-    return html_page(title, html_table(shown), [*[f"... and {more:,} more"] * (more > 0), *notes])
 
 
 class Summary(str):

@@ -1,11 +1,14 @@
 """Values as a person reads them."""
 
+import datetime as dt
 import math
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+
+_MOST_EPISODES = 3
 
 
 def printable(text: str) -> str:
@@ -37,15 +40,6 @@ def is_numeric(values: Sequence[Any]) -> bool:
     return all(type(value) in (int, float) or value is None for value in values)
 
 
-def plain_table(columns: Mapping[str, Sequence[Any]], show: Callable[[Any], str] = cell) -> str:
-    aligned = []
-    for heading, values in columns.items():
-        cells = [heading, *map(show, values)]
-        align, width = str.rjust if is_numeric(values) else str.ljust, max(map(len, cells))
-        aligned.append([align(text, width) for text in cells])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
-
-
 def listing(names: Sequence[Any], most: int = 8) -> str:
     shown = ", ".join(repr(str(name)[:40]) for name in names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
@@ -58,6 +52,33 @@ def time_text(time: Any) -> str | None:
     if isinstance(time, np.datetime64):
         return str(np.datetime_as_string(time, unit="auto"))
     return f"{time:.10g}" if isinstance(time, float) else str(time)
+
+
+def number_text(value: float) -> str:
+    return "-" if math.isnan(value) else coefficient(value + 0.0)
+
+
+def _point_text(point: Any) -> str:
+    """A time, or a position."""
+    return str(time_text(np.datetime64(point) if isinstance(point, dt.date) else point))
+
+
+def listed(texts: Sequence[str], most: int = 6) -> str | None:
+    shown = ", ".join(texts[:most])
+    return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown or None
+
+
+def dates_listed(positions: Sequence[int], times: Sequence[Any]) -> str | None:
+    return listed([_point_text(point) for point in times or positions])
+
+
+def episodes_listed(spans: Sequence[Any], times: Sequence[Any]) -> str | None:
+    ends = times or [(start, end - 1) for start, end in spans]
+    return listed([" to ".join(map(_point_text, pair)) for pair in ends], _MOST_EPISODES)
+
+
+def call_text(function: str, options: Mapping[str, Any]) -> str:
+    return f"{function}({', '.join(f'{name}={value!r}' for name, value in options.items())})"
 
 
 def verb_for(count: int, text: str) -> str:

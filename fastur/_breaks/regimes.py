@@ -1,16 +1,18 @@
 """Bai and Perron's dates of the breaks in a mean or a line."""
 
 import functools
-from collections.abc import Sequence
-from typing import Any, Unpack
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import integer, one_of, share
+from fastur._base.field_types import Counts, Reals, Words
+from fastur._base.table import Cells
+from fastur._base.text import call_text, dates_listed, listed, number_text
 from fastur._breaks.refit import fit_to_observed
 from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
-from fastur._engine.listing import dates_listed, listed, number_text
 from fastur._engine.result import Columns, Field, Result, Tuples
 from fastur._help.public import public
 from fastur._help.spelling import option
@@ -56,34 +58,35 @@ class BreaksResult(Result):
     (1, 'unit root')
     """
 
-    count = Field("The number of breaks.")
+    _shown = (
+        *("count", "breaks", "levels", "slopes", "per"),
+        *("doubt", "period", "nobs", "gaps", "status"),
+    )
+    _unremarkable: ClassVar[Mapping[str, object]] = {"doubt": "", "period": 0, "gaps": 0}
+
+    count = Field[Counts]("The number of breaks.")
     breaks = Tuples("The position of the first point after each break.", int)
     break_times = Tuples("The times of `breaks`; empty if the series have no times.")
     levels = Tuples("Each regime's mean, or its line at its first point.", float)
     slopes = Tuples("Each regime's rise in the time that `per` names.", float)
-    per = Field("The series' step, such as 'month', or 'observation'.")
-    ssr = Field("The sum of the squared residuals.")
-    doubt = Field("What explains the series better: 'unit root', 'trend', 'trim' or ''.", DOUBTS)
-    period = Field("The longest cycle that was taken out; 0 for none.")
+    per = Field[Words]("The series' step, such as 'month', or 'observation'.")
+    ssr = Field[Reals]("The sum of the squared residuals.")
+    doubt = Field[Words](
+        "What explains the series better: 'unit root', 'trend', 'trim' or ''.", DOUBTS
+    )
+    period = Field[Counts]("The longest cycle that was taken out; 0 for none.")
 
     def _title(self) -> str:
-        return f"breaks({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+        return call_text("breaks", self._options)
 
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        table = self._readable(most)
-        optional = ("doubt", "period", "gaps")
-        return {k: own for k, own in table.items() if any(own) or k not in optional}
-
-    def _readable(self, most: int) -> dict[str, list[Any]]:
-        head = {name: values.tolist() for name, values in self[:most].to_dict().items()}
-        table = {name: head[name] for name in ("name", "count")}
-        table["breaks"] = list(map(dates_listed, head["breaks"], head["break_times"]))
-        for name in ("levels", "slopes")[: len(self._options["trend"])]:
-            table[name] = [listed([*map(number_text, own)]) for own in head[name]]
-        rest = ["doubt", "period", "nobs", "gaps", "status"]
-        if "slopes" in table:
-            rest.insert(0, "per")
-        return table | {name: head[name] for name in rest if name in head}
+    def _cells(self) -> Cells:
+        cells = super()._cells()
+        cells["breaks"] = list(map(dates_listed, cells["breaks"], cells["break_times"]))
+        for name in ("levels", "slopes"):
+            cells[name] = [listed([*map(number_text, regimes)]) for regimes in cells[name]]
+        if self._options["trend"] == "c":
+            return {name: cells[name] for name in cells if name not in ("slopes", "per")}
+        return cells
 
     def _footnotes(self) -> list[str]:
         return doubts_explained(np.unique(self._columns["doubt"]).tolist())

@@ -12,6 +12,7 @@ from fastur._engine.gaps import CLOSED, Placed, place
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._inputs.times.checks import UNEVEN
+from fastur._statistics.outcome import extended
 from fastur._verdicts.adjustment import Seasons
 from fastur._verdicts.default.cycles import Period
 from fastur._verdicts.default.seasonality import find_seasons
@@ -47,13 +48,15 @@ def by_place(
         excess = np.zeros(len(given)) if excess_of is None else excess_of(placed)
         output, pattern, wave = _run(part, placed, period, job, excess)
         longest = np.where(output.harmonics > 0, np.rint(wave).astype(np.int64), pattern)
-        return columns_of(part, Adjusted(output, placed, pattern, wave, given, steps)) | {
+        further = {
             "per": _steps_in_words(placed),
             "period": longest * (output.status == OK),
             "nobs": placed.without_draws(output.nobs),
             "gaps": placed.gaps,
             "status": output.status.copy(),
         }
+        found = Adjusted(output, placed, pattern, wave, given, steps)
+        return extended(columns_of(part, found), further)
 
     def of_a_part(part: Call) -> Columns:
         placed = place(part.panel, part.gaps, part.threads, by_date=True, regrids=True)

@@ -10,8 +10,9 @@ from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
 from fastur._engine.gaps import Placed
 from fastur._engine.result import Columns
-from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
+from fastur._statistics.outcome import assemble
 from fastur._statistics.register import Advice, Flag, register
+from fastur._statistics.typed_results import SlopeResult
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LEVELS
@@ -35,7 +36,7 @@ _GRADES = 8  # for each doubling of the variance
 )
 def trend_slope(
     data: Any, *, alpha: float = 0.05, period: Period = "auto", **common: Unpack[Common]
-) -> TestResult:
+) -> SlopeResult:
     """How fast does the series rise or fall, and could that be chance?
 
     The answer holds whether the noise around the trend is white, autocorrelated or a random walk.
@@ -55,7 +56,7 @@ def trend_slope(
 
     Returns
     -------
-    TestResult
+    SlopeResult
         With the `slope`, the unit of time that it is `per`, its interval from `low` to `high`, and
         the `period` taken out. `pvalue` is two-sided, for a slope of 0, and `stat` is the normal
         score that has this p-value.
@@ -84,17 +85,16 @@ def trend_slope(
     columns = by_place(call, cycles, job, _columns, _excess_variance)
     options = {"test": "trend_slope", "alpha": alpha, "period": cycles, **call.options}
     options["null_hypothesis"] = "the trend's slope is 0, whether or not there is a unit root"
-    return TestResult(columns, call.panel.names, call.panel.single, options)
+    return SlopeResult(columns, call.panel.names, call.panel.single, options)
 
 
 def _columns(call: Call, found: Adjusted) -> Columns:
     output = found.output
     columns: Columns = {name: output.get(name) / found.steps for name in ("slope", "low", "high")}
-    columns |= {"stat": output.score, "pvalue": output.pvalue}
-    columns["finite_pvalue"] = output.finite_pvalue
-    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
-        columns[name] = np.where(output.status == OK, normal_band(each), np.nan)
-    return columns
+    critical = (np.where(output.status == OK, normal_band(level), np.nan) for level in LEVELS)
+    tail = [output.pvalue, *critical]
+    counts = output.nobs, output.gaps, output.status
+    return columns | assemble(output.score, tail, output.finite_pvalue, None, *counts)
 
 
 def _excess_variance(placed: Placed) -> Floats:

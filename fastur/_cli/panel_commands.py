@@ -13,9 +13,10 @@ import polars as pl
 
 import fastur
 from fastur import plot
-from fastur._across.rolling import Windowed
+from fastur._across.windowed import Windowed
 from fastur._across.windows import in_windows
 from fastur._base.progress import progress_bar
+from fastur._base.table import Cells
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
 from fastur._cli.acting.breaks import BreaksView
@@ -84,7 +85,7 @@ class _Pass:
     def __init__(self, view: Any, output: Destination, picture: Any) -> None:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
-        self.head: list[dict[str, Any]] = []
+        self.head: Cells = {}
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
         self.windows: Windowed | None = None  # those of the first piece, for the picture
@@ -94,8 +95,10 @@ class _Pass:
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
         if self._output.format == "table":
-            for i in range(min(len(result), ROWS_SHOWN - len(self.head))):
-                self.head.append(self.view.row(result[i], {k: v[i] for k, v in extra.items()}))
+            room = ROWS_SHOWN - len(self.head.get("name", ()))
+            shown = {name: values[:room].to_list() for name, values in extra.items()}
+            for name, cells in result[:room]._listing(shown).items():
+                self.head.setdefault(name, []).extend(cells)
         else:
             columns = result.to_polars().get_columns()
             own = len(columns) - len(id_columns(result._names, ()))
@@ -191,7 +194,7 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
         output.draw(done.figure())
     output.write()
     if output.format == "table":
-        show_head({name: [row[name] for row in done.head] for name in done.head[0]}, count)
+        show_head(done.head, count)
         print()
     if output.format == "table" or (output.path and sys.stdout.isatty()):
         show_lines(done.view.summary())

@@ -1,79 +1,94 @@
-"""What all results share: frozen columns with one entry a series."""
+"""Results that have a row for each series, in frozen columns."""
 
-import importlib
 import operator
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any, Self, TypeAlias
+from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.extras import require
-from fastur._base.markup import ROWS_IN_HTML, html_head_of
+from fastur._base.field_types import Counts, Sequences, Words
+from fastur._base.frame import Coded, Column, Frame, Ids, Labels, Lists, Times
 from fastur._base.names import Names
-from fastur._base.records import for_polars, to_records
-from fastur._base.text import plain_table
+from fastur._base.table import Cells, Page, Table
+from fastur._base.tabular import Tabular
 from fastur._locks import cached_property
 from fastur.kernels.runtime import status
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
+Value = TypeVar("Value")
 
-_ROWS_IN_A_REPR = 20
 
+class Field(Generic[Value]):
+    """An array with one entry a series, or a scalar for one series. Words are built on use."""
 
-class Field:
-    """An array with one entry a series, or a scalar for one series. Labels are built on use."""
-
-    def __init__(self, doc: str, labels: Sequence[str] | None = None) -> None:
+    def __init__(self, doc: str, words: Sequence[str] | None = None) -> None:
         self.__doc__ = doc
-        self.labels = None if labels is None else np.array(labels)
+        self._words = None if words is None else np.array(words)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
+    @overload
+    def __get__(self, result: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, result: "Result", owner: type) -> Value: ...
     def __get__(self, result: "Result | None", owner: type) -> Any:
         if result is None:
             return self
         if self._name not in result._columns:
             raise AttributeError(f"this result has no {self._name!r}. {self.__doc__}")
-        value = result.__dict__[self._name] = result._public(result._column(self._name))
+        values = result._columns[self._name]
+        value = result._public(values if self._words is None else self._words[values])
+        result.__dict__[self._name] = value
         return value
 
+    def column(self, values: NDArray[Any]) -> Column:
+        return Column(values) if self._words is None else Coded(values, self._words)
 
-class Tuples(Field):
-    """A field with a tuple for each series. Polars gets lists, of `kind` if all are empty."""
 
-    def __init__(self, doc: str, kind: Any = None, paired: bool = False) -> None:
+class Time(Field[Any]):
+    """A time for each series, of whatever type the input's times had."""
+
+    def column(self, values: NDArray[Any]) -> Column:
+        return Times(values)
+
+
+class Tuples(Field[Sequences]):
+    """A tuple for each series, of numbers of this `kind` or else of times, or of pairs of them."""
+
+    def __init__(self, doc: str, kind: type | None = None, *, paired: bool = False) -> None:
         super().__init__(doc)
-        self.kind, self.paired = kind, paired
+        self._kind = kind
+        self._paired = paired
 
-    def as_lists(self, values: NDArray[Any]) -> Any:
-        polars = importlib.import_module("polars")
-        rows = values.tolist() if self.kind else for_polars(values)
-        item = next((row[0][0] if self.paired else row[0] for row in rows if row), None)
-        dtype = polars.List(polars.Series([item if self.kind is None else self.kind()]).dtype)
-        if self.paired:
-            rows, dtype = [[*map(list, row)] for row in rows], polars.List(dtype)
-        return polars.Series([*map(list, rows)], dtype=dtype)
+    def column(self, values: NDArray[Any]) -> Column:
+        return Lists(values, self._kind, self._paired)
 
 
-class Result:
+class Result(Tabular):
     """Index by position, name, slice or mask. `options` records how it was computed."""
 
-    _shown: tuple[str, ...] = ()
+    # Which of `_cells` are printed, and the value at which one of them is not worth printing.
+    _labels: ClassVar[tuple[str, ...]] = ("name",)
+    _shown: ClassVar[tuple[str, ...]] = ()
+    _unremarkable: ClassVar[Mapping[str, object]] = {"gaps": 0}
+
     _columns: Columns
     _names: Any
     _single: bool
     _options: dict[str, Any]
 
-    status = Field("'ok', or why the series has no statistic.", status.NAMES)
-    nobs = Field("The observations used; for a test, the rows of its regression.")
-    gaps = Field("How many values inside the series were missing.")
+    status = Field[Words]("'ok', or why the series has no statistic.", status.NAMES)
+    nobs = Field[Counts]("The observations used; for a test, the rows of its regression.")
+    gaps = Field[Counts]("How many values inside the series were missing.")
 
     def __init__(self, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> None:
-        own = self.__dict__  # `update` would take twice as long, which shows on one series
-        own["_columns"], own["_names"] = columns, names
-        own["_single"], own["_options"] = single, options
+        state = self.__dict__  # `update` would take twice as long, which shows on one series
+        state["_columns"] = columns
+        state["_names"] = names
+        state["_single"] = single
+        state["_options"] = options
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("results are frozen")
@@ -91,9 +106,9 @@ class Result:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__["_names"] = Names(self._names.tolist(), state["ids"])
 
-    def _column(self, name: str) -> NDArray[Any]:
-        labels = getattr(getattr(type(self), name, None), "labels", None)
-        return self._columns[name] if labels is None else labels[self._columns[name]]
+    def _contents(self) -> object:
+        ids = id_columns(self._names, ())
+        return self._columns, self._name_array, ids, self._single, self._options
 
     def _public(self, values: NDArray[Any]) -> Any:
         if self._single:
@@ -164,56 +179,30 @@ class Result:
         names = self._names.take(key) if isinstance(self._names, Names) else self._name_array[key]
         return type(self)(columns, names, single, self._options)
 
+    def _column(self, name: str, values: NDArray[Any]) -> Column:
+        field = getattr(type(self), name, None)
+        return field.column(values) if isinstance(field, Field) else Column(values)
+
+    def _frame_columns(self) -> dict[str, Column]:
+        """All but the ids. A column whose name starts with an underscore is for fastur alone."""
+        columns: dict[str, Column] = {"name": Labels(self._name_array)}
+        for name, values in self._columns.items():
+            if not name.startswith("_"):
+                columns[name] = self._column(name, values)
+        return columns
+
+    def _frame(self) -> Frame:
+        columns = self._frame_columns()
+        types = getattr(self._names, "types", {})
+        ids = id_columns(self._names, columns)
+        return Frame(columns, {name: Ids(values, types.get(name)) for name, values in ids.items()})
+
     def to_dict(self) -> dict[str, Any]:
-        """`name` and every field, each as an array."""
-        columns = {"name": self._name_array} | {name: self._column(name) for name in self._columns}
+        """The columns of `to_pandas`, each as a read-only array, without any id columns."""
+        columns = super().to_dict()
         for values in columns.values():
             values.flags.writeable = False
         return columns
-
-    def to_records(self) -> list[dict[str, Any]]:
-        """Each row of `to_pandas` as a dict of plain Python values, fit for `json.dumps`.
-
-        NaN, NaT and infinity become None, times become ISO 8601 text, and tuples become lists.
-        """
-        columns = self.to_dict()
-        ids = {str(heading): own for heading, own in id_columns(self._names, columns).items()}
-        return to_records(columns | ids)
-
-    def to_pandas(self) -> Any:
-        """The result as a pandas DataFrame.
-
-        Returns
-        -------
-        DataFrame
-            A row for each series. Any id columns come last, so that it merges with the input.
-
-        Examples
-        --------
-        >>> import fastur
-        >>> frame = fastur.kpss(fastur.datasets.nelson_plosser()).to_pandas()
-        >>> len(frame), list(frame.columns[:3])
-        (14, ['name', 'stat', 'pvalue'])
-        """
-        columns = self.to_dict()
-        return require("pandas").DataFrame(columns | id_columns(self._names, columns))
-
-    def to_polars(self) -> Any:
-        """As `to_pandas`."""
-        polars = importlib.import_module("polars")
-        columns: dict[str, Any] = {"name": _uniform(self._name_array)} | self._columns
-        for name, values in self._columns.items():
-            field = getattr(type(self), name, None)
-            if isinstance(field, Tuples):
-                columns[name] = field.as_lists(values)
-            elif (labels := getattr(field, "labels", None)) is not None:
-                columns[name] = polars.Series(labels.tolist()).gather(values.astype(np.uint32))
-            elif values.dtype.kind in "mM" or name in ("break_time", "end"):
-                columns[name] = for_polars(values)
-        types = getattr(self._names, "types", {})
-        for heading, ids in id_columns(self._names, columns).items():
-            columns[str(heading)] = _id_series(ids, types.get(heading))
-        return polars.DataFrame(columns)
 
     def _title(self) -> str:
         raise NotImplementedError
@@ -221,20 +210,35 @@ class Result:
     def _footnotes(self) -> list[str]:
         return []
 
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        """The main columns of the first rows, for a person to read."""
-        head = self[:most].to_dict()
-        shown = [name for name in ("name", *self._shown) if name in head]
-        return {name: head[name].tolist() for name in shown if name != "gaps" or head[name].any()}
+    def _cells(self) -> Cells:
+        """All that a table may show, as a person reads it. It is for a few rows only."""
+        return {name: values.tolist() for name, values in self.to_dict().items()}
 
-    def __repr__(self) -> str:
-        more = len(self) - _ROWS_IN_A_REPR
-        table = plain_table(self._table(_ROWS_IN_A_REPR))
-        rest = [f"... and {more:,} more"] * (more > 0)
-        return "\n".join([self._title(), table, *rest, *self._footnotes()])
+    def _table(self, most: int | None) -> Cells:
+        """The first rows, without the columns that have nothing to say."""
+        cells = self[:most]._cells()
+        for name, usual in self._unremarkable.items():
+            if set(cells.get(name, ())) <= {usual}:
+                cells.pop(name, None)
+        return _chosen(cells, (*self._labels, *self._shown))
 
-    def _repr_html_(self) -> str:
-        return html_head_of(self._title(), self._table(ROWS_IN_HTML), len(self), self._footnotes())
+    def _page(self, most: int | None) -> Page:
+        left_out = 0 if most is None else len(self) - most
+        return Page(self._title(), [Table(self._table(most))], self._footnotes(), left_out)
+
+    def _listed(self, extra: Cells) -> tuple[str, ...]:
+        """Which of `_cells` and `extra` a command lists."""
+        return self._shown
+
+    def _listing(self, extra: Cells) -> Cells:
+        """A command's table, with its `extra` columns. Each piece of a file has the same ones."""
+        cells = self._cells() | extra
+        cells["name"] = [str(name) for name in cells["name"]]
+        return _chosen(cells, (*self._labels, *self._listed(extra)))
+
+
+def _chosen(cells: Cells, names: Sequence[str]) -> Cells:
+    return {name: cells[name] for name in names if name in cells}
 
 
 def concatenate(results: Sequence[Result], names: Any) -> Result:
@@ -256,16 +260,6 @@ def id_columns(names: Any, taken: Collection[str]) -> dict[Any, NDArray[Any]]:
     return columns
 
 
-def _id_series(ids: NDArray[Any], dtype: Any) -> Any:
-    """In the type that the ids had, since Polars joins only like with like."""
-    polars = importlib.import_module("polars")
-    if ids.dtype.kind in "mM" and ids.dtype.str.endswith("[s]"):
-        ids = ids.astype(ids.dtype.str.replace("[s]", "[ms]"))
-    plain = ids.dtype != object or set(map(type, ids)) <= {str, type(None)}
-    series = polars.Series(ids.tolist() if ids.dtype == object else ids) if plain else _uniform(ids)
-    return series if dtype is None else series.cast(dtype, strict=False)
-
-
 def name_array(names: Any) -> Any:
     """Integers stay integers. Anything else is kept as the object it was."""
     if getattr(getattr(names, "dtype", None), "kind", "") in ("i", "u"):
@@ -274,10 +268,3 @@ def name_array(names: Any) -> Any:
     if items and all(type(name) is int and abs(name) < 2**63 for name in items):
         return np.array(items, np.int64)
     return np.fromiter(items, object, len(items))
-
-
-def _uniform(names: Any) -> Any:
-    """Polars needs one type in a column."""
-    if names.dtype != object:
-        return names
-    return importlib.import_module("polars").Series([str(name) for name in names], dtype=str)

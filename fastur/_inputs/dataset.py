@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.markup import ROWS_IN_HTML, html_head_of
 from fastur._base.names import Names
 from fastur._base.panel import Panel, Ragged, Rows, Source
+from fastur._base.table import ROWS_ON_A_PAGE, Page, Table
 from fastur._base.timeline import Timeline
 from fastur._help.public import public
 from fastur._inputs.report import Report
@@ -146,10 +146,11 @@ class Dataset(Mapping[Any, Floats]):
         return f"<fastur.Dataset: {self.description}>"
 
     def _repr_html_(self) -> str:
-        rows = [self._outline(position) for position in range(min(len(self), ROWS_IN_HTML))]
+        rows = [self._outline(position) for position in range(min(len(self), ROWS_ON_A_PAGE))]
         headings = ("name", "observations", "from", "to")
         columns = {heading: [row[i] for row in rows] for i, heading in enumerate(headings)}
-        return html_head_of(f"Dataset\n{self.description}", columns, len(self), self.problems)
+        title = f"Dataset\n{self.description}"
+        return Page(title, [Table(columns)], self.problems, len(self) - len(rows)).html()
 
     def _outline(self, position: int) -> tuple[Any, int, Any, Any]:
         name, observed = self._panel.name(position), ~np.isnan(self._panel.series(position))

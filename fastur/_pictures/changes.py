@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel
-from fastur._base.text import cell
+from fastur._base.text import cell, dates_listed, episodes_listed, number_text
 from fastur._breaks import regimes
 from fastur._breaks.slope import trend_slope
 from fastur._breaks.uneven import times_and_unit
 from fastur._engine.call import Call
 from fastur._engine.gaps import CLOSED, place
-from fastur._engine.listing import dates_listed, episodes_listed, number_text
 from fastur._engine.result import Result
 from fastur._engine.single import observed_values
 from fastur._inputs.options import Layout
@@ -29,7 +28,7 @@ from fastur._pictures.style import (
     set_title,
 )
 from fastur._pictures.time_axis import TimeAxis
-from fastur._statistics.tests.gsadf import BubbleResult, gsadf
+from fastur._statistics.tests.gsadf import gsadf
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 MOST_SERIES = 4
@@ -206,7 +205,7 @@ def _draw_breaks(shown: _Shown, axes: Any) -> str:
 
 def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     own = shown.result
-    sequence = BubbleResult._of(own).sequence(shown.given)  # release 0.3.0 stored a TestResult
+    sequence = own.sequence(shown.given)
     path, critical = (
         sequence[name].to_numpy()[shown.points] for name in ("stat", "critical_value")
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastur._across.groups.result import GroupResult
-from fastur._across.rolling import Windowed
+from fastur._across.windowed import Windowed
 from fastur._base.arguments import one_of
 from fastur._base.extras import require
 from fastur._pictures.classes import classes_of

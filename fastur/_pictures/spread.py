@@ -53,7 +53,7 @@ def spread(
     """
     if not hasattr(result, "_spread"):
         raise TypeError(f"result must be of a test of cointegration; got a {type(result).__name__}")
-    usable = np.flatnonzero(result._column("status") == "ok")
+    usable = np.flatnonzero(np.atleast_1d(result.status) == "ok")
     rows = usable[:MOST_SPREADS]
     if not len(rows):
         raise ValueError("there is no spread to draw: the result has no row that is not flagged")

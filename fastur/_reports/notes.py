@@ -8,6 +8,7 @@ from fastur._base.arguments import Trend
 from fastur._base.text import listing
 from fastur._reports.conclusion import DISAGREE, NONE
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.typed_results import WithBreaks
 
 STARS = (
     "*, ** and ***: the null hypothesis is rejected at 10%, 5% and 1%."
@@ -101,7 +102,7 @@ def about_trends(orders: Sequence[int], trends: Collection[tuple[Trend, ...]]) -
     return [f"Trend: {key}." + f" Several are for {', then '.join(groups)}." * in_turn]
 
 
-def about_breaks(heading: str, order: int, result: TestResult) -> str:
+def about_breaks(heading: str, order: int, result: WithBreaks) -> str:
     pairs = zip(result._name_array, result._breaks(), strict=True)
     where = f"difference {order}" if order else "levels"
     which = "each" if result.options.get("breaks") == 2 else "the"

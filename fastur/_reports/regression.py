@@ -7,10 +7,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._base.arguments import Trend, trend_terms
-from fastur._base.extras import require
-from fastur._base.markup import html_page, html_table
-from fastur._base.records import to_records
-from fastur._base.text import cell, coefficient, plain_table
+from fastur._base.frame import Frame
+from fastur._base.table import Page, Table
+from fastur._base.tabular import Tabular
+from fastur._base.text import cell, coefficient
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
@@ -23,11 +23,11 @@ from fastur.kernels.runtime.pool import interruptibly
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class AdfRegression:
+class AdfRegression(Tabular):
     """The result of `adf_regression`: the regression of Δyₜ.
 
     Its terms are "y.L1" (yₜ₋₁), "dy.L1" (Δyₜ₋₁) and so on, "const", "trend", "trend^2" and so on.
-    The trend is 1 in the regression's first row.
+    The trend is 1 in the regression's first row. Its frames have a row for each term.
 
     Attributes
     ----------
@@ -73,26 +73,14 @@ class AdfRegression:
     def bic(self) -> float:
         return math.log(self.nobs) * len(self.coefficients) - 2 * self.log_likelihood
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """The columns of `to_pandas`."""
-        return {
+    def _frame(self) -> Frame:
+        columns = {
             "term": list(self.coefficients),
             "coefficient": list(self.coefficients.values()),
             "standard_error": list(self.standard_errors.values()),
             "t_ratio": list(self.t_ratios.values()),
         }
-
-    def to_records(self) -> list[dict[str, Any]]:
-        """Each term as a dict of plain Python values, fit for `json.dumps`."""
-        return to_records(self.to_dict())
-
-    def to_pandas(self) -> Any:
-        """A row for each term."""
-        return require("pandas").DataFrame(self.to_dict())
-
-    def to_polars(self) -> Any:
-        """As `to_pandas`, in Polars."""
-        return require("polars").DataFrame(self.to_dict())
+        return Frame.of(columns)
 
     def _notes(self) -> list[str]:
         test = self.test
@@ -107,13 +95,8 @@ class AdfRegression:
             *test._footnotes(),
         ]
 
-    def __repr__(self) -> str:
-        return "\n".join(
-            [self.test._title(), plain_table(self.to_dict(), coefficient), *self._notes()]
-        )
-
-    def _repr_html_(self) -> str:
-        return html_page(self.test._title(), html_table(self.to_dict(), coefficient), self._notes())
+    def _page(self, most: int | None) -> Page:
+        return Page(self.test._title(), [Table(self.to_dict(), coefficient)], self._notes())
 
 
 @public

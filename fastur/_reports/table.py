@@ -8,26 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._base.arguments import Trend
-from fastur._base.extras import require
-from fastur._base.markup import ROWS_IN_HTML
+from fastur._base.frame import Frame
+from fastur._base.tabular import Tabular
 from fastur._base.text import cell
-from fastur._engine.result import concatenate
+from fastur._engine.result import Result, concatenate
 from fastur._reports import notes
 from fastur._reports.conclusion import null_of
 from fastur._reports.latex import latex
 from fastur._reports.layout import Entry, Layout
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.typed_results import WithBreaks
 
 Key = tuple[str, int]
 
 _STAR_LEVELS = (0.10, 0.05, 0.01)
-_ROWS_IN_A_REPR = 50
 _COLUMNS = ("stat", "pvalue", "finite_pvalue", "lags", "nobs", "status")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class UnitRootReport:
+class UnitRootReport(Tabular):
     """The result of `report`: tests side by side. Print it, or take it in another form.
+
+    Its frames have a row for each series, test and number of differences.
 
     Attributes
     ----------
@@ -47,6 +49,8 @@ class UnitRootReport:
     True
     """
 
+    _rows_in_a_repr = 50
+
     results: Mapping[Key, TestResult]
     conclusion: NDArray[Any] | None = None
     _shown: Mapping[Key, Key] | None = None  # release 0.3.0 stored results that it did not show
@@ -58,44 +62,21 @@ class UnitRootReport:
         return len(next(iter(self.results.values())))
 
     def __str__(self) -> str:
-        return self._layout().text()
-
-    def __repr__(self) -> str:
-        return self._layout(_ROWS_IN_A_REPR).text()
-
-    def _repr_html_(self) -> str:
-        return self._layout(ROWS_IN_HTML).html()
+        return self._page().text()
 
     def to_markdown(self) -> str:
         """The table and its notes."""
-        return self._layout().markdown()
+        return self._page().markdown()
 
     def to_html(self) -> str:
         """The table and its notes, with every series."""
-        return self._layout().html()
+        return self._page().html()
 
     def to_latex(self) -> str:
         """One tabular, or several if it would not fit a page, and the notes."""
-        return latex(self._layout())
+        return latex(self._page())
 
-    def to_pandas(self) -> Any:
-        """A row for each series, test and number of differences. Any id columns come last."""
-        require("pandas")
-        return self._tidy().to_pandas()
-
-    def to_polars(self) -> Any:
-        """As `to_pandas`."""
-        return self._tidy().to_polars()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The columns of `to_pandas`."""
-        return self._tidy().to_dict()
-
-    def to_records(self) -> list[dict[str, Any]]:
-        """Each row of `to_pandas` as a dict of plain Python values, fit for `json.dumps`."""
-        return self._tidy().to_records()
-
-    def _tidy(self) -> TestResult:
+    def _frame(self) -> Frame:
         parts = []
         orders = list(dict.fromkeys(order for _, order in self.results))
         for (test, differences), result in self.results.items():
@@ -104,18 +85,18 @@ class UnitRootReport:
                 "test": np.full(len(self), test),
                 "differences": np.full(len(self), differences),
             }
-            own = {name: result._columns[name] for name in _COLUMNS if name in result._columns}
-            own |= {"stars": stars}
+            fields = {name: result._columns[name] for name in _COLUMNS if name in result._columns}
+            fields |= {"stars": stars}
             if self._has_chosen_trends:
                 group = orders.index(differences)
-                own["trend"] = np.array([trends[group] for trends in self._trends], str)
-            own |= {} if self.conclusion is None else {"conclusion": self.conclusion}
-            parts.append(TestResult(keys | own, None, False, {}))
+                fields["trend"] = np.array([trends[group] for trends in self._trends], str)
+            fields |= {} if self.conclusion is None else {"conclusion": self.conclusion}
+            parts.append(Result(keys | fields, None, False, {}))
         series, turns = np.divmod(np.arange(len(self) * len(parts)), len(parts))
         columns = concatenate(parts, None)[turns * len(self) + series]._columns
-        return TestResult(columns, result[series]._names, False, {})
+        return Result(columns, result[series]._names, False, {})._frame()
 
-    def _layout(self, most: int | None = None) -> Layout:
+    def _page(self, most: int | None = None) -> Layout:
         keys = self._shown or {key: key for key in self.results}
         cells = {place: self.results[key][:most] for place, key in keys.items()}
         tests = list(dict.fromkeys(test for test, _ in cells))
@@ -129,7 +110,7 @@ class UnitRootReport:
         said += [
             notes.about_breaks(*place, result)
             for place, result in cells.items()
-            if result._columns.keys() & {"break_at", "breaks"}
+            if isinstance(result, WithBreaks)
         ]
         remarks, trends = {}, dict.fromkeys(self._trends)
         said += notes.about_trends(orders, trends)

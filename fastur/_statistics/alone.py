@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastur._engine.result import Columns
-from fastur._statistics.outcome import CRITICAL_COLUMNS
+from fastur._statistics.outcome import assemble
 from fastur.kernels.robust.summaries import SUMMARIES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS
@@ -25,7 +25,7 @@ def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Colum
     correct = robust_tail_of_one(procedure) if is_robust else None
     if evaluate is None or (is_robust and correct is None):
         return lambda values: None
-    sample, (first, second, third) = job.allocate(1), CRITICAL_COLUMNS
+    sample = job.allocate(1)
     real_shape, count_shape, integer = sample.reals.shape, sample.counts.shape, sample.counts.dtype
     stat_row = sample.fields.reals.index(procedure.null.result)
     lags_row = COMMON_COUNTS + sample.fields.counts.index("lags")
@@ -38,17 +38,6 @@ def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Colum
         tail = finite = evaluate(stat, nobs, lags)
         if correct:
             tail = correct(len(values), stat, reals[-SUMMARIES:], finite)
-        return {
-            "stat": stat,
-            "pvalue": tail[0],
-            "finite_pvalue": finite[0],
-            "lags": lags,
-            first: tail[1],
-            second: tail[2],
-            third: tail[3],
-            "nobs": nobs,
-            "gaps": _NO_GAPS,
-            "status": counts[STATUS],
-        }
+        return assemble(stat, tail, finite[0], lags, nobs, _NO_GAPS, counts[STATUS])
 
     return test

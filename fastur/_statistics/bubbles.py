@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from fastur._base.panel import Panel
 from fastur._engine import driver
+from fastur._engine.result import Columns
+from fastur._statistics.spec import Spec
+from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.statistics.breaks.explosive import (
@@ -18,6 +21,8 @@ from fastur.kernels.statistics.breaks.explosive import (
     smallest_window,
 )
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
+from fastur.tables.lookup import Observed, evaluate
+from fastur.tables.nulls import Null
 from fastur.tables.simulate import Run, null_outputs
 
 # From these rows on, only the length over the window moves the distribution. SADF settles later.
@@ -26,6 +31,18 @@ _REPS, _MOST_STOPS = 4000, 200
 _POINTS_IN_A_BLOCK = 2**18
 _FEWEST_IN_A_LINE = 4
 _ROUNDING = 1e-10  # as a share of the series' range
+
+
+def options_of(null: Null, lags: int) -> ExplosiveOptions:
+    return ExplosiveOptions(null.statistic == "gsadf", lags, int(null.variant[0]))
+
+
+def critical_rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
+    """How far the 5% critical values lie above the table's. The dating follows them by as much."""
+    found = Observed(spec.null, columns["stat"], nobs, columns["lags"], 0, spec.procedure)
+    tabled = evaluate(found, spec.bandwidth, True)[1 + LEVELS.index(0.05)]
+    rise: Floats = np.maximum(columns["critical_5pct"] - tabled, 0.0)
+    return rise
 
 
 def scaled_down(options: ExplosiveOptions, n: int, ample: int) -> tuple[ExplosiveOptions, int]:

@@ -1,21 +1,70 @@
 """The result of a test."""
 
+import importlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fastur._base.arguments import probability
-from fastur._base.text import time_text
-from fastur._engine.listing import BUBBLE_DOUBTS, found_besides, with_found
-from fastur._engine.result import Field, Result, Tuples
+from fastur._base.field_types import Counts, Reals, Truths
+from fastur._base.table import Cells
+from fastur._base.text import call_text
+from fastur._engine.result import Columns, Field, Result
 from fastur._help.public import public
 from fastur._locks import cached_property
 from fastur._statistics.findings import about_pvalues, count_explained, findings
 from fastur.kernels.numerics.distribution import LEVELS
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 
 CRITICAL_COLUMNS = tuple(f"critical_{round(100 * level)}pct" for level in LEVELS)
+CRITICAL_HEADINGS = tuple(f"{level:.0%} critical" for level in LEVELS)
+COUNTS = ("nobs", "gaps", "status")  # every result ends with these
+_AT_1PCT, _AT_5PCT, _AT_10PCT = CRITICAL_COLUMNS
+
+# Up to release 0.3.0 these tests gave a plain result, which their pickles still ask for.
+_STORED_AS_PLAIN = {
+    "gsadf": "BubbleResult",
+    "lee_strazicich": "LeeStrazicichResult",
+    "trend_slope": "SlopeResult",
+    "variance_ratio": "VarianceRatioResult",
+    "zivot_andrews": "ZivotAndrewsResult",
+}
+
+
+def assemble(
+    stat: Floats,
+    tail: Floats | list[Floats],
+    finite_pvalue: Floats,
+    lags: Integers | None,
+    nobs: Integers,
+    gaps: Integers,
+    status: Integers,
+) -> Columns:
+    """The columns of every test. `tail` has the p-values, and then each level's critical values."""
+    columns: dict[str, Any] = {
+        "stat": stat,
+        "pvalue": tail[0],
+        "finite_pvalue": finite_pvalue,
+        "lags": lags,
+        _AT_1PCT: tail[1],
+        _AT_5PCT: tail[2],
+        _AT_10PCT: tail[3],
+        "nobs": nobs,
+        "gaps": gaps,
+        "status": status,
+    }
+    if lags is None:
+        del columns["lags"]
+    return columns
+
+
+def extended(columns: Columns, further: Columns) -> Columns:
+    """With a test's further columns, which come before the counts."""
+    joined = columns | further
+    for name in COUNTS:
+        joined[name] = joined.pop(name)
+    return joined
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:
@@ -30,8 +79,8 @@ def benjamini_hochberg(pvalues: Floats) -> Floats:
 
 def call_title(options: Mapping[str, Any]) -> str:
     hidden = ("test", "null_hypothesis")
-    shown = ", ".join(f"{k}={v!r}" for k, v in options.items() if k not in hidden)
-    return f"{options['test']}({shown})\nNull hypothesis: {options['null_hypothesis']}"
+    shown = {name: value for name, value in options.items() if name not in hidden}
+    return f"{call_text(options['test'], shown)}\nNull hypothesis: {options['null_hypothesis']}"
 
 
 def pvalue_notes(result: Result) -> list[str]:
@@ -73,31 +122,26 @@ class TestResult(Result):
     """
 
     __test__ = False  # the name would make pytest collect it
-    _shown: tuple[str, ...] = (
-        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS),
-        *("ratio", "break_at", "break_time", "lags", "nobs", "gaps", "status"),
+    _shown: ClassVar[tuple[str, ...]] = (
+        *("stat", "pvalue", "finite_pvalue", *CRITICAL_HEADINGS),
+        *("lags", *COUNTS),
     )
+    _found: ClassVar[tuple[str, ...]] = ()  # what a command lists of the test's further fields
 
-    stat = Field("The test statistic.")
-    pvalue = Field("The probability, under the null hypothesis, of a statistic this extreme.")
-    finite_pvalue = Field("The same if the noise is white and Gaussian, as other packages assume.")
-    lags = Field("The lag order or bandwidth used; -1 for a flagged series.")
-    break_at = Field(
-        "Given by zivot_andrews: the position of the first point after the break, in the series"
-        " as given; -1 for a flagged series."
+    stat = Field[Reals]("The test statistic.")
+    pvalue = Field[Reals](
+        "The probability, under the null hypothesis, of a statistic this extreme."
     )
-    break_time = Field("Given by zivot_andrews if the series have times: that of `break_at`.")
-    ratio = Field("Given by variance_ratio: above 1 if moves persist, below 1 if they reverse.")
-    breaks = Tuples("Given by lee_strazicich: the first point after each break.", int)
-    break_times = Tuples("Given by lee_strazicich: the times of `breaks`, if there are any.")
-    episodes = Tuples("Given by gsadf: (start, end) positions, the end excluded.", int, True)
-    episode_times = Tuples("Given by gsadf: the times of their first and last points.", None, True)
-    doubt = Field("Given by gsadf: what else could have made it reject.", BUBBLE_DOUBTS)
-    slope = Field("Given by trend_slope: the trend's rise in the time that `per` names.")
-    per = Field("Given by trend_slope: the series' step, such as 'month', or 'observation'.")
-    low = Field("Given by trend_slope: the lower end of the slope's interval.")
-    high = Field("Given by trend_slope: the upper end of the slope's interval.")
-    period = Field("Given by trend_slope: the longest cycle that was taken out; 0 for none.")
+    finite_pvalue = Field[Reals](
+        "The same if the noise is white and Gaussian, as other packages assume."
+    )
+    lags = Field[Counts]("The lag order or bandwidth used; -1 for a flagged series.")
+
+    def __new__(cls, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> Self:
+        if options.get("test") in _STORED_AS_PLAIN and cls.__name__.endswith("TestResult"):
+            name = cls.__name__.replace("TestResult", _STORED_AS_PLAIN[options["test"]])
+            cls = getattr(importlib.import_module("fastur"), name)
+        return object.__new__(cls)
 
     @property
     def null_hypothesis(self) -> str:
@@ -105,18 +149,19 @@ class TestResult(Result):
         return str(self._options["null_hypothesis"])
 
     @property
-    def critical_values(self) -> Mapping[float, Any]:
+    def critical_values(self) -> Mapping[float, Reals]:
         """{level: values}, from the same distribution as the p-values."""
         values = (self._public(self._columns[name]) for name in CRITICAL_COLUMNS)
         return dict(zip(LEVELS, values, strict=True))
 
     @cached_property
-    def adjusted_pvalue(self) -> Any:
+    def adjusted_pvalue(self) -> Reals:
         """Benjamini-Hochberg p-values, adjusted across the series in this result."""
-        return self._public(benjamini_hochberg(self._columns["pvalue"]))
+        adjusted: Reals = self._public(benjamini_hochberg(self._columns["pvalue"]))
+        return adjusted
 
     @public
-    def reject(self, alpha: float = 0.05, *, fdr: bool = False) -> Any:
+    def reject(self, alpha: float = 0.05, *, fdr: bool = False) -> Truths:
         """Whether the null hypothesis is rejected.
 
         Parameters
@@ -140,25 +185,28 @@ class TestResult(Result):
         """
         return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
 
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        short = {
-            name: f"{level:.0%} critical"
-            for name, level in zip(CRITICAL_COLUMNS, LEVELS, strict=True)
-        }
-        table = super()._table(most)
-        if not pvalue_notes(self[:0]):
-            table.pop("finite_pvalue", None)
-        if "break_time" in table:
-            table["break_time"] = self[:most]._breaks()
-        return with_found({short.get(name, name): own for name, own in table.items()}, self[:most])
+    def _cells(self) -> Cells:
+        cells = super()._cells()
+        if not pvalue_notes(self):
+            cells.pop("finite_pvalue", None)
+        for name, heading in zip(CRITICAL_COLUMNS, CRITICAL_HEADINGS, strict=True):
+            cells[heading] = cells[name]
+        return cells
 
-    def _breaks(self) -> list[str | None]:
-        """Each one's time if it has one, or else its position."""
-        if "breaks" in self._columns:
-            return found_besides(self)["breaks"]
-        at = self._columns["break_at"]
-        times = self._columns.get("break_time", np.where(at < 0, np.nan, at))
-        return [time_text(time) for time in times]
+    def _deciding(self, extra: Cells) -> tuple[str, ...]:
+        """A critical value does not decide under a false discovery rate."""
+        return () if "adjusted_pvalue" in extra else ("5% critical",)
+
+    def _listed(self, extra: Cells) -> tuple[str, ...]:
+        first = ("stat", "pvalue", "finite_pvalue", *self._deciding(extra))
+        return (*first, *extra, "lags", *self._found, "nobs", "status")
+
+    def _listing(self, extra: Cells) -> Cells:
+        cells = super()._listing(extra)
+        for name in cells.keys() & {*extra, "lags"}:
+            rows = zip(cells[name], cells["status"], strict=True)
+            cells[name] = [value if status == "ok" else None for value, status in rows]
+        return cells
 
     def _title(self) -> str:
         return call_title(self._options)
@@ -168,38 +216,3 @@ class TestResult(Result):
 
     def _findings(self) -> list[str]:
         return findings(self._options, self._columns["pvalue"])
-
-
-class WhiteNoiseResult(TestResult):
-    """The result of `white_noise`: a TestResult with all three checks.
-
-    Attributes
-    ----------
-    white
-        Whether all three checks pass.
-    stat, pvalue
-        Those of Ljung-Box.
-    outside, binomial_pvalue
-        How many autocorrelations lie outside their band, and the probability of at least that many.
-    sidak_pvalue
-        The p-value of the largest autocorrelation, allowing for how many were checked.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> fastur.white_noise(fastur.datasets.co2()).white
-    False
-    """
-
-    _shown = (
-        *("white", "outside", "binomial_pvalue", "sidak_pvalue"),
-        *("stat", "pvalue", "finite_pvalue", *CRITICAL_COLUMNS, "lags", "nobs", "gaps", "status"),
-    )
-
-    white = Field("Whether Ljung-Box, the count and the Šidák band all pass.")
-    outside = Field("How many autocorrelations lie outside ±z standard errors.")
-    binomial_pvalue = Field("The probability of at least that many.")
-    sidak_pvalue = Field("The least alpha at which an autocorrelation leaves the Šidák band.")
-
-    def _findings(self) -> list[str]:
-        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._findings()]

@@ -10,7 +10,7 @@ from fastur._engine.call import Call
 from fastur._engine.parts import in_parts
 from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import Draws, bootstrap
-from fastur._statistics.outcome import CRITICAL_COLUMNS
+from fastur._statistics.outcome import CRITICAL_COLUMNS, assemble, extended
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LIMIT
@@ -49,11 +49,8 @@ def columns_of(procedure: Procedure, output: Output, pvalues: str, threads: int 
 def _columns(procedure: Procedure, output: Output, tail: Floats, finite: Floats) -> Columns:
     """Copies, or a result would keep all the rows that these are views of."""
     stat = output.get(procedure.null.result).copy()
-    columns: Columns = {"stat": stat, "pvalue": tail[0], "finite_pvalue": finite.copy()}
-    columns["lags"] = output.get("lags")
-    for row, name in enumerate(CRITICAL_COLUMNS, 1):  # iterating over an array is slow to start
-        columns[name] = tail[row]
-    return columns | {"nobs": output.nobs, "gaps": output.gaps, "status": output.status}
+    lags = output.get("lags")
+    return assemble(stat, tail, finite.copy(), lags, output.nobs, output.gaps, output.status)
 
 
 def _judged_when_tamed(procedure: Procedure, call: Call) -> tuple[Output, Columns]:
@@ -91,8 +88,7 @@ def tested(
             tail = bootstrap(part, procedure, procedure.null.folded(columns["stat"]), draws)
             columns |= dict(zip(("pvalue", *CRITICAL_COLUMNS), tail, strict=True))
         if further:
-            columns |= further(part, output, columns)
-            columns |= {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
+            columns = extended(columns, further(part, output, columns))
         return columns
 
     if further or call.pvalues != ROBUST or len(call.panel) <= _MOST_SERIES_AT_ONCE:

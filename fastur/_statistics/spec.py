@@ -5,7 +5,7 @@ A spec function's defaults are those of `critical_values` and `simulate_null`.
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, ParamSpec, cast
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast, overload
 
 from fastur._base.arguments import (
     ASYMPTOTIC,
@@ -73,14 +73,33 @@ def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
     )
 
 
+Outcome = TypeVar("Outcome", bound=TestResult)
+
+
+@overload
+def run_test(
+    spec: Spec, data: Any, common: Common, *, draws: Draws | None = None
+) -> TestResult: ...
+@overload
+def run_test(
+    spec: Spec,
+    data: Any,
+    common: Common,
+    further: Further,
+    draws: Draws | None = None,
+    *,
+    kind: type[Outcome],
+) -> Outcome: ...
 def run_test(
     spec: Spec,
     data: Any,
     common: Common,
     further: Further | None = None,
     draws: Draws | None = None,
+    *,
+    kind: type[TestResult] = TestResult,
 ) -> TestResult:
-    """`further` gives the test's own columns, and sees those with p-values and critical values.
+    """`further` gives the columns that `kind` adds to a TestResult's, and sees the others.
 
     A test that has a bootstrap passes its `draws`.
     """
@@ -98,7 +117,7 @@ def run_test(
     call.finish(columns["status"], spec.job.shortest, spec.job.longest)
     if draws:
         options |= {"reps": draws.reps, "seed": draws.seed}
-    return TestResult(columns, call.panel.names, call.panel.single, options)
+    return kind(columns, call.panel.names, call.panel.single, options)
 
 
 def around(terms: int) -> str:

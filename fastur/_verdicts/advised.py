@@ -1,13 +1,16 @@
 """What the results of `classify` and `diagnose` share."""
 
-import importlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.field_types import Words
+from fastur._base.frame import Column, Texts
 from fastur._base.markup import Summary
-from fastur._engine.result import Columns, Result
+from fastur._base.table import Cells
+from fastur._engine.result import Result
 from fastur._locks import cached_property
 from fastur._verdicts.advice import advice_of
 from fastur._verdicts.summary import Tally, describe, tally
@@ -17,14 +20,15 @@ class Advised(Result):
     """A result that holds `Steps`. Its frames leave those out, and end with what they say."""
 
     @cached_property
-    def _derived(self) -> Columns:
-        """Columns of Python objects, which are made only when they are asked for."""
-        return {"advice": advice_of(self._columns)}
+    def _advice(self) -> NDArray[Any]:
+        """Python objects, which are made only when they are asked for."""
+        return advice_of(self._columns)
 
     @property
-    def advice(self) -> Any:
+    def advice(self) -> Words:
         """What to do with the series, step by step, in a sentence."""
-        return self._public(self._derived["advice"])
+        advice: Words = self._public(self._advice)
+        return advice
 
     def summary(self) -> str:
         """Count the kinds of trend, and give the commonest advice for each.
@@ -49,19 +53,15 @@ class Advised(Result):
         """The kinds of trend in words, and each series' position among them."""
         raise NotImplementedError
 
-    def _flat(self) -> Result:
-        columns = {name: values for name, values in self._columns.items() if name[0] != "_"}
-        return type(self)(columns | self._derived, self._names, self._single, self._options)
+    def _frame_columns(self) -> dict[str, Column]:
+        return {**super()._frame_columns(), **self._tuple_columns, "advice": Texts(self._advice)}
 
-    def to_dict(self) -> dict[str, Any]:
-        """`name` and every field, each as an array."""
-        return Result.to_dict(self._flat())
+    @cached_property
+    def _tuple_columns(self) -> Mapping[str, Column]:
+        return {}
 
-    def to_polars(self) -> Any:
-        """As `to_pandas`. Tuples become lists."""
-        flat, polars = self._flat(), importlib.import_module("polars")
-        flat._columns.update(dict.fromkeys(self._derived, np.zeros(len(self), bool)))
-        return Result.to_polars(flat).with_columns(self._derived_series(polars))
-
-    def _derived_series(self, polars: Any) -> list[Any]:
-        return [polars.Series("advice", self._derived["advice"].tolist(), polars.String)]
+    def _cells(self) -> Cells:
+        cells = super()._cells()
+        if "probability" in cells:
+            cells["prob."] = [f"{each:.2f}" if each > 0 else "-" for each in cells["probability"]]
+        return cells

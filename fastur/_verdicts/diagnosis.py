@@ -1,15 +1,21 @@
 """The result of `diagnose`."""
 
+import dataclasses
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._base.field_types import Counts, Reals, Sequences, Truths, Words
+from fastur._base.frame import Column, Lists, polars
 from fastur._base.records import for_polars
+from fastur._base.table import Cells
+from fastur._base.text import call_text
 from fastur._engine.result import Columns, Field
 from fastur._locks import cached_property
-from fastur._verdicts.advice import advice_of, distinct, event_times
+from fastur._verdicts.advice import distinct, event_times
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (
     CLOSE,
@@ -64,18 +70,18 @@ class Diagnosis(Advised):
 
     _shown = ("trend", "probability", "advice")
 
-    trend = Field(
+    trend = Field[Words](
         "'none', 'deterministic', 'stochastic' or 'unknown', of the series as a whole.", TRENDS
     )
-    log = Field("Whether to take logarithms first.")
-    seasonal_differences = Field("ARIMA's D, 0 or 1. Its lag is the first of `periods`.")
-    differences = Field("ARIMA's d: 0, 1 or 2.")
-    degree = Field("That of the polynomial to subtract; 0 for none.")
-    drift = Field("Whether the differences, plain or seasonal, need a constant.")
-    outliers = Field("How many stray values were set aside to reach the verdict.")
-    probability = Field("The probability that `differences` and `degree` are right.")
-    ambiguous = Field("Whether another recipe fits nearly as well, or none fits.")
-    doubt = Field("Why the recipe is ambiguous.", DOUBTS)
+    log = Field[Truths]("Whether to take logarithms first.")
+    seasonal_differences = Field[Counts]("ARIMA's D, 0 or 1. Its lag is the first of `periods`.")
+    differences = Field[Counts]("ARIMA's d: 0, 1 or 2.")
+    degree = Field[Counts]("That of the polynomial to subtract; 0 for none.")
+    drift = Field[Truths]("Whether the differences, plain or seasonal, need a constant.")
+    outliers = Field[Counts]("How many stray values were set aside to reach the verdict.")
+    probability = Field[Reals]("The probability that `differences` and `degree` are right.")
+    ambiguous = Field[Truths]("Whether another recipe fits nearly as well, or none fits.")
+    doubt = Field[Words]("Why the recipe is ambiguous.", DOUBTS)
 
     @classmethod
     def of(cls, verdicts: Advised) -> "Diagnosis":
@@ -104,8 +110,8 @@ class Diagnosis(Advised):
         options = {name: verdicts._options[name] for name in _OPTIONS if name in verdicts._options}
         return cls(columns, verdicts._names, verdicts._single, options)
 
-    def _lists(self) -> dict[str, tuple[NDArray[Any], Flags]]:
-        """For each field that is a tuple: a row of values a series, and which of them count."""
+    @cached_property
+    def _tuple_columns(self) -> Mapping[str, Column]:
         steps, times = Steps.of(self._columns), event_times(self._columns)
         longer = steps.pattern * (steps.pattern > steps.season)
         periods = np.column_stack([steps.season, longer, np.rint(steps.wave).astype(np.int64)])
@@ -114,47 +120,38 @@ class Diagnosis(Advised):
         if times is None:
             times = np.zeros(is_break.shape, "datetime64[us]")
         return {
-            "periods": (periods, periods > 0),
-            "breaks": (steps.event_at, is_break),
-            "break_times": (times, dated),
+            "periods": _Chosen(periods, counted=periods > 0),
+            "breaks": _Chosen(steps.event_at, counted=is_break),
+            "break_times": _Chosen(times, counted=dated),
         }
 
-    @cached_property
-    def _derived(self) -> Columns:
-        columns = {name: _tuples(*parts) for name, parts in self._lists().items()}
-        return columns | {"advice": advice_of(self._columns)}
-
-    def _derived_series(self, polars: Any) -> list[Any]:
-        made = super()._derived_series(polars)
-        for name, (values, counted) in self._lists().items():
-            cells = polars.Series(for_polars(values.ravel()))
-            cells = cells.scatter(np.flatnonzero(~counted), None)
-            columns = [cells.slice(i).gather_every(values.shape[1]) for i in range(values.shape[1])]
-            made.append(
-                polars.select(polars.concat_list(columns).list.drop_nulls().alias(name))[name]
-            )
-        return made
+    def _tuple_field(self, name: str) -> Sequences:
+        tuples: Sequences = self._public(self._tuple_columns[name].for_numpy())
+        return tuples
 
     @property
-    def periods(self) -> Any:
+    def periods(self) -> Sequences:
         """The cycles that the recipe removes, as a tuple, shortest first."""
-        return self._public(self._derived["periods"])
+        return self._tuple_field("periods")
 
     @property
-    def breaks(self) -> Any:
+    def breaks(self) -> Sequences:
         """The position of the first point after each change of level or slope, as a tuple."""
-        return self._public(self._derived["breaks"])
+        return self._tuple_field("breaks")
 
     @property
-    def break_times(self) -> Any:
+    def break_times(self) -> Sequences:
         """The times of `breaks`; empty if the series have no times."""
-        return self._public(self._derived["break_times"])
+        return self._tuple_field("break_times")
 
     def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
         return _HEADINGS, self._columns["trend"]
 
     def _title(self) -> str:
-        return f"diagnose({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+        return call_text("diagnose", self._options)
+
+    def _listed(self, extra: Cells) -> tuple[str, ...]:
+        return ("trend", "advice", "prob.")
 
     def __repr__(self) -> str:
         if not self._single:
@@ -165,6 +162,28 @@ class Diagnosis(Advised):
 
 
 _OPTIONS = ("period", "log", "pool", "missing")
+
+
+@dataclasses.dataclass
+class _Chosen(Lists):
+    """A row of values for each series, whose tuple has those that are `counted`."""
+
+    counted: Flags = dataclasses.field(kw_only=True)
+
+    @cached_property
+    def _as_tuples(self) -> NDArray[np.object_]:
+        return _tuples(self.values, self.counted)
+
+    def for_numpy(self) -> Any:
+        return self._as_tuples
+
+    def for_polars(self) -> Any:
+        """Without a Python object for each series."""
+        width = self.values.shape[1]
+        cells = polars().Series(for_polars(self.values.ravel()))
+        cells = cells.scatter(np.flatnonzero(~self.counted), None)
+        columns = [cells.slice(i).gather_every(width) for i in range(width)]
+        return polars().select(polars().concat_list(columns).list.drop_nulls()).to_series()
 
 
 def _tuples(values: NDArray[Any], counted: Flags) -> NDArray[np.object_]:

@@ -1,13 +1,15 @@
 """The result of `classify`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.text import time_text
-from fastur._engine.result import Field
+from fastur._base.field_types import Counts, Reals, Truths, Words
+from fastur._base.table import Cells
+from fastur._base.text import call_text, time_text
+from fastur._engine.result import Field, Time
 from fastur._verdicts.advice import distinct
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (
@@ -33,16 +35,6 @@ _SEASONAL = (
 )
 _ADJUSTED = "The p-value after the Benjamini-Hochberg adjustment. Given with fdr=True."
 _STRATEGY = " Given by the Dickey-Fuller strategies."
-
-
-_UNREMARKABLE = {
-    "logged": False,
-    "prefers_log": False,
-    "seasonality": "none",
-    "break_kind": "none",
-    "outliers": 0,
-    "doubt": "",
-}
 
 
 class Classification(Advised):
@@ -80,65 +72,82 @@ class Classification(Advised):
         *("seasonality", "period", "break_kind", "break_time", "break_at", "outliers"),
         *("doubt", "response", "step", "nobs", "gaps", "status"),
     )
+    _unremarkable: ClassVar[Mapping[str, object]] = {
+        "logged": False,
+        "prefers_log": False,
+        "seasonality": "none",
+        "break_kind": "none",
+        "outliers": 0,
+        "doubt": "",
+        "gaps": 0,
+    }
 
-    kind = Field("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)
-    order = Field("The polynomial's degree or the unit roots; 0 if stationary, -1 if inconclusive.")
-    ambiguous = Field("Whether another verdict fits nearly as well, or none fits.")
-    drift = Field("For stochastic order 1, whether the differences have a mean other than zero.")
-    white_noise = Field("For a stationary series, whether it is plain white noise.")
-    method = Field("The method that decided.", METHODS)
+    kind = Field[Words]("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)
+    order = Field[Counts](
+        "The polynomial's degree or the unit roots; 0 if stationary, -1 if inconclusive."
+    )
+    ambiguous = Field[Truths]("Whether another verdict fits nearly as well, or none fits.")
+    drift = Field[Truths](
+        "For stochastic order 1, whether the differences have a mean other than zero."
+    )
+    white_noise = Field[Truths]("For a stationary series, whether it is plain white noise.")
+    method = Field[Words]("The method that decided.", METHODS)
 
-    logged = Field("Whether the verdict is about the series' logarithm.")
-    prefers_log = Field(
+    logged = Field[Truths]("Whether the verdict is about the series' logarithm.")
+    prefers_log = Field[Truths](
         "Whether its logarithm fits better. Also given with log='auto'." + _LIKELIHOOD
     )
 
-    period = Field("The cycle in which a season was looked for; 0 for none.")
-    seasonality = Field(
+    period = Field[Counts]("The cycle in which a season was looked for; 0 for none.")
+    seasonality = Field[Words](
         "'none', 'deterministic' (fixed), 'stochastic' (changing) or 'untested'." + _SEASONAL,
         SEASONALITIES,
     )
-    verdict_on = Field(
+    verdict_on = Field[Words](
         "The series that the verdict is about." + _SEASONAL,
         ("series", "series less its seasonal means", "seasonal difference", "series"),
     )
 
-    break_kind = Field(
+    break_kind = Field[Words](
         "'none', 'level' or 'slope', of the surest break. `advice` has them all." + _LIKELIHOOD,
         BREAK_KINDS,
     )
-    break_at = Field("The position of the first point after the break, or -1." + _LIKELIHOOD)
-    break_time = Field("The time of `break_at`, if the series have times." + _LIKELIHOOD)
-    break_probability = Field("The probability of a break, if the class is right." + _LIKELIHOOD)
-    outliers = Field("How many stray values the verdict sets aside." + _LIKELIHOOD)
-    doubt = Field("Why the verdict is ambiguous." + _LIKELIHOOD, DOUBTS)
+    break_at = Field[Counts](
+        "The position of the first point after the break, or -1." + _LIKELIHOOD
+    )
+    break_time = Time("The time of `break_at`, if the series have times." + _LIKELIHOOD)
+    break_probability = Field[Reals](
+        "The probability of a break, if the class is right." + _LIKELIHOOD
+    )
+    outliers = Field[Counts]("How many stray values the verdict sets aside." + _LIKELIHOOD)
+    doubt = Field[Words]("Why the verdict is ambiguous." + _LIKELIHOOD, DOUBTS)
 
-    response = Field(
+    response = Field[Words](
         "OPP on Z, OPP on ΔZ, KPSS on Z, KPSS on ΔZ: Alt if rejected." + _TDT, RESPONSES
     )
-    opp_stat = Field("OPP on the series." + _TDT)
-    opp_pvalue = Field("The p-value of `opp_stat`." + _TDT)
-    opp_diff_stat = Field("OPP on the first difference." + _TDT)
-    opp_diff_pvalue = Field("The p-value of `opp_diff_stat`." + _TDT)
-    kpss_stat = Field("Level KPSS on the series." + _TDT)
-    kpss_pvalue = Field("The p-value of `kpss_stat`." + _TDT)
-    kpss_diff_stat = Field("Level KPSS on the first difference." + _TDT)
-    kpss_diff_pvalue = Field("The p-value of `kpss_diff_stat`." + _TDT)
-    opp_adjusted_pvalue = Field(_ADJUSTED)
-    opp_diff_adjusted_pvalue = Field(_ADJUSTED)
-    kpss_adjusted_pvalue = Field(_ADJUSTED)
-    kpss_diff_adjusted_pvalue = Field(_ADJUSTED)
+    opp_stat = Field[Reals]("OPP on the series." + _TDT)
+    opp_pvalue = Field[Reals]("The p-value of `opp_stat`." + _TDT)
+    opp_diff_stat = Field[Reals]("OPP on the first difference." + _TDT)
+    opp_diff_pvalue = Field[Reals]("The p-value of `opp_diff_stat`." + _TDT)
+    kpss_stat = Field[Reals]("Level KPSS on the series." + _TDT)
+    kpss_pvalue = Field[Reals]("The p-value of `kpss_stat`." + _TDT)
+    kpss_diff_stat = Field[Reals]("Level KPSS on the first difference." + _TDT)
+    kpss_diff_pvalue = Field[Reals]("The p-value of `kpss_diff_stat`." + _TDT)
+    opp_adjusted_pvalue = Field[Reals](_ADJUSTED)
+    opp_diff_adjusted_pvalue = Field[Reals](_ADJUSTED)
+    kpss_adjusted_pvalue = Field[Reals](_ADJUSTED)
+    kpss_diff_adjusted_pvalue = Field[Reals](_ADJUSTED)
 
-    probability = Field("The verdict's probability." + _LIKELIHOOD)
+    probability = Field[Reals]("The verdict's probability." + _LIKELIHOOD)
 
-    step = Field("The number of the step that decided; 0 for a flagged series." + _STRATEGY)
-    finding = Field("The conclusion of `step`, in words." + _STRATEGY, FINDINGS)
-    adf_ct_pvalue = Field("The p-value of ADF's tau with a trend." + _STRATEGY)
-    adf_c_pvalue = Field("The p-value of ADF's tau with a constant." + _STRATEGY)
-    adf_n_pvalue = Field("The p-value of ADF's tau with no constant or trend." + _STRATEGY)
+    step = Field[Counts]("The number of the step that decided; 0 for a flagged series." + _STRATEGY)
+    finding = Field[Words]("The conclusion of `step`, in words." + _STRATEGY, FINDINGS)
+    adf_ct_pvalue = Field[Reals]("The p-value of ADF's tau with a trend." + _STRATEGY)
+    adf_c_pvalue = Field[Reals]("The p-value of ADF's tau with a constant." + _STRATEGY)
+    adf_n_pvalue = Field[Reals]("The p-value of ADF's tau with no constant or trend." + _STRATEGY)
 
     @property
-    def probabilities(self) -> Mapping[str, Any]:
+    def probabilities(self) -> Mapping[str, Reals]:
         """{class: probability} for all five classes. Given by 'likelihood' and 'auto'."""
         if PROBABILITY_COLUMNS[0] not in self._columns:
             raise AttributeError("only the methods 'likelihood' and 'auto' give probabilities")
@@ -167,16 +176,34 @@ class Classification(Advised):
                 season == "stochastic" and "_known" not in self._columns
             )
             remarks.append(f"{kind} break{within} at {time_text(times[0])}")
-        remarks += [f"{outliers} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
-        remarks += ["drift"] * self.drift + ["white noise"] * self.white_noise
-        return remarks + ["ambiguous"] * self.ambiguous + [self.status] * (self.status != "ok")
+        if outliers > 0:
+            remarks.append("1 outlier" if outliers == 1 else f"{outliers} outliers")
+        marks = {"drift": self.drift, "white noise": self.white_noise, "ambiguous": self.ambiguous}
+        remarks += [words for words, applies in marks.items() if applies]
+        if self.status != "ok":
+            remarks.append(self.status)
+        return remarks
 
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        """Without the columns that have nothing to say, or that did not decide."""
+    def _cells(self) -> Cells:
+        cells = super()._cells()
+        if "break_time" in cells:
+            cells["break_time"] = [time_text(time) for time in self._columns["break_time"]]
+        if "response" in cells:
+            cells["TDT response"] = cells["response"]
+        verdicts = zip(cells["kind"], cells["order"], strict=True)
+        cells["verdict"] = [f"{kind} {order}" if order > 0 else kind for kind, order in verdicts]
+        cells["n"] = cells["nobs"]
+        cells["notes"] = [", ".join(row._remarks()) for row in self]
+        return cells
+
+    def _listed(self, extra: Cells) -> tuple[str, ...]:
+        if "probability" in self._columns:  # TDT's response did not decide, and may disagree
+            return ("verdict", "prob.", "n", "notes")
+        return ("verdict", "TDT response", "step", "finding", "n", "notes")
+
+    def _table(self, most: int | None) -> Cells:
+        """Also without the columns that did not decide, or that belong to one left out."""
         table = super()._table(most)
-        for name, usual in _UNREMARKABLE.items():
-            if set(table.get(name, ())) <= {usual}:
-                table.pop(name, None)
         for name, shown in (
             ("response", "probability" not in table),
             ("period", "seasonality" in table),
@@ -190,8 +217,6 @@ class Classification(Advised):
             table["kind"] = [
                 kind + "*" * mark for kind, mark in zip(table["kind"], changing, strict=True)
             ]
-        if "break_time" in table:
-            table["break_time"] = [time_text(time) for time in self._columns["break_time"][:most]]
         return table
 
     def _footnotes(self) -> list[str]:
@@ -199,7 +224,7 @@ class Classification(Advised):
         return ["* after a seasonal difference, which removes a trend too"] * bool(changing)
 
     def _title(self) -> str:
-        return f"classify({', '.join(f'{k}={v!r}' for k, v in self._options.items())})"
+        return call_text("classify", self._options)
 
 
 def _in_words(kind: int, order: int, changing: bool) -> str:

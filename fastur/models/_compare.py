@@ -6,10 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fastur._base.extras import require
-from fastur._base.markup import html_page, html_table
-from fastur._base.records import to_records
-from fastur._base.text import plain_table
+from fastur._base.frame import Frame
+from fastur._base.table import Page, Table
+from fastur._base.tabular import Tabular
 from fastur._base.warnings import warn
 from fastur._engine.gaps import Missing
 from fastur._help.public import public
@@ -57,7 +56,7 @@ class Score(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Tabular):
     """The result of `compare`. Index it by a rival's label or position for its Score.
 
     Attributes
@@ -94,32 +93,23 @@ class Comparison:
     def __getitem__(self, key: int | str) -> Score:
         return {s.label: s for s in self.scores}[key] if isinstance(key, str) else self.scores[key]
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """The columns of `to_pandas`."""
-        return {
+    def _frame(self) -> Frame:
+        columns = {
             "label": [score.label for score in self.scores],
             "model": [str(score.model) for score in self.scores],
             "rmse": [score.rmse for score in self.scores],
             "mape": [score.mape for score in self.scores],
             "converged": [score.model.converged for score in self.scores],
         }
+        return Frame.of(columns)
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """The rows of `to_pandas`, as dicts of plain Python values."""
-        return to_records(self.to_dict())
+    def _page(self, most: int | None) -> Page:
+        title = f"Forecasts of the last {len(self.actual)} observations"
+        return Page(title, [Table(self.to_dict())])
 
-    def to_pandas(self) -> Any:
-        """A row for each rival."""
-        return require("pandas").DataFrame(self.to_dict())
-
-    def _title(self) -> str:
-        return f"Forecasts of the last {len(self.actual)} observations"
-
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{plain_table(self.to_dict())}"
-
-    def _repr_html_(self) -> str:
-        return html_page(self._title(), html_table(self.to_dict()))
+    def _contents(self) -> object:
+        """A Model equals only itself, so its forecast stands for it."""
+        return self.to_dict(), self.actual, [score.forecast for score in self.scores]
 
 
 @public

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from fastur._base.calendar import Stamps
-from fastur._base.extras import require
-from fastur._base.markup import html_head_of
-from fastur._base.records import to_records
-from fastur._base.text import plain_table, time_text
+from fastur._base.frame import Column, Frame, Times
+from fastur._base.table import Page, Table
+from fastur._base.tabular import Tabular
+from fastur._base.text import time_text
 from fastur.kernels.runtime.arrays import Floats
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
+class Forecast(Tabular):
     """The result of `Model.forecast`: point forecasts and their intervals.
 
     Attributes
@@ -36,6 +36,8 @@ class Forecast:
     ['step', 'forecast', 'lower_80', 'upper_80', 'lower_95', 'upper_95']
     """
 
+    _rows_in_a_repr = None
+
     mean: Floats
     lower: dict[int, Floats]
     upper: dict[int, Floats]
@@ -45,38 +47,20 @@ class Forecast:
     history_times: Stamps | None = None
     _skipped: int = 0  # the NaN before `history`
 
-    def to_dict(self) -> dict[str, Any]:
-        """The columns of `to_pandas`."""
-        columns: dict[str, Any] = {} if self.times is None else {"time": self.times}
-        columns |= {"step": np.arange(1, len(self.mean) + 1), "forecast": self.mean}
+    def _frame(self) -> Frame:
+        columns: dict[str, Column] = {} if self.times is None else {"time": Times(self.times)}
+        columns["step"] = Column(np.arange(1, len(self.mean) + 1))
+        columns["forecast"] = Column(self.mean)
         for level in self.lower:
-            columns |= {f"lower_{level}": self.lower[level], f"upper_{level}": self.upper[level]}
-        return columns
+            columns[f"lower_{level}"] = Column(self.lower[level])
+            columns[f"upper_{level}"] = Column(self.upper[level])
+        return Frame(columns)
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """The rows of `to_pandas`, as dicts of plain Python values."""
-        return to_records(self.to_dict())
-
-    def to_pandas(self) -> Any:
-        """A row for each step."""
-        return require("pandas").DataFrame(self.to_dict())
-
-    def to_polars(self) -> Any:
-        """As `to_pandas`, in Polars."""
-        columns = self.to_dict()
-        if self.times is not None and self.times.dtype.str.endswith("[s]"):  # Polars lacks seconds
-            columns["time"] = self.times.astype(self.times.dtype.str.replace("[s]", "[ms]"))
-        return require("polars").DataFrame(columns)
-
-    def _table(self) -> dict[str, list[Any]]:
-        columns = {name: values.tolist() for name, values in self.to_dict().items()}
-        return columns | ({} if self.times is None else {"time": [*map(time_text, self.times)]})
-
-    def __repr__(self) -> str:
-        return f"{self.model}\n{plain_table(self._table())}"
-
-    def _repr_html_(self) -> str:
-        return html_head_of(self.model, self._table(), len(self.mean))
+    def _page(self, most: int | None) -> Page:
+        cells = {name: values[:most].tolist() for name, values in self.to_dict().items()}
+        if self.times is not None:
+            cells["time"] = [time_text(time) for time in self.times[:most]]
+        return Page(self.model, [Table(cells)], rows_left_out=len(self.mean) - len(cells["step"]))
 
 
 def error_deviations(noise: Any, differences: Floats, horizon: int) -> Floats:

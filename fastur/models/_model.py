@@ -7,8 +7,8 @@ import numpy as np
 
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.calendar import Calendar, Stamps
-from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
+from fastur._base.table import Page, Table
 from fastur._base.text import coefficient, time_text
 from fastur._base.timeline import Timeline
 from fastur._help.public import public
@@ -200,11 +200,11 @@ class Model:
 
     def _repr_html_(self) -> str:
         named = self.named_coefficients
-        table = html_table({"term": list(named), "coefficient": list(named.values())}, coefficient)
+        table = Table({"term": list(named), "coefficient": list(named.values())}, coefficient)
         notes = [f"{len(self.series):,} observations, BIC {self.bic:.1f}."]
         notes += ["The estimation did not converge."] * (not self.converged)
         notes += ["The residuals do not pass as white noise."] * (not self.white_residuals)
-        return html_page(str(self), table, notes)
+        return Page(str(self), [table], notes).html()
 
 
 def difference_filter(verdict: Verdict, period: int) -> Floats:

@@ -21,6 +21,14 @@ NEW_DEFAULTS = {
 }
 NEW_DEFAULTS |= {("fastur.pairs", "direction"), ("fastur.report", "trend")}
 NEW_DEFAULTS |= {("fastur.johansen", "lags")}
+# Fields that TestResult declared, and that only one test's results ever had.
+FIELDS_OF_ONE_TEST = {
+    "ZivotAndrewsResult": ("break_at", "break_time"),
+    "LeeStrazicichResult": ("breaks", "break_times"),
+    "VarianceRatioResult": ("ratio",),
+    "BubbleResult": ("episodes", "episode_times", "doubt"),
+    "SlopeResult": ("slope", "low", "high", "period"),
+}
 
 
 def facts(name):
@@ -29,6 +37,20 @@ def facts(name):
         for release in RELEASES
         for key, value in json.loads((release / f"{name}.json").read_text()).items()
     ]
+
+
+def homes_of_moved_field(path):
+    owner, _, field = path.removeprefix("fastur.").partition(".")
+    if owner.removeprefix("Rolling") not in (
+        "TestResult",
+        "WhiteNoiseResult",
+        "CointegrationResult",
+    ):
+        return set()
+    if hasattr(getattr(fastur, owner), field):
+        return set()
+    kinds = [kind for kind, fields in FIELDS_OF_ONE_TEST.items() if field in fields]
+    return {f"fastur.{rolling}{kind}.{field}" for kind in kinds for rolling in ("", "Rolling")}
 
 
 def assert_holds(now, then):
@@ -47,6 +69,9 @@ def assert_holds(now, then):
 def test_names_and_parameters(release):
     today = surface.python_names()
     for path, then in json.loads((release / "names.json").read_text()).items():
+        if homes := homes_of_moved_field(path):
+            assert homes <= today.keys()
+            continue
         assert path in today
         now = {name: rest for name, *rest in today[path] or ()}
         for position, (name, kind, *default) in enumerate(then or ()):
@@ -88,6 +113,9 @@ def test_a_pickle_opens_whole_and_can_be_stored_again(release, name, expected):
             assert copy.summary().startswith(f"{len(copy)} series")
         if isinstance(copy, fastur.Classification | fastur.TestResult):
             assert len(copy.to_pandas()) == len(copy.to_polars()) == len(list(copy))
+        if isinstance(copy, fastur.TestResult):
+            columns = {name for name in copy.to_dict() if not name.startswith("critical_")}
+            assert all(hasattr(copy, name) for name in columns - {"name"})
 
 
 @pytest.mark.parametrize(("release", "test", "expected"), facts("pvalues"))

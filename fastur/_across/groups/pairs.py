@@ -16,6 +16,7 @@ from fastur._across.spread import Relation
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.variables import check_one_variable
 from fastur._base.arguments import TEST_PVALUES, Trend, integer, share
+from fastur._base.field_types import Counts, Reals
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns, Field
@@ -58,13 +59,15 @@ class PairsResult(GroupResult):
 
     _shown = _ORDER
 
-    first = Field("The name of the series that is regressed on `second`.")
-    second = Field("The name of the other. With direction='first', it is the later in the input.")
-    stat = Field("The Engle-Granger statistic.")
-    slope = Field("The spread is first - slope * second - intercept.")
-    intercept = Field(str(CointegrationResult.intercept.__doc__))
-    half_life = Field(str(CointegrationResult.half_life.__doc__))
-    lags = Field("The lag order used; -1 for a flagged pair.")
+    first = Field[Any]("The name of the series that is regressed on `second`.")
+    second = Field[Any](
+        "The name of the other. With direction='first', it is the later in the input."
+    )
+    stat = Field[Reals]("The Engle-Granger statistic.")
+    slope = Field[Reals]("The spread is first - slope * second - intercept.")
+    intercept = Field[Reals](str(CointegrationResult.intercept.__doc__))
+    half_life = Field[Reals](str(CointegrationResult.half_life.__doc__))
+    lags = Field[Counts]("The lag order used; -1 for a flagged pair.")
 
     def _groups(self) -> list[tuple[Any, ...]]:
         return list(zip(*(self._columns[name].tolist() for name in _NAMES), strict=True))

@@ -1,6 +1,5 @@
 """What the results of pairs and of baskets share."""
 
-import importlib
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,10 @@ import numpy as np
 from fastur._across.groups.members import ABSENT
 from fastur._across.spread import WithSpread
 from fastur._base.arguments import probability
+from fastur._base.field_types import Reals, Truths
+from fastur._base.frame import Column, Labels
 from fastur._base.panel import Panel
-from fastur._engine.result import Field, Result, name_array
+from fastur._engine.result import Columns, Field, name_array
 from fastur._help.public import public
 from fastur._locks import cached_property
 from fastur._statistics.outcome import TestResult, call_title, pvalue_notes
@@ -26,12 +27,14 @@ def names_of_members(panel: Panel, members: Any) -> Any:
 class GroupResult(WithSpread):
     """A row for each group. The names of its series, in any order, find it."""
 
-    pvalue = Field("The probability of a statistic this extreme, without cointegration.")
-    finite_pvalue = Field(str(TestResult.finite_pvalue.__doc__))
-    adjusted_pvalue = Field("Benjamini and Hochberg's, over all that were tested, kept or not.")
+    pvalue = Field[Reals]("The probability of a statistic this extreme, without cointegration.")
+    finite_pvalue = Field[Reals](str(TestResult.finite_pvalue.__doc__))
+    adjusted_pvalue = Field[Reals](
+        "Benjamini and Hochberg's, over all that were tested, kept or not."
+    )
 
     @public
-    def reject(self, alpha: float = 0.05, *, fdr: bool = True) -> Any:
+    def reject(self, alpha: float = 0.05, *, fdr: bool = True) -> Truths:
         """Whether each pair or basket is found to be cointegrated.
 
         Parameters
@@ -76,25 +79,16 @@ class GroupResult(WithSpread):
             raise KeyError(f"no row has just the series {name!r}")
         return self._positions[frozenset(name)]
 
-    def _flat(self) -> Result:
-        """With the columns of a frame."""
-        return Result(self._columns, None, False, self._options)
+    def _flat(self) -> Columns:
+        """With one value a row in each column."""
+        return self._columns
 
-    def to_dict(self) -> dict[str, Any]:
-        """The columns of `to_pandas`, each as an array."""
-        return {name: values for name, values in self._flat().to_dict().items() if name != "name"}
-
-    def to_polars(self) -> Any:
-        """As `to_pandas`. Names that are not integers become text."""
-        polars, columns = importlib.import_module("polars"), self._flat()._columns
-        names = {
-            key: polars.Series([None if name is None else str(name) for name in own], dtype=str)
-            for key, own in columns.items()
-            if own.dtype == object
+    def _frame_columns(self) -> dict[str, Column]:
+        """The members' names stand in for the row's."""
+        return {
+            name: Labels(values, None) if values.dtype == object else self._column(name, values)
+            for name, values in self._flat().items()
         }
-        rest = {key: own for key, own in columns.items() if key not in names}
-        frame = Result(rest, None, False, self._options).to_polars()
-        return frame.with_columns(**names).select(list(columns))
 
     def _title(self) -> str:
         return call_title(self._options)

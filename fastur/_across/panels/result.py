@@ -1,16 +1,14 @@
 """The result of a panel test."""
 
 import dataclasses
-import importlib
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from fastur._base.arguments import FINITE, probability
-from fastur._base.extras import require
-from fastur._base.markup import html_head_of
-from fastur._base.records import to_records
-from fastur._base.text import plain_table
+from fastur._base.frame import Frame
+from fastur._base.table import Cells, Page, Table
+from fastur._base.tabular import Tabular
 from fastur._help.public import public
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
 from fastur.kernels.numerics.distribution import LEVELS
@@ -28,7 +26,7 @@ _SHOWN = (
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class PanelTestResult:
+class PanelTestResult(Tabular):
     """The result of `panel_test`: one statistic and p-value for a whole panel.
 
     Attributes
@@ -101,24 +99,12 @@ class PanelTestResult:
         rest = ("unadjusted_stat", "tested", "flagged", "cd_stat", "cd_pvalue", "finite_pvalue")
         return figures | {name: getattr(self, name) for name in rest}
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """The one row as a dict of plain Python values, fit for `json.dumps`."""
-        return to_records({name: [value] for name, value in self.to_dict().items()})
+    def _frame(self) -> Frame:
+        return Frame.of({name: [figure] for name, figure in self.to_dict().items()})
 
-    def to_pandas(self) -> Any:
-        """One row."""
-        return require("pandas").DataFrame([self.to_dict()])
-
-    def to_polars(self) -> Any:
-        """One row."""
-        return importlib.import_module("polars").DataFrame([self.to_dict()])
-
-    def _table(self) -> dict[str, list[Any]]:
+    def _table(self) -> Cells:
         figures = self.to_dict()
         return {name: [figures[name]] for name in _SHOWN}
 
-    def _repr_html_(self) -> str:
-        return html_head_of(call_title(self._options), self._table(), 1, self._findings)
-
-    def __repr__(self) -> str:
-        return "\n".join([call_title(self._options), plain_table(self._table()), *self._findings])
+    def _page(self, most: int | None) -> Page:
+        return Page(call_title(self._options), [Table(self._table())], self._findings)

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from fastur._across.groups.result import GroupResult
 from fastur._across.spread import Relation
 from fastur._base.arguments import integer
-from fastur._base.markup import html_page, html_table
-from fastur._base.text import coefficient, listing, plain_table
-from fastur._engine.result import Field, Result
+from fastur._base.field_types import Counts, Reals, Sequences, Words
+from fastur._base.table import Cells, Page, Table
+from fastur._base.text import coefficient, listing
+from fastur._engine.result import Columns, Field
 from fastur._help.spelling import option
 from fastur.kernels.across.johansen import CASES, terms_of
+from fastur.kernels.runtime.arrays import Floats
 
 _BY_RANK = (
     *("trace", "trace_pvalue", "trace_critical"),
@@ -64,22 +66,31 @@ class JohansenResult(GroupResult):
     (('M', 'nomgnp', 'interest'), (3, 3))
     """
 
-    series = Field("The names of the series, in the order of the vectors' entries.")
-    rank = Field("The first rank that the trace test does not reject at alpha; -1 if flagged.")
-    pvalue = Field("That of the trace test of rank 0, which is no cointegration.")
-    trace = Field("The statistic against any greater rank.")
-    trace_pvalue = Field("Its p-value.")
-    trace_critical = Field("Its critical value at 5%.")
-    max_eigen = Field("The statistic against a rank that is greater by one.")
-    max_eigen_pvalue = Field("Its p-value.")
-    max_eigen_critical = Field("Its critical value at 5%.")
-    eigenvalues = Field("The largest first.")
-    vectors = Field("β: a column for each eigenvalue, scaled to a first entry of 1.")
-    loadings = Field("α: how each series (a row) changes with each relation (a column).")
-    intercepts = Field("What centres each relation on zero; with 'rc', its restricted constant.")
-    trend_slopes = Field("With 'rt', each relation's coefficient of time; otherwise 0.")
-    trend = Field("The case that was used; empty if flagged.", (*CASES, ""))
-    lags = Field("The lagged differences used; -1 if flagged.")
+    _shown = (
+        *("series", "rank", "trace", *_PVALUES, "first vector"),
+        *("trend", "lags", "nobs", "status"),
+    )
+
+    series = Field[Sequences]("The names of the series, in the order of the vectors' entries.")
+    rank = Field[Counts](
+        "The first rank that the trace test does not reject at alpha; -1 if flagged."
+    )
+    pvalue = Field[Reals]("That of the trace test of rank 0, which is no cointegration.")
+    trace = Field[Floats]("The statistic against any greater rank.")
+    trace_pvalue = Field[Floats]("Its p-value.")
+    trace_critical = Field[Floats]("Its critical value at 5%.")
+    max_eigen = Field[Floats]("The statistic against a rank that is greater by one.")
+    max_eigen_pvalue = Field[Floats]("Its p-value.")
+    max_eigen_critical = Field[Floats]("Its critical value at 5%.")
+    eigenvalues = Field[Floats]("The largest first.")
+    vectors = Field[Floats]("β: a column for each eigenvalue, scaled to a first entry of 1.")
+    loadings = Field[Floats]("α: how each series (a row) changes with each relation (a column).")
+    intercepts = Field[Floats](
+        "What centres each relation on zero; with 'rc', its restricted constant."
+    )
+    trend_slopes = Field[Floats]("With 'rt', each relation's coefficient of time; otherwise 0.")
+    trend = Field[Words]("The case that was used; empty if flagged.", (*CASES, ""))
+    lags = Field[Counts]("The lagged differences used; -1 if flagged.")
 
     def _groups(self) -> list[tuple[Any, ...]]:
         rows = self._columns["series"].tolist()
@@ -99,39 +110,36 @@ class JohansenResult(GroupResult):
         weights, terms = self.vectors[:, column], terms_of(CASES.index(self.trend))
         return Relation(self.series, weights, self.intercepts[column], terms, self.series)
 
-    def _flat(self) -> Result:
+    def _flat(self) -> Columns:
         flat = {}
         for name, values in self._columns.items():
             if name in ("vectors", "loadings", "intercepts", "trend_slopes"):
                 name, values = name.removesuffix("s"), values[..., 0]
             if values.ndim == 1:
-                flat[name] = self._column(name) if name == "trend" else values
+                flat[name] = values
             else:
                 name = "eigenvalue" if name == "eigenvalues" else name
-                flat |= {f"{name}_{i}": own for i, own in enumerate(values.T)}
-        return Result(flat, None, False, self._options)
+                flat |= {f"{name}_{i}": entries for i, entries in enumerate(values.T)}
+        return flat
 
-    def _table(self, most: int) -> dict[str, list[Any]]:
-        head = self[:most]
-        table: dict[str, list[Any]] = {"series": [", ".join(map(str, g)) for g in head._groups()]}
-        table |= {"rank": head.rank.tolist(), "trace": head.trace[:, 0].tolist()}
-        pvalues = [name for name in head._columns if name in _PVALUES]
-        table |= {name: head._column(name).tolist() for name in pvalues}
-        weights = (row[~np.isnan(row)].tolist() for row in head.vectors[:, :, 0])
-        table["first vector"] = [", ".join(f"{w:.3g}" for w in row) or None for row in weights]
-        last = ("trend", "lags", "nobs", "status")
-        return table | {name: head._column(name).tolist() for name in last}
+    def _cells(self) -> Cells:
+        weights = (row[~np.isnan(row)].tolist() for row in self._columns["vectors"][:, :, 0])
+        return super()._cells() | {
+            "series": [", ".join(map(str, group)) for group in self._groups()],
+            "trace": self._columns["trace"][:, 0].tolist(),
+            "first vector": [", ".join(f"{w:.3g}" for w in row) or None for row in weights],
+        }
 
-    def _ranks(self) -> dict[str, list[Any]]:
+    def _ranks(self) -> Cells:
         headings = ("trace", "p-value", "5% critical", "max eigen", "p-value ", "5% critical ")
         table = {"rank": list(range(len(self.series))), "eigenvalue": self.eigenvalues.tolist()}
         return table | {
             h: getattr(self, n).tolist() for h, n in zip(headings, _BY_RANK, strict=False)
         }
 
-    def _relations(self) -> dict[str, list[Any]]:
+    def _relations(self) -> Cells:
         """None where there are no relations, or nothing but."""
-        table: dict[str, list[Any]] = {"series": [*map(str, self.series), "(intercept)"]}
+        table: Cells = {"series": [*map(str, self.series), "(intercept)"]}
         for k in range(self.rank % len(self.series)):
             table[f"vector {k}"] = [*self.vectors[:, k].tolist(), float(self.intercepts[k])]
             table[f"loading {k}"] = [*self.loadings[:, k].tolist(), None]
@@ -164,17 +172,10 @@ class JohansenResult(GroupResult):
             )
         return finding
 
-    def _is_one_system(self) -> bool:
-        return self._single and self.status == "ok"
-
-    def __repr__(self) -> str:
-        if not self._is_one_system():
-            return super().__repr__()
-        tables = plain_table(self._ranks()), plain_table(self._relations(), coefficient)
-        return "\n\n".join(filter(None, [self._heading(), *tables, self._finding()]))
-
-    def _repr_html_(self) -> str:
-        if not self._is_one_system():
-            return super()._repr_html_()
-        relations = html_table(self._relations(), coefficient) if self._relations() else ""
-        return html_page(self._heading(), html_table(self._ranks()) + relations, [self._finding()])
+    def _page(self, most: int | None) -> Page:
+        if not self._single or self.status != "ok":
+            return super()._page(most)
+        tables = [Table(self._ranks())]
+        if relations := self._relations():
+            tables.append(Table(relations, coefficient))
+        return Page(self._heading(), tables, self._finding().split("\n"), is_spaced=True)

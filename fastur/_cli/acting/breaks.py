@@ -1,7 +1,6 @@
 """What `fastur breaks` shows at a terminal."""
 
 from collections import Counter
-from typing import Any
 
 import polars as pl
 
@@ -16,10 +15,6 @@ class BreaksView:
         self._counts.update(result.count[result.count >= 0].tolist())
         self._doubts.update(result._columns["doubt"].tolist())
         return {}
-
-    def row(self, row: BreaksResult, extra: dict[str, Any]) -> dict[str, Any]:
-        cells = {name: own[0] for name, own in row._readable(1).items()}
-        return cells | {"name": str(row.names)}
 
     def cautions(self) -> list[str]:
         return []

@@ -1,39 +1,29 @@
 """Phillips, Shi and Yu's test of a unit root against explosive episodes."""
 
-import importlib
 import math
-from typing import Any, NamedTuple, Self, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import integer, one_of, probability
-from fastur._base.extras import require
-from fastur._base.panel import Panel
-from fastur._base.records import for_polars
 from fastur._engine.call import Call, Common
-from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._engine.result import Columns
-from fastur._help.public import public
 from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
-from fastur._statistics.outcome import TestResult
+from fastur._statistics.bubble_result import BUBBLE_DOUBTS, BubbleResult, Kept
 from fastur._statistics.positions import times_of, tuples
 from fastur._statistics.register import DRAWS, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, make_spec, run_test
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.robust.summaries import Noise
-from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.statistics.breaks.explosive import (
     LONGEST,
     USUAL_WINDOW,
-    ExplosiveOptions,
     explosive_job,
     fewest_rows,
 )
-from fastur.tables.lookup import Observed, evaluate
 from fastur.tables.nulls import (
     Family,
     Lags,
@@ -52,12 +42,8 @@ _MOST_POINTS_KEPT = 2**24
 _STRAIGHT = BUBBLE_DOUBTS.index("a straight stretch")
 
 
-def _options(null: Null, lags: int) -> ExplosiveOptions:
-    return ExplosiveOptions(null.statistic == "gsadf", lags, int(null.variant[0]))
-
-
 def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
-    options = _options(procedure.null, procedure.lags)
+    options = bubbles.options_of(procedure.null, procedure.lags)
     if length == math.inf and options.window != USUAL_WINDOW:
         raise ValueError(
             f"with a min_window, the statistic has no limit, and p-values end at {LONGEST:,}"
@@ -73,7 +59,7 @@ _USUAL = tuple(Procedure(Null("gsadf", name, 1, (USUAL_WINDOW,)), 0) for name in
 GSADF = register_family(
     Family(
         "gsadf",
-        job=lambda null, lags, max_lags: explosive_job(_options(null, lags[0])),
+        job=lambda null, lags, max_lags: explosive_job(bubbles.options_of(null, lags[0])),
         statistics={name: Statistic("tau", Tail.UPPER) for name in _STATISTICS},
         process=Process.RANDOM_WALK,
         lags=Lags(
@@ -104,18 +90,10 @@ def gsadf_spec(lags: int = 0, min_window: int | None = None, statistic: str = "g
     )
 
 
-def _rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
-    """How far the 5% critical values lie above the table's. The dating follows them by as much."""
-    found = Observed(spec.null, columns["stat"], nobs, columns["lags"], 0, spec.procedure)
-    tabled = evaluate(found, spec.bandwidth, True)[1 + LEVELS.index(0.05)]
-    rise: Floats = np.maximum(columns["critical_5pct"] - tabled, 0.0)
-    return rise
-
-
 def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Columns) -> Columns:
-    own, seen = _options(spec.null, spec.lags), call.completed()
+    own, seen = bubbles.options_of(spec.null, spec.lags), call.completed()
     count, spans = len(seen), list[tuple[int, int, int]]()
-    doubts, rise = np.zeros(count, np.int8), _rise(spec, columns, output.nobs)
+    doubts, rise = np.zeros(count, np.int8), bubbles.critical_rise(spec, columns, output.nobs)
     rejected = np.flatnonzero(columns["pvalue"] < alpha)
     for part, paths in bubbles.paths(seen, rejected, own, call.threads):
         critical = bubbles.critical_path(own, paths.shape[1], alpha)
@@ -132,115 +110,6 @@ def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Column
         "episode_times": tuples(count, rows, list(times)),
         "doubt": doubts,
     }
-
-
-class _Kept(NamedTuple):
-    """The tested series as given, and which of them a result's rows are."""
-
-    panel: Panel
-    rows: Integers
-    is_pandas: bool
-
-
-class BubbleResult(TestResult):
-    """The result of `gsadf`: a TestResult with the episodes, and the sequence that dates them.
-
-    Attributes
-    ----------
-    episodes, episode_times
-        Each episode's (start, end) positions, the end excluded, and its first and last times.
-    doubt
-        "a straight stretch" if stale or interpolated values could have made the test reject.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> fastur.gsadf(fastur.datasets.nelson_plosser())["interest"].doubt
-    ''
-    """
-
-    _kept: _Kept | None = None  # not pickled
-
-    @classmethod
-    def _of(cls, result: TestResult) -> Self:
-        return cls(result._columns, result._names, result._single, result._options)
-
-    def _rows(self, key: Any, single: bool) -> Self:
-        rows = super()._rows(key, single)
-        if self._kept:
-            rows.__dict__["_kept"] = self._kept._replace(rows=self._kept.rows[key])
-        return rows
-
-    @public
-    def sequence(self, data: Any = None, **common: Unpack[Common]) -> Any:
-        """At each date, the greatest t-ratio of the windows that end there, and its critical value.
-
-        Choose a series first, as in `result["a"].sequence()`.
-
-        Parameters
-        ----------
-        data
-            The tested data, for a result that does not hold them: one that was pickled, or that
-            is of over 16 million points.
-        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
-            For reading `data`: see `help(fastur)`. `missing` is by default that of the test.
-
-        Returns
-        -------
-        DataFrame
-            `stat` and `critical_value`, with a row for each point as given, and NaN until the
-            first window ends. It is pandas' for pandas or xarray, with any times as its index.
-            Otherwise it is Polars', with any times in `time`.
-
-        Examples
-        --------
-        >>> import fastur
-        >>> result = fastur.gsadf(fastur.datasets.nelson_plosser()["interest"])
-        >>> result.sequence()["stat"].arg_max()  # 1981
-        121
-        """
-        if len(self) != 1 or isinstance(data, str):
-            raise ValueError(
-                "a sequence is of one series, so choose it first: result[0].sequence()"
-            )
-        kept = self._kept if data is None else self._read(data, common)
-        if kept is None:
-            raise ValueError("this result does not hold its data: pass them, as in sequence(data)")
-        given = kept.panel.subset(kept.rows)
-        missing = common.get("missing", self._options["missing"])
-        columns = dict(zip(("stat", "critical_value"), self._paths(given, missing), strict=True))
-        times = given.times(0)
-        if kept.is_pandas:
-            return require("pandas").DataFrame(columns, times)
-        dated = columns if times is None else {"time": for_polars(times)} | columns
-        return importlib.import_module("polars").DataFrame(dated)
-
-    def _read(self, data: Any, common: Common) -> _Kept:
-        call = Call(data, common)
-        call.warn()
-        (name,), count = self._name_array.tolist(), len(call.panel)
-        rows = [row for row in range(count) if count == 1 or call.panel.name(row) == name]
-        if len(rows) != 1:
-            raise ValueError(f"the data must be the tested series, or have one named {name!r}")
-        return _Kept(call.panel, np.array(rows), wants_pandas(data))
-
-    def _paths(self, given: Panel, missing: Any) -> Floats:
-        """For its one row: the statistic and the critical value at each point as given."""
-        if (status := self[0].status) != "ok":
-            raise ValueError(f"this series is {status}, so it has no sequence")
-        options, call = self._options, Call(given, {"missing": missing})
-        spec = gsadf_spec(options["lags"], options["min_window"], options["statistic"])
-        own, seen = _options(spec.null, spec.lags), call.completed()
-        ((_, (path,)),) = bubbles.paths(seen, np.zeros(1, np.int64), own, 1)
-        if not math.isclose(path.max(initial=-math.inf), self[0].stat, rel_tol=1e-4, abs_tol=1e-4):
-            raise ValueError("these data give another statistic: pass those that were tested")
-        critical = bubbles.critical_path(own, len(path), options["alpha"])
-        critical = critical + _rise(spec, self._columns, self._columns["nobs"])
-        points = np.flatnonzero(np.isfinite(path))
-        positions = seen.as_given(np.zeros_like(points), points)
-        out = np.full((2, given.lengths[0]), np.nan)
-        out[:, positions] = path[points], critical[points]
-        return out
 
 
 @register(
@@ -313,10 +182,10 @@ def gsadf(
     def further(call: Call, output: Output, columns: Columns) -> Columns:
         nonlocal kept
         if call.panel.lengths.sum() <= _MOST_POINTS_KEPT:
-            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), wants_pandas(data))
+            kept = Kept(call.panel.packed(), np.arange(len(call.panel)), wants_pandas(data))
         return _dated(spec, level, call, output, columns)
 
     draws = Draws(reps, seed, imposes_root=True, keeps_drift=True)
-    result = BubbleResult._of(run_test(spec, data, common, further, draws))
+    result = run_test(spec, data, common, further, draws, kind=BubbleResult)
     result.__dict__["_kept"] = kept
     return result

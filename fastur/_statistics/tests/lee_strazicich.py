@@ -8,10 +8,10 @@ import numpy as np
 from fastur._base.arguments import integer, one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import times_of, tuples
 from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.typed_results import LeeStrazicichResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC
@@ -116,7 +116,7 @@ def lee_strazicich(
     max_lags: int | None = None,
     trim: float = _USUAL_TRIM,
     **common: Unpack[Common],
-) -> TestResult:
+) -> LeeStrazicichResult:
     """Has the series a unit root, if its trend may have broken once or twice?
 
     Parameters
@@ -137,7 +137,7 @@ def lee_strazicich(
 
     Returns
     -------
-    TestResult
+    LeeStrazicichResult
         With `breaks`, the position of the first point after each, and `break_times`. Every series
         gets them: they are the dates least favourable to a unit root, and no proof of a break.
 
@@ -165,4 +165,10 @@ def lee_strazicich(
             "break_times": tuples(count, rows, times_of(call.panel, rows, positions)),
         }
 
-    return run_test(lee_strazicich_spec(breaks, model, lags, max_lags, trim), data, common, dates)
+    return run_test(
+        lee_strazicich_spec(breaks, model, lags, max_lags, trim),
+        data,
+        common,
+        dates,
+        kind=LeeStrazicichResult,
+    )

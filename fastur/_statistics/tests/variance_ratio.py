@@ -7,9 +7,9 @@ import numpy as np
 from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend, integer, switch, trend_terms
 from fastur._base.normal import normal_band
 from fastur._engine.call import Common
-from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur._statistics.typed_results import VarianceRatioResult
 from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.robust.summaries import Noise
@@ -72,7 +72,7 @@ def variance_ratio_spec(lags: int = 2, trend: Trend = "c", robust: bool = True) 
 )
 def variance_ratio(
     data: Any, lags: int = 2, *, trend: Trend = "c", robust: bool = True, **common: Unpack[Common]
-) -> TestResult:
+) -> VarianceRatioResult:
     """The variance ratio test. Null hypothesis: a random walk with uncorrelated steps.
 
     Parameters
@@ -91,7 +91,7 @@ def variance_ratio(
 
     Returns
     -------
-    TestResult
+    VarianceRatioResult
         `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. `ratio` is above 1 if
         moves persist, and below 1 if they reverse. The test is two-sided: it rejects where the
         absolute value of `stat` exceeds the critical value.
@@ -109,4 +109,10 @@ def variance_ratio(
     Lo and MacKinlay (1988), Review of Financial Studies 1, 41-66.
     """
     spec = variance_ratio_spec(lags, trend, robust)
-    return run_test(spec, data, common, lambda call, output, _: {"ratio": output.ratio})
+    return run_test(
+        spec,
+        data,
+        common,
+        lambda call, output, _: {"ratio": output.ratio},
+        kind=VarianceRatioResult,
+    )

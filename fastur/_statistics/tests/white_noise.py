@@ -17,8 +17,9 @@ from fastur._base.arguments import (
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.outcome import CRITICAL_COLUMNS, WhiteNoiseResult
+from fastur._statistics.outcome import assemble
 from fastur._statistics.register import Advice, Flag, register
+from fastur._statistics.typed_results import WhiteNoiseResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics import tails
@@ -88,11 +89,11 @@ def white_noise(
     job = job_at_level(option, level, robust)
     output = call.run(job)
     call.finish(output.status, job.shortest)
-    columns = checks(output, level, robust) | {"lags": output.lags}
+    found = checks(output, level, robust)
     critical_value = _robust_critical_value if robust else _textbook_critical_value
-    for name, each in zip(CRITICAL_COLUMNS, LEVELS, strict=True):
-        columns[name] = critical_value(output, each)
-    columns |= {"nobs": output.nobs, "gaps": output.gaps, "status": output.status}
+    tail = [found["pvalue"], *(critical_value(output, each) for each in LEVELS)]
+    counts = output.lags, output.nobs, output.gaps, output.status
+    columns = found | assemble(found["stat"], tail, found["finite_pvalue"], *counts)
     options = {"test": "white_noise", "lags": lags, "alpha": alpha, **call.options}
     options["pvalues"] = ROBUST if robust else ASYMPTOTIC
     options["null_hypothesis"] = "the series is white noise"

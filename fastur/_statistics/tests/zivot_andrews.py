@@ -7,9 +7,9 @@ import numpy as np
 from fastur._base.arguments import one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
 from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.typed_results import ZivotAndrewsResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC
@@ -98,7 +98,7 @@ def zivot_andrews(
     max_lags: int | None = None,
     trim: float = _USUAL_TRIM,
     **common: Unpack[Common],
-) -> TestResult:
+) -> ZivotAndrewsResult:
     """The Zivot-Andrews test. Null hypothesis: the series has a unit root, and no break.
 
     The alternative is stationarity around a trend that breaks once, at an unknown date.
@@ -119,7 +119,7 @@ def zivot_andrews(
 
     Returns
     -------
-    TestResult
+    ZivotAndrewsResult
         `stat`, `pvalue`, `critical_values`, `lags`, `nobs` and `reject()`. `break_at` is the
         position of the first point after the break, in the series as given, and `break_time` is its
         time. Every series gets one: it is the date least favourable to a unit root, and no proof of
@@ -137,4 +137,10 @@ def zivot_andrews(
     ----------
     Zivot and Andrews (1992), Journal of Business and Economic Statistics 10, 251-270.
     """
-    return run_test(zivot_andrews_spec(trend, lags, max_lags, trim), data, common, _break_as_given)
+    return run_test(
+        zivot_andrews_spec(trend, lags, max_lags, trim),
+        data,
+        common,
+        _break_as_given,
+        kind=ZivotAndrewsResult,
+    )

@@ -1,0 +1,180 @@
+"""The results of the tests that find more than a statistic."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from fastur._base.field_types import Counts, Reals, Truths, Words
+from fastur._base.table import Cells
+from fastur._base.text import dates_listed, number_text, time_text
+from fastur._engine.result import Field, Time, Tuples
+from fastur._statistics.outcome import COUNTS, CRITICAL_HEADINGS, TestResult
+
+_STATISTIC = ("stat", "pvalue", "finite_pvalue")
+
+
+class WithBreaks(TestResult):
+    def _breaks(self) -> list[str | None]:
+        """For each series, the times of its breaks if it has times, or else their positions."""
+        raise NotImplementedError
+
+
+class ZivotAndrewsResult(WithBreaks):
+    """The result of `zivot_andrews`: a TestResult with the date of the break.
+
+    Attributes
+    ----------
+    break_at
+        The position of the first point after the break, in the series as given.
+    break_time
+        The time of that point, if the series have times.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.zivot_andrews(fastur.datasets.nelson_plosser())["realgnp"].break_time
+    1930
+    """
+
+    _shown = (*_STATISTIC, *CRITICAL_HEADINGS, "break_at", "break_time", "lags", *COUNTS)
+    _found = ("break",)
+
+    break_at = Field[Counts](
+        "The position of the first point after the break; -1 for a flagged series."
+    )
+    break_time = Time("The time of `break_at`, if the series have times.")
+
+    def _breaks(self) -> list[str | None]:
+        at = self._columns["break_at"]
+        times = self._columns.get("break_time", np.where(at < 0, np.nan, at))
+        return [time_text(time) for time in times]
+
+    def _cells(self) -> Cells:
+        cells = super()._cells() | {"break": self._breaks()}
+        if "break_time" in cells:
+            cells["break_time"] = cells["break"]
+        return cells
+
+
+class LeeStrazicichResult(WithBreaks):
+    """The result of `lee_strazicich`: a TestResult with the dates of the breaks.
+
+    Attributes
+    ----------
+    breaks, break_times
+        Tuples of the position of the first point after each break, and of its time.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> len(fastur.lee_strazicich(fastur.datasets.nelson_plosser()["cpi"], breaks=2).breaks)
+    2
+    """
+
+    _shown = (*_STATISTIC, "5% critical", "lags", "breaks", *COUNTS)
+    _found = ("breaks",)
+
+    breaks = Tuples("The position of the first point after each break.", int)
+    break_times = Tuples("The times of `breaks`; empty if the series have no times.")
+
+    def _breaks(self) -> list[str | None]:
+        return list(map(dates_listed, self._columns["breaks"], self._columns["break_times"]))
+
+    def _cells(self) -> Cells:
+        return super()._cells() | {"breaks": self._breaks()}
+
+
+class VarianceRatioResult(TestResult):
+    """The result of `variance_ratio`: a TestResult with the ratio itself.
+
+    Attributes
+    ----------
+    ratio
+        Above 1 if moves persist, and below 1 if they reverse.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.variance_ratio(fastur.datasets.nelson_plosser()["cpi"]).ratio > 1
+    True
+    """
+
+    _shown = (*_STATISTIC, *CRITICAL_HEADINGS, "ratio", "lags", *COUNTS)
+    _found = ("ratio",)
+
+    ratio = Field[Reals]("Above 1 if moves persist, below 1 if they reverse.")
+
+
+class SlopeResult(TestResult):
+    """The result of `trend_slope`: a TestResult with the slope and its interval, and no `lags`.
+
+    Attributes
+    ----------
+    slope, per
+        The trend's rise, and the time in which it rises so much, such as "month".
+    low, high
+        The ends of the slope's interval.
+    period
+        The longest cycle that was taken out; 0 for none.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> result = fastur.trend_slope(fastur.datasets.co2())
+    >>> 0 < result.low < result.slope < result.high
+    True
+    """
+
+    _found = ("slope", "low", "high", "per", "period")
+    _shown = (*_STATISTIC, *_found, *COUNTS)
+    _unremarkable: ClassVar[Mapping[str, object]] = {"period": 0, "gaps": 0}
+
+    slope = Field[Reals]("The trend's rise in the time that `per` names.")
+    per = Field[Words]("The series' step, such as 'month', or 'observation'.")
+    low = Field[Reals]("The lower end of the slope's interval.")
+    high = Field[Reals]("The upper end of the slope's interval.")
+    period = Field[Counts]("The longest cycle that was taken out; 0 for none.")
+
+    def _cells(self) -> Cells:
+        cells = super()._cells()
+        for name in ("slope", "low", "high"):
+            cells[name] = [number_text(value) for value in cells[name]]
+        return cells
+
+
+class WhiteNoiseResult(TestResult):
+    """The result of `white_noise`: a TestResult with all three checks.
+
+    Attributes
+    ----------
+    white
+        Whether all three checks pass.
+    stat, pvalue
+        Those of Ljung-Box.
+    outside, binomial_pvalue
+        How many autocorrelations lie outside their band, and the probability of at least that many.
+    sidak_pvalue
+        The p-value of the largest autocorrelation, allowing for how many were checked.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.white_noise(fastur.datasets.co2()).white
+    False
+    """
+
+    _shown = ("white", "outside", "binomial_pvalue", "sidak_pvalue", *TestResult._shown)
+
+    white = Field[Truths]("Whether Ljung-Box, the count and the Šidák band all pass.")
+    outside = Field[Counts]("How many autocorrelations lie outside ±z standard errors.")
+    binomial_pvalue = Field[Reals]("The probability of at least that many.")
+    sidak_pvalue = Field[Reals](
+        "The least alpha at which an autocorrelation leaves the Šidák band."
+    )
+
+    def _deciding(self, extra: Cells) -> tuple[str, ...]:
+        return ("white",)
+
+    def _findings(self) -> list[str]:
+        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._findings()]
