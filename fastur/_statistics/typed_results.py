@@ -34,7 +34,7 @@ class ZivotAndrewsResult(WithBreaks):
     --------
     >>> import fastur
     >>> fastur.zivot_andrews(fastur.datasets.nelson_plosser())["realgnp"].break_time
-    1930
+    1930.0
     """
 
     _shown = (*_STATISTIC, *CRITICAL_HEADINGS, "break_at", "break_time", "lags", *COUNTS)

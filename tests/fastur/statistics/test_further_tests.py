@@ -93,7 +93,7 @@ def test_break_at_counts_the_points_as_given():
     assert quiet(fastur.zivot_andrews, panel, missing="drop").break_at.tolist() == [70, 79, 74, -1]
     late[40] = np.nan
     assert fastur.zivot_andrews(late, missing="interpolate").break_at == 79
-    with pytest.raises(AttributeError, match="Given by zivot_andrews"):
+    with pytest.raises(AttributeError, match="no attribute 'break_at'"):
         _ = fastur.adf(y).break_at
 
 
