@@ -12,15 +12,27 @@ from fastur._across.regressors import call_and_regressors
 from fastur._across.sample import Sample, Spans, unwrapped
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
 from fastur._across.windows import Shape, in_windows, names_of_rows
-from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
+from fastur._base.arguments import Trend
 from fastur._base.panel import Panel
 from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._statistics.bootstrap import chosen_draws
+from fastur._statistics.options import (
+    BANDWIDTH,
+    Checked,
+    choice,
+    lag_search,
+    trends,
+    whole_number,
+)
 from fastur._statistics.pvalues import columns_of, job_for
-from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec
+from fastur._statistics.register import (
+    Advice,
+    register,
+    spec_maker,
+)
+from fastur._statistics.spec import Hypothesis, Spec
 from fastur.kernels.across.cointegration import (
     MAX_REGRESSORS,
     SLOPES,
@@ -31,7 +43,7 @@ from fastur.kernels.across.cointegration import (
 )
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Integers
@@ -51,8 +63,13 @@ from fastur.tables.nulls import (
 _MOST_TERMS = 3
 _LEAST_TAU = "least_tau"  # of the two regressions of a pair
 _HYPOTHESIS = "the series are not cointegrated: the residuals of their regression have a unit root"
-TREND_FLAG = Flag("n, c, ct or ctt")
-_REGRESSORS_FLAG = Flag(f"how many, from 1 to {MAX_REGRESSORS}", "N")
+_TREND = trends(0, _MOST_TERMS)
+_REGRESSORS = whole_number(f"how many, from 1 to {MAX_REGRESSORS}", 1, MAX_REGRESSORS)._replace(
+    table_default=1
+)
+_DIRECTION = choice(
+    ("first", "both"), "first: the earlier series on the later; both: the stronger way round"
+)._replace(table_default="first")
 ADVICE = Advice("cointegrated: the spread reverts to its mean.", "the spread may wander off.")
 
 
@@ -107,50 +124,24 @@ PHILLIPS_OULIARIS = _family(
 )
 
 
-def _null(family: Family, statistic: str, trend: Trend, regressors: int) -> Null:
-    number = integer("regressors", regressors, 1, MAX_REGRESSORS)
-    statistic = one_of("statistic", statistic, family.statistics)
-    return Null(family.name, statistic, trend_terms(trend, 0, _MOST_TERMS), (number,))
-
-
-@cached
-def engle_granger_spec(
-    trend: Trend = "c",
-    lags: str | int = "aic",
-    max_lags: int | None = None,
-    regressors: int = 1,
-    direction: str = "first",
-) -> Spec:
-    is_both = one_of("direction", direction, ("first", "both")) == "both"
-    if is_both and regressors != 1:
+def _engle_granger_hypothesis(options: Checked) -> Hypothesis:
+    is_both = options.direction == "both"
+    if is_both and options.regressors != 1:
         raise ValueError("direction='both' is for a pair, which has one regressor")
-    null = _null(ENGLE_GRANGER, _LEAST_TAU if is_both else "tau", trend, regressors)
-    search = lag_search(lags, max_lags)
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "regressors": regressors}
-    options |= {"direction": direction} if is_both else {}
-    return make_spec(null, *search, test=null.test, **options, null_hypothesis=_HYPOTHESIS)
+    statistic = _LEAST_TAU if is_both else "tau"
+    return Null(ENGLE_GRANGER.name, statistic, options.trend, (options.regressors,)), _HYPOTHESIS
 
 
-@cached
-def phillips_ouliaris_spec(
-    trend: Trend = "c", lags: str | int = "short", statistic: str = "tau", regressors: int = 1
-) -> Spec:
-    null = _null(PHILLIPS_OULIARIS, statistic, trend, regressors)
-    search = lag_option(lags, BANDWIDTH_RULES, MAX_LAGS), DEFAULT_MAX_LAGS
-    options = {"trend": trend, "lags": lags, "statistic": statistic, "regressors": regressors}
-    return make_spec(null, *search, test=null.test, **options, null_hypothesis=_HYPOTHESIS)
+def _phillips_ouliaris_hypothesis(options: Checked) -> Hypothesis:
+    null = Null(PHILLIPS_OULIARIS.name, options.statistic, options.trend, (options.regressors,))
+    return null, _HYPOTHESIS
 
 
 @register(
     summary="Engle-Granger; null: no cointegration",
-    flags={
-        "trend": TREND_FLAG,
-        **LAG_SEARCH,
-        "regressors": _REGRESSORS_FLAG,
-        "direction": Flag("first: the earlier series on the later; both: the stronger way round"),
-    },
-    advice=lambda _: ADVICE,
-    spec=engle_granger_spec,
+    options={"trend": _TREND, **lag_search(), "regressors": _REGRESSORS, "direction": _DIRECTION},
+    hypothesis=_engle_granger_hypothesis,
+    advice=ADVICE,
     joint=True,
 )
 def engle_granger(
@@ -206,14 +197,14 @@ def engle_granger(
 
 @register(
     summary="Phillips-Ouliaris; null: no cointegration",
-    flags={
-        "trend": TREND_FLAG,
+    options={
+        "trend": _TREND,
         "lags": BANDWIDTH,
-        "statistic": Flag("tau or rho"),
-        "regressors": _REGRESSORS_FLAG,
+        "statistic": choice(PHILLIPS_OULIARIS.statistics),
+        "regressors": _REGRESSORS,
     },
-    advice=lambda _: ADVICE,
-    spec=phillips_ouliaris_spec,
+    hypothesis=_phillips_ouliaris_hypothesis,
+    advice=ADVICE,
     joint=True,
 )
 def phillips_ouliaris(
@@ -262,6 +253,10 @@ def phillips_ouliaris(
     """
     spec_for = functools.partial(phillips_ouliaris_spec, trend, lags, statistic)
     return _test(spec_for, y, x, stationary, common)
+
+
+engle_granger_spec = spec_maker(engle_granger)
+phillips_ouliaris_spec = spec_maker(phillips_ouliaris)
 
 
 def run_groups(
@@ -356,4 +351,5 @@ def _test(
     own = tuple(map(regressors.name, range(number)))
     own = own if len(set(own)) == number else tuple(range(number))
     options = spec.options | {"regressors": own, "stationary": stationary} | call.options
+    options.pop("direction", None)  # only `pairs` has that choice
     return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

@@ -26,7 +26,7 @@ TABLE_PVALUES = (FINITE, ASYMPTOTIC)  # for the published strategies, and for cr
 
 Trend: TypeAlias = str | int
 
-_TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
+TREND_TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
 
 
 def _listed(choices: Collection[object]) -> str:
@@ -95,11 +95,11 @@ def trend_terms(trend: object, fewest: int = 0, most: int = MAX_TERMS) -> int:
     """The number of deterministic regressors."""
     degree = _whole_number(trend)
     if isinstance(trend, str):
-        terms = _TERMS.get(trend, -1)
+        terms = TREND_TERMS.get(trend, -1)
     else:
         terms = -1 if degree is None or degree < 0 else degree + 1
     if not fewest <= terms <= most:
-        names = [name for name, size in _TERMS.items() if fewest <= size <= most]
+        names = [name for name, size in TREND_TERMS.items() if fewest <= size <= most]
         raise ValueError(
             f"trend must be one of {_listed(names)}, or a polynomial degree from 0 to {most - 1};"
             f" got {trend!r}"

@@ -10,8 +10,15 @@ from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
 from fastur._engine.gaps import Placed
 from fastur._engine.result import Columns
+from fastur._statistics.options import (
+    Option,
+    checked,
+)
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
-from fastur._statistics.register import Advice, Flag, register
+from fastur._statistics.register import (
+    Advice,
+    register,
+)
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LEVELS
@@ -19,7 +26,13 @@ from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.statistics.breaks.slope import SlopeOptions, slope_job
 
-PERIOD = Flag("observations in a seasonal cycle, auto, or 1 for none", "N")
+_OPTIONS = {
+    "period": Option(
+        "observations in a seasonal cycle, auto, or 1 for none",
+        lambda name, given: checked_period(given[name]),
+        "N",
+    )
+}
 _LEAST_ALPHA = 1e-6
 _LEAST_KEPT = 1e-4  # of what a whole series tells of its line
 _GRADES = 8  # for each doubling of the variance
@@ -27,11 +40,10 @@ _GRADES = 8  # for each doubling of the variance
 
 @register(
     summary="the trend's slope, with or without a unit root; null: it is 0",
-    flags={"period": PERIOD},
-    advice=lambda _: Advice(
+    options=_OPTIONS,
+    advice=Advice(
         "a trend, beyond what wandering would give.", "no clear trend. See the slope's interval."
     ),
-    spec=None,
 )
 def trend_slope(
     data: Any, *, alpha: float = 0.05, period: Period = "auto", **common: Unpack[Common]
@@ -72,7 +84,8 @@ def trend_slope(
     The question is that of Harvey, Leybourne and Taylor (2007), "A simple, robust and powerful
     test of the trend hypothesis", Journal of Econometrics 141. The method is fastur's own.
     """
-    level, cycles = probability("alpha", alpha), checked_period(period)
+    level = probability("alpha", alpha)
+    cycles = checked(_OPTIONS, locals()).period
     if level < _LEAST_ALPHA:
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g}; got {alpha!r}")
     call = Call(data, common, TEST_PVALUES)

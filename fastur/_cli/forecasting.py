@@ -5,16 +5,16 @@ import dataclasses
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from fastur import models, plot
 from fastur._base.arguments import MAX_HORIZON, integer
 from fastur._base.extras import require
 from fastur._base.timeline import Timeline
-from fastur._base.warnings import quietly
-from fastur._cli.console import say
-from fastur._cli.destination import Destination
+from fastur._cli.console import say, show_table
 from fastur._cli.options import given, read_options
-from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._cli.reading import read_whole
+from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur.models._holdout import hold_out
 from fastur.models._sample import classified
@@ -22,53 +22,56 @@ from fastur.models._sample import classified
 
 def forecast_file(arguments: argparse.Namespace) -> None:
     require("statsmodels", "models")
-    horizon, options = (
-        integer("--horizon", arguments.horizon, 1, MAX_HORIZON),
-        read_options(arguments),
-    )
+    integer("--horizon", arguments.horizon, 1, MAX_HORIZON)
+    run_command(arguments, _forecast)
+
+
+def _forecast(run: Run) -> Outcome:
+    arguments = run.arguments
+    horizon = arguments.horizon
+    options = read_options(arguments)
     if arguments.series is not None:
         # Beside --series, --columns can only mean a long file's value column.
         value_col = options.value_col or next(iter(options.columns or ()), None)
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
-    with Destination(arguments) as output, quietly() as notes:
-        dataset = read_whole(arguments.file, options, "choose with --series")
-        tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
-        (name,) = dataset
-        deciding: dict[str, Any] = {
-            "method": "auto",
-            "log": False if arguments.log else None,
-        } | verdict_options(arguments)
-        verdict = classified(dataset, **deciding)
-        fitting = given(arguments, "search", "alpha", "missing")
-        model = models.fit(dataset, verdict, **fitting)
-        result = model.forecast(horizon)
-        method, doubt = str(verdict.method[0]), ", ambiguous" * int(verdict.ambiguous[0])
-        say(f"{name}: {model} (decided by {method}{doubt})")
-        if not model.white_residuals:
-            say("the model's residuals do not pass as white noise")
-        if arguments.log:
-            say("the forecasts are of the logarithm; the columns *_original undo it")
-        if arguments.compare:
-            known = hold_out(dataset._panel, None, verdict.options["missing"]).known
-            earlier = classified(known, **deciding)
-            rivals: dict[str, Any] = {method: earlier, "adf-steps": "adf-steps"}
-            for score in models.compare(dataset, rivals, **fitting).scores:
-                errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
-                say(f"on the last tenth, {score.label}: {score.model}: {errors}")
-        for note in notes:
-            say(f"warning: {note}")
+    dataset = read_whole(arguments.file, options, needs_period(arguments), "choose with --series")
+    (name,) = dataset
+    deciding: dict[str, Any] = {
+        "method": "auto",
+        "log": False if arguments.log else None,
+    } | verdict_options(arguments)
+    verdict = classified(dataset, **deciding)
+    fitting = given(arguments, "search", "alpha", "missing")
+    model = models.fit(dataset, verdict, **fitting)
+    result = model.forecast(horizon)
+    method = str(verdict.method[0])
+    doubt = ", ambiguous" if verdict.ambiguous[0] else ""
+    say(f"{name}: {model} (decided by {method}{doubt})")
+    if not model.white_residuals:
+        say("the model's residuals do not pass as white noise")
+    if arguments.log:
+        say("the forecasts are of the logarithm; the columns *_original undo it")
+    if arguments.compare:
+        known = hold_out(dataset._panel, None, verdict.options["missing"]).known
+        earlier = classified(known, **deciding)
+        rivals: dict[str, Any] = {method: earlier, "adf-steps": "adf-steps"}
+        for score in models.compare(dataset, rivals, **fitting).scores:
+            errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
+            say(f"on the last tenth, {score.label}: {score.model}: {errors}")
 
-        times = _labels_ahead(model, horizon)
-        columns: dict[str, Any] = {"name": [name] * horizon}
-        columns |= {"time": times} if times else {}
-        numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
-        if arguments.log:
-            numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
-        if output.picture:
-            output.draw(
-                plot.forecast(result, name=f"logarithm of {name}" if arguments.log else name)
-            )
-        output.emit(columns | numbers)
+    times = _labels_ahead(model, horizon)
+    columns: dict[str, Any] = {"name": [name] * horizon}
+    columns |= {"time": times} if times else {}
+    numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
+    if arguments.log:
+        numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
+    frame = pl.DataFrame(columns | numbers)
+    run.output.add(frame)
+    title = f"logarithm of {name}" if arguments.log else name
+    return Outcome(
+        lambda: show_table(frame.to_dict(as_series=False)),
+        lambda: plot.forecast(result, name=title),
+    )
 
 
 def _labels_ahead(model: models.Model, horizon: int) -> list[str]:

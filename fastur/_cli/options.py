@@ -10,6 +10,8 @@ from fastur._base.arguments import TEST_PVALUES, probability
 from fastur._engine.gaps import MISSING_POLICIES
 from fastur._inputs.options import DATE_ORDERS, DECIMAL_MARKS, LAYOUTS, REPEATS, ReadOptions
 
+_USUAL_LEVEL = 0.05
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
@@ -18,7 +20,6 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that -99,-999 is no flag
 
     def error(self, message: str) -> NoReturn:
-        message = message.replace("--auto-log", "--log auto")  # as it is mostly typed
         raise ValueError(f"{message} (see `{self.prog} --help`)")
 
 
@@ -36,9 +37,15 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
+def add_level(
+    parser: argparse.ArgumentParser, help: str = "the level for the column `reject`"
+) -> None:
+    """For a command that decides on the p-values itself."""
+    parser.add_argument("--alpha", type=float, help=f"{help} (default: {_USUAL_LEVEL})")
+
+
 def level(arguments: argparse.Namespace) -> float:
-    """`--alpha`, for a command that decides on the p-values itself."""
-    return probability("alpha", 0.05 if arguments.alpha is None else arguments.alpha)
+    return probability("alpha", _USUAL_LEVEL if arguments.alpha is None else arguments.alpha)
 
 
 def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
@@ -102,7 +109,7 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    if getattr(arguments, "auto_log", False) and getattr(arguments, "diff", None):
+    if getattr(arguments, "log_auto", False) and getattr(arguments, "diff", None):
         raise ValueError("--log auto would come after --diff: use --log, which comes before it")
     return ReadOptions(
         **given(arguments, *(field.name for field in dataclasses.fields(ReadOptions)))

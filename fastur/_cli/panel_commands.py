@@ -3,7 +3,6 @@
 import argparse
 import functools
 import inspect
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -19,11 +18,13 @@ from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
 from fastur._cli.acting.breaks import BreaksView
-from fastur._cli.cluster import connected, run_remotely
-from fastur._cli.console import say, show_head, show_lines, wants_progress
+from fastur._cli.cluster import run_remotely
+from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
+from fastur._cli.function_flags import function_options
 from fastur._cli.options import given, level, read_options
 from fastur._cli.reading import opened, tell_how_it_was_read
+from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, recipe_options, verdict_options
 from fastur._cli.views import (
     ROWS_SHOWN,
@@ -45,7 +46,6 @@ from fastur._pictures.rolling import MOST_SERIES
 from fastur._statistics.register import Record
 from fastur.kernels.runtime import status
 
-SHARED_OPTIONS = ("missing", "threads", "pvalues")
 _PICTURES: dict[Any, Callable[..., Any]] = {
     fastur.breaks: plot.breaks,
     fastur.lee_strazicich: plot.breaks,
@@ -64,8 +64,7 @@ def classify_file(arguments: argparse.Namespace) -> None:
 
 
 def date_breaks_in_file(arguments: argparse.Namespace) -> None:
-    options = given(arguments, "trend", "count", "max_breaks", "trim", "period", *SHARED_OPTIONS)
-    _screen(arguments, fastur.breaks, options, BreaksView)
+    _screen(arguments, fastur.breaks, function_options(arguments), BreaksView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
@@ -73,7 +72,7 @@ def run_test_on_file(arguments: argparse.Namespace) -> None:
     record: Record = arguments.record
     if arguments.plot and arguments.window is None and record.function not in _PICTURES:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
-    options = given(arguments, *record.flags, *SHARED_OPTIONS)
+    options = function_options(arguments)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
     _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
 
@@ -144,13 +143,14 @@ def _screen(
             )
     reading = reading or read_options(arguments)
 
-    def read_through(path: Path, stream: bool) -> _Pass:
-        done = _Pass(view(), output, _PICTURES.get(function))
+    def read_through(run: Run, path: Path, stream: bool) -> _Pass:
+        done = _Pass(view(), run.output, _PICTURES.get(function))
         with progress_bar(wants_progress(), arguments.command) as advance, quietly():
             for dataset, share in datasets(path, reading, done.report, stream):
-                if len(dataset) and client is not None:
+                if len(dataset) and run.client is not None:
                     done.add(
-                        dataset, run_remotely(client, RemoteCall(function, options), dataset._panel)
+                        dataset,
+                        run_remotely(run.client, RemoteCall(function, options), dataset._panel),
                     )
                 elif len(dataset):
                     done.add(dataset, function(dataset, **options))
@@ -159,21 +159,23 @@ def _screen(
             raise ReadError("it holds no series")
         return done
 
-    with (
-        Destination(arguments) as output,
-        connected(arguments.scheduler) as client,
-        opened(arguments.file) as path,
-    ):
-        try:
-            done = read_through(path, stream=not any(given(arguments, "fdr", "pool").values()))
-        except NotGroupedError:
-            done = read_through(path, stream=False)
-            done.report.remark("held in memory, because its rows are not grouped by id")
-        _finish(arguments, done, output)
+    def work(run: Run) -> Outcome:
+        with opened(arguments.file) as path:
+            try:
+                done = read_through(
+                    run, path, stream=not any(given(arguments, "fdr", "pool").values())
+                )
+            except NotGroupedError:
+                done = read_through(run, path, stream=False)
+                done.report.remark("held in memory, because its rows are not grouped by id")
+        return _outcome(run, done)
+
+    run_command(arguments, work)
 
 
-def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> None:
-    count, rolls = int(done.statuses.sum()), arguments.window is not None
+def _outcome(run: Run, done: _Pass) -> Outcome:
+    arguments = run.arguments
+    rolls = arguments.window is not None
     tell_how_it_was_read(
         arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
     )
@@ -182,18 +184,12 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
         notes.insert(0, count_statuses(done.statuses))
         if done.statuses[status.MISSING]:
             notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
-    for note in in_windows(notes) if rolls else notes:
-        say(f"warning: {note}")
-    if output.picture and rolls and done.report.series > MOST_SERIES:
+    run.warnings += in_windows(notes) if rolls else notes
+    if run.output.picture and rolls and done.report.series > MOST_SERIES:
         say("the picture shows only the first few series; choose others with --columns")
 
-    if output.picture:
-        output.draw(done.figure())
-    output.write()
-    if output.format == "table":
-        show_head({name: [row[name] for row in done.head] for name in done.head[0]}, count)
-        print()
-    if output.format == "table" or (output.path and sys.stdout.isatty()):
-        show_lines(done.view.summary())
-    for path in filter(None, (output.path, output.picture)):
-        say(f"wrote {path}")
+    def show() -> None:
+        columns = {name: [row[name] for row in done.head] for name in done.head[0]}
+        show_head(columns, int(done.statuses.sum()))
+
+    return Outcome(show, done.figure, done.view.summary())

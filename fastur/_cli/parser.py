@@ -7,9 +7,11 @@ from typing import Any
 
 import fastur
 from fastur._across.panels.testing import PANEL_TESTS
-from fastur._cli import options, record_flags
+from fastur._base.arguments import TEST_PVALUES
+from fastur._cli import options
 from fastur._cli.across.flags import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.acting.flags import add_breaks, add_report, add_transform
+from fastur._cli.function_flags import WITH_BOOTSTRAP, Flags
 from fastur._cli.verdict_flags import add_diagnosis_options, add_verdict_options
 from fastur._statistics.register import TESTS, simulated_tests
 from fastur.tables import grid, verify
@@ -107,14 +109,17 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for record in (TESTS[name] for name in simulated_tests() | TESTS if name in TESTS):
         test = _command(tests, record.command, record.summary, "panel_commands.run_test_on_file")
-        record_flags.add_test_options(test, record, record.function)
-        test.add_argument(
-            "--alpha", type=float, help="the level for the column `reject` (default: 0.05)"
-        )
+        test.set_defaults(record=record)
+        flags = Flags(test, record.function)
+        flags.add_table(record.options)
+        if record.has_bootstrap:
+            flags.add("reps", "draws for --pvalues bootstrap", type=int, metavar="N")
+            flags.add("seed", "of those draws", type=int, metavar="N")
+        options.add_level(test)
         test.add_argument(
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
         )
-        record_flags.add_pvalues(test, record)
+        options.add_pvalues(test, WITH_BOOTSTRAP if record.has_bootstrap else TEST_PVALUES)
         add_windows(test)
         options.add_output(test, plot=True)
         options.add_reading(test)
@@ -128,8 +133,9 @@ def _add_across(commands: Any) -> None:
     add_johansen(_command(commands, "johansen", summary, "across.commands.run_johansen"))
     panel = _command(commands, "panel", "test all the series together")
     tests = panel.add_subparsers(dest="test", required=True, metavar="TEST")
-    for name, own in PANEL_TESTS.items():
-        add_panel_test(_command(tests, name, own.summary, "across.commands.run_panel_test"), own)
+    for name, record in PANEL_TESTS.items():
+        test = _command(tests, name, record.summary, "across.commands.run_panel_test")
+        add_panel_test(test, record)
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
@@ -164,7 +170,8 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         for record in simulated_tests().values():
             assert record.spec is not None
             test = _command(tests, record.command, record.summary, code)
-            record_flags.add_test_options(test, record, record.spec)
+            test.set_defaults(record=record)
+            Flags(test, record.spec).add_table(record.options)
             add = test.add_argument
             add(
                 "--levels",

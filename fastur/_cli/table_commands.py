@@ -1,7 +1,6 @@
 """`fastur tables`."""
 
 import argparse
-import inspect
 import math
 from typing import Any
 
@@ -10,6 +9,7 @@ from fastur._base.arguments import probability
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
+from fastur._cli.function_flags import function_options
 from fastur._cli.options import given
 from fastur._statistics.critical_values import fewest_nobs, needs_chosen_lags, spec_of
 from fastur._statistics.spec import Spec
@@ -23,12 +23,12 @@ _USUAL_ROWS = (25, 50, 100, 250, 500, 1000, math.inf)
 
 def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
     """The test, its options, and a title for its table."""
-    options = given(arguments, *inspect.signature(arguments.record.spec).parameters)
+    options = function_options(arguments, shared=False)
     spec = spec_of(arguments.test, options)
     shown = [
         f"{name} {value}"
         for name, value in spec.options.items()
-        if name in arguments.record.flags and value is not None
+        if name in arguments.record.options and value is not None
     ]
     side = spec.null.tail.value
     return spec, options, f"{arguments.test} ({', '.join(shown)}): reject {side} the critical value"
@@ -47,6 +47,8 @@ def show(arguments: argparse.Namespace) -> None:
     columns |= {f"{100 * level:g}%": [row[level] for row in rows] for level in arguments.levels}
     with Destination(arguments) as output:
         output.emit(columns, title)
+    if arguments.record.table_note:
+        say(arguments.record.table_note)
     if is_stored(spec.procedure):
         about = table_file(spec.null.test).about
         counts = " and ".join(
@@ -81,6 +83,8 @@ def simulate(arguments: argparse.Namespace) -> None:
                 ):
                     column.append(item)
         output.emit(columns, title)
+    if arguments.record.table_note:
+        say(arguments.record.table_note)
     if arguments.reps * min(min(levels), 1 - max(levels)) < 10:
         say("warning: under 10 replications lie beyond some of these quantiles; raise --reps")
 

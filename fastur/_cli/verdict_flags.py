@@ -5,40 +5,32 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+import fastur
 from fastur._base.arguments import TABLE_PVALUES
-from fastur._cli.options import add_pvalues, given, read_options
-from fastur._cli.record_flags import number_or_word
+from fastur._cli.function_flags import Flags, function_options, number_or_word
+from fastur._cli.options import add_pvalues, read_options
 from fastur._inputs.options import ReadOptions
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 
-AUTO_LOG = "--auto-log"
-VERDICT_OPTIONS = ("method", "period", "alpha", "max_order", "missing", "threads", "pvalues")
+# `--log` takes no value, so that a file's name may follow it. So this is a flag of its own.
+_LOG_AUTO = "--log=auto"
 
 
 def add_verdict_options(parser: argparse.ArgumentParser, *, panel: bool) -> None:
-    add = parser.add_argument
+    add = Flags(parser, fastur.classify).add
     add(
-        "--method",
+        "method",
+        f"auto, the likelihood with TDT's response beside it; or {', '.join(METHODS)}",
         choices=("auto", *METHODS),
         metavar="M",
-        help="auto (default: the likelihood, with TDT's response beside it), " + ", ".join(METHODS),
     )
     _add_period_and_logs(parser, logs_by_default=not panel)
-    add("--alpha", type=float, help="the level of the tests (default: 0.05)")
-    add(
-        "--max-order",
-        type=int,
-        metavar="N",
-        help="the highest degree or number of unit roots, 2 (default) to 5",
-    )
+    add("alpha", "the level of the tests", type=float)
+    add("max_order", "the highest degree or number of unit roots, 2 to 5", type=int, metavar="N")
     add_pvalues(parser, TABLE_PVALUES)
     if panel:
         add_pool(parser)
-        add(
-            "--fdr",
-            action="store_true",
-            help="control the share of wrong verdicts across the panel",
-        )
+        add("fdr", "control the share of wrong verdicts across the panel")
 
 
 def add_diagnosis_options(parser: argparse.ArgumentParser) -> None:
@@ -47,27 +39,25 @@ def add_diagnosis_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_pool(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--pool", action="store_true", help="learn the odds of the classes from the panel"
-    )
+    Flags(parser, fastur.classify).add("pool", "learn the odds of the classes from the panel")
 
 
 def _add_period_and_logs(parser: argparse.ArgumentParser, logs_by_default: bool) -> None:
-    add = parser.add_argument
-    add(
-        "--period",
+    Flags(parser, fastur.classify).add(
+        "period",
+        "observations in a seasonal cycle, such as 12 or 24,168; or none",
         type=_periods,
         metavar="N",
-        help="observations in a seasonal cycle, such as 12 or 24,168; or none (default: auto)",
     )
-    add(
-        AUTO_LOG,
+    meaning = "take logarithms where they fit better; also `--log auto`"
+    parser.add_argument(
+        _LOG_AUTO,
+        dest="log_auto",
         action="store_true",
-        help="take logarithms where they fit better; also `--log auto`"
-        + " (default)" * logs_by_default,
+        help=f"{meaning} (default)" if logs_by_default else meaning,
     )
     if logs_by_default:
-        add("--no-log", action="store_true", help="never take logarithms")
+        parser.add_argument("--no-log", action="store_true", help="never take logarithms")
 
 
 def _periods(text: str) -> Any:
@@ -86,14 +76,14 @@ def recipe_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], ReadO
 
 def verdict_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """`--log` is not among them: the reader takes those logarithms."""
-    options = given(arguments, *VERDICT_OPTIONS, "pool", "fdr")
+    options = function_options(arguments)
     if options.get("period") == "none":
         options["period"] = None
-    if arguments.auto_log and arguments.log:
+    if arguments.log_auto and arguments.log:
         raise ValueError("--log takes every logarithm, so it cannot go with --log auto")
     if getattr(arguments, "no_log", False):
         return options | {"log": False}
-    return options | ({"log": "auto"} if arguments.auto_log else {})
+    return options | ({"log": "auto"} if arguments.log_auto else {})
 
 
 def needs_period(arguments: argparse.Namespace) -> bool:
@@ -103,11 +93,11 @@ def needs_period(arguments: argparse.Namespace) -> bool:
 
 
 def with_log_auto_joined(words: Sequence[str]) -> list[str]:
-    """`--log` takes no value, so that a file's name may follow it, but `--log auto` reads best."""
+    """`--log auto` becomes the one word that argparse knows."""
     joined: list[str] = []
     for word in words:
         if word == "auto" and joined[-1:] == ["--log"]:
-            joined.pop()
-            word = "--log=auto"
-        joined.append(AUTO_LOG if word == "--log=auto" else word)
+            joined[-1] = _LOG_AUTO
+        else:
+            joined.append(word)
     return joined

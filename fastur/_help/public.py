@@ -50,7 +50,7 @@ class _Checked:
     def call(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         if len(arguments) > self._most:
             positional = [name for name in list(self._defaults)[: self._most] if name != "self"]
-            raise too_many_arguments(self._name, positional, arguments[self._most :], self._valid)
+            raise too_many_arguments(self._name, positional, self._valid)
         for name, value in list(keywords.items()):
             if value is INHERITED or (value is None and name == "axis"):
                 del keywords[name]  # such a default means whatever happens without the keyword
@@ -64,7 +64,7 @@ class _Checked:
         for name in list(self._defaults)[len(arguments) :]:
             if self._defaults[name] is inspect.Parameter.empty and name not in keywords:
                 others = keywords.keys() - self._defaults.keys()
-                meant = {k: keywords[k] for k in others if suggestion(k, keywords, [name])}
+                meant = [keyword for keyword in others if suggestion(keyword, [name])]
                 check_keywords(self._name, meant, self._valid)
         try:
             return self._function(*arguments, **keywords)

@@ -98,6 +98,7 @@ def critical_values(
         For the bandwidth rule "auto", the `lags` of the result.
     **options
         The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
+        `johansen` has none at all, so its values differ from those of a result that has lags.
 
     Returns
     -------
@@ -153,6 +154,7 @@ def simulate_null(
         A folder that keeps finished work, so that the same call resumes from it.
     **options
         The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
+        `johansen` has none at all, so its values differ from those of a result that has lags.
 
     Returns
     -------

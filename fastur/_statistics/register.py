@@ -1,23 +1,19 @@
 """The register of tests. The command line, the simulator and the tests all read it."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import Any
 
 from fastur._base.arguments import one_of, trend_terms
 from fastur._help.public import Function, public
 from fastur._lazy import Register
 from fastur._statistics.findings import ADVISERS
 from fastur._statistics.findings import Advice as Advice
-from fastur._statistics.spec import Spec
+from fastur._statistics.options import Checked, Options
+from fastur._statistics.spec import Hypothesis, Spec, SpecMaker
 from fastur.tables.nulls import family_names
-
-
-class Flag(NamedTuple):
-    """One of a test's options on the command line: a number, a word, or a switch."""
-
-    help: str
-    metavar: str | None = None
 
 
 @dataclass(frozen=True)
@@ -26,10 +22,10 @@ class Record:
 
     function: Callable[..., Any]
     summary: str
-    flags: Mapping[str, Flag]
+    options: Options
     advice: Callable[[Mapping[str, Any]], Advice]  # for a result's options
-    spec: Callable[..., Spec] | None
-    example: Mapping[str, object]  # a value for each option that has no default
+    spec: SpecMaker | None
+    table_note: str  # what `fastur tables` must say of its values
 
     @property
     def name(self) -> str:
@@ -41,7 +37,12 @@ class Record:
 
     @property
     def has_bootstrap(self) -> bool:
-        return DRAWS.keys() <= self.flags.keys()
+        return "reps" in inspect.signature(self.function).parameters
+
+    @property
+    def example(self) -> dict[str, object]:
+        """A value for each option that has no default."""
+        return {name: each.example for name, each in self.options.items() if each.example}
 
     @property
     def family(self) -> str | None:
@@ -51,25 +52,42 @@ class Record:
 
 TESTS = Register[Record]()
 JOINT_TESTS = Register[Record]()  # they need other series too, so only their tables are shared
+_SPEC_MAKERS: dict[Callable[..., Any], SpecMaker] = {}
 
 
 def register(
     *,
     summary: str,
-    flags: Mapping[str, Flag],
-    advice: Callable[[Mapping[str, Any]], Advice],
-    spec: Callable[..., Spec] | None,
-    example: Mapping[str, object] = {},
+    advice: Advice | Callable[[Mapping[str, Any]], Advice],
+    options: Options = MappingProxyType({}),
+    hypothesis: Callable[[Checked], Hypothesis] | None = None,
     joint: bool = False,
+    table_note: str = "",
 ) -> Callable[[Function], Function]:
+    """A test whose p-values need no simulation has no `hypothesis`."""
+    adviser = advice if callable(advice) else lambda _: advice
+
     def enter(function: Function) -> Function:
         function = public(function)
-        record = Record(function, summary, flags, advice, spec, example)
+        if hypothesis:
+            _SPEC_MAKERS[function] = SpecMaker(function, options, hypothesis)
+        spec = _SPEC_MAKERS.get(function)
+        record = Record(function, summary, options, adviser, spec, table_note)
         (JOINT_TESTS if joint else TESTS).enter(record.name, record)
-        ADVISERS.enter(record.name, advice)
+        ADVISERS.enter(record.name, adviser)
         return function
 
     return enter
+
+
+def spec_maker(test: Callable[..., Any]) -> SpecMaker:
+    """For code that runs a test as one of its own steps."""
+    return _SPEC_MAKERS[test]
+
+
+def spec_of_call(test: Callable[..., Any], arguments: Mapping[str, Any]) -> Spec:
+    """A test passes itself and its `locals()`, of which its table names the options."""
+    return _SPEC_MAKERS[test].of(arguments)
 
 
 def simulated_tests() -> dict[str, Record]:
@@ -85,17 +103,6 @@ def simulated_test(what: str, name: object) -> Record:
     return records[one_of(what, name.replace("-", "_") if isinstance(name, str) else name, records)]
 
 
-TREND = Flag("n, c, ct, ctt, or a degree from 0 to 5")
-PERIOD = Flag("observations in a seasonal cycle", "N")
-BANDWIDTH = Flag("a number, short, long, sqrt or auto")
-LAG_SEARCH = {
-    "lags": Flag("a number, aic, bic, maic or t-stat"),
-    "max_lags": Flag("the top of the search for lags", "N"),
-}
-DRAWS = {
-    "reps": Flag("draws for --pvalues bootstrap", "N"),
-    "seed": Flag("of those draws", "N"),
-}
 UNIT_ROOT_POSSIBLE = "a unit root is possible. Consider differencing."
 
 

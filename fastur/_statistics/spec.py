@@ -1,33 +1,29 @@
-"""A test's own options, checked and turned into a kernel job and a null distribution.
-
-A spec function's defaults are those of `critical_values` and `simulate_null`.
-"""
+"""A test's options, checked and turned into a kernel job and a null distribution."""
 
 import functools
+import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, ParamSpec, cast
+from typing import Any, NamedTuple, TypeAlias
 
 from fastur._base.arguments import (
     ASYMPTOTIC,
-    MAX_REGRESSION_LAGS,
     ROBUST,
     TEST_PVALUES,
-    integer,
-    lag_option,
 )
 from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
 from fastur._statistics.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
+from fastur._statistics.options import Checked, Options, checked
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.pvalues import Further, tested
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.tables.lookup import Observed, observed
 from fastur.tables.nulls import Null, Procedure
 
-Arguments = ParamSpec("Arguments")
+Hypothesis: TypeAlias = tuple[Null, str]  # the null distribution, and the hypothesis in words
 
 
 class Spec(NamedTuple):
@@ -44,33 +40,66 @@ class Spec(NamedTuple):
         return observed(self.procedure, output)
 
 
-def cached(make: Callable[Arguments, Spec]) -> Callable[Arguments, Spec]:
-    """Checking the options would otherwise be much of the time for one short series."""
-    remembered = functools.lru_cache(maxsize=256, typed=True)(make)
-
-    @functools.wraps(make)
-    def spec(*args: Any, **kwargs: Any) -> Spec:
-        try:
-            return remembered(*args, **kwargs)
-        except TypeError:  # an unhashable option: let its own check say what is wrong
-            return make(*args, **kwargs)
-
-    return cast(Callable[Arguments, Spec], spec)
-
-
-def make_spec(null: Null, lags: int, max_lags: int, /, **options: Any) -> Spec:
-    """`options` are recorded in the result. They must include `test` and `null_hypothesis`."""
-    procedure = Procedure(null, lags, max_lags)
-    return Spec(
-        null,
-        lags,
-        max_lags,
-        procedure.job,
-        procedure.bandwidth,
-        options,
-        procedure,
-        options | USUAL_OPTIONS,
+def _signature_of_options(function: Callable[..., Any], options: Options) -> inspect.Signature:
+    defaults = {name: each.default for name, each in inspect.signature(function).parameters.items()}
+    for name, option in options.items():
+        if option.table_default is not None or name not in defaults:
+            defaults[name] = option.table_default
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    return inspect.Signature(
+        [inspect.Parameter(name, kind, default=defaults[name]) for name in options]
     )
+
+
+class SpecMaker:
+    """Makes a test's `Spec` from its options, by name or in the order of their table."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        options: Options,
+        hypothesis: Callable[[Checked], Hypothesis],
+    ) -> None:
+        self._test = function.__name__
+        self._options = options
+        self._hypothesis = hypothesis
+        self.__signature__ = _signature_of_options(function, options)
+        # Checking the options would otherwise be much of the time for one short series.
+        self._remembered = functools.lru_cache(maxsize=256, typed=True)(self._make)
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Spec:
+        try:
+            return self._remembered(*args, **kwargs)
+        except TypeError:  # an unhashable option: let its own check say what is wrong
+            return self._make(*args, **kwargs)
+
+    def of(self, arguments: Mapping[str, Any]) -> Spec:
+        """`arguments` has every option, and may have more."""
+        return self.__call__(*map(arguments.__getitem__, self._options))
+
+    def _make(self, *args: Any, **kwargs: Any) -> Spec:
+        bound = self.__signature__.bind(*args, **kwargs)
+        bound.apply_defaults()
+        given = {
+            name: None if self._options[name].is_idle(bound.arguments) else value
+            for name, value in bound.arguments.items()
+        }
+        values = checked(self._options, given)
+        null, in_words = self._hypothesis(values)
+        lags = getattr(values, "lags", 0)
+        max_lags = getattr(values, "max_lags", DEFAULT_MAX_LAGS if null.family.lags else 0)
+        procedure = Procedure(null, lags, max_lags)
+        options = {"test": self._test, **given, "null_hypothesis": in_words}
+        return Spec(
+            null,
+            lags,
+            max_lags,
+            procedure.job,
+            procedure.bandwidth,
+            options,
+            procedure,
+            options | USUAL_OPTIONS,
+        )
 
 
 def run_test(
@@ -108,20 +137,3 @@ def around(terms: int) -> str:
 
 def unit_root_hypothesis(terms: int) -> str:
     return f"the series has a unit root, and is not stationary around {around(terms)}"
-
-
-def lag_search(
-    lags: object,
-    max_lags: object,
-    rules: Mapping[str, int] = LAG_RULES,
-    most: int = MAX_REGRESSION_LAGS,
-) -> tuple[int, int]:
-    option = lag_option(lags, rules, most)
-    if max_lags is None:
-        return option, DEFAULT_MAX_LAGS
-    if option >= 0:
-        raise ValueError(
-            f"max_lags bounds a search, so lags must be one of {', '.join(map(repr, rules))};"
-            f" got {lags!r}"
-        )
-    return option, integer("max_lags", max_lags, 0, most)

@@ -67,6 +67,9 @@ def test_commands_and_flags(release):
     today = surface.flags()
     for command, then in json.loads((release / "flags.json").read_text()).items():
         for flag, (_, choices) in then.items():
+            if flag == "--auto-log" or (command, flag) == ("fastur report", "--diff"):
+                assert flag not in today[command]  # the changelog has the upgrade step
+                continue
             now = today[command][flag][1]
             assert not now or (choices and set(choices) <= set(now)), (command, flag)
         required = {flag for flag, (needed, _) in today[command].items() if needed}

@@ -4,13 +4,22 @@ import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._across.cointegration import run_groups
-from fastur._base.arguments import Trend, trend_terms
 from fastur._engine.call import Call
+from fastur._statistics.options import (
+    Checked,
+    lag_search,
+    trends,
+)
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.pvalues import columns_of, job_for
-from fastur._statistics.register import LAG_SEARCH, Flag, register, unit_root_advice
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec, unit_root_hypothesis
+from fastur._statistics.register import (
+    register,
+    spec_maker,
+    unit_root_advice,
+)
+from fastur._statistics.spec import Hypothesis, Spec, unit_root_hypothesis
 from fastur.kernels.across.cadf import BY_LENGTH, CADF_RULES, CadfOptions, cadf_job
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.nulls import (
     Family,
@@ -24,6 +33,7 @@ from fastur.tables.nulls import (
 )
 
 _MOST_LAGS = 24
+_LAG_SEARCH = lag_search(CADF_RULES, _MOST_LAGS)
 _USUAL = tuple(Procedure(Null("cadf", "tau", terms), BY_LENGTH) for terms in (1, 2))
 
 # The regression is the same for a series less any multiple of the mean, and some such difference
@@ -41,15 +51,10 @@ CADF = register_family(
 )
 
 
-@cached
-def cadf_spec(trend: Trend = "c", lags: str | int = "short", max_lags: int | None = None) -> Spec:
-    terms, search = trend_terms(trend, 0, 2), lag_search(lags, max_lags, CADF_RULES, _MOST_LAGS)
-    if search[0] == BY_LENGTH and max_lags is not None:
-        raise ValueError(f"max_lags bounds a search, so lags must be 'aic' or 'bic'; got {lags!r}")
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
-    hypothesis = unit_root_hypothesis(terms)
-    null = Null(CADF.name, "tau", terms)
-    return make_spec(null, *search, test=CADF.name, **options, null_hypothesis=hypothesis)
+def _hypothesis(options: Checked) -> Hypothesis:
+    if options.lags == BY_LENGTH and options.max_lags != DEFAULT_MAX_LAGS:
+        raise ValueError("max_lags bounds a search, so lags must be 'aic' or 'bic'; got 'short'")
+    return Null(CADF.name, "tau", options.trend), unit_root_hypothesis(options.trend)
 
 
 def panel_mean(aligned: Aligned) -> Floats:
@@ -73,9 +78,13 @@ def panel_mean(aligned: Aligned) -> Floats:
 
 @register(
     summary="one series' part in CIPS; null: a unit root",
-    flags={"trend": Flag("n, c or ct"), **LAG_SEARCH, "lags": Flag("a number, short, aic or bic")},
+    options={
+        "trend": trends(0, 2)._replace(table_default="c"),
+        "lags": _LAG_SEARCH["lags"]._replace(table_default="short"),
+        "max_lags": _LAG_SEARCH["max_lags"],
+    },
+    hypothesis=_hypothesis,
     advice=unit_root_advice,
-    spec=cadf_spec,
     joint=True,
 )
 def cadf(spec: Spec, aligned: Aligned, call: Call) -> TestResult:
@@ -91,3 +100,6 @@ def cadf(spec: Spec, aligned: Aligned, call: Call) -> TestResult:
     output = run_groups(job_for(spec.procedure, call.pvalues), both, groups, call)
     columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
     return TestResult(columns, None, False, spec.options | call.options)
+
+
+cadf_spec = spec_maker(cadf)

@@ -12,15 +12,28 @@ from fastur._across.groups.shortlist import Wanted
 from fastur._across.regressors import axis_of_few
 from fastur._across.sample import Sample, unwrapped
 from fastur._across.systems.baskets import baskets_of
-from fastur._across.systems.pvalues import HYPOTHESIS, STATISTICS, johansen_spec, tails
+from fastur._across.systems.pvalues import (
+    HYPOTHESIS,
+    STATISTICS,
+    TABLE_OPTIONS,
+    table_hypothesis,
+    tails,
+)
 from fastur._across.systems.result import FIELDS, JohansenResult
 from fastur._across.variables import check_one_variable
-from fastur._base.arguments import ROBUST, TEST_PVALUES, integer, one_of, probability
+from fastur._base.arguments import ROBUST, TEST_PVALUES, integer, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import chosen_draws
-from fastur._statistics.register import Advice, Flag, register
-from fastur._statistics.spec import lag_search
+from fastur._statistics.options import (
+    checked,
+    choice,
+    lag_search,
+)
+from fastur._statistics.register import (
+    Advice,
+    register,
+)
 from fastur.kernels.across.johansen import (
     BY_EIGENVALUE,
     CASES,
@@ -100,18 +113,19 @@ class _BasketTest(NamedTuple):
         }
 
 
+OPTIONS = {
+    "trend": choice(_TRENDS, "auto; or n, rc, c, rt or ct, for Johansen's cases 1 to 5"),
+    **lag_search({"aic": AIC, "bic": BIC}, MOST_LAGS),
+}
+
+
 @register(
     summary="Johansen; null: no more than a given number of cointegrating relations",
-    flags={
-        "trend": Flag("n, rc, c, rt or ct, for Johansen's cases 1 to 5"),
-        "lags": Flag("lagged differences: a number, aic or bic"),
-        "max_lags": Flag("the top of the search for lags", "N"),
-        "common_trends": Flag("the number of series, less the rank that is tested", "N"),
-        "statistic": Flag("trace or max_eigen"),
-    },
-    advice=lambda _: Advice("cointegrated.", "no cointegration is found."),
-    spec=johansen_spec,
+    options=TABLE_OPTIONS,
+    hypothesis=table_hypothesis,
+    advice=Advice("cointegrated.", "no cointegration is found."),
     joint=True,
+    table_note="these values are for no lagged differences; a result's own allow for its lags",
 )
 def johansen(
     data: Any,
@@ -168,8 +182,9 @@ def johansen(
     ----------
     Johansen (1991), Econometrica 59, 1551-1580.
     """
-    case = _TRENDS.index(one_of("trend", trend, _TRENDS))
-    search = lag_search(lags, max_lags, {"aic": AIC, "bic": BIC}, MOST_LAGS)
+    chosen = checked(OPTIONS, locals())
+    case = _TRENDS.index(chosen.trend)
+    search = chosen.lags, chosen.max_lags
     alpha, top = (
         probability("alpha", alpha),
         None if top is None else integer("top", top, 1, MOST_ROWS),

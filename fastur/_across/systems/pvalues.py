@@ -2,8 +2,13 @@
 
 import numpy as np
 
-from fastur._base.arguments import ASYMPTOTIC, ROBUST, integer, one_of
-from fastur._statistics.spec import Spec, cached, make_spec
+from fastur._base.arguments import ASYMPTOTIC, ROBUST
+from fastur._statistics.options import (
+    Checked,
+    choice,
+    whole_number,
+)
+from fastur._statistics.spec import Hypothesis
 from fastur.kernels.across.johansen import (
     CASES,
     CONSTANT,
@@ -17,7 +22,7 @@ from fastur.kernels.across.johansen import (
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS, LIMIT
-from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.robust.summaries import SUMMARIES, Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.lookup import Observed, evaluate
@@ -115,16 +120,20 @@ register_family(
 )
 
 
-@cached
-def johansen_spec(trend: str = "rc", common_trends: int = 2, statistic: str = "trace") -> Spec:
-    """With no lags. The common trends are the series less the rank that is tested."""
-    case = CASES.index(one_of("trend", trend, CASES))
-    trends = integer("common_trends", common_trends, 1, MOST_SERIES)
-    null = _null(one_of("statistic", statistic, STATISTICS), case, trends)
-    options = {"trend": trend, "common_trends": common_trends, "statistic": statistic}
-    return make_spec(
-        null, 0, DEFAULT_MAX_LAGS, test=null.test, **options, null_hypothesis=HYPOTHESIS
-    )
+# With no lags. A result's own critical values also allow for its lags: see `_finite_tail`.
+TABLE_OPTIONS = {
+    "trend": choice(CASES, "n, rc, c, rt or ct, for Johansen's cases 1 to 5")._replace(
+        table_default="rc"
+    ),
+    "common_trends": whole_number(
+        "the number of series, less the rank that is tested", 1, MOST_SERIES
+    )._replace(table_default=2),
+    "statistic": choice(STATISTICS)._replace(table_default="trace"),
+}
+
+
+def table_hypothesis(options: Checked) -> Hypothesis:
+    return _null(options.statistic, CASES.index(options.trend), options.common_trends), HYPOTHESIS
 
 
 def tails(

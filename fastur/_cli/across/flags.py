@@ -5,28 +5,30 @@ from typing import Any
 
 import fastur
 from fastur._across.panels.record import PanelTest
+from fastur._across.systems.johansen import OPTIONS as JOHANSEN_OPTIONS
 from fastur._base.arguments import FINITE, ROBUST, TEST_PVALUES
 from fastur._cli import options
-from fastur._cli.record_flags import add_test_options, number_or_word
+from fastur._cli.function_flags import Flags, number_or_word
 from fastur._statistics.register import JOINT_TESTS
 
 
 def add_pairs(parser: argparse.ArgumentParser) -> None:
-    add_test_options(parser, JOINT_TESTS[fastur.engle_granger.__name__], fastur.pairs)
-    add = parser.add_argument
-    add(
-        "--stationary",
+    flags = Flags(parser, fastur.pairs)
+    flags.add_table(JOINT_TESTS[fastur.engle_granger.__name__].options)
+    flags.add(
+        "stationary",
+        "what to do with the pairs of a series that plainly has no unit root",
         choices=("flag", "test"),
-        help="what to do with the pairs of a series that plainly has no unit root (default: flag)",
     )
-    add("--top", type=int, metavar="N", help="keep only the strongest N pairs")
-    add("--max-pvalue", type=float, metavar="P", help="keep only those with a p-value up to P")
-    add("--alpha", type=float, help="the false discovery rate for `reject` (default: 0.05)")
+    flags.add("top", "keep only the strongest N pairs", type=int, metavar="N")
+    flags.add("max_pvalue", "keep only those with a p-value up to P", type=float, metavar="P")
+    options.add_level(parser, "the false discovery rate for `reject`")
     _add_screening(parser)
 
 
 def add_johansen(parser: argparse.ArgumentParser) -> None:
-    add_test_options(parser, JOINT_TESTS[fastur.johansen.__name__], fastur.johansen)
+    flags = Flags(parser, fastur.johansen)
+    flags.add_table(JOHANSEN_OPTIONS)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--baskets", type=int, metavar="K", help="test every K of the series")
     add(
@@ -36,9 +38,8 @@ def add_johansen(parser: argparse.ArgumentParser) -> None:
         metavar="A,B,C",
         help="test these; may be repeated",
     )
-    add = parser.add_argument
-    add("--top", type=int, metavar="N", help="keep only the strongest N baskets")
-    add("--alpha", type=float, help="the level for `rank` and `reject` (default: 0.05)")
+    flags.add("top", "keep only the strongest N baskets", type=int, metavar="N")
+    flags.add("alpha", "the level for `rank` and `reject`", type=float)
     _add_screening(parser)
 
 
@@ -51,12 +52,14 @@ def _add_screening(parser: argparse.ArgumentParser) -> None:
 
 
 def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
-    add = parser.add_argument
-    add("--trend", type=number_or_word, help="c (default) or ct; or n, except for ips and hadri")
-    add("--lags", type=number_or_word, help=f"a number or a rule (default: {record.lags})")
-    add("--max-lags", type=int, metavar="N", help="the top of a search for lags; hadri has none")
-    add("--alpha", type=float, help="the level for the column `reject` (default: 0.05)")
-    add("--each", action="store_true", help="give each series' own test instead of the panel's")
+    add = Flags(parser, fastur.panel_test).add
+    add("trend", "c or ct; or n, except for ips and hadri", type=number_or_word)
+    add("lags", f"a number or a rule (default: {record.lags})", type=number_or_word)
+    add("max_lags", "the top of a search for lags; hadri has none", type=int, metavar="N")
+    options.add_level(parser)
+    parser.add_argument(
+        "--each", action="store_true", help="give each series' own test instead of the panel's"
+    )
     options.add_pvalues(parser, TEST_PVALUES if record.has_limit else (ROBUST, FINITE))
     options.add_output(parser)
     options.add_reading(parser)

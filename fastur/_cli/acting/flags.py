@@ -2,7 +2,9 @@
 
 import argparse
 
-from fastur._cli import options, record_flags
+import fastur
+from fastur._cli import options
+from fastur._cli.function_flags import WITH_BOOTSTRAP, Flags, number_or_word
 from fastur._cli.verdict_flags import add_pool, add_verdict_options
 
 # A table's form for a reader, by the ending of its file. Any other ending gets its numbers.
@@ -18,34 +20,30 @@ def add_transform(parser: argparse.ArgumentParser) -> None:
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--tests", type=options.comma_list, metavar="A,B", help="default: adf,pp,kpss")
+    add = Flags(parser, fastur.report).add
+    add("tests", "a column for each", type=options.comma_list, metavar="A,B")
     add(
-        "--trend",
+        "trend",
+        "auto; c; c,ct for a column each; or ct,c for one for each of --differences",
         type=_numbers_or_words,
         metavar="A,B",
-        help="auto (default); c; c,ct for a column each; or ct,c for one for each of --differences",
     )
-    add(
+    parser.add_argument(
         "--trend-of",
         type=_named_trends,
         action="append",
         metavar="NAME=A,B",
         help="one series' own, such as gdp=ct,c; repeat it for others",
     )
-    add("--differences", "--diff", type=_numbers_or_words, metavar="N,M", help="default: 0,1")
     add(
-        "--period",
-        type=_one_period,
-        metavar="N",
-        help="observations in a cycle, for seasonal tests",
+        "differences",
+        "how often to difference; 0 for the levels",
+        type=_numbers_or_words,
+        metavar="N,M",
     )
-    add(
-        "--conclusion",
-        action=argparse.BooleanOptionalAction,
-        help="a last column with the order of integration (default: yes)",
-    )
-    options.add_pvalues(parser, record_flags.WITH_BOOTSTRAP)
+    add("period", "observations in a cycle, for seasonal tests", type=_one_period, metavar="N")
+    add("conclusion", "a last column with the order of integration")
+    options.add_pvalues(parser, WITH_BOOTSTRAP)
     add = parser.add_argument_group("output").add_argument
     endings = ", ".join(f".{ending}" for ending in PAGES)
     add("-o", "--output", metavar="OUT", help=f"write to a {endings}, .csv, .parquet or .json file")
@@ -76,16 +74,16 @@ def _named_trends(text: str) -> tuple[str, list[int | float | str]]:
 
 
 def _numbers_or_words(text: str) -> list[int | float | str]:
-    return [record_flags.number_or_word(item) for item in options.comma_list(text)]
+    return [number_or_word(item) for item in options.comma_list(text)]
 
 
 def add_breaks(parser: argparse.ArgumentParser) -> None:
-    add, either = parser.add_argument, record_flags.number_or_word
-    add("--trend", choices=("c", "ct"), help="each regime has a mean (default), or a line")
-    add("--count", type=either, metavar="N", help="the number of breaks (default: auto)")
-    add("--max-breaks", type=int, metavar="N", help="the most that auto may choose (default: 5)")
-    add("--trim", type=float, metavar="SHARE", help="the shortest regime (default: 0.15)")
-    add("--period", type=either, metavar="N", help="of a season to take out: auto, or 1 for none")
+    add = Flags(parser, fastur.breaks).add
+    add("trend", "each regime has a mean, or a line", choices=("c", "ct"))
+    add("count", "the number of breaks", type=number_or_word, metavar="N")
+    add("max_breaks", "the most that auto may choose", type=int, metavar="N")
+    add("trim", "the shortest regime", type=float, metavar="SHARE")
+    add("period", "of a season to take out, or 1 for none", type=number_or_word, metavar="N")
     parser.set_defaults(window=None, expanding=False)
     options.add_output(parser, plot=True)
     options.add_reading(parser)

@@ -3,14 +3,16 @@
 import argparse
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from fastur._base.warnings import quietly
 from fastur._cli.acting.flags import PAGES
 from fastur._cli.console import say
-from fastur._cli.destination import Destination, checked_target, write_files
-from fastur._cli.options import given, read_options
-from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._cli.destination import checked_target, write_files
+from fastur._cli.function_flags import function_options
+from fastur._cli.options import read_options
+from fastur._cli.reading import read_whole
+from fastur._cli.runner import Outcome, Run, run_command
 from fastur._reports.report import report
 from fastur._reports.table import UnitRootReport
 
@@ -36,25 +38,28 @@ def report_file(arguments: argparse.Namespace) -> None:
         form = PAGES.get(ending := path.suffix.lower()[1:], ending)
         if arguments.format not in (None, form):
             raise ValueError(f"--format {arguments.format} disagrees with the name {path}")
-    names = ("tests", "trend", "differences", "period", "missing", "threads", "pvalues")
-    with quietly() as notes:
+
+    def work(run: Run) -> Outcome:
         dataset = read_whole(arguments.file, read_options(arguments))
-        tell_how_it_was_read(arguments.file, dataset._report)
-        options = given(arguments, *names, "conclusion")
+        options = function_options(arguments)
         if arguments.trend_of:
             options["trend"] = _trends_by_series(arguments, dataset)
         table = report(dataset, **options)
-    for note in notes:
-        say(f"warning: {note}")
-    if form not in _WRITERS:
-        with Destination(arguments) as output:
-            output.add(table.to_polars())
-            output.write()
-    elif path is not None:
-        write_files({path: lambda file: file.write(_WRITERS[form](table).encode())})
-    elif form == "table" or sys.stdout.isatty():
-        print(_WRITERS[form](table), end="")
-    else:  # a document is UTF-8 in any locale, as it is with -o
-        sys.stdout.buffer.write(_WRITERS[form](table).encode())
-    if path:
+        if form not in _WRITERS:
+            run.output.add(table.to_polars())
+        return Outcome(lambda: _give_document(table, form, path))
+
+    # To the runner, a document of any form is the table, which this command gives itself.
+    as_table = {"format": "table", "output": None} if form in _WRITERS else {}
+    run_command(argparse.Namespace(**vars(arguments) | as_table), work)
+
+
+def _give_document(table: UnitRootReport, form: str, path: Path | None) -> None:
+    text = _WRITERS[form](table)
+    if path is not None:
+        write_files({path: lambda file: file.write(text.encode())})
         say(f"wrote {path}")
+    elif form == "table" or sys.stdout.isatty():
+        print(text, end="")
+    else:  # a document is UTF-8 in any locale, as it is with -o
+        sys.stdout.buffer.write(text.encode())

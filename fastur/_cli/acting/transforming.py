@@ -9,11 +9,9 @@ from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import printable
 from fastur._base.timeline import stretches
-from fastur._base.warnings import quietly
-from fastur._cli.console import say, show_head
-from fastur._cli.destination import Destination
-from fastur._cli.process.streams import tell
-from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._cli.console import show_head
+from fastur._cli.reading import read_whole
+from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, recipe_options
 from fastur._cli.views import ROWS_SHOWN
 from fastur._inputs.dataset import Dataset
@@ -24,25 +22,22 @@ _RECIPES_LISTED = 20
 
 
 def transform_file(arguments: argparse.Namespace) -> None:
-    options, reading = recipe_options(arguments)
-    with Destination(arguments) as output:
-        with quietly() as notes:
-            dataset = read_whole(arguments.file, reading)
-            tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
-            stationarizer = Stationarizer(**options)
-            frame = _as_frame(stationarizer.fit_transform(dataset))
-        for note in notes:
-            say(f"warning: {note}")
-        if len(stationarizer.unchanged_) == len(dataset):
-            raise ValueError("no series has a recipe, so nothing could be transformed")
-        if output.format == "table":
-            show_head(frame.head(ROWS_SHOWN).to_dict(as_series=False), len(frame))
-        else:
-            output.add(frame)
-            output.write()
-        tell(_recipes(stationarizer.diagnosis_))
-        if output.path:
-            say(f"wrote {output.path}")
+    run_command(arguments, _transform)
+
+
+def _transform(run: Run) -> Outcome:
+    options, reading = recipe_options(run.arguments)
+    dataset = read_whole(run.arguments.file, reading, needs_period(run.arguments))
+    stationarizer = Stationarizer(**options)
+    frame = _as_frame(stationarizer.fit_transform(dataset))
+    if len(stationarizer.unchanged_) == len(dataset):
+        run.say_warnings()  # which have the reason
+        raise ValueError("no series has a recipe, so nothing could be transformed")
+    run.output.add(frame)
+    return Outcome(
+        lambda: show_head(frame.head(ROWS_SHOWN).to_dict(as_series=False), len(frame)),
+        remarks=_recipes(stationarizer.diagnosis_),
+    )
 
 
 def _recipes(diagnosis: Diagnosis) -> str:

@@ -2,11 +2,22 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS, integer, one_of, period_value
+from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS
 from fastur._engine.call import Common
+from fastur._statistics.options import (
+    Checked,
+    choice,
+    periods,
+    whole_number,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import PERIOD, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur._statistics.register import (
+    Advice,
+    register,
+    spec_maker,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.canova_hansen import (
     SEASONAL_RULE,
@@ -56,31 +67,22 @@ CANOVA_HANSEN = register_family(
 )
 
 
-@cached
-def canova_hansen_spec(period: int, form: str = "trigonometric", lags: int | None = None) -> Spec:
-    null = Null(
-        CANOVA_HANSEN.name,
-        one_of("form", form, CANOVA_HANSEN.statistics),
-        period_value(period, 2, MAX_CANOVA_HANSEN_PERIOD),
-    )
-    option = SEASONAL_RULE if lags is None else integer("lags", lags, 0, MAX_LAGS)
-    hypothesis = "the seasonal pattern is the same throughout"
-    options = {"period": period, "form": form, "lags": lags, "null_hypothesis": hypothesis}
-    return make_spec(null, option, 0, test="canova_hansen", **options)
+def _hypothesis(options: Checked) -> Hypothesis:
+    null = Null(CANOVA_HANSEN.name, options.form, options.period)
+    return null, "the seasonal pattern is the same throughout"
 
 
 @register(
     summary="Canova-Hansen; null: a fixed seasonal pattern",
-    flags={
-        "lags": Flag("a number (default: by the series' length)"),
-        "period": PERIOD,
-        "form": Flag("trigonometric or dummy"),
+    options={
+        "period": periods(MAX_CANOVA_HANSEN_PERIOD),
+        "form": choice(CANOVA_HANSEN.statistics),
+        "lags": whole_number(
+            "a number (default: by the series' length)", 0, MAX_LAGS, if_none=SEASONAL_RULE
+        ),
     },
-    advice=lambda _: Advice(
-        "the pattern changes. Take the seasonal difference.", "seasonal means will do."
-    ),
-    spec=canova_hansen_spec,
-    example={"period": 4},
+    hypothesis=_hypothesis,
+    advice=Advice("the pattern changes. Take the seasonal difference.", "seasonal means will do."),
 )
 def canova_hansen(
     data: Any,
@@ -126,4 +128,7 @@ def canova_hansen(
     ----------
     Canova and Hansen (1995), Journal of Business and Economic Statistics 13, 237-252.
     """
-    return run_test(canova_hansen_spec(period, form, lags), data, common)
+    return run_test(spec_of_call(canova_hansen, locals()), data, common)
+
+
+canova_hansen_spec = spec_maker(canova_hansen)

@@ -7,24 +7,22 @@ from fastur._base.arguments import Trend, one_of, trend_terms
 from fastur._engine.call import Common
 from fastur._help import spelling
 from fastur._statistics.bootstrap import REPS, SEED, Draws
+from fastur._statistics.options import (
+    Checked,
+    Given,
+    Option,
+    lag_search,
+    trends,
+)
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import (
-    DRAWS,
-    LAG_SEARCH,
-    TREND,
     Advice,
-    Flag,
     register,
+    spec_maker,
+    spec_of_call,
     unit_root_advice,
 )
-from fastur._statistics.spec import (
-    Spec,
-    cached,
-    lag_search,
-    make_spec,
-    run_test,
-    unit_root_hypothesis,
-)
+from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.statistics.dickey_fuller import adf_job, dfgls_job
 from fastur.tables.grid import NO_LAGS
@@ -88,25 +86,27 @@ _JOINT_NULLS = {
     "phi2": ("ct", "the series has a unit root, no drift and no trend in its differences"),
     "phi3": ("ct", "the series has a unit root and no trend in its differences"),
 }
+_LAG_SEARCH = lag_search()
+_LAG_SEARCH["lags"] = _LAG_SEARCH["lags"]._replace(table_default=0)  # as printed tables have none
 
 
-@cached
-def adf_spec(
-    trend: Trend = "c", lags: str | int = 0, max_lags: int | None = None, statistic: str = "tau"
-) -> Spec:
-    terms = trend_terms(trend)
-    hypothesis = unit_root_hypothesis(terms)
-    if one_of("statistic", statistic, ADF.statistics) in _JOINT_NULLS:
-        needed, hypothesis = _JOINT_NULLS[statistic]
-        if terms != trend_terms(needed):
+def _check_statistic(name: str, given: Given) -> str:
+    statistic = one_of(name, given[name], ADF.statistics)
+    if statistic in _JOINT_NULLS:
+        needed, _ = _JOINT_NULLS[statistic]
+        if trend_terms(given["trend"]) != trend_terms(needed):
             raise ValueError(
-                f"statistic {statistic!r} needs {spelling.option('trend', needed)}; got {trend!r}"
+                f"statistic {statistic!r} needs {spelling.option('trend', needed)};"
+                f" got {given['trend']!r}"
             )
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
-    null = Null(ADF.name, statistic, terms)
-    return make_spec(
-        null, *lag_search(lags, max_lags), test="adf", **options, null_hypothesis=hypothesis
-    )
+    return statistic
+
+
+def _adf_hypothesis(options: Checked) -> Hypothesis:
+    null = Null(ADF.name, options.statistic, options.trend)
+    if null.statistic in _JOINT_NULLS:
+        return null, _JOINT_NULLS[null.statistic][1]
+    return null, unit_root_hypothesis(null.terms)
 
 
 def _adf_advice(options: Mapping[str, Any]) -> Advice:
@@ -118,14 +118,13 @@ def _adf_advice(options: Mapping[str, Any]) -> Advice:
 
 @register(
     summary="augmented Dickey-Fuller; null: a unit root",
-    flags={
-        "trend": TREND,
-        **LAG_SEARCH,
-        "statistic": Flag("tau, rho, phi1, phi2 or phi3"),
-        **DRAWS,
+    options={
+        "trend": trends(),
+        **_LAG_SEARCH,
+        "statistic": Option("tau, rho, phi1, phi2 or phi3", _check_statistic),
     },
+    hypothesis=_adf_hypothesis,
     advice=_adf_advice,
-    spec=adf_spec,
 )
 def adf(
     data: Any,
@@ -181,26 +180,18 @@ def adf(
     ----------
     Dickey and Fuller (1979), Journal of the American Statistical Association 74, 427-431.
     """
-    return run_test(
-        adf_spec(trend, lags, max_lags, statistic), data, common, draws=Draws(reps, seed)
-    )
+    return run_test(spec_of_call(adf, locals()), data, common, draws=Draws(reps, seed))
 
 
-@cached
-def dfgls_spec(trend: Trend = "c", lags: str | int = 0, max_lags: int | None = None) -> Spec:
-    terms = trend_terms(trend, 1, 2)
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
-    null, search = Null(DFGLS.name, "tau", terms), lag_search(lags, max_lags)
-    return make_spec(
-        null, *search, test="dfgls", **options, null_hypothesis=unit_root_hypothesis(terms)
-    )
+def _dfgls_hypothesis(options: Checked) -> Hypothesis:
+    return Null(DFGLS.name, "tau", options.trend), unit_root_hypothesis(options.trend)
 
 
 @register(
     summary="Dickey-Fuller GLS; null: a unit root",
-    flags={"trend": Flag("c or ct"), **LAG_SEARCH, **DRAWS},
+    options={"trend": trends(1, 2), **_LAG_SEARCH},
+    hypothesis=_dfgls_hypothesis,
     advice=unit_root_advice,
-    spec=dfgls_spec,
 )
 def dfgls(
     data: Any,
@@ -247,4 +238,7 @@ def dfgls(
     ----------
     Elliott, Rothenberg and Stock (1996), Econometrica 64, 813-836.
     """
-    return run_test(dfgls_spec(trend, lags, max_lags), data, common, draws=Draws(reps, seed))
+    return run_test(spec_of_call(dfgls, locals()), data, common, draws=Draws(reps, seed))
+
+
+adf_spec = spec_maker(adf)

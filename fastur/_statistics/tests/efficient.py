@@ -2,18 +2,21 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import Trend, one_of, trend_terms
+from fastur._base.arguments import Trend
 from fastur._engine.call import Common
-from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import LAG_SEARCH, Flag, register, unit_root_advice
-from fastur._statistics.spec import (
-    Spec,
-    cached,
+from fastur._statistics.options import (
+    Checked,
+    choice,
     lag_search,
-    make_spec,
-    run_test,
-    unit_root_hypothesis,
+    trends,
 )
+from fastur._statistics.outcome import TestResult
+from fastur._statistics.register import (
+    register,
+    spec_of_call,
+    unit_root_advice,
+)
+from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import MAIC
 from fastur.kernels.statistics.efficient import ng_perron_job, point_optimal_job
 from fastur.tables.nulls import (
@@ -28,7 +31,7 @@ from fastur.tables.nulls import (
 )
 
 _M_TESTS = ("mzt", "mza", "msb", "mpt")
-_FLAGS = {"trend": Flag("c or ct"), **LAG_SEARCH}
+_OPTIONS = {"trend": trends(1, 2), **lag_search()}
 
 
 def _usual(test: str, *statistics: str) -> tuple[Procedure, ...]:
@@ -61,31 +64,16 @@ ERS = register_family(
 )
 
 
-def _spec(test: str, name: str, /, **options: Any) -> Spec:
-    null = Null(test, name, trend_terms(options["trend"], 1, 2))
-    search, hypothesis = (
-        lag_search(options["lags"], options["max_lags"]),
-        unit_root_hypothesis(null.terms),
-    )
-    return make_spec(null, *search, test=test, **options, null_hypothesis=hypothesis)
-
-
-@cached
-def ng_perron_spec(
-    trend: Trend = "c",
-    lags: str | int = "maic",
-    max_lags: int | None = None,
-    statistic: str = "mzt",
-) -> Spec:
-    name = one_of("statistic", statistic, _M_TESTS)
-    return _spec(NG_PERRON.name, name, trend=trend, lags=lags, max_lags=max_lags, statistic=name)
+def _ng_perron_hypothesis(options: Checked) -> Hypothesis:
+    terms = options.trend
+    return Null(NG_PERRON.name, options.statistic, terms), unit_root_hypothesis(terms)
 
 
 @register(
     summary="Ng-Perron M tests; null: a unit root",
-    flags={**_FLAGS, "statistic": Flag("mzt, mza, msb or mpt")},
+    options={**_OPTIONS, "statistic": choice(_M_TESTS)},
+    hypothesis=_ng_perron_hypothesis,
     advice=unit_root_advice,
-    spec=ng_perron_spec,
 )
 def ng_perron(
     data: Any,
@@ -128,19 +116,18 @@ def ng_perron(
     ----------
     Ng and Perron (2001), Econometrica 69, 1519-1554.
     """
-    return run_test(ng_perron_spec(trend, lags, max_lags, statistic), data, common)
+    return run_test(spec_of_call(ng_perron, locals()), data, common)
 
 
-@cached
-def ers_spec(trend: Trend = "c", lags: str | int = "maic", max_lags: int | None = None) -> Spec:
-    return _spec(ERS.name, "pt", trend=trend, lags=lags, max_lags=max_lags)
+def _ers_hypothesis(options: Checked) -> Hypothesis:
+    return Null(ERS.name, "pt", options.trend), unit_root_hypothesis(options.trend)
 
 
 @register(
     summary="Elliott-Rothenberg-Stock point-optimal; null: a unit root",
-    flags=_FLAGS,
+    options=_OPTIONS,
+    hypothesis=_ers_hypothesis,
     advice=unit_root_advice,
-    spec=ers_spec,
 )
 def ers(
     data: Any,
@@ -180,4 +167,4 @@ def ers(
     ----------
     Elliott, Rothenberg and Stock (1996), Econometrica 64, 813-836.
     """
-    return run_test(ers_spec(trend, lags, max_lags), data, common)
+    return run_test(spec_of_call(ers, locals()), data, common)

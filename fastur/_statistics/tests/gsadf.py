@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of, probability
+from fastur._base.arguments import integer, probability
 from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._base.records import for_polars
@@ -17,13 +17,23 @@ from fastur._help.public import public
 from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
+from fastur._statistics.options import (
+    Checked,
+    Given,
+    Option,
+    choice,
+    whole_number,
+)
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import DRAWS, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur._statistics.register import (
+    Advice,
+    register,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, Spec, run_test
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
-from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.statistics.breaks.explosive import (
@@ -91,17 +101,15 @@ GSADF = register_family(
 )
 
 
-@cached
-def gsadf_spec(lags: int = 0, min_window: int | None = None, statistic: str = "gsadf") -> Spec:
-    order, window = integer("lags", lags, 0, _MOST_LAGS), USUAL_WINDOW
-    if min_window is not None:
-        window = integer("min_window", min_window, fewest_rows(order), LONGEST // 2)
-    null = Null("gsadf", one_of("statistic", statistic, _STATISTICS), 1, (window,))
-    options = {"lags": lags, "min_window": min_window, "statistic": statistic}
-    hypothesis = "the series has a unit root, and is never explosive"
-    return make_spec(
-        null, order, DEFAULT_MAX_LAGS, test="gsadf", **options, null_hypothesis=hypothesis
-    )
+def _check_window(name: str, given: Given) -> int:
+    if given[name] is None:
+        return USUAL_WINDOW
+    return integer(name, given[name], fewest_rows(int(given["lags"])), LONGEST // 2)
+
+
+def _hypothesis(options: Checked) -> Hypothesis:
+    null = Null(GSADF.name, options.statistic, 1, (options.min_window,))
+    return null, "the series has a unit root, and is never explosive"
 
 
 def _rise(spec: Spec, columns: Columns, nobs: Integers) -> Floats:
@@ -229,7 +237,7 @@ class BubbleResult(TestResult):
         if (status := self[0].status) != "ok":
             raise ValueError(f"this series is {status}, so it has no sequence")
         options, call = self._options, Call(given, {"missing": missing})
-        spec = gsadf_spec(options["lags"], options["min_window"], options["statistic"])
+        spec = spec_of_call(gsadf, options)
         own, seen = _options(spec.null, spec.lags), call.completed()
         ((_, (path,)),) = bubbles.paths(seen, np.zeros(1, np.int64), own, 1)
         if not math.isclose(path.max(initial=-math.inf), self[0].stat, rel_tol=1e-4, abs_tol=1e-4):
@@ -245,16 +253,17 @@ class BubbleResult(TestResult):
 
 @register(
     summary="Phillips-Shi-Yu, against bubbles, with their dates; null: a unit root",
-    flags={
-        "lags": Flag("lagged differences in each regression", "N"),
-        "min_window": Flag("the fewest rows of a regression (default: n/100 + 1.8 sqrt(n))", "N"),
-        "statistic": Flag("gsadf, or sadf for windows that all start at the first point"),
-        **DRAWS,
+    options={
+        "lags": whole_number("lagged differences in each regression", 0, _MOST_LAGS),
+        "min_window": Option(
+            "the fewest rows of a regression (default: n/100 + 1.8 sqrt(n))", _check_window, "N"
+        ),
+        "statistic": choice(
+            _STATISTICS, "gsadf, or sadf for windows that all start at the first point"
+        ),
     },
-    advice=lambda _: Advice(
-        "explosive at some time, unless a doubt explains it.", "no sign of a bubble."
-    ),
-    spec=gsadf_spec,
+    hypothesis=_hypothesis,
+    advice=Advice("explosive at some time, unless a doubt explains it.", "no sign of a bubble."),
 )
 def gsadf(
     data: Any,
@@ -306,7 +315,8 @@ def gsadf(
     ----------
     Phillips, Shi and Yu (2015), "Testing for multiple bubbles", International Economic Review 56.
     """
-    spec, level = gsadf_spec(lags, min_window, statistic), probability("alpha", alpha)
+    spec = spec_of_call(gsadf, locals())
+    level = probability("alpha", alpha)
     spec = spec._replace(options=spec.options | {"alpha": alpha})
     kept = None
 

@@ -5,21 +5,27 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import MAX_HEGY_PERIOD, Trend, period_value, switch, trend_terms
+from fastur._base.arguments import MAX_HEGY_PERIOD, Trend
 from fastur._engine.call import Common
 from fastur._help.spelling import spelled
+from fastur._statistics.options import (
+    Checked,
+    Option,
+    lag_search,
+    periods,
+    switch,
+    trends,
+)
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import (
-    LAG_SEARCH,
-    PERIOD,
-    TREND,
     Advice,
-    Flag,
     register,
     seasonal_root_advice,
+    spec_maker,
+    spec_of_call,
     unit_root_advice,
 )
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.robust.summaries import Noise
@@ -98,26 +104,9 @@ def _tested(statistic: str | int, period: int) -> tuple[str, int, str]:
     return "nyquist" if 2 * harmonic == period else "pair", harmonic, hypothesis
 
 
-@cached
-def hegy_spec(
-    period: int,
-    trend: Trend = "c",
-    dummies: bool = True,
-    lags: str | int = "aic",
-    max_lags: int | None = None,
-    statistic: str | int = "seasonal",
-) -> Spec:
-    period = period_value(period, 2, MAX_HEGY_PERIOD)
-    name, harmonic, hypothesis = _tested(statistic, period)
-    null = _null(name, period, trend_terms(trend), switch("dummies", dummies), harmonic)
-    options: dict[str, object] = {
-        "period": period,
-        "trend": trend,
-        "dummies": dummies,
-        "lags": lags,
-    }
-    options |= {"max_lags": max_lags, "statistic": statistic, "null_hypothesis": hypothesis}
-    return make_spec(null, *lag_search(lags, max_lags, _RULES, MOST_LAGS), test="hegy", **options)
+def _hypothesis(options: Checked) -> Hypothesis:
+    name, harmonic, in_words = _tested(options.statistic, options.period)
+    return _null(name, options.period, options.trend, options.dummies, harmonic), in_words
 
 
 def _advice(options: Mapping[str, Any]) -> Advice:
@@ -133,17 +122,15 @@ def _advice(options: Mapping[str, Any]) -> Advice:
 
 @register(
     summary="Hylleberg-Engle-Granger-Yoo; null: seasonal unit roots",
-    flags={
-        "period": PERIOD,
-        "trend": TREND,
-        "dummies": Flag("fit a mean for each season"),
-        **LAG_SEARCH,
-        "lags": Flag("a number, aic, bic or t-stat"),
-        "statistic": Flag("seasonal, zero, all, or the number of a harmonic"),
+    options={
+        "period": periods(MAX_HEGY_PERIOD),
+        "trend": trends(),
+        "dummies": switch("fit a mean for each season"),
+        **lag_search(_RULES, MOST_LAGS),
+        "statistic": Option("seasonal, zero, all, or the number of a harmonic"),
     },
+    hypothesis=_hypothesis,
     advice=_advice,
-    spec=hegy_spec,
-    example={"period": 4},
 )
 def hegy(
     data: Any,
@@ -198,4 +185,7 @@ def hegy(
     ----------
     Hylleberg, Engle, Granger and Yoo (1990), Journal of Econometrics 44, 215-238.
     """
-    return run_test(hegy_spec(period, trend, dummies, lags, max_lags, statistic), data, common)
+    return run_test(spec_of_call(hegy, locals()), data, common)
+
+
+hegy_spec = spec_maker(hegy)

@@ -2,11 +2,21 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import MAX_LAGS, Trend, lag_option, trend_terms
+from fastur._base.arguments import Trend
 from fastur._engine.call import Common
+from fastur._statistics.options import (
+    BANDWIDTH,
+    Checked,
+    trends,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import BANDWIDTH, Advice, Flag, register
-from fastur._statistics.spec import Spec, around, cached, make_spec, run_test
+from fastur._statistics.register import (
+    Advice,
+    register,
+    spec_maker,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, around, run_test
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 from fastur.kernels.statistics.kpss import kpss_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
@@ -39,21 +49,18 @@ KPSS = register_family(
 )
 
 
-@cached
-def kpss_spec(trend: Trend = "c", lags: str | int = "short") -> Spec:
-    terms, option = trend_terms(trend, 1), lag_option(lags, BANDWIDTH_RULES, MAX_LAGS)
-    hypothesis = f"the series is stationary around {around(terms)}"
-    options = {"trend": trend, "lags": lags, "null_hypothesis": hypothesis}
-    return make_spec(Null(KPSS.name, "eta", terms), option, 0, test="kpss", **options)
+def _hypothesis(options: Checked) -> Hypothesis:
+    terms = options.trend
+    return Null(KPSS.name, "eta", terms), f"the series is stationary around {around(terms)}"
 
 
 @register(
     summary="KPSS; null: stationary",
-    flags={"trend": Flag("c, ct, ctt, or a degree from 0 to 5"), "lags": BANDWIDTH},
-    advice=lambda _: Advice(
+    options={"trend": trends(fewest=1), "lags": BANDWIDTH},
+    hypothesis=_hypothesis,
+    advice=Advice(
         "not stationary. Detrend or difference.", "no sign against stationarity.", "stationary"
     ),
-    spec=kpss_spec,
 )
 def kpss(
     data: Any, *, trend: Trend = "c", lags: str | int = "short", **common: Unpack[Common]
@@ -91,4 +98,7 @@ def kpss(
     ----------
     Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159-178.
     """
-    return run_test(kpss_spec(trend, lags), data, common)
+    return run_test(spec_of_call(kpss, locals()), data, common)
+
+
+kpss_spec = spec_maker(kpss)

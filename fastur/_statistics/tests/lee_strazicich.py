@@ -5,13 +5,24 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._statistics.options import (
+    TRIM,
+    Checked,
+    choice,
+    lag_search,
+    whole_number,
+)
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.register import (
+    UNIT_ROOT_POSSIBLE,
+    Advice,
+    register,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC
@@ -75,37 +86,28 @@ LEE_STRAZICICH = register_family(
 )
 
 
-@cached
-def lee_strazicich_spec(
-    breaks: int = 2,
-    model: str = "break",
-    lags: str | int = "aic",
-    max_lags: int | None = None,
-    trim: float = _USUAL_TRIM,
-) -> Spec:
-    count = integer("breaks", breaks, 1, 2)
-    null = _null(one_of("model", model, _MODELS), count, share("trim", trim, 1 / 3))
-    hypothesis = (
+def _hypothesis(options: Checked) -> Hypothesis:
+    count = "one break" if options.breaks == 1 else "two breaks"
+    return _null(options.model, options.breaks, options.trim), (
         "the series has a unit root, and is not stationary around a linear trend with"
-        f" {('one break', 'two breaks')[count - 1]} in its {_MODELS[model]}"
+        f" {count} in its {_MODELS[options.model]}"
     )
-    options = {"breaks": breaks, "model": model, "lags": lags, "max_lags": max_lags, "trim": trim}
-    search = lag_search(lags, max_lags, most=_MOST_LAGS)
-    return make_spec(null, *search, test="lee_strazicich", **options, null_hypothesis=hypothesis)
 
 
 @register(
     summary="Lee-Strazicich, against a trend with one or two breaks; null: a unit root",
-    flags={
-        "breaks": Flag("1 or 2", "N"),
-        "model": Flag("what breaks: crash for the level, or break for the level and the slope"),
-        **LAG_SEARCH,
-        "trim": Flag("the share at each end where no break is sought", "SHARE"),
+    options={
+        "breaks": whole_number("1 or 2", 1, 2),
+        "model": choice(
+            _MODELS, "what breaks: crash for the level, or break for the level and the slope"
+        ),
+        **lag_search(most=_MOST_LAGS),
+        "trim": TRIM,
     },
-    advice=lambda _: Advice(
+    hypothesis=_hypothesis,
+    advice=Advice(
         "no unit root. Detrend, allowing for the breaks.", UNIT_ROOT_POSSIBLE, "unit root"
     ),
-    spec=lee_strazicich_spec,
 )
 def lee_strazicich(
     data: Any,
@@ -165,4 +167,4 @@ def lee_strazicich(
             "break_times": tuples(count, rows, times_of(call.panel, rows, positions)),
         }
 
-    return run_test(lee_strazicich_spec(breaks, model, lags, max_lags, trim), data, common, dates)
+    return run_test(spec_of_call(lee_strazicich, locals()), data, common, dates)

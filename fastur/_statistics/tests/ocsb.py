@@ -2,11 +2,21 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import MAX_OCSB_PERIOD, period_value
+from fastur._base.arguments import MAX_OCSB_PERIOD
 from fastur._engine.call import Common
+from fastur._statistics.options import (
+    Checked,
+    lag_search,
+    periods,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import LAG_SEARCH, PERIOD, Flag, register, seasonal_root_advice
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.register import (
+    register,
+    seasonal_root_advice,
+    spec_maker,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.seasonal.ocsb import MOST_LAGS, ocsb_job
@@ -37,24 +47,25 @@ OCSB = register_family(
         corrected=_USUAL,
     )
 )
+_LAG_SEARCH = lag_search(_RULES, MOST_LAGS)
+_LAG_SEARCH["max_lags"] = _LAG_SEARCH["max_lags"]._replace(
+    # A number of lags has no use for the default.
+    is_idle=lambda given: (
+        not isinstance(given["lags"], str) and given["max_lags"] == _USUAL_MAX_LAGS
+    )
+)
 
 
-@cached
-def ocsb_spec(period: int, lags: str | int = "aic", max_lags: int | None = _USUAL_MAX_LAGS) -> Spec:
-    null = Null(OCSB.name, "t", period_value(period, 2, MAX_OCSB_PERIOD))
-    if not isinstance(lags, str) and max_lags == _USUAL_MAX_LAGS:
-        max_lags = None  # the default, which a number of lags has no use for
-    hypothesis = "the series has seasonal unit roots, and needs the seasonal difference"
-    options = {"period": period, "lags": lags, "max_lags": max_lags, "null_hypothesis": hypothesis}
-    return make_spec(null, *lag_search(lags, max_lags, _RULES, MOST_LAGS), test="ocsb", **options)
+def _hypothesis(options: Checked) -> Hypothesis:
+    null = Null(OCSB.name, "t", options.period)
+    return null, "the series has seasonal unit roots, and needs the seasonal difference"
 
 
 @register(
     summary="Osborn-Chui-Smith-Birchenhall; null: the seasonal difference is needed",
-    flags={"period": PERIOD, **LAG_SEARCH, "lags": Flag("a number, aic or bic")},
+    options={"period": periods(MAX_OCSB_PERIOD), **_LAG_SEARCH},
+    hypothesis=_hypothesis,
     advice=seasonal_root_advice,
-    spec=ocsb_spec,
-    example={"period": 4},
 )
 def ocsb(
     data: Any,
@@ -97,4 +108,7 @@ def ocsb(
     Osborn, Chui, Smith and Birchenhall (1988), Oxford Bulletin of Economics and Statistics 50,
     361-377.
     """
-    return run_test(ocsb_spec(period, lags, max_lags), data, common)
+    return run_test(spec_of_call(ocsb, locals()), data, common)
+
+
+ocsb_spec = spec_maker(ocsb)

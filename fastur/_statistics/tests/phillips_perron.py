@@ -2,14 +2,25 @@
 
 from typing import Any, Unpack
 
-from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
+from fastur._base.arguments import Trend
 from fastur._engine.call import Common
 from fastur._statistics.bootstrap import REPS, SEED, Draws
+from fastur._statistics.options import (
+    BANDWIDTH,
+    choice,
+    trends,
+    whole_number,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import BANDWIDTH, DRAWS, TREND, Flag, register, unit_root_advice
-from fastur._statistics.spec import Spec, cached, make_spec, run_test, unit_root_hypothesis
+from fastur._statistics.register import (
+    register,
+    spec_maker,
+    spec_of_call,
+    unit_root_advice,
+)
+from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.polynomial import MAX_TERMS
-from fastur.kernels.numerics.variance import BANDWIDTH_RULES, LONG, SHORT
+from fastur.kernels.numerics.variance import LONG, SHORT
 from fastur.kernels.statistics.phillips_perron import phillips_perron_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
 from fastur.tables.nulls import (
@@ -42,29 +53,18 @@ PP = register_family(
         ),
     )
 )
-_FLAGS = {"lags": BANDWIDTH, "statistic": Flag("tau or rho"), **DRAWS}
+_OPTIONS = {"lags": BANDWIDTH, "statistic": choice(PP.statistics)}
 
 
-def _phillips_perron(terms: int, lags: object, statistic: str, /, **options: Any) -> Spec:
-    null = Null(PP.name, one_of("statistic", statistic, PP.statistics), terms)
-    options |= {
-        "lags": lags,
-        "statistic": statistic,
-        "null_hypothesis": unit_root_hypothesis(terms),
-    }
-    return make_spec(null, lag_option(lags, BANDWIDTH_RULES, MAX_LAGS), 0, **options)
-
-
-@cached
-def pp_spec(trend: Trend = "c", lags: str | int = "short", statistic: str = "tau") -> Spec:
-    return _phillips_perron(trend_terms(trend), lags, statistic, test="pp", trend=trend)
+def _hypothesis(statistic: str, terms: int) -> Hypothesis:
+    return Null(PP.name, statistic, terms), unit_root_hypothesis(terms)
 
 
 @register(
     summary="Phillips-Perron; null: a unit root",
-    flags={"trend": TREND, **_FLAGS},
+    options={"trend": trends(), **_OPTIONS},
+    hypothesis=lambda options: _hypothesis(options.statistic, options.trend),
     advice=unit_root_advice,
-    spec=pp_spec,
 )
 def pp(
     data: Any,
@@ -117,20 +117,17 @@ def pp(
     Phillips and Perron (1988), Biometrika 75, 335-346.
     """
     draws = Draws(reps, seed, imposes_root=True)
-    return run_test(pp_spec(trend, lags, statistic), data, common, draws=draws)
-
-
-@cached
-def opp_spec(degree: int = 5, lags: str | int = "short", statistic: str = "rho") -> Spec:
-    terms = integer("degree", degree, 0, MAX_TERMS - 1) + 1
-    return _phillips_perron(terms, lags, statistic, test="opp", degree=degree)
+    return run_test(spec_of_call(pp, locals()), data, common, draws=draws)
 
 
 @register(
     summary="Ouliaris-Park-Phillips, around a polynomial; null: a unit root",
-    flags={"degree": Flag("of the polynomial trend, 0 to 5"), **_FLAGS},
+    options={
+        "degree": whole_number("of the polynomial trend, 0 to 5", 0, MAX_TERMS - 1),
+        **_OPTIONS,
+    },
+    hypothesis=lambda options: _hypothesis(options.statistic, options.degree + 1),
     advice=unit_root_advice,
-    spec=opp_spec,
 )
 def opp(
     data: Any,
@@ -176,4 +173,8 @@ def opp(
     trend".
     """
     draws = Draws(reps, seed, imposes_root=True)
-    return run_test(opp_spec(degree, lags, statistic), data, common, draws=draws)
+    return run_test(spec_of_call(opp, locals()), data, common, draws=draws)
+
+
+pp_spec = spec_maker(pp)
+opp_spec = spec_maker(opp)

@@ -4,14 +4,23 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend, integer, switch, trend_terms
+from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._base.normal import normal_band
 from fastur._engine.call import Common
+from fastur._statistics.options import (
+    Checked,
+    switch,
+    trends,
+    whole_number,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur._statistics.register import (
+    Advice,
+    register,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.numerics.distribution import PROBABILITIES
-from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.variance_ratio import variance_ratio_job
 from fastur.tables.nulls import (
@@ -47,28 +56,23 @@ VARIANCE_RATIO = register_family(
 )
 
 
-@cached
-def variance_ratio_spec(lags: int = 2, trend: Trend = "c", robust: bool = True) -> Spec:
-    terms, horizon = trend_terms(trend, 0, 1), integer("lags", lags, 2, MAX_REGRESSION_LAGS)
-    null = Null(VARIANCE_RATIO.name, "robust" if switch("robust", robust) else "plain", terms)
-    hypothesis = (
-        f"the series is a random walk with uncorrelated steps{'' if terms else ' and no drift'}"
-    )
-    options = {"lags": lags, "trend": trend, "robust": robust, "null_hypothesis": hypothesis}
-    return make_spec(null, horizon, DEFAULT_MAX_LAGS, test="variance_ratio", **options)
+def _hypothesis(options: Checked) -> Hypothesis:
+    null = Null(VARIANCE_RATIO.name, "robust" if options.robust else "plain", options.trend)
+    drift = "" if null.terms else " and no drift"
+    return null, f"the series is a random walk with uncorrelated steps{drift}"
 
 
 @register(
     summary="Lo-MacKinlay variance ratio; null: a random walk with uncorrelated steps",
-    flags={
-        "lags": Flag("the steps in a long move", "N"),
-        "trend": Flag("c to allow a drift, or n"),
-        "robust": Flag("allow the steps' variance to change"),
+    options={
+        "lags": whole_number("the steps in a long move", 2, MAX_REGRESSION_LAGS),
+        "trend": trends(0, 1)._replace(help="c to allow a drift, or n"),
+        "robust": switch("allow the steps' variance to change"),
     },
-    advice=lambda _: Advice(
+    hypothesis=_hypothesis,
+    advice=Advice(
         "moves persist (ratio above 1) or reverse (below 1).", "no sign against a random walk."
     ),
-    spec=variance_ratio_spec,
 )
 def variance_ratio(
     data: Any, lags: int = 2, *, trend: Trend = "c", robust: bool = True, **common: Unpack[Common]
@@ -108,5 +112,5 @@ def variance_ratio(
     ----------
     Lo and MacKinlay (1988), Review of Financial Studies 1, 41-66.
     """
-    spec = variance_ratio_spec(lags, trend, robust)
+    spec = spec_of_call(variance_ratio, locals())
     return run_test(spec, data, common, lambda call, output, _: {"ratio": output.ratio})

@@ -11,14 +11,20 @@ from fastur._base.arguments import (
     ROBUST,
     TEST_PVALUES,
     check_work_of_lags,
-    integer,
     probability,
 )
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._statistics.options import (
+    checked,
+    whole_number,
+)
 from fastur._statistics.outcome import CRITICAL_COLUMNS, WhiteNoiseResult
-from fastur._statistics.register import Advice, Flag, register
+from fastur._statistics.register import (
+    Advice,
+    register,
+)
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics import tails
@@ -32,15 +38,17 @@ _TINY = np.finfo(np.float64).tiny
 _LESSER_SHARE = 0.2
 # Ljung-Box has no spread at all under random signs if only one pair of values is not zero.
 _LEAST_SPREAD = 1e-6
+_OPTIONS = {
+    "lags": whole_number(
+        "a number (default: by the series' length)", 1, MAX_LAGS, if_none=USUAL_LAGS
+    )
+}
 
 
 @register(
     summary="autocorrelation checks; null: white noise",
-    flags={"lags": Flag("a number (default: by the series' length)")},
-    advice=lambda _: Advice(
-        "autocorrelated. There is structure to model.", "no sign of autocorrelation."
-    ),
-    spec=None,
+    options=_OPTIONS,
+    advice=Advice("autocorrelated. There is structure to model.", "no sign of autocorrelation."),
 )
 def white_noise(
     data: Any, *, lags: int | None = None, alpha: float = 0.05, **common: Unpack[Common]
@@ -79,7 +87,7 @@ def white_noise(
     ----------
     Ljung and Box (1978), Biometrika 65, 297-303.
     """
-    option = USUAL_LAGS if lags is None else integer("lags", lags, 1, MAX_LAGS)
+    option = checked(_OPTIONS, locals()).lags
     level = probability("alpha", alpha)
     call = Call(data, common, TEST_PVALUES)
     if lags is not None:

@@ -4,12 +4,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import one_of, share
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
+from fastur._statistics.options import (
+    TRIM,
+    Checked,
+    choice,
+    lag_search,
+)
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import LAG_SEARCH, UNIT_ROOT_POSSIBLE, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, lag_search, make_spec, run_test
+from fastur._statistics.register import (
+    UNIT_ROOT_POSSIBLE,
+    Advice,
+    register,
+    spec_of_call,
+)
+from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.lag_selection import AIC
@@ -54,21 +64,11 @@ ZIVOT_ANDREWS = register_family(
 )
 
 
-@cached
-def zivot_andrews_spec(
-    trend: str = "c",
-    lags: str | int = "aic",
-    max_lags: int | None = None,
-    trim: float = _USUAL_TRIM,
-) -> Spec:
-    null = _null(one_of("trend", trend, _BREAKS), share("trim", trim, 1 / 3))
-    hypothesis = (
+def _hypothesis(options: Checked) -> Hypothesis:
+    return _null(options.trend, options.trim), (
         "the series has a unit root and no break, and is not stationary around a linear trend"
-        f" with one break in its {_BREAKS[trend]}"
+        f" with one break in its {_BREAKS[options.trend]}"
     )
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "trim": trim}
-    search = lag_search(lags, max_lags, most=MOST_LAGS)
-    return make_spec(null, *search, test="zivot_andrews", **options, null_hypothesis=hypothesis)
 
 
 def _break_as_given(call: Call, output: Output, _: Columns) -> Columns:
@@ -80,15 +80,15 @@ def _break_as_given(call: Call, output: Output, _: Columns) -> Columns:
 
 @register(
     summary="Zivot-Andrews, against a trend with one break; null: a unit root",
-    flags={
-        "trend": Flag("what breaks: c for the level, t for the slope, or ct"),
-        **LAG_SEARCH,
-        "trim": Flag("the share at each end where no break is sought", "SHARE"),
+    options={
+        "trend": choice(_BREAKS, "what breaks: c for the level, t for the slope, or ct"),
+        **lag_search(most=MOST_LAGS),
+        "trim": TRIM,
     },
-    advice=lambda _: Advice(
+    hypothesis=_hypothesis,
+    advice=Advice(
         "no unit root. Detrend, allowing for the break.", UNIT_ROOT_POSSIBLE, "unit root"
     ),
-    spec=zivot_andrews_spec,
 )
 def zivot_andrews(
     data: Any,
@@ -137,4 +137,4 @@ def zivot_andrews(
     ----------
     Zivot and Andrews (1992), Journal of Business and Economic Statistics 10, 251-270.
     """
-    return run_test(zivot_andrews_spec(trend, lags, max_lags, trim), data, common, _break_as_given)
+    return run_test(spec_of_call(zivot_andrews, locals()), data, common, _break_as_given)

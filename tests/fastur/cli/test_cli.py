@@ -156,6 +156,25 @@ def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
     assert 'pip install "fastur[plot]"' in cli("classify", PASSENGERS, "--plot", "x.png").error
 
 
+def test_johansens_table_says_that_it_is_for_no_lags(cli):
+    assert "for no lagged differences" in cli("tables", "show", "johansen", "--nobs", "100").err
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("test adf", "aic, bic, maic or t-stat (default: aic)"),
+        ("tables show adf", "aic, bic, maic or t-stat (default: 0)"),
+        ("breaks", "the shortest regime (default: 0.15)"),
+        ("report", "(default: adf,pp,kpss)"),
+    ],
+)
+def test_help_shows_the_functions_default(cli, capsysbinary, command, shown):
+    with pytest.raises(SystemExit):
+        cli(*command.split(), "--help")
+    assert shown in " ".join(capsysbinary.readouterr().out.decode().split())
+
+
 def test_tables_show_and_simulate(cli):
     shown = cli(
         "tables", "show", "kpss", "--trend", "ct", "--nobs", "30,inf", "--levels", "0.025"

@@ -3,12 +3,9 @@
 import inspect
 import pkgutil
 import re
-import warnings
 
 import numpy as np
 import pytest
-from arch.unitroot import ADF, PhillipsPerron
-from statsmodels.tsa import stattools
 
 import fastur
 from fastur._engine.call import Common
@@ -61,48 +58,26 @@ def test_every_function_explains_a_wrong_call(path):
     parameters = inspect.signature(function).parameters.values()
     if not any(p.kind is p.VAR_KEYWORD for p in parameters):
         for name in (p.name for p in parameters if len(p.name) > 4):
-            assert meant(function, **{name + name[-1]: 1}) == f"{name}=1"
+            assert meant(function, **{name + name[-1]: 1}) == name
     if not path.endswith(("summary", "to_pandas")):
         assert "by position" in refusal(function, *range(20))
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "keywords"),
-    [
-        (fastur.adf, stattools.adfuller, {"regression": "ct", "autolag": "BIC", "maxlag": 2}),
-        (fastur.adf, stattools.adfuller, {"maxlag": 5, "autolag": None}),
-        (fastur.adf, stattools.adfuller, {"autolag": None, "maxlag": 0}),
-        (fastur.kpss, stattools.kpss, {"regression": "ct", "nlags": 7}),
-        (fastur.adf, lambda y, **k: [ADF(y, **k).stat], {"method": "bic"}),
-        (fastur.pp, lambda y, **k: [PhillipsPerron(y, 4, **k).stat], {"test_type": "rho"}),
-    ],
-)
-def test_the_suggested_call_gives_the_other_packages_statistic(ours, theirs, keywords):
-    suggested = eval(f"dict({meant(ours, Y, **keywords)})")
-    with warnings.catch_warnings(action="ignore"):
-        assert ours(Y, **suggested).stat == pytest.approx(theirs(Y, **keywords)[0])
-
-
-@pytest.mark.parametrize(
     ("function", "arguments", "keywords", "expected"),
     [
-        (fastur.adf, [Y], {"regression": "nc"}, "trend='n'"),
-        (fastur.adf, [Y], {"autolag": None}, "lags=..."),
-        (fastur.adf, [], {"x": Y}, "data=..."),
-        (fastur.opp, [Y], {"trend": "ct"}, "degree=1"),
-        (fastur.johansen, [SYSTEM], {"det_order": -1, "k_ar_diff": 2}, "trend='n', lags=2"),
-        (fastur.nsdiffs, [Y], {"m": 12, "max_D": 1}, "period=12, max_d=1"),
-        (fastur.rolling, [Y], {"windows": 50}, "window=50"),
-        (fastur.rolling, [Y], {"window": 50, "steps": 5, "maxlag": 1}, "step=5, max_lags=1"),
-        (fastur.critical_values, ["adf", 100], {"regression": "ct"}, "trend='ct'"),
-        (fastur.critical_values, ["adf", 100], {"level": 0.05}, "levels=0.05"),
-        (fastur.report, [Y, {"adf": {"autolag": "AIC"}}], {}, "lags='aic'"),
-        (fastur.plot.series, [Y], {"perod": 12}, "period=12"),
-        (fastur.adf, [Y, "ct"], {}, "trend='ct'"),
-        (fastur.kpss, [Y, "ct", 4], {}, "trend='ct', lags=4"),
-        (fastur.adf, [Y, 4], {}, "lags=4, or max_lags=4 to search up to it"),
-        (fastur.diagnose, [Y, 12], {}, "period=12"),
-        (fastur.johansen, [SYSTEM, 0, 2], {}, "trend='c', lags=2"),
+        (fastur.adf, [Y], {"regression": "nc"}, "trend"),
+        (fastur.adf, [Y], {"maxlag": 4}, "max_lags"),
+        (fastur.kpss, [Y], {"nlags": 4}, "lags"),
+        (fastur.johansen, [SYSTEM], {"k_ar_diff": 2}, "lags"),
+        (fastur.nsdiffs, [Y], {"m": 12}, "period"),
+        (fastur.rolling, [Y], {"windows": 50}, "window"),
+        (fastur.rolling, [Y], {"window": 50, "steps": 5}, "step"),
+        (fastur.rolling, [Y], {"window": 50, "maxlag": 1}, "max_lags"),
+        (fastur.critical_values, ["adf", 100], {"regression": "ct"}, "trend"),
+        (fastur.critical_values, ["adf", 100], {"level": 0.05}, "levels"),
+        (fastur.report, [Y, {"adf": {"autolag": "AIC"}}], {}, "lags"),
+        (fastur.plot.series, [Y], {"perod": 12}, "period"),
     ],
 )
 def test_what_is_suggested(function, arguments, keywords, expected):
@@ -111,9 +86,8 @@ def test_what_is_suggested(function, arguments, keywords, expected):
 
 def test_without_a_suggestion_it_says_what_there_is():
     assert "'colour'. It takes data, trend, lags, axis," in refusal(fastur.kpss, Y, colour=1)
-    assert "result.reject(0.01)" in refusal(fastur.adf, Y, alpha=0.01)
-    assert "fastur.engle_granger(y, x)" in refusal(fastur.adf, Y, Y)
-    assert "Only det_order -1 and 0" in refusal(fastur.johansen, SYSTEM, det_order=1)
+    assert "Those are trend, lags," in refusal(fastur.kpss, Y, "ct")
+    assert "one list, dict or frame" in refusal(fastur.adf, Y, Y)
     assert "you mean" not in refusal(fastur.kpss, Y, method="qs")
 
 
