@@ -34,7 +34,9 @@ def _forecast(run: Run) -> Outcome:
         # Beside --series, --columns can only mean a long file's value column.
         value_col = options.value_col or next(iter(options.columns or ()), None)
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
-    dataset = read_whole(arguments.file, options, needs_period(arguments), "choose with --series")
+    dataset = read_whole(
+        arguments.file, options, "choose with --series", period_advice=needs_period(arguments)
+    )
     (name,) = dataset
     deciding: dict[str, Any] = {
         "method": "auto",

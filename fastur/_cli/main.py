@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: Sequence[str]) -> int:
-    arguments = build_parser().parse_args(with_log_auto_joined(words))
+    arguments = build_parser(words).parse_args(with_log_auto_joined(words))
     check_memory_may_execute()  # before Polars is imported, which fails there without saying why
     if getattr(arguments, "tables", None):
         use_tables(arguments.tables)

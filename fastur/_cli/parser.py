@@ -2,7 +2,7 @@
 
 import argparse
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import fastur
@@ -38,54 +38,18 @@ def _listed(convert: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return numbers
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParser:
+    """Given `words`, only the commands among them get flags, since that imports their functions."""
     parser = options.Parser(
         prog="fastur",
         description="Test time series for unit roots, and say what kind of trend each has.",
     )
     parser.add_argument("--version", action="version", version=f"fastur {fastur.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    summary = "say what trend each series has, and what to do with it"
-    _add_diagnose(_command(commands, "diagnose", summary, "panel_commands.diagnose_file"))
-    _add_classify(
-        _command(
-            commands,
-            "classify",
-            "say whether each series is stationary, or has a deterministic or stochastic trend",
-            "panel_commands.classify_file",
-        )
-    )
-    _add_tests(_command(commands, "test", "run one test on every series"))
-    _add_across(commands)
-    _add_forecast(
-        _command(
-            commands,
-            "forecast",
-            "fit the model that a series' verdict calls for, and forecast it",
-            "forecasting.forecast_file",
-        )
-    )
-    summary = "date the breaks in each series' mean or trend"
-    add_breaks(_command(commands, "breaks", summary, "panel_commands.date_breaks_in_file"))
-    summary = "make each series stationary by its own recipe"
-    add_transform(_command(commands, "transform", summary, "acting.transforming.transform_file"))
-    summary = "a table of tests in levels and differences, for a paper"
-    add_report(_command(commands, "report", summary, "acting.reporting.report_file"))
-    _add_tables(
-        _command(commands, "tables", "show, simulate, regenerate or verify critical values")
-    )
-    _add_reproduce(
-        _command(
-            commands,
-            "reproduce",
-            "reproduce the tables and applications of the TDT paper",
-            "paper.reproduce.reproduce",
-        )
-    )
-    summary = "compile every kernel now, so that no later call waits for it"
-    _command(commands, "compile", summary, "compiling.compile_kernels").add_argument(
-        "--threads", type=int, metavar="N", help="processes (default: one a core, up to 8)"
-    )
+    for name, (summary, add_flags, code) in _COMMANDS.items():
+        command = _command(commands, name, summary, code)
+        if words is None or name in words:
+            add_flags(command)
     return parser
 
 
@@ -126,13 +90,8 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
         options.add_running(test, cluster=True)
 
 
-def _add_across(commands: Any) -> None:
-    summary = "find the pairs of series that are cointegrated"
-    add_pairs(_command(commands, "pairs", summary, "across.commands.screen_pairs"))
-    summary = "count the cointegrating relations of a system, or of many baskets"
-    add_johansen(_command(commands, "johansen", summary, "across.commands.run_johansen"))
-    panel = _command(commands, "panel", "test all the series together")
-    tests = panel.add_subparsers(dest="test", required=True, metavar="TEST")
+def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
+    tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for name, record in PANEL_TESTS.items():
         test = _command(tests, name, record.summary, "across.commands.run_panel_test")
         add_panel_test(test, record)
@@ -262,3 +221,67 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--only", choices=("tables", "applications"), help="just one part")
     options.add_running(parser, tables=False)
+
+
+def _add_compile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="processes (default: one a core, up to 8)"
+    )
+
+
+# Each command's summary, what adds its flags, and its code, unless that is in subcommands.
+_COMMANDS = {
+    "diagnose": (
+        "say what trend each series has, and what to do with it",
+        _add_diagnose,
+        "panel_commands.diagnose_file",
+    ),
+    "classify": (
+        "say whether each series is stationary, or has a deterministic or stochastic trend",
+        _add_classify,
+        "panel_commands.classify_file",
+    ),
+    "test": ("run one test on every series", _add_tests, ""),
+    "pairs": (
+        "find the pairs of series that are cointegrated",
+        add_pairs,
+        "across.commands.screen_pairs",
+    ),
+    "johansen": (
+        "count the cointegrating relations of a system, or of many baskets",
+        add_johansen,
+        "across.commands.run_johansen",
+    ),
+    "panel": ("test all the series together", _add_panel_tests, ""),
+    "forecast": (
+        "fit the model that a series' verdict calls for, and forecast it",
+        _add_forecast,
+        "forecasting.forecast_file",
+    ),
+    "breaks": (
+        "date the breaks in each series' mean or trend",
+        add_breaks,
+        "panel_commands.date_breaks_in_file",
+    ),
+    "transform": (
+        "make each series stationary by its own recipe",
+        add_transform,
+        "acting.transforming.transform_file",
+    ),
+    "report": (
+        "a table of tests in levels and differences, for a paper",
+        add_report,
+        "acting.reporting.report_file",
+    ),
+    "tables": ("show, simulate, regenerate or verify critical values", _add_tables, ""),
+    "reproduce": (
+        "reproduce the tables and applications of the TDT paper",
+        _add_reproduce,
+        "paper.reproduce.reproduce",
+    ),
+    "compile": (
+        "compile every kernel now, so that no later call waits for it",
+        _add_compile,
+        "compiling.compile_kernels",
+    ),
+}

@@ -30,9 +30,13 @@ def _shown(name: str) -> str:
 
 
 def read_whole(
-    name: str, options: ReadOptions, period_advice: bool = False, how_to_choose: str | None = None
+    name: str,
+    options: ReadOptions,
+    how_to_choose: str | None = None,
+    *,
+    period_advice: bool = False,
 ) -> Dataset:
-    """And tell how. A command that takes exactly one series says `how_to_choose` it."""
+    """It says how the file was read. A command for one series says `how_to_choose` it."""
     with opened(name) as path:
         ((dataset, _),) = datasets(path, options, Report(), stream=False)
         if how_to_choose and len(dataset) != 1:

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 import fastur
+from fastur import plot
 from fastur._across.panels.testing import PANEL_TESTS, panel_spec
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
@@ -58,7 +59,7 @@ def _screen(
         result = _on_file(arguments, function, client=run.client, **options)
 
         def figure() -> Any:
-            return fastur.plot.rolling(result) if windows else fastur.plot.spread(result)
+            return plot.rolling(result) if windows else plot.spread(result)
 
         if result._single and run.output.format == "table":
             return Outcome(lambda: print(result), figure)

@@ -44,10 +44,12 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     add("period", "observations in a cycle, for seasonal tests", type=_one_period, metavar="N")
     add("conclusion", "a last column with the order of integration")
     options.add_pvalues(parser, WITH_BOOTSTRAP)
-    add = parser.add_argument_group("output").add_argument
+    output = parser.add_argument_group("output")
     endings = ", ".join(f".{ending}" for ending in PAGES)
-    add("-o", "--output", metavar="OUT", help=f"write to a {endings}, .csv, .parquet or .json file")
-    add(
+    output.add_argument(
+        "-o", "--output", metavar="OUT", help=f"write to a {endings}, .csv, .parquet or .json file"
+    )
+    output.add_argument(
         "--format",
         choices=(*PAGES.values(), "csv", "json"),
         help="of standard output (default: table)",

@@ -27,7 +27,7 @@ def transform_file(arguments: argparse.Namespace) -> None:
 
 def _transform(run: Run) -> Outcome:
     options, reading = recipe_options(run.arguments)
-    dataset = read_whole(run.arguments.file, reading, needs_period(run.arguments))
+    dataset = read_whole(run.arguments.file, reading, period_advice=needs_period(run.arguments))
     stationarizer = Stationarizer(**options)
     frame = _as_frame(stationarizer.fit_transform(dataset))
     if len(stationarizer.unchanged_) == len(dataset):
