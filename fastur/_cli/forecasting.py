@@ -13,7 +13,7 @@ from fastur._base.extras import require
 from fastur._base.timeline import Timeline
 from fastur._cli.console import say, show_table
 from fastur._cli.options import given, read_options
-from fastur._cli.reading import read_whole
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, verdict_options
 from fastur.models._holdout import hold_out
@@ -34,9 +34,8 @@ def _forecast(run: Run) -> Outcome:
         # Beside --series, --columns can only mean a long file's value column.
         value_col = options.value_col or next(iter(options.columns or ()), None)
         options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
-    dataset = read_whole(
-        arguments.file, options, "choose with --series", period_advice=needs_period(arguments)
-    )
+    dataset = read_whole(arguments.file, options, "choose with --series")
+    tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
     (name,) = dataset
     deciding: dict[str, Any] = {
         "method": "auto",

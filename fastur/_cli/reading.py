@@ -29,14 +29,8 @@ def _shown(name: str) -> str:
     return "standard input" if name == "-" else name
 
 
-def read_whole(
-    name: str,
-    options: ReadOptions,
-    how_to_choose: str | None = None,
-    *,
-    period_advice: bool = False,
-) -> Dataset:
-    """It says how the file was read. A command for one series says `how_to_choose` it."""
+def read_whole(name: str, options: ReadOptions, how_to_choose: str | None = None) -> Dataset:
+    """A command that takes exactly one series says `how_to_choose` it."""
     with opened(name) as path:
         ((dataset, _),) = datasets(path, options, Report(), stream=False)
         if how_to_choose and len(dataset) != 1:
@@ -44,7 +38,6 @@ def read_whole(
             raise ReadError(f"it has {len(dataset):,} series ({names}): {how_to_choose}")
         if not len(dataset):
             raise ReadError("it holds no series")
-    tell_how_it_was_read(name, dataset._report, period_advice)
     return dataset
 
 

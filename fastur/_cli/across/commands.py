@@ -17,7 +17,7 @@ from fastur._cli.console import show_head, show_table, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.function_flags import function_options
 from fastur._cli.options import given, level, read_options
-from fastur._cli.reading import read_whole
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 from fastur._engine.result import Result
@@ -26,7 +26,9 @@ from fastur._statistics.findings import about_pvalues, count_explained
 
 def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
     dataset = read_whole(arguments.file, read_options(arguments))
-    return function(dataset, progress=wants_progress(), **options)
+    result = function(dataset, progress=wants_progress(), **options)
+    tell_how_it_was_read(arguments.file, dataset._report)  # now, so that a refusal is one line
+    return result
 
 
 def _add_rows(output: Destination, result: Result, rejected: Any) -> None:

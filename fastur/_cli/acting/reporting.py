@@ -11,7 +11,7 @@ from fastur._cli.console import say
 from fastur._cli.destination import checked_target, write_files
 from fastur._cli.function_flags import function_options
 from fastur._cli.options import read_options
-from fastur._cli.reading import read_whole
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._reports.report import report
 from fastur._reports.table import UnitRootReport
@@ -41,6 +41,7 @@ def report_file(arguments: argparse.Namespace) -> None:
 
     def work(run: Run) -> Outcome:
         dataset = read_whole(arguments.file, read_options(arguments))
+        tell_how_it_was_read(arguments.file, dataset._report)
         options = function_options(arguments)
         if arguments.trend_of:
             options["trend"] = _trends_by_series(arguments, dataset)

@@ -10,7 +10,7 @@ from fastur._base.panel import Panel
 from fastur._base.text import printable
 from fastur._base.timeline import stretches
 from fastur._cli.console import show_head
-from fastur._cli.reading import read_whole
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, recipe_options
 from fastur._cli.views import ROWS_SHOWN
@@ -27,7 +27,8 @@ def transform_file(arguments: argparse.Namespace) -> None:
 
 def _transform(run: Run) -> Outcome:
     options, reading = recipe_options(run.arguments)
-    dataset = read_whole(run.arguments.file, reading, period_advice=needs_period(run.arguments))
+    dataset = read_whole(run.arguments.file, reading)
+    tell_how_it_was_read(run.arguments.file, dataset._report, needs_period(run.arguments))
     stationarizer = Stationarizer(**options)
     frame = _as_frame(stationarizer.fit_transform(dataset))
     if len(stationarizer.unchanged_) == len(dataset):

@@ -10,7 +10,7 @@ from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.paper.study import NOISES, PROCESSES, PUBLISHED, simulate_tables
-from fastur._cli.reading import read_whole
+from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._inputs.options import ReadOptions
 
 _TITLES = {2: "Dickey-Fuller rejections", 3: "OPP and KPSS rejections", 4: "TDT responses"}
@@ -22,6 +22,7 @@ def reproduce(arguments: argparse.Namespace) -> None:
     threads, co2 = thread_count(arguments.threads), None
     if arguments.co2:
         co2 = read_whole(arguments.co2, ReadOptions(), "keep only the dates and the CO2")
+        tell_how_it_was_read(arguments.co2, co2._report)
     if arguments.only != "applications":
         for noise in NOISES:
             with progress_bar(wants_progress(), noise) as advance:
