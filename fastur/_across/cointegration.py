@@ -18,20 +18,9 @@ from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._statistics.bootstrap import chosen_draws
-from fastur._statistics.options import (
-    BANDWIDTH,
-    Checked,
-    choice,
-    lag_search,
-    trends,
-    whole_number,
-)
+from fastur._statistics.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._statistics.pvalues import columns_of, job_for
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_maker,
-)
+from fastur._statistics.register import Advice, register, spec_maker
 from fastur._statistics.spec import Hypothesis, Spec
 from fastur.kernels.across.cointegration import (
     MAX_REGRESSORS,

@@ -10,15 +10,9 @@ from fastur._breaks.seasons import Adjusted, by_place
 from fastur._engine.call import Call, Common
 from fastur._engine.gaps import Placed
 from fastur._engine.result import Columns
-from fastur._statistics.options import (
-    Option,
-    checked,
-)
+from fastur._statistics.options import Option, checked
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-)
+from fastur._statistics.register import Advice, register
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.distribution import LEVELS

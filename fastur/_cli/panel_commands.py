@@ -26,12 +26,7 @@ from fastur._cli.options import given, level, read_options
 from fastur._cli.reading import opened, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.verdict_flags import needs_period, recipe_options, verdict_options
-from fastur._cli.views import (
-    ROWS_SHOWN,
-    ClassificationView,
-    DiagnosisView,
-    TestView,
-)
+from fastur._cli.views import ROWS_SHOWN, ClassificationView, DiagnosisView, TestView
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
 from fastur._engine.result import id_columns

@@ -5,11 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from fastur._base.arguments import (
-    ASYMPTOTIC,
-    ROBUST,
-    TEST_PVALUES,
-)
+from fastur._base.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES
 from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._inputs.forms import is_plain_array
 from fastur._statistics.alone import lone_test
@@ -75,7 +71,10 @@ class SpecMaker:
 
     def of(self, arguments: Mapping[str, Any]) -> Spec:
         """`arguments` has every option, and may have more."""
-        return self.__call__(*map(arguments.__getitem__, self._options))
+        try:
+            return self._remembered(*map(arguments.__getitem__, self._options))
+        except TypeError:  # as above
+            return self._make(*map(arguments.__getitem__, self._options))
 
     def _make(self, *args: Any, **kwargs: Any) -> Spec:
         bound = self.__signature__.bind(*args, **kwargs)

@@ -5,18 +5,10 @@ import numpy as np
 from fastur._across.alignment import Aligned
 from fastur._across.cointegration import run_groups
 from fastur._engine.call import Call
-from fastur._statistics.options import (
-    Checked,
-    lag_search,
-    trends,
-)
+from fastur._statistics.options import Checked, lag_search, trends
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.pvalues import columns_of, job_for
-from fastur._statistics.register import (
-    register,
-    spec_maker,
-    unit_root_advice,
-)
+from fastur._statistics.register import register, spec_maker, unit_root_advice
 from fastur._statistics.spec import Hypothesis, Spec, unit_root_hypothesis
 from fastur.kernels.across.cadf import BY_LENGTH, CADF_RULES, CadfOptions, cadf_job
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS

@@ -25,15 +25,8 @@ from fastur._base.arguments import ROBUST, TEST_PVALUES, integer, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import chosen_draws
-from fastur._statistics.options import (
-    checked,
-    choice,
-    lag_search,
-)
-from fastur._statistics.register import (
-    Advice,
-    register,
-)
+from fastur._statistics.options import checked, choice, lag_search
+from fastur._statistics.register import Advice, register
 from fastur.kernels.across.johansen import (
     BY_EIGENVALUE,
     CASES,

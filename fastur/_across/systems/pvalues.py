@@ -3,11 +3,7 @@
 import numpy as np
 
 from fastur._base.arguments import ASYMPTOTIC, ROBUST
-from fastur._statistics.options import (
-    Checked,
-    choice,
-    whole_number,
-)
+from fastur._statistics.options import Checked, choice, whole_number
 from fastur._statistics.spec import Hypothesis
 from fastur.kernels.across.johansen import (
     CASES,

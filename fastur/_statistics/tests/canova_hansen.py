@@ -4,19 +4,9 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS
 from fastur._engine.call import Common
-from fastur._statistics.options import (
-    Checked,
-    choice,
-    periods,
-    whole_number,
-)
+from fastur._statistics.options import Checked, choice, periods, whole_number
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_maker,
-    spec_of_call,
-)
+from fastur._statistics.register import Advice, register, spec_maker, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.canova_hansen import (

@@ -7,21 +7,9 @@ from fastur._base.arguments import Trend, one_of, trend_terms
 from fastur._engine.call import Common
 from fastur._help import spelling
 from fastur._statistics.bootstrap import REPS, SEED, Draws
-from fastur._statistics.options import (
-    Checked,
-    Given,
-    Option,
-    lag_search,
-    trends,
-)
+from fastur._statistics.options import Checked, Given, Option, lag_search, trends
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_maker,
-    spec_of_call,
-    unit_root_advice,
-)
+from fastur._statistics.register import Advice, register, spec_maker, spec_of_call, unit_root_advice
 from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.statistics.dickey_fuller import adf_job, dfgls_job

@@ -4,18 +4,9 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import Trend
 from fastur._engine.call import Common
-from fastur._statistics.options import (
-    Checked,
-    choice,
-    lag_search,
-    trends,
-)
+from fastur._statistics.options import Checked, choice, lag_search, trends
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    register,
-    spec_of_call,
-    unit_root_advice,
-)
+from fastur._statistics.register import register, spec_of_call, unit_root_advice
 from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import MAIC
 from fastur.kernels.statistics.efficient import ng_perron_job, point_optimal_job

@@ -17,20 +17,10 @@ from fastur._help.public import public
 from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
-from fastur._statistics.options import (
-    Checked,
-    Given,
-    Option,
-    choice,
-    whole_number,
-)
+from fastur._statistics.options import Checked, Given, Option, choice, whole_number
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_of_call,
-)
+from fastur._statistics.register import Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, Spec, run_test
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS

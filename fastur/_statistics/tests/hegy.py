@@ -8,14 +8,7 @@ import numpy as np
 from fastur._base.arguments import MAX_HEGY_PERIOD, Trend
 from fastur._engine.call import Common
 from fastur._help.spelling import spelled
-from fastur._statistics.options import (
-    Checked,
-    Option,
-    lag_search,
-    periods,
-    switch,
-    trends,
-)
+from fastur._statistics.options import Checked, Option, lag_search, periods, switch, trends
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.register import (
     Advice,

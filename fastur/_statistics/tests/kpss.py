@@ -4,18 +4,9 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import Trend
 from fastur._engine.call import Common
-from fastur._statistics.options import (
-    BANDWIDTH,
-    Checked,
-    trends,
-)
+from fastur._statistics.options import BANDWIDTH, Checked, trends
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_maker,
-    spec_of_call,
-)
+from fastur._statistics.register import Advice, register, spec_maker, spec_of_call
 from fastur._statistics.spec import Hypothesis, around, run_test
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 from fastur.kernels.statistics.kpss import kpss_job

@@ -7,21 +7,10 @@ import numpy as np
 
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.options import (
-    TRIM,
-    Checked,
-    choice,
-    lag_search,
-    whole_number,
-)
+from fastur._statistics.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._statistics.outcome import TestResult
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import (
-    UNIT_ROOT_POSSIBLE,
-    Advice,
-    register,
-    spec_of_call,
-)
+from fastur._statistics.register import UNIT_ROOT_POSSIBLE, Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

@@ -4,18 +4,9 @@ from typing import Any, Unpack
 
 from fastur._base.arguments import MAX_OCSB_PERIOD
 from fastur._engine.call import Common
-from fastur._statistics.options import (
-    Checked,
-    lag_search,
-    periods,
-)
+from fastur._statistics.options import Checked, lag_search, periods
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    register,
-    seasonal_root_advice,
-    spec_maker,
-    spec_of_call,
-)
+from fastur._statistics.register import register, seasonal_root_advice, spec_maker, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.robust.summaries import Noise

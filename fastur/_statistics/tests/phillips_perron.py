@@ -5,19 +5,9 @@ from typing import Any, Unpack
 from fastur._base.arguments import Trend
 from fastur._engine.call import Common
 from fastur._statistics.bootstrap import REPS, SEED, Draws
-from fastur._statistics.options import (
-    BANDWIDTH,
-    choice,
-    trends,
-    whole_number,
-)
+from fastur._statistics.options import BANDWIDTH, choice, trends, whole_number
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    register,
-    spec_maker,
-    spec_of_call,
-    unit_root_advice,
-)
+from fastur._statistics.register import register, spec_maker, spec_of_call, unit_root_advice
 from fastur._statistics.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import LONG, SHORT

@@ -7,18 +7,9 @@ import numpy as np
 from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._base.normal import normal_band
 from fastur._engine.call import Common
-from fastur._statistics.options import (
-    Checked,
-    switch,
-    trends,
-    whole_number,
-)
+from fastur._statistics.options import Checked, switch, trends, whole_number
 from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-    spec_of_call,
-)
+from fastur._statistics.register import Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
 from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.robust.summaries import Noise

@@ -16,15 +16,9 @@ from fastur._base.arguments import (
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._statistics.options import (
-    checked,
-    whole_number,
-)
+from fastur._statistics.options import checked, whole_number
 from fastur._statistics.outcome import CRITICAL_COLUMNS, WhiteNoiseResult
-from fastur._statistics.register import (
-    Advice,
-    register,
-)
+from fastur._statistics.register import Advice, register
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics import tails
