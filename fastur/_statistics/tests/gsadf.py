@@ -5,18 +5,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of, probability
+from fastur._base.arguments import integer, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._inputs.libraries import wants_pandas
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.bubble_result import BUBBLE_DOUBTS, BubbleResult, Kept
+from fastur._statistics.options import Checked, Given, Option, choice, whole_number
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import DRAWS, Advice, Flag, register
-from fastur._statistics.spec import Spec, cached, make_spec, run_test
+from fastur._statistics.register import register, spec_of_call
+from fastur._statistics.spec import Hypothesis, Spec, run_test
 from fastur.kernels.batch.output import Output
-from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.statistics.breaks.explosive import (
     LONGEST,
@@ -77,17 +77,15 @@ GSADF = register_family(
 )
 
 
-@cached
-def gsadf_spec(lags: int = 0, min_window: int | None = None, statistic: str = "gsadf") -> Spec:
-    order, window = integer("lags", lags, 0, _MOST_LAGS), USUAL_WINDOW
-    if min_window is not None:
-        window = integer("min_window", min_window, fewest_rows(order), LONGEST // 2)
-    null = Null("gsadf", one_of("statistic", statistic, _STATISTICS), 1, (window,))
-    options = {"lags": lags, "min_window": min_window, "statistic": statistic}
-    hypothesis = "the series has a unit root, and is never explosive"
-    return make_spec(
-        null, order, DEFAULT_MAX_LAGS, test="gsadf", **options, null_hypothesis=hypothesis
-    )
+def _check_window(name: str, given: Given) -> int:
+    if given[name] is None:
+        return USUAL_WINDOW
+    return integer(name, given[name], fewest_rows(int(given["lags"])), LONGEST // 2)
+
+
+def _hypothesis(options: Checked) -> Hypothesis:
+    null = Null(GSADF.name, options.statistic, 1, (options.min_window,))
+    return null, "the series has a unit root, and is never explosive"
 
 
 def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Columns) -> Columns:
@@ -114,16 +112,17 @@ def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Column
 
 @register(
     summary="Phillips-Shi-Yu, against bubbles, with their dates; null: a unit root",
-    flags={
-        "lags": Flag("lagged differences in each regression", "N"),
-        "min_window": Flag("the fewest rows of a regression (default: n/100 + 1.8 sqrt(n))", "N"),
-        "statistic": Flag("gsadf, or sadf for windows that all start at the first point"),
-        **DRAWS,
+    options={
+        "lags": whole_number("lagged differences in each regression", 0, _MOST_LAGS),
+        "min_window": Option(
+            "the fewest rows of a regression (default: n/100 + 1.8 sqrt(n))", _check_window, "N"
+        ),
+        "statistic": choice(
+            _STATISTICS, "gsadf, or sadf for windows that all start at the first point"
+        ),
     },
-    advice=lambda _: Advice(
-        "explosive at some time, unless a doubt explains it.", "no sign of a bubble."
-    ),
-    spec=gsadf_spec,
+    hypothesis=_hypothesis,
+    advice=Advice("explosive at some time, unless a doubt explains it.", "no sign of a bubble."),
 )
 def gsadf(
     data: Any,
@@ -175,7 +174,8 @@ def gsadf(
     ----------
     Phillips, Shi and Yu (2015), "Testing for multiple bubbles", International Economic Review 56.
     """
-    spec, level = gsadf_spec(lags, min_window, statistic), probability("alpha", alpha)
+    spec = spec_of_call(gsadf, locals())
+    level = probability("alpha", alpha)
     spec = spec._replace(options=spec.options | {"alpha": alpha})
     kept = None
 
