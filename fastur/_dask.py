@@ -42,10 +42,10 @@ class RemoteCall:
         default_factory=lambda: None if folder_in_use() == SHIPPED else folder_in_use()
     )
 
-    def __call__(self, panel: Panel) -> Any:
+    def __call__(self, *arguments: Any) -> Any:
         # A worker's warnings reach nobody; the statuses say the same.
         with using(self.tables or SHIPPED), quietly():
-            return self.test(panel, **{"threads": 1, **self.options})
+            return self.test(*arguments, **{"threads": 1, **self.options})
 
     def frame(self, panel: Panel) -> Any:
         result = self(panel)

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import operator
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -65,8 +66,8 @@ def run_tasks(
     if client is None:
         for_each(lambda position: finish(position, tasks[position].run()), pending, threads)
         return
-    futures = (client.submit(tasks[i].run, pure=False) for i in pending)
-    with contextlib.closing(as_finished(client, futures)) as results:
+    runs = (tasks[position].run for position in pending)
+    with contextlib.closing(as_finished(client, operator.call, runs)) as results:
         for number, result in results:
             finish(pending[number], result)
 

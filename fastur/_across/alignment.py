@@ -9,6 +9,7 @@ from fastur._across.meeting import comparable_times
 from fastur._across.windows import Windows, window_panel
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import stretches
+from fastur._engine.blocks import series_in_a_block
 from fastur._engine.gaps import (
     AUTO,
     FLAG,
@@ -156,7 +157,7 @@ class Aligned(NamedTuple):
 
     def groups_in_a_block(self, job: Job) -> int:
         longest = int(self.lengths.max(initial=0))
-        return max(_POINTS_IN_A_BLOCK // job.cost // (longest + 16) // 8, 1) * 8
+        return series_in_a_block(longest, _POINTS_IN_A_BLOCK // job.cost)
 
 
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:

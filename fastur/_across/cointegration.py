@@ -9,14 +9,15 @@ import numpy as np
 from fastur._across.alignment import Aligned
 from fastur._across.regression import CointegrationResult, half_life
 from fastur._across.regressors import call_and_regressors
-from fastur._across.sample import Sample, Spans, unwrapped
+from fastur._across.sample import Sample, unwrapped
 from fastur._across.stationary import flag_stationary_members, flags_stationary, plainly_stationary
-from fastur._across.windows import Shape, in_windows, names_of_rows
+from fastur._across.windows import names_of_rows
 from fastur._base.arguments import MAX_LAGS, Trend, integer, lag_option, one_of, trend_terms
 from fastur._base.panel import Panel
-from fastur._base.progress import progress_bar
 from fastur._base.text import listing
+from fastur._engine.blocks import map_blocks
 from fastur._engine.call import Call, Common, count_statuses
+from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import BANDWIDTH, LAG_SEARCH, Advice, Flag, register
@@ -35,7 +36,6 @@ from fastur.kernels.numerics.lag_selection import AIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.pool import for_each
 from fastur.kernels.runtime.status import OK
 from fastur.tables.nulls import (
     Family,
@@ -268,59 +268,46 @@ def run_groups(
     job: Job, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
 ) -> Output:
     """A column of `groups` is a series and its regressors."""
-    count, size = groups.shape[1], aligned.groups_in_a_block(job)
-    output, order = job.allocate(count), np.argsort(aligned.lengths[groups[0]], kind="stable")
-    with progress_bar(call.progress and shown) as advance:
+    count = groups.shape[1]
+    size = aligned.groups_in_a_block(job)
+    output = job.allocate(count)
+    order = np.argsort(aligned.lengths[groups[0]], kind="stable")
 
-        def one_block(start: int) -> None:
-            rows = order[start : start + size]
-            output.put(rows, aligned.run(job, groups.take(rows, axis=1)))
-            advance(len(rows) / count)
+    def one_block(start: int) -> None:
+        rows = order[start : start + size]
+        output.put(rows, aligned.run(job, groups.take(rows, axis=1)))
 
-        for_each(one_block, range(0, count, size), call.threads)
+    map_blocks(one_block, range(0, count, size), call.threads, call.progress and shown)
     return output
 
 
 def _regressions(
     spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
-) -> Output:
+) -> Columns:
     """With `checks`, those that have a stationary member are flagged."""
     output = run_groups(job_for(spec.procedure, call.pvalues), aligned, groups, call, shown)
     trend = spec.options["trend"]
+    n_regressors = len(groups) - 1
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
-        search = engle_granger_spec(trend, regressors=len(groups) - 1)
+        search = engle_granger_spec(trend, regressors=n_regressors)
         roots = run_groups(search.job, aligned, groups, call, False).persistence
         output.persistence[:] = np.where(output.status == OK, roots, np.nan)
     if checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
-    return output
-
-
-def _in_windows(
-    spec: Spec, sample: Sample, groups: Integers, shape: Shape, call: Call, checks: bool
-) -> tuple[Output, Spans]:
-    spans = sample.spans(shape, groups)
-    output, done = job_for(spec.procedure, call.pvalues).allocate(len(spans.groups)), 0
-    with progress_bar(call.progress, "rolling") as advance:
-        for which, lows, highs in spans.in_batches(len(groups)):
-            members, bounds = groups[:, which], (np.tile(at, len(groups)) for at in (lows, highs))
-            copies = sample.aligned.between(members.ravel(), *bounds).mended(
-                call.gaps, call.threads
-            )
-            own = np.arange(members.size).reshape(members.shape)
-            output.put(done + own[0], _regressions(spec, copies, own, call, checks, False))
-            done += len(which)
-            advance(len(which) / len(spans.groups))
-    return output, spans
+    columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
+    columns |= {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
+    columns["half_life"] = half_life(output.persistence)
+    last = {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
+    return columns | last
 
 
 def _about_constants(regressors: Panel) -> str:
     """A column of ones is a habit from statsmodels."""
     columns = enumerate(map(regressors.series, range(len(regressors))))
     flat = [regressors.name(i) for i, x in columns if len(x) > 1 and (x == x[0]).all()]
-    return f". Leave {listing(flat)} out of x: it never changes, and trend has the constant" * bool(
-        flat
-    )
+    if not flat:
+        return ""
+    return f". Leave {listing(flat)} out of x: it never changes, and trend has the constant"
 
 
 def _test(
@@ -330,30 +317,36 @@ def _test(
     chosen_draws(spec_for(1).options["test"], common, None)
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
-    spec, number, count = spec_for(len(regressors)), len(regressors), len(call.panel)
-    sample, names, columns = Sample.of(call, y, (regressors, x)), call.panel.names, {}
-    groups = np.vstack(
-        [np.arange(count), np.arange(count, count + number)[:, None].repeat(count, 1)]
-    )
+    n_series = len(call.panel)
+    n_regressors = len(regressors)
+    spec = spec_for(n_regressors)
+    sample = Sample.of(call, y, (regressors, x), shape=shape)
+    shared = np.arange(n_series, n_series + n_regressors)[:, None]
+    groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
+    about = "a status is about the series with its regressors, on their shared times"
+
+    def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
+        members = np.arange(count * len(groups)).reshape(count, len(groups)).T
+        return _regressions(spec, copies, members, call, checks, shown)
+
     if shape is None:
         aligned = sample.aligned.mended(call.gaps, call.threads)
-        output = _regressions(spec, aligned, groups, call, checks)
-        statuses, counts = output.status, ""
+        columns = _regressions(spec, aligned, groups, call, checks)
+        names = call.panel.names
+        statuses = columns["status"]
     else:
-        output, spans = _in_windows(spec, sample, groups, shape, call, checks)
-        names, columns = names_of_rows(names, spans.groups), {"end": sample.times(spans.highs - 1)}
-        statuses = np.zeros(count, np.int64)
-        np.maximum.at(statuses, spans.groups, output.status)
-        counts = in_windows([count_statuses(np.bincount(output.status, minlength=1))])[0] + ", and "
-    if output.status.any() and call.errors != "ignore":
-        about = "a status is about the series with its regressors, on their shared times"
-        call.notes.append(counts + about + _about_constants(sample.panels[1]))
+        windows = sample.windows(shape, groups)
+        columns = sample.map_windows(test_copies, windows, groups, call)
+        names = names_of_rows(call.panel.names, windows.series)
+        statuses = np.zeros(n_series, np.int64)
+        np.maximum.at(statuses, windows.series, columns["status"])
+        counts = count_statuses(np.bincount(columns["status"], minlength=1), "windows")
+        about = f"{counts}, and {about}"
+    if statuses.any() and call.errors != "ignore":
+        call.notes.append(about + _about_constants(sample.panels[1]))
     call.finish(statuses, spec.job.shortest)
-    columns |= columns_of(spec.procedure, output, call.pvalues, call.threads)
-    columns |= {name: output.get(name).copy() for name in (*SLOPES[:number], "intercept")}
-    columns["half_life"] = half_life(output.persistence)
-    columns |= {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
-    own = tuple(map(regressors.name, range(number)))
-    own = own if len(set(own)) == number else tuple(range(number))
-    options = spec.options | {"regressors": own, "stationary": stationary} | call.options
+    labels = tuple(map(regressors.name, range(n_regressors)))
+    if len(set(labels)) < n_regressors:
+        labels = tuple(range(n_regressors))
+    options = spec.options | {"regressors": labels, "stationary": stationary} | call.options
     return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

@@ -1,6 +1,5 @@
 """A test or a verdict for each window of each series."""
 
-import itertools
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -17,8 +16,8 @@ from fastur._across.systems.result import JohansenResult
 from fastur._across.windows import (
     Shape,
     Windows,
-    in_windows,
     last_times,
+    map_windows,
     names_of_rows,
     window_panel,
     windows_of,
@@ -26,12 +25,11 @@ from fastur._across.windows import (
 from fastur._base.arguments import MAX_LENGTH, integer, one_of, switch
 from fastur._base.calendar import Stamps
 from fastur._base.panel import Panel
-from fastur._base.progress import progress_bar
 from fastur._base.text import time_text
 from fastur._base.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.gaps import MISSING_POLICIES, trimmed, with_a_row_for_each_place
-from fastur._engine.result import Field, Result
+from fastur._engine.result import Columns, Field, Result
 from fastur._help.public import public
 from fastur._inputs.options import Layout
 from fastur._locks import cached_property
@@ -297,29 +295,24 @@ def rolling(
     windows = interruptibly(
         4 * int(inner.lengths.sum()) // step, windows_of, inner.lengths, inner.skips, shape
     )
-    parts, points = [], windows.lengths.cumsum()
     holed = panel.timeline is not None and panel.timeline.absent.any()
-    most = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
-    bounds = [0, *(np.flatnonzero(np.diff(points // most)) + 1).tolist(), len(points)]
-    several = call.progress and len(bounds) > 2  # a lone call shows its own progress
-    with progress_bar(several, "rolling") as advance, quietly():
-        for start, stop in itertools.pairwise(bounds):
-            part = window_panel(panel, windows.take(slice(start, stop)))
-            own = {"progress": True} if call.progress and not several else {}
-            parts.append(function(part, **options, **own)._columns)
-            advance((stop - start) / max(len(points), 1))
+    points = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
 
-    columns = {"end": last_times(panel, windows)}
-    for name in list(parts[0]):
-        pieces = [each.pop(name) for each in parts]
-        columns[name] = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    def test_batch(batch: Windows, shown: bool) -> Columns:
+        progress = {"progress": True} if shown else {}
+        found: Result = function(window_panel(panel, batch), **options, **progress)
+        return dict(found._columns)
+
+    with quietly():
+        tested = map_windows(test_batch, windows, call.progress, points)
+    columns = {"end": last_times(panel, windows)} | tested
     names = names_of_rows(panel.names, windows.series)
     result = _WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
     if columns["status"].any():
         call.report_flagged(_about_flagged(result, function, options, panel, windows))
     if isinstance(result, Classification):
         idle = idle_options(result.options, len(result))
-        call.notes += idle + in_windows(cautions(count_cautions(result), len(result)))
+        call.notes += idle + cautions(count_cautions(result), len(result), "windows")
     call.finish(np.zeros(max(len(panel), 1), np.int64), window)
     return result
 
@@ -354,7 +347,7 @@ def _about_flagged(
     """The count, and the first one's cause in the test's own words."""
     statuses = result._columns["status"]
     row = int(np.flatnonzero(statuses)[0])
-    (counts,) = in_windows([count_statuses(np.bincount(statuses))])
+    counts = count_statuses(np.bincount(statuses), "windows")
     alone, name = windows.take(slice(row, row + 1)), panel.name(int(windows.series[row]))
     if not alone.lengths[0]:
         return f"{counts}; series {name!r} is too_short: it is shorter than the window"

@@ -1,19 +1,20 @@
 """The series of one call on their common axis of time, and the windows that `rolling` asks for."""
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastur._across.alignment import Aligned, align_trimmed, check_positions
 from fastur._across.labels import on_their_labels
-from fastur._across.windows import Shape, windows_of
+from fastur._across.windows import MOST_WINDOWS, Shape, Windows, as_ends, map_windows, windows_of
 from fastur._base.calendar import Stamps, no_time
 from fastur._base.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.gaps import in_own_frequencies, trimmed
-from fastur._inputs.libraries import library_of, wants_pandas
+from fastur._engine.gaps import in_own_frequencies, trimmed, with_a_row_for_each_place
+from fastur._engine.result import Columns
+from fastur._inputs.libraries import library_of
+from fastur._inputs.returned import library_for
 from fastur.kernels.runtime.arrays import Integers
 
 _POINTS_IN_A_BATCH = 2**21
@@ -30,41 +31,30 @@ def unwrapped(data: Any) -> tuple[Any, Shape | None]:
     return (data.data, data.shape) if isinstance(data, InWindows) else (data, None)
 
 
-class Spans(NamedTuple):
-    """Windows, each from one slot up to another."""
-
-    groups: Integers  # whose window it is
-    lows: Integers
-    highs: Integers
-
-    def in_batches(self, series: int, most: int | None = None) -> Iterator["Spans"]:
-        """Few enough at a time to copy the windows of this many series, and no more than `most`."""
-        points = (self.highs - self.lows + 1).cumsum() * series
-        bounds = [0, *(np.flatnonzero(np.diff(points // _POINTS_IN_A_BATCH)) + 1).tolist()]
-        for start, stop in itertools.pairwise([*bounds, len(points)]):
-            for first in range(start, stop, most or max(stop, 1)):
-                yield Spans(*(own[first:stop][:most] for own in self))
-
-
 class Sample(NamedTuple):
     aligned: Aligned  # with its gaps
     panels: Sequence[Panel]  # trimmed
     length: int  # of the longest series, as given
-    is_pandas: bool
+    library: str  # of a frame that is given back
     index: Any  # if a pandas index has the times, or there are none: its label for each point
 
     @classmethod
-    def of(cls, call: Call, data: Any, *others: tuple[Panel, Any]) -> "Sample":
-        """Each of the `others` is a panel and the data that it was read from."""
+    def of(
+        cls, call: Call, data: Any, *others: tuple[Panel, Any], shape: Shape | None = None
+    ) -> "Sample":
+        """Each of the `others` is a panel and the data that it was read from.
+
+        With a `shape` it is to be cut into windows, which hold the same times in any form of data.
+        """
         given = on_their_labels([(call.panel, data), *others])
         check_positions(given)
-        own = [
-            trimmed(in_own_frequencies(panel, call.gaps, call.threads), call.threads)
-            for panel in given
-        ]
-        aligned = align_trimmed(own, given, call.notes, call.threads)
-        length = call.panel.lengths.max(initial=0)
-        return cls(aligned, own, int(length), wants_pandas(data), _index_of(data, call.panel))
+        panels = [in_own_frequencies(panel, call.gaps, call.threads) for panel in given]
+        if shape is not None and all(panel.timeline is not None for panel in given):
+            panels = [with_a_row_for_each_place(panel, call.gaps, call.threads) for panel in panels]
+        panels = [trimmed(panel, call.threads) for panel in panels]
+        aligned = align_trimmed(panels, given, call.notes, call.threads)
+        length = int(call.panel.lengths.max(initial=0))
+        return cls(aligned, panels, length, library_for(data), _index_of(data, call.panel))
 
     @property
     def is_dated(self) -> bool:
@@ -75,15 +65,13 @@ class Sample(NamedTuple):
         if not self.is_dated:
             return slots
         found = [panel.times(row) for panel in self.panels for row in range(len(panel))]
-        stamps = np.concatenate([own for own in found if own is not None])
-        if stamps.dtype.kind in "mM" and np.datetime_data(stamps.dtype)[0] in ("h", "m", "s"):
-            stamps = stamps.astype(f"{stamps.dtype.kind}8[us]")  # Polars has none of these units
+        stamps = as_ends(np.concatenate([each for each in found if each is not None]))
         firsts = np.unique(self.aligned.all_slots(), return_index=True)[1]
         none = np.full(1, no_time(stamps.dtype, -1), stamps.dtype)
         times: Stamps = np.concatenate([stamps[firsts], none])[slots]
         return times
 
-    def spans(self, shape: Shape, groups: Integers | None) -> Spans:
+    def windows(self, shape: Shape, groups: Integers | None) -> Windows:
         """Windows of the times that each group shares, or without groups, of all the times."""
         if groups is None:
             slots = self.aligned.all_slots()
@@ -92,9 +80,37 @@ class Sample(NamedTuple):
         else:
             slots, lengths = self.aligned.shared_slots(groups)
         which, starts, sizes = windows_of(lengths, 0 * lengths, shape)
-        firsts, slots = (lengths.cumsum() - lengths)[which] + starts, np.append(slots, -1)
+        firsts = (lengths.cumsum() - lengths)[which] + starts
+        slots = np.append(slots, -1)
         highs = np.where(lengths[which] > 0, slots[firsts + sizes - 1] + 1, 0)
-        return Spans(which, np.where(sizes > 0, slots[firsts], highs), highs)
+        lows = np.where(sizes > 0, slots[firsts], highs)
+        return Windows(which, lows, highs - lows)
+
+    def map_windows(
+        self,
+        test: Callable[[Aligned, int, bool], Columns],
+        windows: Windows,
+        groups: Integers,
+        call: Call,
+        most: int = MOST_WINDOWS,
+    ) -> Columns:
+        """`test`'s rows, each with the `end` of its window. A column of `groups` has its members.
+
+        `test` gets a copy of the members for one window after another, the number of windows, and
+        whether to show its progress. It gives a row for each, or numbers them in a column `window`.
+        """
+        size = len(groups)
+
+        def test_batch(batch: Windows, shown: bool) -> Columns:
+            members = groups[:, batch.series].T.ravel()
+            lows = batch.starts.repeat(size)
+            copies = self.aligned.between(members, lows, lows + batch.lengths.repeat(size))
+            rows = test(copies.mended(call.gaps, call.threads), len(batch.series), shown)
+            return {"end": batch.lasts[rows.pop("window", slice(None))]} | rows
+
+        points = max(_POINTS_IN_A_BATCH // size, 1)
+        columns = map_windows(test_batch, windows, call.progress, points, most)
+        return columns | {"end": self.times(columns["end"])}
 
 
 def _index_of(data: Any, panel: Panel) -> Any:

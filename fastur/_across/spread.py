@@ -1,6 +1,5 @@
 """The spread that a row of a result stands for, on the tested data or on other data."""
 
-import importlib
 from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
@@ -8,13 +7,12 @@ import numpy as np
 from fastur._across.regressors import call_and_regressors
 from fastur._across.sample import Sample
 from fastur._base.calendar import Stamps
-from fastur._base.extras import require
-from fastur._base.records import for_polars
 from fastur._base.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.gaps import INTERPOLATE, MISSING_POLICIES
 from fastur._engine.result import Result
 from fastur._help.public import public
+from fastur._inputs.returned import frame_in
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _MOST_POINTS_KEPT = 2**24
@@ -192,24 +190,20 @@ def _first_step(spread: Spread, tested: Spread) -> int:
 
 def _in_callers_form(spread: Spread) -> Any:
     values, slots, sample, first = spread
-    panel, aligned = sample.panels[0], sample.aligned
+    panel = sample.panels[0]
+    aligned = sample.aligned
+    columns = {"spread": values}
     if sample.index is not None:
         own = aligned.all_slots()[slice(*aligned.offsets[first : first + 2])]
         index = sample.index[panel.as_given(np.full(len(slots), first), own.searchsorted(slots))]
-        return require("pandas").Series(values, index, name="spread")
+        return frame_in("pandas", columns, index)["spread"]
     if not sample.is_dated:
         whole = np.full(max(sample.length, slots.max(initial=-1) + 1), np.nan)
         whole[slots] = values
         return whole
     assert panel.timeline is not None
-    times, zone = spread.times, panel.timeline.calendar(first).named_zone
-    counted_in = "UTC" if panel.timeline.calendar(first).unit in ("us", "rank") else zone
-    if sample.is_pandas:
-        series = require("pandas").Series(values, times, name="spread")
-        return series.tz_localize(counted_in).tz_convert(zone) if zone else series
-    polars = importlib.import_module("polars")
-    frame = polars.DataFrame({"time": for_polars(times), "spread": values})
-    if not zone:
-        return frame
-    stamps = frame["time"].cast(polars.Datetime)
-    return frame.with_columns(stamps.dt.replace_time_zone(counted_in).dt.convert_time_zone(zone))
+    calendar = panel.timeline.calendar(first)
+    zone = calendar.named_zone
+    zones = ("UTC" if calendar.unit in ("us", "rank") else zone, zone) if zone else None
+    frame = frame_in(sample.library, columns, spread.times, zones)
+    return frame["spread"] if sample.library == "pandas" else frame

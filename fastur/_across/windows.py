@@ -1,6 +1,7 @@
-"""A panel whose series are stretches of another's, read in place."""
+"""Lay out windows, read them in place as a panel, and test them a batch at a time."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,9 @@ from fastur._base.arguments import MAX_WORK
 from fastur._base.calendar import Stamps
 from fastur._base.names import Names
 from fastur._base.panel import Panel
-from fastur._engine.result import name_array
+from fastur._base.records import for_polars
+from fastur._engine.blocks import map_parts, slices_of
+from fastur._engine.result import Columns, name_array
 from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
 
@@ -17,11 +20,15 @@ MOST_WINDOWS = 50_000_000
 
 
 class Windows(NamedTuple):
-    """Positions count from the start of a series as it was given."""
+    """Positions count from the start of a series as it was given, or for a group, in slots."""
 
     series: Integers
     starts: Integers
     lengths: Integers
+
+    @property
+    def lasts(self) -> Integers:
+        return self.starts + self.lengths - 1
 
     def take(self, rows: slice) -> "Windows":
         return Windows(self.series[rows], self.starts[rows], self.lengths[rows])
@@ -55,6 +62,32 @@ def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:
     if expanding:
         return Windows(series, firsts[series], sizes + moves)
     return Windows(series, firsts[series] + moves, sizes)
+
+
+def map_windows(
+    test: Callable[[Windows, bool], Columns],
+    windows: Windows,
+    progress: bool,
+    points: int,
+    most: int = MOST_WINDOWS,
+) -> Columns:
+    """The rows of all the windows. `test` gets a batch, and whether to show its progress.
+
+    A batch has about this many `points`, and no more than `most` windows.
+    """
+    batches = [
+        windows.take(slice(start, min(start + most, run.stop)))
+        for run in slices_of(windows.lengths, points)
+        for start in range(run.start, run.stop, most)
+    ]
+    return joined(map_parts(test, batches or [windows], progress, "rolling"))
+
+
+def joined(parts: list[Columns]) -> Columns:
+    """The parts are emptied a column at a time, so that no second copy of them all exists."""
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
 
 
 @dataclasses.dataclass(slots=True)
@@ -92,16 +125,14 @@ def window_panel(panel: Panel, windows: Windows) -> Panel:
 
 def last_times(panel: Panel, windows: Windows) -> Stamps:
     """Or positions, if there are no times. A series with no points gets NaT or -1."""
-    last = windows.starts + windows.lengths - 1
+    last = windows.lasts
     times = panel.subset(windows.series).times_at(last, -1) if len(last) else None
-    if times is not None and times.dtype.str.endswith(("[h]", "[m]", "[s]")):
-        return times.astype(f"{times.dtype.kind}8[us]")  # Polars has none of these units
-    return last if times is None else times
+    return last if times is None else as_ends(times)
 
 
-def in_windows(notes: list[str]) -> list[str]:
-    """Notes that count series, for rows that are windows."""
-    return [note.replace(" series ", " windows ", 1) for note in notes]
+def as_ends(times: Stamps) -> Stamps:
+    """In units that Polars has."""
+    return for_polars(times) if times.dtype.kind in "mM" else times
 
 
 def names_of_rows(names: Any, series: Integers) -> Any:

@@ -13,10 +13,9 @@ from fastur._base.extras import require
 from fastur._base.panel import Panel
 from fastur._cli.process.failures import wants_traceback
 from fastur._dask import RemoteCall
+from fastur._engine.blocks import map_blocks
 from fastur._engine.result import Result, concatenate
-from fastur.tables.waiting.cluster import as_finished, cluster_failures
-
-_POINTS_IN_A_TASK = 2**19  # small enough to travel inside the task, so that Dask can rerun it
+from fastur.tables.waiting.cluster import POINTS_IN_A_TASK, cluster_failures
 
 
 @contextlib.contextmanager
@@ -39,11 +38,9 @@ def connected(address: str | None) -> Iterator[Any]:
 
 
 def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:
-    count = math.ceil(panel.lengths.sum() / _POINTS_IN_A_TASK)
+    count = math.ceil(panel.lengths.sum() / POINTS_IN_A_TASK)
     parts = np.array_split(np.arange(len(panel)), max(min(count, len(panel)), 1))
-    futures = (client.submit(call, panel.subset(rows).packed(), pure=False) for rows in parts)
-    by_number = dict(as_finished(client, futures))
-    results = [by_number[number] for number in range(len(parts))]
+    results = map_blocks(call, [panel.subset(rows).packed() for rows in parts], None, client=client)
     # A part's series are named by position, and each has a row for every window.
     series = np.concatenate([rows[own.names] for rows, own in zip(parts, results, strict=True)])
     return concatenate(results, names_of_rows(panel.names, series))

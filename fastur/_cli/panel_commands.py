@@ -14,7 +14,6 @@ import polars as pl
 import fastur
 from fastur import plot
 from fastur._across.rolling import Windowed
-from fastur._across.windows import in_windows
 from fastur._base.progress import progress_bar
 from fastur._base.warnings import quietly
 from fastur._cli.across.flags import window_options
@@ -179,10 +178,10 @@ def _finish(arguments: argparse.Namespace, done: _Pass, output: Destination) -> 
     )
     notes = done.view.cautions()
     if done.statuses[1:].any():
-        notes.insert(0, count_statuses(done.statuses))
+        notes.insert(0, count_statuses(done.statuses, "windows" if rolls else "series"))
         if done.statuses[status.MISSING]:
             notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
-    for note in in_windows(notes) if rolls else notes:
+    for note in notes:
         say(f"warning: {note}")
     if output.picture and rolls and done.report.series > MOST_SERIES:
         say("the picture shows only the first few series; choose others with --columns")

@@ -48,8 +48,11 @@ class _VerdictView:
         return []
 
     def summary(self) -> str:
-        text = describe(self._tally)
-        return text.replace(" series:", " windows:", 1) if "window" in self._options else text
+        return describe(self._tally, self._noun)
+
+    @property
+    def _noun(self) -> str:
+        return "windows" if "window" in self._options else "series"
 
 
 class DiagnosisView(_VerdictView):
@@ -78,7 +81,8 @@ class ClassificationView(_VerdictView):
         return cells | {"n": row.nobs, "notes": ", ".join(row._remarks())}
 
     def cautions(self) -> list[str]:
-        return idle_options(self._options, self._count) + cautions(self._cautions, self._count)
+        counted = cautions(self._cautions, self._count, self._noun)
+        return idle_options(self._options, self._count) + counted
 
 
 class TestView:

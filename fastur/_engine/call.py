@@ -183,8 +183,8 @@ class Call:
         return f". If the array is {n} series of {count} observations, pass axis={other}"
 
 
-def count_statuses(tally: Integers) -> str:
+def count_statuses(tally: Integers, noun: str = "series") -> str:
     """`tally` has the number of series with each status code."""
     kinds = [f"{n:,} {name}" for name, n in zip(status.NAMES, tally, strict=False) if n]
     kinds = kinds[1:] if tally[status.OK] else kinds
-    return f"{sum(tally[1:]):,} of {sum(tally):,} series flagged ({', '.join(kinds)})"
+    return f"{sum(tally[1:]):,} of {sum(tally):,} {noun} flagged ({', '.join(kinds)})"

@@ -3,8 +3,7 @@
 import numpy as np
 
 from fastur._base.panel import Panel
-from fastur._base.progress import progress_bar
-from fastur._engine.blocks import for_each_block, parts_of
+from fastur._engine.blocks import for_each_block, map_parts, parts_of
 from fastur._engine.gaps import completed, trimmed
 from fastur.kernels.batch.block import LENGTH, Block
 from fastur.kernels.batch.job import Job
@@ -73,11 +72,12 @@ def _run_completed(
     progress: bool,
 ) -> None:
     """A part at a time, since each is a copy."""
-    parts = parts_of(panel.lengths[rows]) if len(rows) else []
-    with progress_bar(progress and len(parts) > 1) as advance:
-        for part in parts:
-            placed = completed(panel.subset(rows[part]), policy, threads, job.season)
-            found = run_as_it_is(job, placed.panel, threads, progress and len(parts) == 1)
-            found.gaps = placed.gaps
-            output.put(rows[part], found)
-            advance(len(part) / len(rows))
+
+    def run_part(part: Integers, shown: bool) -> None:
+        placed = completed(panel.subset(rows[part]), policy, threads, job.season)
+        found = run_as_it_is(job, placed.panel, threads, shown)
+        found.gaps = placed.gaps
+        output.put(rows[part], found)
+
+    if len(rows):
+        map_parts(run_part, parts_of(panel.lengths[rows]), progress)

@@ -11,14 +11,14 @@ import numpy as np
 
 from fastur._base.calendar import NO_TIMES
 from fastur._base.panel import Panel, Ragged, Trace
-from fastur._engine.blocks import for_each_block, parts_of
+from fastur._engine.blocks import for_each_block, map_blocks, parts_of
 from fastur._engine.local_clock import on_local_clock
 from fastur._engine.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
 from fastur.kernels.batch.block import Block
 from fastur.kernels.gaps import fill, places
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.pool import for_each, interruptibly
+from fastur.kernels.runtime.pool import interruptibly
 
 Missing: TypeAlias = Literal["auto", "flag", "drop", "interpolate"]
 MISSING_POLICIES = ("auto", "flag", "drop", "interpolate")
@@ -86,7 +86,7 @@ class Placed:
             interruptibly(effort, fill.fill_gaps.call, values, offsets, stale[part], wanted)
 
         if len(stale):
-            for_each(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
+            map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
         if len(joined):
             interruptibly(len(values), fill.interpolate_gaps.call, values, offsets, joined)
         self._last = wanted, values

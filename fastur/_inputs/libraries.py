@@ -13,10 +13,21 @@ def library_of(data: object) -> str:
 
 
 @functools.lru_cache(maxsize=64)
-def _library_of_class(own: type) -> str:
-    libraries = [kind.__module__.partition(".")[0] for kind in own.__mro__]
+def _library_of_class(cls: type) -> str:
+    libraries = [kind.__module__.partition(".")[0] for kind in cls.__mro__]
     known = (name for name in libraries if name in (*FRAME_LIBRARIES, "dask", "xarray"))
     return next(known, libraries[0])
+
+
+def native(data: Any) -> Any:
+    """What narwhals wraps. Anything else is given as it is."""
+    return data.to_native() if library_of(data) == "narwhals" else data
+
+
+def in_memory(frame: Any) -> Any:
+    """Native, and no longer lazy."""
+    frame = native(frame)
+    return frame.collect() if hasattr(type(frame), "collect") else frame
 
 
 def is_frame(data: object) -> bool:
@@ -36,9 +47,3 @@ def is_stream(data: object) -> bool:
     if not hasattr(type(data), "__arrow_c_stream__") or library_of(data) == "xarray":
         return False
     return library_of(data) not in FRAME_LIBRARIES or hasattr(type(data), "read_all")
-
-
-def wants_pandas(data: object) -> bool:
-    """Whether a frame made from these data should be pandas', and not Polars'."""
-    first = next(iter(data.values()), None) if isinstance(data, dict) else data
-    return library_of(first) in ("pandas", "xarray")

@@ -9,6 +9,7 @@ import numpy as np
 
 from fastur._base.arguments import MAX_BOOTSTRAP_REPS, TEST_PVALUES, integer, one_of, seed_value
 from fastur._base.progress import progress_bar
+from fastur._engine.blocks import map_blocks
 from fastur._engine.call import Call, Common
 from fastur._help.spelling import option
 from fastur.kernels.batch.block import START, Block
@@ -110,16 +111,12 @@ def drawn_sums(
     A draw has one sign for each date, so whatever the series share on a date stays shared.
     `regressor` gives a series to go beside each, by group of draws, date and draw.
     """
-    blocks, found = list[Floats](), dict[int, Floats]()
-
-    def one_part(signs: Signs, beside: Floats | None, position: int) -> None:
-        found[position] = parts[position].sums(signs, beside)
-
+    blocks = list[Floats]()
     for signs in _signs(parts, reps, seed, dates_to_a_sign):
         stop_if_cancelled()
-        work = functools.partial(one_part, signs, regressor(signs) if regressor else None)
-        for_each(work, range(len(parts)), threads)
-        block = np.sum([found[position] for position in range(len(parts))], axis=0)
+        beside = regressor(signs) if regressor else None
+        work = functools.partial(Part.sums, signs=signs, regressor=beside)
+        block = np.sum(map_blocks(work, parts, threads), axis=0)
         blocks.append(block[:, : reps - len(blocks) * block.shape[1]])
         advance(blocks[-1].shape[1] / reps)
     return np.hstack(blocks)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._inputs.libraries import is_frame, library_of
+from fastur._inputs.libraries import in_memory, is_frame, library_of
+from fastur._inputs.returned import frame_in
 
 OUTPUTS = ("default", "pandas", "polars")
 # Cross-validation, and TransformedTargetRegressor.
@@ -101,11 +102,10 @@ def wanted_output(own: dict[str, str]) -> str:
 
 def as_frame(result: Any, library: str, names: Sequence[str]) -> Any:
     """A frame, or an array with a row a time, as a frame of this library with these headings."""
-    module = importlib.import_module(library)
     if isinstance(result, np.ndarray):
-        return module.DataFrame(dict(zip(names, np.atleast_2d(result.T), strict=True)))
-    frame = result.to_native() if library_of(result) == "narwhals" else result
-    frame = frame.collect() if hasattr(type(frame), "collect") else frame
+        return frame_in(library, dict(zip(names, np.atleast_2d(result.T), strict=True)))
+    module = importlib.import_module(library)
+    frame = in_memory(result)
     if library_of(frame) == "pyarrow" and library == "polars":
         frame = module.from_arrow(frame)
     elif library_of(frame) not in (library, "pandas"):

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._base.panel import Panel, Ragged
-from fastur._engine.blocks import for_each_block
+from fastur._engine.blocks import blocks_of, for_each_block, map_blocks
 from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.pool import for_each, interruptibly
+from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.transform import apply, recipe
 from fastur.kernels.transform.estimate import estimate
 
-_SERIES_IN_A_TASK = 512
+_COST_OF_LEARNING = 8  # for a point, where KPSS is 1
 
 
 class Placement(NamedTuple):
@@ -107,12 +107,12 @@ def learn(panel: Panel, steps: Steps, threads: int | None = 1) -> Recipes:
     cycles = np.zeros((steps.pattern + 2 * counts[:, recipe.HARMONICS]).sum())
     recipes = Recipes(counts, reals, cycles, _events(steps, panel), filled.end_to_end())
 
-    def work(first: int) -> None:
-        stop = min(first + _SERIES_IN_A_TASK, len(panel))
-        arguments = recipes.history, counts, first, stop, reals, cycles, recipes.events
-        interruptibly(8 * int(filled.lengths[first:stop].sum()), estimate.call, *arguments)
+    def work(rows: slice) -> None:
+        arguments = recipes.history, counts, rows.start, rows.stop, reals, cycles, recipes.events
+        effort = _COST_OF_LEARNING * int(filled.lengths[rows].sum())
+        interruptibly(effort, estimate.call, *arguments)
 
-    for_each(work, range(0, len(panel), _SERIES_IN_A_TASK), threads)
+    map_blocks(work, blocks_of(filled.lengths, _COST_OF_LEARNING), threads)
     return recipes
 
 

@@ -27,9 +27,9 @@ def count_cautions(result: Classification) -> Counter[str]:
     return counts
 
 
-def cautions(counts: Counter[str], whole: int) -> list[str]:
+def cautions(counts: Counter[str], whole: int, noun: str = "series") -> list[str]:
     return [
-        f"{count:,} of {whole:,} series {verb_for(count, text)}"
+        f"{count:,} of {whole:,} {noun} {verb_for(count, text)}"
         for text, count in counts.items()
         if count
     ]

@@ -43,7 +43,7 @@ def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) ->
     return counts
 
 
-def describe(counts: Tally) -> str:
+def describe(counts: Tally, noun: str = "series") -> str:
     found = Counter({key: count for key, count in counts.items() if isinstance(key, tuple)})
     groups: dict[str, list[tuple[str, int]]] = {}
     totals = Counter[str]()
@@ -54,7 +54,7 @@ def describe(counts: Tally) -> str:
     rest = sorted((-count, heading) for heading, own in groups.items() for _, count in own[1:])
     further = Counter(heading for _, heading in rest[: max(_MOST_RECIPES - len(groups), 0)])
 
-    width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} series:"]
+    width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} {noun}:"]
     for heading, total in totals.most_common():
         shown = groups[heading][: 1 + further[heading]]
         if others := total - sum(count for _, count in shown):

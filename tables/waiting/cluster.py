@@ -1,32 +1,46 @@
-"""Collect results from a Dask cluster, and say so if it is empty or lost."""
+"""Run work on a Dask cluster, and say so if it is empty or lost."""
 
 import contextlib
 import itertools
 import queue
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
+
+import numpy as np
 
 from fastur.kernels.runtime.notices import notify
 
 _SECONDS_BETWEEN_CHECKS = 1.0
+POINTS_IN_A_TASK = 2**19  # few enough to travel inside it
 
 
 def as_finished(
-    client: Any, futures: Iterable[Any], at_once: int | None = None
+    client: Any,
+    work: Callable[..., Any],
+    blocks: Iterable[Any],
+    shared: Any = None,
+    paced: bool = False,
 ) -> Generator[tuple[int, Any], None, None]:
-    """Each Dask future's number and result. `futures` submits them, `at_once` at a time."""
-    numbered, done = enumerate(futures), queue.SimpleQueue[Any]()
+    """Each block's number, and what `work` gives for it. Closing this cancels the rest.
+
+    `shared` is a named tuple of arrays, which is sent once and is then `work`'s second argument.
+    If `paced`, only a few tasks for each worker are under way, so that results cannot pile up.
+    """
+    numbered = enumerate(blocks)
+    done = queue.SimpleQueue[Any]()
     pending: dict[Any, int] = {}
 
     def submit(count: int | None) -> None:
-        for number, future in itertools.islice(numbered, count):
+        for number, block in itertools.islice(numbered, count):
+            future = client.submit(work, block, *further, pure=False)
             pending[future] = number
             future.add_done_callback(done.put)
 
     try:
         with cluster_failures(client):
-            submit(at_once)
+            further = [] if shared is None else [_sent(client, shared)]
+            submit(2 * sum(client.nthreads().values()) + 2 if paced else None)
             while pending:
                 future = _next_done(client, done)
                 result = future.result()
@@ -36,6 +50,18 @@ def as_finished(
         if pending and client.status == "running":
             with contextlib.suppress(OSError):
                 client.cancel(list(pending))
+
+
+def _sent(client: Any, arrays: Any) -> Any:
+    """Inside small tasks, which Dask can run again if a worker is lost, unlike scattered data."""
+
+    def send(array: Any) -> Any:
+        pieces = np.array_split(array, len(array) // POINTS_IN_A_TASK + 1)
+        futures = [client.submit(np.array, piece, pure=False) for piece in pieces]
+        return client.submit(np.concatenate, futures, pure=False)
+
+    fields = [None if array is None else send(array) for array in arrays]
+    return client.submit(type(arrays), *fields, pure=False)
 
 
 @contextlib.contextmanager
@@ -59,7 +85,10 @@ def cluster_failures(client: Any) -> Iterator[None]:
 
 
 def _next_done(client: Any, done: queue.SimpleQueue[Any]) -> Any:
-    """A cluster may be starting or scaling up, so having no workers is no error."""
+    """A cluster may be starting or scaling up, so having no workers is no error.
+
+    Dask's `as_completed` has only one deadline for all, so it would wait for them in silence.
+    """
     has_said = False
     while True:
         with contextlib.suppress(queue.Empty):

@@ -176,7 +176,7 @@ def pairs(
 
     groups = Subsets(len(call.panel), 2)
     screen = Screen(test, groups, wanted, call, client, "pairs", prepare if checks else None)
-    columns = screen.run(sample := Sample.of(call, data), shape)
+    columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
 
     names = listing([call.panel.name(row) for row in sorted(culprits)])
     screen.finish(

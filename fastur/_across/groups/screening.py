@@ -1,9 +1,8 @@
 """Run a test on every group, in threads or on a cluster, once or in each window."""
 
-import contextlib
 import dataclasses
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -13,21 +12,19 @@ from fastur._across.groups.members import ABSENT, Listed, Subsets
 from fastur._across.groups.shortlist import Shortlist, Wanted, strongest_of_each
 from fastur._across.sample import Sample
 from fastur._across.stationary import plainly_stationary
-from fastur._across.windows import Shape
+from fastur._across.windows import Shape, joined
 from fastur._base.arguments import Trend
-from fastur._base.progress import progress_bar
 from fastur._base.text import listing
 from fastur._dask import RemoteCall
+from fastur._engine.blocks import map_blocks
 from fastur._engine.call import Call, count_statuses
 from fastur._engine.result import Columns
 from fastur._help.spelling import about_gaps
 from fastur.kernels.batch.job import Job
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.pool import for_each
-from fastur.tables.waiting.cluster import as_finished
 
-_BLOCKS_IN_A_TASK, _POINTS_IN_A_TASK = 32, 2**19
+_BLOCKS_IN_A_TASK = 32
 _MOST_AT_HAND = 2**14  # rows that are ranked all at once
 
 # The rows that may be kept, the p-values of all, and the count of each status.
@@ -42,19 +39,23 @@ class GroupTest(Protocol):
     def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns: ...
 
 
-@dataclasses.dataclass(frozen=True)
-class _Part:
-    """Consecutive groups. With several windows, each has a copy of the series and of the groups."""
+@dataclasses.dataclass
+class _Tester:
+    """Tests groups by number. Each of several windows has a copy of the series and the groups."""
 
     test: GroupTest
     groups: Subsets | Listed
     series: int  # in a window
-    numbers: range
-    cutoff: float
+    cutoff: float  # no greater p-value can be kept
 
-    def __call__(self, aligned: Aligned, threads: int = 1) -> _Found:
-        numbers = np.arange(self.numbers.start, self.numbers.stop)
-        if self.numbers.stop <= self.groups.total:
+    def __call__(self, numbers: range, aligned: Aligned, threads: int = 1) -> list[_Found]:
+        size = aligned.groups_in_a_block(self.test.job)
+        blocks = (numbers[start:][:size] for start in range(0, len(numbers), size))
+        return [self._one_block(block, aligned, threads) for block in blocks]
+
+    def _one_block(self, block: range, aligned: Aligned, threads: int) -> _Found:
+        numbers = np.arange(block.start, block.stop)
+        if block.stop <= self.groups.total:
             members = copies = self.groups.members(numbers)
         else:
             windows, within = np.divmod(numbers, self.groups.total)
@@ -68,11 +69,6 @@ class _Part:
             columns = {name: values[rows] for name, values in columns.items()}
         tally = np.bincount(statuses, minlength=len(status.NAMES))
         return columns, pvalues[statuses == status.OK], tally
-
-    def in_blocks(self, aligned: Aligned, threads: int) -> list[_Found]:
-        size = aligned.groups_in_a_block(self.test.job)
-        blocks = (self.numbers[start:][:size] for start in range(0, len(self.numbers), size))
-        return [dataclasses.replace(self, numbers=block)(aligned, threads) for block in blocks]
 
 
 @dataclasses.dataclass
@@ -94,58 +90,68 @@ class Screen:
         count, (max_pvalue, top, most, _) = self.groups.total, self.wanted
         rows = windows * (round(count * max_pvalue) if top is None else min(top, count))
         if rows > most:
-            reason = f"the {count:,} {self.noun}" + f" in {windows:,} windows" * (windows > 1)
-            by_chance = " by chance alone" * (max_pvalue < 1 and top is None)
-            raise self.wanted.refusal(rows, f"{reason} give{by_chance}")
+            reason = f"the {count:,} {self.noun}"
+            if windows > 1:
+                reason += f" in {windows:,} windows"
+            verb = "give by chance alone" if max_pvalue < 1 and top is None else "give"
+            raise self.wanted.refusal(rows, f"{reason} {verb}")
 
     def run(self, sample: Sample, shape: Shape | None) -> Columns:
         """The test's columns, with `members`, `adjusted_pvalue`, and for windows their `end`."""
-        call, count, series = self.call, self.groups.total, len(self.call.panel)
-        with progress_bar(call.progress, self.noun) as advance:
-            if shape is None:
-                return self._ranked(sample.aligned.mended(call.gaps, call.threads), 1, advance)
-            alone = self.groups.members(np.zeros(1, np.int64)) if count == 1 else None
-            spans, parts = sample.spans(shape, alone), []
-            self._check_room(len(spans.lows))
-            for _, lows, highs in spans.in_batches(series, max(_MOST_AT_HAND // count, 1)):
-                everyone = np.tile(np.arange(series), len(lows))
-                copies = sample.aligned.between(everyone, lows.repeat(series), highs.repeat(series))
-                aligned = copies.mended(call.gaps, call.threads)
-                rows = self._ranked(aligned, len(lows), lambda s: advance(s / len(spans.lows)))
-                parts.append(rows | {"end": highs[rows["number"] // count] - 1})
-        columns = _joined(parts)
-        return columns | {"end": sample.times(columns["end"])}
+        call = self.call
+        count = self.groups.total
+        if shape is None:
+            return self._ranked(sample.aligned.mended(call.gaps, call.threads), 1, call.progress)
 
-    def _ranked(self, aligned: Aligned, windows: int, advance: Callable[[float], None]) -> Columns:
-        count, in_a_block = self.groups.total, aligned.groups_in_a_block(self.test.job)
-        shortlist = Shortlist(self.wanted, count, in_a_block) if count > _MOST_AT_HAND else None
-        size, parts = in_a_block * (1 if self.client is None else _BLOCKS_IN_A_TASK), []
+        def test_copies(copies: Aligned, windows: int, shown: bool) -> Columns:
+            rows = self._ranked(copies, windows, shown)
+            return rows | {"window": rows["number"] // count}
+
+        alone = self.groups.members(np.zeros(1, np.int64)) if count == 1 else None
+        windows = sample.windows(shape, alone)
+        self._check_room(len(windows.series))
+        everyone = np.arange(len(call.panel))[:, None]
+        most = max(_MOST_AT_HAND // count, 1)
+        return sample.map_windows(test_copies, windows, everyone, call, most)
+
+    def _ranked(self, aligned: Aligned, windows: int, shown: bool) -> Columns:
+        count = self.groups.total
+        size = aligned.groups_in_a_block(self.test.job)
+        shortlist = Shortlist(self.wanted, count, size) if count > _MOST_AT_HAND else None
         test = self.prepare(aligned) if self.prepare else self.test
+        cutoff = shortlist.cutoff if shortlist else 1.0
+        tester = _Tester(test, self.groups, len(self.call.panel), cutoff)
+        parts = []
 
-        def part(start: int) -> _Part:
-            numbers = range(start, min(start + size, count * windows))
-            cutoff = shortlist.cutoff if shortlist else 1.0
-            return _Part(test, self.groups, len(self.call.panel), numbers, cutoff)
+        def receive(blocks: list[_Found]) -> None:
+            for rows, pvalues, tally in blocks:
+                if shortlist:
+                    shortlist.add(rows, pvalues)
+                    tester.cutoff = shortlist.cutoff
+                else:
+                    parts.append(rows)
+                with self._lock:
+                    self._tally += tally
 
-        def receive(found: _Found) -> None:
-            rows, pvalues, tally = found
-            if shortlist:
-                shortlist.add(rows, pvalues)
-            else:
-                parts.append(rows)
-            with self._lock:
-                self._tally += tally
-            advance(tally.sum() / count)
-
-        starts = range(0, count * windows, size)
-        if self.client is None:
-            for_each(lambda start: receive(part(start)(aligned)), starts, self.call.threads)
-        else:
-            _on_cluster(self.client, aligned, map(part, starts), receive)
+        work: Callable[..., list[_Found]] = tester
+        if self.client is not None:
+            work = RemoteCall(tester, {})
+            size *= _BLOCKS_IN_A_TASK
+        numbers = range(count * windows)
+        map_blocks(
+            work,
+            [numbers[start : start + size] for start in numbers[::size]],
+            self.call.threads,
+            shown,
+            label=self.noun,
+            client=self.client,
+            shared=aligned,
+            receive=receive,
+        )
         if shortlist:
             return shortlist.finish()
         parts.sort(key=lambda rows: rows["number"][0])
-        return strongest_of_each(_joined(parts), windows, self.wanted)
+        return strongest_of_each(joined(parts), windows, self.wanted)
 
     def finish(self, causes: Mapping[int, str]) -> None:
         """Tell of flagged groups, and give the call's one warning."""
@@ -161,7 +167,7 @@ class Screen:
             found = [
                 f"{status.NAMES[code]} {noun} {causes[code]}" for code in causes if tally[code]
             ]
-            message = "; ".join([count_statuses(tally).replace(" series ", f" {noun} "), *found])
+            message = "; ".join([count_statuses(tally, noun), *found])
             call.report_flagged(message + call._axis_hint(np.flatnonzero(tally)))
         call.finish(np.zeros(len(call.panel), np.int64), 0)
 
@@ -173,30 +179,3 @@ class Screen:
         stationary = tested[plainly_stationary(aligned, trend, call.threads)]
         names = [call.panel.name(i) for i in stationary.tolist()]
         return [f"ADF finds no unit root in {listing(names)}. {effect}"] if names else []
-
-
-def _joined(parts: list[Columns]) -> Columns:
-    if len(parts) == 1:
-        return parts[0]
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
-
-
-def _sent(client: Any, array: Floats | Integers) -> Any:
-    """Inside small tasks, which Dask can run again if a worker is lost, unlike scattered data."""
-    pieces = np.array_split(array, len(array) // _POINTS_IN_A_TASK + 1)
-    futures = [client.submit(np.array, piece, pure=False) for piece in pieces]
-    return client.submit(np.concatenate, futures, pure=False)
-
-
-def _on_cluster(
-    client: Any, aligned: Aligned, parts: Iterable[_Part], receive: Callable[[Any], None]
-) -> None:
-    """Only a few tasks for each worker are under way, so that results cannot pile up."""
-    arrays = (None if array is None else _sent(client, array) for array in aligned)
-    data = client.submit(Aligned, *arrays, pure=False)
-    tasks = (client.submit(RemoteCall(p.in_blocks, {}), data, pure=False) for p in parts)
-    at_once = 2 * sum(client.nthreads().values()) + 2
-    with contextlib.closing(as_finished(client, tasks, at_once)) as results:
-        for _, blocks in results:
-            for found in blocks:
-                receive(found)

@@ -1,16 +1,16 @@
 """Pesaran's (2004) CD test of whether the series' shocks are correlated."""
 
-import itertools
 import math
 
 import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._across.panels.moments import Shape
+from fastur._engine.blocks import blocks_of, map_blocks
 from fastur.kernels.across.cadf import standard_residuals
-from fastur.kernels.runtime.pool import for_each, interruptibly
+from fastur.kernels.runtime.pool import interruptibly
 
-_POINTS_IN_A_BLOCK = 2**18
+_COST = 4
 
 
 def cross_dependence(aligned: Aligned, terms: int, threads: int | None) -> tuple[float, float]:
@@ -21,15 +21,13 @@ def cross_dependence(aligned: Aligned, terms: int, threads: int | None) -> tuple
     """
     values, offsets = aligned.values, aligned.offsets
     residuals = np.empty(len(values))
-    cuts = offsets.searchsorted(np.arange(0, len(values), _POINTS_IN_A_BLOCK))
 
-    def work(rows: tuple[int, int]) -> None:
-        own = offsets[rows[0] : rows[1] + 1]
-        interruptibly(
-            4 * (own[-1] - own[0]), standard_residuals.call, values, own, terms, residuals
-        )
+    def work(rows: slice) -> None:
+        ends = offsets[rows.start : rows.stop + 1]
+        effort = _COST * (ends[-1] - ends[0])
+        interruptibly(effort, standard_residuals.call, values, ends, terms, residuals)
 
-    for_each(work, list(itertools.pairwise([*cuts.tolist(), len(offsets) - 1])), threads)
+    map_blocks(work, blocks_of(aligned.lengths, _COST), threads)
     known = ~np.isnan(residuals)
     slots, residuals = aligned.all_slots()[known], residuals[known]
     sums, present = np.bincount(slots, residuals), np.bincount(slots)

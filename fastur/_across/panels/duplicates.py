@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from fastur._across.alignment import Aligned
 from fastur._base.timeline import stretches
+from fastur._engine.blocks import blocks_of
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _SAME_STATISTIC = 1e-4  # with room for a copy in single precision
 _UNEXPLAINED = 1e-8  # the share of a copy's squared changes that the original may leave
-_POINTS_IN_A_BLOCK = 2**17
 
 
 def later_copies(aligned: Aligned, stats: Floats) -> Integers:
@@ -21,8 +21,7 @@ def later_copies(aligned: Aligned, stats: Floats) -> Integers:
     pairs = np.sort([order[:-1][alike], order[1:][alike]], axis=0)
     if not pairs.size:
         return np.empty(0, np.int64)
-    cuts = np.flatnonzero(np.diff(lengths[pairs[0]].cumsum() // _POINTS_IN_A_BLOCK)) + 1
-    blocks = np.split(pairs, cuts, axis=1)
+    blocks = [pairs[:, block] for block in blocks_of(lengths[pairs[0]], cost=8)]
     are_copies = np.concatenate([_are_copies(aligned, block, lengths) for block in blocks])
     return pairs[1, are_copies]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fastur._across.alignment import Aligned
 from fastur._base.timeline import stretches
+from fastur._engine.blocks import slices_of
 from fastur.kernels.across.panel_sieve import whiten
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
@@ -43,8 +44,8 @@ def noises(aligned: Aligned, rows: Integers, null: Null) -> list[Noise]:
     """Those of these series. The parts' sizes do not depend on the series' order."""
     lengths = aligned.lengths
     rows = rows[np.argsort(lengths[rows], kind="stable")]
-    cuts = np.flatnonzero(np.diff(lengths[rows].cumsum() // _POINTS_IN_A_PART)) + 1
-    return [_noise(aligned, part, lengths[part], null) for part in np.split(rows, cuts)]
+    parts = [rows[part] for part in slices_of(lengths[rows], _POINTS_IN_A_PART)]
+    return [_noise(aligned, part, lengths[part], null) for part in parts]
 
 
 def _noise(aligned: Aligned, rows: Integers, lengths: Integers, null: Null) -> Noise:

@@ -189,7 +189,7 @@ def johansen(
         "systems" if baskets is None else "baskets",
     )
     screen = Screen(test, groups, wanted, call, client, noun)
-    columns = screen.run(sample := Sample.of(call, data), shape)
+    columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
 
     effect = "Each such series adds one to the rank, though it is tied to no other"
     call.notes += screen.about_stationary_series(sample, "ct" if trend[-1] == "t" else "c", effect)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._inputs.libraries import library_of
+from fastur._inputs.libraries import library_of, native
 from fastur.kernels.runtime.arrays import Integers
 
 _ROWS_LOOKED_AT = 200
@@ -13,9 +13,8 @@ _ROWS_LOOKED_AT = 200
 
 def holds_lists(column: Any) -> bool:
     """Tuples do not count, since they are keys."""
+    column = native(column)
     library = library_of(column)
-    if library == "narwhals":
-        return holds_lists(column.to_native())
     if library == "pyarrow":
         return "List" in type(getattr(column, "type", None)).__name__
     dtype = getattr(column, "dtype", None)
@@ -34,7 +33,7 @@ def _has_length(cell: Any) -> bool:
 
 
 def as_frame(column: Any) -> Any:
-    column = column.to_native() if library_of(column) == "narwhals" else column
+    column = native(column)
     if library_of(column) != "pyarrow":
         return column.to_frame()
     import pyarrow as pa

@@ -10,7 +10,7 @@ from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.lists import find_lists, lists_panel
 from fastur._inputs.frames.table import FrameTable, falls_through_times
-from fastur._inputs.libraries import library_of
+from fastur._inputs.libraries import in_memory, library_of
 from fastur._inputs.options import Layout, ReadError
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
@@ -20,13 +20,11 @@ from fastur._inputs.roles.orientation import columns_look_like_series
 
 def _native(data: Any) -> Any:
     """As pandas or Polars, in memory."""
-    if library_of(data) == "narwhals":
-        data = data.to_native()
-    if hasattr(type(data), "collect"):
-        data = data.collect()
-    if library_of(data) in ("modin", "cudf"):
-        return (data.modin if library_of(data) == "modin" else data).to_pandas()
-    if library_of(data) != "pyarrow":
+    data = in_memory(data)
+    library = library_of(data)
+    if library in ("modin", "cudf"):
+        return (data.modin if library == "modin" else data).to_pandas()
+    if library != "pyarrow":
         return data
     from fastur._inputs.polars_columns import from_arrow
 

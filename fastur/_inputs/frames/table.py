@@ -10,7 +10,7 @@ from fastur._base.panel import as_float64
 from fastur._inputs.columns import SAMPLE, Coded, Columns
 from fastur._inputs.forks import is_child
 from fastur._inputs.frames.numbering import pandas_numbered
-from fastur._inputs.libraries import library_of
+from fastur._inputs.libraries import library_of, native
 from fastur._inputs.options import ReadError
 from fastur._inputs.roles.headings import (
     FIRST_YEAR,
@@ -37,9 +37,8 @@ _DATED = ("M", "week", "D", "us")
 
 def column_values(data: Any) -> NDArray[Any]:
     """A Series or an Arrow array as NumPy, with NaN or None for its nulls."""
+    data = native(data)
     library = library_of(data)
-    if library == "narwhals":
-        return column_values(data.to_native())
     if library == "pyarrow" and hasattr(data.type, "value_type") and hasattr(data.type, "ordered"):
         data = data.cast(data.type.value_type)  # or a dictionary's nulls become one of its values
     if library == "polars" and (data.dtype.is_numeric() or str(data.dtype) == "Null"):

@@ -1,20 +1,17 @@
 """Phillips, Shi and Yu's test of a unit root against explosive episodes."""
 
-import importlib
 import math
 from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
 from fastur._base.arguments import integer, one_of, probability
-from fastur._base.extras import require
 from fastur._base.panel import Panel
-from fastur._base.records import for_polars
 from fastur._engine.call import Call, Common
 from fastur._engine.listing import BUBBLE_DOUBTS
 from fastur._engine.result import Columns
 from fastur._help.public import public
-from fastur._inputs.libraries import wants_pandas
+from fastur._inputs.returned import frame_in, library_for
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.outcome import TestResult
@@ -139,7 +136,7 @@ class _Kept(NamedTuple):
 
     panel: Panel
     rows: Integers
-    is_pandas: bool
+    library: str  # of a frame that is given back
 
 
 class BubbleResult(TestResult):
@@ -209,11 +206,7 @@ class BubbleResult(TestResult):
         given = kept.panel.subset(kept.rows)
         missing = common.get("missing", self._options["missing"])
         columns = dict(zip(("stat", "critical_value"), self._paths(given, missing), strict=True))
-        times = given.times(0)
-        if kept.is_pandas:
-            return require("pandas").DataFrame(columns, times)
-        dated = columns if times is None else {"time": for_polars(times)} | columns
-        return importlib.import_module("polars").DataFrame(dated)
+        return frame_in(kept.library, columns, given.times(0))
 
     def _read(self, data: Any, common: Common) -> _Kept:
         call = Call(data, common)
@@ -222,7 +215,7 @@ class BubbleResult(TestResult):
         rows = [row for row in range(count) if count == 1 or call.panel.name(row) == name]
         if len(rows) != 1:
             raise ValueError(f"the data must be the tested series, or have one named {name!r}")
-        return _Kept(call.panel, np.array(rows), wants_pandas(data))
+        return _Kept(call.panel, np.array(rows), library_for(data))
 
     def _paths(self, given: Panel, missing: Any) -> Floats:
         """For its one row: the statistic and the critical value at each point as given."""
@@ -313,7 +306,7 @@ def gsadf(
     def further(call: Call, output: Output, columns: Columns) -> Columns:
         nonlocal kept
         if call.panel.lengths.sum() <= _MOST_POINTS_KEPT:
-            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), wants_pandas(data))
+            kept = _Kept(call.panel.packed(), np.arange(len(call.panel)), library_for(data))
         return _dated(spec, level, call, output, columns)
 
     draws = Draws(reps, seed, imposes_root=True, keeps_drift=True)

@@ -95,7 +95,7 @@ def test_tables(cli):
 
 def test_a_cluster_gives_the_same(cli, monkeypatch):
     monkeypatch.setattr(screening, "_BLOCKS_IN_A_TASK", 1)
-    monkeypatch.setattr(cluster, "_POINTS_IN_A_TASK", 500)
+    monkeypatch.setattr(cluster, "POINTS_IN_A_TASK", 500)
     panel = walks(300, 200)
     panel[3, 30] = panel[5, :7] = np.nan
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
