@@ -145,7 +145,7 @@ class Aligned(NamedTuple):
                 index,
             )
             interruptibly(len(values), copy_shared.call, *arguments)
-        if (index[LENGTH] != index[LENGTH, 0]).any():
+        if (index[LENGTH] != index[LENGTH, :1]).any():
             index = index.take(np.argsort(index[LENGTH], kind="stable"), axis=1)
         return Block(values, 1, index)
 

@@ -27,7 +27,7 @@ from fastur._pictures.style import (
 from fastur._pictures.time_axis import TimeAxis
 from fastur._pictures.verdicts import mark_events, verdicts_for
 from fastur._statistics.measures import acf
-from fastur._transform.regressors import event_column, wave_columns
+from fastur._transform.regressors import Event, Terms
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
@@ -161,21 +161,18 @@ def _trend(
     values: Floats, points: Integers, places: Integers, steps: Steps, degree: int
 ) -> tuple[Floats, str]:
     """The least-squares polynomial with any wave and events, and its label."""
-    count, own, happens = int(places[-1]) + 1, places[points], steps.event_kind[0] > 0
-    terms: list[Any] = [
-        np.polynomial.legendre.legvander(np.interp(own, own[[0, -1]], [-1, 1]), degree)
-    ]
-    if wave := steps.wave[0]:
-        terms.append(wave_columns(count, wave, [*range(1, steps.harmonics[0] + 1)])[own])
-    for j in np.flatnonzero(happens):
-        event = steps.event_kind[0, j], places[steps.event_at[0, j]], steps.event_decay[0, j]
-        terms.append(event_column(count, *event)[own])
-    design = np.column_stack(terms)
+    one = steps.one(0)
+    first = int(places[points[0]])
+    found = zip(one.event_kind, one.event_at, one.event_decay, strict=True)
+    events = [Event(kind, int(places[at]) - first, decay) for kind, at, decay in found if kind]
+    harmonics = list(range(1, one.harmonics + 1)) if one.wave else []
+    _, left = Terms(degree + 1, one.wave, harmonics, events).fit(values, places[points] - first)
     label = _SHAPES.get(degree, f"polynomial of degree {degree}")
-    parts = ["wave"] * bool(wave) + ["marked changes"] * bool(happens.any())
-    label += f" with the {' and '.join(parts)}" * bool(parts)
-    label += ", for reference only" * bool(steps.differences[0])
-    return design @ np.linalg.lstsq(design, values, rcond=None)[0], label
+    if parts := [name for name, has in (("wave", one.wave), ("marked changes", events)) if has]:
+        label += f" with the {' and '.join(parts)}"
+    if one.differences:
+        label += ", for reference only"
+    return values - left, label
 
 
 def _what_is_left(steps: Steps) -> str:

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from fastur._base.arguments import integer
 from fastur._base.names import Names
 from fastur._base.panel import Panel
 from fastur._base.text import listing, verb_for
 from fastur._base.timeline import Timeline
 from fastur._engine.call import Call
+from fastur._help.spelling import spelled
 from fastur._inputs.naming import names_of
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
@@ -19,6 +21,14 @@ from fastur._transform.strays import run_with_strays
 from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform import apply
+
+_FARTHEST_START = 1_000_000  # from the fitted sample; every step in between is worked through
+
+
+def without_recipe(names: list[Any]) -> str:
+    fault = verb_for(len(names), "have no recipe, so the results are NaN")
+    where = spelled("; `unchanged_` names them", "")
+    return f"{len(names):,} series ({listing(names, 3)}) {fault}{where}"
 
 
 def keys_of(panel: Panel) -> list[Any] | None:
@@ -45,6 +55,34 @@ class Fitted:
         return cls(
             from_stored(state["recipes"]), stored_timeline(state), state["keys"], state["first_row"]
         )
+
+    def apply(
+        self, call: Call, data: Any, known: Flags, start: int | None, *, undo: bool, ahead: bool
+    ) -> Floats:
+        """The call's new values, end to end. They are NaN for a series with no `known` recipe."""
+        panel = call.panel
+        rows = self.rows_of_forecasts(call) if ahead else self.rows_of(panel)
+        blank = ~known[rows]
+        if blank.any():
+            call.report_flagged(without_recipe([*map(panel.name, np.flatnonzero(blank).tolist())]))
+        is_dated = self.timeline is not None and panel.timeline is not None
+        if start is not None:
+            if is_dated:
+                raise ValueError("start is for data without times, and this data has them")
+            latest = int(self.recipes.lengths.max(initial=0)) + _FARTHEST_START
+            firsts = np.full(len(rows), integer("start", start, -_FARTHEST_START, latest))
+            placement = Placement.consecutive(panel.lengths, firsts)
+        elif ahead:
+            placement = self.place_future(call, rows)
+            if not is_dated:
+                blank |= self.ended_early(call, rows)
+        else:
+            by_time = self.place_by_time(panel, rows)
+            placement = by_time or self.place_undated(call, rows, data, undo)
+        values = self.run(call, rows, placement, undo)
+        if blank.any():
+            values[blank.repeat(panel.lengths)] = np.nan
+        return values
 
     def rows_of(self, panel: Panel) -> Integers:
         """Which fitted series each of the panel's is: by name, or failing that by position."""
@@ -142,21 +180,22 @@ class Fitted:
                 if column != apply.UNUSABLE:
                     call.notes.append(note)
                 else:
-                    call.report_flagged(note.partition(";")[0] if call.errors == "raise" else note)
+                    call.report_flagged(
+                        note if call.errors == "raise" else f"{note}; it became NaN"
+                    )
         return values
 
 
 def _faults(undo: bool) -> dict[int, str]:
     if undo:
         return {
-            apply.UNUSABLE: "have an infinite value; it became NaN",
+            apply.UNUSABLE: "have an infinite value",
             apply.UNANCHORED: "have differences with no fitted value to start from; they are NaN",
             apply.LONGEST_GAP: "have a gap before a new value. Its steps were guessed, so all later"
             " levels are estimates: pass every row since the fitted sample, or fit again",
         }
     return {
-        apply.UNUSABLE: "have a value that is infinite, or is zero or less where logs are taken;"
-        " it became NaN",
+        apply.UNUSABLE: "have a value that is infinite, or is zero or less where logs are taken",
         apply.UNANCHORED: "lose a point to differencing that is not the fitted sample's, so"
         " inverse_transform cannot give them back",
         apply.LONGEST_GAP: "have a gap before a new value, whose difference spans the whole gap;"

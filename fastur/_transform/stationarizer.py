@@ -7,28 +7,24 @@ from typing import Any, Literal, Self, Unpack, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.arguments import integer, one_of
+from fastur._base.arguments import one_of
 from fastur._base.markup import html_page
-from fastur._base.text import listing, verb_for
 from fastur._base.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
 from fastur._engine.gaps import Missing
 from fastur._help.public import public
-from fastur._help.spelling import spelled
-from fastur._inputs.libraries import library_of
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds
 from fastur._transform.containers import (
-    has_columns,
     is_plain_array,
     is_tall,
     like,
     readable_twice,
-    stack_variables,
 )
-from fastur._transform.fitted import Fitted, keys_of
+from fastur._transform.fitted import Fitted, keys_of, without_recipe
 from fastur._transform.placing import on_fitted_calendars, origins
-from fastur._transform.recipes import Placement, learn
+from fastur._transform.reading import options_for, read_again
+from fastur._transform.recipes import learn
 from fastur._transform.undated import first_row_number
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnosis import Diagnosis
@@ -38,7 +34,6 @@ from fastur.kernels.runtime.arrays import Flags
 
 _OF_VERDICTS = ("method", "period", "log", "pool", "alpha", "max_order")
 _TOO_FEW_FOR_A_SERIES = 6  # points, for any method
-_FARTHEST_START = 1_000_000  # from the fitted sample; every step in between is worked through
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
@@ -156,7 +151,7 @@ class Stationarizer:
         self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
         if call.errors != "ignore" and (names := self.unchanged_):
-            notes.append(_without_recipe(names))
+            notes.append(without_recipe(names))
         if notes:
             warn(". ".join(notes))
         return self
@@ -320,55 +315,20 @@ class Stationarizer:
     ) -> Any:
         if not self.__sklearn_is_fitted__():
             raise estimator.not_fitted()
-        data, fitted = readable_twice(data), self._fitted
-        options = self._options_for(data)
-        if ahead and not _has_values(data, options.get("value_col")):
-            del options["value_col"]  # forecasts are headed by their models
+        data = readable_twice(data)
+        fitted = self._fitted
+        options = options_for(data, self._common, len(self.verdicts_), self._was_wide, ahead)
         options.update(common)
         if options.get("axis") == self._common.get("axis") == 0:
             estimator.check_width(data, len(self.verdicts_))
-        call = Call(data, cast(Tabled, options))
-        if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
-            call = Call(stack_variables(data), cast(Tabled, options))
-        call.notes.clear()  # absent dates have their places here, and `fit` told how it reads
-        panel = call.panel
+        call = read_again(data, cast(Tabled, options))
         if ahead:
-            refuse_bounds(data, panel, [*(self._headings or ()), *(fitted.keys or ())])
-        rows = fitted.rows_of_forecasts(call) if ahead else fitted.rows_of(panel)
-        blank = ~self._has_recipe[rows]
-        if blank.any():
-            call.report_flagged(_without_recipe([*map(panel.name, np.flatnonzero(blank).tolist())]))
-        is_dated = fitted.timeline is not None and panel.timeline is not None
-        if start is not None:
-            if is_dated:
-                raise ValueError("start is for data without times, and this data has them")
-            latest = int(fitted.recipes.lengths.max(initial=0)) + _FARTHEST_START
-            firsts = np.full(len(rows), integer("start", start, -_FARTHEST_START, latest))
-            placement = Placement.consecutive(panel.lengths, firsts)
-        elif ahead:
-            placement = fitted.place_future(call, rows)
-            if not is_dated:
-                blank |= fitted.ended_early(call, rows)
-        else:
-            by_time = fitted.place_by_time(panel, rows)
-            placement = by_time or fitted.place_undated(call, rows, data, undo)
-        values = fitted.run(call, rows, placement, undo)
-        if blank.any():
-            values[blank.repeat(panel.lengths)] = np.nan
+            refuse_bounds(data, call.panel, [*(self._headings or ()), *(fitted.keys or ())])
+        values = fitted.apply(call, data, self._has_recipe, start, undo=undo, ahead=ahead)
         if call.notes:
             warn(". ".join(call.notes))
-        result = like(data, panel, values, options.get("axis", -1))
+        result = like(data, call.panel, values, options.get("axis", -1))
         return result if undo else self._as_asked(result, options.get("axis", -1))
-
-    def _options_for(self, data: Any) -> dict[str, Any]:
-        """Those of `fit`, without the ones that are about another form of input."""
-        idle = [] if has_columns(data) else ["id_col", "value_col"]
-        idle += ["time_col"] * (bool(idle) and library_of(data) != "xarray")
-        idle += ["axis"] * (not is_plain_array(data) and library_of(data) != "xarray")
-        options = {name: value for name, value in self._common.items() if name not in idle}
-        is_one_column = len(self.verdicts_) == 1 and is_tall(data, 1)
-        by_time = is_one_column or (self._was_wide and isinstance(data, np.ndarray))
-        return options | ({"axis": 0} if by_time else {})
 
     def __getstate__(self) -> dict[str, Any]:
         """As plain data, so that a pickle names no private class."""
@@ -437,16 +397,3 @@ class Stationarizer:
 
     def __sklearn_tags__(self) -> Any:
         return estimator.tags()
-
-
-def _without_recipe(names: list[Any]) -> str:
-    fault = verb_for(len(names), "have no recipe, so the results are NaN")
-    where = spelled("; `unchanged_` names them", "")
-    return f"{len(names):,} series ({listing(names, 3)}) {fault}{where}"
-
-
-def _has_values(data: Any, value_col: Any) -> bool:
-    """Whether a frame has any of the columns that `value_col` names, if it names some."""
-    wanted = value_col if isinstance(value_col, list | tuple) else [value_col]
-    headings = estimator.headings_of(data)
-    return value_col is None or headings is None or any(name in headings for name in wanted)

@@ -1,6 +1,7 @@
 """Each series' steps in a sentence."""
 
-from typing import Any, NamedTuple
+import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,63 +25,57 @@ _WITHOUT_RECIPE = {
     status.EXACT_FIT: "it is an exact trend or pattern, with no noise",
     status.SINGULAR: "the regressors of its tests are collinear",
 }
+_WORDED = (
+    *("known", "log", "season", "seasonal_differences", "pattern"),
+    *("degree", "differences", "drift"),
+)
 AMBIGUOUS = " This is ambiguous."
 
 
-class Recipe(NamedTuple):
-    """What a group of series has in common: their steps, but for the events' dates."""
+def _sentence(steps: Any, code: int, white_noise: bool, prefers_log: bool, events: str = "") -> str:
+    """For `Steps.one`, with its status `code`. `events` is the step that names their dates."""
+    if not steps.known:
+        cause = _WITHOUT_RECIPE[code].format(missing=option("missing", "drop"))
+        return f"No recipe: {cause}."
+    phrases = _first_steps(steps, events)
+    text = "; ".join([*phrases, _last_step(steps, white_noise, follows=bool(phrases))])
+    if prefers_log and not steps.log:
+        return f"Logs fit better, and diagnose has that recipe. Without logs: {text}."
+    return f"{text[0].upper()}{text[1:]}."
 
-    known: int
-    status: int
-    log: int
-    season: int
-    seasonal_differences: int
-    pattern: int
-    wave: int
-    degree: int
-    differences: int
-    drift: int
-    broken: int
-    shocked: int
-    white_noise: int = 0
-    prefers_log: int = 0
 
-    def sentence(self, events: str = "") -> str:
-        """`events` is the step that removes them, with their dates."""
-        if not self.known:
-            cause = _WITHOUT_RECIPE[self.status].format(missing=option("missing", "drop"))
-            return f"No recipe: {cause}."
-        undated = _listed(
-            ["the breaks"] * self.broken + ["the fading shock"] * self.shocked or [""]
-        )
-        events = events or (undated and f"remove {undated}")
-        shorter = self.season if self.season < self.pattern and not self.seasonal_differences else 0
-        patterns = f"s (periods {shorter} and" if shorter else " (period"
-        steps = [
-            *["take logs"] * self.log,
-            *[f"subtract the seasonal pattern{patterns} {self.pattern})"] * (self.pattern > 0),
-            *[f"subtract the seasonal wave (period {self.wave})"] * (self.wave > 0),
-            *[events] * bool(events),
-            *[f"take the seasonal difference (period {self.season})"] * self.seasonal_differences,
-        ]
-        text = "; ".join([*steps, self._last_step(bool(steps))])
-        if self.prefers_log and not self.log:
-            return f"Logs fit better, and diagnose has that recipe. Without logs: {text}."
-        return f"{text[0].upper()}{text[1:]}."
+def _first_steps(steps: Any, events: str) -> list[str]:
+    phrases = []
+    if steps.log:
+        phrases.append("take logs")
+    if 0 < steps.season < steps.pattern and not steps.seasonal_differences:
+        periods = f"{steps.season} and {steps.pattern}"
+        phrases.append(f"subtract the seasonal patterns (periods {periods})")
+    elif steps.pattern:
+        phrases.append(f"subtract the seasonal pattern (period {steps.pattern})")
+    if steps.wave:
+        phrases.append(f"subtract the seasonal wave (period {round(steps.wave)})")
+    if any(steps.event_kind):
+        phrases.append(events or _undated_removal(steps.event_kind))
+    if steps.seasonal_differences:
+        phrases.append(f"take the seasonal difference (period {steps.season})")
+    return phrases
 
-    def _last_step(self, follows: bool) -> str:
-        if self.degree:
-            shape = {1: "a straight line", 2: "a parabola"}.get(self.degree)
-            return f"subtract {shape or f'a polynomial of degree {self.degree}'}"
-        if self.differences:
-            times = {1: "once", 2: "twice"}.get(self.differences, f"{self.differences} times")
-            return f"difference {times}" + ", and keep a constant for the drift" * self.drift
-        if self.drift:
-            return "keep a constant for the drift"
-        if self.white_noise:
-            alone = "plain white noise: the mean is the best forecast"
-            return "what is left is white noise" if follows else alone
-        return "model the rest as is" if follows else "model as is"
+
+def _last_step(steps: Any, white_noise: bool, follows: bool) -> str:
+    if steps.degree:
+        shape = {1: "a straight line", 2: "a parabola"}.get(steps.degree)
+        return f"subtract {shape or f'a polynomial of degree {steps.degree}'}"
+    if steps.differences:
+        times = {1: "once", 2: "twice"}.get(steps.differences, f"{steps.differences} times")
+        drift = ", and keep a constant for the drift" if steps.drift else ""
+        return f"difference {times}{drift}"
+    if steps.drift:
+        return "keep a constant for the drift"
+    if white_noise:
+        alone = "plain white noise: the mean is the best forecast"
+        return "what is left is white noise" if follows else alone
+    return "model the rest as is" if follows else "model as is"
 
 
 def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
@@ -93,25 +88,34 @@ def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
     return np.unique(code, return_index=True, return_inverse=True)[1:]
 
 
-def recipes(columns: Columns) -> tuple[list[Recipe], Integers]:
-    """The distinct ones, and each series' position among them."""
-    steps, zeros = Steps.of(columns), np.zeros(len(columns["status"]))
-    known = columns | steps._asdict() | {"shocked": (steps.event_kind == SHOCK).any(axis=1)}
-    known["broken"] = ((steps.event_kind > 0) & (steps.event_kind != SHOCK)).any(axis=1)
-    codes = [np.rint(known.get(name, zeros) * 1.0).astype(np.int64) for name in Recipe._fields]
-    firsts, places = distinct(*codes)
-    return [Recipe(*(int(values[i]) for values in codes)) for i in firsts], places
+def sentences(columns: Columns) -> tuple[list[functools.partial[str]], Integers]:
+    """What words each distinct advice, but for the events' dates; and which is each series'."""
+    steps = Steps.of(columns)
+    unset = np.zeros(len(steps.known), bool)
+    remarks = [columns.get(name, unset) for name in ("status", "white_noise", "prefers_log")]
+    is_shock = steps.event_kind == SHOCK
+    is_break = (steps.event_kind > 0) & ~is_shock
+    keys = [getattr(steps, name) for name in _WORDED]
+    keys += [np.rint(steps.wave), is_break.any(axis=1), is_shock.any(axis=1), *remarks]
+    firsts, places = distinct(*(values.astype(np.int64) for values in keys))
+    worded = [
+        functools.partial(_sentence, steps.one(row), *(values[row] for values in remarks))
+        for row in firsts.tolist()
+    ]
+    return worded, places
 
 
 def advice_of(columns: Columns) -> NDArray[np.object_]:
-    steps, times, (shared, places) = Steps.of(columns), event_times(columns), recipes(columns)
-    texts = [recipe.sentence() + doubt for recipe in shared for doubt in ("", AMBIGUOUS)]
+    steps = Steps.of(columns)
+    times = event_times(columns)
+    shared, places = sentences(columns)
+    texts = [sentence() + doubt for sentence in shared for doubt in ("", AMBIGUOUS)]
     advice = np.array(texts, object)[2 * places + columns["ambiguous"]]
     dates, at = (steps.event_at, "at position") if times is None else (times, "at")
     for row in np.flatnonzero(steps.event_kind.any(axis=1)).tolist():
         events = _removal(steps.event_kind[row].tolist(), dates[row], at)
         doubt = AMBIGUOUS if columns["ambiguous"][row] else ""
-        advice[row] = shared[places[row]].sentence(events) + doubt
+        advice[row] = shared[places[row]](events) + doubt
     return advice
 
 
@@ -122,14 +126,24 @@ def event_times(columns: Columns) -> NDArray[Any] | None:
     return columns["break_time"][:, None] if "break_time" in columns else None
 
 
+def _undated_removal(kinds: list[int]) -> str:
+    phrases = []
+    if LEVEL_BREAK in kinds or SLOPE_BREAK in kinds:
+        phrases.append("the breaks")
+    if SHOCK in kinds:
+        phrases.append("the fading shock")
+    return f"remove {_listed(phrases)}"
+
+
 def _removal(kinds: list[int], dates: NDArray[Any], at: str) -> str:
     phrases = []
     for kind, noun in _EVENTS.items():
-        own = [str(time_text(date)) for k, date in zip(kinds, dates, strict=True) if k == kind]
-        if len(own) > 1:
-            phrases.append(f"the {_SEVERAL[kind]} {at}{'s' * (at != 'at')} {_listed(own)}")
-        elif own:
-            phrases.append(f"the {noun} {at} {own[0]}")
+        texts = [str(time_text(date)) for k, date in zip(kinds, dates, strict=True) if k == kind]
+        if len(texts) > 1:
+            at_several = "at" if at == "at" else "at positions"
+            phrases.append(f"the {_SEVERAL[kind]} {at_several} {_listed(texts)}")
+        elif texts:
+            phrases.append(f"the {noun} {at} {texts[0]}")
     return f"remove {_listed(phrases)}"
 
 

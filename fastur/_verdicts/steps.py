@@ -7,7 +7,7 @@ With x the series or its logarithm, what is left is
 Only the published strategies give a polynomial together with a seasonal difference.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class Steps(NamedTuple):
         return _from_fields(columns).only_where(
             (columns["status"] == OK) & (columns["kind"] != INCONCLUSIVE)
         )
+
+    def one(self, row: int) -> Any:
+        """One series' Steps, in plain Python values."""
+        return Steps(*(values[row].tolist() for values in self))
 
     def only_where(self, known: Flags) -> "Steps":
         if known.all():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._engine.result import Columns
-from fastur._verdicts.advice import distinct, recipes
+from fastur._verdicts.advice import distinct, sentences
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status
 
@@ -28,11 +28,11 @@ _FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) i
 
 def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) -> Tally:
     """`groups` has each series' position among the headings."""
-    shared, places = recipes(columns)
+    shared, places = sentences(columns)
     firsts, combined = distinct(groups.astype(np.int64), places)
     counts: Tally = Counter()
     for first, count in zip(firsts.tolist(), np.bincount(combined).tolist(), strict=True):
-        counts[headings[groups[first]], shared[places[first]].sentence()] += count
+        counts[headings[groups[first]], shared[places[first]]()] += count
     doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
     marked = {
         _OUTLIERS: columns.get("outliers", 0),

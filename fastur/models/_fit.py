@@ -162,16 +162,8 @@ def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[
     """Its coefficients, and the noise that is left."""
     differences = difference_filter(verdict, period)
     rows = max(len(values) - len(differences) + 1, 0)
-    regressors, cycle = verdict._terms(rows, rows, period), verdict._cycle(period)
-    terms = regressors.shape[1] + cycle.contrasts
-    if rows < terms + _FEWEST_RESIDUALS:
-        needed = len(differences) - 1 + terms + _FEWEST_RESIDUALS
+    terms = verdict._terms(period)
+    if rows < terms.size + _FEWEST_RESIDUALS:
+        needed = len(differences) - 1 + terms.size + _FEWEST_RESIDUALS
         raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
-    changes = np.convolve(values, differences, mode="valid")
-    # The pattern is taken out of both sides (Frisch-Waugh): it may have thousands of seasons.
-    both = np.column_stack([changes, regressors])
-    patterns = np.column_stack([cycle.fit(column) for column in both.T])
-    rest = both - np.column_stack([cycle.repeated(own, rows) for own in patterns.T])
-    sizes: Any = np.linalg.lstsq(rest[:, 1:], rest[:, 0], rcond=None)[0]
-    contrasts = patterns[:, 0] - patterns[:, 1:] @ sizes
-    return np.insert(sizes, verdict._powers, contrasts), rest[:, 0] - rest[:, 1:] @ sizes
+    return terms.fit(np.convolve(values, differences, mode="valid"), np.arange(rows))

@@ -145,7 +145,9 @@ class Model:
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)
         differences = difference_filter(self.verdict, self.period)
         fitted = len(self.series) - len(differences) + 1
-        changes = self.verdict._expected(self.coefficients, fitted + horizon, fitted, self.period)
+        changes = self.verdict._terms(self.period).expected(
+            self.coefficients, fitted + horizon, fitted
+        )
         changes = changes[fitted:]
         deviation = np.zeros(horizon)
         if self.noise is not None:

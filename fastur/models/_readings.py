@@ -22,7 +22,7 @@ def _steps_of_one(result: Any) -> Any:
         raise TypeError(
             "a verdict is a models.Verdict, or the result of diagnose or classify for one series"
         )
-    return Steps(*(values[0].tolist() for values in Steps.of(result._columns)))
+    return Steps.of(result._columns).one(0)
 
 
 def verdict_of(result: Any) -> Verdict:

@@ -16,17 +16,12 @@ from fastur._base.arguments import (
     switch,
 )
 from fastur._help.public import public
-from fastur._transform.regressors import (
-    Cycle,
-    event_column,
-    remaining_harmonics,
-    wave_columns,
-)
+from fastur._transform.regressors import Cycle, Event, Terms, remaining_harmonics
 from fastur._verdicts.labels import BREAK_KINDS, KINDS, SEASONALITIES, UNTESTED
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats
 
-Event: TypeAlias = tuple[str, int, float]
+NamedEvent: TypeAlias = tuple[str, int, float]
 EVENT_CODES = {"level": LEVEL_BREAK, "slope": SLOPE_BREAK, "shock": SHOCK}
 _MOST_HARMONICS = 50
 
@@ -119,7 +114,7 @@ class Verdict:
         return text + ", in logs" * self.log
 
     @property
-    def _all_events(self) -> list[Event]:
+    def _all_events(self) -> list[NamedEvent]:
         first = [(self.break_kind, self.break_at, 0.0)] * (self.break_kind != "none")
         return first + [(kind, at, decay) for kind, at, decay in self.events]
 
@@ -144,55 +139,30 @@ class Verdict:
         """ARIMA's D."""
         return int(self.seasonality == "stochastic")
 
-    @property
-    def _powers(self) -> int:
-        """The terms of the differenced series' polynomial."""
-        return int(self.drift) if self.kind == "stochastic" else self.order + self.constant
-
-    def _cycle(self, period: int) -> Cycle:
-        length = self.pattern or period * (self.seasonality == "deterministic")
-        return Cycle(length, period * self.seasonal_differences)
-
-    def _harmonics(self, period: int) -> list[int]:
-        cycle = self._cycle(period)
-        return remaining_harmonics(self.wave, self.harmonics * (self.wave > 0), *cycle)
-
-    def _split(self, coefficients: Floats, period: int) -> tuple[Floats, Floats]:
-        """Those of the `_terms`, and those of the pattern, which follow the polynomial's."""
-        pattern = slice(self._powers, self._powers + self._cycle(period).contrasts)
-        return np.delete(coefficients, pattern), coefficients[pattern]
-
-    def _expected(self, coefficients: Floats, count: int, fitted: int, period: int) -> Floats:
-        """The differenced series' deterministic part for `count` steps, `fitted` of them data."""
-        sizes, pattern = self._split(coefficients, period)
-        seasons = self._cycle(period).repeated(pattern, count)
-        return self._terms(count, fitted, period) @ sizes + seasons
-
     def regressors(self, count: int, fitted: int, period: int) -> Floats:
         """A column for each of a model's `coefficients`: `count` steps, `fitted` of them data."""
-        terms, cycle = self._terms(count, fitted, period), self._cycle(period)
-        seasons = [cycle.repeated(unit, count) for unit in np.eye(cycle.contrasts)]
-        return np.column_stack([terms[:, : self._powers], *seasons, terms[:, self._powers :]])
+        return self._terms(period).regressors(count, fitted)
 
-    def _terms(self, count: int, fitted: int, period: int) -> Floats:
-        """The differenced series' polynomial, wave and events."""
-        lag, time = period * self.seasonal_differences, np.arange(count) * (2 / max(fitted - 1, 1))
-        columns: list[Any] = [np.polynomial.legendre.legvander(time - 1, 5)[:, : self._powers]]
-        if self.wave:
-            columns.append(wave_columns(count, self.wave, self._harmonics(period)))
-        lost, events = self.differences + lag, self._all_events
-        for i, (kind, at, decay) in enumerate(events):
-            own_lag = lag * (i >= len(events) - len(self.events))
-            shape = EVENT_CODES[kind], at, decay, self.differences, own_lag
-            columns.append(event_column(lost + count, *shape)[lost:])
-        return np.column_stack(columns)
+    def _terms(self, period: int) -> Terms:
+        lag = period if self.seasonal_differences else 0
+        fixed = period if self.seasonality == "deterministic" else 0
+        cycle = Cycle(self.pattern or fixed, lag)
+        if self.kind == "stochastic":
+            powers = 1 if self.drift else 0
+        else:
+            powers = self.order + 1 if self.constant else 0
+        harmonics = remaining_harmonics(self.wave, self.harmonics, *cycle) if self.wave else []
+        events = [Event(EVENT_CODES[kind], at, decay, lag) for kind, at, decay in self.events]
+        if self.break_kind != "none":  # it happens to the seasonal difference itself
+            events.insert(0, Event(EVENT_CODES[self.break_kind], self.break_at, 0.0))
+        return Terms(powers, self.wave, harmonics, events, cycle, self.differences)
 
 
 def _noun(kind: str) -> str:
     return kind if kind == "shock" else f"{kind} break"
 
 
-def _checked_event(event: Any) -> Event:
+def _checked_event(event: Any) -> NamedEvent:
     if not isinstance(event, tuple | list) or len(event) not in (2, 3):
         raise ValueError(
             f"an event is (kind, position) or ('shock', position, share); got {event!r}"
@@ -210,19 +180,24 @@ def name_coefficients(
     verdict: Verdict, coefficients: Floats, fitted: int, period: int
 ) -> dict[str, float]:
     """Those of its deterministic part, as powers of time from 0 and an effect for every season."""
-    terms, lag, named = verdict._powers, period * verdict.seasonal_differences, {}
-    if terms:
-        curve = np.polynomial.Legendre(coefficients[:terms], [0, max(fitted - 1, 1)])
-        powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(terms)]
+    terms = verdict._terms(period)
+    count = terms.powers
+    cycle = terms.cycle
+    named = {}
+    if count:
+        curve = np.polynomial.Legendre(coefficients[:count], [0, max(fitted - 1, 1)])
+        powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(count)]
         names = ["drift" if verdict.drift else "const", "trend", *map("trend^{}".format, "2345")]
-        named = dict(zip(names[:terms], powers.tolist(), strict=False))
-    (sizes, pattern), cycle = verdict._split(coefficients, period), verdict._cycle(period)
-    rest = sizes[terms:]
+        named = dict(zip(names[:count], powers.tolist(), strict=False))
+    sizes, pattern = terms.split(coefficients)
+    rest = sizes[count:]
     if cycle.length:
         # The pattern begins with the first point that the differences leave.
-        effects = np.roll(cycle.repeated(pattern, cycle.length), verdict.differences + lag).tolist()
+        lost = verdict.differences + cycle.lag
+        effects = np.roll(cycle.repeated(pattern, cycle.length), lost).tolist()
         named |= {f"season.{i + 1}": effect for i, effect in enumerate(effects)}
-    names = [f"{part}.{k}" for k in verdict._harmonics(period) for part in ("cos", "sin")]
-    names += [f"{verdict.break_kind}_break"] * (verdict.break_kind != "none")
+    names = [f"{part}.{k}" for k in terms.harmonics for part in ("cos", "sin")]
+    if verdict.break_kind != "none":
+        names.append(f"{verdict.break_kind}_break")
     names += [f"{_noun(kind).replace(' ', '_')}.{at}" for kind, at, _ in verdict.events]
     return named | dict(zip(names, rest.tolist(), strict=True))

@@ -53,6 +53,29 @@ def test_windows_count_the_dates_that_both_have():
     assert_identical(pickle.loads(pickle.dumps(result)), result)
 
 
+@pytest.mark.parametrize("test", ["engle_granger", "pairs", "johansen"])
+@pytest.mark.parametrize("frequency", ["MS", "B"])
+def test_windows_hold_the_same_times_whether_a_gap_is_nan_or_absent(test, frequency):
+    times = pd.date_range("2001", periods=120, freq=frequency)
+    blank = pd.DataFrame(walks(3, 120).T, times, list("abc"))
+    blank.iloc[[30, 31, 70]] = np.nan
+
+    def rolled(frame):
+        data, options = (frame.a, {"x": frame.b}) if test == "engle_granger" else (frame, {})
+        return quiet(fastur.rolling, data, test, window=50, step=10, **options)
+
+    assert set(rolled(blank).status) == {"ok"}
+    assert_identical(rolled(blank.dropna()), rolled(blank))
+    assert_array_equal(
+        np.unique(rolled(blank).end), fastur.rolling(blank.a, window=50, step=10).end
+    )
+
+
+def test_no_series_have_no_windows():
+    result = fastur.rolling(np.empty((0, 40)), "engle_granger", x=walks(40), window=30)
+    assert len(result.end) == 0
+
+
 @pytest.mark.parametrize("at_hand", [2**14, 25, 4])
 @pytest.mark.parametrize(
     ("test", "options"),
