@@ -124,3 +124,13 @@ def test_data_shorter_than_the_window_are_flagged(test):
 def test_too_many_rows_are_refused_before_any_work():
     with pytest.raises(ValueError, match="124,750 pairs in 51 windows give 6,362,250 rows"):
         fastur.rolling(walks(500, 80), fastur.pairs, window=30)
+
+
+def test_a_window_spans_the_months_that_only_one_series_lacks():
+    months = pd.date_range("2001", periods=90, freq="MS")
+    y, x = (pd.Series(values, months) for values in walks(2, 90))
+    y = y.drop(months[[20, 21, 50]])
+    result = fastur.rolling(y, "engle_granger", window=40, step=10, x=x)
+    assert_array_equal(result.end, months[39::10])
+    for first, row in zip(months[::10], result, strict=False):
+        assert_rows(row, fastur.engle_granger(y[first : row.end], x[first : row.end]))
