@@ -12,7 +12,7 @@ from fastur._engine.gaps import Placed
 from fastur._engine.result import Columns
 from fastur._statistics.options import Option, checked
 from fastur._statistics.outcome import assemble
-from fastur._statistics.register import register
+from fastur._statistics.register import Advice, register
 from fastur._statistics.typed_results import SlopeResult
 from fastur._verdicts.default.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job

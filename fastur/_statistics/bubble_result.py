@@ -1,22 +1,19 @@
 """The result of `gsadf`."""
 
-import importlib
 import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, Self, Unpack
 
 import numpy as np
 
-from fastur._base.extras import require
 from fastur._base.field_types import Words
 from fastur._base.panel import Panel
-from fastur._base.records import for_polars
 from fastur._base.table import Cells
 from fastur._base.text import episodes_listed
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Field, Tuples
 from fastur._help.public import public
-from fastur._inputs.libraries import wants_pandas
+from fastur._inputs.returned import frame_in, library_for
 from fastur._statistics import bubbles
 from fastur._statistics.outcome import COUNTS, TestResult
 from fastur._statistics.register import TESTS
@@ -37,7 +34,7 @@ class Kept(NamedTuple):
 
     panel: Panel
     rows: Integers
-    is_pandas: bool
+    library: str  # of a frame that is given back
 
 
 class BubbleResult(TestResult):
@@ -115,11 +112,7 @@ class BubbleResult(TestResult):
         given = kept.panel.subset(kept.rows)
         missing = common.get("missing", self._options["missing"])
         columns = dict(zip(("stat", "critical_value"), self._paths(given, missing), strict=True))
-        times = given.times(0)
-        if kept.is_pandas:
-            return require("pandas").DataFrame(columns, times)
-        dated = columns if times is None else {"time": for_polars(times)} | columns
-        return importlib.import_module("polars").DataFrame(dated)
+        return frame_in(kept.library, columns, given.times(0))
 
     def _read(self, data: Any, common: Common) -> Kept:
         call = Call(data, common)
@@ -128,7 +121,7 @@ class BubbleResult(TestResult):
         rows = [row for row in range(count) if count == 1 or call.panel.name(row) == name]
         if len(rows) != 1:
             raise ValueError(f"the data must be the tested series, or have one named {name!r}")
-        return Kept(call.panel, np.array(rows), wants_pandas(data))
+        return Kept(call.panel, np.array(rows), library_for(data))
 
     def _paths(self, given: Panel, missing: Any) -> Floats:
         """For its one row: the statistic and the critical value at each point as given."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._engine.result import Columns
-from fastur._verdicts.advice import distinct, recipes
+from fastur._verdicts.advice import distinct, sentences
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status
 
@@ -28,11 +28,11 @@ _FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) i
 
 def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) -> Tally:
     """`groups` has each series' position among the headings."""
-    shared, places = recipes(columns)
+    shared, places = sentences(columns)
     firsts, combined = distinct(groups.astype(np.int64), places)
     counts: Tally = Counter()
     for first, count in zip(firsts.tolist(), np.bincount(combined).tolist(), strict=True):
-        counts[headings[groups[first]], shared[places[first]].sentence()] += count
+        counts[headings[groups[first]], shared[places[first]]()] += count
     doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
     marked = {
         _OUTLIERS: columns.get("outliers", 0),
@@ -43,7 +43,7 @@ def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) ->
     return counts
 
 
-def describe(counts: Tally) -> str:
+def describe(counts: Tally, noun: str = "series") -> str:
     found = Counter({key: count for key, count in counts.items() if isinstance(key, tuple)})
     groups: dict[str, list[tuple[str, int]]] = {}
     totals = Counter[str]()
@@ -54,7 +54,7 @@ def describe(counts: Tally) -> str:
     rest = sorted((-count, heading) for heading, own in groups.items() for _, count in own[1:])
     further = Counter(heading for _, heading in rest[: max(_MOST_RECIPES - len(groups), 0)])
 
-    width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} series:"]
+    width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} {noun}:"]
     for heading, total in totals.most_common():
         shown = groups[heading][: 1 + further[heading]]
         if others := total - sum(count for _, count in shown):

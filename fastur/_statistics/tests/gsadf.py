@@ -8,13 +8,13 @@ import numpy as np
 from fastur._base.arguments import integer, probability
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
-from fastur._inputs.libraries import wants_pandas
+from fastur._inputs.returned import library_for
 from fastur._statistics import bubbles
 from fastur._statistics.bootstrap import REPS, SEED, Draws
 from fastur._statistics.bubble_result import BUBBLE_DOUBTS, BubbleResult, Kept
 from fastur._statistics.options import Checked, Given, Option, choice, whole_number
 from fastur._statistics.positions import times_of, tuples
-from fastur._statistics.register import register, spec_of_call
+from fastur._statistics.register import Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, Spec, run_test
 from fastur.kernels.batch.output import Output
 from fastur.kernels.robust.summaries import Noise
@@ -182,7 +182,7 @@ def gsadf(
     def further(call: Call, output: Output, columns: Columns) -> Columns:
         nonlocal kept
         if call.panel.lengths.sum() <= _MOST_POINTS_KEPT:
-            kept = Kept(call.panel.packed(), np.arange(len(call.panel)), wants_pandas(data))
+            kept = Kept(call.panel.packed(), np.arange(len(call.panel)), library_for(data))
         return _dated(spec, level, call, output, columns)
 
     draws = Draws(reps, seed, imposes_root=True, keeps_drift=True)

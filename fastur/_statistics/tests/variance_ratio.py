@@ -9,7 +9,7 @@ from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.options import Checked, switch, trends, whole_number
-from fastur._statistics.register import register, spec_of_call
+from fastur._statistics.register import Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
 from fastur._statistics.typed_results import VarianceRatioResult
 from fastur.kernels.batch.output import Output

@@ -18,7 +18,7 @@ from fastur._engine.call import Call, Common
 from fastur._engine.result import Columns
 from fastur._statistics.options import checked, whole_number
 from fastur._statistics.outcome import assemble
-from fastur._statistics.register import register
+from fastur._statistics.register import Advice, register
 from fastur._statistics.typed_results import WhiteNoiseResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

@@ -53,6 +53,29 @@ def test_windows_count_the_dates_that_both_have():
     assert_identical(pickle.loads(pickle.dumps(result)), result)
 
 
+@pytest.mark.parametrize("test", ["engle_granger", "pairs", "johansen"])
+@pytest.mark.parametrize("frequency", ["MS", "B"])
+def test_windows_hold_the_same_times_whether_a_gap_is_nan_or_absent(test, frequency):
+    times = pd.date_range("2001", periods=120, freq=frequency)
+    blank = pd.DataFrame(walks(3, 120).T, times, list("abc"))
+    blank.iloc[[30, 31, 70]] = np.nan
+
+    def rolled(frame):
+        data, options = (frame.a, {"x": frame.b}) if test == "engle_granger" else (frame, {})
+        return quiet(fastur.rolling, data, test, window=50, step=10, **options)
+
+    assert set(rolled(blank).status) == {"ok"}
+    assert_identical(rolled(blank.dropna()), rolled(blank))
+    assert_array_equal(
+        np.unique(rolled(blank).end), fastur.rolling(blank.a, window=50, step=10).end
+    )
+
+
+def test_no_series_have_no_windows():
+    result = fastur.rolling(np.empty((0, 40)), "engle_granger", x=walks(40), window=30)
+    assert len(result.end) == 0
+
+
 @pytest.mark.parametrize("at_hand", [2**14, 25, 4])
 @pytest.mark.parametrize(
     ("test", "options"),
@@ -101,3 +124,13 @@ def test_data_shorter_than_the_window_are_flagged(test):
 def test_too_many_rows_are_refused_before_any_work():
     with pytest.raises(ValueError, match="124,750 pairs in 51 windows give 6,362,250 rows"):
         fastur.rolling(walks(500, 80), fastur.pairs, window=30)
+
+
+def test_a_window_spans_the_months_that_only_one_series_lacks():
+    months = pd.date_range("2001", periods=90, freq="MS")
+    y, x = (pd.Series(values, months) for values in walks(2, 90))
+    y = y.drop(months[[20, 21, 50]])
+    result = fastur.rolling(y, "engle_granger", window=40, step=10, x=x)
+    assert_array_equal(result.end, months[39::10])
+    for first, row in zip(months[::10], result, strict=False):
+        assert_rows(row, fastur.engle_granger(y[first : row.end], x[first : row.end]))
