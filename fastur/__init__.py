@@ -48,10 +48,10 @@ import typing as _typing
 from fastur import _checkout as _checkout
 from fastur import _lazy
 from fastur import _locks as _locks  # before any import that a fork must wait for
-from fastur import _pickles as _pickles
+from fastur import _stored as _stored  # so that old pickles find their modules
 from fastur._version import __version__ as __version__
 
-if _typing.TYPE_CHECKING:  # `_lazy` reads these lines, and runs each when its name is first used
+if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a program
     from fastur._across.cointegration import engle_granger, phillips_ouliaris
     from fastur._across.groups.pairs import PairsResult, pairs
     from fastur._across.panels.result import PanelTestResult
@@ -170,6 +170,75 @@ __all__ = [
     "white_noise",
     "zivot_andrews",
 ]
+
+# The module that is imported when a name is first used.
+_lazy.HOMES |= {
+    "AdfRegression": "fastur._reports.regression",
+    "BreaksResult": "fastur._breaks.regimes",
+    "BubbleResult": "fastur._statistics.tests.gsadf",
+    "Classification": "fastur._verdicts.result",
+    "CointegrationResult": "fastur._across.regression",
+    "Dataset": "fastur._inputs.dataset",
+    "Diagnosis": "fastur._verdicts.diagnosis",
+    "FasturWarning": "fastur._base.warnings",
+    "JohansenResult": "fastur._across.systems.result",
+    "PairsResult": "fastur._across.groups.pairs",
+    "PanelTestResult": "fastur._across.panels.result",
+    "ReadError": "fastur._inputs.options",
+    "RollingClassification": "fastur._across.rolling",
+    "RollingCointegrationResult": "fastur._across.rolling",
+    "RollingDiagnosis": "fastur._across.rolling",
+    "RollingJohansenResult": "fastur._across.rolling",
+    "RollingPairsResult": "fastur._across.rolling",
+    "RollingTestResult": "fastur._across.rolling",
+    "RollingWhiteNoiseResult": "fastur._across.rolling",
+    "Stationarizer": "fastur._transform.stationarizer",
+    "TableCheck": "fastur.tables.verify",
+    "TableError": "fastur.tables.store",
+    "TestResult": "fastur._statistics.outcome",
+    "UnitRootReport": "fastur._reports.table",
+    "WhiteNoiseResult": "fastur._statistics.outcome",
+    "acf": "fastur._statistics.measures",
+    "adf": "fastur._statistics.tests.dickey_fuller",
+    "adf_regression": "fastur._reports.regression",
+    "breaks": "fastur._breaks.regimes",
+    "canova_hansen": "fastur._statistics.tests.canova_hansen",
+    "classify": "fastur._verdicts.classify",
+    "critical_values": "fastur._statistics.critical_values",
+    "detrend": "fastur._statistics.measures",
+    "dfgls": "fastur._statistics.tests.dickey_fuller",
+    "diagnose": "fastur._verdicts.diagnose",
+    "engle_granger": "fastur._across.cointegration",
+    "ers": "fastur._statistics.tests.efficient",
+    "gsadf": "fastur._statistics.tests.gsadf",
+    "hegy": "fastur._statistics.tests.hegy",
+    "johansen": "fastur._across.systems.johansen",
+    "kpss": "fastur._statistics.tests.kpss",
+    "lee_strazicich": "fastur._statistics.tests.lee_strazicich",
+    "long_run_variance": "fastur._statistics.measures",
+    "ndiffs": "fastur._statistics.differences",
+    "ng_perron": "fastur._statistics.tests.efficient",
+    "nsdiffs": "fastur._statistics.differences",
+    "ocsb": "fastur._statistics.tests.ocsb",
+    "opp": "fastur._statistics.tests.phillips_perron",
+    "pacf": "fastur._statistics.measures",
+    "pairs": "fastur._across.groups.pairs",
+    "panel_test": "fastur._across.panels.testing",
+    "phillips_ouliaris": "fastur._across.cointegration",
+    "pp": "fastur._statistics.tests.phillips_perron",
+    "read": "fastur._files.read",
+    "regenerate_tables": "fastur._statistics.regeneration",
+    "report": "fastur._reports.report",
+    "rolling": "fastur._across.rolling",
+    "seasonal_strength": "fastur._statistics.measures",
+    "simulate_null": "fastur._statistics.critical_values",
+    "trend_slope": "fastur._breaks.slope",
+    "use_tables": "fastur._statistics.regeneration",
+    "variance_ratio": "fastur._statistics.tests.variance_ratio",
+    "verify_tables": "fastur._statistics.regeneration",
+    "white_noise": "fastur._statistics.tests.white_noise",
+    "zivot_andrews": "fastur._statistics.tests.zivot_andrews",
+}
 
 if not _typing.TYPE_CHECKING:
     __getattr__ = _lazy.find

@@ -1,18 +1,17 @@
 """Import a module only when one of its names is first used."""
 
-import ast
 import functools
 import importlib
-import pkgutil
 import sys
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
+HOMES: dict[str, str] = {}  # the module of each public name, which `__init__.py` enters
+
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
-_TESTS = "fastur._statistics.tests"
+_TESTS = "fastur._statistics.tests"  # each module in it is the home of a public name
 _JOINT_TESTS = (
     "fastur._across.cointegration",
     "fastur._across.panels.cadf",
@@ -21,20 +20,11 @@ _JOINT_TESTS = (
 _SEASONALLY_ADJUSTED = ("fastur._breaks.slope",)  # these need the layer of verdicts
 
 
-@functools.cache
-def _homes() -> dict[str, str]:
-    """The module of each public name, by the imports that `__init__.py` shows type checkers."""
-    source = ast.parse(Path(__file__).with_name("__init__.py").read_bytes())
-    blocks = (node.body for node in source.body if isinstance(node, ast.If))
-    imports = (node for block in blocks for node in block if isinstance(node, ast.ImportFrom))
-    return {alias.name: str(node.module) for node in imports for alias in node.names}
-
-
 def find(name: str) -> object:
     """`fastur.name`, the first time."""
-    if name not in (*_SUBPACKAGES, *_homes()):
+    if name not in (*_SUBPACKAGES, *HOMES):
         raise AttributeError(f"module 'fastur' has no attribute {name!r}{_hint(name)}", name=name)
-    module = importlib.import_module(_homes().get(name, f"fastur.{name}"))
+    module = importlib.import_module(HOMES.get(name, f"fastur.{name}"))
     publish_loaded()
     return module if name in _SUBPACKAGES else getattr(module, name)
 
@@ -44,21 +34,29 @@ def _hint(name: str) -> str:
         return ""
     from fastur._help.names import hint_for_name
 
-    return hint_for_name(name, (*_SUBPACKAGES, *_homes()))
+    return hint_for_name(name, (*_SUBPACKAGES, *HOMES))
 
 
 def publish_loaded() -> None:
     """Make the public names that exist by now say that they come from `fastur`, for pickles."""
-    for name, home in _homes().items():
+    for name, home in HOMES.items():
         if (item := getattr(sys.modules.get(home), name, None)) is not None:
             item.__module__ = "fastur"
             vars(sys.modules["fastur"]).setdefault(name, item)
 
 
+def publish(module: str) -> None:
+    """Make everything in a public module's `__all__` say that it comes from there."""
+    namespace = vars(sys.modules[module])
+    for name in namespace["__all__"]:
+        namespace[name].__module__ = module
+    publish_loaded()
+
+
 @functools.cache
 def _import_tests() -> None:
-    own = pkgutil.iter_modules(importlib.import_module(_TESTS).__path__, f"{_TESTS}.")
-    for name in (*(module.name for module in own), *_SEASONALLY_ADJUSTED, *_JOINT_TESTS):
+    tests = sorted({home for home in HOMES.values() if home.startswith(f"{_TESTS}.")})
+    for name in (*tests, *_SEASONALLY_ADJUSTED, *_JOINT_TESTS):
         importlib.import_module(name)
     publish_loaded()
 

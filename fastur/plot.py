@@ -4,7 +4,7 @@ Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(pa
 """
 
 from fastur._help.public import public as _public
-from fastur._pickles import publish as _publish
+from fastur._lazy import publish as _publish
 from fastur._pictures.changes import breaks, bubbles, slope
 from fastur._pictures.forecast import forecast
 from fastur._pictures.overview import panel

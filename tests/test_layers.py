@@ -23,7 +23,8 @@ _statistics
 _engine
 _files
 _inputs
-_base _pickles
+_stored
+_base
 tables
 kernels.transform
 kernels.across

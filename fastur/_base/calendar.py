@@ -68,14 +68,6 @@ class Calendar(NamedTuple):
     offsets: Integers | None = None
     zone: str = ""
 
-    @classmethod
-    def stored(cls, fields: Any, weekly: bool = False) -> "Calendar":
-        """From its fields in a pickle. Up to 0.2.0 there were three, and a unit for weekdays."""
-        calendar = cls(*fields)
-        if calendar.unit == "B":
-            return calendar._replace(unit="D", sessions=MONDAY_TO_FRIDAY)
-        return calendar._replace(unit="week") if weekly else calendar
-
     @property
     def kind(self) -> str:
         """Whether its times are dates ("M"), durations ("m"), numbers ("f") or objects ("O")."""

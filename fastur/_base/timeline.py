@@ -22,9 +22,7 @@ class Timeline(NamedTuple):
     @classmethod
     def regular(cls, unit: str, firsts: Integers, lengths: Integers, steps: Integers) -> "Timeline":
         ticks, zeros = stretches(firsts, lengths, np.maximum(steps, 1)), np.zeros_like(steps)
-        return cls(
-            (Calendar.stored([unit]),), ticks, lengths.cumsum() - lengths, steps, zeros, zeros
-        )
+        return cls((Calendar(unit),), ticks, lengths.cumsum() - lengths, steps, zeros, zeros)
 
     @classmethod
     def of_one(cls, calendar: Calendar, ticks: Integers, step: int) -> "Timeline":
@@ -47,10 +45,8 @@ class Timeline(NamedTuple):
         return [*map(tuple, self.calendars)], *self[1:]
 
     @classmethod
-    def from_plain_data(cls, state: Sequence[Any], weekly: Sequence[bool] = ()) -> "Timeline":
-        """Release 0.2.0 said apart which calendars were `weekly`."""
-        calendars = (Calendar.stored(own, any(weekly[i : i + 1])) for i, own in enumerate(state[0]))
-        return cls(tuple(calendars), *state[1:])
+    def from_plain_data(cls, state: Sequence[Any]) -> "Timeline":
+        return cls(tuple(Calendar(*fields) for fields in state[0]), *state[1:])
 
     def calendar(self, position: int) -> Calendar:
         return self.calendars[int(self.kinds[position])]

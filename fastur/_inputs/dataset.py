@@ -1,7 +1,7 @@
 """Series read from a file."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,15 +12,8 @@ from fastur._base.timeline import Timeline
 from fastur._help.public import public
 from fastur._inputs.report import Report
 from fastur._locks import cached_property
-from fastur.kernels.runtime.arrays import Floats, Integers
-
-
-class FirstReleaseTimes(NamedTuple):
-    """The times of a dataset, as pickles of release 0.1.0 hold them."""
-
-    unit: str
-    firsts: Integers  # the tick of each series' first value
-    steps: Integers  # 0 where the times are irregular
+from fastur._stored import upgraded_dataset
+from fastur.kernels.runtime.arrays import Floats
 
 
 class Dataset(Mapping[Any, Floats]):
@@ -63,17 +56,7 @@ class Dataset(Mapping[Any, Floats]):
         return object.__new__, (type(self),), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_panel" in state:  # release 0.1.0 stored the attributes themselves
-            old, calendar = state["_panel"], state["_calendar"]
-            self._panel = Panel(old.source, old.lengths, old.names, rows=old.rows)
-            if calendar is not None and calendar.steps.any():
-                self._panel.timeline = Timeline.regular(
-                    calendar.unit, calendar.firsts, old.lengths, calendar.steps
-                )
-            fields = dict(vars(state["_report"]))
-            value_column = fields.pop("value_column")
-            self._report = Report(**fields, value_columns=[value_column] if value_column else [])
-            return
+        state = upgraded_dataset(state)
         values, lengths = state["values"], np.diff(state["offsets"])
         source: Source = Ragged(values, state["offsets"])
         if state["dense"] and len(lengths):
@@ -81,9 +64,7 @@ class Dataset(Mapping[Any, Floats]):
         names = Names(state["names"], state["ids"]) if state["ids"] else state["names"]
         self._panel, self._report = Panel(source, lengths, names), Report(**state["report"])
         if state["timeline"]:
-            self._panel.timeline = Timeline.from_plain_data(
-                state["timeline"], state.get("weekly", ())
-            )
+            self._panel.timeline = Timeline.from_plain_data(state["timeline"])
 
     def _as_panel(self) -> Panel:
         return self._panel

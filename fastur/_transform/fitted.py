@@ -12,9 +12,9 @@ from fastur._base.text import listing, verb_for
 from fastur._base.timeline import Timeline
 from fastur._engine.call import Call
 from fastur._inputs.naming import names_of
+from fastur._stored import RECIPE_LAYOUT
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
-from fastur._transform.stored import as_stored, from_stored, stored_timeline
 from fastur._transform.strays import run_with_strays
 from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -38,13 +38,14 @@ class Fitted:
 
     def as_plain_data(self) -> dict[str, Any]:
         timeline = self.timeline and self.timeline.as_plain_data()
-        return vars(self) | {"recipes": as_stored(self.recipes), "timeline": timeline}
+        recipes = {"layout": RECIPE_LAYOUT} | self.recipes._asdict()
+        return vars(self) | {"recipes": recipes, "timeline": timeline}
 
     @classmethod
     def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
-        return cls(
-            from_stored(state["recipes"]), stored_timeline(state), state["keys"], state["first_row"]
-        )
+        recipes = Recipes(*(state["recipes"][name] for name in Recipes._fields))
+        timeline = state["timeline"] and Timeline.from_plain_data(state["timeline"])
+        return cls(recipes, timeline, state["keys"], state["first_row"])
 
     def rows_of(self, panel: Panel) -> Integers:
         """Which fitted series each of the panel's is: by name, or failing that by position."""

@@ -16,6 +16,7 @@ from fastur._engine.gaps import Missing
 from fastur._help.public import public
 from fastur._help.spelling import spelled
 from fastur._inputs.libraries import library_of
+from fastur._stored import upgraded_stationarizer
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds
 from fastur._transform.containers import (
@@ -376,7 +377,8 @@ class Stationarizer:
         return vars(self) | fitted
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"repeats": "error"} | state)
+        state = upgraded_stationarizer(state)
+        vars(self).update(state)
         if "_fitted" in state:
             self._fitted = Fitted.from_plain_data(state["_fitted"])
 

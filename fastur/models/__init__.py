@@ -3,7 +3,7 @@
 statsmodels estimates the noise, and statsforecast runs the stepwise search.
 """
 
-from fastur._pickles import publish as _publish
+from fastur._lazy import publish as _publish
 from fastur.models._compare import Comparison, Score, compare
 from fastur.models._fit import fit
 from fastur.models._forecast import Forecast

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._base.arguments import MAX_HORIZON, integer
-from fastur._base.calendar import Calendar, Stamps
+from fastur._base.calendar import Stamps
 from fastur._base.markup import html_page, html_table
 from fastur._base.normal import normal_band
 from fastur._base.text import coefficient, time_text
 from fastur._base.timeline import Timeline
 from fastur._help.public import public
+from fastur._stored import upgraded_model
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed
@@ -85,6 +86,9 @@ class Model:
     noise: Any
     _calendar: tuple[Any, ...] | None = None
     _skipped: int = 0  # the NaN before `series`
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgraded_model(state))
 
     @property
     def order(self) -> tuple[int, int, int]:
@@ -170,12 +174,9 @@ class Model:
 
     def _times(self, horizon: int) -> tuple[Stamps | None, Stamps | None]:
         """Those of the series, and those that follow if it has a step."""
-        if not (stored := self._calendar):
+        if not self._calendar:
             return None, None
-        if isinstance(stored[0], list):
-            timeline = Timeline.from_plain_data(stored)
-        else:  # as release 0.2.0 stored it
-            timeline = Timeline.of_one(Calendar.stored(stored[0], *stored[3:]), *stored[1:3])
+        timeline = Timeline.from_plain_data(self._calendar)
         calendar, ticks, step = timeline.calendar(0), timeline.ticks, timeline.steps[0]
         ahead = ticks[-1] + step * np.arange(1, horizon + 1)
         return calendar.times(ticks), calendar.times(ahead) if step else None

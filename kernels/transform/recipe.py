@@ -11,7 +11,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline
 from fastur.kernels.runtime.span import Span
 
-# Pickles hold these rows. Any change to their columns is a new layout in `_transform/stored.py`.
+# Pickles hold these rows. Any change to their columns is a new layout in `fastur/_stored.py`.
 LOGGED = 0
 DIFFERENCES = 1
 SEASONAL_LAG = 2  # 0 without a seasonal difference

@@ -9,10 +9,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fastur
+from fastur import _stored
 from fastur._engine.call import Common
 from tests.compatibility import calendars, surface
 from tests.compatibility.record import contents, stored_objects
-from tests.support import ROOT
+from tests.support import ROOT, python
 
 RELEASES = sorted((ROOT / "tests/reference").glob("release-*"))
 # Defaults that have changed on purpose. The old value is still accepted.
@@ -88,6 +89,27 @@ def test_a_pickle_opens_whole_and_can_be_stored_again(release, name, expected):
             assert copy.summary().startswith(f"{len(copy)} series")
         if isinstance(copy, fastur.Classification | fastur.TestResult):
             assert len(copy.to_pandas()) == len(copy.to_polars()) == len(list(copy))
+
+
+class WithoutPrivateModules(pickle.Unpickler):
+    """As if every private module had moved."""
+
+    def find_class(self, module, name):
+        if module.startswith("fastur.") and module.removeprefix("fastur") not in surface.MODULES:
+            return _stored.former_name(module.removeprefix("fastur."), name)
+        return super().find_class(module, name)
+
+
+@pytest.mark.parametrize(("release", "name", "expected"), facts("pickles"))
+def test_a_pickle_needs_no_private_module_of_today(release, name, expected):
+    with (release / "pickles" / f"{name}.pickle").open("rb") as file:
+        assert_holds(contents(WithoutPrivateModules(file).load()), expected)
+
+
+def test_an_old_pickle_opens_before_fastur_is_imported():
+    path = ROOT / "tests/reference/release-0.1.0/pickles/dataset.pickle"
+    code = f"import pickle; print(len(pickle.load(open({str(path)!r}, 'rb'))))"
+    assert python(code) == "14"
 
 
 @pytest.mark.parametrize(("release", "test", "expected"), facts("pvalues"))

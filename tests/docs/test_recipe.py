@@ -39,7 +39,7 @@ def test_the_recipe_gives_a_working_test_in_four_files(tmp_path):
         path = tmp_path / name
         if path.exists():
             old = path.read_text(encoding="utf-8")
-            code = old.replace("\n__all__ = [", f'    {code}__all__ = ["von_neumann",')
+            code = old.replace("HOMES |= {", "HOMES |= {" + code)
         path.write_text(code, encoding="utf-8")
     (command,) = re.findall(r"```console\nfastur (.*)\n```", PAGE)
     found = json.loads(python(SESSION.format(regenerate=shlex.split(command)), cwd=tmp_path))

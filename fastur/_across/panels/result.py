@@ -2,17 +2,17 @@
 
 import dataclasses
 import importlib
-import math
 from collections.abc import Mapping
 from typing import Any
 
-from fastur._base.arguments import FINITE, probability
+from fastur._base.arguments import probability
 from fastur._base.extras import require
 from fastur._base.markup import html_head_of
 from fastur._base.records import to_records
 from fastur._base.text import plain_table
 from fastur._help.public import public
 from fastur._statistics.outcome import CRITICAL_COLUMNS, TestResult, call_title
+from fastur._stored import upgraded_panel_test
 from fastur.kernels.numerics.distribution import LEVELS
 
 _SHOWN = (
@@ -70,9 +70,7 @@ class PanelTestResult:
     _findings: tuple[str, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Up to release 0.3.0, a result had one p-value."""
-        was_finite = state["_options"]["pvalues"] == FINITE
-        self.__dict__.update({"finite_pvalue": state["pvalue"] if was_finite else math.nan} | state)
+        vars(self).update(upgraded_panel_test(state))
 
     @property
     def options(self) -> Mapping[str, Any]:

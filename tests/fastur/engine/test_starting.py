@@ -1,12 +1,15 @@
 """What a new process loads, and that nothing depends on what it has loaded so far."""
 
+import ast
 import pickle
+import py_compile
+import shutil
 
 import pytest
 
 import fastur
 from fastur import _lazy
-from tests.support import python
+from tests.support import ROOT, python
 
 HEAVY = {"numba", "scipy", "polars", "pandas", "narwhals", "rich", "matplotlib", "dask"}
 
@@ -27,8 +30,22 @@ def test_a_call_on_an_array_loads_no_heavy_library(call):
     assert not loaded(f"import fastur, numpy; {data}; fastur.{call}") & HEAVY
 
 
+def test_type_checkers_see_the_names_that_programs_get():
+    source = ast.parse((ROOT / "fastur/__init__.py").read_bytes())
+    block = next(node for node in source.body if isinstance(node, ast.If))
+    assert {alias.name: node.module for node in block.body for alias in node.names} == _lazy.HOMES
+
+
+def test_names_are_found_without_their_source(tmp_path):
+    copy = shutil.copytree(ROOT / "fastur", tmp_path / "fastur")
+    py_compile.compile(copy / "__init__.py", copy / "__init__.pyc", doraise=True)
+    (copy / "__init__.py").unlink()
+    code = "import fastur; print(fastur.FasturWarning.__module__, fastur.__file__)"
+    assert python(code, cwd=tmp_path) == f"fastur {copy / '__init__.pyc'}"
+
+
 def test_every_public_name_is_found_and_listed():
-    assert sorted(_lazy._homes()) == sorted(fastur.__all__)
+    assert sorted(_lazy.HOMES) == sorted(fastur.__all__)
     assert set(fastur.__all__) <= set(python("import fastur; print(*dir(fastur))").split())
     assert {getattr(fastur, name).__module__ for name in fastur.__all__} == {"fastur"}
     with pytest.raises(AttributeError, match="no attribute 'nothing'"):
