@@ -2,14 +2,32 @@
 
 import sys
 
-from fastur._cli.process.startup import guard
+from fastur._cli.process import failures, streams
+from fastur._cli.process.interrupts import Watch, was_interrupted
 
 
 def script() -> int:
-    guard()  # before the slow imports
-    from fastur._cli import main
+    streams.stand_in_for_closed()
+    streams.buffer_output()
+    watch = Watch()
+    try:
+        watch.start()  # before the slow imports
+        from fastur._cli.main import main
+        from fastur.kernels.runtime.atomic import DRAFTS
 
-    return main.script()
+        watch.drafts = DRAFTS
+        code = main()
+    except (Exception, KeyboardInterrupt) as error:  # `main` reports its own
+        if was_interrupted():
+            streams.tell("fastur: interrupted")
+            code = failures.INTERRUPTED
+        elif failures.wants_traceback():
+            raise
+        else:
+            streams.tell(f"fastur: error: could not start: {failures.unforeseen_cause(error)}")
+            code = failures.FAILED
+    watch.end(code)
+    return code
 
 
 if __name__ == "__main__":

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from fastur._cli.console import say
 from fastur._cli.parser import build_parser
 from fastur._cli.process import failures, streams
-from fastur._cli.process.interrupts import Watch, was_interrupted
+from fastur._cli.process.interrupts import was_interrupted
 from fastur._cli.verdict_flags import with_log_auto_joined
 from fastur._help.spelling import options_as_flags
 from fastur._statistics.regeneration import use_tables
-from fastur.kernels.runtime.atomic import DRAFTS
 from fastur.kernels.runtime.native.loader import check_memory_may_execute
 
 
@@ -58,16 +57,3 @@ def _report(error: BaseException) -> int:
         raise error
     say(f"error: {cause or failures.unforeseen_cause(error)}")
     return failures.FAILED
-
-
-def script() -> int:
-    """The `fastur` command."""
-    streams.stand_in_for_closed()
-    streams.buffer_output()
-    watch = Watch(DRAFTS)
-    try:
-        code = main()
-    except KeyboardInterrupt as error:  # while it was reporting something else
-        code = _report(error)
-    watch.end(code)
-    return code

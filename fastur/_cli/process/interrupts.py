@@ -20,8 +20,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fastur._cli.process.failures import INTERRUPTED
-from fastur._cli.process.startup import stopping_signals
 
+# What a person, a terminal, a scheduler or a limit sends to end a job. No system has them all.
+_STOPPING = "SIGINT SIGTERM SIGHUP SIGQUIT SIGBREAK SIGXCPU SIGALRM SIGUSR1 SIGUSR2".split()
 _SECONDS_TO_UNWIND = 0.7
 _SHOW_CURSOR = b"\x1b[?25h\n"  # a progress bar hides it
 
@@ -30,20 +31,27 @@ _ending = threading.Lock()
 
 
 class Watch:
-    """For the rest of the process. `drafts` are the files being written at any moment."""
+    """For the rest of the process."""
 
-    def __init__(self, drafts: set[Path]) -> None:
-        self._drafts, self._scratch = drafts, _own_temporary_folder()
-        self._stderr, self._signals = sys.stderr.fileno(), stopping_signals()
+    def __init__(self) -> None:
+        self.drafts: set[Path] = set()  # the files being written at any moment
+        self._scratch = _one_temporary_folder()
+        self._stderr = sys.stderr.fileno()
         self._final_code = 0
+        self._signals = [
+            number
+            for number in signal.Signals
+            # Not one that is ignored, as Ctrl-C is for a script's background job.
+            if number.name in _STOPPING and signal.getsignal(number) != signal.SIG_IGN
+        ]
         self._reader, self._writer = socket.socketpair()
+
+    def start(self) -> None:
         self._writer.setblocking(False)
         signal.set_wakeup_fd(self._writer.fileno())
         for number in self._signals:
             signal.signal(number, _interrupt)
         sys.unraisablehook = functools.partial(_unless_interrupted, sys.unraisablehook)
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._release_child)
         with contextlib.suppress(RuntimeError):  # the system allows no more threads
             threading.Thread(target=self._wait, name="fastur-watch", daemon=True).start()
 
@@ -65,22 +73,17 @@ class Watch:
             if _delivering.is_set():
                 self._leave(self._final_code)
             with contextlib.suppress(OSError):  # not `print`, whose lock may be held
-                cursor = _SHOW_CURSOR * os.isatty(self._stderr)
+                cursor = _SHOW_CURSOR if os.isatty(self._stderr) else b""
                 os.write(self._stderr, cursor + b"fastur: interrupted\n")
             self._leave(INTERRUPTED)
 
     def _leave(self, code: int) -> NoReturn:
-        for draft in list(self._drafts):
+        for draft in list(self.drafts):
             with contextlib.suppress(OSError):
                 draft.unlink()
         if self._scratch:
             shutil.rmtree(self._scratch, ignore_errors=True)
         os._exit(code)
-
-    def _release_child(self) -> None:
-        signal.set_wakeup_fd(-1)
-        for number in self._signals:
-            signal.signal(number, signal.SIG_DFL)
 
 
 def was_interrupted() -> bool:
@@ -113,7 +116,7 @@ def _unless_interrupted(report: Any, unraisable: Any) -> None:
         report(unraisable)
 
 
-def _own_temporary_folder() -> str | None:
+def _one_temporary_folder() -> str | None:
     """All temporary files go in one folder, so that they can be removed from any thread."""
     try:
         tempfile.tempdir = folder = tempfile.mkdtemp(prefix="fastur-")

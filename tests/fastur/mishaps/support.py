@@ -33,4 +33,4 @@ def finished(folder, *arguments, **options):
 
 def with_changes(source):
     """A `program` that runs the command after this code."""
-    return "-c", f"{source}\nfrom fastur._cli.main import script\nraise SystemExit(script())"
+    return "-c", f"{source}\nfrom fastur.__main__ import script\nraise SystemExit(script())"
