@@ -57,7 +57,8 @@ def read(
     header_row
         The row with the headings, counted from 1; 0 for none.
     delimiter, decimal, encoding, date_order
-        For text. `decimal` is "." or ",", and `date_order` is "dmy" or "mdy".
+        For text. `decimal` is "." or ",", and `date_order` is "dmy" or "mdy". Text is UTF-8 unless
+        `encoding` names another, such as "cp1252" or "utf-16".
     na_values
         Further numbers or words that mean a value is missing, such as -99.99. A usual code that
         lies far from all of a series' other values is missing anyway, unless "none" is given.

@@ -13,7 +13,7 @@ import polars as pl
 
 from fastur._files.cut_off import ends_inside_a_row
 from fastur._files.formats.damage import check_span
-from fastur._files.formats.encoding import detect_encoding, utf8_pieces
+from fastur._files.formats.encoding import utf8_pieces
 from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.lines import (
     count_of,
@@ -46,8 +46,7 @@ _LONG_ROW = "look for a row that is far longer than the others"
 def delimited_tables(
     path: Path, options: ReadOptions, report: Report, size: int
 ) -> Iterator[Table]:
-    encoding = options.encoding or detect_encoding(path)
-    pieces = utf8_pieces(path, encoding, size)
+    pieces = utf8_pieces(path, options.encoding, size)
     piece, share = next(pieces, (b"", 1.0))
     lines = _first_lines(piece, options.header_row or 0)
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
@@ -64,9 +63,9 @@ def delimited_tables(
         header = _header_in_a_comment(top[: ends[first] - 1], rows, first, delimiter)
     line = ends[first - 1] if first else 0
 
-    guessed = encoding.startswith(("cp", "gb")) and not options.encoding
-    remarks = [f"{encoding} text" + " (a guess; see --encoding)" * guessed] * (encoding != "utf-8")
-    remarks += [_DELIMITERS.get(delimiter, repr(delimiter))] * (delimiter != ",")
+    remarks = [] if options.encoding in (None, "utf-8") else [f"{options.encoding} text"]
+    if delimiter != ",":
+        remarks.append(_DELIMITERS.get(delimiter, repr(delimiter)))
     remarks += describe_header(header, first)
     headings = headings_of(rows, header, first)
     if (

@@ -65,7 +65,9 @@ def _parts(path: Path) -> list[Path]:
 
 
 def _scan(part: Path, kind: str, root: Path) -> pl.LazyFrame:
-    """Folders named key=value become columns of text, so that an id keeps its leading zeros."""
+    """Folders named key=value become columns of text. Polars' own reading of them makes 07 and 7
+    one id, and takes in the folders above `root`.
+    """
     schema = _arrow_schema(part, kind)
     if _DECIMAL_256.search(schema) and find_spec("pyarrow"):
         scan = _through_pyarrow(part, kind)

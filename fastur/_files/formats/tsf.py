@@ -9,7 +9,7 @@ import polars as pl
 
 from fastur._base.panel import Panel, Ragged
 from fastur._base.timeline import Timeline
-from fastur._files.formats.encoding import detect_encoding, utf8_pieces
+from fastur._files.formats.encoding import utf8_pieces
 from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.cells.numbers import NOT_NUMBERS, parse_numbers
 from fastur._inputs.naming import names_of
@@ -37,7 +37,7 @@ def tsf_panels(
 ) -> Iterator[tuple[Panel, float]]:
     """A piece for about every `size` characters, or one piece for -1."""
     head, count = "", 0
-    for piece, share in utf8_pieces(path, options.encoding or detect_encoding(path), size):
+    for piece, share in utf8_pieces(path, options.encoding, size):
         text = piece.decode()
         if not head:
             head, *rest = re.split(r"(?m)^@data\s*?$", text, maxsplit=1)

@@ -153,10 +153,10 @@ def test_brackets_in_json_text_are_no_nesting(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_small_file_takes_little_memory(read, encoding):
     content = (b"t,y\n" + ROWS).decode().encode(encoding)
-    read(content)
+    read(content, encoding=encoding)
     tracemalloc.start()
     try:
-        assert len(read(content)["y"]) == 300
+        assert len(read(content, encoding=encoding)["y"]) == 300
         assert tracemalloc.get_traced_memory()[1] < 20_000_000
     finally:
         tracemalloc.stop()

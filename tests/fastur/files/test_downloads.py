@@ -55,7 +55,12 @@ READINGS = {
     "28": (["TOYIDX"], 38, 49.45, 52.63, "2021-01-04"),
     "30": (["column 1", "column 2", "column 3"], 30, 50.85, 54.65, None),
 }
-OPTIONS = {"09": {"na_values": -99.99}, "11": {"layout": "grid"}, "30": {"layout": "wide"}}
+OPTIONS = {
+    "09": {"na_values": -99.99},
+    "11": {"layout": "grid"},
+    "13": {"encoding": "utf-16-le"},
+    "30": {"layout": "wide"},
+}
 
 
 def download(number):

@@ -91,7 +91,7 @@ def test_npy(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "content", [text(table("long")).encode("utf-16"), FRAME.to_parquet()], ids=["csv", "parquet"]
+    "content", [text(table("long")).encode(), FRAME.to_parquet()], ids=["csv", "parquet"]
 )
 def test_standard_input(cli, monkeypatch, content):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))

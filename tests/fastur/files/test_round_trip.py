@@ -14,7 +14,7 @@ from fastur._inputs.options import Layout
 WORDS = ["north", "007", "Zürich", "b c", 'say "x"', "a,b", "x;y", "=1+1", "東京", "Q1"]
 FORMATS = {
     "csv": lambda frame, path: frame.to_csv(path, index=False),
-    "tsv": lambda frame, path: frame.to_csv(path, index=False, sep="\t", encoding="utf-16"),
+    "tsv": lambda frame, path: frame.to_csv(path, index=False, sep="\t", encoding="utf-8-sig"),
     "semicolons": lambda frame, path: frame.to_csv(path, index=False, sep=";", decimal=","),
     "spaces": lambda frame, path: frame.to_csv(path, index=False, sep=" ", na_rep="NA"),
     **{

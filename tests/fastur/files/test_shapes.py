@@ -200,16 +200,17 @@ def test_another_of_its_kind(read, kind):
     assert_problems(data, warning)
 
 
-def test_the_code_page_is_one_under_which_cells_parse(read):
+def test_signs_and_months_in_a_named_code_page(read):
     prices = read(
         ("year,flow m³h,price\n" + lines("{},{},£{}", YEARS, A, B))
         .replace("|", "\n")
-        .encode("cp1252")
+        .encode("cp1252"),
+        encoding="cp1252",
     )
     assert_equal(dict(prices), {"flow m³h": A, "price": B})
     months = ["juin 2000", "juillet 2000", "août 2000", "septembre 2000"]
     content = ("mois;m³h\n" + lines("{};{}", months, B)).replace("|", "\n")
-    assert read(content.encode("cp1252")).times("m³h")[2] == "2000-08"
+    assert read(content.encode("cp1252"), encoding="cp1252").times("m³h")[2] == "2000-08"
 
 
 def test_ids_and_their_headings_stay_text_in_csv(cli, tmp_path):

@@ -49,10 +49,7 @@ def dated(form):
 SAVED = {
     "clean": lambda layout: text(table(layout)),
     "no final newline": lambda layout: text(table(layout)).rstrip(),
-    **{
-        encoding: lambda layout, encoding=encoding: text(table(layout), end="\r\n").encode(encoding)
-        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
-    },
+    "Excel's UTF-8": lambda layout: text(table(layout), end="\r\n").encode("utf-8-sig"),
     "old Mac line ends": lambda layout: text(table(layout), end="\r"),
     "tabs": lambda layout: text(table(layout), "\t"),
     "bars": lambda layout: text(table(layout), "|"),
@@ -151,14 +148,23 @@ def test_the_line_on_how_it_was_read(run):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1251", "Выручка по Москве"), ("cp1250", "Sprzedaż łącznie"), ("cp932", "東京の売上高")],
+    [
+        *((encoding, "Łódź") for encoding in ("utf-16", "utf-16-be", "utf-32", "cp1250")),
+        ("utf-16-le", "plain"),
+        ("cp1252", "Zürich"),
+        ("cp1251", "Выручка по Москве"),
+        ("cp932", "東京の売上高"),
+    ],
 )
-def test_other_code_pages(run, encoding, name):
-    content = text(table("wide")).replace("Zürich", name).encode(encoding)
+def test_another_encoding_is_read_only_when_named(run, encoding, name):
+    content = text(table("wide"), end="\r\n").replace("Zürich", name).encode(encoding)
     assert_clean(run(content, "--encoding", encoding), [name, *NAMES[1:]])
-    guessed = run(content)
-    assert_array_equal(guessed.frame["stat"], EXPECTED)
-    assert "a guess; see --encoding" in guessed.err
+    assert re.search("not utf-8 text.*--encoding.*encoding=.*cp1252, utf-16", run(content).error)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "ascii"])
+def test_a_wrongly_named_encoding_is_refused(run, encoding):
+    assert f"not {encoding} text" in run(text(table("wide")), "--encoding", encoding).error
 
 
 @pytest.mark.parametrize("heading", ["year", "Jahr", "when", ""])
@@ -266,9 +272,9 @@ def test_series_of_different_frequencies_in_one_file(run):
     [
         ("", "empty"),
         ("date,a,b\n", "no rows"),
-        (b"\x00\x01\x02\x03" * 50, "not CSV"),
+        (b"\x00\x01\x02\x03" * 50, "zero bytes"),
         (b"\x1f\x8b\x08", "compressed"),
-        (text(table("long")).encode().replace(b"\n007", b"\n0\xff7", 1), "stray byte near row 42"),
+        (text(table("long")).encode().replace(b"\n007", b"\n0\xff7", 1), "see row 42"),
         (b"PAR1 broken", "not readable Parquet"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\x93NUMPY broken", "not a readable npy"),
