@@ -20,6 +20,7 @@ from fastur._engine.call import Call, Common, count_statuses
 from fastur._engine.result import Columns
 from fastur._statistics.bootstrap import chosen_draws
 from fastur._statistics.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
+from fastur._statistics.outcome import extended
 from fastur._statistics.pvalues import columns_of, job_for
 from fastur._statistics.register import Advice, register, spec_maker
 from fastur._statistics.spec import Hypothesis, Spec
@@ -279,10 +280,8 @@ def _regressions(
     if checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
-    columns |= {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
-    columns["half_life"] = half_life(output.persistence)
-    last = {name: columns.pop(name) for name in ("nobs", "gaps", "status")}
-    return columns | last
+    fit = {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
+    return extended(columns, fit | {"half_life": half_life(output.persistence)})
 
 
 def _about_constants(regressors: Panel) -> str:

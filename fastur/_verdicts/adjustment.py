@@ -8,7 +8,7 @@ import numpy as np
 from fastur._base.panel import Panel
 from fastur._engine.blocks import groups
 from fastur._engine.call import Call
-from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON
+from fastur._verdicts.season_kinds import FIXED_SEASON, MOVING_SEASON
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.prepare import (

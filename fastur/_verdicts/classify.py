@@ -26,20 +26,13 @@ from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.default.cycles import Period, candidates, checked_period
 from fastur._verdicts.default.likelihood import likelihood
 from fastur._verdicts.default.seasonality import find_seasons
-from fastur._verdicts.labels import (
-    DETERMINISTIC,
-    FIXED_SEASON,
-    INCONCLUSIVE,
-    METHODS,
-    STATIONARY,
-    STOCHASTIC,
-    UNTESTED,
-)
+from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
 from fastur._verdicts.logs import logged, prefers_log
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
+from fastur._verdicts.season_kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.runtime.arrays import Integers

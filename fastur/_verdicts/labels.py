@@ -15,8 +15,6 @@ RESPONSES = (
 )
 NO_RESPONSE = 16
 
-SEASONALITIES = ("none", "deterministic", "stochastic", "untested")
-NO_SEASON, FIXED_SEASON, MOVING_SEASON, UNTESTED = range(4)
 BREAK_KINDS = ("none", "level", "slope")
 
 # Only stored verdicts have the third and the fourth.

@@ -20,12 +20,10 @@ from fastur._verdicts.labels import (
     INCONCLUSIVE,
     KINDS,
     METHODS,
-    MOVING_SEASON,
-    NO_SEASON,
     PROBABILITY_COLUMNS,
     RESPONSES,
-    SEASONALITIES,
 )
+from fastur._verdicts.season_kinds import MOVING_SEASON, NO_SEASON, SEASONALITIES
 from fastur.kernels.likelihood.priors import CLASSES
 
 _TDT = " Given by the methods 'tdt' and 'auto'."

@@ -17,7 +17,8 @@ from fastur._base.arguments import (
 )
 from fastur._help.public import public
 from fastur._transform.regressors import Cycle, Event, Terms, remaining_harmonics
-from fastur._verdicts.labels import BREAK_KINDS, KINDS, SEASONALITIES, UNTESTED
+from fastur._verdicts.labels import BREAK_KINDS, KINDS
+from fastur._verdicts.season_kinds import SEASONALITIES, UNTESTED
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats
 

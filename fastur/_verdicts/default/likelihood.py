@@ -15,12 +15,12 @@ from fastur._verdicts.labels import (
     BEYOND_FDR,
     CLOSE,
     DETERMINISTIC,
-    MOVING_SEASON,
     NO_DOUBT,
     PROBABILITY_COLUMNS,
     STATIONARY,
     STOCHASTIC,
 )
+from fastur._verdicts.season_kinds import MOVING_SEASON
 from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings

@@ -13,7 +13,7 @@ from fastur._engine.driver import run_as_it_is
 from fastur._engine.gaps import Placed
 from fastur._verdicts.adjustment import Seasons
 from fastur._verdicts.default.cycles import candidates
-from fastur._verdicts.labels import FIXED_SEASON, MOVING_SEASON, UNTESTED
+from fastur._verdicts.season_kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.posterior import SHORTEST
