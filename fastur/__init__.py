@@ -98,14 +98,12 @@ if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a prog
     from fastur._statistics.tests.lee_strazicich import lee_strazicich
     from fastur._statistics.tests.ocsb import ocsb
     from fastur._statistics.tests.phillips_perron import opp, pp
-    from fastur._statistics.tests.variance_ratio import variance_ratio
-    from fastur._statistics.tests.white_noise import white_noise
+    from fastur._statistics.tests.variance_ratio import VarianceRatioResult, variance_ratio
+    from fastur._statistics.tests.white_noise import WhiteNoiseResult, white_noise
     from fastur._statistics.tests.zivot_andrews import zivot_andrews
     from fastur._statistics.typed_results import (
         LeeStrazicichResult,
         SlopeResult,
-        VarianceRatioResult,
-        WhiteNoiseResult,
         ZivotAndrewsResult,
     )
     from fastur._transform.stationarizer import Stationarizer
@@ -226,8 +224,8 @@ _lazy.HOMES |= {
     "TableError": "fastur.tables.store",
     "TestResult": "fastur._statistics.outcome",
     "UnitRootReport": "fastur._reports.table",
-    "VarianceRatioResult": "fastur._statistics.typed_results",
-    "WhiteNoiseResult": "fastur._statistics.typed_results",
+    "VarianceRatioResult": "fastur._statistics.tests.variance_ratio",
+    "WhiteNoiseResult": "fastur._statistics.tests.white_noise",
     "ZivotAndrewsResult": "fastur._statistics.typed_results",
     "acf": "fastur._statistics.measures",
     "adf": "fastur._statistics.tests.dickey_fuller",

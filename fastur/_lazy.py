@@ -11,13 +11,17 @@ Item = TypeVar("Item")
 HOMES: dict[str, str] = {}  # the module of each public name, which `__init__.py` enters
 
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
-_TESTS = "fastur._statistics.tests"  # each module in it is the home of a public name
-_JOINT_TESTS = (
+_FOLDERS_OF_TESTS = ("fastur._unitroot.", "fastur._seasons.")  # every home in them registers one
+_OTHER_TESTS = (
+    "fastur._statistics.tests.gsadf",
+    "fastur._statistics.tests.lee_strazicich",
+    "fastur._breaks.slope",
+    "fastur._statistics.tests.zivot_andrews",
     "fastur._across.cointegration",
-    "fastur._across.panels.cadf",
     "fastur._across.systems.johansen",
+    "fastur._statistics.tests.white_noise",
+    "fastur._across.panels.cadf",
 )
-_SEASONALLY_ADJUSTED = ("fastur._breaks.slope",)  # these need the layer of verdicts
 
 
 def find(name: str) -> object:
@@ -55,8 +59,8 @@ def publish(module: str) -> None:
 
 @functools.cache
 def _import_tests() -> None:
-    tests = sorted({home for home in HOMES.values() if home.startswith(f"{_TESTS}.")})
-    for name in (*tests, *_SEASONALLY_ADJUSTED, *_JOINT_TESTS):
+    tests = sorted({home for home in HOMES.values() if home.startswith(_FOLDERS_OF_TESTS)})
+    for name in (*tests, *_OTHER_TESTS):
         importlib.import_module(name)
     publish_loaded()
 

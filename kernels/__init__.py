@@ -16,7 +16,7 @@ else:
         """These import Numba, which nothing else here needs once it is compiled."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        module = _importlib.import_module(f"{__name__}.statistics.one_series")
+        module = _importlib.import_module(f"{__name__}.unitroot.one_series")
         return globals().setdefault(name, getattr(module, name))
 
     def __dir__() -> list[str]:

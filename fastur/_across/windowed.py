@@ -15,11 +15,11 @@ from fastur._engine.result import Result, Time
 from fastur._locks import cached_property
 from fastur._statistics.bubble_result import BubbleResult
 from fastur._statistics.outcome import TestResult
+from fastur._statistics.tests.variance_ratio import VarianceRatioResult
+from fastur._statistics.tests.white_noise import WhiteNoiseResult
 from fastur._statistics.typed_results import (
     LeeStrazicichResult,
     SlopeResult,
-    VarianceRatioResult,
-    WhiteNoiseResult,
     ZivotAndrewsResult,
 )
 from fastur._verdicts.diagnosis import Diagnosis

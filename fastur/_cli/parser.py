@@ -72,7 +72,9 @@ def _add_classify(parser: argparse.ArgumentParser) -> None:
 def _add_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for record in (TESTS[name] for name in simulated_tests() | TESTS if name in TESTS):
-        test = _command(tests, record.command, record.summary, "panel_commands.run_test_on_file")
+        test = _command(
+            tests, record.command, record.summary, "commands.each_series.run_test_on_file"
+        )
         test.set_defaults(record=record)
         flags = Flags(test, record.function)
         flags.add_table(record.options)
@@ -93,7 +95,7 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
 def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for name, record in PANEL_TESTS.items():
-        test = _command(tests, name, record.summary, "across.commands.run_panel_test")
+        test = _command(tests, name, record.summary, "commands.several_series.run_panel_test")
         add_panel_test(test, record)
 
 
@@ -124,7 +126,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
     simulate = _command(
         actions, "simulate", "simulate critical values afresh, with their standard errors"
     )
-    for action, code in ((show, "table_commands.show"), (simulate, "table_commands.simulate")):
+    for action, code in ((show, "commands.tables.show"), (simulate, "commands.tables.simulate")):
         tests = action.add_subparsers(dest="test", required=True, metavar="TEST")
         for record in simulated_tests().values():
             assert record.spec is not None
@@ -169,7 +171,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         actions,
         "regenerate",
         "simulate whole tables; run it again to resume",
-        "table_commands.regenerate",
+        "commands.tables.regenerate",
     )
     target = regenerate.add_mutually_exclusive_group(required=True)
     target.add_argument(
@@ -185,7 +187,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         actions,
         "verify",
         "check the tables against a fresh simulation; exit 1 if they fail",
-        "table_commands.verify",
+        "commands.tables.verify",
     )
     check.add_argument(
         "--lengths",
@@ -234,44 +236,44 @@ _COMMANDS = {
     "diagnose": (
         "say what trend each series has, and what to do with it",
         _add_diagnose,
-        "panel_commands.diagnose_file",
+        "commands.each_series.diagnose_file",
     ),
     "classify": (
         "say whether each series is stationary, or has a deterministic or stochastic trend",
         _add_classify,
-        "panel_commands.classify_file",
+        "commands.each_series.classify_file",
     ),
     "test": ("run one test on every series", _add_tests, ""),
     "pairs": (
         "find the pairs of series that are cointegrated",
         add_pairs,
-        "across.commands.screen_pairs",
+        "commands.several_series.screen_pairs",
     ),
     "johansen": (
         "count the cointegrating relations of a system, or of many baskets",
         add_johansen,
-        "across.commands.run_johansen",
+        "commands.several_series.run_johansen",
     ),
     "panel": ("test all the series together", _add_panel_tests, ""),
     "forecast": (
         "fit the model that a series' verdict calls for, and forecast it",
         _add_forecast,
-        "forecasting.forecast_file",
+        "commands.forecast.forecast_file",
     ),
     "breaks": (
         "date the breaks in each series' mean or trend",
         add_breaks,
-        "panel_commands.date_breaks_in_file",
+        "commands.each_series.date_breaks_in_file",
     ),
     "transform": (
         "make each series stationary by its own recipe",
         add_transform,
-        "acting.transforming.transform_file",
+        "commands.transform.transform_file",
     ),
     "report": (
         "a table of tests in levels and differences, for a paper",
         add_report,
-        "acting.reporting.report_file",
+        "commands.report.report_file",
     ),
     "tables": ("show, simulate, regenerate or verify critical values", _add_tables, ""),
     "reproduce": (
@@ -282,6 +284,6 @@ _COMMANDS = {
     "compile": (
         "compile every kernel now, so that no later call waits for it",
         _add_compile,
-        "compiling.compile_kernels",
+        "commands.compile.compile_kernels",
     ),
 }

@@ -67,6 +67,9 @@ def extended(columns: Columns, further: Columns) -> Columns:
     return joined
 
 
+STATISTIC_COLUMNS = ("stat", "pvalue", "finite_pvalue")
+
+
 def benjamini_hochberg(pvalues: Floats) -> Floats:
     """Adjusted along the last axis, among those that are not NaN."""
     order = np.argsort(np.fmin(pvalues, 2.0))  # NaN would take NumPy's slow sort

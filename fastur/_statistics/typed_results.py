@@ -1,17 +1,15 @@
-"""The results of the tests that find more than a statistic."""
+"""The results of the tests that find breaks or a slope."""
 
 from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
 
-from fastur._base.field_types import Counts, Reals, Truths, Words
+from fastur._base.field_types import Counts, Reals, Words
 from fastur._base.table import Cells
 from fastur._base.text import dates_listed, number_text, time_text
 from fastur._engine.result import Field, Time, Tuples
-from fastur._statistics.outcome import COUNTS, CRITICAL_HEADINGS, TestResult
-
-_STATISTIC = ("stat", "pvalue", "finite_pvalue")
+from fastur._statistics.outcome import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 
 
 class WithBreaks(TestResult):
@@ -37,7 +35,7 @@ class ZivotAndrewsResult(WithBreaks):
     1930.0
     """
 
-    _shown = (*_STATISTIC, *CRITICAL_HEADINGS, "break_at", "break_time", "lags", *COUNTS)
+    _shown = (*STATISTIC_COLUMNS, *CRITICAL_HEADINGS, "break_at", "break_time", "lags", *COUNTS)
     _found = ("break",)
 
     break_at = Field[Counts](
@@ -72,7 +70,7 @@ class LeeStrazicichResult(WithBreaks):
     2
     """
 
-    _shown = (*_STATISTIC, "5% critical", "lags", "breaks", *COUNTS)
+    _shown = (*STATISTIC_COLUMNS, "5% critical", "lags", "breaks", *COUNTS)
     _found = ("breaks",)
 
     breaks = Tuples("The position of the first point after each break.", int)
@@ -83,27 +81,6 @@ class LeeStrazicichResult(WithBreaks):
 
     def _cells(self) -> Cells:
         return super()._cells() | {"breaks": self._breaks()}
-
-
-class VarianceRatioResult(TestResult):
-    """The result of `variance_ratio`: a TestResult with the ratio itself.
-
-    Attributes
-    ----------
-    ratio
-        Above 1 if moves persist, and below 1 if they reverse.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> fastur.variance_ratio(fastur.datasets.nelson_plosser()["cpi"]).ratio > 1
-    True
-    """
-
-    _shown = (*_STATISTIC, *CRITICAL_HEADINGS, "ratio", "lags", *COUNTS)
-    _found = ("ratio",)
-
-    ratio = Field[Reals]("Above 1 if moves persist, below 1 if they reverse.")
 
 
 class SlopeResult(TestResult):
@@ -127,7 +104,7 @@ class SlopeResult(TestResult):
     """
 
     _found = ("slope", "low", "high", "per", "period")
-    _shown = (*_STATISTIC, *_found, *COUNTS)
+    _shown = (*STATISTIC_COLUMNS, *_found, *COUNTS)
     _unremarkable: ClassVar[Mapping[str, object]] = {"period": 0, "gaps": 0}
 
     slope = Field[Reals]("The trend's rise in the time that `per` names.")
@@ -141,40 +118,3 @@ class SlopeResult(TestResult):
         for name in ("slope", "low", "high"):
             cells[name] = [number_text(value) for value in cells[name]]
         return cells
-
-
-class WhiteNoiseResult(TestResult):
-    """The result of `white_noise`: a TestResult with all three checks.
-
-    Attributes
-    ----------
-    white
-        Whether all three checks pass.
-    stat, pvalue
-        Those of Ljung-Box.
-    outside, binomial_pvalue
-        How many autocorrelations lie outside their band, and the probability of at least that many.
-    sidak_pvalue
-        The p-value of the largest autocorrelation, allowing for how many were checked.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> fastur.white_noise(fastur.datasets.co2()).white
-    False
-    """
-
-    _shown = ("white", "outside", "binomial_pvalue", "sidak_pvalue", *TestResult._shown)
-
-    white = Field[Truths]("Whether Ljung-Box, the count and the Šidák band all pass.")
-    outside = Field[Counts]("How many autocorrelations lie outside ±z standard errors.")
-    binomial_pvalue = Field[Reals]("The probability of at least that many.")
-    sidak_pvalue = Field[Reals](
-        "The least alpha at which an autocorrelation leaves the Šidák band."
-    )
-
-    def _deciding(self, extra: Cells) -> tuple[str, ...]:
-        return ("white",)
-
-    def _findings(self) -> list[str]:
-        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._findings()]

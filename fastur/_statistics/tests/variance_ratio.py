@@ -5,13 +5,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._base.arguments import MAX_REGRESSION_LAGS, Trend
+from fastur._base.field_types import Reals
 from fastur._base.normal import normal_band
 from fastur._engine.call import Call, Common
-from fastur._engine.result import Columns
+from fastur._engine.result import Columns, Field
 from fastur._statistics.options import Checked, switch, trends, whole_number
+from fastur._statistics.outcome import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 from fastur._statistics.register import Advice, register, spec_of_call
 from fastur._statistics.spec import Hypothesis, run_test
-from fastur._statistics.typed_results import VarianceRatioResult
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.robust.summaries import Noise
@@ -53,6 +54,27 @@ def _hypothesis(options: Checked) -> Hypothesis:
     null = Null(VARIANCE_RATIO.name, "robust" if options.robust else "plain", options.trend)
     drift = "" if null.terms else " and no drift"
     return null, f"the series is a random walk with uncorrelated steps{drift}"
+
+
+class VarianceRatioResult(TestResult):
+    """The result of `variance_ratio`: a TestResult with the ratio itself.
+
+    Attributes
+    ----------
+    ratio
+        Above 1 if moves persist, and below 1 if they reverse.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.variance_ratio(fastur.datasets.nelson_plosser()["cpi"]).ratio > 1
+    True
+    """
+
+    _shown = (*STATISTIC_COLUMNS, *CRITICAL_HEADINGS, "ratio", "lags", *COUNTS)
+    _found = ("ratio",)
+
+    ratio = Field[Reals]("Above 1 if moves persist, below 1 if they reverse.")
 
 
 @register(

@@ -13,13 +13,14 @@ from fastur._base.arguments import (
     check_work_of_lags,
     probability,
 )
+from fastur._base.field_types import Counts, Reals, Truths
 from fastur._base.normal import normal_band
+from fastur._base.table import Cells
 from fastur._engine.call import Call, Common
-from fastur._engine.result import Columns
+from fastur._engine.result import Columns, Field
 from fastur._statistics.options import checked, whole_number
-from fastur._statistics.outcome import assemble
+from fastur._statistics.outcome import TestResult, assemble
 from fastur._statistics.register import Advice, register
-from fastur._statistics.typed_results import WhiteNoiseResult
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics import tails
@@ -38,6 +39,43 @@ _OPTIONS = {
         "a number (default: by the series' length)", 1, MAX_LAGS, if_none=USUAL_LAGS
     )
 }
+
+
+class WhiteNoiseResult(TestResult):
+    """The result of `white_noise`: a TestResult with all three checks.
+
+    Attributes
+    ----------
+    white
+        Whether all three checks pass.
+    stat, pvalue
+        Those of Ljung-Box.
+    outside, binomial_pvalue
+        How many autocorrelations lie outside their band, and the probability of at least that many.
+    sidak_pvalue
+        The p-value of the largest autocorrelation, allowing for how many were checked.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.white_noise(fastur.datasets.co2()).white
+    False
+    """
+
+    _shown = ("white", "outside", "binomial_pvalue", "sidak_pvalue", *TestResult._shown)
+
+    white = Field[Truths]("Whether Ljung-Box, the count and the Šidák band all pass.")
+    outside = Field[Counts]("How many autocorrelations lie outside ±z standard errors.")
+    binomial_pvalue = Field[Reals]("The probability of at least that many.")
+    sidak_pvalue = Field[Reals](
+        "The least alpha at which an autocorrelation leaves the Šidák band."
+    )
+
+    def _deciding(self, extra: Cells) -> tuple[str, ...]:
+        return ("white",)
+
+    def _findings(self) -> list[str]:
+        return [f"By Ljung-Box, {line[0].lower()}{line[1:]}" for line in super()._findings()]
 
 
 @register(
