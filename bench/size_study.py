@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
-from fastur._statistics.register import TESTS, simulated_tests
+from fastur._inference.register import TESTS, simulated_tests
 from fastur.tables.grid import PERIODS
 
 REPS = 40_000

@@ -52,15 +52,38 @@ from fastur import _stored as _stored  # so that old pickles find their modules
 from fastur._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a program
-    from fastur._across.cointegration import engle_granger, phillips_ouliaris
-    from fastur._across.groups.pairs import PairsResult, pairs
-    from fastur._across.panels.result import PanelTestResult
-    from fastur._across.panels.testing import panel_test
-    from fastur._across.regression import CointegrationResult
-    from fastur._across.rolling import rolling
-    from fastur._across.systems.johansen import johansen
-    from fastur._across.systems.result import JohansenResult
-    from fastur._across.windowed import (
+    from fastur._breaks.bubble_result import BubbleResult
+    from fastur._breaks.gsadf import gsadf
+    from fastur._breaks.lee_strazicich import lee_strazicich
+    from fastur._breaks.regimes import BreaksResult, breaks
+    from fastur._breaks.results import (
+        LeeStrazicichResult,
+        SlopeResult,
+        ZivotAndrewsResult,
+    )
+    from fastur._breaks.slope import trend_slope
+    from fastur._breaks.zivot_andrews import zivot_andrews
+    from fastur._cointegration.groups.pairs import PairsResult, pairs
+    from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
+    from fastur._cointegration.result import CointegrationResult
+    from fastur._cointegration.systems.johansen import johansen
+    from fastur._cointegration.systems.result import JohansenResult
+    from fastur._core.warnings import FasturWarning
+    from fastur._files.read import read
+    from fastur._inference.critical_values import critical_values, simulate_null
+    from fastur._inference.outcome import TestResult
+    from fastur._inference.regeneration import regenerate_tables, use_tables, verify_tables
+    from fastur._inputs.dataset import Dataset
+    from fastur._inputs.options import ReadError
+    from fastur._measures.functions import acf, detrend, long_run_variance, pacf, seasonal_strength
+    from fastur._measures.white_noise import WhiteNoiseResult, white_noise
+    from fastur._panel_tests.result import PanelTestResult
+    from fastur._panel_tests.testing import panel_test
+    from fastur._report.regression import AdfRegression, adf_regression
+    from fastur._report.report import report
+    from fastur._report.table import UnitRootReport
+    from fastur._rolling.function import rolling
+    from fastur._rolling.results import (
         RollingBubbleResult,
         RollingClassification,
         RollingCointegrationResult,
@@ -74,42 +97,19 @@ if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a prog
         RollingWhiteNoiseResult,
         RollingZivotAndrewsResult,
     )
-    from fastur._base.warnings import FasturWarning
-    from fastur._breaks.regimes import BreaksResult, breaks
-    from fastur._breaks.slope import trend_slope
-    from fastur._files.read import read
-    from fastur._inputs.dataset import Dataset
-    from fastur._inputs.options import ReadError
-    from fastur._reports.regression import AdfRegression, adf_regression
-    from fastur._reports.report import report
-    from fastur._reports.table import UnitRootReport
-    from fastur._statistics.bubble_result import BubbleResult
-    from fastur._statistics.critical_values import critical_values, simulate_null
-    from fastur._statistics.differences import ndiffs, nsdiffs
-    from fastur._statistics.measures import acf, detrend, long_run_variance, pacf, seasonal_strength
-    from fastur._statistics.outcome import TestResult
-    from fastur._statistics.regeneration import regenerate_tables, use_tables, verify_tables
-    from fastur._statistics.tests.canova_hansen import canova_hansen
-    from fastur._statistics.tests.dickey_fuller import adf, dfgls
-    from fastur._statistics.tests.efficient import ers, ng_perron
-    from fastur._statistics.tests.gsadf import gsadf
-    from fastur._statistics.tests.hegy import hegy
-    from fastur._statistics.tests.kpss import kpss
-    from fastur._statistics.tests.lee_strazicich import lee_strazicich
-    from fastur._statistics.tests.ocsb import ocsb
-    from fastur._statistics.tests.phillips_perron import opp, pp
-    from fastur._statistics.tests.variance_ratio import VarianceRatioResult, variance_ratio
-    from fastur._statistics.tests.white_noise import WhiteNoiseResult, white_noise
-    from fastur._statistics.tests.zivot_andrews import zivot_andrews
-    from fastur._statistics.typed_results import (
-        LeeStrazicichResult,
-        SlopeResult,
-        ZivotAndrewsResult,
-    )
+    from fastur._seasons.canova_hansen import canova_hansen
+    from fastur._seasons.hegy import hegy
+    from fastur._seasons.ocsb import ocsb
     from fastur._transform.stationarizer import Stationarizer
+    from fastur._unitroot.dickey_fuller import adf, dfgls
+    from fastur._unitroot.efficient import ers, ng_perron
+    from fastur._unitroot.kpss import kpss
+    from fastur._unitroot.phillips_perron import opp, pp
+    from fastur._unitroot.variance_ratio import VarianceRatioResult, variance_ratio
     from fastur._verdicts.classify import classify
     from fastur._verdicts.diagnose import diagnose
     from fastur._verdicts.diagnosis import Diagnosis
+    from fastur._verdicts.differences import ndiffs, nsdiffs
     from fastur._verdicts.result import Classification
     from fastur.tables.store import TableError
     from fastur.tables.verify import TableCheck
@@ -193,80 +193,80 @@ __all__ = [
 
 # The module that is imported when a name is first used.
 _lazy.HOMES |= {
-    "AdfRegression": "fastur._reports.regression",
+    "AdfRegression": "fastur._report.regression",
     "BreaksResult": "fastur._breaks.regimes",
-    "BubbleResult": "fastur._statistics.bubble_result",
+    "BubbleResult": "fastur._breaks.bubble_result",
     "Classification": "fastur._verdicts.result",
-    "CointegrationResult": "fastur._across.regression",
+    "CointegrationResult": "fastur._cointegration.result",
     "Dataset": "fastur._inputs.dataset",
     "Diagnosis": "fastur._verdicts.diagnosis",
-    "FasturWarning": "fastur._base.warnings",
-    "JohansenResult": "fastur._across.systems.result",
-    "LeeStrazicichResult": "fastur._statistics.typed_results",
-    "PairsResult": "fastur._across.groups.pairs",
-    "PanelTestResult": "fastur._across.panels.result",
+    "FasturWarning": "fastur._core.warnings",
+    "JohansenResult": "fastur._cointegration.systems.result",
+    "LeeStrazicichResult": "fastur._breaks.results",
+    "PairsResult": "fastur._cointegration.groups.pairs",
+    "PanelTestResult": "fastur._panel_tests.result",
     "ReadError": "fastur._inputs.options",
-    "RollingBubbleResult": "fastur._across.windowed",
-    "RollingClassification": "fastur._across.windowed",
-    "RollingCointegrationResult": "fastur._across.windowed",
-    "RollingDiagnosis": "fastur._across.windowed",
-    "RollingJohansenResult": "fastur._across.windowed",
-    "RollingLeeStrazicichResult": "fastur._across.windowed",
-    "RollingPairsResult": "fastur._across.windowed",
-    "RollingSlopeResult": "fastur._across.windowed",
-    "RollingTestResult": "fastur._across.windowed",
-    "RollingVarianceRatioResult": "fastur._across.windowed",
-    "RollingWhiteNoiseResult": "fastur._across.windowed",
-    "RollingZivotAndrewsResult": "fastur._across.windowed",
-    "SlopeResult": "fastur._statistics.typed_results",
+    "RollingBubbleResult": "fastur._rolling.results",
+    "RollingClassification": "fastur._rolling.results",
+    "RollingCointegrationResult": "fastur._rolling.results",
+    "RollingDiagnosis": "fastur._rolling.results",
+    "RollingJohansenResult": "fastur._rolling.results",
+    "RollingLeeStrazicichResult": "fastur._rolling.results",
+    "RollingPairsResult": "fastur._rolling.results",
+    "RollingSlopeResult": "fastur._rolling.results",
+    "RollingTestResult": "fastur._rolling.results",
+    "RollingVarianceRatioResult": "fastur._rolling.results",
+    "RollingWhiteNoiseResult": "fastur._rolling.results",
+    "RollingZivotAndrewsResult": "fastur._rolling.results",
+    "SlopeResult": "fastur._breaks.results",
     "Stationarizer": "fastur._transform.stationarizer",
     "TableCheck": "fastur.tables.verify",
     "TableError": "fastur.tables.store",
-    "TestResult": "fastur._statistics.outcome",
-    "UnitRootReport": "fastur._reports.table",
-    "VarianceRatioResult": "fastur._statistics.tests.variance_ratio",
-    "WhiteNoiseResult": "fastur._statistics.tests.white_noise",
-    "ZivotAndrewsResult": "fastur._statistics.typed_results",
-    "acf": "fastur._statistics.measures",
-    "adf": "fastur._statistics.tests.dickey_fuller",
-    "adf_regression": "fastur._reports.regression",
+    "TestResult": "fastur._inference.outcome",
+    "UnitRootReport": "fastur._report.table",
+    "VarianceRatioResult": "fastur._unitroot.variance_ratio",
+    "WhiteNoiseResult": "fastur._measures.white_noise",
+    "ZivotAndrewsResult": "fastur._breaks.results",
+    "acf": "fastur._measures.functions",
+    "adf": "fastur._unitroot.dickey_fuller",
+    "adf_regression": "fastur._report.regression",
     "breaks": "fastur._breaks.regimes",
-    "canova_hansen": "fastur._statistics.tests.canova_hansen",
+    "canova_hansen": "fastur._seasons.canova_hansen",
     "classify": "fastur._verdicts.classify",
-    "critical_values": "fastur._statistics.critical_values",
-    "detrend": "fastur._statistics.measures",
-    "dfgls": "fastur._statistics.tests.dickey_fuller",
+    "critical_values": "fastur._inference.critical_values",
+    "detrend": "fastur._measures.functions",
+    "dfgls": "fastur._unitroot.dickey_fuller",
     "diagnose": "fastur._verdicts.diagnose",
-    "engle_granger": "fastur._across.cointegration",
-    "ers": "fastur._statistics.tests.efficient",
-    "gsadf": "fastur._statistics.tests.gsadf",
-    "hegy": "fastur._statistics.tests.hegy",
-    "johansen": "fastur._across.systems.johansen",
-    "kpss": "fastur._statistics.tests.kpss",
-    "lee_strazicich": "fastur._statistics.tests.lee_strazicich",
-    "long_run_variance": "fastur._statistics.measures",
-    "ndiffs": "fastur._statistics.differences",
-    "ng_perron": "fastur._statistics.tests.efficient",
-    "nsdiffs": "fastur._statistics.differences",
-    "ocsb": "fastur._statistics.tests.ocsb",
-    "opp": "fastur._statistics.tests.phillips_perron",
-    "pacf": "fastur._statistics.measures",
-    "pairs": "fastur._across.groups.pairs",
-    "panel_test": "fastur._across.panels.testing",
-    "phillips_ouliaris": "fastur._across.cointegration",
-    "pp": "fastur._statistics.tests.phillips_perron",
+    "engle_granger": "fastur._cointegration.residual_tests",
+    "ers": "fastur._unitroot.efficient",
+    "gsadf": "fastur._breaks.gsadf",
+    "hegy": "fastur._seasons.hegy",
+    "johansen": "fastur._cointegration.systems.johansen",
+    "kpss": "fastur._unitroot.kpss",
+    "lee_strazicich": "fastur._breaks.lee_strazicich",
+    "long_run_variance": "fastur._measures.functions",
+    "ndiffs": "fastur._verdicts.differences",
+    "ng_perron": "fastur._unitroot.efficient",
+    "nsdiffs": "fastur._verdicts.differences",
+    "ocsb": "fastur._seasons.ocsb",
+    "opp": "fastur._unitroot.phillips_perron",
+    "pacf": "fastur._measures.functions",
+    "pairs": "fastur._cointegration.groups.pairs",
+    "panel_test": "fastur._panel_tests.testing",
+    "phillips_ouliaris": "fastur._cointegration.residual_tests",
+    "pp": "fastur._unitroot.phillips_perron",
     "read": "fastur._files.read",
-    "regenerate_tables": "fastur._statistics.regeneration",
-    "report": "fastur._reports.report",
-    "rolling": "fastur._across.rolling",
-    "seasonal_strength": "fastur._statistics.measures",
-    "simulate_null": "fastur._statistics.critical_values",
+    "regenerate_tables": "fastur._inference.regeneration",
+    "report": "fastur._report.report",
+    "rolling": "fastur._rolling.function",
+    "seasonal_strength": "fastur._measures.functions",
+    "simulate_null": "fastur._inference.critical_values",
     "trend_slope": "fastur._breaks.slope",
-    "use_tables": "fastur._statistics.regeneration",
-    "variance_ratio": "fastur._statistics.tests.variance_ratio",
-    "verify_tables": "fastur._statistics.regeneration",
-    "white_noise": "fastur._statistics.tests.white_noise",
-    "zivot_andrews": "fastur._statistics.tests.zivot_andrews",
+    "use_tables": "fastur._inference.regeneration",
+    "variance_ratio": "fastur._unitroot.variance_ratio",
+    "verify_tables": "fastur._inference.regeneration",
+    "white_noise": "fastur._measures.white_noise",
+    "zivot_andrews": "fastur._breaks.zivot_andrews",
 }
 
 if not _typing.TYPE_CHECKING:

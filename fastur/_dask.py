@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import integer
-from fastur._base.extras import require
-from fastur._base.frame import Lists
-from fastur._base.panel import Panel
-from fastur._base.warnings import quietly
-from fastur._engine.result import Result, id_columns, name_array
-from fastur._help.public import public
+from fastur._core.arguments import integer
+from fastur._core.extras import require
+from fastur._core.panel import Panel
+from fastur._core.warnings import quietly
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
 from fastur._inputs.roles.decide import decide_roles
 from fastur._inputs.roles.headings import ID_NAMES, heading_key, is_time_name
-from fastur._reports.intervals import as_text
+from fastur._interface.public import public
+from fastur._report.intervals import as_text
+from fastur._results.frame import Lists
+from fastur._results.result import Result, id_columns, name_array
 from fastur._verdicts.classify import classify
 from fastur.tables.chosen import folder_in_use, using
 from fastur.tables.store import SHIPPED

@@ -13,14 +13,14 @@ HOMES: dict[str, str] = {}  # the module of each public name, which `__init__.py
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
 _FOLDERS_OF_TESTS = ("fastur._unitroot.", "fastur._seasons.")  # every home in them registers one
 _OTHER_TESTS = (
-    "fastur._statistics.tests.gsadf",
-    "fastur._statistics.tests.lee_strazicich",
+    "fastur._breaks.gsadf",
+    "fastur._breaks.lee_strazicich",
     "fastur._breaks.slope",
-    "fastur._statistics.tests.zivot_andrews",
-    "fastur._across.cointegration",
-    "fastur._across.systems.johansen",
-    "fastur._statistics.tests.white_noise",
-    "fastur._across.panels.cadf",
+    "fastur._breaks.zivot_andrews",
+    "fastur._cointegration.residual_tests",
+    "fastur._cointegration.systems.johansen",
+    "fastur._measures.white_noise",
+    "fastur._panel_tests.cadf",
 )
 
 
@@ -36,7 +36,7 @@ def find(name: str) -> object:
 def _hint(name: str) -> str:
     if name.startswith("_"):  # tools ask for many of these
         return ""
-    from fastur._help.names import hint_for_name
+    from fastur._interface.names import hint_for_name
 
     return hint_for_name(name, (*_SUBPACKAGES, *HOMES))
 

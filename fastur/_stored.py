@@ -50,7 +50,7 @@ def former_name(module: str, name: str) -> object:
     """What stands for `name` in one of the FORMER_MODULES."""
     if name.startswith("_"):  # tools ask modules for many of these
         raise AttributeError(name)
-    from fastur._base.panel import Ragged, Rows
+    from fastur._core.panel import Ragged, Rows
 
     parts_of_a_dataset = {
         "Calendar": _FirstReleaseTimes,
@@ -95,8 +95,8 @@ def _first_release_dataset(state: State) -> State:
     """Release 0.1.0 stored the attributes themselves."""
     import numpy as np
 
-    from fastur._base.panel import Panel, Rows
-    from fastur._base.timeline import Timeline
+    from fastur._core.panel import Panel, Rows
+    from fastur._core.timeline import Timeline
 
     old, times = state["_panel"], state["_calendar"]
     timeline = None
@@ -117,7 +117,7 @@ def _first_release_dataset(state: State) -> State:
 
 def _upgraded_timeline(timeline: Sequence[Any] | None, weekly: Sequence[bool] = ()) -> Any:
     """Release 0.2.0 had a unit for weekdays, and said apart which calendars were `weekly`."""
-    from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar
+    from fastur._core.calendar import MONDAY_TO_FRIDAY, Calendar
 
     if timeline is None:
         return None
@@ -134,8 +134,8 @@ def _upgraded_timeline(timeline: Sequence[Any] | None, weekly: Sequence[bool] = 
 
 def upgraded_model(state: State) -> State:
     """Release 0.1.0 stored no times, and 0.2.0 one calendar with its ticks and step."""
-    from fastur._base.calendar import Calendar
-    from fastur._base.timeline import Timeline
+    from fastur._core.calendar import Calendar
+    from fastur._core.timeline import Timeline
 
     timeline, weekly = state.get("_calendar"), []
     if timeline is not None and not isinstance(timeline[0], list):
@@ -199,9 +199,9 @@ def _timeline_of_calendars(old: State) -> tuple[Any, ...]:
     """Release 0.2.0 had a unit and a first tick for each series, and uneven times as floats."""
     import numpy as np
 
-    from fastur._base.calendar import Calendar
-    from fastur._base.periods import week_numbers
-    from fastur._base.timeline import Timeline
+    from fastur._core.calendar import Calendar
+    from fastur._core.periods import week_numbers
+    from fastur._core.timeline import Timeline
 
     even, count = old["steps"] > 0, len(old["steps"])
     names = np.where(even, old["units"], np.where(old["dated"], "uneven dates", "uneven"))

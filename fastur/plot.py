@@ -3,7 +3,7 @@
 Each function gives a Matplotlib Figure, which a notebook shows and `.savefig(path)` stores.
 """
 
-from fastur._help.public import public as _public
+from fastur._interface.public import public as _public
 from fastur._lazy import publish as _publish
 from fastur._pictures.changes import breaks, bubbles, slope
 from fastur._pictures.forecast import forecast

@@ -9,7 +9,7 @@ import typing as _typing
 __all__ = ["adf_stat", "kpss_stat", "pp_stat"]
 
 if _typing.TYPE_CHECKING:
-    from fastur.kernels.statistics.one_series import adf_stat, kpss_stat, pp_stat
+    from fastur.kernels.unitroot.one_series import adf_stat, kpss_stat, pp_stat
 else:
 
     def __getattr__(name: str) -> object:

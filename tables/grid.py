@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fastur.kernels.statistics.canova_hansen import SEASONAL_RULE, seasonal_bandwidth
+from fastur.kernels.seasons.canova_hansen import SEASONAL_RULE, seasonal_bandwidth
 
 SEED = 2024
 REPS = 1_000_000

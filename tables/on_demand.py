@@ -12,9 +12,9 @@ from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.fit import with_straight_tails
 from fastur.tables.grid import SEED
+from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Null, Procedure
 from fastur.tables.sample import sample_null
-from fastur.tables.waiting.notices import announce_simulation
 
 # Beyond these, a distribution depends on the lags' share of the length alone.
 _MOST_CYCLES, MOST_LAGS = 64, 100

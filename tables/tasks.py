@@ -13,8 +13,8 @@ from fastur._version import __version__
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
 from fastur.kernels.runtime.pool import for_each
+from fastur.tables.cluster import as_finished
 from fastur.tables.store import read_arrays
-from fastur.tables.waiting.cluster import as_finished
 
 # Told the share of the whole that has just been finished.
 Advance: TypeAlias = Callable[[float], None]

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 import fastur
 from fastur import datasets
 from fastur._engine.call import Call
-from fastur._statistics import register
+from fastur._inference import register
 
 ROOT = Path(__file__).parent.parent
 TERMS = {"n": 0, "c": 1, "ct": 2, "ctt": 3, 3: 4, 4: 5, 5: 6}

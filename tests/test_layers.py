@@ -13,22 +13,28 @@ __main__
 _cli
 datasets distributed models plot
 _pictures
-_across
+_rolling
+_panel_tests
+_cointegration
 _dask
-_reports
+_report
 _breaks
 _transform
 _verdicts
-_statistics
+_seasons
+_unitroot _measures
+_inference _alignment
 _engine
+_gaps
 _files
 _inputs
-_stored
-_base
+_results _stored
+_core
 tables
-kernels.transform
-kernels.across
-kernels.likelihood kernels.statistics
+kernels.cointegration kernels.panel_tests kernels.transform
+kernels.breaks kernels.seasons
+kernels.likelihood kernels.unitroot
+kernels.measures
 kernels.compiling
 kernels.gaps
 kernels.batch
@@ -36,7 +42,7 @@ kernels.robust
 kernels.numerics
 kernels.runtime
 _checkout _lazy _locks _version
-_help
+_interface
 """
 DEPTHS = {name: i for i, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 FACADES = {"fastur", "fastur.kernels"}
@@ -89,7 +95,7 @@ def test_a_module_imports_only_from_below(module):
 
 
 def test_the_check_sees_an_import_hidden_in_a_function():
-    source = "def f():\n    from fastur._engine import call\n    import fastur._base.text"
+    source = "def f():\n    from fastur._engine import call\n    import fastur._core.text"
     assert upward_imports("fastur._inputs.frames", source) == ["fastur._engine.call"]
 
 

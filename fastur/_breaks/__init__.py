@@ -1,1 +1,1 @@
-"""The regimes and the slope of a series, once its season is out."""
+"""Breaks, bubbles and slopes, and the unit-root tests that allow for breaks."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._breaks.seasons import Adjusted
+from fastur._breaks.by_place import Adjusted
 from fastur._transform.recipes import learn
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK

@@ -6,20 +6,20 @@ from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of, share
-from fastur._base.field_types import Counts, Reals, Words
-from fastur._base.table import Cells
-from fastur._base.text import call_text, dates_listed, listed, number_text
+from fastur._breaks.by_place import Adjusted, by_place
+from fastur._breaks.positions import times_of, tuples
 from fastur._breaks.refit import fit_to_observed
-from fastur._breaks.seasons import Adjusted, by_place
+from fastur._core.arguments import integer, one_of, share
+from fastur._core.text import call_text, dates_listed, listed, number_text
 from fastur._engine.call import Call, Common
-from fastur._engine.result import Columns, Field, Result, Tuples
-from fastur._help.public import public
-from fastur._help.spelling import option
-from fastur._statistics.positions import times_of, tuples
-from fastur._verdicts.default.cycles import Period, checked_period
+from fastur._interface.public import public
+from fastur._interface.spelling import option
+from fastur._results.field_types import Counts, Reals, Words
+from fastur._results.result import Columns, Field, Result, Tuples
+from fastur._results.table import Cells
+from fastur._seasons.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job
-from fastur.kernels.statistics.breaks.bai_perron import (
+from fastur.kernels.breaks.bai_perron import (
     CHOSEN,
     DOUBTS,
     TREND,

@@ -4,22 +4,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import ROBUST, TEST_PVALUES, probability
-from fastur._base.normal import normal_band
-from fastur._breaks.seasons import Adjusted, by_place
+from fastur._breaks.by_place import Adjusted, by_place
+from fastur._breaks.results import SlopeResult
+from fastur._core.arguments import ROBUST, TEST_PVALUES, probability
+from fastur._core.normal import normal_band
 from fastur._engine.call import Call, Common
-from fastur._engine.gaps import Placed
-from fastur._engine.result import Columns
-from fastur._statistics.options import Option, checked
-from fastur._statistics.outcome import assemble
-from fastur._statistics.register import Advice, register
-from fastur._statistics.typed_results import SlopeResult
-from fastur._verdicts.default.cycles import Period, checked_period
+from fastur._gaps.placing import Placed
+from fastur._inference.options import Option, checked
+from fastur._inference.outcome import assemble
+from fastur._inference.register import Advice, register
+from fastur._results.result import Columns
+from fastur._seasons.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job
+from fastur.kernels.breaks.slope import SlopeOptions, slope_job
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.statistics.breaks.slope import SlopeOptions, slope_job
 
 _OPTIONS = {
     "period": Option(

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
-from fastur._base.panel import Panel
-from fastur._base.timeline import Timeline
-from fastur._engine.gaps import DRAWN, Placed, laid_out
+from fastur._core.calendar import HOUR, UNITS_IN_A_DAY, Calendar
+from fastur._core.panel import Panel
+from fastur._core.timeline import Timeline
+from fastur._gaps.placing import DRAWN, Placed, laid_out
 from fastur.kernels.gaps.fill import FEWEST_OBSERVED
 from fastur.kernels.runtime.arrays import Floats, Integers
 

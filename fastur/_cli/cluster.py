@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fastur._across.windows import names_of_rows
-from fastur._base.extras import require
-from fastur._base.panel import Panel
+from fastur._alignment.windows import names_of_rows
 from fastur._cli.process.failures import wants_traceback
+from fastur._core.blocks import map_blocks
+from fastur._core.extras import require
+from fastur._core.panel import Panel
 from fastur._dask import RemoteCall
-from fastur._engine.blocks import map_blocks
-from fastur._engine.result import Result, concatenate
-from fastur.tables.waiting.cluster import POINTS_IN_A_TASK, cluster_failures
+from fastur._results.result import Result, concatenate
+from fastur.tables.cluster import POINTS_IN_A_TASK, cluster_failures
 
 
 @contextlib.contextmanager

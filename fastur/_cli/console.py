@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fastur._base.text import cell, is_numeric, printable
 from fastur._cli.process.streams import tell
+from fastur._core.text import cell, is_numeric, printable
 
 
 def say(message: str) -> None:

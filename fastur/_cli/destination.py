@@ -17,12 +17,12 @@ from typing import Any, BinaryIO
 import polars as pl
 import polars.selectors as cs
 
-from fastur._base.extras import require
-from fastur._base.text import printable
 from fastur._cli.console import show_table
 from fastur._cli.process.failures import system_error_in
 from fastur._cli.process.interrupts import delivering
-from fastur._reports.intervals import as_text
+from fastur._core.extras import require
+from fastur._core.text import printable
+from fastur._report.intervals import as_text
 from fastur.kernels.runtime.atomic import drafted, make_durable
 
 _FORMATS = ("csv", "parquet", "json")

@@ -5,12 +5,12 @@ import sys
 from collections.abc import Sequence
 
 from fastur._cli.console import say
+from fastur._cli.flags.verdicts import with_log_auto_joined
 from fastur._cli.parser import build_parser
 from fastur._cli.process import failures, streams
 from fastur._cli.process.interrupts import was_interrupted
-from fastur._cli.verdict_flags import with_log_auto_joined
-from fastur._help.spelling import options_as_flags
-from fastur._statistics.regeneration import use_tables
+from fastur._inference.regeneration import use_tables
+from fastur._interface.spelling import options_as_flags
 from fastur.kernels.runtime.native.loader import check_memory_may_execute
 
 

@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 import fastur
-from fastur._across.panels.testing import PANEL_TESTS
-from fastur._base.arguments import TEST_PVALUES
-from fastur._cli import options
-from fastur._cli.across.flags import add_johansen, add_pairs, add_panel_test, add_windows
-from fastur._cli.acting.flags import add_breaks, add_report, add_transform
-from fastur._cli.function_flags import WITH_BOOTSTRAP, Flags
-from fastur._cli.verdict_flags import add_diagnosis_options, add_verdict_options
-from fastur._statistics.register import TESTS, simulated_tests
+from fastur._cli.flags import shared as options
+from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
+from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, Flags
+from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
+from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
+from fastur._core.arguments import TEST_PVALUES
+from fastur._inference.register import TESTS, simulated_tests
+from fastur._panel_tests.testing import PANEL_TESTS
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
 

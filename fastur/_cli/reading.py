@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from fastur._base.text import listing
 from fastur._cli.console import say
+from fastur._core.text import listing
 from fastur._files.source import datasets, seekable
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from fastur._base.warnings import quietly
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_lines
 from fastur._cli.destination import Destination
 from fastur._cli.process.streams import tell
+from fastur._core.warnings import quietly
 
 
 @dataclass

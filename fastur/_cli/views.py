@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fastur._engine.result import Result
-from fastur._statistics.findings import about_pvalues, count_explained
-from fastur._statistics.outcome import TestResult
-from fastur._statistics.register import Record
+from fastur._inference.findings import about_pvalues, count_explained
+from fastur._inference.outcome import TestResult
+from fastur._inference.register import Record
+from fastur._results.result import Result
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.result import Classification
 from fastur._verdicts.summary import Tally, describe

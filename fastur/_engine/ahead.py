@@ -12,14 +12,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-from fastur._base.progress import progress_bar
+from fastur._core.progress import progress_bar
 from fastur.kernels.runtime.compiler import ENTRIES, Entry
 from fastur.kernels.runtime.native import built, cache
 from fastur.kernels.runtime.native.targets import CPUS, Target
 from fastur.kernels.runtime.pool import default_threads, for_each
 
 _MOST_PROCESSES = 8  # each takes some 400 MB, and repeats what kernels share
-_IMPORT_NUMBA = ("fastur.kernels.compiling", "fastur.kernels.statistics.one_series")
+_IMPORT_NUMBA = ("fastur.kernels.compiling", "fastur.kernels.unitroot.one_series")
 
 
 def all_entries() -> dict[str, Entry]:

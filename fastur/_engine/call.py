@@ -5,17 +5,17 @@ from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
-from fastur._base.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, switch, thread_count
-from fastur._base.panel import Panel, Rows
-from fastur._base.warnings import warn
+from fastur._core.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, switch, thread_count
+from fastur._core.panel import Panel, Rows
+from fastur._core.warnings import warn
 from fastur._engine import driver
-from fastur._engine.gaps import AUTO, MISSING_POLICIES, Placed, are_uneven, completed, place
-from fastur._help.keywords import check_keywords
-from fastur._help.spelling import about_gaps
+from fastur._gaps.placing import AUTO, MISSING_POLICIES, Placed, are_uneven, completed, place
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur._inputs.roles.orientation import columns_look_like_series
 from fastur._inputs.times.checks import UNEVEN
+from fastur._interface.keywords import check_keywords
+from fastur._interface.spelling import about_gaps
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LIMIT

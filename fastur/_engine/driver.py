@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fastur._base.panel import Panel
-from fastur._engine.blocks import for_each_block, map_parts, parts_of
-from fastur._engine.gaps import completed, trimmed
+from fastur._core.blocks import for_each_block, map_parts, parts_of
+from fastur._core.panel import Panel
+from fastur._gaps.placing import completed, trimmed
 from fastur.kernels.batch.block import LENGTH, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

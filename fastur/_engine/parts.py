@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._engine.blocks import POINTS_IN_A_PART, map_parts, parts_of
+from fastur._core.blocks import POINTS_IN_A_PART, map_parts, parts_of
 from fastur._engine.call import Call
-from fastur._engine.result import Columns
+from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Integers
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._engine.call import Call
-from fastur._engine.gaps import DRAWN, REFUSED, Placed
-from fastur._help.spelling import about_gaps
+from fastur._gaps.placing import DRAWN, REFUSED, Placed
+from fastur._interface.spelling import about_gaps
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from fastur._base.warnings import warn
-from fastur._help.public import public
+from fastur._core.warnings import warn
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
+from fastur._interface.public import public
 
 
 @public

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fastur._base.differencing import differenced
-from fastur._base.names import Names
-from fastur._base.panel import Panel, Ragged
-from fastur._base.text import listing
+from fastur._core.differencing import differenced
+from fastur._core.names import Names
+from fastur._core.panel import Panel, Ragged
+from fastur._core.text import listing
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.naming import told_apart
 from fastur._inputs.options import ReadError, ReadOptions

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fastur._base.panel import Panel, Ragged
+from fastur._core.panel import Panel, Ragged
 from fastur._files.formats.damage import refused_as
 from fastur._files.formats.delimited import delimited_tables
 from fastur._files.formats.kinds import PACKED, kind_of

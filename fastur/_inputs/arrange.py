@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.names import Names
-from fastur._base.panel import Origin, Panel, Ragged, Rows
-from fastur._base.timeline import stretches
+from fastur._core.names import Names
+from fastur._core.panel import Origin, Panel, Ragged, Rows
+from fastur._core.timeline import stretches
 from fastur._inputs.columns import Columns
 from fastur._inputs.grouping import (
     HOW_TO_MERGE,

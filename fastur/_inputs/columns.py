@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.text import listing
+from fastur._core.text import listing
 from fastur._inputs.grouping import numbered
 from fastur._inputs.options import ReadError
 from fastur._inputs.patterns import Numbered, Numbering, codes_of

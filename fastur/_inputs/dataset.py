@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.names import Names
-from fastur._base.panel import Panel, Ragged, Rows, Source
-from fastur._base.table import ROWS_ON_A_PAGE, Page, Table
-from fastur._base.timeline import Timeline
-from fastur._help.public import public
+from fastur._core.names import Names
+from fastur._core.panel import Panel, Ragged, Rows, Source
+from fastur._core.timeline import Timeline
 from fastur._inputs.report import Report
+from fastur._interface.public import public
 from fastur._locks import cached_property
+from fastur._results.table import ROWS_ON_A_PAGE, Page, Table
 from fastur._stored import upgraded_dataset
 from fastur.kernels.runtime.arrays import Floats
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import MAX_LENGTH
-from fastur._base.panel import Panel, Ragged, Rows, as_float64, is_masked
+from fastur._core.arguments import MAX_LENGTH
+from fastur._core.panel import Panel, Ragged, Rows, as_float64, is_masked
 from fastur._inputs.frames.nested import as_frame, holds_lists
 from fastur._inputs.libraries import FRAME_LIBRARIES, index_of, is_frame, is_stream, library_of
 from fastur._inputs.options import DEFAULT_LAYOUT, Layout

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.panel import as_float64
+from fastur._core.panel import as_float64
 from fastur.kernels.batch.rows import group_rows, number_keys, tally_rows
 from fastur.kernels.runtime.arrays import Integers
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.names import Names
+from fastur._core.names import Names
 from fastur._inputs.columns import Coded, Columns
 from fastur._inputs.patterns import Numbering
 from fastur._inputs.report import Report

@@ -5,8 +5,8 @@ import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fastur._base.arguments import integer, one_of
-from fastur._base.differencing import MAX_DIFFERENCES
+from fastur._core.arguments import integer, one_of
+from fastur._core.differencing import MAX_DIFFERENCES
 
 LAYOUTS = ("wide", "long", "rows", "grid")
 DATE_ORDERS = ("dmy", "mdy")

@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter
 
-from fastur._base.text import listing
+from fastur._core.text import listing
 
 _EXAMPLES = 5
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fastur._base.extras import require
-from fastur._base.records import for_polars
+from fastur._core.extras import require
 from fastur._inputs.libraries import library_of
+from fastur._results.records import for_polars
 
 
 def library_for(data: object) -> str:

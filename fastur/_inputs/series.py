@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import NO_SERIES, Origin, Panel, Ragged
+from fastur._core.panel import NO_SERIES, Origin, Panel, Ragged
 from fastur.kernels.batch.dates import is_plain_calendar
 from fastur.kernels.runtime.arrays import Integers
 

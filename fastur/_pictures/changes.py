@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.panel import Panel
-from fastur._base.text import cell, dates_listed, episodes_listed, number_text
 from fastur._breaks import regimes
+from fastur._breaks.gsadf import gsadf
 from fastur._breaks.slope import trend_slope
 from fastur._breaks.uneven import times_and_unit
+from fastur._core.panel import Panel
+from fastur._core.text import cell, dates_listed, episodes_listed, number_text
 from fastur._engine.call import Call
-from fastur._engine.gaps import CLOSED, place
-from fastur._engine.result import Result
 from fastur._engine.single import observed_values
+from fastur._gaps.placing import CLOSED, place
 from fastur._inputs.options import Layout
 from fastur._pictures.style import (
     COLOURS,
@@ -28,7 +28,7 @@ from fastur._pictures.style import (
     set_title,
 )
 from fastur._pictures.time_axis import TimeAxis
-from fastur._statistics.tests.gsadf import gsadf
+from fastur._results.result import Result
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 MOST_SERIES = 4

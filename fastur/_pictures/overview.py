@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.panel import Panel
-from fastur._base.text import time_text
+from fastur._core.panel import Panel
+from fastur._core.text import time_text
 from fastur._engine.call import Call
 from fastur._inputs.options import Layout
 from fastur._pictures.classes import VerdictClass, classes_of

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fastur._across.groups.result import GroupResult
-from fastur._across.windowed import Windowed
-from fastur._base.arguments import one_of
-from fastur._base.extras import require
+from fastur._cointegration.groups.result import GroupResult
+from fastur._core.arguments import one_of
+from fastur._core.extras import require
+from fastur._inference.outcome import CRITICAL_COLUMNS
+from fastur._inference.register import TESTS
 from fastur._pictures.classes import classes_of
 from fastur._pictures.style import (
     INK,
@@ -23,8 +24,7 @@ from fastur._pictures.style import (
     wrapped,
 )
 from fastur._pictures.time_axis import placeable
-from fastur._statistics.outcome import CRITICAL_COLUMNS
-from fastur._statistics.register import TESTS
+from fastur._rolling.results import Windowed
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.steps import Steps

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.normal import normal_band
-from fastur._base.warnings import quietly
+from fastur._core.normal import normal_band
+from fastur._core.warnings import quietly
 from fastur._engine.call import Call
-from fastur._engine.gaps import Missing
 from fastur._engine.single import observed_values, one_series
+from fastur._gaps.placing import Missing
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import Layout
+from fastur._measures.functions import acf
 from fastur._pictures.classes import classes_of
 from fastur._pictures.findings import Findings
 from fastur._pictures.style import (
@@ -26,7 +27,6 @@ from fastur._pictures.style import (
 )
 from fastur._pictures.time_axis import TimeAxis
 from fastur._pictures.verdicts import mark_events, verdicts_for
-from fastur._statistics.measures import acf
 from fastur._transform.regressors import Event, Terms
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification

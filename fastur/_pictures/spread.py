@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._base.text import cell
+from fastur._core.text import cell
 from fastur._engine.call import Common
 from fastur._pictures.style import (
     INK,

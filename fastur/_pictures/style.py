@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.extras import require
-from fastur._base.text import printable
+from fastur._core.extras import require
+from fastur._core.text import printable
 from fastur._verdicts.labels import KINDS
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.

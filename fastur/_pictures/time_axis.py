@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import Stamps
-from fastur._base.extras import require
-from fastur._base.text import printable
+from fastur._core.calendar import Stamps
+from fastur._core.extras import require
+from fastur._core.text import printable
 
 _ROUND_YEARS = (1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000)
 _YEAR = re.compile(r"\d{4}(?!\d)")

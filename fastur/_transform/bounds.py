@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from fastur._base.panel import Panel
-from fastur._base.text import listing
+from fastur._core.panel import Panel
+from fastur._core.text import listing
 from fastur._transform.estimator import headings_of
 
 _BOUND = re.compile(

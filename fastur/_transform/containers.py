@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged, Rows, in_input_order
+from fastur._core.panel import Panel, Ragged, Rows, in_input_order
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.frames.nested import as_frame, flattened, holds_lists
 from fastur._inputs.libraries import is_frame, is_stream, library_of

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.arguments import integer
-from fastur._base.names import Names
-from fastur._base.panel import Panel
-from fastur._base.text import listing, verb_for
-from fastur._base.timeline import Timeline
+from fastur._core.arguments import integer
+from fastur._core.names import Names
+from fastur._core.panel import Panel
+from fastur._core.text import listing, verb_for
+from fastur._core.timeline import Timeline
 from fastur._engine.call import Call
-from fastur._help.spelling import spelled
 from fastur._inputs.naming import names_of
+from fastur._interface.spelling import spelled
 from fastur._stored import RECIPE_LAYOUT
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fastur._base.arguments import MAX_LENGTH
-from fastur._base.calendar import SINCE_MONDAY, Calendar, Stamps
-from fastur._base.panel import Panel
-from fastur._base.timeline import Timeline, stretches
-from fastur._engine.blocks import groups
+from fastur._core.arguments import MAX_LENGTH
+from fastur._core.blocks import groups
+from fastur._core.calendar import SINCE_MONDAY, Calendar, Stamps
+from fastur._core.panel import Panel
+from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
-from fastur._engine.gaps import on_own_calendars
-from fastur._engine.local_clock import on_local_clock
+from fastur._gaps.local_clock import on_local_clock
+from fastur._gaps.placing import on_own_calendars
 from fastur._inputs.times.ticks import times_of_dates
 from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged
-from fastur._engine.blocks import blocks_of, for_each_block, map_blocks
+from fastur._core.blocks import blocks_of, for_each_block, map_blocks
+from fastur._core.panel import Panel, Ragged
 from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers

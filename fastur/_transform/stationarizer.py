@@ -7,12 +7,12 @@ from typing import Any, Literal, Self, Unpack, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.arguments import one_of
-from fastur._base.markup import html_page
-from fastur._base.warnings import quietly, warn
+from fastur._core.arguments import one_of
+from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
-from fastur._engine.gaps import Missing
-from fastur._help.public import public
+from fastur._gaps.placing import Missing
+from fastur._interface.public import public
+from fastur._results.markup import html_page
 from fastur._stored import upgraded_stationarizer
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds

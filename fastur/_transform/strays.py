@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged
-from fastur._base.timeline import stretches
+from fastur._core.panel import Panel, Ragged
+from fastur._core.timeline import stretches
 from fastur._transform.placing import off_calendar
 from fastur._transform.recipes import Placement, Recipes
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers

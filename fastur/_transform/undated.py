@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged, Rows
+from fastur._core.panel import Panel, Ragged, Rows
 from fastur._transform.estimator import is_split_by_scikit_learn
 from fastur._transform.recipes import Placement, Recipes
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.text import time_text
-from fastur._engine.result import Columns
-from fastur._help.spelling import option
+from fastur._core.text import time_text
+from fastur._interface.spelling import option
+from fastur._results.result import Columns
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime import status

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.field_types import Words
-from fastur._base.frame import Column, Texts
-from fastur._base.markup import Summary
-from fastur._base.table import Cells
-from fastur._engine.result import Result
 from fastur._locks import cached_property
+from fastur._results.field_types import Words
+from fastur._results.frame import Column, Texts
+from fastur._results.markup import Summary
+from fastur._results.result import Result
+from fastur._results.table import Cells
 from fastur._verdicts.advice import advice_of
 from fastur._verdicts.summary import Tally, describe, tally
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.text import verb_for
-from fastur._help.spelling import option
+from fastur._core.text import verb_for
+from fastur._interface.spelling import option
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.status import OK

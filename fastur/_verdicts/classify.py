@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple, Unpack
 
 import numpy as np
 
-from fastur._base.arguments import (
+from fastur._core.arguments import (
     MAX_CANOVA_HANSEN_PERIOD,
     integer,
     one_of,
@@ -12,29 +12,31 @@ from fastur._base.arguments import (
     probability,
     switch,
 )
-from fastur._base.panel import Panel
+from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
-from fastur._engine.gaps import Placed, as_if_whole
 from fastur._engine.parts import in_parts
-from fastur._engine.result import Columns
-from fastur._help.public import public
-from fastur._help.spelling import option
-from fastur._statistics.tests.white_noise import checks, job_at_level
-from fastur._verdicts.adjustment import Adjustment, Seasons
+from fastur._gaps.placing import Placed, as_if_whole
+from fastur._interface.public import public
+from fastur._interface.spelling import option
+from fastur._measures.white_noise import checks, job_at_level
+from fastur._results.result import Columns
+from fastur._seasons.adjustment import Adjustment, Seasons
+from fastur._seasons.cycles import Period, candidates, checked_period
+from fastur._seasons.finding import find_seasons
+from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.default.cycles import Period, candidates, checked_period
-from fastur._verdicts.default.likelihood import likelihood
-from fastur._verdicts.default.seasonality import find_seasons
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
+from fastur._verdicts.likelihood import likelihood
 from fastur._verdicts.logs import logged, prefers_log
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
-from fastur._verdicts.season_kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.measures.autocorrelation import USUAL_LAGS
+from fastur.kernels.measures.residuals import DEGREE_JOB
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,
@@ -44,9 +46,7 @@ from fastur.kernels.runtime.status import (
     NON_FINITE,
     OK,
 )
-from fastur.kernels.statistics.autocorrelation import USUAL_LAGS
-from fastur.kernels.statistics.residuals import DEGREE_JOB
-from fastur.kernels.statistics.seasonal_pattern import pattern_job
+from fastur.kernels.seasons.seasonal_pattern import pattern_job
 
 
 @public

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fastur._engine.result import Columns
+from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Codes, Flags, Integers
 
 

@@ -3,9 +3,9 @@
 from typing import Any, Literal, Unpack
 
 from fastur._engine.call import Tabled
-from fastur._help.public import public
+from fastur._interface.public import public
+from fastur._seasons.cycles import Period, checked_period
 from fastur._verdicts.classify import Options, verdicts
-from fastur._verdicts.default.cycles import Period, checked_period
 from fastur._verdicts.diagnosis import Diagnosis
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.field_types import Counts, Reals, Sequences, Truths, Words
-from fastur._base.frame import Column, Lists, polars
-from fastur._base.records import for_polars
-from fastur._base.table import Cells
-from fastur._base.text import call_text
-from fastur._engine.result import Columns, Field
+from fastur._core.text import call_text
 from fastur._locks import cached_property
+from fastur._results.field_types import Counts, Reals, Sequences, Truths, Words
+from fastur._results.frame import Column, Lists, polars
+from fastur._results.records import for_polars
+from fastur._results.result import Columns, Field
+from fastur._results.table import Cells
 from fastur._verdicts.advice import distinct, event_times
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (

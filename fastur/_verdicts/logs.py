@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged, Source
-from fastur._engine.blocks import POINTS_IN_A_PART
+from fastur._core.blocks import POINTS_IN_A_PART
+from fastur._core.panel import Panel, Ragged, Source
 from fastur._engine.call import Call
-from fastur._engine.gaps import Placed
+from fastur._gaps.placing import Placed
 from fastur.kernels.batch.block import Block
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.scale import copy_logged, scale_job

@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.field_types import Counts, Reals, Truths, Words
-from fastur._base.table import Cells
-from fastur._base.text import call_text, time_text
-from fastur._engine.result import Field, Time
+from fastur._core.text import call_text, time_text
+from fastur._results.field_types import Counts, Reals, Truths, Words
+from fastur._results.result import Field, Time
+from fastur._results.table import Cells
+from fastur._seasons.kinds import MOVING_SEASON, NO_SEASON, SEASONALITIES
 from fastur._verdicts.advice import distinct
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.labels import (
@@ -23,7 +24,6 @@ from fastur._verdicts.labels import (
     PROBABILITY_COLUMNS,
     RESPONSES,
 )
-from fastur._verdicts.season_kinds import MOVING_SEASON, NO_SEASON, SEASONALITIES
 from fastur.kernels.likelihood.priors import CLASSES
 
 _TDT = " Given by the methods 'tdt' and 'auto'."

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._engine.result import Columns
+from fastur._results.result import Columns
+from fastur._seasons.kinds import FIXED_SEASON, MOVING_SEASON
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, STOCHASTIC
-from fastur._verdicts.season_kinds import FIXED_SEASON, MOVING_SEASON
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Codes, Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK

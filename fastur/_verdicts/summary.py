@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._engine.result import Columns
+from fastur._results.result import Columns
 from fastur._verdicts.advice import distinct, sentences
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status

@@ -2,10 +2,10 @@
 
 from pathlib import Path as _Path
 
-from fastur._base.arguments import one_of as _one_of
+from fastur._core.arguments import one_of as _one_of
 from fastur._files.read import read as _read
-from fastur._help.public import public as _public
 from fastur._inputs.dataset import Dataset as _Dataset
+from fastur._interface.public import public as _public
 from fastur._lazy import publish_loaded as _publish_loaded
 from fastur.kernels.runtime.arrays import Floats as _Floats
 

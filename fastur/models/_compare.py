@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fastur._base.frame import Frame
-from fastur._base.table import Page, Table
-from fastur._base.tabular import Tabular
-from fastur._base.warnings import warn
-from fastur._engine.gaps import Missing
-from fastur._help.public import public
+from fastur._core.warnings import warn
+from fastur._gaps.placing import Missing
+from fastur._interface.public import public
+from fastur._results.frame import Frame
+from fastur._results.table import Page, Table
+from fastur._results.tabular import Tabular
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._fit import fit

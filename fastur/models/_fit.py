@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastur._base.arguments import integer, one_of, probability
-from fastur._base.extras import require
+from fastur._core.arguments import integer, one_of, probability
+from fastur._core.extras import require
 from fastur._engine.call import Call
-from fastur._engine.gaps import Missing
 from fastur._engine.single import one_series
-from fastur._help.public import public
-from fastur._help.spelling import option
+from fastur._gaps.placing import Missing
+from fastur._interface.public import public
+from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders
 from fastur.models._model import Candidate, Model, difference_filter

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.calendar import Stamps
-from fastur._base.frame import Column, Frame, Times
-from fastur._base.table import Page, Table
-from fastur._base.tabular import Tabular
-from fastur._base.text import time_text
+from fastur._core.calendar import Stamps
+from fastur._core.text import time_text
+from fastur._results.frame import Column, Frame, Times
+from fastur._results.table import Page, Table
+from fastur._results.tabular import Tabular
 from fastur.kernels.runtime.arrays import Floats
 
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.arguments import integer
-from fastur._base.panel import Panel, Ragged
-from fastur._base.timeline import Timeline
+from fastur._core.arguments import integer
+from fastur._core.panel import Panel, Ragged
+from fastur._core.timeline import Timeline
 from fastur._engine.call import Call
-from fastur._engine.gaps import Missing
 from fastur._engine.single import one_series
+from fastur._gaps.placing import Missing
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.models._model import Model
 

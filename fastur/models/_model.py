@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.arguments import MAX_HORIZON, integer
-from fastur._base.calendar import Stamps
-from fastur._base.normal import normal_band
-from fastur._base.table import Page, Table
-from fastur._base.text import coefficient, time_text
-from fastur._base.timeline import Timeline
-from fastur._help.public import public
+from fastur._core.arguments import MAX_HORIZON, integer
+from fastur._core.calendar import Stamps
+from fastur._core.normal import normal_band
+from fastur._core.text import coefficient, time_text
+from fastur._core.timeline import Timeline
+from fastur._interface.public import public
+from fastur._results.table import Page, Table
 from fastur._stored import upgraded_model
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.extras import require
-from fastur._base.warnings import quietly
-from fastur._statistics.tests.white_noise import white_noise
+from fastur._core.extras import require
+from fastur._core.warnings import quietly
+from fastur._measures.white_noise import white_noise
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders, least_squares
 from fastur.models._hush import hushed

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from fastur._base.arguments import MAX_PERIOD, period_value
+from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.labels import KINDS
 from fastur._verdicts.result import Classification

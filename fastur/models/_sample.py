@@ -4,12 +4,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastur._base.panel import Panel
-from fastur._base.timeline import Timeline
-from fastur._base.warnings import quietly
+from fastur._core.panel import Panel
+from fastur._core.timeline import Timeline
+from fastur._core.warnings import quietly
 from fastur._engine.call import Call
-from fastur._engine.gaps import JOINED, Missing
 from fastur._engine.single import one_series
+from fastur._gaps.placing import JOINED, Missing
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
 from fastur._verdicts.logs import logged

@@ -8,17 +8,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fastur._base.arguments import (
+from fastur._core.arguments import (
     MAX_LENGTH,
     MAX_PERIOD,
     integer,
     one_of,
     switch,
 )
-from fastur._help.public import public
+from fastur._interface.public import public
+from fastur._seasons.kinds import SEASONALITIES, UNTESTED
 from fastur._transform.regressors import Cycle, Event, Terms, remaining_harmonics
 from fastur._verdicts.labels import BREAK_KINDS, KINDS
-from fastur._verdicts.season_kinds import SEASONALITIES, UNTESTED
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats
 

@@ -11,10 +11,10 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.chosen import cached_by_folder, table_file, using
 from fastur.tables.grid import SEED
+from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Procedure, Tail
 from fastur.tables.robust.draws import corrected_as, fit_rows, fitted_lengths, work_of_a_draw
 from fastur.tables.store import SHIPPED
-from fastur.tables.waiting.notices import announce_simulation
 
 _MOST_REPS, _FEWEST_REPS = 30_000, 1000
 _WORK = 5 * 10**8  # for one length, in the units of `Job.cost`

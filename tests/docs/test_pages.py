@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import fastur
+from fastur._cli.flags.verdicts import with_log_auto_joined
 from fastur._cli.parser import build_parser
-from fastur._cli.verdict_flags import with_log_auto_joined
-from fastur._statistics.register import TESTS
+from fastur._inference.register import TESTS
 from tests.compatibility.surface import MODULES
 from tests.docs import settings_table
 from tests.docs.pages import EXAMPLE, PAGES, copy_data, run_page, text_of

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import fastur
-from fastur.kernels.statistics.dickey_fuller import adf_job
+from fastur.kernels.unitroot.dickey_fuller import adf_job
 from fastur.tables import build, grid, sample, simulate
 from fastur.tables.nulls import FAMILIES, tabulated_procedures
 from fastur.tables.store import SHIPPED, read_tables

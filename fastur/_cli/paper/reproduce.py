@@ -5,12 +5,12 @@ from typing import Any
 
 import fastur
 from fastur import datasets, models
-from fastur._base.arguments import integer, seed_value, thread_count
-from fastur._base.progress import progress_bar
-from fastur._base.warnings import quietly
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.paper.study import NOISES, PROCESSES, PUBLISHED, simulate_tables
 from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._core.arguments import integer, seed_value, thread_count
+from fastur._core.progress import progress_bar
+from fastur._core.warnings import quietly
 from fastur._inputs.options import ReadOptions
 
 _TITLES = {2: "Dickey-Fuller rejections", 3: "OPP and KPSS rejections", 4: "TDT responses"}

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.warnings import quietly
-from fastur._statistics.tests.dickey_fuller import adf
-from fastur._statistics.tests.kpss import kpss
+from fastur._core.warnings import quietly
+from fastur._unitroot.dickey_fuller import adf
+from fastur._unitroot.kpss import kpss
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import RESPONSES
 from fastur.kernels.runtime.arrays import Floats

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fastur._base.panel import Panel, Rows
+from fastur._core.panel import Panel, Rows
 from fastur._files.formats.damage import refused_as
 from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.options import ReadError, ReadOptions

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from fastur._base.text import listing
+from fastur._core.text import listing
 from fastur._files.formats.damage import check_unpacked
 from fastur._inputs.columns import find_name
 from fastur._inputs.options import ReadError

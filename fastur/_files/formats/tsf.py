@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fastur._base.panel import Panel, Ragged
-from fastur._base.timeline import Timeline
+from fastur._core.panel import Panel, Ragged
+from fastur._core.timeline import Timeline
 from fastur._files.formats.encoding import utf8_pieces
 from fastur._inputs.cells.codes import blank_out
 from fastur._inputs.cells.numbers import NOT_NUMBERS, parse_numbers

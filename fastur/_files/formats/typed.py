@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fastur._base.extras import require
+from fastur._core.extras import require
 from fastur._files.formats.damage import check_span, refused_as
 from fastur._inputs.cells.table import Table
 from fastur._inputs.options import ReadError

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from fastur._base.text import listing
+from fastur._core.text import listing
 from fastur._files.formats.damage import refused_as
 from fastur._files.formats.header import ROWS_LOOKED_AT, describe_header, headings_of, locate_header
 from fastur._files.formats.workbook_size import check_size

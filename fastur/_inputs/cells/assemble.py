@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from fastur._base.panel import Panel, Rows
-from fastur._base.text import listing
+from fastur._core.panel import Panel, Rows
+from fastur._core.text import listing
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.cells.codes import accept_words_for_missing, blank_out
 from fastur._inputs.cells.edges import rows_that_are_gaps, without_notes

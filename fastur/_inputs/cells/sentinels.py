@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastur._base.panel import Panel, Ragged, Rows
+from fastur._core.panel import Panel, Ragged, Rows
 from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Floats
 

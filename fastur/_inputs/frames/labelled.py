@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.panel import Origin, Panel, Ragged, as_float64
-from fastur._base.timeline import Timeline
+from fastur._core.panel import Origin, Panel, Ragged, as_float64
+from fastur._core.timeline import Timeline
 from fastur._inputs.arrange import dense_panel
 from fastur._inputs.frames.table import falls_through_times, has_times, pandas_coded
 from fastur._inputs.grouping import (

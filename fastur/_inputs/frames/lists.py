@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.names import Names
-from fastur._base.panel import Origin, Panel, Ragged
+from fastur._core.names import Names
+from fastur._core.panel import Origin, Panel, Ragged
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.columns import SAMPLE, Columns
 from fastur._inputs.frames.nested import flattened, holds_lists

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.names import Names
-from fastur._base.panel import Panel
+from fastur._core.names import Names
+from fastur._core.panel import Panel
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.lists import find_lists, lists_panel

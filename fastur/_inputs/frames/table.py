@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._base.panel import as_float64
+from fastur._core.panel import as_float64
 from fastur._inputs.columns import SAMPLE, Coded, Columns
 from fastur._inputs.forks import is_child
 from fastur._inputs.frames.numbering import pandas_numbered

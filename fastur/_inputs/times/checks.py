@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fastur._base.calendar import HOUR, UNITS_IN_A_DAY, Calendar
-from fastur._base.timeline import Timeline, stretches
+from fastur._core.calendar import HOUR, UNITS_IN_A_DAY, Calendar
+from fastur._core.timeline import Timeline, stretches
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
 from fastur._inputs.times.clocks import own_times

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fastur._base.calendar import HOUR, WALL_CLOCK, Calendar, Stamps
-from fastur._base.timeline import Timeline, stretches
+from fastur._core.calendar import HOUR, WALL_CLOCK, Calendar, Stamps
+from fastur._core.timeline import Timeline, stretches
 from fastur._inputs.grouping import Ordered, RepeatedTimeError, in_order
 from fastur._inputs.times.grid import FEWEST_READINGS
 from fastur._inputs.times.summer import may_come_twice, summer_offsets

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastur._base.calendar import HOUR, Stamps
+from fastur._core.calendar import HOUR, Stamps
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 FEWEST_READINGS = 6

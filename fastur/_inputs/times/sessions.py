@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import UNITS_IN_A_DAY, Calendar, Stamps
+from fastur._core.calendar import UNITS_IN_A_DAY, Calendar, Stamps
 from fastur.kernels.gaps.grid import MOST_IN_A_WEEK, find_sessions
 from fastur.kernels.runtime.arrays import Flags, Integers
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import HOUR
+from fastur._core.calendar import HOUR
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 # One zone for each set of local dates and hours at which clocks change, or once did.

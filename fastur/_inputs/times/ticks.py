@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._base.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, WALL_CLOCK, Calendar, Stamps
-from fastur._base.periods import week_numbers
+from fastur._core.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, WALL_CLOCK, Calendar, Stamps
+from fastur._core.periods import week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.grid import days_of, on_grid
 from fastur._inputs.times.numbered import week_codes, with_periods_named

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastur._base.calendar import Stamps
+from fastur._core.calendar import Stamps
 from fastur._inputs.times.grid import FEWEST_READINGS
 
 _EARLIEST = 1e9  # seconds, in 2001

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fastur._base.panel import Panel
+from fastur._core.panel import Panel
 from fastur._engine.call import Call
-from fastur._statistics.tests.canova_hansen import canova_hansen_spec
-from fastur._verdicts.adjustment import Seasons
-from fastur._verdicts.default.seasonality import has_pattern, likely_seasons
-from fastur._verdicts.season_kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
+from fastur._seasons.adjustment import Seasons
+from fastur._seasons.canova_hansen import canova_hansen_spec
+from fastur._seasons.finding import has_pattern, likely_seasons
+from fastur._seasons.kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
 from fastur.kernels.numerics.prepare import Preparation
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 

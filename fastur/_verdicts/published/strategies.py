@@ -5,18 +5,18 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fastur._base.normal import normal_band
+from fastur._core.normal import normal_band
 from fastur._engine.call import Call
 from fastur._locks import cached_property
-from fastur._statistics.tests.dickey_fuller import ADF
-from fastur._verdicts.adjustment import Adjustment
+from fastur._seasons.adjustment import Adjustment
+from fastur._unitroot.dickey_fuller import ADF
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, STATIONARY, STOCHASTIC
 from fastur.kernels.numerics.lag_selection import AIC, SCHWERT_MAX_LAGS
 from fastur.kernels.numerics.polynomial import shortest_series
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.statistics.dickey_fuller import adf_job
+from fastur.kernels.unitroot.dickey_fuller import adf_job
 from fastur.tables.lookup import Observed
 from fastur.tables.nulls import Null
 

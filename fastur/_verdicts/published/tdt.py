@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._base.normal import normal_band
+from fastur._core.normal import normal_band
 from fastur._engine.call import Call
-from fastur._engine.result import Columns
-from fastur._statistics.outcome import benjamini_hochberg
-from fastur._statistics.tests.kpss import kpss_spec
-from fastur._statistics.tests.phillips_perron import opp_spec
-from fastur._verdicts.adjustment import Adjustment
+from fastur._inference.outcome import benjamini_hochberg
+from fastur._results.result import Columns
+from fastur._seasons.adjustment import Adjustment
+from fastur._unitroot.kpss import kpss_spec
+from fastur._unitroot.phillips_perron import opp_spec
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.labels import (
     DETERMINISTIC,
@@ -23,7 +23,7 @@ from fastur._verdicts.labels import (
 from fastur.kernels.numerics.variance import SHORT
 from fastur.kernels.runtime.arrays import Codes, Flags, Floats
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.statistics.tdt import tdt_job
+from fastur.kernels.unitroot.tdt import tdt_job
 from fastur.tables.lookup import Observed
 from fastur.tables.nulls import Null
 

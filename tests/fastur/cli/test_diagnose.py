@@ -12,8 +12,8 @@ from polars.testing import assert_frame_equal
 
 import fastur
 from fastur import datasets
+from fastur._cli.flags.verdicts import verdict_options
 from fastur._cli.parser import build_parser
-from fastur._cli.verdict_flags import verdict_options
 from fastur._files import source
 from tests.fastur.steps import RECIPES, diagnosed_as
 from tests.support import noise, quiet, walks

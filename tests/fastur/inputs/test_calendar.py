@@ -11,9 +11,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastur
-from fastur._base.calendar import MONDAY_TO_FRIDAY, Calendar
+from fastur._core.calendar import MONDAY_TO_FRIDAY, Calendar
 from fastur._engine.call import Call
-from fastur._verdicts.default.cycles import candidates
+from fastur._seasons.cycles import candidates
 from tests.support import noise, quiet, walks
 
 DAYS, HOURS = (

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastur
-from fastur._engine import blocks
+from fastur._core import blocks
 from tests import naive
 from tests.support import FUNCTIONS, assert_identical, assorted, fields, quiet, walks
 

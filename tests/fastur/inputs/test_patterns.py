@@ -17,7 +17,7 @@ from fastur._inputs.frames.table import pandas_coded
 from fastur._inputs.grouping import in_order
 from fastur._inputs.options import Layout
 from fastur._inputs.polars_columns import polars_coded
-from fastur._verdicts.default.cycles import candidates
+from fastur._seasons.cycles import candidates
 
 DAYS = pd.bdate_range("2021-03-01", periods=30)
 LONG = pd.DataFrame(

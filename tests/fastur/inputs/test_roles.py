@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
-from fastur._verdicts.default.cycles import candidates
+from fastur._seasons.cycles import candidates
 from tests.support import quiet, walks
 
 VALUES = walks(3, 300).round(3)

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 import fastur
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
-from fastur._verdicts.default.cycles import candidates
+from fastur._seasons.cycles import candidates
 
 CYCLES = {"MS": 12, "ME": 12, "QE": 4, "YS": 0, "W": 52, "D": 7, "B": 5, "h": 24, "30min": 48}
 

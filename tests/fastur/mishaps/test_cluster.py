@@ -7,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fastur
-from fastur.tables.waiting import cluster as waiting
+from fastur.tables import cluster as waiting
 from tests.fastur.mishaps.support import NELSON_PLOSSER
 from tests.support import walks
 

@@ -7,7 +7,7 @@ import sys
 import polars as pl
 import pytest
 
-from fastur._cli import panel_commands
+from fastur._cli.commands import each_series as panel_commands
 from tests.fastur.mishaps.support import NELSON_PLOSSER, finished, with_changes
 from tests.support import python
 

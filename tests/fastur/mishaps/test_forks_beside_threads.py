@@ -40,7 +40,7 @@ print(os.waitpid(child, 0)[1])
 @pytest.mark.parametrize(
     ("call", "module", "function"),
     [
-        ("fastur.kpss(y)", "fastur._statistics.tests.kpss", "<module>"),
+        ("fastur.kpss(y)", "fastur._unitroot.kpss", "<module>"),
         ("fastur.kpss(y)", "llvmlite.binding", "<module>"),
         ("fastur.kpss(y)", "fastur.kernels.runtime.native.loader", "load"),
         ("fastur.kpss(y)", "fastur.kernels.batch.job", "_settings"),

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import fastur
-from fastur._reports import regression
+from fastur._report import regression
 from fastur.kernels.batch import job
 from fastur.kernels.runtime import pool
-from fastur.kernels.statistics import sieve
+from fastur.kernels.unitroot import sieve
 from tests.fastur.mishaps.support import GENEROUS, started, with_changes
 from tests.support import noise, walks
 

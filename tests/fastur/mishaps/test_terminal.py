@@ -5,9 +5,8 @@ import polars as pl
 import pytest
 
 import fastur
-from fastur._cli import panel_commands
-from fastur.tables import on_demand
-from fastur.tables.waiting import notices
+from fastur._cli.commands import each_series as panel_commands
+from fastur.tables import notices, on_demand
 from tests.support import walks
 
 NAMES = ["\x1b[2Jx", "a\x9b2Jb", "a\x7f\x07", "a\rb", "left\u202eright", "é\U000e0001", "plain"]

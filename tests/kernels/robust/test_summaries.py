@@ -8,7 +8,7 @@ from scipy.special import betaln
 
 from fastur.kernels.batch.block import rows_block
 from fastur.kernels.robust.summaries import SUMMARIES, Noise
-from fastur.kernels.statistics.kpss import kpss_job
+from fastur.kernels.unitroot.kpss import kpss_job
 from tests.support import noise as shocks
 
 

@@ -1,1 +1,0 @@
-"""Questions across series and across time: cointegration, panel tests, rolling windows."""

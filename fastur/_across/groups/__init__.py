@@ -1,1 +1,0 @@
-"""Very many groups of series, each with a test of its own: pairs and baskets."""

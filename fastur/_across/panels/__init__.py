@@ -1,1 +1,0 @@
-"""Tests of a panel as a whole."""

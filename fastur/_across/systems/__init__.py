@@ -1,1 +1,0 @@
-"""Johansen's test of one system, or of many baskets."""

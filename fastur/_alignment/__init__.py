@@ -1,0 +1,1 @@
+"""Several series on one axis of time, whole or in windows."""

@@ -1,0 +1,123 @@
+"""The series of one call on their common axis of time, and the windows that `rolling` asks for."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastur._alignment.aligned import Aligned, align_trimmed, check_positions
+from fastur._alignment.labels import on_their_labels
+from fastur._alignment.windows import MOST_WINDOWS, Shape, Windows, as_ends, map_windows, windows_of
+from fastur._core.calendar import Stamps, no_time
+from fastur._core.panel import Panel
+from fastur._engine.call import Call
+from fastur._gaps.placing import in_own_frequencies, trimmed, with_a_row_for_each_place
+from fastur._inputs.libraries import library_of
+from fastur._inputs.returned import library_for
+from fastur._results.result import Columns
+from fastur.kernels.runtime.arrays import Integers
+
+_POINTS_IN_A_BATCH = 2**21
+
+
+class InWindows(NamedTuple):
+    """What `rolling` gives a test of several series, in place of its data."""
+
+    data: Any
+    shape: Shape
+
+
+def unwrapped(data: Any) -> tuple[Any, Shape | None]:
+    return (data.data, data.shape) if isinstance(data, InWindows) else (data, None)
+
+
+class Sample(NamedTuple):
+    aligned: Aligned  # with its gaps
+    panels: Sequence[Panel]  # trimmed
+    length: int  # of the longest series, as given
+    library: str  # of a frame that is given back
+    index: Any  # if a pandas index has the times, or there are none: its label for each point
+
+    @classmethod
+    def of(
+        cls, call: Call, data: Any, *others: tuple[Panel, Any], shape: Shape | None = None
+    ) -> "Sample":
+        """Each of the `others` is a panel and the data that it was read from.
+
+        With a `shape` it is to be cut into windows, which hold the same times in any form of data.
+        """
+        given = on_their_labels([(call.panel, data), *others])
+        check_positions(given)
+        panels = [in_own_frequencies(panel, call.gaps, call.threads) for panel in given]
+        if shape is not None and all(panel.timeline is not None for panel in given):
+            panels = [with_a_row_for_each_place(panel, call.gaps, call.threads) for panel in panels]
+        panels = [trimmed(panel, call.threads) for panel in panels]
+        aligned = align_trimmed(panels, given, call.notes, call.threads)
+        length = int(call.panel.lengths.max(initial=0))
+        return cls(aligned, panels, length, library_for(data), _index_of(data, call.panel))
+
+    @property
+    def is_dated(self) -> bool:
+        return all(panel.timeline is not None for panel in self.panels)
+
+    def times(self, slots: Integers) -> Stamps:
+        """As the first series that has each; the slots themselves if there are no times."""
+        if not self.is_dated:
+            return slots
+        found = [panel.times(row) for panel in self.panels for row in range(len(panel))]
+        stamps = as_ends(np.concatenate([each for each in found if each is not None]))
+        firsts = np.unique(self.aligned.all_slots(), return_index=True)[1]
+        none = np.full(1, no_time(stamps.dtype, -1), stamps.dtype)
+        times: Stamps = np.concatenate([stamps[firsts], none])[slots]
+        return times
+
+    def windows(self, shape: Shape, groups: Integers | None) -> Windows:
+        """Windows of the times that each group shares, or without groups, of all the times."""
+        if groups is None:
+            slots = self.aligned.all_slots()
+            slots = np.arange(slots.min(), slots.max() + 1) if len(slots) else slots
+            lengths = np.array([len(slots)])
+        else:
+            slots, lengths = self.aligned.shared_slots(groups)
+        which, starts, sizes = windows_of(lengths, 0 * lengths, shape)
+        firsts = (lengths.cumsum() - lengths)[which] + starts
+        slots = np.append(slots, -1)
+        highs = np.where(lengths[which] > 0, slots[firsts + sizes - 1] + 1, 0)
+        lows = np.where(sizes > 0, slots[firsts], highs)
+        return Windows(which, lows, highs - lows)
+
+    def map_windows(
+        self,
+        test: Callable[[Aligned, int, bool], Columns],
+        windows: Windows,
+        groups: Integers,
+        call: Call,
+        most: int = MOST_WINDOWS,
+    ) -> Columns:
+        """`test`'s rows, each with the `end` of its window. A column of `groups` has its members.
+
+        `test` gets a copy of the members for one window after another, the number of windows, and
+        whether to show its progress. It gives a row for each, or numbers them in a column `window`.
+        """
+        size = len(groups)
+
+        def test_batch(batch: Windows, shown: bool) -> Columns:
+            members = groups[:, batch.series].T.ravel()
+            lows = batch.starts.repeat(size)
+            copies = self.aligned.between(members, lows, lows + batch.lengths.repeat(size))
+            rows = test(copies.mended(call.gaps, call.threads), len(batch.series), shown)
+            return {"end": batch.lasts[rows.pop("window", slice(None))]} | rows
+
+        points = max(_POINTS_IN_A_BATCH // size, 1)
+        columns = map_windows(test_batch, windows, call.progress, points, most)
+        return columns | {"end": self.times(columns["end"])}
+
+
+def _index_of(data: Any, panel: Panel) -> Any:
+    origin = panel.origin
+    if library_of(data) != "pandas" or (origin and origin.layout not in ("wide", "series")):
+        return None
+    index = data.index if origin is None else data.index[origin.order]
+    holds_times = type(index).__name__ in ("DatetimeIndex", "PeriodIndex")
+    is_whole = (panel.lengths == len(index)).all()
+    return index if is_whole and (holds_times or panel.timeline is None) else None

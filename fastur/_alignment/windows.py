@@ -1,0 +1,142 @@
+"""Lay out windows, read them in place as a panel, and test them a batch at a time."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastur._core.arguments import MAX_WORK
+from fastur._core.blocks import map_parts, slices_of
+from fastur._core.calendar import Stamps
+from fastur._core.names import Names
+from fastur._core.panel import Panel
+from fastur._results.records import for_polars
+from fastur._results.result import Columns, name_array
+from fastur.kernels.batch.block import LENGTH, START, Block
+from fastur.kernels.runtime.arrays import Integers
+
+MOST_WINDOWS = 50_000_000
+
+
+class Windows(NamedTuple):
+    """Positions count from the start of a series as it was given, or for a group, in slots."""
+
+    series: Integers
+    starts: Integers
+    lengths: Integers
+
+    @property
+    def lasts(self) -> Integers:
+        return self.starts + self.lengths - 1
+
+    def take(self, rows: slice) -> "Windows":
+        return Windows(self.series[rows], self.starts[rows], self.lengths[rows])
+
+
+class Shape(NamedTuple):
+    window: int
+    step: int
+    expanding: bool
+
+
+def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:
+    """A series that is too short for any gets an empty one, so that it is flagged and not lost."""
+    window, step, expanding = shape
+    counts = np.maximum((lengths - window) // step + 1, 1)
+    if counts.sum() > MOST_WINDOWS:
+        raise ValueError(
+            f"there are {counts.sum():,} windows, and a result holds at most {MOST_WINDOWS:,}:"
+            " take a greater step, or fewer series at a time"
+        )
+    mean_sizes = (window + lengths) / 2 if expanding else window
+    if (work := int((counts * mean_sizes).max(initial=0))) > MAX_WORK:
+        raise ValueError(
+            f"the windows of one series hold {work:,} points, and at most {MAX_WORK:,} are"
+            " tested: take a greater step"
+        )
+    series, short = np.arange(len(lengths)).repeat(counts), lengths < window
+    firsts = np.where(lengths > 0, skips, 0) + lengths * short
+    moves = np.arange(0, step * len(series), step) - (step * (counts.cumsum() - counts))[series]
+    sizes = np.where(short, 0, window)[series]
+    if expanding:
+        return Windows(series, firsts[series], sizes + moves)
+    return Windows(series, firsts[series] + moves, sizes)
+
+
+def map_windows(
+    test: Callable[[Windows, bool], Columns],
+    windows: Windows,
+    progress: bool,
+    points: int,
+    most: int = MOST_WINDOWS,
+) -> Columns:
+    """The rows of all the windows. `test` gets a batch, and whether to show its progress.
+
+    A batch has about this many `points`, and no more than `most` windows.
+    """
+    batches = [
+        windows.take(slice(start, min(start + most, run.stop)))
+        for run in slices_of(windows.lengths, points)
+        for start in range(run.start, run.stop, most)
+    ]
+    return joined(map_parts(test, batches or [windows], progress, "rolling"))
+
+
+def joined(parts: list[Columns]) -> Columns:
+    """The parts are emptied a column at a time, so that no second copy of them all exists."""
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+
+
+@dataclasses.dataclass(slots=True)
+class _Stretches:
+    """Windows of one series share its memory."""
+
+    panel: Panel
+    windows: Windows
+
+    def block(self, rows: Integers) -> Block:
+        series = self.windows.series[rows]
+        if (series[1:] >= series[:-1]).all():
+            new = np.concatenate([[True], series[1:] != series[:-1]])
+            distinct, position = series[new], new.cumsum() - 1
+        else:
+            distinct, position = np.unique(series, return_inverse=True)
+        values, step, index = self.panel.block(distinct)
+        index = index.take(position, axis=1)
+        index[START] += step * self.windows.starts[rows]
+        index[LENGTH] = self.windows.lengths[rows]
+        return Block(values, step, index)
+
+
+def window_panel(panel: Panel, windows: Windows) -> Panel:
+    """With the times that each window would have by itself."""
+    timeline = panel.timeline
+    if timeline is not None:
+        timeline = timeline.subset(windows.series)
+        starts, absent = timeline.starts + windows.starts, timeline.absent
+        if absent.any():
+            absent = timeline.spans(starts, windows.lengths) - windows.lengths
+        timeline = timeline._replace(starts=starts, absent=absent)
+    return Panel(_Stretches(panel, windows), windows.lengths, timeline=timeline)
+
+
+def last_times(panel: Panel, windows: Windows) -> Stamps:
+    """Or positions, if there are no times. A series with no points gets NaT or -1."""
+    last = windows.lasts
+    times = panel.subset(windows.series).times_at(last, -1) if len(last) else None
+    return last if times is None else as_ends(times)
+
+
+def as_ends(times: Stamps) -> Stamps:
+    """In units that Polars has."""
+    return for_polars(times) if times.dtype.kind in "mM" else times
+
+
+def names_of_rows(names: Any, series: Integers) -> Any:
+    """The name of the series at each of these positions."""
+    if names is None:
+        return series
+    return names.take(series) if isinstance(names, Names) else name_array(names)[series]

@@ -1,1 +1,0 @@
-"""What every stage uses: the Panel, argument checks, warnings, text and progress."""

@@ -1,1 +1,0 @@
-"""`fastur pairs`, `fastur panel` and `--window`."""

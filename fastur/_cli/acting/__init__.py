@@ -1,1 +1,0 @@
-"""`fastur breaks`, `fastur transform` and `fastur report`."""

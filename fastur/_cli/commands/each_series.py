@@ -1,0 +1,189 @@
+"""`diagnose`, `classify` and `test`: a file goes in a piece at a time, and results come out."""
+
+import argparse
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import fastur
+from fastur import plot
+from fastur._cli.cluster import run_remotely
+from fastur._cli.commands.breaks import BreaksView
+from fastur._cli.console import say, show_head, wants_progress
+from fastur._cli.destination import Destination
+from fastur._cli.flags.of_functions import function_options
+from fastur._cli.flags.several_series import window_options
+from fastur._cli.flags.shared import given, level, read_options
+from fastur._cli.flags.verdicts import needs_period, recipe_options, verdict_options
+from fastur._cli.reading import opened, tell_how_it_was_read
+from fastur._cli.runner import Outcome, Run, run_command
+from fastur._cli.views import ROWS_SHOWN, ClassificationView, DiagnosisView, TestView
+from fastur._core.progress import progress_bar
+from fastur._core.warnings import quietly
+from fastur._dask import RemoteCall
+from fastur._engine.call import count_statuses
+from fastur._files.pieces import NotGroupedError
+from fastur._files.source import datasets
+from fastur._inference.register import Record
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadError, ReadOptions
+from fastur._inputs.report import Report
+from fastur._interface.spelling import about_gaps
+from fastur._pictures.overview import Overview
+from fastur._pictures.rolling import MOST_SERIES
+from fastur._results.result import id_columns
+from fastur._results.table import Cells
+from fastur._rolling.results import Windowed
+from fastur.kernels.runtime import status
+
+_PICTURES: dict[Any, Callable[..., Any]] = {
+    fastur.breaks: plot.breaks,
+    fastur.lee_strazicich: plot.breaks,
+    fastur.gsadf: plot.bubbles,
+    fastur.trend_slope: plot.slope,
+}
+
+
+def diagnose_file(arguments: argparse.Namespace) -> None:
+    options, reading = recipe_options(arguments)
+    _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
+
+
+def classify_file(arguments: argparse.Namespace) -> None:
+    _screen(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
+
+
+def date_breaks_in_file(arguments: argparse.Namespace) -> None:
+    _screen(arguments, fastur.breaks, function_options(arguments), BreaksView)
+
+
+def run_test_on_file(arguments: argparse.Namespace) -> None:
+    alpha = level(arguments)
+    record: Record = arguments.record
+    if arguments.plot and arguments.window is None and record.function not in _PICTURES:
+        raise ValueError("--plot draws the statistic through time, so it needs --window")
+    options = function_options(arguments)
+    options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
+    _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
+
+
+class _Pass:
+    """One pass over the file, and all that is kept of it."""
+
+    def __init__(self, view: Any, output: Destination, picture: Any) -> None:
+        self.report, self.view, self._output = Report(), view, output
+        self.statuses = np.zeros(len(status.NAMES), np.int64)
+        self.head: Cells = {}
+        self._overview, self._picture = Overview(), picture
+        self._last: tuple[Dataset, Any] | None = None
+        self.windows: Windowed | None = None  # those of the first piece, for the picture
+        output.clear()
+
+    def add(self, dataset: Dataset, result: Any) -> None:
+        extra = self.view.add(result)
+        self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
+        if self._output.format == "table":
+            room = ROWS_SHOWN - len(self.head.get("name", ()))
+            shown = {name: values[:room].to_list() for name, values in extra.items()}
+            for name, cells in result[:room]._listing(shown).items():
+                self.head.setdefault(name, []).extend(cells)
+        else:
+            columns = result.to_polars().get_columns()
+            own = len(columns) - len(id_columns(result._names, ()))
+            ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
+            more = [values.alias(name) for name, values in extra.items()]
+            self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
+        if self._output.picture and isinstance(result, Windowed):
+            self.windows = self.windows or result
+        elif self._output.picture and self._picture:
+            self._last = self._last or (dataset, result)
+        elif self._output.picture:
+            self._overview.add(dataset._panel, result)
+            self._last = dataset, result
+
+    def figure(self) -> Any:
+        if self.windows is not None:
+            return plot.rolling(self.windows)
+        assert self._last is not None
+        dataset, result = self._last
+        if self._picture:
+            return self._picture(dataset, result)
+        if self.report.series > 1 or result.status[0] in ("too_short", "missing", "non_finite"):
+            return self._overview.figure()
+        missing, timeline = result.options["missing"], dataset._panel.timeline
+        # Dates make a better axis than the file's labels, but those keep the local time.
+        is_plain = timeline is not None and not timeline.calendar(0).named_zone
+        times = None if is_plain else dataset.times(result.names[0])
+        return plot.series(dataset, result, times=times, missing=missing)
+
+
+def _screen(
+    arguments: argparse.Namespace,
+    function: Any,
+    options: dict[str, Any],
+    view: Callable[[], Any],
+    reading: ReadOptions | None = None,
+) -> None:
+    if windows := window_options(arguments):
+        function = functools.partial(fastur.rolling, test=function, **windows)
+    with quietly():
+        function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
+    for option in ("fdr", "pool"):
+        if options.get(option) and arguments.scheduler:
+            raise ValueError(
+                f"--{option} needs all the series at once, so it cannot go with --scheduler"
+            )
+    reading = reading or read_options(arguments)
+
+    def read_through(run: Run, path: Path, stream: bool) -> _Pass:
+        done = _Pass(view(), run.output, _PICTURES.get(function))
+        with progress_bar(wants_progress(), arguments.command) as advance, quietly():
+            for dataset, share in datasets(path, reading, done.report, stream):
+                if len(dataset) and run.client is not None:
+                    done.add(
+                        dataset,
+                        run_remotely(run.client, RemoteCall(function, options), dataset._panel),
+                    )
+                elif len(dataset):
+                    done.add(dataset, function(dataset, **options))
+                advance(share)
+        if not done.report.series:
+            raise ReadError("it holds no series")
+        return done
+
+    def work(run: Run) -> Outcome:
+        with opened(arguments.file) as path:
+            try:
+                done = read_through(
+                    run, path, stream=not any(given(arguments, "fdr", "pool").values())
+                )
+            except NotGroupedError:
+                done = read_through(run, path, stream=False)
+                done.report.remark("held in memory, because its rows are not grouped by id")
+        return _outcome(run, done)
+
+    run_command(arguments, work)
+
+
+def _outcome(run: Run, done: _Pass) -> Outcome:
+    arguments = run.arguments
+    rolls = arguments.window is not None
+    tell_how_it_was_read(
+        arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
+    )
+    notes = done.view.cautions()
+    if done.statuses[1:].any():
+        notes.insert(0, count_statuses(done.statuses, "windows" if rolls else "series"))
+        if done.statuses[status.MISSING]:
+            notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
+    run.warnings += notes
+    if run.output.picture and rolls and done.report.series > MOST_SERIES:
+        say("the picture shows only the first few series; choose others with --columns")
+
+    show = functools.partial(show_head, done.head, int(done.statuses.sum()))
+    return Outcome(show, done.figure, done.view.summary())

@@ -1,0 +1,112 @@
+"""`fastur pairs`, `johansen` and `panel`, which need all of a file's series at once."""
+
+import argparse
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import fastur
+from fastur import plot
+from fastur._cli.console import show_head, show_table, wants_progress
+from fastur._cli.destination import Destination
+from fastur._cli.flags.of_functions import function_options
+from fastur._cli.flags.several_series import window_options
+from fastur._cli.flags.shared import given, level, read_options
+from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._cli.runner import Outcome, Run, run_command
+from fastur._cli.views import ROWS_SHOWN
+from fastur._core.warnings import quietly
+from fastur._inference.findings import about_pvalues, count_explained
+from fastur._panel_tests.testing import PANEL_TESTS, panel_spec
+from fastur._results.result import Result
+
+
+def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
+    dataset = read_whole(arguments.file, read_options(arguments))
+    result = function(dataset, progress=wants_progress(), **options)
+    tell_how_it_was_read(arguments.file, dataset._report)  # now, so that a refusal is one line
+    return result
+
+
+def _add_rows(output: Destination, result: Result, rejected: Any) -> None:
+    if output.format != "table":
+        frame = result.to_polars()
+        frame = frame.rename({"reject": "reject_id"}, strict=False)
+        output.add(frame.with_columns(reject=pl.Series(rejected)))
+
+
+def _show_rows(result: Result) -> None:
+    show_head(result._table(ROWS_SHOWN), len(result))
+
+
+def _summary(result: Any, alpha: float, finding: str) -> str:
+    explained = count_explained(result.pvalue, result.finite_pvalue, alpha)
+    notes = about_pvalues(result.options["pvalues"], explained, np.size(result.pvalue) == 1)
+    return "\n".join([f"Null hypothesis: {result.null_hypothesis}.", *notes, finding])
+
+
+def _screen(
+    arguments: argparse.Namespace, function: Callable[..., Any], noun: str, options: dict[str, Any]
+) -> None:
+    alpha = level(arguments)
+    if windows := window_options(arguments):
+        function = functools.partial(fastur.rolling, test=function, **windows)
+    with quietly():  # a bad option should not wait for a large file
+        function(np.empty((2, 0)), **{k: v for k, v in options.items() if k != "baskets"})
+
+    def work(run: Run) -> Outcome:
+        result = _on_file(arguments, function, client=run.client, **options)
+
+        def figure() -> Any:
+            return plot.rolling(result) if windows else plot.spread(result)
+
+        if result._single and run.output.format == "table":
+            return Outcome(lambda: print(result), figure)
+        rejected = np.atleast_1d(result.reject(alpha))
+        _add_rows(run.output, result, rejected)
+        where = " in each window" if windows else ""
+        finding = (
+            f"{rejected.sum():,} of the {len(result):,} {'rows' if windows else noun} listed are"
+            f" cointegrated, at a false discovery rate of {100 * alpha:g}%{where}. That presumes a"
+            " unit root in each series: see `fastur diagnose`."
+        )
+        return Outcome(lambda: _show_rows(result), figure, _summary(result, alpha, finding))
+
+    run_command(arguments, work)
+
+
+def screen_pairs(arguments: argparse.Namespace) -> None:
+    _screen(arguments, fastur.pairs, "pairs", function_options(arguments))
+
+
+def run_johansen(arguments: argparse.Namespace) -> None:
+    options = function_options(arguments) | given(arguments, "baskets")
+    options |= {"baskets": arguments.basket} if arguments.basket else {}
+    _screen(arguments, fastur.johansen, "baskets", options)
+
+
+def run_panel_test(arguments: argparse.Namespace) -> None:
+    alpha = level(arguments)
+    options = function_options(arguments)
+    panel_spec(arguments.test, options.get("trend", "c"), arguments.lags, arguments.max_lags)
+
+    def work(run: Run) -> Outcome:
+        result = _on_file(arguments, fastur.panel_test, test=arguments.test, **options)
+        rejected = result.reject(alpha)
+        advice = PANEL_TESTS[arguments.test].advice
+        finding = (
+            f"{'Rejected' if rejected else 'Not rejected'} at {100 * alpha:g}%:"
+            f" {advice.if_rejected if rejected else advice.if_not}"
+        )
+        summary = _summary(result, alpha, finding)
+        if arguments.each:
+            _add_rows(run.output, result.series, result.series.reject(alpha))
+            return Outcome(lambda: _show_rows(result.series), summary=summary)
+        if run.output.format != "table":
+            run.output.add(result.to_polars().with_columns(reject=rejected))
+        return Outcome(lambda: show_table(result._table()), summary=summary)
+
+    run_command(arguments, work)

@@ -1,0 +1,135 @@
+"""`fastur tables`."""
+
+import argparse
+import math
+from typing import Any
+
+import fastur
+from fastur._cli.cluster import connected
+from fastur._cli.console import say, show_table, wants_progress
+from fastur._cli.destination import Destination
+from fastur._cli.flags.of_functions import function_options
+from fastur._cli.flags.shared import given
+from fastur._core.arguments import probability
+from fastur._inference.critical_values import fewest_nobs, needs_chosen_lags, spec_of
+from fastur._inference.spec import Spec
+from fastur.tables.chosen import table_file
+from fastur.tables.lookup import is_stored
+from fastur.tables.sample import quantile_with_error
+from fastur.tables.store import SHIPPED
+
+_USUAL_ROWS = (25, 50, 100, 250, 500, 1000, math.inf)
+
+
+def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
+    """The test, its options, and a title for its table."""
+    options = function_options(arguments, shared=False)
+    spec = spec_of(arguments.test, options)
+    shown = [
+        f"{name} {value}"
+        for name, value in spec.options.items()
+        if name in arguments.record.options and value is not None
+    ]
+    side = spec.null.tail.value
+    return spec, options, f"{arguments.test} ({', '.join(shown)}): reject {side} the critical value"
+
+
+def show(arguments: argparse.Namespace) -> None:
+    spec, options, title = _prepare(arguments)
+    sizes = arguments.nobs or [rows for rows in _USUAL_ROWS if rows >= fewest_nobs(spec)]
+    rows = [
+        fastur.critical_values(
+            arguments.test, n, levels=arguments.levels, **options, **given(arguments, "chosen_lags")
+        )
+        for n in sizes
+    ]
+    columns: dict[str, Any] = {"nobs": [f"{n:.0f}" for n in sizes]}
+    columns |= {f"{100 * level:g}%": [row[level] for row in rows] for level in arguments.levels}
+    with Destination(arguments) as output:
+        output.emit(columns, title)
+    if arguments.record.table_note:
+        say(arguments.record.table_note)
+    if is_stored(spec.procedure):
+        about = table_file(spec.null.test).about
+        counts = " and ".join(
+            f"{count:,} ({kind.replace('_', ' ')})" for kind, count in about["replications"].items()
+        )
+        say(f"table format {about['format_version']}, seed {about['seed']}, replications {counts}")
+
+
+def simulate(arguments: argparse.Namespace) -> None:
+    spec, options, title = _prepare(arguments)
+    levels = [probability("each level", level) for level in arguments.levels]
+    running = given(arguments, "reps", "seed", "threads", "checkpoint")
+    columns: dict[str, list[Any]] = {
+        name: [] for name in ("nobs", "level", "critical_value", "standard_error", "table")
+    }
+    with Destination(arguments) as output:
+        for nobs in arguments.nobs:
+            values = fastur.simulate_null(
+                arguments.test, nobs, progress=wants_progress(), **running, **options
+            )
+            for level in levels:
+                value, error = quantile_with_error(
+                    spec.null.folded(values), 1 - level if spec.null.upper_tail else level
+                )
+                tabled = math.nan
+                if not needs_chosen_lags(spec) and nobs >= fewest_nobs(spec):
+                    tabled = fastur.critical_values(
+                        arguments.test, nobs, levels=[level], **options
+                    )[level]
+                for column, item in zip(
+                    columns.values(), (nobs, level, value, error, tabled), strict=True
+                ):
+                    column.append(item)
+        output.emit(columns, title)
+    if arguments.record.table_note:
+        say(arguments.record.table_note)
+    if arguments.reps * min(min(levels), 1 - max(levels)) < 10:
+        say("warning: under 10 replications lie beyond some of these quantiles; raise --reps")
+
+
+def regenerate(arguments: argparse.Namespace) -> None:
+    folder = SHIPPED if arguments.shipped else arguments.folder
+    options = given(arguments, "tests", "reps", "seed", "threads")
+    with connected(arguments.scheduler) as client:
+        try:
+            paths = fastur.regenerate_tables(
+                folder, progress=wants_progress(), client=client, **options
+            )
+        except KeyboardInterrupt:
+            say("finished work is kept; the same command resumes")
+            raise
+    say(f"wrote {', '.join(path.name for path in paths)} in {folder}")
+    if not arguments.shipped:
+        say(f"to use them, pass --tables {folder} or set FASTUR_TABLES")
+
+
+def verify(arguments: argparse.Namespace) -> int:
+    options = given(arguments, "tests", "lengths", "reps", "seed", "threads")
+    checks = fastur.verify_tables(progress=wants_progress(), **options)
+    columns: dict[str, list[Any]] = {}
+    groups: dict[tuple[str, str], list[fastur.TableCheck]] = {}
+    for check in checks:
+        groups.setdefault((check.test, check.statistic), []).append(check)
+    for (test, statistic), own in groups.items():
+        row: dict[str, Any] = {"test": test, "statistic": statistic, "checks": len(own)}
+        for level in dict.fromkeys(check.level for check in own):
+            rates = [100 * check.rate for check in own if check.level == level]
+            row[f"at {level:.0%}"] = f"{min(rates):.2f}-{max(rates):.2f}"
+        for heading, value in (row | {"failed": sum(not check.passed for check in own)}).items():
+            columns.setdefault(heading, []).append(value)
+    show_table(columns, f"True nulls rejected, in per cent of {arguments.reps:,}: least and most")
+    failed = [check for check in checks if not check.passed]
+    for check in failed[:10]:
+        say(
+            f"{check.test} {check.statistic}"
+            f" (terms {check.terms}, length {check.length}, lags {check.lags})"
+            f" rejects {check.rate:.2%} at {check.level:.0%}"
+        )
+    say(
+        f"{len(failed):,} of {len(checks):,} checks failed"
+        if failed
+        else f"all {len(checks):,} checks passed"
+    )
+    return int(bool(failed))

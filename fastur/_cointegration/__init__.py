@@ -1,0 +1,1 @@
+"""Cointegration: a series on its regressors, pairs, baskets and systems."""

@@ -1,0 +1,1 @@
+"""Screen very many pairs or baskets."""

@@ -1,0 +1,205 @@
+"""The Engle-Granger test of every pair in a panel."""
+
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from fastur._alignment.aligned import Aligned
+from fastur._alignment.sample import Sample, unwrapped
+from fastur._alignment.variables import check_one_variable
+from fastur._cointegration.groups.members import Subsets
+from fastur._cointegration.groups.result import GroupResult, names_of_members
+from fastur._cointegration.groups.screening import Screen
+from fastur._cointegration.groups.shortlist import Wanted
+from fastur._cointegration.residual_tests import engle_granger_spec
+from fastur._cointegration.result import CointegrationResult, half_life, regression_relation
+from fastur._cointegration.spread import Relation
+from fastur._cointegration.stationary import (
+    flag_stationary_members,
+    flags_stationary,
+    plainly_stationary,
+)
+from fastur._core.arguments import TEST_PVALUES, Trend, integer, share
+from fastur._core.text import listing
+from fastur._engine.call import Call, Common
+from fastur._inference.bootstrap import chosen_draws
+from fastur._inference.pvalues import columns_of, job_for
+from fastur._interface.public import public
+from fastur._interface.spelling import option
+from fastur._results.field_types import Counts, Reals
+from fastur._results.result import Columns, Field
+from fastur.kernels.batch.job import Job
+from fastur.kernels.runtime import status
+from fastur.kernels.runtime.arrays import Flags, Integers
+
+MOST_ROWS = 5_000_000
+_NAMES = ("first", "second")
+_ORDER = (
+    *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
+    *("slope", "intercept", "half_life", "lags", "nobs", "gaps", "status"),
+)
+
+
+class PairsResult(GroupResult):
+    """The result of `pairs`, strongest first. `result["a", "b"]` finds a pair, in either order.
+
+    Attributes
+    ----------
+    first, second
+        The names of the two series. `first` is regressed on `second`.
+    stat, pvalue, adjusted_pvalue
+        The Engle-Granger test, and its p-value after allowing for the number of pairs.
+    slope, intercept, half_life
+        The regression, and the observations in which a deviation from it halves.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})
+    >>> len(result), round(result["M", "cpi"].slope, 2)
+    (3, 2.29)
+    """
+
+    _shown = _ORDER
+
+    first = Field[Any]("The name of the series that is regressed on `second`.")
+    second = Field[Any](
+        "The name of the other. With direction='first', it is the later in the input."
+    )
+    stat = Field[Reals]("The Engle-Granger statistic.")
+    slope = Field[Reals]("The spread is first - slope * second - intercept.")
+    intercept = Field[Reals](str(CointegrationResult.intercept.__doc__))
+    half_life = Field[Reals](str(CointegrationResult.half_life.__doc__))
+    lags = Field[Counts]("The lag order used; -1 for a flagged pair.")
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        return list(zip(*(self._columns[name].tolist() for name in _NAMES), strict=True))
+
+    def _relation(self, vector: int) -> Relation:
+        return regression_relation(self, self._groups()[0], {self.second: self.slope}, vector)
+
+
+class _PairTest(NamedTuple):
+    options: tuple[Any, ...]  # of `engle_granger_spec`
+    pvalues: str
+    stationary: Flags | None = None  # for each series, if its pairs are to be flagged
+
+    @property
+    def job(self) -> Job:
+        return job_for(engle_granger_spec(*self.options).procedure, self.pvalues)
+
+    def __call__(self, aligned: Aligned, members: Integers, threads: int) -> Columns:
+        procedure = engle_granger_spec(*self.options).procedure
+        output = aligned.run(self.job, members)
+        if self.stationary is not None:
+            flag_stationary_members(output, self.stationary[members])
+        tested = columns_of(procedure, output, self.pvalues, threads)
+        columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
+        columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
+        return columns | {
+            "half_life": half_life(output.persistence),
+            "is_reversed": output.is_reversed == 1,
+            "lags": output.lags.astype(np.int32),
+            "nobs": output.nobs.astype(np.int32),
+            "gaps": output.gaps.astype(np.int32),
+            "status": output.status.astype(np.int8),
+        }
+
+
+@public
+def pairs(
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    direction: str = "both",
+    stationary: str = "flag",
+    max_pvalue: float = 1.0,
+    top: int | None = None,
+    client: Any = None,
+    **common: Unpack[Common],
+) -> PairsResult:
+    """Search for cointegrated pairs: `engle_granger` for every pair of series, strongest first.
+
+    Parameters
+    ----------
+    data
+        The series, in any form that `help(fastur)` lists. Each pair is tested on the times that
+        both have, or by position if there are no times.
+    trend, lags, max_lags
+        As for `engle_granger`.
+    direction
+        "both" keeps the stronger of the two regressions, with a p-value that allows for the
+        choice, so the order does not matter. "first" regresses the earlier series on the later.
+    stationary
+        A stationary series would seem cointegrated with every other. So "flag" gives the pairs of
+        a series that plainly has no unit root the status "stationary_member". "test" tests them.
+    max_pvalue
+        Keep only the pairs with a p-value up to this.
+    top
+        Keep only this many. A result holds at most 5,000,000 pairs, which 3,163 series exceed.
+    client
+        A Dask client to run on, instead of this machine's threads.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    PairsResult
+        `first`, `second`, `stat`, `pvalue`, `slope` and `half_life`. Among many pairs, small
+        p-values come by chance: go by `adjusted_pvalue`, or `reject()`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> best = fastur.pairs({name: data[name] for name in ("cpi", "wages", "M")})[0]
+    >>> best.first, best.second, best.reject()
+    ('M', 'wages', False)
+
+    References
+    ----------
+    Engle and Granger (1987), Econometrica 55, 251-276.
+    """
+    spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
+    limit = share(option("max_pvalue"), max_pvalue, 1)
+    top = None if top is None else integer("top", top, 1, MOST_ROWS)
+    checks = flags_stationary(stationary)
+    chosen_draws("pairs", common, None)
+    data, shape = unwrapped(data)
+    call = Call(data, common, TEST_PVALUES)
+    check_one_variable(data, call, common)
+    if len(call.panel) < 2:
+        raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
+    test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)
+    culprits: set[int] = set()  # the series that are stationary, in any window
+
+    def prepare(aligned: Aligned) -> _PairTest:
+        found = plainly_stationary(aligned, trend, call.threads)
+        culprits.update((np.flatnonzero(found) % len(call.panel)).tolist())
+        return test._replace(stationary=found)
+
+    groups = Subsets(len(call.panel), 2)
+    screen = Screen(test, groups, wanted, call, client, "pairs", prepare if checks else None)
+    columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
+
+    names = listing([call.panel.name(row) for row in sorted(culprits)])
+    screen.finish(
+        {
+            status.TOO_SHORT: f"share fewer than the {spec.job.shortest} observations needed",
+            status.EXACT_FIT: "are duplicates or exact multiples, or fit exactly",
+            status.SINGULAR: "have collinear regressors",
+            status.STATIONARY_MEMBER: f"have a series that plainly has no unit root: {names}",
+        }
+    )
+    members, turned = columns["members"], columns["is_reversed"]
+    members[turned] = members[turned, ::-1]
+    columns |= {key: names_of_members(call.panel, members[:, i]) for i, key in enumerate(_NAMES)}
+    options: dict[str, Any] = {"test": "pairs", "trend": trend, "lags": lags, "max_lags": max_lags}
+    options |= {"direction": direction, "stationary": stationary}
+    options |= {"max_pvalue": limit, "top": top, **call.options}
+    options["null_hypothesis"] = spec.options["null_hypothesis"]
+    columns = {key: columns[key] for key in ("end", *_ORDER) if key in columns}
+    return PairsResult(columns, None, False, options)._keeping(sample)

@@ -1,0 +1,49 @@
+"""Read `y` and `x`, the two inputs of a test with regressors."""
+
+from typing import Any
+
+import numpy as np
+
+from fastur._core.arguments import TEST_PVALUES
+from fastur._core.panel import Panel
+from fastur._engine.call import Call, Common
+from fastur._inputs.forms import to_panel
+from fastur._inputs.libraries import is_frame
+from fastur._inputs.options import ROLE_KEYWORDS, Layout
+from fastur._transform.containers import is_tall
+from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
+
+
+def axis_of_few(data: Any, most: int, otherwise: int) -> int:
+    """The time axis of an array, if only one reading gives it few enough series."""
+    is_plain = isinstance(data, np.ndarray) and data.ndim == 2
+    return (
+        int(np.argmax(data.shape))
+        if is_plain and min(data.shape) <= most < max(data.shape)
+        else otherwise
+    )
+
+
+def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
+    """The keywords that describe `y` describe `x` too, where it has such columns."""
+    present = set()
+    if is_frame(x):
+        present = set(x.column_names if hasattr(type(x), "column_names") else x.columns)
+        present |= {*getattr(getattr(x, "index", None), "names", ())}
+    roles = {key: common.get(key) for key in ROLE_KEYWORDS}
+    roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
+    given = common.get("axis")
+    axis = axis_of_few(x, MAX_REGRESSORS, -1 if given is None else given)
+    panel = to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
+    if not 1 <= len(panel) <= MAX_REGRESSORS:
+        raise ValueError(
+            f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"
+            " in a panel, use fastur.pairs"
+        )
+    return panel
+
+
+def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
+    is_column = "axis" not in common and is_tall(y, 1)
+    call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
+    return call, _regressor_panel(x, common, call.notes)

@@ -1,0 +1,340 @@
+"""Whether a series and its regressors share their stochastic trends."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastur._alignment.aligned import Aligned
+from fastur._alignment.sample import Sample, unwrapped
+from fastur._alignment.windows import names_of_rows
+from fastur._cointegration.regressors import call_and_regressors
+from fastur._cointegration.result import CointegrationResult, half_life
+from fastur._cointegration.stationary import (
+    flag_stationary_members,
+    flags_stationary,
+    plainly_stationary,
+)
+from fastur._core.arguments import Trend
+from fastur._core.blocks import map_blocks
+from fastur._core.panel import Panel
+from fastur._core.text import listing
+from fastur._engine.call import Call, Common, count_statuses
+from fastur._inference.bootstrap import chosen_draws
+from fastur._inference.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
+from fastur._inference.outcome import extended
+from fastur._inference.pvalues import columns_of, job_for
+from fastur._inference.register import Advice, register, spec_maker
+from fastur._inference.spec import Hypothesis, Spec
+from fastur._results.result import Columns
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
+from fastur.kernels.cointegration.residual_tests import (
+    MAX_REGRESSORS,
+    SLOPES,
+    CointegrationOptions,
+    either_way_job,
+    engle_granger_job,
+    phillips_ouliaris_job,
+)
+from fastur.kernels.numerics.lag_selection import AIC
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
+from fastur.kernels.robust.summaries import Noise
+from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.status import OK
+from fastur.tables.nulls import (
+    Family,
+    Lags,
+    Null,
+    Procedure,
+    Process,
+    Statistic,
+    Tail,
+    register_family,
+)
+
+_MOST_TERMS = 3
+_LEAST_TAU = "least_tau"  # of the two regressions of a pair
+_HYPOTHESIS = "the series are not cointegrated: the residuals of their regression have a unit root"
+_TREND = trends(0, _MOST_TERMS)
+_REGRESSORS = whole_number(f"how many, from 1 to {MAX_REGRESSORS}", 1, MAX_REGRESSORS)._replace(
+    table_default=1
+)
+_DIRECTION = choice(
+    ("first", "both"), "first: the earlier series on the later; both: the stronger way round"
+)._replace(table_default="first")
+ADVICE = Advice("cointegrated: the spread reverts to its mean.", "the spread may wander off.")
+
+
+def _regressors(null: Null) -> int:
+    return int(null.variant[0])
+
+
+def _family(
+    name: str,
+    job: Callable[[CointegrationOptions], Job],
+    statistics: tuple[str, ...],
+    usual: int,
+    *further: Null,
+    **lags: Any,
+) -> Family:
+    """It has tables for the `usual` lags option, with no trend, a constant or a line."""
+    nulls = [
+        Null(name, statistic, terms, (number,))
+        for statistic in statistics
+        for terms in range(_MOST_TERMS)
+        for number in range(1, MAX_REGRESSORS + 1)
+    ]
+    nulls += further
+    family = Family(
+        name,
+        job=lambda null, lags, top: (either_way_job if null.statistic == _LEAST_TAU else job)(
+            CointegrationOptions(null.terms, _regressors(null), lags[0], top)
+        ),
+        statistics={
+            null.statistic: Statistic(null.statistic.removeprefix("least_"), Tail.LOWER)
+            for null in nulls
+        },
+        process=Process.RANDOM_WALK,
+        lags=Lags(tuple(Procedure(null, usual) for null in nulls), **lags),
+        regressors=_regressors,
+        noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
+        corrected=tuple(
+            Procedure(null, usual) for null in nulls if null.terms and null.statistic != "rho"
+        ),
+    )
+    return register_family(family)
+
+
+ENGLE_GRANGER = _family(
+    *("engle_granger", engle_granger_job, ("tau",), AIC),
+    *(Null("engle_granger", _LEAST_TAU, terms, (1,)) for terms in range(_MOST_TERMS)),
+)
+PHILLIPS_OULIARIS = _family(
+    *("phillips_ouliaris", phillips_ouliaris_job, ("tau", "rho"), SHORT),
+    cost_rows=False,
+    rules=BANDWIDTH_RULES,
+)
+
+
+def _engle_granger_hypothesis(options: Checked) -> Hypothesis:
+    is_both = options.direction == "both"
+    if is_both and options.regressors != 1:
+        raise ValueError("direction='both' is for a pair, which has one regressor")
+    statistic = _LEAST_TAU if is_both else "tau"
+    return Null(ENGLE_GRANGER.name, statistic, options.trend, (options.regressors,)), _HYPOTHESIS
+
+
+def _phillips_ouliaris_hypothesis(options: Checked) -> Hypothesis:
+    null = Null(PHILLIPS_OULIARIS.name, options.statistic, options.trend, (options.regressors,))
+    return null, _HYPOTHESIS
+
+
+@register(
+    summary="Engle-Granger; null: no cointegration",
+    options={"trend": _TREND, **lag_search(), "regressors": _REGRESSORS, "direction": _DIRECTION},
+    hypothesis=_engle_granger_hypothesis,
+    advice=ADVICE,
+    joint=True,
+)
+def engle_granger(
+    y: Any,
+    x: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "aic",
+    max_lags: int | None = None,
+    stationary: str = "flag",
+    **common: Unpack[Common],
+) -> CointegrationResult:
+    """The Engle-Granger test. Null hypothesis: `y` is not cointegrated with `x`.
+
+    Parameters
+    ----------
+    y
+        One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
+    x
+        One to five regressors, shared by all of `y`. Each series is tested on the times that it
+        and all of them have. They are matched by their times or labels, or else by position.
+    trend
+        "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
+    lags, max_lags
+        As for `adf`, which is run on the residuals.
+    stationary
+        A stationary `y` would reject with any `x`. So "flag" gives the status "stationary_member"
+        where `y` or a regressor plainly has no unit root. "test" tests them all the same.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    CointegrationResult
+        `stat`, `pvalue`, `critical_values` and `reject()`; the regression's `slope`, `intercept`
+        and `half_life`; and `spread()`. A small p-value speaks for cointegration.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.engle_granger(data["M"], data["nomgnp"])
+    >>> round(result.slope, 2), result.reject()
+    (0.96, False)
+
+    References
+    ----------
+    Engle and Granger (1987), Econometrica 55, 251-276.
+    """
+    spec_for = functools.partial(engle_granger_spec, trend, lags, max_lags)
+    return _test(spec_for, y, x, stationary, common)
+
+
+@register(
+    summary="Phillips-Ouliaris; null: no cointegration",
+    options={
+        "trend": _TREND,
+        "lags": BANDWIDTH,
+        "statistic": choice(PHILLIPS_OULIARIS.statistics),
+        "regressors": _REGRESSORS,
+    },
+    hypothesis=_phillips_ouliaris_hypothesis,
+    advice=ADVICE,
+    joint=True,
+)
+def phillips_ouliaris(
+    y: Any,
+    x: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "short",
+    statistic: str = "tau",
+    stationary: str = "flag",
+    **common: Unpack[Common],
+) -> CointegrationResult:
+    """The Phillips-Ouliaris test. Null hypothesis: `y` is not cointegrated with `x`.
+
+    Parameters
+    ----------
+    y, x, trend
+        As for `engle_granger`.
+    lags
+        The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
+        (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
+    statistic
+        "tau" for Zt, or "rho" for Zα.
+    stationary
+        As for `engle_granger`.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    CointegrationResult
+        `stat`, `pvalue`, `critical_values` and `reject()`; the regression's `slope`, `intercept`
+        and `half_life`; and `spread()`. A small p-value speaks for cointegration.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.phillips_ouliaris(data["M"], data["nomgnp"])
+    >>> round(result.stat, 2), result.reject()
+    (-2.56, False)
+
+    References
+    ----------
+    Phillips and Ouliaris (1990), Econometrica 58, 165-193.
+    """
+    spec_for = functools.partial(phillips_ouliaris_spec, trend, lags, statistic)
+    return _test(spec_for, y, x, stationary, common)
+
+
+engle_granger_spec = spec_maker(engle_granger)
+phillips_ouliaris_spec = spec_maker(phillips_ouliaris)
+
+
+def run_groups(
+    job: Job, aligned: Aligned, groups: Integers, call: Call, shown: bool = True
+) -> Output:
+    """A column of `groups` is a series and its regressors."""
+    count = groups.shape[1]
+    size = aligned.groups_in_a_block(job)
+    output = job.allocate(count)
+    order = np.argsort(aligned.lengths[groups[0]], kind="stable")
+
+    def one_block(start: int) -> None:
+        rows = order[start : start + size]
+        output.put(rows, aligned.run(job, groups.take(rows, axis=1)))
+
+    map_blocks(one_block, range(0, count, size), call.threads, call.progress and shown)
+    return output
+
+
+def _regressions(
+    spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
+) -> Columns:
+    """With `checks`, those that have a stationary member are flagged."""
+    output = run_groups(job_for(spec.procedure, call.pvalues), aligned, groups, call, shown)
+    trend = spec.options["trend"]
+    n_regressors = len(groups) - 1
+    if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
+        search = engle_granger_spec(trend, regressors=n_regressors)
+        roots = run_groups(search.job, aligned, groups, call, False).persistence
+        output.persistence[:] = np.where(output.status == OK, roots, np.nan)
+    if checks:
+        flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
+    columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
+    fit = {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
+    return extended(columns, fit | {"half_life": half_life(output.persistence)})
+
+
+def _about_constants(regressors: Panel) -> str:
+    """A column of ones is a habit from statsmodels."""
+    columns = enumerate(map(regressors.series, range(len(regressors))))
+    flat = [regressors.name(i) for i, x in columns if len(x) > 1 and (x == x[0]).all()]
+    if not flat:
+        return ""
+    return f". Leave {listing(flat)} out of x: it never changes, and trend has the constant"
+
+
+def _test(
+    spec_for: Callable[[int], Spec], y: Any, x: Any, stationary: str, common: Common
+) -> CointegrationResult:
+    checks = flags_stationary(stationary)
+    chosen_draws(spec_for(1).options["test"], common, None)
+    y, shape = unwrapped(y)
+    call, regressors = call_and_regressors(y, x, common)
+    n_series = len(call.panel)
+    n_regressors = len(regressors)
+    spec = spec_for(n_regressors)
+    sample = Sample.of(call, y, (regressors, x), shape=shape)
+    shared = np.arange(n_series, n_series + n_regressors)[:, None]
+    groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
+    about = "a status is about the series with its regressors, on their shared times"
+
+    def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
+        members = np.arange(count * len(groups)).reshape(count, len(groups)).T
+        return _regressions(spec, copies, members, call, checks, shown)
+
+    if shape is None:
+        aligned = sample.aligned.mended(call.gaps, call.threads)
+        columns = _regressions(spec, aligned, groups, call, checks)
+        names = call.panel.names
+        statuses = columns["status"]
+    else:
+        windows = sample.windows(shape, groups)
+        columns = sample.map_windows(test_copies, windows, groups, call)
+        names = names_of_rows(call.panel.names, windows.series)
+        statuses = np.zeros(n_series, np.int64)
+        np.maximum.at(statuses, windows.series, columns["status"])
+        counts = count_statuses(np.bincount(columns["status"], minlength=1), "windows")
+        about = f"{counts}, and {about}"
+    if statuses.any() and call.errors != "ignore":
+        call.notes.append(about + _about_constants(sample.panels[1]))
+    call.finish(statuses, spec.job.shortest)
+    labels = tuple(map(regressors.name, range(n_regressors)))
+    if len(set(labels)) < n_regressors:
+        labels = tuple(range(n_regressors))
+    options = spec.options | {"regressors": labels, "stationary": stationary} | call.options
+    options.pop("direction", None)  # only `pairs` has that choice
+    return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

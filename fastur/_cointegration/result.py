@@ -1,0 +1,77 @@
+"""The result of a test of cointegration that regresses one series on others."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastur._cointegration.spread import Relation, WithSpread
+from fastur._core.arguments import integer, trend_terms
+from fastur._inference.outcome import TestResult
+from fastur._results.field_types import Reals
+from fastur._results.result import Field
+from fastur.kernels.cointegration.residual_tests import SLOPES
+from fastur.kernels.runtime.arrays import Floats
+
+
+class CointegrationResult(WithSpread, TestResult):
+    """A TestResult for cointegration, with the regression of each series on the regressors.
+
+    Attributes
+    ----------
+    slope, slopes, intercept
+        The first regressor's coefficient, all of them by name, and the constant.
+    half_life
+        The observations in which a deviation from the relation halves.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
+    4.3
+    """
+
+    _shown = (
+        "stat",
+        "pvalue",
+        "finite_pvalue",
+        *SLOPES,
+        "intercept",
+        "half_life",
+        "lags",
+        "nobs",
+        "status",
+    )
+
+    slope = Field[Reals]("The coefficient of the first regressor. `slopes` has them all.")
+    intercept = Field[Reals](
+        "The constant; with a trend, the trend's value at the first shared time."
+    )
+    half_life = Field[Reals]("The observations in which the spread halves, by its largest root.")
+
+    @property
+    def slopes(self) -> Mapping[Any, Reals]:
+        """{regressor's name: its coefficient}."""
+        named = zip(self._options["regressors"], SLOPES, strict=False)
+        return {x: self._public(self._columns[own]) for x, own in named}
+
+    def _relation(self, vector: int) -> Relation:
+        return regression_relation(self, (self.names,), self.slopes, vector)
+
+
+def regression_relation(
+    row: Any, tested: tuple[Any, ...], slopes: Mapping[Any, float], vector: int
+) -> Relation:
+    """The residuals of the first of the `tested` series."""
+    integer("vector", vector, 0, 0)
+    weights = np.array([1.0, *(-slope for slope in slopes.values())])
+    terms = trend_terms(row.options["trend"])
+    return Relation(tested, weights, -row.intercept, terms, (tested[0], *slopes))
+
+
+def half_life(persistence: Floats) -> Floats:
+    """From the largest root of the spread. It is infinite if the spread does not shrink."""
+    with np.errstate(divide="ignore"):
+        lives: Floats = np.log(2) / np.abs(np.log(np.minimum(persistence, 1)))
+    return lives

@@ -1,0 +1,209 @@
+"""The spread that a row of a result stands for, on the tested data or on other data."""
+
+from typing import Any, NamedTuple, Self, Unpack
+
+import numpy as np
+
+from fastur._alignment.sample import Sample
+from fastur._cointegration.regressors import call_and_regressors
+from fastur._core.calendar import Stamps
+from fastur._core.text import listing
+from fastur._engine.call import Call, Common
+from fastur._gaps.placing import INTERPOLATE, MISSING_POLICIES
+from fastur._inputs.returned import frame_in
+from fastur._interface.public import public
+from fastur._results.result import Result
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+_MOST_POINTS_KEPT = 2**24
+
+
+class Relation(NamedTuple):
+    """The spread is Σ weight · series + constant, less a polynomial of these terms if over 1."""
+
+    names: tuple[Any, ...]  # of series in the data; any regressors follow them
+    weights: Floats
+    constant: float
+    terms: int
+    labels: tuple[Any, ...]  # for each weight
+
+
+class Spread(NamedTuple):
+    values: Floats
+    slots: Integers
+    sample: Sample
+    first: int  # the series that gives the labels
+
+    @property
+    def times(self) -> Stamps:
+        return self.sample.times(self.slots)
+
+
+class WithSpread(Result):
+    _sample: Sample | None = None  # not pickled
+
+    def _keeping(self, sample: Sample) -> Self:
+        if len(sample.aligned.values) <= _MOST_POINTS_KEPT:
+            self.__dict__["_sample"] = sample
+        return self
+
+    def _rows(self, key: Any, single: bool) -> Self:
+        rows = super()._rows(key, single)
+        rows.__dict__["_sample"] = self._sample
+        return rows
+
+    def _relation(self, vector: int) -> Relation:
+        """That of its one row."""
+        raise NotImplementedError
+
+    @public
+    def spread(
+        self, data: Any = None, x: Any = None, *, vector: int = 0, **common: Unpack[Common]
+    ) -> Any:
+        """The combination of the series that the test found, with its dates.
+
+        Choose a row first, as in `result[0].spread()` or `result["a", "b"].spread()`.
+
+        Parameters
+        ----------
+        data, x
+            Other data to apply the same weights to, such as later prices. `x` is for the
+            regressors of `engle_granger` and `phillips_ouliaris`.
+        vector
+            Which of `johansen`'s vectors; 0 is the strongest.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            For reading `data`: see `help(fastur)`. `missing` is by default that of the test.
+
+        Returns
+        -------
+        Series, DataFrame or ndarray
+            A pandas Series for pandas or xarray, a Polars frame of `time` and `spread` for other
+            dated data, and otherwise an array. Any trend is that of the tested data.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> data = fastur.datasets.nelson_plosser()
+        >>> fastur.engle_granger(data["M"], data["nomgnp"]).spread()[-2:].round(2).tolist()
+        [0.03, 0.0]
+        """
+        return _in_callers_form(self._spread(data, x, vector, common))
+
+    def _spread(self, data: Any, x: Any, vector: int, common: Common) -> Spread:
+        if len(self) != 1 or isinstance(data, str):
+            raise ValueError(
+                "a spread is of one row, so choose it first: result[0].spread(), or by its names,"
+                " as in result['a', 'b'].spread()"
+            )
+        if self[0].status != "ok":
+            raise ValueError(f"this row is {self[0].status}, so it has no spread")
+        relation = self[0]._relation(vector)
+        common = {"missing": self._options["missing"], **common}
+        sample = self._sample if data is None else self._read(data, x, common)
+        if sample is None:
+            raise ValueError("this result does not hold its data: pass them, as in spread(data)")
+        spread = _combine(sample, relation, common["missing"])
+        if relation.terms <= 1:
+            return spread
+        if self._sample is not None:
+            return _detrended(
+                spread, _combine(self._sample, relation, self._options["missing"]), relation.terms
+            )
+        lags = 0 if self._options["test"] == "phillips_ouliaris" else self[0].lags  # type: ignore[attr-defined]
+        if np.isfinite(spread.values).sum() != self[0].nobs + lags + 1:
+            raise ValueError(
+                "the test had a trend, and this result does not hold the data that it was fitted"
+                " to: pass exactly those, or run the test on them again"
+            )
+        return _detrended(spread, spread, relation.terms)
+
+    def _read(self, data: Any, x: Any, common: Common) -> Sample:
+        if x is None and "regressors" in self._options:
+            raise ValueError("this test had regressors, so pass both: spread(y, x)")
+        if x is not None and "regressors" not in self._options:
+            raise ValueError("this test had no x, so pass all the series together: spread(data)")
+        if x is None:
+            call = Call(data, common)
+            sample = Sample.of(call, data)
+        else:
+            call, regressors = call_and_regressors(data, x, common)
+            sample = Sample.of(call, data, (regressors, x))
+        call.warn()
+        return sample
+
+
+def _members(sample: Sample, relation: Relation) -> list[int]:
+    panel, count = sample.panels[0], len(sample.aligned.firsts)
+    names = [panel.name(i) for i in range(len(panel))]
+    wanted = names if len(names) == len(relation.names) == 1 else relation.names
+    if unclear := [name for name in wanted if names.count(name) != 1]:
+        raise ValueError(
+            f"the data must have one series of each name, and not so {listing(unclear)}"
+        )
+    members, order = [*map(names.index, wanted)], list(range(count - len(panel)))
+    if len(members) + len(order) != len(relation.weights):
+        raise ValueError(f"x must hold the {len(relation.weights) - 1} regressors of the test")
+    fitted, given = list(relation.labels[1:]), [sample.panels[-1].name(i) for i in order]
+    if len(order) > 1 and order not in (fitted, given):  # both have names
+        if set(given) != set(fitted):
+            raise ValueError(f"x must hold {listing(fitted)}, or be an array; got {listing(given)}")
+        order = [*map(given.index, fitted)]
+    return members + [len(panel) + i for i in order]
+
+
+def _combine(sample: Sample, relation: Relation, missing: str) -> Spread:
+    members, aligned = _members(sample, relation), sample.aligned
+    if missing == MISSING_POLICIES[INTERPOLATE]:
+        aligned = aligned.mended(INTERPOLATE, None)
+    slots, _ = aligned.shared_slots(np.c_[members])
+    values, every = np.full(len(slots), relation.constant), aligned.all_slots()
+    for member, weight in zip(members, relation.weights, strict=True):
+        own = slice(*aligned.offsets[member : member + 2])
+        values += weight * aligned.values[own][every[own].searchsorted(slots)]
+    return Spread(values, slots, sample, members[0])
+
+
+def _detrended(spread: Spread, tested: Spread, terms: int) -> Spread:
+    """By the tested spread's trend. One fitted to later data would hide a tie that broke."""
+    fitted, known = tested.values[np.isfinite(tested.values)], np.isfinite(spread.values)
+    trend = np.polynomial.Polynomial.fit(np.arange(len(fitted)), fitted, terms - 1)
+    if known.any():
+        spread.values[known] -= trend(_first_step(spread, tested) + np.arange(known.sum()))
+    return spread
+
+
+def _first_step(spread: Spread, tested: Spread) -> int:
+    """Where the spread begins, in observations from the tested one's first."""
+    new, old = np.isfinite(spread.values), np.isfinite(tested.values)
+    if spread.sample.is_dated and tested.sample.is_dated:
+        first, times = spread.times[new][0], tested.times[old]
+        if (first.dtype.kind == "M") == (times.dtype.kind == "M"):
+            nearest = min(int(times.searchsorted(first)), len(times) - 1)
+            if times[0] <= first <= times[-1]:
+                return nearest
+            steps = (first - times[nearest]) / (times[-1] - times[0]) * (len(times) - 1)
+            return nearest + int(np.sign(steps)) * max(round(abs(steps)), 1)
+    count = min(new.sum(), old.sum())
+    opens_alike = np.allclose(spread.values[new][:count], tested.values[old][:count], atol=0)
+    return 0 if opens_alike else int(old.sum())
+
+
+def _in_callers_form(spread: Spread) -> Any:
+    values, slots, sample, first = spread
+    panel = sample.panels[0]
+    aligned = sample.aligned
+    columns = {"spread": values}
+    if sample.index is not None:
+        own = aligned.all_slots()[slice(*aligned.offsets[first : first + 2])]
+        index = sample.index[panel.as_given(np.full(len(slots), first), own.searchsorted(slots))]
+        return frame_in("pandas", columns, index)["spread"]
+    if not sample.is_dated:
+        whole = np.full(max(sample.length, slots.max(initial=-1) + 1), np.nan)
+        whole[slots] = values
+        return whole
+    assert panel.timeline is not None
+    calendar = panel.timeline.calendar(first)
+    zone = calendar.named_zone
+    zones = ("UTC" if calendar.unit in ("us", "rank") else zone, zone) if zone else None
+    frame = frame_in(sample.library, columns, spread.times, zones)
+    return frame["spread"] if sample.library == "pandas" else frame

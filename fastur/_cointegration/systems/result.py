@@ -1,0 +1,181 @@
+"""The result of Johansen's test."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastur._cointegration.groups.result import GroupResult
+from fastur._cointegration.spread import Relation
+from fastur._core.arguments import integer
+from fastur._core.text import coefficient, listing
+from fastur._interface.spelling import option
+from fastur._results.field_types import Counts, Reals, Sequences, Words
+from fastur._results.result import Columns, Field
+from fastur._results.table import Cells, Page, Table
+from fastur.kernels.cointegration.johansen import CASES, terms_of
+from fastur.kernels.runtime.arrays import Floats
+
+_BY_RANK = (
+    *("trace", "trace_pvalue", "trace_critical"),
+    *("max_eigen", "max_eigen_pvalue", "max_eigen_critical", "eigenvalues"),
+)
+_PVALUES = ("pvalue", "adjusted_pvalue", "finite_pvalue")
+FIELDS = (
+    *("series", "rank", *_PVALUES, *_BY_RANK),
+    *("vectors", "loadings", "intercepts", "trend_slopes", "trend"),
+    *("lags", "nobs", "gaps", "status"),
+)
+_ALLOWANCES = {
+    "robust": "the length, autocorrelation and changing volatility",
+    "finite": "the length and the lags",
+}
+_TRENDS_IN_WORDS = (
+    "no constant",
+    "a constant in the relations, and no drift",
+    "a constant, so the series may drift",
+    "a constant, and a trend in the relations",
+    "a constant and a trend",
+)
+
+
+class JohansenResult(GroupResult):
+    """The result of `johansen`: one system, or a row for each basket.
+
+    `result["a", "b", "c"]` finds a basket by its series. Smaller baskets among larger ones are
+    filled up with NaN. A frame has a column for each entry of a statistic, such as `trace_0`, and
+    only the first of the vectors, with its loadings.
+
+    Attributes
+    ----------
+    rank
+        The number of cointegrating relations, by the trace test.
+    trace, trace_pvalue, max_eigen, max_eigen_pvalue
+        Entry r tests the null hypothesis that the rank is r.
+    vectors, loadings
+        β and α, with a column for each relation and a row for each of `series`.
+    trend, lags
+        The case and the lagged differences that were used.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.johansen({name: data[name] for name in ("M", "nomgnp", "interest")})
+    >>> result.series, result.vectors.shape
+    (('M', 'nomgnp', 'interest'), (3, 3))
+    """
+
+    _shown = (
+        *("series", "rank", "trace", *_PVALUES, "first vector"),
+        *("trend", "lags", "nobs", "status"),
+    )
+
+    series = Field[Sequences]("The names of the series, in the order of the vectors' entries.")
+    rank = Field[Counts](
+        "The first rank that the trace test does not reject at alpha; -1 if flagged."
+    )
+    pvalue = Field[Reals]("That of the trace test of rank 0, which is no cointegration.")
+    trace = Field[Floats]("The statistic against any greater rank.")
+    trace_pvalue = Field[Floats]("Its p-value.")
+    trace_critical = Field[Floats]("Its critical value at 5%.")
+    max_eigen = Field[Floats]("The statistic against a rank that is greater by one.")
+    max_eigen_pvalue = Field[Floats]("Its p-value.")
+    max_eigen_critical = Field[Floats]("Its critical value at 5%.")
+    eigenvalues = Field[Floats]("The largest first.")
+    vectors = Field[Floats]("β: a column for each eigenvalue, scaled to a first entry of 1.")
+    loadings = Field[Floats]("α: how each series (a row) changes with each relation (a column).")
+    intercepts = Field[Floats](
+        "What centres each relation on zero; with 'rc', its restricted constant."
+    )
+    trend_slopes = Field[Floats]("With 'rt', each relation's coefficient of time; otherwise 0.")
+    trend = Field[Words]("The case that was used; empty if flagged.", (*CASES, ""))
+    lags = Field[Counts]("The lagged differences used; -1 if flagged.")
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        rows = self._columns["series"].tolist()
+        return [tuple(name for name in row if name is not None) for row in rows]
+
+    def _public(self, values: NDArray[Any]) -> Any:
+        if not self._single or values.ndim == 1:
+            return super()._public(values)
+        (names,) = self._groups()
+        if values is self._columns["series"]:
+            return names
+        values.flags.writeable = False
+        return values[0][(slice(len(names)),) * (values.ndim - 1)]
+
+    def _relation(self, vector: int) -> Relation:
+        column = integer("vector", vector, 0, len(self.series) - 1)
+        weights, terms = self.vectors[:, column], terms_of(CASES.index(self.trend))
+        return Relation(self.series, weights, self.intercepts[column], terms, self.series)
+
+    def _flat(self) -> Columns:
+        flat = {}
+        for name, values in self._columns.items():
+            if name in ("vectors", "loadings", "intercepts", "trend_slopes"):
+                name, values = name.removesuffix("s"), values[..., 0]
+            if values.ndim == 1:
+                flat[name] = values
+            else:
+                name = "eigenvalue" if name == "eigenvalues" else name
+                flat |= {f"{name}_{i}": entries for i, entries in enumerate(values.T)}
+        return flat
+
+    def _cells(self) -> Cells:
+        weights = (row[~np.isnan(row)].tolist() for row in self._columns["vectors"][:, :, 0])
+        return super()._cells() | {
+            "series": [", ".join(map(str, group)) for group in self._groups()],
+            "trace": self._columns["trace"][:, 0].tolist(),
+            "first vector": [", ".join(f"{w:.3g}" for w in row) or None for row in weights],
+        }
+
+    def _ranks(self) -> Cells:
+        headings = ("trace", "p-value", "5% critical", "max eigen", "p-value ", "5% critical ")
+        table = {"rank": list(range(len(self.series))), "eigenvalue": self.eigenvalues.tolist()}
+        return table | {
+            h: getattr(self, n).tolist() for h, n in zip(headings, _BY_RANK, strict=False)
+        }
+
+    def _relations(self) -> Cells:
+        """None where there are no relations, or nothing but."""
+        table: Cells = {"series": [*map(str, self.series), "(intercept)"]}
+        for k in range(self.rank % len(self.series)):
+            table[f"vector {k}"] = [*self.vectors[:, k].tolist(), float(self.intercepts[k])]
+            table[f"loading {k}"] = [*self.loadings[:, k].tolist(), None]
+            if self.trend == "rt":
+                table[f"vector {k}"].append(float(self.trend_slopes[k]))
+                table[f"loading {k}"].append(None)
+        table["series"] += ["(time)"] * (self.trend == "rt")
+        return table if len(table) > 1 else {}
+
+    def _heading(self) -> str:
+        lags = f"{self.lags} lagged difference{'s' * (self.lags != 1)}"
+        return (
+            f"Johansen's test of {listing(self.series, len(self.series))}\n"
+            f"{self.nobs:,} observations, {lags}, and"
+            f" {_TRENDS_IN_WORDS[CASES.index(self.trend)]} (trend={self.trend!r})"
+        )
+
+    def _finding(self) -> str:
+        rank, size, level = self.rank, len(self.series), f"{100 * self._options['alpha']:g}%"
+        if rank == size:
+            return f"The trace test finds full rank at {level}: none of the series has a unit root."
+        relations = f"{rank} cointegrating relation{'s' * (rank > 1)}"
+        finding = f"The trace test finds {relations} at {level}, among {size} series."
+        if not rank:
+            finding = f"The trace test finds no cointegration at {level}: the rank is 0."
+        if allowance := _ALLOWANCES.get(self._options["pvalues"]):
+            finding += (
+                f"\nP-values and critical values allow for {allowance};"
+                f" {option('pvalues', 'asymptotic')} gives the textbook ones."
+            )
+        return finding
+
+    def _page(self, most: int | None) -> Page:
+        if not self._single or self.status != "ok":
+            return super()._page(most)
+        tables = [Table(self._ranks())]
+        if relations := self._relations():
+            tables.append(Table(relations, coefficient))
+        return Page(self._heading(), tables, self._finding().split("\n"), is_spaced=True)

@@ -1,0 +1,322 @@
+"""The one rule for gaps: a value's place is its time, or without times its position.
+
+`place` gives each series a cell for every place, and `Placed.filled` stands in for the values that
+are missing. A NaN and an absent row are the same from then on.
+"""
+
+import dataclasses
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from fastur._core.blocks import for_each_block, map_blocks, parts_of
+from fastur._core.calendar import NO_TIMES
+from fastur._core.panel import Panel, Ragged, Trace
+from fastur._gaps.local_clock import on_local_clock
+from fastur._gaps.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
+from fastur._inputs.times.sessions import Grids
+from fastur.kernels.batch.block import Block
+from fastur.kernels.gaps import fill, places
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.pool import interruptibly
+
+Missing: TypeAlias = Literal["auto", "flag", "drop", "interpolate"]
+MISSING_POLICIES = ("auto", "flag", "drop", "interpolate")
+AUTO, FLAG, DROP, INTERPOLATE = range(4)
+
+# What becomes of a series' gaps.
+NO_GAPS, DRAWN, JOINED, CLOSED, REFUSED = range(5)
+
+_AS_GIVEN = -1  # the step of a series whose times need no second look
+_COST_OF_DRAWING = 200  # for a point, where KPSS is 1
+_POINTS_IN_A_TASK = 2**16
+
+
+@dataclasses.dataclass
+class Placed:
+    """Trimmed series, with NaN at each place that is still to be filled, or is refused."""
+
+    panel: Panel
+    gaps: Integers  # how many values inside each series are missing
+    fates: Integers
+    drawn: Integers  # how many of its cells are to be drawn
+    observed: Integers  # its values as given, with any that were left out as strays
+    threads: int | None
+    _last: tuple[Floats, Floats] | None = None  # the last cycles, and the values drawn with them
+
+    def without_draws(self, nobs: Integers) -> Integers:
+        """A kernel's count of points, as one of observations."""
+        if not self.fates.any():
+            return nobs
+        surplus = np.where(self.fates == DRAWN, self.panel.lengths - self.observed, 0)
+        return np.maximum(nobs - surplus, 0)
+
+    def subset(self, rows: Integers) -> "Placed":
+        about = self.gaps[rows], self.fates[rows], self.drawn[rows], self.observed[rows]
+        return Placed(self.panel.subset(rows), *about, self.threads)
+
+    def with_panel(self, panel: Panel, changed: Flags, like: "Placed | None" = None) -> "Placed":
+        """Other values in the same places. What `like` drew for those that changed is kept."""
+        last = self._last
+        if last and like and like._last:
+            cycles = np.where(changed[:, None], like._last[0], last[0])
+            last = cycles, np.where(changed.repeat(panel.lengths), like._last[1], last[1])
+        elif last:
+            last = np.where(changed[:, None], np.nan, last[0]), last[1]
+        return dataclasses.replace(self, panel=panel, _last=last)
+
+    def filled(self, cycles: Floats | tuple[float, float, float] = (0, 0, 0)) -> Panel:
+        """`cycles` may have a season: two that may have a pattern, and one that may have a wave."""
+        if not self.fates.any():
+            return self.panel
+        joined, is_drawn = np.flatnonzero(self.fates == JOINED), self.drawn > 0
+        if not len(joined) and not is_drawn.any():
+            return self.panel
+        lengths, values = self.panel.lengths, self.panel.end_to_end()
+        offsets = np.r_[0, lengths.cumsum()]
+        wanted = np.array(np.broadcast_to(cycles, (len(lengths), 3)), np.float64, order="C")
+        if self._last is not None:
+            is_known = is_drawn & (self._last[0] == wanted).all(axis=1)
+            np.copyto(values, self._last[1], where=is_known.repeat(lengths))
+            is_drawn &= ~is_known
+        stale = np.flatnonzero(is_drawn)
+
+        def draw(part: Integers) -> None:
+            effort = _COST_OF_DRAWING * int(lengths[stale[part]].sum())
+            interruptibly(effort, fill.fill_gaps.call, values, offsets, stale[part], wanted)
+
+        if len(stale):
+            map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
+        if len(joined):
+            interruptibly(len(values), fill.interpolate_gaps.call, values, offsets, joined)
+        self._last = wanted, values
+        return self.panel.with_source(Ragged(values, offsets))
+
+
+def as_if_whole(panel: Panel, threads: int | None) -> Placed:
+    """Without reading more than their ends. A kernel flags any series that is not whole."""
+    inner, zeros = trimmed(panel, threads), np.zeros(len(panel), np.int64)
+    return Placed(inner, zeros, zeros, zeros, inner.lengths, threads)
+
+
+def trimmed(panel: Panel, threads: int | None) -> Panel:
+    """Without the NaN at either end."""
+    return _trimmed(panel, _measured(panel, 2, threads))
+
+
+def _measured(panel: Panel, fields: int, threads: int | None) -> Integers:
+    extents = np.empty((fields, len(panel)), np.int64)
+    if len(panel) == 1:
+        places.measure.call(*panel.block(np.zeros(1, np.int64)), extents)
+    else:
+        for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
+    return extents
+
+
+def _trimmed(panel: Panel, extents: Integers) -> Panel:
+    skips = extents[0] if panel.skips is None else extents[0] + panel.skips
+    return dataclasses.replace(panel, lengths=extents[1], skips=skips)
+
+
+class _Survey(NamedTuple):
+    """What each series lacks, by its own calendar."""
+
+    panel: Panel
+    observed: Integers
+    blanks: Integers  # its rows of NaN
+    gaps: Integers
+    is_coarser: Flags  # than its rows, and so counted in a unit of its own
+    grids: Grids | None = None
+
+    @property
+    def is_uneven(self) -> Flags:
+        return np.zeros(len(self.gaps), bool) if self.grids is None else self.grids.step == 0
+
+
+def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
+    suspects = panel.off_calendar()
+    extents = _measured(panel, 3, threads)
+    panel, blanks = _trimmed(panel, extents), extents[2]
+    observed = panel.lengths - blanks
+    if blanks.any():
+        suspects = np.union1d(suspects, np.flatnonzero(blanks))
+    if len(suspects) and panel.timeline is not None:  # an order alone is no calendar
+        are_ranks = np.array([own.unit == "rank" for own in panel.timeline.calendars])
+        suspects = suspects[~are_ranks[panel.timeline.kinds[suspects]]]
+    if not len(suspects) or panel.timeline is None:
+        return _Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
+    table = np.zeros((len(Grids._fields), len(panel)), np.int64)
+    grids = Grids(*table)
+    grids.step[:] = _AS_GIVEN
+    table[:, suspects] = grids_of(panel.subset(suspects), threads)
+    is_coarser = may_be_coarser(panel.timeline, grids, blanks > observed) & (policy in (AUTO, DROP))
+    if is_coarser.any():
+        panel = in_own_units(panel, is_coarser)
+        table[:, is_coarser] = grids_of(panel.subset(np.flatnonzero(is_coarser)), threads)
+    gaps = np.where(grids.step > 0, grids.gaps, blanks)
+    return _Survey(panel, observed, blanks, gaps, is_coarser, grids)
+
+
+def count_gaps(panel: Panel, threads: int | None) -> Integers:
+    return _survey(panel, AUTO, threads).gaps
+
+
+def are_uneven(panel: Panel, threads: int | None) -> Flags:
+    """Which series have times that keep to no calendar."""
+    return _survey(panel, AUTO, threads).is_uneven
+
+
+def lacks_too_much(gaps: Integers, observed: Integers) -> Flags:
+    """Over a third of its values."""
+    return 2 * gaps > observed
+
+
+def _fates(survey: _Survey, policy: int, by_date: bool) -> Integers:
+    _, observed, blanks, gaps, _, grids = survey
+    closes = holidays = np.zeros(len(gaps), bool)
+    is_off = (gaps > 0) | (blanks > 0)
+    if grids is not None:
+        closes, holidays = grids.closures != 0, grids.lack_only_holidays(observed)
+        is_off |= grids.step != _AS_GIVEN
+    # Under a half is missing, of enough to learn from. Otherwise the values are taken in order.
+    can_draw = (gaps < observed) & (observed >= fill.FEWEST_OBSERVED) & ~survey.is_uneven
+    can_draw |= (gaps == 0) & ~survey.is_uneven
+    otherwise = np.where(can_draw & (by_date | ~holidays), DRAWN, CLOSED)
+    if policy == AUTO:
+        is_hopeless = lacks_too_much(gaps, observed) | (~can_draw & ~survey.is_uneven)
+        fates = np.where(is_hopeless & ~holidays, REFUSED, otherwise)
+    elif policy == DROP:
+        fates = otherwise if by_date else np.full(len(gaps), CLOSED)
+    else:
+        is_asked = (blanks > 0) | ((gaps > 0) & ~closes)
+        rest = np.where(closes & (not by_date), CLOSED, otherwise)
+        fates = np.where(is_asked, REFUSED if policy == FLAG else JOINED, rest)
+    return np.where(is_off, fates, NO_GAPS)
+
+
+def _may_move(survey: _Survey, fates: Integers) -> Flags:
+    """To its own calendar. One that is to be interpolated keeps the rows that it was given."""
+    is_open = (fates == DRAWN) | ((fates == JOINED) & (survey.blanks == 0))
+    moves: Flags = is_open & (survey.gaps <= 2 * survey.observed)
+    return moves
+
+
+def on_own_calendars(
+    panel: Panel, policy: int, threads: int | None, wanted: Flags, drops_strays: Flags
+) -> Panel:
+    """The rows of the `wanted` series, on the calendars that `place` finds for them."""
+    if panel.timeline is None or (survey := _survey(panel, policy, threads)).grids is None:
+        return panel
+    moves = wanted & _may_move(survey, _fates(survey, policy, by_date=True))
+    moves &= drops_strays | (survey.grids.strays == 0)
+    return on_grids(in_own_units(panel, survey.is_coarser & moves), survey.grids, moves)
+
+
+def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
+    """Series that are coarser than their rows, such as quarterly ones among monthly, lose those."""
+    if panel.timeline is None or not np.isnan(panel.end_to_end()).any():
+        return panel
+    if (survey := _survey(panel, policy, threads)).grids is None:
+        return panel
+    moves = (survey.is_coarser | (survey.blanks > survey.gaps)) & (policy in (AUTO, DROP))
+    moves &= (survey.grids.strays == 0) & (survey.gaps <= 2 * survey.observed)
+    return on_grids(in_own_units(panel, survey.is_coarser), survey.grids, moves)
+
+
+def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) -> Panel:
+    """To be cut into windows, which then hold the same times in any form of the data."""
+    if panel.timeline is None or policy not in (AUTO, DROP):
+        return panel
+    if (survey := _survey(panel, policy, threads)).grids is None:
+        return panel
+    fates = _fates(survey, AUTO, by_date=False)
+    is_open = (fates == REFUSED) & ~survey.is_uneven & (survey.gaps <= 2 * survey.observed)
+    fates = np.where(is_open, DRAWN, np.where(fates == REFUSED, NO_GAPS, fates))
+    moved = on_grids(survey.panel, survey.grids, _may_move(survey, fates))
+    return laid_out(moved, survey.gaps, survey.observed, fates, threads).panel.packed()
+
+
+def place(
+    panel: Panel,
+    policy: int,
+    threads: int | None,
+    by_date: bool = False,
+    local: bool = False,
+    regrids: bool = False,
+) -> Placed:
+    """A test without a season passes over holidays, as a market does, and "drop" closes its gaps.
+
+    `by_date` is for whatever finds a trend, a season or a break, and keeps all of those open.
+    `local` lets a daily pattern follow the local clock. A caller that `regrids` uneven series
+    gets one that changes its rate closed, and not refused.
+    """
+    survey = _survey(panel, policy, threads)
+    is_whole = survey.grids is None and not survey.gaps.any()
+    panel, fates = survey.panel, 0 * survey.gaps if is_whole else _fates(survey, policy, by_date)
+    if survey.grids is not None:
+        if regrids and policy in (AUTO, DROP):
+            fates = np.where(survey.grids.changes_rate, CLOSED, fates)
+        panel = on_grids(panel, survey.grids, _may_move(survey, fates))
+    if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
+        panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)
+    if not fates.any() or (np.isin(fates, (NO_GAPS, CLOSED)).all() and not survey.blanks.any()):
+        return Placed(panel, survey.gaps, fates, 0 * fates, survey.observed, threads)
+    if policy == INTERPOLATE and survey.grids is not None:
+        is_closed = (survey.grids.closures != 0) & (not by_date)
+        return laid_out(panel, survey.gaps, survey.observed, fates, threads, is_closed)
+    return laid_out(panel, survey.gaps, survey.observed, fates, threads)
+
+
+def laid_out(
+    panel: Panel,
+    gaps: Integers,
+    observed: Integers,
+    fates: Integers,
+    threads: int | None,
+    by_row: Flags | None = None,
+) -> Placed:
+    """Series that are on their own calendars. Those `by_row` keep just their rows."""
+    extents = _measured(panel, 3, threads)
+    panel, blanks = _trimmed(panel, extents), extents[2]
+    timeline, lengths = panel.timeline, panel.lengths
+    is_open = (fates == DRAWN) | (fates == JOINED)
+    is_open &= True if by_row is None else ~by_row
+    plan = np.zeros((places.PLAN_ROWS, len(panel)), np.int64)
+    sizes = np.where(fates == CLOSED, lengths - blanks, lengths)
+    if timeline is not None:
+        plan[places.FIRST_TICK] = panel.first_ticks
+        plan[places.STEP] = timeline.steps * is_open
+        sizes = np.where(is_open, timeline.spans(panel.first_ticks, lengths), sizes)
+    is_marked = (fates == REFUSED) & (blanks == 0)
+    sizes += is_marked
+    drawn = np.where(fates == DRAWN, sizes - (lengths - blanks), 0)
+    if (sizes == lengths).all() and not drawn.any():
+        return Placed(panel, gaps, fates, drawn, observed, threads)
+    offsets = np.r_[0, sizes.cumsum()]
+    plan[places.OUT_START] = offsets[:-1]
+    plan[places.TREATMENT] = np.select(
+        [fates == CLOSED, is_marked, fates == DRAWN],
+        [places.CLOSE, places.MARK, places.LEAVE_OPEN],
+        places.KEEP_ROWS,
+    )
+    ticks = NO_TIMES if timeline is None else np.require(timeline.ticks, np.int64, ["C", "A"])
+    values, sources = np.empty(offsets[-1]), np.empty(offsets[-1], np.int64)
+    new_ticks = np.empty(0 if timeline is None else offsets[-1], np.int64)
+
+    def work(block: Block) -> None:
+        arguments = *block, ticks, plan, values, sources, new_ticks
+        interruptibly(4 * block.points, places.lay_out.call, *arguments)
+
+    for_each_block(panel, work, 4, threads, False)
+    laid = Panel(Ragged(values, offsets), sizes, panel.names, panel.single, skips=0 * sizes)
+    laid.trace = Trace(panel, offsets[:-1], sources)
+    if timeline is not None:
+        timeline = timeline._replace(ticks=new_ticks, starts=offsets[:-1])
+        laid.timeline = timeline._replace(absent=timeline.spans(offsets[:-1], sizes) - sizes)
+    return Placed(laid, gaps, fates, drawn, observed, threads)
+
+
+def completed(panel: Panel, policy: int, threads: int | None, season: int = 0) -> Placed:
+    """As a test sees it, with its gaps filled. `season` is the period that the test is about."""
+    placed = place(panel, policy, threads, by_date=season > 1)
+    return dataclasses.replace(placed, panel=placed.filled((season, 0, 0)), _last=None)

@@ -1,1 +1,0 @@
-"""What a person meets at the prompt: signatures, hints, and how messages spell options."""

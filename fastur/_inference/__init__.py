@@ -1,0 +1,1 @@
+"""What all tests share: their register and options, p-values, and the bootstrap."""

@@ -1,0 +1,116 @@
+"""The kinds of option that tests have.
+
+A test has one table of them, by name. It gives the checks, the command line's flags and
+`result.options`. The defaults are those of the test's signature.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from types import SimpleNamespace
+from typing import Any, NamedTuple, TypeAlias
+
+from fastur._core import arguments
+from fastur._core.arguments import MAX_LAGS, MAX_REGRESSION_LAGS, TREND_TERMS
+from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
+from fastur.kernels.numerics.polynomial import MAX_TERMS
+from fastur.kernels.numerics.variance import BANDWIDTH_RULES
+
+Given: TypeAlias = Mapping[str, Any]  # a call's options, as the user gave them
+Checked: TypeAlias = SimpleNamespace  # the same as the code uses them: a trend is its terms
+
+
+class Option(NamedTuple):
+    """`check` gets the option's name, and may rely on the options before it in the table."""
+
+    help: str
+    check: Callable[[str, Given], Any] = lambda name, given: given[name]
+    metavar: str | None = None
+    table_default: object = None  # in `critical_values`, if the signature has none or another
+    example: object = None  # for one that has no default
+    is_idle: Callable[[Given], bool] = lambda given: False  # it then counts as None
+
+
+Options: TypeAlias = Mapping[str, Option]
+
+
+def checked(options: Options, given: Given) -> Checked:
+    return SimpleNamespace(**{name: each.check(name, given) for name, each in options.items()})
+
+
+def _either(*words: str) -> str:
+    return f"{', '.join(words[:-1])} or {words[-1]}"
+
+
+def choice(choices: Collection[str], help: str = "") -> Option:
+    return Option(
+        help or _either(*choices), lambda name, given: arguments.one_of(name, given[name], choices)
+    )
+
+
+def whole_number(help: str, low: int, high: int, if_none: int | None = None) -> Option:
+    """With `if_none`, None is allowed, and stands for that."""
+
+    def check(name: str, given: Given) -> int:
+        if given[name] is None and if_none is not None:
+            return if_none
+        return arguments.integer(name, given[name], low, high)
+
+    return Option(help, check, "N")
+
+
+def switch(help: str) -> Option:
+    return Option(help, lambda name, given: arguments.switch(name, given[name]))
+
+
+def trends(fewest: int = 0, most: int = MAX_TERMS) -> Option:
+    """From `fewest` terms to `most`."""
+    words = [word for word, terms in TREND_TERMS.items() if fewest <= terms <= most]
+    if most > max(TREND_TERMS.values()):
+        words.append(f"a degree from 0 to {most - 1}")
+    return Option(
+        _either(*words), lambda name, given: arguments.trend_terms(given[name], fewest, most)
+    )
+
+
+def periods(most: int) -> Option:
+    return Option(
+        "observations in a seasonal cycle",
+        lambda name, given: arguments.period_value(given[name], 2, most),
+        "N",
+        example=4,
+    )
+
+
+def lags_or_rule(rules: Mapping[str, int], most: int) -> Option:
+    return Option(
+        _either("a number", *rules),
+        lambda name, given: arguments.lag_option(given[name], rules, most),
+    )
+
+
+def lag_search(
+    rules: Mapping[str, int] = LAG_RULES, most: int = MAX_REGRESSION_LAGS
+) -> dict[str, Option]:
+    """`lags` and `max_lags`."""
+
+    def check_top(name: str, given: Given) -> int:
+        if given[name] is None:
+            return DEFAULT_MAX_LAGS
+        if not isinstance(given["lags"], str):
+            raise ValueError(
+                f"max_lags bounds a search, so lags must be one of {', '.join(map(repr, rules))};"
+                f" got {given['lags']!r}"
+            )
+        return arguments.integer(name, given[name], 0, most)
+
+    return {
+        "lags": lags_or_rule(rules, most),
+        "max_lags": Option("the top of the search for lags", check_top, "N"),
+    }
+
+
+BANDWIDTH = lags_or_rule(BANDWIDTH_RULES, MAX_LAGS)
+TRIM = Option(
+    "the share at each end where no break is sought",
+    lambda name, given: arguments.share(name, given[name], 1 / 3),
+    "SHARE",
+)

@@ -1,0 +1,1 @@
+"""How public functions show their signatures, and explain a wrong call."""

@@ -1,0 +1,1 @@
+"""Autocorrelations, long-run variances, residuals, and the test of white noise."""

@@ -1,0 +1,1 @@
+"""Whether a panel as a whole has a unit root."""

@@ -1,0 +1,1 @@
+"""A paper's table of tests, and the regression behind ADF."""

@@ -1,0 +1,248 @@
+"""Run several tests on each series, in levels and differences."""
+
+import dataclasses
+import functools
+import inspect
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from fastur._breaks.zivot_andrews import zivot_andrews
+from fastur._core.arguments import Trend, integer, one_of, switch
+from fastur._core.differencing import MAX_DIFFERENCES, differenced
+from fastur._core.panel import Panel
+from fastur._core.warnings import quietly
+from fastur._engine.call import Call, Common, count_statuses
+from fastur._inference.outcome import TestResult
+from fastur._inference.register import TESTS, Record
+from fastur._inputs.options import DEFAULT_LAYOUT
+from fastur._interface.public import public
+from fastur._report.conclusion import DISAGREE, Reading, conclusions, null_of, readings
+from fastur._report.notes import common_hypothesis
+from fastur._report.table import Key, UnitRootReport
+from fastur._report.trends import AUTO, Plan, listed, plans
+from fastur._results.result import concatenate
+from fastur._unitroot.kpss import kpss
+from fastur._unitroot.phillips_perron import pp
+from fastur._unitroot.variance_ratio import variance_ratio
+from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.status import TOO_SHORT
+
+_LONGEST_ACRONYM = 5
+# They allow for a line as they are, and "ct" is not what gives them one.
+_OWN_TREND = (variance_ratio, zivot_andrews)
+
+
+class _Test(NamedTuple):
+    name: str
+    record: Record
+    options: dict[str, Any]
+    takes_trend: bool  # the table's
+
+    def heading(self, trend: Trend, among: Sequence[Trend]) -> str:
+        return f"{self.name} {trend}" if self.takes_trend and len(among) > 1 else self.name
+
+
+class _Block(NamedTuple):
+    """The tests of one plan's series after one number of differences."""
+
+    results: dict[str, TestResult]
+    readings: Integers | None
+
+
+@public
+def report(
+    data: Any,
+    tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = ("adf", "pp", "kpss"),
+    trend: Trend | Sequence[Trend] | Mapping[Any, Trend | Sequence[Trend]] = AUTO,
+    differences: int | Sequence[int] = (0, 1),
+    *,
+    period: int | None = None,
+    conclusion: bool = True,
+    **common: Unpack[Common],
+) -> UnitRootReport:
+    """The unit-root table of a paper: several tests on each series and on its differences.
+
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    tests
+        Their names, or {name: its own options}, such as {"adf": {"lags": "bic"}, "kpss": {}}.
+    trend
+        For every test that takes one. "auto" gives "ct" in levels to each series that plainly has
+        a trend, and otherwise "c". A list that falls as differencing lowers a trend, such as
+        ("ct", "c"), has one for each of `differences`. Any other list, such as ("c", "ct"), gives
+        a column for each. A dict sets it by series, to one trend or one for each of
+        `differences`, and leaves the other series with "auto".
+    differences
+        How many times to difference, for each group of columns. To tell I(2) from "I(2) or more",
+        pass (0, 1, 2).
+    period
+        The observations in a cycle, for the seasonal tests.
+    conclusion
+        Add a last column with the order of integration that the tests agree on at 5%, such as
+        I(1), or "tests disagree". A question mark means that the evidence is weak.
+    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+        The shared keywords: see `help(fastur)`.
+
+    Returns
+    -------
+    UnitRootReport
+        The statistics with their lags and stars. Print it, or use `to_latex()` or `to_pandas()`.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> table = fastur.report({name: data[name] for name in ("sp500", "unemploy")})
+    >>> table.conclusion.tolist()
+    ['I(1)', 'I(0)']
+    """
+    given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
+    orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)
+    shared: dict[str, Any] = {k: v for k, v in common.items() if k not in DEFAULT_LAYOUT._fields}
+    chosen = [_test(test, tests, period, shared) for test in dict.fromkeys(listed(tests))]
+    if not orders or not chosen or not (isinstance(trend, Mapping) or listed(trend)):
+        raise ValueError("tests, trend and differences must not be empty")
+    reading = common.copy()
+    reading.pop("pvalues", None)  # each test checks that
+    call = Call(data, reading)
+    has_trends = any(test.takes_trend for test in chosen)
+    planned = plans(trend if has_trends else "c", orders, call)
+    mended = call.completed() if any(orders) else call.panel
+    blocks: dict[int, list[_Block]] = defaultdict(list)
+    warned: dict[Key, str] = {}
+    for order in orders:
+        panel = _differences(mended, order) if order else call.panel
+        for plan in planned:
+            own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
+            blocks[order].append(_block(own, plan, order, chosen, concludes, call, warned))
+    table = _assembled(blocks, planned, call.panel, has_trends)
+    call.notes += _about_columns(warned, table, call)
+    call.finish(np.zeros(len(call.panel), np.int64), 0)
+    return table
+
+
+def _about_columns(warned: Mapping[Key, str], table: UnitRootReport, call: Call) -> list[str]:
+    """The first column's warning, and the number of the others."""
+    if not warned:
+        return []
+    (heading, order), note = next(iter(warned.items()))
+    statuses = table.results[heading, order]._columns["status"]
+    if statuses.any() and call.errors == "flag":  # the test counted only the series of one plan
+        note = f"{count_statuses(np.bincount(statuses))}; {note.partition('; ')[2]}"
+    if (call.panel.lengths < SHORTEST).all():
+        note += call._axis_hint(np.array([TOO_SHORT]))
+    notes = [f"{heading}{' on differences' * bool(order)}: {note}"]
+    if len(warned) > 1:
+        notes.append(f"{len(warned) - 1} more columns warn")
+    return notes
+
+
+def _test(test: Any, tests: Any, period: int | None, shared: dict[str, Any]) -> _Test:
+    name = getattr(test, "__name__", str(test)).replace("-", "_")
+    if name == "trend_slope":
+        raise ValueError(
+            "a report has no room for a slope and its interval: call trend_slope alone"
+        )
+    record, own = TESTS[one_of("each test", name, TESTS)], shared.copy()
+    takes = inspect.signature(record.function).parameters
+    if "period" in takes and period is not None:
+        own["period"] = period
+    own |= tests[test] if isinstance(tests, Mapping) else {}
+    if lacking := record.example.keys() - own.keys():
+        wanted = " and ".join(f"{option} (--{option})" for option in lacking)
+        raise ValueError(f"the test {name} needs {wanted}")
+    if own.get("pvalues") == "bootstrap" and not record.has_bootstrap:
+        del own["pvalues"]  # the table's notes say which p-values each test has
+    heading = name.upper() if len(name) <= _LONGEST_ACRONYM else record.command.title()
+    return _Test(heading, record, own, "trend" in takes and "trend" not in own)
+
+
+def _named_subset(panel: Panel, rows: Integers) -> Panel:
+    part = panel.subset(rows)
+    part.names = [panel.name(row) for row in rows.tolist()]
+    return part
+
+
+def _block(
+    panel: Panel,
+    plan: Plan,
+    order: int,
+    tests: list[_Test],
+    concludes: bool,
+    call: Call,
+    warned: dict[Key, str],
+) -> _Block:
+    results, trends = {}, plan.trends[order]
+    for test in tests:
+        follows = test.takes_trend and not (plan.is_chosen and test.record.function in _OWN_TREND)
+        for trend in trends if test.takes_trend else trends[:1]:
+            heading = test.heading(trend, trends)
+            own = {"trend": trend} if follows else {}
+            with quietly() as notes:
+                results[heading] = test.record.function(panel, **test.options, **own)
+            if notes:
+                warned.setdefault((heading, order), notes[0])
+    if not concludes or not any(map(null_of, results.values())):
+        return _Block(results, None)
+    by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
+    around_a_line = None if plan.is_chosen else functools.partial(_around_a_line, panel, call)
+    return _Block(results, readings(by_trend, around_a_line))
+
+
+def _differences(whole: Panel, order: int) -> Panel:
+    """Of series whose gaps have been seen to. Each is at the later of its points."""
+    lost = np.minimum(order, whole.lengths)
+    panel = whole.with_source(differenced(whole, order).source)
+    return dataclasses.replace(panel, lengths=whole.lengths - lost, skips=lost)
+
+
+def _around_a_line(panel: Panel, call: Call) -> tuple[Floats, Floats]:
+    options = {"trend": "ct", "missing": call.options["missing"], "threads": call.threads}
+    with quietly():
+        return pp(panel, **options)._columns["pvalue"], kpss(panel, **options)._columns["pvalue"]
+
+
+def _assembled(
+    blocks: Mapping[int, list[_Block]], planned: list[Plan], panel: Panel, has_trends: bool
+) -> UnitRootReport:
+    places = np.concatenate([plan.rows for plan in planned]).argsort(kind="stable")
+    owners = np.arange(len(planned)).repeat([len(plan.rows) for plan in planned])[places]
+    results: dict[Key, TestResult] = {}
+    found = {}
+    for order, own in blocks.items():
+        for heading in own[0].results:
+            parts = [block.results[heading] for block in own]
+            results[heading, order] = _merged(parts, places, owners, panel)
+        if known := [block.readings for block in own if block.readings is not None]:
+            found[order] = np.concatenate(known)[places]
+    trends: list[tuple[Trend, ...]] = []
+    if has_trends and all(len(own) == 1 for own in planned[0].trends.values()):
+        choices = [tuple(trend for [trend] in plan.trends.values()) for plan in planned]
+        trends = [choices[owner] for owner in owners]
+    is_chosen = 0 in blocks and any(plan.is_chosen for plan in planned)
+    table = UnitRootReport(results, _trends=trends, _has_chosen_trends=is_chosen)
+    if not found:
+        return table
+    words = conclusions(found)
+    words.flags.writeable = False
+    trending = (np.array(list(found.values())) == Reading.TREND).any(axis=0) & (words == DISAGREE)
+    return dataclasses.replace(table, conclusion=words, _trending=np.flatnonzero(trending).tolist())
+
+
+def _merged(
+    parts: list[TestResult], places: Integers, owners: Integers, panel: Panel
+) -> TestResult:
+    """One test's results for each plan, in the order of the series."""
+    if len(parts) == 1:
+        return parts[0]
+    options = parts[0]._options | {"null_hypothesis": common_hypothesis(parts)}
+    if len({part.options.get("trend") for part in parts}) > 1:
+        trends = (parts[owner].options["trend"] for owner in owners)
+        options["trend"] = {panel.name(row): trend for row, trend in enumerate(trends)}
+    return type(parts[0])(concatenate(parts, None)[places]._columns, panel.names, False, options)

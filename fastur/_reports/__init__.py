@@ -1,1 +1,0 @@
-"""Results as a paper shows them: the table of tests, and the regression behind ADF."""

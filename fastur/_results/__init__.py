@@ -1,0 +1,1 @@
+"""The base of all results, and how they become tables and frames."""

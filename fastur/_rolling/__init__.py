@@ -1,0 +1,1 @@
+"""A test or a verdict in each moving window."""

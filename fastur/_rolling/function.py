@@ -1,0 +1,175 @@
+"""A test or a verdict for each window of each series."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fastur._alignment.sample import InWindows
+from fastur._alignment.windows import (
+    Shape,
+    Windows,
+    last_times,
+    map_windows,
+    names_of_rows,
+    window_panel,
+    windows_of,
+)
+from fastur._cointegration.groups.pairs import pairs
+from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
+from fastur._cointegration.systems.johansen import johansen
+from fastur._core.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._core.panel import Panel
+from fastur._core.warnings import quietly
+from fastur._engine.call import Call, count_statuses
+from fastur._gaps.placing import MISSING_POLICIES, trimmed, with_a_row_for_each_place
+from fastur._inference.register import JOINT_TESTS, TESTS
+from fastur._inputs.options import Layout
+from fastur._interface.public import public
+from fastur._panel_tests.testing import panel_test
+from fastur._results.result import Columns, Result
+from fastur._rolling.results import WINDOWED, Windowed, end_labels
+from fastur._unitroot.dickey_fuller import adf
+from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.classify import classify
+from fastur._verdicts.diagnose import diagnose
+from fastur._verdicts.result import Classification
+from fastur.kernels.runtime.pool import interruptibly
+
+_POINTS_IN_A_CALL = 2**26
+_POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
+_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
+_ACROSS_SERIES = ("fdr", "pool")
+
+
+@public
+def rolling(
+    data: Any,
+    test: Callable[..., Any] | str = adf,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> Any:
+    """Run a test on each moving window of each series, to see how its answer changes over time.
+
+    Windows overlap, so their rejections are far from independent.
+
+    Parameters
+    ----------
+    data
+        One series or many, as an array, list, dict or data frame: see `help(fastur)`.
+    test
+        Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
+        or `phillips_ouliaris`, with `x=`. Pass the function or its name.
+    window
+        The observations in a window, with any gaps. The first window starts at a series' first.
+    step
+        The observations from one window to the next.
+    expanding
+        Keep the start fixed, so that the windows grow from `window` observations.
+    **options
+        The test's own, and the shared keywords that `help(fastur)` describes.
+
+    Returns
+    -------
+    RollingTestResult, or the like for `test`
+        The test's usual result, with a row for each window and its `end`. A row is bit-identical
+        to the call on that window alone, so `breaks` and `break_at` count from the window's start.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> result = fastur.rolling(data["cpi"], "kpss", window=100, step=10)
+    >>> result.end.tolist(), result.reject().tolist()
+    ([99, 109, 119], [True, True, True])
+    """
+    functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
+    functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}
+    function: Any = test if callable(test) else functions[one_of("test", test, functions)]
+    window, step = integer("window", window, 1, MAX_LENGTH), integer("step", step, 1, MAX_LENGTH)
+    shape = Shape(window, step, switch("expanding", expanding))
+    if function in _OF_SEVERAL:
+        found = function(InWindows(data, shape), **options)
+        described = found._options | shape._asdict()
+        return WINDOWED[type(found)](found._columns, found._names, False, described)
+    reading: Any = {k: options.pop(k) for k in (*Layout._fields, "progress") if k in options}
+    reading |= {key: options[key] for key in ("threads", "errors") if key in options}
+    sample = _checked_sample(function, options)
+    options.pop("errors", None)
+
+    call = Call(data, reading)
+    policy = MISSING_POLICIES.index(sample.options["missing"])
+    panel = with_a_row_for_each_place(call.panel, policy, call.threads)
+    panel = panel if panel.skips is None else panel.packed()
+    inner = trimmed(panel, call.threads)
+    windows = interruptibly(
+        4 * int(inner.lengths.sum()) // step, windows_of, inner.lengths, inner.skips, shape
+    )
+    holed = panel.timeline is not None and panel.timeline.absent.any()
+    points = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
+
+    def test_batch(batch: Windows, shown: bool) -> Columns:
+        progress = {"progress": True} if shown else {}
+        found: Result = function(window_panel(panel, batch), **options, **progress)
+        return dict(found._columns)
+
+    with quietly():
+        tested = map_windows(test_batch, windows, call.progress, points)
+    columns = {"end": last_times(panel, windows)} | tested
+    names = names_of_rows(panel.names, windows.series)
+    result = WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
+    if columns["status"].any():
+        call.report_flagged(_about_flagged(result, function, options, panel, windows))
+    if isinstance(result, Classification):
+        idle = idle_options(result.options, len(result))
+        call.notes += idle + cautions(count_cautions(result), len(result), "windows")
+    call.finish(np.zeros(max(len(panel), 1), np.int64), window)
+    return result
+
+
+def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Result:
+    """The result for no series, which checks the options before any work is done."""
+    sample: Any = None
+    if function not in (panel_test, *(record.function for record in JOINT_TESTS.values())):
+        with quietly():
+            sample = function(np.empty((0, 0)), **options)
+    if type(sample) not in WINDOWED:
+        raise TypeError(
+            "test must be a test of one series, such as fastur.adf, or of cointegration, or"
+            " diagnose or classify"
+        )
+    for option in _ACROSS_SERIES:
+        if sample.options.get(option):
+            raise ValueError(
+                f"{option}=True would let later windows change a verdict, so it cannot be rolled"
+            )
+    checked: Result = sample
+    return checked
+
+
+def _about_flagged(
+    result: Windowed,
+    function: Callable[..., Any],
+    options: dict[str, Any],
+    panel: Panel,
+    windows: Windows,
+) -> str:
+    """The count, and the first one's cause in the test's own words."""
+    statuses = result._columns["status"]
+    row = int(np.flatnonzero(statuses)[0])
+    counts = count_statuses(np.bincount(statuses), "windows")
+    alone, name = windows.take(slice(row, row + 1)), panel.name(int(windows.series[row]))
+    if not alone.lengths[0]:
+        return f"{counts}; series {name!r} is too_short: it is shorter than the window"
+    part = window_panel(panel, alone)
+    part.names = [name]
+    try:
+        with quietly():
+            function(part, **options, errors="raise")
+    except ValueError as cause:
+        (end,) = end_labels(result._columns["end"][row : row + 1])
+        return f"{counts}; in the window that ends at {end}, {cause}"
+    return counts

@@ -1,0 +1,1 @@
+"""Seasons: the tests of seasonal unit roots, and finding each series' cycles."""

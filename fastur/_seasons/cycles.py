@@ -1,0 +1,75 @@
+"""In which cycles to look for a season: those that were named, and those that the dates imply."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from fastur._core.arguments import MAX_PERIOD, period_value
+from fastur._core.panel import Panel
+from fastur.kernels.runtime.arrays import Floats, Integers
+
+Period: TypeAlias = int | Sequence[float] | Literal["auto"] | None
+
+
+class Candidates(NamedTuple):
+    """One entry a series; 0 for none."""
+
+    short: Integers  # may have a pattern, fixed or changing
+    long: Integers  # a multiple of it, which may have a fixed pattern too
+    smooth: Floats  # may have a wave
+
+    @property
+    def cycles(self) -> Floats:
+        """As `Placed.filled` takes them."""
+        return np.column_stack(self).astype(float)
+
+
+def checked_period(period: object) -> Period:
+    """A list comes back as a tuple, shortest first."""
+    if period is None or (isinstance(period, str) and period == "auto"):
+        return None if period is None else "auto"
+    if isinstance(period, str) or not np.ndim(period):  # type: ignore[arg-type]
+        return period_value(period, 1, MAX_PERIOD)
+    given = np.asarray(period, object).ravel().tolist()
+    if not all(isinstance(each, numbers.Real) and 2 <= float(each) <= MAX_PERIOD for each in given):
+        raise ValueError(f"each period must be a number from 2 to {MAX_PERIOD:,}; got {period!r}")
+    lengths = tuple(sorted({int(each) if each % 1 == 0 else float(each) for each in given}))
+    _roles(lengths)
+    return lengths
+
+
+def _roles(lengths: Sequence[float]) -> tuple[int, int, float]:
+    rest = list(lengths)
+    short = int(rest.pop(0)) if rest and rest[0] % 1 == 0 else 0
+    long = int(rest.pop(0)) if short and rest and rest[0] % short == 0 else 0
+    if len(rest) > 1:
+        raise ValueError(
+            "a list of periods may have a cycle, one multiple of it, and one longer cycle, such as"
+            f" [24, 168, 8766]; got {list(lengths)}"
+        )
+    return short, long, float(sum(rest))
+
+
+def candidates(panel: Panel, period: int | Sequence[float] | str) -> Candidates:
+    """A list means just those. Naming a cycle that the dates imply is the same as "auto"."""
+    count = len(panel)
+    if not isinstance(period, int | str) or period == 1:
+        return Candidates(*(np.full(count, role) for role in _roles(() if period == 1 else period)))  # type: ignore[arg-type]
+    implied = _of_dates(panel)
+    if isinstance(period, str):
+        return implied
+    same = np.any([np.rint(lengths) == period for lengths in implied], axis=0)
+    return Candidates(
+        np.where(same, implied.short, period), implied.long * same, implied.smooth * same
+    )
+
+
+def _of_dates(panel: Panel) -> Candidates:
+    cycles, timeline = np.zeros((3, len(panel))), panel.timeline
+    for kind, calendar in enumerate(timeline.calendars if timeline else ()):
+        assert timeline is not None
+        own = (timeline.kinds == kind) & (panel.lengths > 1)
+        cycles[:, own] = calendar.cycles(timeline.steps[own])
+    return Candidates(cycles[0].astype(np.int64), cycles[1].astype(np.int64), cycles[2])

@@ -1,1 +1,0 @@
-"""Tests, measures and critical values, and the register of tests."""

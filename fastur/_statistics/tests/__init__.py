@@ -1,1 +1,0 @@
-"""A module for each test, with its record and its public function."""

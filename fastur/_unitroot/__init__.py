@@ -1,0 +1,1 @@
+"""The tests of a unit root, or of stationarity, in one series."""

@@ -1,1 +1,0 @@
-"""The default method: seasons, and then the likelihood of each class."""

@@ -1,1 +1,0 @@
-"""Statistics of several series at once: cointegration, and the parts of panel tests."""

@@ -1,0 +1,1 @@
+"""Breaks, bubbles and slopes."""

@@ -1,0 +1,1 @@
+"""The statistics of series that come with regressors."""

@@ -1,0 +1,326 @@
+"""Johansen's (1988, 1991) reduced-rank regression.
+
+With the factor of `moments.py`, let B be the changes' rows under the levels, divided on the left by
+their own triangle. The squared singular values of B are λ / (1 - λ), for Johansen's eigenvalues λ.
+"""
+
+import math
+from typing import NamedTuple
+
+from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
+from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.numerics.autoregression import ordered_dot
+from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.orthogonal import orthogonalise_rows
+from fastur.kernels.numerics.series import Series
+from fastur.kernels.numerics.sums import Pair, fill, shifted, square
+from fastur.kernels.panel_tests.moments import (
+    Layout,
+    System,
+    any_collinear,
+    factorise,
+    lags_last,
+    levels_last,
+    log_determinant,
+)
+from fastur.kernels.robust.summaries import SUMMARIES, Noise, summarise
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.lanes import (
+    Mask,
+    Real,
+    absolute,
+    any_lane,
+    fma,
+    largest_lane,
+    log,
+    maximum,
+    where,
+)
+from fastur.kernels.runtime.records import Count, Results, real_results
+from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
+from fastur.kernels.unitroot.dickey_fuller import changes_of, noise_squares
+
+# Johansen's cases 1 to 5. An "r" restricts the last term to the cointegrating relations.
+CASES = ("n", "rc", "c", "rt", "ct")
+NO_TERMS, RESTRICTED_CONSTANT, CONSTANT, RESTRICTED_TREND, TREND, BY_DRIFT = range(6)
+MOST_SERIES = 12
+# After the named results come these, a row each, and then a row for each series in the vectors and
+# in the loadings. A row has a cell for each eigenvalue.
+BY_EIGENVALUE = ("eigenvalues", "trace", "max_eigen", "intercepts", "trend_slopes")
+_EIGENVALUES, _TRACE, _MAX_EIGEN, _INTERCEPTS, _TREND_SLOPES, _VECTORS = range(6)
+_USUAL_MOST_LAGS = 12
+_PLAIN_DRIFT = 5.0  # a t-ratio
+_ROWS_FOR_A_REGRESSOR = 3  # that the usual search leaves
+
+
+class JohansenOptions(NamedTuple):
+    series: int
+    case: int
+    lags: int  # a number, AIC or BIC
+    max_lags: int
+    is_null: bool = False  # the first series gets the strong trend that cases 3 and 5 presume
+    summarises: bool = False  # the last reals are the noise summaries of each rank, with 0 last
+
+
+class JohansenResults(Results):
+    trace: Real  # for rank 0
+    max_eigen: Real
+    persistence: Real
+    lags: Count
+    case: Count
+
+
+NAMED_REALS = 3
+
+
+@inline
+def terms_of(case: int) -> int:
+    return 1 if case == BY_DRIFT else (case + 1) // 2
+
+
+@jit
+def shortest_system(series: int, case: int, lags: int) -> int:
+    """The residuals need a row for each series, and get three more."""
+    return (max(lags, 0) + 1) * (series + 1) + terms_of(case) + series + 3
+
+
+@jit
+def _longest_lag(n: int, options: JohansenOptions) -> int:
+    """The fixed lag order, or the top of the search."""
+    if options.lags >= 0:
+        return options.lags
+    count, share = options.series, _ROWS_FOR_A_REGRESSOR
+    if options.max_lags == DEFAULT_MAX_LAGS:
+        return max(min((n - 1 - share * (count + 2)) // (share * count + 1), _USUAL_MOST_LAGS), 0)
+    room = (n - shortest_system(count, options.case, 0)) // (count + 1)
+    return min(options.max_lags, room)
+
+
+@inline
+def _member(series: Series, others: Regressors, position: int) -> Series:
+    return regressor(others, position - 1) if position else series
+
+
+@jit
+def _system(series: Series, others: Regressors, options: JohansenOptions, work: Span) -> System:
+    n, count, terms = len(series.y), options.series, terms_of(options.case)
+    levels, changes, noise = work, work[(count + 1) * n :], work[(2 * count + 1) * n :]
+    for i in range(count):
+        own = _member(series, others, i)
+        changes_of(shifted(own.y, own.mean * (terms == 0), levels[i * n :]), changes[i * n :])
+        noise[i] = noise_squares(own)
+    for t in range(n if terms > 1 else 0):
+        levels[count * n + t] = (t - (n - 1) / 2) / n
+    return System(levels, changes, noise, count, n)
+
+
+@jit
+def _chosen_lags(system: System, terms: int, top: int, rule: int, work: Span) -> Real:
+    """For the VAR in levels, all orders on the same rows."""
+    layout, rows = lags_last(system.series, terms, top), system.length - 1 - top
+    factorise(system, layout, work)
+    penalty = (math.log(rows) if rule == BIC else 2.0) * system.series**2 / rows
+    chosen, best = work.zero, work.zero + math.inf
+    for lags in range(top + 1):
+        kept = layout.lags_at + lags * system.series
+        misfit = log_determinant(work, layout, kept, work[layout.size**2 :])
+        score = where(any_collinear(work, layout.size, 0, kept), math.inf, misfit + penalty * lags)
+        better = score < best
+        chosen, best = where(better, lags, chosen), where(better, score, best)
+    return chosen
+
+
+@jit
+def _canonical_rows(factor: Span, layout: Layout, restricted: Mask, rows: Span) -> int:
+    """B, of the width that it gives. Its first column is the last deterministic term's, or zero."""
+    size, changes = layout.size, layout.changes_at
+    first = layout.levels_at - (layout.terms > 0)
+    width = changes - first
+    for i in range(size - changes):
+        own = factor[(changes + i) * size :]
+        inverse = 1.0 / own[changes + i]
+        for column in range(width):
+            rest = own[first + column]
+            for j in range(i):
+                rest -= own[changes + j] * rows[j * width + column]
+            rows[i * width + column] = rest * inverse
+        if layout.terms:
+            rows[i * width] = where(restricted, rows[i * width], 0.0)
+    return width
+
+
+@inline
+def _keep(cells: Span, at: int, value: Real, wanted: Mask) -> None:
+    cells[at] = where(wanted, value, cells[at])
+
+
+@jit
+def _relations(
+    series: Series,
+    others: Regressors,
+    factor: Span,
+    layout: Layout,
+    restricted: Mask,
+    wanted: Mask,
+    out: Span,
+) -> None:
+    """The statistics, and each vector with its loadings, in the data's units."""
+    count, size, n = others.number + 1, layout.size, len(series.y)
+    rows = factor[size * size :]
+    width = _canonical_rows(factor, layout, restricted, rows)
+    orthogonalise_rows(rows, count, width)
+    first, trace = layout.changes_at - width, rows.zero
+    for k in range(count - 1, -1, -1):
+        v = rows[k * width :][:width]
+        odds = ordered_dot(v, v)
+        statistic = (n - 1 - layout.lags) * log(1.0 + odds)
+        trace += statistic
+        _keep(out, _EIGENVALUES * count + k, odds / (1.0 + odds), wanted)
+        _keep(out, _MAX_EIGEN * count + k, statistic, wanted)
+        _keep(out, _TRACE * count + k, trace, wanted)
+
+        loadings = rows[count * width :]
+        for i in range(count):
+            loadings[i] = ordered_dot(v, factor[(layout.changes_at + i) * size + first :]) / odds
+        for column in range(width - 1, -1, -1):  # the vector is L⁻ᵀ v
+            for later in range(column + 1, width):
+                v[column] -= factor[(first + later) * size + first + column] * v[later]
+            v[column] /= factor[(first + column) * (size + 1)]
+        scale = v[width - count] / series.unit  # makes the first entry 1
+        term = where(restricted, v[0] / scale, 0.0)
+        slope = term / n if layout.terms > 1 else rows.zero
+        intercept = -slope * ((n - 1) / 2) if layout.terms > 1 else term
+        for i in range(count):
+            own = _member(series, others, i)
+            weight = v[width - count + i] / own.unit / scale
+            intercept -= weight * own.mean * own.unit * (layout.terms > 0)
+            _keep(out, (_VECTORS + i) * count + k, weight, wanted)
+            _keep(out, (_VECTORS + count + i) * count + k, loadings[i] * own.unit * scale, wanted)
+        _keep(out, _INTERCEPTS * count + k, intercept, wanted)
+        _keep(out, _TREND_SLOPES * count + k, slope, wanted)
+
+
+@jit
+def _drift_statistic(factor: Span, layout: Layout, rows: int) -> Real:
+    """The likelihood ratio for a constant in the VAR of the changes, with Bartlett's factor."""
+    work, count = factor[layout.size**2 :], layout.size - layout.changes_at
+    without = log_determinant(factor, layout, layout.terms_at, work)
+    gain = without - log_determinant(factor, layout, layout.levels_at, work)
+    return (rows - layout.levels_at - count / 2) * gain
+
+
+@inline
+def _chi_square_point(freedom: int) -> float:
+    """The upper 4% point, by Wilson and Hilferty's (1931) cube."""
+    variance = 2 / (9 * freedom)
+    return freedom * (1 - variance + 1.7507 * math.sqrt(variance)) ** 3
+
+
+@jit
+def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
+    """The mean of 2φ / (1 - φ), where φ is the first autocorrelation of a series' changes.
+
+    Also the greatest squared t-ratio of a series' mean change, with an allowance for its φ.
+    """
+    n, size, summed, greatest = system.length, layout.size, factor.zero, factor.zero
+    for i in range(system.series):
+        now, before = factor[(layout.changes_at + i) * size :], factor[i * size :][: i + 1]
+        y, squares = system.levels[i * n :], ordered_dot(now[: layout.changes_at + i + 1], now)
+        steps = squares + ordered_dot(before, before) - 2.0 * ordered_dot(before, now)
+        rise = square(y[n - 1] - y[layout.lags])
+        squares -= rise / (n - 1 - layout.lags)
+        own = 4.0 * squares / steps - 2.0
+        summed += own
+        greatest = maximum(rise / (squares * (1.0 + maximum(own, 0.0))), greatest)
+    return summed / system.series, greatest
+
+
+@jit
+def _summarise_ranks(
+    series: Series, others: Regressors, vectors: Span, out: Span, combined: Span
+) -> None:
+    """If the rank is r, the combinations from r on are the common trends. It gets their mean."""
+    count, noise = others.number + 1, Noise(0, 0, True, False, True, True, False, False, 0)
+    for done in range(count):
+        k, own = count - 1 - done, out[done * SUMMARIES :]
+        size = combined.zero
+        for i in range(count):
+            size += absolute(vectors[i * count + k] * _member(series, others, i).unit)
+        fill(combined, 0.0)
+        for i in range(count):
+            member = _member(series, others, i)
+            weight = vectors[i * count + k] * member.unit / size
+            for t in range(len(combined)):
+                combined[t] = fma(member.y[t], weight, combined[t])
+        summarise(combined, noise, own)
+        for j in range(SUMMARIES if done else 0):
+            own[j] = fma(out[(done - 1) * SUMMARIES + j], float(done), own[j]) / (done + 1)
+
+
+@jit
+def johansen_kernel(
+    series: Series, options: JohansenOptions, out: JohansenResults, memory: Memory
+) -> Real:
+    n, count, case, terms = len(series.y), options.series, options.case, terms_of(options.case)
+    for t in range(n if options.is_null and case in (CONSTANT, TREND) else 0):
+        series.y[t] += 1000.0 * (t / n - 0.5) ** terms
+    others, work = regressors_and_work(memory, n)
+    system, factor = _system(series, others, options, work), work[_system_cells(n, count) :]
+    top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
+    lags, status = work.zero + top, work.zero + OK
+    if options.lags < 0 and top > 0:
+        lags = _chosen_lags(system, terms, top, options.lags, factor)
+    for order in range(int(largest_lane(lags)) + 1):
+        wanted = lags == order
+        if not any_lane(wanted):
+            continue
+        layout, own = levels_last(count, terms, order), work.zero + case
+        factorise(system, layout, factor)
+        found = where(any_collinear(factor, layout.size, 0, layout.size), EXACT_FIT, OK)
+        found = where(any_collinear(factor, layout.size, 0, layout.changes_at), SINGULAR, found)
+        persistence = steepest = work.zero
+        if order:
+            persistence, steepest = _about_changes(system, factor, layout)
+        if case == BY_DRIFT:  # seasonal lags can absorb a drift that is plain without them
+            drifts = _drift_statistic(factor, layout, n - 1 - order) > _chi_square_point(count)
+            own = where(drifts | (steepest > _PLAIN_DRIFT**2), CONSTANT, RESTRICTED_CONSTANT)
+        out.persistence = where(wanted, maximum(persistence, -1.0), out.persistence)
+        restricted = (own == RESTRICTED_CONSTANT) | (own == RESTRICTED_TREND)
+        _relations(series, others, factor, layout, restricted, wanted, arrays)
+        status, out.case = where(wanted, found, status), where(wanted, own, out.case)
+    out.trace, out.max_eigen = arrays[_TRACE * count], arrays[_MAX_EIGEN * count]
+    out.nobs, out.lags = (n - 1) - lags, lags
+    if options.summarises:
+        summaries = arrays[(_VECTORS + 2 * count) * count :]
+        _summarise_ranks(series, others, arrays[_VECTORS * count :], summaries, work[:n])
+    return status
+
+
+@inline
+def _system_cells(n: int, count: int) -> int:
+    return (2 * count + 1) * n + count
+
+
+def _work(n: int, options: JohansenOptions) -> int:
+    count = options.series
+    size = lags_last(count, terms_of(options.case), _longest_lag(n, options)).size
+    matrices = size * (size + 1) + (count + 1) * (count + 2)
+    return regressor_cells(n, count - 1) + _system_cells(n, count) + matrices
+
+
+_JOHANSEN = Kernel(johansen_kernel, JohansenOptions, JohansenResults, _work)
+
+
+def johansen_job(options: JohansenOptions) -> Job:
+    count, lags = options.series, options.lags
+    if lags < 0:
+        lags = _USUAL_MOST_LAGS if options.max_lags == DEFAULT_MAX_LAGS else options.max_lags
+    return Job(
+        _JOHANSEN,
+        options,
+        shortest_system(count, options.case, options.lags),
+        cost=2 * count + count**2 * (lags + 3) // 8 + (count * lags) ** 2 // 200,
+        further_reals=(_VECTORS + 2 * count + (SUMMARIES if options.summarises else 0)) * count,
+    )

@@ -1,0 +1,1 @@
+"""Autocorrelations, long-run variances and residuals."""

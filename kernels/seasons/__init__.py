@@ -1,0 +1,1 @@
+"""Seasonal patterns, and the tests of seasonal unit roots."""

@@ -1,1 +1,0 @@
-"""The tests and measures, one formula a file."""

@@ -1,1 +1,0 @@
-"""Breaks, bubbles and the slope of a trend."""

@@ -1,1 +1,0 @@
-"""Tests for unit roots at the seasonal frequencies."""

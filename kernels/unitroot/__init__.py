@@ -1,0 +1,1 @@
+"""The statistics of a unit root, or of stationarity, in one series."""

@@ -1,1 +1,0 @@
-"""Long waits: for a cluster, or for a simulation that the caller did not ask for."""
