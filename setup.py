@@ -4,13 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from setuptools import Distribution, setup
-from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_py import build_py
 
 COMPILE = "from fastur._engine.ahead import compile_all; compile_all(None, False, for_wheel=True)"
+CHECK = "from fastur._engine.ahead import check_built; check_built()"
 
 
 def setting() -> str:
@@ -32,9 +33,14 @@ class BuildWithKernels(build_py):
         # Numba's settings would change the code, or stop it from making any.
         variables = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
         variables |= {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONSAFEPATH": ""}
-        if subprocess.call([sys.executable, "-c", COMPILE], cwd=self.build_lib, env=variables):
+        try:
+            for step in (COMPILE, CHECK):
+                subprocess.check_call(
+                    [sys.executable, "-c", step], cwd=self.build_lib, env=variables
+                )
+        except subprocess.CalledProcessError:
             if setting() == "require":
-                raise SystemExit("the kernels could not be compiled")
+                raise SystemExit("the kernels could not be compiled") from None
             shutil.rmtree(package / "kernels/built", ignore_errors=True)
             self.warn("the kernels could not be compiled now, so they will be on first use")
 
@@ -44,12 +50,12 @@ class WithMachineCode(Distribution):
         return setting() != "skip"
 
 
-class WheelForAnyPython(bdist_wheel):
-    def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
-
+# The code suits every CPython from 3.11 on. One without the GIL has no stable ABI, so a wheel that
+# is built there is tagged for it alone.
+STABLE_ABI = {} if sysconfig.get_config_var("Py_GIL_DISABLED") else {"py_limited_api": "cp311"}
 
 setup(
     distclass=WithMachineCode,
-    cmdclass={"build_py": BuildWithKernels, "bdist_wheel": WheelForAnyPython},
+    cmdclass={"build_py": BuildWithKernels},
+    options={"bdist_wheel": STABLE_ABI},
 )

@@ -31,7 +31,7 @@ def results():
 
 
 def main():
-    assert {path.name for path in built.FOLDER.iterdir()} == set(targets.CPUS)
+    assert {path.name for path in built.FOLDER.iterdir()} == {*targets.CPUS, "stamp"}
     found = {}
     for cpu in targets.usable_cpus():
         command = [sys.executable, "-m", __spec__.name, cpu]
@@ -39,8 +39,8 @@ def main():
         found[cpu] = pickle.loads(Path(cpu).read_bytes())
     *others, best = found.values()
     for other in others:
-        for name, own in other.items():
-            assert_close({k: np.asarray(v) for k, v in own.items()}, best[name], 1e-6)
+        for name, columns in other.items():
+            assert_close({k: np.asarray(v) for k, v in columns.items()}, best[name], 1e-6)
     print(f"{len(all_entries())} kernels load, and agree, as {', '.join(found)}")
 
 

@@ -12,11 +12,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from fastur._base.progress import progress_bar
 from fastur.kernels.runtime.compiler import ENTRIES, Entry
 from fastur.kernels.runtime.native import built, cache
-from fastur.kernels.runtime.native.targets import CPUS, Target
+from fastur.kernels.runtime.native.targets import CPUS, Target, this_target
 from fastur.kernels.runtime.pool import default_threads, for_each
+from fastur.kernels.statistics.kpss import kpss_job
 
 _MOST_PROCESSES = 8  # each takes some 400 MB, and repeats what kernels share
 _IMPORT_NUMBA = ("fastur.kernels.compiling", "fastur.kernels.statistics.one_series")
@@ -46,7 +49,8 @@ def serve(for_wheel: bool) -> None:
 
 def compile_all(processes: int | None, progress: bool, for_wheel: bool = False) -> list[Path]:
     """Gives the file of each kernel. For a wheel, all instruction sets go inside the package."""
-    cache.clear_former_releases()
+    if for_wheel:
+        built.write_stamp()
     # Those of one width share their helpers. The likelihood is the longest, so it starts first.
     names = sorted(all_entries(), key=lambda n: (n.endswith("_by_1"), "likelihood" not in n))
     waiting, paths = iter(names), list[Path]()
@@ -61,6 +65,19 @@ def compile_all(processes: int | None, progress: bool, for_wheel: bool = False) 
         started = [_start(workers, for_wheel) for _ in names[:count]]
         for_each(keep_busy, started, len(started))
     return paths
+
+
+def check_built() -> None:
+    """After a build, in a new process: every kernel loads from the wheel, and one computes."""
+    for name, entry in all_entries().items():
+        if built.find(name, this_target()) is None or not entry.address:
+            raise SystemExit(f"{name} was not built")
+    job = kpss_job(1, 0)
+    output = job.allocate(1)
+    job.run_alone(np.arange(9.0), output)
+    # For a line, Σ Sₜ² / (n Σ eₜ²) with no lags.
+    if not np.allclose(output.eta, 492 / 540):
+        raise SystemExit(f"the built code gives {output.eta} for a KPSS statistic of {492 / 540}")
 
 
 def _start(workers: contextlib.ExitStack, for_wheel: bool) -> subprocess.Popen[str]:

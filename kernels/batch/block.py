@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.compiler import jit
 
 # Rows of a block's index.
 START, LENGTH, ROW = range(3)
@@ -34,3 +35,12 @@ def rows_block(rows: Floats, length: int) -> Block:
     positions = np.arange(len(rows))
     index = np.array([positions * rows.shape[1], np.full(len(rows), length), positions], np.int64)
     return Block(rows.reshape(-1), 1, index)
+
+
+@jit
+def longest_in(index: Integers) -> int:
+    """For compiled code, where an array's `max` would need Numba's runtime."""
+    longest = 0
+    for length in index[LENGTH]:
+        longest = max(longest, length)
+    return longest

@@ -5,11 +5,12 @@ from typing import Any
 
 from fastur.kernels.compiling.support import SUPPORT
 from fastur.kernels.runtime.native.code import SYMBOL, Code
+from fastur.kernels.runtime.native.symbols import needed_symbols
 from fastur.kernels.runtime.native.targets import llvm, machine_for
 
 # Numba pickles the exceptions that code may raise. An entry catches them all, and reads none.
 _PICKLES = re.compile(r'^(@"?\.const\.pickledata\S* = .*? x i8\]) c".*?"', re.MULTILINE)
-_NUMBAS_OWN = ("NRT_", "numba_", "_ZN", "__svml")
+_IN_NUMBA = ("NRT_", "numba_", "_ZN", "__svml")
 # LLVM prefers 256 bits for the loops that it vectorises under both, so they can share that work.
 _OPTIMISED_AS = {"x86-64-v4": "x86-64-v3"}
 
@@ -50,20 +51,15 @@ def _optimised(module: Any, cpu: str) -> Any:
     return module
 
 
-def _imports(name: str, module: Any) -> tuple[str, ...]:
-    declared = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
-    imports = tuple(sorted(own for own in declared if not own.startswith("llvm.")))
-    if needed := ", ".join(own for own in imports if own.startswith(_NUMBAS_OWN)):
+def _emitted(name: str, module: Any, cpu: str) -> Code:
+    code = Code(machine_for(cpu).emit_object(module.clone()))
+    imports = needed_symbols(code.object_file)
+    if needed := ", ".join(symbol for symbol in imports if symbol.startswith(_IN_NUMBA)):
         raise ImportError(f"{name} cannot be compiled to run without Numba: it calls {needed}")
-    return imports
+    return code
 
 
 def machine_code(name: str, module: Any, cpus: list[str]) -> list[Code]:
-    models = [_OPTIMISED_AS.get(cpu, cpu) for cpu in cpus]
-    optimised = {model: _optimised(module, model) for model in set(models)}
-    return [
-        Code(
-            machine_for(cpu).emit_object(optimised[model].clone()), _imports(name, optimised[model])
-        )
-        for cpu, model in zip(cpus, models, strict=True)
-    ]
+    models = {cpu: _OPTIMISED_AS.get(cpu, cpu) for cpu in cpus}
+    optimised = {model: _optimised(module, model) for model in set(models.values())}
+    return [_emitted(name, optimised[models[cpu]], cpu) for cpu in cpus]

@@ -76,11 +76,11 @@ class Framed:
         arguments, give = primitive("arguments"), primitive("give")
         implements(arguments)(self._arguments)
         implements(give)(self._give)
-        own = inline(entry.function)
+        inlined = inline(entry.function)
 
         def function(frame: Any) -> bool:
             try:
-                give(frame, own(*arguments(frame)))
+                give(frame, inlined(*arguments(frame)))
             except Exception:
                 return True
             return False

@@ -8,12 +8,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from fastur.kernels.compiling.shortcut import HelperCompiler, InlineCompiler
 from fastur.kernels.runtime.compiler import HELPERS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# The oldest and the newest that `shortcut.py` has run on. pyproject.toml builds with the same.
-TESTED_NUMBA = (0, 61), (0, 68)
 
 # An unset option is inherited from whichever caller compiles first, so all are spelled out.
 # fastmath would delete the NaN checks, and reorder sums differently for each vector width.
@@ -29,24 +27,8 @@ def require_compiler(*_: object, **__: object) -> None:
         )
 
 
-@functools.cache
-def shortcut() -> Any:
-    """The module `shortcut`, or None if only Numba's documented interface is safe."""
-    version = tuple(int(part) for part in numba.__version__.split(".")[:2] if part.isdecimal())
-    if not TESTED_NUMBA[0] <= version <= TESTED_NUMBA[1]:
-        return None
-    try:
-        return importlib.import_module(f"{__package__}.shortcut")
-    except ImportError:
-        return None
-
-
 def _options(always_inline: bool) -> dict[str, Any]:
-    if (own := shortcut()) is None:
-        return _OPTIONS | {"forceinline": always_inline}
-    return _OPTIONS | {
-        "pipeline_class": own.InlineCompiler if always_inline else own.HelperCompiler
-    }
+    return _OPTIONS | {"pipeline_class": InlineCompiler if always_inline else HelperCompiler}
 
 
 @functools.cache

@@ -4,7 +4,6 @@ import gc
 
 from fastur.kernels.compiling import backend, frontend
 from fastur.kernels.compiling.frames import Framed
-from fastur.kernels.compiling.header import require_known_header
 from fastur.kernels.compiling.wrapper import python_wrapper
 from fastur.kernels.runtime.compiler import Addressed, Entry
 from fastur.kernels.runtime.native.code import Code
@@ -12,8 +11,6 @@ from fastur.kernels.runtime.native.targets import Target
 
 
 def compile_entry(entry: Entry, targets: list[Target]) -> list[Code]:
-    if frontend.shortcut() is None:
-        require_known_header()
     collects = gc.isenabled()
     gc.disable()  # Numba makes millions of small objects, and keeps most
     try:

@@ -118,8 +118,8 @@ for _scalar in (types.Number, types.Boolean):
 @implements(records.results_in)
 def _results_in(results: Any, reals: Any, counts: Any) -> Any:
     def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        own = advanced(builder, values[2], cgutils.intp_t(COMMON_COUNTS))
-        return cgutils.make_anonymous_struct(builder, [values[1], own, values[2]])
+        further = advanced(builder, values[2], cgutils.intp_t(COMMON_COUNTS))
+        return cgutils.make_anonymous_struct(builder, [values[1], further, values[2]])
 
     return _ResultsType(results.fields, reals)(results, reals, counts), lower
 

@@ -1,8 +1,8 @@
 """Compile a helper only as far as LLVM's IR, to be optimised once inside whatever calls it.
 
 Numba would optimise each helper and make machine code of it, and then do so again within each of
-its callers in turn, which takes three times as long. This leans on Numba's private names, so it is
-imported only for the versions that it was tested with.
+its callers in turn, which takes three times as long. This leans on Numba's private names, so
+pyproject.toml allows only the versions that it was tested with.
 """
 
 import inspect
@@ -13,9 +13,6 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.typed_passes import NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes
-
-if not hasattr(JITCodeLibrary, "_get_module_for_linking"):  # LLVM would abort without it
-    raise ImportError("this Numba links its libraries in another way")
 
 # Numba asks again for each set of options that a caller has, though helpers inherit none.
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -28,8 +25,8 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            is_own = function.blocks and not function.linkage
-            if self.always_inline and is_own and "noinline" not in function.attributes:
+            is_defined_here = function.blocks and not function.linkage
+            if self.always_inline and is_defined_here and "noinline" not in function.attributes:
                 function.attributes.add("alwaysinline")
         super().add_ir_module(module)
 
@@ -50,8 +47,8 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
         # Numba's own libraries come last: the linker takes from those only what is missing.
         for library in sorted(reached[1:], key=lambda library: not isinstance(library, _Part)):
             is_part = isinstance(library, _Part)
-            own = library._final_module if is_part else library._get_module_for_linking()
-            module.link_in(own, preserve=True)
+            other = library._final_module if is_part else library._get_module_for_linking()
+            module.link_in(other, preserve=True)
         for function in module.functions:
             if not function.is_declaration and function.linkage == llvm.Linkage.external:
                 function.linkage = llvm.Linkage.linkonce_odr

@@ -107,8 +107,8 @@ class _Wrapper:
             self.require(builder.icmp_signed("==", value, INT(expected)), position)
 
         start = builder.gep(argument, [header])
-        own_type = builder.gep(builder.bitcast(start, POINTER.as_pointer()), [WORD(-1)])
-        classes = builder.load(own_type), self._item(Given.NDARRAY)
+        type_field = builder.gep(builder.bitcast(start, POINTER.as_pointer()), [WORD(-1)])
+        classes = builder.load(type_field), self._item(Given.NDARRAY)
         require_equal(self.call("PyType_IsSubtype", INT, *classes), 1)
         fields = cgutils.unpack_tuple(
             builder, builder.load(builder.bitcast(start, _NDARRAY.as_pointer()))

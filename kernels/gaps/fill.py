@@ -65,7 +65,7 @@ def _first_draw(u: Floats, gaps: Integers, rows: Integers, seed: int, deviations
         sizes[i] = abs(u[rows[i, 0]] - first * u[rows[i, 1]] - second * u[rows[i, 2]])
         places[i] = rows[i, 0]
     fill_deviations(sizes, places, deviations)
-    draw_gaps(u, gaps, np.arange(3), np.array([1.0, -first, -second]), deviations, seed)
+    draw_gaps(u, gaps, np.arange(3), np.array((1.0, -first, -second)), deviations, seed)
 
 
 @jit

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.batch.block import LENGTH, ROW, START, longest_in
 from fastur.kernels.gaps.noise import mixed
 from fastur.kernels.gaps.places import blanks_in
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -249,7 +249,7 @@ def find_grids(
     out: Integers,
 ) -> None:
     """From the moments at which each series has a value. `starts` say where its moments begin."""
-    observed = np.empty(index[LENGTH].max(), np.int64)
+    observed = np.empty(longest_in(index), np.int64)
     grid = np.empty(FIELDS, np.int64)
     known = -1, -1  # the last times with no NaN, which the next series may share
     for i in range(index.shape[1]):

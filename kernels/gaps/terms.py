@@ -233,7 +233,7 @@ def take_terms(u: Floats, seen: Floats, rows: Integers, wave: float) -> None:
     basis = np.empty((_MOST_COLUMNS + 1, n))
     write_power(0, basis[0])
     project_out(u, seen, basis, 0, basis[_MOST_COLUMNS])
-    left = np.array([1, 1, int(2 * _HARMONICS < wave < n), _MOST_EVENTS, _MOST_EVENTS])
+    left = np.array((1, 1, int(2 * _HARMONICS < wave < n), _MOST_EVENTS, _MOST_EVENTS))
     used = 1
     trial = np.empty(n)
     while len(rows) >= 2 * used:

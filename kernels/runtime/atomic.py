@@ -1,4 +1,7 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all.
+
+The draft is not `tempfile`'s, which only its owner may read, whatever the umask.
+"""
 
 import contextlib
 import os

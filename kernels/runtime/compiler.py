@@ -54,7 +54,8 @@ class Array(NamedTuple):
     writable: bool
 
     def __str__(self) -> str:
-        return f"a contiguous{' writable' * self.writable} {self.ndim}-D array of {self.dtype}"
+        kind = "contiguous writable" if self.writable else "contiguous"
+        return f"a {kind} {self.ndim}-D array of {self.dtype}"
 
 
 def array(dtype: str, ndim: int = 1, *, writable: bool = False) -> Array:

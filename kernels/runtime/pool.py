@@ -1,7 +1,8 @@
 """Run serial `nogil` kernels on threads.
 
 Numba's `parallel=True` can abort the process when several Python threads call it, and breaks
-after `fork`. These threads belong to one call, so neither can happen.
+after `fork`. These threads belong to one call, so neither can happen. They are not a
+`ThreadPoolExecutor`'s, whose module cannot even be imported once the main thread has ended.
 """
 
 import functools
@@ -93,7 +94,9 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item], threads: int
             work(item)
         return
 
-    positions, lock, cancelled = iter(range(len(items))), threading.Lock(), threading.Event()
+    positions = iter(range(len(items)))
+    lock = threading.Lock()
+    cancelled = threading.Event()
     outer = _worker.cancellations
     errors: list[BaseException] = []
 

@@ -1,4 +1,7 @@
-"""The share of the CPUs that Linux's control groups allow this process, as in a container."""
+"""The share of the CPUs that Linux's control groups allow this process, as in a container.
+
+Python's own counts ignore it, and joblib, which does not, takes as long to import as NumPy.
+"""
 
 import math
 import re
@@ -18,19 +21,20 @@ def cpu_quota(root: Path = Path("/")) -> int | None:
 
 
 def _groups(root: Path) -> Iterator[tuple[Path, tuple[str, ...]]]:
-    own = {}
+    groups = {}
     for line in _lines(root / "proc/self/cgroup"):
         _, controllers, path = line.split(":", 2)
         if not controllers or "cpu" in controllers.split(","):
-            own["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
+            groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
     for line in _lines(root / "proc/self/mountinfo"):
         mount, _, system = line.partition(" - ")
         kind, *_, options = system.split(" ")
-        if kind not in own or (kind == "cgroup" and "cpu" not in options.split(",")):
+        if kind not in groups or (kind == "cgroup" and "cpu" not in options.split(",")):
             continue
         top, place = map(_unescaped, mount.split(" ")[3:5])
         # A container may be told its group's path on the host, and have only that group mounted.
-        steps = own[kind].relative_to(top).parts if own[kind].is_relative_to(top) else ()
+        group = groups[kind]
+        steps = group.relative_to(top).parts if group.is_relative_to(top) else ()
         for depth in range(1 if ".." in steps else len(steps) + 1):
             yield root.joinpath(place.lstrip("/"), *steps[:depth]), _QUOTA_FILES[kind]
 

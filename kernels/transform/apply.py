@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch.block import LENGTH, ROW, START
+from fastur.kernels.batch.block import LENGTH, ROW, START, longest_in
 from fastur.kernels.gaps.places import observed_range
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
@@ -218,7 +218,7 @@ def apply_recipes(
     mishaps: Integers,
 ) -> None:
     """Each series' places must rise."""
-    work = np.empty(2 * index[LENGTH].max())
+    work = np.empty(2 * longest_in(index))
     for i in range(index.shape[1]):
         row, start, n = index[ROW, i], index[START, i], index[LENGTH, i]
         own, numbers = counts[where[row, RECIPE]], reals[where[row, RECIPE]]

@@ -9,6 +9,7 @@ import hashlib
 import os
 import stat
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from fastur.kernels.runtime.atomic import atomic_write
@@ -18,27 +19,21 @@ from fastur.kernels.runtime.native.targets import Target
 
 _PACKAGE = Path(sys.modules["fastur"].__path__[0])
 _BESIDE = _PACKAGE.with_name("__pycache__") / "fastur"
-# Where releases 0.1.0 and 0.2.0 left Numba's files.
-_FORMER = {KERNELS / "__pycache__": "*.py3*.nb[ci]", _BESIDE: "*.nbc"}
 
 
-def folders() -> list[Path]:
+def folders() -> Iterator[Path]:
     """All are read, and the first that can be is written.
 
     None is among installed packages, where pip would leave it behind.
     """
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "fastur"), _users_folder()]
-    is_checkout = KERNELS.parent != _PACKAGE
-    return [_BESIDE] * is_checkout + [_users_folder()]
+        yield Path(chosen, "fastur")
+    elif KERNELS.parent != _PACKAGE:  # a checkout
+        yield _BESIDE
+    import platformdirs  # only now, since most processes find their code without it
 
-
-def _users_folder() -> Path:
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "~/AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "~/Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", "~/.cache"))
-    return Path(os.environ.get(variable) or os.path.expanduser(usual), "fastur")
+    with contextlib.suppress(RuntimeError):  # a user with no home, as in a container
+        yield platformdirs.user_cache_path("fastur", appauthor=False, opinion=False)
 
 
 def find(name: str, fingerprint: str, target: Target) -> Code | None:
@@ -53,7 +48,6 @@ def find(name: str, fingerprint: str, target: Target) -> Code | None:
 
 def save(name: str, fingerprint: str, target: Target, code: Code) -> Code:
     """Gives the code with its path, if there was anywhere to write it."""
-    clear_former_releases()
     owner = _digest(target, sys.prefix, _PACKAGE)
     for folder in folders():
         path = folder / f"{name}.{_digest(fingerprint, target)}.{owner}.bin"
@@ -68,13 +62,6 @@ def save(name: str, fingerprint: str, target: Target, code: Code) -> Code:
                 file.write(sealed(code, (name, fingerprint, target)))
             return code._replace(path=path)
     return code
-
-
-def clear_former_releases() -> None:
-    for folder, pattern in _FORMER.items():
-        with contextlib.suppress(OSError):
-            for path in _files(folder, pattern):
-                path.unlink()
 
 
 def _is_trusted(status: os.stat_result) -> bool:

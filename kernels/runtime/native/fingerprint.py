@@ -14,12 +14,13 @@ from typing import Any
 
 import numpy as np
 
+from fastur.kernels.runtime.native import built
 from fastur.kernels.runtime.native.sources import KERNELS, digest_of
 
 _LIBRARIES = {"numba", "llvmlite", "numpy", "scipy", *sys.stdlib_module_names}
 _RUNTIME = "fastur.kernels.runtime."
 # Operators, attributes and primitives reach these folders' code without naming it.
-_COMPILER = digest_of(KERNELS / "runtime", KERNELS / "compiling")
+_COMPILER = built.STAMP or digest_of(KERNELS / "runtime", KERNELS / "compiling")
 
 # The functions whose body is what gets compiled. Any other may be a stub for an `overload`.
 compiled_as_written: set[Callable[..., Any]] = set()

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from fastur.kernels.runtime.native.code import SYMBOL, Code
+from fastur.kernels.runtime.native.symbols import needed_symbols
 from fastur.kernels.runtime.native.targets import CPUS, checks_bounds, llvm, machine_for
 
 OUT_OF_MEMORY = "fastur_out_of_memory"  # the symbol of a flag that a failed allocation sets
@@ -63,7 +64,8 @@ def load(code: Code) -> int:
     binding = llvm()
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine_for(CPUS[0]))
     binding.add_symbol(OUT_OF_MEMORY, ctypes.addressof(_out_of_memory))
-    if absent := [name for name in code.imports if not binding.address_of_symbol(name)]:
+    needed = needed_symbols(code.object_file)  # LLVM would abort for want of one
+    if absent := [name for name in needed if not binding.address_of_symbol(name)]:
         raise ImportError(f"fastur's kernels need {', '.join(absent)}, which this system lacks")
     engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()

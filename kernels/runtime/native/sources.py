@@ -4,12 +4,14 @@ import hashlib
 import os
 from pathlib import Path
 
+from fastur._version import __version__
+
 KERNELS = Path(__file__).parents[2]
 
 
 def digest_of(*folders: Path) -> str:
     """Take it at import: an upgrade may change the files under a process that keeps running."""
-    texts = []
+    texts = [__version__.encode()]  # which is all that an install without source has
     for top in folders:
         for folder, below, names in os.walk(top):
             below[:] = [name for name in below if name not in ("built", "__pycache__")]

@@ -11,6 +11,7 @@ import pytest
 
 from fastur.kernels.runtime.compiler import FLOAT, INTEGER, Entry, array
 from fastur.kernels.runtime.native import loader
+from fastur.kernels.runtime.native.code import Code
 from fastur.kernels.runtime.native.targets import this_target
 from tests.support import python
 
@@ -97,12 +98,8 @@ def test_other_threads_run_meanwhile():
 
 def with_numpy(x):
     table = np.zeros((2, 3))
-    table[1] = np.sort(x)[:3]
-    grown = [x.max()]
-    for value in np.concatenate((x, np.arange(40.0))):
-        grown.append(value)
-    special = math.gamma(x[0]) + math.lgamma(x[0]) + math.ldexp(*math.frexp(x[1]))
-    return table.reshape(3, 2)[2, 0] + np.median(x) + sum(grown) + special
+    table[1, 2] = x.copy()[2]
+    return table[1, 2] + np.arange(3)[2] + math.lgamma(x[0]) + math.sin(x[1]) * math.cos(x[1])
 
 
 def test_numpy_and_libm_work_inside():
@@ -164,8 +161,9 @@ def test_what_cannot_run_without_numba_is_refused():
 
 
 def test_a_function_that_the_system_lacks_is_named():
-    with pytest.raises(ImportError, match="need no_such_function, which this system lacks"):
-        loader.load(SCALE._code._replace(imports=("no_such_function",)))
+    renamed = SCALE._code.object_file.replace(b"PyErr_Clear\0", b"no_such_one\0")
+    with pytest.raises(ImportError, match="need no_such_one, which this system lacks"):
+        loader.load(Code(renamed))
 
 
 def test_code_holds_no_pickle():

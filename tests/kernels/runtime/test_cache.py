@@ -1,5 +1,6 @@
 """Compiled code on disk, and `fastur compile`."""
 
+import compileall
 import os
 import shutil
 from unittest import mock
@@ -42,6 +43,7 @@ from fastur.kernels.numerics import distribution
 x = np.zeros(1); distribution.to_tail_probabilities.call(x)
 print(x[0], "compiled" if "numba" in sys.modules else "loaded")
 """
+STAMP = "from fastur.kernels.runtime.native import built; built.write_stamp()"
 BUILD = """
 from fastur._engine.ahead import _build
 from fastur.kernels.numerics import distribution
@@ -65,8 +67,9 @@ def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
 
 
 @POSIX
-def test_built_code_serves_until_it_is_damaged_missing_or_outdated(installed_copy):
+def test_built_code_serves_until_it_is_damaged_missing_or_of_another_build(installed_copy):
     settings = in_copy(installed_copy)
+    python(STAMP, **settings)
     python(BUILD, **settings)
     assert python(TAIL, **settings) == "0.5 loaded"
     assert not (installed_copy / "home").exists()
@@ -79,7 +82,25 @@ def test_built_code_serves_until_it_is_damaged_missing_or_outdated(installed_cop
         shutil.rmtree(installed_copy / "home")
     file.write_bytes(content)
     with_another_exp(installed_copy)
+    python(STAMP, **settings)
     assert python(TAIL, **settings) == f"{2 / 3} compiled"
+
+
+def test_built_code_serves_without_its_source(installed_copy):
+    settings = in_copy(installed_copy)
+    python(STAMP, **settings)
+    python(BUILD, **settings)
+    kernels = installed_copy / "fastur/kernels"
+    compileall.compile_dir(kernels, legacy=True, quiet=1)
+    for source in kernels.rglob("*.py"):
+        source.unlink()
+    assert python(TAIL, **settings) == "0.5 loaded"
+
+
+def test_a_build_fails_if_a_kernel_is_missing(tmp_path, monkeypatch):
+    monkeypatch.setattr(built, "FOLDER", tmp_path)
+    with pytest.raises(SystemExit, match="was not built"):
+        ahead.check_built()
 
 
 def test_built_code_serves_only_its_own_entry_and_target(tmp_path, monkeypatch):
@@ -168,6 +189,12 @@ def test_no_writable_cache_folder(installed_copy):
     assert not list(installed_copy.rglob("*.bin"))
 
 
+def test_a_user_with_no_home_keeps_the_chosen_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("platformdirs.user_cache_path", mock.Mock(side_effect=RuntimeError))
+    assert list(cache.folders()) == [tmp_path / "fastur"]
+
+
 def tripled(x):
     return 3 * x
 
@@ -248,18 +275,6 @@ def test_a_generous_umask_does_not_spoil_the_cache(folder):
         assert [was_loaded(), was_loaded()] == [False, True]
     finally:
         os.umask(usual)
-
-
-def test_the_files_of_former_releases_are_cleared_away(folder, monkeypatch):
-    patterns = zip((folder, folder.parent), cache._FORMER.values(), strict=True)
-    monkeypatch.setattr(cache, "_FORMER", dict(patterns))
-    folder.mkdir(0o755)
-    for name in ("job.kpss_1f-70.py311.nbi", "job.kpss_1f-70.py311.1.nbc", "job.cpython-311.pyc"):
-        (folder / name).touch()
-    (folder.parent / "kpss.1f.70.nbc").touch()
-    was_loaded()
-    assert sorted(file.name.partition(".")[0] for file in folder.iterdir()) == ["job", "tripled"]
-    assert list(folder.parent.iterdir()) == [folder]
 
 
 NOTHING_COMPILES = """

@@ -62,6 +62,19 @@ def test_an_error_in_a_worker_stops_the_rest_and_reaches_the_caller():
     assert not [thread for thread in threading.enumerate() if thread.name == "fastur"]
 
 
+def test_threads_serve_a_program_whose_main_thread_has_ended():
+    code = """
+import threading
+def serve():
+    threading.main_thread().join()
+    from fastur.kernels.runtime.pool import for_each
+    both = threading.Barrier(2, lambda: print("met"))
+    for_each(lambda _: both.wait(30), range(2), 2)
+threading.Thread(target=serve).start()
+"""
+    assert python(code) == "met"
+
+
 def test_fastur_threads(monkeypatch):
     monkeypatch.setenv("FASTUR_THREADS", "5")
     assert pool.default_threads() == 5
