@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := pytest -q --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-oldest lint docs bench bench-start accuracy tables
+.PHONY: demo test test-quick test-oldest lint docs bench bench-start accuracy tables
 
 demo: $(VENV)/.core
 	$(BIN)/fastur diagnose fastur/datasets/air_passengers.csv --format table
@@ -12,6 +12,10 @@ demo: $(VENV)/.core
 test: $(VENV)/.dev
 	$(BIN)/python -m fastur compile
 	$(BIN)/python -m $(PYTEST)
+
+test-quick: $(VENV)/.dev
+	$(BIN)/python -m fastur compile
+	$(BIN)/python -m $(PYTEST) -m "not slow"
 
 # The lowest versions of everything that pyproject.toml names.
 test-oldest:
