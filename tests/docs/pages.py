@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import fastur
-from tests.docs import settings_table
 from tests.support import ROOT
 
 PAGES = {
@@ -61,7 +60,7 @@ def refresh(page, folder):
         output, code = next(outputs), f"```python\n{example['code']}```"
         return code if example["shown"] is None else f"{code}\n\n```text\n{output}```"
 
-    text = settings_table.TABLE.sub(settings_table.table(), text_of(page))
+    text = text_of(page)
     PAGES[page].write_text(EXAMPLE.sub(with_output, text), encoding="utf-8")
     for picture in re.findall(r"!\[.*?\]\((.*?)\)", text_of(page)):
         shutil.copy(Path(folder, Path(picture).name), PAGES[page].parent / picture)

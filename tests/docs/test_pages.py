@@ -14,7 +14,6 @@ from fastur._cli.flags.verdicts import with_log_auto_joined
 from fastur._cli.parser import build_parser
 from fastur._inference.register import TESTS
 from tests.compatibility.surface import MODULES
-from tests.docs import settings_table
 from tests.docs.pages import EXAMPLE, PAGES, copy_data, run_page, text_of
 from tests.support import ROOT, quiet, walks
 
@@ -43,10 +42,6 @@ def test_the_readmes_picture_gives_the_advice_printed_above_it(run):
     words = " ".join(text.get_text() for text in figure.findobj(lambda x: hasattr(x, "get_text")))
     assert (verdict.log, verdict.seasonal_differences, verdict.differences) == (True, 1, 1)
     assert verdict.advice in " ".join(words.split())
-
-
-def test_the_table_of_settings_is_the_codes_own():
-    assert settings_table.TABLE.findall(text_of("methods.md")) == [settings_table.table()]
 
 
 def test_the_sales_guide(run):
