@@ -86,5 +86,5 @@ class TestView:
             lines.append(
                 "The bootstrap has less power than the tables, so not rejecting says less."
             )
-        notes = about_pvalues(options["pvalues"], self._explained, self._tested == 1)
+        notes = about_pvalues(options["pvalues"], self._explained, self._tested == 1, options["test"])
         return "\n".join([f"Null hypothesis: {options['null_hypothesis']}.", *lines, *notes])

@@ -42,7 +42,7 @@ def _whole_number(value: Any) -> int | None:
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {_listed(choices)}; got {value!r}")
+        raise ValueError(f"{name} must be one of {_listed(choices)}; got {value!r:.80}")
     return value
 
 

@@ -25,6 +25,7 @@ _MEANINGS = {
     "asymptotic": "is the textbook limit",
     "bootstrap": "is from a bootstrap",
 }
+_OF_AUTOCORRELATION = ("white_noise", "variance_ratio")  # which they look for, and so do not allow
 
 
 def count_explained(pvalues: Any, finite: Any, alpha: float = ALPHA) -> int:
@@ -32,11 +33,13 @@ def count_explained(pvalues: Any, finite: Any, alpha: float = ALPHA) -> int:
     return int(np.sum((finite < alpha) & (pvalues >= alpha)))
 
 
-def about_pvalues(kind: str, explained: int, alone: bool) -> list[str]:
+def about_pvalues(kind: str, explained: int, alone: bool, test: str = "") -> list[str]:
     """What tells the two p-values apart, unless the finite one was asked for."""
     if kind not in _MEANINGS:
         return []
     lines = [f"pvalue {_MEANINGS[kind]}; finite_pvalue assumes white noise."]
+    if kind == "robust" and test in _OF_AUTOCORRELATION:
+        lines = ["pvalue allows for changing volatility; finite_pvalue assumes a steady one."]
     if explained and kind != "asymptotic":
         which = "" if alone else f" for {explained:,} more"
         lines.append(f"finite_pvalue would reject{which}, but noise like this can do that alone.")

@@ -90,7 +90,8 @@ def pvalue_notes(result: Result) -> list[str]:
     if "finite_pvalue" not in result._columns:  # an older release stored it
         return []
     explained = count_explained(result._columns["pvalue"], result._columns["finite_pvalue"])
-    return about_pvalues(result._options["pvalues"], explained, len(result) == 1)
+    options = result._options
+    return about_pvalues(options["pvalues"], explained, len(result) == 1, options["test"])
 
 
 class TestResult(Result):

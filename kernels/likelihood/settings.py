@@ -1,4 +1,4 @@
-"""Every number that was chosen for the likelihood. The table in docs/methods.md is made from this.
+"""Every number that was chosen for the likelihood. Each has its meaning beside it.
 
 Sizes are in standard deviations of the noise, and gains in log-likelihood.
 """
