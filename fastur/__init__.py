@@ -71,14 +71,14 @@ if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a prog
     from fastur._core.warnings import FasturWarning
     from fastur._files.read import read
     from fastur._inference.critical_values import critical_values, simulate_null
-    from fastur._inference.outcome import TestResult
     from fastur._inference.regeneration import regenerate_tables, use_tables, verify_tables
+    from fastur._inference.result import TestResult
     from fastur._inputs.dataset import Dataset
     from fastur._inputs.options import ReadError
     from fastur._measures.functions import acf, detrend, long_run_variance, pacf, seasonal_strength
     from fastur._measures.white_noise import WhiteNoiseResult, white_noise
+    from fastur._panel_tests.function import panel_test
     from fastur._panel_tests.result import PanelTestResult
-    from fastur._panel_tests.testing import panel_test
     from fastur._report.regression import AdfRegression, adf_regression
     from fastur._report.report import report
     from fastur._report.table import UnitRootReport
@@ -222,7 +222,7 @@ _lazy.HOMES |= {
     "Stationarizer": "fastur._transform.stationarizer",
     "TableCheck": "fastur.tables.verify",
     "TableError": "fastur.tables.store",
-    "TestResult": "fastur._inference.outcome",
+    "TestResult": "fastur._inference.result",
     "UnitRootReport": "fastur._report.table",
     "VarianceRatioResult": "fastur._unitroot.variance_ratio",
     "WhiteNoiseResult": "fastur._measures.white_noise",
@@ -252,7 +252,7 @@ _lazy.HOMES |= {
     "opp": "fastur._unitroot.phillips_perron",
     "pacf": "fastur._measures.functions",
     "pairs": "fastur._cointegration.groups.pairs",
-    "panel_test": "fastur._panel_tests.testing",
+    "panel_test": "fastur._panel_tests.function",
     "phillips_ouliaris": "fastur._cointegration.residual_tests",
     "pp": "fastur._unitroot.phillips_perron",
     "read": "fastur._files.read",

@@ -10,8 +10,8 @@ from fastur._breaks import bubbles
 from fastur._core.panel import Panel
 from fastur._core.text import episodes_listed
 from fastur._engine.call import Call, Common
-from fastur._inference.outcome import COUNTS, TestResult
 from fastur._inference.register import TESTS
+from fastur._inference.result import COUNTS, TestResult
 from fastur._inputs.returned import frame_in, library_for
 from fastur._interface.public import public
 from fastur._results.field_types import Words

@@ -10,7 +10,7 @@ from fastur._core.blocks import groups
 from fastur._engine.call import Call
 from fastur._engine.parts import in_parts
 from fastur._gaps.placing import CLOSED, Placed, place
-from fastur._inference.outcome import extended
+from fastur._inference.result import extended
 from fastur._inputs.times.checks import UNEVEN
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Seasons

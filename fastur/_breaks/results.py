@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from fastur._core.text import dates_listed, number_text, time_text
-from fastur._inference.outcome import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
+from fastur._inference.result import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 from fastur._results.field_types import Counts, Reals, Words
 from fastur._results.result import Field, Time, Tuples
 from fastur._results.table import Cells

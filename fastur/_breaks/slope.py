@@ -11,8 +11,8 @@ from fastur._core.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._gaps.placing import Placed
 from fastur._inference.options import Option, checked
-from fastur._inference.outcome import assemble
 from fastur._inference.register import Advice, register
+from fastur._inference.result import assemble
 from fastur._results.result import Columns
 from fastur._seasons.cycles import Period, checked_period
 from fastur.kernels.batch.job import Job

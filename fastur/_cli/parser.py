@@ -13,7 +13,7 @@ from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
 from fastur._inference.register import TESTS, simulated_tests
-from fastur._panel_tests.testing import PANEL_TESTS
+from fastur._panel_tests.function import PANEL_TESTS
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
 

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from fastur._inference.findings import about_pvalues, count_explained
-from fastur._inference.outcome import TestResult
 from fastur._inference.register import Record
+from fastur._inference.result import TestResult
 from fastur._results.result import Result
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.result import Classification
@@ -86,5 +86,7 @@ class TestView:
             lines.append(
                 "The bootstrap has less power than the tables, so not rejecting says less."
             )
-        notes = about_pvalues(options["pvalues"], self._explained, self._tested == 1, options["test"])
+        notes = about_pvalues(
+            options["pvalues"], self._explained, self._tested == 1, options["test"]
+        )
         return "\n".join([f"Null hypothesis: {options['null_hypothesis']}.", *lines, *notes])

@@ -23,9 +23,9 @@ from fastur._core.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
-from fastur._inference.outcome import extended
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice, register, spec_maker
+from fastur._inference.result import extended
 from fastur._inference.spec import Hypothesis, Spec
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job

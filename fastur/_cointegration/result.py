@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._cointegration.spread import Relation, WithSpread
 from fastur._core.arguments import integer, trend_terms
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._results.field_types import Reals
 from fastur._results.result import Field
 from fastur.kernels.cointegration.residual_tests import SLOPES

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastur._inference.outcome import assemble
+from fastur._inference.result import assemble
 from fastur._results.result import Columns
 from fastur.kernels.robust.summaries import SUMMARIES
 from fastur.kernels.runtime.arrays import Floats

@@ -9,7 +9,7 @@ from fastur._core.arguments import ASYMPTOTIC, ROBUST
 from fastur._engine.call import Call
 from fastur._engine.parts import in_parts
 from fastur._inference.bootstrap import Draws, bootstrap
-from fastur._inference.outcome import CRITICAL_COLUMNS, assemble, extended
+from fastur._inference.result import CRITICAL_COLUMNS, assemble, extended
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

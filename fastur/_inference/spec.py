@@ -10,8 +10,8 @@ from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._inference.alone import lone_test
 from fastur._inference.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
 from fastur._inference.options import Checked, Options, checked
-from fastur._inference.outcome import TestResult
 from fastur._inference.pvalues import Further, tested
+from fastur._inference.result import TestResult
 from fastur._inputs.forms import is_plain_array
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

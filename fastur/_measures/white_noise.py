@@ -16,8 +16,8 @@ from fastur._core.arguments import (
 from fastur._core.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._inference.options import checked, whole_number
-from fastur._inference.outcome import TestResult, assemble
 from fastur._inference.register import Advice, register
+from fastur._inference.result import TestResult, assemble
 from fastur._results.field_types import Counts, Reals, Truths
 from fastur._results.result import Columns, Field
 from fastur._results.table import Cells

@@ -6,9 +6,9 @@ from fastur._alignment.aligned import Aligned
 from fastur._cointegration.residual_tests import run_groups
 from fastur._engine.call import Call
 from fastur._inference.options import Checked, lag_search, trends
-from fastur._inference.outcome import TestResult
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import register, spec_maker, unit_root_advice
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, Spec, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS
 from fastur.kernels.panel_tests.cadf import BY_LENGTH, CADF_RULES, CadfOptions, cadf_job

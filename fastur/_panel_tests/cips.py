@@ -10,7 +10,7 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._engine.call import Call
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec
 from fastur._panel_tests.cadf import cadf, cadf_spec
 from fastur._panel_tests.draws import Spans, draw_panels

@@ -12,9 +12,9 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._core.arguments import ASYMPTOTIC, Trend, trend_terms
 from fastur._engine.call import Call
-from fastur._inference.outcome import TestResult
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec, around
 from fastur._measures.white_noise import chi_square_tail
 from fastur._panel_tests.draws import Draw, draw_series

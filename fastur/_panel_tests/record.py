@@ -7,8 +7,8 @@ from typing import NamedTuple
 from fastur._alignment.aligned import Aligned
 from fastur._core.arguments import Trend
 from fastur._engine.call import Call
-from fastur._inference.outcome import TestResult
 from fastur._inference.register import Advice
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec, around
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

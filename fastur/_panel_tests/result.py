@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fastur._core.arguments import probability
-from fastur._inference.outcome import CRITICAL_COLUMNS, TestResult, call_title
+from fastur._inference.result import CRITICAL_COLUMNS, TestResult, call_title
 from fastur._interface.public import public
 from fastur._results.frame import Frame
 from fastur._results.table import Cells, Page, Table

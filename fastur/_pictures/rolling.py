@@ -9,8 +9,8 @@ import numpy as np
 from fastur._cointegration.groups.result import GroupResult
 from fastur._core.arguments import one_of
 from fastur._core.extras import require
-from fastur._inference.outcome import CRITICAL_COLUMNS
 from fastur._inference.register import TESTS
+from fastur._inference.result import CRITICAL_COLUMNS
 from fastur._pictures.classes import classes_of
 from fastur._pictures.style import (
     INK,

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._inference.findings import ADVISERS, ALPHA
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 DISAGREE, NONE = "tests disagree", "no conclusion"

@@ -7,7 +7,7 @@ from typing import Any
 from fastur._breaks.results import WithBreaks
 from fastur._core.arguments import Trend
 from fastur._core.text import listing
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._report.conclusion import DISAGREE, NONE
 
 STARS = (

@@ -12,7 +12,7 @@ from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
 from fastur._inference.bootstrap import REPS, SEED
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._interface.public import public
 from fastur._results.frame import Frame
 from fastur._results.table import Page, Table

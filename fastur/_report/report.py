@@ -15,8 +15,8 @@ from fastur._core.differencing import MAX_DIFFERENCES, differenced
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common, count_statuses
-from fastur._inference.outcome import TestResult
 from fastur._inference.register import TESTS, Record
+from fastur._inference.result import TestResult
 from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._interface.public import public
 from fastur._report.conclusion import DISAGREE, Reading, conclusions, null_of, readings

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fastur._breaks.results import WithBreaks
 from fastur._core.arguments import Trend
 from fastur._core.text import cell
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._report import notes
 from fastur._report.conclusion import null_of
 from fastur._report.latex import latex

@@ -26,7 +26,7 @@ from fastur._gaps.placing import MISSING_POLICIES, trimmed, with_a_row_for_each_
 from fastur._inference.register import JOINT_TESTS, TESTS
 from fastur._inputs.options import Layout
 from fastur._interface.public import public
-from fastur._panel_tests.testing import panel_test
+from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
 from fastur._rolling.results import WINDOWED, Windowed, end_labels
 from fastur._unitroot.dickey_fuller import adf

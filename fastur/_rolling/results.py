@@ -16,7 +16,7 @@ from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.systems.result import JohansenResult
 from fastur._core.calendar import Stamps
 from fastur._core.text import time_text
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._locks import cached_property
 from fastur._measures.white_noise import WhiteNoiseResult
 from fastur._results.result import Result, Time

@@ -8,7 +8,6 @@ import numpy as np
 from fastur._core.arguments import MAX_HEGY_PERIOD, Trend
 from fastur._engine.call import Common
 from fastur._inference.options import Checked, Option, lag_search, periods, switch, trends
-from fastur._inference.outcome import TestResult
 from fastur._inference.register import (
     Advice,
     register,
@@ -17,6 +16,7 @@ from fastur._inference.register import (
     spec_of_call,
     unit_root_advice,
 )
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test
 from fastur._interface.spelling import spelled
 from fastur.kernels.batch.job import Job

@@ -5,8 +5,8 @@ from typing import Any, Unpack
 from fastur._core.arguments import Trend
 from fastur._engine.call import Common
 from fastur._inference.options import Checked, choice, lag_search, trends
-from fastur._inference.outcome import TestResult
 from fastur._inference.register import register, spec_of_call, unit_root_advice
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur.kernels.numerics.lag_selection import MAIC
 from fastur.kernels.unitroot.efficient import ng_perron_job, point_optimal_job

@@ -8,8 +8,8 @@ from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band
 from fastur._engine.call import Call, Common
 from fastur._inference.options import Checked, switch, trends, whole_number
-from fastur._inference.outcome import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 from fastur._inference.register import Advice, register, spec_of_call
+from fastur._inference.result import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.field_types import Reals
 from fastur._results.result import Columns, Field

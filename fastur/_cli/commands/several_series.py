@@ -20,7 +20,7 @@ from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 from fastur._core.warnings import quietly
 from fastur._inference.findings import about_pvalues, count_explained
-from fastur._panel_tests.testing import PANEL_TESTS, panel_spec
+from fastur._panel_tests.function import PANEL_TESTS, panel_spec
 from fastur._results.result import Result
 
 

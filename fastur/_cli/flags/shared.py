@@ -78,7 +78,9 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
     add("--header-row", type=int, metavar="N", help="the row of headings, from 1; 0 for none")
     add("--delimiter", metavar="CHAR", help="what separates cells; or 'tab' or 'space'")
     add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", metavar="NAME", help="utf-8 unless you name another, such as cp1252 or utf-16")
+    add(
+        "--encoding", metavar="NAME", help="utf-8 unless you name another, such as cp1252 or utf-16"
+    )
     add(
         "--date-order",
         choices=DATE_ORDERS,

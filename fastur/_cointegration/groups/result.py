@@ -8,7 +8,7 @@ from fastur._cointegration.groups.members import ABSENT
 from fastur._cointegration.spread import WithSpread
 from fastur._core.arguments import probability
 from fastur._core.panel import Panel
-from fastur._inference.outcome import TestResult, call_title, pvalue_notes
+from fastur._inference.result import TestResult, call_title, pvalue_notes
 from fastur._interface.public import public
 from fastur._locks import cached_property
 from fastur._results.field_types import Reals, Truths

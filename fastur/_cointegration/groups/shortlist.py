@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._inference.outcome import benjamini_hochberg
+from fastur._inference.result import benjamini_hochberg
 from fastur._interface.spelling import option
 from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Floats, Integers

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastur._core.normal import normal_band
 from fastur._engine.call import Call
-from fastur._inference.outcome import benjamini_hochberg
+from fastur._inference.result import benjamini_hochberg
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Adjustment
 from fastur._unitroot.kpss import kpss_spec

@@ -13,7 +13,7 @@ from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import BOOTSTRAP, chosen_draws
 from fastur._inference.findings import about_pvalues, count_explained, finding
-from fastur._inference.outcome import TestResult
+from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec
 from fastur._interface.public import public
 from fastur._panel_tests.cips import CIPS
