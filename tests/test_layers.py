@@ -89,6 +89,7 @@ def upward_imports(module, source):
     return sorted(other for other in imported(source) if not allowed(other))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", sorted(FILES.keys() - FACADES))
 def test_a_module_imports_only_from_below(module):
     assert upward_imports(module, FILES[module].read_text(encoding="utf-8")) == []
@@ -99,6 +100,7 @@ def test_the_check_sees_an_import_hidden_in_a_function():
     assert upward_imports("fastur._inputs.frames", source) == ["fastur._engine.call"]
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other():
     graph = {name: imported(path.read_text(encoding="utf-8")) for name, path in FILES.items()}
     assert set(graphlib.TopologicalSorter(graph).static_order()) == FILES.keys()

@@ -102,11 +102,13 @@ def test_commands_and_flags(release):
         assert required <= {flag for flag, (needed, _) in then.items() if needed}, command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "command", "columns"), facts("columns"))
 def test_output_columns_keep_their_order(release, command, columns):
     assert [name for name in surface.output_columns(command) if name in columns] == columns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "name", "expected"), facts("pickles"))
 def test_a_pickle_opens_whole_and_can_be_stored_again(release, name, expected):
     item = pickle.loads((release / "pickles" / f"{name}.pickle").read_bytes())
@@ -143,6 +145,7 @@ def test_an_old_pickle_opens_before_fastur_is_imported():
     assert python(code) == "14"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "test", "expected"), facts("pvalues"))
 def test_regenerated_tables_give_what_they_gave(release, test, expected):
     fastur.use_tables(release / "tables")
@@ -153,6 +156,7 @@ def test_regenerated_tables_give_what_they_gave(release, test, expected):
     assert_holds(contents(result.finite_pvalue), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 @pytest.mark.parametrize("suffix", ["csv", "json", "parquet"])
 @pytest.mark.parametrize(

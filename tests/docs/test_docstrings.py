@@ -66,6 +66,7 @@ def test_the_documented_attributes_exist_and_include_a_records_fields(path):
         assert fields <= documented
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NAMES + METHODS)
 def test_the_example_gives_what_it_shows(path):
     test = doctest.DocTestParser().get_doctest(inspect.getdoc(resolved(path)), {}, path, None, None)

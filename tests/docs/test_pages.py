@@ -28,6 +28,7 @@ def run(tmp_path_factory):
     return functools.cache(lambda page: run_page(page, tmp_path_factory.mktemp("page")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))])
 def test_python_examples_give_the_output_shown(page, run):
     for example, output in zip(EXAMPLE.finditer(text_of(page)), run(page).outputs, strict=True):
@@ -112,6 +113,7 @@ def test_commands_on_the_readers_own_files_are_well_formed(page):
             assert build_parser().parse_args(with_log_auto_joined(shlex.split(command)[1:])).run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
 def test_command_examples(page, tmp_path, cli):
     copy_data(tmp_path)
@@ -130,11 +132,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.slow
 def test_a_kernel_inside_compiled_code():
     example = runpy.run_path(str(ROOT / "examples/rolling_kpss.py"))
     assert example["rejected"][:200].mean() < 0.2 < 0.6 < example["rejected"][300:].mean()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_choosing_d_for_statsforecast(capsys):
     runpy.run_path(str(ROOT / "examples/statsforecast_orders.py"))

@@ -31,6 +31,7 @@ print(json.dumps({{
 """
 
 
+@pytest.mark.slow
 def test_the_recipe_gives_a_working_test_in_four_files(tmp_path):
     for folder in ("fastur", "kernels", "tables"):
         shutil.copytree(ROOT / folder, tmp_path / folder)  # with the caches, to save compiling

@@ -56,6 +56,7 @@ def test_von_mises_against_its_series(freedom):
     )
 
 
+@pytest.mark.slow
 def test_every_statistic_has_its_size():
     every = [
         c
@@ -74,6 +75,7 @@ def test_every_statistic_has_its_size():
     assert [check for check in every if not check.passed] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [20, 30, 1500])
 def test_size_through_the_public_functions(n):
     steps = noise(30_000 if n < 100 else 10_000, n, seed=n)
@@ -84,6 +86,7 @@ def test_size_through_the_public_functions(n):
         assert np.mean(result.finite_pvalue < 0.5) == pytest.approx(0.5, abs=3 * margin)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("period", "n"), [(2, 40), (5, 1000), (24, 100), (26, 110), (52, 208)])
 def test_size_for_periods_with_and_without_a_table(period, n):
     result = fastur.canova_hansen(noise(10_000, n), period, pvalues="finite")
@@ -91,6 +94,7 @@ def test_size_for_periods_with_and_without_a_table(period, n):
     assert result[0].critical_values == fastur.critical_values("canova_hansen", n, period=period)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("period", "n"), [(24, 1165), (52, 2390)])
 def test_size_over_many_long_cycles(period, n):
     rejected = fastur.canova_hansen(noise(6000, n), period).reject()

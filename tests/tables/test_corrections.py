@@ -36,6 +36,7 @@ def test_a_fit_finds_a_known_shift_and_scale():
     assert np.quantile(true_levels, [0.05, 0.95]) == pytest.approx([0.04, 0.06], abs=0.008)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", family_names())
 def test_the_shipped_corrections_are_what_regenerating_gives(test):
     stored = read_tables(SHIPPED, test).corrections
@@ -49,11 +50,13 @@ def test_the_shipped_corrections_are_what_regenerating_gives(test):
     np.testing.assert_allclose(row, stored[procedure.name][2], atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("length", "max_lags"), [(12, 4), (16, 12), (22, 9), (66, 24)])
 def test_a_search_that_leaves_few_degrees_of_freedom_holds_its_level(length, max_lags):
     assert 0.02 < fastur.adf(walks(5000, length), max_lags=max_lags).reject().mean() < 0.07
 
 
+@pytest.mark.slow
 def test_verify_fails_corrections_that_correct_nothing(tmp_path):
     def robust_checks():
         checks = fastur.verify_tables(tests=["pp"], lengths=[93], reps=20_000)
@@ -68,6 +71,7 @@ def test_verify_fails_corrections_that_correct_nothing(tmp_path):
     assert np.mean(robust_checks()) < 2 / 3  # those that now reject too seldom may pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["format-1", "release-0.3.0/tables", "format-3"])
 def test_stored_tables_of_any_format_give_robust_pvalues(folder):
     y = walks(10_000, 60)

@@ -31,6 +31,7 @@ def own_tables(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "options", "length"),
     [
@@ -73,6 +74,7 @@ def interrupt_after(monkeypatch, count, *task_classes):
     return ran
 
 
+@pytest.mark.slow
 def test_a_simulation_resumes(monkeypatch, tmp_path):
     options = {"reps": 50_000, "seed": 1, "threads": 1}
     expected = fastur.simulate_null("kpss", 300, **options)
@@ -86,6 +88,7 @@ def test_a_simulation_resumes(monkeypatch, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_regeneration_resumes_to_the_same_bytes_on_any_threads(monkeypatch, tmp_path, own_tables):
     ran = interrupt_after(monkeypatch, 10, build._QuantileTask, build._ProcedureTask)
     with pytest.raises(KeyboardInterrupt):
@@ -103,6 +106,7 @@ def assert_stored(table, rows, quantiles):
     np.testing.assert_allclose(row[2:], quantiles, atol=1e-3 * np.ptp(quantiles) + 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stage", [grid.SEASONAL, grid.BANDWIDTH_STEPS[2], grid.LONG_CYCLES[0]], ids=lambda s: s.kind
 )
@@ -114,6 +118,7 @@ def test_a_shipped_row_is_what_the_code_gives_today(stage):
         assert_stored(tables[null], task.rows, quantiles)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [test for test in FAMILIES if FAMILIES[test].lags])
 def test_a_shipped_row_with_lags_is_what_the_code_gives_today(test):
     task = next(t for t in build._procedure_tasks(test, grid.REPS, grid.SEED) if t.length == 17)

@@ -18,12 +18,14 @@ def assert_size(result, margin=0.008):
     assert 0.025 < result.reject().mean() < 0.075
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [20, 31, 53, 111])
 @pytest.mark.parametrize("test", [fastur.adf, fastur.dfgls])
 def test_the_default_rule_has_its_size(test, n):
     assert_size(quiet(test, walks(20_000, n, seed=n)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "options"),
     [
@@ -38,10 +40,12 @@ def test_options_without_a_table_have_their_size(n, options):
     assert_size(quiet(fastur.adf, walks(20_000, n, seed=n), **options))
 
 
+@pytest.mark.slow
 def test_very_many_lags_are_simulated_to_scale():
     assert_size(fastur.adf(walks(3000, 330), lags=110, statistic="rho"), margin=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "trend"), [(30, "ctt"), (53, 5)])
 def test_a_bandwidth_chosen_from_the_data_has_its_size_and_keeps_its_power(n, trend):
     for test, draw in ((fastur.kpss, noise), (fastur.pp, walks)):
@@ -87,6 +91,7 @@ def test_the_limit_ignores_the_lags():
     assert_allclose(list(far.values()), list(limit.values()), atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "options"), [(fastur.adf, {"max_lags": 5}), (fastur.kpss, {"lags": "auto"})]
 )

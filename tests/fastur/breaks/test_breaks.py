@@ -62,6 +62,7 @@ def test_a_gentle_line_has_no_break_unless_the_count_is_given(n, rise):
     assert set(fastur.breaks(panel, count=1).count) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize(("n", "share"), [(60, 0.08), (60, 0.92), (170, 0.92), (600, 0.98)])
 @pytest.mark.parametrize("size", [7, 100])
@@ -158,6 +159,7 @@ def test_breaks_at_every_short_length(trend):
     assert result.status.tolist() == ["too_short"] + ["ok"] * 28
 
 
+@pytest.mark.slow
 def test_lee_strazicich_sees_through_two_breaks():
     t = np.arange(120)
     panel = noise(100, 120, ar=0.3) + 8.0 * (t >= 40) - 0.5 * np.maximum(t - 80, 0)

@@ -38,6 +38,7 @@ def test_a_bubble_is_dated(pvalues):
     assert fastur.gsadf(walks(200), pvalues=pvalues).episodes == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lags", [0, 1])
 def test_rounding_does_not_decide_the_statistic_of_stale_or_interpolated_prices(lags):
     y = walks(40, 90)
@@ -77,6 +78,7 @@ def test_the_bootstrap_has_its_size_where_the_table_fails(steps):
     assert_identical(wild, fastur.gsadf(panel[7], pvalues="bootstrap", reps=199), [7])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("statistic", "lags"), [("gsadf", 0), ("gsadf", 1), ("sadf", 0)])
 def test_the_sequence_is_the_backward_statistic_and_its_own_quantile(statistic, lags):
     y, options = walks(1500, 60), {"lags": lags, "min_window": 14, "statistic": statistic}

@@ -136,6 +136,7 @@ def without_end(windows):
     return {k: own for k, own in windows.to_dict().items() if k not in ("name", "end")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", FOUR)
 def test_commands(function, frame, cli, tmp_path):
     frame.to_csv(tmp_path / "in.csv")

@@ -41,6 +41,7 @@ def test_the_finite_p_value_is_always_there():
     assert np.median(robust.pvalue / finite.pvalue) > 1.2
 
 
+@pytest.mark.slow
 def test_the_slope_has_most_of_the_power_of_a_test_that_knows_the_root():
     t, steps = np.arange(100), noise(3000, 100, seed=4)
     level, walk = steps + 0.007 * t, steps.cumsum(axis=1) + 0.2 * t

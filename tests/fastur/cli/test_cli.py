@@ -55,6 +55,7 @@ def test_the_table_for_people(cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "options"),
     [
@@ -86,6 +87,7 @@ def test_monthly_dates_suggest_a_period(cli):
     assert run.frame["seasonality"][0] != "none"
 
 
+@pytest.mark.slow
 def test_names_stay_text(cli, tmp_path, risky):
     assert cli("classify", risky).frame["name"].to_list() == [
         *("'" + n for n in RISKY_NAMES[:4]),
@@ -193,6 +195,7 @@ def test_tables_show_and_simulate(cli):
         assert (frame["standard_error"] < 0.02 * frame["table"].abs()).all()
 
 
+@pytest.mark.slow
 def test_regenerate_then_use(cli):
     assert (
         cli(
@@ -208,6 +211,7 @@ def test_regenerate_then_use(cli):
     )
 
 
+@pytest.mark.slow
 def test_forecast(cli, tmp_path):
     run = cli(
         "forecast",
@@ -230,6 +234,7 @@ def test_forecast(cli, tmp_path):
     assert (tmp_path / "m.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_reproduce(cli):
     out = cli("reproduce", "--reps", 50, "--co2", datasets.path("co2")).out
     assert out.count("Table 4") == 3
@@ -240,6 +245,7 @@ def test_reproduce(cli):
     ]
 
 
+@pytest.mark.slow
 def test_as_a_process_with_a_reader_that_leaves(tmp_path):
     pl.DataFrame(walks(30, 3000)).write_csv(tmp_path / "many.csv")
     command = [sys.executable, "-m", "fastur", "classify", tmp_path / "many.csv"]

@@ -104,6 +104,7 @@ def test_several_periods(cli, command):
     assert (refused.code, "period must be" in refused.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_windows_and_pictures(cli, panel, tmp_path):
     frame = cli("diagnose", panel, "--window", 80, "--step", 20, "--plot", "windows.png").frame
     assert frame["breaks"][:3].to_list() == [50, 30, 10]

@@ -28,6 +28,7 @@ def test_pairs(cli):
     assert cli("pairs", FILE, "--max-pvalue", 0).frame.shape == (0, 14)
 
 
+@pytest.mark.slow
 def test_johansen(cli, tmp_path):
     names = ["M", "nomgnp", "interest"]
     result = fastur.johansen({name: DATA[name] for name in names}, lags=1)
@@ -73,6 +74,7 @@ def test_panel(cli):
     assert "trend must be" in cli("panel", "hadri", FILE, "--trend", "n").error
 
 
+@pytest.mark.slow
 def test_windows(cli, tmp_path):
     frame = cli("test", "kpss", FILE, "--window", 70, "--step", 5, "--plot", "a.png").frame
     result = fastur.rolling(DATA, fastur.kpss, window=70, step=5)
@@ -93,6 +95,7 @@ def test_tables(cli):
     assert frame["5%"][0] == fastur.critical_values("engle_granger", 99, regressors=2)[0.05]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same(cli, monkeypatch):
     monkeypatch.setattr(screening, "_BLOCKS_IN_A_TASK", 1)
     monkeypatch.setattr(cluster, "POINTS_IN_A_TASK", 500)

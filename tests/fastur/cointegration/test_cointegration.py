@@ -22,6 +22,7 @@ def group(names):
     return y, np.array(x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
 @pytest.mark.parametrize("names", GROUPS)
 def test_against_statsmodels_and_arch(names, trend):
@@ -44,6 +45,7 @@ def test_against_statsmodels_and_arch(names, trend):
     assert fixed.intercept == pytest.approx(coefficients[len(x) :].sum(), 1e-6, 1e-9)
 
 
+@pytest.mark.slow
 def test_against_tseries_which_scales_by_the_rows():
     for series, _, value in from_r("tseries::po.test"):
         result = fastur.phillips_ouliaris(*group(series.split("+")), lags=0, statistic="rho")
@@ -60,6 +62,7 @@ def test_limits_against_mackinnon(trend, number):
         assert_allclose(list(ours.values()), mackinnoncrit(number + 1, trend), atol=0.035)
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize(("n", "number"), [(30, 1), (33, 5), (140, 2)])
 def test_size_through_the_public_function(test, n, number):
@@ -82,6 +85,7 @@ def test_a_known_relation_is_found(test):
     assert pickle.loads(pickle.dumps(result)).slopes == result.slopes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lags", ["aic", 0, 1, 9])
 def test_the_half_life_is_that_of_the_largest_root(lags):
     """Among these are real, negative, complex and explosive ones."""
@@ -201,6 +205,7 @@ def test_refusals(options, message):
         fastur.engle_granger(**{"y": walks(50), "x": walks(50, seed=1)} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [17, 20, 25])
 def test_short_unrelated_series_give_few_false_discoveries(n):
     found = [quiet(fastur.pairs, walks(150, n, seed=seed), top=1).reject()[0] for seed in range(20)]

@@ -54,6 +54,7 @@ def test_a_long_frame_is_aligned_on_its_dates():
     assert (result[0].first, result[0].second) == ("a", "e")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", [{"top": 1}, {"top": 300}, {"max_pvalue": 0.02}], ids=str)
 def test_a_shortlist_is_the_head_of_the_whole_list(kept):
     panel = related(330, 40)
@@ -117,6 +118,7 @@ def test_duplicates_and_multiples_come_last():
         fastur.pairs(panel, errors="raise")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_pairs():
     def peak(count):
         panel = walks(count, 20)

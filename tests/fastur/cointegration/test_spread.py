@@ -16,6 +16,7 @@ def prices(index):
     return pd.DataFrame({"a": 5 + 2 * b + noise(len(index), seed=1), "b": b, "c": c}, index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
 def test_it_is_the_residuals_of_the_regression(trend):
     y, *x = walks(3, 60)

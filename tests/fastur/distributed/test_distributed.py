@@ -45,6 +45,7 @@ def assert_same(lazy, result):
         np.testing.assert_array_equal(frame[name].to_numpy(), values, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chunks", [(25, 60), (40, 17)])
 def test_arrays(client, chunks):
     array = da.from_array(PANEL, chunks)
@@ -58,6 +59,7 @@ def test_arrays(client, chunks):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["grouped", "shuffled", "no times", "wide"])
 def test_series_split_across_partitions(client, form):
     frame = pd.DataFrame(
@@ -74,6 +76,7 @@ def test_series_split_across_partitions(client, form):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["other names", "categories", "two ids", "two values", "unasked"])
 def test_a_long_frame_is_read_as_in_a_local_call(client, form, tmp_path):
     ids, dates = np.repeat(range(90), 60), pd.date_range("2001", periods=60, freq="MS")
@@ -91,6 +94,7 @@ def test_a_long_frame_is_read_as_in_a_local_call(client, form, tmp_path):
     assert len(pd.read_parquet(tmp_path)) == 90 * (1 + (form == "two values"))
 
 
+@pytest.mark.slow
 def test_a_diagnosis_comes_through_a_shuffle(client):
     values = (PANEL + 40 * (np.arange(60) >= 30)).ravel()
     frame = pd.DataFrame({"unique_id": np.repeat(NAMES, 60), "ds": [*range(60)] * 90, "y": values})
@@ -124,6 +128,7 @@ def test_nothing_runs_until_asked_and_bad_options_raise_at_once():
             screen(array, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["diagnose", "classify"])
 def test_the_command_line(client, cli, tmp_path, command):
     np.save(tmp_path / "panel.npy", walks(6000, 250))
@@ -141,6 +146,7 @@ def dying_once(marker):
     return lambda panel, **options: (test if len(panel) else fastur.classify)(panel, **options)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_while_screening(client, tmp_path):
     assert_same(
         screen(da.from_array(PANEL, (10, 60)), dying_once(tmp_path / "died")),
@@ -149,6 +155,7 @@ def test_a_worker_killed_while_screening(client, tmp_path):
     assert (tmp_path / "died").exists()
 
 
+@pytest.mark.slow
 def test_a_worker_killed_while_regenerating(client, tmp_path):
     options = {"tests": ["kpss"], "reps": 10_000}
     client.wait_for_workers(2)
@@ -184,6 +191,7 @@ TIMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [fastur.classify, fastur.zivot_andrews])
 @pytest.mark.parametrize("layout", ["wide", "indexed", "long"])
 @pytest.mark.parametrize("times", TIMES)

@@ -124,6 +124,7 @@ def exact_polynomials(degree):
         yield np.full(min(n, 301), 0.1).cumsum() if degree == 1 else (t / n - 0.4) ** degree
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [1, 2])
 @every(CLASSIFIERS)
 def test_an_exact_polynomial_is_deterministic_with_its_degree(function, degree):
@@ -133,6 +134,7 @@ def test_an_exact_polynomial_is_deterministic_with_its_degree(function, degree):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [1, 2])
 def test_an_exact_polynomial_gets_no_p_value_made_of_rounding_noise(degree):
     series = list(exact_polynomials(degree))
@@ -267,6 +269,7 @@ def test_the_documented_minimums():
     assert {name: stated_minimum(WITH_STATUS[name]) for name in documented} == documented
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["n", "c", "ct", 5])
 def test_a_degree_of_freedom_always_remains(trend):
     terms = {"n": 0, "c": 1, "ct": 2, 5: 6}[trend]
@@ -280,6 +283,7 @@ def test_a_degree_of_freedom_always_remains(trend):
     assert fixed.status.tolist() == ["too_short", "ok"]
 
 
+@pytest.mark.slow
 def test_t_stat_with_no_significant_lag_gives_zero():
     plain = [y for y in walks(20, 200) if naive.choose_lags(y, 1, "t-stat", 2) == 0]
     assert len(plain) > 10
@@ -295,6 +299,7 @@ def test_the_minimum_for_seasonal_tests():
     assert (quiet(fastur.nsdiffs, series, 12) == -1).tolist() == [True, False, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [2, 7, 24, 52, 365])
 def test_any_period(period):
     n = max(5 * period, 60)
@@ -309,6 +314,7 @@ OF_LOGS = ["prefers_log", "advice"]  # which depend on the level and the sign
 SCALE_FREE = {name: f for name, f in FUNCTIONS.items() if name != "long_run_variance"}
 
 
+@pytest.mark.slow
 @every(SCALE_FREE)
 @given(
     seed=st.integers(0, 1000),
@@ -323,6 +329,7 @@ def test_scale_invariance(function, seed, n, power, sign):
     assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0) + signed)
 
 
+@pytest.mark.slow
 @every(FUNCTIONS)
 @given(seed=st.integers(0, 1000), n=st.integers(30, 220), shift=st.sampled_from([-1e9, 12.5, 1e9]))
 def test_shift_invariance(function, seed, n, shift):

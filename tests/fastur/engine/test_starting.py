@@ -24,6 +24,7 @@ def test_importing_loads_next_to_nothing():
     assert not modules & {*HEAVY, "numpy", "llvmlite", "fastur.kernels", "fastur._cli"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["adf(y)", "kpss(y[0])", "ndiffs(y)", "classify(y, period=None)"])
 def test_a_call_on_an_array_loads_no_heavy_library(call):
     data = "y = numpy.random.default_rng(0).normal(size=(9, 80))"
@@ -52,12 +53,14 @@ def test_every_public_name_is_found_and_listed():
         _ = fastur.nothing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("made", ["kpss([1.0, 3, 2, 5, 4, 7, 9])", "datasets.nelson_plosser()"])
 def test_the_first_pickle_of_a_process_names_public_paths(made):
     content = python(f"import fastur, pickle; print(pickle.dumps(fastur.{made}).hex())")
     assert b"fastur._" not in bytes.fromhex(content)
 
 
+@pytest.mark.slow
 def test_a_test_that_is_not_loaded_yet_is_found_by_its_name():
     code = "import fastur; print(fastur.critical_values('engle_granger', 100)[0.05])"
     assert float(python(code)) == fastur.critical_values("engle_granger", 100)[0.05]
@@ -70,6 +73,7 @@ def test_a_worker_finds_the_family_of_a_null():
     assert python(f"import pickle; print(pickle.loads({content!r}).family.name)") == "cadf"
 
 
+@pytest.mark.slow
 def test_many_threads_may_be_the_first():
     code = """
 import fastur, numpy as np

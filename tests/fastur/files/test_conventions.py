@@ -28,6 +28,7 @@ def sheet(**columns):
     return xlsx({"Sheet": [["year", *columns], *zip(YEARS, *columns.values(), strict=True)]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plain", ["808", 808])
 def test_points_as_thousands_in_a_workbooks_text(read, plain):
     visitors = ["1.771", plain, "2.360", "1.080"]
@@ -47,6 +48,7 @@ def test_text_in_a_workbook_that_has_one_reading(read):
     assert_read(read(sheet(x=["1.771"] * 4, n=B)), {"x": [1.771] * 4, "n": B})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["Gün,Vakit", "date,", "Datum,Uhrzeit"])
 @pytest.mark.parametrize("clock", ["%H:%M", "%H:%M:%S", "%I:%M %p", "%H:%M - %H:59", "%H:%M Uhr"])
 def test_clock_times_join_the_date_under_any_heading(read, heading, clock):

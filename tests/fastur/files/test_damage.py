@@ -31,6 +31,7 @@ def refusal(tmp_path):
     return read
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs limits on a process")
 def test_mutated_files(tmp_path):
     outcomes = dict(fuzz(seed=0, cases=400, folder=tmp_path))
@@ -39,6 +40,7 @@ def test_mutated_files(tmp_path):
     assert min(counts["read"], counts["refused"]) > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stray",
     [

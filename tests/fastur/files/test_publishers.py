@@ -122,6 +122,7 @@ def test_a_sheet_that_only_lists_the_series(read):
         read(xlsx(sheets | {"Short": data_sheet(codes)[:3]}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dy", "MO", "HR", "MON", "kW"])
 @pytest.mark.parametrize("values", [Y, np.round(np.multiply(Y, 40)), np.arange(24) ** 2 % 11])
 @pytest.mark.parametrize(

@@ -94,6 +94,7 @@ def test_the_size_is_not_guessed_from_the_start(read, monkeypatch):
     assert read(gzip.compress(file.getvalue(), 1))[4_999].tolist() == array[-1].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
 def test_a_member_of_a_zip_that_understates_its_size(read, method):
     assert read(zipped({"t.csv": PLAIN}, method))["x"].tolist() == A

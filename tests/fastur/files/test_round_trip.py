@@ -82,6 +82,7 @@ def assert_same(data, series, times):
         assert_array_equal(panel.times(position), times)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "layout"),
     # Stata takes no date for a heading.
@@ -96,6 +97,7 @@ def test_a_file(tmp_path, kind, layout):
         assert_same(fastur.read(path), series, times)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("kind", FRAMES)
 def test_a_frame(kind, layout):

@@ -24,6 +24,7 @@ def table(**series):
     return pd.DataFrame(series, pd.RangeIndex(1801, 2001, name="year"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "places", "code"),
     [

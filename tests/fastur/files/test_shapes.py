@@ -225,6 +225,7 @@ def test_ids_and_their_headings_stay_text_in_csv(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["long", "rows"])
 @pytest.mark.parametrize("units", [["Level", "Rate"], [f"u{i}" for i in range(60)]])
 def test_ids_that_only_a_later_piece_shows(cli, tmp_path, monkeypatch, layout, units):

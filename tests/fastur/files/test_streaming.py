@@ -1,5 +1,7 @@
 """A file read a piece at a time gives what it gives when read whole."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -13,6 +15,7 @@ from fastur._inputs.report import Report
 from tests.support import quiet, walks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["csv", "ungrouped csv", "parquet", "npy", "rows"])
 @pytest.mark.parametrize("out", ["out.csv", "out.parquet", "out.json"])
 def test_streaming_changes_nothing(cli, tmp_path, monkeypatch, kind, out):
@@ -39,11 +42,13 @@ def test_streaming_changes_nothing(cli, tmp_path, monkeypatch, kind, out):
     sizes, classify = [], fastur.classify
     monkeypatch.setattr(source, "TEXT_IN_A_PIECE", 5000)
     monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 1000)
-    monkeypatch.setattr(
-        fastur,
-        "classify",
-        lambda data, **options: sizes.append(len(data)) or classify(data, **options),
-    )
+
+    @functools.wraps(classify)
+    def counting(data, **options):
+        sizes.append(len(data))
+        return classify(data, **options)
+
+    monkeypatch.setattr(fastur, "classify", counting)
     result = cli("classify", "in", "-o", out)
     assert read(tmp_path / out).equals(whole)
     assert "120 series" in result.err

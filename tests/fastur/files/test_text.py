@@ -112,6 +112,7 @@ SAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["wide", "long", "rows"])
 @pytest.mark.parametrize("form", SAVED)
 def test_a_file_as_people_save_it(run, form, layout):
@@ -121,6 +122,7 @@ def test_a_file_as_people_save_it(run, form, layout):
     assert result.err.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", SAVED)
 def test_a_very_wide_file_is_split_as_any_other(run, monkeypatch, form):
     monkeypatch.setattr(delimited, "_MANY_COLUMNS", 10)
@@ -146,6 +148,7 @@ def test_the_line_on_how_it_was_read(run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
@@ -167,6 +170,7 @@ def test_a_wrongly_named_encoding_is_refused(run, encoding):
     assert f"not {encoding} text" in run(text(table("wide")), "--encoding", encoding).error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["year", "Jahr", "when", ""])
 def test_a_year_column_is_not_a_series(run, heading):
     assert_clean(run(SAVED["years"]("wide").replace("date", heading)))
@@ -181,6 +185,7 @@ def test_several_time_columns(run):
     assert_clean(run(parts.melt(["year", "month"], var_name="town").to_csv(index=False)))
 
 
+@pytest.mark.slow
 def test_without_times_or_headings(run):
     assert_clean(run(FRAME[NAMES].to_csv(index=False)))
     assert_clean(run(pd.DataFrame(VALUES.T).to_csv(index=False)), ["0", "1", "2"])
@@ -267,6 +272,7 @@ def test_series_of_different_frequencies_in_one_file(run):
     assert_clean(run(yearly.to_csv(index=False)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

@@ -26,6 +26,7 @@ def long_table(named):
     return pd.concat(parts, ignore_index=True)
 
 
+@pytest.mark.slow
 def test_a_weekday_pattern_survives_public_holidays():
     series = [pd.Series(PATTERN + row, WEEKDAYS)[~IS_HOLIDAY] for row in noise(300, 500)]
     assert fastur.canova_hansen(series, 5).reject().mean() <= 0.08

@@ -36,6 +36,7 @@ def comparable(result):
     return pd.DataFrame({k: v for k, v in result.to_dict().items() if k not in positions})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BY_PLACE)
 def test_a_nan_a_blank_cell_and_an_absent_row_are_the_same(name, tmp_path):
     rows = without(walks(3, 300) + SEASON, 0.1)
@@ -94,6 +95,7 @@ def test_flag_refuses_any_gap_and_drop_closes_it():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", [False, True])
 @pytest.mark.parametrize(
     ("test", "null"),

@@ -17,6 +17,7 @@ QUICK = {"pvalues": "bootstrap", "reps": 199}
 FALLING = np.where(np.arange(100) < 20, 5, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "memory", "deviation", "least", "most"),
     [

@@ -28,6 +28,7 @@ def under_the_null(name, shocks):
     return shocks if name in ("kpss", "kpss_auto", "canova_hansen", "hegy") else shocks.cumsum(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MOST)
 def test_size_on_realistic_noise(name):
     rates = {
@@ -37,6 +38,7 @@ def test_size_on_realistic_noise(name):
     assert max(rates.values()) < MOST[name], rates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORRECTED)
 def test_size_on_white_noise(name):
     assert 0.04 < TESTS[name](under_the_null(name, noise(3 * COUNT, 130))).reject().mean() < 0.06
@@ -47,6 +49,7 @@ def test_the_finite_pvalue_is_what_would_have_failed():
     assert (result.finite_pvalue < 0.05).mean() > 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [fastur.adf, fastur.pp])
 def test_the_far_tail(test):
     result = test(uneven("falls", 40_000, 130).cumsum(axis=1))
@@ -117,6 +120,7 @@ def test_the_statistic_and_the_finite_pvalue_do_not_depend_on_the_option(name):
         np.testing.assert_array_equal(result.finite_pvalue, finite.pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"max_lags": 3}])
 def test_a_result_does_not_depend_on_the_batch(options):
     panel = [walks(n, seed=n) for n in (41, 90, 45, 90, 5000, 41, 12)]
@@ -126,6 +130,7 @@ def test_a_result_does_not_depend_on_the_batch(options):
         assert (alone.pvalue, alone.critical_values) == (own.pvalue, own.critical_values)
 
 
+@pytest.mark.slow
 def test_a_panel_that_is_taken_in_parts():
     panel = walks(140_000, 16)
     panel[5, :3] = panel[-2, 7] = panel[-1, 4:10] = np.nan
@@ -134,6 +139,7 @@ def test_a_panel_that_is_taken_in_parts():
     np.testing.assert_array_equal(whole.pvalue[np.r_[:9, -9:0]], ends.pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "options", "kind"),
     [

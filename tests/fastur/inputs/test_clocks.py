@@ -82,6 +82,7 @@ def test_a_daily_cycle_is_found_in_every_form(tmp_path):
     assert dataset.times("y", 1) == [*given, "2023-01-10T00:00:00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["s", "ns"])
 @pytest.mark.parametrize("phases", [[0] * 12, [0, 150], [0, 17, 71, 200]])
 def test_each_series_has_its_own_jitter_and_phase(phases, unit):
@@ -113,6 +114,7 @@ def test_readings_of_two_loggers_meet_at_their_nearest_times():
         assert_identical(fastur.engle_granger(on(jittered(GRID), y), on(index, x)[9:]), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [6, 10, 30, 500])
 def test_scattered_times_are_on_no_grid(n):
     for seed in range(100):
@@ -179,6 +181,7 @@ CHANGES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "zone"), CHANGES)
 @pytest.mark.parametrize("minutes", [60, 30, 5])
 def test_local_times_are_consecutive_over_a_change(start, zone, minutes, tmp_path):
@@ -193,6 +196,7 @@ def test_local_times_are_consecutive_over_a_change(start, zone, minutes, tmp_pat
         assert_array_equal(panel.times(0), series.index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["h", "15min"])
 def test_years_of_several_zones_in_one_long_table(step, tmp_path):
     zones = ["America/New_York", "America/Chicago", "Europe/Berlin", "Australia/Sydney", "UTC"]

@@ -35,6 +35,7 @@ in_a_child(lambda: fastur.kpss(frame))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs fork")
 def test_a_forked_child_works_or_says_why_not():
     command, root = [sys.executable, "-c", PROGRAM], Path(__file__).parents[3]
@@ -45,6 +46,7 @@ def test_a_forked_child_works_or_says_why_not():
     assert {file, frame} <= {"14", "spawn"}
 
 
+@pytest.mark.slow
 def test_a_wait_for_something_else_is_no_hang(monkeypatch):
     monkeypatch.setattr(forks, "_IMPORTED_BY", -1)
     monkeypatch.setattr(forks, "_IDLE_GLANCES", 5)

@@ -261,6 +261,7 @@ def test_two_columns_of_dates_that_disagree():
     assert_read(frame[::-1], list("wxyz"), time_col="ordered")
 
 
+@pytest.mark.slow
 def test_a_pandas_frame_does_not_start_polars():
     """Polars' threads do not survive a fork, and programs that use pandas often fork."""
     program = (

@@ -96,6 +96,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_bits(form):
     for name, function in FUNCTIONS.items():
@@ -145,6 +146,7 @@ def test_input_is_never_modified():
     assert_array_equal(panel, before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 @given(seed=st.integers(0, 1000), threads=st.integers(1, 4), points=st.sampled_from([2**11, 2**20]))
 def test_a_result_depends_on_neither_batch_nor_threads(function, seed, threads, points):

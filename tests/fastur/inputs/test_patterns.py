@@ -66,6 +66,7 @@ def reading(frame, form, path):
     return notes, panel.names.ids, order, series, candidates(panel, "auto").short
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["pandas", "polars", "csv"])
 @pytest.mark.parametrize("by_date", [False, True])
 @pytest.mark.parametrize("flaw", FLAWS)

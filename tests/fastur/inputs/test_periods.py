@@ -26,6 +26,7 @@ def forecast_times(data, horizon):
     return quiet(fastur.models.fit, data, WALK, arma=(0, 0)).forecast(horizon).times
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["%Y%U", "%Y%W"])
 @pytest.mark.parametrize("weekday", ["SUN", "MON", "WED", "SAT", "every day"])
 def test_week_codes_that_start_at_00(form, weekday, tmp_path):
@@ -52,6 +53,7 @@ LAST_FRIDAY = pd.offsets.LastWeekOfMonth(weekday=4)
 FREQUENCIES = "BME BMS 2BME BQE BQS BQE-NOV BYE BYS BYE-JUN WOM-3FRI WOM-1MON WOM-4THU 2B"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency", [*FREQUENCIES.split(), "ME", "QS", "3B", LAST_FRIDAY])
 @pytest.mark.parametrize("start", ["1980-01-01", "1991-05-17 09:30"])
 def test_forecast_dates_go_on_as_pandas_would(frequency, start, tmp_path):

@@ -39,6 +39,7 @@ def test_usual_calendars_go_the_quick_way(frequency, unit, start):
     assert compare(pd.date_range(start, periods=150, freq=frequency, unit=unit))
 
 
+@pytest.mark.slow
 def test_no_index_that_needs_sorting_or_a_warning_goes_that_way():
     generator, taken = np.random.default_rng(0), []
     for frequency in (USUAL + ODD) * 40:

@@ -44,6 +44,7 @@ def read(request, of_file):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ids", [(4, 7, 9), (4.0, 7.0, 9.0), ("a", "b", "c")])
 @pytest.mark.parametrize("time", ["week", "Time", "Days", "week_no"])
 @pytest.mark.parametrize("by_time", [False, True])

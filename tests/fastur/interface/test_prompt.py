@@ -52,6 +52,7 @@ def test_a_methods_defaults_keep_the_options_of_its_object():
     np.testing.assert_array_equal(found, steps.transform(SYSTEM.T))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [p for p in CALLED if not p.startswith("fastur.kernels.")])
 def test_every_function_explains_a_wrong_call(path):
     function = pkgutil.resolve_name(path)

@@ -56,6 +56,7 @@ def texts(function, each):
     return [str(warning.message) for warning in caught]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("use", USES)
 def test_ordinary_data_give_no_warning(use):
     windows = [PRICES[start:][:250] for start in range(0, 600, 50) if use != "fit"]

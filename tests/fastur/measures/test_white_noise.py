@@ -52,6 +52,7 @@ def test_the_moments_are_those_over_every_choice_of_signs(lags, tolerance):
     assert output.variance[0] == pytest.approx(ljung_box.var(), rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [50, 200])
 @pytest.mark.parametrize("kind", ["steady", "falls", "rises", "garch", "t(4)"])
 def test_size(kind, n):

@@ -29,6 +29,7 @@ def once_it_waits(monkeypatch):
     return lambda act: monkeypatch.setattr(waiting, "notify", lambda text: (notify(text), act()))
 
 
+@pytest.mark.slow
 def test_it_says_that_it_waits_for_a_worker(cli, cluster, once_it_waits):
     once_it_waits(lambda: cluster.scale(1))
     run = cli("test", "kpss", NELSON_PLOSSER, "--scheduler", cluster.scheduler_address)
@@ -36,6 +37,7 @@ def test_it_says_that_it_waits_for_a_worker(cli, cluster, once_it_waits):
     assert run.out == cli("test", "kpss", NELSON_PLOSSER).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [("test", "kpss", NELSON_PLOSSER), ("tables", "regenerate", "mine", "--tests", "ers")],
@@ -48,6 +50,7 @@ def test_a_command_loses_its_scheduler(cli, cluster, once_it_waits, command):
     assert "scheduler was lost" in run.err
 
 
+@pytest.mark.slow
 def test_dask_logs_no_traceback_beside_the_line(cli, cluster, once_it_waits, monkeypatch):
     would_log = []
 
@@ -61,6 +64,7 @@ def test_dask_logs_no_traceback_beside_the_line(cli, cluster, once_it_waits, mon
     assert would_log == [False]
 
 
+@pytest.mark.slow
 def test_a_function_loses_its_scheduler(cluster, once_it_waits):
     once_it_waits(cluster.close)
     with (

@@ -24,6 +24,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "form"),
     [(KPSS, "csv"), (KPSS, "json"), (KPSS, "table"), (REPORT, "html"), (REPORT, "table")],
@@ -41,6 +42,7 @@ def test_a_file_that_cannot_take_the_last_byte(folder, command, form):
     assert (code, "File too large" in err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_command_that_is_stopped_and_continued_on_a_full_pipe(folder):
     with started(folder, *KPSS, environment=UNBUFFERED) as process:
         lines = [process.stdout.readline(), process.stdout.readline()]  # so its write has begun

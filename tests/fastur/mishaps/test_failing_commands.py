@@ -61,6 +61,7 @@ def test_messages_to_a_full_disk_do_not_stop_the_job(cli, monkeypatch):
         assert len(cli(*KPSS).frame) == 14
 
 
+@pytest.mark.slow
 @on_linux
 def test_closed_streams(tmp_path):
     def without(number):
@@ -124,6 +125,7 @@ for call in (
 """
 
 
+@pytest.mark.slow
 def test_with_the_compiler_turned_off(tmp_path):
     folders = dict.fromkeys(("TMPDIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(tmp_path))
     variables = os.environ | folders | {"NUMBA_DISABLE_JIT": "1"}
@@ -133,6 +135,7 @@ def test_with_the_compiler_turned_off(tmp_path):
     assert "NUMBA_DISABLE_JIT" in err.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_code_that_is_compiled_needs_no_compiler():
     call = "import fastur; print(fastur.kpss([1.0, 3, 2, 5, 4, 7, 9, 8]).stat)"
     assert python(call) == python(call, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
@@ -146,6 +149,7 @@ if ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, [REFUSE_EXEC_GAIN, 
 """
 
 
+@pytest.mark.slow
 @on_linux
 def test_a_process_that_may_not_make_memory_executable(tmp_path):
     code, out, err = finished(tmp_path, *KPSS, program=with_changes(WITHOUT_EXECUTABLE_MEMORY))

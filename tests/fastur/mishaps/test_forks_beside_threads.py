@@ -37,6 +37,7 @@ print(os.waitpid(child, 0)[1])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "module", "function"),
     [
@@ -44,7 +45,7 @@ print(os.waitpid(child, 0)[1])
         ("fastur.kpss(y)", "llvmlite.binding", "<module>"),
         ("fastur.kpss(y)", "fastur.kernels.runtime.native.loader", "load"),
         ("fastur.kpss(y)", "fastur.kernels.batch.job", "_settings"),
-        ("fastur.diagnose(y).periods", "fastur._verdicts.diagnosis", "_derived"),
+        ("fastur.diagnose(y).periods", "fastur._verdicts.diagnosis", "_as_tuples"),
         ("fastur.models.fit(y, arma=(1, 0))", "fastur.models._noise", "_exact"),
     ],
 )

@@ -50,6 +50,7 @@ def test_heavy_work_goes_to_a_thread_that_can_be_left(monkeypatch, function, len
         function(walks(length), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "call"),
     [
@@ -72,6 +73,7 @@ def test_such_a_thread_gives_its_result_or_its_error():
         pool.interruptibly(MUCH, divmod, 1, 0)
 
 
+@pytest.mark.slow
 @on_posix
 @pytest.mark.parametrize("heeds", [True, False], ids=["in kernels", "compiling"])
 def test_nested_loops_do_not_wait_for_their_threads(heeds):
@@ -107,6 +109,7 @@ def test_where_no_thread_can_start_the_caller_does_it_all(monkeypatch):
     assert done == [0, 1, 2, 3, 4]
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_command_that_would_take_minutes(tmp_path):
     np.save(tmp_path / "long.npy", noise(1, 1_000_000))

@@ -32,6 +32,7 @@ def test_another_program_keeps_its_handlers(tmp_path):
     assert finished(tmp_path, "fastur", program=("-m", "mine")) == (1, "", "SIG_DFL\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("afterwards", ["time.sleep(1000)", "pass", "raise RuntimeError"])
 def test_when_a_callback_swallows_it_as_llvms_do(tmp_path, afterwards):
     program = with_changes(f"""
@@ -48,6 +49,7 @@ Destination._write = write
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGHUP", "SIGQUIT", "SIGXCPU", "SIGUSR1"])
 def test_any_signal_to_stop_leaves_no_draft(tmp_path, name):
     program = with_changes(f"""
@@ -60,6 +62,7 @@ Destination._write = lambda self, file: signal.raise_signal(signal.{name})
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_too_late_to_stop_the_files_it_is_no_interruption(tmp_path):
     program = with_changes(f"""
 import os, pathlib

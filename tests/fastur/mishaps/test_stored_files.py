@@ -24,6 +24,7 @@ def contents(folder):
     return about, [{name: table.tobytes() for name, table in part.items()} for part in parts]
 
 
+@pytest.mark.slow
 def test_damage_to_a_table_is_refused_or_harmless(tmp_path):
     path, whole = tmp_path / "dfgls.npz", contents(OWN_TABLES)
     good, random = (OWN_TABLES / path.name).read_bytes(), np.random.default_rng(0)
@@ -62,6 +63,7 @@ def test_another_versions_checkpoint_is_not_mixed_in(monkeypatch, tmp_path, vers
     assert not (tmp_path / "work").exists()
 
 
+@pytest.mark.slow
 def test_a_lazy_screen_keeps_its_tables_and_leaves_the_process_with_its_own():
     panel, lazy, expected = walks(40, 60), {}, {}
     try:

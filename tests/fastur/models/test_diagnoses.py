@@ -123,6 +123,7 @@ def test_each_window_is_diagnosed_as_it_would_be_alone():
     assert windows.to_polars().columns[:3] == repr(windows).splitlines()[1].split()[:3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["array", "wide", "long", "numbered", "elapsed"])
 def test_screen_gives_tuples_as_text_also_in_parquet(form, tmp_path):
     frame = PANEL.reset_index()

@@ -23,6 +23,7 @@ CHANGES = {
 METHODS = ["auto", "tdt", "adf-steps"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", ["flag", "drop", "interpolate"])
 @pytest.mark.parametrize("name", SERIES)
 def test_changing_the_holdout_changes_no_forecast(name, missing):
@@ -64,6 +65,7 @@ def test_a_daily_pattern_is_scored_across_a_change_of_the_clocks():
     assert quiet(compare, y, rivals, holdout=200, period=24, arma={"day": (0, 0)}).best.rmse < 0.05
 
 
+@pytest.mark.slow
 def test_the_command_line_scores_a_verdict_of_the_earlier_points(cli, tmp_path):
     def scored_models(last):
         values = np.r_[SERIES["line"][:-12], last]

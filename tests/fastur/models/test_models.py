@@ -47,6 +47,7 @@ def test_the_search_takes_the_first_by_bic_with_white_residuals():
     assert [c.bic for c in model.candidates] == sorted(c.bic for c in model.candidates)
 
 
+@pytest.mark.slow
 def test_stepwise_takes_its_differences_from_fastur():
     model = quiet(
         fit,
@@ -190,6 +191,7 @@ def test_the_command_line_undoes_its_logarithms(cli):
     assert_allclose(frame["upper_95_original"], np.exp(frame["upper_95"]))
 
 
+@pytest.mark.slow
 def test_a_long_series_is_never_searched_by_exact_likelihood(monkeypatch):
     ar, ma = np.convolve([1, -0.6], np.r_[1, np.zeros(23), -0.4]), [1, 0.5]
     y = lfilter(ma, ar, noise(3000))

@@ -24,11 +24,13 @@ def like_r(test, options, **more):
     return quiet(fastur.panel_test, balanced(), test, trend=trend, lags=lags, **more)
 
 
+@pytest.mark.slow
 def test_cips_against_plm():
     for _, options, value in from_r("plm::cipstest"):
         assert like_r("cips", options).stat == pytest.approx(value, 1e-9)
 
 
+@pytest.mark.slow
 def test_hadri_against_plm():
     for _, options, value in from_r("plm::purtest", test="hadri"):
         assert like_r("hadri", options).stat == pytest.approx(value, 1e-9)
@@ -39,6 +41,7 @@ def test_ips_against_plm_whose_moments_are_from_a_printed_table():
         assert like_r("ips", options).stat == pytest.approx(value, abs=0.07)
 
 
+@pytest.mark.slow
 def test_fisher_against_plm_whose_pvalues_are_asymptotic():
     for _, options, value in from_r("plm::purtest", test="madwu"):
         result = like_r("fisher", options, pvalues="asymptotic")
@@ -61,6 +64,7 @@ def test_llc_with_the_printed_moments_against_plm():
     assert like_r("llc", options).unadjusted_stat == plain
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["aic", "bic"])
 def test_cadf_searches_as_its_twin_does(rule):
     panel = walks(12, 60, ar=0.5) + walks(60, seed=1)
@@ -72,6 +76,7 @@ def test_cadf_searches_as_its_twin_does(rule):
     assert_allclose(own.stat, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "rows", "trend", "printed"),
     [
@@ -128,6 +133,7 @@ def test_a_duplicate_counts_once(test):
         assert list(result.series.status) == ["ok"] * 8 + ["duplicate"] * 2
 
 
+@pytest.mark.slow
 def test_duplicates_are_counted_and_lookalikes_are_not():
     steps = noise(3000, 60, seed=8)
     with pytest.warns(fastur.FasturWarning, match="3,000 duplicate.*series 3000 is"):
@@ -137,6 +143,7 @@ def test_duplicates_are_counted_and_lookalikes_are_not():
         assert fastur.panel_test(panel, "hadri", pvalues="asymptotic").flagged == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_size_and_power(test, monkeypatch):
     monkeypatch.setattr(robust, "_MOST_REPS", 64)
@@ -171,6 +178,7 @@ def test_flagged_series_are_left_out_and_counted(test):
     assert result.series.status[:5].tolist() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["cips", "llc", "hadri"])
 def test_threads_change_nothing(test):
     def fresh(threads):

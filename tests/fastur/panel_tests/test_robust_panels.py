@@ -48,6 +48,7 @@ NOISES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "kind"),
     [
@@ -70,6 +71,7 @@ def test_size_where_the_finite_p_value_fails(test, kind, monkeypatch):
     assert np.mean([result.reject(0.5) for result in results]) > 0.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("test", "memory"), [("ips", {"ma": -0.5}), ("hadri", {"ar": 0.7})])
 def test_a_wide_panel_gets_the_centre_of_its_true_distribution(test, memory):
     """The finite p-value's centre is over ten deviations away."""
@@ -82,6 +84,7 @@ def test_a_wide_panel_gets_the_centre_of_its_true_distribution(test, memory):
     assert 1.2 < (beyond if test == "hadri" else -beyond) < 4.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize("test", TESTS[:4])
 def test_power_is_nearly_that_of_the_finite_p_value(test, trend, monkeypatch):
@@ -93,6 +96,7 @@ def test_power_is_nearly_that_of_the_finite_p_value(test, trend, monkeypatch):
     assert 0 < fastur.panel_test(noise(20, 100), test, trend=trend).pvalue < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_the_choice_of_p_value_changes_nothing_else(test):
     panel = walks(10, 70, ma=-0.4)
@@ -107,6 +111,7 @@ def test_the_choice_of_p_value_changes_nothing_else(test):
         assert fastur.panel_test(panel, test, pvalues="asymptotic").finite_pvalue == finite.pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_neither_threads_nor_order_nor_units_matter(test):
     panel = walks(300, 150, ar=0.3) + walks(150, seed=1)

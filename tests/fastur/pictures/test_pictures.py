@@ -120,6 +120,7 @@ def test_logarithms_that_the_reader_took_are_named():
     assert figure.get_suptitle().startswith("passengers (logarithm) has")
 
 
+@pytest.mark.slow
 def test_the_picture_of_a_panel():
     figure = quiet(plot.panel, [*assorted(300), np.empty(0)], method="likelihood")
     titles = [axes.get_title("left") for axes in figure.axes if not axes.axison]
@@ -140,6 +141,7 @@ def test_the_picture_of_a_forecast():
     assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == forecast.upper[95].max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "drawn"), [(1, 1), (2, 2), (5, 5), (7, 7), (21, 5)])
 def test_a_small_panel_is_drawn_in_full(count, drawn):
     values = walks(180) + 1e-3 * noise(count, 180)
@@ -172,6 +174,7 @@ def shaded(axes, label):
     return [path.get_extents().intervalx for path in bars.get_paths()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [fastur.adf, fastur.diagnose])
 def test_windows_that_were_not_tested_say_why(test):
     figure = plot.rolling(quiet(fastur.rolling, flagged_frame(), test, window=60, missing="flag"))
@@ -213,6 +216,7 @@ def test_a_spread_tells_unnamed_series_apart():
     assert f"y − {two.slope:.3g} x[0] − " in titles_of(plot.spread(two))[0]
 
 
+@pytest.mark.slow
 def test_spreads_say_what_is_left_out_and_where_the_test_ended():
     frame = tied(4, [LONG + name for name in "abcd"])
     figure = plot.spread(fastur.pairs(frame[:120]), frame)
@@ -249,6 +253,7 @@ def test_durations_are_in_seconds():
     assert axes.get_xlabel().endswith("seconds")
 
 
+@pytest.mark.slow
 def test_the_command_line_draws_dates_as_python_does(cli, tmp_path):
     y = pd.Series(walks(180), pd.date_range("2020", periods=180, freq="h"), name="load")
     y.to_csv(tmp_path / "load.csv", index_label="time")

@@ -156,6 +156,7 @@ def test_the_column_is_in_every_form_unless_it_is_declined(cli):
     assert fastur.report(NELSON, "white_noise").conclusion is None
 
 
+@pytest.mark.slow
 def test_notes_are_in_words():
     text = str(fastur.report(NELSON, {"adf": {"lags": "bic", "max_lags": 4}, "kpss": {"lags": 2}}))
     assert "ADF: lags chosen by BIC, at most 4 lags, p-values robust to" in text

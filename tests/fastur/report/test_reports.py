@@ -161,6 +161,7 @@ def test_a_test_shows_its_critical_values():
     assert all(f"{value:.3f}" in repr(result) for value in result.critical_values.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
 @pytest.mark.parametrize("lags", [0, 3, "aic"])
 def test_the_regression_is_that_of_statsmodels(trend, lags):

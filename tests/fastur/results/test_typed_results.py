@@ -96,6 +96,7 @@ number: float = verdicts.advice[0]  # type: ignore[assignment]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not importlib.util.find_spec("mypy"), reason="mypy is in the extra dev")
 def test_a_type_checker_knows_the_fields(tmp_path):
     code = shutil.ignore_patterns("__pycache__", "*.npz")

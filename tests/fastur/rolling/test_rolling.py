@@ -15,6 +15,7 @@ def without_end(result):
     return {name: values for name, values in fields(result).items() if name != "end"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expanding", [False, True])
 @pytest.mark.parametrize("name", WITH_STATUS)
 def test_each_row_is_the_call_on_that_window(name, expanding):

@@ -29,6 +29,7 @@ def assert_rows(rolled, alone):
             assert_array_equal(rolled.to_dict()[name], values, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", ["auto", "flag", "drop", "interpolate"])
 @pytest.mark.parametrize("test", [fastur.engle_granger, fastur.phillips_ouliaris])
 def test_a_regression_in_each_window_of_the_shared_times(monkeypatch, test, missing):
@@ -76,6 +77,7 @@ def test_no_series_have_no_windows():
     assert len(result.end) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at_hand", [2**14, 25, 4])
 @pytest.mark.parametrize(
     ("test", "options"),

@@ -66,6 +66,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_comes_back_as_it_went_in(form):
     make, keywords = FORMS[form]
@@ -102,6 +103,7 @@ def test_a_pipeline_predicts_from_later_rows():
     assert pipeline.score(features[FITTED:], target[FITTED:]) > 0.9
 
 
+@pytest.mark.slow
 def test_scikit_learn_is_not_imported():
     code = (
         "import sys, fastur; fastur.Stationarizer().get_params(); print('sklearn' in sys.modules)"

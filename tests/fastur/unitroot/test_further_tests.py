@@ -43,6 +43,7 @@ def test_published_limits(test, options, published, tolerance):
     assert_allclose(list(limits.values()), published, atol=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [4, 5, 24])
 def test_seasonal_tests_have_their_size(period):
     y = seasonal_sums(noise(10_000, 5 * period + 3), period)
@@ -163,6 +164,7 @@ def test_bad_options(test, options, message):
         TESTS[test](walks(50), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "options"),
     [

@@ -34,6 +34,7 @@ def fastur_value(y, what, period):
     }[name]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", real_series())
 def test_r(name):
     rows = [row for row in reference("r_values") if row["series"] == name]
@@ -43,6 +44,7 @@ def test_r(name):
         assert value == pytest.approx(float(row["value"]), rel=1e-8), row
 
 
+@pytest.mark.slow
 def test_polynomial_reference_values():
     for row in reference("polynomial_values"):
         y, degree = real_series()[row["series"]], int(row["degree"])
@@ -54,6 +56,7 @@ def test_polynomial_reference_values():
         assert_allclose([rho.stat, tau.stat, kpss.stat, rho.lags, kpss.lags], expected, rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statistic", ["tau", "rho"])
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_phillips_perron_equals_arch(trend, statistic):
@@ -66,6 +69,7 @@ def test_phillips_perron_equals_arch(trend, statistic):
     assert_allclose(result.stat, expected, rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lags", ["auto", 5])
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_kpss_equals_statsmodels(trend, lags):
@@ -81,6 +85,7 @@ def short_search(y):
     return (len(y) - 1) // 10 if len(y) < 30 else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trend", "rule", "every"),
     [("c", "aic", 1), ("ct", "aic", 10), ("ctt", "bic", 10), ("c", "t-stat", 10), ("n", "bic", 10)],
@@ -98,6 +103,7 @@ def test_adf_equals_statsmodels_on_m3(trend, rule, every):
     assert_allclose(result.stat, expected[:, 0], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "trend", "rule", "every"),
     [

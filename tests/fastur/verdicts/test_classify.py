@@ -13,6 +13,7 @@ T = np.arange(1.0, 301)
 SEASON = 3 * np.sin(2 * np.pi * T / 12) + np.cos(4 * np.pi * T / 12)
 
 
+@pytest.mark.slow
 def test_the_papers_tables():
     tables = paper.simulate_tables("white noise", 5000, 0, None, lambda share: None)
     for number, rows in paper.PUBLISHED.items():
@@ -98,6 +99,7 @@ def test_auto_is_the_likelihood_with_tdt_beside_it():
     assert set(quiet(fastur.classify, series, max_order=3).method) == {"tdt"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "least"), [(50, 0.89), (100, 0.95), (300, 0.99)])
 def test_likelihood_is_accurate(n, least):
     panel, truth = five_classes(n, 400, seed=n)

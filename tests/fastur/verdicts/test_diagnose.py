@@ -24,11 +24,13 @@ def monthly():
     return field_study.m3_monthly()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARD_KINDS)
 def test_each_hard_kind_meets_its_target(name):
     assert 100 * kind_study.share_right(HARD_KINDS[name], 400, seed=5000) >= HARD_KINDS[name].target
 
 
+@pytest.mark.slow
 def test_real_series_beside_the_textbook():
     group = field_series.studied()
     right, ambiguous, probability = field_study.scores(group)
@@ -117,6 +119,7 @@ def test_a_list_of_periods_needs_the_likelihood():
         fastur.classify(walks(100), period=[4, 12], method="tdt")
 
 
+@pytest.mark.slow
 def test_naming_the_period_or_a_level_changes_no_recipe(monthly):
     with_dates = [dated(x[None], "MS")[0] for x in monthly[::3]]
     unasked = fastur.diagnose(with_dates)

@@ -98,6 +98,7 @@ STRATEGIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [0.05, 0.1])
 @pytest.mark.parametrize("method", STRATEGIES)
 def test_each_step_leads_to_each_of_its_findings(method, alpha):

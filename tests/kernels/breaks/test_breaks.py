@@ -57,6 +57,7 @@ def test_explosive_statistics_equal_pyexuber():
         assert found | {"gsadf_end_index0": path.argmax()} == pytest.approx(values, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["crash", "break"])
 @pytest.mark.parametrize("breaks", [1, 2])
 @pytest.mark.parametrize(("lags", "trim"), [(0, 0.0), (1, 0.2), (5, 0.1), ("aic", 0.1)])
@@ -92,6 +93,7 @@ def test_regimes(trend, count):
         assert_allclose(np.transpose([result.levels, result.slopes]), lines, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pvalues", ["robust", "finite"])
 @pytest.mark.parametrize(("n", "alpha"), [(14, 0.05), (45, 0.01), (110, 0.1)])
 def test_trend_slope(n, alpha, pvalues):

@@ -102,6 +102,7 @@ def with_numpy(x):
     return table[1, 2] + np.arange(3)[2] + math.lgamma(x[0]) + math.sin(x[1]) * math.cos(x[1])
 
 
+@pytest.mark.slow
 def test_numpy_and_libm_work_inside():
     x = np.array([4.5, 2, 7, 1, 9, 3])
     assert compiled(with_numpy, WRITTEN).call(x) == pytest.approx(with_numpy(x), rel=1e-14)
@@ -123,6 +124,7 @@ def test_a_failure_inside_becomes_an_exception(monkeypatch):
     assert call(5) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
 def test_memory_is_given_back():
     code = f"""
@@ -153,6 +155,7 @@ def with_an_array_result(x):
     return np.zeros(x)
 
 
+@pytest.mark.slow
 def test_what_cannot_run_without_numba_is_refused():
     with pytest.raises(ImportError, match=r"without Numba: it calls .*numba_dict"):
         compiled(with_a_dict, INTEGER).store()

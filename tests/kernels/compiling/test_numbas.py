@@ -16,11 +16,13 @@ def cold(tmp_path):
     return os.environ | dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["NUMBA_DEBUGINFO", "NUMBA_ENABLE_PROFILING"])
 def test_settings_for_debugging(setting, cold):
     assert python(KPSS, env=cold | {setting: "1"}) == str(fastur.kpss(SERIES).pvalue.tolist())
 
 
+@pytest.mark.slow
 def test_bounds_are_checked_on_request(cold):
     code = """
 import numpy as np

@@ -36,6 +36,7 @@ def test_draws_have_the_conditional_mean_and_variance(rows, covariance):
     assert_allclose(errors.std(axis=0), 1, atol=0.07)
 
 
+@pytest.mark.slow
 def test_any_series_is_filled_and_keeps_its_values():
     random = np.random.default_rng(0)
     for _ in range(3000):

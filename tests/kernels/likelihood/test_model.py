@@ -57,6 +57,7 @@ def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [12, 60, 192])
 def test_probabilities_terms_and_outliers(n):
     panel = [*assorted(n)[:5], *awkward(n).values()]
@@ -90,6 +91,7 @@ def test_a_step_with_no_noise_is_not_a_trend():
     assert (run(10.0 * steps)["probability"][:, priors.STATIONARY] > 0.9).all()
 
 
+@pytest.mark.slow
 def test_a_long_series_is_weighed_by_its_block_means():
     y = noise(1003, ar=0.98)
     found = run([y], EVERY_NOISE._replace(most_terms=0))["probability"][0]

@@ -56,6 +56,7 @@ def with_another_exp(folder):
     lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
 
 
+@pytest.mark.slow
 @POSIX
 def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
     settings = in_copy(installed_copy)
@@ -66,6 +67,7 @@ def test_a_change_in_a_subfolder_misses_the_cache(installed_copy):
     assert file.parent == installed_copy / "home/fastur"  # not where pip would leave it behind
 
 
+@pytest.mark.slow
 @POSIX
 def test_built_code_serves_until_it_is_damaged_missing_or_of_another_build(installed_copy):
     settings = in_copy(installed_copy)
@@ -86,6 +88,7 @@ def test_built_code_serves_until_it_is_damaged_missing_or_of_another_build(insta
     assert python(TAIL, **settings) == f"{2 / 3} compiled"
 
 
+@pytest.mark.slow
 def test_built_code_serves_without_its_source(installed_copy):
     settings = in_copy(installed_copy)
     python(STAMP, **settings)
@@ -154,6 +157,7 @@ def main():
 }
 
 
+@pytest.mark.slow
 def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
     for name, text in OWN_FILES.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
@@ -179,6 +183,7 @@ def test_the_cache_follows_a_kernel_outside_the_package(tmp_path):
     assert python("import own; own.main()", **settings) == "22222 0"
 
 
+@pytest.mark.slow
 @POSIX
 def test_no_writable_cache_folder(installed_copy):
     # A file in each folder's place stops root too, which permissions would not.
@@ -218,6 +223,7 @@ def flipped(content):
     return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[: len(b) // 2], flipped])
 def test_a_damaged_file_is_replaced(folder, damage):
     assert not was_loaded()
@@ -289,6 +295,7 @@ print("numba" in sys.modules)
 """
 
 
+@pytest.mark.slow
 def test_after_compile_nothing_is_left_to_compile(cli):
     run = cli("compile")
     assert run.code == 0
@@ -296,6 +303,7 @@ def test_after_compile_nothing_is_left_to_compile(cli):
     assert python(NOTHING_COMPILES) == "False"
 
 
+@pytest.mark.slow
 @POSIX
 def test_compile_with_nowhere_to_write(cli, tmp_path, monkeypatch):
     (tmp_path / "file").touch()

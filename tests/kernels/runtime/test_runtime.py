@@ -34,6 +34,7 @@ def test_one_series_at_a_time_gives_the_bits_of_eight(name, monkeypatch):
     assert_identical(quiet(FUNCTIONS[name], panel), expected)
 
 
+@pytest.mark.slow
 @POSIX
 def test_after_fork():
     code = """
@@ -83,6 +84,7 @@ def test_fastur_threads(monkeypatch):
         pool.default_threads()
 
 
+@pytest.mark.slow
 @POSIX
 @pytest.mark.parametrize(
     "call",

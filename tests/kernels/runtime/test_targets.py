@@ -59,6 +59,7 @@ print(json.dumps([this_target().cpu, batch.tolist(), alone]))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cpu", targets.CPUS)
 def test_each_instruction_set_runs(cpu):
     if cpu not in targets.usable_cpus():

@@ -29,6 +29,7 @@ def test_long_run_variance(trend, rule):
     assert_allclose(fastur.long_run_variance(panel, rule, trend=trend), expected, rtol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("trend", list(TERMS)[1:])
 def test_kpss(trend, rule):
@@ -39,6 +40,7 @@ def test_kpss(trend, rule):
     assert_array_equal(result.lags, lags)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("trend", TERMS)
 def test_phillips_perron(trend, rule):
@@ -71,6 +73,7 @@ def test_tdt_statistics(n):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [0, 1, 5, "aic", "bic", "maic", "t-stat"])
 @pytest.mark.parametrize("trend", TERMS)
 def test_adf(trend, rule):
@@ -86,6 +89,7 @@ def test_adf(trend, rule):
         assert_array_equal(result.nobs, [len(y) - 1 - k for y, k in zip(series, lags, strict=True)])
 
 
+@pytest.mark.slow
 def test_adf_keeps_its_digits_where_the_normal_equations_lose_them():
     t = np.arange(400)
     spike = walks(400, seed=3)
@@ -102,6 +106,7 @@ def test_adf_keeps_its_digits_where_the_normal_equations_lose_them():
     assert_allclose(result.stat, expected, rtol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lags", [0, 3])
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_dfgls(trend, lags):
@@ -110,6 +115,7 @@ def test_dfgls(trend, lags):
     assert_allclose(fastur.dfgls(panel, trend=trend, lags=lags).stat, expected, rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["trigonometric", "dummy"])
 @pytest.mark.parametrize(
     ("period", "n", "lags"),
@@ -125,6 +131,7 @@ def test_canova_hansen(period, n, lags, form):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("period", "n"), [(2, 30), (4, 9), (7, 100), (12, 25), (12, 150), (24, 131)]
 )

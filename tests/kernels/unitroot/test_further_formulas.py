@@ -15,6 +15,7 @@ def with_lags(panel, output):
     return zip(panel, output.lags.tolist(), strict=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "lags"), [(14, "aic"), (61, 0), (61, 12), (100, "aic")])
 @pytest.mark.parametrize("trend", ["c", "t", "ct"])
 def test_zivot_andrews(trend, n, lags):

@@ -14,6 +14,7 @@ def all_three(y):
     return kpss_stat(y, 1), pp_stat(y, 5, 3, True), adf_stat(y)
 
 
+@pytest.mark.slow
 def test_they_give_the_bits_of_the_batched_functions():
     panel = assorted(120)
     kpss, opp, adf = zip(*map(all_three, panel), strict=True)
