@@ -10,12 +10,7 @@ from typing import NamedTuple
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.numerics.autoregression import ordered_dot
-from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
-from fastur.kernels.numerics.orthogonal import orthogonalise_rows
-from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import Pair, fill, shifted, square
-from fastur.kernels.panel_tests.moments import (
+from fastur.kernels.cointegration.moments import (
     Layout,
     System,
     any_collinear,
@@ -24,6 +19,11 @@ from fastur.kernels.panel_tests.moments import (
     levels_last,
     log_determinant,
 )
+from fastur.kernels.numerics.autoregression import ordered_dot
+from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
+from fastur.kernels.numerics.orthogonal import orthogonalise_rows
+from fastur.kernels.numerics.series import Series
+from fastur.kernels.numerics.sums import Pair, fill, shifted, square
 from fastur.kernels.robust.summaries import SUMMARIES, Noise, summarise
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (

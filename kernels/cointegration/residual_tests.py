@@ -15,6 +15,7 @@ from fastur.kernels.batch.joint import (
 )
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.output import Output
+from fastur.kernels.cointegration.moments import LEAST_UNEXPLAINED
 from fastur.kernels.numerics.autoregression import in_levels, regressors_used
 from fastur.kernels.numerics.largest_root import largest_root
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
@@ -22,7 +23,6 @@ from fastur.kernels.numerics.projection import inverse_squares, partial_out
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import partial_sums, shifted, square, sum_of_squares
 from fastur.kernels.numerics.variance import bandwidth, long_run_variance
-from fastur.kernels.panel_tests.moments import LEAST_UNEXPLAINED
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, maximum, sqrt, where
 from fastur.kernels.runtime.records import Count, Results, real_results
