@@ -72,7 +72,8 @@ class Take:
 def departures(flights):
     """When each flight left, by the local clock. Those that were cancelled have no time."""
     due = pd.to_datetime(flights[["year", "month", "day", "hour", "minute"]])
-    left = due + pd.to_timedelta(flights["dep_delay"], unit="min")
+    # For NaN, pandas 2.3 rounds memory that it has not set, and now and then overflows.
+    left = due + pd.to_timedelta(flights["dep_delay"].dropna(), unit="min")
     return flights[["origin"]].assign(due=due, left=left, cancelled=left.isna())
 
 
