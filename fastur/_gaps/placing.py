@@ -132,6 +132,11 @@ class _Survey(NamedTuple):
     def is_uneven(self) -> Flags:
         return np.zeros(len(self.gaps), bool) if self.grids is None else self.grids.step == 0
 
+    @property
+    def fills_a_third(self) -> Flags:
+        """Of its calendar's places, at least."""
+        return self.gaps <= 2 * self.observed
+
 
 def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
     suspects = panel.off_calendar()
@@ -197,7 +202,7 @@ def _fates(survey: _Survey, policy: int, by_date: bool) -> Integers:
 def _may_move(survey: _Survey, fates: Integers) -> Flags:
     """To its own calendar. One that is to be interpolated keeps the rows that it was given."""
     is_open = (fates == DRAWN) | ((fates == JOINED) & (survey.blanks == 0))
-    moves: Flags = is_open & (survey.gaps <= 2 * survey.observed)
+    moves: Flags = is_open & survey.fills_a_third
     return moves
 
 
@@ -219,7 +224,7 @@ def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
     if (survey := _survey(panel, policy, threads)).grids is None:
         return panel
     moves = (survey.is_coarser | (survey.blanks > survey.gaps)) & (policy in (AUTO, DROP))
-    moves &= (survey.grids.strays == 0) & (survey.gaps <= 2 * survey.observed)
+    moves &= (survey.grids.strays == 0) & survey.fills_a_third
     return on_grids(in_own_units(panel, survey.is_coarser), survey.grids, moves)
 
 
@@ -230,7 +235,7 @@ def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) ->
     if (survey := _survey(panel, policy, threads)).grids is None:
         return panel
     fates = _fates(survey, AUTO, by_date=False)
-    is_open = (fates == REFUSED) & ~survey.is_uneven & (survey.gaps <= 2 * survey.observed)
+    is_open = (fates == REFUSED) & ~survey.is_uneven & survey.fills_a_third
     fates = np.where(is_open, DRAWN, np.where(fates == REFUSED, NO_GAPS, fates))
     moved = on_grids(survey.panel, survey.grids, _may_move(survey, fates))
     return laid_out(moved, survey.gaps, survey.observed, fates, threads).panel.packed()

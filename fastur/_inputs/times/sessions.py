@@ -12,7 +12,7 @@ _MOST_HOLIDAYS = 0.07  # of the open days. Few markets close on more
 _DAYS_OF_GRACE = 3  # so that a short series can have a long weekend
 _LONGEST_HOLIDAY = 2  # in weeks
 _DAYS_IN_A_MONTH = 30.5
-_SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
+SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _MOST_CLOSE_PAIRS = 0.1  # of a monthly series' steps; a stray makes two
 
 
@@ -59,7 +59,7 @@ def off_their_months(times: Stamps, lengths: Integers) -> Flags:
     """The few times of monthly series that fall between their months, as a latest value may."""
     days, owners = times.astype("M8[D]"), np.arange(len(lengths)).repeat(lengths)
     angles = 2 * np.pi * (days - days.astype("M8[M]")).astype(float) / _DAYS_IN_A_MONTH
-    is_close = (np.diff(days).astype(int) < _SHORTEST_MONTH) & (np.diff(owners) == 0)
+    is_close = (np.diff(days).astype(int) < SHORTEST_MONTH) & (np.diff(owners) == 0)
     pairs, strays = np.flatnonzero(is_close), np.zeros(len(days), bool)
     counts = np.bincount(owners[pairs], minlength=len(lengths))
     pairs = pairs[(counts <= _MOST_CLOSE_PAIRS * lengths)[owners[pairs]]]

@@ -12,7 +12,7 @@ from fastur._core.periods import week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.grid import days_of, on_grid
 from fastur._inputs.times.numbered import week_codes, with_periods_named
-from fastur._inputs.times.sessions import learned_calendar
+from fastur._inputs.times.sessions import SHORTEST_MONTH, learned_calendar
 from fastur._inputs.times.unix import come_by_the_minute, dates_since_1970
 from fastur._inputs.words import bare_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -20,7 +20,6 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
 _FISCAL_YEAR = re.compile(r"(\d{4})[-/](?:\d\d)?(\d\d)")
 MARKED_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?|(\d{4}) ?(?:年度?|년)", re.I)
-_SHORTEST_MONTH = 23  # in days, between dates that keep to one week of their months
 _USUAL = 0.75  # share of weekly dates that fall on one day of the week
 _WEEKDAYS = Calendar("D", sessions=MONDAY_TO_FRIDAY)
 _FEWEST_WEEKDAYS = 6
@@ -139,7 +138,7 @@ def _are_months(days: Integers) -> bool:
     if not steps.all():
         return False
     if not len(days) or np.ptp(days - months.astype("M8[D]").view(np.int64)) < 7:
-        return bool(gaps.min(initial=31) >= _SHORTEST_MONTH)
+        return bool(gaps.min(initial=31) >= SHORTEST_MONTH)
     by_days = not (gaps % gaps.min()).any()  # such as every four weeks
     return not by_days and len(steps) > 3 and bool(np.mean(steps == steps.min()) > 0.9)
 
