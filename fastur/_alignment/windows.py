@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._core.arguments import MAX_WORK
+from fastur._core.arguments import MAX_LENGTH, MAX_WORK
 from fastur._core.blocks import map_parts, slices_of
 from fastur._core.calendar import Stamps
 from fastur._core.names import Names
+from fastur._core.options import switch, whole_number
 from fastur._core.panel import Panel
 from fastur._results.records import for_polars
 from fastur._results.result import Columns, name_array
@@ -17,6 +18,11 @@ from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
 
 MOST_WINDOWS = 50_000_000
+WINDOW_OPTIONS = {
+    "window": whole_number("a result for each window of N observations", 1, MAX_LENGTH),
+    "step": whole_number("from one window to the next", 1, MAX_LENGTH),
+    "expanding": switch("keep the start, so that the windows grow"),
+}
 
 
 class Windows(NamedTuple):
@@ -36,8 +42,8 @@ class Windows(NamedTuple):
 
 class Shape(NamedTuple):
     window: int
-    step: int
-    expanding: bool
+    step: int = 1
+    expanding: bool = False
 
 
 def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:

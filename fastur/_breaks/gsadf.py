@@ -9,9 +9,9 @@ from fastur._breaks import bubbles
 from fastur._breaks.bubble_result import BUBBLE_DOUBTS, BubbleResult, Kept
 from fastur._breaks.positions import times_of, tuples
 from fastur._core.arguments import integer, probability
+from fastur._core.options import Checked, Given, Option, choice, whole_number
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import REPS, SEED, Draws
-from fastur._inference.options import Checked, Given, Option, choice, whole_number
 from fastur._inference.register import Advice, register, spec_of_call
 from fastur._inference.spec import Hypothesis, Spec, run_test
 from fastur._inputs.returned import library_for

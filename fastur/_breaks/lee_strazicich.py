@@ -7,8 +7,8 @@ import numpy as np
 
 from fastur._breaks.positions import times_of, tuples
 from fastur._breaks.results import LeeStrazicichResult
+from fastur._core.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._engine.call import Call, Common
-from fastur._inference.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._inference.register import UNIT_ROOT_POSSIBLE, Advice, register, spec_of_call
 from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns

@@ -9,7 +9,8 @@ import numpy as np
 from fastur._breaks.by_place import Adjusted, by_place
 from fastur._breaks.positions import times_of, tuples
 from fastur._breaks.refit import fit_to_observed
-from fastur._core.arguments import integer, one_of, share
+from fastur._core.arguments import integer
+from fastur._core.options import Given, Option, checked, choice, share, whole_number
 from fastur._core.text import call_text, dates_listed, listed, number_text
 from fastur._engine.call import Call, Common
 from fastur._interface.public import public
@@ -17,7 +18,7 @@ from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals, Words
 from fastur._results.result import Columns, Field, Result, Tuples
 from fastur._results.table import Cells
-from fastur._seasons.cycles import Period, checked_period
+from fastur._seasons.cycles import PERIOD, Period
 from fastur.kernels.batch.job import Job
 from fastur.kernels.breaks.bai_perron import (
     CHOSEN,
@@ -97,6 +98,21 @@ def doubts_explained(codes: Sequence[int]) -> list[str]:
     return [note.format(**spelled) for code, note in _NOTES.items() if code in codes]
 
 
+def _checked_count(name: str, given: Given) -> int:
+    if isinstance(given[name], str) and given[name] == "auto":
+        return CHOSEN
+    return integer(f"{name} (unless it is 'auto')", given[name], 0, _MOST_BREAKS)
+
+
+OPTIONS = {
+    "trend": choice(("c", "ct"), "c gives each regime a mean, and ct a line"),
+    "count": Option("the number of breaks", _checked_count, "N"),
+    "max_breaks": whole_number("the most that auto may choose", 0, _MOST_BREAKS),
+    "trim": share("the shortest regime", 0.5),
+    "period": PERIOD,
+}
+
+
 @public
 def breaks(
     data: Any,
@@ -147,30 +163,25 @@ def breaks(
     Bai and Perron (2003), "Computation and analysis of multiple structural change models", Journal
     of Applied Econometrics 18.
     """
-    terms, cycles = len(one_of("trend", trend, ("c", "ct"))), checked_period(period)
-    most, least = integer("max_breaks", max_breaks, 0, _MOST_BREAKS), share("trim", trim, 0.5)
-    given = CHOSEN
-    if not (isinstance(count, str) and count == "auto"):
-        given = most = integer("count (unless it is 'auto')", count, 0, _MOST_BREAKS)
+    chosen = checked(OPTIONS, locals())
+    terms = len(chosen.trend)
+    most = chosen.max_breaks
+    cycles = chosen.period
+    if chosen.count != CHOSEN:
+        most = chosen.count
         cycles = None if cycles == "auto" else cycles
-        if (given + 1) * least > 1:
+        if (most + 1) * chosen.trim > 1:
             raise ValueError(
-                f"{given + 1} regimes of {least:g} of the series do not fit in it: lower trim to"
-                f" {100 // (given + 1) / 100:g}, or count"
+                f"{most + 1} regimes of {chosen.trim:g} of the series do not fit in it: lower trim"
+                f" to {100 // (most + 1) / 100:g}, or count"
             )
     call = Call(data, common)
 
     def job(pattern: int, wave: float, excess: float) -> Job:
-        return breaks_job(BreakOptions(terms, given, most, least, pattern, wave))
+        return breaks_job(BreakOptions(terms, chosen.count, most, chosen.trim, pattern, wave))
 
     columns = by_place(call, cycles, job, functools.partial(_columns, terms))
-    options: dict[str, Any] = {
-        "trend": trend,
-        "count": count,
-        "max_breaks": max_breaks,
-        "trim": trim,
-    }
-    options |= {"period": cycles, "missing": call.options["missing"]}
+    options = chosen.recorded | {"period": cycles, "missing": call.options["missing"]}
     return BreaksResult(columns, call.panel.names, call.panel.single, options)
 
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from fastur._breaks.by_place import Adjusted, by_place
 from fastur._breaks.results import SlopeResult
-from fastur._core.arguments import ROBUST, TEST_PVALUES, probability
+from fastur._core.arguments import ROBUST, TEST_PVALUES
 from fastur._core.normal import normal_band
+from fastur._core.options import checked, probability
 from fastur._engine.call import Call, Common
 from fastur._gaps.placing import Placed
-from fastur._inference.options import Option, checked
 from fastur._inference.register import Advice, register
 from fastur._inference.result import assemble
 from fastur._results.result import Columns
-from fastur._seasons.cycles import Period, checked_period
+from fastur._seasons.cycles import PERIOD, Period
 from fastur.kernels.batch.job import Job
 from fastur.kernels.breaks.slope import SlopeOptions, slope_job
 from fastur.kernels.numerics.distribution import LEVELS
@@ -22,11 +22,8 @@ from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.status import OK
 
 _OPTIONS = {
-    "period": Option(
-        "observations in a seasonal cycle, auto, or 1 for none",
-        lambda name, given: checked_period(given[name]),
-        "N",
-    )
+    "alpha": probability("one less the interval's coverage")._replace(has_flag=False),
+    "period": PERIOD,
 }
 _LEAST_ALPHA = 1e-6
 _LEAST_KEPT = 1e-4  # of what a whole series tells of its line
@@ -79,18 +76,17 @@ def trend_slope(
     The question is that of Harvey, Leybourne and Taylor (2007), "A simple, robust and powerful
     test of the trend hypothesis", Journal of Econometrics 141. The method is fastur's own.
     """
-    level = probability("alpha", alpha)
-    cycles = checked(_OPTIONS, locals()).period
-    if level < _LEAST_ALPHA:
+    chosen = checked(_OPTIONS, locals())
+    if chosen.alpha < _LEAST_ALPHA:
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g}; got {alpha!r}")
     call = Call(data, common, TEST_PVALUES)
     robust = call.pvalues == ROBUST
 
     def job(pattern: int, wave: float, excess: float) -> Job:
-        return slope_job(SlopeOptions(level, robust, pattern, wave, excess))
+        return slope_job(SlopeOptions(chosen.alpha, robust, pattern, wave, excess))
 
-    columns = by_place(call, cycles, job, _columns, _excess_variance)
-    options = {"test": "trend_slope", "alpha": alpha, "period": cycles, **call.options}
+    columns = by_place(call, chosen.period, job, _columns, _excess_variance)
+    options = {"test": "trend_slope", **chosen.recorded, **call.options}
     options["null_hypothesis"] = "the trend's slope is 0, whether or not there is a unit root"
     return SlopeResult(columns, call.panel.names, call.panel.single, options)
 

@@ -5,8 +5,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._breaks.results import ZivotAndrewsResult
+from fastur._core.options import TRIM, Checked, choice, lag_search
 from fastur._engine.call import Call, Common
-from fastur._inference.options import TRIM, Checked, choice, lag_search
 from fastur._inference.register import UNIT_ROOT_POSSIBLE, Advice, register, spec_of_call
 from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns

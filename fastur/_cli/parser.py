@@ -8,10 +8,11 @@ from typing import Any
 import fastur
 from fastur._cli.flags import shared as options
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
-from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, Flags
+from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
+from fastur._inference.bootstrap import DRAW_OPTIONS
 from fastur._inference.register import TESTS, simulated_tests
 from fastur._panel_tests.function import PANEL_TESTS
 from fastur.tables import grid, verify
@@ -46,10 +47,10 @@ def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParse
     )
     parser.add_argument("--version", action="version", version=f"fastur {fastur.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (summary, add_flags, code) in _COMMANDS.items():
+    for name, (summary, add_its_flags, code) in _COMMANDS.items():
         command = _command(commands, name, summary, code)
         if words is None or name in words:
-            add_flags(command)
+            add_its_flags(command)
     return parser
 
 
@@ -76,11 +77,7 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
             tests, record.command, record.summary, "commands.each_series.run_test_on_file"
         )
         test.set_defaults(record=record)
-        flags = Flags(test, record.function)
-        flags.add_table(record.options)
-        if record.has_bootstrap:
-            flags.add("reps", "draws for --pvalues bootstrap", type=int, metavar="N")
-            flags.add("seed", "of those draws", type=int, metavar="N")
+        add_flags(test, record.function, {**record.options, **DRAW_OPTIONS})
         options.add_level(test)
         test.add_argument(
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"
@@ -132,7 +129,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
             assert record.spec is not None
             test = _command(tests, record.command, record.summary, code)
             test.set_defaults(record=record)
-            Flags(test, record.spec).add_table(record.options)
+            add_flags(test, record.spec, record.options)
             add = test.add_argument
             add(
                 "--levels",

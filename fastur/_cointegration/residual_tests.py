@@ -18,11 +18,11 @@ from fastur._cointegration.stationary import (
 )
 from fastur._core.arguments import Trend
 from fastur._core.blocks import map_blocks
+from fastur._core.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._inference.bootstrap import chosen_draws
-from fastur._inference.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice, register, spec_maker
 from fastur._inference.result import extended
@@ -64,6 +64,12 @@ _REGRESSORS = whole_number(f"how many, from 1 to {MAX_REGRESSORS}", 1, MAX_REGRE
 _DIRECTION = choice(
     ("first", "both"), "first: the earlier series on the later; both: the stronger way round"
 )._replace(table_default="first")
+ENGLE_GRANGER_OPTIONS = {
+    "trend": _TREND,
+    **lag_search(),
+    "regressors": _REGRESSORS,
+    "direction": _DIRECTION,
+}
 ADVICE = Advice("cointegrated: the spread reverts to its mean.", "the spread may wander off.")
 
 
@@ -133,7 +139,7 @@ def _phillips_ouliaris_hypothesis(options: Checked) -> Hypothesis:
 
 @register(
     summary="Engle-Granger; null: no cointegration",
-    options={"trend": _TREND, **lag_search(), "regressors": _REGRESSORS, "direction": _DIRECTION},
+    options=ENGLE_GRANGER_OPTIONS,
     hypothesis=_engle_granger_hypothesis,
     advice=ADVICE,
     joint=True,

@@ -14,12 +14,13 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Flags
 from fastur.kernels.runtime.status import OK, STATIONARY_MEMBER
 
+STATIONARY_CHOICES = ("flag", "test")
 _PLAINLY = 0.01  # both of ADF's p-values
 _TIED = 4.0  # the t-ratio of a regression that is no accident
 
 
 def flags_stationary(option: str) -> bool:
-    return one_of("stationary", option, ("flag", "test")) == "flag"
+    return one_of("stationary", option, STATIONARY_CHOICES) == "flag"
 
 
 def plainly_stationary(aligned: Aligned, trend: Trend, threads: int | None) -> Flags:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._core.arguments import MAX_BOOTSTRAP_REPS, TEST_PVALUES, integer, one_of, seed_value
+from fastur._core.arguments import MAX_BOOTSTRAP_REPS, TEST_PVALUES, one_of, seed_value
 from fastur._core.blocks import map_blocks
+from fastur._core.options import Option, checked, whole_number
 from fastur._core.progress import progress_bar
 from fastur._engine.call import Call, Common
 from fastur._interface.spelling import option
@@ -28,6 +29,10 @@ REPS, SEED = 999, 0
 _FEWEST_REPS = 99
 _WORK_IN_A_BLOCK = 2**18  # points times `Job.cost`
 _POINTS_IN_A_BLOCK = 2**16  # they stay in the CPU's second cache
+DRAW_OPTIONS = {
+    "reps": whole_number("draws for --pvalues bootstrap", _FEWEST_REPS, MAX_BOOTSTRAP_REPS),
+    "seed": Option("of those draws", lambda name, given: seed_value(given[name]), "N", tidies=True),
+}
 
 
 class Draws(NamedTuple):
@@ -49,8 +54,7 @@ def chosen_draws(test: str, common: Common, draws: Draws | None) -> Draws | None
             )
         return None
     if one_of("pvalues", pvalues, (*TEST_PVALUES, BOOTSTRAP)) == BOOTSTRAP:
-        reps = integer("reps", draws.reps, _FEWEST_REPS, MAX_BOOTSTRAP_REPS)
-        return draws._replace(reps=reps, seed=seed_value(draws.seed))
+        return draws._replace(**checked(DRAW_OPTIONS, draws._asdict()).recorded)
     if draws.reps != REPS or draws.seed != SEED:
         raise ValueError(
             f"{option('reps')} and {option('seed')} are for {option('pvalues', BOOTSTRAP)};"

@@ -7,9 +7,9 @@ from types import MappingProxyType
 from typing import Any
 
 from fastur._core.arguments import one_of, trend_terms
+from fastur._core.options import Checked, Options
 from fastur._inference.findings import ADVISERS
 from fastur._inference.findings import Advice as Advice
-from fastur._inference.options import Checked, Options
 from fastur._inference.spec import Hypothesis, Spec, SpecMaker
 from fastur._interface.public import Function, public
 from fastur._lazy import Register

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
 
 from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES
+from fastur._core.options import Checked, Options, checked
 from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._inference.alone import lone_test
 from fastur._inference.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
-from fastur._inference.options import Checked, Options, checked
 from fastur._inference.pvalues import Further, tested
 from fastur._inference.result import TestResult
 from fastur._inputs.forms import is_plain_array
@@ -79,16 +79,12 @@ class SpecMaker:
     def _make(self, *args: Any, **kwargs: Any) -> Spec:
         bound = self.__signature__.bind(*args, **kwargs)
         bound.apply_defaults()
-        given = {
-            name: None if self._options[name].is_idle(bound.arguments) else value
-            for name, value in bound.arguments.items()
-        }
-        values = checked(self._options, given)
+        values = checked(self._options, bound.arguments)
         null, in_words = self._hypothesis(values)
         lags = getattr(values, "lags", 0)
         max_lags = getattr(values, "max_lags", DEFAULT_MAX_LAGS if null.family.lags else 0)
         procedure = Procedure(null, lags, max_lags)
-        options = {"test": self._test, **given, "null_hypothesis": in_words}
+        options = {"test": self._test, **values.recorded, "null_hypothesis": in_words}
         return Spec(
             null,
             lags,

@@ -11,11 +11,10 @@ from fastur._core.arguments import (
     ROBUST,
     TEST_PVALUES,
     check_work_of_lags,
-    probability,
 )
 from fastur._core.normal import normal_band
+from fastur._core.options import checked, probability, whole_number
 from fastur._engine.call import Call, Common
-from fastur._inference.options import checked, whole_number
 from fastur._inference.register import Advice, register
 from fastur._inference.result import TestResult, assemble
 from fastur._results.field_types import Counts, Reals, Truths
@@ -37,7 +36,8 @@ _LEAST_SPREAD = 1e-6
 _OPTIONS = {
     "lags": whole_number(
         "a number (default: by the series' length)", 1, MAX_LAGS, if_none=USUAL_LAGS
-    )
+    ),
+    "alpha": probability("the level of the checks")._replace(has_flag=False),
 }
 
 
@@ -120,21 +120,20 @@ def white_noise(
     ----------
     Ljung and Box (1978), Biometrika 65, 297-303.
     """
-    option = checked(_OPTIONS, locals()).lags
-    level = probability("alpha", alpha)
+    chosen = checked(_OPTIONS, locals())
     call = Call(data, common, TEST_PVALUES)
     if lags is not None:
-        check_work_of_lags(option, int(call.panel.lengths.max(initial=0)))
+        check_work_of_lags(chosen.lags, int(call.panel.lengths.max(initial=0)))
     robust = call.pvalues == ROBUST
-    job = job_at_level(option, level, robust)
+    job = job_at_level(chosen.lags, chosen.alpha, robust)
     output = call.run(job)
     call.finish(output.status, job.shortest)
-    found = checks(output, level, robust)
+    found = checks(output, chosen.alpha, robust)
     critical_value = _robust_critical_value if robust else _textbook_critical_value
     tail = [found["pvalue"], *(critical_value(output, each) for each in LEVELS)]
     counts = output.lags, output.nobs, output.gaps, output.status
     columns = found | assemble(found["stat"], tail, found["finite_pvalue"], *counts)
-    options = {"test": "white_noise", "lags": lags, "alpha": alpha, **call.options}
+    options = {"test": "white_noise", **chosen.recorded, **call.options}
     options["pvalues"] = ROBUST if robust else ASYMPTOTIC
     options["null_hypothesis"] = "the series is white noise"
     return WhiteNoiseResult(columns, call.panel.names, call.panel.single, options)

@@ -4,8 +4,8 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._cointegration.residual_tests import run_groups
+from fastur._core.options import Checked, lag_search, trends
 from fastur._engine.call import Call
-from fastur._inference.options import Checked, lag_search, trends
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import register, spec_maker, unit_root_advice
 from fastur._inference.result import TestResult

@@ -7,7 +7,8 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.variables import check_one_variable
-from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend, one_of
+from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend
+from fastur._core.options import Option, checked, choice
 from fastur._core.progress import progress_bar
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common
@@ -31,11 +32,17 @@ from fastur.kernels.unitroot.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
 _LONGEST = 1_000_000
+OPTIONS = {  # what the last three may be depends on the test, so `panel_spec` checks them
+    "test": choice(PANEL_TESTS)._replace(has_flag=False),
+    "trend": Option("c or ct; or n, except for ips and hadri"),
+    "lags": Option("a number or a rule"),
+    "max_lags": Option("the top of a search for lags; hadri has none", metavar="N"),
+}
 
 
 def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | None) -> Spec:
     """That of each series' own test."""
-    record = PANEL_TESTS[one_of("test", test, PANEL_TESTS)]
+    record = PANEL_TESTS[test]
     return record.spec(trend, record.lags if lags is None else lags, max_lags)
 
 
@@ -92,7 +99,9 @@ def panel_test(
     - Maddala and Wu (1999), Oxford Bulletin of Economics and Statistics 61, 631-652.
     - Hadri (2000), Econometrics Journal 3, 148-161.
     """
-    spec, record = panel_spec(test, trend, lags, max_lags), PANEL_TESTS[test]
+    chosen = checked(OPTIONS, locals())
+    spec = panel_spec(**chosen.recorded)
+    record = PANEL_TESTS[test]
     chosen_draws(test, common, None)
     call = Call(data, common, TEST_PVALUES)
     check_one_variable(data, call, common)
@@ -118,7 +127,7 @@ def panel_test(
 
     columns = _with_flagged(own._columns, rows, statuses, everything.lengths)
     columns["gaps"] = everything.gaps_of(np.arange(len(statuses))[None])
-    options = {"test": test, "trend": trend, "lags": spec.options["lags"], "max_lags": max_lags}
+    options = chosen.recorded | {"lags": spec.options["lags"]}
     options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
     pvalue, *critical = tail.tolist()
     explained = count_explained(pvalue, combined.finite[0])

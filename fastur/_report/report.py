@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from fastur._breaks.zivot_andrews import zivot_andrews
-from fastur._core.arguments import Trend, integer, one_of, switch
+from fastur._core.arguments import MAX_PERIOD, Trend, integer, one_of, period_value
 from fastur._core.differencing import MAX_DIFFERENCES, differenced
+from fastur._core.options import Given, Option, checked, switch
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common, count_statuses
@@ -51,6 +52,42 @@ class _Block(NamedTuple):
 
     results: dict[str, TestResult]
     readings: Integers | None
+
+
+def _checked_differences(name: str, given: Given) -> list[int]:
+    orders = (integer(name, order, 0, MAX_DIFFERENCES) for order in listed(given[name]))
+    return list(dict.fromkeys(orders))
+
+
+def _checked_period(name: str, given: Given) -> int | None:
+    if np.ndim(given[name]):
+        raise ValueError(
+            f"a seasonal test examines one cycle, so give one whole number; got {given[name]!r}."
+            " For several cycles, make a report for each"
+        )
+    return None if given[name] is None else period_value(given[name], 1, MAX_PERIOD)
+
+
+OPTIONS = {
+    "tests": Option(
+        "a column for each",
+        lambda name, given: list(dict.fromkeys(listed(given[name]))),
+        "A,B",
+        takes_list=True,
+    ),
+    "trend": Option(  # each test checks its own
+        "auto; c; c,ct for a column each; or ct,c for one for each of --differences",
+        metavar="A,B",
+        takes_list=True,
+    ),
+    "differences": Option(
+        "how often to difference; 0 for the levels", _checked_differences, "N,M", takes_list=True
+    ),
+    "period": Option(
+        "observations in a cycle, for seasonal tests", _checked_period, "N", takes_list=True
+    ),
+    "conclusion": switch("a last column with the order of integration"),
+}
 
 
 @public
@@ -102,10 +139,10 @@ def report(
     >>> table.conclusion.tolist()
     ['I(1)', 'I(0)']
     """
-    given = (integer("differences", d, 0, MAX_DIFFERENCES) for d in listed(differences))
-    orders, concludes = list(dict.fromkeys(given)), switch("conclusion", conclusion)
+    options = checked(OPTIONS, locals())
+    orders = options.differences
     shared: dict[str, Any] = {k: v for k, v in common.items() if k not in DEFAULT_LAYOUT._fields}
-    chosen = [_test(test, tests, period, shared) for test in dict.fromkeys(listed(tests))]
+    chosen = [_test(test, tests, options.period, shared) for test in options.tests]
     if not orders or not chosen or not (isinstance(trend, Mapping) or listed(trend)):
         raise ValueError("tests, trend and differences must not be empty")
     reading = common.copy()
@@ -119,8 +156,9 @@ def report(
     for order in orders:
         panel = _differences(mended, order) if order else call.panel
         for plan in planned:
-            own = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
-            blocks[order].append(_block(own, plan, order, chosen, concludes, call, warned))
+            part = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
+            block = _block(part, plan, order, chosen, options.conclusion, call, warned)
+            blocks[order].append(block)
     table = _assembled(blocks, planned, call.panel, has_trends)
     call.notes += _about_columns(warned, table, call)
     call.finish(np.zeros(len(call.panel), np.int64), 0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._alignment.sample import InWindows
 from fastur._alignment.windows import (
+    WINDOW_OPTIONS,
     Shape,
     Windows,
     last_times,
@@ -18,7 +19,8 @@ from fastur._alignment.windows import (
 from fastur._cointegration.groups.pairs import pairs
 from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
 from fastur._cointegration.systems.johansen import johansen
-from fastur._core.arguments import MAX_LENGTH, integer, one_of, switch
+from fastur._core.arguments import one_of
+from fastur._core.options import checked
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, count_statuses
@@ -89,8 +91,7 @@ def rolling(
     functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
     functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}
     function: Any = test if callable(test) else functions[one_of("test", test, functions)]
-    window, step = integer("window", window, 1, MAX_LENGTH), integer("step", step, 1, MAX_LENGTH)
-    shape = Shape(window, step, switch("expanding", expanding))
+    shape = Shape(**checked(WINDOW_OPTIONS, locals()).recorded)
     if function in _OF_SEVERAL:
         found = function(InWindows(data, shape), **options)
         described = found._options | shape._asdict()
@@ -106,7 +107,7 @@ def rolling(
     panel = panel if panel.skips is None else panel.packed()
     inner = trimmed(panel, call.threads)
     windows = interruptibly(
-        4 * int(inner.lengths.sum()) // step, windows_of, inner.lengths, inner.skips, shape
+        4 * int(inner.lengths.sum()) // shape.step, windows_of, inner.lengths, inner.skips, shape
     )
     holed = panel.timeline is not None and panel.timeline.absent.any()
     points = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
@@ -126,7 +127,7 @@ def rolling(
     if isinstance(result, Classification):
         idle = idle_options(result.options, len(result))
         call.notes += idle + cautions(count_cautions(result), len(result), "windows")
-    call.finish(np.zeros(max(len(panel), 1), np.int64), window)
+    call.finish(np.zeros(max(len(panel), 1), np.int64), shape.window)
     return result
 
 

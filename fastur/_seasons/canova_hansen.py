@@ -3,8 +3,8 @@
 from typing import Any, Unpack
 
 from fastur._core.arguments import MAX_CANOVA_HANSEN_PERIOD, MAX_LAGS
+from fastur._core.options import Checked, choice, periods, whole_number
 from fastur._engine.call import Common
-from fastur._inference.options import Checked, choice, periods, whole_number
 from fastur._inference.register import Advice, register, spec_maker, spec_of_call
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, period_value
+from fastur._core.options import Option
 from fastur._core.panel import Panel
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -38,6 +39,15 @@ def checked_period(period: object) -> Period:
     lengths = tuple(sorted({int(each) if each % 1 == 0 else float(each) for each in given}))
     _roles(lengths)
     return lengths
+
+
+PERIOD = Option(
+    "observations in a seasonal cycle, such as 12 or 24,168; or none",
+    lambda name, given: checked_period(given[name]),
+    "N",
+    tidies=True,
+    takes_list=True,
+)
 
 
 def _roles(lengths: Sequence[float]) -> tuple[int, int, float]:

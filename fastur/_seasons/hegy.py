@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._core.arguments import MAX_HEGY_PERIOD, Trend
+from fastur._core.options import Checked, Option, lag_search, periods, switch, trends
 from fastur._engine.call import Common
-from fastur._inference.options import Checked, Option, lag_search, periods, switch, trends
 from fastur._inference.register import (
     Advice,
     register,

@@ -3,8 +3,8 @@
 from typing import Any, Unpack
 
 from fastur._core.arguments import MAX_OCSB_PERIOD
+from fastur._core.options import Checked, lag_search, periods
 from fastur._engine.call import Common
-from fastur._inference.options import Checked, lag_search, periods
 from fastur._inference.register import register, seasonal_root_advice, spec_maker, spec_of_call
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test

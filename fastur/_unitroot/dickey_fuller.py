@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from fastur._core.arguments import Trend, one_of, trend_terms
+from fastur._core.options import Checked, Given, Option, lag_search, trends
 from fastur._engine.call import Common
 from fastur._inference.bootstrap import REPS, SEED, Draws
-from fastur._inference.options import Checked, Given, Option, lag_search, trends
 from fastur._inference.register import Advice, register, spec_maker, spec_of_call, unit_root_advice
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis

@@ -3,8 +3,8 @@
 from typing import Any, Unpack
 
 from fastur._core.arguments import Trend
+from fastur._core.options import Checked, choice, lag_search, trends
 from fastur._engine.call import Common
-from fastur._inference.options import Checked, choice, lag_search, trends
 from fastur._inference.register import register, spec_of_call, unit_root_advice
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis

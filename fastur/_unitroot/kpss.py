@@ -3,8 +3,8 @@
 from typing import Any, Unpack
 
 from fastur._core.arguments import Trend
+from fastur._core.options import BANDWIDTH, Checked, trends
 from fastur._engine.call import Common
-from fastur._inference.options import BANDWIDTH, Checked, trends
 from fastur._inference.register import Advice, register, spec_maker, spec_of_call
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, around, run_test

@@ -3,9 +3,9 @@
 from typing import Any, Unpack
 
 from fastur._core.arguments import Trend
+from fastur._core.options import BANDWIDTH, choice, trends, whole_number
 from fastur._engine.call import Common
 from fastur._inference.bootstrap import REPS, SEED, Draws
-from fastur._inference.options import BANDWIDTH, choice, trends, whole_number
 from fastur._inference.register import register, spec_maker, spec_of_call, unit_root_advice
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis

@@ -6,8 +6,8 @@ import numpy as np
 
 from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band
+from fastur._core.options import Checked, switch, trends, whole_number
 from fastur._engine.call import Call, Common
-from fastur._inference.options import Checked, switch, trends, whole_number
 from fastur._inference.register import Advice, register, spec_of_call
 from fastur._inference.result import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
 from fastur._inference.spec import Hypothesis, run_test

@@ -4,14 +4,9 @@ from typing import Any, Literal, NamedTuple, Unpack
 
 import numpy as np
 
-from fastur._core.arguments import (
-    MAX_CANOVA_HANSEN_PERIOD,
-    integer,
-    one_of,
-    period_value,
-    probability,
-    switch,
-)
+from fastur._core import arguments
+from fastur._core.arguments import MAX_CANOVA_HANSEN_PERIOD, period_value
+from fastur._core.options import Given, Option, checked, choice, probability, switch, whole_number
 from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._engine.parts import in_parts
@@ -21,7 +16,7 @@ from fastur._interface.spelling import option
 from fastur._measures.white_noise import checks, job_at_level
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Adjustment, Seasons
-from fastur._seasons.cycles import Period, candidates, checked_period
+from fastur._seasons.cycles import PERIOD, Period, candidates
 from fastur._seasons.finding import find_seasons
 from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
@@ -47,6 +42,28 @@ from fastur.kernels.runtime.status import (
     OK,
 )
 from fastur.kernels.seasons.seasonal_pattern import pattern_job
+
+
+def _checked_log(name: str, given: Given) -> bool | str:
+    if isinstance(given[name], str) and given[name] == "auto":
+        return "auto"
+    return arguments.switch(f"{name} (unless 'auto')", given[name])
+
+
+OPTIONS = {
+    "method": choice(
+        ("auto", *METHODS),
+        f"auto, the likelihood with TDT's response beside it; or {', '.join(METHODS)}",
+    ),
+    "alpha": probability("the level of the tests"),
+    "period": PERIOD,
+    "log": Option(
+        "take logarithms where they fit better", _checked_log, tidies=True, has_flag=False
+    ),
+    "pool": switch("learn the odds of the classes from the panel"),
+    "max_order": whole_number("the highest degree or number of unit roots, 2 to 5", 2, 5),
+    "fdr": switch("control the share of wrong verdicts across the panel"),
+}
 
 
 @public
@@ -114,9 +131,7 @@ def classify(
     For TDT: Boutahar and Royer-Carenzi (2024), International Journal of Computational Economics and
     Econometrics 14(1), 1-22.
     """
-    method, alpha = one_of("method", method, ("auto", *METHODS)), probability("alpha", alpha)
-    max_order, fdr = integer("max_order", max_order, 2, 5), switch("fdr", fdr)
-    options = Options(method, alpha, checked_period(period), log, pool, max_order, fdr)
+    options = Options(**checked(OPTIONS, locals()).recorded)
     return verdicts(data, options, common, with_evidence=True)
 
 
@@ -131,8 +146,6 @@ class Options(NamedTuple):
 
 
 def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -> Classification:
-    log = "auto" if _is_auto(options.log) else switch("log (unless 'auto')", options.log)
-    options = options._replace(log=log, pool=switch("pool", options.pool))
     decider = _decider(options)
     if options.period == "auto" and decider != "likelihood":
         options = options._replace(period=None)
@@ -152,7 +165,7 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
     call.notes += idle_options(result.options, len(result)) + cautions(
         count_cautions(result), len(result)
     )
-    if log is True and call.errors == "flag" and (columns["status"] == NON_FINITE).any():
+    if options.log is True and call.errors == "flag" and (columns["status"] == NON_FINITE).any():
         call.notes.append("a value of zero or less has no log, and counts as infinite")
     call.finish(columns["status"], shortest)
     return result
@@ -233,10 +246,6 @@ def _as_published(call: Call, placed: Placed, options: Options) -> tuple[Decisio
     else:
         decisions = dickey_fuller(call, adjustment, method, alpha)
     return decisions, adjustment
-
-
-def _is_auto(value: object) -> bool:
-    return isinstance(value, str) and value == "auto"
 
 
 def _decider(options: Options) -> str:

@@ -2,11 +2,15 @@
 
 from typing import Any, Literal, Unpack
 
+from fastur._core.options import checked, only
 from fastur._engine.call import Tabled
 from fastur._interface.public import public
-from fastur._seasons.cycles import Period, checked_period
+from fastur._seasons.cycles import Period
+from fastur._verdicts.classify import OPTIONS as CLASSIFY_OPTIONS
 from fastur._verdicts.classify import Options, verdicts
 from fastur._verdicts.diagnosis import Diagnosis
+
+OPTIONS = only(CLASSIFY_OPTIONS, "period", "log", "pool")
 
 
 @public
@@ -52,5 +56,6 @@ def diagnose(
     >>> fastur.diagnose(fastur.datasets.air_passengers(), period=12).advice
     'Take logs; take the seasonal difference (period 12); difference once.'
     """
-    options = Options("likelihood", 0.05, checked_period(period), log, pool, 2, False)
+    chosen = checked(OPTIONS, locals())
+    options = Options("likelihood", alpha=0.05, max_order=2, fdr=False, **chosen.recorded)
     return Diagnosis.of(verdicts(data, options, common, with_evidence=False))

@@ -38,11 +38,11 @@ def report_file(arguments: argparse.Namespace) -> None:
         form = PAGES.get(ending := path.suffix.lower()[1:], ending)
         if arguments.format not in (None, form):
             raise ValueError(f"--format {arguments.format} disagrees with the name {path}")
+    options = function_options(arguments)
 
     def work(run: Run) -> Outcome:
         dataset = read_whole(arguments.file, read_options(arguments))
         tell_how_it_was_read(arguments.file, dataset._report)
-        options = function_options(arguments)
         if arguments.trend_of:
             options["trend"] = _trends_by_series(arguments, dataset)
         table = report(dataset, **options)

@@ -1,14 +1,14 @@
-"""Flags that are options of a function. Their defaults are read from its signature."""
+"""Flags from a function's table of options. Their defaults are read from its signature."""
 
 import argparse
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-from fastur._cli.flags.shared import given
+from fastur._cli.flags.shared import comma_list, given
 from fastur._core.arguments import TEST_PVALUES
+from fastur._core.options import Option, Options, checked
 from fastur._inference.bootstrap import BOOTSTRAP
-from fastur._inference.options import Options
 
 WITH_BOOTSTRAP = (*TEST_PVALUES, BOOTSTRAP)
 _SHARED = ("missing", "threads", "pvalues")  # which every function takes
@@ -24,37 +24,50 @@ def number_or_word(text: str) -> int | float | str:
     return text
 
 
-class Flags:
-    """Adds options of `function` to a command. `function_options` gives back those used."""
+def one_or_several(text: str) -> Any:
+    items = [number_or_word(item) for item in comma_list(text)] or [text]
+    return items if len(items) > 1 else items[0]
 
-    def __init__(self, parser: argparse.ArgumentParser, function: Callable[..., Any]) -> None:
-        self._parser = parser
-        self._parameters = inspect.signature(function).parameters
 
-    def add(self, name: str, help: str, **settings: Any) -> None:
-        """`settings` are argparse's."""
-        default = self._parameters[name].default
-        if default is True:
-            settings = {"action": argparse.BooleanOptionalAction}
-            help += " (default: yes)"
-        elif default is False:
-            settings = {"action": "store_true"}
-        elif default is inspect.Parameter.empty:
-            settings["required"] = True
-        elif default is not None:
-            shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
-            help += f" (default: {shown})"
-        self._parser.add_argument("--" + name.replace("_", "-"), help=help, **settings)
-        earlier = self._parser.get_default("option_names") or ()
-        self._parser.set_defaults(option_names=(*earlier, name))
+def add_flag(group: argparse._ActionsContainer, name: str, option: Option, default: Any) -> None:
+    """The help shows `default`. A flag that was not used is None, or False if it can only be on."""
+    help = option.help
+    settings: dict[str, Any] = {
+        "type": one_or_several if option.takes_list else number_or_word,
+        "metavar": option.metavar,
+    }
+    if default is True:
+        settings = {"action": argparse.BooleanOptionalAction}
+        help += " (default: yes)"
+    elif default is False:
+        settings = {"action": "store_true"}
+    elif default is inspect.Parameter.empty:
+        settings["required"] = True
+    elif default is not None:
+        shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
+        help += f" (default: {shown})"
+    group.add_argument("--" + name.replace("_", "-"), help=help, **settings)
 
-    def add_table(self, options: Options) -> None:
-        """Those of them that the function takes."""
-        for name, option in options.items():
-            if name in self._parameters:
-                self.add(name, option.help, type=number_or_word, metavar=option.metavar)
+
+def add_flags(
+    parser: argparse.ArgumentParser, function: Callable[..., Any], options: Options
+) -> None:
+    """For those of `options` that `function` takes. `function_options` gives back those used."""
+    parameters = inspect.signature(function).parameters
+    flagged = dict(parser.get_default("flagged_options") or {})
+    for name, option in options.items():
+        if option.has_flag and name in parameters:
+            add_flag(parser, name, option, parameters[name].default)
+            flagged[name] = option, parameters[name].default
+    parser.set_defaults(flagged_options=flagged)
 
 
 def function_options(arguments: argparse.Namespace, shared: bool = True) -> dict[str, Any]:
-    names = getattr(arguments, "option_names", ())
-    return given(arguments, *names, *(_SHARED if shared else ()))
+    """They are checked here, so that a bad one does not wait for a large file."""
+    flagged = getattr(arguments, "flagged_options", {})
+    used = given(arguments, *flagged, *(_SHARED if shared else ()))
+    if used.get("period") == "none":
+        used["period"] = None
+    defaults = {name: default for name, (_, default) in flagged.items()}
+    checked({name: option for name, (option, _) in flagged.items()}, defaults | used)
+    return used

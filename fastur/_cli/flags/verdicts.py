@@ -6,50 +6,38 @@ from collections.abc import Sequence
 from typing import Any
 
 import fastur
-from fastur._cli.flags.of_functions import Flags, function_options, number_or_word
+from fastur._cli.flags.of_functions import add_flags, function_options
 from fastur._cli.flags.shared import add_pvalues, read_options
 from fastur._core.arguments import TABLE_PVALUES
+from fastur._core.options import only
 from fastur._inputs.options import ReadOptions
-from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
+from fastur._verdicts.labels import LIKELIHOOD_METHODS
 
 # `--log` takes no value, so that a file's name may follow it. So this is a flag of its own.
 _LOG_AUTO = "--log=auto"
 
 
-def add_verdict_options(parser: argparse.ArgumentParser, *, panel: bool) -> None:
-    add = Flags(parser, fastur.classify).add
-    add(
-        "method",
-        f"auto, the likelihood with TDT's response beside it; or {', '.join(METHODS)}",
-        choices=("auto", *METHODS),
-        metavar="M",
-    )
-    _add_period_and_logs(parser, logs_by_default=not panel)
-    add("alpha", "the level of the tests", type=float)
-    add("max_order", "the highest degree or number of unit roots, 2 to 5", type=int, metavar="N")
+def add_verdict_options(parser: argparse.ArgumentParser, *further: str, panel: bool) -> None:
+    """A `panel` has all of `classify`'s. Otherwise `further` names any that go across series."""
+    from fastur._verdicts.classify import OPTIONS
+
+    names = OPTIONS if panel else ("method", "alpha", "period", "max_order", *further)
+    add_flags(parser, fastur.classify, only(OPTIONS, *names))
+    add_logs(parser, logs_by_default=not panel)
     add_pvalues(parser, TABLE_PVALUES)
-    if panel:
-        add_pool(parser)
-        add("fdr", "control the share of wrong verdicts across the panel")
 
 
 def add_diagnosis_options(parser: argparse.ArgumentParser) -> None:
-    _add_period_and_logs(parser, logs_by_default=True)
-    add_pool(parser)
+    from fastur._verdicts.diagnose import OPTIONS
+
+    add_flags(parser, fastur.diagnose, OPTIONS)
+    add_logs(parser, logs_by_default=True)
 
 
-def add_pool(parser: argparse.ArgumentParser) -> None:
-    Flags(parser, fastur.classify).add("pool", "learn the odds of the classes from the panel")
+def add_logs(parser: argparse.ArgumentParser, logs_by_default: bool) -> None:
+    from fastur._verdicts.classify import OPTIONS
 
-
-def _add_period_and_logs(parser: argparse.ArgumentParser, logs_by_default: bool) -> None:
-    Flags(parser, fastur.classify).add(
-        "period",
-        "observations in a seasonal cycle, such as 12 or 24,168; or none",
-        type=_periods,
-        metavar="N",
-    )
-    meaning = "take logarithms where they fit better; also `--log auto`"
+    meaning = f"{OPTIONS['log'].help}; also `--log auto`"
     parser.add_argument(
         _LOG_AUTO,
         dest="log_auto",
@@ -58,11 +46,6 @@ def _add_period_and_logs(parser: argparse.ArgumentParser, logs_by_default: bool)
     )
     if logs_by_default:
         parser.add_argument("--no-log", action="store_true", help="never take logarithms")
-
-
-def _periods(text: str) -> Any:
-    periods = [number_or_word(item.strip()) for item in text.split(",")]
-    return periods if len(periods) > 1 else periods[0]
 
 
 def recipe_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], ReadOptions]:
@@ -77,8 +60,6 @@ def recipe_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], ReadO
 def verdict_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """`--log` is not among them: the reader takes those logarithms."""
     options = function_options(arguments)
-    if options.get("period") == "none":
-        options["period"] = None
     if arguments.log_auto and arguments.log:
         raise ValueError("--log takes every logarithm, so it cannot go with --log auto")
     if getattr(arguments, "no_log", False):

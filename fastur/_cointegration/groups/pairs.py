@@ -11,15 +11,16 @@ from fastur._cointegration.groups.members import Subsets
 from fastur._cointegration.groups.result import GroupResult, names_of_members
 from fastur._cointegration.groups.screening import Screen
 from fastur._cointegration.groups.shortlist import Wanted
-from fastur._cointegration.residual_tests import engle_granger_spec
+from fastur._cointegration.residual_tests import ENGLE_GRANGER_OPTIONS, engle_granger_spec
 from fastur._cointegration.result import CointegrationResult, half_life, regression_relation
 from fastur._cointegration.spread import Relation
 from fastur._cointegration.stationary import (
+    STATIONARY_CHOICES,
     flag_stationary_members,
-    flags_stationary,
     plainly_stationary,
 )
-from fastur._core.arguments import TEST_PVALUES, Trend, integer, share
+from fastur._core.arguments import TEST_PVALUES, Trend, share
+from fastur._core.options import Option, checked, choice, limit, only
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
@@ -33,6 +34,19 @@ from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 MOST_ROWS = 5_000_000
+OPTIONS = {
+    **only(ENGLE_GRANGER_OPTIONS, "trend", "lags", "max_lags", "direction"),
+    "stationary": choice(
+        STATIONARY_CHOICES, "flag or test the pairs of a series that plainly has no unit root"
+    ),
+    "max_pvalue": Option(
+        "keep only the pairs with a p-value up to P",
+        lambda name, given: share(option(name), given[name], 1),
+        "P",
+        tidies=True,
+    ),
+    "top": limit("keep only the strongest N pairs", MOST_ROWS),
+}
 _NAMES = ("first", "second")
 _ORDER = (
     *(*_NAMES, "stat", "pvalue", "adjusted_pvalue", "finite_pvalue"),
@@ -163,17 +177,17 @@ def pairs(
     ----------
     Engle and Granger (1987), Econometrica 55, 251-276.
     """
-    spec = engle_granger_spec(*(own := (trend, lags, max_lags, 1, direction)))
-    limit = share(option("max_pvalue"), max_pvalue, 1)
-    top = None if top is None else integer("top", top, 1, MOST_ROWS)
-    checks = flags_stationary(stationary)
+    chosen = checked(OPTIONS, locals())
+    of_a_pair = trend, lags, max_lags, 1, direction
+    spec = engle_granger_spec(*of_a_pair)
     chosen_draws("pairs", common, None)
     data, shape = unwrapped(data)
     call = Call(data, common, TEST_PVALUES)
     check_one_variable(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test, wanted = _PairTest(own, call.pvalues), Wanted(limit, top, MOST_ROWS, True)
+    test = _PairTest(of_a_pair, call.pvalues)
+    wanted = Wanted(chosen.max_pvalue, chosen.top, MOST_ROWS, True)
     culprits: set[int] = set()  # the series that are stationary, in any window
 
     def prepare(aligned: Aligned) -> _PairTest:
@@ -182,7 +196,8 @@ def pairs(
         return test._replace(stationary=found)
 
     groups = Subsets(len(call.panel), 2)
-    screen = Screen(test, groups, wanted, call, client, "pairs", prepare if checks else None)
+    preparation = prepare if stationary == "flag" else None
+    screen = Screen(test, groups, wanted, call, client, "pairs", preparation)
     columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
 
     names = listing([call.panel.name(row) for row in sorted(culprits)])
@@ -197,9 +212,7 @@ def pairs(
     members, turned = columns["members"], columns["is_reversed"]
     members[turned] = members[turned, ::-1]
     columns |= {key: names_of_members(call.panel, members[:, i]) for i, key in enumerate(_NAMES)}
-    options: dict[str, Any] = {"test": "pairs", "trend": trend, "lags": lags, "max_lags": max_lags}
-    options |= {"direction": direction, "stationary": stationary}
-    options |= {"max_pvalue": limit, "top": top, **call.options}
+    options = {"test": "pairs", **chosen.recorded, **call.options}
     options["null_hypothesis"] = spec.options["null_hypothesis"]
     columns = {key: columns[key] for key in ("end", *_ORDER) if key in columns}
     return PairsResult(columns, None, False, options)._keeping(sample)

@@ -21,10 +21,10 @@ from fastur._cointegration.systems.pvalues import (
     tails,
 )
 from fastur._cointegration.systems.result import FIELDS, JohansenResult
-from fastur._core.arguments import ROBUST, TEST_PVALUES, integer, probability
+from fastur._core.arguments import ROBUST, TEST_PVALUES
+from fastur._core.options import checked, choice, lag_search, limit, probability
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
-from fastur._inference.options import checked, choice, lag_search
 from fastur._inference.register import Advice, register
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
@@ -109,6 +109,8 @@ class _BasketTest(NamedTuple):
 OPTIONS = {
     "trend": choice(_TRENDS, "auto; or n, rc, c, rt or ct, for Johansen's cases 1 to 5"),
     **lag_search({"aic": AIC, "bic": BIC}, MOST_LAGS),
+    "alpha": probability("the level for `rank` and `reject`"),
+    "top": limit("keep only the strongest N baskets", MOST_ROWS),
 }
 
 
@@ -178,10 +180,6 @@ def johansen(
     chosen = checked(OPTIONS, locals())
     case = _TRENDS.index(chosen.trend)
     search = chosen.lags, chosen.max_lags
-    alpha, top = (
-        probability("alpha", alpha),
-        None if top is None else integer("top", top, 1, MOST_ROWS),
-    )
     chosen_draws("johansen", common, None)
     data, shape = unwrapped(data)
     if baskets is None and "axis" not in common:
@@ -191,11 +189,9 @@ def johansen(
         check_one_variable(data, call, common, fewest_ids=2)  # one id's variables are a system
     groups = baskets_of(baskets, call.panel)
     largest = JohansenOptions(groups.size, case, *search, summarises=call.pvalues == ROBUST)
-    test = _BasketTest(largest, alpha, call.pvalues)
-    wanted, noun = (
-        Wanted(1.0, top, MOST_ROWS, top is not None),
-        "systems" if baskets is None else "baskets",
-    )
+    test = _BasketTest(largest, chosen.alpha, call.pvalues)
+    wanted = Wanted(1.0, chosen.top, MOST_ROWS, top is not None)
+    noun = "systems" if baskets is None else "baskets"
     screen = Screen(test, groups, wanted, call, client, noun)
     columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
 
@@ -204,11 +200,5 @@ def johansen(
     screen.finish(_CAUSES)
     columns["series"] = names_of_members(call.panel, columns["members"])
     columns = {key: columns[key] for key in ("end", *FIELDS) if key in columns}
-    options: dict[str, Any] = {
-        "test": "johansen",
-        "trend": trend,
-        "lags": lags,
-        "max_lags": max_lags,
-    }
-    options |= {"alpha": alpha, "top": top, **call.options, "null_hypothesis": HYPOTHESIS}
+    options = {"test": "johansen", **chosen.recorded, **call.options, "null_hypothesis": HYPOTHESIS}
     return JohansenResult(columns, None, baskets is None, options)._keeping(sample)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastur._core.arguments import ASYMPTOTIC, ROBUST
-from fastur._inference.options import Checked, choice, whole_number
+from fastur._core.options import Checked, choice, whole_number
 from fastur._inference.spec import Hypothesis
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output

@@ -134,7 +134,7 @@ def test_an_interrupted_write_leaves_the_old_file(cli, tmp_path, monkeypatch):
         ([], "required"),
         (["classify", "nowhere.csv"], "nowhere.csv: No such file"),
         (["classify", "."], "no Parquet files"),
-        (["classify", PASSENGERS, "--method", "best"], "invalid choice"),
+        (["classify", PASSENGERS, "--method", "best"], "method must be one of"),
         (["classify", PASSENGERS, "--alpha", "5"], "between 0 and 1"),
         (["classify", PASSENGERS, "--period", "99999", "--method", "tdt"], "from 1 to 1,000"),
         (["classify", PASSENGERS, "-o", "out.txt"], ".csv, .parquet, .json"),

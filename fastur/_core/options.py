@@ -1,7 +1,7 @@
-"""The kinds of option that tests have.
+"""The kinds of option that public functions have.
 
-A test has one table of them, by name. It gives the checks, the command line's flags and
-`result.options`. The defaults are those of the test's signature.
+A function has one table of them, by name, and begins with `checked(OPTIONS, locals())`. The table
+also gives `result.options` and the command's flags. The defaults are those of the signature.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -15,7 +15,12 @@ from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 
 Given: TypeAlias = Mapping[str, Any]  # a call's options, as the user gave them
-Checked: TypeAlias = SimpleNamespace  # the same as the code uses them: a trend is its terms
+
+
+class Checked(SimpleNamespace):
+    """A call's options as the code uses them: a trend is its terms."""
+
+    recorded: dict[str, Any]  # for `result.options`
 
 
 class Option(NamedTuple):
@@ -27,13 +32,24 @@ class Option(NamedTuple):
     table_default: object = None  # in `critical_values`, if the signature has none or another
     example: object = None  # for one that has no default
     is_idle: Callable[[Given], bool] = lambda given: False  # it then counts as None
+    tidies: bool = False  # the check gives the same value in a plain form, which is then recorded
+    takes_list: bool = False  # its flag takes A,B
+    has_flag: bool = True  # unless the command has its own way to say it
 
 
 Options: TypeAlias = Mapping[str, Option]
 
 
 def checked(options: Options, given: Given) -> Checked:
-    return SimpleNamespace(**{name: each.check(name, given) for name, each in options.items()})
+    """`given` has every option, and may have more."""
+    given = {name: None if each.is_idle(given) else given[name] for name, each in options.items()}
+    values = {name: each.check(name, given) for name, each in options.items()}
+    recorded = {name: (values if each.tidies else given)[name] for name, each in options.items()}
+    return Checked(**values, recorded=recorded)
+
+
+def only(options: Options, *names: str) -> dict[str, Option]:
+    return {name: options[name] for name in names}
 
 
 def _either(*words: str) -> str:
@@ -54,11 +70,28 @@ def whole_number(help: str, low: int, high: int, if_none: int | None = None) -> 
             return if_none
         return arguments.integer(name, given[name], low, high)
 
-    return Option(help, check, "N")
+    return Option(help, check, "N", tidies=if_none is None)
+
+
+def limit(help: str, high: int) -> Option:
+    """A positive whole number, or None for no limit."""
+
+    def check(name: str, given: Given) -> int | None:
+        return None if given[name] is None else arguments.integer(name, given[name], 1, high)
+
+    return Option(help, check, "N", tidies=True)
+
+
+def share(help: str, high: float) -> Option:
+    return Option(help, lambda name, given: arguments.share(name, given[name], high), "SHARE")
+
+
+def probability(help: str) -> Option:
+    return Option(help, lambda name, given: arguments.probability(name, given[name]), tidies=True)
 
 
 def switch(help: str) -> Option:
-    return Option(help, lambda name, given: arguments.switch(name, given[name]))
+    return Option(help, lambda name, given: arguments.switch(name, given[name]), tidies=True)
 
 
 def trends(fewest: int = 0, most: int = MAX_TERMS) -> Option:
@@ -109,8 +142,4 @@ def lag_search(
 
 
 BANDWIDTH = lags_or_rule(BANDWIDTH_RULES, MAX_LAGS)
-TRIM = Option(
-    "the share at each end where no break is sought",
-    lambda name, given: arguments.share(name, given[name], 1 / 3),
-    "SHARE",
-)
+TRIM = share("the share at each end where no break is sought", 1 / 3)
