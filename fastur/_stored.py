@@ -1,4 +1,4 @@
-"""Open what earlier releases pickled.
+"""Open what earlier releases pickled. Their tables are opened by `tables/older_formats.py`.
 
 A pickle of today names only public paths, and holds plain data. Each `upgraded_` function turns
 the plain data of any release into today's, so that no class need know its own past.
@@ -12,9 +12,10 @@ import sys
 import types
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 State = dict[str, Any]
+Kind = TypeVar("Kind", bound=type)
 
 # The private modules that pickles of release 0.1.0 name, below `fastur`, and the public module
 # that has their names now. These keys are history: they stay as they are when code moves.
@@ -34,6 +35,15 @@ FORMER_MODULES = {
     "tables.verify": "fastur",
 }
 _RENAMED = {"Check": "TableCheck"}
+
+# Up to release 0.3.0 these tests gave a plain result, which their pickles still ask for.
+_STORED_AS_PLAIN = {
+    "gsadf": "BubbleResult",
+    "lee_strazicich": "LeeStrazicichResult",
+    "trend_slope": "SlopeResult",
+    "variance_ratio": "VarianceRatioResult",
+    "zivot_andrews": "ZivotAndrewsResult",
+}
 
 RECIPE_LAYOUT = 2
 # Layout 1, of release 0.2.0, has no number. It keeps one break in these columns.
@@ -83,6 +93,15 @@ class _FormerModuleFinder:
 
 
 sys.meta_path.append(_FormerModuleFinder())
+
+
+def class_of_test(asked_for: Kind, options: State) -> Kind:
+    """Today's class for a TestResult or RollingTestResult with these options."""
+    if options.get("test") not in _STORED_AS_PLAIN or not asked_for.__name__.endswith("TestResult"):
+        return asked_for
+    name = asked_for.__name__.replace("TestResult", _STORED_AS_PLAIN[options["test"]])
+    kind: Kind = getattr(importlib.import_module("fastur"), name)
+    return kind
 
 
 def upgraded_dataset(state: State) -> State:

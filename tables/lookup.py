@@ -23,6 +23,7 @@ from fastur.kernels.runtime.pool import for_each
 from fastur.tables.calibration import calibrated_rows
 from fastur.tables.chosen import cached_by_folder, table_file
 from fastur.tables.nulls import Null, Procedure, Tail
+from fastur.tables.older_formats import ignores_lag_options
 from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
 
 _CHUNK = 2**16
@@ -94,7 +95,7 @@ class _Plan(NamedTuple):
 def _plan(procedure: Procedure) -> _Plan | None:
     """None if the table of the stages serves as it is."""
     null, file = procedure.null, table_file(procedure.null.test)
-    if file.ignores_lag_options or not null.family.depends_on(procedure.lags):
+    if ignores_lag_options(file.about) or not null.family.depends_on(procedure.lags):
         return None
     if null.family.bandwidths:
         return _Plan(None, np.unique(_stored(null)[:, ROWS]))

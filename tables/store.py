@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES, QUANTILES, ROWS, SHARE
-from fastur.kernels.numerics.lag_selection import FULL_SEARCH_FROM
 from fastur.kernels.robust.correction import MODEL, MODEL_CELLS
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.atomic import atomic_write
-from fastur.tables.nulls import FAMILIES, Null, tabulated, tabulated_procedures
+from fastur.tables.nulls import FAMILIES, Null, tabulated
+from fastur.tables.older_formats import OLDER_FORMATS, upgraded_procedures
 
 FORMAT_VERSION = 3
-_READABLE = (1, 2, 3)
 SHIPPED = Path(__file__).parent / "data"
 
 # Gaps between quantiles are stored as 512 log₂(gap) in 16 bits. That keeps them positive,
@@ -25,7 +24,6 @@ SHIPPED = Path(__file__).parent / "data"
 _STEPS_PER_DOUBLING = 512
 _MEDIAN = KNOTS // 2
 _PROCEDURES, _CORRECTIONS = "procedures", "corrections"
-_SEARCH_SHRANK_IN_FORMAT_3 = ("adf", "dfgls", "engle_granger", "ers", "ng_perron", "zivot_andrews")
 
 
 class TableError(ValueError):
@@ -47,11 +45,6 @@ class TableFile(NamedTuple):
     tables: dict[Null, Floats]
     procedures: dict[str, Floats]  # by `Procedure.name`
     corrections: dict[str, Floats]  # the same
-
-    @property
-    def ignores_lag_options(self) -> bool:
-        """Format 1 must give what it always gave."""
-        return bool(self.about["format_version"] == 1)
 
 
 def table_path(folder: Path, test: str) -> Path:
@@ -131,16 +124,16 @@ def read_tables(folder: Path, test: str) -> TableFile:
     try:
         archive = read_arrays(path)
         about = json.loads(archive["about"].tobytes())
-        if about["format_version"] not in _READABLE:
+        if about["format_version"] not in (*OLDER_FORMATS, FORMAT_VERSION):
             raise TableError(
                 f"{path} has table format {about['format_version']}, and this fastur reads"
                 f" formats up to {FORMAT_VERSION}: upgrade fastur, or regenerate the tables"
             )
         if about["test"] != test or about["probabilities"] != PROBABILITIES.tolist():
             raise ValueError("it holds other tables than its name says")
-        procedures = _procedures(archive, about)
-        if about["format_version"] == 2 and test in _SEARCH_SHRANK_IN_FORMAT_3:
-            procedures |= _with_shipped_short_rows(procedures, test)
+        procedures = upgraded_procedures(
+            about, _procedures(archive, about), lambda: read_tables(SHIPPED, test).procedures
+        )
         return TableFile(about, _tables(archive, test), procedures, _corrections(archive, about))
     except TableError:
         raise
@@ -181,19 +174,6 @@ def _split(rows: Floats, sizes: dict[str, int], member: str) -> dict[str, Floats
     if len(rest) or [len(part) for part in parts] != list(sizes.values()):
         raise ValueError(f"{member} has the wrong shape")
     return {name: _in_order(part, name) for name, part in zip(sizes, parts, strict=True)}
-
-
-def _with_shipped_short_rows(stored: dict[str, Floats], test: str) -> dict[str, Floats]:
-    """Format 2's rows for short series are for a longer default search than is run now."""
-    shipped, mended = read_tables(SHIPPED, test).procedures, {}
-    for procedure in tabulated_procedures(test):
-        if procedure.lags < 0 and procedure.name in stored:
-            fewest_kept = FULL_SEARCH_FROM - procedure.null.lost
-            short, long = shipped[procedure.name], stored[procedure.name]
-            mended[procedure.name] = np.vstack(
-                [short[short[:, ROWS] < fewest_kept], long[long[:, ROWS] >= fewest_kept]]
-            )
-    return mended
 
 
 def _decode(archive: Any, name: str) -> Floats:

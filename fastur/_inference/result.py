@@ -1,6 +1,5 @@
 """The result of a test."""
 
-import importlib
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
@@ -14,6 +13,7 @@ from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Reals, Truths
 from fastur._results.result import Columns, Field, Result
 from fastur._results.table import Cells
+from fastur._stored import class_of_test
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -21,15 +21,6 @@ CRITICAL_COLUMNS = tuple(f"critical_{round(100 * level)}pct" for level in LEVELS
 CRITICAL_HEADINGS = tuple(f"{level:.0%} critical" for level in LEVELS)
 COUNTS = ("nobs", "gaps", "status")  # every result ends with these
 _AT_1PCT, _AT_5PCT, _AT_10PCT = CRITICAL_COLUMNS
-
-# Up to release 0.3.0 these tests gave a plain result, which their pickles still ask for.
-_STORED_AS_PLAIN = {
-    "gsadf": "BubbleResult",
-    "lee_strazicich": "LeeStrazicichResult",
-    "trend_slope": "SlopeResult",
-    "variance_ratio": "VarianceRatioResult",
-    "zivot_andrews": "ZivotAndrewsResult",
-}
 
 
 def assemble(
@@ -142,10 +133,7 @@ class TestResult(Result):
     lags = Field[Counts]("The lag order or bandwidth used; -1 for a flagged series.")
 
     def __new__(cls, columns: Columns, names: Any, single: bool, options: dict[str, Any]) -> Self:
-        if options.get("test") in _STORED_AS_PLAIN and cls.__name__.endswith("TestResult"):
-            name = cls.__name__.replace("TestResult", _STORED_AS_PLAIN[options["test"]])
-            cls = getattr(importlib.import_module("fastur"), name)
-        return object.__new__(cls)
+        return object.__new__(class_of_test(cls, options))
 
     @property
     def null_hypothesis(self) -> str:
@@ -220,3 +208,10 @@ class TestResult(Result):
 
     def _findings(self) -> list[str]:
         return findings(self._options, self._columns["pvalue"])
+
+
+def result_of_one(columns: Columns, names: Any, options: dict[str, Any]) -> TestResult:
+    """It skips `TestResult.__new__`, which serves old pickles and would show on one series."""
+    result = object.__new__(TestResult)
+    Result.__init__(result, columns, names, True, options)
+    return result

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
 
 from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES
@@ -11,7 +12,7 @@ from fastur._engine.call import USUAL_OPTIONS, Call, Common
 from fastur._inference.alone import lone_test
 from fastur._inference.bootstrap import BOOTSTRAP, REPS, SEED, Draws, chosen_draws
 from fastur._inference.pvalues import Further, tested
-from fastur._inference.result import TestResult
+from fastur._inference.result import TestResult, result_of_one
 from fastur._inputs.forms import is_plain_array
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -47,6 +48,13 @@ def _signature_of_options(function: Callable[..., Any], options: Options) -> ins
     )
 
 
+def _picker(*names: str) -> Callable[[Mapping[str, Any]], Sequence[Any]]:
+    """`itemgetter` is the quickest, but gives a tuple only for several names."""
+    if len(names) > 1:
+        return operator.itemgetter(*names)
+    return lambda given: [given[name] for name in names]
+
+
 class SpecMaker:
     """Makes a test's `Spec` from its options, by name or in the order of their table."""
 
@@ -60,6 +68,7 @@ class SpecMaker:
         self._options = options
         self._hypothesis = hypothesis
         self.__signature__ = _signature_of_options(function, options)
+        self._values = _picker(*options)
         # Checking the options would otherwise be much of the time for one short series.
         self._remembered = functools.lru_cache(maxsize=256, typed=True)(self._make)
 
@@ -72,9 +81,9 @@ class SpecMaker:
     def of(self, arguments: Mapping[str, Any]) -> Spec:
         """`arguments` has every option, and may have more."""
         try:
-            return self._remembered(*map(arguments.__getitem__, self._options))
+            return self._remembered(*self._values(arguments))
         except TypeError:  # as above
-            return self._make(*map(arguments.__getitem__, self._options))
+            return self._make(*self._values(arguments))
 
     def _make(self, *args: Any, **kwargs: Any) -> Spec:
         bound = self.__signature__.bind(*args, **kwargs)
@@ -129,14 +138,14 @@ def run_test(
     """
     is_usual = not (common or further) and (draws is None or draws[:2] == (REPS, SEED))
     if is_usual and is_plain_array(data) and (alone := lone_test(spec.procedure, True)(data)):
-        return TestResult(alone, None, True, spec.usual_options)
+        return result_of_one(alone, None, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
     call = Call(data, common, (BOOTSTRAP,) if draws else TEST_PVALUES)
     options = spec.options | call.options
     values = None if draws or further or call.pvalues == ASYMPTOTIC else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, call.pvalues == ROBUST)(values)):
         call.warn()
-        return TestResult(alone, call.panel.names, True, options)
+        return result_of_one(alone, call.panel.names, options)
     columns = tested(spec.procedure, call, further, draws)
     call.finish(columns["status"], spec.job.shortest, spec.job.longest)
     if draws:

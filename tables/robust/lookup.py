@@ -13,6 +13,7 @@ from fastur.tables.chosen import cached_by_folder, table_file, using
 from fastur.tables.grid import SEED
 from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Procedure, Tail
+from fastur.tables.older_formats import takes_shipped_corrections
 from fastur.tables.robust.draws import corrected_as, fit_rows, fitted_lengths, work_of_a_draw
 from fastur.tables.store import SHIPPED
 
@@ -31,9 +32,8 @@ def _endless(rows: Floats) -> Floats:
 
 @cached_by_folder(1024)
 def _stored(procedure: Procedure) -> Floats | None:
-    """Format 2 takes the shipped ones. They do not suit format 1, which ignores lags."""
     file = table_file(procedure.null.test)
-    if file.about["format_version"] == 2:
+    if takes_shipped_corrections(file.about):
         with using(SHIPPED):
             file = table_file(procedure.null.test)
     rows = file.corrections.get(procedure.name)
