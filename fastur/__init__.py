@@ -51,225 +51,143 @@ from fastur import _locks as _locks  # before any import that a fork must wait f
 from fastur import _stored as _stored  # so that old pickles find their modules
 from fastur._version import __version__ as __version__
 
-if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a program
-    from fastur._breaks.bubble_result import BubbleResult
-    from fastur._breaks.gsadf import gsadf
-    from fastur._breaks.lee_strazicich import lee_strazicich
-    from fastur._breaks.regimes import BreaksResult, breaks
-    from fastur._breaks.results import (
-        LeeStrazicichResult,
-        SlopeResult,
-        ZivotAndrewsResult,
+# Type checkers, and tools that freeze a program, read these. A program gets the table below.
+if _typing.TYPE_CHECKING:
+    from fastur._breaks.bubble_result import BubbleResult as BubbleResult
+    from fastur._breaks.gsadf import gsadf as gsadf
+    from fastur._breaks.lee_strazicich import lee_strazicich as lee_strazicich
+    from fastur._breaks.regimes import BreaksResult as BreaksResult
+    from fastur._breaks.regimes import breaks as breaks
+    from fastur._breaks.results import LeeStrazicichResult as LeeStrazicichResult
+    from fastur._breaks.results import SlopeResult as SlopeResult
+    from fastur._breaks.results import ZivotAndrewsResult as ZivotAndrewsResult
+    from fastur._breaks.slope import trend_slope as trend_slope
+    from fastur._breaks.zivot_andrews import zivot_andrews as zivot_andrews
+    from fastur._cointegration.groups.pairs import PairsResult as PairsResult
+    from fastur._cointegration.groups.pairs import pairs as pairs
+    from fastur._cointegration.residual_tests import engle_granger as engle_granger
+    from fastur._cointegration.residual_tests import phillips_ouliaris as phillips_ouliaris
+    from fastur._cointegration.result import CointegrationResult as CointegrationResult
+    from fastur._cointegration.systems.johansen import johansen as johansen
+    from fastur._cointegration.systems.result import JohansenResult as JohansenResult
+    from fastur._core.warnings import FasturWarning as FasturWarning
+    from fastur._files.read import read as read
+    from fastur._inference.critical_values import critical_values as critical_values
+    from fastur._inference.critical_values import simulate_null as simulate_null
+    from fastur._inference.regeneration import regenerate_tables as regenerate_tables
+    from fastur._inference.regeneration import use_tables as use_tables
+    from fastur._inference.regeneration import verify_tables as verify_tables
+    from fastur._inference.result import TestResult as TestResult
+    from fastur._inputs.dataset import Dataset as Dataset
+    from fastur._inputs.options import ReadError as ReadError
+    from fastur._measures.functions import acf as acf
+    from fastur._measures.functions import detrend as detrend
+    from fastur._measures.functions import long_run_variance as long_run_variance
+    from fastur._measures.functions import pacf as pacf
+    from fastur._measures.functions import seasonal_strength as seasonal_strength
+    from fastur._measures.white_noise import WhiteNoiseResult as WhiteNoiseResult
+    from fastur._measures.white_noise import white_noise as white_noise
+    from fastur._panel_tests.function import panel_test as panel_test
+    from fastur._panel_tests.result import PanelTestResult as PanelTestResult
+    from fastur._report.regression import AdfRegression as AdfRegression
+    from fastur._report.regression import adf_regression as adf_regression
+    from fastur._report.report import report as report
+    from fastur._report.table import UnitRootReport as UnitRootReport
+    from fastur._rolling.function import rolling as rolling
+    from fastur._rolling.results import RollingClassification as RollingClassification
+    from fastur._rolling.results import RollingCointegrationResult as RollingCointegrationResult
+    from fastur._rolling.results import RollingDiagnosis as RollingDiagnosis
+    from fastur._rolling.results import RollingJohansenResult as RollingJohansenResult
+    from fastur._rolling.results import RollingPairsResult as RollingPairsResult
+    from fastur._rolling.results import RollingTestResult as RollingTestResult
+    from fastur._rolling.results import RollingWhiteNoiseResult as RollingWhiteNoiseResult
+    from fastur._seasons.canova_hansen import canova_hansen as canova_hansen
+    from fastur._seasons.hegy import hegy as hegy
+    from fastur._seasons.ocsb import ocsb as ocsb
+    from fastur._transform.stationarizer import Stationarizer as Stationarizer
+    from fastur._unitroot.dickey_fuller import adf as adf
+    from fastur._unitroot.dickey_fuller import dfgls as dfgls
+    from fastur._unitroot.efficient import ers as ers
+    from fastur._unitroot.efficient import ng_perron as ng_perron
+    from fastur._unitroot.kpss import kpss as kpss
+    from fastur._unitroot.phillips_perron import opp as opp
+    from fastur._unitroot.phillips_perron import pp as pp
+    from fastur._unitroot.variance_ratio import VarianceRatioResult as VarianceRatioResult
+    from fastur._unitroot.variance_ratio import variance_ratio as variance_ratio
+    from fastur._verdicts.classify import classify as classify
+    from fastur._verdicts.diagnose import diagnose as diagnose
+    from fastur._verdicts.diagnosis import Diagnosis as Diagnosis
+    from fastur._verdicts.differences import ndiffs as ndiffs
+    from fastur._verdicts.differences import nsdiffs as nsdiffs
+    from fastur._verdicts.result import Classification as Classification
+    from fastur.tables.store import TableError as TableError
+    from fastur.tables.verify import TableCheck as TableCheck
+else:
+    __all__ = _lazy.enter(
+        tests={
+            "_breaks.gsadf": ["gsadf"],
+            "_breaks.lee_strazicich": ["lee_strazicich"],
+            "_breaks.slope": ["trend_slope"],
+            "_breaks.zivot_andrews": ["zivot_andrews"],
+            "_cointegration.residual_tests": ["engle_granger", "phillips_ouliaris"],
+            "_cointegration.systems.johansen": ["johansen"],
+            "_measures.white_noise": ["WhiteNoiseResult", "white_noise"],
+            "_panel_tests.cadf": [],
+            "_seasons.canova_hansen": ["canova_hansen"],
+            "_seasons.hegy": ["hegy"],
+            "_seasons.ocsb": ["ocsb"],
+            "_unitroot.dickey_fuller": ["adf", "dfgls"],
+            "_unitroot.efficient": ["ers", "ng_perron"],
+            "_unitroot.kpss": ["kpss"],
+            "_unitroot.phillips_perron": ["opp", "pp"],
+            "_unitroot.variance_ratio": ["VarianceRatioResult", "variance_ratio"],
+        },
+        others={
+            "_breaks.bubble_result": ["BubbleResult"],
+            "_breaks.regimes": ["BreaksResult", "breaks"],
+            "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
+            "_cointegration.groups.pairs": ["PairsResult", "pairs"],
+            "_cointegration.result": ["CointegrationResult"],
+            "_cointegration.systems.result": ["JohansenResult"],
+            "_core.warnings": ["FasturWarning"],
+            "_files.read": ["read"],
+            "_inference.critical_values": ["critical_values", "simulate_null"],
+            "_inference.regeneration": ["regenerate_tables", "use_tables", "verify_tables"],
+            "_inference.result": ["TestResult"],
+            "_inputs.dataset": ["Dataset"],
+            "_inputs.options": ["ReadError"],
+            "_measures.functions": [
+                "acf",
+                "detrend",
+                "long_run_variance",
+                "pacf",
+                "seasonal_strength",
+            ],
+            "_panel_tests.function": ["panel_test"],
+            "_panel_tests.result": ["PanelTestResult"],
+            "_report.regression": ["AdfRegression", "adf_regression"],
+            "_report.report": ["report"],
+            "_report.table": ["UnitRootReport"],
+            "_rolling.function": ["rolling"],
+            "_rolling.results": [
+                "RollingClassification",
+                "RollingCointegrationResult",
+                "RollingDiagnosis",
+                "RollingJohansenResult",
+                "RollingPairsResult",
+                "RollingTestResult",
+                "RollingWhiteNoiseResult",
+            ],
+            "_transform.stationarizer": ["Stationarizer"],
+            "_verdicts.classify": ["classify"],
+            "_verdicts.diagnose": ["diagnose"],
+            "_verdicts.diagnosis": ["Diagnosis"],
+            "_verdicts.differences": ["ndiffs", "nsdiffs"],
+            "_verdicts.result": ["Classification"],
+            "tables.store": ["TableError"],
+            "tables.verify": ["TableCheck"],
+        },
     )
-    from fastur._breaks.slope import trend_slope
-    from fastur._breaks.zivot_andrews import zivot_andrews
-    from fastur._cointegration.groups.pairs import PairsResult, pairs
-    from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
-    from fastur._cointegration.result import CointegrationResult
-    from fastur._cointegration.systems.johansen import johansen
-    from fastur._cointegration.systems.result import JohansenResult
-    from fastur._core.warnings import FasturWarning
-    from fastur._files.read import read
-    from fastur._inference.critical_values import critical_values, simulate_null
-    from fastur._inference.regeneration import regenerate_tables, use_tables, verify_tables
-    from fastur._inference.result import TestResult
-    from fastur._inputs.dataset import Dataset
-    from fastur._inputs.options import ReadError
-    from fastur._measures.functions import acf, detrend, long_run_variance, pacf, seasonal_strength
-    from fastur._measures.white_noise import WhiteNoiseResult, white_noise
-    from fastur._panel_tests.function import panel_test
-    from fastur._panel_tests.result import PanelTestResult
-    from fastur._report.regression import AdfRegression, adf_regression
-    from fastur._report.report import report
-    from fastur._report.table import UnitRootReport
-    from fastur._rolling.function import rolling
-    from fastur._rolling.results import (
-        RollingBubbleResult,
-        RollingClassification,
-        RollingCointegrationResult,
-        RollingDiagnosis,
-        RollingJohansenResult,
-        RollingLeeStrazicichResult,
-        RollingPairsResult,
-        RollingSlopeResult,
-        RollingTestResult,
-        RollingVarianceRatioResult,
-        RollingWhiteNoiseResult,
-        RollingZivotAndrewsResult,
-    )
-    from fastur._seasons.canova_hansen import canova_hansen
-    from fastur._seasons.hegy import hegy
-    from fastur._seasons.ocsb import ocsb
-    from fastur._transform.stationarizer import Stationarizer
-    from fastur._unitroot.dickey_fuller import adf, dfgls
-    from fastur._unitroot.efficient import ers, ng_perron
-    from fastur._unitroot.kpss import kpss
-    from fastur._unitroot.phillips_perron import opp, pp
-    from fastur._unitroot.variance_ratio import VarianceRatioResult, variance_ratio
-    from fastur._verdicts.classify import classify
-    from fastur._verdicts.diagnose import diagnose
-    from fastur._verdicts.diagnosis import Diagnosis
-    from fastur._verdicts.differences import ndiffs, nsdiffs
-    from fastur._verdicts.result import Classification
-    from fastur.tables.store import TableError
-    from fastur.tables.verify import TableCheck
-
-__all__ = [
-    "AdfRegression",
-    "BreaksResult",
-    "BubbleResult",
-    "Classification",
-    "CointegrationResult",
-    "Dataset",
-    "Diagnosis",
-    "FasturWarning",
-    "JohansenResult",
-    "LeeStrazicichResult",
-    "PairsResult",
-    "PanelTestResult",
-    "ReadError",
-    "RollingBubbleResult",
-    "RollingClassification",
-    "RollingCointegrationResult",
-    "RollingDiagnosis",
-    "RollingJohansenResult",
-    "RollingLeeStrazicichResult",
-    "RollingPairsResult",
-    "RollingSlopeResult",
-    "RollingTestResult",
-    "RollingVarianceRatioResult",
-    "RollingWhiteNoiseResult",
-    "RollingZivotAndrewsResult",
-    "SlopeResult",
-    "Stationarizer",
-    "TableCheck",
-    "TableError",
-    "TestResult",
-    "UnitRootReport",
-    "VarianceRatioResult",
-    "WhiteNoiseResult",
-    "ZivotAndrewsResult",
-    "acf",
-    "adf",
-    "adf_regression",
-    "breaks",
-    "canova_hansen",
-    "classify",
-    "critical_values",
-    "detrend",
-    "dfgls",
-    "diagnose",
-    "engle_granger",
-    "ers",
-    "gsadf",
-    "hegy",
-    "johansen",
-    "kpss",
-    "lee_strazicich",
-    "long_run_variance",
-    "ndiffs",
-    "ng_perron",
-    "nsdiffs",
-    "ocsb",
-    "opp",
-    "pacf",
-    "pairs",
-    "panel_test",
-    "phillips_ouliaris",
-    "pp",
-    "read",
-    "regenerate_tables",
-    "report",
-    "rolling",
-    "seasonal_strength",
-    "simulate_null",
-    "trend_slope",
-    "use_tables",
-    "variance_ratio",
-    "verify_tables",
-    "white_noise",
-    "zivot_andrews",
-]
-
-# The module that is imported when a name is first used.
-_lazy.HOMES |= {
-    "AdfRegression": "fastur._report.regression",
-    "BreaksResult": "fastur._breaks.regimes",
-    "BubbleResult": "fastur._breaks.bubble_result",
-    "Classification": "fastur._verdicts.result",
-    "CointegrationResult": "fastur._cointegration.result",
-    "Dataset": "fastur._inputs.dataset",
-    "Diagnosis": "fastur._verdicts.diagnosis",
-    "FasturWarning": "fastur._core.warnings",
-    "JohansenResult": "fastur._cointegration.systems.result",
-    "LeeStrazicichResult": "fastur._breaks.results",
-    "PairsResult": "fastur._cointegration.groups.pairs",
-    "PanelTestResult": "fastur._panel_tests.result",
-    "ReadError": "fastur._inputs.options",
-    "RollingBubbleResult": "fastur._rolling.results",
-    "RollingClassification": "fastur._rolling.results",
-    "RollingCointegrationResult": "fastur._rolling.results",
-    "RollingDiagnosis": "fastur._rolling.results",
-    "RollingJohansenResult": "fastur._rolling.results",
-    "RollingLeeStrazicichResult": "fastur._rolling.results",
-    "RollingPairsResult": "fastur._rolling.results",
-    "RollingSlopeResult": "fastur._rolling.results",
-    "RollingTestResult": "fastur._rolling.results",
-    "RollingVarianceRatioResult": "fastur._rolling.results",
-    "RollingWhiteNoiseResult": "fastur._rolling.results",
-    "RollingZivotAndrewsResult": "fastur._rolling.results",
-    "SlopeResult": "fastur._breaks.results",
-    "Stationarizer": "fastur._transform.stationarizer",
-    "TableCheck": "fastur.tables.verify",
-    "TableError": "fastur.tables.store",
-    "TestResult": "fastur._inference.result",
-    "UnitRootReport": "fastur._report.table",
-    "VarianceRatioResult": "fastur._unitroot.variance_ratio",
-    "WhiteNoiseResult": "fastur._measures.white_noise",
-    "ZivotAndrewsResult": "fastur._breaks.results",
-    "acf": "fastur._measures.functions",
-    "adf": "fastur._unitroot.dickey_fuller",
-    "adf_regression": "fastur._report.regression",
-    "breaks": "fastur._breaks.regimes",
-    "canova_hansen": "fastur._seasons.canova_hansen",
-    "classify": "fastur._verdicts.classify",
-    "critical_values": "fastur._inference.critical_values",
-    "detrend": "fastur._measures.functions",
-    "dfgls": "fastur._unitroot.dickey_fuller",
-    "diagnose": "fastur._verdicts.diagnose",
-    "engle_granger": "fastur._cointegration.residual_tests",
-    "ers": "fastur._unitroot.efficient",
-    "gsadf": "fastur._breaks.gsadf",
-    "hegy": "fastur._seasons.hegy",
-    "johansen": "fastur._cointegration.systems.johansen",
-    "kpss": "fastur._unitroot.kpss",
-    "lee_strazicich": "fastur._breaks.lee_strazicich",
-    "long_run_variance": "fastur._measures.functions",
-    "ndiffs": "fastur._verdicts.differences",
-    "ng_perron": "fastur._unitroot.efficient",
-    "nsdiffs": "fastur._verdicts.differences",
-    "ocsb": "fastur._seasons.ocsb",
-    "opp": "fastur._unitroot.phillips_perron",
-    "pacf": "fastur._measures.functions",
-    "pairs": "fastur._cointegration.groups.pairs",
-    "panel_test": "fastur._panel_tests.function",
-    "phillips_ouliaris": "fastur._cointegration.residual_tests",
-    "pp": "fastur._unitroot.phillips_perron",
-    "read": "fastur._files.read",
-    "regenerate_tables": "fastur._inference.regeneration",
-    "report": "fastur._report.report",
-    "rolling": "fastur._rolling.function",
-    "seasonal_strength": "fastur._measures.functions",
-    "simulate_null": "fastur._inference.critical_values",
-    "trend_slope": "fastur._breaks.slope",
-    "use_tables": "fastur._inference.regeneration",
-    "variance_ratio": "fastur._unitroot.variance_ratio",
-    "verify_tables": "fastur._inference.regeneration",
-    "white_noise": "fastur._measures.white_noise",
-    "zivot_andrews": "fastur._breaks.zivot_andrews",
-}
-
-if not _typing.TYPE_CHECKING:
     __getattr__ = _lazy.find
 
     def __dir__() -> list[str]:

@@ -8,29 +8,37 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-HOMES: dict[str, str] = {}  # the module of each public name, which `__init__.py` enters
-
+HOMES: dict[str, str] = {}  # the module of each public name
+_MODULES_OF_TESTS: list[str] = []
 _SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
-_FOLDERS_OF_TESTS = ("fastur._unitroot.", "fastur._seasons.")  # every home in them registers one
-_OTHER_TESTS = (
-    "fastur._breaks.gsadf",
-    "fastur._breaks.lee_strazicich",
-    "fastur._breaks.slope",
-    "fastur._breaks.zivot_andrews",
-    "fastur._cointegration.residual_tests",
-    "fastur._cointegration.systems.johansen",
-    "fastur._measures.white_noise",
-    "fastur._panel_tests.cadf",
-)
+
+
+def enter(tests: Mapping[str, list[str]], others: Mapping[str, list[str]]) -> list[str]:
+    """Take each module's public names, and give them all. Those of `tests` register a test."""
+    _MODULES_OF_TESTS.extend(f"fastur.{module}" for module in tests)
+    for module, names in {**tests, **others}.items():
+        HOMES.update(dict.fromkeys(names, f"fastur.{module}"))
+    return sorted(HOMES)
 
 
 def find(name: str) -> object:
     """`fastur.name`, the first time."""
-    if name not in (*_SUBPACKAGES, *HOMES):
-        raise AttributeError(f"module 'fastur' has no attribute {name!r}{_hint(name)}", name=name)
-    module = importlib.import_module(HOMES.get(name, f"fastur.{name}"))
-    publish_loaded()
-    return module if name in _SUBPACKAGES else getattr(module, name)
+    if name in (*_SUBPACKAGES, *HOMES):
+        module = importlib.import_module(HOMES.get(name, f"fastur.{name}"))
+        publish_loaded()
+        return module if name in _SUBPACKAGES else getattr(module, name)
+    if (kind := _class_for_windows(name)) is not None:
+        return kind
+    raise AttributeError(f"module 'fastur' has no attribute {name!r}{_hint(name)}", name=name)
+
+
+def _class_for_windows(name: str) -> object:
+    """Such as RollingSlopeResult, which is made on first use, and which a pickle may name."""
+    plain = name.removeprefix("Rolling")
+    if plain not in HOMES or not plain.endswith("Result"):
+        return None
+    results = importlib.import_module(HOMES["RollingTestResult"])
+    return results.windowed(find(plain))
 
 
 def _hint(name: str) -> str:
@@ -59,8 +67,7 @@ def publish(module: str) -> None:
 
 @functools.cache
 def _import_tests() -> None:
-    tests = sorted({home for home in HOMES.values() if home.startswith(_FOLDERS_OF_TESTS)})
-    for name in (*tests, *_OTHER_TESTS):
+    for name in _MODULES_OF_TESTS:
         importlib.import_module(name)
     publish_loaded()
 

@@ -1,7 +1,7 @@
 """A test or a verdict for each window of each series."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from fastur._alignment.windows import (
     window_panel,
     windows_of,
 )
-from fastur._cointegration.groups.pairs import pairs
+from fastur._cointegration.groups.pairs import PairsResult, pairs
 from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
+from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.systems.johansen import johansen
+from fastur._cointegration.systems.result import JohansenResult
 from fastur._core.arguments import one_of
 from fastur._core.options import checked
 from fastur._core.panel import Panel
@@ -26,15 +28,19 @@ from fastur._core.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._gaps.placing import MISSING_POLICIES, trimmed, with_a_row_for_each_place
 from fastur._inference.register import JOINT_TESTS, TESTS
+from fastur._inference.result import TestResult
 from fastur._inputs.options import Layout
 from fastur._interface.public import public
+from fastur._measures.white_noise import WhiteNoiseResult
 from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
-from fastur._rolling.results import WINDOWED, Windowed, end_labels
+from fastur._rolling import results
+from fastur._rolling.results import Windowed, end_labels, windowed
 from fastur._unitroot.dickey_fuller import adf
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -44,6 +50,86 @@ _OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
 _ACROSS_SERIES = ("fdr", "pool")
 
 
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., Diagnosis] | Literal["diagnose"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingDiagnosis: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., Classification] | Literal["classify"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingClassification: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., PairsResult] | Literal["pairs"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingPairsResult: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., JohansenResult] | Literal["johansen"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingJohansenResult: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., CointegrationResult] | Literal["engle_granger", "phillips_ouliaris"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingCointegrationResult: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., WhiteNoiseResult] | Literal["white_noise"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingWhiteNoiseResult: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., TestResult] = ...,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> "results.RollingResultOfAnyTest": ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., Any] | str,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> Any: ...
 @public
 def rolling(
     data: Any,
@@ -95,7 +181,7 @@ def rolling(
     if function in _OF_SEVERAL:
         found = function(InWindows(data, shape), **options)
         described = found._options | shape._asdict()
-        return WINDOWED[type(found)](found._columns, found._names, False, described)
+        return _class_for(found)(found._columns, found._names, False, described)
     reading: Any = {k: options.pop(k) for k in (*Layout._fields, "progress") if k in options}
     reading |= {key: options[key] for key in ("threads", "errors") if key in options}
     sample = _checked_sample(function, options)
@@ -121,7 +207,7 @@ def rolling(
         tested = map_windows(test_batch, windows, call.progress, points)
     columns = {"end": last_times(panel, windows)} | tested
     names = names_of_rows(panel.names, windows.series)
-    result = WINDOWED[type(sample)](columns, names, False, sample._options | shape._asdict())
+    result = _class_for(sample)(columns, names, False, sample._options | shape._asdict())
     if columns["status"].any():
         call.report_flagged(_about_flagged(result, function, options, panel, windows))
     if isinstance(result, Classification):
@@ -131,24 +217,29 @@ def rolling(
     return result
 
 
+def _class_for(result: object) -> type[Windowed]:
+    if (kind := windowed(type(result))) is None:
+        raise TypeError(
+            "test must be a test of one series, such as fastur.adf, or of cointegration, or"
+            " diagnose or classify"
+        )
+    return kind
+
+
 def _checked_sample(function: Callable[..., Any], options: dict[str, Any]) -> Result:
     """The result for no series, which checks the options before any work is done."""
     sample: Any = None
     if function not in (panel_test, *(record.function for record in JOINT_TESTS.values())):
         with quietly():
             sample = function(np.empty((0, 0)), **options)
-    if type(sample) not in WINDOWED:
-        raise TypeError(
-            "test must be a test of one series, such as fastur.adf, or of cointegration, or"
-            " diagnose or classify"
-        )
+    _class_for(sample)  # which refuses any other kind of result
     for option in _ACROSS_SERIES:
         if sample.options.get(option):
             raise ValueError(
                 f"{option}=True would let later windows change a verdict, so it cannot be rolled"
             )
-    checked: Result = sample
-    return checked
+    result: Result = sample
+    return result
 
 
 def _about_flagged(

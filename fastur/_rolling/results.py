@@ -1,15 +1,9 @@
 """The results of `rolling`: each kind of result, with a row for each window."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from fastur._breaks.bubble_result import BubbleResult
-from fastur._breaks.results import (
-    LeeStrazicichResult,
-    SlopeResult,
-    ZivotAndrewsResult,
-)
 from fastur._cointegration.groups.pairs import PairsResult
 from fastur._cointegration.groups.result import GroupResult
 from fastur._cointegration.result import CointegrationResult
@@ -21,7 +15,6 @@ from fastur._locks import cached_property
 from fastur._measures.white_noise import WhiteNoiseResult
 from fastur._results.result import Result, Time
 from fastur._results.table import Cells
-from fastur._unitroot.variance_ratio import VarianceRatioResult
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 
@@ -62,6 +55,8 @@ class Windowed(Result):
 class RollingTestResult(Windowed, TestResult):
     """A TestResult with a row for each series and window. A series' name selects its windows.
 
+    For a test with further fields it is also that test's class of result, such as a SlopeResult.
+
     Attributes
     ----------
     end
@@ -76,89 +71,12 @@ class RollingTestResult(Windowed, TestResult):
     """
 
 
-class RollingZivotAndrewsResult(RollingTestResult, ZivotAndrewsResult):
-    """A ZivotAndrewsResult with a row for each series and window.
+if TYPE_CHECKING:
 
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
+    class RollingResultOfAnyTest(RollingTestResult):
+        """No type can say "and also the test's own class", so further fields are let through."""
 
-    Examples
-    --------
-    >>> import fastur
-    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-    >>> fastur.rolling(cpi, "zivot_andrews", window=100, step=20).break_at.shape
-    (2,)
-    """
-
-
-class RollingLeeStrazicichResult(RollingTestResult, LeeStrazicichResult):
-    """A LeeStrazicichResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-    >>> fastur.rolling(cpi, "lee_strazicich", window=100, step=20).breaks.shape
-    (2,)
-    """
-
-
-class RollingVarianceRatioResult(RollingTestResult, VarianceRatioResult):
-    """A VarianceRatioResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-    >>> fastur.rolling(cpi, "variance_ratio", window=100, step=20).ratio.shape
-    (2,)
-    """
-
-
-class RollingBubbleResult(RollingTestResult, BubbleResult):
-    """A BubbleResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-    >>> fastur.rolling(cpi, "gsadf", window=100, step=20).episodes.shape
-    (2,)
-    """
-
-
-class RollingSlopeResult(RollingTestResult, SlopeResult):
-    """A SlopeResult with a row for each series and window.
-
-    Attributes
-    ----------
-    end
-        Each window's last time; without times, that point's position in the series.
-
-    Examples
-    --------
-    >>> import fastur
-    >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-    >>> fastur.rolling(cpi, "trend_slope", window=100, step=20).slope.shape
-    (2,)
-    """
+        def __getattr__(self, name: str) -> Any: ...
 
 
 class RollingWhiteNoiseResult(Windowed, WhiteNoiseResult):
@@ -274,20 +192,27 @@ class RollingJohansenResult(_WindowedGroups, JohansenResult):
     """
 
 
-WINDOWED: dict[type, type[Windowed]] = {
+_WINDOWED: dict[type, type[Windowed]] = {
     CointegrationResult: RollingCointegrationResult,
     PairsResult: RollingPairsResult,
     JohansenResult: RollingJohansenResult,
     TestResult: RollingTestResult,
-    ZivotAndrewsResult: RollingZivotAndrewsResult,
-    LeeStrazicichResult: RollingLeeStrazicichResult,
-    VarianceRatioResult: RollingVarianceRatioResult,
-    BubbleResult: RollingBubbleResult,
-    SlopeResult: RollingSlopeResult,
     WhiteNoiseResult: RollingWhiteNoiseResult,
     Classification: RollingClassification,
     Diagnosis: RollingDiagnosis,
 }
+
+
+def windowed(kind: type) -> type[Windowed] | None:
+    """The class with a row for each window, if results of this kind can have one.
+
+    That of a test with further fields is made here. `_lazy.find` finds it by its name, for pickles.
+    """
+    if kind not in _WINDOWED and issubclass(kind, TestResult) and not issubclass(kind, Windowed):
+        about = {"__module__": "fastur", "__doc__": RollingTestResult.__doc__}
+        made = type(f"Rolling{kind.__name__}", (RollingTestResult, kind), about)
+        _WINDOWED.setdefault(kind, made)  # another thread may have been first
+    return _WINDOWED.get(kind)
 
 
 def end_labels(ends: Stamps) -> list[Any]:

@@ -40,7 +40,9 @@ def test_the_recipe_gives_a_working_test_in_four_files(tmp_path):
         path = tmp_path / name
         if path.exists():
             old = path.read_text(encoding="utf-8")
-            code = old.replace("HOMES |= {", "HOMES |= {" + code)
+            for_checkers, entry = code.splitlines()
+            code = old.replace("TYPE_CHECKING:\n", f"TYPE_CHECKING:\n    {for_checkers}\n")
+            code = code.replace("tests={", "tests={" + entry)
         path.write_text(code, encoding="utf-8")
     (command,) = re.findall(r"```console\nfastur (.*)\n```", PAGE)
     found = json.loads(python(SESSION.format(regenerate=shlex.split(command)), cwd=tmp_path))

@@ -34,7 +34,8 @@ def test_a_call_on_an_array_loads_no_heavy_library(call):
 def test_type_checkers_see_the_names_that_programs_get():
     source = ast.parse((ROOT / "fastur/__init__.py").read_bytes())
     block = next(node for node in source.body if isinstance(node, ast.If))
-    assert {alias.name: node.module for node in block.body for alias in node.names} == _lazy.HOMES
+    exported = {alias.asname: node.module for node in block.body for alias in node.names}
+    assert exported == _lazy.HOMES
 
 
 def test_names_are_found_without_their_source(tmp_path):
@@ -46,7 +47,6 @@ def test_names_are_found_without_their_source(tmp_path):
 
 
 def test_every_public_name_is_found_and_listed():
-    assert sorted(_lazy.HOMES) == sorted(fastur.__all__)
     assert set(fastur.__all__) <= set(python("import fastur; print(*dir(fastur))").split())
     assert {getattr(fastur, name).__module__ for name in fastur.__all__} == {"fastur"}
     with pytest.raises(AttributeError, match="no attribute 'nothing'"):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import fastur
-from tests.support import ROOT, WITH_STATUS, noise, quiet, walks
+from tests.support import ROOT, WITH_STATUS, noise, python, quiet, walks
 
 DATA = {"a": walks(120), "b": noise(120), "flat": np.ones(120)}
 KINDS = [
@@ -34,6 +34,19 @@ def test_a_further_field_is_on_its_own_class_alone(test, kind, field):
         assert getattr(result[0], field) == getattr(whole["a"], field)
         _, arguments = result.__reduce__()
         assert plain(*arguments) == result  # which is what a pickle of release 0.3.0 calls
+
+
+def test_a_new_process_opens_the_windows_of_a_test_with_further_fields():
+    windows = fastur.rolling(DATA["a"], "variance_ratio", window=100, step=20)
+    stored = pickle.dumps(windows)
+    assert b"fastur._" not in stored
+    code = f"import pickle; print(pickle.loads({stored!r}).ratio.tolist())"
+    assert python(code) == str(windows.ratio.tolist())
+
+
+@pytest.mark.parametrize("name", ["Rolling", "Rollingadf", "RollingDataset", "RollingBreaksResult"])
+def test_only_a_tests_result_has_a_class_for_windows(name):
+    assert not hasattr(fastur, name)
 
 
 @pytest.mark.parametrize("name", WITH_STATUS)
@@ -89,9 +102,16 @@ for trend, probability in zip(verdicts.trend, verdicts.probability):
     print(trend.title(), f"{probability:.2f}")
 print(len(verdicts.breaks), fastur.zivot_andrews(y).break_at - 1)
 
+windows = fastur.rolling(y, "diagnose", window=9)
+recipes: fastur.RollingDiagnosis = windows
+slopes = fastur.rolling(y, fastur.trend_slope, window=9)
+print(slopes.slope, slopes.end, fastur.rolling(y, "kpss", window=9).stat)
+
 # Strict mode refuses a comment that ignores nothing, so each of these is found to be a mistake.
 print(test.break_at)  # type: ignore[attr-defined]
 print(test.pvalue.upper())  # type: ignore[attr-defined]
+print(windows.pvalue)  # type: ignore[attr-defined]
+print(slopes.pvalue.upper())  # type: ignore[attr-defined]
 number: float = verdicts.advice[0]  # type: ignore[assignment]
 """
 
