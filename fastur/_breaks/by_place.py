@@ -60,14 +60,18 @@ def by_place(
 
     def of_a_part(part: Call) -> Columns:
         placed = place(part.panel, part.gaps, part.threads, by_date=True, regrids=True)
-        count = len(part.panel)
-        columns = of_placed(part, placed, np.arange(count), np.ones(count))
-        if len(uneven := np.flatnonzero(placed.fates == CLOSED)):
-            rows, regridded, steps, units = on_even_grid(placed.subset(uneven))
-            again = of_placed(part, regridded, uneven[rows], steps) | {"per": units}
-            for name, values in again.items():
-                columns[name][uneven[rows]] = values
-        return columns
+        every = np.arange(len(part.panel))
+        if not len(uneven := np.flatnonzero(placed.fates == CLOSED)):
+            return of_placed(part, placed, every, np.ones(len(every)))
+        rows, regridded, steps, units = on_even_grid(placed.subset(uneven))
+        rest = np.delete(every, uneven[rows])
+        as_they_are = of_placed(part, placed.subset(rest), rest, np.ones(len(rest)))
+        on_grids = of_placed(part, regridded, uneven[rows], steps) | {"per": units}
+        order = np.r_[rest, uneven[rows]].argsort()
+        return {
+            name: np.concatenate([values, on_grids[name]])[order]
+            for name, values in as_they_are.items()
+        }
 
     columns, plain = in_parts(call, of_a_part), job(0, 0.0, 0.0)
     call.notes = [note for note in call.notes if note != UNEVEN]  # not so here

@@ -48,7 +48,7 @@ def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
     return procedure, _LIMIT_LENGTHS[breaks] if length == math.inf else int(length)
 
 
-LEE_STRAZICICH = register_family(
+register_family(
     Family(
         "lee_strazicich",
         job=_job,

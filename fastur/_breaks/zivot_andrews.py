@@ -42,7 +42,7 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
 
 _USUAL = tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)
 
-ZIVOT_ANDREWS = register_family(
+register_family(
     Family(
         "zivot_andrews",
         job=_job,

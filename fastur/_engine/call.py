@@ -9,7 +9,15 @@ from fastur._core.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, s
 from fastur._core.panel import Panel, Rows
 from fastur._core.warnings import warn
 from fastur._engine import driver
-from fastur._gaps.placing import AUTO, MISSING_POLICIES, Placed, are_uneven, completed, place
+from fastur._gaps.placing import (
+    AUTO,
+    MISSING_POLICIES,
+    Missing,
+    Placed,
+    are_uneven,
+    completed,
+    place,
+)
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur._inputs.roles.orientation import columns_look_like_series
@@ -31,7 +39,7 @@ class _Shared(TypedDict, total=False):
     id_col: Annotated[Any, None]
     time_col: Annotated[Any, None]
     value_col: Annotated[Any, None]
-    missing: Annotated[Literal["auto", "flag", "drop", "interpolate"], "auto"]
+    missing: Annotated[Missing, "auto"]
     errors: Annotated[Literal["flag", "raise", "ignore"], "flag"]
     repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
     threads: Annotated[int | None, None]

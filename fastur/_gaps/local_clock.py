@@ -5,7 +5,8 @@ import numpy as np
 from fastur._core.blocks import groups
 from fastur._core.calendar import UNITS_IN_A_DAY, Calendar
 from fastur._core.panel import Panel
-from fastur._core.timeline import Timeline, first_visits, stretches
+from fastur._core.timeline import first_visits
+from fastur._gaps.moving import Arrival, Moves, moved
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 
@@ -17,7 +18,7 @@ def on_local_clock(panel: Panel, eligible: Flags, ahead: bool = False) -> Panel:
     timeline = panel.timeline
     if timeline is None or all(calendar.offsets is None for calendar in timeline.calendars):
         return panel
-    moves: list[tuple[Integers, Calendar]] = []
+    moves: Moves = []
     for rows in groups(timeline.kinds, timeline.steps):
         own, step = timeline.calendar(rows[0]), int(timeline.steps[rows[0]])
         rows = rows[(panel.lengths[rows] > 1) & eligible[rows]]
@@ -29,7 +30,12 @@ def on_local_clock(panel: Panel, eligible: Flags, ahead: bool = False) -> Panel:
                 follows = (gains > 0) | (follows & (gains == 0))
             if follows.any():
                 moves.append((rows[follows], local))
-    return _moved(panel, timeline, moves) if moves else panel
+
+    def arrival(rows: Integers, ticks: Integers, local: Calendar) -> Arrival:
+        ticks = local.ticks_of(timeline.calendar(rows[0]), ticks)[0]
+        return Arrival(ticks, first_visits(ticks, panel.lengths[rows]), 1)
+
+    return moved(panel, moves, arrival)
 
 
 def _gain_of_local_clock(panel: Panel, row: int, step: int) -> float:
@@ -47,19 +53,3 @@ def _gain_of_local_clock(panel: Panel, row: int, step: int) -> float:
             sums, counts = np.bincount(times, changes[known]), np.bincount(times)
             explained.append((sums * sums / np.maximum(counts, 1)).sum())
         return float(np.nan_to_num(explained[0] - explained[1]))
-
-
-def _moved(panel: Panel, timeline: Timeline, moves: list[tuple[Integers, Calendar]]) -> Panel:
-    lengths = panel.lengths
-    starts = lengths.cumsum() - lengths
-    ticks = timeline.ticks[stretches(panel.first_ticks, lengths)]
-    calendars, kept = list(timeline.calendars), np.ones(len(ticks), bool)
-    steps, kinds = np.array(timeline.steps), np.array(timeline.kinds)
-    for rows, local in moves:
-        points = stretches(starts[rows], lengths[rows])
-        ticks[points] = local.ticks_of(timeline.calendar(rows[0]), ticks[points])[0]
-        kept[points] = first_visits(ticks[points], lengths[rows])
-        steps[rows], kinds[rows] = 1, len(calendars)
-        calendars.append(local)
-    moved = timeline._replace(calendars=tuple(calendars), ticks=ticks, steps=steps, kinds=kinds)
-    return panel.redated(kept, moved)

@@ -6,6 +6,7 @@ from fastur._core.blocks import for_each_block, groups
 from fastur._core.calendar import NO_TIMES, UNITS_IN_A_DAY, Calendar
 from fastur._core.panel import Panel
 from fastur._core.timeline import Timeline, stretches
+from fastur._gaps.moving import Arrival, Moves, moved
 from fastur._inputs.times.checks import in_their_own_units
 from fastur._inputs.times.sessions import Grids, day_of, off_their_months, sessions_of
 from fastur.kernels.gaps import grid
@@ -72,7 +73,7 @@ def on_grids(panel: Panel, grids: Grids, wanted: Flags) -> Panel:
     """The `wanted` series on their grids. One that moves loses its strays and its NaN."""
     timeline = panel.timeline
     assert timeline is not None
-    moves: list[tuple[Integers, Calendar]] = []
+    moves: Moves = []
     chosen = np.flatnonzero(wanted & (grids.step > 0))
     closes = grids.closures != 0
     keys = timeline.kinds, grids.closures, grids.step * closes, grids.phase * closes
@@ -85,7 +86,16 @@ def on_grids(panel: Panel, grids: Grids, wanted: Flags) -> Panel:
             rows = rows[(grids.strays[rows] > 0) | (timeline.steps[rows] != steps)]
         if own is not None and len(rows):
             moves.append((rows, own))
-    return _moved(panel, grids, moves) if moves else panel
+
+    def arrival(rows: Integers, ticks: Integers, calendar: Calendar) -> Arrival:
+        moments = timeline.calendar(rows[0]).moments(ticks)
+        ticks, is_open = calendar.ticks_at(moments)
+        step = grids.step[rows].repeat(panel.lengths[rows])
+        phase = grids.phase[rows].repeat(panel.lengths[rows])
+        kept = ~np.isnan(panel.subset(rows).end_to_end()) & is_open & (moments % step == phase)
+        return Arrival(ticks, kept, 1 if calendar.has_holidays else grids.step[rows])
+
+    return moved(panel, moves, arrival)
 
 
 def _own_calendar(panel: Panel, row: int, closes: bool) -> Calendar | None:
@@ -114,23 +124,3 @@ def _with_sessions(given: Calendar, sessions: Integers | None) -> Calendar:
     known, is_open = own.ticks_at(given.moments(given.known))
     offsets = None if given.offsets is None else given.offsets[is_open]
     return own._replace(known=known[is_open], stamps=given.stamps[is_open], offsets=offsets)
-
-
-def _moved(panel: Panel, grids: Grids, moves: list[tuple[Integers, Calendar]]) -> Panel:
-    timeline, lengths = panel.timeline, panel.lengths
-    assert timeline is not None
-    starts, observed = lengths.cumsum() - lengths, ~np.isnan(panel.end_to_end())
-    ticks = timeline.ticks[stretches(panel.first_ticks, lengths)]
-    calendars, kept = list(timeline.calendars), np.ones(len(ticks), bool)
-    steps, kinds = np.array(timeline.steps), np.array(timeline.kinds)
-    for rows, own in moves:
-        points = stretches(starts[rows], lengths[rows])
-        moments = timeline.calendar(rows[0]).moments(ticks[points])
-        ticks[points], is_open = own.ticks_at(moments)
-        step, phase = (field[rows].repeat(lengths[rows]) for field in (grids.step, grids.phase))
-        kept[points] = observed[points] & is_open & (moments % step == phase)
-        steps[rows] = 1 if own.has_holidays else grids.step[rows]
-        kinds[rows] = len(calendars)
-        calendars.append(own)
-    moved = timeline._replace(calendars=tuple(calendars), ticks=ticks, steps=steps, kinds=kinds)
-    return panel.redated(kept, moved)

@@ -5,7 +5,7 @@ are missing. A NaN and an absent row are the same from then on.
 """
 
 import dataclasses
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
 Missing: TypeAlias = Literal["auto", "flag", "drop", "interpolate"]
-MISSING_POLICIES = ("auto", "flag", "drop", "interpolate")
+MISSING_POLICIES: tuple[str, ...] = get_args(Missing)
 AUTO, FLAG, DROP, INTERPOLATE = range(4)
 
 # What becomes of a series' gaps.
