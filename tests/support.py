@@ -5,6 +5,7 @@ import functools
 import subprocess
 import sys
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +137,21 @@ def python(code, **settings):
 
 def share(result, kind, order):
     return np.mean((result.kind == kind) & (result.order == order))
+
+
+def seasonal_sums(steps, period):
+    return lfilter([1], np.r_[1, np.zeros(period - 1), -1], steps)
+
+
+def r_cases(function):
+    """Each series and set of options, with R's fields for it."""
+    series = real_series() | {"log_passengers": np.log(real_series()["passengers"])}
+    for name in ("co2", "log_passengers"):
+        series[f"{name}_quarterly_mean"] = series[name].reshape(-1, 3).mean(axis=1)
+    cases = defaultdict(dict)
+    for row in reference("r_unit_roots"):
+        if row["function"] == function:
+            cases[row["series"], row["options"]][row["field"]] = float(row["value"])
+    assert len(cases) >= 16
+    for (name, options), fields in cases.items():
+        yield series[name], dict(pair.split("=") for pair in options.split(";")), fields

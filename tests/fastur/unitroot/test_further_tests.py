@@ -1,4 +1,4 @@
-"""Breaks, seasonal roots and the rest, as users meet them."""
+"""The tests beyond the first few, as users meet them."""
 
 import _thread
 import math
@@ -8,19 +8,14 @@ import threading
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import lfilter
 
 import fastur
 from fastur.kernels.batch.job import Job
 from fastur.tables import lookup
 from fastur.tables.chosen import forget_tables
-from tests.support import TESTS, noise, quiet, walks
+from tests.support import TESTS, noise, quiet, seasonal_sums, walks
 
 PASSENGERS = fastur.datasets.path("air_passengers")
-
-
-def seasonal_sums(steps, period):
-    return lfilter([1], np.r_[1, np.zeros(period - 1), -1], steps)
 
 
 @pytest.mark.parametrize(
@@ -41,19 +36,6 @@ def seasonal_sums(steps, period):
 def test_published_limits(test, options, published, tolerance):
     limits = fastur.critical_values(test, math.inf, **options)
     assert_allclose(list(limits.values()), published, atol=tolerance)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("period", [4, 5, 24])
-def test_seasonal_tests_have_their_size(period):
-    y = seasonal_sums(noise(10_000, 5 * period + 3), period)
-    for result in (
-        fastur.hegy(y, period),
-        fastur.hegy(y, period, statistic=2, dummies=False, lags=1),
-        fastur.ocsb(y.cumsum(axis=1), period),
-    ):
-        assert np.mean(result.finite_pvalue < 0.05) == pytest.approx(0.05, abs=0.009)
-        assert 0.03 < result.reject().mean() < 0.06
 
 
 def test_ordinary_calls_need_no_simulation(monkeypatch):
@@ -114,33 +96,6 @@ def test_exact_shapes_get_no_p_value(n):
         assert set(result.status) == {"exact_fit"}, result
 
 
-def test_the_minimum_for_monthly_data():
-    series = [walks(n) for n in (24, 28, 29, 39, 40)]
-    assert (quiet(fastur.ocsb, series, 12).status == "ok").tolist() == [0, 0, 1, 1, 1]
-    assert (quiet(fastur.hegy, series, 12).status == "ok").tolist() == [0, 0, 0, 0, 1]
-
-
-@pytest.mark.parametrize("test", ["ocsb", "hegy"])
-def test_nsdiffs(test):
-    once = seasonal_sums(noise(300, 120), 12)
-    twice = [seasonal_sums(once, 12)] * (test == "ocsb")  # HEGY assumes no double roots
-    for order, panel in enumerate((noise(300, 120), once, *twice)):
-        assert np.mean(fastur.nsdiffs(panel, 12, test=test, max_d=2) == order) > 0.75
-    assert_array_equal(
-        fastur.nsdiffs(once, 12, test=test), getattr(fastur, test)(once, 12).finite_pvalue >= 0.05
-    )
-    odd = [np.ones(60), np.arange(60.0), walks(20)]
-    assert quiet(fastur.nsdiffs, odd, 12, test=test).tolist() == [0, 0, -1]
-
-
-@pytest.mark.parametrize("test", ["strength", "ch", "ocsb", "hegy"])
-def test_a_period_of_one_needs_no_difference_and_a_fraction_gets_a_suggestion(test):
-    assert fastur.nsdiffs(walks(50), 1, test=test) == 0
-    assert quiet(fastur.nsdiffs, [np.ones(9), [np.inf] * 9], 1, test=test).tolist() == [0, -1]
-    with pytest.raises(ValueError, match=r"got 52\.18: try 52"):
-        fastur.nsdiffs(walks(300), 52.18, test=test)
-
-
 @pytest.mark.parametrize(
     ("test", "options", "message"),
     [
@@ -151,12 +106,6 @@ def test_a_period_of_one_needs_no_difference_and_a_fraction_gets_a_suggestion(te
         ("ers", {"trend": "ctt"}, "'c', 'ct'"),
         ("variance_ratio", {"lags": 1}, "from 2 to"),
         ("variance_ratio", {"robust": "no"}, "True or False"),
-        ("hegy", {"statistic": 3}, "harmonic from 1 to 2"),
-        ("hegy", {"lags": "maic"}, "'aic', 'bic', 't-stat'"),
-        ("hegy", {"period": 365.25}, "try 365"),
-        ("hegy", {"period": math.nan}, "from 2 to 366"),
-        ("ocsb", {"lags": 1, "max_lags": 2}, "bounds a search"),
-        ("canova_hansen", {"period": 52.18}, "try 52"),
     ],
 )
 def test_bad_options(test, options, message):

@@ -1,7 +1,6 @@
 """Agreement with R, statsmodels, arch and tsecon."""
 
 import warnings
-from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
 
 import fastur
-from tests.support import assorted, computed, m3, quiet, real_series, reference
+from tests.support import assorted, computed, m3, quiet, r_cases, real_series, reference
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::FutureWarning", "ignore::statsmodels.tools.sm_exceptions.InterpolationWarning"
@@ -142,20 +141,6 @@ def test_ljung_box_equals_statsmodels():
         assert_allclose([result.stat, result.finite_pvalue], expected, rtol=1e-9, atol=1e-200)
 
 
-def r_cases(function):
-    """Each series and set of options, with R's fields for it."""
-    series = real_series() | {"log_passengers": np.log(real_series()["passengers"])}
-    for name in ("co2", "log_passengers"):
-        series[f"{name}_quarterly_mean"] = series[name].reshape(-1, 3).mean(axis=1)
-    cases = defaultdict(dict)
-    for row in reference("r_unit_roots"):
-        if row["function"] == function:
-            cases[row["series"], row["options"]][row["field"]] = float(row["value"])
-    assert len(cases) >= 16
-    for (name, options), fields in cases.items():
-        yield series[name], dict(pair.split("=") for pair in options.split(";")), fields
-
-
 def test_zivot_andrews_equals_urca():
     beyond_its_window = 0
     for y, options, fields in r_cases("urca::ur.za"):
@@ -209,33 +194,3 @@ def test_variance_ratio_equals_arch(lags, trend, robust):
     expected = np.array([(peer.stat, peer.vr, peer.pvalue) for peer in peers]).T
     assert_allclose([result.stat, result.ratio], expected[:2], rtol=1e-9)
     assert_allclose(result.pvalue, expected[2], atol=1e-3)
-
-
-def test_hegy_equals_uroot():
-    for y, options, fields in r_cases("uroot::hegy.test"):
-        period, (constant, slope, dummies) = (
-            int(options["period"]),
-            map(int, options["deterministic"]),
-        )
-        names = {
-            "t_1": "zero",
-            "t_2": period // 2,
-            f"F_2:{period}": "seasonal",
-            f"F_1:{period}": "all",
-        }
-        names |= {f"F_{2 * j + 1}:{2 * j + 2}": j for j in range(1, period // 2)}
-        ours = {"trend": ("n", "c", "ct")[constant + slope], "dummies": bool(dummies)}
-        for field, name in names.items():
-            (stat,), output = computed(
-                "hegy", y, period=period, lags=int(options["maxlag"]), statistic=name, **ours
-            )
-            assert stat == pytest.approx(fields[field], rel=1e-7)
-            assert output.nobs[0] == fields["nobs"]
-
-
-def test_ocsb_equals_forecast():
-    for y, options, fields in r_cases("forecast::ocsb.test"):
-        (stat,), output = computed(
-            "ocsb", y, period=int(options["period"]), lags=int(options["maxlag"])
-        )
-        assert (stat, output.nobs[0]) == pytest.approx((fields["stat"], fields["nobs"]), rel=1e-8)
