@@ -17,6 +17,14 @@ def times(ratio):
     return f"{float(f'{ratio:.2g}' if ratio >= 1000 else f'{ratio:.3g}'):,g}×"
 
 
+def speed_up(ratio):
+    return times(ratio) if ratio >= 1 else f"{times(1 / ratio)} slower"
+
+
+def faster_or_slower(ratio):
+    return f"{times(ratio)} faster" if ratio >= 1 else speed_up(ratio)
+
+
 def report(benchmarks):
     tables = {
         f"test_{name}": defaultdict(dict) for name in ("peers", "waiting", "starting", "scaling")
@@ -37,11 +45,11 @@ def report(benchmarks):
             continue
         fastest = min(others, key=others.get)
         known = [
-            times(others[who] / ours) if who in others else "" for who in ("statsmodels", "arch")
+            speed_up(others[who] / ours) if who in others else "" for who in ("statsmodels", "arch")
         ]
         distance = times(ours / floor) if floor and "one series" not in job else ""
         rows.append(
-            [job, f"{ours * 1e6:.3g}", fastest, times(others[fastest] / ours), *known, distance]
+            [job, f"{ours * 1e6:.3g}", fastest, speed_up(others[fastest] / ours), *known, distance]
         )
     header = [
         "Job",
@@ -55,12 +63,12 @@ def report(benchmarks):
     print_table("Beside the peers", header, rows)
     for title, table in {"What users wait for": waiting, "Starting up": starting}.items():
         rows = [
-            [job, f"{row['fastur']:.3g}", other, times(row["fastur"] / seconds)]
+            [job, f"{row['fastur']:.3g}", other, faster_or_slower(seconds / row["fastur"])]
             for job, row in table.items()
             for other, seconds in row.items()
             if other != "fastur"
         ]
-        print_table(title, ["Job", "Seconds", "Measured against", "Ratio"], rows)
+        print_table(title, ["Job", "Seconds", "Measured against", "fastur is"], rows)
     if base := scaling.pop(BASELINE, None):
         rows = [
             [form, *(f"{row[name] / base[name]:.2f}" for name in base)]

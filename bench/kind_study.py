@@ -73,14 +73,10 @@ def calibration():
     for label, short in (("at their own lengths", False), ("cut to 40, 100 and 240", True)):
         stated, right = stated_and_right(COUNT, SEED, short)
         chosen = [(stated > low) & (stated <= high) for low, high in bins]
-        rows.append(
-            [
-                label,
-                *(f"{100 * stated[c].mean():.1f} / {100 * right[c].mean():.1f}" for c in chosen),
-            ]
-        )
-    header = ["Awkward kinds", *(f"{low}-{high}" for low, high in bins)]
-    print_table("Probability stated / share right, per cent", header, rows)
+        for what, values in (("mean stated probability", stated), ("share right", right)):
+            rows.append([label, what, *(f"{100 * values[c].mean():.1f}" for c in chosen)])
+    header = ["Awkward kinds", "Per cent", *(f"{low}-{high}" for low, high in bins)]
+    print_table("Calibration, by the stated probability", header, rows)
 
 
 def run():
