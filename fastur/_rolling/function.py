@@ -123,7 +123,7 @@ def rolling(
 @overload
 def rolling(
     data: Any,
-    test: Callable[..., Any] | str,
+    test: str,
     *,
     window: int,
     step: int = 1,

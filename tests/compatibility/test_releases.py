@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import pkgutil
 
 import polars as pl
 import pytest
@@ -51,7 +52,7 @@ def homes_of_moved_field(path):
     if hasattr(getattr(fastur, owner), field):
         return set()
     kinds = [kind for kind, fields in FIELDS_OF_ONE_TEST.items() if field in fields]
-    return {f"fastur.{rolling}{kind}.{field}" for kind in kinds for rolling in ("", "Rolling")}
+    return {f"{rolling}{kind}.{field}" for kind in kinds for rolling in ("", "Rolling")}
 
 
 def assert_holds(now, then):
@@ -71,7 +72,7 @@ def test_names_and_parameters(release):
     today = surface.python_names()
     for path, then in json.loads((release / "names.json").read_text()).items():
         if homes := homes_of_moved_field(path):
-            assert homes <= today.keys()
+            assert all(pkgutil.resolve_name(f"fastur:{home}") for home in homes)
             continue
         assert path in today
         now = {name: rest for name, *rest in today[path] or ()}

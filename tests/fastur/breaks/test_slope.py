@@ -9,7 +9,7 @@ from scipy import stats
 
 import fastur
 from tests.fastur.inference.volatility import uneven
-from tests.support import noise, walks
+from tests.support import noise, quiet, walks
 
 
 @pytest.mark.parametrize("root", [0, 0.3, 0.6, 0.9, 0.98, 1])
@@ -79,3 +79,15 @@ def test_a_map_of_slopes():
     found = found.set_index(["lat", "lon"])["trend"].to_xarray()
     assert found[:3].mean() > 0.95
     assert found[3:].mean() < 0.04
+
+
+@pytest.mark.parametrize("function", [fastur.trend_slope, fastur.breaks])
+def test_uneven_series_keep_their_own_rows_among_even_ones(function):
+    seconds = np.random.default_rng(1).integers(1000, 90_000, 90).cumsum()
+    times = pd.Timestamp("2020") + pd.to_timedelta(seconds, "s")
+    sampled = pd.Series(noise(90) + 5 * (np.arange(90) > 45), times)
+    daily = pd.Series(noise(80), pd.date_range("2020", periods=80))
+    panel = {"sampled": sampled, "daily": daily, "short": sampled[:7], "later": sampled[20:]}
+    together = quiet(function, panel).to_records()
+    assert together == [quiet(function, {name: panel[name]}).to_records()[0] for name in panel]
+    assert [row["per"] for row in together] == ["hour", "day", "observation", "hour"]
