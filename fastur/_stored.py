@@ -35,9 +35,10 @@ FORMER_MODULES = {
 }
 _RENAMED = {"Check": "TableCheck"}
 
-RECIPE_LAYOUT = 2
+RECIPE_LAYOUT = 3
 # Layout 1, of release 0.2.0, has no number. It keeps one break in these columns.
 _BREAK_KIND, _BREAK_AT, _BREAK_SIZE = 6, 7, 2
+_EVENT_LAG = 12  # in layout 2, one for all of a series' events
 
 
 class _FirstReleaseTimes(NamedTuple):
@@ -163,6 +164,8 @@ def upgraded_stationarizer(state: State) -> State:
         )
     if layout == 1:
         fitted["recipes"] = _recipes_of_layout_1(fitted["recipes"])
+    if layout <= 2:
+        fitted["recipes"] = _recipes_of_layout_2(fitted["recipes"])
     if "timeline" not in fitted:
         calendars = fitted.pop("calendars")
         fitted["timeline"] = None if calendars is None else _timeline_of_calendars(calendars)
@@ -171,17 +174,17 @@ def upgraded_stationarizer(state: State) -> State:
 
 
 def _recipes_of_layout_1(state: State) -> State:
-    """Its break happened to any seasonal difference, which is what an EVENT_LAG of 0 says."""
+    """Its break happened to any seasonal difference, which is what an _EVENT_LAG of 0 says."""
     import numpy as np
 
     from fastur.kernels.transform import recipe
 
     old, reals = state["counts"], state["reals"].copy()
     broken = old[:, _BREAK_KIND] > 0
-    events = np.zeros((broken.sum(), recipe.EVENT_COLUMNS))
+    events = np.zeros((broken.sum(), recipe.SIZE + 1))
     events[:, [recipe.KIND, recipe.AT]] = old[broken][:, [_BREAK_KIND, _BREAK_AT]]
     events[:, recipe.SIZE] = reals[broken, _BREAK_SIZE]
-    counts = np.zeros((len(old), recipe.COUNTS), np.int64)
+    counts = np.zeros((len(old), _EVENT_LAG + 1), np.int64)
     counts[:, : old.shape[1]] = old
     counts[:, recipe.EVENTS] = broken
     counts[:, recipe.EVENTS_START] = broken.cumsum() - broken
@@ -193,6 +196,17 @@ def _recipes_of_layout_1(state: State) -> State:
         "events": events,
         "history": state["history"],
     }
+
+
+def _recipes_of_layout_2(state: State) -> State:
+    import numpy as np
+
+    from fastur.kernels.transform import recipe
+
+    counts = state["counts"]
+    lags = counts[:, _EVENT_LAG].repeat(counts[:, recipe.EVENTS])
+    events = np.column_stack([state["events"], lags])
+    return state | {"counts": counts[:, :_EVENT_LAG].copy(), "events": events}
 
 
 def _timeline_of_calendars(old: State) -> tuple[Any, ...]:

@@ -35,22 +35,16 @@ def fit_to_observed(found: Adjusted, terms: int) -> Regimes:
     positions = panel.as_given(owners, fit.starts[rows, 1:][exists])
     starts[:, 1:][exists] = panel.from_given(owners, positions)
 
-    zeros, kinds = np.zeros(len(rows), np.int64), [LEVEL_BREAK, SLOPE_BREAK][:terms]
+    kinds = [LEVEL_BREAK, SLOPE_BREAK][:terms]
     happens = exists.repeat(terms, axis=1)
-    steps = Steps(
-        known=zeros == 0,
-        log=zeros > 0,
-        season=zeros,
-        seasonal_differences=zeros,
+    steps = Steps.empty(len(rows))._replace(
         pattern=found.pattern[rows],
         wave=found.wave[rows],
         harmonics=output.harmonics[rows],
         event_kind=(np.tile(kinds, most) * happens).astype(np.int8),
         event_at=starts[:, 1:].repeat(terms, axis=1),
         event_decay=np.zeros(happens.shape),
-        degree=zeros + terms - 1,
-        differences=zeros,
-        drift=zeros > 0,
+        degree=np.full(len(rows), terms - 1),
     )
     recipes = learn(panel, steps, found.placed.threads)
     sizes = np.zeros(happens.shape)

@@ -10,7 +10,7 @@ from fastur._engine.call import Call, Common
 from fastur._inputs.forms import to_panel
 from fastur._inputs.libraries import is_frame
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
-from fastur._transform.containers import is_tall
+from fastur._transform.reading import is_tall
 from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
 
 

@@ -228,34 +228,6 @@ class Panel:
             times[inside & (kinds == kind)] = own
         return times
 
-    def with_absent_dates(self, holidays: bool = True) -> "Panel":
-        """With NaN wherever a regular calendar has a date that the input lacked, or a holiday."""
-        timeline, old = self.timeline, self.lengths
-        if timeline is None or not timeline.absent.any():
-            return self
-        wanted = np.array(
-            [holidays or not calendar.has_holidays for calendar in timeline.calendars]
-        )
-        holed = (timeline.absent > 0) & wanted[timeline.kinds] & (old > 0)
-        if not holed.any():
-            return self
-        starts, steps = self.first_ticks, np.maximum(timeline.steps, 1)
-        firsts = timeline.ticks.take(starts, mode="clip")
-        lengths = np.where(holed, timeline.spans(starts, old), old)
-        offsets = np.concatenate([[0], lengths.cumsum()])
-        given, ticks = timeline.ticks[stretches(starts, old)], stretches(firsts, lengths, steps)
-        places = np.where(
-            np.repeat(lengths > old, old),
-            np.repeat(offsets[:-1], old) + (given - np.repeat(firsts, old)) // steps.repeat(old),
-            stretches(offsets[:-1], old),
-        )
-        values = np.full(offsets[-1], np.nan)
-        values[places], ticks[places] = self.end_to_end(), given
-        filled = timeline._replace(
-            ticks=ticks, starts=offsets[:-1], absent=timeline.absent * ~holed
-        )
-        return Panel(Ragged(values, offsets), lengths, self.names, self.single, timeline=filled)
-
     def block(self, positions: Integers) -> Block:
         block = self.source.block(positions if self.rows is None else self.rows[positions])
         block.index[ROW] = positions
@@ -296,6 +268,10 @@ class Panel:
             return timeline
         ticks = timeline.ticks[stretches(timeline.starts, lengths)]
         return timeline._replace(ticks=ticks, starts=lengths.cumsum() - lengths)
+
+
+def panel_of_one(values: Floats) -> Panel:
+    return Panel(Ragged(values, np.array([0, len(values)])), np.array([len(values)]))
 
 
 def in_input_order(panel: Panel, values: Floats) -> Floats:

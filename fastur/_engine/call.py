@@ -9,7 +9,16 @@ from fastur._core.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, s
 from fastur._core.panel import Panel, Rows
 from fastur._core.warnings import warn
 from fastur._engine import driver
-from fastur._gaps.placing import AUTO, MISSING_POLICIES, Placed, are_uneven, completed, place
+from fastur._gaps.placing import (
+    AUTO,
+    MISSING_POLICIES,
+    Placed,
+    Survey,
+    are_uneven,
+    completed,
+    place,
+    survey_of,
+)
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
 from fastur._inputs.roles.orientation import columns_look_like_series
@@ -76,6 +85,7 @@ class Call:
     threads: int | None = None
     progress = False
     errors = "flag"
+    survey: Survey | None = None
 
     def __init__(
         self, data: Any, common: Common | Tabled, kinds: Sequence[str] = TABLE_PVALUES
@@ -127,8 +137,13 @@ class Call:
         panel = self.panel if panel is None else panel
         return driver.run(job, panel, self.gaps, self.threads, self.progress)
 
+    def surveyed(self) -> Survey:
+        """What each series lacks. It is kept, for a call that places its series more than once."""
+        self.survey = self.survey or survey_of(self.panel, self.gaps, self.threads)
+        return self.survey
+
     def placed(self, by_date: bool = False, local: bool = False) -> Placed:
-        return place(self.panel, self.gaps, self.threads, by_date, local)
+        return place(self.panel, self.gaps, self.threads, by_date, local, survey=self.survey)
 
     def completed(self, season: int = 0) -> Panel:
         """The series as `run` hands them to a job."""

@@ -23,6 +23,7 @@ def in_parts(
     def one_part(rows: Integers, shown: bool) -> None:
         part = copy.copy(call)
         part.panel = call.panel.subset(rows)
+        part.survey = call.survey and call.survey.subset(rows)
         part.progress = shown
         for name, values in work(part).items():
             if name not in columns:

@@ -12,6 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from fastur._core.panel import Panel, Ragged
+from fastur._core.spreading import with_absent_dates
 from fastur._files.formats.damage import refused_as
 from fastur._files.formats.delimited import delimited_tables
 from fastur._files.formats.kinds import PACKED, kind_of
@@ -135,7 +136,7 @@ def _from_lists(table: Table, lists: Lists, options: ReadOptions, report: Report
     blank_out(panel.source.values, options.na_values)
     if KEEP_ALL not in options.na_values:
         blank_out_sentinels(panel, report)
-    return panel.with_absent_dates(holidays=False)
+    return with_absent_dates(panel, holidays=False)
 
 
 def _panels(

@@ -10,12 +10,11 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from fastur._core.blocks import for_each_block, map_blocks, parts_of
-from fastur._core.calendar import NO_TIMES
-from fastur._core.panel import Panel, Ragged, Trace
+from fastur._core.panel import Panel, Ragged
+from fastur._core.spreading import spread_out
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
-from fastur.kernels.batch.block import Block
 from fastur.kernels.gaps import fill, places
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
@@ -118,7 +117,7 @@ def _trimmed(panel: Panel, extents: Integers) -> Panel:
     return dataclasses.replace(panel, lengths=extents[1], skips=skips)
 
 
-class _Survey(NamedTuple):
+class Survey(NamedTuple):
     """What each series lacks, by its own calendar."""
 
     panel: Panel
@@ -137,8 +136,13 @@ class _Survey(NamedTuple):
         """Of its calendar's places, at least."""
         return self.gaps <= 2 * self.observed
 
+    def subset(self, rows: Integers) -> "Survey":
+        about = self.observed[rows], self.blanks[rows], self.gaps[rows], self.is_coarser[rows]
+        grids = self.grids and Grids(*(field[rows] for field in self.grids))
+        return Survey(self.panel.subset(rows), *about, grids)
 
-def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
+
+def survey_of(panel: Panel, policy: int, threads: int | None) -> Survey:
     suspects = panel.off_calendar()
     extents = _measured(panel, 3, threads)
     panel, blanks = _trimmed(panel, extents), extents[2]
@@ -149,7 +153,7 @@ def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
         are_ranks = np.array([own.unit == "rank" for own in panel.timeline.calendars])
         suspects = suspects[~are_ranks[panel.timeline.kinds[suspects]]]
     if not len(suspects) or panel.timeline is None:
-        return _Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
+        return Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
     table = np.zeros((len(Grids._fields), len(panel)), np.int64)
     grids = Grids(*table)
     grids.step[:] = _AS_GIVEN
@@ -159,16 +163,16 @@ def _survey(panel: Panel, policy: int, threads: int | None) -> _Survey:
         panel = in_own_units(panel, is_coarser)
         table[:, is_coarser] = grids_of(panel.subset(np.flatnonzero(is_coarser)), threads)
     gaps = np.where(grids.step > 0, grids.gaps, blanks)
-    return _Survey(panel, observed, blanks, gaps, is_coarser, grids)
+    return Survey(panel, observed, blanks, gaps, is_coarser, grids)
 
 
 def count_gaps(panel: Panel, threads: int | None) -> Integers:
-    return _survey(panel, AUTO, threads).gaps
+    return survey_of(panel, AUTO, threads).gaps
 
 
 def are_uneven(panel: Panel, threads: int | None) -> Flags:
     """Which series have times that keep to no calendar."""
-    return _survey(panel, AUTO, threads).is_uneven
+    return survey_of(panel, AUTO, threads).is_uneven
 
 
 def lacks_too_much(gaps: Integers, observed: Integers) -> Flags:
@@ -176,7 +180,7 @@ def lacks_too_much(gaps: Integers, observed: Integers) -> Flags:
     return 2 * gaps > observed
 
 
-def _fates(survey: _Survey, policy: int, by_date: bool) -> Integers:
+def _fates(survey: Survey, policy: int, by_date: bool) -> Integers:
     _, observed, blanks, gaps, _, grids = survey
     closes = holidays = np.zeros(len(gaps), bool)
     is_off = (gaps > 0) | (blanks > 0)
@@ -199,7 +203,7 @@ def _fates(survey: _Survey, policy: int, by_date: bool) -> Integers:
     return np.where(is_off, fates, NO_GAPS)
 
 
-def _may_move(survey: _Survey, fates: Integers) -> Flags:
+def _may_move(survey: Survey, fates: Integers) -> Flags:
     """To its own calendar. One that is to be interpolated keeps the rows that it was given."""
     is_open = (fates == DRAWN) | ((fates == JOINED) & (survey.blanks == 0))
     moves: Flags = is_open & survey.fills_a_third
@@ -207,10 +211,10 @@ def _may_move(survey: _Survey, fates: Integers) -> Flags:
 
 
 def on_own_calendars(
-    panel: Panel, policy: int, threads: int | None, wanted: Flags, drops_strays: Flags
+    panel: Panel, survey: Survey, policy: int, wanted: Flags, drops_strays: Flags
 ) -> Panel:
     """The rows of the `wanted` series, on the calendars that `place` finds for them."""
-    if panel.timeline is None or (survey := _survey(panel, policy, threads)).grids is None:
+    if survey.grids is None:
         return panel
     moves = wanted & _may_move(survey, _fates(survey, policy, by_date=True))
     moves &= drops_strays | (survey.grids.strays == 0)
@@ -221,7 +225,7 @@ def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
     """Series that are coarser than their rows, such as quarterly ones among monthly, lose those."""
     if panel.timeline is None or not np.isnan(panel.end_to_end()).any():
         return panel
-    if (survey := _survey(panel, policy, threads)).grids is None:
+    if (survey := survey_of(panel, policy, threads)).grids is None:
         return panel
     moves = (survey.is_coarser | (survey.blanks > survey.gaps)) & (policy in (AUTO, DROP))
     moves &= (survey.grids.strays == 0) & survey.fills_a_third
@@ -232,7 +236,7 @@ def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) ->
     """To be cut into windows, which then hold the same times in any form of the data."""
     if panel.timeline is None or policy not in (AUTO, DROP):
         return panel
-    if (survey := _survey(panel, policy, threads)).grids is None:
+    if (survey := survey_of(panel, policy, threads)).grids is None:
         return panel
     fates = _fates(survey, AUTO, by_date=False)
     is_open = (fates == REFUSED) & ~survey.is_uneven & survey.fills_a_third
@@ -248,6 +252,7 @@ def place(
     by_date: bool = False,
     local: bool = False,
     regrids: bool = False,
+    survey: Survey | None = None,
 ) -> Placed:
     """A test without a season passes over holidays, as a market does, and "drop" closes its gaps.
 
@@ -255,7 +260,7 @@ def place(
     `local` lets a daily pattern follow the local clock. A caller that `regrids` uneven series
     gets one that changes its rate closed, and not refused.
     """
-    survey = _survey(panel, policy, threads)
+    survey = survey or survey_of(panel, policy, threads)
     is_whole = survey.grids is None and not survey.gaps.any()
     panel, fates = survey.panel, 0 * survey.gaps if is_whole else _fates(survey, policy, by_date)
     if survey.grids is not None:
@@ -286,38 +291,20 @@ def laid_out(
     timeline, lengths = panel.timeline, panel.lengths
     is_open = (fates == DRAWN) | (fates == JOINED)
     is_open &= True if by_row is None else ~by_row
-    plan = np.zeros((places.PLAN_ROWS, len(panel)), np.int64)
     sizes = np.where(fates == CLOSED, lengths - blanks, lengths)
     if timeline is not None:
-        plan[places.FIRST_TICK] = panel.first_ticks
-        plan[places.STEP] = timeline.steps * is_open
         sizes = np.where(is_open, timeline.spans(panel.first_ticks, lengths), sizes)
     is_marked = (fates == REFUSED) & (blanks == 0)
     sizes += is_marked
     drawn = np.where(fates == DRAWN, sizes - (lengths - blanks), 0)
     if (sizes == lengths).all() and not drawn.any():
         return Placed(panel, gaps, fates, drawn, observed, threads)
-    offsets = np.r_[0, sizes.cumsum()]
-    plan[places.OUT_START] = offsets[:-1]
-    plan[places.TREATMENT] = np.select(
+    treatments = np.select(
         [fates == CLOSED, is_marked, fates == DRAWN],
         [places.CLOSE, places.MARK, places.LEAVE_OPEN],
         places.KEEP_ROWS,
     )
-    ticks = NO_TIMES if timeline is None else np.require(timeline.ticks, np.int64, ["C", "A"])
-    values, sources = np.empty(offsets[-1]), np.empty(offsets[-1], np.int64)
-    new_ticks = np.empty(0 if timeline is None else offsets[-1], np.int64)
-
-    def work(block: Block) -> None:
-        arguments = *block, ticks, plan, values, sources, new_ticks
-        interruptibly(4 * block.points, places.lay_out.call, *arguments)
-
-    for_each_block(panel, work, 4, threads, False)
-    laid = Panel(Ragged(values, offsets), sizes, panel.names, panel.single, skips=0 * sizes)
-    laid.trace = Trace(panel, offsets[:-1], sources)
-    if timeline is not None:
-        timeline = timeline._replace(ticks=new_ticks, starts=offsets[:-1])
-        laid.timeline = timeline._replace(absent=timeline.spans(offsets[:-1], sizes) - sizes)
+    laid = spread_out(panel, sizes, is_open, treatments, threads)
     return Placed(laid, gaps, fates, drawn, observed, threads)
 
 

@@ -46,18 +46,22 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if hasattr(type(data), "_as_panel"):
         panel: Panel = data._as_panel()
         return panel
-    if library_of(data) == "dask":
+    library = library_of(data)
+    if library == "dask":
         raise TypeError("for Dask arrays and frames, use fastur.distributed.screen")
-    _refuse_unfinished(data)
+    if library in (*FRAME_LIBRARIES, "xarray"):
+        _refuse_unfinished(data)
     if is_stream(data):
         from fastur._inputs.polars_columns import from_stream
 
         data = from_stream(data)
-    if library_of(data) in FRAME_LIBRARIES and not is_frame(data) and holds_lists(data):
+        library = "polars"
+    if library in FRAME_LIBRARIES and not is_frame(data) and holds_lists(data):
         data = as_frame(data)
-    if _has_index(data) and data.index.nlevels > 1:  # a long frame's one column
+    has_index = library == "pandas" and hasattr(data, "index") and not is_frame(data)
+    if has_index and data.index.nlevels > 1:  # a long frame's one column
         data = data.to_frame(layout.value_col if isinstance(layout.value_col, str) else "y")
-    if library_of(data) == "xarray":
+    if library == "xarray":
         from fastur._inputs.frames.labelled import xarray_panel
 
         if (found := xarray_panel(data, layout, notes)) is not None:
@@ -70,12 +74,10 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
         raise ValueError("id_col, time_col and value_col apply only to data frames")
     if isinstance(data, Mapping):
         return _separate(list(data.values()), list(data), notes, layout.repeats)
-    if library_of(data) in FRAME_LIBRARIES:
+    if library in FRAME_LIBRARIES:
         name = getattr(data, "name", None)
         panel = _one_series(_column(data), None if name in (None, "") else [name])
-        return (
-            _on_indexes(panel, [data.index], notes, layout.repeats) if _has_index(data) else panel
-        )
+        return _on_indexes(panel, [data.index], notes, layout.repeats) if has_index else panel
     if not hasattr(data, "__array__"):
         if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
             hint = "; read a file with fastur.read" if isinstance(data, str) else ""
@@ -90,8 +92,6 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
 
 def _refuse_unfinished(data: Any) -> None:
     kind = type(data).__name__
-    if library_of(data) not in (*FRAME_LIBRARIES, "xarray"):
-        return
     if any(word in kind for word in ("Rolling", "Expanding", "Window")):
         raise TypeError(
             f"data is a {kind}: pass the series itself. For a result in each window,"
@@ -101,11 +101,6 @@ def _refuse_unfinished(data: Any) -> None:
         raise TypeError(
             f"data is a {kind}: pass the frame itself, and name its groups with id_col=[...]"
         )
-
-
-def _has_index(data: Any) -> bool:
-    """Whether it is a pandas Series."""
-    return library_of(data) == "pandas" and hasattr(data, "index") and not is_frame(data)
 
 
 def _on_indexes(panel: Panel, indexes: list[Any], notes: list[str], repeats: str) -> Panel:

@@ -30,6 +30,19 @@ def in_memory(frame: Any) -> Any:
     return frame.collect() if hasattr(type(frame), "collect") else frame
 
 
+def as_pandas_or_polars(frame: Any) -> Any:
+    """In memory. These are the two libraries whose frames are read."""
+    frame = in_memory(frame)
+    library = library_of(frame)
+    if library in ("modin", "cudf"):
+        return (frame.modin if library == "modin" else frame).to_pandas()
+    if library != "pyarrow":
+        return frame
+    from fastur._inputs.polars_columns import from_arrow
+
+    return from_arrow(frame)
+
+
 def is_frame(data: object) -> bool:
     return library_of(data) in FRAME_LIBRARIES and hasattr(type(data), "columns")
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastur._core.normal import normal_band
+from fastur._core.panel import panel_of_one
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import observed_values, one_series
@@ -27,11 +28,12 @@ from fastur._pictures.style import (
 )
 from fastur._pictures.time_axis import TimeAxis
 from fastur._pictures.verdicts import mark_events, verdicts_for
-from fastur._transform.regressors import Event, Terms
+from fastur._transform.recipes import learn
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.transform.recipe import MEAN
 
 _TRENDS = {
     "none": "has no trend.",
@@ -164,15 +166,19 @@ def _trend(
     one = steps.one(0)
     first = int(places[points[0]])
     found = zip(one.event_kind, one.event_at, one.event_decay, strict=True)
-    events = [Event(kind, int(places[at]) - first, decay) for kind, at, decay in found if kind]
-    harmonics = list(range(1, one.harmonics + 1)) if one.wave else []
-    _, left = Terms(degree + 1, one.wave, harmonics, events).fit(values, places[points] - first)
+    events = [(kind, int(places[at]) - first, decay) for kind, at, decay in found if kind]
+    curve = Steps.of_one(events, degree=degree, wave=one.wave, harmonics=one.harmonics)
+    cells = places[points] - first
+    in_place = np.full(cells.max() + 1, np.nan)
+    in_place[cells] = values
+    recipes = learn(panel_of_one(in_place), curve)
+    left = recipes.transformed_sample(np.zeros(1, np.int64)) - recipes.reals[0, MEAN]
     label = _SHAPES.get(degree, f"polynomial of degree {degree}")
     if parts := [name for name, has in (("wave", one.wave), ("marked changes", events)) if has]:
         label += f" with the {' and '.join(parts)}"
     if one.differences:
         label += ", for reference only"
-    return values - left, label
+    return (in_place - left)[cells], label
 
 
 def _what_is_left(steps: Steps) -> str:

@@ -1,6 +1,5 @@
 """What scikit-learn expects of a transformer, without importing it."""
 
-import importlib
 import sys
 import traceback
 from collections import Counter
@@ -10,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._inputs.libraries import in_memory, is_frame, library_of
-from fastur._inputs.returned import frame_in
+from fastur._inputs.libraries import is_frame
 
 OUTPUTS = ("default", "pandas", "polars")
 # Cross-validation, and TransformedTargetRegressor.
@@ -47,7 +45,7 @@ def headings_of(data: Any) -> list[Any] | None:
         return None
     if hasattr(type(data), "collect_schema"):
         return list(data.collect_schema().names())
-    return list(data.column_names if library_of(data) == "pyarrow" else data.columns)
+    return list(data.column_names if hasattr(type(data), "column_names") else data.columns)
 
 
 def in_order_of(fitted: list[Any] | None, data: Any) -> Any:
@@ -98,19 +96,3 @@ def wanted_output(own: dict[str, str]) -> str:
     """That of `set_output`, or else of `sklearn.set_config`."""
     get_config: Any = getattr(sys.modules.get("sklearn"), "get_config", dict)
     return str(own.get("transform") or get_config().get("transform_output", "default"))
-
-
-def as_frame(result: Any, library: str, names: Sequence[str]) -> Any:
-    """A frame, or an array with a row a time, as a frame of this library with these headings."""
-    if isinstance(result, np.ndarray):
-        return frame_in(library, dict(zip(names, np.atleast_2d(result.T), strict=True)))
-    module = importlib.import_module(library)
-    frame = in_memory(result)
-    if library_of(frame) == "pyarrow" and library == "polars":
-        frame = module.from_arrow(frame)
-    elif library_of(frame) not in (library, "pandas"):
-        frame = frame.to_pandas()
-    if library_of(frame) == "polars":
-        return frame.rename(dict(zip(frame.columns, names, strict=True)))
-    frame = frame.set_axis(names, axis=1)
-    return frame if library == "pandas" else module.from_pandas(frame, nan_to_null=False)

@@ -24,7 +24,7 @@ def on_fitted_calendars(call: Call, steps: Steps, by_clock: bool) -> tuple[Panel
     published strategies, it goes by the order of the hours.
     """
     is_seasonal = (steps.season > 0) | (steps.wave > 0)
-    view = on_own_calendars(call.panel, call.gaps, call.threads, steps.known, is_seasonal)
+    view = on_own_calendars(call.panel, call.surveyed(), call.gaps, steps.known, is_seasonal)
     view = on_local_clock(view, (steps.season > 0) & by_clock, ahead=True)
     happens, points = steps.event_kind > 0, np.zeros_like(steps.event_at)
     points[happens] = view.from_given(np.nonzero(happens)[0], steps.event_at[happens])

@@ -1,13 +1,39 @@
 """Read data for a fitted Stationarizer. They may come in another form than the fitted ones."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from fastur._engine.call import Call, Tabled
-from fastur._inputs.libraries import library_of
-from fastur._transform.containers import has_columns, is_plain_array, is_tall, stack_variables
+from fastur._inputs.libraries import is_frame, is_stream, library_of
+from fastur._inputs.returned import stack_variables
 from fastur._transform.estimator import headings_of
+
+
+def readable_twice(data: Any) -> Any:
+    if type(data).__module__.startswith("scipy.sparse"):
+        raise TypeError("sparse data is not supported: pass data.toarray()")
+    if is_stream(data):
+        from fastur._inputs.polars_columns import from_stream
+
+        return from_stream(data)
+    return list(data) if isinstance(data, Iterator) else data
+
+
+def is_bare_array(data: Any) -> bool:
+    """Whether only `axis` can say which way its time runs."""
+    return isinstance(data, np.ndarray | list | tuple)
+
+
+def is_tall(data: Any, widest: int) -> bool:
+    """Whether it is an array of up to `widest` columns, and more rows than that."""
+    return isinstance(data, np.ndarray) and data.ndim == 2 and data.shape[1] <= widest < len(data)
+
+
+def _has_columns(data: Any) -> bool:
+    """Whether id_col, time_col and value_col can apply to it."""
+    return is_frame(data) or getattr(getattr(data, "index", None), "nlevels", 1) > 1
 
 
 def options_for(
@@ -16,9 +42,9 @@ def options_for(
     """Those of `fit`, without the ones that are about another form of input."""
     is_xarray = library_of(data) == "xarray"
     idle = set()
-    if not has_columns(data):
+    if not _has_columns(data):
         idle |= {"id_col", "value_col"} if is_xarray else {"id_col", "value_col", "time_col"}
-    if not is_plain_array(data) and not is_xarray:
+    if not is_bare_array(data) and not is_xarray:
         idle.add("axis")
     if are_forecasts and not _has_values(data, of_fit.get("value_col")):
         idle.add("value_col")  # forecasts are headed by their models

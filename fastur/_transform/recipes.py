@@ -1,4 +1,4 @@
-"""What was learnt of each series, and running it over a panel."""
+"""Fit the sizes of each series' Steps, and run them over a panel. There is no other fit."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur._core.blocks import blocks_of, for_each_block, map_blocks
 from fastur._core.panel import Panel, Ragged
+from fastur._core.spreading import with_absent_dates
 from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -35,7 +36,7 @@ class Placement(NamedTuple):
 
 
 class Recipes(NamedTuple):
-    """`kernels.transform.recipe` names the columns. `history` is the fitted sample."""
+    """Steps with their sizes, packed as `kernels.transform.recipe` says, and the fitted sample."""
 
     counts: Integers
     reals: Floats
@@ -101,19 +102,31 @@ class Recipes(NamedTuple):
 
 def learn(panel: Panel, steps: Steps, threads: int | None = 1) -> Recipes:
     """Place 0 is each series' first row, and every date of its calendar has a place."""
-    filled = panel.with_absent_dates()
-    counts, reals = _counts(steps, filled.lengths), np.zeros((len(panel), recipe.REALS))
+    recipes = unfitted(panel, steps)
+    estimate_sizes(recipes, threads)
+    return recipes
+
+
+def unfitted(panel: Panel, steps: Steps) -> Recipes:
+    """With every size still zero."""
+    filled = with_absent_dates(panel)
+    counts = _counts(steps, filled.lengths)
+    reals = np.zeros((len(panel), recipe.REALS))
     reals[:, recipe.WAVE_LENGTH] = steps.wave
     cycles = np.zeros((steps.pattern + 2 * counts[:, recipe.HARMONICS]).sum())
-    recipes = Recipes(counts, reals, cycles, _events(steps, panel), filled.end_to_end())
+    return Recipes(counts, reals, cycles, _events(steps, panel), filled.end_to_end())
+
+
+def estimate_sizes(recipes: Recipes, threads: int | None) -> None:
+    """In place."""
+    counts, reals, cycles, events, history = recipes
 
     def work(rows: slice) -> None:
-        arguments = recipes.history, counts, rows.start, rows.stop, reals, cycles, recipes.events
-        effort = _COST_OF_LEARNING * int(filled.lengths[rows].sum())
+        effort = _COST_OF_LEARNING * int(recipes.lengths[rows].sum())
+        arguments = history, counts, rows.start, rows.stop, reals, cycles, events
         interruptibly(effort, estimate.call, *arguments)
 
-    map_blocks(work, blocks_of(filled.lengths, _COST_OF_LEARNING), threads)
-    return recipes
+    map_blocks(work, blocks_of(recipes.lengths, _COST_OF_LEARNING), threads)
 
 
 def _counts(steps: Steps, lengths: Integers) -> Integers:
@@ -130,7 +143,6 @@ def _counts(steps: Steps, lengths: Integers) -> Integers:
         recipe.HISTORY_LENGTH: lengths,
         recipe.KEEPS_MEAN: steps.known & (steps.drift | (steps.differences + lag == 0)),
         recipe.HARMONICS: harmonics,
-        recipe.EVENT_LAG: lag,
     }.items():
         counts[:, column] = values
     for start, sizes in {
@@ -145,8 +157,10 @@ def _counts(steps: Steps, lengths: Integers) -> Integers:
 def _events(steps: Steps, panel: Panel) -> Floats:
     """Their dates move from the panel's points to places on its calendar."""
     happens = steps.event_kind > 0
-    places = panel.places(np.nonzero(happens)[0], steps.event_at[happens])
+    owners = np.nonzero(happens)[0]
     events = np.zeros((happens.sum(), recipe.EVENT_COLUMNS))
-    events[:, recipe.KIND], events[:, recipe.AT] = steps.event_kind[happens], places
+    events[:, recipe.KIND] = steps.event_kind[happens]
+    events[:, recipe.AT] = panel.places(owners, steps.event_at[happens])
+    events[:, recipe.LAG] = (steps.season * steps.seasonal_differences)[owners]
     events[:, recipe.DECAY] = steps.event_decay[happens]
     return events

@@ -11,20 +11,21 @@ from fastur._core.arguments import one_of
 from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
 from fastur._gaps.placing import Missing
+from fastur._inputs.returned import like, moved_to
 from fastur._interface.public import public
 from fastur._results.markup import html_page
 from fastur._stored import upgraded_stationarizer
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds
-from fastur._transform.containers import (
-    is_plain_array,
-    is_tall,
-    like,
-    readable_twice,
-)
 from fastur._transform.fitted import Fitted, keys_of, without_recipe
 from fastur._transform.placing import on_fitted_calendars, origins
-from fastur._transform.reading import options_for, read_again
+from fastur._transform.reading import (
+    is_bare_array,
+    is_tall,
+    options_for,
+    read_again,
+    readable_twice,
+)
 from fastur._transform.recipes import learn
 from fastur._transform.undated import first_row_number
 from fastur._verdicts.classify import classify
@@ -138,11 +139,12 @@ class Stationarizer:
         options.update(common)
         if y is not _NO_TARGET:
             estimator.check_not_empty(data)
-        if (y is not _NO_TARGET and is_plain_array(data)) or is_tall(data, _TOO_FEW_FOR_A_SERIES):
+        if (y is not _NO_TARGET and is_bare_array(data)) or is_tall(data, _TOO_FEW_FOR_A_SERIES):
             options.setdefault("axis", 0)
-        with quietly() as notes:
-            verdicts = classify(data, **deciding, **options)
         call = Call(data, cast(Tabled, options))
+        call.surveyed()
+        with quietly() as notes:
+            verdicts = classify(call, **deciding)
         panel = call.panel
         steps = Steps.of(verdicts._columns)
         view, steps = on_fitted_calendars(call, steps, "_known" in verdicts._columns)
@@ -392,7 +394,7 @@ class Stationarizer:
             return result
         if headings is None or (self._fitted.keys is None and len(headings) == count):
             headings = list(estimator.feature_names(self._series_names(), None, count, False))
-        return estimator.as_frame(result, kind, [str(name) for name in headings])
+        return moved_to(kind, result, [str(name) for name in headings])
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_fitted" in vars(self)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._core.panel import Panel, Ragged, Rows
+from fastur._core.panel import Panel, Rows, panel_of_one
 from fastur._transform.estimator import is_split_by_scikit_learn
 from fastur._transform.recipes import Placement, Recipes
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -96,7 +96,7 @@ class Undated:
         values = np.array(self._panel.series(i)[:count])
         if self._transformed:
             return values
-        alone = Panel(Ragged(values, np.array([0, len(values)])), np.array([len(values)]))
+        alone = panel_of_one(values)
         placement = Placement.consecutive(alone.lengths, np.array([first]))
         return self._recipes.run(alone, self._rows[i : i + 1], placement)[0]
 

@@ -137,7 +137,7 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
     if options.period == "auto" and decider != "likelihood":
         options = options._replace(period=None)
 
-    call = Call(data, common)
+    call = data if isinstance(data, Call) else Call(data, common)
     if decider != "likelihood" or options.pool or options.fdr:
         columns, shortest = _decide(call, options, decider, with_evidence)
     else:

@@ -7,6 +7,7 @@ With x the series or its logarithm, what is left is
 Only the published strategies give a polynomial together with a seasonal difference.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +50,38 @@ class Steps(NamedTuple):
             (columns["status"] == OK) & (columns["kind"] != INCONCLUSIVE)
         )
 
+    @classmethod
+    def empty(cls, count: int) -> "Steps":
+        """Known, and with nothing to do."""
+        no = np.zeros(count, bool)
+        zero = np.zeros(count, np.int64)
+        return cls(
+            known=~no,
+            log=no,
+            season=zero,
+            seasonal_differences=zero,
+            pattern=zero,
+            wave=np.zeros(count),
+            harmonics=zero,
+            event_kind=np.zeros((count, 1), np.int8),
+            event_at=np.zeros((count, 1), np.int64),
+            event_decay=np.zeros((count, 1)),
+            degree=zero,
+            differences=zero,
+            drift=no,
+        )
+
+    @classmethod
+    def of_one(cls, events: Sequence[tuple[int, int, float]] = (), **fields: Any) -> "Steps":
+        """From plain Python values. An event is its kind, its position and its decay."""
+        if events:
+            names = "event_kind", "event_at", "event_decay"
+            fields |= zip(names, zip(*events, strict=True), strict=True)
+        empty = cls.empty(1)
+        return empty._replace(
+            **{name: np.array([fields[name]], getattr(empty, name).dtype) for name in fields}
+        )
+
     def one(self, row: int) -> Any:
         """One series' Steps, in plain Python values."""
         return Steps(*(values[row].tolist() for values in self))
@@ -70,17 +103,13 @@ def _from_fields(columns: Columns) -> Steps:
     period, event = columns.get("period", zeros), columns.get("break_kind", zeros)
     # There a break was one of the seasonal difference, whose shift is a bend in the series.
     event = np.where(changing, SLOPE_BREAK * (event == LEVEL_BREAK), event).astype(np.int8)
-    return Steps(
-        known=zeros == 0,
+    return Steps.empty(len(kind))._replace(
         log=columns.get("logged", zeros) != 0,
         season=period * (changing | fixed),
         seasonal_differences=changing.astype(np.int64),
         pattern=period * fixed,
-        wave=zeros.astype(float),
-        harmonics=zeros,
         event_kind=event[:, None],
         event_at=(columns.get("break_at", zeros) * (event > 0))[:, None],
-        event_decay=np.zeros((len(kind), 1)),
         degree=order * (kind == DETERMINISTIC),
         differences=order * (kind == STOCHASTIC),
         drift=columns["drift"] | (changing & (kind != STOCHASTIC)),

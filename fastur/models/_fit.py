@@ -15,7 +15,7 @@ from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders
-from fastur.models._model import Candidate, Model, difference_filter
+from fastur.models._model import Candidate, Model
 from fastur.models._noise import all_orders, estimates, stepwise_orders
 from fastur.models._readings import Decided, period_of, verdict_of
 from fastur.models._sample import Repeats, classified, merged, sample_for
@@ -160,10 +160,8 @@ def _check_size(orders: Orders, period: int, n: int) -> None:
 
 def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[Floats, Floats]:
     """Its coefficients, and the noise that is left."""
-    differences = difference_filter(verdict, period)
-    rows = max(len(values) - len(differences) + 1, 0)
     terms = verdict._terms(period)
-    if rows < terms.size + _FEWEST_RESIDUALS:
-        needed = len(differences) - 1 + terms.size + _FEWEST_RESIDUALS
+    needed = terms.lost + terms.size + _FEWEST_RESIDUALS
+    if len(values) < needed:
         raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
-    return terms.fit(np.convolve(values, differences, mode="valid"), np.arange(rows))
+    return terms.fit(values)

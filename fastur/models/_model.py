@@ -16,7 +16,7 @@ from fastur._stored import upgraded_model
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._forecast import Forecast, error_deviations
 from fastur.models._hush import hushed
-from fastur.models._verdict import Verdict, name_coefficients
+from fastur.models._verdict import Verdict
 
 
 class Candidate(NamedTuple):
@@ -108,7 +108,7 @@ class Model:
         "season.1" is the effect of the series' first point, and the effects sum to zero. "cos.1"
         and "sin.1" are the wave's. An event is sized in the series itself, as "shock.96" is.
         """
-        named = name_coefficients(self.verdict, self.coefficients, len(self.residuals), self.period)
+        named = self.verdict._named(self.coefficients, len(self.residuals), self.period)
         if self.noise is None:
             return named | {"sigma2": 0.0}
         named |= zip(self.noise.model.param_names, self.noise.params.tolist(), strict=True)
@@ -144,25 +144,16 @@ class Model:
         >>> model.forecast(2).mean.round(1).tolist()
         [5.9, 5.9]
         """
-        from scipy.signal import lfilter, lfiltic
-
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)
         differences = difference_filter(self.verdict, self.period)
-        fitted = len(self.series) - len(differences) + 1
-        changes = self.verdict._terms(self.period).expected(
-            self.coefficients, fitted + horizon, fitted
-        )
-        changes = changes[fitted:]
+        noise = np.zeros(horizon)
         deviation = np.zeros(horizon)
         if self.noise is not None:
             with hushed(), np.errstate(invalid="ignore"):  # it estimates a scale from no data
-                changes += self.noise.forecast(horizon) * self.scale
+                noise = self.noise.forecast(horizon) * self.scale
             deviation = error_deviations(self.noise, differences, horizon) * self.scale
-        mean, modelled = changes, np.log(self.series) if self.verdict.log else self.series
-        if len(differences) > 1:
-            mean = lfilter([1], differences, changes, zi=lfiltic([1], differences, modelled[::-1]))[
-                0
-            ]
+        modelled = np.log(self.series) if self.verdict.log else self.series
+        mean = self.verdict._terms(self.period).carried_on(modelled, self.coefficients, noise)
         margins = {level: normal_band(1 - level / 100) * deviation for level in (80, 95)}
         lower = {level: mean - margin for level, margin in margins.items()}
         upper = {level: mean + margin for level, margin in margins.items()}

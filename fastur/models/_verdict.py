@@ -1,12 +1,10 @@
-"""What a model needs to know of a verdict."""
+"""The Steps of one series as a user writes and reads them."""
 
 import dataclasses
 import math
 import numbers
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
-
-import numpy as np
 
 from fastur._core.arguments import (
     MAX_LENGTH,
@@ -17,10 +15,11 @@ from fastur._core.arguments import (
 )
 from fastur._interface.public import public
 from fastur._seasons.kinds import SEASONALITIES, UNTESTED
-from fastur._transform.regressors import Cycle, Event, Terms, remaining_harmonics
 from fastur._verdicts.labels import BREAK_KINDS, KINDS
+from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Floats
+from fastur.models._terms import Terms
 
 NamedEvent: TypeAlias = tuple[str, int, float]
 EVENT_CODES = {"level": LEVEL_BREAK, "slope": SLOPE_BREAK, "shock": SHOCK}
@@ -144,19 +143,31 @@ class Verdict:
         """A column for each of a model's `coefficients`: `count` steps, `fitted` of them data."""
         return self._terms(period).regressors(count, fitted)
 
-    def _terms(self, period: int) -> Terms:
-        lag = period if self.seasonal_differences else 0
+    def _steps(self, period: int) -> Steps:
+        """But for any logs, which a model takes first."""
         fixed = period if self.seasonality == "deterministic" else 0
-        cycle = Cycle(self.pattern or fixed, lag)
-        if self.kind == "stochastic":
-            powers = 1 if self.drift else 0
-        else:
-            powers = self.order + 1 if self.constant else 0
-        harmonics = remaining_harmonics(self.wave, self.harmonics, *cycle) if self.wave else []
-        events = [Event(EVENT_CODES[kind], at, decay, lag) for kind, at, decay in self.events]
-        if self.break_kind != "none":  # it happens to the seasonal difference itself
-            events.insert(0, Event(EVENT_CODES[self.break_kind], self.break_at, 0.0))
-        return Terms(powers, self.wave, harmonics, events, cycle, self.differences)
+        is_stationary = self.kind == "stationary"
+        return Steps.of_one(
+            season=0 if self.seasonality == "none" else period,
+            seasonal_differences=self.seasonal_differences,
+            pattern=self.pattern or fixed,
+            wave=self.wave,
+            harmonics=self.harmonics if self.wave else 0,
+            events=[(EVENT_CODES[kind], at, decay) for kind, at, decay in self._all_events],
+            degree=self.order if self.kind == "deterministic" else 0,
+            differences=self.differences,
+            drift=self.drift or (is_stationary and self.seasonal_differences and self.constant),
+        )
+
+    def _terms(self, period: int) -> Terms:
+        return Terms(self._steps(period), self.break_kind != "none")
+
+    def _named(self, coefficients: Floats, fitted: int, period: int) -> dict[str, float]:
+        events = [f"{_noun(kind).replace(' ', '_')}.{at}" for kind, at, _ in self.events]
+        if self.break_kind != "none":
+            events.insert(0, f"{self.break_kind}_break")
+        constant = "drift" if self.drift else "const"
+        return self._terms(period).named(coefficients, fitted, constant, events)
 
 
 def _noun(kind: str) -> str:
@@ -175,30 +186,3 @@ def _checked_event(event: Any) -> NamedEvent:
     if len(event) < 3 or not isinstance(decay, numbers.Real) or not 0 <= float(decay) < 1:
         raise ValueError(f"a shock needs the share left after a step, from 0 to under 1: {event!r}")
     return kind, at, float(decay)
-
-
-def name_coefficients(
-    verdict: Verdict, coefficients: Floats, fitted: int, period: int
-) -> dict[str, float]:
-    """Those of its deterministic part, as powers of time from 0 and an effect for every season."""
-    terms = verdict._terms(period)
-    count = terms.powers
-    cycle = terms.cycle
-    named = {}
-    if count:
-        curve = np.polynomial.Legendre(coefficients[:count], [0, max(fitted - 1, 1)])
-        powers = np.r_[curve.convert(kind=np.polynomial.Polynomial).coef, np.zeros(count)]
-        names = ["drift" if verdict.drift else "const", "trend", *map("trend^{}".format, "2345")]
-        named = dict(zip(names[:count], powers.tolist(), strict=False))
-    sizes, pattern = terms.split(coefficients)
-    rest = sizes[count:]
-    if cycle.length:
-        # The pattern begins with the first point that the differences leave.
-        lost = verdict.differences + cycle.lag
-        effects = np.roll(cycle.repeated(pattern, cycle.length), lost).tolist()
-        named |= {f"season.{i + 1}": effect for i, effect in enumerate(effects)}
-    names = [f"{part}.{k}" for k in terms.harmonics for part in ("cos", "sin")]
-    if verdict.break_kind != "none":
-        names.append(f"{verdict.break_kind}_break")
-    names += [f"{_noun(kind).replace(' ', '_')}.{at}" for kind, at, _ in verdict.events]
-    return named | dict(zip(names, rest.tolist(), strict=True))

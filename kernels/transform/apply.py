@@ -14,7 +14,6 @@ from fastur.kernels.transform.recipe import (
     CYCLES_START,
     DECAY,
     DIFFERENCES,
-    EVENT_LAG,
     EVENTS,
     EVENTS_START,
     HARMONICS,
@@ -22,6 +21,7 @@ from fastur.kernels.transform.recipe import (
     HISTORY_START,
     KEEPS_MEAN,
     KIND,
+    LAG,
     LOGGED,
     MEAN,
     MIDDLE,
@@ -80,7 +80,7 @@ def _fill_subtracted(
     for j in range(counts[EVENTS_START], counts[EVENTS_START] + counts[EVENTS]):
         kind, at, differences = int(events[j, KIND]), int(events[j, AT]), counts[DIFFERENCES]
         decay, size = events[j, DECAY], events[j, SIZE]
-        add_event(kind, at, decay, size, differences, counts[EVENT_LAG], first, out)
+        add_event(kind, at, decay, size, differences, int(events[j, LAG]), first, out)
 
 
 @jit

@@ -16,7 +16,6 @@ from fastur.kernels.transform.recipe import (
     CYCLES_START,
     DECAY,
     DIFFERENCES,
-    EVENT_LAG,
     EVENTS,
     EVENTS_START,
     HARMONICS,
@@ -24,6 +23,7 @@ from fastur.kernels.transform.recipe import (
     HISTORY_START,
     KEEPS_MEAN,
     KIND,
+    LAG,
     LOGGED,
     MEAN,
     MIDDLE,
@@ -59,7 +59,7 @@ def _fill_regressors(
     for j in range(len(events)):
         kind, at, decay = int(events[j, KIND]), int(events[j, AT]), events[j, DECAY]
         out = span_of(columns[powers + 2 * counts[HARMONICS] + j])
-        add_event(kind, at, decay, 1.0, counts[DIFFERENCES], counts[EVENT_LAG], 0, out)
+        add_event(kind, at, decay, 1.0, counts[DIFFERENCES], int(events[j, LAG]), 0, out)
     keep_alive(columns)
 
 

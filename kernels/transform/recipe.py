@@ -24,8 +24,7 @@ HISTORY_LENGTH = 8
 HISTORY_START = 9  # in the fitted values of all series, end to end
 KEEPS_MEAN = 10  # whether the differences are thought to have a mean, such as a drift
 HARMONICS = 11
-EVENT_LAG = 12  # the seasonal lag; or 0, for events that happen to the seasonal difference
-COUNTS = 13
+COUNTS = 12
 
 MIDDLE = 0  # the polynomial is in (t - middle) * per_step, which spans -1 to 1
 PER_STEP = 1
@@ -36,7 +35,8 @@ MOST_TERMS = 6
 REALS = POLYNOMIAL + MOST_TERMS
 
 KIND, AT, DECAY, SIZE = range(4)
-EVENT_COLUMNS = 4
+LAG = 4  # the seasonal lag; or 0, for an event that happens to the seasonal difference
+EVENT_COLUMNS = 5
 
 
 @inline

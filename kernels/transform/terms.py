@@ -8,9 +8,8 @@ import math
 import numpy as np
 
 from fastur.kernels.likelihood.events import SHOCK, event_shape
-from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.runtime.compiler import FLOAT, INTEGER, array, entry, inline, jit
-from fastur.kernels.runtime.span import Span, span_of
+from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.span import Span
 
 _FADED = 1e-20  # of a shock, far below its rounding error
 _STRETCH = 32  # of a wave, between one exact phase and the next
@@ -70,11 +69,3 @@ def is_removed_by(lag: int, length: float, turns: int) -> bool:
     """Whether a harmonic repeats after `lag` points, so that a seasonal step has taken it out."""
     cycles = lag * turns / length
     return lag > 0 and abs(cycles - round(cycles)) < 1e-9
-
-
-@entry(INTEGER, INTEGER, FLOAT, INTEGER, INTEGER, array("float64", writable=True))
-def add_unit_event(
-    kind: int, at: int, decay: float, differences: int, lag: int, out: Floats
-) -> None:
-    """For Python. `out` begins at the place 0."""
-    add_event(kind, at, decay, 1.0, differences, lag, 0, span_of(out))

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from fastur._core.panel import Panel, Rows
+from fastur._core.spreading import with_absent_dates
 from fastur._core.text import listing
 from fastur._inputs.arrange import Arranger
 from fastur._inputs.cells.codes import accept_words_for_missing, blank_out
@@ -72,7 +73,7 @@ class Assembler:
         if KEEP_ALL not in self._options.na_values:
             blank_out_sentinels(panel, report)
         panel.origin = None  # nothing is handed back to a file
-        return panel.with_absent_dates(holidays=False)
+        return with_absent_dates(panel, holidays=False)
 
     def _shared_times(self, values: Floats, words: Flags) -> Times | None:
         """Of a balanced long table that has no notes, stray words or blank holidays."""

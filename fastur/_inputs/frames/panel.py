@@ -10,7 +10,7 @@ from fastur._inputs.arrange import Arranger
 from fastur._inputs.forks import unless_polars_hangs
 from fastur._inputs.frames.lists import find_lists, lists_panel
 from fastur._inputs.frames.table import FrameTable, falls_through_times
-from fastur._inputs.libraries import in_memory, library_of
+from fastur._inputs.libraries import as_pandas_or_polars, library_of
 from fastur._inputs.options import Layout, ReadError
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
@@ -18,25 +18,12 @@ from fastur._inputs.roles.headings import is_time_name
 from fastur._inputs.roles.orientation import columns_look_like_series
 
 
-def _native(data: Any) -> Any:
-    """As pandas or Polars, in memory."""
-    data = in_memory(data)
-    library = library_of(data)
-    if library in ("modin", "cudf"):
-        return (data.modin if library == "modin" else data).to_pandas()
-    if library != "pyarrow":
-        return data
-    from fastur._inputs.polars_columns import from_arrow
-
-    return from_arrow(data)
-
-
 def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if layout.axis == 1:
         raise ValueError("a frame has one column a series; for one row a series, pass .to_numpy()")
     if library_of(data) == "pandas":
         return _panel(data, layout, notes)
-    return unless_polars_hangs(lambda: _panel(_native(data), layout, notes))
+    return unless_polars_hangs(lambda: _panel(as_pandas_or_polars(data), layout, notes))
 
 
 def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
+from fastur._core.spreading import with_absent_dates
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import Layout
 from fastur._seasons.cycles import candidates
@@ -29,10 +30,10 @@ def test_times_cycles_and_absent_dates(frequency):
         assert candidates(panel, "auto").short.tolist() == [CYCLES[frequency]]
         ahead = panel.ticks(0)[-1] + panel.timeline.steps[0] * np.arange(1, 4)
         assert_array_equal(panel.timeline.calendar(0).times(ahead), dates[40:])
-        filled = panel.with_absent_dates()
+        filled = with_absent_dates(panel)
         assert_array_equal(filled.series(0), holed.reindex(y.index))
         assert_array_equal(filled.times(0), y.index)
-        assert filled.with_absent_dates() is filled
+        assert with_absent_dates(filled) is filled
     assert_array_equal(both.times_at(np.array([-1, 13])), pd.DatetimeIndex([None, dates[15]]))
 
 
@@ -53,7 +54,7 @@ def test_each_series_keeps_its_own_calendar(form, tmp_path):
         data = fastur.read(tmp_path / "f.csv")
     panel = panel_of(data)
     assert candidates(panel, "auto").short.tolist() == list(CYCLES.values())
-    assert panel.with_absent_dates() is panel
+    assert with_absent_dates(panel) is panel
     assert_array_equal(
         panel.times_at(panel.lengths - 1), pd.DatetimeIndex([index[-1] for index in dates.values()])
     )

@@ -179,3 +179,12 @@ def test_the_picture_of_diagnosed_windows():
     assert figure.get_suptitle().startswith("diagnose on windows of 40")
     assert [label.get_text() for label in axes.get_yticklabels()] == ["no trend", "with a break"]
     assert_array_equal(axes.lines[1].get_xdata(), windows.end[1:2])
+
+
+def test_a_break_of_the_seasonal_difference_beside_an_event_of_the_series():
+    y = np.cumsum((1 + 4.0 * (T >= 50)).reshape(-1, 4), axis=0).ravel() + 9 * (T >= 80)
+    verdict = Verdict("stationary", 0, False, "stochastic", False, "level", 50, [("level", 80)])
+    model = quiet(models.fit, y[:100], verdict, period=4, arma=(0, 0))
+    expected = {"const": 1, "level_break": 4, "level_break.80": 9, "sigma2": 0}
+    assert model.named_coefficients == pytest.approx(expected, abs=1e-9)
+    assert_allclose(model.forecast(20).mean, y[100:])

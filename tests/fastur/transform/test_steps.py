@@ -16,7 +16,7 @@ from tests.support import ROOT, assert_identical, noise, quiet
 
 N, FITTED = 900, 700
 DAYS = pd.date_range("2020-01-01", periods=N)
-STORED = ROOT / "tests/reference/stationarizer-1"
+STORED = sorted((ROOT / "tests/reference").glob("stationarizer-*"))
 
 
 def noisy(recipe):
@@ -83,14 +83,13 @@ def test_a_published_strategy_has_a_diagnosis_too():
     assert fitted.diagnosis_.trend.tolist() == ["none", "deterministic", "stochastic"]
 
 
-def test_the_first_layout_transforms_as_it_did():
-    old, then = (
-        pickle.loads((STORED / "fitted.pickle").read_bytes()),
-        np.load(STORED / "values.npz"),
-    )
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
+def test_a_stored_layout_transforms_as_it_did(folder):
+    old = pickle.loads((folder / "fitted.pickle").read_bytes())
+    then = np.load(folder / "values.npz")
     # NumPy and libm may round a logarithm otherwise on another CPU. All else is plain arithmetic.
     plain = ~old.diagnosis_.log
-    assert old.diagnosis_.seasonal_differences.tolist() == [0] * 6 + [1] * 4
+    assert old.diagnosis_.seasonal_differences.any()
     for fitted in (old, pickle.loads(pickle.dumps(old))):
         for name, values in quiet(outputs, fitted, then["data"]).items():
             assert_array_equal(values[plain], then[name][plain], name)
