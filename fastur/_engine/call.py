@@ -14,9 +14,11 @@ from fastur._gaps.placing import (
     MISSING_POLICIES,
     Missing,
     Placed,
+    Survey,
     are_uneven,
     completed,
     place,
+    survey_of,
 )
 from fastur._inputs.forms import to_panel
 from fastur._inputs.options import DEFAULT_LAYOUT, REPEATS, Layout
@@ -84,6 +86,7 @@ class Call:
     threads: int | None = None
     progress = False
     errors = "flag"
+    survey: Survey | None = None
 
     def __init__(
         self, data: Any, common: Common | Tabled, kinds: Sequence[str] = TABLE_PVALUES
@@ -135,8 +138,13 @@ class Call:
         panel = self.panel if panel is None else panel
         return driver.run(job, panel, self.gaps, self.threads, self.progress)
 
+    def surveyed(self) -> Survey:
+        """What each series lacks. It is kept, for a call that places its series more than once."""
+        self.survey = self.survey or survey_of(self.panel, self.gaps, self.threads)
+        return self.survey
+
     def placed(self, by_date: bool = False, local: bool = False) -> Placed:
-        return place(self.panel, self.gaps, self.threads, by_date, local)
+        return place(self.panel, self.gaps, self.threads, by_date, local, survey=self.survey)
 
     def completed(self, season: int = 0) -> Panel:
         """The series as `run` hands them to a job."""
