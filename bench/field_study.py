@@ -20,6 +20,8 @@ class Scores(NamedTuple):
 
 
 def is_right(series, differences, seasonal, degree=0):
+    if degree and not differences and series.detrending_is_right:
+        return True
     accepted = {differences, differences + seasonal} & set(series.acceptable)
     return bool(accepted) and not (degree and series.acceptable == (0,))
 

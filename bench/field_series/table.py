@@ -3,9 +3,12 @@
 import numpy as np
 from numpy import cumsum, diff, log
 
-from .reading import Take
+from .reading import Label, Take
 
-FLAT, ONE, AT_MOST_ONE, ONE_OR_TWO = (0,), (1,), (0, 1), (1, 2)
+FLAT = Label((0,))
+ONE = Label((1,))
+AT_MOST_ONE = Label((0, 1), detrending_is_right=True)
+ONE_OR_TWO = Label((1, 2))
 
 
 def growth(values):
