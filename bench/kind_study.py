@@ -5,11 +5,13 @@ import itertools
 import numpy as np
 
 import fastur
+from bench.advice_kinds import ADVICE_KINDS
 from bench.hard_kinds import HARD_KINDS
 from bench.kinds import KINDS, Draw
 from bench.markdown import print_table
 from bench.processes import CLASSES, five_classes
 
+EVERY_KIND = KINDS | HARD_KINDS | ADVICE_KINDS
 COUNT = 1000
 SEED = 9000  # the priors were chosen on seeds below 1,100
 # Lengths and sizes, relative to each kind's own. None but the first was looked at beforehand.
@@ -44,7 +46,7 @@ def kinds():
             f"{kind.n:,}",
             *(f"{100 * share_right(kind, COUNT, SEED + i, *v):.1f}" for v in VARIANTS.values()),
         ]
-        for i, (name, kind) in enumerate((KINDS | HARD_KINDS).items())
+        for i, (name, kind) in enumerate(EVERY_KIND.items())
     ]
     print_table("The default's verdicts, per cent right", ["Kind", "n", *VARIANTS], rows)
 

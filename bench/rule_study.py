@@ -6,16 +6,15 @@ from unittest import mock
 import numpy as np
 
 from bench import field_series, field_study
-from bench.hard_kinds import HARD_KINDS
-from bench.kind_study import SEED, share_right
-from bench.kinds import KINDS
+from bench.kind_study import EVERY_KIND, SEED, share_right
 from bench.markdown import print_table
 from fastur.kernels.likelihood import settings
 
 COUNT = 400
 RULES = {
-    "Points in pairs and fours": {"paired_from": 10**9},
     "Logs": {"gain_of_logs": math.inf},
+    "No logs over a narrow range": {"least_spread": 0.0},
+    "No season that is too small to matter": {"least_season": 0.0},
     "Cycles that only the data show": {"level_of_usual_cycle": 0.0, "level_of_odd_cycle": 0.0},
     "A changing pattern": {"gain_of_change": math.inf, "gain_of_change_alone": math.inf},
     "Outliers": {"outlier_size": math.inf},
@@ -27,11 +26,10 @@ RULES = {
     "Changes of slope": {"odds_of_bend": 0.0},
     "Shocks that fade": {"odds_of_shock": 0.0},
     "Waves": {"odds_of_wave": 0.0},
-    "A drift that changes steadily": {"weight_of_curved_walk": 0.0},
     "Slow roots": {"weight_of_slow": 0.0},
     "Hidden slow parts": {"weight_of_hidden": 0.0},
-    "Noise with a cycle": {"weight_of_cycle": 0.0},
-    "Lower odds of slow noise in short samples": {"spans_of_stationary": 0.1, "spans_of_walk": 0.1},
+    "Cyclical and smooth noise": {"weight_of_cycle": 0.0},
+    "Lower odds of slow noise in short samples": {"spans": 0.1},
     "Lower odds of a faint trend": {"plain_share": 0.0},
     "Lower odds of a trend beside a short cycle": {"odds_under_short_cycle": 1.0},
 }
@@ -47,9 +45,7 @@ def real_series():
 
 
 def measure(real, monthly):
-    kinds = {
-        name: 100 * share_right(kind, COUNT, SEED) for name, kind in (KINDS | HARD_KINDS).items()
-    }
+    kinds = {name: 100 * share_right(kind, COUNT, SEED) for name, kind in EVERY_KIND.items()}
     changed = field_study.changes(monthly, field_study.monthly_recipes, 4)[:3].any(axis=0)
     return int(field_study.scores(real).right.sum()), 100 * np.mean(changed), kinds
 

@@ -28,7 +28,16 @@ def in_parts(
         for name, values in work(part).items():
             if name not in columns:
                 columns[name] = np.empty((len(lengths), *values.shape[1:]), values.dtype)
+            if values.ndim > 1:
+                columns[name] = _widened(columns[name], values.shape[1])
+                values = _widened(values, columns[name].shape[1])
             columns[name][rows] = values
 
     map_parts(one_part, parts, call.progress)
     return columns
+
+
+def _widened(table, width):
+    if table.shape[1] >= width:
+        return table
+    return np.pad(table, ((0, 0), (0, width - table.shape[1])), constant_values=-1)

@@ -28,10 +28,11 @@ class Seasons(NamedTuple):
     theta: Floats  # of a changing pattern: the share of it that the next cycle keeps
     pattern: Integers  # the longest cycle with a pattern, a multiple of `period`; or 0
     wave: Floats  # a cycle that may have a wave; or 0
+    untested: Floats  # a cycle of which the series has too little to tell; or 0
 
     @classmethod
     def none(cls, count: int) -> "Seasons":
-        kinds: tuple[Any, ...] = np.int64, np.int8, np.float64, np.int64, np.float64
+        kinds: tuple[Any, ...] = np.int64, np.int8, np.float64, np.int64, np.float64, np.float64
         return cls(*(np.zeros(count, kind) for kind in kinds))
 
     @property

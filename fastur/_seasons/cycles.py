@@ -23,8 +23,8 @@ class Candidates(NamedTuple):
 
     @property
     def cycles(self) -> Floats:
-        """As `Placed.filled` takes them."""
-        return np.column_stack(self).astype(float)
+        """As `Placed.filled` takes them. Draws with the long pattern would be evidence for it."""
+        return np.column_stack([self.short, 0 * self.long, self.smooth]).astype(float)
 
 
 def checked_period(period: object) -> Period:

@@ -1,7 +1,6 @@
 """Find each series' cycles, and whether its seasonal pattern is absent, fixed or changing."""
 
-import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,62 +11,69 @@ from fastur._engine.call import Call
 from fastur._engine.driver import run_as_it_is
 from fastur._gaps.placing import Placed
 from fastur._seasons.adjustment import Seasons
-from fastur._seasons.cycles import candidates
+from fastur._seasons.cycles import Candidates, candidates
 from fastur._seasons.kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
+from fastur._seasons.lines import Lines
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
-from fastur.kernels.likelihood.posterior import SHORTEST
-from fastur.kernels.likelihood.seasons import SHOWN_PERIOD_JOB, USUAL_PERIODS, pattern_change_job
+from fastur.kernels.likelihood.seasons import (
+    SHOWN_PERIOD_JOB,
+    USUAL_PERIODS,
+    Season,
+    fewest_points,
+    season_job,
+)
 from fastur.kernels.likelihood.settings import CONSTANTS
-from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, UNPREPARED, Preparation
 from fastur.kernels.numerics.tails import f_tail
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
-from fastur.kernels.seasons.seasonal_pattern import LOST_FREEDOM, pattern_job
+from fastur.kernels.seasons.seasonal_pattern import LOST_FREEDOM
 
 _IN_A_DAY = (24, 48, 96, 144, 288)
 _UNDATED_YEARS = 3 * DAYS_IN_A_YEAR
 _LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
 
 
-def has_pattern(
-    call: Call, panel: Panel, period: int, level: float, beyond: int = 0
-) -> tuple[Flags, Output]:
-    """`beyond` is a shorter cycle whose pattern does not count."""
-    output = call.run(pattern_job(period).after(_less_pattern(beyond)), panel)
-    freedom = np.maximum(output.nobs - period - LOST_FREEDOM, 1)
-    added = period - max(beyond, 1)
-    statistic = np.maximum(output.f_statistic, 0) * ((period - 1) / added)
-    return f_tail(statistic, added, freedom) < level, output
+def _evidence(call: Call, panel: Panel, period: int, other: int, may_change: bool) -> Output:
+    season = Season(period, other, may_change, settings.SETTINGS.stands_out)
+    return call.run(season_job(season), panel)
 
 
-def _less_pattern(period: int) -> Preparation:
-    return Preparation(period, PATTERN_OF_CHANGES) if period else UNPREPARED
+def _has_pattern(found: Output, period: int, level: float | Floats, beyond: int = 1) -> Flags:
+    """One that is significant, and not too small to matter. That of `beyond` does not count."""
+    added = period - beyond
+    statistic = np.maximum(found.f_statistic, 0) * ((period - 1) / added)
+    freedom = np.maximum(found.nobs - period - LOST_FREEDOM, 1)
+    counted = np.fmax(np.rint(added * found.evenness), 1).astype(np.int64)
+    matters = statistic - 1 > settings.SETTINGS.least_season * found.nobs / added
+    return matters & (f_tail(statistic, counted, freedom) < level)
 
 
 def likely_seasons(
-    call: Call, panel: Panel, period: int, level: float, known_cycle: bool = True, longer: int = 0
+    call: Call,
+    panel: Panel,
+    period: int,
+    level: float,
+    known_cycle: bool = True,
+    may_change: bool = True,
+    longer: int = 0,
 ) -> Seasons:
     """A pattern is changing if that is much likelier than its being fixed.
 
     Without a `known_cycle` the pattern itself must be plain, since any slow wave changes.
     `longer` is a cycle whose fixed pattern these series are known to have. They have no gaps.
     """
-    chosen = settings.SETTINGS
-    settled = settings.settled_length(panel.lengths, chosen.paired_from)
-    lengths = np.where(settled < pattern_job(period).shortest, panel.lengths, settled)
-    panel = dataclasses.replace(panel, lengths=lengths)
-    present, tested = has_pattern(call, panel, period, level)
-    change = call.run(pattern_change_job(period).after(_less_pattern(longer)), panel)
+    chosen, found = settings.SETTINGS, _evidence(call, panel, period, longer, may_change)
+    present = _has_pattern(found, period, level) | (longer > 0)
     alone = chosen.gain_of_change_alone if known_cycle else np.inf
-    changing = change.gain > np.where(present, chosen.gain_of_change, alone)
-    changing &= tested.f_statistic > 0  # which it is not for an exact parabola
+    changing = found.gain * found.evenness > np.where(present, chosen.gain_of_change, alone)
+    changing &= (found.f_statistic > 0) | (longer > 0)  # which it is not for an exact parabola
     kind = np.select(
-        [tested.status != OK, changing, present], [UNTESTED, MOVING_SEASON, FIXED_SEASON]
+        [found.status != OK, changing, present], [UNTESTED, MOVING_SEASON, FIXED_SEASON]
     )
     seasons = Seasons.none(len(panel))
     seasons.period[:], seasons.kind[:] = period, kind
-    seasons.theta[:] = np.where(kind == MOVING_SEASON, change.theta, 0.0)
+    seasons.theta[:] = np.where(kind == MOVING_SEASON, found.theta, 0.0)
     seasons.pattern[:] = max(period, longer) * (seasons.removed_period > 0)
     return seasons
 
@@ -79,57 +85,104 @@ def find_seasons(
 
     Also gives the cycles with which to fill the series' gaps.
     """
-    panel, chosen = placed.panel, settings.SETTINGS
+    panel, level = placed.panel, settings.SETTINGS.level_of_season
     short, long, smooth = implied = candidates(panel, period)
-    seasons, cycles = Seasons.none(len(panel)), implied.cycles
+    seasons, cycles, lines = Seasons.none(len(panel)), implied.cycles, Lines.none(len(panel))
     seasons.period[:], seasons.kind[:] = short, UNTESTED * (short > 0)
+    is_open = isinstance(period, int | str) and period != 1  # to cycles that were not named
+    if is_open:
+        lines = Lines.of(placed.filled(cycles), call.threads)
+    may_change = ~lines.mimic(short)
 
-    def testable(
-        periods: Integers, cycles: Floats, *keys: Integers
-    ) -> list[tuple[Integers, Panel]]:
-        """The series that have room for their period, in groups that agree in it and the keys."""
-        needed = np.maximum(CONSTANTS.cycles_for_pattern * periods, periods + SHORTEST)
-        if not len(rows := np.flatnonzero((periods > 1) & (panel.lengths >= needed))):
-            return []
-        parts, filled = groups(*(key[rows] for key in (periods, *keys))), placed.filled(cycles)
-        return [(rows[part], filled.subset(rows[part])) for part in parts]
-
-    for rows, part in testable(short, cycles):
-        seasons.put(rows, likely_seasons(call, part, int(short[rows[0]]), chosen.level_of_season))
+    for rows, part in _testable(placed, short, cycles, may_change):
+        first = rows[0]
+        seasons.put(
+            rows,
+            likely_seasons(call, part, int(short[first]), level, True, bool(may_change[first])),
+        )
     if period == "auto":
-        shown, rest = 0 * short, np.flatnonzero(seasons.pattern == 0)
-        filled, tried = placed.filled(cycles), cycles.copy()
-        part = filled if len(rest) == len(panel) else filled.subset(rest)
-        shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, part, call.threads).period
-        shown *= (shown != short) & (shown > 0)
-        tried[shown > 0, 0] = shown[shown > 0]
-        for rows, part in testable(shown, tried):
-            usual = shown[rows[0]] in USUAL_PERIODS
-            level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
-            found = likely_seasons(call, part, int(shown[rows[0]]), level, usual)
-            kept = np.flatnonzero(found.pattern)
-            seasons.put(rows[kept], found.subset(kept))
-            cycles[rows[kept]] = tried[rows[kept]]
+        _add_shown_patterns(call, placed, lines, seasons, cycles)
 
-    if not (seasons.period.any() or smooth.any() or (panel.lengths >= _UNDATED_YEARS).any()):
+    has_cycles = seasons.period.any() or smooth.any() or lines.length.any()
+    if not (has_cycles or (panel.lengths >= _UNDATED_YEARS).any()):
         return seasons, cycles
-    if isinstance(period, int | str) and period != 1:
+    if is_open:
         in_a_day = _undated_day(seasons, panel.lengths) * (smooth == 0)
         long, smooth = long + 7 * in_a_day * (in_a_day > 1), smooth + DAYS_IN_A_YEAR * in_a_day
     base = np.maximum(seasons.period, 1)
-    cycles[:, 1], cycles[:, 2] = long, smooth
-    for rows, part in testable(long * (long % base == 0) * (long > base), cycles, base):
-        own, longer = int(base[rows[0]]), int(long[rows[0]])
-        kept = np.flatnonzero(has_pattern(call, part, longer, chosen.level_of_season, own)[0])
-        seasons.put(rows[kept], likely_seasons(call, part.subset(kept), own, 1.0, longer=longer))
+    cycles[:, 2] = smooth
+    multiples = long * ((long % base == 0) & (long > base) & may_change)
+    for rows, part in _testable(placed, multiples, cycles, base):
+        shorter, longer = int(base[rows[0]]), int(long[rows[0]])
+        found = _evidence(call, part, longer, shorter, may_change=False)
+        # A week's pattern seldom comes without a day's.
+        levels = np.where(seasons.pattern[rows] > 0, level, settings.SETTINGS.level_of_odd_cycle)
+        cycles[rows[_has_pattern(found, longer, levels, shorter)], 1] = longer
+    for rows, part in _testable(placed, cycles[:, 1].astype(np.int64), cycles, base):
+        shorter, longer = int(base[rows[0]]), int(long[rows[0]])
+        seasons.put(rows, likely_seasons(call, part, shorter, level, longer=longer))
 
-    # The longest cycle that the sample spans, and that no pattern has settled, may have a wave.
-    for cycle in (short, long, smooth):
-        whole = np.rint(cycle)
-        is_open = (whole > _LONG_PERIOD) | (whole != short) | (seasons.kind == UNTESTED)
-        is_open &= (seasons.pattern < whole) & (panel.lengths >= CONSTANTS.cycles_for_wave * cycle)
-        seasons.wave[is_open] = cycle[is_open]
+    _offer_waves(seasons, Candidates(short, long, smooth), panel.lengths)
+    if lines.length.any():
+        is_usual = np.isin(seasons.period, USUAL_PERIODS) | (seasons.period == short)
+        is_known = lines.belong_to(seasons.period, is_usual)
+        is_known |= lines.belong_to(long, is_smooth=True) | lines.belong_to(smooth, is_smooth=True)
+        rows = np.flatnonzero((lines.length > 0) & ~is_known)
+        seasons.wave[rows] = cycles[rows, 2] = lines.rounded(rows)
+    seasons.untested[:] = _untested(implied, panel.lengths)
     return seasons, cycles
+
+
+def _testable(
+    placed: Placed, periods: Integers, cycles: Floats, *keys: Integers | Flags
+) -> Iterator[tuple[Integers, Panel]]:
+    """The series that have room for their period, in groups that agree in it and the keys."""
+    rows = np.flatnonzero((periods > 1) & (placed.panel.lengths >= fewest_points(periods)))
+    if len(rows):
+        filled = placed.filled(cycles)
+        for part in groups(*(key[rows].astype(np.int64) for key in (periods, *keys))):
+            yield rows[part], filled.subset(rows[part])
+
+
+def _add_shown_patterns(
+    call: Call, placed: Placed, lines: Lines, seasons: Seasons, cycles: Floats
+) -> None:
+    """Where there is none so far, try the period that the values show. Both records change."""
+    chosen, rest = settings.SETTINGS, np.flatnonzero(seasons.pattern == 0)
+    shown, filled, tried = 0 * seasons.period, placed.filled(cycles), cycles.copy()
+    part = filled if len(rest) == len(filled) else filled.subset(rest)
+    shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, part, call.threads).period
+    shown[(shown == seasons.period) | (shown < 0)] = 0
+    if not shown.any():
+        return
+    shown[lines.mimic(shown, np.isin(shown, USUAL_PERIODS))] = 0
+    tried[shown > 0, 0] = shown[shown > 0]
+    for rows, part in _testable(placed, shown, tried):
+        usual = shown[rows[0]] in USUAL_PERIODS
+        level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
+        found = likely_seasons(call, part, int(shown[rows[0]]), level, usual)
+        kept = np.flatnonzero(found.pattern)
+        seasons.put(rows[kept], found.subset(kept))
+        cycles[rows[kept]] = tried[rows[kept]]
+
+
+def _offer_waves(seasons: Seasons, known: Candidates, lengths: Integers) -> None:
+    """The longest cycle that the sample spans, and that no pattern has settled, may have one."""
+    is_settled = lengths >= CONSTANTS.cycles_for_change * known.short
+    for cycle in known:
+        whole = np.rint(cycle)
+        is_open = (whole > _LONG_PERIOD) | (whole != known.short) | ~is_settled
+        is_open &= (seasons.pattern < whole) & (lengths >= CONSTANTS.cycles_for_wave * cycle)
+        seasons.wave[is_open] = cycle[is_open]
+
+
+def _untested(implied: Candidates, lengths: Integers) -> Floats:
+    """The shortest cycle of which the series has too little to tell, or 0."""
+    short, long, smooth = implied
+    untested = np.where(lengths < CONSTANTS.cycles_for_wave * smooth, smooth, 0.0)
+    for period in (long, short):
+        untested = np.where((period > 0) & (lengths < fewest_points(period)), period, untested)
+    return untested
 
 
 def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:

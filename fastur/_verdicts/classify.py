@@ -23,13 +23,14 @@ from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
 from fastur._verdicts.likelihood import likelihood
-from fastur._verdicts.logs import logged, prefers_log
+from fastur._verdicts.logs import NO_POINTS, Points, logged, prefers_log
+from fastur._verdicts.outliers import outlier_columns
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
 from fastur._verdicts.published.tdt import tdt
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
-from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.likelihood.settings import SHORTEST
 from fastur.kernels.measures.autocorrelation import USUAL_LAGS
 from fastur.kernels.measures.residuals import DEGREE_JOB
 from fastur.kernels.runtime.arrays import Integers
@@ -189,8 +190,11 @@ def _decide_placed(
     call: Call, placed: Placed, options: Options, decider: str, with_evidence: bool
 ) -> tuple[Columns, int]:
     panel, is_default = placed.panel, decider == "likelihood"
-    scale, scaled = _on_their_scales(call, placed, options, decider)
-    decisions, adjustment = (_by_likelihood if is_default else _as_published)(call, scaled, options)
+    scale, scaled, strays = _on_their_scales(call, placed, options, decider)
+    if is_default:
+        decisions, adjustment = _by_likelihood(call, scaled, options, strays)
+    else:
+        decisions, adjustment = _as_published(call, scaled, options)
 
     columns = _verdict_columns(decisions, adjustment, options.alpha if with_evidence else None)
     columns["method"] = np.full(len(panel), METHODS.index(decider), np.int8)
@@ -210,15 +214,20 @@ def _decide_placed(
         columns |= steps.as_columns()
         columns |= _dated_events(call.panel, columns["break_at"], steps)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
+        columns["_untested_period"] = seasons.untested
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)
 
 
-def _by_likelihood(call: Call, placed: Placed, options: Options) -> tuple[Decisions, Adjustment]:
+def _by_likelihood(
+    call: Call, placed: Placed, options: Options, strays: Points
+) -> tuple[Decisions, Adjustment]:
     seasons, cycles = find_seasons(call, placed, options.period or 1)
     panel, wrong_share = placed.filled(cycles), options.alpha if options.fdr else None
     decisions = likelihood(call, panel, seasons, options.pool, wrong_share)
+    counts = decisions.evidence["outliers"]
+    decisions.evidence |= outlier_columns(call, panel, seasons, counts, strays)
     adjustment = Adjustment(call, panel, seasons, 0, True)
     if options.method == "auto":
         beside = tdt(call, adjustment, options.alpha, options.max_order, options.fdr)
@@ -267,16 +276,21 @@ def _decider(options: Options) -> str:
 
 def _on_their_scales(
     call: Call, placed: Placed, options: Options, decider: str
-) -> tuple[Columns, Placed]:
+) -> tuple[Columns, Placed, Points]:
+    """Also gives the points that are set aside because they have no log."""
     columns: Columns = {"logged": np.full(len(call.panel), options.log is True)}
-    in_logs = None
     if options.log == "auto" or decider == "likelihood":
         cycles = np.zeros((len(call.panel), 3))
         if placed.drawn.any():
             cycles = candidates(placed.panel, options.period or 1).cycles
-        columns["prefers_log"], in_logs = prefers_log(call, placed, cycles)
-        columns["logged"] |= columns["prefers_log"] & (options.log == "auto")
-    return columns, logged(placed, columns["logged"], None if options.log is True else in_logs)
+        prefers, in_logs, (series, points) = prefers_log(call, placed, cycles)
+        if decider != "likelihood":  # which alone can set a value aside
+            prefers[series] = False
+        columns["prefers_log"] = prefers
+        if options.log == "auto":
+            columns["logged"], kept = prefers, prefers[series]
+            return columns, logged(placed, prefers, True, in_logs), (series[kept], points[kept])
+    return columns, logged(placed, columns["logged"], bridges=False), NO_POINTS
 
 
 def _dated_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:

@@ -18,8 +18,15 @@ NO_RESPONSE = 16
 BREAK_KINDS = ("none", "level", "slope")
 
 # Only stored verdicts have the third and the fourth.
-DOUBTS = ("", "another class is close", "a pattern is left", "another shape", "beyond the fdr")
-NO_DOUBT, CLOSE, PATTERN_LEFT, OTHER_SHAPE, BEYOND_FDR = range(5)
+DOUBTS = (
+    "",
+    "another class is close",
+    "a pattern is left",
+    "another shape",
+    "beyond the fdr",
+    "the trend is faint",
+)
+NO_DOUBT, CLOSE, PATTERN_LEFT, OTHER_SHAPE, BEYOND_FDR, FAINT = range(6)
 
 FINDINGS = (
     "",

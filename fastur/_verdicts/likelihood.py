@@ -16,6 +16,7 @@ from fastur._verdicts.labels import (
     BEYOND_FDR,
     CLOSE,
     DETERMINISTIC,
+    FAINT,
     NO_DOUBT,
     PROBABILITY_COLUMNS,
     STATIONARY,
@@ -27,24 +28,25 @@ from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
 from fastur.kernels.likelihood.posterior import (
     GROWTH,
+    HARMONICS,
     LINE_SHARE,
     OUTLIERS,
     SHARE_OF_ALL,
-    SHORTEST,
     SLOW_SHARE,
     SUDDEN,
     likelihood_job,
 )
 from fastur.kernels.likelihood.priors import (
     CLASSES,
+    CURVED_WALK,
     DRIFTING_WALK,
     OUTCOMES,
     PRIOR_OF_OUTCOME,
     WALK,
 )
-from fastur.kernels.likelihood.search.terms import WAVE
-from fastur.kernels.likelihood.settings import CONSTANTS
-from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.likelihood.search.terms import MOST_TERMS, WAVE
+from fastur.kernels.likelihood.settings import CONSTANTS, SHORTEST
+from fastur.kernels.runtime.arrays import Codes, Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
 
 KIND_OF_CLASS = np.array(
@@ -55,16 +57,18 @@ ORDER_OF_CLASS = np.array([0, 1, 2, 1, 2], np.int8)
 _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
 _LEAST_PROBABILITY = 1e-6
+_SURE_OF_CURVE = 0.95  # taken too readily, a drift that changes would make forecasts turn round
 _YEARLY_PERIODS = np.array([[4], [12], [52]])
 
 
 class _Terms(NamedTuple):
-    """Those that a verdict keeps. All but the last have a row for each term, the surest first."""
+    """Those that a verdict keeps. The first three have a row for each term, the surest first."""
 
     kind: Integers
     at: Integers  # in the series as given
     decay: Floats
     harmonics: Integers
+    is_one_jump: Flags
 
 
 def likelihood(
@@ -75,7 +79,8 @@ def likelihood(
     output = _run(call, panel, seasons, lag)
     outcomes, odds = output.sets("probability"), _odds_of_outcomes(output, seasons)
     # So that those odds can decide there, even against evidence beyond what the kernel keeps.
-    outcomes[STATIONARY] = np.maximum(outcomes[STATIONARY], _LEAST_PROBABILITY * (lag > 0))
+    has_cycle = (lag > 0) | (output.get("fact", HARMONICS) > 0)
+    outcomes[STATIONARY] = np.maximum(outcomes[STATIONARY], _LEAST_PROBABILITY * has_cycle)
     if pool and len(lag) > 1:
         plain = (outcomes * odds)[:, output.status == OK]
         odds *= _pooled_odds(plain / plain.sum(axis=0))[:, None]
@@ -85,13 +90,14 @@ def likelihood(
     best, probability = classes.argmax(axis=0), classes.max(axis=0)
     kind, order = KIND_OF_CLASS[best], ORDER_OF_CLASS[best]
 
-    close = (classes * settings.SETTINGS.clear_lead > probability).sum(axis=0) > 1
-    doubt = (CLOSE * close).astype(np.int8)
+    doubt = _doubts(classes, kind, np.where(lag > 0, 0.0, _faintness(output)))
     if wrong_share is not None:
         doubt[_beyond_the_share(probability, doubt == NO_DOUBT, wrong_share)] = BEYOND_FDR
 
-    drifts = (best == WALK) & (outcomes[DRIFTING_WALK] > outcomes[WALK])
-    terms = _kept_terms(output, np.where(drifts, DRIFTING_WALK, best), panel)
+    drifts = (best == WALK) & (outcomes[DRIFTING_WALK] + outcomes[CURVED_WALK] > outcomes[WALK])
+    curves = (best == WALK) & (lag == 0) & (outcomes[CURVED_WALK] > _SURE_OF_CURVE * probability)
+    outcome = np.where(curves, CURVED_WALK, np.where(drifts, DRIFTING_WALK, best))
+    terms = _kept_terms(output, outcome, panel)
     bent = (terms.kind == SLOPE_BREAK).any(axis=0)
     # After both differences, a constant would forecast a parabola.
     drifts = (lag == 0) & (drifts | (bent & (best == WALK)))
@@ -101,7 +107,7 @@ def likelihood(
     wanders = output.get("fact", SHARE_OF_ALL) > settings.SETTINGS.plain_share
     wanders &= terms.harmonics == 0
     wanders |= output.get("fact", LINE_SHARE) > CONSTANTS.visible_line
-    wanders &= (lag > 0) & ~terms.kind.any(axis=0)
+    wanders &= (lag > 0) & ~terms.is_one_jump
 
     in_time = np.where(terms.kind > 0, terms.at, np.inf).argsort(axis=0, kind="stable").T
     events = in_time, np.arange(len(lag))[:, None]
@@ -116,7 +122,7 @@ def likelihood(
         event_kind=terms.kind[events].astype(np.int8),
         event_at=terms.at[events],
         event_decay=terms.decay[events],
-        degree=order.astype(np.int64) * (kind == DETERMINISTIC),
+        degree=np.where(curves, 1, order.astype(np.int64) * (kind == DETERMINISTIC)),
         differences=order.astype(np.int64) * (kind == STOCHASTIC),
         drift=drifts | grows,
     )
@@ -136,32 +142,50 @@ def likelihood(
     )
 
 
+def _doubts(classes: Floats, kind: Codes, faintness: Floats) -> Codes:
+    clear_lead = settings.SETTINGS.clear_lead
+    lead = np.where(kind == DETERMINISTIC, clear_lead**3, clear_lead)
+    is_close = (classes * lead > classes.max(axis=0)).sum(axis=0) > 1
+    # Such a walk is often a stationary series with a noise that no model here fits.
+    is_faint = (kind == STOCHASTIC) & (faintness * clear_lead > 1)
+    return np.where(is_close, CLOSE, np.where(is_faint, FAINT, NO_DOUBT)).astype(np.int8)
+
+
+def _faintness(output: Output) -> Floats:
+    """The odds against a trend that come of how little slow movement there is."""
+    share = np.maximum(output.get("fact", SLOW_SHARE), 1e-9)
+    faintness: Floats = (settings.SETTINGS.plain_share / share) ** 4
+    return faintness
+
+
 def _odds_of_outcomes(output: Output, seasons: Seasons) -> Floats:
     """Real noise has more slow movement than any in the grid, so a faint trend is seldom real."""
-    chosen, share = settings.SETTINGS, np.maximum(output.get("fact", SLOW_SHARE), 1e-9)
-    faintness = (chosen.plain_share / share) ** 4
-    of_trend = np.maximum(1 / (1 + faintness), CONSTANTS.least_odds)
+    faintness = _faintness(output)
+    of_trend = 1 / (1 + faintness)
     # A needless difference on top of the seasonal one is worse: its forecasts run away.
     of_trend = np.where(seasons.kind == MOVING_SEASON, 1 / (1 + faintness**2), of_trend)
     has_short_cycle = (seasons.pattern > 0) & (seasons.period != _YEARLY_PERIODS).all(axis=0)
-    of_trend[has_short_cycle] *= chosen.odds_under_short_cycle
-    odds = np.ones((OUTCOMES, len(share)))
+    of_trend[has_short_cycle] *= settings.SETTINGS.odds_under_short_cycle
+    odds = np.ones((OUTCOMES, len(faintness)))
     odds[1:] = of_trend
     return odds
 
 
 def _kept_terms(output: Output, outcome: Integers, panel: Panel) -> _Terms:
-    kinds, dates = output.sets("kind"), output.sets("date")
+    kinds, dates, decays = (output.sets(name)[:MOST_TERMS] for name in ("kind", "date", "decay"))
+    quick = np.fmax(output.get("fact", HARMONICS), 0).astype(np.int64)
     kinds = kinds * (np.arange(len(kinds))[:, None] < _pick(outcome, output.sets("kept")))
     if not kinds.any():
-        return _Terms(kinds, kinds, 0.0 * kinds, kinds[0])
+        return _Terms(kinds, kinds, 0.0 * kinds, quick, quick < 0)
     # A walk's largest steps are its heavy-tailed shocks, unless one stands out.
-    kinds *= (outcome < WALK) | (kinds != LEVEL_BREAK) | (dates == output.get("fact", SUDDEN))
-    harmonics = np.maximum(kinds.max(axis=0) + 1 - WAVE, 0)
+    is_jump = dates == output.get("fact", SUDDEN)
+    kinds *= (outcome < WALK) | (kinds != LEVEL_BREAK) | is_jump
+    harmonics = np.maximum(kinds.max(axis=0) + 1 - WAVE, quick)
     kinds *= kinds < WAVE
     at, rows = np.zeros_like(dates), np.nonzero(kinds)[1]
     at[kinds > 0] = panel.as_given(rows, dates[kinds > 0])
-    return _Terms(kinds, at, np.where(kinds == SHOCK, output.sets("decay"), 0.0), harmonics)
+    is_one_jump = kinds.any(axis=0) & (is_jump | (kinds == NO_EVENT)).all(axis=0)
+    return _Terms(kinds, at, np.where(kinds == SHOCK, decays, 0.0), harmonics, is_one_jump)
 
 
 def _surest_break(terms: _Terms, probability: Floats) -> Columns:
@@ -194,7 +218,9 @@ def _pick(rows: Integers, values: NDArray[Any]) -> NDArray[Any]:
 
 def _by_class(outcomes: Floats) -> Floats:
     classes = outcomes[: len(CLASSES)].copy()
-    classes[WALK] = np.minimum(outcomes[WALK] + outcomes[DRIFTING_WALK], 1.0)
+    classes[WALK] = np.minimum(
+        outcomes[WALK] + outcomes[DRIFTING_WALK] + outcomes[CURVED_WALK], 1.0
+    )
     return classes
 
 

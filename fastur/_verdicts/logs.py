@@ -1,6 +1,7 @@
 """Whether a series is better described by its logarithm, and the panel with logs taken."""
 
 import dataclasses
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -9,59 +10,102 @@ from fastur._core.panel import Panel, Ragged, Source
 from fastur._engine.call import Call
 from fastur._gaps.placing import Placed
 from fastur.kernels.batch.block import Block
+from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
-from fastur.kernels.likelihood.scale import copy_logged, scale_job
+from fastur.kernels.likelihood.scale import SCALE_JOB, copy_rescaled, most_strays
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
+Points: TypeAlias = tuple[Integers, Integers]  # the series of each, and its place there
+NO_POINTS: Points = np.zeros(0, np.int64), np.zeros(0, np.int64)
+
+# Of the errors in logs. Beyond it a series may well come down to zero, as a count does.
+_MOST_DEVIATION_WITH_STRAYS = 0.35
+
 
 @dataclasses.dataclass(slots=True)
-class _Logged:
+class _Rescaled:
     """The chosen series' logarithms, taken a block at a time."""
 
     panel: Panel
-    chosen: Flags
+    bridged: Flags  # whose few values of zero or less are first put in line with their neighbours
+    logged: Flags
 
     def block(self, rows: Integers) -> Block:
         block = self.panel.block(rows)
-        values = np.empty(block.points)
-        interruptibly(4 * len(values), copy_logged.call, *block, self.chosen[rows], values)
+        values, choices = np.empty(block.points), (self.bridged[rows], self.logged[rows])
+        interruptibly(4 * len(values), copy_rescaled.call, *block, *choices, values)
         return Block(values, 1, block.index)
 
 
-def with_logs(panel: Panel, chosen: Flags) -> Panel:
-    if not chosen.any():
-        return panel
-    source: Source = _Logged(panel, chosen)
+def _rescaled(panel: Panel, bridged: Flags, logged: Flags) -> Panel:
+    source: Source = _Rescaled(panel, bridged, logged)
     if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
         source = Ragged(source.block(np.arange(len(panel))).values, np.append(0, lengths.cumsum()))
     return panel.with_source(source)
 
 
-def logged(placed: Placed, chosen: Flags, like: Placed | None = None) -> Placed:
+def logged(placed: Placed, chosen: Flags, bridges: bool, like: Placed | None = None) -> Placed:
     """`like` has the logs of at least these series."""
     if not chosen.any():
         return placed
-    return placed.with_panel(with_logs(placed.panel, chosen), chosen, like)
+    return placed.with_panel(_rescaled(placed.panel, chosen & bridges, chosen), chosen, like)
 
 
-def prefers_log(call: Call, placed: Placed, cycles: Floats) -> tuple[Flags, Placed | None]:
+class Preference(NamedTuple):
+    for_logs: Flags
+    in_logs: Placed | None  # if there are gaps, whose draws need not be made again
+    strays: Points  # the values that have no log
+
+
+def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Preference:
     """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian.
 
-    Gaps are filled on each scale by itself, so that neither is favoured. If there were any, it
-    also gives the logs, whose draws need not be made again.
+    Gaps are filled on each scale by itself, so that neither is favoured.
     """
-    job = scale_job(settings.SETTINGS.paired_from)
-    plain, prefers = call.run(job, placed.filled(cycles)), np.zeros(len(call.panel), bool)
-    may_have_logs = (plain.minimum > 0) | (placed.drawn > 0)  # a draw may be negative
-    if not len(rows := np.flatnonzero(may_have_logs)):
-        return prefers, None
+    plain, prefers = call.run(SCALE_JOB, placed.filled(cycles)), np.zeros(len(call.panel), bool)
+    allowed = most_strays(placed.panel.lengths) + placed.drawn  # a draw may be negative
+    may_have_logs = _varies_enough(plain) & (plain.strays <= allowed)
+    rows, in_logs = np.flatnonzero(may_have_logs), None
+    if not len(rows):
+        return Preference(prefers, None, NO_POINTS)
     if placed.fates.any():
-        in_logs = logged(placed, may_have_logs)
+        in_logs = logged(placed, may_have_logs, bridges=True)
         panel = in_logs.filled(cycles).subset(rows)
     else:
-        in_logs, panel = None, with_logs(placed.panel.subset(rows), may_have_logs[rows])
-    logs = call.run(job, panel)
-    gain = np.log(plain.deviation[rows]) - np.log(logs.deviation) - logs.mean
-    prefers[rows] = logs.freedom * gain > settings.SETTINGS.gain_of_logs
-    return prefers, in_logs
+        panel = _rescaled(placed.panel.subset(rows), may_have_logs[rows], may_have_logs[rows])
+    logs, deviations = call.run(SCALE_JOB, panel), plain.deviation[rows]
+    prefers[rows] = _logs_gain(deviations, logs)
+
+    series, points = _without_logs(placed.panel, np.flatnonzero(prefers & (plain.strays > 0)))
+    if len(doubtful := np.unique(series)):  # a stray value is far larger on the plain scale
+        part, every = placed.subset(doubtful), np.ones(len(doubtful), bool)
+        part = part.with_panel(_rescaled(part.panel, every, ~every), every)
+        plain = call.run(SCALE_JOB, part.filled(cycles[doubtful]))
+        among = np.searchsorted(rows, doubtful)
+        deviations[among] = plain.deviation
+        is_steady = logs.deviation[among] < _MOST_DEVIATION_WITH_STRAYS
+        prefers[doubtful] = is_steady & _varies_enough(plain) & _logs_gain(deviations, logs)[among]
+    return Preference(prefers, in_logs, (series, points))
+
+
+def _varies_enough(plain: Output) -> Flags:
+    """Over a narrow range a logarithm is a straight line, and could only make noise less skewed."""
+    varies: Flags = (plain.mean > 0) & (plain.spread > settings.SETTINGS.least_spread * plain.mean)
+    return varies
+
+
+def _logs_gain(plain_deviation: Floats, logs: Output) -> Flags:
+    gain = logs.freedom * (np.log(plain_deviation) - np.log(logs.deviation) - logs.mean)
+    gains: Flags = gain > settings.SETTINGS.gain_of_logs
+    return gains
+
+
+def _without_logs(panel: Panel, rows: Integers) -> Points:
+    """The series and the point of each value of zero or less in these."""
+    if not len(rows):
+        return NO_POINTS
+    part = panel.subset(rows)
+    cells, ends = np.flatnonzero(part.end_to_end() <= 0), part.lengths.cumsum()
+    among = np.searchsorted(ends, cells, "right")
+    return rows[among], cells - (ends - part.lengths)[among]

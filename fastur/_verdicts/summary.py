@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fastur._results.result import Columns
 from fastur._verdicts.advice import distinct, sentences
-from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
+from fastur._verdicts.labels import BEYOND_FDR, CLOSE, FAINT, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status
 
 _MOST_RECIPES = 10  # in all, though each heading gets one
@@ -21,6 +21,7 @@ _AMBIGUOUS = {
     CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
     PATTERN_LEFT: "ambiguous: no class fits, for a cycle or a second season is left. Plot them.",
     OTHER_SHAPE: "ambiguous: no class fits as well as several breaks or a curve. Plot, or split.",
+    FAINT: "ambiguous: it moves slowly for a stationary series, and little for a walk. Plot them.",
     BEYOND_FDR: "ambiguous: too uncertain for the false discovery rate asked for.",
 }
 _FLAGGED = {code: f"flagged {name}." for code, name in enumerate(status.NAMES) if code}

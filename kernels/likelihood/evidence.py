@@ -23,6 +23,7 @@ from fastur.kernels.likelihood.noises import (
     WHITENER,
 )
 from fastur.kernels.likelihood.priors import (
+    CURVED_WALK,
     DOUBLE_WALK,
     DRIFT,
     DRIFTING_WALK,
@@ -95,7 +96,7 @@ def outcome_of(noise: int, degree: int) -> int:
     if differences == 0:
         return degree
     if differences == 1:
-        return DRIFTING_WALK if degree else WALK
+        return DRIFTING_WALK + degree - 1 if degree else WALK
     return DOUBLE_WALK if degree == 1 else NO_OUTCOME
 
 
@@ -205,7 +206,7 @@ def _trend_density(data: Data, noise: int, degree: int, bent: Mask, trend: _Tren
     outcome, unit = outcome_of(noise, degree), TABLE[noise, DEVIATION]
     if outcome == DOUBLE_WALK:
         return _density(FIRST_SLOPE, unit * (data.n - 1), trend.rise, trend.rise_error)
-    if outcome == DRIFTING_WALK:
+    if outcome in (DRIFTING_WALK, CURVED_WALK):
         density = _density(DRIFT, unit * (data.n - 1), trend.rise, trend.rise_error)
         if degree == 2:
             density *= _density(

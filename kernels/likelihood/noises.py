@@ -23,14 +23,16 @@ THETAS = np.array([*dict.fromkeys(noise.theta for noise in NOISES)], float)  # 0
 # and in the expected start over its deviation.
 THETA, DIFFERENCES, WEIGHT, MEMORY, FAMILY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(8)
 WHITENER = IN_DIFFERENCES + HEAD + 1
-_POWERS = np.array([[1, 0, 0], [1, -1, 0], [1, -2, 1]])  # of Δ in L, and of L in Δ
+# Of Δ in L, and of L in Δ.
+_POWERS = np.array([[1, 0, 0, 0], [1, -1, 0, 0], [1, -2, 1, 0], [1, -3, 3, -1]])
 
 
 def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
-    """Of a stationary ARMA(2,1), by its Yule-Walker equations; and each value's with the last ε."""
-    one, zero, a, b = ar[:, 0], 0 * theta, ar[:, 1], ar[:, 2]
-    equations = np.array([[one, a, b], [a, one + b, zero], [b, a, one]]).transpose(2, 0, 1)
-    right = np.array([1 + theta * (theta - a), theta, zero]).T
+    """Of a stationary ARMA(3,1), by its Yule-Walker equations; and each value's with the last ε."""
+    equations = np.zeros((len(ar), HEAD + 1, HEAD + 1))
+    for row, lag in np.ndindex(HEAD + 1, HEAD + 1):
+        equations[:, row, abs(row - lag)] += ar[:, lag]
+    right = np.array([1 + theta * (theta - ar[:, 1]), theta, 0 * theta, 0 * theta]).T
     gamma = np.linalg.solve(equations, right[..., None])[..., 0]
     lags = abs(np.arange(HEAD) - np.arange(HEAD)[:, None])
     return gamma[:, lags], np.tile(np.eye(HEAD)[-1], (len(ar), 1))
@@ -38,7 +40,7 @@ def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
 
 def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:
     c = np.zeros((len(NOISES), HEAD + 3))
-    np.put_along_axis(c, differences[:, None] + np.arange(3), ar @ _POWERS, axis=1)
+    np.put_along_axis(c, differences[:, None] + np.arange(HEAD + 1), ar @ _POWERS, axis=1)
     for k in range(HEAD):  # long division by (1 + θ) - θΔ
         c[:, k] /= 1 + theta
         c[:, k + 1] += theta * c[:, k]
@@ -46,8 +48,9 @@ def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:
 
 
 def _table() -> Floats:
-    differences, ar, theta, weight, memory, family = map(np.array, zip(*NOISES, strict=True))
-    covariance, with_start = _head_covariance(ar.astype(float), theta)
+    padded = [noise._replace(ar=(*noise.ar, 0.0)[: HEAD + 1]) for noise in NOISES]
+    differences, ar, theta, weight, memory, family = map(np.array, zip(*padded, strict=True))
+    covariance, with_start = _head_covariance(ar, theta)
     deviation = np.sqrt(covariance[:, 0, 0])
 
     # A sum starts from its second value. Any variance will do for the first: the level absorbs it.
@@ -64,7 +67,7 @@ def _table() -> Floats:
 
     c = _in_differences(differences, ar, theta)
     # z starts from zero, so the start makes up for what the quotient has by then.
-    expected -= c[:, :HEAD] @ _POWERS[:, ::-1] * (theta != 0)[:, None]
+    expected -= c[:, :HEAD] @ _POWERS[:HEAD, HEAD - 1 :: -1] * (theta != 0)[:, None]
     whitener = np.concatenate([whitener, (expected / np.sqrt(variance)[:, None])[:, None]], axis=1)
     places = (theta[:, None] == THETAS).argmax(axis=1)
     columns = [places, differences, weight, memory, family, deviation, 1 / np.sqrt(variance)]

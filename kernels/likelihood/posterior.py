@@ -6,20 +6,28 @@ from typing import Any, NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.likelihood.adjustment import is_exact, remove_pattern, remove_quick_waves
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
 from fastur.kernels.likelihood.evidence import COUNTS, SUM_CELLS, WHOLE, Data, negligible_ratio
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.priors import OUTCOMES
-from fastur.kernels.likelihood.search.greedy import SEARCH_COLUMNS, Sample, find_terms, sudden_date
+from fastur.kernels.likelihood.search.greedy import (
+    SEARCH_COLUMNS,
+    Sample,
+    find_terms,
+    flat_shift_odds,
+    sudden_date,
+)
 from fastur.kernels.likelihood.search.terms import (
     MOST_TERMS,
     TERM_CELLS,
     block_means,
     fill_shape,
+    search_block,
     term_at,
 )
 from fastur.kernels.likelihood.seasons import seasonal_innovations
-from fastur.kernels.likelihood.settings import Settings, settled_length
+from fastur.kernels.likelihood.settings import SHORTEST, Settings
 from fastur.kernels.likelihood.volatility import fill_scales
 from fastur.kernels.likelihood.weighing import (
     PLAN_CELLS,
@@ -29,9 +37,8 @@ from fastur.kernels.likelihood.weighing import (
     price_terms,
     weigh_all,
 )
-from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis, project, trend_of
-from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, Preparation, prepare
-from fastur.kernels.numerics.series import Series, is_rounding_noise
+from fastur.kernels.numerics.polynomial import detrend, gram_basis, project, trend_of
+from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import (
     fill,
     shifted,
@@ -41,13 +48,13 @@ from fastur.kernels.numerics.sums import (
     total,
 )
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, fma, maximum, sqrt, where
+from fastur.kernels.runtime.lanes import Mask, Real, floor, fma, maximum, sqrt, where
 from fastur.kernels.runtime.records import Count, Results, Several, packed, repetition, unpacked
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
-SHORTEST = 12
 _STRETCHES = 12  # whose means are the slow movement
+_RECENT_BLOCKS = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _SMALL_CELLS = MOST_TERMS * TERM_CELLS + SUM_CELLS + 2 * COUNTS
 
@@ -58,6 +65,7 @@ SLOW_SHARE = 2  # of the variance of what is classified: the adjusted series or 
 SHARE_OF_ALL = 3  # of the series' own slow movement in its variance as it came
 GROWTH = 4  # the t-ratio of the slow movement's mean step
 LINE_SHARE = 5  # of a straight line in the variance of the adjusted series
+HARMONICS = 6  # the highest of the wave's that was too quick to be a term
 
 
 class Model(NamedTuple):
@@ -72,7 +80,7 @@ class Model(NamedTuple):
 
 
 class Posterior(Results):
-    """There are six sets: one for each outcome, and for each term."""
+    """There is a set for each outcome. The first ones also have a term each."""
 
     probability: Real  # of the outcome
     with_break: Real  # the part of it that has a break
@@ -97,28 +105,24 @@ def _less_polynomial(series: Series, terms: int, out: Span) -> tuple[Real, Real,
 
 
 @jit
-def _adjust(series: Series, pattern: int, settings: Settings, work: Span) -> tuple[Mask, Real]:
-    """Take out the fixed pattern and the outliers. Gives whether it is exact, and their count."""
-    if pattern:
-        prepare(series, Preparation(pattern, PATTERN_OF_CHANGES, 0, 0))
-    exact = is_rounding_noise(_less_polynomial(series, MAX_TERMS, work)[2], len(series.y), series)
-    return exact, replace_outliers(series.y, series.noise, settings.outlier_size, work)
-
-
-@jit
 def _variance(x: Span) -> Real:
     return sum_of_squares(x) / len(x) - square(total(x) / len(x))
 
 
 @jit
-def _slow_share(y: Span, work: Span) -> Real:
-    return _variance(block_means(y, len(y) // _STRETCHES, work)) / maximum(_variance(y), 1e-300)
+def _slow_share(y: Span, waves: Real, work: Span) -> Real:
+    """The stretches cover every point, so that one more changes them little."""
+    for i in range(_STRETCHES):
+        stretch = y[i * len(y) // _STRETCHES : (i + 1) * len(y) // _STRETCHES]
+        work[i] = total(stretch) / len(stretch)
+    return _variance(work[:_STRETCHES]) / maximum(_variance(y) + waves, 1e-300)
 
 
 @jit
 def _measure_slow_movement(
-    series: Series, lag: int, whole: Real, work: Span, out: Posterior
+    series: Series, lag: int, whole: Real, waves: Real, work: Span, out: Posterior
 ) -> None:
+    """`whole` is the variance of the series as it came, and `waves` that of its quick waves."""
     y, n = series.y, len(series.y)
     line = square(_less_polynomial(series, 2, work)[0]) / 12
     repetition(out, LINE_SHARE).fact = line / maximum(_variance(y), 1e-300)
@@ -128,7 +132,7 @@ def _measure_slow_movement(
     repetition(out, SHARE_OF_ALL).fact = _variance(slow) / maximum(whole, 1e-300)
     repetition(out, GROWTH).fact = rise / sqrt(maximum(spread, 1e-300))
     classified = seasonal_innovations(shifted(y, 0.0, work), lag, 0.0) if lag else y
-    repetition(out, SLOW_SHARE).fact = _slow_share(classified, work[n:])
+    repetition(out, SLOW_SHARE).fact = _slow_share(classified, waves, work[n:])
 
 
 @jit
@@ -142,26 +146,48 @@ def _dither(series: Series, work: Span) -> None:
         y[t] = fma(size, turns - int(turns) - 0.5, y[t])
 
 
+class _Blocks(NamedTuple):
+    size: int
+    reach_the_end: Mask  # else they start at the first point, and stay as they are for some nights
+
+
 @jit
-def _as_modelled(x: Span, model: Model, block: int, out: Span) -> Span:
+def _blocks(n: int, terms: Span, most_blocks: int) -> _Blocks:
+    """An event among the newest points needs all of them."""
+    size, latest = (n - 1) // most_blocks + 1, terms.zero
+    for number in range(MOST_TERMS):
+        latest = maximum(term_at(terms, number).date, latest)
+    return _Blocks(size, latest > n - _RECENT_BLOCKS * size)
+
+
+@jit
+def _means(x: Span, blocks: _Blocks, out: Span) -> Span:
+    """It overwrites x."""
+    spare = len(x) % blocks.size
+    for t in range(len(x) - 1, spare - 1 if spare else len(x), -1):
+        x[t] = where(blocks.reach_the_end, x[t], x[t - spare])
+    return block_means(x, blocks.size, out)
+
+
+@jit
+def _as_modelled(x: Span, model: Model, blocks: _Blocks, out: Span) -> Span:
     """The block means of x, or under a changing season of its innovations. It overwrites x."""
-    return block_means(
-        seasonal_innovations(x, model.lag, model.theta) if model.lag else x, block, out
-    )
+    return _means(seasonal_innovations(x, model.lag, model.theta) if model.lag else x, blocks, out)
 
 
 @jit
-def _fill_shapes(terms: Span, count: int, model: Model, block: int, full: Span, out: Span) -> None:
+def _fill_shapes(
+    terms: Span, count: int, model: Model, blocks: _Blocks, full: Span, out: Span
+) -> None:
     """Under a changing season the first is its unknown level before the sample, which fades."""
     rows = len(full) - model.lag
     if model.theta:
         for cycle in range((rows - 1) // model.lag + 1):
             fill(full[cycle * model.lag :][: model.lag], max(model.theta**cycle, 1e-100))
-        out = out[len(block_means(full[:rows], block, out)) :]
+        out = out[len(_means(full[:rows], blocks, out)) :]
     for number in range(count):
-        out = out[
-            len(_as_modelled(fill_shape(term_at(terms, number), 1, full), model, block, out)) :
-        ]
+        shape = fill_shape(term_at(terms, number), len(full), 1, full)
+        out = out[len(_as_modelled(shape, model, blocks, out)) :]
 
 
 @jit
@@ -185,36 +211,38 @@ def _report(sums: Span, terms: Span, out: Posterior) -> None:
 @jit
 def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memory) -> Real:
     words: Any = model.settings
-    settings, given = unpacked(Settings, words), len(series.y)
-    y = series.y[: settled_length(given, settings.paired_from)]
+    settings, y = unpacked(Settings, words), series.y
     terms, rest = memory.work[: MOST_TERMS * TERM_CELLS], memory.work[MOST_TERMS * TERM_CELLS :]
     sums, ridges, prices = rest[:SUM_CELLS], rest[SUM_CELLS:][:COUNTS], rest[SUM_CELLS + COUNTS :]
-    full, rest = memory.work[_SMALL_CELLS:][:given], memory.work[_SMALL_CELLS + given :]
+    full, rest = memory.work[_SMALL_CELLS:][: len(y)], memory.work[_SMALL_CELLS + len(y) :]
 
-    whole, copy = _variance(y), shifted(series.y, 0.0, full)
-    exact, outliers = _adjust(_like(series, y), model.pattern, settings, rest)
-    if len(y) < given:  # these two are about every point
-        exact, outliers = _adjust(_like(series, copy), model.pattern, settings, rest)
-    _measure_slow_movement(_like(series, y), model.lag, whole, rest, out)
+    whole = _variance(y)
+    remove_pattern(series, model.pattern, settings, rest)
+    with_waves = _variance(y)
+    repetition(out, HARMONICS).fact = remove_quick_waves(y, model.wave, settings)
+    waves = maximum(with_waves - _variance(y), 0.0)
+    exact = is_exact(series, rest)
+    repetition(out, OUTLIERS).fact = replace_outliers(y, series.noise, settings.outlier_size, rest)
+    _measure_slow_movement(_like(series, y), model.lag, whole, waves, rest, out)
     # The still stretches of counts and rounded values are chance, and no sign of calm.
-    least_gain = where(moving_share(y, series.noise) > 0.5, settings.gain_of_volatility, math.inf)
+    moving = moving_share(y, series.noise)
+    least_gain = where(moving > 0.5, settings.gain_of_volatility, math.inf)
 
-    block = (len(y) - 1) // (model.most_blocks // 2) + 1
+    block = search_block(len(y), model.most_blocks)
     means, sudden = block_means(y, block, rest), sudden_date(y, settings.stands_out)
     _dither(_like(series, means), rest[len(means) :])
-    count = find_terms(
-        Sample(y, means, block, sudden, model.wave), settings, rest[len(means) :], terms
-    )
-    repetition(out, OUTLIERS).fact, repetition(out, SUDDEN).fact = outliers, sudden
+    sample = Sample(y, means, block, sudden, floor(fma(moving, len(y) - 1, 0.5)), model.wave)
+    count, phi = find_terms(sample, settings, rest[len(means) :], terms)
+    repetition(out, SUDDEN).fact = sudden
 
-    block, forced = (len(y) - 1) // model.most_blocks + 1, int(model.theta > 0)
-    means = _as_modelled(y, model, block, rest)
+    blocks, forced = _blocks(len(y), terms, model.most_blocks), int(model.theta > 0)
+    means = _as_modelled(y, model, blocks, rest)
     n, columns = len(means), rest[: (1 + forced + count) * len(means)]
     scales, work = rest[len(columns) :][:n], rest[len(columns) + n :]
     _dither(_like(series, means), work)
     rise, curvature, _ = _less_polynomial(_like(series, means), 3, means)
     fill_scales(means, least_gain, scales, work)
-    _fill_shapes(terms, count, model, block, full[: len(y)], columns[n:])
+    _fill_shapes(terms, count, model, blocks, full, columns[n:])
     ridges[0] = 1e-6
     bend = price_terms(terms, len(y), n, settings, ridges[forced:], prices)
     # After a seasonal difference a change of slope is one of level, which needs no trend.
@@ -222,7 +250,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     least, no_chance = negligible_ratio(n), settings.no_chance
     data = Data(columns, n, rise, curvature, head, forced, ridges, prices, bend, least, no_chance)
     weigh_all(data, scales, planned_noises(n, model.lag > 0, settings, memory.plan), work, sums)
-    favour_flat_shifts(terms, sudden, settings.odds_of_flat_shift, sums)
+    favour_flat_shifts(terms, sudden, flat_shift_odds(phi, settings), sums)
     _report(sums, terms, out)
     return where(exact, EXACT_FIT, OK)
 

@@ -11,9 +11,9 @@ from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.runtime.arrays import Floats
 
 CLASSES = ("stationary", "deterministic 1", "deterministic 2", "stochastic 1", "stochastic 2")
-# What a model counts towards. A drift is a sixth outcome within "stochastic 1".
-STATIONARY, LINEAR, QUADRATIC, WALK, DOUBLE_WALK, DRIFTING_WALK, OUTCOMES = range(7)
-PRIOR_OF_OUTCOME = np.array([0.2, 0.2, 0.2, 0.1, 0.2, 0.1])
+# What a model counts towards. A drift, and one that changes, are outcomes within "stochastic 1".
+STATIONARY, LINEAR, QUADRATIC, WALK, DOUBLE_WALK, DRIFTING_WALK, CURVED_WALK, OUTCOMES = range(8)
+PRIOR_OF_OUTCOME = np.array([0.2, 0.2, 0.2, 0.1, 0.2, 0.12, 0.05])
 
 PLAIN, SLOW, HIDDEN, CYCLE = range(4)
 
@@ -22,7 +22,7 @@ class Noise(NamedTuple):
     """(1 - L)^differences · ar(L) uₜ = (1 + θL) εₜ."""
 
     differences: int
-    ar: tuple[float, ...]  # the coefficients of L⁰, L¹ and L²
+    ar: tuple[float, ...]  # the coefficients of L⁰, L¹ and so on: with the differences, up to L³
     theta: float
     weight: float
     memory: float  # steps that it takes to forget, if that could pass for another class
@@ -54,13 +54,20 @@ def _noises() -> Iterator[Noise]:
             yield Noise(
                 differences, (1, -phi - root, phi * root), theta, weight, 1 / (1 - root), SLOW
             )
-    for (phi, theta), differences in itertools.product(CONSTANTS.hidden, (0, 1)):
-        yield Noise(differences, (1, -phi, 0), theta, 1.0, 1 / (1 - phi), HIDDEN)
+    for phi, theta in CONSTANTS.hidden:
+        if phi > -theta:
+            for differences in (0, 1):
+                yield Noise(differences, (1, -phi, 0), theta, 1.0, 1 / (1 - phi), HIDDEN)
+        else:  # its sum is like a long memory that is not stationary
+            yield Noise(1, (1, -phi, 0), theta, 2.5, 1 / (1 + theta), HIDDEN)
     for modulus, *lengths in CONSTANTS.cycles:
         for length in lengths:
             ar = (1, -2 * modulus * math.cos(2 * math.pi / length), modulus**2)
             for differences, theta in ((0, 0.0), (0, -0.5), (1, 0.0))[: 3 if modulus < 0.8 else 2]:
                 yield Noise(differences, ar, theta, 1.0, length / 8, CYCLE)
+    for roots in itertools.combinations_with_replacement(CONSTANTS.smooth_roots, 3):
+        for theta in (0.0, 0.6):
+            yield Noise(0, tuple(np.poly(roots).tolist()), theta, 1.0, 1.5 / (1 - roots[2]), CYCLE)
 
 
 # For each θ the likeliest go first, so that the rest can often be skipped.
@@ -79,5 +86,5 @@ def _away_from_zero(gap: float, scales: Mapping[float, float]) -> Floats:
 # Rows of (scale, weight) of Cauchy densities, in standard deviations of the noise.
 LEADING_TERM = _away_from_zero(CONSTANTS.least_trend, CONSTANTS.leading_term)
 OTHER_TERM = np.array([(CONSTANTS.other_term, 1.0)])
-DRIFT = np.array([(CONSTANTS.drift, 1.0)])
+DRIFT = np.array([*CONSTANTS.drift.items()])
 FIRST_SLOPE = np.array([*CONSTANTS.first_slope.items()])

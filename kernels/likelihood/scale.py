@@ -1,82 +1,113 @@
 """How well a series' own scale suits it, to be compared with its logarithm's."""
 
-import functools
 import math
-from typing import NamedTuple
 
 from fastur.kernels.batch.block import LENGTH, START
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.likelihood.settings import settled_length
-from fastur.kernels.numerics.autoregression import (
-    design_cells,
-    factorise,
-    make_design,
-    residual_squares,
-)
-from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import square, total
+from fastur.kernels.numerics.series import Series, first_difference
+from fastur.kernels.numerics.sums import dot, shifted, square, sum_of_squares
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
-from fastur.kernels.runtime.lanes import Real, minimum, sqrt
-from fastur.kernels.runtime.records import Results
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.lanes import Real, exp, fma, log, maximum, sqrt, where
+from fastur.kernels.runtime.records import Count, NoOptions, Results
+from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
 
 MOST_LAGS = 4  # enough for a quarterly season
-
-
-class Pairing(NamedTuple):
-    start: int
+_POINTS_FOR_A_STRAY = 200
 
 
 class ScaleResults(Results):
-    deviation: Real  # of the errors of an autoregression of the differences
-    mean: Real  # of the points that it foretells; for logarithms, it gives the Jacobian
+    deviation: Real  # the geometric mean of those with which the differences are foretold
+    mean: Real  # of all points but the first; for logarithms, it gives the Jacobian
+    spread: Real  # the series' own deviation
     freedom: Real
-    minimum: Real  # rounded up, so that a series of positive values has it positive
+    strays: Count  # the values that may be zero or less
+
+
+@inline
+def most_strays(n: int) -> int:
+    """How many values of zero or less may be mistakes in a positive series."""
+    return 1 + n // _POINTS_FOR_A_STRAY
 
 
 @jit
-def scale_kernel(series: Series, options: Pairing, out: ScaleResults, memory: Memory) -> Real:
-    n, lowest = settled_length(len(series.y), options.start), series.y[0]
-    for t in range(len(series.y)):
-        lowest = minimum(series.y[t], lowest)
-    y = series.y[:n]
-    lags, changes = min(MOST_LAGS, n // 4 - 1), memory.work[: n - 1]
-    for t in range(n - 1):
-        changes[t] = y[t + 1] - y[t]
-    rows = n - 1 - lags
-    design, floor = (
-        make_design(y, changes, 1, lags, False, memory.work[n:]),
-        n * square(4.0 * series.noise),
-    )
-    factorise(design, y.zero + lags, floor)
-    out.deviation = sqrt((residual_squares(design) + floor) / rows) * series.unit
-    out.mean = (total(y[n - rows :]) / rows + series.mean) * series.unit
-    out.freedom, out.minimum = rows - lags - 1, (lowest + series.mean + series.noise) * series.unit
+def _deviation(x: Span, lags: int, floor: Real, work: Span) -> Real:
+    """From the exact likelihood of Burg's autoregression, in which the first points count too."""
+    forward, backward = x, shifted(x, 0.0, work)
+    early = x.zero
+    volume = x.zero + 1.0
+    for _ in range(lags):
+        early += square(forward[0])
+        forward, backward = forward[1:], backward[: len(backward) - 1]
+        squares = sum_of_squares(forward) + sum_of_squares(backward) + floor
+        partial = 2.0 * dot(forward, backward) / squares
+        for t in range(len(forward)):
+            ahead = forward[t]
+            forward[t] = fma(backward[t], -partial, ahead)
+            backward[t] = fma(ahead, -partial, backward[t])
+        kept = maximum(1.0 - square(partial), 1e-16)
+        early *= kept
+        for _ in range(len(x) - len(forward)):
+            volume *= kept
+    variance = (early + sum_of_squares(forward) + floor) / len(x)
+    return sqrt(variance * exp(-log(volume) / len(x)))
+
+
+@jit
+def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: Memory) -> Real:
+    y, n = series.y, len(series.y)
+    strays = y.zero
+    for t in range(n):
+        strays += where(y[t] + series.mean <= series.noise, 1.0, 0.0)
+    out.strays = strays
+    out.spread = sqrt(sum_of_squares(y) / n) * series.unit
+    out.mean = (series.mean - y[0] / (n - 1)) * series.unit
+    lags, floor = min(MOST_LAGS, n // 4 - 1), n * square(4.0 * series.noise)
+    out.deviation = _deviation(first_difference(series).y, lags, floor, memory.work) * series.unit
+    out.freedom = n - 2 - lags
     return y.zero + OK
 
 
-_KERNEL = Kernel(
-    scale_kernel, Pairing, ScaleResults, lambda n, options: n + design_cells(1, MOST_LAGS)
-)
+_KERNEL = Kernel(scale_kernel, NoOptions, ScaleResults, lambda n, options: n)
+SCALE_JOB = Job(_KERNEL, NoOptions(), shortest=8, cost=2)
 
 
-@functools.cache
-def scale_job(paired_from: int) -> Job:
-    return Job(_KERNEL, Pairing(paired_from), shortest=8, cost=2)
+@jit
+def _bridge_strays(x: Floats) -> None:
+    """The first few values of zero or less become the mean of their positive neighbours."""
+    allowed = most_strays(len(x))
+    for t in range(len(x)):
+        if x[t] <= 0 and allowed:
+            allowed -= 1
+            before, after = t - 1, t + 1
+            while before >= 0 and math.isnan(x[before]):
+                before -= 1
+            while after < len(x) and math.isnan(x[after]):
+                after += 1
+            left = x[before] if before >= 0 else x[min(after, len(x) - 1)]
+            right = x[after] if after < len(x) else left
+            if left > 0 and right > 0:
+                x[t] = (left + right) / 2
 
 
 @entry(
     *(array("float64"), INTEGER, array("int64", 2, writable=True)),
-    *(array("bool_"), array("float64", writable=True)),
+    *(array("bool_"), array("bool_"), array("float64", writable=True)),
 )
-def copy_logged(values: Floats, step: int, index: Integers, logged: Flags, out: Floats) -> None:
+def copy_rescaled(
+    values: Floats, step: int, index: Integers, bridged: Flags, logged: Flags, out: Floats
+) -> None:
     """Copy series to `out`, and point the index at the copies. A value with no log becomes -inf."""
     used = 0
     for i in range(index.shape[1]):
-        for t in range(index[LENGTH, i]):
-            value = values[index[START, i] + t * step]
-            out[used + t] = value if not logged[i] else -math.inf if value <= 0 else math.log(value)
+        x = out[used:][: index[LENGTH, i]]
+        for t in range(len(x)):
+            x[t] = values[index[START, i] + t * step]
+        if bridged[i]:
+            _bridge_strays(x)
+        for t in range(len(x) if logged[i] else 0):
+            x[t] = -math.inf if x[t] <= 0 else math.log(x[t])
         index[START, i] = used
-        used += index[LENGTH, i]
+        used += len(x)

@@ -1,27 +1,32 @@
 """Which cycle a series shows, and whether its seasonal pattern changes."""
 
+import functools
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.likelihood.jumps import take_out_jump
 from fastur.kernels.likelihood.outliers import moving_share
-from fastur.kernels.likelihood.settings import CONSTANTS
-from fastur.kernels.numerics.prepare import Period, subtract_seasonal_means
-from fastur.kernels.numerics.series import Series, first_difference, is_rounding_noise
+from fastur.kernels.likelihood.settings import CONSTANTS, SHORTEST
+from fastur.kernels.numerics.prepare import subtract_pattern_of_changes, subtract_seasonal_means
+from fastur.kernels.numerics.series import Series, centred, first_difference, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, floor, fma, log, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
+from fastur.kernels.seasons.seasonal_pattern import LOST_FREEDOM, pattern_statistic
 
 PERIODS = np.array(CONSTANTS.periods)
 _STARTS = PERIODS.cumsum() - PERIODS
 _DOUBLES = (2 * PERIODS[:, None] == PERIODS).argmax(axis=1)  # 0 for none
 USUAL_PERIODS = CONSTANTS.usual_periods  # these need fewer cycles, and less evidence
 _COST_OF_SEASON, _GAIN_OF_PERIOD = CONSTANTS.cost_of_season, CONSTANTS.gain_of_period
+_CYCLES_FOR_CHANGE = CONSTANTS.cycles_for_change
 _BEYOND_USUAL = CONSTANTS.beyond_usual
 # The Θ in (1 - Lᵐ) xₜ = (1 - Θ Lᵐ) εₜ. At 1 the pattern is fixed, and at 0 a random walk.
 SEASONAL_THETAS = np.array([1.0, *CONSTANTS.seasonal_thetas])
@@ -31,7 +36,16 @@ class ShownPeriod(Results):
     period: Count  # 0 for none
 
 
-class PatternChange(Results):
+class Season(NamedTuple):
+    period: int
+    other: int  # a cycle whose fixed pattern is taken out first, or 0
+    may_change: bool
+    stands_out: float
+
+
+class SeasonEvidence(Results):
+    f_statistic: Real  # of seasonal dummies
+    evenness: Real  # the share of the seasons that count, where some are noisier than others
     gain: Real  # in log-likelihood, of the best changing pattern over a fixed one
     theta: Real
 
@@ -105,13 +119,10 @@ def _seasonal_contrasts(series: Series, period: int, work: Span) -> Span:
 
 
 @jit
-def pattern_change_kernel(
-    series: Series, options: Period, out: PatternChange, memory: Memory
-) -> Real:
+def _pattern_change(series: Series, period: int, work: Span) -> tuple[Real, Real]:
     """Each season's contrasts as an MA(1) after the seasonal difference, by exact likelihood."""
-    period = options.period
-    errors = memory.work[:period]
-    x = _seasonal_contrasts(series, period, memory.work[period:])
+    errors = work[:period]
+    x = _seasonal_contrasts(series, period, work[period:])
     cycles = len(x) // period - 1
     fixed, best, best_theta = x.zero, x.zero - math.inf, x.zero
     for theta in SEASONAL_THETAS:
@@ -130,8 +141,38 @@ def pattern_change_kernel(
             best, best_theta = maximum(score, best), where(score > best, theta, best_theta)
     # Where the pattern repeats exactly, all that could be compared is rounding error.
     exact = is_rounding_noise(sum_of_squares(errors), 256.0 * period, series)
-    out.gain, out.theta = where(exact, minimum(best - fixed, 0.0), best - fixed), best_theta
-    return x.zero + OK
+    return where(exact, minimum(best - fixed, 0.0), best - fixed), best_theta
+
+
+@jit
+def _evenness(y: Span, period: int) -> Real:
+    """Box's (1954) factor on the degrees of freedom: (mean σ²)² / mean σ⁴, over the seasons."""
+    variances = fourth_powers = y.zero
+    seasons = min(period, len(y) - period - 1)
+    for season in range(1, seasons + 1):
+        squares, pairs = y.zero, 0
+        for t in range(season, len(y) - period, period):
+            squares += square(y[t + period] - y[t + period - 1] - (y[t] - y[t - 1]))
+            pairs += 1
+        variances += squares / pairs
+        fourth_powers += square(squares) / (pairs * pairs + 3 * pairs - 1)  # without bias
+    return minimum(square(variances) / (seasons * fourth_powers), y.zero + 1.0)
+
+
+@jit
+def season_kernel(series: Series, season: Season, out: SeasonEvidence, memory: Memory) -> Real:
+    y, period = series.y, season.period
+    take_out_jump(y, max(period, season.other), season.stands_out, memory.work)
+    if season.other:
+        subtract_pattern_of_changes(y, season.other)
+    out.evenness = _evenness(y, period)
+    copy = centred(shifted(y, 0.0, memory.work), series)
+    work = memory.work[len(y) :]
+    out.f_statistic = pattern_statistic(copy, period, work)
+    out.gain, out.theta = -math.inf, 0.0
+    if season.may_change and len(y) >= max(_CYCLES_FOR_CHANGE * period, period + SHORTEST):
+        out.gain, out.theta = _pattern_change(series, period, work)
+    return y.zero + OK
 
 
 @jit
@@ -167,10 +208,14 @@ def seasonal_innovations(x: Span, period: int, theta: float) -> Span:
 _SHOWN_CELLS = len(PERIODS) + int(PERIODS.sum())
 _SHOWN = Kernel(shown_period_kernel, NoOptions, ShownPeriod, lambda n, options: _SHOWN_CELLS)
 SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=4)
-_CHANGE = Kernel(
-    pattern_change_kernel, Period, PatternChange, lambda n, options: n + options.period
-)
+_SEASON = Kernel(season_kernel, Season, SeasonEvidence, lambda n, season: 4 * n)
 
 
-def pattern_change_job(period: int) -> Job:
-    return Job(_CHANGE, Period(period), 2 * period + 2, cost=3)
+def fewest_points(period: Any) -> Any:
+    """To test for a pattern: two cycles, and some freedom."""
+    return np.maximum(2 * period, period + LOST_FREEDOM + 2)
+
+
+@functools.lru_cache(maxsize=256)
+def season_job(season: Season) -> Job:
+    return Job(_SEASON, season, int(fewest_points(season.period)), cost=6)

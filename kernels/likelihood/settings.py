@@ -5,21 +5,17 @@ Sizes are in standard deviations of the noise, and gains in log-likelihood.
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated as Doc
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.compiler import inline
-
-Length = TypeVar("Length", int, Integers)
+SHORTEST = 12
 
 
 class Settings(NamedTuple):
     """These are read at each call, so that a study can switch a rule off."""
 
-    paired_from: Doc[
-        int, "From this length the sample is cut to a multiple of 2; from twice it, of 4"
-    ] = 48
     gain_of_logs: Doc[float, "Log-likelihood ratio needed to take logs"] = 2.0
+    least_spread: Doc[float, "Deviation needed to take logs, as a share of the mean"] = 0.1
+    least_season: Doc[float, "Variance of a season's changes needed, as a share of the rest"] = 0.03
     level_of_season: Doc[
         float, "Level of the test for seasonal dummies, if the period is known"
     ] = 0.01
@@ -40,36 +36,33 @@ class Settings(NamedTuple):
     )
     odds_of_shift: Doc[float, "Prior odds of a level shift, over all dates"] = 0.15
     odds_of_flat_shift: Doc[
-        float, "Factor on those odds in a stationary series, except at a jump"
+        float, "Factor on those odds in a stationary series, except at a jump; to the power 1 - φ²"
     ] = 8.0
     odds_of_bend: Doc[float, "Prior odds of a change of slope, at the date found"] = 0.001
     odds_of_shock: Doc[float, "Prior odds of a temporary change, over all dates"] = 0.01
     odds_of_wave: Doc[float, "Prior odds of each Fourier term"] = 0.05
-    weight_of_curved_walk: Doc[float, "Prior odds that a random walk's drift changes linearly"] = (
-        0.4
-    )
-    weight_of_slow: Doc[float, "Prior odds of errors with a near-unit root, for d = 0 or 1"] = 0.04
+    weight_of_slow: Doc[float, "Prior odds of errors with a near-unit root, for d = 0 or 1"] = 0.05
     weight_of_hidden: Doc[float, "Prior odds of each ARMA(1, 1) whose roots partly cancel"] = 0.015
-    weight_of_cycle: Doc[float, "Prior odds of each cyclical AR(2)"] = 0.003
-    spans_of_stationary: Doc[
+    weight_of_cycle: Doc[float, "Prior odds of each cyclical AR(2) and smooth AR(3)"] = 0.002
+    spans: Doc[
         float,
-        "Persistent errors have half their odds when n(1 - root) is this, times 1 + degree / 2",
+        "Persistent errors have half their odds when n(1 - root) is this; without a unit root,"
+        " times 1 + degree / 2",
     ] = 18.0
-    spans_of_walk: Doc[
-        float, "The same for the errors of a series with a unit root, whatever the degree"
-    ] = 14.0
     no_chance: Doc[
         float,
         "An error model is skipped if it can add at most this share of the marginal likelihood",
     ] = 1e-6
     plain_share: Doc[
         float, "A trend has half its odds when low frequencies have this share of the variance"
-    ] = 0.3
+    ] = 0.4
     odds_under_short_cycle: Doc[
         float, "Factor on a trend's odds if the seasonal period is not a year"
-    ] = 0.2
+    ] = 0.1
     clear_lead: Doc[
-        float, "A verdict is ambiguous unless it is this many times as probable as the next"
+        float,
+        "A verdict is ambiguous unless it is this many times as probable as the next; cubed for a"
+        " deterministic trend, which real series seldom have",
     ] = 3.0
 
 
@@ -86,6 +79,10 @@ class Constants(NamedTuple):
     beyond_usual: Doc[
         float, "A multiple of a common period must explain this many times as much"
     ] = 1.1
+    sharp_line: Doc[
+        Sequence[float],
+        "To detect a wave: its peak's height over its flanks, and its share of the variance",
+    ] = (50, 0.25)
     seasonal_thetas: Doc[Sequence[float], "Grid of Θ, for changing seasonality"] = (
         0.9,
         0.8,
@@ -98,12 +95,7 @@ class Constants(NamedTuple):
     least_volatility: Doc[float, "Floor on σₜ, as a share of its mean"] = 0.2
     first_phi: Doc[float, "Starting value of φ in the search for regressors"] = 0.3
     near_one: Doc[float, "That search sets φ to 1 if 1 - φ is under both this and 40 / n"] = 0.15
-    margins: Doc[
-        Sequence[float], "Share of each end with no level shift, and with no change of slope"
-    ] = (
-        0.04,
-        0.1,
-    )
+    margin_of_bend: Doc[float, "Share of each end with no change of slope"] = 0.1
     longest_shock: Doc[float, "Longest time constant of a temporary change, as a share of n"] = 0.08
     term_scales: Doc[
         Sequence[float], "Cauchy prior scale of an optional regressor, and of a change of slope"
@@ -139,6 +131,10 @@ class Constants(NamedTuple):
         (0.87, -0.72),
         (0.87, -0.5),
         (0.92, -0.72),
+        (0.3, -0.5),
+        (0.55, -0.72),
+        (0.75, -0.88),
+        (0.87, -0.95),
     )
     cycles: Doc[
         Sequence[Sequence[float]], "Cyclical AR(2): each modulus of the roots, then its periods"
@@ -147,6 +143,7 @@ class Constants(NamedTuple):
         (0.9, 6, 8, 11, 15, 21),
         (0.97, 21, 30, 42, 60),
     )
+    smooth_roots: Doc[Sequence[float], "Grid of each root of a smooth AR(3)"] = (0.4, 0.65, 0.8)
     leading_term: Doc[
         Mapping[float, float],
         "Cauchy prior scales of the rise of a line, or the curvature of a parabola",
@@ -156,16 +153,15 @@ class Constants(NamedTuple):
     }
     least_trend: Doc[float, "Below this size, that prior falls towards zero"] = 3.0
     other_term: Doc[float, "Cauchy prior scale of the rise of a parabola or a broken line"] = 20.0
-    drift: Doc[float, "Cauchy prior scale of the drift per observation, and of its change"] = 0.5
+    drift: Doc[
+        Mapping[float, float], "Cauchy prior scales of the drift per observation, and of its change"
+    ] = {0.5: 0.55, 5: 0.45}
     first_slope: Doc[Mapping[float, float], "The same for the initial slope of an I(2) series"] = {
         0.01: 0.6,
         10: 0.4,
     }
-    cycles_for_pattern: Doc[int, "Full periods of data needed for seasonal dummies"] = 3
-    cycles_for_wave: Doc[float, "Full periods of data needed for Fourier terms"] = 0.7
-    least_odds: Doc[
-        float, "Floor on the factor by which weak low frequencies cut a trend's odds"
-    ] = 0.001
+    cycles_for_change: Doc[int, "Full periods of data needed for a changing season"] = 3
+    cycles_for_wave: Doc[float, "Full periods of data needed for Fourier terms"] = 0.9
     least_growth: Doc[float, "t-ratio needed for a drift when d = 0 and D = 1"] = 2.0
     visible_line: Doc[
         float, "With d = 0 and D = 1, a line with this share of the variance is a trend"
@@ -173,9 +169,3 @@ class Constants(NamedTuple):
 
 
 SETTINGS, CONSTANTS = Settings(), Constants()
-
-
-@inline
-def settled_length(n: Length, paired_from: int) -> Length:
-    """The points that count. Those of a longer series join in groups, so that a recipe lasts."""
-    return n - n % (1 + (n >= paired_from) + 2 * (n >= 2 * paired_from))

@@ -48,10 +48,9 @@ def _prior_of(noise: int, degree: int, n: int, differenced: bool, settings: Sett
         return 0.0
     weights = (1.0, settings.weight_of_slow, settings.weight_of_hidden, settings.weight_of_cycle)
     weight = weights[int(TABLE[noise, FAMILY])]
-    weight *= settings.weight_of_curved_walk if roots and degree == 2 else 1.0
     if TABLE[noise, MEMORY]:
         # In a short sample, a slow noise cannot be told from another class, and so is left to it.
-        half = settings.spans_of_walk if roots else settings.spans_of_stationary * (1 + degree / 2)
+        half = settings.spans * (1.0 if roots else 1 + degree / 2)
         odds = (n / TABLE[noise, MEMORY] / half) ** 4
         weight *= odds / (1 + odds) if odds > 0.1 else 0.0
     return float(PRIOR_OF_OUTCOME[outcome] * TABLE[noise, WEIGHT] * weight)
@@ -111,8 +110,8 @@ def weigh_all(data: Data, scales: Span, noises: Span, work: Span, sums: Span) ->
 
 
 @jit
-def favour_flat_shifts(terms: Span, sudden: Real, factor: float, sums: Span) -> None:
-    """A level that shifts is commoner than a trend that does, unless one step stands out."""
+def favour_flat_shifts(terms: Span, sudden: Real, factor: Real, sums: Span) -> None:
+    """By this factor for each shift in a stationary series, unless its step stands out."""
     whole = sums.zero + 1.0
     for number in range(MOST_TERMS):
         term = term_at(terms, number)

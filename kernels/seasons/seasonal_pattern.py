@@ -29,13 +29,14 @@ def _partial_out(regressor: Span, series: Series, x: Span) -> None:
 
 
 @jit
-def pattern_kernel(series: Series, options: Period, out: PatternResults, memory: Memory) -> Real:
+def pattern_statistic(series: Series, period: int, work: Span) -> Real:
     """The F statistic of seasonal dummies in an AR(2) around a quadratic trend.
 
     That model leaves something near white noise for every kind of trend up to order 2.
     The statistic has period - 1 and n - period - LOST_FREEDOM degrees of freedom.
+    It overwrites the series, and needs 3n cells.
     """
-    period, n, work = options.period, len(series.y), memory.work
+    n = len(series.y)
     y, squares = detrend(series, n, gram_basis(n, 3), series.y)
     change, level, last_change = work[: n - 2], work[n:][: n - 2], work[2 * n :][: n - 2]
     without = rss = squares
@@ -52,8 +53,13 @@ def pattern_kernel(series: Series, options: Period, out: PatternResults, memory:
         without, rss = rss, sum_of_squares(change)
     ratio = (without - rss) / (period - 1) / (rss / (n - period - LOST_FREEDOM))
     ratio = where(is_rounding_noise(rss, n, series), 1e300, ratio)
-    out.f_statistic = where(is_rounding_noise(squares, n, series), 0.0, ratio)
-    return y.zero + OK
+    return where(is_rounding_noise(squares, n, series), 0.0, ratio)
+
+
+@jit
+def pattern_kernel(series: Series, options: Period, out: PatternResults, memory: Memory) -> Real:
+    out.f_statistic = pattern_statistic(series, options.period, memory.work)
+    return series.y.zero + OK
 
 
 _KERNEL = Kernel(pattern_kernel, Period, PatternResults, lambda n, options: 3 * n)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
+from fastur.kernels.likelihood.jumps import find_jump
 from fastur.kernels.likelihood.noises import HEAD
 from fastur.kernels.likelihood.search.regression import (
     Filter,
@@ -24,17 +25,21 @@ from fastur.kernels.likelihood.search.terms import (
     shift,
     shock,
     size_at,
+    slow_harmonics,
     store,
     term_at,
     wave,
 )
 from fastur.kernels.likelihood.settings import CONSTANTS, Settings
-from fastur.kernels.numerics.sums import dot, square, sum_of_squares
+from fastur.kernels.numerics.sums import dot, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (
     Real,
     absolute,
     any_lane,
+    exp,
+    fma,
+    log,
     maximum,
     minimum,
     sqrt,
@@ -45,9 +50,11 @@ from fastur.kernels.runtime.span import Span
 _DECAYS = 16
 _FIRST_PHI, _LONGEST_SHOCK = CONSTANTS.first_phi, CONSTANTS.longest_shock
 _POINTS_FOR_A_TERM = 12
+_LASTING = 3  # the fewest points at a new level. Fewer are outliers
+_LONE_STEPS = 2.0  # in a series with no noise. More of them are its noise
 _COST_OF_LINE = 3.0  # in log-likelihood
 # The columns after the residuals. Dates and precisions are for shifts, and then for bends.
-_SHOCK, _DATES, _PRECISIONS, _WAVES = 1, 2, 4, 6
+_SHOCK, _JUMP, _DATES, _PRECISIONS, _WAVES = 1, 2, 3, 5, 7
 _KEPT = _WAVES + 2 * MOST_HARMONICS
 SEARCH_COLUMNS = _KEPT + MOST_TERMS
 
@@ -57,6 +64,7 @@ class Sample(NamedTuple):
     means: Span  # of its blocks
     block: int
     sudden: Real  # the date of a step that stands out, or 0
+    moves: Real  # how many of its steps are not zero
     wave: float  # the length of the cycle that may have one, or 0
 
 
@@ -69,17 +77,9 @@ class _Path(NamedTuple):
 
 @jit
 def sudden_date(y: Span, ratio: float) -> Real:
-    """That of the largest step, if it is this many times any that is not beside it; else 0."""
-    drift = (y[len(y) - 1] - y[0]) / (len(y) - 1)
-    largest = others = date = y.zero
-    for t in range(1, len(y)):
-        step = absolute(y[t] - y[t - 1] - drift)
-        largest, date = maximum(step, largest), where(step > largest, t, date)
-    for t in range(1, len(y)):
-        step = absolute(y[t] - y[t - 1] - drift)
-        others = maximum(where(absolute(date - t) > 2.0, step, 0.0), others)
-    inside = (date > HEAD) & (date < len(y) - HEAD)
-    return where(inside & (largest > ratio * others), date, 0.0)
+    """That of a jump, if it is far enough from the ends to be more than an outlier; else 0."""
+    date = find_jump(y, ratio).date
+    return where((date > HEAD) & (date <= len(y) - _LASTING), date, 0.0)
 
 
 @jit
@@ -89,6 +89,12 @@ def odds_of(kind: Real, n: int, settings: Settings) -> Real:
     odds = where(kind == SLOPE_BREAK, settings.odds_of_bend, odds)
     odds = where(kind == LEVEL_BREAK, settings.odds_of_shift / n, odds)
     return where(kind == NO_EVENT, 0.0, odds)
+
+
+@jit
+def flat_shift_odds(phi: Real, settings: Settings) -> Real:
+    """A level that shifts is commoner than a trend that does, as far as the noise forgets."""
+    return exp(math.log(settings.odds_of_flat_shift) * (1.0 - square(maximum(phi, 0.0))))
 
 
 @jit
@@ -105,17 +111,19 @@ def _fill_dates(sample: Sample, changes: Span, shifts: Span, bends: Span) -> Non
     A shift is at the nearby point with the greatest change between the stretches around it.
     """
     y, block, reach = sample.points, sample.block, sample.block + 1
-    change, trend = y.zero, (y[len(y) - 1] - y[0]) * (reach * reach / len(y))
-    for t in range(reach):
-        change += y[reach + t] - y[t]
-    for t in range(reach, len(y) - reach if block > 1 else 0):
-        changes[t] = absolute(change - trend)
-        change += (y[t + reach] - y[t]) - (y[t] - y[t - reach])
+    stop, drift = len(y) - _LASTING + 1, (y[len(y) - 1] - y[0]) / len(y)
+    before, after = total(y[:reach]), total(y[reach:][:reach])
+    for t in range(reach, stop if block > 1 else 0):
+        ahead = min(reach, len(y) - t)
+        change = after * (1 / ahead) - fma(before, 1 / reach, drift * ((reach + ahead) / 2))
+        changes[t] = square(change) * (ahead / (reach + ahead))
+        before += y[t] - y[t - reach]
+        after += (y[t + reach] if t + reach < len(y) else y.zero) - y[t]
     for i in range(len(sample.means)):
-        near, best = i * block, y.zero
+        near, best = len(y) % block + i * block, y.zero
         date, bends[i] = y.zero + near, near - block // 2
         if block > 1:
-            for t in range(max(near - block, reach), min(near + reach, len(y) - reach)):
+            for t in range(max(near - block, reach), min(near + reach, stop)):
                 best, date = maximum(changes[t], best), where(changes[t] > best, t, date)
             date = where(absolute(sample.sudden - near) <= block, sample.sudden, date)
         shifts[i] = date
@@ -125,7 +133,7 @@ def _fill_dates(sample: Sample, changes: Span, shifts: Span, bends: Span) -> Non
 def _unit_column(term: Term, sample: Sample, by: Filter, earlier: Span, out: Span) -> Real:
     """Fill `out` with what the term adds to the earlier columns. Gives 1 / that part's length."""
     n = len(sample.means)
-    column = filtered(fill_shape(term, sample.block, out[:n]), by, out)
+    column = filtered(fill_shape(term, len(sample.points), sample.block, out), by, out)
     floor = 1e-6 * sum_of_squares(column) + 1e-200
     for at in range(0, len(earlier), n):
         remove(earlier[at:], column)
@@ -176,6 +184,11 @@ def _cheaper(choice: _Choice, term: Term, price: float, left: Real) -> _Choice:
     return _Choice(own, where(better, price, choice.price), minimum(left * price, choice.squares))
 
 
+@inline
+def _left_by(column: Span, residuals: Span, squares: Real, sample: Sample) -> Real:
+    return where(sample.sudden > 0.0, squares - square(dot(residuals, column)), math.inf)
+
+
 @jit
 def _next_term(
     sample: Sample, by: Filter, fading: Term, squares: Real, settings: Settings, work: Span
@@ -191,19 +204,15 @@ def _next_term(
         left = where(by.sloped > 0.0, squares - gain, math.inf)
         choice = _cheaper(choice, term, _price(SLOPE_BREAK, sample, settings), left)
     if any_lane(sample.sudden > 0.0):
-        gain = square(dot(residuals, work[_SHOCK * n :]))
-        left = where(sample.sudden > 0.0, squares - gain, math.inf)
+        # A jump inside a block is spread over two means, which `best_break` does not allow for.
+        left = _left_by(work[_JUMP * n :], residuals, squares, sample)
+        choice = _cheaper(choice, shift(sample.sudden), price, left)
+        left = _left_by(work[_SHOCK * n :], residuals, squares, sample)
         choice = _cheaper(choice, fading, _price(SHOCK, sample, settings), left)
-    for harmonic in range(_harmonics(sample)):
+    for harmonic in range(slow_harmonics(sample.wave, sample.block)):
         term, gain = _best_wave(sample, harmonic, residuals, work[(_WAVES + 2 * harmonic) * n :])
         choice = _cheaper(choice, term, _price(WAVE, sample, settings), squares - gain)
     return choice
-
-
-@inline
-def _harmonics(sample: Sample) -> int:
-    """Those whose turn takes at least four blocks."""
-    return min(MOST_HARMONICS, int(sample.wave / (4 * sample.block)))
 
 
 @jit
@@ -213,16 +222,18 @@ def _path(
     """Add terms greedily, and say after how many the fit is best for its price."""
     n, zero = len(sample.means), work.zero
     residuals, columns = filtered(sample.means, by, work), work[_KEPT * n :]
-    fill_precisions(by, False, work[_PRECISIONS * n :][: n - 1])
+    fewest_after = _LASTING // sample.block + 1
+    fill_precisions(by, False, fewest_after, work[_PRECISIONS * n :][: n - 1])
     if any_lane(by.sloped > 0.0):
-        fill_precisions(by, True, work[(_PRECISIONS + 1) * n :][: n - 1])
-    for i in range(2 * _harmonics(sample)):
+        fill_precisions(by, True, fewest_after, work[(_PRECISIONS + 1) * n :][: n - 1])
+    for i in range(2 * slow_harmonics(sample.wave, sample.block)):
         part = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2)
-        own = work[(_WAVES + i) * n :]
-        filtered(fill_shape(part, sample.block, own[:n]), by, own)
+        column = work[(_WAVES + i) * n :]
+        filtered(fill_shape(part, len(sample.points), sample.block, column), by, column)
     fading = shift(zero)
     if any_lane(sample.sudden > 0.0):
         fading = _best_shock(sample, residuals, by, work[_SHOCK * n :])
+        _unit_column(shift(sample.sudden), sample, by, work[:0], work[_JUMP * n :])
 
     squares, price, going = sum_of_squares(residuals), zero + 1.0, zero == 0.0
     phi, score = (by.phi, squares) if is_final else refit(residuals, by)
@@ -230,6 +241,7 @@ def _path(
     for count in range(min(settings.most_terms, n // _POINTS_FOR_A_TERM)):
         choice = _next_term(sample, by, fading, squares, settings, work)
         going &= choice.squares < squares * sqrt(choice.price)  # even so, it may uncover another
+        going &= (sample.moves <= _LONE_STEPS) | (sample.moves >= _POINTS_FOR_A_TERM * count + 1)
         if not any_lane(going):
             break
         column = columns[count * n :]
@@ -248,7 +260,7 @@ def _path(
 
 
 @jit
-def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> int:
+def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> tuple[int, Real]:
     """Fill in `terms`, with sizes in deviations of the innovations. Gives the most in any lane.
 
     Breaks inflate φ, and a high φ hides them. So a low one is tried first, around a level and
@@ -258,7 +270,8 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> i
     _fill_dates(sample, work[_PRECISIONS * n :], work[_DATES * n :], work[(_DATES + 1) * n :])
     flat = _path(sample, Filter(zero + _FIRST_PHI, zero), False, settings, work, terms)
     line = _path(sample, Filter(zero + _FIRST_PHI, zero + 1.0), False, settings, work, terms)
-    sloped = (line.score * math.exp(2 * _COST_OF_LINE / n) < flat.score) | (flat.phi == 1.0)
+    favour = _COST_OF_LINE + flat.terms * log(flat_shift_odds(flat.phi, settings))
+    sloped = (line.score * exp(favour * (2 / n)) < flat.score) | (flat.phi == 1.0)
     by = Filter(where(sloped, line.phi, flat.phi), where(sloped, 1.0, 0.0))
     found, most = _path(sample, by, True, settings, work, terms), 0
     unit = sqrt((n - 1) / found.squares)
@@ -274,4 +287,4 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> i
         swap = (later.date == sample.sudden) & (sample.sudden > 0.0)
         store(terms, number - 1, either(swap, later, earlier), where(swap, sizes[1], sizes[0]))
         store(terms, number, either(swap, earlier, later), where(swap, sizes[0], sizes[1]))
-    return most
+    return most, by.phi

@@ -10,7 +10,7 @@ from fastur.kernels.runtime.lanes import Real, fma, maximum, where
 from fastur.kernels.runtime.span import Span
 
 NEAR_ONE, NEAR_ONE_SPANS = CONSTANTS.near_one, 40.0
-_MARGIN_OF_SHIFT, _MARGIN_OF_BEND = CONSTANTS.margins
+_MARGIN_OF_BEND = CONSTANTS.margin_of_bend
 
 
 class Filter(NamedTuple):
@@ -77,14 +77,15 @@ def _filtered_break(by: Filter, is_slope: bool) -> tuple[Real, Real, Real]:
 
 @inline
 def _margin(rows: int, is_slope: bool) -> int:
-    return max(HEAD + 1, int((rows + 1) * (_MARGIN_OF_BEND if is_slope else _MARGIN_OF_SHIFT)))
+    return max(HEAD + 1, int((rows + 1) * _MARGIN_OF_BEND) if is_slope else 0)
 
 
 @jit
-def fill_precisions(by: Filter, is_slope: bool, out: Span) -> None:
+def fill_precisions(by: Filter, is_slope: bool, fewest_after: int, out: Span) -> None:
     """For a break in each row, 1 / the squares of its column; 0 where it is too near the end."""
     rows, (impulse, step, ramp) = len(out), _filtered_break(by, is_slope)
     margin, per_spread = _margin(rows, is_slope), by.sloped * _per_spread(rows)
+    last = rows - (margin if is_slope else fewest_after)
     w0 = w1 = w2 = t0 = t1 = 0.0
     for t in range(rows - 1, margin - 2, -1):
         time = t - (rows - 1) / 2
@@ -93,7 +94,7 @@ def fill_precisions(by: Filter, is_slope: bool, out: Span) -> None:
         with_time = fma(impulse, time, fma(step, t0, ramp * t1))
         length = fma(step, with_mean, fma(ramp, fma(ramp, w2, w1), impulse))
         length -= fma(square(with_mean), 1 / rows, square(with_time) * per_spread)
-        out[t] = (1.0 if t <= rows - margin else 0.0) / length
+        out[t] = (1.0 if t <= last else 0.0) / length
 
 
 @jit

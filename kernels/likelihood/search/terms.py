@@ -87,30 +87,44 @@ def size_at(cells: Span, number: int) -> Real:
     return cells[number * TERM_CELLS + 6]
 
 
+@inline
+def search_block(n: int, most_blocks: int) -> int:
+    return (n - 1) // (most_blocks // 2) + 1
+
+
+@inline
+def slow_harmonics(wave: float, block: int) -> int:
+    """Those whose turn takes at least four blocks."""
+    return min(MOST_HARMONICS, int(wave / (4 * block)))
+
+
 @jit
-def fill_shape(term: Term, block: int, out: Span) -> Span:
-    """Its means over blocks of this many points."""
+def fill_shape(term: Term, points: int, block: int, out: Span) -> Span:
+    """Its `block_means` in a series of this many points."""
+    start, out = points % block, out[: points // block]
     rise, is_line = term.second - term.first, term.kind <= SLOPE_BREAK
     for i in range(len(out)):  # a shift or a bend is a line from its date on
-        since = (i + 1) * block - term.date
-        points = minimum(maximum(since, 0.0), block)
-        middle = fma(points, -0.5, since - 0.5)
-        out[i] = fma(rise, middle, term.first) * (points * (1 / block))
+        since = start + (i + 1) * block - term.date
+        inside = minimum(maximum(since, 0.0), block)
+        middle = fma(inside, -0.5, since - 0.5)
+        out[i] = fma(rise, middle, term.first) * (inside * (1 / block))
     now = before = out.zero
-    for i in range(len(out) if any_lane(term.kind > SLOPE_BREAK) else 0):
+    for i in range(-1, len(out) if any_lane(term.kind > SLOPE_BREAK) else -1):
         whole = out.zero
-        for t in range(i * block, (i + 1) * block):
+        for t in range(max(start + i * block, 0), start + (i + 1) * block):
             later = fma(term.a, now, fma(-term.b, before, _TINY))
             later = where(term.date + 1.0 == t, term.second, where(term.date < t, later, 0.0))
             before, now = now, where(term.date == t, term.first, later)
             whole += now
-        out[i] = where(is_line, out[i], whole * (1 / block))
+        if i >= 0:
+            out[i] = where(is_line, out[i], whole * (1 / block))
     return out
 
 
 @jit
 def block_means(y: Span, block: int, out: Span) -> Span:
-    """An unfinished last block is left out. `out` may be `y`."""
+    """A first block that is not full is left out. `out` may be `y`."""
+    y = y[len(y) % block :]
     for i in range(len(y) // block):
         whole = y.zero
         for t in range(i * block, (i + 1) * block):

@@ -116,7 +116,7 @@ def test_a_seasonal_test_that_failed_is_no_finding(method):
     )
     bad = quiet(
         fastur.classify,
-        [noise(15), np.r_[noise(50), [np.nan] * 60, noise(50)]],
+        [noise(13), np.r_[noise(50), [np.nan] * 60, noise(50)]],
         method=method,
         period=7,
     )

@@ -133,17 +133,17 @@ def test_naming_the_period_or_a_level_changes_no_recipe(monthly):
 
 
 def test_a_recipe_seldom_changes_with_one_more_point(monthly):
-    assert (
-        field_study.changes(monthly, field_study.monthly_recipes, 4)[:3].any(axis=0).mean() < 0.035
-    )
+    """The textbook's differences change for 5.9% of these series."""
+    changes = field_study.changes(monthly, field_study.monthly_recipes, 4)
+    assert changes[:3].any(axis=0).mean() < 0.055
 
 
-def test_the_last_points_are_checked_though_they_do_not_count_yet():
+def test_the_last_point_is_checked():
     y = 100 + walks(99)
     last = [np.r_[y[:-1], value] for value in (np.inf, -5.0, 1e4)]
-    result = quiet(fastur.diagnose, [np.exp(y / 4), *last, np.r_[np.exp(y / 4)[:-1], 0]])
-    assert result.status.tolist() == ["ok", "non_finite", "ok", "ok", "ok"]
-    assert (result.log[0], result.log[4], result.outliers[3]) == (True, False, 1)
+    result = quiet(fastur.diagnose, last)
+    assert result.status.tolist() == ["non_finite", "ok", "ok"]
+    assert result.outliers[1:].tolist() == [1, 1]
 
 
 def test_a_long_gap_makes_no_trend():

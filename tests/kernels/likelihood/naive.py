@@ -76,14 +76,13 @@ def models(noise, n, bent):
         [
             (priors.WALK, 1, {}),
             (priors.DRIFTING_WALK, 1, {"rise": drift}),
-            (priors.DRIFTING_WALK, SETTINGS.weight_of_curved_walk, curved),
+            (priors.CURVED_WALK, 1, curved),
         ],
         [(priors.DOUBLE_WALK, 1, {"rise": (priors.FIRST_SLOPE, n - 1)})],
     ][noise.differences]
     family = (1, SETTINGS.weight_of_slow, SETTINGS.weight_of_hidden, SETTINGS.weight_of_cycle)
     for outcome, odds, trend in every:
-        half = SETTINGS.spans_of_stationary * (1 + len(trend) / 2)
-        half = SETTINGS.spans_of_walk if noise.differences else half
+        half = SETTINGS.spans * (1 if noise.differences else 1 + len(trend) / 2)
         spans = (n / noise.memory / half) ** 4 if noise.memory else 1e99
         odds *= priors.PRIOR_OF_OUTCOME[outcome] * noise.weight * family[noise.family]
         if odds and spans > 0.1:

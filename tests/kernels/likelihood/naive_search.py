@@ -21,7 +21,7 @@ def sudden_date(y):
     steps = abs(np.diff(y) - np.diff(y).mean())
     at = steps.argmax()
     others = steps[abs(np.arange(len(steps)) - at) > 2].max()
-    return (at + 1) * (3 < at + 1 < len(y) - 3 and steps[at] > SETTINGS.stands_out * others)
+    return (at + 1) * (3 < at + 1 <= len(y) - 3 and steps[at] > SETTINGS.stands_out * others)
 
 
 def path(y, phi, sloped, is_final, wave):
@@ -51,8 +51,8 @@ def path(y, phi, sloped, is_final, wave):
     def dates(share):
         return range(max(4, int(n * share)), n - max(4, int(n * share)) + 1)
 
-    residuals = filtered(y)
-    fixed = [Term("shift", d, 1.0 * (t >= d), SETTINGS.odds_of_shift / n) for d in dates(0.04)]
+    residuals, shifts = filtered(y), [*dates(0), *([sudden] if sudden else [])]
+    fixed = [Term("shift", d, 1.0 * (t >= d), SETTINGS.odds_of_shift / n) for d in shifts]
     for d in dates(0.1) if sloped else ():
         fixed.append(Term("bend", d, np.maximum(t + 1 - d, 0) / n, SETTINGS.odds_of_bend))
     if sudden:
@@ -82,16 +82,19 @@ def path(y, phi, sloped, is_final, wave):
     return best
 
 
+def flat_odds(phi):
+    return SETTINGS.odds_of_flat_shift ** (1 - max(phi, 0) ** 2)
+
+
 def find_terms(y, wave=0):
     flat, line = (path(y, CONSTANTS.first_phi, sloped, False, wave) for sloped in (0, 1))
-    sloped = line[0] * np.exp(6 / len(y)) < flat[0] or flat[1] == 1
-    _, _, terms, sizes, squares = path(y, (line if sloped else flat)[1], int(sloped), True, wave)
+    favour = 3 + len(flat[2]) * np.log(flat_odds(flat[1]))
+    sloped = line[0] * np.exp(2 * favour / len(y)) < flat[0] or flat[1] == 1
+    _, phi, terms, sizes, squares = path(y, (line if sloped else flat)[1], int(sloped), True, wave)
     found, sudden = [], sudden_date(y)
     for term, size in zip(terms, sizes, strict=True):
         scale = CONSTANTS.term_scales[term.kind == "bend"]
         spread = np.sqrt(np.pi / 2) * (scale + size**2 * (len(y) - 1) / squares / scale)
         favoured = term.kind == "shift" and term.date != sudden
-        found.append(
-            term._replace(spread=spread, flat_factor=SETTINGS.odds_of_flat_shift**favoured)
-        )
+        found.append(term._replace(spread=spread, flat_factor=flat_odds(phi) ** favoured))
     return sorted(found, key=lambda term: not sudden or term.date != sudden)

@@ -4,15 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 
 import fastur
 from fastur._engine.call import Call
-from fastur.kernels.likelihood import posterior, priors, seasons
-from fastur.kernels.likelihood.scale import scale_job
+from fastur.kernels.likelihood import posterior, priors
 from fastur.kernels.likelihood.settings import SETTINGS
 from tests.kernels.likelihood import naive, naive_search
-from tests.naive import least_squares
 from tests.support import assert_identical, assorted, noise, walks
 
 KINDS = {"shift": 1, "bend": 2, "shock": 3}
@@ -27,6 +25,7 @@ def awkward(n):
         "kink": e + 100 * np.maximum(t / n - 0.5, 0),
         "jump": e.cumsum() + 12 * (t >= n // 2),
         "shock": e + t - 20 * 0.7 ** abs(t - n // 2) * (t >= n // 2),
+        "late": e - 12 * (t >= n - 3),
         "outliers": e.cumsum() + 30 * (t == n // 2) - 400 * (t == 0),
         "volatility": (e * np.exp(4 * t / n)).cumsum(),
     }
@@ -36,7 +35,7 @@ def run(panel, settings=SETTINGS, lag=0, theta=0.0, wave=0.0):
     """Each field, with a row for each series."""
     output = Call(panel, {}).run(posterior.likelihood_job(settings, 0, lag, theta, wave))
     names = (*output.fields.reals, *output.fields.counts)
-    return {name: np.transpose([output.get(name, i) for i in range(6)]) for name in names}
+    return {name: np.transpose([output.get(name, i) for i in range(7)]) for name in names}
 
 
 def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
@@ -45,7 +44,9 @@ def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
         y, outliers = naive.without_outliers(given)
         terms = naive_search.find_terms(naive.dithered(y), wave)
         assert found["fact"][i, posterior.OUTLIERS] == outliers
-        assert found["date"][i, found["kind"][i] > 0].tolist() == [term.date for term in terms]
+        assert found["date"][i, :6][found["kind"][i, :6] > 0].tolist() == [
+            term.date for term in terms
+        ]
         assert np.minimum(found["kind"][i, : len(terms)], 4).tolist() == [
             KINDS.get(term.kind, 4) for term in terms
         ]
@@ -95,7 +96,7 @@ def test_a_step_with_no_noise_is_not_a_trend():
 def test_a_long_series_is_weighed_by_its_block_means():
     y = noise(1003, ar=0.98)
     found = run([y], EVERY_NOISE._replace(most_terms=0))["probability"][0]
-    assert_allclose(found, naive.posterior(y[:1000]).sum(axis=1), rtol=1e-5, atol=1e-12)
+    assert_allclose(found, naive.posterior(y).sum(axis=1), rtol=1e-5, atol=1e-12)
 
 
 def test_the_twin_meets_each_part_of_the_model():
@@ -128,28 +129,10 @@ def test_each_prior_is_a_density():
         assert (stats.cauchy.pdf(x, scale=prior[:, 0]) @ prior[:, 1]).min() > -1e-15
 
 
-def test_a_changing_pattern_by_dense_likelihoods():
-    period, y = 4, walks(20, 4).T.cumsum(axis=1).T.ravel() + noise(80)
-    x = np.diff(y)
-    rest = least_squares(np.eye(period)[np.arange(79) % period], x)[1]
-    cycles = (x[1:] - rest[1:] @ rest[:-1] / (rest @ rest) * x[:-1])[:76].reshape(19, period)
-    changes = np.diff(cycles - cycles.mean(axis=1, keepdims=True), axis=0)
-    scores = []
-    for theta in seasons.SEASONAL_THETAS:
-        covariance = toeplitz(np.r_[1 + theta**2, -theta, np.zeros(16)])
-        squares = np.trace(changes.T @ np.linalg.solve(covariance, changes))
-        scores.append(-3 / 2 * (18 * np.log(squares) + np.linalg.slogdet(covariance)[1]))
-    found = Call(y, {}).run(seasons.pattern_change_job(period))
-    assert found.gain[0] == pytest.approx(max(scores[1:]) - scores[0])
-    assert found.theta[0] == seasons.SEASONAL_THETAS[1 + np.argmax(scores[1:])]
-
-
-def test_the_fit_of_a_scale():
-    y = 50 + walks(60)
-    lagged = np.lib.stride_tricks.sliding_window_view(np.diff(y), 5)
-    errors = least_squares(np.c_[np.ones(55), lagged[:, :4]], lagged[:, 4])[1]
-    found = Call(y, {}).run(scale_job(48))
-    assert_allclose(found.reals[:, 0], [errors.std(), y[5:].mean(), 50, y.min()])
+def test_a_smooth_noise_is_weighed_as_the_twin_does():
+    y = lfilter([1], np.poly([0.7] * 3), noise(160))[40:]
+    assert_as_the_twin([y])
+    assert run([y])["probability"][0, priors.STATIONARY] > 0.3
 
 
 def test_long_series_beside_short_ones():

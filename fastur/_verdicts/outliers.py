@@ -1,0 +1,42 @@
+"""Where the values are that a verdict sets aside."""
+
+import numpy as np
+
+from fastur._core.blocks import groups
+from fastur._core.panel import Panel
+from fastur._engine.call import Call
+from fastur._results.result import Columns
+from fastur._seasons.adjustment import Seasons
+from fastur._verdicts.logs import Points
+from fastur.kernels.likelihood import settings
+from fastur.kernels.likelihood.adjustment import outliers_job
+from fastur.kernels.runtime.arrays import Integers
+
+
+def outlier_columns(
+    call: Call, panel: Panel, seasons: Seasons, counts: Integers, strays: Points
+) -> Columns:
+    """`counts` are at least each series' number. `strays` are further series and points."""
+    found, rows = [strays], np.flatnonzero(counts > 0)
+    if not len(rows) and not len(strays[0]):
+        return {"outliers": 0 * counts, "_outlier_at": np.empty((len(panel), 0), np.int64)}
+    for part in groups(seasons.pattern[rows], seasons.wave[rows]):
+        members = rows[part]
+        pattern, wave = int(seasons.pattern[members[0]]), float(seasons.wave[members[0]])
+        job = outliers_job(settings.SETTINGS, pattern, wave, int(counts[members].max()))
+        points = call.run(job, panel.subset(members)).sets("at")
+        found.append((members[np.nonzero(points >= 0)[1]], points[points >= 0]))
+    series, points = map(np.concatenate, zip(*found, strict=True))
+    series, positions = _as_given(panel, series, points)
+    counts = np.bincount(series, minlength=len(panel))
+    table = np.full((len(panel), counts.max()), -1)
+    table[series, np.arange(len(series)) - (counts.cumsum() - counts)[series]] = positions
+    return {"outliers": counts, "_outlier_at": table}
+
+
+def _as_given(panel: Panel, series: Integers, points: Integers) -> Integers:
+    """Rows of the series and the positions, in order, without the points that fill a gap."""
+    following = np.minimum(points + 1, panel.lengths[series] - 1)
+    positions = panel.as_given(series, points)
+    is_observed = (following == points) | (panel.as_given(series, following) != positions)
+    return np.unique(np.array([series, positions])[:, is_observed], axis=1)
