@@ -56,6 +56,7 @@ def percent(hits):
 def labelled():
     rows = []
     for label, group in (
+        ("New families", field_series.unseen()),
         ("Held out", field_series.held_out()),
         ("Studied", field_series.studied()),
     ):
@@ -69,8 +70,8 @@ def labelled():
     print_table("Real series, per cent", header, rows)
 
 
-def held_out_in_detail():
-    group = field_series.held_out()
+def unseen_in_detail():
+    group = field_series.unseen()
     (right, _, stated), plain = scores(group), textbook_is_right(group)
     families = np.array([series.family for series in group])
     rows = [
@@ -78,13 +79,13 @@ def held_out_in_detail():
         for family in dict.fromkeys(families)
         for own in [families == family]
     ]
-    print_table("Held out, by family", ["Family", "Series", "Right", "Textbook"], rows)
+    print_table("New families, by family", ["Family", "Series", "Right", "Textbook"], rows)
     rows = [
         [f"{low}-{high}", own.sum(), percent(stated[own]), percent(right[own])]
         for low, high in itertools.pairwise((0, 0.7, 0.9, 0.99, 1))
         for own in [(stated > low) & (stated <= high)]
     ]
-    print_table("Held out, by probability", ["Probability", "Series", "Stated", "Right"], rows)
+    print_table("New families, by probability", ["Probability", "Series", "Stated", "Right"], rows)
 
 
 def m3_monthly():
@@ -140,5 +141,5 @@ def without_labels():
 
 def run():
     labelled()
-    held_out_in_detail()
+    unseen_in_detail()
     without_labels()
