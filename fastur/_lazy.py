@@ -10,7 +10,7 @@ Item = TypeVar("Item")
 
 HOMES: dict[str, str] = {}  # the module of each public name
 _MODULES_OF_TESTS: list[str] = []
-_SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables")
+_SUBPACKAGES = ("datasets", "distributed", "kernels", "models", "plot", "tables", "terms")
 
 
 def enter(tests: Mapping[str, list[str]], others: Mapping[str, list[str]]) -> list[str]:

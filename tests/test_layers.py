@@ -11,7 +11,7 @@ from tests.support import ROOT
 LAYERS = """
 __main__
 _cli
-datasets distributed models plot
+datasets distributed models plot terms
 _pictures
 _rolling
 _panel_tests
@@ -23,7 +23,9 @@ _transform
 _verdicts
 _seasons
 _unitroot _measures
-_inference _alignment
+_inference
+_exog
+_alignment
 _engine
 _gaps
 _files

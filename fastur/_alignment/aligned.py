@@ -39,6 +39,7 @@ class Aligned(NamedTuple):
     slots: Integers | None  # each point's, unless no series skips any
     gaps: Integers | None = None  # what each lacked as given, absent dates too
     places: Integers | None = None  # each point's on its calendar, if any dates are absent
+    origins: Integers | None = None  # each slot's number at first, if some have been dropped since
 
     @property
     def lengths(self) -> Integers:
@@ -56,7 +57,7 @@ class Aligned(NamedTuple):
             return self
         lengths = self.lengths[rows]
         points = stretches(self.offsets[rows], lengths)
-        part = _on_slots(self.values[points], lengths, self.all_slots()[points])
+        part = self._on_fewer_slots(self.values[points], lengths, self.all_slots()[points])
         return part._replace(gaps=None if self.gaps is None else self.gaps[rows])
 
     def gaps_of(self, groups: Integers) -> Integers:
@@ -83,7 +84,8 @@ class Aligned(NamedTuple):
             refused = np.flatnonzero(lacks_too_much(gaps, lengths) & (lengths > 2))
             # Not their ends, or trimming would leave nothing to flag.
             values[stretches(_offsets(lengths)[refused] + 1, lengths[refused] - 2)] = np.nan
-        return _on_slots(values, lengths, self.all_slots()[observed])._replace(gaps=gaps)
+        kept = self._on_fewer_slots(values, lengths, self.all_slots()[observed])
+        return kept._replace(gaps=gaps)
 
     def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
         """What each of these has from a slot up to another, as a trimmed series of its own."""
@@ -101,9 +103,13 @@ class Aligned(NamedTuple):
         starts = starts + own.skips
         gaps = self._gaps_between(series, self.offsets[series] + starts, own.lengths)
         if self.slots is None:
-            return Aligned(values, offsets, firsts + starts, None, gaps)
+            return Aligned(values, offsets, firsts + starts, None, gaps, origins=self.origins)
         points = stretches(self.offsets[series] + starts, own.lengths)
-        return _on_slots(values, own.lengths, self.slots[points])._replace(gaps=gaps)
+        return self._on_fewer_slots(values, own.lengths, self.slots[points])._replace(gaps=gaps)
+
+    def _on_fewer_slots(self, values: Floats, lengths: Integers, slots: Integers) -> "Aligned":
+        part = _on_slots(values, lengths, slots)
+        return part if self.origins is None else part._replace(origins=self.origins[part.origins])
 
     def _gaps_between(self, series: Integers, starts: Integers, lengths: Integers) -> Integers:
         """No more than the whole series has, since its NaN may be no gaps at all."""
@@ -174,7 +180,7 @@ def align_trimmed(
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
     lengths = np.concatenate([panel.lengths for panel in panels])
     if all(panel.timeline is not None for panel in given):
-        aligned = _on_slots(values, lengths, comparable_times(panels, notes))
+        aligned = _on_slots(values, lengths, comparable_times(panels, notes))._replace(origins=None)
     else:
         skips = np.concatenate([panel.skips for panel in panels if panel.skips is not None])
         aligned = Aligned(values, _offsets(lengths), skips, None)
@@ -204,7 +210,7 @@ def _on_slots(values: Floats, lengths: Integers, times: Integers) -> Aligned:
     filled, firsts = lengths > 0, np.zeros(len(lengths), np.int64)
     firsts[filled] = times[offsets[:-1][filled]]
     unbroken = (times[offsets[1:][filled] - 1] + 1 == (firsts + lengths)[filled]).all()
-    return Aligned(values, offsets, firsts, None if unbroken else times)
+    return Aligned(values, offsets, firsts, None if unbroken else times, origins=distinct)
 
 
 def differ_in_length(panels: Sequence[Panel]) -> bool:
