@@ -95,6 +95,8 @@ class _Plan(NamedTuple):
 def _plan(procedure: Procedure) -> _Plan | None:
     """None if the table of the stages serves as it is."""
     null, file = procedure.null, table_file(procedure.null.test)
+    if null.exog:
+        return _Plan(None, np.array([null.exog.length - null.lost, math.inf]))
     if ignores_lag_options(file.about) or not null.family.depends_on(procedure.lags):
         return None
     if null.family.bandwidths:
@@ -109,7 +111,7 @@ def _plan(procedure: Procedure) -> _Plan | None:
 @cached_by_folder(4096)
 def _node(procedure: Procedure, rows: float) -> Floats:
     null = procedure.null
-    if null.family.bandwidths:
+    if null.family.bandwidths and not null.exog:
         return calibrated_rows(procedure, _stored(null), rows)
     if rows == math.inf:
         return _stored(null)[-1:]

@@ -18,6 +18,7 @@ from fastur._locks import cached_property
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import RECORDED
+from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, LAG_RULES
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import (
@@ -76,10 +77,16 @@ class Null(NamedTuple):
     statistic: str
     terms: int
     variant: tuple[float, ...] = ()  # any other options that matter, for the family's job to read
+    exog: Exogenous | None = None  # a user's own regressors, which fix the series' length
 
     @property
     def name(self) -> str:
-        return "-".join(map(str, (self.statistic, self.terms, *self.variant)))
+        exog = () if self.exog is None else (self.exog,)
+        return "-".join(map(str, (self.statistic, self.terms, *self.variant, *exog)))
+
+    @property
+    def trend_terms(self) -> int:
+        return self.family.trend_terms(self)
 
     @property
     def family(self) -> "Family":
@@ -124,7 +131,8 @@ class Null(NamedTuple):
 
     @property
     def noise(self) -> Noise:
-        return self.family.noise(self)
+        noise = self.family.noise(self)
+        return noise if self.exog is None else noise._replace(of_residuals=True)
 
     def job(self, *lags: int, max_lags: int = DEFAULT_MAX_LAGS) -> Job:
         """A test with a bandwidth takes several, and gives a set of results for each."""
@@ -164,6 +172,8 @@ class Procedure(NamedTuple):
     @property
     def lengths(self) -> tuple[int, ...]:
         """Those at which it is simulated."""
+        if self.null.exog:
+            return (self.null.exog.length,)
         roomy = self.null.job(max(self.lags, self.max_lags, 0))
         return procedure_lengths(self.job.shortest, roomy.shortest, self._lags.reach)
 
@@ -198,6 +208,7 @@ class Statistic(NamedTuple):
     tail: Tail
     tabulated: tuple[int, ...] = ()  # the values of `Null.terms` that the stages simulate
     is_positive: bool = False  # always, so that a correction can work on its logarithm
+    takes_exog: bool = False  # its family's job reads `Null.exog`
 
 
 class Bandwidths(NamedTuple):
@@ -240,6 +251,7 @@ class Family:
     lags: Lags | None = None
     limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
     regressors: Callable[[Null], int] = lambda null: 0  # further series, drawn independently
+    trend_terms: Callable[[Null], int] = lambda null: null.terms
     # For robust p-values:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for

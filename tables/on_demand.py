@@ -20,6 +20,7 @@ from fastur.tables.sample import sample_null
 _MOST_CYCLES, MOST_LAGS = 64, 100
 _MOST_REPS, _FEWEST_REPS = 20_000, 1000
 _FEWEST_FOR_A_SEARCH = 4000  # of all pairs of points, whose stand-ins are short
+FEWEST_WITH_EXOG = 5000  # no neighbouring length or limit shares in its error
 _WORK = 10**9  # in multiplications, roughly
 WORK_OF_A_DRAW = 8  # in the units of `Job.cost`, each of which is about two multiplications
 
@@ -33,6 +34,8 @@ def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
 
 def affordable(procedure: Procedure, wanted: float) -> tuple[Procedure, int]:
     """A procedure and a length that can be simulated, with the distribution of those given."""
+    if procedure.null.exog:
+        return procedure, procedure.null.exog.length
     procedure, length = procedure.simulated_as(wanted)
     null, lags, max_lags = procedure
     longest = min(max(lags, max_lags), length // 2)
@@ -57,6 +60,7 @@ def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
 def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
     null, lags, max_lags = procedure
     fewest = _FEWEST_FOR_A_SEARCH if procedure.job.cost_of_length else _FEWEST_REPS
+    fewest = FEWEST_WITH_EXOG if null.exog else fewest
     reps = min(max(_WORK // work, fewest), _MOST_REPS)
     announce_simulation(null.test, reps * work)
     values = sample_null(

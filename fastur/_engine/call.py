@@ -1,5 +1,6 @@
 """One call of a public function: the keywords that all share, and what is said at the end."""
 
+import copy
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, TypedDict
 
@@ -133,6 +134,13 @@ class Call:
     def options(self) -> dict[str, Any]:
         """The shared keywords that can change a result."""
         return {"missing": MISSING_POLICIES[self.gaps], "pvalues": self.pvalues}
+
+    def on_one_thread(self) -> "Call":
+        """For work that is already one of several blocks, and so shows no progress either."""
+        call = copy.copy(self)
+        call.threads = 1
+        call.progress = False
+        return call
 
     def run(self, job: Job, panel: Panel | None = None) -> Output:
         panel = self.panel if panel is None else panel

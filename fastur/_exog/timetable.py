@@ -92,6 +92,13 @@ class Timetable:
     def labels(self) -> tuple[str, ...]:
         return tuple(part.label for part in self.parts)
 
+    @property
+    def most_columns(self) -> int:
+        """That they add to a regression, with their changes."""
+        cycles = [part.term for part in self.parts if isinstance(part, _Cycle)]
+        seasons = [term.value - 1 for term in cycles if term.kind != FOURIER]
+        return sum(seasons) + 2 * (len(self.parts) - len(seasons))
+
     def including(self, term: Term) -> "Timetable":
         if repr(term) in self.labels:
             return self

@@ -10,9 +10,12 @@ from fastur._inference.bootstrap import REPS, SEED, Draws
 from fastur._inference.register import Advice, register, spec_maker, spec_of_call, unit_root_advice
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis
+from fastur._inference.with_exog import run_test_with_exog
 from fastur._interface import spelling
+from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.unitroot.dickey_fuller import adf_job, dfgls_job
+from fastur.kernels.unitroot.with_exog import adf_exog_job
 from fastur.tables.grid import NO_LAGS
 from fastur.tables.nulls import (
     ALL_TRENDS,
@@ -40,13 +43,20 @@ _USUAL_DFGLS = tuple(
     Procedure(Null("dfgls", "tau", terms), lags) for terms in (1, 2) for lags in (MAIC, AIC)
 )
 
+
+def _adf_job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    if null.exog:
+        return adf_exog_job(null.exog, null.terms, lags[0], max_lags)
+    return adf_job(null.terms, lags[0], max_lags, null.result)
+
+
 ADF = register_family(
     Family(
         "adf",
-        job=lambda null, lags, top: adf_job(null.terms, lags[0], top, null.result),
+        job=_adf_job,
         statistics={
-            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
-            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
+            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS, takes_exog=True),
+            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS, takes_exog=True),
             "phi1": Statistic("phi_all", Tail.UPPER, (1,), is_positive=True),
             "phi2": Statistic("phi_all", Tail.UPPER, (2,), is_positive=True),
             "phi3": Statistic("phi_last", Tail.UPPER, (2,), is_positive=True),
@@ -121,6 +131,7 @@ def adf(
     lags: str | int = "aic",
     max_lags: int | None = None,
     statistic: str = "tau",
+    exog: Any = None,
     reps: int = REPS,
     seed: int = SEED,
     **common: Unpack[Common],
@@ -142,6 +153,10 @@ def adf(
     statistic
         "tau" is the usual t-ratio, and "rho" the normalised coefficient. The joint F tests are
         "phi1" (with trend "c"), and "phi2" and "phi3" (with "ct").
+    exog
+        Deterministic regressors that all the series share: an array or frame with a row for each
+        time, one of `fastur.terms`, or a list of these. The regression gets each and its change,
+        so a step gives Perron's (1989) test. P-values are simulated for those very regressors.
     reps, seed
         The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
         changing variance.
@@ -168,7 +183,10 @@ def adf(
     ----------
     Dickey and Fuller (1979), Journal of the American Statistical Association 74, 427-431.
     """
-    return run_test(spec_of_call(adf, locals()), data, common, draws=Draws(reps, seed))
+    spec = spec_of_call(adf, locals())
+    if exog is not None:
+        return run_test_with_exog(spec, data, common, exog, Draws(reps, seed))
+    return run_test(spec, data, common, draws=Draws(reps, seed))
 
 
 def _dfgls_hypothesis(options: Checked) -> Hypothesis:

@@ -8,8 +8,11 @@ from fastur._engine.call import Common
 from fastur._inference.register import Advice, register, spec_maker, spec_of_call
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, around, run_test
+from fastur._inference.with_exog import run_test_with_exog
+from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 from fastur.kernels.unitroot.kpss import kpss_job
+from fastur.kernels.unitroot.with_exog import kpss_exog_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
 from fastur.tables.nulls import (
     ALL_TRENDS,
@@ -23,11 +26,18 @@ from fastur.tables.nulls import (
     register_family,
 )
 
+
+def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    return kpss_exog_job(null.exog, null.terms, *lags) if null.exog else kpss_job(null.terms, *lags)
+
+
 KPSS = register_family(
     Family(
         "kpss",
-        job=lambda null, lags, _: kpss_job(null.terms, *lags),
-        statistics={"eta": Statistic("eta", Tail.UPPER, ALL_TRENDS[1:], is_positive=True)},
+        job=_job,
+        statistics={
+            "eta": Statistic("eta", Tail.UPPER, ALL_TRENDS[1:], is_positive=True, takes_exog=True)
+        },
         process=Process.WHITE_NOISE,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
@@ -54,7 +64,12 @@ def _hypothesis(options: Checked) -> Hypothesis:
     ),
 )
 def kpss(
-    data: Any, *, trend: Trend = "c", lags: str | int = "short", **common: Unpack[Common]
+    data: Any,
+    *,
+    trend: Trend = "c",
+    lags: str | int = "short",
+    exog: Any = None,
+    **common: Unpack[Common],
 ) -> TestResult:
     """The KPSS test. Null hypothesis: the series is stationary around the trend.
 
@@ -68,6 +83,8 @@ def kpss(
         The Newey-West bandwidth: a number, or the rule "short" (⌊4 (n/100)^¼⌋), "long"
         (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
         statsmodels and arch use "auto" by default.
+    exog
+        Deterministic regressors that are removed with the trend, in any form that `adf` takes.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -89,7 +106,10 @@ def kpss(
     ----------
     Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159-178.
     """
-    return run_test(spec_of_call(kpss, locals()), data, common)
+    spec = spec_of_call(kpss, locals())
+    if exog is not None:
+        return run_test_with_exog(spec, data, common, exog)
+    return run_test(spec, data, common)
 
 
 kpss_spec = spec_maker(kpss)

@@ -9,9 +9,12 @@ from fastur._inference.bootstrap import REPS, SEED, Draws
 from fastur._inference.register import register, spec_maker, spec_of_call, unit_root_advice
 from fastur._inference.result import TestResult
 from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis
+from fastur._inference.with_exog import run_test_with_exog
+from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.polynomial import MAX_TERMS
 from fastur.kernels.numerics.variance import LONG, SHORT
 from fastur.kernels.unitroot.phillips_perron import phillips_perron_job
+from fastur.kernels.unitroot.with_exog import pp_exog_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
 from fastur.tables.nulls import (
     ALL_TRENDS,
@@ -25,13 +28,20 @@ from fastur.tables.nulls import (
     register_family,
 )
 
+
+def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
+    if null.exog:
+        return pp_exog_job(null.exog, null.terms, *lags)
+    return phillips_perron_job(null.terms, *lags)
+
+
 PP = register_family(
     Family(
         "pp",
-        job=lambda null, lags, _: phillips_perron_job(null.terms, *lags),
+        job=_job,
         statistics={
-            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS),
-            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS),
+            "tau": Statistic("tau", Tail.LOWER, ALL_TRENDS, takes_exog=True),
+            "rho": Statistic("rho", Tail.LOWER, ALL_TRENDS, takes_exog=True),
         },
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS, WITH_LAGS),
@@ -62,6 +72,7 @@ def pp(
     trend: Trend = "c",
     lags: str | int = "short",
     statistic: str = "tau",
+    exog: Any = None,
     reps: int = REPS,
     seed: int = SEED,
     **common: Unpack[Common],
@@ -82,6 +93,8 @@ def pp(
         (⌊12 (n/100)^¼⌋), "sqrt" (⌊3√n / 13⌋) or "auto" (from the data).
     statistic
         "tau" for the corrected t-ratio, or "rho" for the corrected coefficient.
+    exog
+        Deterministic regressors, such as a break at a known date, as for `adf`.
     reps, seed
         The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
         changing variance.
@@ -107,7 +120,10 @@ def pp(
     Phillips and Perron (1988), Biometrika 75, 335-346.
     """
     draws = Draws(reps, seed, imposes_root=True)
-    return run_test(spec_of_call(pp, locals()), data, common, draws=draws)
+    spec = spec_of_call(pp, locals())
+    if exog is not None:
+        return run_test_with_exog(spec, data, common, exog, draws)
+    return run_test(spec, data, common, draws=draws)
 
 
 @register(

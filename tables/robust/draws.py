@@ -60,6 +60,8 @@ def work_of_a_draw(procedure: Procedure, length: int) -> int:
 
 def fitted_lengths(procedure: Procedure) -> list[int]:
     """A longer series than the last gets that one's correction."""
+    if procedure.null.exog:
+        return [procedure.null.exog.length]
     shortest = procedure.job.shortest
     if procedure.null.family.has_bandwidth:
         shortest = max(shortest, 2 * procedure.lags + 4, _SHORTEST_WITH_A_BANDWIDTH)

@@ -14,6 +14,7 @@ from fastur.tables.grid import SEED
 from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Procedure, Tail
 from fastur.tables.older_formats import takes_shipped_corrections
+from fastur.tables.on_demand import FEWEST_WITH_EXOG
 from fastur.tables.robust.draws import corrected_as, fit_rows, fitted_lengths, work_of_a_draw
 from fastur.tables.store import SHIPPED
 
@@ -44,7 +45,8 @@ def _stored(procedure: Procedure) -> Floats | None:
 def _row(procedure: Procedure, length: int) -> Floats:
     work = work_of_a_draw(procedure, length)
     members = 1 + procedure.null.family.regressors(procedure.null)  # a system has a row for each
-    reps = min(max(_WORK // work // members, _FEWEST_REPS), _MOST_REPS)
+    fewest = FEWEST_WITH_EXOG if procedure.null.exog else _FEWEST_REPS
+    reps = min(max(_WORK // work // members, fewest), _MOST_REPS)
     announce_simulation(procedure.null.test, 2 * reps * work)
     return fit_rows([procedure], length, reps, SEED)
 

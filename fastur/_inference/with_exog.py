@@ -1,0 +1,125 @@
+"""Tests with a user's own deterministic regressors, whose nulls are simulated for each design."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fastur._core.arguments import ASYMPTOTIC, TEST_PVALUES
+from fastur._core.blocks import map_blocks
+from fastur._core.text import listing
+from fastur._engine.call import Call, Common
+from fastur._engine.driver import run_as_it_is
+from fastur._exog.designs import Alike, series_by_design
+from fastur._exog.timetable import BREAK_OUTSIDE, Timetable, regressors_for_length, timetable_of
+from fastur._inference.bootstrap import BOOTSTRAP, Draws, chosen_draws
+from fastur._inference.pvalues import columns_of, job_for
+from fastur._inference.result import TestResult
+from fastur._inference.spec import Spec, run_test
+from fastur._interface.spelling import option
+from fastur._results.result import Columns
+from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.exogenous import Exogenous
+from fastur.kernels.runtime.status import OK
+
+
+def check_pvalues(pvalues: object) -> None:
+    if isinstance(pvalues, str) and pvalues in (ASYMPTOTIC, BOOTSTRAP):
+        raise ValueError(
+            f"with {option('exog')}, p-values are simulated for those very regressors: use"
+            f" {option('pvalues', 'robust', 'finite')}; got {pvalues!r}"
+        )
+
+
+def spec_with(spec: Spec, exog: Exogenous | None) -> Spec:
+    if exog is None:
+        return spec
+    procedure = spec.procedure._replace(null=spec.null._replace(exog=exog))
+    return spec._replace(null=procedure.null, job=procedure.job, procedure=procedure)
+
+
+def _check_takes_exog(spec: Spec) -> None:
+    if not spec.null.family.statistics[spec.null.statistic].takes_exog:
+        raise ValueError(
+            f"{option('exog')} is for adf's tau and rho, pp, kpss, johansen, and engle_granger in"
+            f" one direction; got {spec.options['test']} with the statistic {spec.null.statistic}"
+        )
+
+
+def spec_for_length(spec: Spec, exog: Any, length: int) -> Spec:
+    """For simulated series of this length."""
+    if exog is None:
+        return spec
+    _check_takes_exog(spec)
+    spec = spec_with(spec, regressors_for_length(exog, length, spec.null.trend_terms))
+    if length < spec.job.shortest:
+        raise ValueError(
+            f"with this exog a series needs {spec.job.shortest:,} observations; got {length:,}"
+        )
+    return spec
+
+
+def described(options: dict[str, Any], timetable: Timetable) -> dict[str, Any]:
+    """A result keeps the regressors' names, and not their values."""
+    named = ", ".join(timetable.labels)
+    hypothesis = f"{options['null_hypothesis']}, allowing for {named}"
+    return options | {"exog": timetable.labels, "null_hypothesis": hypothesis}
+
+
+def flag_without_design(output: Output, alike: Alike) -> None:
+    """A series without regressors was run without them, and any fault that this found comes first."""
+    if alike.exog is None:
+        output.flag(np.flatnonzero(output.status == OK), alike.status)
+
+
+def about_breaks_outside(found: Sequence[Alike], timetable: Timetable, call: Call) -> list[str]:
+    if call.errors == "ignore" or all(each.status != BREAK_OUTSIDE for each in found):
+        return []
+    note = f"a series needs points on both sides of each break in {listing(timetable.labels)}"
+    if not timetable.clock.is_dated:
+        note += "; these data have no times, so a number is a position"
+    return [note]
+
+
+def by_design(
+    test: Callable[[Alike, Call], Columns], found: Sequence[Alike], call: Call
+) -> Columns:
+    """`test`'s rows for each design, in the order of the series. It runs as the call it gets says."""
+    if len(found) == 1:
+        parts = [test(found[0], call)]
+    else:
+        quiet = call.on_one_thread()
+        parts = map_blocks(lambda alike: test(alike, quiet), found, call.threads, call.progress)
+    order = np.concatenate([each.rows for each in found]).argsort()
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+
+
+def run_test_with_exog(
+    spec: Spec, data: Any, common: Common, exog: Any, draws: Draws | None = None
+) -> TestResult:
+    """As `run_test`."""
+    if isinstance(exog, list | tuple) and not exog:
+        return run_test(spec, data, common, draws=draws)
+    _check_takes_exog(spec)
+    check_pvalues(common.get("pvalues"))
+    chosen_draws(spec.options["test"], common, draws)
+    call = Call(data, common, TEST_PVALUES)
+    timetable = timetable_of(exog, call.panel, data)
+    if timetable is None:
+        raise ValueError("exog has no columns")
+    timetable.check_rank(spec.null.terms)
+    panel, gaps, found = series_by_design(timetable, call, spec.null.terms)
+
+    def test(alike: Alike, call: Call) -> Columns:
+        procedure = spec_with(spec, alike.exog).procedure
+        job = job_for(procedure, call.pvalues)
+        output = run_as_it_is(job, panel.subset(alike.rows), call.threads, call.progress)
+        output.gaps = gaps[alike.rows]
+        flag_without_design(output, alike)
+        return columns_of(procedure, output, call.pvalues, call.threads)
+
+    columns = by_design(test, found or [Alike(np.arange(0), None, OK)], call)
+    call.notes += about_breaks_outside(found, timetable, call)
+    call.finish(columns["status"], spec.job.shortest + timetable.most_columns)
+    options = described(spec.options, timetable) | call.options
+    return TestResult(columns, call.panel.names, call.panel.single, options)
