@@ -69,6 +69,8 @@ if _typing.TYPE_CHECKING:
     from fastur._cointegration.residual_tests import phillips_ouliaris as phillips_ouliaris
     from fastur._cointegration.result import CointegrationResult as CointegrationResult
     from fastur._cointegration.systems.johansen import johansen as johansen
+    from fastur._cointegration.systems.relations import Relations as Relations
+    from fastur._cointegration.systems.relations import RestrictionTest as RestrictionTest
     from fastur._cointegration.systems.result import JohansenResult as JohansenResult
     from fastur._core.warnings import FasturWarning as FasturWarning
     from fastur._files.read import read as read
@@ -148,6 +150,7 @@ else:
             "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
             "_cointegration.result": ["CointegrationResult"],
+            "_cointegration.systems.relations": ["Relations", "RestrictionTest"],
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
             "_files.read": ["read"],

@@ -8,7 +8,7 @@ import numpy as np
 from fastur._core.panel import Panel, panel_of_one
 from fastur._exog.clock import Clock
 from fastur._exog.reading import Column, pandas_index, read_exog
-from fastur._exog.terms import BREAKS, FOURIER, PULSE, RAMP, STEP, Term
+from fastur._exog.terms import BREAKS, FOURIER, PULSE, RAMP, SEASONS, STEP, Term
 from fastur.kernels.numerics.exogenous import Exogenous, gram_schmidt, polynomials
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK, SINGULAR, TOO_SHORT
@@ -47,6 +47,7 @@ class _Break(NamedTuple):
 class _Cycle(NamedTuple):
     label: str
     term: Term
+    is_spare: bool = False  # the user's own may already span it
 
     def rows(self, points: Points) -> Floats:
         if self.term.kind == FOURIER:
@@ -63,6 +64,7 @@ class _Numbers(NamedTuple):
     label: str
     clock: Clock
     values: Floats  # at each of its moments
+    is_checked: bool = True  # not for differences, whose gaps were filled before they were taken
 
     def rows(self, points: Points) -> Floats:
         """Where the series itself had no value, the regressor may lack one too."""
@@ -70,7 +72,7 @@ class _Numbers(NamedTuple):
         is_listed = self.clock.moments.take(rows, mode="clip") == points.moments
         values = np.where(is_listed, self.values.take(rows, mode="clip"), np.nan)
         known = np.isfinite(values)
-        if (lacking := np.flatnonzero(points.observed & ~known)).size:
+        if self.is_checked and (lacking := np.flatnonzero(points.observed & ~known)).size:
             fault = "is infinite" if np.isinf(values[lacking[0]]) else "has no value"
             raise ValueError(
                 f"exog {self.label!r} {fault} at {self.clock.text(points.moments[lacking[0]])},"
@@ -99,15 +101,16 @@ class Timetable:
         seasons = [term.value - 1 for term in cycles if term.kind != FOURIER]
         return sum(seasons) + 2 * (len(self.parts) - len(seasons))
 
-    def including(self, term: Term) -> "Timetable":
-        if repr(term) in self.labels:
-            return self
-        return dataclasses.replace(self, parts=(*self.parts, _part(term, self.clock, None)))
+    def with_seasons(self, period: int) -> "Timetable":
+        term = Term(SEASONS, period)
+        return dataclasses.replace(self, parts=(*self.parts, _Cycle(repr(term), term, True)))
 
     def differenced(self, order: int) -> "Timetable":
         """A step becomes a pulse, and a ramp a step. Waves and seasons stay what they are."""
         parts = [
-            part._replace(values=np.diff(part.values, order, prepend=[np.nan] * order))
+            part._replace(
+                values=np.diff(part.values, order, prepend=[np.nan] * order), is_checked=False
+            )
             if isinstance(part, _Numbers) and order
             else part
             for part in self.parts
@@ -137,9 +140,12 @@ class Timetable:
         rows, parts = self._rows(points)
         if terms + len(rows) >= rows.shape[1]:
             return None, TOO_SHORT
-        if not _are_new(rows, terms).all():
+        are_new = _are_new(rows, terms)
+        are_spare = np.array([isinstance(each, _Cycle) and each.is_spare for each in parts])
+        if not (are_new | are_spare).all():
             return None, SINGULAR
-        return Exogenous(rows, np.array([not isinstance(each, _Numbers) for each in parts])), OK
+        are_terms = np.array([not isinstance(each, _Numbers) for each in parts])
+        return Exogenous(rows[are_new], are_terms[are_new]), OK
 
     def check_rank(self, terms: int) -> None:
         """Refuse regressors that are collinear even over all the times of the data."""

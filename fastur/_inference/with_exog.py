@@ -7,7 +7,6 @@ import numpy as np
 
 from fastur._core.arguments import ASYMPTOTIC, TEST_PVALUES
 from fastur._core.blocks import map_blocks
-from fastur._core.text import listing
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import run_as_it_is
 from fastur._exog.designs import Alike, series_by_design
@@ -20,6 +19,7 @@ from fastur._interface.spelling import option
 from fastur._results.result import Columns
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.exogenous import Exogenous
+from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import OK
 
 
@@ -38,7 +38,7 @@ def spec_with(spec: Spec, exog: Exogenous | None) -> Spec:
     return spec._replace(null=procedure.null, job=procedure.job, procedure=procedure)
 
 
-def _check_takes_exog(spec: Spec) -> None:
+def check_takes_exog(spec: Spec) -> None:
     if not spec.null.family.statistics[spec.null.statistic].takes_exog:
         raise ValueError(
             f"{option('exog')} is for adf's tau and rho, pp, kpss, johansen, and engle_granger in"
@@ -50,7 +50,7 @@ def spec_for_length(spec: Spec, exog: Any, length: int) -> Spec:
     """For simulated series of this length."""
     if exog is None:
         return spec
-    _check_takes_exog(spec)
+    check_takes_exog(spec)
     spec = spec_with(spec, regressors_for_length(exog, length, spec.null.trend_terms))
     if length < spec.job.shortest:
         raise ValueError(
@@ -59,54 +59,59 @@ def spec_for_length(spec: Spec, exog: Any, length: int) -> Spec:
     return spec
 
 
-def described(options: dict[str, Any], timetable: Timetable) -> dict[str, Any]:
+def described(options: dict[str, Any], timetable: Timetable | None) -> dict[str, Any]:
     """A result keeps the regressors' names, and not their values."""
+    if timetable is None:
+        return options
     named = ", ".join(timetable.labels)
     hypothesis = f"{options['null_hypothesis']}, allowing for {named}"
     return options | {"exog": timetable.labels, "null_hypothesis": hypothesis}
 
 
 def flag_without_design(output: Output, alike: Alike) -> None:
-    """A series without regressors was run without them, and any fault that this found comes first."""
-    if alike.exog is None:
+    """Series that have no regressors were run without any. A fault that this found comes first."""
+    if alike.status != OK:
         output.flag(np.flatnonzero(output.status == OK), alike.status)
 
 
-def about_breaks_outside(found: Sequence[Alike], timetable: Timetable, call: Call) -> list[str]:
-    if call.errors == "ignore" or all(each.status != BREAK_OUTSIDE for each in found):
+def about_breaks(timetable: Timetable | None, statuses: Integers, call: Call) -> list[str]:
+    """A note, if a break may have been put where it was not meant."""
+    if timetable is None or call.errors == "ignore" or BREAK_OUTSIDE not in statuses:
         return []
-    note = f"a series needs points on both sides of each break in {listing(timetable.labels)}"
-    if not timetable.clock.is_dated:
-        note += "; these data have no times, so a number is a position"
-    return [note]
+    if timetable.clock.is_dated:
+        return []
+    return [f"these data have no times, so a number in {option('exog')} is a position"]
+
+
+def in_order(parts: Sequence[Columns], found: Sequence[Alike]) -> Columns:
+    """Each design's rows, joined in the order of the series."""
+    order = np.concatenate([each.rows for each in found]).argsort()
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
 
 def by_design(
     test: Callable[[Alike, Call], Columns], found: Sequence[Alike], call: Call
 ) -> Columns:
-    """`test`'s rows for each design, in the order of the series. It runs as the call it gets says."""
-    if len(found) == 1:
-        parts = [test(found[0], call)]
-    else:
-        quiet = call.on_one_thread()
-        parts = map_blocks(lambda alike: test(alike, quiet), found, call.threads, call.progress)
-    order = np.concatenate([each.rows for each in found]).argsort()
-    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+    """`test` gets a design, and the call that says on how many threads to run it."""
+    if len(found) < 2:
+        found = found or [Alike(np.arange(0), None, OK)]
+        return in_order([test(found[0], call)], found)
+    quiet = call.on_one_thread()
+    parts = map_blocks(lambda alike: test(alike, quiet), found, call.threads, call.progress)
+    return in_order(parts, found)
 
 
 def run_test_with_exog(
     spec: Spec, data: Any, common: Common, exog: Any, draws: Draws | None = None
 ) -> TestResult:
     """As `run_test`."""
-    if isinstance(exog, list | tuple) and not exog:
-        return run_test(spec, data, common, draws=draws)
-    _check_takes_exog(spec)
+    check_takes_exog(spec)
     check_pvalues(common.get("pvalues"))
     chosen_draws(spec.options["test"], common, draws)
     call = Call(data, common, TEST_PVALUES)
     timetable = timetable_of(exog, call.panel, data)
     if timetable is None:
-        raise ValueError("exog has no columns")
+        return run_test(spec, data, common, draws=draws)
     timetable.check_rank(spec.null.terms)
     panel, gaps, found = series_by_design(timetable, call, spec.null.terms)
 
@@ -118,8 +123,8 @@ def run_test_with_exog(
         flag_without_design(output, alike)
         return columns_of(procedure, output, call.pvalues, call.threads)
 
-    columns = by_design(test, found or [Alike(np.arange(0), None, OK)], call)
-    call.notes += about_breaks_outside(found, timetable, call)
+    columns = by_design(test, found, call)
+    call.notes += about_breaks(timetable, columns["status"], call)
     call.finish(columns["status"], spec.job.shortest + timetable.most_columns)
     options = described(spec.options, timetable) | call.options
     return TestResult(columns, call.panel.names, call.panel.single, options)

@@ -9,7 +9,7 @@ from fastur._interface.public import public as _public
 from fastur._lazy import publish_loaded as _publish_loaded
 from fastur.kernels.runtime.arrays import Floats as _Floats
 
-__all__ = ["air_passengers", "co2", "nelson_plosser", "path"]
+__all__ = ["air_passengers", "co2", "danish_money", "nelson_plosser", "path"]
 
 _publish_loaded()
 
@@ -17,6 +17,7 @@ _FILES = {
     "nelson_plosser": "nelson_plosser.csv",
     "co2": "co2_1959_1997.csv",
     "air_passengers": "air_passengers.csv",
+    "danish_money": "danish_money.csv",
 }
 
 
@@ -27,7 +28,7 @@ def path(name: str) -> _Path:
     Parameters
     ----------
     name
-        "nelson_plosser", "co2" or "air_passengers".
+        "nelson_plosser", "co2", "air_passengers" or "danish_money".
 
     Returns
     -------
@@ -65,6 +66,30 @@ def nelson_plosser() -> _Dataset:
     van Dijk (1991), as distributed in R's urca package.
     """
     return _read(path("nelson_plosser"))
+
+
+@_public
+def danish_money() -> _Dataset:
+    """The demand for money in Denmark: four quarterly series, from 1974 Q1 to 1987 Q3.
+
+    Returns
+    -------
+    Dataset
+        `LRM` and `LRY` are the logarithms of real money (M2) and real income. `IBO` and `IDE` are
+        the rates on bonds and on bank deposits.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> list(fastur.datasets.danish_money())
+    ['LRM', 'LRY', 'IBO', 'IDE']
+
+    References
+    ----------
+    Johansen and Juselius (1990), Oxford Bulletin of Economics and Statistics 52, 169-210, as
+    distributed in R's urca package.
+    """
+    return _read(path("danish_money"))
 
 
 @_public

@@ -4,22 +4,28 @@ With the factor of `moments.py`, let B be the changes' rows under the levels, di
 their own triangle. The squared singular values of B are λ / (1 - λ), for Johansen's eigenvalues λ.
 """
 
+import functools
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.batch.with_basis import JobWithBasis
 from fastur.kernels.cointegration.moments import (
     Layout,
     System,
     any_collinear,
-    factorise,
+    cells_beyond,
+    factorise_beyond,
     lags_last,
     levels_last,
     log_determinant,
 )
 from fastur.kernels.numerics.autoregression import ordered_dot
+from fastur.kernels.numerics.exogenous import Exogenous, basis_in, leave_noise, orthonormal
 from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.orthogonal import orthogonalise_rows
 from fastur.kernels.numerics.series import Series
@@ -37,7 +43,7 @@ from fastur.kernels.runtime.lanes import (
     maximum,
     where,
 )
-from fastur.kernels.runtime.records import Count, Results, real_results
+from fastur.kernels.runtime.records import Count, Results, Several, real_results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
 from fastur.kernels.unitroot.dickey_fuller import changes_of, noise_squares
@@ -62,6 +68,10 @@ class JohansenOptions(NamedTuple):
     max_lags: int
     is_null: bool = False  # the first series gets the strong trend that cases 3 and 5 presume
     summarises: bool = False  # the last reals are the noise summaries of each rank, with 0 last
+    keeps_factor: bool = False  # the reals have `_keep_factor`'s, after the loadings
+    dummies: int = 0  # further regressors, which are unrestricted
+    # Two orthonormal bases: of those regressors, and then of the same less their means.
+    basis: Several = ()
 
 
 class JohansenResults(Results):
@@ -92,6 +102,7 @@ def _longest_lag(n: int, options: JohansenOptions) -> int:
     if options.lags >= 0:
         return options.lags
     count, share = options.series, _ROWS_FOR_A_REGRESSOR
+    n -= options.dummies
     if options.max_lags == DEFAULT_MAX_LAGS:
         return max(min((n - 1 - share * (count + 2)) // (share * count + 1), _USUAL_MOST_LAGS), 0)
     room = (n - shortest_system(count, options.case, 0)) // (count + 1)
@@ -117,16 +128,18 @@ def _system(series: Series, others: Regressors, options: JohansenOptions, work: 
 
 
 @jit
-def _chosen_lags(system: System, terms: int, top: int, rule: int, work: Span) -> Real:
+def _chosen_lags(system: System, terms: int, top: int, rule: int, basis: Span, work: Span) -> Real:
     """For the VAR in levels, all orders on the same rows."""
     layout, rows = lags_last(system.series, terms, top), system.length - 1 - top
-    factorise(system, layout, work)
+    factorise_beyond(system, layout, basis, work)
     penalty = (math.log(rows) if rule == BIC else 2.0) * system.series**2 / rows
     chosen, best = work.zero, work.zero + math.inf
     for lags in range(top + 1):
         kept = layout.lags_at + lags * system.series
         misfit = log_determinant(work, layout, kept, work[layout.size**2 :])
-        score = where(any_collinear(work, layout.size, 0, kept), math.inf, misfit + penalty * lags)
+        # An early step is the constant on these rows, and that is no fault of any order.
+        collinear = any_collinear(work, layout.size, layout.levels_at, kept)
+        score = where(collinear, math.inf, misfit + penalty * lags)
         better = score < best
         chosen, best = where(better, lags, chosen), where(better, score, best)
     return chosen
@@ -202,6 +215,36 @@ def _relations(
         _keep(out, _TREND_SLOPES * count + k, slope, wanted)
 
 
+@inline
+def factor_size(count: int) -> int:
+    return 2 * count + 1
+
+
+@jit
+def _keep_factor(
+    series: Series, others: Regressors, factor: Span, layout: Layout, wanted: Mask, out: Span
+) -> None:
+    """The factor's last rows, in the data's units: the last deterministic term, levels, changes.
+
+    Restrictions are tested on it. Without any term, the first row and column are zero.
+    """
+    count, n = others.number + 1, len(series.y)
+    kept, first = factor_size(count), layout.levels_at - 1
+    for i in range(kept):
+        member = _member(series, others, (i - 1) % count)
+        for j in range(kept):
+            value = factor.zero
+            if j <= i and (j > 0 or layout.terms > 0):
+                value = factor[(first + i) * layout.size + first + j]
+            if j == 0 and 0 < i <= count and layout.terms == 1:
+                value += member.mean * factor[first * (layout.size + 1)]
+            if i:
+                value *= member.unit
+            elif layout.terms > 1:
+                value *= n
+            _keep(out, i * kept + j, value, wanted)
+
+
 @jit
 def _drift_statistic(factor: Span, layout: Layout, rows: int) -> Real:
     """The likelihood ratio for a constant in the VAR of the changes, with Bartlett's factor."""
@@ -219,7 +262,17 @@ def _chi_square_point(freedom: int) -> float:
 
 
 @jit
-def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
+def _squared_rise(factor: Span, layout: Layout, series: int, rows: int) -> Real:
+    """The square of the sum of a series' changes, as the dummies leave it."""
+    if not layout.terms:
+        return factor.zero
+    constant = factor[layout.terms_at * layout.size :][: layout.terms_at + 1]
+    product = ordered_dot(constant, factor[(layout.changes_at + series) * layout.size :])
+    return rows * square(product) / ordered_dot(constant, constant)
+
+
+@jit
+def _about_changes(system: System, factor: Span, layout: Layout, dummies: int) -> Pair:
     """The mean of 2φ / (1 - φ), where φ is the first autocorrelation of a series' changes.
 
     Also the greatest squared t-ratio of a series' mean change, with an allowance for its φ.
@@ -230,6 +283,8 @@ def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
         y, squares = system.levels[i * n :], ordered_dot(now[: layout.changes_at + i + 1], now)
         steps = squares + ordered_dot(before, before) - 2.0 * ordered_dot(before, now)
         rise = square(y[n - 1] - y[layout.lags])
+        if dummies:
+            rise = _squared_rise(factor, layout, i, n - 1 - layout.lags)
         squares -= rise / (n - 1 - layout.lags)
         own = 4.0 * squares / steps - 2.0
         summed += own
@@ -239,10 +294,11 @@ def _about_changes(system: System, factor: Span, layout: Layout) -> Pair:
 
 @jit
 def _summarise_ranks(
-    series: Series, others: Regressors, vectors: Span, out: Span, combined: Span
+    series: Series, others: Regressors, vectors: Span, basis: Span, out: Span, work: Span
 ) -> None:
     """If the rank is r, the combinations from r on are the common trends. It gets their mean."""
     count, noise = others.number + 1, Noise(0, 0, True, False, True, True, False, False, 0)
+    combined = work[: len(series.y)]
     for done in range(count):
         k, own = count - 1 - done, out[done * SUMMARIES :]
         size = combined.zero
@@ -254,6 +310,8 @@ def _summarise_ranks(
             weight = vectors[i * count + k] * member.unit / size
             for t in range(len(combined)):
                 combined[t] = fma(member.y[t], weight, combined[t])
+        if len(basis):
+            leave_noise(basis, combined, work[len(combined) :])
         summarise(combined, noise, own)
         for j in range(SUMMARIES if done else 0):
             own[j] = fma(out[(done - 1) * SUMMARIES + j], float(done), own[j]) / (done + 1)
@@ -269,32 +327,40 @@ def johansen_kernel(
     others, work = regressors_and_work(memory, n)
     system, factor = _system(series, others, options, work), work[_system_cells(n, count) :]
     top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
+    bases = basis_in(options.basis)
+    basis = bases[: options.dummies * (n - 1)]
+    kept = arrays[(_VECTORS + 2 * count) * count :]
     lags, status = work.zero + top, work.zero + OK
     if options.lags < 0 and top > 0:
-        lags = _chosen_lags(system, terms, top, options.lags, factor)
+        lags = _chosen_lags(system, terms, top, options.lags, basis, factor)
     for order in range(int(largest_lane(lags)) + 1):
         wanted = lags == order
         if not any_lane(wanted):
             continue
         layout, own = levels_last(count, terms, order), work.zero + case
-        factorise(system, layout, factor)
+        factorise_beyond(system, layout, basis, factor)
         found = where(any_collinear(factor, layout.size, 0, layout.size), EXACT_FIT, OK)
         found = where(any_collinear(factor, layout.size, 0, layout.changes_at), SINGULAR, found)
         persistence = steepest = work.zero
         if order:
-            persistence, steepest = _about_changes(system, factor, layout)
+            persistence, steepest = _about_changes(system, factor, layout, options.dummies)
         if case == BY_DRIFT:  # seasonal lags can absorb a drift that is plain without them
-            drifts = _drift_statistic(factor, layout, n - 1 - order) > _chi_square_point(count)
+            rows = n - 1 - order - options.dummies
+            drifts = _drift_statistic(factor, layout, rows) > _chi_square_point(count)
             own = where(drifts | (steepest > _PLAIN_DRIFT**2), CONSTANT, RESTRICTED_CONSTANT)
         out.persistence = where(wanted, maximum(persistence, -1.0), out.persistence)
         restricted = (own == RESTRICTED_CONSTANT) | (own == RESTRICTED_TREND)
         _relations(series, others, factor, layout, restricted, wanted, arrays)
+        if options.keeps_factor:
+            _keep_factor(series, others, factor, layout, wanted, kept)
         status, out.case = where(wanted, found, status), where(wanted, own, out.case)
     out.trace, out.max_eigen = arrays[_TRACE * count], arrays[_MAX_EIGEN * count]
     out.nobs, out.lags = (n - 1) - lags, lags
     if options.summarises:
-        summaries = arrays[(_VECTORS + 2 * count) * count :]
-        _summarise_ranks(series, others, arrays[_VECTORS * count :], summaries, work[:n])
+        summaries = kept[factor_size(count) ** 2 if options.keeps_factor else 0 :]
+        _summarise_ranks(
+            series, others, arrays[_VECTORS * count :], bases[len(basis) :], summaries, work
+        )
     return status
 
 
@@ -307,20 +373,40 @@ def _work(n: int, options: JohansenOptions) -> int:
     count = options.series
     size = lags_last(count, terms_of(options.case), _longest_lag(n, options)).size
     matrices = size * (size + 1) + (count + 1) * (count + 2)
+    matrices += cells_beyond(n, size, options.dummies)
     return regressor_cells(n, count - 1) + _system_cells(n, count) + matrices
 
 
 _JOHANSEN = Kernel(johansen_kernel, JohansenOptions, JohansenResults, _work)
 
 
-def johansen_job(options: JohansenOptions) -> Job:
+def johansen_job(options: JohansenOptions, exog: Exogenous | None = None) -> Job:
+    if exog is not None:
+        return _job_with_exog(options, exog)
     count, lags = options.series, options.lags
     if lags < 0:
         lags = _USUAL_MOST_LAGS if options.max_lags == DEFAULT_MAX_LAGS else options.max_lags
+    by_eigenvalue = _VECTORS + 2 * count + (SUMMARIES if options.summarises else 0)
     return Job(
         _JOHANSEN,
         options,
         shortest_system(count, options.case, options.lags),
         cost=2 * count + count**2 * (lags + 3) // 8 + (count * lags) ** 2 // 200,
-        further_reals=(_VECTORS + 2 * count + (SUMMARIES if options.summarises else 0)) * count,
+        further_reals=by_eigenvalue * count
+        + (factor_size(count) ** 2 if options.keeps_factor else 0),
+    )
+
+
+@functools.lru_cache(maxsize=32)
+def _job_with_exog(options: JohansenOptions, exog: Exogenous) -> Job:
+    plain, basis = johansen_job(options), exog.in_a_system()
+    centred = orthonormal(np.vstack([np.ones(exog.length - 1), basis]))[1:]
+    return JobWithBasis(
+        _JOHANSEN,
+        options._replace(dummies=len(basis)),
+        plain.shortest + len(basis),
+        cost=plain.cost + options.series * len(basis),
+        further_reals=plain.further_reals,
+        exog=exog,
+        basis=np.vstack([basis, centred]),
     )

@@ -9,6 +9,7 @@ the columns before it.
 from typing import NamedTuple
 
 from fastur.kernels.numerics.autoregression import ordered_dot
+from fastur.kernels.numerics.exogenous import partial_out_basis
 from fastur.kernels.numerics.sums import dot, fill, lagged_products, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Mask, Real, fma, log, maximum, sqrt, where
@@ -172,9 +173,8 @@ def cholesky(matrix: Span, size: int, floors: Span) -> None:
             row[i] = (row[i] - ordered_dot(own, row)) * inverse
 
 
-@jit
-def factorise(system: System, layout: Layout, factor: Span) -> None:
-    cross_products(system, layout, factor)
+@inline
+def _floors(system: System, layout: Layout, factor: Span) -> Span:
     floors = factor[layout.size * layout.size :][: layout.size]
     fill(floors, 0.0)
     for i in range(system.series):
@@ -184,7 +184,57 @@ def factorise(system: System, layout: Layout, factor: Span) -> None:
         for lag in range(layout.lags + 1):
             least = maximum(system.noise[i], LEAST_UNEXPLAINED * energy)
             floors[_change(system, layout, i, lag)] = least
-    cholesky(factor, layout.size, floors)
+    return floors
+
+
+@jit
+def factorise(system: System, layout: Layout, factor: Span) -> None:
+    cross_products(system, layout, factor)
+    cholesky(factor, layout.size, _floors(system, layout, factor))
+
+
+@jit
+def _products_with(regressor: Span, system: System, layout: Layout, out: Span, work: Span) -> None:
+    """Of one regressor, which has a cell for each change, with every column."""
+    n, first = system.length, layout.lags
+    rows, by_lag = regressor[first:], work[: layout.lags + 1]
+    for i in range(system.series):
+        out[layout.levels_at + i] = _dot(rows, system.levels[i * n + first :])
+        lagged_products(regressor, system.changes[i * n :], first, by_lag)
+        for lag in range(layout.lags + 1):
+            out[_change(system, layout, i, lag)] = by_lag[lag]
+    if layout.terms:
+        out[layout.terms_at] = total(rows)
+    if layout.terms > 1:
+        out[layout.terms_at + 1] = _dot(rows, system.levels[system.series * n + first :])
+
+
+@inline
+def cells_beyond(n: int, size: int, count: int) -> int:
+    """What `factorise_beyond` needs after the factor and its floors, for this many regressors."""
+    return n + size + count * (size + count) if count else 0
+
+
+@jit
+def factorise_beyond(system: System, layout: Layout, basis: Span, factor: Span) -> None:
+    """As `factorise`, of what an orthonormal basis of further regressors leaves of each column."""
+    size, rows = layout.size, system.length - 1
+    count = len(basis) // rows
+    if not count:
+        factorise(system, layout, factor)
+        return
+    cross_products(system, layout, factor)
+    floors = _floors(system, layout, factor)
+    for column in range(size):
+        floors[column] = maximum(floors[column], LEAST_UNEXPLAINED * factor[column * (size + 1)])
+    sums = factor[size * (size + 1) :]
+    work = sums[count * size :]
+    for i in range(count):
+        for t in range(rows):
+            work[t] = basis[i * rows + t]
+        _products_with(work[:rows], system, layout, sums[i * size :], work[rows:])
+    partial_out_basis(basis, count, work.zero + layout.lags, sums, size, factor, work)
+    cholesky(factor, size, floors)
 
 
 @jit

@@ -8,20 +8,21 @@ import numpy as np
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import keep_scales, regressor, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.batch.with_basis import JobWithBasis
 from fastur.kernels.cointegration.residual_tests import (
     CointegrationOptions,
     CointegrationResults,
     engle_granger_job,
     engle_granger_kernel,
 )
-from fastur.kernels.numerics.exogenous import Exogenous, as_words, remove_along
+from fastur.kernels.numerics.exogenous import Exogenous, basis_in, remove_along
 from fastur.kernels.numerics.polynomial import shortest_series
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import shifted
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, fma
 from fastur.kernels.runtime.records import Several
-from fastur.kernels.runtime.span import Span, floats_of
+from fastur.kernels.runtime.span import Span
 
 
 class _Options(NamedTuple):
@@ -30,7 +31,7 @@ class _Options(NamedTuple):
     lags: int
     max_lags: int
     # Orthogonal to the polynomial. After each vector comes what a unit of it adds to the intercept.
-    basis: Several
+    basis: Several = ()
 
 
 @inline
@@ -53,7 +54,7 @@ def _beyond(series: Series, basis: Span, terms: int) -> Series:
 def engle_granger_exog_kernel(
     series: Series, options: _Options, out: CointegrationResults, memory: Memory
 ) -> Real:
-    n, basis = len(series.y), floats_of(options.basis)  # type: ignore[arg-type]
+    n, basis = len(series.y), basis_in(options.basis)
     regressors = regressors_and_work(memory, n)[0]
     for i in range(regressors.number):
         rest = _beyond(regressor(regressors, i), basis, options.terms)
@@ -77,10 +78,12 @@ def engle_granger_exog_job(exog: Exogenous, options: CointegrationOptions) -> Jo
     scales = np.abs(exog.rows).max(axis=1, keepdims=True)
     coordinates = np.einsum("it,jt->ij", whole, np.vstack([powers, exog.rows / scales]))
     intercepts = np.linalg.inv(coordinates)[0, terms:] if terms else np.zeros(len(basis))
-    return Job(
+    return JobWithBasis(
         _KERNEL,
-        _Options(*options, as_words(np.column_stack([basis, intercepts]))),
+        _Options(*options),
         max(plain.shortest, shortest_series(len(whole) + options.regressors)),
         last_real=plain.last_real,
         cost=plain.cost + len(basis) * (1 + options.regressors) // 2,
+        exog=exog,
+        basis=np.column_stack([basis, intercepts]),
     )

@@ -11,9 +11,10 @@ import numpy as np
 from fastur.kernels.numerics.autoregression import ordered_dot
 from fastur.kernels.numerics.sums import dot, shifted, total
 from fastur.kernels.runtime.arrays import Flags, Floats
-from fastur.kernels.runtime.compiler import jit
+from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, fma, largest_lane, sqrt, where
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.records import Several
+from fastur.kernels.runtime.span import Span, floats_of
 
 _LEAST_NEW_LENGTH = 1e-9  # of a regressor, as a share, beyond those before it
 _LEAST_KEPT_SQUARES = 1e-10  # of a basis vector, once the first rows are lost to lags
@@ -49,6 +50,13 @@ class Exogenous:
         trend = polynomials(terms, self.length - 1)
         return orthonormal(np.vstack([trend, self.rows[:, 1:], self.rows[:, :-1]]))
 
+    def in_a_system(self) -> Floats:
+        """For the changes of a system, without a polynomial. Only terms come with their past.
+
+        A user's numbers enter just as they are given, as in other packages.
+        """
+        return orthonormal(np.vstack([self.rows[:, 1:], self.rows[self.are_terms, :-1]]))
+
 
 def polynomials(terms: int, length: int) -> Floats:
     powers: Floats = np.linspace(-1, 1, length) ** np.arange(terms)[:, None]
@@ -77,9 +85,10 @@ def gram_schmidt(rows: Floats) -> tuple[Floats, Flags]:
     return basis, are_new
 
 
-def as_words(*arrays: Floats) -> tuple[int, ...]:
-    """For an option of the kind `Several`, which a kernel reads with `floats_of`."""
-    return tuple(np.concatenate([each.ravel() for each in arrays]).view(np.int64).tolist())
+@inline
+def basis_in(option: Several) -> Span:
+    """The floats that a `JobWithBasis` puts in its last option."""
+    return floats_of(option)  # type: ignore[arg-type]
 
 
 @jit

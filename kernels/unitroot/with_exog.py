@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.batch.with_basis import JobWithBasis
 from fastur.kernels.numerics.autoregression import (
     _LEAST_PIVOT_SHARE,
     Design,
@@ -24,7 +25,7 @@ from fastur.kernels.numerics.autoregression import (
 )
 from fastur.kernels.numerics.exogenous import (
     Exogenous,
-    as_words,
+    basis_in,
     fitted_values,
     leave_noise,
     partial_out_basis,
@@ -39,7 +40,7 @@ from fastur.kernels.numerics.variance import bandwidth, long_run_variance
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, any_lane, fma, largest_lane, maximum, where
 from fastur.kernels.runtime.records import Several
-from fastur.kernels.runtime.span import Span, floats_of
+from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
 from fastur.kernels.unitroot.dickey_fuller import (
     changes_of,
@@ -63,7 +64,7 @@ class ExogOptions(NamedTuple):
     lags: int  # or the bandwidth
     max_lags: int
     size: int  # of the basis, which has the polynomial too
-    basis: Several
+    basis: Several = ()
 
 
 class _Partial(NamedTuple):
@@ -74,11 +75,6 @@ class _Partial(NamedTuple):
     size: int
     shared: Span  # XᵀX and then the basis' products with X, on the rows of the longest lag
     work: Span
-
-
-@inline
-def _basis_of(options: ExogOptions) -> Span:
-    return floats_of(options.basis)  # type: ignore[arg-type]
 
 
 @jit
@@ -147,7 +143,7 @@ def adf_exog_kernel(
     series: Series, options: ExogOptions, out: PhillipsPerronResults, memory: Memory
 ) -> Real:
     n, count, noise = len(series.y), options.size, noise_squares(series)
-    top, basis = _longest_lag(n, options), _basis_of(options)
+    top, basis = _longest_lag(n, options), basis_in(options.basis)
     levels = _levels(series, options.terms, memory.work)
     changes = changes_of(levels, memory.work[n:])
     design = make_design(levels, changes, 0, top, True, memory.work[2 * n :])
@@ -177,7 +173,7 @@ def _adf_work(n: int, options: ExogOptions) -> int:
 def pp_exog_kernel(
     series: Series, options: ExogOptions, out: PhillipsPerronResults, memory: Memory
 ) -> Real:
-    n, basis, noise = len(series.y), _basis_of(options), noise_squares(series)
+    n, basis, noise = len(series.y), basis_in(options.basis), noise_squares(series)
     levels = _levels(series, options.terms, memory.work)
     residuals, lagged = changes_of(levels, memory.work[n:]), levels[: n - 1]
     remove_basis(basis, residuals)
@@ -200,7 +196,7 @@ def kpss_exog_kernel(
     series: Series, options: ExogOptions, out: KpssResults, memory: Memory
 ) -> Real:
     residuals = series.y
-    remove_basis(_basis_of(options), residuals)
+    remove_basis(basis_in(options.basis), residuals)
     out.lags = bandwidth(options.lags, residuals)
     sums = partial_sums(residuals, memory.work)
     out.eta = kpss_statistic(sums, long_run_variance(sums, out.lags))
@@ -215,20 +211,31 @@ _KPSS = Kernel(kpss_exog_kernel, ExogOptions, KpssResults, lambda n, options: n)
 @functools.lru_cache(maxsize=16)
 def adf_exog_job(exog: Exogenous, terms: int, lags: int, max_lags: int) -> Job:
     basis = exog.with_changes(terms)
-    options = ExogOptions(terms, lags, max_lags, len(basis), as_words(basis))
+    options = ExogOptions(terms, lags, max_lags, len(basis))
     cost = search_cost(lags, max_lags) + 2 * len(basis)
-    return Job(_ADF, options, shortest_for_adf(len(basis), lags), cost=cost)
+    return JobWithBasis(
+        _ADF, options, shortest_for_adf(len(basis), lags), cost=cost, exog=exog, basis=basis
+    )
 
 
 @functools.lru_cache(maxsize=16)
 def pp_exog_job(exog: Exogenous, terms: int, lags: int) -> Job:
     basis = exog.with_changes(terms)
-    options = ExogOptions(terms, lags, 0, len(basis), as_words(basis))
-    return Job(_PP, options, shortest_series(len(basis)), cost=1 + len(basis))
+    options = ExogOptions(terms, lags, 0, len(basis))
+    return JobWithBasis(
+        _PP, options, shortest_series(len(basis)), cost=1 + len(basis), exog=exog, basis=basis
+    )
 
 
 @functools.lru_cache(maxsize=16)
 def kpss_exog_job(exog: Exogenous, terms: int, lags: int) -> Job:
     basis = exog.in_levels(terms)
-    options = ExogOptions(terms, lags, 0, len(basis), as_words(basis))
-    return Job(_KPSS, options, shortest_series(len(basis)), cost=1 + len(basis) // 2)
+    options = ExogOptions(terms, lags, 0, len(basis))
+    return JobWithBasis(
+        _KPSS,
+        options,
+        shortest_series(len(basis)),
+        cost=1 + len(basis) // 2,
+        exog=exog,
+        basis=basis,
+    )

@@ -13,6 +13,7 @@ from fastur._cointegration.groups.screening import Screen
 from fastur._cointegration.groups.shortlist import Wanted
 from fastur._cointegration.regressors import axis_of_few
 from fastur._cointegration.systems.baskets import baskets_of
+from fastur._cointegration.systems.dummies import PERIOD, Dummies
 from fastur._cointegration.systems.pvalues import (
     HYPOTHESIS,
     STATISTICS,
@@ -24,8 +25,16 @@ from fastur._cointegration.systems.result import FIELDS, JohansenResult
 from fastur._core.arguments import ROBUST, TEST_PVALUES
 from fastur._core.options import checked, choice, lag_search, limit, probability
 from fastur._engine.call import Call, Common
+from fastur._exog.designs import Alike
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.register import Advice, register
+from fastur._inference.with_exog import (
+    about_breaks,
+    check_pvalues,
+    described,
+    flag_without_design,
+    in_order,
+)
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.cointegration.johansen import (
@@ -34,8 +43,10 @@ from fastur.kernels.cointegration.johansen import (
     MOST_SERIES,
     NAMED_REALS,
     JohansenOptions,
+    factor_size,
     johansen_job,
     shortest_system,
+    terms_of,
 )
 from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.runtime import status
@@ -56,6 +67,7 @@ class _BasketTest(NamedTuple):
     options: JohansenOptions  # for the largest basket
     alpha: float
     pvalues: str
+    dummies: Dummies | None = None
 
     @property
     def job(self) -> Job:
@@ -75,18 +87,37 @@ class _BasketTest(NamedTuple):
         return columns
 
     def _of_one_size(self, aligned: Aligned, members: Integers) -> Columns:
-        size = len(members)
-        job = johansen_job(self.options._replace(series=size))
+        if self.dummies is None:
+            return self._of_one_design(aligned, members, Alike(members[0], None, status.OK), 0)
+        designs = list(self.dummies.designs(aligned, members))
+        parts = [
+            self._of_one_design(aligned, members.take(alike.rows, axis=1), alike, period)
+            for alike, period in designs
+        ]
+        return in_order(parts, [alike for alike, _ in designs])
+
+    def _of_one_design(
+        self, aligned: Aligned, members: Integers, alike: Alike, period: int
+    ) -> Columns:
+        size, count = members.shape
+        job = johansen_job(self.options._replace(series=size), alike.exog)
         output = aligned.run(job, members)
-        arrays = output.reals[NAMED_REALS:].reshape(-1, size, members.shape[1])
+        flag_without_design(output, alike)
+        factor_at = NAMED_REALS + (len(BY_EIGENVALUE) + 2 * size) * size
+        arrays = output.reals[NAMED_REALS:factor_at].reshape(-1, size, count)
+        # Centred seasonal dummies alone leave the limit as it is, so the tables serve.
+        simulated = alike.exog if self.dummies and self.dummies.timetable.parts else None
         found = dict(zip(BY_EIGENVALUE, arrays, strict=False))
         finite = {}
         for name in STATISTICS:
             pvalues, finite[name], critical = tails(
-                name, found[name], output, self.options, self.pvalues
+                name, found[name], output, job.options, self.pvalues, simulated
             )
             found |= {f"{name}_pvalue": pvalues, f"{name}_critical": critical}
         found["vectors"], found["loadings"] = np.split(arrays[len(BY_EIGENVALUE) :][: 2 * size], 2)
+        if self.options.keeps_factor:
+            side = factor_size(size)
+            found["_factor"] = output.reals[factor_at:][: side**2].reshape(side, side, count)
         rank = (found["trace_pvalue"] < self.alpha).cumprod(axis=0).sum(axis=0)
 
         statuses, shortest = output.status, aligned.lengths[members].min(axis=0)
@@ -99,6 +130,7 @@ class _BasketTest(NamedTuple):
             "pvalue": found["trace_pvalue"][0],
             "finite_pvalue": finite["trace"][0],
             "trend": output.case,
+            "period": np.where(statuses == status.OK, period, -1),
             "lags": output.lags,
             "nobs": output.nobs,
             "gaps": output.gaps,
@@ -109,6 +141,7 @@ class _BasketTest(NamedTuple):
 OPTIONS = {
     "trend": choice(_TRENDS, "auto; or n, rc, c, rt or ct, for Johansen's cases 1 to 5"),
     **lag_search({"aic": AIC, "bic": BIC}, MOST_LAGS),
+    "period": PERIOD,
     "alpha": probability("the level for `rank` and `reject`"),
     "top": limit("keep only the strongest N baskets", MOST_ROWS),
 }
@@ -128,6 +161,8 @@ def johansen(
     trend: str = "auto",
     lags: str | int = "aic",
     max_lags: int | None = None,
+    period: int | str | None = "auto",
+    exog: Any = None,
     baskets: Any = None,
     alpha: float = 0.05,
     top: int | None = None,
@@ -147,6 +182,12 @@ def johansen(
     lags, max_lags
         The lagged differences, which are one fewer than the VAR's order: a number, or "aic" or
         "bic" to search up to `max_lags`. By default that is 12, or fewer for short series.
+    period
+        For centred seasonal dummies: the observations in a cycle, or None for none. With "auto" a
+        system gets them if its dates imply a cycle, of up to 52, and any of its series shows it.
+    exog
+        Further deterministic regressors, in any form that `adf` takes. They are unrestricted, and
+        p-values are simulated for them. Numbers enter as they are given, and a term with its change.
     baskets
         To test many systems: a list of tuples of names or positions, or a size, for all the
         subsets of that size. Rows follow the order given.
@@ -181,6 +222,8 @@ def johansen(
     case = _TRENDS.index(chosen.trend)
     search = chosen.lags, chosen.max_lags
     chosen_draws("johansen", common, None)
+    if exog is not None:
+        check_pvalues(common.get("pvalues"))
     data, shape = unwrapped(data)
     if baskets is None and "axis" not in common:
         common["axis"] = axis_of_few(data, MOST_SERIES, -1)
@@ -188,17 +231,25 @@ def johansen(
     if baskets is None or isinstance(baskets, int):
         check_one_variable(data, call, common, fewest_ids=2)  # one id's variables are a system
     groups = baskets_of(baskets, call.panel)
-    largest = JohansenOptions(groups.size, case, *search, summarises=call.pvalues == ROBUST)
+    largest = JohansenOptions(
+        groups.size, case, *search, summarises=call.pvalues == ROBUST, keeps_factor=baskets is None
+    )
     test = _BasketTest(largest, chosen.alpha, call.pvalues)
     wanted = Wanted(1.0, chosen.top, MOST_ROWS, top is not None)
     noun = "systems" if baskets is None else "baskets"
     screen = Screen(test, groups, wanted, call, client, noun)
-    columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
+    sample = Sample.of(call, data, shape=shape)
+    if dummies := Dummies.of(exog, chosen.period, terms_of(case), sample, call, data):
+        screen.prepare = lambda aligned: test._replace(dummies=dummies.for_series(aligned, call))
+    columns = screen.run(sample, shape)
+    timetable = dummies.timetable if dummies and dummies.timetable.parts else None
 
     effect = "Each such series adds one to the rank, though it is tied to no other"
     call.notes += screen.about_stationary_series(sample, "ct" if trend[-1] == "t" else "c", effect)
+    call.notes += about_breaks(timetable, columns["status"], call)
     screen.finish(_CAUSES)
     columns["series"] = names_of_members(call.panel, columns["members"])
-    columns = {key: columns[key] for key in ("end", *FIELDS) if key in columns}
-    options = {"test": "johansen", **chosen.recorded, **call.options, "null_hypothesis": HYPOTHESIS}
+    columns = {key: columns[key] for key in ("end", *FIELDS, "_factor") if key in columns}
+    options = {"test": "johansen", **chosen.recorded, "null_hypothesis": HYPOTHESIS}
+    options = described(options, timetable) | call.options
     return JohansenResult(columns, None, baskets is None, options)._keeping(sample)

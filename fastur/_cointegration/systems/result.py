@@ -3,12 +3,21 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fastur._cointegration.groups.result import GroupResult
 from fastur._cointegration.spread import Relation
+from fastur._cointegration.systems.relations import (
+    Relations,
+    Residuals,
+    RestrictionTest,
+    loadings_tested,
+    relations_of,
+    vectors_tested,
+)
 from fastur._core.arguments import integer
 from fastur._core.text import coefficient, listing
+from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals, Sequences, Words
 from fastur._results.result import Columns, Field
@@ -24,12 +33,13 @@ _PVALUES = ("pvalue", "adjusted_pvalue", "finite_pvalue")
 FIELDS = (
     *("series", "rank", *_PVALUES, *_BY_RANK),
     *("vectors", "loadings", "intercepts", "trend_slopes", "trend"),
-    *("lags", "nobs", "gaps", "status"),
+    *("period", "lags", "nobs", "gaps", "status"),
 )
 _ALLOWANCES = {
     "robust": "the length, autocorrelation and changing volatility",
     "finite": "the length and the lags",
 }
+_RESTRICTED_TERMS = {"rc": ("(intercept)",), "rt": ("(time)",)}
 _TRENDS_IN_WORDS = (
     "no constant",
     "a constant in the relations, and no drift",
@@ -54,8 +64,8 @@ class JohansenResult(GroupResult):
         Entry r tests the null hypothesis that the rank is r.
     vectors, loadings
         β and α, with a column for each relation and a row for each of `series`.
-    trend, lags
-        The case and the lagged differences that were used.
+    trend, period, lags
+        The case, the seasonal dummies' period and the lagged differences that were used.
 
     Examples
     --------
@@ -68,7 +78,7 @@ class JohansenResult(GroupResult):
 
     _shown = (
         *("series", "rank", "trace", *_PVALUES, "first vector"),
-        *("trend", "lags", "nobs", "status"),
+        *("trend", "period", "lags", "nobs", "status"),
     )
 
     series = Field[Sequences]("The names of the series, in the order of the vectors' entries.")
@@ -90,7 +100,106 @@ class JohansenResult(GroupResult):
     )
     trend_slopes = Field[Floats]("With 'rt', each relation's coefficient of time; otherwise 0.")
     trend = Field[Words]("The case that was used; empty if flagged.", (*CASES, ""))
+    period = Field[Counts]("That of the seasonal dummies; 0 for none, and -1 if flagged.")
     lags = Field[Counts]("The lagged differences used; -1 if flagged.")
+
+    @public
+    def relations(self, rank: int | None = None) -> Relations:
+        """The vectors and loadings of one system, with their standard errors.
+
+        Parameters
+        ----------
+        rank
+            The number of relations, if it is not to be the one that the trace test found.
+
+        Returns
+        -------
+        Relations
+            `vectors`, `vector_errors`, `loadings` and `loading_errors`.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> result = fastur.johansen(fastur.datasets.danish_money(), trend="rc", lags=1)
+        >>> result.relations(rank=1).vectors[:, 0].round(2).tolist()
+        [1.0, -1.03, 5.21, -4.22, -6.06]
+        """
+        return relations_of(*self._at_rank(rank))
+
+    @public
+    def test_vectors(self, H: ArrayLike, *, rank: int | None = None) -> RestrictionTest:  # noqa: N803
+        """Johansen's likelihood-ratio test of one restriction on all the vectors: β = Hφ.
+
+        Parameters
+        ----------
+        H
+            A row for each series, and a column for each combination that a vector may hold. With
+            the trend "rc" or "rt", a further row is for that term; without one it stays free.
+        rank
+            As for `relations`.
+
+        Returns
+        -------
+        RestrictionTest
+            `stat`, `df` and `pvalue`, and the estimates under the restriction.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> result = fastur.johansen(fastur.datasets.danish_money(), trend="rc", lags=1)
+        >>> test = result.test_vectors([[1, 0], [-1, 0], [0, 1], [0, -1]], rank=1)
+        >>> round(test.stat, 2), test.df
+        (0.93, 2)
+        """
+        return vectors_tested(*self._at_rank(rank), H)
+
+    @public
+    def test_loadings(self, A: ArrayLike, *, rank: int | None = None) -> RestrictionTest:  # noqa: N803
+        """Johansen's likelihood-ratio test of one restriction on all the loadings: α = Aψ.
+
+        Parameters
+        ----------
+        A
+            A row for each series. A row of zeros says that this series is weakly exogenous.
+        rank
+            As for `relations`.
+
+        Returns
+        -------
+        RestrictionTest
+            `stat`, `df` and `pvalue`, and the estimates under the restriction.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> result = fastur.johansen(fastur.datasets.danish_money(), trend="rc", lags=1)
+        >>> round(result.test_loadings([1, 0, 0, 0], rank=1).stat, 2)
+        6.66
+        """
+        return loadings_tested(*self._at_rank(rank), A)
+
+    def _at_rank(self, rank: int | None) -> tuple[Residuals, int]:
+        if "_factor" not in self._columns:
+            raise ValueError(
+                "a row of many baskets, or of an earlier release, does not keep what this needs:"
+                " run johansen on that system alone"
+            )
+        if len(self) != 1:
+            raise ValueError("this is for one system, so choose a row first, as in result[0]")
+        row = self[0]
+        if row.status != "ok":
+            raise ValueError(f"this system is {row.status}, so it has no relations")
+        size = len(row.series)
+        if rank is None and not 0 < row.rank < size:
+            raise ValueError(
+                f"the trace test found rank {row.rank}, at which no relation is determined: to"
+                f" take another, pass rank= from 1 to {size - 1}"
+            )
+        rank = row.rank if rank is None else integer("rank", rank, 1, size - 1)
+        term = _RESTRICTED_TERMS.get(row.trend, ())
+        rows = self._columns["_factor"][0].T[0 if term else 1 :]
+        levels = np.hstack([rows[:, 1 : 1 + size], rows[:, : len(term)]])
+        return Residuals(levels, rows[:, 1 + size :], (*row.series, *term), row.nobs), rank
 
     def _groups(self) -> list[tuple[Any, ...]]:
         rows = self._columns["series"].tolist()
@@ -113,6 +222,8 @@ class JohansenResult(GroupResult):
     def _flat(self) -> Columns:
         flat = {}
         for name, values in self._columns.items():
+            if name.startswith("_"):
+                continue
             if name in ("vectors", "loadings", "intercepts", "trend_slopes"):
                 name, values = name.removesuffix("s"), values[..., 0]
             if values.ndim == 1:
@@ -124,7 +235,10 @@ class JohansenResult(GroupResult):
 
     def _cells(self) -> Cells:
         weights = (row[~np.isnan(row)].tolist() for row in self._columns["vectors"][:, :, 0])
-        return super()._cells() | {
+        cells = super()._cells()
+        if max(cells.get("period", [0]), default=0) < 1:
+            cells.pop("period", None)
+        return cells | {
             "series": [", ".join(map(str, group)) for group in self._groups()],
             "trace": self._columns["trace"][:, 0].tolist(),
             "first vector": [", ".join(f"{w:.3g}" for w in row) or None for row in weights],
@@ -151,11 +265,14 @@ class JohansenResult(GroupResult):
 
     def _heading(self) -> str:
         lags = f"{self.lags} lagged difference{'s' * (self.lags != 1)}"
+        dummies = list(self._options.get("exog", ()))
+        if period := getattr(self, "period", 0):  # earlier releases had none
+            dummies.append(f"seasonal dummies (period={period})")
         return (
             f"Johansen's test of {listing(self.series, len(self.series))}\n"
             f"{self.nobs:,} observations, {lags}, and"
             f" {_TRENDS_IN_WORDS[CASES.index(self.trend)]} (trend={self.trend!r})"
-        )
+        ) + (f"\nWith {', '.join(dummies)}" if dummies else "")
 
     def _finding(self) -> str:
         rank, size, level = self.rank, len(self.series), f"{100 * self._options['alpha']:g}%"
