@@ -37,6 +37,7 @@ class Sample(NamedTuple):
     length: int  # of the longest series, as given
     library: str  # of a frame that is given back
     index: Any  # if a pandas index has the times, or there are none: its label for each point
+    exog: Any = None  # a test's own regressors: their `Timetable`, and the `Slots` to read it at
 
     @classmethod
     def of(

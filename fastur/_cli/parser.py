@@ -8,6 +8,7 @@ from typing import Any
 import fastur
 from fastur._cli.flags import shared as options
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
+from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
@@ -78,6 +79,8 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
         )
         test.set_defaults(record=record)
         add_flags(test, record.function, {**record.options, **DRAW_OPTIONS})
+        if record.takes_exog:
+            add_exog(test)
         options.add_level(test)
         test.add_argument(
             "--fdr", action="store_true", help="reject on Benjamini-Hochberg adjusted p-values"

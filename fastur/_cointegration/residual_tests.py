@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, Unpack
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from fastur._cointegration.stationary import (
     flag_stationary_members,
     flags_stationary,
     plainly_stationary,
+    plainly_stationary_around,
 )
 from fastur._core.arguments import Trend
 from fastur._core.blocks import map_blocks
@@ -22,11 +23,14 @@ from fastur._core.options import BANDWIDTH, Checked, choice, lag_search, trends,
 from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common, count_statuses
+from fastur._exog.designs import Alike, Slots, groups_by_design, timetable_of_sample
+from fastur._exog.timetable import Timetable
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice, register, spec_maker
 from fastur._inference.result import extended
 from fastur._inference.spec import Hypothesis, Spec
+from fastur._inference.with_exog import about_breaks, by_design, check_pvalues, described, spec_with
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -38,6 +42,7 @@ from fastur.kernels.cointegration.residual_tests import (
     engle_granger_job,
     phillips_ouliaris_job,
 )
+from fastur.kernels.cointegration.with_exog import engle_granger_exog_job
 from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES, SHORT
 from fastur.kernels.robust.summaries import Noise
@@ -53,6 +58,9 @@ from fastur.tables.nulls import (
     Tail,
     register_family,
 )
+
+# Gives a row for each column of groups, and is told whether to show its progress.
+Test: TypeAlias = Callable[[Spec, Aligned, Integers, Call, bool], Columns]
 
 _MOST_TERMS = 3
 _LEAST_TAU = "least_tau"  # of the two regressions of a pair
@@ -93,13 +101,22 @@ def _family(
         for number in range(1, MAX_REGRESSORS + 1)
     ]
     nulls += further
+
+    def job_of(null: Null, lags: tuple[int, ...], top: int) -> Job:
+        options = CointegrationOptions(null.terms, _regressors(null), lags[0], top)
+        if null.exog:
+            return engle_granger_exog_job(null.exog, options)
+        return either_way_job(options) if null.statistic == _LEAST_TAU else job(options)
+
     family = Family(
         name,
-        job=lambda null, lags, top: (either_way_job if null.statistic == _LEAST_TAU else job)(
-            CointegrationOptions(null.terms, _regressors(null), lags[0], top)
-        ),
+        job=job_of,
         statistics={
-            null.statistic: Statistic(null.statistic.removeprefix("least_"), Tail.LOWER)
+            null.statistic: Statistic(
+                null.statistic.removeprefix("least_"),
+                Tail.LOWER,
+                takes_exog=job is engle_granger_job and null.statistic != _LEAST_TAU,
+            )
             for null in nulls
         },
         process=Process.RANDOM_WALK,
@@ -151,6 +168,7 @@ def engle_granger(
     trend: Trend = "c",
     lags: str | int = "aic",
     max_lags: int | None = None,
+    exog: Any = None,
     stationary: str = "flag",
     **common: Unpack[Common],
 ) -> CointegrationResult:
@@ -167,6 +185,9 @@ def engle_granger(
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
         As for `adf`, which is run on the residuals.
+    exog
+        Deterministic regressors for the regression of `y` on `x`, in any form that `adf` takes. A
+        step lets the relation's intercept shift. P-values are simulated for them.
     stationary
         A stationary `y` would reject with any `x`. So "flag" gives the status "stationary_member"
         where `y` or a regressor plainly has no unit root. "test" tests them all the same.
@@ -192,7 +213,7 @@ def engle_granger(
     Engle and Granger (1987), Econometrica 55, 251-276.
     """
     spec_for = functools.partial(engle_granger_spec, trend, lags, max_lags)
-    return _test(spec_for, y, x, stationary, common)
+    return _test(spec_for, y, x, stationary, common, exog)
 
 
 @register(
@@ -287,11 +308,30 @@ def _regressions(
         search = engle_granger_spec(trend, regressors=n_regressors)
         roots = run_groups(search.job, aligned, groups, call, False).persistence
         output.persistence[:] = np.where(output.status == OK, roots, np.nan)
-    if checks:
+    if checks and (exog := spec.null.exog):
+        members = plainly_stationary_around(exog, aligned, groups, trend, call.threads)
+        flag_stationary_members(output, members)
+    elif checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
     fit = {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
     return extended(columns, fit | {"half_life": half_life(output.persistence)})
+
+
+def _by_design(test: Test, timetable: Timetable, slots: Slots) -> Test:
+    """Each series is tested with the regressors of the times that it shares with `x`."""
+
+    def run(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
+        def one_design(alike: Alike, call: Call) -> Columns:
+            members = groups.take(alike.rows, axis=1)
+            return test(spec_with(spec, alike.exog), aligned, members, call, shown)
+
+        terms = spec.null.trend_terms
+        return by_design(
+            one_design, groups_by_design(timetable, slots, aligned, groups, terms), call
+        )
+
+    return run
 
 
 def _about_constants(regressors: Panel) -> str:
@@ -304,27 +344,41 @@ def _about_constants(regressors: Panel) -> str:
 
 
 def _test(
-    spec_for: Callable[[int], Spec], y: Any, x: Any, stationary: str, common: Common
+    spec_for: Callable[[int], Spec],
+    y: Any,
+    x: Any,
+    stationary: str,
+    common: Common,
+    exog: Any = None,
 ) -> CointegrationResult:
     checks = flags_stationary(stationary)
     chosen_draws(spec_for(1).options["test"], common, None)
+
+    def test(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
+        return _regressions(spec, aligned, groups, call, checks, shown)
+
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
     n_series = len(call.panel)
     n_regressors = len(regressors)
     spec = spec_for(n_regressors)
     sample = Sample.of(call, y, (regressors, x), shape=shape)
+    if timetable := timetable_of_sample(exog, sample, call, y):
+        check_pvalues(call.pvalues)
+        timetable.check_rank(spec.null.trend_terms)
+        sample = sample._replace(exog=(timetable, Slots.of(sample, call)))
+        test = _by_design(test, *sample.exog)  # type: ignore[assignment]
     shared = np.arange(n_series, n_series + n_regressors)[:, None]
     groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
     about = "a status is about the series with its regressors, on their shared times"
 
     def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
         members = np.arange(count * len(groups)).reshape(count, len(groups)).T
-        return _regressions(spec, copies, members, call, checks, shown)
+        return test(spec, copies, members, call, shown)
 
     if shape is None:
         aligned = sample.aligned.mended(call.gaps, call.threads)
-        columns = _regressions(spec, aligned, groups, call, checks)
+        columns = test(spec, aligned, groups, call, True)
         names = call.panel.names
         statuses = columns["status"]
     else:
@@ -337,10 +391,15 @@ def _test(
         about = f"{counts}, and {about}"
     if statuses.any() and call.errors != "ignore":
         call.notes.append(about + _about_constants(sample.panels[1]))
-    call.finish(statuses, spec.job.shortest)
+    call.notes += about_breaks(timetable, statuses, call)
+    call.finish(statuses, spec.job.shortest + (timetable.most_columns if timetable else 0))
     labels = tuple(map(regressors.name, range(n_regressors)))
     if len(set(labels)) < n_regressors:
         labels = tuple(range(n_regressors))
-    options = spec.options | {"regressors": labels, "stationary": stationary} | call.options
+    options = (
+        described(spec.options, timetable)
+        | {"regressors": labels, "stationary": stationary}
+        | call.options
+    )
     options.pop("direction", None)  # only `pairs` has that choice
     return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fastur._cointegration.spread import Relation, WithSpread
+from fastur._cointegration.spread import Relation, Spread, WithSpread
 from fastur._core.arguments import integer, trend_terms
+from fastur._engine.call import Common
 from fastur._inference.result import TestResult
 from fastur._results.field_types import Reals
 from fastur._results.result import Field
@@ -58,6 +59,22 @@ class CointegrationResult(WithSpread, TestResult):
 
     def _relation(self, vector: int) -> Relation:
         return regression_relation(self, (self.names,), self.slopes, vector)
+
+    def _spread(self, data: Any, x: Any, vector: int, common: Common) -> Spread:
+        if "exog" not in self._options:
+            return super()._spread(data, x, vector, common)
+        if data is not None or self._sample is None:
+            raise ValueError(
+                "this test had exog, so its spread is known only on the data that it was fitted"
+                " to: run the test on them, and call spread() on its result"
+            )
+        spread = super()._spread(None, None, vector, common)
+        timetable, slots = self._sample.exog
+        known, terms = np.isfinite(spread.values), trend_terms(self._options["trend"])
+        points = slots.points(self._sample.aligned, spread.slots[known])
+        basis = timetable.regressors(points, terms)[0].in_levels(terms)
+        spread.values[known] -= basis.T @ (basis @ spread.values[known])
+        return spread
 
 
 def regression_relation(

@@ -4,14 +4,18 @@ A stationary series leaves stationary residuals whatever it is regressed on, so 
 cointegrated with everything.
 """
 
+from typing import Any
+
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
-from fastur._core.arguments import Trend, one_of
+from fastur._core.arguments import Trend, one_of, trend_terms
 from fastur._core.panel import Panel, Ragged
 from fastur._unitroot.dickey_fuller import adf
+from fastur.kernels.batch.block import LENGTH, ROW
 from fastur.kernels.batch.output import Output
-from fastur.kernels.runtime.arrays import Flags
+from fastur.kernels.numerics.exogenous import Exogenous
+from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.status import OK, STATIONARY_MEMBER
 
 STATIONARY_CHOICES = ("flag", "test")
@@ -29,17 +33,36 @@ def plainly_stationary(aligned: Aligned, trend: Trend, threads: int | None) -> F
     A stationary series looks the same both ways. One whose growth or volatility dies away passes
     for stationary only forwards.
     """
-
-    def rejects(panel: Panel) -> Flags:
-        result = adf(panel, trend=trend, errors="ignore", threads=threads)
-        found: Flags = np.maximum(result.pvalue, result.finite_pvalue) < _PLAINLY
-        return found
-
-    stationary = rejects(aligned.panel())
+    stationary = _rejects(aligned.panel(), trend, threads)
     suspects = np.flatnonzero(stationary)
     if len(suspects):
-        stationary[suspects] = rejects(_in_reverse(aligned.panel().subset(suspects)))[::-1]
+        backwards = _in_reverse(aligned.panel().subset(suspects))
+        stationary[suspects] = _rejects(backwards, trend, threads)[::-1]
     return stationary
+
+
+def plainly_stationary_around(
+    exog: Exogenous, aligned: Aligned, groups: Integers, trend: Trend, threads: int | None
+) -> Flags:
+    """The same for each member of groups that share the times of these regressors."""
+    values, _, index = aligned.block(groups)
+    starts, members = np.unique(np.delete(index, [LENGTH, ROW], axis=0), return_inverse=True)
+    series = values[starts[:, None] + np.arange(exog.length)]
+    basis = exog.in_levels(trend_terms(trend))
+    # The tables reject such residuals too readily, and so pick the few worth a simulation.
+    stationary = _rejects(series - series @ basis.T @ basis, trend, threads)
+    for step in (1, -1):
+        if len(suspects := np.flatnonzero(stationary)):
+            regressors = exog.rows.T[::step]
+            stationary[suspects] = _rejects(series[suspects, ::step], trend, threads, regressors)
+    found: Flags = stationary[members].reshape(groups.shape)
+    return found
+
+
+def _rejects(data: Any, trend: Trend, threads: int | None, exog: Any = None) -> Flags:
+    result = adf(data, trend=trend, exog=exog, axis=-1, errors="ignore", threads=threads)
+    found: Flags = np.maximum(result.pvalue, result.finite_pvalue) < _PLAINLY
+    return found
 
 
 def _in_reverse(panel: Panel) -> Panel:

@@ -159,7 +159,7 @@ class Clock:
         return float(self.moments[at]) if at < len(self.moments) else np.inf
 
     def values_of(self, column: Column, index: Any) -> Floats:
-        """At each moment, with NaN where it has none. `index` is the data's, if they are pandas'."""
+        """At each moment, with NaN where it has none. `index` is the data's pandas index."""
         values = np.array(column.panel.series(0))
         if not len(self.moments):
             return values[:0]

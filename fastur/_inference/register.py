@@ -40,6 +40,10 @@ class Record:
         return "reps" in inspect.signature(self.function).parameters
 
     @property
+    def takes_exog(self) -> bool:
+        return "exog" in inspect.signature(self.function).parameters
+
+    @property
     def example(self) -> dict[str, object]:
         """A value for each option that has no default."""
         return {name: each.example for name, each in self.options.items() if each.example}

@@ -13,11 +13,10 @@ from fastur._exog.designs import Alike, series_by_design
 from fastur._exog.timetable import BREAK_OUTSIDE, Timetable, regressors_for_length, timetable_of
 from fastur._inference.bootstrap import BOOTSTRAP, Draws, chosen_draws
 from fastur._inference.pvalues import columns_of, job_for
-from fastur._inference.result import TestResult
+from fastur._inference.result import COUNTS, TestResult
 from fastur._inference.spec import Spec, run_test
 from fastur._interface.spelling import option
 from fastur._results.result import Columns
-from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import OK
@@ -68,10 +67,17 @@ def described(options: dict[str, Any], timetable: Timetable | None) -> dict[str,
     return options | {"exog": timetable.labels, "null_hypothesis": hypothesis}
 
 
-def flag_without_design(output: Output, alike: Alike) -> None:
-    """Series that have no regressors were run without any. A fault that this found comes first."""
-    if alike.status != OK:
-        output.flag(np.flatnonzero(output.status == OK), alike.status)
+def _flagged(columns: Columns, status: int) -> Columns:
+    """Series without a design were tested without any. A fault that this found comes first."""
+    if status == OK:
+        return columns
+    flagged = {
+        name: values
+        if name in COUNTS
+        else np.full_like(values, np.nan if values.dtype.kind == "f" else -1)
+        for name, values in columns.items()
+    }
+    return flagged | {"status": np.where(columns["status"] == OK, status, columns["status"])}
 
 
 def about_breaks(timetable: Timetable | None, statuses: Integers, call: Call) -> list[str]:
@@ -85,6 +91,7 @@ def about_breaks(timetable: Timetable | None, statuses: Integers, call: Call) ->
 
 def in_order(parts: Sequence[Columns], found: Sequence[Alike]) -> Columns:
     """Each design's rows, joined in the order of the series."""
+    parts = [_flagged(part, alike.status) for part, alike in zip(parts, found, strict=True)]
     order = np.concatenate([each.rows for each in found]).argsort()
     return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
@@ -120,7 +127,6 @@ def run_test_with_exog(
         job = job_for(procedure, call.pvalues)
         output = run_as_it_is(job, panel.subset(alike.rows), call.threads, call.progress)
         output.gaps = gaps[alike.rows]
-        flag_without_design(output, alike)
         return columns_of(procedure, output, call.pvalues, call.threads)
 
     columns = by_design(test, found, call)

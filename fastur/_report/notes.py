@@ -25,8 +25,8 @@ _TRENDS = {
     "ct": "a constant and a linear trend",
     "ctt": "a constant and a quadratic trend",
 }
-# The hypothesis names the trend and its breaks.
-_UNSAID = ("test", "null_hypothesis", "trend", "degree", "breaks", "model", "alpha")
+# The hypothesis names the trend and its breaks, and any exog.
+_UNSAID = ("test", "null_hypothesis", "trend", "degree", "breaks", "model", "alpha", "exog")
 _SETTINGS = {
     ("lags", "aic"): "lags chosen by AIC",
     ("lags", "bic"): "lags chosen by BIC",
@@ -70,7 +70,7 @@ def group_title(order: int) -> str:
 def common_hypothesis(results: Iterable[TestResult]) -> str:
     """Of one test under several trends."""
     first, *others = sorted({result.null_hypothesis for result in results}, key=len)
-    return re.sub("around .*", "around its trend", first) if others else first
+    return re.sub("around [^,]*", "around its trend", first) if others else first
 
 
 def about_test(heading: str, results: Sequence[TestResult]) -> str:

@@ -16,6 +16,7 @@ from fastur._core.options import Given, Option, checked, switch
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common, count_statuses
+from fastur._exog.timetable import timetable_of
 from fastur._inference.register import TESTS, Record
 from fastur._inference.result import TestResult
 from fastur._inputs.options import DEFAULT_LAYOUT
@@ -98,6 +99,7 @@ def report(
     differences: int | Sequence[int] = (0, 1),
     *,
     period: int | None = None,
+    exog: Any = None,
     conclusion: bool = True,
     **common: Unpack[Common],
 ) -> UnitRootReport:
@@ -120,6 +122,8 @@ def report(
         pass (0, 1, 2).
     period
         The observations in a cycle, for the seasonal tests.
+    exog
+        Deterministic regressors for every test, as for `adf`. They are differenced with the data.
     conclusion
         Add a last column with the order of integration that the tests agree on at 5%, such as
         I(1), or "tests disagree". A question mark means that the evidence is weak.
@@ -142,12 +146,16 @@ def report(
     options = checked(OPTIONS, locals())
     orders = options.differences
     shared: dict[str, Any] = {k: v for k, v in common.items() if k not in DEFAULT_LAYOUT._fields}
+    shared |= {} if exog is None else {"exog": exog}
     chosen = [_test(test, tests, options.period, shared) for test in options.tests]
     if not orders or not chosen or not (isinstance(trend, Mapping) or listed(trend)):
         raise ValueError("tests, trend and differences must not be empty")
     reading = common.copy()
     reading.pop("pvalues", None)  # each test checks that
     call = Call(data, reading)
+    for test in chosen:
+        if "exog" in test.options:
+            test.options["exog"] = timetable_of(test.options["exog"], call.panel, data)
     has_trends = any(test.takes_trend for test in chosen)
     planned = plans(trend if has_trends else "c", orders, call)
     mended = call.completed() if any(orders) else call.panel
@@ -222,14 +230,17 @@ def _block(
         for trend in trends if test.takes_trend else trends[:1]:
             heading = test.heading(trend, trends)
             own = {"trend": trend} if follows else {}
+            if exog := test.options.get("exog"):
+                own["exog"] = exog.differenced(order)
             with quietly() as notes:
-                results[heading] = test.record.function(panel, **test.options, **own)
+                results[heading] = test.record.function(panel, **test.options | own)
             if notes:
                 warned.setdefault((heading, order), notes[0])
     if not concludes or not any(map(null_of, results.values())):
         return _Block(results, None)
     by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
-    around_a_line = None if plan.is_chosen else functools.partial(_around_a_line, panel, call)
+    is_settled = plan.is_chosen or any(test.options.get("exog") for test in tests)
+    around_a_line = None if is_settled else functools.partial(_around_a_line, panel, call)
     return _Block(results, readings(by_trend, around_a_line))
 
 

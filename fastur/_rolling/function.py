@@ -1,5 +1,6 @@
 """A test or a verdict for each window of each series."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any, Literal, overload
 
@@ -26,6 +27,7 @@ from fastur._core.options import checked
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, count_statuses
+from fastur._exog.timetable import timetable_of
 from fastur._gaps.placing import MISSING_POLICIES, trimmed, with_a_row_for_each_place
 from fastur._inference.register import JOINT_TESTS, TESTS
 from fastur._inference.result import TestResult
@@ -158,7 +160,8 @@ def rolling(
     expanding
         Keep the start fixed, so that the windows grow from `window` observations.
     **options
-        The test's own, and the shared keywords that `help(fastur)` describes.
+        The test's own, and the shared keywords that `help(fastur)` describes. Positions and rows
+        in `exog` are those of the whole series, and each place of a break has its own simulation.
 
     Returns
     -------
@@ -188,6 +191,8 @@ def rolling(
     options.pop("errors", None)
 
     call = Call(data, reading)
+    if options.get("exog") is not None:
+        options["exog"] = timetable_of(options["exog"], call.panel, data)
     policy = MISSING_POLICIES.index(sample.options["missing"])
     panel = with_a_row_for_each_place(call.panel, policy, call.threads)
     panel = panel if panel.skips is None else panel.packed()
@@ -200,7 +205,7 @@ def rolling(
 
     def test_batch(batch: Windows, shown: bool) -> Columns:
         progress = {"progress": True} if shown else {}
-        found: Result = function(window_panel(panel, batch), **options, **progress)
+        found: Result = function(window_panel(panel, batch), **_for(batch, options), **progress)
         return dict(found._columns)
 
     with quietly():
@@ -215,6 +220,13 @@ def rolling(
         call.notes += idle + cautions(count_cautions(result), len(result), "windows")
     call.finish(np.zeros(max(len(panel), 1), np.int64), shape.window)
     return result
+
+
+def _for(windows: Windows, options: dict[str, Any]) -> dict[str, Any]:
+    """Positions and rows in `exog` are those of the whole series."""
+    if (timetable := options.get("exog")) is None:
+        return options
+    return options | {"exog": dataclasses.replace(timetable, offsets=windows.starts)}
 
 
 def _class_for(result: object) -> type[Windowed]:
@@ -260,7 +272,7 @@ def _about_flagged(
     part.names = [name]
     try:
         with quietly():
-            function(part, **options, errors="raise")
+            function(part, **_for(alone, options), errors="raise")
     except ValueError as cause:
         (end,) = end_labels(result._columns["end"][row : row + 1])
         return f"{counts}; in the window that ends at {end}, {cause}"

@@ -16,6 +16,7 @@ from fastur._cli.cluster import run_remotely
 from fastur._cli.commands.breaks import BreaksView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
+from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options
@@ -67,7 +68,7 @@ def run_test_on_file(arguments: argparse.Namespace) -> None:
     record: Record = arguments.record
     if arguments.plot and arguments.window is None and record.function not in _PICTURES:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
-    options = function_options(arguments)
+    options = function_options(arguments) | exog_option(arguments)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
     _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
 
@@ -143,7 +144,8 @@ def _screen(
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
         done = _Pass(view(), run.output, _PICTURES.get(function))
         with progress_bar(wants_progress(), arguments.command) as advance, quietly():
-            for dataset, share in datasets(path, reading, done.report, stream):
+            for piece, share in datasets(path, reading, done.report, stream):
+                dataset = without_exog(piece, arguments)
                 if len(dataset) and run.client is not None:
                     done.add(
                         dataset,

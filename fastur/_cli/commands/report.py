@@ -9,6 +9,7 @@ from typing import Any
 from fastur._cli.console import say
 from fastur._cli.destination import checked_target, write_files
 from fastur._cli.flags.breaks_transform_report import PAGES
+from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.shared import read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
@@ -38,10 +39,10 @@ def report_file(arguments: argparse.Namespace) -> None:
         form = PAGES.get(ending := path.suffix.lower()[1:], ending)
         if arguments.format not in (None, form):
             raise ValueError(f"--format {arguments.format} disagrees with the name {path}")
-    options = function_options(arguments)
+    options = function_options(arguments) | exog_option(arguments)
 
     def work(run: Run) -> Outcome:
-        dataset = read_whole(arguments.file, read_options(arguments))
+        dataset = without_exog(read_whole(arguments.file, read_options(arguments)), arguments)
         tell_how_it_was_read(arguments.file, dataset._report)
         if arguments.trend_of:
             options["trend"] = _trends_by_series(arguments, dataset)

@@ -12,6 +12,7 @@ import fastur
 from fastur import plot
 from fastur._cli.console import show_head, show_table, wants_progress
 from fastur._cli.destination import Destination
+from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options
@@ -26,7 +27,7 @@ from fastur._results.result import Result
 
 def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
     dataset = read_whole(arguments.file, read_options(arguments))
-    result = function(dataset, progress=wants_progress(), **options)
+    result = function(without_exog(dataset, arguments), progress=wants_progress(), **options)
     tell_how_it_was_read(arguments.file, dataset._report)  # now, so that a refusal is one line
     return result
 
@@ -83,7 +84,7 @@ def screen_pairs(arguments: argparse.Namespace) -> None:
 
 
 def run_johansen(arguments: argparse.Namespace) -> None:
-    options = function_options(arguments) | given(arguments, "baskets")
+    options = function_options(arguments) | given(arguments, "baskets") | exog_option(arguments)
     options |= {"baskets": arguments.basket} if arguments.basket else {}
     _screen(arguments, fastur.johansen, "baskets", options)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import fastur
 from fastur._cli.flags import shared as options
+from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags, one_or_several
 from fastur._cli.flags.verdicts import add_verdict_options
 
@@ -23,6 +24,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     from fastur._report.report import OPTIONS
 
     add_flags(parser, fastur.report, OPTIONS)
+    add_exog(parser)
     parser.add_argument(
         "--trend-of",
         type=_named_trends,

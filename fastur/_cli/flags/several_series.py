@@ -6,6 +6,7 @@ from typing import Any
 import fastur
 from fastur._alignment.windows import WINDOW_OPTIONS, Shape
 from fastur._cli.flags import shared as options
+from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import add_flag, add_flags
 from fastur._core.arguments import FINITE, ROBUST, TEST_PVALUES
 from fastur._panel_tests.function import OPTIONS as PANEL_OPTIONS
@@ -24,6 +25,7 @@ def add_johansen(parser: argparse.ArgumentParser) -> None:
     from fastur._cointegration.systems.johansen import OPTIONS
 
     add_flags(parser, fastur.johansen, OPTIONS)
+    add_exog(parser)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--baskets", type=int, metavar="K", help="test every K of the series")
     add(

@@ -25,14 +25,12 @@ from fastur._cointegration.systems.result import FIELDS, JohansenResult
 from fastur._core.arguments import ROBUST, TEST_PVALUES
 from fastur._core.options import checked, choice, lag_search, limit, probability
 from fastur._engine.call import Call, Common
-from fastur._exog.designs import Alike
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.register import Advice, register
 from fastur._inference.with_exog import (
     about_breaks,
     check_pvalues,
     described,
-    flag_without_design,
     in_order,
 )
 from fastur._results.result import Columns
@@ -48,6 +46,7 @@ from fastur.kernels.cointegration.johansen import (
     shortest_system,
     terms_of,
 )
+from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
@@ -88,25 +87,24 @@ class _BasketTest(NamedTuple):
 
     def _of_one_size(self, aligned: Aligned, members: Integers) -> Columns:
         if self.dummies is None:
-            return self._of_one_design(aligned, members, Alike(members[0], None, status.OK), 0)
+            return self._of_one_design(aligned, members, None, 0)
         designs = list(self.dummies.designs(aligned, members))
         parts = [
-            self._of_one_design(aligned, members.take(alike.rows, axis=1), alike, period)
+            self._of_one_design(aligned, members.take(alike.rows, axis=1), alike.exog, period)
             for alike, period in designs
         ]
         return in_order(parts, [alike for alike, _ in designs])
 
     def _of_one_design(
-        self, aligned: Aligned, members: Integers, alike: Alike, period: int
+        self, aligned: Aligned, members: Integers, exog: Exogenous | None, period: int
     ) -> Columns:
         size, count = members.shape
-        job = johansen_job(self.options._replace(series=size), alike.exog)
+        job = johansen_job(self.options._replace(series=size), exog)
         output = aligned.run(job, members)
-        flag_without_design(output, alike)
         factor_at = NAMED_REALS + (len(BY_EIGENVALUE) + 2 * size) * size
         arrays = output.reals[NAMED_REALS:factor_at].reshape(-1, size, count)
         # Centred seasonal dummies alone leave the limit as it is, so the tables serve.
-        simulated = alike.exog if self.dummies and self.dummies.timetable.parts else None
+        simulated = exog if self.dummies and self.dummies.timetable.parts else None
         found = dict(zip(BY_EIGENVALUE, arrays, strict=False))
         finite = {}
         for name in STATISTICS:
@@ -187,7 +185,7 @@ def johansen(
         system gets them if its dates imply a cycle, of up to 52, and any of its series shows it.
     exog
         Further deterministic regressors, in any form that `adf` takes. They are unrestricted, and
-        p-values are simulated for them. Numbers enter as they are given, and a term with its change.
+        p-values are simulated for them. Numbers enter as they are given, a term with its change.
     baskets
         To test many systems: a list of tuples of names or positions, or a size, for all the
         subsets of that size. Rows follow the order given.

@@ -18,6 +18,7 @@ from fastur.kernels.cointegration.johansen import (
     terms_of,
 )
 from fastur.kernels.numerics.distribution import LEVELS, LIMIT
+from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.robust.summaries import SUMMARIES, Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -39,29 +40,48 @@ HYPOTHESIS = "the series are not cointegrated: their rank is 0"
 _FIVE_PER_CENT = 1 + LEVELS.index(0.05)
 
 
-def _null(statistic: str, case: int, trends: int) -> Null:
+def _null(statistic: str, case: int, trends: int, exog: Exogenous | None = None) -> Null:
     """Its `terms` are the number of Johansen's case. With one trend, the statistics are equal."""
-    return Null("johansen", statistic if trends > 1 else "trace", case + 1, (trends,))
+    return Null("johansen", statistic if trends > 1 else "trace", case + 1, (trends,), exog)
 
 
 def _trends(null: Null) -> int:
     return int(null.variant[0])
 
 
+def _usual_critical(null: Null, rows: Integers) -> Floats:
+    """At 5%, without the null's own regressors."""
+    plain = null._replace(exog=None)
+    found = Observed(plain, np.ones(len(rows)), rows, 0 * rows, 0, Procedure(plain, 0))
+    critical: Floats = evaluate(found, 0, critical=True)[_FIVE_PER_CENT]
+    return critical
+
+
 def _finite_tail(
-    null: Null, statistics: Floats, size: int, nobs: Integers, lags: Integers, persistence: Floats
+    null: Null,
+    statistics: Floats,
+    size: int,
+    nobs: Integers,
+    lags: Integers,
+    persistence: Floats,
+    dummies: int,
 ) -> Floats:
     """P-values and critical values in systems of this many series, by the tables with no lags.
 
     A system with lags is like one without, on the rows that its lags leave free (Reinsel and Ahn
     1992). Persistent changes inflate the statistic further, by the leading term of Johansen's
-    (2002) Bartlett factor, here for an AR(1) in each series.
+    (2002) Bartlett factor, here for an AR(1) in each series. Dummies take rows too.
     """
-    rows, case = nobs - size * lags, null.terms - 1
+    rows, case = nobs - size * lags - dummies, null.terms - 1
     excess = _trends(null) * persistence
     if _trends(null) == 1 and case in (CONSTANT, TREND):  # then it tests a trend's slope
         excess += 2 * terms_of(case) * (lags + persistence)
     scale = rows / (nobs + excess)
+    if null.exog:  # simulated on all its rows, so the tables say what it means to have fewer
+        whole = null.exog.length - 1
+        free = np.array([whole - dummies])
+        scale *= whole / free * _usual_critical(null, free) / _usual_critical(null, rows)
+        rows = np.full(len(rows), whole)
     found = Observed(null, statistics * scale, rows, 0 * rows, 0, Procedure(null, 0))
     tail = evaluate(found, 0, critical=True)
     tail[1:] /= scale
@@ -70,7 +90,8 @@ def _finite_tail(
 
 def _finite_tail_of_draws(procedure: Procedure, output: Output) -> Floats:
     null, about = procedure.null, (output.nobs, output.lags, output.persistence)
-    return _finite_tail(null, output.get(null.result), _trends(null), *about)
+    dummies = len(null.exog.in_a_system()) if null.exog else 0
+    return _finite_tail(null, output.get(null.result), _trends(null), *about, dummies)
 
 
 def _robust_job(procedure: Procedure) -> Job:
@@ -78,7 +99,7 @@ def _robust_job(procedure: Procedure) -> Job:
     null, lags, max_lags = procedure
     case = null.terms - 1
     options = JohansenOptions(_trends(null), case, lags, max_lags, case == TREND, summarises=True)
-    return johansen_job(options)
+    return johansen_job(options, null.exog)
 
 
 _NULLS = dict.fromkeys(
@@ -91,10 +112,10 @@ register_family(
     Family(
         "johansen",
         job=lambda null, lags, top: johansen_job(
-            JohansenOptions(_trends(null), null.terms - 1, lags[0], top, is_null=True)
+            JohansenOptions(_trends(null), null.terms - 1, lags[0], top, is_null=True), null.exog
         ),
         statistics={
-            statistic: Statistic(statistic, Tail.UPPER, is_positive=True)
+            statistic: Statistic(statistic, Tail.UPPER, is_positive=True, takes_exog=True)
             for statistic in STATISTICS
         },
         process=Process.RANDOM_WALK,
@@ -103,6 +124,7 @@ register_family(
             reps_factor=lambda null: 0.1 if _trends(null) <= 4 else 0.025,
         ),
         regressors=lambda null: _trends(null) - 1,
+        trend_terms=lambda null: terms_of(null.terms - 1),
         noise=lambda null: Noise(0, 0, True, False, may_drift=null.terms - 1 >= CONSTANT),
         corrected=tuple(
             Procedure(null, lags)
@@ -133,7 +155,12 @@ def table_hypothesis(options: Checked) -> Hypothesis:
 
 
 def tails(
-    statistic: str, values: Floats, output: Output, options: JohansenOptions, pvalues: str
+    statistic: str,
+    values: Floats,
+    output: Output,
+    options: JohansenOptions,
+    pvalues: str,
+    exog: Exogenous | None,
 ) -> Floats:
     """The p-values, the finite ones, and the 5% critical values. Each has a row for a rank."""
     size, out = len(values), np.full((3, *values.shape), np.nan)
@@ -141,8 +168,10 @@ def tails(
         own = np.flatnonzero(output.case == case)
         nobs, lags, persistence = output.nobs[own], output.lags[own], output.persistence[own]
         for rank in range(size):
-            null, found = _null(statistic, case, size - rank), values[rank, own]
-            tail = finite = _finite_tail(null, found, size, nobs, lags, persistence)
+            null, found = _null(statistic, case, size - rank, exog), values[rank, own]
+            tail = finite = _finite_tail(
+                null, found, size, nobs, lags, persistence, options.dummies
+            )
             if pvalues == ASYMPTOTIC:
                 tail = evaluate(Observed(null, found, nobs, lags), LIMIT, critical=True)
             elif pvalues == ROBUST:
