@@ -1,0 +1,73 @@
+"""The flag `--exog`: terms, other files, and columns of the file that is being tested."""
+
+import argparse
+import dataclasses
+import os
+from typing import Any
+
+import numpy as np
+
+from fastur._cli.flags.of_functions import number_or_word
+from fastur._cli.flags.shared import comma_list, read_options
+from fastur._cli.reading import read_whole
+from fastur._core.names import Names
+from fastur._exog import terms
+from fastur._inputs.dataset import Dataset
+from fastur._inputs.options import ReadOptions
+
+_TERMS = {
+    each.__name__: each
+    for each in (terms.step, terms.ramp, terms.pulse, terms.fourier, terms.seasons)
+}
+
+
+def add_exog(parser: argparse.ArgumentParser, has_file: bool = True) -> None:
+    others = "a column of FILE, or another file" if has_file else "or a file of regressors"
+    parser.add_argument(
+        "--exog",
+        type=comma_list,
+        action="extend",
+        metavar="A,B",
+        help="deterministic regressors: step=AT, ramp=AT or pulse=AT, at a date or a position;"
+        f" fourier=K; seasons=N; {others}",
+    )
+
+
+def _is_term(item: str) -> bool:
+    return item.partition("=")[0] in _TERMS and "=" in item
+
+
+def _columns_of_the_file(arguments: argparse.Namespace) -> list[str]:
+    items = getattr(arguments, "exog", None) or []
+    others = [item for item in items if not _is_term(item) and not os.path.isfile(item)]
+    if others and getattr(arguments, "file", "-") == "-":
+        raise ValueError(f"--exog {others[0]} is no term, such as step=1990-07, and no file")
+    return others
+
+
+def exog_option(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keyword, if the flag was used. --log and --diff leave regressors as they are."""
+    columns = _columns_of_the_file(arguments)
+    exog: list[Any] = []
+    for item in getattr(arguments, "exog", None) or []:
+        if _is_term(item):
+            kind, _, value = item.partition("=")
+            exog.append(_TERMS[kind](number_or_word(value)))  # type: ignore[arg-type]
+        elif item not in columns:
+            exog.append(read_whole(item, ReadOptions()))
+    if columns:
+        reading = dataclasses.replace(read_options(arguments), columns=columns, log=False, diff=0)
+        exog.append(read_whole(arguments.file, reading))
+    return {"exog": exog} if exog else {}
+
+
+def without_exog(dataset: Dataset, arguments: argparse.Namespace) -> Dataset:
+    """A column that is a regressor is not tested."""
+    if not (columns := _columns_of_the_file(arguments)):
+        return dataset
+    names = dataset._panel.names
+    rows = np.flatnonzero([str(dataset._panel.name(i)) not in columns for i in range(len(dataset))])
+    panel = dataset._panel.subset(rows)
+    kept = [dataset._panel.name(row) for row in rows.tolist()]
+    panel.names = names.take(rows) if isinstance(names, Names) else kept
+    return Dataset(panel, dataset._report)
