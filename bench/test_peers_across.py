@@ -1,4 +1,4 @@
-"""`pairs`, `johansen` and `rolling` beside a peer's loop, and the cost of a wide screen."""
+"""Tests of several series, and `rolling`, beside a peer's loop, and the cost of a wide screen."""
 
 import itertools
 import json
@@ -6,8 +6,10 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import tsecon
+from statsmodels.tsa.ardl import UECM, ardl_select_order
 
 import fastur
 
@@ -39,6 +41,34 @@ def peer_windows(panel):
     return [tsecon.adf(y[t : t + WINDOW]) for y in panel[:4] for t in range(51)]
 
 
+def bounds(panel, lags):
+    return fastur.bounds_test(panel[2:1002], panel[:2], lags=lags, threads=1)
+
+
+def peer_bounds(panel):
+    return [UECM(y, 2, panel[:2].T, 2).fit().bounds_test(3) for y in panel[2:22]]
+
+
+def peer_bounds_after_a_search(panel):
+    """Its search may drop a variable, which its test cannot take, so those orders are not used."""
+    for y in panel[2:6]:
+        ardl_select_order(y, 4, panel[:2].T, 4, ic="aic")
+        UECM(y, 1, panel[:2].T, 1).fit().bounds_test(3)
+
+
+def panel_cointegration(panel):
+    return fastur.panel_cointegration(panel[:20, :50], panel[20:40, :50], threads=1)
+
+
+def peer_panel_cointegration(panel):
+    """With 4 draws, where ours has 512."""
+    peer = pytest.importorskip("Westerlund")  # pip install westerlund
+    units, times = np.indices((20, 50)).reshape(2, -1)
+    y, x = panel[:40, :50].reshape(2, -1)
+    frame = pd.DataFrame({"unit": units, "time": times, "y": y, "x": x})
+    return peer.WesterlundTest(frame, "y", "x", "unit", "time", constant=True, bootstrap=4).run()
+
+
 # {job: {who: (call, number of pairs or windows)}}
 JOBS = {
     "pairs, AIC, 500 series (a pair)": {
@@ -51,6 +81,18 @@ JOBS = {
     "johansen, all triples of 40 series, 1 lag (a basket)": {
         "fastur": (lambda panel: fastur.johansen(panel[:40], baskets=3, lags=1, threads=1), 9880),
         "tsecon": (peer_baskets, 1140),
+    },
+    "bounds_test, AIC, 2 regressors": {
+        "fastur": (lambda panel: bounds(panel, "aic"), 1000),
+        "statsmodels": (peer_bounds_after_a_search, 4),
+    },
+    "bounds_test, order 2, 2 regressors": {
+        "fastur": (lambda panel: bounds(panel, 2), 1000),
+        "statsmodels": (peer_bounds, 20),
+    },
+    "panel_cointegration, 20 units of 50 (a draw)": {
+        "fastur": (panel_cointegration, 1 + 512),
+        "westerlund": (peer_panel_cointegration, 1 + 4),
     },
     "rolling engle_granger of one pair, window 250 (a window)": {
         "fastur": (pair_windows, 7 * 300 - WINDOW + 1),

@@ -63,6 +63,8 @@ if _typing.TYPE_CHECKING:
     from fastur._breaks.results import ZivotAndrewsResult as ZivotAndrewsResult
     from fastur._breaks.slope import trend_slope as trend_slope
     from fastur._breaks.zivot_andrews import zivot_andrews as zivot_andrews
+    from fastur._cointegration.bounds.function import bounds_test as bounds_test
+    from fastur._cointegration.bounds.result import BoundsResult as BoundsResult
     from fastur._cointegration.groups.pairs import PairsResult as PairsResult
     from fastur._cointegration.groups.pairs import pairs as pairs
     from fastur._cointegration.residual_tests import engle_granger as engle_granger
@@ -89,6 +91,9 @@ if _typing.TYPE_CHECKING:
     from fastur._measures.functions import seasonal_strength as seasonal_strength
     from fastur._measures.white_noise import WhiteNoiseResult as WhiteNoiseResult
     from fastur._measures.white_noise import white_noise as white_noise
+    from fastur._panel_tests.cointegration.function import (
+        panel_cointegration as panel_cointegration,
+    )
     from fastur._panel_tests.function import panel_test as panel_test
     from fastur._panel_tests.result import PanelTestResult as PanelTestResult
     from fastur._report.regression import AdfRegression as AdfRegression
@@ -131,6 +136,7 @@ else:
             "_breaks.lee_strazicich": ["lee_strazicich"],
             "_breaks.slope": ["trend_slope"],
             "_breaks.zivot_andrews": ["zivot_andrews"],
+            "_cointegration.bounds.function": ["bounds_test"],
             "_cointegration.residual_tests": ["engle_granger", "phillips_ouliaris"],
             "_cointegration.systems.johansen": ["johansen"],
             "_measures.white_noise": ["WhiteNoiseResult", "white_noise"],
@@ -148,6 +154,7 @@ else:
             "_breaks.bubble_result": ["BubbleResult"],
             "_breaks.regimes": ["BreaksResult", "breaks"],
             "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
+            "_cointegration.bounds.result": ["BoundsResult"],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
             "_cointegration.result": ["CointegrationResult"],
             "_cointegration.systems.relations": ["Relations", "RestrictionTest"],
@@ -166,6 +173,7 @@ else:
                 "pacf",
                 "seasonal_strength",
             ],
+            "_panel_tests.cointegration.function": ["panel_cointegration"],
             "_panel_tests.function": ["panel_test"],
             "_panel_tests.result": ["PanelTestResult"],
             "_report.regression": ["AdfRegression", "adf_regression"],

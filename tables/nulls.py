@@ -255,6 +255,7 @@ class Family:
     # For robust p-values:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for
+    has_smooth_regressors: bool = False  # see `RealisticNoise`
     robust_job: Callable[[Procedure], Job] | None = None  # if its kernel takes the summaries itself
     finite_tail: Callable[[Procedure, Output], Floats] | None = None  # if that is no mere look-up
 

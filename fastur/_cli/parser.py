@@ -10,11 +10,19 @@ from fastur._cli.flags import shared as options
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
 from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
-from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
+from fastur._cli.flags.several_series import (
+    add_bounds,
+    add_johansen,
+    add_pairs,
+    add_panel_cointegration,
+    add_panel_test,
+    add_windows,
+)
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
 from fastur._inference.bootstrap import DRAW_OPTIONS
 from fastur._inference.register import TESTS, simulated_tests
+from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
 from fastur._panel_tests.function import PANEL_TESTS
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
@@ -97,6 +105,9 @@ def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
     for name, record in PANEL_TESTS.items():
         test = _command(tests, name, record.summary, "commands.several_series.run_panel_test")
         add_panel_test(test, record)
+    code = "commands.several_series.run_panel_cointegration"
+    for name, about in COINTEGRATION_TESTS.items():
+        add_panel_cointegration(_command(tests, name, about.summary, code), name)
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
@@ -253,6 +264,11 @@ _COMMANDS = {
         "count the cointegrating relations of a system, or of many baskets",
         add_johansen,
         "commands.several_series.run_johansen",
+    ),
+    "bounds": (
+        "test series for a long-run relation with regressors that may be I(0) or I(1)",
+        add_bounds,
+        "commands.several_series.run_bounds_test",
     ),
     "panel": ("test all the series together", _add_panel_tests, ""),
     "forecast": (

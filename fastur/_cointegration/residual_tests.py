@@ -297,7 +297,7 @@ def run_groups(
     return output
 
 
-def _regressions(
+def regressions(
     spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
 ) -> Columns:
     """With `checks`, those that have a stationary member are flagged."""
@@ -355,8 +355,25 @@ def _test(
     chosen_draws(spec_for(1).options["test"], common, None)
 
     def test(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
-        return _regressions(spec, aligned, groups, call, checks, shown)
+        return regressions(spec, aligned, groups, call, checks, shown)
 
+    columns, names, single, options, sample = on_regressors(
+        spec_for, test, y, x, exog, common, {"stationary": stationary}
+    )
+    options.pop("direction", None)  # only `pairs` has that choice
+    return CointegrationResult(columns, names, single, options)._keeping(sample)
+
+
+def on_regressors(
+    spec_for: Callable[[int], Spec],
+    test: Test,
+    y: Any,
+    x: Any,
+    exog: Any,
+    common: Common,
+    further_options: dict[str, Any],
+) -> tuple[Columns, Any, bool, dict[str, Any], Sample]:
+    """Test each series or window with the regressors. Gives a result's parts, and the data."""
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
     n_series = len(call.panel)
@@ -396,10 +413,5 @@ def _test(
     labels = tuple(map(regressors.name, range(n_regressors)))
     if len(set(labels)) < n_regressors:
         labels = tuple(range(n_regressors))
-    options = (
-        described(spec.options, timetable)
-        | {"regressors": labels, "stationary": stationary}
-        | call.options
-    )
-    options.pop("direction", None)  # only `pairs` has that choice
-    return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)
+    options = described(spec.options, timetable) | {"regressors": labels} | further_options
+    return columns, names, call.panel.single, options | call.options, sample

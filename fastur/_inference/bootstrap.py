@@ -17,7 +17,7 @@ from fastur.kernels.batch.block import START, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.numerics.distribution import LEVELS
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.pool import for_each, stop_if_cancelled
 from fastur.kernels.unitroot.sieve import Sieve, Signs, aligned_cells, sieve_of
@@ -69,6 +69,9 @@ class Part(NamedTuple):
     sieve: Sieve
     job: Job
     terms: Callable[[Output], Sequence[Floats]]  # each has the first series' draws, and so on
+    # If the sieve has the series and then each of their regressors: how much of each regressor is
+    # added to each point of the series.
+    slopes: Floats | None = None
 
     def sums(self, signs: Signs, regressor: Floats | None) -> Floats:
         """Over its series: a row for each term, and a column for each draw."""
@@ -80,11 +83,22 @@ class Part(NamedTuple):
             beside = values[points * WIDTH : -WIDTH].reshape(len(signs), -1, WIDTH)
             regressor.take(sieve.slots, axis=1, out=beside, mode="clip")  # "raise" would copy
             index = np.vstack([index, index[START] + points * WIDTH])
+        if self.slopes is not None:
+            index = _with_regressors(values[: points * WIDTH], index, self.slopes)
         output = self.job.allocate(index.shape[1])
         self.job.run(Block(values, WIDTH, index), int(np.diff(sieve.offsets).max()), output)
         terms = np.array(self.terms(output))
-        sums: Floats = terms.reshape(len(terms), len(sieve.drifts), -1).sum(axis=1)
+        sums: Floats = terms.reshape(len(terms), -1, len(signs) * WIDTH).sum(axis=1)
         return sums
+
+
+def _with_regressors(values: Floats, index: Integers, slopes: Floats) -> Integers:
+    """Add the regressors to their series. Gives the index of a joint block."""
+    members = values.reshape(-1, 1 + len(slopes), slopes.shape[1], WIDTH)
+    for position, each in enumerate(slopes, 1):
+        members[:, 0] += each[:, None] * members[:, position]
+    starts = index[START].reshape(1 + len(slopes), -1)
+    return np.vstack([index[:, : starts.shape[1]], starts[1:]])
 
 
 def _signs(parts: Sequence[Part], reps: int, seed: int, dates_to_a_sign: int) -> Iterator[Signs]:

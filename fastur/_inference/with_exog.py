@@ -40,8 +40,9 @@ def spec_with(spec: Spec, exog: Exogenous | None) -> Spec:
 def check_takes_exog(spec: Spec) -> None:
     if not spec.null.family.statistics[spec.null.statistic].takes_exog:
         raise ValueError(
-            f"{option('exog')} is for adf's tau and rho, pp, kpss, johansen, and engle_granger in"
-            f" one direction; got {spec.options['test']} with the statistic {spec.null.statistic}"
+            f"{option('exog')} is for adf's tau and rho, pp, kpss, johansen, bounds_test, and"
+            f" engle_granger in one direction; got {spec.options['test']} with the statistic"
+            f" {spec.null.statistic}"
         )
 
 

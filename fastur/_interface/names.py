@@ -12,6 +12,8 @@ _THEIRS = {
     "engle_granger": "coint cointegration",
     "phillips_ouliaris": "potest capo",
     "johansen": "cointjohansen selectcointrank cajo",
+    "bounds_test": "ardl uecm boundsftest",
+    "panel_cointegration": "westerlund pedroni xtwest xtcointtest",
     "white_noise": "acorrljungbox ljungbox boxtest qstat",
     "canova_hansen": "ch chtest",
     "panel_test": "purtest cips ips llc hadri",

@@ -33,6 +33,7 @@ class Draw(NamedTuple):
     length: int
     reps: int
     differences: tuple[int, ...]  # as `Null.differences`
+    regressors: int = 0
 
 
 def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) -> list[Output]:
@@ -48,9 +49,9 @@ def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) ->
     _announce(points, max((draw.job.cost for draw in draws), default=0))
 
     def run(task: tuple[Draw, Output, range]) -> None:
-        (job, length, _, differences), output, rows = task
+        (job, length, _, differences, regressors), output, rows = task
         stream = (_SERIES_STREAM, rows.start)
-        own = [Run(job, length, differences)]
+        own = [Run(job, length, differences, regressors)]
         for start, (found,) in null_outputs(own, len(rows), SEED, stream):
             output.put(rows.start + start + np.arange(len(found.nobs)), found)
         advance(len(rows) * length / points)

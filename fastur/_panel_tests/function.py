@@ -165,13 +165,18 @@ def _usable(
             statuses[rows[later_copies(aligned, own.stat)]] = DUPLICATE
         if not statuses[rows].any():
             return rows, aligned, own, statuses
+    raise too_few_to_test(call, statuses, shortest)
+
+
+def too_few_to_test(call: Call, statuses: Integers, shortest: int) -> ValueError:
     causes = [call.about_flagged(statuses, shortest)] if statuses.any() else []
     if causes and call.errors == "raise":
-        raise ValueError(causes[0])
+        return ValueError(causes[0])
     with quietly() as notes:
         call.finish(0 * statuses, shortest)
-    message = f"a panel test needs at least two series that can be tested; got {len(rows)}"
-    raise ValueError(". ".join([message, *causes, *notes]))
+    count = np.count_nonzero(statuses == OK)
+    message = f"a panel test needs at least two series that can be tested; got {count}"
+    return ValueError(". ".join([message, *causes, *notes]))
 
 
 def _with_flagged(

@@ -27,7 +27,7 @@ _SHOWN = (
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class PanelTestResult(Tabular):
-    """The result of `panel_test`: one statistic and p-value for a whole panel.
+    """The result of `panel_test` or `panel_cointegration`: one p-value for a whole panel.
 
     Attributes
     ----------
@@ -38,13 +38,14 @@ class PanelTestResult(Tabular):
         are independent or, for "cips", share one factor.
     unadjusted_stat
         The statistic before it is standardised: the mean t-ratio for "ips", the pooled t-ratio
-        for "llc" and the mean KPSS for "hadri". For the others it is `stat`.
+        for "llc" and the mean KPSS for "hadri". For "cips" and "fisher" it is `stat`.
     tested, flagged
         How many series went into the statistic, and how many were left out.
     cd_stat, cd_pvalue
         Pesaran's test of the hypothesis that the series' shocks are uncorrelated.
     series
-        Each series' own test and status: CADF for "cips", KPSS for "hadri", or else ADF.
+        Each series' own test and status: CADF for "cips", KPSS for "hadri", Engle-Granger
+        for cointegration, or else ADF.
 
     Examples
     --------

@@ -34,9 +34,7 @@ def robust_tail(
     stat: float, redrawn: Redrawn, null: Null, aligned: Aligned, running: Running
 ) -> Floats:
     """The p-value, and then the critical values at LEVELS."""
-    affordable = _POINTS_DRAWN // len(aligned.values) // WIDTH * WIDTH
-    reps = min(max(affordable, _FEWEST_REPS), _MOST_REPS)
-    in_a_round = WIDTH * math.ceil(reps / _REPS_FOR_ONE_IN_A_FIT / WIDTH)
+    reps, in_a_round = affordable_reps(len(aligned.values))
     share = in_a_round / (ROUNDS * in_a_round + reps)
 
     tasks = [(job, noise) for job, rows in redrawn.jobs for noise in noises(aligned, rows, null)]
@@ -47,7 +45,7 @@ def robust_tail(
         mean = DrawnMean(aligned, fitting.parts, sieves, running.threads)
         sieves = mean.sieves
     parts = [
-        Part(sieve, job, functools.partial(_terms, redrawn, noise.rows))
+        Part(sieve, job, functools.partial(drawn_terms, redrawn, noise.rows))
         for sieve, (job, noise) in zip(sieves, tasks, strict=True)
     ]
     advance = running.part(1 - ROUNDS * share).advance
@@ -55,13 +53,25 @@ def robust_tail(
     is_bounded = coefficients.sum(axis=1) > most_persistence(aligned.lengths) - 1e-9
     dates = dates_to_a_sign(sieves) if null.family.unit_root or is_bounded.mean() < 0.5 else 1
     sums = drawn_sums(parts, reps, SEED, running.threads, advance, mean, dates)
+    return tail_of_draws(stat, redrawn, sums, coefficients, aligned.lengths)
+
+
+def affordable_reps(points: int) -> tuple[int, int]:
+    """The draws for the p-value, and for each round of fitting the autoregressions."""
+    reps = min(max(_POINTS_DRAWN // points // WIDTH * WIDTH, _FEWEST_REPS), _MOST_REPS)
+    return reps, WIDTH * math.ceil(reps / _REPS_FOR_ONE_IN_A_FIT / WIDTH)
+
+
+def tail_of_draws(
+    stat: float, redrawn: Redrawn, sums: Floats, coefficients: Floats, lengths: Integers
+) -> Floats:
     shape = _shape(redrawn.total(sums), redrawn.upper)
-    allowance = redrawn.deviation * _bias_allowed(coefficients, aligned.lengths)
+    allowance = redrawn.deviation * _bias_allowed(coefficients, lengths)
     deviation = max(math.hypot(shape.deviation, allowance), _NARROWEST * redrawn.deviation)
     return shape._replace(deviation=deviation).tail(stat, redrawn.upper)
 
 
-def _terms(redrawn: Redrawn, rows: Integers, output: Output) -> list[Floats]:
+def drawn_terms(redrawn: Redrawn, rows: Integers, output: Output) -> list[Floats]:
     """A draw that cannot be tested gets the series' own terms, and so is no evidence."""
     draws = len(output.status) // len(rows)
     return [

@@ -17,6 +17,7 @@ from fastur._alignment.windows import (
     window_panel,
     windows_of,
 )
+from fastur._cointegration.bounds.function import bounds_test
 from fastur._cointegration.groups.pairs import PairsResult, pairs
 from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
 from fastur._cointegration.result import CointegrationResult
@@ -34,6 +35,8 @@ from fastur._inference.result import TestResult
 from fastur._inputs.options import Layout
 from fastur._interface.public import public
 from fastur._measures.white_noise import WhiteNoiseResult
+from fastur._panel_tests.cointegration.function import panel_cointegration
+from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
 from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
 from fastur._rolling import results
@@ -48,7 +51,7 @@ from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
-_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
+_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs, bounds_test, panel_cointegration)
 _ACROSS_SERIES = ("fdr", "pool")
 
 
@@ -151,8 +154,9 @@ def rolling(
     data
         One series or many, as an array, list, dict or data frame: see `help(fastur)`.
     test
-        Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
-        or `phillips_ouliaris`, with `x=`. Pass the function or its name.
+        Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`,
+        `phillips_ouliaris` or `bounds_test`, with `x=`. Pass the function or its name. For
+        `panel_cointegration`, pass "westerlund" or "pedroni".
     window
         The observations in a window, with any gaps. The first window starts at a series' first.
     step
@@ -179,7 +183,10 @@ def rolling(
     """
     functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
     functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}
+    functions |= dict.fromkeys(COINTEGRATION_TESTS, panel_cointegration)
     function: Any = test if callable(test) else functions[one_of("test", test, functions)]
+    if test in tuple(COINTEGRATION_TESTS):  # its own option `test` cannot be passed beside this one
+        options["test"] = test
     shape = Shape(**checked(WINDOW_OPTIONS, locals()).recorded)
     if function in _OF_SEVERAL:
         found = function(InWindows(data, shape), **options)

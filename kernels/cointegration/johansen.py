@@ -115,8 +115,9 @@ def _member(series: Series, others: Regressors, position: int) -> Series:
 
 
 @jit
-def _system(series: Series, others: Regressors, options: JohansenOptions, work: Span) -> System:
-    n, count, terms = len(series.y), options.series, terms_of(options.case)
+def system_of(series: Series, others: Regressors, terms: int, work: Span) -> System:
+    n = len(series.y)
+    count = 1 + others.number
     levels, changes, noise = work, work[(count + 1) * n :], work[(2 * count + 1) * n :]
     for i in range(count):
         own = _member(series, others, i)
@@ -165,7 +166,7 @@ def _canonical_rows(factor: Span, layout: Layout, restricted: Mask, rows: Span) 
 
 
 @inline
-def _keep(cells: Span, at: int, value: Real, wanted: Mask) -> None:
+def keep(cells: Span, at: int, value: Real, wanted: Mask) -> None:
     cells[at] = where(wanted, value, cells[at])
 
 
@@ -190,9 +191,9 @@ def _relations(
         odds = ordered_dot(v, v)
         statistic = (n - 1 - layout.lags) * log(1.0 + odds)
         trace += statistic
-        _keep(out, _EIGENVALUES * count + k, odds / (1.0 + odds), wanted)
-        _keep(out, _MAX_EIGEN * count + k, statistic, wanted)
-        _keep(out, _TRACE * count + k, trace, wanted)
+        keep(out, _EIGENVALUES * count + k, odds / (1.0 + odds), wanted)
+        keep(out, _MAX_EIGEN * count + k, statistic, wanted)
+        keep(out, _TRACE * count + k, trace, wanted)
 
         loadings = rows[count * width :]
         for i in range(count):
@@ -209,10 +210,10 @@ def _relations(
             own = _member(series, others, i)
             weight = v[width - count + i] / own.unit / scale
             intercept -= weight * own.mean * own.unit * (layout.terms > 0)
-            _keep(out, (_VECTORS + i) * count + k, weight, wanted)
-            _keep(out, (_VECTORS + count + i) * count + k, loadings[i] * own.unit * scale, wanted)
-        _keep(out, _INTERCEPTS * count + k, intercept, wanted)
-        _keep(out, _TREND_SLOPES * count + k, slope, wanted)
+            keep(out, (_VECTORS + i) * count + k, weight, wanted)
+            keep(out, (_VECTORS + count + i) * count + k, loadings[i] * own.unit * scale, wanted)
+        keep(out, _INTERCEPTS * count + k, intercept, wanted)
+        keep(out, _TREND_SLOPES * count + k, slope, wanted)
 
 
 @inline
@@ -242,7 +243,7 @@ def _keep_factor(
                 value *= member.unit
             elif layout.terms > 1:
                 value *= n
-            _keep(out, i * kept + j, value, wanted)
+            keep(out, i * kept + j, value, wanted)
 
 
 @jit
@@ -325,7 +326,7 @@ def johansen_kernel(
     for t in range(n if options.is_null and case in (CONSTANT, TREND) else 0):
         series.y[t] += 1000.0 * (t / n - 0.5) ** terms
     others, work = regressors_and_work(memory, n)
-    system, factor = _system(series, others, options, work), work[_system_cells(n, count) :]
+    system, factor = system_of(series, others, terms, work), work[system_cells(n, count) :]
     top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
     bases = basis_in(options.basis)
     basis = bases[: options.dummies * (n - 1)]
@@ -365,7 +366,7 @@ def johansen_kernel(
 
 
 @inline
-def _system_cells(n: int, count: int) -> int:
+def system_cells(n: int, count: int) -> int:
     return (2 * count + 1) * n + count
 
 
@@ -374,7 +375,7 @@ def _work(n: int, options: JohansenOptions) -> int:
     size = lags_last(count, terms_of(options.case), _longest_lag(n, options)).size
     matrices = size * (size + 1) + (count + 1) * (count + 2)
     matrices += cells_beyond(n, size, options.dummies)
-    return regressor_cells(n, count - 1) + _system_cells(n, count) + matrices
+    return regressor_cells(n, count - 1) + system_cells(n, count) + matrices
 
 
 _JOHANSEN = Kernel(johansen_kernel, JohansenOptions, JohansenResults, _work)

@@ -56,12 +56,12 @@ def levels_last(count: int, terms: int, lags: int) -> Layout:
 
 
 @inline
-def _cell(layout: Layout, column: int, other: int) -> int:
+def cell_of(layout: Layout, column: int, other: int) -> int:
     return max(column, other) * layout.size + min(column, other)
 
 
 @inline
-def _change(system: System, layout: Layout, series: int, lag: int) -> int:
+def change_column(system: System, layout: Layout, series: int, lag: int) -> int:
     return series + (layout.lags_at + (lag - 1) * system.series if lag else layout.changes_at)
 
 
@@ -86,12 +86,14 @@ def _slide(system: System, layout: Layout, i: int, j: int, gap: int, out: Span) 
     """From the product of i's changes with j's of `gap` steps before, those of their lags."""
     n, first = system.length, layout.lags
     d, e = system.changes[i * n :], system.changes[j * n :]
-    product = out[_cell(layout, _change(system, layout, i, 0), _change(system, layout, j, gap))]
+    product = out[
+        cell_of(layout, change_column(system, layout, i, 0), change_column(system, layout, j, gap))
+    ]
     for lag in range(1, layout.lags + 1 - gap):
         product = fma(d[first - lag], e[first - lag - gap], product)
         product = fma(-d[n - 1 - lag], e[n - 1 - lag - gap], product)
-        other = _change(system, layout, j, lag + gap)
-        out[_cell(layout, _change(system, layout, i, lag), other)] = product
+        other = change_column(system, layout, j, lag + gap)
+        out[cell_of(layout, change_column(system, layout, i, lag), other)] = product
 
 
 @jit
@@ -108,10 +110,10 @@ def cross_products(system: System, layout: Layout, out: Span) -> None:
             y = system.levels[j * n :][first:n]
             xy, x_dy, dx_dy = _unlagged_products(x, y)
             ends = x[len(x) - 1] * y[len(x) - 1] - x[0] * y[0]  # Σ Δ(x y)
-            out[_cell(layout, levels + j, changes + i)] = ends - x_dy - dx_dy
-            out[_cell(layout, levels + i, changes + j)] = x_dy
-            out[_cell(layout, levels + i, levels + j)] = xy
-            out[_cell(layout, changes + i, changes + j)] = dx_dy
+            out[cell_of(layout, levels + j, changes + i)] = ends - x_dy - dx_dy
+            out[cell_of(layout, levels + i, changes + j)] = x_dy
+            out[cell_of(layout, levels + i, levels + j)] = xy
+            out[cell_of(layout, changes + i, changes + j)] = dx_dy
             _slide(system, layout, i, j, 0, out)
 
     lagged = out[layout.size**2 :][: layout.lags]
@@ -120,18 +122,20 @@ def cross_products(system: System, layout: Layout, out: Span) -> None:
             now, past = system.changes[i * n + 1 :][: n - 2], system.changes[j * n :]
             lagged_products(now, past, first - 1, lagged)
             for gap in range(1, layout.lags + 1):
-                out[_cell(layout, changes + i, _change(system, layout, j, gap))] = lagged[gap - 1]
+                out[cell_of(layout, changes + i, change_column(system, layout, j, gap))] = lagged[
+                    gap - 1
+                ]
                 _slide(system, layout, i, j, gap, out)
 
     for i in range(system.series):
         for j in range(system.series):
             y, e = system.levels[i * n :], system.changes[j * n :]
-            product = out[_cell(layout, levels + i, changes + j)]
+            product = out[cell_of(layout, levels + i, changes + j)]
             for lag in range(1, layout.lags + 1):  # y[t] = y[t-1] + Δy[t-1]
-                column = _change(system, layout, j, lag)
+                column = change_column(system, layout, j, lag)
                 product += y[first - 1] * e[first - lag] - y[n - 2] * e[n - 1 - lag]
-                product += out[_cell(layout, _change(system, layout, i, 1), column)]
-                out[_cell(layout, levels + i, column)] = product
+                product += out[cell_of(layout, change_column(system, layout, i, 1), column)]
+                out[cell_of(layout, levels + i, column)] = product
     if layout.terms:
         _deterministic_products(system, layout, out)
 
@@ -141,21 +145,21 @@ def _deterministic_products(system: System, layout: Layout, out: Span) -> None:
     n, first, constant = system.length, layout.lags, layout.terms_at
     rows, trend = n - 1 - first, constant + 1
     time = system.levels[system.series * n + first :][:rows]
-    out[_cell(layout, constant, constant)] = rows
+    out[cell_of(layout, constant, constant)] = rows
     for i in range(system.series):
         y = system.levels[i * n :]
-        out[_cell(layout, constant, layout.levels_at + i)] = total(y[first:][:rows])
+        out[cell_of(layout, constant, layout.levels_at + i)] = total(y[first:][:rows])
         if layout.terms > 1:
-            out[_cell(layout, trend, layout.levels_at + i)] = _dot(time, y[first:])
+            out[cell_of(layout, trend, layout.levels_at + i)] = _dot(time, y[first:])
         for lag in range(layout.lags + 1):
-            column = _change(system, layout, i, lag)
-            out[_cell(layout, constant, column)] = y[n - 1 - lag] - y[first - lag]
+            column = change_column(system, layout, i, lag)
+            out[cell_of(layout, constant, column)] = y[n - 1 - lag] - y[first - lag]
             if layout.terms > 1:
                 changes = system.changes[i * n + first - lag :]
-                out[_cell(layout, trend, column)] = _dot(time, changes)
+                out[cell_of(layout, trend, column)] = _dot(time, changes)
     if layout.terms > 1:
-        out[_cell(layout, trend, constant)] = total(time)
-        out[_cell(layout, trend, trend)] = _dot(time, time)
+        out[cell_of(layout, trend, constant)] = total(time)
+        out[cell_of(layout, trend, trend)] = _dot(time, time)
 
 
 @jit
@@ -183,14 +187,8 @@ def _floors(system: System, layout: Layout, factor: Span) -> Span:
         energy = factor[(layout.changes_at + i) * (layout.size + 1)]
         for lag in range(layout.lags + 1):
             least = maximum(system.noise[i], LEAST_UNEXPLAINED * energy)
-            floors[_change(system, layout, i, lag)] = least
+            floors[change_column(system, layout, i, lag)] = least
     return floors
-
-
-@jit
-def factorise(system: System, layout: Layout, factor: Span) -> None:
-    cross_products(system, layout, factor)
-    cholesky(factor, layout.size, _floors(system, layout, factor))
 
 
 @jit
@@ -202,7 +200,7 @@ def _products_with(regressor: Span, system: System, layout: Layout, out: Span, w
         out[layout.levels_at + i] = _dot(rows, system.levels[i * n + first :])
         lagged_products(regressor, system.changes[i * n :], first, by_lag)
         for lag in range(layout.lags + 1):
-            out[_change(system, layout, i, lag)] = by_lag[lag]
+            out[change_column(system, layout, i, lag)] = by_lag[lag]
     if layout.terms:
         out[layout.terms_at] = total(rows)
     if layout.terms > 1:
@@ -216,15 +214,17 @@ def cells_beyond(n: int, size: int, count: int) -> int:
 
 
 @jit
-def factorise_beyond(system: System, layout: Layout, basis: Span, factor: Span) -> None:
-    """As `factorise`, of what an orthonormal basis of further regressors leaves of each column."""
+def products_beyond(system: System, layout: Layout, basis: Span, factor: Span) -> tuple[Span, Real]:
+    """XᵀX of what an orthonormal basis of further regressors leaves of each column.
+
+    Gives the columns' floors, and the rank of the basis on these rows.
+    """
     size, rows = layout.size, system.length - 1
     count = len(basis) // rows
-    if not count:
-        factorise(system, layout, factor)
-        return
     cross_products(system, layout, factor)
     floors = _floors(system, layout, factor)
+    if not count:
+        return floors, factor.zero
     for column in range(size):
         floors[column] = maximum(floors[column], LEAST_UNEXPLAINED * factor[column * (size + 1)])
     sums = factor[size * (size + 1) :]
@@ -233,8 +233,14 @@ def factorise_beyond(system: System, layout: Layout, basis: Span, factor: Span) 
         for t in range(rows):
             work[t] = basis[i * rows + t]
         _products_with(work[:rows], system, layout, sums[i * size :], work[rows:])
-    partial_out_basis(basis, count, work.zero + layout.lags, sums, size, factor, work)
-    cholesky(factor, size, floors)
+    return floors, partial_out_basis(
+        basis, count, work.zero + layout.lags, sums, size, factor, work
+    )
+
+
+@jit
+def factorise_beyond(system: System, layout: Layout, basis: Span, factor: Span) -> None:
+    cholesky(factor, layout.size, products_beyond(system, layout, basis, factor)[0])
 
 
 @jit

@@ -91,17 +91,20 @@ def draw(
     procedures: Sequence[Procedure], length: int, reps: int, seed: int, stream: int
 ) -> Iterator[tuple[Procedure, Drawn]]:
     """For each, in any order. Those that can share their draws do, which changes none."""
-    groups: dict[tuple[Noise, int, int], list[tuple[Procedure, Procedure]]] = defaultdict(list)
+    groups: dict[tuple[Noise, int, int, bool], list[tuple[Procedure, Procedure]]] = defaultdict(
+        list
+    )
     for given in procedures:
         procedure, own_length = _stand_in(given, length)
         null = procedure.null
         noise = null.noise._replace(terms=max(null.noise.terms, 3))  # fewer draw alike
-        groups[noise, own_length, null.family.regressors(null)].append((given, procedure))
-    for (noise, own_length, regressors), group in groups.items():
+        kind = noise, own_length, null.family.regressors(null), null.family.has_smooth_regressors
+        groups[kind].append((given, procedure))
+    for (noise, own_length, regressors, are_smooth), group in groups.items():
         needed = [Run.of(each.null, each.robust_job, own_length) for _, each in group]
         runs = list(dict.fromkeys(needed))
         key = np.random.SeedSequence(seed, spawn_key=(own_length, stream, 0))
-        colour = RealisticNoise(noise, own_length, 1 + regressors, key)
+        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth)
         blocks = [outputs for _, outputs in null_outputs(runs, reps, seed, (stream,), colour)]
         for (given, procedure), run in zip(group, needed, strict=True):
             output = _joined([outputs[runs.index(run)] for outputs in blocks])

@@ -49,19 +49,30 @@ class RealisticNoise:
     """Gives each row of white shocks a noise of its own, in place.
 
     With several `members`, the rows are in that many equal parts, and a system has one from each.
+    With `are_smooth`, all but the first get an autocorrelation of their own, which is not negative.
     """
 
     def __init__(
-        self, noise: Noise, length: int, members: int, key: np.random.SeedSequence
+        self,
+        noise: Noise,
+        length: int,
+        members: int,
+        key: np.random.SeedSequence,
+        are_smooth: bool = False,
     ) -> None:
         self._noise, self._length, self._members = noise, length, members
+        self._are_smooth = are_smooth
         self._generator = generator = np.random.Generator(np.random.SFC64(key))
         size = _POOL + length
         self._pools = np.array([generator.standard_normal(size), generator.exponential(size=size)])
 
     def __call__(self, shocks: Floats) -> None:
         self._shape = self._members, len(shocks) // self._members
-        fields = self._shared(self._volatility()) | self._shared(self._autocorrelation())
+        fields = self._shared(self._volatility())
+        memory = self._autocorrelation()
+        for coefficients in memory.values() if self._are_smooth else ():
+            coefficients[1:] = abs(coefficients[1:])
+        fields |= memory if self._are_smooth else self._shared(memory)
         noise = self._noise
         may_spike = noise.may_correlate and noise.has_root and not noise.has_seasonal_roots
         fields["spike"] = self._sometimes(0.04 * may_spike, self._between(-30, 30))

@@ -32,7 +32,7 @@ def text_of(page):
 
 def copy_data(folder):
     (clone := Path(folder, "fastur/datasets")).mkdir(parents=True)
-    for name in ("nelson_plosser", "air_passengers"):
+    for name in ("nelson_plosser", "air_passengers", "danish_money"):
         shutil.copy(fastur.datasets.path(name), folder)
         shutil.copy(fastur.datasets.path(name), clone)
 

@@ -16,11 +16,12 @@ from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options
-from fastur._cli.reading import read_whole, tell_how_it_was_read
+from fastur._cli.reading import chosen_series, read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 from fastur._core.warnings import quietly
-from fastur._inference.findings import about_pvalues, count_explained
+from fastur._inference.findings import Advice, about_pvalues, count_explained
+from fastur._inputs.dataset import Dataset
 from fastur._panel_tests.function import PANEL_TESTS, panel_spec
 from fastur._results.result import Result
 
@@ -89,6 +90,29 @@ def run_johansen(arguments: argparse.Namespace) -> None:
     _screen(arguments, fastur.johansen, "baskets", options)
 
 
+def run_bounds_test(arguments: argparse.Namespace) -> None:
+    options = function_options(arguments) | exog_option(arguments)
+    test: Callable[..., Any] = fastur.bounds_test
+    if windows := window_options(arguments):
+        test = functools.partial(fastur.rolling, test=test, **windows)
+
+    def on_dataset(dataset: Dataset, **options: Any) -> Any:
+        others = [name for name in map(str, dataset) if name not in arguments.x]
+        y, x = (chosen_series(dataset, names) for names in (arguments.y or others, arguments.x))
+        return test(y, x=x, **options)
+
+    def work(run: Run) -> Outcome:
+        result = _on_file(arguments, on_dataset, **options)
+        if len(result) == 1 and not windows and run.output.format == "table":
+            return Outcome(lambda: print(result[0]))
+        alpha = level(arguments)
+        _add_rows(run.output, result, result.reject(alpha))
+        summary = _summary(result, alpha, "\n".join(result._findings()))
+        return Outcome(lambda: _show_rows(result), summary=summary)
+
+    run_command(arguments, work)
+
+
 def run_panel_test(arguments: argparse.Namespace) -> None:
     alpha = level(arguments)
     options = function_options(arguments)
@@ -96,18 +120,45 @@ def run_panel_test(arguments: argparse.Namespace) -> None:
 
     def work(run: Run) -> Outcome:
         result = _on_file(arguments, fastur.panel_test, test=arguments.test, **options)
+        return _panel_outcome(run, result, PANEL_TESTS[arguments.test].advice, alpha)
+
+    run_command(arguments, work)
+
+
+def _panel_outcome(run: Run, result: Any, advice: Advice, alpha: float) -> Outcome:
+    rejected = result.reject(alpha)
+    finding = (
+        f"{'Rejected' if rejected else 'Not rejected'} at {100 * alpha:g}%:"
+        f" {advice.if_rejected if rejected else advice.if_not}"
+    )
+    summary = _summary(result, alpha, finding)
+    if run.arguments.each:
+        _add_rows(run.output, result.series, result.series.reject(alpha))
+        return Outcome(lambda: _show_rows(result.series), summary=summary)
+    if run.output.format != "table":
+        run.output.add(result.to_polars().with_columns(reject=rejected))
+    return Outcome(lambda: show_table(result._table()), summary=summary)
+
+
+def run_panel_cointegration(arguments: argparse.Namespace) -> None:
+    from fastur._panel_tests.cointegration.function import ADVICE, OPTIONS
+
+    alpha = level(arguments)
+    options = function_options(arguments) | given(arguments, "test", "y", "x")
+    OPTIONS["statistic"].check("statistic", vars(arguments))
+    windows = window_options(arguments)
+    if arguments.value_col or (windows and arguments.each):
+        raise ValueError("--y and --x take the place of --value-col, and --each has no windows")
+    arguments.value_col = [arguments.y, *arguments.x]
+
+    def work(run: Run) -> Outcome:
+        if not windows:
+            result = _on_file(arguments, fastur.panel_cointegration, **options)
+            return _panel_outcome(run, result, ADVICE, alpha)
+        result = _on_file(arguments, fastur.rolling, **options, **windows)
         rejected = result.reject(alpha)
-        advice = PANEL_TESTS[arguments.test].advice
-        finding = (
-            f"{'Rejected' if rejected else 'Not rejected'} at {100 * alpha:g}%:"
-            f" {advice.if_rejected if rejected else advice.if_not}"
-        )
-        summary = _summary(result, alpha, finding)
-        if arguments.each:
-            _add_rows(run.output, result.series, result.series.reject(alpha))
-            return Outcome(lambda: _show_rows(result.series), summary=summary)
-        if run.output.format != "table":
-            run.output.add(result.to_polars().with_columns(reject=rejected))
-        return Outcome(lambda: show_table(result._table()), summary=summary)
+        _add_rows(run.output, result, rejected)
+        finding = f"{rejected.sum():,} of {len(result):,} windows reject at {100 * alpha:g}%."
+        return Outcome(lambda: _show_rows(result), summary=_summary(result, alpha, finding))
 
     run_command(arguments, work)

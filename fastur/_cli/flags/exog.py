@@ -5,12 +5,9 @@ import dataclasses
 import os
 from typing import Any
 
-import numpy as np
-
 from fastur._cli.flags.of_functions import number_or_word
 from fastur._cli.flags.shared import comma_list, read_options
-from fastur._cli.reading import read_whole
-from fastur._core.names import Names
+from fastur._cli.reading import chosen_series, read_whole
 from fastur._exog import terms
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadOptions
@@ -65,9 +62,4 @@ def without_exog(dataset: Dataset, arguments: argparse.Namespace) -> Dataset:
     """A column that is a regressor is not tested."""
     if not (columns := _columns_of_the_file(arguments)):
         return dataset
-    names = dataset._panel.names
-    rows = np.flatnonzero([str(dataset._panel.name(i)) not in columns for i in range(len(dataset))])
-    panel = dataset._panel.subset(rows)
-    kept = [dataset._panel.name(row) for row in rows.tolist()]
-    panel.names = names.take(rows) if isinstance(names, Names) else kept
-    return Dataset(panel, dataset._report)
+    return chosen_series(dataset, [name for name in map(str, dataset) if name not in columns])

@@ -1,6 +1,7 @@
 """The flags of `fastur pairs`, `johansen` and `panel`, and those that roll a test."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
 import fastur
@@ -9,6 +10,8 @@ from fastur._cli.flags import shared as options
 from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import add_flag, add_flags
 from fastur._core.arguments import FINITE, ROBUST, TEST_PVALUES
+from fastur._core.options import Option
+from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
 from fastur._panel_tests.function import OPTIONS as PANEL_OPTIONS
 from fastur._panel_tests.record import PanelTest
 
@@ -38,6 +41,21 @@ def add_johansen(parser: argparse.ArgumentParser) -> None:
     _add_screening(parser)
 
 
+def add_bounds(parser: argparse.ArgumentParser) -> None:
+    from fastur._cointegration.bounds.function import OPTIONS
+
+    add = parser.add_argument
+    add("--x", type=options.comma_list, required=True, metavar="A,B", help="the regressors")
+    add("--y", type=options.comma_list, metavar="A,B", help="default: all the other series")
+    add_flags(parser, fastur.bounds_test, OPTIONS)
+    add_exog(parser)
+    options.add_pvalues(parser)
+    add_windows(parser)
+    options.add_output(parser)
+    options.add_reading(parser)
+    options.add_running(parser)
+
+
 def _add_screening(parser: argparse.ArgumentParser) -> None:
     options.add_pvalues(parser)
     add_windows(parser)
@@ -50,11 +68,29 @@ def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
     lags = PANEL_OPTIONS["lags"]
     lags = lags._replace(help=f"{lags.help} (default: {record.lags})")
     add_flags(parser, fastur.panel_test, PANEL_OPTIONS | {"lags": lags})
+    _add_whole_panel(parser, TEST_PVALUES if record.has_limit else (ROBUST, FINITE))
+
+
+def add_panel_cointegration(parser: argparse.ArgumentParser, test: str) -> None:
+    from fastur._panel_tests.cointegration.function import OPTIONS, PVALUES
+
+    parser.add_argument("--y", required=True, metavar="NAME", help="the column to explain")
+    parser.add_argument(
+        "--x", type=options.comma_list, required=True, metavar="A,B", help="the regressors' columns"
+    )
+    names = list(COINTEGRATION_TESTS[test].statistics)
+    statistic = Option(f"{', '.join(names)} (default: {names[0]})")  # its check needs the test
+    add_flags(parser, fastur.panel_cointegration, OPTIONS | {"statistic": statistic})
+    add_windows(parser)
+    _add_whole_panel(parser, PVALUES)
+
+
+def _add_whole_panel(parser: argparse.ArgumentParser, pvalues: Sequence[str]) -> None:
     options.add_level(parser)
     parser.add_argument(
         "--each", action="store_true", help="give each series' own test instead of the panel's"
     )
-    options.add_pvalues(parser, TEST_PVALUES if record.has_limit else (ROBUST, FINITE))
+    options.add_pvalues(parser, pvalues)
     options.add_output(parser)
     options.add_reading(parser)
     options.add_running(parser)

@@ -1,0 +1,1 @@
+"""The bounds test of a long-run relation."""

@@ -1,0 +1,1 @@
+"""Whether the variables of a panel's units are cointegrated."""
