@@ -73,7 +73,10 @@ if _typing.TYPE_CHECKING:
     from fastur._core.warnings import FasturWarning as FasturWarning
     from fastur._files.read import read as read
     from fastur._inference.critical_values import critical_values as critical_values
+    from fastur._inference.critical_values import pvalue as pvalue
     from fastur._inference.critical_values import simulate_null as simulate_null
+    from fastur._inference.power import power as power
+    from fastur._inference.power_result import PowerResult as PowerResult
     from fastur._inference.regeneration import regenerate_tables as regenerate_tables
     from fastur._inference.regeneration import use_tables as use_tables
     from fastur._inference.regeneration import verify_tables as verify_tables
@@ -132,6 +135,7 @@ else:
             "_cointegration.residual_tests": ["engle_granger", "phillips_ouliaris"],
             "_cointegration.systems.johansen": ["johansen"],
             "_measures.white_noise": ["WhiteNoiseResult", "white_noise"],
+            "_panel_tests.balanced": [],
             "_panel_tests.cadf": [],
             "_seasons.canova_hansen": ["canova_hansen"],
             "_seasons.hegy": ["hegy"],
@@ -151,7 +155,9 @@ else:
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
             "_files.read": ["read"],
-            "_inference.critical_values": ["critical_values", "simulate_null"],
+            "_inference.critical_values": ["critical_values", "pvalue", "simulate_null"],
+            "_inference.power": ["power"],
+            "_inference.power_result": ["PowerResult"],
             "_inference.regeneration": ["regenerate_tables", "use_tables", "verify_tables"],
             "_inference.result": ["TestResult"],
             "_inputs.dataset": ["Dataset"],

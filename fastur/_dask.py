@@ -22,7 +22,7 @@ from fastur._report.intervals import as_text
 from fastur._results.frame import Lists
 from fastur._results.result import Result, id_columns, name_array
 from fastur._verdicts.classify import classify
-from fastur.tables.chosen import folder_in_use, using
+from fastur.tables.chosen import folder_for_workers, using
 from fastur.tables.store import SHIPPED
 
 _POINTS_IN_A_TASK = 2**24
@@ -38,9 +38,7 @@ class RemoteCall:
 
     test: Callable[..., Any]
     options: dict[str, Any]
-    tables: Path | None = dataclasses.field(
-        default_factory=lambda: None if folder_in_use() == SHIPPED else folder_in_use()
-    )
+    tables: Path | None = dataclasses.field(default_factory=folder_for_workers)
 
     def __call__(self, *arguments: Any) -> Any:
         # A worker's warnings reach nobody; the statuses say the same.

@@ -38,6 +38,11 @@ def folder_in_use() -> Path:
     return _for_this_call.get() or _usual_folder()
 
 
+def folder_for_workers() -> Path | None:
+    """None for the shipped tables, which each worker of a cluster has in a place of its own."""
+    return None if folder_in_use() == SHIPPED else folder_in_use()
+
+
 def cached_by_folder(size: int | None) -> Callable[[Function], Function]:
     """For what is made from the tables in use."""
 

@@ -1,6 +1,7 @@
 """From simulated quantiles to a table: smooth the long lengths, and add the limit."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from fastur.tables.nulls import Null
 _SMOOTHED_FROM = 30
 _SURFACE_DEGREE = 4
 _FEWEST_IN_A_TAIL = 10
+_LONGEST_FITTED = 2000
 
 
 def fit_table(null: Null, quantiles: dict[tuple[int, int], Floats]) -> Floats:
@@ -46,6 +48,26 @@ def _smooth_rows_without_lags(table: Floats) -> Floats:
     table[chosen, QUANTILES:] = powers @ coefficients
     limit: Floats = coefficients[0]
     return limit
+
+
+def response_surface(
+    values_at: Callable[[float], Sequence[float]], shortest: int, degree: int
+) -> tuple[Floats, Floats]:
+    """Polynomials in 1/T for values that depend on the rows T, and their greatest errors.
+
+    A row of coefficients is for a power, from 0. That of power 0 is the limit itself.
+    """
+    longer = np.geomspace(4 * shortest, max(_LONGEST_FITTED, 10 * shortest), 40)
+    lengths = np.unique(np.r_[np.linspace(shortest, 4 * shortest, 100), longer].astype(np.int64))
+    limit = np.array(values_at(math.inf))
+    beyond = np.array([values_at(rows) for rows in lengths.tolist()]) - limit
+    if not np.isfinite(beyond).all():
+        raise ValueError(f"some critical values are infinite: begin above {shortest} rows")
+    exponents = np.arange(1.0, degree + 1)
+    powers = (shortest / lengths[:, None]) ** exponents
+    scaled = np.linalg.lstsq(powers, beyond, rcond=None)[0]
+    coefficients = np.vstack([limit, scaled * (shortest**exponents)[:, None]])
+    return coefficients, np.abs(powers @ scaled - beyond).max(axis=0)
 
 
 def with_straight_tails(quantiles: Floats, reps: int) -> Floats:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -268,23 +268,58 @@ def _evaluate_by_length(found: Observed, threads: int | None, out: Floats) -> No
     for_each(one_length, groups if len(tested) else [], threads)
 
 
-def quantile(null: Null, rows: float, lags: int, level: float) -> float:
-    """The critical value at `level`."""
-    return float(
-        critical_value.call(_table(null, rows, lags), null.upper_tail, rows, lags, level, False)
-    )
+class Distribution(Protocol):
+    """That of a statistic under its null hypothesis. Each method is the other's inverse."""
+
+    def critical_value(self, level: float) -> float: ...
+    def pvalues(self, statistics: Floats) -> Floats: ...
 
 
-def procedure_quantile(procedure: Procedure, rows: int, lags: int, level: float) -> float:
-    """The same for a result whose `nobs` and `lags` these are, given its lag options."""
+class Curve(NamedTuple):
+    """The `Distribution` that a table gives for one number of rows and one bandwidth."""
+
+    table: Floats
+    tail: Tail
+    rows: float = math.inf
+    bandwidth: int = 0
+    may_be_heavy: bool = False
+
+    def critical_value(self, level: float) -> float:
+        table, tail, rows, bandwidth, heavy = self
+        is_upper = tail is not Tail.LOWER
+        return float(critical_value.call(table, is_upper, rows, bandwidth, level, heavy))
+
+    def pvalues(self, statistics: Floats) -> Floats:
+        table, tail, rows, bandwidth, heavy = self
+        count = len(statistics)
+        folded = np.abs(statistics) if tail is Tail.BOTH else statistics
+        option, nobs = (LIMIT, 0) if rows == math.inf else (RECORDED, int(rows))
+        each = np.full(count, nobs, np.int64), np.full(count, bandwidth, np.int64)
+        out = np.empty((1, count))
+        look_up.call(table, tail is not Tail.LOWER, folded, *each, 0, option, 0, count, out, heavy)
+        pvalues: Floats = out[0]
+        return pvalues
+
+
+def curve(null: Null, rows: float, lags: int) -> Curve:
+    return Curve(_table(null, rows, lags), null.tail, rows, lags)
+
+
+def procedure_curve(procedure: Procedure, rows: int, lags: int) -> Curve:
+    """For a result whose `nobs` and `lags` these are, given its lag options."""
     null, plan = procedure.null, _plan(procedure)
     bandwidth = lags if null.family.bandwidths else 0
     if plan is None:
-        return quantile(null, rows, bandwidth, level)
+        return curve(null, rows, bandwidth)
     found = Observed(null, np.zeros(1), np.array([rows]), np.array([lags]))
     table, found = _with_lags(found, procedure, plan, None)
-    return float(
-        critical_value.call(
-            table, null.upper_tail, found.nobs[0], bandwidth, level, found.may_be_heavy
-        )
-    )
+    return Curve(table, null.tail, found.nobs[0], bandwidth, found.may_be_heavy)
+
+
+def quantile(null: Null, rows: float, lags: int, level: float) -> float:
+    """The critical value at `level`."""
+    return curve(null, rows, lags).critical_value(level)
+
+
+def procedure_quantile(procedure: Procedure, rows: int, lags: int, level: float) -> float:
+    return procedure_curve(procedure, rows, lags).critical_value(level)

@@ -1,13 +1,14 @@
 """The simulated values of one statistic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.nulls import Null
-from fastur.tables.simulate import Wanted, simulate
+from fastur.tables.simulate import Shocks, Wanted, simulate
 from fastur.tables.tasks import Advance, discard_checkpoint, run_tasks
 
 _POINTS_IN_A_TASK = 2**22
@@ -23,12 +24,13 @@ class _SampleTask:
     seed: int
     number: int
     cost: int  # replications
+    noise: Shocks | None = field(repr=False)  # a task that has any is never kept
 
     def run(self) -> Floats:
         job = self.null.job(self.lags, max_lags=self.max_lags)
         column = Wanted(self.null, job, self.length)
         values: Floats = simulate(
-            [column], self.length, self.cost, self.seed, (_STREAM, self.number)
+            [column], self.length, self.cost, self.seed, (_STREAM, self.number), self.noise
         )[0]
         return values
 
@@ -44,10 +46,12 @@ def sample_null(
     threads: int | None,
     advance: Advance,
     checkpoint: Path | None,
+    noise: Shocks | None = None,
+    client: Any = None,
 ) -> Floats:
     size = max(_POINTS_IN_A_TASK // length, 1)
     tasks = [
-        _SampleTask(null, length, lags, max_lags, seed, number, min(size, reps - start))
+        _SampleTask(null, length, lags, max_lags, seed, number, min(size, reps - start), noise)
         for number, start in enumerate(range(0, reps, size))
     ]
     out = np.empty(reps)
@@ -55,7 +59,9 @@ def sample_null(
     def receive(position: int, values: Floats) -> None:
         out[position * size :][:size] = values
 
-    run_tasks(tasks, receive, threads=threads, advance=advance, checkpoint=checkpoint)
+    run_tasks(
+        tasks, receive, threads=threads, advance=advance, checkpoint=checkpoint, client=client
+    )
     if checkpoint is not None:
         discard_checkpoint(checkpoint, tasks)
     return out

@@ -17,6 +17,8 @@ _POINTS_IN_A_BLOCK = 2**16  # the steps and their walks stay in the CPU's second
 
 # Changes a block of white shocks in place, before they are summed. A row is a series.
 Reshape: TypeAlias = Callable[[Floats], object]
+# Gives shocks of this shape, in place of white Gaussian ones. A row is a series.
+Shocks: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], Floats]
 
 
 class Wanted(NamedTuple):
@@ -53,6 +55,7 @@ def null_series(
     stream: tuple[int, ...],
     regressors: int = 0,
     reshape: Reshape | None = None,
+    noise: Shocks | None = None,
 ) -> Iterator[tuple[int, dict[tuple[int, ...], Floats]]]:
     """Blocks of this shape, with at least `reps` series in all, each with the number of its first.
 
@@ -70,7 +73,11 @@ def null_series(
 
     def draw() -> None:
         for number, generator in enumerate(generators):
-            generator.standard_normal(out=shocks[number * size :][:size])
+            rows = shocks[number * size :][:size]
+            if noise is None:
+                generator.standard_normal(out=rows)
+            else:
+                rows[:] = noise(generator, shape)
         if reshape:
             reshape(shocks)
         for lags, walks in series.items():
@@ -90,6 +97,7 @@ def null_outputs(
     stream: tuple[int, ...],
     reshape: Reshape | None = None,
     length: int | None = None,
+    noise: Shocks | None = None,
 ) -> Iterator[tuple[int, list[Output]]]:
     """Each run's results on the same `reps` draws, by blocks, with the number of a block's first.
 
@@ -100,7 +108,8 @@ def null_outputs(
     size = block_size(length)
     processes = {run.differences for run in runs}
     most = max(run.regressors for run in runs)
-    for start, series in null_series(processes, (size, length), reps, seed, stream, most, reshape):
+    drawn = null_series(processes, (size, length), reps, seed, stream, most, reshape, noise)
+    for start, series in drawn:
         count = min(size, reps - start)
         outputs = [run.job.allocate(count) for run in runs]
         for run, output in zip(runs, outputs, strict=True):
@@ -111,13 +120,18 @@ def null_outputs(
 
 
 def blocks(
-    columns: Sequence[Wanted], length: int, reps: int, seed: int, stream: tuple[int, ...]
+    columns: Sequence[Wanted],
+    length: int,
+    reps: int,
+    seed: int,
+    stream: tuple[int, ...],
+    noise: Shocks | None = None,
 ) -> Iterator[tuple[int, Floats]]:
     """`reps` values of each column, a block at a time, all from the same draws."""
     needed = [Run.of(column.null, column.job, column.length) for column in columns]
     runs = list(dict.fromkeys(needed))
     places = [runs.index(run) for run in needed]
-    for start, outputs in null_outputs(runs, reps, seed, stream, length=length):
+    for start, outputs in null_outputs(runs, reps, seed, stream, length=length, noise=noise):
         values = [
             outputs[place].get(column.null.result, column.repetition)
             for column, place in zip(columns, places, strict=True)
@@ -126,10 +140,15 @@ def blocks(
 
 
 def simulate(
-    columns: Sequence[Wanted], length: int, reps: int, seed: int, stream: tuple[int, ...]
+    columns: Sequence[Wanted],
+    length: int,
+    reps: int,
+    seed: int,
+    stream: tuple[int, ...],
+    noise: Shocks | None = None,
 ) -> Floats:
     """All the blocks, joined."""
     out = np.empty((len(columns), reps))
-    for start, values in blocks(columns, length, reps, seed, stream):
+    for start, values in blocks(columns, length, reps, seed, stream, noise):
         out[:, start : start + values.shape[1]] = values
     return out

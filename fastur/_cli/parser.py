@@ -2,18 +2,20 @@
 
 import argparse
 import importlib
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Any
 
 import fastur
 from fastur._cli.flags import shared as options
+from fastur._cli.flags import tables
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
 from fastur._inference.bootstrap import DRAW_OPTIONS
-from fastur._inference.register import TESTS, simulated_tests
+from fastur._inference.register import PANEL_NULLS, TESTS, simulated_tests
+from fastur._panel_tests.balanced import BALANCED_OPTIONS
 from fastur._panel_tests.function import PANEL_TESTS
 from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
@@ -30,13 +32,6 @@ def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse
             run=lambda a: getattr(importlib.import_module(f"fastur._cli.{module}"), function)(a)
         )
     return parser
-
-
-def _listed(convert: Callable[[str], Any]) -> Callable[[str], list[Any]]:
-    def numbers(text: str) -> list[Any]:
-        return [convert(item) for item in text.split(",")]
-
-    return numbers
 
 
 def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParser:
@@ -117,52 +112,48 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
     options.add_running(parser)
 
 
+# Each one's summary, what adds its flags, and whether it takes the panel tests too.
+_TABLE_ACTIONS = {
+    "show": ("print critical values for chosen lengths and levels", tables.add_show, True),
+    "pvalue": ("print the p-values of statistics that you have", tables.add_pvalue, True),
+    "surface": (
+        "fit critical values by a polynomial in 1/T, for use in other software",
+        tables.add_surface,
+        False,
+    ),
+    "simulate": (
+        "simulate critical values afresh, with their standard errors",
+        tables.add_simulate,
+        False,
+    ),
+}
+
+
 def _add_tables(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-    show = _command(actions, "show", "print critical values for chosen lengths and levels")
-    simulate = _command(
-        actions, "simulate", "simulate critical values afresh, with their standard errors"
-    )
-    for action, code in ((show, "commands.tables.show"), (simulate, "commands.tables.simulate")):
+    for name, (summary, add_own_flags, has_panels) in _TABLE_ACTIONS.items():
+        code = f"commands.tables.{name}"
+        action = _command(actions, name, summary)
         tests = action.add_subparsers(dest="test", required=True, metavar="TEST")
         for record in simulated_tests().values():
             assert record.spec is not None
             test = _command(tests, record.command, record.summary, code)
             test.set_defaults(record=record)
             add_flags(test, record.spec, record.options)
-            add = test.add_argument
-            add(
-                "--levels",
-                type=_listed(float),
-                default=[0.01, 0.05, 0.10],
-                metavar="A,B",
-                help="default: 0.01,0.05,0.10",
-            )
-            if action is show:
-                add(
-                    "--nobs",
-                    type=_listed(float),
-                    metavar="N,M",
-                    help="rows of the regression; inf for the limit",
-                )
-                if (rules := FAMILIES[str(record.family)].bandwidths) and rules.from_data:
-                    add("--chosen-lags", type=int, metavar="N", help="what --lags auto chose")
-            else:
-                add(
-                    "--nobs",
-                    type=_listed(int),
-                    required=True,
-                    metavar="N,M",
-                    help="rows of the regression",
-                )
-                _add_simulation_size(test, 100_000, 0)
-                add(
-                    "--checkpoint",
-                    metavar="FOLDER",
-                    help="keep finished work here, and resume from it",
-                )
+            rules = FAMILIES[str(record.family)].bandwidths
+            if rules and rules.from_data and name != "simulate":
+                help = "what --lags auto chose"
+                test.add_argument("--chosen-lags", type=int, metavar="N", help=help)
+        for panel_test, about in PANEL_TESTS.items() if has_panels else ():
+            test = _command(tests, panel_test, about.summary, code)
+            test.set_defaults(record=None)
+            add_flags(test, PANEL_NULLS[panel_test], BALANCED_OPTIONS)
+        for test in tests.choices.values():
+            add_own_flags(test)
             options.add_output(test)
-            options.add_running(test)
+            options.add_running(test, cluster=name == "simulate")
+    summary = "simulate how often tests reject an AR(1) with each of some roots"
+    tables.add_power(_command(actions, "power", summary, "commands.tables.power"))
 
     regenerate = _command(
         actions,
@@ -177,7 +168,7 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
     target.add_argument(
         "--shipped", action="store_true", help="replace the tables inside this installation"
     )
-    _add_simulation_size(regenerate, grid.REPS, grid.SEED)
+    tables.add_simulation_size(regenerate, grid.REPS, grid.SEED)
     options.add_running(regenerate, tables=False, cluster=True)
 
     check = _command(
@@ -188,12 +179,12 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
     )
     check.add_argument(
         "--lengths",
-        type=_listed(int),
+        type=tables.listed(int),
         default=verify.LENGTHS,
         metavar="N,M",
         help="of the series (default: 20 to 900)",
     )
-    _add_simulation_size(check, 100_000, 1)
+    tables.add_simulation_size(check, 100_000, 1)
     options.add_running(check)
     for action in (regenerate, check):
         action.add_argument(
@@ -204,15 +195,8 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def _add_simulation_size(parser: argparse.ArgumentParser, reps: int, seed: int) -> None:
-    parser.add_argument(
-        "--reps", type=int, default=reps, metavar="N", help=f"replications (default: {reps})"
-    )
-    parser.add_argument("--seed", type=int, default=seed, metavar="N", help=f"default: {seed}")
-
-
 def _add_reproduce(parser: argparse.ArgumentParser) -> None:
-    _add_simulation_size(parser, 5000, 0)
+    tables.add_simulation_size(parser, 5000, 0)
     parser.add_argument(
         "--co2",
         metavar="FILE",
@@ -272,7 +256,7 @@ _COMMANDS = {
         add_report,
         "commands.report.report_file",
     ),
-    "tables": ("show, simulate, regenerate or verify critical values", _add_tables, ""),
+    "tables": ("critical values, p-values and power, by simulation", _add_tables, ""),
     "reproduce": (
         "reproduce the tables and applications of the TDT paper",
         _add_reproduce,

@@ -1,11 +1,15 @@
-"""Critical values from the tables, and fresh simulations of a null distribution."""
+"""Critical values and p-values from the tables, and fresh simulations of a null distribution."""
 
+import functools
 import inspect
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from fastur._core.arguments import (
     MAX_LENGTH,
@@ -19,20 +23,28 @@ from fastur._core.arguments import (
     thread_count,
 )
 from fastur._core.progress import progress_bar
-from fastur._inference.register import simulated_test
+from fastur._inference.drawing import Noise, checked_shocks, numbers_from
+from fastur._inference.register import PANEL_NULLS, simulated_test, simulated_tests
 from fastur._inference.spec import Spec
 from fastur._interface.keywords import check_keywords
 from fastur._interface.public import public
+from fastur._results.field_types import Reals
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.lookup import procedure_quantile, quantile
+from fastur.tables.lookup import Distribution, curve, procedure_curve
 from fastur.tables.nulls import fewest_rows
 from fastur.tables.sample import sample_null
+
+Made = TypeVar("Made")
+_FARTHEST = 1e100  # an infinite statistic would give NaN on the curve
 
 
 def spec_of(test: object, options: dict[str, Any]) -> Spec:
     record = simulated_test("test", test)
-    name, make = record.name, record.spec
-    assert make is not None
+    assert record.spec is not None
+    return _made(record.name, record.spec, options)
+
+
+def _made(name: str, make: Callable[..., Made], options: dict[str, Any]) -> Made:
     signature = inspect.signature(make)
     check_keywords(name, options, signature.parameters)
     try:
@@ -46,10 +58,10 @@ def fewest_nobs(spec: Spec) -> int:
     """The least `nobs` that has critical values."""
     if spec.null.family.stages:
         return fewest_rows(spec.null)
-    return spec.job.shortest - _lost(spec)
+    return spec.job.shortest - lost_rows(spec)
 
 
-def _lost(spec: Spec) -> int:
+def lost_rows(spec: Spec) -> int:
     """The series' length less `nobs`."""
     lags = spec.null.family.lags
     return spec.null.lost + (max(spec.lags, 0) if lags and lags.cost_rows else 0)
@@ -74,6 +86,26 @@ def _lags_used(spec: Spec, rows: int, chosen_lags: int | None) -> int:
     return rules.lags(spec.null, spec.lags, rows) if rules else max(spec.lags, 0)
 
 
+def _distribution(
+    test: object, nobs: float, chosen_lags: int | None, options: dict[str, Any]
+) -> Distribution:
+    """All that `critical_values` and `pvalue` make of their arguments."""
+    name = test.replace("-", "_") if isinstance(test, str) else test
+    name = one_of("test", name, [*simulated_tests(), *PANEL_NULLS])
+    whole = int(nobs) if isinstance(nobs, float) and nobs.is_integer() else nobs
+    if name in PANEL_NULLS:
+        if chosen_lags is not None:
+            raise ValueError("chosen_lags is not for a panel test, whose lag rule is simulated")
+        return _made(name, functools.partial(PANEL_NULLS[name], whole), options)
+    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), TABLE_PVALUES)
+    spec = spec_of(test, options)
+    if nobs != math.inf:
+        rows = integer("nobs (unless it is math.inf)", whole, fewest_nobs(spec), 2**53)
+        if pvalues == "finite":
+            return procedure_curve(spec.procedure, rows, _lags_used(spec, rows, chosen_lags))
+    return curve(spec.null, math.inf, 0)
+
+
 @public
 def critical_values(
     test: str,
@@ -83,12 +115,12 @@ def critical_values(
     chosen_lags: int | None = None,
     **options: Any,
 ) -> dict[float, float]:
-    """A test's critical values, from the distribution that gives its p-values.
+    """A test's critical values, from the distribution that gives its finite p-values.
 
     Parameters
     ----------
     test
-        The name of a test's function, such as "adf".
+        The name of a test's function, such as "adf", or of a panel test, such as "cips".
     nobs
         The rows of the regression, as in a result's `nobs`; `math.inf` gives the limit. With a
         rule that chooses lagged differences, give the rows at lag 0: a result's `nobs` + `lags`.
@@ -97,8 +129,9 @@ def critical_values(
     chosen_lags
         For the bandwidth rule "auto", the `lags` of the result.
     **options
-        The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
-        `johansen` has none at all, so its values differ from those of a result that has lags.
+        The test's own, such as `trend`. `adf`, `dfgls` and `johansen` have no lags here unless
+        `lags` is given. `johansen` takes `common_trends`. A panel test needs `series`, their
+        number, and `nobs` is then that of each one's regression.
 
     Returns
     -------
@@ -113,17 +146,45 @@ def critical_values(
     >>> round(fastur.critical_values("adf", rows, trend="c")[0.05], 1)
     -2.9
     """
-    pvalues = one_of("pvalues", options.pop("pvalues", "finite"), TABLE_PVALUES)
-    spec = spec_of(test, options)
     chosen = levels if isinstance(levels, Iterable) else [levels]
     checked = [probability("each level", level) for level in chosen]
-    if nobs != math.inf:
-        whole = int(nobs) if isinstance(nobs, float) and nobs.is_integer() else nobs
-        rows = integer("nobs (unless it is math.inf)", whole, fewest_nobs(spec), 2**53)
-        if pvalues == "finite":
-            lags = _lags_used(spec, rows, chosen_lags)
-            return {each: procedure_quantile(spec.procedure, rows, lags, each) for each in checked}
-    return {level: quantile(spec.null, math.inf, 0, level) for level in checked}
+    distribution = _distribution(test, nobs, chosen_lags, options)
+    return {level: distribution.critical_value(level) for level in checked}
+
+
+@public
+def pvalue(
+    test: str, stat: ArrayLike, nobs: float, *, chosen_lags: int | None = None, **options: Any
+) -> Reals:
+    """The p-value of a statistic that you already have. It is the inverse of `critical_values`.
+
+    It assumes Gaussian white noise, as a result's `finite_pvalue` does: a robust p-value needs
+    the series itself.
+
+    Parameters
+    ----------
+    test, nobs, chosen_lags, **options
+        As for `critical_values`.
+    stat
+        The test's statistic, or an array of them.
+
+    Returns
+    -------
+    float or ndarray
+        In the shape of `stat`, with NaN for NaN.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> round(fastur.pvalue("adf", -3.45, 100, trend="ct"), 2)
+    0.05
+    """
+    statistics = numbers_from(stat, "stat must be a number, or an array of numbers")
+    distribution = _distribution(test, nobs, chosen_lags, options)
+    pvalues = distribution.pvalues(statistics.ravel().clip(-_FARTHEST, _FARTHEST))
+    shaped: Any = pvalues.reshape(statistics.shape) if np.ndim(stat) else float(pvalues[0])
+    result: Reals = shaped
+    return result
 
 
 @public
@@ -131,10 +192,12 @@ def simulate_null(
     test: str,
     nobs: int,
     *,
-    reps: int,
-    seed: int,
+    reps: int = 10_000,
+    seed: int = 0,
+    noise: Noise | None = None,
     threads: int | None = None,
     progress: bool = False,
+    client: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Floats:
@@ -148,18 +211,23 @@ def simulate_null(
         The rows of the regression. With a rule that chooses lags, the rows at lag 0.
     reps, seed
         The number of draws, and their seed. A longer run begins with the draws of a shorter one.
+    noise
+        `noise(rng, shape)` gives the shocks, in place of white Gaussian ones: an array of that
+        shape, with a row for each series. It must take all its random numbers from `rng`. It is
+        called for each block of draws, and in a system for each member.
     threads, progress
-        See `help(fastur)`. The draws do not depend on `threads`.
+        See `help(fastur)`.
+    client
+        A Dask client to run on. The draws depend neither on it nor on `threads`.
     checkpoint
-        A folder that keeps finished work, so that the same call resumes from it.
+        A folder that keeps finished work, so that the same call resumes from it. Not with `noise`.
     **options
-        The test's own, such as `trend`. `adf` and `dfgls` have no lags here unless `lags` is given.
-        `johansen` has none at all, so its values differ from those of a result that has lags.
+        The test's own, as for `critical_values`.
 
     Returns
     -------
     ndarray
-        `reps` values of the statistic.
+        `reps` values of the statistic, with NaN for a draw that the test flags.
 
     Examples
     --------
@@ -170,9 +238,12 @@ def simulate_null(
     True
     """
     spec = spec_of(test, options)
-    lost = _lost(spec)
+    lost = lost_rows(spec)
     length = integer("nobs", nobs, spec.job.shortest - lost, MAX_LENGTH - lost) + lost
     reps, seed = integer("reps", reps, 1, MAX_REPS), seed_value(seed)
+    shocks = None if noise is None else checked_shocks(noise)
+    if shocks is not None and checkpoint is not None:
+        raise ValueError("a checkpoint cannot tell one noise from another: pass only one of them")
     with progress_bar(switch("progress", progress), "simulating") as advance:
         return sample_null(
             *(spec.null, length, spec.lags, spec.max_lags),
@@ -181,4 +252,6 @@ def simulate_null(
             threads=thread_count(threads),
             advance=advance,
             checkpoint=None if checkpoint is None else Path(checkpoint),
+            noise=shocks,
+            client=client,
         )

@@ -13,6 +13,7 @@ from fastur._inference.findings import Advice as Advice
 from fastur._inference.spec import Hypothesis, Spec, SpecMaker
 from fastur._interface.public import Function, public
 from fastur._lazy import Register
+from fastur.tables.lookup import Distribution
 from fastur.tables.nulls import family_names
 
 
@@ -52,6 +53,7 @@ class Record:
 
 TESTS = Register[Record]()
 JOINT_TESTS = Register[Record]()  # they need other series too, so only their tables are shared
+PANEL_NULLS = Register[Callable[..., Distribution]]()  # each takes `nobs`, and then its options
 _SPEC_MAKERS: dict[Callable[..., Any], SpecMaker] = {}
 
 

@@ -23,20 +23,19 @@ from fastur._panel_tests.record import (
     all_have_unit_roots,
 )
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.distribution import LEVELS, LIMIT, PROBABILITIES, look_up
+from fastur.kernels.numerics.distribution import PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.fit import with_straight_tails
-from fastur.tables.lookup import procedure_quantile
-from fastur.tables.nulls import Procedure
+from fastur.tables.lookup import Curve, procedure_quantile
+from fastur.tables.nulls import Procedure, Tail
 
 # A wider or longer panel's distribution has the same shape, with another spread and centre.
 _WIDEST, _LONGEST = 64, 200
 _SERIES_DRAWN, _MOST_PANELS = 256_000, 12_000
 
 
-def _drawn_spans(aligned: Aligned, shortest: int) -> Spans:
+def _drawn_spans(firsts: Integers, lengths: Integers, shortest: int) -> Spans:
     """A panel like this one, but no wider or longer than need be."""
-    firsts, lengths = aligned.firsts, aligned.lengths
     ranks = (np.arange(count := min(len(firsts), _WIDEST)) + 0.5) * len(firsts) / count
     chosen = np.lexsort([firsts, lengths])[ranks.astype(np.int64)]
     firsts, lengths = firsts[chosen] - firsts[chosen].min(), lengths[chosen]
@@ -66,15 +65,16 @@ def _centre(procedure: Procedure, lengths: Integers) -> float:
     return float(np.average(medians, weights=counts))
 
 
-def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
+def _finite(spec: Spec, firsts: Integers, lengths: Integers, running: Running) -> Curve:
     roomy = spec.null.job(max(spec.lags, spec.max_lags, 0)).shortest
-    spans, stat = _drawn_spans(aligned, roomy), own.stat.mean()
-    shift = _centre(spec.procedure, aligned.lengths) - _centre(
-        spec.procedure, np.array(spans.lengths)
-    )
-    table = np.array([[math.inf, 0.0, *_quantiles(spec.job, spans, len(own), running) + shift]])
-    tail, unused = np.empty((1 + len(LEVELS), 1)), np.zeros(1, np.int64)
-    look_up.call(table, False, np.array([stat]), unused, unused, 0, LIMIT, 0, 1, tail, False)
+    spans = _drawn_spans(firsts, lengths, roomy)
+    shift = _centre(spec.procedure, lengths) - _centre(spec.procedure, np.array(spans.lengths))
+    quantiles = _quantiles(spec.job, spans, len(lengths), running) + shift
+    return Curve(np.array([[math.inf, 0.0, *quantiles]]), Tail.LOWER)
+
+
+def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
+    stat = own.stat.mean()
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [output.tau],
@@ -82,7 +82,7 @@ def _cips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runni
         lambda sums: sums[0] / len(own),
         1 / math.sqrt(len(own)),
     )
-    return Combined(stat, stat, tail[:, 0], redrawn)
+    return Combined(stat, stat, redrawn)
 
 
 CIPS = PanelTest(
@@ -92,6 +92,7 @@ CIPS = PanelTest(
     lambda spec: spec.job.shortest,
     cadf,
     _cips,
+    _finite,
     all_have_unit_roots,
     SOME_ARE_STATIONARY,
     has_limit=False,

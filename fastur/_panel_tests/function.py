@@ -21,7 +21,7 @@ from fastur._panel_tests.cips import CIPS
 from fastur._panel_tests.dependence import cross_dependence
 from fastur._panel_tests.duplicates import later_copies
 from fastur._panel_tests.independent import FISHER, HADRI, IPS, LLC
-from fastur._panel_tests.record import PanelTest, Running
+from fastur._panel_tests.record import PanelTest, Running, tail_of
 from fastur._panel_tests.result import PanelTestResult
 from fastur._panel_tests.robust import robust_tail
 from fastur._panel_tests.units import aligned_units
@@ -31,7 +31,7 @@ from fastur.kernels.runtime.status import DUPLICATE, OK
 from fastur.kernels.unitroot.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
-_LONGEST = 1_000_000
+LONGEST = 1_000_000
 OPTIONS = {  # what the last three may be depends on the test, so `panel_spec` checks them
     "test": choice(PANEL_TESTS)._replace(has_flag=False),
     "trend": Option("c or ct; or n, except for ips and hadri"),
@@ -107,16 +107,19 @@ def panel_test(
     check_one_variable(data, call, common)
     if call.pvalues == ASYMPTOTIC and not record.has_limit:
         raise ValueError(f"{test} has no textbook limit: pvalues must be 'robust' or 'finite'")
-    if (longest := call.panel.lengths.max(initial=0)) > _LONGEST:
-        raise ValueError(f"a series has {longest:,} observations; the limit here is {_LONGEST:,}")
+    if (longest := call.panel.lengths.max(initial=0)) > LONGEST:
+        raise ValueError(f"a series has {longest:,} observations; the limit here is {LONGEST:,}")
     everything = aligned_units(call, data, spec.null.terms)
     rows, aligned, own, statuses = _usable(record, spec, everything, call)
 
     cd_stat, cd_pvalue = cross_dependence(aligned, spec.null.terms, call.threads)
     call.finish(statuses, record.shortest(spec))
     with progress_bar(call.progress, "simulating") as advance:
-        combined = record.combine(spec, aligned, own, call, Running(call.threads, advance))
-    tail = combined.finite
+        running = Running(call.threads, advance)
+        null = record.finite(spec, aligned.firsts, aligned.lengths, running)
+        combined = record.combine(spec, aligned, own, call, running)
+    finite_stat = combined.stat if combined.finite_stat is None else combined.finite_stat
+    tail = finite = tail_of(null, finite_stat)
     if call.pvalues == ROBUST:
         with progress_bar(call.progress, BOOTSTRAP) as advance:
             running = Running(call.threads, advance)
@@ -130,11 +133,11 @@ def panel_test(
     options = chosen.recorded | {"lags": spec.options["lags"]}
     options |= call.options | {"null_hypothesis": record.hypothesis(spec.null.terms)}
     pvalue, *critical = tail.tolist()
-    explained = count_explained(pvalue, combined.finite[0])
+    explained = count_explained(pvalue, finite[0])
     return PanelTestResult(
         stat=float(combined.stat),
         pvalue=pvalue,
-        finite_pvalue=float(combined.finite[0]),
+        finite_pvalue=float(finite[0]),
         unadjusted_stat=float(combined.unadjusted),
         tested=len(rows),
         flagged=len(statuses) - len(rows),

@@ -18,7 +18,7 @@ from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec, around
 from fastur._measures.white_noise import chi_square_tail
 from fastur._panel_tests.draws import Draw, draw_series
-from fastur._panel_tests.moments import Shape, shape_of_sum
+from fastur._panel_tests.moments import OneSided, Shape, shape_of_sum
 from fastur._panel_tests.record import (
     SOME_ARE_STATIONARY,
     Combined,
@@ -133,10 +133,18 @@ def _null_of_sum(plan: _Plan, running: Running) -> Shape:
     return shape_of_sum(plan.counts, [output.get(plan.null.result) for output in outputs])
 
 
+def _sum_of_t_ratios(spec: Spec, lengths: Integers, running: Running) -> Shape:
+    return _null_of_sum(_plan(spec, lengths, lambda n: _with_moments(spec, n).job), running)
+
+
+def _finite_ips(spec: Spec, _: Integers, lengths: Integers, running: Running) -> OneSided:
+    null = _sum_of_t_ratios(spec, lengths, running)
+    return OneSided(null.standardised(null.mean, null.deviation), False)
+
+
 def _ips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
     """Im, Pesaran and Shin (2003): W = (Σ t - Σ E t) / √Σ Var t."""
-    plan = _plan(spec, aligned.lengths, lambda n: _with_moments(spec, n).job)
-    null = _null_of_sum(plan, running)
+    null = _sum_of_t_ratios(spec, aligned.lengths, running)
     redrawn = Redrawn(
         [(each.job, rows) for each, rows in _groups(spec, aligned.lengths, _with_moments)],
         lambda _, output: [output.tau],
@@ -144,28 +152,36 @@ def _ips(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Runnin
         lambda sums: (sums[0] - null.mean) / null.deviation,
     )
     stat = (own.stat.sum() - null.mean) / null.deviation
-    finite = null.standardised(null.mean, null.deviation).tail(stat, False)
-    return Combined(stat, own.stat.mean(), finite, redrawn, Shape().tail(stat, False))
+    return Combined(stat, own.stat.mean(), redrawn, Shape().tail(stat, False))
+
+
+def _limit_of_kpss_sum(spec: Spec, count: int) -> tuple[float, float]:
+    """Its mean and deviation."""
+    mean, variance = _KPSS_LIMITS[spec.null.terms]
+    return count * mean, math.sqrt(count * variance)
+
+
+def _finite_hadri(spec: Spec, _: Integers, lengths: Integers, running: Running) -> OneSided:
+    null = _null_of_sum(_plan(spec, lengths, lambda n: spec.job), running)
+    shape = null.standardised(*_limit_of_kpss_sum(spec, len(lengths)))
+    if not shape.deviation > 1e-9:
+        raise ValueError("with a bandwidth this near their length, all series have one statistic")
+    return OneSided(shape, True)
 
 
 def _hadri(spec: Spec, aligned: Aligned, own: TestResult, _: Call, running: Running) -> Combined:
     """Hadri (2000): Z = √N (mean η - ξ) / ζ, with each series' own long-run variance."""
-    mean, variance = _KPSS_LIMITS[spec.null.terms]
-    centre, scale = len(own) * mean, math.sqrt(len(own) * variance)
-    null = _null_of_sum(_plan(spec, aligned.lengths, lambda n: spec.job), running)
-    if not null.deviation > 1e-9 * scale:
-        raise ValueError("with a bandwidth this near their length, all series have one statistic")
+    centre, scale = _limit_of_kpss_sum(spec, len(own))
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [output.get(spec.null.result)],
         [own.stat],
         lambda sums: (sums[0] - centre) / scale,
-        null.deviation / scale,
+        _finite_hadri(spec, aligned.firsts, aligned.lengths, running).shape.deviation,
         upper=True,
     )
     stat = (own.stat.sum() - centre) / scale
-    finite = null.standardised(centre, scale).tail(stat, True)
-    return Combined(stat, own.stat.mean(), finite, redrawn, Shape().tail(stat, True))
+    return Combined(stat, own.stat.mean(), redrawn, Shape().tail(stat, True))
 
 
 def _fisher_terms(procedure: Procedure, threads: int | None, output: Output) -> Floats:
@@ -182,6 +198,11 @@ def _null_of_logs(plan: _Plan, procedure: Procedure, tables: Path, running: Runn
     return shape_of_sum(plan.counts, terms)
 
 
+def _finite_fisher(spec: Spec, _: Integers, lengths: Integers, running: Running) -> OneSided:
+    plan = _plan(spec, lengths, lambda n: spec.job)
+    return OneSided(_null_of_logs(plan, spec.procedure, folder_in_use(), running), True)
+
+
 def _fisher(
     spec: Spec, aligned: Aligned, own: TestResult, call: Call, running: Running
 ) -> Combined:
@@ -192,8 +213,7 @@ def _fisher(
     from scipy.special import chdtri
 
     terms = -2 * np.log(own.finite_pvalue)
-    plan = _plan(spec, aligned.lengths, lambda n: spec.job)
-    null = _null_of_logs(plan, spec.procedure, folder_in_use(), running)
+    null = _finite_fisher(spec, aligned.firsts, aligned.lengths, running).shape
     redrawn = Redrawn(
         [(spec.job, np.arange(len(own)))],
         lambda _, output: [_fisher_terms(spec.procedure, 1, output)],
@@ -206,7 +226,7 @@ def _fisher(
     stat = -2 * np.log(own.pvalue).sum() if call.pvalues == ASYMPTOTIC else finite_stat
     pvalue = chi_square_tail(np.array([stat]), np.array([freedom]))
     limit = np.append(pvalue, chdtri(freedom, LEVELS))
-    return Combined(stat, stat, null.tail(finite_stat, True), redrawn, limit)
+    return Combined(stat, stat, redrawn, limit, finite_stat)
 
 
 class _PooledNull(NamedTuple):
@@ -248,15 +268,24 @@ def _pooled_null(plan: _Plan, running: Running) -> _PooledNull:
     return _PooledNull(np.array(means), numerator.deviation / scale, shape)
 
 
-def _llc(spec: Spec, aligned: Aligned, _: TestResult, call: Call, running: Running) -> Combined:
-    def job(own: Spec) -> Job:
-        return pooled_parts_job(own.null.terms, own.lags, own.max_lags)
+def _pooled_job(spec: Spec) -> Job:
+    return pooled_parts_job(spec.null.terms, spec.lags, spec.max_lags)
 
-    panel, parts = aligned.panel(), job(spec).allocate(len(aligned.lengths))
-    jobs = [(job(own), rows) for own, rows in _groups(spec, panel.lengths, _with_moments)]
+
+def _pooled_plan(spec: Spec, lengths: Integers) -> _Plan:
+    return _plan(spec, lengths, lambda n: _pooled_job(_with_moments(spec, n)))
+
+
+def _finite_llc(spec: Spec, _: Integers, lengths: Integers, running: Running) -> OneSided:
+    return OneSided(_pooled_null(_pooled_plan(spec, lengths), running).shape, False)
+
+
+def _llc(spec: Spec, aligned: Aligned, _: TestResult, call: Call, running: Running) -> Combined:
+    panel, parts = aligned.panel(), _pooled_job(spec).allocate(len(aligned.lengths))
+    jobs = [(_pooled_job(each), rows) for each, rows in _groups(spec, panel.lengths, _with_moments)]
     for own, rows in jobs:
         parts.put(rows, call.run(own, panel.subset(rows)))
-    null = _pooled_null(_plan(spec, panel.lengths, lambda n: job(_with_moments(spec, n))), running)
+    null = _pooled_null(_pooled_plan(spec, panel.lengths), running)
     drawn = np.unique(_drawn_lengths(spec, panel.lengths), return_inverse=True)[1]
     means = null.means[drawn]
     redrawn = Redrawn(
@@ -266,8 +295,7 @@ def _llc(spec: Spec, aligned: Aligned, _: TestResult, call: Call, running: Runni
         lambda sums: sums[0] / (_pooled_scale(sums) * null.deviation),
     )
     stat = pooled_t(parts, means, null.deviation)
-    finite, limit = (shape.tail(stat, False) for shape in (null.shape, Shape()))
-    return Combined(stat, pooled_t(parts), finite, redrawn, limit)
+    return Combined(stat, pooled_t(parts), redrawn, Shape().tail(stat, False))
 
 
 IPS = PanelTest(
@@ -277,6 +305,7 @@ IPS = PanelTest(
     _shortest_with_moments,
     functools.partial(_each, _with_moments),
     _ips,
+    _finite_ips,
     all_have_unit_roots,
     SOME_ARE_STATIONARY,
 )
@@ -284,18 +313,22 @@ LLC = IPS._replace(
     summary="Levin-Lin-Chu, against one root for all; null: all have a unit root",
     spec=functools.partial(_adf_spec, 0),
     combine=_llc,
+    finite=_finite_llc,
 )
 FISHER = LLC._replace(
     summary="Maddala and Wu's combination of ADF p-values; null: all have a unit root",
     shortest=lambda spec: spec.job.shortest,
     each=functools.partial(_each, _as_given),
     combine=_fisher,
+    finite=_finite_fisher,
+    rejects_above=True,
 )
 HADRI = FISHER._replace(
     summary="Hadri; null: all are stationary",
     lags="short",
     spec=_kpss_spec,
     combine=_hadri,
+    finite=_finite_hadri,
     hypothesis=lambda terms: f"every series is stationary around {around(terms)}",
     advice=Advice(
         "some of the series are not stationary. Their own tests suggest which.",

@@ -39,7 +39,24 @@ class Shape(NamedTuple):
         sign, score = 1 if upper else -1, self._normal_score(value)
         pvalue = np.array([log_ndtr(sign * score) - log_ndtr(-sign * score)])
         to_tail_probabilities.call(pvalue)
-        return np.append(pvalue, [self._value(sign * normal_band(2 * each)) for each in LEVELS])
+        return np.append(pvalue, [self.critical_value(level, upper) for level in LEVELS])
+
+    def critical_value(self, level: float, upper: bool) -> float:
+        score = normal_band(2 * level)
+        return self._value(score if upper else -score)
+
+
+class OneSided(NamedTuple):
+    """A `Shape` as the `Distribution` of a test."""
+
+    shape: Shape
+    upper: bool  # whether large values reject
+
+    def critical_value(self, level: float) -> float:
+        return self.shape.critical_value(level, self.upper)
+
+    def pvalues(self, statistics: Floats) -> Floats:
+        return np.array([self.shape.tail(value, self.upper)[0] for value in statistics.tolist()])
 
 
 def shape_of_sum(counts: Sequence[int], draws: Sequence[Floats]) -> Shape:

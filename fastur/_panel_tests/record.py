@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fastur._alignment.aligned import Aligned
 from fastur._core.arguments import Trend
 from fastur._engine.call import Call
@@ -12,7 +14,9 @@ from fastur._inference.result import TestResult
 from fastur._inference.spec import Spec, around
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
+from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.tables.lookup import Distribution
 from fastur.tables.tasks import Advance
 
 
@@ -31,9 +35,15 @@ class Redrawn(NamedTuple):
 class Combined(NamedTuple):
     stat: float
     unadjusted: float  # before any moments are applied
-    finite: Floats  # the p-value, then the critical values at LEVELS
     redrawn: Redrawn
-    limit: Floats | None = None  # as `finite`
+    limit: Floats | None = None  # as `tail_of` gives it
+    finite_stat: float | None = None  # if `stat` depends on the kind of p-value
+
+
+def tail_of(distribution: Distribution, stat: float) -> Floats:
+    """The p-value, and then the critical values at LEVELS."""
+    critical = [distribution.critical_value(level) for level in LEVELS]
+    return np.append(distribution.pvalues(np.array([stat])), critical)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,9 +65,12 @@ class PanelTest(NamedTuple):
     shortest: Callable[[Spec], int]
     each: Callable[[Spec, Aligned, Call], TestResult]
     combine: Callable[[Spec, Aligned, TestResult, Call, Running], Combined]
+    # For white noise, in series that begin at these places and have these lengths.
+    finite: Callable[[Spec, Integers, Integers, Running], Distribution]
     hypothesis: Callable[[int], str]  # for a number of trend terms
     advice: Advice
     has_limit: bool = True  # for pvalues="asymptotic"
+    rejects_above: bool = False
 
 
 def all_have_unit_roots(terms: int) -> str:

@@ -1,8 +1,12 @@
 """`fastur tables`."""
 
 import argparse
+import functools
 import math
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 import fastur
 from fastur._cli.cluster import connected
@@ -10,43 +14,48 @@ from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.shared import given
-from fastur._core.arguments import probability
+from fastur._cli.runner import Outcome, Run, run_command
+from fastur._core.arguments import MAX_LENGTH, integer, probability
 from fastur._inference.critical_values import fewest_nobs, needs_chosen_lags, spec_of
 from fastur._inference.spec import Spec
+from fastur._panel_tests.balanced import spec_of_each
+from fastur._panel_tests.function import PANEL_TESTS
+from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.chosen import table_file
+from fastur.tables.fit import response_surface
 from fastur.tables.lookup import is_stored
 from fastur.tables.sample import quantile_with_error
 from fastur.tables.store import SHIPPED
 
 _USUAL_ROWS = (25, 50, 100, 250, 500, 1000, math.inf)
+_USUAL_ROWS_OF_A_PANEL = _USUAL_ROWS[:4]
+_MOST_SHORTEST = 10_000
+_MOST_DEGREE = 6
 
 
 def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
-    """The test, its options, and a title for its table."""
+    """The test, its options, and a title for its table. A panel has the spec of its series."""
     options = function_options(arguments, shared=False)
-    spec = spec_of(arguments.test, options)
+    if arguments.record is None:
+        spec = spec_of_each(arguments.test, **options)
+        named = {"series": options["series"]} | spec.options
+        side = "above" if PANEL_TESTS[arguments.test].rejects_above else "below"
+    else:
+        spec = spec_of(arguments.test, options)
+        named = spec.options
+        side = spec.null.tail.value
     shown = [
         f"{name} {value}"
-        for name, value in spec.options.items()
-        if name in arguments.record.options and value is not None
+        for name, value in named.items()
+        if name in arguments.flagged_options and value is not None
     ]
-    side = spec.null.tail.value
+    options |= given(arguments, "chosen_lags")
     return spec, options, f"{arguments.test} ({', '.join(shown)}): reject {side} the critical value"
 
 
-def show(arguments: argparse.Namespace) -> None:
-    spec, options, title = _prepare(arguments)
-    sizes = arguments.nobs or [rows for rows in _USUAL_ROWS if rows >= fewest_nobs(spec)]
-    rows = [
-        fastur.critical_values(
-            arguments.test, n, levels=arguments.levels, **options, **given(arguments, "chosen_lags")
-        )
-        for n in sizes
-    ]
-    columns: dict[str, Any] = {"nobs": [f"{n:.0f}" for n in sizes]}
-    columns |= {f"{100 * level:g}%": [row[level] for row in rows] for level in arguments.levels}
-    with Destination(arguments) as output:
-        output.emit(columns, title)
+def _say_source(arguments: argparse.Namespace, spec: Spec) -> None:
+    if arguments.record is None:
+        return
     if arguments.record.table_note:
         say(arguments.record.table_note)
     if is_stored(spec.procedure):
@@ -57,6 +66,81 @@ def show(arguments: argparse.Namespace) -> None:
         say(f"table format {about['format_version']}, seed {about['seed']}, replications {counts}")
 
 
+def show(arguments: argparse.Namespace) -> None:
+    spec, options, title = _prepare(arguments)
+    usual = _USUAL_ROWS if arguments.record else _USUAL_ROWS_OF_A_PANEL
+    sizes = arguments.nobs or [rows for rows in usual if rows >= fewest_nobs(spec)]
+    rows = [
+        fastur.critical_values(arguments.test, n, levels=arguments.levels, **options) for n in sizes
+    ]
+    columns: dict[str, Any] = {"nobs": [f"{n:.0f}" for n in sizes]}
+    columns |= {f"{100 * level:g}%": [row[level] for row in rows] for level in arguments.levels}
+    with Destination(arguments) as output:
+        output.emit(columns, title)
+    _say_source(arguments, spec)
+
+
+def pvalue(arguments: argparse.Namespace) -> None:
+    spec, options, title = _prepare(arguments)
+    pvalues = fastur.pvalue(arguments.test, arguments.stat, arguments.nobs, **options)
+    with Destination(arguments) as output:
+        output.emit({"stat": arguments.stat, "pvalue": pvalues.tolist()}, title)
+    _say_source(arguments, spec)
+
+
+def surface(arguments: argparse.Namespace) -> None:
+    spec, options, title = _prepare(arguments)
+    fewest = fewest_nobs(spec)
+    shortest = max(_USUAL_ROWS[0], fewest) if arguments.shortest is None else arguments.shortest
+    shortest = integer("--shortest", shortest, fewest, _MOST_SHORTEST)
+    degree = integer("--powers", arguments.powers, 1, _MOST_DEGREE)
+    if arguments.output in (None, "-"):  # a table would round the coefficients
+        arguments.format = arguments.format or "csv"
+
+    def at(rows: float) -> list[float]:
+        values = fastur.critical_values(arguments.test, rows, levels=arguments.levels, **options)
+        return [values[level] for level in arguments.levels]
+
+    with Destination(arguments) as output:
+        coefficients, errors = response_surface(at, shortest, degree)
+        columns: dict[str, Any] = {"level": arguments.levels}
+        columns |= {f"b{exponent}": row.tolist() for exponent, row in enumerate(coefficients)}
+        columns |= {"shortest": [shortest] * len(errors), "greatest_error": errors.tolist()}
+        output.emit(columns, title)
+    say("the critical value is b0 + b1/T + b2/T^2 and so on, where T is the regression's rows")
+    _say_source(arguments, spec)
+
+
+def _autoregressions(
+    root: float, ma: float, length: int, rng: np.random.Generator, count: int
+) -> Floats:
+    from scipy.signal import lfilter
+
+    series: Floats = lfilter([1, ma], [1, -root], rng.standard_normal((count, length)))
+    return series
+
+
+def power(arguments: argparse.Namespace) -> None:
+    length = integer("--length", arguments.length, 1, MAX_LENGTH)
+
+    def draw(root: float) -> Callable[..., Floats]:
+        return functools.partial(_autoregressions, root, arguments.ma, length)
+
+    def work(run: Run) -> Outcome:
+        result = fastur.power(
+            arguments.tests,
+            {root: draw(root) for root in arguments.roots},
+            null=None if arguments.null_root is None else draw(arguments.null_root),
+            progress=wants_progress(),
+            client=run.client,
+            **given(arguments, "reps", "seed", "alpha", "threads"),
+        )
+        run.output.add(result.to_polars().rename({"draw": "root"}))
+        return Outcome(lambda: print(result), lambda: fastur.plot.power(result, "root"))
+
+    run_command(arguments, work)
+
+
 def simulate(arguments: argparse.Namespace) -> None:
     spec, options, title = _prepare(arguments)
     levels = [probability("each level", level) for level in arguments.levels]
@@ -64,10 +148,10 @@ def simulate(arguments: argparse.Namespace) -> None:
     columns: dict[str, list[Any]] = {
         name: [] for name in ("nobs", "level", "critical_value", "standard_error", "table")
     }
-    with Destination(arguments) as output:
+    with Destination(arguments) as output, connected(arguments.scheduler) as client:
         for nobs in arguments.nobs:
             values = fastur.simulate_null(
-                arguments.test, nobs, progress=wants_progress(), **running, **options
+                arguments.test, nobs, progress=wants_progress(), client=client, **running, **options
             )
             for level in levels:
                 value, error = quantile_with_error(

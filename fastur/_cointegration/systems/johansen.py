@@ -15,6 +15,7 @@ from fastur._cointegration.regressors import axis_of_few
 from fastur._cointegration.systems.baskets import baskets_of
 from fastur._cointegration.systems.pvalues import (
     HYPOTHESIS,
+    LAG_SEARCH,
     STATISTICS,
     TABLE_OPTIONS,
     table_hypothesis,
@@ -22,7 +23,7 @@ from fastur._cointegration.systems.pvalues import (
 )
 from fastur._cointegration.systems.result import FIELDS, JohansenResult
 from fastur._core.arguments import ROBUST, TEST_PVALUES
-from fastur._core.options import checked, choice, lag_search, limit, probability
+from fastur._core.options import checked, choice, limit, probability
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.register import Advice, register
@@ -37,11 +38,10 @@ from fastur.kernels.cointegration.johansen import (
     johansen_job,
     shortest_system,
 )
-from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Integers
 
-MOST_ROWS, MOST_LAGS = 1_000_000, 100
+MOST_ROWS = 1_000_000
 _TRENDS = (*CASES, "auto")
 _CAUSES = {
     status.TOO_SHORT: "have a series that is too short",
@@ -108,7 +108,7 @@ class _BasketTest(NamedTuple):
 
 OPTIONS = {
     "trend": choice(_TRENDS, "auto; or n, rc, c, rt or ct, for Johansen's cases 1 to 5"),
-    **lag_search({"aic": AIC, "bic": BIC}, MOST_LAGS),
+    **LAG_SEARCH,
     "alpha": probability("the level for `rank` and `reject`"),
     "top": limit("keep only the strongest N baskets", MOST_ROWS),
 }
@@ -120,7 +120,7 @@ OPTIONS = {
     hypothesis=table_hypothesis,
     advice=Advice("cointegrated.", "no cointegration is found."),
     joint=True,
-    table_note="these values are for no lagged differences; a result's own allow for its lags",
+    table_note="these values are for independent walks; a result's own also allow for its noise",
 )
 def johansen(
     data: Any,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastur._core.arguments import ASYMPTOTIC, ROBUST
-from fastur._core.options import Checked, choice, whole_number
+from fastur._core.options import Checked, choice, lag_search, whole_number
 from fastur._inference.spec import Hypothesis
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -18,7 +18,7 @@ from fastur.kernels.cointegration.johansen import (
     terms_of,
 )
 from fastur.kernels.numerics.distribution import LEVELS, LIMIT
-from fastur.kernels.numerics.lag_selection import AIC
+from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.robust.summaries import SUMMARIES, Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.lookup import Observed, evaluate
@@ -36,6 +36,8 @@ from fastur.tables.robust.lookup import robust_tail
 
 STATISTICS = ("trace", "max_eigen")
 HYPOTHESIS = "the series are not cointegrated: their rank is 0"
+_MOST_LAGS = 100
+LAG_SEARCH = lag_search({"aic": AIC, "bic": BIC}, _MOST_LAGS)
 _FIVE_PER_CENT = 1 + LEVELS.index(0.05)
 
 
@@ -116,7 +118,7 @@ register_family(
 )
 
 
-# With no lags. A result's own critical values also allow for its lags: see `_finite_tail`.
+# Lags are simulated here. A result's own values allow for them by a formula: see `_finite_tail`.
 TABLE_OPTIONS = {
     "trend": choice(CASES, "n, rc, c, rt or ct, for Johansen's cases 1 to 5")._replace(
         table_default="rc"
@@ -125,6 +127,8 @@ TABLE_OPTIONS = {
         "the number of series, less the rank that is tested", 1, MOST_SERIES
     )._replace(table_default=2),
     "statistic": choice(STATISTICS)._replace(table_default="trace"),
+    "lags": LAG_SEARCH["lags"]._replace(table_default=0),
+    "max_lags": LAG_SEARCH["max_lags"],
 }
 
 

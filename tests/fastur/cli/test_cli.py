@@ -159,7 +159,7 @@ def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
 
 
 def test_johansens_table_says_that_it_is_for_no_lags(cli):
-    assert "for no lagged differences" in cli("tables", "show", "johansen", "--nobs", "100").err
+    assert "for independent walks" in cli("tables", "show", "johansen", "--nobs", "100").err
 
 
 @pytest.mark.parametrize(

@@ -208,3 +208,15 @@ def test_breaks_are_dated_as_without_dask(times, layout, test):
     assert list(lazy.columns) == list(expected.columns)
     assert lazy.dtypes["break_time"].kind == expected["break_time"].dtype.kind
     assert list(lazy.compute()["break_time"]) == list(expected["break_time"])
+
+
+def test_a_study_gives_the_same_numbers_on_a_cluster(client):
+    def draw(rng, count):
+        return rng.standard_t(4, (count, 100)).cumsum(axis=1)
+
+    tests = {"adf": "adf", "pp": lambda y: fastur.pp(y, trend="ct")}
+    study = {"null": draw, "reps": 3000}
+    assert fastur.power(tests, draw, client=client, **study) == fastur.power(tests, draw, **study)
+    null = {"noise": lambda rng, shape: rng.standard_t(4, shape), "reps": 1000}
+    on_cluster = fastur.simulate_null("kpss", 5000, client=client, **null)
+    assert on_cluster.tolist() == fastur.simulate_null("kpss", 5000, **null).tolist()
