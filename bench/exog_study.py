@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
+from bench.noises import NOISES
 from fastur import terms
 
 SHARES = (0.05, 0.25, 0.5, 0.9)  # of the length, before the break
@@ -13,20 +13,7 @@ JUMP = 10  # deviations of a shock
 SEED = 34
 
 
-def white(rng, shape):
-    return rng.standard_normal(shape)
-
-
-def falling(rng, shape):
-    return white(rng, shape) * np.where(np.arange(shape[1]) < shape[1] / 3, 3, 1)
-
-
-NOISES = {
-    "White": white,
-    "AR 0.45": lambda rng, shape: lfilter([1], [1, -0.45], white(rng, shape)),
-    "MA -0.45": lambda rng, shape: lfilter([1, -0.45], [1], white(rng, shape)),
-    "Falling volatility": falling,
-}
+NAMES = ("White", "AR 0.5", "MA -0.5", "Falls")
 
 
 def of_one_series(test):
@@ -38,7 +25,10 @@ def of_one_series(test):
 
 def engle_granger(draw, count, exog):
     """Its regressors are shared, so each of a few gets many series."""
-    results = [fastur.engle_granger(draw(10), draw(1), exog=exog, errors="ignore") for _ in range(count // 10)]
+    results = [
+        fastur.engle_granger(draw(10), draw(1), exog=exog, errors="ignore")
+        for _ in range(count // 10)
+    ]
     return pd.concat(result.to_pandas() for result in results)
 
 
@@ -56,7 +46,7 @@ TESTS = {
 
 def rate(test, noise, effect, exog, reps, rng, **options):
     def draw(count, integrated=True):
-        shocks = noise(rng, (count, len(effect)))
+        shocks = noise(rng, count, len(effect))
         sizes = rng.choice([-1, 1], (count, 1))
         return (shocks.cumsum(axis=1) if integrated else shocks) + sizes * effect
 
@@ -68,7 +58,7 @@ def around_a_step(length, reps, rng):
     rows = []
     for name, test in TESTS.items():
         cells = []
-        for noise in NOISES.values():
+        for noise in map(NOISES.get, NAMES):
             places = [round(share * length) for share in SHARES]
             rates = [
                 rate(test, noise, JUMP * (np.arange(length) >= at), terms.step(at), reps, rng)
@@ -76,7 +66,7 @@ def around_a_step(length, reps, rng):
             ]
             cells.append(f"{min(rates):.1f}-{max(rates):.1f}")
         rows.append([f"`{name}`", *cells])
-    print_table(f"A step of {JUMP} deviations, n = {length}", ["Test", *NOISES], rows)
+    print_table(f"A step of {JUMP} deviations, n = {length}", ["Test", *NAMES], rows)
 
 
 def seasonal_systems(reps, rng):
@@ -87,22 +77,22 @@ def seasonal_systems(reps, rng):
         baskets = np.arange(reps * size).reshape(-1, size).tolist()
         row = [f"{size} series of {length}, period {period}"]
         for height in (0, 2):
-            walks = white(rng, (reps * size, length)).cumsum(axis=1)
+            walks = rng.standard_normal((reps * size, length)).cumsum(axis=1)
             walks += height * rng.standard_normal((reps * size, 1)) * pattern
             data = pd.DataFrame(walks.T, times).add_prefix("y")
             for option in (None, "auto", period):
                 result = fastur.johansen(data, baskets=baskets, period=option)
                 row.append(f"{100 * np.mean(result.pvalue < 0.05):.1f}")
         rows.append(row)
-    headings = [f"{data}: {option}" for data in ("No season", "Season") for option in (None, "auto", "given")]
+    headings = [
+        f"{data}: {option}"
+        for data in ("No season", "Season")
+        for option in (None, "auto", "given")
+    ]
     print_table("Johansen's test and its period", ["System", *headings], rows)
 
 
-def main(reps=10_000):
+def run(reps=10_000):
     rng = np.random.default_rng(SEED)
     around_a_step(100, reps, rng)
     seasonal_systems(reps, rng)
-
-
-if __name__ == "__main__":
-    main()

@@ -190,9 +190,10 @@ class Procedure(NamedTuple):
 
 @functools.lru_cache(maxsize=1024)
 def _robust_job(procedure: Procedure) -> Job:
-    if own := procedure.null.family.robust_job:
-        return own(procedure)
-    job, noise = procedure.job, procedure.null.noise
+    family, noise = procedure.null.family, procedure.null.noise
+    if family.robust_job:
+        return family.robust_job(procedure)
+    job = family.judged_job(procedure) or procedure.job
     if procedure.lags < 0 and not procedure.null.family.has_bandwidth:
         noise = noise._replace(lags_at=COMMON_COUNTS + job.kernel.fields.counts.index("lags"))
     return replace(job, noise=noise)
@@ -256,6 +257,8 @@ class Family:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for
     robust_job: Callable[[Procedure], Job] | None = None  # if its kernel takes the summaries itself
+    # If a robust p-value is that of another statistic than the one that the test reports:
+    judged_job: Callable[[Procedure], Job | None] = lambda procedure: None
     finite_tail: Callable[[Procedure, Output], Floats] | None = None  # if that is no mere look-up
 
     @property

@@ -143,6 +143,8 @@ def _add_tables(parser: argparse.ArgumentParser) -> None:
             test = _command(tests, record.command, record.summary, code)
             test.set_defaults(record=record)
             add_flags(test, record.spec, record.options)
+            if record.takes_exog and name != "surface":
+                add_exog(test, has_file=False)
             rules = FAMILIES[str(record.family)].bandwidths
             if rules and rules.from_data and name != "simulate":
                 help = "what --lags auto chose"

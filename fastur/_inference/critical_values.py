@@ -26,6 +26,7 @@ from fastur._core.progress import progress_bar
 from fastur._inference.drawing import Noise, checked_shocks, numbers_from
 from fastur._inference.register import PANEL_NULLS, simulated_test, simulated_tests
 from fastur._inference.spec import Spec
+from fastur._inference.with_exog import check_pvalues, spec_for_length
 from fastur._interface.keywords import check_keywords
 from fastur._interface.public import public
 from fastur._results.field_types import Reals
@@ -98,7 +99,14 @@ def _distribution(
             raise ValueError("chosen_lags is not for a panel test, whose lag rule is simulated")
         return _made(name, functools.partial(PANEL_NULLS[name], whole), options)
     pvalues = one_of("pvalues", options.pop("pvalues", "finite"), TABLE_PVALUES)
+    exog = options.pop("exog", None)
     spec = spec_of(test, options)
+    if exog is not None:  # its whole rule for lags is simulated, so `chosen_lags` changes nothing
+        check_pvalues(pvalues)
+        lost = lost_rows(spec)
+        rows = integer("with exog, nobs", whole, fewest_nobs(spec), MAX_LENGTH - lost)
+        if (spec := spec_for_length(spec, exog, rows + lost)).null.exog:
+            return procedure_curve(spec.procedure, rows, max(spec.lags, 0))
     if nobs != math.inf:
         rows = integer("nobs (unless it is math.inf)", whole, fewest_nobs(spec), 2**53)
         if pvalues == "finite":
@@ -131,7 +139,8 @@ def critical_values(
     **options
         The test's own, such as `trend`. `adf`, `dfgls` and `johansen` have no lags here unless
         `lags` is given. `johansen` takes `common_trends`. A panel test needs `series`, their
-        number, and `nobs` is then that of each one's regression.
+        number, and `nobs` is then that of each one's regression. `exog` has a row for each
+        observation of the series, so `nobs` + 1 + any fixed lags in `adf`; its breaks are positions.
 
     Returns
     -------
@@ -194,6 +203,7 @@ def simulate_null(
     *,
     reps: int = 10_000,
     seed: int = 0,
+    exog: Any = None,
     noise: Noise | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -211,6 +221,8 @@ def simulate_null(
         The rows of the regression. With a rule that chooses lags, the rows at lag 0.
     reps, seed
         The number of draws, and their seed. A longer run begins with the draws of a shorter one.
+    exog
+        Deterministic regressors, for a test that takes them, as for `critical_values`.
     noise
         `noise(rng, shape)` gives the shocks, in place of white Gaussian ones: an array of that
         shape, with a row for each series. It must take all its random numbers from `rng`. It is
@@ -240,6 +252,7 @@ def simulate_null(
     spec = spec_of(test, options)
     lost = lost_rows(spec)
     length = integer("nobs", nobs, spec.job.shortest - lost, MAX_LENGTH - lost) + lost
+    spec = spec_for_length(spec, exog, length)
     reps, seed = integer("reps", reps, 1, MAX_REPS), seed_value(seed)
     shocks = None if noise is None else checked_shocks(noise)
     if shocks is not None and checkpoint is not None:

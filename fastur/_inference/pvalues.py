@@ -54,19 +54,25 @@ def _columns(procedure: Procedure, output: Output, tail: Floats, finite: Floats)
 
 
 def _judged_when_tamed(procedure: Procedure, call: Call) -> tuple[Output, Columns]:
-    """The p-value is the tamed series', and the critical values move by what taming took away."""
     output, tamed = call.run(procedure.job), call.run(procedure.robust_job)
-    failed = (output.status == OK) & (tamed.status != OK)
-    output.put(np.flatnonzero(failed), _without_summaries(tamed, failed))
-    output.gaps = tamed.gaps
-    found, judged = observed(procedure, output), tamed.get(procedure.null.result)
-    np.minimum(judged, found.statistics + _MOST_GAIN_BY_TAMING, out=judged)
-    robust = columns_of(procedure, tamed, ROBUST, call.threads)
+    judged = tamed.get(procedure.null.result)
+    np.minimum(judged, output.get(procedure.null.result) + _MOST_GAIN_BY_TAMING, out=judged)
+    return output, judged_by(procedure, output, tamed, call.threads)
+
+
+def judged_by(procedure: Procedure, output: Output, other: Output, threads: int | None) -> Columns:
+    """The p-value is that of the `robust_job`'s other statistic, and the critical values move by
+    the distance between the two."""
+    failed = (output.status == OK) & (other.status != OK)
+    output.put(np.flatnonzero(failed), _without_summaries(other, failed))
+    output.gaps = other.gaps
+    found = observed(procedure, output)
+    robust = columns_of(procedure, other, ROBUST, threads)
     rise = found.statistics - robust["stat"]
     pvalues = np.where(output.status == OK, robust["pvalue"], np.nan)
     tail = np.array([pvalues, *(robust[name] + rise for name in CRITICAL_COLUMNS)])
-    finite = evaluate(found, procedure.bandwidth, threads=call.threads)[0]
-    return output, _columns(procedure, output, tail, finite)
+    finite = evaluate(found, procedure.bandwidth, threads=threads)[0]
+    return _columns(procedure, output, tail, finite)
 
 
 def _without_summaries(output: Output, rows: Flags) -> Output:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fastur._core.arguments import ASYMPTOTIC, TEST_PVALUES
+from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES
 from fastur._core.blocks import map_blocks
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import run_as_it_is
 from fastur._exog.designs import Alike, series_by_design
 from fastur._exog.timetable import BREAK_OUTSIDE, Timetable, regressors_for_length, timetable_of
 from fastur._inference.bootstrap import BOOTSTRAP, Draws, chosen_draws
-from fastur._inference.pvalues import columns_of, job_for
+from fastur._inference.pvalues import columns_of, job_for, judged_by
 from fastur._inference.result import COUNTS, TestResult
 from fastur._inference.spec import Spec, run_test
 from fastur._interface.spelling import option
@@ -124,9 +124,12 @@ def run_test_with_exog(
 
     def test(alike: Alike, call: Call) -> Columns:
         procedure = spec_with(spec, alike.exog).procedure
-        job = job_for(procedure, call.pvalues)
-        output = run_as_it_is(job, panel.subset(alike.rows), call.threads, call.progress)
+        series = panel.subset(alike.rows)
+        output = run_as_it_is(job_for(procedure, call.pvalues), series, call.threads, call.progress)
         output.gaps = gaps[alike.rows]
+        if call.pvalues == ROBUST and procedure.null.family.judged_job(procedure):
+            reported = run_as_it_is(procedure.job, series, call.threads)
+            return judged_by(procedure, reported, output, call.threads)
         return columns_of(procedure, output, call.pvalues, call.threads)
 
     columns = by_design(test, found, call)

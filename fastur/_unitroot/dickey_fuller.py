@@ -50,6 +50,14 @@ def _adf_job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
     return adf_job(null.terms, lags[0], max_lags, null.result)
 
 
+def _judged_job(procedure: Procedure) -> Job | None:
+    """Perron's regression takes a shift to be gradual. A sudden one would make it over-reject."""
+    null, lags, max_lags = procedure
+    if null.exog is None or lags == 0:
+        return None
+    return adf_exog_job(null.exog, null.terms, lags, max_lags, True)
+
+
 ADF = register_family(
     Family(
         "adf",
@@ -65,6 +73,7 @@ ADF = register_family(
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_ADF, lambda null: 0.2),
         corrected=(*_USUAL_ADF, *(Procedure(Null("adf", "tau", terms), 0) for terms in (1, 2))),
+        judged_job=_judged_job,
     )
 )
 DFGLS = register_family(

@@ -25,7 +25,13 @@ from fastur.kernels.cointegration.moments import (
     log_determinant,
 )
 from fastur.kernels.numerics.autoregression import ordered_dot
-from fastur.kernels.numerics.exogenous import Exogenous, basis_in, leave_noise, orthonormal
+from fastur.kernels.numerics.exogenous import (
+    Exogenous,
+    basis_in,
+    leave_noise,
+    orthonormal,
+    remove_effects,
+)
 from fastur.kernels.numerics.lag_selection import BIC, DEFAULT_MAX_LAGS
 from fastur.kernels.numerics.orthogonal import orthogonalise_rows
 from fastur.kernels.numerics.series import Series
@@ -70,7 +76,8 @@ class JohansenOptions(NamedTuple):
     summarises: bool = False  # the last reals are the noise summaries of each rank, with 0 last
     keeps_factor: bool = False  # the reals have `_keep_factor`'s, after the loadings
     dummies: int = 0  # further regressors, which are unrestricted
-    # Two orthonormal bases: of those regressors, and then of the same less their means.
+    effects: int = 0  # those of them that are taken out of the series first
+    # An orthonormal basis of the regressors, their `effects`, and a basis of them less their means.
     basis: Several = ()
 
 
@@ -325,10 +332,13 @@ def johansen_kernel(
     for t in range(n if options.is_null and case in (CONSTANT, TREND) else 0):
         series.y[t] += 1000.0 * (t / n - 0.5) ** terms
     others, work = regressors_and_work(memory, n)
+    floats = basis_in(options.basis)
+    basis = floats[: options.dummies * (n - 1)]
+    effects = floats[len(basis) :][: options.effects * 2 * n]
+    for i in range(count if options.effects else 0):
+        remove_effects(effects, _member(series, others, i).y)
     system, factor = _system(series, others, options, work), work[_system_cells(n, count) :]
     top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
-    bases = basis_in(options.basis)
-    basis = bases[: options.dummies * (n - 1)]
     kept = arrays[(_VECTORS + 2 * count) * count :]
     lags, status = work.zero + top, work.zero + OK
     if options.lags < 0 and top > 0:
@@ -359,7 +369,12 @@ def johansen_kernel(
     if options.summarises:
         summaries = kept[factor_size(count) ** 2 if options.keeps_factor else 0 :]
         _summarise_ranks(
-            series, others, arrays[_VECTORS * count :], bases[len(basis) :], summaries, work
+            series,
+            others,
+            arrays[_VECTORS * count :],
+            floats[len(basis) + len(effects) :],
+            summaries,
+            work,
         )
     return status
 
@@ -401,12 +416,13 @@ def johansen_job(options: JohansenOptions, exog: Exogenous | None = None) -> Job
 def _job_with_exog(options: JohansenOptions, exog: Exogenous) -> Job:
     plain, basis = johansen_job(options), exog.in_a_system()
     centred = orthonormal(np.vstack([np.ones(exog.length - 1), basis]))[1:]
+    effects = exog.effects(terms_of(options.case), exog.are_terms)
     return JobWithBasis(
         _JOHANSEN,
-        options._replace(dummies=len(basis)),
+        options._replace(dummies=len(basis), effects=len(effects)),
         plain.shortest + len(basis),
         cost=plain.cost + options.series * len(basis),
         further_reals=plain.further_reals,
         exog=exog,
-        basis=np.vstack([basis, centred]),
+        basis=np.concatenate([basis, effects, centred], axis=None),
     )

@@ -48,14 +48,44 @@ class Exogenous:
     def with_changes(self, terms: int) -> Floats:
         """The same for a regression of changes, with each regressor now and one step before."""
         trend = polynomials(terms, self.length - 1)
-        return orthonormal(np.vstack([trend, self.rows[:, 1:], self.rows[:, :-1]]))
+        past = self.rows[~self._are_changes(), :-1]
+        return orthonormal(np.vstack([trend, self.rows[:, 1:], past]))
 
     def in_a_system(self) -> Floats:
         """For the changes of a system, without a polynomial. Only terms come with their past.
 
         A user's numbers enter just as they are given, as in other packages.
         """
-        return orthonormal(np.vstack([self.rows[:, 1:], self.rows[self.are_terms, :-1]]))
+        return orthonormal(
+            np.vstack([self.rows[:, 1:], self.rows[self.are_terms & ~self._are_changes(), :-1]])
+        )
+
+    def _are_changes(self) -> Flags:
+        """The pulses that are a step's change, which a user who follows Perron adds by hand."""
+        changes = np.diff(self.rows) != 0
+        are_steps = changes.sum(axis=1) == 1
+        are_pulses = np.count_nonzero(self.rows, axis=1) == 1
+        at_steps = 1 + changes[are_steps].argmax(axis=1)
+        found: Flags = (
+            are_pulses & ~are_steps & np.isin(self.rows.astype(bool).argmax(axis=1), at_steps)
+        )
+        return found
+
+    def effects(self, terms: int, wanted: Flags | bool = True) -> Floats:
+        """For `remove_effects`: weights that estimate a regressor's coefficient, and then itself.
+
+        The estimates are from the changes, and so hold with a unit root or without.
+        """
+        trend = polynomials(max(terms - 1, 1), self.length - 1)
+        rows = self.rows / np.abs(self.rows).max(axis=1, keepdims=True)
+        design = np.vstack([trend, np.diff(rows)])
+        basis, are_new = gram_schmidt(design)
+        coordinates = np.einsum("it,jt->ij", basis[are_new], design[are_new])
+        weights = np.zeros(design.shape)
+        weights[are_new] = np.einsum("ij,jt->it", np.linalg.inv(coordinates), basis[are_new])
+        of_levels = -np.diff(weights[len(trend) :], prepend=0, append=0)
+        pairs: Floats = np.stack([of_levels, rows], axis=1)[are_new[len(trend) :] & wanted]
+        return pairs
 
 
 def polynomials(terms: int, length: int) -> Floats:
@@ -104,6 +134,16 @@ def remove_along(vector: Span, y: Span) -> Real:
 def remove_basis(basis: Span, y: Span) -> None:
     for start in range(0, len(basis), len(y)):
         remove_along(basis[start:], y)
+
+
+@jit
+def remove_effects(pairs: Span, y: Span) -> None:
+    """Take out what the regressors add to y. Or a large jump would swamp its lagged changes."""
+    n = len(y)
+    for start in range(0, len(pairs), 2 * n):
+        coefficient, regressor = dot(y, pairs[start:]), pairs[start + n :]
+        for t in range(n):
+            y[t] = fma(-coefficient, regressor[t], y[t])
 
 
 @jit

@@ -8,6 +8,8 @@ Each kernel leaves the series' noise in its place, for the summaries of a robust
 import functools
 from typing import NamedTuple
 
+import numpy as np
+
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.with_basis import JobWithBasis
@@ -30,6 +32,7 @@ from fastur.kernels.numerics.exogenous import (
     leave_noise,
     partial_out_basis,
     remove_basis,
+    remove_effects,
 )
 from fastur.kernels.numerics.lag_selection import MAIC, best_order, longest_lag
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
@@ -64,7 +67,8 @@ class ExogOptions(NamedTuple):
     lags: int  # or the bandwidth
     max_lags: int
     size: int  # of the basis, which has the polynomial too
-    basis: Several = ()
+    removes_effects: bool = False
+    basis: Several = ()  # and after it any `effects` for ADF to remove
 
 
 class _Partial(NamedTuple):
@@ -143,7 +147,8 @@ def adf_exog_kernel(
     series: Series, options: ExogOptions, out: PhillipsPerronResults, memory: Memory
 ) -> Real:
     n, count, noise = len(series.y), options.size, noise_squares(series)
-    top, basis = _longest_lag(n, options), basis_in(options.basis)
+    top, basis = _longest_lag(n, options), basis_in(options.basis)[: count * (n - 1)]
+    remove_effects(basis_in(options.basis)[len(basis) :], series.y)
     levels = _levels(series, options.terms, memory.work)
     changes = changes_of(levels, memory.work[n:])
     design = make_design(levels, changes, 0, top, True, memory.work[2 * n :])
@@ -209,12 +214,16 @@ _KPSS = Kernel(kpss_exog_kernel, ExogOptions, KpssResults, lambda n, options: n)
 
 
 @functools.lru_cache(maxsize=16)
-def adf_exog_job(exog: Exogenous, terms: int, lags: int, max_lags: int) -> Job:
+def adf_exog_job(
+    exog: Exogenous, terms: int, lags: int, max_lags: int, removes_effects: bool = False
+) -> Job:
+    """Only with `removes_effects` does a statistic with lags not depend on the size of a jump."""
     basis = exog.with_changes(terms)
-    options = ExogOptions(terms, lags, max_lags, len(basis))
+    floats = np.append(basis, exog.effects(terms, removes_effects))
+    options = ExogOptions(terms, lags, max_lags, len(basis), removes_effects)
     cost = search_cost(lags, max_lags) + 2 * len(basis)
     return JobWithBasis(
-        _ADF, options, shortest_for_adf(len(basis), lags), cost=cost, exog=exog, basis=basis
+        _ADF, options, shortest_for_adf(len(basis), lags), cost=cost, exog=exog, basis=floats
     )
 
 

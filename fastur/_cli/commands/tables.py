@@ -12,6 +12,7 @@ import fastur
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
+from fastur._cli.flags.exog import exog_option
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.shared import given
 from fastur._cli.runner import Outcome, Run, run_command
@@ -49,7 +50,8 @@ def _prepare(arguments: argparse.Namespace) -> tuple[Spec, dict[str, Any], str]:
         for name, value in named.items()
         if name in arguments.flagged_options and value is not None
     ]
-    options |= given(arguments, "chosen_lags")
+    options |= given(arguments, "chosen_lags") | exog_option(arguments)
+    shown += [f"exog {item}" for item in getattr(arguments, "exog", None) or ()]
     return spec, options, f"{arguments.test} ({', '.join(shown)}): reject {side} the critical value"
 
 
@@ -58,7 +60,7 @@ def _say_source(arguments: argparse.Namespace, spec: Spec) -> None:
         return
     if arguments.record.table_note:
         say(arguments.record.table_note)
-    if is_stored(spec.procedure):
+    if is_stored(spec.procedure) and not getattr(arguments, "exog", None):
         about = table_file(spec.null.test).about
         counts = " and ".join(
             f"{count:,} ({kind.replace('_', ' ')})" for kind, count in about["replications"].items()
@@ -68,6 +70,8 @@ def _say_source(arguments: argparse.Namespace, spec: Spec) -> None:
 
 def show(arguments: argparse.Namespace) -> None:
     spec, options, title = _prepare(arguments)
+    if "exog" in options and not arguments.nobs:
+        raise ValueError("--exog needs --nobs, since regressors are for one length")
     usual = _USUAL_ROWS if arguments.record else _USUAL_ROWS_OF_A_PANEL
     sizes = arguments.nobs or [rows for rows in usual if rows >= fewest_nobs(spec)]
     rows = [
