@@ -140,7 +140,7 @@ def critical_values(
         The test's own, such as `trend`. `adf`, `dfgls` and `johansen` have no lags here unless
         `lags` is given. `johansen` takes `common_trends`. A panel test needs `series`, their
         number, and `nobs` is then that of each one's regression. `exog` has a row for each
-        observation of the series, so `nobs` + 1 + any fixed lags in `adf`; its breaks are positions.
+        point of the series, so `nobs` + 1 + any fixed lags in `adf`. Its breaks are positions.
 
     Returns
     -------

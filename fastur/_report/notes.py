@@ -70,7 +70,7 @@ def group_title(order: int) -> str:
 def common_hypothesis(results: Iterable[TestResult]) -> str:
     """Of one test under several trends."""
     first, *others = sorted({result.null_hypothesis for result in results}, key=len)
-    return re.sub("around [^,]*", "around its trend", first) if others else first
+    return re.sub("around .*?(?=, allowing for|$)", "around its trend", first) if others else first
 
 
 def about_test(heading: str, results: Sequence[TestResult]) -> str:

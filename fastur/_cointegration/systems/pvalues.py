@@ -72,17 +72,21 @@ def _finite_tail(
 
     A system with lags is like one without, on the rows that its lags leave free (Reinsel and Ahn
     1992). Persistent changes inflate the statistic further, by the leading term of Johansen's
-    (2002) Bartlett factor, here for an AR(1) in each series. Dummies take rows too.
+    (2002) Bartlett factor, here for an AR(1) in each series.
     """
-    rows, case = nobs - size * lags - dummies, null.terms - 1
+    rows, case = nobs - size * lags, null.terms - 1
     excess = _trends(null) * persistence
-    if _trends(null) == 1 and case in (CONSTANT, TREND):  # then it tests a trend's slope
+    tests_a_slope = _trends(null) == 1 and case in (CONSTANT, TREND)
+    if tests_a_slope:
         excess += 2 * terms_of(case) * (lags + persistence)
-    scale = rows / (nobs + excess)
+    # A seasonal dummy takes a row from the variance, but with few trends takes as much from what
+    # the levels explain. The share that remains was fitted to simulations of 1 to 8 trends.
+    share = 1 if null.exog or tests_a_slope else (_trends(null) - 1) / (_trends(null) + 6)
+    scale = (rows - share * dummies) / (nobs + excess)
     if null.exog:  # simulated on all its rows, so the tables say what it means to have fewer
         whole = null.exog.length - 1
         free = np.array([whole - dummies])
-        scale *= whole / free * _usual_critical(null, free) / _usual_critical(null, rows)
+        scale *= whole / free * _usual_critical(null, free) / _usual_critical(null, rows - dummies)
         rows = np.full(len(rows), whole)
     found = Observed(null, statistics * scale, rows, 0 * rows, 0, Procedure(null, 0))
     tail = evaluate(found, 0, critical=True)
