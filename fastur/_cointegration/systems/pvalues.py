@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastur._core.arguments import ASYMPTOTIC, ROBUST
-from fastur._core.options import Checked, choice, whole_number
+from fastur._core.options import Checked, choice, lag_search, whole_number
 from fastur._inference.spec import Hypothesis
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
@@ -19,7 +19,7 @@ from fastur.kernels.cointegration.johansen import (
 )
 from fastur.kernels.numerics.distribution import LEVELS, LIMIT
 from fastur.kernels.numerics.exogenous import Exogenous
-from fastur.kernels.numerics.lag_selection import AIC
+from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.robust.summaries import SUMMARIES, Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.lookup import Observed, evaluate
@@ -37,6 +37,8 @@ from fastur.tables.robust.lookup import robust_tail
 
 STATISTICS = ("trace", "max_eigen")
 HYPOTHESIS = "the series are not cointegrated: their rank is 0"
+_MOST_LAGS = 100
+LAG_SEARCH = lag_search({"aic": AIC, "bic": BIC}, _MOST_LAGS)
 _FIVE_PER_CENT = 1 + LEVELS.index(0.05)
 
 
@@ -70,17 +72,21 @@ def _finite_tail(
 
     A system with lags is like one without, on the rows that its lags leave free (Reinsel and Ahn
     1992). Persistent changes inflate the statistic further, by the leading term of Johansen's
-    (2002) Bartlett factor, here for an AR(1) in each series. Dummies take rows too.
+    (2002) Bartlett factor, here for an AR(1) in each series.
     """
-    rows, case = nobs - size * lags - dummies, null.terms - 1
+    rows, case = nobs - size * lags, null.terms - 1
     excess = _trends(null) * persistence
-    if _trends(null) == 1 and case in (CONSTANT, TREND):  # then it tests a trend's slope
+    tests_a_slope = _trends(null) == 1 and case in (CONSTANT, TREND)
+    if tests_a_slope:
         excess += 2 * terms_of(case) * (lags + persistence)
-    scale = rows / (nobs + excess)
+    # A seasonal dummy takes a row from the variance, but with few trends takes as much from what
+    # the levels explain. The share that remains was fitted to simulations of 1 to 8 trends.
+    share = 1 if null.exog or tests_a_slope else (_trends(null) - 1) / (_trends(null) + 6)
+    scale = (rows - share * dummies) / (nobs + excess)
     if null.exog:  # simulated on all its rows, so the tables say what it means to have fewer
         whole = null.exog.length - 1
         free = np.array([whole - dummies])
-        scale *= whole / free * _usual_critical(null, free) / _usual_critical(null, rows)
+        scale *= whole / free * _usual_critical(null, free) / _usual_critical(null, rows - dummies)
         rows = np.full(len(rows), whole)
     found = Observed(null, statistics * scale, rows, 0 * rows, 0, Procedure(null, 0))
     tail = evaluate(found, 0, critical=True)
@@ -138,7 +144,7 @@ register_family(
 )
 
 
-# With no lags. A result's own critical values also allow for its lags: see `_finite_tail`.
+# Lags are simulated here. A result's own values allow for them by a formula: see `_finite_tail`.
 TABLE_OPTIONS = {
     "trend": choice(CASES, "n, rc, c, rt or ct, for Johansen's cases 1 to 5")._replace(
         table_default="rc"
@@ -147,6 +153,8 @@ TABLE_OPTIONS = {
         "the number of series, less the rank that is tested", 1, MOST_SERIES
     )._replace(table_default=2),
     "statistic": choice(STATISTICS)._replace(table_default="trace"),
+    "lags": LAG_SEARCH["lags"]._replace(table_default=0),
+    "max_lags": LAG_SEARCH["max_lags"],
 }
 
 
