@@ -3,6 +3,8 @@
 import functools
 from typing import NamedTuple
 
+import numpy as np
+
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import Regressors, regressor, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory
@@ -20,6 +22,7 @@ from fastur.kernels.cointegration.johansen import (
     RESTRICTED_CONSTANT,
     RESTRICTED_TREND,
     keep,
+    remove_effects_from_all,
     system_cells,
     system_of,
     terms_of,
@@ -54,7 +57,7 @@ class BoundsOptions(NamedTuple):
     orders: int  # if they differ, as digits to ORDER_BASE with y's lowest; or else 0
     is_lower: bool  # for the lower bound's null: the regressors' steps take their place
     dummies: int = 0  # further regressors
-    basis: Several = ()  # an orthonormal one of those
+    basis: Several = ()  # an orthonormal one of those, and then the effects of the terms among them
 
 
 class BoundsResults(Results):
@@ -90,13 +93,13 @@ def _replace_by_steps(x: Series) -> None:
 
 
 @jit
-def _set_orders(system: System, options: BoundsOptions, orders: Span, work: Span) -> None:
+def _set_orders(
+    system: System, options: BoundsOptions, orders: Span, basis: Span, work: Span
+) -> None:
     top = _longest_lag(system.length, options)
     fill(orders, top + 1.0)
     if options.lags < 0 and top > 0:
-        choose_orders(
-            system, terms_of(options.case), top, options.lags, orders, basis_in(options.basis), work
-        )
+        choose_orders(system, terms_of(options.case), top, options.lags, orders, basis, work)
     digits = options.orders
     for series in range(options.series if digits else 0):
         orders[series] = float(min(digits % ORDER_BASE, top + 1))
@@ -160,11 +163,13 @@ def bounds_kernel(
     others, work = regressors_and_work(memory, n)
     for i in range(others.number if options.is_lower else 0):
         _replace_by_steps(regressor(others, i))
+    floats = basis_in(options.basis)
+    basis = floats[: options.dummies * (n - 1)]
+    remove_effects_from_all(floats[len(basis) :], series, others)
     system = system_of(series, others, terms_of(case), work)
     arrays, matrices = real_results(out)[NAMED_REALS:], work[system_cells(n, count) :]
-    basis = basis_in(options.basis)
     orders = arrays[_ORDERS * count :][:count]
-    _set_orders(system, options, orders, matrices)
+    _set_orders(system, options, orders, basis, matrices)
     lags, status = work.zero, work.zero + OK
     for i in range(count):
         lags = maximum(orders[i] - 1.0, lags)
@@ -217,6 +222,7 @@ def bounds_job(options: BoundsOptions, exog: Exogenous | None) -> Job:
     if exog is None:
         return Job(_BOUNDS, options, shortest, cost=cost, further_reals=reals)
     basis = exog.in_a_system()
+    effects = exog.effects(terms_of(options.case), exog.are_terms)
     return JobWithBasis(
         _BOUNDS,
         options._replace(dummies=len(basis)),
@@ -224,5 +230,5 @@ def bounds_job(options: BoundsOptions, exog: Exogenous | None) -> Job:
         cost=cost + count * len(basis),
         further_reals=reals,
         exog=exog,
-        basis=basis,
+        basis=np.concatenate([basis, effects], axis=None),
     )

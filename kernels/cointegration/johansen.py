@@ -121,6 +121,12 @@ def _member(series: Series, others: Regressors, position: int) -> Series:
     return regressor(others, position - 1) if position else series
 
 
+@inline
+def remove_effects_from_all(effects: Span, series: Series, others: Regressors) -> None:
+    for i in range(1 + others.number if len(effects) else 0):
+        remove_effects(effects, _member(series, others, i).y)
+
+
 @jit
 def system_of(series: Series, others: Regressors, terms: int, work: Span) -> System:
     n = len(series.y)
@@ -336,8 +342,7 @@ def johansen_kernel(
     floats = basis_in(options.basis)
     basis = floats[: options.dummies * (n - 1)]
     effects = floats[len(basis) :][: options.effects * 2 * n]
-    for i in range(count if options.effects else 0):
-        remove_effects(effects, _member(series, others, i).y)
+    remove_effects_from_all(effects, series, others)
     system, factor = system_of(series, others, terms, work), work[system_cells(n, count) :]
     top, arrays = _longest_lag(n, options), real_results(out)[NAMED_REALS:]
     kept = arrays[(_VECTORS + 2 * count) * count :]

@@ -53,20 +53,25 @@ def test_it_equals_its_twin(without_pvalues, trend, lags):
 
 @pytest.mark.parametrize("trend", naive_ardl.CASES)
 def test_it_takes_exog_as_its_twin_does(without_pvalues, trend):
-    """Numbers enter as they are. A term describes the level, so it enters one step late too."""
+    """Numbers enter as they are. A term's effect is taken out, and it enters one step late too."""
     dummy, step = 1.0 * (np.arange(60) % 17 == 9), 1.0 * (np.arange(60) >= 25)
     exog, columns = [dummy, fastur.terms.step(25)], [dummy, step, np.r_[0, step[:-1]]]
     results = fastur.bounds_test(Y, X, trend=trend, max_lags=3, exog=exog, pvalues="finite")
-    for y, result in zip(Y[::3], results[::3], strict=True):
-        assert result.orders == naive_ardl.best_orders(y, X, trend, 3, "aic", columns)
-        assert_like_its_twin(result, y, X, trend, columns)
+    for series, result in zip(Y[::3], results[::3], strict=True):
+        members = np.vstack([series, X])
+        design = np.column_stack([np.ones(59), *np.diff([step, dummy])])
+        jumps = np.linalg.lstsq(design, np.diff(members).T, rcond=None)[0][1]
+        y, *x = members - np.outer(jumps, step)
+        assert result.orders == naive_ardl.best_orders(y, x, trend, 3, "aic", columns)
+        assert_like_its_twin(result, y, x, trend, columns)
 
 
 def test_a_known_break_changes_no_result():
     step = fastur.terms.step(25)
-    plain = fastur.bounds_test(Y, X[0], lags=1, exog=step)
-    broken = fastur.bounds_test(Y + 40 * (np.arange(60) >= 25), X[0], lags=1, exog=step)
+    plain = fastur.bounds_test(Y, X[0], exog=step)
+    broken = fastur.bounds_test(Y + 40 * (np.arange(60) >= 25), X[0], exog=step)
     assert_close(plain, broken, 1e-6)
+    assert set(plain.lags) != {1}
     assert plain.critical_values[0.05][0] != fastur.bounds_test(Y[0], X[0]).critical_values[0.05]
 
 

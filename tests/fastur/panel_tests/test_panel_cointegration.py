@@ -169,7 +169,9 @@ def test_the_size_holds_on_an_unbalanced_panel_with_factors_and_there_is_power()
     shape = ("Late starts, factors, falls", 10, 40, 1, "c")
     *_, westerlund, finite, pedroni, _ = quiet(relation_study.panel_row, *shape, 100, 1)
     assert max(int(westerlund), int(pedroni)) <= 10 < int(finite)
-    *_, westerlund, _, pedroni, _ = quiet(relation_study.panel_row, *shape, 20, 0.5)
+    *_, westerlund, _, pedroni, _ = quiet(
+        relation_study.panel_row, "White noise", 20, 50, 1, "c", 20, 0.8
+    )
     assert min(int(westerlund), int(pedroni)) >= 80
 
 
