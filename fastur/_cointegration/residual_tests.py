@@ -384,7 +384,7 @@ def on_regressors(
         check_pvalues(call.pvalues)
         timetable.check_rank(spec.null.trend_terms)
         sample = sample._replace(exog=(timetable, Slots.of(sample, call)))
-        test = _by_design(test, *sample.exog)  # type: ignore[assignment]
+        test = _by_design(test, *sample.exog)
     shared = np.arange(n_series, n_series + n_regressors)[:, None]
     groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
     about = "a status is about the series with its regressors, on their shared times"

@@ -91,7 +91,7 @@ def bounds_test(
     """
     chosen = checked(OPTIONS, locals())
     chosen_draws("bounds_test", common, None)
-    orders = lags if np.ndim(lags) == 0 else tuple(map(int, lags))
+    orders = tuple(np.asarray(lags).tolist()) if np.ndim(lags) else lags
 
     def spec_for(regressors: int) -> Spec:
         return _bounds_spec(trend, orders, max_lags, regressors)

@@ -16,7 +16,7 @@ RESTRICTED_TERMS = {"rc": "intercept", "rt": "trend_slope"}  # by trend
 _FINDINGS = (  # in the order of CONCLUSIONS
     "a long-run relation. F and t both reject, whether the regressors are I(0) or I(1).",
     "no long-run relation is found. F does not reject, even if the regressors are I(0).",
-    "inconclusive. F and t both reject at most if the regressors are I(0).",
+    "inconclusive. F or t lies between its bounds, so the regressors' unit roots decide.",
     "a degenerate case, and no relation. F rejects but t does not: y does not return to x.",
     "no relation with x. F and t reject, but y returns to a level or trend of its own.",
 )
@@ -125,7 +125,7 @@ class BoundsResult(TestResult):
         )
         notes = self._findings()
         if self._columns["conclusion"][0] != RELATION:
-            notes.append("Without a relation, the long-run coefficients describe nothing.")
+            notes.append("Unless there is a relation, the long-run coefficients describe nothing.")
         if pvalue_notes(self):
             notes.append(f"F's finite_pvalue at the upper bound is {self.finite_pvalue:.3f}.")
         tables = [Table(self._bounds()), Table(self._long_run(), coefficient)]

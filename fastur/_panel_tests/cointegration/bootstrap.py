@@ -85,7 +85,7 @@ def _noises_of_a_regressor(x: Aligned, terms: int) -> list[Noise]:
     starts, lasts = x.offsets[:-1], x.offsets[1:] - 1
     rises = x.values[lasts] - x.values[starts]
     squares = np.add.reduceat(_changes_about_their_mean(x) ** 2, starts)
-    mean_squared_t = np.mean(rises**2 / np.maximum(squares, 1e-20 * rises**2))
+    mean_squared_t = float(np.mean(rises**2 / np.maximum(squares, 1e-20 * rises**2)))
     rises *= np.sqrt(1 - 1 / max(mean_squared_t, 1))
     steps = rises / (x.lengths - 1)
     level = x._replace(values=x.values - steps.repeat(x.lengths) * stretches(0 * units, x.lengths))
