@@ -60,8 +60,10 @@ if _typing.TYPE_CHECKING:
     from fastur._breaks.regimes import breaks as breaks
     from fastur._breaks.results import LeeStrazicichResult as LeeStrazicichResult
     from fastur._breaks.results import SlopeResult as SlopeResult
+    from fastur._breaks.results import SupFResult as SupFResult
     from fastur._breaks.results import ZivotAndrewsResult as ZivotAndrewsResult
     from fastur._breaks.slope import trend_slope as trend_slope
+    from fastur._breaks.sup_f import sup_f as sup_f
     from fastur._breaks.zivot_andrews import zivot_andrews as zivot_andrews
     from fastur._cointegration.groups.pairs import PairsResult as PairsResult
     from fastur._cointegration.groups.pairs import pairs as pairs
@@ -131,6 +133,7 @@ else:
             "_breaks.gsadf": ["gsadf"],
             "_breaks.lee_strazicich": ["lee_strazicich"],
             "_breaks.slope": ["trend_slope"],
+            "_breaks.sup_f": ["sup_f"],
             "_breaks.zivot_andrews": ["zivot_andrews"],
             "_cointegration.residual_tests": ["engle_granger", "phillips_ouliaris"],
             "_cointegration.systems.johansen": ["johansen"],
@@ -149,7 +152,12 @@ else:
         others={
             "_breaks.bubble_result": ["BubbleResult"],
             "_breaks.regimes": ["BreaksResult", "breaks"],
-            "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
+            "_breaks.results": [
+                "LeeStrazicichResult",
+                "SlopeResult",
+                "SupFResult",
+                "ZivotAndrewsResult",
+            ],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
             "_cointegration.result": ["CointegrationResult"],
             "_cointegration.systems.result": ["JohansenResult"],

@@ -240,6 +240,7 @@ class Family:
     lags: Lags | None = None
     limit: Callable[[Null], Floats] | None = None  # its quantiles, if not to be extrapolated
     regressors: Callable[[Null], int] = lambda null: 0  # further series, drawn independently
+    under_the_null: Callable[[Job], Job] = lambda job: job  # if its kernel must add to the draws
     # For robust p-values:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for

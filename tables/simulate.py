@@ -40,7 +40,8 @@ class Run(NamedTuple):
 
     @classmethod
     def of(cls, null: Null, job: Job, length: int) -> "Run":
-        return cls(job, length, null.differences, null.family.regressors(null))
+        family = null.family
+        return cls(family.under_the_null(job), length, null.differences, family.regressors(null))
 
 
 def block_size(length: int) -> int:

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastur._breaks.positions import times_of, tuples
+from fastur._breaks.positions import dated_breaks
 from fastur._breaks.results import LeeStrazicichResult
 from fastur._core.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._engine.call import Call, Common
@@ -14,9 +14,9 @@ from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
+from fastur.kernels.breaks.by_date import RULES_WITH_BREAKS
 from fastur.kernels.breaks.lee_strazicich import LeeStrazicichOptions, lee_strazicich_job
 from fastur.kernels.numerics.lag_selection import AIC
-from fastur.kernels.runtime.status import OK
 from fastur.tables.nulls import (
     Family,
     Lags,
@@ -62,6 +62,7 @@ register_family(
                 for lags in (AIC, 0)
             ),
             reps_factor=lambda null: 0.05,
+            rules=RULES_WITH_BREAKS,
             reach=200,
             full_reps_to=120,
             stand_in=_stand_in,
@@ -90,7 +91,7 @@ def _hypothesis(options: Checked) -> Hypothesis:
         "model": choice(
             _MODELS, "what breaks: crash for the level, or break for the level and the slope"
         ),
-        **lag_search(most=_MOST_LAGS),
+        **lag_search(RULES_WITH_BREAKS, _MOST_LAGS),
         "trim": TRIM,
     },
     hypothesis=_hypothesis,
@@ -120,7 +121,9 @@ def lee_strazicich(
     model
         "crash" lets the level break, and "break" the slope too.
     lags, max_lags
-        As for `adf`, up to 36. Lags are chosen once, without a break, and by default up to 8.
+        As for `adf`, up to 36, and by default up to 8. Those rules choose the lags once, without
+        a break. "by-date" is the papers' rule: for each set of dates, the longest order whose last
+        lag has a t-ratio beyond 1.645. Its p-values are simulated on first use, which is slow.
     trim
         The share of the series at each end in which no break is sought, from 0 to 1/3.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
@@ -147,14 +150,7 @@ def lee_strazicich(
     """
 
     def dates(call: Call, output: Output, _: Columns) -> Columns:
-        tested, count = np.flatnonzero(output.status == OK), len(call.panel)
-        points = np.column_stack([output.first, output.second])[tested, :breaks].ravel()
-        rows = tested.repeat(breaks)
-        positions = call.placed().panel.as_given(rows, points)
-        return {
-            "breaks": tuples(count, rows, positions.tolist()),
-            "break_times": tuples(count, rows, times_of(call.panel, rows, positions)),
-        }
+        return dated_breaks(call, np.column_stack([output.first, output.second])[:, :breaks])
 
     spec = spec_of_call(lee_strazicich, locals())
     return run_test(spec, data, common, dates, kind=LeeStrazicichResult)

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._core.panel import Panel
+from fastur._engine.call import Call
+from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Integers
 
 
@@ -16,6 +18,16 @@ def times_of(panel: Panel, rows: Integers, positions: Integers) -> list[Any]:
     if times is not None and times.dtype.str.endswith("[ns]"):
         times = times.astype(f"{times.dtype.kind}8[us]")  # or Python would get integers
     return [] if times is None else list(times.tolist())
+
+
+def dated_breaks(call: Call, points: Integers) -> Columns:
+    """`points` has a row for each series, with -1 in place of a break that it lacks."""
+    rows = np.nonzero(points >= 0)[0]
+    positions = call.placed().panel.as_given(rows, points[points >= 0])
+    return {
+        "breaks": tuples(len(points), rows, positions.tolist()),
+        "break_times": tuples(len(points), rows, times_of(call.panel, rows, positions)),
+    }
 
 
 def tuples(count: int, rows: Integers, items: list[Any]) -> NDArray[np.object_]:

@@ -9,9 +9,9 @@ import numpy as np
 from fastur._breaks.by_place import Adjusted, by_place
 from fastur._breaks.positions import times_of, tuples
 from fastur._breaks.refit import fit_to_observed
-from fastur._core.arguments import integer
+from fastur._core.arguments import integer, probability
 from fastur._core.options import Given, Option, checked, choice, share, whole_number
-from fastur._core.text import call_text, dates_listed, listed, number_text
+from fastur._core.text import call_text, dates_listed, episodes_listed, numbers_listed
 from fastur._engine.call import Call, Common
 from fastur._interface.public import public
 from fastur._interface.spelling import option
@@ -29,6 +29,7 @@ from fastur.kernels.breaks.bai_perron import (
     BreakOptions,
     breaks_job,
 )
+from fastur.kernels.runtime.arrays import Flags
 
 _MOST_BREAKS = 50
 _NOTES = {
@@ -45,6 +46,8 @@ class BreaksResult(Result):
     ----------
     count, breaks, break_times
         The number of breaks, the position of the first point after each, and its time.
+    intervals, interval_times
+        With `alpha`, the earliest and the latest position for each break, and their times.
     levels, slopes, ssr
         Each regime's fit at its first point, and its slope; and the sum of the squared residuals.
     doubt
@@ -60,7 +63,7 @@ class BreaksResult(Result):
     """
 
     _shown = (
-        *("count", "breaks", "levels", "slopes", "per"),
+        *("count", "breaks", "intervals", "levels", "slopes", "per"),
         *("doubt", "period", "nobs", "gaps", "status"),
     )
     _unremarkable: ClassVar[Mapping[str, object]] = {"doubt": "", "period": 0, "gaps": 0}
@@ -68,6 +71,8 @@ class BreaksResult(Result):
     count = Field[Counts]("The number of breaks.")
     breaks = Tuples("The position of the first point after each break.", int)
     break_times = Tuples("The times of `breaks`; empty if the series have no times.")
+    intervals = Tuples("With `alpha`, each break's earliest and latest position.", int, paired=True)
+    interval_times = Tuples("With `alpha`, the times of `intervals`.", paired=True)
     levels = Tuples("Each regime's mean, or its line at its first point.", float)
     slopes = Tuples("Each regime's rise in the time that `per` names.", float)
     per = Field[Words]("The series' step, such as 'month', or 'observation'.")
@@ -83,8 +88,15 @@ class BreaksResult(Result):
     def _cells(self) -> Cells:
         cells = super()._cells()
         cells["breaks"] = list(map(dates_listed, cells["breaks"], cells["break_times"]))
+        if "intervals" in cells:
+            cells["intervals"] = [
+                episodes_listed((), times or positions)
+                for positions, times in zip(
+                    cells["intervals"], cells["interval_times"], strict=True
+                )
+            ]
         for name in ("levels", "slopes"):
-            cells[name] = [listed([*map(number_text, regimes)]) for regimes in cells[name]]
+            cells[name] = list(map(numbers_listed, cells[name]))
         if self._options["trend"] == "c":
             return {name: cells[name] for name in cells if name not in ("slopes", "per")}
         return cells
@@ -104,12 +116,28 @@ def _checked_count(name: str, given: Given) -> int:
     return integer(f"{name} (unless it is 'auto')", given[name], 0, _MOST_BREAKS)
 
 
+def _checked_alpha(name: str, given: Given) -> float | None:
+    return None if given[name] is None else probability(name, given[name])
+
+
+def check_room(count: int, trim: float, name: str) -> None:
+    """For this many breaks, which the option of this `name` asks for."""
+    if (count + 1) * trim > 1:
+        raise ValueError(
+            f"{count + 1} regimes of {trim:g} of the series do not fit in it: lower trim"
+            f" to {100 // (count + 1) / 100:g}, or {name}"
+        )
+
+
 OPTIONS = {
     "trend": choice(("c", "ct"), "c gives each regime a mean, and ct a line"),
     "count": Option("the number of breaks", _checked_count, "N"),
     "max_breaks": whole_number("the most that auto may choose", 0, _MOST_BREAKS),
     "trim": share("the shortest regime", 0.5),
     "period": PERIOD,
+    "alpha": Option(
+        "give each date an interval that misses this often", _checked_alpha, tidies=True
+    ),
 }
 
 
@@ -122,6 +150,7 @@ def breaks(
     max_breaks: int = 5,
     trim: float = 0.15,
     period: Period = "auto",
+    alpha: float | None = None,
     **common: Unpack[Common],
 ) -> BreaksResult:
     """When did the series' mean, or its trend, change?
@@ -142,6 +171,9 @@ def breaks(
         The shortest regime, as a share of the series, up to 1/2.
     period
         As for `diagnose`. With a given `count`, "auto" takes out no season.
+    alpha
+        Gives each date an interval, which misses the true one with at most about this probability
+        if the count is right. It allows for autocorrelation and changing volatility.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -170,22 +202,31 @@ def breaks(
     if chosen.count != CHOSEN:
         most = chosen.count
         cycles = None if cycles == "auto" else cycles
-        if (most + 1) * chosen.trim > 1:
-            raise ValueError(
-                f"{most + 1} regimes of {chosen.trim:g} of the series do not fit in it: lower trim"
-                f" to {100 // (most + 1) / 100:g}, or count"
-            )
+        check_room(most, chosen.trim, "count")
     call = Call(data, common)
 
     def job(pattern: int, wave: float, excess: float) -> Job:
-        return breaks_job(BreakOptions(terms, chosen.count, most, chosen.trim, pattern, wave))
+        search = terms, chosen.count, most, chosen.trim
+        return breaks_job(BreakOptions(*search, pattern, wave, chosen.alpha or 0.0))
 
-    columns = by_place(call, cycles, job, functools.partial(_columns, terms))
+    columns = by_place(call, cycles, job, functools.partial(_columns, terms, alpha is not None))
     options = chosen.recorded | {"period": cycles, "missing": call.options["missing"]}
     return BreaksResult(columns, call.panel.names, call.panel.single, options)
 
 
-def _columns(terms: int, call: Call, found: Adjusted) -> Columns:
+def _intervals(call: Call, found: Adjusted, exists: Flags) -> Columns:
+    """`exists` has a row for each series, and a column for each break that it might have."""
+    size, rows = len(found.given), np.nonzero(exists)[0]
+    points = (found.output.sets(name)[1:].T[exists] for name in ("earliest", "latest"))
+    ends = [found.placed.panel.as_given(rows, each) for each in points]
+    times = (times_of(call.panel, found.given[rows], each) for each in ends)
+    return {
+        "intervals": tuples(size, rows, list(zip(*(each.tolist() for each in ends), strict=True))),
+        "interval_times": tuples(size, rows, list(zip(*times, strict=True))),
+    }
+
+
+def _columns(terms: int, has_intervals: bool, call: Call, found: Adjusted) -> Columns:
     output, panel, size = found.output, found.placed.panel, len(found.given)
     fit = fit_to_observed(found, terms)
     exists = np.arange(fit.starts.shape[1]) <= output.count[:, None]
@@ -197,6 +238,7 @@ def _columns(terms: int, call: Call, found: Adjusted) -> Columns:
         "count": output.count.copy(),
         "breaks": tuples(size, rows, positions.tolist()),
         "break_times": tuples(size, rows, times_of(call.panel, found.given[rows], positions)),
+        **(_intervals(call, found, exists[:, 1:]) if has_intervals else {}),
         "levels": tuples(size, regimes, fit.levels[exists].tolist()),
         "slopes": tuples(size, regimes, slopes[exists].tolist()),
         "ssr": fit.ssr,

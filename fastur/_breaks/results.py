@@ -55,7 +55,27 @@ class ZivotAndrewsResult(WithBreaks):
         return cells
 
 
-class LeeStrazicichResult(WithBreaks):
+class WithSeveralBreaks(WithBreaks):
+    _shown: ClassVar[tuple[str, ...]] = (
+        *STATISTIC_COLUMNS,
+        "5% critical",
+        "lags",
+        "breaks",
+        *COUNTS,
+    )
+    _found = ("breaks",)
+
+    breaks = Tuples("The position of the first point after each break.", int)
+    break_times = Tuples("The times of `breaks`; empty if the series have no times.")
+
+    def _breaks(self) -> list[str | None]:
+        return list(map(dates_listed, self._columns["breaks"], self._columns["break_times"]))
+
+    def _cells(self) -> Cells:
+        return super()._cells() | {"breaks": self._breaks()}
+
+
+class LeeStrazicichResult(WithSeveralBreaks):
     """The result of `lee_strazicich`: a TestResult with the dates of the breaks.
 
     Attributes
@@ -70,17 +90,23 @@ class LeeStrazicichResult(WithBreaks):
     2
     """
 
-    _shown = (*STATISTIC_COLUMNS, "5% critical", "lags", "breaks", *COUNTS)
-    _found = ("breaks",)
 
-    breaks = Tuples("The position of the first point after each break.", int)
-    break_times = Tuples("The times of `breaks`; empty if the series have no times.")
+class SupFResult(WithSeveralBreaks):
+    """The result of `sup_f`: a TestResult with the dates of the breaks. Its `lags` are 0.
 
-    def _breaks(self) -> list[str | None]:
-        return list(map(dates_listed, self._columns["breaks"], self._columns["break_times"]))
+    Attributes
+    ----------
+    breaks, break_times
+        Tuples of the position of the first point after each break, and of its time.
 
-    def _cells(self) -> Cells:
-        return super()._cells() | {"breaks": self._breaks()}
+    Examples
+    --------
+    >>> import fastur
+    >>> fastur.sup_f([0, 1, 0, 1, 1, 0, 0, 1, 7, 8, 8, 7, 7, 8, 7, 8]).breaks
+    (8,)
+    """
+
+    _shown = (*STATISTIC_COLUMNS, "5% critical", "breaks", *COUNTS)
 
 
 class SlopeResult(TestResult):

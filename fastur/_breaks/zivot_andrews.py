@@ -12,6 +12,7 @@ from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
+from fastur.kernels.breaks.by_date import RULES_WITH_BREAKS
 from fastur.kernels.breaks.zivot_andrews import ZivotAndrewsOptions, zivot_andrews_job
 from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.runtime.status import OK
@@ -48,7 +49,7 @@ register_family(
         job=_job,
         statistics={trend: Statistic("tau", Tail.LOWER) for trend in _BREAKS},
         process=Process.RANDOM_WALK,
-        lags=Lags(_USUAL),
+        lags=Lags(_USUAL, rules=RULES_WITH_BREAKS),
         corrected=_USUAL,
     )
 )
@@ -72,7 +73,7 @@ def _break_as_given(call: Call, output: Output, _: Columns) -> Columns:
     summary="Zivot-Andrews, against a trend with one break; null: a unit root",
     options={
         "trend": choice(_BREAKS, "what breaks: c for the level, t for the slope, or ct"),
-        **lag_search(most=MOST_LAGS),
+        **lag_search(RULES_WITH_BREAKS, MOST_LAGS),
         "trim": TRIM,
     },
     hypothesis=_hypothesis,
@@ -101,7 +102,9 @@ def zivot_andrews(
         What breaks: "c" the level, "t" the slope, or "ct" both. The regression always has a
         constant and a slope.
     lags, max_lags
-        As for `adf`, up to 100. The lags are chosen once, without a break.
+        As for `adf`, up to 100. Those rules choose the lags once, without a break. "by-date" is
+        the paper's rule: at each date, the longest order whose last lag has a t-ratio beyond 1.6,
+        by default up to 8. Its p-values are simulated on first use.
     trim
         The share of the series at each end in which no break is sought, from 0 to 1/3.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues

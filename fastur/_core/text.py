@@ -11,6 +11,12 @@ import numpy as np
 _MOST_EPISODES = 3
 
 
+class Numerals(str):
+    """Numbers that fastur has written out. Unlike a name, a paper may set them as mathematics."""
+
+    __slots__ = ()
+
+
 def printable(text: str) -> str:
     """With control characters spelled out, so that a name cannot command the terminal."""
     if text.isprintable():
@@ -55,7 +61,11 @@ def time_text(time: Any) -> str | None:
 
 
 def number_text(value: float) -> str:
-    return "-" if math.isnan(value) else coefficient(value + 0.0)
+    return Numerals("-" if math.isnan(value) else coefficient(value + 0.0))
+
+
+def numbers_listed(values: Sequence[float]) -> str | None:
+    return Numerals(listed([*map(number_text, values)])) if values else None
 
 
 def _point_text(point: Any) -> str:

@@ -1,11 +1,19 @@
-"""One table, with its columns in groups, as text, Markdown and HTML."""
+"""One table, with its columns in groups, as text, Markdown, HTML and LaTeX."""
 
+import itertools
 from typing import NamedTuple
 
 from fastur._core.text import printable
+from fastur._results.latex import LONGEST_NAME, Cell, Column, formula, latex, text_width, words
 from fastur._results.markup import RULED, as_markdown, html_cell, html_page, html_rows
 
 STARS = 3
+_WIDTH_OF_A_STAR = 0.9  # in digits
+
+
+def _raised(stars: int) -> str:
+    room = f"\\phantom{{{'*' * (STARS - stars)}}}" if stars < STARS else ""
+    return f"^{{{'*' * stars}{room}}}"
 
 
 class Entry(NamedTuple):
@@ -21,6 +29,14 @@ class Entry(NamedTuple):
         if not lag_width:
             return f"{self.text}{'*' * self.stars} ({self.lags})"
         return f"{self.text}{'*' * self.stars:{STARS}} {f'({self.lags})':>{lag_width}}"
+
+    def latex(self) -> Cell:
+        """Both lines leave room for all the stars, so that the digits line up."""
+        if self.lags is None:
+            return words(self.text)
+        number, width = formula(self.text)
+        lines = [f"${number}{_raised(self.stars)}$", f"$({self.lags}){_raised(0)}$"]
+        return Cell(lines, max(width, text_width(f"({self.lags})")) + STARS * _WIDTH_OF_A_STAR)
 
 
 class Layout(NamedTuple):
@@ -65,6 +81,14 @@ class Layout(NamedTuple):
                 line.append(text)
         table = [f"| {' | '.join(line)} |" for line in lines]
         return "\n".join([*table, "", *map(as_markdown, self.notes)]) + "\n"
+
+    def latex(self) -> str:
+        columns = [Column("", "l", "Series", [words(name, LONGEST_NAME) for name in self.names])]
+        for i, (group, heading) in enumerate(itertools.product(self.groups, self.headings)):
+            columns.append(Column(group, "r", heading, [row[i].latex() for row in self.rows]))
+        for heading, texts in self.remarks.items():
+            columns.append(Column("", "l", heading, [words(text) for text in texts]))
+        return latex([columns], self.notes)
 
     def html(self) -> str:
         span, lag_width = len(self.headings), self._lag_width

@@ -32,6 +32,7 @@ _SETTINGS = {
     ("lags", "bic"): "lags chosen by BIC",
     ("lags", "maic"): "lags chosen by the modified AIC",
     ("lags", "t-stat"): "lags dropped until the last is significant",
+    ("lags", "by-date"): "lags dropped at each date until the last is significant",
     ("lags", "short"): "bandwidth by the short rule of Schwert",
     ("lags", "long"): "bandwidth by the long rule of Schwert",
     ("lags", "sqrt"): "bandwidth by the square-root rule",

@@ -13,7 +13,6 @@ from fastur._core.text import cell
 from fastur._inference.result import TestResult
 from fastur._report import notes
 from fastur._report.conclusion import null_of
-from fastur._report.latex import latex
 from fastur._report.layout import Entry, Layout
 from fastur._results.frame import Frame
 from fastur._results.result import Result, concatenate
@@ -71,10 +70,6 @@ class UnitRootReport(Tabular):
     def to_html(self) -> str:
         """The table and its notes, with every series."""
         return self._page().html()
-
-    def to_latex(self) -> str:
-        """One tabular, or several if it would not fit a page, and the notes."""
-        return latex(self._page())
 
     def _frame(self) -> Frame:
         parts = []

@@ -1,9 +1,10 @@
-"""A result as a person reads it, at a prompt or in a notebook."""
+"""A result as a person reads it, at a prompt, in a notebook or in a paper."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from fastur._core.text import cell, is_numeric
+from fastur._core.text import Numerals, cell, is_numeric
+from fastur._results.latex import LONGEST_NAME, Cell, Column, latex, numbers, words
 from fastur._results.markup import RULED, html_cell, html_page, html_rows
 
 Cells: TypeAlias = dict[str, list[Any]]  # plain Python values, under their headings
@@ -32,6 +33,19 @@ class Table(NamedTuple):
             columns.append([html_cell(self.show(value), side) for value in values])
         return html_rows([head], list(zip(*columns, strict=True)))
 
+    def _latex_cell(self, value: Any) -> Cell:
+        if type(value) in (int, float, Numerals):
+            return numbers(self.show(value))
+        return words(self.show(value), LONGEST_NAME)
+
+    def latex(self) -> list[Column]:
+        return [
+            Column(
+                "", "r" if is_numeric(values) else "l", heading, [*map(self._latex_cell, values)]
+            )
+            for heading, values in self.cells.items()
+        ]
+
 
 class Page(NamedTuple):
     title: str
@@ -52,3 +66,8 @@ class Page(NamedTuple):
     def html(self) -> str:
         tables = "".join(table.html() for table in self.tables)
         return html_page(self.title, tables, self._all_notes())
+
+    def latex(self) -> str:
+        """The title joins the notes, since the caption is the author's."""
+        sentences = [f"{line.removesuffix('.')}." for line in self.title.split("\n") if line]
+        return latex([table.latex() for table in self.tables], [*sentences, *self._all_notes()])

@@ -12,6 +12,7 @@ from fastur._results.table import ROWS_ON_A_PAGE
 class Printable(Protocol):
     def text(self) -> str: ...
     def html(self) -> str: ...
+    def latex(self) -> str: ...
 
 
 class Tabular:
@@ -62,6 +63,13 @@ class Tabular:
     def to_polars(self) -> Any:
         """As `to_pandas`. Tuples become lists, and names that are not integers become text."""
         return self._frame().to_polars()
+
+    def to_latex(self) -> str:
+        """What the result prints, with every row, as LaTeX that needs no package.
+
+        It is one tabular, or several if it would not fit a page, and then the notes.
+        """
+        return self._page(None).latex()
 
     def __repr__(self) -> str:
         return self._page(self._rows_in_a_repr).text()

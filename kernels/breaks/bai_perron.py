@@ -1,9 +1,8 @@
-"""Bai and Perron (2003): the regimes with the least squared error, by dynamic programming.
+"""Bai and Perron's (2003) regimes, and how many there are.
 
-A regime's fit follows from running sums, so memory is linear in the length. The count is chosen by
-how well an ARMA predicts what each count leaves: regimes that only follow the swings of
-autocorrelated noise do not help it. Three rival accounts are scored in the same way: a unit root,
-one line, and a further break nearer an end than `trim` allows.
+The count is chosen by how well an ARMA predicts what each count leaves: regimes that only follow
+the swings of autocorrelated noise do not help it. Three rival accounts are scored in the same way:
+a unit root, one line, and a further break nearer an end than `trim` allows.
 """
 
 import math
@@ -11,11 +10,22 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.breaks.date_intervals import interval_of_date, long_run_factor
+from fastur.kernels.breaks.partition import (
+    LONGEST,
+    add_start,
+    cost_of_partition,
+    fit_regimes,
+    partition,
+    plan_sizes,
+    shortest_regime,
+    trace_starts,
+)
 from fastur.kernels.breaks.removal import remove_season, remove_spikes, without_line
 from fastur.kernels.breaks.surprise import MOST_LAGS, surprise
 from fastur.kernels.numerics.autoregression import design_cells
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import Pair, fill, shifted, square, sum_of_squares
+from fastur.kernels.numerics.sums import Pair, shifted, square, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, Results, repetition
@@ -23,7 +33,6 @@ from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK, TOO_LONG
 from fastur.kernels.unitroot.dickey_fuller import noise_squares
 
-LONGEST = 100_000
 CHOSEN = -1
 DOUBTS = ("", "unit root", "trend", "trim")
 NO_DOUBT, UNIT_ROOT, TREND, TRIM = range(len(DOUBTS))
@@ -38,6 +47,7 @@ class BreakOptions(NamedTuple):
     trim: float
     period: int  # of a seasonal pattern; or 0
     wave: float  # the length of a cycle that may have one; or 0
+    alpha: float = 0.0  # one less the coverage of the dates' intervals; or 0 for none
 
 
 class BreakResults(Results):
@@ -46,108 +56,12 @@ class BreakResults(Results):
     level: Real  # the fit at its first point
     slope: Real
     start: Count
+    earliest: Count  # the ends of the start's interval
+    latest: Count
     ssr: Real
     count: Count
     doubt: Count
     harmonics: Count
-
-
-@inline
-def shortest_regime(n: int, options: BreakOptions) -> int:
-    return max(int(n * options.trim + 1e-9), options.terms + 1)
-
-
-@inline
-def _explained(sums: Span, plan: Span, start: int, stop: int, terms: int) -> Real:
-    """The squares that a mean, or a line, explains from `start` up to `stop`."""
-    total, shares = sums[3 * stop] - sums[3 * start], plan[2 * (stop - start) :]
-    if terms == 1:
-        return total * total * shares[0]
-    moment = fma(total, (1 - start - stop) * 0.5, sums[3 * stop + 1] - sums[3 * start + 1])
-    return fma(moment * moment, shares[1], total * total * shares[0])
-
-
-@inline
-def _sum_outwards(y: Span, first: int, shared: tuple[int, int], terms: int, sums: Span) -> None:
-    """Running sums from `first` on, for the regimes that hold both the `shared` points.
-
-    They are of d, t d and d², where d is the deviation from the level or line of those points,
-    and are zero at the former. Sums over the whole series would lose a small shift in the
-    rounding of a huge one.
-    """
-    anchor, other = shared
-    slope = (y[other] - y[anchor]) * ((terms - 1) / (other - anchor))
-    fill(sums[3 * anchor :][:3], 0.0)
-    for t in range(anchor, len(y)):
-        d, own = fma(slope, anchor - t, y[t] - y[anchor]), sums[3 * t :]
-        own[3], own[4], own[5] = own[0] + d, fma(d, t, own[1]), fma(d, d, own[2])
-    for t in range(anchor - 1, first - 1, -1):
-        d, own = fma(slope, anchor - t, y[t] - y[anchor]), sums[3 * t :]
-        own[0], own[1], own[2] = own[3] - d, fma(d, -t, own[4]), own[5] - d * d
-
-
-@jit
-def _partition(y: Span, plan: Span, h: int, most: int, terms: int, work: Span) -> Span:
-    """Row k has, for the first j points in k + 1 regimes, where the last best starts."""
-    n = len(y)
-    sums, least, starts = work[: 3 * n + 3], work[3 * n + 3 :], work[4 * n + 4 :]
-    _sum_outwards(y, 0, (0, h - 1), terms, sums)
-    for stop in range(h, n + 1):
-        least[stop] = sums[3 * stop + 2] - _explained(sums, plan, 0, stop, terms)
-    for k in range(1, most + 1):
-        stop = n
-        summed = n + 1  # the sums serve the stops from here up
-        while stop >= (k + 1) * h:  # downwards, so that `least` still has those of k - 1 breaks
-            if stop < summed:
-                summed = stop + 1 - h // 2
-                _sum_outwards(y[:stop], k * h, (stop - h, summed - 1), terms, sums)
-                for start in range(k * h, stop - h + 1):
-                    sums[3 * start + 2] -= least[start]
-            top, at = sums.zero - math.inf, sums.zero
-            for start in range(k * h, stop - h + 1):
-                gain = sums[3 * start + 2] + _explained(sums, plan, start, stop, terms)
-                top, at = maximum(gain, top), where(gain > top, start, at)
-            least[stop], starts[k * (n + 1) + stop] = sums[3 * stop + 2] - top, at
-            stop = 0 if k == most else min(stop - 1, n - h)
-    return starts
-
-
-@jit
-def _plan_sizes(n: int, plan: Span) -> None:
-    """The inverse squares of a constant and of time, for each size."""
-    for t in range(n):
-        plan[2 * t + 2], plan[2 * t + 3] = 1 / (t + 1), 12 / max((t + 1.0) * t * (t + 2.0), 1.0)
-
-
-@jit
-def _trace(starts: Span, n: int, count: int, lines: Span) -> None:
-    """`lines` has each regime's start, level and slope. This gives it the best starts."""
-    stop = lines.zero + n
-    for k in range(count, 0, -1):
-        start = lines.zero
-        for t in range(n + 1):
-            start = where(stop == t, starts[k * (n + 1) + t], start)
-        lines[3 * k] = stop = start
-    lines[0] = 0.0
-
-
-@jit
-def _fit(y: Span, count: int, terms: int, lines: Span, residuals: Span) -> None:
-    """From its starts, `lines` gets the levels and slopes."""
-    n, stop = len(y), y.zero + len(y)
-    for k in range(count, -1, -1):
-        start, total, moment = lines[3 * k], y.zero, y.zero
-        size = stop - start
-        centre = start + 0.5 * (size - 1.0)
-        for t in range(n):
-            value = where((start <= t) & (stop > t), y[t], 0.0)
-            total, moment = total + value, fma(value, t - centre, moment)
-        mean = total / size
-        slope = moment * (12.0 * (terms - 1)) / maximum(size * (square(size) - 1.0), 1.0)
-        for t in range(n):
-            residuals[t] = where(stop > t, y[t] - fma(slope, t - centre, mean), residuals[t])
-        lines[3 * k + 1], lines[3 * k + 2] = fma(slope, start - centre, mean), slope
-        stop = start
 
 
 @jit
@@ -171,14 +85,6 @@ def _best_near_an_end(residuals: Span, h: int, terms: int, plan: Span) -> Pair:
 
 
 @inline
-def _add_start(start: Real, count: int, lines: Span) -> None:
-    """In order, among those of `count` breaks."""
-    for k in range(1, count + 1):
-        lines[3 * k], start = minimum(lines[3 * k], start), maximum(lines[3 * k], start)
-    lines[3 * (count + 1)] = start
-
-
-@inline
 def price_of_break(n: int, terms: int) -> float:
     """In twice the log-likelihood. Schwarz's, but no less than a short series needs."""
     return max((terms + 1) * math.log(n), 6.0 + 4.0 * terms + 60.0 * terms / n)
@@ -187,7 +93,7 @@ def price_of_break(n: int, terms: int) -> float:
 class _Search(NamedTuple):
     """What every fit of one series needs."""
 
-    starts: Span  # from `_partition`
+    starts: Span  # from `partition`
     lines: Span
     residuals: Span
     scratch: Span
@@ -198,7 +104,7 @@ class _Search(NamedTuple):
 @jit
 def _score(y: Span, count: int, terms: int, search: _Search) -> tuple[Real, Mask]:
     """Of the regimes that start as in `lines`, the less the better; and if they leave a walk."""
-    _fit(y, count, terms, search.lines, search.residuals)
+    fit_regimes(y, count, terms, search.lines, search.residuals)
     squares = sum_of_squares(search.residuals)
     free, rooted = surprise(search.residuals, search.noise, search.scratch)
     score = fma(free, search.weight, count * price_of_break(len(y), terms))
@@ -221,14 +127,14 @@ def _score_without_trim(
 ) -> Real:
     """Of the regimes that just scored `trimmed`, and a short one at an end. Or else infinite."""
     n, terms, residuals = len(y), options.terms, search.residuals
-    h, price = shortest_regime(n, options), price_of_break(n, terms)
+    h, price = shortest_regime(n, options.trim, terms), price_of_break(n, terms)
     squares = sum_of_squares(residuals)
     gain, start = _best_near_an_end(residuals, h, terms, plan)
     worth_a_fit = (gain * n > 0.5 * price * squares) & (squares > search.noise)
     if not any_lane(worth_a_fit):
         return y.zero + math.inf
     before = _backwards(search)
-    _add_start(where(worth_a_fit, start, 1.0), count, search.lines)
+    add_start(where(worth_a_fit, start, 1.0), count, search.lines)
     score, wanders = _score(y, count + 1, terms, search)
     # A prediction takes the first points as given, so it would not see that they stand apart.
     is_early = start < h
@@ -248,7 +154,7 @@ def _choose(y: Span, most: int, options: BreakOptions, search: _Search, plan: Sp
     chosen = chosen_untrimmed = y.zero
     wanders = y.zero > 0.0
     for count in range(max(options.breaks, 0), most + 1):
-        _trace(search.starts, n, count, search.lines)
+        trace_starts(search.starts, n, count, search.lines)
         score, leaves_a_walk = _score(y, count, terms, search)
         wanders = ((score < best) & leaves_a_walk) | ((score >= best) & wanders)
         chosen = where(score < best, count, chosen)
@@ -275,6 +181,26 @@ def _choose(y: Span, most: int, options: BreakOptions, search: _Search, plan: Sp
 
 
 @jit
+def _store_intervals(
+    y: Span, count: int, wanted: Mask, options: BreakOptions, search: _Search, out: BreakResults
+) -> None:
+    """Of the regimes that start as in `lines`."""
+    n, terms, lines, residuals = len(y), options.terms, search.lines, search.residuals
+    fit_regimes(y, count, terms, lines, residuals)
+    factor = long_run_factor(residuals, count, terms)
+    reach = shortest_regime(n, options.trim, terms)
+    for k in range(1, count + 1):
+        stop = lines[3 * (k + 1)] if k < count else y.zero + n
+        dates = lines[3 * (k - 1)], lines[3 * k], stop
+        earliest, latest = interval_of_date(
+            y, residuals, dates, terms, reach, factor, options.alpha, search.scratch
+        )
+        regime = repetition(out, k)
+        regime.earliest = where(wanted, earliest, regime.earliest)
+        regime.latest = where(wanted, latest, regime.latest)
+
+
+@jit
 def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memory: Memory) -> Real:
     y, n, terms, plan = series.y, len(series.y), options.terms, memory.plan
     if n > LONGEST:
@@ -282,15 +208,15 @@ def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memo
     work, noise = memory.work[n:], noise_squares(series)
     out.harmonics = remove_season(y, options.period, options.wave, work)
     origin, tilt = without_line(y, y, terms == 2)
-    h = shortest_regime(n, options)
+    h = shortest_regime(n, options.trim, terms)
     searched = shifted(y, 0.0, memory.work)
     if options.breaks == CHOSEN:
         remove_spikes(searched, h, work)
         remove_season(searched, options.period, options.wave, work)  # what the spikes put into it
 
     most = min(options.most, n // h - 1)
-    _plan_sizes(n, plan)
-    starts = _partition(searched, plan, h, most, terms, work)
+    plan_sizes(n, plan)
+    starts = partition(searched, plan, h, most, terms, work)
     residuals, lines = work[:n], starts[(most + 1) * (n + 1) :]
     weight = float(n - max(options.period, 1))
     search = _Search(starts, lines, residuals, lines[3 * (most + 2) :], noise, weight)
@@ -300,8 +226,10 @@ def breaks_kernel(series: Series, options: BreakOptions, out: BreakResults, memo
     for count in range(most + 1):
         wanted = chosen == count
         if any_lane(wanted):
-            _trace(starts, n, count, lines)
-            _fit(y, count, terms, lines, residuals)
+            trace_starts(starts, n, count, lines)
+            if options.alpha:
+                _store_intervals(searched, count, wanted, options, search, out)
+            fit_regimes(y, count, terms, lines, residuals)
             ssr = sum_of_squares(residuals)
             out.ssr = where(wanted, where(ssr <= noise, 0.0, ssr * square(series.unit)), out.ssr)
             for k in range(count + 1):
@@ -322,7 +250,7 @@ _KERNEL = Kernel(breaks_kernel, BreakOptions, BreakResults, _work, lambda n, opt
 
 def breaks_job(options: BreakOptions) -> Job:
     shortest = max(12, (options.breaks + 1) * (options.terms + 1))
-    cost = options.terms * min(options.most, 1 / max(3 * options.trim, 0.01)) / 10
+    cost = cost_of_partition(options.terms, options.most, options.trim)
     sets = options.most + 1
     return Job(
         _KERNEL, options, shortest, sets, cost=8 * sets, cost_of_length=cost, longest=LONGEST

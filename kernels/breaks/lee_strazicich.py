@@ -11,24 +11,35 @@ from typing import NamedTuple, TypeAlias
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.breaks.elimination import LEVEL, RESPONSE, without_lags
+from fastur.kernels.breaks.by_date import BY_DATE, USUAL_MAX_LAGS
+from fastur.kernels.breaks.elimination import LEVEL, RESPONSE, without_all_lags, without_lags
 from fastur.kernels.numerics.autoregression import design_cells
 from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, choose_lags
 from fastur.kernels.numerics.series import Series
-from fastur.kernels.numerics.sums import dot, fill, square
+from fastur.kernels.numerics.sums import Pair, dot, fill, shifted, square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, absolute, fma, largest_lane, maximum, sqrt, where
+from fastur.kernels.runtime.lanes import (
+    Mask,
+    Real,
+    absolute,
+    any_lane,
+    fma,
+    largest_lane,
+    maximum,
+    sqrt,
+    where,
+)
 from fastur.kernels.runtime.records import Count, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR, TOO_LONG
 from fastur.kernels.unitroot.dickey_fuller import adf_design, changes_of, noise_squares
 
 LONGEST = 20_000  # for two breaks
-USUAL_MAX_LAGS = 8
 _SHORTEST = 16
 _POINTS_FOR_A_LAG = 3
 _LOST = 1e-12  # what is left of a sum of squares below this share of it may be rounding error
 _VECTORS = 14  # beside the matrix, each with a cell for each column
+_SIGNIFICANT = 1.645  # the t-ratio of a last lag that the papers keep
 
 
 class LeeStrazicichOptions(NamedTuple):
@@ -72,13 +83,20 @@ Regimes: TypeAlias = tuple[_Regime, _Regime, _Regime]
 Three: TypeAlias = tuple[Real, Real, Real]
 
 
-@jit
-def _tables(y: Span, lags: Real, work: Span) -> _Tables:
-    n, top = len(y), int(largest_lane(lags))
+@inline
+def _laid_out(n: int, top: int, work: Span) -> _Tables:
     pad = top + 2
     padded, s = work[: n + 2 * pad], work[n + 2 * pad :][: n + 2 * pad]
     sums = work[2 * (n + 2 * pad) :]
     lagged, early = sums[3 * (n + 1) :], sums[3 * (n + 1) + pad :]
+    return _Tables(padded, s, sums, lagged, early, early[pad:], pad, n - 1)
+
+
+@jit
+def _tables(y: Span, lags: Real, work: Span) -> _Tables:
+    n, top = len(y), int(largest_lane(lags))
+    tables = _laid_out(n, top, work)
+    padded, _, sums, lagged, early, _, pad, _ = tables
     fill(work[: 2 * (n + 2 * pad) + 3], 0.0)
     slope = (y[n - 1] - y[0]) / (n - 1)
     for t in range(n):
@@ -91,7 +109,7 @@ def _tables(y: Span, lags: Real, work: Span) -> _Tables:
         lagged[lag] = dot(d[lag:], d)
         for t in range(1, top + 1 - lag):
             early[lag] = where(lags == lag + t, padded[pad + t], early[lag])
-    return _Tables(padded, s, sums, lagged, early, early[pad:], pad, n - 1)
+    return tables
 
 
 @inline
@@ -217,6 +235,48 @@ def _cross_products(
     return products
 
 
+@inline
+def _sums_of_s(tables: _Tables, regimes: Regimes) -> tuple[Three, Real]:
+    """The `_moments`: each regime's sum, and the squares of all."""
+    a, b, c = regimes
+    of_a, of_b, of_c = _moments(tables, a), _moments(tables, b), _moments(tables, c)
+    return (of_a[0], of_b[0], of_c[0]), of_a[1] + of_b[1] + of_c[1]
+
+
+@inline
+def _first_dates(last: int, options: LeeStrazicichOptions) -> tuple[int, int]:
+    """The ends of their range."""
+    trimmed = max(round(options.trim * (last + 1)), 2)
+    return trimmed, last - trimmed + 1
+
+
+@inline
+def _second_dates(one: int, last: int, options: LeeStrazicichOptions) -> tuple[int, int]:
+    if options.breaks == 1:
+        return last, last + 1
+    return one + 2 + options.slope, _first_dates(last, options)[1]
+
+
+@inline
+def _floors(tables: _Tables, noise: Real) -> Pair:
+    """For the squares of a change and of the level, below which they may be rounding error."""
+    return fma(tables.lagged[0], _LOST, noise), fma(tables.sums[3 * tables.last + 5], _LOST, noise)
+
+
+@inline
+def _judged(ss: Real, se: Real, ee: Real, floors: Pair) -> tuple[Real, Mask, Mask]:
+    """The t-ratio's signed square for one degree of freedom; if it is usable; and if exact."""
+    least, least_level = floors
+    left = fma(ss, ee, -square(se))
+    usable = ss > least_level
+    return se * absolute(se) / left, usable, (ee <= least) | (usable & (left <= least * ss))
+
+
+@inline
+def _freedom(last: int, lags: Real, options: LeeStrazicichOptions) -> Real:
+    return last - 2.0 * lags - (2 + options.breaks * (1 + options.slope))
+
+
 @jit
 def _search_dates(
     tables: _Tables,
@@ -226,29 +286,25 @@ def _search_dates(
     out: LeeStrazicichResults,
 ) -> Real:
     last, zero = tables.last, tables.y.zero
-    trimmed, apart = max(round(options.trim * (last + 1)), 2), 2 + options.slope
-    least = fma(tables.lagged[0], _LOST, noise)
-    least_level = fma(tables.sums[3 * last + 5], _LOST, noise)
+    floors = _floors(tables, noise)
     best, first, second, exact = zero + math.inf, zero, zero, zero > 0.0
-    for one in range(trimmed, last - trimmed + 1):
-        start, stop = (one + apart, last - trimmed) if options.breaks == 2 else (last, last)
-        for two in range(start, stop + 1):
-            regimes = a, b, c = _regimes(tables, one, two, options.slope)
-            of_a, of_b, of_c = _moments(tables, a), _moments(tables, b), _moments(tables, c)
-            sums, squares = (of_a[0], of_b[0], of_c[0]), of_a[1] + of_b[1] + of_c[1]
+    earliest, beyond = _first_dates(last, options)
+    for one in range(earliest, beyond):
+        start, stop = _second_dates(one, last, options)
+        for two in range(start, stop):
+            regimes = _regimes(tables, one, two, options.slope)
+            sums, squares = _sums_of_s(tables, regimes)
             ss, se, ee = _plain_products(tables, regimes, sums, squares, options.slope)
             if tables.pad > 2:
                 products = _cross_products(tables, regimes, sums, squares, lags, options.slope)
-                own, has = without_lags(products, tables.pad, lags, least), lags > 0.0
+                own, has = without_lags(products, tables.pad, lags, floors[0]), lags > 0.0
                 ss, se, ee = where(has, own[0], ss), where(has, own[1], se), where(has, own[2], ee)
-            left = fma(ss, ee, -square(se))
-            usable = (lags < one) & (ss > least_level)
-            exact |= (lags < one) & ((ee <= least) | (usable & (left <= least * ss)))
-            ratio = se * absolute(se) / left
-            lower = usable & (ratio < best)
+            ratio, usable, fits = _judged(ss, se, ee, floors)
+            exact |= (lags < one) & fits
+            lower = (lags < one) & usable & (ratio < best)
             best = where(lower, ratio, best)
             first, second = where(lower, one + 1, first), where(lower, two + 1, second)
-    freedom = last - 2.0 * lags - (2 + options.breaks * (1 + options.slope))
+    freedom = _freedom(last, lags, options)
     out.tau = where(best < 0.0, -1.0, 1.0) * sqrt(absolute(best) * freedom)
     out.first, out.second, out.lags, out.nobs = first, second, lags, last - lags
     return where(exact, EXACT_FIT, where(best < math.inf, OK, SINGULAR))
@@ -281,13 +337,90 @@ def _work(n: int, options: LeeStrazicichOptions) -> int:
     return 5 * n + 3 + (top + 2) * _VECTORS + design_cells(2, top)
 
 
+@inline
+def _cells_for_an_order(n: int, top: int) -> int:
+    return 5 * n + 3 + (top + 2) * (_VECTORS + top + 2)
+
+
+@inline
+def _at_dates(
+    n: int, one: int, two: int, options: LeeStrazicichOptions, floors: Pair, work: Span
+) -> tuple[Real, Real, Mask]:
+    """The t-ratio's signed square, the lags that it has, and whether the fit is exact."""
+    top, zero = longest_lag(n, options), work.zero
+    regimes = _regimes(_laid_out(n, 0, work), one, two, options.slope)
+    found, exact = zero + math.inf, zero > 0.0
+    order = zero - 1.0  # until a lane has one
+    for lags in range(min(top, one - 1), -1, -1):
+        tables = _laid_out(n, lags, work[lags * _cells_for_an_order(n, top) :])
+        sums, squares = _sums_of_s(tables, regimes)
+        freedom, chosen = _freedom(n - 1, zero + lags, options), order < 0.0
+        if lags:
+            products = _cross_products(tables, regimes, sums, squares, zero + lags, options.slope)
+            ss, se, ee, without_last = without_all_lags(products, tables.pad, floors[0])
+            rss = ee - se * se / ss
+            chosen &= (without_last - rss) * freedom > _SIGNIFICANT**2 * rss
+        else:
+            ss, se, ee = _plain_products(tables, regimes, sums, squares, options.slope)
+        ratio, usable, fits = _judged(ss, se, ee, floors)
+        exact |= (order < 0.0) & fits
+        found = where(chosen & usable, ratio * freedom, found)
+        order = where(chosen & usable, lags, order)
+        if not any_lane(order < 0.0):
+            break
+    return found, order, exact
+
+
+@jit
+def by_date_kernel(
+    series: Series, options: LeeStrazicichOptions, out: LeeStrazicichResults, memory: Memory
+) -> Real:
+    """Each date, or pair of dates, has lags of its own, as in the papers."""
+    n, zero, work = len(series.y), series.y.zero, memory.work
+    if options.breaks == 2 and n > LONGEST:
+        return zero + TOO_LONG
+    top = longest_lag(n, options)
+    size = _cells_for_an_order(n, top)
+    for lags in range(top + 1):  # each takes the series' place for its changes, so it gets a copy
+        copy = shifted(series.y, 0.0, work[(top + 1) * size :])
+        _tables(copy, zero + lags, work[lags * size :])
+    floors = _floors(_laid_out(n, 0, work), noise_squares(series))
+    best, exact = zero + math.inf, zero > 0.0
+    first = second = order = zero
+    earliest, beyond = _first_dates(n - 1, options)
+    for one in range(earliest, beyond):
+        start, stop = _second_dates(one, n - 1, options)
+        for two in range(start, stop):
+            found, chosen, fits = _at_dates(n, one, two, options, floors, work)
+            exact |= fits
+            lower = found < best
+            best = where(lower, found, best)
+            first = where(lower, one + 1, first)
+            second = where(lower, two + 1, second)
+            order = where(lower, chosen, order)
+    out.tau = where(best < 0.0, -1.0, 1.0) * sqrt(absolute(best))
+    out.first, out.second = first, second
+    out.lags = order
+    out.nobs = (n - 1) - order
+    return where(exact, EXACT_FIT, where(best < math.inf, OK, SINGULAR))
+
+
+def _work_by_date(n: int, options: LeeStrazicichOptions) -> int:
+    top = longest_lag(n, options)
+    return (top + 1) * _cells_for_an_order(n, top) + n
+
+
 _KERNEL = Kernel(lee_strazicich_kernel, LeeStrazicichOptions, LeeStrazicichResults, _work)
+_BY_DATE_KERNEL = Kernel(by_date_kernel, LeeStrazicichOptions, LeeStrazicichResults, _work_by_date)
 
 
 def lee_strazicich_job(options: LeeStrazicichOptions) -> Job:
     shortest = _SHORTEST + _POINTS_FOR_A_LAG * max(options.lags, 0)
-    size = longest_lag(LONGEST, options) + 2
-    cost = 6 + size**2 // 2 + size**3 // 50
+    top = longest_lag(LONGEST, options)
+    kernel, orders = (
+        (_BY_DATE_KERNEL, range(top + 1)) if options.lags == BY_DATE else (_KERNEL, [top])
+    )
+    cost = sum(6 + (lags + 2) ** 2 // 2 + (lags + 2) ** 3 // 50 for lags in orders)
     if options.breaks == 1:
-        return Job(_KERNEL, options, shortest, cost=cost)
-    return Job(_KERNEL, options, shortest, cost_of_length=cost / 3, longest=LONGEST)
+        return Job(kernel, options, shortest, cost=cost)
+    return Job(kernel, options, shortest, cost_of_length=cost / 3, longest=LONGEST)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.breaks.by_date import BY_DATE, USUAL_MAX_LAGS
 from fastur.kernels.numerics.autoregression import (
     Design,
     contrast,
@@ -17,6 +18,7 @@ from fastur.kernels.numerics.autoregression import (
     design_cells,
     explained_along,
     ordered_dot,
+    pivot,
     regressors_used,
     solve,
 )
@@ -24,7 +26,7 @@ from fastur.kernels.numerics.lag_selection import DEFAULT_MAX_LAGS, MAIC, choose
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import fill, square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Mask, Real, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
@@ -40,6 +42,8 @@ from fastur.kernels.unitroot.dickey_fuller import (
 _TERMS = 2  # a constant and a slope, whatever breaks
 _LOST = 1e-10  # what is left of a sum of squares below this share of it may be rounding error
 _ROUNDING = 1e-13  # the relative error of a dummy's cross-products, generously
+_SIGNIFICANT = 1.6  # the t-ratio of a last lag that the paper keeps
+_POINTS_FOR_A_LAG = 5
 
 
 class ZivotAndrewsOptions(NamedTuple):
@@ -61,7 +65,7 @@ class _Dummy(NamedTuple):
 
     squares: Real
     with_residuals: Real  # its product with them
-    on_level: Real  # the coefficient of yₜ₋₁ in its own regression on those regressors
+    on_level: Real  # the coefficient of yₜ₋₁, or of the last lag, in its regression on them
 
 
 @inline
@@ -92,6 +96,68 @@ def _beyond(dummy: _Dummy, other: _Dummy, product: Real) -> _Dummy:
     )
 
 
+@inline
+def _add_row(design: Design, t: int, lags: Real, row: Span, steps: Span, ramps: Span) -> None:
+    """Make `steps` and `ramps` the sums of the dummies that start in row t."""
+    used = len(row) - 1
+    data_row(design, t, lags, used, row)
+    row[used] -= explained_along(design, solve(design, 0, row[:used]))
+    for j in range(used + 1):
+        steps[j] += row[j]
+        ramps[j] += steps[j]
+
+
+class _Estimate(NamedTuple):
+    """One coefficient, in the regression with the dummies of a date."""
+
+    value: Real
+    variance: Real
+    rss: Real
+    kept: Real  # the least share of a dummy that the other regressors leave
+
+
+@inline
+def _with_dummies(
+    plain: _Estimate,
+    weights: Span,
+    steps: Span,
+    ramps: Span,
+    count: float,
+    options: ZivotAndrewsOptions,
+) -> _Estimate:
+    """`weights` are the coefficient's `contrast`. The dummies last for `count` rows."""
+    value, variance, rss, kept = plain
+    step = _dummy(steps, count, weights)
+    if options.level:
+        kept = step.squares / count
+        value, variance, rss = _adding(step, value, variance, rss)
+    if options.slope:
+        ramp_sum = count * (count + 1) / 2
+        ramp_squares = ramp_sum * (2 * count + 1) / 3
+        ramp = _dummy(ramps, ramp_squares, weights)
+        if options.level:
+            ramp = _beyond(ramp, step, ramp_sum - ordered_dot(steps[: len(weights)], ramps))
+        kept = minimum(ramp.squares / ramp_squares, kept)
+        value, variance, rss = _adding(ramp, value, variance, rss)
+    return _Estimate(value, variance, rss, kept)
+
+
+@inline
+def _is_exact(found: _Estimate, fit: Fit, noise: Real) -> Mask:
+    """The less of a dummy is its own, the more its rounding error counts."""
+    return found.rss <= maximum(maximum(_ROUNDING / found.kept, _LOST) * fit.rss, noise)
+
+
+@inline
+def _rows_of_dates(n: int, options: ZivotAndrewsOptions) -> tuple[int, int]:
+    """The first and the last in which a dummy may start. Row t explains point t + 1.
+
+    A slope alone bends one point earlier than a level shifts, as in statsmodels and arch.
+    """
+    trimmed = int(n * options.trim)
+    return max(trimmed + options.level - 1, 1), n - 2 - trimmed + options.level
+
+
 @jit
 def _search_dates(
     design: Design,
@@ -105,42 +171,66 @@ def _search_dates(
     weights = contrast(design, _TERMS, _TERMS + 1, used)
     row, steps, ramps = work[: used + 1], work[used + 1 :], work[2 * (used + 1) :]
     fill(work[: 3 * (used + 1)], 0.0)
-    # A slope alone bends one point earlier than a level shifts, as in statsmodels and arch.
-    trimmed = int(n * options.trim)
-    earliest, latest = trimmed + options.level, n - 1 - trimmed + options.level
+    earliest, latest = _rows_of_dates(n, options)
+    plain = _Estimate(fit.pi, fit.variance, fit.rss, work.zero + 1.0)
     freedom = fit.freedom - options.level - options.slope
     least, exact = work.zero + math.inf, work.zero > 0.0
     out.break_at = -1
-    for t in range(n - 2, max(earliest - 2, 0), -1):  # row t explains point t + 1
-        data_row(design, t, fit.lags, used, row)
-        row[used] -= explained_along(design, solve(design, 0, row[:used]))
-        for j in range(used + 1):
-            steps[j] += row[j]
-            ramps[j] += steps[j]
-        if t + 1 > latest:
+    for t in range(n - 2, earliest - 1, -1):
+        _add_row(design, t, fit.lags, row, steps, ramps)
+        if t > latest:
             continue
-        count = float(n - 1 - t)
-        pi, variance, rss = fit.pi, fit.variance, fit.rss
-        step, kept = _dummy(steps, count, weights), work.zero + 1.0
-        if options.level:
-            kept = step.squares / count
-            pi, variance, rss = _adding(step, pi, variance, rss)
-        if options.slope:
-            ramp_sum = count * (count + 1) / 2
-            ramp_squares = ramp_sum * (2 * count + 1) / 3
-            ramp = _dummy(ramps, ramp_squares, weights)
-            if options.level:
-                ramp = _beyond(ramp, step, ramp_sum - ordered_dot(steps[:used], ramps))
-            kept = minimum(ramp.squares / ramp_squares, kept)
-            pi, variance, rss = _adding(ramp, pi, variance, rss)
-        # The less of a dummy is its own, the more its rounding error counts.
-        usable = (fit.lags < t) & (kept > _LOST)
-        exact |= usable & (rss <= maximum(maximum(_ROUNDING / kept, _LOST) * fit.rss, noise))
-        tau = t_ratio(pi, variance, rss, freedom)
+        pi = _with_dummies(plain, weights, steps, ramps, float(n - 1 - t), options)
+        usable = (fit.lags < t) & (pi.kept > _LOST)
+        exact |= usable & _is_exact(pi, fit, noise)
+        tau = t_ratio(pi.value, pi.variance, pi.rss, freedom)
         lower = usable & (tau <= least)
         least, out.break_at = where(lower, tau, least), where(lower, t + 1, out.break_at)
     out.tau = least
     return where(exact, EXACT_FIT, where(least < math.inf, OK, SINGULAR))
+
+
+@jit
+def _try_order(
+    design: Design,
+    fit: Fit,
+    options: ZivotAndrewsOptions,
+    noise: Real,
+    work: Span,
+    taus: Span,
+    orders: Span,
+) -> Mask:
+    """It replaces the shorter orders at each date where its last lag is significant.
+
+    Gives whether some date fits exactly.
+    """
+    n, lags = len(design.levels), design.max_lags
+    used = _TERMS + 1 + lags
+    weights = contrast(design, _TERMS, _TERMS + 1, used)
+    row, steps, ramps = work[: used + 1], work[used + 1 :], work[2 * (used + 1) :]
+    of_last = work[3 * (used + 1) :][:used]  # the last lag's `contrast`
+    fill(work[: 4 * (used + 1)], 0.0)
+    of_last[used - 1] = 1.0 / pivot(design, used - 1)
+    plain = _Estimate(fit.pi, fit.variance, fit.rss, work.zero + 1.0)
+    plain_last = _Estimate(
+        explained_along(design, of_last), square(of_last[used - 1]), fit.rss, plain.kept
+    )
+    earliest, latest = _rows_of_dates(n, options)
+    freedom = fit.freedom - options.level - options.slope
+    exact = fit.status == EXACT_FIT
+    for t in range(n - 2, max(earliest, lags + 1) - 1, -1):
+        _add_row(design, t, fit.lags, row, steps, ramps)
+        if t > latest:
+            continue
+        pi = _with_dummies(plain, weights, steps, ramps, float(n - 1 - t), options)
+        chosen = (fit.status == OK) & (pi.kept > _LOST)
+        exact |= chosen & _is_exact(pi, fit, noise)
+        if lags:
+            last = _with_dummies(plain_last, of_last, steps, ramps, float(n - 1 - t), options)
+            chosen &= square(last.value) * freedom > _SIGNIFICANT**2 * last.variance * last.rss
+        taus[t] = where(chosen, t_ratio(pi.value, pi.variance, pi.rss, freedom), taus[t])
+        orders[t] = where(chosen, fit.lags, orders[t])
+    return exact
 
 
 @jit
@@ -171,10 +261,56 @@ def _work(n: int, options: ZivotAndrewsOptions) -> int:
     return 2 * n + design_cells(_TERMS, top) + 3 * (_TERMS + top + 2)
 
 
+@inline
+def _longest_by_date(n: int, options: ZivotAndrewsOptions) -> int:
+    top = options.max_lags
+    if top == DEFAULT_MAX_LAGS:
+        top = min(USUAL_MAX_LAGS, n // _POINTS_FOR_A_LAG)
+    return longest_lag(n, _TERMS + options.level + options.slope, BY_DATE, top, False)
+
+
+@jit
+def by_date_kernel(
+    series: Series, options: ZivotAndrewsOptions, out: ZivotAndrewsResults, memory: Memory
+) -> Real:
+    """Each date has lags of its own, as in the paper."""
+    n, noise, zero = len(series.y), noise_squares(series), series.y.zero
+    top = _longest_by_date(n, options)
+    taus, orders, work = memory.work[:n], memory.work[n:][:n], memory.work[2 * n :]
+    fill(taus, math.inf)
+    fill(orders, 0.0)
+    exact = zero > 0.0
+    for lags in range(top + 1):
+        design = adf_design(series, _TERMS, lags, work[4 * (_TERMS + top + 2) :])
+        fit = fit_lags(design, zero + lags, noise)
+        exact |= _try_order(design, fit, options, noise, work, taus, orders)
+    least = zero + math.inf
+    row = order = zero
+    for t in range(n):
+        lower = taus[t] < least
+        least = where(lower, taus[t], least)
+        row = where(lower, t, row)
+        order = where(lower, orders[t], order)
+    out.tau = least
+    out.break_at = row + 1.0
+    out.lags = order
+    out.nobs = (n - 1) - order
+    return where(exact, EXACT_FIT, where(least < math.inf, OK, SINGULAR))
+
+
+def _work_by_date(n: int, options: ZivotAndrewsOptions) -> int:
+    top = _longest_by_date(n, options)
+    return 4 * n + design_cells(_TERMS, top) + 4 * (_TERMS + top + 2)
+
+
 _KERNEL = Kernel(zivot_andrews_kernel, ZivotAndrewsOptions, ZivotAndrewsResults, _work)
+_BY_DATE_KERNEL = Kernel(by_date_kernel, ZivotAndrewsOptions, ZivotAndrewsResults, _work_by_date)
 
 
 def zivot_andrews_job(options: ZivotAndrewsOptions) -> Job:
     shortest = max(12, 2 * options.lags + _TERMS + options.level + options.slope + 3)
+    if options.lags == BY_DATE:
+        orders = 1 + (USUAL_MAX_LAGS if options.max_lags == DEFAULT_MAX_LAGS else options.max_lags)
+        return Job(_BY_DATE_KERNEL, options, shortest, cost=orders * (16 + orders**2 // 12))
     cost = 16 + search_cost(options.lags, options.max_lags) + max(options.lags, 0) ** 2 // 4
     return Job(_KERNEL, options, shortest, cost=cost)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fastur._cointegration.groups.result import GroupResult
 from fastur._cointegration.spread import Relation
 from fastur._core.arguments import integer
-from fastur._core.text import coefficient, listing
+from fastur._core.text import Numerals, coefficient, listing
 from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals, Sequences, Words
 from fastur._results.result import Columns, Field
@@ -127,7 +127,9 @@ class JohansenResult(GroupResult):
         return super()._cells() | {
             "series": [", ".join(map(str, group)) for group in self._groups()],
             "trace": self._columns["trace"][:, 0].tolist(),
-            "first vector": [", ".join(f"{w:.3g}" for w in row) or None for row in weights],
+            "first vector": [
+                Numerals(", ".join(f"{w:.3g}" for w in row)) or None for row in weights
+            ],
         }
 
     def _ranks(self) -> Cells:

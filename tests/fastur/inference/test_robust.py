@@ -18,14 +18,15 @@ NOISES = {
 }
 MOST = dict.fromkeys(("adf", "pp", "dfgls", "ng_perron", "ers", "kpss", "gsadf"), 0.08)
 MOST |= dict.fromkeys(("opp", "zivot_andrews", "lee_strazicich", "hegy", "ocsb"), 0.10)
-MOST |= {"canova_hansen": 0.08}
+MOST |= {"canova_hansen": 0.08, "sup_f": 0.08}
 CORRECTED = [*MOST, "variance_ratio", "kpss_auto"]
 
 
 def under_the_null(name, shocks):
     if name in ("hegy", "ocsb"):
         shocks = lfilter([1], [1, 0, 0, 0, -1], shocks)
-    return shocks if name in ("kpss", "kpss_auto", "canova_hansen", "hegy") else shocks.cumsum(1)
+    is_stationary = name in ("kpss", "kpss_auto", "canova_hansen", "sup_f", "hegy")
+    return shocks if is_stationary else shocks.cumsum(1)
 
 
 @pytest.mark.slow

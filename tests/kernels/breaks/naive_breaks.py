@@ -1,5 +1,6 @@
 """Slow, obvious versions of the searches for breaks and bubbles, and of the trend's slope."""
 
+import functools
 import itertools
 import math
 
@@ -10,24 +11,67 @@ from scipy.optimize import brentq
 from scipy.signal import lfilter
 
 from fastur.kernels.breaks import noises as model
-from tests.naive import adf, least_squares
+from tests.naive import adf, dickey_fuller_design, least_squares, t_ratios
+
+
+def _general_to_specific(ratios_with, most, bound):
+    """The level's t-ratio, and the lags. `ratios_with` gives that of the last lag too."""
+    for lags in range(most, -1, -1):
+        level, last = ratios_with(lags)
+        if not lags or abs(last) > bound:
+            return level, lags
+
+
+def zivot_andrews_by_date(y, trend, most, trim):
+    """The least tau, the first point after its break, and its lags."""
+    n, trimmed, found = len(y), int(len(y) * trim), []
+
+    def ratios_with(lags):
+        x, d = dickey_fuller_design(y, 2, lags, lags)
+        t = np.arange(lags + 1, n)
+        dummies = {"c": t >= first, "t": np.maximum(t - first + 1, 0) / n}
+        ratios = t_ratios(np.column_stack([x, *(dummies[letter] for letter in trend)]), d)
+        return ratios[2], ratios[2 + lags]
+
+    for first in np.arange(trimmed, n - trimmed) + (trend != "t"):
+        room = first - 2 - ("t" in trend)  # or the regression would begin too near the break
+        tau, lags = _general_to_specific(ratios_with, min(most, room), 1.6)
+        found.append((tau, first, lags))
+    return min(found)
+
+
+def _lm_ratios(y, dates, kind, lags):
+    """The t-ratios of the level and of the last lag."""
+    d, t = np.diff(y), np.arange(1, len(y))
+    terms = [t > 0, *(t == date for date in dates)]
+    terms += [t >= date for date in dates if kind == "break"]
+    z = np.column_stack(terms).astype(float)
+    steps = least_squares(z, d)[1]
+    s, rows = np.concatenate([[0], steps.cumsum()]), np.arange(lags, len(y) - 1)
+    x = np.column_stack([s[rows], z[rows], *(steps[rows - j] for j in range(1, lags + 1))])
+    return t_ratios(x, d[rows])[[0, -1]]
+
+
+def _lm_dates(n, breaks, kind, lags, trim):
+    trimmed = max(round(trim * n), 2)
+    for dates in itertools.combinations(range(max(trimmed, lags + 1) + 1, n - trimmed + 1), breaks):
+        if breaks == 1 or dates[1] - dates[0] >= (3 if kind == "break" else 2):
+            yield dates
 
 
 def lee_strazicich(y, breaks, kind, lags, trim=0.1):
     """The least tau, and the first point after each of its breaks."""
-    n, d, t, found = len(y), np.diff(y), np.arange(1, len(y)), []
-    trimmed = max(round(trim * n), 2)
-    for dates in itertools.combinations(range(max(trimmed, lags + 1) + 1, n - trimmed + 1), breaks):
-        if breaks == 2 and dates[1] - dates[0] < (3 if kind == "break" else 2):
-            continue
-        terms = [t > 0, *(t == date for date in dates)]
-        terms += [t >= date for date in dates if kind == "break"]
-        z = np.column_stack(terms).astype(float)
-        steps = least_squares(z, d)[1]
-        s, rows = np.concatenate([[0], steps.cumsum()]), np.arange(lags, n - 1)
-        x = np.column_stack([s[rows], z[rows], *(steps[rows - j] for j in range(1, lags + 1))])
-        beta, e, inverse = least_squares(x, d[rows])
-        found.append((beta[0] / math.sqrt(inverse[0, 0] * (e @ e) / np.subtract(*x.shape)), dates))
+    every = _lm_dates(len(y), breaks, kind, lags, trim)
+    return min((_lm_ratios(y, dates, kind, lags)[0], dates) for dates in every)
+
+
+def lee_strazicich_by_date(y, breaks, kind, most, trim=0.1):
+    """The same, and the lags."""
+    found = []
+    for dates in _lm_dates(len(y), breaks, kind, 0, trim):
+        ratios_with = functools.partial(_lm_ratios, y, dates, kind)
+        tau, lags = _general_to_specific(ratios_with, min(most, dates[0] - 2), 1.645)
+        found.append((tau, dates, lags))
     return min(found)
 
 
@@ -51,6 +95,46 @@ def regimes(y, terms, count, shortest):
             lines = [[*beta, 0.0][:2] for beta, *_ in fits]
             found.append((sum(e @ e for _, e, _ in fits), dates, lines))
     return min(found)
+
+
+def sup_f(y, terms, count, shortest):
+    """F, and its breaks."""
+    (none, *_), (left, dates, _) = (regimes(y, terms, k, shortest) for k in (0, count))
+    return (none - left) / count / (left / (len(y) - (count + 1) * terms)), dates
+
+
+def sequential_f(y, terms, count, shortest):
+    given = regimes(y, terms, count - 1, shortest)[1]
+    found = [(0.0, given)]
+    for start, part in zip((0, *given), np.split(y, given), strict=True):
+        if len(part) >= 2 * shortest:
+            f, (date,) = sup_f(part, terms, 1, shortest)
+            found.append((f, tuple(sorted((*given, start + date)))))
+    return max(found)
+
+
+def date_intervals(y, terms, dates, shortest, alpha):
+    def residuals(dates):
+        parts = np.split(y, dates)
+        fits = (least_squares(np.vander(np.arange(len(part)), terms), part) for part in parts)
+        return np.concatenate([fit[1] for fit in fits])
+
+    n, e, reach = len(y), residuals(dates), max(shortest, 15)
+    fitted = (len(dates) + 1) * terms + len(dates)
+    rho = e[1:] @ e[:-1] / (e @ e)
+    rho = np.clip(rho + (fitted + (fitted + 2) * rho) / n, 0, 0.97)
+    critical = -2 * math.log(1 - math.sqrt(1 - alpha)) * (1 + rho) / (1 - rho) * n / (n - fitted)
+    ends = (0, *dates, n)
+    for k, (start, date, stop) in enumerate(zip(ends, dates, ends[2:], strict=False)):
+        near = e[max(date - reach, start) : date], e[date : min(date + reach, stop)]
+        variance = max(np.mean(part**2) for part in (*near, e[start:stop]))
+        kept = [
+            t
+            for t in range(start + terms + 1, stop - terms)
+            if np.sum(residuals((*dates[:k], t, *dates[k + 1 :])) ** 2) - e @ e
+            < critical * variance
+        ]
+        yield min(kept), max(kept)
 
 
 def _noises(n, robust):
