@@ -20,6 +20,7 @@ from fastur.tables.store import SHIPPED
 
 _MOST_REPS, _FEWEST_REPS = 30_000, 1000
 _WORK = 5 * 10**8  # for one length, in the units of `Job.cost`
+_MOST_SERIES_WITH_EXOG = 40_000  # every new design waits for its own
 _AMPLE_FOR_A_LAG = 3  # observations
 _SERIES_IN_A_TASK = 2**14
 
@@ -45,8 +46,9 @@ def _stored(procedure: Procedure) -> Floats | None:
 def _row(procedure: Procedure, length: int) -> Floats:
     work = work_of_a_draw(procedure, length)
     members = 1 + procedure.null.family.regressors(procedure.null)  # a system has a row for each
-    fewest = FEWEST_WITH_EXOG if procedure.null.exog else _FEWEST_REPS
-    reps = min(max(_WORK // work // members, fewest), _MOST_REPS)
+    reps = min(max(_WORK // work // members, _FEWEST_REPS), _MOST_REPS)
+    if procedure.null.exog:
+        reps = max(min(reps, _MOST_SERIES_WITH_EXOG // members), FEWEST_WITH_EXOG)
     announce_simulation(procedure.null.test, 2 * reps * work)
     return fit_rows([procedure], length, reps, SEED)
 

@@ -14,7 +14,7 @@ import fastur
 from fastur._cli.main import main
 from fastur._cli.parser import build_parser
 
-MODULES = ("", ".datasets", ".distributed", ".kernels", ".models", ".plot")
+MODULES = ("", ".datasets", ".distributed", ".kernels", ".models", ".plot", ".terms")
 STRATEGIES = ("auto", "tdt", "likelihood", "dickey1986", "perron1988", "dolado1990", "adf-steps")
 COMMANDS = (
     *(f"classify NELSON --method {method}" for method in STRATEGIES),

@@ -160,10 +160,16 @@ def test_forecasting_a_panel_with_scikit_learn():
     assert errors.abs().median() < naive.abs().median() / 2
 
 
-@pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot"])
+@pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot", ".terms"])
 def test_a_public_module_shows_only_what_it_promises(name):
     module = getattr(fastur, name[1:]) if name else fastur
     shown = {item for item in vars(module) if not item.startswith("_")}
-    assert shown - {"datasets", "distributed", "kernels", "models", "plot", "tables"} == set(
-        module.__all__
-    )
+    assert shown - {
+        "datasets",
+        "distributed",
+        "kernels",
+        "models",
+        "plot",
+        "tables",
+        "terms",
+    } == set(module.__all__)
