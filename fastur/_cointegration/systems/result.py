@@ -16,7 +16,7 @@ from fastur._cointegration.systems.relations import (
     vectors_tested,
 )
 from fastur._core.arguments import integer
-from fastur._core.text import coefficient, listing
+from fastur._core.text import Numerals, coefficient, listing
 from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals, Sequences, Words
@@ -241,7 +241,9 @@ class JohansenResult(GroupResult):
         return cells | {
             "series": [", ".join(map(str, group)) for group in self._groups()],
             "trace": self._columns["trace"][:, 0].tolist(),
-            "first vector": [", ".join(f"{w:.3g}" for w in row) or None for row in weights],
+            "first vector": [
+                Numerals(", ".join(f"{w:.3g}" for w in row)) or None for row in weights
+            ],
         }
 
     def _ranks(self) -> Cells:
