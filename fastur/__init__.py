@@ -106,6 +106,7 @@ if _typing.TYPE_CHECKING:  # for type checkers, and for tools that freeze a prog
     from fastur._unitroot.kpss import kpss
     from fastur._unitroot.phillips_perron import opp, pp
     from fastur._unitroot.variance_ratio import VarianceRatioResult, variance_ratio
+    from fastur._verdicts.changes import Changes
     from fastur._verdicts.classify import classify
     from fastur._verdicts.diagnose import diagnose
     from fastur._verdicts.diagnosis import Diagnosis
@@ -118,6 +119,7 @@ __all__ = [
     "AdfRegression",
     "BreaksResult",
     "BubbleResult",
+    "Changes",
     "Classification",
     "CointegrationResult",
     "Dataset",
@@ -196,6 +198,7 @@ _lazy.HOMES |= {
     "AdfRegression": "fastur._report.regression",
     "BreaksResult": "fastur._breaks.regimes",
     "BubbleResult": "fastur._breaks.bubble_result",
+    "Changes": "fastur._verdicts.changes",
     "Classification": "fastur._verdicts.result",
     "CointegrationResult": "fastur._cointegration.result",
     "Dataset": "fastur._inputs.dataset",

@@ -152,10 +152,10 @@ def upgraded_panel_test(state: State) -> State:
 
 
 def upgraded_stationarizer(state: State) -> State:
-    state = {"repeats": "error"} | state
+    state = {"repeats": "error", "recipes": None, "keep_sample": False} | state
     if "_fitted" not in state:
         return state
-    fitted = dict(state["_fitted"])
+    fitted = {"last_times": None} | state["_fitted"]
     layout = fitted["recipes"].get("layout", 1)
     if layout > RECIPE_LAYOUT:
         raise ValueError(
@@ -199,14 +199,21 @@ def _recipes_of_layout_1(state: State) -> State:
 
 
 def _recipes_of_layout_2(state: State) -> State:
+    """It kept every sample whole, and no latest values."""
     import numpy as np
 
-    from fastur.kernels.transform import recipe
+    from fastur.kernels.transform import memory, recipe
 
     counts = state["counts"]
     lags = counts[:, _EVENT_LAG].repeat(counts[:, recipe.EVENTS])
     events = np.column_stack([state["events"], lags])
-    return state | {"counts": counts[:, :_EVENT_LAG].copy(), "events": events}
+    new_counts = np.zeros((len(counts), recipe.COUNTS), np.int64)
+    new_counts[:, :_EVENT_LAG] = counts[:, :_EVENT_LAG]
+    new_counts[:, recipe.RUNS] = recipe.WHOLE
+    ends = np.zeros((len(counts), memory.END_COLUMNS), np.int64)
+    ends[:, memory.END] = counts[:, recipe.HISTORY_LENGTH]
+    remembered = {"runs": np.empty(0, np.int64), "ends": ends, "latest": np.empty(0)}
+    return state | {"counts": new_counts, "events": events} | remembered
 
 
 def _timeline_of_calendars(old: State) -> tuple[Any, ...]:

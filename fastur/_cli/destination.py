@@ -94,6 +94,8 @@ class Destination:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         inputs = [arguments.file] if "file" in arguments else []
+        if since := getattr(arguments, "since", None):
+            inputs.append(since)
         self.path = self.picture = None
         self.format = arguments.format or ("table" if sys.stdout.isatty() else "csv")
         if arguments.output not in (None, "-"):

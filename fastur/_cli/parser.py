@@ -55,6 +55,12 @@ def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParse
 
 def _add_diagnose(parser: argparse.ArgumentParser) -> None:
     add_diagnosis_options(parser)
+    parser.add_argument(
+        "--since", metavar="PREVIOUS", help="list only what changed since this saved result"
+    )
+    parser.add_argument(
+        "--save", metavar="FILE", help="with --since, save the whole result too; it may be PREVIOUS"
+    )
     add_windows(parser)
     options.add_output(parser, plot=True)
     options.add_reading(parser, diff=False)

@@ -84,3 +84,8 @@ def call_text(function: str, options: Mapping[str, Any]) -> str:
 def verb_for(count: int, text: str) -> str:
     """`text` follows a number of series. If it begins with "have", that agrees with the number."""
     return text.replace("have", "has", 1) if count == 1 and text.startswith("have ") else text
+
+
+def about_series(names: Sequence[Any], text: str) -> str:
+    """Their number, the first few, and `text` as `verb_for` takes it."""
+    return f"{len(names):,} series ({listing(names, 3)}) {verb_for(len(names), text)}"

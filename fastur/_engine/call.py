@@ -88,14 +88,21 @@ class Call:
     survey: Survey | None = None
 
     def __init__(
-        self, data: Any, common: Common | Tabled, kinds: Sequence[str] = TABLE_PVALUES
+        self,
+        data: Any,
+        common: Common | Tabled,
+        kinds: Sequence[str] = TABLE_PVALUES,
+        known: Any = None,
     ) -> None:
-        """`kinds` are the p-values that the function offers, its default first."""
+        """`kinds` are the p-values that the function offers, its default first.
+
+        `known` are the KnownRoles of an earlier frame.
+        """
         self.notes: list[str] = []
         self.pvalues = kinds[0]
         layout = self._read_keywords(common, kinds) if common else DEFAULT_LAYOUT
         self._axis = layout.axis if "axis" in common else None
-        self.panel = to_panel(data, layout, self.notes)
+        self.panel = to_panel(data, layout, self.notes, known)
         self._data = data
         # The rows of a table may be uneven though each of its series is not.
         if UNEVEN in self.notes and not are_uneven(self.panel, self.threads).any():

@@ -19,13 +19,13 @@ _FORMS = "a series, a 2-D array, a list or dict of series, or a data frame"
 _FLOAT = np.dtype(np.float64)
 
 
-def to_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
-    """`notes` collects what the user should be told about the input."""
+def to_panel(data: Any, layout: Layout, notes: list[str], known: Any = None) -> Panel:
+    """`notes` collects what the user should be told about the input. `known` is for a frame."""
     if type(data) is np.ndarray and data.ndim == 1 and layout is DEFAULT_LAYOUT:
         return _array_panel(data, -1, notes) if data.dtype == object else _one_series(data)
     if layout is DEFAULT_LAYOUT and (plain := _plain_series(data)) is not None:
         return plain
-    panel = _any_form(data, layout, notes)
+    panel = _any_form(data, layout, notes, known)
     if len(panel) and panel.lengths.max() > MAX_LENGTH:
         raise _too_long(panel.lengths.max())
     return panel
@@ -40,7 +40,7 @@ def _plain_series(data: Any) -> Panel | None:
     return on_plain_index(_one_series(values, None if name in (None, "") else [name]), data.index)
 
 
-def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
+def _any_form(data: Any, layout: Layout, notes: list[str], known: Any) -> Panel:
     if isinstance(data, Panel):
         return data
     if hasattr(type(data), "_as_panel"):
@@ -69,7 +69,7 @@ def _any_form(data: Any, layout: Layout, notes: list[str]) -> Panel:
     if is_frame(data):
         from fastur._inputs.frames.panel import frame_panel
 
-        return frame_panel(data, layout, notes)
+        return frame_panel(data, layout, notes, known)
     if layout.roles:
         raise ValueError("id_col, time_col and value_col apply only to data frames")
     if isinstance(data, Mapping):

@@ -41,8 +41,9 @@ def classes_of(result: Advised) -> tuple[list[VerdictClass], Integers]:
 
 def _of_diagnosis(kind: int, seasonal: int, order: int, differences: int) -> str:
     name = {STATIONARY: "no trend", INCONCLUSIVE: "unknown"}.get(kind, TRENDS[kind])
-    step = f"d={differences}" if differences else f"degree {order}" * bool(order)
-    return ", ".join(filter(None, [name, step, "D=1" * seasonal]))
+    steps = {f"d={differences}": differences, f"degree {order - differences}": order - differences}
+    steps["D=1"] = seasonal
+    return ", ".join([name, *(step for step, count in steps.items() if count)])
 
 
 def _of_classification(kind: int, seasonal: int, order: int, differences: int) -> str:

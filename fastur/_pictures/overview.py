@@ -58,7 +58,7 @@ def panel(data: Any, result: Diagnosis | Classification | None = None, **options
     """
     reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     source, overview = Call(data, reading).panel, Overview()
-    overview.add(source, verdicts_for(source, result, options, len(source)))
+    overview.add(source, verdicts_for(source, source, result, options))
     return overview.figure()
 
 

@@ -29,6 +29,7 @@ from fastur._pictures.style import (
 from fastur._pictures.time_axis import TimeAxis
 from fastur._pictures.verdicts import mark_events, verdicts_for
 from fastur._transform.recipes import learn
+from fastur._verdicts.carrying import with_gaps_for_logs
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
@@ -87,13 +88,15 @@ def series(
     """
     reading: Any = {key: options.pop(key) for key in Layout._fields if key in options}
     call = Call(data, reading | {"missing": missing})
-    values, points, _ = observed_values(one_series(call, by_date=True))
+    placed = one_series(call, by_date=True)
     own_name = None if call.panel.names is None else call.panel.name(0)
-    row = verdicts_for(data, result, options, 1, missing=missing, **reading)[0]
+    row = verdicts_for(data, call.panel, result, options, missing=missing, **reading)[0]
     steps, (own,) = Steps.of(row._columns), classes_of(row)[0]
     logged = bool(steps.log[0] or getattr(row, "logged", False)) and row.status != "non_finite"
-    if logged and values.min() <= 0:
-        raise ValueError("the verdict is about logarithms, and the series has a value of 0 or less")
+    if logged:
+        call.panel = with_gaps_for_logs(call.panel)
+        placed = one_series(call, by_date=True)
+    values, points, _ = observed_values(placed)
     values = np.log(values) if logged else values
     happens = steps.event_kind[0] > 0
     for at in steps.event_at[0, happens]:
@@ -185,7 +188,7 @@ def _what_is_left(steps: Steps) -> str:
     if not steps.known[0]:
         return "First difference"
     if steps.differences[0]:
-        what = "differences"
+        what = "differences less their trend" if steps.degree[0] else "differences"
     elif steps.degree[0]:
         what = "residuals"
     elif steps.seasonal_differences[0]:

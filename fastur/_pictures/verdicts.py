@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fastur._core.panel import Panel
 from fastur._pictures.style import MARK
+from fastur._verdicts.carrying import onto
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
 from fastur._verdicts.diagnosis import Diagnosis
@@ -19,14 +21,15 @@ _EVENT_LINES = {
 
 
 def verdicts_for(
-    data: Any, result: Any, options: dict[str, Any], count: int, **reading: Any
+    data: Any, panel: Panel, result: Any, options: dict[str, Any], **reading: Any
 ) -> Diagnosis | Classification:
-    """`result` if it suits `count` series; without one, what `options` ask for."""
+    """`result` if it suits the panel of `data`; without one, what `options` ask for."""
     if result is None:
         decide = classify if _ONLY_OF_CLASSIFY & options.keys() else diagnose
         return decide(data, **options, **reading)
     if not isinstance(result, Diagnosis | Classification):
         raise TypeError(f"result must come from diagnose or classify; got {type(result).__name__}")
+    result, count = onto(result, panel), len(panel)
     if options or len(result) != count:
         these = "this one series" if count == 1 else "these series"
         raise ValueError(

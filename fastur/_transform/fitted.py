@@ -5,30 +5,33 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastur._core.arguments import integer
 from fastur._core.names import Names
 from fastur._core.panel import Panel
-from fastur._core.text import listing, verb_for
+from fastur._core.text import about_series, listing
 from fastur._core.timeline import Timeline
 from fastur._engine.call import Call
 from fastur._inputs.naming import names_of
 from fastur._interface.spelling import spelled
 from fastur._stored import RECIPE_LAYOUT
+from fastur._transform.packing import packed, unpacked
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
+from fastur._transform.remembering import FEWEST_LATEST, MOST_LATEST, end_in_nan, with_latest
 from fastur._transform.strays import run_with_strays
 from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform import apply
 
 _FARTHEST_START = 1_000_000  # from the fitted sample; every step in between is worked through
+NOT_FITTED = -1
 
 
 def without_recipe(names: list[Any]) -> str:
-    fault = verb_for(len(names), "have no recipe, so the results are NaN")
     where = spelled("; `unchanged_` names them", "")
-    return f"{len(names):,} series ({listing(names, 3)}) {fault}{where}"
+    return about_series(names, f"have no recipe, so the results are NaN{where}")
 
 
 def keys_of(panel: Panel) -> list[Any] | None:
@@ -45,17 +48,20 @@ class Fitted:
     timeline: Timeline | None
     keys: list[Any] | None
     first_row: int | None
+    last_times: NDArray[Any] | None = None  # of updates, where a place alone does not tell them
 
     def as_plain_data(self) -> dict[str, Any]:
         timeline = self.timeline and self.timeline.as_plain_data()
-        recipes = {"layout": RECIPE_LAYOUT} | self.recipes._asdict()
+        recipes = {"layout": RECIPE_LAYOUT} | packed(self.recipes._asdict())
         return vars(self) | {"recipes": recipes, "timeline": timeline}
 
     @classmethod
     def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
-        recipes = Recipes(*(state["recipes"][name] for name in Recipes._fields))
+        recipes = Recipes(**unpacked({name: state["recipes"][name] for name in Recipes._fields}))
+        if not len(recipes.latest) and recipes.are_whole.all():  # as earlier layouts were stored
+            recipes = with_latest(recipes, 1)
         timeline = state["timeline"] and Timeline.from_plain_data(state["timeline"])
-        return cls(recipes, timeline, state["keys"], state["first_row"])
+        return cls(recipes, timeline, state["keys"], state["first_row"], state["last_times"])
 
     def apply(
         self, call: Call, data: Any, known: Flags, start: int | None, *, undo: bool, ahead: bool
@@ -63,16 +69,10 @@ class Fitted:
         """The call's new values, end to end. They are NaN for a series with no `known` recipe."""
         panel = call.panel
         rows = self.rows_of_forecasts(call) if ahead else self.rows_of(panel)
-        blank = ~known[rows]
-        if blank.any():
-            call.report_flagged(without_recipe([*map(panel.name, np.flatnonzero(blank).tolist())]))
+        blank = self.without_recipes(call, rows, known)
         is_dated = self.timeline is not None and panel.timeline is not None
         if start is not None:
-            if is_dated:
-                raise ValueError("start is for data without times, and this data has them")
-            latest = int(self.recipes.lengths.max(initial=0)) + _FARTHEST_START
-            firsts = np.full(len(rows), integer("start", start, -_FARTHEST_START, latest))
-            placement = Placement.consecutive(panel.lengths, firsts)
+            placement = self.place_from(start, panel)
         elif ahead:
             placement = self.place_future(call, rows)
             if not is_dated:
@@ -80,12 +80,18 @@ class Fitted:
         else:
             by_time = self.place_by_time(panel, rows)
             placement = by_time or self.place_undated(call, rows, data, undo)
-        values = self.run(call, rows, placement, undo)
+        values = self.run(call, rows, placement, apply.UNDO if undo else apply.TRANSFORM)
         if blank.any():
             values[blank.repeat(panel.lengths)] = np.nan
         return values
 
-    def rows_of(self, panel: Panel) -> Integers:
+    def without_recipes(self, call: Call, rows: Integers, known: Flags) -> Flags:
+        blank = ~known[rows]
+        if names := [*map(call.panel.name, np.flatnonzero(blank).tolist())]:
+            call.report_flagged(without_recipe(names))
+        return blank
+
+    def rows_of(self, panel: Panel, may_be_new: bool = False) -> Integers:
         """Which fitted series each of the panel's is: by name, or failing that by position."""
         keys, count = keys_of(panel), len(self.recipes.counts)
         if keys is None or self.keys is None or keys == self.keys or (panel.single and count == 1):
@@ -100,9 +106,9 @@ class Fitted:
             ("not fitted", [panel.name(i) for i, key in enumerate(keys) if not copies[key]]),
             ("fitted twice", [panel.name(i) for i, key in enumerate(keys) if copies[key] > 1]),
         ):
-            if names:
+            if names and not (may_be_new and fault == "not fitted"):
                 raise ValueError(f"{len(names):,} series were {fault}: {listing(names)}")
-        return np.array([positions[key] for key in keys], np.int64)
+        return np.array([positions.get(key, NOT_FITTED) for key in keys], np.int64)
 
     def rows_of_forecasts(self, call: Call) -> Integers:
         """A long frame may have a column for each of several models of the same series."""
@@ -113,14 +119,24 @@ class Fitted:
         *ids, _ = panel.names.ids.items()
         return self.rows_of(dataclasses.replace(panel, names=names_of(dict(ids))))
 
+    def place_from(self, start: int, panel: Panel) -> Placement:
+        if self.timeline is not None and panel.timeline is not None:
+            raise ValueError("start is for data without times, and this data has them")
+        latest = int(self.recipes.next_places.max(initial=0)) + _FARTHEST_START
+        firsts = np.full(len(panel), integer("start", start, -_FARTHEST_START, latest))
+        return Placement.consecutive(panel.lengths, firsts)
+
+    def last_times_of(self, rows: Integers) -> NDArray[Any]:
+        return np.full(len(rows), np.nan) if self.last_times is None else self.last_times[rows]
+
     def place_by_time(self, panel: Panel, rows: Integers) -> Placement | None:
         """None unless both the panel and the fitted sample have times."""
         if self.timeline is None or panel.timeline is None:
             return None
-        return place(self.timeline, panel, self.recipes, rows)
+        return place(self.timeline, panel, self.recipes, rows, self.last_times_of(rows))
 
     def place_future(self, call: Call, rows: Integers) -> Placement:
-        panel, ends = call.panel, self.recipes.lengths[rows]
+        panel, ends = call.panel, self.recipes.next_places[rows]
         busy = (panel.lengths > 0) & ~self.recipes.idle[rows]
         placement = self.place_by_time(panel, rows)
         if placement is None:
@@ -128,7 +144,8 @@ class Fitted:
         if len(early := np.flatnonzero((placement.firsts < ends) & busy)):
             raise ValueError(
                 f"the times of series {panel.name(early[0])!r} begin before the fitted sample's"
-                " end: give forecasts the times that follow it or none, or use inverse_transform"
+                " end, or an update's: give forecasts the times that follow it or none, or use"
+                " inverse_transform"
             )
         return placement
 
@@ -137,10 +154,10 @@ class Fitted:
         panel = call.panel
         wanted = panel.lengths > 0
         early = wanted & (self.recipes.timed | self.recipes.differenced)[rows]
-        early[early] = np.isnan(self.recipes.last_values(rows[early]))
+        early &= end_in_nan(self.recipes)[rows]
         if names := [*map(panel.name, np.flatnonzero(early).tolist())]:
             message = (
-                f"{len(names):,} series ({listing(names, 3)}) ended in NaN when fitted, so the"
+                f"{len(names):,} series ({listing(names, 3)}) ended in NaN, so the"
                 " place of their forecasts is unknown: give the forecasts times, or pass start"
             )
             if np.array_equal(early, wanted):
@@ -150,22 +167,22 @@ class Fitted:
 
     def place_undated(self, call: Call, rows: Integers, data: Any, undo: bool) -> Placement:
         undated = Undated(call.panel, self.recipes, rows, transformed=undo)
-        placement = undated.place(self._shift_of_row_numbers(call.panel, data), call.notes)
+        placement = undated.place(self.shift_of_row_numbers(call.panel, data), call.notes)
         inside = ~self.recipes.idle[rows] & (placement.firsts < self.recipes.lengths[rows])
         inside &= placement.firsts + call.panel.lengths > 0
         if self.timeline and ((self.timeline.absent[rows] > 0) & inside).any():
             raise ValueError("the fitted sample lacked some dates, so this data needs its times")
         return placement
 
-    def _shift_of_row_numbers(self, panel: Panel, data: Any) -> int:
+    def shift_of_row_numbers(self, panel: Panel, data: Any) -> int:
         number, layout = first_row_number(data), panel.origin and panel.origin.layout
         if number is None or self.first_row is None or layout in ("long", "rows"):
             return 0
         return number - self.first_row
 
-    def run(self, call: Call, rows: Integers, placement: Placement, undo: bool) -> Floats:
+    def run(self, call: Call, rows: Integers, placement: Placement, task: int) -> Floats:
         """The values end to end. What went amiss is raised, or noted in the call."""
-        options: Any = {"undo": undo, "threads": call.threads, "progress": call.progress}
+        options: Any = {"task": task, "threads": call.threads, "progress": call.progress}
         if self.timeline and placement.are_exact is not None:
             closes = np.array([own.has_holidays for own in self.timeline.calendars])
             arguments = self.recipes, call.panel, rows, placement, closes[self.timeline.kinds[rows]]
@@ -175,10 +192,12 @@ class Fitted:
         if self.timeline is not None:
             holidays = np.array([own.longest_holiday for own in self.timeline.calendars])
             mishaps[:, apply.LONGEST_GAP] -= holidays[self.timeline.kinds[rows]]
-        for column, fault in _faults(undo).items():
+        for column, fault in _faults(task).items():
             if names := [*map(call.panel.name, np.flatnonzero(mishaps[:, column] > 0).tolist())]:
-                note = f"{len(names):,} series ({listing(names, 3)}) {verb_for(len(names), fault)}"
-                if column != apply.UNUSABLE:
+                note = about_series(names, fault)
+                if column == apply.BEYOND_RECALL:
+                    call.report_flagged(note)
+                elif column != apply.UNUSABLE:
                     call.notes.append(note)
                 else:
                     call.report_flagged(
@@ -187,15 +206,26 @@ class Fitted:
         return values
 
 
-def _faults(undo: bool) -> dict[int, str]:
-    if undo:
+def _faults(task: int) -> dict[int, str]:
+    forgotten = (
+        "have differences that start from a value which is no longer kept, so they are NaN: begin"
+        " where the fitted sample does, or fit with keep_sample=True"
+    )
+    if task == apply.UPDATE:
+        forgotten = (
+            f"have rows from before the last {FEWEST_LATEST} steps, or those of the last update up"
+            f" to {MOST_LATEST}, whose differences are NaN: pass the rows before them too"
+        )
+    if task == apply.UNDO:
         return {
+            apply.BEYOND_RECALL: forgotten,
             apply.UNUSABLE: "have an infinite value",
             apply.UNANCHORED: "have differences with no fitted value to start from; they are NaN",
             apply.LONGEST_GAP: "have a gap before a new value. Its steps were guessed, so all later"
             " levels are estimates: pass every row since the fitted sample, or fit again",
         }
     return {
+        apply.BEYOND_RECALL: forgotten,
         apply.UNUSABLE: "have a value that is infinite, or is zero or less where logs are taken",
         apply.UNANCHORED: "lose a point to differencing that is not the fitted sample's, so"
         " inverse_transform cannot give them back",

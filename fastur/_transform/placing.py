@@ -1,6 +1,9 @@
 """Find where later data lie on the calendars of the fitted series."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fastur._core.arguments import MAX_LENGTH
 from fastur._core.blocks import groups
@@ -46,8 +49,18 @@ def origins(panel: Panel) -> Timeline | None:
     return timeline._replace(ticks=ticks, starts=(shared[1].cumsum() - shared[1])[copies.ravel()])
 
 
-def place(fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers) -> Placement:
-    """`panel` has times, and its series are the fitted ones at `rows`.
+class _Seen(NamedTuple):
+    """An entry for each series."""
+
+    lengths: Integers  # of the fitted sample
+    next_places: Integers
+    last_times: NDArray[Any]  # NaN until it is updated
+
+
+def place(
+    fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers, last_times: NDArray[Any]
+) -> Placement:
+    """`panel` has times, and its series are the fitted ones at `rows`, with these `last_times`.
 
     A few dates can suggest another calendar than the fitted sample did, so they are counted anew.
     """
@@ -57,12 +70,15 @@ def place(fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers) -> P
     exact, has_strays = [np.ones(1, bool)], False
     needed = np.flatnonzero((panel.lengths > 0) & ~recipes.idle[rows])
     zeros = np.where(fitted.steps > 0, fitted.ticks.take(fitted.starts, mode="clip"), fitted.starts)
+    is_apart = (fitted.steps == 0) & (last_times == last_times)
+    zeros = np.where(is_apart, -1 - rows, zeros)
     for group in groups(timeline.kinds[needed], fitted.kinds[needed], fitted.steps[needed] > 0):
         # Series that share both their times and their calendar are placed once.
         keys = np.column_stack([timeline.starts, panel.lengths, zeros, fitted.steps])[needed[group]]
         _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         own = needed[group[firsts]]
-        places, are_exact = _places(fitted.subset(own), recipes.lengths[rows[own]], panel, own)
+        seen = _Seen(recipes.lengths[rows[own]], recipes.next_places[rows[own]], last_times[own])
+        places, are_exact = _places(fitted.subset(own), seen, panel, own)
         parts.append(places)
         exact.append(np.ones(len(places), bool) if are_exact is None else are_exact)
         has_strays |= are_exact is not None
@@ -73,7 +89,7 @@ def place(fitted: Timeline, panel: Panel, recipes: Recipes, rows: Integers) -> P
 
 
 def _places(
-    fitted: Timeline, fitted_lengths: Integers, panel: Panel, own: Integers
+    fitted: Timeline, seen: _Seen, panel: Panel, own: Integers
 ) -> tuple[Integers, Flags | None]:
     """Of the points of the series `own`, end to end. They share a calendar, then and now.
 
@@ -95,11 +111,14 @@ def _places(
             f"series {panel.name(own[0])!r} was fitted with {before} for times, and now has {after}"
         )
     if not fitted.steps[0]:
-        pairs = zip(fitted.starts, fitted_lengths, np.split(ticks, firsts[1:]), strict=True)
-        beginnings = [
-            _first_place(_in_order(then, fitted.ticks[start:][:n]), _in_order(now, later))
-            for start, n, later in pairs
-        ]
+        beginnings = []
+        for i, later in enumerate(np.split(ticks, firsts[1:])):
+            sample = _in_order(then, fitted.ticks[fitted.starts[i] :][: seen.lengths[i]])
+            end = int(seen.next_places[i])
+            first = _first_place(sample, _in_order(now, later), seen.last_times[i], end)
+            if first is None:
+                raise out_of_turn(panel, int(own[i]))
+            beginnings.append(first)
         return stretches(np.array(beginnings, np.int64), lengths), None
 
     zeros = fitted.ticks[fitted.starts]
@@ -141,8 +160,13 @@ def off_calendar(panel: Panel, row: int, point: int) -> ValueError:
 
 
 def _as_dates(calendar: Calendar, ticks: Integers) -> tuple[Calendar, Integers]:
-    """If its numbers can be seconds since 1970; or else as they are."""
-    if (dates := dates_since_1970(calendar.times(ticks))) is None:
+    """If its numbers can be seconds since 1970, or months such as 202001; or else as they are."""
+    numbers = calendar.times(ticks)
+    dates = dates_since_1970(numbers)
+    years, months = np.divmod(numbers, 100)
+    if ((years >= 1000) & (years < 3000) & np.isin(months, range(1, 13))).all():
+        dates = ((years - 1970) * 12 + months - 1).astype(np.int64).astype("M8[M]").astype("M8[D]")
+    if dates is None:
         return calendar, ticks
     times = times_of_dates(dates)
     return times.calendar, times.ticks
@@ -156,8 +180,35 @@ def _in_order(calendar: Calendar, ticks: Integers) -> Floats:
     return stamps if stamps.dtype == object else stamps.astype(np.float64)
 
 
-def _first_place(fitted: Floats, times: Floats) -> int:
-    """Uneven times are taken in order, so only the first needs finding."""
-    if not len(fitted):
+def _first_place(sample: Floats, times: Floats, last_time: Any, end: int) -> int | None:
+    """Uneven times are taken in order, so only the first needs finding. None if it cannot be."""
+    if not len(sample):
         return 0
-    return int(np.searchsorted(fitted, times[0]) - np.searchsorted(times, fitted[0]))
+    if last_time == last_time and times[0] > sample[-1]:
+        seen = int(np.searchsorted(times, last_time, "right"))
+        return end - seen if not seen or times[seen - 1] == last_time else None
+    return int(np.searchsorted(sample, times[0]) - np.searchsorted(times, sample[0]))
+
+
+def out_of_turn(panel: Panel, row: int) -> ValueError:
+    return ValueError(
+        f"series {panel.name(row)!r} has uneven times, which are taken in order, so its rows must"
+        " follow the last one that was seen"
+    )
+
+
+def moments_of(fitted: Timeline, panel: Panel) -> NDArray[Any]:
+    """The panel's times end to end, as `last_times` has them. `fitted` has the same series."""
+    timeline = panel.timeline
+    assert timeline is not None
+    moments: NDArray[Any] = np.empty(panel.lengths.sum())
+    starts = panel.lengths.cumsum() - panel.lengths
+    for rows in groups(timeline.kinds, fitted.kinds):
+        calendar, lengths = timeline.calendar(rows[0]), panel.lengths[rows]
+        ticks = timeline.ticks[stretches(timeline.starts[rows], lengths)]
+        if fitted.calendar(rows[0]).is_dated and calendar.kind == "f":
+            calendar, ticks = _as_dates(calendar, ticks)
+        ordered = _in_order(calendar, ticks)
+        moments = moments.astype(np.result_type(moments, ordered), copy=False)
+        moments[stretches(starts[rows], lengths)] = ordered
+    return moments

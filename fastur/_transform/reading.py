@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._inputs.libraries import is_frame, is_stream, library_of
 from fastur._inputs.returned import stack_variables
+from fastur._inputs.roles.known import KnownRoles
 from fastur._transform.estimator import headings_of
 
 
@@ -61,9 +63,16 @@ def _has_values(data: Any, value_col: Any) -> bool:
     return value_col is None or headings is None or any(name in headings for name in wanted)
 
 
-def read_again(data: Any, options: Tabled) -> Call:
+def roles_of(panel: Panel) -> tuple[Any, ...] | None:
+    """Those of a frame's columns, as plain data."""
+    reading = panel.origin and panel.origin.reading
+    known = reading and KnownRoles.of(*reading)
+    return tuple(known) if known else None
+
+
+def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:
     """With no notes: absent dates have their places here, and `fit` told how it reads."""
-    call = Call(data, options)
+    call = Call(data, options, known=KnownRoles(*roles) if roles else None)
     if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
         call = Call(stack_variables(data), options)
     call.notes.clear()

@@ -11,7 +11,7 @@ from fastur._verdicts.steps import Steps
 from fastur.kernels.batch.block import Block
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
-from fastur.kernels.transform import apply, recipe
+from fastur.kernels.transform import apply, memory, recipe
 from fastur.kernels.transform.estimate import estimate
 
 _COST_OF_LEARNING = 8  # for a point, where KPSS is 1
@@ -36,17 +36,36 @@ class Placement(NamedTuple):
 
 
 class Recipes(NamedTuple):
-    """Steps with their sizes, packed as `kernels.transform.recipe` says, and the fitted sample."""
+    """Steps with their sizes, packed as `recipe` says, and what `memory` keeps of the series."""
 
     counts: Integers
     reals: Floats
     cycles: Floats
     events: Floats
     history: Floats
+    runs: Integers
+    ends: Integers
+    latest: Floats
 
     @property
     def lengths(self) -> Integers:
+        """Of the fitted samples."""
         return self.counts[:, recipe.HISTORY_LENGTH]
+
+    @property
+    def next_places(self) -> Integers:
+        """After the last row of the sample, or of any update."""
+        return self.ends[:, memory.END]
+
+    @property
+    def are_whole(self) -> Flags:
+        """Whose samples are kept."""
+        return np.asarray(self.counts[:, recipe.RUNS] == recipe.WHOLE)
+
+    @property
+    def reaches(self) -> Integers:
+        """How far back the differences look."""
+        return np.asarray(self.counts[:, recipe.DIFFERENCES] + self.counts[:, recipe.SEASONAL_LAG])
 
     @property
     def timed(self) -> Flags:
@@ -56,7 +75,7 @@ class Recipes(NamedTuple):
 
     @property
     def differenced(self) -> Flags:
-        return np.asarray(self.counts[:, [recipe.DIFFERENCES, recipe.SEASONAL_LAG]].any(axis=1))
+        return self.reaches > 0
 
     @property
     def idle(self) -> Flags:
@@ -64,12 +83,15 @@ class Recipes(NamedTuple):
         logged: Flags = self.counts[:, recipe.LOGGED].astype(bool)
         return ~(self.timed | self.differenced | logged)
 
-    def last_values(self, rows: Integers) -> Floats:
-        ends: Integers = self.counts[rows, recipe.HISTORY_START] + self.lengths[rows]
-        return self.history[ends - 1]
+    def without_logs(self) -> Integers:
+        """Whose recipes take logs of a sample with a value that has none. All must be whole."""
+        is_logged = self.counts[:, recipe.LOGGED] != 0
+        points = np.flatnonzero(self.history <= 0) if is_logged.any() else self.runs[:0]
+        owners = np.unique(self.lengths.cumsum().searchsorted(points, "right"))
+        return np.asarray(owners[is_logged[owners]])
 
     def sample(self, rows: Integers) -> Panel:
-        """The fitted values of these series, one for each place."""
+        """The fitted values, one for each place, of series that `are_whole`."""
         offsets = np.r_[self.counts[:, recipe.HISTORY_START], len(self.history)]
         return Panel(Ragged(self.history, offsets), self.lengths[rows], rows=rows)
 
@@ -79,7 +101,7 @@ class Recipes(NamedTuple):
         rows: Integers,
         placement: Placement,
         *,
-        undo: bool = False,
+        task: int = apply.TRANSFORM,
         threads: int | None = 1,
         progress: bool = False,
     ) -> tuple[Floats, Integers]:
@@ -89,7 +111,7 @@ class Recipes(NamedTuple):
         out, mishaps = np.empty(panel.lengths.sum()), np.zeros((len(rows), apply.MISHAPS), np.int64)
 
         def work(block: Block) -> None:
-            arguments = *block, placement.places, where, undo, *self, out, mishaps
+            arguments = *block, placement.places, where, task, *self, out, mishaps
             interruptibly(4 * block.points, apply.apply_recipes.call, *arguments)
 
         for_each_block(panel, work, 2, threads, progress)
@@ -114,12 +136,15 @@ def unfitted(panel: Panel, steps: Steps) -> Recipes:
     reals = np.zeros((len(panel), recipe.REALS))
     reals[:, recipe.WAVE_LENGTH] = steps.wave
     cycles = np.zeros((steps.pattern + 2 * counts[:, recipe.HARMONICS]).sum())
-    return Recipes(counts, reals, cycles, _events(steps, panel), filled.end_to_end())
+    ends = np.zeros((len(panel), memory.END_COLUMNS), np.int64)
+    ends[:, memory.END] = filled.lengths
+    remembered = filled.end_to_end(), np.empty(0, np.int64), ends, np.empty(0)
+    return Recipes(counts, reals, cycles, _events(steps, panel), *remembered)
 
 
 def estimate_sizes(recipes: Recipes, threads: int | None) -> None:
     """In place."""
-    counts, reals, cycles, events, history = recipes
+    counts, reals, cycles, events, history, *_ = recipes
 
     def work(rows: slice) -> None:
         effort = _COST_OF_LEARNING * int(recipes.lengths[rows].sum())
@@ -143,6 +168,7 @@ def _counts(steps: Steps, lengths: Integers) -> Integers:
         recipe.HISTORY_LENGTH: lengths,
         recipe.KEEPS_MEAN: steps.known & (steps.drift | (steps.differences + lag == 0)),
         recipe.HARMONICS: harmonics,
+        recipe.RUNS: recipe.WHOLE,
     }.items():
         counts[:, column] = values
     for start, sizes in {

@@ -7,10 +7,12 @@ from typing import Any, Literal, Self, Unpack, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._core.arguments import one_of
+from fastur._core.arguments import one_of, switch
+from fastur._core.text import about_series
 from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
 from fastur._gaps.placing import Missing
+from fastur._inputs.options import ROLE_KEYWORDS
 from fastur._inputs.returned import like, moved_to
 from fastur._interface.public import public
 from fastur._results.markup import html_page
@@ -18,6 +20,7 @@ from fastur._stored import upgraded_stationarizer
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds
 from fastur._transform.fitted import Fitted, keys_of, without_recipe
+from fastur._transform.packing import packed, unpacked, with_results
 from fastur._transform.placing import on_fitted_calendars, origins
 from fastur._transform.reading import (
     is_bare_array,
@@ -25,9 +28,14 @@ from fastur._transform.reading import (
     options_for,
     read_again,
     readable_twice,
+    roles_of,
 )
 from fastur._transform.recipes import learn
+from fastur._transform.remembering import slimmed, with_latest
 from fastur._transform.undated import first_row_number
+from fastur._transform.updating import updated
+from fastur._verdicts.advised import Advised
+from fastur._verdicts.carrying import carried_or_decided
 from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
@@ -36,6 +44,7 @@ from fastur.kernels.runtime.arrays import Flags
 
 _OF_VERDICTS = ("method", "period", "log", "pool", "alpha", "max_order")
 _TOO_FEW_FOR_A_SERIES = 6  # points, for any method
+_WITHOUT_LOGS = "have a value of zero or less where logs are taken, which counts as a gap"
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
@@ -49,6 +58,12 @@ class Stationarizer:
     ----------
     method, period, log, pool, alpha, max_order
         As for `classify`.
+    recipes
+        A result of `diagnose`, whose steps are kept and only sized anew. Series are matched by
+        name, and breaks and shocks by date. Only series that have no recipe there are diagnosed.
+    keep_sample
+        Keep all the fitted values, even if they are over a million. Otherwise such a sample's
+        differences can be taken and undone only from its start or its end.
     axis
         The time axis of a 2-D array. By default a row is a series. A row is a time when `fit` is
         given a `y`, as in a pipeline, or when rows are too short to be series, as in shape (n, 1).
@@ -60,7 +75,7 @@ class Stationarizer:
     diagnosis_
         After `fit`, each series' steps, as `diagnose` gives them.
     verdicts_
-        The Classification behind them.
+        The Classification behind them; with `recipes`, of the series that were diagnosed.
     unchanged_
         The names of the flagged and inconclusive series, which have no recipe. Every method
         gives NaN for them.
@@ -79,7 +94,9 @@ class Stationarizer:
     """
 
     verdicts_: Classification
+    _diagnosis: Diagnosis | None = None  # of all series, if `verdicts_` has only some
     _headings: list[Any] | None = None  # of a fitted frame
+    _roles: tuple[Any, ...] | None = None  # of its columns
     _is_a_step = False  # of a pipeline, whose next step may go by the columns' positions
 
     @public
@@ -90,6 +107,8 @@ class Stationarizer:
         log: bool | Literal["auto"] = "auto",
         pool: bool = False,
         *,
+        recipes: Diagnosis | Classification | None = None,
+        keep_sample: bool = False,
         alpha: float = 0.05,
         max_order: int = 2,
         axis: int | None = None,
@@ -104,6 +123,8 @@ class Stationarizer:
         repeats: Literal["error", "last", "mean", "sum"] = "error",
     ) -> None:
         self.method, self.period, self.log, self.pool = method, period, log, pool
+        self.recipes = recipes
+        self.keep_sample = keep_sample
         self.alpha, self.max_order, self.axis = alpha, max_order, axis
         self.id_col, self.time_col, self.value_col = id_col, time_col, value_col
         self.missing, self.errors, self.pvalues = missing, errors, pvalues
@@ -111,7 +132,7 @@ class Stationarizer:
 
     @public
     def fit(self, data: Any, y: Any = _NO_TARGET, **common: Unpack[Tabled]) -> Self:
-        """Learn each series' steps, and keep a copy of its values.
+        """Learn each series' steps and their sizes.
 
         Parameters
         ----------
@@ -135,6 +156,8 @@ class Stationarizer:
         """
         data, options = readable_twice(data), self.get_params()
         deciding = {name: options.pop(name) for name in _OF_VERDICTS}
+        given = options.pop("recipes")
+        keeps_sample = switch("keep_sample", options.pop("keep_sample"))
         options = {name: value for name, value in options.items() if value is not None}
         options.update(common)
         if y is not _NO_TARGET:
@@ -143,12 +166,20 @@ class Stationarizer:
             options.setdefault("axis", 0)
         call = Call(data, cast(Tabled, options))
         call.surveyed()
-        with quietly() as notes:
-            verdicts = classify(call, **deciding)
         panel = call.panel
-        steps = Steps.of(verdicts._columns)
-        view, steps = on_fitted_calendars(call, steps, "_known" in verdicts._columns)
-        recipes = learn(view, steps, call.threads)
+        with quietly() as notes:
+            if given is None:
+                diagnosis, verdicts = None, classify(call, **deciding)
+            else:
+                diagnosis, verdicts = carried_or_decided(call, given, deciding)
+        columns = (verdicts if diagnosis is None else diagnosis)._columns
+        view, steps = on_fitted_calendars(call, Steps.of(columns), "_known" in columns)
+        recipes = with_latest(learn(view, steps, call.threads), call.threads)
+        if names := [*map(panel.name, recipes.without_logs().tolist())]:
+            notes.append(about_series(names, _WITHOUT_LOGS))
+        recipes = recipes if keeps_sample else slimmed(recipes)
+        self._diagnosis = diagnosis
+        self._roles = roles_of(panel)
         self._fitted = Fitted(recipes, origins(view), keys_of(panel), first_row_number(data))
         self.verdicts_, self._common = verdicts, options
         self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
@@ -220,6 +251,45 @@ class Stationarizer:
             return self.transform(data)
 
     @public
+    def update(self, rows: Any, *, start: int | None = None, **common: Unpack[Tabled]) -> Any:
+        """Transform the rows that follow, and move on past them, with the same recipes.
+
+        It gives what `transform` would give for these rows as a part of the whole series, in a time
+        that does not grow with the past. After an error nothing has moved.
+
+        Parameters
+        ----------
+        rows
+            New rows of any of the series. Recent ones may come late, again or revised. A series
+            that was not fitted gets NaN. Rows without times follow the last ones.
+        start
+            As for `transform`.
+        axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+            By default those of `fit`.
+
+        Returns
+        -------
+        The same type as `rows`
+            The stationary values. `inverse_forecast` now starts after them.
+
+        Examples
+        --------
+        >>> import fastur
+        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
+        >>> steps = fastur.Stationarizer().fit(cpi[:-2])
+        >>> steps.update(cpi[-2:-1]).round(2).tolist(), steps.update(cpi[-1:]).round(2).tolist()
+        ([0.04], [0.04])
+        """
+        rows = readable_twice(rows)
+        call, axis = self._read(rows, common)
+        names = self._decided._name_array
+        values, moved = updated(self._fitted, call, rows, self._has_recipe, names, start)
+        call.warn()
+        result = self._as_asked(like(rows, call.panel, values, axis), axis)
+        self._fitted = moved
+        return result
+
+    @public
     def inverse_transform(
         self, data: Any, *, start: int | None = None, **common: Unpack[Tabled]
     ) -> Any:
@@ -258,7 +328,7 @@ class Stationarizer:
         Parameters
         ----------
         future
-            Only the steps after the fitted sample's last row: a list or dict of series, a wide
+            Only the steps after the last row of `fit` or `update`: a list or dict of series, a wide
             frame with a row for each step, a long frame, or an array. An array is laid out as the
             fitted array or wide frame was, and otherwise has a row for each series in the order of
             `diagnosis_`. Any times in `future` say which steps these are. A long frame may have a
@@ -286,26 +356,42 @@ class Stationarizer:
     @property
     def diagnosis_(self) -> Diagnosis:
         """Each series' trend and recipe."""
-        return Diagnosis.of(self.verdicts_)
+        return Diagnosis.of(self.verdicts_) if self._diagnosis is None else self._diagnosis
+
+    @property
+    def _decided(self) -> Advised:
+        """With a row for each fitted series."""
+        return self.verdicts_ if self._diagnosis is None else self._diagnosis
 
     @property
     def unchanged_(self) -> list[Any]:
-        names: list[Any] = self.verdicts_._name_array[~self._has_recipe].tolist()
+        names: list[Any] = self._decided._name_array[~self._has_recipe].tolist()
         return names
 
     @property
     def _has_recipe(self) -> Flags:
-        return Steps.of(self.verdicts_._columns).known
+        return Steps.of(self._decided._columns).known
 
     @property
     def n_features_in_(self) -> int:
-        return len(self.verdicts_ if self._headings is None else self._headings)
+        return len(self._decided if self._headings is None else self._headings)
 
     @property
     def feature_names_in_(self) -> NDArray[np.object_]:
         if not self._headings or not all(isinstance(name, str) for name in self._headings):
             raise AttributeError("feature_names_in_ needs a fitted frame with text for headings")
         return np.array(self._headings, object)
+
+    def _read(self, data: Any, common: Tabled, ahead: bool = False) -> tuple[Call, int]:
+        """Also gives the axis of time."""
+        if not self.__sklearn_is_fitted__():
+            raise estimator.not_fitted()
+        options = options_for(data, self._common, len(self._decided), self._was_wide, ahead)
+        options.update(common)
+        if options.get("axis") == self._common.get("axis") == 0:
+            estimator.check_width(data, len(self._decided))
+        roles = self._roles if common.keys().isdisjoint(ROLE_KEYWORDS) else None
+        return read_again(data, cast(Tabled, options), roles), options.get("axis", -1)
 
     def _run(
         self,
@@ -316,37 +402,34 @@ class Stationarizer:
         undo: bool = False,
         ahead: bool = False,
     ) -> Any:
-        if not self.__sklearn_is_fitted__():
-            raise estimator.not_fitted()
         data = readable_twice(data)
+        call, axis = self._read(data, common, ahead)
         fitted = self._fitted
-        options = options_for(data, self._common, len(self.verdicts_), self._was_wide, ahead)
-        options.update(common)
-        if options.get("axis") == self._common.get("axis") == 0:
-            estimator.check_width(data, len(self.verdicts_))
-        call = read_again(data, cast(Tabled, options))
         if ahead:
             refuse_bounds(data, call.panel, [*(self._headings or ()), *(fitted.keys or ())])
         values = fitted.apply(call, data, self._has_recipe, start, undo=undo, ahead=ahead)
-        if call.notes:
-            warn(". ".join(call.notes))
-        result = like(data, call.panel, values, options.get("axis", -1))
-        return result if undo else self._as_asked(result, options.get("axis", -1))
+        call.warn()
+        result = like(data, call.panel, values, axis)
+        return result if undo else self._as_asked(result, axis)
 
     def __getstate__(self) -> dict[str, Any]:
         """As plain data, so that a pickle names no private class."""
         fitted = {"_fitted": self._fitted.as_plain_data()} if "_fitted" in vars(self) else {}
-        return vars(self) | fitted
+        return with_results(vars(self), packed) | fitted
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = upgraded_stationarizer(state)
-        vars(self).update(state)
+        vars(self).update(with_results(state, unpacked))
         if "_fitted" in state:
             self._fitted = Fitted.from_plain_data(state["_fitted"])
 
     def __repr__(self) -> str:
         defaults = inspect.signature(type(self)).parameters
-        shown = (f"{k}={v!r}" for k, v in self.get_params().items() if v != defaults[k].default)
+        given = {k: v for k, v in self.get_params().items() if v != defaults[k].default}
+        shown = (
+            f"{k}=<{len(v):,} series>" if isinstance(v, Advised) else f"{k}={v!r}"
+            for k, v in given.items()
+        )
         return f"Stationarizer({', '.join(shown)})"
 
     def _repr_html_(self) -> str:
@@ -376,7 +459,7 @@ class Stationarizer:
         return estimator.feature_names(own, input_features, self.n_features_in_, checked)
 
     def _series_names(self) -> list[Any] | None:
-        return self._fitted.keys and self.verdicts_._name_array.tolist()
+        return self._fitted.keys and self._decided._name_array.tolist()
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """The library, "pandas" or "polars", of what `transform` gives for a table by time."""
@@ -389,7 +472,7 @@ class Stationarizer:
         kind = estimator.wanted_output(getattr(self, "_sklearn_output_config", {}))
         if kind == "default":
             return result
-        headings, count = estimator.headings_of(result), len(self.verdicts_)
+        headings, count = estimator.headings_of(result), len(self._decided)
         if headings is None and not (isinstance(result, np.ndarray) and axis in (0, -2)):
             return result
         if headings is None or (self._fitted.keys is None and len(headings) == count):

@@ -12,6 +12,7 @@ from fastur._core.timeline import stretches
 from fastur._transform.placing import off_calendar
 from fastur._transform.recipes import Placement, Recipes
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.transform.apply import UNDO
 from fastur.kernels.transform.recipe import LOGGED
 
 _MOST_STRAYS = 0.05  # of a series' values. More are another calendar
@@ -25,7 +26,7 @@ def run_with_strays(
     rows: Integers,
     placement: Placement,
     closes: Flags,
-    undo: bool,
+    task: int,
     **options: Any,
 ) -> tuple[Floats, Integers]:
     """As `Recipes.run`. `closes` says whose calendar has closed times."""
@@ -46,13 +47,13 @@ def run_with_strays(
     offsets = np.r_[0, sizes.cumsum()]
     part = Placement(np.r_[places[leaders], 0], offsets[:-1], placement.shifts)
     series = Panel(Ragged(given[leaders], offsets), sizes)
-    found, mishaps = recipes.run(series, rows, part, undo=undo, **options)
+    found, mishaps = recipes.run(series, rows, part, task=task, **options)
 
     values, others = found[leader_of], order[~opens]
     stray, leader = given[others], given[leaders[leader_of[others]]]
     is_logged = recipes.counts[rows[owners[others]], LOGGED] != 0
     with np.errstate(all="ignore"):
-        if undo:
+        if task == UNDO:
             in_logs = values[others] * np.exp(stray - leader)
         else:
             in_logs = values[others] + np.log(stray / leader)

@@ -1,6 +1,7 @@
 """Place data that have no times, by their row numbers or else by their values."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,9 +10,12 @@ import numpy as np
 from fastur._core.panel import Panel, Rows, panel_of_one
 from fastur._transform.estimator import is_split_by_scikit_learn
 from fastur._transform.recipes import Placement, Recipes
+from fastur._transform.remembering import WITNESSES, latest_values
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
-_SERIES_COMPARED, _POINTS_COMPARED, _OFFSETS_COMPARED = 64, 8, 64
+_POINTS_COMPARED = 8
+_OFFSETS_COMPARED = 64
+_FEWEST_REPEATED = 5  # distinct values, for rows to be those that were seen
 _NO_COINCIDENCE = math.log(1e6)  # the log odds against a match by chance
 _LEAST_SCORE = 4.0  # standard errors, for a correlation with the sample
 _LEAD = 1.5  # of that correlation, over the best one at any other offset
@@ -38,15 +42,18 @@ class Undated:
         self._panel, self._recipes, self._rows = panel, recipes, rows
         self._transformed = transformed
         self._busy = np.flatnonzero(~recipes.idle[rows] & (panel.lengths > 0))
-        self._few: list[int] = self._busy[:: len(self._busy) // _SERIES_COMPARED + 1].tolist()
+        self._few = _a_few(self._busy[recipes.are_whole[rows[self._busy]]])
 
     def place(self, shift: int, notes: list[str]) -> Placement:
         """`shift` is that of the row numbers from the fitted sample's."""
         lengths, ends = self._panel.lengths, self._recipes.lengths[self._rows]
         opens, zeros = self._opens_as_fitted(), np.zeros_like(ends)
+        following = Placement.consecutive(lengths, self._recipes.next_places[self._rows])
         # Numbers that begin earlier may only have been reset, so the values must bear them out.
         if shift and not opens and (shift > 0 or self._opens_as_fitted(-shift)):
             return Placement.consecutive(lengths, zeros + shift)
+        if len(self._busy) and not self._few:
+            return self._nowhere(notes)
         if opens is None or (opens and (lengths >= ends).all()):
             return Placement.consecutive(lengths, zeros)
         matches = [_best_match(self._panel.series(i), self._sample(i)) for i in self._few]
@@ -54,18 +61,36 @@ class Undated:
             return found
         if opens or _most([self._resembles_sample(i) for i in self._few]):
             return Placement.consecutive(lengths, zeros)
+        if (following.shifts > ends).any() and not self._transformed and self.repeats_latest():
+            return self._nowhere(notes)
         joins_on = not self._transformed and not all(matches) and self._joins_on()
         # A few values would fit in many places, and may be one batch of a stream.
         if joins_on and lengths.max() >= _POINTS_COMPARED:
-            return Placement.consecutive(lengths, ends)
+            return following
         if is_split_by_scikit_learn():
             if not joins_on:
                 notes.append(
                     "scikit-learn passed rows without their times, and they were taken to follow"
                     " the fitted sample"
                 )
-            return Placement.consecutive(lengths, ends)
+            return following
         return self._nowhere(notes)
+
+    def repeats_latest(self) -> bool:
+        """Whether the rows hold the last ones that were seen, beyond any coincidence."""
+        few = _a_few(self._busy)
+        pairs = [(self._panel.series(i), latest_values(self._recipes, self._rows[i])) for i in few]
+        pairs = [(new, old) for new, old in pairs if len(old)]
+        # How many rows before its end each series has its last known value.
+        votes = Counter(
+            len(new) - at for new, old in pairs for at in np.flatnonzero(new == old[-1]).tolist()
+        )
+        for left, _ in votes.most_common(_OFFSETS_COMPARED):
+            repeated = [_shared_end(new[: max(len(new) - left + 1, 0)], old) for new, old in pairs]
+            is_common = _most([len(values) > 0 for values in repeated])
+            if is_common and len(np.unique(np.concatenate(repeated))) >= _FEWEST_REPEATED:
+                return True
+        return False
 
     def _nowhere(self, notes: list[str]) -> Placement:
         """Differences need no place, but for the first. All else does."""
@@ -135,6 +160,8 @@ class Undated:
     def _places_of_each(self) -> list[Integers] | None:
         """A search is slow, so what held for a series of the same lengths is tried first."""
         rows, each, known = self._rows[self._busy], [], dict[tuple[int, int], Integers]()
+        if not self._recipes.are_whole[rows].all():
+            return None
         samples = np.split(self._samples(rows), self._recipes.lengths[rows].cumsum()[:-1])
         for i, old in zip(self._busy.tolist(), samples, strict=True):
             new = self._panel.series(i)
@@ -159,10 +186,23 @@ class Undated:
         scores = []
         for i in self._few:
             old = self._recipes.transformed_sample(self._rows[i : i + 1])
-            new, old = self._stationary(i, len(old), _POINTS_COMPARED), old[np.isfinite(old)]
+            end = int(self._recipes.next_places[self._rows[i]])
+            new, old = self._stationary(i, end, _POINTS_COMPARED), old[np.isfinite(old)]
             if len(old) and old.std():
                 scores += ((new[np.isfinite(new)] - old.mean()) / old.std()).tolist()
         return bool(scores) and math.hypot(*scores) < _WIDEST_SPREAD * math.sqrt(len(scores))
+
+
+def _a_few(positions: Integers) -> list[int]:
+    return list(positions[:: len(positions) // WITNESSES + 1].tolist())
+
+
+def _shared_end(new: Floats, old: Floats) -> Floats:
+    """The values with which both end, if they agree as far back as both go."""
+    count = min(len(new), len(old))
+    new, old = new[len(new) - count :], old[len(old) - count :]
+    are_known = np.isfinite(new) & np.isfinite(old)
+    return new[are_known] if (new == old)[are_known].all() else new[:0]
 
 
 def _most(votes: list[bool]) -> bool:

@@ -12,7 +12,7 @@ from fastur._results.result import Columns
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from fastur.kernels.runtime import status
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Floats, Integers
 
 _EVENTS = {LEVEL_BREAK: "level shift", SLOPE_BREAK: "change of slope", SHOCK: "fading shock"}
 _SEVERAL = {LEVEL_BREAK: "level shifts", SLOPE_BREAK: "changes of slope", SHOCK: "fading shocks"}
@@ -30,6 +30,7 @@ _WORDED = (
     *("degree", "differences", "drift"),
 )
 AMBIGUOUS = " This is ambiguous."
+_UNTESTED = " Too short to test for a season of period {}."
 
 
 def _sentence(steps: Any, code: int, white_noise: bool, prefers_log: bool, events: str = "") -> str:
@@ -54,7 +55,7 @@ def _first_steps(steps: Any, events: str) -> list[str]:
     elif steps.pattern:
         phrases.append(f"subtract the seasonal pattern (period {steps.pattern})")
     if steps.wave:
-        phrases.append(f"subtract the seasonal wave (period {round(steps.wave)})")
+        phrases.append(f"subtract the seasonal wave (period {period_text(steps.wave)})")
     if any(steps.event_kind):
         phrases.append(events or _undated_removal(steps.event_kind))
     if steps.seasonal_differences:
@@ -63,11 +64,14 @@ def _first_steps(steps: Any, events: str) -> list[str]:
 
 
 def _last_step(steps: Any, white_noise: bool, follows: bool) -> str:
+    shapes = {1: "a straight line", 2: "a parabola"}
+    shape = shapes.get(steps.degree, f"a polynomial of degree {steps.degree}")
+    times = {1: "once", 2: "twice"}.get(steps.differences, f"{steps.differences} times")
+    if steps.degree and steps.differences:
+        return f"difference {times}, and then subtract {shape} for the changing drift"
     if steps.degree:
-        shape = {1: "a straight line", 2: "a parabola"}.get(steps.degree)
-        return f"subtract {shape or f'a polynomial of degree {steps.degree}'}"
+        return f"subtract {shape}"
     if steps.differences:
-        times = {1: "once", 2: "twice"}.get(steps.differences, f"{steps.differences} times")
         drift = ", and keep a constant for the drift" if steps.drift else ""
         return f"difference {times}{drift}"
     if steps.drift:
@@ -76,6 +80,10 @@ def _last_step(steps: Any, white_noise: bool, follows: bool) -> str:
         alone = "plain white noise: the mean is the best forecast"
         return "what is left is white noise" if follows else alone
     return "model the rest as is" if follows else "model as is"
+
+
+def period_text(length: float) -> str:
+    return f"{round(length, 2):.10g}"
 
 
 def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
@@ -96,7 +104,7 @@ def sentences(columns: Columns) -> tuple[list[functools.partial[str]], Integers]
     is_shock = steps.event_kind == SHOCK
     is_break = (steps.event_kind > 0) & ~is_shock
     keys = [getattr(steps, name) for name in _WORDED]
-    keys += [np.rint(steps.wave), is_break.any(axis=1), is_shock.any(axis=1), *remarks]
+    keys += [np.rint(100 * steps.wave), is_break.any(axis=1), is_shock.any(axis=1), *remarks]
     firsts, places = distinct(*(values.astype(np.int64) for values in keys))
     worded = [
         functools.partial(_sentence, steps.one(row), *(values[row] for values in remarks))
@@ -109,14 +117,29 @@ def advice_of(columns: Columns) -> NDArray[np.object_]:
     steps = Steps.of(columns)
     times = event_times(columns)
     shared, places = sentences(columns)
-    texts = [sentence() + doubt for sentence in shared for doubt in ("", AMBIGUOUS)]
-    advice = np.array(texts, object)[2 * places + columns["ambiguous"]]
+    endings, kinds = _endings(columns)
+    firsts, combined = distinct(places, kinds)
+    texts = [shared[places[row]]() + endings[kinds[row]] for row in firsts.tolist()]
+    advice = np.array(texts, object)[combined]
     dates, at = (steps.event_at, "at position") if times is None else (times, "at")
     for row in np.flatnonzero(steps.event_kind.any(axis=1)).tolist():
         events = _removal(steps.event_kind[row].tolist(), dates[row], at)
-        doubt = AMBIGUOUS if columns["ambiguous"][row] else ""
-        advice[row] = shared[places[row]](events) + doubt
+        advice[row] = shared[places[row]](events) + endings[kinds[row]]
     return advice
+
+
+def _endings(columns: Columns) -> tuple[list[str], Integers]:
+    """The distinct cautions that follow a recipe, and which is each series'."""
+    lengths, places = np.unique(untested_periods(columns), return_inverse=True)
+    cautions = [_UNTESTED.format(period_text(each)) if each else "" for each in lengths.tolist()]
+    endings = [caution + doubt for caution in cautions for doubt in ("", AMBIGUOUS)]
+    return endings, 2 * places + columns["ambiguous"]
+
+
+def untested_periods(columns: Columns) -> Floats:
+    """Of the series that have a recipe."""
+    known = Steps.of(columns).known
+    return np.where(known, columns.get("_untested_period", 0.0), 0.0)
 
 
 def event_times(columns: Columns) -> NDArray[Any] | None:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._locks import cached_property
-from fastur._results.field_types import Words
+from fastur._results.field_types import Reals, Words
 from fastur._results.frame import Column, Texts
 from fastur._results.markup import Summary
 from fastur._results.result import Result
 from fastur._results.table import Cells
-from fastur._verdicts.advice import advice_of
+from fastur._verdicts.advice import advice_of, untested_periods
 from fastur._verdicts.summary import Tally, describe, tally
 
 
@@ -29,6 +29,16 @@ class Advised(Result):
         """What to do with the series, step by step, in a sentence."""
         advice: Words = self._public(self._advice)
         return advice
+
+    @property
+    def untested_period(self) -> Reals:
+        """A cycle, named or implied by the dates, that the series is too short to test; or 0."""
+        if "_untested_period" not in self._columns:
+            raise AttributeError(
+                "the published methods and earlier releases give no untested_period"
+            )
+        lengths: Reals = self._public(untested_periods(self._columns))
+        return lengths
 
     def summary(self) -> str:
         """Count the kinds of trend, and give the commonest advice for each.
@@ -54,7 +64,10 @@ class Advised(Result):
         raise NotImplementedError
 
     def _frame_columns(self) -> dict[str, Column]:
-        return {**super()._frame_columns(), **self._tuple_columns, "advice": Texts(self._advice)}
+        columns = {**super()._frame_columns(), **self._tuple_columns}
+        if "_untested_period" in self._columns:
+            columns["untested_period"] = Column(untested_periods(self._columns))
+        return columns | {"advice": Texts(self._advice)}
 
     @cached_property
     def _tuple_columns(self) -> Mapping[str, Column]:

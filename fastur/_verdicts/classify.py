@@ -12,7 +12,6 @@ from fastur._core.arguments import (
     probability,
     switch,
 )
-from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._engine.parts import in_parts
 from fastur._gaps.placing import Placed, as_if_whole
@@ -25,6 +24,7 @@ from fastur._seasons.cycles import Period, candidates, checked_period
 from fastur._seasons.finding import find_seasons
 from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.dating import dates_of
 from fastur._verdicts.decisions import Decisions
 from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
 from fastur._verdicts.likelihood import likelihood
@@ -37,7 +37,6 @@ from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.measures.autocorrelation import USUAL_LAGS
 from fastur.kernels.measures.residuals import DEGREE_JOB
-from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,
     DEGENERATE,
@@ -100,7 +99,7 @@ def classify(
     Returns
     -------
     Classification
-        `kind`, `order` (the degree, or the number of unit roots), `ambiguous` and the evidence.
+        `kind`, `order` (the degree, or ARIMA's d), `ambiguous` and the evidence.
 
     Examples
     --------
@@ -195,7 +194,9 @@ def _decide_placed(
     if is_default:
         steps = Steps.of(columns)._replace(log=scale["logged"]).only_where(decisions.status == OK)
         columns |= steps.as_columns()
-        columns |= _dated_events(call.panel, columns["break_at"], steps)
+        # A trend that the seasonal difference removes is still the series' own.
+        columns["kind"] = np.where(steps.known, columns["_trend"], columns["kind"])
+        columns |= dates_of(columns, call.panel)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
@@ -268,14 +269,6 @@ def _on_their_scales(
         columns["prefers_log"], in_logs = prefers_log(call, placed, cycles)
         columns["logged"] |= columns["prefers_log"] & (options.log == "auto")
     return columns, logged(placed, columns["logged"], None if options.log is True else in_logs)
-
-
-def _dated_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:
-    if panel.timeline is None:
-        return {}
-    positions = [break_at, *np.where(steps.event_kind > 0, steps.event_at, -1).T]
-    times: list[Any] = [panel.times_at(at) for at in positions]
-    return {"break_time": times[0], "_event_time": np.column_stack(times[1:])}
 
 
 def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float | None) -> Columns:

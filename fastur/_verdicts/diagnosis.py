@@ -9,15 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._core.text import call_text
+from fastur._interface.public import public
 from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Reals, Sequences, Truths, Words
 from fastur._results.frame import Column, Lists, polars
 from fastur._results.records import for_polars
-from fastur._results.result import Columns, Field
+from fastur._results.result import Columns, Field, Result
 from fastur._results.table import Cells
 from fastur._verdicts.advice import distinct, event_times
 from fastur._verdicts.advised import Advised
+from fastur._verdicts.changes import Changes, Events, Stated, changes_between
+from fastur._verdicts.dating import DATED
 from fastur._verdicts.labels import (
+    BREAK_KINDS,
     CLOSE,
     DETERMINISTIC,
     DOUBTS,
@@ -27,8 +31,8 @@ from fastur._verdicts.labels import (
     TRENDS,
 )
 from fastur._verdicts.steps import Steps
-from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
-from fastur.kernels.runtime.arrays import Flags
+from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
+from fastur.kernels.runtime.arrays import Flags, Floats
 
 _HEADINGS = [
     "with no trend:",
@@ -53,8 +57,13 @@ class Diagnosis(Advised):
         "none", "deterministic", "stochastic" or "unknown".
     log, differences, seasonal_differences, drift
         Whether to take logs, ARIMA's d and D, and whether the differences need a constant.
-    degree, periods, breaks
-        The polynomial, seasonal cycles and breaks to remove.
+    degree, periods, breaks, shocks
+        The polynomial, seasonal cycles, breaks and fading shocks to remove.
+    outlier_at
+        The stray values that were set aside. These, `breaks` and `shocks` are positions, and
+        `outlier_times`, `break_times` and `shock_times` have their times.
+    untested_period
+        A cycle that the series is too short to test, or 0.
     probability, ambiguous, doubt
         How sure `differences` and `degree` are, and why not.
     status
@@ -76,7 +85,7 @@ class Diagnosis(Advised):
     log = Field[Truths]("Whether to take logarithms first.")
     seasonal_differences = Field[Counts]("ARIMA's D, 0 or 1. Its lag is the first of `periods`.")
     differences = Field[Counts]("ARIMA's d: 0, 1 or 2.")
-    degree = Field[Counts]("That of the polynomial to subtract; 0 for none.")
+    degree = Field[Counts]("That of the polynomial to subtract, after any differences; 0 for none.")
     drift = Field[Truths]("Whether the differences, plain or seasonal, need a constant.")
     outliers = Field[Counts]("How many stray values were set aside to reach the verdict.")
     probability = Field[Reals]("The probability that `differences` and `degree` are right.")
@@ -105,33 +114,50 @@ class Diagnosis(Advised):
             columns["gaps"] = given["gaps"]
         columns["status"] = given["status"]
         columns |= steps.as_columns()
+        if "outliers" not in given:  # a published method sets none aside
+            columns["_outlier_at"] = np.full((count, 1), -1)
+        kept = ("_outlier_at", "_untested_period", *DATED)
+        columns |= {name: given[name] for name in kept if name in given}
         if (times := event_times(given)) is not None:
             columns["_event_time"] = times
         options = {name: verdicts._options[name] for name in _OPTIONS if name in verdicts._options}
         return cls(columns, verdicts._names, verdicts._single, options)
 
+    @property
+    def _periods(self) -> Floats:
+        steps = Steps.of(self._columns)
+        longer = steps.pattern * (steps.pattern > steps.season)
+        return np.column_stack([steps.season, longer, steps.wave])
+
     @cached_property
     def _tuple_columns(self) -> Mapping[str, Column]:
         steps, times = Steps.of(self._columns), event_times(self._columns)
-        longer = steps.pattern * (steps.pattern > steps.season)
-        periods = np.column_stack([steps.season, longer, np.rint(steps.wave).astype(np.int64)])
         is_break = (steps.event_kind == LEVEL_BREAK) | (steps.event_kind == SLOPE_BREAK)
-        dated = is_break & (times is not None)
-        if times is None:
-            times = np.zeros(is_break.shape, "datetime64[us]")
-        return {
-            "periods": _Chosen(periods, counted=periods > 0),
+        is_shock = steps.event_kind == SHOCK
+        columns = {
+            "periods": _Chosen(self._periods, counted=self._periods > 0, has_counts=True),
             "breaks": _Chosen(steps.event_at, counted=is_break),
-            "break_times": _Chosen(times, counted=dated),
+            "break_times": _dated(times, is_break),
+            "break_kinds": _Chosen(
+                np.array(BREAK_KINDS)[steps.event_kind * is_break], counted=is_break
+            ),
+            "shocks": _Chosen(steps.event_at, counted=is_shock),
+            "shock_times": _dated(times, is_shock),
         }
+        if (outliers := self._columns.get("_outlier_at")) is not None:
+            columns["outlier_at"] = _Chosen(outliers, counted=outliers >= 0)
+            columns["outlier_times"] = _dated(self._columns.get("_outlier_time"), outliers >= 0)
+        return columns
 
     def _tuple_field(self, name: str) -> Sequences:
+        if name not in self._tuple_columns:
+            raise AttributeError(f"a result of an earlier release has no {name!r}: diagnose again")
         tuples: Sequences = self._public(self._tuple_columns[name].for_numpy())
         return tuples
 
     @property
     def periods(self) -> Sequences:
-        """The cycles that the recipe removes, as a tuple, shortest first."""
+        """The cycles that the recipe removes: any patterns', shortest first, then any wave's."""
         return self._tuple_field("periods")
 
     @property
@@ -143,6 +169,74 @@ class Diagnosis(Advised):
     def break_times(self) -> Sequences:
         """The times of `breaks`; empty if the series have no times."""
         return self._tuple_field("break_times")
+
+    @property
+    def break_kinds(self) -> Sequences:
+        """For each of `breaks`, "level" or "slope"."""
+        return self._tuple_field("break_kinds")
+
+    @property
+    def shocks(self) -> Sequences:
+        """The position of each jump that fades away again, as a tuple."""
+        return self._tuple_field("shocks")
+
+    @property
+    def shock_times(self) -> Sequences:
+        """The times of `shocks`; empty if the series have no times."""
+        return self._tuple_field("shock_times")
+
+    @property
+    def outlier_at(self) -> Sequences:
+        """The position of each stray value that the verdict set aside, as a tuple."""
+        return self._tuple_field("outlier_at")
+
+    @property
+    def outlier_times(self) -> Sequences:
+        """The times of `outlier_at`; empty if the series have no times."""
+        return self._tuple_field("outlier_times")
+
+    @public
+    def changes(self, previous: Any) -> Changes:
+        """The series whose steps differ from an earlier diagnosis, and those that are new or gone.
+
+        Series are matched by name, and breaks and shocks by date. It is no change if one of those
+        moves by up to two points or leaves a sliding window, or if only sizes or outliers differ.
+
+        Parameters
+        ----------
+        previous
+            A Diagnosis, its frame, or the path of a file that `fastur diagnose` wrote.
+
+        Returns
+        -------
+        Changes
+            A row for each such series, with what differs and both advices.
+
+        Examples
+        --------
+        >>> import fastur, numpy as np
+        >>> y = np.random.default_rng(0).standard_normal(200) + 6 * (np.arange(200) >= 170)
+        >>> change = fastur.diagnose(y).changes(fastur.diagnose(y[:160]))[0]
+        >>> change.differs, change.advice
+        (('breaks',), 'Remove the level shift at position 170; model the rest as is.')
+        """
+        if isinstance(previous, Result):
+            then = diagnosis_of(previous, "previous")._stated()
+        else:
+            from fastur._verdicts.saved import stated_in  # which needs Polars
+
+            then = stated_in(previous)
+        return self._changes_since(then)
+
+    def _changes_since(self, then: Stated) -> Changes:
+        dates = {name: self._columns[name] for name in DATED if name in self._columns}
+        return changes_between(diagnosis_of(self, "this result")._stated(), dates, then)
+
+    def _stated(self) -> Stated:
+        steps = Steps.of(self._columns)
+        events = Events(steps.event_kind, steps.event_at, event_times(self._columns))
+        about = self._columns, steps.known, self._periods, events
+        return Stated(self._names, *about, True, lambda rows: self[rows]._advice)
 
     def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
         return _HEADINGS, self._columns["trend"]
@@ -164,15 +258,25 @@ class Diagnosis(Advised):
 _OPTIONS = ("period", "log", "pool", "missing")
 
 
+def diagnosis_of(result: object, role: str) -> Diagnosis:
+    """Of a result with a row for each series. `role` names it in a refusal."""
+    if not isinstance(result, Advised):
+        raise TypeError(f"{role} must be a result of diagnose; got {type(result).__name__}")
+    if "end" in result._columns:
+        raise ValueError(f"{role} has a row for each window, and not one for each series")
+    return result if isinstance(result, Diagnosis) else Diagnosis.of(result)
+
+
 @dataclasses.dataclass
 class _Chosen(Lists):
     """A row of values for each series, whose tuple has those that are `counted`."""
 
     counted: Flags = dataclasses.field(kw_only=True)
+    has_counts: bool = dataclasses.field(default=False, kw_only=True)  # among its floats
 
     @cached_property
     def _as_tuples(self) -> NDArray[np.object_]:
-        return _tuples(self.values, self.counted)
+        return _tuples(self.values, self.counted, self.has_counts)
 
     def for_numpy(self) -> Any:
         return self._as_tuples
@@ -186,16 +290,25 @@ class _Chosen(Lists):
         return polars().select(polars().concat_list(columns).list.drop_nulls()).to_series()
 
 
-def _tuples(values: NDArray[Any], counted: Flags) -> NDArray[np.object_]:
+def _dated(times: NDArray[Any] | None, counted: Flags) -> _Chosen:
+    if times is None:
+        return _Chosen(np.zeros(counted.shape, "datetime64[us]"), counted=np.zeros_like(counted))
+    return _Chosen(times, counted=counted)
+
+
+def _tuples(values: NDArray[Any], counted: Flags, has_counts: bool) -> NDArray[np.object_]:
     """Rows that agree share a tuple. Times are as a Classification's `break_time` gives them."""
     if values.dtype.kind in "mM" and values.dtype.str.endswith("[ns]"):
         values = values.astype(f"{values.dtype.kind}8[us]")  # or Python would get integers
     made, rows = np.empty(len(values), object), np.flatnonzero(counted.any(axis=1))
     made.fill(())
-    if values.dtype.kind == "i":
-        firsts, places = distinct(*np.where(counted[rows], values[rows], -1).T)
+    if values.dtype.kind in "ifU":
+        codes = np.unique(values[rows], return_inverse=True)[1].reshape(values[rows].shape)
+        firsts, places = distinct(*np.where(counted[rows], codes, -1).T)
     else:
         firsts = places = np.arange(len(rows))
     shared = (tuple(values[row][counted[row]].tolist()) for row in rows[firsts].tolist())
+    if has_counts:
+        shared = (tuple(x if x % 1 else int(x) for x in items) for items in shared)
     made[rows] = np.fromiter(shared, object, len(firsts))[places]
     return made

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._core.text import call_text, time_text
+from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Reals, Truths, Words
+from fastur._results.frame import Column
 from fastur._results.result import Field, Time
 from fastur._results.table import Cells
 from fastur._seasons.kinds import MOVING_SEASON, NO_SEASON, SEASONALITIES
 from fastur._verdicts.advice import distinct
 from fastur._verdicts.advised import Advised
+from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.labels import (
     BREAK_KINDS,
     DETERMINISTIC,
@@ -23,6 +26,7 @@ from fastur._verdicts.labels import (
     METHODS,
     PROBABILITY_COLUMNS,
     RESPONSES,
+    STOCHASTIC,
 )
 from fastur.kernels.likelihood.priors import CLASSES
 
@@ -45,9 +49,12 @@ class Classification(Advised):
     Attributes
     ----------
     kind
-        "stationary", "deterministic", "stochastic" or "inconclusive".
+        "stationary", "deterministic", "stochastic" or "inconclusive". The published methods say
+        this of the seasonal difference, where they take one.
     order
-        The polynomial's degree, or the number of unit roots.
+        The polynomial's degree, or the number of unit roots beside any seasonal difference.
+    trend, differences, seasonal_differences
+        As a Diagnosis has them: of the series itself, under every method.
     drift
         With one unit root, whether the differences have a mean other than zero.
     ambiguous
@@ -82,7 +89,7 @@ class Classification(Advised):
 
     kind = Field[Words]("'stationary', 'deterministic', 'stochastic' or 'inconclusive'.", KINDS)
     order = Field[Counts](
-        "The polynomial's degree or the unit roots; 0 if stationary, -1 if inconclusive."
+        "The polynomial's degree or ARIMA's d; 0 if stationary, -1 if inconclusive."
     )
     ambiguous = Field[Truths]("Whether another verdict fits nearly as well, or none fits.")
     drift = Field[Truths](
@@ -102,7 +109,7 @@ class Classification(Advised):
         SEASONALITIES,
     )
     verdict_on = Field[Words](
-        "The series that the verdict is about." + _SEASONAL,
+        "The series that the tests and `probabilities` are about." + _SEASONAL,
         ("series", "series less its seasonal means", "seasonal difference", "series"),
     )
 
@@ -144,6 +151,32 @@ class Classification(Advised):
     adf_c_pvalue = Field[Reals]("The p-value of ADF's tau with a constant." + _STRATEGY)
     adf_n_pvalue = Field[Reals]("The p-value of ADF's tau with no constant or trend." + _STRATEGY)
 
+    @cached_property
+    def _recipes(self) -> Diagnosis:
+        return Diagnosis.of(self)
+
+    @property
+    def trend(self) -> Words:
+        """'none', 'deterministic', 'stochastic' or 'unknown', of the series as a whole."""
+        return self._recipes.trend
+
+    @property
+    def differences(self) -> Counts:
+        """ARIMA's d."""
+        return self._recipes.differences
+
+    @property
+    def seasonal_differences(self) -> Counts:
+        """ARIMA's D, 0 or 1."""
+        return self._recipes.seasonal_differences
+
+    def _frame_columns(self) -> dict[str, Column]:
+        columns, recipes = super()._frame_columns(), self._recipes
+        advice = columns.pop("advice")
+        for name in ("trend", "differences", "seasonal_differences"):
+            columns[name] = recipes._column(name, recipes._columns[name])
+        return columns | {"advice": advice}
+
     @property
     def probabilities(self) -> Mapping[str, Reals]:
         """{class: probability} for all five classes. Given by 'likelihood' and 'auto'."""
@@ -165,7 +198,7 @@ class Classification(Advised):
         remarks = ["in logs"] if logged else ["prefers logs"] * getattr(self, "prefers_log", False)
         if season in ("deterministic", "stochastic"):
             cycle = getattr(self, "period", self._options["period"])
-            words = "fixed season" if season == "deterministic" else "after a seasonal difference"
+            words = "fixed season" if season == "deterministic" else "changing season"
             remarks.append(f"{words} of {cycle}")
         if kind != "none":
             times = self._columns.get("break_time", self._columns["break_at"])
@@ -188,8 +221,8 @@ class Classification(Advised):
             cells["break_time"] = [time_text(time) for time in self._columns["break_time"]]
         if "response" in cells:
             cells["TDT response"] = cells["response"]
-        verdicts = zip(cells["kind"], cells["order"], strict=True)
-        cells["verdict"] = [f"{kind} {order}" if order > 0 else kind for kind, order in verdicts]
+        verdicts = zip(cells["kind"], cells["order"], cells["seasonal_differences"], strict=True)
+        cells["verdict"] = [_in_short(*verdict) for verdict in verdicts]
         cells["n"] = cells["nobs"]
         cells["notes"] = [", ".join(row._remarks()) for row in self]
         return cells
@@ -219,10 +252,19 @@ class Classification(Advised):
 
     def _footnotes(self) -> list[str]:
         changing = np.any(self._columns.get("seasonality", NO_SEASON) == MOVING_SEASON)
-        return ["* after a seasonal difference, which removes a trend too"] * bool(changing)
+        return ["* needs a seasonal difference, which `order` does not count"] if changing else []
 
     def _title(self) -> str:
         return call_text("classify", self._options)
+
+
+def _in_short(kind: str, order: int, seasonal_differences: int) -> str:
+    verdict = f"{kind} {order}" if order > 0 else kind
+    if not seasonal_differences:
+        return verdict
+    if (kind, order) == ("stochastic", 0):
+        return "stochastic, needs a seasonal difference"
+    return f"{verdict} after a seasonal difference"
 
 
 def _in_words(kind: int, order: int, changing: bool) -> str:
@@ -230,6 +272,8 @@ def _in_words(kind: int, order: int, changing: bool) -> str:
         return "inconclusive: no verdict."
     measure = "degree" if kind == DETERMINISTIC else "order"
     name = KINDS[kind] + f" of {measure} {order}" * bool(order)
+    if changing and kind == STOCHASTIC and not order:
+        return f"{name}: shocks are permanent, and a seasonal difference removes the trend."
     if changing:
         return f"{name} after a seasonal difference, which removes a trend too."
     shape = {1: "a straight line", 2: "a parabola"}.get(order, "a polynomial")

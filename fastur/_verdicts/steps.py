@@ -4,7 +4,7 @@ With x the series or its logarithm, what is left is
 
     (1 - L)ᵈ (1 - Lᵐ)ᴰ (x - pattern - wave - events) - polynomial.
 
-Only the published strategies give a polynomial together with a seasonal difference.
+A value that has no logarithm counts as a gap. After a difference, a line is a drift that changes.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,8 @@ from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, STOCHASTIC
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
 from fastur.kernels.runtime.arrays import Codes, Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
+
+_MOST_WITHOUT_LOGS = 0.1  # of a series' values
 
 
 class Steps(NamedTuple):
@@ -92,6 +94,11 @@ class Steps(NamedTuple):
         return Steps(
             known, *(np.where(known, values.T, values.dtype.type()).T for values in self[1:])
         )
+
+
+def lacks_many_logs(count: Any, observed: Any) -> Any:
+    """Whether this many values of zero or less are too many for a recipe in logs."""
+    return count > np.maximum(_MOST_WITHOUT_LOGS * observed, 1)
 
 
 def _from_fields(columns: Columns) -> Steps:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._results.result import Columns
-from fastur._verdicts.advice import distinct, sentences
+from fastur._verdicts.advice import distinct, sentences, untested_periods
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status
 
@@ -17,6 +17,7 @@ _MOST_RECIPES = 10  # in all, though each heading gets one
 Tally: TypeAlias = Counter[tuple[str, str] | str]
 
 _OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
+_UNTESTED = "too short to test for a season that was named, or that the dates imply."
 _AMBIGUOUS = {
     CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
     PATTERN_LEFT: "ambiguous: no class fits, for a cycle or a second season is left. Plot them.",
@@ -36,6 +37,7 @@ def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) ->
     doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
     marked = {
         _OUTLIERS: columns.get("outliers", 0),
+        _UNTESTED: untested_periods(columns),
         **{text: doubts == code for code, text in _AMBIGUOUS.items()},
         **{text: columns["status"] == code for code, text in _FLAGGED.items()},
     }
@@ -61,6 +63,6 @@ def describe(counts: Tally, noun: str = "series") -> str:
             shown.append(("with rarer recipes.", others))
         lines.append(f"{total:{width},} {heading}")
         lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
+    remarks = (_OUTLIERS, _UNTESTED, *_AMBIGUOUS.values(), *_FLAGGED.values())
     among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
     return "\n".join(lines + (["Among them:", *among] if among else []))

@@ -18,7 +18,7 @@ from fastur.models._fit import fit
 from fastur.models._forecast import Forecast
 from fastur.models._holdout import hold_out
 from fastur.models._model import Model
-from fastur.models._readings import Decided, period_of, runner_up, verdict_of
+from fastur.models._readings import Decided, dated_on, period_of, runner_up, verdict_of
 from fastur.models._sample import Repeats, classified, merged
 from fastur.models._verdict import Verdict
 
@@ -165,6 +165,7 @@ def compare(
     known, actual = split.known, split.actual
     if not isinstance(rivals, Mapping):
         listed = [rivals] if isinstance(rivals, Rival) else rivals
+        listed = [dated_on(rival, split.whole) for rival in listed]
         rivals = {
             rival if isinstance(rival, str) else str(verdict_of(rival)): rival for rival in listed
         }
@@ -175,6 +176,8 @@ def compare(
     for label, rival in rivals.items():
         if isinstance(rival, str):
             rival = classified(known, rival, None, period=period, alpha=alpha, missing=missing)
+        else:
+            rival = dated_on(rival, split.whole)
         is_inconclusive = isinstance(rival, Classification) and rival[0].kind == "inconclusive"
         if is_inconclusive and (readings or label != list(rivals)[-1]):
             warn(f"{label} is inconclusive, so it has no model to score")

@@ -17,12 +17,13 @@ from fastur.kernels.runtime.arrays import Floats
 from fastur.models._conditional import Orders
 from fastur.models._model import Candidate, Model
 from fastur.models._noise import all_orders, estimates, stepwise_orders
-from fastur.models._readings import Decided, period_of, verdict_of
+from fastur.models._readings import Decided, dated_on, period_of, verdict_of
 from fastur.models._sample import Repeats, classified, merged, sample_for
 from fastur.models._verdict import Verdict
 
 SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
+_FEWEST_SPARE = 3  # beyond the coefficients, of which a pattern of two cycles has many
 _MOST_FILTER_CELLS = 200_000_000  # statsmodels keeps several matrices of the lags for each point
 
 
@@ -52,7 +53,7 @@ def fit(
         One series, in any form that `help(fastur)` lists.
     verdict
         The trend to fit: a Verdict, or the result of `diagnose` or `classify`. By default it is
-        what `diagnose` advises.
+        what `diagnose` advises. A result's series go by their names, and its events by date.
     method, period
         As for `classify`.
     log
@@ -84,6 +85,7 @@ def fit(
     require("statsmodels", "models")
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
     series = merged(series, repeats)
+    verdict = dated_on(verdict, series)
     if verdict is None:
         one_series(Call(series, {"missing": missing}))  # its refusals name the cause
         verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
@@ -161,7 +163,7 @@ def _check_size(orders: Orders, period: int, n: int) -> None:
 def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[Floats, Floats]:
     """Its coefficients, and the noise that is left."""
     terms = verdict._terms(period)
-    needed = terms.lost + terms.size + _FEWEST_RESIDUALS
+    needed = terms.lost + max(terms.size + _FEWEST_SPARE, _FEWEST_RESIDUALS)
     if len(values) < needed:
         raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
     return terms.fit(values)

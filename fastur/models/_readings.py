@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from fastur._core.arguments import MAX_PERIOD, period_value
+from fastur._core.panel import Panel
+from fastur._verdicts.advised import Advised
+from fastur._verdicts.carrying import onto
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.labels import KINDS
 from fastur._verdicts.result import Classification
@@ -20,9 +23,15 @@ def _steps_of_one(result: Any) -> Any:
     """Its Steps, in plain Python values."""
     if not isinstance(result, Classification | Diagnosis) or len(result) != 1:
         raise TypeError(
-            "a verdict is a models.Verdict, or the result of diagnose or classify for one series"
+            "a verdict is a models.Verdict, or a result of diagnose or classify that is of one"
+            " series or has this one's name"
         )
     return Steps.of(result._columns).one(0)
+
+
+def dated_on(verdict: Any, series: Panel) -> Any:
+    """Of a result: the row that has the series' name, with its events at their dates."""
+    return onto(verdict, series) if isinstance(verdict, Advised) else verdict
 
 
 def verdict_of(result: Any) -> Verdict:
@@ -55,6 +64,7 @@ def verdict_of(result: Any) -> Verdict:
         wave=steps.wave,
         harmonics=max(steps.harmonics, 1),
         constant=steps.drift or order > 0 or not changing,
+        degree=steps.degree if steps.differences else 0,
     )
 
 
@@ -92,4 +102,4 @@ def runner_up(result: Classification) -> Verdict:
     kind, order = readings[0]
     # A trend that was plain under the first reading does not vanish under the second.
     drift = (kind, order) == ("stochastic", 1) and first.kind != "stationary" and not changing
-    return dataclasses.replace(first, kind=kind, order=order, drift=drift, constant=True)
+    return dataclasses.replace(first, kind=kind, order=order, drift=drift, constant=True, degree=0)

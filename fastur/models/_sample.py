@@ -10,6 +10,7 @@ from fastur._core.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
 from fastur._gaps.placing import JOINED, Missing
+from fastur._verdicts.carrying import with_gaps_for_logs
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
 from fastur._verdicts.logs import logged
@@ -44,12 +45,10 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     has_season = verdict.seasonality != "none"
     # Plain differences need no dates, so they pass over holidays.
     by_date = has_season or bool(verdict.wave) or verdict.kind != "stochastic"
-    placed = one_series(Call(series, {"missing": missing}), by_date, local=has_season)
+    call = Call(series, {"missing": missing})
+    call.panel = with_gaps_for_logs(call.panel) if verdict.log else call.panel
+    placed = one_series(call, by_date, local=has_season)
     given = np.array(placed.panel.series(0))
-    if verdict.log and np.nanmin(given) <= 0:
-        raise ValueError(
-            "the verdict is about logarithms, and the series has a value of zero or less"
-        )
     cycles = period * has_season, verdict.pattern, verdict.wave or 0
     panel = logged(placed, np.array([verdict.log])).filled(cycles)
     row = np.zeros(1, np.int64)

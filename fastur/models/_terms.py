@@ -14,7 +14,7 @@ from fastur._core.panel import panel_of_one
 from fastur._transform.recipes import Placement, Recipes, estimate_sizes, unfitted
 from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Floats
-from fastur.kernels.transform import recipe
+from fastur.kernels.transform import apply, recipe
 
 _ROW = np.zeros(1, np.int64)
 
@@ -62,7 +62,7 @@ class Terms:
         recipes = self._with_sizes(values, coefficients, len(values) - self.lost)
         future = panel_of_one(noise + recipes.reals[0, recipe.MEAN])
         placement = Placement.consecutive(future.lengths, recipes.lengths)
-        return recipes.run(future, _ROW, placement, undo=True)[0]
+        return recipes.run(future, _ROW, placement, task=apply.UNDO)[0]
 
     def regressors(self, count: int, fitted: int) -> Floats:
         """A column for each coefficient, which is what a unit of it takes from a flat series."""

@@ -36,7 +36,7 @@ class Verdict:
     kind
         "stationary", "deterministic" or "stochastic".
     order
-        The polynomial's degree, or the number of unit roots.
+        The polynomial's degree, or the number of unit roots beside any seasonal difference.
     drift
         Whether the differences have a constant.
     seasonality
@@ -55,6 +55,8 @@ class Verdict:
         The length of a smooth cycle, such as 365.25, and its number of sines.
     constant
         False for a stationary seasonal difference whose mean is zero.
+    degree
+        For a stochastic trend, that of a polynomial in the differences: 1 for a drift that changes.
 
     Examples
     --------
@@ -76,12 +78,16 @@ class Verdict:
     wave: float = 0.0
     harmonics: int = 1
     constant: bool = True
+    degree: int = 0
 
     def __post_init__(self) -> None:
         stationary = one_of("kind", self.kind, KINDS[:3]) == "stationary"
-        integer(
-            f"the order of a {self.kind} series", self.order, 1 - stationary, 0 if stationary else 5
-        )
+        # A seasonal difference alone may remove a stochastic trend.
+        is_removed = self.kind == "stochastic" and self.seasonal_differences
+        lowest = 0 if stationary or is_removed else 1
+        integer(f"the order of a {self.kind} series", self.order, lowest, 0 if stationary else 5)
+        if integer("degree", self.degree, 0, 5) and self.kind != "stochastic":
+            raise ValueError("degree is for a stochastic trend; a deterministic one has its order")
         one_of("seasonality", self.seasonality, SEASONALITIES[:UNTESTED])
         switch("log", self.log)
         if one_of("break_kind", self.break_kind, BREAK_KINDS) != "none":
@@ -104,7 +110,10 @@ class Verdict:
 
     def _described(self, date: Callable[[int], Any]) -> str:
         text = self.kind if self.kind == "stationary" else f"{self.kind} {self.order}"
-        text += " with drift" if self.drift else ""
+        if self.degree:
+            text += f" with a drift of degree {self.degree}"
+        elif self.drift:
+            text += " with drift"
         text += f", {self.seasonality} seasonality" * (self.seasonality != "none")
         text += ", no constant" * (not self.constant)
         text += f", pattern of {self.pattern}" * (self.pattern > 0)
@@ -146,7 +155,6 @@ class Verdict:
     def _steps(self, period: int) -> Steps:
         """But for any logs, which a model takes first."""
         fixed = period if self.seasonality == "deterministic" else 0
-        is_stationary = self.kind == "stationary"
         return Steps.of_one(
             season=0 if self.seasonality == "none" else period,
             seasonal_differences=self.seasonal_differences,
@@ -154,9 +162,9 @@ class Verdict:
             wave=self.wave,
             harmonics=self.harmonics if self.wave else 0,
             events=[(EVENT_CODES[kind], at, decay) for kind, at, decay in self._all_events],
-            degree=self.order if self.kind == "deterministic" else 0,
+            degree=self.order if self.kind == "deterministic" else self.degree,
             differences=self.differences,
-            drift=self.drift or (is_stationary and self.seasonal_differences and self.constant),
+            drift=self.drift or (self.seasonal_differences and not self.order and self.constant),
         )
 
     def _terms(self, period: int) -> Terms:
@@ -166,7 +174,7 @@ class Verdict:
         events = [f"{_noun(kind).replace(' ', '_')}.{at}" for kind, at, _ in self.events]
         if self.break_kind != "none":
             events.insert(0, f"{self.break_kind}_break")
-        constant = "drift" if self.drift else "const"
+        constant = "drift" if self.drift or self.degree else "const"
         return self._terms(period).named(coefficients, fitted, constant, events)
 
 

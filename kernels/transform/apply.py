@@ -9,6 +9,14 @@ from fastur.kernels.gaps.places import observed_range
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
+from fastur.kernels.transform.memory import (
+    FORGOTTEN,
+    LATEST_COUNT,
+    LATEST_FIRST,
+    UNSURE,
+    recall,
+    recall_sample,
+)
 from fastur.kernels.transform.recipe import (
     AT,
     CYCLES_START,
@@ -18,7 +26,6 @@ from fastur.kernels.transform.recipe import (
     EVENTS_START,
     HARMONICS,
     HISTORY_LENGTH,
-    HISTORY_START,
     KEEPS_MEAN,
     KIND,
     LAG,
@@ -45,7 +52,16 @@ RECIPE, PLACES_START, SHIFT, OUT_START = range(4)
 UNUSABLE = 0  # infinite, or with no logarithm
 UNANCHORED = 1  # whose level the fitted sample cannot tell
 LONGEST_GAP = 2  # that was bridged outside the fitted sample
-MISHAPS = 3
+BEYOND_RECALL = 3  # whose level follows from values that are no longer kept
+MISHAPS = 4
+
+TRANSFORM, UNDO, UPDATE = range(3)
+
+# The types of the fields of `Recipes`.
+RECIPES = (
+    *(array("int64", 2), array("float64", 2), array("float64"), array("float64", 2)),
+    *(array("float64"), array("int64"), array("int64", 2), array("float64")),
+)
 
 
 @jit
@@ -59,7 +75,7 @@ def _copy(source: Span, step: int, out: Span) -> None:
 
 
 @jit
-def _fill_subtracted(
+def fill_subtracted(
     counts: Integers, reals: Floats, cycles: Floats, events: Floats, first: int, out: Span
 ) -> None:
     """The deterministic part, from the place `first` on."""
@@ -85,7 +101,7 @@ def _fill_subtracted(
 
 @jit
 def _transform_whole(x: Span, counts: Integers, subtracted: Span, out: Span) -> None:
-    """What `_walk` gives for a series with nothing amiss, in loops that compile to SIMD."""
+    """What `walk` gives for a series with nothing amiss, in loops that compile to SIMD."""
     differences, lag, back = counts[DIFFERENCES], counts[SEASONAL_LAG], reach(counts)
     for t in range(len(x) if counts[LOGGED] else 0):
         x[t] = math.log(x[t])
@@ -127,7 +143,10 @@ def _all_above(x: Span, lowest: float) -> bool:
 
 @jit
 def _is_whole(x: Span, first: int, undo: bool, counts: Integers, history: Span) -> bool:
-    """Whether all values are usable, and any differences begin as the fitted sample's did."""
+    """Whether all values are usable, and any differences begin as the fitted sample's did.
+
+    `history` has the sample as far as these lose points, or is empty if it does not reach so far.
+    """
     lowest, back = 0.0 if counts[LOGGED] else -math.inf, reach(counts)
     if undo:
         if back and (first or back > min(len(x), len(history))):
@@ -149,58 +168,67 @@ def _is_whole(x: Span, first: int, undo: bool, counts: Integers, history: Span) 
 
 
 @jit
-def _walk(
+def walk(
     series: Span,
     first: int,
+    opens: int,
     undo: bool,
     counts: Integers,
     mean: float,
     subtracted: Span,
-    history: Span,
+    recalled: Span,
+    x: Span,
     mishaps: Integers,
 ) -> None:
-    """In place. `series` has an entry for each place from `first` on.
+    """In place. `series` has an entry for each place from `first` on, and is given from `opens`.
 
-    A value that is not given is taken from the fitted sample. Failing that it is what a
-    difference of `mean` would make it, so that a gap loses no later point.
+    A value that is not given is `recalled`. In a gap it is what a difference of `mean` would make
+    it, so that no later point is lost. `x` has the levels that were recalled, and gets them all.
     """
     logged, differences, lag = counts[LOGGED], counts[DIFFERENCES], counts[SEASONAL_LAG]
     back, gap = reach(counts), 0
-    levels = np.full(back + len(series), np.nan)
-    x = span_of(levels)
+    lost_track = False
     for i in range(len(series)):
-        given, inside = series[i], 0 <= first + i < len(history)
-        known = history[first + i] if inside else np.nan
+        given, known = series[i], recalled[i]
+        is_forgotten = known == FORGOTTEN or (known == UNSURE and i < opens)
+        was_seen = math.isinf(known)
+        if was_seen:
+            known = np.nan
+        unanchored = BEYOND_RECALL if is_forgotten or lost_track else UNANCHORED
         if math.isinf(given) or (logged and not undo and given <= 0):
-            mishaps[UNUSABLE] += 1
+            mishaps[UNUSABLE] += given != known
             given = np.nan
+        has_no_log = logged != 0 and known <= 0
         base = carried(x, back + i, differences, lag)
         if not undo:
             level = math.log(given) if logged else given
             series[i] = (level - base) - subtracted[i]
-            mishaps[UNANCHORED] += math.isnan(base) and given != known and not math.isnan(given)
-        elif math.isnan(base):
+            is_news = given != known or unanchored == BEYOND_RECALL
+            mishaps[unanchored] += math.isnan(base) and is_news and not math.isnan(given)
+        elif math.isnan(base) or (has_no_log and math.isnan(given)):
             level, series[i] = np.nan, known
-            mishaps[UNANCHORED] += math.isnan(known) and not math.isnan(given)
+            mishaps[unanchored] += math.isnan(known) and not math.isnan(given)
         else:
             level = (given + subtracted[i]) + base
             series[i] = math.exp(level) if logged else level
         if not math.isnan(level):
+            inside = 0 <= first + i < counts[HISTORY_LENGTH]
             mishaps[LONGEST_GAP] = max(mishaps[LONGEST_GAP], 0 if inside else gap)
             gap = 0
-        elif not math.isnan(known):
+        elif not (math.isnan(known) or has_no_log):
             level, gap = math.log(known) if logged else known, 0
+        elif is_forgotten or math.isnan(base) or (was_seen and not math.isnan(x[back + i])):
+            level = x[back + i]
+            lost_track |= is_forgotten
         elif back:
             level = base + subtracted[i] + mean
-            gap += not math.isnan(level)
+            gap += 1
         x[back + i] = level
-    keep_alive(levels)
 
 
 @entry(
     *(array("float64"), INTEGER, array("int64", 2), array("int64"), array("int64", 2), INTEGER),
-    *(array("int64", 2), array("float64", 2), array("float64"), array("float64", 2)),
-    *(array("float64"), array("float64", writable=True), array("int64", 2, writable=True)),
+    *(*RECIPES, array("float64", writable=True), array("int64", 2, writable=True)),
 )
 def apply_recipes(
     values: Floats,
@@ -208,22 +236,26 @@ def apply_recipes(
     index: Integers,
     places: Integers,
     where: Integers,
-    undo: int,
+    task: int,
     counts: Integers,
     reals: Floats,
     cycles: Floats,
     events: Floats,
     history: Floats,
+    runs: Integers,
+    ends: Integers,
+    latest: Floats,
     out: Floats,
     mishaps: Integers,
 ) -> None:
     """Each series' places must rise."""
-    work = np.empty(2 * longest_in(index))
+    work, undo = np.empty(2 * longest_in(index)), task == UNDO
     for i in range(index.shape[1]):
         row, start, n = index[ROW, i], index[START, i], index[LENGTH, i]
-        own, numbers = counts[where[row, RECIPE]], reals[where[row, RECIPE]]
+        steps, numbers = counts[where[row, RECIPE]], reals[where[row, RECIPE]]
         source, result = span_of(values)[start:], span_of(out)[where[row, OUT_START] :][:n]
-        if not (own[LOGGED] or reach(own) or subtracts(own)):
+        back = reach(steps)
+        if not (steps[LOGGED] or back or subtracts(steps)):
             _copy(source, step, result)
             continue
         # On the way back, NaN at an end may be a point that differencing lost.
@@ -235,25 +267,37 @@ def apply_recipes(
         x, result = span_of(work)[: high - low], result[low:high]
         _copy(source[low * step :], step, x)
         at, shift = places[where[row, PLACES_START] :][low:high], where[row, SHIFT]
-        fitted = span_of(history)[own[HISTORY_START] :][: own[HISTORY_LENGTH]]
         first = at[0] + shift
-        if at[-1] - at[0] < len(x) and _is_whole(x, first, undo != 0, own, fitted):
+        may_open_sample = back > 0 and task != UPDATE and 0 <= first <= steps[HISTORY_LENGTH] - back
+        head = np.full(first + back if may_open_sample else 0, np.nan)
+        recall_sample(steps, history, runs, 0, span_of(head))
+        is_whole = at[-1] - at[0] < len(x) and _is_whole(x, first, undo, steps, span_of(head))
+        if is_whole:
             subtracted = span_of(work)[n:][: len(x)]
-            _fill_subtracted(own, numbers, cycles, events, first, subtracted)
+            fill_subtracted(steps, numbers, cycles, events, first, subtracted)
             if undo:
-                _undo_whole(x, own, subtracted, fitted, result)
+                _undo_whole(x, steps, subtracted, span_of(head), result)
             else:
-                _transform_whole(x, own, subtracted, result)
+                _transform_whole(x, steps, subtracted, result)
+        keep_alive(head)
+        if is_whole:
             continue
 
-        first = min(first, 0) if reach(own) else first
-        room = np.full((2, at[-1] + shift + 1 - first), np.nan)
-        series, subtracted = span_of(room[0]), span_of(room[1])
+        end = ends[where[row, RECIPE]]
+        if back and end[LATEST_COUNT] and (task == UPDATE or first >= end[LATEST_FIRST]):
+            first = min(first, end[LATEST_FIRST])
+        elif back:
+            first = min(first, 0)
+        length = at[-1] + shift + 1 - first
+        room = np.full((4, back + length), np.nan)
+        series, known = span_of(room[0])[:length], span_of(room[1])[:length]
+        subtracted, levels = span_of(room[2])[:length], span_of(room[3])
         for t in range(len(x)):
             series[at[t] + shift - first] = x[t]
-        _fill_subtracted(own, numbers, cycles, events, first, subtracted)
-        mean = numbers[MEAN] * own[KEEPS_MEAN]
-        _walk(series, first, undo != 0, own, mean, subtracted, fitted, mishaps[row])
+        recall(steps, history, runs, end, latest, task != UPDATE, first, known, levels)
+        fill_subtracted(steps, numbers, cycles, events, first, subtracted)
+        mean, opens = numbers[MEAN] * steps[KEEPS_MEAN], at[0] + shift - first
+        walk(series, first, opens, undo, steps, mean, subtracted, known, levels, mishaps[row])
         for t in range(len(x)):
             result[t] = series[at[t] + shift - first]
         keep_alive(room)

@@ -222,6 +222,8 @@ def estimate(
         x = np.empty(own[HISTORY_LENGTH])
         for t in range(len(x)):
             value = history[own[HISTORY_START] + t]
-            x[t] = math.log(value) if own[LOGGED] else value
+            if own[LOGGED]:
+                value = math.log(value) if value > 0 else math.nan
+            x[t] = value
         own_events = events[own[EVENTS_START] :][: own[EVENTS]]
         _estimate_one(x, own, reals[row], cycles[own[CYCLES_START] :], own_events)

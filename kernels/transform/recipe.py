@@ -21,10 +21,13 @@ CYCLES_START = 5  # in `cycles`: its pattern, then a cosine's and a sine's size 
 EVENTS = 6
 EVENTS_START = 7
 HISTORY_LENGTH = 8
-HISTORY_START = 9  # in the fitted values of all series, end to end
+HISTORY_START = 9  # in `history`, which has what is kept of the fitted values, end to end
 KEEPS_MEAN = 10  # whether the differences are thought to have a mean, such as a drift
 HARMONICS = 11
-COUNTS = 12
+RUNS = 12  # that its history is kept as, or WHOLE
+RUNS_START = 13  # in `runs`, which has the place where each begins
+COUNTS = 14
+WHOLE = -1
 
 MIDDLE = 0  # the polynomial is in (t - middle) * per_step, which spans -1 to 1
 PER_STEP = 1

@@ -22,6 +22,7 @@ METHODS = [
     TestResult.reject TestResult.to_pandas PairsResult.reject CointegrationResult.spread
     Diagnosis.summary Dataset.times models.Model.forecast Stationarizer.fit Stationarizer.transform
     Stationarizer.fit_transform Stationarizer.inverse_transform Stationarizer.inverse_forecast
+    Stationarizer.update Diagnosis.changes
     """.split()
 ]
 MADE_BY_USERS = ("fastur.Stationarizer", "fastur.models.Verdict")

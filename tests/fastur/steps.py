@@ -1,11 +1,10 @@
 """Verdicts with steps of a test's own choosing, and a slow, obvious twin of applying them."""
 
-from unittest import mock
-
 import numpy as np
 
 import fastur
 from fastur._engine.call import Call
+from fastur._verdicts.dating import dates_of
 from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
 from tests.support import quiet
@@ -27,6 +26,12 @@ RECIPES = {
         "drift": True,
     },
     "late shock": {"events": (("shock", 695, 0.95),), "degree": 2},
+    "late breaks": {"events": (("slope", 697, 0.0), ("level", 698, 0.0))},
+    "late jump": {"events": (("level", 698, 0.0),), "differences": 1, "drift": True},
+    "changing drift": {"differences": 1, "degree": 1, "events": EVENTS[:2]},
+    "changing drift, season": {"differences": 1, "degree": 1, "season": 12, "pattern": 12},
+    "tide": {"wave": 12.42, "harmonics": 2, "season": 24, "pattern": 24},
+    "two years": {"season": 350, "pattern": 350},
     "wave": {"wave": 365.25, "harmonics": 3},
     "wave, week, walk": {
         "wave": 52.18,
@@ -63,9 +68,12 @@ def classified_as(data, *recipes, **reading):
         event_decay=events[..., 2],
     )
     columns = {name: values for name, values in result._columns.items() if name[0] != "_"}
-    if panel.timeline is not None:
-        columns["_event_time"] = np.column_stack([panel.times_at(at) for at in steps.event_at.T])
     columns |= steps.as_columns() | {"ambiguous": np.zeros(len(recipes), bool)}
+    columns["status"] = np.where(steps.known, 0, columns["status"]).astype(columns["status"].dtype)
+    columns["_untested_period"] = np.array([own.get("untested", 0.0) for own in recipes])
+    columns["_outlier_at"] = np.array([[*own.get("outliers", ()), -1, -1][:2] for own in recipes])
+    columns["outliers"] = np.count_nonzero(columns["_outlier_at"] >= 0, axis=1)
+    columns |= dates_of(columns, panel)
     return fastur.Classification(columns, result._names, result._single, result._options)
 
 
@@ -74,16 +82,16 @@ def diagnosed_as(data, *recipes, **reading):
 
 
 def fitted_as(data, *recipes, **reading):
-    verdicts = classified_as(data, *recipes, **reading)
-    with mock.patch("fastur._transform.stationarizer.classify", return_value=verdicts):
-        return quiet(fastur.Stationarizer(**reading).fit, data)
+    given = diagnosed_as(data, *recipes, **reading)
+    return quiet(fastur.Stationarizer(recipes=given, **reading).fit, data)
 
 
 def level_terms(n, recipe):
     """What the recipe subtracts from the series itself, a column a term."""
     t, columns = np.arange(n), [np.zeros(n)]
     if degree := recipe.get("degree"):
-        columns += [(t / n) ** k for k in range(degree + 1)]
+        # A polynomial in the differences is one of a higher degree in the series.
+        columns += [(t / n) ** k for k in range(degree + recipe.get("differences", 0) + 1)]
     length = recipe.get("pattern", 0)
     columns += [1.0 * (t % length == k) - (t % length == 0) for k in range(1, length)]
     for k in range(1, recipe.get("harmonics", 0) + 1):

@@ -14,6 +14,7 @@ import fastur
 from fastur import plot
 from fastur._cli.cluster import run_remotely
 from fastur._cli.commands.breaks import BreaksView
+from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.flags.of_functions import function_options
@@ -51,7 +52,13 @@ _PICTURES: dict[Any, Callable[..., Any]] = {
 
 def diagnose_file(arguments: argparse.Namespace) -> None:
     options, reading = recipe_options(arguments)
-    _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
+    if arguments.since is None:
+        if arguments.save is not None:
+            raise ValueError("--save goes with --since; without that, -o saves the whole result")
+        _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
+        return
+    with Watch(arguments) as watch:
+        _screen(arguments, fastur.diagnose, options, watch.view, reading, watch)
 
 
 def classify_file(arguments: argparse.Namespace) -> None:
@@ -87,6 +94,17 @@ class _Pass:
     def add(self, dataset: Dataset, result: Any) -> None:
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
+        if not isinstance(self.view, WatchView):  # which lists only changes, once it has them all
+            self._list(result, extra)
+        if self._output.picture and isinstance(result, Windowed):
+            self.windows = self.windows or result
+        elif self._output.picture and self._picture:
+            self._last = self._last or (dataset, result)
+        elif self._output.picture:
+            self._overview.add(dataset._panel, result)
+            self._last = dataset, result
+
+    def _list(self, result: Any, extra: dict[str, pl.Series]) -> None:
         if self._output.format == "table":
             room = ROWS_SHOWN - len(self.head.get("name", ()))
             shown = {name: values[:room].to_list() for name, values in extra.items()}
@@ -98,13 +116,6 @@ class _Pass:
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
-        if self._output.picture and isinstance(result, Windowed):
-            self.windows = self.windows or result
-        elif self._output.picture and self._picture:
-            self._last = self._last or (dataset, result)
-        elif self._output.picture:
-            self._overview.add(dataset._panel, result)
-            self._last = dataset, result
 
     def figure(self) -> Any:
         if self.windows is not None:
@@ -128,6 +139,7 @@ def _screen(
     options: dict[str, Any],
     view: Callable[[], Any],
     reading: ReadOptions | None = None,
+    watch: Watch | None = None,
 ) -> None:
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
@@ -165,7 +177,8 @@ def _screen(
             except NotGroupedError:
                 done = read_through(run, path, stream=False)
                 done.report.remark("held in memory, because its rows are not grouped by id")
-        return _outcome(run, done)
+        outcome = _outcome(run, done)
+        return outcome if watch is None else watch.outcome(run, done.view, outcome)
 
     run_command(arguments, work)
 

@@ -15,25 +15,30 @@ from fastur._inputs.options import Layout, ReadError
 from fastur._inputs.report import Report
 from fastur._inputs.roles.decide import Roles, decide_roles
 from fastur._inputs.roles.headings import is_time_name
+from fastur._inputs.roles.known import KnownRoles
 from fastur._inputs.roles.orientation import columns_look_like_series
 
 
-def frame_panel(data: Any, layout: Layout, notes: list[str]) -> Panel:
+def frame_panel(
+    data: Any, layout: Layout, notes: list[str], known: KnownRoles | None = None
+) -> Panel:
     if layout.axis == 1:
         raise ValueError("a frame has one column a series; for one row a series, pass .to_numpy()")
     if library_of(data) == "pandas":
-        return _panel(data, layout, notes)
-    return unless_polars_hangs(lambda: _panel(as_pandas_or_polars(data), layout, notes))
+        return _panel(data, layout, notes, known)
+    return unless_polars_hangs(lambda: _panel(as_pandas_or_polars(data), layout, notes, known))
 
 
-def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
+def _panel(frame: Any, layout: Layout, notes: list[str], known: KnownRoles | None) -> Panel:
     table, report = FrameTable(frame), Report()
     if (lists := find_lists(table, layout)) is not None:
         index = frame.index if table.pandas else range(len(frame))
         panel = lists_panel(table, lists, index, layout.repeats, report)
         notes += report.problems
         return panel
-    roles = decide_roles(table, layout)
+    roles = known and known.in_frame(table.header, table.index.start)
+    date_order = known.date_order if known and roles else None
+    roles = roles or decide_roles(table, layout)
     is_undated = table.pandas and roles.layout == "wide" and not roles.time
     if is_undated and falls_through_times(frame.index):
         table = FrameTable(frame.rename_axis("time"))
@@ -41,7 +46,7 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
     notes += _guesses(table, roles, layout)
     if roles.layout != "long" or len(roles.values) > 1:
         roles = _with_numbers_only(table, roles, layout, notes)
-    arranger = Arranger(table, roles, report, repeats=layout.repeats)
+    arranger = Arranger(table, roles, report, date_order, layout.repeats)
     if roles.layout == "long" and (shared := arranger.shared_times()) is not None:
         panel = arranger.balanced(table.numbers(roles.values[0]), shared)
     elif roles.layout == "long":
@@ -57,6 +62,8 @@ def _panel(frame: Any, layout: Layout, notes: list[str]) -> Panel:
         block, names = table.block(roles.values)
         panel = arranger.wide(block.T, _with_levels(names), times, None)
     notes += report.problems
+    if panel.origin is not None:
+        panel.origin = panel.origin._replace(reading=(table.header, roles, arranger.date_order))
     return panel
 
 
