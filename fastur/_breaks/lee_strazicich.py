@@ -7,8 +7,8 @@ import numpy as np
 
 from fastur._breaks.positions import times_of, tuples
 from fastur._breaks.results import LeeStrazicichResult
+from fastur._core.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._engine.call import Call, Common
-from fastur._inference.options import TRIM, Checked, choice, lag_search, whole_number
 from fastur._inference.register import UNIT_ROOT_POSSIBLE, Advice, register, spec_of_call
 from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns
@@ -48,7 +48,7 @@ def _stand_in(procedure: Procedure, length: float) -> tuple[Procedure, int]:
     return procedure, _LIMIT_LENGTHS[breaks] if length == math.inf else int(length)
 
 
-LEE_STRAZICICH = register_family(
+register_family(
     Family(
         "lee_strazicich",
         job=_job,

@@ -12,6 +12,7 @@ from fastur._engine import driver
 from fastur._gaps.placing import (
     AUTO,
     MISSING_POLICIES,
+    Missing,
     Placed,
     Survey,
     are_uneven,
@@ -40,7 +41,7 @@ class _Shared(TypedDict, total=False):
     id_col: Annotated[Any, None]
     time_col: Annotated[Any, None]
     value_col: Annotated[Any, None]
-    missing: Annotated[Literal["auto", "flag", "drop", "interpolate"], "auto"]
+    missing: Annotated[Missing, "auto"]
     errors: Annotated[Literal["flag", "raise", "ignore"], "flag"]
     repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
     threads: Annotated[int | None, None]
