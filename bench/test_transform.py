@@ -1,5 +1,7 @@
-"""A fitted Stationarizer, against copying the array."""
+"""A fitted Stationarizer, against copying the array; its updates; and its pickle."""
 
+import functools
+import pickle
 import timeit
 
 import numpy as np
@@ -37,3 +39,24 @@ def test_transform_against_a_copy(panel, record, label, shape):
         }
 
     record(ratios)
+
+
+def test_an_update_and_the_pickle(panel, record):
+    def figures():
+        times, found = {}, {}
+        for length in (30, 300):
+            past = panel[:, :length]
+            fitted = fastur.Stationarizer(threads=1).fit(past)
+            night = past[:, -1:] + 1
+            update = functools.partial(fitted.update, night, start=length, axis=-1)
+            times[length] = min(timeit.repeat(update, number=1, repeat=5))
+            found[f"pickle of a Stationarizer, series of {length}, MB"] = (
+                len(pickle.dumps(fitted)) / 1e6
+            )
+        whole = min(timeit.repeat(lambda: fitted.transform(panel), number=1, repeat=3))
+        return found | {
+            "update with one row each, over the time to transform all 300": times[300] / whole,
+            "update after 300 points, over the same after 30": times[300] / times[30],
+        }
+
+    record(figures)

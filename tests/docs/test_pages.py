@@ -1,6 +1,7 @@
 """The examples in the README, the docs and examples/ run, and give what the pages say."""
 
 import functools
+import pickle
 import pkgutil
 import re
 import runpy
@@ -43,6 +44,17 @@ def test_the_readmes_picture_gives_the_advice_printed_above_it(run):
     words = " ".join(text.get_text() for text in figure.findobj(lambda x: hasattr(x, "get_text")))
     assert (verdict.log, verdict.seasonal_differences, verdict.differences) == (True, 1, 1)
     assert verdict.advice in " ".join(words.split())
+
+
+def test_the_nightly_guide(run):
+    names = run("guides/nightly.md").names
+    sales, months = names["sales"], names["months"]
+    stored = pickle.loads(pickle.dumps(quiet(fastur.Stationarizer().fit, sales[months <= 168])))
+    whole = quiet(stored.transform, sales)
+    for month in range(169, 181):
+        assert quiet(stored.update, sales[months == month]).equals(whole[months == month])
+    assert 0 < len(names["changes"]) < 46
+    assert len(names["stationarizer"].verdicts_) == 0
 
 
 def test_the_sales_guide(run):
