@@ -50,9 +50,8 @@ def test_an_update_and_the_pickle(panel, record):
             night = past[:, -1:] + 1
             update = functools.partial(fitted.update, night, start=length, axis=-1)
             times[length] = min(timeit.repeat(update, number=1, repeat=5))
-            found[f"pickle of a Stationarizer, series of {length}, MB"] = (
-                len(pickle.dumps(fitted)) / 1e6
-            )
+            size = len(pickle.dumps(fitted))
+            found[f"pickle of a Stationarizer, series of {length}, MB"] = size / 1e6
         whole = min(timeit.repeat(lambda: fitted.transform(panel), number=1, repeat=3))
         return found | {
             "update with one row each, over the time to transform all 300": times[300] / whole,

@@ -29,13 +29,13 @@ def verdicts_for(
         return decide(data, **options, **reading)
     if not isinstance(result, Diagnosis | Classification):
         raise TypeError(f"result must come from diagnose or classify; got {type(result).__name__}")
-    result, count = onto(result, panel), len(panel)
-    if options or len(result) != count:
-        these = "this one series" if count == 1 else "these series"
+    found: Diagnosis | Classification = onto(result, panel)
+    if options or len(found) != len(panel):
+        these = "this one series" if len(panel) == 1 else "these series"
         raise ValueError(
             f"pass either the result of diagnose or classify for {these}, or its options"
         )
-    return result
+    return found
 
 
 def mark_events(axes: Any, kinds: Sequence[int], places: Sequence[Any], width: float) -> None:

@@ -91,7 +91,8 @@ def with_gaps_for_logs(panel: Panel) -> Panel:
 
 def _moved(columns: Columns, panel: Panel) -> Columns:
     """Of the panel's series. What happened outside their rows is left out."""
-    steps, moved = Steps.of(columns), {}
+    steps = Steps.of(columns)
+    moved: Columns = {}
     happens = steps.event_kind > 0
     at = _positions(steps.event_at, happens, columns.get("_event_time"), panel)
     # What came before the first row is gone, but for the slope that it left.

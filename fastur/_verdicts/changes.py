@@ -77,7 +77,7 @@ class Changes(Result):
 class Events(NamedTuple):
     """A row for each series, with the kind 0 where it has no more."""
 
-    kinds: Integers
+    kinds: NDArray[np.integer]
     positions: Integers
     times: NDArray[Any] | None
 

@@ -14,6 +14,7 @@ from fastur._core.names import Names
 from fastur._core.text import listing
 from fastur._inputs.libraries import as_pandas_or_polars, is_frame
 from fastur._inputs.options import ReadError
+from fastur._results.result import Columns
 from fastur._verdicts.changes import ANY_BREAK, PLAIN_STEPS, Events, Stated
 from fastur._verdicts.labels import BREAK_KINDS
 from fastur.kernels.likelihood.events import SHOCK
@@ -85,7 +86,7 @@ def _checked(frame: pl.DataFrame, source: str) -> Stated:
 
 
 def _stated(frame: pl.DataFrame, ids: list[pl.Series]) -> Stated:
-    columns = {name: _numbers(frame[name]) for name in PLAIN_STEPS}
+    columns: Columns = {name: _numbers(frame[name]) for name in PLAIN_STEPS}
     columns["ambiguous"] = _numbers(frame["ambiguous"]) > 0
     columns["status"] = _codes(frame["status"], status.NAMES)
     periods = np.nan_to_num(_table(_lists(frame["periods"]), pl.Float64, _MOST_PERIODS))
@@ -165,5 +166,5 @@ def _side_by_side(parts: list[Events]) -> Events:
         blanks = [np.zeros(part.kinds.shape, dated[0].dtype) for part in parts]
         pairs = zip(parts, blanks, strict=True)
         times = np.hstack([blank if part.times is None else part.times for part, blank in pairs])
-    kinds, positions = (np.hstack([part[field] for part in parts]) for field in (0, 1))
-    return Events(kinds, positions, times)
+    kinds = np.hstack([part.kinds for part in parts])
+    return Events(kinds, np.hstack([part.positions for part in parts]), times)

@@ -36,7 +36,7 @@ def _panel(frame: Any, layout: Layout, notes: list[str], known: KnownRoles | Non
         panel = lists_panel(table, lists, index, layout.repeats, report)
         notes += report.problems
         return panel
-    roles = known and known.in_frame(table.header, table.index.start)
+    roles = known and known.in_frame(table.header, len(frame.columns))
     date_order = known.date_order if known and roles else None
     roles = roles or decide_roles(table, layout)
     is_undated = table.pandas and roles.layout == "wide" and not roles.time
