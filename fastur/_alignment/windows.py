@@ -13,7 +13,7 @@ from fastur._core.names import Names
 from fastur._core.options import switch, whole_number
 from fastur._core.panel import Panel
 from fastur._results.records import for_polars
-from fastur._results.result import Columns, name_array
+from fastur._results.result import Columns, name_array, stacked
 from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
 
@@ -93,7 +93,7 @@ def joined(parts: list[Columns]) -> Columns:
     """The parts are emptied a column at a time, so that no second copy of them all exists."""
     if len(parts) == 1:
         return parts[0]
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+    return {name: stacked([part.pop(name) for part in parts]) for name in list(parts[0])}
 
 
 @dataclasses.dataclass(slots=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._core.blocks import POINTS_IN_A_PART, map_parts, parts_of
 from fastur._engine.call import Call
-from fastur._results.result import Columns
+from fastur._results.result import Columns, widened
 from fastur.kernels.runtime.arrays import Integers
 
 
@@ -29,15 +29,9 @@ def in_parts(
             if name not in columns:
                 columns[name] = np.empty((len(lengths), *values.shape[1:]), values.dtype)
             if values.ndim > 1:
-                columns[name] = _widened(columns[name], values.shape[1])
-                values = _widened(values, columns[name].shape[1])
+                columns[name] = widened(columns[name], values.shape[1])
+                values = widened(values, columns[name].shape[1])
             columns[name][rows] = values
 
     map_parts(one_part, parts, call.progress)
     return columns
-
-
-def _widened(table, width):
-    if table.shape[1] >= width:
-        return table
-    return np.pad(table, ((0, 0), (0, width - table.shape[1])), constant_values=-1)

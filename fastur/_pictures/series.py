@@ -114,7 +114,7 @@ def series(
         level.plot(axis.x, trend, color=colour, linestyle="--", label=label)
     dates = axis.x[np.searchsorted(points, steps.event_at[0, happens])]
     mark_events(level, steps.event_kind[0, happens].tolist(), list(dates), 1.8)
-    if len(strays := np.searchsorted(points, findings.outliers)):
+    if len(strays := np.flatnonzero(np.isin(points, findings.outliers))):
         marks = {"color": MARK, "facecolors": "none", "linewidths": 1.6, "s": 70}
         level.scatter(axis.x[strays], values[strays], label="outlier", **marks)
     remarks = ", ".join(filter(None, _remarks(row)))

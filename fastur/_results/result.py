@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._core.calendar import no_time
 from fastur._core.names import Names
 from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Sequences, Words
@@ -241,11 +242,25 @@ def _chosen(cells: Cells, names: Sequence[str]) -> Cells:
     return {name: cells[name] for name in names if name in cells}
 
 
+def widened(table: NDArray[Any], width: int) -> NDArray[Any]:
+    """A column that has a row of items for each series, padded with -1 or with no time."""
+    if table.shape[1] >= width:
+        return table
+    none = no_time(table.dtype, np.nan if table.dtype.kind == "f" else -1)
+    return np.hstack([table, np.full((len(table), width - table.shape[1]), none, table.dtype)])
+
+
+def stacked(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """One column of several results, which may need different room for their outliers."""
+    if parts[0].ndim == 2:
+        width = max(part.shape[1] for part in parts)
+        parts = [widened(part, width) for part in parts]
+    return np.concatenate(parts)
+
+
 def concatenate(results: Sequence[Result], names: Any) -> Result:
     first = results[0]
-    columns = {
-        key: np.concatenate([part._columns[key] for part in results]) for key in first._columns
-    }
+    columns = {key: stacked([part._columns[key] for part in results]) for key in first._columns}
     return type(first)(columns, names, False, first._options)
 
 

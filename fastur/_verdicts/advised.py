@@ -56,6 +56,13 @@ class Advised(Result):
         """
         return Summary(describe(self._tally()))
 
+    def _contents(self) -> object:
+        """Without any room for outliers that only other series needed."""
+        width = self._columns.get("outliers", np.zeros(0, int)).max(initial=0)
+        names = self._columns.keys() & {"_outlier_at", "_outlier_time"}
+        columns = self._columns | {name: self._columns[name][:, :width] for name in names}
+        return Result(columns, self._names, self._single, self._options)._contents()
+
     def _tally(self) -> Tally:
         return tally(self._columns, *self._headings())
 

@@ -10,7 +10,7 @@ from fastur._core.panel import Panel, Ragged
 from fastur._core.text import about_series
 from fastur._core.warnings import warn
 from fastur._engine.call import Call
-from fastur._results.result import Columns
+from fastur._results.result import Columns, stacked
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.classify import classify
 from fastur._verdicts.dating import DATED, comparable, dates_of
@@ -171,13 +171,7 @@ def _merged(first: Columns, second: Columns, order: Integers) -> Columns:
         if not len(first["status"]):
             merged[name] = values
         elif name in first and name not in DATED:
-            parts = [first[name], values]
-            if values.ndim > 1:
-                width = max(part.shape[1] for part in parts)
-                none = -1 if name == "_outlier_at" else 0
-                parts = [
-                    np.pad(part, [(0, 0), (0, width - part.shape[1])], constant_values=none)
-                    for part in parts
-                ]
-            merged[name] = np.concatenate(parts)[order]
+            merged[name] = stacked([first[name], values])[order]
+    for name in ("_event_kind", "_event_at", "_event_decay"):
+        merged[name] = np.fmax(merged[name], 0)  # these are padded with zeros
     return merged

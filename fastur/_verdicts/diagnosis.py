@@ -14,7 +14,7 @@ from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Reals, Sequences, Truths, Words
 from fastur._results.frame import Column, Lists, polars
 from fastur._results.records import for_polars
-from fastur._results.result import Columns, Field, Result
+from fastur._results.result import Columns, Field, Result, widened
 from fastur._results.table import Cells
 from fastur._verdicts.advice import distinct, event_times
 from fastur._verdicts.advised import Advised
@@ -115,7 +115,7 @@ class Diagnosis(Advised):
         columns["status"] = given["status"]
         columns |= steps.as_columns()
         if "outliers" not in given:  # a published method sets none aside
-            columns["_outlier_at"] = np.full((count, 1), -1)
+            columns["_outlier_at"] = np.empty((count, 0), np.int64)
         kept = ("_outlier_at", "_untested_period", *DATED)
         columns |= {name: given[name] for name in kept if name in given}
         if (times := event_times(given)) is not None:
@@ -145,8 +145,10 @@ class Diagnosis(Advised):
             "shock_times": _dated(times, is_shock),
         }
         if (outliers := self._columns.get("_outlier_at")) is not None:
+            outliers, times = widened(outliers, 1), self._columns.get("_outlier_time")
+            times = None if times is None else widened(times, 1)
             columns["outlier_at"] = _Chosen(outliers, counted=outliers >= 0)
-            columns["outlier_times"] = _dated(self._columns.get("_outlier_time"), outliers >= 0)
+            columns["outlier_times"] = _dated(times, outliers >= 0)
         return columns
 
     def _tuple_field(self, name: str) -> Sequences:

@@ -50,7 +50,7 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     placed = one_series(call, by_date, local=has_season)
     given = np.array(placed.panel.series(0))
     cycles = period * has_season, verdict.pattern, verdict.wave or 0
-    panel = logged(placed, np.array([verdict.log])).filled(cycles)
+    panel = logged(placed, np.array([verdict.log]), bridges=False).filled(cycles)
     row = np.zeros(1, np.int64)
     first, last = panel.as_given(row.repeat(2), np.array([0, len(given) - 1])).tolist()
     for kind, at, _ in verdict._all_events:

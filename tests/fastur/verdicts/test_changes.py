@@ -9,8 +9,10 @@ import polars as pl
 import pytest
 
 import fastur
+from fastur._alignment.windows import joined
 from fastur._cli.destination import _inert, _lists_as_text
 from fastur._files import source
+from fastur._results.result import concatenate
 from tests.fastur.steps import EVENTS, RECIPES, diagnosed_as
 from tests.support import noise, quiet, walks
 
@@ -238,3 +240,25 @@ def test_what_the_command_refuses_leaves_the_saved_result(cli, tmp_path):
     assert (tmp_path / "r.csv").read_bytes() == before
     with pytest.raises(TypeError, match="previous must be"):
         quiet(fastur.diagnose, noise(50)).changes(fastur.kpss(noise(50)))
+
+
+def test_outliers_are_found_where_they_are_however_the_work_is_divided(monkeypatch):
+    frame = pd.DataFrame(noise(3, N).T, TIMES["days"], ["none", "one", "three"])
+    frame.iloc[100, 1] = frame.iloc[[30, 200, 300], 2] = 25
+    frame = frame.drop(frame.index[10])
+    found = fastur.diagnose(frame, period=None)
+    assert found.outlier_at.tolist() == [(), (99,), (29, 199, 299)]
+    assert found["one"].outlier_times == (TIMES["days"][100],)
+    assert found[["one"]] == fastur.diagnose(frame[["one"]], period=None)
+    assert found[:1].to_polars().equals(fastur.diagnose(frame[["none"]], period=None).to_polars())
+    parts = [fastur.diagnose(frame[[name]], period=None) for name in frame]
+    assert concatenate(parts, list(frame)) == found
+    windows = joined([dict(part._columns) for part in parts])
+    assert windows["_outlier_at"].tolist() == found._columns["_outlier_at"].tolist()
+
+
+def test_a_season_that_could_not_be_tested_is_named():
+    months = pd.date_range("2020", periods=18, freq="MS")
+    found = fastur.diagnose(pd.Series(noise(18), months))
+    assert found.untested_period == 12
+    assert "Too short to test for a season of period 12." in found.advice

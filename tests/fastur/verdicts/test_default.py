@@ -212,7 +212,8 @@ def test_each_series_gets_one_recipe_in_order():
 def test_a_verdict_on_the_seasonal_difference_says_so():
     result = fastur.classify(real("fpp2/qcement"), period=4)
     for text in (repr(result), result.summary()):
-        assert "after a seasonal difference" in text
+        assert "a seasonal difference" in text
+        assert "stationary" not in text
         assert "no trend" not in text
 
 

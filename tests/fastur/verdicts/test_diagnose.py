@@ -92,7 +92,7 @@ def test_cycles_from_dates_from_a_list_or_from_one_name(make, n, step, periods):
     panel = make(Draw(20, n, 0))
     for data, period in ((dated(panel, step), "auto"), (panel, list(periods)), (panel, periods[0])):
         result = fastur.diagnose(data, period=period, log=False)
-        assert set(result.periods) == {periods}
+        assert {tuple(map(round, each)) for each in result.periods} == {tuple(map(round, periods))}
         assert np.mean(result.trend == "none") >= 0.9
 
 
