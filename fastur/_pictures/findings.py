@@ -26,6 +26,10 @@ class Findings(NamedTuple):
         places = view.places(0 * positions, view.from_given(0 * positions, positions))
         outliers = row._columns.get("_outlier_at", places[:0])  # an earlier release stored none
         outliers = outliers[outliers >= 0]
+        if (outliers >= len(positions)).any():
+            raise ValueError(
+                "the verdict is not this series' own: it has an outlier beyond the end"
+            )
         if not steps.known[0]:
             return cls(None, outliers, places)
         left = learn(view, steps).transformed_sample(np.zeros(1, np.int64))

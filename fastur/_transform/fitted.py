@@ -209,7 +209,7 @@ class Fitted:
 def _faults(task: int) -> dict[int, str]:
     forgotten = (
         "have differences that start from a value which is no longer kept, so they are NaN: begin"
-        " where the fitted sample does, or fit with keep_sample=True"
+        " where the fitted sample does. With keep_sample=True, a large sample is kept whole"
     )
     if task == apply.UPDATE:
         forgotten = (

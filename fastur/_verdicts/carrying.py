@@ -119,8 +119,12 @@ def _moved(columns: Columns, panel: Panel) -> Columns:
             at = _positions(given, given >= 0, times, panel)
             at[at >= panel.lengths[:, None]] = -1
             moved[name] = at.reshape(columns[name].shape)
+    if "break_at" in columns:
+        moved["break_kind"] = columns["break_kind"] * (moved["break_at"] >= 0)
     if "_outlier_at" in columns:
         moved["outliers"] = np.count_nonzero(moved["_outlier_at"] >= 0, axis=1)
+        first = np.argsort(moved["_outlier_at"] < 0, axis=1, kind="stable")
+        moved["_outlier_at"] = np.take_along_axis(moved["_outlier_at"], first, axis=1)
     undated = {name: values for name, values in columns.items() if name not in DATED}
     return undated | moved | steps.as_columns()
 

@@ -12,6 +12,7 @@ from fastur._verdicts.labels import BEYOND_FDR, CLOSE, FAINT, OTHER_SHAPE, PATTE
 from fastur.kernels.runtime import status
 
 _MOST_RECIPES = 10  # in all, though each heading gets one
+_SCREEN = 30  # lines
 
 # Series by (heading, recipe), and by remark. The tallies of several results can be added.
 Tally: TypeAlias = Counter[tuple[str, str] | str]
@@ -53,9 +54,13 @@ def describe(counts: Tally, noun: str = "series") -> str:
     for (heading, recipe), count in sorted(found.items(), key=lambda item: (-item[1], item[0])):
         totals[heading] += count
         groups.setdefault(heading, []).append((recipe, count))
+    every_remark = (_OUTLIERS, _UNTESTED, *_AMBIGUOUS.values(), *_FLAGGED.values())
+    remarks = [text for text in every_remark if counts[text]]
+    least = 2 + len(remarks) + sum(1 + min(len(recipes), 2) for recipes in groups.values())
+    room = max(min(_MOST_RECIPES - len(groups), _SCREEN - least), 0)
     # Every heading's first recipe, and then the commonest of the rest.
     rest = sorted((-count, heading) for heading, own in groups.items() for _, count in own[1:])
-    further = Counter(heading for _, heading in rest[: max(_MOST_RECIPES - len(groups), 0)])
+    further = Counter(heading for _, heading in rest[:room])
 
     width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} {noun}:"]
     for heading, total in totals.most_common():
@@ -64,6 +69,5 @@ def describe(counts: Tally, noun: str = "series") -> str:
             shown.append(("with rarer recipes.", others))
         lines.append(f"{total:{width},} {heading}")
         lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_OUTLIERS, _UNTESTED, *_AMBIGUOUS.values(), *_FLAGGED.values())
-    among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
+    among = [f"{counts[text]:{width},} {text}" for text in remarks]
     return "\n".join(lines + (["Among them:", *among] if among else []))

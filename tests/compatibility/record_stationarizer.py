@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import fastur
+from fastur._transform import packing, remembering
 
 LENGTH, FITTED = 120, 96
 
@@ -49,6 +50,8 @@ def outputs(fitted, data):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fastur.FasturWarning)
     folder, values = Path(sys.argv[1]), series()
+    remembering.MOST_KEPT_WHOLE, packing._SMALLEST = 400, 0  # as a large sample is stored
     stationarizer = fastur.Stationarizer(period=4, missing="drop").fit(values[:, :FITTED])
+    stationarizer.update(values[:, FITTED : FITTED + 3])
     (folder / "fitted.pickle").write_bytes(pickle.dumps(stationarizer))
     np.savez_compressed(folder / "values.npz", data=values, **outputs(stationarizer, values))

@@ -44,7 +44,7 @@ def test_changing_the_holdout_changes_no_forecast(name, missing):
 
 def test_a_rival_is_the_model_of_the_earlier_points():
     y = SERIES["growth"]
-    score = compare(y, "auto", holdout=HELD, arma={"auto": (1, 0)}).best
+    score = compare(y, "auto", holdout=HELD, arma={"auto": (1, 0)})["auto"]
     assert_array_equal(score.forecast.mean, fit(y[:-HELD], arma=(1, 0)).forecast(HELD).mean)
 
 

@@ -77,7 +77,7 @@ def test_a_row_from_long_ago_is_refused_and_moves_nothing(fitted, stationary):
     before = pickle.dumps(fitted)
     with pytest.raises(ValueError, match="from before the last 7 steps"):
         fitted.update(WIDE.iloc[[100, FITTED]], errors="raise")
-    with pytest.raises(ValueError, match="twice"):
+    with pytest.raises(ValueError, match="both have the time"):
         fitted.update(pd.concat([WIDE[FITTED:], WIDE[FITTED:]]))
     assert pickle.dumps(fitted) == before
     with pytest.warns(FasturWarning, match="from before the last 7 steps"):
