@@ -214,9 +214,9 @@ class Stationarizer:
         Examples
         --------
         >>> import fastur
-        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-        >>> fastur.Stationarizer().fit(cpi[:-2]).transform(cpi)[-2:].round(2).tolist()
-        [0.04, 0.04]
+        >>> y = fastur.datasets.air_passengers()
+        >>> fastur.Stationarizer(period=12).fit(y[:-2]).transform(y)[-2:].round(2).tolist()
+        [-0.05, -0.01]
         """
         if self._is_a_step:
             data = estimator.in_order_of(self._headings, data)
@@ -241,9 +241,9 @@ class Stationarizer:
         Examples
         --------
         >>> import fastur
-        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-        >>> fastur.Stationarizer().fit_transform(cpi)[:3].round(2).tolist()
-        [nan, 0.0, 0.11]
+        >>> y = fastur.datasets.air_passengers()
+        >>> fastur.Stationarizer(period=12).fit_transform(y)[12:15].round(2).tolist()
+        [nan, 0.04, 0.0]
         """
         data = readable_twice(data)
         self.fit(data, y, **common)
@@ -275,10 +275,10 @@ class Stationarizer:
         Examples
         --------
         >>> import fastur
-        >>> cpi = fastur.datasets.nelson_plosser()["cpi"]
-        >>> steps = fastur.Stationarizer().fit(cpi[:-2])
-        >>> steps.update(cpi[-2:-1]).round(2).tolist(), steps.update(cpi[-1:]).round(2).tolist()
-        ([0.04], [0.04])
+        >>> y = fastur.datasets.air_passengers()
+        >>> steps = fastur.Stationarizer(period=12).fit(y[:-2])
+        >>> steps.update(y[-2:-1]).round(2).tolist(), steps.update(y[-1:]).round(2).tolist()
+        ([-0.05], [-0.01])
         """
         rows = readable_twice(rows)
         call, axis = self._read(rows, common)

@@ -20,7 +20,7 @@ from fastur._verdicts.matching import ABSENT, earlier_rows, unmatched
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps, lacks_many_logs
 from fastur.kernels.likelihood.events import SHOCK, SLOPE_BREAK
-from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.likelihood.settings import SHORTEST
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 Decided = TypeVar("Decided", bound=Advised)

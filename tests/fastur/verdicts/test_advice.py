@@ -41,7 +41,7 @@ def test_outliers_are_where_the_twin_moves_a_value():
     y[5::30] += np.resize([60, -45], 14)
     moved = np.flatnonzero(naive.without_outliers(y)[0] != y)
     assert len(moved) == 14
-    result = fastur.diagnose([walks(400), y, np.r_[[np.nan] * 3, y]])
+    result = fastur.diagnose([walks(400), y, np.r_[[np.nan] * 3, y]], period=None)
     assert list(result.outlier_at) == [(), tuple(moved), tuple(moved + 3)]
     assert result.outliers.tolist() == [0, 14, 14]
 
@@ -78,7 +78,7 @@ def test_a_wave_of_any_length_is_found_beside_a_walk(length):
 def test_a_yearly_wave_is_found_in_sixty_years_of_days():
     y = 10 * np.sin(2 * np.pi * np.arange(22_000) / 365.25) + 3 * noise(22_000, ar=0.7)
     result = fastur.diagnose(dated(y[None], "D")[0])
-    assert (result.periods, result.trend) == ((365,), "none")
+    assert (result.periods, result.trend) == ((365.25,), "none")
 
 
 def test_the_recipe_of_a_tide_leaves_its_noise():
