@@ -32,8 +32,10 @@ _results _stored
 _core
 tables
 kernels.cointegration kernels.panel_tests kernels.transform
-kernels.breaks kernels.seasons
-kernels.likelihood kernels.unitroot
+kernels.breaks
+kernels.likelihood
+kernels.seasons
+kernels.unitroot
 kernels.measures
 kernels.compiling
 kernels.gaps

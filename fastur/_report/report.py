@@ -28,7 +28,7 @@ from fastur._results.result import concatenate
 from fastur._unitroot.kpss import kpss
 from fastur._unitroot.phillips_perron import pp
 from fastur._unitroot.variance_ratio import variance_ratio
-from fastur.kernels.likelihood.posterior import SHORTEST
+from fastur.kernels.likelihood.settings import SHORTEST
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import TOO_SHORT
 

@@ -46,7 +46,8 @@ def _has_pattern(found: Output, period: int, level: float | Floats, beyond: int 
     freedom = np.maximum(found.nobs - period - LOST_FREEDOM, 1)
     counted = np.fmax(np.rint(added * found.evenness), 1).astype(np.int64)
     matters = statistic - 1 > settings.SETTINGS.least_season * found.nobs / added
-    return matters & (f_tail(statistic, counted, freedom) < level)
+    is_there: Flags = matters & (f_tail(statistic, counted, freedom) < level)
+    return is_there
 
 
 def likely_seasons(
@@ -100,8 +101,10 @@ def find_seasons(
             rows,
             likely_seasons(call, part, int(short[first]), level, True, bool(may_change[first])),
         )
-    if period == "auto":
-        _add_shown_patterns(call, placed, lines, seasons, cycles)
+    # Naming a cycle that the dates imply is the same as naming none.
+    is_unasked = is_open & ((period == "auto") | (smooth > 0))
+    if len(rest := np.flatnonzero(is_unasked & (seasons.pattern == 0))):
+        _add_shown_patterns(call, placed, rest, lines, seasons, cycles)
 
     has_cycles = seasons.period.any() or smooth.any() or lines.length.any()
     if not (has_cycles or (panel.lengths >= _UNDATED_YEARS).any()):
@@ -145,10 +148,10 @@ def _testable(
 
 
 def _add_shown_patterns(
-    call: Call, placed: Placed, lines: Lines, seasons: Seasons, cycles: Floats
+    call: Call, placed: Placed, rest: Integers, lines: Lines, seasons: Seasons, cycles: Floats
 ) -> None:
-    """Where there is none so far, try the period that the values show. Both records change."""
-    chosen, rest = settings.SETTINGS, np.flatnonzero(seasons.pattern == 0)
+    """For the `rest`, try the period that the values show. The last two arguments change."""
+    chosen = settings.SETTINGS
     shown, filled, tried = 0 * seasons.period, placed.filled(cycles), cycles.copy()
     part = filled if len(rest) == len(filled) else filled.subset(rest)
     shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, part, call.threads).period

@@ -29,26 +29,29 @@ _WORDED = (
     *("known", "log", "season", "seasonal_differences", "pattern"),
     *("degree", "differences", "drift"),
 )
+_REMARKED = ("status", "white_noise", "prefers_log", "_lacks_a_log")
 AMBIGUOUS = " This is ambiguous."
 _UNTESTED = " Too short to test for a season of period {}."
 
 
-def _sentence(steps: Any, code: int, white_noise: bool, prefers_log: bool, events: str = "") -> str:
+def _sentence(
+    steps: Any, code: int, white_noise: bool, prefers_log: bool, lacks_a_log: bool, events: str = ""
+) -> str:
     """For `Steps.one`, with its status `code`. `events` is the step that names their dates."""
     if not steps.known:
         cause = _WITHOUT_RECIPE[code].format(missing=option("missing", "drop"))
         return f"No recipe: {cause}."
-    phrases = _first_steps(steps, events)
+    phrases = _first_steps(steps, lacks_a_log, events)
     text = "; ".join([*phrases, _last_step(steps, white_noise, follows=bool(phrases))])
     if prefers_log and not steps.log:
         return f"Logs fit better, and diagnose has that recipe. Without logs: {text}."
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _first_steps(steps: Any, events: str) -> list[str]:
+def _first_steps(steps: Any, lacks_a_log: bool, events: str) -> list[str]:
     phrases = []
     if steps.log:
-        phrases.append("take logs")
+        phrases.append("take logs, except of the stray values <= 0" if lacks_a_log else "take logs")
     if 0 < steps.season < steps.pattern and not steps.seasonal_differences:
         periods = f"{steps.season} and {steps.pattern}"
         phrases.append(f"subtract the seasonal patterns (periods {periods})")
@@ -100,7 +103,7 @@ def sentences(columns: Columns) -> tuple[list[functools.partial[str]], Integers]
     """What words each distinct advice, but for the events' dates; and which is each series'."""
     steps = Steps.of(columns)
     unset = np.zeros(len(steps.known), bool)
-    remarks = [columns.get(name, unset) for name in ("status", "white_noise", "prefers_log")]
+    remarks = [columns.get(name, unset) for name in _REMARKED]
     is_shock = steps.event_kind == SHOCK
     is_break = (steps.event_kind > 0) & ~is_shock
     keys = [getattr(steps, name) for name in _WORDED]

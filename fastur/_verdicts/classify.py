@@ -290,6 +290,7 @@ def _on_their_scales(
         columns["prefers_log"] = prefers
         if options.log == "auto":
             columns["logged"], kept = prefers, prefers[series]
+            columns["_lacks_a_log"] = np.bincount(series[kept], minlength=len(prefers)) > 0
             return columns, logged(placed, prefers, True, in_logs), (series[kept], points[kept])
     return columns, logged(placed, columns["logged"], bridges=False), NO_POINTS
 

@@ -116,7 +116,7 @@ class Diagnosis(Advised):
         columns |= steps.as_columns()
         if "outliers" not in given:  # a published method sets none aside
             columns["_outlier_at"] = np.empty((count, 0), np.int64)
-        kept = ("_outlier_at", "_untested_period", *DATED)
+        kept = ("_outlier_at", "_lacks_a_log", "_untested_period", *DATED)
         columns |= {name: given[name] for name in kept if name in given}
         if (times := event_times(given)) is not None:
             columns["_event_time"] = times
@@ -189,7 +189,7 @@ class Diagnosis(Advised):
 
     @property
     def outlier_at(self) -> Sequences:
-        """The position of each stray value that the verdict set aside, as a tuple."""
+        """The positions of the stray values that the verdict set aside, or of the last 100."""
         return self._tuple_field("outlier_at")
 
     @property

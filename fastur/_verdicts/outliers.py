@@ -12,6 +12,8 @@ from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.adjustment import outliers_job
 from fastur.kernels.runtime.arrays import Integers
 
+MOST_LISTED = 100  # the latest. Every series of a panel pays for the longest list
+
 
 def outlier_columns(
     call: Call, panel: Panel, seasons: Seasons, counts: Integers, strays: Points
@@ -29,8 +31,10 @@ def outlier_columns(
     series, points = map(np.concatenate, zip(*found, strict=True))
     series, positions = _as_given(panel, series, points)
     counts = np.bincount(series, minlength=len(panel))
-    table = np.full((len(panel), counts.max()), -1)
-    table[series, np.arange(len(series)) - (counts.cumsum() - counts)[series]] = positions
+    listed = np.minimum(counts, MOST_LISTED)
+    columns = np.arange(len(series)) - (counts.cumsum() - listed)[series]
+    table, kept = np.full((len(panel), listed.max()), -1), columns >= 0
+    table[series[kept], columns[kept]] = positions[kept]
     return {"outliers": counts, "_outlier_at": table}
 
 

@@ -35,7 +35,7 @@ def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
     right = np.array([1 + theta * (theta - ar[:, 1]), theta, 0 * theta, 0 * theta]).T
     gamma = np.linalg.solve(equations, right[..., None])[..., 0]
     lags = abs(np.arange(HEAD) - np.arange(HEAD)[:, None])
-    return gamma[:, lags], np.tile(np.eye(HEAD)[-1], (len(ar), 1))
+    return gamma[:, lags].astype(np.float64), np.tile(np.eye(HEAD)[-1], (len(ar), 1))
 
 
 def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """How well a series' own scale suits it, to be compared with its logarithm's."""
 
 import math
+from typing import TypeVar
 
 from fastur.kernels.batch.block import LENGTH, START
 from fastur.kernels.batch.job import Job
@@ -13,6 +14,8 @@ from fastur.kernels.runtime.lanes import Real, exp, fma, log, maximum, sqrt, whe
 from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
+
+Length = TypeVar("Length", int, Integers)
 
 MOST_LAGS = 4  # enough for a quarterly season
 _POINTS_FOR_A_STRAY = 200
@@ -27,7 +30,7 @@ class ScaleResults(Results):
 
 
 @inline
-def most_strays(n: int) -> int:
+def most_strays(n: Length) -> Length:
     """How many values of zero or less may be mistakes in a positive series."""
     return 1 + n // _POINTS_FOR_A_STRAY
 

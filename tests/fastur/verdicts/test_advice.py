@@ -46,6 +46,14 @@ def test_outliers_are_where_the_twin_moves_a_value():
     assert result.outliers.tolist() == [0, 14, 14]
 
 
+def test_only_the_latest_of_very_many_outliers_are_listed():
+    y, at = noise(30_000), np.arange(100, 30_000, 200)
+    y[at] = 25
+    result = fastur.diagnose([y, noise(50)], period=None)
+    assert result.outliers.tolist() == [150, 0]
+    assert list(result.outlier_at) == [tuple(at[-100:]), ()]
+
+
 @pytest.mark.parametrize("at", [0, 50, 119])
 @pytest.mark.parametrize("stray", [0.0, -3.0])
 def test_one_value_without_a_log_is_set_aside(at, stray):
@@ -55,6 +63,8 @@ def test_one_value_without_a_log_is_set_aside(at, stray):
     result = fastur.diagnose(y)
     assert (result.log, result.differences, result.degree) == (True, 0, clean.degree)
     assert result.outlier_at == (at,)
+    assert "stray" in result.advice
+    assert "stray" not in clean.advice
     assert quiet(fastur.diagnose, y, log=True).status == "non_finite"
     assert not quiet(fastur.classify, y, method="tdt", log="auto").logged
 
