@@ -65,6 +65,8 @@ if _typing.TYPE_CHECKING:
     from fastur._breaks.zivot_andrews import zivot_andrews as zivot_andrews
     from fastur._cointegration.groups.pairs import PairsResult as PairsResult
     from fastur._cointegration.groups.pairs import pairs as pairs
+    from fastur._cointegration.long_run import long_run as long_run
+    from fastur._cointegration.long_run_result import LongRunResult as LongRunResult
     from fastur._cointegration.residual_tests import engle_granger as engle_granger
     from fastur._cointegration.residual_tests import phillips_ouliaris as phillips_ouliaris
     from fastur._cointegration.result import CointegrationResult as CointegrationResult
@@ -87,6 +89,9 @@ if _typing.TYPE_CHECKING:
     from fastur._measures.functions import seasonal_strength as seasonal_strength
     from fastur._measures.white_noise import WhiteNoiseResult as WhiteNoiseResult
     from fastur._measures.white_noise import white_noise as white_noise
+    from fastur._memory.differencing import fractional_difference as fractional_difference
+    from fastur._memory.estimate import LongMemoryResult as LongMemoryResult
+    from fastur._memory.estimate import long_memory as long_memory
     from fastur._panel_tests.function import panel_test as panel_test
     from fastur._panel_tests.result import PanelTestResult as PanelTestResult
     from fastur._report.regression import AdfRegression as AdfRegression
@@ -98,6 +103,8 @@ if _typing.TYPE_CHECKING:
     from fastur._rolling.results import RollingCointegrationResult as RollingCointegrationResult
     from fastur._rolling.results import RollingDiagnosis as RollingDiagnosis
     from fastur._rolling.results import RollingJohansenResult as RollingJohansenResult
+    from fastur._rolling.results import RollingLongMemoryResult as RollingLongMemoryResult
+    from fastur._rolling.results import RollingLongRunResult as RollingLongRunResult
     from fastur._rolling.results import RollingPairsResult as RollingPairsResult
     from fastur._rolling.results import RollingTestResult as RollingTestResult
     from fastur._rolling.results import RollingWhiteNoiseResult as RollingWhiteNoiseResult
@@ -148,6 +155,8 @@ else:
             "_breaks.regimes": ["BreaksResult", "breaks"],
             "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
+            "_cointegration.long_run": ["long_run"],
+            "_cointegration.long_run_result": ["LongRunResult"],
             "_cointegration.result": ["CointegrationResult"],
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
@@ -164,6 +173,8 @@ else:
                 "pacf",
                 "seasonal_strength",
             ],
+            "_memory.differencing": ["fractional_difference"],
+            "_memory.estimate": ["LongMemoryResult", "long_memory"],
             "_panel_tests.function": ["panel_test"],
             "_panel_tests.result": ["PanelTestResult"],
             "_report.regression": ["AdfRegression", "adf_regression"],
@@ -175,6 +186,8 @@ else:
                 "RollingCointegrationResult",
                 "RollingDiagnosis",
                 "RollingJohansenResult",
+                "RollingLongMemoryResult",
+                "RollingLongRunResult",
                 "RollingPairsResult",
                 "RollingTestResult",
                 "RollingWhiteNoiseResult",

@@ -36,7 +36,7 @@ MEASURES = {
     "long_run_variance": fastur.long_run_variance,
     "seasonal_strength": functools.partial(fastur.seasonal_strength, period=4),
 }
-WITH_STATUS = TESTS | CLASSIFIERS
+WITH_STATUS = TESTS | CLASSIFIERS | {"long_memory": fastur.long_memory}
 FUNCTIONS = WITH_STATUS | MEASURES | {"diagnose": functools.partial(fastur.diagnose, log=False)}
 
 

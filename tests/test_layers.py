@@ -18,6 +18,7 @@ _panel_tests
 _cointegration
 _dask
 _report
+_memory
 _breaks
 _transform
 _verdicts
@@ -31,7 +32,7 @@ _inputs
 _results _stored
 _core
 tables
-kernels.cointegration kernels.panel_tests kernels.transform
+kernels.cointegration kernels.memory kernels.panel_tests kernels.transform
 kernels.breaks
 kernels.likelihood
 kernels.seasons

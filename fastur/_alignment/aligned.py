@@ -50,6 +50,11 @@ class Aligned(NamedTuple):
     def all_slots(self) -> Integers:
         return stretches(self.firsts, self.lengths) if self.slots is None else self.slots
 
+    def places_of(self, series: int) -> Integers:
+        """Of its points, in steps from the first. Gaps must not have been mended."""
+        start, stop = self.offsets[series : series + 2]
+        return np.arange(stop - start) if self.places is None else self.places[start:stop]
+
     def subset(self, rows: Integers) -> "Aligned":
         """With no slot left for a time that only the other series have."""
         if len(rows) == len(self.firsts):

@@ -8,6 +8,7 @@ from typing import Any
 import fastur
 from fastur._cli.flags import shared as options
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
+from fastur._cli.flags.long_run import add_fractional_difference, add_long_memory, add_long_run
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
@@ -272,6 +273,21 @@ _COMMANDS = {
         "make each series stationary by its own recipe",
         add_transform,
         "commands.transform.transform_file",
+    ),
+    "long-run": (
+        "estimate the long-run coefficients of series on their regressors, with intervals",
+        add_long_run,
+        "commands.long_run.estimate_in_file",
+    ),
+    "long-memory": (
+        "estimate each series' fractional order of integration, with an interval",
+        add_long_memory,
+        "commands.each_series.estimate_memory_in_file",
+    ),
+    "fractional-difference": (
+        "difference each series by a fractional order",
+        add_fractional_difference,
+        "commands.memory.difference_file",
     ),
     "report": (
         "a table of tests in levels and differences, for a paper",

@@ -2,10 +2,13 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from fastur._cli.console import say
+from fastur._core.names import Names
 from fastur._core.text import listing
 from fastur._files.source import datasets, seekable
 from fastur._inputs.dataset import Dataset
@@ -39,6 +42,18 @@ def read_whole(name: str, options: ReadOptions, how_to_choose: str | None = None
         if not len(dataset):
             raise ReadError("it holds no series")
     return dataset
+
+
+def chosen_series(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    """In this order, with their times and ids."""
+    positions = {str(name): position for position, name in enumerate(dataset)}
+    if unknown := [name for name in names if name not in positions]:
+        raise ReadError(f"no series is named {unknown[0]!r}; there are {listing(list(positions))}")
+    rows, whole = np.array([positions[name] for name in names], np.int64), dataset._panel
+    panel = whole.subset(rows)
+    kept = [whole.name(row) for row in rows.tolist()]
+    panel.names = whole.names.take(rows) if isinstance(whole.names, Names) else kept
+    return Dataset(panel, dataset._report)
 
 
 def tell_how_it_was_read(name: str, report: Report, period_advice: bool = False) -> None:

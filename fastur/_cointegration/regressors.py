@@ -12,6 +12,8 @@ from fastur._inputs.libraries import is_frame
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._transform.reading import is_tall
 from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
+from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.status import SHORT_OVERLAP, TOO_SHORT
 
 
 def axis_of_few(data: Any, most: int, otherwise: int) -> int:
@@ -24,7 +26,7 @@ def axis_of_few(data: Any, most: int, otherwise: int) -> int:
     )
 
 
-def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
+def panel_beside(x: Any, common: Common, axis: int, notes: list[str]) -> Panel:
     """The keywords that describe `y` describe `x` too, where it has such columns."""
     present = set()
     if is_frame(x):
@@ -32,9 +34,13 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
         present |= {*getattr(getattr(x, "index", None), "names", ())}
     roles = {key: common.get(key) for key in ROLE_KEYWORDS}
     roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
+    return to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
+
+
+def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
     given = common.get("axis")
     axis = axis_of_few(x, MAX_REGRESSORS, -1 if given is None else given)
-    panel = to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
+    panel = panel_beside(x, common, axis, notes)
     if not 1 <= len(panel) <= MAX_REGRESSORS:
         raise ValueError(
             f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"
@@ -47,3 +53,8 @@ def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
     is_column = "axis" not in common and is_tall(y, 1)
     call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
     return call, _regressor_panel(x, common, call.notes)
+
+
+def name_short_overlaps(statuses: Integers, lengths: Integers, shortest: int) -> None:
+    """In place: a series of these `lengths` is not too short if its regressors made it so."""
+    statuses[(statuses == TOO_SHORT) & (lengths >= shortest)] = SHORT_OVERLAP

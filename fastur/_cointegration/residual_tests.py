@@ -9,6 +9,7 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.windows import names_of_rows
+from fastur._cointegration.clock import with_a_clock
 from fastur._cointegration.regressors import call_and_regressors
 from fastur._cointegration.result import CointegrationResult, half_life
 from fastur._cointegration.stationary import (
@@ -276,7 +277,7 @@ def run_groups(
     return output
 
 
-def _regressions(
+def regressions(
     spec: Spec, aligned: Aligned, groups: Integers, call: Call, checks: bool, shown: bool = True
 ) -> Columns:
     """With `checks`, those that have a stationary member are flagged."""
@@ -308,6 +309,27 @@ def _test(
 ) -> CointegrationResult:
     checks = flags_stationary(stationary)
     chosen_draws(spec_for(1).options["test"], common, None)
+
+    def test(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
+        return regressions(spec, aligned, groups, call, checks, shown)
+
+    columns, names, single, options, sample = on_regressors(
+        spec_for, test, y, x, common, {"stationary": stationary}
+    )
+    options.pop("direction", None)  # only `pairs` has that choice
+    return CointegrationResult(columns, names, single, options)._keeping(sample)
+
+
+def on_regressors(
+    spec_for: Callable[[int], Any],
+    test: Callable[[Any, Aligned, Integers, Call, bool], Columns],
+    y: Any,
+    x: Any,
+    common: Common,
+    further_options: dict[str, Any],
+    with_clock: bool = False,
+) -> tuple[Columns, Any, bool, dict[str, Any], Sample]:
+    """Test each series, or each window, with the regressors. Gives a result's parts and data."""
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
     n_series = len(call.panel)
@@ -316,20 +338,21 @@ def _test(
     sample = Sample.of(call, y, (regressors, x), shape=shape)
     shared = np.arange(n_series, n_series + n_regressors)[:, None]
     groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
+    timed, groups = with_a_clock(sample, groups) if with_clock else (sample, groups)
     about = "a status is about the series with its regressors, on their shared times"
 
     def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
         members = np.arange(count * len(groups)).reshape(count, len(groups)).T
-        return _regressions(spec, copies, members, call, checks, shown)
+        return test(spec, copies, members, call, shown)
 
     if shape is None:
-        aligned = sample.aligned.mended(call.gaps, call.threads)
-        columns = _regressions(spec, aligned, groups, call, checks)
+        aligned = timed.aligned.mended(call.gaps, call.threads)
+        columns = test(spec, aligned, groups, call, True)
         names = call.panel.names
         statuses = columns["status"]
     else:
-        windows = sample.windows(shape, groups)
-        columns = sample.map_windows(test_copies, windows, groups, call)
+        windows = timed.windows(shape, groups)
+        columns = timed.map_windows(test_copies, windows, groups, call)
         names = names_of_rows(call.panel.names, windows.series)
         statuses = np.zeros(n_series, np.int64)
         np.maximum.at(statuses, windows.series, columns["status"])
@@ -341,6 +364,5 @@ def _test(
     labels = tuple(map(regressors.name, range(n_regressors)))
     if len(set(labels)) < n_regressors:
         labels = tuple(range(n_regressors))
-    options = spec.options | {"regressors": labels, "stationary": stationary} | call.options
-    options.pop("direction", None)  # only `pairs` has that choice
-    return CointegrationResult(columns, names, call.panel.single, options)._keeping(sample)
+    options = spec.options | {"regressors": labels} | further_options
+    return columns, names, call.panel.single, options | call.options, sample

@@ -56,6 +56,11 @@ class WithSpread(Result):
         """That of its one row."""
         raise NotImplementedError
 
+    def _points_tested(self) -> int:
+        """Those of its one row, with any that the regression lost."""
+        lags = 0 if self._options["test"] == "phillips_ouliaris" else self.lags  # type: ignore[attr-defined]
+        return int(self.nobs + lags + 1)
+
     @public
     def spread(
         self, data: Any = None, x: Any = None, *, vector: int = 0, **common: Unpack[Common]
@@ -68,7 +73,7 @@ class WithSpread(Result):
         ----------
         data, x
             Other data to apply the same weights to, such as later prices. `x` is for the
-            regressors of `engle_granger` and `phillips_ouliaris`.
+            regressors of `engle_granger`, `phillips_ouliaris` and `long_run`.
         vector
             Which of `johansen`'s vectors; 0 is the strongest.
         axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
@@ -106,16 +111,27 @@ class WithSpread(Result):
         if relation.terms <= 1:
             return spread
         if self._sample is not None:
-            return _detrended(
-                spread, _combine(self._sample, relation, self._options["missing"]), relation.terms
-            )
-        lags = 0 if self._options["test"] == "phillips_ouliaris" else self[0].lags  # type: ignore[attr-defined]
-        if np.isfinite(spread.values).sum() != self[0].nobs + lags + 1:
+            tested = _combine(self._sample, relation, self._options["missing"])
+            return self._detrended(spread, tested, relation.terms)
+        if np.isfinite(spread.values).sum() != self[0]._points_tested():
             raise ValueError(
                 "the test had a trend, and this result does not hold the data that it was fitted"
                 " to: pass exactly those, or run the test on them again"
             )
-        return _detrended(spread, spread, relation.terms)
+        return self._detrended(spread, spread, relation.terms)
+
+    def _steps(self, spread: Spread) -> Integers:
+        """The time of each known value as the regression counted it, from 0."""
+        return np.arange(np.isfinite(spread.values).sum())
+
+    def _detrended(self, spread: Spread, tested: Spread, terms: int) -> Spread:
+        """By the tested spread's trend. One fitted to later data would hide a tie that broke."""
+        steps, known = self._steps(tested), np.isfinite(spread.values)
+        fitted = tested.values[np.isfinite(tested.values)]
+        trend = np.polynomial.Polynomial.fit(steps, fitted, terms - 1)
+        if known.any():
+            spread.values[known] -= trend(_first_step(spread, tested, steps) + self._steps(spread))
+        return spread
 
     def _read(self, data: Any, x: Any, common: Common) -> Sample:
         if x is None and "regressors" in self._options:
@@ -163,29 +179,20 @@ def _combine(sample: Sample, relation: Relation, missing: str) -> Spread:
     return Spread(values, slots, sample, members[0])
 
 
-def _detrended(spread: Spread, tested: Spread, terms: int) -> Spread:
-    """By the tested spread's trend. One fitted to later data would hide a tie that broke."""
-    fitted, known = tested.values[np.isfinite(tested.values)], np.isfinite(spread.values)
-    trend = np.polynomial.Polynomial.fit(np.arange(len(fitted)), fitted, terms - 1)
-    if known.any():
-        spread.values[known] -= trend(_first_step(spread, tested) + np.arange(known.sum()))
-    return spread
-
-
-def _first_step(spread: Spread, tested: Spread) -> int:
-    """Where the spread begins, in observations from the tested one's first."""
+def _first_step(spread: Spread, tested: Spread, steps: Integers) -> int:
+    """Where the spread begins, in steps from the tested one's first."""
     new, old = np.isfinite(spread.values), np.isfinite(tested.values)
     if spread.sample.is_dated and tested.sample.is_dated:
         first, times = spread.times[new][0], tested.times[old]
         if (first.dtype.kind == "M") == (times.dtype.kind == "M"):
             nearest = min(int(times.searchsorted(first)), len(times) - 1)
             if times[0] <= first <= times[-1]:
-                return nearest
-            steps = (first - times[nearest]) / (times[-1] - times[0]) * (len(times) - 1)
-            return nearest + int(np.sign(steps)) * max(round(abs(steps)), 1)
+                return int(steps[nearest])
+            beyond = (first - times[nearest]) / (times[-1] - times[0]) * steps[-1]
+            return int(steps[nearest] + np.sign(beyond) * max(round(abs(beyond)), 1))
     count = min(new.sum(), old.sum())
     opens_alike = np.allclose(spread.values[new][:count], tested.values[old][:count], atol=0)
-    return 0 if opens_alike else int(old.sum())
+    return 0 if opens_alike else int(steps[-1] + 1)
 
 
 def _in_callers_form(spread: Spread) -> Any:

@@ -116,13 +116,13 @@ def check_work_of_lags(lags: int, longest: int) -> None:
         )
 
 
-def lag_option(lags: object, rules: Mapping[str, int], most: int) -> int:
+def lag_option(lags: object, rules: Mapping[str, int], most: int, name: str = "lags") -> int:
     """A number of lags, or the code of a rule."""
     if isinstance(lags, str) and lags in rules:
         return rules[lags]
     number = _whole_number(lags)
     if number is None or not 0 <= number <= most:
         raise ValueError(
-            f"lags must be one of {_listed(rules)}, or an integer from 0 to {most:,}; got {lags!r}"
+            f"{name} must be one of {_listed(rules)}, or an integer from 0 to {most:,}; got {lags!r}"
         )
     return number

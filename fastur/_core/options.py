@@ -116,7 +116,7 @@ def periods(most: int) -> Option:
 def lags_or_rule(rules: Mapping[str, int], most: int) -> Option:
     return Option(
         _either("a number", *rules),
-        lambda name, given: arguments.lag_option(given[name], rules, most),
+        lambda name, given: arguments.lag_option(given[name], rules, most, name),
     )
 
 

@@ -69,6 +69,7 @@ _EXPLANATIONS = {
     status.CONSTANT: "it never changes",
     status.EXACT_FIT: "the regression fits it exactly",
     status.SINGULAR: "its regressors are collinear",
+    status.SHORT_OVERLAP: "it shares fewer than the {shortest} times needed with its regressors",
     status.STATIONARY_MEMBER: (
         "it or a regressor plainly has no unit root, and cointegration is a tie between series that"
         " have one"

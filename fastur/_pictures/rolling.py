@@ -42,6 +42,7 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
 
     The windows that reject are shaded. For pairs and baskets the line is the p-value, not
     adjusted for their number. For `diagnose` and `classify`, each verdict has a row of marks.
+    For `long_memory` and `long_run` it is d, or the first coefficient, with its interval.
 
     Parameters
     ----------
@@ -86,6 +87,8 @@ def rolling(result: Any, *, alpha: float = 0.05) -> Any:
                 _draw_verdicts(axes, own)
             elif isinstance(own, GroupResult):
                 _draw_pvalue(axes, own, np.unique(result._columns["end"]), alpha)
+            elif "low" in own._columns and "stat" not in own._columns:
+                _draw_estimate(axes, own)
             else:
                 _draw_statistic(axes, own, critical, alpha)
             _shade(axes, placeable(own.end), untested, _UNTESTED, f"not tested: {causes}")
@@ -121,6 +124,18 @@ def _label_ends(axes: Any, result: Windowed) -> None:
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
     elif kind in "iu":
         axes.xaxis.get_major_locator().set_params(integer=True)
+
+
+def _draw_estimate(axes: Any, own: Any) -> None:
+    """Of d, or of the first regressor's coefficient."""
+    columns, ends = own._columns, placeable(own.end)
+    name = "d" if "d" in columns else "coefficient"
+    marker = "." if len(own) < 30 else None
+    axes.plot(ends, columns[name], color=INK, linewidth=1.1, marker=marker, label=name)
+    label = f"{100 * (1 - own.options['alpha']):g}% interval"
+    axes.fill_between(
+        ends, columns["low"], columns["high"], color=_REJECTED, alpha=0.2, label=label
+    )
 
 
 def _draw_statistic(axes: Any, own: Any, critical: str, alpha: float) -> None:

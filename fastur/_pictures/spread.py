@@ -28,8 +28,8 @@ def spread(
     Parameters
     ----------
     result
-        From `pairs`, `johansen`, `engle_granger` or `phillips_ouliaris`. Its first four rows that
-        are not flagged are drawn; choose others by indexing it.
+        From `pairs`, `johansen`, `engle_granger`, `phillips_ouliaris` or `long_run`. Its first
+        four rows that are not flagged are drawn; choose others by indexing it.
     data, x
         Other data to apply the same weights to, such as later prices. The bands stay those of
         the tested data. `x` holds the regressors of `engle_granger` or `phillips_ouliaris`.
@@ -109,10 +109,10 @@ def _title(row: Any, vector: int) -> str:
         ]
     terms = zip(relation.weights[1:], names, strict=True)
     formula = first + "".join(f" {'−+'[int(w >= 0)]} {abs(w):.3g} {name}" for w, name in terms)
-    adjusted = row._columns.get("adjusted_pvalue", [row.pvalue])[0]
-    tests = f"p = {cell(row.pvalue)}" + f", adjusted {cell(float(adjusted))}" * bool(
-        adjusted != row.pvalue
-    )
+    pvalue = row.pvalue if "pvalue" in row._columns else row.cointegration_pvalue
+    tests = f"p = {cell(pvalue)}"
+    if "adjusted_pvalue" in row._columns and row._columns["adjusted_pvalue"][0] != pvalue:
+        tests += f", adjusted {cell(float(row._columns['adjusted_pvalue'][0]))}"
     if "rank" in row._columns and vector:
         tests = f"p = {cell(float(row.trace_pvalue[vector]))}"
     return f"{formula}{', less its trend' * (relation.terms > 1)} ({tests})"

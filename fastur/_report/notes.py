@@ -6,7 +6,7 @@ from typing import Any
 
 from fastur._breaks.results import WithBreaks
 from fastur._core.arguments import Trend
-from fastur._core.text import listing
+from fastur._core.text import listed, listing
 from fastur._inference.result import TestResult
 from fastur._report.conclusion import DISAGREE, NONE
 
@@ -129,3 +129,15 @@ def about_conclusions(shown: Sequence[str], trending: Sequence[Any], tests: list
         f" in {listing(trending)}.": bool(trending),
     }
     return [text for text, applies in notes.items() if applies]
+
+
+def about_long_memory(estimates: Sequence[tuple[Any, ...]]) -> list[str]:
+    """Each is a series' name, its d, and the ends of its interval."""
+    each = [f"{name} ({d:.2f}, from {low:.2f} to {high:.2f})" for name, d, low, high in estimates]
+    if not each:
+        return []
+    return [
+        "Long memory would explain a disagreement: the order d is between 0 and 1, by the exact"
+        f" local Whittle estimate and its 95% interval, for {listed(each)}. Shifts in the mean, or"
+        " a root near 1, can look the same."
+    ]

@@ -20,9 +20,10 @@ from fastur._inference.register import TESTS, Record
 from fastur._inference.result import TestResult
 from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._interface.public import public
+from fastur._memory.estimate import long_memory
 from fastur._report.conclusion import DISAGREE, Reading, conclusions, null_of, readings
 from fastur._report.notes import common_hypothesis
-from fastur._report.table import Key, UnitRootReport
+from fastur._report.table import Fractional, Key, UnitRootReport
 from fastur._report.trends import AUTO, Plan, listed, plans
 from fastur._results.result import concatenate
 from fastur._unitroot.kpss import kpss
@@ -122,7 +123,8 @@ def report(
         The observations in a cycle, for the seasonal tests.
     conclusion
         Add a last column with the order of integration that the tests agree on at 5%, such as
-        I(1), or "tests disagree". A question mark means that the evidence is weak.
+        I(1), or "tests disagree". A question mark means that the evidence is weak. Where they
+        disagree and `long_memory` puts d between 0 and 1, a note says so.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -160,9 +162,23 @@ def report(
             block = _block(part, plan, order, chosen, options.conclusion, call, warned)
             blocks[order].append(block)
     table = _assembled(blocks, planned, call.panel, has_trends)
+    table = dataclasses.replace(table, _fractional=_fractional_orders(table, call))
     call.notes += _about_columns(warned, table, call)
     call.finish(np.zeros(len(call.panel), np.int64), 0)
     return table
+
+
+def _fractional_orders(table: UnitRootReport, call: Call) -> list[Fractional]:
+    """The series whose tests disagree, and whose d is plainly between 0 and 1."""
+    if table.conclusion is None or not len(rows := np.flatnonzero(table.conclusion == DISAGREE)):
+        return []
+    options: Any = {"missing": call.options["missing"], "threads": call.threads}
+    with quietly():
+        found = long_memory(call.panel.subset(rows), **options)
+    estimates = zip(
+        rows.tolist(), *(x.tolist() for x in (found.d, found.low, found.high)), strict=True
+    )
+    return [(row, d, low, high) for row, d, low, high in estimates if low > 0 and high < 1]
 
 
 def _about_columns(warned: Mapping[Key, str], table: UnitRootReport, call: Call) -> list[str]:

@@ -20,6 +20,7 @@ from fastur._results.result import Result, concatenate
 from fastur._results.tabular import Tabular
 
 Key = tuple[str, int]
+Fractional = tuple[int, float, float, float]  # a series' row, its d, and the ends of its interval
 
 _STAR_LEVELS = (0.10, 0.05, 0.01)
 _COLUMNS = ("stat", "pvalue", "finite_pvalue", "lags", "nobs", "status")
@@ -57,6 +58,7 @@ class UnitRootReport(Tabular):
     _trends: Sequence[tuple[Trend, ...]] = ()  # each series', if it has one for each group
     _trending: Sequence[int] = ()  # the series whose unit root a linear trend would remove
     _has_chosen_trends: bool = False
+    _fractional: Sequence[Fractional] = ()
 
     def __len__(self) -> int:
         return len(next(iter(self.results.values())))
@@ -126,6 +128,8 @@ class UnitRootReport(Tabular):
             voters = [test for test in tests if null_of(cells[test, orders[0]])]
             trending = [names[row] for row in self._trending if row < len(names)]
             said += notes.about_conclusions(remarks["Conclusion"], trending, voters)
+            fractional = [(names[row], *d) for row, *d in self._fractional if row < len(names)]
+            said += notes.about_long_memory(fractional)
         return Layout(list(map(notes.group_title, orders)), tests, names, rows, remarks, said)
 
 

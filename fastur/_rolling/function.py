@@ -17,6 +17,8 @@ from fastur._alignment.windows import (
     windows_of,
 )
 from fastur._cointegration.groups.pairs import PairsResult, pairs
+from fastur._cointegration.long_run import long_run
+from fastur._cointegration.long_run_result import LongRunResult
 from fastur._cointegration.residual_tests import engle_granger, phillips_ouliaris
 from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.systems.johansen import johansen
@@ -32,6 +34,7 @@ from fastur._inference.result import TestResult
 from fastur._inputs.options import Layout
 from fastur._interface.public import public
 from fastur._measures.white_noise import WhiteNoiseResult
+from fastur._memory.estimate import LongMemoryResult, long_memory
 from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
 from fastur._rolling import results
@@ -46,7 +49,7 @@ from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
-_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs)
+_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs, long_run)
 _ACROSS_SERIES = ("fdr", "pool")
 
 
@@ -113,6 +116,26 @@ def rolling(
 @overload
 def rolling(
     data: Any,
+    test: Callable[..., LongMemoryResult] | Literal["long_memory"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingLongMemoryResult: ...
+@overload
+def rolling(
+    data: Any,
+    test: Callable[..., LongRunResult] | Literal["long_run"],
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> results.RollingLongRunResult: ...
+@overload
+def rolling(
+    data: Any,
     test: Callable[..., TestResult] = ...,
     *,
     window: int,
@@ -149,8 +172,9 @@ def rolling(
     data
         One series or many, as an array, list, dict or data frame: see `help(fastur)`.
     test
-        Any test of one series, `diagnose`, `classify`, `pairs` or `johansen`; or `engle_granger`
-        or `phillips_ouliaris`, with `x=`. Pass the function or its name.
+        Any test of one series, `long_memory`, `diagnose`, `classify`, `pairs` or `johansen`; or
+        `engle_granger`, `phillips_ouliaris` or `long_run`, with `x=`. Pass the function or its
+        name.
     window
         The observations in a window, with any gaps. The first window starts at a series' first.
     step
@@ -175,7 +199,7 @@ def rolling(
     ([99, 109, 119], [True, True, True])
     """
     functions: dict[str, Any] = {name: record.function for name, record in TESTS.items()}
-    functions |= {own.__name__: own for own in (diagnose, classify, *_OF_SEVERAL)}
+    functions |= {own.__name__: own for own in (diagnose, classify, long_memory, *_OF_SEVERAL)}
     function: Any = test if callable(test) else functions[one_of("test", test, functions)]
     shape = Shape(**checked(WINDOW_OPTIONS, locals()).recorded)
     if function in _OF_SEVERAL:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur._cointegration.groups.pairs import PairsResult
 from fastur._cointegration.groups.result import GroupResult
+from fastur._cointegration.long_run_result import LongRunResult
 from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.systems.result import JohansenResult
 from fastur._core.calendar import Stamps
@@ -13,6 +14,7 @@ from fastur._core.text import time_text
 from fastur._inference.result import TestResult
 from fastur._locks import cached_property
 from fastur._measures.white_noise import WhiteNoiseResult
+from fastur._memory.estimate import LongMemoryResult
 from fastur._results.result import Result, Time
 from fastur._results.table import Cells
 from fastur._verdicts.diagnosis import Diagnosis
@@ -92,6 +94,41 @@ class RollingWhiteNoiseResult(Windowed, WhiteNoiseResult):
     >>> import fastur
     >>> fastur.rolling(fastur.datasets.co2(), "white_noise", window=240, step=120).white.tolist()
     [False, False]
+    """
+
+
+class RollingLongMemoryResult(Windowed, LongMemoryResult):
+    """A LongMemoryResult with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> fastur.rolling(data["cpi"], "long_memory", window=100, step=20).end.tolist()
+    [99, 119]
+    """
+
+
+class RollingLongRunResult(Windowed, LongRunResult):
+    """A LongRunResult with a row for each series and window.
+
+    Attributes
+    ----------
+    end
+        Each window's last time; without times, that point's position in the series.
+
+    Examples
+    --------
+    >>> import fastur
+    >>> data = fastur.datasets.nelson_plosser()
+    >>> options = {"x": data["nomgnp"], "window": 60, "step": 20, "errors": "ignore"}
+    >>> fastur.rolling(data["M"], "long_run", **options).end.tolist()
+    [108, 128]
     """
 
 
@@ -198,6 +235,8 @@ _WINDOWED: dict[type, type[Windowed]] = {
     JohansenResult: RollingJohansenResult,
     TestResult: RollingTestResult,
     WhiteNoiseResult: RollingWhiteNoiseResult,
+    LongMemoryResult: RollingLongMemoryResult,
+    LongRunResult: RollingLongRunResult,
     Classification: RollingClassification,
     Diagnosis: RollingDiagnosis,
 }

@@ -70,10 +70,16 @@ def roles_of(panel: Panel) -> tuple[Any, ...] | None:
     return tuple(known) if known else None
 
 
+def read_to_give_back(data: Any, options: Tabled, known: KnownRoles | None = None) -> Call:
+    """So that `like` can put other values in the place of these."""
+    call = Call(data, options, known=known)
+    if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
+        return Call(stack_variables(data), options)
+    return call
+
+
 def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:
     """With no notes: absent dates have their places here, and `fit` told how it reads."""
-    call = Call(data, options, known=KnownRoles(*roles) if roles else None)
-    if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
-        call = Call(stack_variables(data), options)
+    call = read_to_give_back(data, options, KnownRoles(*roles) if roles else None)
     call.notes.clear()
     return call

@@ -10,7 +10,7 @@ from fastur.kernels.likelihood.jumps import take_out_jump
 from fastur.kernels.likelihood.outliers import replace_outliers
 from fastur.kernels.likelihood.search.terms import MOST_HARMONICS, search_block, slow_harmonics
 from fastur.kernels.likelihood.settings import Settings
-from fastur.kernels.likelihood.spectrum import turned
+from fastur.kernels.numerics.fourier import turned
 from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis
 from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, Preparation, prepare
 from fastur.kernels.numerics.series import Series, is_rounding_noise

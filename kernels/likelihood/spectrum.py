@@ -5,9 +5,10 @@ import math
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.settings import CONSTANTS
+from fastur.kernels.numerics.fourier import next_in_reversed_bits, padded, transform, turned
 from fastur.kernels.numerics.series import Series, first_difference
 from fastur.kernels.numerics.sums import fill, square, total
-from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.lanes import Real, any_lane, exp, fma, log, maximum, where
 from fastur.kernels.runtime.records import NoOptions, Results
 from fastur.kernels.runtime.span import Span
@@ -26,19 +27,6 @@ class Line(Results):
     height: Real  # as a multiple of its higher flank
 
 
-@inline
-def turned(cosine: float, sine: float, by_cosine: float, by_sine: float) -> tuple[float, float]:
-    return cosine * by_cosine - sine * by_sine, sine * by_cosine + cosine * by_sine
-
-
-@inline
-def _padded(n: int) -> int:
-    size = 2
-    while size < n:
-        size *= 2
-    return size
-
-
 @jit
 def _load(x: Span, out: Span) -> None:
     """Under Hann's window, as pairs that are complex numbers, in the order of reversed bits."""
@@ -51,38 +39,16 @@ def _load(x: Span, out: Span) -> None:
         out[place + t % 2] = x[t] * (sine * sine)
         cosine, sine = turned(cosine, sine, by_cosine, by_sine)
         if t % 2:
-            bit = len(out) // 2
-            while place & bit:
-                place ^= bit
-                bit //= 2
-            place |= bit
-
-
-@jit
-def _transform(z: Span) -> None:
-    """Cooley and Tukey's, in place."""
-    apart = 2
-    while apart < len(z):
-        by_cosine, by_sine = math.cos(2 * math.pi / apart), math.sin(2 * math.pi / apart)
-        cosine, sine = 1.0, 0.0
-        for first in range(0, apart, 2):
-            for at in range(first, len(z), 2 * apart):
-                low, high = z[at:], z[at + apart :]
-                real = fma(high[0], cosine, high[1] * sine)
-                imaginary = fma(high[1], cosine, high[0] * -sine)
-                high[0], high[1] = low[0] - real, low[1] - imaginary
-                low[0], low[1] = low[0] + real, low[1] + imaginary
-            cosine, sine = turned(cosine, sine, by_cosine, by_sine)
-        apart *= 2
+            place = next_in_reversed_bits(place, len(out))
 
 
 @jit
 def periodogram(x: Span, work: Span) -> Span:
     """Up to a factor, at each frequency of the padded length below a half. Needs 3n cells."""
-    size = _padded(len(x))
+    size = padded(len(x))
     z, powers = work[:size], work[size:][: size // 2]
     _load(x, z)
-    _transform(z)
+    transform(z)
     by_cosine, by_sine = math.cos(2 * math.pi / size), math.sin(2 * math.pi / size)
     cosine, sine = 1.0, 0.0
     for k in range(len(powers)):  # from the transforms of the even points and the odd ones

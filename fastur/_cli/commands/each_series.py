@@ -14,6 +14,7 @@ import fastur
 from fastur import plot
 from fastur._cli.cluster import run_remotely
 from fastur._cli.commands.breaks import BreaksView
+from fastur._cli.commands.memory import MemoryView
 from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
@@ -67,6 +68,10 @@ def classify_file(arguments: argparse.Namespace) -> None:
 
 def date_breaks_in_file(arguments: argparse.Namespace) -> None:
     _screen(arguments, fastur.breaks, function_options(arguments), BreaksView)
+
+
+def estimate_memory_in_file(arguments: argparse.Namespace) -> None:
+    _screen(arguments, fastur.long_memory, function_options(arguments), MemoryView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:

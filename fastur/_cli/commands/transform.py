@@ -30,7 +30,7 @@ def _transform(run: Run) -> Outcome:
     dataset = read_whole(run.arguments.file, reading)
     tell_how_it_was_read(run.arguments.file, dataset._report, needs_period(run.arguments))
     stationarizer = Stationarizer(**options)
-    frame = _as_frame(stationarizer.fit_transform(dataset))
+    frame = as_frame(stationarizer.fit_transform(dataset))
     if len(stationarizer.unchanged_) == len(dataset):
         run.say_warnings()  # which have the reason
         raise ValueError("no series has a recipe, so nothing could be transformed")
@@ -50,7 +50,7 @@ def _recipes(diagnosis: Diagnosis) -> str:
     )
 
 
-def _as_frame(dataset: Dataset) -> pl.DataFrame:
+def as_frame(dataset: Dataset) -> pl.DataFrame:
     """A wide file stays wide, and any other becomes long."""
     panel, report = dataset._panel, dataset._report
     names = [str(panel.name(position)) for position in range(len(panel))]

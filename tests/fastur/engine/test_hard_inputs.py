@@ -219,7 +219,7 @@ def test_nan_at_the_ends_is_trimmed(function):
 GAPPED = with_value(walks(80), [0, 10, 11, 12, 40, 79], np.nan)
 KNOWN = np.flatnonzero(~np.isnan(GAPPED))
 BY_DATE = ("auto", "likelihood", "seasonal", "diagnose", "trend_slope", "nsdiffs", "hegy", "ocsb")
-BY_DATE += ("canova_hansen", "seasonal_strength")
+BY_DATE += ("canova_hansen", "seasonal_strength", "long_memory")
 
 
 def with_four_gaps(found):

@@ -1,0 +1,1 @@
+"""Long memory: the order d of a fractionally integrated series."""
