@@ -1,7 +1,7 @@
 """Fast unit-root tests and trend classification for one series, or millions.
 
 To learn what to do about a series' trend, start with `diagnose`. For one test, start with `adf`
-or `kpss`.
+or `kpss`. To forecast, call `forecast`.
 
 Every function takes `data` in any of these forms, and never modifies it:
 
@@ -72,6 +72,8 @@ if _typing.TYPE_CHECKING:
     from fastur._cointegration.systems.result import JohansenResult as JohansenResult
     from fastur._core.warnings import FasturWarning as FasturWarning
     from fastur._files.read import read as read
+    from fastur._forecast.function import forecast as forecast
+    from fastur._forecast.result import Forecast as Forecast
     from fastur._inference.critical_values import critical_values as critical_values
     from fastur._inference.critical_values import simulate_null as simulate_null
     from fastur._inference.regeneration import regenerate_tables as regenerate_tables
@@ -151,6 +153,8 @@ else:
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
             "_files.read": ["read"],
+            "_forecast.function": ["forecast"],
+            "_forecast.result": ["Forecast"],
             "_inference.critical_values": ["critical_values", "simulate_null"],
             "_inference.regeneration": ["regenerate_tables", "use_tables", "verify_tables"],
             "_inference.result": ["TestResult"],

@@ -19,7 +19,7 @@ _cointegration
 _dask
 _report
 _breaks
-_transform
+_transform _forecast
 _verdicts
 _seasons
 _unitroot _measures
@@ -31,7 +31,7 @@ _inputs
 _results _stored
 _core
 tables
-kernels.cointegration kernels.panel_tests kernels.transform
+kernels.cointegration kernels.forecast kernels.panel_tests kernels.transform
 kernels.breaks kernels.seasons
 kernels.likelihood kernels.unitroot
 kernels.measures

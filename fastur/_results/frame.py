@@ -24,6 +24,9 @@ class Column:
     def for_numpy(self) -> Any:
         return self.values
 
+    def for_pandas(self) -> Any:
+        return self.for_numpy()
+
     def for_polars(self) -> Any:
         return self.values
 
@@ -119,7 +122,7 @@ class Frame(NamedTuple):
 
     def to_pandas(self) -> Any:
         columns = self.columns | self.ids
-        return require("pandas").DataFrame({name: c.for_numpy() for name, c in columns.items()})
+        return require("pandas").DataFrame({name: c.for_pandas() for name, c in columns.items()})
 
     def to_polars(self) -> Any:
         columns = self.columns | self.ids

@@ -1,0 +1,1 @@
+"""`forecast`, its result, and the times to come."""

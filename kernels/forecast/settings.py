@@ -1,0 +1,65 @@
+"""Every number that was chosen for forecasts. Each has its meaning beside it.
+
+Variances are multiples of that of the noise's innovations.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated as Doc
+from typing import NamedTuple
+
+SHORTEST = 3
+
+
+class Settings(NamedTuple):
+    """These are read at each call, so that a study can change one."""
+
+    temper: Doc[float, "Power of the likelihood in a model's weight, since none is true"] = 0.5
+    temper_of_scales: Doc[float, "A further power, between logs and no logs"] = 0.5
+    odds_of_logs: Doc[float, "Prior odds of logs"] = 0.6
+    memory: Doc[int, "Steps over which the size of shocks is recalled; at least two cycles"] = 16
+    recent_share: Doc[float, "Weight of that size in the intervals, beside the sample's"] = 0.5
+    slowing: Doc[float, "c, where growth g in logs is forecast as log(1 + cg) / c"] = 2.0
+    steady_growth: Doc[float, "c is halved where growth is this many times the error"] = 4.0
+    slowing_of_bound: Doc[float, "c for the distance to an upper bound in logs"] = 0.5
+    plain_fall: Doc[float, "A fall of this many times the error may go on below zero"] = 4.0
+    least_jump: Doc[float, "Least size of an event, in deviations of the other steps"] = 4.0
+    least_strength: Doc[float, "A season with less variance than this is left out"] = 0.02
+    second_round: Doc[int, "From this length the search for seasons is made twice"] = 200
+
+
+class Constants(NamedTuple):
+    """Each grid has a value for each lane."""
+
+    strengths: Doc[Sequence[float], "Grid of the variance of a seasonal pattern"] = (
+        *(0.01, 0.05, 0.2, 0.8),
+        *(4.0, 25.0, 200.0, 5000.0),
+    )
+    wanders: Doc[Sequence[float], "Grid of the variance of its change over one cycle"] = (
+        *(0.001, 0.01, 0.03, 0.08),
+        *(0.2, 0.6, 2.0, 10.0),
+    )
+    smoothnesses: Doc[Sequence[float], "Grid of p, where harmonic j has a share of j⁻ᵖ"] = (
+        *(0.0, 0.4, 0.8, 1.2),
+        *(1.7, 2.3, 3.0, 4.0),
+    )
+    first_season: Doc[Sequence[float], "Those three, where the search starts"] = (10.0, 0.05, 1.0)
+    first_longer_strength: Doc[float, "The strength from which a further cycle starts"] = 0.3
+    decays: Doc[Sequence[float], "Grid of the share of an event that is left after a step"] = (
+        *(0.2, 0.5, 0.7, 0.8),
+        *(0.88, 0.93, 0.97, 1.0),
+    )
+    odds_of_fading: Doc[float, "Prior odds of each decay, against an event that lasts"] = 0.02
+    most_harmonics: Doc[int, "Of a seasonal pattern"] = 84
+    harmonics_of_wave: Doc[int, "Of a long smooth cycle, such as the year in daily data"] = 10
+    longest_implied_wave: Doc[int, "A longer one is used only if it was named"] = 1000
+    least_window: Doc[int, "The latest points that are used, if there are so many"] = 1200
+    cycles_in_window: Doc[int, "Or this many of the longest cycle"] = 5
+    most_window: Doc[int, "But no more than this"] = 100_000
+    telling_step: Doc[int, "The step ahead at which a trend is compared with the error"] = 12
+    freedom: Doc[
+        int, "Degrees of freedom of the errors' t distribution, if the sample has them"
+    ] = 8
+    scale_of_errors: Doc[float, "Its scale, in standard deviations of the averaged models"] = 0.92
+
+
+SETTINGS, CONSTANTS = Settings(), Constants()
