@@ -83,8 +83,8 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
         A 2-D Dask array, or a wide or long Dask frame. A series that is split across chunks or
         partitions is put together first.
     test
-        `diagnose`, `classify`, a test, or a function that gives one number for each series, such
-        as `ndiffs`.
+        `diagnose`, `classify`, `forecast`, a test, or a function that gives one number for each
+        series, such as `ndiffs`.
     **options
         Its own, and the shared keywords that `help(fastur)` describes. Each task uses one thread
         unless told otherwise.
@@ -92,9 +92,9 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
     Returns
     -------
     dask.dataframe.DataFrame
-        A lazy frame with a row for each series, in the order of the input. Results are
-        bit-identical to those of a local call, but flagged series give no warning, and tuples,
-        as of a Diagnosis, become text, such as "24;168".
+        A lazy frame with a row for each series, or for each step of a forecast, in the order of
+        the input. Results are bit-identical to those of a local call, but flagged series give no
+        warning, and tuples, as of a Diagnosis, become text, such as "24;168".
 
     Examples
     --------
@@ -126,9 +126,9 @@ def screen(data: Any, test: Callable[..., Any] = classify, **options: Any) -> An
 
 
 def _empty_result(call: RemoteCall, empty: Panel, frame: Any, layout: Layout) -> Any:
-    """The columns and types that Dask is promised, where `break_time` takes those of the times."""
+    """The columns and types that Dask is promised, where any times take those of the input."""
     result = call.frame(empty)
-    if "break_at" not in result:
+    if "break_at" not in result and "step" not in result:
         return result
     timeline = to_panel(_rows_to_show_times(frame, layout), layout, []).timeline
     no_series = np.empty(0, np.int64)
@@ -167,7 +167,8 @@ def _screen_rows(rows: Any, start: int, screen_panel: Callable[[Panel], Any]) ->
     panel = to_panel(rows, Layout(), [])
     panel.names = np.arange(start, start + len(panel))
     frame = screen_panel(panel)
-    return frame.set_axis(range(start, start + len(panel)))
+    each = len(frame) // max(len(panel), 1)  # a forecast has a row for each step
+    return frame.set_axis(range(start * each, start * each + len(frame)))
 
 
 def _possible_times(frame: Any, layout: Layout) -> list[Any]:
@@ -277,7 +278,14 @@ def _long(frame: Any, call: RemoteCall, layout: Layout) -> Any:
         _screen_groups, call, tuple(layout), ids, meta, meta=meta
     )
     divisions = [partition << _BITS for partition in range(frame.npartitions + 1)]
-    return results.set_index(_PLACE, divisions=divisions).reset_index(drop=True)
+    results = results.set_index(_PLACE, divisions=divisions)
+    if "step" in meta:  # a series' forecasts share its place, and the shuffle keeps no order
+        results = results.map_partitions(_in_order_of_steps, meta=results._meta)
+    return results.reset_index(drop=True)
+
+
+def _in_order_of_steps(part: Any) -> Any:
+    return part.sort_values([_PLACE, "step"])
 
 
 def _holds_text(dtype: Any) -> bool:
@@ -294,8 +302,10 @@ def _screen_groups(part: Any, call: RemoteCall, layout: Any, ids: list[Any], emp
     if not len(part):
         return empty
     part = part.sort_values(_PLACE)
-    results = call.frame(to_panel(part.drop(columns=_PLACE), Layout(*layout), []))
+    panel = to_panel(part.drop(columns=_PLACE), Layout(*layout), [])
+    results = call.frame(panel)
     firsts = part.drop_duplicates(ids)[_PLACE].to_numpy()
-    each = len(results) // len(firsts)  # a series for each value column
+    each = len(panel) // len(firsts)  # a series for each value column
     places = firsts.repeat(each) + np.tile(np.arange(each), len(firsts))
+    places = places.repeat(len(results) // len(panel))
     return results.assign(**{_PLACE: places}).astype(empty.dtypes[["name"]].to_dict())

@@ -31,6 +31,7 @@ from fastur.kernels.batch.block import Block
 from fastur.kernels.forecast import models, settings
 from fastur.kernels.forecast.series import ALWAYS, NEVER, WHERE_IT_FITS, forecast_block
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST
+from fastur.kernels.forecast.sizing import HARMONICS
 from fastur.kernels.numerics.tails import f_tail
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
@@ -38,7 +39,7 @@ from fastur.kernels.runtime.records import packed
 from fastur.kernels.runtime.status import NON_FINITE
 
 _LOGGING = {False: NEVER, "auto": WHERE_IT_FITS, True: ALWAYS}
-_COST = 256  # for a point or a step ahead, where KPSS is 1; and more with seasons
+_COST, _COST_OF_HARMONIC = 256, 64  # for a point or a step ahead, where KPSS is 1
 _NUMBERS_FOR_A_SERIES = 128  # what a part has room for, beside the forecasts
 
 
@@ -178,9 +179,11 @@ def _run(call: Call, plan: Plan, horizon: int, chosen: Checked) -> tuple[Floats,
     values, statuses = np.empty((count, quantiles.shape[1], horizon)), np.empty(count, np.int64)
     about = plan.windows, plan.cycles, _LOGGING[chosen.log]
     shared = models.TABLE, packed(settings.SETTINGS), quantiles, values, statuses
+    harmonics = int(plan.cycles[:, :, HARMONICS].sum(axis=1).max(initial=0))
+    cost_of_step = _COST + _COST_OF_HARMONIC * harmonics
 
     def work(block: Block) -> None:
-        effort = 8 * _COST * (block.points + horizon * block.index.shape[1])
+        effort = cost_of_step * (block.points + horizon * block.index.shape[1])
         interruptibly(effort, forecast_block.call, *block, *about, *shared)
 
     cost = _COST * (1 + horizon // max(int(plan.windows.max(initial=0)), 1))

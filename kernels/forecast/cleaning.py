@@ -1,4 +1,4 @@
-"""What a forecast should not learn from: stray values, one sudden step, and still stretches."""
+"""What a forecast should not learn from: stray values, sudden steps, and still stretches."""
 
 import math
 
@@ -8,7 +8,7 @@ from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.search.greedy import sudden_date
 from fastur.kernels.numerics.prepare import subtract_pattern_of_changes
-from fastur.kernels.numerics.sums import shifted, square, sum_of_squared_steps
+from fastur.kernels.numerics.sums import shifted, square, sum_of_squares
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.span import Span
 
@@ -16,6 +16,7 @@ ROUNDING = 1e-14  # of values that are at most 1
 _OUTLIER_SIZE, _STANDS_OUT = settings.SETTINGS.outlier_size, settings.SETTINGS.stands_out
 _LEAST_MOVES = 8  # to know what a usual one is
 _ROUNDS = 6
+_MOST_JUMPS, _STEPS_FOR_A_JUMP = 4, 10
 _STILL = 3  # steps of zero in a row
 
 
@@ -88,24 +89,61 @@ def mend_outliers(y: Span, pattern: int, work: Span) -> bool:
 
 
 @jit
-def find_jump(y: Span, pattern: int, least_size: float, unit: float, work: Span) -> Jump:
-    """In multiples of `unit`. `pattern` is as for `mend_outliers`."""
-    none, n = Jump(-1, 0.0, 0.0), len(y)
-    if not pattern or n < SHORTEST or is_intermittent(y):
-        return none
+def _standing_out(steps: Span, dates: Span) -> int:
+    """How many steps are far beyond all the rest. `dates` gets those of the largest, in order."""
+    for rank in range(len(dates)):
+        largest = -1.0
+        for t in range(len(steps)):
+            if abs(steps[t]) > largest and not _is_among(t, dates[:rank]):
+                largest = abs(steps[t])
+                dates[rank] = t
+    for count in range(len(dates) - 1, 0, -1):
+        if abs(steps[int(dates[count - 1])]) > _STANDS_OUT * abs(steps[int(dates[count])]):
+            return count
+    return 0
+
+
+@jit
+def _is_among(t: int, dates: Span) -> bool:
+    found = False
+    for i in range(len(dates)):
+        found |= dates[i] == t
+    return found
+
+
+@jit
+def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: Span) -> Jump:
+    """Make the `steps` of y usual where it jumps, but for the latest jump, which is given back.
+
+    `pattern` is as for `mend_outliers`. Needs 2n cells.
+    """
+    n = len(steps)
+    if not pattern or len(y) < SHORTEST or is_intermittent(y):
+        return Jump(-1, 0.0, 0.0)
     adjusted = _adjusted(y, pattern, work)
-    date = int(sudden_date(adjusted, _STANDS_OUT))
-    if date == 0:
-        return none
-    step = adjusted[date] - adjusted[date - 1]
-    drift = (adjusted[n - 1] - adjusted[0] - step) / (n - 2)
-    others = (sum_of_squared_steps(adjusted) - square(step)) / (n - 2) - square(drift)
-    size = step - drift
-    if pattern > 1:  # the pattern has taken a share of it, and given that to the other cycles
-        cycles = (n - 2 - (date - 1) % pattern) // pattern + 1
-        others -= square(size) / ((cycles - 1) * (n - 2))
-        size *= cycles / (cycles - 1)
-    deviation = math.sqrt(max(others, 0.0))
-    if abs(size) < least_size * deviation + 100 * ROUNDING:
-        return none
-    return Jump(date - 1, size / unit, deviation / unit)
+    sudden, drift = sudden_date(adjusted, _STANDS_OUT), (adjusted[n] - adjusted[0]) / n
+    for t in range(n):
+        adjusted[t] = adjusted[t + 1] - adjusted[t] - drift
+    moves, dates = adjusted[:n], work[len(y) :][: min(n // _STEPS_FOR_A_JUMP, _MOST_JUMPS) + 1]
+    if sudden:  # what follows it at once is part of the same event
+        dates[0] = sudden - 1
+        dates = dates[:1]
+    else:
+        dates = dates[: _standing_out(moves, dates)]
+    squares, drift, others = sum_of_squares(moves), 0.0, n - len(dates)
+    for i in range(len(dates)):
+        squares -= square(moves[int(dates[i])])
+        drift -= moves[int(dates[i])] / others
+    # A pattern has taken a share of each jump, and given it to the other cycles.
+    kept = 1 - pattern / n if pattern > 1 else 1.0
+    for i in range(len(dates)):
+        squares -= square(moves[int(dates[i])]) * (1 / kept - 1)
+    deviation = math.sqrt(max(squares / others - square(drift), 0.0))
+    latest = Jump(-1, 0.0, 0.0)
+    for t in range(n if len(dates) else 0):
+        size = (moves[t] - drift) / kept
+        if _is_among(t, dates) and abs(size) > least_size * deviation + 100 * ROUNDING:
+            if latest.at >= 0:
+                steps[latest.at] -= latest.size
+            latest = Jump(t, size, deviation)
+    return latest

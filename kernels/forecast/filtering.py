@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fastur.kernels.forecast.models import GROUP_ROWS, PART_ROWS
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, largest_lane, log, maximum
+from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, largest_lane, log, maximum, sqrt
 from fastur.kernels.runtime.span import Span, floats_of
 
 # A part's cells: its five numbers, then two each of the gain, its change and the state.
@@ -23,7 +23,7 @@ SEASONS_AT = 2 * PART_CELLS
 MEAN, SQUARE, VARIANCE, GROWTH, MOMENTS = range(5)
 _LEAST_SQUARE = 1e-12  # of an error, where the steps have a mean square of 1
 _TINY = 1e-100  # keeps what fades from the subnormal numbers, which are slow
-_STEPS_FOR_A_LOGARITHM = 16
+_RUN = 16  # factors that a product can take without overflow
 
 
 class Steps(NamedTuple):
@@ -140,6 +140,12 @@ def _update(parts: Span, surprise: Real, reflection: Real) -> tuple[Real, Real]:
     return expected, change
 
 
+@inline
+def _root(product: Real) -> Real:
+    """The geometric mean of a run of factors. It puts off a logarithm, which is far slower."""
+    return sqrt(sqrt(sqrt(sqrt(product))))
+
+
 @jit
 def fit(steps: Steps, event: Event, parts: Span) -> Fit:
     """The innovations' variance is unknown, and is integrated out.
@@ -149,7 +155,7 @@ def fit(steps: Steps, event: Event, parts: Span) -> Fit:
     """
     error, change = _start(parts)
     expected = left = squares = all_squares = logarithms = parts.zero
-    product = parts.zero + 1.0
+    product = roots = one = parts.zero + 1.0
     discount, count = 1 - 1 / steps.memory, 0
     for t in range(len(steps.values)):
         before = left
@@ -166,13 +172,17 @@ def fit(steps: Steps, event: Event, parts: Span) -> Fit:
             squares += square
             all_squares += square
             count += 1
-            if count % _STEPS_FOR_A_LOGARITHM == 0:
-                logarithms += log(product)
-                product = parts.zero + 1.0
+            if count % _RUN == 0:
+                roots *= _root(product)
+                product = one
+            if count % (_RUN * _RUN) == 0:
+                logarithms += log(roots)
+                roots = one
         error = fma(reflection, change, error)
         expected, change = _update(parts, surprise, reflection)
     freedom = min(count, steps.memory)
-    evidence = (logarithms + log(product) + log(squares) * freedom) * -0.5
+    logarithms += log(roots * _root(product))
+    evidence = (logarithms * _RUN + log(squares) * freedom) * -0.5
     return Fit(evidence, squares / freedom, all_squares / count, error, left)
 
 

@@ -18,7 +18,8 @@ from fastur.kernels.runtime.lanes import WIDTH
 PART_ROWS = 5
 LOG_PRIOR, LEAST_LENGTH, GROUP_ROWS = range(2 * PART_ROWS, 2 * PART_ROWS + 3)
 _LONG = 200  # observations, to see a slope that changes slowly
-_SPANS_OF_CYCLE = 24  # of a noise's memory, which makes three of its cycles
+_ENOUGH_FOR_CYCLES = 60
+_SPANS_OF_CYCLE = 48  # of a noise's memory, which makes six of its cycles
 
 
 class Trend(NamedTuple):
@@ -29,8 +30,9 @@ class Trend(NamedTuple):
     damping: float = 0.0
 
 
-FLAT, DRIFTING, STEEP = Trend(0.0), Trend(0.25), Trend(1e4)
-BENDING, SWEEPING, SMOOTH = Trend(0.25, 0.1, 0.9), Trend(5.0, 1.0, 0.9), Trend(1e3, 30.0, 0.97)
+FLAT, DRIFTING, STEEP, EXACT = Trend(0.0), Trend(0.25), Trend(1e3), Trend(1e8)
+BENDING, SWEEPING = Trend(0.25, 0.1, 0.9), Trend(5.0, 1.0, 0.9)
+SMOOTH, CURVING = Trend(1e3, 30.0, 0.97), Trend(0.0, 100.0, 0.9995)
 CREEPING, CRAWLING = Trend(0.01, 0.003, 0.99), Trend(0.001, 1e-4, 0.998)
 
 
@@ -46,7 +48,7 @@ def _order(noise: Noise) -> int:
 
 
 def _noises(differences: int, family: int) -> list[Noise]:
-    """The verdict's, as far as they fit in one part."""
+    """The verdict's, as far as they fit in one part. For each θ the likeliest come first."""
     return [
         noise
         for noise in NOISES
@@ -74,18 +76,17 @@ def _models() -> Iterator[Model]:
     smoothing = [noise for noise in _noises(1, PLAIN) if not _order(noise)]
     momentum = [noise for noise in _autoregressions(_noises(1, PLAIN)) if _order(noise)]
     returning = _autoregressions(_noises(0, PLAIN))
-    slow = sorted(_autoregressions(_noises(0, SLOW)), key=_order)
-    slow = [noise for noise in slow if _order(noise) == 1] + slow[-2:]
+    returning += [noise for noise in _autoregressions(_noises(0, SLOW)) if _order(noise) == 1]
     cycles = [noise for noise in _noises(0, CYCLE) if not noise.theta]
     plainest = [returning[0], smoothing[0]]
     yield from _family(0.42, smoothing, {FLAT: 1, DRIFTING: 1, BENDING: 0.5, SWEEPING: 0.8})
     yield from _family(0.08, momentum[:3], {FLAT: 1, SWEEPING: 1})
-    yield from _family(0.4, returning + slow, {FLAT: 1, DRIFTING: 1})
+    yield from _family(0.4, returning, {FLAT: 1, DRIFTING: 1})
     yield from _family(0.04, _noises(0, HIDDEN), {DRIFTING: 1})
     yield from _family(0.01, [*plainest, momentum[0]], {SMOOTH: 1})
-    yield from _family(0.01, plainest, {STEEP: 1})
-    yield from _family(0.01, cycles, {FLAT: 1})
-    yield from _family(0.1, returning + slow[:2] + smoothing, {CREEPING: 1, CRAWLING: 1}, _LONG)
+    yield from _family(0.01, plainest, {STEEP: 1, EXACT: 1, CURVING: 1})
+    yield from _family(0.01, cycles, {FLAT: 1}, _ENOUGH_FOR_CYCLES)
+    yield from _family(0.1, returning + smoothing, {CREEPING: 1, CRAWLING: 1}, _LONG)
 
 
 def noise_part(noise: Noise) -> list[float]:

@@ -9,17 +9,17 @@ from fastur.kernels.batch import block
 from fastur.kernels.forecast.averaging import NEGLIGIBLE, Path, average, path_in
 from fastur.kernels.forecast.cleaning import (
     ROUNDING,
-    find_jump,
     is_intermittent,
     mark_counted,
     mend_outliers,
     since_launch,
+    take_out_jumps,
 )
 from fastur.kernels.forecast.filtering import MOMENTS, PART_CELLS, SEASONS_AT, Steps
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
-from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, sized
+from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
 from fastur.kernels.likelihood import settings as of_verdicts
-from fastur.kernels.numerics.sums import fill, square, sum_of_squared_steps
+from fastur.kernels.numerics.sums import fill, square, sum_of_squares
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import WIDTH
@@ -73,20 +73,27 @@ def _usable_cycles(given: Span, n: int, out: Span) -> tuple[Span, int]:
 @jit
 def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
     """Gives the logarithm of the scale's weight, but for its Jacobian."""
-    n, settings = len(y), task.settings
-    unit = max(math.sqrt(sum_of_squared_steps(y) / (n - 1)), ROUNDING)
-    jump = find_jump(y, task.pattern, settings.least_jump, unit, scratch.floats)
-    values, count = scratch.floats[: n - 1], 0.0
-    for t in range(n - 1):
-        values[t] = (y[t + 1] - y[t]) / unit
+    n, settings = len(y) - 1, task.settings
+    values = scratch.floats[:n]
+    for t in range(n):
+        values[t] = y[t + 1] - y[t]
+    jump = take_out_jumps(y, task.pattern, settings.least_jump, values, scratch.floats[n:])
+    doubt = 0.0
+    if jump.at == n - 1:  # nothing tells yet whether it will last, so the intervals allow for both
+        doubt = jump.size / 2
+        jump = Jump(-1, 0.0, 0.0)
+    unit, count = max(math.sqrt(sum_of_squares(values) / n), ROUNDING), 0.0
+    for t in range(n):
+        values[t] /= unit
         count += task.counted[t]
     steps = Steps(values, task.counted, task.memory)
+    jump = Jump(jump.at, jump.size / unit, jump.deviation / unit)
     parts, event = sized(steps, jump, task.cycles, task.table, settings, scratch.parts)
     weight = average(steps, event, parts, task.table, settings, scratch.sums, out)
     for step in range(len(out.change)):
         out.change[step] *= unit
         out.growth[step] *= unit
-        out.deviation[step] *= unit
+        out.deviation[step] = math.sqrt(square(out.deviation[step] * unit) + square(doubt))
     return weight - settings.temper * count * math.log(unit)
 
 
@@ -124,20 +131,12 @@ def _add_logged(
 
 
 @jit
-def _take_logs(y: Span, out: Span) -> None:
-    for t in range(len(y)):
-        out[t] = math.log(y[t])
-
-
-@jit
 def _mend(y: Span, logs: Span, pattern: int, work: Span) -> None:
     """On one scale for both, so that they are weighed on the same values. `logs` may be empty."""
-    if not len(logs):
-        mend_outliers(y, pattern, work)
-        return
-    _take_logs(y, logs)
-    if mend_outliers(logs, pattern, work):
-        for t in range(len(y)):
+    for t in range(len(logs)):
+        logs[t] = math.log(y[t])
+    if mend_outliers(logs if len(logs) else y, pattern, work):
+        for t in range(len(logs)):
             y[t] = math.exp(logs[t])
 
 

@@ -23,7 +23,7 @@ class Settings(NamedTuple):
     slowing_of_bound: Doc[float, "c for the distance to an upper bound in logs"] = 0.5
     plain_fall: Doc[float, "A fall of this many times the error may go on below zero"] = 4.0
     least_jump: Doc[float, "Least size of an event, in deviations of the other steps"] = 4.0
-    least_strength: Doc[float, "A season with less variance than this is left out"] = 0.02
+    least_strength: Doc[float, "A season with less variance than this is left out"] = 0.08
     second_round: Doc[int, "From this length the search for seasons is made twice"] = 200
 
 
