@@ -10,12 +10,12 @@ from bench import (
     class_study,
     conclusion_study,
     field_study,
+    forecast_study,
     gap_study,
     kind_study,
     m3_study,
     noise_study,
     rule_study,
-    sales_study,
     size_study,
 )
 
@@ -25,12 +25,13 @@ STUDIES = {
     "classes": class_study.run,
     "conclusions": conclusion_study.run,
     "field": field_study.run,
+    "forecast": forecast_study.run,
+    "forecast-speed": forecast_study.run_speed,
     "gaps": gap_study.run,
     "kinds": kind_study.run,
     "m3": m3_study.run,
     "noise": noise_study.run,
     "rules": rule_study.run,
-    "sales": sales_study.run,
     "size": size_study.run,
 }
 

@@ -12,6 +12,7 @@ from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import add_johansen, add_pairs, add_panel_test, add_windows
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
+from fastur._core.options import only
 from fastur._inference.bootstrap import DRAW_OPTIONS
 from fastur._inference.register import TESTS, simulated_tests
 from fastur._panel_tests.function import PANEL_TESTS
@@ -97,13 +98,19 @@ def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--series", metavar="NAME", help="which series, if the file has several")
-    add("--horizon", type=int, required=True, metavar="H", help="how many steps ahead")
+    from fastur._forecast.function import OPTIONS
+
+    add_flags(parser, fastur.forecast, only(OPTIONS, "horizon", "levels"))
+    parser.add_argument("--series", metavar="NAME", help="only this series")
+    add_verdict_options(parser, panel=False)
+    add = parser.add_argument_group(
+        "one ARIMA model, for one series",
+        "Each of these asks for it, as do --method, --alpha, --max-order and --pvalues.",
+    ).add_argument
+    add("--one-model", action="store_true", help="fit the model that the verdict calls for")
     add(
         "--search",
         choices=("bic", "stepwise"),
-        default="bic",
         help="how the ARMA orders are chosen (default: bic)",
     )
     add(
@@ -111,10 +118,10 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also score the method against Dickey-Fuller's on the last tenth",
     )
-    add_verdict_options(parser, panel=False)
     options.add_output(parser, plot=True)
     options.add_reading(parser, diff=False)
-    options.add_running(parser)
+    options.add_running(parser, cluster=True)
+    parser.set_defaults(window=None, expanding=False)
 
 
 def _add_tables(parser: argparse.ArgumentParser) -> None:
@@ -253,7 +260,7 @@ _COMMANDS = {
     ),
     "panel": ("test all the series together", _add_panel_tests, ""),
     "forecast": (
-        "fit the model that a series' verdict calls for, and forecast it",
+        "forecast each series, with intervals",
         _add_forecast,
         "commands.forecast.forecast_file",
     ),

@@ -55,6 +55,17 @@ class ClassificationView(DiagnosisView):
         return idle_options(self._options, self._count) + counted
 
 
+class ForecastView:
+    def add(self, result: Result) -> dict[str, pl.Series]:
+        return {}
+
+    def cautions(self) -> list[str]:
+        return []
+
+    def summary(self) -> str:
+        return ""
+
+
 class TestView:
     def __init__(self, record: Record, alpha: float, fdr: bool) -> None:
         self._record, self._alpha, self._fdr = record, alpha, fdr

@@ -1,15 +1,22 @@
-"""The picture of a forecast."""
+"""The picture of forecasts."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur._core.text import time_text
+from fastur._forecast.result import Forecast
+from fastur._pictures.rolling import MOST_SERIES
 from fastur._pictures.style import (
     COLOURS,
     INK,
+    in_words,
+    legend_below,
     legend_under_title,
     new_figure,
+    series_label,
+    set_heading,
     set_title,
     shortened,
 )
@@ -18,6 +25,20 @@ from fastur.kernels.runtime.arrays import Floats
 
 # A longer history would squeeze the forecast into a sliver.
 _LEAST_HISTORY, _HISTORY_PER_STEP = 200, 8
+_FIELDS_OF_MODELS = ("mean", "lower", "upper", "history", "times", "history_times", "_skipped")
+
+
+class _Line(NamedTuple):
+    """One series, as it is drawn."""
+
+    title: str
+    mean: Floats
+    lower: dict[float, Floats]
+    upper: dict[float, Floats]
+    history: Floats
+    times: Any
+    history_times: Any
+    skipped: int  # the positions before `history`
 
 
 def forecast(
@@ -27,16 +48,17 @@ def forecast(
     name: str | None = None,
     times: Sequence[Any] | None = None,
 ) -> Any:
-    """A forecast with its 80% and 95% intervals, after the series that it continues.
+    """Forecasts with their intervals, after the series that they continue.
 
     Of a long series, the last 200 observations are drawn, or 8 for each step ahead if that is more.
 
     Parameters
     ----------
     result
-        From `fastur.models.fit(...).forecast(...)`.
+        From `fastur.forecast`, or from a model's `forecast`. Its first six series are drawn; choose
+        others by indexing it.
     actual
-        The values that followed, if they are known.
+        The values that followed, if they are known. For several series, a row for each.
     name
         For the title.
     times
@@ -51,56 +73,101 @@ def forecast(
     --------
     >>> import fastur
     >>> money = fastur.datasets.nelson_plosser()["M"]
-    >>> model = fastur.models.fit(money[:-10], arma=(1, 0))
-    >>> figure = fastur.plot.forecast(model.forecast(10), actual=money[-10:], name="Money")
+    >>> result = fastur.forecast(money[:-10], 10)
+    >>> figure = fastur.plot.forecast(result, actual=money[-10:], name="Money")
     """
-    whole, horizon, colour = len(result.history), len(result.mean), COLOURS["deterministic"]
-    count = whole + max(horizon, 0 if actual is None else len(actual))
-    n, known = (
-        min(whole, max(_LEAST_HISTORY, _HISTORY_PER_STEP * horizon)),
-        _times(result, times, count),
-    )
-    if known is None:  # positions as given, as in the picture of the series
-        axis = TimeAxis(result._skipped + np.arange(whole - n, count), name="observation")
+    if not isinstance(result, Forecast):
+        title = result.model if name is None else f"{shortened(name, 48)}: {result.model}"
+        shown = [_Line(title, *(getattr(result, field) for field in _FIELDS_OF_MODELS))]
+        actuals = [actual]
     else:
-        axis = TimeAxis.of(known[whole - n :], count - whole + n)
-    figure = new_figure(10, 4.5)
-    axes, ahead = figure.subplots(), axis.x[n - 1 : n + horizon]
-
-    def from_last(values: Floats) -> Floats:
-        return np.concatenate([result.history[-1:], values])
-
-    for level, opacity in ((95, 0.15), (80, 0.3)):
-        band = from_last(result.lower[level]), from_last(result.upper[level])
-        axes.fill_between(
-            ahead, *band, color=colour, alpha=opacity, linewidth=0, label=f"{level}% interval"
-        )
-        if horizon == 1:  # the band has no width to see
-            axes.vlines(ahead[1], band[0][1], band[1][1], colour, alpha=opacity, linewidth=7)
-    axes.plot(axis.x[:n], result.history[-n:], color=INK, linewidth=1.1)
-    axes.plot(ahead, from_last(result.mean), color=colour, label="forecast")
-    if actual is not None:
-        after = axis.x[n:][: len(actual)]
-        axes.plot(after, np.asarray(actual), ".", color=COLOURS["stochastic"], label="actual")
-    title = result.model if name is None else f"{shortened(name, 48)}: {result.model}"
-    set_title(axes, title + f" (the last {n:,} of {whole:,} observations are drawn)" * (n < whole))
-    legend_under_title(axes)
-    axis.draw(axes, 10)
+        if not len(result):
+            raise ValueError("the result has no series")
+        actuals = _for_each(actual, result)
+        shown = [_line_of(result[row], name) for row in range(min(len(result), MOST_SERIES))]
+    figure = new_figure(10, 4.5 if len(shown) == 1 else 0.8 + 2.1 * len(shown))
+    rows = figure.subplots(len(shown), squeeze=False)[:, 0]
+    for axes, line, followed in zip(rows, shown, actuals, strict=False):
+        _draw(axes, line, followed, times)
+    if len(shown) == 1:
+        legend_under_title(rows[0])
+    else:
+        legend_below(figure)
+        if len(result) > MOST_SERIES:
+            set_heading(figure, f"The first {MOST_SERIES} of {len(result):,} series")
     return figure
 
 
-def _times(result: Any, given: Sequence[Any] | None, count: int) -> Any:
-    n, horizon = len(result.history), len(result.mean)
+def _for_each(actual: Any, result: Forecast) -> Sequence[Any]:
+    if actual is None:
+        return [None] * MOST_SERIES
+    rows = np.array(actual, float, ndmin=2)
+    if rows.ndim != 2 or len(rows) != len(result):
+        raise ValueError(f"actual must have a row for each of the {len(result):,} series")
+    return list(rows[:MOST_SERIES])
+
+
+def _line_of(one: Forecast, name: str | None) -> _Line:
+    title = series_label(one.names if name is None else name, 72)
+    if one.status != "ok":
+        title += f": no forecast ({in_words(one.status)})"
+    panel, times = one._past.panel, one.times
+    if times is not None and (time_text(times[0]) is None or times.dtype == object):
+        times = None
+    history, history_times, skipped = np.empty(0), None if times is None else times[:0], 0
+    if panel is None:
+        title += " (a panel this large keeps no history: forecast these series alone to see it)"
+        skipped = one.origin + 1
+    elif len(known := np.flatnonzero(~np.isnan(panel.series(0)[: one.origin + 1]))):
+        skipped = int(known[0])
+        history = panel.series(0)[skipped : one.origin + 1]
+        if (given := panel.times(0)) is not None:
+            history_times = given[skipped : one.origin + 1]
+    return _Line(title, one.mean, one.lower, one.upper, history, times, history_times, skipped)
+
+
+def _draw(axes: Any, line: _Line, actual: Any, times: Sequence[Any] | None) -> None:
+    whole, horizon, colour = len(line.history), len(line.mean), COLOURS["deterministic"]
+    count = whole + max(horizon, 0 if actual is None else len(actual))
+    n = min(whole, max(_LEAST_HISTORY, _HISTORY_PER_STEP * horizon))
+    known = _times(line, times, count)
+    if known is None:  # positions as given, as in the picture of the series
+        axis = TimeAxis(line.skipped + np.arange(whole - n, count), name="observation")
+    else:
+        axis = TimeAxis.of(known[whole - n :], count - whole + n)
+    ahead = axis.x[max(n - 1, 0) : n + horizon]
+
+    def from_last(values: Floats) -> Floats:
+        return np.concatenate([line.history[-1:], values])
+
+    for rank, level in enumerate(sorted(line.lower, reverse=True), 1):
+        band = from_last(line.lower[level]), from_last(line.upper[level])
+        look = {"color": colour, "alpha": 0.3 * rank / len(line.lower)}
+        axes.fill_between(ahead, *band, linewidth=0, label=f"{level}% interval", **look)
+        if horizon == 1:  # the band has no width to see
+            axes.vlines(ahead[-1], band[0][-1], band[1][-1], linewidth=7, **look)
+    axes.plot(axis.x[:n], line.history[whole - n :], color=INK, linewidth=1.1)
+    axes.plot(ahead, from_last(line.mean), color=colour, label="forecast")
+    if actual is not None:
+        after = axis.x[n:][: len(actual)]
+        axes.plot(after, np.asarray(actual), ".", color=COLOURS["stochastic"], label="actual")
+    left_out = f" (the last {n:,} of {whole:,} observations are drawn)" if n < whole else ""
+    set_title(axes, line.title + left_out)
+    axis.draw(axes, 10)
+
+
+def _times(line: _Line, given: Sequence[Any] | None, count: int) -> Any:
+    n, horizon = len(line.history), len(line.mean)
     if given is not None:
         # Labels for the series as it was given begin with those of its leading NaN.
-        whole = result._skipped + n
+        whole = line.skipped + n
         padded = len(given) != n + horizon and (
             len(given) == whole or len(given) >= whole + horizon
         )
-        return list(given)[result._skipped * padded :]
-    if result.times is None:
-        past = result.history_times
+        return list(given)[line.skipped * padded :]
+    if line.times is None:
+        past = line.history_times
         return None if past is None else [str(time).partition("T00:00:00")[0] for time in past]
-    times = np.concatenate([result.history_times, result.times])
-    further = times[-1] + (times[-1] - times[-2]) * np.arange(1, count - len(times) + 1)
-    return np.concatenate([times, further])
+    times = np.concatenate([line.history_times, line.times])
+    step = times[-1] - times[-min(len(times), 2)]
+    return np.concatenate([times, times[-1] + step * np.arange(1, count - len(times) + 1)])

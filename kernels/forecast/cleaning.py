@@ -60,6 +60,12 @@ def _adjusted(y: Span, pattern: int, out: Span) -> Span:
 
 
 @jit
+def _kept_share(pattern: int, n: int) -> float:
+    """Of a leap, in the adjusted series. The pattern takes the rest, and gives it to each cycle."""
+    return 1 - pattern / n if pattern > 1 else 1.0
+
+
+@jit
 def mend_outliers(y: Span, pattern: int, work: Span) -> bool:
     """In place, and gives whether there were any. Needs 4n cells.
 
@@ -84,7 +90,7 @@ def mend_outliers(y: Span, pattern: int, work: Span) -> bool:
         least = 0.6 * largest if pattern > 1 and finished < _ROUNDS - 1 else 0.0
         for t in range(end):
             if abs(after[t] - before[t]) >= least:
-                y[t] += after[t] - before[t]
+                y[t] += (after[t] - before[t]) / _kept_share(pattern, n)
     return True
 
 
@@ -118,6 +124,8 @@ def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: 
     `pattern` is as for `mend_outliers`. Needs 2n cells.
     """
     n = len(steps)
+    if not sum_of_squares(steps[: n - 1]):  # the very first move
+        return Jump(n - 1, steps[n - 1], 0.0)
     if not pattern or len(y) < SHORTEST or is_intermittent(y):
         return Jump(-1, 0.0, 0.0)
     adjusted = _adjusted(y, pattern, work)
@@ -134,8 +142,7 @@ def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: 
     for i in range(len(dates)):
         squares -= square(moves[int(dates[i])])
         drift -= moves[int(dates[i])] / others
-    # A pattern has taken a share of each jump, and given it to the other cycles.
-    kept = 1 - pattern / n if pattern > 1 else 1.0
+    kept = _kept_share(pattern, n)
     for i in range(len(dates)):
         squares -= square(moves[int(dates[i])]) * (1 / kept - 1)
     deviation = math.sqrt(max(squares / others - square(drift), 0.0))

@@ -11,7 +11,17 @@ from typing import NamedTuple
 
 from fastur.kernels.forecast.models import GROUP_ROWS, PART_ROWS
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, largest_lane, log, maximum, sqrt
+from fastur.kernels.runtime.lanes import (
+    WIDTH,
+    Real,
+    exp,
+    fma,
+    lane,
+    largest_lane,
+    log,
+    maximum,
+    sqrt,
+)
 from fastur.kernels.runtime.span import Span, floats_of
 
 # A part's cells: its five numbers, then two each of the gain, its change and the state.

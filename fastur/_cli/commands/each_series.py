@@ -1,4 +1,4 @@
-"""`diagnose`, `classify` and `test`: a file goes in a piece at a time, and results come out."""
+"""The commands for each series: a file goes in a piece at a time, and results come out."""
 
 import argparse
 import functools
@@ -41,25 +41,34 @@ from fastur._results.table import Cells
 from fastur._rolling.results import Windowed
 from fastur.kernels.runtime import status
 
+
+def _plot_forecasts(dataset: Dataset, result: Any) -> Any:
+    """The first are made again, since a result from a cluster or a large piece has no history."""
+    first = dataset._panel.subset(np.arange(min(len(dataset), MOST_SERIES)))
+    first.names = result.names[: len(first)]
+    return plot.forecast(fastur.forecast(first, **result.options, errors="ignore"))
+
+
 _PICTURES: dict[Any, Callable[..., Any]] = {
     fastur.breaks: plot.breaks,
     fastur.lee_strazicich: plot.breaks,
     fastur.gsadf: plot.bubbles,
     fastur.trend_slope: plot.slope,
+    fastur.forecast: _plot_forecasts,
 }
 
 
 def diagnose_file(arguments: argparse.Namespace) -> None:
     options, reading = recipe_options(arguments)
-    _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
+    screen_file(arguments, fastur.diagnose, options, DiagnosisView, reading)
 
 
 def classify_file(arguments: argparse.Namespace) -> None:
-    _screen(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
+    screen_file(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
 
 
 def date_breaks_in_file(arguments: argparse.Namespace) -> None:
-    _screen(arguments, fastur.breaks, function_options(arguments), BreaksView)
+    screen_file(arguments, fastur.breaks, function_options(arguments), BreaksView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
@@ -69,7 +78,7 @@ def run_test_on_file(arguments: argparse.Namespace) -> None:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = function_options(arguments)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
-    _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
+    screen_file(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
 
 
 class _Pass:
@@ -79,6 +88,7 @@ class _Pass:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self.head: Cells = {}
+        self.rows = 0
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
         self.windows: Windowed | None = None  # those of the first piece, for the picture
@@ -87,11 +97,13 @@ class _Pass:
     def add(self, dataset: Dataset, result: Any) -> None:
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
+        each = result.options.get("horizon", 1)  # rows for a series
+        self.rows += each * len(result)
         if self._output.format == "table":
             room = ROWS_SHOWN - len(self.head.get("name", ()))
             shown = {name: values[:room].to_list() for name, values in extra.items()}
-            for name, cells in result[:room]._listing(shown).items():
-                self.head.setdefault(name, []).extend(cells)
+            for name, cells in result[: -(-room // each)]._listing(shown).items():
+                self.head.setdefault(name, []).extend(cells[:room])
         else:
             columns = result.to_polars().get_columns()
             own = len(columns) - len(id_columns(result._names, ()))
@@ -122,7 +134,7 @@ class _Pass:
         return plot.series(dataset, result, times=times, missing=missing)
 
 
-def _screen(
+def screen_file(
     arguments: argparse.Namespace,
     function: Any,
     options: dict[str, Any],
@@ -182,8 +194,9 @@ def _outcome(run: Run, done: _Pass) -> Outcome:
         if done.statuses[status.MISSING]:
             notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
     run.warnings += notes
-    if run.output.picture and rolls and done.report.series > MOST_SERIES:
+    draws_each = rolls or arguments.command == "forecast"
+    if run.output.picture and draws_each and done.report.series > MOST_SERIES:
         say("the picture shows only the first few series; choose others with --columns")
 
-    show = functools.partial(show_head, done.head, int(done.statuses.sum()))
+    show = functools.partial(show_head, done.head, done.rows)
     return Outcome(show, done.figure, done.view.summary())

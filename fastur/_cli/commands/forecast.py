@@ -2,84 +2,30 @@
 
 import argparse
 import dataclasses
-from typing import Any
 
-import numpy as np
-import polars as pl
-
-from fastur import models, plot
-from fastur._cli.console import say, show_table
+import fastur
+from fastur._cli.commands.each_series import screen_file
 from fastur._cli.flags.shared import given, read_options
-from fastur._cli.flags.verdicts import needs_period, verdict_options
-from fastur._cli.reading import read_whole, tell_how_it_was_read
-from fastur._cli.runner import Outcome, Run, run_command
-from fastur._core.arguments import MAX_HORIZON, integer
-from fastur._core.extras import require
-from fastur._core.timeline import Timeline
-from fastur.models._holdout import hold_out
-from fastur.models._sample import classified
+from fastur._cli.flags.verdicts import recipe_options
+from fastur._cli.views import ForecastView
+from fastur._inputs.options import ReadOptions
+
+_OF_ONE_MODEL = ("search", "method", "alpha", "max_order", "pvalues")
 
 
 def forecast_file(arguments: argparse.Namespace) -> None:
-    require("statsmodels", "models")
-    integer("--horizon", arguments.horizon, 1, MAX_HORIZON)
-    run_command(arguments, _forecast)
+    if arguments.one_model or arguments.compare or given(arguments, *_OF_ONE_MODEL):
+        from fastur._cli.commands.one_model import forecast_by_one_model
+
+        forecast_by_one_model(arguments, _only(arguments.series, read_options(arguments)))
+        return
+    options, reading = recipe_options(arguments)
+    screen_file(arguments, fastur.forecast, options, ForecastView, _only(arguments.series, reading))
 
 
-def _forecast(run: Run) -> Outcome:
-    arguments = run.arguments
-    horizon = arguments.horizon
-    options = read_options(arguments)
-    if arguments.series is not None:
-        # Beside --series, --columns can only mean a long file's value column.
-        value_col = options.value_col or next(iter(options.columns or ()), None)
-        options = dataclasses.replace(options, columns=[arguments.series], value_col=value_col)
-    dataset = read_whole(arguments.file, options, "choose with --series")
-    tell_how_it_was_read(arguments.file, dataset._report, needs_period(arguments))
-    (name,) = dataset
-    deciding: dict[str, Any] = {
-        "method": "auto",
-        "log": False if arguments.log else None,
-    } | verdict_options(arguments)
-    verdict = classified(dataset, **deciding)
-    fitting = given(arguments, "search", "alpha", "missing")
-    model = models.fit(dataset, verdict, **fitting)
-    result = model.forecast(horizon)
-    method = str(verdict.method[0])
-    doubt = ", ambiguous" if verdict.ambiguous[0] else ""
-    say(f"{name}: {model} (decided by {method}{doubt})")
-    if not model.white_residuals:
-        say("the model's residuals do not pass as white noise")
-    if arguments.log:
-        say("the forecasts are of the logarithm; the columns *_original undo it")
-    if arguments.compare:
-        known = hold_out(dataset._panel, None, verdict.options["missing"]).known
-        earlier = classified(known, **deciding)
-        rivals: dict[str, Any] = {method: earlier, "adf-steps": "adf-steps"}
-        for score in models.compare(dataset, rivals, **fitting).scores:
-            errors = f"RMSE {score.rmse:.4g}, MAPE {score.mape:.3g}%"
-            say(f"on the last tenth, {score.label}: {score.model}: {errors}")
-
-    times = _labels_ahead(model, horizon)
-    columns: dict[str, Any] = {"name": [name] * horizon}
-    columns |= {"time": times} if times else {}
-    numbers = {key: values for key, values in result.to_dict().items() if key != "time"}
-    if arguments.log:
-        numbers |= {f"{key}_original": np.exp(numbers[key]) for key in numbers if key != "step"}
-    frame = pl.DataFrame(columns | numbers)
-    run.output.add(frame)
-    title = f"logarithm of {name}" if arguments.log else name
-    return Outcome(
-        lambda: show_table(frame.to_dict(as_series=False)),
-        lambda: plot.forecast(result, name=title),
-    )
-
-
-def _labels_ahead(model: models.Model, horizon: int) -> list[str]:
-    """On the series' own calendar, if it has one."""
-    if model._calendar is None:
-        return []
-    timeline = Timeline.from_plain_data(model._calendar)
-    last, step = int(timeline.ticks[-1]), int(timeline.steps[0])
-    ahead = range(1, horizon + 1) if step else ()
-    return [timeline.calendar(0).label(last + step * each, step) for each in ahead]
+def _only(series: str | None, reading: ReadOptions) -> ReadOptions:
+    if series is None:
+        return reading
+    # Beside --series, --columns can only mean a long file's value column.
+    value_col = reading.value_col or next(iter(reading.columns or ()), None)
+    return dataclasses.replace(reading, columns=[series], value_col=value_col)

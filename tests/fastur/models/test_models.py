@@ -185,7 +185,7 @@ def test_forecasts_have_the_dates_that_follow():
 
 def test_the_command_line_undoes_its_logarithms(cli):
     path = datasets.path("nelson_plosser")
-    frame = cli("forecast", path, "--series", "M", "--horizon", 2, "--log").frame
+    frame = cli("forecast", path, "--series", "M", "--horizon", 2, "--log", "--one-model").frame
     assert list(frame["time"]) == [1989, 1990]
     assert_allclose(frame["forecast_original"], MONEY[-1], rtol=0.03)
     assert_allclose(frame["upper_95_original"], np.exp(frame["upper_95"]))
