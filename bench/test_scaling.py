@@ -84,6 +84,11 @@ def test_memory_of_recipes(record, panel):
     record(lambda: {label: working_megabytes(lambda: fastur.diagnose(many))})
 
 
+def test_memory_of_forecasts(record, panel):
+    many, label = np.tile(panel[:, :36], (10, 1)), "forecast: working memory for 1,000,000 × 36, MB"
+    record(lambda: {label: working_megabytes(lambda: fastur.forecast(many, 6, period=None))})
+
+
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_memory(record, panel, name):
     many, long = np.tile(panel, (10, 1)), np.diff(panel, prepend=0).ravel()[:10_000_000].cumsum()

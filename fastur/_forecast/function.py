@@ -93,8 +93,8 @@ def forecast(
         or None for no season. "auto" takes the day, week and year that the dates imply, or a cycle
         that the data plainly show.
     log
-        "auto" averages over logs and no logs, for positive series. True always takes logs, and
-        False never.
+        "auto" averages over logs and no logs, unless a series has negative values or many zeros.
+        True always takes logs, and False never.
     levels
         Those of the intervals, in percent.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues

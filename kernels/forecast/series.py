@@ -19,7 +19,7 @@ from fastur.kernels.forecast.filtering import MOMENTS, PART_CELLS, SEASONS_AT, S
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
 from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
 from fastur.kernels.likelihood import settings as of_verdicts
-from fastur.kernels.numerics.sums import fill, square, sum_of_squares
+from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
 from fastur.kernels.runtime.lanes import WIDTH
@@ -178,6 +178,18 @@ def _extent(y: Span) -> tuple[float, float]:
 
 
 @jit
+def _lift(y: Span, settings: Settings) -> float:
+    """What to add so that a few zeros do not rule out logs. Logs would shrink small counts."""
+    zeros, least, lift = 0, math.inf, settings.lift * total(y) / len(y)
+    for t in range(len(y)):
+        if y[t] == 0:
+            zeros += 1
+        else:
+            least = min(least, y[t])
+    return lift if 0 < zeros <= settings.few_zeros * len(y) and 0 < least < 2 * lift else 0.0
+
+
+@jit
 def _status(y: Span, logging: int) -> int:
     status = TOO_SHORT if len(y) < SHORTEST else OK
     for t in range(len(y)):
@@ -209,7 +221,8 @@ def _one_series(
         y[t] /= unit
     y = since_launch(y)
     n = len(y)
-    if _extent(y)[0] <= 0:
+    lift = _lift(y, settings)
+    if _extent(shifted(y, lift, y))[0] <= 0:
         logging = NEVER
     counted, rest = scratch.floats[: n - 1], scratch.floats[n:]
     cycles, pattern = _usable_cycles(given_cycles, n, rest)
@@ -223,7 +236,7 @@ def _one_series(
     floor = -math.inf if lowest < 0 or (lowest > 0 and falls) else 0.0
     cells = span_of(out)
     for cell in range(len(cells)):
-        cells[cell] = max(cells[cell] * unit, floor)
+        cells[cell] = max((cells[cell] - lift) * unit, floor)
 
 
 @entry(

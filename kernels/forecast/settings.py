@@ -16,6 +16,8 @@ class Settings(NamedTuple):
     temper: Doc[float, "Power of the likelihood in a model's weight, since none is true"] = 0.5
     temper_of_scales: Doc[float, "A further power, between logs and no logs"] = 0.5
     odds_of_logs: Doc[float, "Prior odds of logs"] = 0.6
+    few_zeros: Doc[float, "With at most this share of zeros, logs are still tried"] = 0.16
+    lift: Doc[float, "This share of the mean is then added first"] = 0.05
     memory: Doc[int, "Steps over which the size of shocks is recalled; at least two cycles"] = 16
     recent_share: Doc[float, "Weight of that size in the intervals, beside the sample's"] = 0.5
     slowing: Doc[float, "c, where growth g in logs is forecast as log(1 + cg) / c"] = 2.0

@@ -57,6 +57,7 @@ def stored_objects():
         "slopes": fastur.trend_slope(panel),
         "lee_strazicich": fastur.lee_strazicich(panel),
         "bubbles": fastur.gsadf(panel),
+        "forecasts": fastur.forecast(ragged, 3),
         "errors": [fastur.ReadError("a"), fastur.TableError("b"), fastur.FasturWarning("c")],
     }
 

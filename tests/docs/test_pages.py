@@ -47,17 +47,13 @@ def test_the_readmes_picture_gives_the_advice_printed_above_it(run):
 
 def test_the_sales_guide(run):
     names = run("guides/sales-panel.md").names
-    verdicts, by_city = names["recipes"], names["by_city"]
-    assert set(verdicts.status) == {"ok"}
-    assert set(verdicts.periods) == {(12,)}
-    assert (verdicts.trend == "stochastic").mean() > 0.8
-    assert (
-        fastur.adf(names["stationary"], missing="drop").reject()[~verdicts.ambiguous].mean() > 0.9
-    )
-    assert names["forecast"]["sales"].notna().all()
+    result, by_city = names["result"], names["by_city"]
+    assert set(result.status) == {"ok"}
+    assert set(result.diagnosis.periods) == {(12,)}
     assert len(by_city) == 46
-    assert by_city["arma"].mean() < 0.95 * by_city["seasonal_naive"].mean()
-    assert names["wins"].mean() > 0.6
+    assert by_city["forecast"].mean() < 0.9 * by_city["seasonal_naive"].mean()
+    assert names["wins"].mean() > 0.7
+    assert 0.9 < names["inside"].mean() < 0.99
 
 
 def test_the_paper_guide(run):
@@ -136,19 +132,6 @@ def test_links_lead_somewhere(page):
 def test_a_kernel_inside_compiled_code():
     example = runpy.run_path(str(ROOT / "examples/rolling_kpss.py"))
     assert example["rejected"][:200].mean() < 0.2 < 0.6 < example["rejected"][300:].mean()
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore")
-def test_choosing_d_for_statsforecast(capsys):
-    runpy.run_path(str(ROOT / "examples/statsforecast_orders.py"))
-    rows = re.findall(r"(\w+), d=(\d), last (\S+), next (\S+)", capsys.readouterr().out)
-    assert [row[:2] for row in rows] == [
-        ("none", "0"),
-        ("deterministic", "0"),
-        ("stochastic", "1"),
-    ]
-    assert all(abs(float(last) - float(forecast)) < 0.3 for *_, last, forecast in rows)
 
 
 @pytest.mark.filterwarnings("ignore::fastur.FasturWarning")

@@ -113,6 +113,14 @@ def test_a_growing_season_is_forecast_through_logs():
     assert error() < error(log=False)
 
 
+def test_a_few_zeros_do_not_rule_out_logs():
+    signal = 1.04**T * (20 + SEASON)
+    y = signal[:N] * np.exp(0.05 * noise(COUNT, N))
+    y[:, [2, 7]] = 0
+    with_logs, without = (fastur.forecast(y, AHEAD, period=12, log=log) for log in ("auto", False))
+    assert miss(with_logs, signal[N:]) < 0.7 * miss(without, signal[N:])
+
+
 def test_a_season_is_learned_from_a_cycle_and_a_half():
     result = fastur.forecast(100 + SEASON[:18] + noise(COUNT, 18), 12, period=12)
     assert miss(result, 100 + SEASON[18:30]) < 1.5
