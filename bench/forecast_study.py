@@ -108,7 +108,17 @@ def compare(title, panels, names, parts=()):
 
 
 def run_speed():
-    compare("All of M3", m3(1), ["fastur", "Theta"], FREQUENCIES)
+    """Theta takes half as long without its intervals, so it is timed that way too."""
+    panels = m3(1)
+    compare("All of M3", panels, ["fastur", "Theta"], FREQUENCIES)
+    ours = theirs = 0.0
+    for panel in panels:  # in turn, so that both meet the same load on the machine
+        ours += np.sum(scores("fastur", panel).seconds)
+        start = time.process_time()
+        for y in panel.past:
+            models.Theta(season_length=panel.period).forecast(y, panel.actual.shape[1])
+        theirs += time.process_time() - start
+    print(f"\nfastur with intervals is {theirs / ours:.0f} times as fast as Theta without.")
 
 
 def run():

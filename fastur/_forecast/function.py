@@ -36,7 +36,7 @@ from fastur.kernels.numerics.tails import f_tail
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 from fastur.kernels.runtime.records import packed
-from fastur.kernels.runtime.status import NON_FINITE
+from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK
 
 _LOGGING = {False: NEVER, "auto": WHERE_IT_FITS, True: ALWAYS}
 _COST, _COST_OF_HARMONIC = 256, 64  # for a point or a step ahead, where KPSS is 1
@@ -155,6 +155,9 @@ def _forecast_part(call: Call, chosen: Checked) -> Columns:
     plan = plan._replace(filled=_with_draws_in_range(placed, plan.filled))
     furthest = horizon if steps is None else int(steps.max())
     values, statuses = _run(call, plan, furthest, chosen)
+    is_refused = (placed.fates == REFUSED) & (statuses == OK)  # for gaps before its window
+    values[is_refused] = np.nan
+    statuses[is_refused] = MISSING
     if steps is not None:
         values = np.take_along_axis(values, steps[:, None, :] - 1, axis=2)
     for row, name in enumerate(number_columns(chosen.levels)):

@@ -3,17 +3,16 @@
 import math
 
 from fastur.kernels.forecast.sizing import Jump
-from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
-from fastur.kernels.likelihood.posterior import SHORTEST
 from fastur.kernels.likelihood.search.greedy import sudden_date
+from fastur.kernels.likelihood.settings import SETTINGS, SHORTEST
 from fastur.kernels.numerics.prepare import subtract_pattern_of_changes
 from fastur.kernels.numerics.sums import shifted, square, sum_of_squares
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.span import Span
 
 ROUNDING = 1e-14  # of values that are at most 1
-_OUTLIER_SIZE, _STANDS_OUT = settings.SETTINGS.outlier_size, settings.SETTINGS.stands_out
+_OUTLIER_SIZE, _STANDS_OUT = SETTINGS.outlier_size, SETTINGS.stands_out
 _LEAST_MOVES = 8  # to know what a usual one is
 _ROUNDS = 6
 _MOST_JUMPS, _STEPS_FOR_A_JUMP = 4, 10

@@ -77,12 +77,13 @@ def _models() -> Iterator[Model]:
     momentum = [noise for noise in _autoregressions(_noises(1, PLAIN)) if _order(noise)]
     returning = _autoregressions(_noises(0, PLAIN))
     returning += [noise for noise in _autoregressions(_noises(0, SLOW)) if _order(noise) == 1]
+    hidden = [noise for noise in _noises(0, HIDDEN) if noise.theta > noise.ar[1]]  # the slow ones
     cycles = [noise for noise in _noises(0, CYCLE) if not noise.theta]
     plainest = [returning[0], smoothing[0]]
     yield from _family(0.42, smoothing, {FLAT: 1, DRIFTING: 1, BENDING: 0.5, SWEEPING: 0.8})
     yield from _family(0.08, momentum[:3], {FLAT: 1, SWEEPING: 1})
     yield from _family(0.4, returning, {FLAT: 1, DRIFTING: 1})
-    yield from _family(0.04, _noises(0, HIDDEN), {DRIFTING: 1})
+    yield from _family(0.04, hidden, {DRIFTING: 1})
     yield from _family(0.01, [*plainest, momentum[0]], {SMOOTH: 1})
     yield from _family(0.01, plainest, {STEEP: 1, EXACT: 1, CURVING: 1})
     yield from _family(0.01, cycles, {FLAT: 1}, _ENOUGH_FOR_CYCLES)

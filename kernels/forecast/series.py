@@ -18,7 +18,6 @@ from fastur.kernels.forecast.cleaning import (
 from fastur.kernels.forecast.filtering import MOMENTS, PART_CELLS, SEASONS_AT, Steps
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
 from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
-from fastur.kernels.likelihood import settings as of_verdicts
 from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
@@ -28,9 +27,9 @@ from fastur.kernels.runtime.span import Span, keep_alive, lanes_of, span_of
 from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK, TOO_SHORT
 
 NEVER, WHERE_IT_FITS, ALWAYS = range(3)  # when logs are taken
-MOST_CYCLES = 4
+MOST_CYCLES = 3
 _TELLING_STEP = CONSTANTS.telling_step
-_CYCLES_FOR_PATTERN = of_verdicts.CONSTANTS.cycles_for_pattern
+_CYCLES_FOR_PATTERN = 3  # to tell an outlier from a season's peak
 _MOST_PART_CELLS = SEASONS_AT + PART_CELLS * MOST_CYCLES * CONSTANTS.most_harmonics + 1
 _COLUMNS = 7  # of plain floats, each as long as the series
 

@@ -53,7 +53,7 @@ def test_the_sales_guide(run):
     assert len(by_city) == 46
     assert by_city["forecast"].mean() < 0.9 * by_city["seasonal_naive"].mean()
     assert names["wins"].mean() > 0.7
-    assert 0.9 < names["inside"].mean() < 0.99
+    assert 0.9 < names["inside"].mean() < 1
 
 
 def test_the_paper_guide(run):

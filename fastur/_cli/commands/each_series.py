@@ -41,20 +41,11 @@ from fastur._results.table import Cells
 from fastur._rolling.results import Windowed
 from fastur.kernels.runtime import status
 
-
-def _plot_forecasts(dataset: Dataset, result: Any) -> Any:
-    """The first are made again, since a result from a cluster or a large piece has no history."""
-    first = dataset._panel.subset(np.arange(min(len(dataset), MOST_SERIES)))
-    first.names = result.names[: len(first)]
-    return plot.forecast(fastur.forecast(first, **result.options, errors="ignore"))
-
-
 _PICTURES: dict[Any, Callable[..., Any]] = {
     fastur.breaks: plot.breaks,
     fastur.lee_strazicich: plot.breaks,
     fastur.gsadf: plot.bubbles,
     fastur.trend_slope: plot.slope,
-    fastur.forecast: _plot_forecasts,
 }
 
 
@@ -140,6 +131,7 @@ def screen_file(
     options: dict[str, Any],
     view: Callable[[], Any],
     reading: ReadOptions | None = None,
+    picture: Callable[[Dataset, Any], Any] | None = None,
 ) -> None:
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
@@ -153,7 +145,7 @@ def screen_file(
     reading = reading or read_options(arguments)
 
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
-        done = _Pass(view(), run.output, _PICTURES.get(function))
+        done = _Pass(view(), run.output, picture or _PICTURES.get(function))
         with progress_bar(wants_progress(), arguments.command) as advance, quietly():
             for dataset, share in datasets(path, reading, done.report, stream):
                 if len(dataset) and run.client is not None:

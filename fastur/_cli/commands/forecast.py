@@ -2,13 +2,19 @@
 
 import argparse
 import dataclasses
+from typing import Any
+
+import numpy as np
 
 import fastur
+from fastur import plot
 from fastur._cli.commands.each_series import screen_file
 from fastur._cli.flags.shared import given, read_options
 from fastur._cli.flags.verdicts import recipe_options
 from fastur._cli.views import ForecastView
+from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadOptions
+from fastur._pictures.rolling import MOST_SERIES
 
 _OF_ONE_MODEL = ("search", "method", "alpha", "max_order", "pvalues")
 
@@ -20,7 +26,15 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         forecast_by_one_model(arguments, _only(arguments.series, read_options(arguments)))
         return
     options, reading = recipe_options(arguments)
-    screen_file(arguments, fastur.forecast, options, ForecastView, _only(arguments.series, reading))
+    reading = _only(arguments.series, reading)
+    screen_file(arguments, fastur.forecast, options, ForecastView, reading, _plot_forecasts)
+
+
+def _plot_forecasts(dataset: Dataset, result: Any) -> Any:
+    """The first are made again, since a result from a cluster or a large piece has no history."""
+    first = dataset._panel.subset(np.arange(min(len(dataset), MOST_SERIES)))
+    first.names = result.names[: len(first)]
+    return plot.forecast(fastur.forecast(first, **result.options, errors="ignore"))
 
 
 def _only(series: str | None, reading: ReadOptions) -> ReadOptions:

@@ -156,6 +156,15 @@ def test_a_bad_series_gets_nan_and_a_status():
         assert fastur.forecast([3, 0, 2, 5], 1, log=True).status == "non_finite"
 
 
+def test_a_long_series_is_learned_from_its_end_but_flagged_as_a_whole():
+    y = walks(3000)
+    assert_array_equal(*(fastur.forecast(part, 2, period=None).mean for part in (y, y[-1200:])))
+    y[5] = np.nan
+    result = quiet(fastur.forecast, y, 2, missing="flag")
+    assert result.status == "missing"
+    assert np.isnan(result.mean).all()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
