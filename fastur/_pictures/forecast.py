@@ -79,7 +79,7 @@ def forecast(
     if not isinstance(result, Forecast):
         title = result.model if name is None else f"{shortened(name, 48)}: {result.model}"
         shown = [_Line(title, *(getattr(result, field) for field in _FIELDS_OF_MODELS))]
-        actuals = [actual]
+        actuals: Sequence[Any] = [actual]
     else:
         if not len(result):
             raise ValueError("the result has no series")

@@ -136,6 +136,13 @@ def test_the_command_line(client, cli, tmp_path, command):
     assert (remote.code, remote.out) == (0, cli(command, "panel.npy").out)
 
 
+@pytest.mark.slow
+def test_forecasts_on_the_command_line(client, cli):
+    command = "forecast", fastur.datasets.path("nelson_plosser"), "--horizon", 3
+    remote = cli(*command, "--scheduler", client.scheduler.address, "--plot", "all.png")
+    assert (remote.code, remote.out) == (0, cli(*command).out)
+
+
 def dying_once(marker):
     def test(panel, **options):
         if panel.names[0] >= 40 and not marker.exists():
