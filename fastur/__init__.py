@@ -116,6 +116,7 @@ if _typing.TYPE_CHECKING:
     from fastur._unitroot.phillips_perron import pp as pp
     from fastur._unitroot.variance_ratio import VarianceRatioResult as VarianceRatioResult
     from fastur._unitroot.variance_ratio import variance_ratio as variance_ratio
+    from fastur._verdicts.changes import Changes as Changes
     from fastur._verdicts.classify import classify as classify
     from fastur._verdicts.diagnose import diagnose as diagnose
     from fastur._verdicts.diagnosis import Diagnosis as Diagnosis
@@ -183,6 +184,7 @@ else:
                 "RollingWhiteNoiseResult",
             ],
             "_transform.stationarizer": ["Stationarizer"],
+            "_verdicts.changes": ["Changes"],
             "_verdicts.classify": ["classify"],
             "_verdicts.diagnose": ["diagnose"],
             "_verdicts.diagnosis": ["Diagnosis"],

@@ -27,7 +27,7 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         return
     options, reading = recipe_options(arguments)
     reading = _only(arguments.series, reading)
-    screen_file(arguments, fastur.forecast, options, ForecastView, reading, _plot_forecasts)
+    screen_file(arguments, fastur.forecast, options, ForecastView, reading, picture=_plot_forecasts)
 
 
 def _plot_forecasts(dataset: Dataset, result: Any) -> Any:
