@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fastur._forecast.result import number_columns
 from fastur._inference.findings import about_pvalues, count_explained
 from fastur._inference.register import Record
 from fastur._inference.result import TestResult
@@ -16,6 +17,7 @@ from fastur._verdicts.result import Classification
 from fastur._verdicts.summary import Tally, describe
 
 ROWS_SHOWN = 100
+OF_LOGARITHMS = "the forecasts are of the logarithm; the columns *_original undo it"
 
 
 class DiagnosisView:
@@ -56,11 +58,17 @@ class ClassificationView(DiagnosisView):
 
 
 class ForecastView:
+    def __init__(self, is_logged: bool) -> None:
+        self._is_logged = is_logged
+
     def add(self, result: Result) -> dict[str, pl.Series]:
-        return {}
+        if not self._is_logged:
+            return {}
+        frame, names = result.to_polars(), number_columns(result.options["levels"])
+        return {f"{name}_original": frame[name].exp() for name in names}
 
     def cautions(self) -> list[str]:
-        return []
+        return [OF_LOGARITHMS] if self._is_logged else []
 
     def summary(self) -> str:
         return ""

@@ -211,7 +211,7 @@ class Forecast(Result):
 
     def _listing(self, extra: Cells) -> Cells:
         cells = self._cells()
-        return cells | {"name": [str(name) for name in cells["name"]]}
+        return cells | {"name": [str(name) for name in cells["name"]]} | extra
 
     def _page(self, most: int | None) -> Page:
         horizon = self._options["horizon"]

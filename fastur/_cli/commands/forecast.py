@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import functools
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import fastur
 from fastur import plot
 from fastur._cli.commands.each_series import screen_file
 from fastur._cli.flags.shared import given, read_options
-from fastur._cli.flags.verdicts import recipe_options
+from fastur._cli.flags.verdicts import verdict_options
 from fastur._cli.views import ForecastView
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadOptions
@@ -20,14 +21,17 @@ _OF_ONE_MODEL = ("search", "method", "alpha", "max_order", "pvalues")
 
 
 def forecast_file(arguments: argparse.Namespace) -> None:
+    reading = _only(arguments.series, read_options(arguments))
     if arguments.one_model or arguments.compare or given(arguments, *_OF_ONE_MODEL):
         from fastur._cli.commands.one_model import forecast_by_one_model
 
-        forecast_by_one_model(arguments, _only(arguments.series, read_options(arguments)))
+        forecast_by_one_model(arguments, reading)
         return
-    options, reading = recipe_options(arguments)
-    reading = _only(arguments.series, reading)
-    screen_file(arguments, fastur.forecast, options, ForecastView, reading, picture=_plot_forecasts)
+    options = verdict_options(arguments)
+    if arguments.log:  # the reader has taken them
+        options["log"] = False
+    view = functools.partial(ForecastView, arguments.log)
+    screen_file(arguments, fastur.forecast, options, view, reading, picture=_plot_forecasts)
 
 
 def _plot_forecasts(dataset: Dataset, result: Any) -> Any:

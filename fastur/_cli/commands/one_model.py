@@ -12,6 +12,7 @@ from fastur._cli.flags.shared import given
 from fastur._cli.flags.verdicts import needs_period, verdict_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
+from fastur._cli.views import OF_LOGARITHMS
 from fastur._core.extras import require
 from fastur._core.timeline import Timeline
 from fastur._inputs.options import ReadOptions
@@ -47,7 +48,7 @@ def _forecast(run: Run, horizon: int, options: dict[str, Any], reading: ReadOpti
     if not model.white_residuals:
         say("the model's residuals do not pass as white noise")
     if arguments.log:
-        say("the forecasts are of the logarithm; the columns *_original undo it")
+        say(OF_LOGARITHMS)
     if arguments.compare:
         known = hold_out(dataset._panel, None, verdict.options["missing"]).known
         earlier = classified(known, **deciding)

@@ -253,11 +253,19 @@ def test_dask_gives_the_local_frame(form):
 def test_the_command_forecasts_every_series_a_piece_at_a_time(cli, tmp_path, monkeypatch):
     long_frame().to_parquet(tmp_path / "in.parquet", row_group_size=40)
     monkeypatch.setattr(source, "CELLS_IN_A_PIECE", 300)
-    run = cli("forecast", "in.parquet", "--horizon", 3, "--levels", "50,99", "--log")
-    expected = fastur.forecast(long_frame(), 3, levels=(50, 99), log=True).to_polars()
+    run = cli("forecast", "in.parquet", "--horizon", 3, "--levels", "50,99", "--no-log")
+    expected = fastur.forecast(long_frame(), 3, levels=(50, 99), log=False).to_polars()
     assert run.frame.columns == expected.columns
     assert run.frame["shop"].to_list() == expected["shop"].to_list()
     assert_allclose(run.frame["upper_99"], expected["upper_99"], rtol=1e-12)
+
+
+def test_the_command_undoes_its_logarithms(cli):
+    run = cli("forecast", datasets.path("air_passengers"), "--horizon", 3, "--log")
+    expected = fastur.forecast(np.log(datasets.air_passengers()), 3, period=12, log=False)
+    assert_allclose(run.frame["forecast"], expected.mean)
+    assert_allclose(run.frame["upper_95_original"], np.exp(expected.upper[95]))
+    assert "of the logarithm" in run.err
 
 
 def test_the_command_lists_draws_and_chooses(cli, tmp_path):
