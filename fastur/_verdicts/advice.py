@@ -31,6 +31,7 @@ _WORDED = (
 )
 _REMARKED = ("status", "white_noise", "prefers_log", "_lacks_a_log")
 AMBIGUOUS = " This is ambiguous."
+_WORTH_SAYING = 0.1  # of a cycle
 _UNTESTED = " Too short to test for a season of period {}."
 
 
@@ -51,7 +52,9 @@ def _sentence(
 def _first_steps(steps: Any, lacks_a_log: bool, events: str) -> list[str]:
     phrases = []
     if steps.log:
-        phrases.append("take logs, except of the stray values <= 0" if lacks_a_log else "take logs")
+        phrases.append(
+            "take logs, leaving out what is zero or less" if lacks_a_log else "take logs"
+        )
     if 0 < steps.season < steps.pattern and not steps.seasonal_differences:
         periods = f"{steps.season} and {steps.pattern}"
         phrases.append(f"subtract the seasonal patterns (periods {periods})")
@@ -133,7 +136,10 @@ def advice_of(columns: Columns) -> NDArray[np.object_]:
 
 def _endings(columns: Columns) -> tuple[list[str], Integers]:
     """The distinct cautions that follow a recipe, and which is each series'."""
-    lengths, places = np.unique(untested_periods(columns), return_inverse=True)
+    untested = untested_periods(columns)
+    # Nobody looks for a year's season in a week of minutes.
+    untested = np.where(columns["nobs"] >= _WORTH_SAYING * untested, untested, 0.0)
+    lengths, places = np.unique(untested, return_inverse=True)
     cautions = [_UNTESTED.format(period_text(each)) if each else "" for each in lengths.tolist()]
     endings = [caution + doubt for caution in cautions for doubt in ("", AMBIGUOUS)]
     return endings, 2 * places + columns["ambiguous"]

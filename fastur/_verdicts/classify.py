@@ -215,7 +215,8 @@ def _decide_placed(
         columns["kind"] = np.where(steps.known, columns["_trend"], columns["kind"])
         columns |= dates_of(columns, call.panel)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
-        columns["_untested_period"] = seasons.untested
+        is_found = waves == np.rint(seasons.untested)  # as a wave
+        columns["_untested_period"] = np.where(is_found, 0.0, seasons.untested)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)

@@ -19,9 +19,6 @@ from fastur.kernels.runtime.pool import interruptibly
 Points: TypeAlias = tuple[Integers, Integers]  # the series of each, and its place there
 NO_POINTS: Points = np.zeros(0, np.int64), np.zeros(0, np.int64)
 
-# Of the errors in logs. Beyond it a series may well come down to zero, as a count does.
-_MOST_DEVIATION_WITH_STRAYS = 0.35
-
 
 @dataclasses.dataclass(slots=True)
 class _Rescaled:
@@ -84,8 +81,7 @@ def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Preference:
         plain = call.run(SCALE_JOB, part.filled(cycles[doubtful]))
         among = np.searchsorted(rows, doubtful)
         deviations[among] = plain.deviation
-        is_steady = logs.deviation[among] < _MOST_DEVIATION_WITH_STRAYS
-        prefers[doubtful] = is_steady & _varies_enough(plain) & _logs_gain(deviations, logs)[among]
+        prefers[doubtful] = _varies_enough(plain) & _logs_gain(deviations, logs)[among]
     return Preference(prefers, in_logs, (series, points))
 
 

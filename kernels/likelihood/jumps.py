@@ -1,11 +1,14 @@
-"""The one step of a series that stands out from all its others."""
+"""The one step of a series that stands out from all its others, or that ends it."""
 
 from typing import NamedTuple
 
+from fastur.kernels.likelihood.settings import SHORTEST
+from fastur.kernels.numerics.series import Series
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, any_lane, maximum, where
 from fastur.kernels.runtime.span import Span
 
+LASTING = 3  # the fewest points at a new level. Fewer are outliers
 _BESIDE = 2.0  # the steps this near to it may be the way back from an outlier
 
 
@@ -15,14 +18,14 @@ class Jump(NamedTuple):
 
 
 @inline
-def _drift(y: Span) -> Real:
+def drift_of(y: Span) -> Real:
     return (y[len(y) - 1] - y[0]) / (len(y) - 1)
 
 
 @jit
-def find_jump(y: Span, ratio: float) -> Jump:
+def find_jump(y: Span, ratio: Real) -> Jump:
     """The largest step, if it is this many times any that is not beside it."""
-    drift = _drift(y)
+    drift = drift_of(y)
     largest = others = date = y.zero
     for t in range(1, len(y)):
         step = absolute(y[t] - y[t - 1] - drift)
@@ -43,7 +46,7 @@ def take_out_jump(y: Span, period: int, ratio: float, taken: Span) -> bool:
     jump = find_jump(y, ratio)
     if not any_lane(jump.date > 0.0):
         return False
-    drift = _drift(y)
+    drift = drift_of(y)
     taken[0] = 0.0
     for t in range(1, len(y)):
         twin = t - period if t > period else min(t + period, len(y) - 1)
@@ -53,3 +56,22 @@ def take_out_jump(y: Span, period: int, ratio: float, taken: Span) -> bool:
     for t in range(len(y)):
         y[t] -= taken[t]
     return True
+
+
+@jit
+def stop_date(series: Series) -> Real:
+    """From which the series is zero, if that has lasted over twice as long as ever before; else 0.
+
+    However noisy it was until then, this is no chance, unless it had few other values.
+    """
+    y = series.y
+    run = longest = others = y.zero
+    if not any_lane(absolute(y[len(y) - 1] + series.mean) <= series.noise):
+        return y.zero
+    for t in range(len(y)):
+        is_zero = absolute(y[t] + series.mean) <= series.noise
+        longest = where(is_zero, longest, maximum(run, longest))
+        run = where(is_zero, run + 1.0, 0.0)
+        others += where(is_zero, 0.0, 1.0)
+    stops = (run >= LASTING) & (run > 2.0 * longest) & (others >= SHORTEST)
+    return where(stops, len(y) - run, 0.0)

@@ -9,6 +9,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.adjustment import is_exact, remove_pattern, remove_quick_waves
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
 from fastur.kernels.likelihood.evidence import COUNTS, SUM_CELLS, WHOLE, Data, negligible_ratio
+from fastur.kernels.likelihood.jumps import stop_date
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.priors import OUTCOMES
 from fastur.kernels.likelihood.search.greedy import (
@@ -216,7 +217,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     sums, ridges, prices = rest[:SUM_CELLS], rest[SUM_CELLS:][:COUNTS], rest[SUM_CELLS + COUNTS :]
     full, rest = memory.work[_SMALL_CELLS:][: len(y)], memory.work[_SMALL_CELLS + len(y) :]
 
-    whole = _variance(y)
+    whole, stop = _variance(y), stop_date(series)
     remove_pattern(series, model.pattern, settings, rest)
     with_waves = _variance(y)
     repetition(out, HARMONICS).fact = remove_quick_waves(y, model.wave, settings)
@@ -229,9 +230,12 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     least_gain = where(moving > 0.5, settings.gain_of_volatility, math.inf)
 
     block = search_block(len(y), model.most_blocks)
-    means, sudden = block_means(y, block, rest), sudden_date(y, settings.stands_out)
+    # Among few and small counts, one that is twice the others is chance too.
+    ratio = where(moving > 0.5, settings.stands_out, square(settings.stands_out))
+    stops = stop > 0.0
+    means, sudden = block_means(y, block, rest), where(stops, stop, sudden_date(y, ratio))
     _dither(_like(series, means), rest[len(means) :])
-    sample = Sample(y, means, block, sudden, floor(fma(moving, len(y) - 1, 0.5)), model.wave)
+    sample = Sample(y, means, block, sudden, stops, floor(fma(moving, len(y) - 1, 0.5)), model.wave)
     count, phi = find_terms(sample, settings, rest[len(means) :], terms)
     repetition(out, SUDDEN).fact = sudden
 
@@ -245,6 +249,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     _fill_shapes(terms, count, model, blocks, full, columns[n:])
     ridges[0] = 1e-6
     bend = price_terms(terms, len(y), n, settings, ridges[forced:], prices)
+    prices[0] = where(stops, math.inf, prices[0])
     # After a seasonal difference a change of slope is one of level, which needs no trend.
     bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])
     least, no_chance = negligible_ratio(n), settings.no_chance

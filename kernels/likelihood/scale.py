@@ -6,11 +6,12 @@ from typing import TypeVar
 from fastur.kernels.batch.block import LENGTH, START
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.likelihood.jumps import drift_of, find_jump
 from fastur.kernels.numerics.series import Series, first_difference
 from fastur.kernels.numerics.sums import dot, shifted, square, sum_of_squares
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
-from fastur.kernels.runtime.lanes import Real, exp, fma, log, maximum, sqrt, where
+from fastur.kernels.runtime.lanes import Real, exp, fma, log, maximum, minimum, sqrt, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
@@ -59,6 +60,16 @@ def _deviation(x: Span, lags: int, floor: Real, work: Span) -> Real:
 
 
 @jit
+def _cap_largest_step(y: Span) -> None:
+    """It and those beside it are cut to the next largest, so that no one event chooses a scale."""
+    cap, drift, before = find_jump(y, y.zero).others, drift_of(y), y[0]
+    for t in range(1, len(y)):
+        step = maximum(minimum(y[t] - before - drift, cap), -cap)
+        before = y[t]
+        y[t] = y[t - 1] + drift + step
+
+
+@jit
 def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: Memory) -> Real:
     y, n = series.y, len(series.y)
     strays = y.zero
@@ -68,6 +79,8 @@ def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: 
     out.spread = sqrt(sum_of_squares(y) / n) * series.unit
     out.mean = (series.mean - y[0] / (n - 1)) * series.unit
     lags, floor = min(MOST_LAGS, n // 4 - 1), n * square(4.0 * series.noise)
+    _cap_largest_step(y)
+    _cap_largest_step(y)  # the step had moved the drift, from which it was measured
     out.deviation = _deviation(first_difference(series).y, lags, floor, memory.work) * series.unit
     out.freedom = n - 2 - lags
     return y.zero + OK

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.likelihood.events import LEVEL_BREAK, NO_EVENT, SHOCK, SLOPE_BREAK
-from fastur.kernels.likelihood.jumps import find_jump
+from fastur.kernels.likelihood.jumps import LASTING, find_jump
 from fastur.kernels.likelihood.noises import HEAD
 from fastur.kernels.likelihood.search.regression import (
     Filter,
@@ -34,6 +34,7 @@ from fastur.kernels.likelihood.settings import CONSTANTS, Settings
 from fastur.kernels.numerics.sums import dot, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (
+    Mask,
     Real,
     absolute,
     any_lane,
@@ -50,7 +51,6 @@ from fastur.kernels.runtime.span import Span
 _DECAYS = 16
 _FIRST_PHI, _LONGEST_SHOCK = CONSTANTS.first_phi, CONSTANTS.longest_shock
 _POINTS_FOR_A_TERM = 12
-_LASTING = 3  # the fewest points at a new level. Fewer are outliers
 _LONE_STEPS = 2.0  # in a series with no noise. More of them are its noise
 _COST_OF_LINE = 3.0  # in log-likelihood
 # The columns after the residuals. Dates and precisions are for shifts, and then for bends.
@@ -64,6 +64,7 @@ class Sample(NamedTuple):
     means: Span  # of its blocks
     block: int
     sudden: Real  # the date of a step that stands out, or 0
+    stops: Mask  # whether it stays at zero from that date on, which is surely a shift
     moves: Real  # how many of its steps are not zero
     wave: float  # the length of the cycle that may have one, or 0
 
@@ -76,10 +77,10 @@ class _Path(NamedTuple):
 
 
 @jit
-def sudden_date(y: Span, ratio: float) -> Real:
+def sudden_date(y: Span, ratio: Real) -> Real:
     """That of a jump, if it is far enough from the ends to be more than an outlier; else 0."""
     date = find_jump(y, ratio).date
-    return where((date > HEAD) & (date <= len(y) - _LASTING), date, 0.0)
+    return where((date > HEAD) & (date <= len(y) - LASTING), date, 0.0)
 
 
 @jit
@@ -111,7 +112,7 @@ def _fill_dates(sample: Sample, changes: Span, shifts: Span, bends: Span) -> Non
     A shift is at the nearby point with the greatest change between the stretches around it.
     """
     y, block, reach = sample.points, sample.block, sample.block + 1
-    stop, drift = len(y) - _LASTING + 1, (y[len(y) - 1] - y[0]) / len(y)
+    stop, drift = len(y) - LASTING + 1, (y[len(y) - 1] - y[0]) / len(y)
     before, after = total(y[:reach]), total(y[reach:][:reach])
     for t in range(reach, stop if block > 1 else 0):
         ahead = min(reach, len(y) - t)
@@ -222,7 +223,7 @@ def _path(
     """Add terms greedily, and say after how many the fit is best for its price."""
     n, zero = len(sample.means), work.zero
     residuals, columns = filtered(sample.means, by, work), work[_KEPT * n :]
-    fewest_after = _LASTING // sample.block + 1
+    fewest_after = LASTING // sample.block + 1
     fill_precisions(by, False, fewest_after, work[_PRECISIONS * n :][: n - 1])
     if any_lane(by.sloped > 0.0):
         fill_precisions(by, True, fewest_after, work[(_PRECISIONS + 1) * n :][: n - 1])
@@ -237,9 +238,11 @@ def _path(
 
     squares, price, going = sum_of_squares(residuals), zero + 1.0, zero == 0.0
     phi, score = (by.phi, squares) if is_final else refit(residuals, by)
-    best = _Path(score, phi, zero, squares)
+    best = _Path(where(sample.stops, math.inf, score), phi, zero, squares)
     for count in range(min(settings.most_terms, n // _POINTS_FOR_A_TERM)):
         choice = _next_term(sample, by, fading, squares, settings, work)
+        if not count:
+            choice = _cheaper(choice, shift(sample.sudden), 1.0, where(sample.stops, 0.0, math.inf))
         going &= choice.squares < squares * sqrt(choice.price)  # even so, it may uncover another
         going &= (sample.moves <= _LONE_STEPS) | (sample.moves >= _POINTS_FOR_A_TERM * count + 1)
         if not any_lane(going):

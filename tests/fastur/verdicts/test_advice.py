@@ -63,18 +63,45 @@ def test_one_value_without_a_log_is_set_aside(at, stray):
     result = fastur.diagnose(y)
     assert (result.log, result.differences, result.degree) == (True, 0, clean.degree)
     assert result.outlier_at == (at,)
-    assert "stray" in result.advice
-    assert "stray" not in clean.advice
+    assert "leaving out" in result.advice
+    assert "leaving out" not in clean.advice
     assert quiet(fastur.diagnose, y, log=True).status == "non_finite"
     assert not quiet(fastur.classify, y, method="tdt", log="auto").logged
 
 
-def test_counts_that_touch_zero_and_series_that_stay_there_get_no_logs():
+def test_a_series_with_several_zeros_gets_no_logs():
     growth = np.exp(np.arange(120) / 30 + 0.03 * noise(120))
-    counts = np.random.default_rng(0).poisson(growth).astype(float)
-    counts[counts == 0] = 1
-    counts[3] = 0
-    assert not fastur.diagnose([counts, np.r_[growth, 0, 0, 0]]).log.any()
+    holes = growth * ~np.isin(np.arange(120), [9, 70])
+    assert fastur.diagnose([growth, holes, np.r_[growth, 0, 0]]).log.tolist() == [
+        True,
+        False,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("at", [60, 119])
+def test_one_spike_does_not_switch_logs_on(at):
+    panel = 100 + 0.5 * np.arange(120) + 4 * noise(300, 120)
+    before = fastur.diagnose(panel).log.mean()
+    panel[:, at] *= 3
+    assert fastur.diagnose(panel).log.mean() <= before + 0.02
+
+
+@pytest.mark.parametrize("zeros", [3, 5, 50])
+def test_a_noisy_or_seasonal_series_that_stops_has_a_shift(zeros):
+    passengers = np.asarray(fastur.datasets.air_passengers(), float)
+    panel = [passengers, *np.exp(noise(20, 144)), *(1 + abs(walks(20, 1000)))]
+    result = fastur.diagnose([np.r_[y, np.zeros(zeros)] for y in panel], period=12)
+    assert all(len(y) in breaks for y, breaks in zip(panel, result.breaks, strict=True))
+
+
+def test_usual_zeros_are_no_event():
+    counts = np.random.default_rng(0).poisson(0.05, (500, 120))
+    sunshine = np.maximum(np.sin(2 * np.pi * np.arange(480) / 24), 0) * (9 + noise(50, 480))
+    for panel in (counts, sunshine):
+        result = quiet(fastur.diagnose, panel)
+        assert np.mean([bool(at) for at in result.shocks]) < 0.03
+        assert np.mean([bool(at) for at in result.breaks]) < 0.05
 
 
 @pytest.mark.parametrize("length", [2.63, 7.3, 29.53, 50, 101.5])

@@ -14,6 +14,9 @@ from tests.support import noise, walks
 def test_the_deviation_gives_the_exact_likelihood_of_burgs_autoregression():
     y = 50 + noise(60, ar=0.6).cumsum()
     x = np.diff(y) - np.diff(y).mean()
+    for _ in range(2):
+        cap = abs(x[abs(np.arange(59) - abs(x).argmax()) > 2]).max()
+        x = x.clip(-cap, cap) - x.clip(-cap, cap).mean()
     ar = levinson_durbin_pacf(pacf_burg(x, 4, demean=False)[0])[0]
     covariance = toeplitz(arma_acovf(np.r_[1, -ar], [1], 59))
     variance = x @ np.linalg.solve(covariance, x) / 59 * np.linalg.det(covariance) ** (1 / 59)
