@@ -10,13 +10,13 @@ from bench import (
     class_study,
     conclusion_study,
     field_study,
+    forecast_study,
     gap_study,
     kind_study,
     long_run_study,
     m3_study,
     noise_study,
     rule_study,
-    sales_study,
     size_study,
 )
 
@@ -26,13 +26,14 @@ STUDIES = {
     "classes": class_study.run,
     "conclusions": conclusion_study.run,
     "field": field_study.run,
+    "forecast": forecast_study.run,
+    "forecast-speed": forecast_study.run_speed,
     "gaps": gap_study.run,
     "kinds": kind_study.run,
     "long_run": long_run_study.run,
     "m3": m3_study.run,
     "noise": noise_study.run,
     "rules": rule_study.run,
-    "sales": sales_study.run,
     "size": size_study.run,
 }
 

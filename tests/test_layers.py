@@ -20,7 +20,7 @@ _dask
 _report
 _memory
 _breaks
-_transform
+_transform _forecast
 _verdicts
 _seasons
 _unitroot _measures
@@ -32,7 +32,7 @@ _inputs
 _results _stored
 _core
 tables
-kernels.cointegration kernels.memory kernels.panel_tests kernels.transform
+kernels.cointegration kernels.forecast kernels.memory kernels.panel_tests kernels.transform
 kernels.breaks
 kernels.likelihood
 kernels.seasons

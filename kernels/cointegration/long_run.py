@@ -348,7 +348,9 @@ def fmols_kernel(
         else:
             _covariances(shocks, size, fixed_bandwidth(options.bandwidth, rows), one_sided, both)
         whole = both[size * size - 1]
-        fill(rest[:size], 0.0)
+        for i in range(number):  # a straight line has no shocks but rounding errors
+            rest[i] = square(4.0 * regressor(variables.regressors, i).noise)
+        rest[number] = 0.0
         cholesky(both, size, rest)
         status = where((status == OK) & any_collinear(both, size, 0, size), SINGULAR, status)
         gamma, response = coefficients_of(both, number), shifted(y[1:], work.zero, modified)

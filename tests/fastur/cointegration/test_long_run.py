@@ -188,6 +188,7 @@ def test_each_bad_series_gets_a_status_and_changes_no_other(method):
     for row, alone in enumerate(good, 5):
         assert_identical(result, long_run(alone, x, method=method), [row])
     assert long_run(y, [x[0], 5 - 2 * x[0]], method=method).status == "singular"
+    assert long_run(y, 0.1 * np.arange(100), method=method).status == "singular"
     late = np.r_[blank[:45], x[0, 45:]]
     with pytest.warns(fastur.FasturWarning, match="short_overlap"):
         apart = fastur.long_run(np.r_[y[:50], blank[50:]], late, method=method)
