@@ -1,7 +1,7 @@
 """Fast unit-root tests and trend classification for one series, or millions.
 
 To learn what to do about a series' trend, start with `diagnose`. For one test, start with `adf`
-or `kpss`.
+or `kpss`. To forecast, call `forecast`.
 
 Every function takes `data` in any of these forms, and never modifies it:
 
@@ -69,6 +69,8 @@ if _typing.TYPE_CHECKING:
     from fastur._cointegration.bounds.result import BoundsResult as BoundsResult
     from fastur._cointegration.groups.pairs import PairsResult as PairsResult
     from fastur._cointegration.groups.pairs import pairs as pairs
+    from fastur._cointegration.long_run import long_run as long_run
+    from fastur._cointegration.long_run_result import LongRunResult as LongRunResult
     from fastur._cointegration.residual_tests import engle_granger as engle_granger
     from fastur._cointegration.residual_tests import phillips_ouliaris as phillips_ouliaris
     from fastur._cointegration.result import CointegrationResult as CointegrationResult
@@ -78,6 +80,8 @@ if _typing.TYPE_CHECKING:
     from fastur._cointegration.systems.result import JohansenResult as JohansenResult
     from fastur._core.warnings import FasturWarning as FasturWarning
     from fastur._files.read import read as read
+    from fastur._forecast.function import forecast as forecast
+    from fastur._forecast.result import Forecast as Forecast
     from fastur._inference.critical_values import critical_values as critical_values
     from fastur._inference.critical_values import pvalue as pvalue
     from fastur._inference.critical_values import simulate_null as simulate_null
@@ -99,6 +103,9 @@ if _typing.TYPE_CHECKING:
     from fastur._panel_tests.cointegration.function import (
         panel_cointegration as panel_cointegration,
     )
+    from fastur._memory.differencing import fractional_difference as fractional_difference
+    from fastur._memory.estimate import LongMemoryResult as LongMemoryResult
+    from fastur._memory.estimate import long_memory as long_memory
     from fastur._panel_tests.function import panel_test as panel_test
     from fastur._panel_tests.result import PanelTestResult as PanelTestResult
     from fastur._report.regression import AdfRegression as AdfRegression
@@ -110,6 +117,8 @@ if _typing.TYPE_CHECKING:
     from fastur._rolling.results import RollingCointegrationResult as RollingCointegrationResult
     from fastur._rolling.results import RollingDiagnosis as RollingDiagnosis
     from fastur._rolling.results import RollingJohansenResult as RollingJohansenResult
+    from fastur._rolling.results import RollingLongMemoryResult as RollingLongMemoryResult
+    from fastur._rolling.results import RollingLongRunResult as RollingLongRunResult
     from fastur._rolling.results import RollingPairsResult as RollingPairsResult
     from fastur._rolling.results import RollingTestResult as RollingTestResult
     from fastur._rolling.results import RollingWhiteNoiseResult as RollingWhiteNoiseResult
@@ -126,6 +135,7 @@ if _typing.TYPE_CHECKING:
     from fastur._unitroot.phillips_perron import pp as pp
     from fastur._unitroot.variance_ratio import VarianceRatioResult as VarianceRatioResult
     from fastur._unitroot.variance_ratio import variance_ratio as variance_ratio
+    from fastur._verdicts.changes import Changes as Changes
     from fastur._verdicts.classify import classify as classify
     from fastur._verdicts.diagnose import diagnose as diagnose
     from fastur._verdicts.diagnosis import Diagnosis as Diagnosis
@@ -168,11 +178,15 @@ else:
             ],
             "_cointegration.bounds.result": ["BoundsResult"],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
+            "_cointegration.long_run": ["long_run"],
+            "_cointegration.long_run_result": ["LongRunResult"],
             "_cointegration.result": ["CointegrationResult"],
             "_cointegration.systems.relations": ["Relations", "RestrictionTest"],
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
             "_files.read": ["read"],
+            "_forecast.function": ["forecast"],
+            "_forecast.result": ["Forecast"],
             "_inference.critical_values": ["critical_values", "pvalue", "simulate_null"],
             "_inference.power": ["power"],
             "_inference.power_result": ["PowerResult"],
@@ -188,6 +202,8 @@ else:
                 "seasonal_strength",
             ],
             "_panel_tests.cointegration.function": ["panel_cointegration"],
+            "_memory.differencing": ["fractional_difference"],
+            "_memory.estimate": ["LongMemoryResult", "long_memory"],
             "_panel_tests.function": ["panel_test"],
             "_panel_tests.result": ["PanelTestResult"],
             "_report.regression": ["AdfRegression", "adf_regression"],
@@ -199,11 +215,14 @@ else:
                 "RollingCointegrationResult",
                 "RollingDiagnosis",
                 "RollingJohansenResult",
+                "RollingLongMemoryResult",
+                "RollingLongRunResult",
                 "RollingPairsResult",
                 "RollingTestResult",
                 "RollingWhiteNoiseResult",
             ],
             "_transform.stationarizer": ["Stationarizer"],
+            "_verdicts.changes": ["Changes"],
             "_verdicts.classify": ["classify"],
             "_verdicts.diagnose": ["diagnose"],
             "_verdicts.diagnosis": ["Diagnosis"],

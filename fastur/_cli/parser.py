@@ -10,6 +10,7 @@ from fastur._cli.flags import shared as options
 from fastur._cli.flags import tables
 from fastur._cli.flags.breaks_transform_report import add_breaks, add_report, add_transform
 from fastur._cli.flags.exog import add_exog
+from fastur._cli.flags.long_run import add_fractional_difference, add_long_memory, add_long_run
 from fastur._cli.flags.of_functions import WITH_BOOTSTRAP, add_flags
 from fastur._cli.flags.several_series import (
     add_bounds,
@@ -21,6 +22,7 @@ from fastur._cli.flags.several_series import (
 )
 from fastur._cli.flags.verdicts import add_diagnosis_options, add_verdict_options
 from fastur._core.arguments import TEST_PVALUES
+from fastur._core.options import only
 from fastur._inference.bootstrap import DRAW_OPTIONS
 from fastur._inference.register import PANEL_NULLS, TESTS, simulated_tests
 from fastur._panel_tests.balanced import BALANCED_OPTIONS
@@ -60,6 +62,12 @@ def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParse
 
 def _add_diagnose(parser: argparse.ArgumentParser) -> None:
     add_diagnosis_options(parser)
+    parser.add_argument(
+        "--since", metavar="PREVIOUS", help="list only what changed since this saved result"
+    )
+    parser.add_argument(
+        "--save", metavar="FILE", help="with --since, save the whole result too; it may be PREVIOUS"
+    )
     add_windows(parser)
     options.add_output(parser, plot=True)
     options.add_reading(parser, diff=False)
@@ -106,13 +114,19 @@ def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--series", metavar="NAME", help="which series, if the file has several")
-    add("--horizon", type=int, required=True, metavar="H", help="how many steps ahead")
+    from fastur._forecast.function import OPTIONS
+
+    add_flags(parser, fastur.forecast, only(OPTIONS, "horizon", "levels"))
+    parser.add_argument("--series", metavar="NAME", help="only this series")
+    add_verdict_options(parser, panel=False)
+    add = parser.add_argument_group(
+        "one ARIMA model, for one series",
+        "Each of these asks for it, as do --method, --alpha, --max-order and --pvalues.",
+    ).add_argument
+    add("--one-model", action="store_true", help="fit the model that the verdict calls for")
     add(
         "--search",
         choices=("bic", "stepwise"),
-        default="bic",
         help="how the ARMA orders are chosen (default: bic)",
     )
     add(
@@ -120,10 +134,10 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also score the method against Dickey-Fuller's on the last tenth",
     )
-    add_verdict_options(parser, panel=False)
     options.add_output(parser, plot=True)
     options.add_reading(parser, diff=False)
-    options.add_running(parser)
+    options.add_running(parser, cluster=True)
+    parser.set_defaults(window=None, expanding=False)
 
 
 # Each one's summary, what adds its flags, and whether it takes the panel tests too.
@@ -258,7 +272,7 @@ _COMMANDS = {
     ),
     "panel": ("test all the series together", _add_panel_tests, ""),
     "forecast": (
-        "fit the model that a series' verdict calls for, and forecast it",
+        "forecast each series, with intervals",
         _add_forecast,
         "commands.forecast.forecast_file",
     ),
@@ -271,6 +285,21 @@ _COMMANDS = {
         "make each series stationary by its own recipe",
         add_transform,
         "commands.transform.transform_file",
+    ),
+    "long-run": (
+        "estimate the long-run coefficients of series on their regressors, with intervals",
+        add_long_run,
+        "commands.long_run.estimate_in_file",
+    ),
+    "long-memory": (
+        "estimate each series' fractional order of integration, with an interval",
+        add_long_memory,
+        "commands.each_series.estimate_memory_in_file",
+    ),
+    "fractional-difference": (
+        "difference each series by a fractional order",
+        add_fractional_difference,
+        "commands.memory.difference_file",
     ),
     "report": (
         "a table of tests in levels and differences, for a paper",

@@ -9,6 +9,7 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.windows import names_of_rows
+from fastur._cointegration.clock import with_a_clock
 from fastur._cointegration.regressors import call_and_regressors
 from fastur._cointegration.result import CointegrationResult, half_life
 from fastur._cointegration.stationary import (
@@ -358,22 +359,23 @@ def _test(
         return regressions(spec, aligned, groups, call, checks, shown)
 
     columns, names, single, options, sample = on_regressors(
-        spec_for, test, y, x, exog, common, {"stationary": stationary}
+        spec_for, test, y, x, common, {"stationary": stationary}, exog=exog
     )
     options.pop("direction", None)  # only `pairs` has that choice
     return CointegrationResult(columns, names, single, options)._keeping(sample)
 
 
 def on_regressors(
-    spec_for: Callable[[int], Spec],
-    test: Test,
+    spec_for: Callable[[int], Any],
+    test: Callable[[Any, Aligned, Integers, Call, bool], Columns],
     y: Any,
     x: Any,
-    exog: Any,
     common: Common,
     further_options: dict[str, Any],
+    with_clock: bool = False,
+    exog: Any = None,
 ) -> tuple[Columns, Any, bool, dict[str, Any], Sample]:
-    """Test each series or window with the regressors. Gives a result's parts, and the data."""
+    """Test each series, or each window, with the regressors. Gives a result's parts and data."""
     y, shape = unwrapped(y)
     call, regressors = call_and_regressors(y, x, common)
     n_series = len(call.panel)
@@ -387,6 +389,7 @@ def on_regressors(
         test = _by_design(test, *sample.exog)
     shared = np.arange(n_series, n_series + n_regressors)[:, None]
     groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
+    timed, groups = with_a_clock(sample, groups) if with_clock else (sample, groups)
     about = "a status is about the series with its regressors, on their shared times"
 
     def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
@@ -394,13 +397,13 @@ def on_regressors(
         return test(spec, copies, members, call, shown)
 
     if shape is None:
-        aligned = sample.aligned.mended(call.gaps, call.threads)
+        aligned = timed.aligned.mended(call.gaps, call.threads)
         columns = test(spec, aligned, groups, call, True)
         names = call.panel.names
         statuses = columns["status"]
     else:
-        windows = sample.windows(shape, groups)
-        columns = sample.map_windows(test_copies, windows, groups, call)
+        windows = timed.windows(shape, groups)
+        columns = timed.map_windows(test_copies, windows, groups, call)
         names = names_of_rows(call.panel.names, windows.series)
         statuses = np.zeros(n_series, np.int64)
         np.maximum.at(statuses, windows.series, columns["status"])

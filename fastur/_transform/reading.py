@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._inputs.libraries import is_frame, is_stream, library_of
 from fastur._inputs.returned import stack_variables
+from fastur._inputs.roles.known import KnownRoles
 from fastur._transform.estimator import headings_of
 
 
@@ -61,10 +63,23 @@ def _has_values(data: Any, value_col: Any) -> bool:
     return value_col is None or headings is None or any(name in headings for name in wanted)
 
 
-def read_again(data: Any, options: Tabled) -> Call:
-    """With no notes: absent dates have their places here, and `fit` told how it reads."""
-    call = Call(data, options)
+def roles_of(panel: Panel) -> tuple[Any, ...] | None:
+    """Those of a frame's columns, as plain data."""
+    reading = panel.origin and panel.origin.reading
+    known = reading and KnownRoles.of(*reading)
+    return tuple(known) if known else None
+
+
+def read_to_give_back(data: Any, options: Tabled, known: KnownRoles | None = None) -> Call:
+    """So that `like` can put other values in the place of these."""
+    call = Call(data, options, known=known)
     if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
-        call = Call(stack_variables(data), options)
+        return Call(stack_variables(data), options)
+    return call
+
+
+def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:
+    """With no notes: absent dates have their places here, and `fit` told how it reads."""
+    call = read_to_give_back(data, options, KnownRoles(*roles) if roles else None)
     call.notes.clear()
     return call

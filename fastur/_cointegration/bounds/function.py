@@ -104,7 +104,7 @@ def bounds_test(
         return extended(columns, rest | _model(output, len(groups), trend))
 
     further = {"alpha": chosen.alpha}
-    columns, names, single, options, _ = on_regressors(spec_for, test, y, x, exog, common, further)
+    columns, names, single, options, _ = on_regressors(spec_for, test, y, x, common, further, exog=exog)
     del options["statistic"], options["bound"]  # only the tables have those choices
     return BoundsResult(columns, names, single, options)
 
