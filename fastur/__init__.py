@@ -100,12 +100,12 @@ if _typing.TYPE_CHECKING:
     from fastur._measures.functions import seasonal_strength as seasonal_strength
     from fastur._measures.white_noise import WhiteNoiseResult as WhiteNoiseResult
     from fastur._measures.white_noise import white_noise as white_noise
-    from fastur._panel_tests.cointegration.function import (
-        panel_cointegration as panel_cointegration,
-    )
     from fastur._memory.differencing import fractional_difference as fractional_difference
     from fastur._memory.estimate import LongMemoryResult as LongMemoryResult
     from fastur._memory.estimate import long_memory as long_memory
+    from fastur._panel_tests.cointegration.function import (
+        panel_cointegration as panel_cointegration,
+    )
     from fastur._panel_tests.function import panel_test as panel_test
     from fastur._panel_tests.result import PanelTestResult as PanelTestResult
     from fastur._report.regression import AdfRegression as AdfRegression

@@ -56,6 +56,14 @@ def chosen_series(dataset: Dataset, names: Sequence[str]) -> Dataset:
     return Dataset(panel, dataset._report)
 
 
+def y_and_x(dataset: Dataset, y: Sequence[str] | None, x: Sequence[str]) -> tuple[Dataset, Dataset]:
+    """Those of the flags --y and --x."""
+    regressors = chosen_series(dataset, x)
+    if not (explained := y or [name for name in map(str, dataset) if name not in x]):
+        raise ValueError("--x names every series, so none is left to explain")
+    return chosen_series(dataset, explained), regressors
+
+
 def tell_how_it_was_read(name: str, report: Report, period_advice: bool = False) -> None:
     say(f"read {_shown(name)}: {report.description}")
     for problem in report.problems:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastur._cointegration.result import regression_relation
+from fastur._cointegration.result import by_regressor, numbered, regression_relation
 from fastur._cointegration.spread import Relation, Spread, WithSpread
 from fastur._core.text import call_text, cell, coefficient, listing, number_text
 from fastur._results.field_types import Counts, Reals, Truths
@@ -16,11 +16,6 @@ from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import OK
 
 ESTIMATES = ("coefficient", "error", "low", "high")
-
-
-def numbered(name: str, position: int) -> str:
-    """The column for the regressor at this position."""
-    return f"{name}_{position + 1}" if position else name
 
 
 _COLUMNS = [numbered(name, i) for i in range(MAX_REGRESSORS) for name in ESTIMATES]
@@ -86,26 +81,22 @@ class LongRunResult(WithSpread):
     @property
     def coefficients(self) -> Mapping[Any, Reals]:
         """{regressor's name: its long-run coefficient}."""
-        return self._by_regressor("coefficient")
+        return by_regressor(self, "coefficient")
 
     @property
     def errors(self) -> Mapping[Any, Reals]:
         """{regressor's name: its coefficient's standard error}."""
-        return self._by_regressor("error")
+        return by_regressor(self, "error")
 
     @property
     def low(self) -> Mapping[Any, Reals]:
         """{regressor's name: the lower end of its coefficient's interval}."""
-        return self._by_regressor("low")
+        return by_regressor(self, "low")
 
     @property
     def high(self) -> Mapping[Any, Reals]:
         """{regressor's name: the upper end of its coefficient's interval}."""
-        return self._by_regressor("high")
-
-    def _by_regressor(self, name: str) -> dict[Any, Reals]:
-        names = enumerate(self._options["regressors"])
-        return {x: self._public(self._columns[numbered(name, i)]) for i, x in names}
+        return by_regressor(self, "high")
 
     def _relation(self, vector: int) -> Relation:
         return regression_relation(self, (self.names,), self.coefficients, vector)
@@ -146,7 +137,7 @@ class LongRunResult(WithSpread):
         if not self._single or self.status != "ok":
             return super()._page(most)
         cells: Cells = {"regressor": [str(name) for name in self._options["regressors"]]}
-        cells |= {name: list(self._by_regressor(name).values()) for name in ESTIMATES}
+        cells |= {name: list(by_regressor(self, name).values()) for name in ESTIMATES}
         terms = [name for name in ("intercept", "trend_slope") if name in self._columns]
         facts = [f"{name} {coefficient(getattr(self, name))}" for name in terms]
         if "lags" in self._columns:

@@ -10,7 +10,7 @@ from fastur._core.arguments import integer, trend_terms
 from fastur._engine.call import Common
 from fastur._inference.result import TestResult
 from fastur._results.field_types import Reals
-from fastur._results.result import Field
+from fastur._results.result import Field, Result
 from fastur.kernels.cointegration.residual_tests import SLOPES
 from fastur.kernels.runtime.arrays import Floats
 
@@ -75,6 +75,16 @@ class CointegrationResult(WithSpread, TestResult):
         basis = timetable.regressors(points, terms)[0].in_levels(terms)
         spread.values[known] -= basis.T @ (basis @ spread.values[known])
         return spread
+
+
+def numbered(name: str, position: int) -> str:
+    """The column for the regressor at this position."""
+    return f"{name}_{position + 1}" if position else name
+
+
+def by_regressor(result: Result, name: str) -> dict[Any, Reals]:
+    names = enumerate(result._options["regressors"])
+    return {x: result._public(result._columns[numbered(name, i)]) for i, x in names}
 
 
 def regression_relation(

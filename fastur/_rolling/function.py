@@ -37,9 +37,9 @@ from fastur._inference.result import TestResult
 from fastur._inputs.options import Layout
 from fastur._interface.public import public
 from fastur._measures.white_noise import WhiteNoiseResult
+from fastur._memory.estimate import LongMemoryResult, long_memory
 from fastur._panel_tests.cointegration.function import panel_cointegration
 from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
-from fastur._memory.estimate import LongMemoryResult, long_memory
 from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
 from fastur._rolling import results
@@ -54,7 +54,15 @@ from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
-_OF_SEVERAL = (engle_granger, phillips_ouliaris, johansen, pairs, long_run, bounds_test, panel_cointegration,)
+_OF_SEVERAL = (
+    engle_granger,
+    phillips_ouliaris,
+    johansen,
+    pairs,
+    long_run,
+    bounds_test,
+    panel_cointegration,
+)
 _ACROSS_SERIES = ("fdr", "pool")
 
 

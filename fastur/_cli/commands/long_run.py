@@ -10,7 +10,7 @@ from fastur._cli.console import show_head, wants_progress
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import read_options
-from fastur._cli.reading import chosen_series, read_whole, tell_how_it_was_read
+from fastur._cli.reading import read_whole, tell_how_it_was_read, y_and_x
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 
@@ -23,11 +23,7 @@ def estimate_in_file(arguments: argparse.Namespace) -> None:
 
     def work(run: Run) -> Outcome:
         dataset = read_whole(arguments.file, read_options(arguments))
-        x = chosen_series(dataset, arguments.x)
-        others = [name for name in map(str, dataset) if name not in arguments.x]
-        if not (explained := arguments.y or others):
-            raise ValueError("--x names every series, so none is left to explain")
-        y = chosen_series(dataset, explained)
+        y, x = y_and_x(dataset, arguments.y, arguments.x)
         result = estimate(y, x=x, progress=wants_progress(), **options)
         tell_how_it_was_read(arguments.file, dataset._report)
         if run.output.format != "table":

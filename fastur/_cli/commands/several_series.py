@@ -16,7 +16,7 @@ from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options
-from fastur._cli.reading import chosen_series, read_whole, tell_how_it_was_read
+from fastur._cli.reading import read_whole, tell_how_it_was_read, y_and_x
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 from fastur._core.warnings import quietly
@@ -97,8 +97,7 @@ def run_bounds_test(arguments: argparse.Namespace) -> None:
         test = functools.partial(fastur.rolling, test=test, **windows)
 
     def on_dataset(dataset: Dataset, **options: Any) -> Any:
-        others = [name for name in map(str, dataset) if name not in arguments.x]
-        y, x = (chosen_series(dataset, names) for names in (arguments.y or others, arguments.x))
+        y, x = y_and_x(dataset, arguments.y, arguments.x)
         return test(y, x=x, **options)
 
     def work(run: Run) -> Outcome:

@@ -5,15 +5,13 @@ import argparse
 import fastur
 from fastur._cli.flags import shared as options
 from fastur._cli.flags.of_functions import add_flags
-from fastur._cli.flags.several_series import add_windows
+from fastur._cli.flags.several_series import add_windows, add_y_and_x
 
 
 def add_long_run(parser: argparse.ArgumentParser) -> None:
     from fastur._cointegration.long_run import OPTIONS
 
-    add = parser.add_argument
-    add("--x", type=options.comma_list, required=True, metavar="A,B", help="the regressors")
-    add("--y", type=options.comma_list, metavar="A,B", help="default: all the other series")
+    add_y_and_x(parser)
     add_flags(parser, fastur.long_run, OPTIONS)
     options.add_pvalues(parser)
     add_windows(parser)

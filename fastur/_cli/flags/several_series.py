@@ -41,12 +41,16 @@ def add_johansen(parser: argparse.ArgumentParser) -> None:
     _add_screening(parser)
 
 
-def add_bounds(parser: argparse.ArgumentParser) -> None:
-    from fastur._cointegration.bounds.function import OPTIONS
-
+def add_y_and_x(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--x", type=options.comma_list, required=True, metavar="A,B", help="the regressors")
     add("--y", type=options.comma_list, metavar="A,B", help="default: all the other series")
+
+
+def add_bounds(parser: argparse.ArgumentParser) -> None:
+    from fastur._cointegration.bounds.function import OPTIONS
+
+    add_y_and_x(parser)
     add_flags(parser, fastur.bounds_test, OPTIONS)
     add_exog(parser)
     options.add_pvalues(parser)

@@ -7,9 +7,10 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._cointegration.bounds.pvalues import TABLE_OPTIONS, hypothesis, tested_at_both_bounds
-from fastur._cointegration.bounds.result import RESTRICTED_TERMS, BoundsResult, numbered
+from fastur._cointegration.bounds.result import RESTRICTED_TERMS, BoundsResult
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import on_regressors, run_groups
+from fastur._cointegration.result import numbered
 from fastur._core.options import checked, only, probability
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
@@ -104,7 +105,9 @@ def bounds_test(
         return extended(columns, rest | _model(output, len(groups), trend))
 
     further = {"alpha": chosen.alpha}
-    columns, names, single, options, _ = on_regressors(spec_for, test, y, x, common, further, exog=exog)
+    columns, names, single, options, _ = on_regressors(
+        spec_for, test, y, x, common, further, exog=exog
+    )
     del options["statistic"], options["bound"]  # only the tables have those choices
     return BoundsResult(columns, names, single, options)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastur._cointegration.bounds.pvalues import CONCLUSIONS, FLAGGED, RELATION
+from fastur._cointegration.result import by_regressor
 from fastur._core.text import coefficient, listing
 from fastur._inference.result import TestResult, pvalue_notes
 from fastur._results.field_types import Counts, Reals, Words
@@ -20,11 +21,6 @@ _FINDINGS = (  # in the order of CONCLUSIONS
     "a degenerate case, and no relation. F rejects but t does not: y does not return to x.",
     "no relation with x. F and t reject, but y returns to a level or trend of its own.",
 )
-
-
-def numbered(name: str, position: int) -> str:
-    """The column for the regressor at this position."""
-    return f"{name}_{position + 1}" if position else name
 
 
 class BoundsResult(TestResult):
@@ -75,16 +71,12 @@ class BoundsResult(TestResult):
     @property
     def coefficients(self) -> Mapping[Any, Reals]:
         """{regressor's name: its long-run coefficient}. They mean little without a relation."""
-        return self._by_regressor("coefficient")
+        return by_regressor(self, "coefficient")
 
     @property
     def errors(self) -> Mapping[Any, Reals]:
         """{regressor's name: its coefficient's standard error, by the delta method}."""
-        return self._by_regressor("error")
-
-    def _by_regressor(self, name: str) -> dict[Any, Reals]:
-        names = enumerate(self._options["regressors"])
-        return {x: self._public(self._columns[numbered(name, i)]) for i, x in names}
+        return by_regressor(self, "error")
 
     def _cells(self) -> Cells:
         cells = super()._cells()
