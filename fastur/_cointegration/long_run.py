@@ -191,5 +191,5 @@ def _student_band(alpha: float, freedom: Floats) -> Floats:
         (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
         (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
     )
-    band: Floats = np.polynomial.polynomial.polyval(1 / freedom, (z, *terms))
+    band: Floats = np.polyval([*reversed(terms), z], 1 / freedom).astype(float)
     return band

@@ -125,6 +125,7 @@ def lag_option(lags: object, rules: Mapping[str, int], most: int, name: str = "l
     number = _whole_number(lags)
     if number is None or not 0 <= number <= most:
         raise ValueError(
-            f"{name} must be one of {_listed(rules)}, or an integer from 0 to {most:,}; got {lags!r}"
+            f"{name} must be one of {_listed(rules)}, or an integer from 0 to {most:,};"
+            f" got {lags!r}"
         )
     return number

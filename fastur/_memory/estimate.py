@@ -48,20 +48,19 @@ OPTIONS = {
     "period": PERIOD,
 }
 
-_READINGS = {
-    "d is below 0: too much has been differenced away": lambda low, high: high < 0,
-    "long memory: d is between 0 and 1": lambda low, high: (low > 0) & (high < 1),
-    "d is above 1: even the changes are persistent": lambda low, high: low > 1,
-    "d may be 0, and is not 1": lambda low, high: (low <= 0) & (high >= 0) & (high < 1),
-    "d may be 1, and is not 0": lambda low, high: (low > 0) & (low <= 1) & (high >= 1),
-    "too little to tell d = 0 from d = 1": lambda low, high: (low <= 0) & (high >= 1),
-}
-
 
 def count_readings(result: "LongMemoryResult") -> dict[str, int]:
     """How many intervals say each thing."""
     low, high = result._columns["low"], result._columns["high"]
-    return {words: int(holds(low, high).sum()) for words, holds in _READINGS.items()}
+    readings = {
+        "d is below 0: too much has been differenced away": high < 0,
+        "long memory: d is between 0 and 1": (low > 0) & (high < 1),
+        "d is above 1: even the changes are persistent": low > 1,
+        "d may be 0, and is not 1": (low <= 0) & (high >= 0) & (high < 1),
+        "d may be 1, and is not 0": (low > 0) & (low <= 1) & (high >= 1),
+        "too little to tell d = 0 from d = 1": (low <= 0) & (high >= 1),
+    }
+    return {words: int(rows.sum()) for words, rows in readings.items()}
 
 
 def readings_in_words(counts: Mapping[str, int]) -> list[str]:

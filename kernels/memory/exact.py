@@ -42,7 +42,7 @@ class Objective(NamedTuple):
     quadrature: Quadrature
     sums: Span  # P
     weights: Span  # scratch
-    count: Real  # of the frequencies that are used
+    used: Real  # how many frequencies
     mean_log: Real  # of those frequencies
 
 

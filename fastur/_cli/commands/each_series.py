@@ -71,7 +71,7 @@ def date_breaks_in_file(arguments: argparse.Namespace) -> None:
 
 
 def estimate_memory_in_file(arguments: argparse.Namespace) -> None:
-    _screen(arguments, fastur.long_memory, function_options(arguments), MemoryView)
+    screen_file(arguments, fastur.long_memory, function_options(arguments), MemoryView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
