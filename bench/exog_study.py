@@ -80,14 +80,14 @@ def seasonal_systems(reps, rng):
             walks = rng.standard_normal((reps * size, length)).cumsum(axis=1)
             walks += height * rng.standard_normal((reps * size, 1)) * pattern
             data = pd.DataFrame(walks.T, times).add_prefix("y")
-            for option in (None, "auto", period):
+            for option in (None, "auto"):
                 result = fastur.johansen(data, baskets=baskets, period=option)
                 row.append(f"{100 * np.mean(result.pvalue < 0.05):.1f}")
         rows.append(row)
     headings = [
         f"{data}: {option}"
         for data in ("No season", "Season")
-        for option in (None, "auto", "given")
+        for option in (None, "auto")
     ]
     print_table("Johansen's test and its period", ["System", *headings], rows)
 

@@ -1,4 +1,4 @@
-"""Tests with regressors beside a loop of statsmodels' regressions, and the wait for a new design."""
+"""Tests with exog beside a loop of statsmodels' regressions, and the wait for a new design."""
 
 import itertools
 import time

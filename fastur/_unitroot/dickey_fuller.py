@@ -53,9 +53,7 @@ def _adf_job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
 def _judged_job(procedure: Procedure) -> Job | None:
     """Perron's regression takes a shift to be gradual. A sudden one would make it over-reject."""
     null, lags, max_lags = procedure
-    if null.exog is None or lags == 0:
-        return None
-    return adf_exog_job(null.exog, null.terms, lags, max_lags, True)
+    return adf_exog_job(null.exog, null.terms, lags, max_lags, True) if null.exog else None
 
 
 ADF = register_family(

@@ -35,6 +35,12 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
     return phillips_perron_job(null.terms, *lags)
 
 
+def _judged_job(procedure: Procedure) -> Job | None:
+    """The regression takes a shift to be sudden. A gradual one would make it over-reject."""
+    null = procedure.null
+    return pp_exog_job(null.exog, null.terms, procedure.lags, True) if null.exog else None
+
+
 PP = register_family(
     Family(
         "pp",
@@ -46,6 +52,7 @@ PP = register_family(
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
+        judged_job=_judged_job,
         corrected=(
             *(Procedure(Null("pp", "tau", terms), SHORT, 0) for terms in (0, 1, 2)),
             *(Procedure(Null("pp", "tau", terms), LONG, 0) for terms in (1, 2)),

@@ -18,6 +18,8 @@ from fastur.kernels.runtime.span import Span, floats_of
 
 _LEAST_NEW_LENGTH = 1e-9  # of a regressor, as a share, beyond those before it
 _LEAST_KEPT_SQUARES = 1e-10  # of a basis vector, once the first rows are lost to lags
+_MOST_KINKS = 4  # of a break: a ramp has one, a step two, and a step that ends four
+_MOST_DELAYS, _POINTS_FOR_A_DELAY = 4, 20
 
 
 class Exogenous:
@@ -74,10 +76,17 @@ class Exogenous:
     def effects(self, terms: int, wanted: Flags | bool = True) -> Floats:
         """For `remove_effects`: weights that estimate a regressor's coefficient, and then itself.
 
-        The estimates are from the changes, and so hold with a unit root or without.
+        The estimates are from the changes, and so hold with a unit root or without. A break may
+        take a few steps to have its full effect, so it comes with as many delayed copies.
         """
         trend = polynomials(max(terms - 1, 1), self.length - 1)
         rows = self.rows / np.abs(self.rows).max(axis=1, keepdims=True)
+        wanted = np.broadcast_to(wanted, len(rows))
+        breaks = rows[wanted & (np.sum(abs(np.diff(rows, 2)) > 1e-12, axis=1) <= _MOST_KINKS)]
+        delays = range(1, 1 + min(self.length // _POINTS_FOR_A_DELAY, _MOST_DELAYS))
+        delayed = [np.pad(breaks, ((0, 0), (delay, 0)), "edge")[:, :-delay] for delay in delays]
+        rows = np.vstack([rows, *delayed])
+        wanted = np.pad(wanted, (0, len(rows) - len(wanted)), constant_values=True)
         design = np.vstack([trend, np.diff(rows)])
         basis, are_new = gram_schmidt(design)
         coordinates = np.einsum("it,jt->ij", basis[are_new], design[are_new])

@@ -68,7 +68,7 @@ class ExogOptions(NamedTuple):
     max_lags: int
     size: int  # of the basis, which has the polynomial too
     removes_effects: bool = False
-    basis: Several = ()  # and after it any `effects` for ADF to remove
+    basis: Several = ()  # and after it any `effects` to remove
 
 
 class _Partial(NamedTuple):
@@ -79,6 +79,14 @@ class _Partial(NamedTuple):
     size: int
     shared: Span  # XᵀX and then the basis' products with X, on the rows of the longest lag
     work: Span
+
+
+@inline
+def _without_effects(series: Series, options: ExogOptions) -> Span:
+    """Take any effects out of the series, and give the basis for its changes."""
+    floats, cells = basis_in(options.basis), options.size * (len(series.y) - 1)
+    remove_effects(floats[cells:], series.y)
+    return floats[:cells]
 
 
 @jit
@@ -147,8 +155,7 @@ def adf_exog_kernel(
     series: Series, options: ExogOptions, out: PhillipsPerronResults, memory: Memory
 ) -> Real:
     n, count, noise = len(series.y), options.size, noise_squares(series)
-    top, basis = _longest_lag(n, options), basis_in(options.basis)[: count * (n - 1)]
-    remove_effects(basis_in(options.basis)[len(basis) :], series.y)
+    top, basis = _longest_lag(n, options), _without_effects(series, options)
     levels = _levels(series, options.terms, memory.work)
     changes = changes_of(levels, memory.work[n:])
     design = make_design(levels, changes, 0, top, True, memory.work[2 * n :])
@@ -178,7 +185,7 @@ def _adf_work(n: int, options: ExogOptions) -> int:
 def pp_exog_kernel(
     series: Series, options: ExogOptions, out: PhillipsPerronResults, memory: Memory
 ) -> Real:
-    n, basis, noise = len(series.y), basis_in(options.basis), noise_squares(series)
+    n, basis, noise = len(series.y), _without_effects(series, options), noise_squares(series)
     levels = _levels(series, options.terms, memory.work)
     residuals, lagged = changes_of(levels, memory.work[n:]), levels[: n - 1]
     remove_basis(basis, residuals)
@@ -217,7 +224,7 @@ _KPSS = Kernel(kpss_exog_kernel, ExogOptions, KpssResults, lambda n, options: n)
 def adf_exog_job(
     exog: Exogenous, terms: int, lags: int, max_lags: int, removes_effects: bool = False
 ) -> Job:
-    """Only with `removes_effects` does a statistic with lags not depend on the size of a jump."""
+    """Only with `removes_effects` does the statistic not depend on a shift's size or speed."""
     basis = exog.with_changes(terms)
     floats = np.append(basis, exog.effects(terms, removes_effects))
     options = ExogOptions(terms, lags, max_lags, len(basis), removes_effects)
@@ -228,11 +235,12 @@ def adf_exog_job(
 
 
 @functools.lru_cache(maxsize=16)
-def pp_exog_job(exog: Exogenous, terms: int, lags: int) -> Job:
+def pp_exog_job(exog: Exogenous, terms: int, lags: int, removes_effects: bool = False) -> Job:
     basis = exog.with_changes(terms)
-    options = ExogOptions(terms, lags, 0, len(basis))
+    floats = np.append(basis, exog.effects(terms, removes_effects))
+    options = ExogOptions(terms, lags, 0, len(basis), removes_effects)
     return JobWithBasis(
-        _PP, options, shortest_series(len(basis)), cost=1 + len(basis), exog=exog, basis=basis
+        _PP, options, shortest_series(len(basis)), cost=1 + len(basis), exog=exog, basis=floats
     )
 
 

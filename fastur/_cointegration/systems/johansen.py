@@ -1,6 +1,6 @@
 """How many relations tie a system's series together."""
 
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
 
@@ -100,6 +100,7 @@ class _BasketTest(NamedTuple):
     ) -> Columns:
         size, count = members.shape
         job = johansen_job(self.options._replace(series=size), exog)
+        options = cast(JohansenOptions, job.options)
         output = aligned.run(job, members)
         factor_at = NAMED_REALS + (len(BY_EIGENVALUE) + 2 * size) * size
         arrays = output.reals[NAMED_REALS:factor_at].reshape(-1, size, count)
@@ -109,7 +110,7 @@ class _BasketTest(NamedTuple):
         finite = {}
         for name in STATISTICS:
             pvalues, finite[name], critical = tails(
-                name, found[name], output, job.options, self.pvalues, simulated
+                name, found[name], output, options, self.pvalues, simulated
             )
             found |= {f"{name}_pvalue": pvalues, f"{name}_critical": critical}
         found["vectors"], found["loadings"] = np.split(arrays[len(BY_EIGENVALUE) :][: 2 * size], 2)

@@ -8,6 +8,7 @@ from fastur._inference.spec import Hypothesis
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.johansen import (
+    BY_DRIFT,
     CASES,
     CONSTANT,
     MOST_SERIES,
@@ -49,6 +50,11 @@ def _null(statistic: str, case: int, trends: int, exog: Exogenous | None = None)
 
 def _trends(null: Null) -> int:
     return int(null.variant[0])
+
+
+def _if_no_drift_shows(null: Null) -> Null:
+    """For "auto". The draws that seem to drift are tested in case 3, and so are left out here."""
+    return null._replace(variant=(_trends(null), BY_DRIFT))
 
 
 def _usual_critical(null: Null, rows: Integers) -> Floats:
@@ -97,13 +103,16 @@ def _finite_tail(
 def _finite_tail_of_draws(procedure: Procedure, output: Output) -> Floats:
     null, about = procedure.null, (output.nobs, output.lags, output.persistence)
     dummies = len(null.exog.in_a_system()) if null.exog else 0
-    return _finite_tail(null, output.get(null.result), _trends(null), *about, dummies)
+    usual = null._replace(variant=(_trends(null),))
+    tail = _finite_tail(usual, output.get(null.result), _trends(null), *about, dummies)
+    tail[:, output.case != null.terms - 1] = np.nan
+    return tail
 
 
 def _robust_job(procedure: Procedure) -> Job:
     """Case 3 gets its drifts from the noise, so that the correction holds for weak ones too."""
     null, lags, max_lags = procedure
-    case = null.terms - 1
+    case = BY_DRIFT if null == _if_no_drift_shows(null) else null.terms - 1
     options = JohansenOptions(_trends(null), case, lags, max_lags, case == TREND, summarises=True)
     return johansen_job(options, null.exog)
 
@@ -183,6 +192,8 @@ def tails(
             if pvalues == ASYMPTOTIC:
                 tail = evaluate(Observed(null, found, nobs, lags), LIMIT, critical=True)
             elif pvalues == ROBUST:
+                if exog and options.case == BY_DRIFT and case == RESTRICTED_CONSTANT:
+                    null = _if_no_drift_shows(null)
                 procedure = Procedure(null, options.lags, options.max_lags)
                 summaries = output.reals[-SUMMARIES * (rank + 1) :][:SUMMARIES].take(own, axis=1)
                 lengths = procedure.series_lengths(nobs, lags)

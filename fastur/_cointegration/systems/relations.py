@@ -164,7 +164,7 @@ def _complement(columns: Floats) -> Floats:
 
 def _errors(weights: Floats, columns: Floats) -> Floats:
     """The roots of the diagonal of W (XᵀX)⁻¹ Wᵀ."""
-    triangle = np.linalg.qr(columns, "r")
+    triangle = np.linalg.qr(columns)[1]
     roots: Floats = np.linalg.norm(np.linalg.solve(triangle.T, weights.T), axis=0)
     return roots
 
@@ -194,7 +194,7 @@ def _fit(
     loadings = adjusting @ np.linalg.lstsq(conditioned, left, rcond=None)[0].T
 
     shocks = (changes - relations @ loadings.T) / np.sqrt(nobs)  # their products are Ω
-    whitened = np.linalg.solve(np.linalg.qr(shocks, "r").T, loadings)
+    whitened = np.linalg.solve(np.linalg.qr(shocks)[1].T, loadings)
     free = span_of_vectors @ _complement(span_of_vectors[pivots].T)
     free[abs(free) <= _NOTHING * abs(span_of_vectors).max(axis=1, keepdims=True)] = 0
     each = np.eye(rank)

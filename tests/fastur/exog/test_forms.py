@@ -167,7 +167,7 @@ def test_other_refusals():
     for words, call in refusals.items():
         with pytest.raises(ValueError, match=words):
             call()
-    with pytest.raises(TypeError, match="terms.step"):
+    with pytest.raises(TypeError, match="a term such as"):
         adf(Y, "1990Q3")
 
 

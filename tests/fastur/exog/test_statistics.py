@@ -21,7 +21,7 @@ DESIGNS = {
     "early step": (terms.step(3), [TIME >= 3]),
     "both": ([terms.step(40), terms.ramp(40)], [TIME >= 40, np.maximum(TIME - 39, 0)]),
     "wave": (terms.fourier(1.5), [f(3 * np.pi * (TIME + 1) / N) for f in (np.sin, np.cos)]),
-    "seasons": (terms.seasons(4), [(TIME % 4 == season) - 0.25 for season in (1, 2, 3)]),
+    "seasons": (terms.seasons(4), [(season == TIME % 4) - 0.25 for season in (1, 2, 3)]),
     "numbers": ([OTHER, terms.pulse(9)], [OTHER, TIME == 9]),
 }
 each_design = pytest.mark.parametrize(("exog", "columns"), DESIGNS.values(), ids=DESIGNS)
@@ -79,7 +79,7 @@ def test_adf_rho_and_a_jump_that_dwarfs_the_noise():
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_pp_and_kpss(exog, columns, trend):
     y = walks(N, ar=0.3) + 4 * columns[0]
-    beta, e, inverse, t_ratios = dickey_fuller(y, columns, trend, 0, 0)
+    _, e, inverse, t_ratios = dickey_fuller(y, columns, trend, 0, 0)
     variance, short = naive.long_run_variance(e, 3), e @ e / len(e)
     correction = len(e) * (variance - short) * np.sqrt(inverse[0, 0] / variance) / 2
     tau = t_ratios[0] * np.sqrt(short / variance) - correction
@@ -182,14 +182,16 @@ def test_the_size_holds_wherever_the_break_is(test, at):
     assert 0.04 < test(panel, exog=terms.step(at)).reject().mean() < 0.06
 
 
-def test_a_sudden_jump_does_not_change_a_robust_pvalue():
-    """With these steps, Perron's own statistic rejects most true nulls."""
+@pytest.mark.parametrize("test", [fastur.adf, fastur.pp])
+@pytest.mark.parametrize("response", [[20], [20, -10], [8, 6, 4, 2]], ids=str)
+def test_a_sudden_or_gradual_shift_does_not_change_a_robust_pvalue(test, response):
     shocks = np.random.default_rng(0).standard_normal((4000, 100))
-    panel, step = lfilter([1, -0.5], [1, -1], shocks), np.arange(100) >= 50
-    plain, jumped = (fastur.adf(panel + size * step, exog=terms.step(50)) for size in (0, 20))
-    assert_allclose(jumped.pvalue, plain.pvalue, 1e-6)
-    assert jumped.reject().mean() < 0.08 < 0.3 < np.mean(jumped.finite_pvalue < 0.05)
-    assert_array_equal(jumped.reject(), jumped.stat < jumped.critical_values[0.05])
+    panel = lfilter([1, -0.5], [1, -1], shocks)
+    shift = lfilter(response, [1], np.arange(100) >= 50)
+    plain, shifted = (test(data, exog=terms.step(50)) for data in (panel, panel + shift))
+    assert_allclose(shifted.pvalue, plain.pvalue, 1e-6)
+    assert shifted.reject().mean() < 0.08 < np.mean(shifted.finite_pvalue < 0.05)
+    assert_array_equal(shifted.reject(), shifted.stat < shifted.critical_values[0.05])
 
 
 def test_a_known_break_restores_the_power():

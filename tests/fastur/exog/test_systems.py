@@ -82,8 +82,11 @@ def test_a_step_comes_with_its_pulse_and_its_jump_is_taken_out_first():
     step = np.arange(80) >= 30
     panel = tied(2, 80) + np.c_[[20, -7]] * step
     changes = np.diff(panel)
-    jumps = changes[:, 29] - np.delete(changes, 29, axis=1).mean(axis=1)
-    twin = products(panel - np.c_[jumps] * step, "c", 2, [step, np.arange(80) == 30])
+    during = slice(29, 34)  # the break, and four steps after it
+    jumps = changes[:, during] - np.delete(changes, during, axis=1).mean(axis=1, keepdims=True)
+    twin = products(
+        panel - jumps @ (np.arange(80) >= np.c_[30:35]), "c", 2, [step, np.arange(80) == 30]
+    )
     result = fastur.johansen(panel, trend="c", lags=2, exog=terms.step(30), **FINITE)
     assert_allclose(result.eigenvalues, eigenvalues(*twin))
 
