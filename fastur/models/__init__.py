@@ -1,6 +1,6 @@
 """From a verdict to a fitted model and its forecasts. Needs the extra `models`.
 
-statsmodels estimates the noise, and statsforecast runs the stepwise search.
+statsmodels holds the fitted noise, and statsforecast runs the stepwise search.
 """
 
 from fastur._lazy import publish as _publish

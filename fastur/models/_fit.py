@@ -14,9 +14,9 @@ from fastur._gaps.placing import Missing
 from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats
-from fastur.models._conditional import Orders
+from fastur.models._arma import Orders
 from fastur.models._model import Candidate, Model
-from fastur.models._noise import all_orders, estimates, stepwise_orders
+from fastur.models._noise import Estimator, all_orders, stepwise_orders
 from fastur.models._readings import Decided, dated_on, period_of, verdict_of
 from fastur.models._sample import Repeats, classified, merged, sample_for
 from fastur.models._verdict import Verdict
@@ -44,8 +44,8 @@ def fit(
     """Fit one series for forecasting: its logs, seasons, breaks and trend, with ARMA noise.
 
     The deterministic part is estimated first, by least squares on the differenced series. The
-    noise is then estimated by exact likelihood, or beyond 600 points by conditional least squares.
-    The search passes over a model that does not converge; with given orders that is an error.
+    noise is then estimated by exact likelihood. The search passes over a model that does not
+    converge; with given orders that is an error.
 
     Parameters
     ----------
@@ -116,22 +116,19 @@ def fit(
     # BIC in the units of the series, counting the deterministic coefficients too.
     offset = 2 * len(noise) * math.log(scale) + len(coefficients) * math.log(len(noise))
     offset += 2 * modelled[-len(noise) :].sum() * verdict.log
-    candidates: list[Candidate] = []
-    best = results = None
-    every = [given] if given else all_orders(len(noise), period)
-    for candidate, estimated in estimates(noise, every, period, alpha):
+    estimator = Estimator(noise, period)
+    candidates = []
+    for orders in [given] if given else all_orders(len(noise), period):
+        candidate = estimator.candidate(orders, alpha)
         candidates.append(candidate._replace(bic=candidate.bic + offset))
-        if estimated is not None and (best is None or _rank(candidates[-1]) < _rank(best)):
-            best, results = candidates[-1], estimated
-    if best is None or results is None:
-        raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
     candidates.sort(key=lambda candidate: candidate.bic)
+    best = min(candidates, key=_rank)
     if not best.converged:
         raise ValueError(
             f"the estimation of ARMA orders {best.arma} did not converge: pass lower ones in arma,"
             f" or search for them with {option('search', 'bic')}"
         )
-    fitted = values, coefficients, scale, results()
+    fitted = values, coefficients, scale, estimator.results(best.arma)
     return Model(verdict, period, *best[:4], tuple(candidates), *fitted, *where)
 
 

@@ -1,7 +1,6 @@
-"""Forecasts, and how far off they may be."""
+"""The forecasts of one model."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -61,23 +60,3 @@ class Forecast(Tabular):
         if self.times is not None:
             cells["time"] = [time_text(time) for time in self.times[:most]]
         return Page(self.model, [Table(cells)], rows_left_out=len(self.mean) - len(cells["step"]))
-
-
-def error_deviations(noise: Any, differences: Floats, horizon: int) -> Floats:
-    """Of the forecasts of a series whose `differences` are statsmodels' fitted `noise`.
-
-    To the shocks still to come it adds what the sample leaves unknown of those that are past,
-    which is much if the moving average is close to a unit root.
-    """
-    from scipy.signal import lfilter
-
-    system = noise.filter_results
-    loadings = np.empty((horizon, system.k_states))
-    loadings[0], transition = system.design[0, :, 0], system.transition[:, :, 0]
-    for step in range(1, horizon):
-        loadings[step] = loadings[step - 1] @ transition
-    loadings = lfilter([1], differences, loadings, axis=0)
-    variances = ((loadings @ system.predicted_state_cov[:, :, -1]) * loadings).sum(axis=1)
-    variances[1:] += noise.scale * np.cumsum((loadings[:-1] @ system.selection[:, 0, 0]) ** 2)
-    deviations: Floats = np.sqrt(variances)
-    return deviations

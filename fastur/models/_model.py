@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._core.arguments import MAX_HORIZON, integer
+from fastur._core.arguments import MAX_HORIZON, integer, switch
 from fastur._core.calendar import Stamps
-from fastur._core.normal import normal_band
 from fastur._core.text import coefficient, time_text
 from fastur._core.timeline import Timeline
 from fastur._interface.public import public
 from fastur._results.table import Page, Table
 from fastur._stored import upgraded_model
 from fastur.kernels.runtime.arrays import Floats
-from fastur.models._forecast import Forecast, error_deviations
+from fastur.models._arma import Arma
+from fastur.models._forecast import Forecast
 from fastur.models._hush import hushed
+from fastur.models._intervals import Spread, error_spread
 from fastur.models._verdict import Verdict
 
 
@@ -29,7 +30,7 @@ class Candidate(NamedTuple):
     bic, converged, white_residuals
         Its BIC, whether the estimation converged, and whether its residuals pass as white noise.
     error
-        Why the estimation failed, if it did.
+        Why the estimation failed, in a model stored by release 0.3.0 or earlier.
 
     Examples
     --------
@@ -59,7 +60,7 @@ class Model:
     bic, converged, white_residuals
         Those of the chosen noise model.
     candidates
-        Every noise model tried, best BIC first, with those that failed.
+        Every noise model tried, best BIC first.
     coefficients
         Those of the deterministic part, in a basis of its own: see `named_coefficients`.
     noise, scale
@@ -118,19 +119,22 @@ class Model:
     def residuals(self) -> Floats:
         """One-step errors, of any logs. Differences leave fewer than the observations."""
         if self.noise is None:
-            return np.zeros(
-                len(self.series) - len(difference_filter(self.verdict, self.period)) + 1
-            )
+            return np.zeros(len(self.series) - self.verdict._terms(self.period).lost)
         return np.asarray(self.noise.resid * self.scale)
 
     @public
-    def forecast(self, horizon: int) -> Forecast:
-        """Forecast the series, with 80% and 95% intervals that take the coefficients as known.
+    def forecast(self, horizon: int, *, known_coefficients: bool = False) -> Forecast:
+        """Forecast the series, with 80% and 95% intervals.
+
+        These allow for the errors in the coefficients and the variance, but take the verdict and
+        the orders as right. Those of `fastur.forecast` allow for doubt about the model too.
 
         Parameters
         ----------
         horizon
             The number of steps ahead.
+        known_coefficients
+            True gives the narrower intervals that take the estimates as exact, as statsmodels' do.
 
         Returns
         -------
@@ -145,21 +149,25 @@ class Model:
         [5.9, 5.9]
         """
         horizon = integer("horizon", horizon, 1, MAX_HORIZON)
-        differences = difference_filter(self.verdict, self.period)
+        known = switch("known_coefficients", known_coefficients)
+        terms = self.verdict._terms(self.period)
         noise = np.zeros(horizon)
-        deviation = np.zeros(horizon)
+        spread = Spread(np.zeros(horizon))
         if self.noise is not None:
             with hushed(), np.errstate(invalid="ignore"):  # it estimates a scale from no data
                 noise = self.noise.forecast(horizon) * self.scale
-            deviation = error_deviations(self.noise, differences, horizon) * self.scale
+            arma = Arma(self.arma, self.period)
+            spread = error_spread(self.noise, arma, terms, horizon, known)
         modelled = np.log(self.series) if self.verdict.log else self.series
-        mean = self.verdict._terms(self.period).carried_on(modelled, self.coefficients, noise)
-        margins = {level: normal_band(1 - level / 100) * deviation for level in (80, 95)}
+        mean = terms.carried_on(modelled, self.coefficients, noise)
+        margins = {level: spread.margin(level) * self.scale for level in (80, 95)}
         lower = {level: mean - margin for level, margin in margins.items()}
         upper = {level: mean + margin for level, margin in margins.items()}
         if self.verdict.log:
             mean = np.exp(mean)
-            lower, upper = ({k: np.exp(v) for k, v in bounds.items()} for bounds in (lower, upper))
+            lower = {level: np.exp(bound) for level, bound in lower.items()}
+            with np.errstate(over="ignore"):  # far enough ahead, there is no bound
+                upper = {level: np.exp(bound) for level, bound in upper.items()}
         past, ahead = self._times(horizon)
         return Forecast(
             mean, lower, upper, self.series, self._title(past), ahead, past, self._skipped
@@ -199,11 +207,3 @@ class Model:
         notes += ["The estimation did not converge."] * (not self.converged)
         notes += ["The residuals do not pass as white noise."] * (not self.white_residuals)
         return Page(str(self), [table], notes).html()
-
-
-def difference_filter(verdict: Verdict, period: int) -> Floats:
-    """The coefficients of (1 - L)ᵈ (1 - Lᵐ)ᴰ."""
-    polynomial = np.ones(1)
-    for lag in [1] * verdict.differences + [period] * verdict.seasonal_differences:
-        polynomial = np.convolve(polynomial, np.r_[1.0, np.zeros(lag - 1), -1.0])
-    return polynomial

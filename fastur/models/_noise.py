@@ -1,9 +1,7 @@
 """Choose and estimate the ARMA model of a centred, stationary series."""
 
-import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +10,21 @@ from fastur._core.extras import require
 from fastur._core.warnings import quietly
 from fastur._measures.white_noise import white_noise
 from fastur.kernels.runtime.arrays import Floats
-from fastur.models._conditional import Orders, least_squares
+from fastur.models._arma import LARGEST_PARTIAL, Arma, Orders
 from fastur.models._hush import hushed
 from fastur.models._model import Candidate
 
 _HIGHEST_ORDER = 2
-# The state of a seasonal ARMA grows with the period, and estimation with its cube.
+# The state of a seasonal ARMA grows with the period, and statsmodels' filter with its cube.
 _LONGEST_SEASONAL_LAG = 24
-# The exact likelihood takes minutes beyond this length, and gains next to nothing.
-_LONGEST_EXACT = 600
+# Not 0, since MINPACK takes its differences and first step in proportion to where it is.
+_ANGLE_OF_ZERO = 2 * math.pi
+_FIRST_STEP = 0.05
+# What a step must gain in the deviance: to rank a model, and for the chosen one's coefficients.
+_ROUGH_GAIN = 1e-3
+_FINE_GAIN = 1e-7
+_MOST_STEPS = 500
+_OUT_OF_STEPS = 5  # MINPACK's code
 
 
 def _library(module: str) -> Any:
@@ -55,71 +59,83 @@ def stepwise_orders(noise: Floats, period: int) -> Orders:
     return p, q, sp, sq
 
 
-def estimates(
-    noise: Floats, every: list[Orders], period: int, alpha: float
-) -> Iterator[tuple[Candidate, Callable[[], Any] | None]]:
-    """Each candidate, and what gives statsmodels' results unless the fit failed outright."""
-    given = max(p + sp * period for p, _, sp, _ in every)
-    is_long = len(noise) > max(_LONGEST_EXACT, 2 * given)
-    insists = len(every) == 1  # a search has other candidates to turn to
-    for orders in every:
-        try:
-            with hushed():  # convergence is read from the results instead
-                bic, errors, converged, results = (
-                    _conditional(noise, orders, period, given, insists)
-                    if is_long
-                    else _exact(noise, orders, period, insists)
-                )
-            if not np.isfinite(bic):
-                raise ValueError("the likelihood is not finite")
-        except (np.linalg.LinAlgError, ValueError, IndexError) as error:
-            yield Candidate(orders, math.inf, False, False, str(error)), None
-            continue
-        with quietly():
-            white = white_noise(errors, alpha=alpha, pvalues="finite").white
-        yield Candidate(orders, bic, converged, white), results
-
-
-class _Estimate(NamedTuple):
-    bic: float
-    errors: Floats
+class Estimate(NamedTuple):
+    angles: Floats
+    deviance: float
     converged: bool
-    results: Callable[[], Any]
 
 
-def _sarimax(noise: Floats, orders: Orders, period: int) -> Any:
-    p, q, sp, sq = orders
-    return _library("statsmodels.tsa.statespace.sarimax").SARIMAX(
-        noise,
-        order=(p, 0, q),
-        seasonal_order=(sp, 0, sq, period if sp or sq else 0),
-        concentrate_scale=True,
-    )
+class Estimator:
+    """Exact maximum likelihood for one series, by Levenberg and Marquardt's search."""
+
+    def __init__(self, noise: Floats, period: int) -> None:
+        self._noise = noise
+        self._period = period
+        self._found: dict[Orders, Estimate] = {}
+
+    def candidate(self, orders: Orders, alpha: float) -> Candidate:
+        model = Arma(orders, self._period)
+        angles, deviance, converged = self._estimate(orders)
+        bic = deviance + (model.size + 1) * math.log(len(self._noise))
+        with quietly():
+            errors = model.errors(_partials(angles), self._noise)
+            white = white_noise(errors, alpha=alpha, pvalues="finite").white
+        return Candidate(orders, bic, converged, white)
+
+    def results(self, orders: Orders) -> Any:
+        """statsmodels' results at the estimate."""
+        p, q, sp, sq = orders
+        arma = Arma(orders, self._period)
+        peak = self._climb(arma, self._estimate(orders).angles, _FINE_GAIN)
+        sarimax = _library("statsmodels.tsa.statespace.sarimax").SARIMAX
+        with hushed():
+            model = sarimax(
+                self._noise,
+                order=(p, 0, q),
+                seasonal_order=(sp, 0, sq, self._period if sp or sq else 0),
+                concentrate_scale=True,
+            )
+            return model.filter(arma.coefficients(_partials(peak.angles)), cov_type="none")
+
+    def _estimate(self, orders: Orders) -> Estimate:
+        if orders not in self._found:
+            model = Arma(orders, self._period)
+            peaks = [self._climb(model, start, _ROUGH_GAIN) for start in self._starts(orders)]
+            self._found[orders] = min(peaks, key=lambda peak: (not peak.converged, peak.deviance))
+        return self._found[orders]
+
+    def _starts(self, orders: Orders) -> list[Floats]:
+        """White noise, and the best model of one coefficient less: there can be several peaks."""
+        white = np.full(sum(orders), _ANGLE_OF_ZERO)
+        if sum(orders) < 2 or max(orders) > _HIGHEST_ORDER:
+            return [white]
+        nested = []
+        for factor in np.flatnonzero(orders):
+            p, q, sp, sq = (order - 1 if i == factor else order for i, order in enumerate(orders))
+            angles, deviance, _ = self._estimate((p, q, sp, sq))
+            place = sum(orders[: factor + 1]) - 1
+            nested.append((deviance, np.insert(angles, place, _ANGLE_OF_ZERO)))
+        return [white, min(nested, key=lambda pair: pair[0])[1]]
+
+    def _climb(self, model: Arma, angles: Floats, least_gain: float) -> Estimate:
+        from scipy.optimize import leastsq
+
+        converged = True
+        if model.size:
+            with hushed():  # about a covariance that is not used
+                angles, *_, outcome = leastsq(
+                    lambda angles: model.errors(_partials(angles), self._noise),
+                    angles,
+                    full_output=True,
+                    ftol=least_gain / len(self._noise),
+                    maxfev=_MOST_STEPS * (model.size + 1),
+                    factor=_FIRST_STEP,
+                    diag=np.ones(model.size),
+                )
+            converged = outcome != _OUT_OF_STEPS
+        return Estimate(angles, model.deviance(_partials(angles), self._noise), converged)
 
 
-def _exact(noise: Floats, orders: Orders, period: int, insists: bool) -> _Estimate:
-    model = _sarimax(noise, orders, period)
-    fit = model.fit(disp=False, maxiter=200, cov_type="none") if any(orders) else model.filter([])
-    converged = not any(orders) or bool(fit.mle_retvals["converged"])
-    if insists and not converged:  # gradients fail on a ridge and at the edge; Powell needs none
-        fit = model.fit(
-            start_params=fit.params, method="powell", disp=False, maxiter=200, cov_type="none"
-        )
-        converged = bool(fit.mle_retvals["converged"])
-    return _Estimate(float(fit.bic), fit.standardized_forecasts_error[0], converged, lambda: fit)
-
-
-def _conditional(
-    noise: Floats, orders: Orders, period: int, given: int, insists: bool
-) -> _Estimate:
-    most_steps = 2000 if insists else 100
-    coefficients, errors, converged = least_squares(noise, orders, period, given, most_steps)
-    n, variance = len(noise), np.mean(errors * errors)
-    bic = n * (np.log(2 * np.pi * variance) + 1) + (sum(orders) + 1) * math.log(n)
-    results = functools.partial(_filtered, noise, orders, period, coefficients)
-    return _Estimate(float(bic), errors, converged, results)
-
-
-def _filtered(noise: Floats, orders: Orders, period: int, coefficients: Floats) -> Any:
-    with hushed():
-        return _sarimax(noise, orders, period).filter(coefficients, cov_type="none")
+def _partials(angles: Floats) -> Floats:
+    """The search needs no bounds, and can come to rest on one."""
+    return LARGEST_PARTIAL * np.sin(angles)

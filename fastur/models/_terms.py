@@ -27,6 +27,9 @@ class Terms:
         one = steps.one(0)
         lag = one.season * one.seasonal_differences
         self.lost: int = one.differences + lag  # to differencing
+        self.differences: Floats = np.ones(1)  # the coefficients of (1 - L)ᵈ (1 - Lᵐ)ᴰ
+        for step in [1] * one.differences + [one.season] * one.seasonal_differences:
+            self.differences = np.convolve(self.differences, np.r_[1.0, np.zeros(step - 1), -1.0])
         has_constant = one.degree or one.drift or not self.lost
         self._powers: int = one.degree + 1 if has_constant else 0
         self._pattern: int = one.pattern
@@ -65,13 +68,17 @@ class Terms:
         return recipes.run(future, _ROW, placement, task=apply.UNDO)[0]
 
     def regressors(self, count: int, fitted: int) -> Floats:
-        """A column for each coefficient, which is what a unit of it takes from a flat series."""
+        """A column for each coefficient."""
         columns = np.empty((count, self.size))
         for column, unit in zip(columns.T, np.eye(self.size), strict=True):
-            recipes = self._with_sizes(np.zeros(self.lost + count), unit, fitted)
-            left = recipes.transformed_sample(_ROW)[self.lost :]
-            column[:] = recipes.reals[0, recipe.MEAN] - left
+            column[:] = self.effect(unit, count, fitted)
         return columns
+
+    def effect(self, coefficients: Floats, count: int, fitted: int) -> Floats:
+        """On the differences, which is what the terms take from a flat series."""
+        recipes = self._with_sizes(np.zeros(self.lost + count), coefficients, fitted)
+        left = recipes.transformed_sample(_ROW)[self.lost :]
+        return np.asarray(recipes.reals[0, recipe.MEAN] - left)
 
     def named(
         self, coefficients: Floats, fitted: int, constant: str, events: list[str]

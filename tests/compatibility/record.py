@@ -69,7 +69,8 @@ def contents(item):
         return contents({"series": series, "about": [item.description, item.problems, item.period]})
     if isinstance(item, models.Model):
         fields = [str(item), item.order, item.bic, item.candidates, item.coefficients.tolist()]
-        return contents({"fields": fields, "forecast": item.forecast(4), "errors": item.residuals})
+        forecast = item.forecast(4, known_coefficients=True)
+        return contents({"fields": fields, "forecast": forecast, "errors": item.residuals})
     if isinstance(item, fastur.Stationarizer):
         return contents([item.verdicts_, item.inverse_forecast(np.zeros(3))])
     if hasattr(item, "to_dict"):

@@ -46,7 +46,7 @@ print(os.waitpid(child, 0)[1])
         ("fastur.kpss(y)", "fastur.kernels.runtime.native.loader", "load"),
         ("fastur.kpss(y)", "fastur.kernels.batch.job", "_settings"),
         ("fastur.diagnose(y).periods", "fastur._verdicts.diagnosis", "_as_tuples"),
-        ("fastur.models.fit(y, arma=(1, 0))", "fastur.models._noise", "_exact"),
+        ("fastur.models.fit(y, arma=(1, 0))", "fastur.models._noise", "_partials"),
     ],
 )
 def test_a_fork_during_another_threads_first_call(call, module, function):

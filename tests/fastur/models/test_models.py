@@ -64,7 +64,7 @@ def test_forecasts_equal_a_direct_sarima():
     y = np.log(datasets.air_passengers())
     ours = quiet(
         fit, y, Verdict("stochastic", 1, seasonality="stochastic"), period=12, arma=(0, 1, 0, 1)
-    ).forecast(30)
+    ).forecast(30, known_coefficients=True)
     theirs = (
         sarimax.SARIMAX(y, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12))
         .fit(disp=False)
@@ -98,25 +98,12 @@ def test_scale_does_not_matter():
 
 
 def test_a_fit_that_fails_to_converge_is_never_used(monkeypatch):
-    estimate = sarimax.SARIMAX.fit
-    monkeypatch.setattr(
-        sarimax.SARIMAX, "fit", lambda self, **options: estimate(self, **options | {"maxiter": 1})
-    )
+    monkeypatch.setattr("fastur.models._noise._MOST_STEPS", 1)
     with pytest.raises(ValueError, match=r"did not converge.* arma"):
         fit(MONEY, arma=(2, 2))
     searched = fit(MONEY)
     assert searched.converged
     assert not all(candidate.converged for candidate in searched.candidates)
-
-
-def test_given_orders_get_a_second_search(monkeypatch):
-    expected, estimate = fit(MONEY, arma=(1, 1)), sarimax.SARIMAX.fit
-
-    def failing_at_first(self, **options):
-        return estimate(self, **options | ({} if "method" in options else {"maxiter": 1}))
-
-    monkeypatch.setattr(sarimax.SARIMAX, "fit", failing_at_first)
-    assert fit(MONEY, arma=(1, 1)).bic == pytest.approx(expected.bic, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +128,7 @@ def test_intervals_with_a_seasonal_average_near_minus_one():
     y = walks(48, seed=3) * 0.2 + np.resize(3 * np.sin(np.arange(12)), 48) + noise(48, seed=4)
     verdict = Verdict("stochastic", 1, seasonality="stochastic")
     model = quiet(fit, y, verdict, period=12, arma=(0, 1, 0, 1))
-    named, ours = model.named_coefficients, model.forecast(30)
+    named, ours = model.named_coefficients, model.forecast(30, known_coefficients=True)
     assert named["ma.S.L12"] < -0.95
     peer = sarimax.SARIMAX(y, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12), use_exact_diffuse=True)
     theirs = peer.filter([named[name] for name in peer.param_names]).get_forecast(30)
@@ -192,22 +179,21 @@ def test_the_command_line_undoes_its_logarithms(cli):
 
 
 @pytest.mark.slow
-def test_a_long_series_is_never_searched_by_exact_likelihood(monkeypatch):
+def test_the_search_finds_the_orders_of_a_long_series():
     ar, ma = np.convolve([1, -0.6], np.r_[1, np.zeros(23), -0.4]), [1, 0.5]
     y = lfilter(ma, ar, noise(3000))
-    monkeypatch.delattr(sarimax.SARIMAX.__mro__[1], "fit")
     model = fit(y, Verdict("stationary"), period=24)
     assert (model.arma, len(model.candidates)) == ((1, 1, 1, 0), 81)
     assert_allclose(model.noise.params, [0.6, 0.5, 0.4], atol=0.04)
 
 
-def test_least_squares_agrees_with_the_exact_likelihood_on_a_long_series():
+def test_the_estimates_are_statsmodels_on_a_long_series():
     y = lfilter(np.convolve([1, 0.4], [1, 0, 0, 0, -0.5]), [1, -0.9, 0.3], noise(2000))
     model = fit(y, Verdict("stationary"), period=4, arma=(2, 1, 0, 1))
     exact = sarimax.SARIMAX(y - y.mean(), order=(2, 0, 1), seasonal_order=(0, 0, 1, 4)).fit(disp=0)
-    assert_allclose(model.noise.params, exact.params[:-1], atol=0.01)
+    assert_allclose(model.noise.params, exact.params[:-1], atol=0.002)
     assert_allclose(model.forecast(8).mean, exact.forecast(8) + y.mean(), atol=0.03)
-    assert model.bic == pytest.approx(exact.bic + np.log(2000), abs=5)
+    assert model.bic == pytest.approx(exact.bic + np.log(2000), abs=0.01)
 
 
 def test_a_day_of_minutes():
