@@ -59,9 +59,10 @@ def test_it_takes_exog_as_its_twin_does(without_pvalues, trend):
     results = fastur.bounds_test(Y, X, trend=trend, max_lags=3, exog=exog, pvalues="finite")
     for series, result in zip(Y[::3], results[::3], strict=True):
         members = np.vstack([series, X])
-        design = np.column_stack([np.ones(59), *np.diff([step, dummy])])
-        jumps = np.linalg.lstsq(design, np.diff(members).T, rcond=None)[0][1]
-        y, *x = members - np.outer(jumps, step)
+        steps = 1.0 * (np.arange(60) >= np.c_[25:29])  # the break may take a while
+        design = np.column_stack([np.ones(59), *np.diff([dummy, *steps])])
+        jumps = np.linalg.lstsq(design, np.diff(members).T, rcond=None)[0][2:]
+        y, *x = members - jumps.T @ steps
         assert result.orders == naive_ardl.best_orders(y, x, trend, 3, "aic", columns)
         assert_like_its_twin(result, y, x, trend, columns)
 
