@@ -7,7 +7,7 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import InWindows
 from fastur._cointegration.clock import without_leaps
-from fastur._cointegration.long_run_result import ESTIMATES, LongRunResult, count_doubts, numbered
+from fastur._cointegration.long_run_result import ESTIMATES, LongRunResult, count_doubts
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import (
     engle_granger_spec,
@@ -15,6 +15,7 @@ from fastur._cointegration.residual_tests import (
     regressions,
     run_groups,
 )
+from fastur._cointegration.result import numbered
 from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band
 from fastur._core.options import (
