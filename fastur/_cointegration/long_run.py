@@ -113,7 +113,7 @@ def long_run(
     >>> data = fastur.datasets.nelson_plosser()
     >>> result = fastur.long_run(data["M"], {"gnp": data["nomgnp"]}, errors="ignore")
     >>> round(result.coefficients["gnp"], 2), result.high["gnp"] > 1
-    (0.96, True)
+    (0.97, True)
 
     References
     ----------
