@@ -88,6 +88,7 @@ class Origin(NamedTuple):
     columns: Sequence[int] = ()
     stand_ins: Integers | None = None  # for each row, the one in `order` that has its time
     reading: Any = None  # of a frame: what `KnownRoles.of` takes
+    constants: dict[Any, Any] | None = None  # of a frame, as `Names` has them
 
 
 class Trace(NamedTuple):
@@ -281,7 +282,7 @@ def in_input_order(panel: Panel, values: Floats) -> Floats:
     A long frame gets an entry for each row, or a row of them if it has several value columns.
     """
     assert panel.origin is not None
-    layout, order, columns, stand_ins, _ = panel.origin
+    layout, order, columns, stand_ins, *_ = panel.origin
     if layout == "long" and len(columns) > 1:
         starts, count = panel.lengths.cumsum() - panel.lengths, len(columns)
         places = [stretches(starts[i::count], panel.lengths[i::count]) for i in range(count)]

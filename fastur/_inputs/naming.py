@@ -13,6 +13,7 @@ from fastur._inputs.report import Report
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 _SEPARATOR = " / "
+VARIABLE = "variable"  # the id that tells the value columns of a long table apart
 
 
 def _objects(values: NDArray[Any]) -> list[Any]:
@@ -100,7 +101,7 @@ def join_spellings(table: Columns, ids: Sequence[int], ticks: Integers, report: 
 def with_variables(names: Names, variables: list[Any]) -> Names:
     """For each id in turn, a series for each value column."""
     ids = {heading: values.repeat(len(variables)) for heading, values in names.ids.items()}
-    heading = "variable"
+    heading = VARIABLE
     while heading in ids:
         heading += "_"
     ids[heading] = np.tile(np.fromiter(variables, object), len(names))

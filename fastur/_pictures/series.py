@@ -93,6 +93,7 @@ def series(
     row = verdicts_for(data, call.panel, result, options, missing=missing, **reading)[0]
     steps, (own,) = Steps.of(row._columns), classes_of(row)[0]
     logged = bool(steps.log[0] or getattr(row, "logged", False)) and row.status != "non_finite"
+    without_logs = np.flatnonzero((call.panel.series(0) <= 0) & logged)
     if logged:
         call.panel = with_gaps_for_logs(call.panel)
         placed = one_series(call, by_date=True)
@@ -102,21 +103,26 @@ def series(
     for at in steps.event_at[0, happens]:
         if not points[0] <= at <= points[-1]:
             raise ValueError(f"the verdict's event at {at} lies outside the series")
-    axis, findings = _time_axis(call, times, points), Findings.of(call, row)
+    shown = np.union1d(points, without_logs)
+    axis = _time_axis(call, times, shown)
+    x = axis.x[shown.searchsorted(points)]
+    findings = Findings.of(call, row)
     colour, figure = own.colour, new_figure(10, 6.4)
     level, correlations, rest = figure.subplot_mosaic("aa;bc").values()
 
-    level.plot(axis.x, values, color=INK, linewidth=1.1)
+    level.plot(x, values, color=INK, linewidth=1.1)
     scale = data._report.scale if isinstance(data, Dataset) else ""
     level.set_ylabel(", ".join(filter(None, [scale, "logarithm" * logged])))
     if not steps.seasonal_differences[0]:  # a changing season has no curve to draw
         trend, label = _trend(values, points, findings.places, steps, max(own.order, 0))
-        level.plot(axis.x, trend, color=colour, linestyle="--", label=label)
-    dates = axis.x[np.searchsorted(points, steps.event_at[0, happens])]
+        level.plot(x, trend, color=colour, linestyle="--", label=label)
+    dates = x[np.searchsorted(points, steps.event_at[0, happens])]
     mark_events(level, steps.event_kind[0, happens].tolist(), list(dates), 1.8)
     if len(strays := np.flatnonzero(np.isin(points, findings.outliers))):
         marks = {"color": MARK, "facecolors": "none", "linewidths": 1.6, "s": 70}
-        level.scatter(axis.x[strays], values[strays], label="outlier", **marks)
+        level.scatter(x[strays], values[strays], label="outlier", **marks)
+    if len(without_logs):
+        _mark_at_the_foot(level, axis.x[shown.searchsorted(without_logs)])
     remarks = ", ".join(filter(None, _remarks(row)))
     set_title(level, row.advice + f" ({remarks})" * bool(remarks), width=118)
     legend_under_title(level)
@@ -124,7 +130,7 @@ def series(
 
     left = np.diff(values, prepend=np.nan) if findings.left is None else findings.left[points]
     first = int(np.argmin(np.isnan(left)))
-    rest.plot(axis.x[first:], left[first:], color=INK, linewidth=0.8)
+    rest.plot(x[first:], left[first:], color=INK, linewidth=0.8)
     set_title(rest, _what_is_left(steps), width=55)
     axis.draw(rest, 6)
     alpha = row.options.get("alpha", 0.05)
@@ -135,6 +141,13 @@ def series(
     heading = wrapped(_heading(subject or "The series", row), 104)
     set_heading(figure, heading, color=colour, fontweight="bold")
     return figure
+
+
+def _mark_at_the_foot(axes: Any, x: Any) -> None:
+    """The logarithm of zero lies below any scale."""
+    look = {"color": MARK, "linestyle": "none", "marker": "v", "markersize": 8}
+    foot = np.full(len(x), 0.03)
+    axes.plot(x, foot, transform=axes.get_xaxis_transform(), label="zero or less", **look)
 
 
 def _time_axis(call: Call, times: Sequence[Any] | None, points: Integers) -> TimeAxis:

@@ -101,11 +101,15 @@ class Result(Tabular):
         names = None if self._names is None else self._name_array
         arguments = self._columns, names, self._single, self._options
         if isinstance(self._names, Names):
-            return type(self), arguments, {"ids": self._names.ids}
+            return (
+                type(self),
+                arguments,
+                {"ids": self._names.ids, "constants": self._names.constants},
+            )
         return type(self), arguments
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__["_names"] = Names(self._names.tolist(), state["ids"])
+        self.__dict__["_names"] = Names(self._names.tolist(), **state)
 
     def _contents(self) -> object:
         ids = id_columns(self._names, ())

@@ -10,16 +10,24 @@ from numpy.typing import NDArray
 from fastur._core.arguments import integer
 from fastur._core.names import Names
 from fastur._core.panel import Panel
-from fastur._core.text import about_series, listing
+from fastur._core.text import about_series, listing, time_text
 from fastur._core.timeline import Timeline
 from fastur._engine.call import Call
 from fastur._inputs.naming import names_of
 from fastur._interface.spelling import spelled
 from fastur._stored import RECIPE_LAYOUT
+from fastur._transform.last_outliers import NO_OUTLIERS, LastOutliers, with_estimates_at_the_end
+from fastur._transform.leaps import Leaps
 from fastur._transform.packing import packed, unpacked
 from fastur._transform.placing import place
 from fastur._transform.recipes import Placement, Recipes
-from fastur._transform.remembering import FEWEST_LATEST, MOST_LATEST, end_in_nan, with_latest
+from fastur._transform.remembering import (
+    FEWEST_LATEST,
+    MOST_LATEST,
+    NewRows,
+    end_in_nan,
+    with_latest,
+)
 from fastur._transform.strays import run_with_strays
 from fastur._transform.undated import Undated, first_row_number
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -49,11 +57,18 @@ class Fitted:
     keys: list[Any] | None
     first_row: int | None
     last_times: NDArray[Any] | None = None  # of updates, where a place alone does not tell them
+    leaps: Leaps | None = None  # `recipes` have moved on past them
+    last_outliers: LastOutliers = NO_OUTLIERS
 
     def as_plain_data(self) -> dict[str, Any]:
         timeline = self.timeline and self.timeline.as_plain_data()
-        recipes = {"layout": RECIPE_LAYOUT} | packed(self.recipes._asdict())
-        return vars(self) | {"recipes": recipes, "timeline": timeline}
+        settled = self.recipes if self.leaps is None else self.leaps.settled
+        return vars(self) | {
+            "recipes": {"layout": RECIPE_LAYOUT} | packed(settled._asdict()),
+            "timeline": timeline,
+            "leaps": self.leaps and tuple(self.leaps.held),
+            "last_outliers": tuple(self.last_outliers),
+        }
 
     @classmethod
     def from_plain_data(cls, state: dict[str, Any]) -> "Fitted":
@@ -61,7 +76,16 @@ class Fitted:
         if not len(recipes.latest) and recipes.are_whole.all():  # as earlier layouts were stored
             recipes = with_latest(recipes, 1)
         timeline = state["timeline"] and Timeline.from_plain_data(state["timeline"])
-        return cls(recipes, timeline, state["keys"], state["first_row"], state["last_times"])
+        leaps = state["leaps"] and Leaps(recipes, NewRows(*state["leaps"]))
+        return cls(
+            leaps.moved_on(1) if leaps else recipes,
+            timeline,
+            state["keys"],
+            state["first_row"],
+            state["last_times"],
+            leaps,
+            LastOutliers(*state["last_outliers"] or NO_OUTLIERS),
+        )
 
     def apply(
         self, call: Call, data: Any, known: Flags, start: int | None, *, undo: bool, ahead: bool
@@ -80,10 +104,26 @@ class Fitted:
         else:
             by_time = self.place_by_time(panel, rows)
             placement = by_time or self.place_undated(call, rows, data, undo)
-        values = self.run(call, rows, placement, apply.UNDO if undo else apply.TRANSFORM)
+        fitted = self.for_forecasts(call, rows) if ahead else self
+        values = fitted.run(call, rows, placement, apply.UNDO if undo else apply.TRANSFORM)
         if blank.any():
             values[blank.repeat(panel.lengths)] = np.nan
         return values
+
+    def for_forecasts(self, call: Call, rows: Integers) -> "Fitted":
+        recipes, mended = with_estimates_at_the_end(self.recipes, self.last_outliers, call.threads)
+        concerned = np.flatnonzero(np.isin(rows, mended) & (call.panel.lengths > 0))
+        if len(concerned) and call.errors != "ignore":
+            fault = "have an outlier for a last value, so forecasts go on from an estimate of it"
+            call.notes.append(about_series([*map(call.panel.name, concerned.tolist())], fault))
+        return dataclasses.replace(self, recipes=recipes)
+
+    def time_at(self, row: int, place: int) -> str:
+        """As a person reads it."""
+        if self.timeline is None or not self.timeline.steps[row]:
+            return f"place {place}"
+        tick = self.timeline.ticks[self.timeline.starts[row]] + place * self.timeline.steps[row]
+        return str(time_text(self.timeline.calendar(row).times(np.array([tick]))[0]))
 
     def without_recipes(self, call: Call, rows: Integers, known: Flags) -> Flags:
         blank = ~known[rows]

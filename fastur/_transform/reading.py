@@ -70,6 +70,16 @@ def roles_of(panel: Panel) -> tuple[Any, ...] | None:
     return tuple(known) if known else None
 
 
+def lost_ids(panel: Panel, earlier: Any, options: dict[str, Any]) -> list[Any]:
+    """The id columns of `earlier` names, if a frame has so few ids that it was not read by them."""
+    constants = (panel.origin and panel.origin.constants) or {}
+    wanted = getattr(earlier, "ids", {})
+    if options.get("id_col") is not None or constants.keys().isdisjoint(wanted):
+        return []
+    assert panel.origin is not None
+    return [heading for heading in wanted if heading in panel.origin.reading[0]]
+
+
 def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:
     """With no notes: absent dates have their places here, and `fit` told how it reads."""
     call = Call(data, options, known=KnownRoles(*roles) if roles else None)

@@ -29,6 +29,20 @@ class NewRows(NamedTuple):
     places: Integers
     gives_way: Flags  # to any value that its place has already
 
+    @classmethod
+    def of(cls, owners: Integers, values: Floats, places: Integers, gives_way: Flags) -> "NewRows":
+        """From the recipe of each. Those of one recipe must be together."""
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        return cls(owners[starts], np.diff(starts, append=len(owners)), values, places, gives_way)
+
+    @property
+    def owners(self) -> Integers:
+        return self.rows.repeat(self.lengths)
+
+    def where(self, kept: Flags) -> "NewRows":
+        points = self.values[kept], self.places[kept], self.gives_way[kept]
+        return NewRows.of(self.owners[kept], *points)
+
 
 def with_latest(recipes: Recipes, threads: int | None) -> Recipes:
     """With the last values of each sample, which must still be whole."""
@@ -40,25 +54,28 @@ def with_latest(recipes: Recipes, threads: int | None) -> Recipes:
     return _remembering(recipes, nothing, stops - FEWEST_LATEST, stops, stops, threads)
 
 
-def moved_on(recipes: Recipes, new: NewRows, threads: int | None) -> Recipes:
-    """A copy that has seen these rows. It shares the sample, which stays as it was fitted."""
+def moved_on(
+    recipes: Recipes, new: NewRows, threads: int | None, fewest: Integers | int = FEWEST_LATEST
+) -> Recipes:
+    """A copy that has seen these rows. It shares the sample, which stays as it was fitted.
+
+    It remembers at least the `fewest` places of each of their series.
+    """
     ends = recipes.ends.copy()
-    owners = new.rows.repeat(new.lengths)
-    np.maximum.at(ends[:, memory.END], owners, new.places + 1)
-    is_value = np.isfinite(new.values)
-    lengths = np.add.reduceat(is_value, new.lengths.cumsum() - new.lengths, dtype=np.int64)
-    points = new.values[is_value], new.places[is_value], new.gives_way[is_value]
-    new = NewRows(new.rows[lengths > 0], lengths[lengths > 0], *points)
+    np.maximum.at(ends[:, memory.END], new.owners, new.places + 1)
+    remembered = np.zeros(len(ends), np.int64)
+    remembered[new.rows] = fewest
+    new = new.where(np.isfinite(new.values))
     starts = new.lengths.cumsum() - new.lengths
     earliest = np.minimum.reduceat(new.places, starts)
-    stops = np.maximum(np.maximum.reduceat(new.places, starts) + 1, _stops(recipes)[new.rows])
-    firsts = stops - np.clip(stops - earliest, FEWEST_LATEST, MOST_LATEST)
+    stops = np.maximum(np.maximum.reduceat(new.places, starts) + 1, value_stops(recipes)[new.rows])
+    firsts = stops - np.maximum(np.minimum(stops - earliest, MOST_LATEST), remembered[new.rows])
     firsts = np.maximum(firsts, ends[new.rows, memory.LATEST_FIRST])  # what is forgotten stays so
     spans = stops - np.minimum(earliest, ends[new.rows, memory.LATEST_FIRST])
     return _remembering(recipes._replace(ends=ends), new, firsts, stops, spans, threads)
 
 
-def _stops(recipes: Recipes) -> Integers:
+def value_stops(recipes: Recipes) -> Integers:
     """The place after each series' last value."""
     return np.asarray(recipes.ends[:, memory.LATEST_FIRST] + recipes.ends[:, memory.LATEST_COUNT])
 
@@ -104,7 +121,7 @@ def latest_values(recipes: Recipes, row: int) -> Floats:
 
 
 def end_in_nan(recipes: Recipes) -> Flags:
-    return np.asarray(_stops(recipes) < recipes.next_places)
+    return np.asarray(value_stops(recipes) < recipes.next_places)
 
 
 def slimmed(recipes: Recipes) -> Recipes:

@@ -1,36 +1,34 @@
 """The public transformer."""
 
-import inspect
 from collections.abc import Sequence
 from typing import Any, Literal, Self, Unpack, cast
 
-import numpy as np
-from numpy.typing import NDArray
-
-from fastur._core.arguments import one_of, switch
+from fastur._core.arguments import switch
 from fastur._core.text import about_series
 from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Tabled
 from fastur._gaps.placing import Missing
 from fastur._inputs.options import ROLE_KEYWORDS
-from fastur._inputs.returned import like, moved_to
+from fastur._inputs.returned import like
 from fastur._interface.public import public
 from fastur._results.markup import html_page
 from fastur._stored import upgraded_stationarizer
 from fastur._transform import estimator
 from fastur._transform.bounds import refuse_bounds
 from fastur._transform.fitted import Fitted, keys_of, without_recipe
+from fastur._transform.last_outliers import learn_without_last_outliers
 from fastur._transform.packing import packed, unpacked, with_results
 from fastur._transform.placing import on_fitted_calendars, origins
+from fastur._transform.protocol import Transformer
 from fastur._transform.reading import (
     is_bare_array,
     is_tall,
+    lost_ids,
     options_for,
     read_again,
     readable_twice,
     roles_of,
 )
-from fastur._transform.recipes import learn
 from fastur._transform.remembering import slimmed, with_latest
 from fastur._transform.undated import first_row_number
 from fastur._transform.updating import updated
@@ -48,7 +46,7 @@ _WITHOUT_LOGS = "have a value of zero or less where logs are taken, which counts
 _NO_TARGET: Any = type("NoTarget", (), {"__repr__": lambda _: "<none>"})()
 
 
-class Stationarizer:
+class Stationarizer(Transformer):
     """Make each series stationary by its own steps, and undo them. A scikit-learn transformer.
 
     The steps are the `advice` of `diagnose`: logs, seasonal patterns, breaks and fading shocks,
@@ -95,8 +93,7 @@ class Stationarizer:
 
     verdicts_: Classification
     _diagnosis: Diagnosis | None = None  # of all series, if `verdicts_` has only some
-    _headings: list[Any] | None = None  # of a fitted frame
-    _roles: tuple[Any, ...] | None = None  # of its columns
+    _roles: tuple[Any, ...] | None = None  # of a fitted frame's columns
     _is_a_step = False  # of a pipeline, whose next step may go by the columns' positions
 
     @public
@@ -122,6 +119,8 @@ class Stationarizer:
         pvalues: Literal["finite", "asymptotic"] = "finite",
         repeats: Literal["error", "last", "mean", "sum"] = "error",
     ) -> None:
+        if isinstance(method, Advised):
+            raise TypeError("pass a diagnosis by its keyword: Stationarizer(recipes=diagnosis)")
         self.method, self.period, self.log, self.pool = method, period, log, pool
         self.recipes = recipes
         self.keep_sample = keep_sample
@@ -165,6 +164,9 @@ class Stationarizer:
         if (y is not _NO_TARGET and is_bare_array(data)) or is_tall(data, _TOO_FEW_FOR_A_SERIES):
             options.setdefault("axis", 0)
         call = Call(data, cast(Tabled, options))
+        if isinstance(given, Advised) and (ids := lost_ids(call.panel, given._names, options)):
+            options["id_col"] = ids
+            call = Call(data, cast(Tabled, options))
         call.surveyed()
         panel = call.panel
         with quietly() as notes:
@@ -174,13 +176,17 @@ class Stationarizer:
                 diagnosis, verdicts = carried_or_decided(call, given, deciding)
         columns = (verdicts if diagnosis is None else diagnosis)._columns
         view, steps = on_fitted_calendars(call, Steps.of(columns), "_known" in columns)
-        recipes = with_latest(learn(view, steps, call.threads), call.threads)
+        outlier_at = columns.get("_outlier_at")
+        recipes, outliers = learn_without_last_outliers(view, steps, outlier_at, call.threads)
+        recipes = with_latest(recipes, call.threads)
         if names := [*map(panel.name, recipes.without_logs().tolist())]:
             notes.append(about_series(names, _WITHOUT_LOGS))
         recipes = recipes if keeps_sample else slimmed(recipes)
         self._diagnosis = diagnosis
         self._roles = roles_of(panel)
-        self._fitted = Fitted(recipes, origins(view), keys_of(panel), first_row_number(data))
+        self._fitted = Fitted(
+            recipes, origins(view), keys_of(panel), first_row_number(data), last_outliers=outliers
+        )
         self.verdicts_, self._common = verdicts, options
         self._headings, self._is_a_step = estimator.headings_of(data), y is not _NO_TARGET
         self._was_wide = panel.origin is not None and panel.origin.layout == "wide"
@@ -342,7 +348,8 @@ class Stationarizer:
         Returns
         -------
         The same type as `future`
-            The forecasts. After logs, a forecast of the mean becomes one of the median.
+            The forecasts. After logs, a forecast of the mean becomes one of the median. If the last
+            value is an outlier of the diagnosis, they go on from an estimate of it.
 
         Examples
         --------
@@ -360,7 +367,6 @@ class Stationarizer:
 
     @property
     def _decided(self) -> Advised:
-        """With a row for each fitted series."""
         return self.verdicts_ if self._diagnosis is None else self._diagnosis
 
     @property
@@ -372,16 +378,6 @@ class Stationarizer:
     def _has_recipe(self) -> Flags:
         return Steps.of(self._decided._columns).known
 
-    @property
-    def n_features_in_(self) -> int:
-        return len(self._decided if self._headings is None else self._headings)
-
-    @property
-    def feature_names_in_(self) -> NDArray[np.object_]:
-        if not self._headings or not all(isinstance(name, str) for name in self._headings):
-            raise AttributeError("feature_names_in_ needs a fitted frame with text for headings")
-        return np.array(self._headings, object)
-
     def _read(self, data: Any, common: Tabled, ahead: bool = False) -> tuple[Call, int]:
         """Also gives the axis of time."""
         if not self.__sklearn_is_fitted__():
@@ -391,7 +387,10 @@ class Stationarizer:
         if options.get("axis") == self._common.get("axis") == 0:
             estimator.check_width(data, len(self._decided))
         roles = self._roles if common.keys().isdisjoint(ROLE_KEYWORDS) else None
-        return read_again(data, cast(Tabled, options), roles), options.get("axis", -1)
+        call = read_again(data, cast(Tabled, options), roles)
+        if ids := lost_ids(call.panel, self._decided._names, options):
+            call = read_again(data, cast(Tabled, options | {"id_col": ids}), None)
+        return call, options.get("axis", -1)
 
     def _run(
         self,
@@ -423,64 +422,7 @@ class Stationarizer:
         if "_fitted" in state:
             self._fitted = Fitted.from_plain_data(state["_fitted"])
 
-    def __repr__(self) -> str:
-        defaults = inspect.signature(type(self)).parameters
-        given = {k: v for k, v in self.get_params().items() if v != defaults[k].default}
-        shown = (
-            f"{k}=<{len(v):,} series>" if isinstance(v, Advised) else f"{k}={v!r}"
-            for k, v in given.items()
-        )
-        return f"Stationarizer({', '.join(shown)})"
-
     def _repr_html_(self) -> str:
         if not self.__sklearn_is_fitted__():
             return html_page(repr(self), notes=["Not fitted yet."])
         return html_page(repr(self)) + self.diagnosis_._repr_html_()
-
-    # The rest is scikit-learn's protocol.
-
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The options, as scikit-learn asks for them."""
-        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
-
-    def set_params(self, **params: Any) -> Self:
-        """Change options. They take effect at the next `fit`."""
-        for name in params:
-            one_of("a parameter of Stationarizer", name, self.get_params())
-        vars(self).update(params)
-        return self
-
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """The columns that `transform` gives: all of a frame's, or else the series' names."""
-        if not self.__sklearn_is_fitted__():
-            raise estimator.not_fitted()
-        own = self._series_names() if self._headings is None else self._headings
-        checked = hasattr(self, "feature_names_in_")
-        return estimator.feature_names(own, input_features, self.n_features_in_, checked)
-
-    def _series_names(self) -> list[Any] | None:
-        return self._fitted.keys and self._decided._name_array.tolist()
-
-    def set_output(self, *, transform: str | None = None) -> Self:
-        """The library, "pandas" or "polars", of what `transform` gives for a table by time."""
-        if transform is not None:
-            kind = one_of("transform", transform, estimator.OUTPUTS)
-            self._sklearn_output_config = {"transform": kind}  # the name that `clone` copies
-        return self
-
-    def _as_asked(self, result: Any, axis: int) -> Any:
-        kind = estimator.wanted_output(getattr(self, "_sklearn_output_config", {}))
-        if kind == "default":
-            return result
-        headings, count = estimator.headings_of(result), len(self._decided)
-        if headings is None and not (isinstance(result, np.ndarray) and axis in (0, -2)):
-            return result
-        if headings is None or (self._fitted.keys is None and len(headings) == count):
-            headings = list(estimator.feature_names(self._series_names(), None, count, False))
-        return moved_to(kind, result, [str(name) for name in headings])
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return "_fitted" in vars(self)
-
-    def __sklearn_tags__(self) -> Any:
-        return estimator.tags()

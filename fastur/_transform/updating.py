@@ -5,17 +5,34 @@ import dataclasses
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fastur._core.panel import Panel
 from fastur._core.text import about_series
-from fastur._core.timeline import stretches
+from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
 from fastur._transform.fitted import NOT_FITTED, Fitted
+from fastur._transform.leaps import Arrival, Spans
 from fastur._transform.placing import moments_of, out_of_turn
 from fastur._transform.recipes import Placement
-from fastur._transform.remembering import NewRows, moved_on
+from fastur._transform.remembering import NewRows
 from fastur._transform.undated import Undated
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform.apply import UPDATE
+
+# Each has a place for the two times of a Spans.
+_LEAPS = (
+    "have a row far beyond the one before, as from {0} to {1}: if that is a mistake, the true rows"
+    " will undo it"
+)
+_REFUTED = (
+    "have gone on from before a far row, as with {0} after {1}, so that row is forgotten: if it was"
+    " right, pass it again"
+)
+_STOP_SHORT = (
+    "have rows that stop before the last one seen, as at {0} before {1}: if these are late or"
+    " revised, pass the later ones again for their new differences"
+)
 
 
 def updated(
@@ -36,10 +53,10 @@ def updated(
         return values, fitted
     blank = fitted.without_recipes(part, rows, known)
     placement = _placed(fitted, part, rows, data, start)
-    found = fitted.run(part, rows, placement, UPDATE)
+    found, moved = _run_and_moved(fitted, part, rows, placement, names)
     found[blank.repeat(part.panel.lengths)] = np.nan
     values[is_fitted.repeat(panel.lengths)] = found
-    return values, _after(fitted, part, rows, placement)
+    return values, moved
 
 
 def _report_comings_and_goings(call: Call, rows: Integers, names: Any) -> None:
@@ -81,39 +98,73 @@ def _placed(fitted: Fitted, call: Call, rows: Integers, data: Any, start: int | 
     return Placement.consecutive(panel.lengths, ends)
 
 
-def _after(fitted: Fitted, call: Call, rows: Integers, placement: Placement) -> Fitted:
-    recipes = fitted.recipes
-    if not len(busy := np.flatnonzero(~recipes.idle[rows] & (call.panel.lengths > 0))):
-        return fitted
-    panel, rows = call.panel.subset(busy), rows[busy]
-    lengths = panel.lengths
-    lasts = lengths.cumsum() - 1
-    points = stretches(placement.starts[busy], lengths)
-    places = placement.places[points] + placement.shifts[busy].repeat(lengths)
+def _run_and_moved(
+    fitted: Fitted, call: Call, rows: Integers, placement: Placement, names: Any
+) -> tuple[Floats, Fitted]:
+    if not len(busy := np.flatnonzero(~fitted.recipes.idle[rows] & (call.panel.lengths > 0))):
+        return fitted.run(call, rows, placement, UPDATE), fitted
+    panel = call.panel.subset(busy)
+    points = stretches(placement.starts[busy], panel.lengths)
+    places = placement.places[points] + placement.shifts[busy].repeat(panel.lengths)
     gives_way = np.zeros(len(places), bool)
     if placement.are_exact is not None:
         gives_way = ~placement.are_exact[points]
-    ends = recipes.next_places[rows]
+    new = NewRows(rows[busy], panel.lengths, panel.end_to_end(), places, gives_way)
+    moments = _moments(fitted, panel, new)
+    if moments is not None:
+        new = new._replace(gives_way=gives_way | _in_repeated_hour(fitted, new, moments))
+
+    arrival = Arrival.of(new, fitted.recipes, fitted.leaps)
+    before = dataclasses.replace(fitted, recipes=arrival.recipes(call.threads))
+    values = before.run(call, rows, placement, UPDATE)
+    recipes, leaps, new_leaps = arrival.taken_in(call.threads)
+
+    lasts = new.lengths.cumsum() - 1
+    last_seen = before.recipes.next_places[new.rows] - 1
+    is_behind = places[lasts] < last_seen
+    short = is_behind & recipes.differenced[new.rows] & ~new.gives_way[lasts]
+    for spans, text in (
+        (arrival.refuted, _REFUTED),
+        (_beyond_holidays(fitted, new_leaps), _LEAPS),
+        (Spans(new.rows[short], places[lasts[short]], last_seen[short]), _STOP_SHORT),
+    ):
+        if len(spans.rows):
+            times = (fitted.time_at(spans.rows[0], at[0]) for at in (spans.earlier, spans.later))
+            call.notes.append(about_series(names[spans.rows].tolist(), text.format(*times)))
 
     last_times = fitted.last_times
-    if fitted.timeline is not None and panel.timeline is not None:
-        timeline = fitted.timeline.subset(rows)
-        goes_back = np.array([calendar.repeats_an_hour for calendar in timeline.calendars])
-        goes_back = goes_back[timeline.kinds]
-        if goes_back.any() or not timeline.steps.all():
-            moments, before = moments_of(timeline, panel), fitted.last_times_of(rows)
-            if goes_back.any():  # the hour that comes twice is no revision
-                is_later = moments > np.where(goes_back, before, np.nan).repeat(lengths)
-                gives_way |= is_later & (places < ends.repeat(lengths))
-            last_times = fitted.last_times_of(np.arange(len(recipes.counts))).astype(moments.dtype)
-            moves = places[lasts] + 1 >= ends
-            last_times[rows[moves]] = moments[lasts[moves]]
+    if moments is not None:
+        last_times = fitted.last_times_of(np.arange(len(recipes.counts))).astype(moments.dtype)
+        last_times[new.rows[~is_behind]] = moments[lasts[~is_behind]]
+    return values, dataclasses.replace(fitted, recipes=recipes, last_times=last_times, leaps=leaps)
 
-    stops_short = recipes.differenced[rows] & (places[lasts] + 1 < ends) & ~gives_way[lasts]
-    if names := [*map(call.panel.name, busy[stops_short].tolist())]:
-        fault = "have rows that stop before the last one seen"
-        remedy = "if these are late or revised, pass the later ones again for their new differences"
-        call.notes.append(f"{about_series(names, fault)}: {remedy}")
-    new = NewRows(rows, lengths, panel.end_to_end(), places, gives_way)
-    recipes = moved_on(recipes, new, call.threads)
-    return dataclasses.replace(fitted, recipes=recipes, last_times=last_times)
+
+def _moments(fitted: Fitted, panel: Panel, new: NewRows) -> NDArray[Any] | None:
+    """The rows' times, if any series needs more than their places."""
+    if fitted.timeline is None or panel.timeline is None:
+        return None
+    timeline = fitted.timeline.subset(new.rows)
+    if timeline.steps.all() and not _clock_goes_back(timeline).any():
+        return None
+    return moments_of(timeline, panel)
+
+
+def _clock_goes_back(timeline: Timeline) -> Flags:
+    return np.array([calendar.repeats_an_hour for calendar in timeline.calendars])[timeline.kinds]
+
+
+def _in_repeated_hour(fitted: Fitted, new: NewRows, moments: NDArray[Any]) -> Flags:
+    """The hour that comes twice is no revision."""
+    assert fitted.timeline is not None
+    if not (goes_back := _clock_goes_back(fitted.timeline)[new.rows]).any():
+        return np.zeros(len(moments), bool)
+    seen = np.where(goes_back, fitted.last_times_of(new.rows), np.nan).repeat(new.lengths)
+    return np.asarray((moments > seen) & (new.places < fitted.recipes.next_places[new.owners]))
+
+
+def _beyond_holidays(fitted: Fitted, leaps: Spans) -> Spans:
+    if fitted.timeline is None:
+        return leaps
+    holidays = np.array([calendar.longest_holiday for calendar in fitted.timeline.calendars])
+    is_longer = leaps.later - leaps.earlier - 1 > holidays[fitted.timeline.kinds[leaps.rows]]
+    return Spans(*(field[is_longer] for field in leaps))

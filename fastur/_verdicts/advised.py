@@ -1,7 +1,7 @@
 """What the results of `classify` and `diagnose` share."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from fastur._results.markup import Summary
 from fastur._results.result import Result
 from fastur._results.table import Cells
 from fastur._verdicts.advice import advice_of, untested_periods
+from fastur._verdicts.matching import by_ids_of
 from fastur._verdicts.summary import Tally, describe, tally
 
 
@@ -62,6 +63,13 @@ class Advised(Result):
         names = self._columns.keys() & {"_outlier_at", "_outlier_time"}
         columns = self._columns | {name: self._columns[name][:, :width] for name in names}
         return Result(columns, self._names, self._single, self._options)._contents()
+
+    def _by_ids_of(self, other: Any) -> Self:
+        """Named by the id columns of `other`, if its table had only one id in any of them."""
+        if (found := by_ids_of(other, self._names)) is None:
+            return self
+        rows, names = found
+        return type(self)(self[rows]._columns, names, False, self._options)
 
     def _tally(self) -> Tally:
         return tally(self._columns, *self._headings())

@@ -16,7 +16,13 @@ from fastur._verdicts.classify import classify
 from fastur._verdicts.dating import DATED, comparable, dates_of
 from fastur._verdicts.diagnosis import Diagnosis, diagnosis_of
 from fastur._verdicts.labels import DETERMINISTIC, STATIONARY
-from fastur._verdicts.matching import ABSENT, earlier_rows, unmatched
+from fastur._verdicts.matching import (
+    ABSENT,
+    by_ids_of,
+    earlier_rows,
+    names_with_constants,
+    unmatched,
+)
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps, lacks_many_logs
 from fastur.kernels.likelihood.events import SHOCK, SLOPE_BREAK
@@ -35,7 +41,8 @@ def carried_or_decided(
     call: Call, recipes: Any, options: dict[str, Any]
 ) -> tuple[Diagnosis, Classification]:
     """A recipe for each series of the call, and the verdicts of those that had to be diagnosed."""
-    given, panel = diagnosis_of(recipes, "recipes"), call.panel
+    panel = call.panel
+    given = diagnosis_of(recipes, "recipes")._by_ids_of(panel.names)
     earlier = earlier_rows(panel.names, len(panel), given._names, len(given))
     rows = np.flatnonzero(earlier != ABSENT)
     carried = _moved(given[earlier[rows]]._columns, panel.subset(rows))
@@ -59,7 +66,7 @@ def carried_or_decided(
     order = np.argsort(np.r_[rows[suits], others])
     columns = _merged(carried, Diagnosis.of(verdicts)._columns, order)
     columns |= dates_of(columns, panel)
-    return Diagnosis(columns, panel.names, panel.single, given._options), verdicts
+    return Diagnosis(columns, names_with_constants(panel), panel.single, given._options), verdicts
 
 
 def onto(result: Decided, panel: Panel) -> Decided:
@@ -67,7 +74,9 @@ def onto(result: Decided, panel: Panel) -> Decided:
     if len(panel) < len(result) or (len(result) > 1 and panel.names is not None):
         rows = np.full(1, ABSENT)
         if panel.names is not None and result._names is not None:
-            rows = earlier_rows(panel.names, len(panel), result._names, len(result))
+            renamed = by_ids_of(result._names, names_with_constants(panel))
+            names = panel.names if renamed is None else renamed[1]
+            rows = earlier_rows(names, len(names), result._names, len(result))
         result = result if (rows == ABSENT).any() else result[rows]
     if len(result) != len(panel) or "_event_time" not in result._columns or panel.timeline is None:
         return result

@@ -21,9 +21,19 @@ from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.dating import dates_of
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
+from fastur._verdicts.labels import (
+    DETERMINISTIC,
+    INCONCLUSIVE,
+    METHODS,
+    PROBABILITY_COLUMNS,
+    SEASONAL_ROOT,
+    STATIONARY,
+    STOCHASTIC,
+    probability_column,
+)
 from fastur._verdicts.likelihood import likelihood
 from fastur._verdicts.logs import NO_POINTS, Points, logged, prefers_log
+from fastur._verdicts.matching import names_with_constants
 from fastur._verdicts.outliers import outlier_columns
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
@@ -160,8 +170,8 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
     if options.period != "auto" and untested.all() and lengths.max(initial=0) >= SHORTEST:
         call.notes.append("period is too long for the data, so no season was looked for")
 
-    names, single = call.panel.names, call.panel.single
-    result = Classification(columns, names, single, options._asdict() | call.options)
+    names = names_with_constants(call.panel)
+    result = Classification(columns, names, call.panel.single, options._asdict() | call.options)
     call.notes += idle_options(result.options, len(result)) + cautions(
         count_cautions(result), len(result)
     )
@@ -213,6 +223,8 @@ def _decide_placed(
         columns |= steps.as_columns()
         # A trend that the seasonal difference removes is still the series' own.
         columns["kind"] = np.where(steps.known, columns["_trend"], columns["kind"])
+        columns["drift"] = steps.drift
+        columns = _with_class_of_seasonal_root(columns, steps)
         columns |= dates_of(columns, call.panel)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
         is_found = waves == np.rint(seasons.untested)  # as a wave
@@ -220,6 +232,19 @@ def _decide_placed(
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)
+
+
+def _with_class_of_seasonal_root(columns: Columns, steps: Steps) -> Columns:
+    """A stationary seasonal difference of a series that has a trend is "stochastic 0"."""
+    is_removed = (steps.seasonal_differences > 0) & (columns["kind"] == STOCHASTIC)
+    stationary = columns[PROBABILITY_COLUMNS[STATIONARY]]
+    cut = list(columns).index(PROBABILITY_COLUMNS[-1]) + 1
+    items = list(columns.items())
+    moved = {
+        PROBABILITY_COLUMNS[STATIONARY]: np.where(is_removed, 0.0, stationary),
+        probability_column(SEASONAL_ROOT): np.where(is_removed, stationary, 0.0 * stationary),
+    }
+    return dict(items[:cut]) | moved | dict(items[cut:])
 
 
 def _by_likelihood(

@@ -207,7 +207,7 @@ class Diagnosis(Advised):
         Parameters
         ----------
         previous
-            A Diagnosis, its frame, or the path of a file that `fastur diagnose` wrote.
+            A Diagnosis, its frame, or the path of a file that `fastur diagnose` or `to_csv` wrote.
 
         Returns
         -------
@@ -223,12 +223,12 @@ class Diagnosis(Advised):
         (('breaks',), 'Remove the level shift at position 170; model the rest as is.')
         """
         if isinstance(previous, Result):
-            then = diagnosis_of(previous, "previous")._stated()
+            then = diagnosis_of(previous, "previous")._by_ids_of(self._names)._stated()
         else:
             from fastur._verdicts.saved import stated_in  # which needs Polars
 
             then = stated_in(previous)
-        return self._changes_since(then)
+        return self._by_ids_of(then.names)._changes_since(then)
 
     def _changes_since(self, then: Stated) -> Changes:
         dates = {name: self._columns[name] for name in DATED if name in self._columns}

@@ -38,4 +38,11 @@ FINDINGS = (
     "random walk",
 )
 
-PROBABILITY_COLUMNS = tuple(f"probability_{name.replace(' ', '_')}" for name in CLASSES)
+SEASONAL_ROOT = "stochastic 0"  # the class of a trend that the seasonal difference removes
+
+
+def probability_column(name: str) -> str:
+    return f"probability_{name.replace(' ', '_')}"
+
+
+PROBABILITY_COLUMNS = tuple(map(probability_column, CLASSES))

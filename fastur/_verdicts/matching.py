@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from fastur._core.names import Names
+from fastur._core.panel import Panel
+from fastur._inputs.naming import VARIABLE, names_of
 from fastur._results.result import name_array
 from fastur.kernels.runtime.arrays import Integers
 
@@ -28,6 +30,34 @@ def earlier_rows(names: Any, count: int, earlier: Any, earlier_count: int) -> In
         _pair(_cells(ids), _cells(earlier_ids), rows)
     _pair(now, then, rows)
     return rows
+
+
+def names_with_constants(panel: Panel) -> Any:
+    """For a result of it, which `by_ids_of` can then match."""
+    names = panel.names
+    if panel.origin is None or not panel.origin.constants:
+        return names
+    ids = getattr(names, "ids", {})
+    return Names(names, ids, getattr(names, "types", None), panel.origin.constants)
+
+
+def by_ids_of(other: Any, names: Any) -> tuple[Integers, Names] | None:
+    """The series that are no ids, and their names by the id columns of `other`.
+
+    A column with one id tells no rows apart, so a table is not read by it. None if there is none.
+    """
+    wanted = getattr(other, "ids", {})
+    if not isinstance(names, Names) or not (lost := wanted.keys() & names.constants.keys()):
+        return None
+    rows = np.flatnonzero([bool(names.ids) or name not in lost for name in names])
+    series = names.take(rows)
+    ids = series.ids or {VARIABLE: name_array(series)}
+    if not series.ids and len(rows) == 1 and VARIABLE not in wanted:
+        ids = {}
+    ids = ids | {heading: name_array([names.constants[heading]] * len(rows)) for heading in lost}
+    if ids.keys() != wanted.keys():
+        return None
+    return rows, names_of({heading: ids[heading] for heading in wanted}, names.types)
 
 
 def _pair(now: Sequence[Hashable], then: Sequence[Hashable], rows: Integers) -> None:

@@ -26,7 +26,9 @@ from fastur._verdicts.labels import (
     METHODS,
     PROBABILITY_COLUMNS,
     RESPONSES,
+    SEASONAL_ROOT,
     STOCHASTIC,
+    probability_column,
 )
 from fastur.kernels.likelihood.priors import CLASSES
 
@@ -36,6 +38,9 @@ _SEASONAL = (
     " Given by 'auto' and 'likelihood' unless period is None, and by any method with a period."
 )
 _ADJUSTED = "The p-value after the Benjamini-Hochberg adjustment. Given with fdr=True."
+_WITHOUT_LOGS = (
+    "prefers_log: this verdict is without logs. Logs fit better, and diagnose has that recipe"
+)
 _STRATEGY = " Given by the Dickey-Fuller strategies."
 
 
@@ -56,7 +61,8 @@ class Classification(Advised):
     trend, differences, seasonal_differences
         As a Diagnosis has them: of the series itself, under every method.
     drift
-        With one unit root, whether the differences have a mean other than zero.
+        Whether the differences, plain or seasonal, have a mean other than zero. The published
+        methods say this only of one plain difference.
     ambiguous
         Whether another verdict fits nearly as well, or none fits.
     advice
@@ -93,7 +99,7 @@ class Classification(Advised):
     )
     ambiguous = Field[Truths]("Whether another verdict fits nearly as well, or none fits.")
     drift = Field[Truths](
-        "For stochastic order 1, whether the differences have a mean other than zero."
+        "Whether the differences have a mean other than zero; if published, only for order 1."
     )
     white_noise = Field[Truths]("For a stationary series, whether it is plain white noise.")
     method = Field[Words]("The method that decided.", METHODS)
@@ -109,7 +115,7 @@ class Classification(Advised):
         SEASONALITIES,
     )
     verdict_on = Field[Words](
-        "The series that the tests and `probabilities` are about." + _SEASONAL,
+        "The series that the tests are about." + _SEASONAL,
         ("series", "series less its seasonal means", "seasonal difference", "series"),
     )
 
@@ -179,11 +185,17 @@ class Classification(Advised):
 
     @property
     def probabilities(self) -> Mapping[str, Reals]:
-        """{class: probability} for all five classes. Given by 'likelihood' and 'auto'."""
+        """{class: probability} for each `kind` and `order`. Given by 'likelihood' and 'auto'.
+
+        "stochastic 0" is a trend that the seasonal difference alone removes.
+        """
         if PROBABILITY_COLUMNS[0] not in self._columns:
             raise AttributeError("only the methods 'likelihood' and 'auto' give probabilities")
-        values = (self._public(self._columns[name]) for name in PROBABILITY_COLUMNS)
-        return dict(zip(CLASSES, values, strict=True))
+        return {
+            name: self._public(self._columns[probability_column(name)])
+            for name in (*CLASSES, SEASONAL_ROOT)
+            if probability_column(name) in self._columns  # an earlier release stored five
+        }
 
     def _headings(self) -> tuple[list[str], NDArray[np.integer]]:
         kinds, orders = self._columns["kind"], self._columns["order"]
@@ -252,7 +264,11 @@ class Classification(Advised):
 
     def _footnotes(self) -> list[str]:
         changing = np.any(self._columns.get("seasonality", NO_SEASON) == MOVING_SEASON)
-        return ["* needs a seasonal difference, which `order` does not count"] if changing else []
+        notes = ["* needs a seasonal difference, which `order` does not count"] if changing else []
+        columns = self._columns
+        if "_known" in columns and (columns["prefers_log"] & ~columns["_log"]).any():
+            notes.append(_WITHOUT_LOGS)
+        return notes
 
     def _title(self) -> str:
         return call_text("classify", self._options)

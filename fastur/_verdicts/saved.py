@@ -1,5 +1,7 @@
 """Read back a diagnosis that was saved as a frame or a file, by this release or an earlier one."""
 
+import ast
+import datetime as dt
 import json
 import os
 import re
@@ -23,6 +25,7 @@ from fastur.kernels.runtime import status
 _NEEDED = ("name", "trend", *PLAIN_STEPS, "ambiguous", "status", "periods", "breaks", "advice")
 _LISTS = ("periods", "breaks", "break_times", "break_kinds", "shocks", "shock_times")
 _MOST_PERIODS = 3
+_TIMES = {f"datetime.{kind.__name__}": kind for kind in (dt.date, dt.datetime, dt.timedelta)}
 # What the command puts before text that a spreadsheet would run.
 _APOSTROPHE = r"^'(\s*[=+\-@]|[\t\r])"
 
@@ -72,13 +75,32 @@ def _read(path: Path) -> pl.DataFrame:
     frame = pl.read_csv(content, infer_schema=False)
     if not content.endswith(b"\n"):
         raise ReadError(f"{path} is not a whole result of `fastur diagnose`: its last row is cut")
+    for heading in set(_LISTS).intersection(frame.columns):
+        tuples = frame[heading].filter(frame[heading].str.starts_with("(")).unique().to_list()
+        frame = frame.with_columns(frame[heading].replace({x: _from_python(x) for x in tuples}))
     return frame.with_columns(pl.all().str.replace(_APOSTROPHE, "${1}"))
+
+
+def _from_python(text: str) -> str:
+    """pandas writes a tuple as Python shows it. It is read, and never run."""
+    items = []
+    try:
+        for item in ast.parse(text, mode="eval").body.elts:  # type: ignore[attr-defined]
+            if isinstance(item, ast.Call):
+                keywords = {str(each.arg): ast.literal_eval(each.value) for each in item.keywords}
+                kind = _TIMES[ast.unparse(item.func)]
+                items.append(kind(*map(ast.literal_eval, item.args), **keywords))
+            else:
+                items.append(ast.literal_eval(item))
+    except (SyntaxError, ValueError, TypeError, KeyError, AttributeError, OverflowError):
+        raise ReadError(f"{text!r:.60} is no list of a diagnosis") from None
+    return ";".join(map(_text, items))
 
 
 def _checked(frame: pl.DataFrame, source: str) -> Stated:
     if lacking := [name for name in _NEEDED if name not in frame.columns]:
         raise ReadError(f"{source} is not a result of diagnose: it lacks {listing(lacking, 3)}")
-    if frame.columns[:2] == ["name", "end"]:
+    if frame.columns[frame.columns.index("name") + 1 :][:1] == ["end"]:
         raise ReadError(f"{source} has a row for each window, and not one for each series")
     # The input's id columns follow the advice, and may be headed as fields of a later release are.
     ends = frame.columns.index("advice") + 1

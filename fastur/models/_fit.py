@@ -54,6 +54,7 @@ def fit(
     verdict
         The trend to fit: a Verdict, or the result of `diagnose` or `classify`. By default it is
         what `diagnose` advises. A result's series go by their names, and its events by date.
+        Its outliers count as missing, and forecasts follow the last value given even if it is one.
     method, period
         As for `classify`.
     log
@@ -97,8 +98,8 @@ def fit(
         raise ValueError("a seasonal verdict needs a period")
     if verdict.pattern % period and verdict.seasonality != "none":
         raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
-    values, verdict, timeline, skipped = sample_for(series, verdict, period, missing)
-    where = timeline and timeline.as_plain_data(), skipped
+    values, verdict, timeline, skipped, set_aside = sample_for(series, verdict, period, missing)
+    where = timeline and timeline.as_plain_data(), skipped, set_aside
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
 

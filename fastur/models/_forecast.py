@@ -47,6 +47,23 @@ class Forecast(Tabular):
     history_times: Stamps | None = None
     _skipped: int = 0  # the NaN before `history`
 
+    def _after(self, values: tuple[float, ...]) -> "Forecast":
+        """With these values of its first steps as a part of the history."""
+        if not (count := len(values)):
+            return self
+        past = None
+        if self.times is not None and self.history_times is not None:
+            past = np.concatenate([self.history_times, self.times[:count]])
+        return dataclasses.replace(
+            self,
+            mean=self.mean[count:],
+            lower={level: bound[count:] for level, bound in self.lower.items()},
+            upper={level: bound[count:] for level, bound in self.upper.items()},
+            history=np.append(self.history, values),
+            times=None if self.times is None else self.times[count:],
+            history_times=past,
+        )
+
     def _frame(self) -> Frame:
         columns: dict[str, Column] = {} if self.times is None else {"time": Times(self.times)}
         columns["step"] = Column(np.arange(1, len(self.mean) + 1))

@@ -31,7 +31,8 @@ class Split(NamedTuple):
         if given is None or not own or not own.steps[0]:
             return self.held - int(self.known.lengths[0])
         ticks = own.calendar(0).ticks_of(given.calendar(0), self.whole.ticks(0)[self.held])[0]
-        steps: Integers = np.maximum((ticks - own.ticks[-1]) // own.steps[0] - 1, 0)
+        since_fitted = (ticks - own.ticks[-1]) // own.steps[0]
+        steps: Integers = np.maximum(since_fitted - len(model._set_aside) - 1, 0)
         return steps
 
 

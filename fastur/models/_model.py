@@ -86,6 +86,7 @@ class Model:
     noise: Any
     _calendar: tuple[Any, ...] | None = None
     _skipped: int = 0  # the NaN before `series`
+    _set_aside: tuple[float, ...] = ()  # the stray values after it, which forecasts pass over
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgraded_model(state))
@@ -144,7 +145,7 @@ class Model:
         >>> model.forecast(2).mean.round(1).tolist()
         [5.9, 5.9]
         """
-        horizon = integer("horizon", horizon, 1, MAX_HORIZON)
+        horizon = integer("horizon", horizon, 1, MAX_HORIZON) + len(self._set_aside)
         differences = difference_filter(self.verdict, self.period)
         noise = np.zeros(horizon)
         deviation = np.zeros(horizon)
@@ -163,7 +164,7 @@ class Model:
         past, ahead = self._times(horizon)
         return Forecast(
             mean, lower, upper, self.series, self._title(past), ahead, past, self._skipped
-        )
+        )._after(self._set_aside)
 
     def _times(self, horizon: int) -> tuple[Stamps | None, Stamps | None]:
         """Those of the series, and those that follow if it has a step."""

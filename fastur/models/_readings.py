@@ -4,12 +4,14 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._core.panel import Panel
 from fastur._verdicts.advised import Advised
 from fastur._verdicts.carrying import onto
 from fastur._verdicts.diagnosis import Diagnosis
-from fastur._verdicts.labels import KINDS
+from fastur._verdicts.labels import KINDS, SEASONAL_ROOT
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
 from fastur.models._verdict import EVENT_CODES, Verdict
@@ -51,6 +53,7 @@ def verdict_of(result: Any) -> Verdict:
     if not changing and (breaks := [event for event in events if event[0] != "shock"]):
         events.remove(first := breaks[0])
     order = steps.differences or steps.degree
+    outliers = result._columns.get("_outlier_at", np.empty(0, np.int64))
     return Verdict(
         KINDS[2 if steps.differences else 1 if steps.degree else 0],
         order,
@@ -65,6 +68,7 @@ def verdict_of(result: Any) -> Verdict:
         harmonics=max(steps.harmonics, 1),
         constant=steps.drift or order > 0 or not changing,
         degree=steps.degree if steps.differences else 0,
+        outliers=outliers[outliers >= 0].tolist(),
     )
 
 
@@ -91,6 +95,8 @@ def runner_up(result: Classification) -> Verdict:
     readings, changing = [(first.kind, min(first.order + 1, 5))], first.seasonal_differences
     if row.method == "likelihood":
         ranked = sorted(row.probabilities, key=row.probabilities.__getitem__, reverse=True)
+        # A Verdict's kind is that of the seasonal difference.
+        ranked = ["stationary" if name == SEASONAL_ROOT else name for name in ranked]
         classes = [(name.split()[0], int(name[-1]) if name[-1].isdigit() else 0) for name in ranked]
         # A line in a seasonal difference would forecast a parabola.
         readings = [

@@ -4,12 +4,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastur._core.panel import Panel
+from fastur._core.panel import Panel, Ragged
 from fastur._core.timeline import Timeline
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call
 from fastur._engine.single import one_series
-from fastur._gaps.placing import JOINED, Missing
+from fastur._gaps.placing import AUTO, FLAG, JOINED, Missing, lacks_too_much
 from fastur._verdicts.carrying import with_gaps_for_logs
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
@@ -26,6 +26,7 @@ class Sample(NamedTuple):
     verdict: Verdict
     timeline: Timeline | None
     skipped: int  # leading NaN
+    set_aside: tuple[float, ...]  # the stray values after the last of `values`
 
 
 def merged(series: Any, repeats: Repeats) -> Panel:
@@ -46,7 +47,10 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     # Plain differences need no dates, so they pass over holidays.
     by_date = has_season or bool(verdict.wave) or verdict.kind != "stochastic"
     call = Call(series, {"missing": missing})
+    whole = one_series(call, by_date, local=has_season)
+    call.gaps = AUTO if call.gaps == FLAG else call.gaps  # what is set aside is no fault
     call.panel = with_gaps_for_logs(call.panel) if verdict.log else call.panel
+    call.panel = _without_outliers(call.panel, verdict, int(whole.gaps[0]))
     placed = one_series(call, by_date, local=has_season)
     given = np.array(placed.panel.series(0))
     cycles = period * has_season, verdict.pattern, verdict.wave or 0
@@ -66,4 +70,19 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
     drawn = np.exp(drawn) if verdict.log else drawn
     own = panel.timeline
     timeline = own and Timeline.of_one(own.calendar(0), panel.ticks(0), int(own.steps[0]))
-    return Sample(np.where(np.isnan(given), drawn, given), verdict, timeline, first)
+    set_aside = whole.panel.series(0)[whole.panel.from_given(row, row + last)[0] + 1 :]
+    values = np.where(np.isnan(given), drawn, given)
+    return Sample(values, verdict, timeline, first, tuple(set_aside.tolist()))
+
+
+def _without_outliers(series: Panel, verdict: Verdict, gaps: int) -> Panel:
+    """With NaN for them. Those beside an event stay, and all do if too little would be left."""
+    values = series.end_to_end()
+    needed = {at - back for _, at, _ in verdict._all_events for back in (0, 1)}
+    outliers = [at for at in verdict.outliers if at < len(values) and at not in needed]
+    observed = np.count_nonzero(~np.isnan(values))
+    values[outliers] = np.nan
+    left = np.count_nonzero(~np.isnan(values))
+    if left == observed or lacks_too_much(np.array(gaps + observed - left), np.array(left)):
+        return series
+    return series.with_source(Ragged(values, np.array([0, len(values)])))

@@ -57,6 +57,8 @@ class Verdict:
         False for a stationary seasonal difference whose mean is zero.
     degree
         For a stochastic trend, that of a polynomial in the differences: 1 for a drift that changes.
+    outliers
+        The positions of stray values, which count as missing.
 
     Examples
     --------
@@ -79,6 +81,7 @@ class Verdict:
     harmonics: int = 1
     constant: bool = True
     degree: int = 0
+    outliers: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         stationary = one_of("kind", self.kind, KINDS[:3]) == "stationary"
@@ -104,6 +107,8 @@ class Verdict:
         ):
             raise ValueError(f"wave must be 0, or a length above {shortest}; got {self.wave!r}")
         object.__setattr__(self, "events", tuple(map(_checked_event, self.events)))
+        outliers = (integer("an outlier's position", at, 0, MAX_LENGTH) for at in self.outliers)
+        object.__setattr__(self, "outliers", tuple(outliers))
 
     def __str__(self) -> str:
         return self._described(str)

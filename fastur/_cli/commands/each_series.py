@@ -181,6 +181,10 @@ def screen_file(
             except NotGroupedError:
                 done = read_through(run, path, stream=False)
                 done.report.remark("held in memory, because its rows are not grouped by id")
+            is_open = reading.id_col is None and reading.layout is None
+            if watch is not None and is_open and (ids := watch.lost_ids(done.view, done.report)):
+                reading.id_col = ids
+                done = read_through(run, path, stream=False)
         outcome = _outcome(run, done)
         return outcome if watch is None else watch.outcome(run, done.view, outcome)
 

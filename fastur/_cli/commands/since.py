@@ -14,6 +14,8 @@ from fastur._cli.destination import Destination
 from fastur._cli.runner import Outcome, Run
 from fastur._cli.views import ROWS_SHOWN, DiagnosisView
 from fastur._core.names import Names
+from fastur._inputs.naming import VARIABLE
+from fastur._inputs.report import Report
 from fastur._results.result import concatenate
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.saved import stated_in
@@ -56,6 +58,16 @@ class Watch:
         if self._saved is not None and failure is None:
             self._saved.write()
             say(f"wrote {self._saved.path}")
+
+    def lost_ids(self, view: WatchView, report: Report) -> list[str]:
+        """The earlier id columns, if the file has so few ids that it was not read by them."""
+        names = view.pieces[0]._names
+        unused = set(report.skipped).union(names if report.layout == "wide" else ())
+        wanted = list(self._previous.names.ids)
+        if report.layout not in ("long", "wide") or unused.isdisjoint(wanted):
+            return []
+        used = getattr(names, "ids", {}).keys() - {VARIABLE}
+        return [heading for heading in wanted if heading in unused or heading in used]
 
     def outcome(self, run: Run, view: WatchView, outcome: Outcome) -> Outcome:
         diagnosis = _joined(view.pieces)

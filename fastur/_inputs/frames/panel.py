@@ -1,5 +1,6 @@
 """Turn pandas, Polars and Arrow frames into a Panel, by the rules that files are read by."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from fastur._inputs.roles.decide import Roles, decide_roles
 from fastur._inputs.roles.headings import is_time_name
 from fastur._inputs.roles.known import KnownRoles
 from fastur._inputs.roles.orientation import columns_look_like_series
+
+_WIDEST_LONG_TABLE = 50  # columns
 
 
 def frame_panel(
@@ -63,8 +66,25 @@ def _panel(frame: Any, layout: Layout, notes: list[str], known: KnownRoles | Non
         panel = arranger.wide(block.T, _with_levels(names), times, None)
     notes += report.problems
     if panel.origin is not None:
-        panel.origin = panel.origin._replace(reading=(table.header, roles, arranger.date_order))
+        reading = table.header, roles, arranger.date_order
+        panel.origin = panel.origin._replace(reading=reading, constants=_constants(table, roles))
     return panel
+
+
+def _constants(table: FrameTable, roles: Roles) -> dict[Any, Any]:
+    """The columns that may be ids, of a long table that has only one of them left."""
+    used = {*roles.ids, *roles.time, *(roles.values if len(roles.values) == 1 else ())}
+    if roles.layout == "rows" or not len(used) < table.shape[1] <= _WIDEST_LONG_TABLE:
+        return {}
+    constants = {}
+    for position in sorted(set(table.telling()).difference(used, table.of_kind("f"))):
+        head = table.sample(position)
+        if not len(head) or (head != head[0]).any():
+            continue
+        with contextlib.suppress(TypeError):  # lists and dicts cannot be coded, and are no ids
+            if len(distinct := table.coded(position).distinct) == 1:
+                constants[table.label(position)] = distinct.tolist()[0]
+    return constants
 
 
 def _guesses(table: FrameTable, roles: Roles, layout: Layout) -> list[str]:

@@ -61,6 +61,8 @@ def as_saved(diagnosis, form, folder):
     frame, path = diagnosis.to_polars(), folder / "previous"
     if form == "csv":
         _inert(_lists_as_text(frame)).write_csv(path)
+    elif form == "to_csv":
+        diagnosis.to_pandas().to_csv(path)
     elif form == "parquet":
         frame.write_parquet(path)
     elif form == "json":
@@ -71,7 +73,7 @@ def as_saved(diagnosis, form, folder):
     return path
 
 
-@pytest.mark.parametrize("form", ["pickle", "pandas", "polars", "csv", "parquet", "json"])
+@pytest.mark.parametrize("form", ["pickle", "pandas", "polars", "csv", "to_csv", "parquet", "json"])
 @pytest.mark.parametrize("times", TIMES)
 def test_what_is_news_in_a_sliding_window(times, form, tmp_path):
     then, now = night(TIMES[times], 0, 0, 400, "closed"), night(TIMES[times], 1, 20, N, "opened")
@@ -120,6 +122,75 @@ def test_several_ids_keep_their_types_and_tell_series_apart(form, tmp_path):
     then, now = diagnosed(first, second, (2, "p", "q", noise(100))), diagnosed(second, first)
     changes = now.changes(as_saved(then, form, tmp_path)).to_polars()
     assert changes.select("change", "shop", "a", "b").rows() == [("gone", 2, "p", "q")]
+
+
+def test_a_tuple_in_a_csv_is_never_run(tmp_path):
+    found = diagnosed_as(noise(200), SHIFT)
+    found.to_pandas().assign(breaks="(exit(1),)").to_csv(tmp_path / "previous.csv")
+    with pytest.raises(ValueError, match="is no list"):
+        found.changes(tmp_path / "previous.csv")
+
+
+IDS = [
+    {"city": ["Dallas", "Waco"]},
+    {"store": [3, 4]},
+    {"region": ["north", "north", "south"], "shop": ["a", "b", "a"]},
+]
+
+
+def long_tables(ids, columns=("sold",)):
+    """All the ids, and only those that share the first one's first column."""
+    parts = [
+        pd.DataFrame({**dict(zip(ids, key, strict=True)), "date": TIMES["days"][:100]}).assign(
+            **{name: 9 + walks(100, seed=2 * i + j) for j, name in enumerate(columns)}
+        )
+        for i, key in enumerate(zip(*ids.values(), strict=True))
+    ]
+    table, heading = pd.concat(parts, ignore_index=True), next(iter(ids))
+    return table, table[table[heading] == ids[heading][0]]
+
+
+@pytest.mark.parametrize("columns", [["sold"], ["sold", "price"]])
+@pytest.mark.parametrize("ids", IDS)
+def test_a_table_that_shrinks_to_one_id_is_matched_by_it(ids, columns, tmp_path):
+    table, fewer = long_tables(ids, columns)
+    then = quiet(fastur.diagnose, table)
+    now = pickle.loads(pickle.dumps(quiet(fastur.diagnose, fewer)))
+    lost = then.names[-len(columns) :].tolist()
+    for previous in (then, as_saved(then, "csv", tmp_path)):
+        changes = now.changes(previous)
+        assert (changes.names.tolist(), set(changes.change)) == (lost, {"gone"})
+    back = then.changes(now)
+    assert (back.names.tolist(), set(back.change)) == (lost, {"new"})
+
+    with pytest.warns(fastur.FasturWarning, match="an entry in recipes, but no data"):
+        carried = fastur.Stationarizer(recipes=then).fit(fewer)
+    assert not len(carried.verdicts_)
+    assert carried.diagnosis_.names.tolist() == then.names[: -len(columns)].tolist()
+    fitted = quiet(fastur.Stationarizer(recipes=then).fit, table)
+    expected = fitted.transform(table).loc[fewer.index]
+    pd.testing.assert_frame_equal(carried.transform(fewer), expected)
+    night = quiet(fitted.update, fewer.groupby(list(ids)).tail(5).assign(remark="checked"))
+    pd.testing.assert_frame_equal(night.drop(columns="remark"), expected.loc[night.index])
+
+
+def test_a_column_of_equal_dicts_is_no_id():
+    table = long_tables(IDS[0])[0].assign(extra=[{}] * 200)
+    found = fastur.diagnose(table, id_col="city", value_col="sold")
+    assert found.names.tolist() == IDS[0]["city"]
+
+
+@pytest.mark.parametrize("ids", IDS)
+def test_a_file_that_shrinks_to_one_id_and_grows_again(cli, tmp_path, ids):
+    table, fewer = long_tables(ids)
+    table.to_csv(tmp_path / "all.csv", index=False)
+    fewer.to_csv(tmp_path / "fewer.csv", index=False)
+    cli("diagnose", "all.csv", "-o", "saved.csv")
+    lost = pd.read_csv(tmp_path / "saved.csv")["name"].iloc[-1]
+    for file, change in (("fewer.csv", "gone"), ("all.csv", "new")):
+        cli("diagnose", file, "--since", "saved.csv", "--save", "saved.csv", "-o", "news.csv")
+        news = pd.read_csv(tmp_path / "news.csv")
+        assert news[["name", "change"]].to_numpy().tolist() == [[lost, change]]
 
 
 def test_a_file_of_release_0_3_is_compared_as_far_as_it_goes(tmp_path):
@@ -177,6 +248,14 @@ def test_classify_and_diagnose_agree_on_the_airline_passengers(cli):
     assert "stationary" not in repr(verdict) + verdict.summary()
     shown = cli("classify", fastur.datasets.path("air_passengers"), "--format", "table").out
     assert "stationary" not in shown
+    assert verdict.drift
+    assert "keep a constant for the drift" in verdict.advice
+    assert verdict.probabilities["stochastic 0"] == verdict.probability
+    assert verdict.probabilities["stationary"] == 0
+    assert sum(verdict.probabilities.values()) == pytest.approx(1)
+    assert verdict.to_pandas()["probability_stochastic_0"].item() == verdict.probability
+    assert "diagnose has that recipe" in repr(verdict)
+    assert "diagnose has" not in repr(fastur.classify(air, period=12, log="auto"))
     written = fastur.models.Verdict(verdict.kind, verdict.order, seasonality=verdict.seasonality)
     models = [fastur.models.fit(air, each, period=12, arma=(0, 0)) for each in (verdict, written)]
     assert models[0].forecast(3).mean.tolist() == models[1].forecast(3).mean.tolist()
