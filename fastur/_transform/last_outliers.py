@@ -12,6 +12,7 @@ from fastur._core.timeline import stretches
 from fastur._gaps.placing import trimmed
 from fastur._transform.recipes import Placement, Recipes, estimate_sizes, unfitted
 from fastur._transform.remembering import FEWEST_LATEST, NewRows, moved_on, value_stops
+from fastur._verdicts.outliers import is_out_of_scale
 from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.transform import apply, memory, recipe
@@ -47,7 +48,7 @@ def learn_without_last_outliers(
 def _at_the_end(
     recipes: Recipes, rows: Integers, places: Integers, threads: int | None
 ) -> LastOutliers:
-    """Those after which no other value comes."""
+    """Those that are out of scale, and after which no other value comes."""
     series, owners = np.unique(rows, return_inverse=True)
     sample = recipes.sample(series)
     values = sample.end_to_end()
@@ -56,7 +57,10 @@ def _at_the_end(
     values[offsets[owners] + places] = np.nan
     others = trimmed(Panel(Ragged(values, offsets), sample.lengths), threads)
     assert others.skips is not None
-    is_last = places >= (others.skips + others.lengths)[owners]
+    lasts = others.skips + others.lengths - 1
+    stays = ~is_out_of_scale(outliers, values[offsets[:-1] + lasts][owners])
+    np.maximum.at(lasts, owners[stays], places[stays])
+    is_last = places > lasts[owners]
     return LastOutliers(rows[is_last], places[is_last], outliers[is_last])
 
 

@@ -349,7 +349,7 @@ class Stationarizer(Transformer):
         -------
         The same type as `future`
             The forecasts. After logs, a forecast of the mean becomes one of the median. If the last
-            value is an outlier of the diagnosis, they go on from an estimate of it.
+            value is an outlier that is out of scale, as a zero is, they go on from its estimate.
 
         Examples
         --------

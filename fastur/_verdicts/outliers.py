@@ -10,9 +10,10 @@ from fastur._seasons.adjustment import Seasons
 from fastur._verdicts.logs import Points
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.adjustment import outliers_job
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 MOST_LISTED = 100  # the latest. Every series of a panel pays for the longest list
+_OUT_OF_SCALE = 3  # a factor, either way
 
 
 def outlier_columns(
@@ -36,6 +37,16 @@ def outlier_columns(
     table, kept = np.full((len(panel), listed.max()), -1), columns >= 0
     table[series[kept], columns[kept]] = positions[kept]
     return {"outliers": counts, "_outlier_at": table}
+
+
+def is_out_of_scale(value: Floats, before: Floats) -> Flags:
+    """Whether an outlier that ends a series is a mistake, such as a zero or a digit too many.
+
+    No later value bears the others out, and in real series they mostly begin a new level.
+    """
+    smaller = np.minimum(abs(value), abs(before))
+    larger = np.maximum(abs(value), abs(before))
+    return np.asarray((np.sign(value) != np.sign(before)) | (larger > _OUT_OF_SCALE * smaller))
 
 
 def _as_given(panel: Panel, series: Integers, points: Integers) -> Integers:

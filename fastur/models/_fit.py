@@ -54,7 +54,7 @@ def fit(
     verdict
         The trend to fit: a Verdict, or the result of `diagnose` or `classify`. By default it is
         what `diagnose` advises. A result's series go by their names, and its events by date.
-        Its outliers count as missing, and forecasts follow the last value given even if it is one.
+        Its outliers count as missing, as `Verdict` says. Forecasts follow the last value given.
     method, period
         As for `classify`.
     log

@@ -14,6 +14,7 @@ from fastur._verdicts.carrying import with_gaps_for_logs
 from fastur._verdicts.classify import classify
 from fastur._verdicts.labels import LIKELIHOOD_METHODS
 from fastur._verdicts.logs import logged
+from fastur._verdicts.outliers import is_out_of_scale
 from fastur._verdicts.result import Classification
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._verdict import Verdict
@@ -76,13 +77,19 @@ def sample_for(series: Any, verdict: Verdict, period: int, missing: Missing) -> 
 
 
 def _without_outliers(series: Panel, verdict: Verdict, gaps: int) -> Panel:
-    """With NaN for them. Those beside an event stay, and all do if too little would be left."""
+    """With NaN for them, unless too little would be left.
+
+    Those beside an event stay, as do last ones that may begin a new level.
+    """
     values = series.end_to_end()
     needed = {at - back for _, at, _ in verdict._all_events for back in (0, 1)}
     outliers = [at for at in verdict.outliers if at < len(values) and at not in needed]
-    observed = np.count_nonzero(~np.isnan(values))
-    values[outliers] = np.nan
+    observed = np.flatnonzero(~np.isnan(values))
+    last = np.setdiff1d(observed, outliers).max(initial=0)
+    is_wrong = (np.array(outliers) < last) | is_out_of_scale(values[outliers], values[last])
+    values[np.array(outliers, np.int64)[is_wrong]] = np.nan
     left = np.count_nonzero(~np.isnan(values))
-    if left == observed or lacks_too_much(np.array(gaps + observed - left), np.array(left)):
+    lost = len(observed) - left
+    if not lost or lacks_too_much(np.array(gaps + lost), np.array(left)):
         return series
     return series.with_source(Ragged(values, np.array([0, len(values)])))

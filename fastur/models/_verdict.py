@@ -58,7 +58,8 @@ class Verdict:
     degree
         For a stochastic trend, that of a polynomial in the differences: 1 for a drift that changes.
     outliers
-        The positions of stray values, which count as missing.
+        The positions of stray values, which count as missing. One that ends the series does only
+        if it has another sign than the value before, or is off by over a factor of 3.
 
     Examples
     --------

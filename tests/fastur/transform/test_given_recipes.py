@@ -74,6 +74,9 @@ def test_events_keep_their_dates_in_a_sliding_window(first, differences):
     assert fitted.diagnosis_.breaks[-1] == 330 - first
     assert fitted.diagnosis_.outlier_times[-1] == DAYS[350]
     model = quiet(fastur.models.fit, window, given, arma=(0, 0))
+    redrawn = np.flatnonzero(model.series != window.to_numpy()) + first
+    assert redrawn.tolist() == [at for at in (50, 350) if at >= first]
+    left, mean = naive_fit(model.series, expected, len(window))
     assert_allclose(model.residuals, left[differences:] - mean, atol=1e-9)
     assert fastur.plot.series(window, given).axes[0].lines[-1].get_xdata()[0] == DAYS[330]
 

@@ -114,7 +114,10 @@ def test_all_of_m3():
     fitted = fit(frame[past])
     z = fitted.transform(frame)
     assert_allclose(fitted.inverse_transform(z)["y"], values, rtol=0, atol=1e-8)
-    assert_allclose(fitted.inverse_forecast(z[~past])["y"], values[~past], rtol=0, atol=1e-8)
+    with pytest.warns(fastur.FasturWarning, match=r"\('N0802', 'N0819'\) have an outlier"):
+        ahead = fitted.inverse_forecast(z[~past])["y"]
+    is_plain = ~np.isin(ids[~past], ["N0802", "N0819"])  # which end with 126 and 2,003, near 8,000
+    assert_allclose(ahead[is_plain], values[~past][is_plain], rtol=0, atol=1e-8)
     monthly = z[past & np.repeat([s.type == "monthly" for s in parts], lengths)]
     assert fastur.adf(monthly, pvalues="finite").reject().mean() >= 0.85
     assert fastur.kpss(monthly, pvalues="finite").reject().mean() <= 0.15

@@ -128,6 +128,14 @@ def test_forecasts_go_on_from_before_last_outliers(count):
     assert_array_equal(found.history_times, DATES[:200])
 
 
+def test_a_milder_last_outlier_begins_a_new_level():
+    y = ending_in(0.6 * Y.iloc[-2])
+    recipe = {"differences": 1, "outliers": [199]}
+    assert_allclose(fitted_as(y, recipe).inverse_forecast(np.zeros(2)), y.iloc[-1])
+    model = models.fit(y, diagnosed_as(y, recipe), arma=(0, 0))
+    assert_allclose(model.forecast(2).mean, y.iloc[-1])
+
+
 def test_a_model_takes_the_outliers_that_diagnose_finds_for_gaps():
     y = ending_in(0.0)
     y.iloc[80] = 0
