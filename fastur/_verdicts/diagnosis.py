@@ -287,7 +287,8 @@ class _Chosen(Lists):
         """Without a Python object for each series."""
         width = self.values.shape[1]
         cells = polars().Series(for_polars(self.values.ravel()))
-        cells = cells.scatter(np.flatnonzero(~self.counted), None)
+        if cells.null_count() < len(cells):  # with only nulls it may have no type to scatter in
+            cells = cells.scatter(np.flatnonzero(~self.counted), None)
         columns = [cells.slice(i).gather_every(width) for i in range(width)]
         return polars().select(polars().concat_list(columns).list.drop_nulls()).to_series()
 
