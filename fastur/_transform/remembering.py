@@ -40,6 +40,8 @@ class NewRows(NamedTuple):
         return self.rows.repeat(self.lengths)
 
     def where(self, kept: Flags) -> "NewRows":
+        if kept.all():
+            return self
         points = self.values[kept], self.places[kept], self.gives_way[kept]
         return NewRows.of(self.owners[kept], *points)
 

@@ -47,6 +47,14 @@ def outputs(fitted, data):
     }
 
 
+def in_doubt(data):
+    """A walk that ends in a zero, and has then had a row far ahead."""
+    walk = np.append(100 + data[2, 50:FITTED], 0)
+    fitted = fastur.Stationarizer(period=None, log=False).fit(walk)
+    fitted.update([130.0], start=500)
+    return fitted
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fastur.FasturWarning)
     folder, values = Path(sys.argv[1]), series()
@@ -55,3 +63,4 @@ if __name__ == "__main__":
     stationarizer.update(values[:, FITTED : FITTED + 3])
     (folder / "fitted.pickle").write_bytes(pickle.dumps(stationarizer))
     np.savez_compressed(folder / "values.npz", data=values, **outputs(stationarizer, values))
+    (folder / "in-doubt.pickle").write_bytes(pickle.dumps(in_doubt(values)))

@@ -11,8 +11,9 @@ import fastur
 from fastur import FasturWarning, Stationarizer, models, plot
 from fastur._transform import remembering
 from fastur.models import Verdict
+from tests.compatibility import record_stationarizer
 from tests.fastur.steps import diagnosed_as, fitted_as
-from tests.support import quiet, walks
+from tests.support import ROOT, quiet, walks
 
 DATES = pd.date_range("1960-01-01", periods=260, freq="QS", name="ds")
 DRIFT = {"differences": 1, "drift": True}
@@ -96,6 +97,15 @@ def test_an_outage_gives_what_the_whole_series_would(fitted, nights):
         assert_allclose(found, whole.loc[found.index], atol=1e-9)
         future = whole[-5:].to_numpy().T
         assert_allclose(quiet(fitted.inverse_forecast, future), WIDE.iloc[ahead].T)
+
+
+def test_a_stored_stationarizer_keeps_its_doubts():
+    fitted = pickle.loads((ROOT / "tests/reference/stationarizer-3/in-doubt.pickle").read_bytes())
+    assert fitted.inverse_forecast([0.0]) == pytest.approx([130])
+    with pytest.warns(FasturWarning, match="forgotten"):
+        fitted.update([np.nan], start=47)
+    before_the_zero = 100 + record_stationarizer.series()[2, 95]
+    assert quiet(fitted.inverse_forecast, [0.0], start=48) == pytest.approx([before_the_zero])
 
 
 def ending_in(*values):
