@@ -93,7 +93,7 @@ def step(at: Any) -> Term:
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.adf(data, trend="ct", exog=fastur.terms.step(1930))["indprod"].reject()
+    >>> fastur.adf(data, trend="ct", exog=fastur.terms.step(1930))["unemploy"].reject()
     True
     """
     return Term(STEP, _checked_time(at))

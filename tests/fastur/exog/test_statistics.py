@@ -187,7 +187,7 @@ def test_the_size_holds_wherever_the_break_is(test, at):
 def test_a_sudden_or_gradual_shift_does_not_change_a_robust_pvalue(test, response):
     shocks = np.random.default_rng(0).standard_normal((4000, 100))
     panel = lfilter([1, -0.5], [1, -1], shocks)
-    shift = lfilter(response, [1], np.arange(100) >= 50)
+    shift = lfilter(response, [1.0], np.arange(100) >= 50)
     plain, shifted = (test(data, exog=terms.step(50)) for data in (panel, panel + shift))
     assert_allclose(shifted.pvalue, plain.pvalue, 1e-6)
     assert shifted.reject().mean() < 0.08 < np.mean(shifted.finite_pvalue < 0.05)

@@ -222,4 +222,5 @@ def test_a_basket_that_misses_the_break_is_flagged():
 def test_the_size_with_a_season_and_a_jump(options):
     systems = walks(20_000, 80).reshape(-1, 2, 80) + np.c_[[1, -2]] * PATTERN
     systems += 10 * (np.arange(80) >= 30) * ("exog" in options)
-    assert 0.04 < np.mean(each_of(systems, trend="rc", **options).pvalue < 0.05) < 0.06
+    # A correction for all noises gives about 4.2% on white noise, and chance adds or takes 0.4.
+    assert 0.038 < np.mean(each_of(systems, trend="rc", **options).pvalue < 0.05) < 0.06
