@@ -10,7 +10,7 @@ from bench.kind_study import EVERY_KIND, SEED, share_right
 from bench.markdown import print_table
 from fastur.kernels.likelihood import settings
 
-COUNT = 400
+COUNT, POINTS = 400, 400_000  # at most, of each kind
 RULES = {
     "Logs": {"gain_of_logs": math.inf},
     "No logs over a narrow range": {"least_spread": 0.0},
@@ -45,7 +45,10 @@ def real_series():
 
 
 def measure(real, monthly):
-    kinds = {name: 100 * share_right(kind, COUNT, SEED) for name, kind in EVERY_KIND.items()}
+    kinds = {
+        name: 100 * share_right(kind, min(COUNT, POINTS // kind.n), SEED)
+        for name, kind in EVERY_KIND.items()
+    }
     changed = field_study.changes(monthly, field_study.monthly_recipes, 4)[:3].any(axis=0)
     return int(field_study.scores(real).right.sum()), 100 * np.mean(changed), kinds
 

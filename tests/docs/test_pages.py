@@ -158,6 +158,8 @@ def test_forecasting_a_panel_with_scikit_learn():
 @pytest.mark.parametrize("name", ["", ".datasets", ".distributed", ".models", ".plot"])
 def test_a_public_module_shows_only_what_it_promises(name):
     module = getattr(fastur, name[1:]) if name else fastur
+    for item in module.__all__:  # which loads it
+        getattr(module, item)
     shown = {item for item in vars(module) if not item.startswith("_")}
     assert shown - {"datasets", "distributed", "kernels", "models", "plot", "tables"} == set(
         module.__all__
