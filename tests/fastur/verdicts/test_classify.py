@@ -110,9 +110,11 @@ def test_likelihood_is_accurate(n, least):
     probabilities = np.sort(list(result.probabilities.values()), axis=0)
     assert_allclose(probabilities.sum(axis=0), 1)
     assert_array_equal(result.probability, probabilities[-1])
-    misfit = np.isin(result.doubt, ["a pattern is left", "another shape"])
-    assert_array_equal(result.ambiguous, misfit | (probabilities[-1] < 3 * probabilities[-2]))
-    assert misfit.mean() < 0.03
+    lead = np.where(result.kind == "deterministic", 27, 3)
+    is_close = probabilities[-1] < lead * probabilities[-2]
+    is_faint = result.doubt == "the trend is faint"
+    assert_array_equal(result.ambiguous, is_close | is_faint)
+    assert is_faint.mean() < 0.03
 
 
 @pytest.mark.parametrize("method", ["likelihood", "tdt", "adf-steps"])
