@@ -25,6 +25,18 @@ JOBS = {
         "fastur": ours(fastur.breaks, 4000),
         "tsecon": looped(lambda y: tsecon.bai_perron(y, np.ones((len(y), 1))), 200),
     },
+    "breaks, with intervals": {
+        "fastur": ours(fastur.breaks, 4000, alpha=0.05),
+        "tsecon": looped(lambda y: tsecon.bai_perron(y, np.ones((len(y), 1))), 200),
+    },
+    "sup_f": {
+        "fastur": ours(fastur.sup_f, 20_000),
+        "tsecon": looped(lambda y: tsecon.sup_f_test(y, np.ones((len(y), 1))), 500),
+    },
+    "zivot_andrews, by date": {  # no Python package has this rule
+        "fastur": ours(fastur.zivot_andrews, 2000, lags="by-date"),
+        "tsecon, lags once": looped(tsecon.zivot_andrews, 50),
+    },
     "gsadf": {"fastur": ours(fastur.gsadf, 4000), "pyexuber": looped(exuber.radf, 150)},
     "lee_strazicich, two breaks, 2 lags": {  # no Python package has it
         "fastur": ours(fastur.lee_strazicich, 200, lags=2),

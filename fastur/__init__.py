@@ -1,7 +1,7 @@
 """Fast unit-root tests and trend classification for one series, or millions.
 
 To learn what to do about a series' trend, start with `diagnose`. For one test, start with `adf`
-or `kpss`.
+or `kpss`. To forecast, call `forecast`.
 
 Every function takes `data` in any of these forms, and never modifies it:
 
@@ -74,6 +74,8 @@ if _typing.TYPE_CHECKING:
     from fastur._cointegration.systems.result import JohansenResult as JohansenResult
     from fastur._core.warnings import FasturWarning as FasturWarning
     from fastur._files.read import read as read
+    from fastur._forecast.function import forecast as forecast
+    from fastur._forecast.result import Forecast as Forecast
     from fastur._inference.critical_values import critical_values as critical_values
     from fastur._inference.critical_values import pvalue as pvalue
     from fastur._inference.critical_values import simulate_null as simulate_null
@@ -119,6 +121,7 @@ if _typing.TYPE_CHECKING:
     from fastur._unitroot.phillips_perron import pp as pp
     from fastur._unitroot.variance_ratio import VarianceRatioResult as VarianceRatioResult
     from fastur._unitroot.variance_ratio import variance_ratio as variance_ratio
+    from fastur._verdicts.changes import Changes as Changes
     from fastur._verdicts.classify import classify as classify
     from fastur._verdicts.diagnose import diagnose as diagnose
     from fastur._verdicts.diagnosis import Diagnosis as Diagnosis
@@ -163,6 +166,8 @@ else:
             "_cointegration.systems.result": ["JohansenResult"],
             "_core.warnings": ["FasturWarning"],
             "_files.read": ["read"],
+            "_forecast.function": ["forecast"],
+            "_forecast.result": ["Forecast"],
             "_inference.critical_values": ["critical_values", "pvalue", "simulate_null"],
             "_inference.power": ["power"],
             "_inference.power_result": ["PowerResult"],
@@ -193,6 +198,7 @@ else:
                 "RollingWhiteNoiseResult",
             ],
             "_transform.stationarizer": ["Stationarizer"],
+            "_verdicts.changes": ["Changes"],
             "_verdicts.classify": ["classify"],
             "_verdicts.diagnose": ["diagnose"],
             "_verdicts.diagnosis": ["Diagnosis"],

@@ -26,12 +26,14 @@ from fastur._inference.power_result import PowerResult
 from fastur._inference.register import JOINT_TESTS, PANEL_NULLS, TESTS
 from fastur._interface.public import public
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.pool import stop_if_cancelled
 from fastur.tables.chosen import folder_for_workers, using
 from fastur.tables.store import SHIPPED
 
 Test: TypeAlias = str | Callable[[Floats], Any]
 
-_POINTS_IN_A_BLOCK = 2**17
+_POINTS_IN_A_BATCH = 2**17
+_MOST_BLOCKS = 1024  # for one source, since their tallies are kept
 _MOST_NULL_REPS = 1_000_000  # their p-values are kept
 _TRIAL_COUNT = 2
 _DRAW_STREAM, _NULL_STREAM, _TRIAL_STREAM = range(3)
@@ -48,25 +50,27 @@ class _Source(NamedTuple):
 
 
 class _Block(NamedTuple):
-    """Its numbers depend on its seed, its source's stream and its first draw, and on no other."""
+    """Draws in batches. A batch depends on the seed, the stream and its first draw's number."""
 
     source: _Source
     tests: Mapping[str, Test]
     tables: Path | None
     seed: int
-    first: int
-    size: int
+    firsts: range
 
-    def outcomes(self) -> list[tuple[Floats, Any]]:
-        """Each test's p-values, and all that it gave."""
+    def outcomes(self) -> Iterator[list[tuple[Floats, Any]]]:
+        """For each batch, each test's p-values and all that it gave."""
         name, draw, _, stream = self.source
-        series = drawn_series(name, draw, _generator(self.seed, stream, self.first), self.size)
-        with using(self.tables or SHIPPED), quietly():
-            given = {label: _tested(test, series) for label, test in self.tests.items()}
-        return [(pvalues_in(each, label, self.size), each) for label, each in given.items()]
+        for first in self.firsts:
+            stop_if_cancelled()
+            count = min(self.firsts.step, self.firsts.stop - first)
+            series = drawn_series(name, draw, _generator(self.seed, stream, first), count)
+            with using(self.tables or SHIPPED), quietly():
+                given = {label: _tested(test, series) for label, test in self.tests.items()}
+            yield [(pvalues_in(each, label, count), each) for label, each in given.items()]
 
     def pvalues(self) -> Floats:
-        return np.array([pvalues for pvalues, _ in self.outcomes()])
+        return np.hstack([[pvalues for pvalues, _ in batch] for batch in self.outcomes()])
 
 
 class _Tally(NamedTuple):
@@ -74,6 +78,16 @@ class _Tally(NamedTuple):
 
     rejected: Integers  # a column for each of the bounds
     causes: list[Counter[str]]
+
+    @classmethod
+    def empty(cls, tests: int) -> "_Tally":
+        rejected = np.zeros((tests, len(_Bounds._fields)), np.int64)
+        return cls(rejected, [Counter() for _ in range(tests)])
+
+    def add(self, other: "_Tally") -> None:
+        self.rejected[:] += other.rejected
+        for causes, further in zip(self.causes, other.causes, strict=True):
+            causes.update(further)
 
 
 class _Bounds(NamedTuple):
@@ -101,18 +115,23 @@ def _tested(test: Test, series: Floats) -> Any:
     return TESTS[test].function(series, axis=-1, threads=1)
 
 
+def _causes(pvalues: Floats, outcome: Any) -> list[str]:
+    """One for each draw that has no p-value."""
+    flagged = np.flatnonzero(np.isnan(pvalues))
+    statuses = getattr(outcome, "status", None) if len(flagged) else None
+    if np.shape(statuses) != pvalues.shape:
+        return ["no p-value"] * len(flagged)
+    return list(np.asarray(statuses, str)[flagged].tolist())
+
+
 def _tally(work: tuple[_Block, list[_Bounds]]) -> _Tally:
     block, bounds = work
-    rejected, causes = [], []
-    for (pvalues, outcome), below in zip(block.outcomes(), bounds, strict=True):
-        rejected.append([np.count_nonzero(pvalues < bound) for bound in below])
-        flagged = np.flatnonzero(np.isnan(pvalues))
-        statuses = getattr(outcome, "status", None) if len(flagged) else None
-        if np.shape(statuses) == pvalues.shape:
-            causes.append(Counter(np.asarray(statuses, str)[flagged].tolist()))
-        else:
-            causes.append(Counter(["no p-value"] * len(flagged)))
-    return _Tally(np.array(rejected), causes)
+    tally = _Tally.empty(len(bounds))
+    for batch in block.outcomes():
+        for test, (pvalues, outcome) in enumerate(batch):
+            tally.rejected[test] += [np.count_nonzero(pvalues < bound) for bound in bounds[test]]
+            tally.causes[test].update(_causes(pvalues, outcome))
+    return tally
 
 
 def _label(test: object) -> str:
@@ -195,10 +214,11 @@ class _Study(NamedTuple):
     run: Callable[..., list[Any]]  # `map_blocks`, with all but the work and its blocks
 
     def _blocks(self, source: _Source, reps: int) -> Iterator[_Block]:
-        size = max(_POINTS_IN_A_BLOCK // math.prod(source.shape), 1)
-        tables = folder_for_workers()
+        batch = max(_POINTS_IN_A_BATCH // math.prod(source.shape), 1)
+        size = batch * math.ceil(reps / batch / _MOST_BLOCKS)
         for first in range(0, reps, size):
-            yield _Block(source, self.tests, tables, self.seed, first, min(size, reps - first))
+            firsts = range(first, min(first + size, reps), batch)
+            yield _Block(source, self.tests, folder_for_workers(), self.seed, firsts)
 
     def adjustment(self, null: _Source) -> tuple[list[_Bounds], list[float]]:
         """Each test's bounds, and its size."""
@@ -226,12 +246,9 @@ class _Study(NamedTuple):
             for block in self._blocks(source, self.reps):
                 rows.append(row)
                 work.append((block, bounds[row]))
-        shape = len(self.tests), len(_Bounds._fields)
-        totals = [_Tally(np.zeros(shape, np.int64), [Counter() for _ in self.tests]) for _ in draws]
+        totals = [_Tally.empty(len(self.tests)) for _ in draws]
         for row, tally in zip(rows, self.run(_tally, work, label="draws"), strict=True):
-            totals[row].rejected[:] += tally.rejected
-            for total, causes in zip(totals[row].causes, tally.causes, strict=True):
-                total.update(causes)
+            totals[row].add(tally)
         return totals
 
 

@@ -24,6 +24,9 @@ def autoregressions(root, n=60):
     return lambda rng, count: lfilter([1], [1, -root], rng.standard_normal((count, n)))
 
 
+WALKS = autoregressions(1)
+
+
 def reversing(rng, shape):
     return lfilter([1, -0.5], [1], rng.standard_normal(shape))
 
@@ -193,6 +196,13 @@ def test_a_rate_depends_neither_on_the_threads_nor_on_the_rest_of_the_study():
     assert json.loads(json.dumps(result.to_records()))[3]["test"] == "dfgls"
 
 
+def test_many_batches_in_a_block_change_nothing(monkeypatch):
+    study = functools.partial(fastur.power, "kpss", WALKS, null=autoregressions(0), reps=10_000)
+    usual = study()
+    monkeypatch.setattr("fastur._inference.power._MOST_BLOCKS", 2)
+    assert study() == usual
+
+
 def test_flagged_draws_are_left_out_counted_and_explained():
     def some_constant(rng, count):
         series = rng.standard_normal((count, 200))
@@ -228,9 +238,6 @@ def test_power_works_in_bounded_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8e6
-
-
-WALKS = autoregressions(1)
 
 
 @pytest.mark.parametrize(

@@ -41,9 +41,17 @@ def test_outliers_are_where_the_twin_moves_a_value():
     y[5::30] += np.resize([60, -45], 14)
     moved = np.flatnonzero(naive.without_outliers(y)[0] != y)
     assert len(moved) == 14
-    result = fastur.diagnose([walks(400), y, np.r_[[np.nan] * 3, y]])
+    result = fastur.diagnose([walks(400), y, np.r_[[np.nan] * 3, y]], period=None)
     assert list(result.outlier_at) == [(), tuple(moved), tuple(moved + 3)]
     assert result.outliers.tolist() == [0, 14, 14]
+
+
+def test_only_the_latest_of_very_many_outliers_are_listed():
+    y, at = noise(30_000), np.arange(100, 30_000, 200)
+    y[at] = 25
+    result = fastur.diagnose([y, noise(50)], period=None)
+    assert result.outliers.tolist() == [150, 0]
+    assert list(result.outlier_at) == [tuple(at[-100:]), ()]
 
 
 @pytest.mark.parametrize("at", [0, 50, 119])
@@ -55,16 +63,45 @@ def test_one_value_without_a_log_is_set_aside(at, stray):
     result = fastur.diagnose(y)
     assert (result.log, result.differences, result.degree) == (True, 0, clean.degree)
     assert result.outlier_at == (at,)
+    assert "leaving out" in result.advice
+    assert "leaving out" not in clean.advice
     assert quiet(fastur.diagnose, y, log=True).status == "non_finite"
     assert not quiet(fastur.classify, y, method="tdt", log="auto").logged
 
 
-def test_counts_that_touch_zero_and_series_that_stay_there_get_no_logs():
+def test_a_series_with_several_zeros_gets_no_logs():
     growth = np.exp(np.arange(120) / 30 + 0.03 * noise(120))
-    counts = np.random.default_rng(0).poisson(growth).astype(float)
-    counts[counts == 0] = 1
-    counts[3] = 0
-    assert not fastur.diagnose([counts, np.r_[growth, 0, 0, 0]]).log.any()
+    holes = growth * ~np.isin(np.arange(120), [9, 70])
+    assert fastur.diagnose([growth, holes, np.r_[growth, 0, 0]]).log.tolist() == [
+        True,
+        False,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("at", [60, 119])
+def test_one_spike_does_not_switch_logs_on(at):
+    panel = 100 + 0.5 * np.arange(120) + 4 * noise(300, 120)
+    before = fastur.diagnose(panel).log.mean()
+    panel[:, at] *= 3
+    assert fastur.diagnose(panel).log.mean() <= before + 0.02
+
+
+@pytest.mark.parametrize("zeros", [3, 5, 50])
+def test_a_noisy_or_seasonal_series_that_stops_has_a_shift(zeros):
+    passengers = np.asarray(fastur.datasets.air_passengers(), float)
+    panel = [passengers, *np.exp(noise(20, 144)), *(1 + abs(walks(20, 1000)))]
+    result = fastur.diagnose([np.r_[y, np.zeros(zeros)] for y in panel], period=12)
+    assert all(len(y) in breaks for y, breaks in zip(panel, result.breaks, strict=True))
+
+
+def test_usual_zeros_are_no_event():
+    counts = np.random.default_rng(0).poisson(0.05, (500, 120))
+    sunshine = np.maximum(np.sin(2 * np.pi * np.arange(480) / 24), 0) * (9 + noise(50, 480))
+    for panel in (counts, sunshine):
+        result = quiet(fastur.diagnose, panel)
+        assert np.mean([bool(at) for at in result.shocks]) < 0.03
+        assert np.mean([bool(at) for at in result.breaks]) < 0.05
 
 
 @pytest.mark.parametrize("length", [2.63, 7.3, 29.53, 50, 101.5])
@@ -78,7 +115,7 @@ def test_a_wave_of_any_length_is_found_beside_a_walk(length):
 def test_a_yearly_wave_is_found_in_sixty_years_of_days():
     y = 10 * np.sin(2 * np.pi * np.arange(22_000) / 365.25) + 3 * noise(22_000, ar=0.7)
     result = fastur.diagnose(dated(y[None], "D")[0])
-    assert (result.periods, result.trend) == ((365,), "none")
+    assert (result.periods, result.trend) == ((365.25,), "none")
 
 
 def test_the_recipe_of_a_tide_leaves_its_noise():
