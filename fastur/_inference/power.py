@@ -118,7 +118,7 @@ def _tested(test: Test, series: Floats) -> Any:
 def _causes(pvalues: Floats, outcome: Any) -> list[str]:
     """One for each draw that has no p-value."""
     flagged = np.flatnonzero(np.isnan(pvalues))
-    statuses = getattr(outcome, "status", None) if len(flagged) else None
+    statuses = getattr(outcome, "status", ()) if len(flagged) else ()
     if np.shape(statuses) != pvalues.shape:
         return ["no p-value"] * len(flagged)
     return list(np.asarray(statuses, str)[flagged].tolist())
@@ -329,8 +329,10 @@ def power(
     reps = integer("reps", reps, 1, MAX_REPS)
     alpha = probability("alpha", alpha)
     seed = seed_value(seed)
-    running = {"threads": thread_count(threads), "progress": switch("progress", progress)}
-    run = functools.partial(map_blocks, **running, client=client)
+    progress = switch("progress", progress)
+    run = functools.partial(
+        map_blocks, threads=thread_count(threads), progress=progress, client=client
+    )
     study = _Study(labelled, reps, alpha, seed, run)
     draws = _sources("draw", draw, _DRAW_STREAM, seed)
 

@@ -16,6 +16,8 @@ _THEIRS = {
     "canova_hansen": "ch chtest",
     "panel_test": "purtest cips ips llc hadri",
     "breaks": "baiperron breakpoints changepoints",
+    "sup_f": "supftest fstats sctest quandt",
+    "pvalue": "mackinnonp punitroot",
     "gsadf": "sadf radf",
     "trend_slope": "mannkendall mktest senslope",
     "classify": "tdt",

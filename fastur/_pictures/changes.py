@@ -8,6 +8,7 @@ import numpy as np
 
 from fastur._breaks import regimes
 from fastur._breaks.gsadf import gsadf
+from fastur._breaks.results import SupFResult
 from fastur._breaks.slope import trend_slope
 from fastur._breaks.uneven import times_and_unit
 from fastur._core.panel import Panel
@@ -54,7 +55,7 @@ def breaks(data: Any, result: Any = None, **options: Any) -> Any:
     data
         Series in any form. The first four are drawn.
     result
-        From `fastur.breaks` or `fastur.lee_strazicich`. By default `breaks` is called.
+        From `fastur.breaks`, `sup_f` or `lee_strazicich`. By default `breaks` is called.
     **options
         For that call. With a `result`, only those that say how to read `data`.
 
@@ -153,7 +154,7 @@ def _figure(
         in_time = places.astype(float)
         if placed.fates[0] == CLOSED and "per" in own._columns:
             in_time = times_and_unit(placed.panel, 0)[0]
-        lost = own._columns["lags"][0] + 1 if "lags" in own._columns else 0
+        lost = 0 if by_date or isinstance(own, SupFResult) else own._columns["lags"][0] + 1
         counts = placed.observed[0], placed.panel.lengths[0]
         if own.status == "ok" and own.nobs + lost not in counts and placed.fates[0] != CLOSED:
             raise ValueError(
@@ -191,11 +192,16 @@ def _draw_breaks(shown: _Shown, axes: Any) -> str:
         title += f"; a {own.doubt} would also explain it" * bool(own.doubt)
     else:
         shifts = [places >= places[start] for start in (0, *starts)]
-        bends = shifts if own.options["model"] == "break" else shifts[:1]
+        if isinstance(own, SupFResult):
+            bends = shifts if own.options["trend"] == "ct" else []
+            contest = "fewer breaks, against those"
+        else:
+            bends = shifts if own.options["model"] == "break" else shifts[:1]
+            contest = "a unit root, against a trend that breaks"
         design = np.column_stack([*shifts, *(places / n * after for after in bends)])
         fit = design @ np.linalg.lstsq(design, shown.values - shown.values[0], rcond=None)[0]
         fit += shown.values[0]
-        title = f"p = {cell(own.pvalue)} for a unit root, against a trend that breaks at {dates}"
+        title = f"p = {cell(own.pvalue)} for {contest} at {dates}"
     for start, stop in bounds:
         axes.plot(shown.x[start:stop], fit[start:stop], color=_FIT, linewidth=2)
     for start in starts:

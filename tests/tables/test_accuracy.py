@@ -66,7 +66,8 @@ def test_every_statistic_has_its_size():
     checks = [c for c in every if c.pvalues == "finite"]
     assert {c.test for c in every if c.pvalues == "robust"} == set(FAMILIES)
     assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
-    assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - {"gsadf", "johansen"}
+    without_lags = {"gsadf", "johansen", "sup_f"}
+    assert {c.test for c in checks if c.lags not in (0, 1)} == set(FAMILIES) - without_lags
     assert max(abs(c.rate - 0.05) for c in checks if c.test != "johansen") < 0.005
     # Its larger systems have 25,000 replications, so each of 297 errors has a deviation of 0.0016.
     errors = np.array([c.rate - 0.05 for c in checks if c.test == "johansen"])

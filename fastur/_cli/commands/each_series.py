@@ -45,6 +45,7 @@ from fastur.kernels.runtime import status
 _PICTURES: dict[Any, Callable[..., Any]] = {
     fastur.breaks: plot.breaks,
     fastur.lee_strazicich: plot.breaks,
+    fastur.sup_f: plot.breaks,
     fastur.gsadf: plot.bubbles,
     fastur.trend_slope: plot.slope,
 }

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import fastur
+from fastur import plot
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
@@ -136,7 +137,7 @@ def power(arguments: argparse.Namespace) -> None:
             **given(arguments, "reps", "seed", "alpha", "threads"),
         )
         run.output.add(result.to_polars().rename({"draw": "root"}))
-        return Outcome(lambda: print(result), lambda: fastur.plot.power(result, "root"))
+        return Outcome(lambda: print(result), lambda: plot.power(result, "root"))
 
     run_command(arguments, work)
 

@@ -78,6 +78,13 @@ def test_regimes_with_no_room_for_a_further_break_give_no_evidence():
     assert min(result.pvalue, result.finite_pvalue) > 0.99
 
 
+def test_the_picture_has_each_regimes_mean():
+    y = noise(60) + 5 * shifts(60, 25)
+    (axes,) = fastur.plot.breaks(y, fastur.sup_f(y)).axes
+    assert_allclose(axes.lines[1].get_ydata(), [y[:25].mean()] * 25)
+    assert axes.get_title("left").endswith("at 25")
+
+
 def test_exact_regimes_and_impossible_ones_are_refused():
     assert quiet(fastur.sup_f, shifts(40, 20) * 0.1).status == "exact_fit"
     with pytest.raises(ValueError, match=r"lower trim to 0\.14, or breaks"):
