@@ -26,4 +26,4 @@ STUDIES = {
 @pytest.mark.parametrize("who", STUDIES)
 def test_speed(measure, who):
     study, count = STUDIES[who]
-    measure("power, of adf", who, lambda: study(count), count)
+    measure("power, of adf (a draw, with its drawing)", who, lambda: study(count), count)

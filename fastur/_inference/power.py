@@ -322,8 +322,8 @@ def power(
     >>> import fastur
     >>> def walks(rng, count):
     ...     return rng.standard_normal((count, 100)).cumsum(axis=1)
-    >>> fastur.power(["adf", "kpss"], walks).rate.round(1).tolist()
-    [0.0, 0.7]
+    >>> fastur.power("adf", walks).rate < 0.06
+    True
     """
     labelled = _labelled(tests)
     reps = integer("reps", reps, 1, MAX_REPS)

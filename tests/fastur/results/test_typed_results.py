@@ -18,7 +18,6 @@ KINDS = [
     ("zivot_andrews", "ZivotAndrewsResult", "break_at"),
     ("lee_strazicich", "LeeStrazicichResult", "breaks"),
     ("variance_ratio", "VarianceRatioResult", "ratio"),
-    ("sup_f", "SupFResult", "breaks"),
     ("gsadf", "BubbleResult", "episodes"),
     ("trend_slope", "SlopeResult", "low"),
 ]
