@@ -137,7 +137,8 @@ class PowerResult(Tabular):
 
     def _page(self, most: int | None) -> Page:
         keys = [str(key) for key in self.draws[:most]]
-        cells: Cells = {"" if "draw" in self.tests else "draw": keys}
+        heading = "" if "draw" in self.tests else "draw"
+        cells: Cells = {heading: keys} if self._has_axes[0] else {}
         for test, rates in zip(self.tests, self._columns["rate"][:most].T, strict=True):
             cells[printable(test)] = rates.tolist()
         worst = float(np.fmax.reduce(self._columns["standard_error"], axis=None))
