@@ -16,6 +16,7 @@ from bench import (
     m3_study,
     model_study,
     noise_study,
+    regime_study,
     rule_study,
     size_study,
 )
@@ -33,6 +34,7 @@ STUDIES = {
     "m3": m3_study.run,
     "models": model_study.run,
     "noise": noise_study.run,
+    "regimes": regime_study.run,
     "rules": rule_study.run,
     "size": size_study.run,
 }

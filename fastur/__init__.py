@@ -60,8 +60,10 @@ if _typing.TYPE_CHECKING:
     from fastur._breaks.regimes import breaks as breaks
     from fastur._breaks.results import LeeStrazicichResult as LeeStrazicichResult
     from fastur._breaks.results import SlopeResult as SlopeResult
+    from fastur._breaks.results import SupFResult as SupFResult
     from fastur._breaks.results import ZivotAndrewsResult as ZivotAndrewsResult
     from fastur._breaks.slope import trend_slope as trend_slope
+    from fastur._breaks.sup_f import sup_f as sup_f
     from fastur._breaks.zivot_andrews import zivot_andrews as zivot_andrews
     from fastur._cointegration.groups.pairs import PairsResult as PairsResult
     from fastur._cointegration.groups.pairs import pairs as pairs
@@ -75,7 +77,10 @@ if _typing.TYPE_CHECKING:
     from fastur._forecast.function import forecast as forecast
     from fastur._forecast.result import Forecast as Forecast
     from fastur._inference.critical_values import critical_values as critical_values
+    from fastur._inference.critical_values import pvalue as pvalue
     from fastur._inference.critical_values import simulate_null as simulate_null
+    from fastur._inference.power import power as power
+    from fastur._inference.power_result import PowerResult as PowerResult
     from fastur._inference.regeneration import regenerate_tables as regenerate_tables
     from fastur._inference.regeneration import use_tables as use_tables
     from fastur._inference.regeneration import verify_tables as verify_tables
@@ -131,10 +136,12 @@ else:
             "_breaks.gsadf": ["gsadf"],
             "_breaks.lee_strazicich": ["lee_strazicich"],
             "_breaks.slope": ["trend_slope"],
+            "_breaks.sup_f": ["sup_f"],
             "_breaks.zivot_andrews": ["zivot_andrews"],
             "_cointegration.residual_tests": ["engle_granger", "phillips_ouliaris"],
             "_cointegration.systems.johansen": ["johansen"],
             "_measures.white_noise": ["WhiteNoiseResult", "white_noise"],
+            "_panel_tests.balanced": [],
             "_panel_tests.cadf": [],
             "_seasons.canova_hansen": ["canova_hansen"],
             "_seasons.hegy": ["hegy"],
@@ -148,7 +155,12 @@ else:
         others={
             "_breaks.bubble_result": ["BubbleResult"],
             "_breaks.regimes": ["BreaksResult", "breaks"],
-            "_breaks.results": ["LeeStrazicichResult", "SlopeResult", "ZivotAndrewsResult"],
+            "_breaks.results": [
+                "LeeStrazicichResult",
+                "SlopeResult",
+                "SupFResult",
+                "ZivotAndrewsResult",
+            ],
             "_cointegration.groups.pairs": ["PairsResult", "pairs"],
             "_cointegration.result": ["CointegrationResult"],
             "_cointegration.systems.result": ["JohansenResult"],
@@ -156,7 +168,9 @@ else:
             "_files.read": ["read"],
             "_forecast.function": ["forecast"],
             "_forecast.result": ["Forecast"],
-            "_inference.critical_values": ["critical_values", "simulate_null"],
+            "_inference.critical_values": ["critical_values", "pvalue", "simulate_null"],
+            "_inference.power": ["power"],
+            "_inference.power_result": ["PowerResult"],
             "_inference.regeneration": ["regenerate_tables", "use_tables", "verify_tables"],
             "_inference.result": ["TestResult"],
             "_inputs.dataset": ["Dataset"],
