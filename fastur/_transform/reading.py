@@ -70,6 +70,14 @@ def roles_of(panel: Panel) -> tuple[Any, ...] | None:
     return tuple(known) if known else None
 
 
+def read_to_give_back(data: Any, options: Tabled, known: KnownRoles | None = None) -> Call:
+    """So that `like` can put other values in the place of these."""
+    call = Call(data, options, known=known)
+    if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
+        return Call(stack_variables(data), options)
+    return call
+
+
 def lost_ids(panel: Panel, earlier: Any, options: dict[str, Any]) -> list[Any]:
     """The id columns of `earlier` names, if a frame has so few ids that it was not read by them."""
     constants = (panel.origin and panel.origin.constants) or {}
@@ -82,8 +90,6 @@ def lost_ids(panel: Panel, earlier: Any, options: dict[str, Any]) -> list[Any]:
 
 def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:
     """With no notes: absent dates have their places here, and `fit` told how it reads."""
-    call = Call(data, options, known=KnownRoles(*roles) if roles else None)
-    if library_of(data) == "xarray" and call.panel.origin is None and call.panel.timeline:
-        call = Call(stack_variables(data), options)
+    call = read_to_give_back(data, options, KnownRoles(*roles) if roles else None)
     call.notes.clear()
     return call
