@@ -58,6 +58,7 @@ _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
 _LEAST_PROBABILITY = 1e-6
 _SURE_OF_CURVE = 0.95  # taken too readily, a drift that changes would make forecasts turn round
+_TURNS_OF_WALK = 1.5
 _YEARLY_PERIODS = np.array([[4], [12], [52]])
 
 
@@ -98,6 +99,8 @@ def likelihood(
     curves = (best == WALK) & (lag == 0) & (outcomes[CURVED_WALK] > _SURE_OF_CURVE * probability)
     outcome = np.where(curves, CURVED_WALK, np.where(drifts, DRIFTING_WALK, best))
     terms = _kept_terms(output, outcome, panel)
+    # One swing is what a walk does anyway, and nothing shows that it will come again.
+    terms.harmonics[(kind == STOCHASTIC) & (panel.lengths < _TURNS_OF_WALK * seasons.wave)] = 0
     bent = (terms.kind == SLOPE_BREAK).any(axis=0)
     # After both differences, a constant would forecast a parabola.
     drifts = (lag == 0) & (drifts | (bent & (best == WALK)))

@@ -248,7 +248,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     fill_scales(means, least_gain, scales, work)
     _fill_shapes(terms, count, model, blocks, full, columns[n:])
     ridges[0] = 1e-6
-    bend = price_terms(terms, len(y), n, settings, ridges[forced:], prices)
+    bend = price_terms(terms, len(y), model.wave, n, settings, ridges[forced:], prices)
     prices[0] = where(stops, math.inf, prices[0])
     # After a seasonal difference a change of slope is one of level, which needs no trend.
     bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])

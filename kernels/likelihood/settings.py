@@ -161,7 +161,7 @@ class Constants(NamedTuple):
         10: 0.4,
     }
     cycles_for_change: Doc[int, "Full periods of data needed for a changing season"] = 3
-    cycles_for_wave: Doc[float, "Full periods of data needed for Fourier terms"] = 0.9
+    cycles_for_wave: Doc[float, "Full periods of data needed for Fourier terms"] = 0.7
     least_growth: Doc[float, "t-ratio needed for a drift when d = 0 and D = 1"] = 2.0
     visible_line: Doc[
         float, "With d = 0 and D = 1, a line with this share of the variance is a trend"

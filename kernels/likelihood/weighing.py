@@ -72,7 +72,7 @@ def planned_noises(n: int, differenced: bool, settings: Settings, plan: Span) ->
 
 @jit
 def price_terms(
-    terms: Span, points: int, n: int, settings: Settings, ridges: Span, prices: Span
+    terms: Span, points: int, wave: float, n: int, settings: Settings, ridges: Span, prices: Span
 ) -> Real:
     """Fill in each term's ridge, and each count's price. Gives the count with the first bend."""
     prices[0], first_bend = 1.0, terms.zero + math.inf
@@ -82,7 +82,7 @@ def price_terms(
         scale = where(kind == SLOPE_BREAK, _BEND_SCALE, _TERM_SCALE)
         deviation = math.sqrt(math.pi / 2) * (scale + square(size_at(terms, number)) / scale)
         ridges[number] = 1.0 / square(deviation)
-        odds = odds_of(kind, points, settings) / deviation
+        odds = odds_of(kind, points, wave, settings) / deviation
         price = exp(log(maximum(odds, 1e-100)) * (-2 / (n - 1)))
         prices[number + 1] = where(odds > 0.0, prices[number] * price, math.inf)
         first_bend = minimum(where(kind == SLOPE_BREAK, number + 1.0, math.inf), first_bend)

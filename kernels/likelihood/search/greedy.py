@@ -52,6 +52,7 @@ _DECAYS = 16
 _FIRST_PHI, _LONGEST_SHOCK = CONSTANTS.first_phi, CONSTANTS.longest_shock
 _POINTS_FOR_A_TERM = 12
 _LONE_STEPS = 2.0  # in a series with no noise. More of them are its noise
+_DOUBT_OF_PART = 12  # a wave's odds fall by this power of the share of it that the sample spans
 _COST_OF_LINE = 3.0  # in log-likelihood
 # The columns after the residuals. Dates and precisions are for shifts, and then for bends.
 _SHOCK, _JUMP, _DATES, _PRECISIONS, _WAVES = 1, 2, 3, 5, 7
@@ -84,9 +85,10 @@ def sudden_date(y: Span, ratio: Real) -> Real:
 
 
 @jit
-def odds_of(kind: Real, n: int, settings: Settings) -> Real:
+def odds_of(kind: Real, n: int, wave: float, settings: Settings) -> Real:
     """Against its absence. A shift or a shock pays for the choice of its date."""
-    odds = where(kind == SHOCK, settings.odds_of_shock / n, settings.odds_of_wave)
+    of_wave = settings.odds_of_wave * (n / max(wave, n)) ** _DOUBT_OF_PART
+    odds = where(kind == SHOCK, settings.odds_of_shock / n, of_wave)
     odds = where(kind == SLOPE_BREAK, settings.odds_of_bend, odds)
     odds = where(kind == LEVEL_BREAK, settings.odds_of_shift / n, odds)
     return where(kind == NO_EVENT, 0.0, odds)
@@ -101,7 +103,7 @@ def flat_shift_odds(phi: Real, settings: Settings) -> Real:
 @jit
 def _price(kind: int, sample: Sample, settings: Settings) -> float:
     """By how many times a term must cut the sum of squares. Its size costs 1 more."""
-    odds = max(odds_of(float(kind), len(sample.points), settings), 1e-300)
+    odds = max(odds_of(float(kind), len(sample.points), sample.wave, settings), 1e-300)
     return math.exp(2 * (1.0 - math.log(odds)) / (len(sample.means) - 1))
 
 

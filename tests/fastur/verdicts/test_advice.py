@@ -8,6 +8,7 @@ from statsmodels.datasets import macrodata
 import fastur
 from bench import kind_study
 from bench.advice_kinds import ADVICE_KINDS, tide
+from bench.hard_kinds import weather
 from bench.kinds import Draw, dated
 from tests.kernels.likelihood import naive
 from tests.support import assert_identical, noise, quiet, walks
@@ -110,6 +111,11 @@ def test_a_wave_of_any_length_is_found_beside_a_walk(length):
     result = fastur.diagnose(4 * wave + walks(2000))
     assert result.periods == pytest.approx((length,), rel=1e-3)
     assert result.seasonal_differences == 0
+
+
+def test_ten_months_of_weather_show_their_wave():
+    result = fastur.diagnose(dated(weather(Draw(100, 292, 0)), "D"))
+    assert np.mean([periods == (365.25,) for periods in result.periods]) > 0.9
 
 
 def test_a_yearly_wave_is_found_in_sixty_years_of_days():

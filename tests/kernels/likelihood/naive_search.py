@@ -68,7 +68,8 @@ def path(y, phi, sloped, is_final, wave):
         for turns in range(1, min(3, int(wave / 4)) + 1):
             pair = np.array([f(2 * np.pi * turns * t / wave) for f in (np.cos, np.sin)])
             phase = least_squares(np.transpose([*map(filtered, pair)]), residuals)[0]
-            offered.append(Term("wave", 0, phase @ pair / np.hypot(*phase), SETTINGS.odds_of_wave))
+            odds = SETTINGS.odds_of_wave * min(n / wave, 1) ** 12
+            offered.append(Term("wave", 0, phase @ pair / np.hypot(*phase), odds))
         term = min(offered, key=lambda term: (squares - gain(term)) * price(term))
         if (squares - gain(term)) * np.sqrt(price(term)) >= squares:
             break
