@@ -128,9 +128,9 @@ def _empty_result(call: RemoteCall, empty: Panel, frame: Any, layout: Layout) ->
     result = call.frame(empty)
     if "break_at" not in result and "step" not in result:
         return result
-    timeline = to_panel(_rows_to_show_times(frame, layout), layout, []).timeline
-    no_series = np.empty(0, np.int64)
-    return call.frame(dataclasses.replace(empty, timeline=timeline and timeline.subset(no_series)))
+    shown = to_panel(_rows_to_show_times(frame, layout), layout, [])
+    timeline = shown.timeline and shown.timeline.subset(np.empty(0, np.int64))
+    return call.frame(dataclasses.replace(empty, timeline=timeline, origin=shown.origin))
 
 
 def _rows_to_show_times(frame: Any, layout: Layout) -> Any:

@@ -57,6 +57,15 @@ class ClassificationView(DiagnosisView):
         return idle_options(self._options, self._count) + counted
 
 
+def with_days_as_dates(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """For output as text, in which a date should not get a midnight."""
+    times = forecasts.get_column("time", default=None)
+    if times is None or not isinstance(times.dtype, pl.Datetime) or times.dtype.time_zone:
+        return forecasts
+    are_days = (times == times.dt.truncate("1d")).all()
+    return forecasts.with_columns(times.dt.date()) if are_days else forecasts
+
+
 class ForecastView:
     def __init__(self, is_logged: bool) -> None:
         self._is_logged = is_logged

@@ -88,6 +88,7 @@ class Origin(NamedTuple):
     columns: Sequence[int] = ()
     stand_ins: Integers | None = None  # for each row, the one in `order` that has its time
     reading: Any = None  # of a frame: what `KnownRoles.of` takes
+    time_column: Any = None  # the one column or index with the times, but for a DatetimeIndex
     constants: dict[Any, Any] | None = None  # of a frame, as `Names` has them
 
 

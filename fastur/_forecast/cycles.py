@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur._core.panel import Panel
 from fastur._engine.call import Call
+from fastur._forecast.gaps import are_whole, with_likely_stand_ins
 from fastur._gaps.placing import Placed
 from fastur._seasons.cycles import Period
 from fastur._seasons.finding import find_seasons
@@ -19,12 +20,13 @@ class Plan(NamedTuple):
     filled: Panel  # the series, with stand-ins for their gaps
     cycles: Floats  # for each series, a row for each cycle, as the kernel takes them
     windows: Integers  # how many of the latest points are used
+    are_whole: Integers  # 1 for a series of whole numbers
 
 
 def plan_for(call: Call, placed: Placed, period: Period) -> Plan:
     """The cycles that `diagnose` looks in, whatever it finds there: an absent one shrinks away."""
     found = find_seasons(call, placed, period or 1)[1]
-    filled = placed.filled(found)
+    filled = with_likely_stand_ins(placed, placed.filled(found))
     short, long, smooth = found.T
     # Weeks do not make a whole year, and harmonics need not either.
     is_year = np.rint(smooth) == short
@@ -41,4 +43,4 @@ def plan_for(call: Call, placed: Placed, period: Period) -> Plan:
     cycles[:, 1, SHARED] = np.where((short > 0) & (ratios % 1 == 0), ratios, 0)
     wanted = (CONSTANTS.cycles_in_window * lengths.max(axis=1)).astype(np.int64)
     wanted = np.clip(wanted, CONSTANTS.least_window, CONSTANTS.most_window)
-    return Plan(filled, cycles, np.minimum(filled.lengths, wanted))
+    return Plan(filled, cycles, np.minimum(filled.lengths, wanted), are_whole(placed.panel))

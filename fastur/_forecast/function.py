@@ -11,18 +11,19 @@ import numpy as np
 from fastur._core.arguments import MAX_FORECASTS, MAX_HORIZON, MAX_LEVELS
 from fastur._core.blocks import POINTS_IN_A_PART, for_each_block
 from fastur._core.options import Checked, Given, Option, checked, only, whole_number
-from fastur._core.panel import Panel, Ragged
 from fastur._engine.call import Call, Tabled
 from fastur._engine.parts import in_parts
 from fastur._forecast.cycles import Plan, plan_for
+from fastur._forecast.gaps import second_tries
 from fastur._forecast.result import Forecast, Past, diagnosis_of, number_columns
+from fastur._forecast.time_forms import form_of, with_years_as_times
 from fastur._forecast.times import (
     clock_of,
     steps_by_local_clock,
     times_ahead,
     with_nan_for_no_number,
 )
-from fastur._gaps.placing import REFUSED, Placed
+from fastur._gaps.placing import REFUSED
 from fastur._interface.public import public
 from fastur._results.result import Columns
 from fastur._seasons.cycles import Period
@@ -78,8 +79,8 @@ def forecast(
 
     About a hundred models, with and without logs, are averaged by how well they fit. Seasons and
     drifts are shrunk as far as the data leave them in doubt. Stray values, a sudden shift or shock,
-    and gaps are allowed for. A series that was never negative is not forecast to be, unless its
-    trend plainly leads there.
+    and gaps are allowed for. A series that has stopped is forecast to stay at zero. One that was
+    never negative is not forecast to be, unless its trend plainly leads there and it is no count.
 
     Parameters
     ----------
@@ -114,6 +115,8 @@ def forecast(
     [450.0, 430.0, 480.0]
     """
     chosen, call = checked(OPTIONS, locals()), Call(data, common)
+    if (dated := with_years_as_times(data, call.panel)) is not data:
+        call = Call(dated, common)
     panel, each = call.panel, chosen.horizon * len(number_columns(chosen.levels))
     if len(panel) * each > MAX_FORECASTS:
         raise ValueError(
@@ -134,10 +137,20 @@ def forecast(
     else:
         past = Past(diagnosis=diagnosis_of(panel, options, call.threads))
     options["_clock"] = tuple(clock_of(panel.timeline))
+    options["_form"] = tuple(form_of(panel))
     return Forecast(columns, panel.names, panel.single, options)._with_past(past)
 
 
 def _forecast_part(call: Call, chosen: Checked) -> Columns:
+    columns = _forecast_whole_series(call, chosen)
+    for rows, again in second_tries(call, np.flatnonzero(columns["status"] == MISSING)):
+        for name, values in _forecast_whole_series(again, chosen).items():
+            if name != "gaps":
+                columns[name][rows] = values
+    return columns
+
+
+def _forecast_whole_series(call: Call, chosen: Checked) -> Columns:
     given, horizon = call.panel.timeline, chosen.horizon
     placed = call.placed(by_date=True)
     lengths, columns, steps = placed.panel.lengths, Columns(), None
@@ -152,7 +165,6 @@ def _forecast_part(call: Call, chosen: Checked) -> Columns:
     unseen = copy.copy(call)  # the seasons take too little of the time for a bar of their own
     unseen.progress = False
     plan = plan_for(unseen, placed, chosen.period)
-    plan = plan._replace(filled=_with_draws_in_range(placed, plan.filled))
     furthest = horizon if steps is None else int(steps.max())
     values, statuses = _run(call, plan, furthest, chosen)
     is_refused = (placed.fates == REFUSED) & (statuses == OK)  # for gaps before its window
@@ -166,21 +178,10 @@ def _forecast_part(call: Call, chosen: Checked) -> Columns:
     return columns | {"origin": origin, "nobs": nobs, "gaps": placed.gaps, "status": statuses}
 
 
-def _with_draws_in_range(placed: Placed, filled: Panel) -> Panel:
-    """A stand-in below every real value could rule out logs, or allow negative forecasts."""
-    if not placed.drawn.any():
-        return filled
-    lengths = filled.lengths
-    offsets, has_values = np.append(0, lengths.cumsum()), lengths > 0
-    lowest = np.fmin.reduceat(placed.panel.end_to_end(), offsets[:-1][has_values])
-    values = np.maximum(filled.end_to_end(), lowest.repeat(lengths[has_values]))
-    return filled.with_source(Ragged(values, offsets))
-
-
 def _run(call: Call, plan: Plan, horizon: int, chosen: Checked) -> tuple[Floats, Integers]:
     quantiles, count = _quantiles(chosen.levels), len(plan.filled)
     values, statuses = np.empty((count, quantiles.shape[1], horizon)), np.empty(count, np.int64)
-    about = plan.windows, plan.cycles, _LOGGING[chosen.log]
+    about = plan.windows, plan.are_whole, plan.cycles, _LOGGING[chosen.log]
     shared = models.TABLE, packed(settings.SETTINGS), quantiles, values, statuses
     harmonics = int(plan.cycles[:, :, HARMONICS].sum(axis=1).max(initial=0))
     cost_of_step = _COST + _COST_OF_HARMONIC * harmonics

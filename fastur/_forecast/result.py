@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fastur._core.extras import require
-from fastur._core.names import Names
 from fastur._core.panel import Panel, Ragged
 from fastur._core.text import call_text, time_text
 from fastur._core.timeline import Timeline
 from fastur._core.warnings import quietly
+from fastur._forecast.time_forms import Form, TimesAsGiven
 from fastur._forecast.times import Clock, in_utc
 from fastur._locks import cached_property
 from fastur._results.field_types import Counts
@@ -85,6 +85,7 @@ class Forecast(Result):
     times
         The time of each forecast, or None if the input had no times. Times of day that had a zone
         are in UTC here, and in that zone in a frame. A series whose times are uneven has NaT.
+        Frames have them in the input's form, such as periods, text or numbers like 202001.
     origin
         The position of each series' last value, which its forecasts follow.
     status
@@ -140,7 +141,7 @@ class Forecast(Result):
     @property
     def options(self) -> Mapping[str, Any]:
         """The options of the call, defaults included."""
-        return {name: value for name, value in self._options.items() if name != "_clock"}
+        return {name: value for name, value in self._options.items() if not name.startswith("_")}
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
@@ -166,13 +167,12 @@ class Forecast(Result):
             packed = panel.packed()
             timeline = packed.timeline and packed.timeline.as_plain_data()
             state["series"] = packed.end_to_end(), packed.lengths, timeline
-        if isinstance(self._names, Names):
-            state["ids"] = self._names.ids
-        return *super().__reduce__()[:2], state
+        kind, arguments, *of_names = super().__reduce__()
+        return kind, arguments, state | {"names": of_names[0] if of_names else None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "ids" in state:
-            super().__setstate__(state)
+        if state["names"] is not None:
+            super().__setstate__(state["names"])
         panel = None
         if state["series"] is not None:
             values, lengths, timeline = state["series"]
@@ -180,12 +180,18 @@ class Forecast(Result):
             panel.timeline = timeline and Timeline.from_plain_data(timeline)
         self._with_past(Past(panel, state["diagnosis"]))
 
+    def _time_column(self) -> Times:
+        times = self._columns["time"].ravel()
+        clock, form = Clock(*self._options["_clock"]), Form(*self._options["_form"])
+        if clock.zone:
+            return _ZonedTimes(times, clock)
+        return TimesAsGiven(times, form) if form.kind else Times(times)
+
     def _frame(self) -> Frame:
         horizon, given = self._options["horizon"], self._columns
         columns: dict[str, Column] = {"name": _Repeated(Labels(self._name_array), horizon)}
         if "time" in given:
-            times, clock = given["time"].ravel(), Clock(*self._options["_clock"])
-            columns["time"] = _ZonedTimes(times, clock) if clock.zone else Times(times)
+            columns["time"] = self._time_column()
         columns["step"] = Column(np.tile(np.arange(1, horizon + 1), len(self)))
         for name in number_columns(self._options["levels"]):
             columns[name] = Column(given[name].flatten())

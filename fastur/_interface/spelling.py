@@ -33,4 +33,5 @@ def about_gaps(missing: str) -> str:
     """Why a series is flagged as missing under this policy, and what would test it."""
     if missing == "flag":
         return f"it has a gap, which {option('missing', 'auto')} allows for"
-    return f"over a third of it is missing; {option('missing', 'drop')} takes what there is"
+    causes = "over a third of it is missing, or it has a gap and under 6 values"
+    return f"{causes}; {option('missing', 'drop')} takes what there is"

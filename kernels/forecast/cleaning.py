@@ -2,12 +2,14 @@
 
 import math
 
+from fastur.kernels.forecast.settings import Settings
 from fastur.kernels.forecast.sizing import Jump
+from fastur.kernels.likelihood.jumps import LASTING
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.search.greedy import sudden_date
 from fastur.kernels.likelihood.settings import SETTINGS, SHORTEST
 from fastur.kernels.numerics.prepare import subtract_pattern_of_changes
-from fastur.kernels.numerics.sums import shifted, square, sum_of_squares
+from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.span import Span
 
@@ -16,6 +18,7 @@ _OUTLIER_SIZE, _STANDS_OUT = SETTINGS.outlier_size, SETTINGS.stands_out
 _LEAST_MOVES = 8  # to know what a usual one is
 _ROUNDS = 6
 _MOST_JUMPS, _STEPS_FOR_A_JUMP = 4, 10
+_LEAST_WIDTH = 7  # values in a mean that shows a shift
 _STILL = 3  # steps of zero in a row
 
 
@@ -26,13 +29,20 @@ def is_intermittent(y: Span) -> bool:
 
 
 @jit
+def still_at_start(y: Span) -> int:
+    """How many values in a row are the first."""
+    count = 1
+    while count < len(y) and y[count] == y[0]:
+        count += 1
+    return count
+
+
+@jit
 def since_launch(y: Span) -> Span:
     """Without a still stretch at the start, if the series has been on the move ever since."""
-    start = 0
-    while start + 1 < len(y) and y[start + 1] == y[0]:
-        start += 1
-    rest = y[start + 1 :]
-    if start < _STILL or len(rest) < _LEAST_MOVES:
+    start = still_at_start(y)
+    rest = y[start:]
+    if start <= _STILL or len(rest) < _LEAST_MOVES:
         return y
     returns = 0
     for t in range(len(rest)):
@@ -43,11 +53,12 @@ def since_launch(y: Span) -> Span:
 
 @jit
 def mark_counted(y: Span, counted: Span) -> None:
-    """All steps but those of a standstill, which would pass for a perfect random walk."""
+    """All steps but those of a past standstill, which would pass for a perfect random walk."""
     by_chance, still = is_intermittent(y), 0
     for t in range(len(counted)):
         still = still + 1 if y[t + 1] == y[t] else 0
         counted[t] = 1.0 if by_chance or still < _STILL else 0.0
+    fill(counted[len(counted) - still :], 1.0)
 
 
 @jit
@@ -117,7 +128,57 @@ def _is_among(t: int, dates: Span) -> bool:
 
 
 @jit
-def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: Span) -> Jump:
+def _is_seasonal(y: Span, pattern: int, t: int, size: float) -> bool:
+    """Whether a step stands out only because the season has changed, or has failed to come."""
+    step = y[t + 1] - y[t]
+    nearest = abs(step)
+    for twin in (t - pattern, t + pattern):
+        if 0 <= twin < len(y) - 1:
+            nearest = min(nearest, abs(step - (y[twin + 1] - y[twin])))
+    return nearest < abs(size) / 4
+
+
+@jit
+def _mean_from(sums: Span, t: int, count: int) -> float:
+    return (sums[t + count] - sums[t]) / count
+
+
+@jit
+def _shift_in_noise(y: Span, pattern: int, settings: Settings, work: Span) -> Jump:
+    """One that stands out in the changes since a cycle before, though its step may not.
+
+    In a long sample the models that return to the old level would outweigh it for weeks.
+    Needs n cells.
+    """
+    width = pattern * ((_LEAST_WIDTH - 1) // pattern + 1)
+    if len(y) < max(settings.long_sample, _STEPS_FOR_A_JUMP * width):
+        return Jump(-1, 0.0, 0.0)
+    n = len(y) - width
+    usual = (total(y[n:]) - total(y[:width])) / n
+    sums = work[: n + 1]
+    sums[0] = 0.0
+    for t in range(n):
+        sums[t + 1] = sums[t] + (y[t + width] - y[t] - usual)
+    date, count, best, others = 0, width, 0.0, 0.0
+    for t in range(n - LASTING + 1):
+        seen = min(width, n - t)
+        evidence = square(_mean_from(sums, t, seen)) * seen
+        if evidence > best:
+            date = t
+            count = seen
+            best = evidence
+    for t in range(n - count + 1):
+        if abs(t - date) >= width:
+            others = max(others, abs(_mean_from(sums, t, count)))
+    rise = _mean_from(sums, date, count)
+    if date < width or abs(rise) <= settings.least_shift * others + 1e4 * ROUNDING:
+        return Jump(-1, 0.0, 0.0)
+    at_once = _mean_from(sums, date, 2) - _mean_from(sums, date - 2, 2)
+    return Jump(date + width - 1, rise, 0.0) if at_once / rise > 0.5 else Jump(-1, 0.0, 0.0)
+
+
+@jit
+def take_out_jumps(y: Span, pattern: int, settings: Settings, steps: Span, work: Span) -> Jump:
     """Make the `steps` of y usual where it jumps, but for the latest jump, which is given back.
 
     `pattern` is as for `mend_outliers`. Needs 2n cells.
@@ -127,6 +188,7 @@ def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: 
         return Jump(n - 1, steps[n - 1], 0.0)
     if not pattern or len(y) < SHORTEST or is_intermittent(y):
         return Jump(-1, 0.0, 0.0)
+    shift = _shift_in_noise(y, pattern, settings, work)
     adjusted = _adjusted(y, pattern, work)
     sudden, drift = sudden_date(adjusted, _STANDS_OUT), (adjusted[n] - adjusted[0]) / n
     for t in range(n):
@@ -145,10 +207,14 @@ def take_out_jumps(y: Span, pattern: int, least_size: float, steps: Span, work: 
     for i in range(len(dates)):
         squares -= square(moves[int(dates[i])]) * (1 / kept - 1)
     deviation = math.sqrt(max(squares / others - square(drift), 0.0))
+    if shift.at >= 0 and not _is_among(shift.at, dates):
+        return Jump(shift.at, shift.size, deviation)
     latest = Jump(-1, 0.0, 0.0)
     for t in range(n if len(dates) else 0):
         size = (moves[t] - drift) / kept
-        if _is_among(t, dates) and abs(size) > least_size * deviation + 100 * ROUNDING:
+        if _is_among(t, dates) and abs(size) > settings.least_jump * deviation + 100 * ROUNDING:
+            if pattern > 1 and _is_seasonal(y, pattern, t, size):
+                continue
             if latest.at >= 0:
                 steps[latest.at] -= latest.size
             latest = Jump(t, size, deviation)

@@ -16,6 +16,7 @@ from fastur.kernels.forecast.cleaning import (
     take_out_jumps,
 )
 from fastur.kernels.forecast.filtering import MOMENTS, PART_CELLS, SEASONS_AT, Steps
+from fastur.kernels.forecast.resting import path_at_rest
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
 from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
 from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total
@@ -76,7 +77,7 @@ def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
     values = scratch.floats[:n]
     for t in range(n):
         values[t] = y[t + 1] - y[t]
-    jump = take_out_jumps(y, task.pattern, settings.least_jump, values, scratch.floats[n:])
+    jump = take_out_jumps(y, task.pattern, settings, values, scratch.floats[n:])
     doubt = 0.0
     if jump.at == n - 1:  # nothing tells yet whether it will last, so the intervals allow for both
         doubt = jump.size / 2
@@ -89,10 +90,15 @@ def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
     jump = Jump(jump.at, jump.size / unit, jump.deviation / unit)
     parts, event = sized(steps, jump, task.cycles, task.table, settings, scratch.parts)
     weight = average(steps, event, parts, task.table, settings, scratch.sums, out)
+    first = out.deviation[0]
     for step in range(len(out.change)):
         out.change[step] *= unit
         out.growth[step] *= unit
-        out.deviation[step] = math.sqrt(square(out.deviation[step] * unit) + square(doubt))
+        # An error that grows faster than a walk's is the slope's, which a sample shows too steady.
+        excess = max(out.deviation[step] / (first * math.sqrt(step + 1)), 1.0)
+        widening = math.exp(settings.doubt_of_slope * math.log(excess))
+        deviation = out.deviation[step] * unit * widening
+        out.deviation[step] = math.sqrt(square(deviation) + square(doubt))
     return weight - settings.temper * count * math.log(unit)
 
 
@@ -117,15 +123,18 @@ def _add_plain(last: float, path: Path, share: float, quantiles: Span, out: Floa
 
 @jit
 def _add_logged(
-    last: float, path: Path, share: float, quantiles: Span, settings: Settings, out: Floats
+    logs: Span, path: Path, share: float, quantiles: Span, settings: Settings, out: Floats
 ) -> None:
     """Growth seldom compounds for long, so it is slowed, unless it has been very steady."""
+    last = logs[len(logs) - 1]
+    # A few values leave the size of the shocks in such doubt that its exponential is of no use.
+    of_bound = max(settings.slowing_of_bound, settings.too_few_to_multiply / len(logs))
     slowing = settings.slowing / (1 + square(_steadiness(path) / settings.steady_growth))
     for step in range(out.shape[1]):
         growth = path.growth[step]
         centre = last + path.change[step] - growth + _slowed(growth, slowing)
         for row in range(len(quantiles)):
-            reach = _slowed(quantiles[row] * path.deviation[step], settings.slowing_of_bound)
+            reach = _slowed(quantiles[row] * path.deviation[step], of_bound)
             out[row, step] += share * math.exp(centre + reach)
 
 
@@ -141,13 +150,14 @@ def _mend(y: Span, logs: Span, pattern: int, work: Span) -> None:
 
 @jit
 def _forecast(
-    y: Span, logging: int, task: _Task, scratch: _Scratch, paths: Span, quantiles: Span, out: Floats
+    y: Span, logging: int, task: _Task, scratch: _Scratch, quantiles: Span, out: Floats
 ) -> bool:
     """Gives whether the trend plainly falls. The values are at most 1 in size."""
     n, settings, ahead = len(y), task.settings, max(out.shape[1], _TELLING_STEP)
-    plain, logged = path_in(paths, ahead), path_in(paths[3 * ahead :], ahead)
-    logs = scratch.floats[: 0 if logging == NEVER else n]
-    scratch = _Scratch(scratch.floats[n:], scratch.parts, scratch.sums)
+    plain, logged = path_in(scratch.floats, ahead), path_in(scratch.floats[3 * ahead :], ahead)
+    rest = scratch.floats[6 * ahead :]
+    logs = rest[: 0 if logging == NEVER else n]
+    scratch = _Scratch(rest[n:], scratch.parts, scratch.sums)
     mark_counted(y, task.counted)
     _mend(y, logs, task.pattern, scratch.floats)
     log_odds = math.inf if logging == ALWAYS else -math.inf
@@ -162,7 +172,7 @@ def _forecast(
         log_odds += math.log(settings.odds_of_logs)
     share = 1 / (1 + math.exp(-log_odds)) if log_odds > NEGLIGIBLE else 0.0
     if share > 0:
-        _add_logged(logs[n - 1], logged, share, quantiles, settings, out)
+        _add_logged(logs, logged, share, quantiles, settings, out)
     if share < 1:
         _add_plain(y[n - 1], plain, 1 - share, quantiles, out)
     return share < 0.5 and _steadiness(plain) < -settings.plain_fall
@@ -200,8 +210,22 @@ def _status(y: Span, logging: int) -> int:
 
 
 @jit
+def _task_for(
+    y: Span, given_cycles: Span, table: Span, settings: Settings, scratch: _Scratch
+) -> tuple[_Task, _Scratch]:
+    """Also gives the scratch that it leaves."""
+    n = len(y)
+    counted, rest = scratch.floats[: n - 1], scratch.floats[n:]
+    cycles, pattern = _usable_cycles(given_cycles, n, rest)
+    memory = max(settings.memory, int(2 * cycles[LENGTH]) if len(cycles) else 0)
+    task = _Task(counted, n if is_intermittent(y) else memory, pattern, cycles, table, settings)
+    return task, _Scratch(rest[len(cycles) :], scratch.parts, scratch.sums)
+
+
+@jit
 def _one_series(
     y: Span,
+    is_whole: int,
     logging: int,
     given_cycles: Span,
     table: Span,
@@ -218,29 +242,30 @@ def _one_series(
         return
     for t in range(len(y)):
         y[t] /= unit
-    y = since_launch(y)
-    n = len(y)
-    lift = _lift(y, settings)
-    if _extent(shifted(y, lift, y))[0] <= 0:
-        logging = NEVER
-    counted, rest = scratch.floats[: n - 1], scratch.floats[n:]
-    cycles, pattern = _usable_cycles(given_cycles, n, rest)
-    memory = max(settings.memory, int(2 * cycles[LENGTH]) if len(cycles) else 0)
-    task = _Task(counted, n if is_intermittent(y) else memory, pattern, cycles, table, settings)
-    paths = rest[len(cycles) :][: 6 * max(out.shape[1], _TELLING_STEP)]
-    scratch = _Scratch(rest[len(cycles) + len(paths) :], scratch.parts, scratch.sums)
     fill(span_of(out), 0.0)
-    its_quantiles = span_of(quantiles[min(n - 2, len(quantiles)) - 1])
-    falls = _forecast(y, logging, task, scratch, paths, its_quantiles, out)
-    floor = -math.inf if lowest < 0 or (lowest > 0 and falls) else 0.0
-    cells = span_of(out)
-    for cell in range(len(cells)):
-        cells[cell] = max((cells[cell] - lift) * unit, floor)
+    cycle, path = int(given_cycles[LENGTH]), path_in(scratch.floats, out.shape[1])
+    lift, falls = 0.0, False
+    if path_at_rest(y, cycle, max(settings.memory, 2 * cycle), settings, path):
+        _add_plain(y[len(y) - 1], path, 1.0, span_of(quantiles[len(quantiles) - 1]), out)
+    else:
+        y = since_launch(y)
+        lift = _lift(y, settings)
+        if _extent(shifted(y, lift, y))[0] <= 0:
+            logging = NEVER
+        its_quantiles = span_of(quantiles[min(len(y) - 1, len(quantiles)) - 1])
+        task, scratch = _task_for(y, given_cycles, table, settings, scratch)
+        falls = _forecast(y, logging, task, scratch, its_quantiles, out)
+    crosses = falls and lowest > 0 and not is_whole
+    for row in range(out.shape[0]):
+        # However plain the fall, zero may stop it. So no upper bound is below that.
+        is_free = lowest < 0 or (crosses and quantiles[0, row] <= 0)
+        for step in range(out.shape[1]):
+            out[row, step] = max((out[row, step] - lift) * unit, -math.inf if is_free else 0.0)
 
 
 @entry(
     *(array("float64"), INTEGER, array("int64", 2)),
-    *(array("int64"), array("float64", 3), INTEGER),
+    *(array("int64"), array("int64"), array("float64", 3), INTEGER),
     *(array("float64", 3), array("int64"), array("float64", 2)),
     *(array("float64", 3, writable=True), array("int64", writable=True)),
 )
@@ -249,6 +274,7 @@ def forecast_block(
     step: int,
     index: Integers,
     windows: Integers,
+    are_whole: Integers,
     cycles: Floats,
     logging: int,
     table: Floats,
@@ -274,8 +300,9 @@ def forecast_block(
         statuses[row] = _status(y, logging)
         if statuses[row] == OK:
             scratch = _Scratch(span_of(floats)[len(y) :], parts, sums)
-            given = span_of(cycles[row])
-            _one_series(y, logging, given, span_of(table), settings, scratch, quantiles, out[row])
+            given, models = span_of(cycles[row]), span_of(table)
+            is_whole = are_whole[row]
+            _one_series(y, is_whole, logging, given, models, settings, scratch, quantiles, out[row])
         else:
             fill(span_of(out[row]), math.nan)
     keep_alive(floats)

@@ -20,11 +20,17 @@ class Settings(NamedTuple):
     lift: Doc[float, "This share of the mean is then added first"] = 0.05
     memory: Doc[int, "Steps over which the size of shocks is recalled; at least two cycles"] = 16
     recent_share: Doc[float, "Weight of that size in the intervals, beside the sample's"] = 0.5
+    doubt_of_slope: Doc[float, "p, where an error r times a walk's is widened by rᵖ"] = 0.4
     slowing: Doc[float, "c, where growth g in logs is forecast as log(1 + cg) / c"] = 2.0
     steady_growth: Doc[float, "c is halved where growth is this many times the error"] = 4.0
     slowing_of_bound: Doc[float, "c for the distance to an upper bound in logs"] = 0.5
+    too_few_to_multiply: Doc[int, "For n values that c is at least this over n"] = 7
     plain_fall: Doc[float, "A fall of this many times the error may go on below zero"] = 4.0
     least_jump: Doc[float, "Least size of an event, in deviations of the other steps"] = 4.0
+    least_shift: Doc[float, "Or of a change in the mean of a cycle, in the next largest"] = 2.25
+    long_sample: Doc[int, "From this length such changes are looked for"] = 200
+    least_rest: Doc[int, "Equal last values, other than zeros, that make a rest; or a cycle"] = 6
+    chance_of_leap: Doc[float, "The most that is allowed for, from a rest or a first sale"] = 0.25
     least_strength: Doc[float, "A season with less variance than this is left out"] = 0.08
     second_round: Doc[int, "From this length the search for seasons is made twice"] = 200
 

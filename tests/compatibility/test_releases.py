@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 import fastur
 from fastur import _stored
 from fastur._engine.call import Common
-from tests.compatibility import calendars, surface
+from tests.compatibility import calendars, forecasts, surface
 from tests.compatibility.record import contents, stored_objects
 from tests.support import ROOT, python
 
@@ -194,3 +194,15 @@ def test_stored_calendars_place_later_data_as_they_did(name):
     fitted, expected = stored[name]
     for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
         assert calendars.results(name, *copy) == expected
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/reference").glob("forecasts-*.pickle")), ids=lambda p: p.stem
+)
+def test_stored_forecasts_open_whole(path):
+    with path.open("rb") as file:
+        stored = WithoutPrivateModules(file).load()
+    assert len(stored) >= 7
+    for result, expected in stored.values():
+        for copy in (result, pickle.loads(pickle.dumps(result))):
+            assert_holds(forecasts.held(copy), expected)

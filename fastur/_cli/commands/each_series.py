@@ -24,7 +24,13 @@ from fastur._cli.flags.shared import given, level, read_options
 from fastur._cli.flags.verdicts import needs_period, recipe_options, verdict_options
 from fastur._cli.reading import opened, tell_how_it_was_read
 from fastur._cli.runner import Outcome, Run, run_command
-from fastur._cli.views import ROWS_SHOWN, ClassificationView, DiagnosisView, TestView
+from fastur._cli.views import (
+    ROWS_SHOWN,
+    ClassificationView,
+    DiagnosisView,
+    TestView,
+    with_days_as_dates,
+)
 from fastur._core.progress import progress_bar
 from fastur._core.warnings import quietly
 from fastur._dask import RemoteCall
@@ -120,7 +126,10 @@ class _Pass:
             for name, cells in result[: -(-room // each)]._listing(shown).items():
                 self.head.setdefault(name, []).extend(cells[:room])
         else:
-            columns = result.to_polars().get_columns()
+            frame = result.to_polars()
+            if "horizon" in result.options and self._output.format != "parquet":
+                frame = with_days_as_dates(frame)
+            columns = frame.get_columns()
             own = len(columns) - len(id_columns(result._names, ()))
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]

@@ -111,6 +111,7 @@ def on_their_indexes(
     if not any(dated):
         return panel
     lengths, report = panel.lengths, Report()
+    joined = None
     if all(dated) and all(index.dtype == own[0].dtype for index in own):
         joined = own[0].append(list(own[1:])) if len(own) > 1 else own[0]
         times, ordered = _sorted_times(joined, lengths[: len(own)], repeats)
@@ -134,7 +135,8 @@ def on_their_indexes(
     if panel.timeline is not None:
         report_calendar(panel.timeline, panel.lengths, None, report, frame=True)
     notes += report.problems
-    panel.origin = Origin("series", ordered.order, (), ordered.stand_ins)
+    column = None if type(joined).__name__ == "DatetimeIndex" else joined
+    panel.origin = Origin("series", ordered.order, (), ordered.stand_ins, time_column=column)
     return panel
 
 

@@ -67,7 +67,10 @@ def _panel(frame: Any, layout: Layout, notes: list[str], known: KnownRoles | Non
     notes += report.problems
     if panel.origin is not None:
         reading = table.header, roles, arranger.date_order
-        panel.origin = panel.origin._replace(reading=reading, constants=_constants(table, roles))
+        column = table.column(*roles.time) if len(roles.time) == 1 else None
+        panel.origin = panel.origin._replace(
+            reading=reading, time_column=column, constants=_constants(table, roles)
+        )
     return panel
 
 

@@ -23,6 +23,7 @@ MARKED_YEAR = re.compile(r"FY ?(\d{4}|\d\d)(?:[-/]\d\d)?|(\d{4}) ?(?:年度?|년
 _USUAL = 0.75  # share of weekly dates that fall on one day of the week
 _WEEKDAYS = Calendar("D", sessions=MONDAY_TO_FRIDAY)
 _FEWEST_WEEKDAYS = 6
+_FOUR_WEEKS = 28
 _DAY = np.timedelta64(1, "D")
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 LEAST_DAY_NUMBER = 20_000  # in 1954; a smaller number is more likely a count
@@ -135,7 +136,7 @@ def _are_months(days: Integers) -> bool:
     """No two are in one month, and they keep to one week of it or come every so many months."""
     months = days.astype("M8[D]").astype("M8[M]")
     gaps, steps = np.diff(days), np.diff(months.view(np.int64))
-    if not steps.all():
+    if not steps.all() or (len(gaps) > 1 and (gaps == _FOUR_WEEKS).all()):
         return False
     if not len(days) or np.ptp(days - months.astype("M8[D]").view(np.int64)) < 7:
         return bool(gaps.min(initial=31) >= SHORTEST_MONTH)

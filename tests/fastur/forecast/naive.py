@@ -94,6 +94,8 @@ def on_one_scale(y, ahead, period):
     weights = special.softmax(scores)
     change = weights @ changes
     deviation = np.sqrt(weights @ (variances + (changes - change) ** 2))
+    of_walk = deviation[0] * np.sqrt(np.arange(1, ahead + 1))
+    deviation *= np.maximum(deviation / of_walk, 1) ** SETTINGS.doubt_of_slope
     return special.logsumexp(scores), y[-1] + change, weights @ growths, deviation
 
 
@@ -104,7 +106,7 @@ def slowed(rise, slowing):
 def forecast(y, horizon, period, level):
     """Rows of the point forecast and the two bounds."""
     ahead = max(horizon, CONSTANTS.telling_step)
-    t = stats.t.ppf(0.5 + level / 200, min(len(y) - 2, CONSTANTS.freedom))
+    t = stats.t.ppf(0.5 + level / 200, min(len(y) - 1, CONSTANTS.freedom))
     quantiles = CONSTANTS.scale_of_errors * np.array([[0], [-t], [t]])
     of_plain, centre, _, deviation = on_one_scale(y, ahead, period)
     plain = centre + quantiles * deviation
@@ -113,7 +115,8 @@ def forecast(y, horizon, period, level):
     of_logs, centre, growth, deviation = on_one_scale(np.log(y), ahead, period)
     steadiness = (growth / deviation)[CONSTANTS.telling_step - 1] / SETTINGS.steady_growth
     centre += slowed(growth, SETTINGS.slowing / (1 + steadiness**2)) - growth
-    logged = np.exp(centre + slowed(quantiles * deviation, SETTINGS.slowing_of_bound))
+    of_bound = max(SETTINGS.slowing_of_bound, SETTINGS.too_few_to_multiply / len(y))
+    logged = np.exp(centre + slowed(quantiles * deviation, of_bound))
     gain = of_logs - SETTINGS.temper * np.log(y[1:]).sum() - of_plain
     share = special.expit(SETTINGS.temper_of_scales * gain + np.log(SETTINGS.odds_of_logs))
     return np.maximum(share * logged + (1 - share) * plain, 0)[:, :horizon]

@@ -87,7 +87,7 @@ def test_the_times_go_on_by_their_own_rule(times):
     n = 2 * len(times) // 5 + 20
     result = fastur.forecast(pd.Series(noise(n), times[:n]), len(times) - n)
     expected = times[n:].to_timestamp() if isinstance(times, pd.PeriodIndex) else times[n:]
-    assert list(result.to_pandas()["time"]) == list(expected)
+    assert list(result.to_pandas()["time"]) == list(times[n:])
     assert result.to_polars()["time"].to_list() == list(expected)
 
 
@@ -133,6 +133,60 @@ def test_long_frames_merge_back(zone):
     assert_array_equal(frame.merge(made, **keys)["sales"], PANEL[:, 36:].ravel())
     made = fastur.forecast(pl.from_pandas(past), 4).to_polars()
     assert len(pl.from_pandas(frame).join(made, **keys)) == 28
+
+
+DAYS = pd.date_range("2021-01-20", periods=40)
+FORMS = {
+    "months": MONTHS.to_period("M"),
+    "fiscal quarters": pd.period_range("2001Q1", periods=40, freq="Q-MAR"),
+    "weeks": pd.period_range("2020-01-01", periods=40, freq="W"),
+    "dates": pd.Index(DAYS.date),
+    "arrow dates": pd.Index(DAYS.date, "date32[pyarrow]"),
+    "202001": MONTHS.strftime("%Y%m").astype(int),
+    "20200131": DAYS.strftime("%Y%m%d").astype(int),
+    "2020-01-31": DAYS.strftime("%Y-%m-%d"),
+    "31/01/2020": DAYS.strftime("%d/%m/%Y"),
+    "01/31/2020": DAYS.strftime("%m/%d/%Y"),
+    "2020-01": MONTHS.strftime("%Y-%m"),
+    "2020Q1": pd.period_range("2001Q1", periods=40, freq="Q").astype(str),
+    "hours": pd.date_range("2020", periods=40, freq="h").astype(str),
+    "years as text": pd.Index(range(1980, 2020)).astype(str),
+}
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_frames_have_the_times_in_the_form_that_they_came_in(name):
+    times = FORMS[name]
+    frame = long_frame(times).rename(columns={"date": "time"})
+    past, keys = frame[frame["time"].isin(times[:36])], ["shop", "item", "time"]
+    result = fastur.forecast(past, 4)
+    assert_array_equal(frame.merge(result.to_pandas(), on=keys)["sales"], PANEL[:, 36:].ravel())
+    assert pickle.loads(pickle.dumps(result)).to_pandas().equals(result.to_pandas())
+    series = pd.Series(PANEL[0], times.rename("time"))
+    assert list(fastur.forecast(series.iloc[:36], 4).to_pandas()["time"]) == list(times[36:])
+    if not isinstance(times, pd.PeriodIndex):
+        made = fastur.forecast(pl.from_pandas(past), 4).to_polars()
+        assert len(pl.from_pandas(frame).join(made, on=keys)) == 28
+
+
+@pytest.mark.parametrize("name", ["months", "dates", "202001", "2020-01"])
+def test_a_series_without_times_to_come_has_none_in_any_form(name):
+    frame = pd.DataFrame({"a": PANEL[0], "b": np.nan}, FORMS[name].rename("time"))
+    result = quiet(fastur.forecast, frame, 1)
+    assert result.to_pandas()["time"].isna().tolist() == [False, True]
+    assert result.to_polars()["time"].is_null().to_list() == [False, True]
+
+
+def test_an_unnamed_index_of_years_goes_on():
+    series = pd.Series(PANEL[0], range(1980, 2020))
+    assert fastur.forecast(series, 2).times.tolist() == [2020, 2021]
+    assert fastur.forecast(series.to_frame("a"), 2).times.tolist() == [[2020, 2021]]
+    assert fastur.forecast(series.reset_index(drop=True), 2).times is None
+
+
+def test_three_dates_four_weeks_apart_go_on_so():
+    times = pd.date_range("2019-11-28", periods=6, freq="28D")
+    assert_array_equal(fastur.forecast(pd.Series([3.0, 5, 4], times[:3]), 3).times, times[3:])
 
 
 BAD = {
@@ -234,14 +288,15 @@ def test_the_picture_has_each_series_and_what_followed():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("form", ["array", "long", "zoned", "wide"])
+@pytest.mark.parametrize("form", ["array", "long", "zoned", "wide", "months", "202001", "2020-01"])
 def test_dask_gives_the_local_frame(form):
     data = {
         "array": PANEL,
         "long": long_frame(),
         "zoned": long_frame(MONTHS.tz_localize("Asia/Tokyo")),
         "wide": pd.DataFrame(PANEL.T, MONTHS, [*"abcdefg"]),
-    }[form]
+    }.get(form)
+    data = long_frame(FORMS[form]) if data is None else data
     lazy = da.from_array(data, (3, 25)) if form == "array" else dd.from_pandas(data, 3)
     screened = fastur.distributed.screen(lazy, fastur.forecast, horizon=30)
     found, expected = screened.compute(), fastur.forecast(data, 30).to_pandas()
@@ -258,6 +313,12 @@ def test_the_command_forecasts_every_series_a_piece_at_a_time(cli, tmp_path, mon
     assert run.frame.columns == expected.columns
     assert run.frame["shop"].to_list() == expected["shop"].to_list()
     assert_allclose(run.frame["upper_99"], expected["upper_99"], rtol=1e-12)
+
+
+def test_the_command_writes_dates_as_dates(cli, tmp_path):
+    long_frame().to_csv(tmp_path / "in.csv", index=False)
+    cli("forecast", "in.csv", "--horizon", 1, "-o", "out.csv")
+    assert set(pd.read_csv(tmp_path / "out.csv")["time"]) == {"2018-05-01"}
 
 
 def test_the_command_undoes_its_logarithms(cli):

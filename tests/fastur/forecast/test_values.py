@@ -1,6 +1,7 @@
 """What is forecast: beside the naive twin, and for series whose future is known."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -157,9 +158,66 @@ def test_counts_with_many_zeros_are_forecast_by_their_rate(rate):
     assert numbers(result).min() >= 0
 
 
-def test_a_first_sale_may_be_the_only_one():
-    result = fastur.forecast([0] * 50 + [3], 4)
-    assert inside(result, 0) == inside(result, 3) == 1
+@pytest.mark.parametrize("sales", [[3], [20], [5, 7]])
+def test_a_first_sale_may_be_the_only_one(sales):
+    y = [0] * 47 + sales
+    result = fastur.forecast(y, AHEAD)
+    assert_allclose(result.mean, np.mean(y))
+    assert inside(result, 0) == inside(result, max(sales)) == 1
+
+
+def test_three_sales_in_a_row_are_a_launch():
+    assert_allclose(fastur.forecast([0] * 45 + [5, 7, 6], 3).mean, 6, atol=0.5)
+
+
+def shop(last_days=0, factor=1.0):
+    """Daily sales whose rate has changed by a factor, and the rates of the week to come."""
+    days = pd.date_range("2021-01-04", periods=786 + 7)
+    rates = np.array([100.0, 90, 90, 100, 130, 180, 70])[days.dayofweek]
+    rates[786 - last_days :] *= factor
+    return pd.Series(np.random.default_rng(0).poisson(rates[:786]) * 1.0, days[:786]), rates[786:]
+
+
+@pytest.mark.parametrize("log", ["auto", False])
+def test_an_item_that_has_stopped_stays_at_zero_but_may_return_while_that_is_new(log):
+    runs = (3, 10, 14, 15, 17, 22, 30, 31, 60, 180)
+    result = fastur.forecast({run: shop(run, 0)[0] for run in runs}, 7, log=log)
+    assert not result.mean.any()
+    assert not result.lower[95].any()
+    assert (result.upper[95][0] > shop(3, 0)[0].iloc[-17:].max()).all()
+    assert (result.upper[95][-1] < 30).all()
+
+
+def test_a_stop_is_seen_in_months_after_a_launch_and_through_a_gap():
+    late, with_gap = shop(14, 0)[0], shop(14, 0)[0]
+    late.iloc[:100] = 0
+    with_gap.iloc[-3] = np.nan
+    assert not fastur.forecast([late, with_gap], 7).mean.any()
+    assert not fastur.forecast(np.r_[datasets.air_passengers(), [0] * 6], 12, period=12).mean.any()
+
+
+@pytest.mark.parametrize("n", range(48, 54))
+def test_a_closure_in_every_winter_is_no_stop(n):
+    is_open = T % 12 >= 5
+    result = fastur.forecast((is_open * (100 + noise(len(T))))[:n], 12, period=12)
+    assert_allclose(result.mean, 100 * is_open[n:][:12], atol=5)
+
+
+@pytest.mark.parametrize("log", ["auto", False])
+@pytest.mark.parametrize("factor", [0.01, 0.1, 0.5, 3])
+def test_a_season_that_changes_its_scale_is_followed(factor, log):
+    sales = {run: shop(run, factor)[0] for run in (7, 10, 14, 15, 17, 22, 31, 60)}
+    weeks = fastur.forecast(sales, 7, log=log).mean.mean(axis=1)
+    usual = shop()[1].mean()
+    assert abs(weeks - factor * usual).max() < 0.3 * abs(1 - factor) * usual
+
+
+def test_the_bounds_of_a_few_noisy_values_hold_and_are_of_a_usable_size():
+    y = np.random.default_rng(0).negative_binomial(2, 0.1, (300, 12)) + 1.0
+    for n in (3, 4, 6):
+        result = fastur.forecast(y[:, :n], 6, axis=1)
+        assert inside(result, y[:, n:][:, :6]) > 0.93
+        assert (result.upper[95].max(axis=1) < 25 * y[:, :n].max(axis=1)).all()
 
 
 def test_zeros_before_a_launch_or_in_a_closure_teach_nothing():
@@ -174,7 +232,33 @@ def test_only_a_plain_trend_leads_below_zero():
     line = 210 - 2.0 * T
     fading = np.random.default_rng(0).poisson(line[:N], (COUNT, N))
     assert numbers(fastur.forecast(fading, AHEAD)).min() == 0
-    assert miss(fastur.forecast(line[:N] + noise(COUNT, N), AHEAD), line[N:]) < 0.4
+    result = fastur.forecast(line[:N] + noise(COUNT, N), AHEAD)
+    assert miss(result, line[N:]) < 0.4
+    assert result.upper[80].min() == 0  # for all that is known, zero may stop it
+
+
+def test_counts_never_go_below_zero():
+    phased_out = np.round(125 - 2 * T[:60] + 2 * noise(60))
+    with_gap = np.where(T[:60] == 30, np.nan, phased_out)
+    result = fastur.forecast([phased_out, with_gap, [50, 40, 30, 20, 10]], AHEAD)
+    assert numbers(result).min() == 0
+    assert not result.mean[:, -1].any()
+
+
+def test_an_old_gap_leaves_the_stretch_after_it():
+    y = shop()[0]
+    y.iloc[100:400] = np.nan
+    expected = fastur.forecast(y[400:], 7)
+    for data, origin in ((y, 785), (y.dropna(), 485)):
+        result = fastur.forecast({"whole": shop()[0], "broken": data}, 7)["broken"]
+        assert_array_equal(numbers(result), numbers(expected))
+        assert_array_equal(result.times, expected.times)
+        assert (result.origin, result.nobs, result.gaps) == (origin, 386, 300)
+    assert quiet(fastur.forecast, y, 7, missing="flag").status == "missing"
+
+
+def test_a_gap_among_a_few_values_is_bridged():
+    assert_allclose(fastur.forecast([1, 2, np.nan, 4, 5, 6], 2).mean, [7, 8], atol=0.01)
 
 
 def test_gaps_keep_the_season_in_place():

@@ -24,7 +24,7 @@ def compare(index):
     """Gives whether the quick way took it."""
     if (quick := forms._plain_series(dated(index))) is None:
         return False
-    full = forms._any_form(dated(index), DEFAULT_LAYOUT, notes := [])
+    full = forms._any_form(dated(index), DEFAULT_LAYOUT, notes := [], None)
     assert notes == []
     assert quick.origin == full.origin
     np.testing.assert_array_equal(quick.series(0), full.series(0))
