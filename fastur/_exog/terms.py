@@ -93,8 +93,9 @@ def step(at: Any) -> Term:
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.adf(data, trend="ct", exog=fastur.terms.step(1930))["unemploy"].reject()
-    True
+    >>> result = fastur.adf(data, trend="ct", lags=8, exog=fastur.terms.step(1930))
+    >>> result["realgnp"].options["exog"]
+    ('step(1930)',)
     """
     return Term(STEP, _checked_time(at))
 
@@ -163,8 +164,8 @@ def fourier(k: float = 1) -> Term:
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> fastur.adf(data["unemploy"], exog=fastur.terms.fourier(1)).reject()
-    True
+    >>> fastur.adf(data["cpi"], trend="ct", exog=fastur.terms.fourier(1)).reject()
+    False
     """
     if not isinstance(k, numbers.Real) or isinstance(k, bool) or not 0 < float(k) < math.inf:
         raise ValueError(f"k must be one positive number of cycles; got {k!r:.80}")

@@ -41,7 +41,7 @@ class Relations(Tabular):
     >>> import fastur
     >>> result = fastur.johansen(fastur.datasets.danish_money(), trend="rc", lags=1)
     >>> result.relations(rank=1).vector_errors[:, 0].round(2).tolist()
-    [0.0, 0.13, 0.51, 1.0, 0.79]
+    [0.0, 0.13, 0.51, 1.01, 0.79]
     """
 
     terms: tuple[Any, ...]

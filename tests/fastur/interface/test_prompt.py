@@ -86,7 +86,7 @@ def test_what_is_suggested(function, arguments, keywords, expected):
 
 
 def test_without_a_suggestion_it_says_what_there_is():
-    assert "'colour'. It takes data, trend, lags, axis," in refusal(fastur.kpss, Y, colour=1)
+    assert "'colour'. It takes data, trend, lags, exog," in refusal(fastur.kpss, Y, colour=1)
     assert "Those are trend, lags," in refusal(fastur.kpss, Y, "ct")
     assert "one list, dict or frame" in refusal(fastur.adf, Y, Y)
     assert "you mean" not in refusal(fastur.kpss, Y, method="qs")
