@@ -11,13 +11,14 @@ from bench import (
     conclusion_study,
     exog_study,
     field_study,
+    forecast_study,
     gap_study,
     kind_study,
     m3_study,
+    model_study,
     noise_study,
     regime_study,
     rule_study,
-    sales_study,
     size_study,
 )
 
@@ -28,13 +29,15 @@ STUDIES = {
     "conclusions": conclusion_study.run,
     "exog": exog_study.run,
     "field": field_study.run,
+    "forecast": forecast_study.run,
+    "forecast-speed": forecast_study.run_speed,
     "gaps": gap_study.run,
     "kinds": kind_study.run,
     "m3": m3_study.run,
+    "models": model_study.run,
     "noise": noise_study.run,
     "regimes": regime_study.run,
     "rules": rule_study.run,
-    "sales": sales_study.run,
     "size": size_study.run,
 }
 

@@ -7,7 +7,6 @@ import numpy as np
 from fastur._core import arguments
 from fastur._core.arguments import MAX_CANOVA_HANSEN_PERIOD, period_value
 from fastur._core.options import Given, Option, checked, choice, probability, switch, whole_number
-from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._engine.parts import in_parts
 from fastur._gaps.placing import Placed, as_if_whole
@@ -20,10 +19,21 @@ from fastur._seasons.cycles import PERIOD, Period, candidates
 from fastur._seasons.finding import find_seasons
 from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
+from fastur._verdicts.dating import dates_of
 from fastur._verdicts.decisions import Decisions
-from fastur._verdicts.labels import DETERMINISTIC, INCONCLUSIVE, METHODS, STATIONARY, STOCHASTIC
+from fastur._verdicts.labels import (
+    DETERMINISTIC,
+    INCONCLUSIVE,
+    METHODS,
+    PROBABILITY_COLUMNS,
+    SEASONAL_ROOT,
+    STATIONARY,
+    STOCHASTIC,
+    probability_column,
+)
 from fastur._verdicts.likelihood import likelihood
 from fastur._verdicts.logs import NO_POINTS, Points, logged, prefers_log
+from fastur._verdicts.matching import names_with_constants
 from fastur._verdicts.outliers import outlier_columns
 from fastur._verdicts.published.seasons import published_seasons
 from fastur._verdicts.published.strategies import dickey_fuller
@@ -33,7 +43,6 @@ from fastur._verdicts.steps import Steps
 from fastur.kernels.likelihood.settings import SHORTEST
 from fastur.kernels.measures.autocorrelation import USUAL_LAGS
 from fastur.kernels.measures.residuals import DEGREE_JOB
-from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import (
     CONSTANT,
     DEGENERATE,
@@ -118,7 +127,7 @@ def classify(
     Returns
     -------
     Classification
-        `kind`, `order` (the degree, or the number of unit roots), `ambiguous` and the evidence.
+        `kind`, `order` (the degree, or ARIMA's d), `ambiguous` and the evidence.
 
     Examples
     --------
@@ -161,8 +170,8 @@ def verdicts(data: Any, options: Options, common: Tabled, with_evidence: bool) -
     if options.period != "auto" and untested.all() and lengths.max(initial=0) >= SHORTEST:
         call.notes.append("period is too long for the data, so no season was looked for")
 
-    names, single = call.panel.names, call.panel.single
-    result = Classification(columns, names, single, options._asdict() | call.options)
+    names = names_with_constants(call.panel)
+    result = Classification(columns, names, call.panel.single, options._asdict() | call.options)
     call.notes += idle_options(result.options, len(result)) + cautions(
         count_cautions(result), len(result)
     )
@@ -212,12 +221,30 @@ def _decide_placed(
     if is_default:
         steps = Steps.of(columns)._replace(log=scale["logged"]).only_where(decisions.status == OK)
         columns |= steps.as_columns()
-        columns |= _dated_events(call.panel, columns["break_at"], steps)
+        # A trend that the seasonal difference removes is still the series' own.
+        columns["kind"] = np.where(steps.known, columns["_trend"], columns["kind"])
+        columns["drift"] = steps.drift
+        columns = _with_class_of_seasonal_root(columns, steps)
+        columns |= dates_of(columns, call.panel)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
-        columns["_untested_period"] = seasons.untested
+        is_found = waves == np.rint(seasons.untested)  # as a wave
+        columns["_untested_period"] = np.where(is_found, 0.0, seasons.untested)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
         columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
     return columns, max(decisions.shortest, adjustment.shortest)
+
+
+def _with_class_of_seasonal_root(columns: Columns, steps: Steps) -> Columns:
+    """A stationary seasonal difference of a series that has a trend is "stochastic 0"."""
+    is_removed = (steps.seasonal_differences > 0) & (columns["kind"] == STOCHASTIC)
+    stationary = columns[PROBABILITY_COLUMNS[STATIONARY]]
+    cut = list(columns).index(PROBABILITY_COLUMNS[-1]) + 1
+    items = list(columns.items())
+    moved = {
+        PROBABILITY_COLUMNS[STATIONARY]: np.where(is_removed, 0.0, stationary),
+        probability_column(SEASONAL_ROOT): np.where(is_removed, stationary, 0.0 * stationary),
+    }
+    return dict(items[:cut]) | moved | dict(items[cut:])
 
 
 def _by_likelihood(
@@ -289,16 +316,9 @@ def _on_their_scales(
         columns["prefers_log"] = prefers
         if options.log == "auto":
             columns["logged"], kept = prefers, prefers[series]
+            columns["_lacks_a_log"] = np.bincount(series[kept], minlength=len(prefers)) > 0
             return columns, logged(placed, prefers, True, in_logs), (series[kept], points[kept])
     return columns, logged(placed, columns["logged"], bridges=False), NO_POINTS
-
-
-def _dated_events(panel: Panel, break_at: Integers, steps: Steps) -> Columns:
-    if panel.timeline is None:
-        return {}
-    positions = [break_at, *np.where(steps.event_kind > 0, steps.event_at, -1).T]
-    times: list[Any] = [panel.times_at(at) for at in positions]
-    return {"break_time": times[0], "_event_time": np.column_stack(times[1:])}
 
 
 def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float | None) -> Columns:

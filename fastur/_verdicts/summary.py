@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._results.result import Columns
-from fastur._verdicts.advice import distinct, sentences
+from fastur._verdicts.advice import distinct, sentences, untested_periods
 from fastur._verdicts.labels import BEYOND_FDR, CLOSE, FAINT, OTHER_SHAPE, PATTERN_LEFT
 from fastur.kernels.runtime import status
 
 _MOST_RECIPES = 10  # in all, though each heading gets one
+_SCREEN = 30  # lines
 
 # Series by (heading, recipe), and by remark. The tallies of several results can be added.
 Tally: TypeAlias = Counter[tuple[str, str] | str]
 
 _OUTLIERS = "with outliers, which the verdict sets aside. Check those values."
+_UNTESTED = "too short to test for a season that was named, or that the dates imply."
 _AMBIGUOUS = {
     CLOSE: "ambiguous: another verdict fits nearly as well. Compare both models.",
     PATTERN_LEFT: "ambiguous: no class fits, for a cycle or a second season is left. Plot them.",
@@ -37,6 +39,7 @@ def tally(columns: Columns, headings: list[str], groups: NDArray[np.integer]) ->
     doubts = columns.get("doubt", CLOSE * columns["ambiguous"])
     marked = {
         _OUTLIERS: columns.get("outliers", 0),
+        _UNTESTED: untested_periods(columns),
         **{text: doubts == code for code, text in _AMBIGUOUS.items()},
         **{text: columns["status"] == code for code, text in _FLAGGED.items()},
     }
@@ -51,9 +54,13 @@ def describe(counts: Tally, noun: str = "series") -> str:
     for (heading, recipe), count in sorted(found.items(), key=lambda item: (-item[1], item[0])):
         totals[heading] += count
         groups.setdefault(heading, []).append((recipe, count))
+    every_remark = (_OUTLIERS, _UNTESTED, *_AMBIGUOUS.values(), *_FLAGGED.values())
+    remarks = [text for text in every_remark if counts[text]]
+    least = 2 + len(remarks) + sum(1 + min(len(recipes), 2) for recipes in groups.values())
+    room = max(min(_MOST_RECIPES - len(groups), _SCREEN - least), 0)
     # Every heading's first recipe, and then the commonest of the rest.
     rest = sorted((-count, heading) for heading, own in groups.items() for _, count in own[1:])
-    further = Counter(heading for _, heading in rest[: max(_MOST_RECIPES - len(groups), 0)])
+    further = Counter(heading for _, heading in rest[:room])
 
     width, lines = len(f"{totals.total():,}") + 2, [f"{totals.total():,} {noun}:"]
     for heading, total in totals.most_common():
@@ -62,6 +69,5 @@ def describe(counts: Tally, noun: str = "series") -> str:
             shown.append(("with rarer recipes.", others))
         lines.append(f"{total:{width},} {heading}")
         lines += [f"{count:{2 * width},} {text}" for text, count in shown]
-    remarks = (_OUTLIERS, *_AMBIGUOUS.values(), *_FLAGGED.values())
-    among = [f"{counts[text]:{width},} {text}" for text in remarks if counts[text]]
+    among = [f"{counts[text]:{width},} {text}" for text in remarks]
     return "\n".join(lines + (["Among them:", *among] if among else []))

@@ -14,15 +14,16 @@ from fastur._gaps.placing import Missing
 from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats
-from fastur.models._conditional import Orders
+from fastur.models._arma import Orders
 from fastur.models._model import Candidate, Model
-from fastur.models._noise import all_orders, estimates, stepwise_orders
-from fastur.models._readings import Decided, period_of, verdict_of
+from fastur.models._noise import Estimator, all_orders, stepwise_orders
+from fastur.models._readings import Decided, dated_on, period_of, verdict_of
 from fastur.models._sample import Repeats, classified, merged, sample_for
 from fastur.models._verdict import Verdict
 
 SEARCHES = ("bic", "stepwise")
 _FEWEST_RESIDUALS = 6
+_FEWEST_SPARE = 3  # beyond the coefficients, of which a pattern of two cycles has many
 _MOST_FILTER_CELLS = 200_000_000  # statsmodels keeps several matrices of the lags for each point
 
 
@@ -43,8 +44,8 @@ def fit(
     """Fit one series for forecasting: its logs, seasons, breaks and trend, with ARMA noise.
 
     The deterministic part is estimated first, by least squares on the differenced series. The
-    noise is then estimated by exact likelihood, or beyond 600 points by conditional least squares.
-    The search passes over a model that does not converge; with given orders that is an error.
+    noise is then estimated by exact likelihood. The search passes over a model that does not
+    converge; with given orders that is an error.
 
     Parameters
     ----------
@@ -52,7 +53,8 @@ def fit(
         One series, in any form that `help(fastur)` lists.
     verdict
         The trend to fit: a Verdict, or the result of `diagnose` or `classify`. By default it is
-        what `diagnose` advises.
+        what `diagnose` advises. A result's series go by their names, and its events by date.
+        Its outliers count as missing, as `Verdict` says. Forecasts follow the last value given.
     method, period
         As for `classify`.
     log
@@ -84,6 +86,7 @@ def fit(
     require("statsmodels", "models")
     search, alpha = one_of("search", search, SEARCHES), probability("alpha", alpha)
     series = merged(series, repeats)
+    verdict = dated_on(verdict, series)
     if verdict is None:
         one_series(Call(series, {"missing": missing}))  # its refusals name the cause
         verdict = classified(series, method, log, period=period, alpha=alpha, missing=missing)
@@ -95,8 +98,8 @@ def fit(
         raise ValueError("a seasonal verdict needs a period")
     if verdict.pattern % period and verdict.seasonality != "none":
         raise ValueError(f"a pattern of {verdict.pattern} is no multiple of the period, {period}")
-    values, verdict, timeline, skipped = sample_for(series, verdict, period, missing)
-    where = timeline and timeline.as_plain_data(), skipped
+    values, verdict, timeline, skipped, set_aside = sample_for(series, verdict, period, missing)
+    where = timeline and timeline.as_plain_data(), skipped, set_aside
     modelled = np.log(values) if verdict.log else values
     given = None if arma is None else _orders(arma, period)
 
@@ -114,22 +117,19 @@ def fit(
     # BIC in the units of the series, counting the deterministic coefficients too.
     offset = 2 * len(noise) * math.log(scale) + len(coefficients) * math.log(len(noise))
     offset += 2 * modelled[-len(noise) :].sum() * verdict.log
-    candidates: list[Candidate] = []
-    best = results = None
-    every = [given] if given else all_orders(len(noise), period)
-    for candidate, estimated in estimates(noise, every, period, alpha):
+    estimator = Estimator(noise, period)
+    candidates = []
+    for orders in [given] if given else all_orders(len(noise), period):
+        candidate = estimator.candidate(orders, alpha)
         candidates.append(candidate._replace(bic=candidate.bic + offset))
-        if estimated is not None and (best is None or _rank(candidates[-1]) < _rank(best)):
-            best, results = candidates[-1], estimated
-    if best is None or results is None:
-        raise ValueError(f"the noise model could not be estimated: {candidates[0].error}")
     candidates.sort(key=lambda candidate: candidate.bic)
+    best = min(candidates, key=_rank)
     if not best.converged:
         raise ValueError(
             f"the estimation of ARMA orders {best.arma} did not converge: pass lower ones in arma,"
             f" or search for them with {option('search', 'bic')}"
         )
-    fitted = values, coefficients, scale, results()
+    fitted = values, coefficients, scale, estimator.results(best.arma)
     return Model(verdict, period, *best[:4], tuple(candidates), *fitted, *where)
 
 
@@ -161,7 +161,7 @@ def _check_size(orders: Orders, period: int, n: int) -> None:
 def _deterministic_part(values: Floats, verdict: Verdict, period: int) -> tuple[Floats, Floats]:
     """Its coefficients, and the noise that is left."""
     terms = verdict._terms(period)
-    needed = terms.lost + terms.size + _FEWEST_RESIDUALS
+    needed = terms.lost + max(terms.size + _FEWEST_SPARE, _FEWEST_RESIDUALS)
     if len(values) < needed:
         raise ValueError(f"a {verdict} model needs {needed} observations; got {len(values)}")
     return terms.fit(values)

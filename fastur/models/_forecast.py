@@ -1,7 +1,6 @@
-"""Forecasts, and how far off they may be."""
+"""The forecasts of one model."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -47,6 +46,23 @@ class Forecast(Tabular):
     history_times: Stamps | None = None
     _skipped: int = 0  # the NaN before `history`
 
+    def _after(self, values: tuple[float, ...]) -> "Forecast":
+        """With these values of its first steps as a part of the history."""
+        if not (count := len(values)):
+            return self
+        past = None
+        if self.times is not None and self.history_times is not None:
+            past = np.concatenate([self.history_times, self.times[:count]])
+        return dataclasses.replace(
+            self,
+            mean=self.mean[count:],
+            lower={level: bound[count:] for level, bound in self.lower.items()},
+            upper={level: bound[count:] for level, bound in self.upper.items()},
+            history=np.append(self.history, values),
+            times=None if self.times is None else self.times[count:],
+            history_times=past,
+        )
+
     def _frame(self) -> Frame:
         columns: dict[str, Column] = {} if self.times is None else {"time": Times(self.times)}
         columns["step"] = Column(np.arange(1, len(self.mean) + 1))
@@ -61,23 +77,3 @@ class Forecast(Tabular):
         if self.times is not None:
             cells["time"] = [time_text(time) for time in self.times[:most]]
         return Page(self.model, [Table(cells)], rows_left_out=len(self.mean) - len(cells["step"]))
-
-
-def error_deviations(noise: Any, differences: Floats, horizon: int) -> Floats:
-    """Of the forecasts of a series whose `differences` are statsmodels' fitted `noise`.
-
-    To the shocks still to come it adds what the sample leaves unknown of those that are past,
-    which is much if the moving average is close to a unit root.
-    """
-    from scipy.signal import lfilter
-
-    system = noise.filter_results
-    loadings = np.empty((horizon, system.k_states))
-    loadings[0], transition = system.design[0, :, 0], system.transition[:, :, 0]
-    for step in range(1, horizon):
-        loadings[step] = loadings[step - 1] @ transition
-    loadings = lfilter([1], differences, loadings, axis=0)
-    variances = ((loadings @ system.predicted_state_cov[:, :, -1]) * loadings).sum(axis=1)
-    variances[1:] += noise.scale * np.cumsum((loadings[:-1] @ system.selection[:, 0, 0]) ** 2)
-    deviations: Floats = np.sqrt(variances)
-    return deviations

@@ -4,9 +4,14 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from fastur._core.arguments import MAX_PERIOD, period_value
+from fastur._core.panel import Panel
+from fastur._verdicts.advised import Advised
+from fastur._verdicts.carrying import onto
 from fastur._verdicts.diagnosis import Diagnosis
-from fastur._verdicts.labels import KINDS
+from fastur._verdicts.labels import KINDS, SEASONAL_ROOT
 from fastur._verdicts.result import Classification
 from fastur._verdicts.steps import Steps
 from fastur.models._verdict import EVENT_CODES, Verdict
@@ -20,9 +25,15 @@ def _steps_of_one(result: Any) -> Any:
     """Its Steps, in plain Python values."""
     if not isinstance(result, Classification | Diagnosis) or len(result) != 1:
         raise TypeError(
-            "a verdict is a models.Verdict, or the result of diagnose or classify for one series"
+            "a verdict is a models.Verdict, or a result of diagnose or classify that is of one"
+            " series or has this one's name"
         )
     return Steps.of(result._columns).one(0)
+
+
+def dated_on(verdict: Any, series: Panel) -> Any:
+    """Of a result: the row that has the series' name, with its events at their dates."""
+    return onto(verdict, series) if isinstance(verdict, Advised) else verdict
 
 
 def verdict_of(result: Any) -> Verdict:
@@ -42,6 +53,7 @@ def verdict_of(result: Any) -> Verdict:
     if not changing and (breaks := [event for event in events if event[0] != "shock"]):
         events.remove(first := breaks[0])
     order = steps.differences or steps.degree
+    outliers = result._columns.get("_outlier_at", np.empty(0, np.int64))
     return Verdict(
         KINDS[2 if steps.differences else 1 if steps.degree else 0],
         order,
@@ -55,6 +67,8 @@ def verdict_of(result: Any) -> Verdict:
         wave=steps.wave,
         harmonics=max(steps.harmonics, 1),
         constant=steps.drift or order > 0 or not changing,
+        degree=steps.degree if steps.differences else 0,
+        outliers=outliers[outliers >= 0].tolist(),
     )
 
 
@@ -81,6 +95,8 @@ def runner_up(result: Classification) -> Verdict:
     readings, changing = [(first.kind, min(first.order + 1, 5))], first.seasonal_differences
     if row.method == "likelihood":
         ranked = sorted(row.probabilities, key=row.probabilities.__getitem__, reverse=True)
+        # A Verdict's kind is that of the seasonal difference.
+        ranked = ["stationary" if name == SEASONAL_ROOT else name for name in ranked]
         classes = [(name.split()[0], int(name[-1]) if name[-1].isdigit() else 0) for name in ranked]
         # A line in a seasonal difference would forecast a parabola.
         readings = [
@@ -92,4 +108,4 @@ def runner_up(result: Classification) -> Verdict:
     kind, order = readings[0]
     # A trend that was plain under the first reading does not vanish under the second.
     drift = (kind, order) == ("stochastic", 1) and first.kind != "stationary" and not changing
-    return dataclasses.replace(first, kind=kind, order=order, drift=drift, constant=True)
+    return dataclasses.replace(first, kind=kind, order=order, drift=drift, constant=True, degree=0)

@@ -57,6 +57,7 @@ def stored_objects():
         "slopes": fastur.trend_slope(panel),
         "lee_strazicich": fastur.lee_strazicich(panel),
         "bubbles": fastur.gsadf(panel),
+        "forecasts": fastur.forecast(ragged, 3),
         "errors": [fastur.ReadError("a"), fastur.TableError("b"), fastur.FasturWarning("c")],
     }
 
@@ -68,7 +69,8 @@ def contents(item):
         return contents({"series": series, "about": [item.description, item.problems, item.period]})
     if isinstance(item, models.Model):
         fields = [str(item), item.order, item.bic, item.candidates, item.coefficients.tolist()]
-        return contents({"fields": fields, "forecast": item.forecast(4), "errors": item.residuals})
+        forecast = item.forecast(4, known_coefficients=True)
+        return contents({"fields": fields, "forecast": forecast, "errors": item.residuals})
     if isinstance(item, fastur.Stationarizer):
         return contents([item.verdicts_, item.inverse_forecast(np.zeros(3))])
     if hasattr(item, "to_dict"):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import fastur
+from fastur._transform import packing, remembering
 
 LENGTH, FITTED = 120, 96
 
@@ -46,9 +47,20 @@ def outputs(fitted, data):
     }
 
 
+def in_doubt(data):
+    """A walk that ends in a zero, and has then had a row far ahead."""
+    walk = np.append(100 + data[2, 50:FITTED], 0)
+    fitted = fastur.Stationarizer(period=None, log=False).fit(walk)
+    fitted.update([130.0], start=500)
+    return fitted
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fastur.FasturWarning)
     folder, values = Path(sys.argv[1]), series()
+    remembering.MOST_KEPT_WHOLE, packing._SMALLEST = 400, 0  # as a large sample is stored
     stationarizer = fastur.Stationarizer(period=4, missing="drop").fit(values[:, :FITTED])
+    stationarizer.update(values[:, FITTED : FITTED + 3])
     (folder / "fitted.pickle").write_bytes(pickle.dumps(stationarizer))
     np.savez_compressed(folder / "values.npz", data=values, **outputs(stationarizer, values))
+    (folder / "in-doubt.pickle").write_bytes(pickle.dumps(in_doubt(values)))

@@ -1,4 +1,4 @@
-"""`diagnose`, `classify` and `test`: a file goes in a piece at a time, and results come out."""
+"""The commands for each series: a file goes in a piece at a time, and results come out."""
 
 import argparse
 import functools
@@ -14,6 +14,7 @@ import fastur
 from fastur import plot
 from fastur._cli.cluster import run_remotely
 from fastur._cli.commands.breaks import BreaksView
+from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
 from fastur._cli.flags.exog import exog_option, without_exog
@@ -45,6 +46,7 @@ from fastur.kernels.runtime import status
 _PICTURES: dict[Any, Callable[..., Any]] = {
     fastur.breaks: plot.breaks,
     fastur.lee_strazicich: plot.breaks,
+    fastur.sup_f: plot.breaks,
     fastur.gsadf: plot.bubbles,
     fastur.trend_slope: plot.slope,
 }
@@ -52,15 +54,21 @@ _PICTURES: dict[Any, Callable[..., Any]] = {
 
 def diagnose_file(arguments: argparse.Namespace) -> None:
     options, reading = recipe_options(arguments)
-    _screen(arguments, fastur.diagnose, options, DiagnosisView, reading)
+    if arguments.since is None:
+        if arguments.save is not None:
+            raise ValueError("--save goes with --since; without that, -o saves the whole result")
+        screen_file(arguments, fastur.diagnose, options, DiagnosisView, reading)
+        return
+    with Watch(arguments) as watch:
+        screen_file(arguments, fastur.diagnose, options, watch.view, reading, watch)
 
 
 def classify_file(arguments: argparse.Namespace) -> None:
-    _screen(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
+    screen_file(arguments, fastur.classify, verdict_options(arguments), ClassificationView)
 
 
 def date_breaks_in_file(arguments: argparse.Namespace) -> None:
-    _screen(arguments, fastur.breaks, function_options(arguments), BreaksView)
+    screen_file(arguments, fastur.breaks, function_options(arguments), BreaksView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
@@ -70,7 +78,7 @@ def run_test_on_file(arguments: argparse.Namespace) -> None:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = function_options(arguments) | exog_option(arguments)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
-    _screen(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
+    screen_file(arguments, record.function, options, lambda: TestView(record, alpha, arguments.fdr))
 
 
 class _Pass:
@@ -80,6 +88,7 @@ class _Pass:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self.head: Cells = {}
+        self.rows = 0
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
         self.windows: Windowed | None = None  # those of the first piece, for the picture
@@ -88,17 +97,8 @@ class _Pass:
     def add(self, dataset: Dataset, result: Any) -> None:
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
-        if self._output.format == "table":
-            room = ROWS_SHOWN - len(self.head.get("name", ()))
-            shown = {name: values[:room].to_list() for name, values in extra.items()}
-            for name, cells in result[:room]._listing(shown).items():
-                self.head.setdefault(name, []).extend(cells)
-        else:
-            columns = result.to_polars().get_columns()
-            own = len(columns) - len(id_columns(result._names, ()))
-            ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
-            more = [values.alias(name) for name, values in extra.items()]
-            self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
+        if not isinstance(self.view, WatchView):  # which lists only changes, once it has them all
+            self._list(result, extra)
         if self._output.picture and isinstance(result, Windowed):
             self.windows = self.windows or result
         elif self._output.picture and self._picture:
@@ -106,6 +106,21 @@ class _Pass:
         elif self._output.picture:
             self._overview.add(dataset._panel, result)
             self._last = dataset, result
+
+    def _list(self, result: Any, extra: dict[str, pl.Series]) -> None:
+        each = result.options.get("horizon", 1)  # rows for a series
+        self.rows += each * len(result)
+        if self._output.format == "table":
+            room = ROWS_SHOWN - len(self.head.get("name", ()))
+            shown = {name: values[:room].to_list() for name, values in extra.items()}
+            for name, cells in result[: -(-room // each)]._listing(shown).items():
+                self.head.setdefault(name, []).extend(cells[:room])
+        else:
+            columns = result.to_polars().get_columns()
+            own = len(columns) - len(id_columns(result._names, ()))
+            ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
+            more = [values.alias(name) for name, values in extra.items()]
+            self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
 
     def figure(self) -> Any:
         if self.windows is not None:
@@ -123,12 +138,14 @@ class _Pass:
         return plot.series(dataset, result, times=times, missing=missing)
 
 
-def _screen(
+def screen_file(
     arguments: argparse.Namespace,
     function: Any,
     options: dict[str, Any],
     view: Callable[[], Any],
     reading: ReadOptions | None = None,
+    watch: Watch | None = None,
+    picture: Callable[[Dataset, Any], Any] | None = None,
 ) -> None:
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
@@ -142,7 +159,7 @@ def _screen(
     reading = reading or read_options(arguments)
 
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
-        done = _Pass(view(), run.output, _PICTURES.get(function))
+        done = _Pass(view(), run.output, picture or _PICTURES.get(function))
         with progress_bar(wants_progress(), arguments.command) as advance, quietly():
             for piece, share in datasets(path, reading, done.report, stream):
                 dataset = without_exog(piece, arguments)
@@ -167,7 +184,12 @@ def _screen(
             except NotGroupedError:
                 done = read_through(run, path, stream=False)
                 done.report.remark("held in memory, because its rows are not grouped by id")
-        return _outcome(run, done)
+            is_open = reading.id_col is None and reading.layout is None
+            if watch is not None and is_open and (ids := watch.lost_ids(done.view, done.report)):
+                reading.id_col = ids
+                done = read_through(run, path, stream=False)
+        outcome = _outcome(run, done)
+        return outcome if watch is None else watch.outcome(run, done.view, outcome)
 
     run_command(arguments, work)
 
@@ -184,8 +206,9 @@ def _outcome(run: Run, done: _Pass) -> Outcome:
         if done.statuses[status.MISSING]:
             notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
     run.warnings += notes
-    if run.output.picture and rolls and done.report.series > MOST_SERIES:
+    draws_each = rolls or arguments.command == "forecast"
+    if run.output.picture and draws_each and done.report.series > MOST_SERIES:
         say("the picture shows only the first few series; choose others with --columns")
 
-    show = functools.partial(show_head, done.head, int(done.statuses.sum()))
+    show = functools.partial(show_head, done.head, done.rows)
     return Outcome(show, done.figure, done.view.summary())
