@@ -75,6 +75,7 @@ _EXPLANATIONS = {
         " have one"
     ),
     status.DUPLICATE: "it repeats an earlier series, perhaps in other units, and would count twice",
+    status.BREAK_OUTSIDE: "it has no point on one side of a break that exog names",
     status.TOO_LONG: (
         "it has more than {longest:,} observations, and the search takes time that grows with"
         " their square: keep one in every few, such as a value a week, or test a part of it"

@@ -11,9 +11,7 @@ from fastur._exog.reading import Column, pandas_index, read_exog
 from fastur._exog.terms import BREAKS, FOURIER, PULSE, RAMP, SEASONS, STEP, Term
 from fastur.kernels.numerics.exogenous import Exogenous, gram_schmidt, polynomials
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.status import OK, SINGULAR, TOO_SHORT
-
-BREAK_OUTSIDE = SINGULAR
+from fastur.kernels.runtime.status import BREAK_OUTSIDE, OK, SINGULAR, TOO_SHORT
 
 
 class Points(NamedTuple):

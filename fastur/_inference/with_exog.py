@@ -10,7 +10,7 @@ from fastur._core.blocks import map_blocks
 from fastur._engine.call import Call, Common
 from fastur._engine.driver import run_as_it_is
 from fastur._exog.designs import Alike, series_by_design
-from fastur._exog.timetable import BREAK_OUTSIDE, Timetable, regressors_for_length, timetable_of
+from fastur._exog.timetable import Timetable, regressors_for_length, timetable_of
 from fastur._inference.bootstrap import BOOTSTRAP, Draws, chosen_draws
 from fastur._inference.pvalues import columns_of, job_for, judged_by
 from fastur._inference.result import COUNTS, TestResult
@@ -19,7 +19,7 @@ from fastur._interface.spelling import option
 from fastur._results.result import Columns
 from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.status import OK
+from fastur.kernels.runtime.status import BREAK_OUTSIDE, OK
 
 
 def check_pvalues(pvalues: object) -> None:

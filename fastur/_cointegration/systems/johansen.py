@@ -59,6 +59,7 @@ _CAUSES = {
     status.TOO_MANY_SERIES: "have too many series, or lags, for their length",
     status.SINGULAR: "have series that are duplicates or collinear",
     status.EXACT_FIT: "have a series that the others and the past fit exactly",
+    status.BREAK_OUTSIDE: "share no time on one side of a break that exog names",
 }
 
 

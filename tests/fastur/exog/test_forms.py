@@ -13,7 +13,7 @@ import fastur
 from fastur import terms
 from tests.support import noise, quiet, walks
 
-OUTSIDE = "singular"
+OUTSIDE = "break_outside"
 N, AT = 60, 22
 STEP = np.arange(N) >= AT
 Y = walks(N) + 5 * STEP

@@ -214,7 +214,7 @@ def test_a_basket_that_misses_the_break_is_flagged():
     frame = pd.DataFrame(walks(3, 80).T, QUARTERS, [*"abc"])
     frame.loc[:"1990", "c"] = np.nan
     result = quiet(fastur.johansen, frame, baskets=2, exog=terms.step("1988"), **FINITE)
-    assert (result.status == "ok").tolist() == [True, False, False]
+    assert result.status.tolist() == ["ok", "break_outside", "break_outside"]
     assert result.rank.tolist() == [0, -1, -1]
 
 
