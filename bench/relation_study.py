@@ -34,7 +34,7 @@ MEASURES = (
 )
 SHAPES = ((40, 1), (40, 3), (100, 2), (250, 1))  # the length and the regressors
 DRAWS_OF_X, SERIES_FOR_AN_X = 125, 32
-TEXTBOOK_BOUNDS = {1: 5.73, 2: 4.85, 3: 4.35}  # Pesaran, Shin and Smith's, for case 3 at 5%
+TEXTBOOK_BOUNDS = {1: 5.73, 2: 4.85, 3: 4.35}  # for case 3 at 5%, as in R's package ARDL
 
 
 def units(kind, generator, count, n, regressors, root):

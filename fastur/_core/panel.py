@@ -31,7 +31,7 @@ def as_float64(values: Any) -> Floats:
             return np.array(values, dtype=np.float64, order="C")
         except TypeError:  # pandas' NA has no float()
             absent: Any = np.frompyfunc(lambda x: type(x).__name__ in ("NAType", "NaTType"), 1, 1)
-            values = np.where(absent(values).astype(bool), np.nan, values)
+            values = np.where(np.asarray(absent(values), bool), np.nan, values)
     result: Floats = np.require(values, np.float64, ["C", "A", "E"])
     return result
 

@@ -56,6 +56,8 @@ def _items(exog: Any) -> list[Any]:
 
 
 def _panel_of(item: Any) -> Panel:
+    if isinstance(item, Mapping) and any(isinstance(each, Term) for each in item.values()):
+        raise TypeError("in exog, a dict is for columns of numbers: put terms in a list")
     if isinstance(item, str | numbers.Number) or callable(item):
         raise TypeError(
             "exog must be an array or frame with a row for each time, a term such as"

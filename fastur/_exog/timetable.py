@@ -13,6 +13,8 @@ from fastur.kernels.numerics.exogenous import Exogenous, gram_schmidt, polynomia
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import BREAK_OUTSIDE, OK, SINGULAR, TOO_SHORT
 
+_MOST_DESIGNS_UNSEEN = 100  # about half a minute of one core
+
 
 class Points(NamedTuple):
     """Those of a series as it is tested."""
@@ -71,12 +73,15 @@ class _Numbers(NamedTuple):
         values = np.where(is_listed, self.values.take(rows, mode="clip"), np.nan)
         known = np.isfinite(values)
         if self.is_checked and (lacking := np.flatnonzero(points.observed & ~known)).size:
-            fault = "is infinite" if np.isinf(values[lacking[0]]) else "has no value"
+            fault = self.fault(values[lacking[0]], points.moments[lacking[0]])
             raise ValueError(
-                f"exog {self.label!r} {fault} at {self.clock.text(points.moments[lacking[0]])},"
-                " where the data have one. It must be finite at all their times"
+                f"{fault}, where the data have a value. It must be finite at all their times"
             )
         return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])[None]
+
+    def fault(self, value: float, moment: float) -> str:
+        words = "is infinite" if np.isinf(value) else "has no value"
+        return f"exog {self.label!r} {words} at {self.clock.text(moment)}"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -87,6 +92,7 @@ class Timetable:
     parts: tuple[_Break | _Cycle | _Numbers, ...]
     differences: int = 0  # that the data have been through since
     offsets: Integers | None = None  # for windows of data without times, where each begins
+    most_designs: int | None = None  # that a call may simulate
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -129,6 +135,14 @@ class Timetable:
         parts = [part for part, block in zip(self.parts, blocks, strict=True) for _ in block]
         return np.vstack(blocks), parts
 
+    def row_labels(self, points: Points) -> list[str]:
+        """One for each regressor. Those that would share one are numbered."""
+        labels = [part.label for part in self._rows(points)[1]]
+        return [
+            label if labels.count(label) == 1 else f"{label}[{labels[:i].count(label)}]"
+            for i, label in enumerate(labels)
+        ]
+
     def regressors(self, points: Points, terms: int) -> tuple[Exogenous | None, int]:
         """For a series with a polynomial of these terms; or None, and the status that says why."""
         if not points.observed.any():
@@ -148,9 +162,12 @@ class Timetable:
     def check_rank(self, terms: int) -> None:
         """Refuse regressors that are collinear even over all the times of the data."""
         usable = np.ones(len(self.clock.moments), bool)
+        left_out = ""  # losing those times may be what made a regressor collinear
         for part in self.parts:
-            if isinstance(part, _Numbers):
-                usable &= np.isfinite(part.values)
+            if isinstance(part, _Numbers) and not (known := np.isfinite(part.values)).all():
+                usable &= known
+                at = known.argmin()
+                left_out = left_out or part.fault(part.values[at], self.clock.moments[at])
         points = Points(self.clock.moments[usable], np.flatnonzero(usable), usable[usable])
         if not usable.any() or self.outside(points.moments):
             return
@@ -161,7 +178,10 @@ class Timetable:
             alone = not _are_new(rows[first : first + 1], terms).all()
             others = "the trend" if alone else "the trend and the regressors before it"
             fault = f"is collinear with {others}" if rows[first].any() else "is all zeros"
-            raise ValueError(f"exog {parts[first].label!r} {fault}: leave it out")
+            fault = f"exog {parts[first].label!r} {fault}"
+            if left_out:
+                raise ValueError(f"{left_out}; and where all the regressors are finite, {fault}")
+            raise ValueError(f"{fault}: leave it out")
 
 
 def _are_new(rows: Floats, terms: int) -> Flags:
@@ -176,14 +196,20 @@ def _part(given: Term | Column, clock: Clock, index: Any) -> _Break | _Cycle | _
     return _Cycle(repr(given), given)
 
 
-def timetable_of(exog: Any, panel: Panel, data: Any = None) -> Timetable | None:
-    """None if there are no regressors. `panel` was read from `data`."""
+def timetable_of(
+    exog: Any, panel: Panel, data: Any = None, progress: bool = False
+) -> Timetable | None:
+    """None if there are no regressors. `panel` was read from `data`.
+
+    Only a call that shows its `progress` may wait minutes for simulations.
+    """
     if isinstance(exog, Timetable):
         return exog
     if not (given := read_exog(exog)):
         return None
     clock = Clock(panel)
-    return Timetable(clock, tuple(_part(each, clock, pandas_index(data)) for each in given))
+    parts = tuple(_part(each, clock, pandas_index(data)) for each in given)
+    return Timetable(clock, parts, most_designs=None if progress else _MOST_DESIGNS_UNSEEN)
 
 
 def regressors_for_length(exog: Any, length: int, terms: int) -> Exogenous | None:

@@ -11,6 +11,8 @@ from fastur._core.text import cell, coefficient
 from fastur._core.warnings import quietly, warn
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
+from fastur._exog.designs import points_of, series_by_design
+from fastur._exog.timetable import timetable_of
 from fastur._inference.bootstrap import REPS, SEED
 from fastur._inference.result import TestResult
 from fastur._interface.public import public
@@ -18,6 +20,7 @@ from fastur._results.frame import Frame
 from fastur._results.table import Page, Table
 from fastur._results.tabular import Tabular
 from fastur._unitroot.dickey_fuller import adf
+from fastur.kernels.numerics.exogenous import Exogenous, gram_schmidt, polynomials
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -27,7 +30,8 @@ class AdfRegression(Tabular):
     """The result of `adf_regression`: the regression of Δyₜ.
 
     Its terms are "y.L1" (yₜ₋₁), "dy.L1" (Δyₜ₋₁) and so on, "const", "trend", "trend^2" and so on.
-    The trend is 1 in the regression's first row. Its frames have a row for each term.
+    The trend is 1 in the regression's first row. A regressor a of `exog` is "x.a", and its change
+    "dx.a", unless the other terms span that. Its frames have a row for each term.
 
     Attributes
     ----------
@@ -107,6 +111,7 @@ def adf_regression(
     lags: str | int = "aic",
     max_lags: int | None = None,
     statistic: str = "tau",
+    exog: Any = None,
     reps: int = REPS,
     seed: int = SEED,
     **common: Unpack[Common],
@@ -117,7 +122,7 @@ def adf_regression(
     ----------
     series
         One series. If `adf` cannot test it, this raises ValueError with the cause.
-    trend, lags, max_lags, statistic, reps, seed
+    trend, lags, max_lags, statistic, exog, reps, seed
         As for `adf`.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
@@ -138,15 +143,23 @@ def adf_regression(
     reading = common.copy()
     reading.pop("pvalues", None)  # `adf` checks that
     call, missing = Call(series, reading), common.get("missing", "auto")
-    y = np.array(one_series(call).filled().series(0))
+    placed = one_series(call)
+    timetable = timetable_of(exog, call.panel, series)
     options: dict[str, Any] = {k: v for k, v in common.items() if k in ("pvalues", "threads")}
     options |= {"trend": trend, "lags": lags, "max_lags": max_lags, "statistic": statistic}
+    options |= {"exog": timetable}
     with quietly():
         test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
     if call.notes:
         warn(". ".join(call.notes))
 
-    unit, order, terms = float(abs(y).max()), test.lags, trend_terms(trend)
+    order, terms = test.lags, trend_terms(trend)
+    if timetable is None:
+        y = np.array(placed.filled().series(0))
+    else:
+        filled, _, (design,) = series_by_design(timetable, call, terms)
+        y = np.array(filled.series(0))
+    unit = float(abs(y).max())
     changes = np.diff(y)
     rows = len(changes) - order
     time = np.arange(1.0, rows + 1)
@@ -154,6 +167,10 @@ def adf_regression(
     columns = {"y.L1": y[order:-1]}
     columns |= {f"dy.L{k}": changes[order - k : -k] for k in range(1, order + 1)}
     columns |= {name: time**k for k, name in enumerate(powers)}
+    if timetable is not None:
+        assert design.exog is not None  # or `adf` would have raised
+        labels = timetable.row_labels(points_of(timetable, placed, design.rows))
+        columns |= _exog_columns(design.exog, labels, terms, order)
     estimates, errors, residuals = interruptibly(
         rows * len(columns) ** 2, _least_squares, columns, changes[order:] / unit
     )
@@ -172,6 +189,17 @@ def adf_regression(
         1 - squares / float(centred @ centred),
         test,
     )
+
+
+def _exog_columns(exog: Exogenous, labels: list[str], terms: int, lags: int) -> dict[str, Floats]:
+    """The regressors and changes that are in the test's regression, and add something to it."""
+    names = [f"{kind}.{label}" for kind in ("x", "dx") for label in labels]
+    rows = np.vstack([exog.rows[:, 1:], np.diff(exog.rows)])
+    basis = exog.with_changes(terms)
+    are_used = np.array([not gram_schmidt(np.vstack([basis, row]))[1][-1] for row in rows])
+    rows = rows[:, lags:] * are_used[:, None]
+    are_new = gram_schmidt(np.vstack([polynomials(terms, rows.shape[1]), rows]))[1][terms:]
+    return {names[i]: rows[i] for i in np.flatnonzero(are_new)}
 
 
 def _least_squares(columns: dict[str, Floats], target: Floats) -> tuple[Floats, Floats, Floats]:

@@ -157,7 +157,9 @@ def report(
     call = Call(data, reading)
     for test in chosen:
         if "exog" in test.options:
-            test.options["exog"] = timetable_of(test.options["exog"], call.panel, data)
+            test.options["exog"] = timetable_of(
+                test.options["exog"], call.panel, data, call.progress
+            )
     has_trends = any(test.takes_trend for test in chosen)
     planned = plans(trend if has_trends else "c", orders, call)
     mended = call.completed() if any(orders) else call.panel

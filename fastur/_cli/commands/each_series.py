@@ -163,8 +163,8 @@ def screen_file(
 ) -> None:
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
-    with quietly():
-        function(np.empty((0, 0)), **options)  # a bad option should not wait for a large file
+    with quietly():  # a bad option should not wait for a large file
+        function(np.empty((0, 0)), **{k: v for k, v in options.items() if k != "progress"})
     for option in ("fdr", "pool"):
         if options.get(option) and arguments.scheduler:
             raise ValueError(
@@ -174,7 +174,8 @@ def screen_file(
 
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
         done = _Pass(view(), run.output, picture or _PICTURES.get(function))
-        with progress_bar(wants_progress(), arguments.command) as advance, quietly():
+        shows_pieces = wants_progress() and "progress" not in options
+        with progress_bar(shows_pieces, arguments.command) as advance, quietly():
             for piece, share in datasets(path, reading, done.report, stream):
                 dataset = without_exog(piece, arguments)
                 if len(dataset) and run.client is not None:

@@ -28,7 +28,8 @@ from fastur._results.result import Result
 
 def _on_file(arguments: argparse.Namespace, function: Callable[..., Any], **options: Any) -> Any:
     dataset = read_whole(arguments.file, read_options(arguments))
-    result = function(without_exog(dataset, arguments), progress=wants_progress(), **options)
+    options.setdefault("progress", wants_progress())
+    result = function(without_exog(dataset, arguments), **options)
     tell_how_it_was_read(arguments.file, dataset._report)  # now, so that a refusal is one line
     return result
 
@@ -57,7 +58,8 @@ def _screen(
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
     with quietly():  # a bad option should not wait for a large file
-        function(np.empty((2, 0)), **{k: v for k, v in options.items() if k != "baskets"})
+        tried = {k: v for k, v in options.items() if k not in ("baskets", "progress")}
+        function(np.empty((2, 0)), **tried)
 
     def work(run: Run) -> Outcome:
         result = _on_file(arguments, function, client=run.client, **options)

@@ -28,6 +28,13 @@ def add_exog(parser: argparse.ArgumentParser, has_file: bool = True) -> None:
         help="deterministic regressors: step=AT, ramp=AT or pulse=AT, at a date or a position;"
         f" fourier=K; seasons=N; {others}",
     )
+    if has_file:
+        parser.add_argument(
+            "--progress",
+            action="store_true",
+            help="wait, with a progress bar, for the many simulations that --exog needs on series"
+            " of different spans",
+        )
 
 
 def _is_term(item: str) -> bool:
@@ -43,7 +50,7 @@ def _columns_of_the_file(arguments: argparse.Namespace) -> list[str]:
 
 
 def exog_option(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keyword, if the flag was used. --log and --diff leave regressors as they are."""
+    """The keywords of the flags that were used. --log and --diff leave regressors as they are."""
     columns = _columns_of_the_file(arguments)
     exog: list[Any] = []
     for item in getattr(arguments, "exog", None) or []:
@@ -54,8 +61,17 @@ def exog_option(arguments: argparse.Namespace) -> dict[str, Any]:
             exog.append(read_whole(item, ReadOptions()))
     if columns:
         reading = dataclasses.replace(read_options(arguments), columns=columns, log=False, diff=0)
-        exog.append(read_whole(arguments.file, reading))
-    return {"exog": exog} if exog else {}
+        regressors = read_whole(arguments.file, reading)
+        if not set(columns).issuperset(map(str, regressors)):
+            raise ValueError(
+                f"--exog {columns[0]} is a series for each id of this file, and all series share"
+                " their regressors: put it in a file of its own, with a row for each time"
+            )
+        exog.append(regressors)
+    options: dict[str, Any] = {"exog": exog} if exog else {}
+    if getattr(arguments, "progress", False):
+        options["progress"] = True
+    return options
 
 
 def without_exog(dataset: Dataset, arguments: argparse.Namespace) -> Dataset:

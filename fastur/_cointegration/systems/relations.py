@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur._core.text import cell, coefficient
+from fastur._core.text import cell, coefficient, listing
+from fastur._exog.reading import pandas_index
 from fastur._results.frame import Frame
 from fastur._results.table import Page, Table
 from fastur._results.tabular import Tabular
@@ -127,7 +128,27 @@ class _Fit(NamedTuple):
     misfit: float  # minus twice the logarithm of the likelihood, but for a constant
 
 
-def checked_matrix(name: str, given: Any, rows: tuple[int, ...], rank: int) -> Floats:
+def _in_order_of(terms: tuple[Any, ...], name: str, matrix: Floats, index: Any) -> Floats:
+    """Rows with pandas' labels go by those, unless they are merely numbered from 0."""
+    if index is None:
+        return matrix
+    labels = [str(label) for label in index]
+    wanted = [str(term) for term in terms]
+    if labels == wanted:
+        return matrix
+    if len(set(labels)) == len(labels) and set(labels) == set(wanted):
+        return matrix[[labels.index(term) for term in wanted]]
+    if list(index) == list(range(len(matrix))):
+        return matrix
+    raise ValueError(
+        f"the rows of {name} are labelled {listing(labels)}, and the system has {listing(wanted)}:"
+        " use those labels, or pass the values alone to go by position"
+    )
+
+
+def checked_matrix(
+    name: str, given: Any, terms: tuple[Any, ...], rows: tuple[int, ...], rank: int
+) -> Floats:
     """One of the numbers of `rows`, and independent columns: at least one for each relation."""
     try:
         matrix = np.array(given, np.float64)
@@ -140,6 +161,7 @@ def checked_matrix(name: str, given: Any, rows: tuple[int, ...], rank: int) -> F
             f"{name} needs a row for each of the {rows[0]} series{term}; got the shape"
             f" {matrix.shape}"
         )
+    matrix = _in_order_of(terms[: len(matrix)], name, matrix, pandas_index(given))
     if not np.isfinite(matrix).all():
         raise ValueError(f"{name} must be finite")
     if not (are_new := gram_schmidt(matrix.T)[1]).all():
@@ -160,6 +182,13 @@ def _beyond(columns: Floats, others: Floats) -> Floats:
 
 def _complement(columns: Floats) -> Floats:
     return np.linalg.qr(columns, "complete")[0][:, columns.shape[1] :]
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    """With 0 where the terms cancel but for rounding."""
+    product: Floats = left @ right
+    product[abs(product) <= _NOTHING * (abs(left) @ abs(right))] = 0
+    return product
 
 
 def _errors(weights: Floats, columns: Floats) -> Floats:
@@ -184,10 +213,9 @@ def _fit(
     misfit = nobs * float(np.log1p(-(correlations[:rank] ** 2)).sum())
 
     weights = np.linalg.solve(triangle, directions[:, :rank])
-    vectors = span_of_vectors @ weights
-    vectors[abs(vectors) <= _NOTHING * (abs(span_of_vectors) @ abs(weights))] = 0
+    vectors = _product(span_of_vectors, weights)
     pivots = np.flatnonzero(gram_schmidt(vectors)[1])[:rank]
-    vectors = vectors @ np.linalg.inv(vectors[pivots])
+    vectors = _product(vectors, np.linalg.inv(vectors[pivots]))
     vectors[pivots] = np.eye(rank)
     relations = levels @ vectors
     conditioned = _beyond(relations, given)
@@ -233,7 +261,7 @@ def vectors_tested(residuals: Residuals, rank: int, given: Any) -> RestrictionTe
     """Without a row for it, the restricted constant or trend stays free."""
     of_vectors, of_loadings = _unrestricted(residuals)
     rows = tuple(dict.fromkeys([len(of_loadings), len(of_vectors)]))
-    span = checked_matrix("H", given, rows, rank)
+    span = checked_matrix("H", given, residuals.terms, rows, rank)
     if len(span) < len(of_vectors):
         span = np.column_stack([np.pad(span, ((0, 1), (0, 0))), of_vectors[-1]])
     return _test(residuals, rank, span, of_loadings, "each vector is a combination of H's columns")
@@ -241,6 +269,6 @@ def vectors_tested(residuals: Residuals, rank: int, given: Any) -> RestrictionTe
 
 def loadings_tested(residuals: Residuals, rank: int, given: Any) -> RestrictionTest:
     of_vectors, of_loadings = _unrestricted(residuals)
-    span = checked_matrix("A", given, (len(of_loadings),), rank)
+    span = checked_matrix("A", given, residuals.terms, (len(of_loadings),), rank)
     hypothesis = "each relation's loadings are a combination of A's columns"
     return _test(residuals, rank, of_vectors, span, hypothesis)

@@ -135,6 +135,7 @@ class JohansenResult(GroupResult):
         H
             A row for each series, and a column for each combination that a vector may hold. With
             the trend "rc" or "rt", a further row is for that term; without one it stays free.
+            Rows with pandas' labels are matched by name.
         rank
             As for `relations`.
 
@@ -161,6 +162,7 @@ class JohansenResult(GroupResult):
         ----------
         A
             A row for each series. A row of zeros says that this series is weakly exogenous.
+            Rows with pandas' labels are matched by name.
         rank
             As for `relations`.
 

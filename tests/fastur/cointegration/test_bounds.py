@@ -98,7 +98,7 @@ def test_danish_money_demand_is_as_in_statsmodels():
     [(1, "f", 4.94, 5.73), (3, "f", 3.23, 4.35), (1, "t", -2.86, -3.22), (3, "t", -2.86, -3.78)],
 )
 def test_the_limits_are_the_papers(regressors, statistic, lower, upper):
-    """Its tables CI(iii) and CII(iii), at 5%."""
+    """Case 3 at 5%, as R's package ARDL has them in data-raw/create_sysdata.R."""
     options = {"regressors": regressors, "statistic": statistic}
     for bound, published in (("lower", lower), ("upper", upper)):
         found = fastur.critical_values("bounds_test", math.inf, bound=bound, **options)[0.05]

@@ -238,3 +238,59 @@ def test_the_command_line(cli, tmp_path):
     refused = cli("test", "adf", path, "--exog", "gas")
     assert refused.code == 2
     assert "gas" in refused.err
+
+
+@pytest.mark.parametrize(("value", "cause"), [(np.inf, "is infinite"), (np.nan, "has no value")])
+def test_a_dummy_that_is_not_finite_is_not_just_called_zero(value, cause):
+    with pytest.raises(ValueError, match=f"'oil' {cause} at 1990-07-01"):
+        adf(SERIES, {"oil": np.where(STEP, value, 0)})
+
+
+def test_a_dict_of_what_are_no_numbers():
+    with pytest.raises(TypeError, match="terms in a list"):
+        adf(Y, {"oil": terms.step(AT)})
+    with pytest.raises(TypeError, match="'oil' must hold real numbers"):
+        adf(Y, {"oil": object()})
+
+
+def ragged(count):
+    """Each series starts a day later than the one before."""
+    values = walks(count, count + N).T.copy()
+    values[np.triu_indices(count, 1)] = np.nan
+    return pd.DataFrame(values, pd.date_range("2000", periods=len(values), name="date"))
+
+
+def test_minutes_of_simulation_are_refused_at_once():
+    data = ragged(120)
+    step = terms.step(data.index[-20])
+    calls = [
+        lambda: fastur.adf(data, exog=step),
+        lambda: fastur.report(data, exog=step, trend="c"),
+        lambda: fastur.engle_granger(data.iloc[:, 1:], data[0], exog=step),
+        lambda: fastur.johansen(data, baskets=[(0, i) for i in range(1, 120)], exog=step),
+        lambda: fastur.rolling(walks(400), fastur.adf, window=150, exog=terms.step(200)),
+    ]
+    for call in calls:
+        with pytest.raises(ValueError, match="progress=True"):
+            call()
+
+
+def test_a_progress_bar_lifts_the_limit_on_simulations(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("fastur._exog.timetable._MOST_DESIGNS_UNSEEN", 2)
+    data = ragged(3).add_prefix("s")
+    step = terms.step("2000-02-01")
+    found = adf(data, step, progress=True).pvalue
+    assert_array_equal(found[:2], adf(data.iloc[:, :2], step).pvalue)
+    data.to_csv(path := tmp_path / "ragged.csv")
+    flags = "--lags", 1, "--pvalues", "finite", "--exog", "step=2000-02-01"
+    assert "--progress" in cli("test", "adf", path, *flags).err
+    assert_allclose(cli("test", "adf", path, *flags, "--progress").frame["pvalue"], found)
+
+
+def test_a_column_of_a_long_file_is_no_shared_regressor(cli, tmp_path):
+    parts = [
+        pd.DataFrame({"id": name, "date": QUARTERS, "value": Y, "oil": noise(N, seed=seed)})
+        for seed, name in enumerate("ab")
+    ]
+    pd.concat(parts).to_csv(path := tmp_path / "long.csv", index=False)
+    assert "--exog oil is a series for each id" in cli("test", "adf", path, "--exog", "oil").err

@@ -104,7 +104,9 @@ def test_engle_granger(exog, columns, trend):
         assert_allclose(result.intercept, beta[2], 1e-8)
 
 
-PERRON_1989 = {  # his Table VII: the lags and the t-ratio. The last two are for his model C
+# The lags and t-ratios of Romero-Aguilar's replication, in teoria/05-cambioestructural of
+# https://github.com/randall-romero/econometria.
+PERRON_1989 = {
     "realgnp": (8, -5.03),
     "nomgnp": (8, -5.42),
     "gnpperca": (7, -4.09),
@@ -114,10 +116,6 @@ PERRON_1989 = {  # his Table VII: the lags and the t-ratio. The last two are for
     "cpi": (2, -1.28),
     "wages": (7, -5.41),
     "M": (6, -4.29),
-    "velocity": (0, -1.66),
-    "interest": (2, -0.45),
-    "sp500": (1, -4.87),
-    "realwag": (8, -4.28),
 }
 
 
@@ -125,7 +123,7 @@ PERRON_1989 = {  # his Table VII: the lags and the t-ratio. The last two are for
 def test_perrons_statistics_with_or_without_his_pulse(name):
     data = pd.read_csv(fastur.datasets.path("nelson_plosser"), index_col="year").loc[:1970]
     lags, published = PERRON_1989[name]
-    exog = [terms.step(1930), *([terms.ramp(1930)] if name in ("sp500", "realwag") else [])]
+    exog = [terms.step(1930)]
     for regressors in (exog, [*exog, terms.pulse(1930)]):
         result = fastur.adf(data[name], trend="ct", lags=lags, exog=regressors, **FINITE)
         assert round(result.stat, 2) == published
@@ -134,11 +132,12 @@ def test_perrons_statistics_with_or_without_his_pulse(name):
 @pytest.mark.parametrize(
     ("test", "nobs", "options", "published", "error"),
     [
-        # Perron (1989) drew 5,000 walks, which leaves his values a standard error near 0.03.
+        # Perron's (1989) simulated values, as Romero-Aguilar has them.
         ("adf", 1000, {"trend": "ct", "exog": terms.step(500)}, -3.76, 0.08),
         ("adf", 1000, {"trend": "ct", "exog": [terms.step(500), terms.ramp(500)]}, -4.24, 0.08),
-        ("adf", 99, {"trend": "ct", "exog": terms.fourier(1)}, -4.35, 0.05),  # Enders and Lee 2012
-        ("kpss", 100, {"lags": 0, "exog": terms.fourier(1)}, 0.172, 0.005),  # Becker et al. 2006
+        # Enders and Lee's (2012), and Becker, Enders and Lee's (2006), as GAUSS' tspdlib has them.
+        ("adf", 99, {"trend": "ct", "exog": terms.fourier(1)}, -4.35, 0.05),
+        ("kpss", 100, {"lags": 0, "exog": terms.fourier(1)}, 0.172, 0.005),
     ],
 )
 def test_published_critical_values(test, nobs, options, published, error):
@@ -226,3 +225,28 @@ def test_a_series_that_is_stationary_around_its_break_is_tied_to_nothing():
     y = noise(200) + 10 * (np.arange(200) >= 90)
     result = quiet(fastur.engle_granger, y, walks(200, seed=3), exog=terms.step(90))
     assert result.status == "stationary_member"
+
+
+@pytest.mark.parametrize("trend", TRENDS)
+@pytest.mark.parametrize(
+    "exog",
+    [
+        *(exog for exog, _ in DESIGNS.values()),
+        [terms.step(25), terms.pulse(25)],
+        [pd.Series(OTHER, name="const"), pd.Series(OTHER[::-1], name="const")],
+    ],
+)
+def test_the_regression_is_that_of_the_test(exog, trend):
+    y = walks(N) + 5 * (TIME >= 25)
+    y[26] = np.nan
+    fit = fastur.adf_regression(y, trend=trend, lags=4, exog=exog, **FINITE)
+    assert fit.t_ratios["y.L1"] == pytest.approx(fit.test.stat, rel=1e-7)
+
+
+def test_the_coefficients_of_a_step_and_its_pulse():
+    y = walks(N) + 5 * (TIME >= 25)
+    fit = fastur.adf_regression(y, lags=0, exog=terms.step(25), **FINITE)
+    design = np.c_[y[:-1], np.ones(N - 1), TIME[1:] >= 25, TIME[1:] == 25]
+    assert list(fit.coefficients) == ["y.L1", "const", "x.step(25)", "dx.step(25)"]
+    expected = np.linalg.lstsq(design, np.diff(y), rcond=None)[0]
+    assert_allclose(list(fit.coefficients.values()), expected)

@@ -224,3 +224,20 @@ def test_the_size_with_a_season_and_a_jump(options):
     systems += 10 * (np.arange(80) >= 30) * ("exog" in options)
     # A correction for all noises gives about 4.2% on white noise, and chance adds or takes 0.4.
     assert 0.038 < np.mean(each_of(systems, trend="rc", **options).pvalue < 0.05) < 0.06
+
+
+def test_labelled_restrictions_go_by_name():
+    system = fastur.johansen(DENMARK, trend="rc", lags=1)
+    money = pd.Series({"IDE": 0, "IBO": 0, "LRY": 0, "LRM": 1})
+    spans = pd.DataFrame([[1, 0], [0, 1], [-1, 0], [0, -1]], ["LRM", "IBO", "LRY", "IDE"])
+    assert round(system.test_loadings(money, rank=1).stat, 2) == 6.66
+    assert round(system.test_loadings(pd.Series([1, 0, 0, 0]), rank=1).stat, 2) == 6.66
+    assert round(system.test_vectors(spans, rank=1).stat, 2) == 0.93
+    with pytest.raises(ValueError, match="'money'"):
+        system.test_loadings(money.rename({"LRM": "money"}), rank=1)
+
+
+def test_what_a_restriction_fixes_at_zero_is_zero():
+    system = fastur.johansen(DENMARK, trend="rc", lags=1)
+    vectors = system.test_vectors([[1, 0], [-1, 0], [0, 1], [0, -1]], rank=2).vectors
+    assert_allclose(vectors[:4], [[1, 0], [-1, 0], [0, 1], [0, -1]], atol=0)

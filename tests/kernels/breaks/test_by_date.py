@@ -34,12 +34,13 @@ def test_lee_strazicich_equals_its_twin(model, breaks):
         assert taus[i] == pytest.approx(tau, rel=1e-7)
 
 
-def test_real_gnp_has_the_figure_of_zivot_and_andrews():
+def test_real_gnp_has_the_figure_of_urca():
+    """That of ur.za with 8 lags, as statsmodels' tests record it."""
     data = fastur.datasets.nelson_plosser()
     result = fastur.zivot_andrews(data["realgnp"][:-18], lags="by-date", pvalues="finite")
     years = data.times("realgnp")[:-18]
     assert (years[-1], years[result.break_at - 1]) == ("1970", "1929")
-    assert (round(result.stat, 2), result.lags) == (-5.58, 8)
+    assert (round(result.stat, 3), result.lags) == (-5.576, 8)
 
 
 @pytest.mark.slow
