@@ -7,6 +7,7 @@ import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastur._core.text import cell, coefficient, listing
 from fastur._exog.reading import pandas_index
@@ -184,7 +185,7 @@ def _complement(columns: Floats) -> Floats:
     return np.linalg.qr(columns, "complete")[0][:, columns.shape[1] :]
 
 
-def _product(left: Floats, right: Floats) -> Floats:
+def _product(left: Floats, right: NDArray[np.floating[Any]]) -> Floats:
     """With 0 where the terms cancel but for rounding."""
     product: Floats = left @ right
     product[abs(product) <= _NOTHING * (abs(left) @ abs(right))] = 0
