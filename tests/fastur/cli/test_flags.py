@@ -20,7 +20,7 @@ COMMANDS = {
     "panel_test": ("panel hadri", "fastur._panel_tests.function"),
     "report": ("report", "fastur._report.report"),
 }
-NO_OPTIONS = {"data", "baskets", "client"}
+NO_OPTIONS = {"exog", "data", "baskets", "client"}
 
 
 def table_of(name):
