@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._alignment.meeting import comparable_times
+from fastur._alignment.pace import Pace, take_out_leaps
 from fastur._alignment.windows import Windows, window_panel
 from fastur._core.blocks import series_in_a_block
 from fastur._core.panel import Panel, Ragged
@@ -15,7 +16,7 @@ from fastur._gaps.placing import (
     FLAG,
     INTERPOLATE,
     completed,
-    count_gaps,
+    gaps_and_holes,
     in_own_frequencies,
     lacks_too_much,
     trimmed,
@@ -40,13 +41,17 @@ class Aligned(NamedTuple):
     gaps: Integers | None = None  # what each lacked as given, absent dates too
     places: Integers | None = None  # each point's on its calendar, if any dates are absent
     origins: Integers | None = None  # each slot's number at first, if some have been dropped since
+    has_holes: Flags | None = None  # for each series: it has gaps, and they are not just holidays
+    pace: Pace | None = None  # of a trend, which is then handed out without its leaps over holes
 
     @property
     def lengths(self) -> Integers:
         return np.diff(self.offsets)
 
     def panel(self) -> Panel:
-        return Panel(Ragged(self.values, self.offsets), self.lengths)
+        alone = np.arange(len(self.firsts))[None]
+        values = self.values if self.pace is None else self.block(alone).values
+        return Panel(Ragged(values, self.offsets), self.lengths)
 
     def all_slots(self) -> Integers:
         return stretches(self.firsts, self.lengths) if self.slots is None else self.slots
@@ -63,7 +68,11 @@ class Aligned(NamedTuple):
         lengths = self.lengths[rows]
         points = stretches(self.offsets[rows], lengths)
         part = self._on_fewer_slots(self.values[points], lengths, self.all_slots()[points])
-        return part._replace(gaps=None if self.gaps is None else self.gaps[rows])
+        return part._replace(
+            gaps=None if self.gaps is None else self.gaps[rows],
+            places=None if self.places is None else self.places[points],
+            has_holes=None if self.has_holes is None else self.has_holes[rows],
+        )
 
     def gaps_of(self, groups: Integers) -> Integers:
         """In all the members of each column."""
@@ -72,8 +81,11 @@ class Aligned(NamedTuple):
         gaps: Integers = self.gaps[groups].sum(axis=0)
         return gaps
 
-    def mended(self, policy: int, threads: int | None) -> "Aligned":
-        """A time that a series lacks is one that it shares with no other, unless interpolated."""
+    def mended(self, policy: int, threads: int | None, terms: int = 0) -> "Aligned":
+        """A time that a series lacks is one that it shares with no other, unless interpolated.
+
+        `terms` are those of the trend in the test that is to be run.
+        """
         observed = ~np.isnan(self.values)
         if self.gaps is not None and not self.gaps.any() and observed.all():
             return self
@@ -90,7 +102,12 @@ class Aligned(NamedTuple):
             # Not their ends, or trimming would leave nothing to flag.
             values[stretches(_offsets(lengths)[refused] + 1, lengths[refused] - 2)] = np.nan
         kept = self._on_fewer_slots(values, lengths, self.all_slots()[observed])
-        return kept._replace(gaps=gaps)
+        if policy != AUTO or terms < 2 or self.has_holes is None or not self.has_holes.any():
+            return kept._replace(gaps=gaps)
+        places = stretches(0 * lengths, self.lengths) if self.places is None else self.places
+        pace = Pace(places[observed].astype(float), terms)
+        # With slots, a block is a copy.
+        return kept._replace(slots=kept.all_slots(), gaps=gaps, has_holes=self.has_holes, pace=pace)
 
     def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
         """What each of these has from a slot up to another, as a trimmed series of its own."""
@@ -108,9 +125,12 @@ class Aligned(NamedTuple):
         starts = starts + own.skips
         gaps = self._gaps_between(series, self.offsets[series] + starts, own.lengths)
         if self.slots is None:
-            return Aligned(values, offsets, firsts + starts, None, gaps, origins=self.origins)
-        points = stretches(self.offsets[series] + starts, own.lengths)
-        return self._on_fewer_slots(values, own.lengths, self.slots[points])._replace(gaps=gaps)
+            part = Aligned(values, offsets, firsts + starts, None, origins=self.origins)
+        else:
+            points = stretches(self.offsets[series] + starts, own.lengths)
+            part = self._on_fewer_slots(values, own.lengths, self.slots[points])
+        has_holes = None if self.has_holes is None else self.has_holes[series] & (gaps > 0)
+        return part._replace(gaps=gaps, has_holes=has_holes)
 
     def _on_fewer_slots(self, values: Floats, lengths: Integers, slots: Integers) -> "Aligned":
         part = _on_slots(values, lengths, slots)
@@ -129,12 +149,20 @@ class Aligned(NamedTuple):
 
     def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
         """The slots that each group's series all have, end to end, and how many they are."""
-        values, _, index = self._replace(values=self.all_slots().astype(float)).block(groups)
+        values, _, index = self._replace(values=self.all_slots().astype(float))._shared(groups)
         starts, lengths = index[[START, LENGTH]][:, np.argsort(index[ROW])]
         return values[stretches(starts, lengths)].astype(np.int64), lengths
 
     def block(self, groups: Integers) -> Block:
         """A column of `groups` is a series and its regressors. Equal lengths come together."""
+        block = self._shared(groups)
+        if self.pace and self.has_holes is not None:
+            places = self._replace(values=self.pace.places)._shared(groups).values
+            has_holes = self.has_holes[groups].any(axis=0)
+            take_out_leaps(block, self.pace._replace(places=places), has_holes)
+        return block
+
+    def _shared(self, groups: Integers) -> Block:
         members, count = groups.shape
         index, values = np.empty((ROW + members, count), np.int64), self.values
         index[ROW], starts = np.arange(count), self.offsets.take(groups)
@@ -192,9 +220,10 @@ def align_trimmed(
     lacks_dates = any(len(panel.off_calendar()) for panel in panels)
     if not lacks_dates and not np.isnan(values).any():
         return aligned._replace(gaps=0 * lengths)
-    gaps = np.concatenate([count_gaps(panel, threads) for panel in panels])
+    found = [gaps_and_holes(panel, threads) for panel in panels]
+    gaps, has_holes = map(np.concatenate, zip(*found, strict=True))
     places = np.concatenate([*map(_places_of, panels)]) if lacks_dates else None
-    return aligned._replace(gaps=gaps, places=places)
+    return aligned._replace(gaps=gaps, places=places, has_holes=has_holes)
 
 
 def _places_of(panel: Panel) -> Integers:

@@ -94,11 +94,13 @@ class Sample(NamedTuple):
         groups: Integers,
         call: Call,
         most: int = MOST_WINDOWS,
+        terms: int = 0,
     ) -> Columns:
         """`test`'s rows, each with the `end` of its window. A column of `groups` has its members.
 
         `test` gets a copy of the members for one window after another, the number of windows, and
         whether to show its progress. It gives a row for each, or numbers them in a column `window`.
+        `terms` are those of its trend.
         """
         size = len(groups)
 
@@ -106,7 +108,7 @@ class Sample(NamedTuple):
             members = groups[:, batch.series].T.ravel()
             lows = batch.starts.repeat(size)
             copies = self.aligned.between(members, lows, lows + batch.lengths.repeat(size))
-            rows = test(copies.mended(call.gaps, call.threads), len(batch.series), shown)
+            rows = test(copies.mended(call.gaps, call.threads, terms), len(batch.series), shown)
             return {"end": batch.lasts[rows.pop("window", slice(None))]} | rows
 
         points = max(_POINTS_IN_A_BATCH // size, 1)

@@ -6,7 +6,6 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import InWindows
-from fastur._cointegration.clock import without_leaps
 from fastur._cointegration.long_run_result import ESTIMATES, LongRunResult, count_doubts
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import (
@@ -138,9 +137,13 @@ def long_run(
     def estimate(
         estimator: _Estimator, aligned: Aligned, groups: Integers, call: Call, shown: bool
     ) -> Columns:
-        output = run_groups(estimator.job, aligned, groups, call, shown)
+        # The estimates have the clock for their trend, and so take the values as they are.
+        output = run_groups(estimator.job, aligned._replace(pace=None), groups, call, shown)
         name_short_overlaps(output.status, aligned.lengths[groups[0]], estimator.job.shortest)
-        pvalues = _cointegration_pvalues(output, aligned, groups, trend, with_clock, call)
+        members = groups[:-1] if with_clock else groups
+        test = engle_granger_spec(trend, regressors=len(members) - 1)
+        pvalues = regressions(test, aligned, members, call, True, False)["pvalue"]
+        pvalues = np.where(output.status == OK, pvalues, np.nan)
         columns = _columns(output, pvalues, chosen)
         if call.errors != "ignore":
             where = "" if call.panel.single and not isinstance(y, InWindows) else "in some rows, "
@@ -148,23 +151,9 @@ def long_run(
         return columns
 
     columns, names, single, options, sample = on_regressors(
-        estimator_for, estimate, y, x, common, {}, with_clock
+        estimator_for, estimate, y, x, common, {}, chosen.trend, with_clock
     )
     return LongRunResult(columns, names, single, options)._keeping(sample)
-
-
-def _cointegration_pvalues(
-    output: Output, aligned: Aligned, groups: Integers, trend: Trend, with_clock: bool, call: Call
-) -> Floats:
-    def tested(aligned: Aligned, groups: Integers) -> Floats:
-        test = engle_granger_spec(trend, regressors=len(groups) - 1)
-        return regressions(test, aligned, groups, call, True, False)["pvalue"]
-
-    is_estimated = output.status == OK
-    pvalues = np.where(is_estimated, tested(aligned, groups[:-1] if with_clock else groups), np.nan)
-    if with_clock and len(rows := np.flatnonzero(is_estimated & (output.gaps > 0))):
-        pvalues[rows] = tested(*without_leaps(aligned, groups[:, rows]))
-    return pvalues
 
 
 def _columns(output: Output, pvalues: Floats, chosen: Checked) -> Columns:

@@ -12,7 +12,7 @@ from fastur._results.field_types import Counts, Reals, Truths
 from fastur._results.result import Columns, Field
 from fastur._results.table import Cells, Page, Table
 from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.status import OK
 
 ESTIMATES = ("coefficient", "error", "low", "high")
@@ -105,15 +105,9 @@ class LongRunResult(WithSpread):
         lost = self.lags + self.leads if self._options["method"] == "dols" else 0
         return int(self.nobs + lost + 1)
 
-    def _steps(self, spread: Spread) -> Integers:
-        aligned = spread.sample.aligned
-        last = len(aligned.firsts) - 1  # the regressor whose places were the clock
-        slots = aligned.all_slots()[aligned.offsets[last] :]
-        places = aligned.places_of(last)[
-            slots.searchsorted(spread.slots[np.isfinite(spread.values)])
-        ]
-        steps: Integers = places - places[:1]
-        return steps
+    def _steps(self, spread: Spread) -> Floats:
+        places = spread.places(len(spread.sample.aligned.firsts) - 1)  # those were the clock
+        return np.subtract(places, places[:1], dtype=float)
 
     def _title(self) -> str:
         shown = ("method", "trend", "lags", "leads", "bandwidth", "alpha")

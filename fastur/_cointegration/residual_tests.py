@@ -353,13 +353,21 @@ def _test(
     exog: Any = None,
 ) -> CointegrationResult:
     checks = flags_stationary(stationary)
-    chosen_draws(spec_for(1).options["test"], common, None)
+    of_a_pair = spec_for(1)
+    chosen_draws(of_a_pair.options["test"], common, None)
 
     def test(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
         return regressions(spec, aligned, groups, call, checks, shown)
 
     columns, names, single, options, sample = on_regressors(
-        spec_for, test, y, x, common, {"stationary": stationary}, exog=exog
+        spec_for,
+        test,
+        y,
+        x,
+        common,
+        {"stationary": stationary},
+        of_a_pair.null.trend_terms,
+        exog=exog,
     )
     options.pop("direction", None)  # only `pairs` has that choice
     return CointegrationResult(columns, names, single, options)._keeping(sample)
@@ -372,6 +380,7 @@ def on_regressors(
     x: Any,
     common: Common,
     further_options: dict[str, Any],
+    terms: int,
     with_clock: bool = False,
     exog: Any = None,
 ) -> tuple[Columns, Any, bool, dict[str, Any], Sample]:
@@ -397,13 +406,13 @@ def on_regressors(
         return test(spec, copies, members, call, shown)
 
     if shape is None:
-        aligned = timed.aligned.mended(call.gaps, call.threads)
+        aligned = timed.aligned.mended(call.gaps, call.threads, terms)
         columns = test(spec, aligned, groups, call, True)
         names = call.panel.names
         statuses = columns["status"]
     else:
         windows = timed.windows(shape, groups)
-        columns = timed.map_windows(test_copies, windows, groups, call)
+        columns = timed.map_windows(test_copies, windows, groups, call, terms=terms)
         names = names_of_rows(call.panel.names, windows.series)
         statuses = np.zeros(n_series, np.int64)
         np.maximum.at(statuses, windows.series, columns["status"])

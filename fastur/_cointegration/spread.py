@@ -4,12 +4,13 @@ from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
+from fastur._alignment.pace import in_steps
 from fastur._alignment.sample import Sample
 from fastur._cointegration.regressors import call_and_regressors
 from fastur._core.calendar import Stamps
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common
-from fastur._gaps.placing import INTERPOLATE, MISSING_POLICIES
+from fastur._gaps.placing import AUTO, INTERPOLATE, MISSING_POLICIES
 from fastur._inputs.returned import frame_in
 from fastur._interface.public import public
 from fastur._results.result import Result
@@ -32,11 +33,17 @@ class Spread(NamedTuple):
     values: Floats
     slots: Integers
     sample: Sample
-    first: int  # the series that gives the labels
+    members: list[int]  # the first gives the labels
 
     @property
     def times(self) -> Stamps:
         return self.sample.times(self.slots)
+
+    def places(self, series: int) -> Integers:
+        """Of the known values, on the calendar of one of the sample's series."""
+        aligned = self.sample.aligned
+        slots = aligned.all_slots()[slice(*aligned.offsets[series : series + 2])]
+        return aligned.places_of(series)[slots.searchsorted(self.slots[np.isfinite(self.values)])]
 
 
 class WithSpread(Result):
@@ -120,9 +127,13 @@ class WithSpread(Result):
             )
         return self._detrended(spread, spread, relation.terms)
 
-    def _steps(self, spread: Spread) -> Integers:
+    def _steps(self, spread: Spread) -> Floats:
         """The time of each known value as the regression counted it, from 0."""
-        return np.arange(np.isfinite(spread.values).sum())
+        has_holes = spread.sample.aligned.has_holes
+        keeps_pace = self._options["missing"] == MISSING_POLICIES[AUTO]
+        if keeps_pace and has_holes is not None and has_holes[spread.members].any():
+            return in_steps(spread.places(spread.members[0]))
+        return np.arange(np.isfinite(spread.values).sum(), dtype=float)
 
     def _detrended(self, spread: Spread, tested: Spread, terms: int) -> Spread:
         """By the tested spread's trend. One fitted to later data would hide a tie that broke."""
@@ -176,10 +187,10 @@ def _combine(sample: Sample, relation: Relation, missing: str) -> Spread:
     for member, weight in zip(members, relation.weights, strict=True):
         own = slice(*aligned.offsets[member : member + 2])
         values += weight * aligned.values[own][every[own].searchsorted(slots)]
-    return Spread(values, slots, sample, members[0])
+    return Spread(values, slots, sample, members)
 
 
-def _first_step(spread: Spread, tested: Spread, steps: Integers) -> int:
+def _first_step(spread: Spread, tested: Spread, steps: Floats) -> int:
     """Where the spread begins, in steps from the tested one's first."""
     new, old = np.isfinite(spread.values), np.isfinite(tested.values)
     if spread.sample.is_dated and tested.sample.is_dated:
@@ -196,7 +207,7 @@ def _first_step(spread: Spread, tested: Spread, steps: Integers) -> int:
 
 
 def _in_callers_form(spread: Spread) -> Any:
-    values, slots, sample, first = spread
+    values, slots, sample, (first, *_) = spread
     panel = sample.panels[0]
     aligned = sample.aligned
     columns = {"spread": values}

@@ -166,8 +166,11 @@ def survey_of(panel: Panel, policy: int, threads: int | None) -> Survey:
     return Survey(panel, observed, blanks, gaps, is_coarser, grids)
 
 
-def count_gaps(panel: Panel, threads: int | None) -> Integers:
-    return survey_of(panel, AUTO, threads).gaps
+def gaps_and_holes(panel: Panel, threads: int | None) -> tuple[Integers, Flags]:
+    """How many values each series lacks, and whether those are more than its holidays."""
+    survey = survey_of(panel, AUTO, threads)
+    is_open = np.isin(_fates(survey, AUTO, by_date=False), (DRAWN, REFUSED))
+    return survey.gaps, is_open & (survey.gaps > 0)
 
 
 def are_uneven(panel: Panel, threads: int | None) -> Flags:

@@ -21,6 +21,7 @@ from fastur._inference.spec import Spec
 from fastur._results.result import Columns
 from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.bounds import BY_SERIES, NAMED_REALS
+from fastur.kernels.cointegration.johansen import CASES, terms_of
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import OK
 
@@ -106,7 +107,7 @@ def bounds_test(
 
     further = {"alpha": chosen.alpha}
     columns, names, single, options, _ = on_regressors(
-        spec_for, test, y, x, common, further, exog=exog
+        spec_for, test, y, x, common, further, terms_of(CASES.index(trend)), exog=exog
     )
     del options["statistic"], options["bound"]  # only the tables have those choices
     return BoundsResult(columns, names, single, options)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._cointegration.bounds.pvalues import CONCLUSIONS, FLAGGED, RELATION
 from fastur._cointegration.result import by_regressor
-from fastur._core.text import coefficient, listing
+from fastur._core.text import cell, coefficient, listing
 from fastur._inference.result import TestResult, pvalue_notes
 from fastur._results.field_types import Counts, Reals, Words
 from fastur._results.result import Field, Tuples
@@ -119,6 +119,6 @@ class BoundsResult(TestResult):
         if self._columns["conclusion"][0] != RELATION:
             notes.append("Unless there is a relation, the long-run coefficients describe nothing.")
         if pvalue_notes(self):
-            notes.append(f"F's finite_pvalue at the upper bound is {self.finite_pvalue:.3f}.")
+            notes.append(f"F's finite_pvalue at the upper bound is {cell(self.finite_pvalue)}.")
         tables = [Table(self._bounds()), Table(self._long_run(), coefficient)]
         return Page(heading, tables, [*notes, *pvalue_notes(self)], is_spaced=True)

@@ -197,7 +197,7 @@ def pairs(
 
     groups = Subsets(len(call.panel), 2)
     preparation = prepare if stationary == "flag" else None
-    screen = Screen(test, groups, wanted, call, client, "pairs", preparation)
+    screen = Screen(test, groups, wanted, call, client, "pairs", chosen.trend, preparation)
     columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
 
     names = listing([call.panel.name(row) for row in sorted(culprits)])

@@ -79,6 +79,7 @@ class Screen:
     call: Call
     client: Any
     noun: str  # for the groups
+    terms: int  # of the test's trend
     # For a test that first learns something of each series: it gives the test to run on them.
     prepare: Callable[[Aligned], GroupTest] | None = None
 
@@ -101,7 +102,8 @@ class Screen:
         call = self.call
         count = self.groups.total
         if shape is None:
-            return self._ranked(sample.aligned.mended(call.gaps, call.threads), 1, call.progress)
+            aligned = sample.aligned.mended(call.gaps, call.threads, self.terms)
+            return self._ranked(aligned, 1, call.progress)
 
         def test_copies(copies: Aligned, windows: int, shown: bool) -> Columns:
             rows = self._ranked(copies, windows, shown)
@@ -112,7 +114,7 @@ class Screen:
         self._check_room(len(windows.series))
         everyone = np.arange(len(call.panel))[:, None]
         most = max(_MOST_AT_HAND // count, 1)
-        return sample.map_windows(test_copies, windows, everyone, call, most)
+        return sample.map_windows(test_copies, windows, everyone, call, most, self.terms)
 
     def _ranked(self, aligned: Aligned, windows: int, shown: bool) -> Columns:
         count = self.groups.total
@@ -175,7 +177,7 @@ class Screen:
         call, tested = self.call, np.arange(len(self.call.panel))
         if isinstance(self.groups, Listed):
             tested = np.setdiff1d(self.groups.table, ABSENT)
-        aligned = sample.aligned.subset(tested).mended(call.gaps, call.threads)
+        aligned = sample.aligned.subset(tested).mended(call.gaps, call.threads, self.terms)
         stationary = tested[plainly_stationary(aligned, trend, call.threads)]
         names = [call.panel.name(i) for i in stationary.tolist()]
         return [f"ADF finds no unit root in {listing(names)}. {effect}"] if names else []

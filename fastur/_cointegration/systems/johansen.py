@@ -236,7 +236,7 @@ def johansen(
     test = _BasketTest(largest, chosen.alpha, call.pvalues)
     wanted = Wanted(1.0, chosen.top, MOST_ROWS, top is not None)
     noun = "systems" if baskets is None else "baskets"
-    screen = Screen(test, groups, wanted, call, client, noun)
+    screen = Screen(test, groups, wanted, call, client, noun, terms_of(case))
     sample = Sample.of(call, data, shape=shape)
     if dummies := Dummies.of(exog, chosen.period, terms_of(case), sample, call, data):
         screen.prepare = lambda aligned: test._replace(dummies=dummies.for_series(aligned, call))

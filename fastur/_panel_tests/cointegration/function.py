@@ -156,7 +156,7 @@ def panel_cointegration(
         names = ["panel"] * len(columns["status"])
         return cast(PanelTestResult, TestResult(columns, names, False, options))  # for `rolling`
 
-    aligned = units.sample.aligned.mended(call.gaps, call.threads)
+    aligned = units.sample.aligned.mended(call.gaps, call.threads, chosen.trend)
     each, rows = tester.screen(aligned, units.groups)
     if len(rows) < 2:
         raise too_few_to_test(call, each["status"], job.shortest)
@@ -267,7 +267,8 @@ def _in_windows(tester: _Tester, units: Units, shape: Shape) -> Columns:
         return extended(columns, {"tested": np.array([len(rows)])})
 
     everything = np.arange(len(sample.aligned.firsts))[:, None]
-    columns = sample.map_windows(test_window, sample.windows(shape, None), everything, call, 1)
+    windows = sample.windows(shape, None)
+    columns = sample.map_windows(test_window, windows, everything, call, 1, tester.chosen.trend)
     if columns["status"].any():
         counts = count_statuses(np.bincount(columns["status"]), "windows")
         call.report_flagged(f"{counts}: they have fewer than two units that can be tested")

@@ -129,6 +129,7 @@ def _with_an_empty_series(aligned: Aligned) -> Aligned:
         offsets=np.append(aligned.offsets, aligned.offsets[-1]),
         firsts=np.append(aligned.firsts, 0),
         gaps=None if aligned.gaps is None else np.append(aligned.gaps, 0),
+        has_holes=None if aligned.has_holes is None else np.append(aligned.has_holes, False),
     )
 
 
