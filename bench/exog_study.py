@@ -85,9 +85,7 @@ def seasonal_systems(reps, rng):
                 row.append(f"{100 * np.mean(result.pvalue < 0.05):.1f}")
         rows.append(row)
     headings = [
-        f"{data}: {option}"
-        for data in ("No season", "Season")
-        for option in (None, "auto")
+        f"{data}: {option}" for data in ("No season", "Season") for option in (None, "auto")
     ]
     print_table("Johansen's test and its period", ["System", *headings], rows)
 

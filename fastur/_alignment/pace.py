@@ -1,4 +1,4 @@
-"""Keep a trend's pace in a test of several series, which closes the times that one of them lacks."""
+"""Keep a trend's pace in a test of several series, which leaves out the times that one lacks."""
 
 from typing import NamedTuple
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from fastur._core.arguments import TEST_PVALUES
 from fastur._core.panel import Panel
+from fastur._core.text import listing
 from fastur._engine.call import Call, Common
 from fastur._inputs.forms import to_panel
-from fastur._inputs.libraries import is_frame
+from fastur._inputs.libraries import is_frame, library_of
 from fastur._inputs.options import ROLE_KEYWORDS, Layout
 from fastur._transform.reading import is_tall
 from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
@@ -44,7 +45,8 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
     if not 1 <= len(panel) <= MAX_REGRESSORS:
         raise ValueError(
             f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"
-            " in a panel, use fastur.pairs"
+            " in a panel, use fastur.pairs; for units that each have their own x,"
+            " fastur.panel_cointegration"
         )
     return panel
 
@@ -52,7 +54,28 @@ def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
 def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
     is_column = "axis" not in common and is_tall(y, 1)
     call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
-    return call, _regressor_panel(x, common, call.notes)
+    regressors = _regressor_panel(x, common, call.notes)
+    if unused := _unused_numbers(y, x, regressors, common):
+        call.notes.append(
+            f"{listing(unused)} in x was taken for times or labels, and is no regressor. For a"
+            " trend, use the option trend; otherwise give x as a dict of its columns"
+        )
+    return call, regressors
+
+
+def _unused_numbers(y: Any, x: Any, regressors: Panel, common: Common) -> list[Any]:
+    """Columns such as `t` or `year`, where a pandas index already matches x with y."""
+    origin = regressors.origin
+    if origin is None or origin.layout != "wide" or {library_of(y), library_of(x)} != {"pandas"}:
+        return []
+    if len(origin.columns) == x.shape[1] or not x.index.equals(getattr(y, "index", None)):
+        return []
+    expected = [*getattr(y, "columns", ()), common.get("time_col")]
+    return [
+        name
+        for position, (name, dtype) in enumerate(x.dtypes.items())
+        if position not in origin.columns and dtype.kind in "iuf" and name not in expected
+    ]
 
 
 def name_short_overlaps(statuses: Integers, lengths: Integers, shortest: int) -> None:

@@ -4,8 +4,9 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
+from fastur._core.arguments import one_of
 from fastur._core.blocks import groups, map_blocks, series_in_a_block
-from fastur._core.options import checked, choice
+from fastur._core.options import Option, checked
 from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._core.timeline import stretches
@@ -13,19 +14,28 @@ from fastur._engine.call import Tabled
 from fastur._gaps.placing import JOINED, REFUSED, Placed
 from fastur._inputs.returned import like
 from fastur._interface.public import public
+from fastur._interface.spelling import option
 from fastur._memory.estimate import LongMemoryResult
 from fastur._transform.reading import read_to_give_back, readable_twice
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK, TOO_SHORT
 
 _LARGEST_ORDER = 10
+_FEWEST_JUDGED = 10
 _POINTS_IN_A_BLOCK = 2**17
-OPTIONS = {"before": choice(("zero", "first"), "the series before its start: zero or first")}
+OPTIONS = {
+    "before": Option(
+        "the series before its start: zero, or first for its first value (default: zero)",
+        lambda name, given: one_of(
+            name, "zero" if given[name] is None else given[name], ("zero", "first")
+        ),
+    )
+}
 
 
 @public
 def fractional_difference(
-    data: Any, d: Any, *, before: str = "zero", **common: Unpack[Tabled]
+    data: Any, d: Any, *, before: str | None = None, **common: Unpack[Tabled]
 ) -> Any:
     """(1 - L)ᵈ y: each value becomes yₜ - d yₜ₋₁ + d(d - 1)/2 yₜ₋₂ - …, back to the series' start.
 
@@ -42,6 +52,7 @@ def fractional_difference(
     before
         What the series is taken to be before it starts: "zero", or its "first" value, which is
         then subtracted. With "zero", a level far from 0 fades from the result only as t⁻ᵈ.
+        The default is "zero", with a warning where that fading is most of the result.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -53,8 +64,8 @@ def fractional_difference(
     Examples
     --------
     >>> import fastur
-    >>> [round(value, 4) for value in fastur.fractional_difference([8, 8, 8, 8], 0.5)]
-    [8.0, 4.0, 3.0, 2.5]
+    >>> [round(value, 4) for value in fastur.fractional_difference([0, 8, 8, 8], 0.5)]
+    [0.0, 8.0, 4.0, 3.0]
 
     References
     ----------
@@ -70,16 +81,27 @@ def fractional_difference(
     statuses = _statuses(placed, values)
     usable = np.flatnonzero((statuses == OK) & ~np.isnan(orders))
     filtered = np.full(len(values), np.nan)
+    checks_start = before is None and call.errors != "ignore"
+    is_swamped = np.zeros(len(panel), bool)
 
     def one_block(rows: Integers) -> None:
         points = starts[rows, None] + np.arange(lengths[rows[0]])
         block = values[points]
-        filtered[points] = _filtered(block - block[:, :1] if from_first else block, orders[rows])
+        block = _filtered(block - block[:, :1] if from_first else block, orders[rows])
+        filtered[points] = block
+        if checks_start:
+            is_swamped[rows] = _are_swamped(block, orders[rows])
 
     map_blocks(one_block, _blocks(usable, lengths, orders), call.threads, call.progress)
     if len(unknown := np.flatnonzero((statuses == OK) & np.isnan(orders))):
         names = listing([panel.name(row) for row in unknown.tolist()])
         call.report_flagged(f"d is NaN for {names}, and so is the result")
+    if is_swamped.any():
+        names = listing([panel.name(row) for row in np.flatnonzero(is_swamped).tolist()])
+        call.notes.append(
+            f"the result for {names} is mostly the fading of a jump from zero to the first value."
+            f" Set {option('before')} to 'first' to leave that out, or to 'zero' to keep it"
+        )
     call.finish(statuses, 1)
     axis = -1 if common.get("axis") is None else cast(int, common["axis"])
     return like(data, panel, _at_given_rows(panel, placed, filtered), axis)
@@ -162,6 +184,19 @@ def _filtered(block: Floats, orders: Floats) -> Floats:
     for _ in range(-whole):
         block = block.cumsum(axis=1)
     return block
+
+
+def _are_swamped(filtered: Floats, orders: Floats) -> Flags:
+    """Whether the trace of the first value varies more, after that point, than all the rest."""
+    n = filtered.shape[1]
+    if n < _FEWEST_JUDGED:
+        return np.zeros(len(orders), bool)
+    distinct, which = np.unique(orders, return_inverse=True)
+    traces = (1 - distinct[:, None] / np.arange(1, n)).cumprod(axis=1)
+    with np.errstate(all="ignore"):
+        rest = filtered[:, 1:] / filtered[:, :1] - traces[which]
+        swamped: Flags = (traces.var(axis=1)[which] > rest.var(axis=1)) & (orders > 0)
+    return swamped
 
 
 def _at_given_rows(panel: Panel, placed: Placed, filtered: Floats) -> Floats:

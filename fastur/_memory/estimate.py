@@ -197,6 +197,6 @@ def _estimates(found: Adjusted, is_exact: bool, alpha: float) -> Columns:
     low[is_fraction & (output.against_zero < _WORSE)] = 0
     high[is_fraction & (output.against_one < _WORSE)] = 1
     # Beyond its range an estimator sticks at the end of it, whatever the truth.
-    low[d <= _LEAST_TOLD] = -np.inf
+    low[low <= _LEAST_TOLD] = -np.inf
     high[d >= _GREATEST_TOLD if is_exact else high >= 1] = np.inf
     return {"d": d, "error": error, "low": low, "high": high, "frequencies": output.frequencies}

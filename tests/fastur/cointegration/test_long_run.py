@@ -289,3 +289,13 @@ def test_the_command(cli):
     assert "coefficient_2" in cli(*command, "--format", "table").out
     assert cli(*command, "--y", "M", "--window", 79).frame["end"].to_list() == [1987, 1988]
     assert "no series is named 'z'" in cli(*command, "--y", "z").error
+
+
+@pytest.mark.parametrize("function", [fastur.long_run, fastur.bounds_test, fastur.engle_granger])
+def test_a_column_of_x_that_is_taken_for_times_is_named(function):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.standard_normal(80).cumsum(), "t": np.arange(80)})
+    frame["y"] = frame["x"] + rng.standard_normal(80)
+    with pytest.warns(fastur.FasturWarning, match="'t' in x was taken for times"):
+        assert function(frame["y"], frame[["x", "t"]]).options["regressors"] == ("x",)
+    assert function(frame[["t", "y"]], frame[["t", "x"]])[0].status == "ok"

@@ -14,9 +14,9 @@ from tests.support import quiet, walks
 @pytest.mark.parametrize("n", [1, 2, 64, 301])
 def test_it_equals_the_binomial_series_and_is_undone(d, n):
     y = 10 + walks(n)
-    found = fractional_difference(y, d)
+    found = quiet(fractional_difference, y, d)
     assert_allclose(found, naive.fractional_difference(y, d), 1e-10, 1e-11)
-    assert_allclose(fractional_difference(found, -d), y, 1e-8)
+    assert_allclose(fractional_difference(found, -d, before="zero"), y, 1e-8)
 
 
 def test_whole_orders_are_exact():
@@ -30,6 +30,16 @@ def test_from_the_first_value_the_level_is_of_no_account():
     y = walks(80)
     expected = naive.fractional_difference(y - y[0], 0.4)
     assert_allclose(fractional_difference(y + 1000, 0.4, before="first"), expected, atol=1e-10)
+
+
+def test_a_start_that_swamps_the_result_is_told_of():
+    y = walks(300)
+    data = {"price": 1000 + y, "spread": y}
+    with pytest.warns(fastur.FasturWarning, match="for 'price' is mostly the fading"):
+        found = fractional_difference(data, 0.4)
+    assert_array_equal(found["price"], fractional_difference(data, 0.4, before="zero")["price"])
+    for d, expected in [(0, data["price"]), (1, np.diff(data["price"], prepend=0))]:
+        assert_array_equal(fractional_difference(data, d)["price"], expected)
 
 
 def test_each_series_has_its_own_order_and_ignores_its_neighbours():
@@ -106,4 +116,4 @@ def test_commands(cli):
     assert cli("long-memory", file, "--columns", "cpi", "--window", 128).frame["end"][-1] == 1988
     for flags, d in [(["--d", 0.4], 0.4), ([], fastur.long_memory(data["cpi"]))]:
         written = cli("fractional-difference", file, *flags).frame["cpi"]
-        assert_allclose(written, fractional_difference(data["cpi"], d))
+        assert_allclose(written, fractional_difference(data["cpi"], d, before="zero"))

@@ -97,6 +97,11 @@ def test_gaps_are_allowed_for():
     assert holed.error.mean() > 1.08 * whole.error.mean()
 
 
+def test_the_interval_holds_the_order_of_noise_that_was_differenced():
+    found = fastur.long_memory(np.diff(np.random.default_rng(3).standard_normal((100, 2000))))
+    assert np.mean(found.low <= -1) >= 0.9
+
+
 def test_an_end_beyond_the_methods_range_is_infinite():
     assert fastur.long_memory(walks(500).cumsum().cumsum()).high == np.inf
     assert fastur.long_memory(np.diff(noise(500), 2), frequencies=100).low < -0.5
