@@ -158,7 +158,7 @@ class Aligned(NamedTuple):
         block = self._shared(groups)
         if self.pace and self.has_holes is not None:
             places = self._replace(values=self.pace.places)._shared(groups).values
-            has_holes = self.has_holes[groups].any(axis=0)
+            has_holes = np.logical_or.reduce(self.has_holes[groups])
             take_out_leaps(block, self.pace._replace(places=places), has_holes)
         return block
 

@@ -29,7 +29,7 @@ def test_each_pair_is_engle_granger_on_the_shared_points(missing):
     assert len(result) == 66
     for i, j in itertools.combinations(range(12), 2):
         both = np.flatnonzero(~np.isnan(panel[i] + panel[j]))
-        span = slice(both[0], both[-1] + 1) if missing == "flag" else both
+        span = both if missing == "drop" else slice(both[0], both[-1] + 1)
         alone = quiet(
             fastur.engle_granger, panel[i, span], panel[j, span], missing=missing, **options
         )
