@@ -15,6 +15,8 @@ from fastur._results.table import Cells
 from fastur._verdicts.advice import advice_of, untested_periods
 from fastur._verdicts.matching import by_ids_of
 from fastur._verdicts.summary import Tally, describe, tally
+from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.status import OK
 
 
 class Advised(Result):
@@ -32,13 +34,17 @@ class Advised(Result):
         return advice
 
     @property
+    def _untested_periods(self) -> Floats:
+        return np.where(self._columns["status"] == OK, untested_periods(self._columns), np.nan)
+
+    @property
     def untested_period(self) -> Reals:
         """A cycle, named or implied by the dates, that the series is too short to test; or 0."""
         if "_untested_period" not in self._columns:
             raise AttributeError(
                 "the published methods and earlier releases give no untested_period"
             )
-        lengths: Reals = self._public(untested_periods(self._columns))
+        lengths: Reals = self._public(self._untested_periods)
         return lengths
 
     def summary(self) -> str:
@@ -81,7 +87,7 @@ class Advised(Result):
     def _frame_columns(self) -> dict[str, Column]:
         columns = {**super()._frame_columns(), **self._tuple_columns}
         if "_untested_period" in self._columns:
-            columns["untested_period"] = Column(untested_periods(self._columns))
+            columns["untested_period"] = Column(self._untested_periods)
         return columns | {"advice": Texts(self._advice)}
 
     @cached_property

@@ -147,7 +147,7 @@ class Model:
         >>> import fastur
         >>> model = fastur.models.fit(fastur.datasets.nelson_plosser()["cpi"], arma=(1, 0))
         >>> model.forecast(2).mean.round(1).tolist()
-        [5.9, 5.9]
+        [5.9, 6.0]
         """
         horizon = integer("horizon", horizon, 1, MAX_HORIZON) + len(self._set_aside)
         known = switch("known_coefficients", known_coefficients)

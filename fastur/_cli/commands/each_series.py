@@ -18,7 +18,7 @@ from fastur._cli.commands.memory import MemoryView
 from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
-from fastur._cli.flags.exog import exog_option, without_exog
+from fastur._cli.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options

@@ -8,8 +8,8 @@ from typing import Any
 
 from fastur._cli.console import say
 from fastur._cli.destination import checked_target, write_files
+from fastur._cli.exog import exog_option, without_exog
 from fastur._cli.flags.breaks_transform_report import PAGES
-from fastur._cli.flags.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.shared import read_options
 from fastur._cli.reading import read_whole, tell_how_it_was_read

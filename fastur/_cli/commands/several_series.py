@@ -12,7 +12,7 @@ import fastur
 from fastur import plot
 from fastur._cli.console import show_head, show_table, wants_progress
 from fastur._cli.destination import Destination
-from fastur._cli.flags.exog import exog_option, without_exog
+from fastur._cli.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options

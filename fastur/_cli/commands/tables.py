@@ -13,7 +13,7 @@ from fastur import plot
 from fastur._cli.cluster import connected
 from fastur._cli.console import say, show_table, wants_progress
 from fastur._cli.destination import Destination
-from fastur._cli.flags.exog import exog_option
+from fastur._cli.exog import exog_option
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.shared import given
 from fastur._cli.runner import Outcome, Run, run_command
