@@ -15,7 +15,7 @@ from statsmodels.tsa import stattools
 from tsecon import _core
 
 import fastur
-from bench import sales_study
+from bench import field_study, forecast_study
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -34,7 +34,10 @@ DATED = [
 ]
 
 
-MONTHLY = {"M3's monthly series": sales_study.m3(), "US employment": sales_study.employment()}
+MONTHLY = {
+    "M3's monthly series": field_study.m3_monthly(),
+    "US employment": forecast_study.employment_series(),
+}
 
 
 def each_dated(call):
