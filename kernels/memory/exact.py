@@ -15,14 +15,15 @@ from typing import NamedTuple
 from fastur.kernels.numerics.fourier import turned
 from fastur.kernels.numerics.sums import dot, fill, square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, exp, fma, largest_lane, log, minimum, where
+from fastur.kernels.runtime.lanes import Real, exp, fma, largest_lane, log, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
 _STEP = 0.55  # in log r
 _TOP = 11.0  # the log of the greatest r
 _DEPTH = 12.0  # the least r is exp(-_DEPTH) / n
 _SCAN = 8  # stretches, since the objective may dip twice where the mean changes its estimate
-_SECTIONS = 26  # they leave under a millionth
+_SECTIONS = 14  # they leave under a thousandth
+_APART = 3e-4  # the points of the last step
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -149,7 +150,10 @@ def _value(objective: Objective, d: Real) -> Real:
 
 @jit
 def least_between(objective: Objective, low: Real, high: Real) -> Real:
-    """A scan, and then golden sections around its best point."""
+    """A scan, golden sections around its best point, and then a parabola.
+
+    Further sections would compare values that differ only by rounding error.
+    """
     step = (high - low) / _SCAN
     centre, least = low, low * 0.0 + math.inf
     for stretch in range(_SCAN):
@@ -166,4 +170,6 @@ def least_between(objective: Objective, low: Real, high: Real) -> Real:
         bound = where(is_better, centre, d)
         centre, least = where(is_better, d, centre), minimum(value, least)
         low, high = where(bound < centre, bound, low), where(bound < centre, high, bound)
-    return centre
+    before, after = _value(objective, centre - _APART), _value(objective, centre + _APART)
+    curvature = maximum(before + after - 2.0 * least, 1e-300)
+    return minimum(maximum(centre + _APART / 2 * (before - after) / curvature, low), high)

@@ -326,9 +326,7 @@ def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
     scaled = quiet(function, panel * sign * 10.0**power)
     signed = ["stat", "slope", "low", "high"] * (function is FUNCTIONS["trend_slope"])
-    # Its search stops at a millionth, and near d = 2 the terms of its objective cancel.
-    tolerance = 1e-4 if function is FUNCTIONS["long_memory"] else 1e-6
-    assert_close(scaled, quiet(function, panel), tolerance, but=OF_LOGS * (sign < 0) + signed)
+    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0) + signed)
 
 
 @pytest.mark.slow
