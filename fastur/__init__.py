@@ -53,6 +53,11 @@ from fastur._version import __version__ as __version__
 
 # Type checkers, and tools that freeze a program, read these. A program gets the table below.
 if _typing.TYPE_CHECKING:
+    from fastur import datasets as datasets
+    from fastur import distributed as distributed
+    from fastur import models as models
+    from fastur import plot as plot
+    from fastur import terms as terms
     from fastur._breaks.bubble_result import BubbleResult as BubbleResult
     from fastur._breaks.gsadf import gsadf as gsadf
     from fastur._breaks.lee_strazicich import lee_strazicich as lee_strazicich
@@ -103,6 +108,7 @@ if _typing.TYPE_CHECKING:
     from fastur._memory.differencing import fractional_difference as fractional_difference
     from fastur._memory.estimate import LongMemoryResult as LongMemoryResult
     from fastur._memory.estimate import long_memory as long_memory
+    from fastur._panel_tests import balanced as _balanced  # noqa: F401
     from fastur._panel_tests.cointegration.function import (
         panel_cointegration as panel_cointegration,
     )
@@ -201,9 +207,9 @@ else:
                 "pacf",
                 "seasonal_strength",
             ],
-            "_panel_tests.cointegration.function": ["panel_cointegration"],
             "_memory.differencing": ["fractional_difference"],
             "_memory.estimate": ["LongMemoryResult", "long_memory"],
+            "_panel_tests.cointegration.function": ["panel_cointegration"],
             "_panel_tests.function": ["panel_test"],
             "_panel_tests.result": ["PanelTestResult"],
             "_report.regression": ["AdfRegression", "adf_regression"],

@@ -35,7 +35,8 @@ def test_type_checkers_see_the_names_that_programs_get():
     source = ast.parse((ROOT / "fastur/__init__.py").read_bytes())
     block = next(node for node in source.body if isinstance(node, ast.If))
     exported = {alias.asname: node.module for node in block.body for alias in node.names}
-    assert exported == _lazy.HOMES
+    modules = dict.fromkeys(("datasets", "distributed", "models", "plot", "terms"), "fastur")
+    assert exported == _lazy.HOMES | modules | {"_balanced": "fastur._panel_tests"}
 
 
 def test_names_are_found_without_their_source(tmp_path):
