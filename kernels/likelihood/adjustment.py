@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.likelihood.jumps import take_out_jump
+from fastur.kernels.likelihood.jumps import drift_of, take_out_jump
 from fastur.kernels.likelihood.outliers import replace_outliers
 from fastur.kernels.likelihood.search.terms import MOST_HARMONICS, search_block, slow_harmonics
 from fastur.kernels.likelihood.settings import Settings
@@ -50,7 +50,7 @@ def _remove_steady_wave(y: Span, length: float, level: float) -> Mask:
     """If its amplitudes in stretches of the differences agree, by an F test at this level."""
     by_cosine, by_sine = math.cos(2 * math.pi / length), math.sin(2 * math.pi / length)
     steps = len(y) - 1
-    drift = (y[steps] - y[0]) / steps
+    drift = drift_of(y)
     cosine, sine = 1.0, 0.0
     along = across = squares = y.zero
     for stretch in range(_STRETCHES):
