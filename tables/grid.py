@@ -32,6 +32,7 @@ _SHARES = (
     *(0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
 )
 
+_FEWEST_TO_SPARE, _LONGEST_ROUGH, _GROWTH = 8, 32, 1.3
 
 _STEPPED_CYCLES = 30
 _MANY_QUARTER_CYCLES = (135, 150, 170, 195, 220, 260, 300, 370, 450, 600, 800, 1400)
@@ -60,6 +61,18 @@ def procedure_lengths(shortest: int, roomy: int, reach: int) -> tuple[int, ...]:
         beyond += beyond // (4 if beyond < 120 else 2)
         lengths.append(base + beyond)
     return tuple(lengths)
+
+
+def thinned(lengths: tuple[int, ...], roomy: int) -> tuple[int, ...]:
+    """Those of `procedure_lengths` that will do if the number of lags is the same at each.
+
+    Past `roomy`, the distribution is then a smooth function of the observations to spare.
+    """
+    kept = [n for n in lengths if n <= max(roomy + _FEWEST_TO_SPARE, _LONGEST_ROUGH)]
+    for length in lengths[len(kept) :]:
+        if not kept or length - roomy >= _GROWTH * (kept[-1] - roomy):
+            kept.append(length)
+    return tuple(kept)
 
 
 def limit_length(shortest: int) -> int:

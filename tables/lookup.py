@@ -103,7 +103,7 @@ def _plan(procedure: Procedure) -> _Plan | None:
         return _Plan(None, np.unique(_stored(null)[:, ROWS]))
     own = file.procedures.get(procedure.name)
     if own is None or own[0, ROWS] == math.inf:
-        return _Plan(None, np.array([*procedure.lengths, math.inf]) - null.lost)
+        return _Plan(None, np.array([*procedure.lengths_on_demand, math.inf]) - null.lost)
     table = np.vstack([own[own[:, ROWS] < math.inf], _stored(null)[-1:]])
     return _Plan(table, table[:, ROWS])
 

@@ -32,7 +32,7 @@ from fastur.kernels.numerics.variance import (
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.records import COMMON_COUNTS
-from fastur.tables.grid import Stage, limit_length, procedure_lengths, scaled_reps
+from fastur.tables.grid import Stage, limit_length, procedure_lengths, scaled_reps, thinned
 
 _Float = TypeVar("_Float", bound=np.floating[Any])
 
@@ -171,11 +171,38 @@ class Procedure(NamedTuple):
 
     @property
     def lengths(self) -> tuple[int, ...]:
-        """Those at which it is simulated."""
+        """Those of its table."""
         if self.null.exog:
             return (self.null.exog.length,)
-        roomy = self.null.job(max(self.lags, self.max_lags, 0))
-        return procedure_lengths(self.job.shortest, roomy.shortest, self._lags.reach)
+        return procedure_lengths(self.job.shortest, self.roomy, self._lags.reach)
+
+    @property
+    def lengths_on_demand(self) -> tuple[int, ...]:
+        return self.lengths if self.count_of_lags is None else thinned(self.lengths, self.roomy)
+
+    @property
+    def roomy(self) -> int:
+        """The shortest series that has room for all the lags that its options name."""
+        return self.null.job(max(self.lags, self.max_lags, 0)).shortest
+
+    @property
+    def searches(self) -> bool:
+        return self.lags < 0 and not self.null.family.has_bandwidth
+
+    @property
+    def count_of_lags(self) -> int | None:
+        """Its fixed lags, or the top of its search. None if that depends on the series."""
+        count = self.max_lags if self.searches else self.lags
+        return count if count >= 0 else None
+
+    def with_count_of_lags(self, count: int) -> "Procedure":
+        return self._replace(max_lags=count) if self.searches else self._replace(lags=count)
+
+    @property
+    def companions(self) -> tuple["Procedure", ...]:
+        """Itself, and any other whose p-value the same call needs from the same kernel."""
+        statistics = self.null.family.reported_together(self.null) or (self.null.statistic,)
+        return tuple(self._replace(null=self.null._replace(statistic=name)) for name in statistics)
 
     @property
     def _lags(self) -> "Lags":
@@ -194,7 +221,7 @@ def _robust_job(procedure: Procedure) -> Job:
     if family.robust_job:
         return family.robust_job(procedure)
     job = family.judged_job(procedure) or procedure.job
-    if procedure.lags < 0 and not procedure.null.family.has_bandwidth:
+    if procedure.searches:
         noise = noise._replace(lags_at=COMMON_COUNTS + job.kernel.fields.counts.index("lags"))
     return replace(job, noise=noise)
 
@@ -254,6 +281,7 @@ class Family:
     regressors: Callable[[Null], int] = lambda null: 0  # further series, drawn independently
     trend_terms: Callable[[Null], int] = lambda null: null.terms
     under_the_null: Callable[[Job], Job] = lambda job: job  # if its kernel must add to the draws
+    reported_together: Callable[[Null], tuple[str, ...]] = lambda null: ()  # see `companions`
     # For robust p-values:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for

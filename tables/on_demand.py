@@ -14,7 +14,8 @@ from fastur.tables.fit import with_straight_tails
 from fastur.tables.grid import SEED
 from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Null, Procedure
-from fastur.tables.sample import sample_null
+from fastur.tables.sample import sample_nulls
+from fastur.tables.shocks import spliced_normals
 
 # Beyond these, a distribution depends on the lags' share of the length alone.
 _MOST_CYCLES, MOST_LAGS = 64, 100
@@ -29,7 +30,7 @@ def seasonal_quantiles(null: Null, rows: int, lags: int) -> Floats:
     """At PROBABILITIES, for a seasonal test with this bandwidth."""
     length = min(rows, max(_MOST_CYCLES * null.terms, 500))
     lags = max(round((lags + 1) * length / rows) - 1, 0)
-    return _quantiles(Procedure(null, lags, 0), length, null.terms**3 + length * (lags + 100))
+    return _quantiles_of(Procedure(null, lags, 0), length, null.terms**3 + length * (lags + 100))
 
 
 def affordable(procedure: Procedure, wanted: float) -> tuple[Procedure, int]:
@@ -51,20 +52,26 @@ def affordable(procedure: Procedure, wanted: float) -> tuple[Procedure, int]:
 def procedure_quantiles(procedure: Procedure, wanted: float) -> Floats:
     """At PROBABILITIES, for series of this length, or in the limit."""
     procedure, length = affordable(procedure, wanted)
-    return _quantiles(
-        procedure, length, 2 * length * (procedure.job.cost_at(length) + WORK_OF_A_DRAW)
-    )
+    work = 2 * length * (procedure.job.cost_at(length) + WORK_OF_A_DRAW)
+    return _quantiles_of(procedure, length, work)
+
+
+def _quantiles_of(procedure: Procedure, length: int, work: int) -> Floats:
+    return _quantiles(procedure.companions, length, work)[procedure]
 
 
 @functools.lru_cache(maxsize=4096)
-def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
-    null, lags, max_lags = procedure
-    fewest = _FEWEST_FOR_A_SEARCH if procedure.job.cost_of_length else _FEWEST_REPS
+def _quantiles(
+    procedures: tuple[Procedure, ...], length: int, work: int
+) -> dict[Procedure, Floats]:
+    null, lags, max_lags = procedures[0]
+    is_search = procedures[0].job.cost_of_length > 0
+    fewest = _FEWEST_FOR_A_SEARCH if is_search else _FEWEST_REPS
     fewest = FEWEST_WITH_EXOG if null.exog else fewest
     reps = min(max(_WORK // work, fewest), _MOST_REPS)
     announce_simulation(null.test, reps * work)
-    values = sample_null(
-        null,
+    values = sample_nulls(
+        tuple(each.null for each in procedures),
         length,
         lags,
         max_lags,
@@ -73,6 +80,11 @@ def _quantiles(procedure: Procedure, length: int, work: int) -> Floats:
         threads=1,
         advance=lambda share: None,
         checkpoint=None,
+        noise=None if is_search else spliced_normals,  # beside a search, any draws are free
     )
-    quantiles = np.nanquantile(null.folded(values), PROBABILITIES, method="hazen")
-    return with_straight_tails(quantiles, reps)
+    found = {}
+    for each, row in zip(procedures, values, strict=True):
+        ordered = np.sort(each.null.folded(row))  # which is quicker than selecting 31 of them
+        quantiles = np.nanquantile(ordered, PROBABILITIES, method="hazen")
+        found[each] = with_straight_tails(quantiles, reps)
+    return found

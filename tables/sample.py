@@ -1,4 +1,4 @@
-"""The simulated values of one statistic."""
+"""The simulated values of a statistic, or of several that come from the same draws."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +17,7 @@ _STREAM = 0  # the tables and their verification use others
 
 @dataclass(frozen=True)
 class _SampleTask:
-    null: Null
+    nulls: tuple[Null, ...]
     length: int
     lags: int
     max_lags: int
@@ -27,16 +27,16 @@ class _SampleTask:
     noise: Shocks | None = field(repr=False)  # a task that has any is never kept
 
     def run(self) -> Floats:
-        job = self.null.job(self.lags, max_lags=self.max_lags)
-        column = Wanted(self.null, job, self.length)
-        values: Floats = simulate(
-            [column], self.length, self.cost, self.seed, (_STREAM, self.number), self.noise
-        )[0]
-        return values
+        columns = [
+            Wanted(null, null.job(self.lags, max_lags=self.max_lags), self.length)
+            for null in self.nulls
+        ]
+        stream = _STREAM, self.number
+        return simulate(columns, self.length, self.cost, self.seed, stream, self.noise)
 
 
-def sample_null(
-    null: Null,
+def sample_nulls(
+    nulls: tuple[Null, ...],
     length: int,
     lags: int,
     max_lags: int,
@@ -49,15 +49,16 @@ def sample_null(
     noise: Shocks | None = None,
     client: Any = None,
 ) -> Floats:
+    """A row for each."""
     size = max(_POINTS_IN_A_TASK // length, 1)
     tasks = [
-        _SampleTask(null, length, lags, max_lags, seed, number, min(size, reps - start), noise)
+        _SampleTask(nulls, length, lags, max_lags, seed, number, min(size, reps - start), noise)
         for number, start in enumerate(range(0, reps, size))
     ]
-    out = np.empty(reps)
+    out = np.empty((len(nulls), reps))
 
     def receive(position: int, values: Floats) -> None:
-        out[position * size :][:size] = values
+        out[:, position * size : (position + 1) * size] = values
 
     run_tasks(
         tasks, receive, threads=threads, advance=advance, checkpoint=checkpoint, client=client

@@ -33,7 +33,7 @@ from fastur._results.field_types import Reals
 from fastur.kernels.runtime.arrays import Floats
 from fastur.tables.lookup import Distribution, curve, procedure_curve
 from fastur.tables.nulls import fewest_rows
-from fastur.tables.sample import sample_null
+from fastur.tables.sample import sample_nulls
 
 Made = TypeVar("Made")
 _FARTHEST = 1e100  # an infinite statistic would give NaN on the curve
@@ -258,8 +258,8 @@ def simulate_null(
     if shocks is not None and checkpoint is not None:
         raise ValueError("a checkpoint cannot tell one noise from another: pass only one of them")
     with progress_bar(switch("progress", progress), "simulating") as advance:
-        return sample_null(
-            *(spec.null, length, spec.lags, spec.max_lags),
+        values: Floats = sample_nulls(
+            *((spec.null,), length, spec.lags, spec.max_lags),
             reps=reps,
             seed=seed,
             threads=thread_count(threads),
@@ -267,4 +267,5 @@ def simulate_null(
             checkpoint=None if checkpoint is None else Path(checkpoint),
             noise=shocks,
             client=client,
-        )
+        )[0]
+    return values

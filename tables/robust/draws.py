@@ -17,7 +17,8 @@ from fastur.tables.nulls import Procedure
 from fastur.tables.on_demand import MOST_LAGS, WORK_OF_A_DRAW, affordable
 from fastur.tables.robust.fit import fit_row
 from fastur.tables.robust.noises import RealisticNoise, least_summaries
-from fastur.tables.simulate import Run, null_outputs
+from fastur.tables.shocks import spliced_normals
+from fastur.tables.simulate import Run, block_size, null_outputs
 
 _FITTING_STREAM = 9
 # Where the search of a short series gains lags, the distribution jumps: both sides are fitted.
@@ -88,9 +89,17 @@ def _joined(outputs: Sequence[Output]) -> Output:
 
 
 def draw(
-    procedures: Sequence[Procedure], length: int, reps: int, seed: int, stream: int
+    procedures: Sequence[Procedure],
+    length: int,
+    reps: int,
+    seed: int,
+    stream: int,
+    is_quick: bool = False,
 ) -> Iterator[tuple[Procedure, Drawn]]:
-    """For each, in any order. Those that can share their draws do, which changes none."""
+    """For each, in any order. Those that can share their draws do, which changes none.
+
+    If `is_quick`, the draws are other ones from the same distribution, made in a third of the time.
+    """
     groups: dict[tuple[Noise, int, int, bool], list[tuple[Procedure, Procedure]]] = defaultdict(
         list
     )
@@ -104,8 +113,11 @@ def draw(
         needed = [Run.of(each.null, each.robust_job, own_length) for _, each in group]
         runs = list(dict.fromkeys(needed))
         key = np.random.SeedSequence(seed, spawn_key=(own_length, stream, 0))
-        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth)
-        blocks = [outputs for _, outputs in null_outputs(runs, reps, seed, (stream,), colour)]
+        at_once = math.ceil(reps / block_size(own_length)) if is_quick else 1
+        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth, at_once)
+        shocks = spliced_normals if is_quick else None
+        drawn = null_outputs(runs, reps, seed, (stream,), colour, noise=shocks)
+        blocks = [outputs for _, outputs in drawn]
         for (given, procedure), run in zip(group, needed, strict=True):
             output = _joined([outputs[runs.index(run)] for outputs in blocks])
             statistics, finite = (
@@ -124,10 +136,12 @@ def _excess(procedure: Procedure, drawn: Drawn) -> Floats:
     return excess
 
 
-def fit_rows(procedures: Sequence[Procedure], length: int, reps: int, seed: int) -> Floats:
+def fit_rows(
+    procedures: Sequence[Procedure], length: int, reps: int, seed: int, is_quick: bool = False
+) -> Floats:
     """Each one's row for this length, against the tables in use."""
     rows = {}
-    for procedure, drawn in draw(procedures, length, reps, seed, _FITTING_STREAM):
+    for procedure, drawn in draw(procedures, length, reps, seed, _FITTING_STREAM, is_quick):
         least = least_summaries(procedure.null.noise, _stand_in(procedure, length)[1])
         rows[procedure] = fit_row(length, _excess(procedure, drawn), drawn.summaries, least)
     return np.array([rows[procedure] for procedure in procedures])

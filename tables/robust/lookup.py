@@ -43,14 +43,21 @@ def _stored(procedure: Procedure) -> Floats | None:
 
 
 @cached_by_folder(4096)
-def _row(procedure: Procedure, length: int) -> Floats:
+def _rows(procedures: tuple[Procedure, ...], length: int) -> Floats:
+    procedure = procedures[0]
     work = work_of_a_draw(procedure, length)
     members = 1 + procedure.null.family.regressors(procedure.null)  # a system has a row for each
     reps = min(max(_WORK // work // members, _FEWEST_REPS), _MOST_REPS)
     if procedure.null.exog:
         reps = max(min(reps, _MOST_SERIES_WITH_EXOG // members), FEWEST_WITH_EXOG)
     announce_simulation(procedure.null.test, 2 * reps * work)
-    return fit_rows([procedure], length, reps, SEED)
+    return fit_rows(procedures, length, reps, SEED, is_quick=True)
+
+
+def _row(procedure: Procedure, length: int) -> Floats:
+    companions = procedure.companions
+    row: Floats = _rows(companions, length)[companions.index(procedure)]
+    return row
 
 
 @cached_by_folder(256)

@@ -50,6 +50,7 @@ class RealisticNoise:
 
     With several `members`, the rows are in that many equal parts, and a system has one from each.
     With `are_smooth`, all but the first get an autocorrelation of their own, which is not negative.
+    The noises of this many `blocks` are drawn at once, which is quicker, and changes which they are.
     """
 
     def __init__(
@@ -59,15 +60,24 @@ class RealisticNoise:
         members: int,
         key: np.random.SeedSequence,
         are_smooth: bool = False,
+        blocks: int = 1,
     ) -> None:
         self._noise, self._length, self._members = noise, length, members
         self._are_smooth = are_smooth
+        self._blocks = blocks
+        self._waiting: list[Floats] = []
         self._generator = generator = np.random.Generator(np.random.SFC64(key))
         size = _POOL + length
         self._pools = np.array([generator.standard_normal(size), generator.exponential(size=size)])
 
     def __call__(self, shocks: Floats) -> None:
-        self._shape = self._members, len(shocks) // self._members
+        if not self._waiting:
+            self._waiting = list(self._colours(len(shocks) // self._members))
+        colour_rows.call(self._waiting.pop().view(np.int64), self._pools, shocks)
+
+    def _colours(self, systems: int) -> Floats:
+        """For each block of this many systems, a `Colour` for each of its rows."""
+        self._shape = self._members, self._blocks * systems
         fields = self._shared(self._volatility())
         memory = self._autocorrelation()
         for coefficients in memory.values() if self._are_smooth else ():
@@ -79,8 +89,9 @@ class RealisticNoise:
         fields["spike_time"] = self._between(0, 1)
         drifts = self._happens(0.5 * noise.may_drift)[:1]
         fields["drift"] = drifts * np.exp(self._between(-0.5, 4.0)[:1]) * self._between(-1, 1)
-        colours = np.column_stack([fields[name].ravel() for name in Colour._fields])
-        colour_rows.call(colours.view(np.int64), self._pools, shocks)
+        shape = self._members, self._blocks, systems
+        by_block = [fields[name].reshape(shape).swapaxes(0, 1) for name in Colour._fields]
+        return np.ascontiguousarray(np.stack(by_block, -1)).reshape(self._blocks, -1, len(by_block))
 
     def _between(self, low: float, high: float) -> Floats:
         return self._generator.uniform(low, high, self._shape)

@@ -84,6 +84,7 @@ BOUNDS = register_family(
         lags=Lags(_USUAL["upper"] + _USUAL["lower"], lambda null: 0.04, rules=_RULES),
         regressors=lambda null: int(null.variant[0]),
         trend_terms=lambda null: terms_of(null.terms - 1),
+        reported_together=lambda null: ("f", "t"),
         noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
         corrected=_USUAL["upper"],
         has_smooth_regressors=True,  # those whose steps reverse lie nearer the lower bound

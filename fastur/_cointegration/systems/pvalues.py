@@ -140,6 +140,7 @@ register_family(
         ),
         regressors=lambda null: _trends(null) - 1,
         trend_terms=lambda null: terms_of(null.terms - 1),
+        reported_together=lambda null: STATISTICS if _trends(null) > 1 else (),
         noise=lambda null: Noise(0, 0, True, False, may_drift=null.terms - 1 >= CONSTANT),
         corrected=tuple(
             Procedure(null, lags)

@@ -56,7 +56,7 @@ def test_a_long_simulation_is_explained_once_and_only_there(monkeypatch, capsys)
             fastur.hegy(walks(5 * period), period, max_lags=1, threads=1)
         return capsys.readouterr().err
 
-    monkeypatch.setattr(on_demand, "sample_null", begin)
+    monkeypatch.setattr(on_demand, "sample_nulls", begin)
     monkeypatch.setattr(notices, "_work_so_far", {})
     assert messages(365) == ""
     notices._work_so_far.clear()
