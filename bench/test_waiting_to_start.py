@@ -1,10 +1,15 @@
 """What users wait for in a new process: compiling, and tables that must be simulated."""
 
+import functools
+
 import numpy as np
 import pytest
+import tsecon
 
 import fastur
+from bench.field_study import m3_monthly
 from bench.test_processes import empty_cache, seconds
+from fastur._breaks import bubbles
 from fastur.tables.chosen import forget_tables
 from fastur.tables.on_demand import _quantiles
 
@@ -41,9 +46,46 @@ def test_weekly_series(measure, method, column):
     ]
 
     def call():
-        if column == "fastur":
-            forget_tables()
-            _quantiles.cache_clear()
         fastur.classify(series, period=52, method=method, threads=1)
 
-    measure(f"A first `classify(period=52)`, {method}, on 2,000 ragged series", column, call, 1)
+    row = f"A first `classify(period=52)`, {method}, on 2,000 ragged series"
+    measure(row, column, as_if_new(call) if column == "fastur" else call, 1)
+
+
+def as_if_new(call):
+    """The kernels stay loaded, as they would be by any earlier call."""
+
+    def first():
+        forget_tables()
+        for cache in (_quantiles, bubbles._null_paths, bubbles.critical_path):
+            cache.cache_clear()
+        call()
+
+    return first
+
+
+FIRST_CALLS = {
+    "adf(max_lags=5)": functools.partial(fastur.adf, max_lags=5),
+    'kpss(lags="auto")': functools.partial(fastur.kpss, lags="auto"),
+    "ers(lags=4)": functools.partial(fastur.ers, lags=4),  # which is simulated
+}
+
+
+@pytest.mark.parametrize("column", ["fastur", "a loop over tsecon's ADF"])
+@pytest.mark.parametrize("call", FIRST_CALLS)
+def test_other_lags(measure, call, column):
+    series = m3_monthly()
+
+    def theirs():
+        return [tsecon.adf(y) for y in series]
+
+    ours = as_if_new(lambda: FIRST_CALLS[call](series, threads=1))
+    row = f"A first `{call}` of M3's monthly series"
+    measure(row, column, ours if column == "fastur" else theirs, 1)
+
+
+@pytest.mark.parametrize("column", ["fastur", "the second call"])
+def test_bubbles_with_a_lag(measure, column):
+    call = functools.partial(fastur.gsadf, [np.log(y) for y in m3_monthly()], lags=1, threads=1)
+    row = "A first `gsadf(lags=1)` of M3's monthly series"
+    measure(row, column, as_if_new(call) if column == "fastur" else call, 1)

@@ -4,7 +4,7 @@ import math
 import os
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from fastur.kernels.numerics.distribution import KNOTS, PROBABILITIES
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.chosen import using
+from fastur.kernels.runtime.atomic import atomic_write
+from fastur.tables.chosen import forget_tables, using
 from fastur.tables.fit import fit_table, with_straight_tails
-from fastur.tables.grid import PROCEDURE_STREAM, Stage, limit_length
+from fastur.tables.grid import PROCEDURE_STREAM, REPS, Stage, limit_length
 from fastur.tables.nulls import (
     FAMILIES,
     Null,
@@ -28,14 +29,21 @@ from fastur.tables.nulls import (
     tabulated_procedures,
 )
 from fastur.tables.robust.build import correction_tasks, corrections_of
+from fastur.tables.rung_tasks import (
+    calibration_tasks,
+    rung_correction_tasks,
+    table_lengths,
+    tabulated_rungs,
+)
 from fastur.tables.simulate import Wanted, blocks
-from fastur.tables.store import add_corrections, write_tables
+from fastur.tables.store import RUNGS, add_corrections, table_path, write_tables
 from fastur.tables.tasks import Advance, Task, discard_checkpoint, run_tasks
 
 # Quantiles are taken within batches and averaged, which bounds the memory.
 _BATCH = 50_000
 _BATCHES_IN_A_TASK = 10
 CHECKPOINT = "unfinished"
+_FEWEST_FOR_RUNGS = REPS  # with fewer, a simulation on demand is more accurate than they would be
 
 
 def _nulls(stage: Stage, tests: tuple[str, ...], rows: int) -> list[Null]:
@@ -152,11 +160,18 @@ def _stage_tasks(tests: tuple[str, ...], reps: int, seed: int) -> Iterator[_Quan
 
 
 def _procedure_tasks(test: str, reps: int, seed: int) -> Iterator[_ProcedureTask]:
+    lengths = {procedure: procedure.lengths for procedure in tabulated_procedures(test)}
+    return _tasks_at(lengths, tabulated_limits(test), reps, seed)
+
+
+def _tasks_at(
+    lengths: Mapping[Procedure, Sequence[int]], limits: Sequence[Null], reps: int, seed: int
+) -> Iterator[_ProcedureTask]:
     groups: dict[tuple[int, bool, int], list[Procedure]] = defaultdict(list)
-    for procedure in tabulated_procedures(test):
-        for length in procedure.lengths:
+    for procedure, its_lengths in lengths.items():
+        for length in its_lengths:
             groups[length, False, procedure_reps(procedure.null, reps, length)].append(procedure)
-    for null in tabulated_limits(test):
+    for null in limits:
         length = limit_length(null.job(0).shortest)
         groups[length, True, procedure_reps(null, reps, length)].append(Procedure(null, 0))
     for (length, is_limit, count), procedures in sorted(groups.items()):
@@ -201,6 +216,38 @@ def _replications(test: str, reps: int) -> dict[str, int]:
     return {kind: math.prod(_shape(count)) for kind, count in counts.items()}
 
 
+class _RungWork:
+    """The tasks behind one test's file of rungs."""
+
+    def __init__(self, test: str, reps: int, seed: int) -> None:
+        self._test = test
+        self._seed = seed
+        self._reps = round(reps * FAMILIES[test].rungs.share)
+        lengths = {rung: table_lengths(rung) for rung in tabulated_rungs(test)}
+        self._tables = list(_tasks_at(lengths, (), self._reps, seed))
+        self._fits = list(rung_correction_tasks(test, reps, seed))
+        self._calibrations = calibration_tasks(test, reps, seed)
+        self.tasks: list[Task] = [*self._tables, *self._fits, *self._calibrations]
+
+    def complete(
+        self, run: Callable[[Sequence[Task], Any], list[Floats]], client: Any, scratch: Path
+    ) -> Path:
+        """Write the file among the rungs of `scratch`, which has the test's own tables."""
+        done = zip(self._tables, run(self._tables, client), strict=True)
+        tables = {each.name: rows for each, rows in _procedure_tables(done, self._reps).items()}
+        sizes = [task.batches.total * task.batches.size for task in self._tables]
+        counts = {"with_lags": max(sizes)} if sizes else {}
+        (folder := scratch / RUNGS).mkdir(exist_ok=True)
+        draft = write_tables(folder, self._test, {}, tables, self._seed, counts)
+        forget_tables()  # which may include that this file was absent
+        with using(scratch):
+            fitted = list(zip(self._fits, run(self._fits, None), strict=True))
+            measured = zip(self._calibrations, run(self._calibrations, None), strict=True)
+        corrections = corrections_of(FAMILIES[self._test].rungs.corrected, fitted)
+        calibrations = {task.procedure.name: rows for task, rows in measured}
+        return add_corrections(draft, folder, corrections, calibrations)
+
+
 def build_tables(
     folder: str | os.PathLike[str],
     tests: tuple[str, ...],
@@ -215,7 +262,11 @@ def build_tables(
     whole = [task for test in tests for task in _procedure_tasks(test, reps, seed)]
     tasks: list[Task] = [*staged, *whole]
     fits = [task for test in tests for task in correction_tasks(test, reps, seed)]
-    checkpoint, cost = Path(folder, CHECKPOINT), sum(task.cost for task in (*tasks, *fits))
+    with_rungs = tests if reps >= _FEWEST_FOR_RUNGS else ()
+    rungs = [work for test in with_rungs if (work := _RungWork(test, reps, seed)).tasks]
+    every = [*tasks, *fits, *(task for work in rungs for task in work.tasks)]
+    checkpoint = Path(folder, CHECKPOINT)
+    cost = sum(task.cost for task in every)
 
     def run(own: Sequence[Task], client: Any) -> list[Floats]:
         """In the order of the tasks, so that sums have a fixed order too."""
@@ -243,9 +294,16 @@ def build_tables(
             drafts[test] = write_tables(Path(scratch), test, own, with_lags, seed, counts)
         with using(Path(scratch)):  # which a cluster's workers cannot read
             fitted = list(zip(fits, run(fits, None), strict=True))
+        ladders = [work.complete(run, client, Path(scratch)) for work in rungs]
+        for test in tests:  # those of an earlier run do not suit the new tables
+            table_path(Path(folder, RUNGS), test).unlink(missing_ok=True)
         paths = [
-            add_corrections(draft, Path(folder), corrections_of(test, fitted))
+            add_corrections(draft, Path(folder), corrections_of(FAMILIES[test].corrected, fitted))
             for test, draft in drafts.items()
         ]
-    discard_checkpoint(checkpoint, [*tasks, *fits])
+        for ladder in ladders:
+            Path(folder, RUNGS).mkdir(exist_ok=True)
+            with atomic_write(Path(folder, RUNGS, ladder.name)) as file:
+                file.write(ladder.read_bytes())
+    discard_checkpoint(checkpoint, every)
     return paths

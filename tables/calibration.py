@@ -18,12 +18,13 @@ from fastur.kernels.numerics.distribution import (
     look_up,
 )
 from fastur.kernels.runtime.arrays import Floats
+from fastur.tables.chosen import rung_file
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
 from fastur.tables.nulls import Procedure
 from fastur.tables.simulate import Run, block_size, null_outputs
 
 _REPS = 50_000
-_LONGEST = 500  # from here on, the levels move by less than the simulation's own error
+LONGEST_CALIBRATED = 500  # from here on, the levels move by less than the simulation's own error
 # The levels that are measured. Those beyond move as the nearest of these does.
 _MEASURED = (PROBABILITIES >= 0.005) & (PROBABILITIES <= 0.5)
 
@@ -31,9 +32,13 @@ _MEASURED = (PROBABILITIES >= 0.005) & (PROBABILITIES <= 0.5)
 def calibrated_rows(procedure: Procedure, table: Floats, rows: float) -> Floats:
     """The part of `table` for this many regression rows, corrected for the procedure's rule."""
     part: Floats = table[table[:, ROWS] == rows]
-    if rows > _LONGEST:
+    if rows > LONGEST_CALIBRATED:
         return part
-    nominal = np.quantile(_null_pvalues(procedure, table, int(rows)), PROBABILITIES[_MEASURED])
+    stored = rung_file(procedure.null.test).calibrations.get(procedure.name)
+    if stored is None:
+        nominal = measured_levels(procedure, table, rows)
+    else:
+        nominal = stored[stored[:, ROWS].searchsorted(rows), QUANTILES:]
     nominal = np.minimum(nominal, PROBABILITIES[_MEASURED] ** 0.2)  # p-values of 1 may be common
     moves = np.log(nominal / (1 - nominal)) - LOG_ODDS[_MEASURED]
     moves = np.interp(LOG_ODDS, LOG_ODDS[_MEASURED], moves)
@@ -43,6 +48,14 @@ def calibrated_rows(procedure: Procedure, table: Floats, rows: float) -> Floats:
     quantiles = part[:, QUANTILES:]
     part[:, QUANTILES:] = quantiles[:, below] + weight * np.diff(quantiles)[:, below]
     return part
+
+
+def measured_levels(procedure: Procedure, table: Floats, rows: float) -> Floats:
+    """The levels of the uncorrected table at which the whole test has the measured ones."""
+    levels: Floats = np.quantile(
+        _null_pvalues(procedure, table, int(rows)), PROBABILITIES[_MEASURED]
+    )
+    return levels
 
 
 def _null_pvalues(procedure: Procedure, table: Floats, rows: int) -> Floats:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fastur.tables.nulls import FAMILIES
-from fastur.tables.store import SHIPPED, TableError, TableFile, read_tables, table_path
+from fastur.tables.store import SHIPPED, TableError, TableFile, read_rungs, read_tables, table_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,6 +73,7 @@ def _checked(folder: Path) -> Path:
         )
     for test in present:
         read_tables(folder, test)
+        read_rungs(folder, test)
     return folder
 
 
@@ -84,7 +85,17 @@ def _usual_folder() -> Path:
     return _checked(Path(setting).absolute()) if setting else SHIPPED
 
 
+def _folder_of(test: str) -> Path:
+    folder = folder_in_use()
+    return folder if table_path(folder, test).exists() else SHIPPED
+
+
 @cached_by_folder(None)
 def table_file(test: str) -> TableFile:
-    folder = folder_in_use()
-    return read_tables(folder if table_path(folder, test).exists() else SHIPPED, test)
+    return read_tables(_folder_of(test), test)
+
+
+@cached_by_folder(None)
+def rung_file(test: str) -> TableFile:
+    """From the folder of its `table_file`, since they were fitted against that."""
+    return read_rungs(_folder_of(test), test)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from fastur.tables.chosen import cached_by_folder, table_file
 from fastur.tables.nulls import Null, Procedure, Tail
 from fastur.tables.older_formats import ignores_lag_options
 from fastur.tables.on_demand import procedure_quantiles, seasonal_quantiles
+from fastur.tables.rungs import quantiles_on_rungs, with_rungs
 
 _CHUNK = 2**16
 _FEW = 2**14  # too few to be worth a thread
@@ -100,10 +101,11 @@ def _plan(procedure: Procedure) -> _Plan | None:
     if ignores_lag_options(file.about) or not null.family.depends_on(procedure.lags):
         return None
     if null.family.bandwidths:
-        return _Plan(None, np.unique(_stored(null)[:, ROWS]))
+        return _Plan(None, np.array(sorted(set(_stored(null)[:, ROWS].tolist()))))
     own = file.procedures.get(procedure.name)
     if own is None or own[0, ROWS] == math.inf:
-        return _Plan(None, np.array([*procedure.lengths_on_demand, math.inf]) - null.lost)
+        nodes = [length - null.lost for length in (*procedure.lengths_on_demand, math.inf)]
+        return _Plan(None, with_rungs(nodes, quantiles_on_rungs(procedure)))
     table = np.vstack([own[own[:, ROWS] < math.inf], _stored(null)[-1:]])
     return _Plan(table, table[:, ROWS])
 
@@ -115,6 +117,8 @@ def _node(procedure: Procedure, rows: float) -> Floats:
         return calibrated_rows(procedure, _stored(null), rows)
     if rows == math.inf:
         return _stored(null)[-1:]
+    if rows in (on_rungs := quantiles_on_rungs(procedure)):
+        return on_rungs[rows]
     return _one_row(rows, procedure_quantiles(procedure, int(rows) + null.lost))
 
 
@@ -128,14 +132,12 @@ def _joined(procedure: Procedure, nodes: tuple[float, ...], threads: int | None)
     return table
 
 
-def _simulated(
-    procedure: Procedure, nodes: Floats, rows: Floats | Integers, threads: int | None
-) -> Floats:
-    """A table with just the nodes on either side of each of `rows`."""
-    distinct = np.unique(rows) if len(rows) > 1 else rows
-    above, below = nodes.searchsorted(distinct), nodes.searchsorted(distinct, "right") - 1
-    needed = sorted({*above.tolist(), *np.maximum(below, 0).tolist()})
-    return _joined(procedure, tuple(nodes[needed].tolist()), threads)
+def nodes_beside(nodes: Floats | Integers, wanted: Integers) -> tuple[Any, ...]:
+    """Those on either side of each. `np.unique` would take longer to import than a call takes."""
+    are_needed = np.zeros(len(nodes), bool)
+    are_needed.put(nodes.searchsorted(wanted), True, mode="clip")
+    are_needed.put(nodes.searchsorted(wanted, "right") - 1, True, mode="clip")
+    return tuple(nodes[are_needed].tolist())
 
 
 class Observed(NamedTuple):
@@ -221,7 +223,7 @@ def _with_lags(
     tested = rows[~np.isnan(statistics)] - lost
     if not len(tested):
         return _one_row(math.inf, LOG_ODDS), found  # any table gives NaN for NaN
-    return _simulated(procedure, plan.nodes, tested, threads), found
+    return _joined(procedure, nodes_beside(plan.nodes, tested), threads), found
 
 
 def evaluate_several(found: Sequence[Observed], bandwidth: int, threads: int | None) -> Floats:

@@ -6,7 +6,7 @@ Each test's module registers its own `Family`.
 import enum
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -266,6 +266,34 @@ class Lags(NamedTuple):
     stand_in: Callable[[Procedure, float], tuple[Procedure, int]] | None = None  # a shorter series
 
 
+class Rungs(NamedTuple):
+    """Further procedures that are stored, and between which others are read: see `rungs.py`."""
+
+    corrected: tuple[Procedure, ...] = ()
+    uncorrected: tuple[Procedure, ...] = ()  # those that need finite p-values alone
+    longest: float = math.inf  # of the series that they are for
+    share: float = 0.25  # of the replications that the family's own tables have
+
+    @property
+    def procedures(self) -> tuple[Procedure, ...]:
+        return self.corrected + self.uncorrected
+
+
+_NO_RUNGS = Rungs()
+
+
+def fixed_rungs(nulls: Iterable[Null], *counts: int) -> tuple[Procedure, ...]:
+    return tuple(Procedure(null, count) for null in nulls for count in counts)
+
+
+def bandwidth_rungs(nulls: Iterable[Null], *options: int) -> tuple[Procedure, ...]:
+    return tuple(Procedure(null, option, 0) for null in nulls for option in options)
+
+
+def search_rungs(nulls: Iterable[Null], rule: int, *tops: int) -> tuple[Procedure, ...]:
+    return tuple(Procedure(null, rule, top) for null in nulls for top in tops)
+
+
 @dataclass(frozen=True)
 class Family:
     """The distributions that share a kernel and a table file."""
@@ -282,6 +310,7 @@ class Family:
     trend_terms: Callable[[Null], int] = lambda null: null.terms
     under_the_null: Callable[[Job], Job] = lambda job: job  # if its kernel must add to the draws
     reported_together: Callable[[Null], tuple[str, ...]] = lambda null: ()  # see `companions`
+    rungs: Rungs = _NO_RUNGS
     # For robust p-values:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for

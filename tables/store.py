@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +24,8 @@ SHIPPED = Path(__file__).parent / "data"
 # and within 0.07%: far below the Monte Carlo error.
 _STEPS_PER_DOUBLING = 512
 _MEDIAN = KNOTS // 2
-_PROCEDURES, _CORRECTIONS = "procedures", "corrections"
+_PROCEDURES, _CORRECTIONS, _CALIBRATIONS = "procedures", "corrections", "calibrations"
+RUNGS = "rungs"  # a folder within that of the tables, so that a call with default lags reads none
 
 
 class TableError(ValueError):
@@ -45,6 +47,7 @@ class TableFile(NamedTuple):
     tables: dict[Null, Floats]
     procedures: dict[str, Floats]  # by `Procedure.name`
     corrections: dict[str, Floats]  # the same
+    calibrations: dict[str, Floats]  # the same
 
 
 def table_path(folder: Path, test: str) -> Path:
@@ -80,11 +83,19 @@ def write_tables(
     return _write_arrays(table_path(folder, test), members)
 
 
-def add_corrections(source: Path, folder: Path, corrections: dict[str, Floats]) -> Path:
+def add_corrections(
+    source: Path,
+    folder: Path,
+    corrections: dict[str, Floats],
+    calibrations: dict[str, Floats] | None = None,
+) -> Path:
     """Write the file `source` into this folder, with these corrections."""
     members = read_arrays(source)
     about = json.loads(members["about"].tobytes())
     about[_CORRECTIONS] = {name: len(rows) for name, rows in corrections.items()}
+    if calibrations:
+        about[_CALIBRATIONS] = {name: len(rows) for name, rows in calibrations.items()}
+        members[_CALIBRATIONS] = np.vstack(list(calibrations.values())).astype("<f8")
     members["about"] = _as_bytes(about)
     if corrections:
         members[_CORRECTIONS] = np.vstack(list(corrections.values())).astype("<f4")
@@ -120,7 +131,16 @@ def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
 
 
 def read_tables(folder: Path, test: str) -> TableFile:
-    path = table_path(folder, test)
+    return _read(table_path(folder, test), test, tabulated(test))
+
+
+def read_rungs(folder: Path, test: str) -> TableFile:
+    """Empty if the test has none, or an earlier release wrote the folder."""
+    path = table_path(folder / RUNGS, test)
+    return _read(path, test, ()) if path.exists() else TableFile({}, {}, {}, {}, {})
+
+
+def _read(path: Path, test: str, nulls: Iterable[Null]) -> TableFile:
     try:
         archive = read_arrays(path)
         about = json.loads(archive["about"].tobytes())
@@ -134,7 +154,8 @@ def read_tables(folder: Path, test: str) -> TableFile:
         procedures = upgraded_procedures(
             about, _procedures(archive, about), lambda: read_tables(SHIPPED, test).procedures
         )
-        return TableFile(about, _tables(archive, test), procedures, _corrections(archive, about))
+        fitted = _corrections(archive, about), _calibrations(archive, about)
+        return TableFile(about, _tables(archive, test, nulls), procedures, *fitted)
     except TableError:
         raise
     except Exception as error:  # the parsers of zip, deflate, npy and JSON each have their own
@@ -145,10 +166,10 @@ def read_tables(folder: Path, test: str) -> TableFile:
         ) from error
 
 
-def _tables(archive: Any, test: str) -> dict[Null, Floats]:
+def _tables(archive: Any, test: str, nulls: Iterable[Null]) -> dict[Null, Floats]:
     """An older file may lack a table that can be simulated on demand."""
     optional, tables = FAMILIES[test].simulates_on_demand, {}
-    for null in tabulated(test):
+    for null in nulls:
         if not optional or f"{null.name}.nodes" in archive:
             tables[null] = _in_order(_decode(archive, null.name), null.name)
             if tables[null][-1, ROWS] != np.inf:
@@ -167,6 +188,11 @@ def _corrections(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
     if archive[_CORRECTIONS].shape[1:] != (MODEL + MODEL_CELLS,):
         raise ValueError(f"{_CORRECTIONS} has the wrong shape")
     return _split(archive[_CORRECTIONS].astype(np.float64), sizes, _CORRECTIONS)
+
+
+def _calibrations(archive: Any, about: dict[str, Any]) -> dict[str, Floats]:
+    sizes = about.get(_CALIBRATIONS)
+    return _split(archive[_CALIBRATIONS], sizes, _CALIBRATIONS) if sizes else {}
 
 
 def _split(rows: Floats, sizes: dict[str, int], member: str) -> dict[str, Floats]:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur.kernels.numerics.distribution import LEVELS
+from fastur.kernels.numerics.distribution import LEVELS, ROWS
 from fastur.kernels.numerics.variance import BANDWIDTH_RULES
 from fastur.kernels.runtime.arrays import Floats
-from fastur.tables.chosen import table_file
+from fastur.tables.chosen import rung_file, table_file
 from fastur.tables.grid import REPS
 from fastur.tables.lookup import procedure_quantile
 from fastur.tables.nulls import (
@@ -24,8 +24,9 @@ from fastur.tables.nulls import (
     tabulated_procedures,
 )
 from fastur.tables.robust.build import correction_reps
-from fastur.tables.robust.draws import draw, fitted_lengths
+from fastur.tables.robust.draws import draw
 from fastur.tables.robust.lookup import robust_tail
+from fastur.tables.rung_tasks import rung_reps, tabulated_rungs
 from fastur.tables.simulate import Wanted, simulate
 from fastur.tables.tasks import Advance, run_tasks
 
@@ -67,7 +68,7 @@ class TableCheck(NamedTuple):
     """
 
     test: str
-    statistic: str  # followed by any further options, as numbers, and by _CORRECTED
+    statistic: str  # followed by any further options, as numbers, by ", rung", and by _CORRECTED
     terms: int
     length: int
     lags: int | str  # a number, or the name of a rule
@@ -113,6 +114,10 @@ def _can_check(procedure: Procedure, length: int) -> bool:
     return length >= job.shortest and job.cost_of_length * length**2 < _MOST_SEARCH
 
 
+def _spans(table: Floats | None, rows: int) -> bool:
+    return table is not None and table[0, ROWS] <= rows <= table[-1, ROWS]
+
+
 def _cases(tests: tuple[str, ...], length: int) -> Iterator[_Case]:
     for test in tests:
         for null in tabulated(test):
@@ -120,6 +125,11 @@ def _cases(tests: tuple[str, ...], length: int) -> Iterator[_Case]:
         for each in tabulated_procedures(test):
             if _can_check(each, length) and each.name in table_file(test).procedures:
                 reps = procedure_reps(each.null, REPS, length)
+                yield _Case(Wanted(each.null, each.job, length), each, reps)
+        for each in tabulated_rungs(test):
+            rows = rung_file(test).procedures.get(each.name)
+            if _spans(rows, length - each.null.lost) and _can_check(each, length):
+                reps = procedure_reps(each.null, round(REPS * FAMILIES[test].rungs.share), length)
                 yield _Case(Wanted(each.null, each.job, length), each, reps)
 
 
@@ -157,12 +167,15 @@ class _RejectionTask:
 def _corrected(test: str, lengths: Sequence[int]) -> dict[int, list[Procedure]]:
     """By the length to check them at, which for a short series is the nearest fitted one."""
     found: dict[int, list[Procedure]] = defaultdict(list)
-    for each in FAMILIES[test].corrected:
-        fitted = np.array(fitted_lengths(each))
+    stored = table_file(test).corrections | rung_file(test).corrections
+    for each in (*FAMILIES[test].corrected, *FAMILIES[test].rungs.corrected):
+        if each.name not in stored:
+            continue
+        fitted = stored[each.name][:, ROWS]
         checked = {
             n if n >= _SMOOTH_FROM else int(fitted[np.abs(fitted - n).argmin()])
             for n in lengths
-            if n >= fitted[0] and _can_check(each, n) and each.name in table_file(test).corrections
+            if n >= fitted[0] and _can_check(each, n)
         }
         for length in sorted(checked):
             found[length].append(each)
@@ -190,7 +203,8 @@ class _RobustTask:
 
     def checks(self, rates: Floats) -> Iterator[TableCheck]:
         for each, row in zip(self.procedures, rates.tolist(), strict=True):
-            fitted = correction_reps(each, self.length, REPS)
+            is_rung = each in each.null.family.rungs.procedures
+            fitted = (rung_reps if is_rung else correction_reps)(each, self.length, REPS)
             for level, rate in zip(LEVELS, row, strict=True):
                 allowed = _allowed(level, _ROBUST_SLACK, self.reps, fitted)
                 yield TableCheck(*_described(each, self.length, _CORRECTED), level, rate, allowed)
@@ -199,10 +213,12 @@ class _RobustTask:
 def _described(
     procedure: Procedure, length: int, suffix: str = ""
 ) -> tuple[str, str, int, int, int | str]:
-    null, lags, _ = procedure
+    null, lags, max_lags = procedure
     rules = null.family.lags.rules if null.family.lags else BANDWIDTH_RULES
     names = {code: name for name, code in rules.items()}
     statistic = " ".join(map(str, (null.statistic, *null.variant)))
+    if procedure in null.family.rungs.procedures:
+        statistic += f", rung {max_lags}" if procedure.searches and max_lags >= 0 else ", rung"
     return null.test, statistic + suffix, null.terms, length, names.get(lags, lags)
 
 

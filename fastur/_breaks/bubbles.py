@@ -23,6 +23,7 @@ from fastur.kernels.runtime.lanes import WIDTH
 from fastur.tables.grid import PROCEDURE_STREAM, SEED
 from fastur.tables.lookup import Observed, evaluate
 from fastur.tables.nulls import Null
+from fastur.tables.shocks import spliced_normals
 from fastur.tables.simulate import Run, null_outputs
 
 # From these rows on, only the length over the window moves the distribution. SADF settles later.
@@ -62,7 +63,9 @@ def _null_paths(options: ExplosiveOptions, windows: int) -> tuple[Floats, Floats
     n = windows * options.window * 5 // 4 + options.lags + 1  # a stop lies beyond `windows`
     run = Run(explosive_job(options._replace(sparse=True), n), n, (1,))
     stops, parts = np.empty(0, np.int64), list[Floats]()
-    for _, (output,) in null_outputs([run], _REPS, SEED, (PROCEDURE_STREAM,)):
+    for _, (output,) in null_outputs(
+        [run], _REPS, SEED, (PROCEDURE_STREAM,), noise=spliced_normals
+    ):
         by_rows = output.reals[1 + options.lags :]
         if not parts:
             stops = np.flatnonzero(np.isfinite(by_rows).any(axis=1))

@@ -30,8 +30,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
 )
 
@@ -73,6 +75,7 @@ GSADF = register_family(
         # No summary says that, so the correction is for the series with such steps cut down.
         noise=lambda null: Noise(1, 0, True, False, may_drift=True, is_tamed=True),
         corrected=_USUAL,
+        rungs=Rungs(fixed_rungs([_USUAL[0].null], 1, 2), longest=1000),
     )
 )
 

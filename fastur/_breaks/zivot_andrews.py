@@ -12,7 +12,7 @@ from fastur._inference.spec import Hypothesis, run_test
 from fastur._results.result import Columns
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.breaks.by_date import RULES_WITH_BREAKS
+from fastur.kernels.breaks.by_date import BY_DATE, RULES_WITH_BREAKS
 from fastur.kernels.breaks.zivot_andrews import ZivotAndrewsOptions, zivot_andrews_job
 from fastur.kernels.numerics.lag_selection import AIC
 from fastur.kernels.runtime.status import OK
@@ -22,8 +22,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
 )
 from fastur.tables.on_demand import MOST_LAGS
@@ -42,6 +44,10 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
 
 
 _USUAL = tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)
+_RUNGS = (
+    *fixed_rungs([_null(trend, _USUAL_TRIM) for trend in ("c", "ct")], 1, 2, 4),
+    Procedure(_null("c", _USUAL_TRIM), BY_DATE),
+)
 
 register_family(
     Family(
@@ -51,6 +57,7 @@ register_family(
         process=Process.RANDOM_WALK,
         lags=Lags(_USUAL, rules=RULES_WITH_BREAKS),
         corrected=_USUAL,
+        rungs=Rungs(_RUNGS, longest=650),
     )
 )
 

@@ -55,8 +55,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
 )
 
@@ -92,6 +94,7 @@ def _family(
     statistics: tuple[str, ...],
     usual: int,
     *further: Null,
+    rungs: tuple[Procedure, ...] = (),
     **lags: Any,
 ) -> Family:
     """It has tables for the `usual` lags option, with no trend, a constant or a line."""
@@ -123,6 +126,7 @@ def _family(
         process=Process.RANDOM_WALK,
         lags=Lags(tuple(Procedure(null, usual) for null in nulls), **lags),
         regressors=_regressors,
+        rungs=Rungs(rungs),
         noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
         corrected=tuple(
             Procedure(null, usual) for null in nulls if null.terms and null.statistic != "rho"
@@ -134,6 +138,7 @@ def _family(
 ENGLE_GRANGER = _family(
     *("engle_granger", engle_granger_job, ("tau",), AIC),
     *(Null("engle_granger", _LEAST_TAU, terms, (1,)) for terms in range(_MOST_TERMS)),
+    rungs=fixed_rungs([Null("engle_granger", "tau", 1, (1,))], 0, 1, 2, 4),
 )
 PHILLIPS_OULIARIS = _family(
     *("phillips_ouliaris", phillips_ouliaris_job, ("tau", "rho"), SHORT),

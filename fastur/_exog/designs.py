@@ -14,7 +14,6 @@ from fastur._engine.call import Call
 from fastur._exog.clock import moments_of
 from fastur._exog.timetable import Points, Timetable, timetable_of
 from fastur._gaps.placing import DRAWN, JOINED, Placed
-from fastur._interface.spelling import option
 from fastur.kernels.numerics.exogenous import Exogenous
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -27,19 +26,9 @@ class Alike(NamedTuple):
     status: int
 
 
-def _merged(found: Iterable[Alike], most: int | None) -> list[Alike]:
+def _merged(found: Iterable[Alike]) -> list[Alike]:
     parts: dict[tuple[Exogenous | None, int], list[Integers]] = {}
-    designs = 0
     for rows, exog, status in found:
-        if exog is not None and (exog, status) not in parts:
-            designs += 1
-        if most is not None and designs > most:
-            raise ValueError(
-                f"{option('exog')} falls differently in over {most} of these series or windows, and"
-                " each needs its own simulation of a third of a second or more. Cut the series to"
-                f" the same times, or pass {option('progress', True)} to wait with a progress bar;"
-                f" {option('pvalues', 'finite')} shortens the wait"
-            )
         parts.setdefault((exog, status), []).append(rows)
     return [Alike(np.concatenate(rows), *key) for key, rows in parts.items()]
 
@@ -53,7 +42,7 @@ def series_by_design(
         Alike(rows, *timetable.regressors(points_of(timetable, placed, rows[:1]), terms))
         for rows in _on_the_same_times(timetable, placed)
     )
-    found = _merged(each, timetable.most_designs)
+    found = _merged(each)
     return _filled(placed, found), placed.gaps, found
 
 
@@ -149,7 +138,7 @@ class Slots(NamedTuple):
 def timetable_of_sample(exog: Any, sample: Sample, call: Call, data: Any) -> Timetable | None:
     """For a test of several series. `data` is its first input, which `call` has read."""
     by_labels = sample.is_dated and call.panel.timeline is None
-    return timetable_of(exog, sample.panels[0] if by_labels else call.panel, data, call.progress)
+    return timetable_of(exog, sample.panels[0] if by_labels else call.panel, data)
 
 
 def groups_by_design(
@@ -160,7 +149,7 @@ def groups_by_design(
         Alike(rows, *timetable.regressors(slots.points(aligned, shared), terms))
         for rows, shared in _sharing_slots(aligned, groups)
     )
-    return _merged(each, timetable.most_designs)
+    return _merged(each)
 
 
 def _sharing_slots(aligned: Aligned, groups: Integers) -> list[tuple[Integers, Integers]]:

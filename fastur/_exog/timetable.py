@@ -13,8 +13,6 @@ from fastur.kernels.numerics.exogenous import Exogenous, gram_schmidt, polynomia
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import BREAK_OUTSIDE, OK, SINGULAR, TOO_SHORT
 
-_MOST_DESIGNS_UNSEEN = 100  # about half a minute of one core
-
 
 class Points(NamedTuple):
     """Those of a series as it is tested."""
@@ -92,7 +90,6 @@ class Timetable:
     parts: tuple[_Break | _Cycle | _Numbers, ...]
     differences: int = 0  # that the data have been through since
     offsets: Integers | None = None  # for windows of data without times, where each begins
-    most_designs: int | None = None  # that a call may simulate
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -196,20 +193,15 @@ def _part(given: Term | Column, clock: Clock, index: Any) -> _Break | _Cycle | _
     return _Cycle(repr(given), given)
 
 
-def timetable_of(
-    exog: Any, panel: Panel, data: Any = None, progress: bool = False
-) -> Timetable | None:
-    """None if there are no regressors. `panel` was read from `data`.
-
-    Only a call that shows its `progress` may wait minutes for simulations.
-    """
+def timetable_of(exog: Any, panel: Panel, data: Any = None) -> Timetable | None:
+    """None if there are no regressors. `panel` was read from `data`."""
     if isinstance(exog, Timetable):
         return exog
     if not (given := read_exog(exog)):
         return None
     clock = Clock(panel)
     parts = tuple(_part(each, clock, pandas_index(data)) for each in given)
-    return Timetable(clock, parts, most_designs=None if progress else _MOST_DESIGNS_UNSEEN)
+    return Timetable(clock, parts)
 
 
 def regressors_for_length(exog: Any, length: int, terms: int) -> Exogenous | None:

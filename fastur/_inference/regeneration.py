@@ -78,7 +78,8 @@ def regenerate_tables(
         The names of the tests; by default all.
     reps, seed
         The draws for each length and bandwidth, at least 10,000, and their seed. Tests without
-        lags get four times as many, and Canova-Hansen a fifth.
+        lags get four times as many, and Canova-Hansen a fifth. With fewer than the default, other
+        lags than a test's usual ones are left to be simulated on first use.
     threads, progress
         See `help(fastur)`.
     client

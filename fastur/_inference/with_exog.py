@@ -117,7 +117,7 @@ def run_test_with_exog(
     check_pvalues(common.get("pvalues"))
     chosen_draws(spec.options["test"], common, draws)
     call = Call(data, common, TEST_PVALUES)
-    timetable = timetable_of(exog, call.panel, data, call.progress)
+    timetable = timetable_of(exog, call.panel, data)
     if timetable is None:
         return run_test(spec, data, common, draws=draws)
     timetable.check_rank(spec.null.terms)

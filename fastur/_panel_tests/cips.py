@@ -66,8 +66,7 @@ def _centre(procedure: Procedure, lengths: Integers) -> float:
 
 
 def _finite(spec: Spec, firsts: Integers, lengths: Integers, running: Running) -> Curve:
-    roomy = spec.null.job(max(spec.lags, spec.max_lags, 0)).shortest
-    spans = _drawn_spans(firsts, lengths, roomy)
+    spans = _drawn_spans(firsts, lengths, spec.procedure.roomy)
     shift = _centre(spec.procedure, lengths) - _centre(spec.procedure, np.array(spans.lengths))
     quantiles = _quantiles(spec.job, spans, len(lengths), running) + shift
     return Curve(np.array([[math.inf, 0.0, *quantiles]]), Tail.LOWER)

@@ -19,6 +19,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.grid import SEED
 from fastur.tables.notices import announce_simulation
+from fastur.tables.shocks import spliced_normals
 from fastur.tables.simulate import Run, null_outputs, null_series
 from fastur.tables.tasks import Advance
 
@@ -52,7 +53,7 @@ def draw_series(draws: Sequence[Draw], threads: int | None, advance: Advance) ->
         (job, length, _, differences, regressors), output, rows = task
         stream = (_SERIES_STREAM, rows.start)
         own = [Run(job, length, differences, regressors)]
-        for start, (found,) in null_outputs(own, len(rows), SEED, stream):
+        for start, (found,) in null_outputs(own, len(rows), SEED, stream, noise=spliced_normals):
             output.put(rows.start + start + np.arange(len(found.nobs)), found)
         advance(len(rows) * length / points)
 
@@ -105,7 +106,9 @@ def draw_panels(
     def run(start: int) -> None:
         panels = min(size, reps - start)
         rows, stream = (count + 1) * panels, (_PANEL_STREAM, start)
-        ((_, series),) = null_series({(1,)}, (rows, whole), rows, SEED, stream, reshape=reshape)
+        ((_, series),) = null_series(
+            {(1,)}, (rows, whole), rows, SEED, stream, reshape=reshape, noise=spliced_normals
+        )
         walks = series[1,].reshape(count + 1, panels, whole)
         output = job.allocate(count * panels)
         job.run(_beside_the_last(walks, firsts, lengths), int(lengths.max()), output)

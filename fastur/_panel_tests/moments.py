@@ -8,7 +8,10 @@ import numpy as np
 
 from fastur._core.normal import normal_band
 from fastur.kernels.numerics.distribution import LEVELS, to_tail_probabilities
+from fastur.kernels.numerics.tails import normal_tail
 from fastur.kernels.runtime.arrays import Floats
+
+_FARTHEST = 37.0  # deviations, beyond which a normal tail underflows
 
 
 class Shape(NamedTuple):
@@ -34,10 +37,9 @@ class Shape(NamedTuple):
 
     def tail(self, value: float, upper: bool) -> Floats:
         """The p-value, which is never 0, and then the critical values at LEVELS."""
-        from scipy.special import log_ndtr
-
-        sign, score = 1 if upper else -1, self._normal_score(value)
-        pvalue = np.array([log_ndtr(sign * score) - log_ndtr(-sign * score)])
+        score = np.clip(self._normal_score(value), -_FARTHEST, _FARTHEST)
+        below, above = np.log(normal_tail(np.array([-score, score])))
+        pvalue = np.array([below - above if upper else above - below])
         to_tail_probabilities.call(pvalue)
         return np.append(pvalue, [self.critical_value(level, upper) for level in LEVELS])
 

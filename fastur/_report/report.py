@@ -157,9 +157,7 @@ def report(
     call = Call(data, reading)
     for test in chosen:
         if "exog" in test.options:
-            test.options["exog"] = timetable_of(
-                test.options["exog"], call.panel, data, call.progress
-            )
+            test.options["exog"] = timetable_of(test.options["exog"], call.panel, data)
     has_trends = any(test.takes_trend for test in chosen)
     planned = plans(trend if has_trends else "c", orders, call)
     mended = call.completed() if any(orders) else call.panel

@@ -230,7 +230,7 @@ def rolling(
 
     call = Call(data, reading)
     if options.get("exog") is not None:
-        options["exog"] = timetable_of(options["exog"], call.panel, data, call.progress)
+        options["exog"] = timetable_of(options["exog"], call.panel, data)
     policy = MISSING_POLICIES.index(sample.options["missing"])
     panel = with_a_row_for_each_place(call.panel, policy, call.threads)
     panel = panel if panel.skips is None else panel.packed()

@@ -30,8 +30,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
 )
 from fastur.tables.on_demand import MOST_LAGS
@@ -73,6 +75,7 @@ HEGY = register_family(
         },
         process=Process.SEASONAL_WALK,
         lags=Lags(_USUAL, lambda null: seasonal_reps_factor(null.terms)),
+        rungs=Rungs(fixed_rungs([_null("seasonal", period, 1, True) for period in (4, 12)], 0)),
         noise=lambda null: Noise(int(null.variant[0]), null.terms, False, True),
         corrected=tuple(
             each

@@ -13,7 +13,14 @@ from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur._inference.with_exog import run_test_with_exog
 from fastur._interface import spelling
 from fastur.kernels.batch.job import Job
-from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
+from fastur.kernels.numerics.lag_selection import (
+    AIC,
+    BIC,
+    DEFAULT_MAX_LAGS,
+    LAG_RULES,
+    MAIC,
+    T_STAT,
+)
 from fastur.kernels.unitroot.dickey_fuller import adf_job, dfgls_job
 from fastur.kernels.unitroot.with_exog import adf_exog_job
 from fastur.tables.grid import NO_LAGS
@@ -24,9 +31,12 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
+    search_rungs,
 )
 
 _USUAL_ADF = (
@@ -41,6 +51,21 @@ _USUAL_ADF = (
 )
 _USUAL_DFGLS = tuple(
     Procedure(Null("dfgls", "tau", terms), lags) for terms in (1, 2) for lags in (MAIC, AIC)
+)
+_TAU = [Null("adf", "tau", terms) for terms in (1, 2)]
+_BARE_TAU = [Null("adf", "tau", 0)]
+_ADF_RUNGS = (
+    *fixed_rungs(_TAU, 8, 12, 24),
+    *search_rungs(_TAU, AIC, 1, 2, 4, 8, 12, 16, 24),
+    *search_rungs(_TAU, BIC, 1, 2, 4, 8, 12, 16, 24),
+    *search_rungs(_TAU, T_STAT, 4, 8, 12),
+    *fixed_rungs(_BARE_TAU, 0, 1, 2, 4, 8, 12),
+    *search_rungs(_BARE_TAU, AIC, 4, 8, 12),
+)
+_GLS_TAU = [Null("dfgls", "tau", terms) for terms in (1, 2)]
+_DFGLS_RUNGS = (
+    *fixed_rungs(_GLS_TAU, 0, 1, 2, 4, 8, 12),
+    *search_rungs(_GLS_TAU, BIC, DEFAULT_MAX_LAGS),
 )
 
 
@@ -71,6 +96,7 @@ ADF = register_family(
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_ADF, lambda null: 0.2),
         corrected=(*_USUAL_ADF, *(Procedure(Null("adf", "tau", terms), 0) for terms in (1, 2))),
+        rungs=Rungs(_ADF_RUNGS),
         judged_job=_judged_job,
     )
 )
@@ -83,6 +109,7 @@ DFGLS = register_family(
         stages=(NO_LAGS,),
         lags=Lags(_USUAL_DFGLS, lambda null: 0.2),
         corrected=_USUAL_DFGLS,
+        rungs=Rungs(_DFGLS_RUNGS),
     )
 )
 

@@ -21,8 +21,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    bandwidth_rungs,
     register_family,
 )
 
@@ -41,6 +43,9 @@ KPSS = register_family(
         process=Process.WHITE_NOISE,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
+        rungs=Rungs(
+            bandwidth_rungs([Null("kpss", "eta", terms) for terms in (1, 2)], 0, 1, 2, 4, 8, 12, 24)
+        ),
         corrected=tuple(
             Procedure(Null("kpss", "eta", terms), rule, 0)
             for terms in (1, 2)

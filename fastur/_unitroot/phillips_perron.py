@@ -12,7 +12,7 @@ from fastur._inference.spec import Hypothesis, run_test, unit_root_hypothesis
 from fastur._inference.with_exog import run_test_with_exog
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.polynomial import MAX_TERMS
-from fastur.kernels.numerics.variance import LONG, SHORT
+from fastur.kernels.numerics.variance import AUTO, LONG, SHORT
 from fastur.kernels.unitroot.phillips_perron import phillips_perron_job
 from fastur.kernels.unitroot.with_exog import pp_exog_job
 from fastur.tables.grid import NO_LAGS, WITH_LAGS
@@ -23,8 +23,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    bandwidth_rungs,
     register_family,
 )
 
@@ -52,6 +54,11 @@ PP = register_family(
         process=Process.RANDOM_WALK,
         stages=(NO_LAGS, WITH_LAGS),
         bandwidths=NEWEY_WEST,
+        rungs=Rungs(
+            bandwidth_rungs(
+                [Null("pp", "tau", terms) for terms in (1, 2)], AUTO, 1, 2, 4, 8, 12, 24
+            )
+        ),
         judged_job=_judged_job,
         corrected=(
             *(Procedure(Null("pp", "tau", terms), SHORT, 0) for terms in (0, 1, 2)),

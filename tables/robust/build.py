@@ -24,13 +24,14 @@ class CorrectionTask:
     reps: int
     seed: int
     table_reps: int
+    is_quick: bool = False  # see `draw`
 
     @property
     def cost(self) -> float:
         return self.reps * sum(work_of_a_draw(each, self.length) + 1000 for each in self.procedures)
 
     def run(self) -> Floats:
-        return fit_rows(self.procedures, self.length, self.reps, self.seed)
+        return fit_rows(self.procedures, self.length, self.reps, self.seed, self.is_quick)
 
 
 def correction_reps(procedure: Procedure, length: int, base: int) -> int:
@@ -51,9 +52,11 @@ def correction_tasks(test: str, reps: int, seed: int) -> Iterator[CorrectionTask
         yield CorrectionTask(tuple(procedures), length, count, seed, reps)
 
 
-def corrections_of(test: str, done: Sequence[tuple[CorrectionTask, Floats]]) -> dict[str, Floats]:
+def corrections_of(
+    procedures: Sequence[Procedure], done: Sequence[tuple[CorrectionTask, Floats]]
+) -> dict[str, Floats]:
     """By `Procedure.name`. The tasks are in the order of their lengths."""
-    rows: dict[Procedure, list[Floats]] = {each: [] for each in FAMILIES[test].corrected}
+    rows: dict[Procedure, list[Floats]] = {each: [] for each in procedures}
     for task, fitted in done:
         for procedure, row in zip(task.procedures, fitted, strict=True):
             if procedure in rows:

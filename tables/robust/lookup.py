@@ -11,17 +11,18 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.chosen import cached_by_folder, table_file, using
 from fastur.tables.grid import SEED
+from fastur.tables.lookup import nodes_beside
 from fastur.tables.notices import announce_simulation
 from fastur.tables.nulls import Procedure, Tail
 from fastur.tables.older_formats import takes_shipped_corrections
 from fastur.tables.on_demand import FEWEST_WITH_EXOG
 from fastur.tables.robust.draws import corrected_as, fit_rows, fitted_lengths, work_of_a_draw
+from fastur.tables.rungs import AMPLE_FOR_A_LAG, corrections_on_rungs, with_rungs
 from fastur.tables.store import SHIPPED
 
 _MOST_REPS, _FEWEST_REPS = 30_000, 1000
 _WORK = 5 * 10**8  # for one length, in the units of `Job.cost`
 _MOST_SERIES_WITH_EXOG = 40_000  # every new design waits for its own
-_AMPLE_FOR_A_LAG = 3  # observations
 _SERIES_IN_A_TASK = 2**14
 
 
@@ -55,6 +56,8 @@ def _rows(procedures: tuple[Procedure, ...], length: int) -> Floats:
 
 
 def _row(procedure: Procedure, length: int) -> Floats:
+    if length in (on_rungs := corrections_on_rungs(procedure)):
+        return on_rungs[length]
     companions = procedure.companions
     row: Floats = _rows(companions, length)[companions.index(procedure)]
     return row
@@ -70,15 +73,8 @@ def _joined(procedure: Procedure, lengths: tuple[int, ...], threads: int | None)
 def _nodes(procedure: Procedure) -> Integers:
     """A search that leaves few degrees of freedom differs too much from one length to the next."""
     usual = fitted_lengths(procedure)
-    return np.union1d(usual, np.arange(usual[0], _AMPLE_FOR_A_LAG * (procedure.max_lags + 2)))
-
-
-def _on_demand(procedure: Procedure, lengths: Integers, threads: int | None) -> Floats:
-    """With just the rows on either side of each of `lengths`."""
-    nodes, distinct = _nodes(procedure), np.unique(lengths)
-    sides = [nodes.searchsorted(distinct), nodes.searchsorted(distinct, "right") - 1]
-    needed = nodes[np.unique(np.clip(sides, 0, len(nodes) - 1))]
-    return _joined(procedure, tuple(needed.tolist()), threads)
+    rough = range(usual[0], AMPLE_FOR_A_LAG * (procedure.max_lags + 2))
+    return with_rungs([*usual, *rough], corrections_on_rungs(procedure)).astype(np.int64)
 
 
 def robust_tail(
@@ -95,7 +91,7 @@ def robust_tail(
         tested = lengths[~np.isnan(statistics)]
         if not len(tested):
             return finite
-        table = _on_demand(procedure, tested, threads)
+        table = _joined(procedure, nodes_beside(_nodes(procedure), tested), threads)
     count, out = len(lengths), np.empty_like(finite)
     order = np.arange(count)
     if count and lengths.min() != lengths.max():

@@ -50,7 +50,7 @@ class RealisticNoise:
 
     With several `members`, the rows are in that many equal parts, and a system has one from each.
     With `are_smooth`, all but the first get an autocorrelation of their own, which is not negative.
-    The noises of this many `blocks` are drawn at once, which is quicker, and changes which they are.
+    The noises of this many `blocks` are drawn at once, which is quicker, but gives other ones.
     """
 
     def __init__(

@@ -63,7 +63,8 @@ def test_every_statistic_has_its_size():
         for c in fastur.verify_tables(lengths=(20, 43, 135), reps=60_000, seed=7)
         if c.level == 0.05
     ]
-    checks = [c for c in every if c.pvalues == "finite"]
+    # Rungs have fewer replications, which `passed` allows for.
+    checks = [c for c in every if c.pvalues == "finite" and "rung" not in c.statistic]
     assert {c.test for c in every if c.pvalues == "robust"} == set(FAMILIES)
     assert {null for null in NULLS if fewest_rows(null) < 135} <= {Null(*c[:3]) for c in checks}
     without_lags = {"gsadf", "johansen", "sup_f"}

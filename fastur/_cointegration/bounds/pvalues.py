@@ -20,7 +20,13 @@ from fastur.kernels.cointegration.bounds import (
     bounds_job,
     models_searched,
 )
-from fastur.kernels.cointegration.johansen import CASES, CONSTANT, terms_of
+from fastur.kernels.cointegration.johansen import (
+    CASES,
+    CONSTANT,
+    RESTRICTED_CONSTANT,
+    TREND,
+    terms_of,
+)
 from fastur.kernels.cointegration.residual_tests import MAX_REGRESSORS
 from fastur.kernels.numerics.distribution import LEVELS
 from fastur.kernels.numerics.lag_selection import AIC, BIC, DEFAULT_MAX_LAGS
@@ -35,6 +41,7 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
     register_family,
@@ -64,14 +71,17 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
     return bounds_job(BoundsOptions(1 + regressors, *options), null.exog)
 
 
-_USUAL = {
-    bound: tuple(
-        Procedure(_null(statistic, CONSTANT, regressors, bound), AIC)
+def _usual(bound: str, *cases: int) -> tuple[Procedure, ...]:
+    return tuple(
+        Procedure(_null(statistic, case, regressors, bound), AIC)
+        for case in cases
         for statistic in ("f", "t")
         for regressors in (1, 2, 3)
     )
-    for bound in _BOUNDS
-}
+
+
+_USUAL = {bound: _usual(bound, CONSTANT) for bound in _BOUNDS}
+_FURTHER = {bound: _usual(bound, RESTRICTED_CONSTANT, TREND) for bound in _BOUNDS}
 BOUNDS = register_family(
     Family(
         "bounds_test",
@@ -87,6 +97,7 @@ BOUNDS = register_family(
         reported_together=lambda null: ("f", "t"),
         noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
         corrected=_USUAL["upper"],
+        rungs=Rungs(_FURTHER["upper"], _FURTHER["lower"], longest=350, share=0.5),
         has_smooth_regressors=True,  # those whose steps reverse lie nearer the lower bound
         # The usual summary of the lags chosen would only cost power here.
         robust_job=lambda procedure: dataclasses.replace(procedure.job, noise=procedure.null.noise),

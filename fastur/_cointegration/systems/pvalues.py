@@ -30,8 +30,10 @@ from fastur.tables.nulls import (
     Null,
     Procedure,
     Process,
+    Rungs,
     Statistic,
     Tail,
+    fixed_rungs,
     register_family,
 )
 from fastur.tables.robust.lookup import robust_tail
@@ -123,6 +125,11 @@ _NULLS = dict.fromkeys(
     for case in range(len(CASES))
     for trends in range(1, MOST_SERIES + 1)
 )
+_USUAL_CASES = [null for null in _NULLS if null.terms - 1 in (RESTRICTED_CONSTANT, CONSTANT)]
+_RUNGS = (
+    *fixed_rungs([null for null in _USUAL_CASES if _trends(null) <= 3], 2, 4),
+    *fixed_rungs([null for null in _USUAL_CASES if _trends(null) == 4], 1, 2),
+)
 register_family(
     Family(
         "johansen",
@@ -144,10 +151,10 @@ register_family(
         noise=lambda null: Noise(0, 0, True, False, may_drift=null.terms - 1 >= CONSTANT),
         corrected=tuple(
             Procedure(null, lags)
-            for null in _NULLS
+            for null in _USUAL_CASES
             for lags in ((AIC, 1) if _trends(null) <= 3 else (AIC,))
-            if null.terms - 1 in (RESTRICTED_CONSTANT, CONSTANT)
         ),
+        rungs=Rungs(_RUNGS, longest=650),
         robust_job=_robust_job,
         finite_tail=_finite_tail_of_draws,
     )

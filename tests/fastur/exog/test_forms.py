@@ -260,31 +260,12 @@ def ragged(count):
     return pd.DataFrame(values, pd.date_range("2000", periods=len(values), name="date"))
 
 
-def test_minutes_of_simulation_are_refused_at_once():
-    data = ragged(120)
+def test_a_ragged_panel_is_tested_however_many_designs_it_needs():
+    data = ragged(101)
     step = terms.step(data.index[-20])
-    calls = [
-        lambda: fastur.adf(data, exog=step),
-        lambda: fastur.report(data, exog=step, trend="c"),
-        lambda: fastur.engle_granger(data.iloc[:, 1:], data[0], exog=step),
-        lambda: fastur.johansen(data, baskets=[(0, i) for i in range(1, 120)], exog=step),
-        lambda: fastur.rolling(walks(400), fastur.adf, window=150, exog=terms.step(200)),
-    ]
-    for call in calls:
-        with pytest.raises(ValueError, match="progress=True"):
-            call()
-
-
-def test_a_progress_bar_lifts_the_limit_on_simulations(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("fastur._exog.timetable._MOST_DESIGNS_UNSEEN", 2)
-    data = ragged(3).add_prefix("s")
-    step = terms.step("2000-02-01")
-    found = adf(data, step, progress=True).pvalue
-    assert_array_equal(found[:2], adf(data.iloc[:, :2], step).pvalue)
-    data.to_csv(path := tmp_path / "ragged.csv")
-    flags = "--lags", 1, "--pvalues", "finite", "--exog", "step=2000-02-01"
-    assert "--progress" in cli("test", "adf", path, *flags).err
-    assert_allclose(cli("test", "adf", path, *flags, "--progress").frame["pvalue"], found)
+    found = fastur.kpss(data, exog=step, pvalues="finite").pvalue
+    assert np.isfinite(found).all()
+    assert found[100] == fastur.kpss(data[100], exog=step, pvalues="finite").pvalue
 
 
 def test_a_column_of_a_long_file_is_no_shared_regressor(cli, tmp_path):
