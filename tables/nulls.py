@@ -283,6 +283,7 @@ _NO_RUNGS = Rungs()
 
 
 def fixed_rungs(nulls: Iterable[Null], *counts: int) -> tuple[Procedure, ...]:
+    """Leave out none up to 4: what they leave of an MA(1) changes sign from one to the next."""
     return tuple(Procedure(null, count) for null in nulls for count in counts)
 
 

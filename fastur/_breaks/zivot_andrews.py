@@ -45,7 +45,7 @@ def _job(null: Null, lags: tuple[int, ...], max_lags: int) -> Job:
 
 _USUAL = tuple(Procedure(_null(trend, _USUAL_TRIM), AIC) for trend in _BREAKS)
 _RUNGS = (
-    *fixed_rungs([_null(trend, _USUAL_TRIM) for trend in ("c", "ct")], 1, 2, 4),
+    *fixed_rungs([_null(trend, _USUAL_TRIM) for trend in ("c", "ct")], 1, 2, 3, 4),
     Procedure(_null("c", _USUAL_TRIM), BY_DATE),
 )
 

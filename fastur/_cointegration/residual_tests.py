@@ -138,7 +138,7 @@ def _family(
 ENGLE_GRANGER = _family(
     *("engle_granger", engle_granger_job, ("tau",), AIC),
     *(Null("engle_granger", _LEAST_TAU, terms, (1,)) for terms in range(_MOST_TERMS)),
-    rungs=fixed_rungs([Null("engle_granger", "tau", 1, (1,))], 0, 1, 2, 4),
+    rungs=fixed_rungs([Null("engle_granger", "tau", 1, (1,))], 0, 1, 2, 3, 4),
 )
 PHILLIPS_OULIARIS = _family(
     *("phillips_ouliaris", phillips_ouliaris_job, ("tau", "rho"), SHORT),

@@ -59,12 +59,12 @@ _ADF_RUNGS = (
     *search_rungs(_TAU, AIC, 1, 2, 4, 8, 12, 16, 24),
     *search_rungs(_TAU, BIC, 1, 2, 4, 8, 12, 16, 24),
     *search_rungs(_TAU, T_STAT, 4, 8, 12),
-    *fixed_rungs(_BARE_TAU, 0, 1, 2, 4, 8, 12),
+    *fixed_rungs(_BARE_TAU, 0, 1, 2, 3, 4, 8, 12),
     *search_rungs(_BARE_TAU, AIC, 4, 8, 12),
 )
 _GLS_TAU = [Null("dfgls", "tau", terms) for terms in (1, 2)]
 _DFGLS_RUNGS = (
-    *fixed_rungs(_GLS_TAU, 0, 1, 2, 4, 8, 12),
+    *fixed_rungs(_GLS_TAU, 0, 1, 2, 3, 4, 8, 12),
     *search_rungs(_GLS_TAU, BIC, DEFAULT_MAX_LAGS),
 )
 

@@ -107,9 +107,9 @@ def test_a_damaged_file_of_rungs_is_refused(tmp_path):
 
 def test_rungs_stored_in_format_3_open(no_simulation):
     y = walks(5000, 60)
-    shipped = fastur.dfgls(y, lags=3)
+    shipped = fastur.dfgls(y, lags=6)
     fastur.use_tables(ROOT / "tests/reference/format-3")
-    stored = fastur.dfgls(y, lags=3)
+    stored = fastur.dfgls(y, lags=6)
     assert (stored.pvalue != shipped.pvalue).mean() > 0.9
     assert 0.035 < stored.reject().mean() < 0.065
 

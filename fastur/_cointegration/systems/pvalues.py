@@ -127,7 +127,7 @@ _NULLS = dict.fromkeys(
 )
 _USUAL_CASES = [null for null in _NULLS if null.terms - 1 in (RESTRICTED_CONSTANT, CONSTANT)]
 _RUNGS = (
-    *fixed_rungs([null for null in _USUAL_CASES if _trends(null) <= 3], 2, 4),
+    *fixed_rungs([null for null in _USUAL_CASES if _trends(null) <= 3], 2, 3, 4),
     *fixed_rungs([null for null in _USUAL_CASES if _trends(null) == 4], 1, 2),
 )
 register_family(
