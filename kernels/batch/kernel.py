@@ -21,6 +21,7 @@ class Memory(NamedTuple):
     work: Span  # scratch, a cell for each lane
     plan: Span  # plain floats that outlive a group: what depends on the length alone
     regressors: int  # how many came with the series: see `joint.py`
+    members: int  # how many lanes have a series of their own. The rest repeat the last
 
 
 Compute: TypeAlias = Callable[[Series, Any, Any, Memory], Real]

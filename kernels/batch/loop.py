@@ -157,11 +157,11 @@ def _block_loop(width: int) -> Entry:
         results = len(reals) + len(counts)
         arena = np.empty((results + longest + work + 1) * width + plan)
         cells, floats = as_cells(arena), span_of(arena)
-        memory = Memory(cells[results + longest :][:work], floats[len(floats) - plan :], regressors)
+        scratch, planned = cells[results + longest :][:work], floats[len(floats) - plan :]
         lane_reals, lane_counts = cells[: len(reals)], cells[len(reals) : results]
         own_reals = lane_reals[: len(reals) - (SUMMARIES if summariser else 0)]
         summaries = lane_reals[len(own_reals) :]
-        memory.plan[0] = 0.0
+        planned[0] = 0.0
         positions = np.empty(2 * width, np.int64)
         starts: Any = span_of(positions)[:width]
         upcoming: Any = span_of(positions)[width:]
@@ -177,6 +177,7 @@ def _block_loop(width: int) -> Entry:
         first, flagged = 0, False
         while first < count:
             n, size = lengths[first], _group_size(lengths, first, width)
+            memory = Memory(scratch, planned, regressors, size)
             following = first + size if first + size < count else first
             _note_starts(table, first, size, starts)
             _note_starts(table, following, _group_size(lengths, following, width), upcoming)

@@ -37,7 +37,7 @@ def register_helper(function: Callable[..., Any], always_inline: bool) -> None:
 
 
 def _register_all() -> None:
-    for name in ("lanes", "span", "records", "load", "frames"):
+    for name in ("lanes", "elementary", "span", "records", "load", "frames"):
         importlib.import_module(f"{__package__}.{name}")
     for function, always_inline in list(HELPERS.items()):
         register_helper(function, always_inline)

@@ -1,7 +1,5 @@
 """The machine code of `runtime/lanes.py`."""
 
-import decimal
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -16,12 +14,9 @@ from fastur.kernels.runtime import lanes
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.native.targets import IS_X86
 
-_LOG_2_HEAD = round(math.log(2) * 2**32) / 2**32  # short enough to multiply exactly
-_LOG_2_REST = float(decimal.Decimal(2).ln(decimal.Context(40)) - decimal.Decimal(_LOG_2_HEAD))
-
 # Only x86 may lack the instruction, so only there may LLVM choose. On ARM it would split the sums
 # of one series and not those of eight, which changes their last digits.
-_FUSED = "fmuladd" if IS_X86 else "fma"
+FUSED = "fmuladd" if IS_X86 else "fma"
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -110,7 +105,7 @@ type_callable(operator.neg)(lambda _: lambda value: LANES if value == LANES else
 lower_builtin(operator.neg, VectorType)(lambda _, builder, __, values: builder.fneg(values[0]))
 
 
-def _call_llvm(builder: Any, name: str, *values: Any) -> Any:
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
     kind = values[0].type
     suffix = f"v{WIDTH}f64" if kind == VECTOR else "f64"
     prototype = ir.FunctionType(kind, [kind] * len(values))
@@ -118,7 +113,7 @@ def _call_llvm(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(function, values)
 
 
-def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
+def elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
     result = _widest(*kinds)
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -128,18 +123,17 @@ def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
 
 
 def _unary(name: str) -> Callable[..., Any]:
-    return lambda value: _elementwise(lambda builder, x: _call_llvm(builder, name, x), value)
+    return lambda value: elementwise(lambda builder, x: call_llvm(builder, name, x), value)
 
 
 def _extreme(sign: str) -> Callable[..., Any]:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         return builder.select(builder.fcmp_ordered(sign, left, right), left, right)
 
-    return lambda left, right: _elementwise(emit, left, right)
+    return lambda left, right: elementwise(emit, left, right)
 
 
 implements(lanes.sqrt)(_unary("sqrt"))
-implements(lanes.log)(_unary("log"))
 implements(lanes.floor)(_unary("floor"))
 implements(lanes.absolute)(_unary("fabs"))
 implements(lanes.minimum)(_extreme("<"))
@@ -148,35 +142,7 @@ implements(lanes.maximum)(_extreme(">"))
 
 @implements(lanes.fma)
 def _fma(left: Any, right: Any, addend: Any) -> Any:
-    return _elementwise(lambda builder, *x: _call_llvm(builder, _FUSED, *x), left, right, addend)
-
-
-def _exp(builder: Any, x: Any) -> Any:
-    """eˣ to two units in the last place, for |x| ≤ 708. libm's takes one number at a time."""
-    integer = ir.IntType(64) if x.type != VECTOR else ir.VectorType(ir.IntType(64), WIDTH)
-
-    def multiply_add(left: Any, right: Any, addend: Any) -> Any:
-        return _call_llvm(builder, _FUSED, left, right, addend)
-
-    def constant(value: float, kind: Any = x.type) -> Any:
-        return ir.Constant(kind, [value] * WIDTH if x.type == VECTOR else value)
-
-    # x = k log 2 + r. Adding 1.5 · 2⁵² rounds k into the low bits; log 2 comes in two parts.
-    rounded = multiply_add(x, constant(1 / math.log(2)), constant(1.5 * 2**52))
-    k = builder.fsub(rounded, constant(1.5 * 2**52))
-    r = multiply_add(k, constant(-_LOG_2_REST), multiply_add(k, constant(-_LOG_2_HEAD), x))
-    series = constant(1 / math.factorial(13))
-    for power in range(12, -1, -1):
-        series = multiply_add(series, r, constant(1 / math.factorial(power)))
-    exponent = builder.add(builder.bitcast(rounded, integer), constant(1023, integer))
-    return builder.fmul(
-        series, builder.bitcast(builder.shl(exponent, constant(52, integer)), x.type)
-    )
-
-
-@implements(lanes.exp)
-def _exponential(value: Any) -> Any:
-    return _elementwise(_exp, value)
+    return elementwise(lambda builder, *x: call_llvm(builder, FUSED, *x), left, right, addend)
 
 
 @implements(lanes.where)
@@ -221,3 +187,33 @@ def _largest_lane(value: Any) -> Any:
         return largest
 
     return types.float64(value), lower
+
+
+@implements(lanes.lane_total)
+def _lane_total(value: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        total = values[0]
+        for apart in (4, 2, 1):
+            partners = [position ^ apart for position in range(WIDTH)]
+            total = builder.fadd(total, shuffle(builder, total, total, partners))
+        return builder.extract_element(total, ir.IntType(32)(0))
+
+    return types.float64(LANES), lower
+
+
+@implements(lanes.picked)
+def _picked(value: Any, numbers: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        """LLVM knows this pattern, and makes it one instruction where the CPU has that."""
+        result = ir.Constant(VECTOR, ir.Undefined)
+        # Adding 2⁵² leaves a small whole number in the low bits.
+        low_bits = builder.fadd(values[1], ir.Constant(VECTOR, [2.0**52] * WIDTH))
+        words = ir.VectorType(ir.IntType(64), WIDTH)
+        mask = ir.Constant(words, [WIDTH - 1] * WIDTH)
+        sources = builder.and_(builder.bitcast(low_bits, words), mask)
+        for position in map(ir.IntType(32), range(WIDTH)):
+            item = builder.extract_element(values[0], builder.extract_element(sources, position))
+            result = builder.insert_element(result, item, position)
+        return result
+
+    return LANES(LANES, LANES), lower

@@ -117,20 +117,21 @@ def _span_of(array: Any) -> Any:
 
 
 @implements(spans.lanes_of)
-def _lanes_of(array: Any) -> Any:
+def _lanes_of(floats: Any) -> Any:
     kind = SpanType(LANES)
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        source = cgutils.create_struct_proxy(array)(context, builder, values[0])
-        word, alignment = source.nitems.type, 8 * WIDTH
+        source = cgutils.create_struct_proxy(floats)(context, builder, values[0])
+        count = source.size if isinstance(floats, SpanType) else source.nitems
+        word, alignment = count.type, 8 * WIDTH
         padding = builder.and_(
             builder.neg(builder.ptrtoint(source.data, word)), word(alignment - 1)
         )
         data = builder.gep(builder.bitcast(source.data, ir.IntType(8).as_pointer()), [padding])
-        size = builder.sub(builder.sdiv(source.nitems, word(WIDTH)), word(1))
+        size = builder.sub(builder.sdiv(count, word(WIDTH)), word(1))
         return _pack(context, builder, kind, data, size)
 
-    return kind(array), lower
+    return kind(floats), lower
 
 
 @implements(spans.floats_of)

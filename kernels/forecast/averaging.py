@@ -13,7 +13,6 @@ from fastur.kernels.forecast.filtering import (
     Steps,
     fit,
     in_lanes,
-    lane_total,
     odds_against,
     project,
     set_models,
@@ -22,7 +21,7 @@ from fastur.kernels.forecast.models import GROUP_ROWS, LEAST_LENGTH, LOG_PRIOR
 from fastur.kernels.forecast.settings import Settings
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.compiler import jit
-from fastur.kernels.runtime.lanes import WIDTH, largest_lane, where
+from fastur.kernels.runtime.lanes import WIDTH, lane_total, largest_lane, where
 from fastur.kernels.runtime.span import Span
 
 NEGLIGIBLE = -12.0  # the logarithm of a weight

@@ -4,9 +4,8 @@ import math
 
 from fastur.kernels.forecast.settings import Settings
 from fastur.kernels.forecast.sizing import Jump
-from fastur.kernels.likelihood.jumps import LASTING
+from fastur.kernels.likelihood.jumps import LASTING, sudden_date
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
-from fastur.kernels.likelihood.search.greedy import sudden_date
 from fastur.kernels.likelihood.settings import SETTINGS, SHORTEST
 from fastur.kernels.numerics.prepare import subtract_pattern_of_changes
 from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total

@@ -17,6 +17,7 @@ from fastur.kernels.runtime.lanes import (
     exp,
     fma,
     lane,
+    lane_total,
     largest_lane,
     log,
     maximum,
@@ -58,14 +59,6 @@ class Fit(NamedTuple):
     overall: Real
     error: Real  # the variance of the next step's error, in those of the innovations
     left: Real  # of the event
-
-
-@inline
-def lane_total(values: Real) -> float:
-    total = 0.0
-    for i in range(WIDTH):
-        total += lane(values, i)
-    return total
 
 
 @inline

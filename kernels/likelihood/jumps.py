@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fastur.kernels.likelihood.noises import HEAD
 from fastur.kernels.likelihood.settings import SHORTEST
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.runtime.compiler import inline, jit
@@ -26,14 +27,17 @@ def drift_of(y: Span) -> Real:
 def find_jump(y: Span, ratio: Real) -> Jump:
     """The largest step, if it is this many times any that is not beside it."""
     drift = drift_of(y)
-    largest = others = date = y.zero
+    largest = others = date = now = y.zero
     for t in range(1, len(y)):
         step = absolute(y[t] - y[t - 1] - drift)
-        date = where(step > largest, t, date)
+        now += 1.0
+        date = where(step > largest, now, date)
         largest = maximum(step, largest)
+    since = -date
     for t in range(1, len(y)):
         step = absolute(y[t] - y[t - 1] - drift)
-        others = maximum(where(absolute(date - t) > _BESIDE, step, 0.0), others)
+        since += 1.0
+        others = maximum(where(absolute(since) > _BESIDE, step, 0.0), others)
     return Jump(where(largest > ratio * others, date, 0.0), others)
 
 
@@ -75,3 +79,10 @@ def stop_date(series: Series) -> Real:
         others += where(is_zero, 0.0, 1.0)
     stops = (run >= LASTING) & (run > 2.0 * longest) & (others >= SHORTEST)
     return where(stops, len(y) - run, 0.0)
+
+
+@jit
+def sudden_date(y: Span, ratio: Real) -> Real:
+    """That of a jump, if it is far enough from the ends to be more than an outlier; else 0."""
+    date = find_jump(y, ratio).date
+    return where((date > HEAD) & (date <= len(y) - LASTING), date, 0.0)

@@ -12,17 +12,20 @@ Only z and the start's echo then depend on θ.
 
 import numpy as np
 
-from fastur.kernels.likelihood.priors import NOISES
+from fastur.kernels.likelihood.priors import NOISES, Noise
 from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.lanes import WIDTH
 
 HEAD = 3
-THETAS = np.array([*dict.fromkeys(noise.theta for noise in NOISES)], float)  # 0 is the first
+THETAS = np.array([*dict.fromkeys(noise.theta for noise in NOISES)], float)
+assert len(THETAS) == WIDTH, "each θ has a lane"
 
-# The columns of TABLE. THETA is a position in THETAS, and the four from IN_DIFFERENCES are c. The
+# The columns of TABLE. The four from IN_DIFFERENCES are c, and THETA is a position in THETAS. The
 # twelve from WHITENER give, for each of the first HEAD values, its share in their three innovations
-# and in the expected start over its deviation.
-THETA, DIFFERENCES, WEIGHT, MEMORY, FAMILY, DEVIATION, START_PRECISION, IN_DIFFERENCES = range(8)
-WHITENER = IN_DIFFERENCES + HEAD + 1
+# and in the expected start over its deviation. ROW_CELLS leaves room for whole lanes.
+IN_DIFFERENCES = 0
+THETA, WEIGHT, MEMORY, FAMILY, DEVIATION, START_PRECISION = range(4, 10)
+WHITENER, ROW_CELLS = 12, 24
 # Of Δ in L, and of L in Δ.
 _POWERS = np.array([[1, 0, 0, 0], [1, -1, 0, 0], [1, -2, 1, 0], [1, -3, 3, -1]])
 
@@ -39,7 +42,7 @@ def _head_covariance(ar: Floats, theta: Floats) -> tuple[Floats, Floats]:
 
 
 def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:
-    c = np.zeros((len(NOISES), HEAD + 3))
+    c = np.zeros((len(ar), HEAD + 3))
     np.put_along_axis(c, differences[:, None] + np.arange(HEAD + 1), ar @ _POWERS, axis=1)
     for k in range(HEAD):  # long division by (1 + θ) - θΔ
         c[:, k] /= 1 + theta
@@ -47,8 +50,8 @@ def _in_differences(differences: Integers, ar: Floats, theta: Floats) -> Floats:
     return c[:, : HEAD + 1]
 
 
-def _table() -> Floats:
-    padded = [noise._replace(ar=(*noise.ar, 0.0)[: HEAD + 1]) for noise in NOISES]
+def _table(noises: list[Noise]) -> Floats:
+    padded = [noise._replace(ar=(*noise.ar, 0.0)[: HEAD + 1]) for noise in noises]
     differences, ar, theta, weight, memory, family = map(np.array, zip(*padded, strict=True))
     covariance, with_start = _head_covariance(ar, theta)
     deviation = np.sqrt(covariance[:, 0, 0])
@@ -69,11 +72,25 @@ def _table() -> Floats:
     # z starts from zero, so the start makes up for what the quotient has by then.
     expected -= c[:, :HEAD] @ _POWERS[:HEAD, HEAD - 1 :: -1] * (theta != 0)[:, None]
     whitener = np.concatenate([whitener, (expected / np.sqrt(variance)[:, None])[:, None]], axis=1)
+    table = np.zeros((len(noises), ROW_CELLS))
     places = (theta[:, None] == THETAS).argmax(axis=1)
-    columns = [places, differences, weight, memory, family, deviation, 1 / np.sqrt(variance)]
-    shares = whitener.transpose(0, 2, 1).reshape(len(NOISES), -1)
-    return np.ascontiguousarray(np.column_stack([*columns, c, shares]))
+    columns = [c, places, weight, memory, family, deviation, 1 / np.sqrt(variance)]
+    table[:, : START_PRECISION + 1] = np.column_stack(columns)
+    table[:, WHITENER:] = whitener.transpose(0, 2, 1).reshape(len(noises), -1)
+    return table
 
 
-TABLE = _table()
-NOISE_COUNT = len(TABLE)
+def _in_packs(differences: int) -> list[Noise]:
+    """Those that a short series can have come first, and the last pack is filled with no weight."""
+    noises = [noise for noise in NOISES if noise.differences == differences]
+    noises.sort(key=lambda noise: noise.memory)
+    return noises + [noises[0]._replace(weight=0.0)] * (-len(noises) % WIDTH)
+
+
+# A pack is WIDTH noises with the same number of differences.
+_BY_DIFFERENCES = [_in_packs(differences) for differences in range(3)]
+FIRST_PACKS = np.cumsum([0, *map(len, _BY_DIFFERENCES)]) // WIDTH
+PACKS = int(FIRST_PACKS[-1])
+TABLE = _table([noise for noises in _BY_DIFFERENCES for noise in noises])
+# The first WIDTH columns of each pack, with a lane for each noise.
+PACK_TABLE = TABLE[:, :WIDTH].reshape(PACKS, WIDTH, WIDTH).transpose(0, 2, 1).copy()

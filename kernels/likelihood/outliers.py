@@ -3,7 +3,7 @@
 from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, absolute, any_lane, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, maximum, minimum, where
 from fastur.kernels.runtime.span import Span
 
 NEARBY = CONSTANTS.nearby
@@ -38,13 +38,13 @@ def _usual_slope(y: Span) -> Real:
 
 
 @inline
-def _mean_square(sums: Span, t: int, reach: int) -> Real:
-    """Of the steps within `reach` of t, but for the four that an outlier or a pair makes."""
+def _exceeds_steps(size: Real, sums: Span, t: int, reach: int) -> Mask:
+    """The mean square of those within `reach` of t, but for the four of an outlier or a pair."""
     last = len(sums) - 1
     low, high = max(t - reach, 0), min(t + reach, last)
     before, after = max(t - 2, 0), min(t + 2, last)
     outer = (sums[before] - sums[low]) + (sums[high] - sums[after])
-    return outer * (1 / (before - low + high - after))
+    return size * (before - low + high - after) > outer
 
 
 @jit
@@ -55,18 +55,20 @@ def replace_outliers(y: Span, noise: Real, threshold: float, work: Span) -> Real
     moving = moving_share(y, noise)  # among zeros, a sale is measured against the other sales
     for _ in range(ROUNDS):
         slope, running, found = _usual_slope(y), y.zero, y.zero
+        line, before = y.zero, y[0]
         for t in range(n):
-            x[t] = y[t] - slope * t
-            running += square(x[t] - x[max(t - 1, 0)])
-            sums[t] = running
+            now = x[t] = y[t] - line
+            running += square(now - before)
+            sums[t], before = running, now
+            line += slope
         for t in range(n):
             near = x[min(max(t - 2, 0), n - 5) :]
             leap = x[t] - _median_of_five(near[0], near[1], near[2], near[3], near[4])
             # An end has neighbours on one side only, which a smooth series also moves away from.
             size = square(leap * (1 / threshold)) * (1.0 if 2 <= t < n - 2 else 0.25)
-            far = (size * moving > _mean_square(sums, t, n)) & (size > square(noise))
+            far = _exceeds_steps(size * moving, sums, t, n) & (size > square(noise))
             if any_lane(far):
-                far &= size > _mean_square(sums, t, NEARBY)
+                far &= _exceeds_steps(size, sums, t, NEARBY)
                 for i in range(5):  # the start of a shock that fades does not come back
                     far &= (x[t] - near[i]) * leap < 2.0 * square(leap)
                 y[t] -= where(far, leap, 0.0)

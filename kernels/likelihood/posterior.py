@@ -8,17 +8,27 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.adjustment import is_exact, remove_pattern, remove_quick_waves
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SLOPE_BREAK
-from fastur.kernels.likelihood.evidence import COUNTS, SUM_CELLS, WHOLE, Data, negligible_ratio
-from fastur.kernels.likelihood.jumps import stop_date
+from fastur.kernels.likelihood.evidence import (
+    ABOUT_CELLS,
+    LEAST_PRICE,
+    RIDGE,
+    SUM_CELLS,
+    Data,
+    negligible_ratio,
+)
+from fastur.kernels.likelihood.jumps import stop_date, sudden_date
+from fastur.kernels.likelihood.noises import HEAD
+from fastur.kernels.likelihood.odds import faintness_of, favour_flat_shifts, price_terms
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
+from fastur.kernels.likelihood.packs import prior_for
 from fastur.kernels.likelihood.priors import OUTCOMES
+from fastur.kernels.likelihood.products import CORNER_CELLS, GROUPS, Columns
 from fastur.kernels.likelihood.search.greedy import (
     SEARCH_COLUMNS,
-    Sample,
     find_terms,
     flat_shift_odds,
-    sudden_date,
 )
+from fastur.kernels.likelihood.search.sample import Sample
 from fastur.kernels.likelihood.search.terms import (
     MOST_TERMS,
     TERM_CELLS,
@@ -30,15 +40,14 @@ from fastur.kernels.likelihood.search.terms import (
 from fastur.kernels.likelihood.seasons import seasonal_innovations
 from fastur.kernels.likelihood.settings import SHORTEST, Settings
 from fastur.kernels.likelihood.volatility import fill_scales
-from fastur.kernels.likelihood.weighing import (
-    PLAN_CELLS,
-    WEIGHING_CELLS,
-    favour_flat_shifts,
-    planned_noises,
-    price_terms,
-    weigh_all,
+from fastur.kernels.likelihood.weighing import PLAN_CELLS, weigh_all
+from fastur.kernels.numerics.polynomial import (
+    detrend,
+    gram_basis,
+    project,
+    subtract_trend,
+    trend_of,
 )
-from fastur.kernels.numerics.polynomial import detrend, gram_basis, project, trend_of
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import (
     fill,
@@ -51,13 +60,13 @@ from fastur.kernels.numerics.sums import (
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Mask, Real, floor, fma, maximum, sqrt, where
 from fastur.kernels.runtime.records import Count, Results, Several, packed, repetition, unpacked
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.span import Span, floats_of
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
 _STRETCHES = 12  # whose means are the slow movement
 _RECENT_BLOCKS = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_SMALL_CELLS = MOST_TERMS * TERM_CELLS + SUM_CELLS + 2 * COUNTS
+_SMALL_CELLS = MOST_TERMS * TERM_CELLS + SUM_CELLS + GROUPS * ABOUT_CELLS
 
 # Which set of results has each `fact` about the whole series.
 OUTLIERS = 0  # their number
@@ -98,11 +107,12 @@ def _like(series: Series, y: Span) -> Series:
 
 
 @jit
-def _less_polynomial(series: Series, terms: int, out: Span) -> tuple[Real, Real, Real]:
-    """Gives the rise, the curvature, and the sum of squares that is left."""
-    n, basis = len(series.y), gram_basis(len(series.y), terms)
-    trend = trend_of(basis, project(series.y, basis, series.ahead))
-    return trend[1] * (n - 1), trend[2] * -square(basis.centre), detrend(series, n, basis, out)[1]
+def _take_parabola(y: Span) -> tuple[Real, Real]:
+    """Gives its rise and its curvature."""
+    basis = gram_basis(len(y), 3)
+    trend = trend_of(basis, project(y, basis, floats_of(y)))
+    subtract_trend(y, basis, trend, y)
+    return trend[1] * (len(y) - 1), trend[2] * -square(basis.centre)
 
 
 @jit
@@ -125,7 +135,8 @@ def _measure_slow_movement(
 ) -> None:
     """`whole` is the variance of the series as it came, and `waves` that of its quick waves."""
     y, n = series.y, len(series.y)
-    line = square(_less_polynomial(series, 2, work)[0]) / 12
+    basis = gram_basis(n, 2)
+    line = square(trend_of(basis, project(y, basis, series.ahead))[1] * (n - 1)) / 12
     repetition(out, LINE_SHARE).fact = line / maximum(_variance(y), 1e-300)
     slow = block_means(y, max(lag, n // _STRETCHES), work)
     rise, steps = slow[len(slow) - 1] - slow[0], len(slow) - 1
@@ -139,7 +150,8 @@ def _measure_slow_movement(
 @jit
 def _dither(series: Series, work: Span) -> None:
     """A series of nothing but terms has no noise to weigh, so every series gets a trace of one."""
-    y, squares = series.y, _less_polynomial(series, 3, work)[2]
+    y = series.y
+    squares = detrend(series, len(y), gram_basis(len(y), 3), work)[1]
     size = maximum(sqrt(squares / len(y)) * 3e-5, 4.0 * series.noise)
     size = where(work[0] < 0.0, -size, size)  # so that a series and its negative agree
     for t in range(len(y)):
@@ -187,24 +199,26 @@ def _fill_shapes(
             fill(full[cycle * model.lag :][: model.lag], max(model.theta**cycle, 1e-100))
         out = out[len(_means(full[:rows], blocks, out)) :]
     for number in range(count):
-        shape = fill_shape(term_at(terms, number), len(full), 1, full)
+        shape = fill_shape(term_at(terms, number), len(full), full)
         out = out[len(_as_modelled(shape, model, blocks, out)) :]
 
 
 @jit
 def _report(sums: Span, terms: Span, out: Posterior) -> None:
-    whole, first_break = total(sums[:WHOLE]), sums.zero + math.inf
+    whole, first_break = total(sums), sums.zero + math.inf
     for number in range(MOST_TERMS - 1, -1, -1):
         own, term = repetition(out, number), term_at(terms, number)
         own.kind, own.date, own.decay = term.kind, term.date, term.a
         is_break = (term.kind == LEVEL_BREAK) | (term.kind == SLOPE_BREAK)
         first_break = where(is_break, number, first_break)
     for outcome in range(OUTCOMES):
-        own, by_count = repetition(out, outcome), sums[outcome * COUNTS :][:COUNTS]
-        own.probability, own.kept, own.with_break = total(by_count) / whole, 0.0, 0.0
+        own, probability = repetition(out, outcome), sums.zero
+        for count in range(MOST_TERMS + 1):
+            probability += sums[count * OUTCOMES + outcome]
+        own.probability, own.kept, own.with_break = probability / whole, 0.0, 0.0
         more = sums.zero
         for count in range(MOST_TERMS, 0, -1):
-            more += by_count[count] / whole
+            more += sums[count * OUTCOMES + outcome] / whole
             own.kept = own.kept + where(more > 0.5 * own.probability, 1.0, 0.0)
             own.with_break = where(first_break < count, more, own.with_break)
 
@@ -214,14 +228,14 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     words: Any = model.settings
     settings, y = unpacked(Settings, words), series.y
     terms, rest = memory.work[: MOST_TERMS * TERM_CELLS], memory.work[MOST_TERMS * TERM_CELLS :]
-    sums, ridges, prices = rest[:SUM_CELLS], rest[SUM_CELLS:][:COUNTS], rest[SUM_CELLS + COUNTS :]
+    sums, about = rest[:SUM_CELLS], rest[SUM_CELLS:]
     full, rest = memory.work[_SMALL_CELLS:][: len(y)], memory.work[_SMALL_CELLS + len(y) :]
 
     whole, stop = _variance(y), stop_date(series)
     remove_pattern(series, model.pattern, settings, rest)
-    with_waves = _variance(y)
+    with_waves = _variance(y) if model.wave else y.zero
     repetition(out, HARMONICS).fact = remove_quick_waves(y, model.wave, settings)
-    waves = maximum(with_waves - _variance(y), 0.0)
+    waves = maximum(with_waves - _variance(y), 0.0) if model.wave else y.zero
     exact = is_exact(series, rest)
     repetition(out, OUTLIERS).fact = replace_outliers(y, series.noise, settings.outlier_size, rest)
     _measure_slow_movement(_like(series, y), model.lag, whole, waves, rest, out)
@@ -235,7 +249,16 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     stops = stop > 0.0
     means, sudden = block_means(y, block, rest), where(stops, stop, sudden_date(y, ratio))
     _dither(_like(series, means), rest[len(means) :])
-    sample = Sample(y, means, block, sudden, stops, floor(fma(moving, len(y) - 1, 0.5)), model.wave)
+    sample = Sample(
+        y,
+        means,
+        block,
+        sudden,
+        stops,
+        floor(fma(moving, len(y) - 1, 0.5)),
+        model.wave,
+        memory.members,
+    )
     count, phi = find_terms(sample, settings, rest[len(means) :], terms)
     repetition(out, SUDDEN).fact = sudden
 
@@ -244,24 +267,39 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     n, columns = len(means), rest[: (1 + forced + count) * len(means)]
     scales, work = rest[len(columns) :][:n], rest[len(columns) + n :]
     _dither(_like(series, means), work)
-    rise, curvature, _ = _less_polynomial(_like(series, means), 3, means)
+    rise, curvature = _take_parabola(means)
     fill_scales(means, least_gain, scales, work)
     _fill_shapes(terms, count, model, blocks, full, columns[n:])
-    ridges[0] = 1e-6
-    bend = price_terms(terms, len(y), model.wave, n, settings, ridges[forced:], prices)
-    prices[0] = where(stops, math.inf, prices[0])
+    about = about[: (1 + forced + count) * ABOUT_CELLS]
+    for column in range(1 + forced + count):
+        shifted(columns[column * n :][:HEAD], 0.0, about[column * ABOUT_CELLS :])
+        about[column * ABOUT_CELLS + RIDGE] = 1e-6 * column
+    counts, bend = price_terms(
+        terms, len(y), model.wave, n, settings, about[forced * ABOUT_CELLS :]
+    )
+    about[forced * ABOUT_CELLS + LEAST_PRICE] = where(stops & (counts > 0.0), math.inf, 1.0)
     # After a seasonal difference a change of slope is one of level, which needs no trend.
     bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])
-    least, no_chance = negligible_ratio(n), settings.no_chance
-    data = Data(columns, n, rise, curvature, head, forced, ridges, prices, bend, least, no_chance)
-    weigh_all(data, scales, planned_noises(n, model.lag > 0, settings, memory.plan), work, sums)
+    faint = faintness_of(repetition(out, SLOW_SHARE).fact, settings)
+    odds = 1.0 / (1.0 + (square(faint) if model.lag else faint))
+    data = Data(about, n, rise, curvature, head, forced, bend, odds, negligible_ratio(n))
+    prior = prior_for(n, model.lag > 0, settings)
+    weigh_all(
+        data,
+        Columns(columns, scales, counts + forced, memory.members),
+        prior,
+        settings.no_chance,
+        memory.plan,
+        work,
+        sums,
+    )
     favour_flat_shifts(terms, sudden, flat_shift_odds(phi, settings), sums)
     _report(sums, terms, out)
     return where(exact, EXACT_FIT, OK)
 
 
 def _work(n: int, model: Model) -> int:
-    return _SMALL_CELLS + 3 * n + (SEARCH_COLUMNS + 1) * min(n, model.most_blocks) + WEIGHING_CELLS
+    return _SMALL_CELLS + 3 * n + (SEARCH_COLUMNS + 1) * min(n, model.most_blocks) + CORNER_CELLS
 
 
 _KERNEL = Kernel(likelihood_kernel, Model, Posterior, _work, lambda n, model: PLAN_CELLS)

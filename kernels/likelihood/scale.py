@@ -63,10 +63,10 @@ def _deviation(x: Span, lags: int, floor: Real, work: Span) -> Real:
 def _cap_largest_step(y: Span) -> None:
     """It and those beside it are cut to the next largest, so that no one event chooses a scale."""
     cap, drift, before = find_jump(y, y.zero).others, drift_of(y), y[0]
+    level = y[0]
     for t in range(1, len(y)):
-        step = maximum(minimum(y[t] - before - drift, cap), -cap)
-        before = y[t]
-        y[t] = y[t - 1] + drift + step
+        level += drift + maximum(minimum(y[t] - before - drift, cap), -cap)
+        before, y[t] = y[t], level
 
 
 @jit
@@ -108,6 +108,12 @@ def _bridge_strays(x: Floats) -> None:
                 x[t] = (left + right) / 2
 
 
+@jit
+def _take_logs(x: Floats) -> None:
+    for t in range(len(x)):
+        x[t] = log(maximum(0.0, x[t]))
+
+
 @entry(
     *(array("float64"), INTEGER, array("int64", 2, writable=True)),
     *(array("bool_"), array("bool_"), array("float64", writable=True)),
@@ -123,7 +129,7 @@ def copy_rescaled(
             x[t] = values[index[START, i] + t * step]
         if bridged[i]:
             _bridge_strays(x)
-        for t in range(len(x) if logged[i] else 0):
-            x[t] = -math.inf if x[t] <= 0 else math.log(x[t])
+        if logged[i]:
+            _take_logs(x)
         index[START, i] = used
         used += len(x)

@@ -55,6 +55,23 @@ def _has_room(period: int, n: int) -> bool:
     return (4 if period in USUAL_PERIODS else 6) * period <= n + 1
 
 
+@inline
+def _fold(x: Span, sums: Span) -> Span:
+    """The sum of each season. There are at least two cycles."""
+    period = len(sums)
+    for season in range(period):
+        sums[season] = x[season] + x[period + season]
+    rest = x[2 * period :]
+    while len(rest) >= 3 * period:  # storing is slower than loading
+        for season in range(period):
+            sums[season] += rest[season] + rest[period + season] + rest[2 * period + season]
+        rest = rest[3 * period :]
+    for start in range(0, len(rest), period):
+        for season in range(min(period, len(rest) - start)):
+            sums[season] += rest[start + season]
+    return sums
+
+
 @jit
 def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
     """By each period's seasonal means. Its sums follow from those of twice the period, if any."""
@@ -64,15 +81,10 @@ def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
             continue
         if double and _has_room(2 * period, len(x)):
             source = sums[_STARTS[double] :][: 2 * period]
-        own, whole, (cycles, rest) = sums[_STARTS[i] :], x.zero, divmod(len(x), period)
-        shares = 1 / cycles, 1 / (cycles + 1)
-        for season in range(period):
-            summed = x.zero
-            for t in range(season, len(source), period):
-                summed += source[t]
-            own[season] = summed
-            whole = fma(summed, summed * (shares[1] if season < rest else shares[0]), whole)
-        explained[i] = whole
+        seasons = _fold(source, sums[_STARTS[i] :][:period])
+        cycles, rest = divmod(len(x), period)
+        with_one_more = sum_of_squares(seasons[:rest]) * (1 / (cycles + 1))
+        explained[i] = fma(sum_of_squares(seasons[rest:]), 1 / cycles, with_one_more)
 
 
 @jit

@@ -7,7 +7,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.fourier import next_in_reversed_bits, padded, transform, turned
 from fastur.kernels.numerics.series import Series, first_difference
-from fastur.kernels.numerics.sums import fill, square, total
+from fastur.kernels.numerics.sums import fill, total
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.lanes import Real, any_lane, exp, fma, log, maximum, where
 from fastur.kernels.runtime.records import NoOptions, Results
@@ -18,6 +18,7 @@ LEAST_HEIGHT, LEAST_SHARE = CONSTANTS.sharp_line
 # In Fourier frequencies: the width of Hann's window, and the ends of a line's flanks.
 _BANDWIDTH, _NEAR, _FAR = 1.5, 2.5, 8.0
 _FEWEST_TURNS = 4
+_LENGTH, _TABLES = range(2)  # in the plan
 # The top of the window's transform is nearest to a parabola at this power of the periodogram.
 _FLATTENING = 0.115
 
@@ -28,36 +29,51 @@ class Line(Results):
 
 
 @jit
-def _load(x: Span, out: Span) -> None:
-    """Under Hann's window, as pairs that are complex numbers, in the order of reversed bits."""
-    fill(out, 0.0)
-    pace = math.pi / (len(x) + 1)
-    by_cosine, by_sine = math.cos(pace), math.sin(pace)
+def _planned(n: int, plan: Span) -> tuple[Span, Span]:
+    """For each point, its weight in Hann's window and its place; for each frequency, its angle."""
+    size = padded(n)
+    angles, points = plan[_TABLES:][:size], plan[_TABLES + size :][: 2 * n]
+    if plan[_LENGTH] == n:
+        return points, angles
+    if not plan[_LENGTH] or padded(int(plan[_LENGTH])) != size:
+        by_cosine, by_sine = math.cos(2 * math.pi / size), math.sin(2 * math.pi / size)
+        cosine, sine = 1.0, 0.0
+        place = 0
+        for at in range(0, size, 2):
+            angles[at], angles[at + 1] = cosine, sine
+            cosine, sine = turned(cosine, sine, by_cosine, by_sine)
+            plan[_TABLES + size + 2 * at + 1] = place
+            plan[_TABLES + size + 2 * at + 3] = place + 1
+            place = next_in_reversed_bits(place, size)
+    plan[_LENGTH] = n
+    by_cosine, by_sine = math.cos(math.pi / (n + 1)), math.sin(math.pi / (n + 1))
     cosine, sine = by_cosine, by_sine
-    place = 0
-    for t in range(len(x)):
-        out[place + t % 2] = x[t] * (sine * sine)
+    for t in range(n):
+        points[2 * t] = sine * sine
         cosine, sine = turned(cosine, sine, by_cosine, by_sine)
-        if t % 2:
-            place = next_in_reversed_bits(place, len(out))
+    return points, angles
 
 
 @jit
-def periodogram(x: Span, work: Span) -> Span:
-    """Up to a factor, at each frequency of the padded length below a half. Needs 3n cells."""
+def periodogram(x: Span, memory: Memory) -> Span:
+    """Up to a factor, at each frequency of the padded length below a half.
+
+    Pairs of points are transformed as complex numbers.
+    """
     size = padded(len(x))
-    z, powers = work[:size], work[size:][: size // 2]
-    _load(x, z)
+    z, powers = memory.work[:size], memory.work[size:][: size // 2]
+    points, angles = _planned(len(x), memory.plan)
+    fill(z, 0.0)
+    for t in range(len(x)):
+        z[int(points[2 * t + 1])] = x[t] * points[2 * t]
     transform(z)
-    by_cosine, by_sine = math.cos(2 * math.pi / size), math.sin(2 * math.pi / size)
-    cosine, sine = 1.0, 0.0
     for k in range(len(powers)):  # from the transforms of the even points and the odd ones
+        cosine, sine = angles[2 * k], angles[2 * k + 1]
         here, mirror = z[2 * k :], z[size - 2 * k if k else 0 :]
         odd_real, odd_imaginary = here[1] + mirror[1], mirror[0] - here[0]
         real = here[0] + mirror[0] + fma(odd_real, cosine, odd_imaginary * sine)
         imaginary = here[1] - mirror[1] + fma(odd_imaginary, cosine, odd_real * -sine)
-        powers[k] = square(real) + square(imaginary) + 1e-100
-        cosine, sine = turned(cosine, sine, by_cosine, by_sine)
+        powers[k] = fma(real, real, fma(imaginary, imaginary, 1e-100))
     return powers
 
 
@@ -73,7 +89,7 @@ def _top(powers: Span, k: int) -> Real:
 def line_kernel(series: Series, options: NoOptions, out: Line, memory: Memory) -> Real:
     """Of the sharp lines, the one with most of the series' variance, or of its differences'."""
     x = first_difference(series).y
-    powers = periodogram(x, memory.work)
+    powers = periodogram(x, memory)
     cell = 2 * len(powers) / len(x)
     near, far = math.ceil(_NEAR * cell), math.ceil(_FAR * cell)
     of_levels = x.zero
@@ -97,5 +113,14 @@ def line_kernel(series: Series, options: NoOptions, out: Line, memory: Memory) -
 
 
 LINE_JOB = Job(
-    Kernel(line_kernel, NoOptions, Line, lambda n, options: 3 * n), NoOptions(), 32, cost=4
+    Kernel(
+        line_kernel,
+        NoOptions,
+        Line,
+        lambda n, options: 3 * n,
+        lambda n, options: _TABLES + 3 * padded(n),
+    ),
+    NoOptions(),
+    32,
+    cost=4,
 )

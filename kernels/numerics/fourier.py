@@ -2,7 +2,7 @@
 
 import math
 
-from fastur.kernels.numerics.sums import fill
+from fastur.kernels.numerics.sums import Pair, fill
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import fma
 from fastur.kernels.runtime.span import Span
@@ -30,22 +30,45 @@ def next_in_reversed_bits(place: int, size: int) -> int:
     return place | bit
 
 
+@inline
+def _butterfly(low: Pair, high: Pair, cosine: float, sine: float) -> tuple[Pair, Pair]:
+    real = fma(high[0], cosine, high[1] * sine)
+    imaginary = fma(high[1], cosine, high[0] * -sine)
+    return (low[0] + real, low[1] + imaginary), (low[0] - real, low[1] - imaginary)
+
+
+@inline
+def _two_stages(z: Span, apart: int, cosine: float, sine: float) -> None:
+    """For the four numbers that are this far apart. The angle is that of the second stage."""
+    a, b, c, d = z, z[apart:], z[2 * apart :], z[3 * apart :]
+    double_cosine, double_sine = turned(cosine, sine, cosine, sine)
+    first, second = _butterfly((a[0], a[1]), (b[0], b[1]), double_cosine, double_sine)
+    third, fourth = _butterfly((c[0], c[1]), (d[0], d[1]), double_cosine, double_sine)
+    (a[0], a[1]), (c[0], c[1]) = _butterfly(first, third, cosine, sine)
+    (b[0], b[1]), (d[0], d[1]) = _butterfly(second, fourth, -sine, cosine)
+
+
 @jit
 def transform(z: Span) -> None:
-    """Cooley and Tukey's, in place, of pairs that are complex numbers, given in reversed bits."""
-    apart = 2
+    """Cooley and Tukey's, in place, of pairs that are complex numbers, given in reversed bits.
+
+    The stages go two at a time, since storing takes longer than the arithmetic.
+    """
+    apart = len(z)
+    while apart > 4:
+        apart //= 4
+    if apart == 4:  # their number is odd
+        for at in range(0, len(z), 4):
+            x = z[at:]
+            x[0], x[1], x[2], x[3] = x[0] + x[2], x[1] + x[3], x[0] - x[2], x[1] - x[3]
     while apart < len(z):
-        by_cosine, by_sine = math.cos(2 * math.pi / apart), math.sin(2 * math.pi / apart)
+        by_cosine, by_sine = math.cos(math.pi / apart), math.sin(math.pi / apart)
         cosine, sine = 1.0, 0.0
         for first in range(0, apart, 2):
-            for at in range(first, len(z), 2 * apart):
-                low, high = z[at:], z[at + apart :]
-                real = fma(high[0], cosine, high[1] * sine)
-                imaginary = fma(high[1], cosine, high[0] * -sine)
-                high[0], high[1] = low[0] - real, low[1] - imaginary
-                low[0], low[1] = low[0] + real, low[1] + imaginary
+            for at in range(first, len(z), 4 * apart):
+                _two_stages(z[at:], apart, cosine, sine)
             cosine, sine = turned(cosine, sine, by_cosine, by_sine)
-        apart *= 2
+        apart *= 4
 
 
 @inline

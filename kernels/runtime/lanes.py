@@ -30,3 +30,7 @@ where: Callable[[Mask, Real, Real], Real] = primitive("where")
 any_lane: Callable[[Mask], bool] = primitive("any_lane")
 lane: Callable[[Real, int], float] = primitive("lane")
 largest_lane: Callable[[Real], float] = primitive("largest_lane")
+# The next two are for lanes that hold the parts of one series' work, and not eight series.
+lane_total: Callable[[Real], float] = primitive("lane_total")
+# Each lane gets the lane of the first argument whose number it has in the second.
+picked: Callable[[Real, Real], Real] = primitive("picked")

@@ -27,7 +27,7 @@ class Span(Protocol):
 
 
 span_of: Callable[[Any], Span] = primitive("span_of")
-# A float array as aligned lanes. Aligning costs one cell of WIDTH floats.
+# An array or a span of floats, as aligned lanes. Aligning costs one cell of WIDTH floats.
 lanes_of: Callable[[Any], Span] = primitive("lanes_of")
 # The same memory as plain floats: lane i of cell t is at t * width + i.
 floats_of: Callable[[Span], Span] = primitive("floats_of")

@@ -7,8 +7,9 @@ import math
 from typing import NamedTuple
 
 from fastur.kernels.likelihood.events import LEVEL_BREAK, SHOCK, SLOPE_BREAK
+from fastur.kernels.numerics.sums import shifted
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, maximum, minimum, where
+from fastur.kernels.runtime.lanes import Mask, Real, floor, fma, where
 from fastur.kernels.runtime.span import Span
 
 MOST_TERMS = 6
@@ -98,32 +99,66 @@ def slow_harmonics(wave: float, block: int) -> int:
     return min(MOST_HARMONICS, int(wave / (4 * block)))
 
 
+class Means(NamedTuple):
+    """A shape's block means, as they are produced one after another.
+
+    From the fourth block that the shape reaches, they follow a recurrence of the same kind.
+    """
+
+    now: Real
+    before: Real
+    since: Real  # the number of the block that comes next, counted from the shape's first
+    a: Real
+    b: Real
+    pushes: tuple[Real, Real, Real]  # what the first three add to that recurrence
+
+
+@inline
+def next_mean(means: Means) -> Means:
+    now, before, since, a, b, pushes = means
+    push = where(since == 1.0, pushes[1], where(since == 2.0, pushes[2], _TINY))
+    later = fma(a, now, fma(-b, before, where(since == 0.0, pushes[0], push)))
+    return Means(later, now, since + 1.0, a, b, pushes)
+
+
 @jit
-def fill_shape(term: Term, points: int, block: int, out: Span) -> Span:
-    """Its `block_means` in a series of this many points."""
-    start, out = points % block, out[: points // block]
-    rise, is_line = term.second - term.first, term.kind <= SLOPE_BREAK
-    for i in range(len(out)):  # a shift or a bend is a line from its date on
-        since = start + (i + 1) * block - term.date
-        inside = minimum(maximum(since, 0.0), block)
-        middle = fma(inside, -0.5, since - 0.5)
-        out[i] = fma(rise, middle, term.first) * (inside * (1 / block))
-    now = before = out.zero
-    for i in range(-1, len(out) if any_lane(term.kind > SLOPE_BREAK) else -1):
-        whole = out.zero
-        for t in range(max(start + i * block, 0), start + (i + 1) * block):
-            later = fma(term.a, now, fma(-term.b, before, _TINY))
-            later = where(term.date + 1.0 == t, term.second, where(term.date < t, later, 0.0))
-            before, now = now, where(term.date == t, term.first, later)
-            whole += now
-        if i >= 0:
-            out[i] = where(is_line, out[i], whole * (1 / block))
-    return out
+def first_mean(term: Term, points: int, block: int) -> Means:
+    """In a series of this many points, whose blocks are those of `block_means`."""
+    zero = term.date * 0.0
+    first_block = floor((term.date - points % block + 0.5) / block)
+    place = term.date - points % block - first_block * block
+    now, later = term.first * (1 / block), term.second * (1 / block)
+    first = second = third = zero
+    for _ in range(3 * block):
+        first += where(place < block, now, 0.0)
+        second += where((place >= block) & (place < 2 * block), now, 0.0)
+        third += where((place >= 2 * block) & (place < 3 * block), now, 0.0)
+        now, later = later, fma(term.a, later, fma(-term.b, now, _TINY))
+        place += 1.0
+    # The roots of the blocks' recurrence are those of the points', to the power of the block.
+    a, a_before, b = term.a, zero + 2.0, term.b
+    for _ in range(block - 1):
+        a, a_before = fma(term.a, a, fma(-term.b, a_before, _TINY)), a
+        b *= term.b
+    pushes = first, fma(-a, first, second), fma(b, first, fma(-a, second, third))
+    left_out = next_mean(Means(zero, zero, -1.0 - first_block, a, b, pushes))
+    return next_mean(left_out)
+
+
+@jit
+def fill_shape(term: Term, points: int, out: Span) -> Span:
+    means = first_mean(term, points, 1)
+    for t in range(points):
+        out[t] = means.now
+        means = next_mean(means)
+    return out[:points]
 
 
 @jit
 def block_means(y: Span, block: int, out: Span) -> Span:
     """A first block that is not full is left out. `out` may be `y`."""
+    if block == 1:
+        return shifted(y, 0.0, out)
     y = y[len(y) % block :]
     for i in range(len(y) // block):
         whole = y.zero
