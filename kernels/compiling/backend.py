@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from fastur.kernels.compiling.lanes import PICK, pick_definition
 from fastur.kernels.compiling.support import SUPPORT
 from fastur.kernels.runtime.native.code import SYMBOL, Code
 from fastur.kernels.runtime.native.symbols import needed_symbols
@@ -15,13 +16,17 @@ _IN_NUMBA = ("NRT_", "numba_", "_ZN", "__svml")
 _OPTIMISED_AS = {"x86-64-v4": "x86-64-v3"}
 
 
+def _link(module: Any, text: str) -> None:
+    other = llvm().parse_assembly(text)
+    other.triple, other.data_layout = module.triple, module.data_layout
+    module.link_in(other)
+
+
 def linked(text: str, root: str, wrapper: str | None) -> Any:
     """A module that exports `wrapper`, or else `root`, and has nothing that this does not reach."""
     module = llvm().parse_assembly(_PICKLES.sub(r"\1 zeroinitializer", text))
     for part in filter(None, (SUPPORT, wrapper)):
-        other = llvm().parse_assembly(part)
-        other.triple, other.data_layout = module.triple, module.data_layout
-        module.link_in(other)
+        _link(module, part)
     if wrapper is None:
         module.get_function(root).name = SYMBOL
     for value in (*module.functions, *module.global_variables):
@@ -48,6 +53,9 @@ def _optimised(module: Any, cpu: str) -> Any:
         module, machine, 0, "loop_rotate", "instruction_combine", "jump_threading", "refprune"
     )
     _optimise(module, machine, 3, "refprune")
+    if any(function.name == PICK for function in module.functions):
+        _link(module, pick_definition())
+        _optimise(module, machine, 0)  # which only inlines it
     return module
 
 

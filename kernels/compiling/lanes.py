@@ -19,6 +19,7 @@ from fastur.kernels.runtime.native.targets import IS_X86
 FUSED = "fmuladd" if IS_X86 else "fma"
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+PICK = "fastur_pick"
 
 
 class VectorType(types.Type):  # type: ignore[misc]
@@ -204,16 +205,32 @@ def _lane_total(value: Any) -> Any:
 @implements(lanes.picked)
 def _picked(value: Any, numbers: Any) -> Any:
     def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        """LLVM knows this pattern, and makes it one instruction where the CPU has that."""
-        result = ir.Constant(VECTOR, ir.Undefined)
-        # Adding 2⁵² leaves a small whole number in the low bits.
-        low_bits = builder.fadd(values[1], ir.Constant(VECTOR, [2.0**52] * WIDTH))
-        words = ir.VectorType(ir.IntType(64), WIDTH)
-        mask = ir.Constant(words, [WIDTH - 1] * WIDTH)
-        sources = builder.and_(builder.bitcast(low_bits, words), mask)
-        for position in map(ir.IntType(32), range(WIDTH)):
-            item = builder.extract_element(values[0], builder.extract_element(sources, position))
-            result = builder.insert_element(result, item, position)
-        return result
+        function = _declared_pick(builder.module)
+        for attribute in ("readnone", "nounwind"):
+            function.attributes.add(attribute)
+        return builder.call(function, values)
 
     return LANES(LANES, LANES), lower
+
+
+def _declared_pick(module: Any) -> Any:
+    return cgutils.get_or_insert_function(module, ir.FunctionType(VECTOR, [VECTOR, VECTOR]), PICK)
+
+
+def pick_definition() -> str:
+    """LLVM makes this one instruction where the CPU has that, unless its optimiser splits it."""
+    function = _declared_pick(ir.Module())
+    function.attributes.add("alwaysinline")
+    function.linkage = "linkonce_odr"
+    builder, (values, numbers) = ir.IRBuilder(function.append_basic_block()), function.args
+    # Adding 2⁵² leaves a small whole number in the low bits.
+    low_bits = builder.fadd(numbers, ir.Constant(VECTOR, [2.0**52] * WIDTH))
+    words = ir.VectorType(ir.IntType(64), WIDTH)
+    mask = ir.Constant(words, [WIDTH - 1] * WIDTH)
+    sources = builder.and_(builder.bitcast(low_bits, words), mask)
+    result = ir.Constant(VECTOR, ir.Undefined)
+    for position in map(ir.IntType(32), range(WIDTH)):
+        item = builder.extract_element(values, builder.extract_element(sources, position))
+        result = builder.insert_element(result, item, position)
+    builder.ret(result)
+    return str(function)
