@@ -9,7 +9,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.jumps import drift_of, take_out_jump
 from fastur.kernels.likelihood.outliers import replace_outliers
 from fastur.kernels.likelihood.search.terms import MOST_HARMONICS, search_block, slow_harmonics
-from fastur.kernels.likelihood.settings import Settings
+from fastur.kernels.likelihood.settings import Settings, words_of
 from fastur.kernels.numerics.fourier import turned
 from fastur.kernels.numerics.polynomial import MAX_TERMS, detrend, gram_basis
 from fastur.kernels.numerics.prepare import PATTERN_OF_CHANGES, Preparation, prepare
@@ -17,7 +17,7 @@ from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import shifted, square
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.lanes import Mask, Real, any_lane, fma, where
-from fastur.kernels.runtime.records import Count, Results, Several, packed, repetition, unpacked
+from fastur.kernels.runtime.records import Count, Results, Several, repetition, unpacked
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import OK
 
@@ -118,5 +118,5 @@ _KERNEL = Kernel(outliers_kernel, Cycles, Outlier, lambda n, cycles: 3 * n)
 
 @functools.lru_cache(maxsize=256)
 def outliers_job(settings: Settings, pattern: int, wave: float, most: int) -> Job:
-    cycles = Cycles(pattern, wave, most, tuple(packed(settings).tolist()))
+    cycles = Cycles(pattern, wave, most, tuple(words_of(settings)))
     return Job(_KERNEL, cycles, 6, most, cost=3)

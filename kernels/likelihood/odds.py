@@ -57,3 +57,12 @@ def favour_flat_shifts(terms: Span, sudden: Real, factor: Real, sums: Span) -> N
 def faintness_of(slow_share: Real, settings: Settings) -> Real:
     """The odds against a trend that come of how little slow movement there is."""
     return square(square(settings.plain_share / maximum(slow_share, 1e-9)))
+
+
+@inline
+def odds_of_trend(faintness: Real, is_differenced: bool) -> Real:
+    """Real noise has more slow movement than any in the grid, so a faint trend is seldom real.
+
+    A needless difference on top of the seasonal one is worse: its forecasts run away.
+    """
+    return 1.0 / (1.0 + (square(faintness) if is_differenced else faintness))

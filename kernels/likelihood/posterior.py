@@ -18,7 +18,12 @@ from fastur.kernels.likelihood.evidence import (
 )
 from fastur.kernels.likelihood.jumps import stop_date, sudden_date
 from fastur.kernels.likelihood.noises import HEAD
-from fastur.kernels.likelihood.odds import faintness_of, favour_flat_shifts, price_terms
+from fastur.kernels.likelihood.odds import (
+    faintness_of,
+    favour_flat_shifts,
+    odds_of_trend,
+    price_terms,
+)
 from fastur.kernels.likelihood.outliers import moving_share, replace_outliers
 from fastur.kernels.likelihood.packs import prior_for
 from fastur.kernels.likelihood.priors import OUTCOMES
@@ -38,7 +43,7 @@ from fastur.kernels.likelihood.search.terms import (
     term_at,
 )
 from fastur.kernels.likelihood.seasons import seasonal_innovations
-from fastur.kernels.likelihood.settings import SHORTEST, Settings
+from fastur.kernels.likelihood.settings import SHORTEST, Settings, words_of
 from fastur.kernels.likelihood.volatility import fill_scales
 from fastur.kernels.likelihood.weighing import PLAN_CELLS, weigh_all
 from fastur.kernels.numerics.polynomial import (
@@ -59,7 +64,7 @@ from fastur.kernels.numerics.sums import (
 )
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Mask, Real, floor, fma, maximum, sqrt, where
-from fastur.kernels.runtime.records import Count, Results, Several, packed, repetition, unpacked
+from fastur.kernels.runtime.records import Count, Results, Several, repetition, unpacked
 from fastur.kernels.runtime.span import Span, floats_of
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
@@ -281,7 +286,7 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     # After a seasonal difference a change of slope is one of level, which needs no trend.
     bend, head = bend + (math.inf if model.lag else 0.0), square(scales[0])
     faint = faintness_of(repetition(out, SLOW_SHARE).fact, settings)
-    odds = 1.0 / (1.0 + (square(faint) if model.lag else faint))
+    odds = odds_of_trend(faint, model.lag > 0)
     data = Data(about, n, rise, curvature, head, forced, bend, odds, negligible_ratio(n))
     prior = prior_for(n, model.lag > 0, settings)
     weigh_all(
@@ -307,5 +312,5 @@ _KERNEL = Kernel(likelihood_kernel, Model, Posterior, _work, lambda n, model: PL
 
 @functools.lru_cache(maxsize=256)
 def likelihood_job(settings: Settings, pattern: int, lag: int, theta: float, wave: float) -> Job:
-    model = Model(pattern, lag, theta, wave, settings.most_blocks, tuple(packed(settings).tolist()))
+    model = Model(pattern, lag, theta, wave, settings.most_blocks, tuple(words_of(settings)))
     return Job(_KERNEL, model, SHORTEST + lag, OUTCOMES, cost=16)

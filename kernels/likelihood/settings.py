@@ -3,9 +3,13 @@
 Sizes are in standard deviations of the noise, and gains in log-likelihood.
 """
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Annotated as Doc
 from typing import NamedTuple
+
+from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.records import packed
 
 SHORTEST = 12
 
@@ -169,3 +173,9 @@ class Constants(NamedTuple):
 
 
 SETTINGS, CONSTANTS = Settings(), Constants()
+
+
+@functools.lru_cache(maxsize=16)
+def words_of(settings: Settings) -> Integers:
+    """As compiled code takes them."""
+    return packed(settings)
