@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fastur._core.panel import Panel
 from fastur._core.progress import progress_bar
-from fastur.kernels.batch.block import Block
+from fastur.kernels.batch.block import Block, by_length
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.cluster import as_finished
@@ -98,7 +98,7 @@ def for_each_block(
     if lengths.strides == (0,) or lengths.min() == lengths.max():
         starts = list(range(0, count, series_in_a_block(int(lengths[0]), budget)))
     else:
-        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+        order = by_length(lengths)
         starts = []
         position = 0
         while position < count:
@@ -124,7 +124,7 @@ def parts_of(lengths: Integers, points: int = POINTS_IN_A_PART) -> list[Integers
     """The positions of series of similar length, with about this many points in all."""
     if len(lengths) < 2 or lengths.sum() + _POINTS_FOR_A_SERIES * len(lengths) <= points:
         return [np.arange(len(lengths))]
-    order = np.argsort(lengths, kind="stable")
+    order = by_length(lengths)
     return [order[part] for part in slices_of(lengths[order] + _POINTS_FOR_A_SERIES, points)]
 
 

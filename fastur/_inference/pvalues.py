@@ -97,6 +97,9 @@ def tested(
             columns = extended(columns, further(part, output, columns))
         return columns
 
-    if further or call.pvalues != ROBUST or len(call.panel) <= _MOST_SERIES_AT_ONCE:
+    # Series are tested in order of length, and parts keep their summaries in that order too.
+    lengths = call.panel.lengths
+    is_even = len(lengths) < 2 or lengths.min() == lengths.max()
+    if further or call.pvalues != ROBUST or (is_even and len(lengths) <= _MOST_SERIES_AT_ONCE):
         return of_a_part(call)
     return in_parts(call, of_a_part, _POINTS_IN_A_PART)

@@ -37,6 +37,11 @@ def rows_block(rows: Floats, length: int) -> Block:
     return Block(rows.reshape(-1), 1, index)
 
 
+def by_length(lengths: Integers) -> Integers:
+    """Positions, shortest first. NumPy sorts narrow integers by their digits, which is quicker."""
+    return np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+
+
 @jit
 def longest_in(index: Integers) -> int:
     """For compiled code, where an array's `max` would need Numba's runtime."""

@@ -16,6 +16,7 @@ from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.robust.summaries import (
+    FETCHED_IN_A_SUMMARY,
     OF_THE_TEST,
     SUMMARIES,
     Noise,
@@ -91,7 +92,8 @@ def _loaded(
     source: Span, starts: Span, step: int, upcoming: Any, fetched: int, y: Span
 ) -> tuple[Series, Real]:
     extent = load(source, starts, step, upcoming, fetched, y)
-    return standardise(y, extent, source[upcoming[fetched % len(upcoming)] :])
+    ahead = source[upcoming[fetched] :] if fetched < len(upcoming) else floats_of(y)
+    return standardise(y, extent, ahead)
 
 
 @inline
@@ -187,6 +189,8 @@ def _block_loop(width: int) -> Entry:
                 fetched = width  # of the next group, while this one loads
                 if adjoining:
                     fetched = 0 if admission.fetches_ahead else while_loading
+                    if summariser:
+                        fetched = max(fetched - FETCHED_IN_A_SUMMARY, 0)
                 series, status = _loaded(
                     source, starts, step, upcoming, fetched, cells[results:][:n]
                 )

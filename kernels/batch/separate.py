@@ -1,10 +1,10 @@
 """Many small arrays, which NumPy takes longer to measure and join than a kernel does to test.
 
-This reads the fields of `PyArrayObject`, whose layout every compiled extension relies on. Only
-plain arrays are read: exactly `ndarray`, one dimension, native float64, contiguous.
+This reads the fields of `PyArrayObject` and its dtype, whose layout every compiled extension relies
+on. Only plain arrays are read: exactly `ndarray`, one dimension, native float64, contiguous.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,26 +19,34 @@ NOT_PLAIN = -1
 # In words. The type ends the header that all Python objects have.
 _TYPE = object.__basicsize__ // 8 - 1
 _DATA, _DIMENSIONS, _SHAPE, _STRIDES, _BASE, _DTYPE, _FIELDS = range(_TYPE + 1, _TYPE + 8)
-_PLAIN = id(np.ndarray), id(np.dtype(np.float64))
+# A dtype's kind, code and byte order follow its scalar type. An unpickled array has a new dtype.
+_LETTERS = _TYPE + 2
+_NATIVE_FLOAT64 = int.from_bytes(b"fd=", "little")
 _AHEAD = 4  # arrays
+_OBJECTS_AHEAD = 16
 
 
 @inline
-def _plain_length(location: int, ndarray: int, float64: int) -> int:
+def _plain_length(location: int, ndarray: int) -> int:
     fields = words_at(location, _FIELDS)
     if fields[_TYPE] != ndarray or fields[_DIMENSIONS] & 0xFFFFFFFF != 1:
         return NOT_PLAIN
-    if fields[_DTYPE] != float64 or words_at(fields[_STRIDES], 1)[0] != 8 or fields[_DATA] & 7:
+    if words_at(fields[_DTYPE], _LETTERS + 1)[_LETTERS] & 0xFFFFFF != _NATIVE_FLOAT64:
+        return NOT_PLAIN
+    if words_at(fields[_STRIDES], 1)[0] != 8 or fields[_DATA] & 7:
         return NOT_PLAIN
     length: int = words_at(fields[_SHAPE], 1)[0]
     return length
 
 
-@entry(array("int64"), INTEGER, INTEGER, array("int64", 2, writable=True))
-def _inspect(locations: Integers, ndarray: int, float64: int, out: Integers) -> None:
+@entry(array("int64"), INTEGER, array("int64", 2, writable=True))
+def _inspect(locations: Integers, ndarray: int, out: Integers) -> None:
     """The length of each object, and where its values are."""
     for i in range(len(locations)):
-        out[0, i] = _plain_length(locations[i], ndarray, float64)
+        upcoming = words_at(locations[min(i + _OBJECTS_AHEAD, len(locations) - 1)], 0)
+        prefetch(upcoming, _TYPE)
+        prefetch(upcoming, _DTYPE)
+        out[0, i] = _plain_length(locations[i], ndarray)
         out[1, i] = 0 if out[0, i] == NOT_PLAIN else words_at(locations[i], _FIELDS)[_DATA]
 
 
@@ -57,12 +65,12 @@ def _join(data: Integers, lengths: Integers, out: Integers) -> None:
 class Separate:
     """One array for each series, joined a block at a time."""
 
-    def __init__(self, arrays: Iterable[Any]) -> None:
-        self._arrays = tuple(arrays)  # which keeps them at their locations
-        self._locations = np.fromiter(map(id, self._arrays), np.int64, len(self._arrays))
+    def __init__(self, arrays: Sequence[Any]) -> None:
+        self._arrays = np.fromiter(arrays, object, len(arrays))
+        self._locations = np.frombuffer(self._arrays.data, np.int64)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Separate, (self._arrays,)
+        return Separate, (self._arrays.tolist(),)
 
     def plain_lengths(self) -> Integers:
         """The length of each item, or NOT_PLAIN."""
@@ -71,7 +79,7 @@ class Separate:
     def block(self, rows: Integers) -> Block:
         lengths, data = _inspected(self._locations[rows])
         if (lengths == NOT_PLAIN).any():
-            arrays = [self._arrays[row] for row in rows.tolist()]
+            arrays = self._arrays[rows].tolist()
             lengths = np.fromiter(map(len, arrays), np.int64, len(arrays))
             values = np.concatenate(arrays, dtype=np.float64)
         else:
@@ -82,5 +90,5 @@ class Separate:
 
 def _inspected(locations: Integers) -> Integers:
     found = np.empty((2, len(locations)), np.int64)
-    _inspect.call(locations, *_PLAIN, found)
+    _inspect.call(locations, id(np.ndarray), found)
     return found

@@ -50,7 +50,7 @@ from fastur.kernels.runtime.lanes import (
     where,
 )
 from fastur.kernels.runtime.records import Count, Results, Several, real_results
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.span import Span, floats_of
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
 from fastur.kernels.unitroot.dickey_fuller import changes_of, noise_squares
 
@@ -326,7 +326,7 @@ def _summarise_ranks(
                 combined[t] = fma(member.y[t], weight, combined[t])
         if len(basis):
             leave_noise(basis, combined, work[len(combined) :])
-        summarise(combined, noise, own)
+        summarise(combined, noise, own, floats_of(combined))
         for j in range(SUMMARIES if done else 0):
             own[j] = fma(out[(done - 1) * SUMMARIES + j], float(done), own[j]) / (done + 1)
 

@@ -16,7 +16,7 @@ from fastur.kernels.numerics.variance import fixed_bandwidth
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import FLOAT, INTEGER, array, entry, inline, jit
 from fastur.kernels.runtime.lanes import exp, fma, maximum
-from fastur.kernels.runtime.span import Span, keep_alive, span_of
+from fastur.kernels.runtime.span import Span, floats_of, keep_alive, span_of
 
 _TAIL = [1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4]
 PROBABILITIES = np.array([*_TAIL, 0.5, *(1 - p for p in reversed(_TAIL))])
@@ -181,12 +181,13 @@ def _follow_heavy_tail(curve: Span, upper: int, statistics: Span, odds_against: 
             odds_against[i] = LOG_ODDS[KNOTS - 1] + math.log1p(tail.shape * distance) / tail.shape
 
 
-@jit
+@inline
 def to_probabilities(odds_against: Span) -> None:
     """1 / (1 + eˣ) in place, bent below 1e-217 so that it still orders series and is never 0."""
-    for i in range(len(odds_against)):
-        if odds_against[i] > _BEND:
-            odds_against[i] = min(_BEND + 5 * math.log1p((odds_against[i] - _BEND) / 5), 708.0)
+    floats = floats_of(odds_against)
+    for i in range(len(floats)):
+        if floats[i] > _BEND:
+            floats[i] = min(_BEND + 5 * math.log1p((floats[i] - _BEND) / 5), 708.0)
     for i in range(len(odds_against)):
         odds_against[i] = 1 / (1 + exp(maximum(-700.0, odds_against[i])))
 
@@ -227,8 +228,7 @@ def look_up(
     while slots < min(stop - start, 1024):
         slots *= 2
     cache = np.empty(slots * CURVE_CELLS)
-    for slot in range(slots):
-        cache[slot * CURVE_CELLS + _KEY] = 0.0
+    is_made = np.zeros(slots, np.int64)  # apart, so that the pages of unused slots stay untouched
     values, odds, width = span_of(statistics), span_of(out), out.shape[1]
     nobs: Any = span_of(lengths)
     keys: Any = span_of(recorded) if option == RECORDED else nobs
@@ -244,7 +244,9 @@ def look_up(
             own_lags = keys[first] if option == RECORDED and keys[first] > 0 else 0
             slot = (nobs[first] + 521 * own_lags) & (slots - 1)
         curve = span_of(cache)[slot * CURVE_CELLS :]
-        if curve[_KEY] != rows or (option == RECORDED and curve[_KEY + 1] != own_lags):
+        is_at_hand = is_made[slot] != 0 and curve[_KEY] == rows
+        if not is_at_hand or (option == RECORDED and curve[_KEY + 1] != own_lags):
+            is_made[slot] = 1
             by_rule = is_finite and option != RECORDED
             lags = fixed_bandwidth(option, nobs[first] - lost) if by_rule else own_lags
             make_curve(table, rows, lags, curve)

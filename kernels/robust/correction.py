@@ -9,10 +9,11 @@ with that distribution's quantiles, and goes on with a model: the fields below.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastur.kernels.batch.load import gather
 from fastur.kernels.numerics.distribution import (
     CURVE_CELLS,
     KNOTS,
@@ -25,10 +26,10 @@ from fastur.kernels.numerics.distribution import (
     make_curve,
     to_probabilities,
 )
-from fastur.kernels.numerics.sums import Pair, dot, fill, square
+from fastur.kernels.numerics.sums import Pair, dot, square
 from fastur.kernels.robust.summaries import FIRST_LAG, OF_THE_TEST, SECOND_LAG, SUMMARIES
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline
 from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, log, maximum, minimum, where
 from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
 
@@ -51,7 +52,7 @@ _ONE_PER_CENT_KNOT, _TEN_PER_CENT_KNOT = (
 _MOST_LENIENCE = 0.75
 
 
-@jit
+@inline
 def polynomial_terms(summaries: Span, model: Span, out: Span) -> None:
     """The most useful come first. Each summary is clipped, and scaled to lie from -1 to 1."""
     out[0], z = 1.0, out[1:]
@@ -85,13 +86,10 @@ def shift_and_log_scale(summaries: Span, model: Span, terms: Span) -> Pair:
 
 
 @inline
-def gather_columns(source: Floats, columns: Any, out: Span) -> None:
-    """A cell for each row, and a lane for each of these columns. Spare lanes repeat the last."""
-    floats, values, count = floats_of(out), span_of(source), source.shape[1]
-    for i in range(WIDTH):
-        column = columns[min(i, len(columns) - 1)]
-        for row in range(len(source)):
-            floats[row * WIDTH + i] = values[row * count + column]
+def _gather_rows(source: Floats, columns: Any, out: Span) -> None:
+    """A lane for each of these columns."""
+    for row in range(len(out)):
+        out[row] = gather(out, span_of(source), columns, row * source.shape[1])
 
 
 @inline
@@ -99,22 +97,36 @@ def _on_its_scale(value: Real, is_positive: int) -> Real:
     return log(maximum(1e-300, value)) if is_positive else value
 
 
-@jit
-def _between_rows(table: Floats, length: float, summaries: Span, terms: Span) -> Pair:
-    """The shift and the scale, which like the quantiles are linear in 1 / length."""
-    below = last_row_up_to(table, length, math.inf)
-    rows, cells = span_of(table), table.shape[1]
-    shift, log_scale = shift_and_log_scale(summaries, rows[below * cells + MODEL :], terms)
+class _Neighbours(NamedTuple):
+    """The models on either side of a length, and the weight of the longer one."""
+
+    shorter: Span
+    longer: Span
+    weight: float
+
+
+@inline
+def _neighbours(table: Floats, length: float) -> _Neighbours:
+    """The shift and the scale's logarithm are linear in 1 / length, as the quantiles are."""
+    below, weight = last_row_up_to(table, length, math.inf), 0.0
     shorter, longer = table[below, ROWS], table[below + 1, ROWS]
-    if shorter < length and longer < math.inf:
+    if longer < math.inf:
         weight = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
-        other = shift_and_log_scale(summaries, rows[(below + 1) * cells + MODEL :], terms)
-        shift = fma(other[0] - shift, weight, shift)
-        log_scale = fma(other[1] - log_scale, weight, log_scale)
+    model = span_of(table)[below * table.shape[1] + MODEL :]
+    return _Neighbours(model, model[table.shape[1] :], weight)
+
+
+@inline
+def _shift_and_scale(models: _Neighbours, summaries: Span, terms: Span) -> Pair:
+    shift, log_scale = shift_and_log_scale(summaries, models.shorter, terms)
+    if models.weight:
+        other = shift_and_log_scale(summaries, models.longer, terms)
+        shift = fma(other[0] - shift, models.weight, shift)
+        log_scale = fma(other[1] - log_scale, models.weight, log_scale)
     return shift, exp(log_scale)
 
 
-@jit
+@inline
 def _correct_lanes(
     statistic: Real, shift: Real, scale: Real, is_positive: int, curve: Span, tail: Span
 ) -> None:
@@ -131,7 +143,7 @@ def _correct_lanes(
     pvalue, odds = tail[0], floats_of(tail)[:WIDTH]
     for i in range(WIDTH):
         odds[i] = log_odds(curve, lane(standardised, i))
-    to_probabilities(odds)
+    to_probabilities(tail[:1])
     tail[0] = where(says_nothing, pvalue, tail[0])
     for level in range(len(LEVELS)):
         critical = fma(stretch, curve[KNOTS - 1 - LEVEL_KNOTS[level]], origin)
@@ -158,31 +170,31 @@ def correct(
 
     `finite` and `out` have a row of p-values, then a row of critical values for each of LEVELS.
     """
-    memory = np.empty((SUMMARIES + _TAIL_ROWS + TERMS + 2) * WIDTH + CURVE_CELLS)
-    own, curve = lanes_of(memory), span_of(memory)[len(memory) - CURVE_CELLS :]
-    tail, terms = own[SUMMARIES:], own[SUMMARIES + _TAIL_ROWS + 1 :]
-    statistic = tail[_TAIL_ROWS:][:1]
-    positions: Any = span_of(order)
-    first, curve_length = 0, 0.0
+    memory = np.empty((SUMMARIES + _TAIL_ROWS + TERMS + 1) * WIDTH + CURVE_CELLS)
+    cells, curve = lanes_of(memory), span_of(memory)[len(memory) - CURVE_CELLS :]
+    noise, tail = cells[:SUMMARIES], cells[SUMMARIES:][:_TAIL_ROWS]
+    terms = cells[SUMMARIES + _TAIL_ROWS :]
+    positions = np.empty(WIDTH, np.int64)
+    group: Any = span_of(positions)
+    first = 0
     while first < len(order):
-        size = 1
-        while size < min(WIDTH, len(order) - first):
-            if lengths[positions[first + size]] != lengths[positions[first]]:
-                break
-            size += 1
-        group, first = positions[first:][:size], first + size
-        length = max(float(lengths[group[0]]), table[0, ROWS])
-        if length != curve_length:
-            make_curve(table, length, 0, curve)
-            curve_length = length
-        gather_columns(summaries, group, own)
-        gather_columns(finite, group, tail)
-        fill(statistic, 1.0)
-        for i in range(size):
-            floats_of(statistic)[i] = statistics[group[i]]
-        shift, scale = _between_rows(table, length, own, terms)
-        _correct_lanes(statistic[0], shift, scale, is_positive, curve, tail)
-        for row in range(_TAIL_ROWS):
-            for i in range(size):
-                out[row, group[i]] = floats_of(tail)[row * WIDTH + i]
+        end = first + 1
+        while end < len(order) and lengths[order[end]] == lengths[order[first]]:
+            end += 1
+        length = max(float(lengths[order[first]]), table[0, ROWS])
+        make_curve(table, length, 0, curve)
+        models = _neighbours(table, length)
+        for start in range(first, end, WIDTH):
+            for i in range(WIDTH):  # spare lanes repeat the last series
+                group[i] = order[min(start + i, end - 1)]
+            _gather_rows(summaries, group, noise)
+            _gather_rows(finite, group, tail)
+            statistic = gather(cells, span_of(statistics), group, 0)
+            shift, scale = _shift_and_scale(models, noise, terms)
+            _correct_lanes(statistic, shift, scale, is_positive, curve, tail)
+            for row in range(_TAIL_ROWS):
+                for i in range(WIDTH):
+                    span_of(out)[row * out.shape[1] + group[i]] = lane(tail[row], i)
+        first = end
     keep_alive(memory)
+    keep_alive(positions)

@@ -12,7 +12,7 @@ from fastur.kernels.numerics.series import Series, centred
 from fastur.kernels.numerics.sums import add_square, partial_sums, shifted, square
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, fma, maximum, minimum, sqrt
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.span import Span, prefetch
 
 SUMMARIES = 11
 # The steps' autocorrelations at two lags; one that depends on the test, which is the levels'
@@ -20,6 +20,8 @@ SUMMARIES = 11
 # measures of large shocks.
 FIRST_LAG, SECOND_LAG, OF_THE_TEST, _PROFILE = range(4)
 _KURTOSIS, _MEAN_SIZE, _CLUSTERING = range(_PROFILE + 5, SUMMARIES)
+
+FETCHED_IN_A_SUMMARY = 5  # series of `Series.ahead`, while the pass waits on its sums
 
 _MOST_PULL = 0.15
 _TAMED_TO = 1.6  # mean absolute steps
@@ -80,7 +82,7 @@ def _store_profile(
 
 
 @inline
-def _sums(y: Span, mean: Real, profile: Span) -> _Sums:
+def _sums(y: Span, mean: Real, profile: Span, ahead: Span) -> _Sums:
     first_lag = second_lag = neighbouring = sizes = y.zero
     once = twice = thrice = four_times = y.zero
     previous = earlier = previous_square = y.zero
@@ -88,6 +90,7 @@ def _sums(y: Span, mean: Real, profile: Span) -> _Sums:
     now = y[0]
     levels = add_square(now, squares)
     for t in range(1, len(y)):
+        prefetch(ahead, FETCHED_IN_A_SUMMARY * t)
         before, now = now, y[t]
         step = (now - before) - mean
         own_square = step * step
@@ -108,11 +111,11 @@ def _sums(y: Span, mean: Real, profile: Span) -> _Sums:
 
 
 @jit
-def summarise(y: Span, noise: Noise, out: Span) -> Real:
+def summarise(y: Span, noise: Noise, out: Span, ahead: Span) -> Real:
     """Of a series with a mean of zero. Gives the mean distance of its steps from their mean."""
     rows = len(y) - 1
     mean = (y[rows] - y[0]) / rows
-    sums = _sums(y, mean, out[_PROFILE:])
+    sums = _sums(y, mean, out[_PROFILE:], ahead)
     share, roughness = 1.0 / sums.squares, sums.squares / sums.levels
     out[FIRST_LAG], out[SECOND_LAG] = sums.first_lag * share, sums.second_lag * share
     out[OF_THE_TEST] = _fourth_root(roughness)
@@ -176,10 +179,10 @@ def needs_work(noise: Noise) -> bool:
 @jit
 def summarise_series(series: Series, noise: Noise, out: Span, work: Span) -> None:
     y = _without_trend_or_season(series, noise, work) if needs_work(noise) else series.y
-    size = summarise(y, noise, out)
+    size = summarise(y, noise, out, series.ahead)
     if noise.is_tamed:
         first_lag, second_lag = out[FIRST_LAG], out[SECOND_LAG]
-        summarise(_tamed(series, size), noise, out)
+        summarise(_tamed(series, size), noise, out, series.ahead)
         # Without its crash, a bubble's rise would pass for autocorrelation. So the large steps
         # count here, except to make it negative, as the two sides of a spike would.
         out[FIRST_LAG] = maximum(first_lag, minimum(out[FIRST_LAG], 0.0))

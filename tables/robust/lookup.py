@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fastur.kernels.batch.block import by_length
 from fastur.kernels.numerics.distribution import ROWS
 from fastur.kernels.robust.correction import correct
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -92,7 +93,7 @@ def robust_tail(
     count, out = len(lengths), np.empty_like(finite)
     order = np.arange(count)
     if count and lengths.min() != lengths.max():
-        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+        order = by_length(lengths)
     is_positive = procedure.null.is_positive
 
     def some(start: int) -> None:
