@@ -26,9 +26,9 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.shared_times import copy_shared
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.runtime.pool import interruptibly
+from fastur.kernels.runtime.pool import MOST_WORK_IN_PLACE, interruptibly
 
-_POINTS_IN_A_BLOCK = 2**22  # times `Job.cost`
+_POINTS_IN_A_BLOCK = 2**21  # it may be a copy
 
 
 class Aligned(NamedTuple):
@@ -196,7 +196,7 @@ class Aligned(NamedTuple):
 
     def groups_in_a_block(self, job: Job) -> int:
         longest = int(self.lengths.max(initial=0))
-        return series_in_a_block(longest, _POINTS_IN_A_BLOCK // job.cost)
+        return series_in_a_block(longest, min(_POINTS_IN_A_BLOCK, MOST_WORK_IN_PLACE // job.cost))
 
 
 def align(panels: Sequence[Panel], policy: int, threads: int | None, notes: list[str]) -> Aligned:

@@ -1,20 +1,17 @@
 """Tests on the residuals of y on x: Engle and Granger (1987), Phillips and Ouliaris (1990)."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import (
-    REGRESSORS,
     Regressors,
+    keep_scales,
     regressor,
     regressor_cells,
     regressors_and_work,
 )
 from fastur.kernels.batch.kernel import Kernel, Memory
-from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.moments import LEAST_UNEXPLAINED
 from fastur.kernels.numerics.autoregression import in_levels, regressors_used
 from fastur.kernels.numerics.largest_root import largest_root
@@ -25,7 +22,14 @@ from fastur.kernels.numerics.sums import partial_sums, shifted, square, sum_of_s
 from fastur.kernels.numerics.variance import bandwidth, long_run_variance
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, absolute, maximum, sqrt, where
-from fastur.kernels.runtime.records import Count, Results, real_results
+from fastur.kernels.runtime.records import (
+    COMMON_COUNTS,
+    Count,
+    Results,
+    fields_of,
+    real_results,
+    results_in,
+)
 from fastur.kernels.runtime.span import Span
 from fastur.kernels.runtime.status import EXACT_FIT, OK, SINGULAR
 from fastur.kernels.unitroot.dickey_fuller import (
@@ -62,10 +66,12 @@ class CointegrationResults(Results):
     slope_4: Real
     slope_5: Real
     lags: Count
-    is_reversed: Count  # by `_EitherWay`
+    is_reversed: Count  # by `either_way_kernel`
 
 
 _SLOPES_AT = list(CointegrationResults.__annotations__).index(SLOPES[0])
+_REALS = len(fields_of(CointegrationResults).reals)
+_COUNTS = COMMON_COUNTS + len(fields_of(CointegrationResults).counts)
 _CELLS = MAX_REGRESSORS * (MAX_REGRESSORS + 1)
 
 
@@ -141,6 +147,40 @@ def engle_granger_kernel(
     return where(status == OK, fit.status, status)
 
 
+@inline
+def _copied(series: Series, cells: Span) -> Series:
+    y = cells[: len(series.y)]
+    for t in range(len(y)):
+        y[t] = series.y[t]
+    return Series(y, series.mean, series.unit, series.noise, series.ahead)
+
+
+@jit
+def either_way_kernel(
+    series: Series, options: CointegrationOptions, out: CointegrationResults, memory: Memory
+) -> Real:
+    """Each of two series on the other. The lower tau is kept, with its regression's residuals."""
+    n = len(series.y)
+    regressors, work = regressors_and_work(memory, n)
+    spare = work[len(work) - (n + _REALS + _COUNTS) :]
+    other = results_in(CointegrationResults, spare[n:][:_REALS], spare[n + _REALS :])
+    second = _copied(regressor(regressors, 0), spare)
+    keep_scales(_copied(series, work), work)
+    backwards = engle_granger_kernel(second, options, other, Memory(work, memory.plan, 1))
+    forwards = engle_granger_kernel(series, options, out, memory)
+
+    taken = other.tau < out.tau
+    kept, offered = real_results(out), real_results(other)
+    for field in range(len(kept)):
+        kept[field] = where(taken, offered[field], kept[field])
+    out.nobs = where(taken, other.nobs, out.nobs)
+    out.lags = where(taken, other.lags, out.lags)
+    out.is_reversed = where(taken, 1.0, 0.0)
+    for t in range(n):
+        series.y[t] = where(taken, second.y[t], series.y[t])
+    return maximum(forwards, backwards)
+
+
 @jit
 def phillips_ouliaris_kernel(
     series: Series, options: CointegrationOptions, out: CointegrationResults, memory: Memory
@@ -169,8 +209,13 @@ def _search_work(n: int, options: CointegrationOptions) -> int:
     return _regression_work(n, options) + dickey_fuller_work(n, _on_residuals(options))
 
 
+def _either_way_work(n: int, options: CointegrationOptions) -> int:
+    return _search_work(n, options) + regressor_cells(n, 1) + n + _REALS + _COUNTS
+
+
 _RECORDS = CointegrationOptions, CointegrationResults
 _ENGLE_GRANGER = Kernel(engle_granger_kernel, *_RECORDS, _search_work)
+_EITHER_WAY = Kernel(either_way_kernel, *_RECORDS, _either_way_work)
 _PHILLIPS_OULIARIS = Kernel(phillips_ouliaris_kernel, *_RECORDS, _regression_work)
 
 
@@ -185,24 +230,9 @@ def engle_granger_job(options: CointegrationOptions) -> Job:
     return _job(_ENGLE_GRANGER, options, shortest_for_adf(0, lags), search_cost(lags, max_lags))
 
 
-class _EitherWay(Job):
-    """Each of two series on the other. The regression with the lower tau is kept."""
-
-    def _run(self, block: Block, longest: int, output: Output) -> bool:
-        other, index = self.allocate(len(output.status)), block.index
-        swapped = Block(block.values, block.step, index[[REGRESSORS, LENGTH, ROW, START]])
-        flagged = super()._run(block, longest, output) | super()._run(swapped, longest, other)
-        other.is_reversed[:] = other.status == OK
-        taken = (other.tau < output.tau) | (other.status > output.status)
-        np.copyto(output.reals, other.reals, where=taken)
-        np.copyto(output.counts, other.counts, where=taken)
-        return flagged
-
-
 def either_way_job(options: CointegrationOptions) -> Job:
-    """It fills all of its output, so that must be for one block."""
     job = engle_granger_job(options)
-    return _EitherWay(job.kernel, options, job.shortest, last_real=job.last_real, cost=2 * job.cost)
+    return replace(job, kernel=_EITHER_WAY, cost=2 * job.cost)
 
 
 def phillips_ouliaris_job(options: CointegrationOptions) -> Job:
