@@ -16,7 +16,7 @@ from fastur._inputs.dataset import Dataset
 from fastur._inputs.frames.nested import as_frame, flattened, holds_lists
 from fastur._inputs.libraries import as_pandas_or_polars, in_memory, is_frame, library_of
 from fastur._results.records import for_polars
-from fastur.kernels.runtime.arrays import Floats
+from fastur.kernels.runtime.arrays import Flags, Floats
 
 
 def library_for(data: object) -> str:
@@ -128,8 +128,15 @@ def _polars_column(old: Any, values: Floats) -> Any:
     if holds_lists(old):
         lists = require("polars").List(float)
         return type(old)(old.name, _pieces(values, flattened(old)[1]), dtype=lists)
-    new = type(old)(old.name, values)
-    return new.set(old.is_null() & new.is_nan(), None) if old.null_count() else new
+    were_null = old.is_null().to_numpy() if old.null_count() else False
+    return _with_nulls(values, were_null).alias(old.name)
+
+
+def _with_nulls(values: Floats, were_null: Flags | bool) -> Any:
+    """One Polars Series of all the values. A null that has got no value stays a null."""
+    cells = require("polars").Series(values.ravel())
+    nulls = np.flatnonzero(were_null & np.isnan(values))
+    return cells.scatter(nulls, None) if len(nulls) else cells
 
 
 def _arrow_column(old: Any, values: Floats) -> Any:
@@ -147,8 +154,20 @@ def _replaced(every: list[Any], positions: Sequence[int], columns: Floats) -> li
 
 
 def _polars_frame(data: Any, positions: Sequence[int], columns: Floats) -> Any:
+    """An operation on one column takes Polars 30 µs, so all are done together."""
     old = in_memory(data)
-    new = type(old)(_replaced(old.get_columns(), positions, columns))
+    every, height = old.get_columns(), len(old)
+    if holds_lists(every[positions[0]]):
+        every = _replaced(every, positions, columns)
+    else:
+        were_null = np.zeros(columns.shape, bool)
+        if rows := [row for row, position in enumerate(positions) if every[position].null_count()]:
+            holed = old[:, [positions[row] for row in rows]]
+            were_null[rows] = holed.select(require("polars").all().is_null()).to_numpy().T
+        cells = _with_nulls(columns, were_null)
+        for row, position in enumerate(positions):
+            every[position] = cells.slice(row * height, height).alias(every[position].name)
+    new = type(old)(every)
     return new if old is data else new.lazy()
 
 
@@ -158,7 +177,8 @@ def _arrow_frame(data: Any, positions: Sequence[int], columns: Floats) -> Any:
 
 
 def _pandas_frame(data: Any, positions: Sequence[int], columns: Floats) -> Any:
-    if holds_lists(data.iloc[:, positions[0]]):
+    is_long = 2 * len(positions) <= data.shape[1]
+    if is_long or holds_lists(data.iloc[:, positions[0]]):
         frame = data.copy()
         for position, column in zip(positions, columns, strict=True):
             frame.isetitem(position, _pandas_column(data.iloc[:, position], column))

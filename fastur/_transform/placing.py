@@ -13,6 +13,7 @@ from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.placing import on_own_calendars
+from fastur._inputs.grouping import numbered
 from fastur._inputs.times.ticks import times_of_dates
 from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
@@ -125,7 +126,8 @@ def _places(
     if then.unit == "count" and now.unit == "week":  # the fitted codes all lay in one year
         then = then._replace(unit="week", known=zeros[:1], stamps=zeros[:1])
         zeros = then.ticks_of(Calendar("count"), zeros)[0]
-    counted, exact = then.ticks_of(now, ticks)
+    codes, distinct = numbered(ticks)  # a long table has each date many times
+    counted, exact = (found[codes] for found in then.ticks_of(now, ticks[distinct]))
     zeros = zeros.repeat(lengths)
     if then.unit == "D" and not then.has_holidays:  # any day may stamp a week, as it may a month
         moved = (counted + SINCE_MONDAY) % 7 - (zeros + SINCE_MONDAY) % 7

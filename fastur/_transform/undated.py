@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._core.panel import Panel, Rows, panel_of_one
+from fastur._locks import cached_property
 from fastur._transform.estimator import is_split_by_scikit_learn
 from fastur._transform.recipes import Placement, Recipes
 from fastur._transform.remembering import WITNESSES, latest_values
@@ -56,7 +57,7 @@ class Undated:
             return self._nowhere(notes)
         if opens is None or (opens and (lengths >= ends).all()):
             return Placement.consecutive(lengths, zeros)
-        matches = [_best_match(self._panel.series(i), self._sample(i)) for i in self._few]
+        matches = [_best_match(new, old) for new, old in self._witnesses]
         if (found := self._within_sample(matches)) is not None:
             return found
         if opens or _most([self._resembles_sample(i) for i in self._few]):
@@ -107,14 +108,19 @@ class Undated:
             notes.append(f"{fault}, so the first differences are NaN: {remedy}")
         return Placement.consecutive(self._panel.lengths, -self._panel.lengths)
 
-    def _samples(self, rows: Integers) -> Floats:
-        """End to end, on the scale of the data."""
-        if self._transformed:
-            return self._recipes.transformed_sample(rows)
-        return self._recipes.sample(rows).end_to_end()
+    def _samples(self, rows: Integers) -> list[Floats]:
+        """On the scale of the data."""
+        sample = self._recipes.sample(rows)
+        values = (
+            self._recipes.transformed_sample(rows) if self._transformed else sample.end_to_end()
+        )
+        return np.split(values, sample.lengths.cumsum())[:-1]
 
-    def _sample(self, i: int) -> Floats:
-        return self._samples(self._rows[i : i + 1])
+    @cached_property
+    def _witnesses(self) -> list[tuple[Floats, Floats]]:
+        """The values of each of the few, and its sample."""
+        samples = self._samples(self._rows[self._few])
+        return list(zip(map(self._panel.series, self._few), samples, strict=True))
 
     def _stationary(self, i: int, first: int, count: int) -> Floats:
         """The first values on the transformed scale, if they begin at the place `first`."""
@@ -128,14 +134,15 @@ class Undated:
     def _opens_as_fitted(self, skip: int = 0) -> bool | None:
         """After `skip` rows. None if the series are too flat to tell."""
         votes = []
-        for i in self._few:
-            new, old = self._panel.series(i)[skip:], self._sample(i)
+        for values, old in self._witnesses:
+            new = values[skip:]
             points = np.flatnonzero(np.isfinite(old))
             if not len(points) or not (moves := old[points] != old[points[0]]).any():
                 continue
             points = points[: moves.argmax() + _POINTS_COMPARED]
             if len(points := points[points < len(new)]):
-                votes.append(bool(_equal(new[points], old[points]).all()))
+                is_same = (new[points] == old[points]).all()  # the usual case, and far quicker
+                votes.append(bool(is_same or _equal(new[points], old[points]).all()))
             else:
                 votes.append(not skip and not np.isfinite(new).any())
         return _most(votes) if votes else None
@@ -147,9 +154,7 @@ class Undated:
             return None
         starts, shifts = np.zeros_like(self._rows), np.zeros_like(self._rows)
         if isinstance(self._panel.source, Rows):  # its series share their rows
-            agree = (
-                _agrees(self._panel.series(i), self._sample(i), best.places) for i in self._few
-            )
+            agree = (_agrees(new, old, best.places) for new, old in self._witnesses)
             return Placement(best.places, starts, shifts) if all(agree) else None
         if (each := self._places_of_each()) is None:
             return None
@@ -162,8 +167,7 @@ class Undated:
         rows, each, known = self._rows[self._busy], [], dict[tuple[int, int], Integers]()
         if not self._recipes.are_whole[rows].all():
             return None
-        samples = np.split(self._samples(rows), self._recipes.lengths[rows].cumsum()[:-1])
-        for i, old in zip(self._busy.tolist(), samples, strict=True):
+        for i, old in zip(self._busy.tolist(), self._samples(rows), strict=True):
             new = self._panel.series(i)
             if (key := (len(new), len(old))) not in known or not _agrees(new, old, known[key]):
                 if (match := _best_match(new, old)) is None:

@@ -285,12 +285,11 @@ class _Chosen(Lists):
 
     def for_polars(self) -> Any:
         """Without a Python object for each series."""
-        width = self.values.shape[1]
         cells = polars().Series(for_polars(self.values.ravel()))
         if cells.null_count() < len(cells):  # with only nulls it may have no type to scatter in
             cells = cells.scatter(np.flatnonzero(~self.counted), None)
-        columns = [cells.slice(i).gather_every(width) for i in range(width)]
-        return polars().select(polars().concat_list(columns).list.drop_nulls()).to_series()
+        lists = cells.reshape((-1, self.values.shape[1])).arr.to_list()
+        return lists.list.filter(polars().element().is_not_null())  # drop_nulls goes row by row
 
 
 def _dated(times: NDArray[Any] | None, counted: Flags) -> _Chosen:

@@ -7,7 +7,8 @@ import numpy as np
 from fastur.kernels.batch.block import LENGTH, ROW, START, longest_in
 from fastur.kernels.gaps.places import observed_range
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.lanes import exp, maximum, minimum
 from fastur.kernels.runtime.span import Span, keep_alive, span_of
 from fastur.kernels.transform.memory import (
     FORGOTTEN,
@@ -57,6 +58,8 @@ MISHAPS = 4
 
 TRANSFORM, UNDO, UPDATE = range(3)
 
+_EXP_REACH = 708.0  # of `exp`
+
 # The types of the fields of `Recipes`.
 RECIPES = (
     *(array("int64", 2), array("float64", 2), array("float64"), array("float64", 2)),
@@ -74,6 +77,13 @@ def _copy(source: Span, step: int, out: Span) -> None:
             out[t] = source[t * step]
 
 
+@inline
+def _exponential(x: float) -> float:
+    """A loop over libm's does not compile to SIMD. The second factor is 1 but for a huge x."""
+    head = minimum(_EXP_REACH, maximum(-_EXP_REACH, x))
+    return exp(head) * exp(minimum(_EXP_REACH, maximum(-_EXP_REACH, x - head)))
+
+
 @jit
 def fill_subtracted(
     counts: Integers, reals: Floats, cycles: Floats, events: Floats, first: int, out: Span
@@ -86,10 +96,11 @@ def fill_subtracted(
         coefficient = reals[POLYNOMIAL + j]
         for i in range(len(out)):
             out[i] = out[i] * ((i - middle) * per_step) + coefficient
-    for season in range(min(period, len(out))):
-        effect = cycles[counts[CYCLES_START] + (first + season) % period]
-        for i in range(season, len(out), period):
-            out[i] += effect
+    if period:
+        pattern = span_of(cycles)[counts[CYCLES_START] :]
+        for start in range(-(first % period), len(out), period):
+            for season in range(max(-start, 0), min(period, len(out) - start)):
+                out[start + season] += pattern[season]
     for k in range(counts[HARMONICS]):
         cosine = counts[CYCLES_START] + period + 2 * k
         add_harmonic(reals[WAVE_LENGTH], k + 1, cycles[cosine], cycles[cosine + 1], first, out)
@@ -129,7 +140,9 @@ def _undo_whole(z: Span, counts: Integers, subtracted: Span, history: Span, x: S
         for t in range(back, len(x)):
             x[t] = (z[t] + subtracted[t]) + carried(x, t, differences, lag)
     for t in range(len(x) if counts[LOGGED] else 0):
-        x[t] = math.exp(x[t]) if t >= back else history[t]
+        x[t] = _exponential(x[t])
+    for t in range(back if counts[LOGGED] else 0):
+        x[t] = history[t]
 
 
 @jit
@@ -210,7 +223,7 @@ def walk(
             mishaps[unanchored] += math.isnan(known) and not math.isnan(given)
         else:
             level = (given + subtracted[i]) + base
-            series[i] = math.exp(level) if logged else level
+            series[i] = _exponential(level) if logged else level
         if not math.isnan(level):
             inside = 0 <= first + i < counts[HISTORY_LENGTH]
             mishaps[LONGEST_GAP] = max(mishaps[LONGEST_GAP], 0 if inside else gap)
