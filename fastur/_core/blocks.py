@@ -132,6 +132,8 @@ def groups(*keys: NDArray[Any]) -> list[Integers]:
     """The positions that agree in every key."""
     if len(keys[0]) < 2:
         return [np.zeros(1, np.int64)] * len(keys[0])
+    if all((key == key[0]).all() for key in keys):
+        return [np.arange(len(keys[0]))]
     order = np.lexsort(keys)
     changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
     return np.split(order, np.flatnonzero(changes) + 1)

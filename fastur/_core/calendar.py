@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastur._core.periods import codes_after, days_by_rule, last_days, week_numbers
-from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Integers
 
 Stamps: TypeAlias = NDArray[Any]  # datetime64 for dates; numbers for years and counts
 
@@ -241,26 +241,25 @@ class Calendar(NamedTuple):
         head, of, tail = name.partition(" of ")
         return name if count == 1 else f"{count} {head}s{of}{tail}"
 
-    def cycles(self, steps: Integers) -> Floats:
-        """Rows of the steps in the shortest cycle, in a week of several days, and in a year.
+    def cycles(self, step: int) -> tuple[int, int, float]:
+        """The steps in the shortest cycle, in a week of several days, and in a year.
 
         The first two are whole numbers above 1. Any is 0 where there is no such cycle.
         """
+        if step <= 0:
+            return 0, 0, 0.0
         day, year = UNITS_IN_A_DAY.get(self.unit, 0), {"M": 12, "week": 52}.get(self.unit, 0)
         week, short = 7 * day, day if self.unit == "us" else 7 * day or year
         if self.sessions is not None:
             in_days = np.unique(self.sessions // day, return_counts=True)[1]
             week = len(self.sessions)
             short = int(in_days[0]) if in_days.min() == in_days.max() > 1 else week
-        per_step = (steps > 0) / np.maximum(steps, 1)
-        spans = [
-            np.where((steps % 7 == 0) & (short == week == 7), 364, short),
-            week * (week > short),
-        ]
-        cycles = np.array([span / np.maximum(steps, 1) for span in spans]) * (steps > 0)
-        cycles *= (cycles % 1 == 0) & (cycles[0] % 1 == 0) & (cycles[0] > 1)
-        in_a_year = (year or week * DAYS_IN_A_YEAR / 7) * per_step
-        return np.vstack([cycles, in_a_year * (in_a_year >= _LEAST_CYCLE)])
+        in_a_year = (year or week * DAYS_IN_A_YEAR / 7) * (1 / step)
+        smooth = in_a_year if in_a_year >= _LEAST_CYCLE else 0.0
+        span = 364 if step % 7 == 0 and short == week == 7 else short
+        if span % step or span <= step:
+            return 0, 0, smooth
+        return span // step, week // step if week > short and week % step == 0 else 0, smooth
 
     def on_local_clock(self, step: int) -> "Calendar | None":
         """These times of day counted on their own clock; None if it does not keep to their step."""

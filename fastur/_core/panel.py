@@ -138,6 +138,10 @@ class Panel:
         lengths = self.lengths[positions]
         return Panel(self.source, lengths, None, False, rows, skips, timeline, None, trace)
 
+    def part(self, positions: Integers) -> "Panel":
+        """The `subset` for rising positions, which costs nothing if those are all."""
+        return self if len(positions) == len(self) else self.subset(positions)
+
     def off_calendar(self) -> Integers:
         """The series whose rows may not be one step apart."""
         return NO_SERIES if self.timeline is None else np.flatnonzero(self.timeline.is_broken)

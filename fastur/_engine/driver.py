@@ -8,7 +8,7 @@ from fastur._gaps.placing import completed, trimmed
 from fastur.kernels.batch.block import LENGTH, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import MAY_COME_OF_GAPS
 
 _SAMPLE = 32
@@ -19,9 +19,13 @@ def _is_padded(panel: Panel) -> bool:
     return bool((trimmed(sample, 1).lengths < sample.lengths).sum() > _SAMPLE / 4)
 
 
-def run_as_it_is(job: Job, panel: Panel, threads: int | None, progress: bool = False) -> Output:
-    """A series with any NaN is flagged."""
+def run_as_it_is(
+    job: Job, panel: Panel, threads: int | None, progress: bool = False, given: Floats | None = None
+) -> Output:
+    """A series with any NaN is flagged. `given` is for a kernel that takes a number for each."""
     output = job.allocate(len(panel))
+    if given is not None:
+        output.reals[0] = given
 
     def work(block: Block) -> None:
         job.run(block, int(block.index[LENGTH].max()), output)

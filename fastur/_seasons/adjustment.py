@@ -1,7 +1,7 @@
 """Run kernels on what is left of each series without its season."""
 
 import dataclasses
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,9 @@ class Seasons(NamedTuple):
 
     @classmethod
     def none(cls, count: int) -> "Seasons":
-        kinds: tuple[Any, ...] = np.int64, np.int8, np.float64, np.int64, np.float64, np.float64
-        return cls(*(np.zeros(count, kind) for kind in kinds))
+        period, pattern = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        theta, wave, untested = np.zeros(count), np.zeros(count), np.zeros(count)
+        return cls(period, np.zeros(count, np.int8), theta, pattern, wave, untested)
 
     @property
     def removed_period(self) -> Integers:
@@ -43,8 +44,8 @@ class Seasons(NamedTuple):
         return Seasons(**{name: values[rows] for name, values in self._asdict().items()})
 
     def put(self, rows: Integers, other: "Seasons") -> None:
-        for name, values in self._asdict().items():
-            values[rows] = getattr(other, name)
+        for field in range(len(self)):
+            self[field][rows] = other[field]
 
 
 @dataclasses.dataclass(frozen=True)

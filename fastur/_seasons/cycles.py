@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, period_value
+from fastur._core.blocks import groups
 from fastur._core.options import Option
 from fastur._core.panel import Panel
 from fastur.kernels.runtime.arrays import Floats, Integers
@@ -24,7 +25,10 @@ class Candidates(NamedTuple):
     @property
     def cycles(self) -> Floats:
         """As `Placed.filled` takes them. Draws with the long pattern would be evidence for it."""
-        return np.column_stack([self.short, 0 * self.long, self.smooth]).astype(float)
+        cycles = np.zeros((len(self.short), 3))
+        cycles[:, 0] = self.short
+        cycles[:, 2] = self.smooth
+        return cycles
 
 
 def checked_period(period: object) -> Period:
@@ -70,16 +74,19 @@ def candidates(panel: Panel, period: int | Sequence[float] | str) -> Candidates:
     implied = _of_dates(panel)
     if isinstance(period, str):
         return implied
-    same = np.any([np.rint(lengths) == period for lengths in implied], axis=0)
+    same = (implied.short == period) | (implied.long == period) | (implied.smooth.round() == period)
     return Candidates(
         np.where(same, implied.short, period), implied.long * same, implied.smooth * same
     )
 
 
 def _of_dates(panel: Panel) -> Candidates:
-    cycles, timeline = np.zeros((3, len(panel))), panel.timeline
-    for kind, calendar in enumerate(timeline.calendars if timeline else ()):
-        assert timeline is not None
-        own = (timeline.kinds == kind) & (panel.lengths > 1)
-        cycles[:, own] = calendar.cycles(timeline.steps[own])
-    return Candidates(cycles[0].astype(np.int64), cycles[1].astype(np.int64), cycles[2])
+    count, timeline = len(panel), panel.timeline
+    implied = Candidates(np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count))
+    if timeline is None:
+        return implied
+    steps = timeline.steps * (panel.lengths > 1)
+    for rows in groups(timeline.kinds, steps):
+        cycles = timeline.calendar(rows[0]).cycles(steps.item(rows[0]))
+        implied.short[rows], implied.long[rows], implied.smooth[rows] = cycles
+    return implied

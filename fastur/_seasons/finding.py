@@ -34,6 +34,12 @@ _UNDATED_YEARS = 3 * DAYS_IN_A_YEAR
 _LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
 
 
+def _is_among(periods: Integers, few: Sequence[int]) -> Flags:
+    """`np.isin` takes longer to prepare."""
+    is_among: Flags = (np.array(few)[:, None] == periods).any(axis=0)
+    return is_among
+
+
 def _evidence(call: Call, panel: Panel, period: int, other: int, may_change: bool) -> Output:
     season = Season(period, other, may_change, settings.SETTINGS.stands_out)
     return call.run(season_job(season), panel)
@@ -69,13 +75,15 @@ def likely_seasons(
     alone = chosen.gain_of_change_alone if known_cycle else np.inf
     changing = found.gain * found.evenness > np.where(present, chosen.gain_of_change, alone)
     changing &= (found.f_statistic > 0) | (longer > 0)  # which it is not for an exact parabola
-    kind = np.select(
-        [found.status != OK, changing, present], [UNTESTED, MOVING_SEASON, FIXED_SEASON]
-    )
+    is_tested = found.status == OK
+    changing &= is_tested
     seasons = Seasons.none(len(panel))
-    seasons.period[:], seasons.kind[:] = period, kind
-    seasons.theta[:] = np.where(kind == MOVING_SEASON, found.theta, 0.0)
-    seasons.pattern[:] = max(period, longer) * (seasons.removed_period > 0)
+    seasons.period[:] = period
+    seasons.kind[present] = FIXED_SEASON
+    seasons.kind[changing] = MOVING_SEASON
+    seasons.kind[~is_tested] = UNTESTED
+    seasons.theta[changing] = found.theta[changing]
+    seasons.pattern[is_tested & (present | changing)] = max(period, longer)
     return seasons
 
 
@@ -103,7 +111,7 @@ def find_seasons(
         )
     # Naming a cycle that the dates imply is the same as naming none.
     is_unasked = is_open & ((period == "auto") | (smooth > 0))
-    if len(rest := np.flatnonzero(is_unasked & (seasons.pattern == 0))):
+    if len(rest := (is_unasked & (seasons.pattern == 0)).nonzero()[0]):
         _add_shown_patterns(call, placed, rest, lines, seasons, cycles)
 
     has_cycles = seasons.period.any() or smooth.any() or lines.length.any()
@@ -126,8 +134,8 @@ def find_seasons(
         seasons.put(rows, likely_seasons(call, part, shorter, level, longer=longer))
 
     _offer_waves(seasons, Candidates(short, long, smooth), panel.lengths)
-    if lines.length.any():
-        is_usual = np.isin(seasons.period, USUAL_PERIODS) | (seasons.period == short)
+    if np.count_nonzero(lines.length):
+        is_usual = _is_among(seasons.period, USUAL_PERIODS) | (seasons.period == short)
         is_known = lines.belong_to(seasons.period, is_usual)
         is_known |= lines.belong_to(long, is_smooth=True) | lines.belong_to(smooth, is_smooth=True)
         rows = np.flatnonzero((lines.length > 0) & ~is_known)
@@ -140,11 +148,13 @@ def _testable(
     placed: Placed, periods: Integers, cycles: Floats, *keys: Integers | Flags
 ) -> Iterator[tuple[Integers, Panel]]:
     """The series that have room for their period, in groups that agree in it and the keys."""
-    rows = np.flatnonzero((periods > 1) & (placed.panel.lengths >= fewest_points(periods)))
+    rows = (periods > 1).nonzero()[0]
+    if len(rows):
+        rows = rows[placed.panel.lengths[rows] >= fewest_points(periods[rows])]
     if len(rows):
         filled = placed.filled(cycles)
-        for part in groups(*(key[rows].astype(np.int64) for key in (periods, *keys))):
-            yield rows[part], filled.subset(rows[part])
+        for part in groups(*(key[rows] for key in (periods, *keys))):
+            yield rows[part], filled.part(rows[part])
 
 
 def _add_shown_patterns(
@@ -153,12 +163,11 @@ def _add_shown_patterns(
     """For the `rest`, try the period that the values show. The last two arguments change."""
     chosen = settings.SETTINGS
     shown, filled, tried = 0 * seasons.period, placed.filled(cycles), cycles.copy()
-    part = filled if len(rest) == len(filled) else filled.subset(rest)
-    shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, part, call.threads).period
+    shown[rest] = run_as_it_is(SHOWN_PERIOD_JOB, filled.part(rest), call.threads).period
     shown[(shown == seasons.period) | (shown < 0)] = 0
-    if not shown.any():
+    if not np.count_nonzero(shown):
         return
-    shown[lines.mimic(shown, np.isin(shown, USUAL_PERIODS))] = 0
+    shown[lines.mimic(shown, _is_among(shown, USUAL_PERIODS))] = 0
     tried[shown > 0, 0] = shown[shown > 0]
     for rows, part in _testable(placed, shown, tried):
         usual = shown[rows[0]] in USUAL_PERIODS
@@ -173,6 +182,8 @@ def _offer_waves(seasons: Seasons, known: Candidates, lengths: Integers) -> None
     """The longest cycle that the sample spans, and that no pattern has settled, may have one."""
     is_settled = lengths >= CONSTANTS.cycles_for_change * known.short
     for cycle in known:
+        if not np.count_nonzero(cycle):
+            continue
         whole = np.rint(cycle)
         is_open = (whole > _LONG_PERIOD) | (whole != known.short) | ~is_settled
         is_open &= (seasons.pattern < whole) & (lengths >= CONSTANTS.cycles_for_wave * cycle)
@@ -192,4 +203,4 @@ def _undated_day(seasons: Seasons, lengths: Integers) -> Integers:
     """The points in a day, as a weekly or daily pattern tells. Years of anything may be days."""
     found = seasons.removed_period
     daily = (found == 7) | ((found == 0) & (lengths >= _UNDATED_YEARS))
-    return np.where(np.isin(found, _IN_A_DAY), found, daily)
+    return np.where(_is_among(found, _IN_A_DAY), found, daily)

@@ -30,7 +30,7 @@ class Lines(NamedTuple):
     @classmethod
     def of(cls, panel: Panel, threads: int | None) -> "Lines":
         found, lines = run_as_it_is(LINE_JOB, panel, threads), cls.none(len(panel))
-        if len(rows := np.flatnonzero(found.length > 0)):
+        if len(rows := (found.length > 0).nonzero()[0]):
             lines.length[rows] = length = found.length[rows]
             lines.turns[rows] = panel.lengths[rows] / length
             lines.error[rows] = _ERROR_OF_LINE / np.sqrt(found.height[rows])
@@ -48,7 +48,7 @@ class Lines(NamedTuple):
 
     def mimic(self, period: Integers, is_usual: Flags | bool = True) -> Flags:
         """Whether each would pass for a changing pattern of that period, though it is none."""
-        if not self.length.any():
+        if not np.count_nonzero(self.length):
             return np.zeros(len(period), bool)
         is_near = (self.length > 0) & (self.length < 2 * period)
         return is_near & ~self.belong_to(period, is_usual)

@@ -38,7 +38,9 @@ class _Rescaled:
 def _rescaled(panel: Panel, bridged: Flags, logged: Flags) -> Panel:
     source: Source = _Rescaled(panel, bridged, logged)
     if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
-        source = Ragged(source.block(np.arange(len(panel))).values, np.append(0, lengths.cumsum()))
+        offsets = np.zeros(len(panel) + 1, np.int64)
+        lengths.cumsum(out=offsets[1:])
+        source = Ragged(source.block(np.arange(len(panel))).values, offsets)
     return panel.with_source(source)
 
 
@@ -63,19 +65,20 @@ def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Preference:
     plain, prefers = call.run(SCALE_JOB, placed.filled(cycles)), np.zeros(len(call.panel), bool)
     allowed = most_strays(placed.panel.lengths) + placed.drawn  # a draw may be negative
     may_have_logs = _varies_enough(plain) & (plain.strays <= allowed)
-    rows, in_logs = np.flatnonzero(may_have_logs), None
+    rows, in_logs = may_have_logs.nonzero()[0], None
     if not len(rows):
         return Preference(prefers, None, NO_POINTS)
     if placed.fates.any():
         in_logs = logged(placed, may_have_logs, bridges=True)
-        panel = in_logs.filled(cycles).subset(rows)
+        panel = in_logs.filled(cycles).part(rows)
     else:
-        panel = _rescaled(placed.panel.subset(rows), may_have_logs[rows], may_have_logs[rows])
+        panel = _rescaled(placed.panel.part(rows), may_have_logs[rows], may_have_logs[rows])
     logs, deviations = call.run(SCALE_JOB, panel), plain.deviation[rows]
     prefers[rows] = _logs_gain(deviations, logs)
 
-    series, points = _without_logs(placed.panel, np.flatnonzero(prefers & (plain.strays > 0)))
-    if len(doubtful := np.unique(series)):  # a stray value is far larger on the plain scale
+    series, points = _without_logs(placed.panel, (prefers & (plain.strays > 0)).nonzero()[0])
+    if len(series):  # a stray value is far larger on the plain scale
+        doubtful = np.unique(series)
         part, every = placed.subset(doubtful), np.ones(len(doubtful), bool)
         part = part.with_panel(_rescaled(part.panel, every, ~every), every)
         plain = call.run(SCALE_JOB, part.filled(cycles[doubtful]))

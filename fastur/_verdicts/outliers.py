@@ -20,14 +20,14 @@ def outlier_columns(
     call: Call, panel: Panel, seasons: Seasons, counts: Integers, strays: Points
 ) -> Columns:
     """`counts` are at least each series' number. `strays` are further series and points."""
-    found, rows = [strays], np.flatnonzero(counts > 0)
+    found, rows = [strays], (counts > 0).nonzero()[0]
     if not len(rows) and not len(strays[0]):
         return {"outliers": 0 * counts, "_outlier_at": np.empty((len(panel), 0), np.int64)}
     for part in groups(seasons.pattern[rows], seasons.wave[rows]):
         members = rows[part]
         pattern, wave = int(seasons.pattern[members[0]]), float(seasons.wave[members[0]])
         job = outliers_job(settings.SETTINGS, pattern, wave, int(counts[members].max()))
-        points = call.run(job, panel.subset(members)).sets("at")
+        points = call.run(job, panel.part(members)).sets("at")
         found.append((members[np.nonzero(points >= 0)[1]], points[points >= 0]))
     series, points = map(np.concatenate, zip(*found, strict=True))
     series, positions = _as_given(panel, series, points)
@@ -49,9 +49,10 @@ def is_out_of_scale(value: Floats, before: Floats) -> Flags:
     return np.asarray((np.sign(value) != np.sign(before)) | (larger > _OUT_OF_SCALE * smaller))
 
 
-def _as_given(panel: Panel, series: Integers, points: Integers) -> Integers:
-    """Rows of the series and the positions, in order, without the points that fill a gap."""
+def _as_given(panel: Panel, series: Integers, points: Integers) -> Points:
+    """The series and the positions, in order, without the points that fill a gap."""
     following = np.minimum(points + 1, panel.lengths[series] - 1)
     positions = panel.as_given(series, points)
     is_observed = (following == points) | (panel.as_given(series, following) != positions)
-    return np.unique(np.array([series, positions])[:, is_observed], axis=1)
+    room = positions.max(initial=0) + 1
+    return np.divmod(np.unique((series * room + positions)[is_observed]), room)

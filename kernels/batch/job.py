@@ -45,7 +45,8 @@ class Job:
 
     @cached_property
     def _settings(self) -> Integers:
-        admission = Admission(self.shortest, self.accepts_constant, self.kernel.fetches_ahead)
+        habits = self.kernel.fetches_ahead, self.kernel.is_given_a_number
+        admission = Admission(self.shortest, self.accepts_constant, *habits)
         noise = self.noise or Noise(0, 0, False, False)
         parts = admission, self.preparation, noise, self.options
         return np.concatenate([packed(part) for part in parts])

@@ -22,6 +22,7 @@ class Memory(NamedTuple):
     plan: Span  # plain floats that outlive a group: what depends on the length alone
     regressors: int  # how many came with the series: see `joint.py`
     members: int  # how many lanes have a series of their own. The rest repeat the last
+    given: Real  # a number that came with each series, if the kernel `is_given_a_number`
 
 
 Compute: TypeAlias = Callable[[Series, Any, Any, Memory], Real]
@@ -53,6 +54,7 @@ class Kernel:
     """`work` and `plan` give the memory that `compute` needs for a length and options.
 
     A kernel `fetches_ahead` if its own loops bring the next series into the cache, if adjoining.
+    If it `is_given_a_number` for each series, the loop reads that from the first row of the results.
     """
 
     def __init__(
@@ -63,9 +65,11 @@ class Kernel:
         work: Callable[[int, Options], int] = lambda n, options: 0,
         plan: Callable[[int, Options], int] = lambda n, options: 1,
         fetches_ahead: bool = False,
+        is_given_a_number: bool = False,
     ) -> None:
         self.work: Callable[[int, Any], int] = work
         self.plan: Callable[[int, Any], int] = plan
         self.fetches_ahead = fetches_ahead
+        self.is_given_a_number = is_given_a_number
         self.fields = fields_of(results)
         self.by_width = {width: _entry(compute, options, results, width) for width in (WIDTH, 1)}

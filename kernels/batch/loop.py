@@ -12,7 +12,7 @@ import numpy as np
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
-from fastur.kernels.batch.load import load
+from fastur.kernels.batch.load import gather, load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.robust.summaries import (
@@ -37,6 +37,7 @@ class Admission(NamedTuple):
     shortest: int
     accepts_constant: bool
     fetches_ahead: bool
+    is_given_a_number: bool
 
 
 # A job's settings are its Admission, its Preparation, its Noise and its options, in that order.
@@ -179,7 +180,11 @@ def _block_loop(width: int) -> Entry:
         first, flagged = 0, False
         while first < count:
             n, size = lengths[first], _group_size(lengths, first, width)
-            memory = Memory(scratch, planned, regressors, size)
+            given = cells.zero
+            if admission.is_given_a_number:
+                _note_starts(rows, first, size, starts)
+                given = gather(cells, span_of(reals), starts, 0)
+            memory = Memory(scratch, planned, regressors, size, given)
             following = first + size if first + size < count else first
             _note_starts(table, first, size, starts)
             _note_starts(table, following, _group_size(lengths, following, width), upcoming)

@@ -27,7 +27,9 @@ ARRAY = ir.LiteralStructType([POINTER, WORD.as_pointer(), WORD.as_pointer()])
 def _kernel_signature(real: Any) -> Any:
     cells, floats = SpanType(real), SpanType(types.float64)
     series = types.BaseTuple.from_types([cells, real, real, real, floats], Series)
-    memory = types.BaseTuple.from_types([cells, floats, types.int64, types.int64], kernel.Memory)
+    memory = types.BaseTuple.from_types(
+        [cells, floats, types.int64, types.int64, real], kernel.Memory
+    )
     return real(series, SpanType(types.int64), cells, cells, memory)
 
 

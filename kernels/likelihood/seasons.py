@@ -188,32 +188,42 @@ def season_kernel(series: Series, season: Season, out: SeasonEvidence, memory: M
 
 
 @jit
-def seasonal_innovations(x: Span, period: int, theta: float) -> Span:
+def seasonal_difference(x: Span, period: int, out: Span) -> Span:
+    """`out` may be x."""
+    for t in range(len(x) - period):
+        out[t] = x[t + period] - x[t]
+    return out[: len(x) - period]
+
+
+@jit
+def seasonal_innovations(x: Span, period: int, theta: Real) -> Span:
     """u, where (1 - Lᵐ) x = (1 - Θ Lᵐ) u, in place and less a constant. It is a cycle shorter.
 
     Each season starts from the value that makes the differences of u smallest. That settles the
     contrasts between seasons whatever the trend, but not their common level: each class must
     estimate that for itself.
     """
-    n = len(x) - period
-    u = x[:n]
-    for t in range(n):
-        u[t] = x[t + period] - x[t]
-    if not theta:
-        return u
-    for t in range(n - 1, 0, -1):
-        u[t] -= u[t - 1]
-    for season in range(1, min(period + 1, n)):
-        value = projection = u.zero
-        echo = length = 1.0
-        for t in range(season, n, period):
-            value, echo = fma(value, theta, u[t]), max(echo * theta, 1e-100)
-            projection, length = fma(value, echo, projection), length + echo * echo
-        value = -projection / length
-        for t in range(season, n, period):
-            value = u[t] = fma(value, theta, u[t])
-    for t in range(1, n):
-        u[t] += u[t - 1]
+    u = seasonal_difference(x, period, x)
+    steps, starts = u[1:], x[len(u) :]
+    level = u[0]
+    for t in range(len(steps)):
+        step, level = steps[t] - level, steps[t]
+        steps[t] = fma(steps[t - period], theta, step) if t >= period else step
+    fill(starts, 0.0)
+    echo, length = x.zero + 1.0, x.zero + 1.0
+    for first in range(0, len(steps), period):
+        cycle, echo = steps[first:][:period], maximum(echo * theta, 1e-100)
+        for season in range(len(cycle)):
+            starts[season] = fma(cycle[season], echo, starts[season])
+        length = fma(echo, echo, length)
+    in_last_cycle = (len(steps) - 1) % period + 1
+    for season in range(period):
+        starts[season] /= -(length if season < in_last_cycle else length - square(echo))
+    echo, level = x.zero + 1.0, u[0]
+    for first in range(0, len(steps), period):
+        cycle, echo = steps[first:][:period], maximum(echo * theta, 1e-100)
+        for season in range(len(cycle)):
+            level = cycle[season] = level + fma(starts[season], echo, cycle[season])
     return u
 
 

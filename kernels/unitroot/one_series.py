@@ -44,7 +44,7 @@ def _alone(kernel: Compute, results: type) -> Callable[..., tuple[float, int]]:
         floats = np.empty(_REALS + _COUNTS + work + len(y))
         reals, counts = span_of(floats)[:_REALS], span_of(floats)[_REALS:][:_COUNTS]
         cells = span_of(floats)[_REALS + _COUNTS :]
-        copy, memory = cells[work:], Memory(cells[:work], cells[:0], 0, 1)
+        copy, memory = cells[work:], Memory(cells[:work], cells[:0], 0, 1, 0.0)
         for t in range(len(y)):
             copy[t] = y[t]
         out: Any = results_in(results, reals, counts)
