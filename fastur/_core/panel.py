@@ -244,6 +244,10 @@ class Panel:
         return block
 
     def series(self, position: int) -> Floats:
+        if isinstance(self.source, Ragged):
+            start = self.source.offsets.item(position if self.rows is None else self.rows[position])
+            start += 0 if self.skips is None else self.skips.item(position)
+            return self.source.values[start : start + self.lengths.item(position)]
         values, step, index = self.block(np.array([position]))
         return values[index[START, 0] :: step][: index[LENGTH, 0]]
 

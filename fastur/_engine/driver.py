@@ -5,10 +5,10 @@ import numpy as np
 from fastur._core.blocks import for_each_block, map_parts, parts_of
 from fastur._core.panel import Panel
 from fastur._gaps.placing import completed, trimmed
-from fastur.kernels.batch.block import LENGTH, Block
+from fastur.kernels.batch.block import LENGTH, ROW, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import MAY_COME_OF_GAPS
 
 _SAMPLE = 32
@@ -19,23 +19,29 @@ def _is_padded(panel: Panel) -> bool:
     return bool((trimmed(sample, 1).lengths < sample.lengths).sum() > _SAMPLE / 4)
 
 
-def run_as_it_is(
-    job: Job, panel: Panel, threads: int | None, progress: bool = False, given: Floats | None = None
-) -> Output:
-    """A series with any NaN is flagged. `given` is for a kernel that takes a number for each."""
+def run_as_it_is(job: Job, panel: Panel, threads: int | None, progress: bool = False) -> Output:
+    """A series with any NaN is flagged."""
     output = job.allocate(len(panel))
-    if given is not None:
-        output.reals[0] = given
+    fill_in(job, panel, None, output, threads, progress)
+    return output
+
+
+def fill_in(
+    job: Job, panel: Panel, rows: Integers | None, out: Output, threads: int | None, progress: bool
+) -> None:
+    """The results of the series at these rising positions, or of all."""
+    part = panel if rows is None else panel.part(rows)
 
     def work(block: Block) -> None:
-        job.run(block, int(block.index[LENGTH].max()), output)
+        if rows is not None:
+            block.index[ROW] = rows[block.index[ROW]]
+        job.run(block, int(block.index[LENGTH].max()), out)
 
-    if panel.single:
-        job.run_alone(np.require(panel.series(0), np.float64, ["C", "A"]), output)
+    if part.single:
+        job.run_alone(np.ascontiguousarray(part.series(0)), out)
     else:
-        cost = job.cost_at(int(panel.lengths.max(initial=0))) if job.cost_of_length else job.cost
-        for_each_block(panel, work, cost, threads, progress)
-    return output
+        cost = job.cost_at(int(part.lengths.max(initial=0))) if job.cost_of_length else job.cost
+        for_each_block(part, work, cost, threads, progress)
 
 
 def run(job: Job, panel: Panel, policy: int, threads: int | None, progress: bool) -> Output:

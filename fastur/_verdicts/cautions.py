@@ -39,12 +39,13 @@ def idle_options(options: Mapping[str, Any], count: int) -> list[str]:
     """Those that were set, and cannot change a verdict of this method."""
     if options["method"] not in LIKELIHOOD_METHODS or options["max_order"] > 2:
         return []
-    idle = [option("alpha", options["alpha"])] * (options["alpha"] != 0.05 and not options["fdr"])
-    idle += [option("pvalues", options["pvalues"])] * (options["pvalues"] != "finite")
+    idle = ["alpha"] * (options["alpha"] != 0.05 and not options["fdr"])
+    idle += ["pvalues"] * (options["pvalues"] != "finite")
     notes = [
-        f"{each} has no effect on the likelihood's kind and order, which rest on no test;"
-        " it does under the method 'tdt'"
-        for each in idle
+        f"{option(name, options[name])} has no effect on the likelihood's kind and order, which"
+        " rest on no test; it does under the method 'tdt'"
+        for name in idle
     ]
-    lone = f"{option('pool', True)} has no effect on one series"
-    return notes + [lone] * (options["pool"] and count == 1)
+    if options["pool"] and count == 1:
+        notes.append(f"{option('pool', True)} has no effect on one series")
+    return notes

@@ -212,7 +212,7 @@ def _decide_placed(
     only_wave = (waves > 0) & (seasons.removed_period == 0)
     if options.period is not None:
         kind = np.where(only_wave, FIXED_SEASON, seasons.kind).astype(np.int8)
-        if decisions.status.any():
+        if np.count_nonzero(decisions.status):
             kind[np.isin(decisions.status, MAY_COME_OF_GAPS)] = UNTESTED
         columns |= {"seasonality": kind, "verdict_on": kind}
     columns |= decisions.evidence | {"nobs": placed.without_draws(decisions.nobs)}
@@ -224,13 +224,15 @@ def _decide_placed(
         # A trend that the seasonal difference removes is still the series' own.
         columns["kind"] = np.where(steps.known, columns["_trend"], columns["kind"])
         columns["drift"] = steps.drift
-        columns = _with_class_of_seasonal_root(columns, steps)
+        if with_evidence:
+            columns = _with_class_of_seasonal_root(columns, steps)
         columns |= dates_of(columns, call.panel)
         columns["_untested"] = (seasons.kind == UNTESTED) & (seasons.wave == 0)
         is_found = waves == np.rint(seasons.untested)  # as a wave
         columns["_untested_period"] = np.where(is_found, 0.0, seasons.untested)
     if not with_evidence:  # a recipe has no use for them, and they take 40 bytes a series
-        columns = {key: own for key, own in columns.items() if not key.startswith("probability_")}
+        for name in PROBABILITY_COLUMNS:
+            columns.pop(name, None)
     return columns, max(decisions.shortest, adjustment.shortest)
 
 
@@ -308,7 +310,7 @@ def _on_their_scales(
     columns: Columns = {"logged": np.full(len(call.panel), options.log is True)}
     if options.log == "auto" or decider == "likelihood":
         cycles = np.zeros((len(call.panel), 3))
-        if placed.drawn.any():
+        if np.count_nonzero(placed.drawn):
             cycles = candidates(placed.panel, options.period or 1).cycles
         prefers, in_logs, (series, points) = prefers_log(call, placed, cycles)
         if decider != "likelihood":  # which alone can set a value aside
@@ -324,7 +326,7 @@ def _on_their_scales(
 def _verdict_columns(decisions: Decisions, adjustment: Adjustment, alpha: float | None) -> Columns:
     """A flagged series is inconclusive, unless it is a constant or an exact polynomial."""
     kind, order, statuses = decisions.kind, decisions.order.astype(np.int64), decisions.status
-    flagged, white = np.flatnonzero(statuses), np.zeros(len(kind), bool)
+    flagged, white = statuses.nonzero()[0], np.zeros(len(kind), bool)
     kind[flagged], order[flagged], decisions.ambiguous[flagged] = INCONCLUSIVE, -1, False
     if alpha is not None and len(stationary := np.flatnonzero(kind == STATIONARY)):
         output = adjustment.subset(stationary).run(job_at_level(USUAL_LAGS, alpha))

@@ -5,7 +5,7 @@ import numpy as np
 from fastur._core.blocks import groups
 from fastur._core.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.driver import run_as_it_is
+from fastur._engine.driver import fill_in
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Seasons
 from fastur._seasons.kinds import MOVING_SEASON
@@ -121,17 +121,12 @@ def _verdicts(output: Output, about: Flags, pool: bool) -> verdict.Verdicts:
 
 
 def _run(call: Call, panel: Panel, seasons: Seasons, lag: Integers) -> Output:
-    def of_one_model(rows: Integers) -> Output:
-        model = (key.item(rows[0]) for key in (seasons.pattern, lag, seasons.wave))
-        job, thetas = likelihood_job(settings.SETTINGS, *model), seasons.theta[rows]
-        return run_as_it_is(job, panel.part(rows), call.threads, call.progress, thetas)
-
-    parts = groups(seasons.pattern, lag, seasons.wave)
-    if len(parts) == 1:
-        return of_one_model(parts[0])
     output = likelihood_job(settings.SETTINGS, 0, 0, 0.0).allocate(len(panel))
-    for rows in parts:
-        output.put(rows, of_one_model(rows))
+    output.reals[0] = seasons.theta  # which the kernel is given
+    keys = seasons.pattern, lag, seasons.wave
+    for rows in groups(*keys):
+        job = likelihood_job(settings.SETTINGS, *(key.item(rows[0]) for key in keys))
+        fill_in(job, panel, rows, output, call.threads, call.progress)
     return output
 
 

@@ -41,13 +41,13 @@ class Steps(NamedTuple):
 
     def as_columns(self) -> Columns:
         """A result keeps these out of sight, as it does any column whose name starts so."""
-        return {f"_{name}": values for name, values in self._asdict().items()}
+        return dict(zip(_COLUMNS, self, strict=True))
 
     @classmethod
     def of(cls, columns: Columns) -> "Steps":
         """From the columns of any Diagnosis or Classification."""
         if "_known" in columns:
-            return cls(*(columns[f"_{name}"] for name in cls._fields))
+            return cls(*[columns[name] for name in _COLUMNS])
         return _from_fields(columns).only_where(
             (columns["status"] == OK) & (columns["kind"] != INCONCLUSIVE)
         )
@@ -94,6 +94,9 @@ class Steps(NamedTuple):
         return Steps(
             known, *(np.where(known, values.T, values.dtype.type()).T for values in self[1:])
         )
+
+
+_COLUMNS = [f"_{name}" for name in Steps._fields]
 
 
 def lacks_many_logs(count: Any, observed: Any) -> Any:

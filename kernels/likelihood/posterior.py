@@ -275,4 +275,4 @@ _KERNEL = Kernel(
 @functools.lru_cache(maxsize=256)
 def likelihood_job(settings: Settings, pattern: int, lag: int, wave: float) -> Job:
     model = Model(pattern, lag, wave, settings.most_blocks, tuple(words_of(settings)))
-    return Job(_KERNEL, model, SHORTEST + lag, OUTCOMES, cost=16)
+    return Job(_KERNEL, model, SHORTEST + lag, OUTCOMES, cost=8)

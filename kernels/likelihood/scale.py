@@ -87,7 +87,7 @@ def scale_kernel(series: Series, options: NoOptions, out: ScaleResults, memory: 
 
 
 _KERNEL = Kernel(scale_kernel, NoOptions, ScaleResults, lambda n, options: n)
-SCALE_JOB = Job(_KERNEL, NoOptions(), shortest=8, cost=2)
+SCALE_JOB = Job(_KERNEL, NoOptions(), shortest=8, cost=1)
 
 
 @jit

@@ -229,7 +229,7 @@ def seasonal_innovations(x: Span, period: int, theta: Real) -> Span:
 
 _SHOWN_CELLS = len(PERIODS) + int(PERIODS.sum())
 _SHOWN = Kernel(shown_period_kernel, NoOptions, ShownPeriod, lambda n, options: _SHOWN_CELLS)
-SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=4)
+SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=2)
 _SEASON = Kernel(season_kernel, Season, SeasonEvidence, lambda n, season: 4 * n)
 
 
@@ -240,4 +240,4 @@ def fewest_points(period: Any) -> Any:
 
 @functools.lru_cache(maxsize=256)
 def season_job(season: Season) -> Job:
-    return Job(_SEASON, season, int(fewest_points(season.period)), cost=6)
+    return Job(_SEASON, season, int(fewest_points(season.period)), cost=3)

@@ -122,5 +122,5 @@ LINE_JOB = Job(
     ),
     NoOptions(),
     32,
-    cost=4,
+    cost=2,
 )

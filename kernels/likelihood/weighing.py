@@ -165,8 +165,8 @@ def _weigh_series(
             pack = gathered(prior, differences, starts, hopes, best < math.inf)
             turn_to_thetas(pack.theta, edges, room.products)
             weigh_pack(data, pack, room.products, room.work, sums)
-            beyond = (lane_total(sums[WHOLE]) * no_chance) ** (-2 / (data.n - 1))
-            sums[HOPELESS] = sums[LEAST] * beyond
+            least_evidence = maximum(lane_total(sums[WHOLE]) * no_chance, 1e-300)
+            sums[HOPELESS] = sums[LEAST] * exp(log(least_evidence) * (-2 / (data.n - 1)))
             best, packs = _most_hopeful(hopes, packs)
     return sums[FIRST_SUM:]
 
