@@ -133,14 +133,15 @@ def find_seasons(
         shorter, longer = int(base[rows[0]]), int(long[rows[0]])
         seasons.put(rows, likely_seasons(call, part, shorter, level, longer=longer))
 
-    _offer_waves(seasons, Candidates(short, long, smooth), panel.lengths)
+    turns = _turns_for_a_wave(panel)
+    _offer_waves(seasons, Candidates(short, long, smooth), panel.lengths, turns)
     if np.count_nonzero(lines.length):
         is_usual = _is_among(seasons.period, USUAL_PERIODS) | (seasons.period == short)
         is_known = lines.belong_to(seasons.period, is_usual)
         is_known |= lines.belong_to(long, is_smooth=True) | lines.belong_to(smooth, is_smooth=True)
         rows = np.flatnonzero((lines.length > 0) & ~is_known)
         seasons.wave[rows] = cycles[rows, 2] = lines.rounded(rows)
-    seasons.untested[:] = _untested(implied, panel.lengths)
+    seasons.untested[:] = _untested(implied, panel.lengths, turns)
     return seasons, cycles
 
 
@@ -178,7 +179,23 @@ def _add_shown_patterns(
         cycles[rows[kept]] = tried[rows[kept]]
 
 
-def _offer_waves(seasons: Seasons, known: Candidates, lengths: Integers) -> None:
+def _turns_for_a_wave(panel: Panel) -> Floats | float:
+    """What closes at weekends is mostly a price, and any year of a walk may look like one swing."""
+    if panel.timeline is None:
+        return CONSTANTS.cycles_for_wave
+    closes = np.array(
+        [
+            calendar.sessions is not None and calendar.unit == "D"
+            for calendar in panel.timeline.calendars
+        ]
+    )
+    turns = np.where(closes, CONSTANTS.turns_of_sure_wave, CONSTANTS.cycles_for_wave)
+    return turns.take(panel.timeline.kinds)
+
+
+def _offer_waves(
+    seasons: Seasons, known: Candidates, lengths: Integers, turns: Floats | float
+) -> None:
     """The longest cycle that the sample spans, and that no pattern has settled, may have one."""
     is_settled = lengths >= CONSTANTS.cycles_for_change * known.short
     for cycle in known:
@@ -186,14 +203,14 @@ def _offer_waves(seasons: Seasons, known: Candidates, lengths: Integers) -> None
             continue
         whole = np.rint(cycle)
         is_open = (whole > _LONG_PERIOD) | (whole != known.short) | ~is_settled
-        is_open &= (seasons.pattern < whole) & (lengths >= CONSTANTS.cycles_for_wave * cycle)
+        is_open &= (seasons.pattern < whole) & (lengths >= turns * cycle)
         seasons.wave[is_open] = cycle[is_open]
 
 
-def _untested(implied: Candidates, lengths: Integers) -> Floats:
+def _untested(implied: Candidates, lengths: Integers, turns: Floats | float) -> Floats:
     """The shortest cycle of which the series has too little to tell, or 0."""
     short, long, smooth = implied
-    untested = np.where(lengths < CONSTANTS.cycles_for_wave * smooth, smooth, 0.0)
+    untested = np.where(lengths < turns * smooth, smooth, 0.0)
     for period in (long, short):
         untested = np.where((period > 0) & (lengths < fewest_points(period)), period, untested)
     return untested

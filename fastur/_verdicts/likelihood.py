@@ -25,7 +25,7 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings, verdict
 from fastur.kernels.likelihood.posterior import OUTLIERS, likelihood_job
 from fastur.kernels.likelihood.priors import OUTCOMES, PRIOR_OF_OUTCOME
-from fastur.kernels.likelihood.settings import SHORTEST
+from fastur.kernels.likelihood.settings import CONSTANTS, SHORTEST
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
 
@@ -39,7 +39,6 @@ _DIFFERENCES_OF_CLASS = np.where(KIND_OF_CLASS == STOCHASTIC, ORDER_OF_CLASS, 0)
 _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
 _EVEN_ODDS = np.ones(OUTCOMES)
-_TURNS_OF_WALK = 1.5
 
 
 def likelihood(
@@ -108,7 +107,7 @@ def _about(seasons: Seasons, lag: Integers, lengths: Integers) -> Flags:
     is_yearly = (period == 4) | (period == 12) | (period == 52)
     about[verdict.IS_DIFFERENCED] = lag
     about[verdict.HAS_SHORT_CYCLE] = (seasons.pattern > 0) & ~is_yearly
-    about[verdict.HAS_ONE_SWING] = lengths < _TURNS_OF_WALK * seasons.wave
+    about[verdict.HAS_ONE_SWING] = lengths < CONSTANTS.turns_of_sure_wave * seasons.wave
     return about
 
 

@@ -54,7 +54,7 @@ class Kernel:
     """`work` and `plan` give the memory that `compute` needs for a length and options.
 
     A kernel `fetches_ahead` if its own loops bring the next series into the cache, if adjoining.
-    If it `is_given_a_number` for each series, the loop reads that from the first row of the results.
+    If it `is_given_a_number` for each series, the loop reads that from the first row of results.
     """
 
     def __init__(

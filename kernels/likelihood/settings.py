@@ -56,7 +56,7 @@ class Settings(NamedTuple):
     no_chance: Doc[
         float,
         "An error model is skipped if it can add at most this share of the marginal likelihood",
-    ] = 1e-6
+    ] = 1e-5
     plain_share: Doc[
         float, "A trend has half its odds when low frequencies have this share of the variance"
     ] = 0.4
@@ -166,6 +166,7 @@ class Constants(NamedTuple):
     }
     cycles_for_change: Doc[int, "Full periods of data needed for a changing season"] = 3
     cycles_for_wave: Doc[float, "Full periods of data needed for Fourier terms"] = 0.7
+    turns_of_sure_wave: Doc[float, "The same with a unit root, or on a market's calendar"] = 1.5
     least_growth: Doc[float, "t-ratio needed for a drift when d = 0 and D = 1"] = 2.0
     visible_line: Doc[
         float, "With d = 0 and D = 1, a line with this share of the variance is a trend"

@@ -59,6 +59,7 @@ _POINTS_FOR_A_TERM = 12
 _LONE_STEPS = 2.0  # in a series with no noise. More of them are its noise
 _DOUBT_OF_PART = 12  # a wave's odds fall by this power of the share of it that the sample spans
 _COST_OF_LINE = 3.0  # in log-likelihood
+LOST_PATH = 20.0  # the same: a path that is this far behind its best hardly ever catches up
 # The columns after the residuals. Precisions are for shifts, and then for bends.
 _SHOCK, _JUMP, _PRECISIONS, _WAVES = 1, 2, 3, 5
 _KEPT = _WAVES + 2 * MOST_HARMONICS
@@ -78,6 +79,7 @@ class _Search(NamedTuple):
     sample: Sample
     prices: _Prices
     most_terms: int
+    lost_beyond: float  # how many times the best score a path may have, and yet catch up
     changes: Span
 
 
@@ -162,11 +164,11 @@ def _left_by(column: Span, residuals: Span, squares: Real, sample: Sample) -> Re
 
 @jit
 def _next_term(search: _Search, by: Filter, fading: Term, squares: Real, work: Span) -> _Choice:
-    sample, prices, _, changes = search
+    sample, prices = search.sample, search.prices
     n, points = len(sample.means), len(sample.points)
     residuals, precisions = work[: n - 1], work[_PRECISIONS * n :]
     block, gain = best_break(residuals, by, False, precisions)
-    term = shift(date_of_shift(sample, block, changes, work[n - 1 :]))
+    term = shift(date_of_shift(sample, block, search.changes, work[n - 1 :]))
     choice = _Choice(term, work.zero + prices.shift, (squares - gain) * prices.shift)
     if any_lane(by.sloped > 0.0):
         block, gain = best_break(residuals, by, True, precisions[n:])
@@ -242,6 +244,9 @@ def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) 
             where(better, count + 1.0, best.terms),
             where(better, squares, best.squares),
         )
+        going &= score * price < best.score * search.lost_beyond
+        if not any_lane(going):
+            break
     return best
 
 
@@ -261,7 +266,9 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> t
         _price(SHOCK, sample, settings),
         _price(WAVE, sample, settings),
     )
-    search = _Search(sample, prices, min(settings.most_terms, n // _POINTS_FOR_A_TERM), changes)
+    most_terms = min(settings.most_terms, n // _POINTS_FOR_A_TERM)
+    lost_beyond = math.exp(2 * LOST_PATH / (n - 1))
+    search = _Search(sample, prices, most_terms, lost_beyond, changes)
     flat = _path(search, Filter(zero + _FIRST_PHI, zero), False, work, terms)
     line = _path(search, Filter(zero + _FIRST_PHI, zero + 1.0), False, work, terms)
     favour = _COST_OF_LINE + flat.terms * log(flat_shift_odds(flat.phi, settings))

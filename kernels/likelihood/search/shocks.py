@@ -1,4 +1,4 @@
-"""How quickly the shock at a series' jump fades. Few series have a jump, so decays fill the lanes."""
+"""How quickly the shock at a series' jump fades. Few have a jump, so decays fill the lanes."""
 
 import math
 

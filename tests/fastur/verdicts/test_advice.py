@@ -118,6 +118,13 @@ def test_ten_months_of_weather_show_their_wave():
     assert np.mean([periods == (365.25,) for periods in result.periods]) > 0.9
 
 
+def test_one_year_of_prices_is_not_one_swing_of_a_wave():
+    prices = 100 + walks(1000, 252)
+    result = fastur.diagnose(dated(prices, "B"))
+    assert max(max(periods, default=0) for periods in result.periods) < 260
+    assert np.mean((result.differences == 0) & ~result.ambiguous) < 0.01
+
+
 def test_a_yearly_wave_is_found_in_sixty_years_of_days():
     y = 10 * np.sin(2 * np.pi * np.arange(22_000) / 365.25) + 3 * noise(22_000, ar=0.7)
     result = fastur.diagnose(dated(y[None], "D")[0])

@@ -113,7 +113,7 @@ def posterior(y, terms=(), lag=0, theta=0.0):
     def modelled(x):
         return block_means(seasonal_innovations(x, lag, theta) if lag else x, block)
 
-    forced = [block_means(theta ** (np.arange(len(y) - lag) // lag), block)] if lag else []
+    forced = [block_means(theta ** (np.arange(len(y) - lag) // lag), block)] if theta else []
     shapes, y = forced + [modelled(term.shape) for term in terms], dithered(modelled(y))
     n, scales, s = len(y), scales_of(y), np.linspace(0, 1, len(y))
     spreads = [1000] * len(forced) + [term.spread for term in terms]

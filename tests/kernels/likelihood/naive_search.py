@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastur.kernels.likelihood.search.greedy import LOST_PATH
 from fastur.kernels.likelihood.settings import CONSTANTS, SETTINGS
 from tests.naive import least_squares
 
@@ -80,6 +81,8 @@ def path(y, phi, sloped, is_final, wave):
         sizes, (score, own) = [*sizes, beta[-1]], refit()
         if score * prices < best[0]:
             best = score * prices, own, terms, sizes, residuals @ residuals
+        if (n - 1) / 2 * np.log(score * prices / best[0]) >= LOST_PATH:
+            break
     return best
 
 

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 import fastur
 from fastur._engine.call import Call
+from fastur._engine.driver import fill_in
 from fastur.kernels.likelihood import posterior, priors
 from fastur.kernels.likelihood.settings import SETTINGS
 from tests.kernels.likelihood import naive, naive_search
@@ -33,7 +34,10 @@ def awkward(n):
 
 def run(panel, settings=SETTINGS, lag=0, theta=0.0, wave=0.0):
     """Each field, with a row for each series."""
-    output = Call(panel, {}).run(posterior.likelihood_job(settings, 0, lag, theta, wave))
+    job = posterior.likelihood_job(settings, 0, lag, wave)
+    output = job.allocate(len(panel))
+    output.reals[0] = theta
+    fill_in(job, Call(panel, {}).panel, None, output, 1, False)
     names = (*output.fields.reals, *output.fields.counts)
     return {name: np.transpose([output.get(name, i) for i in range(7)]) for name in names}
 
@@ -50,7 +54,7 @@ def assert_as_the_twin(panel, lag=0, theta=0.0, wave=0.0):
         assert np.minimum(found["kind"][i, : len(terms)], 4).tolist() == [
             KINDS.get(term.kind, 4) for term in terms
         ]
-        expected = naive.posterior(y, terms, lag, theta)
+        expected = naive.posterior(y, terms, lag, np.broadcast_to(theta, len(panel))[i])
         assert_allclose(found["probability"][i], expected.sum(axis=1), rtol=1e-5, atol=1e-12)
         best = expected.sum(axis=1).argmax()
         assert found["kept"][i, best] == np.argmax(
@@ -77,6 +81,7 @@ def test_a_changing_season():
     season = noise(18, 4, seed=3).cumsum(axis=0).ravel() * 0.3
     panel = [season + y for y in (noise(72), walks(72), 2 * awkward(72)["shift"])]
     assert_as_the_twin(panel, lag=4, theta=0.65)
+    assert_as_the_twin([y[:70] for y in panel], lag=4, theta=[0.9, 0.0, 0.3])
 
 
 @pytest.mark.parametrize("n", [20, 120, 600])

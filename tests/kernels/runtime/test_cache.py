@@ -52,8 +52,8 @@ _build(distribution.to_tail_probabilities)
 
 
 def with_another_exp(folder):
-    lanes = folder / "fastur/kernels/compiling/lanes.py"
-    lanes.write_text(lanes.read_text().replace("constant(1023,", "constant(1022,"))
+    source = folder / "fastur/kernels/compiling/elementary.py"
+    source.write_text(source.read_text().replace("= 52, 1023", "= 52, 1022"))
 
 
 @pytest.mark.slow
