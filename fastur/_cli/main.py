@@ -2,24 +2,24 @@
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+import fastur
 from fastur._cli.console import say
 from fastur._cli.flags.verdicts import with_log_auto_joined
 from fastur._cli.parser import build_parser
 from fastur._cli.process import failures, streams
 from fastur._cli.process.interrupts import was_interrupted
-from fastur._inference.regeneration import use_tables
 from fastur._interface.spelling import options_as_flags
 from fastur.kernels.runtime.native.loader import check_memory_may_execute
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, when_loaded: Callable[[], None] = lambda: None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            return _run(sys.argv[1:] if argv is None else argv)
+            return _run(sys.argv[1:] if argv is None else argv, when_loaded)
         finally:
             _flush()
     except SystemExit:  # after --help
@@ -28,13 +28,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _report(error)
 
 
-def _run(words: Sequence[str]) -> int:
+def _run(words: Sequence[str], when_loaded: Callable[[], None]) -> int:
     arguments = build_parser(words).parse_args(with_log_auto_joined(words))
     check_memory_may_execute()  # before Polars is imported, which fails there without saying why
     if getattr(arguments, "tables", None):
-        use_tables(arguments.tables)
+        fastur.use_tables(arguments.tables)
+    run = arguments.load()
+    when_loaded()
     with options_as_flags():
-        return arguments.run(arguments) or 0
+        return run(arguments) or 0
 
 
 def _flush() -> None:

@@ -25,10 +25,6 @@ from fastur._core.arguments import TEST_PVALUES
 from fastur._core.options import only
 from fastur._inference.bootstrap import DRAW_OPTIONS
 from fastur._inference.register import PANEL_NULLS, TESTS, simulated_tests
-from fastur._panel_tests.balanced import BALANCED_OPTIONS
-from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
-from fastur._panel_tests.function import PANEL_TESTS
-from fastur.tables import grid, verify
 from fastur.tables.nulls import FAMILIES
 
 
@@ -40,7 +36,7 @@ def _command(commands: Any, name: str, summary: str, code: str = "") -> argparse
     if code:
         module, function = code.rsplit(".", 1)
         parser.set_defaults(
-            run=lambda a: getattr(importlib.import_module(f"fastur._cli.{module}"), function)(a)
+            load=lambda: getattr(importlib.import_module(f"fastur._cli.{module}"), function)
         )
     return parser
 
@@ -104,6 +100,9 @@ def _add_tests(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
+    from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
+    from fastur._panel_tests.function import PANEL_TESTS
+
     tests = parser.add_subparsers(dest="test", required=True, metavar="TEST")
     for name, record in PANEL_TESTS.items():
         test = _command(tests, name, record.summary, "commands.several_series.run_panel_test")
@@ -158,6 +157,10 @@ _TABLE_ACTIONS = {
 
 
 def _add_tables(parser: argparse.ArgumentParser) -> None:
+    from fastur._panel_tests.balanced import BALANCED_OPTIONS
+    from fastur._panel_tests.function import PANEL_TESTS
+    from fastur.tables import grid, verify
+
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     for name, (summary, add_own_flags, has_panels) in _TABLE_ACTIONS.items():
         code = f"commands.tables.{name}"

@@ -118,7 +118,7 @@ def test_the_reference_has_every_public_name_and_command():
 def test_commands_on_the_readers_own_files_are_well_formed(page):
     for command in commands(page, "console"):
         if "von-neumann" not in command:  # test_recipe.py adds that test
-            assert build_parser().parse_args(with_log_auto_joined(shlex.split(command)[1:])).run
+            assert build_parser().parse_args(with_log_auto_joined(shlex.split(command)[1:])).load
 
 
 @pytest.mark.slow

@@ -11,10 +11,7 @@ import numpy as np
 import polars as pl
 
 import fastur
-from fastur import plot
 from fastur._cli.cluster import run_remotely
-from fastur._cli.commands.breaks import BreaksView
-from fastur._cli.commands.memory import MemoryView
 from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
@@ -44,19 +41,22 @@ from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 from fastur._interface.spelling import about_gaps
 from fastur._pictures.overview import Overview
-from fastur._pictures.rolling import MOST_SERIES
 from fastur._results.result import id_columns
 from fastur._results.table import Cells
-from fastur._rolling.results import Windowed
 from fastur.kernels.runtime import status
 
-_PICTURES: dict[Any, Callable[..., Any]] = {
-    fastur.breaks: plot.breaks,
-    fastur.lee_strazicich: plot.breaks,
-    fastur.sup_f: plot.breaks,
-    fastur.gsadf: plot.bubbles,
-    fastur.trend_slope: plot.slope,
+# By name, since a picture's code is imported only when it is drawn.
+_PICTURES = {
+    "breaks": "breaks",
+    "lee_strazicich": "breaks",
+    "sup_f": "breaks",
+    "gsadf": "bubbles",
+    "trend_slope": "slope",
 }
+
+
+def _drawn(picture: str, dataset: Dataset, result: Any) -> Any:
+    return getattr(fastur.plot, picture)(dataset, result)
 
 
 def diagnose_file(arguments: argparse.Namespace) -> None:
@@ -75,17 +75,21 @@ def classify_file(arguments: argparse.Namespace) -> None:
 
 
 def date_breaks_in_file(arguments: argparse.Namespace) -> None:
+    from fastur._cli.commands.breaks import BreaksView
+
     screen_file(arguments, fastur.breaks, function_options(arguments), BreaksView)
 
 
 def estimate_memory_in_file(arguments: argparse.Namespace) -> None:
+    from fastur._cli.commands.memory import MemoryView
+
     screen_file(arguments, fastur.long_memory, function_options(arguments), MemoryView)
 
 
 def run_test_on_file(arguments: argparse.Namespace) -> None:
     alpha = level(arguments)
     record: Record = arguments.record
-    if arguments.plot and arguments.window is None and record.function not in _PICTURES:
+    if arguments.plot and arguments.window is None and record.name not in _PICTURES:
         raise ValueError("--plot draws the statistic through time, so it needs --window")
     options = function_options(arguments) | exog_option(arguments)
     options |= {"alpha": alpha} if "alpha" in inspect.signature(record.function).parameters else {}
@@ -102,7 +106,7 @@ class _Pass:
         self.rows = 0
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
-        self.windows: Windowed | None = None  # those of the first piece, for the picture
+        self.windows: Any = None  # those of the first piece, for the picture
         output.clear()
 
     def add(self, dataset: Dataset, result: Any) -> None:
@@ -110,7 +114,7 @@ class _Pass:
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
         if not isinstance(self.view, WatchView):  # which lists only changes, once it has them all
             self._list(result, extra)
-        if self._output.picture and isinstance(result, Windowed):
+        if self._output.picture and "window" in result.options:
             self.windows = self.windows or result
         elif self._output.picture and self._picture:
             self._last = self._last or (dataset, result)
@@ -138,7 +142,7 @@ class _Pass:
 
     def figure(self) -> Any:
         if self.windows is not None:
-            return plot.rolling(self.windows)
+            return fastur.plot.rolling(self.windows)
         assert self._last is not None
         dataset, result = self._last
         if self._picture:
@@ -149,7 +153,7 @@ class _Pass:
         # Dates make a better axis than the file's labels, but those keep the local time.
         is_plain = timeline is not None and not timeline.calendar(0).named_zone
         times = None if is_plain else dataset.times(result.names[0])
-        return plot.series(dataset, result, times=times, missing=missing)
+        return fastur.plot.series(dataset, result, times=times, missing=missing)
 
 
 def screen_file(
@@ -161,6 +165,8 @@ def screen_file(
     watch: Watch | None = None,
     picture: Callable[[Dataset, Any], Any] | None = None,
 ) -> None:
+    if function.__name__ in _PICTURES:
+        picture = functools.partial(_drawn, _PICTURES[function.__name__])
     if windows := window_options(arguments):
         function = functools.partial(fastur.rolling, test=function, **windows)
     with quietly():  # a bad option should not wait for a large file
@@ -173,7 +179,7 @@ def screen_file(
     reading = reading or read_options(arguments)
 
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
-        done = _Pass(view(), run.output, picture or _PICTURES.get(function))
+        done = _Pass(view(), run.output, picture)
         shows_pieces = wants_progress() and "progress" not in options
         with progress_bar(shows_pieces, arguments.command) as advance, quietly():
             for piece, share in datasets(path, reading, done.report, stream):
@@ -222,8 +228,11 @@ def _outcome(run: Run, done: _Pass) -> Outcome:
             notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
     run.warnings += notes
     draws_each = rolls or arguments.command == "forecast"
-    if run.output.picture and draws_each and done.report.series > MOST_SERIES:
-        say("the picture shows only the first few series; choose others with --columns")
+    if run.output.picture and draws_each:
+        from fastur._pictures.rolling import MOST_SERIES
+
+        if done.report.series > MOST_SERIES:
+            say("the picture shows only the first few series; choose others with --columns")
 
     show = functools.partial(show_head, done.head, done.rows)
     return Outcome(show, done.figure, done.view.summary())

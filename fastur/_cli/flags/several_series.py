@@ -11,8 +11,6 @@ from fastur._cli.flags.exog import add_exog
 from fastur._cli.flags.of_functions import add_flag, add_flags
 from fastur._core.arguments import FINITE, ROBUST, TEST_PVALUES
 from fastur._core.options import Option
-from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
-from fastur._panel_tests.function import OPTIONS as PANEL_OPTIONS
 from fastur._panel_tests.record import PanelTest
 
 
@@ -69,14 +67,17 @@ def _add_screening(parser: argparse.ArgumentParser) -> None:
 
 
 def add_panel_test(parser: argparse.ArgumentParser, record: PanelTest) -> None:
-    lags = PANEL_OPTIONS["lags"]
+    from fastur._panel_tests.function import OPTIONS
+
+    lags = OPTIONS["lags"]
     lags = lags._replace(help=f"{lags.help} (default: {record.lags})")
-    add_flags(parser, fastur.panel_test, PANEL_OPTIONS | {"lags": lags})
+    add_flags(parser, fastur.panel_test, OPTIONS | {"lags": lags})
     _add_whole_panel(parser, TEST_PVALUES if record.has_limit else (ROBUST, FINITE))
 
 
 def add_panel_cointegration(parser: argparse.ArgumentParser, test: str) -> None:
     from fastur._panel_tests.cointegration.function import OPTIONS, PVALUES
+    from fastur._panel_tests.cointegration.statistics import COINTEGRATION_TESTS
 
     parser.add_argument("--y", required=True, metavar="NAME", help="the column to explain")
     parser.add_argument(

@@ -31,6 +31,15 @@ def test_a_call_on_an_array_loads_no_heavy_library(call):
     assert not loaded(f"import fastur, numpy; {data}; fastur.{call}") & HEAVY
 
 
+@pytest.mark.slow
+def test_a_command_loads_no_other_commands_code_and_collects_garbage():
+    words = ["fastur", "classify", str(fastur.datasets.path("nelson_plosser"))]
+    code = f"import gc, sys, fastur.__main__ as command; sys.argv = {words}"
+    modules = loaded(f"{code}; assert not command.script() and gc.isenabled()")
+    assert "fastur._verdicts.classify" in modules
+    assert not modules & {"fastur.plot", "fastur._cointegration", "fastur._breaks"}
+
+
 def test_type_checkers_see_the_names_that_programs_get():
     source = ast.parse((ROOT / "fastur/__init__.py").read_bytes())
     block = next(node for node in source.body if isinstance(node, ast.If))
