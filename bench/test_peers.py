@@ -191,6 +191,10 @@ JOBS = {
         "fastur": (each(fastur.kpss), 2000),
         "tsecon": (each(lambda y: tsecon.kpss(y, "c", LAGS)), 2000),
     },
+    "ndiffs, one series a call": {
+        "fastur": (each(fastur.ndiffs), 2000),
+        "fastur's kpss": (each(fastur.kpss), 2000),
+    },
     "adf, one series a call": {
         "fastur": (each(fastur.adf), 2000),
         "tsecon": (each(tsecon.adf), 200),

@@ -6,6 +6,7 @@ import numpy as np
 
 from fastur._inference.result import assemble
 from fastur._results.result import Columns
+from fastur.kernels.numerics.prepare import Preparation
 from fastur.kernels.robust.summaries import SUMMARIES
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.records import COMMON_COUNTS, NOBS, STATUS
@@ -19,12 +20,16 @@ _NO_GAPS.flags.writeable = False
 
 
 @cached_by_folder(1024)
-def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Columns | None]:
+def lone_test(
+    procedure: Procedure, is_robust: bool, differences: int = 0
+) -> Callable[[Floats], Columns | None]:
     """It gives None for a series that is flagged, or whose table is not stored."""
     evaluate, job = one_at_a_time(procedure), procedure.robust_job if is_robust else procedure.job
     correct = robust_tail_of_one(procedure) if is_robust else None
     if evaluate is None or (is_robust and correct is None):
         return lambda values: None
+    if differences:
+        job = job.after(Preparation(differences=differences))
     sample = job.allocate(1)
     real_shape, count_shape, integer = sample.reals.shape, sample.counts.shape, sample.counts.dtype
     stat_row = sample.fields.reals.index(procedure.null.result)
@@ -37,7 +42,7 @@ def lone_test(procedure: Procedure, is_robust: bool) -> Callable[[Floats], Colum
         stat, lags, nobs = reals[stat_row], counts[lags_row], counts[NOBS]
         tail = finite = evaluate(stat, nobs, lags)
         if correct:
-            tail = correct(len(values), stat, reals[-SUMMARIES:], finite)
+            tail = correct(len(values) - differences, stat, reals[-SUMMARIES:], finite)
         return assemble(stat, tail, finite[0], lags, nobs, _NO_GAPS, counts[STATUS])
 
     return test

@@ -7,7 +7,9 @@ import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, integer, one_of, period_value, probability
 from fastur._engine.call import Call, Tabled
+from fastur._inference.alone import lone_test
 from fastur._inference.spec import Spec
+from fastur._inputs.forms import is_plain_array
 from fastur._interface.public import public
 from fastur._seasons.canova_hansen import canova_hansen_spec
 from fastur._seasons.hegy import hegy_spec
@@ -19,12 +21,13 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.measures.residuals import DEGREE_JOB
 from fastur.kernels.numerics.prepare import Preparation
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import CONSTANT, EXACT_FIT, OK, TOO_SHORT
 from fastur.kernels.seasons.stl import strength_job
 
 _STRONG_SEASONALITY = 0.64  # Wang, Smith and Hyndman's measure; the threshold is R's
 _MOST_DIFFERENCES = 10
+_SPECS = {"kpss": kpss_spec("c", "sqrt"), "adf": adf_spec("c", "aic"), "pp": pp_spec()}
 _SEASONAL_SPECS: dict[str, Callable[[int], Spec]] = {
     "ch": canova_hansen_spec,
     "ocsb": ocsb_spec,
@@ -32,12 +35,14 @@ _SEASONAL_SPECS: dict[str, Callable[[int], Spec]] = {
 }
 
 
-def _calls_for_a_difference(call: Call, spec: Spec, alpha: float) -> Callable[[Output], Flags]:
-    def decide(output: Output) -> Flags:
-        rejected = call.p_values(spec.observed(output), spec.bandwidth)[0, :] < alpha
-        return ~rejected if spec.null.family.unit_root else rejected
+def _calls_for_a_difference(spec: Spec, pvalues: Any, alpha: float) -> Any:
+    return (pvalues < alpha) != spec.null.family.unit_root
 
-    return decide
+
+def _by_its_pvalue(call: Call, spec: Spec, alpha: float) -> Callable[[Output], Flags]:
+    return lambda output: _calls_for_a_difference(
+        spec, call.p_values(spec.observed(output), spec.bandwidth)[0], alpha
+    )
 
 
 @public
@@ -77,11 +82,13 @@ def ndiffs(
     ----------
     Hyndman and Khandakar (2008), Journal of Statistical Software 27(3).
     """
-    specs = {"kpss": kpss_spec("c", "sqrt"), "adf": adf_spec("c", "aic"), "pp": pp_spec()}
-    spec, alpha = specs[one_of("test", test, specs)], probability("alpha", alpha)
+    spec, alpha = _SPECS[one_of("test", test, _SPECS)], probability("alpha", alpha)
     max_d = integer("max_d", max_d, 0, _MOST_DIFFERENCES)
+    is_usual = max_d > 0 and not common and is_plain_array(data)
+    if is_usual and (order := _count_alone(data, spec, max_d, alpha)) is not None:
+        return order
     call = Call(data, common)
-    needs_more = _calls_for_a_difference(call, spec, alpha)
+    needs_more = _by_its_pvalue(call, spec, alpha)
     orders, statuses = _count(
         call, spec.job, max_d, lambda d: Preparation(differences=d), needs_more
     )
@@ -141,7 +148,7 @@ def nsdiffs(
     if period == 1:  # any job will do to find the bad series
         job, needs_more = DEGREE_JOB, _never
     elif spec:
-        job, needs_more = spec.job, _calls_for_a_difference(call, spec, alpha)
+        job, needs_more = spec.job, _by_its_pvalue(call, spec, alpha)
     else:
         job, needs_more = strength_job(period), _is_strong
     orders, statuses = _count(
@@ -174,11 +181,23 @@ def _count(
         rows = np.flatnonzero(orders == order)
         if not len(rows):
             break
-        output = call.run(job.after(preparation(order)), call.panel.subset(rows))
+        panel = call.panel if len(rows) == len(orders) else call.panel.subset(rows)
+        output = call.run(job.after(preparation(order)), panel)
         orders[rows] += (output.status == OK) & needs_more(output)
         statuses[rows] = np.where(output.status == TOO_SHORT, OK, output.status)
     statuses[statuses == CONSTANT] = OK
     return orders, statuses
+
+
+def _count_alone(values: Floats, spec: Spec, most: int, alpha: float) -> int | None:
+    """None if any of its tests is flagged."""
+    for order in range(most):
+        columns = lone_test(spec.procedure, False, order)(values)
+        if columns is None:
+            return None
+        if not _calls_for_a_difference(spec, columns["pvalue"].item(), alpha):
+            return order
+    return most
 
 
 def _answer(call: Call, orders: Integers, statuses: Integers, job: Job) -> Any:

@@ -240,3 +240,14 @@ def test_likelihood_at_any_steepness(n, slope):
         (e.cumsum(axis=1).cumsum(axis=1) + line, "stochastic", 2),
     ][: 2 if n == 30 else 4]:  # on 30 points, the priors take a steep walk for a line
         assert share(fastur.classify(panel, method="likelihood"), kind, order) > 0.8, (kind, order)
+
+
+@pytest.mark.parametrize("test", ["kpss", "adf", "pp"])
+@pytest.mark.parametrize("max_d", [0, 1, 3])
+def test_ndiffs_of_one_array_is_as_in_a_panel(test, max_d):
+    steps = np.random.default_rng(3).normal(size=(12, 60))
+    line = 0.1 * np.arange(60)
+    series = [*steps, *steps.cumsum(1), *steps.cumsum(1).cumsum(1), line, line**2, 0 * line]
+    series += [line[:3], np.where(line > 5, np.nan, steps[0].cumsum()), line + np.inf]
+    together = quiet(fastur.ndiffs, series, test=test, max_d=max_d)
+    assert [quiet(fastur.ndiffs, y, test=test, max_d=max_d) for y in series] == together.tolist()
