@@ -22,6 +22,11 @@ def peer_pairs(panel):
     return [tsecon.engle_granger(np.column_stack([y, panel[0]])) for y in panel[1:201]]
 
 
+def peer_pairs_both_ways(panel):
+    pairs = [np.column_stack([y, panel[0]]) for y in panel[1:101]]
+    return [(tsecon.engle_granger(pair), tsecon.engle_granger(pair[:, ::-1])) for pair in pairs]
+
+
 def peer_baskets(panel):
     triples = itertools.combinations(range(20), 3)
     return [tsecon.johansen(panel[list(triple)].T, 1) for triple in triples]
@@ -77,6 +82,10 @@ JOBS = {
             500 * 499 // 2,
         ),
         "tsecon": (peer_pairs, 200),
+    },
+    "pairs, both directions, 300 series (a pair)": {
+        "fastur": (lambda panel: fastur.pairs(panel[:300], threads=1), 300 * 299 // 2),
+        "tsecon": (peer_pairs_both_ways, 100),
     },
     "johansen, all triples of 40 series, 1 lag (a basket)": {
         "fastur": (lambda panel: fastur.johansen(panel[:40], baskets=3, lags=1, threads=1), 9880),

@@ -309,7 +309,7 @@ def _merged(
     if len(parts) == 1:
         return parts[0]
     options = parts[0]._options | {"null_hypothesis": common_hypothesis(parts)}
-    if len({part.options.get("trend") for part in parts}) > 1:
-        trends = (parts[owner].options["trend"] for owner in owners)
-        options["trend"] = {panel.name(row): trend for row, trend in enumerate(trends)}
+    trends = [part.options.get("trend") for part in parts]
+    if len(set(trends)) > 1:
+        options["trend"] = {panel.name(row): trends[owner] for row, owner in enumerate(owners)}
     return type(parts[0])(concatenate(parts, None)[places]._columns, panel.names, False, options)

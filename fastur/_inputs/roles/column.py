@@ -94,7 +94,8 @@ class Column:
     def numbers(self) -> Floats:
         if self._kind in "fiub":
             return self._sample.astype(np.float64)
-        numbers: Floats = np.array([time_number(text) for text in self.texts])
+        known = {text: time_number(text) for text in set(self.texts)}
+        numbers: Floats = np.array([known[text] for text in self.texts])
         return numbers[np.isfinite(numbers)]
 
     @cached_property

@@ -200,3 +200,11 @@ def test_it_is_said_when_only_the_finite_pvalue_rejects(cli, tmp_path):
 def test_the_published_rules_keep_the_tables(function):
     with pytest.raises(ValueError, match="'finite'"):
         function(walks(80), pvalues="robust")
+
+
+def test_a_ragged_panel_in_parts_has_the_same_results(monkeypatch):
+    rng = np.random.default_rng(5)
+    series = [rng.normal(size=n).cumsum() for n in rng.integers(2, 90, 200)]
+    whole = quiet(fastur.kpss, series).to_pandas()
+    monkeypatch.setattr("fastur._inference.pvalues._POINTS_IN_A_PART", 5000)
+    assert quiet(fastur.kpss, series).to_pandas().equals(whole)

@@ -182,3 +182,28 @@ def test_an_xarray_loses_the_packing_of_its_old_values(dated):
     assert fit(array).transform(array).encoding == {}
     assert fit(dataset := array.to_dataset()).transform(dataset)["walk"].encoding == {}
     assert array.encoding == dataset["walk"].encoding == packing
+
+
+def test_polars_nulls_stay_nulls_and_nan_stays_nan():
+    walks = 100 + np.random.default_rng(0).normal(size=(3, 200)).cumsum(1)
+    late = [None, None, *walks[0, 2:]]
+    early = [*walks[1, :-2], np.nan, None]
+    frame = pl.DataFrame({"late": late, "ds": range(200), "whole": walks[2], "early": early})
+    stationary = Stationarizer().fit_transform(frame)
+    assert stationary.select(pl.all().is_null()).equals(frame.select(pl.all().is_null()))
+    assert stationary["ds"].equals(frame["ds"])
+    for name in ("late", "whole", "early"):
+        alone = Stationarizer().fit_transform(frame[name])
+        assert alone.is_null().equals(frame[name].is_null())
+        assert_allclose(stationary[name].to_numpy(), alone.to_numpy())
+
+
+def test_logs_are_undone_over_the_whole_range_of_floats():
+    logs = 0.3 * np.random.default_rng(0).normal(size=200).cumsum()
+    fitted = Stationarizer(log=True).fit(np.exp(logs))
+    steps = fitted.transform(np.exp(logs))
+    assert_allclose(steps[1:], np.diff(logs), atol=1e-12)
+    wanted = np.r_[logs[0], np.linspace(-760, 720, 198), 709.5]
+    levels = quiet(fitted.inverse_transform, np.diff(wanted, prepend=np.nan), start=0)
+    with np.errstate(over="ignore"):
+        assert_allclose(levels, np.exp(wanted), rtol=1e-10, atol=1e-320)

@@ -29,8 +29,9 @@ def series_of(block):
 
 def test_only_plain_arrays_are_read_directly():
     others = [*NOT_PLAIN_ARRAYS, VALUES.reshape(2, 12), np.array(1.0), None, 1.0, "text", [1.0]]
-    lengths = Separate([VALUES, VALUES[3:8], *others]).plain_lengths()
-    assert lengths.tolist() == [24, 5, *[NOT_PLAIN] * len(others)]
+    unpickled = pickle.loads(pickle.dumps(VALUES))  # whose dtype is a new object
+    lengths = Separate([VALUES, VALUES[3:8], unpickled, *others]).plain_lengths()
+    assert lengths.tolist() == [24, 5, 24, *[NOT_PLAIN] * len(others)]
 
 
 @pytest.mark.parametrize("last", [VALUES, np.empty(0), *NOT_PLAIN_ARRAYS])
