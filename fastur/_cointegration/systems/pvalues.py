@@ -185,7 +185,7 @@ def tails(
         own = np.flatnonzero(output.case == case)
         nobs, lags, persistence = output.nobs[own], output.lags[own], output.persistence[own]
         for rank in range(size):
-            null, found = _null(statistic, case, size - rank, exog), values[rank, own]
+            null, found = _null(statistic, case, size - rank, exog), values[rank][own]
             tail = finite = _finite_tail(
                 null, found, size, nobs, lags, persistence, options.dummies
             )
@@ -198,5 +198,7 @@ def tails(
                 summaries = output.reals[-SUMMARIES * (rank + 1) :][:SUMMARIES].take(own, axis=1)
                 lengths = procedure.series_lengths(nobs, lags)
                 tail = robust_tail(procedure, lengths, found, summaries, finite)
-            out[:, rank, own] = tail[0], finite[0], tail[_FIVE_PER_CENT]
+            # A row at a time, since NumPy is several times slower with an index beside a slice.
+            for row, result in zip(out, (tail[0], finite[0], tail[_FIVE_PER_CENT]), strict=True):
+                row[rank][own] = result
     return out
