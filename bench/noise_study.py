@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 import fastur
 from bench.markdown import print_table
-from bench.noises import NOISES, arma
+from bench.noises import FURTHER_LAGS, NOISES, arma
 
 SEED, COUNT = 2718, 10_000
 FAR_COUNT = 50_000
@@ -56,10 +56,10 @@ def rates(result, level=0.05):
     return [100 * np.mean(own < level) for own in (result.pvalue, result.finite_pvalue)]
 
 
-def null_rates(name, n, count, level=0.05):
+def null_rates(name, n, count, level=0.05, noises=NOISES):
     test, series_of = TESTS[name]
     generator = np.random.default_rng([SEED, n])
-    return [rates(test(series_of(draw(generator, count, n))), level) for draw in NOISES.values()]
+    return [rates(test(series_of(draw(generator, count, n))), level) for draw in noises.values()]
 
 
 def cells(found, digits=1):
@@ -69,6 +69,13 @@ def cells(found, digits=1):
 def sizes(n=140):
     rows = [[name, *cells(null_rates(name, n, COUNT))] for name in TESTS]
     print_table(f"True nulls rejected at 5%, n = {n}: robust (finite)", ["Test", *NOISES], rows)
+
+
+def further_lags(n=300):
+    names = "adf", "pp", "dfgls", "kpss"
+    rows = [[name, *cells(null_rates(name, n, COUNT, noises=FURTHER_LAGS))] for name in names]
+    title = f"True nulls rejected at 5%, n = {n}: robust (finite)"
+    print_table(title, ["Test", *FURTHER_LAGS], rows)
 
 
 def at_other_lengths(lengths=(50, 100, 400)):
@@ -134,5 +141,5 @@ def several_series(n=100):
 
 
 def run():
-    for study in (sizes, at_other_lengths, far_tail, powers, several_series):
+    for study in (sizes, at_other_lengths, further_lags, far_tail, powers, several_series):
         study()

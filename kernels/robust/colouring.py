@@ -31,6 +31,9 @@ class Colour(NamedTuple):
     place: float  # in the pools of random numbers, from which the last three take theirs
     ar: float
     ma: float
+    far_ar: float  # this and the next are the coefficients at `far_lag`
+    far_ma: float
+    far_lag: float
     spike: float  # in the sum of the noise, at one point alone, in mean absolute steps
     spike_time: float
     drift: float  # as the t-ratio of the mean step
@@ -50,6 +53,19 @@ def _log_deviations(own: Colour, normals: Span, exponentials: Span, out: Span) -
         for t in range(n):
             out[t] += own.wandering * level
             level = root * level + spread * normals[t + 1]
+
+
+@jit
+def _autocorrelate(x: Span, colour: Colour) -> None:
+    lag = int(colour.far_lag)
+    if colour.ma or colour.far_ma:
+        for t in range(len(x) - 1, 0, -1):
+            x[t] += colour.ma * x[t - 1] + (colour.far_ma * x[t - lag] if t >= lag else 0.0)
+    if colour.ar or colour.far_ar:
+        value = 0.0
+        for t in range(len(x)):
+            value = colour.ar * value + (x[t] + (colour.far_ar * x[t - lag] if t >= lag else 0.0))
+            x[t] = value
 
 
 @jit
@@ -78,10 +94,7 @@ def colour_rows(colours: Integers, pools: Floats, shocks: Floats) -> None:
             _log_deviations(own, normals, normals[size:], logs)
             for t in range(n):
                 x[t] *= exp(logs[t])
-        value = shock = 0.0
-        for t in range(n if own.ar or own.ma else 0):
-            value = own.ar * value + (x[t] + own.ma * shock)
-            shock, x[t] = x[t], value
+        _autocorrelate(x, own)
         if own.spike:
             _add_spike(x, own.spike, 1 + int(own.spike_time * (n - 2)))
         if own.drift:

@@ -97,7 +97,8 @@ def draw(
     for given in procedures:
         procedure, own_length = _stand_in(given, length)
         null = procedure.null
-        noise = null.noise._replace(terms=max(null.noise.terms, 3))  # fewer draw alike
+        noise = procedure.robust_job.noise or null.noise
+        noise = noise._replace(terms=max(noise.terms, 3))  # fewer draw alike
         kind = noise, own_length, null.family.regressors(null), null.family.has_smooth_regressors
         groups[kind].append((given, procedure))
     for (noise, own_length, regressors, are_smooth), group in groups.items():

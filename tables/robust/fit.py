@@ -25,6 +25,9 @@ _SHIFT_STRIDE, _SCALE_STRIDE = 0.6, 0.5  # whole steps overshoot where the draws
 _DRAWS_FOR_A_TERM = 250
 _RIDGE = 1.0
 _CLIPPED = 0.003  # the share of the draws beyond each bound of a summary
+# The quantiles of the draws' shifts and scales beyond which no series goes. Where a strong reversal
+# and a burst meet, the draws are few, and the polynomials would excuse even white noise.
+_LIMITED_TO = (0.0005, 0.99)
 _PRECISION = 2.0**-10  # of what is stored, so that it compresses
 
 
@@ -102,7 +105,7 @@ def fit_row(length: int, excess: Floats, summaries: Floats, least: Floats) -> Fl
         widening = _predicted(summaries, model)[1] - log_scales
         shift += weighted((_SHIFT_STRIDE * of_shift - pivot * widening) * scales)
 
-    limits = np.quantile(_predicted(summaries, model), [0.0005, 0.9995], axis=1)
+    limits = np.quantile(_predicted(summaries, model), _LIMITED_TO, axis=1)
     model[LIMITS:] = limits.T.ravel()
     model = _rounded(model)
     shifts, log_scales = _predicted(summaries, model)

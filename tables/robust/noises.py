@@ -16,6 +16,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats
 _POOL = 2**15
 _FULL_RANGE_FROM, _WIDER_FROM = 50, 300  # observations
 _NARROWING = 0.04  # for each power beyond a parabola, which makes a short walk look more like noise
+_LONG_LAGS = (3, 4, 4, 12)
 _SHARED = 1.0  # how often the series of a system have one volatility, or one autocorrelation
 
 
@@ -32,6 +33,11 @@ def _most_reversal(noise: Noise, length: int) -> float:
 def _most_persistence(length: int) -> float:
     """The greatest AR coefficient."""
     return _shortness(length) * (1 - 0.2 * math.sqrt(min(_WIDER_FROM / length, 1.0)))
+
+
+def _share_of_long_lags(noise: Noise, length: int) -> float:
+    """Only the summary of the lags chosen sees them. Without it, all series would pay for them."""
+    return 0.12 * min(length / _WIDER_FROM, 1.0) if noise.lags_at else 0.0
 
 
 def least_summaries(noise: Noise, length: int) -> Floats:
@@ -112,15 +118,39 @@ class RealisticNoise:
         }
 
     def _autocorrelation(self) -> dict[str, Floats]:
-        """Half are white. The rest are AR(1) or MA(1), and a few both."""
+        """Half are white. Most others are AR(1) or MA(1), or both, and a few reach further."""
         between, length = self._between, self._length
         scale, kind = _shortness(length), between(0, 1)
         kind *= self._noise.may_correlate
         ar = between(0, 1) * np.where(self._happens(0.4), -0.65 * scale, _most_persistence(length))
         reversal = _most_reversal(self._noise, length)
         ma = between(0, 1) * np.where(self._happens(0.7), -reversal, 0.65 * scale)
-        kinds = [kind < 0.5, kind < 0.7, kind < 0.95]
+        kinds = [kind < 0.5, kind < 0.67, kind < 0.88, kind < 0.92]
+        plain = {
+            "ar": np.select(kinds, [0.0, ar, 0.0, between(-0.3, 0.6) * scale]),
+            "ma": np.select(kinds, [0.0, 0.0, ma, between(-0.3, 0.4) * scale]),
+        }
+        has_long_lag = self._happens(_share_of_long_lags(self._noise, length))
+        reaches = has_long_lag | ~kinds[-1]
+        fields = {
+            name: np.where(reaches, values, plain.get(name, 0.0))
+            for name, values in self._with_a_far_lag(ar, ma).items()
+        }
+        long_lags = self._generator.choice(_LONG_LAGS, self._shape)
+        return fields | {"far_lag": np.where(has_long_lag, long_lags, 2.0)}
+
+    def _with_a_far_lag(self, ar: Floats, ma: Floats) -> dict[str, Floats]:
+        """An AR or an MA. Its first lag shrinks, or the two could add up to a unit root.
+
+        Without these, a correction takes any second autocorrelation for chance, and misreads it.
+        """
+        scale = _shortness(self._length)
+        far = self._between(0.2, 0.55) * np.where(self._happens(0.45), -scale, scale)
+        room = self._sometimes(0.6, 1 - abs(far) / 0.8)
+        is_ar = self._happens(0.6)
         return {
-            "ar": np.select(kinds, [0.0, ar, 0.0], between(-0.3, 0.6) * scale),
-            "ma": np.select(kinds, [0.0, 0.0, ma], between(-0.3, 0.4) * scale),
+            "ar": np.where(is_ar, room * ar, 0.0),
+            "far_ar": np.where(is_ar, far, 0.0),
+            "ma": np.where(is_ar, 0.0, room * ma),
+            "far_ma": np.where(is_ar, 0.0, far),
         }

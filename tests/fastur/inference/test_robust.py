@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from statsmodels.datasets import macrodata
 
 import fastur
 from tests.fastur.inference.volatility import uneven
@@ -43,6 +44,19 @@ def test_size_on_realistic_noise(name):
 @pytest.mark.parametrize("name", CORRECTED)
 def test_size_on_white_noise(name):
     assert 0.04 < TESTS[name](under_the_null(name, noise(3 * COUNT, 130))).reject().mean() < 0.06
+
+
+@pytest.mark.parametrize("name", ["adf", "dfgls", "pp"])
+@pytest.mark.parametrize("ar", [(0, -0.3), (0, 0.3), (0.4, -0.3)], ids=str)
+def test_size_with_a_second_lag(name, ar):
+    steps = lfilter([1], [1, *np.negative(ar)], noise(COUNT, 300))
+    assert 0.025 < TESTS[name](steps.cumsum(axis=1)).reject().mean() < 0.075
+
+
+@pytest.mark.parametrize("test", [functools.partial(fastur.pp, trend="ct"), fastur.opp])
+def test_a_burst_of_volatility_does_not_excuse_white_noise(test):
+    changes = np.diff(macrodata.load_pandas().data["tbilrate"])
+    assert test(changes).pvalue < 0.02
 
 
 def test_the_finite_pvalue_is_what_would_have_failed():
