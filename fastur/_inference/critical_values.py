@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import numbers
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -107,7 +108,7 @@ def _distribution(
         rows = integer("with exog, nobs", whole, fewest_nobs(spec), MAX_LENGTH - lost)
         if (spec := spec_for_length(spec, exog, rows + lost)).null.exog:
             return procedure_curve(spec.procedure, rows, max(spec.lags, 0))
-    if nobs != math.inf:
+    if not isinstance(nobs, numbers.Real) or nobs != math.inf:
         rows = integer("nobs (unless it is math.inf)", whole, fewest_nobs(spec), 2**53)
         if pvalues == "finite":
             return procedure_curve(spec.procedure, rows, _lags_used(spec, rows, chosen_lags))

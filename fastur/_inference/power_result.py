@@ -136,12 +136,13 @@ class PowerResult(Tabular):
         return f"Share of draws rejected at {level}"
 
     def _page(self, most: int | None) -> Page:
-        keys = [str(key) for key in self.draws[:most]]
+        """Every row, since the user named each."""
+        keys = [str(key) for key in self.draws]
         heading = "" if "draw" in self.tests else "draw"
         cells: Cells = {heading: keys} if self._has_axes[0] else {}
-        for test, rates in zip(self.tests, self._columns["rate"][:most].T, strict=True):
+        for test, rates in zip(self.tests, self._columns["rate"].T, strict=True):
             cells[printable(test)] = rates.tolist()
         worst = float(np.fmax.reduce(self._columns["standard_error"], axis=None))
         notes = [f"Standard errors are at most {cell(worst)}.", *self._about_flagged()]
         title = f"{call_text('power', self._options)}\n{self._meaning()}"
-        return Page(title, [Table(cells)], notes, len(self.draws) - len(keys))
+        return Page(title, [Table(cells)], notes)

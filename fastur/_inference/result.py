@@ -9,6 +9,7 @@ from fastur._core.arguments import probability
 from fastur._core.text import call_text
 from fastur._inference.findings import about_pvalues, count_explained, findings
 from fastur._interface.public import public
+from fastur._interface.spelling import option
 from fastur._locks import cached_property
 from fastur._results.field_types import Counts, Reals, Truths
 from fastur._results.result import Columns, Field, Result
@@ -175,7 +176,13 @@ class TestResult(Result):
         >>> fastur.kpss(fastur.datasets.co2()).reject(0.01)
         True
         """
-        return (self.adjusted_pvalue if fdr else self.pvalue) < probability("alpha", alpha)
+        alpha = probability("alpha", alpha)
+        if (reps := self._options.get("reps")) and alpha <= 1 / (reps + 1):
+            raise ValueError(
+                f"a bootstrap of {reps:,} draws has no p-value below {1 / (reps + 1):g}, so it"
+                f" cannot reject at {alpha:g}: raise {option('reps')} to {1 / alpha:,.0f} or more"
+            )
+        return (self.adjusted_pvalue if fdr else self.pvalue) < alpha
 
     def _cells(self) -> Cells:
         cells = super()._cells()

@@ -141,3 +141,10 @@ def test_the_command_line_and_the_progress_bar(cli, capsysbinary):
         cli("test", "opp", path, *flags, "--seed", 4).frame["pvalue"], expected.pvalue
     )
     assert "invalid choice" in cli("test", "kpss", path, "--pvalues", "bootstrap").error
+
+
+def test_a_level_that_the_draws_cannot_reach_is_refused():
+    y = noise(200)
+    with pytest.raises(ValueError, match=r"cannot reject at 0\.01: raise reps to 100 or more"):
+        fastur.adf(y, lags=0, pvalues="bootstrap", reps=99).reject(0.01)
+    assert fastur.adf(y, lags=0, pvalues="bootstrap", reps=100).reject(0.01)

@@ -323,3 +323,15 @@ def test_the_commands_give_what_the_functions_do(cli, tmp_path):
     rates = fastur.power(["adf", "kpss"], draws, reps=300).rate
     assert_allclose(cli("tables", "power", *flags).frame["rate"], rates.ravel())
     assert (tmp_path / "power.png").stat().st_size > 1000
+
+
+@pytest.mark.parametrize(("test", "options"), [("adf", {}), ("ips", {"series": 5})])
+def test_an_array_of_lengths_is_refused_by_name(test, options):
+    with pytest.raises(ValueError, match=r"nobs.* must be an integer"):
+        fastur.critical_values(test, np.array([50, 100]), **options)
+
+
+def test_a_study_prints_every_draw():
+    result = fastur.power("adf", {f"draw {i}": WALKS for i in range(24)}, reps=16)
+    assert "draw 23" in repr(result)
+    assert "draw 23" in result._repr_html_()
