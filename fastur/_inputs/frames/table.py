@@ -19,6 +19,7 @@ from fastur._inputs.roles.headings import (
     LAST_YEAR,
     TIME_NAMES,
     heading_key,
+    hints_at_id,
     hints_at_time,
     is_time_name,
 )
@@ -164,7 +165,8 @@ class FrameTable(Columns):
         named = map(self.header.index, _ROLE_SPELLINGS.intersection(self.header))
         chosen = {*named, *self.of_kind("O"), *self.of_kind("i")[:_WHOLE_COLUMNS_LOOKED_AT]}
         if len(self._types) <= 2 * _WHOLE_COLUMNS_LOOKED_AT:
-            chosen |= {i for i in range(len(self._types)) if hints_at_time(self.header[i])}
+            headings = enumerate(self.header[: len(self._types)])
+            chosen |= {i for i, name in headings if hints_at_time(name) or hints_at_id(name)}
         return [*self.index, *sorted(chosen.difference(self.index))]
 
     def nested(self) -> list[int]:

@@ -7,8 +7,21 @@ import numpy as np
 
 from fastur._inputs.columns import Columns
 from fastur._inputs.options import Layout, ReadError
-from fastur._inputs.roles.doubts import about_unused_numbers, check_ids, check_times
-from fastur._inputs.roles.headings import ID_NAMES, TIME_NAMES, VALUE_NAMES, heading_key, role_key
+from fastur._inputs.roles.column import Column
+from fastur._inputs.roles.doubts import (
+    about_constant_codes,
+    about_unused_numbers,
+    check_ids,
+    check_times,
+)
+from fastur._inputs.roles.headings import (
+    ID_NAMES,
+    TIME_NAMES,
+    VALUE_NAMES,
+    heading_key,
+    hints_at_id,
+    role_key,
+)
 from fastur._inputs.roles.ids import Keys, ids_of_long, ids_of_rows
 from fastur._inputs.roles.layout import detect_layout, has_times_for_headings, numbered_headings
 from fastur._inputs.roles.stacked import as_stacked, check_not_stacked
@@ -38,6 +51,7 @@ def decide_roles(
         survey.ids = staggered_ids(survey)
     asked, layout = layout, layout or ("long" if stacked else detect_layout(survey))
     ids: tuple[int, ...] = ()
+    notes = []
     if layout == "long":
         ids = survey.ids or ids_of_long(survey)
         if not ids and (asked or not survey.time):
@@ -49,7 +63,9 @@ def decide_roles(
         survey.time = survey.time or _time_within_series(survey, ids)
         values = list(survey.values) or _values_of_long(survey, ids, wanted)
     else:
-        values = list(survey.values) or _rest(survey, _constant_codes(survey))
+        codes = [] if survey.values else _constant_codes(survey)
+        values = list(survey.values) or _rest(survey, codes)
+        notes += about_constant_codes(survey, codes, values)
 
     seen = {c.position: bool(c.key or c.filled) for c in survey.columns}
     unused = _all_but(table, [*ids, *survey.time], values)
@@ -59,7 +75,6 @@ def decide_roles(
         check_not_stacked(survey)
     if layout != "rows" and named.time_col is None and asked != "wide":
         check_times(survey, ids, values)
-    notes = []
     if layout == "long" and named.id_col is None and "unique_id" not in survey.keys:
         check_ids(survey, ids)
         if table.is_frame and (stacked or not (survey.time or set(ids) <= set(table.index))):
@@ -89,10 +104,24 @@ def _rest(survey: Survey, taken: Collection[int]) -> list[int]:
 
 
 def _constant_codes(survey: Survey) -> list[int]:
-    """In a file, a whole number that stands before the time and never changes is a label."""
-    first = survey.time[0] if survey.time and not survey.table.is_frame else 0
-    before = [column for column in survey.others if column.position < first]
-    constant = [column.position for column in before if column.is_whole and column.distinct == 1]
+    """Whole numbers that never change, and so label the one series that a long table has left.
+
+    Such a column is headed like an id, or in a file stands before the time, or in a frame is text
+    beside numbers. Any other is a series that happens to be constant.
+    """
+    table = survey.table
+    first = survey.time[0] if survey.time and not table.is_frame else 0
+    texts = {column.position for column in survey.others if column.texts and table.is_frame}
+    has_numbers = bool(texts and _rest(survey, texts))
+
+    def is_label(column: Column) -> bool:
+        if column.position < first or (has_numbers and column.position in texts):
+            return True
+        could_be_long = bool(survey.time) or table.shape[1] == 2
+        is_named = could_be_long and hints_at_id(table.heading(column.position))
+        return is_named and bool(column.numbers.any())
+
+    constant = [c.position for c in survey.others if is_label(c) and c.is_whole and c.distinct == 1]
     return constant if constant and _rest(survey, constant) else []
 
 

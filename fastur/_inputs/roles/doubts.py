@@ -84,3 +84,14 @@ def about_unused_numbers(
         f"column {table.listed(values)} was taken for the values, and {len(dropped)} other"
         f" column(s) of numbers were left out: {table.listed(dropped, 5)}; see value_col"
     ]
+
+
+def about_constant_codes(survey: Survey, codes: Sequence[int], values: Sequence[int]) -> list[str]:
+    """Among several series of a frame, a number that was taken for a label may be one more."""
+    table = survey.table
+    numbers = [position for position in codes if not survey.column(position).texts]
+    if not table.is_frame or not numbers:
+        return []
+    if len(set(values).difference(column.position for column in survey.labels)) < 2:
+        return []
+    return [f"column {table.listed(numbers)} never changes, and was taken for an id; see value_col"]

@@ -41,6 +41,9 @@ PLAIN_TIME_NAMES = TIME_NAMES - INDEX_NAMES - ABBREVIATIONS - {"t"}
 _TIME_WORDS = frozenset(
     [*_PART_OF, *"time date period wk mth mm fy seas season semester weekday dow".split()]
 )
+_ID_WORDS = frozenset(
+    "id code key no nbr item sku upc ean product article store shop customer account site".split()
+)
 _FEWEST_TIMES = 5  # fewer numbers are evenly spaced by chance
 FIRST_YEAR, LAST_YEAR = 1000, 2200  # between which a bare number may be a year
 MORE_THAN_HALF, MOST, NEARLY_ALL = 0.6, 0.8, 0.9  # shares of a column's steps
@@ -73,6 +76,12 @@ def hints_at_time(name: object) -> bool:
     words = {word.removesuffix("s") for word in re.split(r"[\W_]+", key)} | {key}
     numbered = key[-1:].isdecimal()  # day_1, day_2, ... head observations
     return is_time_name(key) or (not numbered and not words.isdisjoint(_TIME_WORDS))
+
+
+def hints_at_id(name: object) -> bool:
+    """As "item", "store_nbr" and "ProductID" do. The data must bear it out here too."""
+    words = re.split(r"[\W_]+", heading_key(re.sub("(?<=[a-z])(?=[A-Z])", "_", str(name))))
+    return heading_key(name) in ID_NAMES or words[-1] in _ID_WORDS
 
 
 def numbers_are_times(name: object, numbers: Any) -> bool:

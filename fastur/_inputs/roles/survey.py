@@ -18,6 +18,7 @@ from fastur._inputs.roles.headings import (
     VALUE_NAMES,
     could_be_years,
 )
+from fastur._inputs.roles.parts import agrees_with_dates
 from fastur._inputs.times.ticks import (
     MARKED_YEAR,
 )
@@ -108,6 +109,9 @@ class Survey:
 
 def _is_series(column: Column, times: list[Column]) -> bool:
     """Whether a heading such as MO, HR or kW stands over numbers that are no part of a time."""
+    dates = next((c for c in times if c is not column and c.has_dates and not c.repeats), None)
+    if column.part and dates and not column.has_dates and 2 * len(column.numbers) > column.filled:
+        return not agrees_with_dates(column, dates)
     if not column.is_whole or column.is_row_number:
         return False
     numbers, steps = column.numbers, np.diff(column.numbers)
@@ -119,8 +123,8 @@ def _is_series(column: Column, times: list[Column]) -> bool:
         return False
     small = steps[2 * abs(steps) < np.ptp(numbers)]  # a time turns back only to start again
     wanders = bool((small > 0).any() and (small < 0).any())
-    if column.key not in ABBREVIATIONS:  # such as DAY, but only beside a whole set of dates
-        return wanders and any(c.has_dates and not c.repeats for c in times if c is not column)
+    if column.key not in ABBREVIATIONS:  # such as T, but only beside a whole set of dates
+        return wanders and dates is not None
     return wanders or (not fits and any(c.has_dates for c in times))
 
 

@@ -158,3 +158,49 @@ def test_a_word_among_numbers_does_not_stop_a_long_frame(convert):
     ):
         with pytest.raises(TypeError, match="must hold real numbers"):
             fastur.kpss(convert(data), **named)
+
+
+DAYS = pd.date_range("2023-11-01", periods=300)
+UNITS = np.random.default_rng(0).poisson(3, 300)
+
+
+@pytest.mark.parametrize("code", ["819765", 819765, 819765.0, 7])
+@pytest.mark.parametrize("heading", ["item", "store_id", "id", "ProductID", "SKU"])
+def test_the_id_of_the_one_item_that_is_left_is_no_series(heading, code, tmp_path):
+    frame = pd.DataFrame({"date": DAYS, heading: code, "units": UNITS})
+    frame.to_csv(tmp_path / "one.csv", index=False)
+    for data in (frame, pl.from_pandas(frame), fastur.read(tmp_path / "one.csv")):
+        assert np.ravel(fastur.kpss(data).stat).tolist() == [fastur.kpss(UNITS).stat]
+
+
+def test_a_constant_series_is_no_id():
+    frame = pd.DataFrame({"ATL": UNITS, "BZN": 1, "ID": 0, "shop": UNITS[::-1]}, DAYS)
+    assert quiet(fastur.kpss, frame).names.tolist() == list(frame)
+    with pytest.warns(fastur.FasturWarning, match="'ID' never changes, and was taken for an id"):
+        fastur.kpss(frame.assign(ID=5), errors="ignore")
+
+
+@pytest.mark.parametrize("heading", ["DAY", "MON", "HR", "week", "year", "QTR"])
+@pytest.mark.parametrize(
+    "values",
+    [1 + (STEPS % 200 == 20), 1 + STEPS % 2, 0 * STEPS + 2, 3 * STEPS, STEPS**1.5, UNITS],
+    ids=["steady", "in turn", "constant", "rising", "fractions", "counts"],
+)
+def test_a_column_that_disagrees_with_the_dates_is_a_series(heading, values):
+    frame = pd.DataFrame({"ATL": VALUES[0], heading: values}, DAYS)
+    assert quiet(fastur.kpss, frame).names.tolist() == ["ATL", heading]
+
+
+@pytest.mark.parametrize("frequency", ["h", "D", "B", "W", "MS", "ME"])
+def test_parts_that_agree_with_the_dates_are_no_series(frequency):
+    dates = pd.date_range("2003-11-01", periods=300, freq=frequency)
+    fiscal = dates + pd.DateOffset(months=3)
+    parts = [
+        {"year": dates.year, "month": dates.month, "day": dates.day, "hour": dates.hour},
+        {"year": fiscal.year, "quarter": fiscal.quarter, "month": fiscal.month},
+        {"week": dates.isocalendar().week, "day": dates.dayofweek},
+        {"month": 100 * dates.year + dates.month, "day": dates.dayofyear},
+    ]
+    for columns in parts:
+        frame = pd.DataFrame(columns | {"y": VALUES[0]}, dates).sample(frac=1, random_state=0)
+        assert fastur.kpss(frame).names.tolist() == ["y"]
