@@ -62,7 +62,7 @@ def mark_counted(y: Span, counted: Span) -> None:
 
 
 @jit
-def _adjusted(y: Span, pattern: int, out: Span) -> Span:
+def adjusted_copy(y: Span, pattern: int, out: Span) -> Span:
     copy = shifted(y, 0.0, out)
     if pattern > 1:
         subtract_pattern_of_changes(copy, pattern)
@@ -86,7 +86,7 @@ def mend_outliers(y: Span, pattern: int, work: Span) -> bool:
     if not pattern or n < SHORTEST or moving_share(y, ROUNDING) * (n - 1) < _LEAST_MOVES:
         return False
     for finished in range(_ROUNDS):
-        before = _adjusted(y, pattern, work)
+        before = adjusted_copy(y, pattern, work)
         after = shifted(before, 0.0, work[n:])
         if not replace_outliers(after, 100 * ROUNDING, _OUTLIER_SIZE, work[2 * n :]):
             return finished > 0
@@ -189,7 +189,7 @@ def take_out_jumps(y: Span, pattern: int, settings: Settings, steps: Span, work:
     if not pattern or len(y) < SHORTEST or is_intermittent(y):
         return Jump(-1, 0.0, 0.0)
     shift = _shift_in_noise(y, pattern, settings, work)
-    adjusted = _adjusted(y, pattern, work)
+    adjusted = adjusted_copy(y, pattern, work)
     sudden, drift = sudden_date(adjusted, _STANDS_OUT), (adjusted[n] - adjusted[0]) / n
     for t in range(n):
         adjusted[t] = adjusted[t + 1] - adjusted[t] - drift

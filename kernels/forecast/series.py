@@ -15,7 +15,16 @@ from fastur.kernels.forecast.cleaning import (
     since_launch,
     take_out_jumps,
 )
+from fastur.kernels.forecast.ends import (
+    cut_last_records,
+    doubt_return,
+    is_mostly_zero,
+    pull_in_last,
+    restrain_rate,
+)
 from fastur.kernels.forecast.filtering import MOMENTS, PART_CELLS, SEASONS_AT, Steps
+from fastur.kernels.forecast.off_season import path_by_earlier_years
+from fastur.kernels.forecast.repeating import lean_on_past_cycles
 from fastur.kernels.forecast.resting import path_at_rest
 from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
 from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
@@ -29,6 +38,7 @@ from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK, TOO_SHORT
 
 NEVER, WHERE_IT_FITS, ALWAYS = range(3)  # when logs are taken
 MOST_CYCLES = 3
+_WAVE_AT = (MOST_CYCLES - 1) * (SHARED + 1)  # among the cycles as given
 _TELLING_STEP = CONSTANTS.telling_step
 _CYCLES_FOR_PATTERN = 3  # to tell an outlier from a season's peak
 _MOST_PART_CELLS = SEASONS_AT + PART_CELLS * MOST_CYCLES * CONSTANTS.most_harmonics + 1
@@ -71,6 +81,17 @@ def _usable_cycles(given: Span, n: int, out: Span) -> tuple[Span, int]:
 
 
 @jit
+def _longest_cycle(cycles: Span, most: int) -> int:
+    """Of those that are a whole number of steps, and at most so many; or 0."""
+    longest = 0
+    for at in range(0, len(cycles), CYCLE_CELLS):
+        length = cycles[at + LENGTH]
+        if length == int(length) and length <= most:
+            longest = max(longest, int(length))
+    return longest
+
+
+@jit
 def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
     """Gives the logarithm of the scale's weight, but for its Jacobian."""
     n, settings = len(y) - 1, task.settings
@@ -99,6 +120,8 @@ def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
         widening = math.exp(settings.doubt_of_slope * math.log(excess))
         deviation = out.deviation[step] * unit * widening
         out.deviation[step] = math.sqrt(square(deviation) + square(doubt))
+    cycle = _longest_cycle(task.cycles, len(y) // _CYCLES_FOR_PATTERN)
+    lean_on_past_cycles(y, cycle, settings, scratch.floats, out)
     return weight - settings.temper * count * math.log(unit)
 
 
@@ -139,11 +162,22 @@ def _add_logged(
 
 
 @jit
-def _mend(y: Span, logs: Span, pattern: int, work: Span) -> None:
+def _lift_troughs(y: Span, logged: Path, plain: Path) -> None:
+    """A season's trough shrinks with its level. So it sets no new low, but as far as logs agree."""
+    last, lowest = y[len(y) - 1], _extent(y)[0]
+    for step in range(len(plain.change)):
+        floor = min(lowest, last * math.exp(logged.change[step] - logged.growth[step]))
+        plain.change[step] = max(plain.change[step], floor - last + plain.growth[step])
+
+
+@jit
+def _mend(y: Span, logs: Span, task: _Task, work: Span) -> None:
     """On one scale for both, so that they are weighed on the same values. `logs` may be empty."""
     for t in range(len(logs)):
         logs[t] = math.log(y[t])
-    if mend_outliers(logs if len(logs) else y, pattern, work):
+    values = logs if len(logs) else y
+    has_moved = not is_mostly_zero(y) and pull_in_last(values, task.pattern, task.settings, work)
+    if mend_outliers(values, task.pattern, work) or has_moved:
         for t in range(len(logs)):
             y[t] = math.exp(logs[t])
 
@@ -159,12 +193,21 @@ def _forecast(
     logs = rest[: 0 if logging == NEVER else n]
     scratch = _Scratch(rest[n:], scratch.parts, scratch.sums)
     mark_counted(y, task.counted)
-    _mend(y, logs, task.pattern, scratch.floats)
+    is_slow = is_mostly_zero(y)
+    excess = cut_last_records(y, _longest_cycle(task.cycles, n)) if is_slow else 0.0
+    given = y[n - 1]
+    _mend(y, logs, task, scratch.floats)
     log_odds = math.inf if logging == ALWAYS else -math.inf
     if logging != NEVER:
         of_logs = _on_one_scale(logs, task, scratch, logged)
+        doubt_return(logs[n - 1] - math.log(given), settings, logged)
     if logging != ALWAYS:
         of_plain = _on_one_scale(y, task, scratch, plain)
+        doubt_return(y[n - 1] - given, settings, plain)
+    if is_slow:
+        restrain_rate(y, excess, plain)
+    if logging == WHERE_IT_FITS and task.pattern > 1:
+        _lift_troughs(y, logged, plain)
     if logging == WHERE_IT_FITS:
         for t in range(n - 1):
             of_logs -= settings.temper * task.counted[t] * logs[t + 1]
@@ -245,7 +288,10 @@ def _one_series(
     fill(span_of(out), 0.0)
     cycle, path = int(given_cycles[LENGTH]), path_in(scratch.floats, out.shape[1])
     lift, falls = 0.0, False
-    if path_at_rest(y, cycle, max(settings.memory, 2 * cycle), settings, path):
+    year = given_cycles[_WAVE_AT + LENGTH] if lowest == 0 else 0.0
+    work = scratch.floats[3 * out.shape[1] :]
+    is_at_rest = path_at_rest(y, cycle, max(settings.memory, 2 * cycle), settings, path)
+    if is_at_rest or path_by_earlier_years(y, cycle, year, settings, work, path):
         _add_plain(y[len(y) - 1], path, 1.0, span_of(quantiles[len(quantiles) - 1]), out)
     else:
         y = since_launch(y)

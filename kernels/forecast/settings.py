@@ -31,6 +31,16 @@ class Settings(NamedTuple):
     long_sample: Doc[int, "From this length such changes are looked for"] = 200
     least_rest: Doc[int, "Equal last values, other than zeros, that make a rest; or a cycle"] = 6
     chance_of_leap: Doc[float, "The most that is allowed for, from a rest or a first sale"] = 0.25
+    least_leap: Doc[float, "A last value stands out from this many mean leaps"] = 3.5
+    least_precedents: Doc[int, "Earlier leaps that came back, for it to be put in line"] = 3
+    doubt_of_return: Doc[float, "Share of that leap which the next error gains"] = 0.4
+    long_cycle: Doc[int, "From this length, repeating a cycle is a rival to the models"] = 24
+    least_wander: Doc[float, "Share of its variance that each further cycle adds, at least"] = 0.1
+    least_closure: Doc[float, "Zeros for this part of a year may be an off season"] = 0.125
+    most_disagreement: Doc[float, "Days open in one year only, to those in both or none"] = 0.7
+    earlier_year: Doc[float, "Weight of such a series' year, beside the next"] = 0.6
+    recent_part: Doc[float, "Part of a year over which it is compared with those"] = 0.125
+    usual_sales: Doc[float, "Sales of this part of a year shrink its factors to 1"] = 0.02
     least_strength: Doc[float, "A season with less variance than this is left out"] = 0.08
     second_round: Doc[int, "From this length the search for seasons is made twice"] = 200
 
