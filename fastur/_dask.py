@@ -48,6 +48,8 @@ class RemoteCall:
     def frame(self, panel: Panel) -> Any:
         result = self(panel)
         if isinstance(result, Result):
+            if result.options.get("missing") == "zero":
+                raise ValueError("missing='zero' needs all the dates at once: call forecast itself")
             if result.options.get("fdr"):
                 raise ValueError("fdr=True needs all the p-values at once: adjust them afterwards")
             if result.options.get("pool"):

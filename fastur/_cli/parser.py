@@ -114,7 +114,7 @@ def _add_panel_tests(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
-    from fastur._forecast.function import OPTIONS
+    from fastur._forecast.function import OPTIONS, POLICIES
 
     add_flags(parser, fastur.forecast, only(OPTIONS, "horizon", "levels"))
     parser.add_argument("--series", metavar="NAME", help="only this series")
@@ -135,7 +135,7 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
         help="also score the method against Dickey-Fuller's on the last tenth",
     )
     options.add_output(parser, plot=True)
-    options.add_reading(parser, diff=False)
+    options.add_reading(parser, diff=False, policies=POLICIES)
     options.add_running(parser, cluster=True)
     parser.set_defaults(window=None, expanding=False)
 

@@ -35,18 +35,26 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.tables.lookup import Observed, evaluate, evaluate_several
 
 
-class _Shared(TypedDict, total=False):
-    """The keywords that every function takes, with their defaults. `help(fastur)` explains them."""
-
+class ReadingKeywords(TypedDict, total=False):
     axis: Annotated[int | None, None]
     id_col: Annotated[Any, None]
     time_col: Annotated[Any, None]
     value_col: Annotated[Any, None]
+
+
+class _GapKeywords(TypedDict, total=False):
     missing: Annotated[Missing, "auto"]
+
+
+class RunningKeywords(TypedDict, total=False):
     errors: Annotated[Literal["flag", "raise", "ignore"], "flag"]
     repeats: Annotated[Literal["error", "last", "mean", "sum"], "error"]
     threads: Annotated[int | None, None]
     progress: Annotated[bool, False]
+
+
+class _Shared(ReadingKeywords, _GapKeywords, RunningKeywords, total=False):
+    """The keywords that every function takes, with their defaults. `help(fastur)` explains them."""
 
 
 class Common(_Shared, total=False):
@@ -90,6 +98,7 @@ class Call:
     progress = False
     errors = "flag"
     survey: Survey | None = None
+    cause_of_gaps = ""  # of the first flagged series, if the function has its own words for it
 
     def __init__(
         self,
@@ -187,7 +196,7 @@ class Call:
         first = int(np.flatnonzero(statuses)[0])
         code, hint = int(statuses[first]), self._axis_hint(statuses)
         limits = {"shortest": shortest, "longest": longest}
-        gaps = about_gaps(self.options["missing"])
+        gaps = self.cause_of_gaps or about_gaps(self.options["missing"])
         example = (
             f"series {self.panel.name(first)!r} is {status.NAMES[code]}:"
             f" {_EXPLANATIONS[code].format(**limits, about_gaps=gaps)}{hint}"

@@ -4,26 +4,36 @@ import copy
 import functools
 import numbers
 from collections.abc import Sequence
-from typing import Any, Literal, Unpack
+from typing import Annotated, Any, Literal, TypedDict, Unpack, cast
 
 import numpy as np
 
-from fastur._core.arguments import MAX_FORECASTS, MAX_HORIZON, MAX_LEVELS
+from fastur._core.arguments import MAX_FORECASTS, MAX_HORIZON, MAX_LEVELS, one_of
 from fastur._core.blocks import POINTS_IN_A_PART, for_each_block
 from fastur._core.options import Checked, Given, Option, checked, only, whole_number
-from fastur._engine.call import Call, Tabled
+from fastur._engine.call import Call, ReadingKeywords, RunningKeywords, Tabled
 from fastur._engine.parts import in_parts
 from fastur._forecast.cycles import Plan, plan_for
 from fastur._forecast.gaps import second_tries
 from fastur._forecast.result import Forecast, Past, diagnosis_of, number_columns
 from fastur._forecast.time_forms import form_of, with_years_as_times
 from fastur._forecast.times import (
+    about_early_ends,
     clock_of,
     steps_by_local_clock,
     times_ahead,
     with_nan_for_no_number,
 )
-from fastur._gaps.placing import REFUSED
+from fastur._forecast.zeros import (
+    ZERO,
+    Signs,
+    about_faint_signs,
+    about_gaps_in_forecasts,
+    signs_of_zeros,
+    with_zeros,
+)
+from fastur._gaps.placing import AUTO, MISSING_POLICIES, REFUSED
+from fastur._inputs.times.checks import UNEVEN
 from fastur._interface.public import public
 from fastur._results.result import Columns
 from fastur._seasons.cycles import Period
@@ -42,6 +52,17 @@ from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK
 _LOGGING = {False: NEVER, "auto": WHERE_IT_FITS, True: ALWAYS}
 _COST, _COST_OF_HARMONIC = 256, 64  # for a point or a step ahead, where KPSS is 1
 _NUMBERS_FOR_A_SERIES = 128  # what a part has room for, beside the forecasts
+POLICIES = (*MISSING_POLICIES, ZERO)
+
+
+class _Gaps(TypedDict, total=False):
+    missing: Annotated[Literal["auto", "flag", "drop", "interpolate", "zero"], "auto"]
+
+
+class _Keywords(ReadingKeywords, _Gaps, RunningKeywords, total=False):
+    """The shared ones, with a further choice for gaps."""
+
+    pvalues: Annotated[Literal["finite", "asymptotic"], "finite"]
 
 
 def _checked_levels(name: str, given: Given) -> tuple[float, ...]:
@@ -73,7 +94,7 @@ def forecast(
     period: Period = "auto",
     log: bool | Literal["auto"] = "auto",
     levels: Sequence[float] = (80, 95),
-    **common: Unpack[Tabled],
+    **common: Unpack[_Keywords],
 ) -> Forecast:
     """Forecast each series, with intervals that allow for doubt about its model.
 
@@ -98,7 +119,10 @@ def forecast(
         True always takes logs, and False never.
     levels
         Those of the intervals, in percent.
-    axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
+    missing
+        As in `help(fastur)`, or "zero" for sales: a NaN or an absent row is then 0, from the
+        table's first time to its last. "auto" flags a series that plainly lacks just its zeros.
+    axis, id_col, time_col, value_col, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
     Returns
@@ -114,9 +138,9 @@ def forecast(
     >>> result.mean.round(-1).tolist()
     [450.0, 430.0, 480.0]
     """
-    chosen, call = checked(OPTIONS, locals()), Call(data, common)
-    if (dated := with_years_as_times(data, call.panel)) is not data:
-        call = Call(dated, common)
+    chosen = checked(OPTIONS, locals())
+    missing = one_of("missing", common.get("missing", "auto"), POLICIES)
+    call = _call_for(data, common)
     panel, each = call.panel, chosen.horizon * len(number_columns(chosen.levels))
     if len(panel) * each > MAX_FORECASTS:
         raise ValueError(
@@ -127,11 +151,15 @@ def forecast(
     columns = in_parts(call, functools.partial(_forecast_part, chosen=chosen), points)
     if "time" in columns:
         columns["time"] = with_nan_for_no_number(columns["time"])
+    if "time" in columns and call.errors != "ignore":
+        is_ok = columns["status"] == OK
+        call.notes += about_early_ends(panel, columns["origin"], columns["time"][:, 0], is_ok)
+    _explain_gaps(call, columns)
     if chosen.log is True and call.errors == "flag" and (columns["status"] == NON_FINITE).any():
         call.notes.append("a value of zero or less has no log, and counts as infinite")
     call.finish(columns["status"], SHORTEST)
 
-    options = chosen.recorded | {"missing": call.options["missing"]}
+    options = chosen.recorded | {"missing": missing}
     if panel.lengths.sum() <= POINTS_IN_A_PART:
         past = Past(panel=panel.packed())
     else:
@@ -141,13 +169,45 @@ def forecast(
     return Forecast(columns, panel.names, panel.single, options)._with_past(past)
 
 
+def _call_for(data: Any, common: _Keywords) -> Call:
+    adds_zeros = common.get("missing") == ZERO
+    shared = cast(Tabled, common | {"missing": "auto"} if adds_zeros else common)
+    call = Call(data, shared)
+    if (dated := with_years_as_times(data, call.panel)) is not data:
+        call = Call(dated, shared)
+    if adds_zeros:
+        call.panel = with_zeros(call.panel)
+        call.notes = [note for note in call.notes if note != UNEVEN]
+    return call
+
+
+def _explain_gaps(call: Call, columns: Columns) -> None:
+    """It takes the signs of zeros out of the columns."""
+    is_plain, is_faint = columns.pop("lacks_zeros"), columns.pop("may_lack_zeros")
+    if len(flagged := np.flatnonzero(columns["status"])):
+        call.cause_of_gaps = about_gaps_in_forecasts(call.options["missing"], is_plain[flagged[0]])
+        if call.errors == "flag" and is_plain.any() and not is_plain[flagged[0]]:
+            call.notes.append(f"a series is missing if {about_gaps_in_forecasts('auto')}")
+    if is_plain.any():  # their uneven times are no second fault
+        is_told = is_plain | is_faint | ~call.surveyed().is_uneven
+        call.notes = [note for note in call.notes if note != UNEVEN or not is_told.all()]
+    if is_faint.any():
+        call.notes.append(about_faint_signs(call.panel, is_faint))
+
+
 def _forecast_part(call: Call, chosen: Checked) -> Columns:
+    survey = call.surveyed()
     columns = _forecast_whole_series(call, chosen)
+    signs = signs_of_zeros(survey) if call.gaps == AUTO else Signs.none(len(call.panel))
     for rows, again in second_tries(call, np.flatnonzero(columns["status"] == MISSING)):
         for name, values in _forecast_whole_series(again, chosen).items():
             if name != "gaps":
                 columns[name][rows] = values
-    return columns
+    if signs.plain.any():  # its forecast would be the size of a sale, and not the rate
+        columns["status"][signs.plain] = MISSING
+        for name in number_columns(chosen.levels):
+            columns[name][signs.plain] = np.nan
+    return columns | {"lacks_zeros": signs.plain, "may_lack_zeros": signs.faint}
 
 
 def _forecast_whole_series(call: Call, chosen: Checked) -> Columns:

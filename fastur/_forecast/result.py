@@ -13,6 +13,7 @@ from fastur._core.timeline import Timeline
 from fastur._core.warnings import quietly
 from fastur._forecast.time_forms import Form, TimesAsGiven
 from fastur._forecast.times import Clock, in_utc
+from fastur._forecast.zeros import ZERO
 from fastur._locks import cached_property
 from fastur._results.field_types import Counts
 from fastur._results.frame import Column, Frame, Ids, Labels, Times, polars
@@ -65,6 +66,8 @@ class _Repeated(Column):
 
 def diagnosis_of(panel: Panel, options: Mapping[str, Any], threads: int | None) -> Diagnosis:
     chosen = {name: options[name] for name in ("period", "log", "missing")}
+    if chosen["missing"] == ZERO:  # the panel has them by now
+        del chosen["missing"]
     with quietly():  # the forecast has said what there is to say of these series
         return diagnose(panel, **chosen, errors="ignore", threads=threads)
 

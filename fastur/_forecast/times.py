@@ -100,6 +100,21 @@ def with_nan_for_no_number(times: Stamps) -> Stamps:
     return np.where(times == _NO_NUMBER, np.nan, times)
 
 
+def about_early_ends(panel: Panel, origins: Integers, firsts: Stamps, is_ok: Flags) -> list[str]:
+    """A warning, if forecasts begin at a time for which another series already has a value."""
+    if len(panel) < 2 or firsts.dtype == object or (firsts == firsts[0]).all():
+        return []
+    lasts = panel.times_at(origins)
+    assert lasts is not None
+    early = np.flatnonzero(is_ok & (firsts <= np.fmax.reduce(lasts)))
+    if not len(early):
+        return []
+    return [
+        f"{len(early):,} series, such as {panel.name(int(early[0]))!r}, end before the others, and"
+        " their forecasts begin earlier: add forecasts up by their times, and not by their steps"
+    ]
+
+
 def steps_by_local_clock(local: Panel, times: Stamps) -> Integers | None:
     """How many steps ahead each time is, for series that follow a clock which may change.
 

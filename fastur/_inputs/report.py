@@ -35,6 +35,10 @@ class Report:
             known = self._examples.get(template, []) + examples[:_EXAMPLES]
             self._examples[template] = list(dict.fromkeys(known))[:_EXAMPLES]
 
+    def withdraw(self, *templates: str) -> None:
+        for template in templates:
+            self._counts.pop(template, None)
+
     @property
     def period(self) -> int | None:
         """12 or 4, if all the series are monthly or all quarterly."""

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
+TOO_MANY_GAPS = "over a third of it is missing, or it has a gap and under 6 values"
 _as_flags = False  # for the whole process, since a command's threads make messages too
 
 
@@ -33,5 +34,4 @@ def about_gaps(missing: str) -> str:
     """Why a series is flagged as missing under this policy, and what would test it."""
     if missing == "flag":
         return f"it has a gap, which {option('missing', 'auto')} allows for"
-    causes = "over a third of it is missing, or it has a gap and under 6 values"
-    return f"{causes}; {option('missing', 'drop')} takes what there is"
+    return f"{TOO_MANY_GAPS}; {option('missing', 'drop')} takes what there is"

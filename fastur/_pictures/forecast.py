@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._core.text import time_text
 from fastur._forecast.result import Forecast
+from fastur._pictures.actuals import actuals_of
 from fastur._pictures.rolling import MOST_SERIES
 from fastur._pictures.style import (
     COLOURS,
@@ -58,7 +59,8 @@ def forecast(
         From `fastur.forecast`, or from a model's `forecast`. Its first six series are drawn; choose
         others by indexing it.
     actual
-        The values that followed, if they are known. For several series, a row for each.
+        The values that followed, if they are known, in any form that `forecast` takes. They are
+        matched by name and time where they have those; an array has a row for each series.
     name
         For the title.
     times
@@ -83,7 +85,7 @@ def forecast(
     else:
         if not len(result):
             raise ValueError("the result has no series")
-        actuals = _for_each(actual, result)
+        actuals = actuals_of(result, actual, MOST_SERIES)
         shown = [_line_of(result[row], name) for row in range(min(len(result), MOST_SERIES))]
     figure = new_figure(10, 4.5 if len(shown) == 1 else 0.8 + 2.1 * len(shown))
     rows = figure.subplots(len(shown), squeeze=False)[:, 0]
@@ -96,15 +98,6 @@ def forecast(
         if len(result) > MOST_SERIES:
             set_heading(figure, f"The first {MOST_SERIES} of {len(result):,} series")
     return figure
-
-
-def _for_each(actual: Any, result: Forecast) -> Sequence[Any]:
-    if actual is None:
-        return [None] * MOST_SERIES
-    rows = np.array(actual, float, ndmin=2)
-    if rows.ndim != 2 or len(rows) != len(result):
-        raise ValueError(f"actual must have a row for each of the {len(result):,} series")
-    return list(rows[:MOST_SERIES])
 
 
 def _line_of(one: Forecast, name: str | None) -> _Line:

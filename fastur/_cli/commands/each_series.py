@@ -38,10 +38,12 @@ from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
 from fastur._files.pieces import NotGroupedError
 from fastur._files.source import datasets
+from fastur._forecast.zeros import ZERO, about_gaps_in_forecasts
 from fastur._inference.register import Record
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
+from fastur._inputs.times.checks import ABSENT_DATES, UNEVEN_SETS
 from fastur._interface.spelling import about_gaps
 from fastur._pictures.overview import Overview
 from fastur._pictures.rolling import MOST_SERIES
@@ -193,9 +195,8 @@ def screen_file(
     def work(run: Run) -> Outcome:
         with opened(arguments.file) as path:
             try:
-                done = read_through(
-                    run, path, stream=not any(given(arguments, "fdr", "pool").values())
-                )
+                needs_all = any(given(arguments, "fdr", "pool").values())
+                done = read_through(run, path, stream=not needs_all and arguments.missing != ZERO)
             except NotGroupedError:
                 done = read_through(run, path, stream=False)
                 done.report.remark("held in memory, because its rows are not grouped by id")
@@ -212,6 +213,8 @@ def screen_file(
 def _outcome(run: Run, done: _Pass) -> Outcome:
     arguments = run.arguments
     rolls = arguments.window is not None
+    if arguments.missing == ZERO:
+        done.report.withdraw(ABSENT_DATES, UNEVEN_SETS)
     tell_how_it_was_read(
         arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
     )
@@ -219,7 +222,8 @@ def _outcome(run: Run, done: _Pass) -> Outcome:
     if done.statuses[1:].any():
         notes.insert(0, count_statuses(done.statuses, "windows" if rolls else "series"))
         if done.statuses[status.MISSING]:
-            notes[0] += f"; a series is missing if {about_gaps(arguments.missing or 'auto')}"
+            about = about_gaps_in_forecasts if arguments.command == "forecast" else about_gaps
+            notes[0] += f"; a series is missing if {about(arguments.missing or 'auto')}"
     run.warnings += notes
     draws_each = rolls or arguments.command == "forecast"
     if run.output.picture and draws_each and done.report.series > MOST_SERIES:

@@ -13,6 +13,7 @@ from fastur._cli.commands.each_series import screen_file
 from fastur._cli.flags.shared import given, read_options
 from fastur._cli.flags.verdicts import verdict_options
 from fastur._cli.views import ForecastView
+from fastur._forecast.zeros import ZERO, with_zeros
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadOptions
 from fastur._pictures.rolling import MOST_SERIES
@@ -28,6 +29,8 @@ def forecast_file(arguments: argparse.Namespace) -> None:
         forecast_by_one_model(arguments, reading)
         return
     options = verdict_options(arguments)
+    if arguments.missing == ZERO and (arguments.log or arguments.scheduler):
+        raise ValueError("--missing zero cannot go with --log or --scheduler")
     if arguments.log:  # the reader has taken them
         options["log"] = False
     view = functools.partial(ForecastView, arguments.log)
@@ -36,7 +39,8 @@ def forecast_file(arguments: argparse.Namespace) -> None:
 
 def _plot_forecasts(dataset: Dataset, result: Any) -> Any:
     """The first are made again, since a result from a cluster or a large piece has no history."""
-    first = dataset._panel.subset(np.arange(min(len(dataset), MOST_SERIES)))
+    panel = with_zeros(dataset._panel) if result.options["missing"] == ZERO else dataset._panel
+    first = panel.subset(np.arange(min(len(dataset), MOST_SERIES)))
     first.names = result.names[: len(first)]
     return plot.forecast(fastur.forecast(first, **result.options, errors="ignore"))
 

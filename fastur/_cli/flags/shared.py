@@ -48,7 +48,9 @@ def level(arguments: argparse.Namespace) -> float:
     return probability("alpha", _USUAL_LEVEL if arguments.alpha is None else arguments.alpha)
 
 
-def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
+def add_reading(
+    parser: argparse.ArgumentParser, diff: bool = True, policies: Sequence[str] = MISSING_POLICIES
+) -> None:
     """Without `diff` for a command that takes its own differences."""
     parser.add_argument(
         "file",
@@ -105,7 +107,7 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
         add("--diff", type=int, metavar="N", help="difference N times first, after any --log")
     add(
         "--missing",
-        choices=MISSING_POLICIES,
+        choices=policies,
         help="what to do about a gap inside a series (default: auto, which allows for it)",
     )
 

@@ -20,6 +20,8 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 _LONGEST_HOLIDAY = 10  # in open days; a longer blank stretch is a gap
 _MISFIT_SHARE = 1 / 8  # of its dates, a series lacks more if it is closed on other days
 UNEVEN = "the times are unevenly spaced, and were taken in order"
+UNEVEN_SETS = "{} set(s) of times are unevenly spaced, which only a slope allows for"
+ABSENT_DATES = "{} date(s) are missing from the calendar, and count as gaps"
 
 
 def timeline_of(times: Times, offsets: Integers) -> Timeline:
@@ -184,8 +186,7 @@ def report_calendar(
         return text if names is None else f"{text} in {names[series]!r}"
 
     examples = ["from " + place(i, int(timeline.ticks[timeline.starts[i]])) for i in uneven[:5]]
-    template = "{} set(s) of times are unevenly spaced, which only a slope allows for"
-    report.problem(template, examples, len(uneven))
+    report.problem(UNEVEN_SETS, examples, len(uneven))
     holidays = grids.lack_only_holidays(lengths)
     if (holidays & (grids.gaps > 0)).any():
         report.remark("holidays left out")
@@ -199,8 +200,7 @@ def report_calendar(
     for i in holed[timeline.steps[holed] == 0][:5]:
         ticks = timeline.ticks[timeline.starts[i] :][: lengths[i]]
         examples.append("after " + place(i, int(ticks[np.diff(ticks).argmax()])))
-    template = "{} date(s) are missing from the calendar, and count as gaps"
-    report.problem(template, examples, int(grids.gaps[holed].sum()))
+    report.problem(ABSENT_DATES, examples, int(grids.gaps[holed].sum()))
 
 
 def _grids_of_rows(timeline: Timeline, lengths: Integers, wanted: Flags) -> Grids:

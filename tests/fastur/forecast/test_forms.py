@@ -44,7 +44,7 @@ def test_no_forecast_sees_what_follows_its_origin():
         return [
             fastur.forecast(values[:, :30], 10),  # a view, with the future next to it in memory
             fastur.forecast(frame[:30], 10),
-            fastur.forecast(ended, 10)[0],
+            fastur.forecast(ended, 10, errors="ignore")[0],
         ]
 
     changed = PANEL.copy()
@@ -102,7 +102,8 @@ def test_a_daily_pattern_follows_the_local_clock_through_a_change_that_lies_ahea
 def test_forecasts_follow_each_series_own_last_value():
     frame = pd.DataFrame(PANEL[:2].T, MONTHS, copy=True)
     frame.iloc[-3:, 0] = frame.iloc[:5, 1] = np.nan
-    result = fastur.forecast(frame, 2)
+    with pytest.warns(fastur.FasturWarning, match="1 series, such as 0, end before the others"):
+        result = fastur.forecast(frame, 2)
     assert result.origin.tolist() == [36, 39]
     assert list(result.times[:, 0]) == [MONTHS[37], pd.Timestamp("2018-05-01")]
     assert_array_equal(result.mean[0], fastur.forecast(frame[0].dropna(), 2).mean)
@@ -285,6 +286,34 @@ def test_the_picture_has_each_series_and_what_followed():
     assert_array_equal(actual.get_ydata(), PANEL[1, 36:])
     with pytest.raises(ValueError, match="a row for each of the 7"):
         fastur.plot.forecast(result, PANEL[0, 36:])
+
+
+@pytest.mark.parametrize("horizon", [1, 3, 7])
+def test_what_followed_is_matched_by_name_and_time(horizon):
+    wide, long = pd.DataFrame(PANEL.T, MONTHS, [*"abcdefg"]), long_frame()
+    start, end = 33, 33 + horizon
+    later = long[long["date"].isin(MONTHS[start:end])]
+    cases = [
+        (wide[:start], wide[start:end]),
+        (wide[:start], wide.iloc[:end, ::-1]),
+        (wide[:start], dict(wide[start:end])),
+        (long[long["date"] < MONTHS[start]], later[::-1]),
+        (long[long["date"] < MONTHS[start]], pl.from_pandas(later)),
+    ]
+    for past, actual in cases:
+        dots = fastur.plot.forecast(fastur.forecast(past, horizon)[1:3], actual).axes[1].lines[2]
+        assert_array_equal(dots.get_xdata(), MONTHS[start:end])
+        assert_array_equal(dots.get_ydata(), PANEL[2, start:end])
+
+
+def test_what_followed_may_lack_times_and_series_but_not_all():
+    wide = pd.DataFrame(PANEL[:3].T, MONTHS, [*"abc"])
+    result = fastur.forecast(wide[:37], 3)
+    first, second, _ = fastur.plot.forecast(result, wide.iloc[[37, 39], 1:]).axes
+    assert len(first.lines) == 2
+    assert_array_equal(second.lines[2].get_ydata(), [PANEL[1, 37], np.nan, PANEL[1, 39]])
+    with pytest.raises(ValueError, match="none of the series, such as 'a'"):
+        fastur.plot.forecast(result, wide[37:].add_prefix("x"))
 
 
 @pytest.mark.slow
