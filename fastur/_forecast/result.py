@@ -79,7 +79,7 @@ class Forecast(Result):
     Attributes
     ----------
     mean
-        The point forecasts. Where logs fit better they are medians, which are a little lower.
+        The expected values, also where logs fit better. So they can be added up.
     lower, upper
         The bounds of the intervals, as {80: ..., 95: ...}.
     times

@@ -12,6 +12,7 @@ from fastur._core.timeline import Timeline
 from fastur._interface.public import public
 from fastur._results.table import Page, Table
 from fastur._stored import upgraded_model
+from fastur.kernels.forecast.series import mean_over_median
 from fastur.kernels.runtime.arrays import Floats
 from fastur.models._arma import Arma
 from fastur.models._forecast import Forecast
@@ -136,11 +137,12 @@ class Model:
             The number of steps ahead.
         known_coefficients
             True gives the narrower intervals that take the estimates as exact, as statsmodels' do.
+            After logs, `mean` is then the median.
 
         Returns
         -------
         Forecast
-            `mean`, `lower` and `upper`, on the series' own scale. After logs, `mean` is the median.
+            `mean`, `lower` and `upper`, on the series' own scale.
 
         Examples
         --------
@@ -166,6 +168,8 @@ class Model:
         upper = {level: mean + margin for level, margin in margins.items()}
         if self.verdict.log:
             mean = np.exp(mean)
+            if not known:
+                mean *= mean_over_median(spread.variances[0] * self.scale**2, len(self.series))
             lower = {level: np.exp(bound) for level, bound in lower.items()}
             with np.errstate(over="ignore"):  # far enough ahead, there is no bound
                 upper = {level: np.exp(bound) for level, bound in upper.items()}

@@ -21,7 +21,7 @@ from fastur.kernels.forecast.settings import CONSTANTS, SHORTEST, Settings
 from fastur.kernels.forecast.sizing import CYCLE_CELLS, HARMONICS, LENGTH, SHARED, Jump, sized
 from fastur.kernels.numerics.sums import fill, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH
 from fastur.kernels.runtime.records import unpacked
 from fastur.kernels.runtime.span import Span, keep_alive, lanes_of, span_of
@@ -30,6 +30,7 @@ from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK, TOO_SHORT
 NEVER, WHERE_IT_FITS, ALWAYS = range(3)  # when logs are taken
 MOST_CYCLES = 3
 _TELLING_STEP = CONSTANTS.telling_step
+_TOO_FEW_FOR_A_MEAN = CONSTANTS.too_few_for_a_mean
 _CYCLES_FOR_PATTERN = 3  # to tell an outlier from a season's peak
 _MOST_PART_CELLS = SEASONS_AT + PART_CELLS * MOST_CYCLES * CONSTANTS.most_harmonics + 1
 _COLUMNS = 7  # of plain floats, each as long as the series
@@ -71,8 +72,8 @@ def _usable_cycles(given: Span, n: int, out: Span) -> tuple[Span, int]:
 
 
 @jit
-def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
-    """Gives the logarithm of the scale's weight, but for its Jacobian."""
+def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> tuple[float, float]:
+    """Gives the log of the scale's weight, but for its Jacobian; and its noise's deviation."""
     n, settings = len(y) - 1, task.settings
     values = scratch.floats[:n]
     for t in range(n):
@@ -99,7 +100,7 @@ def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> float:
         widening = math.exp(settings.doubt_of_slope * math.log(excess))
         deviation = out.deviation[step] * unit * widening
         out.deviation[step] = math.sqrt(square(deviation) + square(doubt))
-    return weight - settings.temper * count * math.log(unit)
+    return weight - settings.temper * count * math.log(unit), first * unit
 
 
 @jit
@@ -114,26 +115,45 @@ def _steadiness(path: Path) -> float:
 
 @jit
 def _add_plain(last: float, path: Path, share: float, quantiles: Span, out: Floats) -> None:
-    """`out` has a row for each quantile."""
+    """`out` has a row for each quantile, of which the first is 0 and stands for the mean."""
     for row in range(len(quantiles)):
         for step in range(out.shape[1]):
             value = last + path.change[step] + quantiles[row] * path.deviation[step]
             out[row, step] += share * value
 
 
+@inline
+def mean_over_median(variance: float, n: int) -> float:
+    """Of n values whose logs have this variance one step ahead. Python can call this too.
+
+    The lognormal's exp(variance / 2) is far too much for counts and other noise that is skewed
+    left in logs. What later steps add to the variance is left out: real growth does not keep up.
+    In a short series, much of the variance is doubt about a level that is itself overrated.
+    """
+    return 1 + variance / 2 * max(1 - _TOO_FEW_FOR_A_MEAN / n, 0.0)
+
+
 @jit
 def _add_logged(
-    logs: Span, path: Path, share: float, quantiles: Span, settings: Settings, out: Floats
+    logs: Span,
+    path: Path,
+    noise: float,
+    share: float,
+    quantiles: Span,
+    settings: Settings,
+    out: Floats,
 ) -> None:
     """Growth seldom compounds for long, so it is slowed, unless it has been very steady."""
     last = logs[len(logs) - 1]
     # A few values leave the size of the shocks in such doubt that its exponential is of no use.
     of_bound = max(settings.slowing_of_bound, settings.too_few_to_multiply / len(logs))
     slowing = settings.slowing / (1 + square(_steadiness(path) / settings.steady_growth))
+    to_mean = mean_over_median(square(noise), len(logs))
     for step in range(out.shape[1]):
         growth = path.growth[step]
         centre = last + path.change[step] - growth + _slowed(growth, slowing)
-        for row in range(len(quantiles)):
+        out[0, step] += share * math.exp(centre) * to_mean
+        for row in range(1, len(quantiles)):
             reach = _slowed(quantiles[row] * path.deviation[step], of_bound)
             out[row, step] += share * math.exp(centre + reach)
 
@@ -162,9 +182,9 @@ def _forecast(
     _mend(y, logs, task.pattern, scratch.floats)
     log_odds = math.inf if logging == ALWAYS else -math.inf
     if logging != NEVER:
-        of_logs = _on_one_scale(logs, task, scratch, logged)
+        of_logs, noise = _on_one_scale(logs, task, scratch, logged)
     if logging != ALWAYS:
-        of_plain = _on_one_scale(y, task, scratch, plain)
+        of_plain = _on_one_scale(y, task, scratch, plain)[0]
     if logging == WHERE_IT_FITS:
         for t in range(n - 1):
             of_logs -= settings.temper * task.counted[t] * logs[t + 1]
@@ -172,7 +192,7 @@ def _forecast(
         log_odds += math.log(settings.odds_of_logs)
     share = 1 / (1 + math.exp(-log_odds)) if log_odds > NEGLIGIBLE else 0.0
     if share > 0:
-        _add_logged(logs, logged, share, quantiles, settings, out)
+        _add_logged(logs, logged, noise, share, quantiles, settings, out)
     if share < 1:
         _add_plain(y[n - 1], plain, 1 - share, quantiles, out)
     return share < 0.5 and _steadiness(plain) < -settings.plain_fall

@@ -64,6 +64,7 @@ class Constants(NamedTuple):
     cycles_in_window: Doc[int, "Or this many of the longest cycle"] = 5
     most_window: Doc[int, "But no more than this"] = 100_000
     telling_step: Doc[int, "The step ahead at which a trend is compared with the error"] = 12
+    too_few_for_a_mean: Doc[int, "k, where n logs get 1 - k/n of the way to the mean"] = 7
     freedom: Doc[
         int, "Degrees of freedom of the errors' t distribution, if the sample has them"
     ] = 8

@@ -117,6 +117,7 @@ def forecast(y, horizon, period, level):
     centre += slowed(growth, SETTINGS.slowing / (1 + steadiness**2)) - growth
     of_bound = max(SETTINGS.slowing_of_bound, SETTINGS.too_few_to_multiply / len(y))
     logged = np.exp(centre + slowed(quantiles * deviation, of_bound))
+    logged[0] *= 1 + deviation[0] ** 2 / 2 * max(1 - CONSTANTS.too_few_for_a_mean / len(y), 0)
     gain = of_logs - SETTINGS.temper * np.log(y[1:]).sum() - of_plain
     share = special.expit(SETTINGS.temper_of_scales * gain + np.log(SETTINGS.odds_of_logs))
     return np.maximum(share * logged + (1 - share) * plain, 0)[:, :horizon]

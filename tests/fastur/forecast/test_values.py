@@ -318,3 +318,19 @@ def test_m3_is_forecast_better_than_by_theta_and_its_intervals_hold():
         shares += [inside(result, actual)] * len(series)
     assert np.mean(errors) < 1.35  # statsforecast's Theta has 1.42, and its AutoETS 1.38
     assert 0.9 < np.mean(shares) < 0.97
+
+
+@pytest.mark.parametrize("n", [24, 120])
+@pytest.mark.parametrize(
+    ("draw", "mean"),
+    [
+        (lambda rng, shape: rng.lognormal(0, 0.8, shape), np.exp(0.32)),
+        (lambda rng, shape: rng.gamma(2, 5, shape), 10),
+        (lambda rng, shape: rng.negative_binomial(3, 0.1, shape), 27),
+    ],
+    ids=["lognormal", "gamma", "counts"],
+)
+def test_forecasts_of_very_noisy_series_add_up(draw, mean, n):
+    result = fastur.forecast(draw(np.random.default_rng(n), (400, n)), 6, axis=-1)
+    assert result.mean.mean() == pytest.approx(mean, rel=0.06)
+    assert (result.mean < result.upper[80]).all()

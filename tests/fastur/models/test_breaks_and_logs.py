@@ -105,3 +105,12 @@ def test_screen_dates_the_breaks(times, long, tmp_path):
         )
     with pytest.raises(ValueError, match="pool=True needs all"):
         screen(dask.dataframe.from_pandas(frame, npartitions=2), pool=True)
+
+
+def test_after_logs_the_forecast_is_a_mean():
+    logs = 0.6 * noise(2000)
+    verdict = fastur.diagnose(np.exp(logs), log=True, period=None)
+    model = fastur.models.fit(np.exp(logs), verdict, arma=(0, 0))
+    assert model.forecast(3).mean == pytest.approx(np.exp(logs).mean(), rel=0.02)
+    median = model.forecast(3, known_coefficients=True).mean
+    assert median == pytest.approx(np.exp(logs.mean()), rel=1e-3)

@@ -36,7 +36,8 @@ def test_a_model_has_the_recipe_of_the_transform(name):
     left, mean = naive_fit(y, recipe, FITTED)
     assert_allclose(model.residuals, left[~np.isnan(left)] - mean, atol=1e-9)
     expected = fitted_as(y, recipe).inverse_forecast(np.full(200, mean))
-    assert_allclose(pickle.loads(pickle.dumps(model)).forecast(200).mean, expected, atol=1e-7)
+    forecast = pickle.loads(pickle.dumps(model)).forecast(200, known_coefficients=True)
+    assert_allclose(forecast.mean, expected, atol=1e-7)
     assert np.isfinite([*model.named_coefficients.values()]).all()
 
 
