@@ -196,9 +196,8 @@ def _explain_gaps(call: Call, columns: Columns) -> None:
 
 
 def _forecast_part(call: Call, chosen: Checked) -> Columns:
-    survey = call.surveyed()
+    signs = signs_of_zeros(call.surveyed()) if call.gaps == AUTO else Signs.none(len(call.panel))
     columns = _forecast_whole_series(call, chosen)
-    signs = signs_of_zeros(survey) if call.gaps == AUTO else Signs.none(len(call.panel))
     for rows, again in second_tries(call, np.flatnonzero(columns["status"] == MISSING)):
         for name, values in _forecast_whole_series(again, chosen).items():
             if name != "gaps":

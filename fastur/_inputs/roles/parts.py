@@ -20,7 +20,7 @@ def _counted(times: Stamps, part: str) -> tuple[Integers, list[Integers]]:
         "month": (months, [months % 12 + 1]),
         "week": (weeks, [(day_of_year - weekdays + 9) // 7]),
         "day": (days, [day_of_month, day_of_year, weekdays, weekdays + 1]),
-        "hour": (hours, [hours % 24, hours % 24 + 1]),
+        "hour": (hours, [hours % 24]),
     }
     count, written = ways[part]
     return count, [*written, years + 1970]
@@ -40,8 +40,10 @@ def agrees_with_dates(column: Column, dates: Column) -> bool:
         return True
     steps, due = np.diff(numbers[rows]), np.diff(count)
     moves, turns = np.count_nonzero(steps), np.count_nonzero(due)
-    if not moves:  # within one fiscal year or month
-        return turns <= 1 and could_be_years(numbers[rows]) if column.part == "year" else not turns
+    if not moves and column.part == "year":  # one fiscal year
+        return bool(turns <= 1) and could_be_years(numbers[rows])
+    if not moves:
+        return not turns
     in_step = np.count_nonzero(steps == np.maximum(due, 1))
     as_often = abs(moves - turns) <= 1 + (1 - NEARLY_ALL) * turns
     return bool(as_often and in_step > MORE_THAN_HALF * moves)
