@@ -48,7 +48,8 @@ def _relation(rng, n=100, count=1, ar=0.5, ma=0.0, correlation=0.7, drift=0.0, g
 
 def _memory(rng, n, d, ar=0.0, ma=0.0, growth=1.0, before=0):
     shocks = lfilter([1, ma], [1, -ar], _shocks(rng, n + before, growth))
-    return fastur.fractional_difference(shocks, -d)[:, before:] + 20 + 0.2 * np.arange(n)
+    summed = fastur.fractional_difference(shocks, -d, before="zero")
+    return summed[:, before:] + 20 + 0.2 * np.arange(n)
 
 
 def _covered(low, high, truth):

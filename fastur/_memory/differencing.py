@@ -4,9 +4,8 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from fastur._core.arguments import one_of
 from fastur._core.blocks import groups, map_blocks, series_in_a_block
-from fastur._core.options import Option, checked
+from fastur._core.options import checked, choice
 from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._core.timeline import stretches
@@ -14,33 +13,25 @@ from fastur._engine.call import Tabled
 from fastur._gaps.placing import JOINED, REFUSED, Placed
 from fastur._inputs.returned import like
 from fastur._interface.public import public
-from fastur._interface.spelling import option
 from fastur._memory.estimate import LongMemoryResult
 from fastur._transform.reading import read_to_give_back, readable_twice
-from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.status import MISSING, NON_FINITE, OK, TOO_SHORT
 
 _LARGEST_ORDER = 10
-_FEWEST_JUDGED = 10
 _POINTS_IN_A_BLOCK = 2**17
-OPTIONS = {
-    "before": Option(
-        "the series before its start: zero, or first for its first value (default: zero)",
-        lambda name, given: one_of(
-            name, "zero" if given[name] is None else given[name], ("zero", "first")
-        ),
-    )
-}
+OPTIONS = {"before": choice(("auto", "zero", "first"), "what the series is before its start")}
 
 
 @public
 def fractional_difference(
-    data: Any, d: Any, *, before: str | None = None, **common: Unpack[Tabled]
+    data: Any, d: Any, *, before: str = "auto", **common: Unpack[Tabled]
 ) -> Any:
     """(1 - L)ᵈ y: each value becomes yₜ - d yₜ₋₁ + d(d - 1)/2 yₜ₋₂ - …, back to the series' start.
 
-    No point is lost, none depends on a later one, and -d undoes it. A missing value stays NaN,
-    and counts as the last one before it.
+    No point is lost, and none depends on a later one. For a number d, -d undoes it but for the
+    first value, as a sum undoes a difference. A missing value stays NaN, and counts as the last one
+    before it.
 
     Parameters
     ----------
@@ -50,9 +41,9 @@ def fractional_difference(
         A number from -10 to 10; a list of one for each series, or a dict of them by name; or a
         result of `long_memory`.
     before
-        What the series is taken to be before it starts: "zero", or its "first" value, which is
-        then subtracted. With "zero", a level far from 0 fades from the result only as t⁻ᵈ.
-        The default is "zero", with a warning where that fading is most of the result.
+        What the series is taken to be before it starts: "zero", as in the textbook, or its "first"
+        value, which is then subtracted. "auto" is "first" for a positive d, and otherwise "zero".
+        For a result of `long_memory` it is the level that best fits the values so far.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 
@@ -64,14 +55,14 @@ def fractional_difference(
     Examples
     --------
     >>> import fastur
-    >>> [round(value, 4) for value in fastur.fractional_difference([0, 8, 8, 8], 0.5)]
+    >>> [round(value, 4) for value in fastur.fractional_difference([100, 108, 108, 108], 0.5)]
     [0.0, 8.0, 4.0, 3.0]
 
     References
     ----------
     Jensen and Nielsen (2014), Journal of Time Series Analysis 35, 428-436.
     """
-    from_first = checked(OPTIONS, locals()).before == "first"
+    checked(OPTIONS, locals())
     data = readable_twice(data)
     call = read_to_give_back(data, common)
     panel = call.panel
@@ -81,27 +72,23 @@ def fractional_difference(
     statuses = _statuses(placed, values)
     usable = np.flatnonzero((statuses == OK) & ~np.isnan(orders))
     filtered = np.full(len(values), np.nan)
-    checks_start = before is None and call.errors != "ignore"
-    is_swamped = np.zeros(len(panel), bool)
+    finds_levels = before == "auto" and isinstance(d, LongMemoryResult)
+    # A difference leaves nothing of a level that has always been there. A sum starts from zero.
+    from_first = orders > 0 if before == "auto" else np.full(len(panel), before == "first")
 
     def one_block(rows: Integers) -> None:
         points = starts[rows, None] + np.arange(lengths[rows[0]])
         block = values[points]
-        block = _filtered(block - block[:, :1] if from_first else block, orders[rows])
-        filtered[points] = block
-        if checks_start:
-            is_swamped[rows] = _are_swamped(block, orders[rows])
+        if finds_levels:
+            filtered[points] = _about_the_level_so_far(block, orders[rows])
+        else:
+            levels = np.where(from_first[rows, None], block[:, :1], 0.0)
+            filtered[points] = _filtered(block, orders[rows], levels)
 
     map_blocks(one_block, _blocks(usable, lengths, orders), call.threads, call.progress)
     if len(unknown := np.flatnonzero((statuses == OK) & np.isnan(orders))):
         names = listing([panel.name(row) for row in unknown.tolist()])
         call.report_flagged(f"d is NaN for {names}, and so is the result")
-    if is_swamped.any():
-        names = listing([panel.name(row) for row in np.flatnonzero(is_swamped).tolist()])
-        call.notes.append(
-            f"the result for {names} is mostly the fading of a jump from zero to the first value."
-            f" Set {option('before')} to 'first' to leave that out, or to 'zero' to keep it"
-        )
     call.finish(statuses, 1)
     axis = -1 if common.get("axis") is None else cast(int, common["axis"])
     return like(data, panel, _at_given_rows(panel, placed, filtered), axis)
@@ -167,10 +154,11 @@ def _blocks(rows: Integers, lengths: Integers, orders: Floats) -> list[Integers]
     return blocks
 
 
-def _filtered(block: Floats, orders: Floats) -> Floats:
-    """Whole differences and sums are exact. The fraction that is left is a convolution."""
+def _filtered(block: Floats, orders: Floats, levels: Floats | float = 0.0) -> Floats:
+    """Of the series less their `levels`. Whole orders are exact, and the rest is a convolution."""
     whole, n = round(orders[0]), block.shape[1]
-    for _ in range(whole):
+    block = np.diff(block, prepend=levels) if whole > 0 else block - levels
+    for _ in range(whole - 1):
         block = np.diff(block, prepend=0.0)
     if len(rows := np.flatnonzero(orders != whole)):
         fractions, which = np.unique(orders[rows] - whole, return_inverse=True)
@@ -186,17 +174,15 @@ def _filtered(block: Floats, orders: Floats) -> Floats:
     return block
 
 
-def _are_swamped(filtered: Floats, orders: Floats) -> Flags:
-    """Whether the trace of the first value varies more, after that point, than all the rest."""
-    n = filtered.shape[1]
-    if n < _FEWEST_JUDGED:
-        return np.zeros(len(orders), bool)
-    distinct, which = np.unique(orders, return_inverse=True)
-    traces = (1 - distinct[:, None] / np.arange(1, n)).cumprod(axis=1)
-    with np.errstate(all="ignore"):
-        rest = filtered[:, 1:] / filtered[:, :1] - traces[which]
-        swamped: Flags = (traces.var(axis=1)[which] > rest.var(axis=1)) & (orders > 0)
-    return swamped
+def _about_the_level_so_far(block: Floats, orders: Floats) -> Floats:
+    """Less what the filter makes of the level, by least squares on the values up to each one.
+
+    The first value alone is a poor level for a stationary series, and the mean would look ahead.
+    """
+    filtered = _filtered(block, orders, block[:, :1])
+    of_ones = _filtered(np.ones(block.shape), orders)
+    levels = (filtered * of_ones).cumsum(axis=1) / (of_ones**2).cumsum(axis=1)
+    return np.asarray(filtered - levels * of_ones)
 
 
 def _at_given_rows(panel: Panel, placed: Placed, filtered: Floats) -> Floats:

@@ -27,7 +27,7 @@ from fastur.kernels.memory.estimate import (
 
 _MOST_FREQUENCIES = 100_000
 _USUAL_TRENDS = {"exact": "ct", "whittle": "c", "gph": "c"}
-_WORSE = 0.5  # in log-likelihood
+_WORSE, _PLAINLY_WORSE = 0.5, 1.25  # in log-likelihood
 _LEAST_TOLD, _GREATEST_TOLD = -0.5, 1.9  # by the exact method; the others stop at 1
 
 OPTIONS = {
@@ -79,8 +79,8 @@ class LongMemoryResult(Result):
     d, error
         The order of integration, and its standard error.
     low, high
-        The ends of its interval. One that lies between 0 and 1 is extended to 0 if an AR(1) fits
-        about as well, and to 1 if a random walk under noise does. An end that lies beyond what the
+        The ends of its interval. It is extended to 0 if an AR(1) fits about as well,
+        and to 1 if a random walk under noise does. An end that lies beyond what the
         method can tell is infinite.
     frequencies
         How many of the lowest Fourier frequencies were used.
@@ -196,6 +196,9 @@ def _estimates(found: Adjusted, is_exact: bool, alpha: float) -> Columns:
     is_fraction = (low > 0) & (high < 1)
     low[is_fraction & (output.against_zero < _WORSE)] = 0
     high[is_fraction & (output.against_one < _WORSE)] = 1
+    # Nor is a whole order ruled out by noise of a usual kind, which a short series cannot tell.
+    low[(low > 0) & (output.against_usual_zero < _PLAINLY_WORSE)] = 0
+    high[(high < 1) & (output.against_usual_one < _PLAINLY_WORSE)] = 1
     # Beyond its range an estimator sticks at the end of it, whatever the truth.
     low[low <= _LEAST_TOLD] = -np.inf
     high[d >= _GREATEST_TOLD if is_exact else high >= 1] = np.inf

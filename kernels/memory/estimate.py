@@ -20,6 +20,7 @@ from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import dot, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (
+    Mask,
     Real,
     absolute,
     any_lane,
@@ -55,6 +56,9 @@ _BENDS_APART = 1.5
 _EVIDENCE = 1.0
 _DOUBT = 0.5
 _TOLERATED_BIAS = 0.12  # over √m, which is about a quarter of the standard error
+_OVER_DIFFERENCED = -0.5  # below it, the end points leak into the lowest frequencies
+# What an interval always allows for: an AR(1) if d is 0, and an MA(1) of the steps if it is 1.
+_USUAL_AR, _USUAL_MA = 0.9, 0.7
 _STRETCHES = 16  # in which the volatility is measured
 
 
@@ -72,6 +76,8 @@ class MemoryResults(Results):
     error: Real
     against_zero: Real  # the log-likelihood that is lost by an AR(1), with d = 0
     against_one: Real  # and by a random walk under noise, with d = 1
+    against_usual_zero: Real  # the same, with coefficients up to _USUAL_AR and _USUAL_MA
+    against_usual_one: Real
     frequencies: Count
     harmonics: Count
 
@@ -176,11 +182,44 @@ def _free_of_leaks(x: Span, ordinates: Span, frequencies: _Frequencies, m: int, 
 
 
 @jit
-def _bent(powers: Span, squared_gaps: Span, bend: float, is_ar: bool, out: Span) -> float:
-    """The periodogram without an AR(1) or MA(1) part. Gives the mean log of the factors."""
-    corner, logs = 1 / squared_gaps[int(bend) - 2], 0.0
+def _mend_over_differenced(
+    ordinates: Span, frequencies: _Frequencies, m: int, powers: Span, work: Span
+) -> Mask:
+    """Gives where the series has been differenced too often, and there replaces `powers`.
+
+    The ends of what was differenced then add a constant to each ordinate's real part; and by
+    tilting the fitted line, a multiple of cot(λ/2) to its imaginary part. That would hide the
+    spectrum's fall to zero. Both are fitted with the weights of d = -1, at the cost of a frequency.
+    """
+    ends = tilt = ordinates.zero
+    of_ends = of_tilt = 0.0
+    for j in range(m):
+        weight, cotangent = 1 / frequencies.squared_gaps[j], frequencies.cotangents[j]
+        ends = fma(ordinates[2 * j], weight, ends)
+        tilt = fma(ordinates[2 * j + 1], weight * cotangent, tilt)
+        of_ends += weight
+        of_tilt += weight * square(cotangent)
+    ends /= of_ends
+    tilt /= of_tilt
+    mended = work[: min(_WIDER_BAND * m, len(powers))]
+    for j in range(len(mended)):
+        imaginary = fma(tilt, -frequencies.cotangents[j], ordinates[2 * j + 1])
+        mended[j] = square(ordinates[2 * j] - ends) + square(imaginary)
+    d = _whittle(mended[1:], frequencies.log_gaps[1:], ends * 0.0 + (m - 1), powers.zero, 1e-2)[0]
+    for j in range(len(mended)):
+        powers[j] = where(d < _OVER_DIFFERENCED, mended[j], powers[j])
+    return d < _OVER_DIFFERENCED
+
+
+@jit
+def _bent(powers: Span, squared_gaps: Span, corner: float, is_ar: bool, out: Span) -> float:
+    """The periodogram without an AR(1) or MA(1) part. Gives the mean log of the factors.
+
+    `corner` is the squared gap at its bend, which is (1 - r)² / r for the root r.
+    """
+    logs, sharpness = 0.0, 1 / corner
     for j in range(len(powers)):
-        shape = 1 + squared_gaps[j] * corner
+        shape = 1 + squared_gaps[j] * sharpness
         shape = shape if is_ar else 1 / shape
         out[j], logs = powers[j] * shape, logs + math.log(shape)
     return logs / len(powers)
@@ -192,6 +231,12 @@ def _at_whole_order(powers: Span, squared_gaps: Span, log_gaps: Span, is_one: bo
     if is_one:
         return log(dot(powers, squared_gaps)) - 2 * total(log_gaps[: len(powers)]) / len(powers)
     return log(total(powers))
+
+
+@inline
+def _lost(value: Real, least: Real, count: Real) -> Real:
+    """In log-likelihood, from values of R. `least` is without the evidence that a bend needs."""
+    return (value - least) * count - _EVIDENCE
 
 
 @jit
@@ -210,11 +255,18 @@ def _unbent_frequencies(
     start, plain = _whittle(powers, log_gaps, count, zero + 0.5, 1e-2)
     chosen, least = zero + most, plain - _EVIDENCE / count
     for is_ar in (True, False):
+        root, unbent = _USUAL_AR if is_ar else _USUAL_MA, work[: len(powers)]
+        least_corner = square(1 - root) / root
+        logs = _bent(powers, squared_gaps, least_corner, is_ar, work)
+        at_usual = _at_whole_order(unbent, squared_gaps, log_gaps, not is_ar) - logs
         d, bend, at_whole = start, float(band), zero + math.inf
         while bend >= 2:
-            logs, unbent = _bent(powers, squared_gaps, bend, is_ar, work), work[: len(powers)]
+            corner = squared_gaps[int(bend) - 2]
+            logs = _bent(powers, squared_gaps, corner, is_ar, work)
             value = _at_whole_order(unbent, squared_gaps, log_gaps, not is_ar) - logs
             at_whole = minimum(value, at_whole)
+            if corner >= least_corner:
+                at_usual = minimum(value, at_usual)
             if bend >= _LOWEST_BEND:
                 d, value = _whittle(unbent, log_gaps, count, d, 5e-2)
                 value += _DOUBT * math.log(band / bend) / count - logs
@@ -224,10 +276,14 @@ def _unbent_frequencies(
             bend /= _BENDS_APART
         if is_ar:
             out.against_zero = at_whole
+            out.against_usual_zero = at_usual
         else:
             out.against_one = at_whole
-    out.against_zero = (out.against_zero - least) * count - _EVIDENCE
-    out.against_one = (out.against_one - least) * count - _EVIDENCE
+            out.against_usual_one = at_usual
+    out.against_zero = _lost(out.against_zero, least, count)
+    out.against_one = _lost(out.against_one, least, count)
+    out.against_usual_zero = _lost(out.against_usual_zero, least, count)
+    out.against_usual_one = _lost(out.against_usual_one, least, count)
     return chosen
 
 
@@ -270,8 +326,14 @@ def memory_kernel(
 
     powers, count = _free_of_leaks(x, ordinates, frequencies, most, rest), x.zero + most
     out.against_zero = out.against_one = math.inf
+    out.against_usual_zero = out.against_usual_one = math.inf
+    is_over, if_over = x.zero < 0.0, x.zero
     if options.frequencies == FROM_THE_DATA:
-        count = _unbent_frequencies(powers, frequencies, most, out, rest[len(powers) :])
+        spare = rest[len(powers) :]
+        is_over = _mend_over_differenced(ordinates, frequencies, most, powers, spare)
+        count = _unbent_frequencies(powers, frequencies, most, out, spare)
+    if any_lane(is_over):
+        if_over = _whittle(powers[1:], frequencies.log_gaps[1:], count - 1.0, x.zero, 1e-7)[0]
     mean_log = _mean_and_squares(frequencies.logs, count)[0]
     lost = 1 if options.has_slope else 0  # a line takes most of the first frequency with it
     variance = 0.25 / _mean_and_squares(frequencies.logs[lost:], count - lost)[1]
@@ -292,6 +354,7 @@ def memory_kernel(
         else:
             out.d = _log_periodogram(powers, frequencies.log_gaps, count)
             variance *= math.pi**2 / 6
+    out.d = where(is_over, if_over, out.d)
     if options.robust:
         variance *= _for_volatility(x)
     out.error, out.frequencies = sqrt(variance), count

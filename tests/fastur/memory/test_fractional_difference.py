@@ -14,7 +14,7 @@ from tests.support import quiet, walks
 @pytest.mark.parametrize("n", [1, 2, 64, 301])
 def test_it_equals_the_binomial_series_and_is_undone(d, n):
     y = 10 + walks(n)
-    found = quiet(fractional_difference, y, d)
+    found = fractional_difference(y, d, before="zero")
     assert_allclose(found, naive.fractional_difference(y, d), 1e-10, 1e-11)
     assert_allclose(fractional_difference(found, -d, before="zero"), y, 1e-8)
 
@@ -22,7 +22,7 @@ def test_it_equals_the_binomial_series_and_is_undone(d, n):
 def test_whole_orders_are_exact():
     y = walks(50)
     assert_array_equal(fractional_difference(y, 0), y)
-    assert_array_equal(fractional_difference(y, 1), np.r_[y[0], np.diff(y)])
+    assert_array_equal(fractional_difference(y, 1), np.r_[0, np.diff(y)])
     assert_array_equal(fractional_difference(y, -1), y.cumsum())
 
 
@@ -32,14 +32,29 @@ def test_from_the_first_value_the_level_is_of_no_account():
     assert_allclose(fractional_difference(y + 1000, 0.4, before="first"), expected, atol=1e-10)
 
 
-def test_a_start_that_swamps_the_result_is_told_of():
+@pytest.mark.parametrize("d", [0.1, 0.4, 1.3])
+def test_prices_have_no_start_up(d):
     y = walks(300)
-    data = {"price": 1000 + y, "spread": y}
-    with pytest.warns(fastur.FasturWarning, match="for 'price' is mostly the fading"):
-        found = fractional_difference(data, 0.4)
-    assert_array_equal(found["price"], fractional_difference(data, 0.4, before="zero")["price"])
-    for d, expected in [(0, data["price"]), (1, np.diff(data["price"], prepend=0))]:
-        assert_array_equal(fractional_difference(data, d)["price"], expected)
+    found = fractional_difference(1000 + y, d)
+    assert_allclose(found, naive.fractional_difference(y - y[0], d), atol=1e-9)
+    assert_allclose(fractional_difference(found, -d), y - y[0], atol=1e-9)
+
+
+def about_the_level_so_far(y, d):
+    filtered = naive.fractional_difference(np.asarray(y), d)
+    ones = naive.fractional_difference(np.ones(len(y)), d)[:, None]
+    fits = (np.linalg.lstsq(ones[: t + 1], filtered[: t + 1])[0] for t in range(len(y)))
+    return filtered - ones[:, 0] * np.concatenate([*fits])
+
+
+@pytest.mark.parametrize("d", [-0.3, 0.0, 0.3, 0.8])
+def test_an_estimated_order_leaves_white_noise_whatever_the_level(d):
+    panel = 500 + naive.integrated(d, 50, 1000, seed=2)
+    estimates = fastur.long_memory(panel)
+    found = fractional_difference(panel, estimates)
+    assert found.var() == pytest.approx(1, abs=0.03)
+    assert abs(fastur.long_memory(found).d.mean()) < 0.02
+    assert_allclose(fractional_difference(panel[:, :400], estimates), found[:, :400], atol=1e-9)
 
 
 def test_each_series_has_its_own_order_and_ignores_its_neighbours():
@@ -56,9 +71,10 @@ def test_estimates_are_matched_by_name():
     estimates = fastur.long_memory(frame)
     found = fractional_difference(frame[["c", "a"]], estimates)
     assert found.index.equals(frame.index)
-    assert_allclose(found["c"], naive.fractional_difference(frame["c"], estimates.d[2]), atol=1e-11)
+    assert_allclose(found["c"], about_the_level_so_far(frame["c"], estimates.d[2]), atol=1e-10)
     by_name = pd.Series(estimates.d, estimates.names)[::-1]
-    assert fractional_difference(frame, by_name)[["c", "a"]].equals(found)
+    from_first = fractional_difference(frame, estimates, before="first")
+    assert fractional_difference(frame, by_name).equals(from_first)
     assert fractional_difference(frame["a"], estimates["a"]).equals(found["a"])
     with pytest.raises(ValueError, match="no entry for the series 'z'"):
         fractional_difference(frame.rename(columns={"b": "z"}), estimates)
@@ -79,14 +95,16 @@ def test_a_gap_is_the_last_value_whether_blank_or_absent():
     holed = y.mask(np.isin(np.arange(60), [0, 20, 21, 40, 59]))
     found = fractional_difference(holed, 0.4)
     assert found.isna().equals(holed.isna())
-    expected = naive.fractional_difference(holed.ffill()[1:].to_numpy(), 0.4)
-    assert_allclose(found.dropna(), expected[holed.notna()[1:]])
+    expected = naive.fractional_difference(holed.ffill()[1:].to_numpy() - y.iloc[1], 0.4)
+    assert_allclose(found.dropna(), expected[holed.notna()[1:]], atol=1e-13)
     assert fractional_difference(holed.dropna(), 0.4).equals(found.dropna())
     closed = fractional_difference(holed, 0.4, missing="drop").dropna()
-    assert_allclose(closed, naive.fractional_difference(holed.dropna().to_numpy(), 0.4))
+    assert_allclose(
+        closed, naive.fractional_difference(holed.dropna().to_numpy() - y.iloc[1], 0.4), atol=1e-13
+    )
     joined = fractional_difference(holed, 0.4, missing="interpolate").dropna()
-    expected = naive.fractional_difference(holed.interpolate()[1:].to_numpy(), 0.4)
-    assert_allclose(joined, expected[holed.notna()[1:]])
+    expected = naive.fractional_difference(holed.interpolate()[1:].to_numpy() - y.iloc[1], 0.4)
+    assert_allclose(joined, expected[holed.notna()[1:]], atol=1e-13)
 
 
 def test_bad_series_are_nan_and_the_batch_goes_on():
@@ -116,4 +134,4 @@ def test_commands(cli):
     assert cli("long-memory", file, "--columns", "cpi", "--window", 128).frame["end"][-1] == 1988
     for flags, d in [(["--d", 0.4], 0.4), ([], fastur.long_memory(data["cpi"]))]:
         written = cli("fractional-difference", file, *flags).frame["cpi"]
-        assert_allclose(written, fractional_difference(data["cpi"], d, before="zero"))
+        assert_allclose(written, fractional_difference(data["cpi"], d))

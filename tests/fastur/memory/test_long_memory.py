@@ -97,9 +97,21 @@ def test_gaps_are_allowed_for():
     assert holed.error.mean() > 1.08 * whole.error.mean()
 
 
-def test_the_interval_holds_the_order_of_noise_that_was_differenced():
-    found = fastur.long_memory(np.diff(np.random.default_rng(3).standard_normal((100, 2000))))
-    assert np.mean(found.low <= -1) >= 0.9
+@pytest.mark.parametrize("method", ["exact", "whittle", "gph"])
+@pytest.mark.parametrize("differences", [1, 2])
+def test_noise_that_was_differenced_is_found_out(method, differences):
+    panel = np.diff(np.random.default_rng(3).standard_normal((64, 5000)), differences)
+    found = fastur.long_memory(panel, method=method)
+    assert np.median(found.d) < -0.95
+    assert np.mean((found.low == -np.inf) & (found.high < 0)) > 0.9
+
+
+def test_a_short_series_does_not_rule_out_a_slow_autoregression():
+    def holds_zero(d, n, **short_run):
+        return covered(fastur.long_memory(integrated(d, 600, n, seed=11, **short_run)), 0)
+
+    assert holds_zero(0, 100, ar=0.9) > 0.9
+    assert holds_zero(1, 1000) < 0.03
 
 
 def test_an_end_beyond_the_methods_range_is_infinite():
