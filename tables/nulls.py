@@ -258,6 +258,7 @@ class Family:
     noise: Callable[[Null], Noise] = usual_noise
     corrected: tuple[Procedure, ...] = ()  # any other is fitted when it is asked for
     has_smooth_regressors: bool = False  # see `RealisticNoise`
+    least_lasting: float = 0.36  # the share of a shock that the most reversing MA(1) leaves
     robust_job: Callable[[Procedure], Job] | None = None  # if its kernel takes the summaries itself
     # If a robust p-value is that of another statistic than the one that the test reports:
     judged_job: Callable[[Procedure], Job | None] = lambda procedure: None

@@ -19,6 +19,8 @@ from fastur.tables.robust.fit import fit_row
 from fastur.tables.robust.noises import RealisticNoise, least_summaries
 from fastur.tables.simulate import Run, null_outputs
 
+_Kind = tuple[Noise, int, int, bool, float]  # what procedures must share to share their draws
+
 _FITTING_STREAM = 9
 # Where the search of a short series gains lags, the distribution jumps: both sides are fitted.
 _SHORT_LENGTHS = (8, 10, 11, 15, 20, 21, FULL_SEARCH_FROM - 1, FULL_SEARCH_FROM)
@@ -91,20 +93,19 @@ def draw(
     procedures: Sequence[Procedure], length: int, reps: int, seed: int, stream: int
 ) -> Iterator[tuple[Procedure, Drawn]]:
     """For each, in any order. Those that can share their draws do, which changes none."""
-    groups: dict[tuple[Noise, int, int, bool], list[tuple[Procedure, Procedure]]] = defaultdict(
-        list
-    )
+    groups: dict[_Kind, list[tuple[Procedure, Procedure]]] = defaultdict(list)
     for given in procedures:
         procedure, own_length = _stand_in(given, length)
         null = procedure.null
         noise = null.noise._replace(terms=max(null.noise.terms, 3))  # fewer draw alike
-        kind = noise, own_length, null.family.regressors(null), null.family.has_smooth_regressors
+        of_family = null.family.has_smooth_regressors, null.family.least_lasting
+        kind = noise, own_length, null.family.regressors(null), *of_family
         groups[kind].append((given, procedure))
-    for (noise, own_length, regressors, are_smooth), group in groups.items():
+    for (noise, own_length, regressors, are_smooth, lasting), group in groups.items():
         needed = [Run.of(each.null, each.robust_job, own_length) for _, each in group]
         runs = list(dict.fromkeys(needed))
         key = np.random.SeedSequence(seed, spawn_key=(own_length, stream, 0))
-        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth)
+        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth, lasting)
         blocks = [outputs for _, outputs in null_outputs(runs, reps, seed, (stream,), colour)]
         for (given, procedure), run in zip(group, needed, strict=True):
             output = _joined([outputs[runs.index(run)] for outputs in blocks])
@@ -128,6 +129,7 @@ def fit_rows(procedures: Sequence[Procedure], length: int, reps: int, seed: int)
     """Each one's row for this length, against the tables in use."""
     rows = {}
     for procedure, drawn in draw(procedures, length, reps, seed, _FITTING_STREAM):
-        least = least_summaries(procedure.null.noise, _stand_in(procedure, length)[1])
+        null, drawn_length = procedure.null, _stand_in(procedure, length)[1]
+        least = least_summaries(null.noise, drawn_length, null.family.least_lasting)
         rows[procedure] = fit_row(length, _excess(procedure, drawn), drawn.summaries, least)
     return np.array([rows[procedure] for procedure in procedures])

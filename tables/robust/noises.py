@@ -23,9 +23,9 @@ def _shortness(length: int) -> float:
     return min(math.sqrt(length / _FULL_RANGE_FROM), 1.0)
 
 
-def _most_reversal(noise: Noise, length: int) -> float:
+def _most_reversal(noise: Noise, length: int, least_lasting: float) -> float:
     """The size of the most negative MA coefficient."""
-    most = _shortness(length) * (1 - 0.36 * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
+    most = _shortness(length) * (1 - least_lasting * math.pow(min(_WIDER_FROM / length, 1.0), 0.25))
     return most * (1 - _NARROWING * max(noise.terms - 3, 0) * min(100 / length, 1.0))
 
 
@@ -34,11 +34,11 @@ def _most_persistence(length: int) -> float:
     return _shortness(length) * (1 - 0.2 * math.sqrt(min(_WIDER_FROM / length, 1.0)))
 
 
-def least_summaries(noise: Noise, length: int) -> Floats:
+def least_summaries(noise: Noise, length: int, least_lasting: float) -> Floats:
     """Beyond the range, a series gets the correction of its edge, so that a plain case rejects."""
     least = np.full(SUMMARIES, -math.inf)
     if noise.has_root or noise.has_seasonal_roots:
-        ma = _most_reversal(noise, length)
+        ma = _most_reversal(noise, length, least_lasting)
         least[FIRST_LAG] = -0.97 * ma / (1 + ma * ma)
     else:
         least[OF_THE_TEST] = (2 * (1 - _most_persistence(length))) ** 0.25
@@ -58,10 +58,12 @@ class RealisticNoise:
         length: int,
         members: int,
         key: np.random.SeedSequence,
-        are_smooth: bool = False,
+        are_smooth: bool,
+        least_lasting: float,
     ) -> None:
         self._noise, self._length, self._members = noise, length, members
         self._are_smooth = are_smooth
+        self._reversal = _most_reversal(noise, length, least_lasting)
         self._generator = generator = np.random.Generator(np.random.SFC64(key))
         size = _POOL + length
         self._pools = np.array([generator.standard_normal(size), generator.exponential(size=size)])
@@ -117,8 +119,7 @@ class RealisticNoise:
         scale, kind = _shortness(length), between(0, 1)
         kind *= self._noise.may_correlate
         ar = between(0, 1) * np.where(self._happens(0.4), -0.65 * scale, _most_persistence(length))
-        reversal = _most_reversal(self._noise, length)
-        ma = between(0, 1) * np.where(self._happens(0.7), -reversal, 0.65 * scale)
+        ma = between(0, 1) * np.where(self._happens(0.7), -self._reversal, 0.65 * scale)
         kinds = [kind < 0.5, kind < 0.7, kind < 0.95]
         return {
             "ar": np.select(kinds, [0.0, ar, 0.0], between(-0.3, 0.6) * scale),

@@ -87,6 +87,8 @@ BOUNDS = register_family(
         noise=lambda null: Noise(0, 0, True, False, of_residuals=True),
         corrected=_USUAL["upper"],
         has_smooth_regressors=True,  # those whose steps reverse lie nearer the lower bound
+        # Its search stops at three lagged changes, which leave more of an MA(1) than others' do.
+        least_lasting=0.26,
         # The usual summary of the lags chosen would only cost power here.
         robust_job=lambda procedure: dataclasses.replace(procedure.job, noise=procedure.null.noise),
     )
