@@ -19,7 +19,7 @@ from fastur._stored import RECIPE_LAYOUT
 from fastur._transform.last_outliers import NO_OUTLIERS, LastOutliers, with_estimates_at_the_end
 from fastur._transform.leaps import Leaps
 from fastur._transform.packing import packed, unpacked
-from fastur._transform.placing import place
+from fastur._transform.placing import OUT_OF_TURN, about_turns, place
 from fastur._transform.recipes import Placement, Recipes
 from fastur._transform.remembering import (
     FEWEST_LATEST,
@@ -59,6 +59,7 @@ class Fitted:
     last_times: NDArray[Any] | None = None  # of updates, where a place alone does not tell them
     leaps: Leaps | None = None  # `recipes` have moved on past them
     last_outliers: LastOutliers = NO_OUTLIERS
+    times_before_leaps: Floats | None = None  # of the series with uneven times and held rows
 
     def as_plain_data(self) -> dict[str, Any]:
         timeline = self.timeline and self.timeline.as_plain_data()
@@ -85,6 +86,7 @@ class Fitted:
             state["last_times"],
             leaps,
             LastOutliers(*state["last_outliers"] or NO_OUTLIERS),
+            state["times_before_leaps"],
         )
 
     def apply(
@@ -104,6 +106,8 @@ class Fitted:
         else:
             by_time = self.place_by_time(panel, rows)
             placement = by_time or self.place_undated(call, rows, data, undo)
+            if len(lost := np.flatnonzero(placement.firsts == OUT_OF_TURN)):
+                raise ValueError(about_turns(panel, lost))
         fitted = self.for_forecasts(call, rows) if ahead else self
         values = fitted.run(call, rows, placement, apply.UNDO if undo else apply.TRANSFORM)
         if blank.any():

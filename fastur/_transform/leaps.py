@@ -63,15 +63,21 @@ class Arrival(NamedTuple):
         fewest = np.maximum(spans[np.isin(self.rows.rows, held.rows)], MOST_LATEST)
         return moved_on(self.settled, held, threads, fewest)
 
-    def taken_in(self, threads: int | None) -> tuple[Recipes, Leaps | None, Spans]:
-        """The recipes after these rows, what is in doubt now, and the new leaps among that."""
+    def taken_in(
+        self, far_places: Integers, threads: int | None
+    ) -> tuple[Recipes, Leaps | None, Spans]:
+        """The recipes after these rows, what is in doubt now, and the new leaps among that.
+
+        Uneven times have no leaps in their places, so `far_places` has any for each recipe.
+        """
         rows, settled = self.rows, self.settled
         ends = rows.lengths.cumsum()
         before = np.roll(rows.places, 1)
         before[ends - rows.lengths] = -1
         before = np.maximum(before, settled.next_places[rows.rows].repeat(rows.lengths) - 1)
         points = np.arange(len(before))
-        leaping = np.where(_is_leap(before, rows.places), points, -1)
+        is_far = _is_leap(before, rows.places) | (rows.places == far_places[rows.owners])
+        leaping = np.where(is_far, points, -1)
         last_leaps = np.maximum.reduceat(leaping, ends - rows.lengths)
         in_doubt = (last_leaps >= 0) & (ends - last_leaps <= MOST_HELD)
         is_new = in_doubt & ~self.is_held[last_leaps]

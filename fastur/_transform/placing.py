@@ -9,6 +9,7 @@ from fastur._core.arguments import MAX_LENGTH
 from fastur._core.blocks import groups
 from fastur._core.calendar import SINCE_MONDAY, Calendar, Stamps
 from fastur._core.panel import Panel
+from fastur._core.text import about_series
 from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
 from fastur._gaps.local_clock import on_local_clock
@@ -18,6 +19,8 @@ from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.steps import Steps
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+
+OUT_OF_TURN = -(2**62)  # a place among uneven times that have not been kept
 
 
 def on_fitted_calendars(call: Call, steps: Steps, by_clock: bool) -> tuple[Panel, Steps]:
@@ -115,10 +118,7 @@ def _places(
         for i, later in enumerate(np.split(ticks, firsts[1:])):
             sample = _in_order(then, fitted.ticks[fitted.starts[i] :][: seen.lengths[i]])
             end = int(seen.next_places[i])
-            first = _first_place(sample, _in_order(now, later), seen.last_times[i], end)
-            if first is None:
-                raise out_of_turn(panel, int(own[i]))
-            beginnings.append(first)
+            beginnings.append(_first_place(sample, _in_order(now, later), seen.last_times[i], end))
         return stretches(np.array(beginnings, np.int64), lengths), None
 
     zeros = fitted.ticks[fitted.starts]
@@ -180,35 +180,31 @@ def _in_order(calendar: Calendar, ticks: Integers) -> Floats:
     return stamps if stamps.dtype == object else stamps.astype(np.float64)
 
 
-def _first_place(sample: Floats, times: Floats, last_time: Any, end: int) -> int | None:
-    """Uneven times are taken in order, so only the first needs finding. None if it cannot be."""
+def _first_place(sample: Floats, times: Floats, last_time: Any, end: int) -> int:
+    """Uneven times are taken in order, so only the first needs finding. It may be OUT_OF_TURN."""
     if not len(sample):
         return 0
     if last_time == last_time and times[0] > sample[-1]:
         seen = int(np.searchsorted(times, last_time, "right"))
-        return end - seen if not seen or times[seen - 1] == last_time else None
+        return end - seen if not seen or times[seen - 1] == last_time else OUT_OF_TURN
     return int(np.searchsorted(sample, times[0]) - np.searchsorted(times, sample[0]))
 
 
-def out_of_turn(panel: Panel, row: int) -> ValueError:
-    return ValueError(
-        f"series {panel.name(row)!r} has uneven times, which are taken in order, so its rows must"
-        " follow the last one that was seen"
-    )
+def about_turns(panel: Panel, rows: Integers) -> str:
+    fault = "have uneven times, which are taken in order, so rows must follow the last one seen"
+    return about_series([*map(panel.name, rows.tolist())], fault)
 
 
-def moments_of(fitted: Timeline, panel: Panel) -> NDArray[Any]:
-    """The panel's times end to end, as `last_times` has them. `fitted` has the same series."""
-    timeline = panel.timeline
-    assert timeline is not None
-    moments: NDArray[Any] = np.empty(panel.lengths.sum())
-    starts = panel.lengths.cumsum() - panel.lengths
-    for rows in groups(timeline.kinds, fitted.kinds):
-        calendar, lengths = timeline.calendar(rows[0]), panel.lengths[rows]
-        ticks = timeline.ticks[stretches(timeline.starts[rows], lengths)]
-        if fitted.calendar(rows[0]).is_dated and calendar.kind == "f":
+def moments_of(other: Timeline, timeline: Timeline, lengths: Integers) -> NDArray[Any]:
+    """The times end to end, as `last_times` has them. They compare with those of `other`."""
+    moments: NDArray[Any] = np.empty(lengths.sum())
+    starts = lengths.cumsum() - lengths
+    for rows in groups(timeline.kinds, other.kinds):
+        calendar = timeline.calendar(rows[0])
+        ticks = timeline.ticks[stretches(timeline.starts[rows], lengths[rows])]
+        if other.calendar(rows[0]).is_dated and calendar.kind == "f":
             calendar, ticks = _as_dates(calendar, ticks)
         ordered = _in_order(calendar, ticks)
         moments = moments.astype(np.result_type(moments, ordered), copy=False)
-        moments[stretches(starts[rows], lengths)] = ordered
+        moments[stretches(starts[rows], lengths[rows])] = ordered
     return moments

@@ -9,6 +9,7 @@ from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._inputs.libraries import is_frame, is_stream, library_of
 from fastur._inputs.returned import stack_variables
+from fastur._inputs.roles.headings import ID_NAMES, heading_key
 from fastur._inputs.roles.known import KnownRoles
 from fastur._transform.estimator import headings_of
 
@@ -86,6 +87,37 @@ def lost_ids(panel: Panel, earlier: Any, options: dict[str, Any]) -> list[Any]:
         return []
     assert panel.origin is not None
     return [heading for heading in wanted if heading in panel.origin.reading[0]]
+
+
+def refuse_another_id(panel: Panel, earlier: Any, headings: Any) -> None:
+    """A fitted frame with one id was not read by it, so the names cannot tell another's rows.
+
+    An id is headed like one, or is text before the values. What follows those is a remark on them.
+    """
+    origin, fitted = panel.origin, getattr(earlier, "constants", {})
+    if not fitted or origin is None or origin.constants is None:
+        return
+    header, roles, _ = origin.reading
+    header = list(header)
+    for position, heading in enumerate(header):
+        if heading not in fitted or position in roles.ids:
+            continue
+        key, then = heading_key(heading), fitted[heading]
+        leads = isinstance(then, str) and position < min(roles.values, default=0)
+        if not (leads or key in ID_NAMES or key.endswith("_id")):
+            continue
+        if heading in origin.constants:
+            if str(origin.constants[heading]) == str(then):
+                continue
+            now = f"is {origin.constants[heading]!r} here"
+        elif isinstance(then, str) and header == list(headings or ()):
+            now = "has others here"
+        else:
+            continue
+        raise ValueError(
+            f"the column {heading!r} was always {then!r} in the fitted data, and {now}. Another"
+            " series needs its own fit; if it is the same one, leave that column out"
+        )
 
 
 def read_again(data: Any, options: Tabled, roles: tuple[Any, ...] | None) -> Call:

@@ -27,6 +27,7 @@ from fastur._transform.reading import (
     options_for,
     read_again,
     readable_twice,
+    refuse_another_id,
     roles_of,
 )
 from fastur._transform.remembering import slimmed, with_latest
@@ -390,6 +391,7 @@ class Stationarizer(Transformer):
         call = read_again(data, cast(Tabled, options), roles)
         if ids := lost_ids(call.panel, self._decided._names, options):
             call = read_again(data, cast(Tabled, options | {"id_col": ids}), None)
+        refuse_another_id(call.panel, self._decided._names, self._headings)
         return call, options.get("axis", -1)
 
     def _run(

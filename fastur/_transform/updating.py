@@ -13,21 +13,21 @@ from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
 from fastur._transform.fitted import NOT_FITTED, Fitted
 from fastur._transform.leaps import Arrival, Spans
-from fastur._transform.placing import moments_of, out_of_turn
+from fastur._transform.placing import about_turns, moments_of
 from fastur._transform.recipes import Placement
 from fastur._transform.remembering import NewRows
 from fastur._transform.undated import Undated
+from fastur._transform.uneven_leaps import far_rows, without_refuted_leaps
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.transform.apply import UPDATE
 
+_REFUTED = (
+    "have gone on from before a far row{}, so that row is forgotten: if it was right, pass it again"
+)
 # Each has a place for the two times of a Spans.
 _LEAPS = (
     "have a row far beyond the one before, as from {0} to {1}: if that is a mistake, the true rows"
     " will undo it"
-)
-_REFUTED = (
-    "have gone on from before a far row, as with {0} after {1}, so that row is forgotten: if it was"
-    " right, pass it again"
 )
 _STOP_SHORT = (
     "have rows that stop before the last one seen, as at {0} before {1}: if these are late or"
@@ -43,20 +43,46 @@ def updated(
     rows = fitted.rows_of(panel, may_be_new=True)
     is_fitted = rows != NOT_FITTED
     _report_comings_and_goings(call, rows, names)
-    part, rows = copy.copy(call), rows[is_fitted]
-    if not is_fitted.all():
-        part.panel = panel.subset(np.flatnonzero(is_fitted))
-        part.panel.names = [*map(panel.name, np.flatnonzero(is_fitted).tolist())]
-        part.panel.origin = panel.origin
     values = np.full(panel.lengths.sum(), np.nan)
+    part = _only(call, is_fitted)
     if not part.panel.lengths.any():
         return values, fitted
+    fitted, refuted = without_refuted_leaps(fitted, part.panel, rows[is_fitted], call.threads)
+    if len(refuted):
+        call.notes.append(about_series(names[refuted].tolist(), _REFUTED.format("")))
+    placement = _placed(fitted, part, rows[is_fitted], data, start)
+    if start is None and len(late := _out_of_turn(fitted, part.panel, rows[is_fitted], placement)):
+        if len(late) == np.count_nonzero(part.panel.lengths):
+            raise ValueError(about_turns(part.panel, late))
+        call.report_flagged(f"{about_turns(part.panel, late)}; these rows are left out")
+        is_fitted[np.flatnonzero(is_fitted)[late]] = False
+        part = _only(call, is_fitted)
+        placement = _placed(fitted, part, rows[is_fitted], data, start)
+    rows = rows[is_fitted]
     blank = fitted.without_recipes(part, rows, known)
-    placement = _placed(fitted, part, rows, data, start)
     found, moved = _run_and_moved(fitted, part, rows, placement, names)
     found[blank.repeat(part.panel.lengths)] = np.nan
     values[is_fitted.repeat(panel.lengths)] = found
     return values, moved
+
+
+def _only(call: Call, is_kept: Flags) -> Call:
+    """It shares the notes."""
+    part, panel = copy.copy(call), call.panel
+    if not is_kept.all():
+        part.panel = panel.subset(np.flatnonzero(is_kept))
+        part.panel.names = [*map(panel.name, np.flatnonzero(is_kept).tolist())]
+        part.panel.origin = panel.origin
+    return part
+
+
+def _out_of_turn(fitted: Fitted, panel: Panel, rows: Integers, placement: Placement) -> Integers:
+    """The series with uneven times whose rows do not follow the last one."""
+    if fitted.timeline is None or panel.timeline is None:
+        return rows[:0]
+    recipes = fitted.recipes
+    is_uneven = (fitted.timeline.steps[rows] == 0) & ~recipes.idle[rows] & (panel.lengths > 0)
+    return np.flatnonzero(is_uneven & (placement.firsts < recipes.next_places[rows]))
 
 
 def _report_comings_and_goings(call: Call, rows: Integers, names: Any) -> None:
@@ -81,10 +107,6 @@ def _placed(fitted: Fitted, call: Call, rows: Integers, data: Any, start: int | 
     if start is not None:
         return fitted.place_from(start, panel)
     if (placement := fitted.place_by_time(panel, rows)) is not None:
-        assert fitted.timeline is not None
-        is_uneven = (fitted.timeline.steps[rows] == 0) & ~recipes.idle[rows] & (panel.lengths > 0)
-        if len(late := np.flatnonzero(is_uneven & (placement.firsts < ends))):
-            raise out_of_turn(panel, int(late[0]))
         return placement
     if fitted.timeline is not None and not recipes.idle[rows].all():
         raise ValueError("the fitted series had times, so an update needs them too, or else start")
@@ -117,14 +139,15 @@ def _run_and_moved(
     arrival = Arrival.of(new, fitted.recipes, fitted.leaps)
     before = dataclasses.replace(fitted, recipes=arrival.recipes(call.threads))
     values = before.run(call, rows, placement, UPDATE)
-    recipes, leaps, new_leaps = arrival.taken_in(call.threads)
+    far_places, befores = far_rows(fitted, panel, new, moments)
+    recipes, leaps, new_leaps = arrival.taken_in(far_places, call.threads)
 
     lasts = new.lengths.cumsum() - 1
     last_seen = before.recipes.next_places[new.rows] - 1
     is_behind = places[lasts] < last_seen
     short = is_behind & recipes.differenced[new.rows] & ~new.gives_way[lasts]
     for spans, text in (
-        (arrival.refuted, _REFUTED),
+        (arrival.refuted, _REFUTED.format(", as with {0} after {1}")),
         (_beyond_holidays(fitted, new_leaps), _LEAPS),
         (Spans(new.rows[short], places[lasts[short]], last_seen[short]), _STOP_SHORT),
     ):
@@ -136,7 +159,9 @@ def _run_and_moved(
     if moments is not None:
         last_times = fitted.last_times_of(np.arange(len(recipes.counts))).astype(moments.dtype)
         last_times[new.rows[~is_behind]] = moments[lasts[~is_behind]]
-    return values, dataclasses.replace(fitted, recipes=recipes, last_times=last_times, leaps=leaps)
+    return values, dataclasses.replace(
+        fitted, recipes=recipes, last_times=last_times, leaps=leaps, times_before_leaps=befores
+    )
 
 
 def _moments(fitted: Fitted, panel: Panel, new: NewRows) -> NDArray[Any] | None:
@@ -146,7 +171,7 @@ def _moments(fitted: Fitted, panel: Panel, new: NewRows) -> NDArray[Any] | None:
     timeline = fitted.timeline.subset(new.rows)
     if timeline.steps.all() and not _clock_goes_back(timeline).any():
         return None
-    return moments_of(timeline, panel)
+    return moments_of(timeline, panel.timeline, panel.lengths)
 
 
 def _clock_goes_back(timeline: Timeline) -> Flags:

@@ -188,6 +188,66 @@ def test_uneven_times_must_come_in_order():
         quiet(fitted.update, y[107:])
 
 
+def uneven_pair():
+    times = pd.to_datetime(np.random.default_rng(0).integers(1, 10**6, 110).cumsum(), unit="s")
+    frame = pd.DataFrame((walks(2, 110) + np.arange(110)).T, times.rename("ds"), ["a", "b"])
+    rows = frame.melt(ignore_index=False, var_name="id", value_name="y").reset_index()
+    steps = pd.Series(np.tile(np.arange(110), 2))
+    fitted = quiet(Stationarizer(log=False).fit, rows[steps < 100])
+    return rows, steps, fitted, quiet(fitted.transform, rows)["y"]
+
+
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_a_mistyped_date_among_uneven_times_is_forgotten(is_stored):
+    rows, steps, fitted, expected = uneven_pair()
+    night = rows[steps.isin([100, 101])].copy()
+    night.loc[101, "ds"] += pd.Timedelta(days=3650)
+    fitted.update(night)
+    quiet(fitted.update, rows.loc[[212]])  # a night with rows of the other series alone
+    if is_stored:
+        fitted = pickle.loads(pickle.dumps(fitted))
+    later = [101, 102, 103, 213]
+    with pytest.warns(FasturWarning, match="'a'.* far row, so that row is forgotten"):
+        assert_allclose(fitted.update(rows.loc[later])["y"], expected[later])
+    assert_allclose(fitted.update(rows[steps > 103])["y"], expected[steps > 103])
+
+
+def test_a_long_outage_among_uneven_times_is_kept():
+    rows, steps, fitted, expected = uneven_pair()
+    rows.loc[steps >= 101, "ds"] += pd.Timedelta(days=3650)
+    for step in range(100, 110):
+        assert_allclose(fitted.update(rows[steps == step])["y"], expected[steps == step])
+
+
+def test_a_late_uneven_row_does_not_stop_the_other_series():
+    rows, _, fitted, expected = uneven_pair()
+    fitted.update(rows.loc[[100, 101, 210]])
+    with pytest.warns(FasturWarning, match="'a'.* must follow the last"):
+        assert_allclose(fitted.update(rows.loc[[100, 211]])["y"], [np.nan, expected[211]])
+    assert_allclose(fitted.update(rows.loc[[102, 212]])["y"], expected[[102, 212]])
+
+
+@pytest.mark.parametrize(("heading", "first", "other"), [("store", "A", "B"), ("shop_id", 1, 2)])
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_fit_to_one_id_refuses_the_rows_of_another(heading, first, other, library):
+    def rows(name, part, flag="final"):
+        columns = {heading: name, "ds": DAYS[part], "y": walks(760)[part], "flag": flag}
+        frame = pd.DataFrame(columns)
+        return frame if library is pd else pl.from_pandas(frame)
+
+    fitted = pickle.loads(pickle.dumps(quiet(Stationarizer().fit, rows(first, slice(200)))))
+    for method in (fitted.update, fitted.transform, fitted.inverse_forecast):
+        with pytest.raises(ValueError, match=f"{heading!r} was always {first!r}.* is {other!r}"):
+            method(rows(other, slice(200, 203)))
+    if isinstance(first, str):
+        with pytest.raises(ValueError, match="has others here"):
+            fitted.update(rows([first, other, first], slice(200, 203)))
+    expected = quiet(fitted.transform, rows(first, slice(203)))["y"][200:]
+    assert_allclose(
+        quiet(fitted.update, rows(first, slice(200, 203), "provisional"))["y"], expected
+    )
+
+
 def test_a_stored_layout_can_be_updated():
     folder = ROOT / "tests/reference/stationarizer-2"
     fitted = pickle.loads((folder / "fitted.pickle").read_bytes())
