@@ -22,6 +22,7 @@ from fastur._core.blocks import map_blocks
 from fastur._core.text import call_text
 from fastur._core.warnings import quietly, warn
 from fastur._inference.drawing import Draw, check_function, drawn_series, pvalues_in
+from fastur._inference.false_nulls import refuse_false_nulls, refuse_opposite_nulls
 from fastur._inference.power_result import PowerResult
 from fastur._inference.register import JOINT_TESTS, PANEL_NULLS, TESTS
 from fastur._interface.public import public
@@ -303,6 +304,7 @@ def power(
     null
         A draw under the null hypothesis, or a dict of them with the keys of `draw`. Each test's
         level is then moved until it rejects `alpha` of these, which gives size-adjusted power.
+        A null that is plainly false for one of the tests is refused.
     reps, seed
         The number of series from each function, and their seed. `null` gives at most a million.
     alpha
@@ -339,6 +341,7 @@ def power(
     bounds = [[_Bounds(alpha, alpha, alpha, alpha)] * len(labelled)] * len(draws)
     sizes = []
     if null is not None:
+        refuse_opposite_nulls(labelled)
         nulls = _null_of_each(null, draws, seed)
         distinct = {source.name: source for source in nulls}
         adjustments = {name: study.adjustment(source) for name, source in distinct.items()}
@@ -347,6 +350,7 @@ def power(
     columns = _columns(study.tallies(list(draws.values()), bounds), reps)
     if sizes:
         columns["size"] = np.array(sizes)
+        refuse_false_nulls(labelled, columns, alpha)
     options = {"reps": reps, "alpha": alpha, "seed": seed}
     has_axes = isinstance(draw, Mapping), not _is_one(tests)
     result = PowerResult(tuple(labelled), tuple(draws), columns, options, has_axes)

@@ -181,6 +181,21 @@ def test_size_adjusted_power_and_its_error_are_those_of_theory():
     assert mean("standard_error") == pytest.approx(spread, rel=0.2)
 
 
+def test_a_null_that_is_false_for_a_test_is_refused():
+    draws = {root: autoregressions(root) for root in (1, 0.5)}
+    study = functools.partial(fastur.power, draw=draws, reps=1000)
+    with pytest.raises(ValueError, match=r"of adf is a unit root, and that of kpss.* stationarity"):
+        study(["adf", functools.partial(fastur.kpss, trend="ct")], null=draws[1])
+    with pytest.raises(ValueError, match=r"kpss rejects .* seems false"):
+        study("kpss", null=draws[1])
+    with pytest.raises(ValueError, match=r"mine rejects .* seems false"):
+        study({"mine": lambda y: fastur.adf(y)}, null=draws[0.5])
+    # Far oversized, under a null that is true.
+    result = fastur.power(lambda y: oversized(10 * y), shifted(2), null=shifted(0))
+    assert result.size > 0.4
+    assert result.rate == pytest.approx(norm.sf(norm.isf(0.05) - 2), abs=0.03)
+
+
 def test_a_rate_depends_neither_on_the_threads_nor_on_the_rest_of_the_study():
     draws = {root: autoregressions(root) for root in (1, 0.9, 0.7)}
     study = functools.partial(fastur.power, null=draws[1], reps=5000)
