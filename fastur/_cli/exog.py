@@ -11,6 +11,7 @@ from fastur._cli.reading import chosen_series, read_whole
 from fastur._exog import terms
 from fastur._inputs.dataset import Dataset
 from fastur._inputs.options import ReadOptions
+from fastur._inputs.roles.headings import heading_key
 
 _TERMS = {
     each.__name__: each
@@ -43,7 +44,7 @@ def exog_option(arguments: argparse.Namespace) -> dict[str, Any]:
     if columns:
         reading = dataclasses.replace(read_options(arguments), columns=columns, log=False, diff=0)
         regressors = read_whole(arguments.file, reading)
-        if not set(columns).issuperset(map(str, regressors)):
+        if not set(map(heading_key, columns)).issuperset(map(heading_key, regressors)):
             raise ValueError(
                 f"--exog {columns[0]} is a series for each id of this file, and all series share"
                 " their regressors: put it in a file of its own, with a row for each time"
@@ -59,4 +60,7 @@ def without_exog(dataset: Dataset, arguments: argparse.Namespace) -> Dataset:
     """A column that is a regressor is not tested."""
     if not (columns := _columns_of_the_file(arguments)):
         return dataset
-    return chosen_series(dataset, [name for name in map(str, dataset) if name not in columns])
+    names = [*map(str, dataset)]
+    respelled = {heading_key(column) for column in columns if column not in names}
+    tested = [name for name in names if name not in columns and heading_key(name) not in respelled]
+    return chosen_series(dataset, tested)

@@ -12,6 +12,7 @@ from fastur._core.names import Names
 from fastur._core.text import listing
 from fastur._files.source import datasets, seekable
 from fastur._inputs.dataset import Dataset
+from fastur._inputs.naming import VARIABLE
 from fastur._inputs.options import ReadError, ReadOptions
 from fastur._inputs.report import Report
 
@@ -58,6 +59,16 @@ def chosen_series(dataset: Dataset, names: Sequence[str]) -> Dataset:
 
 def y_and_x(dataset: Dataset, y: Sequence[str] | None, x: Sequence[str]) -> tuple[Dataset, Dataset]:
     """Those of the flags --y and --x."""
+    names = dataset._panel.names
+    variables = [*map(str, getattr(names, "ids", {}).get(VARIABLE, ()))]
+    for_each_id = [name for name in x if variables.count(name) > 1]
+    if for_each_id:
+        one = str(names[variables.index(for_each_id[0])])
+        raise ValueError(
+            f"--x {for_each_id[0]} is a series for each id of this file, and all series share their"
+            f" regressors. Name those of one id, such as {one!r}, in --x and --y. `fastur panel"
+            " westerlund` takes each id's own, and tests them all together"
+        )
     regressors = chosen_series(dataset, x)
     if not (explained := y or [name for name in map(str, dataset) if name not in x]):
         raise ValueError("--x names every series, so none is left to explain")

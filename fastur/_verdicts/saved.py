@@ -25,6 +25,7 @@ from fastur.kernels.runtime import status
 _NEEDED = ("name", "trend", *PLAIN_STEPS, "ambiguous", "status", "periods", "breaks", "advice")
 _LISTS = ("periods", "breaks", "break_times", "break_kinds", "shocks", "shock_times")
 _MOST_PERIODS = 3
+_AS_WRITTEN = "It must have the separators, headings and order of columns that fastur wrote"
 _TIMES = {f"datetime.{kind.__name__}": kind for kind in (dt.date, dt.datetime, dt.timedelta)}
 # What the command puts before text that a spreadsheet would run.
 _APOSTROPHE = r"^'(\s*[=+\-@]|[\t\r])"
@@ -43,7 +44,8 @@ def stated_in(saved: Any) -> Stated:
         return _checked(_read(path), str(path))
     except (pl.exceptions.PolarsError, json.JSONDecodeError, UnicodeDecodeError) as error:
         cause = str(error).partition("\n")[0]
-        raise ReadError(f"{path} is not a whole result of `fastur diagnose`: {cause}") from None
+        fault = f"is not a whole result of `fastur diagnose`: {cause}"
+        raise ReadError(f"{path} {fault}. {_AS_WRITTEN}") from None
 
 
 def _as_polars(frame: Any) -> pl.DataFrame:
@@ -75,6 +77,8 @@ def _read(path: Path) -> pl.DataFrame:
     frame = pl.read_csv(content, infer_schema=False)
     if not content.endswith(b"\n"):
         raise ReadError(f"{path} is not a whole result of `fastur diagnose`: its last row is cut")
+    is_blank = pl.all().str.strip_chars().fill_null("") == ""
+    frame = frame.filter(~pl.all_horizontal(is_blank))
     for heading in set(_LISTS).intersection(frame.columns):
         tuples = frame[heading].filter(frame[heading].str.starts_with("(")).unique().to_list()
         frame = frame.with_columns(frame[heading].replace({x: _from_python(x) for x in tuples}))
@@ -99,7 +103,8 @@ def _from_python(text: str) -> str:
 
 def _checked(frame: pl.DataFrame, source: str) -> Stated:
     if lacking := [name for name in _NEEDED if name not in frame.columns]:
-        raise ReadError(f"{source} is not a result of diagnose: it lacks {listing(lacking, 3)}")
+        fault = f"is not a result of diagnose: it lacks {listing(lacking, 3)}"
+        raise ReadError(f"{source} {fault}. {_AS_WRITTEN}")
     if frame.columns[frame.columns.index("name") + 1 :][:1] == ["end"]:
         raise ReadError(f"{source} has a row for each window, and not one for each series")
     # The input's id columns follow the advice, and may be headed as fields of a later release are.
@@ -136,7 +141,7 @@ def _stated(frame: pl.DataFrame, ids: list[pl.Series]) -> Stated:
 
 def _numbers(column: pl.Series) -> NDArray[np.int64]:
     texts = column.cast(pl.String).str.to_lowercase().replace({"true": "1", "false": "0"})
-    return texts.fill_null("").cast(pl.Int64).to_numpy()
+    return texts.fill_null("").str.strip_suffix(".0").cast(pl.Int64).to_numpy()
 
 
 def _codes(column: pl.Series, words: tuple[str, ...]) -> NDArray[np.int64]:

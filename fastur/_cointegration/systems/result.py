@@ -17,6 +17,7 @@ from fastur._cointegration.systems.relations import (
 )
 from fastur._core.arguments import integer
 from fastur._core.text import Numerals, coefficient, listing
+from fastur._exog.terms import SEASONS, Term
 from fastur._interface.public import public
 from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals, Sequences, Words
@@ -270,7 +271,8 @@ class JohansenResult(GroupResult):
     def _heading(self) -> str:
         lags = f"{self.lags} lagged difference{'s' * (self.lags != 1)}"
         dummies = list(self._options.get("exog", ()))
-        if period := getattr(self, "period", 0):  # earlier releases had none
+        period = getattr(self, "period", 0)  # earlier releases had none
+        if period and repr(Term(SEASONS, period)) not in dummies:
             dummies.append(f"seasonal dummies (period={period})")
         return (
             f"Johansen's test of {listing(self.series, len(self.series))}\n"

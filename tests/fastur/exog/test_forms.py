@@ -287,6 +287,15 @@ def test_a_progress_bar_lifts_the_limit_on_simulations(cli, tmp_path, monkeypatc
     assert_allclose(cli("test", "adf", path, *flags, "--progress").frame["pvalue"], found)
 
 
+def test_a_column_may_be_named_in_another_case(cli, tmp_path):
+    frame = pd.DataFrame({"date": QUARTERS, "value": Y, "Oil": noise(N)})
+    frame.to_csv(path := tmp_path / "wide.csv", index=False)
+    command = "test", "adf", path, "--lags", 1, "--pvalues", "finite", "--exog"
+    found = cli(*command, "oil").frame
+    assert found["name"].to_list() == ["value"]
+    assert found.equals(cli(*command, "Oil").frame)
+
+
 def test_a_column_of_a_long_file_is_no_shared_regressor(cli, tmp_path):
     parts = [
         pd.DataFrame({"id": name, "date": QUARTERS, "value": Y, "oil": noise(N, seed=seed)})

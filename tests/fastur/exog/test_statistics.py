@@ -250,3 +250,8 @@ def test_the_coefficients_of_a_step_and_its_pulse():
     assert list(fit.coefficients) == ["y.L1", "const", "x.step(25)", "dx.step(25)"]
     expected = np.linalg.lstsq(design, np.diff(y), rcond=None)[0]
     assert_allclose(list(fit.coefficients.values()), expected)
+
+
+def test_johansens_heading_names_the_users_seasons_once():
+    result = fastur.johansen(fastur.datasets.danish_money(), exog=fastur.terms.seasons(4))
+    assert "\nWith seasons(4)\n" in str(result)

@@ -341,3 +341,14 @@ def test_a_season_that_could_not_be_tested_is_named():
     found = fastur.diagnose(pd.Series(noise(18), months))
     assert found.untested_period == 12
     assert "Too short to test for a season of period 12." in found.advice
+
+
+@pytest.mark.parametrize("blank", ["\n\n", "  \n", ",,,\n"])
+def test_blank_rows_of_a_saved_file_are_no_series(blank, tmp_path):
+    diagnosis = fastur.diagnose(fastur.datasets.nelson_plosser())
+    header, rows = diagnosis.to_pandas().to_csv(index=False).split("\n", 1)
+    (path := tmp_path / "saved.csv").write_text(f"{header}\n{blank}{rows}{blank}")
+    assert len(diagnosis.changes(path)) == 0
+    path.write_text(path.read_text().replace(",", ";"))
+    with pytest.raises(ValueError, match="must have the separators"):
+        diagnosis.changes(path)
