@@ -7,13 +7,9 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import InWindows
 from fastur._cointegration.long_run_result import ESTIMATES, LongRunResult, count_doubts
+from fastur._cointegration.on_regressors import on_regressors, run_groups
 from fastur._cointegration.regressors import name_short_overlaps
-from fastur._cointegration.residual_tests import (
-    engle_granger_spec,
-    on_regressors,
-    regressions,
-    run_groups,
-)
+from fastur._cointegration.residual_tests import engle_granger_spec, regressions
 from fastur._cointegration.result import numbered
 from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band

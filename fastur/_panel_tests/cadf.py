@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
-from fastur._cointegration.residual_tests import run_groups
+from fastur._cointegration.on_regressors import run_groups
 from fastur._core.options import Checked, lag_search, trends
 from fastur._engine.call import Call
 from fastur._inference.pvalues import columns_of, job_for

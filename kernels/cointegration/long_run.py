@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.joint import regressor, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.cointegration.covariances import covariances, prewhitened
 from fastur.kernels.cointegration.levels import (
     Regression,
     Variables,
@@ -31,7 +32,6 @@ from fastur.kernels.cointegration.moments import any_collinear, cholesky
 from fastur.kernels.numerics.lag_selection import AIC, penalty_growth
 from fastur.kernels.numerics.series import Series, centred
 from fastur.kernels.numerics.sums import (
-    dot,
     fill,
     partial_sums,
     shifted,
@@ -39,7 +39,7 @@ from fastur.kernels.numerics.sums import (
     sum_of_squared_steps,
     sum_of_squares,
 )
-from fastur.kernels.numerics.variance import AUTO, SHORT, bartlett, fixed_bandwidth
+from fastur.kernels.numerics.variance import AUTO, bartlett, fixed_bandwidth
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import (
     Mask,
@@ -68,7 +68,6 @@ _MOST_LAGS = 12  # of a search by default
 _LEAST_FREEDOM = 10  # rows beyond the regressors
 _LEAST_TAU = 0.5  # once corrected. It bounds the errors where the residuals wander
 _LEAST_STUDENT = 4.0  # degrees of freedom
-_LARGEST_ROOT = 0.97  # that is filtered out, as in Andrews and Monahan (1992)
 
 
 class LongRunOptions(NamedTuple):
@@ -263,51 +262,6 @@ def dols_kernel(
 
 
 @jit
-def _one_sided(x: Span, y: Span, width: int) -> Real:
-    """Σ (1 - h/(L+1)) cov(xₜ, yₜ₋ₕ), over h from 0 to L."""
-    total = x.zero
-    for lag in range(width + 1):
-        total = fma(dot(x[lag:], y), 1 - lag / (width + 1), total)
-    return total / len(x)
-
-
-@jit
-def _covariances(shocks: Span, size: int, width: int, one_sided: Span, both: Span) -> None:
-    """Λ and Ω = Λ + Λᵀ - Γ₀, of `size` series that lie end to end."""
-    rows = len(shocks) // size
-    for i in range(size):
-        for j in range(size):
-            x, y = shocks[i * rows :][:rows], shocks[j * rows :][:rows]
-            one_sided[i * size + j] = _one_sided(x, y, width)
-            both[i * size + j] = -dot(x, y) / rows
-    for i in range(size):
-        for j in range(size):
-            both[i * size + j] += one_sided[i * size + j] + one_sided[j * size + i]
-
-
-@jit
-def _prewhitened(shocks: Span, size: int, one_sided: Span, both: Span, work: Span) -> None:
-    """The same from eₜ = ηₜ - A ηₜ₋₁, for a diagonal A (Andrews and Monahan 1992).
-
-    With D = (I - A)⁻¹, Ω = D Ωₑ D and Λ = D (Λₑ + A Γ₁ᵀ - Γ₀ A) D.
-    """
-    rows, roots, filtered = len(shocks) // size, work[:size], work[size:]
-    for i in range(size):
-        x = shocks[i * rows :][:rows]
-        roots[i] = minimum(dot(x[1:], x) / sum_of_squares(x[:-1]), _LARGEST_ROOT)
-        for t in range(rows - 1):
-            filtered[i * (rows - 1) + t] = fma(x[t], -roots[i], x[t + 1])
-    _covariances(filtered[: size * (rows - 1)], size, fixed_bandwidth(SHORT, rows), one_sided, both)
-    for i in range(size):
-        for j in range(size):
-            x, y = shocks[i * rows :][:rows], shocks[j * rows :][:rows]
-            colour = 1.0 / ((1.0 - roots[i]) * (1.0 - roots[j]))
-            edges = (roots[i] * dot(y[1:], x) - roots[j] * dot(x[:-1], y)) / (rows - 1)
-            one_sided[i * size + j] = (one_sided[i * size + j] + edges) * colour
-            both[i * size + j] *= colour
-
-
-@jit
 def _shocks_of_regressors(variables: Variables, centres: bool, shocks: Span, work: Span) -> None:
     """The changes of each regressor, once that is rid of the trend."""
     n, terms = variables.length, variables.terms
@@ -344,9 +298,9 @@ def fmols_kernel(
     for _ in range(2 if is_automatic else 1):  # the residuals of least squares hide the bias
         residuals_of(regression, coefficients, y[1:], shocks[number * rows :])
         if is_automatic:
-            _prewhitened(shocks, size, one_sided, both, rest)
+            prewhitened(shocks, size, one_sided, both, rest)
         else:
-            _covariances(shocks, size, fixed_bandwidth(options.bandwidth, rows), one_sided, both)
+            covariances(shocks, size, fixed_bandwidth(options.bandwidth, rows), one_sided, both)
         whole = both[size * size - 1]
         for i in range(number):  # a straight line has no shocks but rounding errors
             rest[i] = square(4.0 * regressor(variables.regressors, i).noise)

@@ -25,7 +25,7 @@ from fastur.kernels.runtime.span import Span, floats_of
 
 # Cross-products square the condition number. Once a column keeps less than this share of its
 # sum of squares, a statistic could lose its ninth digit, and rotations take over.
-_LEAST_PIVOT_SHARE = 1e-5
+LEAST_PIVOT_SHARE = 1e-5
 
 
 class Design(NamedTuple):
@@ -157,7 +157,7 @@ def add_early_rows(design: Design, lags: Real, used: int) -> None:
 
 
 @jit
-def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
+def factor_by_cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
     """Factor XᵀX. Gives the lanes in which that was too inexact."""
     size, products, factor = design.size, design.products, design.factor
     early = design.changes[: design.max_lags]
@@ -168,9 +168,9 @@ def _cholesky(design: Design, lags: Real, used: int, noise: Real) -> Mask:
         column = column_at(design, i, used)
         own = factor[column * size :][:i]
         pivot = products[column * size + column] - ordered_dot(own, own)
-        least = _LEAST_PIVOT_SHARE * products[column * size + column]
+        least = LEAST_PIVOT_SHARE * products[column * size + column]
         if column >= design.basis.terms:
-            least = maximum(least, maximum(_LEAST_PIVOT_SHARE * energy, noise))
+            least = maximum(least, maximum(LEAST_PIVOT_SHARE * energy, noise))
         active = _is_regressor(design, i, lags) | (i == used)
         inexact |= active & (pivot <= least)
         root = sqrt(pivot)
@@ -200,7 +200,7 @@ def ordered_dot(x: Span, y: Span) -> Real:
 
 
 @jit
-def _rotations(design: Design, lags: Real, used: int, effects: Span, wanted: Mask) -> None:
+def factor_by_rotations(design: Design, lags: Real, used: int, effects: Span, wanted: Mask) -> None:
     """The same factor by Givens QR of the data, a row at a time, for the `wanted` lanes."""
     size = design.size
     row, upper = design.scratch[:size], design.scratch[size:][: size * size]
@@ -245,9 +245,9 @@ def regressors_used(design: Design, lags: Real) -> int:
 @inline
 def decompose(design: Design, lags: Real, used: int, noise: Real, effects: Span) -> None:
     """`effects` is empty, or has each column's seasonal effects, which XᵀX is already free of."""
-    inexact = _cholesky(design, lags, used, noise)
+    inexact = factor_by_cholesky(design, lags, used, noise)
     if any_lane(inexact):
-        _rotations(design, lags, used, effects, inexact)
+        factor_by_rotations(design, lags, used, effects, inexact)
 
 
 @inline

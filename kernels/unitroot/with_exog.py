@@ -14,14 +14,14 @@ from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.with_basis import JobWithBasis
 from fastur.kernels.numerics.autoregression import (
-    _LEAST_PIVOT_SHARE,
+    LEAST_PIVOT_SHARE,
     Design,
-    _cholesky,
-    _rotations,
     add_early_rows,
     column_at,
     data_row,
     design_cells,
+    factor_by_cholesky,
+    factor_by_rotations,
     make_design,
     regressors_used,
 )
@@ -133,15 +133,15 @@ def _factorise(partial: _Partial, lags: Real, noise: Real) -> Real:
                 cell = i * size + column_at(design, position, used)
                 sums[cell] = fma(design.scratch[position], basis[i * rows + t], sums[cell])
     # A large break leaves its rounding error in what remains of the products.
-    least = maximum(noise, _LEAST_PIVOT_SHARE * design.products[size * size - 1])
+    least = maximum(noise, LEAST_PIVOT_SHARE * design.products[size * size - 1])
     rank = partial_out_basis(basis, count, lags, sums, size, design.products, factor)
-    inexact = _cholesky(design, lags, used, least)
+    inexact = factor_by_cholesky(design, lags, used, least)
     if any_lane(inexact):
         effects = factor[count * count :][: (used + 1) * rows]
         for position in range(used + 1):
             column = sums[column_at(design, position, used) :]
             fitted_values(basis, count, column, size, factor, effects[position * rows :])
-        _rotations(design, lags, used, effects, inexact)
+        factor_by_rotations(design, lags, used, effects, inexact)
     return rank
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._cointegration.bounds.pvalues import TABLE_OPTIONS, hypothesis, tested_at_both_bounds
 from fastur._cointegration.bounds.result import RESTRICTED_TERMS, BoundsResult
+from fastur._cointegration.on_regressors import on_regressors, run_groups
 from fastur._cointegration.regressors import name_short_overlaps
-from fastur._cointegration.residual_tests import on_regressors, run_groups
 from fastur._cointegration.result import numbered
 from fastur._core.options import checked, only, probability
 from fastur._engine.call import Call, Common

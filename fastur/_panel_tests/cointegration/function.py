@@ -8,8 +8,9 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import unwrapped
 from fastur._alignment.windows import Shape
+from fastur._cointegration.on_regressors import run_groups
 from fastur._cointegration.regressors import name_short_overlaps
-from fastur._cointegration.residual_tests import engle_granger_spec, regressions, run_groups
+from fastur._cointegration.residual_tests import engle_granger_spec, regressions
 from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.stationary import STATIONARY_CHOICES
 from fastur._core.arguments import FINITE, ROBUST, Trend, one_of
