@@ -174,8 +174,8 @@ def upgraded_stationarizer(state: State) -> State:
     state = {"repeats": "error", "recipes": None, "keep_sample": False} | state
     if "_fitted" not in state:
         return state
-    fitted = dict.fromkeys(("last_times", "leaps", "last_outliers", "times_before_leaps"))
-    fitted |= state["_fitted"]
+    optional = dict.fromkeys(("last_times", "leaps", "last_outliers", "times_before_leaps"))
+    fitted: State = optional | state["_fitted"]
     layout = fitted["recipes"].get("layout", 1)
     if layout > RECIPE_LAYOUT:
         raise ValueError(

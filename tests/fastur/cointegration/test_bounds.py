@@ -209,3 +209,13 @@ def test_the_command(cli):
     assert len(cli(*chosen, "--y", "LRM", "--window", 50).frame) == 6
     assert "must have 4 orders" in cli(*chosen, "--lags", "1,2").error
     assert "GDP" in cli(*chosen, "--y", "GDP").error
+
+
+def test_the_size_holds_for_shocks_that_reverse():
+    rng, rejected = np.random.default_rng(11), []
+    for _ in range(100):
+        shocks = rng.standard_normal((64, 101))
+        y = (shocks[:, 1:] - 0.5 * shocks[:, :-1]).cumsum(axis=1)
+        x = rng.standard_normal((2, 100)).cumsum(axis=1)
+        rejected.append(fastur.bounds_test(y, list(x), threads=1).reject())
+    assert np.mean(rejected) < 0.072

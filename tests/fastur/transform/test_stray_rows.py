@@ -174,7 +174,8 @@ def test_forecasts_follow_a_last_zero_under_logs():
         with pytest.warns(FasturWarning, match="^1 series .* from an estimate of it$"):
             assert_allclose(fitted.inverse_forecast(np.zeros(3)), expected)
     found = diagnosed_as(y.to_numpy(), recipe)
-    assert_allclose(models.fit(y.to_numpy(), found, arma=(0, 0)).forecast(3).mean, expected)
+    model = models.fit(y.to_numpy(), found, arma=(0, 0))
+    assert_allclose(model.forecast(3, known_coefficients=True).mean, expected)
     axes = plot.series(y.to_numpy(), found).axes[0]
     (mark,) = [line for line in axes.lines if line.get_label() == "zero or less"]
     assert mark.get_xdata().tolist() == [199]
