@@ -138,6 +138,10 @@ class Panel:
         lengths = self.lengths[positions]
         return Panel(self.source, lengths, None, False, rows, skips, timeline, None, trace)
 
+    def part(self, positions: Integers) -> "Panel":
+        """The `subset` for rising positions, which costs nothing if those are all."""
+        return self if len(positions) == len(self) else self.subset(positions)
+
     def off_calendar(self) -> Integers:
         """The series whose rows may not be one step apart."""
         return NO_SERIES if self.timeline is None else np.flatnonzero(self.timeline.is_broken)
@@ -240,6 +244,10 @@ class Panel:
         return block
 
     def series(self, position: int) -> Floats:
+        if isinstance(self.source, Ragged):
+            start = self.source.offsets.item(position if self.rows is None else self.rows[position])
+            start += 0 if self.skips is None else self.skips.item(position)
+            return self.source.values[start : start + self.lengths.item(position)]
         values, step, index = self.block(np.array([position]))
         return values[index[START, 0] :: step][: index[LENGTH, 0]]
 

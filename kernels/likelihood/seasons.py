@@ -55,6 +55,23 @@ def _has_room(period: int, n: int) -> bool:
     return (4 if period in USUAL_PERIODS else 6) * period <= n + 1
 
 
+@inline
+def _fold(x: Span, sums: Span) -> Span:
+    """The sum of each season. There are at least two cycles."""
+    period = len(sums)
+    for season in range(period):
+        sums[season] = x[season] + x[period + season]
+    rest = x[2 * period :]
+    while len(rest) >= 3 * period:  # storing is slower than loading
+        for season in range(period):
+            sums[season] += rest[season] + rest[period + season] + rest[2 * period + season]
+        rest = rest[3 * period :]
+    for start in range(0, len(rest), period):
+        for season in range(min(period, len(rest) - start)):
+            sums[season] += rest[start + season]
+    return sums
+
+
 @jit
 def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
     """By each period's seasonal means. Its sums follow from those of twice the period, if any."""
@@ -64,15 +81,10 @@ def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
             continue
         if double and _has_room(2 * period, len(x)):
             source = sums[_STARTS[double] :][: 2 * period]
-        own, whole, (cycles, rest) = sums[_STARTS[i] :], x.zero, divmod(len(x), period)
-        shares = 1 / cycles, 1 / (cycles + 1)
-        for season in range(period):
-            summed = x.zero
-            for t in range(season, len(source), period):
-                summed += source[t]
-            own[season] = summed
-            whole = fma(summed, summed * (shares[1] if season < rest else shares[0]), whole)
-        explained[i] = whole
+        seasons = _fold(source, sums[_STARTS[i] :][:period])
+        cycles, rest = divmod(len(x), period)
+        with_one_more = sum_of_squares(seasons[:rest]) * (1 / (cycles + 1))
+        explained[i] = fma(sum_of_squares(seasons[rest:]), 1 / cycles, with_one_more)
 
 
 @jit
@@ -176,38 +188,48 @@ def season_kernel(series: Series, season: Season, out: SeasonEvidence, memory: M
 
 
 @jit
-def seasonal_innovations(x: Span, period: int, theta: float) -> Span:
+def seasonal_difference(x: Span, period: int, out: Span) -> Span:
+    """`out` may be x."""
+    for t in range(len(x) - period):
+        out[t] = x[t + period] - x[t]
+    return out[: len(x) - period]
+
+
+@jit
+def seasonal_innovations(x: Span, period: int, theta: Real) -> Span:
     """u, where (1 - Lᵐ) x = (1 - Θ Lᵐ) u, in place and less a constant. It is a cycle shorter.
 
     Each season starts from the value that makes the differences of u smallest. That settles the
     contrasts between seasons whatever the trend, but not their common level: each class must
     estimate that for itself.
     """
-    n = len(x) - period
-    u = x[:n]
-    for t in range(n):
-        u[t] = x[t + period] - x[t]
-    if not theta:
-        return u
-    for t in range(n - 1, 0, -1):
-        u[t] -= u[t - 1]
-    for season in range(1, min(period + 1, n)):
-        value = projection = u.zero
-        echo = length = 1.0
-        for t in range(season, n, period):
-            value, echo = fma(value, theta, u[t]), max(echo * theta, 1e-100)
-            projection, length = fma(value, echo, projection), length + echo * echo
-        value = -projection / length
-        for t in range(season, n, period):
-            value = u[t] = fma(value, theta, u[t])
-    for t in range(1, n):
-        u[t] += u[t - 1]
+    u = seasonal_difference(x, period, x)
+    steps, starts = u[1:], x[len(u) :]
+    level = u[0]
+    for t in range(len(steps)):
+        step, level = steps[t] - level, steps[t]
+        steps[t] = fma(steps[t - period], theta, step) if t >= period else step
+    fill(starts, 0.0)
+    echo, length = x.zero + 1.0, x.zero + 1.0
+    for first in range(0, len(steps), period):
+        cycle, echo = steps[first:][:period], maximum(echo * theta, 1e-100)
+        for season in range(len(cycle)):
+            starts[season] = fma(cycle[season], echo, starts[season])
+        length = fma(echo, echo, length)
+    in_last_cycle = (len(steps) - 1) % period + 1
+    for season in range(period):
+        starts[season] /= -(length if season < in_last_cycle else length - square(echo))
+    echo, level = x.zero + 1.0, u[0]
+    for first in range(0, len(steps), period):
+        cycle, echo = steps[first:][:period], maximum(echo * theta, 1e-100)
+        for season in range(len(cycle)):
+            level = cycle[season] = level + fma(starts[season], echo, cycle[season])
     return u
 
 
 _SHOWN_CELLS = len(PERIODS) + int(PERIODS.sum())
 _SHOWN = Kernel(shown_period_kernel, NoOptions, ShownPeriod, lambda n, options: _SHOWN_CELLS)
-SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=4)
+SHOWN_PERIOD_JOB = Job(_SHOWN, NoOptions(), shortest=12, cost=2)
 _SEASON = Kernel(season_kernel, Season, SeasonEvidence, lambda n, season: 4 * n)
 
 
@@ -218,4 +240,4 @@ def fewest_points(period: Any) -> Any:
 
 @functools.lru_cache(maxsize=256)
 def season_job(season: Season) -> Job:
-    return Job(_SEASON, season, int(fewest_points(season.period)), cost=6)
+    return Job(_SEASON, season, int(fewest_points(season.period)), cost=3)

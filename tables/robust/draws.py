@@ -20,6 +20,8 @@ from fastur.tables.robust.noises import RealisticNoise, least_summaries
 from fastur.tables.shocks import spliced_normals
 from fastur.tables.simulate import Run, block_size, null_outputs
 
+_Kind = tuple[Noise, int, int, bool, float]  # what procedures must share to share their draws
+
 _FITTING_STREAM = 9
 # Where the search of a short series gains lags, the distribution jumps: both sides are fitted.
 _SHORT_LENGTHS = (8, 10, 11, 15, 20, 21, FULL_SEARCH_FROM - 1, FULL_SEARCH_FROM)
@@ -100,21 +102,23 @@ def draw(
 
     If `is_quick`, the draws are other ones from the same distribution, made in a third of the time.
     """
-    groups: dict[tuple[Noise, int, int, bool], list[tuple[Procedure, Procedure]]] = defaultdict(
-        list
-    )
+    groups: dict[_Kind, list[tuple[Procedure, Procedure]]] = defaultdict(list)
     for given in procedures:
         procedure, own_length = _stand_in(given, length)
         null = procedure.null
-        noise = null.noise._replace(terms=max(null.noise.terms, 3))  # fewer draw alike
-        kind = noise, own_length, null.family.regressors(null), null.family.has_smooth_regressors
+        noise = procedure.robust_job.noise or null.noise
+        noise = noise._replace(terms=max(noise.terms, 3))  # fewer draw alike
+        of_family = null.family.has_smooth_regressors, null.family.least_lasting
+        kind = noise, own_length, null.family.regressors(null), *of_family
         groups[kind].append((given, procedure))
-    for (noise, own_length, regressors, are_smooth), group in groups.items():
+    for (noise, own_length, regressors, are_smooth, lasting), group in groups.items():
         needed = [Run.of(each.null, each.robust_job, own_length) for _, each in group]
         runs = list(dict.fromkeys(needed))
         key = np.random.SeedSequence(seed, spawn_key=(own_length, stream, 0))
         at_once = math.ceil(reps / block_size(own_length)) if is_quick else 1
-        colour = RealisticNoise(noise, own_length, 1 + regressors, key, are_smooth, at_once)
+        colour = RealisticNoise(
+            noise, own_length, 1 + regressors, key, are_smooth, lasting, at_once
+        )
         shocks = spliced_normals if is_quick else None
         drawn = null_outputs(runs, reps, seed, (stream,), colour, noise=shocks)
         blocks = [outputs for _, outputs in drawn]
@@ -142,6 +146,7 @@ def fit_rows(
     """Each one's row for this length, against the tables in use."""
     rows = {}
     for procedure, drawn in draw(procedures, length, reps, seed, _FITTING_STREAM, is_quick):
-        least = least_summaries(procedure.null.noise, _stand_in(procedure, length)[1])
+        null, drawn_length = procedure.null, _stand_in(procedure, length)[1]
+        least = least_summaries(null.noise, drawn_length, null.family.least_lasting)
         rows[procedure] = fit_row(length, _excess(procedure, drawn), drawn.summaries, least)
     return np.array([rows[procedure] for procedure in procedures])

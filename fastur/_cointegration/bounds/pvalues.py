@@ -99,6 +99,8 @@ BOUNDS = register_family(
         corrected=_USUAL["upper"],
         rungs=Rungs(_FURTHER["upper"], _FURTHER["lower"], longest=350, share=0.5),
         has_smooth_regressors=True,  # those whose steps reverse lie nearer the lower bound
+        # Its search stops at three lagged changes, which leave more of an MA(1) than others' do.
+        least_lasting=0.26,
         # The usual summary of the lags chosen would only cost power here.
         robust_job=lambda procedure: dataclasses.replace(procedure.job, noise=procedure.null.noise),
     )

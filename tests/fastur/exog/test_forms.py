@@ -268,6 +268,15 @@ def test_a_ragged_panel_is_tested_however_many_designs_it_needs():
     assert found[100] == fastur.kpss(data[100], exog=step, pvalues="finite").pvalue
 
 
+def test_a_column_may_be_named_in_another_case(cli, tmp_path):
+    frame = pd.DataFrame({"date": QUARTERS, "value": Y, "Oil": noise(N)})
+    frame.to_csv(path := tmp_path / "wide.csv", index=False)
+    command = "test", "adf", path, "--lags", 1, "--pvalues", "finite", "--exog"
+    found = cli(*command, "oil").frame
+    assert found["name"].to_list() == ["value"]
+    assert found.equals(cli(*command, "Oil").frame)
+
+
 def test_a_column_of_a_long_file_is_no_shared_regressor(cli, tmp_path):
     parts = [
         pd.DataFrame({"id": name, "date": QUARTERS, "value": Y, "oil": noise(N, seed=seed)})
