@@ -27,6 +27,8 @@ _MOST_LAGS = 24
 _CENTRE_PENALTY, _VARIANCE_PENALTY = 3.0, 4.0  # for a lag, in squared standard errors
 _REVERSING = -0.2  # a sum of partial autocorrelations
 _TRIAL_BIAS = 0.1  # what the trial's few rounds may leave in such a sum
+_LEAST_LASTING = 0.36  # of a shock, as in an MA(1) of -0.64: the range of the single tests
+_BEYOND_THE_TRIAL = 1.25  # it errs, and takes some of a true reversal for stationarity
 _LARGEST_PARTIAL = 0.98
 _SHORT = 64  # observations
 _TINY = 1e-300
@@ -108,7 +110,9 @@ def autoregressions(fitting: Fitting, terms: int) -> Floats:
         return np.zeros((len(lengths), 0))
     start = None if integrated else trial.centres[:order]  # with no root, it carries the trial on
     fit = _match(fitting, MemoryOptions(terms, lags, integrated, True), order, varied, start)
-    centres = _within_reach(fit.centres, trial, order) if integrated else fit.centres
+    centres = fit.centres
+    if integrated:
+        centres = _lasting_enough(_within_reach(centres, trial, order), trial)
     return _coefficients(fit.found.shrunk(centres, fit.variances), lengths, integrated)
 
 
@@ -124,6 +128,22 @@ def _within_reach(centres: Floats, trial: _Match, order: int) -> Floats:
     rising, reversing = np.maximum(centres, 0), np.minimum(centres, 0)
     share = np.clip((least - rising.sum()) / min(reversing.sum(), -_TINY), 0, 1)
     bounded: Floats = rising + share * reversing
+    return bounded
+
+
+def _lasting_enough(centres: Floats, trial: _Match) -> Floats:
+    """So that enough of each shock lasts, unless the trial itself shows that less does.
+
+    The share that lasts is 1 / Π (1 - partial). For stationary series it falls with each further
+    lag, and the error that `_within_reach` allows for grows with the lags too.
+    """
+    shown = np.log1p(-np.minimum(trial.centres, _LARGEST_PARTIAL)).sum()
+    most = max(-np.log(_LEAST_LASTING), _BEYOND_THE_TRIAL * shown)
+    losses = np.log1p(-np.minimum(centres, _LARGEST_PARTIAL))
+    if (excess := losses.sum() - most) <= 0:
+        return centres
+    reversing = np.maximum(losses, 0)
+    bounded: Floats = -np.expm1(losses - reversing * excess / reversing.sum())
     return bounded
 
 
