@@ -289,7 +289,8 @@ def _squared_rise(factor: Span, layout: Layout, series: int, rows: int) -> Real:
 def _about_changes(system: System, factor: Span, layout: Layout, dummies: int) -> Pair:
     """The mean of 2φ / (1 - φ), where φ is the first autocorrelation of a series' changes.
 
-    Also the greatest squared t-ratio of a series' mean change, with an allowance for its φ.
+    Also the greatest squared t-ratio of a series' mean change. It makes no allowance for φ, or
+    growth that slows would pass for none; and a walk that drifts by chance suits case 3 as well.
     """
     n, size, summed, greatest = system.length, layout.size, factor.zero, factor.zero
     for i in range(system.series):
@@ -300,9 +301,8 @@ def _about_changes(system: System, factor: Span, layout: Layout, dummies: int) -
         if dummies:
             rise = _squared_rise(factor, layout, i, n - 1 - layout.lags)
         squares -= rise / (n - 1 - layout.lags)
-        own = 4.0 * squares / steps - 2.0
-        summed += own
-        greatest = maximum(rise / (squares * (1.0 + maximum(own, 0.0))), greatest)
+        summed += 4.0 * squares / steps - 2.0
+        greatest = maximum(rise / squares, greatest)
     return summed / system.series, greatest
 
 
@@ -360,7 +360,7 @@ def johansen_kernel(
         persistence = steepest = work.zero
         if order:
             persistence, steepest = _about_changes(system, factor, layout, options.dummies)
-        if case == BY_DRIFT:  # seasonal lags can absorb a drift that is plain without them
+        if case == BY_DRIFT:  # lags can absorb a drift that is plain without them
             rows = n - 1 - order - options.dummies
             drifts = _drift_statistic(factor, layout, rows) > _chi_square_point(count)
             own = where(drifts | (steepest > _PLAIN_DRIFT**2), CONSTANT, RESTRICTED_CONSTANT)
