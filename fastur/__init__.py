@@ -128,6 +128,7 @@ if _typing.TYPE_CHECKING:
     from fastur._rolling.results import RollingPairsResult as RollingPairsResult
     from fastur._rolling.results import RollingTestResult as RollingTestResult
     from fastur._rolling.results import RollingWhiteNoiseResult as RollingWhiteNoiseResult
+    from fastur._seasons.canova_hansen import CanovaHansenResult as CanovaHansenResult
     from fastur._seasons.canova_hansen import canova_hansen as canova_hansen
     from fastur._seasons.hegy import hegy as hegy
     from fastur._seasons.ocsb import ocsb as ocsb
@@ -164,7 +165,7 @@ else:
             "_measures.white_noise": ["WhiteNoiseResult", "white_noise"],
             "_panel_tests.balanced": [],
             "_panel_tests.cadf": [],
-            "_seasons.canova_hansen": ["canova_hansen"],
+            "_seasons.canova_hansen": ["CanovaHansenResult", "canova_hansen"],
             "_seasons.hegy": ["hegy"],
             "_seasons.ocsb": ["ocsb"],
             "_unitroot.dickey_fuller": ["adf", "dfgls"],

@@ -55,6 +55,11 @@ def integer(name: str, value: object, low: int, high: int) -> int:
     return number
 
 
+def is_auto(value: object) -> bool:
+    """An array would be compared cell by cell."""
+    return isinstance(value, str) and value == "auto"
+
+
 def period_value(value: object, low: int, high: int) -> int:
     """The observations in a seasonal cycle."""
     if isinstance(value, numbers.Real) and _whole_number(value) is None:

@@ -4,6 +4,7 @@ A function has one table of them, by name, and begins with `checked(OPTIONS, loc
 also gives `result.options` and the command's flags. The defaults are those of the signature.
 """
 
+import inspect
 from collections.abc import Callable, Collection, Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
@@ -30,7 +31,7 @@ class Option(NamedTuple):
     check: Callable[[str, Given], Any] = lambda name, given: given[name]
     metavar: str | None = None
     table_default: object = None  # in `critical_values`, if the signature has none or another
-    example: object = None  # for one that has no default
+    example: object = None  # for one that has no default without dates
     is_idle: Callable[[Given], bool] = lambda given: False  # it then counts as None
     tidies: bool = False  # the check gives the same value in a plain form, which is then recorded
     takes_list: bool = False  # its flag takes A,B
@@ -105,10 +106,12 @@ def trends(fewest: int = 0, most: int = MAX_TERMS) -> Option:
 
 
 def periods(most: int) -> Option:
+    """A test replaces "auto" before it checks this, and its tables have no dates to go by."""
     return Option(
         "observations in a seasonal cycle",
         lambda name, given: arguments.period_value(given[name], 2, most),
         "N",
+        table_default=inspect.Parameter.empty,
         example=4,
     )
 

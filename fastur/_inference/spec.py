@@ -141,6 +141,17 @@ def run_test(
         return result_of_one(alone, None, spec.usual_options)
     draws = chosen_draws(spec.options["test"], common, draws) if common or draws else None
     call = Call(data, common, (BOOTSTRAP,) if draws else TEST_PVALUES)
+    return run_call(spec, call, further, draws, kind)
+
+
+def run_call(
+    spec: Spec,
+    call: Call,
+    further: Further | None = None,
+    draws: Draws | None = None,
+    kind: type[TestResult] = TestResult,
+) -> TestResult:
+    """As `run_test`, once the data have been read."""
     options = spec.options | call.options
     values = None if draws or further or call.pvalues == ASYMPTOTIC else call.panel.lone_values()
     if values is not None and (alone := lone_test(spec.procedure, call.pvalues == ROBUST)(values)):

@@ -1,6 +1,7 @@
 """A test or a verdict for each window of each series."""
 
 import dataclasses
+import inspect
 from collections.abc import Callable
 from typing import Any, Literal, overload
 
@@ -25,7 +26,7 @@ from fastur._cointegration.residual_tests import engle_granger, phillips_ouliari
 from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.systems.johansen import johansen
 from fastur._cointegration.systems.result import JohansenResult
-from fastur._core.arguments import one_of
+from fastur._core.arguments import is_auto, one_of
 from fastur._core.options import checked
 from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
@@ -44,6 +45,7 @@ from fastur._panel_tests.function import panel_test
 from fastur._results.result import Columns, Result
 from fastur._rolling import results
 from fastur._rolling.results import Windowed, end_labels, windowed
+from fastur._seasons.cycles import implied_period
 from fastur._unitroot.dickey_fuller import adf
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
 from fastur._verdicts.classify import classify
@@ -229,6 +231,12 @@ def rolling(
     options.pop("errors", None)
 
     call = Call(data, reading)
+    name = sample.options.get("test", "")
+    if name in TESTS and "period" in TESTS[name].example:
+        usual = inspect.signature(function).parameters.get("period")
+        if is_auto(options.get("period", usual and usual.default)):
+            options["period"] = implied_period(call.panel, name)
+            sample = _checked_sample(function, options)
     if options.get("exog") is not None:
         options["exog"] = timetable_of(options["exog"], call.panel, data, call.progress)
     policy = MISSING_POLICIES.index(sample.options["missing"])

@@ -9,9 +9,12 @@ import numpy as np
 from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._core.options import Option
 from fastur._core.panel import Panel
+from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 Period: TypeAlias = int | Sequence[float] | Literal["auto"] | None
+_LONGEST_UNASKED = 52
+FEWEST_CYCLES_UNASKED = 4
 
 
 class Candidates(NamedTuple):
@@ -74,6 +77,24 @@ def candidates(panel: Panel, period: int | Sequence[float] | str) -> Candidates:
     return Candidates(
         np.where(same, implied.short, period), implied.long * same, implied.smooth * same
     )
+
+
+def unasked_periods(panel: Panel) -> Integers:
+    """The cycle that each series' dates imply, if it is short enough for a mean a season; or 0."""
+    periods = _of_dates(panel).short
+    return np.where(periods <= _LONGEST_UNASKED, periods, 0)
+
+
+def implied_period(panel: Panel, test: str) -> int:
+    """For a seasonal test, which examines one cycle in all its series."""
+    periods = np.unique(_of_dates(panel).short[panel.lengths > 1]).tolist()
+    if len(periods) == 1 and periods[0]:
+        return int(periods[0])
+    cause = "these data have no dates that imply a cycle"
+    if len(periods) > 1:
+        cycles = ", ".join(str(period or "none") for period in periods)
+        cause = f"the dates of these series imply different cycles ({cycles})"
+    raise ValueError(f"{test} needs {option('period')}, since {cause}")
 
 
 def _of_dates(panel: Panel) -> Candidates:

@@ -13,12 +13,12 @@ from fastur._inference.register import (
     register,
     seasonal_root_advice,
     spec_maker,
-    spec_of_call,
     unit_root_advice,
 )
 from fastur._inference.result import TestResult
-from fastur._inference.spec import Hypothesis, run_test
+from fastur._inference.spec import Hypothesis
 from fastur._interface.spelling import spelled
+from fastur._seasons.dated import run_seasonal_test
 from fastur.kernels.batch.job import Job
 from fastur.kernels.numerics.lag_selection import AIC, LAG_RULES, MAIC
 from fastur.kernels.robust.summaries import Noise
@@ -127,7 +127,7 @@ def _advice(options: Mapping[str, Any]) -> Advice:
 )
 def hegy(
     data: Any,
-    period: int,
+    period: int | str = "auto",
     *,
     trend: Trend = "c",
     dummies: bool = True,
@@ -143,9 +143,9 @@ def hegy(
     data
         One series or many, as an array, list, dict or data frame: see `help(fastur)`.
     period
-        The observations in a cycle, up to 366. A series needs a little over three cycles.
-        Periods 4, 7, 12, 24 and 52 have stored tables. Others are simulated on first use, which
-        takes a moment, or tens of seconds for period 365.
+        The observations in a cycle, up to 366; "auto" takes them from the dates. A series needs a
+        little over three cycles. Periods 4, 7, 12, 24 and 52 have stored tables. Others are
+        simulated on first use, which takes a moment, or tens of seconds for period 365.
     trend
         "n" for none, "c" for a constant, "ct" for a line, "ctt" for a parabola, or a polynomial
         degree from 0 to 5.
@@ -178,7 +178,7 @@ def hegy(
     ----------
     Hylleberg, Engle, Granger and Yoo (1990), Journal of Econometrics 44, 215-238.
     """
-    return run_test(spec_of_call(hegy, locals()), data, common)
+    return run_seasonal_test(hegy, locals())
 
 
 hegy_spec = spec_maker(hegy)

@@ -5,9 +5,10 @@ from typing import Any, Unpack
 from fastur._core.arguments import MAX_OCSB_PERIOD
 from fastur._core.options import Checked, lag_search, periods
 from fastur._engine.call import Common
-from fastur._inference.register import register, seasonal_root_advice, spec_maker, spec_of_call
+from fastur._inference.register import register, seasonal_root_advice, spec_maker
 from fastur._inference.result import TestResult
-from fastur._inference.spec import Hypothesis, run_test
+from fastur._inference.spec import Hypothesis
+from fastur._seasons.dated import run_seasonal_test
 from fastur.kernels.numerics.lag_selection import AIC, BIC
 from fastur.kernels.robust.summaries import Noise
 from fastur.kernels.seasons.ocsb import MOST_LAGS, ocsb_job
@@ -60,7 +61,7 @@ def _hypothesis(options: Checked) -> Hypothesis:
 )
 def ocsb(
     data: Any,
-    period: int,
+    period: int | str = "auto",
     *,
     lags: str | int = "aic",
     max_lags: int | None = _USUAL_MAX_LAGS,
@@ -76,7 +77,8 @@ def ocsb(
     data
         One series or many, as an array, list, dict or data frame: see `help(fastur)`.
     period
-        The observations in a cycle. A series needs two cycles and five more observations.
+        The observations in a cycle; "auto" takes them from the dates. A series needs two cycles
+        and five more observations.
     lags, max_lags
         A number of lags up to 24, or "aic" or "bic" to choose one from 0 to `max_lags`.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
@@ -99,7 +101,7 @@ def ocsb(
     Osborn, Chui, Smith and Birchenhall (1988), Oxford Bulletin of Economics and Statistics 50,
     361-377.
     """
-    return run_test(spec_of_call(ocsb, locals()), data, common)
+    return run_seasonal_test(ocsb, locals())
 
 
 ocsb_spec = spec_maker(ocsb)

@@ -6,10 +6,11 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, integer, one_of, period_value, probability
+from fastur._core.panel import Panel
 from fastur._engine.call import Call, Tabled
 from fastur._inference.spec import Spec
 from fastur._interface.public import public
-from fastur._seasons.canova_hansen import canova_hansen_spec
+from fastur._seasons.canova_hansen import canova_hansen_spec, differences_needed, run_differenced
 from fastur._seasons.hegy import hegy_spec
 from fastur._seasons.ocsb import ocsb_spec
 from fastur._unitroot.dickey_fuller import adf_spec
@@ -83,7 +84,7 @@ def ndiffs(
     call = Call(data, common)
     needs_more = _calls_for_a_difference(call, spec, alpha)
     orders, statuses = _count(
-        call, spec.job, max_d, lambda d: Preparation(differences=d), needs_more
+        call, call.run, spec.job, max_d, lambda d: Preparation(differences=d), needs_more
     )
     exact = np.flatnonzero(statuses == EXACT_FIT)
     if len(exact):  # a polynomial fits a Dickey-Fuller regression exactly; its degree is the answer
@@ -144,8 +145,13 @@ def nsdiffs(
         job, needs_more = spec.job, _calls_for_a_difference(call, spec, alpha)
     else:
         job, needs_more = strength_job(period), _is_strong
+
+    def without_a_trend(job: Job, panel: Panel) -> Output:
+        return run_differenced(call, job, panel, differences_needed(call, job, panel))
+
+    run = without_a_trend if spec and test == "ch" else call.run
     orders, statuses = _count(
-        call, job, max_d, lambda d: Preparation(period, seasonal_differences=d), needs_more
+        call, run, job, max_d, lambda d: Preparation(period, seasonal_differences=d), needs_more
     )
     statuses[statuses == EXACT_FIT] = OK  # a bare trend, or a pattern that never changes
     return _answer(call, orders, statuses, job)
@@ -161,20 +167,21 @@ def _is_strong(output: Output) -> Flags:
 
 def _count(
     call: Call,
+    run: Callable[[Job, Panel], Output],
     job: Job,
     most: int,
     preparation: Callable[[int], Preparation],
     needs_more: Callable[[Output], Flags],
 ) -> tuple[Integers, Integers]:
     """Test, difference those that need it, and test them again."""
-    output = call.run(job)
+    output = run(job, call.panel)
     statuses = output.status
     orders = ((statuses == OK) & needs_more(output) & (most > 0)).astype(np.int64)
     for order in range(1, most):
         rows = np.flatnonzero(orders == order)
         if not len(rows):
             break
-        output = call.run(job.after(preparation(order)), call.panel.subset(rows))
+        output = run(job.after(preparation(order)), call.panel.subset(rows))
         orders[rows] += (output.status == OK) & needs_more(output)
         statuses[rows] = np.where(output.status == TOO_SHORT, OK, output.status)
     statuses[statuses == CONSTANT] = OK

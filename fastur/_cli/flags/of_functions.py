@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fastur._cli.flags.shared import comma_list, given
-from fastur._core.arguments import TEST_PVALUES
+from fastur._core.arguments import TEST_PVALUES, is_auto
 from fastur._core.options import Option, Options, checked
 from fastur._inference.bootstrap import BOOTSTRAP
 
@@ -69,5 +69,10 @@ def function_options(arguments: argparse.Namespace, shared: bool = True) -> dict
     if used.get("period") == "none":
         used["period"] = None
     defaults = {name: default for name, (_, default) in flagged.items()}
-    checked({name: option for name, (option, _) in flagged.items()}, defaults | used)
+    settled = {
+        name: option
+        for name, (option, default) in flagged.items()
+        if not (option.example and is_auto(used.get(name, default)))
+    }
+    checked(settled, defaults | used)
     return used

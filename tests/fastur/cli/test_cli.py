@@ -142,7 +142,7 @@ def test_an_interrupted_write_leaves_the_old_file(cli, tmp_path, monkeypatch):
         (["classify", PASSENGERS, "--tables", "."], "holds no fastur tables"),
         (["classify", PASSENGERS, "--encoding", "klingon"], "encoding must be"),
         (["test", "kpss", PASSENGERS, "--max-lags", "3"], "unrecognized"),
-        (["test", "canova-hansen", PASSENGERS], "--period"),
+        (["test", "canova-hansen", fastur.datasets.path("nelson_plosser")], "--period"),
         (["forecast", NELSON_PLOSSER, "--horizon", "3", "--one-model"], "choose with --series"),
         (["forecast", PASSENGERS, "--horizon", "0"], "horizon must be"),
         (["tables", "show", "opp", "--nobs", "3"], "from 10 to"),
