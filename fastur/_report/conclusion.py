@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from fastur._inference.findings import ADVISERS, ALPHA
 from fastur._inference.result import TestResult
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 DISAGREE, NONE = "tests disagree", "no conclusion"
-_FIRM, _NEARLY = 0.01, 0.10  # p-values
+FIRM, _NEARLY = 0.01, 0.10  # p-values
+_BY_GLS = ("dfgls", "ng_perron", "ers")
 
 
 class Reading(enum.IntEnum):
@@ -46,14 +47,16 @@ def null_of(result: TestResult) -> str | None:
 def readings(
     trends: Sequence[Sequence[TestResult]],
     around_a_line: Callable[[], tuple[Floats, Floats]] | None,
+    are_plain: Sequence[Flags],
 ) -> Integers:
     """From the tests under each trend: a unit root must survive them all, and stationarity one.
 
     `around_a_line` gives the p-values of a unit root and of stationarity, with a linear trend.
-    It is None where the trends were chosen from the data.
+    It is None where the trends were chosen from the data. `are_plain` has, for each trend, the
+    series in which a test that `misses_plain_cases` has missed one.
     """
     voters = [[result for result in results if null_of(result)] for results in trends]
-    each = np.array([_agreed(results) for results in voters])
+    each = np.array([*map(_agreed, voters, are_plain)])
     found: Integers = np.where(
         np.isin(each, _ROOTS).all(axis=0), Reading.PERHAPS_UNIT_ROOT, Reading.CONFLICT
     )
@@ -74,7 +77,13 @@ def _allows_a_line(result: TestResult) -> bool:
     return result.options.get("trend", result.options.get("degree")) not in ("n", "c", 0)
 
 
-def _agreed(results: Sequence[TestResult]) -> Integers:
+def misses_plain_cases(result: TestResult) -> bool:
+    """Far from its null, GLS leans on the first value, and MAIC takes too many lags."""
+    options = result.options
+    return options["test"] in _BY_GLS or (options["test"], options.get("lags")) == ("adf", "maic")
+
+
+def _agreed(results: Sequence[TestResult], are_plain: Flags) -> Integers:
     pvalues = np.array([result._columns["pvalue"] for result in results])
     null_is_root = np.array([[null_of(result) == "unit root"] for result in results])
     rejects = pvalues < ALPHA
@@ -83,9 +92,10 @@ def _agreed(results: Sequence[TestResult]) -> Integers:
     finite = np.array([result._columns["finite_pvalue"] for result in results])
     heard = rejects | (finite >= ALPHA)
     heard |= ~heard.any(axis=0)
+    heard &= ~(np.c_[[*map(misses_plain_cases, results)]] & says_root & are_plain)
     root = (heard & says_root).any(axis=0)
     stationary = (heard & ~says_root).any(axis=0)
-    firm = (pvalues < _FIRM).any(axis=0)
+    firm = (pvalues < FIRM).any(axis=0)
     firm &= ~(~rejects & (pvalues < _NEARLY)).any(axis=0)
     cases = {
         Reading.FLAGGED: np.isnan(pvalues).any(axis=0),
@@ -94,7 +104,7 @@ def _agreed(results: Sequence[TestResult]) -> Integers:
         Reading.UNIT_ROOT: root & firm,
         Reading.STATIONARY: stationary & firm,
         Reading.PERHAPS_UNIT_ROOT: root,
-        Reading.PERHAPS_STATIONARY: stationary,
+        Reading.PERHAPS_STATIONARY: stationary | are_plain,
     }
     return np.select(list(cases.values()), list(cases), Reading.SILENT)
 

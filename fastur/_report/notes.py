@@ -18,6 +18,10 @@ CHOSEN_TRENDS = (
     "The levels have a linear trend where its slope is significant at 5%, with or without a unit"
     " root, or where Phillips-Perron rejects only with it."
 )
+SEASONS = (
+    "Season: its period and kind. It was taken out before all but the seasonal tests: a fixed"
+    " pattern by the seasonal means of the changes, and a changing one by STL."
+)
 _GROUPS = ("Levels", "First differences", "Second differences")
 _TRENDS = {
     "n": "no constant",
@@ -47,6 +51,8 @@ _SETTINGS = {
     ("missing", "flag"): "",
     ("missing", "drop"): "gaps dropped",
     ("missing", "interpolate"): "gaps interpolated",
+    ("differences", "auto"): "on the differences of a series that trends or wanders",
+    ("differences", 0): "",
     ("dummies", True): "seasonal dummies",
     ("dummies", False): "no seasonal dummies",
     ("robust", True): "robust to a changing variance",
@@ -60,6 +66,7 @@ _FORMS = {
     "reps": "{:,} draws",
     "period": "a cycle of {} observations",
     "trim": "{:.0%} trimmed from each end",
+    "differences": "on the differences of order {}",
     "form": "the {} form",
 }
 
@@ -130,6 +137,15 @@ def about_conclusions(shown: Sequence[str], trending: Sequence[Any], tests: list
         f" in {listing(trending)}.": bool(trending),
     }
     return [text for text, applies in notes.items() if applies]
+
+
+def about_overruled(order: int, names: Sequence[Any]) -> list[str]:
+    if not names:
+        return []
+    return [
+        f"{group_title(order)} of {listing(names)}: ADF and Phillips-Perron both reject at 1%, and"
+        " the conclusion follows them. GLS detrending and the modified AIC can miss a plain case."
+    ]
 
 
 def about_long_memory(estimates: Sequence[tuple[Any, ...]]) -> list[str]:

@@ -1,5 +1,6 @@
 """Run several tests on each series, in levels and differences."""
 
+import copy
 import dataclasses
 import functools
 import inspect
@@ -17,21 +18,33 @@ from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._exog.timetable import timetable_of
+from fastur._inference.findings import ALPHA
 from fastur._inference.register import TESTS, Record
 from fastur._inference.result import TestResult
 from fastur._inputs.options import DEFAULT_LAYOUT
 from fastur._interface.public import public
 from fastur._memory.estimate import long_memory
-from fastur._report.conclusion import DISAGREE, Reading, conclusions, null_of, readings
+from fastur._report.conclusion import (
+    DISAGREE,
+    FIRM,
+    Reading,
+    conclusions,
+    misses_plain_cases,
+    null_of,
+    readings,
+)
 from fastur._report.notes import common_hypothesis
+from fastur._report.seasons import seasonally_adjusted
 from fastur._report.table import Fractional, Key, UnitRootReport
 from fastur._report.trends import AUTO, Plan, listed, plans
 from fastur._results.result import concatenate
+from fastur._seasons.cycles import implied_period
+from fastur._unitroot.dickey_fuller import adf
 from fastur._unitroot.kpss import kpss
 from fastur._unitroot.phillips_perron import pp
 from fastur._unitroot.variance_ratio import variance_ratio
 from fastur.kernels.likelihood.settings import SHORTEST
-from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import TOO_SHORT
 
 _LONGEST_ACRONYM = 5
@@ -45,6 +58,10 @@ class _Test(NamedTuple):
     options: dict[str, Any]
     takes_trend: bool  # the table's
 
+    @property
+    def is_seasonal(self) -> bool:
+        return "period" in self.record.options
+
     def heading(self, trend: Trend, among: Sequence[Trend]) -> str:
         return f"{self.name} {trend}" if self.takes_trend and len(among) > 1 else self.name
 
@@ -54,6 +71,7 @@ class _Block(NamedTuple):
 
     results: dict[str, TestResult]
     readings: Integers | None
+    overruled: Flags | None = None  # the series in which a test missed a plain case
 
 
 def _checked_differences(name: str, given: Given) -> list[int]:
@@ -86,7 +104,10 @@ OPTIONS = {
         "how often to difference; 0 for the levels", _checked_differences, "N,M", takes_list=True
     ),
     "period": Option(
-        "observations in a cycle, for seasonal tests", _checked_period, "N", takes_list=True
+        "observations in a seasonal cycle (default: by the dates); 1 for none",
+        _checked_period,
+        "N",
+        takes_list=True,
     ),
     "conclusion": switch("a last column with the order of integration"),
 }
@@ -122,7 +143,8 @@ def report(
         How many times to difference, for each group of columns. To tell I(2) from "I(2) or more",
         pass (0, 1, 2).
     period
-        The observations in a cycle, for the seasonal tests.
+        The observations in a cycle; by default those that the dates imply. Unless there is `exog`,
+        a season that shows is taken out before all but the seasonal tests. 1 leaves it in.
     exog
         Deterministic regressors for every test, as for `adf`. They are differenced with the data.
     conclusion
@@ -160,19 +182,32 @@ def report(
             test.options["exog"] = timetable_of(
                 test.options["exog"], call.panel, data, call.progress
             )
+        if test.is_seasonal and "period" not in test.options:
+            test.options["period"] = implied_period(call.panel, test.record.name)
+    as_given, seasons = copy.copy(call), dict[int, str]()
+    if not any(test.options.get("exog") for test in chosen) and not all(
+        test.is_seasonal for test in chosen
+    ):
+        call.panel, seasons = seasonally_adjusted(call, options.period)
     has_trends = any(test.takes_trend for test in chosen)
     planned = plans(trend if has_trends else "c", orders, call)
-    mended = call.completed() if any(orders) else call.panel
+    # The first is for most tests, and the last for the seasonal ones.
+    calls = [call, as_given] if seasons and any(test.is_seasonal for test in chosen) else [call]
+    mended = [each.completed() for each in calls] if any(orders) else []
     blocks: dict[int, list[_Block]] = defaultdict(list)
     warned: dict[Key, str] = {}
     for order in orders:
-        panel = _differences(mended, order) if order else call.panel
+        panels = [each.panel for each in calls]
+        if order:
+            panels = [_differences(panel, order) for panel in mended]
         for plan in planned:
-            part = panel if len(planned) == 1 else _named_subset(panel, plan.rows)
-            block = _block(part, plan, order, chosen, options.conclusion, call, warned)
+            parts = [_named_subset(panel, plan.rows) if planned[1:] else panel for panel in panels]
+            block = _block(parts, plan, order, chosen, options.conclusion, call, warned)
             blocks[order].append(block)
     table = _assembled(blocks, planned, call.panel, has_trends)
-    table = dataclasses.replace(table, _fractional=_fractional_orders(table, call))
+    table = dataclasses.replace(
+        table, _fractional=_fractional_orders(table, call), _seasons=seasons
+    )
     call.notes += _about_columns(warned, table, call)
     call.finish(np.zeros(len(call.panel), np.int64), 0)
     return table
@@ -218,9 +253,6 @@ def _test(test: Any, tests: Any, period: int | None, shared: dict[str, Any]) -> 
     if "period" in takes and period is not None:
         own["period"] = period
     own |= tests[test] if isinstance(tests, Mapping) else {}
-    if lacking := record.example.keys() - own.keys():
-        wanted = " and ".join(f"{option} (--{option})" for option in lacking)
-        raise ValueError(f"the test {name} needs {wanted}")
     if own.get("pvalues") == "bootstrap" and not record.has_bootstrap:
         del own["pvalues"]  # the table's notes say which p-values each test has
     heading = name.upper() if len(name) <= _LONGEST_ACRONYM else record.command.title()
@@ -234,7 +266,7 @@ def _named_subset(panel: Panel, rows: Integers) -> Panel:
 
 
 def _block(
-    panel: Panel,
+    panels: list[Panel],
     plan: Plan,
     order: int,
     tests: list[_Test],
@@ -250,6 +282,7 @@ def _block(
             own = {"trend": trend} if follows else {}
             if exog := test.options.get("exog"):
                 own["exog"] = exog.differenced(order)
+            panel = panels[-1] if test.is_seasonal else panels[0]
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options | own)
             if notes:
@@ -258,8 +291,28 @@ def _block(
         return _Block(results, None)
     by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
     is_settled = plan.is_chosen or any(test.options.get("exog") for test in tests)
-    around_a_line = None if is_settled else functools.partial(_around_a_line, panel, call)
-    return _Block(results, readings(by_trend, around_a_line))
+    around_a_line = None if is_settled else functools.partial(_around_a_line, panels[0], call)
+    overruled = [_overruled(panels[0], found, call) for found in by_trend]
+    return _Block(results, readings(by_trend, around_a_line, overruled), np.any(overruled, axis=0))
+
+
+def _overruled(panel: Panel, results: list[TestResult], call: Call) -> Flags:
+    """The series whose unit root a weak test leaves, though ADF and PP firmly reject it."""
+    weak = [*filter(misses_plain_cases, results)]
+    overruled = np.zeros(len(panel), bool)
+    for result in weak:
+        overruled |= result._columns["pvalue"] >= ALPHA
+    if not overruled.any():
+        return overruled
+    options = {
+        "trend": weak[0].options["trend"],
+        "missing": call.options["missing"],
+        "threads": call.threads,
+    }
+    with quietly():
+        for test in (adf, pp):
+            overruled &= test(panel, **options)._columns["pvalue"] < FIRM
+    return overruled
 
 
 def _differences(whole: Panel, order: int) -> Panel:
@@ -281,13 +334,15 @@ def _assembled(
     places = np.concatenate([plan.rows for plan in planned]).argsort(kind="stable")
     owners = np.arange(len(planned)).repeat([len(plan.rows) for plan in planned])[places]
     results: dict[Key, TestResult] = {}
-    found = {}
+    found, overruled = {}, {}
     for order, own in blocks.items():
         for heading in own[0].results:
             parts = [block.results[heading] for block in own]
             results[heading, order] = _merged(parts, places, owners, panel)
         if known := [block.readings for block in own if block.readings is not None]:
             found[order] = np.concatenate(known)[places]
+            flags = [block.overruled for block in own if block.overruled is not None]
+            overruled[order] = np.flatnonzero(np.concatenate(flags)[places]).tolist()
     trends: list[tuple[Trend, ...]] = []
     if has_trends and all(len(own) == 1 for own in planned[0].trends.values()):
         choices = [tuple(trend for [trend] in plan.trends.values()) for plan in planned]
@@ -299,7 +354,9 @@ def _assembled(
     words = conclusions(found)
     words.flags.writeable = False
     trending = (np.array(list(found.values())) == Reading.TREND).any(axis=0) & (words == DISAGREE)
-    return dataclasses.replace(table, conclusion=words, _trending=np.flatnonzero(trending).tolist())
+    return dataclasses.replace(
+        table, conclusion=words, _trending=np.flatnonzero(trending).tolist(), _overruled=overruled
+    )
 
 
 def _merged(

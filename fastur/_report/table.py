@@ -58,6 +58,8 @@ class UnitRootReport(Tabular):
     _trending: Sequence[int] = ()  # the series whose unit root a linear trend would remove
     _has_chosen_trends: bool = False
     _fractional: Sequence[Fractional] = ()
+    _seasons: Mapping[int, str] | None = None  # by row, those that were taken out
+    _overruled: Mapping[int, Sequence[int]] | None = None  # rows, by the number of differences
 
     def __len__(self) -> int:
         return len(next(iter(self.results.values())))
@@ -87,11 +89,16 @@ class UnitRootReport(Tabular):
             if self._has_chosen_trends:
                 group = orders.index(differences)
                 fields["trend"] = np.array([trends[group] for trends in self._trends], str)
+            if self._seasons:
+                fields["season"] = np.array(self._season_words(len(self)), str)
             fields |= {} if self.conclusion is None else {"conclusion": self.conclusion}
             parts.append(Result(keys | fields, None, False, {}))
         series, turns = np.divmod(np.arange(len(self) * len(parts)), len(parts))
         columns = concatenate(parts, None)[turns * len(self) + series]._columns
         return Result(columns, result[series]._names, False, {})._frame()
+
+    def _season_words(self, count: int) -> list[str]:
+        return [(self._seasons or {}).get(row, "none") for row in range(count)]
 
     def _page(self, most: int | None = None) -> Layout:
         keys = self._shown or {key: key for key in self.results}
@@ -118,11 +125,18 @@ class UnitRootReport(Tabular):
                 ", ".join(map(str, own if len(set(own)) > 1 else own[:1]))
                 for own in self._trends[:most]
             ]
+        if self._seasons:
+            remarks["Season"] = self._season_words(len(names))
+            said.append(notes.SEASONS)
         if self.conclusion is not None:
             remarks["Conclusion"] = self.conclusion[:most].tolist()
             voters = [test for test in tests if null_of(cells[test, orders[0]])]
             trending = [names[row] for row in self._trending if row < len(names)]
             said += notes.about_conclusions(remarks["Conclusion"], trending, voters)
+            for order, overruled in (self._overruled or {}).items():
+                said += notes.about_overruled(
+                    order, [names[i] for i in overruled if i < len(names)]
+                )
             fractional = [(names[row], *d) for row, *d in self._fractional if row < len(names)]
             said += notes.about_long_memory(fractional)
         return Layout(list(map(notes.group_title, orders)), tests, names, rows, remarks, said)

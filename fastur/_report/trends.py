@@ -50,7 +50,7 @@ def _chosen(rows: Integers, orders: list[int], call: Call) -> list[Plan]:
     constants: dict[int, list[Trend]] = {order: ["c"] for order in orders}
     if 0 not in orders or not len(rows):
         return [Plan(rows, constants, True)]
-    trending = _has_a_trend(call.panel.subset(rows), call)
+    trending = has_a_trend(call.panel.subset(rows), call)
     both = (
         Plan(rows[~trending], constants, True),
         Plan(rows[trending], constants | {0: ["ct"]}, True),
@@ -58,7 +58,7 @@ def _chosen(rows: Integers, orders: list[int], call: Call) -> list[Plan]:
     return [plan for plan in both if len(plan.rows)]
 
 
-def _has_a_trend(panel: Panel, call: Call) -> Flags:
+def has_a_trend(panel: Panel, call: Call) -> Flags:
     """A slope that no wandering would give, or a line without which it has a unit root.
 
     The slope's test cannot rule out wandering where the series returns slowly to its line.

@@ -6,16 +6,19 @@ two passes, no robustness weights, and loess evaluated at every tenth of its win
 
 import math
 
+import numpy as np
+
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
-from fastur.kernels.numerics.prepare import Period
+from fastur.kernels.numerics.prepare import Period, subtract_pattern_of_changes
 from fastur.kernels.numerics.series import Series, is_rounding_noise
 from fastur.kernels.numerics.sums import dot, fill, shifted, sum_of_squares, total
-from fastur.kernels.runtime.compiler import inline, jit
+from fastur.kernels.runtime.arrays import Floats, Integers
+from fastur.kernels.runtime.compiler import array, entry, inline, jit
 from fastur.kernels.runtime.lanes import Real, fma, maximum, where
 from fastur.kernels.runtime.records import Results
-from fastur.kernels.runtime.span import Span
+from fastur.kernels.runtime.span import Span, keep_alive, span_of
 from fastur.kernels.runtime.status import EXACT_FIT, OK
 
 _SEASONAL_WINDOW = 11
@@ -90,13 +93,12 @@ def _centred_squares(y: Span) -> Real:
 
 
 @jit
-def strength_kernel(series: Series, options: Period, out: StrengthResults, memory: Memory) -> Real:
-    """max(0, 1 - Var(remainder) / Var(seasonal + remainder))."""
-    y, n, period, weights = series.y, len(series.y), options.period, memory.plan
+def _decompose(y: Span, period: int, weights: Span, work: Span) -> tuple[Span, Span, Span]:
+    """The trend, the seasonal part, and the cells of `work` that are spare."""
+    n = len(y)
     size = n + 2 * period
-    trend, cycles, spare = memory.work[:n], memory.work[n:][:size], memory.work[n + size :]
+    trend, cycles, spare = work[:n], work[n:][:size], work[n + size :]
     seasonal = cycles[period:][:n]
-    _, squares = detrend(series, n, gram_basis(n, 3), trend)
     fill(trend, 0.0)
     for _ in range(2):
         for season in range(period):
@@ -112,6 +114,15 @@ def strength_kernel(series: Series, options: Period, out: StrengthResults, memor
             seasonal[t] -= trend[t]
             spare[t] = y[t] - seasonal[t]
         _loess(spare[:n], _trend_window(period), True, 0, weights, trend)
+    return trend, seasonal, spare
+
+
+@jit
+def strength_kernel(series: Series, options: Period, out: StrengthResults, memory: Memory) -> Real:
+    """max(0, 1 - Var(remainder) / Var(seasonal + remainder))."""
+    y, n = series.y, len(series.y)
+    _, squares = detrend(series, n, gram_basis(n, 3), memory.work[:n])
+    trend, seasonal, spare = _decompose(y, options.period, memory.plan, memory.work)
     for t in range(n):
         spare[t] = y[t] - trend[t]
         seasonal[t] = spare[t] - seasonal[t]
@@ -119,19 +130,45 @@ def strength_kernel(series: Series, options: Period, out: StrengthResults, memor
     return where(is_rounding_noise(squares, n, series), EXACT_FIT, OK)
 
 
-def _work(n: int, options: Period) -> int:
-    return 3 * n + 4 * options.period + 4
+@inline
+def _cells(n: int, period: int) -> int:
+    return 3 * n + 4 * period + 4
+
+
+@inline
+def _weight_cells(period: int) -> int:
+    return _trend_window(period) + _SEASONAL_WINDOW
 
 
 _KERNEL = Kernel(
     strength_kernel,
     Period,
     StrengthResults,
-    _work,
-    lambda n, options: _trend_window(options.period) + 11,
+    lambda n, options: _cells(n, options.period),
+    lambda n, options: _weight_cells(options.period),
 )
 
 
 def strength_job(period: int) -> Job:
     shortest = max(2 * period + 1, shortest_series(1))
     return Job(_KERNEL, Period(period), shortest, cost=8, season=period)
+
+
+@entry(array("int64"), array("int64"), array("int64"), array("float64", writable=True))
+def keep_seasonal_parts(
+    offsets: Integers, periods: Integers, are_changing: Integers, values: Floats
+) -> None:
+    """Replace each series by its seasonal part: STL's, or a fixed pattern from its changes."""
+    for i in range(len(periods)):
+        y, period = span_of(values)[offsets[i] : offsets[i + 1]], periods[i]
+        memory = np.empty(_weight_cells(period) + _cells(len(y), period))
+        weights, work = span_of(memory), span_of(memory)[_weight_cells(period) :]
+        if are_changing[i]:
+            shifted(_decompose(y, period, weights, work)[1], 0.0, y)
+        else:
+            adjusted = shifted(y, 0.0, work)
+            subtract_pattern_of_changes(adjusted, period)
+            for t in range(len(y)):
+                y[t] -= adjusted[t]
+            shifted(y, -total(y[:period]) / period, y)
+        keep_alive(memory)
