@@ -38,6 +38,7 @@ class Sample(NamedTuple):
     library: str  # of a frame that is given back
     index: Any  # if a pandas index has the times, or there are none: its label for each point
     exog: Any = None  # a test's own regressors: their `Timetable`, and the `Slots` to read it at
+    units: Integers | None = None  # if each y has its own regressors: a column of them with it
 
     @classmethod
     def of(

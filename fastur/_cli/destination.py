@@ -99,13 +99,15 @@ class Destination:
         self.path = self.picture = None
         self.format = arguments.format or ("table" if sys.stdout.isatty() else "csv")
         if arguments.output not in (None, "-"):
-            self.path = checked_target(arguments.output, _FORMATS, inputs)
+            formats = (*_FORMATS, "tex") if getattr(arguments, "has_latex", False) else _FORMATS
+            self.path = checked_target(arguments.output, formats, inputs)
             self.format = self.path.suffix.lower()[1:]
             if arguments.format not in (None, self.format):
                 raise ValueError(f"--format {arguments.format} disagrees with the name {self.path}")
         if getattr(arguments, "plot", None):
             self.picture = checked_target(arguments.plot, _PICTURES, inputs)
             require("matplotlib", "plot")
+        self.document: Any = None  # the whole result, from a command that can write LaTeX
         self._parts: list[pl.LazyFrame] = []
         self._drawing = io.BytesIO()
         self._folder: str | None = None
@@ -167,7 +169,9 @@ class Destination:
 
     def _write(self, file: BinaryIO) -> None:
         is_seen = self.path is None and sys.stdout.isatty()
-        if self.format == "parquet":
+        if self.format == "tex":
+            file.write(self.document.to_latex().encode())
+        elif self.format == "parquet":
             parts = pl.concat(self._parts, how="vertical_relaxed")  # empty lists have no type
             parts.sink_parquet(file, row_group_size=2**16)
         elif self.format == "json":

@@ -1,9 +1,11 @@
 """Open the file that a command was given, and say how it was read."""
 
+import argparse
 import contextlib
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,12 +58,23 @@ def chosen_series(dataset: Dataset, names: Sequence[str]) -> Dataset:
     return Dataset(panel, dataset._report)
 
 
-def y_and_x(dataset: Dataset, y: Sequence[str] | None, x: Sequence[str]) -> tuple[Dataset, Dataset]:
-    """Those of the flags --y and --x."""
+def y_and_x(dataset: Dataset, y: Sequence[str] | None, x: Sequence[str]) -> dict[str, Any]:
+    """The keywords for the flags --y and --x, which name series, or variables that each id has."""
+    ids = getattr(dataset._panel.names, "ids", {}).values()
+    if len(ids) > 1 and any(x[0] in each.tolist() for each in ids):
+        if not y or len(y) > 1:
+            raise ValueError(f"each id has its own {x[0]!r}, so --y must name one variable")
+        return {"data": dataset, "y": y[0], "x": x}
     regressors = chosen_series(dataset, x)
     if not (explained := y or [name for name in map(str, dataset) if name not in x]):
         raise ValueError("--x names every series, so none is left to explain")
-    return chosen_series(dataset, explained), regressors
+    return {"data": chosen_series(dataset, explained), "x": regressors}
+
+
+def read_only(arguments: argparse.Namespace, y: Sequence[str] | None, x: Sequence[str]) -> None:
+    """Unless --columns chooses, --y and --x tell the reader which are the file's variables."""
+    if y and not arguments.columns and not arguments.value_col:
+        arguments.columns = [*y, *x]
 
 
 def tell_how_it_was_read(name: str, report: Report, period_advice: bool = False) -> None:

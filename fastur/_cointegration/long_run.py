@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
-from fastur._alignment.sample import InWindows
 from fastur._cointegration.long_run_result import ESTIMATES, LongRunResult, count_doubts
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import (
@@ -15,6 +14,7 @@ from fastur._cointegration.residual_tests import (
     run_groups,
 )
 from fastur._cointegration.result import numbered
+from fastur._cointegration.units import read_regressions
 from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band
 from fastur._core.options import (
@@ -63,9 +63,10 @@ class _Estimator(NamedTuple):
 
 @public
 def long_run(
-    y: Any,
-    x: Any,
+    data: Any = None,
+    x: Any = None,
     *,
+    y: Any = None,
     method: str = "dols",
     trend: Trend = "c",
     lags: str | int = "aic",
@@ -82,7 +83,10 @@ def long_run(
 
     Parameters
     ----------
-    y, x, trend
+    data, y, x
+        One series or many as `data` or `y`, with `x` as for `engle_granger`. Or a frame as `data`,
+        with `y` and `x` naming its columns: a long one gives a result for each id.
+    trend
         As for `engle_granger`.
     method
         "dols" adds leads and lags of the changes of `x` to the regression. "fmols" corrects least
@@ -127,6 +131,7 @@ def long_run(
             raise ValueError(f"{given[0]} is an option of DOLS; FMOLS has only a bandwidth")
         recorded["lags"], chosen.lags = None, 0
     with_clock = chosen.trend > 1
+    units = read_regressions(data, y, x, common)
 
     def estimator_for(n_regressors: int) -> _Estimator:
         options = LongRunOptions(
@@ -146,12 +151,12 @@ def long_run(
         pvalues = np.where(output.status == OK, pvalues, np.nan)
         columns = _columns(output, pvalues, chosen)
         if call.errors != "ignore":
-            where = "" if call.panel.single and not isinstance(y, InWindows) else "in some rows, "
+            where = "" if call.panel.single and units.shape is None else "in some rows, "
             call.notes += [where + doubt for doubt, count in count_doubts(columns).items() if count]
         return columns
 
     columns, names, single, options, sample = on_regressors(
-        estimator_for, estimate, y, x, common, {}, chosen.trend, with_clock
+        estimator_for, estimate, units, {}, chosen.trend, with_clock
     )
     return LongRunResult(columns, names, single, options)._keeping(sample)
 

@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fastur._cointegration.result import by_regressor, numbered, regression_relation
+from fastur._cointegration.result import (
+    about_joined_gaps,
+    by_regressor,
+    numbered,
+    regression_relation,
+)
 from fastur._cointegration.spread import Relation, Spread, WithSpread
 from fastur._core.text import call_text, cell, coefficient, listing, number_text
 from fastur._results.field_types import Counts, Reals, Truths
@@ -106,7 +111,7 @@ class LongRunResult(WithSpread):
         return int(self.nobs + lost + 1)
 
     def _steps(self, spread: Spread) -> Floats:
-        places = spread.places(len(spread.sample.aligned.firsts) - 1)  # those were the clock
+        places = spread.places(spread.members[-1])  # those were the clock
         return np.subtract(places, places[:1], dtype=float)
 
     def _title(self) -> str:
@@ -137,6 +142,7 @@ class LongRunResult(WithSpread):
         if "lags" in self._columns:
             facts += [f"lags {self.lags}", f"leads {self.leads}"]
         notes = [f"From {self.nobs:,} observations, with {', '.join(facts)}."]
+        notes += about_joined_gaps(self)
         if not np.isnan(self.cointegration_pvalue):
             notes.append(f"Engle-Granger's p-value is {cell(self.cointegration_pvalue)}.")
         return Page(self._title(), [Table(cells, coefficient)], notes + self._footnotes())

@@ -27,40 +27,44 @@ def axis_of_few(data: Any, most: int, otherwise: int) -> int:
     )
 
 
+def column_names(frame: Any) -> set[Any]:
+    """With those of its index."""
+    names = set(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+    return names | {*getattr(getattr(frame, "index", None), "names", ())}
+
+
 def panel_beside(x: Any, common: Common, axis: int, notes: list[str]) -> Panel:
     """The keywords that describe `y` describe `x` too, where it has such columns."""
-    present = set()
-    if is_frame(x):
-        present = set(x.column_names if hasattr(type(x), "column_names") else x.columns)
-        present |= {*getattr(getattr(x, "index", None), "names", ())}
+    present = column_names(x) if is_frame(x) else set()
     roles = {key: common.get(key) for key in ROLE_KEYWORDS}
     roles = {k: v for k, v in roles.items() if present >= set(v if isinstance(v, list) else [v])}
     return to_panel(x, Layout(axis, **roles, repeats=common.get("repeats", "error")), notes)
 
 
-def _regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
+def call_of_y(y: Any, common: Common) -> Call:
+    is_column = "axis" not in common and is_tall(y, 1)
+    return Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
+
+
+def regressor_panel(x: Any, common: Common, notes: list[str]) -> Panel:
     given = common.get("axis")
     axis = axis_of_few(x, MAX_REGRESSORS, -1 if given is None else given)
-    panel = panel_beside(x, common, axis, notes)
-    if not 1 <= len(panel) <= MAX_REGRESSORS:
+    return panel_beside(x, common, axis, notes)
+
+
+def check_shared(y: Any, x: Any, regressors: Panel, common: Common, notes: list[str]) -> None:
+    """For regressors that all the series of y share."""
+    if not 1 <= len(regressors) <= MAX_REGRESSORS:
         raise ValueError(
-            f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(panel):,}. To test every pair"
-            " in a panel, use fastur.pairs; for units that each have their own x,"
-            " fastur.panel_cointegration"
+            f"x must hold 1 to {MAX_REGRESSORS} regressors; got {len(regressors):,}. To test every"
+            " pair in a panel, use fastur.pairs. If each series has its own x, give both the same"
+            " names or pass [x]; fastur.panel_cointegration tests all those together"
         )
-    return panel
-
-
-def call_and_regressors(y: Any, x: Any, common: Common) -> tuple[Call, Panel]:
-    is_column = "axis" not in common and is_tall(y, 1)
-    call = Call(y[:, 0] if is_column else y, common, TEST_PVALUES)
-    regressors = _regressor_panel(x, common, call.notes)
     if unused := _unused_numbers(y, x, regressors, common):
-        call.notes.append(
+        notes.append(
             f"{listing(unused)} in x was taken for times or labels, and is no regressor. For a"
             " trend, use the option trend; otherwise give x as a dict of its columns"
         )
-    return call, regressors
 
 
 def _unused_numbers(y: Any, x: Any, regressors: Panel, common: Common) -> list[Any]:

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias, Unpack
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
-from fastur._alignment.sample import Sample, unwrapped
+from fastur._alignment.sample import Sample
 from fastur._alignment.windows import names_of_rows
 from fastur._cointegration.clock import with_a_clock
-from fastur._cointegration.regressors import call_and_regressors
+from fastur._cointegration.dummies import Dummies
 from fastur._cointegration.result import CointegrationResult, half_life
 from fastur._cointegration.stationary import (
     flag_stationary_members,
@@ -18,14 +18,14 @@ from fastur._cointegration.stationary import (
     plainly_stationary,
     plainly_stationary_around,
 )
+from fastur._cointegration.units import Units, read_regressions
 from fastur._core.arguments import Trend
 from fastur._core.blocks import map_blocks
 from fastur._core.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common, count_statuses
-from fastur._exog.designs import Alike, Slots, groups_by_design, timetable_of_sample
-from fastur._exog.timetable import Timetable
+from fastur._exog.designs import Alike
 from fastur._inference.bootstrap import chosen_draws
 from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice, register, spec_maker
@@ -180,8 +180,9 @@ def engle_granger(
     y
         One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
     x
-        One to five regressors, shared by all of `y`. Each series is tested on the times that it
-        and all of them have. They are matched by their times or labels, or else by position.
+        One to five regressors, shared by all of `y`. Or each series has its own: give a panel with
+        the names of `y`, or a list or dict of panels. Each series is tested on the times that it
+        and its regressors have. They are matched by their times or labels, or else by position.
     trend
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
@@ -319,7 +320,7 @@ def regressions(
     return extended(columns, fit | {"half_life": half_life(output.persistence)})
 
 
-def _by_design(test: Test, timetable: Timetable, slots: Slots) -> Test:
+def _by_design(test: Test, dummies: Dummies) -> Test:
     """Each series is tested with the regressors of the times that it shares with `x`."""
 
     def run(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
@@ -327,10 +328,13 @@ def _by_design(test: Test, timetable: Timetable, slots: Slots) -> Test:
             members = groups.take(alike.rows, axis=1)
             return test(spec_with(spec, alike.exog), aligned, members, call, shown)
 
-        terms = spec.null.trend_terms
-        return by_design(
-            one_design, groups_by_design(timetable, slots, aligned, groups, terms), call
-        )
+        found = dummies.for_series(aligned, call)
+        designs = [] if found is None else list(found.designs(aligned, groups))
+        alike = [each for each, _ in designs] or [Alike(np.arange(groups.shape[1]), None, OK)]
+        columns, periods = by_design(one_design, alike, call), np.zeros(groups.shape[1], np.int64)
+        for each, period in designs:
+            periods[each.rows] = period
+        return extended(columns, {"period": periods}) if dummies.periods.any() else columns
 
     return run
 
@@ -362,9 +366,7 @@ def _test(
     columns, names, single, options, sample = on_regressors(
         spec_for,
         test,
-        y,
-        x,
-        common,
+        read_regressions(y, None, x, common),
         {"stationary": stationary},
         of_a_pair.null.trend_terms,
         exog=exog,
@@ -376,28 +378,26 @@ def _test(
 def on_regressors(
     spec_for: Callable[[int], Any],
     test: Callable[[Any, Aligned, Integers, Call, bool], Columns],
-    y: Any,
-    x: Any,
-    common: Common,
+    units: Units,
     further_options: dict[str, Any],
     terms: int,
     with_clock: bool = False,
     exog: Any = None,
+    period: int | str | None = None,
 ) -> tuple[Columns, Any, bool, dict[str, Any], Sample]:
     """Test each series, or each window, with the regressors. Gives a result's parts and data."""
-    y, shape = unwrapped(y)
-    call, regressors = call_and_regressors(y, x, common)
+    call, sample, groups, labels, data, shape = units
     n_series = len(call.panel)
-    n_regressors = len(regressors)
-    spec = spec_for(n_regressors)
-    sample = Sample.of(call, y, (regressors, x), shape=shape)
-    if timetable := timetable_of_sample(exog, sample, call, y):
+    spec = spec_for(len(labels))
+    dummies = None
+    if exog is not None or period is not None:
+        dummies = Dummies.of(exog, period, terms, sample, call, data)
+    timetable = dummies.timetable if dummies and dummies.timetable.parts else None
+    if dummies and timetable:
         check_pvalues(call.pvalues)
-        timetable.check_rank(spec.null.trend_terms)
-        sample = sample._replace(exog=(timetable, Slots.of(sample, call)))
-        test = _by_design(test, *sample.exog)
-    shared = np.arange(n_series, n_series + n_regressors)[:, None]
-    groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
+        sample = sample._replace(exog=(timetable, dummies.slots))
+    if dummies:
+        test = _by_design(test, dummies if shape is None else dummies.of_one_period())
     timed, groups = with_a_clock(sample, groups) if with_clock else (sample, groups)
     about = "a status is about the series with its regressors, on their shared times"
 
@@ -419,11 +419,10 @@ def on_regressors(
         counts = count_statuses(np.bincount(columns["status"], minlength=1), "windows")
         about = f"{counts}, and {about}"
     if statuses.any() and call.errors != "ignore":
-        call.notes.append(about + _about_constants(sample.panels[1]))
+        call.notes.append(
+            about + (_about_constants(sample.panels[1]) if sample.units is None else "")
+        )
     call.notes += about_breaks(timetable, statuses, call)
     call.finish(statuses, spec.job.shortest + (timetable.most_columns if timetable else 0))
-    labels = tuple(map(regressors.name, range(n_regressors)))
-    if len(set(labels)) < n_regressors:
-        labels = tuple(range(n_regressors))
     options = described(spec.options, timetable) | {"regressors": labels} | further_options
     return columns, names, call.panel.single, options | call.options, sample

@@ -87,6 +87,17 @@ def by_regressor(result: Result, name: str) -> dict[Any, Reals]:
     return {x: result._public(result._columns[numbered(name, i)]) for i, x in names}
 
 
+def about_joined_gaps(row: Result) -> list[str]:
+    """For the page of one regression or system, which has no column `gaps`."""
+    gaps = int(row._columns["gaps"][0]) if "gaps" in row._columns else 0  # 0.3.0 stored none
+    if not gaps:
+        return []
+    counted = f"{gaps:,} values are" if gaps > 1 else "1 value is"
+    if row._options["missing"] == "interpolate":
+        return [f"{counted} missing, and interpolated."]
+    return [f"{counted} missing. Their times are left out, and the two sides of each gap joined."]
+
+
 def regression_relation(
     row: Any, tested: tuple[Any, ...], slopes: Mapping[Any, float], vector: int
 ) -> Relation:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastur._alignment.pace import in_steps
 from fastur._alignment.sample import Sample
-from fastur._cointegration.regressors import call_and_regressors
+from fastur._cointegration.units import read_regressions
 from fastur._core.calendar import Stamps
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common
@@ -153,8 +153,7 @@ class WithSpread(Result):
             call = Call(data, common)
             sample = Sample.of(call, data)
         else:
-            call, regressors = call_and_regressors(data, x, common)
-            sample = Sample.of(call, data, (regressors, x))
+            call, sample, *_ = read_regressions(data, None, x, common)
         call.warn()
         return sample
 
@@ -168,8 +167,11 @@ def _members(sample: Sample, relation: Relation) -> list[int]:
             f"the data must have one series of each name, and not so {listing(unclear)}"
         )
     members, order = [*map(names.index, wanted)], list(range(count - len(panel)))
-    if len(members) + len(order) != len(relation.weights):
+    regressors = len(order) if sample.units is None else len(sample.units) - 1
+    if len(members) + regressors != len(relation.weights):
         raise ValueError(f"x must hold the {len(relation.weights) - 1} regressors of the test")
+    if sample.units is not None:
+        return [*sample.units[:, members[0]].tolist()]
     fitted, given = list(relation.labels[1:]), [sample.panels[-1].name(i) for i in order]
     if len(order) > 1 and order not in (fitted, given):  # both have names
         if set(given) != set(fitted):

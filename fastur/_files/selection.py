@@ -23,6 +23,7 @@ def prepared(
     steps = {0: "", 1: "once", 2: "twice"}.get(options.diff, f"{options.diff} times")
     scale = ["logarithm"] * options.log + [f"differenced {steps}"] * bool(steps)
     report.scale, wanted, found, examples = ", ".join(scale), list[str](), set[str](), list[str]()
+    report.ids_were_named = bool(options.id_col)
     for panel, share in pieces:
         if isinstance(panel.names, list):
             told_apart(panel.names, report)
@@ -42,10 +43,12 @@ def prepared(
 
 
 def _chosen(panel: Panel, names: list[str], wanted: list[str], found: set[str]) -> Panel:
-    """The wanted names that it has are added to `found`."""
+    """The wanted names that it has are added to `found`. Any of several ids can be one."""
     keys, matches = list(map(heading_key, names)), []
+    ids = [list(map(str, each.tolist())) for each in getattr(panel.names, "ids", {}).values()]
     for name in wanted:
-        pool, key = (names, name) if name in names else (keys, heading_key(name))
+        pools = ((pool, name) for pool in (names, *ids) if name in pool)
+        pool, key = next(pools, (keys, heading_key(name)))
         matches += [position for position, other in enumerate(pool) if other == key]
         found.update([name] if key in pool else [])
     rows = np.array(list(dict.fromkeys(matches)), np.int64)

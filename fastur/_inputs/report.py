@@ -15,6 +15,7 @@ class Report:
     time_column: str | None = None
     value_columns: list[str] = dataclasses.field(default_factory=list)
     values_were_named: bool = False
+    ids_were_named: bool = False
     skipped: list[str] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
     doubts: list[str] = dataclasses.field(default_factory=list)

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from fastur._core.arguments import Trend, integer
-from fastur._core.options import checked, only, whole_number
+from fastur._core.options import Option, checked, only, whole_number
 from fastur._inference.critical_values import lost_rows
 from fastur._inference.register import PANEL_NULLS
 from fastur._inference.spec import Spec
@@ -16,7 +16,8 @@ from fastur.tables.lookup import Distribution
 _MOST_SERIES = 10_000_000
 BALANCED_OPTIONS = {
     "series": whole_number("how many the panel has", 2, _MOST_SERIES),
-    **only(OPTIONS, "trend", "lags", "max_lags"),
+    "trend": Option("c or ct; or n, except for ips and hadri"),
+    **only(OPTIONS, "lags", "max_lags"),
 }
 
 

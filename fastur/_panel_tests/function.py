@@ -7,7 +7,7 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.variables import check_one_variable
-from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend
+from fastur._core.arguments import ASYMPTOTIC, ROBUST, TEST_PVALUES, Trend, is_auto
 from fastur._core.options import Option, checked, choice
 from fastur._core.progress import progress_bar
 from fastur._core.warnings import quietly
@@ -25,6 +25,7 @@ from fastur._panel_tests.record import PanelTest, Running, tail_of
 from fastur._panel_tests.result import PanelTestResult
 from fastur._panel_tests.robust import robust_tail
 from fastur._panel_tests.units import aligned_units
+from fastur._report.trends import AUTO, has_a_trend
 from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Integers
 from fastur.kernels.runtime.status import DUPLICATE, OK
@@ -32,12 +33,19 @@ from fastur.kernels.unitroot.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
 LONGEST = 1_000_000
+_SHARE_TRENDING = 0.2  # about half as many seem to have a trend by chance
 OPTIONS = {  # what the last three may be depends on the test, so `panel_spec` checks them
     "test": choice(PANEL_TESTS)._replace(has_flag=False),
-    "trend": Option("c or ct; or n, except for ips and hadri"),
+    "trend": Option("auto, c or ct; or n, except for ips and hadri"),
     "lags": Option("a number or a rule"),
     "max_lags": Option("the top of a search for lags; hadri has none", metavar="N"),
 }
+
+
+def _plain_trend(call: Call) -> Trend:
+    """A line costs only power, but around a constant, growth that slows passes for a return."""
+    trending = np.count_nonzero(has_a_trend(call.panel, call))
+    return "ct" if trending > max(_SHARE_TRENDING * len(call.panel), 1) else "c"
 
 
 def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | None) -> Spec:
@@ -51,7 +59,7 @@ def panel_test(
     data: Any,
     test: str = "cips",
     *,
-    trend: Trend = "c",
+    trend: Trend = AUTO,
     lags: str | int | None = None,
     max_lags: int | None = None,
     **common: Unpack[Common],
@@ -71,7 +79,8 @@ def panel_test(
         test the null hypothesis that all have a unit root, and "hadri" that all are stationary.
         "cips" takes a common factor out first, so it tests what is each series' own.
     trend
-        "c" or "ct"; or "n" for "cips", "llc" and "fisher".
+        "c" or "ct"; or "n" for "cips", "llc" and "fisher". "auto" is "ct" if over a fifth of the
+        series, and at least two, plainly have a trend, as `report` judges it; otherwise "c".
     lags, max_lags
         For "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
         as for `kpss`. For the others, as for `adf`.
@@ -100,7 +109,7 @@ def panel_test(
     - Hadri (2000), Econometrics Journal 3, 148-161.
     """
     chosen = checked(OPTIONS, locals())
-    spec = panel_spec(**chosen.recorded)
+    spec = panel_spec(test, "c" if is_auto(trend) else trend, lags, max_lags)
     record = PANEL_TESTS[test]
     chosen_draws(test, common, None)
     call = Call(data, common, TEST_PVALUES)
@@ -109,6 +118,9 @@ def panel_test(
         raise ValueError(f"{test} has no textbook limit: pvalues must be 'robust' or 'finite'")
     if (longest := call.panel.lengths.max(initial=0)) > LONGEST:
         raise ValueError(f"a series has {longest:,} observations; the limit here is {LONGEST:,}")
+    if is_auto(trend):
+        chosen.recorded["trend"] = _plain_trend(call)
+        spec = panel_spec(**chosen.recorded)
     everything = aligned_units(call, data, spec.null.terms)
     rows, aligned, own, statuses = _usable(record, spec, everything, call)
 

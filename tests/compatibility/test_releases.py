@@ -22,7 +22,7 @@ NEW_DEFAULTS = {
     (f"fastur.{name}", "period") for name in ("classify", "models.fit", "models.compare")
 }
 NEW_DEFAULTS |= {("fastur.pairs", "direction"), ("fastur.report", "trend")}
-NEW_DEFAULTS |= {("fastur.johansen", "lags")}
+NEW_DEFAULTS |= {("fastur.johansen", "lags"), ("fastur.panel_test", "trend")}
 # Fields that TestResult declared, and that only one test's results ever had.
 FIELDS_OF_ONE_TEST = {
     "ZivotAndrewsResult": ("break_at", "break_time"),

@@ -16,7 +16,7 @@ from fastur._cli.exog import exog_option, without_exog
 from fastur._cli.flags.of_functions import function_options
 from fastur._cli.flags.several_series import window_options
 from fastur._cli.flags.shared import given, level, read_options
-from fastur._cli.reading import read_whole, tell_how_it_was_read, y_and_x
+from fastur._cli.reading import read_only, read_whole, tell_how_it_was_read, y_and_x
 from fastur._cli.runner import Outcome, Run, run_command
 from fastur._cli.views import ROWS_SHOWN
 from fastur._core.warnings import quietly
@@ -63,6 +63,7 @@ def _screen(
 
     def work(run: Run) -> Outcome:
         result = _on_file(arguments, function, client=run.client, **options)
+        run.output.document = result
 
         def figure() -> Any:
             return plot.rolling(result) if windows else plot.spread(result)
@@ -98,13 +99,16 @@ def run_bounds_test(arguments: argparse.Namespace) -> None:
     if windows := window_options(arguments):
         test = functools.partial(fastur.rolling, test=test, **windows)
 
+    read_only(arguments, arguments.y, arguments.x)
+
     def on_dataset(dataset: Dataset, **options: Any) -> Any:
-        y, x = y_and_x(dataset, arguments.y, arguments.x)
-        return test(y, x=x, **options)
+        return test(**y_and_x(dataset, arguments.y, arguments.x), **options)
 
     def work(run: Run) -> Outcome:
         result = _on_file(arguments, on_dataset, **options)
-        if len(result) == 1 and not windows and run.output.format == "table":
+        is_one = len(result) == 1 and not windows
+        run.output.document = result[0] if is_one else result
+        if is_one and run.output.format == "table":
             return Outcome(lambda: print(result[0]))
         alpha = level(arguments)
         _add_rows(run.output, result, result.reject(alpha))
@@ -117,7 +121,8 @@ def run_bounds_test(arguments: argparse.Namespace) -> None:
 def run_panel_test(arguments: argparse.Namespace) -> None:
     alpha = level(arguments)
     options = function_options(arguments)
-    panel_spec(arguments.test, options.get("trend", "c"), arguments.lags, arguments.max_lags)
+    trend = "c" if arguments.trend in (None, "auto") else arguments.trend
+    panel_spec(arguments.test, trend, arguments.lags, arguments.max_lags)
 
     def work(run: Run) -> Outcome:
         result = _on_file(arguments, fastur.panel_test, test=arguments.test, **options)
@@ -133,6 +138,7 @@ def _panel_outcome(run: Run, result: Any, advice: Advice, alpha: float) -> Outco
         f" {advice.if_rejected if rejected else advice.if_not}"
     )
     summary = _summary(result, alpha, finding)
+    run.output.document = result.series if run.arguments.each else result
     if run.arguments.each:
         _add_rows(run.output, result.series, result.series.reject(alpha))
         return Outcome(lambda: _show_rows(result.series), summary=summary)
@@ -150,13 +156,13 @@ def run_panel_cointegration(arguments: argparse.Namespace) -> None:
     windows = window_options(arguments)
     if arguments.value_col or (windows and arguments.each):
         raise ValueError("--y and --x take the place of --value-col, and --each has no windows")
-    arguments.value_col = [arguments.y, *arguments.x]
+    read_only(arguments, [arguments.y], arguments.x)
 
     def work(run: Run) -> Outcome:
         if not windows:
             result = _on_file(arguments, fastur.panel_cointegration, **options)
             return _panel_outcome(run, result, ADVICE, alpha)
-        result = _on_file(arguments, fastur.rolling, **options, **windows)
+        result = run.output.document = _on_file(arguments, fastur.rolling, **options, **windows)
         rejected = result.reject(alpha)
         _add_rows(run.output, result, rejected)
         finding = f"{rejected.sum():,} of {len(result):,} windows reject at {100 * alpha:g}%."

@@ -15,7 +15,7 @@ def add_long_run(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, fastur.long_run, OPTIONS)
     options.add_pvalues(parser)
     add_windows(parser)
-    options.add_output(parser)
+    options.add_output(parser, latex=True)
     options.add_reading(parser)
     options.add_running(parser)
 

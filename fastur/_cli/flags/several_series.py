@@ -55,7 +55,7 @@ def add_bounds(parser: argparse.ArgumentParser) -> None:
     add_exog(parser)
     options.add_pvalues(parser)
     add_windows(parser)
-    options.add_output(parser)
+    options.add_output(parser, latex=True)
     options.add_reading(parser)
     options.add_running(parser)
 
@@ -63,7 +63,7 @@ def add_bounds(parser: argparse.ArgumentParser) -> None:
 def _add_screening(parser: argparse.ArgumentParser) -> None:
     options.add_pvalues(parser)
     add_windows(parser)
-    options.add_output(parser, plot=True)
+    options.add_output(parser, plot=True, latex=True)
     options.add_reading(parser)
     options.add_running(parser, cluster=True)
 
@@ -95,7 +95,7 @@ def _add_whole_panel(parser: argparse.ArgumentParser, pvalues: Sequence[str]) ->
         "--each", action="store_true", help="give each series' own test instead of the panel's"
     )
     options.add_pvalues(parser, pvalues)
-    options.add_output(parser)
+    options.add_output(parser, latex=True)
     options.add_reading(parser)
     options.add_running(parser)
 

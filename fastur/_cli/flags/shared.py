@@ -98,7 +98,7 @@ def add_reading(parser: argparse.ArgumentParser, diff: bool = True) -> None:
         type=comma_list,
         action="extend",
         metavar="A,B",
-        help='keep only these series; "quote" a name with a comma',
+        help='keep only these series, or those with these ids; "quote" a name with a comma',
     )
     add("--log", action="store_true", help="take logarithms first")
     if diff:
@@ -118,9 +118,11 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     )
 
 
-def add_output(parser: argparse.ArgumentParser, plot: bool = False) -> None:
+def add_output(parser: argparse.ArgumentParser, plot: bool = False, latex: bool = False) -> None:
+    parser.set_defaults(has_latex=latex)
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="OUT", help="write to a .csv, .parquet or .json file")
+    endings = ".csv, .parquet, .json or .tex" if latex else ".csv, .parquet or .json"
+    add("-o", "--output", metavar="OUT", help=f"write to a {endings} file")
     add(
         "--format",
         choices=("table", "csv", "json"),

@@ -8,13 +8,16 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._cointegration.bounds.pvalues import TABLE_OPTIONS, hypothesis, tested_at_both_bounds
 from fastur._cointegration.bounds.result import RESTRICTED_TERMS, BoundsResult
+from fastur._cointegration.dummies import PERIOD
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import on_regressors, run_groups
 from fastur._cointegration.result import numbered
+from fastur._cointegration.units import read_regressions
+from fastur._core.arguments import ASYMPTOTIC, FINITE
 from fastur._core.options import checked, only, probability
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
-from fastur._inference.pvalues import job_for
+from fastur._inference.pvalues import columns_of, job_for
 from fastur._inference.register import Advice, register, spec_maker
 from fastur._inference.result import extended
 from fastur._inference.spec import Spec
@@ -27,6 +30,7 @@ from fastur.kernels.runtime.status import OK
 
 OPTIONS = {
     **only(TABLE_OPTIONS, "trend", "lags", "max_lags"),
+    "period": PERIOD,
     "alpha": probability("the level for `conclusion`"),
 }
 
@@ -39,12 +43,14 @@ OPTIONS = {
     joint=True,
 )
 def bounds_test(
-    y: Any,
-    x: Any,
+    data: Any = None,
+    x: Any = None,
     *,
+    y: Any = None,
     trend: str = "c",
     lags: str | int | Sequence[int] = "aic",
     max_lags: int | None = None,
+    period: int | str | None = "auto",
     exog: Any = None,
     alpha: float = 0.05,
     **common: Unpack[Common],
@@ -56,8 +62,9 @@ def bounds_test(
 
     Parameters
     ----------
-    y, x
-        As for `engle_granger`: one series or many, and one to five regressors that they share.
+    data, y, x
+        One series or many as `data` or `y`, with `x` as for `engle_granger`. Or a frame as `data`,
+        with `y` and `x` naming its columns: a long one gives a result for each id.
     trend
         The cases 1 to 5, as for `johansen`: "n", "rc", "c", "rt" or "ct".
     lags
@@ -65,6 +72,9 @@ def bounds_test(
         order for all the variables; or one for y and then for each regressor, which may have 0.
     max_lags
         By default 4, or less if that would leave under three observations for a coefficient.
+    period
+        For centred seasonal dummies, as in `johansen`: "auto" adds them if the dates imply a cycle,
+        and y or a regressor shows it. Both bounds are then simulated, once for each length.
     exog
         Deterministic regressors for the regression of the changes, in any form that `johansen`
         takes. Both bounds are simulated for them.
@@ -101,14 +111,23 @@ def bounds_test(
     def test(spec: Spec, aligned: Aligned, groups: Integers, call: Call, shown: bool) -> Columns:
         output = run_groups(job_for(spec.procedure, call.pvalues), aligned, groups, call, shown)
         name_short_overlaps(output.status, aligned.lengths[groups[0]], spec.job.shortest)
-        columns, rest = tested_at_both_bounds(spec.procedure, output, call, chosen.alpha)
+        procedure = spec.procedure
+        if call.pvalues == ASYMPTOTIC:  # centred seasonal dummies leave the limit as it is
+            procedure = procedure._replace(null=spec.null._replace(exog=None))
+        columns, rest = tested_at_both_bounds(procedure, output, call, chosen.alpha)
+        if procedure != spec.procedure:
+            finite = columns_of(spec.procedure, output, FINITE, call.threads)
+            columns["finite_pvalue"] = finite["pvalue"]
         columns["lags"] = np.where(output.status == OK, output.lags + 1, -1)
         return extended(columns, rest | _model(output, len(groups), trend))
 
-    further = {"alpha": chosen.alpha}
+    further = {"period": chosen.period, "alpha": chosen.alpha}
+    units, terms = read_regressions(data, y, x, common), terms_of(CASES.index(trend))
     columns, names, single, options, _ = on_regressors(
-        spec_for, test, y, x, common, further, terms_of(CASES.index(trend)), exog=exog
+        spec_for, test, units, further, terms, exog=exog, period=chosen.period
     )
+    periods = np.where(columns["status"] == OK, columns.get("period", 0), -1)
+    columns = extended(columns, {"period": periods})
     del options["statistic"], options["bound"]  # only the tables have those choices
     return BoundsResult(columns, names, single, options)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastur._cointegration.bounds.pvalues import CONCLUSIONS, FLAGGED, RELATION
-from fastur._cointegration.result import by_regressor
+from fastur._cointegration.result import about_joined_gaps, by_regressor
 from fastur._core.text import cell, coefficient, listing
 from fastur._inference.result import TestResult, pvalue_notes
 from fastur._results.field_types import Counts, Reals, Words
@@ -49,7 +49,7 @@ class BoundsResult(TestResult):
 
     _shown = (
         *("stat", "pvalue", "lower_pvalue", "finite_pvalue", "t_stat", "t_pvalue", "conclusion"),
-        *("orders", "nobs", "gaps", "status"),
+        *("orders", "period", "nobs", "gaps", "status"),
     )
 
     conclusion = Field[Words]("What F and t say together at alpha; empty if flagged.", CONCLUSIONS)
@@ -62,6 +62,7 @@ class BoundsResult(TestResult):
     t_lower_critical = Field[Reals]("Its lower bound at 5%.")
     orders = Tuples("The ARDL orders of y and then of each regressor; empty if flagged.", int)
     lags = Field[Counts]("The greatest of the orders; -1 if flagged.")
+    period = Field[Counts]("That of its seasonal dummies: 0 for none, and -1 if flagged.")
     adjustment = Field[Reals]("The coefficient of lagged y: minus the share of a gap that closes.")
     intercept = Field[Reals]("With trend='rc', the constant of the long-run relation.")
     intercept_error = Field[Reals]("Its standard error.")
@@ -80,6 +81,8 @@ class BoundsResult(TestResult):
 
     def _cells(self) -> Cells:
         cells = super()._cells()
+        if max(cells["period"], default=0) < 1:
+            del cells["period"]
         return cells | {"orders": [",".join(map(str, row)) or None for row in cells["orders"]]}
 
     def _findings(self) -> list[str]:
@@ -115,7 +118,9 @@ class BoundsResult(TestResult):
             f"{self._title()}\nARDL{self.orders} on {listing(regressors)}, with {self.nobs:,}"
             f" observations and an adjustment of {coefficient(self.adjustment)}"
         )
-        notes = self._findings()
+        if self.period:
+            heading += f"\nWith seasonal dummies (period={self.period})"
+        notes = self._findings() + about_joined_gaps(self)
         if self._columns["conclusion"][0] != RELATION:
             notes.append("Unless there is a relation, the long-run coefficients describe nothing.")
         if pvalue_notes(self):

@@ -7,13 +7,13 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.variables import check_one_variable
+from fastur._cointegration.dummies import PERIOD, Dummies
 from fastur._cointegration.groups.members import ABSENT
 from fastur._cointegration.groups.result import names_of_members
 from fastur._cointegration.groups.screening import Screen
 from fastur._cointegration.groups.shortlist import Wanted
 from fastur._cointegration.regressors import axis_of_few
 from fastur._cointegration.systems.baskets import baskets_of
-from fastur._cointegration.systems.dummies import PERIOD, Dummies
 from fastur._cointegration.systems.pvalues import (
     HYPOTHESIS,
     LAG_SEARCH,

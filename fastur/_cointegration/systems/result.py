@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fastur._cointegration.groups.result import GroupResult
+from fastur._cointegration.result import about_joined_gaps
 from fastur._cointegration.spread import Relation
 from fastur._cointegration.systems.relations import (
     Relations,
@@ -299,4 +300,5 @@ class JohansenResult(GroupResult):
         tables = [Table(self._ranks())]
         if relations := self._relations():
             tables.append(Table(relations, coefficient))
-        return Page(self._heading(), tables, self._finding().split("\n"), is_spaced=True)
+        notes = [*self._finding().split("\n"), *about_joined_gaps(self)]
+        return Page(self._heading(), tables, notes, is_spaced=True)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, Unpack, cast
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
-from fastur._alignment.sample import unwrapped
 from fastur._alignment.windows import Shape
 from fastur._cointegration.regressors import name_short_overlaps
 from fastur._cointegration.residual_tests import engle_granger_spec, regressions, run_groups
 from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.stationary import STATIONARY_CHOICES
+from fastur._cointegration.units import Units, read_units
 from fastur._core.arguments import FINITE, ROBUST, Trend, one_of
 from fastur._core.options import (
     BANDWIDTH,
@@ -24,6 +24,7 @@ from fastur._core.options import (
     whole_number,
 )
 from fastur._core.progress import progress_bar
+from fastur._core.timeline import stretches
 from fastur._engine.call import Call, Common, count_statuses
 from fastur._inference.bootstrap import BOOTSTRAP
 from fastur._inference.findings import Advice, about_pvalues, count_explained, finding
@@ -36,13 +37,13 @@ from fastur._panel_tests.cointegration.statistics import (
     Statistic,
     null_shape,
 )
-from fastur._panel_tests.cointegration.variables import Units, on_shared_times, read_units
 from fastur._panel_tests.dependence import cross_dependence
 from fastur._panel_tests.duplicates import later_copies
 from fastur._panel_tests.function import too_few_to_test
 from fastur._panel_tests.record import Redrawn, Running
 from fastur._panel_tests.result import PanelTestResult
 from fastur._results.result import Columns
+from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.job import Job
 from fastur.kernels.cointegration.panel_parts import PartsOptions
 from fastur.kernels.numerics.distribution import LEVELS
@@ -142,8 +143,7 @@ def panel_cointegration(
     """
     chosen = checked(OPTIONS, locals())
     one_of("pvalues", common.get("pvalues", ROBUST), PVALUES)
-    data, shape = unwrapped(data)
-    units = read_units(data, y, x, common, shape)
+    units = read_units(data, y, x, common)
     call = units.call
     record = COINTEGRATION_TESTS[test]
     formula = record.statistics[chosen.statistic]
@@ -151,8 +151,8 @@ def panel_cointegration(
     job = record.job(PartsOptions(chosen.trend, len(units.regressors), *search))
     tester = _Tester(formula, job, chosen, call)
     options = chosen.recorded | call.options | {"null_hypothesis": _HYPOTHESIS}
-    if shape is not None:
-        columns = _in_windows(tester, units, shape)
+    if units.shape is not None:
+        columns = _in_windows(tester, units, units.shape)
         names = ["panel"] * len(columns["status"])
         return cast(PanelTestResult, TestResult(columns, names, False, options))  # for `rolling`
 
@@ -249,7 +249,7 @@ class _Tester(NamedTuple):
 
 def _in_windows(tester: _Tester, units: Units, shape: Shape) -> Columns:
     """A row for each window of all the panel's times. `nobs` adds up the units that are tested."""
-    call, sample, groups, _ = units
+    call, sample, groups, *_ = units
 
     def test_window(copies: Aligned, count: int, shown: bool) -> Columns:
         each, rows = tester.screen(copies, groups)
@@ -276,3 +276,16 @@ def _in_windows(tester: _Tester, units: Units, shape: Shape) -> Columns:
         call.report_flagged(f"{partial:,} windows leave out units that cannot be tested in them")
     call.warn()
     return columns
+
+
+def on_shared_times(aligned: Aligned, groups: Integers) -> list[Aligned]:
+    """Each variable, with what its units have of all of them. Its largest value becomes ±1."""
+    values, _, index = aligned.block(groups)
+    index = index[:, np.argsort(index[ROW])]
+    slots = np.unique(aligned.shared_slots(groups)[0], return_inverse=True)[1]
+    offsets = np.append(0, index[LENGTH].cumsum())
+    variables = []
+    for starts in (index[START], *index[ROW + 1 :]):
+        kept = values[stretches(starts, index[LENGTH])]
+        variables.append(Aligned(kept / abs(kept).max(), offsets, slots[offsets[:-1]], slots))
+    return variables

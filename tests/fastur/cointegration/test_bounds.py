@@ -203,6 +203,8 @@ def test_a_window_is_the_call_on_it_alone():
 
 def test_the_command(cli):
     chosen = "bounds", fastur.datasets.path("danish_money"), "--x", "LRY,IBO,IDE"
+    assert cli(*chosen, "--y", "LRM").frame["period"].to_list() == [4]
+    chosen += "--period", "none"
     result = fastur.bounds_test(MONEY["LRM"], DEMAND)
     assert cli(*chosen, "--y", "LRM").frame["pvalue"].to_list() == [result.pvalue]
     assert "ARDL(3, 1, 3, 2)" in cli(*chosen, "--y", "LRM", "--format", "table").out

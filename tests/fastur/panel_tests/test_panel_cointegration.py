@@ -121,7 +121,7 @@ def test_stationary_series_are_not_called_cointegrated():
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        ((Y,), {}, "give two panels"),
+        ((Y,), {}, "give the data y and x"),
         ((Y, X[0, :4]), {}, "6 units and x has 4"),
         ((wide(Y), wide(X[0]).add_suffix("_gdp")), {}, "matched by name"),
         ((Y[:1], X[0, :1]), {}, "at least two"),

@@ -198,9 +198,9 @@ def test_fisher_is_nearly_chi_square():
 
 def test_each_series_has_its_own_test():
     panel = walks(10, 50)
-    assert_identical(quiet(fastur.panel_test, panel, "ips").series, fastur.adf(panel))
-    assert_identical(quiet(fastur.panel_test, panel, "hadri").series, fastur.kpss(panel))
-    short = quiet(fastur.panel_test, panel[:, :16], "ips", max_lags=6).series
+    assert_identical(quiet(fastur.panel_test, panel, "ips", trend="c").series, fastur.adf(panel))
+    assert_identical(quiet(fastur.panel_test, panel, "hadri", trend="c").series, fastur.kpss(panel))
+    short = quiet(fastur.panel_test, panel[:, :16], "ips", trend="c", max_lags=6).series
     assert_identical(short, fastur.adf(panel[:, :16], max_lags=3))
 
 

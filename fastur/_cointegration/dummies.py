@@ -16,15 +16,12 @@ from fastur._exog.designs import Alike, Slots, groups_by_design, timetable_of_sa
 from fastur._exog.terms import MOST_SEASONS
 from fastur._exog.timetable import Timetable
 from fastur._gaps.placing import AUTO
-from fastur._seasons.cycles import candidates
+from fastur._seasons.cycles import FEWEST_CYCLES_UNASKED, unasked_periods
 from fastur._seasons.finding import likely_seasons
 from fastur._seasons.kinds import FIXED_SEASON
 from fastur.kernels.likelihood import settings
 from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.status import OK
-
-_LONGEST_UNASKED = 52  # each season is a regressor
-_FEWEST_CYCLES_UNASKED = 4
 
 
 def _checked_period(name: str, given: Given) -> int | str | None:
@@ -55,12 +52,13 @@ class Dummies(NamedTuple):
     ) -> "Dummies | None":
         """None if no system can have any."""
         timetable = timetable_of_sample(exog, sample, call, data)
+        periods = np.zeros(len(sample.aligned.firsts), np.int64)
         if isinstance(period, str):
-            periods = candidates(sample.panels[0], period).short
-            periods[periods > _LONGEST_UNASKED] = 0
+            implied = np.concatenate([*map(unasked_periods, sample.panels)])
+            periods[: len(implied)] = implied
             are_seasonal = None
         else:
-            periods = np.full(len(call.panel), 0 if period in (None, 1) else period)
+            periods[:] = 0 if period is None or period == 1 else period
             are_seasonal = periods > 0
         if timetable is not None:
             timetable.check_rank(terms)
@@ -69,6 +67,11 @@ class Dummies(NamedTuple):
         else:
             return None
         return cls(timetable, Slots.of(sample, call), terms, periods, are_seasonal)
+
+    def of_one_period(self) -> "Dummies":
+        """For windows that copy any of the series in any order, and so cannot tell two cycles."""
+        periods = np.unique(self.periods[self.periods > 0])
+        return self._replace(periods=periods if len(periods) == 1 else np.zeros(1, np.int64))
 
     def for_series(self, aligned: Aligned, call: Call) -> "Dummies | None":
         """`aligned` has the call's series, or a copy of them for each of several windows."""
@@ -83,7 +86,7 @@ class Dummies(NamedTuple):
 
     def _show_seasons(self, aligned: Aligned, periods: Integers, call: Call) -> Flags:
         shown = np.zeros(len(periods), bool)
-        has_room = (periods > 0) & (aligned.lengths >= _FEWEST_CYCLES_UNASKED * periods)
+        has_room = (periods > 0) & (aligned.lengths >= FEWEST_CYCLES_UNASKED * periods)
         if not has_room.any():
             return shown
         panel, asking = self._by_place(aligned), call.on_one_thread()
