@@ -1,6 +1,7 @@
 """Whether a panel as a whole has a unit root."""
 
 import dataclasses
+import math
 from typing import Any, Unpack
 
 import numpy as np
@@ -33,7 +34,8 @@ from fastur.kernels.unitroot.kpss import kpss_job
 
 PANEL_TESTS = {"cips": CIPS, "ips": IPS, "llc": LLC, "fisher": FISHER, "hadri": HADRI}
 LONGEST = 1_000_000
-_SHARE_TRENDING = 0.2  # about half as many seem to have a trend by chance
+_SHARE_TRENDING = 0.2
+_BY_CHANCE = 0.1  # the share of random walks that seem to have a trend
 OPTIONS = {  # what the last three may be depends on the test, so `panel_spec` checks them
     "test": choice(PANEL_TESTS)._replace(has_flag=False),
     "trend": Option("auto, c or ct; or n, except for ips and hadri"),
@@ -44,8 +46,9 @@ OPTIONS = {  # what the last three may be depends on the test, so `panel_spec` c
 
 def _plain_trend(call: Call) -> Trend:
     """A line costs only power, but around a constant, growth that slows passes for a return."""
-    trending = np.count_nonzero(has_a_trend(call.panel, call))
-    return "ct" if trending > max(_SHARE_TRENDING * len(call.panel), 1) else "c"
+    count, trending = len(call.panel), np.count_nonzero(has_a_trend(call.panel, call))
+    by_chance = _BY_CHANCE * count + 3 * math.sqrt(_BY_CHANCE * (1 - _BY_CHANCE) * count)
+    return "ct" if trending > max(_SHARE_TRENDING * count, by_chance) else "c"
 
 
 def panel_spec(test: str, trend: Trend, lags: str | int | None, max_lags: int | None) -> Spec:
@@ -80,7 +83,7 @@ def panel_test(
         "cips" takes a common factor out first, so it tests what is each series' own.
     trend
         "c" or "ct"; or "n" for "cips", "llc" and "fisher". "auto" is "ct" if over a fifth of the
-        series, and at least two, plainly have a trend, as `report` judges it; otherwise "c".
+        series, and more than by chance, have a trend as `report` judges it; otherwise "c".
     lags, max_lags
         For "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
         as for `kpss`. For the others, as for `adf`.

@@ -292,7 +292,11 @@ def test_t_stat_with_no_significant_lag_gives_zero():
 
 def test_the_minimum_for_seasonal_tests():
     series = [walks(n) for n in (24, 25, 35, 36)]
-    assert quiet(fastur.canova_hansen, series, 12).status.tolist() == ["too_short"] * 3 + ["ok"]
+    as_given = quiet(fastur.canova_hansen, series, 12, differences=0)
+    assert as_given.status.tolist() == ["too_short"] * 3 + ["ok"]
+    with pytest.raises(ValueError, match="fewer than the 37 observations"):
+        fastur.canova_hansen(series[-1], 12, errors="raise")
+    assert fastur.canova_hansen(walks(37), 12).status == "ok"
     published = quiet(fastur.classify, series, period=12, method="tdt")
     assert published.status.tolist() == ["too_short"] * 3 + ["ok"]
     assert fastur.classify(series, period=12).status.tolist() == ["ok"] * 4  # a wave needs less

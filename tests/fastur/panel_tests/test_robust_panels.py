@@ -223,4 +223,4 @@ def test_a_panel_that_plainly_trends_gets_a_trend(test):
 def test_few_panels_get_a_trend_by_chance():
     panels = [*walks(40, 3, 60), *walks(40, 20, 60, seed=1)]
     results = [fastur.panel_test(panel, "hadri", pvalues="asymptotic") for panel in panels]
-    assert np.mean([result.options["trend"] == "ct" for result in results]) < 0.08
+    assert np.mean([result.options["trend"] == "ct" for result in results]) < 0.04

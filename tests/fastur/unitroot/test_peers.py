@@ -27,7 +27,7 @@ def fastur_value(y, what, period):
     return {
         "kpss": lambda: fastur.kpss(y, trend=rest[0], lags=rest[1]).stat,
         "ndiffs": lambda: fastur.ndiffs(y, pvalues="asymptotic"),
-        "ch": lambda: fastur.canova_hansen(y, period, form=rest[0]).stat,
+        "ch": lambda: fastur.canova_hansen(y, period, form=rest[0], differences=0).stat,
         "seasonal": lambda: fastur.seasonal_strength(y, period),
         "nsdiffs": lambda: fastur.nsdiffs(y, period),
     }[name]()
