@@ -12,10 +12,11 @@ import numpy as np
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
-from fastur.kernels.batch.load import load
+from fastur.kernels.batch.load import gather, load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.robust.summaries import (
+    FETCHED_IN_A_SUMMARY,
     OF_THE_TEST,
     SUMMARIES,
     Noise,
@@ -36,6 +37,7 @@ class Admission(NamedTuple):
     shortest: int
     accepts_constant: bool
     fetches_ahead: bool
+    is_given_a_number: bool
 
 
 # A job's settings are its Admission, its Preparation, its Noise and its options, in that order.
@@ -91,7 +93,8 @@ def _loaded(
     source: Span, starts: Span, step: int, upcoming: Any, fetched: int, y: Span
 ) -> tuple[Series, Real]:
     extent = load(source, starts, step, upcoming, fetched, y)
-    return standardise(y, extent, source[upcoming[fetched % len(upcoming)] :])
+    ahead = source[upcoming[fetched] :] if fetched < len(upcoming) else floats_of(y)
+    return standardise(y, extent, ahead)
 
 
 @inline
@@ -157,11 +160,11 @@ def _block_loop(width: int) -> Entry:
         results = len(reals) + len(counts)
         arena = np.empty((results + longest + work + 1) * width + plan)
         cells, floats = as_cells(arena), span_of(arena)
-        memory = Memory(cells[results + longest :][:work], floats[len(floats) - plan :], regressors)
+        scratch, planned = cells[results + longest :][:work], floats[len(floats) - plan :]
         lane_reals, lane_counts = cells[: len(reals)], cells[len(reals) : results]
         own_reals = lane_reals[: len(reals) - (SUMMARIES if summariser else 0)]
         summaries = lane_reals[len(own_reals) :]
-        memory.plan[0] = 0.0
+        planned[0] = 0.0
         positions = np.empty(2 * width, np.int64)
         starts: Any = span_of(positions)[:width]
         upcoming: Any = span_of(positions)[width:]
@@ -177,6 +180,11 @@ def _block_loop(width: int) -> Entry:
         first, flagged = 0, False
         while first < count:
             n, size = lengths[first], _group_size(lengths, first, width)
+            given = cells.zero
+            if admission.is_given_a_number:
+                _note_starts(rows, first, size, starts)
+                given = gather(cells, span_of(reals), starts, 0)
+            memory = Memory(scratch, planned, regressors, size, given)
             following = first + size if first + size < count else first
             _note_starts(table, first, size, starts)
             _note_starts(table, following, _group_size(lengths, following, width), upcoming)
@@ -187,6 +195,8 @@ def _block_loop(width: int) -> Entry:
                 fetched = width  # of the next group, while this one loads
                 if adjoining:
                     fetched = 0 if admission.fetches_ahead else while_loading
+                    if summariser:
+                        fetched = max(fetched - FETCHED_IN_A_SUMMARY, 0)
                 series, status = _loaded(
                     source, starts, step, upcoming, fetched, cells[results:][:n]
                 )
