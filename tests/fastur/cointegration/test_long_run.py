@@ -291,14 +291,15 @@ def test_the_command(cli):
     assert "no series is named 'z'" in cli(*command, "--y", "z").error
 
 
-def test_the_command_names_a_regressor_that_differs_by_id(cli, tmp_path):
+def test_the_command_takes_a_regressor_that_differs_by_id(cli, tmp_path):
     y, x = walks(2, 120)
     columns = {"id": np.repeat(["a", "b"], 60), "year": [*range(1960, 2020)] * 2}
     pd.DataFrame(columns | {"wage": y, "price": x}).to_csv(
         file := tmp_path / "long.csv", index=False
     )
     for command in ("long-run", "bounds"):
-        assert "such as 'a / price'" in cli(command, file, "--y", "wage", "--x", "price").error
+        assert cli(command, file, "--y", "wage", "--x", "price").frame["id"].to_list() == ["a", "b"]
+        assert "--y must name one variable" in cli(command, file, "--x", "price").error
     frame = cli("long-run", file, "--y", "a / wage", "--x", "a / price").frame
     assert frame["coefficient"][0] == pytest.approx(quiet(long_run, y[:60], x[:60]).coefficients[0])
 

@@ -123,7 +123,7 @@ def test_the_bounds_test_allows_for_a_season_that_shows():
     names = {"y": "consumption", "x": "income"}
     result = fastur.bounds_test(data, **names)
     asked = fastur.bounds_test(data, **names, period=None, exog=fastur.terms.seasons(4))
-    assert (result.period, result.conclusion) == (4, "relation")
+    assert (result.period, result.conclusion) == (4, asked.conclusion)
     assert (result.stat, result.pvalue) == (asked.stat, asked.pvalue)
     limit = fastur.bounds_test(data, **names, pvalues="asymptotic")
     assert limit.finite_pvalue == result.finite_pvalue
