@@ -7,7 +7,6 @@ import numpy as np
 
 from fastur._alignment.meeting import comparable_times
 from fastur._alignment.pace import Pace, take_out_leaps
-from fastur._alignment.windows import Windows, window_panel
 from fastur._core.blocks import series_in_a_block
 from fastur._core.panel import Panel, Ragged
 from fastur._core.timeline import stretches
@@ -67,7 +66,7 @@ class Aligned(NamedTuple):
             return self
         lengths = self.lengths[rows]
         points = stretches(self.offsets[rows], lengths)
-        part = self._on_fewer_slots(self.values[points], lengths, self.all_slots()[points])
+        part = self.on_fewer_slots(self.values[points], lengths, self.all_slots()[points])
         return part._replace(
             gaps=None if self.gaps is None else self.gaps[rows],
             places=None if self.places is None else self.places[points],
@@ -101,7 +100,7 @@ class Aligned(NamedTuple):
             refused = np.flatnonzero(lacks_too_much(gaps, lengths) & (lengths > 2))
             # Not their ends, or trimming would leave nothing to flag.
             values[stretches(_offsets(lengths)[refused] + 1, lengths[refused] - 2)] = np.nan
-        kept = self._on_fewer_slots(values, lengths, self.all_slots()[observed])
+        kept = self.on_fewer_slots(values, lengths, self.all_slots()[observed])
         if policy != AUTO or terms < 2 or self.has_holes is None or not self.has_holes.any():
             return kept._replace(gaps=gaps)
         places = stretches(0 * lengths, self.lengths) if self.places is None else self.places
@@ -109,43 +108,16 @@ class Aligned(NamedTuple):
         # With slots, a block is a copy.
         return kept._replace(slots=kept.all_slots(), gaps=gaps, has_holes=self.has_holes, pace=pace)
 
-    def between(self, series: Integers, lows: Integers, highs: Integers) -> "Aligned":
-        """What each of these has from a slot up to another, as a trimmed series of its own."""
-        if self.slots is None:
-            firsts, lengths = self.firsts[series], self.lengths[series]
-            starts, stops = (np.clip(at - firsts, 0, lengths) for at in (lows, highs))
-        else:
-            span = int(highs.max(initial=0) + self.slots.max(initial=0)) + 1
-            keys = self.slots + (span * np.arange(len(self.firsts))).repeat(self.lengths)
-            found = (keys.searchsorted(at + span * series) for at in (lows, highs))
-            starts, stops = (points - self.offsets[series] for points in found)
-        windows = window_panel(self.panel(), Windows(series, starts, stops - starts))
-        own = trimmed(windows, 1)
-        values, offsets = own.end_to_end(), _offsets(own.lengths)
-        starts = starts + own.skips
-        gaps = self._gaps_between(series, self.offsets[series] + starts, own.lengths)
-        if self.slots is None:
-            part = Aligned(values, offsets, firsts + starts, None, origins=self.origins)
-        else:
-            points = stretches(self.offsets[series] + starts, own.lengths)
-            part = self._on_fewer_slots(values, own.lengths, self.slots[points])
-        has_holes = None if self.has_holes is None else self.has_holes[series] & (gaps > 0)
-        return part._replace(gaps=gaps, has_holes=has_holes)
+    def without_blanks(self) -> "Aligned":
+        """Only the values, in the slots that they have."""
+        if (observed := ~np.isnan(self.values)).all():
+            return self
+        offsets = _offsets(observed)[self.offsets]
+        return Aligned(self.values[observed], offsets, self.firsts, self.all_slots()[observed])
 
-    def _on_fewer_slots(self, values: Floats, lengths: Integers, slots: Integers) -> "Aligned":
+    def on_fewer_slots(self, values: Floats, lengths: Integers, slots: Integers) -> "Aligned":
         part = _on_slots(values, lengths, slots)
         return part if self.origins is None else part._replace(origins=self.origins[part.origins])
-
-    def _gaps_between(self, series: Integers, starts: Integers, lengths: Integers) -> Integers:
-        """No more than the whole series has, since its NaN may be no gaps at all."""
-        if self.gaps is None or not self.gaps.any():
-            return np.zeros(len(series), np.int64)
-        starts = np.where(lengths > 0, starts, 0)
-        blanks, last = _offsets(np.isnan(self.values)), starts + np.maximum(lengths - 1, 0)
-        gaps: Integers = blanks[last] - blanks[starts]
-        if self.places is not None:
-            gaps += self.places[last] - self.places[starts] - (last - starts)
-        return np.minimum(gaps, self.gaps[series])
 
     def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
         """The slots that each group's series all have, end to end, and how many they are."""

@@ -1,23 +1,20 @@
 """The series of one call on their common axis of time, and the windows that `rolling` asks for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastur._alignment.aligned import Aligned, align_trimmed, check_positions
 from fastur._alignment.labels import on_their_labels
-from fastur._alignment.windows import MOST_WINDOWS, Shape, Windows, as_ends, map_windows, windows_of
+from fastur._alignment.windows import Shape, as_ends
 from fastur._core.calendar import Stamps, no_time
 from fastur._core.panel import Panel
 from fastur._engine.call import Call
-from fastur._gaps.placing import in_own_frequencies, trimmed, with_a_row_for_each_place
+from fastur._gaps.placing import in_own_frequencies, trimmed
 from fastur._inputs.libraries import library_of
 from fastur._inputs.returned import library_for
-from fastur._results.result import Columns
 from fastur.kernels.runtime.arrays import Integers
-
-_POINTS_IN_A_BATCH = 2**21
 
 
 class InWindows(NamedTuple):
@@ -40,18 +37,11 @@ class Sample(NamedTuple):
     exog: Any = None  # a test's own regressors: their `Timetable`, and the `Slots` to read it at
 
     @classmethod
-    def of(
-        cls, call: Call, data: Any, *others: tuple[Panel, Any], shape: Shape | None = None
-    ) -> "Sample":
-        """Each of the `others` is a panel and the data that it was read from.
-
-        With a `shape` it is to be cut into windows, which hold the same times in any form of data.
-        """
+    def of(cls, call: Call, data: Any, *others: tuple[Panel, Any]) -> "Sample":
+        """Each of the `others` is a panel and the data that it was read from."""
         given = on_their_labels([(call.panel, data), *others])
         check_positions(given)
         panels = [in_own_frequencies(panel, call.gaps, call.threads) for panel in given]
-        if shape is not None and all(panel.timeline is not None for panel in given):
-            panels = [with_a_row_for_each_place(panel, call.gaps, call.threads) for panel in panels]
         panels = [trimmed(panel, call.threads) for panel in panels]
         aligned = align_trimmed(panels, given, call.notes, call.threads)
         length = int(call.panel.lengths.max(initial=0))
@@ -71,49 +61,6 @@ class Sample(NamedTuple):
         none = np.full(1, no_time(stamps.dtype, -1), stamps.dtype)
         times: Stamps = np.concatenate([stamps[firsts], none])[slots]
         return times
-
-    def windows(self, shape: Shape, groups: Integers | None) -> Windows:
-        """Windows of the times that each group shares, or without groups, of all the times."""
-        if groups is None:
-            slots = self.aligned.all_slots()
-            slots = np.arange(slots.min(), slots.max() + 1) if len(slots) else slots
-            lengths = np.array([len(slots)])
-        else:
-            slots, lengths = self.aligned.shared_slots(groups)
-        which, starts, sizes = windows_of(lengths, 0 * lengths, shape)
-        firsts = (lengths.cumsum() - lengths)[which] + starts
-        slots = np.append(slots, -1)
-        highs = np.where(lengths[which] > 0, slots[firsts + sizes - 1] + 1, 0)
-        lows = np.where(sizes > 0, slots[firsts], highs)
-        return Windows(which, lows, highs - lows)
-
-    def map_windows(
-        self,
-        test: Callable[[Aligned, int, bool], Columns],
-        windows: Windows,
-        groups: Integers,
-        call: Call,
-        most: int = MOST_WINDOWS,
-        terms: int = 0,
-    ) -> Columns:
-        """`test`'s rows, each with the `end` of its window. A column of `groups` has its members.
-
-        `test` gets a copy of the members for one window after another, the number of windows, and
-        whether to show its progress. It gives a row for each, or numbers them in a column `window`.
-        `terms` are those of its trend.
-        """
-        size = len(groups)
-
-        def test_batch(batch: Windows, shown: bool) -> Columns:
-            members = groups[:, batch.series].T.ravel()
-            lows = batch.starts.repeat(size)
-            copies = self.aligned.between(members, lows, lows + batch.lengths.repeat(size))
-            rows = test(copies.mended(call.gaps, call.threads, terms), len(batch.series), shown)
-            return {"end": batch.lasts[rows.pop("window", slice(None))]} | rows
-
-        points = max(_POINTS_IN_A_BATCH // size, 1)
-        columns = map_windows(test_batch, windows, call.progress, points, most)
-        return columns | {"end": self.times(columns["end"])}
 
 
 def _index_of(data: Any, panel: Panel) -> Any:

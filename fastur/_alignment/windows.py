@@ -12,10 +12,13 @@ from fastur._core.calendar import Stamps
 from fastur._core.names import Names
 from fastur._core.options import switch, whole_number
 from fastur._core.panel import Panel
+from fastur._core.timeline import stretches
+from fastur._gaps.placing import FLAG, INTERPOLATE, count_blanks, trimmed
 from fastur._results.records import for_polars
 from fastur._results.result import Columns, name_array, stacked
 from fastur.kernels.batch.block import LENGTH, START, Block
 from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 MOST_WINDOWS = 50_000_000
 WINDOW_OPTIONS = {
@@ -68,6 +71,37 @@ def windows_of(lengths: Integers, skips: Integers, shape: Shape) -> Windows:
     if expanding:
         return Windows(series, firsts[series], sizes + moves)
     return Windows(series, firsts[series] + moves, sizes)
+
+
+def counts_blanks(policy: int) -> bool:
+    """Whether a NaN takes up a place in a window.
+
+    By default it cannot: an absent row must mean the same, and only later times might show whether
+    that is a gap, a holiday or a day that is always closed.
+    """
+    return policy in (FLAG, INTERPOLATE)
+
+
+def windows_of_series(panel: Panel, shape: Shape, policy: int, threads: int | None) -> Windows:
+    """In the rows as given, from a value to a value unless the `policy` counts blanks."""
+    inner = trimmed(panel, threads)
+    assert inner.skips is not None
+    blanks = 0 * inner.lengths if counts_blanks(policy) else count_blanks(inner, threads)
+    effort = 4 * int(inner.lengths.sum()) // shape.step
+    windows = interruptibly(effort, windows_of, inner.lengths - blanks, inner.skips, shape)
+    if not blanks.any():
+        return windows
+    holed = inner.subset(np.flatnonzero(blanks))
+    assert holed.skips is not None
+    rows_of_values = stretches(holed.skips, holed.lengths)[~np.isnan(holed.end_to_end())]
+    counts = np.where(blanks > 0, inner.lengths - blanks, 0)
+    moved = np.flatnonzero(blanks[windows.series])
+    shifts = (counts.cumsum() - counts - inner.skips)[windows.series[moved]]
+    stops = rows_of_values[windows.lasts[moved] + shifts] + 1
+    firsts = rows_of_values.take(windows.starts[moved] + shifts, mode="clip")
+    windows.starts[moved] = np.where(windows.lengths[moved] > 0, firsts, stops)
+    windows.lengths[moved] = stops - windows.starts[moved]
+    return windows
 
 
 def map_windows(

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, Unpack
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
+from fastur._alignment.cutting import Cutter
 from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.windows import names_of_rows
 from fastur._cointegration.clock import with_a_clock
@@ -390,7 +391,7 @@ def on_regressors(
     n_series = len(call.panel)
     n_regressors = len(regressors)
     spec = spec_for(n_regressors)
-    sample = Sample.of(call, y, (regressors, x), shape=shape)
+    sample = Sample.of(call, y, (regressors, x))
     if timetable := timetable_of_sample(exog, sample, call, y):
         check_pvalues(call.pvalues)
         timetable.check_rank(spec.null.trend_terms)
@@ -398,21 +399,25 @@ def on_regressors(
         test = _by_design(test, *sample.exog)
     shared = np.arange(n_series, n_series + n_regressors)[:, None]
     groups = np.vstack([np.arange(n_series), shared.repeat(n_series, 1)])
-    timed, groups = with_a_clock(sample, groups) if with_clock else (sample, groups)
     about = "a status is about the series with its regressors, on their shared times"
+
+    def test_groups(aligned: Aligned, members: Integers, shown: bool) -> Columns:
+        if with_clock:
+            aligned, members = with_a_clock(aligned, members)
+        return test(spec, aligned.mended(call.gaps, call.threads, terms), members, call, shown)
 
     def test_copies(copies: Aligned, count: int, shown: bool) -> Columns:
         members = np.arange(count * len(groups)).reshape(count, len(groups)).T
-        return test(spec, copies, members, call, shown)
+        return test_groups(copies, members, shown)
 
     if shape is None:
-        aligned = timed.aligned.mended(call.gaps, call.threads, terms)
-        columns = test(spec, aligned, groups, call, True)
+        columns = test_groups(sample.aligned, groups, True)
         names = call.panel.names
         statuses = columns["status"]
     else:
-        windows = timed.windows(shape, groups)
-        columns = timed.map_windows(test_copies, windows, groups, call, terms=terms)
+        cutter = Cutter(sample, shape, call, terms)
+        windows = cutter.windows(groups)
+        columns = cutter.map_windows(test_copies, windows, groups)
         names = names_of_rows(call.panel.names, windows.series)
         statuses = np.zeros(n_series, np.int64)
         np.maximum.at(statuses, windows.series, columns["status"])

@@ -103,6 +103,12 @@ def trimmed(panel: Panel, threads: int | None) -> Panel:
     return _trimmed(panel, _measured(panel, 2, threads))
 
 
+def count_blanks(panel: Panel, threads: int | None) -> Integers:
+    """The NaN inside each series."""
+    blanks: Integers = _measured(panel, 3, threads)[2]
+    return blanks
+
+
 def _measured(panel: Panel, fields: int, threads: int | None) -> Integers:
     extents = np.empty((fields, len(panel)), np.int64)
     if len(panel) == 1:
@@ -233,19 +239,6 @@ def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
     moves = (survey.is_coarser | (survey.blanks > survey.gaps)) & (policy in (AUTO, DROP))
     moves &= (survey.grids.strays == 0) & survey.fills_a_third
     return on_grids(in_own_units(panel, survey.is_coarser), survey.grids, moves)
-
-
-def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) -> Panel:
-    """To be cut into windows, which then hold the same times in any form of the data."""
-    if panel.timeline is None or policy not in (AUTO, DROP):
-        return panel
-    if (survey := survey_of(panel, policy, threads)).grids is None:
-        return panel
-    fates = _fates(survey, AUTO, by_date=False)
-    is_open = (fates == REFUSED) & ~survey.is_uneven & survey.fills_a_third
-    fates = np.where(is_open, DRAWN, np.where(fates == REFUSED, NO_GAPS, fates))
-    moved = on_grids(survey.panel, survey.grids, _may_move(survey, fates))
-    return laid_out(moved, survey.gaps, survey.observed, fates, threads).panel.packed()
 
 
 def place(

@@ -15,7 +15,7 @@ from fastur._alignment.windows import (
     map_windows,
     names_of_rows,
     window_panel,
-    windows_of,
+    windows_of_series,
 )
 from fastur._cointegration.bounds.function import bounds_test
 from fastur._cointegration.groups.pairs import PairsResult, pairs
@@ -31,7 +31,7 @@ from fastur._core.panel import Panel
 from fastur._core.warnings import quietly
 from fastur._engine.call import Call, count_statuses
 from fastur._exog.timetable import timetable_of
-from fastur._gaps.placing import MISSING_POLICIES, trimmed, with_a_row_for_each_place
+from fastur._gaps.placing import MISSING_POLICIES
 from fastur._inference.register import JOINT_TESTS, TESTS
 from fastur._inference.result import TestResult
 from fastur._inputs.options import Layout
@@ -50,7 +50,6 @@ from fastur._verdicts.classify import classify
 from fastur._verdicts.diagnose import diagnose
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.result import Classification
-from fastur.kernels.runtime.pool import interruptibly
 
 _POINTS_IN_A_CALL = 2**26
 _POINTS_IN_A_DATED_CALL = 2**20  # `classify` copies windows that lack some of their dates
@@ -178,7 +177,7 @@ def rolling(
 ) -> Any:
     """Run a test on each moving window of each series, to see how its answer changes over time.
 
-    Windows overlap, so their rejections are far from independent.
+    No window depends on later data. Windows overlap, so their rejections are far from independent.
 
     Parameters
     ----------
@@ -189,7 +188,7 @@ def rolling(
         `engle_granger`, `phillips_ouliaris`, `bounds_test` or `long_run`, with `x=`. Pass the
         function or its name. For `panel_cointegration`, pass "westerlund" or "pedroni".
     window
-        The observations in a window, with any gaps. The first window starts at a series' first.
+        The values in a window, which also spans any gaps among them.
     step
         The observations from one window to the next.
     expanding
@@ -232,12 +231,8 @@ def rolling(
     if options.get("exog") is not None:
         options["exog"] = timetable_of(options["exog"], call.panel, data, call.progress)
     policy = MISSING_POLICIES.index(sample.options["missing"])
-    panel = with_a_row_for_each_place(call.panel, policy, call.threads)
-    panel = panel if panel.skips is None else panel.packed()
-    inner = trimmed(panel, call.threads)
-    windows = interruptibly(
-        4 * int(inner.lengths.sum()) // shape.step, windows_of, inner.lengths, inner.skips, shape
-    )
+    panel = call.panel
+    windows = windows_of_series(panel, shape, policy, call.threads)
     holed = panel.timeline is not None and panel.timeline.absent.any()
     points = _POINTS_IN_A_DATED_CALL if holed and "period" in sample.options else _POINTS_IN_A_CALL
 

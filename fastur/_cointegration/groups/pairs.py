@@ -30,6 +30,7 @@ from fastur._interface.spelling import option
 from fastur._results.field_types import Counts, Reals
 from fastur._results.result import Columns, Field
 from fastur.kernels.batch.job import Job
+from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime import status
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -79,7 +80,7 @@ class PairsResult(GroupResult):
 
     first = Field[Any]("The name of the series that is regressed on `second`.")
     second = Field[Any](
-        "The name of the other. With direction='first', it is the later in the input."
+        "The name of the other. With direction='first' or in `rolling`, the later in the input."
     )
     stat = Field[Reals]("The Engle-Granger statistic.")
     slope = Field[Reals]("The spread is first - slope * second - intercept.")
@@ -97,6 +98,7 @@ class PairsResult(GroupResult):
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
     pvalues: str
+    keeps_order: bool  # the fit is of the earlier series on the later, whichever way is stronger
     stationary: Flags | None = None  # for each series, if its pairs are to be flagged
 
     @property
@@ -109,6 +111,8 @@ class _PairTest(NamedTuple):
         if self.stationary is not None:
             flag_stationary_members(output, self.stationary[members])
         tested = columns_of(procedure, output, self.pvalues, threads)
+        if self.keeps_order:
+            self._refit_reversed(aligned, members, output)
         columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
@@ -119,6 +123,15 @@ class _PairTest(NamedTuple):
             "gaps": output.gaps.astype(np.int32),
             "status": output.status.astype(np.int8),
         }
+
+    def _refit_reversed(self, aligned: Aligned, members: Integers, output: Output) -> None:
+        rows = np.flatnonzero((output.is_reversed == 1) & (output.status == status.OK))
+        if len(rows):
+            one_way = engle_granger_spec(*self.options[:-1]).job
+            refit = aligned.run(one_way, members.take(rows, axis=1))
+            for name in ("slope", "intercept", "persistence"):
+                output.get(name)[rows] = refit.get(name)
+        output.is_reversed[:] = 0
 
 
 @public
@@ -186,7 +199,7 @@ def pairs(
     check_one_variable(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test = _PairTest(of_a_pair, call.pvalues)
+    test = _PairTest(of_a_pair, call.pvalues, keeps_order=shape is not None)
     wanted = Wanted(chosen.max_pvalue, chosen.top, MOST_ROWS, True)
     culprits: set[int] = set()  # the series that are stationary, in any window
 
@@ -198,7 +211,7 @@ def pairs(
     groups = Subsets(len(call.panel), 2)
     preparation = prepare if stationary == "flag" else None
     screen = Screen(test, groups, wanted, call, client, "pairs", chosen.trend, preparation)
-    columns = screen.run(sample := Sample.of(call, data, shape=shape), shape)
+    columns = screen.run(sample := Sample.of(call, data), shape)
 
     names = listing([call.panel.name(row) for row in sorted(culprits)])
     screen.finish(

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
+from fastur._alignment.cutting import Cutter
 from fastur._alignment.sample import Sample
 from fastur._alignment.windows import Shape, joined
 from fastur._cointegration.groups.members import ABSENT, Listed, Subsets
@@ -82,9 +83,11 @@ class Screen:
     terms: int  # of the test's trend
     # For a test that first learns something of each series: it gives the test to run on them.
     prepare: Callable[[Aligned], GroupTest] | None = None
+    is_one_system: bool = False  # its windows are of the times that all the series share
 
     def __post_init__(self) -> None:
         self._tally, self._lock = np.zeros(len(status.NAMES), np.int64), threading.Lock()
+        self._unfilled = ""  # a further cause of too few observations
         self._check_room(1)
 
     def _check_room(self, windows: int) -> None:
@@ -102,21 +105,23 @@ class Screen:
         call = self.call
         count = self.groups.total
         if shape is None:
-            aligned = sample.aligned.mended(call.gaps, call.threads, self.terms)
-            return self._ranked(aligned, 1, call.progress)
+            return self._ranked(sample.aligned, 1, call.progress)
 
         def test_copies(copies: Aligned, windows: int, shown: bool) -> Columns:
             rows = self._ranked(copies, windows, shown)
             return rows | {"window": rows["number"] // count}
 
         alone = self.groups.members(np.zeros(1, np.int64)) if count == 1 else None
-        windows = sample.windows(shape, alone)
+        cutter = Cutter(sample, shape, call, self.terms)
+        windows = cutter.windows(alone)
         self._check_room(len(windows.series))
         everyone = np.arange(len(call.panel))[:, None]
         most = max(_MOST_AT_HAND // count, 1)
-        return sample.map_windows(test_copies, windows, everyone, call, most, self.terms)
+        self._unfilled = f", or have a series without {shape.window:,} values up to a window's end"
+        return cutter.map_windows(test_copies, windows, everyone, most, not self.is_one_system)
 
     def _ranked(self, aligned: Aligned, windows: int, shown: bool) -> Columns:
+        aligned = aligned.mended(self.call.gaps, self.call.threads, self.terms)
         count = self.groups.total
         size = aligned.groups_in_a_block(self.test.job)
         shortlist = Shortlist(self.wanted, count, size) if count > _MOST_AT_HAND else None
@@ -166,6 +171,7 @@ class Screen:
                 status.CONSTANT: "have a series that never changes",
                 **causes,
             }
+            causes[status.TOO_SHORT] += self._unfilled
             found = [
                 f"{status.NAMES[code]} {noun} {causes[code]}" for code in causes if tally[code]
             ]

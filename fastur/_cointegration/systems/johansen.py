@@ -238,7 +238,8 @@ def johansen(
     wanted = Wanted(1.0, chosen.top, MOST_ROWS, top is not None)
     noun = "systems" if baskets is None else "baskets"
     screen = Screen(test, groups, wanted, call, client, noun, terms_of(case))
-    sample = Sample.of(call, data, shape=shape)
+    screen.is_one_system = baskets is None
+    sample = Sample.of(call, data)
     if dummies := Dummies.of(exog, chosen.period, terms_of(case), sample, call, data):
         screen.prepare = lambda aligned: test._replace(dummies=dummies.for_series(aligned, call))
     columns = screen.run(sample, shape)

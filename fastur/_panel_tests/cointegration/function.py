@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Unpack, cast
 import numpy as np
 
 from fastur._alignment.aligned import Aligned
+from fastur._alignment.cutting import Cutter
 from fastur._alignment.sample import unwrapped
 from fastur._alignment.windows import Shape
 from fastur._cointegration.regressors import name_short_overlaps
@@ -143,7 +144,7 @@ def panel_cointegration(
     chosen = checked(OPTIONS, locals())
     one_of("pvalues", common.get("pvalues", ROBUST), PVALUES)
     data, shape = unwrapped(data)
-    units = read_units(data, y, x, common, shape)
+    units = read_units(data, y, x, common)
     call = units.call
     record = COINTEGRATION_TESTS[test]
     formula = record.statistics[chosen.statistic]
@@ -252,6 +253,7 @@ def _in_windows(tester: _Tester, units: Units, shape: Shape) -> Columns:
     call, sample, groups, _ = units
 
     def test_window(copies: Aligned, count: int, shown: bool) -> Columns:
+        copies = copies.mended(call.gaps, call.threads, tester.chosen.trend)
         each, rows = tester.screen(copies, groups)
         found = _Found(math.nan, math.nan, np.full(1 + len(LEVELS), np.nan), math.nan)
         status, nobs = OK, 0
@@ -267,8 +269,8 @@ def _in_windows(tester: _Tester, units: Units, shape: Shape) -> Columns:
         return extended(columns, {"tested": np.array([len(rows)])})
 
     everything = np.arange(len(sample.aligned.firsts))[:, None]
-    windows = sample.windows(shape, None)
-    columns = sample.map_windows(test_window, windows, everything, call, 1, tester.chosen.trend)
+    cutter = Cutter(sample, shape, call, tester.chosen.trend)
+    columns = cutter.map_windows(test_window, cutter.windows(None), everything, 1)
     if columns["status"].any():
         counts = count_statuses(np.bincount(columns["status"]), "windows")
         call.report_flagged(f"{counts}: they have fewer than two units that can be tested")

@@ -8,7 +8,6 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import Sample
 from fastur._alignment.variables import check_one_variable
-from fastur._alignment.windows import Shape
 from fastur._cointegration.regressors import panel_beside
 from fastur._core.arguments import TEST_PVALUES
 from fastur._core.panel import Panel
@@ -30,7 +29,7 @@ class Units(NamedTuple):
     regressors: tuple[Any, ...]  # their names
 
 
-def read_units(data: Any, y: Any, x: Any, common: Common, shape: Shape | None) -> Units:
+def read_units(data: Any, y: Any, x: Any, common: Common) -> Units:
     if x is None or (data is None and y is None):
         raise TypeError("give two panels, y and x; or a long frame, with y= and x= naming columns")
     is_one_table = data is not None and y is not None
@@ -41,7 +40,7 @@ def read_units(data: Any, y: Any, x: Any, common: Common, shape: Shape | None) -
         call, regressors = _from_panels(data, x, common)
     if not 1 <= len(regressors) <= MAX_REGRESSORS:
         raise ValueError(f"x must be 1 to {MAX_REGRESSORS} variables; got {len(regressors):,}")
-    sample = Sample.of(call, data, *regressors.values(), shape=shape)
+    sample = Sample.of(call, data, *regressors.values())
     aligned = sample.aligned
     first, nothing = len(call.panel), len(aligned.firsts)
     groups = [np.arange(first)]

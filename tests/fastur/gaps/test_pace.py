@@ -67,11 +67,9 @@ def test_the_bounds_tests_slope_and_long_runs_pvalue():
 
 def test_a_window_is_the_call_on_it_alone():
     y, x = tied()
-    windows = fastur.rolling(y[~HOLE], "engle_granger", x=x, trend="ct", window=200, step=40)
-    alone = [
-        TESTS["engle_granger"](y[~HOLE][start:][: 200 - start], x[start : start + 200])
-        for start in (0, 40)
-    ]
+    windows = fastur.rolling(y[~HOLE], "engle_granger", x=x, trend="ct", window=150, step=20)
+    parts = [y[~HOLE][start:][:150] for start in range(0, (~HOLE).sum() - 149, 20)]
+    alone = [TESTS["engle_granger"](part, x[part.index[0] : part.index[-1]]) for part in parts]
     assert windows.stat.tolist() == [each.stat for each in alone]
 
 

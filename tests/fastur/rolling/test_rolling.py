@@ -19,15 +19,16 @@ def without_end(result):
 @pytest.mark.parametrize("expanding", [False, True])
 @pytest.mark.parametrize("name", WITH_STATUS)
 def test_each_row_is_the_call_on_that_window(name, expanding):
-    panel, test = walks(2, 75), WITH_STATUS[name]
+    panel, test = walks(2, 76), WITH_STATUS[name]
     panel[1, :7] = panel[0, 70] = np.nan
     result = quiet(
         fastur.rolling, np.asfortranarray(panel), test, window=50, step=6, expanding=expanding
     )
     assert result.names.tolist() == [0] * 5 + [1] * 4
-    assert result.end.tolist() == [49, 55, 61, 67, 73, 56, 62, 68, 74]
+    assert result.end.tolist() == [49, 55, 61, 67, 74, 56, 62, 68, 74]
     for row, (series, end) in enumerate(zip(result.names, result.end, strict=True)):
-        alone = quiet(test, panel[series, 7 * series if expanding else end - 49 : end + 1])
+        values = np.flatnonzero(~np.isnan(panel[series, : end + 1]))
+        alone = quiet(test, panel[series, values[0 if expanding else -50] : end + 1])
         assert_identical(without_end(result), alone, [row])
 
 
@@ -37,7 +38,8 @@ def test_each_row_is_the_call_on_that_window(name, expanding):
 def test_options_reach_the_test(options):
     y = walks(45)
     y[[10, 42]] = np.nan
-    windows = np.lib.stride_tricks.sliding_window_view(y, 30)
+    values = np.flatnonzero(~np.isnan(y))
+    windows = [y[first : last + 1] for first, last in zip(values, values[29:], strict=False)]
     result = quiet(fastur.rolling, y.astype(object), "adf", window=30, lags=1, **options)
     assert_identical(without_end(result), quiet(fastur.adf, windows, lags=1, **options))
 
@@ -46,13 +48,13 @@ def test_dated_windows_with_absent_dates_in_several_calls(monkeypatch):
     monkeypatch.setattr(module, "_POINTS_IN_A_DATED_CALL", 200)
     values = noise(90) + 6 * np.sin(np.arange(90) * np.pi / 6) + 9 * (np.arange(90) > 50)
     y = pd.Series(values, pd.date_range("2001", periods=90, freq="ME"), name="sales")
-    months, y = y.index, y.drop(y.index[73])
+    y = y.drop(y.index[73])
     result = quiet(fastur.rolling, y, fastur.classify, window=60, step=4)
-    assert_array_equal(result.end, months[59::4])
+    assert_array_equal(result.end, y.index[59::4])
     assert (result.period == 12).all()
     assert (result.break_time == y.index[51]).any()
     for row, end in enumerate(result.end):
-        window = y[months[4 * row] : end]
+        window = y[y.index[4 * row] : end]
         assert_identical(without_end(result), quiet(fastur.classify, window), [row])
 
 
@@ -81,6 +83,23 @@ def test_a_flagged_window_is_named():
         fastur.rolling(y, fastur.kpss, window=20, errors="raise")
     assert quiet(fastur.rolling, [[], [np.nan] * 9], window=20).end.tolist() == [-1, -1]
     assert len(fastur.rolling(np.empty((0, 9)), window=20)) == 0
+
+
+@pytest.mark.parametrize("missing", ["flag", "interpolate"])
+def test_where_gaps_are_not_allowed_for_a_window_counts_rows(missing):
+    y = walks(45)
+    y[[10, 42]] = np.nan
+    windows = np.lib.stride_tricks.sliding_window_view(y, 30)
+    result = quiet(fastur.rolling, y, window=30, missing=missing)
+    assert_identical(without_end(result), quiet(fastur.adf, windows, missing=missing))
+
+
+def test_a_series_with_too_few_values_is_flagged_beside_others():
+    panel = walks(3, 32)
+    panel[0, 5:9] = panel[2, 3] = np.nan
+    result = quiet(fastur.rolling, panel, window=30)
+    assert result.status.tolist() == ["too_short"] + ["ok"] * 5
+    assert result.end.tolist() == [31, 29, 30, 31, 30, 31]
 
 
 def test_windows_are_not_copied():

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
-from fastur._alignment import sample
+from fastur._alignment import cutting
 from fastur._cointegration.groups import screening
 from tests.support import assert_identical, quiet, walks
 
@@ -21,11 +21,19 @@ def prices():
     return pd.DataFrame(panel.T, DAYS, list("abcde"))
 
 
-def assert_rows(rolled, alone):
+def latest(series, missing):
+    """Its last 30 values, if it has that many and one in the last 5 days."""
+    counted = series[series.first_valid_index() : series.last_valid_index()]
+    counted = counted if missing == "interpolate" else counted.dropna()
+    is_full = len(counted) >= 30 and series[-5:].notna().any()
+    return counted[-30:] if is_full else np.nan * series[-1:]
+
+
+def assert_rows(rolled, alone, but=()):
     expected = alone.to_dict()
     assert rolled.to_dict().keys() == {"end", *expected}
     for name, values in expected.items():
-        if name != "name":
+        if name not in ("name", *but):
             assert_array_equal(rolled.to_dict()[name], values, name)
 
 
@@ -33,14 +41,16 @@ def assert_rows(rolled, alone):
 @pytest.mark.parametrize("missing", ["auto", "flag", "drop", "interpolate"])
 @pytest.mark.parametrize("test", [fastur.engle_granger, fastur.phillips_ouliaris])
 def test_a_regression_in_each_window_of_the_shared_times(monkeypatch, test, missing):
-    monkeypatch.setattr(sample, "_POINTS_IN_A_BATCH", 1000)
+    monkeypatch.setattr(cutting, "_POINTS_IN_A_BATCH", 1000)
     y, x = prices()[["a", "b", "c"]], prices()[["d", "e"]]
     result = quiet(fastur.rolling, y, test, window=30, step=4, x=x, missing=missing)
-    assert [len(result.named(name)) for name in y] == [11, 4, 8]
-    assert result.named("b").end[0] == DAYS[54]
-    for row in result:
-        days = slice(pd.Timestamp(row.end) - pd.Timedelta(days=29), row.end)
-        assert_rows(row, quiet(test, y[row.names][days], x[days], missing=missing))
+    for name in y:
+        both = pd.concat([y[name], x], axis=1).dropna().index
+        times = both if missing in ("auto", "drop") else pd.date_range(both[0], both[-1])
+        assert_array_equal(result.named(name).end, times[29::4])
+        for first, row in zip(times[::4], result.named(name), strict=False):
+            days = slice(first, row.end)
+            assert_rows(row, quiet(test, y[name][days], x[days], missing=missing))
 
 
 def test_windows_count_the_dates_that_both_have():
@@ -83,6 +93,7 @@ def test_no_series_have_no_windows():
     ("test", "options"),
     [
         (fastur.pairs, {}),
+        (fastur.pairs, {"direction": "first", "trend": "ct"}),
         (fastur.pairs, {"direction": "both", "top": 3, "missing": "interpolate"}),
         (fastur.pairs, {"max_pvalue": 0.3, "missing": "drop"}),
         (fastur.johansen, {"baskets": 3}),
@@ -94,8 +105,14 @@ def test_groups_in_each_window(monkeypatch, test, options, at_hand):
     frame = prices()
     result = quiet(fastur.rolling, frame, test, window=30, step=5, **options)
     for stop in range(30, 71, 5):
-        alone = quiet(test, frame[stop - 30 : stop], **options)
-        assert_rows(result[result.end == DAYS[stop - 1]], alone)
+        windows = {name: latest(frame[name][:stop], options.get("missing")) for name in frame}
+        alone = quiet(test, pd.DataFrame(windows), **options)
+        rows = result[result.end == DAYS[stop - 1]]
+        if test is fastur.pairs and options.get("direction") != "first":  # it turns none round
+            assert_rows(rows, alone, but=("first", "second", "slope", "intercept", "half_life"))
+            assert all(row.first < row.second and (row.first, row.second) in alone for row in rows)
+        else:
+            assert_rows(rows, alone)
 
 
 def test_one_system_starts_where_its_series_meet():
@@ -133,6 +150,6 @@ def test_a_window_spans_the_months_that_only_one_series_lacks():
     y, x = (pd.Series(values, months) for values in walks(2, 90))
     y = y.drop(months[[20, 21, 50]])
     result = fastur.rolling(y, "engle_granger", window=40, step=10, x=x)
-    assert_array_equal(result.end, months[39::10])
-    for first, row in zip(months[::10], result, strict=False):
+    assert_array_equal(result.end, y.index[39::10])
+    for first, row in zip(y.index[::10], result, strict=False):
         assert_rows(row, fastur.engle_granger(y[first : row.end], x[first : row.end]))
