@@ -252,3 +252,12 @@ def best_design(designs, rule):
         criterion = len(d) * math.log(e @ e) + penalty * lags
         scores.append(-lags * significant if rule == "t-stat" else criterion)
     return int(np.argmin(scores))
+
+
+def spread_autoregression(y, x, lags):
+    """The lag polynomial that Engle and Granger's regression implies for the spread."""
+    spread = y - np.polyval(np.polyfit(x, y, 1), x)
+    pi, *betas = least_squares(*dickey_fuller_design(spread, 0, lags, lags))[0]
+    polynomial = np.polymul([1.0, -1.0], [1, *-np.array(betas)])
+    polynomial[1] -= pi
+    return polynomial

@@ -12,7 +12,7 @@ from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.windows import names_of_rows
 from fastur._cointegration.clock import with_a_clock
 from fastur._cointegration.regressors import call_and_regressors
-from fastur._cointegration.result import CointegrationResult, half_life
+from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.stationary import (
     flag_stationary_members,
     flags_stationary,
@@ -308,16 +308,17 @@ def regressions(
     n_regressors = len(groups) - 1
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
         search = engle_granger_spec(trend, regressors=n_regressors)
-        roots = run_groups(search.job, aligned, groups, call, False).persistence
-        output.persistence[:] = np.where(output.status == OK, roots, np.nan)
+        fitted = run_groups(search.job, aligned, groups, call, False)
+        for name in ("persistence", "half_life"):
+            output.get(name)[:] = np.where(output.status == OK, fitted.get(name), np.nan)
     if checks and (exog := spec.null.exog):
         members = plainly_stationary_around(exog, aligned, groups, trend, call.threads)
         flag_stationary_members(output, members)
     elif checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
-    fit = {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
-    return extended(columns, fit | {"half_life": half_life(output.persistence)})
+    names = *SLOPES[:n_regressors], "intercept", "half_life"
+    return extended(columns, {name: output.get(name).copy() for name in names})
 
 
 def _by_design(test: Test, timetable: Timetable, slots: Slots) -> Test:

@@ -12,7 +12,6 @@ from fastur._inference.result import TestResult
 from fastur._results.field_types import Reals
 from fastur._results.result import Field, Result
 from fastur.kernels.cointegration.residual_tests import SLOPES
-from fastur.kernels.runtime.arrays import Floats
 
 
 class CointegrationResult(WithSpread, TestResult):
@@ -49,7 +48,7 @@ class CointegrationResult(WithSpread, TestResult):
     intercept = Field[Reals](
         "The constant; with a trend, the trend's value at the first shared time."
     )
-    half_life = Field[Reals]("The observations in which the spread halves, by its largest root.")
+    half_life = Field[Reals]("The observations in which the spread is expected to halve.")
 
     @property
     def slopes(self) -> Mapping[Any, Reals]:
@@ -95,10 +94,3 @@ def regression_relation(
     weights = np.array([1.0, *(-slope for slope in slopes.values())])
     terms = trend_terms(row.options["trend"])
     return Relation(tested, weights, -row.intercept, terms, (tested[0], *slopes))
-
-
-def half_life(persistence: Floats) -> Floats:
-    """From the largest root of the spread. It is infinite if the spread does not shrink."""
-    with np.errstate(divide="ignore"):
-        lives: Floats = np.log(2) / np.abs(np.log(np.minimum(persistence, 1)))
-    return lives

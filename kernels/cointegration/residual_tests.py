@@ -17,6 +17,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.moments import LEAST_UNEXPLAINED
 from fastur.kernels.numerics.autoregression import in_levels, regressors_used
+from fastur.kernels.numerics.half_life import half_life
 from fastur.kernels.numerics.largest_root import largest_root
 from fastur.kernels.numerics.polynomial import detrend, gram_basis, shortest_series
 from fastur.kernels.numerics.projection import inverse_squares, partial_out
@@ -54,6 +55,7 @@ class CointegrationResults(Results):
     tau: Real
     rho: Real  # Phillips and Ouliaris' alone
     persistence: Real  # Engle and Granger's alone: the largest root of their autoregression
+    half_life: Real  # theirs too
     explained: Real  # the regressors' sum of squares over the residuals'
     intercept: Real
     slope: Real
@@ -136,6 +138,7 @@ def engle_granger_kernel(
     design, fit = adf_fit(residuals, _on_residuals(options), work)
     autoregression = in_levels(design, regressors_used(design, fit.lags), design.scratch)
     out.persistence = largest_root(autoregression, design.products)
+    out.half_life = half_life(autoregression, out.persistence, design.products)
     out.tau, out.rho = t_ratio(fit.pi, fit.variance, fit.rss, fit.freedom), 0.0
     out.nobs, out.lags = fit.rows, fit.lags
     return where(status == OK, fit.status, status)
@@ -157,7 +160,7 @@ def phillips_ouliaris_kernel(
     variance = long_run_variance(sums, out.lags) * ((n - 1) / n)
     z = fit.pi - (n * variance - fit.rss) / (2.0 * fit.sxx)
     out.tau, out.rho = z * sqrt(fit.sxx / variance), n * z
-    out.persistence = 0.0
+    out.persistence = out.half_life = 0.0
     return where(status == OK, fit.status, status)
 
 

@@ -29,8 +29,11 @@ def _real_root(a: Span) -> tuple[Real, Mask]:
 
 
 @jit
-def _all_roots_within(a: Span, radius: Real, work: Span) -> Mask:
-    """Schur and Cohn's test: scaled by the radius, every partial autocorrelation is within ±1."""
+def partial_autocorrelations(a: Span, radius: Real, work: Span) -> Mask:
+    """Into `work`, with the roots divided by the radius.
+
+    Gives Schur and Cohn's test: no root is beyond the radius if all these are within ±1.
+    """
     shrink = 1.0 / radius
     scale = shrink
     for j in range(len(a)):
@@ -52,7 +55,7 @@ def _all_roots_within(a: Span, radius: Real, work: Span) -> Mask:
 def largest_root(a: Span, work: Span) -> Real:
     """It is nearly always the real root next to 1, so bisection is seldom needed."""
     guess, found = _real_root(a)
-    found &= _all_roots_within(a, guess * (1.0 + _TOLERANCE), work)
+    found &= partial_autocorrelations(a, guess * (1.0 + _TOLERANCE), work)
     guess = where(found, guess, -1.0)
     if not any_lane(guess < 0.0):
         return guess
@@ -62,7 +65,7 @@ def largest_root(a: Span, work: Span) -> Real:
     high = maximum(high, 1.0)
     for _ in range(_HALVINGS):
         middle = 0.5 * (low + high)
-        within = _all_roots_within(a, middle, work)
+        within = partial_autocorrelations(a, middle, work)
         low = where(within, low, middle)
         high = where(within, middle, high)
     return where(found, guess, high)

@@ -12,7 +12,7 @@ from fastur._cointegration.groups.result import GroupResult, names_of_members
 from fastur._cointegration.groups.screening import Screen
 from fastur._cointegration.groups.shortlist import Wanted
 from fastur._cointegration.residual_tests import ENGLE_GRANGER_OPTIONS, engle_granger_spec
-from fastur._cointegration.result import CointegrationResult, half_life, regression_relation
+from fastur._cointegration.result import CointegrationResult, regression_relation
 from fastur._cointegration.spread import Relation
 from fastur._cointegration.stationary import (
     STATIONARY_CHOICES,
@@ -21,6 +21,7 @@ from fastur._cointegration.stationary import (
 )
 from fastur._core.arguments import TEST_PVALUES, Trend, share
 from fastur._core.options import Option, checked, choice, limit, only
+from fastur._core.panel import Panel
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common
 from fastur._inference.bootstrap import chosen_draws
@@ -80,7 +81,7 @@ class PairsResult(GroupResult):
 
     first = Field[Any]("The name of the series that is regressed on `second`.")
     second = Field[Any](
-        "The name of the other. With direction='first' or in `rolling`, the later in the input."
+        "The name of the other. With direction='first', it is the later in the input."
     )
     stat = Field[Reals]("The Engle-Granger statistic.")
     slope = Field[Reals]("The spread is first - slope * second - intercept.")
@@ -98,7 +99,7 @@ class PairsResult(GroupResult):
 class _PairTest(NamedTuple):
     options: tuple[Any, ...]  # of `engle_granger_spec`
     pvalues: str
-    keeps_order: bool  # the fit is of the earlier series on the later, whichever way is stronger
+    ranks: Integers | None  # if given, the fit is of the series of lower rank on the other
     stationary: Flags | None = None  # for each series, if its pairs are to be flagged
 
     @property
@@ -111,12 +112,12 @@ class _PairTest(NamedTuple):
         if self.stationary is not None:
             flag_stationary_members(output, self.stationary[members])
         tested = columns_of(procedure, output, self.pvalues, threads)
-        if self.keeps_order:
-            self._refit_reversed(aligned, members, output)
+        if self.ranks is not None:
+            self._refit(aligned, members, output, self.ranks[members % len(self.ranks)])
         columns = {name: tested[name] for name in ("pvalue", "finite_pvalue")}
         columns |= {"stat": output.tau, "slope": output.slope, "intercept": output.intercept}
         return columns | {
-            "half_life": half_life(output.persistence),
+            "half_life": output.half_life,
             "is_reversed": output.is_reversed == 1,
             "lags": output.lags.astype(np.int32),
             "nobs": output.nobs.astype(np.int32),
@@ -124,14 +125,22 @@ class _PairTest(NamedTuple):
             "status": output.status.astype(np.int8),
         }
 
-    def _refit_reversed(self, aligned: Aligned, members: Integers, output: Output) -> None:
-        rows = np.flatnonzero((output.is_reversed == 1) & (output.status == status.OK))
+    def _refit(self, aligned: Aligned, members: Integers, output: Output, ranks: Integers) -> None:
+        is_reversed = ranks[0] > ranks[1]
+        rows = np.flatnonzero((output.is_reversed != is_reversed) & (output.status == status.OK))
         if len(rows):
-            one_way = engle_granger_spec(*self.options[:-1]).job
-            refit = aligned.run(one_way, members.take(rows, axis=1))
-            for name in ("slope", "intercept", "persistence"):
+            in_order = np.where(is_reversed, members[::-1], members).take(rows, axis=1)
+            refit = aligned.run(engle_granger_spec(*self.options[:-1]).job, in_order)
+            for name in ("slope", "intercept", "half_life"):
                 output.get(name)[rows] = refit.get(name)
-        output.is_reversed[:] = 0
+        output.is_reversed[:] = is_reversed
+
+
+def _ranks_by_name(panel: Panel) -> Integers:
+    """An order that neither the values nor the order of the columns can change."""
+    if panel.names is None:
+        return np.arange(len(panel))
+    return np.argsort([str(name) for name in panel.names], kind="stable").argsort()
 
 
 @public
@@ -199,7 +208,8 @@ def pairs(
     check_one_variable(data, call, common)
     if len(call.panel) < 2:
         raise ValueError(f"pairs needs at least two series; got {len(call.panel)}")
-    test = _PairTest(of_a_pair, call.pvalues, keeps_order=shape is not None)
+    may_swap = shape is not None and direction == "both"  # from one window to the next
+    test = _PairTest(of_a_pair, call.pvalues, _ranks_by_name(call.panel) if may_swap else None)
     wanted = Wanted(chosen.max_pvalue, chosen.top, MOST_ROWS, True)
     culprits: set[int] = set()  # the series that are stationary, in any window
 

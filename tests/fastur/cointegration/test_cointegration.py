@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from arch.unitroot import cointegration as arch
 from numpy.testing import assert_allclose
+from statsmodels.tsa.arima_process import arma_acf
 from statsmodels.tsa.stattools import coint
 
 import fastur
@@ -85,24 +86,37 @@ def test_a_known_relation_is_found(test):
     assert pickle.loads(pickle.dumps(result)).slopes == result.slopes
 
 
+def naive_half_life(polynomial):
+    if np.abs(np.roots(polynomial)).max() >= 1:
+        return np.inf
+    shares = np.abs(arma_acf(polynomial, [1], 5000))
+    if shares[1] <= 0.5:
+        return np.log(0.5) / np.log(shares[1])
+    half = np.clip(shares[1] ** 2 / shares[2], shares[1], 1) / 2
+    lag = np.argmax(shares <= half)
+    return np.interp(np.log(half), np.log(shares[[lag, lag - 1]]), [lag, lag - 1])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("lags", ["aic", 0, 1, 9])
-def test_the_half_life_is_that_of_the_largest_root(lags):
-    """Among these are real, negative, complex and explosive ones."""
+def test_the_half_life_is_that_of_the_autocorrelation(lags):
+    """Among these are real, negative, complex and explosive roots."""
     x = walks(120, seed=9)
     spreads = [noise(20, 120, seed=1, ar=ar, ma=ma) for ar, ma in [(0, 0), (-0.8, 0), (0.9, -0.5)]]
     spreads += [walks(20, 120, ar=0.7), 3 * np.sin(np.arange(120)) + noise(20, 120)]
     panel = 3 * x + np.vstack([*spreads, 1.06 ** np.arange(120) + noise(3, 120)])
     result = fastur.engle_granger(panel, x, lags=lags, stationary="test")
     for y, row in zip(panel, result, strict=True):
-        spread = y - np.polyval(np.polyfit(x, y, 1), x)
-        regressors, changes = naive.dickey_fuller_design(spread, 0, row.lags, row.lags)
-        pi, *betas = naive.least_squares(regressors, changes)[0]
-        polynomial = np.polymul([1.0, -1.0], [1, *-np.array(betas)])
-        polynomial[1] -= pi
-        root = np.abs(np.roots(polynomial)).max()
-        assert 0.5 ** (1 / row.half_life) == pytest.approx(min(root, 1), abs=1e-8)
+        polynomial = naive.spread_autoregression(y, x, row.lags)
+        assert row.half_life == pytest.approx(naive_half_life(polynomial), rel=1e-3)
         assert row.half_life == fastur.engle_granger(y, x, lags=lags, stationary="test").half_life
+
+
+def test_a_faint_slow_cycle_does_not_lengthen_the_half_life():
+    """Its root is the largest, and would halve in hundreds of steps."""
+    x, cycle = walks(5000, seed=1), 0.5 * np.sin(np.arange(5000) * np.pi / 3)
+    lives = fastur.engle_granger(x + cycle + noise(30, 5000, seed=2, ar=0.9), x).half_life
+    assert np.median(lives) == pytest.approx(np.log(0.5) / np.log(0.9), rel=0.25)
 
 
 @BOTH

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fastur
+from tests import naive
 from tests.support import assert_identical, noise, quiet, walks
 
 BOTH = pytest.mark.parametrize("test", [fastur.engle_granger, fastur.phillips_ouliaris])
@@ -49,7 +50,9 @@ def test_the_rule_is_the_documented_one():
     tested = fastur.engle_granger(panel, x, stationary="test")
     both_ways = fastur.adf(panel), fastur.adf(panel[:, ::-1])
     looks = np.max([(each.pvalue, each.finite_pvalue) for each in both_ways], axis=(0, 1)) < 0.01
-    share, root = np.corrcoef(x, panel)[0, 1:] ** 2, 0.5 ** (1 / tested.half_life)
+    share = np.corrcoef(x, panel)[0, 1:] ** 2
+    fits = map(naive.spread_autoregression, panel, [x] * len(panel), tested.lags)
+    root = np.array([np.abs(np.roots(polynomial)).max() for polynomial in fits])
     is_tied = tested.nobs * share * (1 - root) / ((1 - share) * (1 + root)) > 16
     assert (looks & is_tied).any()
     assert_array_equal(quiet(fastur.engle_granger, panel, x).status == FLAG, looks & ~is_tied)

@@ -130,13 +130,13 @@ def test_a_pair_is_tested_only_while_both_series_fill_the_window(form):
 
 def test_a_pair_keeps_its_way_round():
     x = walks(200, seed=3)
-    data = {"y": 3 * x + walks(200, seed=4), "x": x}
+    y = 3 * x + walks(200, seed=4)
     options = {"window": 60, "step": 5, "stationary": "test"}
-    result = fastur.rolling(data, "pairs", **options)
-    assert set(result.first) == {"y"}
-    one_way = fastur.rolling(data["y"], "engle_granger", x=x, **options)
+    result = fastur.rolling({"b": x, "a": y}, "pairs", **options)
+    assert set(result.first) == {"a"}
+    one_way = fastur.rolling(y, "engle_granger", x=x, **options)
     for name in ("slope", "intercept", "half_life"):
         assert_array_equal(getattr(result, name), getattr(one_way, name))
-    other_way = fastur.rolling(x, "engle_granger", x=data["y"], **options)
+    other_way = fastur.rolling(x, "engle_granger", x=y, **options)
     assert (other_way.stat < one_way.stat).any()
     assert_allclose(result.stat, np.minimum(one_way.stat, other_way.stat))
