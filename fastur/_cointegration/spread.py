@@ -7,10 +7,12 @@ import numpy as np
 from fastur._alignment.pace import in_steps
 from fastur._alignment.sample import Sample
 from fastur._cointegration.regressors import call_and_regressors
-from fastur._core.calendar import Stamps
+from fastur._core.calendar import Calendar, Stamps
 from fastur._core.text import listing
 from fastur._engine.call import Call, Common
+from fastur._exog.clock import moments_at
 from fastur._gaps.placing import AUTO, INTERPOLATE, MISSING_POLICIES
+from fastur._inputs.libraries import library_of
 from fastur._inputs.returned import frame_in
 from fastur._interface.public import public
 from fastur._results.result import Result
@@ -39,11 +41,21 @@ class Spread(NamedTuple):
     def times(self) -> Stamps:
         return self.sample.times(self.slots)
 
-    def places(self, series: int) -> Integers:
-        """Of the known values, on the calendar of one of the sample's series."""
+    def _points(self, series: int) -> Integers:
+        """Of the known values, in one of the sample's series."""
         aligned = self.sample.aligned
         slots = aligned.all_slots()[slice(*aligned.offsets[series : series + 2])]
-        return aligned.places_of(series)[slots.searchsorted(self.slots[np.isfinite(self.values)])]
+        return slots.searchsorted(self.slots[np.isfinite(self.values)])
+
+    def places(self, series: int) -> Integers:
+        """Of the known values, on the calendar of one of the sample's series."""
+        return self.sample.aligned.places_of(series)[self._points(series)]
+
+    def ticks(self) -> tuple[Calendar, Integers]:
+        """The first member's calendar, and the known values' ticks on it."""
+        panel, first = self.sample.panels[0], self.members[0]
+        assert panel.timeline is not None
+        return panel.timeline.calendar(first), panel.ticks(first)[self._points(first)]
 
 
 class WithSpread(Result):
@@ -111,6 +123,8 @@ class WithSpread(Result):
             raise ValueError(f"this row is {self[0].status}, so it has no spread")
         relation = self[0]._relation(vector)
         common = {"missing": self._options["missing"], **common}
+        if x is None and _is_one_row(data, relation):
+            data = data.to_frame().T
         sample = self._sample if data is None else self._read(data, x, common)
         if sample is None:
             raise ValueError("this result does not hold its data: pass them, as in spread(data)")
@@ -141,8 +155,20 @@ class WithSpread(Result):
         fitted = tested.values[np.isfinite(tested.values)]
         trend = np.polynomial.Polynomial.fit(steps, fitted, terms - 1)
         if known.any():
-            spread.values[known] -= trend(_first_step(spread, tested, steps) + self._steps(spread))
+            spread.values[known] -= trend(self._steps_beside(spread, tested, steps))
         return spread
+
+    def _steps_beside(self, spread: Spread, tested: Spread, steps: Floats) -> Floats:
+        """A time has one step, whatever other times are passed with it.
+
+        Beyond the tested times, steps keep the mean pace that they had among them.
+        """
+        if spread is tested or (clocks := _on_one_clock(spread, tested)) is None:
+            return _first_step(spread, tested, steps) + self._steps(spread)
+        new, old = clocks
+        beyond = new - new.clip(old[0], old[-1])
+        found: Floats = np.interp(new, old, steps) + beyond * (steps[-1] / (old[-1] - old[0]))
+        return found
 
     def _read(self, data: Any, x: Any, common: Common) -> Sample:
         if x is None and "regressors" in self._options:
@@ -157,6 +183,12 @@ class WithSpread(Result):
             sample = Sample.of(call, data, (regressors, x))
         call.warn()
         return sample
+
+
+def _is_one_row(data: Any, relation: Relation) -> bool:
+    """As `frame.iloc[-1]` is: a Series whose labels are the names of the series."""
+    is_series = library_of(data) == "pandas" and data.ndim == 1
+    return is_series and len(relation.names) > 1 and set(relation.names) <= set(data.index)
 
 
 def _members(sample: Sample, relation: Relation) -> list[int]:
@@ -190,20 +222,28 @@ def _combine(sample: Sample, relation: Relation, missing: str) -> Spread:
     return Spread(values, slots, sample, members)
 
 
-def _first_step(spread: Spread, tested: Spread, steps: Floats) -> int:
-    """Where the spread begins, in steps from the tested one's first."""
-    new, old = np.isfinite(spread.values), np.isfinite(tested.values)
-    if spread.sample.is_dated and tested.sample.is_dated:
-        first, times = spread.times[new][0], tested.times[old]
-        if (first.dtype.kind == "M") == (times.dtype.kind == "M"):
-            nearest = min(int(times.searchsorted(first)), len(times) - 1)
-            if times[0] <= first <= times[-1]:
-                return int(steps[nearest])
-            beyond = (first - times[nearest]) / (times[-1] - times[0]) * steps[-1]
-            return int(steps[nearest] + np.sign(beyond) * max(round(abs(beyond)), 1))
-    count = min(new.sum(), old.sum())
-    opens_alike = np.allclose(spread.values[new][:count], tested.values[old][:count], atol=0)
-    return 0 if opens_alike else int(steps[-1] + 1)
+def _on_one_clock(spread: Spread, tested: Spread) -> tuple[Floats, Floats] | None:
+    """The times of the known values of each, on the tested calendar. None if they have no such."""
+    if not (spread.sample.is_dated and tested.sample.is_dated):
+        return None
+    given, ticks = spread.ticks()
+    calendar, tested_ticks = tested.ticks()
+    if given.kind != calendar.kind or calendar.kind == "O":
+        return None
+    if calendar.unit == "rank":  # its ticks say nothing of other times
+        return moments_at(given, ticks), moments_at(calendar, tested_ticks)
+    ticks = calendar.ticks_of(given, ticks)[0]
+    return (ticks - tested_ticks[0]).astype(float), (tested_ticks - tested_ticks[0]).astype(float)
+
+
+def _first_step(spread: Spread, tested: Spread, steps: Floats) -> float:
+    """Of a spread without times. It follows the tested one, unless it opens with a part of that."""
+    new, old = (each.values[np.isfinite(each.values)] for each in (spread, tested))
+    for start in np.flatnonzero(np.isclose(old, new[0], atol=0)).tolist():
+        count = min(len(new), len(old) - start)
+        if np.allclose(new[:count], old[start:][:count], atol=0):
+            return float(steps[start])
+    return float(steps[-1] + 1)
 
 
 def _in_callers_form(spread: Spread) -> Any:

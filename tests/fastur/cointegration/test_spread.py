@@ -145,3 +145,39 @@ def test_windows_that_top_dropped_are_gaps_in_the_picture():
     own = windows[windows[0].first, windows[0].second]
     assert_array_equal(np.isfinite(drawn), np.isin(windows.end, own.end))
     assert len(own) < len(windows)
+
+
+@pytest.mark.parametrize(
+    ("fit", "trend"),
+    [(fastur.engle_granger, "ct"), (fastur.engle_granger, "ctt"), (fastur.long_run, "ct")],
+)
+@pytest.mark.parametrize("frequency", ["B", "MS", "h"])
+def test_a_date_has_one_spread_however_much_history_is_passed(frequency, fit, trend):
+    times = pd.date_range("1980", periods=400, freq=frequency)
+    x = pd.Series(walks(400), times)
+    y = x + 0.1 * np.arange(400) + noise(400, seed=1)
+    y = y.drop(times[[20, 70, 71, 230, 231, 232, 300, 350]])
+    result = fit(y[: times[199]], x[: times[199]], trend=trend)
+    whole = result.spread(y, x)
+    assert_allclose(whole[: times[199]], result.spread(), atol=1e-9)
+    for first in times[[50, 199, 200, 240, 390, 399]]:
+        assert_allclose(result.spread(y[first:], x[first:]), whole[first:], atol=1e-9)
+    if trend == "ct":
+        assert abs(whole[times[200] :].mean()) < 1
+
+
+def test_undated_data_that_begin_among_the_tested_keep_their_places():
+    x = walks(150)
+    y = x + 0.1 * np.arange(150) + noise(150, seed=1)
+    result = fastur.engle_granger(y[:100], x[:100], trend="ct")
+    for first in (40, 99, 100):
+        assert_allclose(result.spread(y[first:], x[first:]), result.spread(y, x)[first:])
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_one_row_of_a_frame_has_its_spread(trend):
+    frame = pd.DataFrame(walks(3, 120).T, pd.bdate_range("2020", periods=120), list("abc"))
+    pair = fastur.pairs(frame[:100], trend=trend)[0]
+    pd.testing.assert_series_equal(
+        pair.spread(frame.iloc[110]), pair.spread(frame)[110:111], check_freq=False
+    )
