@@ -7,6 +7,7 @@ import numpy as np
 from fastur._core.arguments import MAX_REGRESSION_LAGS, Trend
 from fastur._core.normal import normal_band
 from fastur._core.options import Checked, switch, trends, whole_number
+from fastur._core.text import listing
 from fastur._engine.call import Call, Common
 from fastur._inference.register import Advice, register, spec_of_call
 from fastur._inference.result import COUNTS, CRITICAL_HEADINGS, STATISTIC_COLUMNS, TestResult
@@ -28,6 +29,8 @@ from fastur.tables.nulls import (
     register_family,
 )
 
+_LIKE_RETURNS = 0.2  # an autocorrelation below this
+_FEWEST_TO_TELL = 40  # a shorter walk may have as little
 _USUAL = tuple(
     Procedure(Null("variance_ratio", name, 1), horizon)
     for name in ("robust", "plain")
@@ -132,4 +135,12 @@ def variance_ratio(
 
 
 def _ratio(call: Call, output: Output, _: Columns) -> Columns:
+    are_returns = (output.autocorrelation < _LIKE_RETURNS) & (output.nobs >= _FEWEST_TO_TELL)
+    if are_returns.any() and call.errors != "ignore":
+        names = [call.panel.name(row) for row in np.flatnonzero(are_returns).tolist()]
+        call.notes.append(
+            f"the values of series {listing(names)} hardly depend on the ones before, like returns,"
+            " so the ratio is near 1 / lags and says nothing about prices: the test takes levels,"
+            " such as log prices or summed returns"
+        )
     return {"ratio": output.ratio}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.numerics.series import Series, is_rounding_noise
-from fastur.kernels.numerics.sums import add_square, dot, square, total
+from fastur.kernels.numerics.sums import add_square, dot, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline
 from fastur.kernels.runtime.lanes import Real, fma, sqrt, where
 from fastur.kernels.runtime.records import Count, Results
@@ -21,6 +21,7 @@ class VarianceRatioOptions(NamedTuple):
 class VarianceRatioResults(Results):
     z: Real
     ratio: Real
+    autocorrelation: Real  # of the levels at lag 1, from von Neumann's ratio
     lags: Count
 
 
@@ -30,12 +31,14 @@ def variance_ratio_kernel(
 ) -> Real:
     y, q, rows = series.y, options.horizon, len(series.y) - 1
     drift = (y[rows] - y[0]) / rows if options.with_drift else y.zero
+    level_squares = sum_of_squares(y)
     long_drift, long_squares, squares = q * drift, y.zero, y[:rows]
     for t in range(rows):  # each squared step takes the place of a point that is done with
         if t + q <= rows:
             long_squares = add_square(y[t + q] - y[t] - long_drift, long_squares)
         squares[t] = square(y[t + 1] - y[t] - drift)
     short_squares = total(squares)
+    out.autocorrelation = 1.0 - 0.5 * short_squares / level_squares
     long_variance = long_squares / (float(q) * (rows - q + 1) * (1 - q / rows))
     out.ratio = long_variance / (short_squares / (rows - 1))
 

@@ -165,3 +165,12 @@ def test_ctrl_c_does_not_wait_for_a_heavy_block(monkeypatch):
     finally:
         released.set()
         signal.signal(signal.SIGINT, handler)
+
+
+def test_the_variance_ratio_warns_of_returns_and_not_of_prices():
+    returns = noise(250)
+    with pytest.warns(fastur.FasturWarning, match="series 'returns' hardly.*takes levels"):
+        fastur.variance_ratio({"prices": returns.cumsum(), "returns": returns})
+    bouncing = walks(200, 250, seed=1) + noise(200, 250, seed=2)
+    for prices in (bouncing, noise(200, 250, ar=0.7), walks(2000, 41), walks(2000, 12)):
+        assert set(fastur.variance_ratio(prices).status) == {"ok"}  # a warning would be an error
