@@ -10,6 +10,7 @@ from fastur._breaks import bubbles
 from fastur._core.panel import Panel
 from fastur._core.text import episodes_listed
 from fastur._engine.call import Call, Common
+from fastur._inference.findings import ALPHA
 from fastur._inference.register import TESTS
 from fastur._inference.result import COUNTS, TestResult
 from fastur._inputs.returned import frame_in, library_for
@@ -44,6 +45,8 @@ class BubbleResult(TestResult):
     ----------
     episodes, episode_times
         Each episode's (start, end) positions, the end excluded, and its first and last times.
+    directions
+        For each episode, "up" for a bubble or "down" for a crash.
     doubt
         "a straight stretch" if stale or interpolated values could have made the test reject.
 
@@ -61,12 +64,23 @@ class BubbleResult(TestResult):
 
     episodes = Tuples("(start, end) positions, the end excluded.", int, paired=True)
     episode_times = Tuples("The times of their first and last points.", paired=True)
+    directions = Tuples("For each episode, 'up' for a bubble or 'down' for a crash.", str)
     doubt = Field[Words]("What else could have made the test reject.", BUBBLE_DOUBTS)
 
     def _cells(self) -> Cells:
         cells = super()._cells()
-        cells["episodes"] = list(map(episodes_listed, cells["episodes"], cells["episode_times"]))
-        return cells
+        directions = cells.get("directions", [()] * len(self))  # results of 0.3.0 have none
+        parts = cells["episodes"], cells["episode_times"], directions
+        return cells | {"episodes": list(map(episodes_listed, *parts))}
+
+    def _findings(self) -> list[str]:
+        lines = super()._findings()
+        pvalues, alpha = self._columns["pvalue"], self._options["alpha"]
+        if ((pvalues < ALPHA) & (pvalues >= alpha)).any():
+            lines.append(f"Episodes are dated only where the p-value is below alpha={alpha}.")
+        if self._columns["doubt"].any():
+            lines.append("Where there is a doubt, that alone may have made the test reject.")
+        return lines
 
     def _rows(self, key: Any, single: bool) -> Self:
         rows = super()._rows(key, single)
@@ -78,7 +92,9 @@ class BubbleResult(TestResult):
     def sequence(self, data: Any = None, **common: Unpack[Common]) -> Any:
         """At each date, the greatest t-ratio of the windows that end there, and its critical value.
 
-        Choose a series first, as in `result["a"].sequence()`.
+        Choose a series first, as in `result["a"].sequence()`. It is hindsight: the smallest
+        window goes by the whole length, and the critical values by the whole series' noise. For
+        what was known at each date, use `rolling(data, gsadf, window=..., expanding=True)`.
 
         Parameters
         ----------

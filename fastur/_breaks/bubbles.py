@@ -94,14 +94,27 @@ def paths(
 
 
 def episodes(path: Floats, critical: Floats) -> list[tuple[int, int]]:
-    """Spells above the critical values that last log n points. A shorter dip does not end one."""
+    """Spells above the critical values that last log n points. A shorter dip does not end one.
+
+    The spell with the greatest statistic counts however short it is, since it made the test reject.
+    """
     edges = np.flatnonzero(np.diff(path > critical, prepend=False, append=False)).tolist()
     least, found = math.log(len(path)), list[tuple[int, int]]()
+    peak = path.argmax()
     for start, end in zip(edges[::2], edges[1::2], strict=True):
-        if end - start >= int(least):
+        if end - start >= int(least) or start <= peak < end:
             joins = bool(found) and start - found[-1][1] < int(least)
             found.append((found.pop()[0] if joins else start, end))
     return found
+
+
+def direction(values: Floats, peak: int, options: ExplosiveOptions) -> str:
+    """Which way the series ran from its recent level, up to an episode's greatest statistic.
+
+    An episode's ends do not tell: it is dated late, and may take in a part of the reversal.
+    """
+    recent = values[max(peak - smallest_window(len(values), options), 0) : peak]
+    return "up" if values[peak] > recent.mean() else "down"
 
 
 def follows_a_line(rows: Floats, peaks: Integers, options: ExplosiveOptions) -> NDArray[np.bool_]:

@@ -89,23 +89,28 @@ def _hypothesis(options: Checked) -> Hypothesis:
 
 
 def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Columns) -> Columns:
-    own, seen = bubbles.options_of(spec.null, spec.lags), call.completed()
-    count, spans = len(seen), list[tuple[int, int, int]]()
+    options, seen = bubbles.options_of(spec.null, spec.lags), call.completed()
+    count = len(seen)
+    directions: dict[tuple[int, int, int], str] = {}  # by each episode's row, start and end
     doubts, rise = np.zeros(count, np.int8), bubbles.critical_rise(spec, columns, output.nobs)
     rejected = np.flatnonzero(columns["pvalue"] < alpha)
-    for part, paths in bubbles.paths(seen, rejected, own, call.threads):
-        critical = bubbles.critical_path(own, paths.shape[1], alpha)
-        for row, path in zip(part.tolist(), paths, strict=True):
-            spans += [(row, *span) for span in bubbles.episodes(path, critical + rise[row])]
+    for part, paths in bubbles.paths(seen, rejected, options, call.threads):
+        critical = bubbles.critical_path(options, paths.shape[1], alpha)
         values = np.array([seen.series(row) for row in part.tolist()])
-        doubts[part[bubbles.follows_a_line(values, paths.argmax(axis=1), own)]] = _STRAIGHT
-    rows, starts, ends = np.array(sorted(spans), np.int64).reshape(-1, 3).T
+        for row, path, series in zip(part.tolist(), paths, values, strict=True):
+            for start, end in bubbles.episodes(path, critical + rise[row]):
+                peak = start + int(path[start:end].argmax())
+                directions[row, start, end] = bubbles.direction(series, peak, options)
+        doubts[part[bubbles.follows_a_line(values, paths.argmax(axis=1), options)]] = _STRAIGHT
+    spans = sorted(directions)
+    rows, starts, ends = np.array(spans, np.int64).reshape(-1, 3).T
     firsts, lasts = (seen.as_given(rows, points) for points in (starts, ends - 1))
     times = zip(*(times_of(call.panel, rows, points) for points in (firsts, lasts)), strict=True)
     positions = zip(firsts.tolist(), (lasts + 1).tolist(), strict=True)
     return {
         "episodes": tuples(count, rows, list(positions)),
         "episode_times": tuples(count, rows, list(times)),
+        "directions": tuples(count, rows, [directions[span] for span in spans]),
         "doubt": doubts,
     }
 
@@ -122,7 +127,9 @@ def _dated(spec: Spec, alpha: float, call: Call, output: Output, columns: Column
         ),
     },
     hypothesis=_hypothesis,
-    advice=Advice("explosive at some time, unless a doubt explains it.", "no sign of a bubble."),
+    advice=Advice(
+        "explosive at some time, in a bubble (up) or a crash (down).", "no sign of a bubble."
+    ),
 )
 def gsadf(
     data: Any,
@@ -160,8 +167,8 @@ def gsadf(
     -------
     BubbleResult
         Where it rejects at `alpha`, `episodes` has (start, end) positions, the end excluded, and
-        `episode_times` the times of each one's first and last point. `sequence()` has the
-        statistic and critical value that date them.
+        `episode_times` the times of each one's first and last point. `directions` tell a bubble
+        from a crash. `sequence()` has the statistic and critical value that date them.
 
     Examples
     --------

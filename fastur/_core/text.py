@@ -82,9 +82,14 @@ def dates_listed(positions: Sequence[int], times: Sequence[Any]) -> str | None:
     return listed([_point_text(point) for point in times or positions])
 
 
-def episodes_listed(spans: Sequence[Any], times: Sequence[Any]) -> str | None:
+def episodes_listed(
+    spans: Sequence[Any], times: Sequence[Any], directions: Sequence[str] = ()
+) -> str | None:
     ends = times or [(start, end - 1) for start, end in spans]
-    return listed([" to ".join(map(_point_text, pair)) for pair in ends], _MOST_EPISODES)
+    texts = [" to ".join(map(_point_text, pair)) for pair in ends]
+    if directions:
+        texts = [f"{text} {way}" for text, way in zip(texts, directions, strict=True)]
+    return listed(texts, _MOST_EPISODES)
 
 
 def call_text(function: str, options: Mapping[str, Any]) -> str:

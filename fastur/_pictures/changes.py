@@ -225,7 +225,7 @@ def _draw_bubbles(shown: _Shown, axes: Any, below: Any) -> str:
     for start, end in np.searchsorted(shown.points, own.episodes):
         for each in (axes, below):
             each.axvspan(shown.x[start], shown.x[end - 1], color=_BOUND, alpha=0.2, linewidth=0)
-    dates = episodes_listed(own.episodes, own.episode_times)
+    dates = episodes_listed(own.episodes, own.episode_times, getattr(own, "directions", ()))
     found = "explosive too briefly to date" if own.reject(alpha) else "no sign of a bubble"
     doubt = f"; {own.doubt} could explain it" * bool(own.doubt)
     return f"p = {cell(own.pvalue)}, {f'explosive {dates}' if dates else found}{doubt}"

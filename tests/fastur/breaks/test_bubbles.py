@@ -133,3 +133,35 @@ def test_a_result_keeps_its_own_copy_of_the_data():
     result = fastur.gsadf(y)
     y[:] = 0
     assert result.sequence()["stat"].max() == pytest.approx(result.stat)
+
+
+def test_a_crash_is_told_from_a_bubble(cli, tmp_path):
+    frame = pd.DataFrame({"bubble": bubble(), "crash": 500 - bubble(), "calm": walks(200)})
+    frame["both"] = np.r_[bubble()[:120], (100 - bubble(1))[40:120]]
+    result = fastur.gsadf(frame, pvalues="finite")
+    assert result.directions.tolist() == [("up",), ("down",), (), ("up", "down")]
+    assert "to 109 down" in repr(result["crash"])
+    assert "doubt" not in repr(result)
+    frame.to_csv(tmp_path / "frame.csv", index=False)
+    written = cli("test", "gsadf", "frame.csv", "--pvalues", "finite").frame
+    assert written["directions"][1] == "down"
+
+
+def test_every_rejection_has_an_episode_at_its_greatest_statistic():
+    result = fastur.gsadf(walks(600, 100), pvalues="finite")
+    rejected = result[result.reject()]
+    assert len(rejected) > 15
+    for row in rejected:
+        peak = row.sequence()["stat"].arg_max()
+        assert any(start <= peak < end for start, end in row.episodes)
+    stricter = fastur.gsadf(walks(600, 100), pvalues="finite", alpha=0.001)
+    assert "dated only where the p-value is below alpha=0.001" in repr(stricter)
+
+
+def test_an_expanding_window_has_what_was_known_at_its_end():
+    y = bubble()
+    rolled = fastur.rolling(y, fastur.gsadf, window=70, step=10, expanding=True)
+    for row in rolled:
+        assert row.episodes == fastur.gsadf(y[: row.end + 1]).episodes
+    under_way = [row.end for row in rolled if row.episodes and row.episodes[-1][1] > row.end]
+    assert {99, 109} <= set(under_way) <= {89, 99, 109}  # it grows from 80 to 109
