@@ -237,13 +237,14 @@ def test_a_trend_keeps_its_pace_across_a_gap(method):
 @BOTH
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_a_window_is_the_call_on_it_alone(method, trend):
-    y, x = tied(130, 2)
+    y, x = tied(131, 2)
     y[50] = np.nan
     options = {"method": method, "trend": trend}
     found = quiet(fastur.rolling, [y, -y], fastur.long_run, x=x, window=80, step=25, **options)
-    assert found.end.tolist() == [79, 104, 129] * 2
-    for row, start in enumerate((0, 25, 50)):
-        alone = long_run(y[start : start + 80], x[:, start : start + 80], **options)
+    assert found.end.tolist() == [80, 105, 130] * 2
+    for row, start in enumerate((0, 25, 51)):
+        points = slice(start, found.end[row] + 1)
+        alone = long_run(y[points], x[:, points], **options)
         assert values(found.low)[:, row].tolist() == values(alone.low).tolist()
     assert pickle.loads(pickle.dumps(found)) == found
     assert len(fastur.plot.rolling(found).axes) == 2
