@@ -55,6 +55,10 @@ _BENDS_APART = 1.5
 # costs most of the frequencies.
 _EVIDENCE = 1.0
 _DOUBT = 0.5
+# A bend with a root beyond this is no short run, and any long memory under noise can pass for one.
+# So it counts only at a whole order, and needs this much more evidence.
+_SLOWEST_ROOT, _EVIDENCE_IF_SLOW = 0.9, 3.0
+_SLOWEST_CORNER = (1 - _SLOWEST_ROOT) ** 2 / _SLOWEST_ROOT
 _TOLERATED_BIAS = 0.12  # over √m, which is about a quarter of the standard error
 _OVER_DIFFERENCED = -0.5  # below it, the end points leak into the lowest frequencies
 # What an interval always allows for: an AR(1) if d is 0, and an MA(1) of the steps if it is 1.
@@ -268,8 +272,12 @@ def _unbent_frequencies(
             if corner >= least_corner:
                 at_usual = minimum(value, at_usual)
             if bend >= _LOWEST_BEND:
-                d, value = _whittle(unbent, log_gaps, count, d, 5e-2)
-                value += _DOUBT * math.log(band / bend) / count - logs
+                if corner >= _SLOWEST_CORNER:
+                    d, value = _whittle(unbent, log_gaps, count, d, 5e-2)
+                    value -= logs
+                else:
+                    value += _EVIDENCE_IF_SLOW / count
+                value += _DOUBT * math.log(band / bend) / count
                 safe = int((9 * _TOLERATED_BIAS * square(bend)) ** 0.4)
                 safe = min(max(safe, _FEWEST_CHOSEN), most)
                 chosen, least = where(value < least, safe, chosen), minimum(value, least)

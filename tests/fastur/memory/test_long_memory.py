@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.data import vix
 from numpy.testing import assert_allclose
 
 import fastur
@@ -156,3 +157,21 @@ def test_its_windows_are_drawn():
     windows = fastur.rolling(walks(200), "long_memory", window=100, step=20)
     (axes,) = fastur.plot.rolling(windows).axes
     assert_allclose(axes.lines[0].get_ydata(), windows.d)
+
+
+def test_volatility_keeps_its_frequencies():
+    """Log VIX, and absolute returns whose variance has parts that fade in weeks and in years."""
+    implied = fastur.long_memory(np.log(vix.load()["vix"]))
+    assert implied.d == pytest.approx(0.68, abs=0.03)
+    assert implied.high < 1
+    parts = [(0.998, 0.02), (0.98, 0.04), (0.8, 0.15)]
+    logs = sum(size * noise(60, 5000, seed=i, ar=ar) for i, (ar, size) in enumerate(parts))
+    found = fastur.long_memory(np.exp(logs) * abs(noise(60, 5000, seed=9)))
+    assert np.mean(found.frequencies < 30) < 0.1
+    assert np.subtract(*np.quantile(found.d, [0.95, 0.05])) < 0.3
+
+
+def test_a_plain_slow_autoregression_is_still_not_memory():
+    found = fastur.long_memory(noise(60, 5000, seed=12, ar=0.97))
+    assert covered(found, 0) > 0.9
+    assert np.median(found.d) < 0.3
