@@ -43,16 +43,20 @@ class _Index(NamedTuple):
 
     def points_before(self, series: Integers, slots: Integers) -> Integers:
         keys = self.span * series + slots.clip(0, self.span - 1)
-        return self.keys.searchsorted(keys) - self.offsets[series]
+        counts: Integers = self.keys.searchsorted(keys) - self.offsets[series]
+        return counts
 
     def slots_of(self, series: Integers, points: Integers) -> Integers:
-        return self.keys[self.offsets[series] + points] - self.span * series
+        slots: Integers = self.keys[self.offsets[series] + points] - self.span * series
+        return slots
 
 
 def _timeline_of(sample: Sample) -> Timeline:
     """With a tick for each of its points, end to end."""
     timelines = [panel.own_timeline() for panel in sample.panels]
     joined = Timeline.joined([each for each in timelines if each])
+    # An empty series that was added to stand in for absent ones takes the last one's calendar.
+    joined = joined.subset(np.arange(len(sample.aligned.firsts)).clip(max=len(joined.starts) - 1))
     ticks = joined.ticks[stretches(joined.starts, sample.aligned.lengths)]
     return joined._replace(ticks=ticks, starts=sample.aligned.offsets[:-1])
 
@@ -161,6 +165,7 @@ class Cutter:
         starts = self._rows.points_before(series, lows)
         lengths = self._rows.points_before(series, highs) - starts
         panel = trimmed(window_panel(self._panel, Windows(series, starts, lengths)), 1)
+        assert panel.skips is not None
         starts = starts + panel.skips
         values = panel.end_to_end()
         if aligned.slots is None:

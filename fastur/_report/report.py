@@ -250,6 +250,8 @@ def _block(
             own = {"trend": trend} if follows else {}
             if exog := test.options.get("exog"):
                 own["exog"] = exog.differenced(order)
+            if order and test.record.function is variance_ratio:  # it would warn of returns
+                own["errors"] = "ignore"
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options | own)
             if notes:

@@ -326,7 +326,8 @@ def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
     scaled = quiet(function, panel * sign * 10.0**power)
     signed = ["stat", "slope", "low", "high"] * (function is FUNCTIONS["trend_slope"])
-    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0) + signed)
+    turned = [*OF_LOGS, "directions"] if sign < 0 else []
+    assert_close(scaled, quiet(function, panel), 1e-6, but=turned + signed)
 
 
 @pytest.mark.slow

@@ -102,7 +102,7 @@ def test_cutting_off_a_seasons_peaks_makes_no_bubble():
 @pytest.mark.parametrize("name", CORRECTED)
 def test_pvalues_and_critical_values_agree(name):
     shocks = np.vstack([draw(100, 77) for draw in NOISES.values()])
-    result = TESTS[name](np.vstack([under_the_null(name, shocks), shocks, shocks.cumsum(1)]))
+    result = quiet(TESTS[name], np.vstack([under_the_null(name, shocks), shocks, shocks.cumsum(1)]))
     stat = np.abs(result.stat) if name == "variance_ratio" else result.stat
     critical = result.critical_values
     sign = 1 if critical[0.01][0] > critical[0.1][0] else -1

@@ -80,6 +80,20 @@ def test_cutting_the_data_changes_no_earlier_window(name, form):
     assert (found.status == "ok").any()
 
 
+@pytest.mark.parametrize("form", ["blank", "absent", "undated"])
+def test_cutting_a_panel_s_data_changes_no_earlier_window(form):
+    y, x = market(3, form), market(4, form)[["d", "c", "a"]]  # and a unit that x lacks
+
+    def rolled(rows):
+        options = {"window": 100, "step": 60, "trend": "ct", "pvalues": "finite"}
+        data, regressors = in_form(y[:rows], form), in_form(x[:rows], form)
+        return quiet(fastur.rolling, data, "westerlund", x=regressors, **options)
+
+    early = rolled(170)
+    assert early.status.tolist() == ["ok", "ok"]
+    assert_identical(rolled(300)[:2], early)
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_a_pair_s_windows_do_not_depend_on_a_third_series(trend, form):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fastur
 from fastur._inference import register
 from tests import naive
-from tests.support import TERMS, assorted, computed, noise, walks
+from tests.support import TERMS, assorted, computed, noise, quiet, walks
 
 
 def with_lags(panel, output):
@@ -53,7 +53,9 @@ def test_ng_perron_and_point_optimal(trend, lags):
 @pytest.mark.parametrize("lags", [2, 9])
 def test_variance_ratio(lags, trend, robust):
     panel = [*assorted(18), *assorted(101)]
-    result = fastur.variance_ratio(panel, lags, trend=trend, robust=robust, pvalues="asymptotic")
+    result = quiet(
+        fastur.variance_ratio, panel, lags, trend=trend, robust=robust, pvalues="asymptotic"
+    )
     expected = [naive.variance_ratio(y, lags, trend == "c", robust) for y in panel]
     assert_allclose(np.c_[result.stat, result.ratio], expected, rtol=1e-9)
 
