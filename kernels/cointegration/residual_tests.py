@@ -169,7 +169,8 @@ def either_way_kernel(
     other = results_in(CointegrationResults, spare[n:][:_REALS], spare[n + _REALS :])
     second = _copied(regressor(regressors, 0), spare)
     keep_scales(_copied(series, work), work)
-    backwards = engle_granger_kernel(second, options, other, Memory(work, memory.plan, 1))
+    turned = Memory(work, memory.plan, 1, memory.members, memory.given)
+    backwards = engle_granger_kernel(second, options, other, turned)
     forwards = engle_granger_kernel(series, options, out, memory)
 
     taken = other.tau < out.tau
