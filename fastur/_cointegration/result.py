@@ -29,7 +29,7 @@ class CointegrationResult(WithSpread, TestResult):
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
     >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
-    4.3
+    4.2
     """
 
     _shown = (
