@@ -101,7 +101,7 @@ def _named(panel: Panel, rows: Integers) -> Panel:
 
 
 def _sharing(call: Call, data: Any, regressors: Panel, x: Any, shape: Shape | None) -> Units:
-    sample = Sample.of(call, data, (regressors, x), shape=shape)
+    sample = Sample.of(call, data, (regressors, x))
     count = len(call.panel)
     shared = count + np.arange(len(regressors))[:, None]
     groups = np.vstack([np.arange(count), shared.repeat(count, 1)])
@@ -113,7 +113,7 @@ def _sharing(call: Call, data: Any, regressors: Panel, x: Any, shape: Shape | No
 
 def _matched(call: Call, data: Any, regressors: _Regressors, shape: Shape | None) -> Units:
     _check_count(len(regressors))
-    sample = Sample.of(call, data, *regressors.values(), shape=shape)
+    sample = Sample.of(call, data, *regressors.values())
     aligned = sample.aligned
     first, nothing = len(call.panel), len(aligned.firsts)
     members = [np.arange(first)]

@@ -283,6 +283,8 @@ def _block(
             if exog := test.options.get("exog"):
                 own["exog"] = exog.differenced(order)
             panel = panels[-1] if test.is_seasonal else panels[0]
+            if order and test.record.function is variance_ratio:  # it would warn of returns
+                own["errors"] = "ignore"
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options | own)
             if notes:
