@@ -15,6 +15,7 @@ from fastur._cointegration.stationary import (
     plainly_stationary,
     plainly_stationary_around,
 )
+from fastur._cointegration.units import read_regressions
 from fastur._core.arguments import Trend
 from fastur._core.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._engine.call import Call, Common
@@ -167,8 +168,9 @@ def engle_granger(
     y
         One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
     x
-        One to five regressors, shared by all of `y`. Each series is tested on the times that it
-        and all of them have. They are matched by their times or labels, or else by position.
+        One to five regressors, shared by all of `y`. Or each series has its own: give a panel with
+        the names of `y`, or a list or dict of panels. Each series is tested on the times that it
+        and its regressors have. They are matched by their times or labels, or else by position.
     trend
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
@@ -308,9 +310,7 @@ def _test(
     columns, names, single, options, sample = on_regressors(
         spec_for,
         test,
-        y,
-        x,
-        common,
+        read_regressions(y, None, x, common),
         {"stationary": stationary},
         of_a_pair.null.trend_terms,
         exog=exog,
