@@ -282,9 +282,9 @@ def _block(
             own = {"trend": trend} if follows else {}
             if exog := test.options.get("exog"):
                 own["exog"] = exog.differenced(order)
-            panel = panels[-1] if test.is_seasonal else panels[0]
             if order and test.record.function is variance_ratio:  # it would warn of returns
                 own["errors"] = "ignore"
+            panel = panels[-1] if test.is_seasonal else panels[0]
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options | own)
             if notes:

@@ -205,9 +205,9 @@ class RollingPairsResult(_WindowedGroups, PairsResult):
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
-    >>> prices = {name: data[name] for name in ("cpi", "wages", "M")}
-    >>> fastur.rolling(prices, "pairs", window=80, step=20)["cpi", "M"].end.tolist()
-    [79, 99, 119]
+    >>> prices = {name: data[name][40:] for name in ("cpi", "wages", "M")}
+    >>> fastur.rolling(prices, "pairs", window=60, step=10)["cpi", "M"].end.tolist()
+    [59, 69, 79]
     """
 
 

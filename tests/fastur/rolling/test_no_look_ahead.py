@@ -60,6 +60,7 @@ ROLLED = {
     "pairs interpolated": of_each("pairs", missing="interpolate"),
     "baskets": of_each("johansen", baskets=3),
     "engle_granger": of_a_on_c("engle_granger", trend="ct"),
+    "bounds_test": of_a_on_c("bounds_test"),
     "long_run": of_a_on_c("long_run", trend="ct"),
 }
 
@@ -68,8 +69,8 @@ ROLLED = {
 @pytest.mark.parametrize("name", ROLLED)
 def test_cutting_the_data_changes_no_earlier_window(name, form):
     seed = 10 * list(ROLLED).index(name) + FORMS.index(form)
-    # The length of the cycle that Johansen's dummies may have is that of the whole calendar.
-    frame = market(seed, form, weekends=name not in ("johansen", "baskets"))
+    # The length of the cycle that seasonal dummies may have is that of the whole calendar.
+    frame = market(seed, form, weekends=name not in ("johansen", "baskets", "bounds_test"))
     roll = functools.partial(quiet, ROLLED[name], window=WINDOW, step=7, expanding=seed % 4 == 3)
     whole = roll(in_form(frame, form))
     for share in np.random.default_rng(seed).uniform([0.4, 0.6, 0.85], [0.6, 0.67, 1]):
