@@ -110,6 +110,7 @@ def forecast(
         its own last value, so NaN after that are no part of it.
     horizon
         How many steps ahead, up to 100,000. The result may have a billion numbers in all.
+        A step's forecast does not depend on the horizon.
     period
         The observations in a seasonal cycle; a list of cycles, such as [24, 168] or [7, 365.25];
         or None for no season. "auto" takes the day, week and year that the dates imply, or a cycle

@@ -94,7 +94,8 @@ class Forecast(Result):
     status
         "ok", or why the series' forecasts are NaN.
     diagnosis
-        What `diagnose` says of the same series.
+        What `diagnose` says of the same series. For this and for `plot.forecast`, a result keeps
+        up to 4 million values. A larger panel is diagnosed at once, and drawn without its history.
 
     Examples
     --------

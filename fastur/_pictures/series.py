@@ -56,7 +56,8 @@ def series(
 ) -> Any:
     """One series with its verdict: the trend, breaks, shocks and outliers that were found.
 
-    Below it are the series after the advised steps, and the autocorrelations of both.
+    Below it are the series after the advised steps, and the autocorrelations of both. Under a
+    seasonal difference no trend is drawn. Times of day that have a zone are shown in UTC.
 
     Parameters
     ----------

@@ -208,6 +208,7 @@ class Diagnosis(Advised):
         ----------
         previous
             A Diagnosis, its frame, or the path of a file that `fastur diagnose` or `to_csv` wrote.
+            A file of release 0.3.0 has no shocks or kinds of breaks, so those are not compared.
 
         Returns
         -------

@@ -56,7 +56,7 @@ def fit(
         what `diagnose` advises. A result's series go by their names, and its events by date.
         Its outliers count as missing, as `Verdict` says. Forecasts follow the last value given.
     method, period
-        As for `classify`.
+        As for `classify`. Of several periods, seasonal ARMA terms use the shortest.
     log
         As for `classify`. By default it is "auto", but False for TDT and the Dickey-Fuller
         methods. Forecasts are on the series' own scale either way.
