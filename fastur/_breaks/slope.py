@@ -62,7 +62,7 @@ def trend_slope(
     SlopeResult
         With the `slope`, the unit of time that it is `per`, its interval from `low` to `high`, and
         the `period` taken out. `pvalue` is two-sided, for a slope of 0, and `stat` is the normal
-        score that has this p-value.
+        score that has this p-value. P-values below 1e-10 are only good for ranking series.
 
     Examples
     --------

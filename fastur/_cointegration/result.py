@@ -20,9 +20,11 @@ class CointegrationResult(WithSpread, TestResult):
     Attributes
     ----------
     slope, slopes, intercept
-        The first regressor's coefficient, all of them by name, and the constant.
+        The first regressor's coefficient, all of them by name, and the constant, which with a
+        trend is its value at the first shared time. Frames have `slope`, `slope_2` and so on.
     half_life
-        The observations in which a deviation from the relation halves.
+        The observations in which a deviation from the relation halves, by the residuals'
+        autoregression. It is infinite for a root of 1 or more.
 
     Examples
     --------

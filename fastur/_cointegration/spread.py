@@ -86,7 +86,9 @@ class WithSpread(Result):
     ) -> Any:
         """The combination of the series that the test found, with its dates.
 
-        Choose a row first, as in `result[0].spread()` or `result["a", "b"].spread()`.
+        Choose a row first, as in `result[0].spread()` or `result["a", "b"].spread()`. A result
+        that was pickled, comes from `rolling` or covers over 16 million values needs its data
+        passed, and with a trend exactly those.
 
         Parameters
         ----------
@@ -102,7 +104,8 @@ class WithSpread(Result):
         -------
         Series, DataFrame or ndarray
             A pandas Series for pandas or xarray, a Polars frame of `time` and `spread` for other
-            dated data, and otherwise an array. Any trend is that of the tested data.
+            dated data, and otherwise an array. Any trend is that of the tested data, extended.
+            Undated data follow the tested ones, unless they begin among them.
 
         Examples
         --------

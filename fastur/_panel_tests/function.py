@@ -85,8 +85,8 @@ def panel_test(
         "c" or "ct"; or "n" for "cips", "llc" and "fisher". "auto" is "ct" if over a fifth of the
         series, and more than by chance, have a trend as `report` judges it; otherwise "c".
     lags, max_lags
-        For "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋), "aic" or "bic". For "hadri",
-        as for `kpss`. For the others, as for `adf`.
+        For "cips", a number, "short" (the default: ⌊4 (n/100)^¼⌋, at most 12), "aic" or "bic".
+        For "hadri", as for `kpss`. For the others, as for `adf`.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
         The shared keywords: see `help(fastur)`.
 

@@ -176,6 +176,8 @@ def pairs(
         Keep only the pairs with a p-value up to this.
     top
         Keep only this many. A result holds at most 5,000,000 pairs, which 3,163 series exceed.
+        Beyond 16,384 pairs, discarded p-values are counted in bins. That can raise an adjusted
+        p-value, by under 0.1% unless some below 1e-17 are discarded.
     client
         A Dask client to run on, instead of this machine's threads.
     axis, id_col, time_col, value_col, missing, errors, repeats, threads, progress, pvalues
