@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fastur._core.panel import Panel
 from fastur._core.progress import progress_bar
 from fastur.kernels.batch.block import Block
-from fastur.kernels.runtime.arrays import Integers
+from fastur.kernels.runtime.arrays import Flags, Integers
 from fastur.kernels.runtime.pool import for_each
 from fastur.tables.cluster import as_finished
 
@@ -132,6 +132,21 @@ def groups(*keys: NDArray[Any]) -> list[Integers]:
     """The positions that agree in every key."""
     if len(keys[0]) < 2:
         return [np.zeros(1, np.int64)] * len(keys[0])
-    order = np.lexsort(keys)
-    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    order, changes = _sorted_by(keys)
     return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
+    """The first position of each of the `groups`, and for every position its group's number."""
+    numbers = np.zeros(len(keys[0]), np.int64)
+    if len(numbers) < 2:
+        return numbers, numbers
+    order, changes = _sorted_by(keys)
+    numbers[order[1:]] = changes.cumsum()
+    return order[np.append(True, changes)], numbers
+
+
+def _sorted_by(keys: Sequence[NDArray[Any]]) -> tuple[Integers, Flags]:
+    """The order, and whether each step along it changes a key."""
+    order = np.lexsort(keys)
+    return order, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)

@@ -42,6 +42,12 @@ def no_time(dtype: np.dtype[Any], number: float) -> Any:
     return {"m": "NaT", "M": "NaT", "O": None}.get(dtype.kind, number)
 
 
+def _divided(numbers: Integers, divisor: int) -> tuple[Integers, Integers]:
+    """`np.divmod`, which lacks the quick way that `//` has for one divisor."""
+    whole = numbers // divisor
+    return whole, numbers - whole * divisor
+
+
 class Calendar(NamedTuple):
     """`unit` is "M", "D", "us", "week" for codes such as 201152, "count", or "rank" for an order.
 
@@ -137,18 +143,22 @@ class Calendar(NamedTuple):
         """The ticks of these numbers of the unit, and whether each is open."""
         if self.sessions is None:
             return moments, np.ones(len(moments), bool)
-        weeks, within = np.divmod(moments, 7 * UNITS_IN_A_DAY[self.unit])
+        weeks, within = _divided(moments, 7 * UNITS_IN_A_DAY[self.unit])
         places = self.sessions.searchsorted(within)
-        is_open = (self.sessions.take(places, mode="clip") == within) | np.isin(moments, self.extra)
-        return weeks * len(self.sessions) + places + self.extra.searchsorted(moments), is_open
+        is_open = self.sessions.take(places, mode="clip") == within
+        if len(self.extra):
+            earlier = self.extra.searchsorted(moments)
+            is_open |= self.extra.take(earlier, mode="clip") == moments
+            places += earlier
+        return weeks * len(self.sessions) + places, is_open
 
     def moments(self, ticks: Integers) -> Integers:
         """The inverse of `ticks_at`."""
         if self.sessions is None:
             return ticks
-        of_extra = self.ticks_at(self.extra)[0]
-        earlier = of_extra.searchsorted(ticks) if len(of_extra) else 0
-        weeks, places = np.divmod(ticks - earlier, len(self.sessions))
+        of_extra = self.ticks_at(self.extra)[0] if len(self.extra) else NO_TIMES
+        in_sessions = ticks - of_extra.searchsorted(ticks) if len(of_extra) else ticks
+        weeks, places = _divided(in_sessions, len(self.sessions))
         moments: Integers = weeks * (7 * UNITS_IN_A_DAY[self.unit]) + self.sessions[places]
         if len(of_extra):
             is_extra = np.isin(ticks, of_extra)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from fastur._core.calendar import Stamps, no_time
 from fastur._core.timeline import Timeline, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
-from fastur.kernels.gaps.places import copy_series
+from fastur.kernels.gaps.places import copy_points, copy_series
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -174,14 +174,24 @@ class Panel:
             source, self.lengths, self.names, self.single, None, skips, timeline, self.origin, trace
         )
 
-    def redated(self, kept: Flags, timeline: Timeline) -> "Panel":
-        """Only these points, on other calendars. `kept` and the ticks are end to end."""
-        offsets = np.r_[0, kept.cumsum()][np.r_[0, self.lengths.cumsum()]]
-        starts, lengths = offsets[:-1], np.diff(offsets)
-        timeline = timeline._replace(ticks=timeline.ticks[kept], starts=starts)
+    def redated(self, kept: Flags, timeline: Timeline, firsts: Integers | None = None) -> "Panel":
+        """Only these points, on other calendars.
+
+        `kept` and the ticks are end to end, unless `firsts` say where each series' begin.
+        """
+        firsts = self.lengths.cumsum() - self.lengths if firsts is None else firsts
+        places = np.flatnonzero(kept)
+        starts = places.searchsorted(firsts)
+        lengths = places.searchsorted(firsts + self.lengths) - starts
+        timeline = timeline._replace(ticks=timeline.ticks[places], starts=starts)
         timeline = timeline._replace(absent=timeline.spans(starts, lengths) - lengths)
-        trace = Trace(self, starts, stretches(0 * lengths, self.lengths)[kept])
-        source = Ragged(self.end_to_end()[kept], offsets)
+        offsets = np.append(0, lengths.cumsum())
+        source = Ragged(np.empty(offsets[-1]), offsets)
+        points = np.empty(len(places), np.int64)
+        for block in self._blocks_in_order():
+            arguments = *block, places, firsts, starts, offsets, source.values, points
+            interruptibly(block.points, copy_points.call, *arguments)
+        trace = Trace(self, starts, points)
         skips = None if self.skips is None else 0 * lengths
         return Panel(source, lengths, self.names, self.single, None, skips, timeline, None, trace)
 
@@ -250,11 +260,15 @@ class Panel:
         if self.rows is None and self.skips is None and isinstance(self.source, Rows):
             return as_float64(self.source.array).flatten()
         values, starts = np.empty(self.lengths.sum()), self.lengths.cumsum() - self.lengths
+        for block in self._blocks_in_order():
+            out = values[starts[block.index[ROW, 0]] :]
+            interruptibly(block.points, copy_series.call, *block, out)
+        return values
+
+    def _blocks_in_order(self) -> Iterator[Block]:
         count = max(2**17 // int(self.lengths.max(initial=1)), 1)
         for first in range(0, len(self), count):
-            block = self.block(np.arange(first, min(first + count, len(self))))
-            interruptibly(block.points, copy_series.call, *block, values[starts[first] :])
-        return values
+            yield self.block(np.arange(first, min(first + count, len(self))))
 
     def packed(self) -> "Panel":
         """A copy that is only these series, end to end."""

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from fastur._core.blocks import for_each_block
+from fastur._core.blocks import distinct, for_each_block
 from fastur._core.calendar import NO_TIMES
 from fastur._core.panel import Panel, Ragged, Trace
 from fastur.kernels.batch.block import Block
@@ -18,18 +18,22 @@ def spread_out(
 ) -> Panel:
     """Each series in `sizes` cells. `kernels.gaps.places` names the treatments of its gaps."""
     timeline = panel.timeline
-    offsets = np.r_[0, sizes.cumsum()]
+    offsets = np.append(0, sizes.cumsum())
     plan = np.zeros((places.PLAN_ROWS, len(panel)), np.int64)
     plan[places.OUT_START] = offsets[:-1]
     plan[places.TREATMENT] = treatments
-    ticks = NO_TIMES
+    plan[places.OUT_TICK] = -1
+    ticks = new_ticks = tick_starts = NO_TIMES
     if timeline is not None:
         plan[places.FIRST_TICK] = panel.first_ticks
         plan[places.STEP] = timeline.steps * by_time
         ticks = np.require(timeline.ticks, np.int64, ["C", "A"])
+        writers, copies = _sharing_ticks(ticks, plan, sizes)
+        plan[places.OUT_TICK, writers] = sizes[writers].cumsum() - sizes[writers]
+        tick_starts = plan[places.OUT_TICK, writers[copies]]
+        new_ticks = np.empty(sizes[writers].sum(), np.int64)
     values = np.empty(offsets[-1])
     sources = np.empty(offsets[-1], np.int64)
-    new_ticks = np.empty(0 if timeline is None else offsets[-1], np.int64)
 
     def work(block: Block) -> None:
         arguments = *block, ticks, plan, values, sources, new_ticks
@@ -39,9 +43,18 @@ def spread_out(
     spread = Panel(Ragged(values, offsets), sizes, panel.names, panel.single, skips=0 * sizes)
     spread.trace = Trace(panel, offsets[:-1], sources)
     if timeline is not None:
-        timeline = timeline._replace(ticks=new_ticks, starts=offsets[:-1])
-        spread.timeline = timeline._replace(absent=timeline.spans(offsets[:-1], sizes) - sizes)
+        timeline = timeline._replace(ticks=new_ticks, starts=tick_starts)
+        spread.timeline = timeline._replace(absent=timeline.spans(tick_starts, sizes) - sizes)
     return spread
+
+
+def _sharing_ticks(ticks: Integers, plan: Integers, sizes: Integers) -> tuple[Integers, Integers]:
+    """As `distinct`, of the ticks that the series will have."""
+    firsts = plan[places.FIRST_TICK]
+    is_even = (plan[places.STEP] > 0) & (sizes > 0)
+    sources = np.where(plan[places.TREATMENT] < places.CLOSE, firsts, -1 - np.arange(len(sizes)))
+    sources[is_even] = ticks[firsts[is_even]]
+    return distinct(sizes, plan[places.STEP], sources)
 
 
 def with_absent_dates(panel: Panel, holidays: bool = True) -> Panel:

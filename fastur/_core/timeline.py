@@ -79,9 +79,12 @@ class Timeline(NamedTuple):
 
 def stretches(starts: Integers, lengths: Integers, steps: Integers | None = None) -> Integers:
     """`range(start, start + length * step, step)` for each, end to end."""
-    within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-    strides = 1 if steps is None else np.repeat(steps, lengths)
-    places: Integers = np.repeat(starts, lengths) + within * strides
+    firsts = lengths.cumsum() - lengths
+    places = np.arange(lengths.sum())
+    if steps is not None:
+        places *= np.repeat(steps, lengths)
+        firsts *= steps
+    places += np.repeat(starts - firsts, lengths)
     return places
 
 

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from fastur._core.blocks import groups
+from fastur._core.blocks import for_each_block, groups
 from fastur._core.calendar import UNITS_IN_A_DAY, Calendar
 from fastur._core.panel import Panel
 from fastur._core.timeline import first_visits
 from fastur._gaps.moving import Arrival, Moves, moved
-from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur._inputs.grouping import numbered
+from fastur.kernels.batch.block import Block
+from fastur.kernels.gaps.clock import gains_of_local_clock
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.pool import interruptibly
 
 
 def on_local_clock(panel: Panel, eligible: Flags, ahead: bool = False) -> Panel:
@@ -26,30 +30,33 @@ def on_local_clock(panel: Panel, eligible: Flags, ahead: bool = False) -> Panel:
             assert local.offsets is not None
             follows = np.full(len(rows), ahead)
             if np.ptp(local.offsets):
-                gains = np.array([_gain_of_local_clock(panel, row, step) for row in rows.tolist()])
+                gains = _gains(panel.subset(rows), step)
                 follows = (gains > 0) | (follows & (gains == 0))
             if follows.any():
                 moves.append((rows[follows], local))
 
     def arrival(rows: Integers, ticks: Integers, local: Calendar) -> Arrival:
-        ticks = local.ticks_of(timeline.calendar(rows[0]), ticks)[0]
+        codes, firsts = numbered(ticks)
+        ticks = local.ticks_of(timeline.calendar(rows[0]), ticks[firsts])[0][codes]
         return Arrival(ticks, first_visits(ticks, panel.lengths[rows]), 1)
 
     return moved(panel, moves, arrival)
 
 
-def _gain_of_local_clock(panel: Panel, row: int, step: int) -> float:
-    """How much more of the changes' variance the local time of day explains than UTC's."""
+def _gains(panel: Panel, step: int) -> Floats:
+    """Of the local clock, for series that share a calendar and a step."""
     assert panel.timeline is not None
-    ticks = panel.ticks(row)
-    offsets = panel.timeline.calendar(row).on_the_wall(ticks)[1]
-    with np.errstate(all="ignore"):
-        changes = np.diff(panel.series(row))
-        known, explained = np.isfinite(changes), []
-        if offsets is None or not np.ptp(offsets) or not known.any():
-            return 0.0
-        for clock in (ticks + offsets, ticks):
-            times = clock[1:][known] % UNITS_IN_A_DAY["us"] // step
-            sums, counts = np.bincount(times, changes[known]), np.bincount(times)
-            explained.append((sums * sums / np.maximum(counts, 1)).sum())
-        return float(np.nan_to_num(explained[0] - explained[1]))
+    calendar = panel.timeline.calendar(0)
+    assert calendar.known is not None
+    assert calendar.offsets is not None
+    changes = np.flatnonzero(np.diff(calendar.offsets)) + 1
+    ends = np.append(calendar.known[changes], np.iinfo(np.int64).max)
+    clock = ends, calendar.offsets[np.append(0, changes)], step, UNITS_IN_A_DAY["us"] // step
+    times = [np.ascontiguousarray(each) for each in (panel.timeline.ticks, panel.first_ticks)]
+    gains = np.empty(len(panel))
+
+    def work(block: Block) -> None:
+        interruptibly(4 * block.points, gains_of_local_clock.call, *block, *times, *clock, gains)
+
+    for_each_block(panel, work, 4, 1, False)
+    return gains

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from fastur._core.blocks import distinct
 from fastur._core.calendar import Calendar
 from fastur._core.panel import Panel
 from fastur._core.timeline import stretches
@@ -22,24 +23,38 @@ class Arrival(NamedTuple):
 
 
 def moved(
-    panel: Panel, moves: Moves, arrival: Callable[[Integers, Integers, Calendar], Arrival]
+    panel: Panel,
+    moves: Moves,
+    arrival: Callable[[Integers, Integers, Calendar], Arrival],
+    reads_values: bool = False,
 ) -> Panel:
-    """`arrival` gets a move's series, their present ticks, and their new calendar."""
+    """`arrival` gets a move's series, their present ticks, and their new calendar.
+
+    Unless it `reads_values`, it gets only one of the series that share their ticks.
+    """
     if not moves:
         return panel
     timeline = panel.timeline
     assert timeline is not None
-    lengths = panel.lengths
-    starts = lengths.cumsum() - lengths
-    ticks = timeline.ticks[stretches(panel.first_ticks, lengths)]
-    kept = np.ones(len(ticks), bool)
-    calendars = list(timeline.calendars)
     steps = np.array(timeline.steps)
     kinds = np.array(timeline.kinds)
+    for number, (rows, _) in enumerate(moves):
+        kinds[rows] = len(timeline.calendars) + number
+    leaders = copies = np.arange(len(panel))
+    if not reads_values:
+        leaders, copies = distinct(kinds, panel.lengths, panel.first_ticks)
+    lengths = panel.lengths[leaders]
+    starts = lengths.cumsum() - lengths
+    ticks = timeline.ticks[stretches(panel.first_ticks[leaders], lengths)]
+    kept = np.ones(len(ticks), bool)
     for rows, calendar in moves:
-        points = stretches(starts[rows], lengths[rows])
-        ticks[points], kept[points], steps[rows] = arrival(rows, ticks[points], calendar)
-        kinds[rows] = len(calendars)
-        calendars.append(calendar)
-    timeline = timeline._replace(calendars=tuple(calendars), ticks=ticks, steps=steps, kinds=kinds)
-    return panel.redated(kept, timeline)
+        chosen = np.flatnonzero(np.bincount(copies[rows]))
+        is_all = len(chosen) == len(leaders)
+        points = slice(None) if is_all else stretches(starts[chosen], lengths[chosen])
+        found = arrival(leaders[chosen], ticks[points], calendar)
+        ticks[points] = found.ticks
+        kept[points] = found.kept
+        steps[rows] = np.broadcast_to(found.steps, len(chosen))[chosen.searchsorted(copies[rows])]
+    calendars = *timeline.calendars, *(calendar for _, calendar in moves)
+    timeline = timeline._replace(calendars=calendars, ticks=ticks, steps=steps, kinds=kinds)
+    return panel.redated(kept, timeline, starts[copies])

@@ -90,12 +90,13 @@ def on_grids(panel: Panel, grids: Grids, wanted: Flags) -> Panel:
     def arrival(rows: Integers, ticks: Integers, calendar: Calendar) -> Arrival:
         moments = timeline.calendar(rows[0]).moments(ticks)
         ticks, is_open = calendar.ticks_at(moments)
-        step = grids.step[rows].repeat(panel.lengths[rows])
-        phase = grids.phase[rows].repeat(panel.lengths[rows])
-        kept = ~np.isnan(panel.subset(rows).end_to_end()) & is_open & (moments % step == phase)
+        kept = ~np.isnan(panel.subset(rows).end_to_end()) & is_open
+        if (grids.step[rows] > 1).any() and grids.strays[rows].any():
+            step = grids.step[rows].repeat(panel.lengths[rows])
+            kept &= moments % step == grids.phase[rows].repeat(panel.lengths[rows])
         return Arrival(ticks, kept, 1 if calendar.has_holidays else grids.step[rows])
 
-    return moved(panel, moves, arrival)
+    return moved(panel, moves, arrival, reads_values=True)
 
 
 def _own_calendar(panel: Panel, row: int, closes: bool) -> Calendar | None:

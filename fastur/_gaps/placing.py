@@ -27,8 +27,20 @@ AUTO, FLAG, DROP, INTERPOLATE = range(4)
 NO_GAPS, DRAWN, JOINED, CLOSED, REFUSED = range(5)
 
 _AS_GIVEN = -1  # the step of a series whose times need no second look
-_COST_OF_DRAWING = 200  # for a point, where KPSS is 1
-_POINTS_IN_A_TASK = 2**16
+_COST_OF_DRAWING = 30  # for a point, where KPSS is 1
+_POINTS_IN_A_TASK = 2**17
+
+
+class _Filling(NamedTuple):
+    cycles: Floats  # with which each series was drawn; NaN if its values have changed since
+    longest: Integers  # of its gaps
+    values: Floats  # of all series, end to end
+
+    def serves(self, cycles: Floats) -> Flags:
+        """Whether each series would get the same draws with these cycles."""
+        waves = [fill.needed_wave(each[:, 2], self.longest) for each in (cycles, self.cycles)]
+        same: Flags = (cycles[:, :2] == self.cycles[:, :2]).all(axis=1) & (waves[0] == waves[1])
+        return same
 
 
 @dataclasses.dataclass
@@ -41,7 +53,7 @@ class Placed:
     drawn: Integers  # how many of its cells are to be drawn
     observed: Integers  # its values as given, with any that were left out as strays
     threads: int | None
-    _last: tuple[Floats, Floats] | None = None  # the last cycles, and the values drawn with them
+    _last: _Filling | None = None
 
     def without_draws(self, nobs: Integers) -> Integers:
         """A kernel's count of points, as one of observations."""
@@ -58,38 +70,43 @@ class Placed:
         """Other values in the same places. What `like` drew for those that changed is kept."""
         last = self._last
         if last and like and like._last:
-            cycles = np.where(changed[:, None], like._last[0], last[0])
-            last = cycles, np.where(changed.repeat(panel.lengths), like._last[1], last[1])
+            cycles = np.where(changed[:, None], like._last.cycles, last.cycles)
+            values = np.where(changed.repeat(panel.lengths), like._last.values, last.values)
+            last = _Filling(cycles, last.longest, values)
         elif last:
-            last = np.where(changed[:, None], np.nan, last[0]), last[1]
+            last = last._replace(cycles=np.where(changed[:, None], np.nan, last.cycles))
         return dataclasses.replace(self, panel=panel, _last=last)
 
     def filled(self, cycles: Floats | tuple[float, float, float] = (0, 0, 0)) -> Panel:
         """`cycles` may have a season: two that may have a pattern, and one that may have a wave."""
-        if not self.fates.any():
+        if not self.fates.any() or not (self.drawn.any() or (self.fates == JOINED).any()):
             return self.panel
-        joined, is_drawn = np.flatnonzero(self.fates == JOINED), self.drawn > 0
-        if not len(joined) and not is_drawn.any():
-            return self.panel
-        lengths, values = self.panel.lengths, self.panel.end_to_end()
-        offsets = np.r_[0, lengths.cumsum()]
-        wanted = np.array(np.broadcast_to(cycles, (len(lengths), 3)), np.float64, order="C")
-        if self._last is not None:
-            is_known = is_drawn & (self._last[0] == wanted).all(axis=1)
-            np.copyto(values, self._last[1], where=is_known.repeat(lengths))
-            is_drawn &= ~is_known
-        stale = np.flatnonzero(is_drawn)
+        wanted = np.where(self.drawn[:, None] > 0, cycles, 0.0)
+        offsets = np.append(0, self.panel.lengths.cumsum())
+        is_known = np.zeros(len(wanted), bool) if self._last is None else self._last.serves(wanted)
+        if self._last is None or not is_known.all():
+            self._last = self._filling(np.ascontiguousarray(wanted), offsets, is_known)
+        return self.panel.with_source(Ragged(self._last.values, offsets))
+
+    def _filling(self, cycles: Floats, offsets: Integers, is_known: Flags) -> _Filling:
+        lengths = self.panel.lengths
+        values = self.panel.end_to_end()
+        longest = np.zeros(len(lengths), np.int64)
+        if self._last is not None and is_known.any():
+            np.copyto(values, self._last.values, where=is_known.repeat(lengths))
+            longest = self._last.longest.copy()
+        stale = np.flatnonzero((self.drawn > 0) & ~is_known)
 
         def draw(part: Integers) -> None:
-            effort = _COST_OF_DRAWING * int(lengths[stale[part]].sum())
-            interruptibly(effort, fill.fill_gaps.call, values, offsets, stale[part], wanted)
+            rows = stale[part]
+            effort = _COST_OF_DRAWING * int(lengths[rows].sum())
+            interruptibly(effort, fill.fill_gaps.call, values, offsets, rows, cycles, longest)
 
         if len(stale):
             map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
-        if len(joined):
+        if len(joined := np.flatnonzero(self.fates == JOINED)):
             interruptibly(len(values), fill.interpolate_gaps.call, values, offsets, joined)
-        self._last = wanted, values
-        return self.panel.with_source(Ragged(values, offsets))
+        return _Filling(cycles, longest, values)
 
 
 def as_if_whole(panel: Panel, threads: int | None) -> Placed:

@@ -7,178 +7,189 @@ values, so they depend on nothing else, and not on its level, scale or sign.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from fastur.kernels.gaps.noise import (
-    candidate_lags,
-    chosen_model,
-    draw_gaps,
-    fill_deviations,
-    measure_shocks,
-    mixed,
+from fastur.kernels.gaps.noise import Model, candidate_lags, chosen_model, draw_gaps, mixed
+from fastur.kernels.gaps.rows import (
+    Sheet,
+    add_multiple,
+    end_of_run,
+    floats_of_memory,
+    load_sheet,
 )
 from fastur.kernels.gaps.terms import (
-    move_pattern,
-    project_out,
+    refit_pattern,
     take_hidden_jumps,
     take_pattern,
+    take_polynomial,
     take_terms,
-    triples,
     two_lag_fit,
-    write_power,
 )
+from fastur.kernels.numerics.sums import fill, shifted
 from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import INTEGER, array, entry, jit
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
+from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of
 
 FEWEST_OBSERVED = 6  # that a series needs to be filled
-_ROWS_IN_A_SEED = 48
+_SHARE_OF_A_WAVE = 0.02
+_VALUES_IN_A_SEED = 50
 _TIE = 1e-9
 _PRICE_OF_A_SEASON = 4.0  # a seasonal walk's means gain about 3 each, in twice the log-likelihood
-_SHARE_OF_A_WAVE = 0.02  # the autoregression follows it across a shorter gap
 _MOST_ROUNDS = 6
 _ROUNDS_FOR_A_SHARE = 25  # times the share that is missing
+_SETTLED = 0.1  # squared moves for each place, below which another fit would be much the same
+# The autoregression follows shifts and bends well enough across gaps that are this few and short.
+_FEW = 0.05
+_SHORT = 4
 
 
 @jit
-def _seed_and_sign(y: Floats, rows: Integers) -> tuple[int, float]:
-    """From which way the series first bends at each point."""
-    seed = 0
-    sign = 0
-    for i in range(min(len(rows), _ROWS_IN_A_SEED)):
-        later = y[rows[i, 0]] - y[rows[i, 1]]
-        earlier = y[rows[i, 1]] - y[rows[i, 2]]
+def _seed_and_sign(values: Floats) -> tuple[int, float]:
+    """From which way the series first bends at each value."""
+    bends = sign = count = 0
+    last = earlier = 0.0
+    for value in values:
+        if math.isnan(value):
+            continue
+        later = value - last
         tie = _TIE * (abs(later) + abs(earlier))
-        bend = int(later - earlier > tie) - int(earlier - later > tie)
+        bend = int(later - earlier > tie) - int(earlier - later > tie) if count >= 2 else 0
         sign = sign if sign else bend
-        seed = mixed(seed, sign * bend)
-    return seed, -1.0 if sign < 0 else 1.0
+        bends = 3 * bends + sign * bend
+        last = value
+        earlier = later
+        count += 1
+        if count == _VALUES_IN_A_SEED:
+            break
+    return mixed(bends, 0), -1.0 if sign < 0 else 1.0
 
 
 @jit
-def _first_draw(u: Floats, gaps: Integers, rows: Integers, seed: int, deviations: Floats) -> None:
+def _first_draw(u: Span, sheet: Sheet, seed: int) -> Floats:
     """From an AR(2), which can be fitted without the gaps."""
-    first, second, _ = two_lag_fit(u, rows)
-    sizes = np.empty(len(rows))
-    places = np.empty(len(rows), np.int64)
-    for i in range(len(rows)):
-        sizes[i] = abs(u[rows[i, 0]] - first * u[rows[i, 1]] - second * u[rows[i, 2]])
-        places[i] = rows[i, 0]
-    fill_deviations(sizes, places, deviations)
-    draw_gaps(u, gaps, np.arange(3), np.array((1.0, -first, -second)), deviations, seed)
+    first, second, squares = two_lag_fit(u, sheet)
+    points = floats_of(u)
+    drawn = np.empty(len(sheet.gaps))
+    for i in range(len(drawn)):  # the triples of a sparse series reach across its gaps
+        t = sheet.gaps[i]
+        drawn[i] = points[t - 1] - points[t]
+        points[t] = points[t - 1]
+    model = Model(np.arange(3), np.array((1.0, -first, -second)), squares)
+    draw_gaps(u, sheet, model, sheet.triples, seed, drawn)
+    return drawn
 
 
 @jit
-def _gives_back(u: Floats, pattern: Floats, candidates: Integers, period: int, count: int) -> bool:
-    """A pattern that seasonal lags foretell as well is one that wanders, and stays in the noise."""
-    lags, weights, squares = chosen_model(u, candidates, period, count)
+def _if_pattern_wanders(
+    u: Span, sheet: Sheet, model: Model, candidates: Integers, period: int
+) -> tuple[Model, int]:
+    """One that seasonal lags foretell as well goes back to the noise. Gives the period left."""
     persists = False
-    for j in range(len(lags)):
-        persists |= lags[j] == period and weights[j] < 0
+    for j in range(len(model.lags)):
+        persists |= model.lags[j] == period and model.weights[j] < 0
     if not persists:
-        return False
-    whole = np.empty(len(u))
-    for t in range(len(u)):
-        whole[t] = u[t] + pattern[t]
-    loss = chosen_model(whole, candidates, period, count)[2] - squares
-    if count * loss > _PRICE_OF_A_SEASON * period:
-        return False
-    for t in range(len(u)):
-        u[t] = whole[t]
-        pattern[t] = 0.0
-    return True
+        return model, period
+    add_multiple(u, 1.0, sheet.pattern, sheet.trial)
+    of_whole = chosen_model(sheet.trial, sheet, candidates, period)
+    loss = (sheet.n - len(sheet.gaps)) * math.log(of_whole.squares / model.squares)
+    if loss > _PRICE_OF_A_SEASON * period:
+        return model, period
+    shifted(sheet.trial, 0.0, u)
+    return of_whole, 1
+
+
+@inline
+def _longest_run(sheet: Sheet) -> int:
+    longest = first = 0
+    while first < len(sheet.gaps):
+        stop = end_of_run(sheet.gaps, first)
+        longest = max(longest, stop - first)
+        first = stop
+    return longest
+
+
+@inline
+def needed_wave(wave: Any, longest: Any) -> Any:
+    """Its length; or 0 if the longest gap is so short that the autoregression can follow it."""
+    return wave * (longest > _SHARE_OF_A_WAVE * wave)
 
 
 @jit
-def _longest_run(gaps: Integers) -> int:
-    longest = run = 1
-    for i in range(1, len(gaps)):
-        run = run + 1 if gaps[i] == gaps[i - 1] + 1 else 1
-        longest = max(longest, run)
+def _drawn(u: Span, sheet: Sheet, cycles: Floats, longest: int, seed: int) -> Floats:
+    """A value for each gap. `u` has zeros there, so that is how far the draws move them."""
+    n = sheet.n
+    share = len(sheet.gaps) / n
+    short = int(cycles[0])
+    fill(sheet.pattern, 0.0)
+    period = 1
+    for cycle in (short, int(cycles[1])):
+        if take_pattern(u, sheet, cycle, period):
+            period = cycle
+    wave = needed_wave(cycles[2], longest) if cycles[2] != period else 0.0
+    seeks_events = share > _FEW or longest > _SHORT
+    take_terms(u, sheet, wave, seeks_events)
+    take_hidden_jumps(u, sheet)
+
+    drawn = _first_draw(u, sheet, seed)
+    candidates = candidate_lags(n, short)
+    rounds = min(1 + math.ceil(_ROUNDS_FOR_A_SHARE * share), _MOST_ROUNDS)
+    judged_in = rounds // 2 if seeks_events else 0
+    for number in range(rounds):
+        if period > 1:
+            refit_pattern(u, sheet, period)
+        model = chosen_model(u, sheet, candidates, short)
+        if number == judged_in and 1 < period == short <= candidates[-1]:
+            model, period = _if_pattern_wanders(u, sheet, model, candidates, period)
+        moved = draw_gaps(u, sheet, model, sheet.seen, mixed(seed, number), drawn)
+        if number >= judged_in and moved < _SETTLED * n:
+            break
+    return drawn
+
+
+@jit
+def _fill(values: Floats, cycles: Floats, memory: Span, gaps: Integers) -> int:
+    """Gives the length of the longest gap."""
+    seed, sign = _seed_and_sign(values)
+    u, sheet, unit = load_sheet(values, sign, memory, gaps)
+    longest = _longest_run(sheet)
+    if not math.isfinite(unit):  # it is flagged for that
+        for i in range(len(sheet.gaps)):
+            values[gaps[i]] = math.inf
+    elif longest:
+        drawn = _drawn(u, sheet, cycles, longest, seed)
+        for i in range(len(drawn)):
+            values[gaps[i]] = values[0] + unit * min(max(drawn[i], -2.0), 2.0)
     return longest
 
 
 @jit
-def _drawn(y: Floats, seen: Floats, gaps: Integers, cycles: Floats, seed: int) -> Floats:
-    """The whole series. `y` has a range of 1, and zeros in its gaps."""
-    n = len(y)
-    observed = n - len(gaps)
-    short = int(cycles[0])
-    rows = triples(seen)
-    u = y.copy()
-    pattern = np.zeros(n)
-    period = 1
-    for cycle in (short, int(cycles[1])):
-        if take_pattern(u, seen, rows, cycle, period, pattern):
-            period = cycle
-    is_wave_needed = _longest_run(gaps) > _SHARE_OF_A_WAVE * cycles[2]
-    take_terms(u, seen, rows, cycles[2] if is_wave_needed else 0.0)
-    take_hidden_jumps(u, seen, rows)
-    trend = np.empty(n)
-    for t in range(n):
-        trend[t] = y[t] - u[t] - pattern[t]
-
-    deviations = np.empty(n)
-    _first_draw(u, gaps, rows, seed, deviations)
-    candidates = candidate_lags(n, short)
-    everywhere = np.ones(n)
-    rounds = min(1 + math.ceil(_ROUNDS_FOR_A_SHARE * len(gaps) / n), _MOST_ROUNDS)
-    for number in range(rounds):
-        if period > 1:
-            move_pattern(u, everywhere, period, pattern)
-        may_wander = number == rounds // 2 and 1 < period == short <= candidates[-1]
-        if may_wander and _gives_back(u, pattern, candidates, period, observed):
-            period = 1
-        lags, weights, _ = chosen_model(u, candidates, short, observed)
-        measure_shocks(u, seen, lags, weights, deviations)
-        draw_gaps(u, gaps, lags, weights, deviations, mixed(seed, number))
-    for t in range(n):
-        u[t] += trend[t] + pattern[t]
-    return u
-
-
-@jit
-def _scaled(values: Floats, y: Floats, seen: Floats) -> tuple[float, Integers]:
-    """Fill in `y` and `seen`. Gives the unit, and the places of the gaps."""
-    gaps = np.empty(len(values), np.int64)
-    low = high = values[0]
-    count = 0
-    for t in range(len(values)):
-        if math.isnan(values[t]):
-            gaps[count] = t
-            count += 1
-        else:
-            low = min(low, values[t])
-            high = max(high, values[t])
-    unit = high - low if high > low else 1.0
-    for t in range(len(values)):
-        seen[t] = 0.0 if math.isnan(values[t]) else 1.0
-        y[t] = (values[t] - values[0]) / unit if seen[t] else 0.0
-    return unit, gaps[:count]
-
-
-@jit
-def _fill(values: Floats, cycles: Floats) -> None:
-    y = np.empty(len(values))
-    seen = np.empty(len(values))
-    unit, gaps = _scaled(values, y, seen)
-    if not math.isfinite(unit):  # it is flagged for that
-        for t in gaps:
-            values[t] = math.inf
-        return
-    seed, sign = _seed_and_sign(y, triples(seen))
-    for t in range(len(y)):
-        y[t] *= sign
-    whole = _drawn(y, seen, gaps, cycles, seed)
-    for t in gaps:
-        values[t] = values[0] + sign * unit * min(max(whole[t], -2.0), 2.0)
-
-
-@entry(array("float64", writable=True), array("int64"), array("int64"), array("float64", 2))
-def fill_gaps(values: Floats, offsets: Integers, rows: Integers, cycles: Floats) -> None:
-    """In these trimmed series. Each has a row of `cycles`: two for a pattern, one for a wave."""
+def _room_for(offsets: Integers, rows: Integers) -> tuple[Floats, Integers]:
+    """Memory for the sheet of any of these series, and for its gaps."""
+    n = 0
     for row in rows:
-        _fill(values[offsets[row] : offsets[row + 1]], cycles[row])
+        n = max(n, offsets[row + 1] - offsets[row])
+    return np.empty(floats_of_memory(n)), np.empty(n + 1, np.int64)
+
+
+@entry(
+    *(array("float64", writable=True), array("int64"), array("int64"), array("float64", 2)),
+    array("int64", writable=True),
+)
+def fill_gaps(
+    values: Floats, offsets: Integers, rows: Integers, cycles: Floats, longest: Integers
+) -> None:
+    """In these trimmed series. Each has a row of `cycles`: two for a pattern, one for a wave.
+
+    `longest` gets the length of each one's longest gap.
+    """
+    memory, gaps = _room_for(offsets, rows)
+    for row in rows:
+        series = values[offsets[row] : offsets[row + 1]]
+        longest[row] = _fill(series, cycles[row], lanes_of(memory), gaps)
+    keep_alive(memory)
+    keep_alive(gaps)
 
 
 @entry(array("float64", writable=True), array("int64"), array("int64"))
@@ -197,14 +208,13 @@ def interpolate_gaps(values: Floats, offsets: Integers, rows: Integers) -> None:
 @entry(array("float64", writable=True), array("int64"), array("int64"), INTEGER)
 def detrend_observed(values: Floats, offsets: Integers, rows: Integers, terms: int) -> None:
     """Take a polynomial out of these trimmed series, by least squares on their observed values."""
+    memory, gaps = _room_for(offsets, rows)
     for row in rows:
-        own = values[offsets[row] : offsets[row + 1]]
-        work = np.empty((terms + 3, len(own)))
-        y = work[terms]
-        seen = work[terms + 1]
-        unit = _scaled(own, y, seen)[0]
-        for power in range(terms):
-            write_power(power, work[power])
-            project_out(y, seen, work, power, work[terms + 2])
-        for t in range(len(own) if terms else 0):
-            own[t] = y[t] * unit if seen[t] else math.nan
+        series = values[offsets[row] : offsets[row + 1]]
+        if terms and len(series):
+            u, sheet, unit = load_sheet(series, 1.0, lanes_of(memory), gaps)
+            take_polynomial(u, sheet, terms)
+            for t in range(len(series)):
+                series[t] = floats_of(u)[t] * unit if floats_of(sheet.seen)[t] else math.nan
+    keep_alive(memory)
+    keep_alive(gaps)

@@ -4,6 +4,7 @@ Moments rise. `day` is how many of their unit a day has, or 0 where no closures 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,42 +40,88 @@ _SHORTEST_NIGHT = 0.25  # of a day
 _LEAST_SINGLE_STEPS = 0.25
 
 
+class Runs(NamedTuple):
+    """Stretches of moments or places that are each one step after the last. Most work is by these."""
+
+    firsts: Integers
+    lengths: Integers
+
+
 @jit
-def _majority(numbers: Integers) -> tuple[int, int]:
-    """The number that over half of them are, if any is, by Boyer and Moore's vote; its count."""
+def _runs_of(moments: Integers, step: int) -> Runs:
+    times = span_of(moments)
+    firsts = np.empty(len(times), np.int64)
+    lengths = np.empty(len(times), np.int64)
+    count = start = 0
+    while start < len(times):
+        stop = start + 1
+        while stop < len(times) and times[stop] - times[stop - 1] == step:
+            stop += 1
+        firsts[count] = times[start]
+        lengths[count] = stop - start
+        count += 1
+        start = stop
+    return Runs(firsts[:count], lengths[:count])
+
+
+@jit
+def _majority(numbers: Integers, votes: Integers) -> tuple[int, int]:
+    """The number with over half of the votes, if any has, by Boyer and Moore's count; its votes."""
     leader = lead = 0
-    for number in numbers:
-        leader = leader if lead else number
-        lead += 1 if number == leader else -1
+    for i in range(len(numbers)):
+        lead += votes[i] if numbers[i] == leader else -votes[i]
+        if lead < 0:
+            leader = numbers[i]
+            lead = -lead
     count = 0
-    for number in numbers:
-        count += number == leader
+    for i in range(len(numbers)):
+        count += votes[i] if numbers[i] == leader else 0
     return leader, count
 
 
 @jit
-def _step_and_phase(moments: Integers, day: int) -> tuple[int, int, bool]:
-    """Also gives whether every step is that one."""
-    n = len(moments)
-    if n < 2:
-        return 1, 0, True
-    work = np.empty(n, np.int64)
-    least = moments[1] - moments[0]
+def _usual_step(moments: Integers, least: int) -> int:
+    """That of over half of the steps, or else the `least`."""
+    steps = np.empty(len(moments) - 1, np.int64)
+    for t in range(len(steps)):
+        steps[t] = moments[t + 1] - moments[t]
+    usual, count = _majority(steps, np.ones(len(steps), np.int64))
+    return usual if 2 * count > len(steps) else least
+
+
+@jit
+def _phase(runs: Runs, step: int, n: int) -> int:
+    """That of nearly all the n moments, or -1."""
+    if step == 1:
+        return 0
+    phases = np.empty(len(runs.firsts), np.int64)
+    for i in range(len(phases)):
+        phases[i] = runs.firsts[i] % step
+    phase, on_grid = _majority(phases, runs.lengths)
+    return phase if n - on_grid <= max(_MOST_STRAYS * n, n > 2 * _FEWEST_TIMES) else -1
+
+
+@jit
+def _step_and_phase(moments: Integers, day: int) -> tuple[int, int, Runs]:
+    """Also gives the runs of that step."""
+    times = span_of(moments)
+    n = len(times)
+    least = times[1] - times[0] if n > 1 else 1
     for t in range(1, n):
-        work[t] = moments[t] - moments[t - 1]
-        least = min(least, work[t])
+        least = min(least, times[t] - times[t - 1])
+    runs = _runs_of(moments, least)
     if least <= 0:
-        return 0, 0, False
-    usual, count = _majority(work[1:])
-    for step in (usual if 2 * count >= n else least, least):
-        if step == 1 or count == n - 1:
-            return step, moments[0] % step, count == n - 1
-        for t in range(n):
-            work[t] = moments[t] % step
-        phase, on_grid = _majority(work)
-        if n - on_grid <= max(_MOST_STRAYS * n, n > 2 * _FEWEST_TIMES):
-            return step, phase, False
-    return int(day == 1 and least <= _LONGEST_STEP), 0, False
+        return 0, 0, runs
+    usual = _usual_step(moments, least) if 2 * len(runs.firsts) > n > 1 else least
+    if usual != least:
+        usual_runs = _runs_of(moments, usual)
+        phase = _phase(usual_runs, usual, n)
+        if phase >= 0:
+            return usual, phase, usual_runs
+    phase = _phase(runs, least, n)
+    if phase >= 0:
+        return least, phase, runs
+    return int(day == 1 and least <= _LONGEST_STEP), 0, _runs_of(moments, 1)
 
 
 @inline
@@ -124,18 +171,34 @@ def _fits(closed: Flags, seen: Integers, rounds: Integers) -> bool:
 
 
 @jit
-def _closed_slots(places: Integers, in_a_day: int) -> Flags:
-    """For each step of the week. `places` count steps."""
+def _values_by_slot(runs: Runs, in_a_week: int) -> Integers:
+    seen = np.zeros(in_a_week, np.int64)  # at first, how many more than in the slot before
+    everywhere = 0
+    for i in range(len(runs.firsts)):
+        start = runs.firsts[i] % in_a_week
+        weeks, stop = divmod(start + runs.lengths[i], in_a_week)
+        everywhere += weeks
+        seen[start] += 1
+        seen[stop] -= 1
+    for slot in range(in_a_week):
+        everywhere += seen[slot]
+        seen[slot] = everywhere
+    return seen
+
+
+@jit
+def _closed_slots(runs: Runs, in_a_day: int) -> Flags:
+    """For each step of the week. The runs count steps."""
     in_a_week = 7 * in_a_day
-    seen = np.zeros(in_a_week, np.int64)
+    seen = _values_by_slot(runs, in_a_week)
     rounds = np.empty(in_a_week, np.int64)
     seen_daily = np.zeros(in_a_day, np.int64)
     rounds_daily = np.zeros(in_a_day, np.int64)
-    for place in places:
-        seen[place % in_a_week] += 1
+    first = runs.firsts[0]
+    last = runs.firsts[-1] + runs.lengths[-1] - 1
     weekend_seen = weekend_rounds = 0
     for slot in range(in_a_week):
-        rounds[slot] = (places[-1] - slot) // in_a_week - (places[0] - 1 - slot) // in_a_week
+        rounds[slot] = (last - slot) // in_a_week - (first - 1 - slot) // in_a_week
         seen_daily[slot % in_a_day] += seen[slot]
         rounds_daily[slot % in_a_day] += rounds[slot]
         if _SATURDAY <= slot // in_a_day <= _SUNDAY:
@@ -151,9 +214,31 @@ def _closed_slots(places: Integers, in_a_day: int) -> Flags:
     return closed if _fits(closed, seen, rounds) else never_seen
 
 
+@inline
+def _add_run(runs: Runs, count: int, first: int, length: int) -> int:
+    """After the first `count`, of which the last may grow instead. Gives their new number."""
+    if count and runs.firsts[count - 1] + runs.lengths[count - 1] == first:
+        runs.lengths[count - 1] += length
+        return count
+    runs.firsts[count] = first
+    runs.lengths[count] = length
+    return count + 1 if length else count
+
+
 @jit
-def _among_open(places: Integers, closed: Flags, out: Integers) -> int:
-    """Count only open slots, in place. Gives how many of the places are open."""
+def _on_grid(runs: Runs, step: int, phase: int) -> Runs:
+    """Count steps, in place, and leave out the moments between them."""
+    count = 0
+    for i in range(len(runs.firsts)):
+        place, rest = divmod(runs.firsts[i], step)
+        if rest == phase:
+            count = _add_run(runs, count, place, runs.lengths[i])
+    return Runs(runs.firsts[:count], runs.lengths[:count])
+
+
+@jit
+def _among_open(runs: Runs, closed: Flags, out: Integers) -> Runs:
+    """Count only open slots, in place, and leave out the others."""
     before = np.empty(len(closed), np.int64)
     in_a_week = digest = 0
     for slot in range(len(closed)):
@@ -163,62 +248,68 @@ def _among_open(places: Integers, closed: Flags, out: Integers) -> int:
         else:
             in_a_week += 1
     count = 0
-    for t in range(len(places)):
-        weeks, slot = divmod(places[t], len(closed))
-        places[count] = weeks * in_a_week + before[slot]
-        count += not closed[slot]
+    for i in range(len(runs.firsts)):
+        weeks, start = divmod(runs.firsts[i], len(closed))
+        further, stop = divmod(start + runs.lengths[i], len(closed))
+        length = further * in_a_week + before[stop] - before[start]
+        count = _add_run(runs, count, weeks * in_a_week + before[start], length)
     out[CLOSURES] = digest
     out[IN_A_WEEK] = in_a_week if digest else 0
+    return Runs(runs.firsts[:count], runs.lengths[:count])
+
+
+@inline
+def _points_in(runs: Runs) -> int:
+    count = 0
+    for length in runs.lengths:
+        count += length
     return count
 
 
 @jit
-def _count_gaps(places: Integers, out: Integers) -> None:
+def _count_gaps(runs: Runs, out: Integers) -> None:
     """Where most times lack a value, the series may instead be uneven, or change its rate."""
-    single = single_in_runs = at_a_slower_rate = 0
-    previous = -1
-    for t in range(1, len(places)):
-        gap = places[t] - places[t - 1] - 1
+    single_in_runs = at_a_slower_rate = previous = 0
+    for i in range(len(runs.firsts)):
+        gap = runs.firsts[i] - runs.firsts[i - 1] - runs.lengths[i - 1] if i else 0
         out[GAPS] += gap
         out[LONGEST_GAP] = max(out[LONGEST_GAP], gap)
-        single += gap == 0
-        single_in_runs += gap == 0 and previous == 0
+        single_in_runs += max(runs.lengths[i] - 2, 0)
         at_a_slower_rate += gap if gap == previous else 0
-        previous = gap
-    if 2 * out[GAPS] <= len(places):
+        previous = gap if runs.lengths[i] == 1 else 0
+    count = _points_in(runs)
+    single = count - len(runs.firsts)
+    if 2 * out[GAPS] <= count:
         return
     has_a_faster_rate = single_in_runs >= max(_FEWEST_TIMES, single / 2)
     if has_a_faster_rate and 2 * at_a_slower_rate > out[GAPS]:
         out[CHANGES_RATE] = 1
-    elif single < _LEAST_SINGLE_STEPS * (len(places) - 1):
+    elif single < _LEAST_SINGLE_STEPS * (count - 1):
         for field in range(SPACING):
             out[field] = 0
 
 
 @jit
 def _find_grid(moments: Integers, day: int, out: Integers) -> Flags:
-    """Gives the closed slots, if it looked for any. `moments` are overwritten."""
+    """Gives the closed slots, if it looked for any."""
     for field in range(FIELDS):
         out[field] = 0
     closed = np.zeros(0, np.bool_)
     span = moments[-1] - moments[0] if len(moments) else 0
     out[SPACING] = span // max(len(moments) - 1, 1)
-    step, phase, is_even = _step_and_phase(moments, day)
+    step, phase, runs = _step_and_phase(moments, day)
     out[STEP] = step
     out[PHASE] = phase
-    if is_even or not step:
+    if len(runs.firsts) < 2 or not step:
         return closed
-    count = len(moments) if step == 1 else 0
-    for t in range(count, len(moments)):
-        place, rest = divmod(moments[t], step)
-        moments[count] = place
-        count += rest == phase
+    if step > 1:
+        runs = _on_grid(runs, step, phase)
     may_close = day >= step and day % step == 0 and 7 * (day // step) <= MOST_IN_A_WEEK
-    if may_close and count >= _FEWEST_TIMES and span > _SHORTEST_NIGHT * day:
-        closed = _closed_slots(moments[:count], day // step)
-        count = _among_open(moments[:count], closed, out)
-    out[STRAYS] = len(moments) - count
-    _count_gaps(moments[:count], out)
+    if may_close and _points_in(runs) >= _FEWEST_TIMES and span > _SHORTEST_NIGHT * day:
+        closed = _closed_slots(runs, day // step)
+        runs = _among_open(runs, closed, out)
+    out[STRAYS] = len(moments) - _points_in(runs)
+    _count_gaps(runs, out)
     return closed
 
 
@@ -226,7 +317,7 @@ def _find_grid(moments: Integers, day: int, out: Integers) -> Flags:
 def find_sessions(moments: Integers, day: int, out: Integers) -> int:
     """The open moments of the week. Gives their number, or 0 if it never closes."""
     grid = np.empty(FIELDS, np.int64)
-    closed = _find_grid(moments.copy(), day, grid)
+    closed = _find_grid(moments, day, grid)
     count = 0
     for slot in range(len(closed) if grid[CLOSURES] else 0):
         if not closed[slot]:
@@ -258,8 +349,9 @@ def find_grids(
         times = starts[row], index[LENGTH, i]
         if times != known or blanks_in(series, step, times[1]):
             count = 0
+            given = span_of(moments)[starts[row] :]
             for t in range(times[1]):
-                observed[count] = moments[starts[row] + t]
+                span_of(observed)[count] = given[t]
                 count += not math.isnan(series[t * step])
             _find_grid(observed[:count], day, grid)
             known = times if count == times[1] else (-1, -1)

@@ -1,6 +1,7 @@
 """Trim NaN from the ends of series, and lay their values out with a cell for each place."""
 
 import math
+from typing import Any
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.load import points_at
@@ -16,7 +17,8 @@ FIRST_TICK = 0  # where its ticks begin
 STEP = 1  # between its ticks; 0 if a row's place is its position
 TREATMENT = 2
 OUT_START = 3
-PLAN_ROWS = 4
+OUT_TICK = 4  # where its new ticks begin; -1 if it has none, or another series writes them
+PLAN_ROWS = 5
 # Treatments of a gap.
 LEAVE_OPEN = 0
 KEEP_ROWS = 1  # the same, but a row of NaN is the source of its cell
@@ -84,6 +86,53 @@ def copy_series(values: Floats, step: int, index: Integers, out: Floats) -> None
 
 
 @entry(
+    *(*_BLOCK, array("int64"), array("int64"), array("int64"), array("int64")),
+    *(array("float64", writable=True), array("int64", writable=True)),
+)
+def copy_points(
+    values: Floats,
+    step: int,
+    index: Integers,
+    places: Integers,
+    firsts: Integers,
+    starts: Integers,
+    offsets: Integers,
+    out: Floats,
+    points: Integers,
+) -> None:
+    """Those at a series' `places` from its start on, where its point 0 has the place `firsts`.
+
+    They fill its `offsets` in `out`. `points` is laid out as the places are, and gets their numbers.
+    """
+    for i in range(index.shape[1]):
+        row = index[ROW, i]
+        series = span_of(values)[index[START, i] :]
+        copy = span_of(out)[offsets[row] : offsets[row + 1]]
+        chosen = span_of(places)[starts[row] :]
+        numbers = span_of(points)[starts[row] :]
+        first = firsts[row]
+        for t in range(len(copy)):
+            point = chosen[t] - first
+            copy[t] = series[point * step]
+            numbers[t] = point
+
+
+@inline
+def _write_ticks(given: Any, step: int, treatment: int, sources: Any, out: Any) -> None:
+    if step:
+        for cell in range(len(out)):
+            out[cell] = given[0] + cell * step
+    elif treatment >= CLOSE:
+        for cell in range(len(out)):
+            out[cell] = given[sources[cell]]
+        if treatment == MARK and len(out) > 1:
+            out[1] = given[0]
+    else:
+        for cell in range(len(out)):
+            out[cell] = given[cell]
+
+
+@entry(
     *(*_BLOCK, array("int64"), array("int64", 2)),
     *(array("float64", writable=True), array("int64", writable=True)),
     array("int64", writable=True),
@@ -102,23 +151,31 @@ def lay_out(
     for i in range(index.shape[1]):
         row = index[ROW, i]
         series = span_of(values)[index[START, i] :]
-        own_ticks = ticks[plan[FIRST_TICK, row] :]
+        given = span_of(ticks)[plan[FIRST_TICK, row] :]
+        cells = span_of(out)[plan[OUT_START, row] :]
+        rows = span_of(sources)[plan[OUT_START, row] :]
         tick_step = plan[STEP, row]
         treatment = plan[TREATMENT, row]
-        first = free = plan[OUT_START, row]
+        free = 0
         for t in range(index[LENGTH, i]):
             value = series[t * step]
             if math.isnan(value) and treatment != KEEP_ROWS:
                 continue
-            if treatment in (LEAVE_OPEN, KEEP_ROWS):
-                cell = first + ((own_ticks[t] - own_ticks[0]) // tick_step if tick_step else t)
+            if treatment >= CLOSE:
+                cell = free + 1 if treatment == MARK and t == 1 else free
+            elif not tick_step:
+                cell = t
+            elif given[t] - given[0] == free * tick_step:  # nearly always, and dividing is slow
+                cell = free
             else:
-                cell = free + (treatment == MARK and t == 1)
-            for each in range(free, cell + 1):
-                out[each] = value if each == cell else math.nan
-                sources[each] = t
-                if len(ticks) and tick_step:
-                    out_ticks[each] = own_ticks[t] - (cell - each) * tick_step
-                elif len(ticks):
-                    out_ticks[each] = own_ticks[t - cell + each]
+                cell = (given[t] - given[0]) // tick_step
+            while free < cell:
+                cells[free] = math.nan
+                rows[free] = t
+                free += 1
+            cells[cell] = value
+            rows[cell] = t
             free = cell + 1
+        if plan[OUT_TICK, row] >= 0:
+            laid = span_of(out_ticks)[plan[OUT_TICK, row] :][:free]
+            _write_ticks(given, tick_step, treatment, rows, laid)

@@ -129,7 +129,13 @@ def _has_times_of_day(local: Stamps, offsets: Integers) -> bool:
     """Whether a day can have several, so that their instants matter and not only their dates."""
     clock = local - local.astype("M8[D]")
     instants = local - offsets.astype("m8[us]")
-    return len(np.unique(clock)) > 1 and len(np.unique(days_of(local))) < len(np.unique(instants))
+    return bool((clock != clock[:1]).any()) and _distinct(days_of(local)) < _distinct(instants)
+
+
+def _distinct(times: Stamps) -> int:
+    """How many there are. This sort is quick for times that are in order, as `np.unique` is not."""
+    ordered = np.sort(times.view(np.int64), kind="stable")
+    return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
 
 
 def _are_months(days: Integers) -> bool:

@@ -12,7 +12,7 @@ from tests.support import noise, walks
 def filled(rows, cycles=(0, 0, 0)):
     values, (count, n) = rows.flatten(), rows.shape
     wanted = np.tile(np.array(cycles, float), (count, 1))
-    fill_gaps.call(values, n * np.arange(count + 1), np.arange(count), wanted)
+    fill_gaps.call(values, n * np.arange(count + 1), np.arange(count), wanted, np.zeros(count, int))
     return values.reshape(count, n)
 
 
