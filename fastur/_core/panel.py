@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from fastur._core.calendar import Stamps, no_time
-from fastur._core.timeline import Timeline, stretches
+from fastur._core.timeline import Timeline, offsets_of, stretches
 from fastur.kernels.batch.block import LENGTH, ROW, START, Block, block_of
 from fastur.kernels.gaps.places import copy_points, copy_series
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
@@ -189,7 +189,7 @@ class Panel:
         lengths = places.searchsorted(firsts + self.lengths) - starts
         timeline = timeline._replace(ticks=timeline.ticks[places], starts=starts)
         timeline = timeline._replace(absent=timeline.spans(starts, lengths) - lengths)
-        offsets = np.append(0, lengths.cumsum())
+        offsets = offsets_of(lengths)
         source = Ragged(np.empty(offsets[-1]), offsets)
         points = np.empty(len(places), np.int64)
         for block in self._blocks_in_order():
@@ -276,7 +276,7 @@ class Panel:
 
     def packed(self) -> "Panel":
         """A copy that is only these series, end to end."""
-        offsets = np.concatenate([[0], self.lengths.cumsum()])
+        offsets = offsets_of(self.lengths)
         source = Ragged(self.end_to_end(), offsets)
         return Panel(source, np.diff(offsets), self.names, timeline=self.own_timeline())
 

@@ -7,6 +7,7 @@ import numpy as np
 from fastur._core.blocks import distinct, for_each_block
 from fastur._core.calendar import NO_TIMES
 from fastur._core.panel import Panel, Ragged, Trace
+from fastur._core.timeline import offsets_of
 from fastur.kernels.batch.block import Block
 from fastur.kernels.gaps import places
 from fastur.kernels.runtime.arrays import Flags, Integers
@@ -18,7 +19,7 @@ def spread_out(
 ) -> Panel:
     """Each series in `sizes` cells. `kernels.gaps.places` names the treatments of its gaps."""
     timeline = panel.timeline
-    offsets = np.append(0, sizes.cumsum())
+    offsets = offsets_of(sizes)
     plan = np.zeros((places.PLAN_ROWS, len(panel)), np.int64)
     plan[places.OUT_START] = offsets[:-1]
     plan[places.TREATMENT] = treatments

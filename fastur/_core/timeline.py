@@ -77,6 +77,13 @@ class Timeline(NamedTuple):
         return Timeline(self.calendars, self.ticks, *(field.repeat(count) for field in self[2:]))
 
 
+def offsets_of(lengths: Integers) -> Integers:
+    """Where each series begins when they are end to end, and where the last one ends."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    lengths.cumsum(out=offsets[1:])
+    return offsets
+
+
 def stretches(starts: Integers, lengths: Integers, steps: Integers | None = None) -> Integers:
     """`range(start, start + length * step, step)` for each, end to end."""
     firsts = lengths.cumsum() - lengths

@@ -12,10 +12,12 @@ import numpy as np
 from fastur._core.blocks import for_each_block, map_blocks, parts_of
 from fastur._core.panel import Panel, Ragged
 from fastur._core.spreading import spread_out
+from fastur._core.timeline import offsets_of
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
-from fastur.kernels.gaps import fill, places
+from fastur._locks import cached_property
+from fastur.kernels.gaps import fill, patches, places
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -32,9 +34,9 @@ _POINTS_IN_A_TASK = 2**17
 
 
 class _Filling(NamedTuple):
-    cycles: Floats  # with which each series was drawn; NaN if its values have changed since
+    cycles: Floats  # with which each series was drawn
     longest: Integers  # of its gaps
-    values: Floats  # of all series, end to end
+    series: Ragged
 
     def serves(self, cycles: Floats) -> Flags:
         """Whether each series would get the same draws with these cycles."""
@@ -66,47 +68,58 @@ class Placed:
         about = self.gaps[rows], self.fates[rows], self.drawn[rows], self.observed[rows]
         return Placed(self.panel.subset(rows), *about, self.threads)
 
-    def with_panel(self, panel: Panel, changed: Flags, like: "Placed | None" = None) -> "Placed":
-        """Other values in the same places. What `like` drew for those that changed is kept."""
-        last = self._last
-        if last and like and like._last:
-            cycles = np.where(changed[:, None], like._last.cycles, last.cycles)
-            values = np.where(changed.repeat(panel.lengths), like._last.values, last.values)
-            last = _Filling(cycles, last.longest, values)
-        elif last:
-            last = last._replace(cycles=np.where(changed[:, None], np.nan, last.cycles))
-        return dataclasses.replace(self, panel=panel, _last=last)
+    def with_panel(self, panel: Panel) -> "Placed":
+        """Other values in the same places."""
+        return dataclasses.replace(self, panel=panel, _last=None)
+
+    @cached_property
+    def _needs_stand_ins(self) -> bool:
+        return bool(self.fates.any() and (self.drawn.any() or (self.fates == JOINED).any()))
 
     def filled(self, cycles: Floats | tuple[float, float, float] = (0, 0, 0)) -> Panel:
         """`cycles` may have a season: two that may have a pattern, and one that may have a wave."""
-        if not self.fates.any() or not (self.drawn.any() or (self.fates == JOINED).any()):
+        if not self._needs_stand_ins:
             return self.panel
-        wanted = np.where(self.drawn[:, None] > 0, cycles, 0.0)
-        offsets = np.append(0, self.panel.lengths.cumsum())
+        wanted = np.ascontiguousarray(np.where(self.drawn[:, None] > 0, cycles, 0.0))
         is_known = np.zeros(len(wanted), bool) if self._last is None else self._last.serves(wanted)
         if self._last is None or not is_known.all():
-            self._last = self._filling(np.ascontiguousarray(wanted), offsets, is_known)
-        return self.panel.with_source(Ragged(self._last.values, offsets))
+            self._last = self._filling(wanted, is_known)
+        return self.panel.with_source(self._last.series)
 
-    def _filling(self, cycles: Floats, offsets: Integers, is_known: Flags) -> _Filling:
-        lengths = self.panel.lengths
+    def patched(self) -> Panel:
+        """With rough stand-ins, which take a tenth of the time. They are no basis for a verdict."""
+        if not self._needs_stand_ins:
+            return self.panel
+        series = self._joined()
+        arguments = series.values, series.offsets, self.drawn.nonzero()[0]
+        interruptibly(len(series.values), patches.patch_gaps.call, *arguments)
+        return self.panel.with_source(series)
+
+    def _joined(self) -> Ragged:
+        """A copy, with straight lines through the gaps that are to have them."""
         values = self.panel.end_to_end()
+        offsets = offsets_of(self.panel.lengths)
+        if len(joined := (self.fates == JOINED).nonzero()[0]):
+            interruptibly(len(values), patches.interpolate_gaps.call, values, offsets, joined)
+        return Ragged(values, offsets)
+
+    def _filling(self, cycles: Floats, is_known: Flags) -> _Filling:
+        lengths = self.panel.lengths
+        series = self._joined()
         longest = np.zeros(len(lengths), np.int64)
         if self._last is not None and is_known.any():
-            np.copyto(values, self._last.values, where=is_known.repeat(lengths))
+            np.copyto(series.values, self._last.series.values, where=is_known.repeat(lengths))
             longest = self._last.longest.copy()
-        stale = np.flatnonzero((self.drawn > 0) & ~is_known)
+        stale = ((self.drawn > 0) & ~is_known).nonzero()[0]
 
         def draw(part: Integers) -> None:
-            rows = stale[part]
-            effort = _COST_OF_DRAWING * int(lengths[rows].sum())
-            interruptibly(effort, fill.fill_gaps.call, values, offsets, rows, cycles, longest)
+            arguments = series.values, series.offsets, stale[part], cycles, longest
+            effort = _COST_OF_DRAWING * int(lengths[stale[part]].sum())
+            interruptibly(effort, fill.fill_gaps.call, *arguments)
 
         if len(stale):
             map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
-        if len(joined := np.flatnonzero(self.fates == JOINED)):
-            interruptibly(len(values), fill.interpolate_gaps.call, values, offsets, joined)
-        return _Filling(cycles, longest, values)
+        return _Filling(cycles, longest, series)
 
 
 def as_if_whole(panel: Panel, threads: int | None) -> Placed:
@@ -331,4 +344,4 @@ def laid_out(
 def completed(panel: Panel, policy: int, threads: int | None, season: int = 0) -> Placed:
     """As a test sees it, with its gaps filled. `season` is the period that the test is about."""
     placed = place(panel, policy, threads, by_date=season > 1)
-    return dataclasses.replace(placed, panel=placed.filled((season, 0, 0)), _last=None)
+    return placed.with_panel(placed.filled((season, 0, 0)))

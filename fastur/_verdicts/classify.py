@@ -15,7 +15,7 @@ from fastur._interface.spelling import option
 from fastur._measures.white_noise import checks, job_at_level
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Adjustment, Seasons
-from fastur._seasons.cycles import PERIOD, Period, candidates
+from fastur._seasons.cycles import PERIOD, Period
 from fastur._seasons.finding import find_seasons
 from fastur._seasons.kinds import FIXED_SEASON, UNTESTED
 from fastur._verdicts.cautions import cautions, count_cautions, idle_options
@@ -307,17 +307,14 @@ def _on_their_scales(
     """Also gives the points that are set aside because they have no log."""
     columns: Columns = {"logged": np.full(len(call.panel), options.log is True)}
     if options.log == "auto" or decider == "likelihood":
-        cycles = np.zeros((len(call.panel), 3))
-        if placed.drawn.any():
-            cycles = candidates(placed.panel, options.period or 1).cycles
-        prefers, in_logs, (series, points) = prefers_log(call, placed, cycles)
+        prefers, (series, points) = prefers_log(call, placed)
         if decider != "likelihood":  # which alone can set a value aside
             prefers[series] = False
         columns["prefers_log"] = prefers
         if options.log == "auto":
             columns["logged"], kept = prefers, prefers[series]
             columns["_lacks_a_log"] = np.bincount(series[kept], minlength=len(prefers)) > 0
-            return columns, logged(placed, prefers, True, in_logs), (series[kept], points[kept])
+            return columns, logged(placed, prefers, True), (series[kept], points[kept])
     return columns, logged(placed, columns["logged"], bridges=False), NO_POINTS
 
 

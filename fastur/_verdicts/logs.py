@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._core.blocks import POINTS_IN_A_PART
 from fastur._core.panel import Panel, Ragged, Source
+from fastur._core.timeline import offsets_of
 from fastur._engine.call import Call
 from fastur._gaps.placing import Placed
 from fastur.kernels.batch.block import Block
@@ -38,41 +39,34 @@ class _Rescaled:
 def _rescaled(panel: Panel, bridged: Flags, logged: Flags) -> Panel:
     source: Source = _Rescaled(panel, bridged, logged)
     if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
-        offsets = np.zeros(len(panel) + 1, np.int64)
-        lengths.cumsum(out=offsets[1:])
-        source = Ragged(source.block(np.arange(len(panel))).values, offsets)
+        source = Ragged(source.block(np.arange(len(panel))).values, offsets_of(lengths))
     return panel.with_source(source)
 
 
-def logged(placed: Placed, chosen: Flags, bridges: bool, like: Placed | None = None) -> Placed:
-    """`like` has the logs of at least these series."""
+def logged(placed: Placed, chosen: Flags, bridges: bool) -> Placed:
     if not chosen.any():
         return placed
-    return placed.with_panel(_rescaled(placed.panel, chosen & bridges, chosen), chosen, like)
+    return placed.with_panel(_rescaled(placed.panel, chosen & bridges, chosen))
 
 
 class Preference(NamedTuple):
     for_logs: Flags
-    in_logs: Placed | None  # if there are gaps, whose draws need not be made again
     strays: Points  # the values that have no log
 
 
-def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Preference:
+def prefers_log(call: Call, placed: Placed) -> Preference:
     """By the likelihood of an AR(4) of the differences on each scale, with the Jacobian.
 
-    Gaps are filled on each scale by itself, so that neither is favoured.
+    Gaps are patched on each scale by itself, so that neither is favoured.
     """
-    plain, prefers = call.run(SCALE_JOB, placed.filled(cycles)), np.zeros(len(call.panel), bool)
-    allowed = most_strays(placed.panel.lengths) + placed.drawn  # a draw may be negative
+    plain, prefers = call.run(SCALE_JOB, placed.patched()), np.zeros(len(call.panel), bool)
+    allowed = most_strays(placed.panel.lengths) + placed.drawn  # a patch may be negative
     may_have_logs = _varies_enough(plain) & (plain.strays <= allowed)
-    rows, in_logs = may_have_logs.nonzero()[0], None
+    rows = may_have_logs.nonzero()[0]
     if not len(rows):
-        return Preference(prefers, None, NO_POINTS)
-    if placed.fates.any():
-        in_logs = logged(placed, may_have_logs, bridges=True)
-        panel = in_logs.filled(cycles).part(rows)
-    else:
-        panel = _rescaled(placed.panel.part(rows), may_have_logs[rows], may_have_logs[rows])
+        return Preference(prefers, NO_POINTS)
+    part = placed if len(rows) == len(prefers) else placed.subset(rows)
+    panel = logged(part, may_have_logs[rows], bridges=True).patched()
     logs, deviations = call.run(SCALE_JOB, panel), plain.deviation[rows]
     prefers[rows] = _logs_gain(deviations, logs)
 
@@ -80,12 +74,12 @@ def prefers_log(call: Call, placed: Placed, cycles: Floats) -> Preference:
     if len(series):  # a stray value is far larger on the plain scale
         doubtful = np.unique(series)
         part, every = placed.subset(doubtful), np.ones(len(doubtful), bool)
-        part = part.with_panel(_rescaled(part.panel, every, ~every), every)
-        plain = call.run(SCALE_JOB, part.filled(cycles[doubtful]))
+        part = part.with_panel(_rescaled(part.panel, every, ~every))
+        plain = call.run(SCALE_JOB, part.patched())
         among = np.searchsorted(rows, doubtful)
         deviations[among] = plain.deviation
         prefers[doubtful] = _varies_enough(plain) & _logs_gain(deviations, logs)[among]
-    return Preference(prefers, in_logs, (series, points))
+    return Preference(prefers, (series, points))
 
 
 def _varies_enough(plain: Output) -> Flags:

@@ -192,19 +192,6 @@ def fill_gaps(
     keep_alive(gaps)
 
 
-@entry(array("float64", writable=True), array("int64"), array("int64"))
-def interpolate_gaps(values: Floats, offsets: Integers, rows: Integers) -> None:
-    """With straight lines instead."""
-    for row in rows:
-        previous = offsets[row]
-        for t in range(previous + 1, offsets[row + 1]):
-            if not math.isnan(values[t]):
-                slope = (values[t] - values[previous]) / (t - previous)
-                for ahead in range(1, t - previous):
-                    values[previous + ahead] = slope * ahead + values[previous]
-                previous = t
-
-
 @entry(array("float64", writable=True), array("int64"), array("int64"), INTEGER)
 def detrend_observed(values: Floats, offsets: Integers, rows: Integers, terms: int) -> None:
     """Take a polynomial out of these trimmed series, by least squares on their observed values."""

@@ -14,12 +14,11 @@ from fastur.kernels.gaps.rows import (
     cells_for,
     end_of_run,
     row_of,
-    sum_of_lanes,
 )
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import WIDTH, absolute, fma, minimum, where
+from fastur.kernels.runtime.lanes import WIDTH, absolute, fma, lane_total, minimum, where
 from fastur.kernels.runtime.span import Span, floats_of, span_of
 
 _MOST_LAGS = 12
@@ -98,7 +97,7 @@ def _products_ahead(x: Span, y: Span, count: int, sheet: Sheet, out: Span) -> No
         for i, total in enumerate((a, b, c, d, e, f, g, h)):
             steps = k + i % 4 + i // 4 * WIDTH
             if steps < len(out):
-                out[steps] = sum_of_lanes(total)
+                out[steps] = lane_total(total)
 
 
 @inline
@@ -241,15 +240,15 @@ def _deviation_near(shocks: Span, counted: Span, start: int, stop: int, sheet: S
         for t in range(low, high, WIDTH):
             sizes = fma(absolute(points_at(shocks, t)), points_at(counted, t), sizes)
             counts += points_at(counted, t)
-        count = sum_of_lanes(counts)
+        count = lane_total(counts)
         if count >= _FEWEST_NEARBY or high - low == len(shocks):
             break
         nearby *= 2
-    most = _MOST_OF_USUAL * sum_of_lanes(sizes) / count
+    most = _MOST_OF_USUAL * lane_total(sizes) / count
     sizes = sheet.seen.zero
     for t in range(low, high, WIDTH):
         sizes = fma(minimum(absolute(points_at(shocks, t)), most), points_at(counted, t), sizes)
-    return _DEVIATION * sum_of_lanes(sizes) / count
+    return _DEVIATION * lane_total(sizes) / count
 
 
 @jit

@@ -49,6 +49,17 @@ def observed_range(values: Floats, start: int, step: int, length: int) -> tuple[
     return first, n
 
 
+@inline
+def next_blank(series: Span, start: int) -> int:
+    """The first NaN from there on, or else the length."""
+    t = start
+    while t + WIDTH <= len(series) and not any_lane(points_at(series, t) != points_at(series, t)):
+        t += WIDTH
+    while t < len(series) and not math.isnan(series[t]):
+        t += 1
+    return t
+
+
 @jit
 def blanks_in(series: Span, step: int, length: int) -> int:
     blanks = 0

@@ -17,7 +17,7 @@ from fastur.kernels.runtime.lanes import (
     Real,
     any_lane,
     fma,
-    lane,
+    lane_total,
     largest_lane,
     maximum,
     minimum,
@@ -78,12 +78,6 @@ def places_in(cell: int, sheet: Sheet) -> Real:
     return sheet.first_places + WIDTH * cell
 
 
-@inline
-def sum_of_lanes(x: Real) -> float:
-    early = (lane(x, 0) + lane(x, 4)) + (lane(x, 2) + lane(x, 6))
-    return early + ((lane(x, 1) + lane(x, 5)) + (lane(x, 3) + lane(x, 7)))
-
-
 @jit
 def observed_dot(x: Span, y: Span, seen: Span) -> float:
     a = b = c = d = x.zero
@@ -95,7 +89,7 @@ def observed_dot(x: Span, y: Span, seen: Span) -> float:
         d = fma(x[cell + 3] * seen[cell + 3], y[cell + 3], d)
     for cell in range(whole, len(x)):
         a = fma(x[cell] * seen[cell], y[cell], a)
-    return sum_of_lanes((a + b) + (c + d))
+    return lane_total((a + b) + (c + d))
 
 
 @inline

@@ -16,12 +16,11 @@ from fastur.kernels.gaps.rows import (
     observed_dot,
     places_in,
     row_of,
-    sum_of_lanes,
 )
 from fastur.kernels.numerics.sums import fill, shifted
 from fastur.kernels.runtime.arrays import Floats
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import WIDTH, absolute, fma, maximum, where
+from fastur.kernels.runtime.lanes import WIDTH, absolute, fma, lane_total, maximum, where
 from fastur.kernels.runtime.span import Span, floats_of
 
 _LINE, _CURVE, _WAVE, _SHIFT, _BEND = range(5)
@@ -59,12 +58,12 @@ def two_lag_fit(u: Span, sheet: Sheet) -> tuple[float, float, float]:
         yss = fma(change, step, yss)
         yys = fma(change, change, yys)
     floor = _ROUNDING * (sheet.n_triples + 1)
-    ll = sum_of_lanes(lls) * (1 + _COLLINEAR) + floor
-    ss = sum_of_lanes(sss) * (1 + _COLLINEAR) + floor
-    ls = sum_of_lanes(lss)
-    yl = sum_of_lanes(yls)
-    ys = sum_of_lanes(yss)
-    yy = sum_of_lanes(yys)
+    ll = lane_total(lls) * (1 + _COLLINEAR) + floor
+    ss = lane_total(sss) * (1 + _COLLINEAR) + floor
+    ls = lane_total(lss)
+    yl = lane_total(yls)
+    ys = lane_total(yss)
+    yy = lane_total(yys)
     volume = ll * ss - ls * ls
     of_level = (ss * yl - ls * ys) / volume
     of_step = (ll * ys - ls * yl) / volume
@@ -360,7 +359,7 @@ def _usual_step(u: Span, sheet: Sheet) -> float:
     sizes = u.zero
     for cell in range(len(u)):
         sizes += absolute(ahead(values, cell, 1) - values[cell]) * ahead(triples, cell, 1)
-    return sum_of_lanes(sizes) / sheet.n_triples
+    return lane_total(sizes) / sheet.n_triples
 
 
 @jit

@@ -16,7 +16,10 @@ TESTS = {
     "phillips_ouliaris": lambda y, x, **more: fastur.phillips_ouliaris(y, x, trend="ct", **more),
     "bounds_test": lambda y, x, **more: fastur.bounds_test(y, x, trend="rt", **more),
     "pairs": lambda y, x, **more: fastur.pairs({"y": y, "x": x}, trend="ct", **more)[0],
-    "johansen": lambda y, x, **more: fastur.johansen({"y": y, "x": x}, trend="rt", **more),
+    # One series in a hundred seems to have a season, which only its dated forms would look for.
+    "johansen": lambda y, x, **more: fastur.johansen(
+        {"y": y, "x": x}, trend="rt", period=None, **more
+    ),
 }
 
 
