@@ -5,7 +5,7 @@ import numpy as np
 from fastur._core.blocks import groups
 from fastur._core.panel import Panel
 from fastur._engine.call import Call
-from fastur._engine.driver import run_as_it_is
+from fastur._engine.driver import fill_in
 from fastur._results.result import Columns
 from fastur._seasons.adjustment import Seasons
 from fastur._seasons.kinds import MOVING_SEASON
@@ -25,7 +25,7 @@ from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings, verdict
 from fastur.kernels.likelihood.posterior import OUTLIERS, likelihood_job
 from fastur.kernels.likelihood.priors import OUTCOMES, PRIOR_OF_OUTCOME
-from fastur.kernels.likelihood.settings import SHORTEST
+from fastur.kernels.likelihood.settings import CONSTANTS, SHORTEST
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
 
@@ -39,7 +39,6 @@ _DIFFERENCES_OF_CLASS = np.where(KIND_OF_CLASS == STOCHASTIC, ORDER_OF_CLASS, 0)
 _IMAGINED_SERIES = 10
 _MOST_ROUNDS = 500
 _EVEN_ODDS = np.ones(OUTCOMES)
-_TURNS_OF_WALK = 1.5
 
 
 def likelihood(
@@ -108,7 +107,7 @@ def _about(seasons: Seasons, lag: Integers, lengths: Integers) -> Flags:
     is_yearly = (period == 4) | (period == 12) | (period == 52)
     about[verdict.IS_DIFFERENCED] = lag
     about[verdict.HAS_SHORT_CYCLE] = (seasons.pattern > 0) & ~is_yearly
-    about[verdict.HAS_ONE_SWING] = lengths < _TURNS_OF_WALK * seasons.wave
+    about[verdict.HAS_ONE_SWING] = lengths < CONSTANTS.turns_of_sure_wave * seasons.wave
     return about
 
 
@@ -121,17 +120,12 @@ def _verdicts(output: Output, about: Flags, pool: bool) -> verdict.Verdicts:
 
 
 def _run(call: Call, panel: Panel, seasons: Seasons, lag: Integers) -> Output:
-    def of_one_model(rows: Integers) -> Output:
-        model = (key.item(rows[0]) for key in (seasons.pattern, lag, seasons.wave))
-        job, thetas = likelihood_job(settings.SETTINGS, *model), seasons.theta[rows]
-        return run_as_it_is(job, panel.part(rows), call.threads, call.progress, thetas)
-
-    parts = groups(seasons.pattern, lag, seasons.wave)
-    if len(parts) == 1:
-        return of_one_model(parts[0])
     output = likelihood_job(settings.SETTINGS, 0, 0, 0.0).allocate(len(panel))
-    for rows in parts:
-        output.put(rows, of_one_model(rows))
+    output.reals[0] = seasons.theta  # which the kernel is given
+    keys = seasons.pattern, lag, seasons.wave
+    for rows in groups(*keys):
+        job = likelihood_job(settings.SETTINGS, *(key.item(rows[0]) for key in keys))
+        fill_in(job, panel, rows, output, call.threads, call.progress)
     return output
 
 
