@@ -1,8 +1,9 @@
-"""What users wait for around the kernels: long frames and long files."""
+"""What users wait for around the kernels: long frames, gaps and long files."""
 
 import functools
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -39,6 +40,40 @@ FRAMES = {
 def test_frames(measure, panel, long, row, column):
     data = FRAMES[row](long) if column == "fastur" else panel[:SERIES]
     measure(row, column, lambda: tdt(data), 1)
+
+
+@pytest.fixture(scope="module")
+def counts():
+    """Three years of daily counts with a week and a year; whole, and with 1% missing."""
+    random, days = np.random.default_rng(0), np.arange(1095)
+    cycles = 0.2 * np.sin(2 * np.pi * days / 7) + 0.1 * np.sin(2 * np.pi * days / 365.25)
+    drifts = 0.01 * random.standard_normal((2000, len(days))).cumsum(axis=1)
+    whole = random.poisson(random.uniform(5, 200, (2000, 1)) * np.exp(cycles + drifts)) + 0.0
+    return whole, np.where(random.random(whole.shape) < 0.01, np.nan, whole)
+
+
+def by_day(rows):
+    return pd.DataFrame(rows.T, pd.date_range("2020", periods=rows.shape[1]))
+
+
+def without_blank_rows(rows):
+    series, day = np.nonzero(~np.isnan(rows))
+    dates = np.datetime64("2020-01-01") + day
+    return pl.DataFrame({"unique_id": series, "ds": dates, "y": rows[series, day]})
+
+
+GAPS = {
+    "diagnose of daily counts, 1% NaN in a wide frame": by_day,
+    "diagnose of daily counts, 1% absent from a long frame": without_blank_rows,
+}
+
+
+@pytest.mark.parametrize("column", ["fastur", "with none missing"])
+@pytest.mark.parametrize("row", GAPS)
+def test_gaps(measure, counts, row, column):
+    whole, holed = counts
+    data = GAPS[row](holed if column == "fastur" else whole)
+    measure(row, column, lambda: fastur.diagnose(data, threads=1), 1)
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fastur._alignment.meeting import comparable_times
-from fastur._alignment.pace import Pace, take_out_leaps
 from fastur._alignment.windows import Windows, window_panel
 from fastur._core.blocks import series_in_a_block
 from fastur._core.panel import Panel, Ragged
@@ -25,10 +24,16 @@ from fastur.kernels.batch.block import LENGTH, ROW, START, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.cointegration.shared_times import copy_shared
+from fastur.kernels.gaps.pace import take_out_leaps
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import MOST_WORK_IN_PLACE, interruptibly
 
 _POINTS_IN_A_BLOCK = 2**21  # it may be a copy
+
+
+class Pace(NamedTuple):
+    places: Floats  # of each point, on its series' calendar
+    terms: int  # of the trend
 
 
 class Aligned(NamedTuple):
@@ -149,20 +154,13 @@ class Aligned(NamedTuple):
 
     def shared_slots(self, groups: Integers) -> tuple[Integers, Integers]:
         """The slots that each group's series all have, end to end, and how many they are."""
-        values, _, index = self._replace(values=self.all_slots().astype(float))._shared(groups)
+        as_values = self._replace(values=self.all_slots().astype(float), pace=None)
+        values, _, index = as_values.block(groups)
         starts, lengths = index[[START, LENGTH]][:, np.argsort(index[ROW])]
         return values[stretches(starts, lengths)].astype(np.int64), lengths
 
     def block(self, groups: Integers) -> Block:
         """A column of `groups` is a series and its regressors. Equal lengths come together."""
-        block = self._shared(groups)
-        if self.pace and self.has_holes is not None:
-            places = self._replace(values=self.pace.places)._shared(groups).values
-            has_holes = np.logical_or.reduce(self.has_holes[groups])
-            take_out_leaps(block, self.pace._replace(places=places), has_holes)
-        return block
-
-    def _shared(self, groups: Integers) -> Block:
         members, count = groups.shape
         index, values = np.empty((ROW + members, count), np.int64), self.values
         index[ROW], starts = np.arange(count), self.offsets.take(groups)
@@ -174,16 +172,13 @@ class Aligned(NamedTuple):
             starts += first - firsts
             index[START], index[ROW + 1 :] = starts[0], starts[1:]
         else:
-            values = np.empty(members * lengths[0].sum())
-            arguments = (
-                self.values,
-                self.slots,
-                self.offsets,
-                np.ascontiguousarray(groups),
-                values,
-                index,
-            )
-            interruptibly(len(values), copy_shared.call, *arguments)
+            points = np.empty(lengths[0].sum(), np.int64)
+            values = np.empty(members * len(points))
+            given = self.values, self.slots, self.offsets, np.ascontiguousarray(groups)
+            interruptibly(len(values), copy_shared.call, *given, values, index, points)
+            if self.pace and self.has_holes is not None:
+                trend = self.pace.places, self.has_holes[groups].any(axis=0), self.pace.terms
+                interruptibly(4 * len(values), take_out_leaps.call, values, index, points, *trend)
         if (index[LENGTH] != index[LENGTH, :1]).any():
             index = index.take(np.argsort(index[LENGTH], kind="stable"), axis=1)
         return Block(values, 1, index)

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
-from fastur._alignment.pace import in_steps
 from fastur._alignment.sample import Sample
 from fastur._cointegration.regressors import call_and_regressors
 from fastur._core.calendar import Stamps
@@ -14,6 +13,7 @@ from fastur._gaps.placing import AUTO, INTERPOLATE, MISSING_POLICIES
 from fastur._inputs.returned import frame_in
 from fastur._interface.public import public
 from fastur._results.result import Result
+from fastur.kernels.gaps.pace import count_steps
 from fastur.kernels.runtime.arrays import Floats, Integers
 
 _MOST_POINTS_KEPT = 2**24
@@ -132,7 +132,9 @@ class WithSpread(Result):
         has_holes = spread.sample.aligned.has_holes
         keeps_pace = self._options["missing"] == MISSING_POLICIES[AUTO]
         if keeps_pace and has_holes is not None and has_holes[spread.members].any():
-            return in_steps(spread.places(spread.members[0]))
+            steps = spread.places(spread.members[0]).astype(float)
+            count_steps.call(steps)
+            return steps
         return np.arange(np.isfinite(spread.values).sum(), dtype=float)
 
     def _detrended(self, spread: Spread, tested: Spread, terms: int) -> Spread:

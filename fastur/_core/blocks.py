@@ -12,7 +12,7 @@ from fastur._core.panel import Panel
 from fastur._core.progress import progress_bar
 from fastur.kernels.batch.block import Block, by_length
 from fastur.kernels.runtime.arrays import Flags, Integers
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.pool import for_each, stop_if_cancelled
 from fastur.tables.cluster import as_finished
 
 Found = TypeVar("Found")
@@ -92,6 +92,10 @@ def for_each_block(
     lengths = panel.lengths
     count = len(panel)
     if count == 0:
+        return
+    if count == 1 and not progress:
+        stop_if_cancelled()
+        work(panel.block(np.zeros(1, np.int64)))
         return
     budget = _POINTS_IN_A_BLOCK // cost
     order = None

@@ -9,9 +9,10 @@ from fastur.kernels.batch.block import LENGTH, ROW, Block
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.output import Output
 from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.status import MAY_COME_OF_GAPS
+from fastur.kernels.runtime.status import MAY_COME_OF_GAPS, NAMES
 
 _SAMPLE = 32
+_MAY_COME_OF_GAPS = np.array([code in MAY_COME_OF_GAPS for code in range(len(NAMES))])
 
 
 def _is_padded(panel: Panel) -> bool:
@@ -58,8 +59,9 @@ def run(job: Job, panel: Panel, policy: int, threads: int | None, progress: bool
             return output
     elif len(again):
         output = job.allocate(len(panel))
-        rest = np.setdiff1d(np.arange(len(panel)), again, assume_unique=True)
-        output.put(rest, run(job, panel.subset(rest), policy, threads, progress))
+        if len(again) < len(panel):
+            rest = np.delete(np.arange(len(panel)), again)
+            output.put(rest, run(job, panel.subset(rest), policy, threads, progress))
         _run_completed(job, panel, again, output, policy, threads, progress)
         return output
     else:
@@ -67,7 +69,7 @@ def run(job: Job, panel: Panel, policy: int, threads: int | None, progress: bool
         first = trimmed(panel, threads) if is_padded else panel
         output = run_as_it_is(job, first, threads, progress)
     if output.status.any():
-        again = np.flatnonzero(np.isin(output.status, MAY_COME_OF_GAPS))
+        again = _MAY_COME_OF_GAPS[output.status].nonzero()[0]
         _run_completed(job, panel, again, output, policy, threads, progress)
     return output
 

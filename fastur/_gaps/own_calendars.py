@@ -18,7 +18,7 @@ def grids_of(panel: Panel, threads: int | None) -> Grids:
     assert panel.timeline is not None
     found = np.zeros((grid.FIELDS, len(panel)), np.int64)
     for rows in groups(panel.timeline.kinds):
-        found[:, rows] = _on_one_calendar(panel.subset(rows), threads)
+        found[:, rows] = _on_one_calendar(panel.part(rows), threads)
     return Grids(*found)
 
 

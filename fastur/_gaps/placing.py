@@ -28,6 +28,8 @@ AUTO, FLAG, DROP, INTERPOLATE = range(4)
 # What becomes of a series' gaps.
 NO_GAPS, DRAWN, JOINED, CLOSED, REFUSED = range(5)
 
+_TREATMENTS = np.full(5, places.KEEP_ROWS)  # for each fate
+_TREATMENTS[[DRAWN, CLOSED]] = places.LEAVE_OPEN, places.CLOSE
 _AS_GIVEN = -1  # the step of a series whose times need no second look
 _COST_OF_DRAWING = 30  # for a point, where KPSS is 1
 _POINTS_IN_A_TASK = 2**17
@@ -135,10 +137,7 @@ def trimmed(panel: Panel, threads: int | None) -> Panel:
 
 def _measured(panel: Panel, fields: int, threads: int | None) -> Integers:
     extents = np.empty((fields, len(panel)), np.int64)
-    if len(panel) == 1:
-        places.measure.call(*panel.block(np.zeros(1, np.int64)), extents)
-    else:
-        for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
+    for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
     return extents
 
 
@@ -173,21 +172,22 @@ class Survey(NamedTuple):
 
 
 def survey_of(panel: Panel, policy: int, threads: int | None) -> Survey:
-    suspects = panel.off_calendar()
+    off_calendar = panel.off_calendar()
     extents = _measured(panel, 3, threads)
     panel, blanks = _trimmed(panel, extents), extents[2]
     observed = panel.lengths - blanks
-    if blanks.any():
-        suspects = np.union1d(suspects, np.flatnonzero(blanks))
+    is_suspect = blanks > 0
+    is_suspect[off_calendar] = True
+    suspects = is_suspect.nonzero()[0]
     if len(suspects) and panel.timeline is not None:  # an order alone is no calendar
-        are_ranks = np.array([own.unit == "rank" for own in panel.timeline.calendars])
+        are_ranks = np.array([each.unit == "rank" for each in panel.timeline.calendars])
         suspects = suspects[~are_ranks[panel.timeline.kinds[suspects]]]
     if not len(suspects) or panel.timeline is None:
         return Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
     table = np.zeros((len(Grids._fields), len(panel)), np.int64)
     grids = Grids(*table)
     grids.step[:] = _AS_GIVEN
-    table[:, suspects] = grids_of(panel.subset(suspects), threads)
+    table[:, suspects] = grids_of(panel.part(suspects), threads)
     is_coarser = may_be_coarser(panel.timeline, grids, blanks > observed) & (policy in (AUTO, DROP))
     if is_coarser.any():
         panel = in_own_units(panel, is_coarser)
@@ -302,7 +302,7 @@ def place(
         panel = on_grids(panel, survey.grids, _may_move(survey, fates))
     if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
         panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)
-    if not fates.any() or (np.isin(fates, (NO_GAPS, CLOSED)).all() and not survey.blanks.any()):
+    if not fates.any() or (not survey.blanks.any() and (fates[fates > 0] == CLOSED).all()):
         return Placed(panel, survey.gaps, fates, 0 * fates, survey.observed, threads)
     if policy == INTERPOLATE and survey.grids is not None:
         is_closed = (survey.grids.closures != 0) & (not by_date)
@@ -332,11 +332,7 @@ def laid_out(
     drawn = np.where(fates == DRAWN, sizes - (lengths - blanks), 0)
     if (sizes == lengths).all() and not drawn.any():
         return Placed(panel, gaps, fates, drawn, observed, threads)
-    treatments = np.select(
-        [fates == CLOSED, is_marked, fates == DRAWN],
-        [places.CLOSE, places.MARK, places.LEAVE_OPEN],
-        places.KEEP_ROWS,
-    )
+    treatments = np.where(is_marked, places.MARK, _TREATMENTS[fates])
     laid = spread_out(panel, sizes, is_open, treatments, threads)
     return Placed(laid, gaps, fates, drawn, observed, threads)
 

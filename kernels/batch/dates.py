@@ -31,11 +31,17 @@ def _days_in(year: int, month: int) -> int:
 
 
 @jit
-def _are_evenly_spaced(ticks: Integers, day: int) -> bool:
+def _even_step(ticks: Integers) -> int:
     step, even = ticks[1] - ticks[0], True
     for t in range(1, len(ticks)):
         even &= (ticks[t] - ticks[t - 1] == step) & (ticks[t] > ticks[t - 1])
-    return bool(even and (step < day or step % day == 0))
+    return max(step, 0) if even else 0
+
+
+@inline
+def _are_evenly_spaced(ticks: Integers, day: int) -> bool:
+    step = _even_step(ticks)
+    return step > 0 and (step < day or step % day == 0)
 
 
 @jit
@@ -69,6 +75,12 @@ def _are_months(ticks: Integers, day: int) -> bool:
             return False
         before, earliest, latest = days, min(earliest, days - start), max(latest, days - start)
     return bool(latest - earliest < 7)
+
+
+@entry(array("int64"))
+def even_step(ticks: Integers) -> int:
+    """The one by which they all rise, or 0."""
+    return _even_step(ticks) if len(ticks) > 1 and ticks[0] != _NOT_A_TIME else 0
 
 
 @entry(array("int64"), INTEGER)

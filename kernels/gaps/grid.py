@@ -41,7 +41,7 @@ _LEAST_SINGLE_STEPS = 0.25
 
 
 class Runs(NamedTuple):
-    """Stretches of moments or places that are each one step after the last. Most work is by these."""
+    """Stretches of moments or places that are each one step after the last."""
 
     firsts: Integers
     lengths: Integers

@@ -330,7 +330,9 @@ def _normal_equations(u: Span, sheet: Sheet, model: Model, shocks: Span) -> tupl
 
 
 @jit
-def draw_gaps(u: Span, sheet: Sheet, model: Model, counted: Span, seed: int, drawn: Floats) -> float:
+def draw_gaps(
+    u: Span, sheet: Sheet, model: Model, counted: Span, seed: int, drawn: Floats
+) -> float:
     """Move `u` at the gaps to a draw from the model, given all its other values; and `drawn` too.
 
     The normal equations have the draw's precision, so their factors L D Lᵀ give both its mean and

@@ -113,7 +113,7 @@ def copy_points(
 ) -> None:
     """Those at a series' `places` from its start on, where its point 0 has the place `firsts`.
 
-    They fill its `offsets` in `out`. `points` is laid out as the places are, and gets their numbers.
+    They fill its `offsets` in `out`. `points`, laid out as the places are, gets their numbers.
     """
     for i in range(index.shape[1]):
         row = index[ROW, i]

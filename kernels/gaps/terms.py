@@ -218,7 +218,9 @@ def _write_wave(wave: float, sheet: Sheet, used: int) -> None:
 
 
 @jit
-def _take_term(kind: int, at: int, wave: float, lines: int, u: Span, sheet: Sheet, used: int) -> int:
+def _take_term(
+    kind: int, at: int, wave: float, lines: int, u: Span, sheet: Sheet, used: int
+) -> int:
     """Gives its number of columns. A curve or a bend brings the line with it, if that is left."""
     stop = used
     if kind == _LINE or (lines and kind in (_CURVE, _BEND)):

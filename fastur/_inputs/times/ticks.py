@@ -15,6 +15,7 @@ from fastur._inputs.times.numbered import week_codes, with_periods_named
 from fastur._inputs.times.sessions import SHORTEST_MONTH, learned_calendar
 from fastur._inputs.times.unix import come_by_the_minute, dates_since_1970
 from fastur._inputs.words import bare_number
+from fastur.kernels.batch.dates import even_step
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 _FOOTNOTE = re.compile(r"(?<=^\d{4}) ?(\*+|\(?[efpr]\)?)$")  # as in 2019* or 2020 (p)
@@ -101,6 +102,8 @@ def _calendar_of_moments(distinct: Stamps, offsets: Integers | None) -> Calendar
         moments = scheduled
     elif (moments.view("M8[us]") != distinct).any():
         return Calendar("rank", np.arange(len(distinct)))
+    if even_step.call(np.ascontiguousarray(moments)):  # though a local clock may skip an hour
+        return Calendar("us", moments)
     local = moments if offsets is None else moments + offsets
     calendar = learned_calendar("us", local)
     return calendar._replace(

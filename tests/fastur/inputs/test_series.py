@@ -26,7 +26,8 @@ def compare(index):
         return False
     full = forms._any_form(dated(index), DEFAULT_LAYOUT, notes := [], None)
     assert notes == []
-    assert quick.origin == full.origin
+    assert repr(quick.origin) == repr(full.origin)
+    assert not len(full.off_calendar())
     np.testing.assert_array_equal(quick.series(0), full.series(0))
     np.testing.assert_equal(quick.timeline, full.timeline)
     return True
@@ -37,6 +38,25 @@ def compare(index):
 @pytest.mark.parametrize("start", ["1895-01-04", "1999-12-31 09:30"])
 def test_usual_calendars_go_the_quick_way(frequency, unit, start):
     assert compare(pd.date_range(start, periods=150, freq=frequency, unit=unit))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "Australia/Lord_Howe", "Asia/Kolkata", "UTC"])
+@pytest.mark.parametrize("start", ["2021-03-20", "2021-03-27 23:00", "2021-10-01"])
+@pytest.mark.parametrize("periods", [2, 30, 3000])
+def test_hours_in_a_zone_go_the_quick_way(zone, start, periods):
+    for frequency in ("h", "30min", "2h", "D"):
+        index = pd.date_range(start, periods=periods, freq=frequency, tz=zone)
+        assert compare(index) == (frequency in ("h", "30min"))
+        assert not compare(index[::-1])
+
+
+@pytest.mark.parametrize("frequency", ["Y", "Q", "Q-MAR", "M", "W", "D", "h"])
+@pytest.mark.parametrize("periods", [2, 5, 60])
+def test_periods_go_the_quick_way(frequency, periods):
+    index = pd.period_range("1990", periods=periods, freq=frequency)
+    assert compare(index)
+    assert not compare(index[::-1])
+    assert not compare(index.insert(0, index[0] - 2))
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fastur.kernels.gaps import grid
 from fastur.kernels.gaps.fill import FEWEST_OBSERVED, fill_gaps
+from fastur.kernels.gaps.patches import interpolate_gaps, patch_gaps
 from tests.support import noise, walks
 
 
@@ -24,8 +25,11 @@ def filled(rows, cycles=(0, 0, 0)):
     ],
     ids=["walk", "AR"],
 )
-def test_draws_have_the_conditional_mean_and_variance(rows, covariance):
-    is_gap, holed = np.isin(np.arange(400), [*range(200, 212), 250, 252]), rows.copy()
+@pytest.mark.parametrize(
+    "gaps", [[*range(200, 212), 250, 252], [3, 4, 6, 150, 151, 397, 398]], ids=["long", "short"]
+)
+def test_draws_have_the_conditional_mean_and_variance(rows, covariance, gaps):
+    is_gap, holed = np.isin(np.arange(400), gaps), rows.copy()
     holed[:, is_gap] = np.nan
     whole = covariance(*np.indices((400, 400)))
     across = whole[np.ix_(~is_gap, is_gap)]
@@ -34,6 +38,61 @@ def test_draws_have_the_conditional_mean_and_variance(rows, covariance):
     errors = (filled(holed)[:, is_gap] - rows[:, ~is_gap] @ weights) / np.sqrt(variances)
     assert_allclose(errors.mean(axis=0), 0, atol=0.06)
     assert_allclose(errors.std(axis=0), 1, atol=0.07)
+
+
+@pytest.mark.parametrize("period", [4, 12, 13, 24, 52])
+def test_a_draw_in_a_seasonal_walk_is_between_its_neighbours_a_cycle_away(period):
+    rows = walks(500, period, 30).transpose(0, 2, 1).reshape(500, -1)[:, 3:]
+    at, holed = 15 * period, rows.copy()
+    holed[:, at] = np.nan
+    errors = filled(holed, (period, 0, 0))[:, at] - rows[:, [at - period, at + period]].mean(axis=1)
+    assert errors.std() == pytest.approx(np.sqrt(0.5), rel=0.12)
+
+
+@pytest.mark.parametrize("gaps", [[7, 50], range(40, 60)], ids=["short", "long"])
+@pytest.mark.parametrize(("degree", "wave"), [(0, 0), (1, 0), (2, 0), (1, 1)])
+def test_a_series_without_noise_is_restored(gaps, degree, wave):
+    t = np.arange(101.0)
+    y = (t / 50) ** degree + wave * np.sin(2 * np.pi * t / 22.5)
+    holed = np.where(np.isin(t, gaps), np.nan, y)
+    assert_allclose(filled(holed[None], (0, 0, 22.5 * wave))[0], y, atol=1e-5)
+
+
+def test_draws_owe_nothing_to_the_series_before():
+    """All are drawn in the same memory."""
+    random = np.random.default_rng(0)
+    series = [walks(n, seed=n) + np.arange(n) % 4 for n in random.integers(10, 120, 200)]
+    for y in series:
+        y[random.integers(1, len(y) - 1, random.choice([1, len(y) // 3]))] = np.nan
+        y[-1] = np.inf if random.random() < 0.2 else y[-1]
+    values, offsets = np.concatenate(series), np.cumsum([0, *map(len, series)])
+    cycles = np.tile([4, 0, 9.5], (200, 1))
+    fill_gaps.call(values, offsets, np.arange(200), cycles, np.zeros(200, int))
+    assert_array_equal(values, np.concatenate([filled(y[None], cycles[0])[0] for y in series]))
+
+
+def bridged(kernel, y, gaps):
+    values = np.where(np.isin(np.arange(len(y)), gaps), np.nan, y)
+    kernel.call(values, np.array([0, len(y)]), np.zeros(1, int))
+    return values
+
+
+@pytest.mark.parametrize("period", [2, 4, 5, 7, 12])
+def test_a_patch_is_from_the_same_season(period):
+    y = np.resize(noise(period), 120) + 0.3 * np.arange(120)
+    assert_allclose(bridged(patch_gaps, y, [1, 40, 41, 43, *range(70, 85), 118]), y)
+
+
+def test_patches_are_as_rough_as_a_walk():
+    y, gaps = walks(40_000), np.arange(20, 39_980, 20)
+    bends = [np.diff(each, 2)[gaps - 1].std() for each in (bridged(patch_gaps, y, gaps), y)]
+    assert bends[0] == pytest.approx(bends[1], rel=0.06)
+
+
+def test_interpolation_is_numpys():
+    y, gaps = walks(50), [1, 8, 9, 10, 12, 48]
+    known = np.delete(np.arange(50), gaps)
+    assert_allclose(bridged(interpolate_gaps, y, gaps), np.interp(np.arange(50), known, y[known]))
 
 
 @pytest.mark.slow
