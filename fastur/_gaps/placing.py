@@ -17,6 +17,7 @@ from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
 from fastur._locks import cached_property
+from fastur.kernels.batch.block import Block
 from fastur.kernels.gaps import fill, patches, places
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
@@ -45,6 +46,21 @@ class _Filling(NamedTuple):
         waves = [fill.needed_wave(each[:, 2], self.longest) for each in (cycles, self.cycles)]
         same: Flags = (cycles[:, :2] == self.cycles[:, :2]).all(axis=1) & (waves[0] == waves[1])
         return same
+
+
+@dataclasses.dataclass(slots=True)
+class _Patched:
+    """A block at a time, which then stays in the cache."""
+
+    panel: Panel
+    fates: Integers
+
+    def block(self, rows: Integers) -> Block:
+        block = self.panel.block(rows)
+        values = np.empty(block.points)
+        choices = self.fates[rows] == JOINED, self.fates[rows] == DRAWN
+        interruptibly(2 * len(values), patches.copy_bridged.call, *block, *choices, values)
+        return Block(values, 1, block.index)
 
 
 @dataclasses.dataclass
@@ -92,22 +108,11 @@ class Placed:
         """With rough stand-ins, which take a tenth of the time. They are no basis for a verdict."""
         if not self._needs_stand_ins:
             return self.panel
-        series = self._joined()
-        arguments = series.values, series.offsets, self.drawn.nonzero()[0]
-        interruptibly(len(series.values), patches.patch_gaps.call, *arguments)
-        return self.panel.with_source(series)
-
-    def _joined(self) -> Ragged:
-        """A copy, with straight lines through the gaps that are to have them."""
-        values = self.panel.end_to_end()
-        offsets = offsets_of(self.panel.lengths)
-        if len(joined := (self.fates == JOINED).nonzero()[0]):
-            interruptibly(len(values), patches.interpolate_gaps.call, values, offsets, joined)
-        return Ragged(values, offsets)
+        return self.panel.with_source(_Patched(self.panel, self.fates))
 
     def _filling(self, cycles: Floats, is_known: Flags) -> _Filling:
         lengths = self.panel.lengths
-        series = self._joined()
+        series = Ragged(self.panel.end_to_end(), offsets_of(lengths))
         longest = np.zeros(len(lengths), np.int64)
         if self._last is not None and is_known.any():
             np.copyto(series.values, self._last.series.values, where=is_known.repeat(lengths))
@@ -121,6 +126,9 @@ class Placed:
 
         if len(stale):
             map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
+        if len(joined := (self.fates == JOINED).nonzero()[0]):
+            arguments = series.values, series.offsets, joined
+            interruptibly(len(series.values), patches.interpolate_gaps.call, *arguments)
         return _Filling(cycles, longest, series)
 
 

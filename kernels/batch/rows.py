@@ -80,8 +80,8 @@ def find_steps(ticks: Integers, offsets: Integers, steps: Integers, absent: Inte
         for t in range(len(later)):
             step, most = min(step, later[t] - earlier[t]), max(most, later[t] - earlier[t])
         longer = missing = rest = 0
-        for t in range(start + 1, stop if most > step else 0):
-            gap = ticks[t] - ticks[t - 1]
+        for t in range(len(later) if most > step else 0):
+            gap = later[t] - earlier[t]
             if gap != step:
                 longer, missing, rest = longer + 1, missing + gap // step - 1, rest | gap % step
         regular = rest == 0 and 2 * longer < stop - start and missing <= stop - start

@@ -37,6 +37,7 @@ _SHARE_OF_A_WAVE = 0.02
 _VALUES_IN_A_SEED = 50
 _TIE = 1e-9
 _PRICE_OF_A_SEASON = 4.0  # a seasonal walk's means gain about 3 each, in twice the log-likelihood
+_LEAST_PERSISTENCE = 0.2  # a seasonal lag with less weight could not stand for a plain pattern
 _MOST_ROUNDS = 6
 _ROUNDS_FOR_A_SHARE = 25  # times the share that is missing
 _SETTLED = 0.1  # squared moves for each place, below which another fit would be much the same
@@ -88,7 +89,7 @@ def _if_pattern_wanders(
     """One that seasonal lags foretell as well goes back to the noise. Gives the period left."""
     persists = False
     for j in range(len(model.lags)):
-        persists |= model.lags[j] == period and model.weights[j] < 0
+        persists |= model.lags[j] == period and model.weights[j] < -_LEAST_PERSISTENCE
     if not persists:
         return model, period
     add_multiple(u, 1.0, sheet.pattern, sheet.trial)

@@ -347,13 +347,16 @@ def find_grids(
         row = index[ROW, i]
         series = span_of(values)[index[START, i] :]
         times = starts[row], index[LENGTH, i]
-        if times != known or blanks_in(series, step, times[1]):
+        given = moments[starts[row] : starts[row] + times[1]]
+        if blanks_in(series, step, times[1]):
             count = 0
-            given = span_of(moments)[starts[row] :]
-            for t in range(times[1]):
-                span_of(observed)[count] = given[t]
+            for t in range(len(given)):
+                span_of(observed)[count] = span_of(given)[t]
                 count += not math.isnan(series[t * step])
             _find_grid(observed[:count], day, grid)
-            known = times if count == times[1] else (-1, -1)
+            known = -1, -1
+        elif times != known:
+            _find_grid(given, day, grid)
+            known = times
         for field in range(FIELDS):
             out[field, row] = grid[field]

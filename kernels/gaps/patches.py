@@ -2,9 +2,10 @@
 
 import math
 
-from fastur.kernels.gaps.places import next_blank
-from fastur.kernels.runtime.arrays import Floats, Integers
-from fastur.kernels.runtime.compiler import array, entry, inline, jit
+from fastur.kernels.batch.block import LENGTH, START
+from fastur.kernels.gaps.places import copy_into, next_blank
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
+from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
 from fastur.kernels.runtime.span import Span, span_of
 
 _CANDIDATES = 12  # so that one is in the gap's season, for any cycle up to that long
@@ -70,8 +71,22 @@ def interpolate_gaps(values: Floats, offsets: Integers, rows: Integers) -> None:
         _bridge(span_of(values)[offsets[row] : offsets[row + 1]], False)
 
 
-@entry(array("float64", writable=True), array("int64"), array("int64"))
-def patch_gaps(values: Floats, offsets: Integers, rows: Integers) -> None:
-    """With lines that are as rough as a like stretch nearby, whose ups and downs they borrow."""
-    for row in rows:
-        _bridge(span_of(values)[offsets[row] : offsets[row + 1]], True)
+@entry(
+    *(array("float64"), INTEGER, array("int64", 2, writable=True)),
+    *(array("bool_"), array("bool_"), array("float64", writable=True)),
+)
+def copy_bridged(
+    values: Floats, step: int, index: Integers, joined: Flags, patched: Flags, out: Floats
+) -> None:
+    """Copy trimmed series to `out`, and point the index at the copies.
+
+    Those `joined` get straight lines. A patch adds the ups and downs of a like stretch nearby.
+    """
+    used = 0
+    for i in range(index.shape[1]):
+        y = span_of(out)[used:][: index[LENGTH, i]]
+        copy_into(span_of(values)[index[START, i] :], step, y)
+        if joined[i] or patched[i]:
+            _bridge(y, patched[i])
+        index[START, i] = used
+        used += len(y)

@@ -84,15 +84,19 @@ def measure(values: Floats, step: int, index: Integers, out: Integers) -> None:
             out[2, row] = blanks_in(span_of(values)[start + first * step :], step, stop - first)
 
 
+@inline
+def copy_into(series: Span, step: int, out: Span) -> None:
+    for t in range(len(out)):
+        out[t] = series[t * step]
+
+
 @entry(*_BLOCK, array("float64", writable=True))
 def copy_series(values: Floats, step: int, index: Integers, out: Floats) -> None:
     """End to end."""
     used = 0
     for i in range(index.shape[1]):
-        series = span_of(values)[index[START, i] :]
         copy = span_of(out)[used:][: index[LENGTH, i]]
-        for t in range(len(copy)):
-            copy[t] = series[t * step]
+        copy_into(span_of(values)[index[START, i] :], step, copy)
         used += len(copy)
 
 

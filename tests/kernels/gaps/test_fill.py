@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from fastur.kernels.batch.block import rows_block
 from fastur.kernels.gaps import grid
 from fastur.kernels.gaps.fill import FEWEST_OBSERVED, fill_gaps
-from fastur.kernels.gaps.patches import interpolate_gaps, patch_gaps
+from fastur.kernels.gaps.patches import copy_bridged
 from tests.support import noise, walks
 
 
@@ -71,28 +72,29 @@ def test_draws_owe_nothing_to_the_series_before():
     assert_array_equal(values, np.concatenate([filled(y[None], cycles[0])[0] for y in series]))
 
 
-def bridged(kernel, y, gaps):
-    values = np.where(np.isin(np.arange(len(y)), gaps), np.nan, y)
-    kernel.call(values, np.array([0, len(y)]), np.zeros(1, int))
-    return values
+def bridged(y, gaps, is_patched=True):
+    values, out = np.where(np.isin(np.arange(len(y)), gaps), np.nan, y), np.empty(len(y))
+    choices = np.array([not is_patched]), np.array([is_patched])
+    copy_bridged.call(*rows_block(values[None], len(y)), *choices, out)
+    return out
 
 
 @pytest.mark.parametrize("period", [2, 4, 5, 7, 12])
 def test_a_patch_is_from_the_same_season(period):
     y = np.resize(noise(period), 120) + 0.3 * np.arange(120)
-    assert_allclose(bridged(patch_gaps, y, [1, 40, 41, 43, *range(70, 85), 118]), y)
+    assert_allclose(bridged(y, [1, 40, 41, 43, *range(70, 85), 118]), y)
 
 
 def test_patches_are_as_rough_as_a_walk():
     y, gaps = walks(40_000), np.arange(20, 39_980, 20)
-    bends = [np.diff(each, 2)[gaps - 1].std() for each in (bridged(patch_gaps, y, gaps), y)]
+    bends = [np.diff(each, 2)[gaps - 1].std() for each in (bridged(y, gaps), y)]
     assert bends[0] == pytest.approx(bends[1], rel=0.06)
 
 
 def test_interpolation_is_numpys():
     y, gaps = walks(50), [1, 8, 9, 10, 12, 48]
     known = np.delete(np.arange(50), gaps)
-    assert_allclose(bridged(interpolate_gaps, y, gaps), np.interp(np.arange(50), known, y[known]))
+    assert_allclose(bridged(y, gaps, False), np.interp(np.arange(50), known, y[known]))
 
 
 @pytest.mark.slow
