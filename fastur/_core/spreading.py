@@ -1,6 +1,7 @@
 """Copy series into a cell for each of their places."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def spread_out(
         tick_starts = plan[places.OUT_TICK, writers[copies]]
         new_ticks = np.empty(sizes[writers].sum(), np.int64)
     values = np.empty(offsets[-1])
-    sources = np.empty(offsets[-1], np.int64)
+    sources: Any = np.empty(offsets[-1], np.int32)  # fresh memory takes longer than filling it
 
     def work(block: Block) -> None:
         arguments = *block, ticks, plan, values, sources, new_ticks

@@ -36,9 +36,9 @@ class _Rescaled:
         return Block(values, 1, block.index)
 
 
-def _rescaled(panel: Panel, bridged: Flags, logged: Flags) -> Panel:
+def _rescaled(panel: Panel, bridged: Flags, logged: Flags, is_kept: bool = True) -> Panel:
     source: Source = _Rescaled(panel, bridged, logged)
-    if (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
+    if is_kept and (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
         source = Ragged(source.block(np.arange(len(panel))).values, offsets_of(lengths))
     return panel.with_source(source)
 
@@ -46,7 +46,8 @@ def _rescaled(panel: Panel, bridged: Flags, logged: Flags) -> Panel:
 def logged(placed: Placed, chosen: Flags, bridges: bool) -> Placed:
     if not chosen.any():
         return placed
-    return placed.with_panel(_rescaled(placed.panel, chosen & bridges, chosen))
+    is_kept = not np.count_nonzero(placed.drawn)  # or else the filled series are
+    return placed.with_panel(_rescaled(placed.panel, chosen & bridges, chosen, is_kept))
 
 
 class Preference(NamedTuple):

@@ -149,7 +149,7 @@ def _write_ticks(given: Any, step: int, treatment: int, sources: Any, out: Any) 
 
 @entry(
     *(*_BLOCK, array("int64"), array("int64", 2)),
-    *(array("float64", writable=True), array("int64", writable=True)),
+    *(array("float64", writable=True), array("int32", writable=True)),
     array("int64", writable=True),
 )
 def lay_out(
@@ -159,7 +159,7 @@ def lay_out(
     ticks: Integers,
     plan: Integers,
     out: Floats,
-    sources: Integers,
+    sources: Any,
     out_ticks: Integers,
 ) -> None:
     """Of trimmed series. A cell's source is the row of its value, or of the next that there is."""
