@@ -48,7 +48,7 @@ def _are_plain_dates(index: Any) -> bool:
 
 def _are_plain_periods(index: Any) -> bool:
     """A few business days would be read as plain days, with a gap at the weekend."""
-    return even_step.call(np.ascontiguousarray(index.asi8)) == 1 and index.freqstr != "B"
+    return bool(even_step.call(np.ascontiguousarray(index.asi8)) == 1 and index.freqstr != "B")
 
 
 def on_plain_index(panel: Panel, index: Any) -> Panel | None:

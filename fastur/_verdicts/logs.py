@@ -38,7 +38,9 @@ class _Rescaled:
 
 def _rescaled(panel: Panel, bridged: Flags, logged: Flags, is_kept: bool = True) -> Panel:
     source: Source = _Rescaled(panel, bridged, logged)
-    if is_kept and (lengths := panel.lengths).sum() <= POINTS_IN_A_PART:  # taken once, for every kernel
+    if (
+        is_kept and (lengths := panel.lengths).sum() <= POINTS_IN_A_PART
+    ):  # taken once, for every kernel
         source = Ragged(source.block(np.arange(len(panel))).values, offsets_of(lengths))
     return panel.with_source(source)
 

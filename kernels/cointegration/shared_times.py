@@ -50,7 +50,7 @@ def copy_shared(
     for group in range(groups.shape[1]):
         first = offsets[groups[0, group]]
         room = size = offsets[groups[0, group] + 1] - first
-        kept = span_of(points)[used // members :]
+        kept: Any = span_of(points)[used // members :]
         for i in range(room):
             kept[i] = first + i
         # The last member's values are copied as it is matched, and the others' once that is known.

@@ -1,6 +1,7 @@
 """Whether a series' daily pattern follows the local clock, or UTC."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def _add_changes(
     """
     sums = span_of(totals[0])
     counts = span_of(totals[1])
-    given = span_of(times)
+    given: Any = span_of(times)
     slot = 0
     for t in range(len(given)):
         if t and given[t] - given[t - 1] == step:  # nearly always, and dividing is slow

@@ -4,7 +4,7 @@ Moments rise. `day` is how many of their unit a day has, or 0 where no closures 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -104,7 +104,7 @@ def _phase(runs: Runs, step: int, n: int) -> int:
 @jit
 def _step_and_phase(moments: Integers, day: int) -> tuple[int, int, Runs]:
     """Also gives the runs of that step."""
-    times = span_of(moments)
+    times: Any = span_of(moments)
     n = len(times)
     least = times[1] - times[0] if n > 1 else 1
     for t in range(1, n):

@@ -1,7 +1,7 @@
 """An autoregression of what the terms leave, and a draw from it through the gaps."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -114,7 +114,7 @@ def _matrix_row(matrix: Span, i: int) -> Span:
 def _products(row: Span, candidates: Integers, sheet: Sheet) -> Span:
     """Of the lagged copies. Most follow from the one that is a step further back in both."""
     u = floats_of(row)
-    lags = span_of(candidates)
+    lags: Any = span_of(candidates)
     size = len(lags)
     reach = lags[size - 1]
     count = sheet.n - reach
@@ -213,7 +213,7 @@ def chosen_model(u: Span, sheet: Sheet, candidates: Integers, period: int) -> Mo
 @jit
 def _shocks(u: Span, sheet: Sheet, model: Model) -> Span:
     """As floats, from the first place that has all its lags."""
-    lags = span_of(model.lags)
+    lags: Any = span_of(model.lags)
     weights = span_of(model.weights)
     reach = model.lags[-1]
     shocks = row_of(sheet.spare, 0, sheet.n)
@@ -297,7 +297,7 @@ def _normal_equations(u: Span, sheet: Sheet, model: Model, shocks: Span) -> tupl
     shocks look the other way.
     """
     gaps = sheet.gaps
-    lags = span_of(model.lags)
+    lags: Any = span_of(model.lags)
     weights = span_of(model.weights)
     reach = model.lags[-1]
     by_lag = np.zeros(reach + 1)

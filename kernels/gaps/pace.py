@@ -1,6 +1,7 @@
 """Keep a trend's pace in a test of several series, which leaves out the times that one lacks."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def take_out_leaps(
         rises = span_of(work)[n:][:n]
         by_time = span_of(work)[2 * n :]
         by_count = by_time[terms * n :]
-        shared = span_of(points)[index[START, group] // members :]
+        shared: Any = span_of(points)[index[START, group] // members :]
         for t in range(n):
             times[t] = span_of(places)[shared[t]]
         _to_steps(times)
