@@ -8,13 +8,14 @@ import numpy as np
 
 from fastur._alignment.aligned import Aligned
 from fastur._cointegration.on_regressors import on_regressors, run_groups
-from fastur._cointegration.result import CointegrationResult, half_life
+from fastur._cointegration.result import CointegrationResult
 from fastur._cointegration.stationary import (
     flag_stationary_members,
     flags_stationary,
     plainly_stationary,
     plainly_stationary_around,
 )
+from fastur._cointegration.units import read_regressions
 from fastur._core.arguments import Trend
 from fastur._core.options import BANDWIDTH, Checked, choice, lag_search, trends, whole_number
 from fastur._engine.call import Call, Common
@@ -167,8 +168,9 @@ def engle_granger(
     y
         One series or many, in any form that `help(fastur)` lists. Each is tested on its own.
     x
-        One to five regressors, shared by all of `y`. Each series is tested on the times that it
-        and all of them have. They are matched by their times or labels, or else by position.
+        One to five regressors, shared by all of `y`. Or each series has its own: give a panel with
+        the names of `y`, or a list or dict of panels. Each series is tested on the times that it
+        and its regressors have. They are matched by their times or labels, or else by position.
     trend
         "n", "c", "ct" or "ctt", in the regression of `y` on `x`. Use "ct" if they drift.
     lags, max_lags
@@ -277,16 +279,17 @@ def regressions(
     n_regressors = len(groups) - 1
     if spec.null.family is PHILLIPS_OULIARIS:  # it fits no autoregression of its own
         search = engle_granger_spec(trend, regressors=n_regressors)
-        roots = run_groups(search.job, aligned, groups, call, False).persistence
-        output.persistence[:] = np.where(output.status == OK, roots, np.nan)
+        fitted = run_groups(search.job, aligned, groups, call, False)
+        for name in ("persistence", "half_life"):
+            output.get(name)[:] = np.where(output.status == OK, fitted.get(name), np.nan)
     if checks and (exog := spec.null.exog):
         members = plainly_stationary_around(exog, aligned, groups, trend, call.threads)
         flag_stationary_members(output, members)
     elif checks:
         flag_stationary_members(output, plainly_stationary(aligned, trend, call.threads)[groups])
     columns = columns_of(spec.procedure, output, call.pvalues, call.threads)
-    fit = {name: output.get(name).copy() for name in (*SLOPES[:n_regressors], "intercept")}
-    return extended(columns, fit | {"half_life": half_life(output.persistence)})
+    names = *SLOPES[:n_regressors], "intercept", "half_life"
+    return extended(columns, {name: output.get(name).copy() for name in names})
 
 
 def _test(
@@ -307,9 +310,7 @@ def _test(
     columns, names, single, options, sample = on_regressors(
         spec_for,
         test,
-        y,
-        x,
-        common,
+        read_regressions(y, None, x, common),
         {"stationary": stationary},
         of_a_pair.null.trend_terms,
         exog=exog,

@@ -7,13 +7,13 @@ import numpy as np
 from fastur._alignment.aligned import Aligned
 from fastur._alignment.sample import Sample, unwrapped
 from fastur._alignment.variables import check_one_variable
+from fastur._cointegration.dummies import PERIOD, Dummies
 from fastur._cointegration.groups.members import ABSENT
 from fastur._cointegration.groups.result import names_of_members
 from fastur._cointegration.groups.screening import Screen
 from fastur._cointegration.groups.shortlist import Wanted
 from fastur._cointegration.regressors import axis_of_few
 from fastur._cointegration.systems.baskets import baskets_of
-from fastur._cointegration.systems.dummies import PERIOD, Dummies
 from fastur._cointegration.systems.pvalues import (
     HYPOTHESIS,
     LAG_SEARCH,
@@ -238,7 +238,8 @@ def johansen(
     wanted = Wanted(1.0, chosen.top, MOST_ROWS, top is not None)
     noun = "systems" if baskets is None else "baskets"
     screen = Screen(test, groups, wanted, call, client, noun, terms_of(case))
-    sample = Sample.of(call, data, shape=shape)
+    screen.is_one_system = baskets is None
+    sample = Sample.of(call, data)
     if dummies := Dummies.of(exog, chosen.period, terms_of(case), sample, call, data):
         screen.prepare = lambda aligned: test._replace(dummies=dummies.for_series(aligned, call))
     columns = screen.run(sample, shape)
