@@ -11,12 +11,12 @@ from tests.support import quiet
 MONTHS = pd.date_range("2000", periods=240, freq="MS")
 TIME = np.arange(240.0)
 HOLE = (TIME >= 100) & (TIME < 140)
+# No periods: one series in a hundred seems to have a season, which only its dated forms would find.
 TESTS = {
     "engle_granger": lambda y, x, **more: fastur.engle_granger(y, x, trend="ct", **more),
     "phillips_ouliaris": lambda y, x, **more: fastur.phillips_ouliaris(y, x, trend="ct", **more),
-    "bounds_test": lambda y, x, **more: fastur.bounds_test(y, x, trend="rt", **more),
+    "bounds_test": lambda y, x, **more: fastur.bounds_test(y, x, trend="rt", period=None, **more),
     "pairs": lambda y, x, **more: fastur.pairs({"y": y, "x": x}, trend="ct", **more)[0],
-    # One series in a hundred seems to have a season, which only its dated forms would look for.
     "johansen": lambda y, x, **more: fastur.johansen(
         {"y": y, "x": x}, trend="rt", period=None, **more
     ),
