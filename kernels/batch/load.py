@@ -1,19 +1,11 @@
 """Copy series from the caller's memory into lanes."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from fastur.kernels.numerics.series import Extent, Series, standardise
-from fastur.kernels.runtime.compiler import inline, primitive
+from fastur.kernels.runtime.compiler import inline
 from fastur.kernels.runtime.lanes import WIDTH, Real, maximum, minimum
-from fastur.kernels.runtime.span import Span, keep_alive, prefetch, span_of
-
-# One time step, and WIDTH consecutive time steps, of the series that begin at `starts`.
-gather: Callable[[Span, Span, Span, int], Real] = primitive("gather")
-tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive("tile")
-# WIDTH consecutive points of one series, one in each lane.
-points_at: Callable[[Span, int], Real] = primitive("points_at")
+from fastur.kernels.runtime.span import Span, gather, keep_alive, prefetch, span_of, tile
 
 
 @inline

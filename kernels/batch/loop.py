@@ -12,7 +12,7 @@ import numpy as np
 from fastur.kernels.batch.block import LENGTH, ROW, START
 from fastur.kernels.batch.joint import REGRESSORS, keep_scales, regressor_cells, regressors_and_work
 from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
-from fastur.kernels.batch.load import gather, load
+from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
 from fastur.kernels.robust.summaries import (
@@ -27,7 +27,7 @@ from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
 from fastur.kernels.runtime.records import NOBS, STATUS, Results, real_results, unpacked
-from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, gather, keep_alive, lanes_of, span_of
 from fastur.kernels.runtime.status import CONSTANT, MISSING, NON_FINITE, OK, TOO_SHORT
 
 

@@ -1,14 +1,14 @@
-"""The machine code of the primitives in `batch/load.py`."""
+"""The machine code of the primitives in `runtime/span.py` that load lanes."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 
-from fastur.kernels.batch import load
 from fastur.kernels.compiling.lanes import LANES, VECTOR, shuffle
 from fastur.kernels.compiling.primitives import implements
 from fastur.kernels.compiling.span import address
+from fastur.kernels.runtime import span as spans
 from fastur.kernels.runtime.lanes import WIDTH
 
 
@@ -24,7 +24,7 @@ def _unaligned(builder: Any, pointer: Any) -> Any:
     return builder.load(builder.bitcast(pointer, VECTOR.as_pointer()), align=1)
 
 
-@implements(load.points_at)
+@implements(spans.points_at)
 def _points_at(source: Any, at: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return _unaligned(builder, address(context, builder, *values))
@@ -32,7 +32,7 @@ def _points_at(source: Any, at: Any) -> Any:
     return LANES(source, types.intp), lower
 
 
-@implements(load.gather)
+@implements(spans.gather)
 def _gather(like: Any, source: Any, starts: Any, at: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         if like.item != LANES:
@@ -57,7 +57,7 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
     return rows
 
 
-@implements(load.tile)
+@implements(spans.tile)
 def _tile(like: Any, source: Any, starts: Any, at: Any) -> Any:
     result = types.UniTuple(like.item, WIDTH)
 

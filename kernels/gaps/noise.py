@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.gaps.rows import (
     MOST_CANDIDATES,
     Sheet,
@@ -19,7 +18,7 @@ from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, absolute, fma, lane_total, minimum, where
-from fastur.kernels.runtime.span import Span, floats_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, points_at, span_of
 
 _MOST_LAGS = 12
 _LONGEST_SEASONAL_LAG = 300  # the work for each missing value grows with its square

@@ -4,11 +4,10 @@ import math
 from typing import Any
 
 from fastur.kernels.batch.block import LENGTH, ROW, START
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, any_lane
-from fastur.kernels.runtime.span import Span, prefetch, span_of
+from fastur.kernels.runtime.span import Span, points_at, prefetch, span_of
 
 _BLOCK = array("float64"), INTEGER, array("int64", 2)
 

@@ -8,7 +8,6 @@ for nothing, since it is not `seen`.
 import math
 from typing import Any, NamedTuple
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import inline, jit
@@ -23,7 +22,7 @@ from fastur.kernels.runtime.lanes import (
     minimum,
     where,
 )
-from fastur.kernels.runtime.span import Span, floats_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, points_at, span_of
 
 MOST_COLUMNS = 13  # of deterministic terms
 MOST_CANDIDATES = 2 * WIDTH  # for the lags of the noise

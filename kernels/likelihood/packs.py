@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from fastur.kernels.batch.load import points_at, tile
 from fastur.kernels.likelihood.noises import (
     DEVIATION,
     FAMILY,
@@ -30,7 +29,7 @@ from fastur.kernels.likelihood.settings import Settings
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import inline
 from fastur.kernels.runtime.lanes import WIDTH, Mask, Real, where
-from fastur.kernels.runtime.span import Span, span_of
+from fastur.kernels.runtime.span import Span, points_at, span_of, tile
 
 NO_OUTCOME = -1
 

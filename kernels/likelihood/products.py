@@ -10,13 +10,12 @@ for one series at a time, so that none waits for the terms of another.
 
 from typing import NamedTuple, TypeAlias
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.likelihood.noises import HEAD, THETAS
 from fastur.kernels.likelihood.search.terms import MOST_TERMS
 from fastur.kernels.numerics.sums import fill
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, fma, lane, picked
-from fastur.kernels.runtime.span import Span, span_of
+from fastur.kernels.runtime.span import Span, points_at, span_of
 
 Three: TypeAlias = tuple[Real, Real, Real]
 Four: TypeAlias = tuple[Real, Real, Real, Real]

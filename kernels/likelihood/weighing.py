@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.likelihood.bound import BOUND_CELLS, fill_bounds, least_squares
 from fastur.kernels.likelihood.evidence import (
     ABOUT_CELLS,
@@ -60,7 +59,7 @@ from fastur.kernels.runtime.lanes import (
     minimum,
     where,
 )
-from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, points_at, span_of
 
 _LANE_NUMBERS = np.arange(float(WIDTH))
 # In floats: the length that was planned for, where the packs of each number of differences stop

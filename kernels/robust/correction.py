@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastur.kernels.batch.load import gather
 from fastur.kernels.numerics.distribution import (
     CURVE_CELLS,
     KNOTS,
@@ -31,7 +30,7 @@ from fastur.kernels.robust.summaries import FIRST_LAG, OF_THE_TEST, SECOND_LAG, 
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, array, entry, inline
 from fastur.kernels.runtime.lanes import WIDTH, Real, exp, fma, lane, log, maximum, minimum, where
-from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, gather, keep_alive, lanes_of, span_of
 
 TERMS = 1 + SUMMARIES + 5 + SUMMARIES * (SUMMARIES + 1) // 2 + SUMMARIES
 # A model: the bounds of the summaries, the two polynomials, and the least and most that each gives.

@@ -36,3 +36,8 @@ words_at: Callable[[int, int], Any] = primitive("words_at")
 keep_alive: Callable[[Any], None] = primitive("keep_alive")
 # Ask for source[at] to be brought into the cache. Harmless at any address.
 prefetch: Callable[[Span, int], None] = primitive("prefetch")
+# One time step, and WIDTH consecutive time steps, of the series that begin at `starts`.
+gather: Callable[[Span, Span, Span, int], Real] = primitive("gather")
+tile: Callable[[Span, Span, Span, int], tuple[Real, ...]] = primitive("tile")
+# WIDTH consecutive points of one series, one in each lane.
+points_at: Callable[[Span, int], Real] = primitive("points_at")

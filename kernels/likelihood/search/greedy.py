@@ -60,7 +60,8 @@ _LONE_STEPS = 2.0  # in a series with no noise. More of them are its noise
 _DOUBT_OF_PART = 12  # a wave's odds fall by this power of the share of it that the sample spans
 _COST_OF_LINE = 3.0  # in log-likelihood
 LOST_PATH = 20.0  # the same: a path that is this far behind its best hardly ever catches up
-# The columns after the residuals. Precisions are for shifts, and then for bends.
+# The columns after the residuals, whose own last cell is scratch.
+# Precisions are for shifts, and then for bends.
 _SHOCK, _JUMP, _PRECISIONS, _WAVES = 1, 2, 3, 5
 _KEPT = _WAVES + 2 * MOST_HARMONICS
 SEARCH_COLUMNS = _KEPT + MOST_TERMS
@@ -139,9 +140,8 @@ def _best_wave(sample: Sample, harmonic: int, residuals: Span, pair: Span) -> tu
     cr, sr = dot(cosine, residuals), dot(sine, residuals)
     a, b = ss * cr - cs * sr, cc * sr - cs * cr
     scale = 1.0 / sqrt(a * a + b * b + 1e-300)
-    return wave(sample.wave, harmonic, a * scale, b * scale), (a * cr + b * sr) / (
-        cc * ss - cs * cs
-    )
+    gain = (a * cr + b * sr) / (cc * ss - cs * cs)
+    return wave(sample.wave, harmonic, a * scale, b * scale), gain
 
 
 class _Choice(NamedTuple):
@@ -153,8 +153,8 @@ class _Choice(NamedTuple):
 @inline
 def _cheaper(choice: _Choice, term: Term, price: float, left: Real) -> _Choice:
     better = left * price < choice.squares
-    own = either(better, term, choice.term)
-    return _Choice(own, where(better, price, choice.price), minimum(left * price, choice.squares))
+    term = either(better, term, choice.term)
+    return _Choice(term, where(better, price, choice.price), minimum(left * price, choice.squares))
 
 
 @inline
@@ -209,9 +209,8 @@ def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) 
     for i in range(2 * slow_harmonics(sample.wave, sample.block)):
         part = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2)
         column = work[(_WAVES + i) * n :][: n - 1]
-        take_line(
-            fill_column(means_of(part, sample), by, residuals, column).line, zero + 1.0, column
-        )
+        line = fill_column(means_of(part, sample), by, residuals, column).line
+        take_line(line, zero + 1.0, column)
     fading = shift(zero)
     if any_lane(sample.sudden > 0.0):
         fading = shock(sample.sudden, best_decays(sample, residuals, by, work[n - 1 :]))
@@ -229,10 +228,8 @@ def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) 
         going &= (sample.moves <= _LONE_STEPS) | (sample.moves >= _POINTS_FOR_A_TERM * count + 1)
         if not any_lane(going):
             break
-        column = columns[count * n :]
-        scale, share = _unit_column(
-            choice.term, sample, by, residuals, columns[: count * n], column
-        )
+        earlier, column = columns[: count * n], columns[count * n :]
+        scale, share = _unit_column(choice.term, sample, by, residuals, earlier, column)
         subtract(column, share, residuals)
         store(terms, count, choice.term, scale * share)
         price *= choice.price

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.likelihood.search.regression import Filter, fill_column
 from fastur.kernels.likelihood.search.sample import Sample
 from fastur.kernels.likelihood.search.terms import first_mean, shock
@@ -12,7 +11,7 @@ from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.sums import square
 from fastur.kernels.runtime.compiler import jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, exp, lane, largest_lane, where
-from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, span_of
+from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, points_at, span_of
 
 _LONGEST = CONSTANTS.longest_shock
 _POWERS = np.linspace(0, 1, 2 * WIDTH)  # of the longest time constant, for each that is tried

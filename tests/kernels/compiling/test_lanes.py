@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.testing import assert_array_equal, assert_array_max_ulp
 
-from fastur.kernels.batch.load import points_at
 from fastur.kernels.runtime.compiler import Entry, array
 from fastur.kernels.runtime.lanes import WIDTH, exp, lane, lane_total, log, picked
-from fastur.kernels.runtime.span import span_of
+from fastur.kernels.runtime.span import points_at, span_of
 
 
 def operate(x, numbers, out):
