@@ -12,7 +12,6 @@ from fastur._inference.result import TestResult
 from fastur._results.field_types import Reals
 from fastur._results.result import Field, Result
 from fastur.kernels.cointegration.residual_tests import SLOPES
-from fastur.kernels.runtime.arrays import Floats
 
 
 class CointegrationResult(WithSpread, TestResult):
@@ -21,16 +20,18 @@ class CointegrationResult(WithSpread, TestResult):
     Attributes
     ----------
     slope, slopes, intercept
-        The first regressor's coefficient, all of them by name, and the constant.
+        The first regressor's coefficient, all of them by name, and the constant, which with a
+        trend is its value at the first shared time. Frames have `slope`, `slope_2` and so on.
     half_life
-        The observations in which a deviation from the relation halves.
+        The observations in which a deviation from the relation halves, by the residuals'
+        autoregression. It is infinite for a root of 1 or more.
 
     Examples
     --------
     >>> import fastur
     >>> data = fastur.datasets.nelson_plosser()
     >>> round(fastur.engle_granger(data["M"], data["nomgnp"]).half_life, 1)
-    4.3
+    4.2
     """
 
     _shown = (
@@ -49,7 +50,7 @@ class CointegrationResult(WithSpread, TestResult):
     intercept = Field[Reals](
         "The constant; with a trend, the trend's value at the first shared time."
     )
-    half_life = Field[Reals]("The observations in which the spread halves, by its largest root.")
+    half_life = Field[Reals]("The observations in which the spread is expected to halve.")
 
     @property
     def slopes(self) -> Mapping[Any, Reals]:
@@ -87,6 +88,17 @@ def by_regressor(result: Result, name: str) -> dict[Any, Reals]:
     return {x: result._public(result._columns[numbered(name, i)]) for i, x in names}
 
 
+def about_joined_gaps(row: Result) -> list[str]:
+    """For the page of one regression or system, which has no column `gaps`."""
+    gaps = int(row._columns["gaps"][0]) if "gaps" in row._columns else 0  # 0.3.0 stored none
+    if not gaps:
+        return []
+    counted = f"{gaps:,} values are" if gaps > 1 else "1 value is"
+    if row._options["missing"] == "interpolate":
+        return [f"{counted} missing, and interpolated."]
+    return [f"{counted} missing. Their times are left out, and the two sides of each gap joined."]
+
+
 def regression_relation(
     row: Any, tested: tuple[Any, ...], slopes: Mapping[Any, float], vector: int
 ) -> Relation:
@@ -95,10 +107,3 @@ def regression_relation(
     weights = np.array([1.0, *(-slope for slope in slopes.values())])
     terms = trend_terms(row.options["trend"])
     return Relation(tested, weights, -row.intercept, terms, (tested[0], *slopes))
-
-
-def half_life(persistence: Floats) -> Floats:
-    """From the largest root of the spread. It is infinite if the spread does not shrink."""
-    with np.errstate(divide="ignore"):
-        lives: Floats = np.log(2) / np.abs(np.log(np.minimum(persistence, 1)))
-    return lives

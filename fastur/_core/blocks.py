@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from fastur._core.panel import Panel
 from fastur._core.progress import progress_bar
 from fastur.kernels.batch.block import Block, by_length
-from fastur.kernels.runtime.arrays import Integers
-from fastur.kernels.runtime.pool import for_each
+from fastur.kernels.runtime.arrays import Flags, Integers
+from fastur.kernels.runtime.pool import for_each, stop_if_cancelled
 from fastur.tables.cluster import as_finished
 
 Found = TypeVar("Found")
@@ -93,6 +93,10 @@ def for_each_block(
     count = len(panel)
     if count == 0:
         return
+    if count == 1 and not progress:
+        stop_if_cancelled()
+        work(panel.block(np.zeros(1, np.int64)))
+        return
     budget = _POINTS_IN_A_BLOCK // cost
     order = None
     if lengths.strides == (0,) or lengths.min() == lengths.max():
@@ -134,6 +138,21 @@ def groups(*keys: NDArray[Any]) -> list[Integers]:
         return [np.zeros(1, np.int64)] * len(keys[0])
     if all((key == key[0]).all() for key in keys):
         return [np.arange(len(keys[0]))]
-    order = np.lexsort(keys)
-    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    order, changes = _sorted_by(keys)
     return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def distinct(*keys: NDArray[Any]) -> tuple[Integers, Integers]:
+    """The first position of each of the `groups`, and for every position its group's number."""
+    numbers = np.zeros(len(keys[0]), np.int64)
+    if len(numbers) < 2:
+        return numbers, numbers
+    order, changes = _sorted_by(keys)
+    numbers[order[1:]] = changes.cumsum()
+    return order[np.append(True, changes)], numbers
+
+
+def _sorted_by(keys: Sequence[NDArray[Any]]) -> tuple[Integers, Flags]:
+    """The order, and whether each step along it changes a key."""
+    order = np.lexsort(keys)
+    return order, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)

@@ -12,10 +12,13 @@ import numpy as np
 from fastur._core.blocks import for_each_block, map_blocks, parts_of
 from fastur._core.panel import Panel, Ragged
 from fastur._core.spreading import spread_out
+from fastur._core.timeline import offsets_of
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.own_calendars import grids_of, in_own_units, may_be_coarser, on_grids
 from fastur._inputs.times.sessions import Grids
-from fastur.kernels.gaps import fill, places
+from fastur._locks import cached_property
+from fastur.kernels.batch.block import Block
+from fastur.kernels.gaps import fill, patches, places
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.pool import interruptibly
 
@@ -26,9 +29,38 @@ AUTO, FLAG, DROP, INTERPOLATE = range(4)
 # What becomes of a series' gaps.
 NO_GAPS, DRAWN, JOINED, CLOSED, REFUSED = range(5)
 
+_TREATMENTS = np.full(5, places.KEEP_ROWS)  # for each fate
+_TREATMENTS[[DRAWN, CLOSED]] = places.LEAVE_OPEN, places.CLOSE
 _AS_GIVEN = -1  # the step of a series whose times need no second look
-_COST_OF_DRAWING = 200  # for a point, where KPSS is 1
-_POINTS_IN_A_TASK = 2**16
+_COST_OF_DRAWING = 30  # for a point, where KPSS is 1
+_POINTS_IN_A_TASK = 2**17
+
+
+class _Filling(NamedTuple):
+    cycles: Floats  # with which each series was drawn
+    longest: Integers  # of its gaps
+    series: Ragged
+
+    def serves(self, cycles: Floats) -> Flags:
+        """Whether each series would get the same draws with these cycles."""
+        waves = [fill.needed_wave(each[:, 2], self.longest) for each in (cycles, self.cycles)]
+        same: Flags = (cycles[:, :2] == self.cycles[:, :2]).all(axis=1) & (waves[0] == waves[1])
+        return same
+
+
+@dataclasses.dataclass(slots=True)
+class _Patched:
+    """A block at a time, which then stays in the cache."""
+
+    panel: Panel
+    fates: Integers
+
+    def block(self, rows: Integers) -> Block:
+        block = self.panel.block(rows)
+        values = np.empty(block.points)
+        choices = self.fates[rows] == JOINED, self.fates[rows] == DRAWN
+        interruptibly(2 * len(values), patches.copy_bridged.call, *block, *choices, values)
+        return Block(values, 1, block.index)
 
 
 @dataclasses.dataclass
@@ -41,7 +73,7 @@ class Placed:
     drawn: Integers  # how many of its cells are to be drawn
     observed: Integers  # its values as given, with any that were left out as strays
     threads: int | None
-    _last: tuple[Floats, Floats] | None = None  # the last cycles, and the values drawn with them
+    _last: _Filling | None = None
 
     def without_draws(self, nobs: Integers) -> Integers:
         """A kernel's count of points, as one of observations."""
@@ -54,42 +86,50 @@ class Placed:
         about = self.gaps[rows], self.fates[rows], self.drawn[rows], self.observed[rows]
         return Placed(self.panel.subset(rows), *about, self.threads)
 
-    def with_panel(self, panel: Panel, changed: Flags, like: "Placed | None" = None) -> "Placed":
-        """Other values in the same places. What `like` drew for those that changed is kept."""
-        last = self._last
-        if last and like and like._last:
-            cycles = np.where(changed[:, None], like._last[0], last[0])
-            last = cycles, np.where(changed.repeat(panel.lengths), like._last[1], last[1])
-        elif last:
-            last = np.where(changed[:, None], np.nan, last[0]), last[1]
-        return dataclasses.replace(self, panel=panel, _last=last)
+    def with_panel(self, panel: Panel) -> "Placed":
+        """Other values in the same places."""
+        return dataclasses.replace(self, panel=panel, _last=None)
+
+    @cached_property
+    def _needs_stand_ins(self) -> bool:
+        return bool(self.fates.any() and (self.drawn.any() or (self.fates == JOINED).any()))
 
     def filled(self, cycles: Floats | tuple[float, float, float] = (0, 0, 0)) -> Panel:
         """`cycles` may have a season: two that may have a pattern, and one that may have a wave."""
-        if not self.fates.any():
+        if not self._needs_stand_ins:
             return self.panel
-        joined, is_drawn = np.flatnonzero(self.fates == JOINED), self.drawn > 0
-        if not len(joined) and not is_drawn.any():
+        wanted = np.ascontiguousarray(np.where(self.drawn[:, None] > 0, cycles, 0.0))
+        is_known = np.zeros(len(wanted), bool) if self._last is None else self._last.serves(wanted)
+        if self._last is None or not is_known.all():
+            self._last = self._filling(wanted, is_known)
+        return self.panel.with_source(self._last.series)
+
+    def patched(self) -> Panel:
+        """With rough stand-ins, which take a tenth of the time. They are no basis for a verdict."""
+        if not self._needs_stand_ins:
             return self.panel
-        lengths, values = self.panel.lengths, self.panel.end_to_end()
-        offsets = np.r_[0, lengths.cumsum()]
-        wanted = np.array(np.broadcast_to(cycles, (len(lengths), 3)), np.float64, order="C")
-        if self._last is not None:
-            is_known = is_drawn & (self._last[0] == wanted).all(axis=1)
-            np.copyto(values, self._last[1], where=is_known.repeat(lengths))
-            is_drawn &= ~is_known
-        stale = np.flatnonzero(is_drawn)
+        return self.panel.with_source(_Patched(self.panel, self.fates))
+
+    def _filling(self, cycles: Floats, is_known: Flags) -> _Filling:
+        lengths = self.panel.lengths
+        series = Ragged(self.panel.end_to_end(), offsets_of(lengths))
+        longest = np.zeros(len(lengths), np.int64)
+        if self._last is not None and is_known.any():
+            np.copyto(series.values, self._last.series.values, where=is_known.repeat(lengths))
+            longest = self._last.longest.copy()
+        stale = ((self.drawn > 0) & ~is_known).nonzero()[0]
 
         def draw(part: Integers) -> None:
+            arguments = series.values, series.offsets, stale[part], cycles, longest
             effort = _COST_OF_DRAWING * int(lengths[stale[part]].sum())
-            interruptibly(effort, fill.fill_gaps.call, values, offsets, stale[part], wanted)
+            interruptibly(effort, fill.fill_gaps.call, *arguments)
 
         if len(stale):
             map_blocks(draw, parts_of(lengths[stale], _POINTS_IN_A_TASK), self.threads)
-        if len(joined):
-            interruptibly(len(values), fill.interpolate_gaps.call, values, offsets, joined)
-        self._last = wanted, values
-        return self.panel.with_source(Ragged(values, offsets))
+        if len(joined := (self.fates == JOINED).nonzero()[0]):
+            arguments = series.values, series.offsets, joined
+            interruptibly(len(series.values), patches.interpolate_gaps.call, *arguments)
+        return _Filling(cycles, longest, series)
 
 
 def as_if_whole(panel: Panel, threads: int | None) -> Placed:
@@ -103,12 +143,15 @@ def trimmed(panel: Panel, threads: int | None) -> Panel:
     return _trimmed(panel, _measured(panel, 2, threads))
 
 
+def count_blanks(panel: Panel, threads: int | None) -> Integers:
+    """The NaN inside each series."""
+    blanks: Integers = _measured(panel, 3, threads)[2]
+    return blanks
+
+
 def _measured(panel: Panel, fields: int, threads: int | None) -> Integers:
     extents = np.empty((fields, len(panel)), np.int64)
-    if len(panel) == 1:
-        places.measure.call(*panel.block(np.zeros(1, np.int64)), extents)
-    else:
-        for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
+    for_each_block(panel, lambda block: places.measure.call(*block, extents), 1, threads, False)
     return extents
 
 
@@ -143,21 +186,22 @@ class Survey(NamedTuple):
 
 
 def survey_of(panel: Panel, policy: int, threads: int | None) -> Survey:
-    suspects = panel.off_calendar()
+    off_calendar = panel.off_calendar()
     extents = _measured(panel, 3, threads)
     panel, blanks = _trimmed(panel, extents), extents[2]
     observed = panel.lengths - blanks
-    if blanks.any():
-        suspects = np.union1d(suspects, np.flatnonzero(blanks))
+    is_suspect = blanks > 0
+    is_suspect[off_calendar] = True
+    suspects = is_suspect.nonzero()[0]
     if len(suspects) and panel.timeline is not None:  # an order alone is no calendar
-        are_ranks = np.array([own.unit == "rank" for own in panel.timeline.calendars])
+        are_ranks = np.array([each.unit == "rank" for each in panel.timeline.calendars])
         suspects = suspects[~are_ranks[panel.timeline.kinds[suspects]]]
     if not len(suspects) or panel.timeline is None:
         return Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
     table = np.zeros((len(Grids._fields), len(panel)), np.int64)
     grids = Grids(*table)
     grids.step[:] = _AS_GIVEN
-    table[:, suspects] = grids_of(panel.subset(suspects), threads)
+    table[:, suspects] = grids_of(panel.part(suspects), threads)
     is_coarser = may_be_coarser(panel.timeline, grids, blanks > observed) & (policy in (AUTO, DROP))
     if is_coarser.any():
         panel = in_own_units(panel, is_coarser)
@@ -235,19 +279,6 @@ def in_own_frequencies(panel: Panel, policy: int, threads: int | None) -> Panel:
     return on_grids(in_own_units(panel, survey.is_coarser), survey.grids, moves)
 
 
-def with_a_row_for_each_place(panel: Panel, policy: int, threads: int | None) -> Panel:
-    """To be cut into windows, which then hold the same times in any form of the data."""
-    if panel.timeline is None or policy not in (AUTO, DROP):
-        return panel
-    if (survey := survey_of(panel, policy, threads)).grids is None:
-        return panel
-    fates = _fates(survey, AUTO, by_date=False)
-    is_open = (fates == REFUSED) & ~survey.is_uneven & survey.fills_a_third
-    fates = np.where(is_open, DRAWN, np.where(fates == REFUSED, NO_GAPS, fates))
-    moved = on_grids(survey.panel, survey.grids, _may_move(survey, fates))
-    return laid_out(moved, survey.gaps, survey.observed, fates, threads).panel.packed()
-
-
 def place(
     panel: Panel,
     policy: int,
@@ -272,7 +303,7 @@ def place(
         panel = on_grids(panel, survey.grids, _may_move(survey, fates))
     if local and (moved := on_local_clock(panel, eligible=fates <= JOINED)) is not panel:
         panel, fates = moved, np.where(fates == NO_GAPS, DRAWN, fates)
-    if not fates.any() or (np.isin(fates, (NO_GAPS, CLOSED)).all() and not survey.blanks.any()):
+    if not fates.any() or (not survey.blanks.any() and (fates[fates > 0] == CLOSED).all()):
         return Placed(panel, survey.gaps, fates, 0 * fates, survey.observed, threads)
     if policy == INTERPOLATE and survey.grids is not None:
         is_closed = (survey.grids.closures != 0) & (not by_date)
@@ -302,11 +333,7 @@ def laid_out(
     drawn = np.where(fates == DRAWN, sizes - (lengths - blanks), 0)
     if (sizes == lengths).all() and not drawn.any():
         return Placed(panel, gaps, fates, drawn, observed, threads)
-    treatments = np.select(
-        [fates == CLOSED, is_marked, fates == DRAWN],
-        [places.CLOSE, places.MARK, places.LEAVE_OPEN],
-        places.KEEP_ROWS,
-    )
+    treatments = np.where(is_marked, places.MARK, _TREATMENTS[fates])
     laid = spread_out(panel, sizes, is_open, treatments, threads)
     return Placed(laid, gaps, fates, drawn, observed, threads)
 
@@ -314,4 +341,4 @@ def laid_out(
 def completed(panel: Panel, policy: int, threads: int | None, season: int = 0) -> Placed:
     """As a test sees it, with its gaps filled. `season` is the period that the test is about."""
     placed = place(panel, policy, threads, by_date=season > 1)
-    return dataclasses.replace(placed, panel=placed.filled((season, 0, 0)), _last=None)
+    return placed.with_panel(placed.filled((season, 0, 0)))

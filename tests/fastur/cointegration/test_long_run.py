@@ -237,13 +237,14 @@ def test_a_trend_keeps_its_pace_across_a_gap(method):
 @BOTH
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_a_window_is_the_call_on_it_alone(method, trend):
-    y, x = tied(130, 2)
+    y, x = tied(131, 2)
     y[50] = np.nan
     options = {"method": method, "trend": trend}
     found = quiet(fastur.rolling, [y, -y], fastur.long_run, x=x, window=80, step=25, **options)
-    assert found.end.tolist() == [79, 104, 129] * 2
-    for row, start in enumerate((0, 25, 50)):
-        alone = long_run(y[start : start + 80], x[:, start : start + 80], **options)
+    assert found.end.tolist() == [80, 105, 130] * 2
+    for row, start in enumerate((0, 25, 51)):
+        points = slice(start, found.end[row] + 1)
+        alone = long_run(y[points], x[:, points], **options)
         assert values(found.low)[:, row].tolist() == values(alone.low).tolist()
     assert pickle.loads(pickle.dumps(found)) == found
     assert len(fastur.plot.rolling(found).axes) == 2
@@ -291,14 +292,15 @@ def test_the_command(cli):
     assert "no series is named 'z'" in cli(*command, "--y", "z").error
 
 
-def test_the_command_names_a_regressor_that_differs_by_id(cli, tmp_path):
+def test_the_command_takes_a_regressor_that_differs_by_id(cli, tmp_path):
     y, x = walks(2, 120)
     columns = {"id": np.repeat(["a", "b"], 60), "year": [*range(1960, 2020)] * 2}
     pd.DataFrame(columns | {"wage": y, "price": x}).to_csv(
         file := tmp_path / "long.csv", index=False
     )
     for command in ("long-run", "bounds"):
-        assert "such as 'a / price'" in cli(command, file, "--y", "wage", "--x", "price").error
+        assert cli(command, file, "--y", "wage", "--x", "price").frame["id"].to_list() == ["a", "b"]
+        assert "--y must name one variable" in cli(command, file, "--x", "price").error
     frame = cli("long-run", file, "--y", "a / wage", "--x", "a / price").frame
     assert frame["coefficient"][0] == pytest.approx(quiet(long_run, y[:60], x[:60]).coefficients[0])
 

@@ -1,5 +1,6 @@
 """Inputs that break other packages, for every function."""
 
+import functools
 import re
 
 import numpy as np
@@ -252,6 +253,8 @@ def stated_minimum(function):
 
 @every(WITH_STATUS)
 def test_every_length_from_the_stated_minimum_works(function):
+    if function is WITH_STATUS["canova_hansen"]:  # or a walk would need a point for its difference
+        function = functools.partial(function, differences=0)
     shortest = stated_minimum(function)
     result = quiet(function, [walks(n, seed=n) for n in range(1, shortest + 20)])
     assert result.status.tolist() == ["too_short"] * (shortest - 1) + ["ok"] * 20
@@ -292,7 +295,11 @@ def test_t_stat_with_no_significant_lag_gives_zero():
 
 def test_the_minimum_for_seasonal_tests():
     series = [walks(n) for n in (24, 25, 35, 36)]
-    assert quiet(fastur.canova_hansen, series, 12).status.tolist() == ["too_short"] * 3 + ["ok"]
+    as_given = quiet(fastur.canova_hansen, series, 12, differences=0)
+    assert as_given.status.tolist() == ["too_short"] * 3 + ["ok"]
+    with pytest.raises(ValueError, match="fewer than the 37 observations"):
+        fastur.canova_hansen(series[-1], 12, errors="raise")
+    assert fastur.canova_hansen(walks(37), 12).status == "ok"
     published = quiet(fastur.classify, series, period=12, method="tdt")
     assert published.status.tolist() == ["too_short"] * 3 + ["ok"]
     assert fastur.classify(series, period=12).status.tolist() == ["ok"] * 4  # a wave needs less
@@ -326,7 +333,8 @@ def test_scale_invariance(function, seed, n, power, sign):
     panel = assorted(n, seed)
     scaled = quiet(function, panel * sign * 10.0**power)
     signed = ["stat", "slope", "low", "high"] * (function is FUNCTIONS["trend_slope"])
-    assert_close(scaled, quiet(function, panel), 1e-6, but=OF_LOGS * (sign < 0) + signed)
+    turned = [*OF_LOGS, "directions"] if sign < 0 else []
+    assert_close(scaled, quiet(function, panel), 1e-6, but=turned + signed)
 
 
 @pytest.mark.slow

@@ -11,12 +11,15 @@ from tests.support import quiet
 MONTHS = pd.date_range("2000", periods=240, freq="MS")
 TIME = np.arange(240.0)
 HOLE = (TIME >= 100) & (TIME < 140)
+# No periods: one series in a hundred seems to have a season, which only its dated forms would find.
 TESTS = {
     "engle_granger": lambda y, x, **more: fastur.engle_granger(y, x, trend="ct", **more),
     "phillips_ouliaris": lambda y, x, **more: fastur.phillips_ouliaris(y, x, trend="ct", **more),
-    "bounds_test": lambda y, x, **more: fastur.bounds_test(y, x, trend="rt", **more),
+    "bounds_test": lambda y, x, **more: fastur.bounds_test(y, x, trend="rt", period=None, **more),
     "pairs": lambda y, x, **more: fastur.pairs({"y": y, "x": x}, trend="ct", **more)[0],
-    "johansen": lambda y, x, **more: fastur.johansen({"y": y, "x": x}, trend="rt", **more),
+    "johansen": lambda y, x, **more: fastur.johansen(
+        {"y": y, "x": x}, trend="rt", period=None, **more
+    ),
 }
 
 
@@ -67,11 +70,9 @@ def test_the_bounds_tests_slope_and_long_runs_pvalue():
 
 def test_a_window_is_the_call_on_it_alone():
     y, x = tied()
-    windows = fastur.rolling(y[~HOLE], "engle_granger", x=x, trend="ct", window=200, step=40)
-    alone = [
-        TESTS["engle_granger"](y[~HOLE][start:][: 200 - start], x[start : start + 200])
-        for start in (0, 40)
-    ]
+    windows = fastur.rolling(y[~HOLE], "engle_granger", x=x, trend="ct", window=150, step=20)
+    parts = [y[~HOLE][start:][:150] for start in range(0, (~HOLE).sum() - 149, 20)]
+    alone = [TESTS["engle_granger"](part, x[part.index[0] : part.index[-1]]) for part in parts]
     assert windows.stat.tolist() == [each.stat for each in alone]
 
 
