@@ -143,17 +143,17 @@ def test_a_shipped_rung_is_what_the_code_gives_today(test):
 
 @pytest.mark.slow
 def test_regenerating_writes_rungs_or_removes_those_of_an_earlier_run(monkeypatch, tmp_path):
-    rungs = Rungs(fixed_rungs([Null("ers", "pt", 1)], 2, 4), longest=60)
-    monkeypatch.setitem(vars(FAMILIES["ers"]), "rungs", rungs)
+    rungs = Rungs(fixed_rungs([Null("dfgls", "tau", 1)], 2, 4), longest=60)
+    monkeypatch.setitem(vars(FAMILIES["dfgls"]), "rungs", rungs)
     with monkeypatch.context() as patched:
         patched.setattr(build, "_FEWEST_FOR_RUNGS", 10_000)
-        fastur.regenerate_tables(tmp_path, tests=["ers"], reps=10_000)
+        fastur.regenerate_tables(tmp_path, tests=["dfgls"], reps=10_000)
         fastur.use_tables(tmp_path)
         patched.setattr("fastur.tables.lookup.procedure_quantiles", None)
         patched.setattr("fastur.tables.robust.lookup.fit_rows", None)
-        assert 0.035 < fastur.ers(walks(5000, 45), lags=3).reject().mean() < 0.065
-    fastur.regenerate_tables(tmp_path, tests=["ers"], reps=10_000, seed=1)
-    assert not read_rungs(tmp_path, "ers").corrections
+        assert 0.035 < fastur.dfgls(walks(5000, 45), lags=3).reject().mean() < 0.065
+    fastur.regenerate_tables(tmp_path, tests=["dfgls"], reps=10_000, seed=1)
+    assert not read_rungs(tmp_path, "dfgls").corrections
 
 
 def test_spliced_normals_give_the_distribution_that_independent_ones_do():
