@@ -57,7 +57,7 @@ def as_if_new(call):
 
     def first():
         forget_tables()
-        for cache in (_quantiles, bubbles._null_paths, bubbles.critical_path):
+        for cache in (_quantiles, bubbles._null_paths, bubbles._quantiles):
             cache.cache_clear()
         call()
 

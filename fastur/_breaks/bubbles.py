@@ -74,14 +74,19 @@ def _null_paths(options: ExplosiveOptions, windows: int) -> tuple[Floats, Floats
     return stops / options.window, np.hstack(parts)
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=256)
+def _quantiles(options: ExplosiveOptions, windows: int, alpha: float) -> tuple[Floats, Floats]:
+    """At the stops of `_null_paths`. Series of many lengths share them."""
+    stops, drawn = _null_paths(options, windows)
+    return stops, np.nanquantile(drawn, 1 - alpha, axis=1)
+
+
 def critical_path(options: ExplosiveOptions, n: int, alpha: float) -> Floats:
     """For each point, the quantile of the statistic there, in random walks of white noise."""
     window = smallest_window(n, options)
     small, _ = scaled_down(options._replace(window=window), n, AMPLE_WINDOW)
     sizes = (np.arange(n) - options.lags) / window
-    stops, drawn = _null_paths(small, 2 ** math.ceil(math.log2(sizes[-1] + 1)))
-    return np.interp(sizes, stops, np.nanquantile(drawn, 1 - alpha, axis=1))
+    return np.interp(sizes, *_quantiles(small, 2 ** math.ceil(math.log2(sizes[-1] + 1)), alpha))
 
 
 def paths(
