@@ -1,4 +1,8 @@
-"""What the table files of earlier releases need, so that they give what they gave."""
+"""What the table files of earlier releases need, so that they give what they gave.
+
+Release 0.1.0 wrote format 1, with no `procedures`. Releases 0.2.0 and 0.3.0 wrote format 2, with no
+`corrections` or rungs.
+"""
 
 from collections.abc import Callable
 from typing import Any

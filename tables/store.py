@@ -1,4 +1,26 @@
-"""Table files: one `.npz` for each test. docs/tables.md gives the format."""
+"""Table files: one `.npz` for each test, and perhaps one of the same format in `rungs/`.
+
+Their members are:
+
+about
+    JSON bytes: `format_version`, `test`, `seed`, `replications` and `probabilities`; and for each
+    of `procedures`, `corrections` and `calibrations`, its tables' names and numbers of rows.
+NAME.nodes
+    float64, a row a case: the regression's rows T (infinity for the limit), and the bandwidth over
+    T - 1.
+NAME.medians, NAME.gaps
+    float32; and int16, 512 log₂ of each gap between neighbouring quantiles.
+calibrations
+    float64, for the bandwidth "auto": T, 0, and the levels that give the test its size.
+corrections
+    float32, a row for each procedure and length: the length, 0, 31 quantiles, and the model of
+    `kernels/robust/correction.py`.
+
+NAME is the statistic and its number of trend terms (or its period, or Johansen's case), as in
+`tau-2`; or it is `procedures`, for all the tables with lags, one after the other. Their T is that
+of the regression with no lags, and their bandwidth 0. Their names end with `lags` and `max_lags`:
+`tau-2 -1 -1` has AIC and the default search. The rules -1 to -4 are "aic", "bic", "maic", "t-stat".
+"""
 
 import io
 import json

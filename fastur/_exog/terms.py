@@ -82,7 +82,9 @@ def step(at: Any) -> Term:
     at
         The first point after the break, as a date (text, a datetime or a Period) or as its
         position, counted from 0 in the series as given. A date between two observations means the
-        later one. Where the times are numbers, such as years, a number is a time.
+        later one, and one without a zone is on the data's own clock. Where the times are numbers,
+        a number is a time, but among years one under 1000 is a position. Among dates, a number
+        beyond the last position is a year.
 
     Returns
     -------

@@ -191,6 +191,7 @@ def adf(
         Deterministic regressors that all the series share: an array or frame with a row for each
         time, one of `fastur.terms`, or a list of these. The regression gets each and its change,
         so a step gives Perron's (1989) test. P-values are simulated for those very regressors.
+        A collinear one is an error, or if only over some series' span, makes that "singular".
     reps, seed
         The draws and the seed of `pvalues="bootstrap"`, which allows for autocorrelation and a
         changing variance.

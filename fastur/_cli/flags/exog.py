@@ -19,6 +19,6 @@ def add_exog(parser: argparse.ArgumentParser, has_file: bool = True) -> None:
         parser.add_argument(
             "--progress",
             action="store_true",
-            help="wait, with a progress bar, for the many simulations that --exog needs on series"
+            help="show a progress bar, as for the many simulations that --exog needs on series"
             " of different spans",
         )
