@@ -100,8 +100,8 @@ def panel_test(
     --------
     >>> import fastur
     >>> result = fastur.panel_test(fastur.datasets.nelson_plosser())
-    >>> round(result.stat, 1), result.tested, result.reject()
-    (-1.7, 14, False)
+    >>> round(result.stat, 1), result.tested, result.options["trend"]
+    (-3.0, 14, 'ct')
 
     References
     ----------

@@ -165,7 +165,7 @@ def report(
     >>> data = fastur.datasets.nelson_plosser()
     >>> table = fastur.report({name: data[name] for name in ("sp500", "unemploy")})
     >>> table.conclusion.tolist()
-    ['I(1)', 'I(0)']
+    ['I(1)', 'I(0)?']
     """
     options = checked(OPTIONS, locals())
     orders = options.differences

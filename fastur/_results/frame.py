@@ -51,7 +51,8 @@ class Coded(Column):
         return self.words[self.values]
 
     def for_polars(self) -> Any:
-        return polars().Series(self.words.tolist()).gather(self.values.astype(np.uint32))
+        codes = self.values.astype(np.int32)  # -1 is the last word, as in NumPy
+        return polars().Series(self.words.tolist()).gather(codes)
 
 
 @dataclasses.dataclass

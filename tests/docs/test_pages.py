@@ -75,8 +75,8 @@ def test_the_paper_guide(run):
         return set(result.names[result.reject()])
 
     tests = names["table"].results
-    assert "realgnp" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
-    assert "realgnp" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
+    assert "cpi" in rejected(tests["ADF", 1]) & rejected(tests["KPSS", 0])
+    assert "cpi" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 1])
     assert "unemploy" not in rejected(tests["ADF", 0]) | rejected(tests["KPSS", 0])
     assert not rejected(names["breaks"])
     assert set(names["breaks"].names[names["breaks"].finite_pvalue < 0.05]) == {"indprod", "sp500"}

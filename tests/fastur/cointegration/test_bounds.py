@@ -25,7 +25,7 @@ DEMAND = {name: MONEY[name] for name in ("LRY", "IBO", "IDE")}
 def without_pvalues(monkeypatch):
     """Each set of options would wait for a simulation of its own."""
     lookup = fastur.tables.lookup
-    monkeypatch.setattr(lookup, "_simulated", lambda *_: lookup._one_row(math.inf, lookup.LOG_ODDS))
+    monkeypatch.setattr(lookup, "_joined", lambda *_: lookup._one_row(math.inf, lookup.LOG_ODDS))
 
 
 def assert_like_its_twin(result, y, x, trend, exog=()):

@@ -275,3 +275,11 @@ def test_growth_that_slows_is_a_drift():
     for _, rows in table.groupby("country"):
         per_worker = np.log(rows[["rgdpna", "rnna"]].div(rows["emp"], axis=0))
         assert quiet(fastur.johansen, per_worker).trend == "c"
+
+
+def test_a_flagged_basket_has_no_trend_in_a_frame():
+    panel = walks(3, 80)
+    panel[2] = 1.0
+    result = quiet(fastur.johansen, panel, baskets=2)
+    for frame in (result.to_polars(), result.to_pandas()):
+        assert [trend == "" for trend in frame["trend"]] == [False, True, True]

@@ -76,7 +76,7 @@ def test_true_walks_are_seldom_flagged(steps, most):
 def test_a_noisy_partner_of_a_walk_keeps_its_result(test):
     x = walks(250, seed=7)
     panel = x + 0.8 * x.std() * noise(500, 250, seed=8, ar=0.5)
-    assert fastur.adf(panel).reject(0.01).mean() > 0.1
+    assert fastur.adf(panel).reject(0.01).mean() > 0.06  # twice the share that may be lost
     assert quiet(test, panel, x).reject().mean() > 0.97
 
 

@@ -123,7 +123,7 @@ def test_dfgls(trend, lags):
 )
 def test_canova_hansen(period, n, lags, form):
     panel = assorted(n) + 3 * np.sin(2 * np.pi * np.arange(n) / period)
-    result = fastur.canova_hansen(panel, period, form=form, lags=lags)
+    result = fastur.canova_hansen(panel, period, form=form, lags=lags, differences=0)
     used = round(period * (n / 100) ** 0.25) if lags is None else lags
     assert_array_equal(result.lags, used)
     assert_allclose(
