@@ -36,6 +36,7 @@ from fastur.kernels.likelihood.packs import prior_for
 from fastur.kernels.likelihood.priors import OUTCOMES
 from fastur.kernels.likelihood.products import CORNER_CELLS, GROUPS, Columns
 from fastur.kernels.likelihood.search.greedy import (
+    KEPT_COLUMNS,
     SEARCH_COLUMNS,
     find_terms,
     flat_shift_odds,
@@ -51,7 +52,7 @@ from fastur.kernels.likelihood.search.terms import (
 from fastur.kernels.likelihood.seasons import seasonal_difference
 from fastur.kernels.likelihood.settings import SHORTEST, Settings, words_of
 from fastur.kernels.likelihood.volatility import fill_scales
-from fastur.kernels.likelihood.weighing import PLAN_CELLS, weigh_all
+from fastur.kernels.likelihood.weighing import PLAN_CELLS, PLANNED_LENGTH, plan_noises, weigh_all
 from fastur.kernels.numerics.polynomial import (
     gram_basis,
     project,
@@ -230,7 +231,8 @@ def _weigh(
     rise, curvature = take_parabola(means)
     # The still stretches of counts and rounded values are chance, and no sign of calm.
     is_moving = 2.0 * sample.moves > len(y) - 1
-    fill_scales(means, where(is_moving, settings.gain_of_volatility, math.inf), scales, work)
+    least_gain = where(is_moving, settings.gain_of_volatility, math.inf)
+    is_scaled = where(fill_scales(means, least_gain, scales, work), 1.0, 0.0)
     fill_shapes(terms, count, modelling, full, values[n:])
 
     about = _fill_about(values, n, memory.work[_ABOUT_AT:])
@@ -241,8 +243,10 @@ def _weigh(
     bend += math.inf if model.lag else 0.0
     head_weight = square(scales[0])
     data = Data(about, n, rise, curvature, head_weight, forced, bend, odds, negligible_ratio(n))
-    columns = Columns(values, scales, counts + forced, memory.members)
+    columns = Columns(values, scales, is_scaled, counts + forced, memory.members)
     prior = prior_for(n, model.lag > 0, settings)
+    if memory.plan[PLANNED_LENGTH] != len(y):
+        plan_noises(prior, memory.plan)
     weigh_all(data, columns, prior, settings.no_chance, memory.plan, work, sums)
 
 
@@ -255,16 +259,24 @@ def likelihood_kernel(series: Series, model: Model, out: Posterior, memory: Memo
     exact = _adjust(series, model, settings, work, out)
     sample = _sample_of(series, stop, model, settings, memory.members, work)
     repetition(out, SUDDEN).fact = sample.sudden
-    count, phi = find_terms(sample, settings, work[len(sample.means) :], terms)
+    is_new_length = memory.plan[PLANNED_LENGTH] != len(series.y)
+    kept = memory.work[len(memory.work) - KEPT_COLUMNS * len(sample.means) :]
+    count, phi = find_terms(sample, settings, is_new_length, kept, work[len(sample.means) :], terms)
     odds = odds_of_trend(faintness_of(repetition(out, SLOW_SHARE).fact, settings), model.lag > 0)
     _weigh(series, sample, terms, count, odds, model, settings, memory, sums)
+    memory.plan[PLANNED_LENGTH] = len(series.y)
     favour_flat_shifts(terms, sample.sudden, flat_shift_odds(phi, settings), sums)
     _report(sums, terms, out)
     return where(exact, EXACT_FIT, OK)
 
 
 def _work(n: int, model: Model) -> int:
-    return _SMALL_CELLS + 3 * n + (SEARCH_COLUMNS + 1) * min(n, model.most_blocks) + CORNER_CELLS
+    return (
+        _SMALL_CELLS
+        + 3 * n
+        + (SEARCH_COLUMNS + 1 + KEPT_COLUMNS) * min(n, model.most_blocks)
+        + CORNER_CELLS
+    )
 
 
 _KERNEL = Kernel(

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from fastur.kernels.likelihood.noises import HEAD, THETAS
 from fastur.kernels.likelihood.search.terms import MOST_TERMS
-from fastur.kernels.numerics.sums import fill
+from fastur.kernels.numerics.sums import fill, shifted
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, fma, lane, picked
 from fastur.kernels.runtime.span import Span, points_at, span_of
@@ -38,6 +38,7 @@ class Columns(NamedTuple):
 
     values: Span  # the series, then the shapes
     scales: Span  # of each row
+    is_scaled: Real  # 0 where all of those are 1
     shapes: Real  # how many of them are the series' own
     members: int  # how many of the lanes are
 
@@ -171,10 +172,19 @@ def _groups_of(columns: Columns, member: int) -> int:
     return FIRST_TERM + int(lane(columns.shapes, member))
 
 
+@inline
+def _shares_trend(columns: Columns, member: int) -> bool:
+    """With the series before it, since neither is scaled."""
+    return member > 0 and not lane(columns.is_scaled, member) + lane(columns.is_scaled, member - 1)
+
+
 @jit
-def _add_edges_of(member: int, groups: int, rows: Span, scales: Span, edges: Span) -> None:
+def _add_edges_of(
+    member: int, first: int, groups: int, rows: Span, scales: Span, edges: Span
+) -> None:
+    """The groups before the `first` are as the last series left them."""
     latest, lasts = edges[member * _SERIES_CELLS :], edges[WIDTH * _SERIES_CELLS :]
-    for group in range(groups):
+    for group in range(first, groups):
         x, x_last = rows[4 * _ROWS * group :], lasts[_ROWS * group :][: len(scales)]
         blocks = latest[GROUPS + _EDGES * _number_of(group, 0) :]
         latest[group] = _filter(x, member, scales, latest[group], x_last, blocks[_EDGES * group :])
@@ -205,7 +215,12 @@ def cross_products(columns: Columns, corners: Span, edges: Span) -> None:
                 corner = corners[_CORNER * _number_of(group, earlier) :]
                 _add_corner(x, rows[4 * _ROWS * earlier :], len(scales), corner)
         for member in range(columns.members):
-            _add_edges_of(member, _groups_of(columns, member), rows, scales, edges)
+            start = DATA if _shares_trend(columns, member) else TREND
+            _add_edges_of(member, start, _groups_of(columns, member), rows, scales, edges)
+    for member in range(columns.members):
+        if _shares_trend(columns, member):
+            before = edges[(member - 1) * _SERIES_CELLS + GROUPS :][:_EDGES]
+            shifted(before, 0.0, edges[member * _SERIES_CELLS + GROUPS :])
 
 
 @jit

@@ -6,7 +6,7 @@ from fastur.kernels.likelihood.noises import HEAD
 from fastur.kernels.likelihood.settings import CONSTANTS
 from fastur.kernels.numerics.sums import dot, fill, sum_of_squares
 from fastur.kernels.runtime.compiler import inline, jit
-from fastur.kernels.runtime.lanes import Real, absolute, any_lane, fma, log, sqrt, where
+from fastur.kernels.runtime.lanes import Mask, Real, absolute, any_lane, fma, log, sqrt, where
 from fastur.kernels.runtime.span import Span
 
 REACH = CONSTANTS.nearby
@@ -39,10 +39,11 @@ def _around(sums: Span, t: int, reach: int) -> tuple[Real, int]:
 
 
 @jit
-def fill_scales(y: Span, least_gain: Real, scales: Span, work: Span) -> None:
+def fill_scales(y: Span, least_gain: Real, scales: Span, work: Span) -> Mask:
     """1 / the local size of the shocks, if that foretells them better than their mean; else 1.
 
     `y` is the series, detrended. The score is Laplace's, which a lone jump does not sway.
+    Gives whether they change.
     """
     sums = _running_sizes(y, work)
     n = len(sums) - 1
@@ -57,10 +58,10 @@ def fill_scales(y: Span, least_gain: Real, scales: Span, work: Span) -> None:
             errors += (sums[t + 1] - sums[t]) / foretold
             product *= foretold
         logarithms += log(product)
-    changing = (sums[n] - errors) * unit - logarithms > least_gain
+    changing: Mask = (sums[n] - errors) * unit - logarithms > least_gain
     if not any_lane(changing):
         fill(scales, 1.0)
-        return
+        return changing
     for t in range(n):
         window, count = _around(sums, t, REACH)
         scales[t + 2] = fma(window, unit * _SHARES[count], FLOOR)
@@ -69,3 +70,4 @@ def fill_scales(y: Span, least_gain: Real, scales: Span, work: Span) -> None:
     typical: Real = sqrt(sum_of_squares(scales) / len(scales))
     for t in range(len(scales)):
         scales[t] = where(changing, typical / scales[t], 1.0)
+    return changing

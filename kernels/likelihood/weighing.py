@@ -64,7 +64,7 @@ from fastur.kernels.runtime.span import Span, floats_of, keep_alive, lanes_of, p
 _LANE_NUMBERS = np.arange(float(WIDTH))
 # In floats: the length that was planned for, where the packs of each number of differences stop
 # having any weight, and what is known of one series' columns. Then come lanes.
-_PLANNED_LENGTH, _PACK_ENDS, _ABOUT = 0, 1, 4
+PLANNED_LENGTH, _PACK_ENDS, _ABOUT = 0, 1, 4
 _LANES_AT = _ABOUT + GROUPS * ABOUT_CELLS
 _WORK_CELLS = max(EQUATION_CELLS, (4 * GROUPS + 6) ** 2)
 _LANE_CELLS = 2 * PACKS + BOUND_CELLS + FIRST_SUM + SUM_CELLS + EDGE_CELLS + PRODUCT_CELLS
@@ -95,7 +95,8 @@ def _room_in(plan: Span) -> _Room:
 
 
 @jit
-def _fill_handicaps(prior: Prior, room: _Room) -> None:
+def plan_noises(prior: Prior, plan: Span) -> None:
+    room = _room_in(plan)
     for differences in range(3):
         for pack in range(FIRST_PACKS[differences], FIRST_PACKS[differences + 1]):
             weight, memory = column_of(pack, WEIGHT), column_of(pack, MEMORY)
@@ -163,9 +164,11 @@ def _weigh_series(
                 starts[i] = int(lane(rows, i))
             pack = gathered(prior, differences, starts, hopes, best < math.inf)
             turn_to_thetas(pack.theta, edges, room.products)
+            least_before = sums[LEAST]
             weigh_pack(data, pack, room.products, room.work, sums)
-            least_evidence = maximum(lane_total(sums[WHOLE]) * no_chance, 1e-300)
-            sums[HOPELESS] = sums[LEAST] * exp(log(least_evidence) * (-2 / (data.n - 1)))
+            if any_lane(sums[LEAST] < least_before):  # else the whole has grown little
+                least_evidence = maximum(lane_total(sums[WHOLE]) * no_chance, 1e-300)
+                sums[HOPELESS] = sums[LEAST] * exp(log(least_evidence) * (-2 / (data.n - 1)))
             best, packs = _most_hopeful(hopes, packs)
     return sums[FIRST_SUM:]
 
@@ -194,9 +197,6 @@ def weigh_all(
 ) -> None:
     """All but the `plan` have a lane for each series. `work` needs CORNER_CELLS."""
     room, starts = _room_in(plan), np.empty(WIDTH, np.int64)
-    if plan[_PLANNED_LENGTH] != prior.n:
-        plan[_PLANNED_LENGTH] = prior.n
-        _fill_handicaps(prior, room)
     cross_products(columns, work, room.edges)
     fill(sums, 0.0)
     for member in range(columns.members):

@@ -61,10 +61,10 @@ _DOUBT_OF_PART = 12  # a wave's odds fall by this power of the share of it that 
 _COST_OF_LINE = 3.0  # in log-likelihood
 LOST_PATH = 20.0  # the same: a path that is this far behind its best hardly ever catches up
 # The columns after the residuals, whose own last cell is scratch.
-# Precisions are for shifts, and then for bends.
 _SHOCK, _JUMP, _PRECISIONS, _WAVES = 1, 2, 3, 5
-_KEPT = _WAVES + 2 * MOST_HARMONICS
-SEARCH_COLUMNS = _KEPT + MOST_TERMS
+_TAKEN = _WAVES + 2 * MOST_HARMONICS
+SEARCH_COLUMNS = _TAKEN + MOST_TERMS
+KEPT_COLUMNS = 3
 
 
 class _Prices(NamedTuple):
@@ -163,10 +163,12 @@ def _left_by(column: Span, residuals: Span, squares: Real, sample: Sample) -> Re
 
 
 @jit
-def _next_term(search: _Search, by: Filter, fading: Term, squares: Real, work: Span) -> _Choice:
+def _next_term(
+    search: _Search, by: Filter, precisions: Span, fading: Term, squares: Real, work: Span
+) -> _Choice:
     sample, prices = search.sample, search.prices
     n, points = len(sample.means), len(sample.points)
-    residuals, precisions = work[: n - 1], work[_PRECISIONS * n :]
+    residuals = work[: n - 1]
     block, gain = best_break(residuals, by, False, precisions)
     term = shift(date_of_shift(sample, block, search.changes, work[n - 1 :]))
     choice = _Choice(term, work.zero + prices.shift, (squares - gain) * prices.shift)
@@ -197,15 +199,22 @@ def _fit(residuals: Span, by: Filter, is_final: bool) -> tuple[Real, Real, Real]
 
 
 @jit
-def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) -> _Path:
+def _fill_precisions(sample: Sample, by: Filter, out: Span) -> None:
+    """Those of shifts, and then of bends."""
+    n, fewest_after = len(sample.means), LASTING // sample.block + 1
+    fill_precisions(by, False, fewest_after, out[: n - 1])
+    if any_lane(by.sloped > 0.0):
+        fill_precisions(by, True, fewest_after, out[n:][: n - 1])
+
+
+@jit
+def _path(
+    search: _Search, by: Filter, precisions: Span, is_final: bool, work: Span, terms: Span
+) -> _Path:
     """Add terms greedily, and say after how many the fit is best for its price."""
     sample, zero = search.sample, work.zero
     n = len(sample.means)
-    residuals, columns = filtered(sample.means, by, work), work[_KEPT * n :]
-    fewest_after = LASTING // sample.block + 1
-    fill_precisions(by, False, fewest_after, work[_PRECISIONS * n :][: n - 1])
-    if any_lane(by.sloped > 0.0):
-        fill_precisions(by, True, fewest_after, work[(_PRECISIONS + 1) * n :][: n - 1])
+    residuals, columns = filtered(sample.means, by, work), work[_TAKEN * n :]
     for i in range(2 * slow_harmonics(sample.wave, sample.block)):
         part = wave(sample.wave, i // 2, zero + (1 - i % 2), zero + i % 2)
         column = work[(_WAVES + i) * n :][: n - 1]
@@ -221,7 +230,7 @@ def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) 
     squares, phi, score = _fit(residuals, by, is_final)
     best = _Path(where(sample.stops, math.inf, score), phi, zero, squares)
     for count in range(search.most_terms):
-        choice = _next_term(search, by, fading, squares, work)
+        choice = _next_term(search, by, precisions, fading, squares, work)
         if not count:
             choice = _cheaper(choice, shift(sample.sudden), 1.0, where(sample.stops, 0.0, math.inf))
         going &= choice.squares < squares * sqrt(choice.price)  # even so, it may uncover another
@@ -248,11 +257,14 @@ def _path(search: _Search, by: Filter, is_final: bool, work: Span, terms: Span) 
 
 
 @jit
-def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> tuple[int, Real]:
+def find_terms(
+    sample: Sample, settings: Settings, is_new_length: bool, kept: Span, work: Span, terms: Span
+) -> tuple[int, Real]:
     """Fill in `terms`, with sizes in deviations of the innovations. Gives the most in any lane.
 
     Breaks inflate φ, and a high φ hides them. So a low one is tried first, around a level and
     around a line, and the better of those gives the φ for the search that counts.
+    `kept` are KEPT_COLUMNS that depend on the length alone, and that nothing else overwrites.
     """
     zero, n = work.zero, len(sample.means)
     changes, work = work[: len(sample.points)], work[len(sample.points) :]
@@ -266,19 +278,27 @@ def find_terms(sample: Sample, settings: Settings, work: Span, terms: Span) -> t
     most_terms = min(settings.most_terms, n // _POINTS_FOR_A_TERM)
     lost_beyond = math.exp(2 * LOST_PATH / (n - 1))
     search = _Search(sample, prices, most_terms, lost_beyond, changes)
-    flat = _path(search, Filter(zero + _FIRST_PHI, zero), False, work, terms)
-    line = _path(search, Filter(zero + _FIRST_PHI, zero + 1.0), False, work, terms)
+    around_level, around_line = (
+        Filter(zero + _FIRST_PHI, zero),
+        Filter(zero + _FIRST_PHI, zero + 1.0),
+    )
+    if is_new_length:
+        _fill_precisions(sample, around_level, kept)
+        _fill_precisions(sample, around_line, kept[n:])
+    flat = _path(search, around_level, kept, False, work, terms)
+    line = _path(search, around_line, kept[n:], False, work, terms)
     favour = _COST_OF_LINE + flat.terms * log(flat_shift_odds(flat.phi, settings))
     sloped = (line.score * exp(favour * (2 / n)) < flat.score) | (flat.phi == 1.0)
     by = Filter(where(sloped, line.phi, flat.phi), where(sloped, 1.0, 0.0))
-    found, most = _path(search, by, True, work, terms), 0
+    _fill_precisions(sample, by, work[_PRECISIONS * n :])
+    found, most = _path(search, by, work[_PRECISIONS * n :], True, work, terms), 0
     unit = sqrt((n - 1) / found.squares)
     for number in range(MOST_TERMS):
-        kept = found.terms > number
+        is_in = found.terms > number
         none = Term(zero, zero, zero, zero, zero, zero)
-        size = where(kept, size_at(terms, number) * unit, 0.0)
-        store(terms, number, either(kept, term_at(terms, number), none), size)
-        most += any_lane(kept)
+        size = where(is_in, size_at(terms, number) * unit, 0.0)
+        store(terms, number, either(is_in, term_at(terms, number), none), size)
+        most += any_lane(is_in)
     for number in range(most - 1, 0, -1):  # a step that stands out is surest, so it goes first
         earlier, later = term_at(terms, number - 1), term_at(terms, number)
         sizes = size_at(terms, number - 1), size_at(terms, number)
