@@ -52,8 +52,8 @@ def readings(
     """From the tests under each trend: a unit root must survive them all, and stationarity one.
 
     `around_a_line` gives the p-values of a unit root and of stationarity, with a linear trend.
-    It is None where the trends were chosen from the data. `are_plain` has, for each trend, the
-    series in which a test that `misses_plain_cases` has missed one.
+    It is None where no line is in question. `are_plain` has, for each trend, the series in which
+    a test that `misses_plain_cases` has missed one.
     """
     voters = [[result for result in results if null_of(result)] for results in trends]
     each = np.array([*map(_agreed, voters, are_plain)])

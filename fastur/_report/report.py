@@ -290,7 +290,9 @@ def _block(
     if not concludes or not any(map(null_of, results.values())):
         return _Block(results, None)
     by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]
-    is_settled = plan.is_chosen or any(test.options.get("exog") for test in tests)
+    has_exog = any(test.options.get("exog") for test in tests)
+    # The choice of a trend misses a line that a series returns to slowly, but only levels have one.
+    is_settled = has_exog or (plan.is_chosen and order > 0)
     around_a_line = None if is_settled else functools.partial(_around_a_line, panels[0], call)
     overruled = [_overruled(panels[0], found, call) for found in by_trend]
     return _Block(results, readings(by_trend, around_a_line, overruled), np.any(overruled, axis=0))

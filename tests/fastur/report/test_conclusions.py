@@ -58,6 +58,12 @@ def test_the_conclusion_claims_what_the_tests_show(kind, options, usual):
     assert np.isin(words, list(wrong)).mean() <= 0.02
 
 
+def test_a_slow_return_to_a_line_is_not_firmly_a_unit_root():
+    panel = 0.1 * np.arange(100) + lfilter([1], [1, -0.8], SHOCKS)[:, 100:]
+    words = fastur.report(panel).conclusion
+    assert np.mean(words == "I(1)") < 0.1 < np.mean(words == "I(1)?")
+
+
 def test_an_order_is_given_only_where_every_test_supports_it():
     panel = lfilter([1], [1, -0.92], SHOCKS)
     options = {"trend": "ct", "pvalues": "finite"}
