@@ -20,6 +20,7 @@ def stored_objects():
     model = models.fit(panel["M"], models.Verdict("stochastic", 1, drift=True), arma=(1, 0))
     ragged = fastur.read(datasets.path("nelson_plosser"), columns=["cpi", "M"], log=True)
     few = {name: panel[name] for name in ("cpi", "M", "interest")}
+    danish = fastur.johansen(datasets.danish_money(), trend="rc", lags=1, period=4)
     return {
         "adf": fastur.adf(panel),
         "kpss_of_one": fastur.kpss(air),
@@ -58,6 +59,23 @@ def stored_objects():
         "lee_strazicich": fastur.lee_strazicich(panel),
         "bubbles": fastur.gsadf(panel),
         "forecasts": fastur.forecast(ragged, 3),
+        "changes": fastur.diagnose(panel).changes(fastur.diagnose(few, log=True)),
+        "relations": danish.relations(rank=1),
+        "restriction": danish.test_loadings([1, 0, 0, 0], rank=1),
+        "bounds": fastur.bounds_test(panel["M"], panel["cpi"]),
+        "long_run": fastur.long_run(panel["M"], panel["cpi"]),
+        "long_memory": fastur.long_memory(panel),
+        "panel_cointegration": fastur.panel_cointegration(few, panel["realgnp"]),
+        "canova_hansen": fastur.canova_hansen(air, period=12),
+        "sup_f": fastur.sup_f(panel),
+        "variance_ratio": fastur.variance_ratio(panel),
+        "with_exog": fastur.adf(air, exog=np.arange(len(air)) >= 60),
+        "power": fastur.power("adf", lambda rng, count: rng.random((count, 30)), reps=100),
+        "noise_of_windows": fastur.rolling(air, fastur.white_noise, window=100, step=40),
+        "memory_of_windows": fastur.rolling(air, fastur.long_memory, window=100, step=40),
+        "long_runs_of_windows": fastur.rolling(
+            few["M"], fastur.long_run, window=80, step=20, x=few["cpi"]
+        ),
         "errors": [fastur.ReadError("a"), fastur.TableError("b"), fastur.FasturWarning("c")],
     }
 
@@ -96,6 +114,7 @@ def record(folder):
         (folder / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(item))
     for suffix in ("csv", "json", "parquet"):
         surface.run("classify NELSON --method tdt", folder / f"verdicts.{suffix}")
+        surface.run("diagnose NELSON", folder / f"recipes.{suffix}")
         surface.run("test kpss NELSON --pvalues finite", folder / f"kpss.{suffix}")
     tests = ["adf", "dfgls"]
     fastur.regenerate_tables(folder / "tables", tests=tests, reps=10_000, seed=7)

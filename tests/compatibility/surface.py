@@ -35,6 +35,10 @@ COMMANDS = (
     "johansen NELSON --columns cpi,M",
     "breaks NELSON",
     *(f"test {name} NELSON" for name in ("trend-slope", "lee-strazicich", "gsadf")),
+    *(f"test {name} NELSON" for name in ("sup-f", "variance-ratio")),
+    "forecast AIR --horizon 2",
+    "long-memory NELSON",
+    *(f"{command} NELSON --y M --x cpi" for command in ("bounds", "long-run")),
     "tables show kpss",
     "tables simulate kpss --nobs 50 --reps 1000",
 )

@@ -1,10 +1,12 @@
 """Whatever worked with a release, or was stored with it, still works."""
 
+import inspect
 import io
 import json
 import pickle
 import pkgutil
 
+import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -122,7 +124,8 @@ def test_a_pickle_opens_whole_and_can_be_stored_again(release, name, expected):
             assert len(copy.to_pandas()) == len(copy.to_polars()) == len(list(copy))
         if isinstance(copy, fastur.TestResult):
             columns = {name for name in copy.to_dict() if not name.startswith("critical_")}
-            assert all(hasattr(copy, name) for name in columns - {"name"})
+            plurals = {name: f"{name}s" for name in ("name", "coefficient", "error")}
+            assert all(hasattr(copy, plurals.get(name, name)) for name in columns)
 
 
 class WithoutPrivateModules(pickle.Unpickler):
@@ -171,6 +174,18 @@ def test_a_stored_result_file_stacks_with_a_new_one(release, suffix, name, comma
     assert_frame_equal(new.select(old.columns), old)
 
 
+@pytest.mark.parametrize(
+    "path",
+    sorted(path for release in RELEASES for path in release.glob("recipes.*")),
+    ids=lambda path: f"{path.parent.name}-{path.name}",
+)
+@pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
+def test_stored_recipes_can_be_compared_with_new_ones(path):
+    panel = dict(fastur.datasets.nelson_plosser())
+    panel["M"] = np.random.default_rng(0).standard_normal(100)
+    assert "M" in fastur.diagnose(panel).changes(path).names
+
+
 @pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
 def test_new_pickles_name_only_public_paths():
     named = set()
@@ -183,7 +198,8 @@ def test_new_pickles_name_only_public_paths():
     objects = stored_objects()
     assert_holds(contents(Noting(io.BytesIO(pickle.dumps(objects))).load()), contents(objects))
     ours = {path for path in named if path.startswith("fastur")}
-    assert {"fastur.TestResult", "fastur.Dataset", "fastur.models.Model"} <= ours
+    classes = {name for name in fastur.__all__ if inspect.isclass(getattr(fastur, name))}
+    assert {f"fastur.{name}" for name in (*classes, "models.Model")} <= ours
     assert ours <= surface.python_names().keys()
 
 
