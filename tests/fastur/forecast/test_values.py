@@ -173,7 +173,7 @@ def test_three_sales_in_a_row_are_a_launch():
 def shop(last_days=0, factor=1.0):
     """Daily sales whose rate has changed by a factor, and the rates of the week to come."""
     days = pd.date_range("2021-01-04", periods=786 + 7)
-    rates = np.array([100.0, 90, 90, 100, 130, 180, 70])[days.dayofweek]
+    rates = np.array([100.0, 90, 90, 100, 130, 180, 70])[days.day_of_week]
     rates[786 - last_days :] *= factor
     return pd.Series(np.random.default_rng(0).poisson(rates[:786]) * 1.0, days[:786]), rates[786:]
 

@@ -11,7 +11,7 @@ from tests.support import noise, walks
 
 WEEKDAYS = pd.bdate_range("2021-01-04", periods=500, name="date")
 IS_HOLIDAY = WEEKDAYS.isin(USFederalHolidayCalendar().holidays())
-PATTERN = 50 + np.array([6.0, -2, 0, 3, -7])[WEEKDAYS.dayofweek]
+PATTERN = 50 + np.array([6.0, -2, 0, 3, -7])[WEEKDAYS.day_of_week]
 SATURDAY = pd.Timestamp("2021-09-11")
 
 

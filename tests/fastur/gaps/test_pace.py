@@ -79,7 +79,7 @@ def test_a_window_is_the_call_on_it_alone():
 def test_holidays_are_passed_over():
     y, x = (each.set_axis(pd.bdate_range("2020", periods=240)) for each in tied())
     y, x = y[TIME % 50 != 7], x[TIME % 60 != 9]
-    shared = pd.concat([y, x], axis=1).dropna().to_numpy().T
+    shared = pd.concat([y, x], axis=1, sort=True).dropna().to_numpy().T
     assert TESTS["engle_granger"](y, x).stat == TESTS["engle_granger"](*shared).stat
 
 

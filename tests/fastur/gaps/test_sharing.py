@@ -16,7 +16,7 @@ HOURS = pd.date_range("2021-03-10", periods=6000, freq="h", tz="Europe/Paris")
 
 def test_diagnose_draws_each_series_once(monkeypatch):
     days, drawn, draw = pd.date_range("2020", periods=1095), [], fill.fill_gaps.call
-    rows = np.exp(0.03 * walks(20, 1095) + 0.2 * (days.dayofweek > 4))
+    rows = np.exp(0.03 * walks(20, 1095) + 0.2 * (days.day_of_week > 4))
     rows[:, 50::100] = np.nan
     monkeypatch.setattr(fill.fill_gaps, "call", lambda *a: drawn.extend(a[2]) or draw(*a))
     assert fastur.diagnose(pd.DataFrame(rows.T, days)).log.any()

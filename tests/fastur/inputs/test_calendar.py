@@ -20,23 +20,23 @@ DAYS, HOURS = (
     pd.date_range("2022-01-03", periods=400),
     pd.date_range("2022-01-03", periods=1400, freq="h"),
 )
-WEEKDAYS = DAYS[DAYS.dayofweek < 5]
+WEEKDAYS = DAYS[DAYS.day_of_week < 5]
 QUARTERS = pd.date_range("1990-03-01", periods=60, freq="3MS")
 # Each has its shortest cycle, and its week if that is another.
 SCHEDULES = {
     "weekdays": (WEEKDAYS, 5, 0),
     "weekdays with holidays": (WEEKDAYS.delete([30, 31, 90, 200]), 5, 0),
     "weekdays and one Sunday": (WEEKDAYS.union(DAYS[[62]]), 5, 0),
-    "Sunday to Thursday": (DAYS[~DAYS.dayofweek.isin([4, 5])], 5, 0),
-    "Sunday to Friday": (DAYS[DAYS.dayofweek != 5], 6, 0),
-    "three days a week": (DAYS[DAYS.dayofweek.isin([0, 2, 4])], 3, 0),
-    "hourly on weekdays": (HOURS[HOURS.dayofweek < 5][:360], 24, 120),
+    "Sunday to Thursday": (DAYS[~DAYS.day_of_week.isin([4, 5])], 5, 0),
+    "Sunday to Friday": (DAYS[DAYS.day_of_week != 5], 6, 0),
+    "three days a week": (DAYS[DAYS.day_of_week.isin([0, 2, 4])], 3, 0),
+    "hourly on weekdays": (HOURS[HOURS.day_of_week < 5][:360], 24, 120),
     "market hours": (
-        HOURS[(HOURS.dayofweek < 5) & HOURS.hour.isin(range(9, 16))] + pd.Timedelta("30min"),
+        HOURS[(HOURS.day_of_week < 5) & HOURS.hour.isin(range(9, 16))] + pd.Timedelta("30min"),
         7,
         35,
     ),
-    "Sunday night to Friday night": (HOURS[(HOURS + pd.Timedelta("2h")).dayofweek < 5], 120, 0),
+    "Sunday night to Friday night": (HOURS[(HOURS + pd.Timedelta("2h")).day_of_week < 5], 120, 0),
     "quarters whose day changes": (
         QUARTERS[:30].append(QUARTERS[30:] + pd.offsets.MonthEnd()),
         4,

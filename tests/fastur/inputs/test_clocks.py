@@ -65,7 +65,7 @@ def test_readings_a_little_off_are_on_the_grid(step, seconds, unit, phase, zone)
     grid = pd.Timestamp("2023", tz=zone) + pd.to_timedelta(step * (phase + np.arange(600)), "s")
     index = jittered(grid, seconds, unit=unit)
     assert spacing(on(index)) == ([step], [0])
-    assert_array_equal(panel_of(on(index)).times(0), index.values)
+    assert_array_equal(panel_of(on(index)).times(0), index.to_numpy(f"M8[{index.unit}]"))
     lost = np.r_[np.random.default_rng(1).choice(np.arange(1, 400), 60, False), 450:520]
     assert spacing(on(index.delete(lost))) == ([step], [130])
 

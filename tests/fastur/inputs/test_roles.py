@@ -198,8 +198,8 @@ def test_parts_that_agree_with_the_dates_are_no_series(frequency):
     parts = [
         {"year": dates.year, "month": dates.month, "day": dates.day, "hour": dates.hour},
         {"year": fiscal.year, "quarter": fiscal.quarter, "month": fiscal.month},
-        {"week": dates.isocalendar().week, "day": dates.dayofweek},
-        {"month": 100 * dates.year + dates.month, "day": dates.dayofyear},
+        {"week": dates.isocalendar().week, "day": dates.day_of_week},
+        {"month": 100 * dates.year + dates.month, "day": dates.day_of_year},
     ]
     for columns in parts:
         frame = pd.DataFrame(columns | {"y": VALUES[0]}, dates).sample(frac=1, random_state=0)

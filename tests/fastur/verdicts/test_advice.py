@@ -138,7 +138,7 @@ def test_the_recipe_of_a_tide_leaves_its_noise():
 
 def test_a_weekday_pattern_too_small_to_matter_is_left():
     days = pd.bdate_range("1980", periods=10_000)
-    steps = noise(10_000) + 0.2 * (days.dayofweek == 0)
+    steps = noise(10_000) + 0.2 * (days.day_of_week == 0)
     assert fastur.diagnose(pd.Series(steps.cumsum(), days)).periods == ()
 
 
