@@ -141,6 +141,7 @@ def signs_of_zeros(survey: Survey) -> Signs:
     is_noisy = noise >= np.maximum(_LEAST_NOISE * poisson, _LEAST_VARIANCE)
     is_sparse = lacks_too_much(survey.gaps, survey.observed)[rows] | survey.is_uneven[rows]
     is_sparse &= empty > _SCATTERED
+    is_sparse |= 2 * np.add.reduceat(values == 1, starts) > counts  # it records that things happen
     lowest = np.minimum.reduceat(values, starts)
     for i in np.flatnonzero((lowest > 0) & (empty >= _LEAST_SHARE) & (is_noisy | is_sparse)):
         has_singles = _has_single_sales(values[starts[i] :][: counts[i]], empty[i])

@@ -88,7 +88,7 @@ def test_a_walk_with_a_daily_cycle_is_still_a_walk():
 
 
 def summer_rates(days):
-    return np.where(days.month.isin(range(5, 10)), 50 * np.where(days.dayofweek == 5, 2, 1), 0)
+    return np.where(days.month.isin(range(5, 10)), 50 * np.where(days.day_of_week == 5, 2, 1), 0)
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,15 @@ def test_sales_that_lack_their_zeros_are_refused_by_name(rate, price):
     with pytest.raises(ValueError, match="missing='zero'"):
         fastur.forecast(y[y > 0], 7, errors="raise")
     assert quiet(fastur.forecast, y[y > 0], 7, missing="drop").status == "ok"
+
+
+@pytest.mark.parametrize("share", [0.5, 0.8, 0.9])
+def test_a_count_that_is_1_on_every_day_with_a_row_is_not_forecast_to_be_1(share):
+    happens = np.random.default_rng(2).random(len(DAYS)) < share
+    y = pd.Series(1, DAYS)[happens]
+    with pytest.warns(fastur.FasturWarning, match="like sales"):
+        assert fastur.forecast(y, 7).status == "missing"
+    assert fastur.forecast(y, 28, missing="zero").mean.mean() == pytest.approx(share, abs=0.1)
 
 
 def test_the_takings_of_a_very_slow_item_may_be_its_price():
