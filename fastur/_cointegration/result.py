@@ -24,7 +24,8 @@ class CointegrationResult(WithSpread, TestResult):
         trend is its value at the first shared time. Frames have `slope`, `slope_2` and so on.
     half_life
         The observations in which a deviation from the relation halves, by the residuals'
-        autoregression. It is infinite for a root of 1 or more.
+        autoregression. Noise that is gone in one step does not count. It is infinite for a root
+        of 1 or more.
 
     Examples
     --------
@@ -50,7 +51,7 @@ class CointegrationResult(WithSpread, TestResult):
     intercept = Field[Reals](
         "The constant; with a trend, the trend's value at the first shared time."
     )
-    half_life = Field[Reals]("The observations in which the spread is expected to halve.")
+    half_life = Field[Reals]("The observations in which the spread's lasting part should halve.")
 
     @property
     def slopes(self) -> Mapping[Any, Reals]:
