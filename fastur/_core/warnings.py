@@ -19,6 +19,10 @@ class FasturWarning(UserWarning):
     """
 
 
+class Tally(str):
+    """A note that the command line gives itself, for a whole file and not for each piece."""
+
+
 _collected = contextvars.ContextVar[list[str] | None]("collected", default=None)
 
 
@@ -33,12 +37,12 @@ def quietly() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
-def warn(message: str) -> None:
-    """A warning that points at the first caller outside fastur."""
-    if (notes := _collected.get()) is not None:
-        notes.append(message)
+def warn(*notes: str) -> None:
+    """One warning of them all, which points at the first caller outside fastur."""
+    if (collected := _collected.get()) is not None:
+        collected.extend(notes)
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("fastur."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, FasturWarning, stacklevel=level)
+    warnings.warn(". ".join(notes), FasturWarning, stacklevel=level)

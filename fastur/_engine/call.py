@@ -8,7 +8,7 @@ import numpy as np
 
 from fastur._core.arguments import ASYMPTOTIC, TABLE_PVALUES, integer, one_of, switch, thread_count
 from fastur._core.panel import Panel, Rows
-from fastur._core.warnings import warn
+from fastur._core.warnings import Tally, warn
 from fastur._engine import driver
 from fastur._gaps.placing import (
     AUTO,
@@ -189,7 +189,7 @@ class Call:
         if self.errors == "raise":
             raise ValueError(message)
         if self.errors == "flag":
-            self.notes.insert(0, message)
+            self.notes.insert(0, Tally(message))
 
     def about_flagged(self, statuses: Integers, shortest: int, longest: int = 0) -> str:
         """The first flagged series and its cause; and unless that is to be raised, their count."""
@@ -212,7 +212,7 @@ class Call:
 
     def warn(self) -> None:
         if self.notes:
-            warn(". ".join(dict.fromkeys(self.notes)))
+            warn(*dict.fromkeys(self.notes))
 
     def _axis_hint(self, statuses: Integers) -> str:
         source = self.panel.source

@@ -11,6 +11,7 @@ import numpy as np
 from fastur._core.arguments import MAX_FORECASTS, MAX_HORIZON, MAX_LEVELS, one_of
 from fastur._core.blocks import POINTS_IN_A_PART, for_each_block
 from fastur._core.options import Checked, Given, Option, checked, only, whole_number
+from fastur._core.warnings import Tally
 from fastur._engine.call import Call, ReadingKeywords, RunningKeywords, Tabled
 from fastur._engine.parts import in_parts
 from fastur._forecast.cycles import Plan, plan_for
@@ -188,7 +189,7 @@ def _explain_gaps(call: Call, columns: Columns) -> None:
     if len(flagged := np.flatnonzero(columns["status"])):
         call.cause_of_gaps = about_gaps_in_forecasts(call.options["missing"], is_plain[flagged[0]])
         if call.errors == "flag" and is_plain.any() and not is_plain[flagged[0]]:
-            call.notes.append(f"a series is missing if {about_gaps_in_forecasts('auto')}")
+            call.notes.append(Tally(f"a series is missing if {about_gaps_in_forecasts('auto')}"))
     if is_plain.any():  # their uneven times are no second fault
         is_told = is_plain | is_faint | ~call.surveyed().is_uneven
         call.notes = [note for note in call.notes if note != UNEVEN or not is_told.all()]

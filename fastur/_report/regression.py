@@ -151,7 +151,7 @@ def adf_regression(
     with quietly():
         test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
     if call.notes:
-        warn(". ".join(call.notes))
+        warn(*call.notes)
 
     order, terms = test.lags, trend_terms(trend)
     if timetable is None:

@@ -286,7 +286,7 @@ def _block(
             with quietly() as notes:
                 results[heading] = test.record.function(panel, **test.options | own)
             if notes:
-                warned.setdefault((heading, order), notes[0])
+                warned.setdefault((heading, order), ". ".join(notes))
     if not concludes or not any(map(null_of, results.values())):
         return _Block(results, None)
     by_trend = [[results[test.heading(trend, trends)] for test in tests] for trend in trends]

@@ -194,7 +194,7 @@ class Stationarizer(Transformer):
         if call.errors != "ignore" and (names := self.unchanged_):
             notes.append(without_recipe(names))
         if notes:
-            warn(". ".join(notes))
+            warn(*notes)
         return self
 
     @public

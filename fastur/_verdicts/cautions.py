@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastur._core.text import verb_for
+from fastur._core.warnings import Tally
 from fastur._interface.spelling import option
 from fastur._verdicts.labels import LIKELIHOOD_METHODS, METHODS
 from fastur._verdicts.result import Classification
@@ -29,7 +30,7 @@ def count_cautions(result: Classification) -> Counter[str]:
 
 def cautions(counts: Counter[str], whole: int, noun: str = "series") -> list[str]:
     return [
-        f"{count:,} of {whole:,} {noun} {verb_for(count, text)}"
+        Tally(f"{count:,} of {whole:,} {noun} {verb_for(count, text)}")
         for text, count in counts.items()
         if count
     ]
@@ -48,4 +49,4 @@ def idle_options(options: Mapping[str, Any], count: int) -> list[str]:
     ]
     if options["pool"] and count == 1:
         notes.append(f"{option('pool', True)} has no effect on one series")
-    return notes
+    return [*map(Tally, notes)]

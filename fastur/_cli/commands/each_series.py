@@ -30,7 +30,7 @@ from fastur._cli.views import (
     with_days_as_dates,
 )
 from fastur._core.progress import progress_bar
-from fastur._core.warnings import quietly
+from fastur._core.warnings import Tally, quietly
 from fastur._dask import RemoteCall
 from fastur._engine.call import count_statuses
 from fastur._files.pieces import NotGroupedError
@@ -47,6 +47,7 @@ from fastur._results.result import id_columns
 from fastur._results.table import Cells
 from fastur.kernels.runtime import status
 
+_MOST_NOTES = 5
 # By name, since a picture's code is imported only when it is drawn.
 _PICTURES = {
     "breaks": "breaks",
@@ -105,13 +106,16 @@ class _Pass:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self.head: Cells = {}
-        self.rows = 0
+        self.rows = self.pieces = 0
+        self._notes: list[str] = []
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
         self.windows: Any = None  # those of the first piece, for the picture
         output.clear()
 
-    def add(self, dataset: Dataset, result: Any) -> None:
+    def add(self, dataset: Dataset, result: Any, notes: list[str]) -> None:
+        self.pieces += 1
+        self._notes += [note for note in notes if not isinstance(note, Tally)]
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
         if not isinstance(self.view, WatchView):  # which lists only changes, once it has them all
@@ -141,6 +145,11 @@ class _Pass:
             ids = [c.alias(f"{c.name}_id") if c.name in extra else c for c in columns[own:]]
             more = [values.alias(name) for name, values in extra.items()]
             self._output.add(pl.DataFrame([*columns[:own], *more, *ids]))
+
+    def notes(self) -> list[str]:
+        """What the function warned of. Its counts and examples are those of one piece."""
+        where = "in part of the file, " * (self.pieces > 1)
+        return [where + note for note in dict.fromkeys(self._notes)][:_MOST_NOTES]
 
     def figure(self) -> Any:
         if self.windows is not None:
@@ -180,19 +189,20 @@ def screen_file(
             )
     reading = reading or read_options(arguments)
 
+    def result_of(run: Run, dataset: Dataset) -> Any:
+        if run.client is None:
+            return function(dataset, **options)
+        return run_remotely(run.client, RemoteCall(function, options), dataset._panel)
+
     def read_through(run: Run, path: Path, stream: bool) -> _Pass:
         done = _Pass(view(), run.output, picture)
         shows_pieces = wants_progress() and "progress" not in options
-        with progress_bar(shows_pieces, arguments.command) as advance, quietly():
+        with progress_bar(shows_pieces, arguments.command) as advance:
             for piece, share in datasets(path, reading, done.report, stream):
-                dataset = without_exog(piece, arguments)
-                if len(dataset) and run.client is not None:
-                    done.add(
-                        dataset,
-                        run_remotely(run.client, RemoteCall(function, options), dataset._panel),
-                    )
-                elif len(dataset):
-                    done.add(dataset, function(dataset, **options))
+                if len(dataset := without_exog(piece, arguments)):
+                    with quietly() as notes:
+                        result = result_of(run, dataset)
+                    done.add(dataset, result, notes)
                 advance(share)
         if not done.report.series:
             raise ReadError("it holds no series")
@@ -224,7 +234,7 @@ def _outcome(run: Run, done: _Pass) -> Outcome:
     tell_how_it_was_read(
         arguments.file, done.report, arguments.command == "classify" and needs_period(arguments)
     )
-    notes = done.view.cautions()
+    notes = done.view.cautions() + done.notes()
     if done.statuses[1:].any():
         notes.insert(0, count_statuses(done.statuses, "windows" if rolls else "series"))
         if done.statuses[status.MISSING]:

@@ -20,7 +20,7 @@ from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 _LONGEST_HOLIDAY = 10  # in open days; a longer blank stretch is a gap
 _MISFIT_SHARE = 1 / 8  # of its dates, a series lacks more if it is closed on other days
 UNEVEN = "the times are unevenly spaced, and were taken in order"
-UNEVEN_SETS = "{} set(s) of times are unevenly spaced, which only a slope allows for"
+UNEVEN_SETS = "{} set(s) of times are unevenly spaced; all but slopes take them in order"
 ABSENT_DATES = "{} date(s) are missing from the calendar, and count as gaps"
 
 
