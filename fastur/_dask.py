@@ -41,7 +41,7 @@ class RemoteCall:
     tables: Path | None = dataclasses.field(default_factory=folder_for_workers)
 
     def __call__(self, *arguments: Any) -> Any:
-        # A worker's warnings reach nobody; the statuses say the same.
+        # A worker's warnings reach nobody.
         with using(self.tables or SHIPPED), quietly():
             return self.test(*arguments, **{"threads": 1, **self.options})
 

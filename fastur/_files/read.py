@@ -92,5 +92,5 @@ def read(
         except ReadError as error:
             raise ReadError(f"{os.fspath(path)}: {error}") from None
     if dataset.problems:
-        warn(". ".join(dataset.problems))
+        warn(*dataset.problems)
     return dataset

@@ -141,12 +141,13 @@ def signs_of_zeros(survey: Survey) -> Signs:
     is_noisy = noise >= np.maximum(_LEAST_NOISE * poisson, _LEAST_VARIANCE)
     is_sparse = lacks_too_much(survey.gaps, survey.observed)[rows] | survey.is_uneven[rows]
     is_sparse &= empty > _SCATTERED
-    is_sparse |= 2 * np.add.reduceat(values == 1, starts) > counts  # it records that things happen
+    is_mostly_one = 2 * np.add.reduceat(values == 1, starts) > counts
+    lists_events = is_sparse | is_mostly_one
     lowest = np.minimum.reduceat(values, starts)
-    for i in np.flatnonzero((lowest > 0) & (empty >= _LEAST_SHARE) & (is_noisy | is_sparse)):
+    for i in np.flatnonzero((lowest > 0) & (empty >= _LEAST_SHARE) & (is_noisy | lists_events)):
         has_singles = _has_single_sales(values[starts[i] :][: counts[i]], empty[i])
         if is_noisy[i]:
-            signs.plain[rows[i]] = has_singles or is_sparse[i]
+            signs.plain[rows[i]] = has_singles or lists_events[i]
             signs.faint[rows[i]] = noise[i] >= poisson[i]
         else:  # a slow item's takings look just like its price
             signs.plain[rows[i]] = has_singles and lowest[i] == 1

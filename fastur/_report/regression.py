@@ -8,7 +8,7 @@ import numpy as np
 
 from fastur._core.arguments import Trend, trend_terms
 from fastur._core.text import cell, coefficient
-from fastur._core.warnings import quietly, warn
+from fastur._core.warnings import quietly
 from fastur._engine.call import Call, Common
 from fastur._engine.single import one_series
 from fastur._exog.designs import points_of, series_by_design
@@ -150,8 +150,7 @@ def adf_regression(
     options |= {"exog": timetable}
     with quietly():
         test = adf(call.panel, reps=reps, seed=seed, missing=missing, errors="raise", **options)[0]
-    if call.notes:
-        warn(*call.notes)
+    call.warn()
 
     order, terms = test.lags, trend_terms(trend)
     if timetable is None:

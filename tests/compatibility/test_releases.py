@@ -183,7 +183,9 @@ def test_a_stored_result_file_stacks_with_a_new_one(release, suffix, name, comma
 def test_stored_recipes_can_be_compared_with_new_ones(path):
     panel = dict(fastur.datasets.nelson_plosser())
     panel["M"] = np.random.default_rng(0).standard_normal(100)
-    assert "M" in fastur.diagnose(panel).changes(path).names
+    changed = fastur.diagnose(panel).changes(path).names
+    assert "M" in changed
+    assert "unemploy" not in changed
 
 
 @pytest.mark.filterwarnings("ignore::fastur.FasturWarning")

@@ -106,7 +106,7 @@ class _Pass:
         self.report, self.view, self._output = Report(), view, output
         self.statuses = np.zeros(len(status.NAMES), np.int64)
         self.head: Cells = {}
-        self.rows = self.pieces = 0
+        self.rows = self._pieces = 0
         self._notes: list[str] = []
         self._overview, self._picture = Overview(), picture
         self._last: tuple[Dataset, Any] | None = None
@@ -114,7 +114,7 @@ class _Pass:
         output.clear()
 
     def add(self, dataset: Dataset, result: Any, notes: list[str]) -> None:
-        self.pieces += 1
+        self._pieces += 1
         self._notes += [note for note in notes if not isinstance(note, Tally)]
         extra = self.view.add(result)
         self.statuses += np.bincount(result._columns["status"], minlength=len(self.statuses))
@@ -148,7 +148,7 @@ class _Pass:
 
     def notes(self) -> list[str]:
         """What the function warned of. Its counts and examples are those of one piece."""
-        where = "in part of the file, " * (self.pieces > 1)
+        where = "in part of the file, " * (self._pieces > 1)
         return [where + note for note in dict.fromkeys(self._notes)][:_MOST_NOTES]
 
     def figure(self) -> Any:
