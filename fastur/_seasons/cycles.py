@@ -8,8 +8,10 @@ import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._core.blocks import groups
+from fastur._core.calendar import Calendar
 from fastur._core.options import Option
 from fastur._core.panel import Panel
+from fastur._inputs.times.fractional import days_in, even_steps
 from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -108,6 +110,19 @@ def _of_dates(panel: Panel) -> Candidates:
         return implied
     steps = timeline.steps * (panel.lengths > 1)
     for rows in groups(timeline.kinds, steps):
-        cycles = timeline.calendar(rows[0]).cycles(steps.item(rows[0]))
+        calendar = timeline.calendar(rows[0])
+        cycles = calendar.cycles(steps.item(rows[0]))
         implied.short[rows], implied.long[rows], implied.smooth[rows] = cycles
+        if calendar.unit == "rank":
+            _add_those_of_decimal_years(panel, rows, implied)
     return implied
+
+
+def _add_those_of_decimal_years(panel: Panel, rows: Integers, implied: Candidates) -> None:
+    """Their year has just the steps that they give it, such as 52."""
+    rows, steps, lasts = even_steps(panel, rows)
+    days = days_in(steps, lasts)
+    for step in np.unique(days[days > 0]).tolist():
+        own = days == step
+        implied.short[rows[own]] = Calendar("D").cycles(step)[0]
+        implied.smooth[rows[own]] = np.round(1 / steps[own], 2)
