@@ -26,7 +26,14 @@ from fastur.kernels.robust.summaries import (
 from fastur.kernels.runtime.arrays import Floats, Integers
 from fastur.kernels.runtime.compiler import INTEGER, Entry, array, inline, jit
 from fastur.kernels.runtime.lanes import WIDTH, Real, any_lane, lane, where
-from fastur.kernels.runtime.records import NOBS, STATUS, Results, real_results, unpacked
+from fastur.kernels.runtime.records import (
+    COMMON_COUNTS,
+    NOBS,
+    STATUS,
+    Results,
+    real_results,
+    unpacked,
+)
 from fastur.kernels.runtime.span import Span, floats_of, gather, keep_alive, lanes_of, span_of
 from fastur.kernels.runtime.status import CONSTANT, MISSING, NON_FINITE, OK, TOO_SHORT
 
@@ -104,6 +111,15 @@ def _store_lanes(results: Span, rows: Any, width: int, out: Span, stride: int) -
         lanes, column = floats_of(results)[field * width :], out[field * stride :]
         for i in range(len(rows)):
             column[rows[i]] = lanes[i]
+
+
+@inline
+def _blank(reals: Span, counts: Span) -> None:
+    """What a kernel leaves unwritten must not be old memory, or an earlier series' result."""
+    for field in range(len(reals)):
+        reals[field] = math.nan
+    for field in range(COMMON_COUNTS, len(counts)):
+        counts[field] = -1
 
 
 @jit
@@ -213,6 +229,7 @@ def _block_loop(width: int) -> Entry:
                     series = Series(y[:usable], cells[0], unit, rounding, ahead)
                 status = where((status == CONSTANT) & admission.accepts_constant, OK, status)
                 if any_lane(status == OK):
+                    _blank(lane_reals, lane_counts)
                     lane_counts[NOBS], options = usable, words[_OPTIONS_AT:]
                     if summariser and not noise.of_residuals:
                         call_kernel(summariser, series, about_noise, summaries, lane_counts, memory)
