@@ -11,7 +11,7 @@ import numpy as np
 from fastur._core.arguments import integer
 from fastur._core.extras import require
 from fastur._core.panel import Panel
-from fastur._core.warnings import quietly
+from fastur._core.warnings import FasturWarning, Tally, quietly
 from fastur._inputs.forms import to_panel
 from fastur._inputs.frames.table import FrameTable
 from fastur._inputs.options import Layout
@@ -41,12 +41,18 @@ class RemoteCall:
     tables: Path | None = dataclasses.field(default_factory=folder_for_workers)
 
     def __call__(self, *arguments: Any) -> Any:
-        # A worker's warnings reach nobody.
-        with using(self.tables or SHIPPED), quietly():
-            return self.test(*arguments, **{"threads": 1, **self.options})
+        return self.with_notes(*arguments)[0]
+
+    def with_notes(self, *arguments: Any) -> tuple[Any, list[str]]:
+        """Also what it warns of, but for counts of flagged series, which `status` gives."""
+        with using(self.tables or SHIPPED), quietly() as notes:
+            result = self.test(*arguments, **{"threads": 1, **self.options})
+        return result, [note for note in notes if not isinstance(note, Tally)]
 
     def frame(self, panel: Panel) -> Any:
-        result = self(panel)
+        result, notes = self.with_notes(panel)
+        if notes:  # a worker's own warnings reach nobody
+            require("distributed", "dask").warn(". ".join(notes), FasturWarning)
         if isinstance(result, Result):
             if result.options.get("missing") == "zero":
                 raise ValueError("missing='zero' needs all the dates at once: call forecast itself")

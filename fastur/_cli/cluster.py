@@ -1,9 +1,11 @@
 """Send pieces of a file to a Dask cluster."""
 
 import contextlib
+import functools
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,15 @@ from fastur._alignment.windows import names_of_rows
 from fastur._cli.process.failures import wants_traceback
 from fastur._core.blocks import map_blocks
 from fastur._core.extras import require
+from fastur._core.names import joined_names
 from fastur._core.panel import Panel
+from fastur._core.warnings import warn
 from fastur._dask import RemoteCall
+from fastur._interface.spelling import options_as_flags
 from fastur._results.result import Result, concatenate
 from fastur.tables.cluster import POINTS_IN_A_TASK, cluster_failures
+
+IN_PART = "in part of the file, "
 
 
 @contextlib.contextmanager
@@ -37,10 +44,18 @@ def connected(address: str | None) -> Iterator[Any]:
         logging.disable(logging.NOTSET)
 
 
+def _on_a_worker(call: RemoteCall, part: Panel) -> tuple[Result, list[str]]:
+    with options_as_flags():
+        return call.with_notes(part)
+
+
 def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:
     count = math.ceil(panel.lengths.sum() / POINTS_IN_A_TASK)
     parts = np.array_split(np.arange(len(panel)), max(min(count, len(panel)), 1))
-    results = map_blocks(call, [panel.subset(rows).packed() for rows in parts], None, client=client)
-    # A part's series are named by position, and each has a row for every window.
-    series = np.concatenate([rows[own.names] for rows, own in zip(parts, results, strict=True)])
-    return concatenate(results, names_of_rows(panel.names, series))
+    named = [replace(panel.subset(rows), names=names_of_rows(panel.names, rows)) for rows in parts]
+    work = functools.partial(_on_a_worker, call)
+    found = map_blocks(work, [part.packed() for part in named], None, client=client)
+    results = [result for result, _ in found]
+    if notes := [IN_PART * (len(parts) > 1) + note for _, own in found for note in own]:
+        warn(*notes)
+    return concatenate(results, joined_names([result._names for result in results]))

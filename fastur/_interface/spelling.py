@@ -4,21 +4,21 @@ import contextlib
 from collections.abc import Iterator
 
 TOO_MANY_GAPS = "over a third of it is missing, or it has a gap and under 6 values"
-_as_flags = False  # for the whole process, since a command's threads make messages too
+# For the whole process, since a command's threads make messages too. A worker may run several.
+_commands_running: list[None] = []
 
 
 @contextlib.contextmanager
 def options_as_flags() -> Iterator[None]:
-    global _as_flags
-    before, _as_flags = _as_flags, True
+    _commands_running.append(None)
     try:
         yield
     finally:
-        _as_flags = before
+        _commands_running.pop()
 
 
 def spelled(in_python: str, at_the_shell: str) -> str:
-    return at_the_shell if _as_flags else in_python
+    return at_the_shell if _commands_running else in_python
 
 
 def option(name: str, *values: object) -> str:

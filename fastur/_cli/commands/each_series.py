@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 import fastur
-from fastur._cli.cluster import run_remotely
+from fastur._cli.cluster import IN_PART, run_remotely
 from fastur._cli.commands.since import Watch, WatchView
 from fastur._cli.console import say, show_head, wants_progress
 from fastur._cli.destination import Destination
@@ -148,8 +148,10 @@ class _Pass:
 
     def notes(self) -> list[str]:
         """What the function warned of. Its counts and examples are those of one piece."""
-        where = "in part of the file, " * (self._pieces > 1)
-        return [where + note for note in dict.fromkeys(self._notes)][:_MOST_NOTES]
+        notes = self._notes
+        if self._pieces > 1:
+            notes = [IN_PART + note.removeprefix(IN_PART) for note in notes]
+        return list(dict.fromkeys(notes))[:_MOST_NOTES]
 
     def figure(self) -> Any:
         if self.windows is not None:

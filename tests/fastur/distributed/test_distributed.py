@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import threading
+import time
 
 import dask.array as da
 import dask.dataframe as dd
@@ -141,6 +142,40 @@ def test_forecasts_on_the_command_line(client, cli):
     command = "forecast", fastur.datasets.path("nelson_plosser"), "--horizon", 3
     remote = cli(*command, "--scheduler", client.scheduler.address, "--plot", "all.png")
     assert (remote.code, remote.out) == (0, cli(*command).out)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("points_in_a_task", [10**6, 200])
+def test_a_workers_warning_reaches_the_command_line(
+    client, cli, tmp_path, monkeypatch, points_in_a_task
+):
+    monkeypatch.setattr("fastur._cli.cluster.POINTS_IN_A_TASK", points_in_a_task)
+    days = pd.date_range("2020-01-01", periods=400)
+    parts = [
+        pd.DataFrame({"shop": shop, "item": item, "date": days, "y": walks(400, seed=seed)})
+        for seed, (shop, item) in enumerate(["ap", "aq", "bp", "bq"])
+    ]
+    parts[-1] = parts[-1].assign(y=2.99)[(noise(400) > 0.5) | (days == days[-1])]
+    pd.concat(parts).to_csv(tmp_path / "in.csv", index=False)
+    command = "forecast", "in.csv", "--horizon", 2, "--format", "csv"
+    remote, local = cli(*command, "--scheduler", client.scheduler.address), cli(*command)
+    assert "may be sales" in local.err
+    assert (remote.out, remote.err.replace("in part of the file, ", "")) == (local.out, local.err)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheduler", ["distributed", "threads"])
+def test_a_workers_warning_reaches_the_caller_of_screen(client, scheduler):
+    lazy = screen(da.from_array(noise(20, 120), chunks=-1), fastur.variance_ratio)
+
+    def compute(said):
+        lazy.compute(scheduler=scheduler)
+        deadline = time.monotonic() + 30  # a warning travels apart from the result
+        while not said and time.monotonic() < deadline:
+            time.sleep(0.05)
+
+    with pytest.warns(fastur.FasturWarning, match="like returns") as said:
+        compute(said)
 
 
 def dying_once(marker):
