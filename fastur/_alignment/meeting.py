@@ -21,6 +21,8 @@ class _Series(NamedTuple):
     @property
     def spacing(self) -> float:
         """Its step, in a unit that series of its kind share."""
+        if self.calendar.unit == "fraction":
+            return self.step * self.calendar.fraction
         if self.calendar.kind != "m":
             return self.calendar.spacing(self.step)
         step = np.array(self.step, self.calendar.times(self.ticks[:0]).dtype)

@@ -15,6 +15,7 @@ from fastur._inputs.libraries import library_of
 from fastur._inputs.returned import frame_in
 from fastur._interface.public import public
 from fastur._results.result import Result
+from fastur._transform.placing import as_dates
 from fastur.kernels.gaps.pace import count_steps
 from fastur.kernels.runtime.arrays import Floats, Integers
 
@@ -235,6 +236,8 @@ def _on_one_clock(spread: Spread, tested: Spread) -> tuple[Floats, Floats] | Non
         return None
     given, ticks = spread.ticks()
     calendar, tested_ticks = tested.ticks()
+    if calendar.is_dated and given.kind == "f":
+        given, ticks = as_dates(given, ticks, calendar)
     if given.kind != calendar.kind or calendar.kind == "O":
         return None
     if calendar.unit == "rank":  # its ticks say nothing of other times

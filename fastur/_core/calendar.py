@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._core.fractions import length_of_tick, ticks_on_grid
 from fastur._core.periods import codes_after, days_by_rule, last_days, week_numbers
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -49,7 +50,8 @@ def _divided(numbers: Integers, divisor: int) -> tuple[Integers, Integers]:
 
 
 class Calendar(NamedTuple):
-    """`unit` is "M", "D", "us", "week" for codes such as 201152, "count", or "rank" for an order.
+    """`unit` is "M", "D", "us", "week" for codes such as 201152, "count", "fraction" for the step
+    of numbers such as 0.1, 0.2 and 0.4, or "rank" for an order.
 
     `known` are the input's ticks in order, and `stamps` its own times for them, such as months'
     last days, or readings that are a second off their grid. Without them, a tick stands for the
@@ -91,6 +93,13 @@ class Calendar(NamedTuple):
     def named_zone(self) -> str:
         """The zone that the input had, if any."""
         return "" if self.is_wall_clock else self.zone
+
+    @property
+    def fraction(self) -> float:
+        """The length of a tick, in the unit of that name."""
+        assert self.known is not None
+        assert self.stamps is not None
+        return length_of_tick(self.known, self.stamps)
 
     @property
     def is_punctual(self) -> bool:
@@ -186,6 +195,8 @@ class Calendar(NamedTuple):
         earlier = self.known[nearest[new]]
         if self.unit == "week":
             times[new] = codes_after(times[new], ticks[new] - earlier, self.stamps)
+        elif self.unit == "fraction":
+            times[new] += (ticks[new] - earlier) * self.fraction
         elif self.unit == "M":
             times[new] = self._in_months(times[new], ticks[new])
         elif self.unit == "us":
@@ -195,6 +206,12 @@ class Calendar(NamedTuple):
         else:
             times[new] += self._starts(ticks[new]) - self._starts(earlier)
         return times
+
+    def extended_to(self, tick: int, stamp: Any) -> "Calendar":
+        """With this one known too, if it is beyond the others."""
+        if self.known is None or self.stamps is None or tick <= self.known[-1]:
+            return self
+        return self._replace(known=np.r_[self.known, tick], stamps=np.r_[self.stamps, stamp])
 
     def _in_months(self, earlier: Stamps, months: Integers) -> Stamps:
         """At the hours of the `earlier` times, and on their days if no rule gives others."""
@@ -236,6 +253,8 @@ class Calendar(NamedTuple):
         if self.unit == "M":
             return str(np.int64(tick).astype("datetime64[M]"))
         ticks = np.array([tick])
+        if self.unit == "fraction":
+            return f"{self.times(ticks)[0]:.8g}"
         if self.unit == "us" and (self.offsets is None or self.is_wall_clock):
             return str(self.times(ticks).astype("M8[us]")[0]).removesuffix(".000000")
         shown = self.times if self.unit == "week" else self._starts
@@ -245,6 +264,8 @@ class Calendar(NamedTuple):
         """As it follows "per": "quarter", "5 minutes", "open day"."""
         if self.unit == "D" and self.has_holidays:
             return "open day"
+        if self.unit == "fraction":
+            return f"{step * self.fraction:.3g} units of time"
         length, names = self.spacing(step), _SPANS.get(self.unit, {1: "unit of time"})
         size = next(each for each in names if not length % each)
         count, name = length // size, names[size]
@@ -341,6 +362,10 @@ class Calendar(NamedTuple):
         return np.where(abs(given - self.offsets[-1]) <= HOUR, given, self.offsets[-1])
 
     def _ticks_of_numbers(self, stamps: Stamps) -> tuple[Integers, Flags]:
+        if self.unit == "fraction":
+            assert self.known is not None
+            assert self.stamps is not None
+            return ticks_on_grid(self.known, self.stamps, stamps)
         own = self.times(NO_TIMES).dtype
         numbers = stamps.astype(own).view(np.int64) if own.kind == "m" else stamps
         whole = numbers.astype(np.int64)

@@ -10,7 +10,6 @@ from fastur._core.blocks import groups
 from fastur._core.calendar import Calendar, Stamps, no_time
 from fastur._core.panel import Panel
 from fastur._core.timeline import Timeline
-from fastur._inputs.times.fractional import even_steps
 from fastur.kernels.runtime.arrays import Flags, Integers
 
 _NO_NUMBER = np.iinfo(np.int64).min  # among whole times, until it is known that one is lacking
@@ -91,10 +90,6 @@ def times_ahead(given: Timeline, panel: Panel, is_known: Flags, horizon: int) ->
             distinct, places = np.unique(lasts[members], return_inverse=True)
             ticks = distinct[:, None] + timeline.steps[first] * np.arange(1, horizon + 1)
             times[rows[members]] = _after(calendar, ticks.ravel()).reshape(ticks.shape)[places]
-    rows = np.flatnonzero(is_known & (timeline.steps == 0) & (dtype.kind == "f"))
-    for members in groups(timeline.kinds[rows]):
-        even, steps, latest = even_steps(panel, rows[members])
-        times[even] = latest[:, None] + steps[:, None] * np.arange(1, horizon + 1)
     return times
 
 

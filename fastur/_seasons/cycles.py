@@ -8,13 +8,13 @@ import numpy as np
 
 from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._core.blocks import groups
-from fastur._core.calendar import Calendar
+from fastur._core.calendar import DAYS_IN_A_YEAR, Calendar
 from fastur._core.options import Option
 from fastur._core.panel import Panel
-from fastur._inputs.times.fractional import days_in, even_steps
 from fastur._interface.spelling import option
 from fastur.kernels.runtime.arrays import Floats, Integers
 
+_NEARLY_WHOLE = 0.01  # a year of 52 weeks or 365 days is that near to the calendar's
 Period: TypeAlias = int | Sequence[float] | Literal["auto"] | None
 _LONGEST_UNASKED = 52
 FEWEST_CYCLES_UNASKED = 4
@@ -113,16 +113,23 @@ def _of_dates(panel: Panel) -> Candidates:
         calendar = timeline.calendar(rows[0])
         cycles = calendar.cycles(steps.item(rows[0]))
         implied.short[rows], implied.long[rows], implied.smooth[rows] = cycles
-        if calendar.unit == "rank":
+        if calendar.unit == "fraction" and steps[rows[0]]:
             _add_those_of_decimal_years(panel, rows, implied)
     return implied
 
 
 def _add_those_of_decimal_years(panel: Panel, rows: Integers, implied: Candidates) -> None:
-    """Their year has just the steps that they give it, such as 52."""
-    rows, steps, lasts = even_steps(panel, rows)
-    days = days_in(steps, lasts)
-    for step in np.unique(days[days > 0]).tolist():
-        own = days == step
-        implied.short[rows[own]] = Calendar("D").cycles(step)[0]
-        implied.smooth[rows[own]] = np.round(1 / steps[own], 2)
+    """If they come every so many days. Their year has the steps that they give it, such as 52."""
+    assert panel.timeline is not None
+    timeline, calendar = panel.timeline, panel.timeline.calendar(rows[0])
+    starts = panel.first_ticks[rows]
+    firsts, lasts = timeline.ticks[starts], timeline.ticks[starts + panel.lengths[rows] - 1]
+    years = calendar.times(lasts).astype(np.float64)
+    in_a_year = (lasts - firsts) / timeline.steps[rows] / (years - calendar.times(firsts))
+    days = DAYS_IN_A_YEAR / in_a_year
+    whole = np.rint(days)
+    are_days = (abs(days - whole) < _NEARLY_WHOLE * whole) & (in_a_year > 12)
+    are_days &= (years > 1000) & (years < 3000)
+    for step in np.unique(whole[are_days]).tolist():
+        implied.short[rows[are_days & (whole == step)]] = Calendar("D").cycles(int(step))[0]
+    implied.smooth[rows[are_days]] = in_a_year[are_days].round(2)

@@ -15,7 +15,7 @@ from fastur._engine.call import Call
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.placing import on_own_calendars
 from fastur._inputs.grouping import numbered
-from fastur._inputs.times.ticks import times_of_dates
+from fastur._inputs.times.ticks import decimal_months, times_of_dates
 from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.steps import Steps
@@ -105,9 +105,9 @@ def _places(
     firsts = lengths.cumsum() - lengths
     # A few readings may not show that their numbers are dates, though more of them do.
     if then.is_dated and now.kind == "f":
-        now, ticks = _as_dates(now, ticks)
+        now, ticks = as_dates(now, ticks, then)
     elif now.is_dated and then.kind == "f" and not fitted.steps[0]:
-        then, fitted_ticks = _as_dates(then, fitted.ticks)
+        then, fitted_ticks = as_dates(then, fitted.ticks, now)
         fitted = fitted._replace(ticks=fitted_ticks)
     if then.is_dated != now.is_dated:
         before, after = ("numbers", "dates") if now.is_dated else ("dates", "numbers")
@@ -161,9 +161,15 @@ def off_calendar(panel: Panel, row: int, point: int) -> ValueError:
     )
 
 
-def _as_dates(calendar: Calendar, ticks: Integers) -> tuple[Calendar, Integers]:
-    """If its numbers can be seconds since 1970, or months such as 202001; or else as they are."""
+def as_dates(calendar: Calendar, ticks: Integers, dated: Calendar) -> tuple[Calendar, Integers]:
+    """If its numbers can be seconds since 1970, or months such as 202001; or else as they are.
+
+    They may be decimal years if the `dated` calendar was read from those, and so has no stamps.
+    """
     numbers = calendar.times(ticks)
+    is_decimal = dated.unit == "M" and dated.stamps is None and len(numbers) > 0
+    if is_decimal and (counted := decimal_months(numbers)) is not None:
+        return dated, counted
     dates = dates_since_1970(numbers)
     years, months = np.divmod(numbers, 100)
     if ((years >= 1000) & (years < 3000) & np.isin(months, range(1, 13))).all():
@@ -205,7 +211,7 @@ def moments_of(other: Timeline, timeline: Timeline, lengths: Integers) -> NDArra
         calendar = timeline.calendar(rows[0])
         ticks = timeline.ticks[stretches(timeline.starts[rows], lengths[rows])]
         if other.calendar(rows[0]).is_dated and calendar.kind == "f":
-            calendar, ticks = _as_dates(calendar, ticks)
+            calendar, ticks = as_dates(calendar, ticks, other.calendar(rows[0]))
         ordered = _in_order(calendar, ticks)
         moments = moments.astype(np.result_type(moments, ordered), copy=False)
         moments[stretches(starts[rows], lengths[rows])] = ordered

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastur._core.blocks import groups
 from fastur._core.panel import Panel
 from fastur._core.text import about_series
 from fastur._core.timeline import Timeline, stretches
@@ -159,9 +160,33 @@ def _run_and_moved(
     if moments is not None:
         last_times = fitted.last_times_of(np.arange(len(recipes.counts))).astype(moments.dtype)
         last_times[new.rows[~is_behind]] = moments[lasts[~is_behind]]
+    timeline = _with_grids_extended(fitted.timeline, panel, new)
     return values, dataclasses.replace(
-        fitted, recipes=recipes, last_times=last_times, leaps=leaps, times_before_leaps=befores
+        fitted,
+        recipes=recipes,
+        timeline=timeline,
+        last_times=last_times,
+        leaps=leaps,
+        times_before_leaps=befores,
     )
+
+
+def _with_grids_extended(timeline: Timeline | None, panel: Panel, new: NewRows) -> Timeline | None:
+    """Rounded times give a step only roughly, so a grid of fractions learns each latest time."""
+    if timeline is None or panel.timeline is None:
+        return timeline
+    calendars, lasts = list(timeline.calendars), new.lengths.cumsum() - 1
+    are_fractions = np.array([own.unit == "fraction" for own in calendars])
+    wanted = np.flatnonzero(are_fractions[timeline.kinds[new.rows]] & ~new.gives_way[lasts])
+    for group in groups(timeline.kinds[new.rows[wanted]]):
+        own = wanted[group]
+        rows = new.rows[own]
+        ticks = timeline.ticks[timeline.starts[rows]]
+        ticks += new.places[lasts[own]] * timeline.steps[rows]
+        kind, times = timeline.kinds[rows[0]], panel.times(int(own[ticks.argmax()]))
+        assert times is not None
+        calendars[kind] = calendars[kind].extended_to(ticks.max(), times[-1])
+    return timeline._replace(calendars=tuple(calendars))
 
 
 def _moments(fitted: Fitted, panel: Panel, new: NewRows) -> NDArray[Any] | None:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from fastur._core.calendar import HOUR, UNITS_IN_A_DAY, Calendar
-from fastur._core.timeline import Timeline, stretches
+from fastur._core.timeline import Timeline, offsets_of, stretches
 from fastur._inputs.grouping import Order, Ordered, numbered
 from fastur._inputs.report import Report
 from fastur._inputs.times.clocks import own_times
+from fastur._inputs.times.fractional import on_even_grids
 from fastur._inputs.times.sessions import Grids, day_of, learned_calendar, off_their_months
 from fastur._inputs.times.ticks import Times, times_of_dates
 from fastur.kernels.batch.block import ROW, block_of
@@ -33,15 +34,21 @@ def timeline_of(times: Times, offsets: Integers) -> Timeline:
 
 
 def _on_their_own_clocks(timeline: Timeline, lengths: Integers) -> Timeline:
-    if not (found := list(own_times(timeline, lengths))):
+    found = [
+        (own, times.calendar, np.tile(times.ticks, len(own)))
+        for own, times in own_times(timeline, lengths)
+    ]
+    found += on_even_grids(timeline, lengths)
+    if not found:
         return timeline
     calendars, ticks = list(timeline.calendars), timeline.ticks.copy()
     steps, absent, kinds = (np.array(field) for field in timeline[3:])
-    for own, times in found:
-        ticks[stretches(timeline.starts[own], lengths[own])] = np.tile(times.ticks, len(own))
-        alone = _on_one_calendar(times, np.array([0, len(times.ticks)]))
+    for own, calendar, own_ticks in found:
+        ticks[stretches(timeline.starts[own], lengths[own])] = own_ticks
+        times = Times(own_ticks, calendar, np.ones(len(own_ticks), bool))
+        alone = _on_one_calendar(times, offsets_of(lengths[own]))
         steps[own], absent[own], kinds[own] = alone.steps, alone.absent, len(calendars)
-        calendars.append(times.calendar)
+        calendars.append(calendar)
     used, kinds = np.unique(kinds, return_inverse=True)
     return Timeline(tuple(calendars[i] for i in used), ticks, timeline.starts, steps, absent, kinds)
 

@@ -1,38 +1,58 @@
-"""Times that are numbers with a fraction, and no whole months. Their calendar is only an order."""
+"""A calendar for times that are numbers with a fraction, no whole months, and evenly spaced."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from fastur._core.calendar import DAYS_IN_A_YEAR
-from fastur._core.panel import Panel
-from fastur._core.timeline import stretches
-from fastur.kernels.runtime.arrays import Floats, Integers
-
-_ROUNDING = 0.25  # of a step, as by the digits that a file keeps
-_NEARLY_WHOLE = 0.01  # a year of 52 weeks or 365 days is that near to the calendar's
-_FEWEST = 3
+from fastur._core.calendar import Calendar
+from fastur._core.timeline import Timeline, offsets_of, stretches
+from fastur.kernels.gaps.fractions import count_steps
+from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 
-def even_steps(panel: Panel, rows: Integers) -> tuple[Integers, Floats, Floats]:
-    """Those of the rows, of one calendar, whose own times are even; their steps, and last times."""
-    assert panel.timeline is not None
-    calendar = panel.timeline.calendar(rows[0])
-    rows = rows[panel.lengths[rows] >= _FEWEST]
-    if calendar.unit != "rank" or calendar.kind != "f" or not len(rows):
-        return rows[:0], np.empty(0), np.empty(0)
-    lengths = panel.lengths[rows]
-    times = calendar.times(panel.timeline.ticks[stretches(panel.first_ticks[rows], lengths)])
-    starts = lengths.cumsum() - lengths
-    lasts = times[starts + lengths - 1]
-    steps = (lasts - times[starts]) / (lengths - 1)
-    errors = abs(np.diff(times, prepend=0) - steps.repeat(lengths))
-    errors[starts] = 0
-    is_even = np.maximum.reduceat(errors, starts) < _ROUNDING * steps
-    return rows[is_even], steps[is_even], lasts[is_even]
+def on_even_grids(
+    timeline: Timeline, lengths: Integers
+) -> Iterator[tuple[Integers, Calendar, Integers]]:
+    """Series that have only an order so far, a calendar for them, and their ticks end to end.
+
+    Each is judged by its own times. They share a calendar where they can, since that is quicker.
+    """
+    for kind, order in enumerate(timeline.calendars):
+        if order.unit != "rank" or order.stamps is None or order.stamps.dtype.kind != "f":
+            continue
+        members = np.flatnonzero(timeline.kinds == kind)
+        ranks = timeline.ticks[stretches(timeline.starts[members], lengths[members])]
+        ticks, on_grid = _counted(order.stamps[ranks], lengths[members])
+        if not on_grid.any():
+            continue
+        points = on_grid.repeat(lengths[members])
+        members, ranks, ticks = members[on_grid], ranks[points], ticks[points]
+        if shared := _shared(order.stamps, ranks, ticks, lengths[members]):
+            yield members, *shared
+            continue
+        offsets, alike = offsets_of(lengths[members]), dict[bytes, list[int]]()
+        for i in range(len(members)):
+            alike.setdefault(ranks[offsets[i] : offsets[i + 1]].tobytes(), []).append(i)
+        for group in alike.values():
+            own = slice(offsets[group[0]], offsets[group[0] + 1])
+            calendar = Calendar("fraction", ticks[own], order.stamps[ranks[own]])
+            yield members[group], calendar, np.tile(ticks[own], len(group))
 
 
-def days_in(steps: Floats, lasts: Floats) -> Integers:
-    """For decimal years that come every so many days; or else 0."""
-    days = steps * DAYS_IN_A_YEAR
-    whole = np.rint(days)
-    are_days = (abs(days - whole) < _NEARLY_WHOLE * whole) & (lasts > 1000) & (lasts < 3000)
-    return np.where(are_days & (steps < 1 / 12), whole, 0).astype(np.int64)
+def _counted(times: Floats, lengths: Integers) -> tuple[Integers, Flags]:
+    ticks, on_grid = np.zeros(len(times), np.int64), np.zeros(len(lengths), bool)
+    count_steps.call(times.astype(np.float64, copy=False), offsets_of(lengths), ticks, on_grid)
+    return ticks, on_grid
+
+
+def _shared(
+    stamps: Floats, ranks: Integers, own_ticks: Integers, lengths: Integers
+) -> tuple[Calendar, Integers] | None:
+    """The grid of all their times together, if it counts each series as its own grid does."""
+    is_used = np.bincount(ranks, minlength=len(stamps)) > 0
+    known, (on_grid,) = _counted(stamps[is_used], is_used.sum()[None])
+    ticks = known[(is_used.cumsum() - 1)[ranks]]
+    firsts = ticks[lengths.cumsum() - lengths].repeat(lengths)
+    if not on_grid or (ticks - firsts != own_ticks).any():
+        return None
+    return Calendar("fraction", known, stamps[is_used]), ticks

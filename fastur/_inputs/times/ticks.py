@@ -235,14 +235,21 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
     """Months, if that is what they are; otherwise only their order is known."""
     if (dotted := dotted_months(numbers)) is not None:
         return Times(dotted, Calendar("M"), valid)
-    distinct = np.unique(numbers)
-    if distinct[0] > 1000 and distinct[-1] < 3000:
-        months = (numbers - 1970) * 12
-        ticks = np.round(months).astype(np.int64)
-        count = 1 + np.count_nonzero(np.diff(distinct) > 1e-6)  # less is rounding
-        if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == count:
-            return Times(ticks, Calendar("M"), valid)
+    # One time alone may as well be a week or a day that falls near the start of a month.
+    if numbers.min() < numbers.max() and (months := decimal_months(numbers)) is not None:
+        return Times(months, Calendar("M"), valid)
     return times_in_order(numbers, valid)
+
+
+def decimal_months(numbers: Floats) -> Integers | None:
+    """Months since 1970, if the numbers are years with whole twelfths."""
+    distinct = np.unique(numbers)
+    if distinct[0] <= 1000 or distinct[-1] >= 3000:
+        return None
+    months = (numbers - 1970) * 12
+    ticks = np.round(months).astype(np.int64)
+    count = 1 + np.count_nonzero(np.diff(distinct) > 1e-6)  # less is rounding
+    return ticks if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == count else None
 
 
 def dotted_months(numbers: Floats) -> Integers | None:
