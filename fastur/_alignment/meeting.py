@@ -7,6 +7,7 @@ import numpy as np
 
 from fastur._core.calendar import HOUR, SINCE_MONDAY, Calendar
 from fastur._core.panel import Panel
+from fastur.kernels.gaps.fractions import ROUNDING
 from fastur.kernels.runtime.arrays import Integers
 
 _SECOND = 10**6
@@ -22,7 +23,7 @@ class _Series(NamedTuple):
     def spacing(self) -> float:
         """Its step, in a unit that series of its kind share."""
         if self.calendar.unit == "fraction":
-            return self.step * self.calendar.fraction
+            return self.step * self.calendar.grid.step
         if self.calendar.kind != "m":
             return self.calendar.spacing(self.step)
         step = np.array(self.step, self.calendar.times(self.ticks[:0]).dtype)
@@ -64,7 +65,14 @@ def comparable_times(panels: Sequence[Panel], notes: list[str]) -> Integers:
     stamps = [own.calendar.times(own.ticks) for own in series]
     if any(calendar.is_wall_clock for calendar in calendars):
         stamps = [_with_second_runs_after(own.astype("M8[us]").view(np.int64)) for own in stamps]
-    return np.unique(np.concatenate(stamps), return_inverse=True)[1].astype(np.int64)
+    distinct, ranks = np.unique(np.concatenate(stamps), return_inverse=True)
+    if "fraction" in units and steps:
+        are_apart = np.diff(distinct, prepend=distinct[0]) > ROUNDING * min(steps)
+        merged = are_apart.cumsum()[ranks]
+        ends = np.cumsum([len(own) for own in stamps])[:-1]
+        if np.delete(np.diff(merged), ends - 1).all():  # no series has two times in one
+            ranks = merged
+    return ranks.astype(np.int64)
 
 
 def _in_spans(times: list[Integers], span: int) -> Integers:

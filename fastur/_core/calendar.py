@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastur._core.fractions import length_of_tick, ticks_on_grid
+from fastur._core.fractions import Grid
 from fastur._core.periods import codes_after, days_by_rule, last_days, week_numbers
 from fastur.kernels.runtime.arrays import Flags, Integers
 
@@ -75,6 +75,7 @@ class Calendar(NamedTuple):
     extra: Integers = NO_TIMES
     offsets: Integers | None = None
     zone: str = ""
+    dotted: int = 0  # the parts of a year, if its months were written as 2012.01 or 2012.1
 
     @property
     def kind(self) -> str:
@@ -95,11 +96,11 @@ class Calendar(NamedTuple):
         return "" if self.is_wall_clock else self.zone
 
     @property
-    def fraction(self) -> float:
-        """The length of a tick, in the unit of that name."""
+    def grid(self) -> Grid:
+        """Of the unit "fraction"."""
         assert self.known is not None
         assert self.stamps is not None
-        return length_of_tick(self.known, self.stamps)
+        return Grid(self.known, self.stamps)
 
     @property
     def is_punctual(self) -> bool:
@@ -196,7 +197,7 @@ class Calendar(NamedTuple):
         if self.unit == "week":
             times[new] = codes_after(times[new], ticks[new] - earlier, self.stamps)
         elif self.unit == "fraction":
-            times[new] += (ticks[new] - earlier) * self.fraction
+            times[new] = self.grid.after(times[new], ticks[new] - earlier)
         elif self.unit == "M":
             times[new] = self._in_months(times[new], ticks[new])
         elif self.unit == "us":
@@ -207,11 +208,11 @@ class Calendar(NamedTuple):
             times[new] += self._starts(ticks[new]) - self._starts(earlier)
         return times
 
-    def extended_to(self, tick: int, stamp: Any) -> "Calendar":
-        """With this one known too, if it is beyond the others."""
-        if self.known is None or self.stamps is None or tick <= self.known[-1]:
-            return self
-        return self._replace(known=np.r_[self.known, tick], stamps=np.r_[self.stamps, stamp])
+    def extended(self, ticks: Integers, stamps: Stamps) -> "Calendar":
+        """A grid that also knows those of these rising ticks that are beyond its own."""
+        known, own = self.grid
+        later = ticks > known[-1]
+        return self._replace(known=np.r_[known, ticks[later]], stamps=np.r_[own, stamps[later]])
 
     def _in_months(self, earlier: Stamps, months: Integers) -> Stamps:
         """At the hours of the `earlier` times, and on their days if no rule gives others."""
@@ -265,7 +266,7 @@ class Calendar(NamedTuple):
         if self.unit == "D" and self.has_holidays:
             return "open day"
         if self.unit == "fraction":
-            return f"{step * self.fraction:.3g} units of time"
+            return f"{step * self.grid.step:.3g} units of time"
         length, names = self.spacing(step), _SPANS.get(self.unit, {1: "unit of time"})
         size = next(each for each in names if not length % each)
         count, name = length // size, names[size]
@@ -363,9 +364,7 @@ class Calendar(NamedTuple):
 
     def _ticks_of_numbers(self, stamps: Stamps) -> tuple[Integers, Flags]:
         if self.unit == "fraction":
-            assert self.known is not None
-            assert self.stamps is not None
-            return ticks_on_grid(self.known, self.stamps, stamps)
+            return self.grid.ticks_at(stamps)
         own = self.times(NO_TIMES).dtype
         numbers = stamps.astype(own).view(np.int64) if own.kind == "m" else stamps
         whole = numbers.astype(np.int64)

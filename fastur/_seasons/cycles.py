@@ -9,6 +9,7 @@ import numpy as np
 from fastur._core.arguments import MAX_PERIOD, period_value
 from fastur._core.blocks import groups
 from fastur._core.calendar import DAYS_IN_A_YEAR, Calendar
+from fastur._core.fractions import are_years
 from fastur._core.options import Option
 from fastur._core.panel import Panel
 from fastur._interface.spelling import option
@@ -128,8 +129,7 @@ def _add_those_of_decimal_years(panel: Panel, rows: Integers, implied: Candidate
     in_a_year = (lasts - firsts) / timeline.steps[rows] / (years - calendar.times(firsts))
     days = DAYS_IN_A_YEAR / in_a_year
     whole = np.rint(days)
-    are_days = (abs(days - whole) < _NEARLY_WHOLE * whole) & (in_a_year > 12)
-    are_days &= (years > 1000) & (years < 3000)
+    are_days = (abs(days - whole) < _NEARLY_WHOLE * whole) & (in_a_year > 12) & are_years(years)
     for step in np.unique(whole[are_days]).tolist():
         implied.short[rows[are_days & (whole == step)]] = Calendar("D").cycles(int(step))[0]
     implied.smooth[rows[are_days]] = in_a_year[are_days].round(2)

@@ -15,7 +15,7 @@ from fastur._engine.call import Call
 from fastur._gaps.local_clock import on_local_clock
 from fastur._gaps.placing import on_own_calendars
 from fastur._inputs.grouping import numbered
-from fastur._inputs.times.ticks import decimal_months, times_of_dates
+from fastur._inputs.times.ticks import decimal_months, dotted_months, times_in_order, times_of_dates
 from fastur._inputs.times.unix import dates_since_1970
 from fastur._transform.recipes import Placement, Recipes
 from fastur._verdicts.steps import Steps
@@ -59,6 +59,7 @@ class _Seen(NamedTuple):
     lengths: Integers  # of the fitted sample
     next_places: Integers
     last_times: NDArray[Any]  # NaN until it is updated
+    timed: Flags  # its recipe has terms that go by the place
 
 
 def place(
@@ -81,7 +82,8 @@ def place(
         keys = np.column_stack([timeline.starts, panel.lengths, zeros, fitted.steps])[needed[group]]
         _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         own = needed[group[firsts]]
-        seen = _Seen(recipes.lengths[rows[own]], recipes.next_places[rows[own]], last_times[own])
+        extents = recipes.lengths[rows[own]], recipes.next_places[rows[own]]
+        seen = _Seen(*extents, last_times[own], recipes.timed[rows[own]])
         places, are_exact = _places(fitted.subset(own), seen, panel, own)
         parts.append(places)
         exact.append(np.ones(len(places), bool) if are_exact is None else are_exact)
@@ -106,6 +108,9 @@ def _places(
     # A few readings may not show that their numbers are dates, though more of them do.
     if then.is_dated and now.kind == "f":
         now, ticks = as_dates(now, ticks, then)
+    elif now.is_dated and then.unit == "fraction":
+        if (numbers := as_numbers(now, ticks)) is not None:
+            ticks, now, *_ = times_in_order(numbers, np.ones(len(numbers), bool))
     elif now.is_dated and then.kind == "f" and not fitted.steps[0]:
         then, fitted_ticks = as_dates(then, fitted.ticks, now)
         fitted = fitted._replace(ticks=fitted_ticks)
@@ -127,7 +132,14 @@ def _places(
         then = then._replace(unit="week", known=zeros[:1], stamps=zeros[:1])
         zeros = then.ticks_of(Calendar("count"), zeros)[0]
     codes, distinct = numbered(ticks)  # a long table has each date many times
-    counted, exact = (found[codes] for found in then.ticks_of(now, ticks[distinct]))
+    counted, exact = then.ticks_of(now, ticks[distinct])
+    counted, exact = counted[codes], exact[codes]
+    if then.unit == "fraction" and seen.timed.any() and then.grid.leaps_too_far(counted):
+        raise ValueError(
+            f"the times of series {panel.name(own[seen.timed.argmax()])!r} leap too far to count"
+            " the steps, whose length is known only roughly: pass the rows in between too, or fit"
+            " again with recipes=diagnosis_"
+        )
     zeros = zeros.repeat(lengths)
     if then.unit == "D" and not then.has_holidays:  # any day may stamp a week, as it may a month
         moved = (counted + SINCE_MONDAY) % 7 - (zeros + SINCE_MONDAY) % 7
@@ -164,12 +176,13 @@ def off_calendar(panel: Panel, row: int, point: int) -> ValueError:
 def as_dates(calendar: Calendar, ticks: Integers, dated: Calendar) -> tuple[Calendar, Integers]:
     """If its numbers can be seconds since 1970, or months such as 202001; or else as they are.
 
-    They may be decimal years if the `dated` calendar was read from those, and so has no stamps.
+    They may be years with a fraction if `dated` was read from those, and so has no stamps.
     """
     numbers = calendar.times(ticks)
-    is_decimal = dated.unit == "M" and dated.stamps is None and len(numbers) > 0
-    if is_decimal and (counted := decimal_months(numbers)) is not None:
-        return dated, counted
+    if dated.unit == "M" and dated.stamps is None and len(numbers):
+        counted = dotted_months(numbers, dated.dotted) if dated.dotted else decimal_months(numbers)
+        if counted is not None:
+            return dated, counted
     dates = dates_since_1970(numbers)
     years, months = np.divmod(numbers, 100)
     if ((years >= 1000) & (years < 3000) & np.isin(months, range(1, 13))).all():
@@ -178,6 +191,13 @@ def as_dates(calendar: Calendar, ticks: Integers, dated: Calendar) -> tuple[Cale
         return calendar, ticks
     times = times_of_dates(dates)
     return times.calendar, times.ticks
+
+
+def as_numbers(calendar: Calendar, ticks: Integers) -> Floats | None:
+    """Also of a few decimal years that looked like months. None for any other dates."""
+    if calendar.unit == "M" and calendar.stamps is None:
+        return 1970 + ticks / 12
+    return calendar.times(ticks) if calendar.kind == "f" else None
 
 
 def _in_order(calendar: Calendar, ticks: Integers) -> Floats:

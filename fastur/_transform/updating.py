@@ -14,7 +14,7 @@ from fastur._core.timeline import Timeline, stretches
 from fastur._engine.call import Call
 from fastur._transform.fitted import NOT_FITTED, Fitted
 from fastur._transform.leaps import Arrival, Spans
-from fastur._transform.placing import about_turns, moments_of
+from fastur._transform.placing import about_turns, as_numbers, moments_of
 from fastur._transform.recipes import Placement
 from fastur._transform.remembering import NewRows
 from fastur._transform.undated import Undated
@@ -172,20 +172,26 @@ def _run_and_moved(
 
 
 def _with_grids_extended(timeline: Timeline | None, panel: Panel, new: NewRows) -> Timeline | None:
-    """Rounded times give a step only roughly, so a grid of fractions learns each latest time."""
+    """Rounded times give a step only roughly, so a grid of fractions learns the later ones."""
     if timeline is None or panel.timeline is None:
         return timeline
-    calendars, lasts = list(timeline.calendars), new.lengths.cumsum() - 1
+    calendars, ends = list(timeline.calendars), new.lengths.cumsum()
     are_fractions = np.array([own.unit == "fraction" for own in calendars])
-    wanted = np.flatnonzero(are_fractions[timeline.kinds[new.rows]] & ~new.gives_way[lasts])
+    wanted = np.flatnonzero(are_fractions[timeline.kinds[new.rows]])
+    zeros, steps = timeline.ticks.take(timeline.starts, mode="clip"), timeline.steps
     for group in groups(timeline.kinds[new.rows[wanted]]):
         own = wanted[group]
-        rows = new.rows[own]
-        ticks = timeline.ticks[timeline.starts[rows]]
-        ticks += new.places[lasts[own]] * timeline.steps[rows]
-        kind, times = timeline.kinds[rows[0]], panel.times(int(own[ticks.argmax()]))
-        assert times is not None
-        calendars[kind] = calendars[kind].extended_to(ticks.max(), times[-1])
+        lasts = zeros[new.rows[own]] + new.places[ends[own] - 1] * steps[new.rows[own]]
+        farthest = int(own[lasts.argmax()])
+        times = as_numbers(panel.timeline.calendar(farthest), panel.ticks(farthest))
+        if times is None:
+            continue
+        row = new.rows[farthest]
+        points = slice(ends[farthest] - new.lengths[farthest], ends[farthest])
+        ticks = zeros[row] + new.places[points] * steps[row]
+        exact = ~new.gives_way[points]
+        kind = timeline.kinds[row]
+        calendars[kind] = calendars[kind].extended(ticks[exact], times[exact])
     return timeline._replace(calendars=tuple(calendars))
 
 

@@ -10,6 +10,7 @@ _DRIFT = 1.0  # in steps: the days of a leap year are shorter shares of it
 _ONE_STEP = 1.6  # times the least gap, at most
 _FEWEST, _FEWEST_WITH_GAPS = 3, 6
 _WEEK = 7
+YEARS = 1000.0, 3000.0  # between these, numbers may be decimal years
 
 
 @jit
@@ -33,7 +34,25 @@ def _closes_on_some_days(ticks: Integers) -> bool:
     fewest = most = counts[0]
     for count in counts:
         fewest, most = min(fewest, count), max(most, count)
-    return bool(most > 1 and 4 * fewest < most)
+    return bool(most > 2 and 4 * fewest < most)
+
+
+@jit
+def _may_be_a_code(times: Floats, step: float) -> bool:
+    """Whether years may have places for times that do not exist.
+
+    A formula may allow every year 366 or 372 days, or 53 weeks. And until its year ends, nothing
+    shows that 2019.365 numbers a day, or 2019.52 a week.
+    """
+    if times[0] <= YEARS[0] or times[-1] >= YEARS[1]:
+        return False
+    places, in_leap_years = 1 / step, 0
+    for time in times:
+        in_leap_years += int(time) % 4 == 0
+    if 365.5 + in_leap_years / len(times) < places < 375 or 52.7 < places < 53.3:
+        return True
+    are_digits = abs(places - 100) < 0.1 or abs(places - 1000) < 1
+    return are_digits and int(times[0]) == int(times[-1])
 
 
 @jit
@@ -42,6 +61,8 @@ def _is_on_grid(times: Floats, ticks: Integers) -> bool:
     n = len(times)
     usual = _usual_step(times) if n >= _FEWEST else 0.0
     if not (usual > 0.0 and times[-1] - times[0] < 2 * n * usual):
+        return False
+    if _may_be_a_code(times, usual):
         return False
     ticks[0] = 0
     for t in range(1, n):

@@ -20,6 +20,8 @@ INDEXES = {
     "elapsed": pd.to_timedelta(STEPS, "s"),
     "uneven dates": pd.Timestamp("2001") + pd.to_timedelta(STEPS**2 + 3 * STEPS, "D"),
     "uneven numbers": pd.Index(STEPS**1.5, name="time"),
+    "tenths": pd.Index(np.delete(np.arange(82), [20, 72]) / 10, name="time"),
+    "dotted months": pd.Index(1990 + STEPS // 12 + (STEPS % 12 + 1) / 100, name="time"),
 }
 
 

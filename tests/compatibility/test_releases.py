@@ -206,12 +206,13 @@ def test_new_pickles_name_only_public_paths():
 
 
 @pytest.mark.filterwarnings("ignore::fastur.FasturWarning")
-@pytest.mark.parametrize("name", calendars.INDEXES)
-def test_stored_calendars_place_later_data_as_they_did(name):
-    stored = pickle.loads((ROOT / "tests/reference/calendars-1.pickle").read_bytes())
-    fitted, expected = stored[name]
-    for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
-        assert calendars.results(name, *copy) == expected
+@pytest.mark.parametrize(("version", "count"), [(1, 8), (2, 10)])
+def test_stored_calendars_place_later_data_as_they_did(version, count):
+    stored = pickle.loads((ROOT / f"tests/reference/calendars-{version}.pickle").read_bytes())
+    assert len(stored) == count
+    for name, (fitted, expected) in stored.items():
+        for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
+            assert calendars.results(name, *copy) == expected, name
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ from fastur._inputs.times.ticks import (
     AmbiguousDatesError,
     Times,
     compact_times,
-    dotted_months,
+    dotted_times,
     time_number,
     times_of_numbers,
 )
@@ -193,8 +193,8 @@ class Column:
         if len(numbers) < 3 or self.key in ID_NAMES:
             return False
         if not self.is_whole:
-            months = dotted_months(numbers)
-            return months is not None and bool(np.mean(abs(np.diff(months)) <= 3) > MOST)
+            months = dotted_times(numbers)
+            return months is not None and bool(np.mean(abs(np.diff(months.ticks)) <= 3) > MOST)
         if not (could_be_years(numbers) and np.ptp(numbers)):
             times = times_of_numbers(numbers)
             if numbers.min() <= _LEAST_DATE_CODE or not times.calendar.is_dated:

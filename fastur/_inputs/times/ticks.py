@@ -233,8 +233,8 @@ def full_years(years: Integers) -> Integers:
 
 def _decimal_years(numbers: Floats, valid: Flags) -> Times:
     """Months, if that is what they are; otherwise only their order is known."""
-    if (dotted := dotted_months(numbers)) is not None:
-        return Times(dotted, Calendar("M"), valid)
+    if (dotted := dotted_times(numbers)) is not None:
+        return dotted._replace(valid=valid)
     # One time alone may as well be a week or a day that falls near the start of a month.
     if numbers.min() < numbers.max() and (months := decimal_months(numbers)) is not None:
         return Times(months, Calendar("M"), valid)
@@ -252,17 +252,27 @@ def decimal_months(numbers: Floats) -> Integers | None:
     return ticks if abs(months - ticks).max() < 0.07 and len(np.unique(ticks)) == count else None
 
 
-def dotted_months(numbers: Floats) -> Integers | None:
-    """Months since 1970, if the numbers are written as 2012.01 to 2012.12, or 2012.1 to 2012.4."""
+def dotted_times(numbers: Floats) -> Times | None:
+    """If the numbers are written as 2012.01 to 2012.12, or 2012.1 to 2012.4."""
     if not len(numbers) or numbers.min() < 1000 or numbers.max() > 3000:
         return None
-    for scale, count in ((10, 4), (100, 12)):
-        codes = np.round(numbers * scale).astype(np.int64)
-        years, parts = np.divmod(codes, scale)
-        exact = abs(codes / scale - numbers).max() < 2e-4  # as single precision keeps them
-        if exact and parts.min() == 1 and parts.max() == count and np.ptp(years):
-            return np.asarray((years - 1970) * 12 + (parts - 1) * (12 // count))
+    for count in (4, 12):
+        if (months := dotted_months(numbers, count)) is not None:
+            years, within = np.divmod(months, 12)
+            if within.min() == 0 and within.max() == 12 - 12 // count and np.ptp(years):
+                return Times(months, Calendar("M", dotted=count), np.ones(len(months), bool))
     return None
+
+
+def dotted_months(numbers: Floats, count: int) -> Integers | None:
+    """Months since 1970, if the digits after the point number the `count` parts of a year."""
+    scale = 10 if count < 10 else 100
+    codes = np.round(numbers * scale).astype(np.int64)
+    years, parts = np.divmod(codes, scale)
+    exact = abs(codes / scale - numbers).max() < 2e-4  # as single precision keeps them
+    if not exact or parts.min() < 1 or parts.max() > count:
+        return None
+    return np.asarray((years - 1970) * 12 + (parts - 1) * (12 // count))
 
 
 def compact_times(numbers: Integers) -> Stamps | None:

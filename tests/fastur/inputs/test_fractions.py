@@ -58,8 +58,10 @@ def test_later_rows_keep_their_places_across_absent_ones(times):
         (DECIMAL_DAYS.round(4), 500),
         ((1991 + np.arange(1200) / 52).round(3), 60),
         ((1991 + np.arange(160) / 12).round(3), 100),
+        (1991 + np.arange(160) // 12 + (np.arange(160) % 12 + 1) / 100, 100),
+        (1991 + np.arange(80) // 4 + (np.arange(80) % 4 + 1) / 10, 60),
     ],
-    ids=["days through leap years", "rounded weeks", "months"],
+    ids=["days through leap years", "rounded weeks", "months", "dotted months", "dotted quarters"],
 )
 def test_single_rows_keep_their_places_for_years(times, fitted_rows):
     whole = frame(times, np.arange(len(times)) + noise(len(times)) / 10)
@@ -111,3 +113,79 @@ def test_a_file_names_its_absent_times(cli, tmp_path):
     done = cli("test", "adf", "in.csv", "--format", "csv")
     assert done.frame["gaps"].to_list() == [1]
     assert "12.3" in done.err
+
+
+FORMULAS = {
+    "exact": DECIMAL_DAYS,
+    "365.25": DAYS.year + (DAYS.day_of_year - 1) / 365.25,
+    "365.25 from one": DAYS.year + DAYS.day_of_year / 365.25,
+    "366": DAYS.year + (DAYS.day_of_year - 1) / 366,
+    "372": DAYS.year + (DAYS.month - 1) / 12 + (DAYS.day - 1) / 372,
+    "day of the year": DAYS.year + DAYS.day_of_year / 1000,
+}
+WEEKLY_PATTERN = 10.0 * (DAYS.day_of_week.to_numpy() >= 5) + noise(len(DAYS))
+
+
+@pytest.mark.parametrize("times", FORMULAS.values(), ids=FORMULAS)
+def test_days_keep_their_weekdays_whatever_formula_made_them_years(times):
+    whole, counted = (frame(np.array(t), WEEKLY_PATTERN) for t in (times, range(len(DAYS))))
+    found = fastur.diagnose(whole)
+    assert (found.gaps[0], found.periods[0]) == (0, (7,))
+    for rows in 100, 900:
+        fitted = fastur.Stationarizer().fit(whole[:rows])
+        expected = fastur.Stationarizer().fit(counted[:rows]).transform(counted)["y"]
+        assert_allclose(fitted.transform(whole)["y"], expected)
+    fitted.update(whole[900:1390])
+    around_a_leap_years_end = [
+        fitted.update(whole[t : t + 1])["y"].item() for t in range(1390, 1410)
+    ]
+    assert_allclose(around_a_leap_years_end, expected[1390:1410])
+    assert_allclose(fitted.transform(whole[1300:1410])["y"], expected[1300:1410])
+
+
+def test_days_before_the_sample_are_counted_back():
+    whole, counted = (frame(t, WEEKLY_PATTERN) for t in (DECIMAL_DAYS, np.arange(len(DAYS))))
+    found = [fastur.Stationarizer().fit(own[1700:]).transform(own)["y"] for own in (whole, counted)]
+    assert_allclose(*found)
+
+
+def test_a_stretch_too_far_to_count_to_is_refused():
+    whole = frame(DECIMAL_DAYS, WEEKLY_PATTERN)
+    fitted = fastur.Stationarizer().fit(whole[:100])
+    expected = fitted.transform(whole)["y"]
+    assert_allclose(fitted.transform(whole[180:200])["y"], expected[180:200])
+    for start in range(300, 1900, 100):
+        with pytest.raises(ValueError, match=r"too far .* rows in between"):
+            fitted.transform(whole[start:][:3])
+
+
+def test_later_rows_that_alone_look_like_months_are_placed():
+    whole = frame(COUNTS + 900.5)
+    fitted = fastur.Stationarizer().fit(whole[:380])
+    expected = fitted.transform(whole)["y"]
+    assert_allclose(fitted.update(whole[380:390])["y"], expected[380:390])
+    assert_allclose(fitted.transform(whole[385:])["y"], expected[385:])
+
+
+@pytest.mark.parametrize(
+    "other", [COUNTS * 0.01, (COUNTS / 100).astype(np.float32), COUNTS / 100 + 0.001]
+)
+def test_times_that_differ_by_rounding_meet(other):
+    x, y = walks(N), walks(N) + noise(N, seed=1)
+    given = (pd.Series(v, pd.Index(t, name="time")) for v, t in ((y, COUNTS / 100), (x, other)))
+    assert fastur.engle_granger(*given).stat == fastur.engle_granger(y, x).stat
+
+
+def test_forecast_times_merge_back():
+    times = (COUNTS + 1) / 100
+    assert_array_equal(fastur.forecast(frame(times[:-30]), 30).times[0], times[-30:])
+
+
+def test_a_leap_year_alone_has_its_gaps():
+    assert fastur.adf(frame(DECIMAL_DAYS[DAYS.year == 2020]).drop([9, 200])).gaps[0] == 2
+
+
+def test_differences_need_no_count_of_a_leap():
+    whole = frame(DECIMAL_DAYS, walks(len(DAYS)))
+    found = quiet(fastur.Stationarizer().fit(whole[:300]).transform, whole[1200:1500])["y"]
+    assert_allclose(found[1:], np.diff(whole["y"][1200:1500]))
