@@ -51,6 +51,10 @@ class Timeline(NamedTuple):
     def calendar(self, position: int) -> Calendar:
         return self.calendars[int(self.kinds[position])]
 
+    def are_in(self, unit: str) -> Flags:
+        """For each series: whether its calendar has this unit."""
+        return np.asarray(np.array([own.unit == unit for own in self.calendars])[self.kinds])
+
     @property
     def is_broken(self) -> Flags:
         """For each series: whether it lacks dates, or may have rows that are off its calendar."""

@@ -59,7 +59,7 @@ class _Seen(NamedTuple):
     lengths: Integers  # of the fitted sample
     next_places: Integers
     last_times: NDArray[Any]  # NaN until it is updated
-    timed: Flags  # its recipe has terms that go by the place
+    needs_count: Flags  # its recipe goes by its place on a grid of fractions
 
 
 def place(
@@ -77,13 +77,15 @@ def place(
     zeros = np.where(fitted.steps > 0, fitted.ticks.take(fitted.starts, mode="clip"), fitted.starts)
     is_apart = (fitted.steps == 0) & (last_times == last_times)
     zeros = np.where(is_apart, -1 - rows, zeros)
-    for group in groups(timeline.kinds[needed], fitted.kinds[needed], fitted.steps[needed] > 0):
+    needs_count = fitted.are_in("fraction") & recipes.timed[rows]
+    sorts = timeline.kinds, fitted.kinds, fitted.steps > 0, needs_count
+    for group in groups(*(sort[needed] for sort in sorts)):
         # Series that share both their times and their calendar are placed once.
         keys = np.column_stack([timeline.starts, panel.lengths, zeros, fitted.steps])[needed[group]]
         _, firsts, copies = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         own = needed[group[firsts]]
         extents = recipes.lengths[rows[own]], recipes.next_places[rows[own]]
-        seen = _Seen(*extents, last_times[own], recipes.timed[rows[own]])
+        seen = _Seen(*extents, last_times[own], needs_count[own])
         places, are_exact = _places(fitted.subset(own), seen, panel, own)
         parts.append(places)
         exact.append(np.ones(len(places), bool) if are_exact is None else are_exact)
@@ -134,9 +136,9 @@ def _places(
     codes, distinct = numbered(ticks)  # a long table has each date many times
     counted, exact = then.ticks_of(now, ticks[distinct])
     counted, exact = counted[codes], exact[codes]
-    if then.unit == "fraction" and seen.timed.any() and then.grid.leaps_too_far(counted):
+    if seen.needs_count[0] and then.grid.leaps_too_far(counted):
         raise ValueError(
-            f"the times of series {panel.name(own[seen.timed.argmax()])!r} leap too far to count"
+            f"the times of series {panel.name(own[0])!r} leap too far to count"
             " the steps, whose length is known only roughly: pass the rows in between too, or fit"
             " again with recipes=diagnosis_"
         )

@@ -189,3 +189,12 @@ def test_differences_need_no_count_of_a_leap():
     whole = frame(DECIMAL_DAYS, walks(len(DAYS)))
     found = quiet(fastur.Stationarizer().fit(whole[:300]).transform, whole[1200:1500])["y"]
     assert_allclose(found[1:], np.diff(whole["y"][1200:1500]))
+
+
+@pytest.mark.parametrize("columns", [["walk", "pattern"], ["pattern", "walk"]])
+def test_a_leap_is_refused_whichever_column_comes_first(columns):
+    values = {"walk": walks(len(DAYS)), "pattern": WEEKLY_PATTERN}
+    wide = pd.DataFrame(values, pd.Index(DECIMAL_DAYS, name="time"))[columns]
+    fitted = fastur.Stationarizer().fit(wide.iloc[:100])
+    with pytest.raises(ValueError, match="'pattern' leap too far"):
+        fitted.transform(wide.iloc[1500:1503])
