@@ -14,12 +14,11 @@ from fastur._alignment.windows import names_of_rows
 from fastur._cli.process.failures import wants_traceback
 from fastur._core.blocks import map_blocks
 from fastur._core.extras import require
-from fastur._core.names import joined_names
 from fastur._core.panel import Panel
 from fastur._core.warnings import warn
 from fastur._dask import RemoteCall
 from fastur._interface.spelling import options_as_flags
-from fastur._results.result import Result, concatenate
+from fastur._results.result import Result, joined
 from fastur.tables.cluster import POINTS_IN_A_TASK, cluster_failures
 
 IN_PART = "in part of the file, "
@@ -55,7 +54,6 @@ def run_remotely(client: Any, call: RemoteCall, panel: Panel) -> Result:
     named = [replace(panel.subset(rows), names=names_of_rows(panel.names, rows)) for rows in parts]
     work = functools.partial(_on_a_worker, call)
     found = map_blocks(work, [part.packed() for part in named], None, client=client)
-    results = [result for result, _ in found]
     if notes := [IN_PART * (len(parts) > 1) + note for _, own in found for note in own]:
         warn(*notes)
-    return concatenate(results, joined_names([result._names for result in results]))
+    return joined([result for result, _ in found])

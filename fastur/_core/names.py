@@ -1,7 +1,6 @@
 """The names of series, with the id columns that they were made from."""
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -32,12 +31,3 @@ class Names(list[Any]):
             positions = np.flatnonzero(positions)
         ids = {heading: values[key] for heading, values in self.ids.items()}
         return Names(map(self.__getitem__, positions), ids, self.types, self.constants)
-
-
-def joined_names(parts: Sequence[Any]) -> Any:
-    """One after another. All are `Names` of one table, or none is."""
-    first = parts[0]
-    if not isinstance(first, Names):
-        return np.concatenate(parts)
-    ids = {heading: np.concatenate([own.ids[heading] for own in parts]) for heading in first.ids}
-    return Names(itertools.chain(*parts), ids, first.types, first.constants)

@@ -58,9 +58,8 @@ class Timeline(NamedTuple):
     @property
     def is_broken(self) -> Flags:
         """For each series: whether it lacks dates, or may have rows that are off its calendar."""
-        are_ranks = np.array([own.unit == "rank" for own in self.calendars])
         have_strays = np.array([len(own.extra) > 0 for own in self.calendars])
-        is_uneven = (self.steps == 0) & ~are_ranks[self.kinds]
+        is_uneven = (self.steps == 0) & ~self.are_in("rank")
         broken: Flags = (self.absent > 0) | is_uneven | have_strays[self.kinds]
         return broken
 

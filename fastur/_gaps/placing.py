@@ -194,8 +194,7 @@ def survey_of(panel: Panel, policy: int, threads: int | None) -> Survey:
     is_suspect[off_calendar] = True
     suspects = is_suspect.nonzero()[0]
     if len(suspects) and panel.timeline is not None:  # an order alone is no calendar
-        are_ranks = np.array([each.unit == "rank" for each in panel.timeline.calendars])
-        suspects = suspects[~are_ranks[panel.timeline.kinds[suspects]]]
+        suspects = suspects[~panel.timeline.are_in("rank")[suspects]]
     if not len(suspects) or panel.timeline is None:
         return Survey(panel, observed, blanks, blanks, np.zeros(len(panel), bool))
     table = np.zeros((len(Grids._fields), len(panel)), np.int64)

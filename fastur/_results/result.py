@@ -268,6 +268,19 @@ def concatenate(results: Sequence[Result], names: Any) -> Result:
     return type(first)(columns, names, False, first._options)
 
 
+def joined(pieces: Sequence[Result]) -> Result:
+    """Those of one table's series, each under the name that it has."""
+    if len(pieces) == 1:
+        return pieces[0]
+    names: Any = np.concatenate([piece._name_array for piece in pieces])
+    if isinstance(first := pieces[0]._names, Names):
+        ids = {
+            key: np.concatenate([piece._names.ids[key] for piece in pieces]) for key in first.ids
+        }
+        names = Names(names.tolist(), ids, first.types)
+    return concatenate(pieces, names)
+
+
 def id_columns(names: Any, taken: Collection[str]) -> dict[Any, NDArray[Any]]:
     """Under their own headings, but for a suffix where a result has that heading already."""
     columns: dict[Any, NDArray[Any]] = {}

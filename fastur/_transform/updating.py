@@ -175,9 +175,9 @@ def _with_grids_extended(timeline: Timeline | None, panel: Panel, new: NewRows) 
     """Rounded times give a step only roughly, so a grid of fractions learns the later ones."""
     if timeline is None or panel.timeline is None:
         return timeline
+    if not len(wanted := np.flatnonzero(timeline.are_in("fraction")[new.rows])):
+        return timeline
     calendars, ends = list(timeline.calendars), new.lengths.cumsum()
-    are_fractions = np.array([own.unit == "fraction" for own in calendars])
-    wanted = np.flatnonzero(are_fractions[timeline.kinds[new.rows]])
     zeros, steps = timeline.ticks.take(timeline.starts, mode="clip"), timeline.steps
     for group in groups(timeline.kinds[new.rows[wanted]]):
         own = wanted[group]

@@ -82,7 +82,7 @@ def _is_on_grid(times: Floats, ticks: Integers) -> bool:
 @entry(
     array("float64"), array("int64"), array("int64", writable=True), array("bool", writable=True)
 )
-def count_steps(times: Floats, offsets: Integers, ticks: Integers, on_grid: Flags) -> None:
+def count_on_grids(times: Floats, offsets: Integers, ticks: Integers, on_grid: Flags) -> None:
     """Each series' times rise. Its ticks mean something only if it is `on_grid`."""
     for series in range(len(on_grid)):
         start, stop = offsets[series], offsets[series + 1]

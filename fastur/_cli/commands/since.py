@@ -6,17 +6,15 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-import numpy as np
 import polars as pl
 
 from fastur._cli.console import say, show_head
 from fastur._cli.destination import Destination
 from fastur._cli.runner import Outcome, Run
 from fastur._cli.views import ROWS_SHOWN, DiagnosisView
-from fastur._core.names import Names
 from fastur._inputs.naming import VARIABLE
 from fastur._inputs.report import Report
-from fastur._results.result import concatenate
+from fastur._results.result import joined
 from fastur._verdicts.diagnosis import Diagnosis
 from fastur._verdicts.saved import stated_in
 
@@ -70,7 +68,7 @@ class Watch:
         return [heading for heading in wanted if heading in unused or heading in used]
 
     def outcome(self, run: Run, view: WatchView, outcome: Outcome) -> Outcome:
-        diagnosis = _joined(view.pieces)
+        diagnosis = cast(Diagnosis, joined(view.pieces))
         changes = diagnosis._changes_since(self._previous)
         run.output.add(changes.to_polars())
         if self._saved is not None:
@@ -82,15 +80,3 @@ class Watch:
 
         counts = f"{len(diagnosis):,} series, since {self._since}: {changes._title()}"
         return dataclasses.replace(outcome, show=show, summary="", remarks=counts)
-
-
-def _joined(pieces: list[Diagnosis]) -> Diagnosis:
-    if len(pieces) == 1:
-        return pieces[0]
-    names: Any = [name for piece in pieces for name in piece._name_array.tolist()]
-    if isinstance(first := pieces[0]._names, Names):
-        ids = {
-            key: np.concatenate([piece._names.ids[key] for piece in pieces]) for key in first.ids
-        }
-        names = Names(names, ids, first.types)
-    return cast(Diagnosis, concatenate(pieces, names))

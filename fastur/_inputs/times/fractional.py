@@ -6,7 +6,7 @@ import numpy as np
 
 from fastur._core.calendar import Calendar
 from fastur._core.timeline import Timeline, offsets_of, stretches
-from fastur.kernels.gaps.fractions import count_steps
+from fastur.kernels.gaps.fractions import count_on_grids
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 
 
@@ -41,7 +41,7 @@ def on_even_grids(
 
 def _counted(times: Floats, lengths: Integers) -> tuple[Integers, Flags]:
     ticks, on_grid = np.zeros(len(times), np.int64), np.zeros(len(lengths), bool)
-    count_steps.call(times.astype(np.float64, copy=False), offsets_of(lengths), ticks, on_grid)
+    count_on_grids.call(times.astype(np.float64, copy=False), offsets_of(lengths), ticks, on_grid)
     return ticks, on_grid
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastur._core.calendar import MONDAY_TO_FRIDAY, SINCE_MONDAY, WALL_CLOCK, Calendar, Stamps
+from fastur._core.fractions import are_years
 from fastur._core.periods import week_numbers
 from fastur._inputs.times.dates import century_pivot, date_readings
 from fastur._inputs.times.grid import days_of, on_grid
@@ -244,7 +245,7 @@ def _decimal_years(numbers: Floats, valid: Flags) -> Times:
 def decimal_months(numbers: Floats) -> Integers | None:
     """Months since 1970, if the numbers are years with whole twelfths."""
     distinct = np.unique(numbers)
-    if distinct[0] <= 1000 or distinct[-1] >= 3000:
+    if not are_years(distinct).all():
         return None
     months = (numbers - 1970) * 12
     ticks = np.round(months).astype(np.int64)
