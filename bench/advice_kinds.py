@@ -166,4 +166,11 @@ ADVICE_KINDS = {
         120, "MS", 90, growth_with_a_zero, lambda r, d: r.log
     ),
     "Fractional noise with d = 0.7*": kind(1000, "", 75, fractional, differenced_or_ambiguous),
+    "Weekly, an annual wave, with no dates": kind(
+        156,
+        "",
+        90,
+        lambda d: 3 * d.size * d.wave(52.18) + d.white(),
+        lambda r, d: recipe()(r, d) & each(r.periods, lambda periods: periods == (52,)),
+    ),
 }

@@ -13,7 +13,7 @@ from fastur._gaps.placing import Placed
 from fastur._seasons.adjustment import Seasons
 from fastur._seasons.cycles import Candidates, candidates
 from fastur._seasons.kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
-from fastur._seasons.lines import Lines
+from fastur._seasons.lines import Lines, smooth_seasons
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.seasons import (
@@ -113,6 +113,9 @@ def find_seasons(
     is_unasked = is_open & ((period == "auto") | (smooth > 0))
     if len(rest := (is_unasked & (seasons.pattern == 0)).nonzero()[0]):
         _add_shown_patterns(call, placed, rest, lines, seasons, cycles)
+    has_none = (short == 0) & (smooth == 0) & (seasons.pattern == 0) & (lines.length == 0)
+    if len(rest := (is_unasked & has_none).nonzero()[0]):
+        smooth[rest] = smooth_seasons(placed.filled(cycles).part(rest), call.threads)
 
     has_cycles = seasons.period.any() or smooth.any() or lines.length.any()
     if not (has_cycles or (panel.lengths >= _UNDATED_YEARS).any()):

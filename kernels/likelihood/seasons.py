@@ -13,7 +13,7 @@ from fastur.kernels.likelihood.outliers import moving_share
 from fastur.kernels.likelihood.settings import CONSTANTS, SHORTEST
 from fastur.kernels.numerics.prepare import subtract_pattern_of_changes, subtract_seasonal_means
 from fastur.kernels.numerics.series import Series, centred, first_difference, is_rounding_noise
-from fastur.kernels.numerics.sums import dot, fill, shifted, square, sum_of_squares, total
+from fastur.kernels.numerics.sums import dot, fill, fold, shifted, square, sum_of_squares, total
 from fastur.kernels.runtime.compiler import inline, jit
 from fastur.kernels.runtime.lanes import Real, floor, fma, log, maximum, minimum, where
 from fastur.kernels.runtime.records import Count, NoOptions, Results
@@ -55,23 +55,6 @@ def _has_room(period: int, n: int) -> bool:
     return (4 if period in USUAL_PERIODS else 6) * period <= n + 1
 
 
-@inline
-def _fold(x: Span, sums: Span) -> Span:
-    """The sum of each season. There are at least two cycles."""
-    period = len(sums)
-    for season in range(period):
-        sums[season] = x[season] + x[period + season]
-    rest = x[2 * period :]
-    while len(rest) >= 3 * period:  # storing is slower than loading
-        for season in range(period):
-            sums[season] += rest[season] + rest[period + season] + rest[2 * period + season]
-        rest = rest[3 * period :]
-    for start in range(0, len(rest), period):
-        for season in range(min(period, len(rest) - start)):
-            sums[season] += rest[start + season]
-    return sums
-
-
 @jit
 def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
     """By each period's seasonal means. Its sums follow from those of twice the period, if any."""
@@ -81,7 +64,7 @@ def _fill_explained(x: Span, explained: Span, sums: Span) -> None:
             continue
         if double and _has_room(2 * period, len(x)):
             source = sums[_STARTS[double] :][: 2 * period]
-        seasons = _fold(source, sums[_STARTS[i] :][:period])
+        seasons = fold(source, sums[_STARTS[i] :][:period])
         cycles, rest = divmod(len(x), period)
         with_one_more = sum_of_squares(seasons[:rest]) * (1 / (cycles + 1))
         explained[i] = fma(sum_of_squares(seasons[rest:]), 1 / cycles, with_one_more)

@@ -169,3 +169,20 @@ def shifted(x: Span, amount: Real, out: Span) -> Span:
 def fill(out: Span, value: float) -> None:
     for t in range(len(out)):
         out[t] = value
+
+
+@inline
+def fold(x: Span, sums: Span) -> Span:
+    """The sum of each season. There is at least one cycle."""
+    period = len(sums)
+    for season in range(period):
+        sums[season] = x[season]
+    rest = x[period:]
+    while len(rest) >= 3 * period:  # storing is slower than loading
+        for season in range(period):
+            sums[season] += rest[season] + rest[period + season] + rest[2 * period + season]
+        rest = rest[3 * period :]
+    for start in range(0, len(rest), period):
+        for season in range(min(period, len(rest) - start)):
+            sums[season] += rest[start + season]
+    return sums

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.linalg import toeplitz
 
 from fastur._engine.call import Call
 from fastur.kernels.likelihood import seasons, spectrum
 from fastur.kernels.seasons.seasonal_pattern import pattern_job
-from tests.naive import least_squares
+from fastur.kernels.seasons.smooth_season import SMOOTH_SEASON_JOB
+from tests.naive import least_squares, polynomials
 from tests.support import noise, walks
 
 
@@ -61,3 +63,23 @@ def test_a_line_is_the_top_of_the_periodogram(n, length):
     assert found.height[0] == pytest.approx(powers[k] / max(map(np.mean, flanks)))
     assert n / found.length[0] == pytest.approx(n / length, abs=0.01)  # in turns
     assert found.length[1:].tolist() == [0, 0]
+
+
+def evidence_of_a_sinusoid(y, period):
+    n, angles = len(y), 2 * np.pi * np.arange(len(y) - 2) / period
+    plain = np.c_[polynomials(n - 2, 3), y[1:-1], y[:-2]]
+    wider = np.c_[plain, np.cos(angles), np.sin(angles)]
+    without, rss = (np.sum(least_squares(x, y[2:])[1] ** 2) for x in (plain, wider))
+    freedom = len(wider) - wider.shape[1]
+    return -stats.f.logsf((without / rss - 1) * freedom / 2, 2, freedom) * n / (n + period)
+
+
+@pytest.mark.parametrize("n", [24, 25, 61, 104, 157, 730, 1001])
+def test_a_smooth_season_has_the_best_f_test_of_a_sinusoid(n):
+    periods = [period for period in (12, 24, 48, 52, 365) if 2 * period <= n]
+    waves = np.sin(2 * np.pi * np.arange(n) / np.c_[periods] + 1)
+    panel = np.r_[walks(3, n), noise(len(periods), n) + waves + 0.1 * np.arange(n)]
+    expected = np.array([[evidence_of_a_sinusoid(y, m) for m in periods] for y in panel])
+    found = Call(panel, {}).run(SMOOTH_SEASON_JOB)
+    assert found.evidence == pytest.approx(expected.max(axis=1), rel=1e-6)
+    assert found.period.tolist() == np.take(periods, expected.argmax(axis=1)).tolist()
