@@ -13,7 +13,7 @@ from fastur._gaps.placing import Placed
 from fastur._seasons.adjustment import Seasons
 from fastur._seasons.cycles import Candidates, candidates
 from fastur._seasons.kinds import FIXED_SEASON, MOVING_SEASON, UNTESTED
-from fastur._seasons.lines import Lines, smooth_seasons
+from fastur._seasons.lines import Lines
 from fastur.kernels.batch.output import Output
 from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.seasons import (
@@ -24,12 +24,14 @@ from fastur.kernels.likelihood.seasons import (
     season_job,
 )
 from fastur.kernels.likelihood.settings import CONSTANTS
+from fastur.kernels.likelihood.smooth_season import SMOOTH_SEASON_JOB
 from fastur.kernels.numerics.tails import f_tail
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
 from fastur.kernels.runtime.status import OK
 from fastur.kernels.seasons.seasonal_pattern import LOST_FREEDOM
 
 _IN_A_DAY = (24, 48, 96, 144, 288)
+_HALVES = (6, 12, 24)  # of common cycles, which show alone in a sample too short for the whole
 _UNDATED_YEARS = 3 * DAYS_IN_A_YEAR
 _LONG_PERIOD = 24  # beyond which a smooth season is lost among its many means
 
@@ -115,7 +117,7 @@ def find_seasons(
         _add_shown_patterns(call, placed, rest, lines, seasons, cycles)
     has_none = (short == 0) & (smooth == 0) & (seasons.pattern == 0) & (lines.length == 0)
     if len(rest := (is_unasked & has_none).nonzero()[0]):
-        smooth[rest] = smooth_seasons(placed.filled(cycles).part(rest), call.threads)
+        _add_smooth_seasons(call, placed, rest, implied, seasons, cycles)
 
     has_cycles = seasons.period.any() or smooth.any() or lines.length.any()
     if not (has_cycles or (panel.lengths >= _UNDATED_YEARS).any()):
@@ -173,6 +175,11 @@ def _add_shown_patterns(
         return
     shown[lines.mimic(shown, _is_among(shown, USUAL_PERIODS))] = 0
     tried[shown > 0, 0] = shown[shown > 0]
+    for rows, part in _testable(placed, 2 * shown * _is_among(shown, _HALVES), tried):
+        half = int(shown[rows[0]])
+        whole = _evidence(call, part, 2 * half, half, may_change=False)
+        longer = rows[_has_pattern(whole, 2 * half, chosen.level_of_odd_cycle, half)]
+        shown[longer] = tried[longer, 0] = 2 * half
     for rows, part in _testable(placed, shown, tried):
         usual = shown[rows[0]] in USUAL_PERIODS
         level = chosen.level_of_usual_cycle if usual else chosen.level_of_odd_cycle
@@ -180,6 +187,30 @@ def _add_shown_patterns(
         kept = np.flatnonzero(found.pattern)
         seasons.put(rows[kept], found.subset(kept))
         cycles[rows[kept]] = tried[rows[kept]]
+
+
+def _add_smooth_seasons(
+    call: Call,
+    placed: Placed,
+    rest: Integers,
+    implied: Candidates,
+    seasons: Seasons,
+    cycles: Floats,
+) -> None:
+    """A common period at which any of the `rest` has a sinusoid counts as named.
+
+    The last three arguments change.
+    """
+    level, shown = settings.SETTINGS.level_of_season, 0 * seasons.period
+    found = run_as_it_is(SMOOTH_SEASON_JOB, placed.filled(cycles).part(rest), call.threads)
+    is_there = np.exp(-found.evidence) < settings.SETTINGS.level_of_usual_cycle
+    if not np.count_nonzero(is_there):
+        return
+    is_year = found.period == int(DAYS_IN_A_YEAR)
+    implied.smooth[rest[is_there & is_year]] = DAYS_IN_A_YEAR
+    shown[rest] = implied.short[rest] = cycles[rest, 0] = found.period * (is_there & ~is_year)
+    for rows, part in _testable(placed, shown, cycles):
+        seasons.put(rows, likely_seasons(call, part, int(shown[rows[0]]), level))
 
 
 def _turns_for_a_wave(panel: Panel) -> Floats | float:

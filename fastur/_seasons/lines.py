@@ -4,14 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastur._core.calendar import DAYS_IN_A_YEAR
 from fastur._core.panel import Panel
 from fastur._engine.driver import run_as_it_is
-from fastur.kernels.likelihood import settings
 from fastur.kernels.likelihood.search.terms import MOST_HARMONICS
 from fastur.kernels.likelihood.spectrum import LINE_JOB
 from fastur.kernels.runtime.arrays import Flags, Floats, Integers
-from fastur.kernels.seasons.smooth_season import SMOOTH_SEASON_JOB
 
 # In turns over the whole sample: how far a line of height 1 may be from its true frequency, and
 # how far a season may drift from its calendar.
@@ -61,10 +58,3 @@ class Lines(NamedTuple):
         length = self.length[rows]
         scale = 10.0 ** np.ceil(-np.log10(2 * _ROUNDING * length / self.turns[rows]))
         return np.rint(length * scale) / scale
-
-
-def smooth_seasons(panel: Panel, threads: int | None) -> Floats:
-    """The common length at which each series has a wave too faint or too brief for a line; or 0."""
-    found = run_as_it_is(SMOOTH_SEASON_JOB, panel, threads)
-    lengths = np.where(found.period == int(DAYS_IN_A_YEAR), DAYS_IN_A_YEAR, found.period)
-    return np.where(np.exp(-found.evidence) < settings.SETTINGS.level_of_usual_cycle, lengths, 0.0)

@@ -34,7 +34,7 @@ def lean_on_past_cycles(y: Span, cycle: int, settings: Settings, work: Span, pat
     """As far as the models are less sure than a mean of the last cycles has proved to be.
 
     A smooth series seems to wander without end from one half hour to the next, and yet is much
-    the same a week later. It has three cycles at least. Needs n cells.
+    the same a week later. It has two cycles at least. Needs n cells.
     """
     n = len(y)
     if cycle < settings.long_cycle:
@@ -47,7 +47,10 @@ def lean_on_past_cycles(y: Span, cycle: int, settings: Settings, work: Span, pat
             best = share
             first = error
     _smooth_over_cycles(y, cycle, best, means)
-    further = max(_mean_square_error(y, means, 2 * cycle) - first, settings.least_wander * first)
+    further = first  # as for a walk, until a third cycle shows otherwise
+    if n >= 3 * cycle:
+        second = _mean_square_error(y, means, 2 * cycle)
+        further = max(second - first, settings.least_wander * first)
     lately = _mean_square_error(y[n - 2 * cycle :], means[n - 2 * cycle :], cycle)
     unrest = max(lately / first, 1.0) if first else 1.0
     for step in range(len(path.change)):

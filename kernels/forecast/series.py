@@ -121,7 +121,7 @@ def _on_one_scale(y: Span, task: _Task, scratch: _Scratch, out: Path) -> tuple[f
         widening = math.exp(settings.doubt_of_slope * math.log(excess))
         deviation = out.deviation[step] * unit * widening
         out.deviation[step] = math.sqrt(square(deviation) + square(doubt))
-    cycle = _longest_cycle(task.cycles, len(y) // _CYCLES_FOR_PATTERN)
+    cycle = _longest_cycle(task.cycles, len(y) // 2)
     lean_on_past_cycles(y, cycle, settings, scratch.floats, out)
     return weight - settings.temper * count * math.log(unit), first * unit
 

@@ -7,8 +7,8 @@ from scipy.linalg import toeplitz
 
 from fastur._engine.call import Call
 from fastur.kernels.likelihood import seasons, spectrum
+from fastur.kernels.likelihood.smooth_season import SMOOTH_SEASON_JOB
 from fastur.kernels.seasons.seasonal_pattern import pattern_job
-from fastur.kernels.seasons.smooth_season import SMOOTH_SEASON_JOB
 from tests.naive import least_squares, polynomials
 from tests.support import noise, walks
 

@@ -4,6 +4,8 @@ import math
 
 from fastur.kernels.batch.job import Job
 from fastur.kernels.batch.kernel import Kernel, Memory
+from fastur.kernels.likelihood.outliers import replace_outliers
+from fastur.kernels.likelihood.settings import SETTINGS
 from fastur.kernels.numerics.fourier import turned
 from fastur.kernels.numerics.polynomial import (
     Basis,
@@ -25,6 +27,7 @@ from fastur.kernels.runtime.status import OK
 
 PERIODS = (12, 24, 48, 52, 365)
 _LAGS, _TERMS = 2, 3
+_OUTLIER_SIZE = SETTINGS.outlier_size
 # An AR(2) fits every exact sinusoid. With this share of noise, only its own period does.
 _ASSUMED_NOISE = 1e-10
 
@@ -117,6 +120,7 @@ def smooth_season_kernel(
     series: Series, options: NoOptions, out: SmoothSeason, memory: Memory
 ) -> Real:
     """By the F test of a sinusoid in an AR(2) around a quadratic trend."""
+    replace_outliers(series.y, series.noise, _OUTLIER_SIZE, memory.work)
     n, rows = len(series.y), len(series.y) - _LAGS
     basis, freedom = gram_basis(rows, _TERMS), rows - _TERMS - _LAGS - 2
     now, of_now = _detrended(series, 0, basis, memory.work)
