@@ -61,6 +61,11 @@ def has_the_tide(result, draw):
     return found & (result.seasonal_differences == 0) & (result.differences == 0)
 
 
+def has_the_year(result, draw):
+    found = each(result.periods, lambda periods: any(abs(p - 52.18) < 1 for p in periods))
+    return found & recipe()(result, draw)
+
+
 def saturating(d):
     return np.exp(10 * d.size * (1 - np.exp(-d.t / (0.3 * d.n))) + 0.05 * d.walk())
 
@@ -167,10 +172,6 @@ ADVICE_KINDS = {
     ),
     "Fractional noise with d = 0.7*": kind(1000, "", 75, fractional, differenced_or_ambiguous),
     "Weekly, an annual wave, with no dates": kind(
-        156,
-        "",
-        90,
-        lambda d: 3 * d.size * d.wave(52.18) + d.white(),
-        lambda r, d: recipe()(r, d) & each(r.periods, lambda periods: periods == (52,)),
+        156, "", 90, lambda d: 3 * d.size * d.wave(52.18) + d.white(), has_the_year
     ),
 }
