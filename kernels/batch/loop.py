@@ -15,6 +15,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory, call_kernel
 from fastur.kernels.batch.load import load
 from fastur.kernels.numerics.prepare import Preparation, lost_points, prepare
 from fastur.kernels.numerics.series import FETCHED_MEANWHILE, Series, standardise
+from fastur.kernels.numerics.sums import fill
 from fastur.kernels.robust.summaries import (
     FETCHED_IN_A_SUMMARY,
     OF_THE_TEST,
@@ -116,10 +117,8 @@ def _store_lanes(results: Span, rows: Any, width: int, out: Span, stride: int) -
 @inline
 def _blank(reals: Span, counts: Span) -> None:
     """What a kernel leaves unwritten must not be old memory, or an earlier series' result."""
-    for field in range(len(reals)):
-        reals[field] = math.nan
-    for field in range(COMMON_COUNTS, len(counts)):
-        counts[field] = -1
+    fill(reals, math.nan)
+    fill(counts[COMMON_COUNTS:], -1.0)
 
 
 @jit

@@ -7,16 +7,7 @@ from fastur.kernels.batch.kernel import Kernel, Memory
 from fastur.kernels.likelihood.outliers import replace_outliers
 from fastur.kernels.likelihood.settings import SETTINGS
 from fastur.kernels.numerics.fourier import turned
-from fastur.kernels.numerics.polynomial import (
-    Basis,
-    Six,
-    gram_basis,
-    minus,
-    project,
-    scaled,
-    subtract_trend,
-    trend_of,
-)
+from fastur.kernels.numerics.polynomial import Basis, Six, detrend, gram_basis, minus, scaled
 from fastur.kernels.numerics.series import Series
 from fastur.kernels.numerics.sums import Pair, dot, fold, square
 from fastur.kernels.runtime.compiler import inline, jit
@@ -40,9 +31,9 @@ class SmoothSeason(Results):
 @jit
 def _detrended(series: Series, lag: int, basis: Basis, work: Span) -> tuple[Span, Real]:
     rows = len(series.y) - _LAGS
-    column, out = series.y[_LAGS - lag :][:rows], work[lag * rows :][:rows]
-    trend = trend_of(basis, project(column, basis, series.ahead))
-    return out, subtract_trend(column, basis, trend, out)
+    values = series.y[_LAGS - lag :][:rows]
+    column = Series(values, series.mean, series.unit, series.noise, series.ahead)
+    return detrend(column, rows, basis, work[lag * rows :])
 
 
 @inline
